@@ -1,0 +1,12 @@
+//! Lists or counts all the stable models of a ground logic program.
+
+// Lifted once every module has its users.
+#![allow(dead_code)]
+
+mod program;
+
+mod prepare;
+
+mod search;
+
+pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};

@@ -1,0 +1,3 @@
+//! The `stablemate` command.
+
+fn main() {}

@@ -1,0 +1,81 @@
+//! Many short lists in one allocation.
+
+use std::ops::Index;
+
+/// A list of lists, stored end to end. Holds fewer than 2^32 items in all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Lists<T> {
+    /// List `i` is `items[starts[i]..starts[i + 1]]`.
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T: Copy> Lists<T> {
+    /// Sorts `(key, item)` pairs into `keys` lists, keeping their order. `pairs` is walked twice.
+    pub fn grouped<I: Iterator<Item = (usize, T)>>(keys: usize, pairs: impl Fn() -> I) -> Self {
+        let mut starts = vec![0u32; keys + 2];
+        let mut filler = None;
+        pairs().for_each(|(key, item)| {
+            starts[key + 2] += 1;
+            filler = Some(item);
+        });
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
+        let mut items = filler.map_or_else(Vec::new, |item| vec![item; starts[keys + 1] as usize]);
+        pairs().for_each(|(key, item)| {
+            items[starts[key + 1] as usize] = item;
+            starts[key + 1] += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+
+    /// Appends a list and returns its index.
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> usize {
+        self.items.extend(list);
+        self.starts.push(u32::try_from(self.items.len()).expect("the size limits keep lists below 2^32"));
+        self.starts.len() - 2
+    }
+
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.items.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator + Clone {
+        self.starts.windows(2).map(|span| &self.items[span[0] as usize..span[1] as usize])
+    }
+
+    /// The items of all the lists.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}

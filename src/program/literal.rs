@@ -1,0 +1,84 @@
+//! Atoms and literals.
+
+use std::fmt;
+use std::ops::Not;
+
+/// A propositional atom of one [`Program`](crate::Program). Atoms are numbered from 0 without gaps.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Atom(u32);
+
+impl Atom {
+    pub(crate) const fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// The atom's place among the atoms of its program.
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The literal that holds when this atom is true.
+    pub const fn positive(self) -> Lit {
+        Lit(self.0 << 1)
+    }
+
+    /// The literal `not self`.
+    pub const fn negative(self) -> Lit {
+        Lit(self.0 << 1 | 1)
+    }
+}
+
+/// An atom or its default negation. `!lit` is the dual literal.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Lit(u32);
+
+impl Lit {
+    /// The literal that holds when `atom` has `value`.
+    pub(crate) const fn new(atom: Atom, value: bool) -> Self {
+        Self(atom.0 << 1 | !value as u32)
+    }
+
+    /// The sign is the low bit, so a literal and its dual are neighbours in a table.
+    pub(crate) const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The atom under the sign.
+    pub const fn atom(self) -> Atom {
+        Atom(self.0 >> 1)
+    }
+
+    /// Whether this is an atom, and not its negation.
+    pub const fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl Not for Lit {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// A literal with its weight in a sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct WeightedLit {
+    /// The literal.
+    pub lit: Lit,
+    /// What the literal adds to the sum when it holds.
+    pub weight: i64,
+}
+
+impl fmt::Debug for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a{}", self.0)
+    }
+}
+
+impl fmt::Debug for Lit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:?}", if self.is_positive() { "" } else { "not " }, self.atom())
+    }
+}

@@ -1,0 +1,241 @@
+//! A ground program as plain data, in flat arrays.
+//!
+//! Externals and assumptions have no place of their own: a reader turns them into the choices, facts and
+//! constraints that they amount to.
+
+mod lists;
+mod literal;
+mod rule;
+mod view;
+
+use std::collections::BTreeMap;
+
+pub(crate) use lists::Lists;
+pub use literal::{Atom, Lit, WeightedLit};
+pub use rule::{Body, Edge, Head, Rule, Shown};
+pub(crate) use view::{View, mix};
+
+/// The most atoms in a program, and the most statements of each kind.
+pub(crate) const MAX_ATOMS: usize = 1 << 28;
+/// The most literals and bytes of shown text in a program, all counted together.
+pub(crate) const MAX_SIZE: usize = 1 << 30;
+/// The most that the weights of one sum may total, signs aside. It leaves room to add two such sums.
+pub(crate) const MAX_WEIGHT: i64 = 1 << 61;
+
+/// Why a statement could not be added to a [`Program`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ProgramError {
+    /// The statement mentions an atom that the program does not have.
+    #[error("atom {} belongs to another program; create it with `add_atom`", .0.index())]
+    UnknownAtom(Atom),
+    /// A rule body has a weight below zero.
+    #[error("a rule body has the negative weight {0}; negate its literal and raise the bound instead")]
+    NegativeWeight(i64),
+    /// The weights of one body, or of one priority, total more than 2^61.
+    #[error("the weights of one sum total more than 2^61; scale them down")]
+    WeightOverflow,
+    /// The program would have more than 2^28 atoms or statements of one kind, or 2^30 literals.
+    #[error(
+        "the program passes the limit of 2^28 atoms or rules, or 2^30 literals; ground a smaller instance"
+    )]
+    TooLarge,
+}
+
+/// A ground logic program: rules, shown terms, and optionally costs, a projection and acyclicity edges.
+///
+/// ```
+/// use stablemate::{Body, Head, Program};
+///
+/// // tea :- not coffee.  coffee :- not tea.
+/// let mut program = Program::new();
+/// let (tea, coffee) = (program.add_atom()?, program.add_atom()?);
+/// program.add_rule(Head::Disjunction(&[tea]), Body::All(&[coffee.negative()]))?;
+/// program.add_rule(Head::Disjunction(&[coffee]), Body::All(&[tea.negative()]))?;
+/// program.add_shown("tea", &[tea.positive()])?;
+/// assert_eq!(program.rules().len(), 2);
+/// # Ok::<(), stablemate::ProgramError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Program {
+    atom_count: usize,
+    size: usize,
+    shapes: Vec<Shape>,
+    heads: Lists<Atom>,
+    /// One list for each rule. That of a rule with a sum is empty.
+    conjunctions: Lists<Lit>,
+    sums: Lists<WeightedLit>,
+    bounds: Vec<i64>,
+    shown_texts: Lists<u8>,
+    shown_conditions: Lists<Lit>,
+    costs: BTreeMap<i32, CostLevel>,
+    projection: Option<Vec<Atom>>,
+    edge_ends: Vec<(u32, u32)>,
+    edge_conditions: Lists<Lit>,
+}
+
+/// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Shape(u32);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct CostLevel {
+    terms: Vec<WeightedLit>,
+    magnitude: i64,
+}
+
+impl Program {
+    /// The empty program, whose one model is empty.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Creates an atom. It is false unless a rule derives it.
+    pub fn add_atom(&mut self) -> Result<Atom, ProgramError> {
+        if self.atom_count == MAX_ATOMS {
+            return Err(ProgramError::TooLarge);
+        }
+        self.atom_count += 1;
+        Ok(Atom::new(self.atom_count - 1))
+    }
+
+    /// Adds the rule `head :- body`.
+    pub fn add_rule(&mut self, head: Head<'_>, body: Body<'_>) -> Result<(), ProgramError> {
+        if let Body::Sum { terms, .. } = body {
+            if let Some(term) = terms.iter().find(|term| term.weight < 0) {
+                return Err(ProgramError::NegativeWeight(term.weight));
+            }
+            add_magnitudes(0, terms)?;
+        }
+        self.admit(self.shapes.len(), head.atoms().iter().copied().chain(body.lits().map(Lit::atom)), 0)?;
+        let (lits, sum) = match body {
+            Body::All(lits) => (lits, 0),
+            Body::Sum { bound, terms } => {
+                self.bounds.push(bound);
+                (&[][..], self.sums.push(terms.iter().copied()) + 1)
+            }
+        };
+        self.conjunctions.push(lits.iter().copied());
+        self.heads.push(head.atoms().iter().copied());
+        self.shapes.push(Shape((sum as u32) << 1 | u32::from(matches!(head, Head::Choice(_)))));
+        Ok(())
+    }
+
+    /// Prints `text` with each model in which all of `condition` holds.
+    pub fn add_shown(&mut self, text: impl AsRef<[u8]>, condition: &[Lit]) -> Result<(), ProgramError> {
+        let text = text.as_ref();
+        self.admit(self.shown_texts.len(), condition.iter().map(|lit| lit.atom()), text.len())?;
+        self.shown_texts.push(text.iter().copied());
+        self.shown_conditions.push(condition.iter().copied());
+        Ok(())
+    }
+
+    /// Adds to the cost at `priority`. Higher priorities weigh first, and weights may be negative.
+    pub fn add_minimize(&mut self, priority: i32, terms: &[WeightedLit]) -> Result<(), ProgramError> {
+        let magnitude = add_magnitudes(self.costs.get(&priority).map_or(0, |level| level.magnitude), terms)?;
+        self.admit(self.costs.len(), terms.iter().map(|term| term.lit.atom()), 0)?;
+        let level = self.costs.entry(priority).or_default();
+        level.terms.extend(terms);
+        level.magnitude = magnitude;
+        Ok(())
+    }
+
+    /// Adds atoms to the set that a projected search tells models apart by.
+    pub fn add_projection(&mut self, atoms: &[Atom]) -> Result<(), ProgramError> {
+        self.admit(0, atoms.iter().copied(), 0)?;
+        self.projection.get_or_insert_default().extend(atoms);
+        Ok(())
+    }
+
+    /// Adds an arc that is present when all of `condition` holds. Models with a cycle of arcs are dropped.
+    pub fn add_edge(&mut self, from: u32, to: u32, condition: &[Lit]) -> Result<(), ProgramError> {
+        self.admit(self.edge_ends.len(), condition.iter().map(|lit| lit.atom()), 0)?;
+        self.edge_ends.push((from, to));
+        self.edge_conditions.push(condition.iter().copied());
+        Ok(())
+    }
+
+    /// Checks a statement against the limits, given how many of its kind there are, and books its size.
+    #[inline]
+    fn admit(
+        &mut self,
+        statements: usize,
+        mut atoms: impl Iterator<Item = Atom>,
+        bytes: usize,
+    ) -> Result<(), ProgramError> {
+        let size = atoms.try_fold(self.size + bytes, |size, atom| {
+            if atom.index() < self.atom_count { Ok(size + 1) } else { Err(ProgramError::UnknownAtom(atom)) }
+        })?;
+        if size > MAX_SIZE || statements >= MAX_ATOMS {
+            return Err(ProgramError::TooLarge);
+        }
+        self.size = size;
+        Ok(())
+    }
+
+    /// The atoms, in the order of their creation.
+    pub fn atoms(&self) -> impl DoubleEndedIterator<Item = Atom> + ExactSizeIterator + Clone + use<> {
+        (0..self.atom_count).map(Atom::new)
+    }
+
+    /// The rules, in the order in which they were added.
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+        (0..self.shapes.len()).map(|index| self.rule(index))
+    }
+
+    /// The output statements, in the order in which they were added.
+    pub fn shown(&self) -> impl ExactSizeIterator<Item = Shown<'_>> + Clone {
+        (0..self.shown_texts.len()).map(|index| self.shown_at(index))
+    }
+
+    /// Each priority with its terms, highest priority first.
+    pub fn costs(&self) -> impl ExactSizeIterator<Item = (i32, &[WeightedLit])> + Clone {
+        self.costs.iter().rev().map(|(&priority, level)| (priority, &level.terms[..]))
+    }
+
+    /// The atoms of the projection statements, if there is any such statement.
+    pub fn projection(&self) -> Option<&[Atom]> {
+        self.projection.as_deref()
+    }
+
+    /// The acyclicity edges.
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge<'_>> + Clone {
+        let conditions = self.edge_conditions.iter();
+        self.edge_ends.iter().zip(conditions).map(|(&(from, to), condition)| Edge { from, to, condition })
+    }
+
+    pub(crate) fn atom_count(&self) -> usize {
+        self.atom_count
+    }
+
+    #[inline]
+    pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
+        let Shape(shape) = self.shapes[index];
+        let atoms = &self.heads[index];
+        Rule {
+            head: if shape & 1 == 1 { Head::Choice(atoms) } else { Head::Disjunction(atoms) },
+            body: match (shape as usize >> 1).checked_sub(1) {
+                None => Body::All(&self.conjunctions[index]),
+                Some(sum) => Body::Sum { bound: self.bounds[sum], terms: &self.sums[sum] },
+            },
+        }
+    }
+
+    pub(crate) fn shown_at(&self, index: usize) -> Shown<'_> {
+        Shown { text: &self.shown_texts[index], condition: &self.shown_conditions[index] }
+    }
+
+    /// The name that paths and projections give to the condition of an output statement. These names
+    /// follow the program's own atoms.
+    pub(crate) fn condition_atom(&self, shown: usize) -> Atom {
+        Atom::new(self.atom_count + shown)
+    }
+}
+
+fn add_magnitudes(start: i64, terms: &[WeightedLit]) -> Result<i64, ProgramError> {
+    terms
+        .iter()
+        .try_fold(start, |total, term| total.checked_add(term.weight.checked_abs()?))
+        .filter(|&total| total <= MAX_WEIGHT)
+        .ok_or(ProgramError::WeightOverflow)
+}

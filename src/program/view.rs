@@ -1,0 +1,77 @@
+//! What a search reports of each model.
+//!
+//! A model leaves the search as a *key* and, if anybody wants it, a *row*. The row has a bit for each
+//! output statement, then one for each extra atom. The key is the wrapping sum of the keys of the
+//! statements that hold. Being a sum, it can be kept up to date along a path; the checksum adds up
+//! [`mix`] of it, which is not linear, so no product of counts can stand in for visiting the models.
+
+use super::{Atom, Program};
+
+/// The columns of a row.
+#[derive(Clone, Debug)]
+pub(crate) struct View {
+    /// One for each output statement.
+    keys: Vec<u64>,
+    extra_atoms: Vec<Atom>,
+}
+
+impl View {
+    pub fn new(program: &Program, extra_atoms: Vec<Atom>) -> Self {
+        Self { keys: program.shown().map(|shown| text_key(shown.text)).collect(), extra_atoms }
+    }
+
+    /// The key of each output statement. Statement `i` is column `i`.
+    pub fn keys(&self) -> &[u64] {
+        &self.keys
+    }
+
+    /// The atoms whose columns follow those of the output statements.
+    pub fn extra_atoms(&self) -> &[Atom] {
+        &self.extra_atoms
+    }
+
+    /// The length of a row in words. Column `c` is bit `c % 64` of word `c / 64`.
+    pub fn row_words(&self) -> usize {
+        (self.keys.len() + self.extra_atoms.len()).div_ceil(64).max(1)
+    }
+
+    /// Returns the key of the model whose atoms `is_true` tells, and sets its bits in `row`, if given.
+    pub fn observe(
+        &self,
+        program: &Program,
+        is_true: impl Fn(Atom) -> bool,
+        mut row: Option<&mut [u64]>,
+    ) -> u64 {
+        let mut key = 0u64;
+        for (column, shown) in program.shown().enumerate() {
+            let holds = shown.condition.iter().all(|lit| is_true(lit.atom()) == lit.is_positive());
+            key = key.wrapping_add(if holds { self.keys[column] } else { 0 });
+            if let Some(row) = &mut row {
+                row[column / 64] |= u64::from(holds) << (column % 64);
+            }
+        }
+        if let Some(row) = row {
+            for (column, &atom) in (self.keys.len()..).zip(&self.extra_atoms) {
+                row[column / 64] |= u64::from(is_true(atom)) << (column % 64);
+            }
+        }
+        key
+    }
+}
+
+/// Scrambles a key. Checkpoints store sums of it, so it is fixed for good, and so is [`text_key`].
+#[inline]
+pub(crate) fn mix(key: u64) -> u64 {
+    let key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let key = (key ^ key >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let key = (key ^ key >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    key ^ key >> 31
+}
+
+fn text_key(text: &[u8]) -> u64 {
+    text.chunks(8).fold(mix(text.len() as u64), |key, chunk| {
+        let mut word = [0; 8];
+        word[..chunk.len()].copy_from_slice(chunk);
+        mix(key ^ u64::from_le_bytes(word))
+    })
+}

@@ -1,0 +1,67 @@
+//! The models of one slice of search, on their way to the driver.
+
+use num_bigint::BigUint;
+
+use crate::program::{Atom, Program, View};
+
+/// A slice ends after this many models, so that its keys stay in the first-level cache.
+const SLICE_MODELS: usize = 2048;
+/// Long rows end it sooner.
+const SLICE_WORDS: usize = 16 * 1024;
+
+/// Keys and rows of models, as [`View`] defines them. The driver drains it after each slice.
+#[derive(Debug)]
+pub(crate) struct Found {
+    /// One for each model.
+    pub keys: Vec<u64>,
+    /// One row for each model, end to end, if rows are wanted.
+    pub rows: Vec<u64>,
+    /// Models that a counting search has accounted for without visiting them.
+    pub unvisited: BigUint,
+    row_words: usize,
+    wants_rows: bool,
+    capacity: usize,
+}
+
+impl Found {
+    pub fn new(view: &View, wants_rows: bool) -> Self {
+        let row_words = view.row_words();
+        // The same with rows or without, so that a quiet run is the same search as a printed one.
+        let capacity = (SLICE_WORDS / row_words).clamp(1, SLICE_MODELS);
+        Self { keys: Vec::new(), rows: Vec::new(), unvisited: BigUint::ZERO, row_words, wants_rows, capacity }
+    }
+
+    pub fn wants_rows(&self) -> bool {
+        self.wants_rows
+    }
+
+    pub fn row_words(&self) -> usize {
+        self.row_words
+    }
+
+    /// How many models make a slice. A search may overshoot by as many again.
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.keys.len() >= self.capacity
+    }
+
+    /// Records the model whose atoms `is_true` tells.
+    pub fn push_model(&mut self, program: &Program, view: &View, is_true: impl Fn(Atom) -> bool) {
+        let start = self.rows.len();
+        let row = self.wants_rows.then(|| {
+            self.rows.resize(start + self.row_words, 0);
+            &mut self.rows[start..]
+        });
+        self.keys.push(view.observe(program, is_true, row));
+    }
+
+    pub fn clear(&mut self) {
+        self.keys.clear();
+        self.rows.clear();
+        self.unvisited = BigUint::ZERO;
+    }
+}

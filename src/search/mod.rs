@@ -1,0 +1,12 @@
+//! The paper's template `stable(P, L)`, and one `complete` for each branching algorithm.
+
+pub(crate) mod auto;
+mod found;
+mod stable;
+mod tree;
+mod work;
+
+pub(crate) use found::Found;
+pub(crate) use stable::{Complete, Node, Stable};
+pub(crate) use tree::{Collection, Tree};
+pub(crate) use work::{Counters, Explorer, Work};

@@ -1,0 +1,132 @@
+//! One worker's part of the search tree: the path `L` to the current node, and the branches still open.
+//!
+//! Each open branch is a task that has not been handed over yet. The worker itself goes on with the
+//! deepest. It gives away the shallowest, which tends to be the largest, so handovers stay rare.
+
+use std::collections::VecDeque;
+
+use super::Work;
+use crate::program::{Lists, Lit};
+
+/// A complete collection: every stable model below a node agrees with exactly one of its sets.
+pub(crate) type Collection = Lists<Lit>;
+
+#[derive(Clone, Copy, Debug)]
+struct Branch {
+    /// How many literals of the path lead to the branch.
+    depth: usize,
+    /// The size of its set.
+    len: usize,
+    share: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Tree {
+    path: Vec<Lit>,
+    /// The current node's share of the whole search.
+    share: f64,
+    /// Shallowest first.
+    open: VecDeque<Branch>,
+    /// The sets of the open branches, end to end in the same order.
+    sets: VecDeque<Lit>,
+    closed_share: f64,
+    hungry: bool,
+}
+
+impl Tree {
+    /// The literals `L` of the current node.
+    pub fn path(&self) -> &[Lit] {
+        &self.path
+    }
+
+    /// The current node's share of the whole search.
+    pub fn share(&self) -> f64 {
+        self.share
+    }
+
+    /// Whether another worker is waiting for a branch, and there is none to give.
+    pub fn needs_branch(&self) -> bool {
+        self.hungry && self.open.is_empty()
+    }
+
+    /// Replaces the current node by one child for each set, to be searched in order. `weight` guesses the
+    /// relative size of a child. The caller returns [`Node::Closed`](super::Node::Closed).
+    pub fn branch(&mut self, collection: &Collection, weight: impl Fn(&[Lit]) -> f64) {
+        let total: f64 = collection.iter().map(&weight).sum();
+        for set in collection.iter().rev() {
+            let part = if total > 0.0 { weight(set) / total } else { 1.0 / collection.len() as f64 };
+            self.open.push_back(Branch { depth: self.path.len(), len: set.len(), share: self.share * part });
+            self.sets.extend(set);
+        }
+        if !collection.is_empty() {
+            self.share = 0.0;
+        }
+    }
+
+    /// Branches on the collection `{lit}, {not lit}` and moves to the first child, which gets `part` of the
+    /// node's share. The caller has already added `lit` to its own `L`.
+    #[inline]
+    pub fn descend(&mut self, lit: Lit, part: f64) {
+        self.open.push_back(Branch { depth: self.path.len(), len: 1, share: self.share * (1.0 - part) });
+        self.sets.push_back(!lit);
+        self.path.push(lit);
+        self.share *= part;
+    }
+
+    /// Like [`Tree::descend`], when the caller has searched the other child to its end.
+    pub fn descend_last(&mut self, lit: Lit, part: f64) {
+        self.closed_share += self.share * (1.0 - part);
+        self.path.push(lit);
+        self.share *= part;
+    }
+
+    pub(super) fn set_hungry(&mut self, hungry: bool) {
+        self.hungry = hungry;
+    }
+
+    pub(super) fn has_open_branch(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    /// Starts afresh at `path`, and returns how many leading literals it shares with the last one.
+    pub(super) fn reset(&mut self, path: Vec<Lit>, share: f64) -> usize {
+        let common = self.path.iter().zip(&path).take_while(|(old, new)| old == new).count();
+        self.open.clear();
+        self.sets.clear();
+        self.path = path;
+        self.share = share;
+        common
+    }
+
+    /// Closes the current node and moves to the deepest open branch. Returns how much of the path stayed.
+    #[inline]
+    pub(super) fn close_node(&mut self) -> Option<usize> {
+        self.closed_share += std::mem::take(&mut self.share);
+        let Branch { depth, len, share } = self.open.pop_back()?;
+        self.path.truncate(depth);
+        self.path.extend((0..len).map_while(|_| self.sets.pop_back()));
+        self.path[depth..].reverse();
+        self.share = share;
+        Some(depth)
+    }
+
+    pub(super) fn donate(&mut self) -> Option<Work> {
+        let Branch { depth, len, share } = self.open.pop_front()?;
+        let lits = self.path[..depth].iter().copied().chain(self.sets.drain(..len)).collect();
+        Some(Work::Path { lits, share })
+    }
+
+    /// Lists the open branches, shallowest first, and then the current node.
+    pub(super) fn remaining(&self, open: &mut Vec<Work>) {
+        let mut sets = self.sets.iter();
+        for &Branch { depth, len, share } in &self.open {
+            let lits = self.path[..depth].iter().chain(sets.by_ref().take(len)).copied().collect();
+            open.push(Work::Path { lits, share });
+        }
+        open.push(Work::Path { lits: self.path.clone(), share: self.share });
+    }
+
+    pub(super) fn take_closed_share(&mut self) -> f64 {
+        std::mem::take(&mut self.closed_share)
+    }
+}

@@ -1,0 +1,74 @@
+//! Units of work, and what the driver asks of an algorithm that explores them.
+
+use std::ops::{AddAssign, Range};
+
+use super::Found;
+use crate::program::Lit;
+
+/// A part of the search space. The open units of a run are pairwise disjoint, so each model has one owner.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Work {
+    /// The models that agree with `lits`, which are thought to be `share` of the whole search.
+    Path { lits: Vec<Lit>, share: f64 },
+    /// The members of a numbered family: permutations, or subsets.
+    Ranks(Range<u128>),
+}
+
+impl Work {
+    /// The path that every model agrees with.
+    pub fn root() -> Self {
+        Self::Path { lits: Vec::new(), share: 1.0 }
+    }
+}
+
+/// One worker's long-lived search state. It works in short slices, and between any two the driver may
+/// take work from it, save what it has left, or drop it.
+///
+/// Invariant: between slices, each model of the started unit has been put into [`Found`], or lies in one
+/// donated unit, or lies in one unit of [`Explorer::remaining`]; never in two of these.
+pub(crate) trait Explorer: Send {
+    /// Forgets what was left of the last unit, and takes on `work`.
+    fn start(&mut self, work: Work);
+
+    /// Searches for at most about a millisecond, or until `found` is full. Returns whether work is left.
+    ///
+    /// With `hungry`, it returns as soon as it has something to donate. Without, slices do not depend on
+    /// the clock or on other workers, so that one thread always gives the same output.
+    fn advance(&mut self, found: &mut Found, hungry: bool) -> bool;
+
+    /// Gives away the largest piece of open work that can be spared.
+    fn donate(&mut self) -> Option<Work>;
+
+    /// Lists what is left, and keeps it.
+    fn remaining(&self, open: &mut Vec<Work>);
+
+    /// The share of the whole search that this explorer has closed since the last call.
+    fn take_closed_share(&mut self) -> f64;
+
+    /// The work done since this explorer was made.
+    fn counters(&self) -> Counters;
+}
+
+/// Measures of work. Those of several workers add up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counters {
+    /// Calls of `stable(P, L)`, or decisions.
+    pub nodes: u64,
+    /// Nodes without children, whether they hold a model or not.
+    pub leaves: u64,
+    /// Runs of `stable_aux`.
+    pub permutations: u64,
+    pub conflicts: u64,
+    /// The nodes that were searched on bit sets.
+    pub bit_set_nodes: u64,
+}
+
+impl AddAssign for Counters {
+    fn add_assign(&mut self, other: Self) {
+        self.nodes += other.nodes;
+        self.leaves += other.leaves;
+        self.permutations += other.permutations;
+        self.conflicts += other.conflicts;
+        self.bit_set_nodes += other.bit_set_nodes;
+    }
+}
