@@ -5,8 +5,13 @@
 
 mod program;
 
+mod check;
+
 mod prepare;
 
 mod search;
+
+#[cfg(test)]
+mod testing;
 
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
