@@ -11,7 +11,12 @@ mod prepare;
 
 mod search;
 
+mod permutation;
+
+mod algorithm;
+
 #[cfg(test)]
 mod testing;
 
+pub use algorithm::{Algorithm, ClassError, UnknownAlgorithm};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
