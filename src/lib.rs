@@ -5,6 +5,8 @@
 
 mod program;
 
+mod input;
+
 mod check;
 
 mod prepare;
@@ -19,4 +21,5 @@ mod algorithm;
 mod testing;
 
 pub use algorithm::{Algorithm, ClassError, UnknownAlgorithm};
+pub use input::{InputError, InputErrorKind, Loader};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};

@@ -5,6 +5,7 @@
 
 mod lists;
 mod literal;
+mod renumber;
 mod rule;
 mod view;
 

@@ -1,0 +1,196 @@
+//! What can go wrong with input, and how it is told.
+
+use std::borrow::Cow;
+use std::{fmt, io};
+
+use crate::program::ProgramError;
+
+/// Why a program could not be read. It displays the place, the cause and, where one is known, the cure.
+#[derive(Debug)]
+pub struct InputError(Box<Details>);
+
+/// The kinds of [`InputError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InputErrorKind {
+    /// A file is missing, or the system could not read it. Every other kind is about the content.
+    Unreadable,
+    /// There is nothing but white space.
+    Empty,
+    /// The input ends too early.
+    CutOff,
+    /// The input breaks the rules of its format.
+    Malformed,
+    /// The input is valid, but uses something that stablemate does not solve, such as theory atoms.
+    Unsupported,
+    /// The input is past a limit on size, nesting or weights.
+    PastLimit,
+    /// The text needs grounding, and no grounder is installed or allowed.
+    NeedsGrounder,
+    /// The grounder rejected the text, or could not be run.
+    GrounderFailed,
+}
+
+#[derive(Debug)]
+struct Details {
+    kind: InputErrorKind,
+    name: Option<String>,
+    line: Option<u64>,
+    excerpt: Option<Excerpt>,
+    cause: Cow<'static, str>,
+    help: Option<Cow<'static, str>>,
+}
+
+/// The part of a line around a fault.
+#[derive(Debug)]
+struct Excerpt {
+    column: usize,
+    before: String,
+    after: String,
+}
+
+impl InputError {
+    /// What kind of error this is.
+    pub fn kind(&self) -> InputErrorKind {
+        self.0.kind
+    }
+
+    /// The name of the input at fault, if it is a single one.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    #[cold]
+    pub(super) fn new(kind: InputErrorKind, cause: impl Into<Cow<'static, str>>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            name: None,
+            line: None,
+            excerpt: None,
+            cause: cause.into(),
+            help: None,
+        }))
+    }
+
+    pub(super) fn malformed(cause: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(InputErrorKind::Malformed, cause)
+    }
+
+    pub(super) fn unsupported(cause: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(InputErrorKind::Unsupported, cause)
+    }
+
+    pub(super) fn past_limit(cause: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(InputErrorKind::PastLimit, cause)
+    }
+
+    pub(super) fn cut_off(cause: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(InputErrorKind::CutOff, cause)
+            .help("check that the grounder finished, and that the file was copied whole")
+    }
+
+    pub(super) fn unreadable(error: &io::Error) -> Self {
+        let unreadable = Self::new(InputErrorKind::Unreadable, format!("cannot be read: {error}"));
+        match error.kind() {
+            io::ErrorKind::NotFound => unreadable.help("check the spelling and the working directory"),
+            io::ErrorKind::IsADirectory => unreadable.help("name the files in it"),
+            _ => unreadable,
+        }
+    }
+
+    pub(super) fn theory_atoms() -> Self {
+        Self::unsupported("theory atoms are not supported").help(
+            "use the solver that defines the theory, such as clingo-dl, clingcon or clingo with a propagator",
+        )
+    }
+
+    pub(super) fn several_steps() -> Self {
+        Self::unsupported("a second step begins here, and programs of several steps are not supported")
+            .help("solve it with clingo or clasp, or ground one step at a time")
+    }
+
+    pub(super) fn help(mut self, help: impl Into<Cow<'static, str>>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    pub(super) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// Names the input, unless it has been named.
+    pub(super) fn named(mut self, name: &str) -> Self {
+        self.0.name.get_or_insert_with(|| name.to_owned());
+        self
+    }
+
+    /// Gives the line, unless it has been given.
+    pub(super) fn on_line(mut self, line: u64) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    /// Points at a byte of a text, unless a line has been given.
+    pub(super) fn pointing_at(mut self, text: &[u8], offset: usize) -> Self {
+        const REACH: usize = 60;
+        if self.0.line.is_some() {
+            return self;
+        }
+        let (before, after) = text.split_at(offset);
+        let line = memchr::memchr_iter(b'\n', before).count() as u64 + 1;
+        let before = &before[memchr::memrchr(b'\n', before).map_or(0, |end| end + 1)..];
+        let after = &after[..memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len())];
+        let dots = |part: &[u8]| if part.len() > REACH { "..." } else { "" };
+        self.0.excerpt = Some(Excerpt {
+            column: before.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() + 1,
+            before: dots(before).to_owned() + &printable(&before[before.len().saturating_sub(REACH)..]),
+            after: printable(&after[..after.len().min(REACH)]) + dots(after),
+        });
+        self.on_line(line)
+    }
+}
+
+/// Input as it may appear in a message: without control characters, which a terminal would obey.
+pub(super) fn printable(bytes: &[u8]) -> String {
+    let replace = |letter: char| match letter {
+        '\t' => ' ',
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => letter,
+    };
+    String::from_utf8_lossy(bytes).chars().map(replace).collect()
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { name, line, excerpt, cause, help, .. } = &*self.0;
+        match (name, line, excerpt) {
+            (Some(name), Some(line), Some(excerpt)) => write!(f, "{name}:{line}:{}: ", excerpt.column)?,
+            (Some(name), Some(line), None) => write!(f, "{name}:{line}: ")?,
+            (Some(name), None, _) => write!(f, "{name}: ")?,
+            (None, ..) => {}
+        }
+        f.write_str(cause)?;
+        if let (Some(line), Some(Excerpt { before, after, .. })) = (line, excerpt) {
+            let (margin, indent) = (line.to_string().len(), before.chars().count());
+            write!(f, "\n {line} | {before}{after}\n {:margin$} | {:indent$}^", "", "")?;
+        }
+        help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+impl std::error::Error for InputError {}
+
+impl From<ProgramError> for InputError {
+    #[cold]
+    fn from(error: ProgramError) -> Self {
+        match error {
+            ProgramError::TooLarge | ProgramError::WeightOverflow => Self::past_limit(error.to_string()),
+            _ => Self::malformed(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The limits on input. `docs/formats.md` lists them, together with those of a program.
+
+/// The most bytes in a shown string, a name or a term.
+pub(super) const MAX_NAME: usize = 16 << 20;
+/// The most bytes in a line.
+pub(super) const MAX_LINE: u64 = 256 << 20;
+/// The most bytes in one input, after decompression.
+pub(super) const MAX_INPUT: u64 = 64 << 30;
+/// The most bytes in one input of text, which is held in memory.
+pub(super) const MAX_TEXT: usize = 2 << 30;
+/// The most parentheses that are open at once.
+pub(super) const MAX_NESTING: usize = 100_000;
+
+/// Compressed input may grow to this many bytes, plus [`MAX_EXPANSION`] times its own size.
+pub(super) const FREE_EXPANSION: u64 = 16 << 20;
+/// Ground programs shrink by a factor of 5 to 50.
+pub(super) const MAX_EXPANSION: u64 = 500;

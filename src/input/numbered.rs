@@ -1,0 +1,115 @@
+//! What aspif and smodels share: atoms that are known by number, and externals.
+//!
+//! These rules are fixed for good, since checkpoints depend on them:
+//!
+//! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed.
+//!    Heuristic statements are dropped and mention nothing.
+//! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
+//! 3. The externals that are in no head follow, by ascending atom: a free one as a choice, a true one as a
+//!    fact.
+
+use rustc_hash::FxHashMap;
+
+use super::Result;
+use crate::program::{Atom, Body, Head, Lit, Program};
+
+pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum External {
+    Free,
+    True,
+    False,
+    Released,
+}
+
+/// A program under construction. Until [`Self::finish`], its atoms are in the order of their first mention.
+#[derive(Default)]
+pub(super) struct Numbered {
+    pub program: Program,
+    /// One more than the index of the atom with each number, or 0. It grows with the count of atoms, never
+    /// with a number alone.
+    dense: Vec<u32>,
+    /// The numbers that were beyond the reach of `dense` when they first came.
+    sparse: FxHashMap<u32, Atom>,
+    externals: Vec<(Atom, External)>,
+}
+
+impl Numbered {
+    #[inline]
+    pub fn atom(&mut self, number: u32) -> Result<Atom> {
+        match self.dense.get(number as usize) {
+            Some(&entry) if entry > 0 => Ok(Atom::new(entry as usize - 1)),
+            _ => self.unlisted_atom(number),
+        }
+    }
+
+    #[inline(never)]
+    fn unlisted_atom(&mut self, number: u32) -> Result<Atom> {
+        let atom = match self.sparse.get(&number) {
+            Some(&atom) => atom,
+            None => self.program.add_atom()?,
+        };
+        let slot = number as usize;
+        if slot < (1 << 18) + 4 * self.program.atom_count() {
+            if slot >= self.dense.len() {
+                self.dense.resize(slot + 1024, 0);
+            }
+            self.dense[slot] = atom.index() as u32 + 1;
+        } else {
+            self.sparse.insert(number, atom);
+        }
+        Ok(atom)
+    }
+
+    pub fn assume(&mut self, lit: Lit) -> Result<()> {
+        Ok(self.program.add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?)
+    }
+
+    pub fn declare_external(&mut self, atom: Atom, value: External) {
+        self.externals.push((atom, value));
+    }
+
+    /// Returns the program, and what each atom has become.
+    pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
+        let Self { mut program, mut dense, sparse, mut externals } = self;
+        let mut beyond = Vec::new();
+        for (number, atom) in sparse {
+            match dense.get_mut(number as usize) {
+                Some(entry) => *entry = atom.index() as u32 + 1,
+                None => beyond.push((number, atom.index())),
+            }
+        }
+        beyond.sort_unstable();
+        let within = dense.into_iter().filter_map(|entry| (entry as usize).checked_sub(1));
+        let mut renamed = vec![Atom::new(0); program.atom_count()];
+        for (old, new) in within.chain(beyond.into_iter().map(|(_, index)| index)).zip(program.atoms()) {
+            renamed[old] = new;
+        }
+        if !renamed.is_sorted() {
+            program.renumber(&renamed);
+        }
+        externals.iter_mut().for_each(|(atom, _)| *atom = renamed[atom.index()]);
+        add_externals(&mut program, externals)?;
+        Ok((program, renamed))
+    }
+}
+
+/// Adds the rules that the declarations amount to. The last value of an atom wins, but a release is final.
+pub(super) fn add_externals(program: &mut Program, mut externals: Vec<(Atom, External)>) -> Result<()> {
+    if externals.is_empty() {
+        return Ok(());
+    }
+    let mut is_defined = vec![false; program.atom_count()];
+    program.rules().flat_map(|rule| rule.head.atoms()).for_each(|atom| is_defined[atom.index()] = true);
+    externals.sort_by_key(|&(atom, value)| (atom, value == External::Released));
+    for declarations in externals.chunk_by(|one, other| one.0 == other.0) {
+        match declarations[declarations.len() - 1] {
+            (atom, _) if is_defined[atom.index()] => {}
+            (atom, External::Free) => program.add_rule(Head::Choice(&[atom]), Body::All(&[]))?,
+            (atom, External::True) => program.add_rule(Head::Disjunction(&[atom]), Body::All(&[]))?,
+            (_, External::False | External::Released) => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,163 @@
+//! From the bytes of a file to plain UTF-8: decompression, byte-order marks and UTF-16, under the limits.
+
+use std::cell::Cell;
+use std::io::{self, BufReader, Cursor, Read};
+use std::rc::Rc;
+
+use super::limits::{FREE_EXPANSION, MAX_EXPANSION, MAX_INPUT, MAX_LINE};
+use super::{InputError, Result};
+
+/// Small, so that the count of compressed bytes is not far ahead of the decoder.
+const COMPRESSED_BUFFER: usize = 8 << 10;
+/// Compressing a compressed file happens by accident, but hardly twice.
+const MAX_LAYERS: usize = 2;
+
+type Bytes<'a> = Box<dyn Read + 'a>;
+
+/// The content of one input.
+pub(super) struct Stream<'a> {
+    bytes: Bytes<'a>,
+    is_verbatim: bool,
+    /// Bytes taken from the file, and bytes handed out.
+    taken: Rc<Cell<u64>>,
+    given: u64,
+    line_length: u64,
+}
+
+impl<'a> Stream<'a> {
+    pub fn open(file: impl Read + 'a) -> Result<Self> {
+        let taken = Rc::new(Cell::new(0));
+        let (mut magic, mut bytes) = peek(Box::new(Counted { file, taken: Rc::clone(&taken) }))?;
+        let mut is_verbatim = true;
+        for _ in 0..MAX_LAYERS {
+            let buffered = |bytes| BufReader::with_capacity(COMPRESSED_BUFFER, bytes);
+            (magic, bytes) = peek(match magic[..] {
+                [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(bytes))),
+                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                    Box::new(zstd::Decoder::with_buffer(buffered(bytes)).map_err(explain)?)
+                }
+                _ => break,
+            })?;
+            is_verbatim = false;
+        }
+        let (mark, unit): (usize, Option<fn([u8; 2]) -> u16>) = match magic[..] {
+            [0xef, 0xbb, 0xbf, ..] => (3, None),
+            [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
+            [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
+            [1..=127, 0, 1..=127, 0, ..] => (0, Some(u16::from_le_bytes)),
+            [0, 1..=127, 0, 1..=127, ..] => (0, Some(u16::from_be_bytes)),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => return Err(other_packing("xz", "xzcat")),
+            [b'B', b'Z', b'h', _, b'1', b'A', ..] => return Err(other_packing("bzip2", "bzcat")),
+            [b'P', b'K', 3, 4, ..] => return Err(other_packing("zip", "unzip -p")),
+            _ => (0, None),
+        };
+        bytes.read_exact(&mut magic[..mark]).map_err(explain)?;
+        if let Some(unit) = unit {
+            bytes = Box::new(Utf16 { bytes, unit, undecoded: Vec::new(), decoded: Cursor::default() });
+        }
+        is_verbatim &= mark == 0 && unit.is_none();
+        Ok(Self { bytes, is_verbatim, taken, given: 0, line_length: 0 })
+    }
+
+    /// Whether the content is the file's own bytes, so that another program could read the file instead.
+    pub fn is_verbatim(&self) -> bool {
+        self.is_verbatim
+    }
+
+    /// Appends up to `count` bytes to `buffer`, and tells how many. It stops short only at the end.
+    pub fn append_to(&mut self, buffer: &mut Vec<u8>, count: usize) -> Result<usize> {
+        let length = (&mut self.bytes).take(count as u64).read_to_end(buffer).map_err(explain)?;
+        self.given += length as u64;
+        self.line_length = match memchr::memrchr(b'\n', &buffer[buffer.len() - length..]) {
+            Some(end) => (length - end - 1) as u64,
+            None => self.line_length + length as u64,
+        };
+        if self.given > FREE_EXPANSION + MAX_EXPANSION * self.taken.get() {
+            let cause =
+                format!("the compressed data expands past the limit of {MAX_EXPANSION} times its size");
+            Err(InputError::past_limit(cause).help("if it really is a program, decompress it first"))
+        } else if self.given > MAX_INPUT {
+            Err(InputError::past_limit(format!("the input passes the limit of {} GiB", MAX_INPUT >> 30)))
+        } else if self.line_length > MAX_LINE {
+            Err(InputError::past_limit(format!("a line passes the limit of {} MiB", MAX_LINE >> 20)))
+        } else {
+            Ok(length)
+        }
+    }
+}
+
+/// The first few bytes, and a reader that still has them.
+fn peek(mut bytes: Bytes<'_>) -> Result<(Vec<u8>, Bytes<'_>)> {
+    let mut magic = Vec::new();
+    (&mut bytes).take(8).read_to_end(&mut magic).map_err(explain)?;
+    Ok((magic.clone(), Box::new(Cursor::new(magic).chain(bytes))))
+}
+
+fn other_packing(name: &str, command: &str) -> InputError {
+    InputError::unsupported(format!("this is {name} data, and only gzip and zstd are read"))
+        .help(format!("pipe it in: {command} FILE | stablemate"))
+}
+
+/// Our own readers wrap an [`InputError`]. Any other error comes from a decompressor.
+fn explain(error: io::Error) -> InputError {
+    error.downcast().unwrap_or_else(|error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => InputError::cut_off("the compressed data is cut short"),
+        _ => InputError::malformed(format!("the compressed data is damaged: {error}"))
+            .help("copy or compress the file again"),
+    })
+}
+
+struct Counted<R> {
+    file: R,
+    taken: Rc<Cell<u64>>,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.file.read(buffer) {
+                Ok(length) => {
+                    self.taken.set(self.taken.get() + length as u64);
+                    return Ok(length);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(io::Error::other(InputError::unreadable(&error))),
+            }
+        }
+    }
+}
+
+/// Turns UTF-16 into UTF-8, and refuses what is not valid instead of replacing it.
+struct Utf16<'a> {
+    bytes: Bytes<'a>,
+    unit: fn([u8; 2]) -> u16,
+    undecoded: Vec<u8>,
+    decoded: Cursor<String>,
+}
+
+impl Utf16<'_> {
+    fn decode_more(&mut self) -> io::Result<()> {
+        const CHUNK: usize = 16 << 10;
+        let at_end = (&mut self.bytes).take(CHUNK as u64).read_to_end(&mut self.undecoded)? < CHUNK;
+        let mut units: Vec<u16> = self.undecoded.as_chunks().0.iter().copied().map(self.unit).collect();
+        // The first half of a surrogate pair waits for the second.
+        units.pop_if(|last| (0xd800..0xdc00).contains(last));
+        self.undecoded.drain(..2 * units.len());
+        if at_end && !self.undecoded.is_empty() {
+            return Err(io::Error::other(InputError::cut_off("the UTF-16 text ends inside a character")));
+        }
+        let invalid =
+            |_| InputError::malformed("the UTF-16 text is not valid").help("save the file as UTF-8");
+        self.decoded = Cursor::new(String::from_utf16(&units).map_err(invalid).map_err(io::Error::other)?);
+        Ok(())
+    }
+}
+
+impl Read for Utf16<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.decoded.position() == self.decoded.get_ref().len() as u64 {
+            self.decode_more()?;
+        }
+        self.decoded.read(buffer)
+    }
+}

@@ -1,0 +1,5 @@
+//! Writing a program in the formats that can be read back.
+
+mod aspif;
+mod names;
+mod text;

@@ -1,0 +1,19 @@
+//! Giving the atoms of a program other numbers, in place.
+
+use super::{Atom, Lit, Program};
+
+impl Program {
+    /// Replaces each atom by its entry in `renamed`, which is a permutation of the atoms.
+    pub(crate) fn renumber(&mut self, renamed: &[Atom]) {
+        debug_assert_eq!(renamed.len(), self.atom_count);
+        let rename = |lit: &mut Lit| *lit = Lit::new(renamed[lit.atom().index()], lit.is_positive());
+        for atom in self.heads.items_mut().iter_mut().chain(self.projection.iter_mut().flatten()) {
+            *atom = renamed[atom.index()];
+        }
+        for lists in [&mut self.conjunctions, &mut self.shown_conditions, &mut self.edge_conditions] {
+            lists.items_mut().iter_mut().for_each(rename);
+        }
+        let costs = self.costs.values_mut().flat_map(|level| &mut level.terms);
+        self.sums.items_mut().iter_mut().chain(costs).for_each(|term| rename(&mut term.lit));
+    }
+}
