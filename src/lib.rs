@@ -11,6 +11,8 @@ mod check;
 
 mod prepare;
 
+mod engine;
+
 mod search;
 
 mod permutation;

@@ -1,44 +1,19 @@
 //! From a program to the forms that the algorithms search.
 
-mod scc;
+mod compile;
+mod completion;
+mod formula;
+mod head_cycles;
+mod literal;
+mod loops;
+mod problem;
+mod simplify;
+mod sum;
 
-pub(crate) use scc::strong_components;
-
-use crate::program::{Atom, Program, View};
-
-/// What a search needs of the prepared program.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Request<'a> {
-    pub view: &'a View,
-    /// The atoms and condition atoms that tell models apart, if not all do.
-    pub projection: Option<&'a [Atom]>,
-    /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
-    pub cost_bound: Option<&'a [i64]>,
-    /// Whether `cost_bound` is known to be the optimum, which makes it a bound on each priority by itself.
-    pub bound_is_optimum: bool,
-    /// Whether the search will look for ever cheaper models.
-    pub improves_costs: bool,
-    /// The atoms of paths that come from outside this run. They survive simplification.
-    pub path_atoms: &'a [Atom],
-}
-
-impl<'a> Request<'a> {
-    /// A request for all models, without regard to costs.
-    pub fn new(view: &'a View) -> Self {
-        Self {
-            view,
-            projection: None,
-            cost_bound: None,
-            bound_is_optimum: false,
-            improves_costs: false,
-            path_atoms: &[],
-        }
-    }
-}
-
-/// A program compiled for the engine. It is shared by all workers and never changes.
-pub(crate) struct Problem {}
-
-pub(crate) fn prepare(_program: &Program, _request: Request<'_>) -> Problem {
-    Problem {}
-}
+pub(crate) use crate::program::strong_components;
+pub(crate) use compile::{Request, prepare};
+pub(crate) use head_cycles::HeadCycle;
+pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
+pub(crate) use loops::{Node, SupportKind};
+pub(crate) use problem::Problem;
+pub(crate) use sum::{SumShape, Term, reduce_weights};

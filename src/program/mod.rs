@@ -7,6 +7,7 @@ mod lists;
 mod literal;
 mod renumber;
 mod rule;
+mod scc;
 mod view;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub use rule::{Body, Edge, Head, Rule, Shown};
+pub(crate) use scc::strong_components;
 pub(crate) use view::{View, mix};
 
 /// The most atoms in a program, and the most statements of each kind.

@@ -16,6 +16,8 @@ pub(crate) enum Node {
     Closed,
     /// It needs another call. None of its models has been found yet.
     Open,
+    /// It needs another call, but first the driver must see the model that was just found.
+    Interrupted,
 }
 
 /// A branching algorithm: the simplified program `[P]_L`, and the procedure `complete` on it.
@@ -67,11 +69,13 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.set_hungry(hungry);
         let pause = self.procedure.effort() + SLICE_EFFORT;
         while !self.finished {
-            if self.procedure.complete(&mut self.tree, found) == Node::Closed {
-                match self.tree.close_node() {
+            match self.procedure.complete(&mut self.tree, found) {
+                Node::Closed => match self.tree.close_node() {
                     Some(kept) => self.follow_path(kept),
                     None => self.finished = true,
-                }
+                },
+                Node::Open => {}
+                Node::Interrupted => break,
             }
             if found.is_full() || self.procedure.effort() >= pause || hungry && self.tree.has_open_branch() {
                 break;

@@ -41,3 +41,11 @@ impl Simd {
 pub(crate) struct Tuning {
     pub simd: Simd,
 }
+
+#[cfg(test)]
+impl Tuning {
+    /// Settings that force each fast path on and off.
+    pub fn variants() -> Vec<Self> {
+        vec![Self::default()]
+    }
+}

@@ -1,6 +1,6 @@
 //! Strongly connected components, without recursion: ground programs have chains millions long.
 
-use crate::program::Lists;
+use super::Lists;
 
 const UNSEEN: u32 = u32::MAX;
 

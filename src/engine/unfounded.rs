@@ -1,0 +1,242 @@
+//! Unfounded sets, by source pointers.
+//!
+//! Each node that is not false points at a support that could found it, and the pointers form no cycle. When
+//! a source fails, its node and all that rest on it are *orphaned* and look for new sources. Those that find
+//! none are unfounded, and become false.
+//!
+//! Backtracking needs no work. A false node keeps its old pointer, which is good again once the node is open,
+//! and a pointer is only ever moved to nodes that do not rest on it, so old and new pointers form no cycle.
+
+use super::trail::{Conflict, Trail};
+use crate::prepare::{Literal, Node, Problem, SupportKind};
+
+const NO_SOURCE: u32 = u32::MAX;
+
+pub(super) struct Unfounded {
+    sources: Vec<u32>,
+    is_orphan: Vec<bool>,
+    /// For each support, how many of its inner nodes are orphans.
+    orphaned_inner: Vec<u32>,
+    /// Every orphan, and some nodes that have found a source since.
+    orphans: Vec<Node>,
+    /// The orphans before this place have looked for a source, and those before `settled` have one or are false.
+    searched: usize,
+    settled: usize,
+    /// How much of the trail has been checked for failed sources.
+    checked: usize,
+    in_set: Vec<bool>,
+    set: Vec<Node>,
+    external: Vec<Literal>,
+}
+
+impl Unfounded {
+    pub fn new(problem: &Problem) -> Self {
+        let nodes = problem.loops.nodes.len();
+        Self {
+            sources: vec![NO_SOURCE; nodes],
+            is_orphan: vec![true; nodes],
+            orphaned_inner: problem.loops.inner.iter().map(|inner| inner.len() as u32).collect(),
+            orphans: (0..nodes as Node).collect(),
+            searched: 0,
+            settled: 0,
+            checked: 0,
+            in_set: vec![false; nodes],
+            set: Vec::new(),
+            external: Vec::new(),
+        }
+    }
+
+    /// Falsifies one unfounded set, if there is any. Needs unit propagation to have come to rest.
+    pub fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        if self.sources.is_empty() {
+            return Ok(());
+        }
+        self.orphan_failed_sources(problem, trail);
+        self.find_sources(problem, trail);
+        while let Some(&node) = self.orphans.get(self.settled) {
+            self.settled += 1;
+            if self.is_orphan[node as usize] && !trail.is_false(problem.loops.nodes[node as usize]) {
+                return self.falsify_set_around(node, problem, trail);
+            }
+        }
+        self.release_orphans(problem);
+        Ok(())
+    }
+
+    pub fn backtrack(&mut self, problem: &Problem, trail_len: usize) {
+        self.checked = self.checked.min(trail_len);
+        self.release_orphans(problem);
+    }
+
+    fn release_orphans(&mut self, problem: &Problem) {
+        while let Some(node) = self.orphans.pop() {
+            if std::mem::take(&mut self.is_orphan[node as usize]) {
+                problem.loop_index.by_inner[node as usize]
+                    .iter()
+                    .for_each(|&s| self.orphaned_inner[s as usize] -= 1);
+            }
+        }
+        (self.searched, self.settled) = (0, 0);
+    }
+
+    #[inline]
+    fn orphan_if_source(&mut self, support: u32, problem: &Problem, trail: &Trail) {
+        let head = problem.loops.supports[support as usize].head as usize;
+        if self.sources[head] == support
+            && !self.is_orphan[head]
+            && !trail.is_false(problem.loops.nodes[head])
+        {
+            self.is_orphan[head] = true;
+            self.orphans.push(head as Node);
+        }
+    }
+
+    fn orphan_failed_sources(&mut self, problem: &Problem, trail: &mut Trail) {
+        let mut next = self.orphans.len();
+        let mut steps = trail.literals().len() - self.checked;
+        for &literal in &trail.literals()[self.checked..] {
+            for &support in &problem.loop_index.by_literal[(!literal).index()] {
+                self.orphan_if_source(support, problem, trail);
+            }
+        }
+        self.checked = trail.literals().len();
+        while let Some(&node) = self.orphans.get(next) {
+            next += 1;
+            let users = &problem.loop_index.by_inner[node as usize];
+            steps += 8 + 2 * users.len();
+            for &support in users {
+                self.orphaned_inner[support as usize] += 1;
+                self.orphan_if_source(support, problem, trail);
+            }
+        }
+        trail.effort += 5 * steps as u64;
+    }
+
+    #[inline]
+    fn can_found(&self, index: u32, problem: &Problem, trail: &Trail) -> bool {
+        let support = problem.loops.supports[index as usize];
+        if let SupportKind::Sum(sum) = support.kind {
+            let usable = problem.loops.sums[sum as usize].iter().filter(|term| {
+                !trail.is_false(term.literal) && term.node.is_none_or(|node| !self.is_orphan[node as usize])
+            });
+            return usable.map(|term| term.weight).sum::<i64>() >= problem.loops.sum_bounds[sum as usize];
+        }
+        self.orphaned_inner[index as usize] == 0 && !trail.is_false(support.condition)
+    }
+
+    fn find_sources(&mut self, problem: &Problem, trail: &Trail) {
+        let needs_source =
+            |this: &Self, node: usize| this.is_orphan[node] && !trail.is_false(problem.loops.nodes[node]);
+        // `set` is the queue of nodes that have just found one. Breadth first keeps chains of sources short.
+        self.set.clear();
+        for &node in &self.orphans[self.searched..] {
+            let supports = problem.loop_index.by_head[node as usize].iter();
+            if needs_source(self, node as usize)
+                && let Some(&support) = supports.into_iter().find(|&&s| self.can_found(s, problem, trail))
+            {
+                self.sources[node as usize] = support;
+                self.is_orphan[node as usize] = false;
+                self.set.push(node);
+            }
+        }
+        self.searched = self.orphans.len();
+        let mut next = 0;
+        while let Some(&node) = self.set.get(next) {
+            next += 1;
+            for &support in &problem.loop_index.by_inner[node as usize] {
+                self.orphaned_inner[support as usize] -= 1;
+                let head = problem.loops.supports[support as usize].head;
+                if needs_source(self, head as usize) && self.can_found(support, problem, trail) {
+                    self.sources[head as usize] = support;
+                    self.is_orphan[head as usize] = false;
+                    self.set.push(head);
+                }
+            }
+        }
+    }
+
+    /// Grows a small unfounded set from `start`: a small set has few outside supports, so a short reason.
+    fn falsify_set_around(
+        &mut self,
+        start: Node,
+        problem: &Problem,
+        trail: &mut Trail,
+    ) -> Result<(), Conflict> {
+        let loops = &problem.loops;
+        let is_lost =
+            |node: Node| self.is_orphan[node as usize] && !trail.is_false(loops.nodes[node as usize]);
+        self.set.clear();
+        self.set.push(start);
+        self.in_set[start as usize] = true;
+        let mut next = 0;
+        while let Some(&node) = self.set.get(next) {
+            next += 1;
+            for &index in &problem.loop_index.by_head[node as usize] {
+                let (support, inner) = (loops.supports[index as usize], &loops.inner[index as usize]);
+                let needed = match support.kind {
+                    SupportKind::Sum(_) => inner.len(),
+                    _ if trail.is_false(support.condition) => continue,
+                    _ if inner.iter().any(|&node| self.in_set[node as usize]) => continue,
+                    _ => 1,
+                };
+                for &node in inner.iter().filter(|&&node| is_lost(node)).take(needed) {
+                    if !std::mem::replace(&mut self.in_set[node as usize], true) {
+                        self.set.push(node);
+                    }
+                }
+            }
+        }
+        self.external.clear();
+        explain_set(problem, trail, &self.set, &self.in_set, &mut self.external);
+        self.set.iter().for_each(|&node| self.in_set[node as usize] = false);
+        trail.effort += 60 * self.set.len() as u64;
+
+        let members = self.set.iter().map(|&node| loops.nodes[node as usize]);
+        let true_members = members.clone().filter(|&member| trail.is_true(member));
+        if let Some(member) = true_members.min_by_key(|member| trail.origins[member.var()].position) {
+            return Err(trail.fail(self.external.iter().copied().chain([!member])));
+        }
+        let reason = trail.store(&self.external);
+        for member in members {
+            // Two members may be each other's negation.
+            if trail.is_true(member) {
+                return Err(trail.fail(self.external.iter().copied().chain([!member])));
+            } else if !trail.is_false(member) {
+                trail.assign(!member, reason);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Lists the false literals that keep each support from founding a member of the unfounded `set` from outside.
+pub(super) fn explain_set(
+    problem: &Problem,
+    trail: &Trail,
+    set: &[Node],
+    in_set: &[bool],
+    out: &mut Vec<Literal>,
+) {
+    let loops = &problem.loops;
+    for &index in set.iter().flat_map(|&node| &problem.loop_index.by_head[node as usize]) {
+        let support = loops.supports[index as usize];
+        match support.kind {
+            SupportKind::Sum(sum) => {
+                let outside =
+                    loops.sums[sum as usize].iter().filter(|t| t.node.is_none_or(|n| !in_set[n as usize]));
+                out.extend(outside.map(|term| term.literal).filter(|&literal| trail.is_false(literal)));
+            }
+            _ if loops.inner[index as usize].iter().any(|&node| in_set[node as usize]) => {}
+            SupportKind::Plain => out.push(support.condition),
+            SupportKind::Disjunction(heads) => {
+                let rivals =
+                    loops.disjunctions[heads as usize].iter().filter(|&&head| !in_set[head as usize]);
+                let causes = rivals.map(|&head| !loops.nodes[head as usize]).chain([support.condition]);
+                let oldest =
+                    causes.filter(|&l| trail.is_false(l)).min_by_key(|l| trail.origins[l.var()].position);
+                out.push(oldest.expect("a support of an unfounded set is blocked"));
+            }
+        }
+    }
+    debug_assert!(out.iter().all(|&literal| trail.is_false(literal)));
+}

@@ -1,0 +1,248 @@
+//! Clark's completion of a program, and the positive loops that the completion does not settle.
+
+use super::formula::Formula;
+use super::loops::{LoopTerm, Loops, Node, SupportKind};
+use super::sum::Term;
+use super::{Literal, Var, strong_components};
+use crate::program::{Atom, Body, Head, Lists, Lit, Program, WeightedLit};
+
+/// A longer disjunction supports its atoms through one shared sum, and not each by the negations of the rest.
+const MAX_SHIFTED: usize = 6;
+const NO_NODE: Node = Node::MAX;
+
+/// The literal that stands for `lit` before simplification.
+pub(super) fn literal_of(lit: Lit) -> Literal {
+    Var::new(lit.atom().index() + 1).literal(lit.is_positive())
+}
+
+pub(super) fn terms_of(terms: &[WeightedLit]) -> Vec<Term> {
+    terms.iter().map(|term| Term { literal: literal_of(term.lit), weight: term.weight }).collect()
+}
+
+/// Adds the completion to `formula`, which has a variable for each atom.
+pub(super) fn complete(program: &Program, formula: &mut Formula) -> Loops {
+    let mut completion = Completion {
+        program,
+        formula,
+        components: Vec::new(),
+        nodes: vec![NO_NODE; program.atom_count()],
+        loops: Loops::default(),
+        shared: vec![None; program.rules().len()],
+    };
+    // Constraints and facts come first, so that their units simplify the rest as it is built.
+    for rule in program.rules() {
+        match (rule.head, rule.body) {
+            (Head::Disjunction([]), Body::All(lits)) => {
+                completion.formula.add_clause(lits.iter().map(|&lit| !literal_of(lit)));
+            }
+            (Head::Disjunction([]), sum) => {
+                let sum = completion.body_literal(sum);
+                completion.formula.add_clause([!sum]);
+            }
+            (Head::Disjunction([fact]), Body::All([])) => {
+                completion.formula.add_clause([literal_of(fact.positive())])
+            }
+            _ => {}
+        }
+    }
+    completion.define_atoms();
+    completion.find_loops();
+    completion.loops
+}
+
+struct Completion<'a> {
+    program: &'a Program,
+    formula: &'a mut Formula,
+    /// The component of each atom in the positive dependency graph.
+    components: Vec<u32>,
+    /// The node of each atom that lies on a positive loop.
+    nodes: Vec<Node>,
+    loops: Loops,
+    /// For each rule, once needed, the literal that all its heads need for support.
+    shared: Vec<Option<Literal>>,
+}
+
+impl Completion<'_> {
+    fn body_literal(&mut self, body: Body<'_>) -> Literal {
+        match body {
+            Body::All(lits) => self.formula.and(lits.iter().copied().map(literal_of)),
+            Body::Sum { bound, terms } => self.formula.at_least(bound, terms_of(terms)),
+        }
+    }
+
+    fn shared_literal(&mut self, index: usize) -> Literal {
+        if let Some(literal) = self.shared[index] {
+            return literal;
+        }
+        let rule = self.program.rule(index);
+        let mut literal = self.body_literal(rule.body);
+        if let Head::Disjunction(atoms) = rule.head
+            && atoms.len() > MAX_SHIFTED
+        {
+            let heads = distinct(atoms).into_iter().map(|atom| literal_of(atom.positive()));
+            self.formula.add_clause(heads.clone().chain([!literal]));
+            let several =
+                self.formula.at_least(2, heads.map(|literal| Term { literal, weight: 1 }).collect());
+            literal = self.formula.and([literal, !several]);
+        }
+        *self.shared[index].insert(literal)
+    }
+
+    /// The literal under which a rule supports `atom`, and whether it then forces it.
+    fn support(&mut self, index: usize, atom: Atom) -> (Literal, bool) {
+        let shared = self.shared_literal(index);
+        match self.program.rule(index).head {
+            Head::Disjunction([_]) => (shared, true),
+            Head::Disjunction(atoms) if atoms.len() <= MAX_SHIFTED => {
+                let rivals =
+                    atoms.iter().filter(|&&rival| rival != atom).map(|rival| literal_of(rival.negative()));
+                (self.formula.and(rivals.chain([shared])), true)
+            }
+            _ => (shared, false),
+        }
+    }
+
+    fn define_atoms(&mut self) {
+        let program = self.program;
+        let rules_of = Lists::grouped(program.atom_count(), || {
+            let rules = program.rules().enumerate();
+            rules.flat_map(|(index, rule)| {
+                rule.head.atoms().iter().map(move |atom| (atom.index(), index as u32))
+            })
+        });
+        let mut supports = Vec::new();
+        for atom in program.atoms() {
+            let head = literal_of(atom.positive());
+            supports.clear();
+            supports.extend(rules_of[atom.index()].iter().map(|&rule| self.support(rule as usize, atom)));
+            if supports.iter().all(|&(_, forces)| forces) {
+                self.formula.gate(Some(!head), supports.iter().map(|&(support, _)| !support));
+                continue;
+            }
+            self.formula.add_clause(supports.iter().map(|&(support, _)| support).chain([!head]));
+            for &(support, _) in supports.iter().filter(|&&(_, forces)| forces) {
+                self.formula.add_clause([!support, head]);
+            }
+        }
+    }
+
+    fn find_loops(&mut self) {
+        let program = self.program;
+        self.components = positive_components(program);
+        let mut in_component = vec![0u32; self.components.len()];
+        let mut cyclic = vec![false; self.components.len()];
+        let mut looping_heads = Vec::new();
+        for (index, rule) in program.rules().enumerate() {
+            let stamp = index as u32 + 1;
+            positives(rule.body)
+                .for_each(|atom| in_component[self.components[atom.index()] as usize] = stamp);
+            for atom in rule.head.atoms() {
+                let component = self.components[atom.index()] as usize;
+                cyclic[component] |= in_component[component] == stamp;
+            }
+        }
+        for atom in program.atoms().filter(|atom| cyclic[self.components[atom.index()] as usize]) {
+            self.nodes[atom.index()] = self.loops.add_node(literal_of(atom.positive()));
+        }
+        if self.loops.nodes.is_empty() {
+            return;
+        }
+        for (index, rule) in program.rules().enumerate() {
+            looping_heads.clear();
+            looping_heads.extend(rule.head.atoms().iter().filter(|atom| self.nodes[atom.index()] != NO_NODE));
+            looping_heads.sort_unstable_by_key(|atom: &Atom| (self.components[atom.index()], *atom));
+            looping_heads.dedup();
+            let mut rest = &looping_heads[..];
+            while let Some(first) = rest.first() {
+                let component = self.components[first.index()];
+                let (heads, later) =
+                    rest.split_at(rest.partition_point(|a| self.components[a.index()] == component));
+                self.add_supports(index, heads, component);
+                rest = later;
+            }
+        }
+    }
+
+    /// Records how a rule can found `heads`, which are all its heads in one component.
+    fn add_supports(&mut self, index: usize, heads: &[Atom], component: u32) {
+        let rule = self.program.rule(index);
+        let node_of = |completion: &Self, lit: Lit| {
+            let atom = lit.atom().index();
+            (lit.is_positive() && completion.components[atom] == component).then(|| completion.nodes[atom])
+        };
+        let inner_count = rule.body.lits().filter_map(|lit| node_of(self, lit)).count();
+        // A sum, and a long body that several heads share, get a node of their own.
+        let body_node = match rule.body {
+            _ if inner_count == 0 => None,
+            Body::All(_) if heads.len() == 1 || inner_count <= 2 => None,
+            body => {
+                let literal = self.body_literal(body);
+                let node = self.loops.add_node(literal);
+                let inner: Vec<Node> = body.lits().filter_map(|lit| node_of(self, lit)).collect();
+                let kind = if let Body::Sum { bound, terms } = body {
+                    let terms: Vec<_> = terms
+                        .iter()
+                        .map(|t| LoopTerm {
+                            literal: literal_of(t.lit),
+                            weight: t.weight,
+                            node: node_of(self, t.lit),
+                        })
+                        .collect();
+                    self.loops.add_sum(bound, terms)
+                } else {
+                    SupportKind::Plain
+                };
+                self.loops.add_support(node, literal, kind, inner);
+                Some(node)
+            }
+        };
+        let (condition, kind) = match rule.head {
+            Head::Disjunction(atoms) if heads.len() > 1 => {
+                let body = self.body_literal(rule.body);
+                let outside = atoms.iter().filter(|atom| self.components[atom.index()] != component);
+                let condition =
+                    self.formula.and(outside.map(|atom| literal_of(atom.negative())).chain([body]));
+                (condition, self.loops.add_disjunction(heads.iter().map(|atom| self.nodes[atom.index()])))
+            }
+            _ => (self.support(index, heads[0]).0, SupportKind::Plain),
+        };
+        let Self { components, nodes, loops, .. } = self;
+        for head in heads {
+            let body = if body_node.is_some() || inner_count == 0 { Body::All(&[]) } else { rule.body };
+            let inner = positives(body).filter(|atom| components[atom.index()] == component);
+            loops.add_support(
+                nodes[head.index()],
+                condition,
+                kind,
+                inner.map(|a| nodes[a.index()]).chain(body_node),
+            );
+        }
+    }
+}
+
+fn positives(body: Body<'_>) -> impl Iterator<Item = Atom> + Clone {
+    body.lits().filter(|lit| lit.is_positive()).map(Lit::atom)
+}
+
+fn distinct(atoms: &[Atom]) -> Vec<Atom> {
+    let mut atoms = atoms.to_vec();
+    atoms.sort_unstable();
+    atoms.dedup();
+    atoms
+}
+
+/// Numbers each atom's component in the graph from heads to positive body atoms. The result may be longer
+/// than the atoms: a rule with several heads is a node too, which keeps the graph linear in the program.
+fn positive_components(program: &Program) -> Vec<u32> {
+    let wide = || program.rules().filter(|rule| rule.head.atoms().len() > 1).zip(program.atom_count()..);
+    let arcs = || {
+        let narrow = program.rules().filter(|rule| rule.head.atoms().len() == 1);
+        let tails = narrow.map(|rule| (rule, rule.head.atoms()[0].index())).chain(wide());
+        let to_bodies =
+            tails.flat_map(|(rule, tail)| positives(rule.body).map(move |a| (tail, a.index() as u32)));
+        let to_rules =
+            wide().flat_map(|(rule, node)| rule.head.atoms().iter().map(move |a| (a.index(), node as u32)));
+        to_bodies.chain(to_rules)
+    };
+    strong_components(&Lists::grouped(program.atom_count() + wide().count(), arcs))
+}

@@ -1,0 +1,52 @@
+//! The key and the row of the solver's assignment, kept up to date from the part of the trail that changed.
+
+use crate::engine::Solver;
+use crate::prepare::{Literal, Problem};
+use crate::search::Found;
+
+#[derive(Default)]
+pub(super) struct Report {
+    /// The literals that have been counted and that show something, each with its place on the trail.
+    counted: Vec<(u32, Literal)>,
+    pub key: u64,
+    /// Empty unless rows are wanted.
+    pub row: Vec<u64>,
+}
+
+impl Report {
+    pub fn update(&mut self, solver: &mut Solver<'_>, found: &Found) {
+        let problem = solver.problem();
+        if found.wants_rows() {
+            self.row.resize(found.row_words(), 0);
+        }
+        let unchanged = solver.take_unchanged();
+        while let Some((_, literal)) =
+            self.counted.pop_if(|&mut (position, _)| position as usize >= unchanged)
+        {
+            self.key = self.key.wrapping_sub(problem.keys[literal]);
+            self.toggle(problem, literal);
+        }
+        for (position, &literal) in solver.trail().literals().iter().enumerate().skip(unchanged) {
+            if !problem.columns_by_literal[literal.index()].is_empty() {
+                self.counted.push((position as u32, literal));
+                self.key = self.key.wrapping_add(problem.keys[literal]);
+                self.toggle(problem, literal);
+            }
+        }
+    }
+
+    fn toggle(&mut self, problem: &Problem, literal: Literal) {
+        if !self.row.is_empty() {
+            for &column in &problem.columns_by_literal[literal.index()] {
+                self.row[column as usize / 64] ^= 1 << (column % 64);
+            }
+        }
+    }
+
+    /// Records the solver's assignment, which is a model.
+    pub fn emit(&mut self, solver: &mut Solver<'_>, found: &mut Found) {
+        self.update(solver, found);
+        found.keys.push(self.key);
+        found.rows.extend_from_slice(&self.row);
+    }
+}
