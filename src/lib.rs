@@ -19,9 +19,15 @@ mod permutation;
 
 mod algorithm;
 
+mod family;
+
 #[cfg(test)]
 mod testing;
 
-pub use algorithm::{Algorithm, ClassError, UnknownAlgorithm};
+pub use algorithm::{
+    Algorithm, Analysis, Bound, Class, ClassError, Groups, Guarantee, RuleCounts, Translation,
+    UnknownAlgorithm,
+};
+pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};

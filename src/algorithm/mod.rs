@@ -1,12 +1,21 @@
 //! The choice of an algorithm, and what each of the paper's algorithms needs before it can run.
 
+mod analysis;
+mod bound;
+mod class;
 mod error;
+mod guarantee;
 mod plan;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::str::FromStr;
 
+pub use analysis::{Analysis, Class, Groups, RuleCounts, Translation};
+pub use bound::Bound;
 pub use error::ClassError;
+pub use guarantee::Guarantee;
 pub(crate) use plan::Plan;
 
 /// A way to list stable models. All give the same models.

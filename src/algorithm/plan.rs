@@ -1,41 +1,85 @@
 //! One of the paper's algorithms, made ready for one program.
 
+use super::class::Classified;
 use super::{Algorithm, ClassError};
-use crate::permutation::{Chunk, MAX_ATOMS, Subsets};
+use crate::permutation::{Chunk, MAX_ATOMS, Permutations, RuleTables, Subsets};
+use crate::prepare::TRANSLATION_VERSION;
 use crate::program::{Program, View};
-use crate::search::{Explorer, Work};
+use crate::search::paper::{ByCases, Clauses, Lookahead, NoDual, TProgram, ThreeProgram, TwoProgram};
+use crate::search::{Complete, Explorer, Reporter, Stable, Work};
 
 /// What all the workers of a run share.
 pub(crate) struct Plan<'a> {
     program: &'a Program,
     view: &'a View,
+    space: Space,
+}
+
+/// What is searched.
+enum Space {
+    Paths(Algorithm, Box<Clauses>),
+    Permutations(RuleTables),
+    Subsets,
 }
 
 impl<'a> Plan<'a> {
     /// The version of the numbering that saved paths and ranks rely on.
-    pub const VERSION: u32 = 1;
+    pub const VERSION: u32 = TRANSLATION_VERSION;
 
     /// `algorithm` is not [`Algorithm::Auto`].
     pub fn new(program: &'a Program, view: &'a View, algorithm: Algorithm) -> Result<Self, ClassError> {
-        if algorithm != Algorithm::BruteForce || program.atom_count() > MAX_ATOMS {
-            let reason = "only brute force on at most 64 atoms is in yet".to_owned();
-            return Err(ClassError { algorithm, rule: None, reason, alternative: Algorithm::Auto });
+        if algorithm == Algorithm::BruteForce && program.atom_count() <= MAX_ATOMS {
+            return Ok(Self { program, view, space: Space::Subsets });
         }
-        Ok(Self { program, view })
+        let classified = Classified::new(program);
+        classified.admit(algorithm)?;
+        let normal = classified.normal.expect("the algorithm admits only programs with a translation");
+        let space = match algorithm {
+            Algorithm::Permutation => Space::Permutations(RuleTables::new(&normal)),
+            _ => Space::Paths(algorithm, Box::new(Clauses::new(normal))),
+        };
+        Ok(Self { program, view, space })
     }
 
     /// The whole search.
     pub fn root(&self) -> Work {
-        Work::Ranks(0..1 << self.program.atom_count())
+        match &self.space {
+            Space::Paths(..) => Work::root(),
+            Space::Permutations(tables) => Work::Ranks(0..Permutations::count(tables)),
+            Space::Subsets => Work::Ranks(0..Subsets::count(self.program)),
+        }
     }
 
     /// One worker's search.
     pub fn explorer(&self) -> Box<dyn Explorer + '_> {
-        Box::new(Chunk::new(Subsets::new(self.program, self.view)))
+        fn stable<'a>(complete: impl Complete + 'a) -> Box<dyn Explorer + 'a> {
+            Box::new(Stable::new(complete))
+        }
+        let reporter = Reporter::new(self.program, self.view);
+        match &self.space {
+            Space::Paths(algorithm, clauses) => match algorithm {
+                Algorithm::TwoProgram => stable(ByCases::<TwoProgram>::new(clauses, reporter)),
+                Algorithm::NoDual => stable(ByCases::<NoDual>::new(clauses, reporter)),
+                Algorithm::ThreeProgram => stable(ByCases::<ThreeProgram>::new(clauses, reporter)),
+                Algorithm::TProgram => stable(ByCases::<TProgram>::new(clauses, reporter)),
+                Algorithm::Lookahead => stable(Lookahead::new(clauses, reporter)),
+                _ => unreachable!("`{algorithm}` is none of the paper's branching algorithms"),
+            },
+            Space::Permutations(tables) => Box::new(Chunk::new(Permutations::new(tables, reporter))),
+            Space::Subsets => Box::new(Chunk::new(Subsets::new(self.program, self.view))),
+        }
     }
 
     /// Whether `work`, which comes from outside this run, is a part of this search.
     pub fn admits(&self, work: &Work) -> bool {
-        matches!(work, Work::Ranks(ranks) if ranks.start <= ranks.end && ranks.end <= 1 << self.program.atom_count())
+        match (work, &self.space, self.root()) {
+            (Work::Path { lits, share }, Space::Paths(_, clauses), _) => {
+                share.is_finite()
+                    && *share >= 0.0
+                    && lits.iter().all(|lit| lit.atom().index() < clauses.atom_count())
+            }
+            (Work::Ranks(ranks), _, Work::Ranks(all)) => ranks.start <= ranks.end && ranks.end <= all.end,
+            _ => false,
+        }
     }
 }

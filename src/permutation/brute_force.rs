@@ -20,11 +20,16 @@ impl<'a> Subsets<'a> {
         let size = program.rules().map(|rule| 1 + rule.body.lits().count() as u64).sum();
         Self { program, view, checker: Checker::new(program), size, set: 0 }
     }
+
+    /// The size of the family.
+    pub fn count(program: &Program) -> u128 {
+        1 << program.atom_count()
+    }
 }
 
 impl Numbered for Subsets<'_> {
     fn len(&self) -> u128 {
-        1 << self.program.atom_count()
+        Self::count(self.program)
     }
 
     fn worst_cost(&self) -> u64 {

@@ -2,11 +2,14 @@
 
 pub(crate) mod auto;
 mod found;
+pub(crate) mod paper;
+mod reporter;
 mod stable;
 mod tree;
 mod work;
 
 pub(crate) use found::Found;
+pub(crate) use reporter::Reporter;
 pub(crate) use stable::{Complete, Node, Stable};
 pub(crate) use tree::{Collection, Tree};
 pub(crate) use work::{Counters, Explorer, Work};

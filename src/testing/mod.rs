@@ -1,5 +1,6 @@
 //! What the property tests share: random programs, and their models by brute force.
 
+mod classes;
 mod definition;
 mod random;
 
@@ -7,6 +8,7 @@ use std::collections::BTreeSet;
 
 use crate::check::Checker;
 use crate::program::Program;
+pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotations};
 pub(crate) use definition::is_stable_by_definition;
 pub(crate) use random::{Features, random_program};
 

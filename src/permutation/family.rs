@@ -1,0 +1,102 @@
+//! A full family of permutations of the least size, C(n, ⌊n/2⌋): the symmetric chain decomposition.
+//!
+//! Read a set as a string of brackets from atom 0 up, with 0 opening and 1 closing. A chain is named by its
+//! least set, a string in which every 1 is matched. Its permutation removes from the set of all atoms the
+//! matched 0s, then the unmatched positions from right to left, then the matched 1s. The chain *owns* the
+//! sets that are left just before, during and just after the second stage. Every set has exactly one owner.
+//!
+//! The rank of a chain is the place of its name in dictionary order. Saved work relies on that order.
+
+use super::MAX_ATOMS;
+
+/// `COMPLETIONS[length][open]` counts the strings of that length which can follow `open` unmatched 0s:
+/// the ballot numbers. Only the entries with `length + open <= MAX_ATOMS` are filled.
+static COMPLETIONS: [[u64; MAX_ATOMS + 1]; MAX_ATOMS + 1] = {
+    let mut table = [[1; MAX_ATOMS + 1]; MAX_ATOMS + 1];
+    let mut length = 1;
+    while length <= MAX_ATOMS {
+        let mut open = 0;
+        while length + open <= MAX_ATOMS {
+            let after_one = if open > 0 { table[length - 1][open - 1] } else { 0 };
+            table[length][open] = table[length - 1][open + 1] + after_one;
+            open += 1;
+        }
+        length += 1;
+    }
+    table
+};
+
+/// The number of chains over `atoms` atoms.
+pub(super) fn chain_count(atoms: usize) -> u64 {
+    COMPLETIONS[atoms][0]
+}
+
+/// One chain, and with it one permutation. Sets of atoms are bit masks.
+#[derive(Clone, Debug)]
+pub(super) struct Chain {
+    atoms: usize,
+    all: u64,
+    matched_ones: u64,
+    unmatched: u64,
+    /// For each matched 1, the position of its 0.
+    partners: [u8; MAX_ATOMS],
+}
+
+impl Chain {
+    pub fn with_rank(atoms: usize, mut rank: u64) -> Self {
+        debug_assert!(rank < chain_count(atoms));
+        let all = ((1u128 << atoms) - 1) as u64;
+        let mut chain = Self { atoms, all, matched_ones: 0, unmatched: 0, partners: [0; MAX_ATOMS] };
+        for position in 0..atoms {
+            let with_zero = COMPLETIONS[atoms - position - 1][chain.unmatched.count_ones() as usize + 1];
+            if rank < with_zero {
+                chain.unmatched |= 1 << position;
+            } else {
+                rank -= with_zero;
+                chain.close_bracket(position);
+            }
+        }
+        chain
+    }
+
+    /// Moves to the next rank, in constant time on average. The last chain is followed by no valid one.
+    #[inline]
+    pub fn advance(&mut self) {
+        for position in (0..self.atoms).rev() {
+            let bit = 1 << position;
+            if self.matched_ones & bit != 0 {
+                self.matched_ones ^= bit;
+                self.unmatched |= 1 << self.partners[position];
+                continue;
+            }
+            self.unmatched ^= bit;
+            if self.unmatched != 0 {
+                self.close_bracket(position);
+                self.unmatched |= self.all & !(bit | (bit - 1));
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn close_bracket(&mut self, position: usize) {
+        let partner = self.unmatched.ilog2();
+        self.partners[position] = partner as u8;
+        self.unmatched ^= 1 << partner;
+        self.matched_ones |= 1 << position;
+    }
+
+    pub fn all_atoms(&self) -> u64 {
+        self.all
+    }
+
+    /// The atoms that the permutation removes first, in any order.
+    pub fn matched_zeros(&self) -> u64 {
+        self.all & !(self.matched_ones | self.unmatched)
+    }
+
+    /// The atoms that it removes next, highest first.
+    pub fn unmatched(&self) -> u64 {
+        self.unmatched
+    }
+}
