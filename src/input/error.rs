@@ -38,6 +38,8 @@ struct Details {
     line: Option<u64>,
     excerpt: Option<Excerpt>,
     cause: Cow<'static, str>,
+    /// The messages of a grounder.
+    quoted: Option<String>,
     help: Option<Cow<'static, str>>,
 }
 
@@ -73,6 +75,7 @@ impl InputError {
             line: None,
             excerpt: None,
             cause: cause.into(),
+            quoted: None,
             help: None,
         }))
     }
@@ -116,6 +119,11 @@ impl InputError {
 
     pub(super) fn help(mut self, help: impl Into<Cow<'static, str>>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    pub(super) fn quoting(mut self, messages: &str) -> Self {
+        self.0.quoted = Some(messages.to_owned()).filter(|messages| !messages.is_empty());
         self
     }
 
@@ -167,7 +175,7 @@ pub(super) fn printable(bytes: &[u8]) -> String {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { name, line, excerpt, cause, help, .. } = &*self.0;
+        let Details { name, line, excerpt, cause, quoted, help, .. } = &*self.0;
         match (name, line, excerpt) {
             (Some(name), Some(line), Some(excerpt)) => write!(f, "{name}:{line}:{}: ", excerpt.column)?,
             (Some(name), Some(line), None) => write!(f, "{name}:{line}: ")?,
@@ -179,6 +187,7 @@ impl fmt::Display for InputError {
             let (margin, indent) = (line.to_string().len(), before.chars().count());
             write!(f, "\n {line} | {before}{after}\n {:margin$} | {:indent$}^", "", "")?;
         }
+        quoted.as_ref().map_or(Ok(()), |messages| write!(f, "\n{messages}"))?;
         help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
     }
 }

@@ -5,10 +5,13 @@ use std::io::Read;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use super::error::printable;
 use super::format::{Format, sniff};
+use super::grounder::ground;
+use super::limits::{MAX_NAME, MAX_TEXT};
 use super::scanner::Scanner;
 use super::stream::Stream;
-use super::{InputError, InputErrorKind, Result, aspif, smodels};
+use super::{InputError, InputErrorKind, Result, aspif, smodels, text};
 use crate::program::Program;
 
 /// Reads a program from files or other sources.
@@ -31,6 +34,15 @@ pub struct Loader<'a> {
     constants: Vec<(String, String)>,
     may_ground: bool,
     on_warning: Box<dyn FnMut(&str) + 'a>,
+}
+
+/// One input of text. It is held whole, since a grounder may need it again and a pipe cannot be reread.
+pub(super) struct Text {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub path: Option<PathBuf>,
+    /// Whether `path` leads to exactly these bytes, for any process.
+    pub is_plain_file: bool,
 }
 
 enum Source<'a> {
@@ -56,7 +68,7 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Defines a constant of the text, like gringo's `-c name=value`. Text then always needs a grounder.
+    /// Defines a constant of the text, like gringo's `-c name=value`. Text that uses it needs a grounder.
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.constants.push((name.into(), value.into()));
         self
@@ -78,22 +90,124 @@ impl<'a> Loader<'a> {
 
     /// Reads all the sources.
     pub fn load(mut self) -> Result<Program, InputError> {
-        let stream = match self.sources.pop() {
-            Some(Source::File(path)) => {
-                let name = path.display().to_string();
-                let file = File::open(&path).map_err(|error| InputError::unreadable(&error).named(&name))?;
-                (Stream::open(file), name)
+        let sources = std::mem::take(&mut self.sources);
+        let is_alone = sources.len() == 1;
+        let mut texts: Vec<Text> = Vec::new();
+        for source in sources {
+            let (name, path, file, is_regular) = source.open()?;
+            let named = |error: InputError| error.named(&name);
+            let mut stream = Stream::open(file).map_err(named)?;
+            let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
+            if format != Format::Text {
+                let read = if format == Format::Aspif { aspif::read } else { smodels::read };
+                return self.read_numbered(is_alone, || read(Scanner::new(bytes, stream))).map_err(named);
             }
-            Some(Source::Reader(name, reader)) => (Stream::open(reader), name),
-            None => return Err(InputError::new(InputErrorKind::Empty, "there is no input")),
-        };
-        let read = |mut stream: Stream<'_>| match sniff(&mut stream)? {
-            (Format::Aspif, start) => aspif::read(Scanner::new(start, stream)),
-            (Format::Smodels, start) => smodels::read(Scanner::new(start, stream)),
-            (Format::Text, _) => Err(InputError::unsupported("text is not read yet")),
-        };
-        stream.0.and_then(read).map_err(|error| error.named(&stream.1))
+            let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
+            read_text(&mut stream, &mut bytes, room).map_err(named)?;
+            if !bytes.trim_ascii_start().is_empty() {
+                texts.push(Text { name, path, is_plain_file: is_regular && stream.is_verbatim(), bytes });
+            } else if is_regular && !is_alone {
+                (self.on_warning)(&format!("{name} is empty"));
+            } else {
+                return Err(named(empty()));
+            }
+        }
+        if texts.is_empty() { Err(empty()) } else { self.read_texts(&texts) }
     }
+
+    fn read_numbered(&mut self, is_alone: bool, read: impl FnOnce() -> Result<Program>) -> Result<Program> {
+        if !is_alone {
+            return Err(InputError::unsupported(
+                "aspif and smodels files cannot be combined with other inputs",
+            )
+            .help("give this file alone, or ground the sources together"));
+        }
+        if !self.constants.is_empty() {
+            (self.on_warning)("constants have no effect on a program that is already ground");
+        }
+        read()
+    }
+
+    fn read_texts(&mut self, texts: &[Text]) -> Result<Program> {
+        use InputErrorKind::{GrounderFailed, Malformed, NeedsGrounder};
+        let constants: Vec<&str> = self.constants.iter().map(|(name, _)| name.trim()).collect();
+        // What looks malformed may still be a corner of the language that only a grounder knows.
+        let error = match text::read(texts.iter().map(|text| (&text.name[..], &text.bytes[..])), &constants) {
+            Err(error) if self.may_ground && matches!(error.kind(), NeedsGrounder | Malformed) => error,
+            Err(error) if error.kind() == NeedsGrounder => {
+                return Err(error.help("ground it with gringo first"));
+            }
+            outcome => return outcome,
+        };
+        match (ground(texts, &self.constants, &mut self.on_warning), error.kind()) {
+            (Ok(Some(program)), _) => Ok(program),
+            (Ok(None), NeedsGrounder) => Err(error.help(
+                "no grounder was found; install one with `pip install clingo`, `conda install -c conda-forge \
+                 clingo` or `apt install gringo`",
+            )),
+            (Ok(None), _) => Err(error),
+            (Err(failure), Malformed)
+                if failure.kind() == GrounderFailed && failure.line() == error.line() =>
+            {
+                Err(error)
+            }
+            (Err(failure), Malformed) if failure.kind() == GrounderFailed && failure.line().is_none() => {
+                Err(error)
+            }
+            (Err(failure), _) => Err(failure),
+        }
+    }
+}
+
+impl<'a> Source<'a> {
+    /// Returns the name, the path, the bytes, and whether another process could read them from that path.
+    fn open(self) -> Result<(String, Option<PathBuf>, Box<dyn Read + 'a>, bool)> {
+        match self {
+            Self::Reader(name, reader) => Ok((name, None, reader, false)),
+            Self::File(path) => {
+                let name = printable(path.as_os_str().as_encoded_bytes());
+                let file = File::open(&path).map_err(|error| InputError::unreadable(&error).named(&name))?;
+                let is_per_process =
+                    ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|root| path.starts_with(root));
+                let is_regular = !is_per_process && file.metadata().is_ok_and(|metadata| metadata.is_file());
+                Ok((name, Some(path), Box::new(file), is_regular))
+            }
+        }
+    }
+}
+
+/// Appends the rest of `stream` to `text`. It gives up early on what cannot be a program.
+fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize) -> Result<()> {
+    let (mut checked, mut last_break) = (0, 0);
+    while checked < text.len() {
+        if let Some(at) = memchr::memchr(0, &text[checked..]) {
+            let error = InputError::malformed("this is binary data, not a program: it has a zero byte");
+            return Err(error.help("give aspif, smodels or text").pointing_at(text, checked + at));
+        }
+        last_break =
+            memchr::memrchr3(b'\n', b'.', b';', &text[checked..]).map_or(last_break, |at| checked + at);
+        if text.len() - last_break > MAX_NAME {
+            let cause = format!(
+                "the text passes the limit of {} MiB without a `.`, a `;` or a new line",
+                MAX_NAME >> 20
+            );
+            return Err(InputError::past_limit(cause).pointing_at(text, last_break));
+        } else if text.len() > room {
+            return Err(InputError::past_limit(format!(
+                "the text passes the limit of {} GiB",
+                MAX_TEXT >> 30
+            ))
+            .help("have the grounder write aspif, its default"));
+        }
+        checked = text.len();
+        stream.append_to(text, 64 << 10)?;
+    }
+    Ok(())
+}
+
+fn empty() -> InputError {
+    InputError::new(InputErrorKind::Empty, "the input is empty")
+        .help("if it comes from a grounder, that has probably failed: look at its messages")
 }
 
 impl Default for Loader<'_> {

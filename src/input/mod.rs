@@ -11,6 +11,7 @@
 mod aspif;
 mod error;
 mod format;
+mod grounder;
 mod limits;
 mod loader;
 mod numbered;
@@ -19,6 +20,7 @@ mod smodels;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod text;
 mod write;
 
 pub use error::{InputError, InputErrorKind};

@@ -126,7 +126,11 @@ impl Reader<'_> {
     fn title(&mut self, quoted: &'static str) -> Result<()> {
         self.next_line(quoted)?;
         let word = self.scanner.word(quoted)?;
-        if word == quoted.trim_matches('`').as_bytes() { Ok(()) } else { Err(expected(quoted, word)) }
+        if word == quoted.trim_matches('`').as_bytes() {
+            return Ok(());
+        }
+        let error = expected(quoted, word);
+        Err(if self.scanner.peek()?.is_none() { ends_before(quoted) } else { error })
     }
 
     /// The atom that opens a line, or nothing at the `0` that closes the section.

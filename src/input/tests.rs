@@ -1,14 +1,263 @@
+use std::io::{self, Read, Write};
+
 use fastrand::Rng;
 
+use super::InputErrorKind::{self, CutOff, Empty, Malformed, PastLimit, Unreadable, Unsupported};
+use super::{InputError, Loader};
 use crate::program::Program;
-use crate::testing::{Features, random_program};
+use crate::testing::{Features, costs, random_program, shown_texts, stable_models};
+
+const ASPIF: &str =
+    "asp 1 0 0\n10 a comment\n1 1 2 1 2 0 0\n1 0 1 30 1 2 2 1 1 -2 1\n4 7 p(\"é\") 1 30\n4 1 a 1 1\n0\n";
+const SMODELS: &str = "3 2 2 3 0 0\n2 4 2 1 2 3 2\n1 1 1 1 4\n0\n2 a\n4 p(\"x y\")\n0\nB+\n0\nB-\n1\n0\n1\n";
+const TEXT: &str = "% a comment\n{ a; b }.\np(\"é 𝔸\") :- a, not b.\n";
+
+/// The sorted models, with `|` between them.
+pub(super) fn models(program: &Program) -> String {
+    let mut lines: Vec<String> =
+        stable_models(program).iter().map(|model| shown_texts(program, model).join(" ")).collect();
+    lines.sort();
+    if lines.is_empty() { "none".to_owned() } else { lines.join("|") }
+}
+
+pub(super) fn aspif(program: &Program) -> String {
+    let mut bytes = Vec::new();
+    program.write_aspif(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+fn load(reader: impl Read) -> Result<Program, InputError> {
+    Loader::new().grounder(false).reader("input", reader).load()
+}
+
+/// Lines are separated by `/`.
+fn parse(lines: &str) -> Result<Program, InputError> {
+    load(lines.replace('/', "\n").as_bytes())
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstd(bytes: &[u8]) -> Vec<u8> {
+    zstd::encode_all(bytes, 3).unwrap()
+}
+
+/// A pipe at its worst.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&mut self.0).take(1).read(buffer)
+    }
+}
 
 #[test]
 fn written_aspif_reads_back_as_the_same_program() {
     for seed in 0..2000 {
         let program = random_program(&mut Rng::with_seed(seed), &Features::ALL);
-        let mut aspif = Vec::new();
-        program.write_aspif(&mut aspif).unwrap();
-        assert_eq!(str::from_utf8(&aspif).unwrap().parse::<Program>().unwrap(), program, "seed {seed}");
+        assert_eq!(aspif(&program).parse::<Program>().unwrap(), program, "seed {seed}");
     }
+}
+
+/// If this fails, old checkpoints would name other atoms than they did.
+#[test]
+fn the_numbering_is_fixed() {
+    let input = "asp 2 0 0/5 70 0/1 0 1 2000000000 0 2 -9 70/7 0 8 1 0 0/6 1 -9/5 3 1/4 1 5 1 t/4 2 5 1 3/4 2 5 1 9/\
+                 4 0 70 1 a/0";
+    let expected = "asp 1 0 0/1 0 1 4 0 2 -2 3/1 0 0 0 1 2/1 0 1 1 0 0/1 1 1 3 0 0/1 0 1 5 0 1 1/1 0 1 5 0 1 2/\
+                    4 1 a 1 3/4 1 t 1 5/0/";
+    assert_eq!(aspif(&parse(input).unwrap()).replace('\n', "/"), expected);
+
+    let input = "91 8 2/1 5 2 1 8 3/6 0 1 0 5 7/0/5 a/0/B+/5/0/B-/0/1";
+    let expected = "asp 1 0 0/1 0 1 2 0 2 -3 1/1 0 0 0 1 -2/1 1 1 3 0 0/2 0 1 2 7/4 1 a 1 2/0/";
+    assert_eq!(aspif(&parse(input).unwrap()).replace('\n', "/"), expected);
+}
+
+#[test]
+fn the_numbering_does_not_depend_on_the_order_of_mention() {
+    // Descending, so that the first numbers are out of the dense table's reach and come within it later.
+    let numbers = || (1..=100_000).rev().map(|index| index * 5);
+    let facts: String = numbers().chain(numbers()).map(|number| format!("1 0 1 {number} 0 0\n")).collect();
+    let program: Program = format!("asp 1 0 0\n{facts}0\n").parse().unwrap();
+    let heads = program.rules().map(|rule| rule.head.atoms()[0].index());
+    assert!(heads.eq(numbers().chain(numbers()).map(|number| number / 5 - 1)));
+}
+
+#[test]
+fn externals_and_assumptions() {
+    for (statements, expected) in [
+        ("5 1 0", "|a"),
+        ("5 1 0/5 1 1", "a"),
+        ("5 1 1/5 1 2", ""),
+        ("5 1 3/5 1 1", ""),
+        ("5 1 1/1 0 1 1 0 1 2/1 1 1 2 0 0", "|a"),
+        ("5 1 0/6 1 1", "a"),
+        ("6 1 1", "none"),
+    ] {
+        assert_eq!(
+            models(&parse(&format!("asp 1 0 0/{statements}/4 1 a 1 1/0")).unwrap()),
+            expected,
+            "{statements}"
+        );
+    }
+}
+
+#[test]
+fn shown_strings_are_read_by_length() {
+    let program = parse("asp 1 0 7 incremental/4 0  0/4 3 a b 0/4 3 a/b 0/4 2 é 0/0").unwrap();
+    let texts: Vec<&[u8]> = program.shown().map(|shown| shown.text).collect();
+    assert_eq!(texts, ["", "a b", "a\nb", "é"].map(str::as_bytes));
+}
+
+#[test]
+fn smodels_rules_of_every_type() {
+    let input = "90 0/8 2 2 3 0 0/5 4 3 2 1 3 2 1 2/6 0 1 0 2 5/6 0 1 1 2 7/91 5 1/92 5/0/2 a/3 b/4 c/5 d/6 e/0/\
+                 B+/6/0/B-/0/E/6/0/1";
+    let program = parse(input).unwrap();
+    assert_eq!(models(&program), "a c e|b e");
+    assert_eq!(
+        stable_models(&program).iter().map(|model| costs(&program, model)).collect::<Vec<_>>(),
+        [[7, 0], [0, 5]]
+    );
+}
+
+#[test]
+fn files_as_people_have_them_give_the_clean_result() {
+    for clean in [ASPIF, SMODELS, TEXT] {
+        let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
+        let (first, second) = clean.as_bytes().split_at(clean.len() / 2);
+        let variants: [Vec<u8>; 10] = [
+            windows.clone().into(),
+            windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            clean.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            format!("\n \n{}", clean.replace('\n', " \t\n\n  ")).into(),
+            clean.trim_end().into(),
+            gzip(windows.as_bytes()),
+            [gzip(first), gzip(second)].concat(),
+            [zstd(first), zstd(second)].concat(),
+            gzip(&zstd(clean.as_bytes())),
+        ];
+        let expected: Program = clean.parse().unwrap();
+        for (index, variant) in variants.iter().enumerate() {
+            assert_eq!(load(&variant[..]).unwrap(), expected, "variant {index} of {clean}");
+            assert_eq!(load(Trickle(variant)).unwrap(), expected, "variant {index} of {clean}");
+        }
+    }
+}
+
+#[test]
+fn long_utf16_has_pairs_across_its_chunks() {
+    let text = format!("p(\"{}\").", "𝔸".repeat(20_000));
+    let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(load(&bytes[..]).unwrap(), text.parse().unwrap());
+}
+
+#[test]
+fn a_file_that_is_cut_anywhere_is_an_error() {
+    let whole =
+        [ASPIF.trim_end().into(), SMODELS.trim_end().into(), gzip(TEXT.as_bytes()), zstd(TEXT.as_bytes())];
+    for bytes in whole {
+        for length in 0..bytes.len() {
+            let kind = load(&bytes[..length]).map(drop).unwrap_err().kind();
+            assert!(kind == CutOff || length < 4, "{kind:?} at {length} of {}", bytes.escape_ascii());
+        }
+    }
+}
+
+#[test]
+fn errors_have_a_kind_and_a_line() {
+    let cases: &[(&str, InputErrorKind, u64, &str)] = &[
+        ("asp 3 0 0/0", Unsupported, 1, "aspif 3.0"),
+        ("asp 1 0 0 fast/0", Malformed, 1, "`fast`"),
+        ("asp 1 0 0//11 1/0", Malformed, 3, "from 0 to 10"),
+        ("asp 1 0 0/1 0 1 0 0 0/0", Malformed, 2, "an atom"),
+        ("asp 1 0 0/1 0 1 18446744073709551617 0 0/0", Malformed, 2, "an atom"),
+        ("asp 1 0 0/1 0 1 1x 0 0/0", Malformed, 2, "`1x`"),
+        ("asp 1 0 0/1 0 1 1 0 2 3/1 0 1 2 0 0/0", Malformed, 2, "holds less"),
+        ("asp 1 0 0/1 0 1 1 0 0 4/1 0 1 2 0 0/0", Malformed, 2, "holds more"),
+        ("asp 1 0 0/1 0 1 1 1 1 1 2 -1/0", Malformed, 2, "negative weight"),
+        ("asp 1 0 0/4 1 é 0/0", Malformed, 2, "bytes"),
+        ("asp 1 0 0/4 999999999999 a 0/0", PastLimit, 2, "16 MiB"),
+        ("asp 1 0 0/3 999999999 1", CutOff, 2, "ends before"),
+        ("asp 1 0 0/2 0 2 1 2305843009213693952 2 1/0", PastLimit, 2, "2^61"),
+        ("asp 1 0 0/9 0 1 7/0", Unsupported, 2, "clingo"),
+        ("asp 1 0 0 incremental/0/1 0 1 1 0 0/0", Unsupported, 3, "several steps"),
+        ("asp 1 0 0/0/asp 1 0 0/0", Malformed, 3, "more input"),
+        ("1 2 0 0/4 1 0/0", Malformed, 2, "type 4"),
+        ("1 2 1 2 3/0", Malformed, 1, "negative literals"),
+        ("0/0/B-/0", Malformed, 3, "`B+`"),
+        ("90 0/0/0/B+/0/B-/0/1/90 0/0", Unsupported, 9, "several steps"),
+    ];
+    for &(input, kind, line, words) in cases {
+        let error = parse(input).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.name(), error.line()),
+            (kind, Some("input"), Some(line)),
+            "{input}: {error}"
+        );
+        assert!(error.to_string().contains(words), "{input}: {error}");
+    }
+}
+
+#[test]
+fn a_statement_may_span_lines() {
+    assert_eq!(models(&parse("asp 1 0 0/1 0/1 1/0 0 4 1 a 1 1 0").unwrap()), "a");
+}
+
+#[test]
+fn what_is_no_program_is_named() {
+    assert_eq!(parse(" //").unwrap_err().kind(), Empty);
+    assert_eq!(Loader::new().load().unwrap_err().kind(), Empty);
+    assert_eq!(parse("p cnf 1 1/1 0").unwrap_err().kind(), Unsupported);
+    assert!(load(&b"\xfd7zXZ\0\0\x04"[..]).unwrap_err().to_string().contains("xzcat"));
+    let folder = tempfile::tempdir().unwrap();
+    for path in [folder.path().to_owned(), folder.path().join("missing.lp")] {
+        assert_eq!(Loader::new().file(path).load().unwrap_err().kind(), Unreadable);
+    }
+    let mut damaged = gzip(ASPIF.as_bytes());
+    *damaged.iter_mut().nth_back(5).unwrap() ^= 1;
+    assert_eq!(load(&damaged[..]).unwrap_err().kind(), Malformed);
+}
+
+#[test]
+fn endless_input_is_refused() {
+    assert_eq!(load(io::repeat(0)).unwrap_err().kind(), Malformed);
+    assert_eq!(load(io::repeat(b'a')).unwrap_err().kind(), PastLimit);
+    assert_eq!(load(b"0\n1 ".chain(io::repeat(b'a'))).unwrap_err().kind(), PastLimit);
+    let bomb = [zstd(b"asp 1 0 0\n"), zstd(&vec![b'\n'; 1 << 20]).repeat(1000)].concat();
+    assert!(load(&bomb[..]).unwrap_err().to_string().contains("expands past the limit"));
+}
+
+#[test]
+fn only_texts_can_be_combined() {
+    let both = |first: &str, second: &str| {
+        Loader::new()
+            .grounder(false)
+            .reader("first", first.as_bytes())
+            .reader("second", second.as_bytes())
+            .load()
+    };
+    assert_eq!(models(&both("{a}. #show b/0.", "b :- a.").unwrap()), "|b");
+    for (second, kind) in [(ASPIF, Unsupported), ("", Empty), ("b :-", CutOff)] {
+        let error = both("a.", second).unwrap_err();
+        assert_eq!((error.kind(), error.name()), (kind, Some("second")));
+    }
+}
+
+#[test]
+fn a_constant_needs_a_grounder_only_where_it_is_used() {
+    let with_constant =
+        |text: &str| Loader::new().grounder(false).constant("n", "3").reader("input", text.as_bytes()).load();
+    assert_eq!(models(&with_constant("p(m).").unwrap()), "p(m)");
+    assert_eq!(with_constant("p(n).").unwrap_err().kind(), InputErrorKind::NeedsGrounder);
+}
+
+#[test]
+fn rules_are_described_by_the_names_of_their_atoms() {
+    let program: Program = "a(1) | b :- c, not d. {c; d}. #show a/1. #show b/0. #show c/0.".parse().unwrap();
+    assert_eq!(program.describe_rule(0), "a(1) | b :- c, not hidden(4).");
 }

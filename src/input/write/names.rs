@@ -4,6 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+use crate::input::text::canonical_term;
 use crate::program::{Atom, Lit, Program};
 
 pub(super) struct Names<'a> {
@@ -20,7 +21,7 @@ impl<'a> Names<'a> {
         program.shown().for_each(|shown| *uses.entry(shown.text).or_default() += 1);
         let mut names = vec![None; program.atom_count()];
         for (index, shown) in program.shown().enumerate() {
-            if let ([lit], Some(text)) = (shown.condition, as_term(shown.text))
+            if let ([lit], Some(text)) = (shown.condition, canonical_term(shown.text))
                 && lit.is_positive()
                 && text.starts_with(|first: char| first.is_ascii_lowercase() || first == '_')
                 && uses[shown.text] == 1
@@ -49,10 +50,4 @@ impl<'a> Names<'a> {
             None => write!(f, "{}({})", self.hidden, lit.atom().index() + 1),
         }
     }
-}
-
-/// `text`, if it is a ground term that reads back as itself.
-pub(super) fn as_term(text: &[u8]) -> Option<&str> {
-    let is_plain = text.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_(),".contains(byte));
-    str::from_utf8(text).ok().filter(|_| is_plain)
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Write as _};
 use std::io::{self, BufWriter, Write};
 
-use super::names::{Names, as_term};
+use super::names::Names;
 use crate::input::error::printable;
+use crate::input::text::{canonical_term, signature};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
 impl Program {
@@ -81,15 +82,20 @@ impl Text<'_> {
         let hides = program.projection().is_some() || program.atoms().any(|atom| names.name(atom).is_none());
         if hides || program.rules().len() == 0 {
             f.write_str("#show.\n")?;
-            let signatures: BTreeSet<_> =
-                program.atoms().filter_map(|atom| names.name(atom)).map(signature).collect();
-            signatures.iter().try_for_each(|(name, arity)| writeln!(f, "#show {name}/{arity}."))?;
+            let signatures: BTreeSet<_> = program
+                .atoms()
+                .filter_map(|atom| names.name(atom))
+                .map(|name| signature(name.as_bytes()))
+                .collect();
+            signatures
+                .iter()
+                .try_for_each(|(name, arity)| writeln!(f, "#show {}/{arity}.", printable(name)))?;
         }
         for (index, shown) in program.shown().enumerate() {
             if names.is_a_name(index, shown.condition) {
                 continue;
             }
-            match as_term(shown.text) {
+            match canonical_term(shown.text) {
                 Some(term) => write!(f, "#show {term}")?,
                 None => {
                     let text = String::from_utf8_lossy(shown.text);
@@ -102,10 +108,6 @@ impl Text<'_> {
         }
         Ok(())
     }
-}
-
-fn signature(atom: &str) -> (&str, usize) {
-    atom.split_once('(').map_or((atom, 0), |(name, arguments)| (name, arguments.split(',').count()))
 }
 
 fn write_rule(f: &mut impl fmt::Write, names: &Names<'_>, rule: Rule<'_>) -> fmt::Result {
