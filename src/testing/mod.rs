@@ -12,6 +12,11 @@ pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotat
 pub(crate) use definition::is_stable_by_definition;
 pub(crate) use random::{Features, random_program};
 
+/// The seeds of a property test: `count` of them, times `STABLEMATE_TEST_SCALE`.
+pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
 /// Every set of `atoms` atoms, as one truth value for each.
 pub(crate) fn all_sets(atoms: usize) -> impl Iterator<Item = Vec<bool>> {
     (0..1u64 << atoms).map(move |set| (0..atoms).map(|atom| set >> atom & 1 == 1).collect())

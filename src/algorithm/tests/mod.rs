@@ -2,6 +2,7 @@
 
 mod analysis;
 mod counts;
+mod experiments;
 mod models;
 mod refusals;
 

@@ -6,7 +6,7 @@ use super::{PLANNED, count};
 use crate::algorithm::{Algorithm, Analysis, Plan};
 use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
-use crate::testing::{Features, random_in_class, random_program, stable_models};
+use crate::testing::{Features, random_in_class, random_program, seeds, stable_models};
 
 /// The models, sorted, as two workers find them that donate, stop and resume at random.
 fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rng) -> Vec<Vec<bool>> {
@@ -79,7 +79,7 @@ fn check(program: &Program, seed: u64) -> Vec<Algorithm> {
 fn each_algorithm_is_right_and_within_its_bound_on_its_class() {
     for algorithm in [Algorithm::NoDual, Algorithm::TwoProgram, Algorithm::ThreeProgram, Algorithm::TProgram]
     {
-        for seed in 0..500 {
+        for seed in seeds(500) {
             let checked = check(&random_in_class(&mut Rng::with_seed(seed), algorithm, 11), seed);
             assert!(checked.contains(&algorithm) && checked.contains(&Algorithm::Permutation), "seed {seed}");
         }
@@ -89,7 +89,7 @@ fn each_algorithm_is_right_and_within_its_bound_on_its_class() {
 #[test]
 fn each_algorithm_is_right_on_the_whole_language() {
     let mut checked = Vec::new();
-    for seed in 0..1500 {
+    for seed in seeds(1500) {
         let features = Features { atoms: 3 + seed as usize % 7, head_cycles: seed % 5 == 0, ..Features::ALL };
         checked.extend(check(&random_program(&mut Rng::with_seed(seed), &features), seed));
     }

@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::program::WeightedLit;
-use crate::testing::{Features, program_of, random_program, stable_models};
+use crate::testing::{Features, program_of, random_program, seeds, stable_models};
 
 fn with_atoms(count: usize) -> (Program, Vec<Atom>) {
     let program = program_of(count, &[]);
@@ -18,7 +18,7 @@ fn weighted(lits: impl IntoIterator<Item = Lit>, weights: impl IntoIterator<Item
 fn models_correspond_one_for_one() {
     let features = Features { atoms: 5, head_cycles: false, ..Features::RULES };
     let mut compared = 0;
-    for seed in 0..1500 {
+    for seed in seeds(1500) {
         let program = random_program(&mut Rng::with_seed(seed), &features);
         let normal = NormalProgram::new(&program).unwrap();
         if normal.atom_count() <= 12 {
@@ -35,7 +35,7 @@ fn models_correspond_one_for_one() {
 
 #[test]
 fn a_normal_program_gets_no_new_atom_or_rule() {
-    for seed in 0..200 {
+    for seed in seeds(200) {
         let features = Features { loops: true, constraints: true, ..Features::NORMAL };
         let program = random_program(&mut Rng::with_seed(seed), &features);
         let normal = NormalProgram::new(&program).unwrap();

@@ -10,7 +10,7 @@ use super::residual::Residual;
 use super::{Clauses, NoDual, TProgram, ThreeProgram, TwoProgram};
 use crate::prepare::NormalProgram;
 use crate::program::{Atom, Lit, Program};
-use crate::testing::random_in_class;
+use crate::testing::{random_in_class, seeds};
 use crate::{Algorithm, Family};
 
 /// Completeness is tested by brute force where at most this many atoms are left.
@@ -110,7 +110,7 @@ impl<C: Cases> Audit<C> {
     }
 
     fn run_random(mut self, algorithm: Algorithm, programs: u64) -> Self {
-        (0..programs).for_each(|seed| self.run(&random_in_class(&mut Rng::with_seed(seed), algorithm, 14)));
+        seeds(programs).for_each(|seed| self.run(&random_in_class(&mut Rng::with_seed(seed), algorithm, 14)));
         self
     }
 
