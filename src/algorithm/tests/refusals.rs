@@ -14,7 +14,7 @@ fn refusal(program: &Program, algorithm: Algorithm) -> Option<ClassError> {
 fn the_rule_and_the_alternative_are_named() {
     for (text, algorithm, rule, words, alternative) in [
         (
-            "x. a :- not b, not c.",
+            "b. a :- not b, not c. c.",
             TwoProgram,
             1,
             "rule 2 (`a :- not b, not c.`) has 3 literals",
