@@ -13,6 +13,8 @@ mod prepare;
 
 mod engine;
 
+mod residual;
+
 mod search;
 
 mod permutation;

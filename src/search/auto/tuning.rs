@@ -1,51 +1,42 @@
 //! The switches of `auto`'s fast paths. None of them changes the set of models.
 
-/// The instruction set of the bit-set search.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Simd {
-    /// The widest that the processor has.
-    #[default]
-    Auto,
-    /// 512-bit vectors.
-    Avx512,
-    /// 256-bit vectors.
-    Avx2,
-    /// Plain code for any processor.
-    Portable,
-}
+use crate::residual::{Branching, Simd};
 
-impl Simd {
-    /// The kernel that this choice runs on this processor, or `None` if the processor lacks it.
-    pub fn resolve(self) -> Option<Self> {
-        match self {
-            Self::Auto => [Self::Avx512, Self::Avx2, Self::Portable].into_iter().find_map(Self::resolve),
-            Self::Portable => Some(self),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => (is_x86_feature_detected!("avx2")
-                && is_x86_feature_detected!("bmi1")
-                && is_x86_feature_detected!("bmi2")
-                && is_x86_feature_detected!("popcnt"))
-            .then_some(self),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => {
-                Self::Avx2.resolve().filter(|_| is_x86_feature_detected!("avx512f")).map(|_| self)
-            }
-            #[cfg(not(target_arch = "x86_64"))]
-            Self::Avx2 | Self::Avx512 => None,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     pub simd: Simd,
+    /// Searches on bit sets exactly when at most this many variables are open, whatever the run shows.
+    pub bit_set_limit: Option<usize>,
+    pub branching: Option<Branching>,
+    pub memo: bool,
+    /// The effort after which `complete` returns.
+    pub stint: u64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { simd: Simd::Auto, bit_set_limit: None, branching: None, memo: true, stint: 250_000 }
+    }
 }
 
 #[cfg(test)]
 impl Tuning {
     /// Settings that force each fast path on and off.
     pub fn variants() -> Vec<Self> {
-        vec![Self::default()]
+        let on_bits = |simd, branching| Self {
+            simd,
+            bit_set_limit: Some(1000),
+            branching: Some(branching),
+            ..Self::default()
+        };
+        vec![
+            Self::default(),
+            Self { stint: 100, ..Self::default() },
+            Self { bit_set_limit: Some(0), stint: 100, ..Self::default() },
+            Self { bit_set_limit: Some(6), ..Self::default() },
+            on_bits(Simd::Avx512, Branching::InOrder),
+            Self { stint: 300, ..on_bits(Simd::Avx2, Branching::Shortest) },
+            Self { memo: false, ..on_bits(Simd::Portable, Branching::Hardest) },
+        ]
     }
 }

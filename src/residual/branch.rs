@@ -1,0 +1,94 @@
+//! Which literal to branch on in a residual.
+
+use super::{Bit, Residual, Scratch, bits, has};
+
+/// How many open clauses are compared at one node.
+const MOST_COMPARED: usize = 96;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Branching {
+    /// The first open variable. Subtrees then repeat often, which the memo profits from.
+    InOrder,
+    /// A literal of the shortest open clause: the paper's collection for t-programs, chosen to fail early.
+    Shortest,
+    /// The same, but a clause counts as shorter the more often it has failed.
+    Hardest,
+}
+
+impl Residual {
+    /// A named open literal, and a guess at the part of the node's subtree that lies under it.
+    #[inline(always)]
+    pub fn branch(&self, state: &[u64], branching: Branching, scratch: &mut Scratch) -> (Bit, f32) {
+        let clause = match branching {
+            Branching::InOrder => None,
+            _ => self.best_clause(state, branching, scratch),
+        };
+        let chosen = clause.and_then(
+            #[inline(always)]
+            |(clause, size)| {
+                Some((self.toward(state, self.clause_literal(state, clause)?)?, 1.0 / size as f32))
+            },
+        );
+        chosen.unwrap_or_else(
+            #[inline(always)]
+            || {
+                let first =
+                    (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next());
+                (
+                    first.filter(|&var| var < self.named_count).expect("named variables settle the rest")
+                        as Bit,
+                    0.5,
+                )
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn best_clause(
+        &self,
+        state: &[u64],
+        branching: Branching,
+        scratch: &mut Scratch,
+    ) -> Option<(usize, u32)> {
+        let mut best = u64::MAX;
+        let mut compared = 0;
+        for (word, (demands, satisfied)) in
+            self.demands.iter().zip(&state[self.layout.satisfied..]).enumerate()
+        {
+            for clause in bits(word, demands & !satisfied) {
+                let size = self.clause_size(state, clause);
+                let rank = match branching {
+                    Branching::Hardest => (size as f32 / scratch.pressure[clause]).to_bits(),
+                    _ => size,
+                };
+                best = best.min(u64::from(rank) << 32 | clause as u64);
+                compared += 1;
+                if branching == Branching::Shortest && size == 2 {
+                    scratch.effort += 3 * compared as u64;
+                    return Some((clause, size));
+                }
+            }
+            if compared >= MOST_COMPARED {
+                break;
+            }
+        }
+        scratch.effort += 3 * compared as u64;
+        let clause = best as u32 as usize;
+        (compared > 0).then(
+            #[inline(always)]
+            || (clause, self.clause_size(state, clause)),
+        )
+    }
+
+    /// Follows the definition of an unnamed variable down to a named literal that works toward `goal`.
+    #[inline(always)]
+    fn toward(&self, state: &[u64], mut goal: Bit) -> Option<Bit> {
+        while let Some(defined) = (goal.min(self.negation(goal)) as usize).checked_sub(self.named_count) {
+            let is_open = |&&input: &&Bit| !has(state, input) && !has(state, self.negation(input));
+            let &input = self.definitions[defined].iter().find(is_open)?;
+            let is_positive = goal < self.negation(goal);
+            goal = if is_positive == self.defined_values[defined] { input } else { self.negation(input) };
+        }
+        Some(goal)
+    }
+}

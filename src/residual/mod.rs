@@ -1,0 +1,193 @@
+//! The small problem that is left near the leaves, compiled to bit masks.
+//!
+//! Nearly all nodes of an enumeration lie where few variables are open, even in a huge program. There a whole
+//! search state fits a few vectors: propagating a literal is an OR with its precomputed row, and undoing is
+//! going back to the parent's copy. Nothing is learned here but whole subtrees, which [`Memo`] replays.
+
+mod branch;
+mod compile;
+mod founded;
+mod memo;
+mod propagate;
+mod simd;
+
+pub(crate) use branch::Branching;
+pub(crate) use compile::Compiler;
+pub(crate) use memo::{Memo, Probe, Subtree};
+pub(crate) use propagate::Scratch;
+pub use simd::Simd;
+pub(crate) use simd::Vectorised;
+
+use crate::prepare::{Literal, Var};
+use crate::program::Lists;
+
+/// A literal of the residual, as the place of its bit in a state.
+pub(crate) type Bit = u32;
+
+/// Rows and states are padded to this many words, which the widest vector holds.
+const MAX_LANES: usize = 8;
+
+/// Where the parts of a state start, in words. Each is a bit set unless it says otherwise.
+///
+/// A state begins with the true literals: `var_words` words of positive ones, then as many of negative ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Layout {
+    pub var_words: usize,
+    clause_words: usize,
+    support_words: usize,
+    /// Clauses with a true literal.
+    satisfied: usize,
+    /// Clauses that have lost a literal and are yet to be looked at. Empty at rest.
+    touched: usize,
+    /// Supports whose condition is false.
+    blocked: usize,
+    /// Supports whose condition is true.
+    enabled: usize,
+    /// Supports whose head is false or founded for good.
+    needless: usize,
+    /// Supports with an inner node that is founded for good, or with none.
+    ready: usize,
+    /// The supports that last showed that every node could still be founded.
+    sources: usize,
+    /// A word for each sum: the false weight in the high half, and the true weight in the low.
+    tallies: usize,
+    /// The length of a literal's row, which covers the parts up to `needless`.
+    row: usize,
+    /// The length of a state.
+    pub state: usize,
+}
+
+/// Part of a clause: the negations of its literals within up to four words of a state.
+#[derive(Clone, Copy, Debug, Default)]
+struct Piece {
+    masks: [u64; 4],
+    words: [u8; 4],
+    /// The clause's next piece, or 0.
+    next: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Sum {
+    bound: u32,
+    /// How much weight may be false.
+    spare: u32,
+    /// While no more than this is false, nothing is forced.
+    harmless: u32,
+}
+
+/// The terms of a sum that share a weight and a word.
+#[derive(Clone, Copy, Debug)]
+struct Terms {
+    mask: u64,
+    word: u32,
+    weight: u32,
+}
+
+/// What is left of a problem under a solver's assignment.
+#[derive(Debug, Default)]
+pub(crate) struct Residual {
+    pub layout: Layout,
+    /// The open variables, ascending, so the named ones come first.
+    vars: Vec<Var>,
+    /// The state before any decision.
+    pub root: Vec<u64>,
+    /// For each literal, all that follows from it by implications alone.
+    rows: Vec<u64>,
+    /// Clause `i` starts at piece `i`.
+    pieces: Vec<Piece>,
+    /// The clauses that demand one of their literals, as against those that define a variable.
+    demands: Vec<u64>,
+    /// As in the problem, for the unnamed variables.
+    definitions: Lists<Bit>,
+    defined_values: Vec<bool>,
+    named_count: usize,
+
+    sums: Vec<Sum>,
+    /// For each sum, heaviest first.
+    terms: Lists<Terms>,
+    /// For each literal, the sums whose tally it changes, and by what.
+    tally_steps: Lists<(u32, u64)>,
+
+    /// The head of each support. The supports of one head are neighbours.
+    heads: Vec<u32>,
+    /// For each support with several inner nodes, the first support of each.
+    joint_inner: Lists<u32>,
+    /// For each node, the literal that says that it is false, unless it is true already.
+    node_denials: Vec<Option<Bit>>,
+    /// For each node, its own supports and then those that it is an inner node of, padded.
+    node_rows: Vec<u64>,
+    node_row: usize,
+}
+
+impl Residual {
+    #[inline]
+    pub fn negation(&self, bit: Bit) -> Bit {
+        let half = 64 * self.layout.var_words as Bit;
+        if bit < half { bit + half } else { bit - half }
+    }
+
+    pub fn literal(&self, bit: Bit) -> Option<Literal> {
+        let half = 64 * self.layout.var_words;
+        Some(self.vars.get(bit as usize % half)?.literal((bit as usize) < half))
+    }
+
+    /// The bit of `literal`, unless it had a value when the residual was compiled.
+    pub fn bit(&self, literal: Literal) -> Option<Bit> {
+        let place = self.vars.binary_search(&literal.var()).ok()? as Bit;
+        Some(if literal.is_positive() { place } else { self.negation(place) })
+    }
+
+    /// The open variables of one word. Padding counts as assigned.
+    #[inline(always)]
+    pub fn open(&self, state: &[u64], word: usize) -> u64 {
+        !(state[word] | state[self.layout.var_words + word])
+    }
+
+    #[inline(always)]
+    pub fn open_count(&self, state: &[u64]) -> usize {
+        (0..self.layout.var_words).map(|word| self.open(state, word).count_ones() as usize).sum()
+    }
+
+    /// The length of a key.
+    pub fn key_words(&self) -> usize {
+        self.layout.var_words + self.layout.clause_words + self.layout.support_words + self.sums.len()
+    }
+
+    /// Writes all that the models below `state` depend on: two states with one key have the same ways to
+    /// assign their open variables.
+    #[inline(always)]
+    pub fn write_key(&self, state: &[u64], key: &mut [u64]) {
+        let at = &self.layout;
+        let (vars, key) = key.split_at_mut(at.var_words);
+        let (clauses, key) = key.split_at_mut(at.clause_words);
+        let (supports, sums) = key.split_at_mut(at.support_words);
+        vars.iter_mut().enumerate().for_each(|(word, out)| *out = self.open(state, word));
+        clauses.iter_mut().zip(&state[at.satisfied..]).for_each(|(out, &word)| *out = word);
+        for (word, out) in supports.iter_mut().enumerate() {
+            *out = state[at.blocked + word] | state[at.needless + word];
+        }
+        for ((out, sum), &tally) in sums.iter_mut().zip(&self.sums).zip(&state[at.tallies..]) {
+            *out = u64::from(sum.bound.saturating_sub(tally as u32));
+        }
+    }
+}
+
+#[inline(always)]
+fn has(words: &[u64], bit: u32) -> bool {
+    words[bit as usize / 64] >> (bit % 64) & 1 == 1
+}
+
+#[inline(always)]
+fn set(words: &mut [u64], bit: usize) {
+    words[bit / 64] |= 1 << (bit % 64);
+}
+
+/// The places of the bits of `mask`, which is word number `word` of its set.
+#[inline(always)]
+pub(crate) fn bits(word: usize, mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| 64 * word + mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
+}

@@ -1,0 +1,101 @@
+//! Choosing the instruction set at run time.
+//!
+//! The search on bit sets is written once, over arrays of `LANES` words. It is inlined whole into one entry
+//! point for each instruction set, where each operation on such an array becomes one vector instruction.
+
+/// The instruction set of the bit-set search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// The widest that the processor has.
+    #[default]
+    Auto,
+    /// 512-bit vectors.
+    Avx512,
+    /// 256-bit vectors.
+    Avx2,
+    /// Plain code for any processor.
+    Portable,
+}
+
+impl Simd {
+    /// The kernel that this choice runs on this processor, or `None` if the processor lacks it.
+    pub fn resolve(self) -> Option<Self> {
+        match self {
+            Self::Auto => [Self::Avx512, Self::Avx2, Self::Portable].into_iter().find_map(Self::resolve),
+            Self::Portable => Some(self),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => (is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("popcnt"))
+            .then_some(self),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                Self::Avx2.resolve().filter(|_| is_x86_feature_detected!("avx512f")).map(|_| self)
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => None,
+        }
+    }
+}
+
+/// Code that is to be compiled for each instruction set. `run` and all that it calls must be inlined.
+pub(crate) trait Vectorised {
+    type Output;
+
+    fn run<const LANES: usize>(self) -> Self::Output;
+}
+
+impl Simd {
+    /// Runs `task` with this instruction set if the processor has it, and portably if not.
+    #[allow(unsafe_code)]
+    pub(crate) fn run<T: Vectorised>(self, task: T) -> T::Output {
+        match self.resolve() {
+            // SAFETY: `resolve` has just detected each feature that the function enables.
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx512) => unsafe { run_avx512(task) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx2) => unsafe { run_avx2(task) },
+            _ => task.run::<2>(),
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx2,bmi1,bmi2,popcnt")]
+fn run_avx512<T: Vectorised>(task: T) -> T::Output {
+    task.run::<8>()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn run_avx2<T: Vectorised>(task: T) -> T::Output {
+    task.run::<4>()
+}
+
+/// `target |= source`, for the whole vectors of `source`.
+#[inline(always)]
+pub(super) fn or_into<const LANES: usize>(target: &mut [u64], source: &[u64]) {
+    for (target, source) in target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0) {
+        *target = std::array::from_fn(|lane| target[lane] | source[lane]);
+        keep_loop_short();
+    }
+}
+
+/// `target = source`, for the whole vectors of `source`.
+#[inline(always)]
+pub(super) fn copy_into<const LANES: usize>(target: &mut [u64], source: &[u64]) {
+    for (target, source) in target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0) {
+        *target = *source;
+        keep_loop_short();
+    }
+}
+
+/// These loops run a few times only. Left alone, the optimiser would unroll them for long inputs, or call
+/// `memcpy`, and the set-up would cost more than the work.
+#[inline(always)]
+fn keep_loop_short() {
+    std::hint::black_box(());
+}
