@@ -23,6 +23,14 @@ mod algorithm;
 
 mod family;
 
+mod error;
+
+mod parallel;
+
+mod output;
+
+mod solve;
+
 #[cfg(test)]
 mod testing;
 
@@ -30,6 +38,12 @@ pub use algorithm::{
     Algorithm, Analysis, Bound, Class, ClassError, Groups, Guarantee, RuleCounts, Translation,
     UnknownAlgorithm,
 };
+pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};
+pub use num_bigint::BigUint;
+pub use output::{Consequences, Destination, Format, Print, Style, Summary};
+pub use parallel::{Control, Outcome, Progress, Spawn, Stage, Statistics, ThreadPool};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
+pub use search::auto::Simd;
+pub use solve::{Model, Models, Notice, Optimization, Projection, Search};

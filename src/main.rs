@@ -1,3 +1,7 @@
-//! The `stablemate` command.
+//! The `stablemate` command. It uses only the public API of the library.
 
-fn main() {}
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

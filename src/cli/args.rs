@@ -1,0 +1,93 @@
+//! The commands, and the first screen of help. Each command declares its own options.
+
+use std::path::PathBuf;
+
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+
+use super::{clasp, count, list};
+
+const EXAMPLES: &str = "\
+Examples:
+  gringo queens.lp | stablemate               list every model
+  stablemate queens.lp -c n=8 --format jsonl  ground, then list as JSON
+  stablemate count network.lp                 print only their number";
+
+const MORE: &str = "\
+Also: --stats --check --algorithm --spawn --simd --progress --enum-mode
+  --opt-mode --checkpoint-every --outf -V0 --clasp; --help-all explains them.";
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  0   finished, or the reader closed the pipe
+  2   wrong usage
+  65  the input, checkpoint or job is malformed, unsupported or past a limit
+  66  a file is missing or unreadable
+  70  an internal fault
+  74  output could not be written
+  75  stopped early; with a checkpoint, run it again to go on
+
+clasp's options for tuning its search are accepted and ignored.";
+
+#[derive(Debug, Parser)]
+#[command(
+    name = "stablemate",
+    version,
+    about = "Lists or counts the stable models of a logic program, on every core",
+    override_usage = "stablemate [OPTIONS] [FILE]... [N]\n       stablemate COMMAND [--help]",
+    help_template = format!("{{about}}\n\n{EXAMPLES}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}{{after-help}}"),
+    after_help = MORE,
+    after_long_help = EXIT_CODES,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    infer_long_args = true,
+    disable_help_flag = true,
+    disable_help_subcommand = true,
+    disable_version_flag = true,
+    max_term_width = 110
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub list: list::List,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Print the exact number of models, without listing them
+    Count(count::Count),
+    /// Print completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Manual {
+        /// Write a page for each command into this directory instead
+        dir: Option<PathBuf>,
+    },
+}
+
+pub fn command() -> clap::Command {
+    documented_command().args(clasp::foreign_options())
+}
+
+/// The definition that parsing, help, man pages and completions all come from.
+pub fn documented_command() -> clap::Command {
+    let flag =
+        |name, action, help| clap::Arg::new(name).long(name).action(action).help(help).hide_short_help(true);
+    Arguments::command()
+        .arg(flag("help", ArgAction::HelpShort, "Print the main options").short('h').global(true))
+        .arg(flag("help-all", ArgAction::HelpLong, "Print all options").global(true))
+        .arg(flag("version", ArgAction::Version, "Print the version").short('v'))
+        // Only the first screen has to be short.
+        .mut_subcommands(|command| command.mut_args(|arg| arg.hide_short_help(false)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        super::command().debug_assert();
+    }
+}

@@ -1,0 +1,59 @@
+//! The input files, and the constants for their grounder.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use stablemate::{Loader, Program};
+
+use super::failure::{Failure, tell, tell_raw};
+use super::values;
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct Input {
+    /// aspif, smodels or text, plain or compressed [default: stdin]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Define a constant for the grounder
+    #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = values::constant)]
+    constants: Vec<(String, String)>,
+}
+
+fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Input {
+    pub fn load(&self) -> Result<Program, Failure> {
+        if self.files.is_empty() && io::stdin().is_terminal() {
+            tell(
+                "note",
+                "reading a program from the terminal; end it with Ctrl-D, or see `stablemate --help`",
+            );
+        }
+        let stdin = [PathBuf::from("-")];
+        let mut loader = Loader::new().on_warning(|warning| tell_raw(&format!("{warning}\n")));
+        for file in if self.files.is_empty() { &stdin[..] } else { &self.files } {
+            loader = if is_stdin(file) { loader.reader("stdin", io::stdin()) } else { loader.file(file) };
+        }
+        Ok(self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()?)
+    }
+
+    /// The input as the header of the output names it.
+    pub fn name(&self) -> String {
+        let first = self.files.first().filter(|file| !is_stdin(file));
+        let name = first.map_or("stdin".into(), |file| file.to_string_lossy());
+        format!("{name}{}", if self.files.len() > 1 { " ..." } else { "" })
+    }
+
+    /// Refuses to write over an input file.
+    pub fn protect_from(&self, output: &Path) -> Result<(), Failure> {
+        let target = output.canonicalize().ok().filter(|target| target.is_file());
+        if target.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == target) {
+            return Err(Failure::usage(format_args!(
+                "{} is also an input; name another output",
+                output.display()
+            )));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,24 @@
+//! Completions and man pages, from the same definition as the parser.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::args;
+use super::failure::{Exit, Failure};
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    // The generator panics if it cannot write, so it gets a buffer.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut args::documented_command(), "stablemate", &mut script);
+    io::stdout().write_all(&script)?;
+    Ok(Exit::Finished)
+}
+
+pub fn pages(dir: Option<&Path>) -> Result<Exit, Failure> {
+    match dir {
+        Some(dir) => std::fs::create_dir_all(dir)
+            .and_then(|()| clap_mangen::generate_to(args::documented_command(), dir))?,
+        None => clap_mangen::Man::new(args::documented_command()).render(&mut io::stdout())?,
+    }
+    Ok(Exit::Finished)
+}

@@ -1,0 +1,159 @@
+//! The groups of options that several commands share.
+
+use std::time::Duration;
+
+use stablemate::{Algorithm, Control, Format, Optimization, Print, Search, Simd, Spawn, Style};
+
+use super::failure::Failure;
+use super::progress::When;
+use super::values::{self, OptMode, Project, Quiet, one_of};
+
+/// Which models are sought.
+#[derive(Debug, clap::Args)]
+pub struct Selection {
+    /// One model for each projection: auto, show, project
+    #[arg(long, value_name = "MODE", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    #[arg(value_parser = values::project)]
+    project: Option<Project>,
+    /// With minimize statements: optN lists the optimal models (default), opt ever better ones, enum all with
+    /// their costs, and ignore drops the statements. A bound may follow, as in enum,5,0
+    #[arg(long, value_name = "MODE", value_parser = values::opt_mode, hide_short_help = true)]
+    opt_mode: Option<OptMode>,
+    /// The fastest in practice, or one with a bound on its worst case
+    #[arg(long, value_name = "NAME", default_value = "auto", hide_short_help = true)]
+    #[arg(value_parser = one_of(Algorithm::ALL.iter().map(|&algorithm| (algorithm.name(), algorithm))))]
+    pub algorithm: Algorithm,
+}
+
+impl Selection {
+    pub fn optimization(&self) -> Option<Optimization> {
+        self.opt_mode.as_ref().map(|mode| mode.optimization)
+    }
+
+    /// Refuses what only `auto` can do. `also` is another such option that was given.
+    pub fn validate(&self, also: Option<&str>) -> Result<(), Failure> {
+        let projects = self.project.and_then(|project| project.0).map(|_| "--project");
+        let optimizes =
+            self.optimization().filter(|&mode| mode != Optimization::Ignore).map(|_| "--opt-mode");
+        match projects.or(optimizes).or(also).filter(|_| self.algorithm != Algorithm::Auto) {
+            Some(option) => Err(Failure::usage(format_args!("{option} works only with `--algorithm auto`"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn apply(&self, mut search: Search) -> Search {
+        if let Some(Project(Some(projection))) = self.project {
+            search = search.project(projection);
+        }
+        if let Some(OptMode { optimization, bound }) = &self.opt_mode {
+            search = search.optimization(*optimization).cost_bound(bound);
+        }
+        search.algorithm(self.algorithm)
+    }
+}
+
+/// How the search runs. None of these changes its models.
+#[derive(Debug, clap::Args)]
+pub struct Execution {
+    /// Workers [default: the cores that may be used]
+    #[arg(short, long, value_name = "N", alias = "parallel-mode", value_parser = values::threads)]
+    pub threads: Option<usize>,
+    /// Stop early, cleanly
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
+    time_limit: Option<Duration>,
+    /// Make a branch a task when a worker is idle, or always
+    #[arg(long, value_name = "WHEN", default_value = "demand", hide_short_help = true)]
+    #[arg(value_parser = one_of([("demand", Spawn::Demand), ("eager", Spawn::Eager)]))]
+    spawn: Spawn,
+    /// Force an instruction set
+    #[arg(long, value_name = "KERNEL", default_value = "auto", hide_short_help = true)]
+    #[arg(value_parser = one_of([
+        ("auto", Simd::Auto),
+        ("avx512", Simd::Avx512),
+        ("avx2", Simd::Avx2),
+        ("portable", Simd::Portable),
+    ]))]
+    simd: Simd,
+    /// Verify each model by the definition before it is printed
+    #[arg(long, hide_short_help = true)]
+    check: bool,
+    /// Show progress on standard error: a bar on a terminal, elsewhere an occasional line
+    #[arg(long, value_name = "WHEN", default_value = "auto", hide_short_help = true)]
+    pub progress: When,
+}
+
+impl Execution {
+    /// As in clasp, a time limit of 0 is none.
+    pub fn control(&self) -> Control {
+        self.time_limit.filter(|limit| !limit.is_zero()).map_or_else(Control::new, Control::with_time_limit)
+    }
+
+    pub fn apply(&self, search: Search) -> Search {
+        search.threads(self.threads.unwrap_or(0)).spawn(self.spawn).simd(self.simd).check(self.check)
+    }
+}
+
+/// What the output looks like.
+#[derive(Debug, clap::Args)]
+pub struct Appearance {
+    /// clasp (default), lines, jsonl or csv
+    #[arg(long, hide_possible_values = true, value_parser = one_of([
+        ("clasp", Format::Clasp),
+        ("lines", Format::Lines),
+        ("jsonl", Format::Jsonl),
+        ("csv", Format::Csv),
+    ]))]
+    format: Option<Format>,
+    /// Print only the summary; -q1 adds the last model
+    #[arg(short, long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
+    #[arg(value_parser = values::quiet)]
+    quiet: Option<Quiet>,
+    /// Add measures of work and a checksum of the models to the summary
+    #[arg(short, long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    #[arg(hide_short_help = true)]
+    stats: Option<String>,
+    /// clasp's variants: 0 text, 1 competition, 2 JSON, 3 nothing
+    #[arg(long, value_name = "N", hide_short_help = true, hide_possible_values = true, value_parser = one_of([
+        ("0", Format::Clasp),
+        ("1", Format::Competition),
+        ("2", Format::Json),
+        ("3", Format::Nothing),
+    ]))]
+    outf: Option<Format>,
+    /// With 0, print only the models and the result
+    #[arg(short = 'V', long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
+    #[arg(hide_short_help = true)]
+    verbose: Option<u8>,
+    /// Put this between the atoms of clasp's text
+    #[arg(long, value_name = "TEXT", value_parser = values::separator, hide_short_help = true)]
+    out_ifs: Option<String>,
+    /// Write each atom of clasp's text like this, with %0 for the atom
+    #[arg(long, value_name = "TEXT", value_parser = values::atom_format, hide_short_help = true)]
+    out_atomf: Option<(String, String)>,
+    /// Leave names that start with an underscore out of clasp's formats
+    #[arg(long, hide_short_help = true)]
+    out_hide_aux: bool,
+}
+
+impl Appearance {
+    pub fn style(&self, input: String) -> Result<Style, Failure> {
+        let format = self.format.unwrap_or_default();
+        let varies_clasp =
+            self.outf.is_some() || self.out_ifs.is_some() || self.out_atomf.is_some() || self.out_hide_aux;
+        if format != Format::Clasp && varies_clasp {
+            return Err(Failure::usage(
+                "--outf and --out-* are variants of `--format clasp`, and go with no other",
+            ));
+        }
+        let mut style = Style::from(self.outf.unwrap_or(format));
+        let print = if style.format == Format::Competition { Print::Last } else { Print::All };
+        (style.print, style.costs) = self.quiet.map_or((print, true), |quiet| (quiet.models, quiet.costs));
+        style.statistics = self.stats.as_ref().is_some_and(|level| level != "0");
+        style.verbose = self.verbose != Some(0);
+        style.separator = self.out_ifs.clone().unwrap_or(style.separator);
+        style.around_atoms.clone_from(&self.out_atomf);
+        style.hide_auxiliary = self.out_hide_aux;
+        style.input = input;
+        Ok(style)
+    }
+}

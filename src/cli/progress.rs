@@ -1,0 +1,183 @@
+//! Progress on standard error: a bar on a terminal, and elsewhere an occasional plain line.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use num_traits::ToPrimitive;
+use stablemate::{BigUint, Progress, Stage};
+
+use super::failure::tell;
+
+/// A run that is shorter than this shows no bar unless it is asked for.
+const MOMENT: Duration = Duration::from_millis(500);
+const REDRAW: Duration = Duration::from_millis(100);
+/// Lines come at doubling intervals between these two.
+const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(300));
+/// The columns that are kept for the text, so that the bar does not jitter.
+const TEXT_COLUMNS: usize = 50;
+/// The bar is left out if it would be narrower than the first, and is never wider than the second.
+const BAR_COLUMNS: (usize, usize) = (8, 60);
+const BAR_STEPS: u64 = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum When {
+    Auto,
+    Always,
+    Never,
+}
+
+pub struct Meter {
+    when: When,
+    is_terminal: bool,
+    /// When to show the progress next. There is none to show before the search and after it.
+    due: Option<Instant>,
+    line_interval: Duration,
+    bar: Option<ProgressBar>,
+    /// The first report of the current stage. Rates are measured from it, since a run may have been resumed.
+    origin: Option<(Instant, Progress)>,
+}
+
+impl Meter {
+    pub fn new(when: When) -> Self {
+        let is_terminal =
+            io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        Self { when, is_terminal, due: None, line_interval: LINE_INTERVALS.0, bar: None, origin: None }
+    }
+
+    pub fn hide(&mut self) {
+        self.when = When::Never;
+    }
+
+    pub fn start(&mut self) {
+        let delay = match self.when {
+            When::Auto if self.is_terminal => Some(MOMENT),
+            When::Always => Some(REDRAW),
+            When::Auto | When::Never => None,
+        };
+        self.due = delay.map(|delay| Instant::now() + delay);
+    }
+
+    pub fn show(&mut self, progress: &Progress) {
+        let Some(due) = self.due else { return };
+        let now = Instant::now();
+        if self.origin.as_ref().is_none_or(|(_, origin)| origin.stage != progress.stage) {
+            self.origin = Some((now, progress.clone()));
+        }
+        if now < due {
+            return;
+        }
+        let fields = self.fields(progress);
+        if self.is_terminal {
+            self.draw(progress.share, fields);
+            self.due = Some(now + REDRAW);
+        } else {
+            tell("progress", fields.join(", "));
+            self.due = Some(now + self.line_interval);
+            self.line_interval = (2 * self.line_interval).min(LINE_INTERVALS.1);
+        }
+    }
+
+    fn draw(&mut self, share: f64, mut fields: Vec<String>) {
+        let columns = usize::from(console::Term::stderr().size().1);
+        let bar_columns = columns.saturating_sub(TEXT_COLUMNS + "[] ".len()).min(BAR_COLUMNS.1);
+        let (template, text_columns) = if bar_columns < BAR_COLUMNS.0 {
+            ("{wide_msg}".to_owned(), columns)
+        } else {
+            (format!("[{{bar:{bar_columns}}}] {{wide_msg}}"), columns - bar_columns - "[] ".len())
+        };
+        while fields.len() > 1 && fields.join("  ").len() > text_columns {
+            fields.pop();
+        }
+        // Given a terminal of our choosing, indicatif does not hide the bar for reasons of its own.
+        let target = || ProgressDrawTarget::term_like(Box::new(console::Term::buffered_stderr()));
+        let bar = self.bar.get_or_insert_with(|| ProgressBar::with_draw_target(Some(BAR_STEPS), target()));
+        bar.set_style(
+            ProgressStyle::with_template(&template).expect("the templates are valid").progress_chars("=> "),
+        );
+        bar.set_message(fields.join("  "));
+        bar.set_position((share * BAR_STEPS as f64) as u64);
+    }
+
+    /// The most telling comes first, since a narrow terminal drops the last.
+    fn fields(&self, progress: &Progress) -> Vec<String> {
+        let mut fields = match (progress.stage, &progress.costs) {
+            (Stage::Preparing, _) => return vec!["preparing".to_owned()],
+            (Stage::Optimizing, None) => vec!["optimizing".to_owned(), "no model yet".to_owned()],
+            (Stage::Optimizing, Some(costs)) => vec!["optimizing".to_owned(), format!("best {costs:?}")],
+            _ => vec![format!("{} models", many(&progress.models))],
+        };
+        fields.insert(0, format!("{:4.1}%", (progress.share * 1000.0).floor() / 10.0));
+        if let Some((since, origin)) = self.origin.as_ref().filter(|_| progress.stage == Stage::Searching) {
+            let seconds = since.elapsed().as_secs_f64();
+            if progress.share > origin.share && progress.share < 1.0 {
+                let left = seconds * (1.0 - progress.share) / (progress.share - origin.share);
+                fields.push(format!("{} left", span(left)));
+            }
+            if progress.models > origin.models {
+                let milliseconds = (seconds * 1000.0).max(1.0) as u64;
+                fields.push(format!(
+                    "{}/s",
+                    many(&((&progress.models - &origin.models) * 1000u32 / milliseconds))
+                ));
+            }
+        }
+        fields
+    }
+
+    /// Takes the bar away for `write`. It comes back when it is next due.
+    pub fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+        write()
+    }
+
+    pub fn end(&mut self, progress: &Progress) {
+        if self.due.take().is_some() && !self.is_terminal {
+            tell("progress", self.fields(progress).join(", "));
+        }
+        self.aside(|| ());
+    }
+}
+
+/// A number in three digits and a unit.
+fn many(number: &BigUint) -> String {
+    let digits = number.to_string();
+    let Some(unit) = ["", "k", "M", "G", "T"].get((digits.len() - 1) / 3) else {
+        return format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1);
+    };
+    match digits.len() % 3 {
+        _ if number.to_u64().is_some_and(|small| small < 10_000) => digits,
+        0 => format!("{} {unit}", &digits[..3]),
+        whole => format!("{}.{} {unit}", &digits[..whole], &digits[whole..3]),
+    }
+}
+
+fn span(seconds: f64) -> String {
+    const YEAR: f64 = 365.25 * 86_400.0;
+    match seconds {
+        ..100.0 => format!("{:.0} s", seconds.ceil()),
+        100.0..6000.0 => format!("{:.0} min", seconds / 60.0),
+        6000.0..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ if seconds < 2.0 * YEAR => format!("{:.0} days", seconds / 86_400.0),
+        _ if seconds < 1e4 * YEAR => format!("{:.0} years", seconds / YEAR),
+        _ => format!("{:.0e} years", seconds / YEAR),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_stay_short() {
+        let numbers = [0u128, 9_999, 12_345, 999_999, 1_234_567, 10u128.pow(15) - 1, 3 * 10u128.pow(21)];
+        let texts = ["0", "9999", "12.3 k", "999 k", "1.23 M", "999 T", "3.00e21"];
+        assert_eq!(numbers.map(|number| many(&number.into())), texts);
+        assert_eq!(
+            [0.2, 130.0, 7200.0, 1e6, 1e20].map(span),
+            ["1 s", "2 min", "2.0 h", "12 days", "3e12 years"]
+        );
+    }
+}

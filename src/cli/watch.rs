@@ -1,0 +1,182 @@
+//! A thread that watches over a run: it turns signals and a closed pipe into a clean stop, draws the
+//! progress, and ends a stopped run whose reader has stalled.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{self, RecvTimeoutError, Sender};
+use parking_lot::Mutex;
+use signal_hook::consts::signal::*;
+use stablemate::{Control, Outcome, Program, Search};
+
+use super::failure::{Exit, Failure, tell};
+use super::input::Input;
+use super::options::Execution;
+use super::progress::Meter;
+use super::stream::Pipe;
+
+const TICK: Duration = Duration::from_millis(20);
+/// A stopped run makes more room in its pipe after this long, when the library has ceased to add to it.
+const WIDEN_AFTER: Duration = Duration::from_millis(100);
+/// It gives up on a reader that takes nothing for this long.
+const STALL_LIMIT: Duration = Duration::from_secs(3);
+/// A Ctrl-C this long after the stop ends the process at once. An earlier one may be the first one again,
+/// since a wrapper often passes on a signal that the whole process group has had.
+const INSIST_AFTER: Duration = Duration::from_secs(1);
+
+/// Schedulers warn of a time limit with the last three.
+#[cfg(unix)]
+const STOP_SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
+#[cfg(not(unix))]
+const STOP_SIGNALS: &[i32] = &[SIGINT, SIGTERM];
+
+pub struct Watch {
+    pub shared: Arc<Shared>,
+    /// Dropping the sender ends the thread.
+    thread: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+/// The flags guard no other data, so relaxed ordering suffices.
+pub struct Shared {
+    pub control: Control,
+    pub meter: Mutex<Meter>,
+    /// The pipe that the models go to, if they go to one.
+    pub pipe: Mutex<Option<Pipe>>,
+    /// When the write that is under way began.
+    pub writing_since: Mutex<Option<Instant>>,
+    pub has_lost_reader: AtomicBool,
+    signalled: Arc<AtomicBool>,
+    interrupted: Arc<AtomicBool>,
+    like_clasp: bool,
+}
+
+impl Watch {
+    pub fn start(execution: &Execution, like_clasp: bool) -> Result<Self, Failure> {
+        let shared = Arc::new(Shared {
+            control: execution.control(),
+            meter: Mutex::new(Meter::new(execution.progress)),
+            pipe: Mutex::default(),
+            writing_since: Mutex::default(),
+            has_lost_reader: AtomicBool::new(false),
+            signalled: Arc::default(),
+            interrupted: Arc::default(),
+            like_clasp,
+        });
+        let fault = |error| Failure::new(Exit::Fault, format_args!("cannot watch for signals: {error}"));
+        for &signal in STOP_SIGNALS {
+            signal_hook::flag::register(signal, shared.signalled.clone()).map_err(fault)?;
+        }
+        signal_hook::flag::register(SIGINT, shared.interrupted.clone()).map_err(fault)?;
+        // With a handler, passing the limit on file sizes is a failed write and not the end of the process.
+        #[cfg(unix)]
+        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(fault)?;
+        let (alive, ended) = channel::bounded(0);
+        let watched = shared.clone();
+        let thread = thread::Builder::new().spawn(move || {
+            let mut stopped = None;
+            while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                watched.look(&mut stopped);
+            }
+        });
+        Ok(Self { shared, thread: Some((alive, thread.map_err(fault)?)) })
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.shared.control
+    }
+
+    /// Reads the input, unless the run is stopped first: a pipe or a grounder can take for ever.
+    pub fn load(&self, input: &Input) -> Result<Result<Program, Outcome>, Failure> {
+        let (sender, loaded) = channel::bounded(1);
+        let input = input.clone();
+        let fault = |error| Failure::new(Exit::Fault, format_args!("cannot read the input: {error}"));
+        thread::Builder::new()
+            .spawn(move || drop(sender.send(input.load())))
+            .map_err(|error| fault(error.to_string()))?;
+        loop {
+            // Ctrl-C also ends the grounder, whose failure is then no news.
+            match (loaded.recv_timeout(TICK), self.shared.stopped()) {
+                (Ok(Ok(program)), _) => return Ok(Ok(program)),
+                (_, Some(outcome)) => return Ok(Err(outcome)),
+                (Ok(Err(failure)), None) => return Err(failure),
+                (Err(RecvTimeoutError::Timeout), None) => {}
+                (Err(RecvTimeoutError::Disconnected), None) => {
+                    return Err(fault("the reader panicked".into()));
+                }
+            }
+        }
+    }
+
+    /// Puts `search` under this watch, and starts to show its progress.
+    pub fn attach(&self, search: Search) -> Search {
+        self.shared.meter.lock().start();
+        let shared = self.shared.clone();
+        search
+            .control(self.control())
+            .on_notice(move |notice| shared.meter.lock().aside(|| tell("note", notice)))
+    }
+
+    /// Clears the bar, so that messages can follow.
+    pub fn end_progress(&self) {
+        self.shared.meter.lock().end(&self.control().progress());
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        if let Some((alive, thread)) = self.thread.take() {
+            drop(alive);
+            // A panic of the thread has been printed, and has not touched the result.
+            let _ = thread.join();
+        }
+        self.end_progress();
+    }
+}
+
+impl Shared {
+    fn stopped(&self) -> Option<Outcome> {
+        if self.signalled.load(Ordering::Relaxed) {
+            self.control.cancel();
+        }
+        self.control.stopped()
+    }
+
+    fn look(&self, stopped: &mut Option<Instant>) {
+        if self.pipe.lock().as_ref().is_some_and(Pipe::has_lost_reader) {
+            self.has_lost_reader.store(true, Ordering::Relaxed);
+            self.control.cancel();
+        }
+        let is_interrupted = self.interrupted.swap(false, Ordering::Relaxed);
+        if self.stopped().is_none() {
+            // A write to the terminal holds the meter, and may be blocked.
+            if let Some(mut meter) = self.meter.try_lock() {
+                meter.show(&self.control.progress());
+            }
+            return;
+        }
+        let stopped = *stopped.get_or_insert_with(Instant::now);
+        if stopped.elapsed() >= WIDEN_AFTER {
+            self.pipe.lock().iter().for_each(Pipe::widen);
+        }
+        if is_interrupted && stopped.elapsed() >= INSIST_AFTER {
+            self.abandon("interrupted again");
+        }
+        if self.writing_since.lock().is_some_and(|since| since.max(stopped).elapsed() >= STALL_LIMIT) {
+            self.abandon("the reader takes no more");
+        }
+    }
+
+    fn abandon(&self, reason: &str) -> ! {
+        // Standard error may be the very pipe or terminal that has stalled.
+        let message = format!("{reason}, so the output ends without its last models and its summary");
+        let (sender, told) = channel::bounded(1);
+        let _ = thread::Builder::new().spawn(move || {
+            tell("stopped", message);
+            let _ = sender.send(());
+        });
+        let _ = told.recv_timeout(WIDEN_AFTER);
+        std::process::exit(Exit::Stopped.code(self.like_clasp).into())
+    }
+}

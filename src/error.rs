@@ -1,0 +1,143 @@
+//! What can go wrong once a program has been read.
+
+use std::any::Any;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{ClassError, ProgramError};
+
+/// Why a search, a checkpoint or a job failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The options do not go together, or this machine cannot meet them.
+    #[error("{0}")]
+    Options(String),
+    /// An assumption does not fit the program.
+    #[error(transparent)]
+    Program(#[from] ProgramError),
+    /// The program is outside the class of the chosen algorithm.
+    #[error(transparent)]
+    Class(#[from] ClassError),
+    /// A file of a checkpoint or a job is missing or unreadable.
+    #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// Models, a checkpoint or a job could not be written.
+    #[error("cannot write {}: {source}", path.as_deref().unwrap_or(Path::new("the output")).display())]
+    #[non_exhaustive]
+    Write {
+        /// The file, unless it was a stream.
+        path: Option<PathBuf>,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A checkpoint, its output or a job cannot be used. No file has been changed.
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    Refused {
+        /// The file or directory.
+        path: PathBuf,
+        /// Why not.
+        reason: Refusal,
+    },
+    /// These parts of a job have work left, so it cannot be merged.
+    #[error("the job has unfinished parts: {}\nhelp: run them, and merge again", ranges(.0))]
+    Unfinished(Vec<usize>),
+    /// The system would not start the threads.
+    #[error("cannot start the threads: {0}\nhelp: ask for fewer")]
+    Threads(String),
+    /// A model failed its check against the definition. This is a bug in this crate.
+    #[error(
+        "a model failed its check: {0}\nhelp: this is a bug in stablemate; please report it with the input"
+    )]
+    Check(String),
+    /// A worker panicked, in this crate or in a callback.
+    #[error("a worker panicked, so models may be missing: {0}")]
+    Panic(String),
+}
+
+/// Why stored work cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The file is not what was stored.
+    #[error("the file is damaged: {0}\nhelp: restore it from a copy, or start afresh under another name")]
+    Damaged(String),
+    /// The file has this version of its format, which came after this release.
+    #[error("this is version {0} of the format, from a later release\nhelp: upgrade stablemate")]
+    Newer(u32),
+    /// The checkpoint belongs to another program.
+    #[error("this checkpoint is for another program\nhelp: give the same input, or name another checkpoint")]
+    OtherProgram,
+    /// The checkpoint was made with other options.
+    #[error(
+        "this checkpoint was made with other options: {option} was `{stored}` and is now `{given}`\n\
+         help: give the same options, or name another checkpoint"
+    )]
+    #[non_exhaustive]
+    OtherOptions {
+        /// The first option that differs.
+        option: String,
+        /// Its value in the checkpoint.
+        stored: String,
+        /// Its value now.
+        given: String,
+    },
+    /// The output has lost models that the checkpoint counts on.
+    #[error(
+        "the output has {found} bytes, but its checkpoint records {recorded}\n\
+         help: restore the output, or start afresh under another name"
+    )]
+    #[non_exhaustive]
+    ShortOutput {
+        /// Its length when the checkpoint was saved.
+        recorded: u64,
+        /// Its length now.
+        found: u64,
+    },
+    /// The output is not the one that was written with the checkpoint.
+    #[error("this is not the output that goes with the checkpoint\nhelp: name the output of the earlier run")]
+    OtherOutput,
+    /// Another process is working on it.
+    #[error("another process is working on this\nhelp: wait for it, or stop it with SIGTERM")]
+    Busy,
+    /// A job cannot be made in a directory that holds files.
+    #[error("the directory is not empty\nhelp: name a new directory for the job")]
+    Occupied,
+}
+
+impl Error {
+    pub(crate) fn panic(payload: &(dyn Any + Send)) -> Self {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        Self::Panic(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned())
+    }
+
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |source| Self::Read { path: path.to_owned(), source }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |source| Self::Write { path: Some(path.to_owned()), source }
+    }
+}
+
+impl Refusal {
+    pub(crate) fn at(self, path: &Path) -> Error {
+        Error::Refused { path: path.to_owned(), reason: self }
+    }
+}
+
+/// Writes rising numbers as a scheduler takes an array: `0-3,7`.
+fn ranges(numbers: &[usize]) -> String {
+    let runs = numbers.chunk_by(|low, high| low + 1 == *high).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    });
+    runs.collect::<Vec<_>>().join(",")
+}

@@ -1,0 +1,22 @@
+//! From records of models to bytes in a file or a stream.
+//!
+//! Workers do all the rendering and compressing, a batch at a time. What is left for the one consumer is
+//! to call `write`.
+
+mod compress;
+mod document;
+mod record;
+mod render;
+mod sink;
+mod style;
+mod summary;
+mod text;
+
+pub(crate) use compress::{Compression, Packer};
+pub(crate) use record::{Layout, set_bits};
+pub(crate) use render::{Printer, Render};
+pub use sink::Destination;
+pub(crate) use sink::Sink;
+pub use style::{Format, Print, Style};
+pub(crate) use summary::Details;
+pub use summary::{Consequences, Summary};

@@ -1,0 +1,111 @@
+//! The thread outside the pool. It passes batches on in the order of their numbers, and takes the cuts.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{Receiver, Sender};
+
+use super::{Buffer, Consumer, Shared};
+use crate::Error;
+
+const TICK: Duration = Duration::from_millis(20);
+/// How often to look whether all workers have parked. A slice takes about as long.
+const PAUSE_POLL: Duration = Duration::from_micros(200);
+/// After a stop, batches are written for this long. A slower reader loses the rest, unless a cut needs them.
+const LAST_WRITES: Duration = Duration::from_millis(50);
+
+pub(super) enum Message {
+    Batch(Batch),
+    /// All tasks have ended.
+    End,
+}
+
+pub(super) struct Batch {
+    pub first: u64,
+    pub models: usize,
+    pub checksum: u64,
+    pub buffer: Buffer,
+}
+
+/// Puts batches back in order. It never holds more than the stock of buffers.
+struct Sorter<'s> {
+    next: u64,
+    early: BTreeMap<u64, Batch>,
+    recycle: &'s Sender<Buffer>,
+    ended: bool,
+}
+
+impl Sorter<'_> {
+    fn take(&mut self, message: Message, shared: &Shared, consumer: &mut dyn Consumer) -> Result<(), Error> {
+        match message {
+            Message::End => self.ended = true,
+            Message::Batch(batch) if batch.models == 0 => self.give_back(batch.buffer),
+            Message::Batch(batch) => _ = self.early.insert(batch.first, batch),
+        }
+        while let Some(batch) = self.early.remove(&self.next) {
+            if shared.driver.cut_interval.is_none() && shared.driver.control.stopped_for() > LAST_WRITES {
+                shared.ledger.lose_models();
+            } else {
+                consumer.write(batch.buffer.bytes())?;
+                shared.ledger.book_models(batch.models, batch.checksum);
+            }
+            self.next += batch.models as u64;
+            self.give_back(batch.buffer);
+        }
+        Ok(())
+    }
+
+    fn give_back(&self, buffer: Buffer) {
+        self.recycle.send(buffer).expect("the stock outlives the consumer");
+    }
+}
+
+pub(super) fn consume(
+    shared: &Shared,
+    consumer: &mut dyn Consumer,
+    first_number: u64,
+    inbox: &Receiver<Message>,
+    recycle: &Sender<Buffer>,
+) -> Result<(), Error> {
+    let mut sorter = Sorter { next: first_number, early: BTreeMap::new(), recycle, ended: false };
+    let has_failed = || shared.fault.lock().is_some();
+    let schedule_cut =
+        || shared.driver.cut_interval.and_then(|interval| Instant::now().checked_add(interval));
+    let (mut next_tick, mut next_cut) = (Instant::now(), schedule_cut());
+    while !sorter.ended && !has_failed() {
+        let wake = match next_cut {
+            _ if shared.register.is_pausing() => Instant::now() + PAUSE_POLL,
+            Some(cut) => cut.min(next_tick),
+            None => next_tick,
+        };
+        if let Ok(message) = inbox.recv_deadline(wake) {
+            sorter.take(message, shared, consumer)?;
+        }
+        let now = Instant::now();
+        if now >= next_tick || sorter.ended {
+            next_tick = now + TICK;
+            if !consumer.tick(&shared.ledger.totals())? {
+                shared.halt();
+            }
+        }
+        if sorter.ended || next_cut.is_none_or(|cut| now < cut) {
+            continue;
+        }
+        shared.register.pause();
+        let Some(open) = shared.register.cut() else { continue };
+        // Each task has sent all its models before it parked.
+        inbox.try_iter().try_for_each(|message| sorter.take(message, shared, consumer))?;
+        if !consumer.tick(&shared.ledger.totals())? {
+            shared.halt();
+        }
+        // A search that is ending may have dropped models, or the work of a failed task.
+        let is_whole = !shared.is_stopping() && !has_failed() && !shared.ledger.has_lost_models();
+        // The workers go on while the cut is stored: nothing more is written until then.
+        shared.register.resume();
+        if is_whole {
+            consumer.cut(open)?;
+        }
+        next_cut = schedule_cut();
+    }
+    Ok(())
+}

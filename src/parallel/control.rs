@@ -1,0 +1,141 @@
+//! Watching and stopping a search from another thread.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use num_bigint::BigUint;
+use parking_lot::Mutex;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Nothing is left to search.
+    Complete,
+    /// It has found as many models as were asked for.
+    Limit,
+    /// It was cancelled, or the taker of its models wanted no more.
+    Cancelled,
+    /// Its time ran out.
+    TimeLimit,
+}
+
+impl Outcome {
+    /// Whether the search did all that was asked of it.
+    pub fn is_finished(self) -> bool {
+        matches!(self, Self::Complete | Self::Limit)
+    }
+}
+
+/// What a search is busy with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Simplifying the program.
+    #[default]
+    Preparing,
+    /// Looking for the least cost.
+    Optimizing,
+    /// Listing or counting models, or narrowing down consequences.
+    Searching,
+}
+
+/// How far a search has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the search is busy with.
+    pub stage: Stage,
+    /// The models so far, with those of earlier runs from the same checkpoint.
+    pub models: BigUint,
+    /// The share of this stage that is done, from 0 to 1. For the branching algorithms it is an estimate.
+    pub share: f64,
+    /// The least cost so far, highest priority first.
+    pub costs: Option<Vec<i64>>,
+}
+
+/// A handle to cancel a search and to watch its progress. Clones refer to the same search.
+///
+/// ```
+/// use stablemate::{Control, Outcome, Program, Search};
+///
+/// let control = Control::new();
+/// let search = Search::new(Program::new()).control(&control);
+/// control.cancel(); // usually from another thread
+/// assert_eq!(search.count()?.outcome, Outcome::Cancelled);
+/// assert_eq!(control.progress().share, 0.0);
+/// # Ok::<(), stablemate::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Control(Arc<State>);
+
+#[derive(Debug)]
+struct State {
+    created: Instant,
+    time_limit: Option<Duration>,
+    stop: OnceLock<(Outcome, Instant)>,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    /// A handle without a time limit.
+    pub fn new() -> Self {
+        Self::limited(None)
+    }
+
+    /// A handle that stops its search when `limit` has passed, counted from now.
+    pub fn with_time_limit(limit: Duration) -> Self {
+        Self::limited(Some(limit))
+    }
+
+    fn limited(time_limit: Option<Duration>) -> Self {
+        let created = Instant::now();
+        Self(Arc::new(State { created, time_limit, stop: OnceLock::new(), progress: Mutex::default() }))
+    }
+
+    /// Asks the search to stop on a whole model, which takes it a few milliseconds. This cannot be undone.
+    pub fn cancel(&self) {
+        self.stop(Outcome::Cancelled);
+    }
+
+    /// Why the search has to stop, if it has to.
+    pub fn stopped(&self) -> Option<Outcome> {
+        if self.0.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
+            self.stop(Outcome::TimeLimit);
+        }
+        self.0.stop.get().map(|&(outcome, _)| outcome)
+    }
+
+    /// How far the search had come a few milliseconds ago.
+    pub fn progress(&self) -> Progress {
+        self.0.progress.lock().clone()
+    }
+
+    fn stop(&self, outcome: Outcome) {
+        self.0.stop.get_or_init(|| (outcome, Instant::now()));
+    }
+
+    /// Like [`Self::stopped`], without a look at the clock.
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.0.stop.get().is_some()
+    }
+
+    /// The time since this handle was made.
+    pub fn elapsed(&self) -> Duration {
+        self.0.created.elapsed()
+    }
+
+    pub(super) fn stopped_for(&self) -> Duration {
+        self.0.stop.get().map_or(Duration::ZERO, |(_, since)| since.elapsed())
+    }
+
+    pub(crate) fn publish(&self, progress: Progress) {
+        *self.0.progress.lock() = progress;
+    }
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,41 @@
+//! What a user should know, though nothing is wrong. The library never prints, so it hands these over.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+/// A remark on a search, for [`Search::on_notice`](crate::Search::on_notice). It displays as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// The projection leaves out shown names that start with `_`, such as this one.
+    UnprojectedName(String),
+    /// The run goes on from a checkpoint that accounts for this many models.
+    Resumed(BigUint),
+    /// The last run wrote to a stream and did not stop cleanly. What it wrote after this many models may be
+    /// written again.
+    MayRepeat(BigUint),
+    /// The checkpoint is of a run that has finished.
+    AlreadyFinished,
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnprojectedName(name) => write!(
+                f,
+                "the projection leaves out shown names that start with an underscore, such as `{name}`, as \
+                 clasp's does; name them in `#project` to keep them"
+            ),
+            Self::Resumed(models) => write!(f, "resuming from the checkpoint, after {models} models"),
+            Self::MayRepeat(models) => write!(
+                f,
+                "the last run did not stop cleanly, so the models that were printed after the first {models} \
+                 may repeat; an output file would have each once"
+            ),
+            Self::AlreadyFinished => {
+                f.write_str("the checkpoint is of a finished run, so there is nothing to do")
+            }
+        }
+    }
+}

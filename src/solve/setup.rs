@@ -1,0 +1,147 @@
+//! What the options of a search come to for its program.
+
+use std::sync::Arc;
+
+use super::inspect::Lens;
+use super::{Notice, Optimization, Projection, Search};
+use crate::output::Layout;
+use crate::parallel::{Control, ThreadPool, new_pool};
+use crate::program::{Atom, Program};
+use crate::{Algorithm, Error};
+
+/// What is wanted of each model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// Nothing, not even a visit.
+    Count,
+    /// Its key.
+    Visit,
+    /// Its shown atoms.
+    Print,
+    /// All its atoms.
+    Inspect,
+}
+
+pub(crate) struct Setup<'s> {
+    pub search: &'s Search,
+    pub purpose: Purpose,
+    /// [`Optimization::Ignore`] if the program has no costs.
+    pub optimization: Optimization,
+    pub layout: Layout,
+    pub control: Control,
+    pub pool: Arc<ThreadPool>,
+    /// For the phase that lists.
+    pub lens: Lens,
+    /// In rising order.
+    pub projection: Option<Vec<Atom>>,
+    /// The output statements that can be consequences.
+    pub candidates: Vec<usize>,
+}
+
+impl<'s> Setup<'s> {
+    pub fn new(search: &'s Search, purpose: Purpose) -> Result<Self, Error> {
+        let Search { program, query, check, tuning, .. } = search;
+        let is_auto = query.algorithm == Algorithm::Auto;
+        if !is_auto && (query.projection.is_some() || query.consequences.is_some()) {
+            let name = query.algorithm;
+            return Err(Error::Options(format!(
+                "`{name}` can neither project nor find consequences; use `auto`"
+            )));
+        }
+        if tuning.simd.resolve().is_none() {
+            let name = format!("{:?}", tuning.simd).to_uppercase();
+            return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
+        }
+        let must_visit = !is_auto || *check || query.limit.is_some() || query.consequences.is_some();
+        let optimization = match query.optimization {
+            _ if program.costs().len() == 0 => Optimization::Ignore,
+            Optimization::Improving if query.consequences.is_some() => Optimization::Optimal,
+            optimization => optimization,
+        };
+        let purpose = if purpose == Purpose::Count && must_visit { Purpose::Visit } else { purpose };
+        let priorities = match optimization {
+            Optimization::Ignore => 0,
+            _ => program.costs().len(),
+        };
+        // `auto` keeps to a bound by itself, and the costs of an optimal model are known.
+        let reports_costs = optimization == Optimization::Enumerate && purpose.delivers();
+        let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
+        let lens = Lens::new(program, *check || purpose == Purpose::Inspect, needs_costs);
+        // An estimate of consequences stands for many models, which have one cost only if they are optimal.
+        let is_estimate = query.consequences.is_some();
+        let priorities = if is_estimate && optimization == Optimization::Enumerate { 0 } else { priorities };
+        let layout = Layout {
+            columns: program.shown().len(),
+            row_words: lens.view.row_words(),
+            priorities,
+            is_estimate,
+        };
+        Ok(Self {
+            search,
+            purpose,
+            optimization,
+            layout: if purpose == Purpose::Inspect { layout } else { layout.shown_only() },
+            control: search.control.clone().unwrap_or_default(),
+            pool: search.pool.clone().map_or_else(|| new_pool(search.threads).map(Arc::new), Ok)?,
+            lens,
+            projection: query.projection.filter(|_| !is_estimate).map(|mode| projected_atoms(search, mode)),
+            candidates: if is_estimate { candidates(program, query.projection) } else { Vec::new() },
+        })
+    }
+
+    /// The bound on the costs of the models that are listed, given the optimum if there is one.
+    pub fn cost_bound<'a>(&'a self, optimum: Option<&'a [i64]>) -> Option<&'a [i64]> {
+        let given = &self.search.query.cost_bound;
+        let given = &given[..given.len().min(self.search.program.costs().len())];
+        optimum.or(Some(given)).filter(|bound| !bound.is_empty() && self.optimization != Optimization::Ignore)
+    }
+}
+
+impl Purpose {
+    pub fn delivers(self) -> bool {
+        matches!(self, Self::Print | Self::Inspect)
+    }
+}
+
+/// The atoms of the projection statements in rising order, if `mode` means those.
+fn declared_atoms(program: &Program, mode: Projection) -> Option<Vec<Atom>> {
+    let atoms = match mode {
+        Projection::Auto => program.projection()?,
+        Projection::Shown => return None,
+        Projection::Declared => program.projection().unwrap_or_default(),
+    };
+    Some(sorted(atoms.iter().copied()))
+}
+
+fn projected_atoms(search: &Search, mode: Projection) -> Vec<Atom> {
+    let program = &search.program;
+    declared_atoms(program, mode).unwrap_or_else(|| {
+        let varying = program.shown().enumerate().filter(|(_, shown)| !shown.condition.is_empty());
+        let (left_out, kept): (Vec<_>, Vec<_>) = varying.partition(|(_, shown)| shown.text.starts_with(b"_"));
+        if let Some((_, shown)) = left_out.first() {
+            search.notify(Notice::UnprojectedName(String::from_utf8_lossy(shown.text).into_owned()));
+        }
+        sorted(kept.into_iter().map(|(index, shown)| match shown.condition {
+            [lit] => lit.atom(),
+            _ => program.condition_atom(index),
+        }))
+    })
+}
+
+/// As in clasp, projection statements narrow the consequences even if no projection was asked for.
+fn candidates(program: &Program, mode: Option<Projection>) -> Vec<usize> {
+    let declared = declared_atoms(program, mode.unwrap_or_default());
+    let is_kept = |atom| declared.as_ref().is_none_or(|atoms| atoms.binary_search(&atom).is_ok());
+    let kept = program
+        .shown()
+        .enumerate()
+        .filter(|(_, shown)| shown.condition.iter().all(|lit| is_kept(lit.atom())));
+    kept.map(|(index, _)| index).collect()
+}
+
+pub(super) fn sorted(atoms: impl Iterator<Item = Atom>) -> Vec<Atom> {
+    let mut atoms: Vec<_> = atoms.collect();
+    atoms.sort_unstable();
+    atoms.dedup();
+    atoms
+}

@@ -1,0 +1,118 @@
+//! The consumer of one phase. It keeps the run's position up to date, and passes on the steps of a
+//! refinement, which are too few to need batches and must come in order.
+
+use super::inspect::{Aim, bit};
+use super::{Delivery, Optimization, Position, Setup};
+use crate::Error;
+use crate::output::Consequences;
+use crate::parallel::{Buffer, Consumer, Courier, Delivered, Outcome, Progress, Stage, Totals};
+use crate::program::mix;
+use crate::search::Work;
+
+pub(super) struct Supervisor<'a, 'd, 'k> {
+    setup: &'a Setup<'a>,
+    aim: Aim<'a>,
+    position: &'a mut Position,
+    delivery: &'a mut Delivery<'d, 'k>,
+    /// For the steps. It is made when the first is due.
+    courier: Option<Box<dyn Courier + 'd>>,
+    /// Why no more steps are wanted.
+    pub sated: Option<Outcome>,
+}
+
+impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
+    pub fn new(
+        setup: &'a Setup,
+        aim: Aim<'a>,
+        position: &'a mut Position,
+        delivery: &'a mut Delivery<'d, 'k>,
+    ) -> Self {
+        Self { setup, aim, position, delivery, courier: None, sated: None }
+    }
+
+    fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
+        let Setup { layout, candidates, optimization, .. } = self.setup;
+        match self.aim {
+            Aim::List => Ok(()),
+            Aim::Improve(_) => {
+                self.position.costs = Some(layout.costs(record).collect());
+                self.position.approaches += 1;
+                if *optimization == Optimization::Improving {
+                    self.count_and_deliver(record)
+                } else if self.delivery.approaches && !layout.is_estimate {
+                    self.deliver(self.position.approaches, record)
+                } else {
+                    Ok(())
+                }
+            }
+            Aim::Narrow(_, kind) => {
+                let is_undecided = |column: &usize| bit(record, *column) == (kind == Consequences::Cautious);
+                self.position.undecided = Some(candidates.iter().copied().filter(is_undecided).collect());
+                if self.delivery.estimates { self.count_and_deliver(record) } else { Ok(()) }
+            }
+        }
+    }
+
+    /// Makes a step one of the run's models.
+    pub fn count_and_deliver(&mut self, record: &[u64]) -> Result<(), Error> {
+        let Setup { layout, lens, search, .. } = self.setup;
+        let key =
+            layout.shown_columns(record).fold(0u64, |key, column| key.wrapping_add(lens.view.keys()[column]));
+        let totals = &mut self.position.totals;
+        totals.visited += 1;
+        // Each estimate replaces the last, so that the checksum does not depend on their order.
+        totals.checksum = mix(key).wrapping_add(if layout.is_estimate { 0 } else { totals.checksum });
+        totals.note_model_time();
+        let number = totals.visited;
+        if search.query.limit.is_some_and(|limit| number >= limit.get()) {
+            self.sated = Some(Outcome::Limit);
+        }
+        self.deliver(number, record)
+    }
+
+    fn deliver(&mut self, number: u64, record: &[u64]) -> Result<(), Error> {
+        let Some(couriers) = self.delivery.couriers else { return Ok(()) };
+        let opening = (!self.position.has_printed).then_some(number);
+        let mut bytes = Buffer::default();
+        let courier = self.courier.get_or_insert_with(|| couriers(opening));
+        if let Delivered::Enough(_) = courier.deliver(number, record, &mut bytes)? {
+            self.sated = Some(Outcome::Cancelled);
+        }
+        if self.delivery.streams { self.write(bytes.bytes()) } else { Ok(()) }
+    }
+}
+
+impl Consumer for Supervisor<'_, '_, '_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.position.has_printed = true;
+        self.delivery.sink.write(bytes)
+    }
+
+    fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
+        for record in self.aim.take_steps() {
+            if self.sated.is_none() {
+                self.take_step(&record)?;
+            }
+        }
+        let position = &mut *self.position;
+        if let Aim::List = self.aim {
+            position.totals.clone_from(totals);
+        } else {
+            (position.totals.closed_share, position.totals.statistics) =
+                (totals.closed_share, totals.statistics);
+        }
+        self.setup.control.publish(Progress {
+            stage: if let Aim::Improve(_) = self.aim { Stage::Optimizing } else { Stage::Searching },
+            models: position.totals.models(),
+            share: position.share_done(),
+            costs: position.costs.clone(),
+        });
+        Ok(self.sated.is_none())
+    }
+
+    fn cut(&mut self, open: Vec<Work>) -> Result<(), Error> {
+        self.position.open = open;
+        let Delivery { journal, sink, .. } = self.delivery;
+        journal.as_mut().map_or(Ok(()), |journal| journal.save(self.position, sink.len, false))
+    }
+}
