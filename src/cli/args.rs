@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
-use super::{clasp, count, list};
+use super::{analyze, clasp, count, generate, list};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,6 +56,10 @@ pub struct Arguments {
 pub enum Command {
     /// Print the exact number of models, without listing them
     Count(count::Count),
+    /// Describe a program, and each algorithm's guarantee for it
+    Analyze(analyze::Analyze),
+    /// Write a worst-case or random program
+    Generate(generate::Generate),
     /// Print completions for a shell
     Completions {
         /// The shell

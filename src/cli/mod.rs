@@ -1,9 +1,11 @@
 //! Arguments, progress, messages and exit codes.
 
+mod analyze;
 mod args;
 mod clasp;
 mod count;
 mod failure;
+mod generate;
 mod input;
 mod list;
 mod manual;
@@ -44,6 +46,8 @@ fn run(command: Option<Command>, list: list::List) -> Result<Exit, Failure> {
     match command {
         None => list.run(),
         Some(Command::Count(count)) => count.run(),
+        Some(Command::Analyze(analyze)) => analyze.run(),
+        Some(Command::Generate(generate)) => generate.run(),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Manual { dir }) => manual::pages(dir.as_deref()),
     }

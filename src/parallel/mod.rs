@@ -10,6 +10,8 @@
 
 mod consumer;
 mod control;
+#[cfg(all(test, unix))]
+mod experiments;
 mod ledger;
 mod pool;
 mod register;

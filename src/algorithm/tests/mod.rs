@@ -5,6 +5,7 @@ mod counts;
 mod experiments;
 mod models;
 mod refusals;
+mod threads;
 
 use super::{Algorithm, Plan};
 use crate::input::Loader;
