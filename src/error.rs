@@ -49,6 +49,9 @@ pub enum Error {
     /// These parts of a job have work left, so it cannot be merged.
     #[error("the job has unfinished parts: {}\nhelp: run them, and merge again", ranges(.0))]
     Unfinished(Vec<usize>),
+    /// Making or merging a job was cancelled, or ran out of time, before anything was written.
+    #[error("stopped before anything was written")]
+    Stopped,
     /// The system would not start the threads.
     #[error("cannot start the threads: {0}\nhelp: ask for fewer")]
     Threads(String),
@@ -110,6 +113,15 @@ pub enum Refusal {
     /// A job cannot be made in a directory that holds files.
     #[error("the directory is not empty\nhelp: name a new directory for the job")]
     Occupied,
+    /// The directory holds no job.
+    #[error("this directory holds no job\nhelp: make one with `stablemate split`")]
+    NoJob,
+    /// The job has lost this file.
+    #[error("the job lacks {}\nhelp: restore the file from a copy, or split the program afresh", .0.display())]
+    Incomplete(PathBuf),
+    /// A part cannot be split, since it has no work left.
+    #[error("this part has no work left to split\nhelp: `stablemate status` shows which parts have")]
+    NothingLeft,
 }
 
 impl Error {

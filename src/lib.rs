@@ -31,6 +31,8 @@ mod output;
 
 mod solve;
 
+mod batch;
+
 #[cfg(test)]
 mod testing;
 
@@ -38,6 +40,7 @@ pub use algorithm::{
     Algorithm, Analysis, Bound, Class, ClassError, Groups, Guarantee, RuleCounts, Translation,
     UnknownAlgorithm,
 };
+pub use batch::{Checkpoint, Job, Part, PartState, Product};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
-use super::{analyze, clasp, count, generate, list};
+use super::{analyze, clasp, count, generate, jobs, list};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,6 +60,14 @@ pub enum Command {
     Analyze(analyze::Analyze),
     /// Write a worst-case or random program
     Generate(generate::Generate),
+    /// Make a job of parts for a cluster, or split a part again
+    Split(jobs::Split),
+    /// Run or resume one part of a job
+    Run(jobs::Run),
+    /// Show how far each part of a job has come
+    Status(jobs::Status),
+    /// Print all the models of a finished job
+    Merge(jobs::Merge),
     /// Print completions for a shell
     Completions {
         /// The shell

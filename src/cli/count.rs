@@ -7,7 +7,7 @@ use stablemate::{Optimization, Search, Style, Summary};
 use super::failure::{Exit, Failure, tell, tell_raw};
 use super::input::Input;
 use super::memory::Memory;
-use super::options::{Execution, Selection};
+use super::options::{Execution, Resumption, Selection};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
@@ -18,6 +18,8 @@ pub struct Count {
     selection: Selection,
     #[command(flatten)]
     execution: Execution,
+    #[command(flatten)]
+    resumption: Resumption,
     #[command(flatten)]
     memory: Memory,
     /// Print a summary with measures of work on standard error
@@ -33,11 +35,13 @@ impl Count {
                 "`--opt-mode opt` has no fixed number of models; use optN, enum or ignore",
             ));
         }
-        let watch = Watch::start(&self.execution, false)?;
+        let checkpoint = self.resumption.checkpoint()?;
+        let watch = Watch::start(self.execution.control(), self.execution.progress, false)?;
         let summary = match watch.load(&self.input)? {
             Ok(program) => {
                 let search = self.execution.apply(self.selection.apply(Search::new(program)));
-                watch.attach(search.memory(self.memory.bytes())).count()?
+                let search = watch.attach(search.memory(self.memory.bytes()));
+                checkpoint.map_or_else(|| search.count(), |checkpoint| checkpoint.count(&search))?
             }
             Err(outcome) => Summary::unstarted(outcome, watch.control().elapsed()),
         };

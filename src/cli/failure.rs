@@ -104,7 +104,7 @@ impl From<Error> for Failure {
             Error::Options(_) => Exit::Usage,
             Error::Program(_) | Error::Class(_) | Error::Refused { .. } => Exit::BadInput,
             Error::Read { .. } => Exit::Unreadable,
-            Error::Unfinished(_) => Exit::Stopped,
+            Error::Unfinished(_) | Error::Stopped => Exit::Stopped,
             _ => Exit::Fault,
         };
         Self::new(exit, error)

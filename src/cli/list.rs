@@ -6,7 +6,7 @@ use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search
 
 use super::failure::{Exit, Failure};
 use super::input::Input;
-use super::options::{Appearance, Execution, Selection};
+use super::options::{Appearance, Execution, Resumption, Selection};
 use super::stream::Output;
 use super::watch::Watch;
 use super::{clasp, values};
@@ -31,6 +31,8 @@ pub struct List {
     enum_mode: Option<String>,
     #[command(flatten)]
     execution: Execution,
+    #[command(flatten)]
+    resumption: Resumption,
     /// Take clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as a link named clasp does
     #[arg(long, hide_short_help = true)]
     pub clasp: bool,
@@ -50,7 +52,8 @@ impl List {
         style.like_clasp = self.clasp;
         self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
 
-        let watch = Watch::start(&self.execution, self.clasp)?;
+        let checkpoint = self.resumption.checkpoint()?;
+        let watch = Watch::start(self.execution.control(), self.execution.progress, self.clasp)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
         let program = match watch.load(&self.input) {
             Ok(Ok(program)) => program,
@@ -67,7 +70,10 @@ impl List {
             }
         };
         let search = watch.attach(self.search(program, consequences));
-        let summary = search.write(&style, output.destination())?;
+        let summary = match checkpoint {
+            Some(checkpoint) => checkpoint.write(&search, &style, output.destination())?,
+            None => search.write(&style, output.destination())?,
+        };
         output.finish(&summary)
     }
 

@@ -7,6 +7,7 @@ mod count;
 mod failure;
 mod generate;
 mod input;
+mod jobs;
 mod list;
 mod manual;
 mod memory;
@@ -48,6 +49,10 @@ fn run(command: Option<Command>, list: list::List) -> Result<Exit, Failure> {
         Some(Command::Count(count)) => count.run(),
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),
+        Some(Command::Split(split)) => split.run(),
+        Some(Command::Run(run)) => run.run(),
+        Some(Command::Status(status)) => status.run(),
+        Some(Command::Merge(merge)) => merge.run(),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Manual { dir }) => manual::pages(dir.as_deref()),
     }

@@ -1,8 +1,9 @@
 //! The groups of options that several commands share.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use stablemate::{Algorithm, Control, Format, Optimization, Print, Search, Simd, Spawn, Style};
+use stablemate::{Algorithm, Checkpoint, Control, Format, Optimization, Print, Search, Simd, Spawn, Style};
 
 use super::failure::Failure;
 use super::progress::When;
@@ -90,6 +91,38 @@ impl Execution {
 
     pub fn apply(&self, search: Search) -> Search {
         search.threads(self.threads.unwrap_or(0)).spawn(self.spawn).simd(self.simd).check(self.check)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Interval {
+    /// The time between saves of the position [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = values::interval, hide_short_help = true)]
+    checkpoint_every: Option<Duration>,
+}
+
+impl Interval {
+    pub fn get(&self) -> Duration {
+        self.checkpoint_every.unwrap_or(Checkpoint::DEFAULT_INTERVAL)
+    }
+}
+
+/// Where a run keeps its position.
+#[derive(Debug, clap::Args)]
+pub struct Resumption {
+    /// Save the position; the same command resumes
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    interval: Interval,
+}
+
+impl Resumption {
+    pub fn checkpoint(&self) -> Result<Option<Checkpoint>, Failure> {
+        if self.checkpoint.is_none() && self.interval.checkpoint_every.is_some() {
+            return Err(Failure::usage("--checkpoint-every saves nothing without --checkpoint FILE"));
+        }
+        Ok(self.checkpoint.as_ref().map(|path| Checkpoint::new(path).every(self.interval.get())))
     }
 }
 

@@ -39,6 +39,10 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
+pub fn interval(text: &str) -> Result<Duration, &'static str> {
+    Some(seconds(text)?).filter(|interval| !interval.is_zero()).ok_or("expected more than 0 seconds")
+}
+
 /// A bare number is in MiB, as Slurm has it.
 pub fn bytes(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));

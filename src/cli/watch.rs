@@ -13,8 +13,7 @@ use stablemate::{Control, Outcome, Program, Search};
 
 use super::failure::{Exit, Failure, tell};
 use super::input::Input;
-use super::options::Execution;
-use super::progress::Meter;
+use super::progress::{Meter, When};
 use super::stream::Pipe;
 
 const TICK: Duration = Duration::from_millis(20);
@@ -53,10 +52,10 @@ pub struct Shared {
 }
 
 impl Watch {
-    pub fn start(execution: &Execution, like_clasp: bool) -> Result<Self, Failure> {
+    pub fn start(control: Control, progress: When, like_clasp: bool) -> Result<Self, Failure> {
         let shared = Arc::new(Shared {
-            control: execution.control(),
-            meter: Mutex::new(Meter::new(execution.progress)),
+            control,
+            meter: Mutex::new(Meter::new(progress)),
             pipe: Mutex::default(),
             writing_since: Mutex::default(),
             has_lost_reader: AtomicBool::new(false),

@@ -22,7 +22,7 @@ pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};
 pub(crate) use query::Query;
 pub use query::{Optimization, Projection};
-pub(crate) use run::{Delivery, Run};
+pub(crate) use run::{Couriers, Delivery, Run};
 pub(crate) use setup::{Purpose, Setup};
 pub use take::Models;
 
@@ -57,7 +57,7 @@ pub struct Search {
     pool: Option<Arc<ThreadPool>>,
     spawn: Spawn,
     pub(crate) tuning: Tuning,
-    check: bool,
+    pub(crate) check: bool,
     memory: usize,
     control: Option<Control>,
     listener: Option<Arc<Listener>>,

@@ -73,7 +73,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn root(&self) -> Work {
+    pub fn root(&self) -> Work {
         self.plan.as_ref().map_or_else(Work::root, Plan::root)
     }
 
@@ -111,6 +111,16 @@ impl<'a> Run<'a> {
             self.list(position, delivery)?;
         }
         Ok(self.summary(position))
+    }
+
+    /// Like [`Self::finish`], and then saves where the run has come to.
+    pub fn finish_and_save(
+        &self,
+        position: &mut Position,
+        delivery: &mut Delivery,
+    ) -> Result<Summary, Error> {
+        let summary = self.finish(position, delivery)?;
+        delivery.save_last(position).map(|()| summary)
     }
 
     /// Takes `position` through the phase of optimisation, if that is where it is.

@@ -1,0 +1,133 @@
+//! A run that can be killed, and then goes on where it was.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::identity::Identity;
+use super::keeper::Keeper;
+use super::slot::draft_path;
+use crate::output::{Destination, Sink, Style, Summary};
+use crate::solve::{Delivery, Purpose, Run, Setup};
+use crate::{Error, Search};
+
+/// A file that keeps the position of a search. It is saved at intervals and when the search is stopped, and
+/// the same call resumes from it, with any number of threads and on any machine.
+///
+/// An output file then holds each model exactly once, however often the process was killed. A stream does
+/// after each clean stop; after a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says what may repeat.
+///
+/// ```
+/// use stablemate::{Checkpoint, Control, Destination, Format, Search};
+///
+/// let dir = tempfile::tempdir()?;
+/// let (checkpoint, file) = (Checkpoint::new(dir.path().join("run.ckpt")), dir.path().join("models"));
+/// let search = Search::new("{a; b; c}.".parse::<stablemate::Program>()?);
+/// let run = |search: &Search| checkpoint.write(search, &Format::Lines.into(), Destination::File(file.clone()));
+///
+/// let control = Control::new();
+/// control.cancel();
+/// assert!(!run(&search.clone().control(&control))?.outcome.is_finished());
+/// assert!(run(&search)?.outcome.is_finished());
+/// assert_eq!(std::fs::read_to_string(&file)?.lines().count(), 8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    interval: Duration,
+}
+
+impl Checkpoint {
+    /// The time between saves, unless another is set.
+    pub const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
+
+    /// The checkpoint at `path`, which need not exist yet.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), interval: Self::DEFAULT_INTERVAL }
+    }
+
+    /// Sets the time between the end of one save and the start of the next.
+    #[must_use]
+    pub fn every(self, interval: Duration) -> Self {
+        Self { interval, ..self }
+    }
+
+    /// Like [`Search::write`]. If the run has finished before, no file is changed.
+    pub fn write(
+        &self,
+        search: &Search,
+        style: &Style,
+        destination: Destination<'_>,
+    ) -> Result<Summary, Error> {
+        let setup = Setup::new(search, Purpose::of(style))?;
+        setup.require_resumable(style)?;
+        let run = Run::new(&setup)?;
+        // A device or a named pipe cannot be cut back, so it counts as a stream.
+        let file = match &destination {
+            Destination::File(path) if path.is_file() || !path.exists() => Some(path.clone()),
+            _ => None,
+        };
+        if file.as_ref().is_some_and(|file| {
+            [self.path.clone(), draft_path(&self.path)].iter().any(|own| is_same(own, file))
+        }) {
+            return Err(Error::Options("the output and the checkpoint need different names".into()));
+        }
+        let identity = Identity::new(search, Some(style)).with_output(file.as_deref());
+        let (mut keeper, mut position) =
+            Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
+        keeper.announce(&run, &position, file.is_none() && style.prints_models());
+        if position.is_done() {
+            let summary = run.summary(&position);
+            if file.is_none() {
+                Sink::create(destination)?.write_text(style.document(&summary).as_bytes())?;
+            }
+            return Ok(summary);
+        }
+        let sink = match keeper.begin()? {
+            Some(sink) => sink,
+            None => {
+                // What the runs print should join up to one table, but each is a document of its own in
+                // clasp's formats.
+                let mut sink = Sink::create(destination)?;
+                sink.len = if style.format.is_models_only() { keeper.saved.output.length } else { 0 };
+                position.has_printed = false;
+                sink
+            }
+        };
+        run.write(style, &mut position, sink, Some(&mut keeper))
+    }
+
+    /// Like [`Search::count`].
+    pub fn count(&self, search: &Search) -> Result<Summary, Error> {
+        let setup = Setup::new(search, Purpose::Count)?;
+        let run = Run::new(&setup)?;
+        let (mut keeper, mut position) =
+            Keeper::open(&self.path, self.interval, &run, Identity::new(search, None), None)?;
+        keeper.announce(&run, &position, false);
+        if position.is_done() {
+            return Ok(run.summary(&position));
+        }
+        keeper.begin()?;
+        run.finish_and_save(&mut position, &mut Delivery::none(Some(&mut keeper)))
+    }
+}
+
+impl Setup<'_> {
+    pub(super) fn require_resumable(&self, style: &Style) -> Result<(), Error> {
+        if self.prints_last_only(style) {
+            return Err(Error::Options(
+                "a run that prints only its last model cannot be resumed or split; print all (-q0) or none (-q)".into(),
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// Whether two paths, which need not exist yet, name one file.
+fn is_same(one: &Path, other: &Path) -> bool {
+    let resolve = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+    };
+    resolve(one).is_some_and(|one| resolve(other) == Some(one))
+}

@@ -1,0 +1,209 @@
+//! What stored work belongs to: a program, and the options that decide its models and their look.
+//!
+//! The names and the hash here are part of the stored formats, and never change.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Plan;
+use crate::output::{Compression, Consequences, Format, Print, Style};
+use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
+use crate::solve::{Optimization, Projection, Query};
+use crate::{Algorithm, Error, Refusal, Search};
+
+const PROJECTIONS: &[(Option<Projection>, &str)] = &[
+    (None, "no"),
+    (Some(Projection::Auto), "auto"),
+    (Some(Projection::Shown), "show"),
+    (Some(Projection::Declared), "project"),
+];
+const OPTIMIZATIONS: &[(Optimization, &str)] = &[
+    (Optimization::Optimal, "optN"),
+    (Optimization::Improving, "opt"),
+    (Optimization::Enumerate, "enum"),
+    (Optimization::Ignore, "ignore"),
+];
+const CONSEQUENCES: &[(Option<Consequences>, &str)] =
+    &[(None, "auto"), (Some(Consequences::Brave), "brave"), (Some(Consequences::Cautious), "cautious")];
+/// A count has no format.
+const FORMATS: &[(Option<Format>, &str)] = &[
+    (None, "count"),
+    (Some(Format::Clasp), "clasp"),
+    (Some(Format::Competition), "competition"),
+    (Some(Format::Json), "json"),
+    (Some(Format::Nothing), "nothing"),
+    (Some(Format::Lines), "lines"),
+    (Some(Format::Jsonl), "jsonl"),
+    (Some(Format::Csv), "csv"),
+];
+const PRINTS: &[(Print, &str)] = &[(Print::All, "all"), (Print::Last, "last"), (Print::None, "none")];
+
+fn name<T: PartialEq>(names: &[(T, &str)], value: T) -> String {
+    names.iter().find(|(named, _)| *named == value).expect("each value has a name").1.to_owned()
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Identity {
+    pub program: String,
+    /// Those of the style are left out where they have their default.
+    options: BTreeMap<String, String>,
+}
+
+impl Identity {
+    /// `style` is `None` for a count.
+    pub fn new(search: &Search, style: Option<&Style>) -> Self {
+        let query = &search.query;
+        let mut options = vec![
+            ("algorithm", query.algorithm.name().to_owned()),
+            ("models", query.limit.map_or(0, u64::from).to_string()),
+            ("project", name(PROJECTIONS, query.projection)),
+            ("opt-mode", name(OPTIMIZATIONS, query.optimization)),
+            ("cost-bound", serde_json::Value::from(&query.cost_bound[..]).to_string()),
+            ("enum-mode", name(CONSEQUENCES, query.consequences)),
+            ("format", name(FORMATS, style.map(|style| style.format))),
+        ];
+        options
+            .extend((query.algorithm != Algorithm::Auto).then(|| ("translation", Plan::VERSION.to_string())));
+        let defaults = variations(&Style::default());
+        options.extend(style.into_iter().flat_map(variations).filter(|option| !defaults.contains(option)));
+        let options = options.into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
+        Self { program: fingerprint(&search.program), options }
+    }
+
+    /// Notes what kind of output the models go to. Its name may change between runs.
+    pub fn with_output(mut self, file: Option<&Path>) -> Self {
+        let kind = match file.map(Compression::of) {
+            None => "stream",
+            Some(None) => "file",
+            Some(Some(Compression::Gzip)) => "gzip file",
+            Some(Some(Compression::Zstd)) => "zstd file",
+        };
+        self.options.insert("output".to_owned(), kind.to_owned());
+        self
+    }
+
+    /// Refuses to go on with the work at `path`, which is for `self`, if it is not for `given` too.
+    pub fn require(&self, given: &Self, path: &Path) -> Result<(), Error> {
+        if self.program != given.program {
+            return Err(Refusal::OtherProgram.at(path));
+        }
+        let mut options = self.options.keys().chain(given.options.keys());
+        let Some(option) = options.find(|&option| self.options.get(option) != given.options.get(option))
+        else {
+            return Ok(());
+        };
+        let [stored, given] =
+            [self, given].map(|side| side.options.get(option).map_or("default", |value| value).to_owned());
+        Err(Refusal::OtherOptions { option: option.clone(), stored, given }.at(path))
+    }
+
+    /// The query and the style that these options describe, if they are sound.
+    pub fn restore(&self) -> Option<(Query, Option<Style>)> {
+        let text = |option| self.options.get(option);
+        let flag = |option, default| text(option).map_or(Some(default), |value| value.parse().ok());
+        let query = Query {
+            algorithm: text("algorithm")?.parse().ok()?,
+            limit: text("models")?.parse().ok(),
+            projection: self.value("project", PROJECTIONS)?,
+            optimization: self.value("opt-mode", OPTIMIZATIONS)?,
+            cost_bound: serde_json::from_str(text("cost-bound")?).ok()?,
+            consequences: self.value("enum-mode", CONSEQUENCES)?,
+        };
+        let Some(mut style) = self.value("format", FORMATS)?.map(Style::from) else {
+            return Some((query, None));
+        };
+        style.print = self.value("print", PRINTS).unwrap_or(style.print);
+        style.costs = flag("costs", style.costs)?;
+        style.verbose = flag("verbose", style.verbose)?;
+        style.like_clasp = flag("clasp", style.like_clasp)?;
+        style.hide_auxiliary = flag("hide-auxiliary", style.hide_auxiliary)?;
+        style.separator = text("separator").cloned().unwrap_or(style.separator);
+        style.around_atoms = text("before-atoms").cloned().zip(text("after-atoms").cloned());
+        Some((query, Some(style)))
+    }
+
+    fn value<T: Copy>(&self, option: &str, names: &[(T, &str)]) -> Option<T> {
+        let given = self.options.get(option)?;
+        names.iter().find(|(_, name)| name == given).map(|&(value, _)| value)
+    }
+}
+
+fn variations(style: &Style) -> Vec<(&'static str, String)> {
+    let mut options = vec![
+        ("print", name(PRINTS, style.print)),
+        ("costs", style.costs.to_string()),
+        ("verbose", style.verbose.to_string()),
+        ("clasp", style.like_clasp.to_string()),
+        ("hide-auxiliary", style.hide_auxiliary.to_string()),
+        ("separator", style.separator.clone()),
+    ];
+    if let Some((before, after)) = style.around_atoms.clone() {
+        options.extend([("before-atoms", before), ("after-atoms", after)]);
+    }
+    options
+}
+
+/// A literal as aspif writes it: atoms count from 1, and a minus negates.
+pub(super) fn lit_number(lit: Lit) -> i64 {
+    let number = lit.atom().index() as i64 + 1;
+    if lit.is_positive() { number } else { -number }
+}
+
+pub(super) fn numbered_lit(number: i32) -> Option<Lit> {
+    Some(Lit::new(Atom::new((number.checked_abs()? as usize).checked_sub(1)?), number > 0))
+}
+
+/// A hash of a sequence of numbers, in which each list is preceded by its length.
+struct Hash(u64);
+
+impl Hash {
+    fn number(&mut self, number: i64) -> &mut Self {
+        self.0 = mix(self.0 ^ number as u64);
+        self
+    }
+
+    fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+        add: impl Fn(&mut Self, T) -> &mut Self,
+    ) -> &mut Self {
+        let items = items.into_iter();
+        self.number(items.len() as i64);
+        items.fold(self, add)
+    }
+
+    fn atoms(&mut self, atoms: &[Atom]) -> &mut Self {
+        self.list(atoms, |hash, atom| hash.number(lit_number(atom.positive())))
+    }
+
+    fn lits(&mut self, lits: &[Lit]) -> &mut Self {
+        self.list(lits, |hash, &lit| hash.number(lit_number(lit)))
+    }
+
+    fn terms(&mut self, terms: &[WeightedLit]) -> &mut Self {
+        self.list(terms, |hash, term| hash.number(lit_number(term.lit)).number(term.weight))
+    }
+}
+
+pub(super) fn fingerprint(program: &Program) -> String {
+    let mut hash = Hash(0);
+    hash.number(program.atom_count() as i64)
+        .list(program.rules(), |hash, rule| {
+            hash.number(matches!(rule.head, Head::Choice(_)).into()).atoms(rule.head.atoms());
+            match rule.body {
+                Body::All(lits) => hash.number(0).lits(lits),
+                Body::Sum { bound, terms } => hash.number(1).number(bound).terms(terms),
+            }
+        })
+        .list(program.shown(), |hash, shown| {
+            hash.list(shown.text, |hash, &byte| hash.number(byte.into())).lits(shown.condition)
+        })
+        .list(program.costs(), |hash, (priority, terms)| hash.number(priority.into()).terms(terms))
+        .list(program.projection(), Hash::atoms)
+        .list(program.edges(), |hash, edge| {
+            hash.number(edge.from.into()).number(edge.to.into()).lits(edge.condition)
+        });
+    format!("{:016x}", hash.0)
+}

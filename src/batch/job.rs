@@ -1,0 +1,269 @@
+//! A job: a directory with a program, its options, and a checkpoint for each part.
+//!
+//! The manifest is written last and never changes. It names the first parts. Splitting a part again takes
+//! effect in one step, when that part's checkpoint names its children; so a crash on the way leaves only
+//! files that nothing refers to.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::envelope::{Stored, damaged};
+use super::identity::{Identity, fingerprint};
+use super::saved::{Extent, Lineage, Saved, SavedPosition};
+use super::slot::Slot;
+use super::split::deal;
+use crate::output::Style;
+use crate::solve::{Delivery, Journal, Optimization, Phase, Position, Purpose, Query, Run, Setup};
+use crate::{Checkpoint, Error, Loader, Outcome, Refusal, Search};
+
+const MANIFEST: &str = "job";
+const PROGRAM: &str = "program.aspif.zst";
+const PARTS: &str = "parts";
+/// Far above the largest array that a scheduler takes.
+const MOST_PARTS: usize = 1_000_000;
+
+/// What a job makes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Product {
+    /// The models, in this style.
+    Models(Style),
+    /// Their number, as [`Search::count`] finds it.
+    Count,
+}
+
+/// A search that is split into parts, which any machines that share its directory can run, stop and resume.
+///
+/// ```
+/// use stablemate::{Checkpoint, Destination, Format, Job, Product, Search};
+///
+/// let dir = tempfile::tempdir()?;
+/// let search = Search::new("{a; b; c; d}.".parse::<stablemate::Program>()?);
+/// let job = Job::create(dir.path().join("job"), &search, Product::Models(Format::Lines.into()), 3)?;
+/// for part in 0..3 {
+///     job.run(part, Checkpoint::DEFAULT_INTERVAL, |search| search.threads(2))?;
+/// }
+/// let mut lines = Vec::new();
+/// let summary = job.merge(Destination::Stream(&mut lines), |search| search)?;
+/// assert_eq!(summary.models, 16u32.into());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Job {
+    dir: PathBuf,
+    pub(super) manifest: Manifest,
+    query: Query,
+    product: Product,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    /// A random name, which tells the parts of two jobs apart even if the jobs are alike.
+    pub id: String,
+    pub parts: usize,
+    #[serde(flatten)]
+    pub identity: Identity,
+    input: String,
+    statistics: bool,
+    check: bool,
+}
+
+impl Stored for Manifest {
+    const KIND: &str = "job";
+    const VERSION: u32 = 1;
+}
+
+impl Product {
+    pub(super) fn style(&self) -> Option<&Style> {
+        match self {
+            Self::Models(style) => Some(style),
+            Self::Count => None,
+        }
+    }
+
+    pub(super) fn purpose(&self) -> Purpose {
+        self.style().map_or(Purpose::Count, Purpose::of)
+    }
+}
+
+fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
+    let parts = NonZeroUsize::new(parts).filter(|parts| parts.get() <= MOST_PARTS);
+    parts.ok_or_else(|| Error::Options(format!("the number of parts must be from 1 to {MOST_PARTS}")))
+}
+
+impl Job {
+    /// Makes a job of parts 0 to `parts - 1` in `dir`, which must be new or empty. If the optimal models are
+    /// sought, it proves the optimum first. The search can have no limit, and cannot seek consequences.
+    pub fn create(
+        dir: impl Into<PathBuf>,
+        search: &Search,
+        product: Product,
+        parts: usize,
+    ) -> Result<Self, Error> {
+        let (dir, query) = (dir.into(), search.query.clone());
+        let count = part_count(parts)?;
+        if query.limit.is_some()
+            || query.consequences.is_some()
+            || query.optimization == Optimization::Improving
+        {
+            let message = "parts know nothing of each other, so a job can have no limit on its models, and seeks \
+                           neither consequences nor ever better models";
+            return Err(Error::Options(message.into()));
+        }
+        if dir.exists() && dir.read_dir().map_err(Error::writing(&dir))?.next().is_some() {
+            return Err(Refusal::Occupied.at(&dir));
+        }
+        let setup = Setup::new(search, product.purpose())?;
+        product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
+        let run = Run::new(&setup)?;
+        let mut position = run.start();
+        run.optimize(&mut position, &mut Delivery::none(None))?;
+        let positions = deal(&run, &position, count)?;
+
+        let manifest = Manifest {
+            id: format!("{:016x}", fastrand::u64(..)),
+            parts,
+            identity: Identity::new(search, product.style()),
+            input: product.style().map(|style| style.input.clone()).unwrap_or_default(),
+            statistics: product.style().is_some_and(|style| style.statistics),
+            check: search.check,
+        };
+        let job = Self { dir, manifest, query, product };
+        fs::create_dir_all(&job.dir).map_err(Error::writing(&job.dir))?;
+        // Of two processes that make the same job at once, only one gets past this.
+        fs::create_dir(job.dir.join(PARTS)).map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => Refusal::Occupied.at(&job.dir),
+            _ => Error::writing(&job.dir)(error),
+        })?;
+        job.write_files(search, &positions).inspect_err(|_| {
+            // What is left would only be in the way of the next attempt.
+            let _ = (fs::remove_file(job.dir.join(PROGRAM)), fs::remove_dir_all(job.dir.join(PARTS)));
+        })?;
+        Ok(job)
+    }
+
+    fn write_files(&self, search: &Search, positions: &[Position]) -> Result<(), Error> {
+        let path = self.dir.join(PROGRAM);
+        let write_program = || {
+            let mut encoder = zstd::Encoder::new(File::create(&path)?, 0)?;
+            encoder.include_checksum(true)?;
+            let mut text = BufWriter::new(encoder);
+            search.program.write_aspif(&mut text)?;
+            text.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?.sync_all()
+        };
+        write_program().map_err(Error::writing(&path))?;
+        self.write_parts(0, None, positions)?;
+        Slot::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
+    }
+
+    fn write_parts(&self, first: usize, parent: Option<usize>, positions: &[Position]) -> Result<(), Error> {
+        for (number, position) in (first..).zip(positions) {
+            let saved = Saved {
+                identity: self.manifest.identity.clone(),
+                part: Some(Lineage { job: self.manifest.id.clone(), number, parent, children: Vec::new() }),
+                clean: true,
+                output: Extent::default(),
+                position: SavedPosition::new(position),
+            };
+            let path = self.checkpoint_path(number);
+            fs::write(&path, saved.seal()).map_err(Error::writing(&path))?;
+        }
+        self.sync_parts(first..first + positions.len()).map_err(Error::writing(&self.dir))
+    }
+
+    /// Syncing thousands of files one by one can take minutes, and a whole file system only seconds.
+    fn sync_parts(&self, mut numbers: std::ops::Range<usize>) -> io::Result<()> {
+        #[cfg(target_os = "linux")]
+        if numbers.len() > 256 {
+            return Ok(rustix::fs::syncfs(File::open(&self.dir)?)?);
+        }
+        numbers
+            .try_for_each(|number| File::options().write(true).open(self.checkpoint_path(number))?.sync_all())
+    }
+
+    /// Opens the job in `dir`.
+    pub fn open(dir: impl Into<PathBuf>) -> Result<Self, Error> {
+        let dir = dir.into();
+        let path = dir.join(MANIFEST);
+        if dir.is_dir() && !path.exists() {
+            return Err(Refusal::NoJob.at(&dir));
+        }
+        let manifest = Manifest::read(&path)?;
+        let (query, style) =
+            manifest.identity.restore().ok_or_else(|| damaged(&path, "its options are unknown"))?;
+        let product = style.map_or(Product::Count, |style| {
+            Product::Models(Style { input: manifest.input.clone(), statistics: manifest.statistics, ..style })
+        });
+        Ok(Self { dir, manifest, query, product })
+    }
+
+    /// What the job makes.
+    pub fn product(&self) -> &Product {
+        &self.product
+    }
+
+    /// Replaces what is left of `part` by `parts` new parts, and returns their numbers. The part keeps the
+    /// models that it has found, and must not be running. `configure` is as for [`run`](Self::run).
+    pub fn split(
+        &self,
+        part: usize,
+        parts: usize,
+        configure: impl FnOnce(Search) -> Search,
+    ) -> Result<Vec<usize>, Error> {
+        let count = part_count(parts)?;
+        let search = self.search(configure)?;
+        let setup = Setup::new(&search, self.product.purpose())?;
+        let run = Run::new(&setup)?;
+        let (mut keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
+        if position.is_done() {
+            return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
+        }
+        let positions = deal(&run, &position, count)?;
+
+        // Two splits at once must not take the same numbers.
+        let _numbering = Slot::claim(&self.dir.join(MANIFEST))?;
+        let first = self.parts()?.last().map_or(0, |last| last.number + 1);
+        self.write_parts(first, Some(part), &positions)?;
+        keeper.begin()?;
+        let children: Vec<_> = (first..first + parts).collect();
+        keeper.saved.part.iter_mut().for_each(|lineage| lineage.children.clone_from(&children));
+        (position.phase, position.open, position.share) =
+            (Phase::Done(Outcome::Complete), Vec::new(), position.totals.closed_share);
+        keeper.save(&position, keeper.saved.output.length, true)?;
+        Ok(children)
+    }
+
+    /// The job's search, with the caller's way of running it.
+    pub(super) fn search(&self, configure: impl FnOnce(Search) -> Search) -> Result<Search, Error> {
+        let path = self.dir.join(PROGRAM);
+        let file = File::open(&path).map_err(|error| self.lost(&path, error))?;
+        let program = Loader::new().grounder(false).reader(PROGRAM, file).load();
+        let program = program.ok().filter(|program| fingerprint(program) == self.manifest.identity.program);
+        let mut search = Search::new(program.ok_or_else(|| damaged(&path, "it is not the job's program"))?);
+        search.query = self.query.clone();
+        let mut search = configure(search);
+        search.check |= self.manifest.check;
+        Ok(search)
+    }
+
+    /// A file that the job should have cannot be opened.
+    pub(super) fn lost(&self, path: &Path, error: io::Error) -> Error {
+        match error.kind() {
+            io::ErrorKind::NotFound => Refusal::Incomplete(path.to_owned()).at(&self.dir),
+            _ => Error::reading(path)(error),
+        }
+    }
+
+    pub(super) fn checkpoint_path(&self, part: usize) -> PathBuf {
+        self.dir.join(PARTS).join(format!("{part}.checkpoint"))
+    }
+
+    /// The file of a part's models, if the job keeps them.
+    pub(super) fn rows_path(&self, part: usize) -> Option<PathBuf> {
+        self.product.purpose().delivers().then(|| self.dir.join(PARTS).join(format!("{part}.rows.zst")))
+    }
+}

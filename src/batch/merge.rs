@@ -1,0 +1,156 @@
+//! Joining the parts of a finished job.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::envelope::damaged;
+use super::{Job, Part};
+use crate::Search;
+use crate::error::Error;
+use crate::output::{Destination, Layout, Packer, Printer, Sink, Style, Summary};
+use crate::parallel::{Buffer, Courier, Delivered, Outcome, Progress, Stage, Totals};
+use crate::solve::{Phase, Position, Run, Setup};
+
+/// How much of a part is read at once.
+const CHUNK_WORDS: usize = 32 * 1024;
+
+impl Job {
+    /// Writes all the models in the job's style, or for a count their number on one line. It first verifies
+    /// that every part is finished, whole and there once, and writes nothing otherwise.
+    ///
+    /// `configure` is as for [`run`](Self::run); only a control makes a difference.
+    pub fn merge(
+        &self,
+        destination: Destination<'_>,
+        configure: impl FnOnce(Search) -> Search,
+    ) -> Result<Summary, Error> {
+        let parts = self.parts()?;
+        let unfinished: Vec<_> =
+            parts.iter().filter(|part| !part.is_finished()).map(|part| part.number).collect();
+        if !unfinished.is_empty() {
+            return Err(Error::Unfinished(unfinished));
+        }
+        let search = self.search(configure)?.threads(1);
+        let setup = Setup::new(&search, self.product().purpose())?;
+        let run = Run::new(&setup)?;
+        let mut whole = Position::new(Phase::Done(Outcome::Complete), Vec::new());
+        for part in &parts {
+            self.verify(part, &setup)?;
+            whole.totals.add(&part.position.totals);
+            whole.costs.clone_from(&part.position.costs);
+        }
+
+        let mut sink = Sink::create(destination)?;
+        let Some(style) = self.product().style() else {
+            sink.write_text(format!("{}\n", whole.totals.models()).as_bytes())?;
+            return Ok(run.summary(&whole));
+        };
+        let printed = self.print(&parts, &setup, style, whole.totals.visited, &mut sink)?;
+        if style.prints_models() && printed < whole.totals.visited {
+            (whole.phase, whole.totals) = (Phase::List, Totals { visited: printed, ..Totals::default() });
+        }
+        let summary = run.summary(&whole);
+        sink.write_text(style.footer(&summary, printed > 0).as_bytes())?;
+        Ok(summary)
+    }
+
+    fn verify(&self, part: &Part, setup: &Setup) -> Result<(), Error> {
+        let Some(path) = self.rows_path(part.number) else { return Ok(()) };
+        part.output.verify(&path)?;
+        if path.metadata().is_ok_and(|file| file.len() > part.output.length) {
+            return Err(damaged(&path, "it is longer than its checkpoint records"));
+        }
+        let mut words = 0;
+        let read = read_rows(&path, part, &setup.layout, |records| {
+            words += records.len() as u64;
+            Ok(if setup.control.stopped().is_some() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
+        })?;
+        if read.is_break() {
+            return Err(Error::Stopped);
+        }
+        if part.position.totals.visited.checked_mul(setup.layout.words() as u64) != Some(words) {
+            return Err(damaged(&path, "it does not have the number of models that its checkpoint records"));
+        }
+        Ok(())
+    }
+
+    /// Writes the header and the `total` models, or fewer if it is stopped. Returns how many.
+    fn print(
+        &self,
+        parts: &[Part],
+        setup: &Setup,
+        style: &Style,
+        total: u64,
+        sink: &mut Sink,
+    ) -> Result<u64, Error> {
+        let printer = style.prints_models().then(|| Printer::new(&setup.search.program, style, setup.layout));
+        sink.write_text(&style.header(printer.as_ref()))?;
+        let Some(printer) = printer else { return Ok(0) };
+        let mut packer = Packer::new(Box::new(printer.renderer(Some(1))), sink.compression);
+        let (words, mut printed, mut batch_models, mut bytes) =
+            (setup.layout.words(), 0, 1, Buffer::default());
+        let mut print = |mut records: &[u64]| {
+            while let Some(batch) =
+                records.split_off(..records.len().min(batch_models * words)).filter(|batch| !batch.is_empty())
+            {
+                if setup.control.stopped().is_some() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                if let Delivered::All { fullness } = packer.deliver(printed + 1, batch, &mut bytes)? {
+                    batch_models = (((batch.len() / words) as f64 / fullness) as usize)
+                        .min(2 * batch_models)
+                        .clamp(1, CHUNK_WORDS);
+                }
+                sink.write(bytes.bytes())?;
+                printed += (batch.len() / words) as u64;
+            }
+            let share = printed as f64 / total as f64;
+            setup.control.publish(Progress {
+                stage: Stage::Searching,
+                models: printed.into(),
+                share,
+                costs: None,
+            });
+            Ok(ControlFlow::Continue(()))
+        };
+        for (part, path) in parts.iter().filter_map(|part| Some((part, self.rows_path(part.number)?))) {
+            if read_rows(&path, part, &setup.layout, &mut print)?.is_break() {
+                break;
+            }
+        }
+        Ok(printed)
+    }
+}
+
+/// Hands the records of a part to `take`, many at a time. The decoder verifies each frame's checksum.
+fn read_rows(
+    path: &Path,
+    part: &Part,
+    layout: &Layout,
+    mut take: impl FnMut(&[u64]) -> Result<ControlFlow<()>, Error>,
+) -> Result<ControlFlow<()>, Error> {
+    if part.output.length == 0 {
+        return Ok(ControlFlow::Continue(()));
+    }
+    let mut decoder = File::open(path).and_then(zstd::Decoder::new).map_err(Error::reading(path))?;
+    let chunk_bytes = 8 * CHUNK_WORDS.next_multiple_of(layout.words());
+    let (mut bytes, mut records) = (Vec::new(), Vec::new());
+    loop {
+        bytes.clear();
+        let read = decoder.by_ref().take(chunk_bytes as u64).read_to_end(&mut bytes);
+        if read.map_err(|error| damaged(path, error.to_string()))? == 0 {
+            return Ok(ControlFlow::Continue(()));
+        }
+        records.clear();
+        records.extend(bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)));
+        if take(&records)?.is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Runs that outlive a process: checkpoints, and jobs whose parts share only a file system.
+//!
+//! All stored work is written over the program as it was read, so it does not depend on preprocessing or
+//! heuristics. `docs/stored-formats.md` describes the files.
+
+mod checkpoint;
+mod envelope;
+mod identity;
+mod job;
+mod keeper;
+mod merge;
+mod part;
+mod saved;
+mod slot;
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub use checkpoint::Checkpoint;
+pub use job::{Job, Product};
+pub use part::{Part, PartState};

@@ -1,0 +1,205 @@
+//! The content of a checkpoint file. Numbers that may pass 2^53 are strings, which any reader of JSON keeps.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
+
+use super::envelope::{Stored, damaged};
+use super::identity::{Identity, lit_number, numbered_lit};
+use crate::parallel::{Outcome, Statistics, Totals};
+use crate::program::Lit;
+use crate::search::Work;
+use crate::solve::{Phase, Position};
+use crate::{Error, Refusal};
+
+/// So many of an output's last bytes identify it. Reading all of it could take as long as the run.
+const TAIL_BYTES: u64 = 64 * 1024;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Saved {
+    #[serde(flatten)]
+    pub identity: Identity,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<Lineage>,
+    /// Whether the run wrote no model after this was saved.
+    pub clean: bool,
+    pub output: Extent,
+    pub position: SavedPosition,
+}
+
+impl Stored for Saved {
+    const KIND: &str = "checkpoint";
+    const VERSION: u32 = 1;
+}
+
+/// A part's place in its job.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Lineage {
+    pub job: String,
+    pub number: usize,
+    /// The part that this one was split from.
+    pub parent: Option<usize>,
+    /// The parts that have taken over what this one had left.
+    pub children: Vec<usize>,
+}
+
+/// The bytes of the output that go with a checkpoint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Extent {
+    pub length: u64,
+    pub tail_crc32: u32,
+}
+
+impl Extent {
+    pub fn measure(mut file: &File, length: u64) -> io::Result<Self> {
+        let start = file.seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
+        let mut tail = vec![0; (length - start) as usize];
+        file.read_exact(&mut tail)?;
+        Ok(Self { length, tail_crc32: crc32fast::hash(&tail) })
+    }
+
+    /// Refuses a file that does not start with these bytes. A missing one counts as empty.
+    pub fn verify(self, path: &Path) -> Result<(), Error> {
+        let file = match File::open(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            file => Some(file.map_err(Error::reading(path))?),
+        };
+        let found = file
+            .as_ref()
+            .map_or(Ok(0), |file| file.metadata().map(|file| file.len()))
+            .map_err(Error::reading(path))?;
+        if found < self.length {
+            return Err(Refusal::ShortOutput { recorded: self.length, found }.at(path));
+        }
+        let extent =
+            file.map_or(Ok(self), |file| Self::measure(&file, self.length)).map_err(Error::reading(path))?;
+        if extent == self { Ok(()) } else { Err(Refusal::OtherOutput.at(path)) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SavedPhase {
+    Optimize,
+    List,
+    Complete,
+    Limit,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SavedPosition {
+    phase: SavedPhase,
+    models: String,
+    checksum: String,
+    has_printed: bool,
+    costs: Option<Vec<String>>,
+    approaches: u64,
+    undecided: Option<Vec<usize>>,
+    share: f64,
+    closed_share: f64,
+    /// Nodes, leaves, tasks, permutations, conflicts, nodes on bit sets, and microseconds of work.
+    effort: [u64; 7],
+    /// How many literals a path shares with the one before, its further literals, and its share.
+    paths: Vec<(usize, Vec<i32>, f64)>,
+    ranks: Vec<[String; 2]>,
+}
+
+/// Shares only steer the progress, so one that JSON cannot hold must not spoil a checkpoint.
+fn finite(share: f64) -> f64 {
+    if share.is_finite() { share } else { 0.0 }
+}
+
+impl SavedPosition {
+    pub fn new(position: &Position) -> Self {
+        let (mut paths, mut ranks) = (Vec::new(), Vec::new());
+        let mut last: &[Lit] = &[];
+        for work in &position.open {
+            match work {
+                Work::Path { lits, share } => {
+                    let kept = last.iter().zip(lits).take_while(|(old, new)| old == new).count();
+                    paths.push((
+                        kept,
+                        lits[kept..].iter().map(|&lit| lit_number(lit) as i32).collect(),
+                        finite(*share),
+                    ));
+                    last = lits;
+                }
+                Work::Ranks(range) => ranks.push([range.start.to_string(), range.end.to_string()]),
+            }
+        }
+        let Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy } =
+            position.totals.statistics;
+        Self {
+            phase: match position.phase {
+                Phase::Optimize => SavedPhase::Optimize,
+                Phase::List => SavedPhase::List,
+                Phase::Done(Outcome::Complete) => SavedPhase::Complete,
+                Phase::Done(_) => SavedPhase::Limit,
+            },
+            models: position.totals.models().to_string(),
+            checksum: format!("{:016x}", position.totals.checksum),
+            has_printed: position.has_printed,
+            costs: position.costs.as_ref().map(|costs| costs.iter().map(i64::to_string).collect()),
+            approaches: position.approaches,
+            undecided: position.undecided.clone(),
+            share: finite(position.share),
+            closed_share: finite(position.totals.closed_share),
+            effort: [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy.as_micros() as u64],
+            paths,
+            ranks,
+        }
+    }
+
+    pub fn restore(&self, path: &Path) -> Result<Position, Error> {
+        self.try_restore().ok_or_else(|| damaged(path, "it has a malformed number"))
+    }
+
+    fn try_restore(&self) -> Option<Position> {
+        let mut open = Vec::new();
+        let mut lits = Vec::new();
+        for (kept, further, share) in &self.paths {
+            lits.get(..*kept)?;
+            lits.truncate(*kept);
+            for &number in further {
+                lits.push(numbered_lit(number)?);
+            }
+            open.push(Work::Path { lits: lits.clone(), share: *share });
+        }
+        for [start, end] in &self.ranks {
+            open.push(Work::Ranks(start.parse().ok()?..end.parse().ok()?));
+        }
+        let models: BigUint = self.models.parse().ok()?;
+        // Only a count gets further, and it numbers no models.
+        let visited = models.to_i64().unwrap_or(0) as u64;
+        let [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy] = self.effort;
+        let busy = Duration::from_micros(busy);
+        let costs = self.costs.as_ref().map(|costs| costs.iter().map(|cost| cost.parse()).collect());
+        Some(Position {
+            phase: match self.phase {
+                SavedPhase::Optimize => Phase::Optimize,
+                SavedPhase::List => Phase::List,
+                SavedPhase::Complete => Phase::Done(Outcome::Complete),
+                SavedPhase::Limit => Phase::Done(Outcome::Limit),
+            },
+            open,
+            share: self.share,
+            totals: Totals {
+                visited,
+                unvisited: models - visited,
+                checksum: u64::from_str_radix(&self.checksum, 16).ok()?,
+                closed_share: self.closed_share,
+                statistics: Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy },
+                model_times: None,
+            },
+            costs: costs.transpose().ok()?,
+            approaches: self.approaches,
+            undecided: self.undecided.clone(),
+            has_printed: self.has_printed,
+        })
+    }
+}
