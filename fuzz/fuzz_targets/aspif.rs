@@ -1,0 +1,5 @@
+//! The aspif reader. The input goes on from the major version.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stablemate_fuzz::read_and_write_back(&[b"asp ", bytes].concat()));

@@ -1,0 +1,5 @@
+//! Decompression, text encodings and the detection of formats.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stablemate_fuzz::read_and_write_back(bytes));

@@ -1,0 +1,23 @@
+//! What every fuzz target checks.
+
+use stablemate::{InputError, Loader, Program};
+
+fn load(bytes: &[u8]) -> Result<Program, InputError> {
+    Loader::new().grounder(false).reader("input", bytes).load()
+}
+
+/// Any bytes give an error that can be displayed, or a program that both writers can reproduce.
+pub fn read_and_write_back(bytes: &[u8]) {
+    let program = match load(bytes) {
+        Ok(program) => program,
+        Err(error) => return assert!(error.to_string().starts_with("input:"), "{error}"),
+    };
+    let (mut aspif, mut text) = (Vec::new(), Vec::new());
+    program.write_aspif(&mut aspif).unwrap();
+    assert_eq!(load(&aspif).unwrap(), program);
+    // The text language has no way to write a zero byte.
+    if program.shown().all(|shown| !shown.text.contains(&0)) {
+        program.write_text(&mut text).unwrap();
+        load(&text).unwrap_or_else(|error| panic!("{error}"));
+    }
+}
