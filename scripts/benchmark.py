@@ -1,0 +1,162 @@
+#!/usr/bin/env python3
+"""Times stablemate beside clasp, as whole processes that take turns on the same aspif files.
+
+clasp runs with -n0, in its default configuration and in its best preset for each program. stablemate runs
+with its defaults, and with -q --stats where nothing is printed. Every count is checked.
+
+Results add up in results.tsv in the output folder: a run replaces only what it measures again, so
+`--solvers stablemate` compares a new build with the stored times of clasp. The tables go to standard output
+and to report.md, and the chart to ratios.svg. Needs GNU time, zstd, and scripts/install-peers.sh.
+"""
+
+from __future__ import annotations
+
+import argparse
+import re
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from benchmarking import chart, results
+from benchmarking.measure import Run, measure, pipe_limit
+from benchmarking.programs import ROOT, Program, find_programs, read_table, write_table
+from benchmarking.results import PIPE, Key, Result, Results
+from benchmarking.tables import Report
+
+PRESETS = ("frumpy", "auto", "crafty", "jumpy", "trendy")
+KNOWN_PRESETS = ROOT / "benches" / "presets.tsv"
+SOLVERS = ["stablemate", "best", "default"]
+MODES = ["quiet", "printed"]
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("--only", default="", metavar="REGEX", help="the programs whose name or regime matches")
+    add("--solvers", nargs="*", choices=SOLVERS, default=SOLVERS, help="give none to only write the report")
+    add(
+        "--modes", nargs="+", choices=MODES, default=MODES, help="dense programs are also printed into a pipe"
+    )
+    add("--threads", nargs="+", type=int, default=[1, 2], metavar="N", help="default: 1 2")
+    add("--repeat", type=int, default=1, metavar="N", help="take the median of N runs")
+    add("--timeout", type=float, default=300, metavar="SECONDS", help="for any run (default: 300)")
+    add(
+        "--default-timeout",
+        type=float,
+        default=20,
+        metavar="SECONDS",
+        help="for clasp's default (default: 20)",
+    )
+    add(
+        "--stablemate",
+        default=str(ROOT / "target/release/stablemate"),
+        metavar="COMMAND",
+        help="with any flags",
+    )
+    add(
+        "--corpus",
+        type=Path,
+        default=ROOT.parent / "shared/corpus/bench",
+        help="further programs, if present",
+    )
+    add("--output", type=Path, default=ROOT / "target/benchmark", metavar="FOLDER")
+    options = parser.parse_args()
+    needed = ["time", "zstd", "gringo", "clasp"] if options.solvers else []
+    needed += shlex.split(options.stablemate)[:1] if "stablemate" in options.solvers else []
+    if missing := [tool for tool in needed if shutil.which(tool) is None]:
+        parser.error(
+            f"cannot find {', '.join(missing)}; see `cargo build --release` and scripts/install-peers.sh"
+        )
+    return options
+
+
+def clasp(preset: str) -> list[str]:
+    return ["clasp", "-n0", f"--configuration={preset}"]
+
+
+def checked(program: Program, command: list[str], timeout: float) -> Run:
+    run = measure(command, timeout)
+    if not run.timed_out and run.models() != program.models:
+        sys.exit(f"error: `{shlex.join(command)}` counted {run.models()} models, not {program.models}")
+    return run
+
+
+def best_preset(program: Program, aspif: Path, timeout: float) -> str:
+    """Tries the presets unless the best is on record, and then records it."""
+    known = read_table(KNOWN_PRESETS)
+    if recorded := program.preset or next(
+        (row["best"] for row in known if row["name"] == program.name), None
+    ):
+        return recorded
+    cpu_seconds = {}
+    for preset in PRESETS:
+        run = checked(program, [*clasp(preset), "-q", str(aspif)], timeout)
+        if not run.timed_out:
+            cpu_seconds[preset] = run.cpu_seconds
+            timeout = min(timeout, 1.5 * run.seconds + 1)
+    best = min(cpu_seconds, key=cpu_seconds.__getitem__, default="auto")
+    write_table(KNOWN_PRESETS, [*known, {"name": program.name, "best": best}])
+    return best
+
+
+def race(program: Program, mode: str, threads: int, options: argparse.Namespace) -> Results:
+    """The solvers take turns, so that a change in the machine's load hits all of them."""
+    aspif = program.aspif(options.output / "programs")
+    commands = {}
+    if "stablemate" in options.solvers:
+        commands["stablemate"] = shlex.split(options.stablemate) + ["--stats"] * (mode == "quiet")
+    if "best" in options.solvers:
+        commands["best"] = clasp(best_preset(program, aspif, options.timeout))
+    is_default_best = commands.get("best") == clasp("auto")
+    if "default" in options.solvers and mode == "quiet" and not is_default_best:
+        commands["default"] = clasp("auto")
+
+    runs: dict[str, list[Run]] = {solver: [] for solver in commands}
+    flags = [f"-t{threads}", *["-q"] * (mode == "quiet"), str(aspif)]
+    for _ in range(options.repeat):
+        for solver, command in commands.items():
+            if not any(run.timed_out for run in runs[solver]):
+                timeout = options.default_timeout if solver == "default" else options.timeout
+                runs[solver].append(checked(program, command + flags, timeout))
+    if is_default_best:
+        runs["default"] = runs["best"]
+    return {Key(program.name, mode, threads, solver): Result.of(done) for solver, done in runs.items()}
+
+
+def main() -> None:
+    options = parse_options()
+    wanted = re.compile(options.only)
+    programs = [
+        one for one in find_programs(options.corpus) if wanted.search(one.name) or wanted.search(one.regime)
+    ]
+    if not programs:
+        sys.exit(f"error: no program matches `{options.only}`")
+    options.output.mkdir(parents=True, exist_ok=True)
+    store = options.output / "results.tsv"
+    measured = results.load(store)
+
+    races = [(one, "quiet", threads) for one in programs for threads in options.threads]
+    races += [(one, "printed", 1) for one in programs if one.regime == "dense"]
+    races = [entry for entry in races if entry[1] in options.modes and options.solvers]
+    if any(mode == "printed" for _, mode, _ in races):
+        measured[PIPE] = Result.of([pipe_limit()])
+    for program, mode, threads in races:
+        if fresh := race(program, mode, threads, options):
+            measured |= fresh
+            results.save(store, measured)
+            times = ", ".join(f"{key.solver} {result.seconds:.3f} s" for key, result in fresh.items())
+            print(f"{program.name}, {mode}, -t{threads}: {times}", file=sys.stderr)
+
+    report = Report(programs, measured, options.threads)
+    (options.output / "report.md").write_text(report.markdown(), encoding="utf-8")
+    print(report.markdown())
+    if ratios := [(one, ratio) for one in programs if (ratio := report.against("best")(one))]:
+        title = "Listing all models on one thread: times as fast as clasp's best preset"
+        (options.output / "ratios.svg").write_text(chart.draw(title, ratios), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""Running one whole process, with its output going into a pipe."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+
+SUMMARY_BYTES = 1 << 14
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    cpu_seconds: float
+    peak_kib: int
+    output_bytes: int
+    summary: str
+    """The end of the output."""
+    timed_out: bool
+
+    def models(self) -> int | None:
+        """The count of a search that finished."""
+        found = re.search(r"^Models +: (\d+)$", self.summary, re.MULTILINE)
+        return int(found[1]) if found else None
+
+    def preparing_seconds(self) -> float:
+        """The solver's own account of its time before the search."""
+        found = re.search(r"^Time +: ([\d.]+)s \(Solving: ([\d.]+)s", self.summary, re.MULTILINE)
+        return max(0.0, float(found[1]) - float(found[2])) if found else 0.0
+
+
+def measure(command: list[str], timeout: float) -> Run:
+    # GNU time starts the command, since a child of Python would count Python's memory as its own.
+    with tempfile.NamedTemporaryFile("r") as usage:
+        start = time.perf_counter()
+        timed = ["time", "--quiet", "--format=%M %U %S", f"--output={usage.name}", *command]
+        with subprocess.Popen(timed, stdout=subprocess.PIPE, start_new_session=True) as process:
+            assert process.stdout is not None
+            timer = threading.Timer(timeout, stop, [process])
+            timer.start()
+            try:
+                output_bytes, summary = drain(process.stdout.fileno())
+                process.wait()
+                seconds = time.perf_counter() - start
+            finally:
+                timer.cancel()
+                stop(process)
+        if process.returncode == -signal.SIGKILL:
+            return Run(seconds, seconds, 0, output_bytes, "", timed_out=True)
+        peak, user, system = usage.read().split()
+    return Run(seconds, float(user) + float(system), int(peak), output_bytes, summary, timed_out=False)
+
+
+def stop(process: subprocess.Popen[bytes]) -> None:
+    if process.poll() is None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def drain(pipe: int) -> tuple[int, str]:
+    """Reads as fast as it can, and returns how much came and how it ended."""
+    buffer = memoryview(bytearray(1 << 20))
+    total, tail = 0, b""
+    while length := os.readv(pipe, [buffer]):
+        total += length
+        tail = (tail + buffer[max(0, length - SUMMARY_BYTES) : length])[-SUMMARY_BYTES:]
+    return total, tail.decode(errors="replace")
+
+
+def pipe_limit() -> Run:
+    """A writer that does nothing else, into the same reader."""
+    runs = (
+        measure(["dd", "if=/dev/zero", f"bs={block}", f"count={(1 << 30) // block}", "status=none"], 60)
+        for block in (1 << 15, 1 << 16, 1 << 20)
+    )
+    return min(runs, key=lambda run: run.seconds)

@@ -1,0 +1,100 @@
+"""The stored measurements, and the ratios between them."""
+
+from __future__ import annotations
+
+import statistics
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from .measure import Run
+from .programs import read_table, write_table
+
+
+class Key(NamedTuple):
+    program: str
+    mode: str
+    """`quiet` or `printed`."""
+    threads: int
+    solver: str
+    """`stablemate`, or clasp as `default` or `best`."""
+
+
+PIPE = Key("pipe", "printed", 1, "dd")
+
+
+@dataclass(frozen=True)
+class Result:
+    """The medians of one or more runs."""
+
+    seconds: float
+    preparing_seconds: float
+    peak_kib: int
+    output_bytes: int
+    timed_out: bool
+
+    @staticmethod
+    def of(runs: list[Run]) -> Result:
+        return Result(
+            statistics.median(run.seconds for run in runs),
+            statistics.median(run.preparing_seconds() for run in runs),
+            statistics.median_high(run.peak_kib for run in runs),
+            statistics.median_high(run.output_bytes for run in runs),
+            any(run.timed_out for run in runs),
+        )
+
+    def bytes_per_second(self) -> float:
+        return self.output_bytes / self.seconds
+
+
+Results = dict[Key, Result]
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """How many times as fast one run is as another. A timeout makes it a bound."""
+
+    value: float
+    at_least: bool
+    at_most: bool
+
+    @staticmethod
+    def of(subject: Result | None, baseline: Result | None) -> Ratio | None:
+        if subject is None or baseline is None:
+            return None
+        return Ratio(baseline.seconds / subject.seconds, baseline.timed_out, subject.timed_out)
+
+    @staticmethod
+    def mean(ratios: list[Ratio | None]) -> Ratio | None:
+        """The geometric mean. There is none if a ratio is missing, since it would be of another set."""
+        known = [ratio for ratio in ratios if ratio is not None]
+        if not known or len(known) < len(ratios):
+            return None
+        value = statistics.geometric_mean(ratio.value for ratio in known)
+        return Ratio(value, any(ratio.at_least for ratio in known), any(ratio.at_most for ratio in known))
+
+    def __str__(self) -> str:
+        mark = "~" if self.at_least and self.at_most else ">" * self.at_least + "<" * self.at_most
+        return f"{mark}{self.value:.{2 if self.value < 10 else 1}f}"
+
+
+def load(path: Path) -> Results:
+    return {
+        Key(row["program"], row["mode"], int(row["threads"]), row["solver"]): Result(
+            float(row["seconds"]),
+            float(row["preparing_seconds"]),
+            int(row["peak_kib"]),
+            int(row["output_bytes"]),
+            row["timed_out"] == "True",
+        )
+        for row in read_table(path)
+    }
+
+
+def save(path: Path, results: Results) -> None:
+    rows = [{**key._asdict(), **vars(result)} for key, result in sorted(results.items())]
+    cells = [
+        {name: f"{value:.4f}" if isinstance(value, float) else str(value) for name, value in row.items()}
+        for row in rows
+    ]
+    write_table(path, cells)
