@@ -8,12 +8,18 @@ use crate::program::Lit;
 impl Parser<'_, '_> {
     /// Reads a body and its dot, and appends literals that all hold exactly when it does.
     pub fn body(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
-        let mut has_more = !self.cursor.sees(".");
-        while has_more {
-            self.body_element(lits, role)?;
-            has_more = self.cursor.eat(",") || self.cursor.eat(";");
+        if !self.cursor.sees(".") {
+            self.body_elements(lits, role)?;
         }
         self.cursor.expect_dot("`,` or `.`")
+    }
+
+    fn body_elements(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
+        self.body_element(lits, role)?;
+        while self.cursor.eat(",") || self.cursor.eat(";") {
+            self.body_element(lits, role)?;
+        }
+        Ok(())
     }
 
     fn body_element(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
@@ -48,7 +54,7 @@ impl Parser<'_, '_> {
             return Ok(lit);
         }
         let mut lits = Vec::new();
-        self.within_definition(number, |parser| parser.body_element(&mut lits, Role::Supporting))?;
+        self.within_definition(number, |parser| parser.body_elements(&mut lits, Role::Supporting))?;
         let lit = self.draft.circuit.all(&lits)?;
         self.delayed_bodies.insert(number, lit);
         Ok(lit)

@@ -61,6 +61,7 @@ fn the_dialect_that_gringo_prints() {
     assert_models("{a}.\n#delayed(4).\n#delayed(4) <=> x;f(1)&f(2):a\n", "a f(1) f(2)|a x|x");
     assert_models("{a}.\nt:-#delayed(6).\nu:-t.\n#delayed(6) <=> u:a", "a|t u");
     assert_models("{-b;c}.\nh:-c|d:-b.\n#show h/0.", "|h|h|h");
+    assert_models("{a;b}.\np:-#delayed(1).\n#delayed(1) <=> #false:a,b;p:a|b", "a|a b|b|p");
     assert_models("#p_p(#p,2).\nq:-not #p_p(#p,3).", "q");
 }
 

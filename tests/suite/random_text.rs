@@ -1,0 +1,163 @@
+//! Random programs in gringo's language, with every construct nested in every other.
+
+use fastrand::Rng;
+
+/// Without `variables`, the program is one that stablemate reads by itself.
+pub fn random_text(seed: u64, variables: bool) -> String {
+    let mut writer = Writer { rng: Rng::with_seed(seed), variables, bound: Vec::new() };
+    let guesses = writer.list(1..=3, "; ", Writer::atom);
+    let statements = writer.list(3..=8, "\n", Writer::statement);
+    let domain = if variables { "d(1..2). " } else { "" };
+    let value = writer.pick(&["", " [true]", " [free]", " [release]"]);
+    format!("{domain}#external e.{value}\n{{ {guesses} }}.\n{statements}\n")
+}
+
+struct Writer {
+    rng: Rng,
+    variables: bool,
+    /// The variables that may be used here.
+    bound: Vec<&'static str>,
+}
+
+impl Writer {
+    fn statement(&mut self) -> String {
+        self.bound = if self.variables && self.rng.bool() { vec!["X"] } else { Vec::new() };
+        let mut body = self.list(0..=2, "; ", Self::body_element);
+        if !self.bound.is_empty() {
+            body = if body.is_empty() { "d(X)".to_owned() } else { format!("d(X); {body}") };
+        }
+        let condition = if body.is_empty() { String::new() } else { format!(" : {body}") };
+        let statement = match self.rng.u8(..40) {
+            0..=1 => {
+                format!(":- {}; {}.", self.literal(), if body.is_empty() { self.literal() } else { body })
+            }
+            2..=4 => format!(":~ {body}. [{}@{},{}]", self.rng.i8(-2..3), self.rng.u8(..2), self.term()),
+            5 => format!(
+                "#maximize {{ {}@1,{} : {} }}.",
+                self.rng.i8(-2..3),
+                self.rng.u8(..2),
+                self.ground_literal()
+            ),
+            6..=7 => format!("#show t({}){condition}.", self.term()),
+            8 => self.pick(&["#show.", "#show p/1.", "#show -b/0. #show a/0."]).to_owned(),
+            9..=10 => format!("#edge ({},{}){condition}.", self.term(), self.term()),
+            11 => format!("#heuristic a{condition}. [1@2,sign]"),
+            _ if body.is_empty() => format!("{}.", self.head()),
+            _ => format!("{} :- {body}.", self.head()),
+        };
+        self.bound.clear();
+        statement
+    }
+
+    fn head(&mut self) -> String {
+        match self.rng.u8(..10) {
+            0..=4 => self.atom(),
+            5..=6 => self.list(1..=3, " ; ", |writer| writer.conditional(30, Self::head_literal)),
+            _ => self.aggregate(true),
+        }
+    }
+
+    fn head_literal(&mut self) -> String {
+        if self.rng.u8(..5) == 0 { self.negations() + &self.atom() } else { self.atom() }
+    }
+
+    fn body_element(&mut self) -> String {
+        match self.rng.u8(..10) {
+            // Only here: in a condition, gringo's translation can give the external a rule by accident.
+            0 => self.negations() + "e",
+            1..=3 => self.literal(),
+            4..=5 => self.conditional(100, Self::literal),
+            _ => self.negations() + &self.aggregate(false),
+        }
+    }
+
+    fn aggregate(&mut self, is_head: bool) -> String {
+        let function = self.pick(&["", "", "#count", "#sum", "#sum", "#sum+", "#min", "#max"]);
+        let value = |writer: &mut Self| match function {
+            "#min" | "#max" if writer.rng.u8(..3) == 0 => {
+                writer.pick(&["x", "-x", "\"s\"", "f(1)", "(1,2)", "-g(x)", "()", "#inf", "#sup"]).to_owned()
+            }
+            // In a head, gringo's aspif counts the negative weights of a `#sum+`.
+            "#sum+" if is_head => writer.rng.i8(0..4).to_string(),
+            _ => writer.rng.i8(-2..4).to_string(),
+        };
+        let elements = self.list(0..=4, "; ", |writer| {
+            writer.conditional(if is_head || function.is_empty() { 40 } else { 95 }, |writer| {
+                let tuple = format!("{},{}", value(writer), writer.term());
+                match (function, is_head) {
+                    ("", _) => writer.negations() + &writer.atom(),
+                    (_, true) => format!("{tuple} : {}", writer.head_literal()),
+                    (_, false) => tuple,
+                }
+            })
+        });
+        // `gringo --text` misprints bounds that contradict each other, and `!=` beyond the range of an aggregate.
+        let relations = ["", "<", "<=", "=", ">=", ">", "!="];
+        let relations = &relations[..relations.len() - usize::from(self.variables)];
+        let sides = self.rng.u8(u8::from(!is_head)..4);
+        let mut bound = |side| (sides & side > 0).then(|| (value(self), self.pick(relations)));
+        let (mut left, mut right) = (bound(1), bound(2));
+        if self.variables && sides == 3 {
+            let low = self.rng.i8(-1..3);
+            (left, right) = (Some((low.to_string(), "")), Some(((low + self.rng.i8(0..3)).to_string(), "")));
+        }
+        let left = left.map_or(String::new(), |(value, relation)| format!("{value} {relation}"));
+        let right = right.map_or(String::new(), |(value, relation)| format!("{relation} {value}"));
+        format!("{left} {function} {{ {elements} }} {right}")
+    }
+
+    /// `subject`, with a condition in `percent` of the cases.
+    fn conditional(&mut self, percent: u8, subject: impl Fn(&mut Self) -> String) -> String {
+        if self.rng.u8(..100) >= percent {
+            return subject(self);
+        }
+        let is_local = self.variables && self.rng.bool();
+        self.bound.extend(is_local.then_some("Y"));
+        let (subject, condition) = (subject(self), self.list(1..=2, ", ", Self::literal));
+        self.bound.retain(|&variable| variable != "Y");
+        format!("{subject} : {condition}{}", if is_local { ", d(Y)" } else { "" })
+    }
+
+    fn ground_literal(&mut self) -> String {
+        self.negations() + self.pick(&["a", "b", "p(1)"])
+    }
+
+    fn literal(&mut self) -> String {
+        match self.rng.u8(..30) {
+            0 => self.pick(&["#true", "#false", "1 < 2", "x = y"]).to_owned(),
+            1 if self.variables => "not p(_)".to_owned(),
+            2..=4 => self.ground_literal(),
+            _ => self.negations() + &self.atom(),
+        }
+    }
+
+    fn negations(&mut self) -> String {
+        self.pick(&["", "", "", "", "", "not ", "not ", "not not "]).to_owned()
+    }
+
+    fn atom(&mut self) -> String {
+        match self.rng.u8(..20) {
+            0 if self.variables => "q(1..2)".to_owned(),
+            0..=9 => format!("{}({})", self.pick(&["p", "p", "q"]), self.term()),
+            _ => self.pick(&["a", "a", "b", "c", "-b"]).to_owned(),
+        }
+    }
+
+    fn term(&mut self) -> &'static str {
+        let variable = self.rng.choice(&self.bound).filter(|_| self.rng.u8(..4) > 0).copied();
+        variable.unwrap_or_else(|| self.pick(&["1", "2"]))
+    }
+
+    fn list(
+        &mut self,
+        length: std::ops::RangeInclusive<u8>,
+        separator: &str,
+        item: impl Fn(&mut Self) -> String,
+    ) -> String {
+        (0..self.rng.u8(length)).map(|_| item(self)).collect::<Vec<_>>().join(separator)
+    }
+
+    fn pick(&mut self, options: &[&'static str]) -> &'static str {
+        options[self.rng.usize(..options.len())]
+    }
+}
