@@ -116,7 +116,14 @@ def draw_key(axes: Axes) -> None:
     axes.plot([], [], color="black", linewidth=1, label="an algorithm's upper bound")
     axes.plot([], [], color="#bbbbbb", linewidth=4, label="models of the extremal family")
     axes.plot([], [], "o", color="black", label="leaves on the extremal family")
-    axes.plot([], [], "o", color="black", markerfacecolor="none", label=f"most leaves on {len(SEEDS)} random programs")
+    axes.plot(
+        [],
+        [],
+        "o",
+        color="black",
+        markerfacecolor="none",
+        label=f"most leaves on {len(SEEDS)} random programs",
+    )
     axes.legend(frameon=False, loc="center", fontsize="large")
     axes.axis("off")
 
