@@ -15,9 +15,10 @@ use super::failure::{Exit, Failure};
 pub struct Generate {
     #[command(subcommand)]
     family: Choice,
+    // Clap hands a global option up to the main command by this name, so `format` would clash there.
     /// The format to write
     #[arg(long = "as", value_name = "FORMAT", value_enum, default_value_t = Format::Text, global = true)]
-    format: Format,
+    written_as: Format,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -93,7 +94,7 @@ impl From<Choice> for Family {
 impl Generate {
     pub fn run(self) -> Result<Exit, Failure> {
         let program = Family::from(self.family).program().map_err(Failure::usage)?;
-        match self.format {
+        match self.written_as {
             Format::Text => program.write_text(io::stdout().lock())?,
             Format::Aspif => program.write_aspif(io::stdout().lock())?,
         }
