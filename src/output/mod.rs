@@ -10,6 +10,8 @@ mod render;
 mod sink;
 mod style;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use compress::{Compression, Packer};

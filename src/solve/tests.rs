@@ -1,1 +1,293 @@
+//! The public API against brute force, at 1, 2 and 16 threads and with both ways of spawning.
 
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::inspect::{Aim, Inspector};
+use super::{Purpose, Setup};
+use crate::parallel::{Screen, new_pool};
+use crate::search::Found;
+use crate::testing::{
+    Case, Features, costs, is_impractical, random_program, seeds, shown_texts, stable_models, vary,
+};
+use crate::*;
+
+fn values(program: &Program, model: &Model) -> Vec<bool> {
+    program.atoms().map(|atom| model.contains(atom)).collect()
+}
+
+fn collect(search: &Search) -> (Vec<Model>, Summary) {
+    let models = Mutex::new(Vec::new());
+    let summary = search.for_each(|model| {
+        models.lock().push(model.clone());
+        ControlFlow::Continue(())
+    });
+    (models.into_inner(), summary.unwrap())
+}
+
+fn write(search: &Search, format: Format, print: Print) -> (String, Summary) {
+    let mut text = Vec::new();
+    let summary = search.write(&Style { print, ..format.into() }, Destination::Stream(&mut text)).unwrap();
+    (String::from_utf8(text).unwrap(), summary)
+}
+
+fn free_atoms(atoms: usize) -> Search {
+    Search::new(
+        (0..atoms).map(|atom| format!("{{a{atom}}}.")).collect::<String>().parse::<Program>().unwrap(),
+    )
+}
+
+#[test]
+fn each_model_comes_once_under_projection_and_optimisation() {
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case::new(rng);
+        let (models, summary) = collect(&case.search(rng));
+        let mut classes = Vec::new();
+        for model in &models {
+            let values = values(&case.program, model);
+            assert!(case.models.contains(&values), "seed {seed}");
+            let costs = if case.optimization == Optimization::Ignore {
+                Vec::new()
+            } else {
+                costs(&case.program, &values)
+            };
+            assert_eq!(model.costs().collect::<Vec<_>>(), costs, "seed {seed}");
+            classes.push(case.class(&values));
+        }
+        classes.sort();
+        assert_eq!(classes, Vec::from_iter(case.classes()), "seed {seed}");
+        assert_eq!(
+            (summary.outcome, &summary.models),
+            (Outcome::Complete, &classes.len().into()),
+            "seed {seed}"
+        );
+        assert_eq!(case.search(rng).count().unwrap().models, summary.models, "seed {seed}");
+    }
+}
+
+#[test]
+fn all_algorithms_print_the_same_lines_and_checksum() {
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case { projection: None, ..Case::new(rng) };
+        let mut expected: Vec<_> =
+            case.models.iter().map(|model| shown_texts(&case.program, model)).collect();
+        expected.sort();
+        let checksum = write(&case.search(rng), Format::Lines, Print::None).1.checksum;
+        for algorithm in [Algorithm::Auto, Algorithm::BruteForce, *rng.choice(Algorithm::ALL).unwrap()] {
+            let search = case.search(rng).algorithm(algorithm);
+            if is_impractical(&search) {
+                continue;
+            }
+            let (text, summary) = write(&search, Format::Jsonl, Print::All);
+            let mut lines: Vec<Vec<String>> =
+                text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+            lines.iter_mut().for_each(|line| line.sort());
+            lines.sort();
+            assert_eq!((lines, summary.checksum), (expected.clone(), checksum), "seed {seed}, {algorithm}");
+        }
+    }
+}
+
+#[test]
+fn improving_models_get_cheaper_up_to_the_optimum() {
+    for seed in seeds(500) {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random_program(rng, &Features::ALL);
+        if program.costs().len() == 0 {
+            continue;
+        }
+        let stable = stable_models(&program);
+        let (models, summary) =
+            collect(&vary(Search::new(program.clone()).optimization(Optimization::Improving), rng));
+        assert!(models.iter().all(|model| stable.contains(&values(&program, model))), "seed {seed}");
+        let found: Vec<_> = models.iter().map(|model| costs(&program, &values(&program, model))).collect();
+        assert!(found.is_sorted_by(|earlier, later| earlier > later), "seed {seed}");
+        let least = stable.iter().map(|model| costs(&program, model)).min();
+        assert_eq!((found.last(), summary.costs.as_ref()), (least.as_ref(), least.as_ref()), "seed {seed}");
+        assert_eq!(summary.is_optimum, least.is_some(), "seed {seed}");
+    }
+}
+
+#[test]
+fn consequences_are_the_union_and_the_intersection() {
+    for seed in seeds(800) {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case { projection: Some(Projection::Shown), ..Case::new(rng) };
+        let kind = if rng.bool() { Consequences::Brave } else { Consequences::Cautious };
+        let rows: Vec<_> = case.models.iter().map(|model| case.shown(model)).collect();
+        let follows = |column: usize| match kind {
+            Consequences::Brave => rows.iter().any(|row| row[column]),
+            Consequences::Cautious => rows.iter().all(|row| row[column]),
+        };
+        let texts = case.program.shown().enumerate().filter(|&(column, _)| follows(column));
+        let line = texts.map(|(_, shown)| str::from_utf8(shown.text).unwrap()).collect::<Vec<_>>().join(" ");
+        let expected = Vec::from_iter((!rows.is_empty()).then_some(line));
+
+        let models = collect(&case.search(rng).consequences(kind)).0;
+        assert_eq!(models.iter().map(Model::to_string).collect::<Vec<_>>(), expected, "seed {seed}");
+        let text = write(&case.search(rng).consequences(kind), Format::Clasp, Print::All).0;
+        let last = text.rsplit_once("Answer: ").and_then(|(_, answer)| answer.lines().nth(1));
+        assert_eq!(Vec::from_iter(last), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn assumptions_filter_the_models() {
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random_program(rng, &Features::RULES);
+        let lit = Lit::new(rng.choice(program.atoms()).unwrap(), rng.bool());
+        let search = vary(Search::new(program.clone()), rng).assume(&[lit]).unwrap();
+        let models: BTreeSet<_> = search.models().map(|model| values(&program, &model.unwrap())).collect();
+        let mut expected = stable_models(&program);
+        expected.retain(|model| model[lit.atom().index()] == lit.is_positive());
+        assert_eq!(models, expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_limit_is_met_exactly_and_answers_come_in_order() {
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let limit = rng.choice([1, 2, 1000, 8191, 8192, 9000]).unwrap();
+        let search = vary(free_atoms(13), rng).limit(limit);
+        let expected = limit.min(8192);
+        let (text, summary) = write(&search, Format::Clasp, Print::All);
+        let lines: Vec<_> = text.lines().skip(3).take_while(|&line| line != "SATISFIABLE").collect();
+        assert!(
+            lines
+                .iter()
+                .step_by(2)
+                .map(|line| line.to_string())
+                .eq((1..=expected).map(|k| format!("Answer: {k}")))
+        );
+        assert_eq!(lines.iter().skip(1).step_by(2).collect::<BTreeSet<_>>().len() as u64, expected);
+        assert_eq!(summary.models, expected.into());
+        assert!(
+            limit == 8192 || summary.outcome == if limit < 8192 { Outcome::Limit } else { Outcome::Complete }
+        );
+        assert_eq!(write(&search, Format::Clasp, Print::None).1.models, expected.into());
+    }
+}
+
+#[test]
+fn a_callback_can_end_the_search_and_the_summary_counts_its_calls() {
+    for threads in [1, 4] {
+        let calls = AtomicU64::new(0);
+        let summary =
+            free_atoms(60).threads(threads).for_each(|_| match calls.fetch_add(1, Ordering::Relaxed) {
+                ..5000 => ControlFlow::Continue(()),
+                _ => ControlFlow::Break(()),
+            });
+        let (summary, calls) = (summary.unwrap(), calls.into_inner());
+        assert!((5001..=5000 + threads as u64).contains(&calls));
+        assert_eq!((summary.outcome, summary.models), (Outcome::Cancelled, calls.into()));
+    }
+}
+
+#[test]
+fn dropping_the_iterator_stops_the_workers() {
+    let pool = Arc::new(new_pool(3.try_into().ok()).unwrap());
+    let control = Control::new();
+    assert_eq!(free_atoms(60).pool(pool.clone()).control(&control).models().take(10).count(), 10);
+    assert_eq!(control.stopped(), Some(Outcome::Cancelled));
+    // This needs every thread of the pool to be free.
+    assert_eq!(pool.broadcast(|context| context.index()), [0, 1, 2]);
+}
+
+#[test]
+fn a_search_can_start_on_the_only_thread_of_its_pool() {
+    let pool = Arc::new(new_pool(1.try_into().ok()).unwrap());
+    let search = free_atoms(15).pool(pool.clone());
+    pool.install(|| {
+        assert_eq!(write(&search, Format::Lines, Print::All).0.lines().count(), 1 << 15);
+        assert_eq!(search.models().count(), 1 << 15);
+        let on_pool = |_: &Model| {
+            pool.current_thread_index().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+        };
+        assert_eq!(search.for_each(on_pool).unwrap().outcome, Outcome::Complete);
+    });
+}
+
+#[test]
+fn a_callback_may_use_the_pool_that_it_runs_on() {
+    let pool = Arc::new(new_pool(2.try_into().ok()).unwrap());
+    let summary = free_atoms(8).pool(pool.clone()).spawn(Spawn::Eager).for_each(|_| {
+        // This runs another task of the search inside the current one.
+        pool.yield_now();
+        ControlFlow::Continue(())
+    });
+    assert_eq!(summary.unwrap().models, 256u32.into());
+}
+
+#[test]
+fn a_panic_ends_the_search_with_an_error() {
+    struct Faulty(usize);
+    impl Write for Faulty {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.checked_sub(1).expect("the writer gave up");
+            Ok(bytes.len())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    for threads in [1, 16] {
+        let (search, calls) = (free_atoms(60).threads(threads), AtomicU64::new(0));
+        let result = search.for_each(|_| {
+            assert!(calls.fetch_add(1, Ordering::Relaxed) != 5000, "the worker gave up");
+            ControlFlow::Continue(())
+        });
+        assert!(matches!(result, Err(Error::Panic(message)) if message == "the worker gave up"));
+        let result = search.write(&Style::default(), Destination::Stream(&mut Faulty(30)));
+        assert!(matches!(result, Err(Error::Panic(message)) if message == "the writer gave up"));
+    }
+}
+
+#[test]
+fn progress_can_be_watched_and_the_search_cancelled() {
+    let control = Control::new();
+    let search = free_atoms(60).control(&control).threads(2);
+    let summary = std::thread::scope(|threads| {
+        let run = threads.spawn(|| write(&search, Format::Lines, Print::None).1);
+        while control.progress().models == BigUint::ZERO {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        control.cancel();
+        run.join().unwrap()
+    });
+    assert_eq!((summary.outcome, summary.models), (Outcome::Cancelled, control.progress().models));
+
+    let control = Control::new();
+    write(&free_atoms(16).control(&control), Format::Lines, Print::None);
+    assert!(control.progress().share > 0.999);
+}
+
+#[test]
+fn the_check_stops_what_is_no_model() {
+    let program: Program = "a :- b. b :- a. a :- c. {c}. :~ c. [1]".parse().unwrap();
+    let search = Search::new(program.clone()).check(true);
+    let setup = Setup::new(&search, Purpose::Visit).unwrap();
+    let verdict = |true_atoms: &str, key_error: u64| {
+        let mut found = Found::new(&setup.lens.view, true);
+        found
+            .push_model(&program, &setup.lens.view, |atom| true_atoms.contains(&program.describe_atom(atom)));
+        found.keys[0] ^= key_error;
+        let verdict = Inspector::new(&setup, &setup.lens, Aim::List, Some(&[0]), false)
+            .screen(&mut found, &mut Vec::new());
+        verdict.map_or_else(|error| error.to_string(), |()| "passed".to_owned())
+    };
+    assert_eq!(verdict("", 0), "passed");
+    assert!(verdict("a", 0).contains("violates"));
+    assert!(verdict("ab", 0).contains("nothing founds"));
+    assert!(verdict("abc", 0).contains("past the bound"));
+    assert!(verdict("", 1).contains("does not follow"));
+}

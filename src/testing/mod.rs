@@ -2,6 +2,7 @@
 
 mod classes;
 mod definition;
+mod expected;
 mod random;
 
 use std::collections::BTreeSet;
@@ -10,6 +11,7 @@ use crate::check::Checker;
 use crate::program::Program;
 pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotations};
 pub(crate) use definition::is_stable_by_definition;
+pub(crate) use expected::{Case, is_impractical, vary};
 pub(crate) use random::{Features, random_program};
 
 /// The seeds of a property test: `count` of them, times `STABLEMATE_TEST_SCALE`.

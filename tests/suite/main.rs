@@ -3,9 +3,16 @@
 #![cfg(feature = "cli")]
 
 mod cases;
+#[cfg(unix)]
+mod checkpoints;
+mod command;
 mod conformance;
 #[cfg(unix)]
 mod grounder;
+mod jobs;
 mod peers;
 mod random_text;
 mod readers;
+#[cfg(unix)]
+mod stopping;
+mod support;

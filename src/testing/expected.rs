@@ -1,0 +1,95 @@
+//! What a search should deliver, worked out from brute force and the documentation of its options.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::{Features, costs, random_program, stable_models};
+use crate::{Optimization, Program, Projection, Search, Spawn};
+
+/// A random program with random options that decide its models.
+#[derive(Debug)]
+pub(crate) struct Case {
+    pub program: Program,
+    pub projection: Option<Projection>,
+    pub optimization: Optimization,
+    pub bound: Vec<i64>,
+    /// The models that the options admit, before projection.
+    pub models: BTreeSet<Vec<bool>>,
+}
+
+impl Case {
+    pub fn new(rng: &mut Rng) -> Self {
+        let program = random_program(rng, &Features { minimize: rng.clone().u8(..3) == 0, ..Features::ALL });
+        let projections = [Projection::Auto, Projection::Shown, Projection::Declared];
+        let projection = rng.choice(projections).filter(|_| rng.u8(..3) == 0);
+        let optimizations =
+            [Optimization::Optimal, Optimization::Optimal, Optimization::Enumerate, Optimization::Ignore];
+        let optimization = rng.choice(optimizations).unwrap();
+        let mut models = stable_models(&program);
+        // The costs of some model, or the first of them, make a bound that bites.
+        let mut bound = rng
+            .choice(&models)
+            .filter(|_| rng.u8(..3) == 0)
+            .map_or(Vec::new(), |model| costs(&program, model));
+        bound.truncate(rng.usize(1..4));
+        bound.iter_mut().for_each(|cost| *cost -= i64::from(rng.u8(..4) == 0));
+        if optimization != Optimization::Ignore {
+            models.retain(|model| costs(&program, model)[..bound.len()] <= bound[..]);
+        }
+        if optimization == Optimization::Optimal {
+            let least = models.iter().map(|model| costs(&program, model)).min();
+            models.retain(|model| Some(costs(&program, model)) == least);
+        }
+        Self { program, projection, optimization, bound, models }
+    }
+
+    /// The search, with a random way of running it.
+    pub fn search(&self, rng: &mut Rng) -> Search {
+        let search =
+            Search::new(self.program.clone()).optimization(self.optimization).cost_bound(&self.bound);
+        vary(self.projection.into_iter().fold(search, Search::project), rng)
+    }
+
+    /// Whether each output statement holds in `model`.
+    pub fn shown(&self, model: &[bool]) -> Vec<bool> {
+        let holds = |lit: &crate::Lit| model[lit.atom().index()] == lit.is_positive();
+        self.program.shown().map(|shown| shown.condition.iter().all(holds)).collect()
+    }
+
+    /// What tells `model` from others.
+    pub fn class(&self, model: &[bool]) -> Vec<bool> {
+        match (self.projection, self.program.projection()) {
+            (None, _) => model.to_vec(),
+            (Some(Projection::Shown), _) | (Some(Projection::Auto), None) => self.shown(model),
+            (_, atoms) => atoms.unwrap_or_default().iter().map(|atom| model[atom.index()]).collect(),
+        }
+    }
+
+    pub fn classes(&self) -> BTreeSet<Vec<bool>> {
+        self.models.iter().map(|model| self.class(model)).collect()
+    }
+}
+
+/// Changes all that must not change the models. Starting threads would take most of the time, so pools are shared.
+pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
+    thread_local! {
+        static POOLS: [std::sync::Arc<crate::ThreadPool>; 3] =
+            [1, 2, 16].map(|threads| crate::parallel::new_pool(std::num::NonZeroUsize::new(threads)).unwrap().into());
+    }
+    let mut search = search.pool(POOLS.with(|pools| rng.choice(pools).unwrap().clone()));
+    search.tuning = rng.choice(crate::search::auto::Tuning::variants()).unwrap();
+    search.tuning.simd = search.tuning.simd.resolve().unwrap_or_default();
+    search.spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand }).check(rng.u8(..4) == 0)
+}
+
+/// Whether the search's algorithm refuses the program, or would take long over its translation.
+pub(crate) fn is_impractical(search: &Search) -> bool {
+    use crate::solve::{Purpose, Run, Setup};
+    let setup = Setup::new(search, Purpose::Visit).unwrap();
+    match Run::new(&setup).map(|run| run.root()) {
+        Ok(crate::search::Work::Ranks(ranks)) => ranks.end > 1 << 12,
+        Ok(_) => false,
+        Err(error) => matches!(error, crate::Error::Class(_)),
+    }
+}

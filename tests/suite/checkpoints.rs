@@ -1,0 +1,202 @@
+//! Runs that are killed, stopped, refused and resumed.
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+use crate::support::{BINARY, Ran, Scratch, files_under, models, seating, wait_until};
+
+/// Kills the command at random moments until a run of it finishes. Returns how often it was killed midway.
+fn kill_until_finished(scratch: &Scratch, arguments: &str, pace: Duration, rng: &mut Rng) -> usize {
+    let saved = || std::fs::read(scratch.path("c")).ok();
+    let (mut kills, mut patience) = (0, pace);
+    loop {
+        let before = saved();
+        let mut running = scratch.start(&format!("{arguments} -t{}", rng.usize(1..5)));
+        std::thread::sleep(patience.mul_f64(rng.f64()));
+        running.0.kill().unwrap();
+        let ran = running.finish();
+        if ran.code.is_some() {
+            ran.exits(0);
+            return kills;
+        }
+        // However slow the machine, about every other run lives to save something.
+        let has_saved = saved() != before;
+        patience = patience.mul_f64(if has_saved { 0.8 } else { 1.25 });
+        kills += usize::from(has_saved);
+    }
+}
+
+#[test]
+fn the_output_has_each_model_once_after_hundreds_of_kills() {
+    let hidden = seating(7, 7) + "{x; y; z}. #show on/2.";
+    let costly = seating(8, 8) + ":~ on(0,0). [-1] :~ on(1,1). [1,1] :~ on(2,2). [1@2]";
+    let free = (0..15).map(|atom| format!("{{a{atom}}}.")).collect::<String>();
+    let normal =
+        (0..8).map(|pair| format!("a{pair} :- not b{pair}. b{pair} :- not a{pair}.")).collect::<String>();
+    let runs = [
+        (seating(8, 8), "", "m"),
+        (seating(8, 8), "--format lines --check", "m.gz"),
+        (seating(7, 7), "--format csv --spawn eager", "m.zst"),
+        (hidden, "--project --format jsonl", "m"),
+        (costly, "", "m.zst"),
+        (free.clone(), "--algorithm brute-force --format lines", "m"),
+        (free, "--algorithm t-program", "m"),
+        (normal, "--algorithm permutation", "m"),
+    ];
+    let (rng, mut kills) = (&mut Rng::with_seed(1), 0);
+    for (round, (program, options, output)) in runs.iter().cycle().enumerate() {
+        if kills >= 200 && round >= runs.len() {
+            break;
+        }
+        let (scratch, started) = (Scratch::with(program), Instant::now());
+        let undisturbed = scratch.run(&format!("p {options} --stats")).exits(0);
+        let arguments = format!("p {options} -o {output} --checkpoint c --checkpoint-every 0.001");
+        kills += kill_until_finished(&scratch, &arguments, started.elapsed() / 4, rng);
+        let text = scratch.read(output);
+        assert!(models(&text) == models(&undisturbed.out), "{arguments}");
+        assert_eq!(
+            text.matches("\nModels ").count(),
+            undisturbed.out.matches("\nModels ").count(),
+            "{arguments}"
+        );
+
+        let before = scratch.snapshot();
+        let again = scratch.run(&format!("{arguments} --stats")).exits(0).says("finished");
+        assert!(scratch.snapshot() == before, "{arguments}");
+        assert!(!options.contains("--format") || again.field("Checksum") == undisturbed.field("Checksum"));
+    }
+}
+
+#[test]
+fn standard_output_has_each_model_once_after_clean_stops() {
+    let scratch = Scratch::with(&seating(9, 9));
+    let mut text = String::new();
+    for signal in ["TERM", "INT", "USR1"] {
+        let mut running = scratch.start("p --format csv --checkpoint c -t2");
+        text += &running.read(1000);
+        running.signal(signal);
+        std::thread::sleep(Duration::from_millis(100));
+        let ran = running.finish().exits(75);
+        assert!(!ran.err.contains("repeat"));
+        text += &ran.out;
+    }
+    text += &scratch.run("p --format csv --checkpoint c").exits(0).says("Models       : 362880\n").out;
+    assert!(models(&text) == models(&scratch.run("p --format csv").out));
+}
+
+#[test]
+fn after_a_kill_standard_output_says_what_may_repeat() {
+    let scratch = Scratch::with(&seating(8, 8));
+    scratch.start("p --checkpoint c").read(1000);
+    scratch.run("p --checkpoint c").exits(0).says("after the first 0 may repeat");
+}
+
+#[test]
+fn a_limit_holds_over_all_runs() {
+    let scratch = Scratch::with(&seating(15, 15));
+    let arguments = "p -n 50000 -o m --checkpoint c --checkpoint-every 0.001";
+    kill_until_finished(&scratch, arguments, Duration::from_millis(10), &mut Rng::with_seed(2));
+    let text = scratch.read("m");
+    let mut lines = models(&text);
+    lines.dedup();
+    assert_eq!(lines.len(), 50_000);
+}
+
+#[test]
+fn a_disk_that_fills_and_is_freed_loses_nothing() {
+    for output in ["m", "m.zst"] {
+        let scratch = Scratch::with(&seating(8, 8));
+        let arguments = format!("p --format lines -o {output} --checkpoint c --checkpoint-every 0.001");
+        // A limit on the size of files fails a write halfway, as a full disk does. The first hits the checkpoint.
+        for blocks in [0, 8, 60] {
+            let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
+            Ran::from(scratch.program("sh").args(["-c", &script, BINARY]).output().unwrap())
+                .exits(74)
+                .says("cannot write");
+        }
+        scratch.run(&arguments).exits(0);
+        assert!(models(&scratch.read(output)) == models(&scratch.run("p --format lines").out));
+    }
+}
+
+#[test]
+fn a_refusal_leaves_every_file_as_it_was() {
+    let scratch = Scratch::with(&seating(15, 15));
+    scratch.write("other", seating(14, 14));
+    let running = scratch.start("p -o m.zst --checkpoint c --check -t1");
+    wait_until(|| scratch.path("m.zst").metadata().is_ok_and(|file| file.len() > 1000));
+    scratch.run("p -o m.zst --checkpoint c").exits(65).says("another process");
+    running.signal("TERM");
+    running.finish().exits(75);
+
+    let (checkpoint, output) = (scratch.read("c"), std::fs::read(scratch.path("m.zst")).unwrap());
+    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()].replacen(" 1\n", " 2\n", 1);
+    scratch.write("newer", format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes())));
+    scratch.write("edited", checkpoint.replace("\"approaches\":0", "\"approaches\":1"));
+    scratch.write("cut", &checkpoint[..checkpoint.len() / 2]);
+    scratch.write("empty", "");
+    scratch.write("short.zst", &output[..500]);
+    scratch.write("foreign.zst", vec![7; output.len()]);
+    let before = scratch.snapshot();
+    let cases = [
+        ("other -o m.zst --checkpoint c", "another program"),
+        ("p -o m.zst --checkpoint c --project", "project was `no`"),
+        ("p -o m.zst --checkpoint c --format lines", "format was `clasp`"),
+        ("p -o m.zst --checkpoint c -q", "print was"),
+        ("p -o m.gz --checkpoint c", "output was `zstd file`"),
+        ("p --checkpoint c", "output was"),
+        ("count p --checkpoint c", "other options"),
+        ("p -o m.zst --checkpoint newer", "later release"),
+        ("p -o m.zst --checkpoint edited", "damaged"),
+        ("p -o m.zst --checkpoint cut", "damaged"),
+        ("p -o m.zst --checkpoint empty", "damaged"),
+        ("p -o m.zst --checkpoint other", "damaged"),
+        ("p -o short.zst --checkpoint c", "has 500 bytes"),
+        ("p -o gone.zst --checkpoint c", "has 0 bytes"),
+        ("p -o foreign.zst --checkpoint c", "not the output"),
+    ];
+    for (arguments, message) in cases {
+        scratch.run(arguments).exits(65).says(message);
+        assert!(scratch.snapshot() == before, "{arguments}");
+    }
+}
+
+/// The samples were stopped midway by the first release. They are never made again.
+#[test]
+fn the_stored_formats_of_version_1_still_resume() {
+    let scratch = Scratch::with("");
+    for (name, bytes) in files_under(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/1").as_ref()) {
+        let path = scratch.path(name.to_str().unwrap());
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    let runs = [
+        ("paths", "seating.lp -q"),
+        ("projection", "seating.aspif -q --project"),
+        ("translation", "choices.aspif -q --algorithm t-program"),
+        ("ranks", "choices.aspif -q --algorithm permutation"),
+    ];
+    for (name, arguments) in runs {
+        let resumed = scratch
+            .run(&format!("{arguments} --stats --checkpoint {name}.checkpoint"))
+            .exits(0)
+            .says("resuming");
+        let fresh = scratch.run(&format!("{arguments} --stats"));
+        assert_eq!(
+            (resumed.field("Models"), resumed.field("Checksum")),
+            (fresh.field("Models"), fresh.field("Checksum"))
+        );
+    }
+    scratch
+        .run("seating.aspif --format lines -o output.zst --checkpoint output.checkpoint")
+        .exits(0)
+        .says("resuming");
+    let fresh = scratch.run("seating.aspif --format lines").out;
+    assert!(models(&scratch.read("output.zst")) == models(&fresh));
+
+    for part in scratch.run("status job --unfinished").exits(0).out.lines() {
+        scratch.run(&format!("run job --part {part}")).exits(0);
+    }
+    assert!(models(&scratch.run("merge job").exits(0).out) == models(&fresh));
+}

@@ -1,0 +1,156 @@
+//! `split`, `run`, `status` and `merge`.
+
+use std::fs;
+
+use crate::support::{Ran, Scratch, models, seating, wait_until};
+
+fn run_all(scratch: &Scratch, job: &str) {
+    for part in scratch.run(&format!("status {job} --unfinished")).exits(0).out.lines() {
+        scratch.run(&format!("run {job} --part {part}")).exits(0);
+    }
+}
+
+#[test]
+fn a_merged_job_is_what_one_run_prints() {
+    let scratch = Scratch::with(&(seating(6, 6) + "{x; y}. #show on/2."));
+    scratch.write("costly", seating(6, 6) + ":~ on(0,0). [-1] :~ on(1,1). [1,1]");
+    scratch.write("subsets", scratch.run("generate subsets 12 4").exits(0).out);
+    scratch.write("none", "a :- not a. :~ a. [1]");
+    let runs = [
+        "p",
+        "p --format csv",
+        "p --project --format jsonl",
+        "p -q",
+        "costly",
+        "costly --opt-mode enum",
+        "none",
+    ];
+    let papers = ["subsets --algorithm permutation", "subsets --algorithm t-program"];
+    for (job, arguments) in runs.into_iter().chain(papers).enumerate() {
+        scratch.run(&format!("split {arguments} --stats --parts 5 --dir j{job}")).exits(0);
+        run_all(&scratch, &format!("j{job}"));
+        let (merged, single) =
+            (scratch.run(&format!("merge j{job}")).exits(0), scratch.run(&format!("{arguments} --stats")));
+        assert_eq!(models(&merged.out), models(&single.out), "{arguments}");
+        assert_eq!(
+            (merged.field("Models"), merged.field("Checksum")),
+            (single.field("Models"), single.field("Checksum"))
+        );
+        assert_eq!(
+            merged.out.matches("Optimization: -1").count(),
+            single.out.matches("Optimization: -1").count()
+        );
+    }
+    scratch.run("merge j0 -o m.gz").exits(0);
+    assert_eq!(models(&scratch.read("m.gz")).len(), 4 * 720);
+    scratch.run("split p --count --parts 3 --dir count").exits(0);
+    run_all(&scratch, "count");
+    assert_eq!(scratch.run("merge count").exits(0).out, "2880\n");
+}
+
+#[test]
+fn each_scheduler_names_the_part() {
+    let scratch = Scratch::with(&seating(5, 5));
+    scratch.run("split p --parts 5 --dir j").exits(0);
+    fs::remove_file(scratch.path("p")).unwrap();
+    let indices = [
+        ("SLURM_ARRAY_TASK_ID", "0"),
+        ("PBS_ARRAY_INDEX", "1"),
+        ("PBS_ARRAYID", "2"),
+        ("SGE_TASK_ID", "4"),
+        ("LSB_JOBINDEX", "5"),
+    ];
+    let run =
+        |name, index| Ran::from(scratch.command("run j").env_clear().env(name, index).output().unwrap());
+    run("SGE_TASK_ID", "undefined").exits(2).says("--part");
+    scratch.run("merge j -o m").exits(75).says("parts: 0-4\n");
+    assert!(!scratch.path("m").exists());
+    for (part, (name, index)) in indices.into_iter().enumerate() {
+        run(name, index).exits(0).says(&format!("part {part}:"));
+    }
+    assert!(scratch.run("status j").out.ends_with("5 of 5 parts finished, 120 models, 100.0% done\n"));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_straggler_is_split_again_and_keeps_its_models() {
+    let scratch = Scratch::with(&seating(9, 9));
+    scratch.run("split p -q --stats --parts 2 --dir j").exits(0);
+    let running = scratch.start("run j --part 1 --check --spawn eager -t1 --checkpoint-every 0.01");
+    wait_until(|| {
+        let status = scratch.run("status j --json").exits(0).out;
+        let part: serde_json::Value = serde_json::from_str(status.lines().nth(1).unwrap()).unwrap();
+        part["state"] == "running" && part["models"] != "0"
+    });
+    running.signal("STOP");
+    scratch.run("run j --part 1").exits(65).says("another process");
+    scratch.run("split --dir j --part 1 --parts 3").exits(65).says("another process");
+    drop(running);
+    assert!(scratch.run("status j").out.contains("stopped"));
+
+    let before = scratch.read("j/parts/1.checkpoint");
+    assert_eq!(scratch.run("split --dir j --part 1 --parts 4").exits(0).out, "2\n3\n4\n5\n");
+    // This is how a crash just before the last step leaves it.
+    scratch.write("j/parts/1.checkpoint", before);
+    scratch.run("run j --part 5").exits(2).says("no part 5");
+    assert_eq!(scratch.run("split --dir j --part 1 --parts 3").exits(0).out, "2\n3\n4\n");
+    assert_eq!(scratch.run("split --dir j --part 3 --parts 2").exits(0).out, "5\n6\n");
+    scratch.run("split --dir j --part 1 --parts 2").exits(65).says("no work left");
+    scratch.run("merge j").exits(75).says("parts: 0,2,4-6\n");
+    run_all(&scratch, "j");
+    let (merged, single) = (scratch.run("merge j").exits(0), scratch.run("p -q --stats"));
+    assert_eq!((merged.field("Models"), merged.field("Checksum")), ("362880", single.field("Checksum")));
+}
+
+#[test]
+fn merge_prints_nothing_of_a_job_that_is_not_whole() {
+    let scratch = Scratch::with(&seating(7, 7));
+    for job in ["j", "twin"] {
+        scratch.run(&format!("split p --parts 3 --dir {job}")).exits(0);
+        run_all(&scratch, job);
+    }
+    let bytes = |name: &str| fs::read(scratch.path(name)).unwrap();
+    let rows = bytes("j/parts/2.rows.zst");
+    let mut flipped = rows.clone();
+    flipped[rows.len() / 2] ^= 1;
+    let damages = [
+        ("parts/2.rows.zst", Some(flipped)),
+        ("parts/2.rows.zst", Some(rows[..rows.len() - 1].to_vec())),
+        ("parts/2.rows.zst", Some(rows.repeat(2))),
+        ("parts/2.rows.zst", Some(bytes("j/parts/1.rows.zst"))),
+        ("parts/2.rows.zst", None),
+        ("parts/2.checkpoint", Some(bytes("j/parts/1.checkpoint"))),
+        ("parts/2.checkpoint", Some(bytes("twin/parts/2.checkpoint"))),
+        ("parts/2.checkpoint", None),
+        ("program.aspif.zst", Some(b"asp 1 0 0\n0\n".to_vec())),
+        ("job", Some(scratch.read("j/job").replace("\"parts\":3", "\"parts\":2").into_bytes())),
+        ("job", None),
+    ];
+    for (name, content) in damages {
+        let name = format!("j/{name}");
+        let original = bytes(&name);
+        content.map_or_else(
+            || fs::remove_file(scratch.path(&name)).unwrap(),
+            |content| scratch.write(&name, content),
+        );
+        assert_eq!(scratch.run("merge j").exits(65).out, "", "{name}");
+        scratch.write(&name, original);
+    }
+    scratch.run("merge j").exits(0);
+    scratch.run("merge nowhere").exits(66);
+}
+
+#[test]
+fn split_refuses_what_parts_cannot_share() {
+    let scratch = Scratch::with("{a; b}.");
+    scratch.run("split p --parts 64 --dir j").exits(0);
+    let before = scratch.snapshot();
+    scratch.run("split p --parts 2 --dir j").exits(65).says("not empty");
+    for options in
+        ["-n 3", "--enum-mode brave", "--opt-mode opt", "--parts 0", "--count --format csv", "--part 0"]
+    {
+        scratch.run(&format!("split p --parts 2 --dir k {options}")).exits(2);
+    }
+    scratch.run("run j --part 64").exits(2).says("0 to 63");
+    assert_eq!(scratch.snapshot(), before);
+}

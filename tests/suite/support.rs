@@ -1,0 +1,195 @@
+//! Running the binary in a scratch folder, and programs whose models are known.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_stablemate");
+/// Only a hang takes this long, even on a busy machine.
+const DEADLINE: Duration = Duration::from_secs(120);
+
+pub struct Scratch(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Ran {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "{}", self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, message: &str) -> Self {
+        assert!(self.err.contains(message), "expected `{message}` in: {}", self.err);
+        self
+    }
+
+    /// A value of the summary, wherever that went.
+    #[track_caller]
+    pub fn field(&self, key: &str) -> &str {
+        let mut fields =
+            self.out.lines().rev().chain(self.err.lines()).filter_map(|line| line.split_once(": "));
+        fields.find(|(name, _)| name.trim() == key).unwrap_or_else(|| panic!("no {key} in {}", self.err)).1
+    }
+}
+
+impl Scratch {
+    /// A folder with `program` in the file `p`.
+    pub fn with(program: &str) -> Self {
+        let scratch = Self(tempfile::tempdir().unwrap());
+        scratch.write("p", program);
+        scratch
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The text of a file, decompressed if its name says so.
+    pub fn read(&self, name: &str) -> String {
+        let file = fs::File::open(self.path(name)).unwrap();
+        let reader: Box<dyn Read> = match name.rsplit('.').next() {
+            Some("gz") => Box::new(flate2::read::MultiGzDecoder::new(file)),
+            Some("zst") => Box::new(zstd::Decoder::new(file).unwrap()),
+            _ => Box::new(file),
+        };
+        std::io::read_to_string(reader).unwrap()
+    }
+
+    /// Every file with its content.
+    pub fn snapshot(&self) -> BTreeMap<PathBuf, Vec<u8>> {
+        files_under(self.0.path())
+    }
+
+    pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// The binary with `arguments`, which are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.program(BINARY);
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Ran {
+        self.command(arguments).output().unwrap().into()
+    }
+
+    pub fn start(&self, arguments: &str) -> Running {
+        Running(self.command(arguments).spawn().unwrap())
+    }
+}
+
+/// By their paths relative to `root`.
+pub fn files_under(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let (mut files, mut folders) = (BTreeMap::new(), vec![root.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                folders.push(path);
+            } else {
+                files.insert(path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap());
+            }
+        }
+    }
+    files
+}
+
+/// A process that does not outlive its test.
+pub struct Running(pub Child);
+
+impl Running {
+    pub fn signal(&self, name: &str) {
+        assert!(
+            Command::new("sh")
+                .arg("-c")
+                .arg(format!("kill -s {name} {}", self.0.id()))
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    /// Reads the first bytes of its output.
+    pub fn read(&mut self, bytes: u64) -> String {
+        std::io::read_to_string(self.0.stdout.as_mut().unwrap().take(bytes)).unwrap()
+    }
+
+    /// Waits for its end without reading anything.
+    pub fn wait(&mut self) {
+        wait_until(|| self.0.try_wait().unwrap().is_some());
+    }
+
+    /// Reads the rest of its output, and waits for its end.
+    pub fn finish(mut self) -> Ran {
+        let out = self.0.stdout.take().map_or(String::new(), |out| std::io::read_to_string(out).unwrap());
+        self.wait();
+        let err = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
+        Ran { code: self.0.wait().unwrap().code(), out, err }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < DEADLINE, "it never happened");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// Each of `guests` on a seat of their own. With as many seats that makes `guests!` models. With fewer it makes
+/// none, which takes a search for ever to prove once there are some twenty.
+pub fn seating(guests: usize, seats: usize) -> String {
+    let mut text = String::new();
+    for guest in 0..guests {
+        let choices: Vec<_> = (0..seats).map(|seat| format!("on({guest},{seat})")).collect();
+        text += &format!("1 <= {{ {} }} <= 1.\n", choices.join("; "));
+        for (other, seat) in (0..guest).flat_map(|other| (0..seats).map(move |seat| (other, seat))) {
+            text += &format!(":- on({guest},{seat}), on({other},{seat}).\n");
+        }
+    }
+    text
+}
+
+/// The lines that hold models, sorted. In clasp's format it also asserts that their numbers have no gap.
+#[track_caller]
+pub fn models(text: &str) -> Vec<&str> {
+    let mut lines: Vec<_> = text.lines().collect();
+    if text.starts_with("stablemate version") {
+        let answers = lines.windows(2).filter(|pair| pair[0].starts_with("Answer: ")).zip(1..);
+        let checked = answers.inspect(|(pair, number)| assert_eq!(pair[0], format!("Answer: {number}")));
+        lines = checked.map(|(pair, _)| pair[1]).collect();
+    }
+    lines.sort_unstable();
+    lines
+}
