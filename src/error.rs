@@ -145,9 +145,9 @@ impl Refusal {
     }
 }
 
-/// Writes rising numbers as a scheduler takes an array: `0-3,7`.
+/// Writes rising numbers as a scheduler takes an array: `2,3,7`, or `0-99,107` if they are many.
 fn ranges(numbers: &[usize]) -> String {
-    let runs = numbers.chunk_by(|low, high| low + 1 == *high).map(|run| match run {
+    let runs = numbers.chunk_by(|low, high| numbers.len() > 64 && low + 1 == *high).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
     });

@@ -1,4 +1,28 @@
-//! Lists or counts all the stable models of a ground logic program.
+//! Lists or counts all the stable models of a ground logic program, on every core and across a cluster.
+//!
+//! ```
+//! use stablemate::{Program, Search};
+//!
+//! let program: Program = "tea :- not coffee. coffee :- not tea. {cake}.".parse()?;
+//! let search = Search::new(program);
+//! for model in search.models() {
+//!     println!("{}", model?);
+//! }
+//! assert_eq!(search.count()?.models, 4u32.into());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read a program, or build one | [`Loader`], [`Program`] |
+//! | list, count, project or optimise | [`Search`] |
+//! | cancel a search, or watch its progress | [`Control`] |
+//! | write models as text, JSON or a table | [`Search::write`], [`Style`] |
+//! | survive a kill, or spread over machines | [`Checkpoint`], [`Job`] |
+//! | bound the worst case | [`Algorithm`], [`Analysis`], [`Family`] |
+//!
+//! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
+//! command, so a library user can turn it off.
 
 // Lifted once every module has its users.
 #![allow(dead_code)]
@@ -35,6 +59,11 @@ mod batch;
 
 #[cfg(test)]
 mod testing;
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
 
 pub use algorithm::{
     Algorithm, Analysis, Bound, Class, ClassError, Groups, Guarantee, RuleCounts, Translation,

@@ -87,6 +87,8 @@ fn stopped_runs_add_up_to_each_model_once() {
             }
             resumed_midway += usize::from(summary.statistics.tasks > 0);
         }
+        // A finished checkpoint adds nothing.
+        checkpoint.write(&search, &Format::Jsonl.into(), Destination::Stream(&mut text)).unwrap();
         assert_lines(&case, &text, seed);
         fs::remove_file(path).unwrap();
     }

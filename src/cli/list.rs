@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search, Summary};
 
-use super::failure::{Exit, Failure};
+use super::failure::{Exit, Failure, tell};
 use super::input::Input;
 use super::options::{Appearance, Execution, Resumption, Selection};
 use super::stream::Output;
@@ -70,11 +70,15 @@ impl List {
             }
         };
         let search = watch.attach(self.search(program, consequences));
-        let summary = match checkpoint {
+        let summary = match &checkpoint {
             Some(checkpoint) => checkpoint.write(&search, &style, output.destination())?,
             None => search.write(&style, output.destination())?,
         };
-        output.finish(&summary)
+        let exit = output.finish(&summary)?;
+        if checkpoint.is_some() && !summary.outcome.is_finished() {
+            tell("stopped", "the position is saved; run the same command to go on");
+        }
+        Ok(exit)
     }
 
     /// As in clasp, a number among the files is the limit.

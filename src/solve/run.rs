@@ -226,7 +226,7 @@ impl<'a> Run<'a> {
         let outcome = supervisor.sated.unwrap_or(ending.outcome);
         drop(supervisor);
         if outcome.is_finished() {
-            position.phase = Phase::Done(outcome);
+            (position.phase, position.open) = (Phase::Done(outcome), Vec::new());
         } else {
             position.open = ending.open;
         }

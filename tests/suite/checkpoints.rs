@@ -174,7 +174,7 @@ fn the_stored_formats_of_version_1_still_resume() {
     let runs = [
         ("paths", "seating.lp -q"),
         ("projection", "seating.aspif -q --project"),
-        ("translation", "choices.aspif -q --algorithm t-program"),
+        ("translation", "wide.aspif -q --algorithm t-program"),
         ("ranks", "choices.aspif -q --algorithm permutation"),
     ];
     for (name, arguments) in runs {

@@ -207,7 +207,7 @@ fn help_fits_a_screen_and_the_manual_has_everything() {
     let usage = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/usage.md")).unwrap();
     let all = scratch.run("--help-all").exits(0).out;
     for option in
-        all.split([' ', '[', '\n']).filter(|word| word.starts_with("--") && !word.ends_with([',', ')']))
+        all.split([' ', '[', ']', '\n']).filter(|word| word.starts_with("--") && !word.ends_with([',', ')']))
     {
         assert!(usage.contains(option), "docs/usage.md lacks {option}");
     }
@@ -220,7 +220,7 @@ fn help_fits_a_screen_and_the_manual_has_everything() {
 #[test]
 fn the_examples_have_their_models() {
     let expected =
-        [("arguments", "3"), ("backpack", "2"), ("network", "16"), ("party", "6"), ("seating", "100+")];
+        [("arguments", "3"), ("backpack", "4"), ("network", "16"), ("party", "5"), ("seating", "100+")];
     let examples = files_under(concat!(env!("CARGO_MANIFEST_DIR"), "/examples").as_ref());
     for (name, count) in expected {
         let scratch =

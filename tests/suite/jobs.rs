@@ -63,7 +63,7 @@ fn each_scheduler_names_the_part() {
     let run =
         |name, index| Ran::from(scratch.command("run j").env_clear().env(name, index).output().unwrap());
     run("SGE_TASK_ID", "undefined").exits(2).says("--part");
-    scratch.run("merge j -o m").exits(75).says("parts: 0-4\n");
+    scratch.run("merge j -o m").exits(75).says("parts: 0,1,2,3,4\n");
     assert!(!scratch.path("m").exists());
     for (part, (name, index)) in indices.into_iter().enumerate() {
         run(name, index).exits(0).says(&format!("part {part}:"));
@@ -96,7 +96,7 @@ fn a_straggler_is_split_again_and_keeps_its_models() {
     assert_eq!(scratch.run("split --dir j --part 1 --parts 3").exits(0).out, "2\n3\n4\n");
     assert_eq!(scratch.run("split --dir j --part 3 --parts 2").exits(0).out, "5\n6\n");
     scratch.run("split --dir j --part 1 --parts 2").exits(65).says("no work left");
-    scratch.run("merge j").exits(75).says("parts: 0,2,4-6\n");
+    scratch.run("merge j").exits(75).says("parts: 0,2,4,5,6\n");
     run_all(&scratch, "j");
     let (merged, single) = (scratch.run("merge j").exits(0), scratch.run("p -q --stats"));
     assert_eq!((merged.field("Models"), merged.field("Checksum")), ("362880", single.field("Checksum")));
@@ -143,7 +143,8 @@ fn merge_prints_nothing_of_a_job_that_is_not_whole() {
 #[test]
 fn split_refuses_what_parts_cannot_share() {
     let scratch = Scratch::with("{a; b}.");
-    scratch.run("split p --parts 64 --dir j").exits(0);
+    scratch.run("split p --parts 70 --dir j").exits(0);
+    scratch.run("merge j").exits(75).says("parts: 0-69\n");
     let before = scratch.snapshot();
     scratch.run("split p --parts 2 --dir j").exits(65).says("not empty");
     for options in
@@ -151,6 +152,6 @@ fn split_refuses_what_parts_cannot_share() {
     {
         scratch.run(&format!("split p --parts 2 --dir k {options}")).exits(2);
     }
-    scratch.run("run j --part 64").exits(2).says("0 to 63");
+    scratch.run("run j --part 70").exits(2).says("0 to 69");
     assert_eq!(scratch.snapshot(), before);
 }

@@ -1,0 +1,24 @@
+#!/bin/bash
+# Installs the command as users do, from the package archive and from a git URL, and runs each copy outside the
+# checkout.
+set -euo pipefail
+
+checkout=$(dirname -- "$(dirname -- "$(realpath -- "$0")")")
+work=$(mktemp -d)
+trap 'rm -rf -- "$work"' EXIT
+# The test is of what the package holds, so it builds with the quick profile, and the dependencies only once.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+
+cd "$checkout"
+rm -f -- "$CARGO_TARGET_DIR"/package/*.crate
+cargo package --locked --allow-dirty --no-verify
+tar -xzf "$CARGO_TARGET_DIR"/package/*.crate -C "$work"
+
+cd "$work"
+cargo install --locked --debug --root archive --path stablemate-*/
+cargo install --locked --debug --root git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" stablemate
+for root in archive git; do
+    models=$(echo '{a; b; c}. :- a, b.' | "$root/bin/stablemate" --format lines | wc -l)
+    ((models == 6)) || { echo "the copy from the $root listed $models models, not 6" >&2 && exit 1; }
+done
+echo "both copies work"
