@@ -259,5 +259,7 @@ fn a_constant_needs_a_grounder_only_where_it_is_used() {
 #[test]
 fn rules_are_described_by_the_names_of_their_atoms() {
     let program: Program = "a(1) | b :- c, not d. {c; d}. #show a/1. #show b/0. #show c/0.".parse().unwrap();
-    assert_eq!(program.describe_rule(0), "a(1) | b :- c, not hidden(4).");
+    assert_eq!(program.describe_rule(0), "a(1) | b :- c, not d.");
+    let numbered: Program = aspif(&program).parse().unwrap();
+    assert_eq!(numbered.describe_rule(0), "a(1) | b :- c, not hidden(4).");
 }

@@ -3,6 +3,7 @@
 //! Externals and assumptions have no place of their own: a reader turns them into the choices, facts and
 //! constraints that they amount to.
 
+mod labels;
 mod lists;
 mod literal;
 mod renumber;
@@ -75,6 +76,7 @@ pub struct Program {
     projection: Option<Vec<Atom>>,
     edge_ends: Vec<(u32, u32)>,
     edge_conditions: Lists<Lit>,
+    labels: labels::Labels,
 }
 
 /// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.

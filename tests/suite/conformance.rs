@@ -10,9 +10,15 @@ use crate::random_text::random_text;
 const CORPUS: &str = "../shared/corpus";
 const ENCODINGS: &str = "benches/encodings";
 
+/// This program has four models by the definition. clasp 3.4.1 loses two, unless it rewrites the weight
+/// bodies first, and the corpus records its count.
+const MISCOUNTED: (&str, &str) = ("clasp-dlp-builder-349.aspif", "4");
+
 /// Compares every kind of answer, and returns the number of models.
 fn assert_answers_as_clasp(name: &str, program: &[u8]) -> usize {
     const ALL: &str = "--opt-mode=ignore";
+    let workaround: &[&str] = if name == MISCOUNTED.0 { &["--trans-ext=all"] } else { &[] };
+    let clasp = |flags: &[&str], program| clasp(&[flags, workaround].concat(), program);
     let expected = clasp(&[ALL], program);
     for flags in [&[ALL, "-t1", "--check"][..], &[ALL, "-t1"], &[ALL, "-t3", "--spawn=eager"]] {
         assert!(stablemate(flags, program) == expected, "{flags:?} on {name}");
@@ -82,7 +88,8 @@ fn borrowed(words: &[String]) -> Vec<&str> {
 fn the_conformance_programs_have_clasps_answers() {
     for row in index(&format!("{CORPUS}/conformance")) {
         let program = fs::read(format!("{CORPUS}/conformance/{}", row[0])).unwrap();
-        assert_eq!(assert_answers_as_clasp(&row[0], &program).to_string(), row[2], "{}", row[0]);
+        let models = if row[0] == MISCOUNTED.0 { MISCOUNTED.1 } else { &row[2] };
+        assert_eq!(assert_answers_as_clasp(&row[0], &program).to_string(), models, "{}", row[0]);
     }
 }
 

@@ -9,6 +9,9 @@ use crate::input::Result;
 use crate::input::numbered::{External, add_externals};
 use crate::program::{Atom, Head, Program, WeightedLit};
 
+/// So many atoms keep their names for messages. More would cost a large program memory for the whole search.
+const MAX_LABELS: usize = 10_000;
+
 /// Names with their signs, and the arities that each is selected with.
 #[derive(Default)]
 pub(super) struct Signatures(BTreeMap<Vec<u8>, BTreeSet<usize>>);
@@ -62,6 +65,11 @@ impl Draft {
     pub fn finish(mut self) -> Result<Program> {
         add_externals(&mut self.circuit.program, std::mem::take(&mut self.externals))?;
         self.add_named_atoms()?;
+        for (name, atom) in self.atoms.iter().take(MAX_LABELS) {
+            if let Some(atom) = *atom {
+                self.circuit.program.add_label(atom, String::from_utf8_lossy(name).into_owned());
+            }
+        }
         let Self { mut circuit, shown_terms, costs, .. } = self;
         for (text, conditions) in shown_terms.iter() {
             if let Some(condition) = folded(&[circuit.any_of(conditions)?]) {

@@ -34,6 +34,15 @@ impl<'a> Names<'a> {
         Self { names, hidden: format!("hidden{}", "_".repeat(underscores.unwrap_or(0))) }
     }
 
+    /// Also names the atoms that are never shown, as their text did. That suits messages only.
+    pub fn with_labels(program: &'a Program) -> Self {
+        let mut names = Self::new(program);
+        for (atom, label) in program.labels() {
+            names.names[atom.index()] = Some((usize::MAX, label));
+        }
+        names
+    }
+
     pub fn name(&self, atom: Atom) -> Option<&'a str> {
         self.names[atom.index()].map(|(_, name)| name)
     }

@@ -22,12 +22,12 @@ impl Program {
 
     /// A rule as a message would quote it. It takes time linear in the program.
     pub(crate) fn describe_rule(&self, index: usize) -> String {
-        abridged(|line| write_rule(line, &Names::new(self), self.rule(index)))
+        abridged(|line| write_rule(line, &Names::with_labels(self), self.rule(index)))
     }
 
     /// An atom as a message would quote it. It takes time linear in the program.
     pub(crate) fn describe_atom(&self, atom: Atom) -> String {
-        abridged(|line| Names::new(self).write_lit(line, atom.positive()))
+        abridged(|line| Names::with_labels(self).write_lit(line, atom.positive()))
     }
 }
 
