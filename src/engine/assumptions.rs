@@ -4,7 +4,7 @@ use super::Solver;
 use super::demand::{AnyOf, Cheaper, Demand};
 use super::minimality::Verdict;
 use super::trail::Reason;
-use crate::prepare::{Literal, Problem, Var};
+use crate::prepare::{Literal, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
@@ -16,51 +16,9 @@ pub(crate) enum Outcome {
     Paused,
 }
 
-/// When to restart and when to forget.
-pub(super) struct Schedule {
-    pub assumes_at_once: bool,
-    decisions: u64,
-    conflicts: u64,
-    next_restart: u64,
-    /// Moving averages of the glue of learned clauses.
-    recent_glue: f64,
-    usual_glue: f64,
-    most_learned: f64,
-}
-
-impl Schedule {
-    pub fn new(_problem: &Problem) -> Self {
-        Self {
-            assumes_at_once: false,
-            decisions: 0,
-            conflicts: 0,
-            next_restart: 100,
-            recent_glue: 0.0,
-            usual_glue: 0.0,
-            most_learned: crate::engine::knob!("DB", 2000) as f64,
-        }
-    }
-
-    pub fn note_conflict(&mut self, glue: usize) {
-        self.conflicts += 1;
-        let count = self.conflicts as f64;
-        self.recent_glue += (glue as f64 - self.recent_glue) / count.min(32.0);
-        self.usual_glue += (glue as f64 - self.usual_glue) / count.min(4096.0);
-    }
-
-    fn restarting(&mut self) -> bool {
-        let is_due = self.conflicts >= self.next_restart
-            && self.recent_glue > crate::engine::knob!("RM", 110) as f64 / 100.0 * self.usual_glue;
-        if is_due {
-            self.next_restart = self.conflicts + crate::engine::knob!("RI", 50);
-        }
-        is_due
-    }
-}
-
 impl Solver<'_> {
     pub fn decisions(&self) -> u64 {
-        self.schedule.decisions
+        self.decisions
     }
 
     pub fn conflicts(&self) -> u64 {
@@ -69,6 +27,52 @@ impl Solver<'_> {
 
     pub fn assumed(&self) -> usize {
         self.assumed
+    }
+
+    /// Whether the assumptions are known to have no model.
+    pub fn is_refuted(&self) -> bool {
+        self.refuted.is_some()
+    }
+
+    /// Whether to keep to decisions that a path can name. If so, undoes the others.
+    pub fn decide_named(&mut self, named: bool) {
+        self.order.names_only = named;
+        if named && let Some(level) = self.first_unnamed_decision() {
+            self.backtrack(level - 1);
+        }
+    }
+
+    fn first_unnamed_decision(&self) -> Option<usize> {
+        (self.assumed + 1..=self.trail.level())
+            .find(|&level| !self.problem.is_named(self.trail.decision(level).var()))
+    }
+
+    /// Reaches the current model again by decisions that a path can name.
+    pub fn name_decisions(&mut self) {
+        // Under a projection the decisions that matter come first, and are named.
+        let Some(level) = self.first_unnamed_decision().filter(|_| self.problem.projected.is_none()) else {
+            return;
+        };
+        let rest = &self.trail.literals()[self.trail.end_of_level(level - 1)..];
+        let named: Vec<Literal> =
+            rest.iter().copied().filter(|literal| self.problem.is_named(literal.var())).collect();
+        self.backtrack(level - 1);
+        for literal in named {
+            self.propagate().expect("a model has no conflict");
+            if self.trail.is_open(literal.var()) {
+                self.trail.open_level();
+                self.trail.assign(literal, Reason::None);
+            }
+        }
+        self.propagate().expect("a model has no conflict");
+    }
+
+    /// Forgets the newest `count` learned clauses. If there are any, all assumptions go too.
+    pub fn unlearn(&mut self, count: usize) {
+        if count > 0 {
+            self.retract(0);
+            self.clauses.forget_newest(count, &mut self.trail);
+        }
     }
 
     /// How active a variable has been in recent conflicts.
@@ -121,7 +125,7 @@ impl Solver<'_> {
     /// Replaces the assumptions by one that consists of all of `literals`, which is far cheaper than a level
     /// for each. Nothing is learned from a conflict among them. A solver uses either this or `assume`.
     pub(super) fn assume_only(&mut self, literals: impl Iterator<Item = Literal>) {
-        self.schedule.assumes_at_once = true;
+        self.assumes_at_once = true;
         self.retract(0);
         if self.settle() {
             self.trail.open_level();
@@ -177,21 +181,10 @@ impl Solver<'_> {
         Outcome::Exhausted
     }
 
-    pub(super) fn forget_if_due(&mut self) {
-        let most = self.schedule.most_learned;
-        if self.clauses.learned_count() as f64 >= most || self.clauses.learned_words() > 1 << 26 {
-            self.clauses.forget(&mut self.trail);
-            // Clauses that are reasons cannot go, and must not make this run at every conflict.
-            self.schedule.most_learned = (most + crate::engine::knob!("DBI", 50) as f64)
-                .min(50_000.0)
-                .max(1.25 * self.clauses.learned_count() as f64);
-        }
-    }
-
     fn decide(&mut self) {
         let literal =
             self.order.pick(self.problem, &mut self.trail).expect("named variables settle the rest");
-        self.schedule.decisions += 1;
+        self.decisions += 1;
         self.trail.effort += 30;
         self.trail.open_level();
         self.trail.assign(literal, Reason::None);

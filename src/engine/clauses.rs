@@ -178,7 +178,7 @@ impl Clauses {
         outcome
     }
 
-    /// Forgets the less useful half of the learned clauses, and closes the gaps in the arena.
+    /// Forgets the less useful half of the learned clauses.
     pub fn forget(&mut self, trail: &mut Trail) {
         let worth = |clause| (self.field(clause, USES) + 1) * 1024 / (self.field(clause, GLUE) + 2);
         let mut worths: Vec<usize> = self.learned.iter().map(|&clause| worth(clause)).collect();
@@ -193,6 +193,23 @@ impl Clauses {
         let old: Vec<(ClauseRef, bool)> =
             self.learned.iter().map(|&clause| (clause, doomed(clause))).collect();
 
+        for &(clause, _) in &old {
+            self.arena[clause as usize + USES] = Literal::from_index(self.field(clause, USES) / 2);
+        }
+        self.remove(old, trail);
+    }
+
+    pub fn forget_newest(&mut self, count: usize, trail: &mut Trail) {
+        let first = self.learned.len().saturating_sub(count);
+        self.remove(
+            self.learned.iter().enumerate().map(|(age, &clause)| (clause, age >= first)).collect(),
+            trail,
+        );
+    }
+
+    /// Takes each learned clause with whether it is to go, unless it is a reason, and closes the gaps.
+    fn remove(&mut self, old: Vec<(ClauseRef, bool)>, trail: &mut Trail) {
+        trail.effort += 30 * old.len() as u64;
         let mut watched: Vec<Literal> =
             old.iter().flat_map(|&(clause, _)| &self.literals(clause)[..2]).copied().collect();
         watched.sort_unstable();
@@ -210,7 +227,6 @@ impl Clauses {
                 continue;
             }
             let words = HEADER + self.field(clause, LENGTH);
-            self.arena[clause as usize + USES] = Literal::from_index(self.field(clause, USES) / 2);
             self.arena.copy_within(clause as usize..clause as usize + words, end);
             if is_reason {
                 trail.origins[implied.var()].reason = Reason::Clause(end as ClauseRef);

@@ -18,6 +18,8 @@ mod demand;
 mod learning;
 mod minimality;
 mod order;
+mod probing;
+mod schedule;
 mod solver;
 mod sums;
 mod trail;

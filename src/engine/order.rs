@@ -16,6 +16,8 @@ pub(super) struct Order {
     ranks: VarMap<u64>,
     /// The value to try first.
     pub phases: VarMap<bool>,
+    /// Whether to decide only on named variables, so that a path can hold the decisions.
+    pub names_only: bool,
     step: f32,
     vars: usize,
 }
@@ -28,6 +30,7 @@ impl Order {
             places: VarMap::new(vars, ABSENT),
             ranks: VarMap::new(vars, 0),
             phases: VarMap::new(vars, false),
+            names_only: false,
             step: 1.0,
             vars,
         };
@@ -82,7 +85,7 @@ impl Order {
         }
     }
 
-    /// The next decision. It is always on a named variable, so that a path can hold it.
+    /// The next decision.
     pub fn pick(&mut self, problem: &Problem, trail: &mut Trail) -> Option<Literal> {
         while let Some(&(_, var)) = self.heap.first() {
             if trail.is_open(var)
@@ -98,7 +101,9 @@ impl Order {
 
     /// Follows the definition of an unnamed variable down to a named literal that works toward `goal`.
     fn toward(&self, mut goal: Literal, problem: &Problem, trail: &Trail) -> Option<Literal> {
-        while let Some(defined) = goal.var().index().checked_sub(problem.named_count) {
+        while let Some(defined) =
+            goal.var().index().checked_sub(problem.named_count).filter(|_| self.names_only)
+        {
             let inputs = problem.definitions[defined].iter().filter(|input| trail.is_open(input.var()));
             let input = inputs.max_by_key(|input| self.ranks[input.var()])?;
             goal = input.signed(goal.is_positive() == problem.defined_values[defined]);

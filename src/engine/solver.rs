@@ -1,12 +1,12 @@
 //! The propagators in their order, backtracking, and learning from a conflict.
 
 use super::acyclic::Acyclic;
-use super::assumptions::Schedule;
 use super::clauses::Clauses;
 use super::demand::Demand;
 use super::learning::{Learning, Reasons};
 use super::minimality::Minimality;
 use super::order::Order;
+use super::schedule::Schedule;
 use super::sums::Sums;
 use super::trail::{Conflict, Reason, Trail};
 use super::unfounded::Unfounded;
@@ -25,6 +25,9 @@ pub(crate) struct Solver<'a> {
     learning: Learning,
     pub(super) order: Order,
     pub(super) schedule: Schedule,
+    pub(super) decisions: u64,
+    /// Whether the first level holds many literals without reasons, so that nothing can be learned there.
+    pub(super) assumes_at_once: bool,
     /// How many assumptions there are. Each has a level, unless the ones before it are refuted.
     pub(super) assumed: usize,
     /// The least number of leading assumptions that is known to have no model.
@@ -51,7 +54,9 @@ impl<'a> Solver<'a> {
             minimality: Minimality::new(problem),
             learning: Learning::new(problem.var_count),
             order: Order::new(problem),
-            schedule: Schedule::new(problem),
+            schedule: Schedule::new(),
+            decisions: 0,
+            assumes_at_once: false,
             assumed: 0,
             refuted: None,
             displaced: Vec::new(),
@@ -117,11 +122,8 @@ impl<'a> Solver<'a> {
         self.minimality.backtrack();
         self.pending = None;
         self.unchanged = self.unchanged.min(len);
-        let save = crate::engine::knob!("SAVE", 1) == 1;
         trail.backtrack(level, |literal| {
-            if save {
-                order.phases[literal.var()] = literal.is_positive();
-            }
+            order.phases[literal.var()] = literal.is_positive();
             order.insert(literal.var());
         });
 
@@ -157,7 +159,7 @@ impl<'a> Solver<'a> {
         if level <= self.assumed {
             self.refuted = Some(level);
         }
-        if level == 0 || level == 1 && self.schedule.assumes_at_once {
+        if level == 0 || level == 1 && self.assumes_at_once {
             return;
         }
         self.backtrack(level);
@@ -168,7 +170,9 @@ impl<'a> Solver<'a> {
         let home = self.learning.clause.get(1).map_or(0, |literal| level_of(&self.trail, literal));
         let target = home.max(self.assumed.min(level - 1));
         self.backtrack(target);
-        self.forget_if_due();
+        if self.schedule.forgetting(self.clauses.learned_count(), self.clauses.learned_words()) {
+            self.clauses.forget(&mut self.trail);
+        }
         let implied = self.learning.clause[0];
         let reason = match self.learning.clause.len() {
             1 => Reason::None,

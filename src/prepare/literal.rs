@@ -9,15 +9,18 @@ use std::ops::{Index, IndexMut, Not};
 pub(crate) struct Var(u32);
 
 impl Var {
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The literal that holds when the variable has `value`.
+    #[inline]
     pub const fn literal(self, value: bool) -> Literal {
         Literal(self.0 << 1 | !value as u32)
     }
@@ -31,27 +34,33 @@ impl Literal {
     pub const TRUE: Self = Self(0);
     pub const FALSE: Self = Self(1);
 
+    #[inline]
     pub const fn from_index(index: usize) -> Self {
         Self(index as u32)
     }
 
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub const fn var(self) -> Var {
         Var(self.0 >> 1)
     }
 
+    #[inline]
     pub const fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
 
+    #[inline]
     pub const fn is_constant(self) -> bool {
         self.0 < 2
     }
 
     /// This literal if `keep`, or else its negation.
+    #[inline]
     pub const fn signed(self, keep: bool) -> Self {
         Self(self.0 ^ !keep as u32)
     }
@@ -60,6 +69,7 @@ impl Literal {
 impl Not for Literal {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }

@@ -8,21 +8,25 @@ use std::ops::Not;
 pub struct Atom(u32);
 
 impl Atom {
+    #[inline]
     pub(crate) const fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
     /// The atom's place among the atoms of its program.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The literal that holds when this atom is true.
+    #[inline]
     pub const fn positive(self) -> Lit {
         Lit(self.0 << 1)
     }
 
     /// The literal `not self`.
+    #[inline]
     pub const fn negative(self) -> Lit {
         Lit(self.0 << 1 | 1)
     }
@@ -34,21 +38,25 @@ pub struct Lit(u32);
 
 impl Lit {
     /// The literal that holds when `atom` has `value`.
+    #[inline]
     pub(crate) const fn new(atom: Atom, value: bool) -> Self {
         Self(atom.0 << 1 | !value as u32)
     }
 
     /// The sign is the low bit, so a literal and its dual are neighbours in a table.
+    #[inline]
     pub(crate) const fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The atom under the sign.
+    #[inline]
     pub const fn atom(self) -> Atom {
         Atom(self.0 >> 1)
     }
 
     /// Whether this is an atom, and not its negation.
+    #[inline]
     pub const fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
@@ -57,6 +65,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }

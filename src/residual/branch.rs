@@ -23,24 +23,14 @@ impl Residual {
             Branching::InOrder => None,
             _ => self.best_clause(state, branching, scratch),
         };
-        let chosen = clause.and_then(
-            #[inline(always)]
-            |(clause, size)| {
-                Some((self.toward(state, self.clause_literal(state, clause)?)?, 1.0 / size as f32))
-            },
-        );
-        chosen.unwrap_or_else(
-            #[inline(always)]
-            || {
-                let first =
-                    (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next());
-                (
-                    first.filter(|&var| var < self.named_count).expect("named variables settle the rest")
-                        as Bit,
-                    0.5,
-                )
-            },
-        )
+        if let Some((clause, size)) = clause
+            && let Some(goal) = self.clause_literal(state, clause)
+            && let Some(bit) = self.toward(state, goal)
+        {
+            return (bit, 1.0 / size as f32);
+        }
+        let first = (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next());
+        (first.filter(|&var| var < self.named_count).expect("named variables settle the rest") as Bit, 0.5)
     }
 
     #[inline(always)]

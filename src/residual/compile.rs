@@ -31,8 +31,6 @@ pub(crate) struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub const MAX_VARS: usize = 2048;
-
     /// Whether residuals can express all that the problem asks of a model.
     pub fn accepts(problem: &Problem) -> bool {
         problem.head_cycles.is_empty() && problem.arcs.is_empty() && problem.projected.is_none()

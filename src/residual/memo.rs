@@ -103,7 +103,7 @@ impl Memo {
     #[inline(always)]
     pub fn insert(&mut self, probe: Probe, key: &[u64], subtree: Subtree) {
         // A lookup is a small risk above a large subtree.
-        self.earn(probe.size, subtree.effort / crate::engine::knob!("RISK", 16));
+        self.earn(probe.size, subtree.effort / 16);
         if (self.next_entry + 1) * self.entry_words > STORE_WORDS {
             self.next_entry = 0;
         }

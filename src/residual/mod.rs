@@ -27,6 +27,11 @@ pub(crate) type Bit = u32;
 /// Rows and states are padded to this many words, which the widest vector holds.
 const MAX_LANES: usize = 8;
 
+/// The most open variables in a residual.
+pub(crate) const MAX_VARS: usize = 2048;
+/// The most words that the literals of a state take.
+pub(crate) const LITERAL_WORDS: usize = 2 * MAX_VARS / 64;
+
 /// Where the parts of a state start, in words. Each is a bit set unless it says otherwise.
 ///
 /// A state begins with the true literals: `var_words` words of positive ones, then as many of negative ones.

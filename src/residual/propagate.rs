@@ -1,7 +1,7 @@
 //! Propagation on bit sets: rows for implications, masks for clauses, tallies for sums.
 
 use super::simd::{copy_into, or_into};
-use super::{Bit, Residual, bits};
+use super::{Bit, LITERAL_WORDS, Residual, bits};
 
 /// A propagation has failed.
 pub(crate) struct Failure;
@@ -23,6 +23,7 @@ pub(crate) struct Scratch {
 
 impl Residual {
     /// Makes `child` the state that follows from `parent` and `bit`. Returns whether it is consistent.
+    /// `child` must reach at least [`LITERAL_WORDS`] words; those past its state are left alone.
     #[inline(always)]
     pub fn assume<const LANES: usize>(
         &self,
@@ -37,12 +38,7 @@ impl Residual {
             scratch.tallied.iter_mut().zip(parent).for_each(|(out, &word)| *out = word);
             scratch.strained.iter_mut().for_each(|word| *word = 0);
         }
-        self.assign::<LANES>(child, bit, scratch)
-            .and_then(
-                #[inline(always)]
-                |()| self.settle::<LANES>(child, scratch),
-            )
-            .is_ok()
+        self.assign::<LANES>(child, bit, scratch).is_ok() && self.settle::<LANES>(child, scratch).is_ok()
     }
 
     #[inline(always)]
@@ -73,10 +69,10 @@ impl Residual {
     #[inline(always)]
     pub(super) fn clause_size(&self, state: &[u64], clause: usize) -> u32 {
         let mut piece = &self.pieces[clause];
-        let mut size = 0;
+        let (state, mut size) = (literals(state), 0);
         loop {
             for lane in 0..4 {
-                size += (piece.masks[lane] & !state[piece.words[lane] as usize]).count_ones();
+                size += (piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS]).count_ones();
             }
             if piece.next == 0 {
                 return size;
@@ -88,12 +84,12 @@ impl Residual {
     /// A literal of a clause that is not false.
     #[inline(always)]
     pub(super) fn clause_literal(&self, state: &[u64], clause: usize) -> Option<Bit> {
-        let mut piece = &self.pieces[clause];
+        let (state, mut piece) = (literals(state), &self.pieces[clause]);
         loop {
             // Without branches, since which word holds the literal cannot be predicted.
             let (mut word, mut mask) = (0, 0);
             for lane in (0..4).rev() {
-                let open = piece.masks[lane] & !state[piece.words[lane] as usize];
+                let open = piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS];
                 (word, mask) =
                     std::hint::select_unpredictable(open != 0, (piece.words[lane], open), (word, mask));
             }
@@ -180,4 +176,10 @@ impl Residual {
         }
         Ok(forced)
     }
+}
+
+/// A window of fixed size on the literals of a state, so that reading it needs no bounds checks.
+#[inline(always)]
+fn literals(state: &[u64]) -> &[u64; LITERAL_WORDS] {
+    state.first_chunk().expect("a state is followed by padding")
 }

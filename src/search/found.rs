@@ -10,7 +10,7 @@ const SLICE_MODELS: usize = 2048;
 const SLICE_WORDS: usize = 16 * 1024;
 
 /// Keys and rows of models, as [`View`] defines them. The driver drains it after each slice.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Found {
     /// One for each model.
     pub keys: Vec<u64>,

@@ -50,18 +50,13 @@ impl<C: Complete> Stable<C> {
     pub fn new(procedure: C) -> Self {
         Self { procedure, tree: Tree::default(), finished: true }
     }
-
-    fn follow_path(&mut self, kept: usize) {
-        self.procedure.retract(kept);
-        self.procedure.assume(&self.tree.path()[kept..]);
-    }
 }
 
 impl<C: Complete> Explorer for Stable<C> {
     fn start(&mut self, work: Work) {
         let Work::Path { lits, share } = work else { unreachable!("a branching algorithm was given ranks") };
         let kept = self.tree.reset(lits, share);
-        self.follow_path(kept);
+        self.tree.lead(&mut self.procedure, kept);
         self.finished = false;
     }
 
@@ -70,10 +65,7 @@ impl<C: Complete> Explorer for Stable<C> {
         let pause = self.procedure.effort() + SLICE_EFFORT;
         while !self.finished {
             match self.procedure.complete(&mut self.tree, found) {
-                Node::Closed => match self.tree.close_node() {
-                    Some(kept) => self.follow_path(kept),
-                    None => self.finished = true,
-                },
+                Node::Closed => self.finished = !self.tree.advance(&mut self.procedure),
                 Node::Open => {}
                 Node::Interrupted => break,
             }

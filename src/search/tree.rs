@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::Work;
+use super::{Complete, Work};
 use crate::program::{Lists, Lit};
 
 /// A complete collection: every stable model below a node agrees with exactly one of its sets.
@@ -29,6 +29,8 @@ pub(crate) struct Tree {
     open: VecDeque<Branch>,
     /// The sets of the open branches, end to end in the same order.
     sets: VecDeque<Lit>,
+    /// The length and the share of the path that this unit of work began with.
+    origin: (usize, f64),
     closed_share: f64,
     hungry: bool,
 }
@@ -80,6 +82,24 @@ impl Tree {
         self.share *= part;
     }
 
+    pub fn origin(&self) -> (usize, f64) {
+        self.origin
+    }
+
+    /// Corrects the shares of a tree whose branches each flip one literal. `share` has that of the branch at
+    /// each depth below `len`, and at `len` that of everything deeper. The difference counts as closed.
+    pub fn reweigh(&mut self, len: usize, share: impl Fn(usize) -> f64) {
+        let deep = self.open.partition_point(|branch| branch.depth < len);
+        let old_deep = self.share + self.open.range(deep..).map(|branch| branch.share).sum::<f64>();
+        let scale = if old_deep > f64::MIN_POSITIVE { share(len) / old_deep } else { 1.0 };
+        for branch in &mut self.open {
+            let new = if branch.depth < len { share(branch.depth) } else { scale * branch.share };
+            self.closed_share += std::mem::replace(&mut branch.share, new) - new;
+        }
+        self.closed_share += self.share * (1.0 - scale);
+        self.share *= scale;
+    }
+
     pub(super) fn set_hungry(&mut self, hungry: bool) {
         self.hungry = hungry;
     }
@@ -93,21 +113,30 @@ impl Tree {
         let common = self.path.iter().zip(&path).take_while(|(old, new)| old == new).count();
         self.open.clear();
         self.sets.clear();
+        self.origin = (path.len(), share);
         self.path = path;
         self.share = share;
         common
     }
 
-    /// Closes the current node and moves to the deepest open branch. Returns how much of the path stayed.
+    /// Closes the current node and moves to the deepest open branch. Returns false if there is none.
     #[inline]
-    pub(super) fn close_node(&mut self) -> Option<usize> {
+    pub(super) fn advance(&mut self, procedure: &mut impl Complete) -> bool {
         self.closed_share += std::mem::take(&mut self.share);
-        let Branch { depth, len, share } = self.open.pop_back()?;
+        let Some(Branch { depth, len, share }) = self.open.pop_back() else { return false };
         self.path.truncate(depth);
         self.path.extend((0..len).map_while(|_| self.sets.pop_back()));
         self.path[depth..].reverse();
         self.share = share;
-        Some(depth)
+        self.lead(procedure, depth);
+        true
+    }
+
+    /// Brings the procedure's `L` to the path, of which it has the first `kept` literals.
+    #[inline]
+    pub(super) fn lead(&self, procedure: &mut impl Complete, kept: usize) {
+        procedure.retract(kept);
+        procedure.assume(&self.path[kept..]);
     }
 
     pub(super) fn donate(&mut self) -> Option<Work> {

@@ -42,7 +42,8 @@ pub(crate) trait Explorer: Send {
     /// Lists what is left, and keeps it.
     fn remaining(&self, open: &mut Vec<Work>);
 
-    /// The share of the whole search that this explorer has closed since the last call.
+    /// The share of the whole search that this explorer has closed since the last call. It is negative
+    /// when the explorer has found what it has left to be larger than it was thought.
     fn take_closed_share(&mut self) -> f64;
 
     /// The work done since this explorer was made.

@@ -175,7 +175,8 @@ impl<'a> Run<'a> {
             counts_only: self.setup.purpose == Purpose::Count,
             ..Request::new(&self.setup.lens.view)
         };
-        Source::Auto(Box::new(self.prepare(request, position)), self.setup.search.tuning)
+        let tuning = auto::Tuning { trusts_shares: position.share < 1.0, ..self.setup.search.tuning };
+        Source::Auto(Box::new(self.prepare(request, position)), tuning)
     }
 
     fn prepare(&self, request: Request, position: &Position) -> Problem {

@@ -8,7 +8,9 @@ use super::models::Models;
 use super::report::Report;
 use crate::engine::Solver;
 use crate::prepare::{Literal, Problem};
-use crate::residual::{Bit, Branching, Compiler, Memo, Probe, Residual, Scratch, Subtree, Vectorised};
+use crate::residual::{
+    Bit, Branching, Compiler, LITERAL_WORDS, Memo, Probe, Residual, Scratch, Subtree, Vectorised,
+};
 use crate::search::{Found, Node, Tree};
 
 /// A node whose children are being searched.
@@ -27,7 +29,7 @@ struct Frame {
 pub(super) struct BitSearch<'a> {
     problem: &'a Problem,
     tuning: Tuning,
-    pub branching: Branching,
+    branching: Branching,
     compiler: Compiler<'a>,
     residual: Residual,
     scratch: Scratch,
@@ -67,15 +69,12 @@ impl<'a> BitSearch<'a> {
     }
 
     pub fn effort(&self) -> u64 {
-        self.scratch.effort
-    }
-
-    pub fn models(&self) -> u64 {
-        self.models.count()
+        self.scratch.effort * crate::engine::knob!("BE", 16) / 10
     }
 
     /// Takes over below the solver's assignment, which is at rest. Returns false if too much is left of it.
-    pub fn start(&mut self, solver: &Solver<'_>, report: &Report) -> bool {
+    pub fn start(&mut self, solver: &Solver<'_>, report: &Report, branching: Branching) -> bool {
+        self.branching = branching;
         if !self.compiler.compile(solver.trail(), &mut self.residual, &mut self.scratch) {
             return false;
         }
@@ -84,6 +83,7 @@ impl<'a> BitSearch<'a> {
         self.models.reset(self.problem, &self.residual, report);
         self.scratch.effort += 20 * vars as u64;
         self.states.clone_from(&self.residual.root);
+        self.reserve_child(0);
         (self.assumed, self.refuted) = (0, None);
         true
     }
@@ -135,7 +135,7 @@ impl<'a> BitSearch<'a> {
 
     #[inline(always)]
     fn reserve_child(&mut self, depth: usize) {
-        let len = (depth + 2) * self.residual.layout.state;
+        let len = (depth + 2) * self.residual.layout.state + LITERAL_WORDS;
         if self.states.len() < len {
             self.states.resize(len, 0);
         }
@@ -145,7 +145,7 @@ impl<'a> BitSearch<'a> {
     #[inline(always)]
     fn step<const LANES: usize>(&mut self, depth: usize, bit: Bit) -> bool {
         let width = self.residual.layout.state;
-        let (parent, child) = self.states[depth * width..][..2 * width].split_at_mut(width);
+        let (parent, child) = self.states[depth * width..].split_at_mut(width);
         self.models.retract(depth);
         self.nodes += 1;
         self.residual.assume::<LANES>(parent, bit, child, &mut self.scratch)
@@ -156,7 +156,7 @@ impl<'a> BitSearch<'a> {
     #[inline(always)]
     fn expand(&mut self) -> bool {
         let (width, depth) = (self.residual.layout.state, self.assumed + self.frames.len());
-        let state = &self.states[depth * width..][..width];
+        let state = &self.states[depth * width..];
         let open = self.residual.open_count(state);
         self.scratch.effort += 15;
         if open == 0 {

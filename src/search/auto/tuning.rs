@@ -1,21 +1,23 @@
 //! The switches of `auto`'s fast paths. None of them changes the set of models.
 
-use crate::residual::{Branching, Simd};
+use super::hybrid::Strategy;
+use crate::residual::Simd;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     pub simd: Simd,
-    /// Searches on bit sets exactly when at most this many variables are open, whatever the run shows.
-    pub bit_set_limit: Option<usize>,
-    pub branching: Option<Branching>,
+    /// A strategy to keep to, whatever the run shows.
+    pub strategy: Option<Strategy>,
     pub memo: bool,
+    /// Whether each unit of work keeps the share that it came with, as the parts of a job must.
+    pub trusts_shares: bool,
     /// The effort after which `complete` returns.
     pub stint: u64,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { simd: Simd::Auto, bit_set_limit: None, branching: None, memo: true, stint: 250_000 }
+        Self { simd: Simd::Auto, strategy: None, memo: true, trusts_shares: false, stint: 250_000 }
     }
 }
 
@@ -23,20 +25,22 @@ impl Default for Tuning {
 impl Tuning {
     /// Settings that force each fast path on and off.
     pub fn variants() -> Vec<Self> {
-        let on_bits = |simd, branching| Self {
+        use crate::residual::Branching::{Hardest, InOrder, Shortest};
+
+        let fixed = |simd, limit, branching| Self {
             simd,
-            bit_set_limit: Some(1000),
-            branching: Some(branching),
+            strategy: Some(Strategy { limit, branching }),
             ..Self::default()
         };
         vec![
             Self::default(),
+            // Short stints bring on trials even in small programs.
             Self { stint: 100, ..Self::default() },
-            Self { bit_set_limit: Some(0), stint: 100, ..Self::default() },
-            Self { bit_set_limit: Some(6), ..Self::default() },
-            on_bits(Simd::Avx512, Branching::InOrder),
-            Self { stint: 300, ..on_bits(Simd::Avx2, Branching::Shortest) },
-            Self { memo: false, ..on_bits(Simd::Portable, Branching::Hardest) },
+            Self { stint: 100, ..fixed(Simd::Auto, 0, Shortest) },
+            fixed(Simd::Auto, 6, Shortest),
+            fixed(Simd::Avx512, 1000, InOrder),
+            Self { stint: 300, trusts_shares: true, ..fixed(Simd::Avx2, 1000, Shortest) },
+            Self { memo: false, ..fixed(Simd::Portable, 1000, Hardest) },
         ]
     }
 }

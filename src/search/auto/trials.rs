@@ -1,0 +1,296 @@
+//! Choosing the strategy from what the run itself shows.
+//!
+//! Learning beats bit sets a hundredfold on some programs and loses as badly on others, and so it is with the
+//! ways to branch. Nothing in a program tells which. So now and then, a subtree that has just been searched is
+//! searched again by a challenger, whose models are thrown away. If it is clearly faster it takes over.
+//! The subtrees grow with the run, the trials get a fixed share of it, and effort is counted, not timed.
+
+use super::hybrid::{Hybrid, Strategy};
+use crate::engine::knob;
+use crate::program::Lit;
+use crate::residual::{Branching, MAX_VARS};
+use crate::search::{Complete, Counters, Found, Node, Tree};
+
+/// Trials may take this many stints, and beyond that one part in `SHARE` of the run.
+const ADVANCE: u64 = 16;
+/// How much slower than the incumbent a challenger is taken to be, at worst.
+const WORST_RATIO: f64 = 8.0;
+const WINNING_RATIO: f64 = 0.8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Challenger {
+    /// No bit sets.
+    Learning,
+    /// The whole subtree on bit sets.
+    Whole(Branching),
+    /// Bit sets for this part of the subtree's variables, in sixteenths.
+    Lower(usize),
+}
+
+const CHALLENGERS: [Challenger; 6] = [
+    Challenger::Whole(Branching::Shortest),
+    Challenger::Whole(Branching::InOrder),
+    Challenger::Lower(8),
+    Challenger::Learning,
+    Challenger::Whole(Branching::Hardest),
+    Challenger::Lower(3),
+];
+
+/// How a challenger has fared.
+#[derive(Clone, Copy)]
+struct Record {
+    /// The mean of its effort over the incumbent's, and how many trials that is worth. Subtrees are sampled by
+    /// the incumbent's effort, so the plain mean estimates the ratio over the whole search.
+    ratio: f64,
+    weight: f64,
+    /// The challenger with the lowest goes next. It rises faster for those that lose badly.
+    turn: f64,
+}
+
+/// The run's totals when a subtree was entered, or what the subtree has added to them.
+#[derive(Clone, Copy)]
+struct Totals {
+    effort: u64,
+    models: u64,
+    conflicts: u64,
+}
+
+struct Trial {
+    challenger: usize,
+    incumbent: Strategy,
+    tree: Tree,
+    /// The length of the path to the subtree, and what the incumbent did there.
+    depth: usize,
+    to_beat: Totals,
+    /// The effort when the challenger began, if it has, and its models and closed share so far.
+    start: Option<u64>,
+    models: u64,
+    closed: f64,
+}
+
+pub(super) struct Trials<'a> {
+    hybrid: Hybrid<'a>,
+    stint: u64,
+    /// The literals of `L`. Each that was assumed has the totals of the run before it.
+    path: Vec<Lit>,
+    marks: Vec<Option<Totals>>,
+    models: u64,
+    /// The effort that went into trials, and may go into them on top of their share.
+    spent: u64,
+    allowance: u64,
+    records: [Record; CHALLENGERS.len()],
+    trial: Option<Trial>,
+    discarded: Option<Found>,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(hybrid: Hybrid<'a>, stint: u64) -> Self {
+        Self {
+            hybrid,
+            stint,
+            path: Vec::new(),
+            marks: Vec::new(),
+            models: 0,
+            spent: 0,
+            allowance: ADVANCE * stint,
+            records: [Record { ratio: 1.0, weight: 1.0, turn: 0.0 }; CHALLENGERS.len()],
+            trial: None,
+            discarded: None,
+        }
+    }
+
+    fn totals(&self) -> Totals {
+        Totals {
+            effort: self.hybrid.effort() - self.spent,
+            models: self.models,
+            conflicts: self.hybrid.conflicts(),
+        }
+    }
+
+    /// Sets up a trial, if one is due and a subtree of the right size closes with a retreat to `len`.
+    fn plan_trial(&mut self, len: usize) {
+        let now = self.totals();
+        if self.spent > self.allowance + now.effort / knob!("SHARE", 12) {
+            return;
+        }
+        let least = (2 * self.stint).max(now.effort / knob!("SUB", 150));
+        let closing = self.marks.iter().enumerate().skip(len).rev();
+        let mut entries = closing.filter_map(|(place, mark)| Some((place + 1, (*mark)?)));
+        let Some((depth, then)) = entries.find(|(_, then)| now.effort - then.effort >= least) else { return };
+        let to_beat = Totals {
+            effort: now.effort - then.effort,
+            models: now.models - then.models,
+            conflicts: now.conflicts - then.conflicts,
+        };
+        // A trial undoes what was learned in its subtree, which for a large one is too much to lose.
+        if to_beat.effort <= 8 * least || to_beat.conflicts < 100 {
+            let mut tree = Tree::default();
+            tree.reset(self.path[..depth].to_vec(), 1.0);
+            let incumbent = self.hybrid.strategy();
+            self.trial = Some(Trial {
+                challenger: 0,
+                incumbent,
+                tree,
+                depth,
+                to_beat,
+                start: None,
+                models: 0,
+                closed: 0.0,
+            });
+        }
+    }
+
+    /// Moves to the trial's subtree and picks a challenger. Returns false if there is none worth trying.
+    fn begin(&mut self, trial: &mut Trial) -> bool {
+        // With what the incumbent learned there, the subtree would be no test.
+        self.hybrid.unlearn(trial.to_beat.conflicts);
+        self.hybrid.switch(Strategy::LEARNING, trial.tree.path(), trial.depth);
+        let open = self.hybrid.open_count(trial.depth);
+        let incumbent = trial.incumbent;
+        let strategy = |index: usize| {
+            let (limit, branching) = match CHALLENGERS[index] {
+                Challenger::Learning => {
+                    return (incumbent.limit > 0).then_some(Strategy { limit: 0, ..incumbent });
+                }
+                Challenger::Whole(branching) => (open, branching),
+                Challenger::Lower(part) => (open.min(MAX_VARS / 2) * part / 16, incumbent.branching),
+            };
+            let is_new =
+                branching != incumbent.branching || limit.abs_diff(incumbent.limit.min(open)) > limit / 8;
+            (is_new && (1..=MAX_VARS).contains(&limit)).then_some(Strategy { limit, branching })
+        };
+        let candidates = (0..CHALLENGERS.len()).filter_map(|index| Some((index, strategy(index)?)));
+        let next = candidates.min_by(|a, b| self.records[a.0].turn.total_cmp(&self.records[b.0].turn));
+        let Some((challenger, strategy)) = next else { return false };
+        trial.challenger = challenger;
+        self.hybrid.switch(strategy, trial.tree.path(), trial.depth);
+        true
+    }
+
+    /// Lets the challenger search for a stint. Once the trial is over, returns its effort over the incumbent's.
+    fn pursue(&mut self, trial: &mut Trial, found: &Found) -> Option<f64> {
+        let start = *trial.start.get_or_insert(self.hybrid.effort());
+        let discarded = self.discarded.get_or_insert_with(|| found.clone());
+        discarded.clear();
+        let node = self.hybrid.complete(&mut trial.tree, discarded);
+        let is_done = node == Node::Closed && !trial.tree.advance(&mut self.hybrid);
+        trial.models += discarded.keys.len() as u64;
+        trial.closed += trial.tree.take_closed_share();
+        let ratio = (self.hybrid.effort() - start) as f64 / trial.to_beat.effort as f64;
+        if is_done {
+            return Some(ratio);
+        }
+        let (part, is_hopeless) = match trial.to_beat.models {
+            ..8 => (trial.closed.clamp(0.2, 0.8), false),
+            models => {
+                let part = (trial.models + 1) as f64 / (models + 1) as f64;
+                (part, models > 50 && ratio > 0.25 && ratio > 6.0 * part)
+            }
+        };
+        (ratio >= 1.0 || is_hopeless).then(|| (ratio / part).clamp(1.2, WORST_RATIO))
+    }
+
+    /// Returns the strategy to go on with.
+    fn judge(&mut self, trial: &Trial, ratio: f64) -> Strategy {
+        let record = &mut self.records[trial.challenger];
+        record.weight = (record.weight + 1.0).min(4.0);
+        record.ratio += (ratio - record.ratio) / record.weight;
+        record.turn += if ratio < WINNING_RATIO { 0.0 } else { record.ratio.sqrt() };
+        let mean = record.ratio;
+        if knob!("LOG", 0) == 1 {
+            eprintln!(
+                "{:6.1} {:?} {:?} vs {:?} eff {} models {} ratio {ratio:.2} h {mean:.2}",
+                self.totals().effort as f64 / 1e6,
+                CHALLENGERS[trial.challenger],
+                self.hybrid.strategy(),
+                trial.incumbent,
+                trial.to_beat.effort,
+                trial.to_beat.models
+            );
+        }
+        if mean > WINNING_RATIO {
+            return trial.incumbent;
+        }
+        // The records now compare with the winner, and say less. Learning, the safe choice, is soon tried again.
+        let first_turn = self.records.iter().map(|record| record.turn).fold(f64::INFINITY, f64::min);
+        for (record, challenger) in self.records.iter_mut().zip(CHALLENGERS) {
+            let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };
+            *record = Record { ratio: (record.ratio / mean).min(1.5), weight: 1.0, turn };
+        }
+        self.allowance += trial.to_beat.effort;
+        let mut winner = self.hybrid.strategy();
+        if let Challenger::Whole(_) = CHALLENGERS[trial.challenger] {
+            winner.limit = (2 * winner.limit).max(trial.incumbent.limit).min(MAX_VARS);
+        }
+        winner
+    }
+
+    fn end_trial(&mut self, trial: &Trial, strategy: Strategy) {
+        let common =
+            trial.tree.path()[..trial.depth].iter().zip(&self.path).take_while(|(a, b)| a == b).count();
+        self.hybrid.switch(strategy, &self.path, common);
+        if strategy != trial.incumbent {
+            self.marks.fill(None);
+        }
+    }
+
+    fn go_on_with(&mut self, mut trial: Trial, is_needed_elsewhere: bool, found: &Found) {
+        let before = self.hybrid.effort();
+        if is_needed_elsewhere || trial.start.is_none() && !self.begin(&mut trial) {
+            self.end_trial(&trial, trial.incumbent);
+        } else if let Some(ratio) = self.pursue(&mut trial, found) {
+            let strategy = self.judge(&trial, ratio);
+            self.end_trial(&trial, strategy);
+        } else {
+            self.trial = Some(trial);
+        }
+        self.spent += self.hybrid.effort() - before;
+    }
+}
+
+/// While there is a trial, `L` changes in `path` alone, and the hybrid catches up when the trial ends.
+impl Complete for Trials<'_> {
+    fn retract(&mut self, len: usize) {
+        if self.trial.is_none() {
+            self.plan_trial(len);
+        }
+        self.path.truncate(len);
+        self.marks.truncate(len);
+        if self.trial.is_none() {
+            self.hybrid.retract(len);
+        }
+    }
+
+    fn assume(&mut self, lits: &[Lit]) {
+        self.path.extend_from_slice(lits);
+        // Only the last literal opens a subtree that will be searched whole.
+        self.marks.resize(self.path.len(), None);
+        if !lits.is_empty() {
+            self.marks[self.path.len() - 1] = Some(self.totals());
+        }
+        if self.trial.is_none() {
+            self.hybrid.assume(lits);
+        }
+    }
+
+    fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        if let Some(trial) = self.trial.take() {
+            self.go_on_with(trial, tree.needs_branch(), found);
+            return Node::Open;
+        }
+        let before = found.keys.len();
+        let node = self.hybrid.complete(tree, found);
+        self.models += (found.keys.len() - before) as u64;
+        self.path.extend_from_slice(&tree.path()[self.path.len()..]);
+        self.marks.resize(self.path.len(), None);
+        node
+    }
+
+    fn effort(&self) -> u64 {
+        self.hybrid.effort()
+    }
+
+    fn counters(&self) -> Counters {
+        self.hybrid.counters()
+    }
+}
