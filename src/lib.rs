@@ -37,7 +37,7 @@ mod prepare;
 
 mod engine;
 
-mod residual;
+mod bitsets;
 
 mod search;
 

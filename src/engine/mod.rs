@@ -2,15 +2,6 @@
 //!
 //! Shared: the [`Problem`](crate::prepare::Problem), read-only. Per worker: one [`Solver`].
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<u64> =
-            std::sync::LazyLock::new(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()));
-        *VALUE
-    }};
-}
-pub(crate) use knob;
-
 mod acyclic;
 mod assumptions;
 mod clauses;

@@ -1,16 +1,16 @@
 //! Depth-first search of a residual.
 //!
 //! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own. When its stint
-//! ends it moves that stack to the tree, and so between calls it has nothing that the driver cannot see.
+//! ends it moves that stack to the tree, and so between calls it has no open branch that the driver cannot see.
 
 use super::Tuning;
 use super::models::Models;
 use super::report::Report;
-use crate::engine::Solver;
-use crate::prepare::{Literal, Problem};
-use crate::residual::{
+use crate::bitsets::{
     Bit, Branching, Compiler, LITERAL_WORDS, Memo, Probe, Residual, Scratch, Subtree, Vectorised,
 };
+use crate::engine::Solver;
+use crate::prepare::{Literal, Problem};
 use crate::search::{Found, Node, Tree};
 
 /// A node whose children are being searched.
@@ -20,6 +20,8 @@ struct Frame {
     bit: Bit,
     part: f32,
     is_last: bool,
+    /// Whether one model closes the node.
+    seeks_witness: bool,
     /// If the node is to enter the memo, its lookup, and the models and the effort before it.
     probe: Option<Probe>,
     models: u64,
@@ -69,7 +71,7 @@ impl<'a> BitSearch<'a> {
     }
 
     pub fn effort(&self) -> u64 {
-        self.scratch.effort * crate::engine::knob!("BE", 16) / 10
+        self.scratch.effort
     }
 
     /// Takes over below the solver's assignment, which is at rest. Returns false if too much is left of it.
@@ -84,11 +86,13 @@ impl<'a> BitSearch<'a> {
         self.scratch.effort += 20 * vars as u64;
         self.states.clone_from(&self.residual.root);
         self.reserve_child(0);
+        self.frames.clear();
         (self.assumed, self.refuted) = (0, None);
         true
     }
 
     pub fn retract(&mut self, assumed: usize) {
+        self.frames.clear();
         self.assumed = assumed;
         self.refuted = self.refuted.filter(|&refuted| refuted <= assumed);
         self.models.retract(assumed);
@@ -121,7 +125,10 @@ impl<'a> BitSearch<'a> {
         let room = capacity.saturating_sub(found.keys.len());
         let node = self.tuning.simd.run(Search { search: self, pause, room });
         self.models.deliver(found);
-        for frame in self.frames.drain(..) {
+        // The search for a witness is never divided, so its frames stay.
+        let branches = self.frames.partition_point(|frame| !frame.seeks_witness);
+        self.keys.drain(..self.keys.len().min(branches * self.residual.key_words()));
+        for frame in self.frames.drain(..branches) {
             let lit = self.problem.name(self.residual.literal(frame.bit).expect("a branch is on a variable"));
             if frame.is_last {
                 tree.descend_last(lit, frame.part.into());
@@ -185,7 +192,8 @@ impl<'a> BitSearch<'a> {
         }
         let (models, effort) = (self.models.count(), self.scratch.effort);
         let (bit, part) = self.residual.branch(state, self.branching, &mut self.scratch);
-        self.frames.push(Frame { bit, part, is_last: false, probe, models, effort });
+        let seeks_witness = self.residual.needs_only_witness(state);
+        self.frames.push(Frame { bit, part, is_last: false, seeks_witness, probe, models, effort });
         self.reserve_child(depth);
         true
     }
@@ -194,7 +202,8 @@ impl<'a> BitSearch<'a> {
     #[inline(always)]
     fn turn(&mut self) -> bool {
         while let Some(frame) = self.frames.last_mut() {
-            if !frame.is_last {
+            let has_witness = frame.seeks_witness && self.models.count() > frame.models;
+            if !frame.is_last && !has_witness {
                 (frame.bit, frame.part, frame.is_last) =
                     (self.residual.negation(frame.bit), 1.0 - frame.part, true);
                 return true;

@@ -120,7 +120,7 @@ impl<'a, C: Complete> Gauge<'a, C> {
         self.follow(tree.path(), tree.origin().0);
         let spent = self.sample(first);
         let now = self.procedure.effort();
-        self.due = now + spent * if now < LONG_RUN { crate::engine::knob!("GS", SHARE) } else { 10 * SHARE };
+        self.due = now + spent * if now < LONG_RUN { SHARE } else { 10 * SHARE };
         let estimates = &self.estimates[first..];
         if estimates.iter().all(|estimate| estimate.samples > 0.0) {
             let scale = share / estimates.iter().map(|estimate| estimate.size()).sum::<f64>();

@@ -8,10 +8,10 @@
 use super::bit_search::BitSearch;
 use super::report::Report;
 use super::{Goal, Tuning};
+use crate::bitsets::Branching;
 use crate::engine::{Outcome, Solver};
 use crate::prepare::Problem;
 use crate::program::Lit;
-use crate::residual::Branching;
 use crate::search::{Complete, Counters, Found, Node, Tree};
 
 /// How the work is divided between the two searches.
@@ -214,7 +214,7 @@ impl Complete for Hybrid<'_> {
             leaves: self.models + self.solver.conflicts() + bit_set_leaves,
             conflicts: self.solver.conflicts(),
             bit_set_nodes,
-            permutations: if crate::engine::knob!("EFF", 0) == 1 { self.effort() / 1000000 } else { 0 },
+            ..Counters::default()
         }
     }
 }

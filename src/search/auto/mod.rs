@@ -14,30 +14,19 @@ mod tests;
 mod trials;
 mod tuning;
 
-pub use crate::residual::Simd;
+pub use crate::bitsets::Simd;
 pub(crate) use goal::{Goal, Tightening};
 pub(crate) use tuning::Tuning;
 
 use super::{Complete, Explorer, Stable};
+use crate::bitsets::Compiler;
 use crate::prepare::Problem;
-use crate::residual::Compiler;
 use gauge::Gauge;
 use hybrid::{Hybrid, Strategy};
 use trials::Trials;
 
 /// One worker's search. Its paths are over the program's atoms and condition atoms.
-pub(crate) fn explorer<'a>(
-    problem: &'a Problem,
-    goal: Goal<'a>,
-    mut tuning: Tuning,
-) -> Box<dyn Explorer + 'a> {
-    use crate::{engine::knob, residual::Branching};
-    if knob!("LIMIT", 9999) != 9999 {
-        tuning.strategy = Some(Strategy {
-            limit: knob!("LIMIT", 0) as usize,
-            branching: [Branching::InOrder, Branching::Shortest, Branching::Hardest][knob!("BR", 1) as usize],
-        });
-    }
+pub(crate) fn explorer<'a>(problem: &'a Problem, goal: Goal<'a>, tuning: Tuning) -> Box<dyn Explorer + 'a> {
     let hybrid = |strategy| Hybrid::new(problem, goal, tuning, strategy);
     if !matches!(goal, Goal::List) {
         return Box::new(Stable::new(hybrid(Strategy::LEARNING)));

@@ -1,9 +1,9 @@
 //! The models that the search on bit sets has found lately, from which the memo's subtrees are replayed.
 
 use super::report::Report;
+use crate::bitsets::{Residual, Subtree, bits};
 use crate::prepare::Problem;
 use crate::program::Lists;
-use crate::residual::{Residual, Subtree, bits};
 use crate::search::Found;
 
 /// The log holds between this many slices of models and twice as many.

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::{Goal, Tuning, explorer};
 use crate::check::Checker;
 use crate::prepare::{Problem, Request, prepare};
-use crate::program::{Program, View};
+use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
 use crate::testing::{Features, random_program, stable_models};
 
@@ -63,9 +63,16 @@ fn explore(problem: &Problem, view: &View, tuning: Tuning, rng: &mut Rng, most: 
 }
 
 /// Lists models with all their atoms, and checks each key and row against the plain way to get them.
-fn models(program: &Program, tuning: Tuning, rng: &mut Rng, most: usize) -> Vec<Vec<bool>> {
+fn models(
+    program: &Program,
+    projection: Option<&[Atom]>,
+    tuning: Tuning,
+    rng: &mut Rng,
+    most: usize,
+) -> Vec<Vec<bool>> {
     let view = View::new(program, program.atoms().collect());
-    let found = explore(&prepare(program, Request::new(&view)), &view, tuning, rng, most);
+    let found =
+        explore(&prepare(program, Request { projection, ..Request::new(&view) }), &view, tuning, rng, most);
     let rows = found.rows.chunks(view.row_words()).zip(&found.keys).map(|(row, &key)| {
         let columns = (view.keys().len()..).take(program.atom_count());
         let model: Vec<bool> = columns.map(|column| row[column / 64] >> (column % 64) & 1 == 1).collect();
@@ -87,7 +94,7 @@ fn every_fast_path_lists_the_stable_models_once() {
         let program = random_program(rng, &features);
         let expected = Vec::from_iter(stable_models(&program));
         for tuning in Tuning::variants() {
-            assert_eq!(models(&program, tuning, rng, usize::MAX), expected, "seed {seed}, {tuning:?}");
+            assert_eq!(models(&program, None, tuning, rng, usize::MAX), expected, "seed {seed}, {tuning:?}");
         }
     }
 }
@@ -109,6 +116,26 @@ fn dropping_hidden_atoms_keeps_what_is_shown() {
     }
 }
 
+#[test]
+fn every_fast_path_lists_each_projection_once() {
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let features = features(rng, 11);
+        let program = random_program(rng, &features);
+        let atoms: Vec<_> = program.atoms().filter(|_| rng.bool()).collect();
+        let project = |model: &Vec<bool>| atoms.iter().map(|atom| model[atom.index()]).collect::<Vec<_>>();
+        let all = stable_models(&program);
+        let expected = Vec::from_iter(all.iter().map(project).collect::<BTreeSet<_>>());
+        for tuning in Tuning::variants() {
+            let witnesses = models(&program, Some(&atoms), tuning, rng, usize::MAX);
+            assert!(witnesses.iter().all(|witness| all.contains(witness)), "seed {seed}, {tuning:?}");
+            let mut projections: Vec<_> = witnesses.iter().map(project).collect();
+            projections.sort();
+            assert_eq!(projections, expected, "seed {seed}, {tuning:?}");
+        }
+    }
+}
+
 /// Too large for brute force, and large enough for learning, forgetting and the cache to come into play.
 #[test]
 fn the_fast_paths_agree_on_larger_programs() {
@@ -120,7 +147,7 @@ fn the_fast_paths_agree_on_larger_programs() {
         let mut checker = Checker::new(&program);
         let mut whole_sets = BTreeSet::new();
         for tuning in Tuning::variants() {
-            let models = models(&program, tuning, rng, MOST);
+            let models = models(&program, None, tuning, rng, MOST);
             assert!(models.is_sorted_by(|a, b| a < b), "seed {seed}, {tuning:?}: a model repeats");
             if models.len() >= MOST || whole_sets.is_empty() {
                 assert!(

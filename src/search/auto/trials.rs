@@ -6,13 +6,15 @@
 //! The subtrees grow with the run, the trials get a fixed share of it, and effort is counted, not timed.
 
 use super::hybrid::{Hybrid, Strategy};
-use crate::engine::knob;
+use crate::bitsets::{Branching, MAX_VARS};
 use crate::program::Lit;
-use crate::residual::{Branching, MAX_VARS};
 use crate::search::{Complete, Counters, Found, Node, Tree};
 
 /// Trials may take this many stints, and beyond that one part in `SHARE` of the run.
 const ADVANCE: u64 = 16;
+const SHARE: u64 = 12;
+/// The subtree of a trial is at least one part in this many of the run so far.
+const SUBTREE_SHARE: u64 = 150;
 /// How much slower than the incumbent a challenger is taken to be, at worst.
 const WORST_RATIO: f64 = 8.0;
 const WINNING_RATIO: f64 = 0.8;
@@ -110,10 +112,10 @@ impl<'a> Trials<'a> {
     /// Sets up a trial, if one is due and a subtree of the right size closes with a retreat to `len`.
     fn plan_trial(&mut self, len: usize) {
         let now = self.totals();
-        if self.spent > self.allowance + now.effort / knob!("SHARE", 12) {
+        if self.spent > self.allowance + now.effort / SHARE {
             return;
         }
-        let least = (2 * self.stint).max(now.effort / knob!("SUB", 150));
+        let least = (2 * self.stint).max(now.effort / SUBTREE_SHARE);
         let closing = self.marks.iter().enumerate().skip(len).rev();
         let mut entries = closing.filter_map(|(place, mark)| Some((place + 1, (*mark)?)));
         let Some((depth, then)) = entries.find(|(_, then)| now.effort - then.effort >= least) else { return };
@@ -197,17 +199,6 @@ impl<'a> Trials<'a> {
         record.ratio += (ratio - record.ratio) / record.weight;
         record.turn += if ratio < WINNING_RATIO { 0.0 } else { record.ratio.sqrt() };
         let mean = record.ratio;
-        if knob!("LOG", 0) == 1 {
-            eprintln!(
-                "{:6.1} {:?} {:?} vs {:?} eff {} models {} ratio {ratio:.2} h {mean:.2}",
-                self.totals().effort as f64 / 1e6,
-                CHALLENGERS[trial.challenger],
-                self.hybrid.strategy(),
-                trial.incumbent,
-                trial.to_beat.effort,
-                trial.to_beat.models
-            );
-        }
         if mean > WINNING_RATIO {
             return trial.incumbent;
         }

@@ -1,7 +1,7 @@
 //! The switches of `auto`'s fast paths. None of them changes the set of models.
 
 use super::hybrid::Strategy;
-use crate::residual::Simd;
+use crate::bitsets::Simd;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
@@ -25,7 +25,7 @@ impl Default for Tuning {
 impl Tuning {
     /// Settings that force each fast path on and off.
     pub fn variants() -> Vec<Self> {
-        use crate::residual::Branching::{Hardest, InOrder, Shortest};
+        use crate::bitsets::Branching::{Hardest, InOrder, Shortest};
 
         let fixed = |simd, limit, branching| Self {
             simd,

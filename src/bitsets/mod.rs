@@ -106,6 +106,8 @@ pub(crate) struct Residual {
     definitions: Lists<Bit>,
     defined_values: Vec<bool>,
     named_count: usize,
+    /// The variables that tell models apart. Empty without a projection.
+    projected: Vec<u64>,
 
     sums: Vec<Sum>,
     /// For each sum, heaviest first.

@@ -16,9 +16,25 @@ pub(crate) enum Branching {
 }
 
 impl Residual {
-    /// A named open literal, and a guess at the part of the node's subtree that lies under it.
+    /// The first open variable of the projection, if there is one.
+    #[inline(always)]
+    fn open_projected(&self, state: &[u64]) -> Option<usize> {
+        self.projected
+            .iter()
+            .enumerate()
+            .find_map(|(word, mask)| bits(word, mask & self.open(state, word)).next())
+    }
+
+    /// Whether the projection is settled, so that one model stands for all those below `state`.
+    #[inline(always)]
+    pub fn needs_only_witness(&self, state: &[u64]) -> bool {
+        !self.projected.is_empty() && self.open_projected(state).is_none()
+    }
+
+    /// A named open literal, projected if any is open, and a guess at the part of the node's subtree that lies under it.
     #[inline(always)]
     pub fn branch(&self, state: &[u64], branching: Branching, scratch: &mut Scratch) -> (Bit, f32) {
+        let projected = self.open_projected(state);
         let clause = match branching {
             Branching::InOrder => None,
             _ => self.best_clause(state, branching, scratch),
@@ -26,10 +42,13 @@ impl Residual {
         if let Some((clause, size)) = clause
             && let Some(goal) = self.clause_literal(state, clause)
             && let Some(bit) = self.toward(state, goal)
+            && (projected.is_none() || has(&self.projected, bit.min(self.negation(bit))))
         {
             return (bit, 1.0 / size as f32);
         }
-        let first = (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next());
+        let first = projected.or_else(|| {
+            (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next())
+        });
         (first.filter(|&var| var < self.named_count).expect("named variables settle the rest") as Bit, 0.5)
     }
 
