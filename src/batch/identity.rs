@@ -117,6 +117,7 @@ impl Identity {
         style.print = self.value("print", PRINTS).unwrap_or(style.print);
         style.costs = flag("costs", style.costs)?;
         style.verbose = flag("verbose", style.verbose)?;
+        style.approaches = flag("approaches", style.approaches)?;
         style.like_clasp = flag("clasp", style.like_clasp)?;
         style.hide_auxiliary = flag("hide-auxiliary", style.hide_auxiliary)?;
         style.separator = text("separator").cloned().unwrap_or(style.separator);
@@ -135,6 +136,7 @@ fn variations(style: &Style) -> Vec<(&'static str, String)> {
         ("print", name(PRINTS, style.print)),
         ("costs", style.costs.to_string()),
         ("verbose", style.verbose.to_string()),
+        ("approaches", style.approaches.to_string()),
         ("clasp", style.like_clasp.to_string()),
         ("hide-auxiliary", style.hide_auxiliary.to_string()),
         ("separator", style.separator.clone()),

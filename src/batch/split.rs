@@ -12,10 +12,10 @@ use std::time::{Duration, Instant};
 use crate::Error;
 use crate::search::auto::Goal;
 use crate::search::{Explorer, Found, Work};
-use crate::solve::{Phase, Position, Run};
+use crate::solve::{Phase, Position, Purpose, Run};
 
 /// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
-const PIECES_PER_PART: (usize, usize) = (8, 64);
+const PIECES_PER_PART: (usize, usize) = (8, 32);
 const WANTED_PIECES: usize = 16 * 1024;
 /// After so many probes, a piece inherits its size from the one that it was cut from.
 const PROBES: usize = 12 * 1024;
@@ -23,10 +23,8 @@ const PROBES: usize = 12 * 1024;
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
 /// A piece that has not branched after so many slices stays whole.
 const SLICES_TO_BRANCH: usize = 64;
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// A probe that closes nothing must not make a piece infinite.
+const LEAST_CLOSED: f64 = 1e-100;
 
 struct Piece {
     work: Work,
@@ -107,20 +105,17 @@ fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
     let mut pieces: BinaryHeap<_> =
         position.open.iter().map(|work| prober.measure(work.clone(), 1.0)).collect();
     let mut whole = Vec::new();
-    let wanted = if parts == 1 {
-        0
-    } else {
-        parts
-            * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, knob("PPP", PIECES_PER_PART.1 as f64) as usize)
-    };
+    // Each cut through a count spoils some of its products.
+    let most = if run.setup.purpose == Purpose::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
+    let wanted = if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
     let mut large = pieces.iter().filter(|piece| !piece.is_small).count();
     let started = Instant::now();
     while let Some(largest) = pieces.peek() {
         let count = pieces.len() + whole.len();
-        let time_limit = if count >= parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 }.mul_f64(knob("TL", 1.0));
-        // Small pieces are divided only so that no part goes without.
+        let time_limit = if count >= parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 };
+        // The sizes of small pieces are known, so a few for each part are enough.
         let is_enough = if largest.is_small {
-            count >= wanted.min(4 * parts)
+            count >= wanted.min(PIECES_PER_PART.0 * parts)
         } else {
             large >= wanted || count >= 2 * wanted
         };
@@ -173,16 +168,8 @@ impl Prober<'_> {
         let nodes = self.explorer.counters().nodes;
         let is_small = !self.explorer.advance(&mut self.found, false);
         let spent = (self.explorer.counters().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
-        let mut open = Vec::new();
-        self.explorer.remaining(&mut open);
-        let by_share = 1.0 / self.explorer.take_closed_share().clamp(1e-100, 1.0);
-        let by_depth = 2f64.powi(open.len().min(300) as i32);
-        let a = knob("MIX", 0.5);
-        Piece {
-            work,
-            size: if is_small { spent } else { spent * by_share.powf(a) * by_depth.powf(1.0 - a) },
-            is_small,
-        }
+        let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().clamp(LEAST_CLOSED, 1.0) };
+        Piece { work, size: spent / closed, is_small }
     }
 
     /// Pieces that have just the models of `work` between them, if it can be divided.

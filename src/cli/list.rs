@@ -50,6 +50,8 @@ impl List {
         self.selection.validate(consequences.map(|_| "--enum-mode"))?;
         let mut style = self.appearance.style(self.input.name())?;
         style.like_clasp = self.clasp;
+        // A client that asks for `optN` by name waits for the answers to start again.
+        style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
         self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
 
         let checkpoint = self.resumption.checkpoint()?;

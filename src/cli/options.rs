@@ -16,8 +16,9 @@ pub struct Selection {
     #[arg(long, value_name = "MODE", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     #[arg(value_parser = values::project)]
     project: Option<Project>,
-    /// With minimize statements: optN lists the optimal models (default), opt ever better ones, enum all with
-    /// their costs, and ignore drops the statements. A bound may follow, as in enum,5,0
+    /// With minimize statements: by default, just the optimal models are listed. As in clasp, opt lists ever
+    /// better ones, optN those and then the optimal ones, enum all with their costs, and ignore drops the
+    /// statements. A bound may follow, as in enum,5,0
     #[arg(long, value_name = "MODE", value_parser = values::opt_mode, hide_short_help = true)]
     opt_mode: Option<OptMode>,
     /// The fastest in practice, or one with a bound on its worst case

@@ -52,7 +52,8 @@ impl Style {
 
     /// The result and the summary as clasp's text has them, whatever the format.
     pub fn report(&self, summary: &Summary) -> String {
-        Self { format: Format::Clasp, ..self.clone() }.text_footer(summary)
+        Self { format: Format::Clasp, approaches: self.prints_approaches(), ..self.clone() }
+            .text_footer(summary)
     }
 
     fn comment_mark(&self) -> &'static str {
@@ -75,7 +76,8 @@ impl Style {
     }
 
     fn model_count(&self, summary: &Summary) -> BigUint {
-        &summary.models + summary.details.approaches.filter(|_| self.like_clasp).unwrap_or(0)
+        let are_printed = self.prints_approaches() && summary.details.consequences.is_none();
+        &summary.models + summary.details.approaches.filter(|_| self.like_clasp || are_printed).unwrap_or(0)
     }
 
     fn optimum(&self, summary: &Summary) -> Option<&'static str> {
@@ -180,7 +182,7 @@ impl Style {
 
     /// Whether the models that lead to an optimum are printed before the optimal ones.
     pub(crate) fn prints_approaches(&self) -> bool {
-        self.like_clasp && self.print == Print::All && !self.format.is_models_only()
+        self.approaches && self.print == Print::All && !self.format.is_models_only()
     }
 }
 

@@ -63,8 +63,10 @@ pub struct Style {
     pub costs: bool,
     /// Without it, text has only the models and the result, like clasp's `-V0`.
     pub verbose: bool,
-    /// Copies clasp's habits too: the first line names it, and the models that lead to an optimum are
-    /// printed and counted.
+    /// Whether the models that lead to the optimum come before the optimal ones, which then start again at
+    /// the first answer, as with clasp's `optN`.
+    pub approaches: bool,
+    /// Copies clasp's quirks too: the first line names it, and the summary counts and claims as it does.
     pub like_clasp: bool,
     /// The name of the input, for the header.
     pub input: String,
@@ -90,6 +92,7 @@ impl From<Format> for Style {
             print: Print::All,
             costs: true,
             verbose: true,
+            approaches: false,
             like_clasp: false,
             input: "stdin".into(),
             separator: " ".into(),

@@ -116,7 +116,13 @@ fn each_mode_of_optimisation_has_its_models() {
     let last = scratch.run("p --opt-mode=opt -q1 -V0").out;
     assert!(last.ends_with("\nOptimization: 0 1\nOPTIMUM FOUND\n") && last.lines().count() == 3, "{last}");
     // Like clasp, it prints its way to the optimum and then starts again at the first answer.
-    assert_eq!(scratch.run("p --clasp --opt-mode=optN").exits(30).out.matches("Answer: 1\n").count(), 2);
+    let both = scratch.run("p --opt-mode=optN");
+    assert_eq!((both.out.matches("Answer: 1\n").count(), both.field("Optimal")), (2, "2"));
+    assert_eq!(both.field("Models"), both.out.matches("Answer: ").count().to_string());
+    assert_eq!(
+        (lines("--opt-mode=optN").as_str(), scratch.run("p --opt-mode=optN -q").field("Models")),
+        ("a|b", "2")
+    );
     assert_eq!(scratch.run("p --clasp --opt-mode=optN -q1").out.matches("Answer: ").count(), 2);
 }
 
