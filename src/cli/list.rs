@@ -9,7 +9,7 @@ use super::input::Input;
 use super::options::{Appearance, Execution, Resumption, Selection};
 use super::stream::Output;
 use super::watch::Watch;
-use super::{clasp, values};
+use super::{args, clasp, values};
 
 #[derive(Debug, clap::Args)]
 pub struct List {
@@ -41,6 +41,7 @@ pub struct List {
 impl List {
     pub fn run(mut self) -> Result<Exit, Failure> {
         self.take_bare_number()?;
+        self.refuse_misplaced_command()?;
         let consequences = match self.enum_mode.as_deref() {
             Some("brave") => Some(Consequences::Brave),
             Some("cautious") => Some(Consequences::Cautious),
@@ -96,6 +97,18 @@ impl List {
                     "the number of models is given twice\nhelp: if {number} is a file, write ./{number}"
                 )));
             }
+        }
+        Ok(())
+    }
+
+    /// After an option, the name of a command is read as that of a file.
+    fn refuse_misplaced_command(&self) -> Result<(), Failure> {
+        let Some(file) = self.input.files.first().filter(|file| !file.exists()) else { return Ok(()) };
+        if file.as_os_str() == "help" || args::documented_command().find_subcommand(file).is_some() {
+            return Err(Failure::usage(format_args!(
+                "there is no file `{}`\nhelp: a command comes before all options; `stablemate --help` lists them",
+                file.display()
+            )));
         }
         Ok(())
     }

@@ -15,10 +15,11 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
 }
 
 pub fn pages(dir: Option<&Path>) -> Result<Exit, Failure> {
+    // The generator leaves out the text of an option that the first screen of help hides.
+    let command = args::documented_command().mut_args(|arg| arg.hide_short_help(false));
     match dir {
-        Some(dir) => std::fs::create_dir_all(dir)
-            .and_then(|()| clap_mangen::generate_to(args::documented_command(), dir))?,
-        None => clap_mangen::Man::new(args::documented_command()).render(&mut io::stdout())?,
+        Some(dir) => std::fs::create_dir_all(dir).and_then(|()| clap_mangen::generate_to(command, dir))?,
+        None => clap_mangen::Man::new(command).render(&mut io::stdout())?,
     }
     Ok(Exit::Finished)
 }

@@ -169,6 +169,7 @@ fn wrong_usage_is_named() {
         ("--checkpoint x -q1", "last model"),
         ("-o ./p", "also an input"),
     ];
+    scratch.run("-t2 count p").exits(2).says("comes before");
     let before = scratch.snapshot();
     for (options, message) in cases {
         assert_eq!(scratch.run(&format!("p {options}")).exits(2).says(message).out, "");
@@ -218,7 +219,7 @@ fn help_fits_a_screen_and_the_manual_has_everything() {
         assert!(usage.contains(option), "docs/usage.md lacks {option}");
     }
     assert!(scratch.run("completions bash").exits(0).out.contains("--checkpoint-every"));
-    assert!(scratch.run("manual").exits(0).out.contains("checkpoint\\-every"));
+    assert!(scratch.run("manual").exits(0).out.contains("The time between saves"));
     scratch.run("manual man").exits(0);
     assert!(scratch.read("man/stablemate-split.1").contains("parts"));
 }
