@@ -33,6 +33,12 @@ fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rn
         closed_share += explorer.take_closed_share();
     }
     assert!((closed_share - 1.0).abs() < 1e-9, "{algorithm} ended at {closed_share}");
+    for (row, &key) in found.rows.chunks(view.row_words()).zip(&found.keys) {
+        let is_set = |column: usize| row[column / 64] >> (column % 64) & 1 == 1;
+        let mut expected = vec![0; row.len()];
+        let is_true = |atom: Atom| is_set(program.shown().len() + atom.index());
+        assert_eq!((view.observe(program, is_true, Some(&mut expected)), &expected[..]), (key, row));
+    }
     let columns = program.shown().len()..program.shown().len() + program.atom_count();
     let model =
         |row: &[u64]| columns.clone().map(|column| row[column / 64] >> (column % 64) & 1 == 1).collect();
