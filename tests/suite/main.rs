@@ -10,6 +10,7 @@ mod conformance;
 #[cfg(unix)]
 mod grounder;
 mod jobs;
+mod paper;
 mod peers;
 mod random_text;
 mod readers;
