@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::count;
 use crate::algorithm::Algorithm::{self, Lookahead, NoDual, TProgram, ThreeProgram, TwoProgram};
 use crate::algorithm::bound::alpha;
+use crate::algorithm::class::Classified;
 use crate::testing::{Clause, program_of, random_rule, rotations, seeds};
 
 const STEPS: usize = 6000;
@@ -21,14 +22,15 @@ struct Target {
 }
 
 impl Target {
-    fn leaves(&self, atoms: usize, clauses: &[Clause]) -> u64 {
-        count(&program_of(atoms, clauses), self.algorithm).1.leaves
+    fn leaves(&self, atoms: usize, clauses: &[Clause]) -> Option<u64> {
+        let program = program_of(atoms, clauses);
+        let is_in_class = self.class != NoDual || Classified::new(&program).strongest_algorithm() == NoDual;
+        is_in_class.then(|| count(&program, self.algorithm).1.leaves)
     }
 
     /// Adds a rule, drops one, or both. Purely negative rules may come with their rotations.
     fn mutate(&self, rng: &mut Rng, atoms: usize, clauses: &mut Vec<Clause>) {
-        // Only dense oriented graphs have many leaves, so there a step rarely just drops a rule.
-        let kind = if self.class == NoDual && rng.bool() { 0 } else { rng.u8(..3) };
+        let kind = rng.u8(..3);
         if kind != 0 && !clauses.is_empty() {
             clauses.remove(rng.usize(..clauses.len()));
         }
@@ -36,11 +38,6 @@ impl Target {
             let width = if rng.u8(..4) == 0 { rng.usize(2..=self.width) } else { self.width };
             let positive = if self.class != NoDual && rng.u8(..3) == 0 { 0.5 } else { 0.0 };
             let rule = random_rule(rng, atoms, width, positive);
-            if self.class == NoDual {
-                // The new arc takes the place of its opposite, so that the program stays in the class.
-                let duals = rotations(&rule);
-                clauses.retain(|clause| !duals.contains(clause));
-            }
             if self.class != NoDual && rng.bool() {
                 clauses.extend(rotations(&rule))
             } else {
@@ -60,8 +57,7 @@ impl Target {
             let mut clauses = current.1.clone();
             self.mutate(rng, atoms, &mut clauses);
             let slack = u64::from(step < STEPS / 2 && rng.u8(..50) == 0);
-            let leaves = self.leaves(atoms, &clauses);
-            if leaves + slack >= current.0 {
+            if let Some(leaves) = self.leaves(atoms, &clauses).filter(|leaves| leaves + slack >= current.0) {
                 current = (leaves, clauses);
                 if leaves > best.0 {
                     best = current.clone();
@@ -85,12 +81,11 @@ fn hill_climbing() {
         target(Lookahead, NoDual, 2, 1.32472),
     ]);
     for target in targets {
-        let (sizes, restarts) = if target.width == 2 { (5..=12, 8) } else { (5..=10, 3) };
-        let climbs =
-            sizes.flat_map(|atoms| seeds(restarts).map(move |seed| (atoms, seed))).map(|(atoms, seed)| {
-                let (leaves, clauses) = target.climb(&mut Rng::with_seed(seed), atoms);
-                ((leaves as f64).powf(1.0 / atoms as f64), leaves, atoms, clauses)
-            });
+        let sizes = 5..=if target.width == 2 { 12 } else { 10 };
+        let climbs = sizes.flat_map(|atoms| seeds(3).map(move |seed| (atoms, seed))).map(|(atoms, seed)| {
+            let (leaves, clauses) = target.climb(&mut Rng::with_seed(seed), atoms);
+            ((leaves as f64).powf(1.0 / atoms as f64), leaves, atoms, clauses)
+        });
         let (rate, leaves, atoms, clauses) = climbs.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         let Target { algorithm, class, width, base } = target;
         println!(
