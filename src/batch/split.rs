@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use crate::Error;
 use crate::search::auto::Goal;
 use crate::search::{Explorer, Found, Work};
-use crate::solve::{Phase, Position, Purpose, Run};
+use crate::solve::{Phase, Position, Purpose, Run, Source};
 
 /// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
 const PIECES_PER_PART: (usize, usize) = (8, 32);
@@ -23,7 +23,7 @@ const PROBES: usize = 12 * 1024;
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
 /// A piece that has not branched after so many slices stays whole.
 const SLICES_TO_BRANCH: usize = 64;
-/// A probe that closes nothing must not make a piece infinite.
+/// Sizes are added up, and must not overflow.
 const LEAST_CLOSED: f64 = 1e-100;
 
 struct Piece {
@@ -99,7 +99,11 @@ fn extent(work: &Work) -> f64 {
 }
 
 fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
-    let source = run.source(position);
+    let mut source = run.source(position);
+    if let Source::Auto(_, tuning) = &mut source {
+        // A probe measures a piece against itself, not against the whole search.
+        tuning.trusts_shares = true;
+    }
     let found = Found::new(&run.setup.lens.view, false);
     let mut prober = Prober { explorer: source.explorer(Goal::List), found, probes: 0 };
     let mut pieces: BinaryHeap<_> =
@@ -168,8 +172,10 @@ impl Prober<'_> {
         let nodes = self.explorer.counters().nodes;
         let is_small = !self.explorer.advance(&mut self.found, false);
         let spent = (self.explorer.counters().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
-        let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().clamp(LEAST_CLOSED, 1.0) };
-        Piece { work, size: spent / closed, is_small }
+        let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().min(1.0) };
+        // A probe that has closed nothing says nothing.
+        let size = if closed > LEAST_CLOSED { spent / closed } else { inherited.max(spent) };
+        Piece { work, size, is_small }
     }
 
     /// Pieces that have just the models of `work` between them, if it can be divided.

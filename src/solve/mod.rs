@@ -22,7 +22,7 @@ pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};
 pub(crate) use query::Query;
 pub use query::{Optimization, Projection};
-pub(crate) use run::{Couriers, Delivery, Run};
+pub(crate) use run::{Couriers, Delivery, Run, Source};
 pub(crate) use setup::{Purpose, Setup};
 pub use take::Models;
 
