@@ -1,8 +1,12 @@
 //! How fast each reader turns bytes in memory into a program.
+//!
+//! With `STABLEMATE_READ=FILE`, it reads that file once instead, and prints the CPU time and the peak memory.
 
+use std::ffi::OsString;
 use std::fmt::Write;
+use std::{env, fs};
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use stablemate::{Loader, Program};
 
 const SIDE: usize = 200;
@@ -38,5 +42,19 @@ fn reading(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, reading);
-criterion_main!(benches);
+/// The figures come from Linux's `/proc`, and cover the whole process.
+fn read_once(path: OsString) {
+    let program = Loader::new().file(path).load().unwrap_or_else(|error| panic!("{error}"));
+    let [times, status] =
+        ["schedstat", "status"].map(|name| fs::read_to_string(format!("/proc/self/{name}")).unwrap());
+    let nanoseconds: f64 = times.split(' ').next().unwrap().parse().unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim();
+    println!("{} rules, {:.3} s, {peak}", program.rules().len(), nanoseconds / 1e9);
+}
+
+fn main() {
+    match env::var_os("STABLEMATE_READ") {
+        Some(path) => read_once(path),
+        None => reading(&mut Criterion::default().configure_from_args()),
+    }
+}

@@ -15,6 +15,7 @@ import argparse
 import re
 import shlex
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -128,6 +129,8 @@ def race(program: Program, mode: str, threads: int, options: argparse.Namespace)
 
 def main() -> None:
     options = parse_options()
+    # Solvers run in sessions of their own, so they are only stopped if this process unwinds.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
     wanted = re.compile(options.only)
     programs = [
         one for one in find_programs(options.corpus) if wanted.search(one.name) or wanted.search(one.regime)

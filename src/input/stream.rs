@@ -18,6 +18,8 @@ type Bytes<'a> = Box<dyn Read + 'a>;
 pub(super) struct Stream<'a> {
     bytes: Bytes<'a>,
     is_verbatim: bool,
+    /// Whether lines end in a lone carriage return, which would let a comment swallow the whole text.
+    has_bare_returns: bool,
     /// Bytes taken from the file, and bytes handed out.
     taken: Rc<Cell<u64>>,
     given: u64,
@@ -56,19 +58,27 @@ impl<'a> Stream<'a> {
             bytes = Box::new(Utf16 { bytes, unit, undecoded: Vec::new(), decoded: Cursor::default() });
         }
         is_verbatim &= mark == 0 && unit.is_none();
-        Ok(Self { bytes, is_verbatim, taken, given: 0, line_length: 0 })
+        Ok(Self { bytes, is_verbatim, has_bare_returns: false, taken, given: 0, line_length: 0 })
     }
 
     /// Whether the content is the file's own bytes, so that another program could read the file instead.
     pub fn is_verbatim(&self) -> bool {
-        self.is_verbatim
+        self.is_verbatim && !self.has_bare_returns
     }
 
     /// Appends up to `count` bytes to `buffer`, and tells how many. It stops short only at the end.
     pub fn append_to(&mut self, buffer: &mut Vec<u8>, count: usize) -> Result<usize> {
         let length = (&mut self.bytes).take(count as u64).read_to_end(buffer).map_err(explain)?;
+        let start = buffer.len() - length;
+        let fresh = &mut buffer[start..];
+        if self.given == 0 {
+            self.has_bare_returns = !fresh.contains(&b'\n') && fresh.contains(&b'\r');
+        }
+        if self.has_bare_returns {
+            fresh.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        }
         self.given += length as u64;
-        self.line_length = match memchr::memrchr(b'\n', &buffer[buffer.len() - length..]) {
+        self.line_length = match memchr::memrchr(b'\n', fresh) {
             Some(end) => (length - end - 1) as u64,
             None => self.line_length + length as u64,
         };

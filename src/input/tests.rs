@@ -129,13 +129,14 @@ fn files_as_people_have_them_give_the_clean_result() {
     for clean in [ASPIF, SMODELS, TEXT] {
         let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
         let (first, second) = clean.as_bytes().split_at(clean.len() / 2);
-        let variants: [Vec<u8>; 10] = [
+        let variants: [Vec<u8>; 11] = [
             windows.clone().into(),
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             clean.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             format!("\n \n{}", clean.replace('\n', " \t\n\n  ")).into(),
             clean.trim_end().into(),
+            clean.replace('\n', "\r").into(),
             gzip(windows.as_bytes()),
             [gzip(first), gzip(second)].concat(),
             [zstd(first), zstd(second)].concat(),

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Output;
 
-use crate::peers::{STABLEMATE, index, run};
+use crate::peers::{index, run};
+use crate::support::BINARY;
 
 const CASES: &str = "tests/cases";
 const THREADS: [&str; 4] = ["-t1", "-t2", "-t3", "-t8"];
@@ -18,7 +19,7 @@ fn solve(file: &str, flags: &[&str]) -> Output {
 }
 
 fn solve_path(path: &str, flags: &[&str]) -> Output {
-    run(STABLEMATE, &[flags, &["--time-limit=20", path]].concat(), b"")
+    run(BINARY, &[flags, &["--time-limit=20", path]].concat(), b"")
 }
 
 fn text(bytes: &[u8]) -> &str {

@@ -4,8 +4,9 @@
 
 use std::fs;
 
-use crate::peers::{STABLEMATE, clasp, gringo, index, run, seeds, stablemate};
+use crate::peers::{clasp, gringo, index, run, seeds, stablemate};
 use crate::random_text::random_text;
+use crate::support::BINARY;
 
 const CORPUS: &str = "../shared/corpus";
 const ENCODINGS: &str = "benches/encodings";
@@ -58,7 +59,7 @@ fn without_costs(program: &[u8]) -> Vec<u8> {
 }
 
 fn stdout(arguments: &[&str], input: &[u8]) -> String {
-    let output = run(STABLEMATE, arguments, input);
+    let output = run(BINARY, arguments, input);
     assert!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -134,6 +135,6 @@ fn the_benchmark_programs_list_their_counts() {
 #[test]
 #[ignore = "needs gringo and clyngor"]
 fn clyngor_reads_our_output_as_it_does_clingos() {
-    let output = run("peer-python", &["tests/clients/compare_clyngor.py", STABLEMATE], b"");
+    let output = run("peer-python", &["tests/clients/compare_clyngor.py", BINARY], b"");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

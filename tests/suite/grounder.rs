@@ -5,7 +5,8 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::process::Command;
 
-use crate::peers::{STABLEMATE, run, stablemate};
+use crate::peers::{run, stablemate};
+use crate::support::BINARY;
 
 /// Prints a program that shows the name under which the stub was called.
 const NAME_ITSELF: &str = r#"name=${0##*/}; printf 'asp 1 0 0\n4 %s %s 0\n0\n' ${#name} "$name""#;
@@ -16,7 +17,7 @@ fn with_stubs(names: &[&str], action: &str, text: &str) -> (i32, String, String)
     let stub = Path::new("tests/clients/stub-grounder.sh").canonicalize().unwrap();
     names.iter().for_each(|name| symlink(&stub, folder.path().join(name)).unwrap());
     fs::write(folder.path().join("input.lp"), text).unwrap();
-    let mut command = Command::new(STABLEMATE);
+    let mut command = Command::new(BINARY);
     command.args(["--format=lines", "-c", "n=3", "input.lp"]).current_dir(folder.path());
     let output = command.env("PATH", folder.path()).env("STUB_ACTION", action).output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -98,7 +99,7 @@ fn inputs_of_every_kind_are_grounded_together() {
     assert_eq!(models, [["p(1)", "p(2)", "q(3)", "r(2)", "s(3)"]]);
 
     let unsafe_rule = write("marked.lp", "\u{feff}a.\nt(X) :- a.".as_bytes());
-    let output = run(STABLEMATE, &[&packed, &unsafe_rule], b"");
+    let output = run(BINARY, &[&packed, &unsafe_rule], b"");
     let errors = String::from_utf8(output.stderr).unwrap();
     assert!(errors.contains(&format!("\n{unsafe_rule}:2:1-11: error: unsafe variables")), "{errors}");
 }

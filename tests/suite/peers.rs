@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Output, Stdio};
 use std::thread;
 
-pub const STABLEMATE: &str = env!("CARGO_BIN_EXE_stablemate");
+use crate::support::BINARY;
 
 /// Models as a multiset, each a multiset of shown texts. Both are sorted.
 pub type Models = Vec<Vec<String>>;
@@ -42,7 +42,7 @@ pub fn clasp(arguments: &[&str], program: &[u8]) -> Models {
 
 /// The models that we report, in the same form.
 pub fn stablemate(arguments: &[&str], program: &[u8]) -> Models {
-    final_models(&run(STABLEMATE, &[&["--outf=2"], arguments].concat(), program), &[0])
+    final_models(&run(BINARY, &[&["--outf=2"], arguments].concat(), program), &[0])
 }
 
 /// Leaves out what a solver meets on its way to the optimum or to the consequences.

@@ -1,8 +1,7 @@
 //! A position in a text, and the tokens that can stand there.
 
-use crate::input::error::printable;
 use crate::input::limits::MAX_NAME;
-use crate::input::scanner::long_name;
+use crate::input::scanner::{expected, long_name};
 use crate::input::{InputError, InputErrorKind, Result};
 
 /// Always rests on a token or at the end: white space and comments are skipped after each token.
@@ -165,15 +164,16 @@ impl<'t> Cursor<'t> {
                 self.needs_grounder("this arithmetic")
             }
             [b'@', ..] => self.needs_grounder("this call"),
+            rest @ [..=0x1f | 0x7f.., ..] => {
+                let start = String::from_utf8_lossy(&rest[..rest.len().min(4)]);
+                let code = start.chars().next().map_or(0, u32::from);
+                let error =
+                    InputError::malformed(format!("expected {wanted}, found the character U+{code:04X}"));
+                self.point(error.help("outside strings and comments, only printable ASCII can be used"))
+            }
             rest => {
-                let letter = rest[..rest.len().min(4)]
-                    .utf8_chunks()
-                    .next()
-                    .and_then(|chunk| chunk.valid().chars().next());
-                let length =
-                    if word.is_empty() { letter.map_or(1, char::len_utf8) } else { word.len().min(30) };
-                let found = if self.sees(":-") { ":-".to_owned() } else { printable(&rest[..length]) };
-                self.point(InputError::malformed(format!("expected {wanted}, found `{found}`")))
+                let length = if self.sees(":-") { 2 } else { word.len().clamp(1, 30) };
+                self.point(expected(wanted, &rest[..length]))
             }
         }
     }

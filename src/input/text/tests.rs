@@ -100,6 +100,7 @@ fn errors_have_a_kind_and_a_place() {
         ("a :- b\n:- d.", Malformed, "2:1"),
         ("p(\"é\") q.", Malformed, "1:8"),
         ("p(007).", Malformed, "1:3"),
+        ("a\u{a0}:- b.", Malformed, "1:2"),
         ("a.\n\0", Malformed, "2:1"),
         ("a :- &diff{x} <= 1.", Unsupported, "1:6"),
         ("p(99999999999999999999).", PastLimit, "1:3"),
