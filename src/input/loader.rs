@@ -94,7 +94,7 @@ impl<'a> Loader<'a> {
         let is_alone = sources.len() == 1;
         let mut texts: Vec<Text> = Vec::new();
         for source in sources {
-            let (name, path, file, is_regular) = source.open()?;
+            let Opened { name, path, file, is_regular } = source.open()?;
             let named = |error: InputError| error.named(&name);
             let mut stream = Stream::open(file).map_err(named)?;
             let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
@@ -159,18 +159,25 @@ impl<'a> Loader<'a> {
     }
 }
 
+struct Opened<'a> {
+    name: String,
+    path: Option<PathBuf>,
+    file: Box<dyn Read + 'a>,
+    /// Whether another process could read the same bytes from `path`.
+    is_regular: bool,
+}
+
 impl<'a> Source<'a> {
-    /// Returns the name, the path, the bytes, and whether another process could read them from that path.
-    fn open(self) -> Result<(String, Option<PathBuf>, Box<dyn Read + 'a>, bool)> {
+    fn open(self) -> Result<Opened<'a>> {
         match self {
-            Self::Reader(name, reader) => Ok((name, None, reader, false)),
+            Self::Reader(name, file) => Ok(Opened { name, path: None, file, is_regular: false }),
             Self::File(path) => {
                 let name = printable(path.as_os_str().as_encoded_bytes());
                 let file = File::open(&path).map_err(|error| InputError::unreadable(&error).named(&name))?;
                 let is_per_process =
                     ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|root| path.starts_with(root));
                 let is_regular = !is_per_process && file.metadata().is_ok_and(|metadata| metadata.is_file());
-                Ok((name, Some(path), Box::new(file), is_regular))
+                Ok(Opened { name, path: Some(path), file: Box::new(file), is_regular })
             }
         }
     }

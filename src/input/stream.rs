@@ -13,6 +13,7 @@ const COMPRESSED_BUFFER: usize = 8 << 10;
 const MAX_LAYERS: usize = 2;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
+type ByteOrder = fn([u8; 2]) -> u16;
 
 /// The content of one input.
 pub(super) struct Stream<'a> {
@@ -42,7 +43,7 @@ impl<'a> Stream<'a> {
             })?;
             is_verbatim = false;
         }
-        let (mark, unit): (usize, Option<fn([u8; 2]) -> u16>) = match magic[..] {
+        let (mark, unit): (usize, Option<ByteOrder>) = match magic[..] {
             [0xef, 0xbb, 0xbf, ..] => (3, None),
             [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
             [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
@@ -140,7 +141,7 @@ impl<R: Read> Read for Counted<R> {
 /// Turns UTF-16 into UTF-8, and refuses what is not valid instead of replacing it.
 struct Utf16<'a> {
     bytes: Bytes<'a>,
-    unit: fn([u8; 2]) -> u16,
+    unit: ByteOrder,
     undecoded: Vec<u8>,
     decoded: Cursor<String>,
 }
