@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Measures how evenly `stablemate split` divides programs, and what the division costs.
 
-For each program it prints the largest part over the mean, and the work of all parts over that of one run. Work is
-measured in nodes, which do not depend on the machine, and in the processor time of whole processes, which includes
-reading and preparing the program once for each part. Every run has one thread.
+For each program it prints the largest part over the mean, and the work of all parts over that of one run.
+Work is measured in nodes, which do not depend on the machine, and in the processor time of whole processes,
+which includes reading and preparing the program once for each part. Every run has one thread.
 """
 
 import argparse
@@ -38,7 +38,9 @@ def field(summary: str, key: str) -> str:
 def measure(binary: str, program: Path, parts: int) -> list[float]:
     single, single_seconds = run([binary, str(program), "-q", "--stats", "-t1"])
     with tempfile.TemporaryDirectory() as job:
-        _, split_seconds = run([binary, "split", str(program), "-q", "--stats", "--parts", str(parts), "--dir", job])
+        _, split_seconds = run(
+            [binary, "split", str(program), "-q", "--stats", "--parts", str(parts), "--dir", job]
+        )
         seconds = [run([binary, "run", job, "--part", str(part), "-t1"])[1] for part in range(parts)]
         nodes = [json.loads(line)["nodes"] for line in run([binary, "status", job, "--json"])[0].splitlines()]
         merged, _ = run([binary, "merge", job])
@@ -66,7 +68,10 @@ def main() -> None:
     parser.add_argument("--stablemate", default="target/release/stablemate", help="the binary")
     options = parser.parse_args()
 
-    print("| program | largest/mean, nodes | total/single, nodes | largest/mean, time | total/single, time", end="")
+    print(
+        "| program | largest/mean, nodes | total/single, nodes | largest/mean, time | total/single, time",
+        end="",
+    )
     print(" | single run, s | split, s |\n|---|--:|--:|--:|--:|--:|--:|")
     rows = []
     for program in options.programs:
