@@ -171,7 +171,7 @@ impl Solver<'_> {
                 }
             } else if self.trail.level() > self.assumed && self.schedule.restarting() {
                 self.backtrack(self.assumed);
-            } else {
+            } else if self.trail.level() > self.assumed || !self.take_lemmas() {
                 self.decide();
                 if self.trail.effort >= pause {
                     return Outcome::Paused;

@@ -44,6 +44,9 @@ impl Order {
             }
             order.insert(var);
         }
+        for term in problem.costs.iter().rev().flat_map(|level| &level.terms) {
+            order.phases[term.literal.var()] = !term.literal.is_positive();
+        }
         order
     }
 

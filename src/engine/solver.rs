@@ -7,6 +7,7 @@ use super::learning::{Learning, Reasons};
 use super::minimality::Minimality;
 use super::order::Order;
 use super::schedule::Schedule;
+use super::sharing::Sharing;
 use super::sums::Sums;
 use super::trail::{Conflict, Reason, Trail};
 use super::unfounded::Unfounded;
@@ -25,6 +26,7 @@ pub(crate) struct Solver<'a> {
     learning: Learning,
     pub(super) order: Order,
     pub(super) schedule: Schedule,
+    pub(super) sharing: Option<Sharing<'a>>,
     pub(super) decisions: u64,
     /// Whether the first level holds many literals without reasons, so that nothing can be learned there.
     pub(super) assumes_at_once: bool,
@@ -55,6 +57,7 @@ impl<'a> Solver<'a> {
             learning: Learning::new(problem.var_count),
             order: Order::new(problem),
             schedule: Schedule::new(),
+            sharing: None,
             decisions: 0,
             assumes_at_once: false,
             assumed: 0,
@@ -168,25 +171,30 @@ impl<'a> Solver<'a> {
         self.schedule.note_conflict(self.learning.glue);
 
         let home = self.learning.clause.get(1).map_or(0, |literal| level_of(&self.trail, literal));
-        let target = home.max(self.assumed.min(level - 1));
-        self.backtrack(target);
+        self.backtrack(home.max(self.assumed.min(level - 1)));
         if self.schedule.forgetting(self.clauses.learned_count(), self.clauses.learned_words()) {
             self.clauses.forget(&mut self.trail);
         }
-        let implied = self.learning.clause[0];
-        let reason = match self.learning.clause.len() {
-            1 => Reason::None,
-            _ => Reason::Clause(self.clauses.learn(&self.learning.clause, self.learning.glue)),
-        };
-        if self.trail.is_open(implied.var()) {
-            Self::assert(&mut self.trail, implied, reason);
-            if home < target {
-                self.displaced.push((implied, home));
-            }
-        } else {
-            // Its negation was displaced, and has just been asserted again one level down.
-            let conflict = self.trail.fail(self.learning.clause.iter().copied());
-            self.pending = Some(conflict);
+        let (clause, glue) = (std::mem::take(&mut self.learning.clause), self.learning.glue);
+        self.sharing.iter_mut().for_each(|sharing| sharing.offer(&clause, glue, self.schedule.conflicts));
+        self.add_lemma(&clause, glue);
+        self.learning.clause = clause;
+    }
+
+    /// Adds a clause that follows from the problem. Its false literals come last, youngest first; of a
+    /// learned clause, only the first two need be in that order.
+    pub(super) fn add_lemma(&mut self, clause: &[Literal], glue: usize) {
+        let reason =
+            if clause.len() == 1 { Reason::None } else { Reason::Clause(self.clauses.learn(clause, glue)) };
+        let trail = &mut self.trail;
+        let (first, second) = (clause[0], clause.get(1).copied().unwrap_or(Literal::FALSE));
+        if trail.is_false(first) {
+            // A learned clause can fail at once too, if the negation of its first literal was displaced.
+            self.pending = Some(trail.fail(clause.iter().copied()));
+        } else if trail.is_false(second) && !trail.is_true(first) {
+            Self::assert(trail, first, reason);
+            let home = trail.origins[second.var()].level as usize;
+            self.displaced.extend((home < trail.level()).then_some((first, home)));
         }
     }
 }

@@ -9,7 +9,7 @@ use super::head_cycles::HeadCycle;
 use super::loops::Loops;
 use super::simplify::binary_clauses;
 use super::sum::{SumShape, Term, normalise};
-use super::{Literal, LiteralMap, Var, VarMap};
+use super::{Lemmas, Literal, LiteralMap, Var, VarMap};
 use crate::program::{Lists, Lit};
 
 /// A smaller at-most-one group is cheaper as pairwise implications.
@@ -64,6 +64,9 @@ pub(crate) struct Problem {
     pub columns_by_literal: Lists<u32>,
     /// What each literal adds to the key of a model in which it holds.
     pub keys: LiteralMap<u64>,
+
+    /// Clauses that workers have found to follow from all the above.
+    pub lemmas: Lemmas,
 }
 
 /// Lookups into [`Loops`] that every worker needs.

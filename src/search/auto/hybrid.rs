@@ -14,6 +14,9 @@ use crate::prepare::Problem;
 use crate::program::Lit;
 use crate::search::{Complete, Counters, Found, Node, Tree};
 
+/// A solver meets one conflict for each this much of a stint before it divides a node without a model.
+const EFFORT_PER_CONFLICT: u64 = 1000;
+
 /// How the work is divided between the two searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Strategy {
@@ -43,8 +46,12 @@ pub(super) struct Hybrid<'a> {
 
 impl<'a> Hybrid<'a> {
     pub fn new(problem: &'a Problem, goal: Goal<'a>, tuning: Tuning, strategy: Strategy) -> Self {
+        let mut solver = Solver::new(problem);
+        if matches!(goal, Goal::List) {
+            solver.share_lemmas();
+        }
         Self {
-            solver: Solver::new(problem),
+            solver,
             goal,
             goal_version: 0,
             tuning,
@@ -177,14 +184,17 @@ impl Complete for Hybrid<'_> {
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.calls += 1;
         self.follow_goal();
-        let stint = if tree.needs_branch() { 0 } else { self.tuning.stint };
         if !self.on_bits {
             self.enter_bits(tree.path(), found);
         }
         if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
-            return bits.complete(tree, found, stint);
+            return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.tuning.stint });
         }
-        self.solver.decide_named(tree.needs_branch());
+        // Before the first conflicts a decision is a blind guess, and both sides would have the same work to do.
+        let divides =
+            tree.needs_branch() && self.solver.conflicts() >= self.tuning.stint / EFFORT_PER_CONFLICT;
+        let stint = if divides { 0 } else { self.tuning.stint };
+        self.solver.decide_named(divides);
         match self.solver.search(self.solver.effort() + stint) {
             Outcome::Exhausted => Node::Closed,
             Outcome::Model => {
@@ -194,7 +204,7 @@ impl Complete for Hybrid<'_> {
                 self.branch_on_model(tree, found)
             }
             Outcome::Paused => {
-                if tree.needs_branch() {
+                if divides {
                     self.branch_on_decision(tree);
                 }
                 Node::Open
