@@ -15,5 +15,7 @@ mod peers;
 mod random_text;
 mod readers;
 #[cfg(unix)]
+mod readme;
+#[cfg(unix)]
 mod stopping;
 mod support;
