@@ -43,6 +43,8 @@ mod search;
 
 mod permutation;
 
+mod count;
+
 mod algorithm;
 
 mod family;

@@ -194,7 +194,7 @@ impl Prober<'_> {
             let has_more = self.explorer.advance(&mut self.found, true);
             open.clear();
             self.explorer.remaining(&mut open);
-            if !self.found.keys.is_empty() {
+            if !self.found.keys.is_empty() || self.found.unvisited.bits() > 0 {
                 // What is open lacks the models just found. But any literal divides, so take the first of a branch.
                 let lit = open.iter().find_map(|branch| match branch {
                     Work::Path { lits, .. } => lits.get(path.len()).copied(),

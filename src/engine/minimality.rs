@@ -1,5 +1,7 @@
 //! The check that a model with head cycles is minimal, by a second instance of the engine.
 
+use std::ops::Range;
+
 use super::trail::{Conflict, Trail};
 use super::unfounded::explain_set;
 use super::{Outcome, Solver};
@@ -35,8 +37,20 @@ impl<'a> Minimality<'a> {
 
     /// Checks a total assignment, until the trail's effort reaches about `pause`.
     pub fn check(&mut self, problem: &Problem, trail: &mut Trail, pause: u64) -> Verdict {
+        self.check_some(0..self.testers.len(), problem, trail, pause)
+    }
+
+    /// Like [`Minimality::check`], for some of the head cycles. Only their inputs need values.
+    pub fn check_some(
+        &mut self,
+        cycles: Range<usize>,
+        problem: &Problem,
+        trail: &mut Trail,
+        pause: u64,
+    ) -> Verdict {
         let resumed = self.interrupted.take();
-        for (index, (cycle, tester)) in self.testers.iter_mut().enumerate().skip(resumed.unwrap_or(0)) {
+        for index in resumed.unwrap_or(cycles.start)..cycles.end {
+            let (cycle, tester) = &mut self.testers[index];
             let before = tester.effort();
             if resumed != Some(index) {
                 tester.assume_only(

@@ -11,6 +11,7 @@ mod minimality;
 mod order;
 mod probing;
 mod schedule;
+mod scoped;
 mod sharing;
 mod solver;
 mod sums;

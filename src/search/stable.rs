@@ -93,4 +93,8 @@ impl<C: Complete> Explorer for Stable<C> {
     fn counters(&self) -> Counters {
         self.procedure.counters()
     }
+
+    fn effort(&self) -> u64 {
+        self.procedure.effort()
+    }
 }

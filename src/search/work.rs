@@ -48,6 +48,11 @@ pub(crate) trait Explorer: Send {
 
     /// The work done since this explorer was made.
     fn counters(&self) -> Counters;
+
+    /// The same in steps of about a nanosecond. Unless an explorer knows better, a node is a hundred.
+    fn effort(&self) -> u64 {
+        100 * self.counters().nodes
+    }
 }
 
 /// Measures of work. Those of several workers add up.

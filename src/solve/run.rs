@@ -8,6 +8,7 @@ use super::setup::sorted;
 use super::supervise::Supervisor;
 use super::{Journal, Optimization, Phase, Position, Purpose, Setup};
 use crate::algorithm::Plan;
+use crate::count::Counting;
 use crate::output::{Consequences, Details, Sink, Summary};
 use crate::parallel::{Courier, Driver, Equipment, Outcome};
 use crate::prepare::{Problem, Request, prepare};
@@ -176,7 +177,11 @@ impl<'a> Run<'a> {
             ..Request::new(&self.setup.lens.view)
         };
         let tuning = auto::Tuning { trusts_shares: position.share < 1.0, ..self.setup.search.tuning };
-        Source::Auto(Box::new(self.prepare(request, position)), tuning)
+        let problem = self.prepare(request, position);
+        if request.counts_only {
+            return Source::Count(Box::new(Counting::new(problem, tuning, self.setup.search.memory)));
+        }
+        Source::Auto(Box::new(problem), tuning)
     }
 
     fn prepare(&self, request: Request, position: &Position) -> Problem {
@@ -283,6 +288,7 @@ impl<'a> Run<'a> {
 /// A program made ready for one algorithm.
 pub(crate) enum Source<'a> {
     Auto(Box<Problem>, auto::Tuning),
+    Count(Box<Counting>),
     Paper(&'a Plan<'a>),
 }
 
@@ -290,6 +296,7 @@ impl Source<'_> {
     pub fn explorer<'e>(&'e self, goal: Goal<'e>) -> Box<dyn Explorer + 'e> {
         match self {
             Self::Auto(problem, tuning) => auto::explorer(problem, goal, *tuning),
+            Self::Count(counting) => counting.explorer(),
             Self::Paper(plan) => plan.explorer(),
         }
     }

@@ -7,6 +7,7 @@ mod cases;
 mod checkpoints;
 mod command;
 mod conformance;
+mod counting;
 #[cfg(unix)]
 mod grounder;
 mod jobs;

@@ -1,0 +1,206 @@
+//! Counts of components under their full keys.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use hashbrown::HashTable;
+use num_bigint::BigUint;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+
+/// The most shards, and the least memory that is worth one.
+const SHARDS: usize = 64;
+const SHARD_BYTES: usize = 1 << 20;
+/// An entry starts with the lengths of its key and its count.
+const HEADER: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Key<'k> {
+    bytes: &'k [u8],
+    hash: u64,
+}
+
+impl<'k> Key<'k> {
+    pub fn new(bytes: &'k [u8]) -> Self {
+        Self { bytes, hash: FxBuildHasher.hash_one(bytes) }
+    }
+
+    /// The part of the hash that a table keeps, so that it can grow without reading its entries.
+    fn short_hash(self) -> u32 {
+        (self.hash ^ self.hash >> 32) as u32
+    }
+}
+
+fn spread(short_hash: u32) -> u64 {
+    u64::from(short_hash) << 32 | u64::from(short_hash)
+}
+
+/// Entries end to end in the order in which they came, and an index of them. Holds less than 4 GiB.
+#[derive(Default)]
+pub(super) struct Table {
+    entries: Vec<u8>,
+    /// The short hash and the start of each entry.
+    index: HashTable<(u32, u32)>,
+}
+
+impl Table {
+    /// The key and the count of the entry at `start`.
+    fn entry(&self, start: usize) -> (&[u8], &[u8]) {
+        let (header, rest) =
+            self.entries[start..].split_first_chunk::<HEADER>().expect("an entry starts here");
+        let lengths = u64::from_le_bytes(*header);
+        let (key, rest) = rest.split_at(lengths as u32 as usize);
+        (key, &rest[..(lengths >> 32) as usize])
+    }
+
+    fn entries_from(&self, mut start: usize) -> impl Iterator<Item = (usize, Key<'_>, &[u8])> {
+        std::iter::from_fn(move || {
+            let (key, count) = (start < self.entries.len()).then(|| self.entry(start))?;
+            let end = start + HEADER + key.len() + count.len();
+            Some((std::mem::replace(&mut start, end), Key::new(key), count))
+        })
+    }
+
+    fn find(&self, key: Key<'_>) -> Option<&[u8]> {
+        let short = key.short_hash();
+        let matches =
+            |&(hash, start): &(u32, u32)| hash == short && self.entry(start as usize).0 == key.bytes;
+        self.index.find(spread(short), matches).map(|&(_, start)| self.entry(start as usize).1)
+    }
+
+    fn push(&mut self, key: Key<'_>, count: &[u8]) {
+        let Ok(start) = u32::try_from(self.entries.len()) else { return };
+        let length = HEADER + key.bytes.len() + count.len();
+        if self.entries.capacity() - self.entries.len() < length {
+            // Doubling would leave up to half of the budget unused.
+            self.entries.reserve_exact(length + self.entries.len() / 4);
+        }
+        self.entries.extend((key.bytes.len() as u64 | (count.len() as u64) << 32).to_le_bytes());
+        self.entries.extend_from_slice(key.bytes);
+        self.entries.extend_from_slice(count);
+        self.index.insert_unique(spread(key.short_hash()), (key.short_hash(), start), |slot| spread(slot.0));
+    }
+
+    fn memory(&self) -> usize {
+        self.entries.capacity() + self.index.allocation_size()
+    }
+}
+
+/// What all workers share. Each shard has a young table and an old one. A hit in the old one is copied to the
+/// young one, and when that is full the old one goes: so what is evicted has not been used for a while.
+pub(super) struct Cache {
+    shards: Box<[Mutex<[Table; 2]>]>,
+    table_bytes: usize,
+    /// Only a hint, so relaxed ordering suffices.
+    has_evicted: AtomicBool,
+}
+
+impl Cache {
+    pub fn new(bytes: usize) -> Self {
+        let shards = (bytes / SHARD_BYTES).clamp(1, SHARDS);
+        let table_bytes = (bytes / shards / 2).min(u32::MAX as usize);
+        Self {
+            shards: (0..shards).map(|_| Mutex::default()).collect(),
+            table_bytes,
+            has_evicted: false.into(),
+        }
+    }
+
+    pub fn has_evicted(&self) -> bool {
+        self.has_evicted.load(Ordering::Relaxed)
+    }
+
+    fn shard(&self, key: Key<'_>) -> &Mutex<[Table; 2]> {
+        &self.shards[(((key.hash >> 32) * self.shards.len() as u64) >> 32) as usize]
+    }
+
+    pub fn get(&self, key: Key<'_>) -> Option<BigUint> {
+        let mut tables = self.shard(key).lock();
+        if let Some(count) = tables[0].find(key) {
+            return Some(BigUint::from_bytes_le(count));
+        }
+        let count = tables[1].find(key)?.to_vec();
+        self.push(&mut tables, key, &count);
+        Some(BigUint::from_bytes_le(&count))
+    }
+
+    pub fn insert(&self, key: Key<'_>, count: &BigUint) {
+        self.insert_bytes(key, &bytes_of(count));
+    }
+
+    fn insert_bytes(&self, key: Key<'_>, count: &[u8]) {
+        let mut tables = self.shard(key).lock();
+        if tables[0].find(key).is_none() {
+            self.push(&mut tables, key, count);
+        }
+    }
+
+    fn push(&self, tables: &mut [Table; 2], key: Key<'_>, count: &[u8]) {
+        // The next entry may make the table grow by a good part.
+        if tables[0].memory() > self.table_bytes / 4 * 3 {
+            self.has_evicted.fetch_or(!tables[1].entries.is_empty(), Ordering::Relaxed);
+            tables[1] = std::mem::take(&mut tables[0]);
+        }
+        tables[0].push(key, count);
+    }
+}
+
+fn bytes_of(count: &BigUint) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(8 * count.iter_u64_digits().len());
+    count.iter_u64_digits().for_each(|digit| bytes.extend(digit.to_le_bytes()));
+    bytes.truncate(count.bits().div_ceil(8) as usize);
+    bytes
+}
+
+/// One worker's counts that may be too low: they were taken while a sibling component might have no model, and
+/// then learned clauses can rule out anything. They are confirmed into the cache, or dropped, youngest first.
+pub(super) struct Unconfirmed {
+    table: Table,
+    /// How many bytes of entries have left the front of the table.
+    passed: usize,
+    bytes: usize,
+}
+
+impl Unconfirmed {
+    pub fn new(bytes: usize) -> Self {
+        Self { table: Table::default(), passed: 0, bytes }
+    }
+
+    pub fn get(&self, key: Key<'_>) -> Option<BigUint> {
+        self.table.find(key).map(BigUint::from_bytes_le)
+    }
+
+    pub fn insert(&mut self, key: Key<'_>, count: &BigUint) {
+        if self.table.entries.len() > self.bytes {
+            self.clear();
+        }
+        self.table.push(key, &bytes_of(count));
+    }
+
+    /// Names this moment for [`Unconfirmed::drop_since`].
+    pub fn mark(&self) -> usize {
+        self.passed + self.table.entries.len()
+    }
+
+    pub fn drop_since(&mut self, mark: usize) {
+        let kept = mark.saturating_sub(self.passed);
+        let mut index = std::mem::take(&mut self.table.index);
+        for (start, key, _) in self.table.entries_from(kept) {
+            let slot = index.find_entry(spread(key.short_hash()), |slot| slot.1 as usize == start);
+            slot.expect("every entry is in the index").remove();
+        }
+        self.table.index = index;
+        self.table.entries.truncate(kept);
+    }
+
+    pub fn confirm(&mut self, cache: &Cache) {
+        self.table.entries_from(0).for_each(|(_, key, count)| cache.insert_bytes(key, count));
+        self.clear();
+    }
+
+    pub fn clear(&mut self) {
+        let end = self.mark();
+        self.drop_since(0);
+        self.passed = end;
+    }
+}

@@ -1,0 +1,259 @@
+//! The count against the definition and against `auto`, with work donated, saved and resumed at random.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use num_bigint::BigUint;
+
+use super::cache::Cache;
+use super::race::{Side, Standings};
+use super::{Counting, Pace};
+use crate::prepare::{Problem, Request, prepare};
+use crate::program::{Atom, Body, Head, Program, View};
+use crate::search::auto::{self, Goal, Tuning};
+use crate::search::{Explorer, Found, Work};
+use crate::testing::{Features, costs, random_program, stable_models};
+use crate::{Search, Spawn};
+
+/// How many programs a test tries, times `STABLEMATE_TEST_SCALE`.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+fn features(rng: &mut Rng, atoms: usize) -> Features {
+    Features {
+        atoms,
+        loops: rng.u8(..4) > 0,
+        weights: rng.bool(),
+        disjunction: rng.bool(),
+        head_cycles: rng.bool(),
+        edges: rng.u8(..6) == 0,
+        components: rng.u8(..4) > 0,
+        ..Features::ALL
+    }
+}
+
+fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
+    (rng.u8(..3) == 0).then(|| program.atoms().filter(|_| rng.bool()).collect())
+}
+
+fn problem_of(program: &Program, projection: Option<&[Atom]>) -> (Problem, View) {
+    let view = View::new(program, Vec::new());
+    (prepare(program, Request { projection, counts_only: true, ..Request::new(&view) }), view)
+}
+
+/// Mostly the counter alone, in the smallest steps, and with a cache that may evict all the time.
+fn erratic(problem: Problem, rng: &mut Rng) -> Counting {
+    let memory = [0, 600, 1 << 22, 1 << 22][rng.usize(..4)];
+    let mut counting = Counting::new(problem, Tuning { stint: 100, ..Tuning::default() }, memory);
+    counting.cache = Cache::new(memory);
+    counting.pace = Pace {
+        slice: [1, 3000, 250_000][rng.usize(..3)],
+        patience: [0, 1, 1000, 1000][rng.usize(..4)],
+        nodes_per_donation: rng.u64(..3),
+        spine_frames: [1, 3, 1000, 1000][rng.usize(..4)],
+        duel: rng.u64(..3),
+        narrow: [0.0, 48.0, 48.0][rng.usize(..3)],
+        stretch: [1, 2048][rng.usize(..2)],
+        unconfirmed_bytes: [40, 1 << 20, 1 << 20][rng.usize(..3)],
+        ..counting.pace
+    };
+    if rng.u8(..4) > 0 {
+        *counting.standings.get_mut() = Standings::settled(Side::Counter);
+    }
+    counting
+}
+
+/// Counts with two workers that take turns and pass work to each other.
+fn count(counting: &Counting, view: &View, rng: &mut Rng) -> BigUint {
+    let mut workers = [(counting.explorer(), false), (counting.explorer(), false)];
+    let mut found = Found::new(view, false);
+    let mut open = vec![Work::root()];
+    let mut closed = 0.0;
+    let mut disturbances = if rng.bool() { 200 } else { 0 };
+    while !open.is_empty() || workers.iter().any(|&(_, is_busy)| is_busy) {
+        let (explorer, is_busy) = &mut workers[rng.usize(..2)];
+        if !*is_busy {
+            let Some(index) = rng.choice(0..open.len()) else { continue };
+            explorer.start(open.swap_remove(index));
+        }
+        *is_busy = explorer.advance(&mut found, disturbances > 0 && rng.bool());
+        closed += explorer.take_closed_share();
+        if *is_busy && disturbances > 0 {
+            disturbances -= 1;
+            match rng.u8(..12) {
+                0..=3 => open.extend(explorer.donate()),
+                4 => {
+                    explorer.remaining(&mut open);
+                    *is_busy = false;
+                }
+                _ => {}
+            }
+        }
+    }
+    assert!((closed - 1.0f64).abs() < 1e-6, "the closed shares total {closed}");
+    found.unvisited
+}
+
+/// The number of models that `auto` lists, unless there are too many.
+fn listed(problem: &Problem, view: &View) -> Option<BigUint> {
+    let mut explorer = auto::explorer(problem, Goal::List, Tuning::default());
+    let (mut found, mut models) = (Found::new(view, false), BigUint::ZERO);
+    explorer.start(Work::root());
+    for _ in 0..100 {
+        let goes_on = explorer.advance(&mut found, false);
+        models += &found.unvisited + found.keys.len();
+        found.clear();
+        if !goes_on {
+            return Some(models);
+        }
+    }
+    None
+}
+
+/// Compares several erratic counts with the listing, and returns whether that was short enough.
+fn agrees_with_listing(program: &Program, rng: &mut Rng, seed: u64) -> bool {
+    let projection = projection(rng, program);
+    let (problem, view) = problem_of(program, projection.as_deref());
+    let Some(expected) = listed(&problem, &view) else { return false };
+    for _ in 0..3 {
+        let (problem, view) = problem_of(program, projection.as_deref());
+        assert_eq!(count(&erratic(problem, rng), &view, rng), expected, "seed {seed}");
+    }
+    true
+}
+
+#[test]
+fn the_count_is_the_number_of_stable_models() {
+    for seed in seeds(3000) {
+        let rng = &mut Rng::with_seed(seed);
+        let features = features(rng, 11);
+        let program = random_program(rng, &features);
+        let projection = projection(rng, &program);
+        let atoms = projection.clone().unwrap_or_else(|| program.atoms().collect());
+        let project = |model: &Vec<bool>| Vec::from_iter(atoms.iter().map(|atom| model[atom.index()]));
+        let expected = stable_models(&program).iter().map(project).collect::<BTreeSet<_>>().len();
+        for _ in 0..3 {
+            let (problem, view) = problem_of(&program, projection.as_deref());
+            assert_eq!(count(&erratic(problem, rng), &view, rng), expected.into(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_count_agrees_with_the_listing_on_larger_programs() {
+    let compared = seeds(600).filter(|&seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let features = features(rng, 40);
+        agrees_with_listing(&random_program(rng, &features), rng, seed)
+    });
+    assert!(compared.count() > 400);
+}
+
+/// Reachability in a narrow random network, which falls apart across its positive loops as links are decided.
+fn network(rng: &mut Rng) -> String {
+    let nodes = rng.usize(4..10);
+    let is_plain = rng.bool();
+    let mut text = format!("{{ s }}. r0 :- s. r{} :- not s.\n", rng.usize(..nodes));
+    for link in 0..rng.usize(nodes..nodes + 6) {
+        let from = link % nodes;
+        let [to, third] = [(); 2].map(|()| (from + rng.usize(1..4)) % nodes);
+        let up = if rng.u8(..8) == 0 { rng.usize(..=link) } else { link };
+        text += &format!("{{ e{link} }}.\n");
+        text += &match rng.u8(..if is_plain { 6 } else { 13 }) {
+            0..=2 => format!("r{to} :- r{from}, e{up}. r{from} :- r{to}, e{up}.\n"),
+            3..=5 => format!("r{to} :- r{from}, e{up}.\n"),
+            6 => format!("r{to} :- r{from}.\n"),
+            7 => format!("r{to} :- r{from}, r{third}, not e{up}.\n"),
+            8 => format!("{{ r{to} }} :- r{from}, e{up}.\n"),
+            9 => format!("r{to} :- 3 #sum {{ 2,a : r{from}; 1,b : r{third}; 1,c : e{up}; 1,d : s }}.\n"),
+            10 => format!("r{to} ; r{third} :- r{from}, e{up}.\n"),
+            11 => format!("r{to} :- e{up}.\n"),
+            _ => format!(":- r{to}, not r{from}, e{up}.\n"),
+        };
+    }
+    let demanded = [0, 2, 8][rng.usize(..3)];
+    (0..nodes).filter(|_| rng.u8(..8) < demanded).for_each(|node| text += &format!(":- not r{node}.\n"));
+    text
+}
+
+#[test]
+fn networks_are_counted_by_their_frontiers() {
+    let compared = seeds(1200).filter(|&seed| {
+        let rng = &mut Rng::with_seed(seed);
+        agrees_with_listing(&network(rng).parse().unwrap(), rng, seed)
+    });
+    assert!(compared.count() > 1000);
+}
+
+/// Clusters of clauses that a few switches make solvable or not, so that clauses are learned across components.
+fn clusters(rng: &mut Rng) -> String {
+    let mut text = String::from("{ s0; s1; s2; s3 }.\n");
+    for cluster in 0..rng.usize(2..4) {
+        let size = rng.usize(4..8);
+        (0..size).for_each(|atom| text += &format!("{{ a{cluster}_{atom} }}.\n"));
+        for _ in 0..rng.usize(3 * size..9 * size) {
+            let mut atoms: Vec<String> =
+                rng.choose_multiple(0..size, 3).iter().map(|atom| format!("a{cluster}_{atom}")).collect();
+            atoms.extend((0..rng.usize(..3)).map(|_| format!("s{}", rng.usize(..4))));
+            let body: Vec<String> =
+                atoms.iter().map(|atom| ["", "not "][rng.usize(..2)].to_owned() + atom).collect();
+            text += &format!(":- {}.\n", body.join(", "));
+        }
+    }
+    text
+}
+
+#[test]
+fn a_component_without_models_does_not_lower_the_counts_of_its_siblings() {
+    for seed in seeds(1200) {
+        let rng = &mut Rng::with_seed(seed);
+        assert!(agrees_with_listing(&clusters(rng).parse().unwrap(), rng, seed));
+    }
+}
+
+/// Adds a row of atoms of which no two neighbours are true, and returns how many ways there are.
+fn add_row(program: &mut Program, length: usize) -> BigUint {
+    let atoms: Vec<Atom> = (0..length).map(|_| program.add_atom().unwrap()).collect();
+    program.add_rule(Head::Choice(&atoms), Body::All(&[])).unwrap();
+    for pair in atoms.windows(2) {
+        program
+            .add_rule(Head::Disjunction(&[]), Body::All(&[pair[0].positive(), pair[1].positive()]))
+            .unwrap();
+    }
+    (0..length).fold((BigUint::from(1u8), BigUint::from(1u8)), |(all, before), _| (&all + before, all)).0
+}
+
+#[test]
+fn threads_count_the_optimal_models_where_listing_cannot() {
+    for seed in seeds(30) {
+        let rng = &mut Rng::with_seed(seed);
+        let features = Features { minimize: rng.bool(), ..features(rng, 11) };
+        let mut program = random_program(rng, &features);
+        let costs: Vec<_> = stable_models(&program).iter().map(|model| costs(&program, model)).collect();
+        let optimal = costs.iter().filter(|&cost| Some(cost) == costs.iter().min()).count();
+        let expected = add_row(&mut program, 3000) * add_row(&mut program, 2000) * optimal;
+        let search = Search::new(program)
+            .threads(rng.usize(1..5))
+            .spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand })
+            .memory([0, 1 << 24][rng.usize(..2)]);
+        assert_eq!(search.count().unwrap().models, expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn long_chains_and_many_components_take_linear_effort() {
+    let effort = |length: usize| {
+        let mut program = Program::new();
+        let long = add_row(&mut program, length);
+        let expected = (0..length / 4).fold(long, |count, _| count * add_row(&mut program, 4));
+        let (problem, view) = problem_of(&program, None);
+        let counting = Counting::new(problem, Tuning::default(), 1 << 28);
+        let (mut counter, mut found) = (counting.counter(), Found::new(&view, false));
+        counter.start(Work::root());
+        while counter.advance(&mut found, false) {}
+        assert_eq!(found.unvisited, expected);
+        counter.effort()
+    };
+    assert!(effort(80_000) < 5 * effort(20_000));
+}
