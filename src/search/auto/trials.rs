@@ -3,16 +3,17 @@
 //! Learning beats bit sets a hundredfold on some programs and loses as badly on others, and so it is with the
 //! ways to branch. Nothing in a program tells which. So now and then, a subtree that has just been searched is
 //! searched again by a challenger, whose models are thrown away. If it is clearly faster it takes over.
-//! The subtrees grow with the run, the trials get a fixed share of it, and effort is counted, not timed.
+//! The subtrees grow with the run, the trials get a small share of it, and effort is counted, not timed.
 
 use super::hybrid::{Hybrid, Strategy};
 use crate::bitsets::{Branching, MAX_VARS};
 use crate::program::Lit;
 use crate::search::{Complete, Counters, Found, Node, Tree};
 
-/// Trials may take this many stints, and beyond that one part in `SHARE` of the run.
+/// Trials may take this many stints. Beyond that, a lost trial is followed by a rest of so many times its
+/// effort: the first figure, and up to the second as losses add up.
 const ADVANCE: u64 = 16;
-const SHARE: u64 = 12;
+const REST: (u64, u64) = (8, 64);
 /// The subtree of a trial is at least one part in this many of the run so far.
 const SUBTREE_SHARE: u64 = 150;
 /// How much slower than the incumbent a challenger is taken to be, at worst.
@@ -77,9 +78,10 @@ pub(super) struct Trials<'a> {
     path: Vec<Lit>,
     marks: Vec<Option<Totals>>,
     models: u64,
-    /// The effort that went into trials, and may go into them on top of their share.
+    /// The effort that went into trials, and the other effort at which the next one is due.
     spent: u64,
-    allowance: u64,
+    due: u64,
+    rest: u64,
     records: [Record; CHALLENGERS.len()],
     trial: Option<Trial>,
     discarded: Option<Found>,
@@ -94,7 +96,8 @@ impl<'a> Trials<'a> {
             marks: Vec::new(),
             models: 0,
             spent: 0,
-            allowance: ADVANCE * stint,
+            due: 0,
+            rest: REST.0,
             records: [Record { ratio: 1.0, weight: 1.0, turn: 0.0 }; CHALLENGERS.len()],
             trial: None,
             discarded: None,
@@ -112,7 +115,7 @@ impl<'a> Trials<'a> {
     /// Sets up a trial, if one is due and a subtree of the right size closes with a retreat to `len`.
     fn plan_trial(&mut self, len: usize) {
         let now = self.totals();
-        if self.spent > self.allowance + now.effort / SHARE {
+        if now.effort < self.due {
             return;
         }
         let least = (2 * self.stint).max(now.effort / SUBTREE_SHARE);
@@ -208,7 +211,7 @@ impl<'a> Trials<'a> {
             let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };
             *record = Record { ratio: (record.ratio / mean).min(1.5), weight: 1.0, turn };
         }
-        self.allowance += trial.to_beat.effort;
+        self.rest = REST.0;
         let mut winner = self.hybrid.strategy();
         if let Challenger::Whole(_) = CHALLENGERS[trial.challenger] {
             winner.limit = (2 * winner.limit).max(trial.incumbent.limit).min(MAX_VARS);
@@ -227,15 +230,24 @@ impl<'a> Trials<'a> {
 
     fn go_on_with(&mut self, mut trial: Trial, is_needed_elsewhere: bool, found: &Found) {
         let before = self.hybrid.effort();
-        if is_needed_elsewhere || trial.start.is_none() && !self.begin(&mut trial) {
-            self.end_trial(&trial, trial.incumbent);
-        } else if let Some(ratio) = self.pursue(&mut trial, found) {
-            let strategy = self.judge(&trial, ratio);
+        let is_off = is_needed_elsewhere || trial.start.is_none() && !self.begin(&mut trial);
+        let ratio = if is_off { None } else { self.pursue(&mut trial, found) };
+        if is_off || ratio.is_some() {
+            let strategy = ratio.map_or(trial.incumbent, |ratio| self.judge(&trial, ratio));
             self.end_trial(&trial, strategy);
         } else {
             self.trial = Some(trial);
         }
-        self.spent += self.hybrid.effort() - before;
+        let effort = self.hybrid.effort() - before;
+        self.spent += effort;
+        if self.spent > ADVANCE * self.stint {
+            self.due = self.due.max(self.totals().effort) + self.rest * effort;
+        }
+        match ratio {
+            Some(..WINNING_RATIO) => self.due = 0,
+            Some(_) => self.rest = REST.1.min(self.rest + 2),
+            None => {}
+        }
     }
 }
 
