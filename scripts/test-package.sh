@@ -18,7 +18,7 @@ cd "$work"
 cargo install --locked --debug --root archive --path stablemate-*/
 cargo install --locked --debug --root git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" stablemate
 for root in archive git; do
-    models=$(echo '{a; b; c}. :- a, b.' | "$root/bin/stablemate" --format lines | wc -l)
+    models=$(echo '{a; b; c}. :- a, b.' | "$root/bin/stablemate" --format lines 2>/dev/null | wc -l)
     ((models == 6)) || { echo "the copy from the $root listed $models models, not 6" >&2 && exit 1; }
 done
 echo "both copies work"

@@ -19,8 +19,8 @@ const PIECES_PER_PART: (usize, usize) = (8, 32);
 const WANTED_PIECES: usize = 16 * 1024;
 /// After so many probes, a piece inherits its size from the one that it was cut from.
 const PROBES: usize = 12 * 1024;
-/// Dividing ends after the first of these if each part has a piece, and after the second in any case.
-const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
+/// Dividing ends after so much processor time: the first if each part has a piece, the second in any case.
+const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(60));
 /// A piece that has not branched after so many slices stays whole.
 const SLICES_TO_BRANCH: usize = 64;
 /// Sizes are added up, and must not overflow.
@@ -113,7 +113,8 @@ fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
     let most = if run.setup.purpose == Purpose::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
     let wanted = if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
     let mut large = pieces.iter().filter(|piece| !piece.is_small).count();
-    let started = Instant::now();
+    let epoch = Instant::now();
+    let started = processor_time(epoch);
     while let Some(largest) = pieces.peek() {
         let count = pieces.len() + whole.len();
         let time_limit = if count >= parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 };
@@ -123,7 +124,8 @@ fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
         } else {
             large >= wanted || count >= 2 * wanted
         };
-        if is_enough || started.elapsed() >= time_limit || run.setup.control.stopped().is_some() {
+        if is_enough || processor_time(epoch) - started >= time_limit || run.setup.control.stopped().is_some()
+        {
             break;
         }
         let piece = pieces.pop().expect("it was just there");
@@ -142,6 +144,16 @@ fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
     }
     whole.extend(pieces);
     whole
+}
+
+/// By the wall clock, a split on a busy login node would end early and come out uneven. That clock, from `epoch`
+/// on, is only the fallback.
+fn processor_time(epoch: Instant) -> Duration {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    if let Ok(time) = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into() {
+        return time;
+    }
+    epoch.elapsed()
 }
 
 struct Prober<'a> {
