@@ -24,9 +24,6 @@
 //! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
 //! command, so a library user can turn it off.
 
-// Lifted once every module has its users.
-#![allow(dead_code)]
-
 mod program;
 
 mod input;

@@ -1,8 +1,8 @@
 //! Acyclicity: each arc that becomes present is checked for closing a cycle.
 
 use super::trail::{Conflict, Trail};
-use crate::prepare::{Problem, strong_components};
-use crate::program::Lists;
+use crate::prepare::Problem;
+use crate::program::{Lists, strong_components};
 
 const UNREACHED: u32 = u32::MAX;
 

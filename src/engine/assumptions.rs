@@ -4,7 +4,7 @@ use super::Solver;
 use super::demand::{AnyOf, Cheaper, Demand};
 use super::minimality::Verdict;
 use super::trail::Reason;
-use crate::prepare::{Literal, Var};
+use crate::prepare::Literal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
@@ -73,11 +73,6 @@ impl Solver<'_> {
             self.retract(0);
             self.clauses.forget_newest(count, &mut self.trail);
         }
-    }
-
-    /// How active a variable has been in recent conflicts.
-    pub fn activity(&self, var: Var) -> f32 {
-        self.order.activity(var)
     }
 
     /// Keeps the first `count` assumptions, and undoes the rest and all decisions.

@@ -58,7 +58,7 @@ impl Order {
         }
     }
 
-    pub fn activity(&self, var: Var) -> f32 {
+    fn activity(&self, var: Var) -> f32 {
         f32::from_bits(self.ranks[var] as u32)
     }
 

@@ -132,7 +132,8 @@ impl<'a> Solver<'a> {
 
         let mut kept =
             self.displaced.iter().rposition(|&(literal, _)| trail.is_true(literal)).map_or(0, |at| at + 1);
-        for place in kept..self.displaced.len() {
+        let undone = kept..self.displaced.len();
+        for place in undone {
             let (literal, home) = self.displaced[place];
             if home <= level {
                 let reason = trail.origins[literal.var()].reason;

@@ -17,6 +17,10 @@ pub(super) struct Unfounded {
     is_orphan: Vec<bool>,
     /// For each support, how many of its inner nodes are orphans.
     orphaned_inner: Vec<u32>,
+    /// For each sum, its heaviest weight, and how much it lacked at least when it was last added up. Adding it up
+    /// again for each inner node that finds a source would take quadratic time.
+    heaviest: Vec<i64>,
+    shortfalls: Vec<i64>,
     /// Every orphan, and some nodes that have found a source since.
     orphans: Vec<Node>,
     /// The orphans before this place have looked for a source, and those before `settled` have one or are false.
@@ -36,6 +40,13 @@ impl Unfounded {
             sources: vec![NO_SOURCE; nodes],
             is_orphan: vec![true; nodes],
             orphaned_inner: problem.loops.inner.iter().map(|inner| inner.len() as u32).collect(),
+            heaviest: problem
+                .loops
+                .sums
+                .iter()
+                .map(|terms| terms.iter().fold(0, |most, term| term.weight.max(most)))
+                .collect(),
+            shortfalls: vec![0; problem.loops.sums.len()],
             orphans: (0..nodes as Node).collect(),
             searched: 0,
             settled: 0,
@@ -112,45 +123,56 @@ impl Unfounded {
         trail.effort += 5 * steps as u64;
     }
 
-    #[inline]
-    fn can_found(&self, index: u32, problem: &Problem, trail: &Trail) -> bool {
+    /// Makes a support the source of its head, if that needs one and the support can found it.
+    #[inline(always)]
+    fn adopt(&mut self, index: u32, has_new_inner: bool, problem: &Problem, trail: &Trail) -> bool {
         let support = problem.loops.supports[index as usize];
-        if let SupportKind::Sum(sum) = support.kind {
-            let usable = problem.loops.sums[sum as usize].iter().filter(|term| {
-                !trail.is_false(term.literal) && term.node.is_none_or(|node| !self.is_orphan[node as usize])
-            });
-            return usable.map(|term| term.weight).sum::<i64>() >= problem.loops.sum_bounds[sum as usize];
+        let head = support.head as usize;
+        if !self.is_orphan[head]
+            || trail.is_false(support.condition)
+            || trail.is_false(problem.loops.nodes[head])
+        {
+            return false;
         }
-        self.orphaned_inner[index as usize] == 0 && !trail.is_false(support.condition)
+        let can_found = match support.kind {
+            SupportKind::Sum(sum) => self.reaches_bound(sum as usize, has_new_inner, problem, trail),
+            _ => self.orphaned_inner[index as usize] == 0,
+        };
+        if can_found {
+            self.sources[head] = index;
+            self.is_orphan[head] = false;
+            self.set.push(support.head);
+        }
+        can_found
+    }
+
+    fn reaches_bound(&mut self, sum: usize, has_new_inner: bool, problem: &Problem, trail: &Trail) -> bool {
+        let shortfall = &mut self.shortfalls[sum];
+        if has_new_inner && *shortfall > self.heaviest[sum] {
+            *shortfall -= self.heaviest[sum];
+            return false;
+        }
+        let usable = problem.loops.sums[sum].iter().filter(|term| {
+            !trail.is_false(term.literal) && term.node.is_none_or(|node| !self.is_orphan[node as usize])
+        });
+        *shortfall = problem.loops.sum_bounds[sum].saturating_sub(usable.map(|term| term.weight).sum());
+        *shortfall <= 0
     }
 
     fn find_sources(&mut self, problem: &Problem, trail: &Trail) {
-        let needs_source =
-            |this: &Self, node: usize| this.is_orphan[node] && !trail.is_false(problem.loops.nodes[node]);
         // `set` is the queue of nodes that have just found one. Breadth first keeps chains of sources short.
         self.set.clear();
-        for &node in &self.orphans[self.searched..] {
-            let supports = problem.loop_index.by_head[node as usize].iter();
-            if needs_source(self, node as usize)
-                && let Some(&support) = supports.into_iter().find(|&&s| self.can_found(s, problem, trail))
-            {
-                self.sources[node as usize] = support;
-                self.is_orphan[node as usize] = false;
-                self.set.push(node);
-            }
+        while let Some(&node) = self.orphans.get(self.searched) {
+            self.searched += 1;
+            let mut supports = problem.loop_index.by_head[node as usize].iter();
+            supports.any(|&support| self.adopt(support, false, problem, trail));
         }
-        self.searched = self.orphans.len();
         let mut next = 0;
         while let Some(&node) = self.set.get(next) {
             next += 1;
             for &support in &problem.loop_index.by_inner[node as usize] {
                 self.orphaned_inner[support as usize] -= 1;
-                let head = problem.loops.supports[support as usize].head;
-                if needs_source(self, head as usize) && self.can_found(support, problem, trail) {
-                    self.sources[head as usize] = support;
-                    self.is_orphan[head as usize] = false;
-                    self.set.push(head);
-                }
+                self.adopt(support, true, problem, trail);
             }
         }
     }

@@ -26,15 +26,6 @@ impl fmt::Debug for Destination<'_> {
     }
 }
 
-impl Destination<'_> {
-    pub(crate) fn compression(&self) -> Option<Compression> {
-        match self {
-            Self::File(path) => Compression::of(path),
-            Self::Stream(_) => None,
-        }
-    }
-}
-
 /// An open destination.
 pub(crate) struct Sink<'a> {
     writer: Box<dyn Write + Send + 'a>,

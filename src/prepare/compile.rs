@@ -8,8 +8,8 @@ use super::head_cycles::head_cycles;
 use super::loops::{Loops, SupportKind};
 use super::problem::{Arc, CostLevel, LoopIndex, Numbering};
 use super::sum::{Term, merge_terms};
-use super::{Literal, LiteralMap, Problem, Var, VarMap, strong_components};
-use crate::program::{Atom, Lists, Lit, Program, View};
+use super::{Literal, LiteralMap, Problem, Var, VarMap};
+use crate::program::{Atom, Lists, Lit, Program, View, strong_components};
 
 /// What a search needs of the prepared program.
 #[derive(Clone, Copy, Debug)]

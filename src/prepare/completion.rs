@@ -3,8 +3,8 @@
 use super::formula::Formula;
 use super::loops::{LoopTerm, Loops, Node, SupportKind};
 use super::sum::Term;
-use super::{Literal, Var, strong_components};
-use crate::program::{Atom, Body, Head, Lists, Lit, Program, WeightedLit};
+use super::{Literal, Var};
+use crate::program::{Atom, Body, Head, Lists, Lit, Program, WeightedLit, strong_components};
 
 /// A longer disjunction supports its atoms through one shared sum, and not each by the negations of the rest.
 const MAX_SHIFTED: usize = 6;

@@ -4,9 +4,9 @@
 //! holds and whose inner nodes were founded before it. Nodes are not variables. Several may share a literal,
 //! and a node whose literal is constantly true still has to be founded.
 
+use super::Literal;
 use super::formula::Formula;
-use super::{Literal, strong_components};
-use crate::program::Lists;
+use crate::program::{Lists, strong_components};
 
 /// An index into [`Loops::nodes`].
 pub(crate) type Node = u32;

@@ -12,7 +12,6 @@ mod problem;
 mod simplify;
 mod sum;
 
-pub(crate) use crate::program::strong_components;
 pub(crate) use compile::{Request, prepare};
 pub(crate) use head_cycles::HeadCycle;
 pub(crate) use lemmas::Lemmas;

@@ -2,8 +2,8 @@
 //! Each step keeps the models, one for one.
 
 use super::formula::{Formula, Statements};
-use super::{Literal, Var, VarMap, strong_components};
-use crate::program::Lists;
+use super::{Literal, Var, VarMap};
+use crate::program::{Lists, strong_components};
 
 /// Each round is linear. Later ones rarely find much, and the engine propagates whatever they leave.
 const MAX_ROUNDS: usize = 12;

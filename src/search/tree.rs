@@ -41,11 +41,6 @@ impl Tree {
         &self.path
     }
 
-    /// The current node's share of the whole search.
-    pub fn share(&self) -> f64 {
-        self.share
-    }
-
     /// Whether another worker is waiting for a branch, and there is none to give.
     pub fn needs_branch(&self) -> bool {
         self.hungry && self.open.is_empty()

@@ -2,13 +2,13 @@
 
 use std::fs;
 
-use crate::peers::{STABLEMATE, gringo, index, run};
-use crate::support::Scratch;
+use crate::peers::{gringo, index, run};
+use crate::support::{BINARY, Scratch};
 
 #[track_caller]
 fn assert_count(name: &str, program: &[u8], models: &str) {
     for threads in ["-t1", "-t3"] {
-        let output = run(STABLEMATE, &["count", threads, "--time-limit=600"], program);
+        let output = run(BINARY, &["count", threads, "--time-limit=600"], program);
         assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
         assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), models, "{name} {threads}");
     }
