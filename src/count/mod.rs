@@ -34,7 +34,7 @@ use crate::search::auto::Tuning;
 use cache::Cache;
 use counter::Counter;
 use graph::Graph;
-use plan::Plan;
+use plan::{Plan, Rule};
 use race::{Race, Standings};
 
 /// With less, workers would evict what the others are just about to use.
@@ -126,6 +126,8 @@ impl Counting {
     }
 
     fn duel_effort(&self) -> f64 {
-        (self.pace.duel * (5000 + self.problem.var_count as u64)) as f64
+        // Along a narrow forest, nothing shows until the counter has been to the bottom once.
+        let is_wide = self.layout.get().is_some_and(|(_, plan)| plan.rule == Rule::Busiest);
+        (self.pace.duel * (5000 + if is_wide { 0 } else { self.problem.var_count as u64 })) as f64
     }
 }

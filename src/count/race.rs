@@ -14,7 +14,7 @@ use crate::search::auto::{self, Goal};
 use crate::search::{Counters, Explorer, Found, Work};
 
 /// The leader gets this much effort for each step of a trial.
-const LEADER_PARTS: f64 = 9.0;
+const LEADER_PARTS: f64 = 15.0;
 /// How many times faster the counter must be to take the lead. It keeps it for as long as it is no slower.
 const OVERTAKE: f64 = 2.0;
 /// The lister gets no more trials once the counter is this many times faster.

@@ -12,13 +12,8 @@ use crate::prepare::{Problem, Request, prepare};
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::auto::{self, Goal, Tuning};
 use crate::search::{Explorer, Found, Work};
-use crate::testing::{Features, costs, random_program, stable_models};
+use crate::testing::{Features, costs, random_program, seeds, stable_models};
 use crate::{Search, Spawn};
-
-/// How many programs a test tries, times `STABLEMATE_TEST_SCALE`.
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
 
 fn features(rng: &mut Rng, atoms: usize) -> Features {
     Features {
