@@ -19,6 +19,10 @@ const LEADER_PARTS: f64 = 15.0;
 const OVERTAKE: f64 = 2.0;
 /// The lister gets no more trials once the counter is this many times faster.
 const OUT_OF_REACH: f64 = 1000.0;
+/// Where models are rare, a few free atoms in a dead branch must not pass for progress.
+const PROMISE_DISCOUNT: f64 = 1e6;
+/// The lister is credited with this many from the start. Finding the first few is luck, not pace.
+const FEW_MODELS: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
@@ -64,9 +68,8 @@ impl Standings {
     /// How many times faster the counter is.
     fn advantage(&self) -> f64 {
         let [counter, lister] = self.scores;
-        let counted = (counter.models + self.promise) / (counter.effort + 1.0);
-        // The one model stands for the next that the lister may be about to find.
-        counted / ((lister.models.min(f64::MAX) + 1.0) / (lister.effort + 1.0))
+        let counted = (counter.models + self.promise / PROMISE_DISCOUNT) / (counter.effort + 1.0);
+        counted / ((lister.models.min(f64::MAX) + FEW_MODELS) / (lister.effort + 1.0))
     }
 
     fn judge(&mut self, duel_effort: f64) {
