@@ -110,21 +110,28 @@ impl Cheaper {
 
 /// One clause that is replaced by ever shorter ones, and so is not worth a place among the learned.
 pub(super) struct AnyOf {
-    /// Those that are not false are kept at the front.
+    /// Two that are not false are kept at the front.
     literals: Vec<Literal>,
+    /// Where the last search for such a one ended.
+    cursor: usize,
 }
 
 impl AnyOf {
     pub fn new(mut literals: Vec<Literal>) -> Self {
         literals.sort_unstable();
         literals.dedup();
-        Self { literals }
+        Self { literals, cursor: 0 }
     }
 
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         for slot in 0..2 {
-            match self.literals[slot..].iter().position(|&literal| !trail.is_false(literal)) {
-                Some(offset) => self.literals.swap(slot, slot + offset),
+            let (len, cursor) = (self.literals.len(), self.cursor.max(slot));
+            let mut places = (slot..len.min(2)).chain(cursor..len).chain(slot..cursor);
+            match places.find(|&place| !trail.is_false(self.literals[place])) {
+                Some(place) => {
+                    self.literals.swap(slot, place);
+                    self.cursor = if place < 2 { cursor } else { place };
+                }
                 None if slot == 0 => return Err(trail.fail(self.literals.iter().copied())),
                 None => {
                     let reason = trail.store(&self.literals[1..]);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::trail::{Conflict, Trail};
 use super::unfounded::explain_set;
 use super::{Outcome, Solver};
-use crate::prepare::{HeadCycle, Node, Problem};
+use crate::prepare::{HeadCycle, Literal, Node, Problem};
 
 /// What the check has found out in the time that it was given.
 pub(super) enum Verdict {
@@ -18,6 +18,8 @@ pub(super) enum Verdict {
 
 pub(super) struct Minimality<'a> {
     testers: Vec<(&'a HeadCycle, Solver<'a>)>,
+    /// For each tester, the last inputs that passed. Neighbouring models often differ only elsewhere.
+    passed: Vec<Option<Vec<Literal>>>,
     /// The tester that was interrupted. Those before it have passed the assignment.
     interrupted: Option<usize>,
     in_set: Vec<bool>,
@@ -28,7 +30,7 @@ impl<'a> Minimality<'a> {
         let testers: Vec<_> =
             problem.head_cycles.iter().map(|cycle| (cycle, Solver::new(&cycle.tester))).collect();
         let nodes = if testers.is_empty() { 0 } else { problem.loops.nodes.len() };
-        Self { testers, interrupted: None, in_set: vec![false; nodes] }
+        Self { passed: vec![None; testers.len()], testers, interrupted: None, in_set: vec![false; nodes] }
     }
 
     pub fn backtrack(&mut self) {
@@ -52,12 +54,20 @@ impl<'a> Minimality<'a> {
         for index in resumed.unwrap_or(cycles.start)..cycles.end {
             let (cycle, tester) = &mut self.testers[index];
             let before = tester.effort();
-            if resumed != Some(index) {
-                tester.assume_only(
-                    cycle.inputs.iter().map(|&(var, input)| input.signed(trail.is_true(var.literal(true)))),
-                );
+            let inputs =
+                cycle.inputs.iter().map(|&(var, input)| input.signed(trail.is_true(var.literal(true))));
+            if self.passed[index].as_ref().is_some_and(|passed| inputs.clone().eq(passed.iter().copied())) {
+                trail.effort += cycle.inputs.len() as u64;
+                continue;
+            } else if resumed != Some(index) {
+                tester.assume_only(inputs.clone());
             }
             let outcome = tester.search(tester.effort() + pause.saturating_sub(trail.effort));
+            if outcome == Outcome::Exhausted {
+                let passed = self.passed[index].get_or_insert_default();
+                passed.clear();
+                passed.extend(inputs);
+            }
             trail.effort += tester.effort() - before;
             match outcome {
                 Outcome::Exhausted => {}

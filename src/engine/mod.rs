@@ -1,6 +1,6 @@
 //! The engine: an assignment, the propagators that extend it, and conflict learning.
 //!
-//! Shared: the [`Problem`](crate::prepare::Problem), read-only. Per worker: one [`Solver`].
+//! Shared: the [`Problem`](crate::prepare::Problem), with the clauses that workers post there. Per worker: one [`Solver`].
 
 mod acyclic;
 mod assumptions;

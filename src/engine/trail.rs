@@ -100,7 +100,7 @@ impl Trail {
         self.literals[self.end_of_level(level - 1)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, literal: Literal, reason: Reason) {
         debug_assert!(self.is_open(literal.var()));
         self.values[literal] = 1;
@@ -111,7 +111,7 @@ impl Trail {
     }
 
     /// Makes `literal` true because `cause` is false.
-    #[inline]
+    #[inline(always)]
     pub(super) fn imply(&mut self, literal: Literal, cause: Literal) -> Result<(), Conflict> {
         match self.values[literal] {
             0 => self.assign(literal, Reason::Binary(cause)),

@@ -11,6 +11,8 @@ use super::trail::{Conflict, Trail};
 use crate::prepare::{Literal, Node, Problem, SupportKind};
 
 const NO_SOURCE: u32 = u32::MAX;
+/// How many supports are tried, and how far each is followed, before a node is orphaned.
+const MAX_CHAIN: usize = 24;
 
 pub(super) struct Unfounded {
     sources: Vec<u32>,
@@ -102,12 +104,50 @@ impl Unfounded {
         }
     }
 
+    /// If `failed` is a source, tries to put another support in its place, which spares all that rests on it.
+    #[inline]
+    fn replace_source(&mut self, failed: u32, problem: &Problem, trail: &Trail) -> bool {
+        let loops = &problem.loops;
+        let head = loops.supports[failed as usize].head;
+        if self.sources[head as usize] != failed
+            || self.is_orphan[head as usize]
+            || trail.is_false(loops.nodes[head as usize])
+        {
+            return false;
+        }
+        // Follows a chain of supports with one inner node each, until it leaves the loop.
+        let is_independent = |mut index: u32| {
+            for _ in 0..MAX_CHAIN {
+                let support = loops.supports[index as usize];
+                if trail.is_false(support.condition) || matches!(support.kind, SupportKind::Sum(_)) {
+                    return false;
+                }
+                match loops.inner[index as usize] {
+                    [] => return true,
+                    [node] if node != head && !self.is_orphan[node as usize] => {
+                        index = self.sources[node as usize]
+                    }
+                    _ => return false,
+                }
+            }
+            false
+        };
+        let other = problem.loop_index.by_head[head as usize]
+            .iter()
+            .take(MAX_CHAIN)
+            .copied()
+            .find(|&s| is_independent(s));
+        other.inspect(|&other| self.sources[head as usize] = other).is_some()
+    }
+
     fn orphan_failed_sources(&mut self, problem: &Problem, trail: &mut Trail) {
         let mut next = self.orphans.len();
         let mut steps = trail.literals().len() - self.checked;
         for &literal in &trail.literals()[self.checked..] {
             for &support in &problem.loop_index.by_literal[(!literal).index()] {
-                self.orphan_if_source(support, problem, trail);
+                if !self.replace_source(support, problem, trail) {
+                    self.orphan_if_source(support, problem, trail);
+                }
             }
         }
         self.checked = trail.literals().len();
