@@ -70,15 +70,17 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Whether `work`, which comes from outside this run, is a part of this search.
-    pub fn admits(&self, work: &Work) -> bool {
-        match (work, &self.space, self.root()) {
-            (Work::Path { lits, share }, Space::Paths(_, clauses), _) => {
-                share.is_finite()
-                    && *share >= 0.0
-                    && lits.iter().all(|lit| lit.atom().index() < clauses.atom_count())
+    /// Whether `units`, which come from outside this run, are parts of this search.
+    pub fn admits(&self, units: &[Work]) -> bool {
+        match (&self.space, self.root()) {
+            (Space::Paths(_, clauses), _) => {
+                units.iter().all(
+                    |work| matches!(work, Work::Path { share, .. } if share.is_finite() && *share >= 0.0),
+                ) && Work::lits(units).all(|lit| lit.atom().index() < clauses.atom_count())
             }
-            (Work::Ranks(ranks), _, Work::Ranks(all)) => ranks.start <= ranks.end && ranks.end <= all.end,
+            (_, Work::Ranks(all)) => units.iter().all(
+                |work| matches!(work, Work::Ranks(ranks) if ranks.start <= ranks.end && ranks.end <= all.end),
+            ),
             _ => false,
         }
     }

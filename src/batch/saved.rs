@@ -12,8 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, lit_number, numbered_lit};
 use crate::parallel::{Outcome, Statistics, Totals};
-use crate::program::Lit;
-use crate::search::Work;
+use crate::search::{self, Work};
 use crate::solve::{Phase, Position};
 use crate::{Error, Refusal};
 
@@ -117,18 +116,12 @@ fn finite(share: f64) -> f64 {
 impl SavedPosition {
     pub fn new(position: &Position) -> Self {
         let (mut paths, mut ranks) = (Vec::new(), Vec::new());
-        let mut last: &[Lit] = &[];
+        let mut differences = search::Path::differences(position.open.iter().filter_map(Work::path));
         for work in &position.open {
             match work {
-                Work::Path { lits, share } => {
-                    let kept = last.iter().zip(lits).take_while(|(old, new)| old == new).count();
-                    paths.push((
-                        kept,
-                        lits[kept..].iter().map(|&lit| lit_number(lit) as i32).collect(),
-                        finite(*share),
-                    ));
-                    last = lits;
-                }
+                Work::Path { share, .. } => paths.extend(differences.next().map(|(kept, further)| {
+                    (kept, further.map(|lit| lit_number(lit) as i32).collect(), finite(*share))
+                })),
                 Work::Ranks(range) => ranks.push([range.start.to_string(), range.end.to_string()]),
             }
         }
@@ -160,16 +153,13 @@ impl SavedPosition {
     }
 
     fn try_restore(&self) -> Option<Position> {
-        let mut open = Vec::new();
-        let mut lits = Vec::new();
-        for (kept, further, share) in &self.paths {
-            lits.get(..*kept)?;
-            lits.truncate(*kept);
-            for &number in further {
-                lits.push(numbered_lit(number)?);
-            }
-            open.push(Work::Path { lits: lits.clone(), share: *share });
-        }
+        let differences = self.paths.iter().map(|(kept, further, _)| {
+            Some((*kept, further.iter().map(|&number| numbered_lit(number)).collect::<Option<_>>()?))
+        });
+        let paths = search::Path::from_differences(&differences.collect::<Option<Vec<_>>>()?)?;
+        let shares = self.paths.iter().map(|&(_, _, share)| share);
+        let mut open: Vec<_> =
+            paths.into_iter().zip(shares).map(|(lits, share)| Work::Path { lits, share }).collect();
         for [start, end] in &self.ranks {
             open.push(Work::Ranks(start.parse().ok()?..end.parse().ok()?));
         }

@@ -83,7 +83,7 @@ pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Resul
     // Neighbours in this order share most of their path, which saves room and propagation.
     for hand in &mut hands {
         hand.open.sort_by(|a, b| match (a, b) {
-            (Work::Path { lits: a, .. }, Work::Path { lits: b, .. }) => a.cmp(b),
+            (Work::Path { lits: a, .. }, Work::Path { lits: b, .. }) => a.iter().cmp(b.iter()),
             _ => Ordering::Equal,
         });
     }
@@ -193,7 +193,7 @@ impl Prober<'_> {
     /// Pieces that have just the models of `work` between them, if it can be divided.
     fn cut(&mut self, work: &Work) -> Option<Vec<Work>> {
         let path = match work {
-            Work::Path { lits, .. } => lits,
+            Work::Path { lits, .. } => lits.to_vec(),
             Work::Ranks(ranks) => {
                 let middle = ranks.start.midpoint(ranks.end);
                 return (middle > ranks.start)
@@ -208,13 +208,13 @@ impl Prober<'_> {
             self.explorer.remaining(&mut open);
             if !self.found.keys.is_empty() || self.found.unvisited.bits() > 0 {
                 // What is open lacks the models just found. But any literal divides, so take the first of a branch.
-                let lit = open.iter().find_map(|branch| match branch {
-                    Work::Path { lits, .. } => lits.get(path.len()).copied(),
-                    Work::Ranks(_) => None,
-                })?;
+                let lit = open.iter().find_map(|branch| branch.path()?.iter_from(path.len()).next())?;
                 return Some(
                     [lit, !lit]
-                        .map(|lit| Work::Path { lits: [&path[..], &[lit]].concat(), share: 0.5 })
+                        .map(|lit| Work::Path {
+                            lits: path.iter().copied().chain([lit]).collect(),
+                            share: 0.5,
+                        })
                         .into(),
                 );
             } else if !has_more || open.len() > 1 {

@@ -394,6 +394,7 @@ impl<'a> Counter<'a> {
 impl Explorer for Counter<'_> {
     fn start(&mut self, work: Work) {
         let Work::Path { lits, share } = work else { unreachable!("the counter was given ranks") };
+        let lits = lits.to_vec();
         self.solver.retract(0);
         self.solver.cancel_check();
         lits.iter().for_each(|&lit| self.solver.assume(self.problem.meaning(lit)));

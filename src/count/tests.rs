@@ -15,19 +15,6 @@ use crate::search::{Explorer, Found, Work};
 use crate::testing::{Features, costs, random_program, seeds, stable_models};
 use crate::{Search, Spawn};
 
-fn features(rng: &mut Rng, atoms: usize) -> Features {
-    Features {
-        atoms,
-        loops: rng.u8(..4) > 0,
-        weights: rng.bool(),
-        disjunction: rng.bool(),
-        head_cycles: rng.bool(),
-        edges: rng.u8(..6) == 0,
-        components: rng.u8(..4) > 0,
-        ..Features::ALL
-    }
-}
-
 fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
     (rng.u8(..3) == 0).then(|| program.atoms().filter(|_| rng.bool()).collect())
 }
@@ -122,7 +109,7 @@ fn agrees_with_listing(program: &Program, rng: &mut Rng, seed: u64) -> bool {
 fn the_count_is_the_number_of_stable_models() {
     for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 11);
+        let features = Features::random(rng, 11);
         let program = random_program(rng, &features);
         let projection = projection(rng, &program);
         let atoms = projection.clone().unwrap_or_else(|| program.atoms().collect());
@@ -139,7 +126,7 @@ fn the_count_is_the_number_of_stable_models() {
 fn the_count_agrees_with_the_listing_on_larger_programs() {
     let compared = seeds(600).filter(|&seed| {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 40);
+        let features = Features::random(rng, 40);
         agrees_with_listing(&random_program(rng, &features), rng, seed)
     });
     assert!(compared.count() > 400);
@@ -223,7 +210,7 @@ fn add_row(program: &mut Program, length: usize) -> BigUint {
 fn threads_count_the_optimal_models_where_listing_cannot() {
     for seed in seeds(30) {
         let rng = &mut Rng::with_seed(seed);
-        let features = Features { minimize: rng.bool(), ..features(rng, 11) };
+        let features = Features { minimize: rng.bool(), ..Features::random(rng, 11) };
         let mut program = random_program(rng, &features);
         let costs: Vec<_> = stable_models(&program).iter().map(|model| costs(&program, model)).collect();
         let optimal = costs.iter().filter(|&cost| Some(cost) == costs.iter().min()).count();

@@ -15,7 +15,7 @@ use crate::program::{Lists, Lit};
 /// A smaller at-most-one group is cheaper as pairwise implications.
 const MIN_GROUP: usize = 6;
 
-/// Constraints whose solutions are the stable models, one for one. All workers share it, and none changes it.
+/// Constraints whose solutions are the stable models, one for one. All workers share it, and only `lemmas` grows.
 /// Lists "by literal" are indexed by [`Literal::index`].
 #[derive(Default)]
 pub(crate) struct Problem {

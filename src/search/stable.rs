@@ -55,7 +55,7 @@ impl<C: Complete> Stable<C> {
 impl<C: Complete> Explorer for Stable<C> {
     fn start(&mut self, work: Work) {
         let Work::Path { lits, share } = work else { unreachable!("a branching algorithm was given ranks") };
-        let kept = self.tree.reset(lits, share);
+        let kept = self.tree.reset(lits.to_vec(), share);
         self.tree.lead(&mut self.procedure, kept);
         self.finished = false;
     }

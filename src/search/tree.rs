@@ -4,8 +4,9 @@
 //! deepest. It gives away the shallowest, which tends to be the largest, so handovers stay rare.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::{Complete, Work};
+use super::{Complete, Path, Work};
 use crate::program::{Lists, Lit};
 
 /// A complete collection: every stable model below a node agrees with exactly one of its sets.
@@ -33,6 +34,9 @@ pub(crate) struct Tree {
     origin: (usize, f64),
     closed_share: f64,
     hungry: bool,
+    /// A copy of the path for donated branches to share, and how much of it is still the path.
+    stem: Arc<[Lit]>,
+    stem_len: usize,
 }
 
 impl Tree {
@@ -106,6 +110,7 @@ impl Tree {
     /// Starts afresh at `path`, and returns how many leading literals it shares with the last one.
     pub(super) fn reset(&mut self, path: Vec<Lit>, share: f64) -> usize {
         let common = self.path.iter().zip(&path).take_while(|(old, new)| old == new).count();
+        self.stem_len = self.stem_len.min(common);
         self.open.clear();
         self.sets.clear();
         self.origin = (path.len(), share);
@@ -120,6 +125,7 @@ impl Tree {
         self.closed_share += std::mem::take(&mut self.share);
         let Some(Branch { depth, len, share }) = self.open.pop_back() else { return false };
         self.path.truncate(depth);
+        self.stem_len = self.stem_len.min(depth);
         self.path.extend((0..len).map_while(|_| self.sets.pop_back()));
         self.path[depth..].reverse();
         self.share = share;
@@ -136,18 +142,20 @@ impl Tree {
 
     pub(super) fn donate(&mut self) -> Option<Work> {
         let Branch { depth, len, share } = self.open.pop_front()?;
-        let lits = self.path[..depth].iter().copied().chain(self.sets.drain(..len)).collect();
-        Some(Work::Path { lits, share })
+        if self.stem_len < depth {
+            (self.stem, self.stem_len) = (Arc::from(&self.path[..]), self.path.len());
+        }
+        Some(Work::Path { lits: Path::new(&self.stem, depth, self.sets.drain(..len).collect()), share })
     }
 
     /// Lists the open branches, shallowest first, and then the current node.
     pub(super) fn remaining(&self, open: &mut Vec<Work>) {
-        let mut sets = self.sets.iter();
+        let (stem, mut sets) = (Arc::from(&self.path[..]), self.sets.iter().copied());
         for &Branch { depth, len, share } in &self.open {
-            let lits = self.path[..depth].iter().chain(sets.by_ref().take(len)).copied().collect();
+            let lits = Path::new(&stem, depth, sets.by_ref().take(len).collect());
             open.push(Work::Path { lits, share });
         }
-        open.push(Work::Path { lits: self.path.clone(), share: self.share });
+        open.push(Work::Path { lits: Path::new(&stem, stem.len(), Vec::new()), share: self.share });
     }
 
     pub(super) fn take_closed_share(&mut self) -> f64 {

@@ -2,14 +2,14 @@
 
 use std::ops::{AddAssign, Range};
 
-use super::Found;
+use super::{Found, Path};
 use crate::program::Lit;
 
 /// A part of the search space. The open units of a run are pairwise disjoint, so each model has one owner.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Work {
     /// The models that agree with `lits`, which are thought to be `share` of the whole search.
-    Path { lits: Vec<Lit>, share: f64 },
+    Path { lits: Path, share: f64 },
     /// The members of a numbered family: permutations, or subsets.
     Ranks(Range<u128>),
 }
@@ -17,7 +17,19 @@ pub(crate) enum Work {
 impl Work {
     /// The path that every model agrees with.
     pub fn root() -> Self {
-        Self::Path { lits: Vec::new(), share: 1.0 }
+        Self::Path { lits: Path::default(), share: 1.0 }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Path { lits, .. } => Some(lits),
+            Self::Ranks(_) => None,
+        }
+    }
+
+    /// Each literal of the paths among `units`, at least once.
+    pub fn lits(units: &[Self]) -> impl Iterator<Item = Lit> {
+        Path::differences(units.iter().filter_map(Self::path)).flat_map(|(_, further)| further)
     }
 }
 

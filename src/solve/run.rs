@@ -86,10 +86,12 @@ impl<'a> Run<'a> {
             Some(atoms) if is_listing => atoms.binary_search(&atom).is_ok(),
             _ => atom < search.program.condition_atom(layout.columns),
         };
-        let admits_work = |work: &Work| match (work, &self.plan) {
-            (_, Some(plan)) if is_listing => plan.admits(work),
-            (Work::Path { lits, .. }, _) => lits.iter().all(|lit| is_path_atom(lit.atom())),
-            (Work::Ranks(_), _) => false,
+        let admits_work = match &self.plan {
+            Some(plan) if is_listing => plan.admits(&position.open),
+            _ => {
+                position.open.iter().all(|work| work.path().is_some())
+                    && Work::lits(&position.open).all(|lit| is_path_atom(lit.atom()))
+            }
         };
         let optimizes = self.start().phase == Phase::Optimize;
         let admits_costs = match &position.costs {
@@ -100,9 +102,7 @@ impl<'a> Run<'a> {
             columns.is_sorted_by(|a, b| a < b)
                 && columns.iter().all(|column| candidates.binary_search(column).is_ok())
         };
-        admits_costs
-            && position.open.iter().all(admits_work)
-            && position.undecided.iter().all(admits_undecided)
+        admits_costs && admits_work && position.undecided.iter().all(admits_undecided)
     }
 
     /// Goes on from `position` until the run is done or stopped.
@@ -185,11 +185,7 @@ impl<'a> Run<'a> {
     }
 
     fn prepare(&self, request: Request, position: &Position) -> Problem {
-        let paths = position.open.iter().flat_map(|work| match work {
-            Work::Path { lits, .. } => &lits[..],
-            Work::Ranks(_) => &[],
-        });
-        let path_atoms = &sorted(paths.map(|lit| lit.atom()));
+        let path_atoms = &sorted(Work::lits(&position.open).map(|lit| lit.atom()));
         prepare(&self.setup.search.program, Request { path_atoms, ..request })
     }
 

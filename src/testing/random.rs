@@ -42,6 +42,20 @@ impl Features {
     /// The whole language.
     pub const ALL: Self = Self { components: false, ..Self::uniform(true) };
 
+    /// Some mix of the language, mostly with loops and with components.
+    pub fn random(rng: &mut Rng, atoms: usize) -> Self {
+        Self {
+            atoms,
+            loops: rng.u8(..4) > 0,
+            weights: rng.bool(),
+            disjunction: rng.bool(),
+            head_cycles: rng.bool(),
+            edges: rng.u8(..6) == 0,
+            components: rng.u8(..4) > 0,
+            ..Self::ALL
+        }
+    }
+
     const fn uniform(on: bool) -> Self {
         Self {
             atoms: 10,

@@ -17,7 +17,7 @@ fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rn
     let (mut open, mut closed_share) = (vec![plan.root()], 0.0);
     while !open.is_empty() {
         let work = open.swap_remove(rng.usize(..open.len()));
-        assert!(plan.admits(&work));
+        assert!(plan.admits(std::slice::from_ref(&work)));
         let explorer = &mut explorers[rng.usize(..2)];
         explorer.start(work);
         while explorer.advance(&mut found, rng.u8(..8) > 0) {
@@ -135,8 +135,8 @@ fn a_round_of_lookahead_can_pause() {
 fn foreign_work_is_not_admitted() {
     let program = super::parse("{a; b}.");
     let view = View::new(&program, Vec::new());
-    let admits = |algorithm, work| Plan::new(&program, &view, algorithm).unwrap().admits(&work);
-    let path = |atom| Work::Path { lits: vec![Atom::new(atom).negative()], share: 0.5 };
+    let admits = |algorithm, work| Plan::new(&program, &view, algorithm).unwrap().admits(&[work]);
+    let path = |atom| Work::Path { lits: [Atom::new(atom).negative()].into_iter().collect(), share: 0.5 };
     assert!(admits(Algorithm::TwoProgram, path(3)) && !admits(Algorithm::TwoProgram, path(4)));
     assert!(
         admits(Algorithm::Permutation, Work::Ranks(2..6))

@@ -9,25 +9,7 @@ use crate::check::Checker;
 use crate::prepare::{Problem, Request, prepare};
 use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
-use crate::testing::{Features, random_program, stable_models};
-
-/// How many programs a test tries, times `STABLEMATE_TEST_SCALE`.
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
-
-fn features(rng: &mut Rng, atoms: usize) -> Features {
-    Features {
-        atoms,
-        loops: rng.u8(..4) > 0,
-        weights: rng.bool(),
-        disjunction: rng.bool(),
-        head_cycles: rng.bool(),
-        edges: rng.u8(..8) == 0,
-        components: rng.bool(),
-        ..Features::ALL
-    }
-}
+use crate::testing::{Features, random_program, seeds, stable_models};
 
 /// The keys and rows of the first `most` models or more, from two explorers that pass work to each other.
 fn explore(problem: &Problem, view: &View, tuning: Tuning, rng: &mut Rng, most: usize) -> Found {
@@ -90,7 +72,7 @@ fn models(
 fn every_fast_path_lists_the_stable_models_once() {
     for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 11);
+        let features = Features::random(rng, 11);
         let program = random_program(rng, &features);
         let expected = Vec::from_iter(stable_models(&program));
         for tuning in Tuning::variants() {
@@ -103,7 +85,7 @@ fn every_fast_path_lists_the_stable_models_once() {
 fn dropping_hidden_atoms_keeps_what_is_shown() {
     for seed in seeds(2000) {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 10);
+        let features = Features::random(rng, 10);
         let program = random_program(rng, &features);
         let view = View::new(&program, Vec::new());
         let key = |model: &Vec<bool>| view.observe(&program, |atom| model[atom.index()], None);
@@ -120,7 +102,7 @@ fn dropping_hidden_atoms_keeps_what_is_shown() {
 fn every_fast_path_lists_each_projection_once() {
     for seed in seeds(1500) {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 11);
+        let features = Features::random(rng, 11);
         let program = random_program(rng, &features);
         let atoms: Vec<_> = program.atoms().filter(|_| rng.bool()).collect();
         let project = |model: &Vec<bool>| atoms.iter().map(|atom| model[atom.index()]).collect::<Vec<_>>();
@@ -142,7 +124,7 @@ fn the_fast_paths_agree_on_larger_programs() {
     const MOST: usize = 3000;
     for seed in seeds(300) {
         let rng = &mut Rng::with_seed(seed);
-        let features = features(rng, 45);
+        let features = Features::random(rng, 45);
         let program = random_program(rng, &features);
         let mut checker = Checker::new(&program);
         let mut whole_sets = BTreeSet::new();
