@@ -122,6 +122,9 @@ pub enum Refusal {
     /// A part cannot be split, since it has no work left.
     #[error("this part has no work left to split\nhelp: `stablemate status` shows which parts have")]
     NothingLeft,
+    /// The output of a merge is one of the job's own files.
+    #[error("this file belongs to the job\nhelp: name another output")]
+    OwnFile,
 }
 
 impl Error {

@@ -258,6 +258,13 @@ impl Job {
         }
     }
 
+    /// Whether `path` leads to one of the job's own files.
+    pub(super) fn owns(&self, path: &Path) -> bool {
+        let mut own =
+            [MANIFEST, PROGRAM, PARTS].into_iter().filter_map(|name| self.dir.join(name).canonicalize().ok());
+        path.canonicalize().is_ok_and(|path| own.any(|own| path.starts_with(own)))
+    }
+
     pub(super) fn checkpoint_path(&self, part: usize) -> PathBuf {
         self.dir.join(PARTS).join(format!("{part}.checkpoint"))
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::envelope::damaged;
 use super::{Job, Part};
 use crate::Search;
-use crate::error::Error;
+use crate::error::{Error, Refusal};
 use crate::output::{Destination, Layout, Packer, Printer, Sink, Style, Summary};
 use crate::parallel::{Buffer, Courier, Delivered, Outcome, Progress, Stage, Totals};
 use crate::solve::{Phase, Position, Run, Setup};
@@ -26,6 +26,11 @@ impl Job {
         destination: Destination<'_>,
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Summary, Error> {
+        if let Destination::File(path) = &destination
+            && self.owns(path)
+        {
+            return Err(Refusal::OwnFile.at(path));
+        }
         let parts = self.parts()?;
         let unfinished: Vec<_> =
             parts.iter().filter(|part| !part.is_finished()).map(|part| part.number).collect();

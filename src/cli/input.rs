@@ -48,7 +48,11 @@ impl Input {
     /// Refuses to write over an input file.
     pub fn protect_from(&self, output: &Path) -> Result<(), Failure> {
         let target = output.canonicalize().ok().filter(|target| target.is_file());
-        if target.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == target) {
+        let reads_stdin = self.files.is_empty() || self.files.iter().any(|file| is_stdin(file));
+        // Where it exists, this link leads to the file that standard input was redirected from.
+        let mut inputs =
+            self.files.iter().map(PathBuf::as_path).chain(reads_stdin.then(|| Path::new("/dev/stdin")));
+        if target.is_some() && inputs.any(|file| file.canonicalize().ok() == target) {
             return Err(Failure::usage(format_args!(
                 "{} is also an input; name another output",
                 output.display()

@@ -18,6 +18,9 @@ const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::
 const TEXT_COLUMNS: usize = 50;
 /// The bar is left out if it would be narrower than the first, and is never wider than the second.
 const BAR_COLUMNS: (usize, usize) = (8, 60);
+/// For this long, the time left shows only once this share of the search is done.
+const SETTLING_SECONDS: f64 = 10.0;
+const LEAST_EARLY_SHARE: f64 = 1e-3;
 const BAR_STEPS: u64 = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -110,7 +113,9 @@ impl Meter {
         fields.insert(0, format!("{:4.1}%", (progress.share * 1000.0).floor() / 10.0));
         if let Some((since, origin)) = self.origin.as_ref().filter(|_| progress.stage == Stage::Searching) {
             let seconds = since.elapsed().as_secs_f64();
-            if progress.share > origin.share && progress.share < 1.0 {
+            // The first estimates of the share are often far too low.
+            let least = if seconds < SETTLING_SECONDS { LEAST_EARLY_SHARE } else { 0.0 };
+            if progress.share > origin.share + least && progress.share < 1.0 {
                 let left = seconds * (1.0 - progress.share) / (progress.share - origin.share);
                 fields.push(format!("{} left", span(left)));
             }

@@ -65,8 +65,10 @@ pub struct Style {
     pub verbose: bool,
     /// Whether the models that lead to the optimum come before the optimal ones, which then start again at
     /// the first answer, as with clasp's `optN`.
+    #[doc(hidden)]
     pub approaches: bool,
     /// Copies clasp's quirks too: the first line names it, and the summary counts and claims as it does.
+    #[doc(hidden)]
     pub like_clasp: bool,
     /// The name of the input, for the header.
     pub input: String,

@@ -237,3 +237,12 @@ fn the_examples_have_their_models() {
         assert_eq!(ran.field("Models"), count, "{name}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_output_may_not_be_the_file_on_standard_input() {
+    let scratch = Scratch::with("a.");
+    let input = std::fs::File::open(scratch.path("p")).unwrap();
+    assert_eq!(scratch.command("-o p").stdin(input).output().unwrap().status.code(), Some(2));
+    assert_eq!(scratch.read("p"), "a.");
+}

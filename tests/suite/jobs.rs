@@ -41,6 +41,9 @@ fn a_merged_job_is_what_one_run_prints() {
             single.out.matches("Optimization: -1").count()
         );
     }
+    for own in ["job", "program.aspif.zst", "parts/0.rows.zst"] {
+        scratch.run(&format!("merge j0 -o j0/{own}")).exits(65).says("belongs to the job");
+    }
     scratch.run("merge j0 -o m.gz").exits(0);
     assert_eq!(models(&scratch.read("m.gz")).len(), 4 * 720);
     scratch.run("split p --count --parts 3 --dir count").exits(0);
