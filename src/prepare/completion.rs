@@ -1,10 +1,12 @@
 //! Clark's completion of a program, and the positive loops that the completion does not settle.
 
+use rustc_hash::FxHashMap;
+
 use super::formula::Formula;
 use super::loops::{LoopTerm, Loops, Node, SupportKind};
 use super::sum::Term;
 use super::{Literal, Var};
-use crate::program::{Atom, Body, Head, Lists, Lit, Program, WeightedLit, strong_components};
+use crate::program::{Atom, Body, Head, Lists, Lit, Program, Rule, WeightedLit, strong_components};
 
 /// A longer disjunction supports its atoms through one shared sum, and not each by the negations of the rest.
 const MAX_SHIFTED: usize = 6;
@@ -27,10 +29,11 @@ pub(super) fn complete(program: &Program, formula: &mut Formula) -> Loops {
         components: Vec::new(),
         nodes: vec![NO_NODE; program.atom_count()],
         loops: Loops::default(),
-        shared: vec![None; program.rules().len()],
+        shared: FxHashMap::default(),
     };
-    // Constraints and facts come first, so that their units simplify the rest as it is built.
-    for rule in program.rules() {
+    // Units come first and then the other constraints, so that they simplify the rest as it is built.
+    let is_unit = |rule: &Rule<'_>| matches!(rule.body, Body::All([] | [_]));
+    for rule in program.rules().filter(is_unit).chain(program.rules().filter(|rule| !is_unit(rule))) {
         match (rule.head, rule.body) {
             (Head::Disjunction([]), Body::All(lits)) => {
                 completion.formula.add_clause(lits.iter().map(|&lit| !literal_of(lit)));
@@ -58,8 +61,8 @@ struct Completion<'a> {
     /// The node of each atom that lies on a positive loop.
     nodes: Vec<Node>,
     loops: Loops,
-    /// For each rule, once needed, the literal that all its heads need for support.
-    shared: Vec<Option<Literal>>,
+    /// For each rule with several heads, once needed, the literal that they all need for support.
+    shared: FxHashMap<usize, Literal>,
 }
 
 impl Completion<'_> {
@@ -71,10 +74,12 @@ impl Completion<'_> {
     }
 
     fn shared_literal(&mut self, index: usize) -> Literal {
-        if let Some(literal) = self.shared[index] {
+        let rule = self.program.rule(index);
+        if rule.head.atoms().len() == 1 {
+            return self.body_literal(rule.body);
+        } else if let Some(&literal) = self.shared.get(&index) {
             return literal;
         }
-        let rule = self.program.rule(index);
         let mut literal = self.body_literal(rule.body);
         if let Head::Disjunction(atoms) = rule.head
             && atoms.len() > MAX_SHIFTED
@@ -85,7 +90,8 @@ impl Completion<'_> {
                 self.formula.at_least(2, heads.map(|literal| Term { literal, weight: 1 }).collect());
             literal = self.formula.and([literal, !several]);
         }
-        *self.shared[index].insert(literal)
+        self.shared.insert(index, literal);
+        literal
     }
 
     /// The literal under which a rule supports `atom`, and whether it then forces it.
