@@ -60,8 +60,7 @@ impl Solver<'_> {
         for literal in named {
             self.propagate().expect("a model has no conflict");
             if self.trail.is_open(literal.var()) {
-                self.trail.open_level();
-                self.trail.assign(literal, Reason::None);
+                self.trail.decide(literal);
             }
         }
         self.propagate().expect("a model has no conflict");
@@ -88,10 +87,7 @@ impl Solver<'_> {
             if self.trail.is_false(literal) {
                 self.refuted = Some(self.assumed + 1);
             } else {
-                self.trail.open_level();
-                if !self.trail.is_true(literal) {
-                    self.trail.assign(literal, Reason::None);
-                }
+                self.trail.decide(literal);
             }
         }
         self.assumed += 1;
@@ -181,7 +177,6 @@ impl Solver<'_> {
             self.order.pick(self.problem, &mut self.trail).expect("named variables settle the rest");
         self.decisions += 1;
         self.trail.effort += 30;
-        self.trail.open_level();
-        self.trail.assign(literal, Reason::None);
+        self.trail.decide(literal);
     }
 }

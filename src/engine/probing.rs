@@ -1,7 +1,6 @@
 //! Trying literals without learning from them.
 
 use super::Solver;
-use super::trail::Reason;
 use crate::prepare::Literal;
 
 impl Solver<'_> {
@@ -11,10 +10,7 @@ impl Solver<'_> {
         if self.trail.is_false(literal) {
             return false;
         }
-        self.trail.open_level();
-        if !self.trail.is_true(literal) {
-            self.trail.assign(literal, Reason::None);
-        }
+        self.trail.decide(literal);
         let holds = self.propagate().is_ok();
         self.retract(self.assumed + usize::from(holds));
         holds

@@ -145,6 +145,14 @@ impl Trail {
         self.levels.push(LevelStart { position: self.literals.len() as u32, explanations });
     }
 
+    /// Opens a level for `literal`, which must not be false. If it is true already, the level stays empty.
+    pub(super) fn decide(&mut self, literal: Literal) {
+        self.open_level();
+        if !self.is_true(literal) {
+            self.assign(literal, Reason::None);
+        }
+    }
+
     /// Undoes the levels above `level`, of which there must be one. Origins stay until they are overwritten.
     #[inline]
     pub(super) fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
