@@ -24,6 +24,8 @@
 //! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
 //! command, so a library user can turn it off.
 
+mod control;
+
 mod program;
 
 mod input;
@@ -69,12 +71,13 @@ pub use algorithm::{
     UnknownAlgorithm,
 };
 pub use batch::{Checkpoint, Job, Part, PartState, Product};
+pub use control::{Control, Outcome, Progress, Stage};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};
 pub use num_bigint::BigUint;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
-pub use parallel::{Control, Outcome, Progress, Spawn, Stage, Statistics, ThreadPool};
+pub use parallel::{Spawn, Statistics, ThreadPool};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
 pub use search::auto::Simd;
 pub use solve::{Model, Models, Notice, Optimization, Projection, Search};

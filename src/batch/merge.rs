@@ -8,9 +8,10 @@ use std::path::Path;
 use super::envelope::damaged;
 use super::{Job, Part};
 use crate::Search;
+use crate::control::{Outcome, Progress, Stage};
 use crate::error::{Error, Refusal};
 use crate::output::{Destination, Layout, Packer, Printer, Sink, Style, Summary};
-use crate::parallel::{Buffer, Courier, Delivered, Outcome, Progress, Stage, Totals};
+use crate::parallel::{Buffer, Courier, Delivered, Totals};
 use crate::solve::{Phase, Position, Run, Setup};
 
 /// How much of a part is read at once.

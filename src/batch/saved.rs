@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, lit_number, numbered_lit};
-use crate::parallel::{Outcome, Statistics, Totals};
+use crate::control::Outcome;
+use crate::parallel::{Statistics, Totals};
 use crate::search::{self, Work};
 use crate::solve::{Phase, Position};
 use crate::{Error, Refusal};

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use stablemate::{BigUint, Format, Job, Part, PartState, Product, Search, Style};
 
+use super::appearance::Appearance;
 use super::failure::{Exit, Failure, tell};
 use super::input::Input;
 use super::memory::Memory;
-use super::options::{Appearance, Execution, Interval, Selection};
+use super::options::{Execution, Interval, Selection};
 use super::progress::When;
 use super::stream::Output;
 use super::watch::Watch;

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search, Summary};
 
+use super::appearance::Appearance;
 use super::failure::{Exit, Failure, tell};
 use super::input::Input;
-use super::options::{Appearance, Execution, Resumption, Selection};
+use super::options::{Execution, Resumption, Selection};
 use super::stream::Output;
 use super::watch::Watch;
 use super::{args, clasp, values};

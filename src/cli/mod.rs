@@ -1,6 +1,7 @@
 //! Arguments, progress, messages and exit codes.
 
 mod analyze;
+mod appearance;
 mod args;
 mod clasp;
 mod count;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use stablemate::{Optimization, Print, Projection};
+use stablemate::{Optimization, Projection};
 
 const MOST_THREADS: usize = 4096;
 
@@ -96,45 +96,4 @@ pub fn opt_mode(text: &str) -> Result<OptMode, &'static str> {
         optimization,
         bound: bound.map_err(|_| "expected whole numbers after the mode, as in enum,5,0")?,
     })
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Quiet {
-    pub models: Print,
-    pub costs: bool,
-}
-
-/// clasp's levels for models, costs and calls.
-pub fn quiet(text: &str) -> Result<Quiet, &'static str> {
-    let level = |level| match level {
-        "0" => Some(Print::All),
-        "1" => Some(Print::Last),
-        "2" => Some(Print::None),
-        _ => None,
-    };
-    match text.split(',').map(level).collect::<Option<Vec<_>>>().as_deref() {
-        Some(&[models, ref rest @ ..]) if rest.len() <= 2 => {
-            Ok(Quiet { models, costs: rest.first() != Some(&Print::None) })
-        }
-        _ => Err("expected 0 (all models), 1 (the last) or 2 (none)"),
-    }
-}
-
-/// The texts before and after `%0` or `%s`.
-pub fn atom_format(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once("%0").or_else(|| text.split_once("%s"));
-    let (before, after) = parts.ok_or("expected %0 where the atom goes, as in %0.")?;
-    Ok((before.to_owned(), after.to_owned()))
-}
-
-/// As in clasp, a backslash can name a character that is hard to type.
-pub fn separator(text: &str) -> Result<String, &'static str> {
-    match text {
-        "" => Err("expected a character"),
-        r"\n" => Ok("\n".to_owned()),
-        r"\t" => Ok("\t".to_owned()),
-        r"\v" => Ok("\x0b".to_owned()),
-        r"\\" => Ok("\\".to_owned()),
-        _ => Ok(text.to_owned()),
-    }
 }

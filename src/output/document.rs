@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::text::{json_string, one_line};
 use super::{Consequences, Format, Print, Printer, Style, Summary};
-use crate::parallel::Outcome;
+use crate::control::Outcome;
 
 /// The release of clasp whose output `like_clasp` follows. Its clients look for the number.
 const CLASP_VERSION: &str = "3.4.1";

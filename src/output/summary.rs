@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 
-use crate::parallel::{Outcome, Statistics};
+use crate::control::Outcome;
+use crate::parallel::Statistics;
 
 /// Which shown atoms follow from a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

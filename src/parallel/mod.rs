@@ -9,7 +9,6 @@
 //! Per worker: everything else. Invariant: each open unit has one owner, the register or a running task.
 
 mod consumer;
-mod control;
 #[cfg(all(test, unix))]
 mod experiments;
 mod ledger;
@@ -24,13 +23,13 @@ use std::time::Duration;
 use crossbeam::channel::{self, Receiver, Sender};
 use parking_lot::Mutex;
 
-pub use control::{Control, Outcome, Progress, Stage};
 pub use ledger::Statistics;
 pub(crate) use ledger::Totals;
 pub use pool::{Spawn, ThreadPool};
 pub(crate) use pool::{contains_current_thread, new_pool};
 
 use crate::Error;
+use crate::control::{Control, Outcome};
 use crate::search::{Explorer, Found, Work};
 use consumer::Message;
 use ledger::Ledger;

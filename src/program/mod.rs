@@ -6,6 +6,7 @@
 mod labels;
 mod lists;
 mod literal;
+mod notation;
 mod renumber;
 mod rule;
 mod scc;
@@ -15,6 +16,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
+pub(crate) use notation::Notation;
 pub use rule::{Body, Edge, Head, Rule, Shown};
 pub(crate) use scc::strong_components;
 pub(crate) use view::{View, mix};
@@ -77,6 +79,7 @@ pub struct Program {
     edge_ends: Vec<(u32, u32)>,
     edge_conditions: Lists<Lit>,
     labels: labels::Labels,
+    notation: notation::Origin,
 }
 
 /// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.

@@ -27,8 +27,9 @@ pub(crate) use setup::{Purpose, Setup};
 pub use take::Models;
 
 use crate::Algorithm;
+use crate::control::Control;
 use crate::output::Consequences;
-use crate::parallel::{Control, Spawn, ThreadPool};
+use crate::parallel::{Spawn, ThreadPool};
 use crate::program::{Body, Head, Lit, Program, ProgramError};
 use crate::search::auto::{Simd, Tuning};
 

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::Error;
-use crate::parallel::{Outcome, Totals};
+use crate::control::Outcome;
+use crate::parallel::Totals;
 use crate::search::Work;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

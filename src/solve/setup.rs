@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::inspect::Lens;
 use super::{Notice, Optimization, Projection, Search};
+use crate::control::Control;
 use crate::output::Layout;
-use crate::parallel::{Control, ThreadPool, new_pool};
+use crate::parallel::{ThreadPool, new_pool};
 use crate::program::{Atom, Program};
 use crate::{Algorithm, Error};
 

@@ -4,8 +4,9 @@
 use super::inspect::{Aim, bit};
 use super::{Delivery, Optimization, Position, Setup};
 use crate::Error;
+use crate::control::{Outcome, Progress, Stage};
 use crate::output::Consequences;
-use crate::parallel::{Buffer, Consumer, Courier, Delivered, Outcome, Progress, Stage, Totals};
+use crate::parallel::{Buffer, Consumer, Courier, Delivered, Totals};
 use crate::program::mix;
 use crate::search::Work;
 

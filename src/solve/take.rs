@@ -9,8 +9,9 @@ use crossbeam::channel::{self, Receiver, Sender};
 use super::run::Couriers;
 use super::{Delivery, Model, Purpose, Run, Search, Setup};
 use crate::Error;
+use crate::control::Control;
 use crate::output::Summary;
-use crate::parallel::{Buffer, Control, Courier, Delivered, contains_current_thread};
+use crate::parallel::{Buffer, Courier, Delivered, contains_current_thread};
 
 /// How many batches may wait for an iterator.
 const WAITING_BATCHES: usize = 4;

@@ -125,7 +125,7 @@ impl Control {
         self.0.created.elapsed()
     }
 
-    pub(super) fn stopped_for(&self) -> Duration {
+    pub(crate) fn stopped_for(&self) -> Duration {
         self.0.stop.get().map_or(Duration::ZERO, |(_, since)| since.elapsed())
     }
 
