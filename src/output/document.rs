@@ -10,12 +10,16 @@ use crate::control::Outcome;
 
 /// The release of clasp whose output `like_clasp` follows. Its clients look for the number.
 const CLASP_VERSION: &str = "3.4.1";
+/// The release of clingo that holds that clasp.
+const CLINGO_VERSION: &str = "5.8.2";
 
 impl Style {
     /// What comes before the models. `printer` is there if models are printed.
     pub(crate) fn header(&self, printer: Option<&Printer>) -> Vec<u8> {
         let version = env!("CARGO_PKG_VERSION");
-        let solver = if self.like_clasp {
+        let solver = if self.like_clingo {
+            format!("clingo version {CLINGO_VERSION} (stablemate {version})")
+        } else if self.like_clasp {
             format!("clasp version {CLASP_VERSION} (stablemate {version})")
         } else {
             format!("stablemate version {version}")

@@ -70,6 +70,9 @@ pub struct Style {
     /// Copies clasp's quirks too: the first line names it, and the summary counts and claims as it does.
     #[doc(hidden)]
     pub like_clasp: bool,
+    /// The first line names clingo instead. Checkpoints and jobs do not store this.
+    #[doc(hidden)]
+    pub like_clingo: bool,
     /// The name of the input, for the header.
     pub input: String,
     /// What stands between two atoms in text.
@@ -96,6 +99,7 @@ impl From<Format> for Style {
             verbose: true,
             approaches: false,
             like_clasp: false,
+            like_clingo: false,
             input: "stdin".into(),
             separator: " ".into(),
             around_atoms: None,
