@@ -2,9 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+use std::{io, panic, thread};
 
+use crossbeam::channel::{self, RecvTimeoutError};
 use num_bigint::BigUint;
 use parking_lot::Mutex;
+
+/// How often a thread that only waits looks whether it has to stop.
+const POLL: Duration = Duration::from_millis(10);
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +72,11 @@ pub struct Progress {
 /// # Ok::<(), stablemate::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Control(Arc<State>);
+pub struct Control {
+    state: Arc<State>,
+    /// When [`Control::cancel`] was called on a [`Control::child`], which leaves its parent alone.
+    own_stop: Option<Arc<OnceLock<(Outcome, Instant)>>>,
+}
 
 #[derive(Debug)]
 struct State {
@@ -90,47 +99,78 @@ impl Control {
 
     fn limited(time_limit: Option<Duration>) -> Self {
         let created = Instant::now();
-        Self(Arc::new(State { created, time_limit, stop: OnceLock::new(), progress: Mutex::default() }))
+        let state = State { created, time_limit, stop: OnceLock::new(), progress: Mutex::default() };
+        Self { state: Arc::new(state), own_stop: None }
+    }
+
+    /// A handle that stops when this one does and shares its progress, but can be cancelled by itself.
+    pub(crate) fn child(&self) -> Self {
+        Self { state: self.state.clone(), own_stop: Some(Arc::default()) }
     }
 
     /// Asks the search to stop on a whole model, which takes it a few milliseconds. This cannot be undone.
     pub fn cancel(&self) {
-        self.stop(Outcome::Cancelled);
+        self.own_stop
+            .as_deref()
+            .unwrap_or(&self.state.stop)
+            .get_or_init(|| (Outcome::Cancelled, Instant::now()));
     }
 
     /// Why the search has to stop, if it has to.
     pub fn stopped(&self) -> Option<Outcome> {
-        if self.0.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
-            self.stop(Outcome::TimeLimit);
+        if self.state.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
+            self.state.stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
         }
-        self.0.stop.get().map(|&(outcome, _)| outcome)
+        self.stop().map(|&(outcome, _)| outcome)
     }
 
     /// How far the search had come a few milliseconds ago.
     pub fn progress(&self) -> Progress {
-        self.0.progress.lock().clone()
+        self.state.progress.lock().clone()
     }
 
-    fn stop(&self, outcome: Outcome) {
-        self.0.stop.get_or_init(|| (outcome, Instant::now()));
+    fn stop(&self) -> Option<&(Outcome, Instant)> {
+        self.state.stop.get().or_else(|| self.own_stop.as_ref()?.get())
     }
 
     /// Like [`Self::stopped`], without a look at the clock.
     pub(crate) fn has_stopped(&self) -> bool {
-        self.0.stop.get().is_some()
+        self.stop().is_some()
     }
 
     /// The time since this handle was made.
     pub fn elapsed(&self) -> Duration {
-        self.0.created.elapsed()
+        self.state.created.elapsed()
     }
 
     pub(crate) fn stopped_for(&self) -> Duration {
-        self.0.stop.get().map_or(Duration::ZERO, |(_, since)| since.elapsed())
+        self.stop().map_or(Duration::ZERO, |(_, since)| since.elapsed())
+    }
+
+    /// The result of `work`, or `None` as soon as the search has to stop. The work runs on a thread of its own,
+    /// which is then left to end by itself: one pass over a huge program takes too long to wait for.
+    pub(crate) fn unless_stopped<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Option<T> + Send + 'static,
+    ) -> io::Result<Option<T>> {
+        if self.stopped().is_some() {
+            return Ok(None);
+        }
+        let (alive, ended) = channel::bounded::<()>(0);
+        let thread = thread::Builder::new().name("stablemate-prepare".into()).spawn(move || {
+            let _alive = alive;
+            work()
+        })?;
+        while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+            if self.stopped().is_some() {
+                return Ok(None);
+            }
+        }
+        Ok(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
     }
 
     pub(crate) fn publish(&self, progress: Progress) {
-        *self.0.progress.lock() = progress;
+        *self.state.progress.lock() = progress;
     }
 }
 

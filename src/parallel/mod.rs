@@ -25,8 +25,10 @@ use parking_lot::Mutex;
 
 pub use ledger::Statistics;
 pub(crate) use ledger::Totals;
+pub(crate) use pool::choose_pool;
+#[cfg(test)]
+pub(crate) use pool::new_pool;
 pub use pool::{Spawn, ThreadPool};
-pub(crate) use pool::{contains_current_thread, new_pool};
 
 use crate::Error;
 use crate::control::{Control, Outcome};
@@ -145,21 +147,24 @@ impl Driver<'_> {
         };
         let first_number = shared.ledger.issued() + 1;
         let units: Vec<_> = open.into_iter().map(|work| shared.register.add(work)).collect();
-        std::thread::scope(|threads| {
-            let shared = &shared;
-            // The caller may be a thread of the pool, and its only one, so it cannot be the consumer.
-            std::thread::Builder::new()
-                .name("stablemate-consumer".into())
-                .spawn_scoped(threads, move || {
-                    shared.guard(|| consumer::consume(shared, consumer, first_number, &inbox, &recycle));
-                    shared.register.resume();
-                })
-                .map_err(|error| Error::Threads(error.to_string()))?;
+        let consume = || {
+            // They go with the consumer, so that no worker waits for one that has failed.
+            let (inbox, recycle) = (inbox, recycle);
+            shared.guard(|| consumer::consume(&shared, consumer, first_number, &inbox, &recycle));
+            shared.register.resume();
+        };
+        let search = || {
             self.pool.scope(|scope| units.into_iter().for_each(|unit| shared.spawn(scope, unit)));
             // This fails only if the consumer has, and then its fault is on record.
             let _ = shared.batches.send(Message::End);
-            Ok::<(), Error>(())
-        })?;
+        };
+        // A thread of the pool may be its only one, so it has to search. A thread of another pool must not wait
+        // in rayon, which would run that pool's tasks inside the caller's.
+        if self.pool.current_thread_index().is_some() {
+            pool::side_by_side(search, consume)?;
+        } else {
+            pool::side_by_side(consume, search)?;
+        }
         shared.ending()
     }
 }
@@ -200,7 +205,8 @@ impl Shared<'_, '_> {
 
     /// Turns an error or a panic into the end of the search.
     fn guard(&self, body: impl FnOnce() -> Result<(), Error>) {
-        let result = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(Error::panic(&*panic)));
+        let result = pool::serving(|| catch_unwind(AssertUnwindSafe(body)));
+        let result = result.unwrap_or_else(|panic| Err(Error::panic(&*panic)));
         if let Err(error) = result {
             self.fault.lock().get_or_insert(error);
             self.halt();

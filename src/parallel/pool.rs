@@ -1,6 +1,9 @@
 //! The threads of a search.
 
+use std::cell::Cell;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::thread;
 
 pub use rayon::ThreadPool;
 
@@ -26,8 +29,37 @@ pub(crate) fn new_pool(threads: Option<NonZeroUsize>) -> Result<ThreadPool, Erro
         .map_err(|error| Error::Threads(error.to_string()))
 }
 
-pub(crate) fn contains_current_thread(pool: &ThreadPool) -> bool {
-    pool.current_thread_index().is_some()
+thread_local! {
+    /// Whether this thread is a worker or the consumer of a search, whose other workers may wait for it.
+    static IS_SERVING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The caller's pool, unless there is none or the search that this one is nested in may be holding it.
+pub(crate) fn choose_pool(
+    given: Option<&Arc<ThreadPool>>,
+    threads: Option<NonZeroUsize>,
+) -> Result<Arc<ThreadPool>, Error> {
+    match given {
+        Some(pool) if !IS_SERVING.get() => Ok(pool.clone()),
+        _ => new_pool(given.map_or(threads, |pool| NonZeroUsize::new(pool.current_num_threads())))
+            .map(Arc::new),
+    }
+}
+
+/// Runs `body`, which does not unwind, as a part of a search.
+pub(super) fn serving<T>(body: impl FnOnce() -> T) -> T {
+    let was_serving = IS_SERVING.replace(true);
+    let result = body();
+    IS_SERVING.set(was_serving);
+    result
+}
+
+/// Runs `here` on this thread and `apart` on a new one.
+pub(super) fn side_by_side(here: impl FnOnce(), apart: impl FnOnce() + Send) -> Result<(), Error> {
+    thread::scope(|scope| {
+        let spawned = thread::Builder::new().name("stablemate-driver".into()).spawn_scoped(scope, apart);
+        spawned.map(|_| here()).map_err(|error| Error::Threads(error.to_string()))
+    })
 }
 
 /// The standard library knows of affinity and cgroups, but Slurm can be set up to enforce neither.

@@ -157,7 +157,9 @@ impl Search {
         self
     }
 
-    /// Runs on the threads of the caller's rayon pool, whatever [`threads`](Self::threads) says.
+    /// Runs on the threads of the caller's rayon pool, whatever [`threads`](Self::threads) says. A search that
+    /// starts inside a callback or a writer of another takes as many threads of its own, since those of the pool
+    /// may all be waiting for it.
     pub fn pool(mut self, pool: Arc<ThreadPool>) -> Self {
         self.pool = Some(pool);
         self

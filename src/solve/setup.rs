@@ -6,7 +6,7 @@ use super::inspect::Lens;
 use super::{Notice, Optimization, Projection, Search};
 use crate::control::Control;
 use crate::output::Layout;
-use crate::parallel::{ThreadPool, new_pool};
+use crate::parallel::{ThreadPool, choose_pool};
 use crate::program::{Atom, Program};
 use crate::{Algorithm, Error};
 
@@ -83,7 +83,7 @@ impl<'s> Setup<'s> {
             optimization,
             layout: if purpose == Purpose::Inspect { layout } else { layout.shown_only() },
             control: search.control.clone().unwrap_or_default(),
-            pool: search.pool.clone().map_or_else(|| new_pool(search.threads).map(Arc::new), Ok)?,
+            pool: choose_pool(search.pool.as_ref(), search.threads)?,
             lens,
             projection: query.projection.filter(|_| !is_estimate).map(|mode| projected_atoms(search, mode)),
             candidates: if is_estimate { candidates(program, query.projection) } else { Vec::new() },

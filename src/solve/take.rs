@@ -11,7 +11,7 @@ use super::{Delivery, Model, Purpose, Run, Search, Setup};
 use crate::Error;
 use crate::control::Control;
 use crate::output::Summary;
-use crate::parallel::{Buffer, Courier, Delivered, contains_current_thread};
+use crate::parallel::{Buffer, Courier, Delivered};
 
 /// How many batches may wait for an iterator.
 const WAITING_BATCHES: usize = 4;
@@ -62,13 +62,16 @@ impl Search {
     /// Starts the search in the background, and yields its models. The search waits for a slow reader, so
     /// memory stays flat. An error is the last item.
     ///
-    /// Dropping the iterator before its end stops the workers, by cancelling the search's [`Control`].
-    /// Called on a thread of its own [`pool`](Self::pool), it starts other threads, since that pool may have
-    /// none to spare while this one waits.
+    /// Dropping the iterator before its end stops the workers, and leaves the search's [`Control`] as it is.
+    /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
+    /// runs there. So the iterator starts as many threads of its own.
     pub fn models(&self) -> Models {
         let mut search = self.clone();
-        search.pool.take_if(|pool| contains_current_thread(pool));
-        let control = search.control.get_or_insert_default().clone();
+        if let Some(pool) = search.pool.take() {
+            search = search.threads(pool.current_num_threads());
+        }
+        let control = search.control.take().unwrap_or_default().child();
+        search.control = Some(control.clone());
         let (sender, batches) = channel::bounded(WAITING_BATCHES);
         let thread = std::thread::Builder::new().name("stablemate-search".into()).spawn(move || {
             let setup = Setup::new(&search, Purpose::Inspect)?;

@@ -198,9 +198,54 @@ fn dropping_the_iterator_stops_the_workers() {
     let pool = Arc::new(new_pool(3.try_into().ok()).unwrap());
     let control = Control::new();
     assert_eq!(free_atoms(60).pool(pool.clone()).control(&control).models().take(10).count(), 10);
-    assert_eq!(control.stopped(), Some(Outcome::Cancelled));
-    // This needs every thread of the pool to be free.
-    assert_eq!(pool.broadcast(|context| context.index()), [0, 1, 2]);
+    assert_eq!(free_atoms(3).control(&control).count().unwrap().outcome, Outcome::Complete);
+    let mut models = free_atoms(60).control(&control).models();
+    control.cancel();
+    models.by_ref().for_each(drop);
+    assert_eq!(models.summary().unwrap().outcome, Outcome::Cancelled);
+}
+
+#[test]
+fn the_pool_stays_usable_while_an_iterator_waits() {
+    let pool = Arc::new(new_pool(2.try_into().ok()).unwrap());
+    let endless = free_atoms(60).pool(pool.clone());
+    for _ in endless.models().zip(endless.models()).take(20) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        assert_eq!(free_atoms(3).pool(pool.clone()).count().unwrap().models, 8u32.into());
+        assert_eq!(pool.broadcast(|context| context.index()), [0, 1]);
+    }
+}
+
+#[test]
+fn a_search_can_start_inside_a_callback_or_a_writer_of_another() {
+    struct Nesting<'a>(&'a (dyn Fn() + Sync));
+    impl Write for Nesting<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0();
+            Ok(bytes.len())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    for threads in [1, 3] {
+        let pool = Arc::new(new_pool(threads.try_into().ok()).unwrap());
+        let on_pool = |atoms| free_atoms(atoms).pool(pool.clone()).spawn(Spawn::Eager);
+        // The lock would be taken twice if a task of the outer search ran inside the inner one.
+        let lock = Mutex::new(());
+        let nest = || {
+            let _held = lock.lock();
+            assert_eq!(collect(&on_pool(4)).0.len(), 16);
+            assert_eq!(free_atoms(4).threads(2).count().unwrap().models, 16u32.into());
+        };
+        let summary = on_pool(5).for_each(|_| {
+            nest();
+            ControlFlow::Continue(())
+        });
+        assert_eq!(summary.unwrap().models, 32u32.into());
+        let summary = on_pool(6).write(&Format::Lines.into(), Destination::Stream(&mut Nesting(&nest)));
+        assert_eq!(summary.unwrap().models, 64u32.into());
+    }
 }
 
 #[test]
