@@ -1,30 +1,100 @@
 //! Telling the format of an input from how it begins.
+//!
+//! Text is whatever is nothing else, so each other format is told by a beginning that no text can have.
 
+use super::Result;
+use super::limits::{MAX_NAME, MAX_TEXT};
 use super::stream::Stream;
-use super::{InputError, Result};
+
+const CHUNK: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
+    Numbered(NumberedFormat),
+    Text,
+}
+
+/// The formats that know atoms by number. They are streamed, and cannot be combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum NumberedFormat {
     Aspif,
     Smodels,
-    Text,
+    Dimacs,
+    Opb,
 }
 
 /// Returns the format, and the bytes that were taken from `stream` to find it.
 pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
-    let mut start = Vec::new();
-    stream.append_to(&mut start, 64 << 10)?;
-    let mut words = start.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-    let is_number = |word: &[u8]| word.iter().all(u8::is_ascii_digit);
-    // Text can begin with the atom `asp` or with a bound, but no number can follow either.
-    let format = match (words.next(), words.next()) {
-        (Some(b"asp"), Some(second)) if second[0].is_ascii_digit() => Format::Aspif,
-        (Some(first), Some(second)) if is_number(first) && is_number(second) => Format::Smodels,
-        (Some(b"p"), Some(b"cnf" | b"wcnf")) | (Some(b"*"), Some(b"#variable=")) => {
-            return Err(InputError::unsupported("this is a DIMACS or OPB formula, not a logic program")
-                .help("solve it with clasp or a SAT solver"));
+    let (mut start, mut preamble, mut has_comments) = (Vec::new(), 0, false);
+    // Only what follows the lines that begin with `c` tells whether they are comments or statements.
+    loop {
+        let is_last = stream.append_to(&mut start, CHUNK)? == 0 || start.len() > MAX_TEXT;
+        let mut first = start[preamble..].trim_ascii_start();
+        while let (Some(b'c'), Some(end)) = (first.first(), memchr::memchr(b'\n', first)) {
+            (first, has_comments) = (first[end..].trim_ascii_start(), true);
         }
-        _ => Format::Text,
+        if is_last || (first.len() >= CHUNK / 2 && (first[0] != b'c' || first.len() > MAX_NAME)) {
+            let has = |bytes, mark| memchr::memmem::find(bytes, mark).is_some();
+            let is_in_block_comment = has(&start[..start.len() - first.len()], b"%*") && has(first, b"*%");
+            return Ok((
+                if is_in_block_comment { Format::Text } else { format_of(first, has_comments) },
+                start,
+            ));
+        }
+        preamble = start.len() - first.len();
+    }
+}
+
+fn format_of(start: &[u8], follows_comments: bool) -> Format {
+    let mut words = words(start);
+    // Text can begin with the atoms `asp` and `p` or with a bound, but no number or name can follow them.
+    Format::Numbered(match [words.next(), words.next(), words.next()] {
+        [Some(b"p"), Some(b"cnf" | b"wcnf"), _] => NumberedFormat::Dimacs,
+        [Some(b"p"), Some([b'a'..=b'z', ..]), Some(count)] if is_number(count) => NumberedFormat::Dimacs,
+        _ if follows_comments && !begins_with_clause(start) => return Format::Text,
+        _ if follows_comments => NumberedFormat::Dimacs,
+        [Some(b"asp"), Some([b'0'..=b'9', ..]), _] => NumberedFormat::Aspif,
+        [Some(first), Some(second), _] if is_number(first) && is_number(second) => NumberedFormat::Smodels,
+        _ if begins_with_clause(start) => NumberedFormat::Dimacs,
+        _ if begins_like_opb(start) => NumberedFormat::Opb,
+        _ => return Format::Text,
+    })
+}
+
+fn words(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+fn is_number(word: &[u8]) -> bool {
+    !word.is_empty() && word.iter().all(u8::is_ascii_digit)
+}
+
+/// Whether the first line is a clause, or a hard clause of WCNF. The reader then explains what is missing.
+fn begins_with_clause(start: &[u8]) -> bool {
+    is_clause(start.strip_prefix(b"h ").unwrap_or(start).split(|&byte| byte == b'\n').next().unwrap_or(start))
+}
+
+/// Whether `line` has only integers, at least two, of which the last is 0.
+pub(super) fn is_clause(line: &[u8]) -> bool {
+    let is_integer = |word: &[u8]| is_number(word.strip_prefix(b"-").unwrap_or(word));
+    words(line).all(is_integer) && words(line).skip(1).last() == Some(b"0")
+}
+
+/// Whether a comment comes first, or a coefficient and a variable, perhaps in an objective.
+fn begins_like_opb(start: &[u8]) -> bool {
+    fn after<'a>(bytes: &'a [u8], tokens: &[&str]) -> Option<&'a [u8]> {
+        tokens.iter().find_map(|token| bytes.strip_prefix(token.as_bytes())).map(<[u8]>::trim_ascii_start)
+    }
+    let sum = after(start, &["min", "max", "soft"]).and_then(|rest| after(rest, &[":"])).unwrap_or(start);
+    let sum = after(sum, &[";"]).unwrap_or(sum);
+    let unsigned = after(sum, &["+", "-"]).unwrap_or(sum);
+    let (digits, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    // `0x1` and `2*x1` are terms, but a term has no plus in front, and no `;` follows a number in a condition.
+    let is_no_term = match rest.trim_ascii_start() {
+        [b'x', b'0'..=b'9', ..] if rest[0] != b'x' => true,
+        [b'~', b'x', ..] => true,
+        [b';', ..] if start.starts_with(b"soft") => true,
+        _ => sum.starts_with(b"+"),
     };
-    Ok((format, start))
+    start.starts_with(b"*") || (!digits.is_empty() && is_no_term)
 }

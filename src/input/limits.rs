@@ -10,6 +10,8 @@ pub(super) const MAX_INPUT: u64 = 64 << 30;
 pub(super) const MAX_TEXT: usize = 2 << 30;
 /// The most parentheses that are open at once.
 pub(super) const MAX_NESTING: usize = 100_000;
+/// A formula may have this many variables more than literals. Each takes memory, even if it occurs nowhere.
+pub(super) const FREE_VARIABLES: i64 = 1 << 20;
 
 /// Compressed input may grow to this many bytes, plus [`MAX_EXPANSION`] times its own size.
 pub(super) const FREE_EXPANSION: u64 = 16 << 20;

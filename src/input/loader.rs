@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::error::printable;
-use super::format::{Format, sniff};
+use super::format::{Format, NumberedFormat, sniff};
+use super::formula::{dimacs, opb};
 use super::grounder::ground;
 use super::limits::{MAX_NAME, MAX_TEXT};
 use super::scanner::Scanner;
@@ -16,7 +17,7 @@ use crate::program::Program;
 
 /// Reads a program from files or other sources.
 ///
-/// The format (aspif, smodels or text), the compression (gzip or zstd) and the encoding are told from the
+/// The format (aspif, smodels, text, DIMACS CNF or OPB), the compression and the encoding are told from the
 /// content. Several texts make one program. Text that needs grounding goes through `gringo`, `clingo` or
 /// `python3 -m clingo`, whichever is found first.
 ///
@@ -98,9 +99,10 @@ impl<'a> Loader<'a> {
             let named = |error: InputError| error.named(&name);
             let mut stream = Stream::open(file).map_err(named)?;
             let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
-            if format != Format::Text {
-                let read = if format == Format::Aspif { aspif::read } else { smodels::read };
-                return self.read_numbered(is_alone, || read(Scanner::new(bytes, stream))).map_err(named);
+            if let Format::Numbered(format) = format {
+                return self
+                    .read_numbered(format, Scanner::new(bytes, stream), &name, is_alone)
+                    .map_err(named);
             }
             let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
             read_text(&mut stream, &mut bytes, room).map_err(named)?;
@@ -115,17 +117,28 @@ impl<'a> Loader<'a> {
         if texts.is_empty() { Err(empty()) } else { self.read_texts(&texts) }
     }
 
-    fn read_numbered(&mut self, is_alone: bool, read: impl FnOnce() -> Result<Program>) -> Result<Program> {
+    fn read_numbered(
+        &mut self,
+        format: NumberedFormat,
+        scanner: Scanner<'_>,
+        name: &str,
+        is_alone: bool,
+    ) -> Result<Program> {
         if !is_alone {
-            return Err(InputError::unsupported(
-                "aspif and smodels files cannot be combined with other inputs",
-            )
-            .help("give this file alone, or ground the sources together"));
+            return Err(InputError::unsupported("only text can be combined with other inputs")
+                .help("give aspif, smodels, DIMACS or OPB alone, or ground the sources together"));
         }
         if !self.constants.is_empty() {
             (self.on_warning)("constants have no effect on a program that is already ground");
         }
-        read()
+        let warn =
+            &mut |line, warning: &str| (self.on_warning)(&format!("{name}:{line}: warning: {warning}"));
+        match format {
+            NumberedFormat::Aspif => aspif::read(scanner),
+            NumberedFormat::Smodels => smodels::read(scanner),
+            NumberedFormat::Dimacs => dimacs::read(scanner, warn),
+            NumberedFormat::Opb => opb::read(scanner, warn),
+        }
     }
 
     fn read_texts(&mut self, texts: &[Text]) -> Result<Program> {
@@ -189,7 +202,9 @@ fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize) -> Result
     while checked < text.len() {
         if let Some(at) = memchr::memchr(0, &text[checked..]) {
             let error = InputError::malformed("this is binary data, not a program: it has a zero byte");
-            return Err(error.help("give aspif, smodels or text").pointing_at(text, checked + at));
+            return Err(error
+                .help("give aspif, smodels, text, DIMACS or OPB")
+                .pointing_at(text, checked + at));
         }
         last_break =
             memchr::memrchr3(b'\n', b'.', b';', &text[checked..]).map_or(last_break, |at| checked + at);
@@ -223,7 +238,7 @@ impl Default for Loader<'_> {
     }
 }
 
-/// Reads aspif, smodels or ground text. It never runs a grounder.
+/// Reads aspif, smodels, ground text, DIMACS CNF or OPB. It never runs a grounder.
 impl FromStr for Program {
     type Err = InputError;
 

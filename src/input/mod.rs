@@ -1,16 +1,17 @@
 //! Reading and writing programs.
 //!
 //! Bytes pass through `stream` (decompression, text encodings, size limits), `format` tells what they are,
-//! and one of `aspif`, `smodels` and `text` makes a [`Program`](crate::Program) of them. Text that `text`
-//! cannot read goes to `grounder`, which returns aspif.
+//! and one of `aspif`, `smodels`, `formula` and `text` makes a [`Program`](crate::Program) of them. Text that
+//! `text` cannot read goes to `grounder`, which returns aspif.
 //!
 //! **The numbering of atoms is part of a stored format.** A checkpoint names atoms by their index in the
-//! program, so the same input must give the same program in every release. `numbered` and `text` state
-//! their rules, and tests pin them.
+//! program, so the same input must give the same program in every release. `numbered`, `formula` and
+//! `text` state their rules, and tests pin them.
 
 mod aspif;
 mod error;
 mod format;
+mod formula;
 mod grounder;
 mod limits;
 mod loader;

@@ -1,4 +1,4 @@
-//! Numbers and strings from a stream, for aspif and smodels, through one small buffer.
+//! Numbers and strings from a stream, for every format but text, through one small buffer.
 //!
 //! Like clasp, it takes any white space between numbers. A statement with a wrong count therefore runs into
 //! its neighbours, and fails only later. So the scanner remembers the first statement that did not fill
@@ -96,6 +96,36 @@ impl<'a> Scanner<'a> {
         Ok(&rest[..length])
     }
 
+    /// Like [`Self::word`], but it is empty at the end of the line.
+    pub fn word_on_line(&mut self) -> Result<&[u8]> {
+        if self.at_line_end()? { Ok(&[]) } else { self.word("a word") }
+    }
+
+    /// Skips white space, and returns the byte after it.
+    #[inline]
+    pub fn next_token(&mut self) -> Result<Option<u8>> {
+        self.skip_while(|byte| byte.is_ascii_whitespace())?;
+        self.peek()
+    }
+
+    /// Takes `byte`, which is no line break, if it comes next.
+    #[inline]
+    pub fn eat(&mut self, byte: u8) -> Result<bool> {
+        let is_next = self.peek()? == Some(byte);
+        self.position += usize::from(is_next);
+        Ok(is_next)
+    }
+
+    /// Takes `token`, which is short and on one line, if it comes next.
+    pub fn eat_all(&mut self, token: &str) -> Result<bool> {
+        if self.buffer.len() - self.position < LOOKAHEAD {
+            self.refill()?;
+        }
+        let is_next = self.buffer[self.position..].starts_with(token.as_bytes());
+        self.position += if is_next { token.len() } else { 0 };
+        Ok(is_next)
+    }
+
     /// Reads a length, one space and that many bytes. Memory follows the bytes, not the declared length.
     pub fn counted_string(&mut self, string: &mut Vec<u8>) -> Result<()> {
         let length = self.number("the length of a string", 0..=i64::MAX)?;
@@ -151,6 +181,7 @@ impl<'a> Scanner<'a> {
         Ok(self.peek()?.is_none_or(|byte| byte == b'\n'))
     }
 
+    #[inline]
     pub fn peek(&mut self) -> Result<Option<u8>> {
         if self.position == self.buffer.len() {
             self.refill()?;
@@ -158,7 +189,16 @@ impl<'a> Scanner<'a> {
         Ok(self.buffer.get(self.position).copied())
     }
 
-    /// Gives `error` its line.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// Gives `error` the present line, for formats whose statements need not keep to lines.
+    pub fn locate_here(&self, error: InputError) -> InputError {
+        if error.kind() == InputErrorKind::Unreadable { error } else { error.on_line(self.line) }
+    }
+
+    /// Gives `error` the line of its statement.
     pub fn locate(&self, error: InputError) -> InputError {
         use InputErrorKind::{CutOff, Malformed, Unreadable};
         let line = self.statement_line;

@@ -11,6 +11,8 @@ const ASPIF: &str =
     "asp 1 0 0\n10 a comment\n1 1 2 1 2 0 0\n1 0 1 30 1 2 2 1 1 -2 1\n4 7 p(\"é\") 1 30\n4 1 a 1 1\n0\n";
 const SMODELS: &str = "3 2 2 3 0 0\n2 4 2 1 2 3 2\n1 1 1 1 4\n0\n2 a\n4 p(\"x y\")\n0\nB+\n0\nB-\n1\n0\n1\n";
 const TEXT: &str = "% a comment\n{ a; b }.\np(\"é 𝔸\") :- a, not b.\n";
+const DIMACS: &str = "c 1 tea\nc 3 café au lait\np cnf 3 2\nc ind 1 3 0\n1 -2\n3 0\n-1 -3 0\n";
+const OPB: &str = "* #variable= 3 #constraint= 2\nmin: -1 x1 ;\n+1 x1\n+2 ~x2 x3 >= 1 ;\n1 x1 1 x3 <= 1;\n";
 
 /// The sorted models, with `|` between them.
 pub(super) fn models(program: &Program) -> String {
@@ -31,7 +33,7 @@ fn load(reader: impl Read) -> Result<Program, InputError> {
 }
 
 /// Lines are separated by `/`.
-fn parse(lines: &str) -> Result<Program, InputError> {
+pub(super) fn parse(lines: &str) -> Result<Program, InputError> {
     load(lines.replace('/', "\n").as_bytes())
 }
 
@@ -126,7 +128,7 @@ fn smodels_rules_of_every_type() {
 
 #[test]
 fn files_as_people_have_them_give_the_clean_result() {
-    for clean in [ASPIF, SMODELS, TEXT] {
+    for clean in [ASPIF, SMODELS, TEXT, DIMACS, OPB] {
         let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
         let (first, second) = clean.as_bytes().split_at(clean.len() / 2);
         let variants: [Vec<u8>; 11] = [
@@ -213,7 +215,6 @@ fn a_statement_may_span_lines() {
 fn what_is_no_program_is_named() {
     assert_eq!(parse(" //").unwrap_err().kind(), Empty);
     assert_eq!(Loader::new().load().unwrap_err().kind(), Empty);
-    assert_eq!(parse("p cnf 1 1/1 0").unwrap_err().kind(), Unsupported);
     assert!(load(&b"\xfd7zXZ\0\0\x04"[..]).unwrap_err().to_string().contains("xzcat"));
     let folder = tempfile::tempdir().unwrap();
     for path in [folder.path().to_owned(), folder.path().join("missing.lp")] {

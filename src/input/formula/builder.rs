@@ -1,0 +1,134 @@
+//! What DIMACS and OPB share: variables, the counts of a header, and projection.
+
+use std::ops::RangeInclusive;
+
+use crate::input::limits::FREE_VARIABLES;
+use crate::input::numbered::Numbered;
+use crate::input::scanner::Scanner;
+use crate::input::{InputError, Result};
+use crate::program::{Atom, Body, Head, Lit, MAX_ATOMS, Notation, Program};
+
+/// What a header declares.
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub line: u64,
+    pub variables: i64,
+    pub constraints: i64,
+}
+
+pub(super) const COUNT: RangeInclusive<i64> = 0..=i64::MAX;
+
+/// A formula under construction. Memory follows the variables that occur, whatever the header declares.
+#[derive(Default)]
+pub(super) struct Builder {
+    pub header: Option<Header>,
+    /// The clauses or constraints so far.
+    pub constraints: i64,
+    numbered: Numbered,
+    /// The highest variable so far, and the line of a projection if that is where it stands.
+    highest: (i64, Option<u64>),
+    occurrences: i64,
+    products: u32,
+}
+
+impl Builder {
+    pub fn program(&mut self) -> &mut Program {
+        &mut self.numbered.program
+    }
+
+    #[inline]
+    pub fn variable(&mut self, number: i64) -> Result<Atom> {
+        if number > self.highest.0 {
+            self.admit(number)?;
+            self.highest = (number, None);
+        }
+        self.occurrences += 1;
+        self.numbered.atom(number as u32)
+    }
+
+    fn admit(&self, number: i64) -> Result<()> {
+        match self.header {
+            Some(Header { variables, line, .. }) if number > variables => Err(InputError::malformed(
+                format!("there is no variable {number}: the header declares {variables}"),
+            )
+            .help(format!("correct the variable, or the count on line {line}"))),
+            _ if number > MAX_ATOMS as i64 => {
+                Err(InputError::past_limit(format!("variable {number} passes the limit of 2^28")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A projection may come before the header, so it is only now that its variables can be checked.
+    pub fn declare(&mut self, header: Header) -> Result<()> {
+        self.header = Some(header);
+        self.admit(self.highest.0).map_err(|error| error.on_line(self.highest.1.unwrap_or(header.line)))
+    }
+
+    /// A hidden atom that holds when all of `factors` do.
+    pub fn product(&mut self, factors: &[Lit]) -> Result<Atom> {
+        self.products += 1;
+        let atom = self.numbered.atom(MAX_ATOMS as u32 + self.products)?;
+        self.program().add_rule(Head::Disjunction(&[atom]), Body::All(factors))?;
+        Ok(atom)
+    }
+
+    /// Reads the variables of a [`Comment::Projection`](super::comment::Comment::Projection).
+    pub fn projection(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        let (mut atoms, highest) = (Vec::new(), self.highest.0);
+        while !scanner.at_line_end()? {
+            scanner.eat(b'x')?;
+            match scanner.number("a variable to project on", COUNT)? {
+                0 => break,
+                number => atoms.push(self.variable(number)?),
+            }
+        }
+        if self.highest.0 > highest {
+            self.highest.1 = Some(scanner.line());
+        }
+        Ok(self.program().add_projection(&atoms)?)
+    }
+
+    /// Too few constraints are what a cut leaves, so they are an error. Too many are only a careless header.
+    pub fn check_count(&self, kind: &str, warn: &mut dyn FnMut(u64, &str)) -> Result<()> {
+        let Some(Header { line, constraints: declared, .. }) = self.header else { return Ok(()) };
+        let mismatch =
+            format!("the header declares {declared} {kind}, but the input has {}", self.constraints);
+        if self.constraints < declared {
+            let help = "check that the file was copied whole; if it was, correct the header";
+            return Err(InputError::cut_off(mismatch).help(help).on_line(line));
+        } else if self.constraints > declared {
+            warn(line, &format!("{mismatch}; all of them are read"));
+        }
+        Ok(())
+    }
+
+    /// Makes each variable free, and shows it under what `write_name` appends for its number.
+    pub fn finish(mut self, notation: Notation, write_name: impl Fn(u32, &mut Vec<u8>)) -> Result<Program> {
+        let variables = self.header.map_or(self.highest.0, |header| header.variables);
+        if variables > (FREE_VARIABLES + self.occurrences).min(MAX_ATOMS as i64) {
+            let error = InputError::past_limit(format!(
+                "{variables} variables pass the limit for a formula with {} literals",
+                self.occurrences
+            ))
+            .help("number the variables from 1 without gaps, and declare no more than there are");
+            return Err(error.on_line(self.header.map_or(1, |header| header.line)));
+        }
+        let mut name = Vec::new();
+        for number in 1..=variables as u32 {
+            let atom = self.numbered.atom(number)?;
+            name.clear();
+            write_name(number, &mut name);
+            self.program().add_rule(Head::Choice(&[atom]), Body::All(&[]))?;
+            self.program().add_shown(&name, &[atom.positive()])?;
+        }
+        let (mut program, _) = self.numbered.finish()?;
+        program.set_notation(notation);
+        Ok(program)
+    }
+}
+
+/// Refuses a relative of the two formats.
+pub(super) fn other_dialect(name: &str, help: &'static str) -> InputError {
+    InputError::unsupported(format!("this is {name}, and only plain DIMACS CNF and OPB are read")).help(help)
+}
