@@ -30,6 +30,8 @@ mod program;
 
 mod input;
 
+mod export;
+
 mod check;
 
 mod prepare;

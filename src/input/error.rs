@@ -164,7 +164,7 @@ impl InputError {
 }
 
 /// Input as it may appear in a message: without control characters, which a terminal would obey.
-pub(super) fn printable(bytes: &[u8]) -> String {
+pub(crate) fn printable(bytes: &[u8]) -> String {
     let replace = |letter: char| match letter {
         '\t' => ' ',
         _ if letter.is_control() => char::REPLACEMENT_CHARACTER,

@@ -1,4 +1,4 @@
-//! Reading and writing programs.
+//! Reading programs.
 //!
 //! Bytes pass through `stream` (decompression, text encodings, size limits), `format` tells what they are,
 //! and one of `aspif`, `smodels`, `formula` and `text` makes a [`Program`](crate::Program) of them. Text that
@@ -22,9 +22,10 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
-mod write;
 
+pub(crate) use error::printable;
 pub use error::{InputError, InputErrorKind};
 pub use loader::Loader;
+pub(crate) use text::{canonical_term, signature};
 
 type Result<T, E = InputError> = std::result::Result<T, E>;

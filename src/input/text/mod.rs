@@ -23,7 +23,7 @@ mod term;
 mod tests;
 mod threshold;
 
-pub(super) use term::{canonical_term, signature};
+pub(crate) use term::{canonical_term, signature};
 
 use super::Result;
 use crate::program::Program;

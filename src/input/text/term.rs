@@ -29,7 +29,7 @@ pub(super) enum Node<'t> {
 }
 
 /// What a `#show` statement selects atoms by: the name with its sign, and the arity.
-pub(in crate::input) type Signature<'t> = (&'t [u8], usize);
+pub(crate) type Signature<'t> = (&'t [u8], usize);
 
 /// The term that was read last. Its buffers are reused.
 #[derive(Default)]
@@ -172,7 +172,7 @@ fn unescape(escaped: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// `text`, if it is a term that any grounder reads back as itself.
-pub(in crate::input) fn canonical_term(text: &[u8]) -> Option<&str> {
+pub(crate) fn canonical_term(text: &[u8]) -> Option<&str> {
     let mut term = Term::default();
     term.read(&mut Cursor::new(text, 0), "").ok()?;
     let is_portable = |node: &Node<'_>| match node {
@@ -185,7 +185,7 @@ pub(in crate::input) fn canonical_term(text: &[u8]) -> Option<&str> {
 }
 
 /// The signature of an atom in its canonical spelling.
-pub(in crate::input) fn signature(atom: &[u8]) -> Signature<'_> {
+pub(crate) fn signature(atom: &[u8]) -> Signature<'_> {
     let Some(length) = memchr::memchr(b'(', atom) else { return (atom, 0) };
     let (mut arity, mut depth, mut in_string) = (1, 0, false);
     let mut bytes = atom[length..].iter();

@@ -5,8 +5,7 @@ use std::fmt::{self, Write as _};
 use std::io::{self, BufWriter, Write};
 
 use super::names::Names;
-use crate::input::error::printable;
-use crate::input::text::{canonical_term, signature};
+use crate::input::{canonical_term, printable, signature};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
 impl Program {

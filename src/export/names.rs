@@ -4,7 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use crate::input::text::canonical_term;
+use crate::input::canonical_term;
 use crate::program::{Atom, Lit, Program};
 
 pub(super) struct Names<'a> {
