@@ -76,7 +76,10 @@ pub enum Refusal {
     #[error("this is version {0} of the format, from a later release\nhelp: upgrade stablemate")]
     Newer(u32),
     /// The checkpoint belongs to another program.
-    #[error("this checkpoint is for another program\nhelp: give the same input, or name another checkpoint")]
+    #[error(
+        "this checkpoint is for another program\n\
+         help: give the same input and assumptions, or name another checkpoint"
+    )]
     OtherProgram,
     /// The checkpoint was made with other options.
     #[error(

@@ -6,6 +6,7 @@
 mod labels;
 mod lists;
 mod literal;
+mod names;
 mod notation;
 mod renumber;
 mod rule;
@@ -46,6 +47,15 @@ pub enum ProgramError {
         "the program passes the limit of 2^28 atoms or rules, or 2^30 literals; ground a smaller instance"
     )]
     TooLarge,
+    /// An assumption has a name that the program does not show.
+    #[error("cannot assume `{name}`: the program does not show it\nhelp: {}", names::advice(nearest))]
+    #[non_exhaustive]
+    UnknownName {
+        /// The name, without its `not`.
+        name: String,
+        /// A few shown names that are most like it, the nearest first.
+        nearest: Vec<String>,
+    },
 }
 
 /// A ground logic program: rules, shown terms, and optionally costs, a projection and acyclicity edges.

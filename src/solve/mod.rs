@@ -1,5 +1,6 @@
 //! The library's front door: a [`Search`] says what is wanted, and runs the driver once for each phase.
 
+mod assume;
 mod inspect;
 mod model;
 mod notice;

@@ -1,0 +1,229 @@
+//! Shown names: finding an atom by one, and assuming that one holds or does not.
+//!
+//! A name is the text of output statements. It holds in a model if the condition of any of them does, so it
+//! need not stand for one atom.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Body, Head, Lit, Program, ProgramError};
+
+/// How many names an error offers.
+const SUGGESTIONS: usize = 3;
+/// Names are compared and quoted up to this many bytes, since the time for a distance is quadratic.
+const COMPARED_BYTES: usize = 120;
+
+impl Program {
+    /// The atom that is shown as `name`. Spacing may differ, as in `p(1, 2)` for `p(1,2)`.
+    ///
+    /// There is none if the name is not shown, or is shown under any other condition than one atom, as facts
+    /// often are. Each call goes through all output statements; for many names, index [`shown`](Self::shown).
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let program: Program = "{edge(1,2); edge(2,1)}.".parse()?;
+    /// let edge = program.atom("edge(1, 2)").unwrap();
+    /// assert_eq!(program.atom("edge(3,3)"), None);
+    /// let models = Search::new(program).models().collect::<Result<Vec<_>, _>>()?;
+    /// assert_eq!(models.iter().filter(|model| model.contains(edge)).count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn atom(&self, name: &str) -> Option<Atom> {
+        let statements = self.statements_of(&[name]).pop()?;
+        let mut conditions = statements.iter().map(|&index| self.shown_at(index).condition);
+        match conditions.next()? {
+            &[lit] if lit.is_positive() && conditions.all(|other| other == [lit]) => Some(lit.atom()),
+            _ => None,
+        }
+    }
+
+    /// Adds constraints that keep only the models in which all of `literals` hold. Each is a shown name, or
+    /// `not` and a shown name. Neither their order nor their spacing affects the program that results.
+    /// A name with several conditions may add hidden atoms, but no models.
+    ///
+    /// A name that the program does not show is [`ProgramError::UnknownName`], and nothing is added then.
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let mut program: Program = "{tea; cake; milk}.".parse()?;
+    /// program.add_assumptions(["tea", "not milk"])?;
+    /// assert!(program.add_assumptions(["coke"]).unwrap_err().to_string().contains("`cake`"));
+    /// assert_eq!(Search::new(program).count()?.models, 2u32.into());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn add_assumptions(
+        &mut self,
+        literals: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<(), ProgramError> {
+        let literals: Vec<_> = literals.into_iter().collect();
+        // The whole text is looked up too, since a name in aspif may itself begin with `not `.
+        let names: Vec<_> =
+            literals.iter().flat_map(|literal| [literal.as_ref(), split_sign(literal.as_ref()).0]).collect();
+        if names.is_empty() {
+            return Ok(());
+        }
+        let found = self.statements_of(&names);
+        let mut assumptions = BTreeSet::new();
+        for (literal, found) in literals.iter().zip(found.chunks(2)) {
+            let (name, holds) = split_sign(literal.as_ref());
+            assumptions.insert(match found {
+                [whole, _] if !whole.is_empty() => (whole, true),
+                [_, unsigned] if !unsigned.is_empty() => (unsigned, holds),
+                _ => return Err(self.unknown_name(name)),
+            });
+        }
+        for (statements, holds) in assumptions {
+            let conditions: BTreeSet<Vec<Lit>> =
+                statements.iter().map(|&index| self.shown_at(index).condition.to_vec()).collect();
+            if holds {
+                self.require_any(&conditions)?;
+            } else {
+                conditions.iter().try_for_each(|condition| self.forbid(condition))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn forbid(&mut self, condition: &[Lit]) -> Result<(), ProgramError> {
+        self.add_rule(Head::Disjunction(&[]), Body::All(condition))
+    }
+
+    fn require_any(&mut self, conditions: &BTreeSet<Vec<Lit>>) -> Result<(), ProgramError> {
+        // The empty condition, which always holds, sorts first.
+        if let Some(first) = conditions.first().filter(|first| first.is_empty() || conditions.len() == 1) {
+            return first.iter().try_for_each(|&lit| self.forbid(&[!lit]));
+        }
+        let failures = conditions.iter().map(|condition| match condition[..] {
+            [lit] => Ok(!lit),
+            _ => self.add_negation(condition).map(Atom::positive),
+        });
+        let failures: Vec<_> = failures.collect::<Result<_, _>>()?;
+        self.forbid(&failures)
+    }
+
+    /// A hidden atom that is true unless all of `condition` holds. It follows from the other atoms, so it adds
+    /// no model. Its rules have the form `a :- not b`, which the class of every algorithm allows.
+    fn add_negation(&mut self, condition: &[Lit]) -> Result<Atom, ProgramError> {
+        let negation = self.add_atom()?;
+        for &lit in condition {
+            let holds = if lit.is_positive() { lit.atom() } else { self.add_negation(&[!lit])? };
+            self.add_rule(Head::Disjunction(&[negation]), Body::All(&[holds.negative()]))?;
+        }
+        Ok(negation)
+    }
+
+    /// The output statements of each name: those with exactly its text, or else those that differ in spacing.
+    fn statements_of(&self, names: &[&str]) -> Vec<Vec<usize>> {
+        let key = |name: &str| without_spacing(name.as_bytes()).collect::<Vec<u8>>();
+        let mut alike: FxHashMap<_, Vec<usize>> = names.iter().map(|name| (key(name), Vec::new())).collect();
+        let mut text = Vec::new();
+        for (index, shown) in self.shown().enumerate() {
+            text.clear();
+            text.extend(without_spacing(shown.text));
+            if let Some(statements) = alike.get_mut(&text) {
+                statements.push(index);
+            }
+        }
+        let statements = |name: &&str| {
+            let mut statements = alike[&key(name)].clone();
+            let is_exact = |&index: &usize| self.shown_at(index).text == name.as_bytes();
+            if statements.iter().any(is_exact) {
+                statements.retain(is_exact);
+            }
+            statements
+        };
+        names.iter().map(statements).collect()
+    }
+
+    fn unknown_name(&self, name: &str) -> ProgramError {
+        let clipped = |text: &[u8]| {
+            let dots = if text.len() > COMPARED_BYTES { "..." } else { "" };
+            String::from_utf8_lossy(&text[..text.len().min(COMPARED_BYTES)]).into_owned() + dots
+        };
+        let wanted = clipped(&without_spacing(name.as_bytes()).collect::<Vec<_>>());
+        let mut nearest: Vec<(usize, String)> = Vec::new();
+        for text in self.shown().map(|shown| clipped(shown.text)) {
+            if nearest.iter().all(|(_, known)| *known != text) {
+                let distance = strsim::osa_distance(&wanted, &text);
+                nearest.insert(nearest.partition_point(|&(nearer, _)| nearer <= distance), (distance, text));
+                nearest.truncate(SUGGESTIONS);
+            }
+        }
+        let nearest = nearest.into_iter().map(|(_, text)| text).collect();
+        ProgramError::UnknownName { name: name.to_owned(), nearest }
+    }
+}
+
+/// The name in a literal, and whether the literal says that it holds.
+fn split_sign(literal: &str) -> (&str, bool) {
+    let (mut name, mut holds) = (literal.trim(), true);
+    while let Some(rest) = name.strip_prefix("not").filter(|rest| rest.starts_with(char::is_whitespace)) {
+        (name, holds) = (rest.trim_start(), !holds);
+    }
+    (name, holds)
+}
+
+/// Drops white space, except inside a string, and one space where it parts two words.
+fn without_spacing(text: &[u8]) -> impl Iterator<Item = u8> {
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    let (mut is_in_string, mut is_escaped, mut follows_word) = (false, false, false);
+    text.iter().enumerate().filter_map(move |(index, &byte)| {
+        if byte.is_ascii_whitespace() && !is_in_string {
+            return (follows_word && text.get(index + 1).is_some_and(is_in_word)).then_some(b' ');
+        }
+        is_in_string ^= byte == b'"' && !is_escaped;
+        is_escaped = is_in_string && byte == b'\\' && !is_escaped;
+        follows_word = is_in_word(&byte);
+        Some(byte)
+    })
+}
+
+/// The cure for an unknown name.
+pub(super) fn advice(nearest: &[String]) -> String {
+    const WHY: &str = "an atom has no name if #show hides it, or if no rule can derive it";
+    // A terminal would obey control characters.
+    let quoted = |name: &String| format!("`{}`", name.replace(char::is_control, "\u{fffd}"));
+    match nearest.iter().map(quoted).collect::<Vec<_>>().join(", ") {
+        names if names.is_empty() => format!("it shows nothing at all; {WHY}"),
+        names => format!("the nearest names are {names}; {WHY}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spacing_counts_only_in_strings_and_between_words() {
+        let squeezed = |text: &str| String::from_utf8(without_spacing(text.as_bytes()).collect()).unwrap();
+        assert_eq!(squeezed(" - p ( 1 ,\t2 ) "), "-p(1,2)");
+        assert_eq!(squeezed(r#"p( "a \" , b\\" , c )"#), r#"p("a \" , b\\",c)"#);
+        assert_eq!(squeezed("two \t words"), "two words");
+    }
+
+    #[test]
+    fn a_name_has_an_atom_only_if_it_stands_for_one() {
+        let mut program = Program::new();
+        let [a, b] = [(); 2].map(|()| program.add_atom().unwrap());
+        let statements: [(&str, &[Lit]); 9] = [
+            ("twice", &[a.positive()]),
+            ("twice", &[a.positive()]),
+            ("either", &[a.positive()]),
+            ("either", &[b.positive()]),
+            ("both", &[a.positive(), b.positive()]),
+            ("lacks", &[a.negative()]),
+            ("always", &[]),
+            ("p(1,2)", &[a.positive()]),
+            ("p(1, 2)", &[b.positive()]),
+        ];
+        statements.iter().for_each(|(name, condition)| program.add_shown(name, condition).unwrap());
+        assert_eq!(
+            ["twice", "p(1,2)", "p(1, 2)"].map(|name| program.atom(name)),
+            [Some(a), Some(a), Some(b)]
+        );
+        assert_eq!(["either", "both", "lacks", "always", "tw ice"].map(|name| program.atom(name)), [None; 5]);
+    }
+}
