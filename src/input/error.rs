@@ -1,6 +1,7 @@
 //! What can go wrong with input, and how it is told.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::{fmt, io};
 
 use crate::program::ProgramError;
@@ -46,7 +47,12 @@ struct Details {
 /// The part of a line around a fault.
 #[derive(Debug)]
 struct Excerpt {
+    /// In characters, from 1.
     column: usize,
+    /// The columns of the token at fault as gringo gives them: in bytes, from 1.
+    token: Range<usize>,
+    /// Whether no token of the language starts here, which gringo calls a lexer error.
+    is_lexical: bool,
     before: String,
     after: String,
 }
@@ -65,6 +71,32 @@ impl InputError {
     /// The line at fault, counted from 1.
     pub fn line(&self) -> Option<u64> {
         self.0.line
+    }
+
+    /// The error as gringo tells it, for tools that read gringo's messages. A grounder's own messages come
+    /// first, as it wrote them. There is none unless the error has such messages, or a place in a text.
+    ///
+    /// ```
+    /// let error = "a :- b c.".parse::<stablemate::Program>().unwrap_err();
+    /// assert!(error.diagnostic().unwrap().starts_with("<string>:1:8-9: error: syntax error, expected"));
+    /// ```
+    pub fn diagnostic(&self) -> Option<String> {
+        let Details { kind, name, line, excerpt, quoted, .. } = &*self.0;
+        let quoted = quoted.as_ref().map_or(String::new(), |messages| format!("{messages}\n"));
+        // A tool should count the fault once, so our own account of it then has another form.
+        let start = if quoted.contains(": error: ") {
+            format!("error: {}", self.place())
+        } else {
+            let (name, line, Excerpt { token, is_lexical, .. }) =
+                (name.as_ref()?, (*line)?, excerpt.as_ref()?);
+            let class = match kind {
+                InputErrorKind::Malformed | InputErrorKind::CutOff if *is_lexical => "lexer error, ",
+                InputErrorKind::Malformed | InputErrorKind::CutOff => "syntax error, ",
+                _ => "",
+            };
+            format!("{name}:{line}:{}-{}: error: {class}", token.start, token.end)
+        };
+        Some(format!("{quoted}{start}{}{}{}", self.0.cause, self.picture(), self.cure()))
     }
 
     #[cold]
@@ -154,12 +186,58 @@ impl InputError {
         let before = &before[memchr::memrchr(b'\n', before).map_or(0, |end| end + 1)..];
         let after = &after[..memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len())];
         let dots = |part: &[u8]| if part.len() > REACH { "..." } else { "" };
+        let length = token_length(after);
         self.0.excerpt = Some(Excerpt {
+            token: before.len() + 1..before.len() + 1 + length.unwrap_or(1),
+            is_lexical: length.is_none(),
             column: before.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() + 1,
             before: dots(before).to_owned() + &printable(&before[before.len().saturating_sub(REACH)..]),
             after: printable(&after[..after.len().min(REACH)]) + dots(after),
         });
         self.on_line(line)
+    }
+
+    fn place(&self) -> String {
+        match (&self.0.name, self.0.line, &self.0.excerpt) {
+            (Some(name), Some(line), Some(excerpt)) => format!("{name}:{line}:{}: ", excerpt.column),
+            (Some(name), Some(line), None) => format!("{name}:{line}: "),
+            (Some(name), None, _) => format!("{name}: "),
+            (None, ..) => String::new(),
+        }
+    }
+
+    /// The line at fault with a caret under it, after a line break.
+    fn picture(&self) -> String {
+        let (Some(line), Some(Excerpt { before, after, .. })) = (self.0.line, &self.0.excerpt) else {
+            return String::new();
+        };
+        let (margin, indent) = (line.to_string().len(), before.chars().count());
+        format!("\n {line} | {before}{after}\n {:margin$} | {:indent$}^", "", "")
+    }
+
+    fn cure(&self) -> String {
+        self.0.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"))
+    }
+}
+
+/// The length of the token that the rest of a line starts with, unless what is there is no token.
+fn token_length(rest: &[u8]) -> Option<usize> {
+    let is_in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_'".contains(byte);
+    match rest {
+        [b'"', string @ ..] => {
+            let mut is_escaped = false;
+            let closes = |&byte: &u8| {
+                let was_escaped = is_escaped;
+                is_escaped = byte == b'\\' && !was_escaped;
+                byte == b'"' && !was_escaped
+            };
+            string.iter().position(closes).map(|length| length + 2)
+        }
+        // An error points at a backslash only in a string, and at `%` only if the comment is not closed.
+        [..=0x1f | 0x7f.. | b'$' | b'`' | b'\\' | b'%', ..] => None,
+        [b':', b'-' | b'~', ..] | [b'.', b'.', ..] | [b'<' | b'>' | b'!' | b'=', b'=', ..] => Some(2),
+        [b'#', word @ ..] => Some(1 + word.iter().take_while(is_in_word).count()),
+        _ => Some(rest.iter().take_while(is_in_word).count().max(1)),
     }
 }
 
@@ -175,20 +253,9 @@ pub(crate) fn printable(bytes: &[u8]) -> String {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { name, line, excerpt, cause, quoted, help, .. } = &*self.0;
-        match (name, line, excerpt) {
-            (Some(name), Some(line), Some(excerpt)) => write!(f, "{name}:{line}:{}: ", excerpt.column)?,
-            (Some(name), Some(line), None) => write!(f, "{name}:{line}: ")?,
-            (Some(name), None, _) => write!(f, "{name}: ")?,
-            (None, ..) => {}
-        }
-        f.write_str(cause)?;
-        if let (Some(line), Some(Excerpt { before, after, .. })) = (line, excerpt) {
-            let (margin, indent) = (line.to_string().len(), before.chars().count());
-            write!(f, "\n {line} | {before}{after}\n {:margin$} | {:indent$}^", "", "")?;
-        }
-        quoted.as_ref().map_or(Ok(()), |messages| write!(f, "\n{messages}"))?;
-        help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+        write!(f, "{}{}{}", self.place(), self.0.cause, self.picture())?;
+        self.0.quoted.as_ref().map_or(Ok(()), |messages| write!(f, "\n{messages}"))?;
+        f.write_str(&self.cure())
     }
 }
 
