@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
-use super::{analyze, clasp, count, generate, jobs, list};
+use super::failure::Failure;
+use super::{analyze, count, foreign, generate, jobs, list};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +27,7 @@ Exit codes:
   74  output could not be written
   75  stopped early; with a checkpoint, run it again to go on
 
-clasp's options for tuning its search are accepted and ignored.";
+The options that only tune clasp or clingo are accepted and ignored.";
 
 #[derive(Debug, Parser)]
 #[command(
@@ -80,8 +81,22 @@ pub enum Command {
     },
 }
 
+impl Arguments {
+    /// After an option, the name of a command is read as that of a file.
+    pub fn refuse_misplaced_command(&self) -> Result<(), Failure> {
+        let Some(file) = self.list.first_file().filter(|file| !file.exists()) else { return Ok(()) };
+        if file.to_str().is_some_and(|name| name == "help" || Command::has_subcommand(name)) {
+            return Err(Failure::usage(format_args!(
+                "there is no file `{}`\nhelp: a command comes before all options; `stablemate --help` lists them",
+                file.display()
+            )));
+        }
+        Ok(())
+    }
+}
+
 pub fn command() -> clap::Command {
-    documented_command().args(clasp::foreign_options())
+    documented_command().args(foreign::arguments())
 }
 
 /// The definition that parsing, help, man pages and completions all come from.

@@ -1,70 +1,85 @@
-//! Standing in for clasp: its way of writing options, and those of its options that we lack.
+//! Standing in for clasp and clingo: whose habits are asked for, and their way of writing options.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::{Arg, ArgAction, ArgMatches};
+use super::values;
 
-use super::failure::Failure;
+/// The solver whose defaults and exit codes the command takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Peer {
+    Clasp,
+    Clingo,
+}
 
-/// These change the speed and the order of models only. The first group needs a value.
-const TUNING_WITH_VALUE: &str = "configuration tester share trans-ext eq global-restarts distribute integrate \
-    opt-strategy opt-usc-shrink opt-heuristic heuristic score-res score-other sign-def sign-def-disj \
-    vsids-progress dom-mod init-watches update-mode seed rand-freq rand-prob forget-on-step strengthen \
-    update-lbd contraction loops restarts reset-restarts counter-restarts block-restarts shuffle deletion \
-    del-grow del-cfl del-init del-max del-glue del-on-restart";
-const TUNING: &str = "learn-explicit sat-prepro eq-dfs backprop no-backprop no-gamma restart-on-model \
-    no-restart-on-model lookahead init-moms no-init-moms sign-fix no-sign-fix berk-huang no-berk-huang \
-    vsids-acids no-vsids-acids nant no-nant save-progress acyc-prop partial-check no-lookback otfs update-act \
-    reverse-arcs local-restarts no-local-restarts del-estimate fast-exit no-parse-ext no-parse-maxsat";
-/// These change the answers or what is written.
-const MISSING: &str = "opt-stop supp-models no-ufs-check compute parse-ext parse-maxsat lemma-in solve-limit \
-    pre lemma-out lemma-out-lbd lemma-out-max lemma-out-dom lemma-out-txt hcc-out print-portfolio";
-
-/// The command line as clap can take it, and whether it asks for clasp's habits.
-pub fn command_line() -> (Vec<OsString>, bool) {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
-    let program = words.first().and_then(|program| Path::new(program).file_stem());
-    let mut like_clasp = program.is_some_and(|name| name == "clasp");
-    for word in words.iter_mut().skip(1).take_while(|word| *word != "--") {
-        let Some(text) = word.to_str() else { continue };
-        like_clasp |= text.len() >= "--cl".len() && "--clasp".starts_with(text);
-        // An optional value can follow its letter at once in clasp, and only after `=` in clap.
-        match text.as_bytes() {
-            [b'-', b'q' | b's' | b'V', b'0'..=b'9', ..] => {
-                *word = format!("{}={}", &text[..2], &text[2..]).into()
-            }
-            _ if text.starts_with("--help=") => *word = "--help-all".into(),
-            _ => {}
+impl Peer {
+    /// The peer that a link to the binary is named after.
+    fn of_link(program: &OsStr) -> Option<Self> {
+        match Path::new(program).file_stem()?.to_str()? {
+            "clasp" => Some(Self::Clasp),
+            "clingo" => Some(Self::Clingo),
+            _ => None,
         }
     }
-    (words, like_clasp)
+
+    /// What `--version` prints through a link. Version checks read the first line, so it is the peer's own.
+    pub fn version(self) -> String {
+        let (name, release) = match self {
+            Self::Clasp => ("clasp", "3.4.1"),
+            Self::Clingo => ("clingo", "5.8.2"),
+        };
+        format!(
+            "{name} version {release}\nThis is stablemate {}, standing in for {name}.\nAddress model: {}-bit\n",
+            env!("CARGO_PKG_VERSION"),
+            usize::BITS
+        )
+    }
 }
 
-/// clasp's options that are accepted and ignored, and those that are recognised in order to be refused.
-pub fn foreign_options() -> impl Iterator<Item = Arg> {
-    let option = |name: &'static str| Arg::new(name).long(name).hide(true).action(ArgAction::Append);
-    let with_value = TUNING_WITH_VALUE.split_whitespace().map(move |name| match name {
-        "restarts" => option(name).short('r'),
-        "deletion" => option(name).short('d'),
-        _ => option(name),
-    });
-    let others = TUNING.split_whitespace().chain(MISSING.split_whitespace());
-    with_value.map(|option| option.allow_hyphen_values(true)).chain(
-        others.map(move |name| option(name).num_args(0..=1).require_equals(true).default_missing_value("")),
-    )
+/// The command line as clap can take it, and what must be known even if clap rejects it.
+pub struct CommandLine {
+    pub words: Vec<OsString>,
+    pub link: Option<Peer>,
+    has_clasp_flag: bool,
 }
 
-pub fn refuse_missing_features(matches: &ArgMatches) -> Result<(), Failure> {
-    MISSING
-        .split_whitespace()
-        .find(|name| matches.contains_id(name))
-        .map_or(Ok(()), |name| Err(missing(&format!("--{name}"))))
+impl CommandLine {
+    pub fn new(words: impl IntoIterator<Item = OsString>) -> Self {
+        let mut words: Vec<OsString> = words.into_iter().collect();
+        let mut has_clasp_flag = false;
+        for index in 1..words.iter().position(|word| word == "--").unwrap_or(words.len()) {
+            let Some(word) = words[index].to_str() else { continue };
+            has_clasp_flag |= word.len() >= "--cl".len() && "--clasp".starts_with(word);
+            let next = words.get(index + 1).and_then(|next| next.to_str());
+            if let Some(respelled) = respell(word, next.unwrap_or_default()) {
+                words[index] = respelled.into();
+            }
+        }
+        Self { link: words.first().and_then(|program| Peer::of_link(program)), words, has_clasp_flag }
+    }
+
+    pub fn habits(&self) -> Option<Peer> {
+        self.link.or(self.has_clasp_flag.then_some(Peer::Clasp))
+    }
 }
 
-pub fn missing(option: &str) -> Failure {
-    Failure::usage(format_args!(
-        "clasp's {option} is not supported, and ignoring it would change the result\n\
-         help: leave it out, or use clasp for this run"
-    ))
+/// Clap's spelling of a word, where it differs from clasp's.
+fn respell(word: &str, next: &str) -> Option<String> {
+    let is_level = |text: &str| {
+        text.starts_with(|first: char| first.is_ascii_digit())
+            || values::is_off(text)
+            || values::is_unlimited(text)
+    };
+    match (word.split_at_checked(2)?, word.split_once('=')) {
+        // An optional value can follow its letter at once in clasp, and only after `=` in clap.
+        ((option @ ("-q" | "-s" | "-V"), level), _) if is_level(level) => Some(format!("{option}={level}")),
+        (("-h", "1" | "2" | "3"), _) | (_, Some(("--help", _))) => Some("--help-all".to_owned()),
+        (_, Some((option @ ("--project" | "--quiet" | "--stats" | "--verbose"), ""))) => {
+            Some(option.to_owned())
+        }
+        // `--mode` is an option of clingo, and to clasp it is short for `--models`.
+        (_, Some(("--mode", limit))) if values::limit(limit).is_ok() => Some(format!("--models={limit}")),
+        _ if word == "--mode" && values::limit(next).is_ok() => Some("--models".to_owned()),
+        _ => None,
+    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use stablemate::{Error, InputError, InputErrorKind, Outcome, Summary};
+use stablemate::{Error, InputError, InputErrorKind, Outcome, ProgramError, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -50,11 +50,24 @@ impl Exit {
 pub struct Failure {
     exit: Exit,
     message: String,
+    form: Form,
+}
+
+/// How a message is told. Clients of clingo know an error only by a line `name:1:8-9: error: ...`, and take
+/// a run without one for a program that has no models.
+#[derive(Debug)]
+enum Form {
+    /// After a label.
+    Plain,
+    /// As it is, since it has such a line.
+    Diagnostic,
+    /// After a label; but for those clients this line comes first, since clingo would have gone on.
+    Refusal(String),
 }
 
 impl Failure {
     pub fn new(exit: Exit, message: impl Display) -> Self {
-        Self { exit, message: message.to_string() }
+        Self { exit, message: message.to_string(), form: Form::Plain }
     }
 
     pub fn usage(message: impl Display) -> Self {
@@ -66,9 +79,21 @@ impl Failure {
         Self::new(Exit::Finished, "")
     }
 
+    /// Whether this is a fault in a text, told as gringo would.
+    pub fn is_diagnostic(&self) -> bool {
+        matches!(self.form, Form::Diagnostic)
+    }
+
     pub fn report(self, like_clasp: bool) -> Exit {
-        if !self.message.is_empty() {
-            tell(if like_clasp { "*** ERROR: (stablemate)" } else { "error" }, self.message);
+        let label = if like_clasp { "*** ERROR: (stablemate)" } else { "error" };
+        match self.form {
+            _ if self.message.is_empty() => {}
+            Form::Diagnostic if like_clasp => {
+                tell_raw(&format!("{}\n{label}: parsing failed\n", self.message))
+            }
+            Form::Diagnostic => tell_raw(&format!("{}\n", self.message)),
+            Form::Refusal(line) if like_clasp => tell_raw(&format!("{line}{label}: {}\n", self.message)),
+            Form::Plain | Form::Refusal(_) => tell(label, self.message),
         }
         self.exit
     }
@@ -90,7 +115,24 @@ impl From<InputError> for Failure {
             InputErrorKind::Empty => Exit::EmptyInput,
             _ => Exit::BadInput,
         };
-        Self::new(exit, error)
+        if let Some(message) = error.diagnostic() {
+            return Self { exit, message, form: Form::Diagnostic };
+        }
+        let form = match (error.kind(), error.name()) {
+            (InputErrorKind::Unsupported | InputErrorKind::PastLimit, Some(name)) => {
+                let line = error.line().unwrap_or(1);
+                Form::Refusal(format!("{name}:{line}:1-1: error: stablemate cannot solve this program\n"))
+            }
+            _ => Form::Plain,
+        };
+        Self { exit, message: error.to_string(), form }
+    }
+}
+
+impl From<ProgramError> for Failure {
+    fn from(error: ProgramError) -> Self {
+        let is_usage = matches!(error, ProgramError::UnknownName { .. });
+        Self::new(if is_usage { Exit::Usage } else { Exit::BadInput }, error)
     }
 }
 

@@ -16,6 +16,12 @@ pub struct Input {
     /// Define a constant for the grounder
     #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = values::constant)]
     constants: Vec<(String, String)>,
+    /// Only models with this atom, or 'not ATOM'
+    #[arg(long, value_name = "LITERAL", allow_hyphen_values = true)]
+    assume: Vec<String>,
+    /// To clingo, empty text is a program like any other.
+    #[arg(skip)]
+    pub may_be_empty: bool,
 }
 
 fn is_stdin(path: &Path) -> bool {
@@ -35,7 +41,10 @@ impl Input {
         for file in if self.files.is_empty() { &stdin[..] } else { &self.files } {
             loader = if is_stdin(file) { loader.reader("stdin", io::stdin()) } else { loader.file(file) };
         }
-        Ok(self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()?)
+        let loader = self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value));
+        let mut program = loader.allow_empty(self.may_be_empty).load()?;
+        program.add_assumptions(&self.assume)?;
+        Ok(program)
     }
 
     /// The input as the header of the output names it.

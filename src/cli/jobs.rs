@@ -12,6 +12,7 @@ use super::memory::Memory;
 use super::options::{Execution, Interval, Selection};
 use super::progress::When;
 use super::stream::Output;
+use super::values::{self, EnumMode, Limit};
 use super::watch::Watch;
 
 /// Where schedulers put the index of an array task, and the first index that each allows.
@@ -45,17 +46,17 @@ pub struct Split {
     appearance: Appearance,
     #[command(flatten)]
     execution: Execution,
-    #[arg(short = 'n', long, hide = true)]
-    models: Option<u64>,
-    #[arg(short, long, hide = true)]
-    enum_mode: Option<String>,
+    #[arg(short = 'n', long, hide = true, value_parser = values::limit, allow_negative_numbers = true)]
+    models: Option<Limit>,
+    #[arg(short, long, hide = true, value_parser = values::enum_mode(), ignore_case = true)]
+    enum_mode: Option<EnumMode>,
 }
 
 impl Split {
     pub fn run(self) -> Result<Exit, Failure> {
-        if let Some(option) =
-            self.models.filter(|&limit| limit > 0).map(|_| "-n").or(self.enum_mode.map(|_| "--enum-mode"))
-        {
+        let limit = self.models.filter(|limit| limit.0 > Some(0)).map(|_| "-n");
+        let enum_mode = self.enum_mode.filter(|&mode| mode != EnumMode::Models).map(|_| "--enum-mode");
+        if let Some(option) = limit.or(enum_mode) {
             return Err(Failure::usage(format_args!(
                 "a job cannot take {option}, since its parts know nothing of each other\n\
                  help: make that run on one machine, with --checkpoint"

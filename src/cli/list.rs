@@ -1,22 +1,28 @@
 //! The main command: list the models.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search, Summary};
 
 use super::appearance::Appearance;
+use super::clasp::Peer;
 use super::failure::{Exit, Failure, tell};
+use super::foreign;
 use super::input::Input;
 use super::options::{Execution, Resumption, Selection};
 use super::stream::Output;
+use super::values::{self, EnumMode, Limit};
 use super::watch::Watch;
-use super::{args, clasp, values};
 
 #[derive(Debug, clap::Args)]
 pub struct List {
     /// Stop after N models; 0 means all (default)
-    #[arg(short = 'n', long, value_name = "N", value_parser = values::models)]
-    models: Option<u64>,
+    #[arg(short = 'n', long, value_name = "N", alias = "number")]
+    #[arg(value_parser = values::limit, allow_negative_numbers = true)]
+    models: Option<Limit>,
+    /// clasp's other way to name an input. A number is a name here.
+    #[arg(short, long, hide = true)]
+    file: Vec<PathBuf>,
     /// Write there; .gz and .zst are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -28,30 +34,35 @@ pub struct List {
     selection: Selection,
     /// Print the union (brave) or the intersection (cautious) of the models' shown atoms
     #[arg(short, long, value_name = "MODE", hide_short_help = true, hide_possible_values = true)]
-    #[arg(value_parser = ["brave", "cautious", "auto", "bt", "record", "query", "domRec"])]
-    enum_mode: Option<String>,
+    #[arg(value_parser = values::enum_mode(), ignore_case = true)]
+    enum_mode: Option<EnumMode>,
     #[command(flatten)]
     execution: Execution,
     #[command(flatten)]
     resumption: Resumption,
-    /// Take clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as a link named clasp does
+    /// Take clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as a link named clasp or clingo does
     #[arg(long, hide_short_help = true)]
-    pub clasp: bool,
+    clasp: bool,
 }
 
 impl List {
-    pub fn run(mut self) -> Result<Exit, Failure> {
+    /// `link` is the peer that the binary was called as. `--clasp` and `--mode=clasp` ask for other `habits`.
+    pub fn run(mut self, link: Option<Peer>, habits: Option<Peer>) -> Result<Exit, Failure> {
+        self.clasp |= habits.is_some();
+        self.input.may_be_empty = habits == Some(Peer::Clingo);
         self.take_bare_number()?;
-        self.refuse_misplaced_command()?;
-        let consequences = match self.enum_mode.as_deref() {
-            Some("brave") => Some(Consequences::Brave),
-            Some("cautious") => Some(Consequences::Cautious),
-            Some(mode @ ("query" | "domRec")) => return Err(clasp::missing(&format!("--enum-mode={mode}"))),
-            _ => None,
+        self.input.files.append(&mut self.file);
+        if let (Some(Peer::Clingo), Some(output)) = (link, &self.output) {
+            foreign::refuse_clingos_output(&output.to_string_lossy())?;
+        }
+        let consequences = match self.enum_mode {
+            Some(EnumMode::Consequences(consequences)) => Some(consequences),
+            Some(EnumMode::Missing(mode)) => return Err(foreign::missing_enum_mode(mode)),
+            Some(EnumMode::Models) | None => None,
         };
         self.selection.validate(consequences.map(|_| "--enum-mode"))?;
         let mut style = self.appearance.style(self.input.name())?;
-        style.like_clasp = self.clasp;
+        (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
         // A client that asks for `optN` by name waits for the answers to start again.
         style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
         self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
@@ -65,8 +76,10 @@ impl List {
                 return output.finish_unstarted(&Summary::unstarted(outcome, watch.control().elapsed()));
             }
             Err(failure) => {
-                if self.clasp && self.output.is_none() {
-                    // clasp's clients wait for a result even then.
+                // clasp's clients wait for a result even then. clyngor, which asks for statistics, does not
+                // look for the error before it has one.
+                let is_awaited = self.clasp || style.statistics && failure.is_diagnostic();
+                if is_awaited && self.output.is_none() {
                     output
                         .finish_unstarted(&Summary::unstarted(Outcome::Limit, watch.control().elapsed()))?;
                 }
@@ -87,13 +100,9 @@ impl List {
 
     /// As in clasp, a number among the files is the limit.
     fn take_bare_number(&mut self) -> Result<(), Failure> {
-        let is_number = |file: &mut PathBuf| {
-            let bytes = file.as_os_str().as_encoded_bytes();
-            !bytes.is_empty() && bytes.iter().all(u8::is_ascii_digit)
-        };
-        for number in self.input.files.extract_if(.., is_number) {
+        for number in self.input.files.extract_if(.., |file| is_number(file)) {
             let number = number.to_string_lossy();
-            if self.models.replace(values::models(&number).map_err(Failure::usage)?).is_some() {
+            if self.models.replace(values::limit(&number).map_err(Failure::usage)?).is_some() {
                 return Err(Failure::usage(format_args!(
                     "the number of models is given twice\nhelp: if {number} is a file, write ./{number}"
                 )));
@@ -102,16 +111,9 @@ impl List {
         Ok(())
     }
 
-    /// After an option, the name of a command is read as that of a file.
-    fn refuse_misplaced_command(&self) -> Result<(), Failure> {
-        let Some(file) = self.input.files.first().filter(|file| !file.exists()) else { return Ok(()) };
-        if file.as_os_str() == "help" || args::documented_command().find_subcommand(file).is_some() {
-            return Err(Failure::usage(format_args!(
-                "there is no file `{}`\nhelp: a command comes before all options; `stablemate --help` lists them",
-                file.display()
-            )));
-        }
-        Ok(())
+    /// The first input that is given without an option.
+    pub fn first_file(&self) -> Option<&Path> {
+        self.input.files.iter().map(PathBuf::as_path).find(|file| !is_number(file))
     }
 
     fn search(&self, program: Program, consequences: Option<Consequences>) -> Search {
@@ -129,6 +131,16 @@ impl List {
             }
         }
         let wants_one = self.clasp && !optimizes && consequences.is_none();
-        search.limit(self.models.unwrap_or(u64::from(wants_one)))
+        search.limit(self.models.and_then(|limit| limit.0).unwrap_or(u64::from(wants_one)))
+    }
+}
+
+fn is_number(file: &Path) -> bool {
+    let word = file.to_string_lossy();
+    match word.as_bytes() {
+        [] => false,
+        // Unlike plain digits, these forms give way to a file of that name.
+        [b'+', ..] | [b'0', b'x', ..] => values::limit(&word).is_ok() && !file.exists(),
+        bytes => bytes.iter().all(u8::is_ascii_digit),
     }
 }

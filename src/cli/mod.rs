@@ -1,11 +1,13 @@
 //! Arguments, progress, messages and exit codes.
 
+mod abbreviations;
 mod analyze;
 mod appearance;
 mod args;
 mod clasp;
 mod count;
 mod failure;
+mod foreign;
 mod generate;
 mod input;
 mod jobs;
@@ -18,35 +20,57 @@ mod stream;
 mod values;
 mod watch;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::FromArgMatches;
+use clap::error::ErrorKind;
+use clap::{ArgMatches, FromArgMatches};
 
 use args::{Arguments, Command};
-use failure::{Exit, Failure};
+use clasp::{CommandLine, Peer};
+use failure::{Exit, Failure, tell};
 
 pub fn main() -> ExitCode {
-    let (words, like_clasp) = clasp::command_line();
-    let result = match args::command().try_get_matches_from(words) {
-        Ok(matches) => clasp::refuse_missing_features(&matches).and_then(|()| {
-            let Arguments { command, mut list } =
-                Arguments::from_arg_matches(&matches).map_err(Failure::usage)?;
-            list.clasp |= like_clasp;
-            run(command, list)
-        }),
-        Err(error) if error.use_stderr() => {
-            // There is nowhere left to complain if this fails.
-            let _ = error.print();
-            Ok(Exit::Usage)
+    let line = CommandLine::new(std::env::args_os());
+    let mut habits = line.habits();
+    let result = match abbreviations::allow(args::command(), &line.words).try_get_matches_from(&line.words) {
+        Ok(matches) => {
+            if foreign::is_in_clasp_mode(&matches) {
+                habits = habits.and(Some(Peer::Clasp));
+            }
+            run(&matches, line.link, habits)
         }
-        Err(help) => help.print().map(|()| Exit::Finished).map_err(Failure::from),
+        Err(error) => explain(&error, line.link),
     };
-    result.unwrap_or_else(|failure| failure.report(like_clasp)).code(like_clasp).into()
+    let exit = match result.unwrap_or_else(|failure| failure.report(habits.is_some())) {
+        // To clingo, a file that it cannot open is an error of parsing like any other.
+        Exit::Unreadable if habits == Some(Peer::Clingo) => Exit::BadInput,
+        exit => exit,
+    };
+    exit.code(habits.is_some()).into()
 }
 
-fn run(command: Option<Command>, list: list::List) -> Result<Exit, Failure> {
-    match command {
-        None => list.run(),
+/// Prints the help, the version, or what is wrong with the command line.
+fn explain(error: &clap::Error, link: Option<Peer>) -> Result<Exit, Failure> {
+    if error.use_stderr() {
+        // There is nowhere left to complain if this fails.
+        let _ = error.print();
+        return Ok(Exit::Usage);
+    }
+    match link.filter(|_| error.kind() == ErrorKind::DisplayVersion) {
+        Some(peer) => io::stdout().write_all(peer.version().as_bytes())?,
+        None => error.print()?,
+    }
+    Ok(Exit::Finished)
+}
+
+fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result<Exit, Failure> {
+    foreign::refuse_missing_features(matches)?;
+    let arguments = Arguments::from_arg_matches(matches).map_err(Failure::usage)?;
+    arguments.refuse_misplaced_command()?;
+    foreign::notes(matches).for_each(|note| tell("note", note));
+    match arguments.command {
+        None => arguments.list.run(link, habits),
         Some(Command::Count(count)) => count.run(),
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),

@@ -16,6 +16,8 @@ pub struct Selection {
     #[arg(long, value_name = "MODE", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     #[arg(value_parser = values::project)]
     project: Option<Project>,
+    #[arg(long, hide = true, overrides_with = "project")]
+    no_project: bool,
     /// With minimize statements: by default, just the optimal models are listed. As in clasp, opt lists ever
     /// better ones, optN those and then the optimal ones, enum all with their costs, and ignore drops the
     /// statements. A bound may follow, as in enum,5,0
@@ -61,7 +63,7 @@ pub struct Execution {
     #[arg(short, long, value_name = "N", alias = "parallel-mode", value_parser = values::threads)]
     pub threads: Option<usize>,
     /// Stop early, cleanly
-    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::time_limit, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Make a branch a task when a worker is idle, or always
     #[arg(long, value_name = "WHEN", default_value = "demand", hide_short_help = true)]
@@ -85,7 +87,6 @@ pub struct Execution {
 }
 
 impl Execution {
-    /// As in clasp, a time limit of 0 is none.
     pub fn control(&self) -> Control {
         self.time_limit.filter(|limit| !limit.is_zero()).map_or_else(Control::new, Control::with_time_limit)
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use stablemate::{Optimization, Projection};
+use stablemate::{Consequences, Optimization, Projection};
 
 const MOST_THREADS: usize = 4096;
 
@@ -13,7 +13,8 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = T> {
     let names: Vec<_> = names.into_iter().collect();
     PossibleValuesParser::new(names.iter().map(|&(name, _)| name)).try_map(move |given| {
-        names.iter().find(|(name, _)| *name == given).map(|&(_, value)| value).ok_or("no such value")
+        let named = names.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
+        named.map(|&(_, value)| value).ok_or("no such value")
     })
 }
 
@@ -22,21 +23,64 @@ pub fn constant(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.to_owned(), value.to_owned()))
 }
 
-/// Some of clasp's clients pass `-n 0` as one word, so the value may start with a space.
-pub fn models(text: &str) -> Result<u64, &'static str> {
-    text.trim().parse().map_err(|_| "expected a whole number below 2^64, or 0 for all models")
+/// A whole number as clasp takes it. Some of its clients pass `-n 0` as one word, so a space may come first.
+pub fn integer<T: TryFrom<i128>>(text: &str) -> Option<T> {
+    let number = match text.trim().to_ascii_lowercase().as_str() {
+        "imax" => i32::MAX.into(),
+        "imin" => i32::MIN.into(),
+        "umax" => u32::MAX.into(),
+        text => text.strip_prefix("0x").map_or(text.parse(), |hex| i128::from_str_radix(hex, 16)).ok()?,
+    };
+    number.try_into().ok()
+}
+
+/// Whether this is one of clasp's words for turning an option off.
+pub fn is_off(text: &str) -> bool {
+    matches!(text, "no" | "off" | "false") || integer(text) == Some(0)
+}
+
+/// Whether this is one of clasp's words for the largest number.
+pub fn is_unlimited(text: &str) -> bool {
+    matches!(text.trim(), "-1" | "umax" | "imax")
+}
+
+/// The word before the first comma, in lower case since clasp takes any, and what follows the comma.
+fn first_field(text: &str) -> (String, Option<&str>) {
+    let (first, rest) = text.split_once(',').map_or((text, None), |(first, rest)| (first, Some(rest)));
+    (first.to_ascii_lowercase(), rest)
+}
+
+/// The value of `-n`. As in clasp, a negative number asks for the default.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit(pub Option<u64>);
+
+pub fn limit(text: &str) -> Result<Limit, &'static str> {
+    let number = integer::<i128>(text).filter(|&number| number <= u64::MAX.into());
+    let number = number.ok_or("expected a whole number below 2^64, or 0 for all models")?;
+    Ok(Limit(number.try_into().ok()))
 }
 
 /// clasp's ways of sharing the work may follow the number. They change only the order of models.
 pub fn threads(text: &str) -> Result<usize, String> {
-    let number = [",compete", ",split"].iter().find_map(|mode| text.strip_suffix(mode)).unwrap_or(text);
-    let threads = number.trim().parse().ok().filter(|threads| (1..=MOST_THREADS).contains(threads));
-    threads.ok_or_else(|| format!("expected a number from 1 to {MOST_THREADS}"))
+    let is_mode = |mode: &str| ["compete", "split"].iter().any(|name| name.eq_ignore_ascii_case(mode));
+    let (number, mode) = first_field(text);
+    let threads = integer(&number).filter(|threads| (1..=MOST_THREADS).contains(threads));
+    threads
+        .filter(|_| mode.is_none_or(is_mode))
+        .ok_or_else(|| format!("expected a number from 1 to {MOST_THREADS}"))
 }
 
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+/// As in clasp, 0 is no limit. So are its names for the largest number, which come back as 0.
+pub fn time_limit(text: &str) -> Result<Duration, &'static str> {
+    if is_unlimited(text) {
+        return Ok(Duration::ZERO);
+    }
+    seconds(text).or_else(|error| integer(text).map(Duration::from_secs).ok_or(error))
 }
 
 pub fn interval(text: &str) -> Result<Duration, &'static str> {
@@ -63,17 +107,41 @@ pub fn bytes(text: &str) -> Result<usize, &'static str> {
 #[derive(Clone, Copy, Debug)]
 pub struct Project(pub Option<Projection>);
 
-/// The number that clasp takes with the mode only tunes its search.
+/// A number after the mode only tunes clasp's search. So does one in its place, unless it is 0.
 pub fn project(text: &str) -> Result<Project, &'static str> {
-    let is_tuning = |text: &str| matches!(text, "0" | "1" | "2" | "3");
-    let mode = text.split_once(',').filter(|(_, tuning)| is_tuning(tuning)).map_or(text, |(mode, _)| mode);
-    match mode {
-        "no" => Ok(Project(None)),
+    const EXPECTED: &str = "expected auto, show, project or no";
+    let (mode, tuning) = first_field(text);
+    if tuning.is_some_and(|tuning| !matches!(integer(tuning), Some(0..=3))) {
+        return Err(EXPECTED);
+    }
+    match mode.as_str() {
+        _ if is_off(&mode) => Ok(Project(None)),
         "show" => Ok(Project(Some(Projection::Shown))),
         "project" => Ok(Project(Some(Projection::Declared))),
-        _ if mode == "auto" || is_tuning(mode) => Ok(Project(Some(Projection::Auto))),
-        _ => Err("expected auto, show, project or no"),
+        _ if mode == "auto" || matches!(integer(&mode), Some(1..=7)) => Ok(Project(Some(Projection::Auto))),
+        _ => Err(EXPECTED),
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EnumMode {
+    /// clasp's ways of listing differ only in the order of models.
+    Models,
+    Consequences(Consequences),
+    /// A mode of clasp that we lack.
+    Missing(&'static str),
+}
+
+pub fn enum_mode() -> impl TypedValueParser<Value = EnumMode> {
+    one_of([
+        ("brave", EnumMode::Consequences(Consequences::Brave)),
+        ("cautious", EnumMode::Consequences(Consequences::Cautious)),
+        ("auto", EnumMode::Models),
+        ("bt", EnumMode::Models),
+        ("record", EnumMode::Models),
+        ("query", EnumMode::Missing("query")),
+        ("domRec", EnumMode::Missing("domRec")),
+    ])
 }
 
 #[derive(Clone, Debug)]
@@ -83,17 +151,17 @@ pub struct OptMode {
 }
 
 pub fn opt_mode(text: &str) -> Result<OptMode, &'static str> {
-    let mut fields = text.split(',');
-    let optimization = match fields.next().map(str::to_ascii_lowercase).as_deref() {
-        Some("opt") => Optimization::Improving,
-        Some("optn") => Optimization::Optimal,
-        Some("enum") => Optimization::Enumerate,
-        Some("ignore") => Optimization::Ignore,
+    let (mode, bound) = first_field(text);
+    let optimization = match mode.as_str() {
+        "opt" => Optimization::Improving,
+        "optn" => Optimization::Optimal,
+        "enum" => Optimization::Enumerate,
+        "ignore" => Optimization::Ignore,
         _ => return Err("expected opt, optN, enum or ignore"),
     };
-    let bound = fields.map(str::parse).collect::<Result<_, _>>();
-    Ok(OptMode {
-        optimization,
-        bound: bound.map_err(|_| "expected whole numbers after the mode, as in enum,5,0")?,
-    })
+    let bound = bound.map_or(Some(Vec::new()), |bound| {
+        let bare = bound.strip_prefix('[').and_then(|bound| bound.strip_suffix(']'));
+        bare.unwrap_or(bound).split(',').map(integer).collect()
+    });
+    Ok(OptMode { optimization, bound: bound.ok_or("expected whole numbers after the mode, as in enum,5,0")? })
 }

@@ -34,6 +34,7 @@ pub struct Loader<'a> {
     sources: Vec<Source<'a>>,
     constants: Vec<(String, String)>,
     may_ground: bool,
+    may_be_empty: bool,
     on_warning: Box<dyn FnMut(&str) + 'a>,
 }
 
@@ -54,7 +55,13 @@ enum Source<'a> {
 impl<'a> Loader<'a> {
     /// A loader with no sources yet.
     pub fn new() -> Self {
-        Self { sources: Vec::new(), constants: Vec::new(), may_ground: true, on_warning: Box::new(|_| {}) }
+        Self {
+            sources: Vec::new(),
+            constants: Vec::new(),
+            may_ground: true,
+            may_be_empty: false,
+            on_warning: Box::new(|_| {}),
+        }
     }
 
     /// Adds a file, or a named pipe.
@@ -83,6 +90,13 @@ impl<'a> Loader<'a> {
         self
     }
 
+    /// Takes empty input for the empty program, as clingo does. By default it is an error, since it is what
+    /// a failed grounder leaves in a pipe.
+    pub fn allow_empty(mut self, allowed: bool) -> Self {
+        self.may_be_empty = allowed;
+        self
+    }
+
     /// Receives warnings, the grounder's among them. Each has one or more lines, and no final newline.
     pub fn on_warning(mut self, receive: impl FnMut(&str) + 'a) -> Self {
         self.on_warning = Box::new(receive);
@@ -106,7 +120,7 @@ impl<'a> Loader<'a> {
             }
             let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
             read_text(&mut stream, &mut bytes, room).map_err(named)?;
-            if !bytes.trim_ascii_start().is_empty() {
+            if self.may_be_empty || !bytes.trim_ascii_start().is_empty() {
                 texts.push(Text { name, path, is_plain_file: is_regular && stream.is_verbatim(), bytes });
             } else if is_regular && !is_alone {
                 (self.on_warning)(&format!("{name} is empty"));

@@ -144,12 +144,6 @@ fn clasp_has_its_defaults_and_exit_codes() {
     {
         scratch.run(&format!("--clasp {arguments}")).exits(code);
     }
-    #[cfg(unix)]
-    {
-        std::os::unix::fs::symlink(crate::support::BINARY, scratch.path("clasp")).unwrap();
-        let ran = Ran::from(scratch.program(scratch.path("clasp")).arg("p").output().unwrap()).exits(10);
-        assert!(ran.out.starts_with("clasp version 3.4.1"));
-    }
 }
 
 #[test]
@@ -211,12 +205,12 @@ fn help_fits_a_screen_and_the_manual_has_everything() {
     let help = scratch.run("--help").exits(0).out;
     assert!(help.lines().count() <= 40 && help.lines().all(|line| line.len() <= 80), "{help}");
     assert_eq!(help.lines().nth(2), Some("Examples:"));
-    let usage = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/usage.md")).unwrap();
+    let usage = concat!(include_str!("../../docs/usage.md"), include_str!("../../docs/output.md"));
     let all = scratch.run("--help-all").exits(0).out;
     for option in
         all.split([' ', '[', ']', '\n']).filter(|word| word.starts_with("--") && !word.ends_with([',', ')']))
     {
-        assert!(usage.contains(option), "docs/usage.md lacks {option}");
+        assert!(usage.contains(option), "the docs lack {option}");
     }
     assert!(scratch.run("completions bash").exits(0).out.contains("--checkpoint-every"));
     assert!(scratch.run("manual").exits(0).out.contains("The time between saves"));

@@ -56,7 +56,7 @@ fn a_grounder_that_fails_never_looks_like_a_program() {
     for (action, words) in [
         (
             "echo 'input.lp:1:3-4: error: unsafe' >&2; exit 1".to_owned(),
-            " 1 | p(X).\n   |   ^\ninput.lp:1:3-4: error",
+            "input.lp:1:3-4: error: unsafe\nerror: input.lp:1:3: gringo could not ground the program\n 1 | p(X).",
         ),
         (format!("echo '*** ERROR: (pyclingo): stopped' >&2; {NAME_ITSELF}"), "stopped"),
         (format!("{NAME_ITSELF}; exit 3"), "could not ground"),
@@ -101,5 +101,5 @@ fn inputs_of_every_kind_are_grounded_together() {
     let unsafe_rule = write("marked.lp", "\u{feff}a.\nt(X) :- a.".as_bytes());
     let output = run(BINARY, &[&packed, &unsafe_rule], b"");
     let errors = String::from_utf8(output.stderr).unwrap();
-    assert!(errors.contains(&format!("\n{unsafe_rule}:2:1-11: error: unsafe variables")), "{errors}");
+    assert!(errors.contains(&format!("{unsafe_rule}:2:1-11: error: unsafe variables")), "{errors}");
 }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod assumptions;
 mod cases;
 #[cfg(unix)]
 mod checkpoints;
@@ -11,12 +12,16 @@ mod counting;
 #[cfg(unix)]
 mod grounder;
 mod jobs;
+#[cfg(unix)]
+mod option_matrix;
 mod paper;
 mod peers;
 mod random_text;
 mod readers;
 #[cfg(unix)]
 mod readme;
+#[cfg(unix)]
+mod stand_in;
 #[cfg(unix)]
 mod stopping;
 mod support;

@@ -98,6 +98,15 @@ impl Scratch {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// Runs the binary through a link called `name`.
+    #[cfg(unix)]
+    pub fn run_as(&self, name: &str, arguments: &str) -> Ran {
+        if !self.path(name).exists() {
+            std::os::unix::fs::symlink(BINARY, self.path(name)).unwrap();
+        }
+        self.program(self.path(name)).args(arguments.split_whitespace()).output().unwrap().into()
+    }
+
     pub fn start(&self, arguments: &str) -> Running {
         Running(self.command(arguments).spawn().unwrap())
     }

@@ -1,0 +1,195 @@
+//! The options of clasp and clingo that we lack. Each is ignored, ignored with a note, or refused by name.
+
+use clap::{Arg, ArgAction, ArgMatches};
+
+use super::failure::Failure;
+use super::values::{is_off, is_unlimited};
+
+/// Who has an option. This decides which abbreviations it can claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// clasp's help lists it.
+    Clasp,
+    /// clasp has it, but its help does not list it.
+    Unlisted,
+    /// It turns off a flag of clasp.
+    NegatedFlag,
+    /// It stands for the value `no` of an option of clasp.
+    NegatedValue,
+    Clingo,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Value {
+    Required,
+    /// There may be one after `=`.
+    Optional,
+}
+
+/// All of them. Those that are not in [`REFUSED`] change at most the speed and the order of models.
+const OPTIONS: &[(Origin, Value, &str)] = &[
+    (
+        Origin::Clasp,
+        Value::Required,
+        "configuration tester share trans-ext eq global-restarts distribute integrate opt-strategy \
+         opt-usc-shrink opt-heuristic heuristic score-res score-other sign-def sign-def-disj vsids-progress \
+         dom-mod init-watches update-mode seed rand-freq rand-prob forget-on-step strengthen update-lbd \
+         contraction loops restarts reset-restarts counter-restarts block-restarts shuffle deletion del-grow \
+         del-cfl del-init del-max del-glue del-on-restart opt-stop compute solve-limit lemma-in lemma-out \
+         lemma-out-lbd lemma-out-max lemma-out-dom hcc-out",
+    ),
+    (
+        Origin::Clasp,
+        Value::Optional,
+        "learn-explicit sat-prepro eq-dfs backprop no-gamma restart-on-model lookahead init-moms sign-fix \
+         berk-huang vsids-acids nant save-progress acyc-prop partial-check no-lookback otfs update-act \
+         reverse-arcs local-restarts del-estimate fast-exit supp-models no-ufs-check parse-ext parse-maxsat \
+         pre lemma-out-txt print-portfolio",
+    ),
+    (Origin::Unlisted, Value::Optional, "dlp-old-map opt-sat"),
+    (
+        Origin::NegatedFlag,
+        Value::Optional,
+        "no-backprop no-restart-on-model no-init-moms no-sign-fix no-berk-huang no-vsids-acids no-nant \
+         no-local-restarts no-parse-ext no-parse-maxsat",
+    ),
+    (
+        Origin::NegatedValue,
+        Value::Optional,
+        "no-contraction no-del-cfl no-del-grow no-del-max no-deletion no-distribute no-lookahead no-opt-sat \
+         no-rand-freq no-restarts no-sat-prepro no-share no-shuffle no-strengthen no-trans-ext no-update-lbd",
+    ),
+    (Origin::Clingo, Value::Required, "mode output-debug preserve-facts show-preds"),
+    (Origin::Clingo, Value::Optional, "text rewrite-minimize reify-sccs reify-steps single-shot keep-facts"),
+];
+
+type ValueTest = fn(&str) -> bool;
+
+const USE_CLASP: &str = "leave it out, or use clasp for this run";
+const USE_GRINGO: &str = "use gringo to write a ground program";
+
+/// The options that change the answers or what is written, the values with which they do, and the cure.
+const REFUSED: &[(&str, ValueTest, &str)] = &[
+    ("supp-models", |_| true, USE_CLASP),
+    ("no-ufs-check", |_| true, USE_CLASP),
+    ("parse-ext", |_| true, USE_CLASP),
+    ("parse-maxsat", |_| true, USE_CLASP),
+    ("opt-sat", |_| true, USE_CLASP),
+    ("pre", |_| true, USE_CLASP),
+    ("print-portfolio", |_| true, USE_CLASP),
+    ("lemma-in", |_| true, USE_CLASP),
+    ("lemma-out", |_| true, USE_CLASP),
+    ("hcc-out", |_| true, USE_CLASP),
+    ("opt-stop", |bound| bound != "no", "bound the costs instead, as in --opt-mode=enum,5 -n 1"),
+    ("compute", |literal| literal != "0", "name the atom instead, as in --assume 'p(1)'"),
+    ("solve-limit", |limits| limits != "no" && !limits.split(',').all(is_unlimited), "use --time-limit"),
+    ("text", |_| true, USE_GRINGO),
+    (
+        "mode",
+        |mode| !is_one_of(mode, "clingo clasp"),
+        "the modes clingo and clasp work; use gringo to ground",
+    ),
+    ("output-debug", |kind| !is_one_of(kind, "none"), USE_GRINGO),
+    ("show-preds", |_| true, "write `#show NAME/ARITY.` in the program"),
+];
+
+const TO_PREFER: &str = "to prefer some models, use #minimize or --assume";
+const TO_DRAW: &str = "for random models, list all and draw from them, as with `--format lines | shuf -n 10`";
+
+/// The options that users give in order to choose the first models, the values that do, and what to use.
+const STEERING: &[(&str, ValueTest, &str)] = &[
+    (
+        "heuristic",
+        |heuristic| is_one_of(heuristic.split(',').next().unwrap_or_default(), "domain"),
+        TO_PREFER,
+    ),
+    ("dom-mod", |modifier| !is_off(modifier), TO_PREFER),
+    ("sign-def", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
+    ("sign-def-disj", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
+    ("sign-def", |sign| is_one_of(sign, "rnd"), TO_DRAW),
+    ("sign-def-disj", |sign| is_one_of(sign, "rnd"), TO_DRAW),
+    ("seed", |_| true, TO_DRAW),
+    ("rand-freq", |share| !is_off(share) && share.parse() != Ok(0.0), TO_DRAW),
+    ("rand-prob", |runs| !is_off(runs), TO_DRAW),
+    ("shuffle", |restarts| !is_off(restarts), TO_DRAW),
+];
+
+const PRESETS: &str = "auto frumpy jumpy tweety handy crafty trendy many";
+
+fn is_one_of(value: &str, words: &str) -> bool {
+    words.split(' ').any(|word| word.eq_ignore_ascii_case(value))
+}
+
+pub fn names(origins: &[Origin]) -> impl Iterator<Item = &'static str> {
+    let groups = OPTIONS.iter().filter(|(origin, ..)| origins.contains(origin));
+    groups.flat_map(|(.., names)| names.split_whitespace())
+}
+
+pub fn arguments() -> impl Iterator<Item = Arg> {
+    OPTIONS.iter().flat_map(|&(_, value, names)| {
+        names.split_whitespace().map(move |name| {
+            let short = [("restarts", 'r'), ("deletion", 'd')].into_iter().find(|&(long, _)| long == name);
+            let option = Arg::new(name).long(name).short(short.map(|(_, short)| short));
+            let option = option.hide(true).action(ArgAction::Append);
+            match value {
+                Value::Required => option.allow_hyphen_values(true),
+                Value::Optional => option.num_args(0..=1).require_equals(true).default_missing_value(""),
+            }
+        })
+    })
+}
+
+/// The last value of an option, which is empty for a bare flag.
+fn value<'m>(matches: &'m ArgMatches, name: &str) -> Option<&'m str> {
+    matches.get_many::<String>(name)?.next_back().map(String::as_str)
+}
+
+/// The option as a message quotes it, if it was given with a value that passes `test`.
+fn given(matches: &ArgMatches, name: &str, test: ValueTest) -> Option<String> {
+    let value = value(matches, name).filter(|value| test(value))?;
+    Some(if value.is_empty() { format!("--{name}") } else { format!("--{name}={value}") })
+}
+
+pub fn refuse_missing_features(matches: &ArgMatches) -> Result<(), Failure> {
+    let refusal = |&(name, test, cure)| Some(refusal(&given(matches, name, test)?, cure));
+    REFUSED.iter().find_map(refusal).map_or(Ok(()), Err)
+}
+
+fn refusal(option: &str, cure: &str) -> Failure {
+    Failure::usage(format_args!(
+        "{option} is not supported, and ignoring it would change the result\nhelp: {cure}"
+    ))
+}
+
+pub fn missing_enum_mode(mode: &str) -> Failure {
+    refusal(&format!("--enum-mode={mode}"), USE_CLASP)
+}
+
+/// To clingo, `--output` names a format for the ground program, and not a file.
+pub fn refuse_clingos_output(output: &str) -> Result<(), Failure> {
+    if is_one_of(output, "intermediate text reify smodels") {
+        let cure = format!("{USE_GRINGO}; for a file of that name, write ./{output}");
+        return Err(refusal(&format!("--output={output}"), &cure));
+    }
+    Ok(())
+}
+
+/// Whether clingo is told to behave as clasp.
+pub fn is_in_clasp_mode(matches: &ArgMatches) -> bool {
+    value(matches, "mode").is_some_and(|mode| is_one_of(mode, "clasp"))
+}
+
+/// What the user should know about the options that are ignored.
+pub fn notes(matches: &ArgMatches) -> impl Iterator<Item = String> {
+    let steering = [TO_PREFER, TO_DRAW].into_iter().filter_map(|advice| {
+        let rows = STEERING.iter().filter(|&&(.., cure)| cure == advice);
+        let options: Vec<_> = rows.filter_map(|&(name, test, _)| given(matches, name, test)).collect();
+        let verb = if options.len() == 1 { "has" } else { "have" };
+        (!options.is_empty())
+            .then(|| format!("{} {verb} no effect on which models come first; {advice}", options.join(", ")))
+    });
+    let file = given(matches, "configuration", |name| !is_one_of(name, PRESETS));
+    steering.chain(file.map(|option| {
+        format!("{option} has no effect, as the file is not read; give its options on the command line")
+    }))
+}
