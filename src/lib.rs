@@ -26,6 +26,8 @@
 
 mod control;
 
+mod statistics;
+
 mod program;
 
 mod input;
@@ -41,6 +43,10 @@ mod engine;
 mod bitsets;
 
 mod search;
+
+mod auto;
+
+mod paper;
 
 mod permutation;
 
@@ -73,13 +79,14 @@ pub use algorithm::{
     UnknownAlgorithm,
 };
 pub use batch::{Checkpoint, Job, Part, PartState, Product};
+pub use bitsets::Simd;
 pub use control::{Control, Outcome, Progress, Stage};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};
 pub use num_bigint::BigUint;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
-pub use parallel::{Spawn, Statistics, ThreadPool};
+pub use parallel::{Spawn, ThreadPool};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
-pub use search::auto::Simd;
 pub use solve::{Model, Models, Notice, Optimization, Projection, Search};
+pub use statistics::Statistics;

@@ -2,10 +2,10 @@
 
 use super::class::Classified;
 use super::{Algorithm, ClassError};
+use crate::paper::{ByCases, Clauses, Lookahead, NoDual, TProgram, ThreeProgram, TwoProgram};
 use crate::permutation::{Chunk, MAX_ATOMS, Permutations, RuleTables, Subsets};
 use crate::prepare::TRANSLATION_VERSION;
 use crate::program::{Program, View};
-use crate::search::paper::{ByCases, Clauses, Lookahead, NoDual, TProgram, ThreeProgram, TwoProgram};
 use crate::search::{Complete, Explorer, Reporter, Stable, Work};
 
 /// What all the workers of a run share.

@@ -16,8 +16,9 @@ use super::keeper::Keeper;
 use super::saved::{Extent, Lineage, Saved};
 use super::slot::is_claimed;
 use crate::output::{Compression, Layout, Packer, Render, Sink, Summary};
-use crate::parallel::{Buffer, Statistics};
+use crate::parallel::Buffer;
 use crate::solve::{Couriers, Delivery, Position, Run, Setup};
+use crate::statistics::Statistics;
 use crate::{Error, Search};
 
 /// What is happening to a [`Part`].

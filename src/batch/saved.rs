@@ -1,5 +1,6 @@
 //! The content of a checkpoint file. Numbers that may pass 2^53 are strings, which any reader of JSON keeps.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -12,9 +13,10 @@ use serde::{Deserialize, Serialize};
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, lit_number, numbered_lit};
 use crate::control::Outcome;
-use crate::parallel::{Statistics, Totals};
+use crate::parallel::Totals;
 use crate::search::{self, Work};
 use crate::solve::{Phase, Position};
+use crate::statistics::Statistics;
 use crate::{Error, Refusal};
 
 /// So many of an output's last bytes identify it. Reading all of it could take as long as the run.
@@ -104,6 +106,9 @@ pub(super) struct SavedPosition {
     closed_share: f64,
     /// Nodes, leaves, tasks, permutations, conflicts, nodes on bit sets, and microseconds of work.
     effort: [u64; 7],
+    /// All counters, by their labels. Those of `effort` are here again, and the first release wrote only that.
+    #[serde(default)]
+    statistics: BTreeMap<String, u64>,
     /// How many literals a path shares with the one before, its further literals, and its share.
     paths: Vec<(usize, Vec<i32>, f64)>,
     ranks: Vec<[String; 2]>,
@@ -126,7 +131,7 @@ impl SavedPosition {
                 Work::Ranks(range) => ranks.push([range.start.to_string(), range.end.to_string()]),
             }
         }
-        let Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy } =
+        let Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy, .. } =
             position.totals.statistics;
         Self {
             phase: match position.phase {
@@ -144,6 +149,7 @@ impl SavedPosition {
             share: finite(position.share),
             closed_share: finite(position.totals.closed_share),
             effort: [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy.as_micros() as u64],
+            statistics: position.totals.statistics.rows().map(|(label, n)| (label.to_owned(), n)).collect(),
             paths,
             ranks,
         }
@@ -169,6 +175,17 @@ impl SavedPosition {
         let visited = models.to_i64().unwrap_or(0) as u64;
         let [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy] = self.effort;
         let busy = Duration::from_micros(busy);
+        let mut statistics = Statistics {
+            nodes,
+            leaves,
+            tasks,
+            permutations,
+            conflicts,
+            bit_set_nodes,
+            busy,
+            ..Statistics::default()
+        };
+        statistics.rows_mut().for_each(|(label, n)| *n = self.statistics.get(label).copied().unwrap_or(*n));
         let costs = self.costs.as_ref().map(|costs| costs.iter().map(|cost| cost.parse()).collect());
         Some(Position {
             phase: match self.phase {
@@ -184,7 +201,7 @@ impl SavedPosition {
                 unvisited: models - visited,
                 checksum: u64::from_str_radix(&self.checksum, 16).ok()?,
                 closed_share: self.closed_share,
-                statistics: Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy },
+                statistics,
                 model_times: None,
             },
             costs: costs.transpose().ok()?,

@@ -10,7 +10,7 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use crate::Error;
-use crate::search::auto::Goal;
+use crate::auto::Goal;
 use crate::search::{Explorer, Found, Work};
 use crate::solve::{Phase, Position, Purpose, Run, Source};
 
@@ -181,9 +181,9 @@ impl Prober<'_> {
         }
         self.probes += 1;
         self.start(&work);
-        let nodes = self.explorer.counters().nodes;
+        let nodes = self.explorer.statistics().nodes;
         let is_small = !self.explorer.advance(&mut self.found, false);
-        let spent = (self.explorer.counters().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
+        let spent = (self.explorer.statistics().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
         let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().min(1.0) };
         // A probe that has closed nothing says nothing.
         let size = if closed > LEAST_CLOSED { spent / closed } else { inherited.max(spent) };

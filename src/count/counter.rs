@@ -27,7 +27,8 @@ use super::status::Status;
 use crate::engine::{Outcome, Solver};
 use crate::prepare::{Literal, Problem};
 use crate::program::Lists;
-use crate::search::{Counters, Explorer, Found, Work};
+use crate::search::{Explorer, Found, Work};
+use crate::statistics::Statistics;
 
 /// A component that is not in the cache. The ranges are in the counter's stacks.
 #[derive(Clone, Debug)]
@@ -102,7 +103,7 @@ pub(super) struct Counter<'a> {
     next_donation: (u64, u64),
     /// The donations since the cache began to evict.
     costly_donations: u64,
-    counters: Counters,
+    statistics: Statistics,
 }
 
 impl<'a> Counter<'a> {
@@ -139,7 +140,7 @@ impl<'a> Counter<'a> {
             next_inquiry: 0,
             next_donation: (0, 0),
             costly_donations: 0,
-            counters: Counters::default(),
+            statistics: Statistics::default(),
         }
     }
 
@@ -192,7 +193,7 @@ impl<'a> Counter<'a> {
     }
 
     fn open_branch(&mut self) {
-        self.counters.nodes += 1;
+        self.statistics.nodes += 1;
         self.own_effort += 150;
         if self.frames.len() > 1 {
             let decision = self.top().decision;
@@ -381,7 +382,7 @@ impl<'a> Counter<'a> {
     fn postpone_donation(&mut self) {
         let gap = self.pace.nodes_per_donation * (1 + self.costly_donations);
         self.next_donation =
-            (self.effort() + gap * (2000 + self.problem.var_count as u64), self.counters.nodes + gap);
+            (self.effort() + gap * (2000 + self.problem.var_count as u64), self.statistics.nodes + gap);
     }
 
     /// The component that the spine will enter next, if others come before it.
@@ -419,7 +420,7 @@ impl Explorer for Counter<'_> {
                 self.open_branch();
             }
             if self.step == Step::Check && self.check_head_cycles(pause) {
-                self.counters.leaves += u64::from(self.waiting.len() == self.top().waiting);
+                self.statistics.leaves += u64::from(self.waiting.len() == self.top().waiting);
                 self.move_on(found);
             }
         }
@@ -428,7 +429,7 @@ impl Explorer for Counter<'_> {
 
     fn donate(&mut self) -> Option<Work> {
         let (effort, nodes) = self.next_donation;
-        if self.step == Step::Done || self.effort() < effort || self.counters.nodes < nodes {
+        if self.step == Step::Done || self.effort() < effort || self.statistics.nodes < nodes {
             return None;
         }
         let work = self.spine.donate(self.problem).or_else(|| {
@@ -452,8 +453,8 @@ impl Explorer for Counter<'_> {
         self.spine.take_closed_share()
     }
 
-    fn counters(&self) -> Counters {
-        Counters { conflicts: self.solver.conflicts(), ..self.counters }
+    fn statistics(&self) -> Statistics {
+        Statistics { conflicts: self.solver.conflicts(), ..self.statistics }
     }
 
     fn effort(&self) -> u64 {

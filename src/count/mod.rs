@@ -28,9 +28,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fastrand::Rng;
 use parking_lot::Mutex;
 
+use crate::auto::Tuning;
 use crate::prepare::Problem;
 use crate::search::Explorer;
-use crate::search::auto::Tuning;
 use cache::Cache;
 use counter::Counter;
 use graph::Graph;

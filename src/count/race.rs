@@ -10,8 +10,9 @@ use num_traits::ToPrimitive;
 
 use super::Counting;
 use super::counter::Counter;
-use crate::search::auto::{self, Goal};
-use crate::search::{Counters, Explorer, Found, Work};
+use crate::auto::{self, Goal};
+use crate::search::{Explorer, Found, Work};
+use crate::statistics::Statistics;
 
 /// The leader gets this much effort for each step of a trial.
 const LEADER_PARTS: f64 = 15.0;
@@ -318,9 +319,9 @@ impl Explorer for Race<'_> {
         std::mem::take(&mut self.closed_share)
     }
 
-    fn counters(&self) -> Counters {
-        let mut counters = Counters::default();
-        self.explorers().into_iter().flatten().for_each(|explorer| counters += explorer.counters());
+    fn statistics(&self) -> Statistics {
+        let mut counters = Statistics::default();
+        self.explorers().into_iter().flatten().for_each(|explorer| counters += explorer.statistics());
         counters
     }
 }

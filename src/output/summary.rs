@@ -5,7 +5,7 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use crate::control::Outcome;
-use crate::parallel::Statistics;
+use crate::statistics::Statistics;
 
 /// Which shown atoms follow from a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,9 +15,9 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::register::is_short_of_work;
 use crate::algorithm::Plan;
+use crate::auto::{self, Goal, Tuning};
 use crate::prepare::{Request, prepare};
 use crate::program::{Program, View, mix};
-use crate::search::auto::{self, Goal, Tuning};
 use crate::search::{Explorer, Found, Work};
 use crate::{Algorithm, Family, Loader};
 

@@ -1,52 +1,12 @@
 //! The totals of a search. Workers book a batch at a time, never a model.
 
-use std::ops::AddAssign;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use num_bigint::BigUint;
 use parking_lot::Mutex;
 
-use crate::search::Counters;
-
-/// Measures of the work that a search did, over all its workers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// Calls of the paper's `stable(P, L)`, or decisions.
-    pub nodes: u64,
-    /// Nodes without children, whether they hold a model or not.
-    pub leaves: u64,
-    /// Units of work that ran as tasks.
-    pub tasks: u64,
-    /// Runs of the paper's `stable_aux`.
-    pub permutations: u64,
-    /// Dead ends.
-    pub conflicts: u64,
-    /// The nodes that were searched on bit sets.
-    pub bit_set_nodes: u64,
-    /// The time spent in tasks, added up over the workers.
-    pub busy: Duration,
-}
-
-impl Statistics {
-    pub(super) fn new(counters: Counters, tasks: u64, busy: Duration) -> Self {
-        let Counters { nodes, leaves, permutations, conflicts, bit_set_nodes } = counters;
-        Self { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy }
-    }
-}
-
-impl AddAssign for Statistics {
-    fn add_assign(&mut self, other: Self) {
-        self.nodes += other.nodes;
-        self.leaves += other.leaves;
-        self.tasks += other.tasks;
-        self.permutations += other.permutations;
-        self.conflicts += other.conflicts;
-        self.bit_set_nodes += other.bit_set_nodes;
-        self.busy += other.busy;
-    }
-}
+use crate::statistics::Statistics;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Totals {

@@ -23,7 +23,6 @@ use std::time::Duration;
 use crossbeam::channel::{self, Receiver, Sender};
 use parking_lot::Mutex;
 
-pub use ledger::Statistics;
 pub(crate) use ledger::Totals;
 pub(crate) use pool::choose_pool;
 #[cfg(test)]

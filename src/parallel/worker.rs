@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use super::consumer::{Batch, Message};
 use super::ledger::Ledger;
-use super::{Buffer, Delivered, Equipment, Shared, Spawn, Statistics, Totals};
+use super::{Buffer, Delivered, Equipment, Shared, Spawn, Totals};
 use crate::Error;
 use crate::program::mix;
 use crate::search::Work;
+use crate::statistics::Statistics;
 
 /// How long a model waits for its batch to fill, and how often a worker books its progress.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -122,7 +123,7 @@ impl<'a> Worker<'a> {
         self.busy += now - std::mem::replace(&mut self.last_flush, now);
         let explorer = &mut self.equipment.explorer;
         self.gathered.closed_share = explorer.take_closed_share();
-        let statistics = Statistics::new(explorer.counters(), self.tasks, self.busy);
+        let statistics = Statistics { tasks: self.tasks, busy: self.busy, ..explorer.statistics() };
         shared.ledger.book(self.account, &std::mem::take(&mut self.gathered), statistics);
         Ok(())
     }

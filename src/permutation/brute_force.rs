@@ -3,7 +3,8 @@
 use super::Numbered;
 use crate::check::Checker;
 use crate::program::{Atom, Program, View};
-use crate::search::{Counters, Found};
+use crate::search::Found;
+use crate::statistics::Statistics;
 
 /// The sets of a program's atoms. The rank of a set has bit `i` set if atom `i` is in it.
 pub(crate) struct Subsets<'a> {
@@ -49,7 +50,7 @@ impl Numbered for Subsets<'_> {
         self.set = set.wrapping_add(1);
     }
 
-    fn counters(tested: u64) -> Counters {
-        Counters { nodes: tested, leaves: tested, ..Counters::default() }
+    fn statistics(tested: u64) -> Statistics {
+        Statistics { nodes: tested, leaves: tested, ..Statistics::default() }
     }
 }

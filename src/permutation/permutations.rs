@@ -3,7 +3,8 @@
 use super::family::{Chain, chain_count};
 use super::stable_aux::StableAux;
 use super::{Numbered, RuleTables};
-use crate::search::{Counters, Found, Reporter};
+use crate::search::{Found, Reporter};
+use crate::statistics::Statistics;
 
 pub(crate) struct Permutations<'a> {
     tables: &'a RuleTables,
@@ -45,7 +46,7 @@ impl Numbered for Permutations<'_> {
         self.chain.advance();
     }
 
-    fn counters(tested: u64) -> Counters {
-        Counters { nodes: tested, leaves: tested, permutations: tested, ..Counters::default() }
+    fn statistics(tested: u64) -> Statistics {
+        Statistics { nodes: tested, leaves: tested, permutations: tested, ..Statistics::default() }
     }
 }

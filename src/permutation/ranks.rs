@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::search::{Counters, Explorer, Found, Work};
+use crate::search::{Explorer, Found, Work};
+use crate::statistics::Statistics;
 
 /// The steps that a slice may take if every member costs the worst. Most cost far less.
 const SLICE_STEPS: u64 = 1 << 20;
@@ -24,7 +25,7 @@ pub(crate) trait Numbered: Send {
     fn test_next(&mut self, found: &mut Found);
 
     /// What testing this many members amounts to.
-    fn counters(tested: u64) -> Counters;
+    fn statistics(tested: u64) -> Statistics;
 }
 
 /// One worker's chunk of a family.
@@ -93,7 +94,7 @@ impl<F: Numbered> Explorer for Chunk<F> {
         closed as f64 / self.family.len() as f64
     }
 
-    fn counters(&self) -> Counters {
-        F::counters(self.tested)
+    fn statistics(&self) -> Statistics {
+        F::statistics(self.tested)
     }
 }

@@ -1,8 +1,6 @@
-//! The paper's template `stable(P, L)`, and one `complete` for each branching algorithm.
+//! The paper's template `stable(P, L)`, which every branching algorithm fills in, and its units of work.
 
-pub(crate) mod auto;
 mod found;
-pub(crate) mod paper;
 mod path;
 mod reporter;
 mod stable;
@@ -14,4 +12,4 @@ pub(crate) use path::Path;
 pub(crate) use reporter::Reporter;
 pub(crate) use stable::{Complete, Node, Stable};
 pub(crate) use tree::{Collection, Tree};
-pub(crate) use work::{Counters, Explorer, Work};
+pub(crate) use work::{Explorer, Work};

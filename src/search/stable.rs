@@ -3,8 +3,9 @@
 //! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits,
 //! progress and checkpoints all act in those pauses, and so no algorithm has to know of them.
 
-use super::{Counters, Explorer, Found, Tree, Work};
+use super::{Explorer, Found, Tree, Work};
 use crate::program::Lit;
+use crate::statistics::Statistics;
 
 /// The effort after which a slice ends: about a quarter of a millisecond.
 const SLICE_EFFORT: u64 = 250_000;
@@ -36,7 +37,7 @@ pub(crate) trait Complete: Send {
     /// each call of `complete`.
     fn effort(&self) -> u64;
 
-    fn counters(&self) -> Counters;
+    fn statistics(&self) -> Statistics;
 }
 
 /// The template, instantiated with one `complete`.
@@ -90,8 +91,8 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.take_closed_share()
     }
 
-    fn counters(&self) -> Counters {
-        self.procedure.counters()
+    fn statistics(&self) -> Statistics {
+        self.procedure.statistics()
     }
 
     fn effort(&self) -> u64 {

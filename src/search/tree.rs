@@ -108,7 +108,7 @@ impl Tree {
     }
 
     /// Starts afresh at `path`, and returns how many leading literals it shares with the last one.
-    pub(super) fn reset(&mut self, path: Vec<Lit>, share: f64) -> usize {
+    pub fn reset(&mut self, path: Vec<Lit>, share: f64) -> usize {
         let common = self.path.iter().zip(&path).take_while(|(old, new)| old == new).count();
         self.stem_len = self.stem_len.min(common);
         self.open.clear();
@@ -121,7 +121,7 @@ impl Tree {
 
     /// Closes the current node and moves to the deepest open branch. Returns false if there is none.
     #[inline]
-    pub(super) fn advance(&mut self, procedure: &mut impl Complete) -> bool {
+    pub fn advance(&mut self, procedure: &mut impl Complete) -> bool {
         self.closed_share += std::mem::take(&mut self.share);
         let Some(Branch { depth, len, share }) = self.open.pop_back() else { return false };
         self.path.truncate(depth);
@@ -158,7 +158,7 @@ impl Tree {
         open.push(Work::Path { lits: Path::new(&stem, stem.len(), Vec::new()), share: self.share });
     }
 
-    pub(super) fn take_closed_share(&mut self) -> f64 {
+    pub fn take_closed_share(&mut self) -> f64 {
         std::mem::take(&mut self.closed_share)
     }
 }

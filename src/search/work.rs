@@ -1,9 +1,10 @@
 //! Units of work, and what the driver asks of an algorithm that explores them.
 
-use std::ops::{AddAssign, Range};
+use std::ops::Range;
 
 use super::{Found, Path};
 use crate::program::Lit;
+use crate::statistics::Statistics;
 
 /// A part of the search space. The open units of a run are pairwise disjoint, so each model has one owner.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,34 +60,10 @@ pub(crate) trait Explorer: Send {
     fn take_closed_share(&mut self) -> f64;
 
     /// The work done since this explorer was made.
-    fn counters(&self) -> Counters;
+    fn statistics(&self) -> Statistics;
 
     /// The same in steps of about a nanosecond. Unless an explorer knows better, a node is a hundred.
     fn effort(&self) -> u64 {
-        100 * self.counters().nodes
-    }
-}
-
-/// Measures of work. Those of several workers add up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Counters {
-    /// Calls of `stable(P, L)`, or decisions.
-    pub nodes: u64,
-    /// Nodes without children, whether they hold a model or not.
-    pub leaves: u64,
-    /// Runs of `stable_aux`.
-    pub permutations: u64,
-    pub conflicts: u64,
-    /// The nodes that were searched on bit sets.
-    pub bit_set_nodes: u64,
-}
-
-impl AddAssign for Counters {
-    fn add_assign(&mut self, other: Self) {
-        self.nodes += other.nodes;
-        self.leaves += other.leaves;
-        self.permutations += other.permutations;
-        self.conflicts += other.conflicts;
-        self.bit_set_nodes += other.bit_set_nodes;
+        100 * self.statistics().nodes
     }
 }

@@ -7,12 +7,12 @@ use parking_lot::Mutex;
 use super::Setup;
 use super::setup::sorted;
 use crate::Error;
+use crate::auto::{Goal, Tightening};
 use crate::check::{Checker, Flaw};
 use crate::output::Consequences;
 use crate::parallel::Screen;
 use crate::program::{Atom, Program, View};
 use crate::search::Found;
-use crate::search::auto::{Goal, Tightening};
 
 /// A view, and how to read costs from its rows.
 pub(crate) struct Lens {

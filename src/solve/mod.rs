@@ -28,11 +28,11 @@ pub(crate) use setup::{Purpose, Setup};
 pub use take::Models;
 
 use crate::Algorithm;
+use crate::auto::{Simd, Tuning};
 use crate::control::Control;
 use crate::output::Consequences;
 use crate::parallel::{Spawn, ThreadPool};
 use crate::program::{Body, Head, Lit, Program, ProgramError};
-use crate::search::auto::{Simd, Tuning};
 
 /// A program and the options of a search for its stable models.
 ///

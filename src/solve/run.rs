@@ -8,12 +8,12 @@ use super::setup::sorted;
 use super::supervise::Supervisor;
 use super::{Journal, Optimization, Phase, Position, Purpose, Setup};
 use crate::algorithm::Plan;
+use crate::auto::{self, Goal, Simd};
 use crate::control::Outcome;
 use crate::count::Counting;
 use crate::output::{Consequences, Details, Sink, Summary};
 use crate::parallel::{Courier, Driver, Equipment};
 use crate::prepare::{Problem, Request, prepare};
-use crate::search::auto::{self, Goal, Simd};
 use crate::search::{Explorer, Found, Work};
 use crate::{Algorithm, Error};
 

@@ -78,7 +78,7 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
             [1, 2, 16].map(|threads| crate::parallel::new_pool(std::num::NonZeroUsize::new(threads)).unwrap().into());
     }
     let mut search = search.pool(POOLS.with(|pools| rng.choice(pools).unwrap().clone()));
-    search.tuning = rng.choice(crate::search::auto::Tuning::variants()).unwrap();
+    search.tuning = rng.choice(crate::auto::Tuning::variants()).unwrap();
     search.tuning.simd = search.tuning.simd.resolve().unwrap_or_default();
     search.spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand }).check(rng.u8(..4) == 0)
 }

@@ -10,7 +10,8 @@ mod threads;
 use super::{Algorithm, Plan};
 use crate::input::Loader;
 use crate::program::{Program, View};
-use crate::search::{Counters, Found};
+use crate::search::Found;
+use crate::statistics::Statistics;
 
 /// Every algorithm that has a [`Plan`].
 const PLANNED: &[Algorithm] = Algorithm::ALL.split_at(1).1;
@@ -20,7 +21,7 @@ fn parse(text: &str) -> Program {
 }
 
 /// Searches on this thread, and returns the number of models and the work done.
-fn count(program: &Program, algorithm: Algorithm) -> (u64, Counters) {
+fn count(program: &Program, algorithm: Algorithm) -> (u64, Statistics) {
     let view = View::new(program, Vec::new());
     let plan = Plan::new(program, &view, algorithm).unwrap();
     let (mut explorer, mut found) = (plan.explorer(), Found::new(&view, false));
@@ -31,7 +32,7 @@ fn count(program: &Program, algorithm: Algorithm) -> (u64, Counters) {
         models += found.keys.len() as u64;
         found.clear();
         if !has_more {
-            return (models, explorer.counters());
+            return (models, explorer.statistics());
         }
     }
 }

@@ -127,7 +127,7 @@ fn a_round_of_lookahead_can_pause() {
     let mut explorer = plan.explorer();
     explorer.start(plan.root());
     assert!(explorer.advance(&mut Found::new(&view, false), false));
-    assert_eq!(explorer.counters().nodes, 0);
+    assert_eq!(explorer.statistics().nodes, 0);
     assert_eq!(count(&super::parse(&chain[..chain.find("a100 :-").unwrap()]), Algorithm::Lookahead).0, 101);
 }
 

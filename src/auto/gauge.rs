@@ -7,7 +7,8 @@
 use super::sizing::Sizer;
 use crate::prepare::{Literal, Problem};
 use crate::program::Lit;
-use crate::search::{Complete, Counters, Found, Node, Tree};
+use crate::search::{Complete, Found, Node, Tree};
+use crate::statistics::Statistics;
 
 /// Sampling gets one part in this many of the effort, and a tenth of that once the run has lasted `LONG_RUN`.
 const SHARE: u64 = 40;
@@ -150,7 +151,7 @@ impl<C: Complete> Complete for Gauge<'_, C> {
         self.procedure.effort()
     }
 
-    fn counters(&self) -> Counters {
-        self.procedure.counters()
+    fn statistics(&self) -> Statistics {
+        self.procedure.statistics()
     }
 }

@@ -12,7 +12,8 @@ use crate::bitsets::Branching;
 use crate::engine::{Outcome, Solver};
 use crate::prepare::Problem;
 use crate::program::Lit;
-use crate::search::{Complete, Counters, Found, Node, Tree};
+use crate::search::{Complete, Found, Node, Tree};
+use crate::statistics::Statistics;
 
 /// A solver meets one conflict for each this much of a stint before it divides a node without a model.
 const EFFORT_PER_CONFLICT: u64 = 1000;
@@ -216,15 +217,15 @@ impl Complete for Hybrid<'_> {
         self.solver.effort() + self.bits.as_ref().map_or(0, BitSearch::effort) + 60 * self.calls
     }
 
-    fn counters(&self) -> Counters {
+    fn statistics(&self) -> Statistics {
         let (bit_set_nodes, bit_set_leaves) =
             self.bits.as_ref().map_or((0, 0), |bits| (bits.nodes, bits.leaves));
-        Counters {
+        Statistics {
             nodes: self.solver.decisions() + self.calls + bit_set_nodes,
             leaves: self.models + self.solver.conflicts() + bit_set_leaves,
             conflicts: self.solver.conflicts(),
             bit_set_nodes,
-            ..Counters::default()
+            ..Statistics::default()
         }
     }
 }

@@ -5,7 +5,8 @@ use std::fmt::Debug;
 use super::residual::{Clauses, Residual};
 use super::unfounded::Unfounded;
 use crate::program::Lit;
-use crate::search::{Collection, Complete, Counters, Found, Node, Reporter, Tree};
+use crate::search::{Collection, Complete, Found, Node, Reporter, Tree};
+use crate::statistics::Statistics;
 
 /// A procedure `complete` that looks only at `[P]_L`, and returns the collection of the first case that applies.
 pub(crate) trait Cases: Send {
@@ -75,7 +76,7 @@ pub(crate) struct ByCases<'a, C> {
     weights: [f64; 32],
     effort_per_atom: u64,
     effort: u64,
-    counters: Counters,
+    statistics: Statistics,
 }
 
 impl<'a, C: Cases> ByCases<'a, C> {
@@ -90,7 +91,7 @@ impl<'a, C: Cases> ByCases<'a, C> {
             weights: std::array::from_fn(|size| C::BASE.powi(-(size as i32))),
             effort_per_atom: 10 + 3 * clauses.density() as u64,
             effort: 0,
-            counters: Counters::default(),
+            statistics: Statistics::default(),
         }
     }
 
@@ -114,10 +115,10 @@ impl<C: Cases> Complete for ByCases<'_, C> {
     }
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        self.counters.nodes += 1;
+        self.statistics.nodes += 1;
         self.effort += 20;
         if self.residual.is_refuted() || self.residual.open_count() == 0 {
-            self.counters.leaves += 1;
+            self.statistics.leaves += 1;
             self.check_candidate(found);
             return Node::Closed;
         }
@@ -133,7 +134,7 @@ impl<C: Cases> Complete for ByCases<'_, C> {
         self.effort + self.residual.effort() + self.unfounded.effort()
     }
 
-    fn counters(&self) -> Counters {
-        self.counters
+    fn statistics(&self) -> Statistics {
+        self.statistics
     }
 }

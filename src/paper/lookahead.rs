@@ -7,7 +7,8 @@
 use super::residual::{Clauses, Residual, RuleId};
 use super::unfounded::Unfounded;
 use crate::program::{Atom, Lit};
-use crate::search::{Complete, Counters, Found, Node, Reporter, Tree};
+use crate::search::{Complete, Found, Node, Reporter, Tree};
+use crate::statistics::Statistics;
 
 /// A round of lookahead costs O(nm), so it pauses after this much effort to let the driver in.
 const PAUSE_EFFORT: u64 = 250_000;
@@ -19,7 +20,7 @@ pub(crate) struct Lookahead<'a> {
     reporter: Reporter<'a>,
     round: Round,
     effort: u64,
-    counters: Counters,
+    statistics: Statistics,
 }
 
 /// How far the trials at the current node have come.
@@ -54,7 +55,7 @@ impl Trial {
 impl<'a> Lookahead<'a> {
     pub fn new(clauses: &'a Clauses, reporter: Reporter<'a>) -> Self {
         let expansion = Expansion::new(clauses);
-        Self { expansion, reporter, round: Round::default(), effort: 0, counters: Counters::default() }
+        Self { expansion, reporter, round: Round::default(), effort: 0, statistics: Statistics::default() }
     }
 
     /// Goes on with the round. Returns whether it is over.
@@ -106,13 +107,13 @@ impl Complete for Lookahead<'_> {
         if !self.look_ahead() {
             return Node::Open;
         }
-        self.counters.nodes += 1;
+        self.statistics.nodes += 1;
         if let Some(best) = self.round.best {
             self.assume(&[best.atom.positive()]);
             tree.descend(best.atom.positive(), best.true_part());
             return Node::Open;
         }
-        self.counters.leaves += 1;
+        self.statistics.leaves += 1;
         let residual = &self.expansion.residual;
         if !residual.is_refuted() {
             self.effort += self.reporter.cost();
@@ -126,8 +127,8 @@ impl Complete for Lookahead<'_> {
         self.effort + 2 * self.expansion.residual.effort() + self.expansion.unfounded.effort()
     }
 
-    fn counters(&self) -> Counters {
-        self.counters
+    fn statistics(&self) -> Statistics {
+        self.statistics
     }
 }
 

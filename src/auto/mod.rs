@@ -18,9 +18,9 @@ pub use crate::bitsets::Simd;
 pub(crate) use goal::{Goal, Tightening};
 pub(crate) use tuning::Tuning;
 
-use super::{Complete, Explorer, Stable};
 use crate::bitsets::Compiler;
 use crate::prepare::Problem;
+use crate::search::{Complete, Explorer, Stable};
 use gauge::Gauge;
 use hybrid::{Hybrid, Strategy};
 use trials::Trials;

@@ -8,7 +8,8 @@
 use super::hybrid::{Hybrid, Strategy};
 use crate::bitsets::{Branching, MAX_VARS};
 use crate::program::Lit;
-use crate::search::{Complete, Counters, Found, Node, Tree};
+use crate::search::{Complete, Found, Node, Tree};
+use crate::statistics::Statistics;
 
 /// Trials may take this many stints. Beyond that, a lost trial is followed by a rest of so many times its
 /// effort: the first figure, and up to the second as losses add up.
@@ -293,7 +294,7 @@ impl Complete for Trials<'_> {
         self.hybrid.effort()
     }
 
-    fn counters(&self) -> Counters {
-        self.hybrid.counters()
+    fn statistics(&self) -> Statistics {
+        self.hybrid.statistics()
     }
 }

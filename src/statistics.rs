@@ -1,0 +1,66 @@
+//! The one table of what a search counts. A new counter is one row: it is then added up over the workers,
+//! kept in checkpoints, and printed by `--stats`.
+
+use std::ops::AddAssign;
+use std::time::Duration;
+
+macro_rules! statistics {
+    ($($(#[$doc:meta])* $visibility:vis $name:ident: $label:literal,)*) => {
+        /// Measures of the work that a search did, over all its workers.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub struct Statistics {
+            $($(#[$doc])* $visibility $name: u64,)*
+            /// The time spent in tasks, added up over the workers.
+            pub busy: Duration,
+        }
+
+        impl Statistics {
+            /// Each counter with its label. Checkpoints store the labels, so they never change.
+            pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+                [$(($label, self.$name)),*].into_iter()
+            }
+
+            pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut u64)> {
+                [$(($label, &mut self.$name)),*].into_iter()
+            }
+        }
+    };
+}
+
+statistics! {
+    /// Calls of the paper's `stable(P, L)`, or decisions.
+    pub nodes: "Nodes",
+    /// The nodes that were searched on bit sets.
+    pub bit_set_nodes: "Bit-set nodes",
+    /// Nodes without children, whether they hold a model or not.
+    pub leaves: "Leaves",
+    /// Dead ends.
+    pub conflicts: "Conflicts",
+    /// Units of work that ran as tasks.
+    pub tasks: "Tasks",
+    /// Runs of the paper's `stable_aux`.
+    pub permutations: "Permutations",
+    /// Literals that went through unit propagation.
+    pub(crate) propagations: "Propagations",
+    pub(crate) restarts: "Restarts",
+    /// Learned clauses that were deleted.
+    pub(crate) deleted: "Deleted",
+    /// Learned clauses that came from other workers.
+    pub(crate) imported: "Imported",
+    /// Unfounded sets that source pointers found.
+    pub(crate) unfounded_sets: "Unfounded",
+    /// Searches for an unfounded set in a component with head cycles.
+    pub(crate) minimality_checks: "Stability",
+    /// Subtrees that the memo replayed, and components that the count found in its cache.
+    pub(crate) cache_hits: "Cache hits",
+    /// Subtrees that were searched again, to compare two strategies.
+    pub(crate) trials: "Trials",
+}
+
+impl AddAssign for Statistics {
+    fn add_assign(&mut self, other: Self) {
+        self.rows_mut().zip(other.rows()).for_each(|((_, own), (_, other))| *own += other);
+        self.busy += other.busy;
+    }
+}
