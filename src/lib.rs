@@ -85,6 +85,8 @@ pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use input::{InputError, InputErrorKind, Loader};
 pub use num_bigint::BigUint;
+#[doc(hidden)]
+pub use output::durable::settle;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
 pub use parallel::{Spawn, ThreadPool};
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};

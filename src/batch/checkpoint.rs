@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::begun::Begun;
 use super::identity::Identity;
 use super::keeper::Keeper;
 use super::slot::draft_path;
@@ -59,32 +60,36 @@ impl Checkpoint {
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
+        let begun = Begun::at(&self.path);
+        let style = &begun.style(style.for_program(&search.program));
         let setup = Setup::new(search, Purpose::of(style))?;
         setup.require_resumable(style)?;
         let run = Run::new(&setup)?;
-        // A device or a named pipe cannot be cut back, so it counts as a stream.
-        let file = match &destination {
-            Destination::File(path) if path.is_file() || !path.exists() => Some(path.clone()),
-            _ => None,
-        };
+        let output = begun.output_file(&destination)?;
+        let file = output.as_ref().map(|output| output.path.clone());
         if file.as_ref().is_some_and(|file| {
             [self.path.clone(), draft_path(&self.path)].iter().any(|own| is_same(own, file))
         }) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
-        let identity = Identity::new(search, Some(style)).with_output(file.as_deref());
+        let identity = Identity::new(search, Some(style)).with_output(output.as_ref());
         let (mut keeper, mut position) =
             Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
         keeper.announce(&run, &position, file.is_none() && style.prints_models());
         if position.is_done() {
             let summary = run.summary(&position);
             if file.is_none() {
-                Sink::create(destination)?.write_text(style.document(&summary).as_bytes())?;
+                let mut sink = Sink::create(destination)?;
+                sink.write_text(style.document(&summary).as_bytes())?;
+                sink.close()?;
             }
             return Ok(summary);
         }
         let sink = match keeper.begin()? {
-            Some(sink) => sink,
+            Some(mut sink) => {
+                sink.compression = output.and_then(|output| output.compression);
+                sink
+            }
             None => {
                 // What the runs print should join up to one table, but each is a document of its own in
                 // clasp's formats.

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::begun::OutputFile;
 use crate::algorithm::Plan;
 use crate::output::{Compression, Consequences, Format, Print, Style};
 use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
@@ -37,6 +38,14 @@ const FORMATS: &[(Option<Format>, &str)] = &[
     (Some(Format::Lines), "lines"),
     (Some(Format::Jsonl), "jsonl"),
     (Some(Format::Csv), "csv"),
+    (Some(Format::Objects), "objects"),
+];
+const OUTPUT_FILES: &[(Option<Compression>, &str)] = &[
+    (None, "file"),
+    (Some(Compression::Gzip), "gzip file"),
+    (Some(Compression::Zstd), "zstd file"),
+    (Some(Compression::Xz), "xz file"),
+    (Some(Compression::Bzip2), "bzip2 file"),
 ];
 const PRINTS: &[(Print, &str)] = &[(Print::All, "all"), (Print::Last, "last"), (Print::None, "none")];
 
@@ -73,15 +82,18 @@ impl Identity {
     }
 
     /// Notes what kind of output the models go to. Its name may change between runs.
-    pub fn with_output(mut self, file: Option<&Path>) -> Self {
-        let kind = match file.map(Compression::of) {
-            None => "stream",
-            Some(None) => "file",
-            Some(Some(Compression::Gzip)) => "gzip file",
-            Some(Some(Compression::Zstd)) => "zstd file",
-        };
-        self.options.insert("output".to_owned(), kind.to_owned());
+    pub fn with_output(mut self, file: Option<&OutputFile>) -> Self {
+        let kind = file.map_or("stream".to_owned(), |file| name(OUTPUT_FILES, file.compression));
+        self.options.insert("output".to_owned(), kind);
         self
+    }
+
+    pub fn has_output_file(&self, compression: Option<Compression>) -> bool {
+        self.value("output", OUTPUT_FILES) == Some(compression)
+    }
+
+    pub fn has_print_costs(&self) -> bool {
+        self.options.contains_key("print-costs")
     }
 
     /// Refuses to go on with the work at `path`, which is for `self`, if it is not for `given` too.
@@ -116,6 +128,9 @@ impl Identity {
         };
         style.print = self.value("print", PRINTS).unwrap_or(style.print);
         style.costs = flag("costs", style.costs)?;
+        style.print_costs = self.value("print-costs", PRINTS);
+        style.cost_columns = flag("cost-columns", style.cost_columns)?;
+        style.raw_names = flag("raw-names", style.raw_names)?;
         style.verbose = flag("verbose", style.verbose)?;
         style.approaches = flag("approaches", style.approaches)?;
         style.like_clasp = flag("clasp", style.like_clasp)?;
@@ -135,12 +150,20 @@ fn variations(style: &Style) -> Vec<(&'static str, String)> {
     let mut options = vec![
         ("print", name(PRINTS, style.print)),
         ("costs", style.costs.to_string()),
+        ("cost-columns", style.cost_columns.to_string()),
+        ("raw-names", style.raw_names.to_string()),
         ("verbose", style.verbose.to_string()),
         ("approaches", style.approaches.to_string()),
         ("clasp", style.like_clasp.to_string()),
         ("hide-auxiliary", style.hide_auxiliary.to_string()),
         ("separator", style.separator.clone()),
     ];
+    if style.costs && style.printed_costs() != style.print {
+        options.push(("print-costs", name(PRINTS, style.printed_costs())));
+    }
+    if let Some((before, after)) = style.notation.and(style.around_variables.clone()) {
+        options.extend([("before-variables", before), ("after-variables", after)]);
+    }
     if let Some((before, after)) = style.around_atoms.clone() {
         options.extend([("before-atoms", before), ("after-atoms", after)]);
     }

@@ -5,7 +5,7 @@
 //! files that nothing refers to.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +16,7 @@ use super::identity::{Identity, fingerprint};
 use super::saved::{Extent, Lineage, Saved, SavedPosition};
 use super::slot::Slot;
 use super::split::deal;
-use crate::output::Style;
+use crate::output::{Style, durable};
 use crate::solve::{Delivery, Journal, Optimization, Phase, Position, Purpose, Query, Run, Setup};
 use crate::{Checkpoint, Error, Loader, Outcome, Refusal, Search};
 
@@ -153,7 +153,9 @@ impl Job {
             encoder.include_checksum(true)?;
             let mut text = BufWriter::new(encoder);
             search.program.write_aspif(&mut text)?;
-            text.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?.sync_all()
+            let file = text.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
+            durable::sync(&file)?;
+            durable::close(file)
         };
         write_program().map_err(Error::writing(&path))?;
         self.write_parts(0, None, positions)?;
@@ -170,7 +172,9 @@ impl Job {
                 position: SavedPosition::new(position),
             };
             let path = self.checkpoint_path(number);
-            fs::write(&path, saved.seal()).map_err(Error::writing(&path))?;
+            File::create(&path)
+                .and_then(|mut file| file.write_all(&saved.seal()).and_then(|()| durable::close(file)))
+                .map_err(Error::writing(&path))?;
         }
         self.sync_parts(first..first + positions.len()).map_err(Error::writing(&self.dir))
     }
@@ -179,10 +183,13 @@ impl Job {
     fn sync_parts(&self, mut numbers: std::ops::Range<usize>) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if numbers.len() > 256 {
-            return Ok(rustix::fs::syncfs(File::open(&self.dir)?)?);
+            return durable::unless_unsupported(
+                rustix::fs::syncfs(File::open(&self.dir)?).map_err(Into::into),
+            );
         }
-        numbers
-            .try_for_each(|number| File::options().write(true).open(self.checkpoint_path(number))?.sync_all())
+        numbers.try_for_each(|number| {
+            durable::sync(&File::options().write(true).open(self.checkpoint_path(number))?)
+        })
     }
 
     /// Opens the job in `dir`.

@@ -12,7 +12,7 @@ use super::envelope::{Stored, damaged};
 use super::identity::Identity;
 use super::saved::{Extent, Saved, SavedPosition};
 use super::slot::{Slot, sync_directory_of};
-use crate::output::Sink;
+use crate::output::{Sink, durable};
 use crate::solve::{Journal, Position, Run};
 use crate::{Error, Notice};
 
@@ -105,7 +105,7 @@ impl Journal for Keeper {
                 .read(true)
                 .write(true)
                 .open(path)
-                .and_then(|file| file.sync_data().and_then(|()| Extent::measure(&file, length)))
+                .and_then(|file| durable::sync(&file).and_then(|()| Extent::measure(&file, length)))
                 .map_err(Error::writing(path))?,
             None => Extent { length, ..Extent::default() },
         };

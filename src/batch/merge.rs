@@ -10,8 +10,8 @@ use super::{Job, Part};
 use crate::Search;
 use crate::control::{Outcome, Progress, Stage};
 use crate::error::{Error, Refusal};
-use crate::output::{Destination, Layout, Packer, Printer, Sink, Style, Summary};
-use crate::parallel::{Buffer, Courier, Delivered, Totals};
+use crate::output::{Answers, Compression, Destination, Layout, Printer, Sink, Summary};
+use crate::parallel::{Buffer, Delivered, Totals};
 use crate::solve::{Phase, Position, Run, Setup};
 
 /// How much of a part is read at once.
@@ -27,10 +27,12 @@ impl Job {
         destination: Destination<'_>,
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Summary, Error> {
-        if let Destination::File(path) = &destination
-            && self.owns(path)
-        {
-            return Err(Refusal::OwnFile.at(path));
+        if let Destination::File(path) = &destination {
+            if self.owns(path) {
+                return Err(Refusal::OwnFile.at(path));
+            }
+            // Verifying the parts takes long, and the name can be refused at once.
+            Compression::promised_by(path)?;
         }
         let parts = self.parts()?;
         let unfinished: Vec<_> =
@@ -51,15 +53,23 @@ impl Job {
         let mut sink = Sink::create(destination)?;
         let Some(style) = self.product().style() else {
             sink.write_text(format!("{}\n", whole.totals.models()).as_bytes())?;
-            return Ok(run.summary(&whole));
+            return sink.close().map(|()| run.summary(&whole));
         };
-        let printed = self.print(&parts, &setup, style, whole.totals.visited, &mut sink)?;
-        if style.prints_models() && printed < whole.totals.visited {
-            (whole.phase, whole.totals) = (Phase::List, Totals { visited: printed, ..Totals::default() });
+        let printer = style.prints_models().then(|| Printer::new(&search.program, style, setup.layout));
+        sink.write_text(&style.header(printer.as_ref()))?;
+        let answers =
+            Answers::new(printer.as_ref(), style, setup.layout, setup.lists_optima(), sink.compression);
+        if answers.are_wanted() {
+            let printed = self.print(&parts, &setup, &answers, whole.totals.visited, &mut sink)?;
+            if printed < whole.totals.visited {
+                (whole.phase, whole.totals) = (Phase::List, Totals { visited: printed, ..Totals::default() });
+            }
+            whole.has_printed = printed > 0 && answers.stream();
+            whole.has_printed |= answers.write_last(whole.has_printed, &mut sink)?;
         }
         let summary = run.summary(&whole);
-        sink.write_text(style.footer(&summary, printed > 0).as_bytes())?;
-        Ok(summary)
+        sink.write_text(style.footer(&summary, whole.has_printed).as_bytes())?;
+        sink.close().map(|()| summary)
     }
 
     fn verify(&self, part: &Part, setup: &Setup) -> Result<(), Error> {
@@ -86,19 +96,16 @@ impl Job {
         Ok(())
     }
 
-    /// Writes the header and the `total` models, or fewer if it is stopped. Returns how many.
+    /// Writes the `total` models, or fewer if it is stopped. Returns how many.
     fn print(
         &self,
         parts: &[Part],
         setup: &Setup,
-        style: &Style,
+        answers: &Answers,
         total: u64,
         sink: &mut Sink,
     ) -> Result<u64, Error> {
-        let printer = style.prints_models().then(|| Printer::new(&setup.search.program, style, setup.layout));
-        sink.write_text(&style.header(printer.as_ref()))?;
-        let Some(printer) = printer else { return Ok(0) };
-        let mut packer = Packer::new(Box::new(printer.renderer(Some(1))), sink.compression);
+        let mut courier = answers.courier(Some(1));
         let (words, mut printed, mut batch_models, mut bytes) =
             (setup.layout.words(), 0, 1, Buffer::default());
         let mut print = |mut records: &[u64]| {
@@ -108,7 +115,7 @@ impl Job {
                 if setup.control.stopped().is_some() {
                     return Ok(ControlFlow::Break(()));
                 }
-                if let Delivered::All { fullness } = packer.deliver(printed + 1, batch, &mut bytes)? {
+                if let Delivered::All { fullness } = courier.deliver(printed + 1, batch, &mut bytes)? {
                     batch_models = (((batch.len() / words) as f64 / fullness) as usize)
                         .min(2 * batch_models)
                         .clamp(1, CHUNK_WORDS);

@@ -3,6 +3,7 @@
 //! All stored work is written over the program as it was read, so it does not depend on preprocessing or
 //! heuristics. `docs/stored-formats.md` describes the files.
 
+mod begun;
 mod checkpoint;
 mod envelope;
 mod identity;

@@ -172,7 +172,9 @@ impl Job {
             sink: sink.unwrap_or_else(Sink::none),
             ..Delivery::none(Some(&mut keeper))
         };
-        run.finish_and_save(&mut position, &mut delivery)
+        let summary = run.finish(&mut position, &mut delivery)?;
+        delivery.sink.close()?;
+        delivery.save_last(&position).map(|()| summary)
     }
 }
 

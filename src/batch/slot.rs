@@ -9,6 +9,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::output::durable;
 use crate::{Error, Refusal};
 
 /// A look at a part's state holds its lock for a moment, and so does a process that has just been killed.
@@ -68,7 +69,7 @@ impl Slot {
         };
         draft.set_len(0)?;
         draft.write_all(bytes)?;
-        draft.sync_all()?;
+        durable::settle(&draft)?;
         fs::rename(draft_path(&self.path), &self.path)?;
         self.current = Some(draft);
         sync_directory_of(&self.path);

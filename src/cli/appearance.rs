@@ -7,22 +7,29 @@ use super::values::one_of;
 
 #[derive(Debug, clap::Args)]
 pub struct Appearance {
-    /// clasp (default), lines, jsonl or csv
+    /// clasp (default), lines, jsonl, objects or csv
     #[arg(long, hide_possible_values = true, value_parser = one_of([
         ("clasp", Format::Clasp),
         ("lines", Format::Lines),
         ("jsonl", Format::Jsonl),
+        ("objects", Format::Objects),
         ("csv", Format::Csv),
     ]))]
     format: Option<Format>,
+    /// In csv, add a column for each priority of the costs
+    #[arg(long, hide_short_help = true)]
+    cost_columns: bool,
+    /// In csv, put no ' before a name that a spreadsheet would take for a formula
+    #[arg(long, hide_short_help = true)]
+    raw_names: bool,
     /// Print only the summary; -q1 adds the last model
     #[arg(short, long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
     #[arg(value_parser = quiet)]
     quiet: Option<Quiet>,
     /// Add measures of work and a checksum of the models to the summary
     #[arg(short, long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
-    #[arg(hide_short_help = true)]
-    stats: Option<String>,
+    #[arg(value_parser = stats, hide_short_help = true)]
+    stats: Option<bool>,
     /// clasp's variants: 0 text, 1 competition, 2 JSON, 3 nothing
     #[arg(long, value_name = "N", hide_short_help = true, hide_possible_values = true, value_parser = one_of([
         ("0", Format::Clasp),
@@ -33,14 +40,14 @@ pub struct Appearance {
     outf: Option<Format>,
     /// With 0, print only the models and the result
     #[arg(short = 'V', long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
-    #[arg(hide_short_help = true)]
-    verbose: Option<u8>,
+    #[arg(value_parser = verbose, hide_short_help = true)]
+    verbose: Option<bool>,
     /// Put this between the atoms of clasp's text
     #[arg(long, value_name = "TEXT", value_parser = separator, hide_short_help = true)]
     out_ifs: Option<String>,
     /// Write each atom of clasp's text like this, with %0 for the atom
     #[arg(long, value_name = "TEXT", value_parser = atom_format, hide_short_help = true)]
-    out_atomf: Option<(String, String)>,
+    out_atomf: Option<AtomFormat>,
     /// Leave names that start with an underscore out of clasp's formats
     #[arg(long, hide_short_help = true)]
     out_hide_aux: bool,
@@ -56,46 +63,109 @@ impl Appearance {
                 "--outf and --out-* are variants of `--format clasp`, and go with no other",
             ));
         }
+        if format != Format::Csv && (self.cost_columns || self.raw_names) {
+            return Err(Failure::usage(
+                "--cost-columns and --raw-names are variants of `--format csv`, and go with no other\n\
+                 help: for JSON with costs, use `--format objects`",
+            ));
+        }
         let mut style = Style::from(self.outf.unwrap_or(format));
         let print = if style.format == Format::Competition { Print::Last } else { Print::All };
-        (style.print, style.costs) = self.quiet.map_or((print, true), |quiet| (quiet.models, quiet.costs));
-        style.statistics = self.stats.as_ref().is_some_and(|level| level != "0");
-        style.verbose = self.verbose != Some(0);
+        let Quiet { models, costs } = self.quiet.unwrap_or_default();
+        (style.print, style.is_print_default) = (models.unwrap_or(print), models.is_none());
+        (style.costs, style.print_costs) = (costs != Some(Print::None), costs);
+        (style.cost_columns, style.raw_names) = (self.cost_columns, self.raw_names);
+        style.statistics = self.stats.unwrap_or(false);
+        style.verbose = self.verbose.unwrap_or(true);
         style.separator = self.out_ifs.clone().unwrap_or(style.separator);
-        style.around_atoms.clone_from(&self.out_atomf);
+        AtomFormat { names: style.around_atoms, variables: style.around_variables } =
+            self.out_atomf.clone().unwrap_or_default();
         style.hide_auxiliary = self.out_hide_aux;
         style.input = input;
         Ok(style)
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Quiet {
-    models: Print,
-    costs: bool,
-}
-
-/// clasp's levels for models, costs and calls.
-fn quiet(text: &str) -> Result<Quiet, &'static str> {
-    let level = |level| match level {
-        "0" => Some(Print::All),
-        "1" => Some(Print::Last),
-        "2" => Some(Print::None),
-        _ => None,
-    };
-    match text.split(',').map(level).collect::<Option<Vec<_>>>().as_deref() {
-        Some(&[models, ref rest @ ..]) if rest.len() <= 2 => {
-            Ok(Quiet { models, costs: rest.first() != Some(&Print::None) })
-        }
-        _ => Err("expected 0 (all models), 1 (the last) or 2 (none)"),
+/// A number as clasp reads it, for which `-1` is the largest.
+fn level(text: &str) -> Option<u32> {
+    match text.to_ascii_lowercase().as_str() {
+        "-1" | "umax" => Some(u32::MAX),
+        "imax" => Some(i32::MAX as u32),
+        text => text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok(),
     }
 }
 
-/// The texts before and after `%0` or `%s`.
-fn atom_format(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once("%0").or_else(|| text.split_once("%s"));
-    let (before, after) = parts.ok_or("expected %0 where the atom goes, as in %0.")?;
-    Ok((before.to_owned(), after.to_owned()))
+/// A list may stand in brackets.
+fn levels(text: &str) -> Option<Vec<u32>> {
+    let list = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
+    list.split(',').map(level).collect()
+}
+
+/// What is not given keeps its default.
+#[derive(Clone, Copy, Debug, Default)]
+struct Quiet {
+    models: Option<Print>,
+    costs: Option<Print>,
+}
+
+/// clasp's levels for models, costs and calls. There is only one call here, whose summary is the run's.
+fn quiet(text: &str) -> Result<Quiet, &'static str> {
+    let levels =
+        if text.is_empty() { Some(vec![2]) } else { levels(text).filter(|levels| levels.len() <= 3) };
+    let levels = levels.ok_or(
+        "expected 0 (all models), 1 (the last) or 2 (none); a second level, as in 2,0, is for costs",
+    )?;
+    let print = |index| match levels.get(index) {
+        None | Some(&u32::MAX) => None,
+        Some(0) => Some(Print::All),
+        Some(1) => Some(Print::Last),
+        Some(_) => Some(Print::None),
+    };
+    Ok(Quiet { models: print(0), costs: print(1) })
+}
+
+/// All of clasp's levels above 0 give the same here. The second is for its tester.
+fn stats(text: &str) -> Result<bool, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "no" | "off" | "false" => Ok(false),
+        "" | "yes" | "on" | "true" => Ok(true),
+        text => match levels(text).as_deref() {
+            Some([level] | [level, _]) => Ok(*level > 0),
+            _ => Err("expected a level such as 1, or no"),
+        },
+    }
+}
+
+fn verbose(text: &str) -> Result<bool, &'static str> {
+    Ok(text.is_empty() || level(text).ok_or("expected a level, such as 0 or 1")? > 0)
+}
+
+/// The texts before and after a name, and before and after the number of a formula's variable.
+#[derive(Clone, Debug, Default)]
+struct AtomFormat {
+    names: Option<(String, String)>,
+    variables: Option<(String, String)>,
+}
+
+/// As in clasp, `%s` is a name, `%d` after a leading minus is a number, `%0` is either, and `%%` is `%`.
+fn atom_format(text: &str) -> Result<AtomFormat, &'static str> {
+    let (mut before, mut rest) = (String::new(), text.chars());
+    while let Some(character) = rest.next() {
+        let Some(kind @ ('0' | 's' | 'd' | '%')) = rest.clone().next().filter(|_| character == '%') else {
+            before.push(character);
+            continue;
+        };
+        rest.next();
+        let around = |before: &str| Some((before.to_owned(), rest.as_str().replace("%%", "%")));
+        match (kind, before.strip_prefix('-')) {
+            ('0', _) => return Ok(AtomFormat { names: around(&before), variables: around(&before) }),
+            ('s', _) => return Ok(AtomFormat { names: around(&before), variables: None }),
+            ('d', Some(before)) => return Ok(AtomFormat { names: None, variables: around(before) }),
+            ('d', None) => return Err("expected a minus first, for the sign of a variable, as in -x%d"),
+            _ => before.push('%'),
+        }
+    }
+    Err("expected %0 where the atom goes, as in %0.")
 }
 
 /// As in clasp, a backslash can name a character that is hard to type.

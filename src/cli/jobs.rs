@@ -206,7 +206,7 @@ fn table(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
 pub struct Merge {
     /// The directory of the job
     job: PathBuf,
-    /// Write there; .gz and .zst are compressed
+    /// Write there; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Show progress on standard error

@@ -23,7 +23,7 @@ pub struct List {
     /// clasp's other way to name an input. A number is a name here.
     #[arg(short, long, hide = true)]
     file: Vec<PathBuf>,
-    /// Write there; .gz and .zst are compressed
+    /// Write there; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -15,7 +15,9 @@ mod list;
 mod manual;
 mod memory;
 mod options;
+mod pipe;
 mod progress;
+mod stdout;
 mod stream;
 mod values;
 mod watch;
@@ -38,7 +40,7 @@ pub fn main() -> ExitCode {
             if foreign::is_in_clasp_mode(&matches) {
                 habits = habits.and(Some(Peer::Clasp));
             }
-            run(&matches, line.link, habits)
+            stdout::settled(|| run(&matches, line.link, habits))
         }
         Err(error) => explain(&error, line.link),
     };

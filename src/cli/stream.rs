@@ -9,6 +9,8 @@ use std::time::Instant;
 use stablemate::{Destination, Format, Style, Summary};
 
 use super::failure::{Exit, Failure, tell_raw};
+use super::pipe::{Pipe, wait_for_room};
+use super::stdout;
 use super::watch::{Shared, Watch};
 
 /// A pipe takes a write of this size whole or not at all.
@@ -22,26 +24,24 @@ pub struct Output<'a> {
 
 enum Target<'a> {
     File(PathBuf),
+    /// Standard output, if it is a regular file.
+    Redirected(File),
     Stream(Stream<'a>),
 }
 
 impl<'a> Output<'a> {
     /// A regular file is not touched yet, so that it survives an error in the input.
     pub fn new(path: Option<&Path>, style: &'a Style, watch: &'a Watch) -> Result<Self, Failure> {
-        let is_special = |path: &Path| path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
         let target = match path.filter(|path| path.as_os_str() != "-") {
-            None => Target::Stream(Stream::new(standard_output()?, &watch.shared)),
-            // A named pipe can stall like any other. The library compresses by the name, though.
-            Some(path)
-                if is_special(path) && path.extension().is_none_or(|end| end != "gz" && end != "zst") =>
-            {
-                let file = watch.shared.while_writing(|| File::create(path));
-                let failure = |error| {
-                    Failure::new(Exit::Unwritable, format_args!("cannot write {}: {error}", path.display()))
-                };
-                Target::Stream(Stream::new(file.map_err(failure)?, &watch.shared))
-            }
-            Some(path) => Target::File(path.to_owned()),
+            None => match stdout::file()? {
+                file if stdout::is_regular(&file) => Target::Redirected(file),
+                file => Target::Stream(Stream::new(file, &watch.shared)),
+            },
+            // A named pipe can stall like any other, even while it is being opened.
+            Some(path) => match watch.shared.while_writing(|| Destination::open_stream(path)) {
+                Some(file) => Target::Stream(Stream::new(file?, &watch.shared)),
+                None => Target::File(path.to_owned()),
+            },
         };
         // A batch of JSON does not end its line, so a bar would draw over it.
         if style.format == Format::Json && matches!(&target, Target::Stream(stream) if stream.is_terminal) {
@@ -53,6 +53,7 @@ impl<'a> Output<'a> {
     pub fn destination(&mut self) -> Destination<'_> {
         match &mut self.target {
             Target::File(path) => Destination::File(path.clone()),
+            Target::Redirected(file) => Destination::Open(file),
             Target::Stream(stream) => Destination::Stream(stream),
         }
     }
@@ -67,13 +68,13 @@ impl<'a> Output<'a> {
 
     /// Ends a run that has not searched. A file stays as it was, since a checkpoint may count on it.
     pub fn finish_unstarted(mut self, summary: &Summary) -> Result<Exit, Failure> {
-        match &mut self.target {
-            Target::File(_) => self.end(summary, true),
-            Target::Stream(stream) => {
-                stream.write_all(self.style.document(summary).as_bytes())?;
-                self.finish(summary)
-            }
-        }
+        let writer: &mut dyn Write = match &mut self.target {
+            Target::File(_) => return self.end(summary, true),
+            Target::Redirected(file) => file,
+            Target::Stream(stream) => stream,
+        };
+        writer.write_all(self.style.document(summary).as_bytes())?;
+        self.finish(summary)
     }
 
     fn end(self, summary: &Summary, reports: bool) -> Result<Exit, Failure> {
@@ -86,14 +87,6 @@ impl<'a> Output<'a> {
         }
         Ok(Exit::after(summary))
     }
-}
-
-/// Standard output without the line buffer of `io::Stdout`, which would search each batch for its last line.
-fn standard_output() -> io::Result<File> {
-    #[cfg(unix)]
-    return std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(File::from);
-    #[cfg(windows)]
-    return std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned().map(File::from);
 }
 
 struct Stream<'a> {
@@ -153,63 +146,4 @@ impl Shared {
         *self.writing_since.lock() = None;
         result
     }
-}
-
-/// The writing end of a pipe or a socket.
-pub struct Pipe(File);
-
-#[cfg(unix)]
-impl Pipe {
-    /// Half of what Linux allows by default. The other half is kept for [`Self::widen`].
-    const BYTES: usize = 512 * 1024;
-
-    fn new(file: &File) -> Option<Self> {
-        use std::os::unix::fs::FileTypeExt;
-        let kind = file.metadata().ok()?.file_type();
-        let pipe = Self((kind.is_fifo() || kind.is_socket()).then(|| file.try_clone().ok())??);
-        // A larger pipe wakes its two ends less often.
-        pipe.grow_to(Self::BYTES);
-        Some(pipe)
-    }
-
-    /// Makes room for the batch that is being written and the summary, even if nobody reads.
-    pub fn widen(&self) {
-        self.grow_to(2 * Self::BYTES);
-    }
-
-    fn grow_to(&self, _bytes: usize) {
-        #[cfg(target_os = "linux")]
-        if rustix::pipe::fcntl_getpipe_size(&self.0).is_ok_and(|size| size < _bytes) {
-            // A pipe that may not grow still works.
-            let _ = rustix::pipe::fcntl_setpipe_size(&self.0, _bytes);
-        }
-    }
-
-    /// A failed write would tell too, but a hard search may not write for hours.
-    pub fn has_lost_reader(&self) -> bool {
-        use rustix::event::{PollFd, PollFlags, Timespec, poll};
-        let mut ends = [PollFd::new(&self.0, PollFlags::OUT)];
-        poll(&mut ends, Some(&Timespec::default())).is_ok()
-            && ends[0].revents().intersects(PollFlags::ERR | PollFlags::HUP)
-    }
-}
-
-#[cfg(not(unix))]
-impl Pipe {
-    fn new(_: &File) -> Option<Self> {
-        None
-    }
-
-    pub fn widen(&self) {}
-
-    pub fn has_lost_reader(&self) -> bool {
-        false
-    }
-}
-
-/// If this fails, the next write says why.
-fn wait_for_room(_file: &File) {
-    #[cfg(unix)]
-    let _ =
-        rustix::event::poll(&mut [rustix::event::PollFd::new(_file, rustix::event::PollFlags::OUT)], None);
 }

@@ -13,8 +13,8 @@ use stablemate::{Control, Outcome, Program, Search};
 
 use super::failure::{Exit, Failure, tell};
 use super::input::Input;
+use super::pipe::Pipe;
 use super::progress::{Meter, When};
-use super::stream::Pipe;
 
 const TICK: Duration = Duration::from_millis(20);
 /// A stopped run makes more room in its pipe after this long, when the library has ceased to add to it.

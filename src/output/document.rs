@@ -36,7 +36,7 @@ impl Style {
                 format!("{{\n  \"Solver\": \"{solver}\",\n  \"Input\": [{input}],\n  \"Call\": [\n    {{\n")
                     .into_bytes()
             }
-            _ => printer.map_or_else(Vec::new, |printer| printer.heading.clone()),
+            _ => printer.map_or_else(Vec::new, |printer| printer.heading().to_vec()),
         }
     }
 
@@ -61,7 +61,11 @@ impl Style {
     }
 
     fn comment_mark(&self) -> &'static str {
-        if self.format == Format::Competition { "% " } else { "" }
+        match self.format {
+            _ if self.notation.is_some() => "c ",
+            Format::Competition => "% ",
+            _ => "",
+        }
     }
 
     fn result(&self, summary: &Summary) -> &'static str {
@@ -96,12 +100,14 @@ impl Style {
             "SATISFIABLE" if is_competition => String::new(),
             "UNSATISFIABLE" if is_competition => "INCONSISTENT\n".to_owned(),
             "OPTIMUM FOUND" if is_competition => "OPTIMUM\n".to_owned(),
+            result if self.notation.is_some() => format!("s {result}\n"),
             result => format!("{result}\n"),
         };
         if !self.verbose && !self.statistics {
             return text;
         }
-        let (mark, width) = (self.comment_mark(), if is_competition { 15 } else { 13 });
+        let mark = self.comment_mark();
+        let width = 13 + mark.len();
         text += &format!("{mark}\n");
         let mut line = |key: &str, value: &dyn Display| text += &format!("{mark}{key:width$}: {value}\n");
         let details = &summary.details;
@@ -184,9 +190,11 @@ impl Style {
         )
     }
 
-    /// Whether the models that lead to an optimum are printed before the optimal ones.
-    pub(crate) fn prints_approaches(&self) -> bool {
-        self.approaches && self.print == Print::All && !self.format.is_models_only()
+    /// Whether the models that lead to an optimum, or their costs, are printed before the optimal ones.
+    fn prints_approaches(&self) -> bool {
+        self.approaches
+            && [self.print, self.printed_costs()].contains(&Print::All)
+            && !self.format.is_models_only()
     }
 }
 

@@ -3,18 +3,27 @@
 //! Workers do all the rendering and compressing, a batch at a time. What is left for the one consumer is
 //! to call `write`.
 
+mod answers;
 mod compress;
+mod descriptor;
 mod document;
+pub(crate) mod durable;
+mod frame;
+mod literals;
 mod record;
 mod render;
 mod sink;
 mod style;
 mod summary;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 
+pub(crate) use answers::Answers;
 pub(crate) use compress::{Compression, Packer};
+pub(crate) use descriptor::Descriptor;
+pub(crate) use frame::Parts;
 pub(crate) use record::{Layout, set_bits};
 pub(crate) use render::{Printer, Render};
 pub use sink::Destination;

@@ -45,6 +45,10 @@ impl Layout {
         let at = self.row_words + self.priorities;
         self.is_estimate.then(|| (record[at], record[at + 1]))
     }
+
+    pub fn set_estimate(&self, record: &mut [u64], sure: u64, possible: u64) {
+        record[self.row_words + self.priorities..].copy_from_slice(&[sure, possible]);
+    }
 }
 
 /// The places of the ones in `word`, lowest first.

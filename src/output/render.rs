@@ -4,18 +4,15 @@
 //! width, and the next overwrites the excess. Neighbouring models share most of their row, so a stretch of
 //! unchanged words is one copy from the line before. Answer numbers are counted up in ASCII.
 
-use rustc_hash::FxHashMap;
-
-use super::{Format, Layout, Style, set_bits, text};
+use super::frame::{FRAME_ROOM, Frame};
+use super::literals::Literals;
+use super::table::Table;
+use super::{Format, Layout, Parts, Style, set_bits, text};
 use crate::parallel::Buffer;
 use crate::program::Program;
 
 /// The width of a fixed copy: two 128-bit moves.
 const WIDTH: usize = 32;
-/// Room for the fixed texts of a model, its number, its estimate and the excess of a fixed copy.
-const FRAME_ROOM: usize = 256;
-/// Room for a cost and its separator.
-const COST_ROOM: usize = 24;
 
 /// Turns records into bytes. Each worker has its own.
 pub(crate) trait Render: Send {
@@ -25,35 +22,14 @@ pub(crate) trait Render: Send {
 
 /// The tables for one program and style. All workers share it.
 pub(crate) struct Printer {
-    layout: Layout,
-    frame: Frame,
+    style: Style,
     body: Body,
-    /// The header of a table.
-    pub(super) heading: Vec<u8>,
-}
-
-/// The fixed texts around the atoms of a model.
-#[derive(Default)]
-struct Frame {
-    /// What stands before the answer's number, if it has one.
-    number: Option<&'static str>,
-    open: &'static str,
-    /// Stands in for `open` at the first model of a document.
-    first_open: Option<&'static str>,
-    close: &'static str,
-    estimate: Option<[&'static str; 3]>,
-    /// Before, between and after the costs.
-    costs: Option<[&'static str; 3]>,
-    end: &'static str,
 }
 
 enum Body {
     Atoms(Atoms),
-    /// A row of zeros, and the place in it of each output statement.
-    Table {
-        zeros: Vec<u8>,
-        places: Vec<usize>,
-    },
+    Table(Table),
+    Literals(Literals),
 }
 
 struct Atoms {
@@ -66,41 +42,6 @@ struct Atoms {
     separator: Vec<u8>,
 }
 
-impl Frame {
-    fn new(style: &Style) -> Self {
-        let mut frame = match style.format {
-            Format::Clasp => Self {
-                number: style.verbose.then_some("Answer: "),
-                close: "\n",
-                estimate: Some(["Consequences: [", ";", "]\n"]),
-                costs: Some(["Optimization: ", " ", "\n"]),
-                ..Self::default()
-            },
-            Format::Competition => Self {
-                number: style.verbose.then_some("% Answer: "),
-                open: "ANSWER\n",
-                close: "\n",
-                estimate: Some(["% Consequences: [", ";", "]\n"]),
-                costs: Some(["COST ", " ", "\n"]),
-                ..Self::default()
-            },
-            Format::Json => Self {
-                open: ",\n        {\"Value\": [",
-                first_open: Some("      \"Witnesses\": [\n        {\"Value\": ["),
-                close: "]",
-                estimate: Some([", \"Consequences\": {\"True\": ", ", \"Open\": ", "}"]),
-                costs: Some([", \"Costs\": [", ", ", "]"]),
-                end: "}",
-                ..Self::default()
-            },
-            Format::Jsonl => Self { open: "[", close: "]\n", ..Self::default() },
-            Format::Lines | Format::Csv | Format::Nothing => Self { close: "\n", ..Self::default() },
-        };
-        frame.costs = frame.costs.filter(|_| style.costs);
-        frame
-    }
-}
-
 impl Atoms {
     fn new(program: &Program, style: &Style, words: usize) -> Self {
         let own = style.around_atoms.as_ref().map(|(before, after)| (&before[..], &after[..]));
@@ -108,7 +49,7 @@ impl Atoms {
             Format::Clasp => (&style.separator[..], own.unwrap_or(("", ""))),
             Format::Competition => (&style.separator[..], own.unwrap_or(("", "."))),
             Format::Json => (", ", ("", "")),
-            Format::Jsonl => (",", ("", "")),
+            Format::Jsonl | Format::Objects => (",", ("", "")),
             _ => (" ", ("", "")),
         };
         let mut texts = Vec::new();
@@ -118,7 +59,7 @@ impl Atoms {
                 continue;
             }
             let start = texts.len();
-            if matches!(style.format, Format::Json | Format::Jsonl) {
+            if matches!(style.format, Format::Json | Format::Jsonl | Format::Objects) {
                 texts.extend(text::json_string(shown.text).bytes());
             } else {
                 texts.extend(before.bytes().chain(text::one_line(shown.text)).chain(after.bytes()));
@@ -149,63 +90,64 @@ impl Atoms {
 
 impl Printer {
     pub fn new(program: &Program, style: &Style, layout: Layout) -> Self {
-        let mut heading = Vec::new();
-        let body = if style.format == Format::Csv {
-            // Statements with one text share a column.
-            let mut cells = FxHashMap::default();
-            let mut place = |name| {
-                let next = 2 * cells.len();
-                *cells.entry(name).or_insert_with(|| {
-                    heading.extend((next > 0).then_some(b',').into_iter().chain(text::csv_cell(name)));
-                    next
-                })
-            };
-            let places = program.shown().map(|shown| place(shown.text)).collect();
-            heading.push(b'\n');
-            Body::Table { zeros: vec!["0"; cells.len()].join(",").into_bytes(), places }
-        } else {
-            Body::Atoms(Atoms::new(program, style, layout.shown_only().row_words))
+        let body = match style.notation {
+            Some(notation) => Body::Literals(Literals::new(notation, style, layout.columns)),
+            None if style.format == Format::Csv => Body::Table(Table::new(program, style, &layout)),
+            None => Body::Atoms(Atoms::new(program, style, layout.shown_only().row_words)),
         };
-        Self { layout, frame: Frame::new(style), body, heading }
+        Self { style: style.clone(), body }
+    }
+
+    /// The header of a table.
+    pub(super) fn heading(&self) -> &[u8] {
+        if let Body::Table(table) = &self.body { &table.heading } else { &[] }
     }
 
     /// One worker's renderer. `opening` is the number of the document's first model, if that is yet to come.
-    pub fn renderer(&self, opening: Option<u64>) -> impl Render + '_ {
-        let words = self.layout.shown_only().row_words;
-        Renderer { printer: self, opening, last_row: vec![0; words], last_starts: vec![0; words + 1] }
+    pub fn renderer(&self, layout: Layout, parts: Parts, opening: Option<u64>) -> impl Render + '_ {
+        let words = layout.shown_only().row_words;
+        Renderer {
+            layout,
+            frame: Frame::new(&self.style, &layout, parts),
+            body: parts.atoms.then_some(&self.body),
+            opening,
+            last: LastLine { row: vec![0; words], starts: vec![0; words + 1] },
+        }
     }
 }
 
 struct Renderer<'a> {
-    printer: &'a Printer,
+    layout: Layout,
+    frame: Frame,
+    body: Option<&'a Body>,
     opening: Option<u64>,
-    last_row: Vec<u64>,
-    /// Where in the buffer the text of each word of the last row starts, and where the last ends.
-    last_starts: Vec<usize>,
+    last: LastLine,
+}
+
+struct LastLine {
+    row: Vec<u64>,
+    /// Where in the buffer the text of each word of the row starts, and where the last ends.
+    starts: Vec<usize>,
 }
 
 impl Render for Renderer<'_> {
     fn render(&mut self, first: u64, records: &[u64], out: &mut Buffer) {
-        let Printer { layout, frame, body, .. } = self.printer;
-        let tail_room = FRAME_ROOM + COST_ROOM * layout.priorities;
+        let Self { ref layout, ref frame, body, opening, ref mut last } = *self;
+        let tail_room = frame.tail_room(layout);
         let mut number = frame.number.map(|label| Number::new(label, first));
-        self.last_row.fill(0);
-        self.last_starts.fill(0);
+        last.row.fill(0);
+        last.starts.fill(0);
         for (record, index) in records.chunks_exact(layout.words()).zip(first..) {
             out.reserve(FRAME_ROOM);
             if let Some(number) = &mut number {
                 number.write(index, out);
             }
-            out.put(frame.first_open.filter(|_| self.opening == Some(index)).unwrap_or(frame.open));
+            out.put(frame.first_open.filter(|_| opening == Some(index)).unwrap_or(frame.open));
             match body {
-                Body::Atoms(atoms) => self.write_atoms(atoms, record, out),
-                Body::Table { zeros, places } => {
-                    out.reserve(zeros.len());
-                    let row = &mut out.room[out.len..][..zeros.len()];
-                    row.copy_from_slice(zeros);
-                    layout.shown_columns(record).for_each(|column| row[places[column]] = b'1');
-                    out.len += zeros.len();
-                }
+                Some(Body::Atoms(atoms)) => last.write_next(atoms, layout, record, out),
+                Some(Body::Table(table)) => table.write(layout, record, out),
+                Some(Body::Literals(literals)) => literals.write(layout, record, out),
+                None => {}
             }
             out.reserve(tail_room);
             out.put(frame.close);
@@ -217,10 +159,10 @@ impl Render for Renderer<'_> {
     }
 }
 
-impl Renderer<'_> {
+impl LastLine {
     #[inline]
-    fn write_atoms(&mut self, atoms: &Atoms, record: &[u64], out: &mut Buffer) {
-        let Self { last_row, last_starts, printer, .. } = self;
+    fn write_next(&mut self, atoms: &Atoms, layout: &Layout, record: &[u64], out: &mut Buffer) {
+        let Self { row: last_row, starts: last_starts } = self;
         let (line, last_end) = (out.len, last_starts[last_row.len()]);
         // Copies `from..to` of the last line. What followed that line has overwritten its last separator.
         let reuse = |from: usize, to: usize, out: &mut Buffer| {
@@ -235,7 +177,7 @@ impl Renderer<'_> {
             }
         };
         let mut unchanged_from = last_starts[0];
-        for (word, bits) in printer.layout.shown(record).enumerate() {
+        for (word, bits) in layout.shown(record).enumerate() {
             let last_start = last_starts[word];
             last_starts[word] = out.len + (last_start - unchanged_from);
             if std::mem::replace(&mut last_row[word], bits) != bits {
@@ -260,11 +202,11 @@ fn write_measures(frame: &Frame, layout: &Layout, record: &[u64], out: &mut Buff
     {
         // The JSON document tells how many are open, and text how many are possible.
         let second = if frame.first_open.is_some() { possible - sure } else { possible };
-        out.put(&format!("{before}{sure}{between}{second}{after}"));
+        out.put(format!("{before}{sure}{between}{second}{after}"));
     }
-    if let Some([before, between, after]) = frame.costs.filter(|_| layout.priorities > 0) {
+    if let Some([before, after]) = frame.costs {
         for (index, cost) in layout.costs(record).enumerate() {
-            out.put(if index == 0 { before } else { between });
+            out.put(if index == 0 { before } else { &frame.between_costs });
             out.put(digits.format(cost));
         }
         out.put(after);
@@ -315,8 +257,9 @@ impl Buffer {
 
     /// Appends a text for which there is room. Most are too short for a call of `memcpy`.
     #[inline]
-    fn put(&mut self, text: &str) {
-        match *text.as_bytes() {
+    pub(super) fn put(&mut self, text: impl AsRef<[u8]>) {
+        let text = text.as_ref();
+        match *text {
             [] => {}
             [byte] => self.room[self.len] = byte,
             ref bytes => self.room[self.len..][..bytes.len()].copy_from_slice(bytes),

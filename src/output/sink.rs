@@ -5,14 +5,19 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::Compression;
+use super::{Compression, Descriptor, durable};
 use crate::Error;
 
 /// Where models are written.
 #[non_exhaustive]
 pub enum Destination<'a> {
-    /// A file, which is created or emptied. A name that ends in `.gz` or `.zst` is compressed.
+    /// A file, which is created or emptied, and at the end synced and closed. A name that ends in `.gz`, `.zst`,
+    /// `.xz` or `.bz2` is compressed, and one that promises another packing, such as `.zip`, is refused. A name
+    /// such as `/dev/stdout` stands for the [`Open`](Self::Open) file behind it.
     File(PathBuf),
+    /// A file that is open already. It is written at its cursor, and synced at each checkpoint and at the end.
+    /// It is never cut back, so a checkpoint takes it for a stream.
+    Open(&'a File),
     /// Any writer. It gets large pieces that end on a whole model, and is flushed after each.
     Stream(&'a mut (dyn Write + Send)),
 }
@@ -21,14 +26,35 @@ impl fmt::Debug for Destination<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(path) => f.debug_tuple("File").field(path).finish(),
+            Self::Open(file) => f.debug_tuple("Open").field(file).finish(),
             Self::Stream(_) => f.write_str("Stream"),
         }
     }
 }
 
+impl Destination<'_> {
+    /// Opens `path` if it leads to a pipe or a device, and its name asks for plain bytes.
+    #[doc(hidden)]
+    pub fn open_stream(path: &Path) -> Option<Result<File, Error>> {
+        let is_special = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+        (is_special && matches!(Compression::promised_by(path), Ok(None))).then(|| open(path))
+    }
+}
+
+fn open(path: &Path) -> Result<File, Error> {
+    let file = Descriptor::at(path).map_or_else(|| File::create(path), |descriptor| descriptor.open(path));
+    file.map_err(Error::writing(path))
+}
+
+enum Writer<'a> {
+    File(File),
+    Stream(Box<dyn Write + Send + 'a>),
+    None,
+}
+
 /// An open destination.
 pub(crate) struct Sink<'a> {
-    writer: Box<dyn Write + Send + 'a>,
+    writer: Writer<'a>,
     path: Option<PathBuf>,
     pub compression: Option<Compression>,
     /// The length of the output, with what earlier runs wrote.
@@ -39,28 +65,42 @@ impl<'a> Sink<'a> {
     pub fn create(destination: Destination<'a>) -> Result<Self, Error> {
         match destination {
             Destination::File(path) => {
-                Ok(Self::append(File::create(&path).map_err(Error::writing(&path))?, &path, 0))
+                Compression::promised_by(&path)?;
+                Ok(Self::append(open(&path)?, &path, 0))
             }
-            Destination::Stream(writer) => Ok(Self { writer: Box::new(writer), ..Self::none() }),
+            Destination::Open(file) => {
+                let file = file.try_clone().map_err(|source| Error::Write { path: None, source })?;
+                Ok(Self { writer: Writer::File(file), ..Self::none() })
+            }
+            Destination::Stream(writer) => {
+                Ok(Self { writer: Writer::Stream(Box::new(writer)), ..Self::none() })
+            }
         }
     }
 
     /// Goes on with a file of `len` bytes, whose cursor is at its end.
     pub fn append(file: File, path: &Path, len: u64) -> Self {
-        Self { writer: Box::new(file), path: Some(path.to_owned()), compression: Compression::of(path), len }
+        Self {
+            writer: Writer::File(file),
+            path: Some(path.to_owned()),
+            compression: Compression::of(path),
+            len,
+        }
     }
 
     /// For a search that writes nothing.
     pub fn none() -> Self {
-        Self { writer: Box::new(io::sink()), path: None, compression: None, len: 0 }
+        Self { writer: Writer::None, path: None, compression: None, len: 0 }
     }
 
     /// Writes bytes that are already compressed, if they should be.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.writer
-            .write_all(bytes)
-            .and_then(|()| self.writer.flush())
-            .map_err(|error| self.failure(error))?;
+        let result = match &mut self.writer {
+            Writer::File(file) => file.write_all(bytes),
+            Writer::Stream(stream) => stream.write_all(bytes).and_then(|()| stream.flush()),
+            Writer::None => Ok(()),
+        };
+        result.map_err(|error| self.failure(error))?;
         self.len += bytes.len() as u64;
         Ok(())
     }
@@ -75,6 +115,18 @@ impl<'a> Sink<'a> {
             }
             _ => self.write(text),
         }
+    }
+
+    /// Makes sure of what has been written, before a checkpoint counts on it.
+    pub fn settle(&self) -> Result<(), Error> {
+        let Writer::File(file) = &self.writer else { return Ok(()) };
+        durable::settle(file).map_err(|error| self.failure(error))
+    }
+
+    /// Ends the output. Only this tells that all of it has been written.
+    pub fn close(&mut self) -> Result<(), Error> {
+        let Writer::File(file) = std::mem::replace(&mut self.writer, Writer::None) else { return Ok(()) };
+        durable::sync(&file).and_then(|()| durable::close(file)).map_err(|error| self.failure(error))
     }
 
     fn failure(&self, source: io::Error) -> Error {

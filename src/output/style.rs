@@ -1,5 +1,7 @@
 //! What the output looks like.
 
+use crate::program::{Notation, Program};
+
 /// A way to write models.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,12 +21,14 @@ pub enum Format {
     Jsonl,
     /// A header of the shown atoms, then a row of 0 and 1 for each model.
     Csv,
+    /// One JSON object for each model: `{"atoms":["a","b"]}`, and also `"costs":[1,0]` if it has costs.
+    Objects,
 }
 
 impl Format {
     /// Whether the format holds models only, so that the summary has to go elsewhere.
     pub fn is_models_only(self) -> bool {
-        matches!(self, Self::Lines | Self::Jsonl | Self::Csv)
+        matches!(self, Self::Lines | Self::Jsonl | Self::Csv | Self::Objects)
     }
 }
 
@@ -41,7 +45,7 @@ pub enum Print {
     None,
 }
 
-/// A [`Format`] with its variations. The fields after `print` apply to clasp's formats only.
+/// A [`Format`] with its variations. The fields after `costs` apply to clasp's formats only.
 ///
 /// ```
 /// use stablemate::{Format, Print, Style};
@@ -59,8 +63,16 @@ pub struct Style {
     pub statistics: bool,
     /// Which models are written.
     pub print: Print,
-    /// Whether a model is followed by its costs.
+    /// Whether [`Format::Csv`] ends with a column for each priority of the costs, highest first, named as in `cost@2`.
+    pub cost_columns: bool,
+    /// Whether [`Format::Csv`] leaves out the `'` that keeps a spreadsheet from taking a name such as `-p` for a
+    /// formula.
+    pub raw_names: bool,
+    /// Whether a model is followed by its costs, where the format has them, and an estimate of consequences by
+    /// its bounds.
     pub costs: bool,
+    /// The models whose costs and bounds are written, if not those of `print`.
+    pub print_costs: Option<Print>,
     /// Without it, text has only the models and the result, like clasp's `-V0`.
     pub verbose: bool,
     /// Whether the models that lead to the optimum come before the optimal ones, which then start again at
@@ -73,6 +85,12 @@ pub struct Style {
     /// The first line names clingo instead. Checkpoints and jobs do not store this.
     #[doc(hidden)]
     pub like_clingo: bool,
+    /// Whether nobody has chosen `print`, so that `like_clasp` takes clasp's default for the kind of input.
+    #[doc(hidden)]
+    pub is_print_default: bool,
+    /// Like `around_atoms`, for the numbers of a formula's variables.
+    #[doc(hidden)]
+    pub around_variables: Option<(String, String)>,
     /// The name of the input, for the header.
     pub input: String,
     /// What stands between two atoms in text.
@@ -81,11 +99,37 @@ pub struct Style {
     pub around_atoms: Option<(String, String)>,
     /// Leaves out the names that start with `_`.
     pub hide_auxiliary: bool,
+    /// Set by [`Self::for_program`] if models are written as those of a formula.
+    pub(crate) notation: Option<Notation>,
 }
 
 impl Style {
+    /// Whether anything of a model may be written, if only its costs.
     pub(crate) fn prints_models(&self) -> bool {
-        self.print != Print::None && self.format != Format::Nothing
+        (self.print != Print::None || self.printed_costs() != Print::None) && self.format != Format::Nothing
+    }
+
+    pub(crate) fn printed_costs(&self) -> Print {
+        let own = self.print_costs.filter(|_| !self.format.is_models_only());
+        if self.costs { own.unwrap_or(self.print) } else { Print::None }
+    }
+
+    pub(super) fn has_cost_columns(&self) -> bool {
+        self.format == Format::Csv && self.cost_columns && self.costs
+    }
+
+    /// clasp answers DIMACS and OPB in the text of their competitions, whichever text was asked for.
+    pub(crate) fn for_program(&self, program: &Program) -> Self {
+        let notation = program.notation().filter(|_| self.like_clasp && !self.format.is_models_only());
+        let mut style = Self { notation, ..self.clone() };
+        if notation.is_some() && matches!(self.format, Format::Clasp | Format::Competition) {
+            style.format = Format::Clasp;
+            if self.is_print_default {
+                style.print = if notation == Some(Notation::Opb) { Print::Last } else { Print::All };
+                style.print_costs = self.print_costs.or(Some(Print::All));
+            }
+        }
+        style
     }
 }
 
@@ -95,15 +139,21 @@ impl From<Format> for Style {
             format,
             statistics: false,
             print: Print::All,
+            cost_columns: false,
+            raw_names: false,
             costs: true,
+            print_costs: None,
             verbose: true,
             approaches: false,
             like_clasp: false,
             like_clingo: false,
+            is_print_default: false,
+            around_variables: None,
             input: "stdin".into(),
             separator: " ".into(),
             around_atoms: None,
             hide_auxiliary: false,
+            notation: None,
         }
     }
 }

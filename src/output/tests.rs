@@ -29,8 +29,20 @@ fn plainly(style: &Style, number: u64, texts: &[String], holds: &[bool], costs: 
     match style.format {
         Format::Lines => shown().collect::<Vec<_>>().join(" ") + "\n",
         Format::Jsonl => serde_json::to_string(&shown().collect::<Vec<_>>()).unwrap() + "\n",
+        Format::Objects => {
+            let costs =
+                if costs.is_empty() { String::new() } else { format!(",\"costs\":[{}]", costs.join(",")) };
+            format!("{{\"atoms\":{}{costs}}}\n", serde_json::to_string(&shown().collect::<Vec<_>>()).unwrap())
+        }
         Format::Csv => {
-            holds.iter().map(|&holds| if holds { "1" } else { "0" }).collect::<Vec<_>>().join(",") + "\n"
+            let costs = costs.iter().filter(|_| style.cost_columns).map(String::as_str);
+            holds
+                .iter()
+                .map(|&holds| if holds { "1" } else { "0" })
+                .chain(costs)
+                .collect::<Vec<_>>()
+                .join(",")
+                + "\n"
         }
         _ => {
             let costs =
@@ -51,11 +63,13 @@ fn batches_render_as_their_models_do_one_by_one() {
         texts.iter().for_each(|text| program.add_shown(text, &[]).unwrap());
         let layout =
             Layout { columns, row_words: columns / 64 + 1, priorities: rng.usize(..3), is_estimate: false };
-        let mut style =
-            Style::from(rng.choice([Format::Clasp, Format::Lines, Format::Jsonl, Format::Csv]).unwrap());
+        let mut style = Style::from(
+            rng.choice([Format::Clasp, Format::Lines, Format::Jsonl, Format::Csv, Format::Objects]).unwrap(),
+        );
+        style.cost_columns = rng.bool();
         style.separator = rng.choice([" ", ", ", " -- and also -- "]).unwrap().to_owned();
         let printer = Printer::new(&program, &style, layout);
-        let mut renderer = printer.renderer(None);
+        let mut renderer = printer.renderer(layout, Parts::of(&style, &layout, false), None);
         let mut buffer = Buffer::default();
         for first in [1, 990, u64::MAX - 100] {
             let records = random_records(&mut rng, &layout);

@@ -40,7 +40,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
                 self.position.approaches += 1;
                 if *optimization == Optimization::Improving {
                     self.count_and_deliver(record)
-                } else if self.delivery.approaches && !layout.is_estimate {
+                } else if self.delivery.approaches {
                     self.deliver(self.position.approaches, record)
                 } else {
                     Ok(())
@@ -113,7 +113,6 @@ impl Consumer for Supervisor<'_, '_, '_> {
 
     fn cut(&mut self, open: Vec<Work>) -> Result<(), Error> {
         self.position.open = open;
-        let Delivery { journal, sink, .. } = self.delivery;
-        journal.as_mut().map_or(Ok(()), |journal| journal.save(self.position, sink.len, false))
+        self.delivery.save(self.position, false)
     }
 }

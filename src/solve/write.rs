@@ -1,12 +1,9 @@
 //! Writing the models of a search as a document: header, models, summary.
 
-use parking_lot::Mutex;
-
 use super::run::Couriers;
 use super::{Delivery, Journal, Optimization, Position, Purpose, Run, Search, Setup};
 use crate::Error;
-use crate::output::{Destination, Packer, Print, Printer, Sink, Style, Summary};
-use crate::parallel::{Buffer, Courier, Delivered};
+use crate::output::{Answers, Destination, Layout, Print, Printer, Sink, Style, Summary};
 
 impl Search {
     /// Writes the models in `style`. This is the fastest way to get them, since the workers render and compress.
@@ -21,6 +18,7 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write(&self, style: &Style, destination: Destination<'_>) -> Result<Summary, Error> {
+        let style = &style.for_program(&self.program);
         let setup = Setup::new(self, Purpose::of(style))?;
         let run = Run::new(&setup)?;
         run.write(style, &mut run.start(), Sink::create(destination)?, None)
@@ -34,10 +32,14 @@ impl Purpose {
 }
 
 impl Setup<'_> {
+    /// Whether each model of the phase that lists is known to be optimal.
+    pub fn lists_optima(&self) -> bool {
+        self.optimization == Optimization::Optimal && !self.layout.is_estimate
+    }
+
     /// Whether the one model that is printed has to wait for the end of the run.
     pub fn prints_last_only(&self, style: &Style) -> bool {
-        let lists_optima = self.optimization == Optimization::Optimal && !self.layout.is_estimate;
-        style.prints_models() && style.print == Print::Last && !lists_optima
+        style.prints_models() && style.print == Print::Last && !self.lists_optima()
     }
 }
 
@@ -50,39 +52,44 @@ impl Run<'_> {
         mut sink: Sink<'k>,
         journal: Option<&'k mut dyn Journal>,
     ) -> Result<Summary, Error> {
-        let Setup { search, layout, .. } = self.setup;
+        let Setup { search, layout, optimization, .. } = self.setup;
         let printer = style.prints_models().then(|| Printer::new(&search.program, style, *layout));
         if sink.len == 0 {
             sink.write_text(&style.header(printer.as_ref()))?;
         }
-        let (compression, last_only, latest) =
-            (sink.compression, self.setup.prints_last_only(style), Mutex::default());
-        let packers = printer.as_ref().map(|printer| {
-            move |opening| {
-                Box::new(Packer::new(Box::new(printer.renderer(opening)), compression)) as Box<dyn Courier>
-            }
-        });
-        let keepers: &Couriers = &|_| Box::new(Latest { words: layout.words(), latest: &latest });
+        let answers =
+            |layout, are_final| Answers::new(printer.as_ref(), style, layout, are_final, sink.compression);
+        let improving = answers(Layout { is_estimate: false, ..*layout }, false);
+        let listed = answers(*layout, self.setup.lists_optima());
+        let improving_couriers: &Couriers = &|opening| improving.courier(opening);
+        let listed_couriers: &Couriers = &|opening| listed.courier(opening);
+
+        let is_document = !style.format.is_models_only();
         let mut delivery = Delivery {
-            couriers: packers.as_ref().map(|packers| if last_only { keepers } else { packers }),
-            streams: printer.is_some() && !last_only,
-            approaches: style.prints_approaches(),
-            estimates: !style.format.is_models_only(),
+            couriers: improving.are_wanted().then_some(improving_couriers),
+            streams: improving.stream(),
+            approaches: style.approaches && is_document && (style.like_clasp || !layout.is_estimate),
+            estimates: is_document,
             sink,
             journal,
         };
+        self.optimize(position, &mut delivery)?;
+        (delivery.couriers, delivery.streams) =
+            (listed.are_wanted().then_some(listed_couriers), listed.stream());
         let summary = self.finish(position, &mut delivery)?;
-        if let (Some(packers), Some((number, record))) = (&packers, latest.lock().take()) {
-            let mut bytes = Buffer::default();
-            packers(Some(number)).deliver(number, &record, &mut bytes)?;
-            delivery.sink.write(bytes.bytes())?;
-            position.has_printed = true;
-        }
-        // The summary of a stopped run lies beyond its checkpoint, so that the next run cuts it off.
+
+        // The last model and the summary of a stopped run lie beyond its checkpoint, so the next run cuts them off.
         if !position.is_done() {
             delivery.save_last(position)?;
         }
+        if let Some((_, sure, possible)) = summary.details.consequences.filter(|_| style.like_clasp) {
+            listed.narrow_last(sure, possible);
+        }
+        let has_listed = *optimization != Optimization::Improving && position.totals.visited > 0;
+        let last = if has_listed { &listed } else { &improving };
+        position.has_printed |= last.write_last(position.has_printed, &mut delivery.sink)?;
         delivery.sink.write_text(style.footer(&summary, position.has_printed).as_bytes())?;
+        delivery.sink.close()?;
         if position.is_done() {
             delivery.save_last(position)?;
         }
@@ -92,21 +99,12 @@ impl Run<'_> {
 
 impl Delivery<'_, '_> {
     pub fn save_last(&mut self, position: &Position) -> Result<(), Error> {
-        self.journal.as_mut().map_or(Ok(()), |journal| journal.save(position, self.sink.len, true))
+        self.save(position, true)
     }
-}
 
-/// Keeps the model with the highest number.
-struct Latest<'a> {
-    words: usize,
-    latest: &'a Mutex<Option<(u64, Vec<u64>)>>,
-}
-
-impl Courier for Latest<'_> {
-    fn deliver(&mut self, first: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
-        let last = (first..).zip(records.chunks_exact(self.words)).last();
-        let mut latest = self.latest.lock();
-        *latest = latest.take().max(last.map(|(number, record)| (number, record.to_vec())));
-        Ok(Delivered::All { fullness: 0.0 })
+    pub fn save(&mut self, position: &Position, is_last: bool) -> Result<(), Error> {
+        let Some(journal) = &mut self.journal else { return Ok(()) };
+        self.sink.settle()?;
+        journal.save(position, self.sink.len, is_last)
     }
 }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod appearance;
 mod assumptions;
 mod cases;
 #[cfg(unix)]
@@ -9,6 +10,8 @@ mod checkpoints;
 mod command;
 mod conformance;
 mod counting;
+#[cfg(target_os = "linux")]
+mod destinations;
 #[cfg(unix)]
 mod grounder;
 mod jobs;
@@ -25,3 +28,4 @@ mod stand_in;
 #[cfg(unix)]
 mod stopping;
 mod support;
+mod tables;
