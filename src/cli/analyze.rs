@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use stablemate::{Algorithm, Analysis, ClassError, Groups, Guarantee};
+use stablemate::{Algorithm, Analysis, ClassError, Control, Groups, Guarantee};
 
 use super::failure::{Exit, Failure};
 use super::input::Input;
@@ -19,7 +19,7 @@ pub struct Analyze {
 
 impl Analyze {
     pub fn run(self) -> Result<Exit, Failure> {
-        let analysis = Analysis::of(&self.input.load()?);
+        let analysis = Analysis::of(&self.input.load(&Control::new())?);
         let mut output = io::stdout().lock();
         if self.json {
             writeln!(output, "{:#}", as_json(&analysis))?;

@@ -1,18 +1,21 @@
-//! The input files, and the constants for their grounder.
+//! The input files, and the options for their grounder.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use stablemate::{Loader, Program};
+use stablemate::{Control, Loader, Program};
 
 use super::failure::{Failure, tell, tell_raw};
 use super::values;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Input {
-    /// aspif, smodels or text, plain or compressed [default: stdin]
+    /// aspif, smodels, text, DIMACS or OPB [default: stdin]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Enable or disable grounder warnings, such as `none`
+    #[arg(short = 'W', long = "warn", value_name = "WARNING")]
+    warnings: Vec<String>,
     /// Define a constant for the grounder
     #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = values::constant)]
     constants: Vec<(String, String)>,
@@ -29,7 +32,7 @@ fn is_stdin(path: &Path) -> bool {
 }
 
 impl Input {
-    pub fn load(&self) -> Result<Program, Failure> {
+    pub fn load(&self, control: &Control) -> Result<Program, Failure> {
         if self.files.is_empty() && io::stdin().is_terminal() {
             tell(
                 "note",
@@ -38,8 +41,10 @@ impl Input {
         }
         let stdin = [PathBuf::from("-")];
         let mut loader = Loader::new().on_warning(|warning| tell_raw(&format!("{warning}\n")));
+        loader =
+            self.warnings.iter().fold(loader, Loader::warn).on_grounder_messages(tell_raw).control(control);
         for file in if self.files.is_empty() { &stdin[..] } else { &self.files } {
-            loader = if is_stdin(file) { loader.reader("stdin", io::stdin()) } else { loader.file(file) };
+            loader = if is_stdin(file) { loader.stdin() } else { loader.file(file) };
         }
         let loader = self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value));
         let mut program = loader.allow_empty(self.may_be_empty).load()?;

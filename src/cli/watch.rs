@@ -86,19 +86,24 @@ impl Watch {
         &self.shared.control
     }
 
-    /// Reads the input, unless the run is stopped first: a pipe or a grounder can take for ever.
+    /// Reads the input, unless the run is stopped first. The loader has a thread of its own, since it cannot
+    /// stop while a hung disk or a full standard error blocks it.
     pub fn load(&self, input: &Input) -> Result<Result<Program, Outcome>, Failure> {
         let (sender, loaded) = channel::bounded(1);
-        let input = input.clone();
+        let (input, control) = (input.clone(), self.control().clone());
         let fault = |error| Failure::new(Exit::Fault, format_args!("cannot read the input: {error}"));
         thread::Builder::new()
-            .spawn(move || drop(sender.send(input.load())))
+            .spawn(move || drop(sender.send(input.load(&control))))
             .map_err(|error| fault(error.to_string()))?;
         loop {
-            // Ctrl-C also ends the grounder, whose failure is then no news.
+            // A scheduler's signal also ends the grounder, whose failure is then no news.
             match (loaded.recv_timeout(TICK), self.shared.stopped()) {
                 (Ok(Ok(program)), _) => return Ok(Ok(program)),
-                (_, Some(outcome)) => return Ok(Err(outcome)),
+                (_, Some(outcome)) => {
+                    // It needs a moment to end the grounder and to remove its files.
+                    let _ = loaded.recv_timeout(Duration::from_millis(500));
+                    return Ok(Err(outcome));
+                }
                 (Ok(Err(failure)), None) => return Err(failure),
                 (Err(RecvTimeoutError::Timeout), None) => {}
                 (Err(RecvTimeoutError::Disconnected), None) => {

@@ -25,11 +25,14 @@ pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
         string: Vec::new(),
     };
     reader.step().map_err(|error| reader.scanner.locate(error))?;
-    let (mut program, renamed) = reader.numbered.finish()?;
-    for (id, term) in reader.shown_terms {
-        term.add_to(&mut program, id, &renamed)?;
-    }
-    Ok(program)
+    let Reader { scanner, numbered, shown_terms, .. } = reader;
+    scanner.stop().during(|| {
+        let (mut program, renamed) = numbered.finish()?;
+        for (id, term) in shown_terms {
+            term.add_to(&mut program, id, &renamed)?;
+        }
+        Ok(program)
+    })
 }
 
 struct Reader<'a> {

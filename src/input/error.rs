@@ -14,7 +14,7 @@ pub struct InputError(Box<Details>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InputErrorKind {
-    /// A file is missing, or the system could not read it. Every other kind is about the content.
+    /// A file is missing, or the system could not read it.
     Unreadable,
     /// There is nothing but white space.
     Empty,
@@ -30,6 +30,8 @@ pub enum InputErrorKind {
     NeedsGrounder,
     /// The grounder rejected the text, or could not be run.
     GrounderFailed,
+    /// The [`Control`](crate::Control) of the loader was cancelled, or its time ran out.
+    Stopped,
 }
 
 #[derive(Debug)]

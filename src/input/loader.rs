@@ -1,18 +1,19 @@
 //! The way in: from files and readers to one program.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use super::error::printable;
 use super::format::{Format, NumberedFormat, sniff};
 use super::formula::{dimacs, opb};
-use super::grounder::ground;
-use super::limits::{MAX_NAME, MAX_TEXT};
+use super::grounder::{self, Grounded, ground};
+use super::limits::MAX_TEXT;
 use super::scanner::Scanner;
+use super::source::{Opened, Source, Text, read_text};
+use super::stop::Stop;
 use super::stream::Stream;
 use super::{InputError, InputErrorKind, Result, aspif, smodels, text};
+use crate::control::Control;
 use crate::program::Program;
 
 /// Reads a program from files or other sources.
@@ -32,41 +33,39 @@ use crate::program::Program;
 #[must_use = "nothing is read until `load` is called"]
 pub struct Loader<'a> {
     sources: Vec<Source<'a>>,
-    constants: Vec<(String, String)>,
+    options: grounder::Options,
     may_ground: bool,
     may_be_empty: bool,
-    on_warning: Box<dyn FnMut(&str) + 'a>,
+    on_warning: Receiver<'a>,
+    on_grounder_messages: Option<Receiver<'a>>,
+    stop: Stop,
 }
 
-/// One input of text. It is held whole, since a grounder may need it again and a pipe cannot be reread.
-pub(super) struct Text {
-    pub name: String,
-    pub bytes: Vec<u8>,
-    pub path: Option<PathBuf>,
-    /// Whether `path` leads to exactly these bytes, for any process.
-    pub is_plain_file: bool,
-}
-
-enum Source<'a> {
-    File(PathBuf),
-    Reader(String, Box<dyn Read + 'a>),
-}
+type Receiver<'a> = Box<dyn FnMut(&str) + 'a>;
 
 impl<'a> Loader<'a> {
     /// A loader with no sources yet.
     pub fn new() -> Self {
         Self {
             sources: Vec::new(),
-            constants: Vec::new(),
+            options: grounder::Options::default(),
             may_ground: true,
             may_be_empty: false,
             on_warning: Box::new(|_| {}),
+            on_grounder_messages: None,
+            stop: Stop::default(),
         }
     }
 
     /// Adds a file, or a named pipe.
     pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
         self.sources.push(Source::File(path.into()));
+        self
+    }
+
+    /// Adds standard input, which messages call `stdin`.
+    pub fn stdin(mut self) -> Self {
+        self.sources.push(Source::Stdin);
         self
     }
 
@@ -78,7 +77,13 @@ impl<'a> Loader<'a> {
 
     /// Defines a constant of the text, like gringo's `-c name=value`. Text that uses it needs a grounder.
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.constants.push((name.into(), value.into()));
+        self.options.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Turns warnings of the grounder on or off, like gringo's `-W none` or `-W no-atom-undefined`.
+    pub fn warn(mut self, warning: impl Into<String>) -> Self {
+        self.options.warnings.push(warning.into());
         self
     }
 
@@ -103,15 +108,40 @@ impl<'a> Loader<'a> {
         self
     }
 
+    /// Receives the grounder's warnings in one piece and as it wrote them, in place of [`Self::on_warning`].
+    pub fn on_grounder_messages(mut self, receive: impl FnMut(&str) + 'a) -> Self {
+        self.on_grounder_messages = Some(Box::new(receive));
+        self
+    }
+
+    /// Makes loading end with [`InputErrorKind::Stopped`] when `control` is cancelled or its time is up. The
+    /// grounder is then killed, and temporary files are removed.
+    ///
+    /// A blocked read of a file or of standard input is left behind on a thread, and what it gets is lost. A
+    /// source from [`Self::reader`] can be stopped only between two reads.
+    ///
+    /// ```
+    /// use stablemate::{Control, InputErrorKind, Loader};
+    ///
+    /// let control = Control::new();
+    /// control.cancel(); // usually from another thread
+    /// let error = Loader::new().stdin().control(&control).load().unwrap_err();
+    /// assert_eq!(error.kind(), InputErrorKind::Stopped);
+    /// ```
+    pub fn control(mut self, control: &Control) -> Self {
+        self.stop = Stop(Some(control.clone()));
+        self
+    }
+
     /// Reads all the sources.
     pub fn load(mut self) -> Result<Program, InputError> {
         let sources = std::mem::take(&mut self.sources);
         let is_alone = sources.len() == 1;
         let mut texts: Vec<Text> = Vec::new();
         for source in sources {
-            let Opened { name, path, file, is_regular } = source.open()?;
+            let Opened { name, path, file, is_regular } = source.open(&self.stop)?;
             let named = |error: InputError| error.named(&name);
-            let mut stream = Stream::open(file).map_err(named)?;
+            let mut stream = Stream::open(file, &self.stop).map_err(named)?;
             let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
             if let Format::Numbered(format) = format {
                 return self
@@ -121,7 +151,8 @@ impl<'a> Loader<'a> {
             let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
             read_text(&mut stream, &mut bytes, room).map_err(named)?;
             if self.may_be_empty || !bytes.trim_ascii_start().is_empty() {
-                texts.push(Text { name, path, is_plain_file: is_regular && stream.is_verbatim(), bytes });
+                let is_plain_file = is_regular && stream.is_verbatim();
+                texts.push(Text { name, path, is_plain_file, bytes: bytes.into() });
             } else if is_regular && !is_alone {
                 (self.on_warning)(&format!("{name} is empty"));
             } else {
@@ -142,7 +173,7 @@ impl<'a> Loader<'a> {
             return Err(InputError::unsupported("only text can be combined with other inputs")
                 .help("give aspif, smodels, DIMACS or OPB alone, or ground the sources together"));
         }
-        if !self.constants.is_empty() {
+        if !self.options.constants.is_empty() {
             (self.on_warning)("constants have no effect on a program that is already ground");
         }
         let warn =
@@ -157,88 +188,57 @@ impl<'a> Loader<'a> {
 
     fn read_texts(&mut self, texts: &[Text]) -> Result<Program> {
         use InputErrorKind::{GrounderFailed, Malformed, NeedsGrounder};
-        let constants: Vec<&str> = self.constants.iter().map(|(name, _)| name.trim()).collect();
         // What looks malformed may still be a corner of the language that only a grounder knows.
-        let error = match text::read(texts.iter().map(|text| (&text.name[..], &text.bytes[..])), &constants) {
+        let own_error = match self.read_ground_texts(texts) {
             Err(error) if self.may_ground && matches!(error.kind(), NeedsGrounder | Malformed) => error,
             Err(error) if error.kind() == NeedsGrounder => {
                 return Err(error.help("ground it with gringo first"));
             }
             outcome => return outcome,
         };
-        match (ground(texts, &self.constants, &mut self.on_warning), error.kind()) {
-            (Ok(Some(program)), _) => Ok(program),
-            (Ok(None), NeedsGrounder) => Err(error.help(
+        // Where both find the same fault, or the grounder names none, our own account of it is the better.
+        let (is_malformed, line) = (own_error.kind() == Malformed, own_error.line());
+        let is_same = |failure: &InputError| {
+            is_malformed && failure.kind() == GrounderFailed && [None, line].contains(&failure.line())
+        };
+        match ground(texts, &self.options, &self.stop) {
+            Ok(Some(Grounded { program: Err(failure), messages })) if failure.kind() == GrounderFailed => {
+                let error = if is_same(&failure) { own_error } else { failure };
+                Err(error.quoting(messages.strip_suffix('\n').unwrap_or(&messages)))
+            }
+            Ok(Some(Grounded { program, messages })) => {
+                self.pass_on(&messages);
+                program
+            }
+            Ok(None) if is_malformed => Err(own_error),
+            Ok(None) => Err(own_error.help(
                 "no grounder was found; install one with `pip install clingo`, `conda install -c conda-forge \
                  clingo` or `apt install gringo`",
             )),
-            (Ok(None), _) => Err(error),
-            (Err(failure), Malformed)
-                if failure.kind() == GrounderFailed && failure.line() == error.line() =>
-            {
-                Err(error)
-            }
-            (Err(failure), Malformed) if failure.kind() == GrounderFailed && failure.line().is_none() => {
-                Err(error)
-            }
-            (Err(failure), _) => Err(failure),
+            Err(failure) => Err(if is_same(&failure) { own_error } else { failure }),
         }
     }
-}
 
-struct Opened<'a> {
-    name: String,
-    path: Option<PathBuf>,
-    file: Box<dyn Read + 'a>,
-    /// Whether another process could read the same bytes from `path`.
-    is_regular: bool,
-}
+    fn read_ground_texts(&self, texts: &[Text]) -> Result<Program> {
+        let (texts, constants, stop) = (texts.to_vec(), self.options.constants.clone(), self.stop.clone());
+        // One statement can take long to lower, and so can the end of a large program.
+        self.stop.during(move || {
+            let constants: Vec<&str> = constants.iter().map(|(name, _)| name.trim()).collect();
+            text::read(texts.iter().map(|text| (&text.name[..], &text.bytes[..])), &constants, &stop)
+        })
+    }
 
-impl<'a> Source<'a> {
-    fn open(self) -> Result<Opened<'a>> {
-        match self {
-            Self::Reader(name, file) => Ok(Opened { name, path: None, file, is_regular: false }),
-            Self::File(path) => {
-                let name = printable(path.as_os_str().as_encoded_bytes());
-                let file = File::open(&path).map_err(|error| InputError::unreadable(&error).named(&name))?;
-                let is_per_process =
-                    ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|root| path.starts_with(root));
-                let is_regular = !is_per_process && file.metadata().is_ok_and(|metadata| metadata.is_file());
-                Ok(Opened { name, path: Some(path), file: Box::new(file), is_regular })
+    fn pass_on(&mut self, messages: &str) {
+        match &mut self.on_grounder_messages {
+            _ if messages.is_empty() => {}
+            Some(receive) => receive(messages),
+            None => {
+                let warnings =
+                    messages.split("\n\n").map(str::trim_end).filter(|warning| !warning.is_empty());
+                warnings.for_each(&mut self.on_warning);
             }
         }
     }
-}
-
-/// Appends the rest of `stream` to `text`. It gives up early on what cannot be a program.
-fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize) -> Result<()> {
-    let (mut checked, mut last_break) = (0, 0);
-    while checked < text.len() {
-        if let Some(at) = memchr::memchr(0, &text[checked..]) {
-            let error = InputError::malformed("this is binary data, not a program: it has a zero byte");
-            return Err(error
-                .help("give aspif, smodels, text, DIMACS or OPB")
-                .pointing_at(text, checked + at));
-        }
-        last_break =
-            memchr::memrchr3(b'\n', b'.', b';', &text[checked..]).map_or(last_break, |at| checked + at);
-        if text.len() - last_break > MAX_NAME {
-            let cause = format!(
-                "the text passes the limit of {} MiB without a `.`, a `;` or a new line",
-                MAX_NAME >> 20
-            );
-            return Err(InputError::past_limit(cause).pointing_at(text, last_break));
-        } else if text.len() > room {
-            return Err(InputError::past_limit(format!(
-                "the text passes the limit of {} GiB",
-                MAX_TEXT >> 30
-            ))
-            .help("have the grounder write aspif, its default"));
-        }
-        checked = text.len();
-        stream.append_to(text, 64 << 10)?;
-    }
-    Ok(())
 }
 
 fn empty() -> InputError {

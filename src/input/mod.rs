@@ -1,6 +1,6 @@
 //! Reading programs.
 //!
-//! Bytes pass through `stream` (decompression, text encodings, size limits), `format` tells what they are,
+//! Bytes pass from a `source` through `stream` (`compression`, encodings, limits), `format` tells what they are,
 //! and one of `aspif`, `smodels`, `formula` and `text` makes a [`Program`](crate::Program) of them. Text that
 //! `text` cannot read goes to `grounder`, which returns aspif.
 //!
@@ -9,6 +9,7 @@
 //! `text` state their rules, and tests pin them.
 
 mod aspif;
+mod compression;
 mod error;
 mod format;
 mod formula;
@@ -18,6 +19,8 @@ mod loader;
 mod numbered;
 mod scanner;
 mod smodels;
+mod source;
+mod stop;
 mod stream;
 #[cfg(test)]
 mod tests;

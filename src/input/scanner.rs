@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::error::printable;
 use super::limits::MAX_NAME;
+use super::stop::Stop;
 use super::stream::Stream;
 use super::{InputError, InputErrorKind, Result};
 
@@ -189,21 +190,28 @@ impl<'a> Scanner<'a> {
         Ok(self.buffer.get(self.position).copied())
     }
 
+    pub fn stop(&self) -> &Stop {
+        &self.stream.stop
+    }
+
     pub fn line(&self) -> u64 {
         self.line
     }
 
     /// Gives `error` the present line, for formats whose statements need not keep to lines.
     pub fn locate_here(&self, error: InputError) -> InputError {
-        if error.kind() == InputErrorKind::Unreadable { error } else { error.on_line(self.line) }
+        match error.kind() {
+            InputErrorKind::Unreadable | InputErrorKind::Stopped => error,
+            _ => error.on_line(self.line),
+        }
     }
 
     /// Gives `error` the line of its statement.
     pub fn locate(&self, error: InputError) -> InputError {
-        use InputErrorKind::{CutOff, Malformed, Unreadable};
+        use InputErrorKind::{CutOff, Malformed, Stopped, Unreadable};
         let line = self.statement_line;
         match (error.kind(), self.irregular) {
-            (Unreadable, _) => error,
+            (Unreadable | Stopped, _) => error,
             (Malformed | CutOff, Some((first, amount))) => {
                 let cause = format!("this line holds {amount} than the counts of its statement call for");
                 let help = format!(

@@ -18,7 +18,7 @@ pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
         terms: Vec::new(),
     };
     reader.sections().map_err(|error| reader.scanner.locate(error))?;
-    Ok(reader.numbered.finish()?.0)
+    reader.scanner.stop().during(|| Ok(reader.numbered.finish()?.0))
 }
 
 struct Reader<'a> {

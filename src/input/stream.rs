@@ -1,14 +1,14 @@
 //! From the bytes of a file to plain UTF-8: decompression, byte-order marks and UTF-16, under the limits.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
+use super::compression::{Compression, explain};
 use super::limits::{FREE_EXPANSION, MAX_EXPANSION, MAX_INPUT, MAX_LINE};
+use super::stop::Stop;
 use super::{InputError, Result};
 
-/// Small, so that the count of compressed bytes is not far ahead of the decoder.
-const COMPRESSED_BUFFER: usize = 8 << 10;
 /// Compressing a compressed file happens by accident, but hardly twice.
 const MAX_LAYERS: usize = 2;
 
@@ -25,22 +25,19 @@ pub(super) struct Stream<'a> {
     taken: Rc<Cell<u64>>,
     given: u64,
     line_length: u64,
+    pub stop: Stop,
 }
 
 impl<'a> Stream<'a> {
-    pub fn open(file: impl Read + 'a) -> Result<Self> {
+    pub fn open(file: impl Read + 'a, stop: &Stop) -> Result<Self> {
         let taken = Rc::new(Cell::new(0));
-        let (mut magic, mut bytes) = peek(Box::new(Counted { file, taken: Rc::clone(&taken) }))?;
+        let file = Counted { file, taken: Rc::clone(&taken) };
+        let (mut magic, mut bytes) = peek(Box::new(stop.polled(file)))?;
         let mut is_verbatim = true;
         for _ in 0..MAX_LAYERS {
-            let buffered = |bytes| BufReader::with_capacity(COMPRESSED_BUFFER, bytes);
-            (magic, bytes) = peek(match magic[..] {
-                [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(bytes))),
-                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                    Box::new(zstd::Decoder::with_buffer(buffered(bytes)).map_err(explain)?)
-                }
-                _ => break,
-            })?;
+            let Some(compression) = Compression::of(&magic)? else { break };
+            // A decoder can take much and give nothing, or the reverse, so each side of it polls.
+            (magic, bytes) = peek(Box::new(stop.polled(compression.decoder(bytes).map_err(explain)?)))?;
             is_verbatim = false;
         }
         let (mark, unit): (usize, Option<ByteOrder>) = match magic[..] {
@@ -49,9 +46,6 @@ impl<'a> Stream<'a> {
             [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
             [1..=127, 0, 1..=127, 0, ..] => (0, Some(u16::from_le_bytes)),
             [0, 1..=127, 0, 1..=127, ..] => (0, Some(u16::from_be_bytes)),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => return Err(other_packing("xz", "xzcat")),
-            [b'B', b'Z', b'h', _, b'1', b'A', ..] => return Err(other_packing("bzip2", "bzcat")),
-            [b'P', b'K', 3, 4, ..] => return Err(other_packing("zip", "unzip -p")),
             _ => (0, None),
         };
         bytes.read_exact(&mut magic[..mark]).map_err(explain)?;
@@ -59,7 +53,15 @@ impl<'a> Stream<'a> {
             bytes = Box::new(Utf16 { bytes, unit, undecoded: Vec::new(), decoded: Cursor::default() });
         }
         is_verbatim &= mark == 0 && unit.is_none();
-        Ok(Self { bytes, is_verbatim, has_bare_returns: false, taken, given: 0, line_length: 0 })
+        Ok(Self {
+            bytes,
+            is_verbatim,
+            has_bare_returns: false,
+            taken,
+            given: 0,
+            line_length: 0,
+            stop: stop.clone(),
+        })
     }
 
     /// Whether the content is the file's own bytes, so that another program could read the file instead.
@@ -104,20 +106,6 @@ fn peek(mut bytes: Bytes<'_>) -> Result<(Vec<u8>, Bytes<'_>)> {
     Ok((magic.clone(), Box::new(Cursor::new(magic).chain(bytes))))
 }
 
-fn other_packing(name: &str, command: &str) -> InputError {
-    InputError::unsupported(format!("this is {name} data, and only gzip and zstd are read"))
-        .help(format!("pipe it in: {command} FILE | stablemate"))
-}
-
-/// Our own readers wrap an [`InputError`]. Any other error comes from a decompressor.
-fn explain(error: io::Error) -> InputError {
-    error.downcast().unwrap_or_else(|error| match error.kind() {
-        io::ErrorKind::UnexpectedEof => InputError::cut_off("the compressed data is cut short"),
-        _ => InputError::malformed(format!("the compressed data is damaged: {error}"))
-            .help("copy or compress the file again"),
-    })
-}
-
 struct Counted<R> {
     file: R,
     taken: Rc<Cell<u64>>,
@@ -132,7 +120,10 @@ impl<R: Read> Read for Counted<R> {
                     return Ok(length);
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(io::Error::other(InputError::unreadable(&error))),
+                Err(error) => {
+                    let error = error.downcast().unwrap_or_else(|error| InputError::unreadable(&error));
+                    return Err(io::Error::other(error));
+                }
             }
         }
     }

@@ -1,9 +1,13 @@
 use std::io::{self, Read, Write};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::InputErrorKind::{self, CutOff, Empty, Malformed, PastLimit, Unreadable, Unsupported};
-use super::{InputError, Loader};
+use super::InputErrorKind::{self, CutOff, Empty, Malformed, PastLimit, Stopped, Unreadable, Unsupported};
+use super::stop::Stop;
+use super::{InputError, Loader, text};
+use crate::control::Control;
 use crate::program::Program;
 use crate::testing::{Features, costs, random_program, shown_texts, stable_models};
 
@@ -45,6 +49,32 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 3).unwrap()
+}
+
+/// As `zstd --long=31` packs a pipe, whose length it does not know.
+fn long_zstd(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(31).unwrap();
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn xz(bytes: &[u8]) -> Vec<u8> {
+    liblzma::encode_all(bytes, 0).unwrap()
+}
+
+fn lzma(bytes: &[u8]) -> Vec<u8> {
+    use liblzma::stream::{LzmaOptions, Stream};
+    let stream = Stream::new_lzma_encoder(&LzmaOptions::new_preset(0).unwrap()).unwrap();
+    let mut encoder = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// A pipe at its worst.
@@ -131,7 +161,7 @@ fn files_as_people_have_them_give_the_clean_result() {
     for clean in [ASPIF, SMODELS, TEXT, DIMACS, OPB] {
         let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
         let (first, second) = clean.as_bytes().split_at(clean.len() / 2);
-        let variants: [Vec<u8>; 11] = [
+        let variants: [Vec<u8>; _] = [
             windows.clone().into(),
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -143,6 +173,11 @@ fn files_as_people_have_them_give_the_clean_result() {
             [gzip(first), gzip(second)].concat(),
             [zstd(first), zstd(second)].concat(),
             gzip(&zstd(clean.as_bytes())),
+            [gzip(first), vec![0; 10], gzip(second), vec![0; 10_000]].concat(),
+            [zstd(first), long_zstd(second)].concat(),
+            [xz(first), xz(second)].concat(),
+            lzma(clean.as_bytes()),
+            [bzip2(b""), bzip2(first), bzip2(second)].concat(),
         ];
         let expected: Program = clean.parse().unwrap();
         for (index, variant) in variants.iter().enumerate() {
@@ -161,12 +196,11 @@ fn long_utf16_has_pairs_across_its_chunks() {
 
 #[test]
 fn a_file_that_is_cut_anywhere_is_an_error() {
-    let whole =
-        [ASPIF.trim_end().into(), SMODELS.trim_end().into(), gzip(TEXT.as_bytes()), zstd(TEXT.as_bytes())];
-    for bytes in whole {
+    let packed = [gzip, zstd, xz, lzma, bzip2].map(|pack| pack(TEXT.as_bytes()));
+    for bytes in [ASPIF.trim_end().into(), SMODELS.trim_end().into()].into_iter().chain(packed) {
         for length in 0..bytes.len() {
             let kind = load(&bytes[..length]).map(drop).unwrap_err().kind();
-            assert!(kind == CutOff || length < 4, "{kind:?} at {length} of {}", bytes.escape_ascii());
+            assert!(kind == CutOff || length < 6, "{kind:?} at {length} of {}", bytes.escape_ascii());
         }
     }
 }
@@ -215,7 +249,15 @@ fn a_statement_may_span_lines() {
 fn what_is_no_program_is_named() {
     assert_eq!(parse(" //").unwrap_err().kind(), Empty);
     assert_eq!(Loader::new().load().unwrap_err().kind(), Empty);
-    assert!(load(&b"\xfd7zXZ\0\0\x04"[..]).unwrap_err().to_string().contains("xzcat"));
+    for (bytes, kind, words) in [
+        (&b"\x04\x22\x4d\x18\x64\x40"[..], Unsupported, "lz4cat"),
+        // The headers of zstd frames, with the id of a dictionary and with a window of 1 TiB.
+        (b"\x28\xb5\x2f\xfd\x01\x00\x07\x01\x00\x00", Unsupported, "dictionary"),
+        (b"\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00", PastLimit, "window"),
+    ] {
+        let error = load(bytes).unwrap_err();
+        assert!(error.kind() == kind && error.to_string().contains(words), "{error}");
+    }
     let folder = tempfile::tempdir().unwrap();
     for path in [folder.path().to_owned(), folder.path().join("missing.lp")] {
         assert_eq!(Loader::new().file(path).load().unwrap_err().kind(), Unreadable);
@@ -232,6 +274,53 @@ fn endless_input_is_refused() {
     assert_eq!(load(b"0\n1 ".chain(io::repeat(b'a'))).unwrap_err().kind(), PastLimit);
     let bomb = [zstd(b"asp 1 0 0\n"), zstd(&vec![b'\n'; 1 << 20]).repeat(1000)].concat();
     assert!(load(&bomb[..]).unwrap_err().to_string().contains("expands past the limit"));
+}
+
+/// Repeats `bytes` for ever, and cancels after a while.
+struct Endless<'a> {
+    bytes: &'a [u8],
+    given: usize,
+    control: &'a Control,
+}
+
+impl Read for Endless<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        assert!(self.control.stopped().is_none(), "it is read after the stop");
+        let length = (&self.bytes[self.given % self.bytes.len()..]).read(buffer)?;
+        self.given += length;
+        if self.given > 200_000 {
+            self.control.cancel();
+        }
+        Ok(length)
+    }
+}
+
+#[test]
+fn every_reader_stops() {
+    let cases: [(&str, &[u8]); _] = [
+        ("asp 1 0 0\n", b"1 0 1 1 0 0\n"),
+        ("", b"1 1 0 0\n"),
+        ("", b"a.\n"),
+        ("", b"c\n"),
+        ("p cnf 1 1\n", b"1 0\n"),
+        ("", b"1 x1 >= 1;\n"),
+        ("", &zstd(b"")),
+        ("", &gzip(b"")),
+    ];
+    for (start, bytes) in cases {
+        let control = Control::new();
+        let input = start.as_bytes().chain(Endless { bytes, given: 0, control: &control });
+        let error = Loader::new().reader("input", input).control(&control).load().unwrap_err();
+        assert_eq!(error.kind(), Stopped, "{error}");
+    }
+}
+
+#[test]
+fn a_stop_ends_the_parsing_of_text_and_does_not_wait_for_long_work() {
+    let stop = Stop(Some(Control::with_time_limit(Duration::from_millis(20))));
+    let (_never_sent, blocked) = mpsc::channel::<()>();
+    assert_eq!(stop.during(move || Ok(blocked.recv())).unwrap_err().kind(), Stopped);
+    assert_eq!(text::read([("input", &b"a."[..])].into_iter(), &[], &stop).unwrap_err().kind(), Stopped);
 }
 
 #[test]

@@ -19,7 +19,7 @@ pub(in crate::input) fn read(scanner: Scanner<'_>, warn: &mut dyn FnMut(u64, &st
     let mut reader =
         Reader { scanner, builder: Builder::default(), names: FxHashMap::default(), weights: None };
     reader.formula().map_err(|error| reader.scanner.locate_here(error))?;
-    let Reader { builder, mut names, weights, .. } = reader;
+    let Reader { scanner, builder, mut names, weights } = reader;
     builder.check_count("clauses", warn)?;
     if let Some(line) = weights {
         warn(line, "the weights of literals are ignored");
@@ -30,10 +30,11 @@ pub(in crate::input) fn read(scanner: Scanner<'_>, warn: &mut dyn FnMut(u64, &st
     if names.len() == 1 && variables > 1 {
         names.retain(|_, name| !name.iter().any(u8::is_ascii_whitespace));
     }
-    builder.finish(Notation::Dimacs, |number, name| match names.get(&number) {
+    let write_name = move |number, name: &mut Vec<u8>| match names.get(&number) {
         Some(given) => name.extend(given),
         None => name.extend(itoa::Buffer::new().format(number).bytes()),
-    })
+    };
+    scanner.stop().during(|| builder.finish(Notation::Dimacs, write_name))
 }
 
 struct Reader<'a> {

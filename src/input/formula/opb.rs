@@ -21,10 +21,11 @@ pub(in crate::input) fn read(scanner: Scanner<'_>, warn: &mut dyn FnMut(u64, &st
     };
     reader.formula().map_err(|error| reader.scanner.locate_here(error))?;
     reader.builder.check_count("constraints", warn)?;
-    reader.builder.finish(Notation::Opb, |number, name| {
+    let write_name = |number, name: &mut Vec<u8>| {
         name.push(b'x');
         name.extend(itoa::Buffer::new().format(number).bytes());
-    })
+    };
+    reader.scanner.stop().during(move || reader.builder.finish(Notation::Opb, write_name))
 }
 
 struct Reader<'a> {

@@ -26,6 +26,7 @@ mod threshold;
 pub(crate) use term::{canonical_term, signature};
 
 use super::Result;
+use super::stop::Stop;
 use crate::program::Program;
 use draft::Draft;
 use parser::Parser;
@@ -34,10 +35,11 @@ use parser::Parser;
 pub(super) fn read<'t>(
     texts: impl Iterator<Item = (&'t str, &'t [u8])>,
     constants: &[&str],
+    stop: &Stop,
 ) -> Result<Program> {
     let mut draft = Draft::default();
     for (name, text) in texts {
-        Parser::new(text, constants, &mut draft).statements().map_err(|error| error.named(name))?;
+        Parser::new(text, constants, &mut draft).statements(stop).map_err(|error| error.named(name))?;
     }
     draft.finish()
 }

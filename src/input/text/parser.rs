@@ -7,6 +7,7 @@ use super::cursor::Cursor;
 use super::draft::Draft;
 use super::term::{Node, Term, is_name};
 use super::threshold::{Guard, Relation};
+use crate::input::stop::Stop;
 use crate::input::{InputError, Result};
 use crate::program::{Atom, Lit};
 
@@ -44,10 +45,15 @@ impl<'t, 'd> Parser<'t, 'd> {
         }
     }
 
-    pub fn statements(&mut self) -> Result<()> {
+    pub fn statements(&mut self, stop: &Stop) -> Result<()> {
         let (text, mut heads, mut body) = (self.cursor.text, Vec::new(), Vec::new());
+        let mut next_poll = 0;
         while let Some(first) = self.cursor.peek() {
             let start = self.cursor.position;
+            if start >= next_poll {
+                stop.check()?;
+                next_poll = start + (16 << 10);
+            }
             heads.clear();
             body.clear();
             let is_done = if first == b'#' || self.cursor.sees(":~") { self.directive() } else { Ok(false) };

@@ -1,0 +1,92 @@
+//! Handing text to an installed grounder, and reading its aspif as it comes.
+
+mod handover;
+mod installed;
+mod process;
+
+use super::scanner::Scanner;
+use super::source::Text;
+use super::stop::Stop;
+use super::stream::Stream;
+use super::{InputError, InputErrorKind, Result, aspif};
+use crate::program::Program;
+use handover::Handover;
+use installed::Grounder;
+use process::Process;
+
+/// What the user tells the grounder.
+#[derive(Default)]
+pub(super) struct Options {
+    pub constants: Vec<(String, String)>,
+    /// The values of `-W`.
+    pub warnings: Vec<String>,
+}
+
+/// What came of running a grounder.
+pub(super) struct Grounded {
+    /// If the grounder has failed, the error is of the kind `GrounderFailed`.
+    pub program: Result<Program>,
+    /// Its standard error.
+    pub messages: String,
+}
+
+/// Grounds `texts` as one program, or returns nothing if no grounder is installed.
+pub(super) fn ground(texts: &[Text], options: &Options, stop: &Stop) -> Result<Option<Grounded>> {
+    let Some(grounder) = Grounder::find(stop)? else { return Ok(None) };
+    let handover = Handover::new(texts, stop);
+    stop.check()?;
+    let mut handover =
+        handover.map_err(|error| failed(format!("cannot copy the text for the grounder: {error}")))?;
+
+    let mut command = grounder.command();
+    command.args(options.constants.iter().map(|(name, value)| format!("--const={name}={value}")));
+    command.args(options.warnings.iter().flat_map(|warning| ["-W", warning]));
+    command.args(&handover.arguments).envs(handover.include_path().map(|folders| ("CLINGOPATH", folders)));
+    let (mut process, output) = Process::spawn(command, handover.piped.clone(), handover.copies.take())
+        .map_err(|error| grounder.cannot_run(&error))?;
+
+    let stream = Stream::open(stop.relay(output)?, stop);
+    let program = stream.and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream)));
+    // After a refusal the grounder could go on for ever, as it does with the steps of `incmode`.
+    let is_refused = program.as_ref().is_err_and(|error| error.kind() != InputErrorKind::CutOff);
+    if is_refused {
+        process.kill();
+    }
+    let (status, messages) = process.finish(stop)?;
+    let messages = handover.with_own_names(&messages);
+    let name = &grounder.name;
+    let program = if !is_refused && status.code().is_none() {
+        Err(failed(format!("{name} ended with {status}")).help("it may have run out of memory"))
+    } else if (!is_refused && !grounder.has_succeeded(status))
+        // The Python module exits with 0 and a complete, empty program even after an error.
+        || messages.lines().any(|line| line.starts_with("*** ERROR"))
+    {
+        Err(rejection(name, &messages, texts))
+    } else {
+        program.map_err(|error| error.named(&format!("the output of {name}")))
+    };
+    Ok(Some(Grounded { program, messages }))
+}
+
+fn failed(cause: String) -> InputError {
+    InputError::new(InputErrorKind::GrounderFailed, cause)
+}
+
+/// Shows the line of the grounder's first error.
+fn rejection(grounder: &str, messages: &str, texts: &[Text]) -> InputError {
+    let error = failed(format!("{grounder} could not ground the program"));
+    let first_error = messages.lines().find(|line| line.contains(": error: ")).unwrap_or_default();
+    match texts.iter().find_map(|text| Some((text, offset_of(first_error, text)?))) {
+        Some((text, offset)) => error.pointing_at(&text.bytes, offset).named(&text.name),
+        None => error,
+    }
+}
+
+/// The byte that a message of the form `name:line:column...` is about.
+fn offset_of(message: &str, text: &Text) -> Option<usize> {
+    let mut numbers = message.strip_prefix(&text.name)?.strip_prefix(':')?.split([':', '-']);
+    let mut index = || numbers.next()?.parse::<usize>().ok()?.checked_sub(1);
+    let (line, column) = (index()?, index()?);
+    let start: usize = text.bytes.split_inclusive(|&byte| byte == b'\n').take(line).map(<[u8]>::len).sum();
+    Some(start.saturating_add(column).min(text.bytes.trim_ascii_end().len()))
+}
