@@ -9,6 +9,8 @@ fn load(bytes: &[u8]) -> Result<Program, InputError> {
 /// Any bytes give an error that can be displayed, or a program that both writers can reproduce.
 pub fn read_and_write_back(bytes: &[u8]) {
     let program = match load(bytes) {
+        // A header can declare a million variables, and writing those back would take most of the time.
+        Ok(program) if program.atoms().len() > 10_000 => return,
         Ok(program) => program,
         Err(error) => return assert!(error.to_string().starts_with("input:"), "{error}"),
     };

@@ -12,6 +12,7 @@ mod conformance;
 mod counting;
 #[cfg(target_os = "linux")]
 mod destinations;
+mod formulas;
 #[cfg(unix)]
 mod grounder;
 mod jobs;

@@ -1,0 +1,7 @@
+//! The DIMACS reader. The input goes on from the counts of the header.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stablemate_fuzz::read_and_write_back(
+    &[b"p cnf ", bytes].concat()
+));
