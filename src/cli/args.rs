@@ -14,7 +14,7 @@ Examples:
   stablemate count network.lp                 print only their number";
 
 const MORE: &str = "\
-Also: --stats --check --algorithm --spawn --simd --progress --enum-mode
+Also: --stats --check --algorithm --spawn --simd --progress --enum-mode --warn
   --opt-mode --checkpoint-every --outf -V0 --clasp; --help-all explains them.";
 
 const EXIT_CODES: &str = "\

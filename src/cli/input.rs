@@ -13,8 +13,8 @@ pub struct Input {
     /// aspif, smodels, text, DIMACS or OPB [default: stdin]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Enable or disable grounder warnings, such as `none`
-    #[arg(short = 'W', long = "warn", value_name = "WARNING")]
+    /// Turn warnings of the grounder on or off
+    #[arg(short = 'W', long = "warn", value_name = "WARNING", hide_short_help = true)]
     warnings: Vec<String>,
     /// Define a constant for the grounder
     #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = values::constant)]
