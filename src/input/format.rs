@@ -28,7 +28,7 @@ pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
     let (mut start, mut preamble, mut has_comments) = (Vec::new(), 0, false);
     // Only what follows the lines that begin with `c` tells whether they are comments or statements.
     loop {
-        let is_last = stream.append_to(&mut start, CHUNK)? == 0 || start.len() > MAX_TEXT;
+        let is_last = stream.append_to(&mut start, CHUNK)? < CHUNK || start.len() > MAX_TEXT;
         let mut first = start[preamble..].trim_ascii_start();
         while let (Some(b'c'), Some(end)) = (first.first(), memchr::memchr(b'\n', first)) {
             (first, has_comments) = (first[end..].trim_ascii_start(), true);

@@ -145,15 +145,15 @@ fn the_command_shows_names_and_projects() {
 #[ignore = "needs ../shared/corpus"]
 fn feature_models_are_read_whole_and_have_their_counts() {
     const FOLDER: &str = "../shared/corpus/features";
-    // The others take longer than a test should.
-    const COUNTED: [&str; 4] = ["berkeleydb", "busybox-1.18", "fiasco", "uclibc"];
+    // Counting these takes longer than a test should.
+    const HARD: [&str; 3] = ["automotive-2", "coreboot", "freebsd-8"];
     for row in index(FOLDER) {
         let [name, variables, _, models, ..] = &row[..] else { panic!("{row:?}") };
         let loader = Loader::new().file(format!("{FOLDER}/{name}.cnf.zst"));
         let program = loader.on_warning(|warning| panic!("{warning}")).load().unwrap();
         let named = program.shown().filter(|shown| !shown.text.iter().all(u8::is_ascii_digit));
         assert_eq!(&named.count().to_string(), variables, "{name}");
-        if COUNTED.contains(&name.as_str()) {
+        if !HARD.contains(&name.as_str()) {
             assert_eq!(&Search::new(program).count().unwrap().models.to_string(), models, "{name}");
         }
     }

@@ -76,16 +76,10 @@ fn the_grounder_is_asked_what_it_is() {
         ("gringo", refusing_twice, "", "0", "got p."),
         ("clingo", "while :; do echo no version; done", "", "0", "got --mode=gringo p."),
         ("python3", "echo pyclingo version 5.5.0", "--text", "0", "got -m clingo --mode=gringo p."),
-        (
-            "python3",
-            "echo pyclingo version 5.8.0",
-            "--[no-]enable-python",
-            "0",
-            "clingo --enable-python --mode",
-        ),
+        ("python3", "echo pyclingo version 5.8.0", "--[no-]enable-python", "0", "gringo --enable-python p."),
         ("python3", "echo pyclingo version 6.1.0", "", "30", "got -m clingo --convert=aspif p."),
     ] {
-        let stubs = stubs(&[name], "p(1..2).");
+        let stubs = stubs(&[name], "#include \"script.lp\".");
         let mut command = among(&stubs, &action, "p");
         command.env("STUB_VERSION", version).env("STUB_HELP", help);
         assert_eq!(ran(command.env("CODE", code)).exits(0).says(expected).out, format!("{name}\n"));

@@ -22,6 +22,7 @@ pub(super) struct Grounder {
     arguments: Vec<&'static str>,
     /// Whether it tells success as a solver does, with 10, 20 or 30.
     exits_like_clasp: bool,
+    may_lack_python: bool,
 }
 
 impl Grounder {
@@ -43,6 +44,7 @@ impl Grounder {
                     path,
                     arguments: words[1..].to_vec(),
                     exits_like_clasp: false,
+                    may_lack_python: false,
                 };
                 if let Some(grounder) = candidate.identified(stop)? {
                     return Ok(Some(grounder));
@@ -70,15 +72,17 @@ impl Grounder {
             }
             _ => self.name != "gringo",
         };
-        // Where Python is not built in, it may be had for the asking.
-        if version.is_some()
-            && !answer.contains("with Python")
-            && self.answers(&["--help"], "enable-python", stop)?
-        {
-            self.arguments.push("--enable-python");
-        }
+        self.may_lack_python = version.is_some() && !answer.contains("with Python");
         self.arguments.extend(needs_conversion.then_some(conversion));
         Ok(Some(self))
+    }
+
+    /// Where Python is not built in, it may be had for the asking.
+    pub fn enable_python(&mut self, stop: &Stop) -> Result<()> {
+        if self.may_lack_python && self.answers(&["--help"], "enable-python", stop)? {
+            self.arguments.push("--enable-python");
+        }
+        Ok(())
     }
 
     fn answers(&self, options: &[&str], words: &str, stop: &Stop) -> Result<bool> {

@@ -32,7 +32,12 @@ pub(super) struct Grounded {
 
 /// Grounds `texts` as one program, or returns nothing if no grounder is installed.
 pub(super) fn ground(texts: &[Text], options: &Options, stop: &Stop) -> Result<Option<Grounded>> {
-    let Some(grounder) = Grounder::find(stop)? else { return Ok(None) };
+    let Some(mut grounder) = Grounder::find(stop)? else { return Ok(None) };
+    // The question costs another start of Python.
+    let mentions = |word| texts.iter().any(|text| memchr::memmem::find(&text.bytes, word).is_some());
+    if mentions(b"#script") || mentions(b"#include") {
+        grounder.enable_python(stop)?;
+    }
     let handover = Handover::new(texts, stop);
     stop.check()?;
     let mut handover =
