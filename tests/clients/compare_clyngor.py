@@ -1,4 +1,4 @@
-"""Checks that clyngor, a client written for clingo, gets the same answers and errors from the binary named."""
+"""Checks that clyngor, a client of clingo, gets the same answers and errors from the binary that is named."""
 
 import sys
 import tempfile
