@@ -46,7 +46,7 @@ pub struct Appearance {
     #[arg(long, value_name = "TEXT", value_parser = separator, hide_short_help = true)]
     out_ifs: Option<String>,
     /// Write each atom of clasp's text like this, with %0 for the atom
-    #[arg(long, value_name = "TEXT", value_parser = atom_format, hide_short_help = true)]
+    #[arg(long, value_name = "TEXT", value_parser = atom_format, allow_hyphen_values = true, hide_short_help = true)]
     out_atomf: Option<AtomFormat>,
     /// Leave names that start with an underscore out of clasp's formats
     #[arg(long, hide_short_help = true)]

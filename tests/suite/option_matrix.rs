@@ -87,11 +87,11 @@ const MATRIX: &str = "
     del-max 100,10 no ~
     del-glue 2,1
     del-on-restart 10
-    verbose . 0 1 2 5
+    verbose . 0 1 2 5 300 -1 umax
     time-limit 0 100 -1 umax imax 0x100
     fast-exit .
     print-portfolio !.
-    quiet . 0 1 2 0,2 1,0 1,2 2,0 2,1 2,2,2
+    quiet . 0 1 2 3 -1 0,2 1,0 1,2 2,0 2,1 2,2,2
     pre !. !aspif !smodels
     outf 0 1 2 3
     out-atomf %0. -%0

@@ -26,6 +26,7 @@ fn clasps_spellings_are_understood() {
         ("--file=p 5", "5+"),
         ("p -t 2,Split -e BT --time-limit -1", "8"),
         ("p --no-restarts --no-sat-prepro --single-shot --solve-limit=umax,umax", "8"),
+        ("p --out-ifs - --out-atomf -%0", "8"),
         ("p --mode=clingo", "8"),
         ("p --mode clasp", "8"),
         ("p --mode=2", "2+"),
