@@ -8,7 +8,7 @@ use super::values::one_of;
 #[derive(Debug, clap::Args)]
 pub struct Appearance {
     /// clasp (default), lines, jsonl, objects or csv
-    #[arg(long, hide_possible_values = true, value_parser = one_of([
+    #[arg(long, ignore_case = true, hide_possible_values = true, value_parser = one_of([
         ("clasp", Format::Clasp),
         ("lines", Format::Lines),
         ("jsonl", Format::Jsonl),

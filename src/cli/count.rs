@@ -40,7 +40,7 @@ impl Count {
         let summary = match watch.load(&self.input)? {
             Ok(program) => {
                 let search = self.execution.apply(self.selection.apply(Search::new(program)));
-                let search = watch.attach(search.memory(self.memory.bytes()));
+                let search = watch.attach(search.memory(self.memory.bytes(self.execution.threads)));
                 checkpoint.map_or_else(|| search.count(), |checkpoint| checkpoint.count(&search))?
             }
             Err(outcome) => Summary::unstarted(outcome, watch.control().elapsed()),

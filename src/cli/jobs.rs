@@ -110,7 +110,9 @@ impl Run {
             )
         })?;
         let watch = Watch::start(self.execution.control(), self.execution.progress, false)?;
-        let configure = |search| watch.attach(self.execution.apply(search).memory(self.memory.bytes()));
+        let configure = |search| {
+            watch.attach(self.execution.apply(search).memory(self.memory.bytes(self.execution.threads)))
+        };
         let summary = Job::open(self.job)?.run(part, self.interval.get(), configure)?;
         watch.end_progress();
         let state = if summary.outcome.is_finished() { "finished" } else { "stopped; run it again to go on" };

@@ -16,14 +16,37 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn bytes(&self) -> usize {
-        self.memory.unwrap_or_else(|| {
-            let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-            let limits = [cgroup_limit(&groups, Path::new("/sys/fs/cgroup")), slurm_limit(), installed()];
-            let bytes = limits.into_iter().flatten().map(|limit| limit / 2).fold(MOST_BY_DEFAULT, u64::min);
-            usize::try_from(bytes).unwrap_or(usize::MAX)
-        })
+    /// Is called when the program has been read. `threads` is the number that was asked for.
+    pub fn bytes(&self, threads: Option<usize>) -> usize {
+        let wanted = self.memory.map_or_else(by_default, |bytes| bytes as u64);
+        // Past such a limit the count would end, so it also bounds what was asked for.
+        let allowed = left_by_rlimits(threads.unwrap_or(0)).map_or(wanted, |left| wanted.min(left / 2));
+        usize::try_from(allowed).unwrap_or(usize::MAX)
     }
+}
+
+fn by_default() -> u64 {
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = [
+        cgroup_limit(&groups, Path::new("/sys/fs/cgroup")),
+        slurm_limit(|name| std::env::var(name).ok()),
+        proc_bytes("/proc/meminfo", "MemTotal:"),
+    ];
+    limits.into_iter().flatten().map(|limit| limit / 2).fold(MOST_BY_DEFAULT, u64::min)
+}
+
+/// The library keeps its default number of threads to a small part of such a limit.
+#[cfg(target_os = "linux")]
+fn left_by_rlimits(threads: usize) -> Option<u64> {
+    /// A worker's stack, memo and solver, for a small program.
+    const THREAD_BYTES: u64 = 8 << 20;
+    let taken = |key| proc_bytes("/proc/self/status", key).unwrap_or(0) + threads as u64 * THREAD_BYTES;
+    super::rlimit::limits().map(|(limit, key)| limit.saturating_sub(taken(key))).min()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn left_by_rlimits(_: usize) -> Option<u64> {
+    None
 }
 
 /// The least limit of the process's cgroups and their ancestors, in either version of the interface.
@@ -39,20 +62,44 @@ fn cgroup_limit(groups: &str, root: &Path) -> Option<u64> {
     files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
 }
 
-fn slurm_limit() -> Option<u64> {
-    let mebibytes: u64 = std::env::var("SLURM_MEM_PER_NODE").ok()?.parse().ok()?;
-    mebibytes.checked_mul(1 << 20).filter(|&bytes| bytes > 0)
+/// Slurm gives mebibytes, and 0 for all of a node's memory.
+fn slurm_limit(variable: impl Fn(&str) -> Option<String>) -> Option<u64> {
+    let number = |name| variable(name)?.trim().parse().ok().filter(|&number: &u64| number > 0);
+    let cpus = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE")).unwrap_or(1);
+    let grants =
+        [number("SLURM_MEM_PER_NODE"), number("SLURM_MEM_PER_CPU").map(|each| each.saturating_mul(cpus))];
+    grants.into_iter().flatten().min()?.checked_mul(1 << 20)
 }
 
-fn installed() -> Option<u64> {
-    let info = fs::read_to_string("/proc/meminfo").ok()?;
-    let kibibytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
+/// The size in a line such as `MemTotal: 4096 kB`.
+fn proc_bytes(file: &str, key: &str) -> Option<u64> {
+    let text = fs::read_to_string(file).ok()?;
+    let kibibytes: u64 =
+        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()?;
     Some(kibibytes << 10)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn slurm_grants_memory_for_the_node_or_for_each_cpu() {
+        let mebibytes = |variables: &str| {
+            let variable = |name: &str| {
+                let value =
+                    variables.split(' ').find_map(|pair| pair.strip_prefix(name.strip_prefix("SLURM_")?));
+                value.map(|value| value[1..].to_owned())
+            };
+            slurm_limit(variable).map(|bytes| bytes >> 20)
+        };
+        assert_eq!(mebibytes("MEM_PER_NODE=700 CPUS_PER_TASK=4"), Some(700));
+        assert_eq!(mebibytes("MEM_PER_CPU=100"), Some(100));
+        assert_eq!(mebibytes("MEM_PER_CPU=100 CPUS_ON_NODE=8"), Some(800));
+        assert_eq!(mebibytes("MEM_PER_CPU=100 CPUS_ON_NODE=8 CPUS_PER_TASK=4"), Some(400));
+        assert_eq!(mebibytes("MEM_PER_CPU=100 MEM_PER_NODE=0"), Some(100));
+        assert_eq!(mebibytes("MEM_PER_CPU=much CPUS_ON_NODE=8"), None);
+    }
 
     #[test]
     fn the_tightest_cgroup_above_the_process_counts() {

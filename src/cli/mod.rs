@@ -17,6 +17,8 @@ mod memory;
 mod options;
 mod pipe;
 mod progress;
+#[cfg(target_os = "linux")]
+mod rlimit;
 mod stdout;
 mod stream;
 mod values;
@@ -33,6 +35,8 @@ use clasp::{CommandLine, Peer};
 use failure::{Exit, Failure, tell};
 
 pub fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    rlimit::adapt();
     let line = CommandLine::new(std::env::args_os());
     let mut habits = line.habits();
     let result = match abbreviations::allow(args::command(), &line.words).try_get_matches_from(&line.words) {

@@ -37,7 +37,7 @@ fn the_corpus_gets_the_counts_of_other_tools() {
 }
 
 /// The sets of links of a square grid that join two opposite corners.
-fn reliability(side: usize) -> String {
+pub fn reliability(side: usize) -> String {
     let mut text = format!("r0. :- not r{}.\n", side * side - 1);
     for from in 0..side * side {
         let right = Some(from + 1).filter(|to| to % side > 0);

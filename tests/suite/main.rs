@@ -13,6 +13,8 @@ mod counting;
 #[cfg(target_os = "linux")]
 mod destinations;
 mod formulas;
+#[cfg(target_os = "linux")]
+mod grants;
 #[cfg(unix)]
 mod grounder;
 mod jobs;
