@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
-use std::{io, panic, thread};
+use std::{panic, thread};
 
 use crossbeam::channel::{self, RecvTimeoutError};
 use num_bigint::BigUint;
@@ -10,6 +10,8 @@ use parking_lot::Mutex;
 
 /// How often a thread that only waits looks whether it has to stop.
 const POLL: Duration = Duration::from_millis(10);
+/// Work that takes less than this is waited for even after a stop, so that it leaves no thread behind.
+const GRACE: Duration = Duration::from_millis(200);
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,26 +149,32 @@ impl Control {
         self.stop().map_or(Duration::ZERO, |(_, since)| since.elapsed())
     }
 
-    /// The result of `work`, or `None` as soon as the search has to stop. The work runs on a thread of its own,
-    /// which is then left to end by itself: one pass over a huge program takes too long to wait for.
+    /// The result of `work`, or `None` soon after the search has to stop. The work runs on a thread of its own,
+    /// which is then left to end at its next look at the handle: one pass over a huge program takes too long to wait for.
     pub(crate) fn unless_stopped<T: Send + 'static>(
         &self,
-        work: impl FnOnce() -> Option<T> + Send + 'static,
-    ) -> io::Result<Option<T>> {
-        if self.stopped().is_some() {
-            return Ok(None);
-        }
-        let (alive, ended) = channel::bounded::<()>(0);
-        let thread = thread::Builder::new().name("stablemate-prepare".into()).spawn(move || {
+        work: impl FnOnce(&Self) -> Option<T> + Send + 'static,
+    ) -> Option<T> {
+        let started = Instant::now();
+        let (work, (alive, ended)) = (Arc::new(Mutex::new(Some(work))), channel::bounded::<()>(0));
+        let (control, apart) = (self.clone(), work.clone());
+        let spawned = thread::Builder::new().name("stablemate-prepare".into()).spawn(move || {
             let _alive = alive;
-            work()
-        })?;
+            apart.lock().take()?(&control)
+        });
+        // Without a thread to spare, a stop waits for the pass.
+        let Ok(thread) = spawned else { return work.lock().take()?(self) };
         while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-            if self.stopped().is_some() {
-                return Ok(None);
+            if self.stopped().is_some() && started.elapsed() >= GRACE {
+                return None;
             }
         }
-        Ok(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
+        thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    /// `None` if the search has to stop, for use with `?`.
+    pub(crate) fn proceed(&self) -> Option<()> {
+        self.stopped().is_none().then_some(())
     }
 
     pub(crate) fn publish(&self, progress: Progress) {

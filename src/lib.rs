@@ -26,6 +26,8 @@
 
 mod control;
 
+mod parameters;
+
 mod statistics;
 
 mod program;
@@ -39,6 +41,8 @@ mod check;
 mod prepare;
 
 mod engine;
+
+mod propagators;
 
 mod bitsets;
 
@@ -89,6 +93,7 @@ pub use num_bigint::BigUint;
 pub use output::durable::settle;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
 pub use parallel::{Spawn, ThreadPool};
+pub use prepare::Prepared;
 pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
 pub use solve::{Model, Models, Notice, Optimization, Projection, Search};
 pub use statistics::Statistics;

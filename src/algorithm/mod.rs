@@ -5,7 +5,7 @@ mod bound;
 mod class;
 mod error;
 mod guarantee;
-mod plan;
+mod space;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +16,7 @@ pub use analysis::{Analysis, Class, Groups, RuleCounts, Translation};
 pub use bound::Bound;
 pub use error::ClassError;
 pub use guarantee::Guarantee;
-pub(crate) use plan::Plan;
+pub(crate) use space::SearchSpace;
 
 /// A way to list stable models. All give the same models.
 ///

@@ -1,17 +1,17 @@
-//! Depth-first search of a residual.
+//! Depth-first search of a residual, without learning: DPLL (Davis, Logemann and Loveland, 1962).
 //!
-//! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own. When its stint
-//! ends it moves that stack to the tree, and so between calls it has no open branch that the driver cannot see.
+//! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own. Invariant: it
+//! moves that stack to the tree at the end of each call, and so then has no open branch that the driver cannot see.
 
-use super::Tuning;
-use super::models::Models;
+use super::model_log::ModelLog;
 use super::report::Report;
 use crate::bitsets::{
-    Bit, Branching, Compiler, LITERAL_WORDS, Memo, Probe, Residual, Scratch, Subtree, Vectorised,
+    Bit, Branching, Compiler, LITERAL_WORDS, Memo, Probe, Residual, Scratch, Simd, Subtree, Vectorised,
 };
 use crate::engine::Solver;
-use crate::prepare::{Literal, Problem};
+use crate::prepare::{Literal, Question};
 use crate::search::{Found, Node, Tree};
+use crate::statistics::Statistics;
 
 /// A node whose children are being searched.
 #[derive(Clone, Copy)]
@@ -29,14 +29,14 @@ struct Frame {
 }
 
 pub(super) struct BitSearch<'a> {
-    problem: &'a Problem,
-    tuning: Tuning,
+    question: &'a Question,
+    simd: Simd,
     branching: Branching,
     compiler: Compiler<'a>,
     residual: Residual,
     scratch: Scratch,
     memo: Memo,
-    models: Models,
+    models: ModelLog,
     /// The root state, then one for each assumed literal, then one for each frame.
     states: Vec<u64>,
     assumed: usize,
@@ -45,21 +45,22 @@ pub(super) struct BitSearch<'a> {
     frames: Vec<Frame>,
     /// The memo's key for each frame.
     keys: Vec<u64>,
-    pub nodes: u64,
-    pub leaves: u64,
+    nodes: u64,
+    leaves: u64,
+    replays: u64,
 }
 
 impl<'a> BitSearch<'a> {
-    pub fn new(problem: &'a Problem, tuning: Tuning) -> Self {
+    pub fn new(question: &'a Question, simd: Simd) -> Self {
         Self {
-            problem,
-            tuning,
+            question,
+            simd,
             branching: Branching::Shortest,
-            compiler: Compiler::new(problem),
+            compiler: Compiler::new(question),
             residual: Residual::default(),
-            scratch: Scratch::default(),
+            scratch: Scratch::new(&question.problem.parameters),
             memo: Memo::default(),
-            models: Models::default(),
+            models: ModelLog::default(),
             states: Vec::new(),
             assumed: 0,
             refuted: None,
@@ -67,6 +68,7 @@ impl<'a> BitSearch<'a> {
             keys: Vec::new(),
             nodes: 0,
             leaves: 0,
+            replays: 0,
         }
     }
 
@@ -74,16 +76,21 @@ impl<'a> BitSearch<'a> {
         self.scratch.effort
     }
 
+    pub fn statistics(&self) -> Statistics {
+        let Self { nodes, leaves, replays, .. } = *self;
+        Statistics { nodes, leaves, bit_set_nodes: nodes, cache_hits: replays, ..Statistics::default() }
+    }
+
     /// Takes over below the solver's assignment, which is at rest. Returns false if too much is left of it.
-    pub fn start(&mut self, solver: &Solver<'_>, report: &Report, branching: Branching) -> bool {
+    pub fn start(&mut self, solver: &Solver, report: &Report, branching: Branching) -> bool {
         self.branching = branching;
         if !self.compiler.compile(solver.trail(), &mut self.residual, &mut self.scratch) {
             return false;
         }
         let vars = 64 * self.residual.layout.var_words;
-        self.memo.reset(self.residual.key_words(), vars);
-        self.models.reset(self.problem, &self.residual, report);
-        self.scratch.effort += 20 * vars as u64;
+        self.memo.reset(self.residual.key_words(), vars, &self.scratch.parameters);
+        self.models.reset(self.question, &self.residual, report);
+        self.scratch.effort += self.scratch.parameters.effort_visit * vars as u64;
         self.states.clone_from(&self.residual.root);
         self.reserve_child(0);
         self.frames.clear();
@@ -98,7 +105,7 @@ impl<'a> BitSearch<'a> {
         self.models.retract(assumed);
     }
 
-    pub fn assume(&mut self, literal: Literal, solver: &Solver<'_>) {
+    pub fn assume(&mut self, literal: Literal, solver: &Solver) {
         let (width, depth) = (self.residual.layout.state, self.assumed);
         self.assumed += 1;
         if self.refuted.is_some() {
@@ -106,7 +113,7 @@ impl<'a> BitSearch<'a> {
         }
         self.reserve_child(depth);
         let holds = match self.residual.bit(literal) {
-            Some(bit) => self.tuning.simd.run(Assume { search: self, depth, bit }),
+            Some(bit) => self.simd.run(Assume { search: self, depth, bit }),
             None => {
                 self.states.copy_within(depth * width..(depth + 1) * width, (depth + 1) * width);
                 solver.trail().is_true(literal)
@@ -123,13 +130,14 @@ impl<'a> BitSearch<'a> {
         }
         let (pause, capacity) = (self.scratch.effort + effort, found.capacity());
         let room = capacity.saturating_sub(found.keys.len());
-        let node = self.tuning.simd.run(Search { search: self, pause, room });
-        self.models.deliver(found);
+        let node = self.simd.run(Search { search: self, pause, room });
+        self.models.deliver(found, self.scratch.parameters.memo_slices);
         // The search for a witness is never divided, so its frames stay.
         let branches = self.frames.partition_point(|frame| !frame.seeks_witness);
         self.keys.drain(..self.keys.len().min(branches * self.residual.key_words()));
         for frame in self.frames.drain(..branches) {
-            let lit = self.problem.name(self.residual.literal(frame.bit).expect("a branch is on a variable"));
+            let lit =
+                self.question.name(self.residual.literal(frame.bit).expect("a branch is on a variable"));
             if frame.is_last {
                 tree.descend_last(lit, frame.part.into());
             } else {
@@ -165,15 +173,13 @@ impl<'a> BitSearch<'a> {
         let (width, depth) = (self.residual.layout.state, self.assumed + self.frames.len());
         let state = &self.states[depth * width..];
         let open = self.residual.open_count(state);
-        self.scratch.effort += 15;
+        self.scratch.effort += self.scratch.parameters.effort_visit;
         if open == 0 {
             self.models.push(&self.states, width, depth);
             return false;
         }
         let mut probe = None;
-        if self.tuning.memo
-            && let Some(effort) = self.memo.admit(open)
-        {
+        if let Some(effort) = self.memo.admit(open) {
             self.scratch.effort += effort;
             let words = self.residual.key_words();
             let end = (self.frames.len() + 1) * words;
@@ -184,7 +190,8 @@ impl<'a> BitSearch<'a> {
             if let Some(subtree) = self.memo.subtree(lookup)
                 && let Some(copy) = self.models.replay(subtree, &self.residual, &self.states, depth)
             {
-                self.scratch.effort += 10 + subtree.models;
+                self.scratch.effort += self.scratch.parameters.effort_bit_step + subtree.models;
+                self.replays += 1;
                 self.memo.renew(lookup, copy);
                 return false;
             }
@@ -244,7 +251,7 @@ impl Vectorised for Assume<'_, '_> {
 struct Search<'s, 'a> {
     search: &'s mut BitSearch<'a>,
     pause: u64,
-    /// How many models end the stint.
+    /// How many models end the call.
     room: usize,
 }
 

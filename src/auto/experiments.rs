@@ -5,18 +5,18 @@
 
 use std::time::Instant;
 
-use super::{Goal, Tuning, explorer};
 use crate::Loader;
-use crate::prepare::{Request, prepare};
+use crate::prepare::Asked;
 use crate::program::View;
 use crate::search::{Found, Work};
+use crate::testing::auto_for;
 
 /// The seconds of search and the estimated share after each slice.
 fn trace(file: &str) -> Vec<(f64, f64)> {
     let program = Loader::new().file(file).load().unwrap();
     let view = View::new(&program, Vec::new());
-    let problem = prepare(&program, Request::new(&view));
-    let mut explorer = explorer(&problem, Goal::List, Tuning::default());
+    let auto = auto_for(&program, Asked { view: Some(&view), ..Asked::default() }, Default::default());
+    let mut explorer = auto.explorer();
     let mut found = Found::new(&view, false);
     let (start, mut closed, mut trace) = (Instant::now(), 0.0, Vec::new());
     explorer.start(Work::root());

@@ -1,65 +1,77 @@
-//! `complete` by conflict-driven search near the root, and on bit sets below.
+//! `complete` by CDCL near the root, and on bit sets below.
 //!
 //! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}`
 //! is a complete and disjoint collection, and its first set is that model. So models are enumerated by
-//! flipping decisions, with no blocking clauses, and refuted parts of the space never become branches.
-//! The decisions stop being adopted as soon as what is left fits the bit sets.
+//! flipping decisions, with no blocking clauses, and refuted parts of the space never become branches
+//! (Gebser, Kaufmann, Neumann and Schaub, 2007). The decisions stop being adopted as soon as what is left fits the
+//! bit sets.
+//!
+//! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
 use super::bit_search::BitSearch;
+use super::goal::Goal;
 use super::report::Report;
-use super::{Goal, Tuning};
+use super::shared::Auto;
 use crate::bitsets::Branching;
-use crate::engine::{Outcome, Solver};
-use crate::prepare::Problem;
+use crate::engine::{Answer, Verdict};
+use crate::parameters::Parameters;
+use crate::prepare::Question;
 use crate::program::Lit;
+use crate::propagators::{AnyOf, CostBound, Lease};
 use crate::search::{Complete, Found, Node, Tree};
 use crate::statistics::Statistics;
 
-/// A solver meets one conflict for each this much of a stint before it divides a node without a model.
-const EFFORT_PER_CONFLICT: u64 = 1000;
-
 /// How the work is divided between the two searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Strategy {
+pub(super) struct Strategy {
     /// A node with at most this many open variables is searched on bit sets.
     pub limit: usize,
     pub branching: Branching,
 }
 
-impl Strategy {
-    pub const LEARNING: Self = Self { limit: 0, branching: Branching::Shortest };
-}
-
 pub(super) struct Hybrid<'a> {
-    solver: Solver<'a>,
-    goal: Goal<'a>,
+    shared: &'a Auto,
+    question: &'a Question,
+    parameters: &'a Parameters,
+    solver: Lease<'a>,
     goal_version: u64,
-    tuning: Tuning,
     strategy: Strategy,
     report: Report,
     /// Made when first needed.
     bits: Option<BitSearch<'a>>,
-    /// Whether the part of `L` that follows the solver's assumptions is held by `bits`.
+    /// Whether the part of the path that follows the solver's assumptions is held by `bits`.
     on_bits: bool,
+    /// Whether the solver has been given a path that it must propagate to tell how much is open.
+    has_jumped: bool,
     models: u64,
     calls: u64,
 }
 
 impl<'a> Hybrid<'a> {
-    pub fn new(problem: &'a Problem, goal: Goal<'a>, tuning: Tuning, strategy: Strategy) -> Self {
-        let mut solver = Solver::new(problem);
-        if matches!(goal, Goal::List) {
-            solver.share_lemmas();
+    pub fn new(shared: &'a Auto, may_use_bits: bool) -> Self {
+        let question = &*shared.question;
+        let parameters = &*question.problem.parameters;
+        let mut solver = shared.solvers.lease(question);
+        match shared.goal {
+            Goal::List => solver.share_through(&shared.exchange),
+            Goal::Improve(_) => {
+                let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
+                terms.for_each(|term| solver.prefer(!term.literal));
+            }
+            Goal::Differ(..) => {}
         }
+        let limit = if may_use_bits { parameters.bit_variables } else { 0 };
         Self {
+            shared,
+            question,
+            parameters,
             solver,
-            goal,
             goal_version: 0,
-            tuning,
-            strategy,
+            strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },
             report: Report::default(),
             bits: None,
             on_bits: false,
+            has_jumped: true,
             models: 0,
             calls: 0,
         }
@@ -69,27 +81,37 @@ impl<'a> Hybrid<'a> {
         self.strategy
     }
 
-    pub fn conflicts(&self) -> u64 {
-        self.solver.conflicts()
+    pub fn ever_learned(&self) -> u64 {
+        self.solver.ever_learned()
     }
 
-    /// Forgets what the last `conflicts` conflicts taught. `L` must be set anew by [`Hybrid::switch`].
-    pub fn unlearn(&mut self, conflicts: u64) {
-        self.solver.unlearn(conflicts as usize);
+    /// Forgets all but the first `count` clauses that were ever learned. [`Hybrid::switch`] must follow.
+    pub fn unlearn_since(&mut self, count: u64) {
+        self.solver.unlearn_since(count);
     }
 
-    /// Changes the strategy, and `L` to `path`. The first `kept` literals of `L` are those of `path` already.
+    /// Changes the strategy, and moves to `path`, whose first `kept` literals are those of the last.
     pub fn switch(&mut self, strategy: Strategy, path: &[Lit], kept: usize) {
-        let kept = kept.min(self.solver.assumed());
-        self.strategy = strategy;
-        self.on_bits = false;
+        let kept = kept.min(self.solver.assumptions().len());
+        (self.strategy, self.on_bits, self.has_jumped) = (strategy, false, true);
         self.solver.retract(kept);
         self.assume(&path[kept..]);
     }
 
+    /// Propagates a new path, for the effort of a call. Returns whether that is done.
+    pub fn catch_up(&mut self) -> bool {
+        let limit = self.limit(self.parameters.call);
+        self.has_jumped = self.has_jumped && self.solver.settle(limit) == Verdict::Paused;
+        !self.has_jumped
+    }
+
     /// How many variables are open under the first `len` assumptions, as far as the solver has propagated.
     pub fn open_count(&self, len: usize) -> usize {
-        self.solver.problem().var_count - self.solver.trail().end_of_level(len)
+        self.question.problem.var_count - self.solver.trail().end_of_level(len)
+    }
+
+    fn limit(&self, effort: u64) -> u64 {
+        self.solver.effort() + effort
     }
 
     fn fits_bits(&self, len: usize) -> bool {
@@ -104,9 +126,10 @@ impl<'a> Hybrid<'a> {
         }
         let root = (0..path.len()).rev().find(|&len| !self.fits_bits(len)).map_or(0, |len| len + 1);
         self.solver.retract(root);
-        if self.solver.settle() {
-            self.report.update(&mut self.solver, found);
-            let bits = self.bits.get_or_insert_with(|| BitSearch::new(self.solver.problem(), self.tuning));
+        self.has_jumped = true;
+        if self.catch_up() && !self.solver.is_refuted() {
+            self.report.update(self.question, &mut self.solver, found);
+            let bits = self.bits.get_or_insert_with(|| BitSearch::new(self.question, self.shared.simd));
             self.on_bits = bits.start(&self.solver, &self.report, self.strategy.branching);
             if !self.on_bits {
                 self.strategy.limit = self.open_count(root) * 3 / 4;
@@ -115,45 +138,47 @@ impl<'a> Hybrid<'a> {
         self.assume(&path[root..]);
     }
 
+    /// Makes the solver look past the models that any worker has found so far.
     fn follow_goal(&mut self) {
-        match self.goal {
+        match &self.shared.goal {
             Goal::List => {}
             Goal::Improve(best) => {
-                if let Some(costs) = best.poll(&mut self.goal_version).flatten() {
-                    self.solver.demand_cheaper(&costs);
+                if let Some(costs) = best.poll(&mut self.goal_version) {
+                    self.solver.add_propagator(CostBound::below(&costs, &self.question.problem));
                 }
             }
-            Goal::Differ(open, value) => {
-                if let Some(open) = open.poll(&mut self.goal_version).flatten() {
-                    let columns = &self.solver.problem().columns;
-                    self.solver
-                        .demand_any_of(open.iter().map(|&column| columns[column].signed(value)).collect());
-                }
+            Goal::Differ(undecided, value) => {
+                let Some(undecided) = undecided.poll(&mut self.goal_version) else { return };
+                let literals: Vec<_> =
+                    undecided.iter().map(|&at| self.question.columns[at].signed(*value)).collect();
+                let assumed = self.solver.assumptions().len();
+                self.solver.retract(assumed);
+                // Aim at all of them, so that each model settles many.
+                literals.iter().for_each(|&literal| self.solver.prefer(literal));
+                self.solver.add_propagator(AnyOf::new(literals));
             }
         }
     }
 
     /// Makes a branch of the oldest decision, unless it only serves to find a witness under a projection.
     fn branch_on_decision(&mut self, tree: &mut Tree) -> bool {
-        let (problem, trail) = (self.solver.problem(), self.solver.trail());
-        let level = self.solver.assumed() + 1;
-        if level > trail.level()
-            || problem.projected.as_ref().is_some_and(|p| !p[trail.decision(level).var()])
-        {
-            return false;
-        }
-        self.solver.adopt_decision().inspect(|&decision| tree.descend(problem.name(decision), 0.5)).is_some()
+        self.solver.first_decision().is_some_and(|decision| self.question.tells_apart(decision.var()))
+            && self.solver.adopt_decision().map(|lit| tree.descend(self.question.name(lit), 0.5)).is_some()
     }
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        if !matches!(self.goal, Goal::List) {
-            self.report.emit(&mut self.solver, found);
+        if !matches!(self.shared.goal, Goal::List) {
+            self.report.emit(self.question, &mut self.solver, found);
             return Node::Interrupted;
         }
-        while !self.fits_bits(self.solver.assumed()) {
+        // Under a projection the decisions that matter come first, and are named.
+        if self.question.projected.is_none() && self.solver.replay_with_named_decisions() {
+            return Node::Open;
+        }
+        while !self.fits_bits(self.solver.assumptions().len()) {
             if !self.branch_on_decision(tree) {
                 self.models += 1;
-                self.report.emit(&mut self.solver, found);
+                self.report.emit(self.question, &mut self.solver, found);
                 return Node::Closed;
             }
         }
@@ -162,8 +187,8 @@ impl<'a> Hybrid<'a> {
 }
 
 impl Complete for Hybrid<'_> {
-    fn retract(&mut self, len: usize) {
-        match (&mut self.bits, len.checked_sub(self.solver.assumed())) {
+    fn retract(&mut self, _: &[Lit], len: usize) {
+        match (&mut self.bits, len.checked_sub(self.solver.assumptions().len())) {
             (Some(bits), Some(below)) if self.on_bits => bits.retract(below),
             _ => {
                 self.on_bits = false;
@@ -173,8 +198,9 @@ impl Complete for Hybrid<'_> {
     }
 
     fn assume(&mut self, lits: &[Lit]) {
+        self.has_jumped |= lits.len() > 1 && !self.on_bits;
         for &lit in lits {
-            let literal = self.solver.problem().meaning(lit);
+            let literal = self.question.problem.meaning(lit);
             match &mut self.bits {
                 Some(bits) if self.on_bits => bits.assume(literal, &self.solver),
                 _ => self.solver.assume(literal),
@@ -183,28 +209,25 @@ impl Complete for Hybrid<'_> {
     }
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        let &Parameters { call, divide_conflicts, .. } = self.parameters;
         self.calls += 1;
         self.follow_goal();
         if !self.on_bits {
+            if !self.catch_up() {
+                return Node::Open;
+            }
             self.enter_bits(tree.path(), found);
         }
         if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
-            return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.tuning.stint });
+            return bits.complete(tree, found, if tree.needs_branch() { 0 } else { call });
         }
-        // Before the first conflicts a decision is a blind guess, and both sides would have the same work to do.
-        let divides =
-            tree.needs_branch() && self.solver.conflicts() >= self.tuning.stint / EFFORT_PER_CONFLICT;
-        let stint = if divides { 0 } else { self.tuning.stint };
-        self.solver.decide_named(divides);
-        match self.solver.search(self.solver.effort() + stint) {
-            Outcome::Exhausted => Node::Closed,
-            Outcome::Model => {
-                if matches!(self.goal, Goal::List) {
-                    self.solver.name_decisions();
-                }
-                self.branch_on_model(tree, found)
-            }
-            Outcome::Paused => {
+        let divides = tree.needs_branch() && self.solver.statistics().conflicts >= divide_conflicts;
+        // Another worker is waiting, so the search runs only for long enough to come to a decision.
+        let limit = self.limit(if divides { call / 16 } else { call });
+        match self.solver.search(limit) {
+            Answer::Exhausted => Node::Closed,
+            Answer::Model => self.branch_on_model(tree, found),
+            Answer::Paused => {
                 if divides {
                     self.branch_on_decision(tree);
                 }
@@ -214,18 +237,15 @@ impl Complete for Hybrid<'_> {
     }
 
     fn effort(&self) -> u64 {
-        self.solver.effort() + self.bits.as_ref().map_or(0, BitSearch::effort) + 60 * self.calls
+        let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
+        self.solver.effort() + on_bits + self.parameters.effort_call * self.calls
     }
 
     fn statistics(&self) -> Statistics {
-        let (bit_set_nodes, bit_set_leaves) =
-            self.bits.as_ref().map_or((0, 0), |bits| (bits.nodes, bits.leaves));
-        Statistics {
-            nodes: self.solver.decisions() + self.calls + bit_set_nodes,
-            leaves: self.models + self.solver.conflicts() + bit_set_leaves,
-            conflicts: self.solver.conflicts(),
-            bit_set_nodes,
-            ..Statistics::default()
-        }
+        let mut statistics = *self.solver.statistics();
+        statistics.nodes += self.calls;
+        statistics.leaves += self.models + statistics.conflicts;
+        self.bits.iter().for_each(|bits| statistics += bits.statistics());
+        statistics
     }
 }

@@ -1,42 +1,43 @@
-//! The default algorithm: the template with conflict learning, bit sets, and trials to choose between them.
+//! The default algorithm: the template with CDCL near the root, bit sets below, and trials to choose between them.
+//!
+//! `hybrid` is its `complete`. `trials` and `progress` each wrap that, and change no set of models.
 
 mod bit_search;
 #[cfg(test)]
 mod experiments;
-mod gauge;
 mod goal;
 mod hybrid;
-mod models;
+mod model_log;
+mod progress;
 mod report;
-mod sizing;
+mod shared;
 #[cfg(test)]
 mod tests;
+mod tree_size;
 mod trials;
-mod tuning;
 
-pub use crate::bitsets::Simd;
-pub(crate) use goal::{Goal, Tightening};
-pub(crate) use tuning::Tuning;
+pub(crate) use goal::{Goal, Refinement};
+pub(crate) use shared::Auto;
 
 use crate::bitsets::Compiler;
-use crate::prepare::Problem;
-use crate::search::{Complete, Explorer, Stable};
-use gauge::Gauge;
-use hybrid::{Hybrid, Strategy};
+use crate::search::{Explorer, Stable};
+use hybrid::Hybrid;
+use progress::ShareEstimator;
 use trials::Trials;
 
-/// One worker's search. Its paths are over the program's atoms and condition atoms.
-pub(crate) fn explorer<'a>(problem: &'a Problem, goal: Goal<'a>, tuning: Tuning) -> Box<dyn Explorer + 'a> {
-    let hybrid = |strategy| Hybrid::new(problem, goal, tuning, strategy);
-    if !matches!(goal, Goal::List) {
-        return Box::new(Stable::new(hybrid(Strategy::LEARNING)));
+impl Auto {
+    /// One worker's search. Its paths are over the program's atoms and condition atoms.
+    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
+        let problem = &self.question.problem;
+        let (is_listing, slice) = (matches!(self.goal, Goal::List), problem.parameters.slice);
+        let may_use_bits = is_listing && Compiler::accepts(problem);
+        let hybrid = Hybrid::new(self, may_use_bits);
+        if !is_listing {
+            Box::new(Stable::new(hybrid, slice))
+        } else if may_use_bits && problem.parameters.trials {
+            Box::new(Stable::new(ShareEstimator::new(Trials::new(hybrid, &problem.parameters), self), slice))
+        } else {
+            Box::new(Stable::new(ShareEstimator::new(hybrid, self), slice))
+        }
     }
-    match if Compiler::accepts(problem) { tuning.strategy } else { Some(Strategy::LEARNING) } {
-        Some(strategy) => gauged(hybrid(strategy), problem, tuning),
-        None => gauged(Trials::new(hybrid(Strategy::LEARNING), tuning.stint), problem, tuning),
-    }
-}
-
-fn gauged<'a>(procedure: impl Complete + 'a, problem: &'a Problem, tuning: Tuning) -> Box<dyn Explorer + 'a> {
-    Box::new(Stable::new(Gauge::new(procedure, problem, tuning.trusts_shares, tuning.stint)))
 }

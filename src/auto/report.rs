@@ -1,7 +1,7 @@
 //! The key and the row of the solver's assignment, kept up to date from the part of the trail that changed.
 
 use crate::engine::Solver;
-use crate::prepare::{Literal, Problem};
+use crate::prepare::{Literal, Question};
 use crate::search::Found;
 
 #[derive(Default)]
@@ -14,8 +14,7 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub fn update(&mut self, solver: &mut Solver<'_>, found: &Found) {
-        let problem = solver.problem();
+    pub fn update(&mut self, question: &Question, solver: &mut Solver, found: &Found) {
         if found.wants_rows() {
             self.row.resize(found.row_words(), 0);
         }
@@ -23,29 +22,29 @@ impl Report {
         while let Some((_, literal)) =
             self.counted.pop_if(|&mut (position, _)| position as usize >= unchanged)
         {
-            self.key = self.key.wrapping_sub(problem.keys[literal]);
-            self.toggle(problem, literal);
+            self.key = self.key.wrapping_sub(question.keys[literal]);
+            self.toggle(question, literal);
         }
         for (position, &literal) in solver.trail().literals().iter().enumerate().skip(unchanged) {
-            if !problem.columns_by_literal[literal.index()].is_empty() {
+            if !question.columns_by_literal[literal.index()].is_empty() {
                 self.counted.push((position as u32, literal));
-                self.key = self.key.wrapping_add(problem.keys[literal]);
-                self.toggle(problem, literal);
+                self.key = self.key.wrapping_add(question.keys[literal]);
+                self.toggle(question, literal);
             }
         }
     }
 
-    fn toggle(&mut self, problem: &Problem, literal: Literal) {
+    fn toggle(&mut self, question: &Question, literal: Literal) {
         if !self.row.is_empty() {
-            for &column in &problem.columns_by_literal[literal.index()] {
+            for &column in &question.columns_by_literal[literal.index()] {
                 self.row[column as usize / 64] ^= 1 << (column % 64);
             }
         }
     }
 
     /// Records the solver's assignment, which is a model.
-    pub fn emit(&mut self, solver: &mut Solver<'_>, found: &mut Found) {
-        self.update(solver, found);
+    pub fn emit(&mut self, question: &Question, solver: &mut Solver, found: &mut Found) {
+        self.update(question, solver, found);
         found.keys.push(self.key);
         found.rows.extend_from_slice(&self.row);
     }

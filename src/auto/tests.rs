@@ -1,19 +1,24 @@
 //! `auto` against the definition, on one thread but with work donated, saved and resumed at random.
 
 use std::collections::BTreeSet;
+use std::io::Write;
 
 use fastrand::Rng;
 
-use super::{Goal, Tuning, explorer};
+use super::Auto;
+use crate::bitsets::Simd;
 use crate::check::Checker;
-use crate::prepare::{Problem, Request, prepare};
+use crate::parameters::Parameters;
+use crate::prepare::Asked;
 use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
-use crate::testing::{Features, random_program, seeds, stable_models};
+use crate::testing::{
+    Features, auto_for, fast_paths, random_parameters, random_program, random_simd, seeds, stable_models,
+};
 
 /// The keys and rows of the first `most` models or more, from two explorers that pass work to each other.
-fn explore(problem: &Problem, view: &View, tuning: Tuning, rng: &mut Rng, most: usize) -> Found {
-    let mut explorers = [explorer(problem, Goal::List, tuning), explorer(problem, Goal::List, tuning)];
+fn explore(auto: &Auto, view: &View, rng: &mut Rng, most: usize) -> Found {
+    let mut explorers = [auto.explorer(), auto.explorer()];
     let (mut all, mut found) = (Found::new(view, true), Found::new(view, true));
     let mut open = vec![Work::root()];
     let mut closed = 0.0;
@@ -48,13 +53,14 @@ fn explore(problem: &Problem, view: &View, tuning: Tuning, rng: &mut Rng, most: 
 fn models(
     program: &Program,
     projection: Option<&[Atom]>,
-    tuning: Tuning,
+    parameters: Parameters,
     rng: &mut Rng,
     most: usize,
 ) -> Vec<Vec<bool>> {
     let view = View::new(program, program.atoms().collect());
+    let auto = auto_for(program, Asked { view: Some(&view), projection, ..Asked::default() }, parameters);
     let found =
-        explore(&prepare(program, Request { projection, ..Request::new(&view) }), &view, tuning, rng, most);
+        explore(&Auto { simd: random_simd(rng), trusts_shares: rng.bool(), ..auto }, &view, rng, most);
     let rows = found.rows.chunks(view.row_words()).zip(&found.keys).map(|(row, &key)| {
         let columns = (view.keys().len()..).take(program.atom_count());
         let model: Vec<bool> = columns.map(|column| row[column / 64] >> (column % 64) & 1 == 1).collect();
@@ -75,8 +81,12 @@ fn every_fast_path_lists_the_stable_models_once() {
         let features = Features::random(rng, 11);
         let program = random_program(rng, &features);
         let expected = Vec::from_iter(stable_models(&program));
-        for tuning in Tuning::variants() {
-            assert_eq!(models(&program, None, tuning, rng, usize::MAX), expected, "seed {seed}, {tuning:?}");
+        for parameters in fast_paths().into_iter().chain([random_parameters(rng)]) {
+            assert_eq!(
+                models(&program, None, parameters, rng, usize::MAX),
+                expected,
+                "seed {seed}, {parameters:?}"
+            );
         }
     }
 }
@@ -90,8 +100,9 @@ fn dropping_hidden_atoms_keeps_what_is_shown() {
         let view = View::new(&program, Vec::new());
         let key = |model: &Vec<bool>| view.observe(&program, |atom| model[atom.index()], None);
         let mut expected: Vec<u64> = stable_models(&program).iter().map(key).collect();
-        let problem = prepare(&program, Request::new(&view));
-        let mut keys = explore(&problem, &view, Tuning::default(), rng, usize::MAX).keys;
+        let auto =
+            auto_for(&program, Asked { view: Some(&view), ..Asked::default() }, random_parameters(rng));
+        let mut keys = explore(&auto, &view, rng, usize::MAX).keys;
         expected.sort_unstable();
         keys.sort_unstable();
         assert_eq!(keys, expected, "seed {seed}");
@@ -108,17 +119,17 @@ fn every_fast_path_lists_each_projection_once() {
         let project = |model: &Vec<bool>| atoms.iter().map(|atom| model[atom.index()]).collect::<Vec<_>>();
         let all = stable_models(&program);
         let expected = Vec::from_iter(all.iter().map(project).collect::<BTreeSet<_>>());
-        for tuning in Tuning::variants() {
-            let witnesses = models(&program, Some(&atoms), tuning, rng, usize::MAX);
-            assert!(witnesses.iter().all(|witness| all.contains(witness)), "seed {seed}, {tuning:?}");
+        for parameters in fast_paths().into_iter().chain([random_parameters(rng)]) {
+            let witnesses = models(&program, Some(&atoms), parameters, rng, usize::MAX);
+            assert!(witnesses.iter().all(|witness| all.contains(witness)), "seed {seed}, {parameters:?}");
             let mut projections: Vec<_> = witnesses.iter().map(project).collect();
             projections.sort();
-            assert_eq!(projections, expected, "seed {seed}, {tuning:?}");
+            assert_eq!(projections, expected, "seed {seed}, {parameters:?}");
         }
     }
 }
 
-/// Too large for brute force, and large enough for learning, forgetting and the cache to come into play.
+/// Too large for brute force, and large enough for learning, reduction and the cache to come into play.
 #[test]
 fn the_fast_paths_agree_on_larger_programs() {
     const MOST: usize = 3000;
@@ -128,9 +139,9 @@ fn the_fast_paths_agree_on_larger_programs() {
         let program = random_program(rng, &features);
         let mut checker = Checker::new(&program);
         let mut whole_sets = BTreeSet::new();
-        for tuning in Tuning::variants() {
-            let models = models(&program, None, tuning, rng, MOST);
-            assert!(models.is_sorted_by(|a, b| a < b), "seed {seed}, {tuning:?}: a model repeats");
+        for parameters in fast_paths().into_iter().chain([random_parameters(rng)]) {
+            let models = models(&program, None, parameters, rng, MOST);
+            assert!(models.is_sorted_by(|a, b| a < b), "seed {seed}, {parameters:?}: a model repeats");
             if models.len() >= MOST || whole_sets.is_empty() {
                 assert!(
                     models.iter().all(|model| checker.is_stable(|atom| model[atom.index()])),
@@ -140,5 +151,32 @@ fn the_fast_paths_agree_on_larger_programs() {
             whole_sets.insert((models.len() < MOST).then_some(models));
         }
         assert_eq!(whole_sets.len(), 1, "seed {seed}");
+    }
+}
+
+#[test]
+fn each_vector_kernel_lists_what_the_portable_one_does() {
+    for simd in [Simd::Avx2, Simd::Avx512] {
+        if simd.resolve().is_none() {
+            // The harness swallows `eprintln!`, and this must be seen even when the test passes.
+            let _ = writeln!(
+                std::io::stderr(),
+                "note: the {simd:?} kernel was NOT tested: this processor lacks it"
+            );
+            continue;
+        }
+        for seed in seeds(100) {
+            let rng = &mut Rng::with_seed(seed);
+            let features =
+                Features { atoms: 150, head_cycles: false, edges: false, ..Features::random(rng, 0) };
+            let program = random_program(rng, &features);
+            let view = View::new(&program, program.atoms().collect());
+            let parameters = fast_paths()[4 + rng.usize(..3)];
+            let [vectorised, portable] = [simd, Simd::Portable].map(|simd| {
+                let auto = auto_for(&program, Asked { view: Some(&view), ..Asked::default() }, parameters);
+                explore(&Auto { simd, ..auto }, &view, &mut Rng::with_seed(seed), 2000).rows
+            });
+            assert!(vectorised == portable, "seed {seed}, {simd:?}");
+        }
     }
 }

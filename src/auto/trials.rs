@@ -3,23 +3,15 @@
 //! Learning beats bit sets a hundredfold on some programs and loses as badly on others, and so it is with the
 //! ways to branch. Nothing in a program tells which. So now and then, a subtree that has just been searched is
 //! searched again by a challenger, whose models are thrown away. If it is clearly faster it takes over.
+//! Invariant: a trial reports nothing, and leaves the tree as it is.
 //! The subtrees grow with the run, the trials get a small share of it, and effort is counted, not timed.
 
 use super::hybrid::{Hybrid, Strategy};
 use crate::bitsets::{Branching, MAX_VARS};
+use crate::parameters::Parameters;
 use crate::program::Lit;
 use crate::search::{Complete, Found, Node, Tree};
 use crate::statistics::Statistics;
-
-/// Trials may take this many stints. Beyond that, a lost trial is followed by a rest of so many times its
-/// effort: the first figure, and up to the second as losses add up.
-const ADVANCE: u64 = 16;
-const REST: (u64, u64) = (8, 64);
-/// The subtree of a trial is at least one part in this many of the run so far.
-const SUBTREE_SHARE: u64 = 150;
-/// How much slower than the incumbent a challenger is taken to be, at worst.
-const WORST_RATIO: f64 = 8.0;
-const WINNING_RATIO: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Challenger {
@@ -56,7 +48,7 @@ struct Record {
 struct Totals {
     effort: u64,
     models: u64,
-    conflicts: u64,
+    learned: u64,
 }
 
 struct Trial {
@@ -66,6 +58,8 @@ struct Trial {
     /// The length of the path to the subtree, and what the incumbent did there.
     depth: usize,
     to_beat: Totals,
+    /// Whether the search has been moved to the subtree.
+    has_moved: bool,
     /// The effort when the challenger began, if it has, and its models and closed share so far.
     start: Option<u64>,
     models: u64,
@@ -74,11 +68,11 @@ struct Trial {
 
 pub(super) struct Trials<'a> {
     hybrid: Hybrid<'a>,
-    stint: u64,
-    /// The literals of `L`. Each that was assumed has the totals of the run before it.
-    path: Vec<Lit>,
+    parameters: &'a Parameters,
+    /// One for each literal of the path. Those that were assumed have the totals of the run before them.
     marks: Vec<Option<Totals>>,
     models: u64,
+    trials: u64,
     /// The effort that went into trials, and the other effort at which the next one is due.
     spent: u64,
     due: u64,
@@ -89,16 +83,16 @@ pub(super) struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(hybrid: Hybrid<'a>, stint: u64) -> Self {
+    pub fn new(hybrid: Hybrid<'a>, parameters: &'a Parameters) -> Self {
         Self {
             hybrid,
-            stint,
-            path: Vec::new(),
+            parameters,
+            trials: 0,
             marks: Vec::new(),
             models: 0,
             spent: 0,
             due: 0,
-            rest: REST.0,
+            rest: parameters.trial_least_rest,
             records: [Record { ratio: 1.0, weight: 1.0, turn: 0.0 }; CHALLENGERS.len()],
             trial: None,
             discarded: None,
@@ -109,29 +103,29 @@ impl<'a> Trials<'a> {
         Totals {
             effort: self.hybrid.effort() - self.spent,
             models: self.models,
-            conflicts: self.hybrid.conflicts(),
+            learned: self.hybrid.ever_learned(),
         }
     }
 
     /// Sets up a trial, if one is due and a subtree of the right size closes with a retreat to `len`.
-    fn plan_trial(&mut self, len: usize) {
+    fn plan_trial(&mut self, path: &[Lit], len: usize) {
         let now = self.totals();
         if now.effort < self.due {
             return;
         }
-        let least = (2 * self.stint).max(now.effort / SUBTREE_SHARE);
+        let least = (2 * self.parameters.call).max(now.effort / self.parameters.trial_subtree_share);
         let closing = self.marks.iter().enumerate().skip(len).rev();
         let mut entries = closing.filter_map(|(place, mark)| Some((place + 1, (*mark)?)));
         let Some((depth, then)) = entries.find(|(_, then)| now.effort - then.effort >= least) else { return };
         let to_beat = Totals {
             effort: now.effort - then.effort,
             models: now.models - then.models,
-            conflicts: now.conflicts - then.conflicts,
+            learned: now.learned - then.learned,
         };
         // A trial undoes what was learned in its subtree, which for a large one is too much to lose.
-        if to_beat.effort <= 8 * least || to_beat.conflicts < 100 {
+        if to_beat.effort <= 8 * least || to_beat.learned < self.parameters.trial_conflicts {
             let mut tree = Tree::default();
-            tree.reset(self.path[..depth].to_vec(), 1.0);
+            tree.reset(path[..depth].to_vec(), 1.0);
             let incumbent = self.hybrid.strategy();
             self.trial = Some(Trial {
                 challenger: 0,
@@ -139,6 +133,7 @@ impl<'a> Trials<'a> {
                 tree,
                 depth,
                 to_beat,
+                has_moved: false,
                 start: None,
                 models: 0,
                 closed: 0.0,
@@ -146,11 +141,18 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Moves to the trial's subtree and picks a challenger. Returns false if there is none worth trying.
+    /// Moves to the trial's subtree, for the effort of a call. Returns whether it is there.
+    fn move_to(&mut self, trial: &mut Trial) -> bool {
+        if !std::mem::replace(&mut trial.has_moved, true) {
+            // With what the incumbent learned there, the subtree would be no test.
+            self.hybrid.unlearn_since(self.hybrid.ever_learned() - trial.to_beat.learned);
+            self.hybrid.switch(trial.incumbent, trial.tree.path(), trial.depth);
+        }
+        self.hybrid.catch_up()
+    }
+
+    /// Picks a challenger. Returns false if there is none worth trying.
     fn begin(&mut self, trial: &mut Trial) -> bool {
-        // With what the incumbent learned there, the subtree would be no test.
-        self.hybrid.unlearn(trial.to_beat.conflicts);
-        self.hybrid.switch(Strategy::LEARNING, trial.tree.path(), trial.depth);
         let open = self.hybrid.open_count(trial.depth);
         let incumbent = trial.incumbent;
         let strategy = |index: usize| {
@@ -168,18 +170,19 @@ impl<'a> Trials<'a> {
         let candidates = (0..CHALLENGERS.len()).filter_map(|index| Some((index, strategy(index)?)));
         let next = candidates.min_by(|a, b| self.records[a.0].turn.total_cmp(&self.records[b.0].turn));
         let Some((challenger, strategy)) = next else { return false };
-        trial.challenger = challenger;
+        (trial.challenger, trial.start) = (challenger, Some(self.hybrid.effort()));
+        self.trials += 1;
         self.hybrid.switch(strategy, trial.tree.path(), trial.depth);
         true
     }
 
-    /// Lets the challenger search for a stint. Once the trial is over, returns its effort over the incumbent's.
+    /// Lets the challenger search for a call. Once the trial is over, returns its effort over the incumbent's.
     fn pursue(&mut self, trial: &mut Trial, found: &Found) -> Option<f64> {
-        let start = *trial.start.get_or_insert(self.hybrid.effort());
+        let start = trial.start?;
         let discarded = self.discarded.get_or_insert_with(|| found.clone());
         discarded.clear();
         let node = self.hybrid.complete(&mut trial.tree, discarded);
-        let is_done = node == Node::Closed && !trial.tree.advance(&mut self.hybrid);
+        let is_done = node == Node::Closed && !self.hybrid.move_on(&mut trial.tree);
         trial.models += discarded.keys.len() as u64;
         trial.closed += trial.tree.take_closed_share();
         let ratio = (self.hybrid.effort() - start) as f64 / trial.to_beat.effort as f64;
@@ -193,7 +196,7 @@ impl<'a> Trials<'a> {
                 (part, models > 50 && ratio > 0.25 && ratio > 6.0 * part)
             }
         };
-        (ratio >= 1.0 || is_hopeless).then(|| (ratio / part).clamp(1.2, WORST_RATIO))
+        (ratio >= 1.0 || is_hopeless).then(|| (ratio / part).clamp(1.2, self.parameters.trial_worst_ratio))
     }
 
     /// Returns the strategy to go on with.
@@ -201,9 +204,9 @@ impl<'a> Trials<'a> {
         let record = &mut self.records[trial.challenger];
         record.weight = (record.weight + 1.0).min(4.0);
         record.ratio += (ratio - record.ratio) / record.weight;
-        record.turn += if ratio < WINNING_RATIO { 0.0 } else { record.ratio.sqrt() };
+        record.turn += if ratio < self.parameters.trial_winning_ratio { 0.0 } else { record.ratio.sqrt() };
         let mean = record.ratio;
-        if mean > WINNING_RATIO {
+        if mean > self.parameters.trial_winning_ratio {
             return trial.incumbent;
         }
         // The records now compare with the winner, and say less. Learning, the safe choice, is soon tried again.
@@ -212,7 +215,7 @@ impl<'a> Trials<'a> {
             let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };
             *record = Record { ratio: (record.ratio / mean).min(1.5), weight: 1.0, turn };
         }
-        self.rest = REST.0;
+        self.rest = self.parameters.trial_least_rest;
         let mut winner = self.hybrid.strategy();
         if let Challenger::Whole(_) = CHALLENGERS[trial.challenger] {
             winner.limit = (2 * winner.limit).max(trial.incumbent.limit).min(MAX_VARS);
@@ -220,57 +223,54 @@ impl<'a> Trials<'a> {
         winner
     }
 
-    fn end_trial(&mut self, trial: &Trial, strategy: Strategy) {
-        let common =
-            trial.tree.path()[..trial.depth].iter().zip(&self.path).take_while(|(a, b)| a == b).count();
-        self.hybrid.switch(strategy, &self.path, common);
+    fn end_trial(&mut self, trial: &Trial, strategy: Strategy, path: &[Lit]) {
+        self.hybrid.switch(strategy, path, trial.tree.common_len(path).min(trial.depth));
         if strategy != trial.incumbent {
             self.marks.fill(None);
         }
     }
 
-    fn go_on_with(&mut self, mut trial: Trial, is_needed_elsewhere: bool, found: &Found) {
+    fn go_on_with(&mut self, mut trial: Trial, tree: &Tree, found: &Found) {
         let before = self.hybrid.effort();
-        let is_off = is_needed_elsewhere || trial.start.is_none() && !self.begin(&mut trial);
+        let is_off = tree.needs_branch()
+            || trial.start.is_none() && self.move_to(&mut trial) && !self.begin(&mut trial);
         let ratio = if is_off { None } else { self.pursue(&mut trial, found) };
         if is_off || ratio.is_some() {
             let strategy = ratio.map_or(trial.incumbent, |ratio| self.judge(&trial, ratio));
-            self.end_trial(&trial, strategy);
+            self.end_trial(&trial, strategy, tree.path());
         } else {
             self.trial = Some(trial);
         }
         let effort = self.hybrid.effort() - before;
         self.spent += effort;
-        if self.spent > ADVANCE * self.stint {
+        if self.spent > self.parameters.trial_advance * self.parameters.call {
             self.due = self.due.max(self.totals().effort) + self.rest * effort;
         }
         match ratio {
-            Some(..WINNING_RATIO) => self.due = 0,
-            Some(_) => self.rest = REST.1.min(self.rest + 2),
+            Some(ratio) if ratio < self.parameters.trial_winning_ratio => self.due = 0,
+            Some(_) => self.rest = self.parameters.trial_most_rest.min(self.rest + 2),
             None => {}
         }
     }
 }
 
-/// While there is a trial, `L` changes in `path` alone, and the hybrid catches up when the trial ends.
+/// While there is a trial, the path changes in the tree alone, and the hybrid catches up when the trial ends.
 impl Complete for Trials<'_> {
-    fn retract(&mut self, len: usize) {
+    fn retract(&mut self, path: &[Lit], len: usize) {
         if self.trial.is_none() {
-            self.plan_trial(len);
+            self.plan_trial(path, len);
         }
-        self.path.truncate(len);
         self.marks.truncate(len);
         if self.trial.is_none() {
-            self.hybrid.retract(len);
+            self.hybrid.retract(path, len);
         }
     }
 
     fn assume(&mut self, lits: &[Lit]) {
-        self.path.extend_from_slice(lits);
         // Only the last literal opens a subtree that will be searched whole.
-        self.marks.resize(self.path.len(), None);
         if !lits.is_empty() {
-            self.marks[self.path.len() - 1] = Some(self.totals());
+            self.marks.resize(self.marks.len() + lits.len() - 1, None);
+            self.marks.push(Some(self.totals()));
         }
         if self.trial.is_none() {
             self.hybrid.assume(lits);
@@ -279,14 +279,13 @@ impl Complete for Trials<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         if let Some(trial) = self.trial.take() {
-            self.go_on_with(trial, tree.needs_branch(), found);
+            self.go_on_with(trial, tree, found);
             return Node::Open;
         }
         let before = found.keys.len();
         let node = self.hybrid.complete(tree, found);
         self.models += (found.keys.len() - before) as u64;
-        self.path.extend_from_slice(&tree.path()[self.path.len()..]);
-        self.marks.resize(self.path.len(), None);
+        self.marks.resize(tree.path().len(), None);
         node
     }
 
@@ -295,6 +294,6 @@ impl Complete for Trials<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        self.hybrid.statistics()
+        Statistics { trials: self.trials, ..self.hybrid.statistics() }
     }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::begun::OutputFile;
-use crate::algorithm::Plan;
+use crate::algorithm::SearchSpace;
 use crate::output::{Compression, Consequences, Format, Print, Style};
 use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
 use crate::solve::{Optimization, Projection, Query};
@@ -73,8 +73,9 @@ impl Identity {
             ("enum-mode", name(CONSEQUENCES, query.consequences)),
             ("format", name(FORMATS, style.map(|style| style.format))),
         ];
-        options
-            .extend((query.algorithm != Algorithm::Auto).then(|| ("translation", Plan::VERSION.to_string())));
+        options.extend(
+            (query.algorithm != Algorithm::Auto).then(|| ("translation", SearchSpace::VERSION.to_string())),
+        );
         let defaults = variations(&Style::default());
         options.extend(style.into_iter().flat_map(variations).filter(|option| !defaults.contains(option)));
         let options = options.into_iter().map(|(option, value)| (option.to_owned(), value)).collect();

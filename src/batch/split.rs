@@ -10,7 +10,6 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use crate::Error;
-use crate::auto::Goal;
 use crate::search::{Explorer, Found, Work};
 use crate::solve::{Phase, Position, Purpose, Run, Source};
 
@@ -99,13 +98,13 @@ fn extent(work: &Work) -> f64 {
 }
 
 fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
-    let mut source = run.source(position);
-    if let Source::Auto(_, tuning) = &mut source {
+    let Some(mut source) = run.source(position) else { return Vec::new() };
+    if let Source::Auto(auto) = &mut source {
         // A probe measures a piece against itself, not against the whole search.
-        tuning.trusts_shares = true;
+        auto.trusts_shares = true;
     }
     let found = Found::new(&run.setup.lens.view, false);
-    let mut prober = Prober { explorer: source.explorer(Goal::List), found, probes: 0 };
+    let mut prober = Prober { explorer: source.explorer(), found, probes: 0 };
     let mut pieces: BinaryHeap<_> =
         position.open.iter().map(|work| prober.measure(work.clone(), 1.0)).collect();
     let mut whole = Vec::new();

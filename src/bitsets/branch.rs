@@ -1,9 +1,10 @@
-//! Which literal to branch on in a residual.
+//! Which literal to branch on in a residual. Invariant: it is named, and projected while any such is open, so that a
+//! path can hold it. Weighting clauses by their failures follows Boussemart, Hemery, Lecoutre and Sais (2004).
 
-use super::{Bit, Residual, Scratch, bits, has};
-
-/// How many open clauses are compared at one node.
-const MOST_COMPARED: usize = 96;
+use super::propagate::Scratch;
+use super::residual::{Bit, Residual};
+use crate::prepare::Literal;
+use crate::program::{has_bit, ones};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Branching {
@@ -15,6 +16,11 @@ pub(crate) enum Branching {
     Hardest,
 }
 
+impl Branching {
+    /// As the parameter `bit_branching` numbers them.
+    pub const ALL: [Self; 3] = [Self::InOrder, Self::Shortest, Self::Hardest];
+}
+
 impl Residual {
     /// The first open variable of the projection, if there is one.
     #[inline(always)]
@@ -22,7 +28,7 @@ impl Residual {
         self.projected
             .iter()
             .enumerate()
-            .find_map(|(word, mask)| bits(word, mask & self.open(state, word)).next())
+            .find_map(|(word, mask)| ones(word, mask & self.open(state, word)).next())
     }
 
     /// Whether the projection is settled, so that one model stands for all those below `state`.
@@ -41,15 +47,20 @@ impl Residual {
         };
         if let Some((clause, size)) = clause
             && let Some(goal) = self.clause_literal(state, clause)
-            && let Some(bit) = self.toward(state, goal)
-            && (projected.is_none() || has(&self.projected, bit.min(self.negation(bit))))
+            && let Some(bit) = self.backtrace(state, goal)
+            && (projected.is_none() || has_bit(&self.projected, bit.min(self.negation(bit)) as usize))
         {
             return (bit, 1.0 / size as f32);
         }
         let first = projected.or_else(|| {
-            (0..self.layout.var_words).find_map(|word| bits(word, self.open(state, word)).next())
+            (0..self.layout.var_words).find_map(|word| ones(word, self.open(state, word)).next())
         });
-        (first.filter(|&var| var < self.named_count).expect("named variables settle the rest") as Bit, 0.5)
+        (
+            first
+                .filter(|&var| var < self.definitions.named_count())
+                .expect("named variables settle the rest") as Bit,
+            0.5,
+        )
     }
 
     #[inline(always)]
@@ -64,7 +75,7 @@ impl Residual {
         for (word, (demands, satisfied)) in
             self.demands.iter().zip(&state[self.layout.satisfied..]).enumerate()
         {
-            for clause in bits(word, demands & !satisfied) {
+            for clause in ones(word, demands & !satisfied) {
                 let size = self.clause_size(state, clause);
                 let rank = match branching {
                     Branching::Hardest => (size as f32 / scratch.pressure[clause]).to_bits(),
@@ -73,15 +84,15 @@ impl Residual {
                 best = best.min(u64::from(rank) << 32 | clause as u64);
                 compared += 1;
                 if branching == Branching::Shortest && size == 2 {
-                    scratch.effort += 3 * compared as u64;
+                    scratch.effort += scratch.parameters.effort_lookup * compared as u64;
                     return Some((clause, size));
                 }
             }
-            if compared >= MOST_COMPARED {
+            if compared >= scratch.parameters.bit_compared {
                 break;
             }
         }
-        scratch.effort += 3 * compared as u64;
+        scratch.effort += scratch.parameters.effort_lookup * compared as u64;
         let clause = best as u32 as usize;
         (compared > 0).then(
             #[inline(always)]
@@ -89,15 +100,14 @@ impl Residual {
         )
     }
 
-    /// Follows the definition of an unnamed variable down to a named literal that works toward `goal`.
     #[inline(always)]
-    fn toward(&self, state: &[u64], mut goal: Bit) -> Option<Bit> {
-        while let Some(defined) = (goal.min(self.negation(goal)) as usize).checked_sub(self.named_count) {
-            let is_open = |&&input: &&Bit| !has(state, input) && !has(state, self.negation(input));
-            let &input = self.definitions[defined].iter().find(is_open)?;
-            let is_positive = goal < self.negation(goal);
-            goal = if is_positive == self.defined_values[defined] { input } else { self.negation(input) };
-        }
-        Some(goal)
+    fn backtrace(&self, state: &[u64], goal: Bit) -> Option<Bit> {
+        let is_open = |input: &&Literal| {
+            self.open(state, input.var().index() / 64) >> (input.var().index() % 64) & 1 == 1
+        };
+        let named = self
+            .definitions
+            .backtrace(self.local_of_bit(goal), |inputs| inputs.iter().find(is_open).copied());
+        named.map(|local| self.bit_of_local(local))
     }
 }

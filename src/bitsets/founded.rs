@@ -5,8 +5,9 @@
 //! founded, and the rest become false. The second is skipped while the supports that it last used all stand.
 
 use super::propagate::{Failure, Scratch};
+use super::residual::Residual;
 use super::simd::or_into;
-use super::{Residual, bits, has};
+use crate::program::{has_bit, ones};
 
 impl Residual {
     /// Returns whether any node became false.
@@ -43,7 +44,8 @@ impl Residual {
     /// Whether the inner nodes of a support that is ready are all among those whose supports are in `done`.
     #[inline(always)]
     fn has_all_inner(&self, support: usize, done: &[u64]) -> bool {
-        self.joint_inner.items().is_empty() || self.joint_inner[support].iter().all(|&first| has(done, first))
+        self.joint_inner.items().is_empty()
+            || self.joint_inner[support].iter().all(|&first| has_bit(done, first as usize))
     }
 
     #[inline(always)]
@@ -51,12 +53,12 @@ impl Residual {
         let at = &self.layout;
         let mut grew = true;
         while std::mem::take(&mut grew) {
-            scratch.effort += 2 * at.support_words as u64;
+            scratch.effort += scratch.parameters.effort_scan * at.support_words as u64;
             for word in 0..at.support_words {
                 for support in
-                    bits(word, state[at.ready + word] & state[at.enabled + word] & !state[at.needless + word])
+                    ones(word, state[at.ready + word] & state[at.enabled + word] & !state[at.needless + word])
                 {
-                    scratch.effort += 8;
+                    scratch.effort += scratch.parameters.effort_bit_step;
                     if self.has_all_inner(support, &state[at.needless..]) {
                         let needless_and_ready = &mut state[at.needless..][..2 * at.support_words];
                         needless_and_ready
@@ -80,13 +82,13 @@ impl Residual {
         state[at.sources..][..words].iter_mut().for_each(|word| *word = 0);
         let mut grew = true;
         while std::mem::take(&mut grew) {
-            scratch.effort += 4 * words as u64;
+            scratch.effort += 2 * scratch.parameters.effort_scan * words as u64;
             for word in 0..words {
                 let mut untried = !state[at.blocked + word];
                 while let usable @ 1.. = walk[words + word] & !walk[word] & untried {
                     let support = 64 * word + usable.trailing_zeros() as usize;
                     untried &= !(1 << (support % 64));
-                    scratch.effort += 9;
+                    scratch.effort += scratch.parameters.effort_bit_step;
                     if self.has_all_inner(support, walk) {
                         or_into::<LANES>(walk, self.node_row(support));
                         state[at.sources + word] |= 1 << (support % 64);

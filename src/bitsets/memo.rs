@@ -3,17 +3,20 @@
 //! When a residual comes up again, its models are replayed and not searched for. That covers free atoms,
 //! independent components and narrow frontiers alike, and a subtree without models is a learned conflict.
 //! Memory is fixed: new entries overwrite the oldest.
+//!
+//! Invariant: a key is compared in full, and two states with one key have the same models below them. This is formula
+//! caching (Beame, Impagliazzo, Pitassi and Segerlind, 2003), for listing.
 
 use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
 
+use crate::parameters::Parameters;
+use crate::program::mix;
+
 const INDEX_SLOTS: usize = 1 << 16;
-const STORE_WORDS: usize = 1 << 19;
 /// The words of an entry before its key.
 const HEADER: usize = 4;
-/// How many lookups a size of residual may make in vain before it has to earn more.
-const ADVANCE: i64 = 256;
 
 /// What a search found below one node.
 #[derive(Clone, Copy, Debug)]
@@ -45,19 +48,24 @@ pub(crate) struct Memo {
     /// For each number of open variables, the effort that lookups have saved less what they have cost.
     credits: Vec<i64>,
     lookup_effort: i64,
+    /// The credit that a size starts with, and the most words of `store`.
+    advance: i64,
+    room: usize,
     salt: u64,
 }
 
 impl Memo {
     /// Forgets all entries, and takes keys of `key_words` words from now on.
-    pub fn reset(&mut self, key_words: usize, vars: usize) {
+    pub fn reset(&mut self, key_words: usize, vars: usize, parameters: &Parameters) {
         self.index.resize(INDEX_SLOTS, 0);
         self.store.clear();
         self.entry_words = HEADER + key_words;
         self.next_entry = 0;
         self.salt += 1;
-        self.lookup_effort = 40 + 2 * key_words as i64;
-        self.credits.resize(self.credits.len().max(vars + 1), ADVANCE * self.lookup_effort);
+        self.lookup_effort = (parameters.effort_memo + parameters.effort_scan * key_words as u64) as i64;
+        self.advance = parameters.memo_advance * self.lookup_effort;
+        self.room = parameters.memo_words;
+        self.credits.resize(self.credits.len().max(vars + 1), self.advance);
     }
 
     /// Whether lookups pay at nodes with `size` open variables. If so, the cost of one is returned.
@@ -66,7 +74,7 @@ impl Memo {
         let credit = &mut self.credits[size];
         let is_worthwhile = *credit > 0;
         // A trickle while in debt, so that a size gets another chance now and then.
-        *credit += if is_worthwhile { -self.lookup_effort } else { 1 };
+        *credit += if is_worthwhile { -self.lookup_effort } else { self.advance.min(1) };
         is_worthwhile.then_some(self.lookup_effort as u64)
     }
 
@@ -74,7 +82,7 @@ impl Memo {
     pub fn probe(&self, key: &[u64], size: usize) -> Probe {
         let mut hasher = FxHasher::with_seed(self.salt as usize);
         key.iter().for_each(|&word| hasher.write_u64(word ^ word >> 32));
-        let hash = crate::program::mix(hasher.finish());
+        let hash = mix(hasher.finish());
         let slot = self.index[hash as usize % INDEX_SLOTS];
         let start = (slot & 0xf_ffff) as usize * self.entry_words;
         let is_hit = u64::from(slot >> 20) == hash >> 52
@@ -104,7 +112,7 @@ impl Memo {
     pub fn insert(&mut self, probe: Probe, key: &[u64], subtree: Subtree) {
         // A lookup is a small risk above a large subtree.
         self.earn(probe.size, subtree.effort / 16);
-        if (self.next_entry + 1) * self.entry_words > STORE_WORDS {
+        if (self.next_entry + 1) * self.entry_words > self.room {
             self.next_entry = 0;
         }
         let start = self.next_entry * self.entry_words;
@@ -126,6 +134,6 @@ impl Memo {
 
     #[inline(always)]
     fn earn(&mut self, size: usize, effort: u64) {
-        self.credits[size] = (self.credits[size] + effort as i64).min(16 * ADVANCE * self.lookup_effort);
+        self.credits[size] = (self.credits[size] + effort as i64).min(16 * self.advance);
     }
 }

@@ -1,7 +1,11 @@
 //! Propagation on bit sets: rows for implications, masks for clauses, tallies for sums.
+//!
+//! Invariant: a state that is returned as consistent is closed under unit propagation, and has no touched clause.
 
+use super::residual::{Bit, LITERAL_WORDS, Residual};
 use super::simd::{copy_into, or_into};
-use super::{Bit, LITERAL_WORDS, Residual, bits};
+use crate::parameters::Parameters;
+use crate::program::ones;
 
 /// A propagation has failed.
 pub(crate) struct Failure;
@@ -11,6 +15,8 @@ pub(crate) struct Failure;
 pub(crate) struct Scratch {
     /// The work done, in steps of about a nanosecond.
     pub effort: u64,
+    /// A copy, so that the hot loops need no further pointer.
+    pub parameters: Parameters,
     /// For each clause, how often it has been forced or failed lately.
     pub(super) pressure: Vec<f32>,
     /// The literals that the tallies hold.
@@ -19,6 +25,12 @@ pub(crate) struct Scratch {
     pub(super) strained: Vec<u64>,
     /// Laid out like a node's row: the supports of the nodes reached, and the supports that these enable.
     pub(super) walk: Vec<u64>,
+}
+
+impl Scratch {
+    pub fn new(parameters: &Parameters) -> Self {
+        Self { parameters: *parameters, ..Self::default() }
+    }
 }
 
 impl Residual {
@@ -33,7 +45,7 @@ impl Residual {
         scratch: &mut Scratch,
     ) -> bool {
         copy_into::<LANES>(child, parent);
-        scratch.effort += 10 + self.layout.state as u64 / 8;
+        scratch.effort += scratch.parameters.effort_bit_step + self.layout.state as u64 / 8;
         if !self.sums.is_empty() {
             scratch.tallied.iter_mut().zip(parent).for_each(|(out, &word)| *out = word);
             scratch.strained.iter_mut().for_each(|word| *word = 0);
@@ -59,7 +71,7 @@ impl Residual {
     ) -> Result<(), Failure> {
         let at = &self.layout;
         or_into::<LANES>(state, &self.rows[bit as usize * at.row..][..at.row]);
-        scratch.effort += 6 + at.row as u64 / 5;
+        scratch.effort += scratch.parameters.effort_bit_literal + at.row as u64 / 5;
         let (positive, negative) = state.split_at(at.var_words);
         let clashes = positive.iter().zip(negative).any(|(positive, negative)| positive & negative != 0);
         if clashes { Err(Failure) } else { Ok(()) }
@@ -113,14 +125,15 @@ impl Residual {
         let mut forced = false;
         for word in 0..at.clause_words {
             let waiting = std::mem::take(&mut state[at.touched + word]) & !state[at.satisfied + word];
-            scratch.effort += 2 + 3 * u64::from(waiting.count_ones());
+            scratch.effort += scratch.parameters.effort_scan
+                + scratch.parameters.effort_lookup * u64::from(waiting.count_ones());
             let mut short = 0;
-            for clause in bits(word, waiting) {
+            for clause in ones(word, waiting) {
                 short |= u64::from(self.clause_size(state, clause) <= 1) << (clause % 64);
             }
             while short != 0 {
                 let clause = 64 * word + short.trailing_zeros() as usize;
-                scratch.effort += 10;
+                scratch.effort += scratch.parameters.effort_bit_step;
                 let outcome = match self.clause_literal(state, clause) {
                     Some(last) => self.assign::<LANES>(state, last, scratch),
                     None => Err(Failure),
@@ -146,9 +159,10 @@ impl Residual {
         let at = &self.layout;
         let (literals, tallies) = state.split_at_mut(at.tallies);
         for (word, (tallied, &now)) in scratch.tallied.iter_mut().zip(&*literals).enumerate() {
-            for bit in bits(word, now & !std::mem::replace(tallied, now)) {
+            for bit in ones(word, now & !std::mem::replace(tallied, now)) {
                 let steps = &self.tally_steps[bit];
-                scratch.effort += 3 + 2 * steps.len() as u64;
+                scratch.effort +=
+                    scratch.parameters.effort_lookup + scratch.parameters.effort_scan * steps.len() as u64;
                 for &(sum, step) in steps {
                     let tally = &mut tallies[sum as usize];
                     *tally += step;
@@ -160,11 +174,11 @@ impl Residual {
         }
         let mut forced = false;
         for word in 0..scratch.strained.len() {
-            for index in bits(word, std::mem::take(&mut scratch.strained[word])) {
+            for index in ones(word, std::mem::take(&mut scratch.strained[word])) {
                 let lost = (state[at.tallies + index] >> 32) as u32;
                 let slack = self.sums[index].spare.checked_sub(lost).ok_or(Failure)?;
                 for terms in self.terms[index].iter().take_while(|terms| terms.weight > slack) {
-                    scratch.effort += 2;
+                    scratch.effort += scratch.parameters.effort_scan;
                     let (word, first) = (terms.word as usize, 64 * terms.word);
                     let opposite = self.negation(first) as usize / 64;
                     while let open @ 1.. = terms.mask & !(state[word] | state[opposite]) {

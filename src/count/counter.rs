@@ -1,4 +1,5 @@
 //! The search: branch on a variable of a component, split what is left, and multiply the counts of the parts.
+//! This is component caching with clause learning (Sang, Bacchus, Beame, Kautz and Pitassi, 2004).
 //!
 //! **Learned clauses** follow from the whole problem, so where a sibling component has no model they may rule
 //! out models of this one. A count is never too high, and it is right if all the siblings that wait on the stack
@@ -15,18 +16,20 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
-use super::Pace;
+use super::branching::{Branching, Task};
 use super::cache::{Cache, Key, Unconfirmed};
 use super::graph::{Graph, Kind};
 use super::key::Keys;
-use super::plan::{Plan, Purpose};
 use super::product::Product;
 use super::spine::Spine;
 use super::split::{Piece, Splitter};
 use super::status::Status;
-use crate::engine::{Outcome, Solver};
-use crate::prepare::{Literal, Problem};
+use crate::auto::Auto;
+use crate::engine::{Answer, Verdict};
+use crate::parameters::Parameters;
+use crate::prepare::{Literal, Problem, Question};
 use crate::program::Lists;
+use crate::propagators::{Lease, Minimality};
 use crate::search::{Explorer, Found, Work};
 use crate::statistics::Statistics;
 
@@ -36,7 +39,7 @@ struct Component {
     pieces: Range<usize>,
     key: Range<usize>,
     places: u32,
-    purpose: Purpose,
+    task: Task,
     /// How long the trail was when it split off.
     trail_len: usize,
 }
@@ -57,26 +60,32 @@ struct Frame {
     keys: usize,
     unconfirmed: usize,
     /// Whether some components of this branch were counted before all were known to have a model.
-    is_gambling: bool,
+    has_unproved_parts: bool,
     /// Whether an earlier frame has components waiting that may have no model.
     is_in_doubt: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Step {
-    /// Assume the decision of the top frame, and split.
+    /// Assume the decision of the top frame.
     Open,
+    /// Propagate it, and split.
+    Split,
     /// Check the head cycles that the branch has settled, and go on.
     Check,
     Done,
 }
 
 pub(super) struct Counter<'a> {
+    question: &'a Question,
     problem: &'a Problem,
-    plan: &'a Plan,
+    parameters: &'a Parameters,
+    branching: &'a Branching,
     cache: &'a Cache,
-    pace: Pace,
-    solver: Solver<'a>,
+    /// The most bytes of the stacks.
+    room: usize,
+    solver: Lease<'a>,
+    minimality: Minimality,
     status: Status<'a>,
     splitter: Splitter,
     keys: Keys,
@@ -108,24 +117,28 @@ pub(super) struct Counter<'a> {
 
 impl<'a> Counter<'a> {
     pub fn new(
-        problem: &'a Problem,
+        auto: &'a Auto,
         graph: &'a Graph,
-        plan: &'a Plan,
+        branching: &'a Branching,
         cache: &'a Cache,
-        pace: Pace,
+        memory: usize,
         rng: Option<Rng>,
     ) -> Self {
-        let status = Status::new(problem, graph, &plan.forest);
+        let (question, problem) = (&*auto.question, &*auto.question.problem);
+        let status = Status::new(problem, graph, &branching.forest);
         Self {
+            question,
             problem,
-            plan,
+            parameters: &problem.parameters,
+            branching,
             cache,
-            pace,
-            solver: Solver::new(problem),
-            splitter: Splitter::new(&plan.forest),
+            room: (memory / 8).max(64 << 20),
+            solver: auto.solvers.lease(question),
+            minimality: Minimality::new(problem),
+            splitter: Splitter::new(&branching.forest),
             keys: Keys::new(&status),
             status,
-            unconfirmed: Unconfirmed::new(pace.unconfirmed_bytes),
+            unconfirmed: Unconfirmed::new((memory / 64).min(problem.parameters.count_unconfirmed_bytes)),
             rng,
             step: Step::Done,
             base: 0,
@@ -156,15 +169,20 @@ impl<'a> Counter<'a> {
 
     /// Whether the stacks have outgrown their share of the memory. Only a wide and very large graph does that.
     pub fn is_overloaded(&self) -> bool {
-        size_of_val(&self.piece_stack[..]) + self.key_stack.len() > self.pace.stack_bytes
+        size_of_val(&self.piece_stack[..]) + self.key_stack.len() > self.room
     }
 
     fn top(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("a unit is under way")
     }
 
+    /// The solver's effort when the counter's reaches `pause`.
+    fn solver_limit(&self, pause: u64) -> u64 {
+        self.solver.effort() + pause.saturating_sub(self.effort())
+    }
+
     fn patience(&self) -> u64 {
-        self.pace.patience * (2000 + self.problem.var_count as u64)
+        self.parameters.count_patience * (2000 + self.problem.var_count as u64)
     }
 
     /// Notes that the current assumptions have a model.
@@ -177,34 +195,42 @@ impl<'a> Counter<'a> {
     /// in vain. Returns whether it needs more time. If it refutes them, the next branches close at once.
     fn inquire(&mut self, pause: u64) -> bool {
         let deadline = self.next_inquiry + self.patience();
-        let allowed = pause.min(deadline).saturating_sub(self.effort());
-        match self.solver.search(self.solver.effort() + allowed) {
-            Outcome::Model => {
+        let limit = self.solver_limit(pause.min(deadline));
+        match self.solver.search(limit) {
+            Answer::Model => {
                 self.confirm();
                 self.frames
                     .iter_mut()
-                    .for_each(|frame| (frame.is_gambling, frame.is_in_doubt) = (false, false));
+                    .for_each(|frame| (frame.has_unproved_parts, frame.is_in_doubt) = (false, false));
             }
-            Outcome::Paused if self.effort() < deadline => return true,
-            Outcome::Paused => self.next_inquiry = self.effort() + self.patience(),
-            Outcome::Exhausted => {}
+            Answer::Paused if self.effort() < deadline => return true,
+            Answer::Paused => self.next_inquiry = self.effort() + self.patience(),
+            Answer::Exhausted => {}
         }
         false
     }
 
     fn open_branch(&mut self) {
         self.statistics.nodes += 1;
-        self.own_effort += 150;
+        self.own_effort += self.parameters.effort_component;
         if self.frames.len() > 1 {
             let decision = self.top().decision;
             self.solver.assume(decision);
         }
-        self.step = Step::Check;
+        self.step = Step::Split;
         self.head_cycles.clear();
-        self.solver.cancel_check();
         let unconfirmed = self.unconfirmed.mark();
-        (self.top().unconfirmed, self.top().is_gambling) = (unconfirmed, false);
-        if !self.solver.settle() {
+        (self.top().unconfirmed, self.top().has_unproved_parts) = (unconfirmed, false);
+    }
+
+    fn split_branch(&mut self, pause: u64) {
+        let limit = self.solver_limit(pause);
+        let verdict = self.solver.settle(limit);
+        if verdict == Verdict::Paused {
+            return;
+        }
+        self.step = Step::Check;
+        if verdict == Verdict::Conflicting {
             return self.top().product.multiply(BigUint::ZERO);
         }
         let trusted = self.top().component.trail_len;
@@ -219,39 +245,39 @@ impl<'a> Counter<'a> {
         }
         self.parts = parts;
         let first = self.top().waiting;
-        self.waiting[first..]
-            .sort_by_key(|part| std::cmp::Reverse((part.purpose == Purpose::Count, part.places)));
-        self.top().is_gambling = self.waiting.len() > first + 1;
+        self.waiting[first..].sort_by_key(|part| std::cmp::Reverse((part.task == Task::Count, part.places)));
+        self.top().has_unproved_parts = self.waiting.len() > first + 1;
     }
 
     /// Multiplies the count of a part into the top frame if it is known, and else makes the part wait.
     fn add_part(&mut self, part: &[Piece]) {
-        let Plan { forest, .. } = self.plan;
-        let Some(purpose) = self.plan.purpose(part) else {
+        let Branching { forest, .. } = self.branching;
+        let Some(task) = self.branching.task(part) else {
             let graph = self.status.graph;
-            if let Kind::Tangle(index) = graph.kinds[forest.vertices[part[0].place() as usize] as usize] {
-                self.head_cycles.extend(graph.tangles[index as usize].head_cycle);
+            if let Kind::Opaque(index) = graph.kinds[forest.vertices[part[0].place() as usize] as usize] {
+                self.head_cycles.extend(graph.opaques[index as usize].head_cycle);
             }
             return;
         };
         let places = part.iter().map(|piece| piece.end(forest) - piece.place()).sum();
         if places == 1 {
-            return if purpose == Purpose::Count {
+            return if task == Task::Count {
                 self.top().product.double()
             };
         }
         let (first_piece, first_byte) = (self.piece_stack.len(), self.key_stack.len());
         self.keys.write(part, &self.status, self.solver.trail(), &mut self.key_stack);
-        self.own_effort += 150;
+        self.own_effort += self.parameters.effort_component;
         let key = Key::new(&self.key_stack[first_byte..]);
         if let Some(count) = self.unconfirmed.get(key).or_else(|| self.cache.get(key)) {
+            self.statistics.cache_hits += 1;
             self.key_stack.truncate(first_byte);
             return self.top().product.multiply(count);
         }
         self.piece_stack.extend_from_slice(part);
         let (pieces, key) = (first_piece..self.piece_stack.len(), first_byte..self.key_stack.len());
         let trail_len = self.solver.trail().literals().len();
-        self.waiting.push(Component { pieces, key, places, purpose, trail_len });
+        self.waiting.push(Component { pieces, key, places, task, trail_len });
     }
 
     /// Returns whether all are checked.
@@ -259,11 +285,14 @@ impl<'a> Counter<'a> {
         while let Some(&cycle) = self.head_cycles.last()
             && !self.top().product.is_zero()
         {
-            let allowed = pause.saturating_sub(self.effort());
-            match self.solver.check_head_cycle(cycle, self.solver.effort() + allowed) {
-                Outcome::Model => _ = self.head_cycles.pop(),
-                Outcome::Exhausted => self.top().product.multiply(BigUint::ZERO),
-                Outcome::Paused => return false,
+            let limit = self.solver_limit(pause);
+            match self
+                .solver
+                .check_with(|problem, trail| self.minimality.check_cycle(cycle, problem, trail, limit))
+            {
+                Verdict::Consistent => _ = self.head_cycles.pop(),
+                Verdict::Conflicting => self.top().product.multiply(BigUint::ZERO),
+                Verdict::Paused => return false,
             }
         }
         true
@@ -291,7 +320,7 @@ impl<'a> Counter<'a> {
                 return;
             }
             self.solver.retract(self.base + self.frames.len() - 2);
-            let is_witnessed = self.top().component.purpose == Purpose::Witness && !count.is_zero();
+            let is_witnessed = self.top().component.task == Task::Witness && !count.is_zero();
             let is_kept = !is_on_spine || self.spine.turn();
             let top = self.top();
             top.count = count + std::mem::take(&mut top.count);
@@ -307,24 +336,24 @@ impl<'a> Counter<'a> {
 
     fn choose(&mut self, component: &Component) -> Literal {
         let pieces = &self.piece_stack[component.pieces.clone()];
-        let (var, effort) = self.plan.choose(pieces, component.purpose, &self.status);
+        let (var, effort) = self.branching.choose(pieces, component.task, &self.status);
         self.own_effort += effort;
         var.literal(self.rng.as_mut().is_none_or(Rng::bool))
     }
 
     fn can_join_spine(&self, component: &Component) -> bool {
-        component.purpose == Purpose::Count && self.spine.len() < self.pace.spine_frames
+        component.task == Task::Count && self.spine.len() < self.parameters.count_spine_frames
     }
 
     fn enter(&mut self, component: Component) {
         let parent = self.frames.last().expect("a unit is under way");
         let is_last = self.waiting.len() == parent.waiting;
-        let is_in_doubt = parent.is_in_doubt || parent.is_gambling && !is_last;
+        let is_in_doubt = parent.is_in_doubt || parent.has_unproved_parts && !is_last;
         let decision = if is_last && self.frames.len() == self.spine.len() && self.can_join_spine(&component)
         {
             self.own_effort += self.spine.multiply(&parent.product);
             let decision = self.spine.reserved().unwrap_or_else(|| self.choose(&component));
-            self.spine.enter(decision, self.plan.second_share(component.places));
+            self.spine.enter(decision, self.branching.second_share(component.places));
             decision
         } else {
             self.choose(&component)
@@ -343,7 +372,7 @@ impl<'a> Counter<'a> {
             pieces: self.piece_stack.len(),
             keys: self.key_stack.len(),
             unconfirmed: 0,
-            is_gambling: false,
+            has_unproved_parts: false,
             is_in_doubt,
         });
     }
@@ -355,7 +384,7 @@ impl<'a> Counter<'a> {
         self.waiting.truncate(top.waiting);
         self.piece_stack.truncate(top.pieces);
         self.key_stack.truncate(top.keys);
-        if count.is_zero() && top.is_gambling {
+        if count.is_zero() && top.has_unproved_parts {
             self.unconfirmed.drop_since(top.unconfirmed);
         } else if !count.is_zero() && !top.is_in_doubt {
             self.confirm();
@@ -367,7 +396,7 @@ impl<'a> Counter<'a> {
     fn leave(&mut self, is_whole: bool) {
         let Frame { component, count, is_in_doubt, .. } = self.frames.pop().expect("a unit is under way");
         let key = Key::new(&self.key_stack[component.key]);
-        self.own_effort += 150;
+        self.own_effort += self.parameters.effort_component;
         if is_in_doubt {
             self.unconfirmed.insert(key, &count);
         } else if is_whole {
@@ -380,7 +409,7 @@ impl<'a> Counter<'a> {
     /// hungry workers would take the search apart into a tree of exponential size. Once the cache evicts, a
     /// receiver may have to count again what is known here, and so they get ever rarer.
     fn postpone_donation(&mut self) {
-        let gap = self.pace.nodes_per_donation * (1 + self.costly_donations);
+        let gap = self.parameters.count_nodes_per_donation * (1 + self.costly_donations);
         self.next_donation =
             (self.effort() + gap * (2000 + self.problem.var_count as u64), self.statistics.nodes + gap);
     }
@@ -397,7 +426,6 @@ impl Explorer for Counter<'_> {
         let Work::Path { lits, share } = work else { unreachable!("the counter was given ranks") };
         let lits = lits.to_vec();
         self.solver.retract(0);
-        self.solver.cancel_check();
         lits.iter().for_each(|&lit| self.solver.assume(self.problem.meaning(lit)));
         self.base = lits.len();
         self.spine.reset(lits, share);
@@ -406,7 +434,7 @@ impl Explorer for Counter<'_> {
         self.waiting.clear();
         self.key_stack.clear();
         self.piece_stack = vec![Piece::ROOT];
-        let all = Component { pieces: 0..1, key: 0..0, places: 0, purpose: Purpose::Count, trail_len: 0 };
+        let all = Component { pieces: 0..1, key: 0..0, places: 0, task: Task::Count, trail_len: 0 };
         self.push_frame(all, Literal::TRUE, false);
         self.step = Step::Open;
         self.next_inquiry = self.effort() + self.patience();
@@ -414,10 +442,13 @@ impl Explorer for Counter<'_> {
     }
 
     fn advance(&mut self, found: &mut Found, _hungry: bool) -> bool {
-        let pause = self.effort() + self.pace.slice;
+        let pause = self.effort() + self.parameters.slice;
         while self.step != Step::Done && self.effort() < pause {
             if self.step == Step::Open && !(self.effort() >= self.next_inquiry && self.inquire(pause)) {
                 self.open_branch();
+            }
+            if self.step == Step::Split {
+                self.split_branch(pause);
             }
             if self.step == Step::Check && self.check_head_cycles(pause) {
                 self.statistics.leaves += u64::from(self.waiting.len() == self.top().waiting);
@@ -432,11 +463,11 @@ impl Explorer for Counter<'_> {
         if self.step == Step::Done || self.effort() < effort || self.statistics.nodes < nodes {
             return None;
         }
-        let work = self.spine.donate(self.problem).or_else(|| {
+        let work = self.spine.donate(self.question).or_else(|| {
             // The receiver joins in with the components that come first, through the cache.
             let component = self.next_on_spine().filter(|_| self.spine.reserved().is_none())?.clone();
             let decision = self.choose(&component);
-            Some(self.spine.reserve(decision, self.problem))
+            Some(self.spine.reserve(decision, self.question))
         })?;
         self.costly_donations += u64::from(self.cache.has_evicted());
         self.postpone_donation();
@@ -445,7 +476,7 @@ impl Explorer for Counter<'_> {
 
     fn remaining(&self, open: &mut Vec<Work>) {
         if self.step != Step::Done {
-            self.spine.remaining(self.problem, open);
+            self.spine.remaining(self.question, open);
         }
     }
 
@@ -454,7 +485,8 @@ impl Explorer for Counter<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        Statistics { conflicts: self.solver.conflicts(), ..self.statistics }
+        let Statistics { nodes, leaves, cache_hits, .. } = self.statistics;
+        Statistics { nodes, leaves, cache_hits, ..*self.solver.statistics() }
     }
 
     fn effort(&self) -> u64 {

@@ -5,13 +5,13 @@
 //! follows the decomposition, and an untouched subtree costs the search no more than its boundary does.
 
 use super::graph::{Graph, Vertex};
+use crate::parameters::Parameters;
 use crate::program::Lists;
 
 /// A position in the preorder. Place 0 is the constant, which is the parent of all roots.
 pub(super) type Place = u32;
 
-/// A subtree with a longer boundary is always taken apart. This keeps the forest linear in size.
-const MAX_BOUNDARY: usize = 160;
+/// The most places in all boundaries together, unless each is very short.
 const BOUNDARY_BUDGET: usize = 1 << 25;
 const NONE: u32 = u32::MAX;
 
@@ -31,7 +31,7 @@ pub(super) struct Forest {
 
 impl Forest {
     /// `order` lists vertices from the top down, without the constant. The rest count as deleted.
-    pub fn new(graph: &Graph, order: &[Vertex]) -> Self {
+    pub fn new(graph: &Graph, order: &[Vertex], parameters: &Parameters) -> Self {
         let parents = elimination_parents(graph, order);
         let mut sizes = vec![1; graph.len()];
         order.iter().rev().for_each(|&v| sizes[parents[v as usize] as usize] += sizes[v as usize]);
@@ -67,12 +67,12 @@ impl Forest {
             boundaries: Lists::default(),
             is_wide: vec![true; graph.len()],
         };
-        forest.find_boundaries();
+        forest.find_boundaries(parameters.count_boundary);
         forest
     }
 
-    fn find_boundaries(&mut self) {
-        let longest = (BOUNDARY_BUDGET / self.len()).clamp(8, MAX_BOUNDARY);
+    fn find_boundaries(&mut self, longest: usize) {
+        let longest = (BOUNDARY_BUDGET / self.len()).clamp(8, longest);
         let mut seen = vec![NONE; self.len()];
         let mut boundary = Vec::new();
         for place in (1..self.len() as Place).rev() {

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::prepare::{Literal, LiteralMap, Node, Problem, SupportKind, Var};
+use crate::prepare::{Literal, LiteralMap, Node, Problem, Question, SupportKind, Var};
 use crate::program::{Lists, strong_components};
 
 /// An index into [`Graph::kinds`]. The variables come first, and then the loop nodes, each in their own order.
@@ -22,13 +22,13 @@ pub(super) enum Kind {
     Sum,
     /// This entry of the problem's supports. It needs its condition and each of its inner nodes.
     Support(u32),
-    /// This entry of [`Graph::tangles`].
-    Tangle(u32),
+    /// This entry of [`Graph::opaques`].
+    Opaque(u32),
 }
 
-/// A constraint with no useful summary: a component with head cycles, or one of arcs that must not close a
+/// A constraint with no useful summary: a component with head cycles, or one of edges that must not close a
 /// cycle. It ties its variables together to the end, and its key lists their values.
-pub(super) struct Tangle {
+pub(super) struct Opaque {
     pub inputs: Vec<Var>,
     /// Its entry in the problem's head cycles, which propagation does not decide.
     pub head_cycle: Option<usize>,
@@ -67,22 +67,24 @@ pub(super) struct Graph {
     /// For a vertex that founds a node once its need is met, that node.
     pub heads: Vec<Option<Vertex>>,
     pub neighbours: Lists<Vertex>,
-    pub tangles: Vec<Tangle>,
+    pub opaques: Vec<Opaque>,
     effects: Lists<Effect>,
     var_count: usize,
     first_constraint: usize,
 }
 
 impl Graph {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(question: &Question) -> Self {
+        let problem = &question.problem;
         let mut builder = Builder {
+            question,
             problem,
             graph: Self {
                 kinds: Vec::new(),
                 needs: Vec::new(),
                 heads: Vec::new(),
                 neighbours: Lists::default(),
-                tangles: Vec::new(),
+                opaques: Vec::new(),
                 effects: Lists::default(),
                 var_count: problem.var_count,
                 first_constraint: problem.var_count + problem.loops.nodes.len(),
@@ -90,10 +92,10 @@ impl Graph {
             edges: Vec::new(),
             gates: vec![None; problem.var_count],
             effects: Vec::new(),
-            is_tangled: vec![false; problem.loops.nodes.len()],
+            is_opaque: vec![false; problem.loops.nodes.len()],
         };
         builder.add_variables();
-        builder.add_tangles();
+        builder.add_opaques();
         builder.add_constraints();
         builder.add_supports();
         builder.join_neighbours();
@@ -140,12 +142,13 @@ fn vertex_of(literal: Literal) -> Vertex {
 }
 
 struct Builder<'a> {
+    question: &'a Question,
     problem: &'a Problem,
     graph: Graph,
     edges: Vec<[Vertex; 2]>,
     effects: Vec<(Event, Effect)>,
-    /// For each node, whether a tangle answers for its being founded.
-    is_tangled: Vec<bool>,
+    /// For each node, whether an opaque constraint answers for its being founded.
+    is_opaque: Vec<bool>,
     /// For each variable, the clause of a gate that defines it, and that clause's vertex.
     gates: Vec<Option<(u32, Vertex)>>,
 }
@@ -179,28 +182,29 @@ impl Builder<'_> {
         problem.loops.nodes.iter().for_each(|_| _ = self.add_vertex(Kind::Node, 2, None));
     }
 
-    fn add_tangles(&mut self) {
+    fn add_opaques(&mut self) {
         let problem = self.problem;
         for (index, cycle) in problem.head_cycles.iter().enumerate() {
-            cycle.members.iter().for_each(|&(node, _)| self.is_tangled[node as usize] = true);
-            self.add_tangle(cycle.inputs.iter().map(|&(var, _)| var).collect(), Some(index));
+            cycle.members.iter().for_each(|&(node, _)| self.is_opaque[node as usize] = true);
+            self.add_opaque(cycle.inputs.iter().map(|&(var, _)| var).collect(), Some(index));
         }
-        let nodes = problem.arcs.iter().map(|arc| arc.from.max(arc.to) as usize + 1).max().unwrap_or(0);
-        let arcs = || problem.arcs.iter();
+        let nodes = problem.edges.iter().map(|edge| edge.from.max(edge.to) as usize + 1).max().unwrap_or(0);
+        let edges = || problem.edges.iter();
         let components =
-            strong_components(&Lists::grouped(nodes, || arcs().map(|a| (a.from as usize, a.to))));
-        let inputs =
-            Lists::grouped(nodes, || arcs().map(|a| (components[a.from as usize] as usize, a.literal.var())));
-        inputs.iter().filter(|vars| !vars.is_empty()).for_each(|vars| self.add_tangle(vars.to_vec(), None));
+            strong_components(&Lists::grouped(nodes, || edges().map(|a| (a.from as usize, a.to))));
+        let inputs = Lists::grouped(nodes, || {
+            edges().map(|a| (components[a.from as usize] as usize, a.literal.var()))
+        });
+        inputs.iter().filter(|vars| !vars.is_empty()).for_each(|vars| self.add_opaque(vars.to_vec(), None));
     }
 
-    fn add_tangle(&mut self, inputs: Vec<Var>, head_cycle: Option<usize>) {
-        let vertex = self.add_vertex(Kind::Tangle(self.graph.tangles.len() as u32), i64::MAX, None);
+    fn add_opaque(&mut self, inputs: Vec<Var>, head_cycle: Option<usize>) {
+        let vertex = self.add_vertex(Kind::Opaque(self.graph.opaques.len() as u32), i64::MAX, None);
         for &var in &inputs {
             self.add_input(vertex, var.literal(true), 1);
             self.add_effect(Event::Holds(var.literal(false)), vertex, 1);
         }
-        self.graph.tangles.push(Tangle { inputs, head_cycle });
+        self.graph.opaques.push(Opaque { inputs, head_cycle });
     }
 
     fn add_constraints(&mut self) {
@@ -213,7 +217,7 @@ impl Builder<'_> {
             // Under a projection, an output may tell apart models that its inputs do not.
             let output = clause[0].var();
             if index >= problem.first_gate_clause
-                && problem.projected.as_ref().is_none_or(|kept| !kept[output])
+                && self.question.projected.as_ref().is_none_or(|kept| !kept[output])
             {
                 self.gates[output.index()] = Some((index as u32, vertex));
             }
@@ -222,7 +226,7 @@ impl Builder<'_> {
             let vertex = self.add_vertex(Kind::Clause, group.len() as i64 - 1, None);
             group.iter().for_each(|&literal| self.add_input(vertex, !literal, 1));
         }
-        for (terms, &bound) in problem.sums.iter().zip(&problem.sum_bounds) {
+        for (terms, bound) in problem.sums.iter().chain(self.question.bounds.iter()) {
             let vertex = self.add_vertex(Kind::Sum, bound, None);
             terms.iter().for_each(|term| self.add_input(vertex, term.literal, term.weight));
         }
@@ -233,7 +237,7 @@ impl Builder<'_> {
         let Problem { loops, loop_index, clauses, var_count, .. } = self.problem;
         let mut wanted = FxHashSet::default();
         let mut occurs = LiteralMap::new(*var_count, false);
-        for (node, &literal) in loops.nodes.iter().enumerate().filter(|&(node, _)| !self.is_tangled[node]) {
+        for (node, &literal) in loops.nodes.iter().enumerate().filter(|&(node, _)| !self.is_opaque[node]) {
             let supports = loop_index.by_head[node].iter().map(|&support| loops.supports[support as usize]);
             let mut clause: Vec<Literal> = supports.map(|support| support.condition).collect();
             clause.push(!literal);
@@ -251,9 +255,9 @@ impl Builder<'_> {
         clauses.iter().map(|clause| occurs[clause[0]] && is_wanted(clause)).collect()
     }
 
-    /// The vertex of a node, unless a tangle answers for it. Then other nodes need only its literal.
+    /// The vertex of a node, unless an opaque constraint answers for it. Then other nodes need only its literal.
     fn tracked(&self, node: Node) -> Option<Vertex> {
-        (!self.is_tangled[node as usize]).then(|| self.graph.node_vertex(node))
+        (!self.is_opaque[node as usize]).then(|| self.graph.node_vertex(node))
     }
 
     fn add_inner(&mut self, support: Vertex, node: Vertex, weight: i64) {

@@ -1,7 +1,7 @@
 //! The key of a component. Components with the same key have the same number of models.
 //!
 //! A key lists the vertices that are left, the remaining bound of each sum that has moved, and the values of
-//! each tangle's inputs. A founded node is gone, so the key also says which true nodes are not founded yet.
+//! each opaque constraint's inputs. A founded node is gone, so the key also says which true nodes are not founded yet.
 //!
 //! A *link* is a support whose condition holds and that waits for one node only. A node is on the *frontier*
 //! if it is open or has to do with a support that is no link. The other nodes are true, and hang by links from
@@ -14,9 +14,6 @@ use super::graph::{Event, Kind, Vertex};
 use super::split::Piece;
 use super::status::Status;
 use crate::engine::Trail;
-
-/// The walks from the entries may take this many steps for each piece. Beyond that the links stay in the key.
-const STEPS_PER_PIECE: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Role {
@@ -71,10 +68,13 @@ impl Keys {
 
     /// Appends the key of `component` to `key`.
     pub fn write(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
-        self.effort += 8 * component.len() as u64;
+        let parameters = &status.problem.parameters;
+        self.effort += parameters.effort_piece * component.len() as u64;
         self.inspect(component, status, trail);
         self.reach.clear();
-        if !self.hidden.is_empty() && !self.summarise(status, trail, STEPS_PER_PIECE * component.len()) {
+        if !self.hidden.is_empty()
+            && !self.summarise(status, trail, parameters.count_key_steps * component.len())
+        {
             self.reach.clear();
             self.reveal();
         }
@@ -107,7 +107,7 @@ impl Keys {
         self.hidden.push(place);
     }
 
-    /// Writes the details of sums and tangles, hides the links, and gathers the nodes.
+    /// Writes the details of sums and opaques, hides the links, and gathers the nodes.
     fn inspect(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail) {
         let Status { problem, graph, forest, needs, .. } = status;
         self.details.clear();
@@ -127,9 +127,9 @@ impl Keys {
                     write_number(&mut self.details, place.into());
                     write_number(&mut self.details, needs[place as usize] as u64);
                 }
-                Kind::Tangle(index) if has_moved() => {
-                    let inputs = &graph.tangles[index as usize].inputs;
-                    self.effort += 2 * inputs.len() as u64;
+                Kind::Opaque(index) if has_moved() => {
+                    let inputs = &graph.opaques[index as usize].inputs;
+                    self.effort += problem.parameters.effort_scan * inputs.len() as u64;
                     write_number(&mut self.details, place.into());
                     self.details.extend(inputs.chunks(8).map(|vars| {
                         vars.iter()
@@ -151,7 +151,7 @@ impl Keys {
     /// Hides the nodes behind the frontier, and writes what each entry leads to. Fails after `steps`.
     fn summarise(&mut self, status: &Status<'_>, trail: &Trail, steps: usize) -> bool {
         let mut nodes = std::mem::take(&mut self.nodes);
-        self.effort += 40 * nodes.len() as u64;
+        self.effort += status.problem.parameters.effort_orphan * nodes.len() as u64;
         nodes.retain(|&place| {
             let node = status.forest.vertices[place as usize];
             let is_entry = self.is_unsettled(Event::Closed(node), status);
@@ -168,7 +168,7 @@ impl Keys {
             taken += self.walk_from(entry, status);
             taken <= steps
         });
-        self.effort += 8 * taken as u64;
+        self.effort += status.problem.parameters.effort_piece * taken as u64;
         self.nodes = nodes;
         is_done
     }

@@ -3,6 +3,11 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
+/// The effort of an operation that gives `number`: an allocation, and a few steps for each word.
+pub(super) fn arithmetic_effort(number: &BigUint) -> u64 {
+    50 + number.bits() / 16
+}
+
 /// Multiplies factors of like size first. One after the other, a million small factors would take quadratic time.
 #[derive(Debug, Default)]
 pub(super) struct Product {

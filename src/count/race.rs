@@ -8,98 +8,11 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::Counting;
 use super::counter::Counter;
-use crate::auto::{self, Goal};
+use super::shared::Counting;
+use super::standings::Side;
 use crate::search::{Explorer, Found, Work};
 use crate::statistics::Statistics;
-
-/// The leader gets this much effort for each step of a trial.
-const LEADER_PARTS: f64 = 15.0;
-/// How many times faster the counter must be to take the lead. It keeps it for as long as it is no slower.
-const OVERTAKE: f64 = 2.0;
-/// The lister gets no more trials once the counter is this many times faster.
-const OUT_OF_REACH: f64 = 1000.0;
-/// Where models are rare, a few free atoms in a dead branch must not pass for progress.
-const PROMISE_DISCOUNT: f64 = 1e6;
-/// The lister is credited with this many from the start. Finding the first few is luck, not pace.
-const FEW_MODELS: f64 = 100.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Side {
-    Counter,
-    Lister,
-}
-
-impl Side {
-    fn other(self) -> Self {
-        if self == Self::Counter { Self::Lister } else { Self::Counter }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Score {
-    models: f64,
-    effort: f64,
-}
-
-/// What all workers know of the two sides.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Standings {
-    /// By side.
-    scores: [Score; 2],
-    /// What a counter has nearly counted. It fades, since those models may come to nothing.
-    promise: f64,
-    /// `None` during the duel.
-    leader: Option<Side>,
-    /// The counter has run out of memory, and stays out.
-    is_settled: bool,
-}
-
-impl Standings {
-    #[cfg(test)]
-    pub fn settled(leader: Side) -> Self {
-        Self { leader: Some(leader), is_settled: true, ..Self::default() }
-    }
-
-    fn effort(&self, side: Side) -> f64 {
-        self.scores[side as usize].effort
-    }
-
-    /// How many times faster the counter is.
-    fn advantage(&self) -> f64 {
-        let [counter, lister] = self.scores;
-        let counted = (counter.models + self.promise / PROMISE_DISCOUNT) / (counter.effort + 1.0);
-        counted / ((lister.models.min(f64::MAX) + FEW_MODELS) / (lister.effort + 1.0))
-    }
-
-    fn judge(&mut self, duel_effort: f64) {
-        let advantage = self.advantage();
-        let length = self.effort(Side::Counter) / duel_effort;
-        self.leader = match self.leader {
-            _ if self.is_settled => self.leader,
-            None if advantage > OUT_OF_REACH * OUT_OF_REACH => Some(Side::Counter),
-            None if length < 1.0 => None,
-            None | Some(Side::Lister) if advantage > OVERTAKE => Some(Side::Counter),
-            Some(Side::Counter) if advantage > 1.0 => Some(Side::Counter),
-            _ => Some(Side::Lister),
-        };
-    }
-
-    /// Who goes next in the duel. The lister has a head start and most of the effort, so that a short listing is
-    /// hardly held up. But while other workers wait, the duel had better be over soon.
-    fn duellist(&self, duel_effort: f64, hungry: bool) -> Side {
-        let counter = self.effort(Side::Counter);
-        let due = if hungry { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
-        if self.effort(Side::Lister) <= due { Side::Lister } else { Side::Counter }
-    }
-
-    fn is_trial_due(&self, leader: Side) -> bool {
-        !self.is_settled
-            && self.effort(leader.other()) * LEADER_PARTS < self.effort(leader)
-            && (leader == Side::Lister || self.advantage() < OUT_OF_REACH)
-    }
-}
 
 /// What one side of a worker is doing.
 #[derive(Default)]
@@ -115,7 +28,7 @@ enum Lane {
     },
 }
 
-pub(super) struct Race<'a> {
+struct Race<'a> {
     counting: &'a Counting,
     /// Each is made when it first gets work.
     counter: Option<Counter<'a>>,
@@ -129,8 +42,15 @@ pub(super) struct Race<'a> {
     closed_share: f64,
 }
 
+impl Counting {
+    /// One worker's search. It reports all its models as unvisited.
+    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
+        Box::new(Race::new(self))
+    }
+}
+
 impl<'a> Race<'a> {
-    pub fn new(counting: &'a Counting) -> Self {
+    fn new(counting: &'a Counting) -> Self {
         Self {
             counting,
             counter: None,
@@ -143,13 +63,19 @@ impl<'a> Race<'a> {
     }
 
     fn explorer(&mut self, side: Side) -> &mut (dyn Explorer + 'a) {
-        let Counting { problem, tuning, .. } = self.counting;
-        match side {
-            Side::Counter => self.counter.get_or_insert_with(|| self.counting.counter()),
-            Side::Lister => {
-                self.lister.get_or_insert_with(|| auto::explorer(problem, Goal::List, *tuning)).as_mut()
-            }
+        match (side, &mut self.counter) {
+            (Side::Counter, Some(counter)) => counter,
+            (Side::Counter, None) => unreachable!("a counter is made before it gets work"),
+            (Side::Lister, _) => self.lister.get_or_insert_with(|| self.counting.auto.explorer()).as_mut(),
         }
+    }
+
+    /// Makes the counter if `side` needs it. Fails only if the count is stopped meanwhile.
+    fn equip(&mut self, side: Side) -> Option<()> {
+        if side == Side::Counter && self.counter.is_none() {
+            self.counter = Some(self.counting.counter()?);
+        }
+        Some(())
     }
 
     fn lane(&mut self, side: Side) -> &mut Lane {
@@ -185,11 +111,13 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Gives work to the side that runs next, and returns it. There must be some work left.
-    fn schedule(&mut self, found: &mut Found, hungry: bool) -> Side {
+    /// Gives work to the side that runs next, and returns it. There must be some work left. Fails only if the count is
+    /// stopped.
+    fn schedule(&mut self, found: &mut Found, hungry: bool) -> Option<Side> {
         let standings = *self.counting.standings.lock();
         let Some(leader) = standings.leader else {
             let side = standings.duellist(self.counting.duel_effort(), hungry);
+            self.equip(side)?;
             if matches!(self.lane(side), Lane::Idle) {
                 let work = match self.lane(side.other()) {
                     Lane::Silent { work, .. } => work.clone(),
@@ -198,8 +126,9 @@ impl<'a> Race<'a> {
                 self.is_duel = !matches!(self.lane(side.other()), Lane::Idle);
                 self.begin(side, work);
             }
-            return side;
+            return Some(side);
         };
+        self.equip(leader)?;
         let other = leader.other();
         if matches!(self.lane(other), Lane::Reporting) {
             self.stop(other);
@@ -212,16 +141,17 @@ impl<'a> Race<'a> {
             self.begin(leader, work);
         }
         self.commit(leader, found);
-        if !standings.is_trial_due(leader) {
-            return leader;
+        if !standings.is_trial_due(leader, self.counting.parameters()) {
+            return Some(leader);
         }
+        self.equip(other)?;
         if matches!(self.lane(other), Lane::Idle) {
             let Some(work) = self.queue.pop().or_else(|| self.explorer(leader).donate()) else {
-                return leader;
+                return Some(leader);
             };
             self.begin(other, work);
         }
-        other
+        Some(other)
     }
 
     /// Runs one slice of `side`.
@@ -250,16 +180,12 @@ impl<'a> Race<'a> {
     fn book(&mut self, side: Side, models: &BigUint, effort: u64) {
         let promise = self.counter.as_ref().filter(|_| side == Side::Counter).map(Counter::promise);
         let mut standings = self.counting.standings.lock();
-        if let Some(promise) = promise {
-            standings.promise = promise.min(f64::MAX).max(standings.promise / 2.0);
-        }
-        let score = &mut standings.scores[side as usize];
-        score.models += models.to_f64().unwrap_or(f64::INFINITY);
-        score.effort += effort as f64;
+        promise.into_iter().for_each(|promise| standings.note_promise(promise));
+        standings.book(side, models.to_f64().unwrap_or(f64::INFINITY), effort);
         if self.counter.as_ref().is_some_and(Counter::is_overloaded) {
-            (standings.leader, standings.is_settled) = (Some(Side::Lister), true);
+            standings.bar_counter();
         }
-        standings.judge(self.counting.duel_effort());
+        standings.judge(self.counting.duel_effort(), self.counting.parameters());
     }
 
     fn has_work(&self) -> bool {
@@ -284,8 +210,9 @@ impl Explorer for Race<'_> {
     }
 
     fn advance(&mut self, found: &mut Found, hungry: bool) -> bool {
-        if self.has_work() {
-            let side = self.schedule(found, hungry);
+        if self.has_work()
+            && let Some(side) = self.schedule(found, hungry)
+        {
             self.run(side, found, hungry);
         }
         self.has_work()

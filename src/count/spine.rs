@@ -3,13 +3,13 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::product::Product;
-use crate::prepare::{Literal, Problem};
+use super::product::{Product, arithmetic_effort};
+use crate::prepare::{Literal, Question};
 use crate::program::Lit;
 use crate::search::Work;
 
 /// Goes with the counter's frame at the same height.
-struct Joint {
+struct SpineFrame {
     decision: Literal,
     /// The share of the second branch, while that is open and ours.
     second: Option<f64>,
@@ -22,12 +22,12 @@ pub(super) struct Spine {
     /// The unit's own path, which the first frame stands for.
     path: Vec<Lit>,
     /// For the frames after the first.
-    joints: Vec<Joint>,
-    /// The multiplier of the next joint.
+    frames: Vec<SpineFrame>,
+    /// The multiplier of the next frame.
     multiplier: BigUint,
-    /// The decision of the next joint, if its second branch has been given away already.
+    /// The decision of the next frame, if its second branch has been given away already.
     reserved: Option<Literal>,
-    /// This many joints have lost some of their work to other workers.
+    /// This many frames have lost some of their work to other workers.
     shared: usize,
     /// The share of the current branch.
     share: f64,
@@ -41,7 +41,7 @@ impl Spine {
 
     /// How many frames are on the spine.
     pub fn len(&self) -> usize {
-        1 + self.joints.len()
+        1 + self.frames.len()
     }
 
     pub fn reserved(&self) -> Option<Literal> {
@@ -49,8 +49,8 @@ impl Spine {
     }
 
     fn scaled(&self, count: &BigUint) -> (BigUint, u64) {
-        let scaled = self.joints.last().map_or_else(|| count.clone(), |joint| count * &joint.multiplier);
-        let effort = 50 + scaled.bits() / 16;
+        let scaled = self.frames.last().map_or_else(|| count.clone(), |frame| count * &frame.multiplier);
+        let effort = arithmetic_effort(&scaled);
         (scaled, effort)
     }
 
@@ -65,9 +65,9 @@ impl Spine {
     pub fn enter(&mut self, decision: Literal, part: f64) {
         let second = self.reserved.take().is_none().then_some(self.share * part);
         self.share -= second.unwrap_or(0.0);
-        self.joints.push(Joint { decision, second, multiplier: std::mem::take(&mut self.multiplier) });
+        self.frames.push(SpineFrame { decision, second, multiplier: std::mem::take(&mut self.multiplier) });
         if second.is_none() {
-            self.shared = self.joints.len();
+            self.shared = self.frames.len();
         }
     }
 
@@ -83,51 +83,51 @@ impl Spine {
         effort
     }
 
-    /// Moves to the second branch of the last joint, if that is still open and ours.
+    /// Moves to the second branch of the last frame, if that is still open and ours.
     pub fn turn(&mut self) -> bool {
-        let Some(joint) = self.joints.last_mut() else { return false };
-        let Some(share) = joint.second.take() else { return false };
-        joint.decision = !joint.decision;
+        let Some(frame) = self.frames.last_mut() else { return false };
+        let Some(share) = frame.second.take() else { return false };
+        frame.decision = !frame.decision;
         self.share = share;
         true
     }
 
-    /// Drops the last joint, and returns whether all of its work was done here.
+    /// Drops the last frame, and returns whether all of its work was done here.
     pub fn leave(&mut self) -> bool {
-        self.joints.pop();
-        let is_whole = self.shared <= self.joints.len();
-        self.shared = self.shared.min(self.joints.len());
+        self.frames.pop();
+        let is_whole = self.shared <= self.frames.len();
+        self.shared = self.shared.min(self.frames.len());
         is_whole
     }
 
-    fn work(&self, depth: usize, last: Option<Literal>, share: f64, problem: &Problem) -> Work {
-        let decisions = self.joints[..depth].iter().map(|joint| joint.decision).chain(last);
+    fn work(&self, depth: usize, last: Option<Literal>, share: f64, question: &Question) -> Work {
+        let decisions = self.frames[..depth].iter().map(|frame| frame.decision).chain(last);
         let lits =
-            self.path.iter().copied().chain(decisions.map(|decision| problem.name(decision))).collect();
+            self.path.iter().copied().chain(decisions.map(|decision| question.name(decision))).collect();
         Work::Path { lits, share }
     }
 
     /// Gives away the shallowest open branch.
-    pub fn donate(&mut self, problem: &Problem) -> Option<Work> {
-        let mut joints = self.joints.iter_mut().enumerate();
-        let (depth, share) = joints.find_map(|(depth, joint)| Some((depth, joint.second.take()?)))?;
+    pub fn donate(&mut self, question: &Question) -> Option<Work> {
+        let mut frames = self.frames.iter_mut().enumerate();
+        let (depth, share) = frames.find_map(|(depth, frame)| Some((depth, frame.second.take()?)))?;
         self.shared = self.shared.max(depth + 1);
-        Some(self.work(depth, Some(!self.joints[depth].decision), share, problem))
+        Some(self.work(depth, Some(!self.frames[depth].decision), share, question))
     }
 
-    /// Fixes the decision of the next joint ahead of time, and gives away its second branch.
-    pub fn reserve(&mut self, decision: Literal, problem: &Problem) -> Work {
+    /// Fixes the decision of the next frame ahead of time, and gives away its second branch.
+    pub fn reserve(&mut self, decision: Literal, question: &Question) -> Work {
         self.reserved = Some(decision);
         self.share /= 2.0;
-        self.work(self.joints.len(), Some(!decision), self.share, problem)
+        self.work(self.frames.len(), Some(!decision), self.share, question)
     }
 
     /// Lists the open branches, shallowest first, and then the current one.
-    pub fn remaining(&self, problem: &Problem, open: &mut Vec<Work>) {
-        for (depth, joint) in self.joints.iter().enumerate() {
-            open.extend(joint.second.map(|share| self.work(depth, Some(!joint.decision), share, problem)));
+    pub fn remaining(&self, question: &Question, open: &mut Vec<Work>) {
+        for (depth, frame) in self.frames.iter().enumerate() {
+            open.extend(frame.second.map(|share| self.work(depth, Some(!frame.decision), share, question)));
         }
-        open.push(self.work(self.joints.len(), self.reserved, self.share, problem));
+        open.push(self.work(self.frames.len(), self.reserved, self.share, question));
     }
 
     pub fn take_closed_share(&mut self) -> f64 {

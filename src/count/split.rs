@@ -67,7 +67,9 @@ impl Splitter {
             parts.clear();
             (0..count).for_each(|_| _ = parts.push(self.pieces.iter().copied()));
         }
-        (2 * component.len() + 8 * self.pieces.len() + 2 * links) as u64
+        let parameters = &status.problem.parameters;
+        parameters.effort_scan * (component.len() + links) as u64
+            + parameters.effort_piece * self.pieces.len() as u64
     }
 
     /// Drops the pieces that are gone, and opens up the subtrees that have changed.

@@ -63,7 +63,7 @@ impl<'a> Status<'a> {
     ///
     /// It follows anew all but the first `trusted` literals. A gate must not have been dropped within those if
     /// its output has been assumed since.
-    pub fn follow(&mut self, solver: &mut Solver<'_>, trusted: usize) -> u64 {
+    pub fn follow(&mut self, solver: &mut Solver, trusted: usize) -> u64 {
         let unchanged = solver.take_unchanged().min(trusted);
         if let Some(&mark) = self.marks.get(unchanged) {
             for Change { place, state, need } in self.changes.drain(mark..).rev() {
@@ -78,7 +78,7 @@ impl<'a> Status<'a> {
             self.marks.push(self.changes.len());
             self.assign(literal, trail);
         }
-        12 * (self.changes.len() - before) as u64
+        self.problem.parameters.effort_change * (self.changes.len() - before) as u64
     }
 
     fn assign(&mut self, literal: Literal, trail: &Trail) {
@@ -117,7 +117,7 @@ impl<'a> Status<'a> {
             return;
         }
         match kind {
-            Kind::Sum | Kind::Tangle(_) => self.change(place, State::Loose, need),
+            Kind::Sum | Kind::Opaque(_) => self.change(place, State::Loose, need),
             Kind::Support(index) => {
                 self.change(place, state, need);
                 let support = self.problem.loops.supports[index as usize];

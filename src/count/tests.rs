@@ -5,45 +5,44 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
+use super::Counting;
 use super::cache::Cache;
-use super::race::{Side, Standings};
-use super::{Counting, Pace};
-use crate::auto::{self, Goal, Tuning};
-use crate::prepare::{Problem, Request, prepare};
+use crate::auto::Auto;
+use crate::control::Control;
+use crate::parameters::Parameters;
+use crate::prepare::Asked;
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::{Explorer, Found, Work};
-use crate::testing::{Features, costs, random_program, seeds, stable_models};
+use crate::testing::{Features, auto_for, costs, random_program, seeds, stable_models};
 use crate::{Search, Spawn};
 
 fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
     (rng.u8(..3) == 0).then(|| program.atoms().filter(|_| rng.bool()).collect())
 }
 
-fn problem_of(program: &Program, projection: Option<&[Atom]>) -> (Problem, View) {
-    let view = View::new(program, Vec::new());
-    (prepare(program, Request { projection, counts_only: true, ..Request::new(&view) }), view)
+fn auto_of(program: &Program, projection: Option<&[Atom]>, parameters: Parameters) -> (Auto, View) {
+    (auto_for(program, Asked { projection, ..Asked::default() }, parameters), View::new(program, Vec::new()))
 }
 
 /// Mostly the counter alone, in the smallest steps, and with a cache that may evict all the time.
-fn erratic(problem: Problem, rng: &mut Rng) -> Counting {
-    let memory = [0, 600, 1 << 22, 1 << 22][rng.usize(..4)];
-    let mut counting = Counting::new(problem, Tuning { stint: 100, ..Tuning::default() }, memory);
-    counting.cache = Cache::new(memory);
-    counting.pace = Pace {
+fn count_erratically(program: &Program, projection: Option<&[Atom]>, rng: &mut Rng) -> BigUint {
+    let parameters = Parameters {
+        call: 100,
         slice: [1, 3000, 250_000][rng.usize(..3)],
-        patience: [0, 1, 1000, 1000][rng.usize(..4)],
-        nodes_per_donation: rng.u64(..3),
-        spine_frames: [1, 3, 1000, 1000][rng.usize(..4)],
-        duel: rng.u64(..3),
-        narrow: [0.0, 48.0, 48.0][rng.usize(..3)],
-        stretch: [1, 2048][rng.usize(..2)],
-        unconfirmed_bytes: [40, 1 << 20, 1 << 20][rng.usize(..3)],
-        ..counting.pace
+        count_side: usize::from(rng.u8(..4) > 0),
+        count_patience: [0, 1, 1000, 1000][rng.usize(..4)],
+        count_nodes_per_donation: rng.u64(..3),
+        count_spine_frames: [1, 3, 1000, 1000][rng.usize(..4)],
+        count_duel: rng.u64(..3),
+        count_narrow: [0.0, 48.0, 48.0][rng.usize(..3)],
+        count_stretch: [1, 2048][rng.usize(..2)],
+        count_unconfirmed_bytes: [40, 1 << 20, 1 << 20][rng.usize(..3)],
+        ..if rng.u8(..4) == 0 { Parameters::random(rng) } else { Parameters::default() }
     };
-    if rng.u8(..4) > 0 {
-        *counting.standings.get_mut() = Standings::settled(Side::Counter);
-    }
-    counting
+    let (auto, view) = auto_of(program, projection, parameters);
+    let mut counting = Counting::new(auto, 1 << 26, &Control::new());
+    counting.cache = Cache::new([0, 600, 1 << 22, 1 << 22][rng.usize(..4)]);
+    count(&counting, &view, rng)
 }
 
 /// Counts with two workers that take turns and pass work to each other.
@@ -78,8 +77,8 @@ fn count(counting: &Counting, view: &View, rng: &mut Rng) -> BigUint {
 }
 
 /// The number of models that `auto` lists, unless there are too many.
-fn listed(problem: &Problem, view: &View) -> Option<BigUint> {
-    let mut explorer = auto::explorer(problem, Goal::List, Tuning::default());
+fn listed(auto: &Auto, view: &View) -> Option<BigUint> {
+    let mut explorer = auto.explorer();
     let (mut found, mut models) = (Found::new(view, false), BigUint::ZERO);
     explorer.start(Work::root());
     for _ in 0..100 {
@@ -96,11 +95,10 @@ fn listed(problem: &Problem, view: &View) -> Option<BigUint> {
 /// Compares several erratic counts with the listing, and returns whether that was short enough.
 fn agrees_with_listing(program: &Program, rng: &mut Rng, seed: u64) -> bool {
     let projection = projection(rng, program);
-    let (problem, view) = problem_of(program, projection.as_deref());
-    let Some(expected) = listed(&problem, &view) else { return false };
+    let (auto, view) = auto_of(program, projection.as_deref(), Parameters::default());
+    let Some(expected) = listed(&auto, &view) else { return false };
     for _ in 0..3 {
-        let (problem, view) = problem_of(program, projection.as_deref());
-        assert_eq!(count(&erratic(problem, rng), &view, rng), expected, "seed {seed}");
+        assert_eq!(count_erratically(program, projection.as_deref(), rng), expected, "seed {seed}");
     }
     true
 }
@@ -116,8 +114,11 @@ fn the_count_is_the_number_of_stable_models() {
         let project = |model: &Vec<bool>| Vec::from_iter(atoms.iter().map(|atom| model[atom.index()]));
         let expected = stable_models(&program).iter().map(project).collect::<BTreeSet<_>>().len();
         for _ in 0..3 {
-            let (problem, view) = problem_of(&program, projection.as_deref());
-            assert_eq!(count(&erratic(problem, rng), &view, rng), expected.into(), "seed {seed}");
+            assert_eq!(
+                count_erratically(&program, projection.as_deref(), rng),
+                expected.into(),
+                "seed {seed}"
+            );
         }
     }
 }
@@ -229,9 +230,9 @@ fn long_chains_and_many_components_take_linear_effort() {
         let mut program = Program::new();
         let long = add_row(&mut program, length);
         let expected = (0..length / 4).fold(long, |count, _| count * add_row(&mut program, 4));
-        let (problem, view) = problem_of(&program, None);
-        let counting = Counting::new(problem, Tuning::default(), 1 << 28);
-        let (mut counter, mut found) = (counting.counter(), Found::new(&view, false));
+        let (auto, view) = auto_of(&program, None, Parameters::default());
+        let counting = Counting::new(auto, 1 << 28, &Control::new());
+        let (mut counter, mut found) = (counting.counter().unwrap(), Found::new(&view, false));
         counter.start(Work::root());
         while counter.advance(&mut found, false) {}
         assert_eq!(found.unvisited, expected);

@@ -1,23 +1,28 @@
-//! The engine: an assignment, the propagators that extend it, and conflict learning.
+//! The engine: conflict-driven clause learning (CDCL) below a stack of assumptions.
 //!
-//! Shared: the [`Problem`](crate::prepare::Problem), with the clauses that workers post there. Per worker: one [`Solver`].
+//! Start at `cdcl`, which is the search loop. It knows clauses, and every other kind of constraint only as a
+//! [`Propagator`]. A learned clause is what the literature on answer sets calls a nogood, with its signs turned.
+//!
+//! Shared: the [`Problem`](crate::prepare::Problem), and the [`Exchange`] of learned clauses. Per worker: one
+//! [`Solver`].
 
-mod acyclic;
+mod analysis;
 mod assumptions;
+mod audit;
+mod cdcl;
 mod clauses;
-mod demand;
-mod learning;
-mod minimality;
-mod order;
-mod probing;
-mod schedule;
-mod scoped;
+mod priority;
+mod propagator;
+mod reduce;
+mod restart;
 mod sharing;
 mod solver;
-mod sums;
 mod trail;
-mod unfounded;
+mod vsids;
 
-pub(crate) use assumptions::Outcome;
+pub(crate) use cdcl::Answer;
+pub(crate) use priority::Priority;
+pub(crate) use propagator::{Propagator, Verdict};
+pub(crate) use sharing::Exchange;
 pub(crate) use solver::Solver;
-pub(crate) use trail::Trail;
+pub(crate) use trail::{Conflict, Reason, Trail};

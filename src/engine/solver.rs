@@ -1,80 +1,131 @@
-//! The propagators in their order, backtracking, and learning from a conflict.
+//! One worker's search state, and the two operations that change all of it: backtracking and adding a clause.
 
-use super::acyclic::Acyclic;
+use std::sync::Arc;
+
+use super::analysis::Analysis;
 use super::clauses::Clauses;
-use super::demand::Demand;
-use super::learning::{Learning, Reasons};
-use super::minimality::Minimality;
-use super::order::Order;
-use super::schedule::Schedule;
-use super::sharing::Sharing;
-use super::sums::Sums;
-use super::trail::{Conflict, Reason, Trail};
-use super::unfounded::Unfounded;
-use crate::prepare::{Literal, Problem};
+use super::priority::Priority;
+use super::propagator::Propagator;
+use super::reduce::Reduction;
+use super::restart::Restarts;
+use super::sharing::{Exchange, Sharing};
+use super::trail::{Reason, Trail};
+use super::vsids::Vsids;
+use crate::prepare::{Literal, Problem, VarMap};
+use crate::statistics::Statistics;
 
-/// One worker's search state. Its first levels hold assumptions, and no backjump or restart undoes those.
-pub(crate) struct Solver<'a> {
-    pub(super) problem: &'a Problem,
+pub(crate) struct Solver {
+    pub(super) problem: Arc<Problem>,
     pub(super) trail: Trail,
     pub(super) clauses: Clauses,
-    sums: Sums,
-    unfounded: Unfounded,
-    acyclic: Option<Acyclic>,
-    pub(super) demand: Option<Demand>,
-    pub(super) minimality: Minimality<'a>,
-    learning: Learning,
-    pub(super) order: Order,
-    pub(super) schedule: Schedule,
-    pub(super) sharing: Option<Sharing<'a>>,
-    pub(super) decisions: u64,
-    /// Whether the first level holds many literals without reasons, so that nothing can be learned there.
-    pub(super) assumes_at_once: bool,
-    /// How many assumptions there are. Each has a level, unless the ones before it are refuted.
-    pub(super) assumed: usize,
+    /// In the order of their priorities.
+    pub(super) propagators: Vec<Box<dyn Propagator>>,
+    pub(super) analysis: Analysis,
+    pub(super) vsids: Vsids,
+    pub(super) restarts: Restarts,
+    pub(super) reduction: Reduction,
+    pub(super) sharing: Option<Sharing>,
+
+    pub(super) assumptions: Vec<Literal>,
+    /// Literals that share the level of the first assumption. They have no reasons, so nothing is learned there.
+    pub(super) inputs: Vec<Literal>,
     /// The least number of leading assumptions that is known to have no model.
     pub(super) refuted: Option<usize>,
+    /// Decisions to make before VSIDS is asked, last first.
+    pub(super) replay: Vec<Literal>,
+    /// Whether adding a clause has left a conflict on the trail, for the next propagation to report.
+    pub(super) has_pending_conflict: bool,
+    /// The effort at which the invariants are next checked.
+    pub(super) next_audit: u64,
     /// Implied literals that belong to a lower level than the assumptions let them have, with that level, in
     /// trail order. Backtracking asserts them again.
-    displaced: Vec<(Literal, usize)>,
-    /// A conflict that learning itself has run into, for the next propagation to report.
-    pending: Option<Conflict>,
+    out_of_order: Vec<(Literal, usize)>,
+    /// How many clauses had been learned when the goal was last set, and how long the root of the trail was.
+    before_goal: Option<(u64, usize)>,
     /// The shortest that the trail has been since [`Solver::take_unchanged`].
     unchanged: usize,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        let mut solver = Self {
-            problem,
+impl Solver {
+    /// A solver for the clauses of `problem`. It knows its other constraints once it has their propagators.
+    pub fn new(problem: Arc<Problem>) -> Self {
+        let parameters = &problem.parameters;
+        Self {
             trail: Trail::new(problem.var_count),
-            clauses: Clauses::new(problem),
-            sums: Sums::new(problem),
-            unfounded: Unfounded::new(problem),
-            acyclic: Acyclic::new(problem),
-            demand: None,
-            minimality: Minimality::new(problem),
-            learning: Learning::new(problem.var_count),
-            order: Order::new(problem),
-            schedule: Schedule::new(),
+            clauses: Clauses::new(&problem),
+            propagators: Vec::new(),
+            analysis: Analysis::new(problem.var_count),
+            vsids: Vsids::new(&problem),
+            restarts: Restarts::new(parameters),
+            reduction: Reduction::new(parameters),
             sharing: None,
-            decisions: 0,
-            assumes_at_once: false,
-            assumed: 0,
-            refuted: None,
-            displaced: Vec::new(),
-            pending: None,
+            assumptions: Vec::new(),
+            inputs: Vec::new(),
+            refuted: problem.contradictory.then_some(0),
+            replay: Vec::new(),
+            has_pending_conflict: false,
+            next_audit: if parameters.audit == 0 { u64::MAX } else { 0 },
+            out_of_order: Vec::new(),
+            before_goal: None,
             unchanged: 0,
-        };
-        solver.sums.propagate_initially(problem, &mut solver.trail);
-        if problem.contradictory || solver.propagate().is_err() {
-            solver.refuted = Some(0);
+            problem,
         }
-        solver
     }
 
-    pub fn problem(&self) -> &'a Problem {
-        self.problem
+    /// Adds a propagator, in place of any of its priority. It must imply the one that it replaces.
+    pub fn add_propagator(&mut self, propagator: impl Propagator + 'static) {
+        if propagator.priority() == Priority::Goal {
+            self.before_goal = Some((self.clauses.ever_learned(), self.trail.end_of_level(0)));
+        }
+        match self.propagators.binary_search_by_key(&propagator.priority(), |other| other.priority()) {
+            Ok(place) => self.propagators[place] = Box::new(propagator),
+            Err(place) => self.propagators.insert(place, Box::new(propagator)),
+        }
+    }
+
+    /// Makes `literal` hold in all models from now on. There must be no assumptions.
+    pub fn add_unit(&mut self, literal: Literal) {
+        self.add_learned(&[literal], 1);
+    }
+
+    /// Makes the solver ready for the next phase: drops the assumptions and the goal, and all that was learned
+    /// under the last goal. What was learned under earlier ones stays, so the next phase must imply those.
+    pub fn end_phase(&mut self) {
+        self.retract(0);
+        self.propagators.retain(|propagator| propagator.priority() != Priority::Goal);
+        if let Some((learned, root)) = self.before_goal.take() {
+            self.propagators.iter_mut().for_each(|propagator| propagator.undo(&self.problem, &self.trail, 0));
+            self.clauses.undo(0);
+            self.trail.truncate(root, |literal| self.vsids.undo(literal));
+            self.clauses.delete_since(learned, &mut self.trail, &self.problem.parameters);
+            (self.refuted, self.has_pending_conflict) = (self.problem.contradictory.then_some(0), false);
+        }
+        (self.sharing, self.unchanged) = (None, 0);
+        (self.trail.effort, self.trail.statistics) = Default::default();
+    }
+
+    /// Joins the solvers that pass learned clauses through `exchange`.
+    pub fn share_through(&mut self, exchange: &Arc<Exchange>) {
+        self.sharing = Some(Sharing::new(exchange));
+    }
+
+    /// From now on, decides these variables before all others.
+    pub fn decide_first(&mut self, vars: &VarMap<bool>) {
+        self.vsids.put_first(vars);
+    }
+
+    /// Makes `literal` the value that the next decision on its variable tries.
+    pub fn prefer(&mut self, literal: Literal) {
+        self.vsids.prefer(literal);
+    }
+
+    /// How many clauses have been learned, for [`Solver::unlearn_since`].
+    pub fn ever_learned(&self) -> u64 {
+        self.clauses.ever_learned()
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     pub fn trail(&self) -> &Trail {
@@ -86,116 +137,66 @@ impl<'a> Solver<'a> {
         self.trail.effort
     }
 
-    /// How many leading literals of the trail have stayed in place since the last call.
-    pub fn take_unchanged(&mut self) -> usize {
-        std::mem::replace(&mut self.unchanged, self.trail.literals().len())
+    pub fn statistics(&self) -> &Statistics {
+        &self.trail.statistics
     }
 
-    /// Runs the propagators to a fixpoint. Each runs only when all cheaper ones are at rest.
-    pub(super) fn propagate(&mut self) -> Result<(), Conflict> {
-        let Self { problem, trail, .. } = self;
-        self.pending.take().map_or(Ok(()), Err)?;
-        loop {
-            self.clauses.propagate(problem, trail)?;
-            let len = trail.literals().len();
-            self.sums.propagate(problem, trail)?;
-            if let Some(demand) = self.demand.as_mut().filter(|_| trail.literals().len() == len) {
-                demand.propagate(problem, trail)?;
-            }
-            if trail.literals().len() == len {
-                self.unfounded.propagate(problem, trail)?;
-            }
-            if trail.literals().len() == len {
-                return self.acyclic.as_mut().map_or(Ok(()), |acyclic| acyclic.propagate(problem, trail));
-            }
-        }
+    /// How many leading literals of the trail have stayed in place since the last call.
+    pub fn take_unchanged(&mut self) -> usize {
+        std::mem::replace(&mut self.unchanged, self.trail.len())
+    }
+
+    /// Keeps the first `count` assumptions, and undoes the rest and all decisions.
+    pub fn retract(&mut self, count: usize) {
+        self.assumptions.truncate(count);
+        self.refuted = self.refuted.filter(|&refuted| refuted <= count);
+        self.backtrack(count);
     }
 
     pub(super) fn backtrack(&mut self, level: usize) {
         if level >= self.trail.level() {
             return;
         }
-        let Self { problem, trail, order, .. } = self;
+        let Self { problem, trail, vsids, .. } = self;
         let len = trail.end_of_level(level);
-        self.sums.backtrack(problem, trail, len);
-        self.demand.iter_mut().for_each(|demand| demand.backtrack(trail, len));
-        self.clauses.backtrack(len);
-        self.unfounded.backtrack(problem, len);
-        self.acyclic.iter_mut().for_each(|acyclic| acyclic.backtrack(len));
-        self.minimality.backtrack();
-        self.pending = None;
+        self.propagators.iter_mut().for_each(|propagator| propagator.undo(problem, trail, len));
+        self.clauses.undo(len);
+        self.replay.clear();
+        self.has_pending_conflict = false;
         self.unchanged = self.unchanged.min(len);
-        trail.backtrack(level, |literal| {
-            order.phases[literal.var()] = literal.is_positive();
-            order.insert(literal.var());
-        });
+        trail.backtrack(level, |literal| vsids.undo(literal));
 
         let mut kept =
-            self.displaced.iter().rposition(|&(literal, _)| trail.is_true(literal)).map_or(0, |at| at + 1);
-        let undone = kept..self.displaced.len();
+            self.out_of_order.iter().rposition(|&(literal, _)| trail.is_true(literal)).map_or(0, |at| at + 1);
+        let undone = kept..self.out_of_order.len();
         for place in undone {
-            let (literal, home) = self.displaced[place];
+            let (literal, home) = self.out_of_order[place];
             if home <= level {
-                let reason = trail.origins[literal.var()].reason;
-                Self::assert(trail, literal, reason);
+                trail.assert(literal, trail.reason(literal.var()));
             }
             if home < level {
-                self.displaced[kept] = (literal, home);
+                self.out_of_order[kept] = (literal, home);
                 kept += 1;
             }
         }
-        self.displaced.truncate(kept);
+        self.out_of_order.truncate(kept);
     }
 
-    fn assert(trail: &mut Trail, literal: Literal, reason: Reason) {
-        trail.assign(literal, reason);
-        // A learned unit holds at the root wherever it sits on the trail, so analysis may ignore it.
-        if reason == Reason::None {
-            trail.origins[literal.var()].level = 0;
-        }
-    }
-
-    /// Learns a clause from the conflict and backjumps, but not below the assumptions unless it refutes them.
-    pub(super) fn learn(&mut self, _: Conflict) {
-        let level_of = |trail: &Trail, literal: &Literal| trail.origins[literal.var()].level as usize;
-        let level =
-            self.trail.conflict.iter().map(|literal| level_of(&self.trail, literal)).max().unwrap_or(0);
-        if level <= self.assumed {
-            self.refuted = Some(level);
-        }
-        if level == 0 || level == 1 && self.assumes_at_once {
-            return;
-        }
-        self.backtrack(level);
-        let mut reasons = Reasons { problem: self.problem, trail: &self.trail, clauses: &mut self.clauses };
-        self.trail.effort += self.learning.analyse(&mut reasons, &mut self.order);
-        self.schedule.note_conflict(self.learning.glue);
-
-        let home = self.learning.clause.get(1).map_or(0, |literal| level_of(&self.trail, literal));
-        self.backtrack(home.max(self.assumed.min(level - 1)));
-        if self.schedule.forgetting(self.clauses.learned_count(), self.clauses.learned_words()) {
-            self.clauses.forget(&mut self.trail);
-        }
-        let (clause, glue) = (std::mem::take(&mut self.learning.clause), self.learning.glue);
-        self.sharing.iter_mut().for_each(|sharing| sharing.offer(&clause, glue, self.schedule.conflicts));
-        self.add_lemma(&clause, glue);
-        self.learning.clause = clause;
-    }
-
-    /// Adds a clause that follows from the problem. Its false literals come last, youngest first; of a
-    /// learned clause, only the first two need be in that order.
-    pub(super) fn add_lemma(&mut self, clause: &[Literal], glue: usize) {
+    /// Adds a clause that follows from the problem, and asserts it if it is unit. Its false literals come last,
+    /// youngest first; of an asserting clause, only the first two need be in that order.
+    pub(super) fn add_learned(&mut self, clause: &[Literal], glue: usize) {
         let reason =
             if clause.len() == 1 { Reason::None } else { Reason::Clause(self.clauses.learn(clause, glue)) };
         let trail = &mut self.trail;
         let (first, second) = (clause[0], clause.get(1).copied().unwrap_or(Literal::FALSE));
         if trail.is_false(first) {
-            // A learned clause can fail at once too, if the negation of its first literal was displaced.
-            self.pending = Some(trail.fail(clause.iter().copied()));
+            // An asserting clause can fail at once too, if the negation of its first literal is out of order.
+            trail.fail(clause.iter().copied());
+            self.has_pending_conflict = true;
         } else if trail.is_false(second) && !trail.is_true(first) {
-            Self::assert(trail, first, reason);
-            let home = trail.origins[second.var()].level as usize;
-            self.displaced.extend((home < trail.level()).then_some((first, home)));
+            trail.assert(first, reason);
+            let home = trail.level_of(second.var());
+            self.out_of_order.extend((home < trail.level()).then_some((first, home)));
         }
     }
 }

@@ -1,18 +1,23 @@
-//! The assignment, in the order in which it was made, with the reason for each literal.
+//! The trail: the assignment in the order in which it was made, with the level and the reason of each literal.
+//!
+//! Invariant: the literals of a reason were false before the literal that it implies. Levels rise along the trail,
+//! except that a learned unit has level 0 wherever it stands.
 
+use super::priority::Priority;
 use crate::prepare::{Literal, LiteralMap, Var, VarMap};
+use crate::statistics::Statistics;
 
 /// Why a literal holds. Each reason stands for a clause whose other literals were false before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reason {
+pub(crate) enum Reason {
     /// It was decided or assumed, or it holds at the root.
     None,
     /// This literal is false.
     Binary(Literal),
     /// The clause at this place in the arena.
     Clause(u32),
-    /// This sum. The clause is worked out only if conflict analysis asks for it.
-    Sum(u32),
+    /// This propagator, which works the clause out from the token only if conflict analysis asks for it.
+    Lazy(Priority, u32),
     /// This entry of the trail's own store of explanations.
     Stored(u32),
 }
@@ -22,10 +27,10 @@ pub(super) enum Reason {
 pub(crate) struct Conflict;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
-    pub level: u32,
-    pub position: u32,
-    pub reason: Reason,
+struct Origin {
+    level: u32,
+    position: u32,
+    reason: Reason,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,15 +42,17 @@ struct LevelStart {
 pub(crate) struct Trail {
     /// 1 for true, -1 for false, 0 for open.
     values: LiteralMap<i8>,
-    pub(super) origins: VarMap<Origin>,
+    origins: VarMap<Origin>,
     literals: Vec<Literal>,
     levels: Vec<LevelStart>,
     /// Lists of false literals, end to end, and where each starts. They go when their level does.
     explanations: Vec<Literal>,
     explanation_starts: Vec<usize>,
-    pub(super) conflict: Vec<Literal>,
+    conflict: Vec<Literal>,
+    vars: usize,
     /// The work done by everything that uses this trail, in steps of about a nanosecond.
-    pub(super) effort: u64,
+    pub effort: u64,
+    pub statistics: Statistics,
 }
 
 impl Trail {
@@ -58,7 +65,9 @@ impl Trail {
             explanations: Vec::new(),
             explanation_starts: Vec::new(),
             conflict: Vec::new(),
+            vars,
             effort: 0,
+            statistics: Statistics::default(),
         };
         trail.assign(Literal::TRUE, Reason::None);
         trail
@@ -86,6 +95,43 @@ impl Trail {
     }
 
     #[inline]
+    pub fn len(&self) -> usize {
+        self.literals.len()
+    }
+
+    #[inline]
+    pub fn is_total(&self) -> bool {
+        self.literals.len() == self.vars
+    }
+
+    /// The level of an assigned variable.
+    #[inline]
+    pub fn level_of(&self, var: Var) -> usize {
+        self.origins[var].level as usize
+    }
+
+    /// Where an assigned variable stands on the trail.
+    #[inline]
+    pub fn position(&self, var: Var) -> usize {
+        self.origins[var].position as usize
+    }
+
+    /// The reason of the variable's last assignment, even if that has been undone.
+    #[inline]
+    pub(super) fn reason(&self, var: Var) -> Reason {
+        self.origins[var].reason
+    }
+
+    pub(super) fn move_reason(&mut self, var: Var, reason: Reason) {
+        self.origins[var].reason = reason;
+    }
+
+    /// The false literals of the last conflict.
+    pub fn conflict(&self) -> &[Literal] {
+        &self.conflict
+    }
+
+    #[inline]
     pub fn level(&self) -> usize {
         self.levels.len()
     }
@@ -101,13 +147,21 @@ impl Trail {
     }
 
     #[inline(always)]
-    pub(super) fn assign(&mut self, literal: Literal, reason: Reason) {
+    pub fn assign(&mut self, literal: Literal, reason: Reason) {
         debug_assert!(self.is_open(literal.var()));
         self.values[literal] = 1;
         self.values[!literal] = -1;
         self.origins[literal.var()] =
             Origin { level: self.levels.len() as u32, position: self.literals.len() as u32, reason };
         self.literals.push(literal);
+    }
+
+    /// Assigns the first literal of a learned clause. A unit holds at the root, so analysis may ignore it.
+    pub(super) fn assert(&mut self, literal: Literal, reason: Reason) {
+        self.assign(literal, reason);
+        if reason == Reason::None {
+            self.origins[literal.var()].level = 0;
+        }
     }
 
     /// Makes `literal` true because `cause` is false.
@@ -122,14 +176,14 @@ impl Trail {
     }
 
     #[cold]
-    pub(super) fn fail(&mut self, false_literals: impl IntoIterator<Item = Literal>) -> Conflict {
+    pub fn fail(&mut self, false_literals: impl IntoIterator<Item = Literal>) -> Conflict {
         self.conflict.clear();
         self.conflict.extend(false_literals);
         Conflict
     }
 
     /// Keeps a reason for literals that are about to be assigned at this level.
-    pub(super) fn store(&mut self, false_literals: &[Literal]) -> Reason {
+    pub fn store(&mut self, false_literals: &[Literal]) -> Reason {
         self.explanation_starts.push(self.explanations.len());
         self.explanations.extend_from_slice(false_literals);
         Reason::Stored(self.explanation_starts.len() as u32 - 1)
@@ -145,27 +199,46 @@ impl Trail {
         self.levels.push(LevelStart { position: self.literals.len() as u32, explanations });
     }
 
-    /// Opens a level for `literal`, which must not be false. If it is true already, the level stays empty.
-    pub(super) fn decide(&mut self, literal: Literal) {
-        self.open_level();
-        if !self.is_true(literal) {
-            self.assign(literal, Reason::None);
-        }
-    }
-
     /// Undoes the levels above `level`, of which there must be one. Origins stay until they are overwritten.
     #[inline]
-    pub(super) fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
+    pub(super) fn backtrack(&mut self, level: usize, undone: impl FnMut(Literal)) {
         let LevelStart { position, explanations } = self.levels[level];
-        for literal in self.literals.drain(position as usize..) {
-            self.values[literal] = 0;
-            self.values[!literal] = 0;
-            undone(literal);
-        }
+        self.truncate(position as usize, undone);
         if let Some(&start) = self.explanation_starts.get(explanations as usize) {
             self.explanations.truncate(start);
             self.explanation_starts.truncate(explanations as usize);
         }
         self.levels.truncate(level);
     }
+
+    /// Undoes all literals but the first `len`, and leaves the levels to the caller.
+    #[inline]
+    pub(super) fn truncate(&mut self, len: usize, mut undone: impl FnMut(Literal)) {
+        for literal in self.literals.drain(len..) {
+            self.values[literal] = 0;
+            self.values[!literal] = 0;
+            undone(literal);
+        }
+    }
+
+    pub(super) fn audit(&self) {
+        let assigned = (0..self.vars).filter(|&var| !self.is_open(Var::new(var))).count();
+        assert_eq!(assigned, self.len(), "each assigned variable is on the trail once");
+        for level in 0..=self.level() {
+            let start = level.checked_sub(1).map_or(0, |below| self.end_of_level(below));
+            for (position, &literal) in (start..).zip(&self.literals[start..self.end_of_level(level)]) {
+                let origin = self.origins[literal.var()];
+                assert!(
+                    self.is_true(literal) && self.is_false(!literal) && origin.position as usize == position
+                );
+                let is_unit = origin.level == 0 && origin.reason == Reason::None;
+                assert!(is_unit || origin.level as usize == level, "{literal:?} is outside its level");
+            }
+        }
+    }
+}
+
+#[test]
+fn hot_types_stay_small() {
+    assert_eq!((size_of::<Reason>(), size_of::<Origin>()), (8, 16));
 }

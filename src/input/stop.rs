@@ -30,8 +30,7 @@ impl Stop {
     /// The result of `work`, unless a stop comes first.
     pub fn during<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         let Some(control) = &self.0 else { return work() };
-        let result =
-            control.unless_stopped(|| Some(work())).map_err(|error| InputError::unreadable(&error))?;
+        let result = control.unless_stopped(|_| Some(work()));
         self.check()?;
         result.expect("only a stop leaves no result")
     }

@@ -106,7 +106,7 @@ impl<'a, C: Cases> ByCases<'a, C> {
 }
 
 impl<C: Cases> Complete for ByCases<'_, C> {
-    fn retract(&mut self, len: usize) {
+    fn retract(&mut self, _: &[Lit], len: usize) {
         self.residual.retract(len);
     }
 

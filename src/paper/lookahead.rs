@@ -92,7 +92,7 @@ impl<'a> Lookahead<'a> {
 }
 
 impl Complete for Lookahead<'_> {
-    fn retract(&mut self, len: usize) {
+    fn retract(&mut self, _: &[Lit], len: usize) {
         self.expansion.retract(len);
         self.round = Round::default();
     }

@@ -14,11 +14,11 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::register::is_short_of_work;
-use crate::algorithm::Plan;
-use crate::auto::{self, Goal, Tuning};
-use crate::prepare::{Request, prepare};
+use crate::algorithm::SearchSpace;
+use crate::prepare::Asked;
 use crate::program::{Program, View, mix};
 use crate::search::{Explorer, Found, Work};
+use crate::testing::auto_for;
 use crate::{Algorithm, Family, Loader};
 
 /// Assumed, not measured: what spawning a task costs the donor, and how long a sleeping thread takes to start it.
@@ -107,12 +107,15 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
 fn simulate_each(program: &Program, algorithm: Algorithm, counts: &[usize]) -> Vec<Report> {
     let view = View::new(program, Vec::new());
     let reports: Vec<Report> = if algorithm == Algorithm::Auto {
-        let problem = prepare(program, Request::new(&view));
-        let equip = || auto::explorer(&problem, Goal::List, Tuning::default());
+        let auto = auto_for(program, Asked { view: Some(&view), ..Asked::default() }, Default::default());
+        let equip = || auto.explorer();
         counts.iter().map(|&count| simulate(&view, Work::root(), count, equip)).collect()
     } else {
-        let plan = Plan::new(program, &view, algorithm).unwrap();
-        counts.iter().map(|&count| simulate(&view, plan.root(), count, || plan.explorer())).collect()
+        let space = SearchSpace::new(program, algorithm).unwrap();
+        counts
+            .iter()
+            .map(|&count| simulate(&view, space.root(), count, || space.explorer(program, &view, 250_000)))
+            .collect()
     };
     let models = |report: &Report| (report.models, report.checksum);
     assert!(reports.iter().all(|report| models(report) == models(&reports[0])), "{reports:?}");

@@ -1,94 +1,82 @@
 //! From a program and a request to a problem: completion, simplification, and the tables around them.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
+use super::Literal;
 use super::completion::{complete, literal_of, terms_of};
 use super::formula::Formula;
 use super::head_cycles::head_cycles;
 use super::loops::{Loops, SupportKind};
-use super::problem::{Arc, CostLevel, LoopIndex, Numbering};
-use super::sum::{Term, merge_terms};
-use super::{Literal, LiteralMap, Problem, Var, VarMap};
-use crate::program::{Atom, Lists, Lit, Program, View, strong_components};
+use super::problem::{CostLevel, Edge, LoopIndex, Problem};
+use super::sum::{Term, merge_terms, terms_by_literal};
+use crate::control::Control;
+use crate::parameters::Parameters;
+use crate::program::{Atom, Lists, Lit, Program, strong_components};
 
-/// What a search needs of the prepared program.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Request<'a> {
-    pub view: &'a View,
-    /// The atoms and condition atoms that tell models apart, if not all do.
-    pub projection: Option<&'a [Atom]>,
+/// What has to survive the preparation, so that the questions to come can speak of it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    /// Atoms and condition atoms: those that are reported, projected, assumed, or named by a saved path.
+    pub atoms: Vec<Atom>,
+    /// The conditions of the output statements.
+    pub shown: bool,
+    /// The minimize statements.
+    pub costs: bool,
     /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
-    pub cost_bound: Option<&'a [i64]>,
-    /// Whether `cost_bound` is known to be the optimum, which makes it a bound on each priority by itself.
-    pub bound_is_optimum: bool,
-    /// Whether the search will look for ever cheaper models.
-    pub improves_costs: bool,
-    /// The atoms of paths that come from outside this run. They survive simplification.
-    pub path_atoms: &'a [Atom],
-    /// Whether only the number of models matters. Then the view is ignored, and keys mean nothing.
-    pub counts_only: bool,
+    pub cost_bound: Vec<i64>,
+    pub parameters: Arc<Parameters>,
 }
 
-impl<'a> Request<'a> {
-    /// A request for all models, without regard to costs.
-    pub fn new(view: &'a View) -> Self {
-        Self {
-            view,
-            projection: None,
-            cost_bound: None,
-            bound_is_optimum: false,
-            improves_costs: false,
-            path_atoms: &[],
-            counts_only: false,
-        }
-    }
-}
-
-pub(crate) fn prepare(program: &Program, request: Request<'_>) -> Problem {
+/// Fails only if it is stopped.
+pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -> Option<Problem> {
     let atoms = program.atom_count();
-    let listed = || request.projection.unwrap_or_default().iter().chain(request.path_atoms);
-    let named = listed().map(|atom| atom.index() + 1).fold(atoms, usize::max);
-    let mut formula = Formula::new(named);
+    let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
+    let mut formula = Formula::new(named, &request.parameters);
     let mut loops = complete(program, &mut formula);
     for (shown, index) in program.shown().zip(atoms..named) {
         formula.gate(Some(literal_of(Atom::new(index).positive())), literals_of(shown.condition));
     }
-    let mut columns = Vec::new();
-    if !request.counts_only {
-        columns.extend(program.shown().map(|shown| formula.and(literals_of(shown.condition))));
-        columns.extend(request.view.extra_atoms().iter().map(|atom| literal_of(atom.positive())));
-    }
-    let mut arcs = cyclic_arcs(program, &mut formula);
-    if let Some(bound) = request.cost_bound {
-        bound_costs(program, &mut formula, bound, request.bound_is_optimum);
-    }
-    let levels = program.costs().filter(|_| request.improves_costs);
+    let shown = program.shown().filter(|_| request.shown);
+    let mut conditions: Vec<Literal> = shown.map(|shown| formula.and(literals_of(shown.condition))).collect();
+    let mut edges = cyclic_edges(program, &mut formula);
+    bound_costs(program, &mut formula, &request.cost_bound);
+    let levels = program.costs().filter(|_| request.costs);
     let mut costs: Vec<Vec<Term>> = levels.map(|(_, terms)| terms_of(terms)).collect();
 
-    formula.simplify();
+    formula.simplify(control)?;
     if !loops.nodes.is_empty() {
         loops.simplify(&mut formula);
-        formula.simplify();
+        formula.simplify(control)?;
     }
 
-    let arc_literals = arcs.iter_mut().map(|arc| &mut arc.literal);
+    let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
     let cost_literals = costs.iter_mut().flatten().map(|term| &mut term.literal);
     let observed: Vec<&mut Literal> =
-        loops.literals_mut().chain(&mut columns).chain(arc_literals).chain(cost_literals).collect();
-    let kept =
-        observed.iter().map(|literal| **literal).chain(listed().map(|atom| literal_of(atom.positive())));
-    let dropped = formula.drop_unread_gates(kept.collect());
+        loops.literals_mut().chain(&mut conditions).chain(edge_literals).chain(cost_literals).collect();
+    let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
+    let dropped =
+        formula.drop_unread_gates(observed.iter().map(|literal| **literal).chain(requested).collect());
+    control.proceed()?;
     let (mut problem, numbering) = Problem::from_formula(&mut formula, Some(&dropped), named + 1);
     for literal in observed {
         *literal = numbering.get(&mut formula, *literal).expect("observed variables are kept");
     }
 
-    problem.name_variables(&mut formula, &numbering, named, request.projection);
-    problem.set_columns(columns, request.view);
-    problem.set_loops(loops);
-    problem.arcs = arcs;
-    problem.costs = costs.into_iter().map(cost_level).collect();
-    problem
+    problem.meanings =
+        (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
+    (problem.conditions, problem.edges) = (conditions, edges);
+    if !costs.is_empty() {
+        problem.costs = costs.into_iter().map(cost_level).collect();
+        problem.costs_by_literal =
+            terms_by_literal(problem.var_count, problem.costs.iter().map(|level| &level.terms[..]));
+    }
+    if !loops.nodes.is_empty() {
+        problem.loop_index = loop_index(&loops, problem.var_count);
+        problem.head_cycles = head_cycles(&loops, &request.parameters, control)?;
+        problem.loops = loops;
+    }
+    Some(problem)
 }
 
 fn literals_of(lits: &[Lit]) -> impl Iterator<Item = Literal> {
@@ -101,13 +89,13 @@ fn cost_level(mut terms: Vec<Term>) -> CostLevel {
     CostLevel { offset, terms }
 }
 
-fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64], is_optimum: bool) {
+fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64]) {
     let levels: Vec<_> = program.costs().zip(bound).collect();
     // Whether the priorities below the one in hand are within the bound.
     let mut within = Literal::TRUE;
     for ((_, terms), &limit) in levels.into_iter().rev() {
         let over = formula.at_least(limit.saturating_add(1), terms_of(terms));
-        if !is_optimum && within != Literal::TRUE {
+        if within != Literal::TRUE {
             let reached = formula.at_least(limit, terms_of(terms));
             within = !formula.and([reached, !within]);
         }
@@ -116,75 +104,32 @@ fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64], is_optim
     formula.add_clause([within]);
 }
 
-fn cyclic_arcs(program: &Program, formula: &mut Formula) -> Vec<Arc> {
+fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge> {
     let mut nodes: Vec<u32> = program.edges().flat_map(|edge| [edge.from, edge.to]).collect();
     nodes.sort_unstable();
     nodes.dedup();
     let number = |node: u32| nodes.partition_point(|&other| other < node) as u32;
-    let mut arcs: Vec<Arc> = (program.edges())
-        .map(|edge| Arc {
+    let mut edges: Vec<Edge> = (program.edges())
+        .map(|edge| Edge {
             from: number(edge.from),
             to: number(edge.to),
             literal: formula.and(literals_of(edge.condition)),
         })
         .collect();
     let components =
-        strong_components(&Lists::grouped(nodes.len(), || arcs.iter().map(|a| (a.from as usize, a.to))));
-    arcs.retain(|arc| components[arc.from as usize] == components[arc.to as usize]);
-    arcs
+        strong_components(&Lists::grouped(nodes.len(), || edges.iter().map(|a| (a.from as usize, a.to))));
+    edges.retain(|edge| components[edge.from as usize] == components[edge.to as usize]);
+    edges
 }
 
-impl Problem {
-    fn name_variables(
-        &mut self,
-        formula: &mut Formula,
-        numbering: &Numbering,
-        atoms: usize,
-        projection: Option<&[Atom]>,
-    ) {
-        let atoms = (0..atoms).map(Atom::new);
-        self.meanings =
-            atoms.clone().map(|atom| numbering.get(formula, literal_of(atom.positive()))).collect();
-        self.names = vec![None; self.named_count];
-        // The first name wins, and under a projection a path holds projected atoms only.
-        for atom in projection.unwrap_or_default().iter().copied().chain(atoms) {
-            if let Some(literal) = self.meanings[atom.index()] {
-                self.names[literal.var().index()].get_or_insert(Lit::new(atom, literal.is_positive()));
-            }
-        }
-        self.projected = projection.map(|atoms| {
-            let mut projected = VarMap::new(self.var_count, false);
-            atoms.iter().for_each(|atom| projected[self.meaning(atom.positive()).var()] = true);
-            projected[Var::new(0)] = false;
-            projected
-        });
-    }
-
-    fn set_columns(&mut self, columns: Vec<Literal>, view: &View) {
-        self.keys = LiteralMap::new(self.var_count, 0);
-        for (&literal, &key) in columns.iter().zip(view.keys()) {
-            self.keys[literal] = self.keys[literal].wrapping_add(key);
-        }
-        self.columns_by_literal =
-            Lists::grouped(2 * self.var_count, || columns.iter().map(|l| l.index()).zip(0..));
-        self.columns = columns;
-    }
-
-    fn set_loops(&mut self, loops: Loops) {
-        if loops.nodes.is_empty() {
-            return;
-        }
-        let by_literal = Lists::grouped(2 * self.var_count, || {
-            loops.supports.iter().zip(0..).flat_map(|(support, index)| {
-                let terms =
-                    if let SupportKind::Sum(sum) = support.kind { &loops.sums[sum as usize] } else { &[] };
-                let literals = terms.iter().map(|term| term.literal).chain([support.condition]);
-                literals.map(move |literal| (literal.index(), index))
-            })
-        });
-        self.loop_index =
-            LoopIndex { by_head: loops.supports_by_head(), by_inner: loops.supports_by_inner(), by_literal };
-        self.head_cycles = head_cycles(&loops);
-        self.loops = loops;
-    }
+fn loop_index(loops: &Loops, vars: usize) -> LoopIndex {
+    let by_literal = Lists::grouped(2 * vars, || {
+        loops.supports.iter().zip(0..).flat_map(|(support, index)| {
+            let terms =
+                if let SupportKind::Sum(sum) = support.kind { &loops.sums[sum as usize] } else { &[] };
+            let literals = terms.iter().map(|term| term.literal).chain([support.condition]);
+            literals.map(move |literal| (literal.index(), index))
+        })
+    });
+    LoopIndex { by_head: loops.supports_by_head(), by_inner: loops.supports_by_inner(), by_literal }
 }

@@ -8,8 +8,6 @@ use super::sum::Term;
 use super::{Literal, Var};
 use crate::program::{Atom, Body, Head, Lists, Lit, Program, Rule, WeightedLit, strong_components};
 
-/// A longer disjunction supports its atoms through one shared sum, and not each by the negations of the rest.
-const MAX_SHIFTED: usize = 6;
 const NO_NODE: Node = Node::MAX;
 
 /// The literal that stands for `lit` before simplification.
@@ -82,7 +80,7 @@ impl Completion<'_> {
         }
         let mut literal = self.body_literal(rule.body);
         if let Head::Disjunction(atoms) = rule.head
-            && atoms.len() > MAX_SHIFTED
+            && atoms.len() > self.formula.parameters.shifted_heads
         {
             let heads = distinct(atoms).into_iter().map(|atom| literal_of(atom.positive()));
             self.formula.add_clause(heads.clone().chain([!literal]));
@@ -99,7 +97,7 @@ impl Completion<'_> {
         let shared = self.shared_literal(index);
         match self.program.rule(index).head {
             Head::Disjunction([_]) => (shared, true),
-            Head::Disjunction(atoms) if atoms.len() <= MAX_SHIFTED => {
+            Head::Disjunction(atoms) if atoms.len() <= self.formula.parameters.shifted_heads => {
                 let rivals =
                     atoms.iter().filter(|&&rival| rival != atom).map(|rival| literal_of(rival.negative()));
                 (self.formula.and(rivals.chain([shared])), true)

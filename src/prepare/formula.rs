@@ -6,11 +6,13 @@
 
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::sum::{SumShape, Term, normalise};
 use super::{Literal, Var};
+use crate::parameters::Parameters;
 use crate::program::Lists;
 
 #[derive(Default)]
@@ -32,6 +34,7 @@ impl Statements {
 }
 
 pub(super) struct Formula {
+    pub parameters: Arc<Parameters>,
     pub statements: Statements,
     pub contradictory: bool,
     /// How many variables have been merged into others.
@@ -48,8 +51,9 @@ pub(super) struct Formula {
 
 impl Formula {
     /// A formula with the constant and `vars` free variables, numbered from 1.
-    pub fn new(vars: usize) -> Self {
+    pub fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
         Self {
+            parameters: parameters.clone(),
             statements: Statements::default(),
             contradictory: false,
             merged: 0,

@@ -3,24 +3,25 @@
 //! Each component with a head cycle gets a formula of its own, built once. Its inputs are fixed to a candidate
 //! model, and then its solutions are the nonempty unfounded sets of that model within the component.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::Formula;
 use super::loops::{Loops, Node, SupportKind};
-use super::{Literal, Problem, Term, Var};
+use super::problem::{HeadCycle, Problem};
+use super::{Literal, Term, Var};
+use crate::control::Control;
+use crate::parameters::Parameters;
 use crate::program::Lists;
 
-pub(crate) struct HeadCycle {
-    pub tester: Problem,
-    /// A variable of the main problem, and the tester's literal for its being true.
-    pub inputs: Vec<(Var, Literal)>,
-    /// A node of the component, and the tester's literal for its being in the unfounded set.
-    pub members: Vec<(Node, Literal)>,
-}
-
-pub(super) fn head_cycles(loops: &Loops) -> Vec<HeadCycle> {
+pub(super) fn head_cycles(
+    loops: &Loops,
+    parameters: &Arc<Parameters>,
+    control: &Control,
+) -> Option<Vec<HeadCycle>> {
     if loops.disjunctions.is_empty() {
-        return Vec::new();
+        return Some(Vec::new());
     }
     let components = loops.components(|_, _| true);
     let nodes = Lists::grouped(loops.nodes.len(), || components.iter().map(|&c| c as usize).zip(0..));
@@ -29,7 +30,11 @@ pub(super) fn head_cycles(loops: &Loops) -> Vec<HeadCycle> {
         |&support: &u32| matches!(loops.supports[support as usize].kind, SupportKind::Disjunction(_));
     let has_head_cycle =
         |nodes: &&[Node]| nodes.iter().any(|&node| supports[node as usize].iter().any(is_shared));
-    nodes.iter().filter(has_head_cycle).map(|nodes| Builder::new(loops, nodes).build(&supports)).collect()
+    nodes
+        .iter()
+        .filter(has_head_cycle)
+        .map(|nodes| Builder::new(loops, nodes, parameters).build(&supports, control))
+        .collect()
 }
 
 struct Builder<'a> {
@@ -41,8 +46,8 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(loops: &'a Loops, nodes: &'a [Node]) -> Self {
-        Self { loops, nodes, formula: Formula::new(nodes.len()), inputs: FxHashMap::default() }
+    fn new(loops: &'a Loops, nodes: &'a [Node], parameters: &Arc<Parameters>) -> Self {
+        Self { loops, nodes, formula: Formula::new(nodes.len(), parameters), inputs: FxHashMap::default() }
     }
 
     fn unfounded(&self, node: Node) -> Literal {
@@ -62,7 +67,7 @@ impl<'a> Builder<'a> {
         self.formula.and(inputs)
     }
 
-    fn build(mut self, supports: &Lists<u32>) -> HeadCycle {
+    fn build(mut self, supports: &Lists<u32>, control: &Control) -> Option<HeadCycle> {
         let loops = self.loops;
         let mut members: Vec<_> = self.nodes.iter().map(|&node| (node, self.unfounded(node))).collect();
         self.formula.add_clause(members.iter().map(|&(_, unfounded)| unfounded));
@@ -95,7 +100,7 @@ impl<'a> Builder<'a> {
                 self.formula.add_clause(clause);
             }
         }
-        self.formula.simplify();
+        self.formula.simplify(control)?;
         let (tester, numbering) = Problem::from_formula(&mut self.formula, None, usize::MAX);
         let mut translate =
             |literal| numbering.get(&mut self.formula, literal).expect("no variable was dropped");
@@ -103,6 +108,6 @@ impl<'a> Builder<'a> {
         let mut inputs: Vec<_> =
             self.inputs.into_iter().map(|(var, literal)| (var, translate(literal))).collect();
         inputs.sort_unstable();
-        HeadCycle { tester, inputs, members }
+        Some(HeadCycle { tester: Arc::new(tester), inputs, members })
     }
 }

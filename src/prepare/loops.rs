@@ -111,7 +111,13 @@ impl Loops {
         self.literals_mut().for_each(|literal| *literal = formula.find(*literal));
         self.merge_mutual_nodes(formula);
         let pinned = self.nodes_near_head_cycles();
-        let founded = self.always_founded(&pinned);
+        let mut founded = vec![false; self.nodes.len()];
+        self.settle_founded(
+            &mut founded,
+            &self.supports_by_inner(),
+            |l| l == Literal::TRUE,
+            |node| !pinned[node],
+        );
         let components =
             self.components(|support, _| !founded[support.head as usize] && self.is_live(support));
         let mut cyclic = vec![false; self.nodes.len()];
@@ -173,27 +179,30 @@ impl Loops {
         }
     }
 
-    /// Marks the nodes that are founded whenever they are true.
-    fn always_founded(&self, pinned: &[bool]) -> Vec<bool> {
-        let uses = self.supports_by_inner();
-        let mut missing: Vec<u32> = self.inner.iter().map(|inner| inner.len() as u32).collect();
+    /// Extends `is_settled` by each node that is founded whenever it is true, as far as `may_settle` lets it: one of its
+    /// supports has only settled inner nodes, and a condition that `holds` or is the node's own literal.
+    pub fn settle_founded(
+        &self,
+        is_settled: &mut [bool],
+        supports_by_inner: &Lists<u32>,
+        holds: impl Fn(Literal) -> bool,
+        may_settle: impl Fn(usize) -> bool,
+    ) {
+        let unsettled =
+            |inner: &[Node]| inner.iter().filter(|&&node| !is_settled[node as usize]).count() as u32;
+        let mut missing: Vec<u32> = self.inner.iter().map(unsettled).collect();
         let mut ready: Vec<usize> = (0..missing.len()).filter(|&support| missing[support] == 0).collect();
-        let mut founded = vec![false; self.nodes.len()];
         while let Some(support) = ready.pop() {
             let Support { head, condition, .. } = self.supports[support];
             let head = head as usize;
-            if (condition == Literal::TRUE || condition == self.nodes[head])
-                && !pinned[head]
-                && !founded[head]
-            {
-                founded[head] = true;
-                for &user in &uses[head] {
+            if (holds(condition) || condition == self.nodes[head]) && may_settle(head) && !is_settled[head] {
+                is_settled[head] = true;
+                for &user in &supports_by_inner[head] {
                     missing[user as usize] -= 1;
                     ready.extend((missing[user as usize] == 0).then_some(user as usize));
                 }
             }
         }
-        founded
     }
 
     /// Keeps the nodes that `target` maps to themselves, and gives each the supports of those mapped to it.

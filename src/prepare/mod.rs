@@ -2,21 +2,24 @@
 
 mod compile;
 mod completion;
+mod definitions;
 mod formula;
 mod head_cycles;
-mod lemmas;
 mod literal;
 mod loops;
 mod normal;
+mod prepared;
 mod problem;
+mod question;
 mod simplify;
 mod sum;
 
 pub(crate) use compile::{Request, prepare};
-pub(crate) use head_cycles::HeadCycle;
-pub(crate) use lemmas::Lemmas;
+pub(crate) use definitions::Definitions;
 pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
 pub(crate) use loops::{Node, SupportKind};
 pub(crate) use normal::{NormalProgram, PositiveLoops, TRANSLATION_VERSION, Untranslatable};
-pub(crate) use problem::Problem;
-pub(crate) use sum::{SumShape, Term, reduce_weights};
+pub use prepared::Prepared;
+pub(crate) use problem::{Edge, HeadCycle, Problem};
+pub(crate) use question::{Asked, Question};
+pub(crate) use sum::{SumShape, Sums, Term, reduce_weights};

@@ -1,33 +1,27 @@
 //! A program compiled for the engine.
 
-use std::cmp::Reverse;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::definitions::Definitions;
 use super::formula::{Formula, Statements};
-use super::head_cycles::HeadCycle;
-use super::loops::Loops;
+use super::loops::{Loops, Node};
 use super::simplify::binary_clauses;
-use super::sum::{SumShape, Term, normalise};
-use super::{Lemmas, Literal, LiteralMap, Var, VarMap};
+use super::sum::{SumShape, Sums, Term, normalise};
+use super::{Literal, LiteralMap, Var, VarMap};
+use crate::parameters::Parameters;
 use crate::program::{Lists, Lit};
 
-/// A smaller at-most-one group is cheaper as pairwise implications.
-const MIN_GROUP: usize = 6;
-
-/// Constraints whose solutions are the stable models, one for one. All workers share it, and only `lemmas` grows.
-/// Lists "by literal" are indexed by [`Literal::index`].
+/// Constraints whose solutions are the stable models, one for one. It never changes, and all workers and all phases
+/// share it. Lists "by literal" are indexed by [`Literal::index`].
 #[derive(Default)]
 pub(crate) struct Problem {
+    pub parameters: Arc<Parameters>,
     pub var_count: usize,
     /// Simplification has shown that there is no model.
     pub contradictory: bool,
-    /// The variables below this stand for atoms. Once they have values, propagation settles the rest.
-    pub named_count: usize,
-    /// For each further variable, the inputs of a gate that defines it, if one does. They are lower variables,
-    /// and making them all true gives it the value in `defined_values`.
-    pub definitions: Lists<Literal>,
-    pub defined_values: Vec<bool>,
+    pub definitions: Definitions,
 
     /// By literal: what it implies through a clause of two.
     pub implications: Lists<Literal>,
@@ -39,34 +33,31 @@ pub(crate) struct Problem {
     pub clauses_by_literal: Lists<u32>,
     /// The clauses from this index on belong to gates: they define their first literal, and demand nothing.
     pub first_gate_clause: usize,
-    /// Each weighs at least its bound. Terms have distinct variables, and the heaviest comes first.
-    pub sums: Lists<Term>,
-    pub sum_bounds: Vec<i64>,
-    /// By literal: the sums that have it, and its weight there.
-    pub sums_by_literal: Lists<(u32, i64)>,
+    pub sums: Arc<Sums>,
 
     pub loops: Loops,
     pub loop_index: LoopIndex,
     pub head_cycles: Vec<HeadCycle>,
-    /// The arcs that could lie on a cycle. Those whose literals hold must not.
-    pub arcs: Vec<Arc>,
-    /// Highest priority first. Empty unless the request improves costs.
+    /// The edges that could lie on a cycle. Those whose literals hold must not.
+    pub edges: Vec<Edge>,
+    /// Highest priority first. Empty unless the request keeps the costs.
     pub costs: Vec<CostLevel>,
+    /// By literal: its priorities and weights. Empty if there are no costs.
+    pub costs_by_literal: Lists<(u32, i64)>,
 
-    /// Which variables tell models apart, if not all do. They are all named.
-    pub projected: Option<VarMap<bool>>,
-    /// For each named variable, the path literal that says that it is true.
-    pub(super) names: Vec<Option<Lit>>,
-    /// For each atom of a path, its literal, unless it was dropped.
+    /// The literal of each atom and condition atom, unless it was dropped.
     pub(super) meanings: Vec<Option<Literal>>,
-    /// The literal of each column of the view.
-    pub columns: Vec<Literal>,
-    pub columns_by_literal: Lists<u32>,
-    /// What each literal adds to the key of a model in which it holds.
-    pub keys: LiteralMap<u64>,
+    /// The literal of each output statement. Empty unless the request keeps them.
+    pub(super) conditions: Vec<Literal>,
+}
 
-    /// Clauses that workers have found to follow from all the above.
-    pub lemmas: Lemmas,
+/// A component with a head cycle, and the problem whose solutions are its unfounded sets.
+pub(crate) struct HeadCycle {
+    pub tester: Arc<Problem>,
+    /// A variable of the main problem, and the tester's literal for its being true.
+    pub inputs: Vec<(Var, Literal)>,
+    /// A node of the component, and the tester's literal for its being in the unfounded set.
+    pub members: Vec<(Node, Literal)>,
 }
 
 /// Lookups into [`Loops`] that every worker needs.
@@ -79,7 +70,7 @@ pub(crate) struct LoopIndex {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Arc {
+pub(crate) struct Edge {
     /// Nodes are numbered from 0 without gaps.
     pub from: u32,
     pub to: u32,
@@ -104,19 +95,13 @@ impl Numbering {
 }
 
 impl Problem {
-    /// The literal that a path writes for `literal`, which must be named.
-    pub fn name(&self, literal: Literal) -> Lit {
-        let name = self.names[literal.var().index()].expect("only named variables are decided");
-        if literal.is_positive() { name } else { !name }
-    }
-
-    /// The literal that a path means by `lit`, which must come from this problem or from its request.
+    /// The literal that a path means by `lit`, whose atom must have survived.
     pub fn meaning(&self, lit: Lit) -> Literal {
         self.meanings[lit.atom().index()].expect("the atoms of paths are kept").signed(lit.is_positive())
     }
 
     pub fn is_named(&self, var: Var) -> bool {
-        var.index() < self.named_count
+        var.index() < self.definitions.named_count()
     }
 
     /// Takes the statements of a formula. Its variables below `named` are named, unless `dropped`.
@@ -125,25 +110,27 @@ impl Problem {
         dropped: Option<&VarMap<bool>>,
         named: usize,
     ) -> (Self, Numbering) {
-        let mut problem = Self { contradictory: formula.contradictory, ..Self::default() };
+        let (parameters, mut named_count) = (formula.parameters.clone(), 0);
+        let mut problem = Self { parameters, contradictory: formula.contradictory, ..Self::default() };
         let mut numbering = Numbering(VarMap::new(formula.var_count(), None));
         for var in (0..formula.var_count()).map(Var::new) {
             if formula.find(var.literal(true)).var() == var && !dropped.is_some_and(|dropped| dropped[var]) {
                 numbering.0[var] = Some(Var::new(problem.var_count));
                 problem.var_count += 1;
-                problem.named_count += usize::from(var.index() < named);
+                named_count += usize::from(var.index() < named);
             }
         }
         let mut statements = std::mem::take(&mut formula.statements);
         for literal in statements.literals_mut() {
             *literal = numbering.get(formula, *literal).expect("a dropped variable occurs nowhere");
         }
-        problem.record_definitions(&statements);
+        problem.record_definitions(&statements, named_count);
         problem.add_constraints(statements);
         (problem, numbering)
     }
 
-    fn record_definitions(&mut self, statements: &Statements) {
+    fn record_definitions(&mut self, statements: &Statements, named_count: usize) {
+        self.definitions.reset(named_count);
         let Statements { gates, sums, sum_terms, .. } = statements;
         let inputs = |index: usize| {
             let (literals, terms) = match index.checked_sub(gates.len()) {
@@ -152,27 +139,28 @@ impl Problem {
             };
             literals.iter().copied().chain(terms.iter().map(|term| term.literal))
         };
-        let mut chosen = vec![None; self.var_count - self.named_count];
+        let mut chosen = vec![None; self.var_count - named_count];
         for (index, output) in
             gates.iter().map(|gate| gate[0]).chain(sums.iter().map(|sum| sum.0)).enumerate()
         {
             if !self.is_named(output.var()) && inputs(index).all(|input| input.var() < output.var()) {
-                chosen[output.var().index() - self.named_count] = Some((index, output.is_positive()));
+                chosen[output.var().index() - named_count] = Some((index, output.is_positive()));
             }
         }
         for definition in chosen {
-            self.definitions.push(definition.into_iter().flat_map(|(index, _)| inputs(index)));
-            self.defined_values.push(definition.is_some_and(|(_, value)| value));
+            let value = definition.is_some_and(|(_, value)| value);
+            self.definitions.push(definition.into_iter().flat_map(|(index, _)| inputs(index)), value);
         }
     }
 
     fn add_constraints(&mut self, statements: Statements) {
         let Statements { mut clauses, gates, sums, sum_terms } = statements;
+        let mut kept = Sums::default();
         for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()) {
             let total: i64 = terms.iter().map(|term| term.weight).sum();
             let negated = terms.iter().map(|term| Term { literal: !term.literal, ..*term });
-            self.add_sum(&mut clauses, !output, bound, terms.iter().copied());
-            self.add_sum(&mut clauses, output, total - bound + 1, negated);
+            self.add_sum(&mut clauses, &mut kept, !output, bound, terms.iter().copied());
+            self.add_sum(&mut clauses, &mut kept, output, total - bound + 1, negated);
         }
         let literals = 2 * self.var_count;
         let implications = Lists::grouped(literals, || {
@@ -191,16 +179,17 @@ impl Problem {
         for gate in gates.iter() {
             self.clauses.push([gate[0]].into_iter().chain(gate[1..].iter().map(|&input| !input)));
         }
-        self.clauses_by_literal = by_literal(literals, &self.clauses, |&literal, index| (literal, index));
-        self.groups_by_literal = by_literal(literals, &self.groups, |&literal, index| (literal, index));
-        self.sums_by_literal =
-            by_literal(literals, &self.sums, |term, index| (term.literal, (index, term.weight)));
+        self.clauses_by_literal = by_literal(literals, &self.clauses);
+        self.groups_by_literal = by_literal(literals, &self.groups);
+        kept.index(self.var_count);
+        self.sums = Arc::new(kept);
     }
 
     /// States that `excuse` holds or else the terms weigh at least `bound`.
     fn add_sum(
         &mut self,
         clauses: &mut Lists<Literal>,
+        sums: &mut Sums,
         excuse: Literal,
         bound: i64,
         terms: impl Iterator<Item = Term>,
@@ -214,7 +203,7 @@ impl Problem {
             // The engine finds a unit as an implication of the constant.
             SumShape::All => literals.for_each(|literal| _ = clauses.push([Literal::FALSE, literal])),
             SumShape::Any => _ = clauses.push(literals.chain((terms.len() == 1).then_some(Literal::FALSE))),
-            SumShape::AllButOne if terms.len() >= MIN_GROUP => {
+            SumShape::AllButOne if terms.len() >= self.parameters.least_group => {
                 _ = self.groups.push(literals.map(|literal| !literal))
             }
             SumShape::AllButOne => {
@@ -222,25 +211,17 @@ impl Problem {
                     literals.clone().take(place).for_each(|b| _ = clauses.push([a, b]));
                 }
             }
-            SumShape::AtLeast(bound) => {
-                terms.sort_by_key(|term| Reverse(term.weight));
-                self.sums.push(terms);
-                self.sum_bounds.push(bound);
-            }
+            SumShape::AtLeast(bound) => sums.push(bound, terms),
         }
     }
 }
 
-/// Inverts `lists`. `entry` gives the literal of an item, and what to record, from the index of its list.
-pub(super) fn by_literal<T: Copy, U: Copy>(
-    literals: usize,
-    lists: &Lists<T>,
-    entry: impl Fn(&T, u32) -> (Literal, U),
-) -> Lists<U> {
-    let entry = &entry;
+/// By literal: the lists that have it.
+fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
     Lists::grouped(literals, || {
-        let entries =
-            lists.iter().zip(0..).flat_map(|(list, index)| list.iter().map(move |item| entry(item, index)));
-        entries.map(|(literal, value)| (literal.index(), value))
+        lists
+            .iter()
+            .zip(0..)
+            .flat_map(|(list, index)| list.iter().map(move |literal| (literal.index(), index)))
     })
 }

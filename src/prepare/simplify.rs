@@ -3,15 +3,14 @@
 
 use super::formula::{Formula, Statements};
 use super::{Literal, Var, VarMap};
+use crate::control::Control;
 use crate::program::{Lists, strong_components};
 
-/// Each round is linear. Later ones rarely find much, and the engine propagates whatever they leave.
-const MAX_ROUNDS: usize = 12;
-
 impl Formula {
-    /// Afterwards the statements mention roots only.
-    pub(super) fn simplify(&mut self) {
-        for _ in 0..MAX_ROUNDS {
+    /// Afterwards the statements mention roots only. Each round is linear. Fails only if it is stopped.
+    pub(super) fn simplify(&mut self, control: &Control) -> Option<()> {
+        for _ in 0..self.parameters.simplify_rounds {
+            control.proceed()?;
             let before = self.merged;
             self.propagate_units();
             self.rewrite();
@@ -20,12 +19,13 @@ impl Formula {
                 self.statements = Statements::default();
             }
             if self.merged == before || self.contradictory {
-                return;
+                return Some(());
             }
         }
         self.sealed = true;
         self.rewrite();
         self.sealed = false;
+        Some(())
     }
 
     /// Unit propagation over clauses and gates, by counting the literals of each that are not yet false.

@@ -1,11 +1,54 @@
 //! Weighted sums of literals, and their normal form.
 
+use std::cmp::Reverse;
+
 use super::Literal;
+use crate::program::Lists;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Term {
     pub literal: Literal,
     pub weight: i64,
+}
+
+/// Weight constraints: the true terms of each weigh at least its bound.
+#[derive(Debug, Default)]
+pub(crate) struct Sums {
+    /// They have distinct variables, and the heaviest comes first.
+    pub terms: Lists<Term>,
+    pub bounds: Vec<i64>,
+    /// By [`Literal::index`]: the sums that have it, and its weight there.
+    pub by_literal: Lists<(u32, i64)>,
+}
+
+impl Sums {
+    pub(super) fn push(&mut self, bound: i64, mut terms: Vec<Term>) {
+        terms.sort_by_key(|term| Reverse(term.weight));
+        self.terms.push(terms);
+        self.bounds.push(bound);
+    }
+
+    /// Call after the last `push`.
+    pub(super) fn index(&mut self, vars: usize) {
+        self.by_literal = terms_by_literal(vars, self.terms.iter());
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&[Term], i64)> {
+        self.terms.iter().zip(self.bounds.iter().copied())
+    }
+}
+
+/// By [`Literal::index`]: the lists that have it, and its weight there.
+pub(super) fn terms_by_literal<'t>(
+    vars: usize,
+    lists: impl Iterator<Item = &'t [Term]> + Clone,
+) -> Lists<(u32, i64)> {
+    Lists::grouped(2 * vars, || {
+        let numbered = lists.clone().zip(0..);
+        numbered.flat_map(|(terms, list)| {
+            terms.iter().map(move |term| (term.literal.index(), (list, term.weight)))
+        })
+    })
 }
 
 /// What "the true terms weigh at least the bound" amounts to.

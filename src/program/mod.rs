@@ -3,6 +3,7 @@
 //! Externals and assumptions have no place of their own: a reader turns them into the choices, facts and
 //! constraints that they amount to.
 
+mod bits;
 mod labels;
 mod lists;
 mod literal;
@@ -15,6 +16,7 @@ mod view;
 
 use std::collections::BTreeMap;
 
+pub(crate) use bits::{has_bit, ones, set_bit};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub(crate) use notation::Notation;

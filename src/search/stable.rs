@@ -7,9 +7,6 @@ use super::{Explorer, Found, Tree, Work};
 use crate::program::Lit;
 use crate::statistics::Statistics;
 
-/// The effort after which a slice ends: about a quarter of a millisecond.
-const SLICE_EFFORT: u64 = 250_000;
-
 /// What `complete` has made of the current node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Node {
@@ -23,8 +20,8 @@ pub(crate) enum Node {
 
 /// A branching algorithm: the simplified program `[P]_L`, and the procedure `complete` on it.
 pub(crate) trait Complete: Send {
-    /// Cuts `L` back to its first `len` literals.
-    fn retract(&mut self, len: usize);
+    /// Cuts `L`, which is `path`, back to its first `len` literals.
+    fn retract(&mut self, path: &[Lit], len: usize);
 
     /// Adds `lits` to `L`. They may repeat or contradict it.
     fn assume(&mut self, lits: &[Lit]);
@@ -38,35 +35,49 @@ pub(crate) trait Complete: Send {
     fn effort(&self) -> u64;
 
     fn statistics(&self) -> Statistics;
+
+    /// Closes the current node and moves to the deepest open branch of `tree`. Returns false if there is none.
+    #[inline]
+    fn move_on(&mut self, tree: &mut Tree) -> bool {
+        let Some(depth) = tree.close() else { return false };
+        self.retract(tree.path(), depth);
+        self.assume(tree.enter_deepest());
+        true
+    }
 }
 
 /// The template, instantiated with one `complete`.
 pub(crate) struct Stable<C> {
     procedure: C,
     tree: Tree,
+    /// The effort after which a slice ends.
+    slice: u64,
     finished: bool,
 }
 
 impl<C: Complete> Stable<C> {
-    pub fn new(procedure: C) -> Self {
-        Self { procedure, tree: Tree::default(), finished: true }
+    pub fn new(procedure: C, slice: u64) -> Self {
+        Self { procedure, tree: Tree::default(), slice, finished: true }
     }
 }
 
 impl<C: Complete> Explorer for Stable<C> {
     fn start(&mut self, work: Work) {
         let Work::Path { lits, share } = work else { unreachable!("a branching algorithm was given ranks") };
-        let kept = self.tree.reset(lits.to_vec(), share);
-        self.tree.lead(&mut self.procedure, kept);
+        let path = lits.to_vec();
+        let kept = self.tree.common_len(&path);
+        self.procedure.retract(self.tree.path(), kept);
+        self.procedure.assume(&path[kept..]);
+        self.tree.reset(path, share);
         self.finished = false;
     }
 
     fn advance(&mut self, found: &mut Found, hungry: bool) -> bool {
         self.tree.set_hungry(hungry);
-        let pause = self.procedure.effort() + SLICE_EFFORT;
+        let pause = self.procedure.effort() + self.slice;
         while !self.finished {
             match self.procedure.complete(&mut self.tree, found) {
-                Node::Closed => self.finished = !self.tree.advance(&mut self.procedure),
+                Node::Closed => self.finished = !self.procedure.move_on(&mut self.tree),
                 Node::Open => {}
                 Node::Interrupted => break,
             }

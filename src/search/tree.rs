@@ -1,12 +1,13 @@
-//! One worker's part of the search tree: the path `L` to the current node, and the branches still open.
+//! One worker's part of the search tree: the guiding path `L` to the current node, and the branches still open.
 //!
 //! Each open branch is a task that has not been handed over yet. The worker itself goes on with the
-//! deepest. It gives away the shallowest, which tends to be the largest, so handovers stay rare.
+//! deepest. It gives away the shallowest, which tends to be the largest, so handovers stay rare (Zhang, Bonacina
+//! and Hsiang, 1996). The tree is the one owner of the path: a procedure is told of each change.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::{Complete, Path, Work};
+use super::{Path, Work};
 use crate::program::{Lists, Lit};
 
 /// A complete collection: every stable model below a node agrees with exactly one of its sets.
@@ -51,7 +52,7 @@ impl Tree {
     }
 
     /// Replaces the current node by one child for each set, to be searched in order. `weight` guesses the
-    /// relative size of a child. The caller returns [`Node::Closed`](super::Node::Closed).
+    /// relative size of a child. The caller returns `Node::Closed`.
     pub fn branch(&mut self, collection: &Collection, weight: impl Fn(&[Lit]) -> f64) {
         let total: f64 = collection.iter().map(&weight).sum();
         for set in collection.iter().rev() {
@@ -107,37 +108,38 @@ impl Tree {
         !self.open.is_empty()
     }
 
-    /// Starts afresh at `path`, and returns how many leading literals it shares with the last one.
-    pub fn reset(&mut self, path: Vec<Lit>, share: f64) -> usize {
-        let common = self.path.iter().zip(&path).take_while(|(old, new)| old == new).count();
-        self.stem_len = self.stem_len.min(common);
+    /// How many leading literals `path` shares with the current one.
+    pub fn common_len(&self, path: &[Lit]) -> usize {
+        self.path.iter().zip(path).take_while(|(old, new)| old == new).count()
+    }
+
+    /// Starts afresh at `path`.
+    pub fn reset(&mut self, path: Vec<Lit>, share: f64) {
+        self.stem_len = self.stem_len.min(self.common_len(&path));
         self.open.clear();
         self.sets.clear();
         self.origin = (path.len(), share);
         self.path = path;
         self.share = share;
-        common
     }
 
-    /// Closes the current node and moves to the deepest open branch. Returns false if there is none.
+    /// Closes the current node, and returns the depth of the deepest open branch.
     #[inline]
-    pub fn advance(&mut self, procedure: &mut impl Complete) -> bool {
+    pub(super) fn close(&mut self) -> Option<usize> {
         self.closed_share += std::mem::take(&mut self.share);
-        let Some(Branch { depth, len, share }) = self.open.pop_back() else { return false };
+        self.open.back().map(|branch| branch.depth)
+    }
+
+    /// Moves to the deepest open branch, and returns its set.
+    #[inline]
+    pub(super) fn enter_deepest(&mut self) -> &[Lit] {
+        let Branch { depth, len, share } = self.open.pop_back().expect("a branch is open");
         self.path.truncate(depth);
         self.stem_len = self.stem_len.min(depth);
         self.path.extend((0..len).map_while(|_| self.sets.pop_back()));
         self.path[depth..].reverse();
         self.share = share;
-        self.lead(procedure, depth);
-        true
-    }
-
-    /// Brings the procedure's `L` to the path, of which it has the first `kept` literals.
-    #[inline]
-    pub(super) fn lead(&self, procedure: &mut impl Complete, kept: usize) {
-        procedure.retract(kept);
-        procedure.assume(&self.path[kept..]);
+        &self.path[depth..]
     }
 
     pub(super) fn donate(&mut self) -> Option<Work> {

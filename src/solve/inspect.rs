@@ -2,16 +2,14 @@
 
 use std::cmp::Ordering;
 
-use parking_lot::Mutex;
-
 use super::Setup;
 use super::setup::sorted;
 use crate::Error;
-use crate::auto::{Goal, Tightening};
+use crate::auto::Goal;
 use crate::check::{Checker, Flaw};
 use crate::output::Consequences;
 use crate::parallel::Screen;
-use crate::program::{Atom, Program, View};
+use crate::program::{Atom, Program, View, has_bit};
 use crate::search::Found;
 
 /// A view, and how to read costs from its rows.
@@ -43,67 +41,16 @@ impl Lens {
         costs.extend(self.cost_terms.iter().map(|terms| {
             terms
                 .iter()
-                .map(|&(column, value, weight)| i64::from(bit(row, column) == value) * weight)
+                .map(|&(column, value, weight)| i64::from(has_bit(row, column) == value) * weight)
                 .sum::<i64>()
         }));
-    }
-}
-
-#[inline]
-pub(super) fn bit(row: &[u64], column: usize) -> bool {
-    row[column / 64] >> (column % 64) & 1 == 1
-}
-
-/// A value that the workers tighten together, and the models that have tightened it.
-pub(super) struct Refinement<T> {
-    value: Tightening<Option<T>>,
-    /// They are queued under the value's lock, so that they come in the order in which they tightened it.
-    steps: Mutex<Vec<Vec<u64>>>,
-}
-
-impl<T: Clone> Refinement<T> {
-    pub fn new(value: Option<T>) -> Self {
-        Self { value: Tightening::new(value), steps: Mutex::default() }
-    }
-
-    /// `tighten` returns the record of a step, if it has made one.
-    fn update(&self, tighten: impl FnOnce(&mut Option<T>) -> Option<Vec<u64>>) {
-        self.value.update(|value| tighten(value).map(|step| self.steps.lock().push(step)).is_some());
-    }
-}
-
-/// What a phase is after.
-#[derive(Clone, Copy)]
-pub(super) enum Aim<'a> {
-    List,
-    Improve(&'a Refinement<Vec<i64>>),
-    Narrow(&'a Refinement<Vec<usize>>, Consequences),
-}
-
-impl<'a> Aim<'a> {
-    pub fn goal(self) -> Goal<'a> {
-        match self {
-            Self::List => Goal::List,
-            Self::Improve(best) => Goal::Improve(&best.value),
-            Self::Narrow(undecided, kind) => Goal::Differ(&undecided.value, kind == Consequences::Brave),
-        }
-    }
-
-    /// The records of the steps since the last call.
-    pub fn take_steps(self) -> Vec<Vec<u64>> {
-        match self {
-            Self::List => Vec::new(),
-            Self::Improve(Refinement { steps, .. }) | Self::Narrow(Refinement { steps, .. }, _) => {
-                std::mem::take(&mut steps.lock())
-            }
-        }
     }
 }
 
 pub(super) struct Inspector<'a> {
     setup: &'a Setup<'a>,
     lens: &'a Lens,
-    aim: Aim<'a>,
+    goal: &'a Goal,
     checker: Option<Checker<'a>>,
     optimum: Option<&'a [i64]>,
     /// Whether the search knows nothing of costs, so that dearer models are expected here.
@@ -116,12 +63,12 @@ impl<'a> Inspector<'a> {
     pub fn new(
         setup: &'a Setup,
         lens: &'a Lens,
-        aim: Aim<'a>,
+        goal: &'a Goal,
         optimum: Option<&'a [i64]>,
         filters: bool,
     ) -> Self {
         let checker = setup.search.check.then(|| Checker::new(&setup.search.program));
-        Self { setup, lens, aim, checker, optimum, filters, costs: optimum.unwrap_or_default().to_vec() }
+        Self { setup, lens, goal, checker, optimum, filters, costs: optimum.unwrap_or_default().to_vec() }
     }
 
     pub fn needs_rows(&self) -> bool {
@@ -129,7 +76,7 @@ impl<'a> Inspector<'a> {
     }
 
     fn reads_rows(&self) -> bool {
-        self.checker.is_some() || !self.lens.cost_terms.is_empty() || !matches!(self.aim, Aim::List)
+        self.checker.is_some() || !self.lens.cost_terms.is_empty() || !matches!(self.goal, Goal::List)
     }
 
     /// Returns whether the model is one of those that are sought.
@@ -155,7 +102,7 @@ impl<'a> Inspector<'a> {
     fn verify(&mut self, key: u64, row: &[u64]) -> Result<(), String> {
         let Some(checker) = &mut self.checker else { return Ok(()) };
         let program = &self.setup.search.program;
-        let is_true = |atom: Atom| bit(row, self.setup.layout.columns + atom.index());
+        let is_true = |atom: Atom| has_bit(row, self.setup.layout.columns + atom.index());
         checker.check(is_true).map_err(|flaw| match flaw {
             Flaw::Violated(rule) => format!("it violates `{}`", program.describe_rule(rule)),
             Flaw::Cycle => "its edges form a cycle".to_owned(),
@@ -184,15 +131,11 @@ impl<'a> Inspector<'a> {
         })
     }
 
-    fn narrow(
-        &self,
-        undecided: &mut Option<Vec<usize>>,
-        kind: Consequences,
-        row: &[u64],
-    ) -> Option<Vec<u64>> {
+    fn narrow(&self, undecided: &mut Option<Vec<usize>>, value: bool, row: &[u64]) -> Option<Vec<u64>> {
         let before = undecided.as_ref().map(Vec::len);
         let undecided = undecided.get_or_insert_with(|| self.setup.candidates.clone());
-        undecided.retain(|&column| bit(row, column) == (kind == Consequences::Cautious));
+        undecided.retain(|&column| has_bit(row, column) != value);
+        let kind = if value { Consequences::Brave } else { Consequences::Cautious };
         (before != Some(undecided.len())).then(|| self.setup.estimate(kind, undecided, self.optimum))
     }
 }
@@ -210,17 +153,17 @@ impl Screen for Inspector<'_> {
             if !self.admit(key, row)? {
                 continue;
             }
-            match self.aim {
-                Aim::List => {
+            match self.goal {
+                Goal::List => {
                     found.keys[kept] = key;
                     kept += 1;
                     if delivers {
                         self.record(row, records);
                     }
                 }
-                Aim::Improve(best) => best.update(|best| self.improve(best, row)),
-                Aim::Narrow(undecided, kind) => {
-                    undecided.update(|undecided| self.narrow(undecided, kind, row))
+                Goal::Improve(best) => best.update(|best| self.improve(best, row)),
+                Goal::Differ(undecided, value) => {
+                    undecided.update(|undecided| self.narrow(undecided, *value, row))
                 }
             }
         }

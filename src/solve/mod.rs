@@ -28,10 +28,13 @@ pub(crate) use setup::{Purpose, Setup};
 pub use take::Models;
 
 use crate::Algorithm;
-use crate::auto::{Simd, Tuning};
+use crate::bitsets::Simd;
 use crate::control::Control;
+use crate::error::Error;
 use crate::output::Consequences;
 use crate::parallel::{Spawn, ThreadPool};
+use crate::parameters::Parameters;
+use crate::prepare::Prepared;
 use crate::program::{Body, Head, Lit, Program, ProgramError};
 
 /// A program and the options of a search for its stable models.
@@ -58,7 +61,9 @@ pub struct Search {
     threads: Option<NonZeroUsize>,
     pool: Option<Arc<ThreadPool>>,
     spawn: Spawn,
-    pub(crate) tuning: Tuning,
+    prepared: Option<Prepared>,
+    pub(crate) parameters: Arc<Parameters>,
+    simd: Simd,
     pub(crate) check: bool,
     memory: usize,
     control: Option<Control>,
@@ -78,12 +83,28 @@ impl Search {
             threads: None,
             pool: None,
             spawn: Spawn::default(),
-            tuning: Tuning::default(),
+            prepared: None,
+            parameters: Arc::default(),
+            simd: Simd::Auto,
             check: false,
             memory: DEFAULT_MEMORY,
             control: None,
             listener: None,
         }
+    }
+
+    /// A search that does not prepare the program again. It still has to for a [`cost_bound`](Self::cost_bound), and
+    /// for an assumption on a name that is shown under several conditions.
+    pub fn from_prepared(prepared: &Prepared) -> Self {
+        Self { prepared: Some(prepared.clone()), ..Self::new(prepared.program().clone()) }
+    }
+
+    /// Sets tuning parameters, as in `trials=false,slice=100`. They are for tests and benchmarks, and may change in
+    /// any release.
+    #[doc(hidden)]
+    pub fn tune(mut self, settings: &str) -> Result<Self, Error> {
+        Arc::make_mut(&mut self.parameters).tune(settings).map_err(Error::Options)?;
+        Ok(self)
     }
 
     /// Stops after exactly this many models. 0, the default, means all.
@@ -174,12 +195,12 @@ impl Search {
 
     /// Forces an instruction set.
     pub fn simd(mut self, simd: Simd) -> Self {
-        self.tuning.simd = simd;
+        self.simd = simd;
         self
     }
 
     /// Verifies each model by the definition, with code that shares nothing with the search, before it is
-    /// delivered. A failure is [`Error::Check`](crate::Error::Check).
+    /// delivered. A failure is [`Error::Check`].
     pub fn check(mut self, check: bool) -> Self {
         self.check = check;
         self

@@ -3,9 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::inspect::bit;
 use crate::output::Layout;
-use crate::program::{Atom, Program};
+use crate::program::{Atom, Program, has_bit};
 
 /// A stable model. It displays as its shown atoms, with spaces between them.
 ///
@@ -33,7 +32,7 @@ impl Model {
 
     /// Whether `atom` is true, shown or not. Consequences have shown texts only, and no atoms.
     pub fn contains(&self, atom: Atom) -> bool {
-        atom.index() < self.program.atom_count() && bit(&self.record, self.layout.columns + atom.index())
+        atom.index() < self.program.atom_count() && has_bit(&self.record, self.layout.columns + atom.index())
     }
 
     /// The true atoms, shown or not.

@@ -1,26 +1,28 @@
 //! A run, phase by phase: prove the optimum if there is one to prove, then list, count or narrow down.
 
 use std::num::NonZeroU64;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use super::inspect::{Aim, Inspector, Lens, Refinement};
+use super::inspect::{Inspector, Lens};
 use super::setup::sorted;
 use super::supervise::Supervisor;
 use super::{Journal, Optimization, Phase, Position, Purpose, Setup};
-use crate::algorithm::Plan;
-use crate::auto::{self, Goal, Simd};
+use crate::algorithm::SearchSpace;
+use crate::auto::{Auto, Goal, Refinement};
+use crate::bitsets::Simd;
 use crate::control::Outcome;
 use crate::count::Counting;
 use crate::output::{Consequences, Details, Sink, Summary};
 use crate::parallel::{Courier, Driver, Equipment};
-use crate::prepare::{Problem, Request, prepare};
+use crate::prepare::{Asked, Problem, Question, Request, prepare};
+use crate::program::{Lit, Program, View};
+use crate::propagators::SolverPool;
 use crate::search::{Explorer, Found, Work};
 use crate::{Algorithm, Error};
 
 /// Makes a courier, given the number of the output's first model if that is yet to come.
 pub(crate) type Couriers<'a> = dyn Fn(Option<u64>) -> Box<dyn Courier + 'a> + Sync + 'a;
-/// Makes one worker's explorer.
-pub(crate) type Explorers<'a> = dyn Fn() -> Box<dyn Explorer + 'a> + Sync + 'a;
 
 /// Where the models and positions of a run go.
 pub(crate) struct Delivery<'d, 'k> {
@@ -52,17 +54,26 @@ impl<'k> Delivery<'_, 'k> {
 pub(crate) struct Run<'a> {
     pub setup: &'a Setup<'a>,
     /// For the paper's algorithms.
-    plan: Option<Plan<'a>>,
+    space: Option<SearchSpace>,
+    /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
+    problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
+    solvers: Arc<SolverPool>,
     started: Instant,
 }
 
 impl<'a> Run<'a> {
+    /// Fails with [`Error::Stopped`] if it is stopped during a long translation.
     pub fn new(setup: &'a Setup<'a>) -> Result<Self, Error> {
-        let plan = match setup.search.query.algorithm {
+        let (program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
+        let space = match algorithm {
             Algorithm::Auto => None,
-            algorithm => Some(Plan::new(&setup.search.program, &setup.lens.view, algorithm)?),
+            _ => {
+                let space =
+                    setup.control.unless_stopped(move |_| Some(SearchSpace::new(&program, algorithm)));
+                Some(space.ok_or(Error::Stopped)??)
+            }
         };
-        Ok(Self { setup, plan, started: Instant::now() })
+        Ok(Self { setup, space, problem: OnceLock::new(), solvers: Arc::default(), started: Instant::now() })
     }
 
     /// The position before any search.
@@ -76,7 +87,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn root(&self) -> Work {
-        self.plan.as_ref().map_or_else(Work::root, Plan::root)
+        self.space.as_ref().map_or_else(Work::root, SearchSpace::root)
     }
 
     /// Whether a position from outside this process is one that this run could have come to.
@@ -87,8 +98,8 @@ impl<'a> Run<'a> {
             Some(atoms) if is_listing => atoms.binary_search(&atom).is_ok(),
             _ => atom < search.program.condition_atom(layout.columns),
         };
-        let admits_work = match &self.plan {
-            Some(plan) if is_listing => plan.admits(&position.open),
+        let admits_work = match &self.space {
+            Some(space) if is_listing => space.admits(&position.open),
             _ => {
                 position.open.iter().all(|work| work.path().is_some())
                     && Work::lits(&position.open).all(|lit| is_path_atom(lit.atom()))
@@ -132,15 +143,12 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         let lens = Lens::new(&search.program, search.check || *purpose == Purpose::Inspect, true);
-        let request = Request {
-            cost_bound: self.setup.cost_bound(None),
-            improves_costs: true,
-            ..Request::new(&lens.view)
+        let asked = Asked { view: Some(&lens.view), ..Asked::default() };
+        let Some(auto) = self.auto(asked, Goal::Improve(Refinement::new(position.costs.clone())), position)
+        else {
+            return Ok(());
         };
-        let problem = self.prepare(request, position);
-        let best = Refinement::new(position.costs.clone());
-        let aim = Aim::Improve(&best);
-        self.drive(&lens, aim, &|| auto::explorer(&problem, aim.goal(), search.tuning), position, delivery)?;
+        self.drive(&lens, &Source::Auto(auto), position, delivery)?;
         let is_proved = position.phase == Phase::Done(Outcome::Complete) && position.costs.is_some();
         if is_proved && *optimization == Optimization::Optimal {
             (position.phase, position.open, position.totals.closed_share) =
@@ -151,64 +159,98 @@ impl<'a> Run<'a> {
 
     fn list(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
         let Setup { search, lens, .. } = self.setup;
-        let undecided = Refinement::new(position.undecided.clone());
-        let aim = search.query.consequences.map_or(Aim::List, |kind| Aim::Narrow(&undecided, kind));
-        let source = self.source(position);
-        self.drive(lens, aim, &|| source.explorer(aim.goal()), position, delivery)?;
+        let Some(source) = self.source(position) else { return Ok(()) };
+        self.drive(lens, &source, position, delivery)?;
         if let (Some(kind), Some(undecided)) = (search.query.consequences, &position.undecided)
             && position.phase == Phase::Done(Outcome::Complete)
             && !delivery.estimates
         {
             let record = self.setup.estimate(kind, undecided, position.costs.as_deref());
-            Supervisor::new(self.setup, aim, position, delivery).count_and_deliver(&record)?;
+            Supervisor::new(self.setup, source.goal(), position, delivery).count_and_deliver(&record)?;
         }
         Ok(())
     }
 
-    /// What the explorers of the phase that lists are made from.
-    pub fn source(&self, position: &Position) -> Source<'_> {
-        if let Some(plan) = &self.plan {
-            return Source::Paper(plan);
+    /// What the explorers of the phase that lists are made from, unless the run is stopped first.
+    pub fn source(&self, position: &Position) -> Option<Source<'_>> {
+        let Setup { search, lens, purpose, projection, control, .. } = self.setup;
+        if let Some(space) = &self.space {
+            let (program, view, slice) = (&*search.program, &lens.view, search.parameters.slice);
+            return Some(Source::Paper { space, program, view, slice });
         }
-        let request = Request {
-            projection: self.setup.projection.as_deref(),
-            cost_bound: self.setup.cost_bound(position.costs.as_deref()),
-            bound_is_optimum: position.costs.is_some(),
-            counts_only: self.setup.purpose == Purpose::Count,
-            ..Request::new(&self.setup.lens.view)
+        let counts_only = *purpose == Purpose::Count;
+        let asked = Asked {
+            view: Some(&lens.view).filter(|_| !counts_only),
+            projection: projection.as_deref(),
+            optimum: position.costs.as_deref(),
+            ..Asked::default()
         };
-        let tuning = auto::Tuning { trusts_shares: position.share < 1.0, ..self.setup.search.tuning };
-        let problem = self.prepare(request, position);
-        if request.counts_only {
-            return Source::Count(Box::new(Counting::new(problem, tuning, self.setup.search.memory)));
-        }
-        Source::Auto(Box::new(problem), tuning)
+        let goal = search.query.consequences.map_or(Goal::List, |kind| {
+            Goal::Differ(Refinement::new(position.undecided.clone()), kind == Consequences::Brave)
+        });
+        let auto = self.auto(asked, goal, position)?;
+        Some(match counts_only {
+            true => Source::Count(Box::new(Counting::new(auto, search.memory, control))),
+            false => Source::Auto(auto),
+        })
     }
 
-    fn prepare(&self, request: Request, position: &Position) -> Problem {
-        let path_atoms = &sorted(Work::lits(&position.open).map(|lit| lit.atom()));
-        prepare(&self.setup.search.program, Request { path_atoms, ..request })
+    fn auto(&self, asked: Asked, goal: Goal, position: &Position) -> Option<Auto> {
+        let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
+        Some(Auto {
+            goal,
+            solvers: self.solvers.clone(),
+            simd: self.setup.search.simd,
+            trusts_shares: position.share < 1.0,
+            ..Auto::new(Question::new(problem, Asked { assumptions, ..asked }))
+        })
+    }
+
+    /// Prepares the program for all phases from `position` on, unless the search has come with that done.
+    fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let Setup { search, lens, purpose, projection, optimization, control, .. } = self.setup;
+        let optimizes = matches!(optimization, Optimization::Optimal | Optimization::Improving);
+        let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
+        let lits = Work::lits(&position.open).chain(cost_terms.map(|term| term.lit));
+        let listed = lens.view.extra_atoms().iter().chain(projection.iter().flatten()).copied();
+        let request = Request {
+            atoms: sorted(listed.chain(lits.map(Lit::atom))),
+            shown: *purpose != Purpose::Count || *optimization == Optimization::Improving,
+            costs: optimizes,
+            cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
+            parameters: search.parameters.clone(),
+        };
+        let program = search.program.clone();
+        search.prepared.as_ref().and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
+            let problem = control.unless_stopped(move |control| prepare(&program, &request, control))?;
+            Some((Arc::new(problem), Vec::new()))
+        })
     }
 
     /// Runs the driver over the open work of `position`.
     fn drive(
         &self,
         lens: &Lens,
-        aim: Aim,
-        explorers: &Explorers,
+        source: &Source,
         position: &mut Position,
         delivery: &mut Delivery,
     ) -> Result<(), Error> {
+        let goal = source.goal();
         let Setup { search, pool, control, .. } = self.setup;
-        let is_listing = matches!(aim, Aim::List);
+        let is_listing = matches!(goal, Goal::List);
         let optimum = position.costs.clone().filter(|_| position.phase == Phase::List);
         let couriers = delivery.couriers.filter(|_| is_listing);
         let opening = (!position.has_printed).then_some(position.totals.visited + 1);
         let equip = || {
-            let inspector =
-                Inspector::new(self.setup, lens, aim, optimum.as_deref(), is_listing && self.plan.is_some());
+            let inspector = Inspector::new(
+                self.setup,
+                lens,
+                goal,
+                optimum.as_deref(),
+                is_listing && self.space.is_some(),
+            );
             Equipment {
-                explorer: explorers(),
+                explorer: source.explorer(),
                 found: Found::new(&lens.view, inspector.needs_rows()),
                 screen: Box::new(inspector),
                 courier: couriers.map(|couriers| couriers(opening) as _),
@@ -224,9 +266,9 @@ impl<'a> Run<'a> {
             equip: &equip,
         };
         let (open, totals) = (std::mem::take(&mut position.open), position.totals.clone());
-        let mut supervisor = Supervisor::new(self.setup, aim, position, delivery);
+        let mut supervisor = Supervisor::new(self.setup, goal, position, delivery);
         let ending = driver.run(open, totals, &mut supervisor)?;
-        let outcome = supervisor.sated.unwrap_or(ending.outcome);
+        let outcome = supervisor.stop_reason.unwrap_or(ending.outcome);
         drop(supervisor);
         if outcome.is_finished() {
             (position.phase, position.open) = (Phase::Done(outcome), Vec::new());
@@ -253,7 +295,7 @@ impl<'a> Run<'a> {
                 }
             });
         let (first, last) = position.totals.model_times.unwrap_or((self.started, self.started));
-        let kernel = search.tuning.simd.resolve().filter(|_| self.plan.is_none()).map(|simd| match simd {
+        let kernel = search.simd.resolve().filter(|_| self.space.is_none()).map(|simd| match simd {
             Simd::Avx512 => "avx512",
             Simd::Avx2 => "avx2",
             _ => "portable",
@@ -284,17 +326,21 @@ impl<'a> Run<'a> {
 
 /// A program made ready for one algorithm.
 pub(crate) enum Source<'a> {
-    Auto(Box<Problem>, auto::Tuning),
+    Auto(Auto),
     Count(Box<Counting>),
-    Paper(&'a Plan<'a>),
+    Paper { space: &'a SearchSpace, program: &'a Program, view: &'a View, slice: u64 },
 }
 
 impl Source<'_> {
-    pub fn explorer<'e>(&'e self, goal: Goal<'e>) -> Box<dyn Explorer + 'e> {
+    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
         match self {
-            Self::Auto(problem, tuning) => auto::explorer(problem, goal, *tuning),
+            Self::Auto(auto) => auto.explorer(),
             Self::Count(counting) => counting.explorer(),
-            Self::Paper(plan) => plan.explorer(),
+            Self::Paper { space, program, view, slice } => space.explorer(program, view, *slice),
         }
+    }
+
+    fn goal(&self) -> &Goal {
+        if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
     }
 }

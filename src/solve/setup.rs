@@ -41,7 +41,7 @@ pub(crate) struct Setup<'s> {
 
 impl<'s> Setup<'s> {
     pub fn new(search: &'s Search, purpose: Purpose) -> Result<Self, Error> {
-        let Search { program, query, check, tuning, .. } = search;
+        let Search { program, query, check, simd, .. } = search;
         let is_auto = query.algorithm == Algorithm::Auto;
         if !is_auto && (query.projection.is_some() || query.consequences.is_some()) {
             let name = query.algorithm;
@@ -49,8 +49,8 @@ impl<'s> Setup<'s> {
                 "`{name}` can neither project nor find consequences; use `auto`"
             )));
         }
-        if tuning.simd.resolve().is_none() {
-            let name = format!("{:?}", tuning.simd).to_uppercase();
+        if simd.resolve().is_none() {
+            let name = format!("{simd:?}").to_uppercase();
             return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
         }
         let must_visit = !is_auto || *check || query.limit.is_some() || query.consequences.is_some();

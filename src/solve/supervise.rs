@@ -1,41 +1,40 @@
 //! The consumer of one phase. It keeps the run's position up to date, and passes on the steps of a
 //! refinement, which are too few to need batches and must come in order.
 
-use super::inspect::{Aim, bit};
 use super::{Delivery, Optimization, Position, Setup};
 use crate::Error;
+use crate::auto::Goal;
 use crate::control::{Outcome, Progress, Stage};
-use crate::output::Consequences;
 use crate::parallel::{Buffer, Consumer, Courier, Delivered, Totals};
-use crate::program::mix;
+use crate::program::{has_bit, mix};
 use crate::search::Work;
 
 pub(super) struct Supervisor<'a, 'd, 'k> {
     setup: &'a Setup<'a>,
-    aim: Aim<'a>,
+    goal: &'a Goal,
     position: &'a mut Position,
     delivery: &'a mut Delivery<'d, 'k>,
     /// For the steps. It is made when the first is due.
     courier: Option<Box<dyn Courier + 'd>>,
     /// Why no more steps are wanted.
-    pub sated: Option<Outcome>,
+    pub stop_reason: Option<Outcome>,
 }
 
 impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     pub fn new(
         setup: &'a Setup,
-        aim: Aim<'a>,
+        goal: &'a Goal,
         position: &'a mut Position,
         delivery: &'a mut Delivery<'d, 'k>,
     ) -> Self {
-        Self { setup, aim, position, delivery, courier: None, sated: None }
+        Self { setup, goal, position, delivery, courier: None, stop_reason: None }
     }
 
     fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
         let Setup { layout, candidates, optimization, .. } = self.setup;
-        match self.aim {
-            Aim::List => Ok(()),
-            Aim::Improve(_) => {
+        match self.goal {
+            Goal::List => Ok(()),
+            Goal::Improve(_) => {
                 self.position.costs = Some(layout.costs(record).collect());
                 self.position.approaches += 1;
                 if *optimization == Optimization::Improving {
@@ -46,8 +45,8 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
                     Ok(())
                 }
             }
-            Aim::Narrow(_, kind) => {
-                let is_undecided = |column: &usize| bit(record, *column) == (kind == Consequences::Cautious);
+            Goal::Differ(_, value) => {
+                let is_undecided = |column: &usize| has_bit(record, *column) != *value;
                 self.position.undecided = Some(candidates.iter().copied().filter(is_undecided).collect());
                 if self.delivery.estimates { self.count_and_deliver(record) } else { Ok(()) }
             }
@@ -66,7 +65,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         totals.note_model_time();
         let number = totals.visited;
         if search.query.limit.is_some_and(|limit| number >= limit.get()) {
-            self.sated = Some(Outcome::Limit);
+            self.stop_reason = Some(Outcome::Limit);
         }
         self.deliver(number, record)
     }
@@ -77,7 +76,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         let mut bytes = Buffer::default();
         let courier = self.courier.get_or_insert_with(|| couriers(opening));
         if let Delivered::Enough(_) = courier.deliver(number, record, &mut bytes)? {
-            self.sated = Some(Outcome::Cancelled);
+            self.stop_reason = Some(Outcome::Cancelled);
         }
         if self.delivery.streams { self.write(bytes.bytes()) } else { Ok(()) }
     }
@@ -90,25 +89,25 @@ impl Consumer for Supervisor<'_, '_, '_> {
     }
 
     fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
-        for record in self.aim.take_steps() {
-            if self.sated.is_none() {
+        for record in self.goal.take_steps() {
+            if self.stop_reason.is_none() {
                 self.take_step(&record)?;
             }
         }
         let position = &mut *self.position;
-        if let Aim::List = self.aim {
+        if let Goal::List = self.goal {
             position.totals.clone_from(totals);
         } else {
             (position.totals.closed_share, position.totals.statistics) =
                 (totals.closed_share, totals.statistics);
         }
         self.setup.control.publish(Progress {
-            stage: if let Aim::Improve(_) = self.aim { Stage::Optimizing } else { Stage::Searching },
+            stage: if let Goal::Improve(_) = self.goal { Stage::Optimizing } else { Stage::Searching },
             models: position.totals.models(),
             share: position.share_done(),
             costs: position.costs.clone(),
         });
-        Ok(self.sated.is_none())
+        Ok(self.stop_reason.is_none())
     }
 
     fn cut(&mut self, open: Vec<Work>) -> Result<(), Error> {

@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::inspect::{Aim, Inspector};
+use super::inspect::Inspector;
 use super::{Purpose, Setup};
+use crate::auto::Goal;
 use crate::parallel::{Screen, new_pool};
 use crate::search::Found;
 use crate::testing::{
@@ -326,7 +327,7 @@ fn the_check_stops_what_is_no_model() {
         found
             .push_model(&program, &setup.lens.view, |atom| true_atoms.contains(&program.describe_atom(atom)));
         found.keys[0] ^= key_error;
-        let verdict = Inspector::new(&setup, &setup.lens, Aim::List, Some(&[0]), false)
+        let verdict = Inspector::new(&setup, &setup.lens, &Goal::List, Some(&[0]), false)
             .screen(&mut found, &mut Vec::new());
         verdict.map_or_else(|error| error.to_string(), |()| "passed".to_owned())
     };

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Features, costs, random_program, stable_models};
+use super::definition::{costs, stable_models};
+use super::random::{Features, random_program};
+use super::tuning::{random_parameters, random_simd};
+use crate::prepare::Prepared;
 use crate::{Optimization, Program, Projection, Search, Spawn};
 
 /// A random program with random options that decide its models.
@@ -46,9 +49,17 @@ impl Case {
 
     /// The search, with a random way of running it.
     pub fn search(&self, rng: &mut Rng) -> Search {
+        let is_prepared = rng.u8(..4) == 0;
+        let program = self.program.clone();
         let search =
-            Search::new(self.program.clone()).optimization(self.optimization).cost_bound(&self.bound);
-        vary(self.projection.into_iter().fold(search, Search::project), rng)
+            if is_prepared { Search::from_prepared(&Prepared::new(program)) } else { Search::new(program) };
+        let search = search.optimization(self.optimization).cost_bound(&self.bound);
+        let mut search = vary(self.projection.into_iter().fold(search, Search::project), rng);
+        if is_prepared {
+            // With other parameters it would be prepared again.
+            search.parameters = Default::default();
+        }
+        search
     }
 
     /// Whether each output statement holds in `model`.
@@ -78,9 +89,11 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
             [1, 2, 16].map(|threads| crate::parallel::new_pool(std::num::NonZeroUsize::new(threads)).unwrap().into());
     }
     let mut search = search.pool(POOLS.with(|pools| rng.choice(pools).unwrap().clone()));
-    search.tuning = rng.choice(crate::auto::Tuning::variants()).unwrap();
-    search.tuning.simd = search.tuning.simd.resolve().unwrap_or_default();
-    search.spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand }).check(rng.u8(..4) == 0)
+    search.parameters = random_parameters(rng).into();
+    search
+        .simd(random_simd(rng))
+        .spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand })
+        .check(rng.u8(..4) == 0)
 }
 
 /// Whether the search's algorithm refuses the program, or would take long over its translation.

@@ -7,13 +7,13 @@ mod models;
 mod refusals;
 mod threads;
 
-use super::{Algorithm, Plan};
+use super::{Algorithm, SearchSpace};
 use crate::input::Loader;
 use crate::program::{Program, View};
 use crate::search::Found;
 use crate::statistics::Statistics;
 
-/// Every algorithm that has a [`Plan`].
+/// Every algorithm that has a [`SearchSpace`].
 const PLANNED: &[Algorithm] = Algorithm::ALL.split_at(1).1;
 
 fn parse(text: &str) -> Program {
@@ -23,9 +23,9 @@ fn parse(text: &str) -> Program {
 /// Searches on this thread, and returns the number of models and the work done.
 fn count(program: &Program, algorithm: Algorithm) -> (u64, Statistics) {
     let view = View::new(program, Vec::new());
-    let plan = Plan::new(program, &view, algorithm).unwrap();
-    let (mut explorer, mut found) = (plan.explorer(), Found::new(&view, false));
-    explorer.start(plan.root());
+    let space = SearchSpace::new(program, algorithm).unwrap();
+    let (mut explorer, mut found) = (space.explorer(&program, &view, 250_000), Found::new(&view, false));
+    explorer.start(space.root());
     let mut models = 0;
     loop {
         let has_more = explorer.advance(&mut found, false);

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{PLANNED, count};
-use crate::algorithm::{Algorithm, Analysis, Plan};
+use crate::algorithm::{Algorithm, Analysis, SearchSpace};
 use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
 use crate::testing::{Features, random_in_class, random_program, seeds, stable_models};
@@ -11,13 +11,13 @@ use crate::testing::{Features, random_in_class, random_program, seeds, stable_mo
 /// The models, sorted, as two workers find them that donate, stop and resume at random.
 fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rng) -> Vec<Vec<bool>> {
     let view = View::new(program, program.atoms().collect());
-    let plan = Plan::new(program, &view, algorithm).unwrap();
+    let space = SearchSpace::new(program, algorithm).unwrap();
     let mut found = Found::new(&view, true);
-    let mut explorers = [plan.explorer(), plan.explorer()];
-    let (mut open, mut closed_share) = (vec![plan.root()], 0.0);
+    let mut explorers = [space.explorer(&program, &view, 250_000), space.explorer(&program, &view, 250_000)];
+    let (mut open, mut closed_share) = (vec![space.root()], 0.0);
     while !open.is_empty() {
         let work = open.swap_remove(rng.usize(..open.len()));
-        assert!(plan.admits(std::slice::from_ref(&work)));
+        assert!(space.admits(std::slice::from_ref(&work)));
         let explorer = &mut explorers[rng.usize(..2)];
         explorer.start(work);
         while explorer.advance(&mut found, rng.u8(..8) > 0) {
@@ -123,9 +123,9 @@ fn a_round_of_lookahead_can_pause() {
         (0..400).map(|i| format!("a{i} :- not b{i}. b{i} :- not a{i}. :- a{i}, b{}.", i + 1)).collect();
     let program = super::parse(&chain);
     let view = View::new(&program, Vec::new());
-    let plan = Plan::new(&program, &view, Algorithm::Lookahead).unwrap();
-    let mut explorer = plan.explorer();
-    explorer.start(plan.root());
+    let space = SearchSpace::new(&program, Algorithm::Lookahead).unwrap();
+    let mut explorer = space.explorer(&program, &view, 250_000);
+    explorer.start(space.root());
     assert!(explorer.advance(&mut Found::new(&view, false), false));
     assert_eq!(explorer.statistics().nodes, 0);
     assert_eq!(count(&super::parse(&chain[..chain.find("a100 :-").unwrap()]), Algorithm::Lookahead).0, 101);
@@ -134,8 +134,7 @@ fn a_round_of_lookahead_can_pause() {
 #[test]
 fn foreign_work_is_not_admitted() {
     let program = super::parse("{a; b}.");
-    let view = View::new(&program, Vec::new());
-    let admits = |algorithm, work| Plan::new(&program, &view, algorithm).unwrap().admits(&[work]);
+    let admits = |algorithm, work| SearchSpace::new(&program, algorithm).unwrap().admits(&[work]);
     let path = |atom| Work::Path { lits: [Atom::new(atom).negative()].into_iter().collect(), share: 0.5 };
     assert!(admits(Algorithm::TwoProgram, path(3)) && !admits(Algorithm::TwoProgram, path(4)));
     assert!(
@@ -156,9 +155,9 @@ fn the_last_ranks_of_64_atoms_can_be_searched() {
     let odd_true = rules(|i| format!("a{i} :- not b{i}. b{i} :- not a{i}."));
     for (algorithm, program) in [(Algorithm::BruteForce, all_true), (Algorithm::Permutation, odd_true)] {
         let view = View::new(&program, Vec::new());
-        let plan = Plan::new(&program, &view, algorithm).unwrap();
-        let Work::Ranks(all) = plan.root() else { panic!("{algorithm} has ranks") };
-        let (mut explorer, mut found) = (plan.explorer(), Found::new(&view, false));
+        let space = SearchSpace::new(&program, algorithm).unwrap();
+        let Work::Ranks(all) = space.root() else { panic!("{algorithm} has ranks") };
+        let (mut explorer, mut found) = (space.explorer(&program, &view, 250_000), Found::new(&view, false));
         explorer.start(Work::Ranks(all.end - 1..all.end));
         assert!(!explorer.advance(&mut found, false));
         assert_eq!(found.keys.len(), 1, "{algorithm}");

@@ -3,11 +3,11 @@
 use super::parse;
 use crate::Family;
 use crate::algorithm::Algorithm::{self, *};
-use crate::algorithm::{ClassError, Plan};
-use crate::program::{Program, View};
+use crate::algorithm::{ClassError, SearchSpace};
+use crate::program::Program;
 
 fn refusal(program: &Program, algorithm: Algorithm) -> Option<ClassError> {
-    Plan::new(program, &View::new(program, Vec::new()), algorithm).err()
+    SearchSpace::new(program, algorithm).err()
 }
 
 #[test]

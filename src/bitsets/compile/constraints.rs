@@ -2,15 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::Compiler;
-use crate::bitsets::{Bit, Residual, Sum, Terms};
+use crate::bitsets::compiler::Compiler;
+use crate::bitsets::residual::{Bit, Residual, Sum, Terms};
 use crate::engine::Trail;
 use crate::prepare::{SumShape, Term, reduce_weights};
 use crate::program::Lists;
-
-/// Beyond these, rows outgrow the processor's caches, and watched literals are faster.
-const MAX_CLAUSES: usize = 4096;
-const MAX_SUMS: usize = 512;
 
 impl Compiler<'_> {
     fn meets(&mut self, index: usize) -> bool {
@@ -26,16 +22,17 @@ impl Compiler<'_> {
                 problem.groups_by_literal[literal.index()].iter().flat_map(|&g| &problem.groups[g as usize]);
             let rivals = groups.filter(|&&rival| rival != literal).map(|&rival| !rival);
             for implied in problem.implications[literal.index()].iter().copied().chain(rivals) {
-                self.effort += 3;
+                self.effort += self.parameters.effort_lookup;
                 self.implications.extend(self.open_bit(trail, implied).map(|bit| (self.bit(literal), bit)));
             }
             for &index in &problem.clauses_by_literal[literal.index()] {
-                self.effort += 3;
+                self.effort += self.parameters.effort_lookup;
                 if !self.meets(index as usize) {
                     continue;
                 }
                 let clause = &problem.clauses[index as usize];
-                self.effort += 15 + 2 * clause.len() as u64;
+                self.effort +=
+                    self.parameters.effort_visit + self.parameters.effort_scan * clause.len() as u64;
                 if !clause.iter().any(|&literal| trail.is_true(literal)) {
                     open.clear();
                     open.extend(clause.iter().filter_map(|&literal| self.open_bit(trail, literal)));
@@ -43,11 +40,12 @@ impl Compiler<'_> {
                     self.add_clause(residual, &open, is_demand);
                 }
             }
-            let touched = problem.sums_by_literal[literal.index()].iter().map(|&(sum, _)| sum as usize);
+            let touched = problem.sums.by_literal[literal.index()].iter().map(|&(sum, _)| sum as usize);
             sums.extend(touched.filter(|&sum| self.meets(problem.clauses.len() + sum)));
         }
-        self.gather_sums(trail, residual, &sums)?;
-        (self.clauses.len() <= MAX_CLAUSES).then_some(())
+        let sums = sums.into_iter().map(|sum| (&problem.sums.terms[sum], problem.sums.bounds[sum]));
+        self.gather_sums(trail, residual, sums.chain(self.question.bounds.iter()))?;
+        (self.clauses.len() <= self.parameters.bit_clauses).then_some(())
     }
 
     fn add_clause(&mut self, residual: &Residual, clause: &[Bit], is_demand: bool) {
@@ -61,18 +59,22 @@ impl Compiler<'_> {
         }
     }
 
-    fn gather_sums(&mut self, trail: &Trail, residual: &mut Residual, sums: &[usize]) -> Option<()> {
+    fn gather_sums<'s>(
+        &mut self,
+        trail: &Trail,
+        residual: &mut Residual,
+        sums: impl Iterator<Item = (&'s [Term], i64)>,
+    ) -> Option<()> {
         residual.sums.clear();
         residual.terms.clear();
         let mut steps = Vec::new();
-        for &sum in sums {
-            let all = &self.problem.sums[sum];
-            self.effort += 50 + 20 * all.len() as u64;
+        for (all, bound) in sums {
+            self.effort += self.parameters.effort_gather + self.parameters.effort_visit * all.len() as u64;
             let gained: i64 =
                 all.iter().filter(|term| trail.is_true(term.literal)).map(|term| term.weight).sum();
             let mut terms: Vec<Term> =
                 all.iter().copied().filter(|term| trail.is_open(term.literal.var())).collect();
-            let shape = reduce_weights(&mut terms, self.problem.sum_bounds[sum] - gained);
+            let shape = reduce_weights(&mut terms, bound - gained);
             let members: Vec<Bit> = terms.iter().map(|term| self.bit(term.literal)).collect();
             match shape {
                 SumShape::Always => {}
@@ -111,6 +113,6 @@ impl Compiler<'_> {
         }
         residual.tally_steps =
             Lists::grouped(2 * self.half as usize, || steps.iter().map(|&(bit, s)| (bit as usize, s)));
-        (residual.sums.len() <= MAX_SUMS).then_some(())
+        (residual.sums.len() <= self.parameters.bit_sums).then_some(())
     }
 }

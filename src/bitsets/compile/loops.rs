@@ -1,39 +1,18 @@
 //! Gathering what is left of the positive loops. A sum that is still part of one does not fit.
 
-use super::Compiler;
-use crate::bitsets::{MAX_LANES, Residual, set};
+use crate::bitsets::compiler::Compiler;
+use crate::bitsets::residual::{MAX_LANES, Residual};
 use crate::engine::Trail;
-use crate::prepare::{Node, SupportKind};
-
-/// Beyond this, source pointers are faster than walking the loops anew.
-const MAX_SUPPORTS: usize = 2048;
+use crate::prepare::SupportKind;
+use crate::program::set_bit;
 
 impl Compiler<'_> {
-    /// Marks the nodes that are false, or founded whatever the open variables become.
-    fn settled_nodes(&self, trail: &Trail) -> Vec<bool> {
-        let (loops, index) = (&self.problem.loops, &self.problem.loop_index);
-        let mut settled: Vec<bool> = loops.nodes.iter().map(|&node| trail.is_false(node)).collect();
-        let unsettled = |inner: &[Node]| inner.iter().filter(|&&node| !settled[node as usize]).count();
-        let mut missing: Vec<usize> = loops.inner.iter().map(unsettled).collect();
-        let mut ready: Vec<usize> = (0..missing.len()).filter(|&support| missing[support] == 0).collect();
-        while let Some(support) = ready.pop() {
-            let (head, condition) =
-                (loops.supports[support].head as usize, loops.supports[support].condition);
-            if (trail.is_true(condition) || condition == loops.nodes[head]) && !settled[head] {
-                settled[head] = true;
-                for &user in &index.by_inner[head] {
-                    missing[user as usize] -= 1;
-                    ready.extend((missing[user as usize] == 0).then_some(user as usize));
-                }
-            }
-        }
-        settled
-    }
-
     pub(super) fn gather_loops(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
         let (loops, index) = (&self.problem.loops, &self.problem.loop_index);
-        self.effort += 12 * (loops.supports.len() + loops.nodes.len()) as u64;
-        let settled = self.settled_nodes(trail);
+        self.effort += self.parameters.effort_change * (loops.supports.len() + loops.nodes.len()) as u64;
+        // The nodes that are false, or founded whatever the open variables become.
+        let mut settled: Vec<bool> = loops.nodes.iter().map(|&node| trail.is_false(node)).collect();
+        loops.settle_founded(&mut settled, &index.by_inner, |condition| trail.is_true(condition), |_| true);
         let nodes: Vec<usize> = (0..settled.len()).filter(|&node| !settled[node]).collect();
         let mut supports = Vec::new();
         let mut first_supports = Vec::new();
@@ -46,7 +25,7 @@ impl Compiler<'_> {
             for &support in &index.by_head[node] {
                 let condition = loops.supports[support as usize].condition;
                 if loops.supports[support as usize].kind != SupportKind::Plain
-                    || supports.len() == MAX_SUPPORTS
+                    || supports.len() == self.parameters.bit_supports
                 {
                     return None;
                 } else if !trail.is_false(condition) {
@@ -68,13 +47,13 @@ impl Compiler<'_> {
             let inner =
                 loops.inner[support].iter().filter_map(|&node| nodes.binary_search(&(node as usize)).ok());
             let count = inner.clone().count();
-            set(&mut residual.node_rows[residual.heads[place] as usize * residual.node_row..], place);
+            set_bit(&mut residual.node_rows[residual.heads[place] as usize * residual.node_row..], place);
             for node in inner.clone().chain((count == 0).then_some(nodes.len())) {
-                set(&mut residual.node_rows[node * residual.node_row + words..], place);
+                set_bit(&mut residual.node_rows[node * residual.node_row + words..], place);
             }
             residual.joint_inner.push(inner.filter(|_| count > 1).map(|node| first_supports[node]));
         }
-        self.effort += 60 * supports.len() as u64;
+        self.effort += self.parameters.effort_gather * supports.len() as u64;
         Some(())
     }
 }

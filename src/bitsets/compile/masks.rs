@@ -1,9 +1,10 @@
 //! Writing what was gathered as masks and rows.
 
-use super::Compiler;
+use crate::bitsets::compiler::Compiler;
+use crate::bitsets::propagate::Scratch;
+use crate::bitsets::residual::{Bit, MAX_LANES, Piece, Residual, StateLayout};
 use crate::bitsets::simd::or_into;
-use crate::bitsets::{Bit, Layout, MAX_LANES, Piece, Residual, Scratch, has, set};
-use crate::program::{Lists, strong_components};
+use crate::program::{Lists, has_bit, set_bit, strong_components};
 
 impl Compiler<'_> {
     pub(super) fn write_clauses(&mut self, residual: &mut Residual) {
@@ -13,7 +14,7 @@ impl Compiler<'_> {
         residual.demands.resize(residual.layout.clause_words, 0);
         for (index, clause) in self.clauses.iter().enumerate() {
             if self.is_demand[index] {
-                set(&mut residual.demands, index);
+                set_bit(&mut residual.demands, index);
             }
             for &bit in clause {
                 let denial = residual.negation(bit);
@@ -35,7 +36,7 @@ impl Compiler<'_> {
                 }
             }
         }
-        self.effort += 15 * self.clauses.items().len() as u64;
+        self.effort += self.parameters.effort_visit * self.clauses.items().len() as u64;
     }
 
     pub(super) fn write_rows(&mut self, residual: &mut Residual) {
@@ -45,7 +46,7 @@ impl Compiler<'_> {
         rows.clear();
         rows.resize(literals * at.row, 0);
         let mut mark =
-            |bit: Bit, part: usize, place: usize| set(&mut rows[bit as usize * at.row + part..], place);
+            |bit: Bit, part: usize, place: usize| set_bit(&mut rows[bit as usize * at.row + part..], place);
         (0..literals).for_each(|bit| mark(bit as Bit, 0, bit));
         for (index, clause) in self.clauses.iter().enumerate() {
             for &bit in clause {
@@ -76,14 +77,15 @@ impl Compiler<'_> {
             closure.fill(0);
             for bit in cycle.iter().flat_map(|&bit| implied[bit].iter().copied().chain([bit as Bit])) {
                 // A literal that is there already has brought its own row, unless that row is still open.
-                if !has(&closure, bit) || cycle.len() > 1 {
+                if !has_bit(&closure, bit as usize) || cycle.len() > 1 {
                     or_into::<MAX_LANES>(&mut closure, &rows[bit as usize * at.row..][..at.row]);
-                    self.effort += 4 + at.row as u64 / 3;
+                    self.effort += self.parameters.effort_update + at.row as u64 / 3;
                 }
             }
             cycle.iter().for_each(|&bit| rows[bit * at.row..][..at.row].copy_from_slice(&closure));
         }
-        self.effort += (literals * (40 + at.row / 2) + 12 * self.implications.len()) as u64;
+        self.effort += literals as u64 * (self.parameters.effort_memo + at.row as u64 / 2);
+        self.effort += self.parameters.effort_change * self.implications.len() as u64;
         residual.rows = rows;
     }
 
@@ -92,11 +94,11 @@ impl Compiler<'_> {
         let mut root = std::mem::take(&mut residual.root);
         root.clear();
         root.resize(at.state, 0);
-        (residual.vars.len()..self.half as usize).for_each(|padding| set(&mut root, padding));
+        (residual.vars.len()..self.half as usize).for_each(|padding| set_bit(&mut root, padding));
         (residual.heads.len()..64 * at.support_words)
-            .for_each(|padding| set(&mut root[at.needless..], padding));
+            .for_each(|padding| set_bit(&mut root[at.needless..], padding));
         for (support, _) in self.conditions.iter().enumerate().filter(|(_, condition)| condition.is_none()) {
-            set(&mut root[at.enabled..], support);
+            set_bit(&mut root[at.enabled..], support);
         }
         let without_inner = &residual.node_rows[residual.node_denials.len() * residual.node_row..];
         root[at.ready..][..at.support_words]
@@ -112,7 +114,7 @@ impl Compiler<'_> {
     }
 }
 
-impl Layout {
+impl StateLayout {
     pub(super) fn new(residual: &Residual, clauses: usize) -> Self {
         let var_words = residual.layout.var_words;
         let (clause_words, support_words) = (clauses.div_ceil(64), residual.heads.len().div_ceil(64));

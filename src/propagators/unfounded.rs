@@ -4,15 +4,16 @@
 //! a source fails, its node and all that rest on it are *orphaned* and look for new sources. Those that find
 //! none are unfounded, and become false.
 //!
-//! Backtracking needs no work. A false node keeps its old pointer, which is good again once the node is open,
+//! Invariant: backtracking needs no work. A false node keeps its old pointer, which is good again once the node is open,
 //! and a pointer is only ever moved to nodes that do not rest on it, so old and new pointers form no cycle.
+//!
+//! The reason for an unfounded set is its loop nogood. Source pointers come from smodels (Simons, Niemelä and Soininen,
+//! 2002), and their use under CDCL from clasp (Gebser, Kaufmann and Schaub, 2012).
 
-use super::trail::{Conflict, Trail};
+use crate::engine::{Conflict, Priority, Propagator, Trail};
 use crate::prepare::{Literal, Node, Problem, SupportKind};
 
 const NO_SOURCE: u32 = u32::MAX;
-/// How many supports are tried, and how far each is followed, before a node is orphaned.
-const MAX_CHAIN: usize = 24;
 
 pub(super) struct Unfounded {
     sources: Vec<u32>,
@@ -59,28 +60,6 @@ impl Unfounded {
         }
     }
 
-    /// Falsifies one unfounded set, if there is any. Needs unit propagation to have come to rest.
-    pub fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
-        if self.sources.is_empty() {
-            return Ok(());
-        }
-        self.orphan_failed_sources(problem, trail);
-        self.find_sources(problem, trail);
-        while let Some(&node) = self.orphans.get(self.settled) {
-            self.settled += 1;
-            if self.is_orphan[node as usize] && !trail.is_false(problem.loops.nodes[node as usize]) {
-                return self.falsify_set_around(node, problem, trail);
-            }
-        }
-        self.release_orphans(problem);
-        Ok(())
-    }
-
-    pub fn backtrack(&mut self, problem: &Problem, trail_len: usize) {
-        self.checked = self.checked.min(trail_len);
-        self.release_orphans(problem);
-    }
-
     fn release_orphans(&mut self, problem: &Problem) {
         while let Some(node) = self.orphans.pop() {
             if std::mem::take(&mut self.is_orphan[node as usize]) {
@@ -115,9 +94,10 @@ impl Unfounded {
         {
             return false;
         }
+        let longest = problem.parameters.source_chain;
         // Follows a chain of supports with one inner node each, until it leaves the loop.
         let is_independent = |mut index: u32| {
-            for _ in 0..MAX_CHAIN {
+            for _ in 0..longest {
                 let support = loops.supports[index as usize];
                 if trail.is_false(support.condition) || matches!(support.kind, SupportKind::Sum(_)) {
                     return false;
@@ -134,7 +114,7 @@ impl Unfounded {
         };
         let other = problem.loop_index.by_head[head as usize]
             .iter()
-            .take(MAX_CHAIN)
+            .take(longest)
             .copied()
             .find(|&s| is_independent(s));
         other.inspect(|&other| self.sources[head as usize] = other).is_some()
@@ -142,7 +122,7 @@ impl Unfounded {
 
     fn orphan_failed_sources(&mut self, problem: &Problem, trail: &mut Trail) {
         let mut next = self.orphans.len();
-        let mut steps = trail.literals().len() - self.checked;
+        let (first, mut steps) = (next, trail.len() - self.checked);
         for &literal in &trail.literals()[self.checked..] {
             for &support in &problem.loop_index.by_literal[(!literal).index()] {
                 if !self.replace_source(support, problem, trail) {
@@ -154,13 +134,15 @@ impl Unfounded {
         while let Some(&node) = self.orphans.get(next) {
             next += 1;
             let users = &problem.loop_index.by_inner[node as usize];
-            steps += 8 + 2 * users.len();
+            steps += 2 * users.len();
             for &support in users {
                 self.orphaned_inner[support as usize] += 1;
                 self.orphan_if_source(support, problem, trail);
             }
         }
-        trail.effort += 5 * steps as u64;
+        let parameters = &problem.parameters;
+        trail.effort +=
+            parameters.effort_update * steps as u64 + parameters.effort_orphan * (next - first) as u64;
     }
 
     /// Makes a support the source of its head, if that needs one and the support can found it.
@@ -251,11 +233,12 @@ impl Unfounded {
         self.external.clear();
         explain_set(problem, trail, &self.set, &self.in_set, &mut self.external);
         self.set.iter().for_each(|&node| self.in_set[node as usize] = false);
-        trail.effort += 60 * self.set.len() as u64;
+        trail.effort += problem.parameters.effort_gather * self.set.len() as u64;
+        trail.statistics.unfounded_sets += 1;
 
         let members = self.set.iter().map(|&node| loops.nodes[node as usize]);
         let true_members = members.clone().filter(|&member| trail.is_true(member));
-        if let Some(member) = true_members.min_by_key(|member| trail.origins[member.var()].position) {
+        if let Some(member) = true_members.min_by_key(|member| trail.position(member.var())) {
             return Err(trail.fail(self.external.iter().copied().chain([!member])));
         }
         let reason = trail.store(&self.external);
@@ -268,6 +251,68 @@ impl Unfounded {
             }
         }
         Ok(())
+    }
+}
+
+impl Propagator for Unfounded {
+    fn priority(&self) -> Priority {
+        Priority::Unfounded
+    }
+
+    /// Falsifies one unfounded set, if there is any.
+    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        self.orphan_failed_sources(problem, trail);
+        self.find_sources(problem, trail);
+        while let Some(&node) = self.orphans.get(self.settled) {
+            self.settled += 1;
+            if self.is_orphan[node as usize] && !trail.is_false(problem.loops.nodes[node as usize]) {
+                return self.falsify_set_around(node, problem, trail);
+            }
+        }
+        self.release_orphans(problem);
+        Ok(())
+    }
+
+    fn undo(&mut self, problem: &Problem, _: &Trail, len: usize) {
+        self.checked = self.checked.min(len);
+        self.release_orphans(problem);
+        if len == 0 {
+            *self = Self::new(problem);
+        }
+    }
+
+    /// Founds the nodes by their sources alone, which must reach all that are not false.
+    fn audit(&self, problem: &Problem, trail: &Trail) {
+        let loops = &problem.loops;
+        assert!(self.orphans.is_empty() && self.orphaned_inner.iter().all(|&orphans| orphans == 0));
+        let is_false = |node: usize| trail.is_false(loops.nodes[node]);
+        let mut is_founded = vec![false; loops.nodes.len()];
+        let mut queue: Vec<usize> = (0..loops.nodes.len()).filter(|&node| !is_false(node)).collect();
+        while let Some(node) = queue.pop() {
+            let source = self.sources[node] as usize;
+            let support = loops.supports[source];
+            assert!(
+                support.head as usize == node && !trail.is_false(support.condition),
+                "a source has failed"
+            );
+            let founds = if let SupportKind::Sum(sum) = support.kind {
+                let usable = loops.sums[sum as usize].iter().filter(|term| {
+                    !trail.is_false(term.literal) && term.node.is_none_or(|inner| is_founded[inner as usize])
+                });
+                usable.map(|term| term.weight).sum::<i64>() >= loops.sum_bounds[sum as usize]
+            } else {
+                loops.inner[source].iter().all(|&inner| is_founded[inner as usize])
+            };
+            if founds && !std::mem::replace(&mut is_founded[node], true) {
+                let users = problem.loop_index.by_inner[node].iter();
+                let heads = users.map(|&user| loops.supports[user as usize].head as usize);
+                queue.extend(heads.filter(|&head| !is_founded[head] && !is_false(head)));
+            }
+        }
+        assert!(
+            (0..loops.nodes.len()).all(|node| is_founded[node] || is_false(node)),
+            "the sources form a cycle"
+        );
     }
 }
 
@@ -294,8 +339,7 @@ pub(super) fn explain_set(
                 let rivals =
                     loops.disjunctions[heads as usize].iter().filter(|&&head| !in_set[head as usize]);
                 let causes = rivals.map(|&head| !loops.nodes[head as usize]).chain([support.condition]);
-                let oldest =
-                    causes.filter(|&l| trail.is_false(l)).min_by_key(|l| trail.origins[l.var()].position);
+                let oldest = causes.filter(|&l| trail.is_false(l)).min_by_key(|l| trail.position(l.var()));
                 out.push(oldest.expect("a support of an unfounded set is blocked"));
             }
         }

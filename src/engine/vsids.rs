@@ -1,57 +1,80 @@
-//! Which variable to decide next: the one most active in recent conflicts, projected variables first.
+//! VSIDS with phase saving: decide the variable that was most active in recent conflicts, as it was last assigned.
+//! Projected variables come before all others.
+//!
+//! Invariant: the heap holds every open variable.
+//!
+//! VSIDS comes from Chaff, here in MiniSat's exponential form. Phase saving is Pipatsrisawat and Darwiche's (2007).
 
 use super::trail::Trail;
+use crate::parameters::Parameters;
 use crate::prepare::{Literal, Problem, Var, VarMap};
 
 const ABSENT: u32 = u32::MAX;
-/// How much each conflict outweighs the one before.
-const GROWTH: f32 = 1.0 / 0.95;
 
-pub(super) struct Order {
-    /// A binary heap, greatest rank first. It holds every open variable, and some that are not.
+pub(super) struct Vsids {
+    /// A binary heap, greatest rank first.
     heap: Vec<(u64, Var)>,
     places: VarMap<u32>,
     /// The high half says whether the variable is projected. The low half is its activity, as the bits of a
     /// positive float, which compare as the float does.
     ranks: VarMap<u64>,
     /// The value to try first.
-    pub phases: VarMap<bool>,
-    /// Whether to decide only on named variables, so that a path can hold the decisions.
-    pub names_only: bool,
+    phases: VarMap<bool>,
+    saves_phases: bool,
+    /// What a bump adds, and how much each conflict outweighs the one before.
     step: f32,
+    growth: f32,
     vars: usize,
 }
 
-impl Order {
+impl Vsids {
     pub fn new(problem: &Problem) -> Self {
         let vars = problem.var_count;
-        let mut order = Self {
+        let mut vsids = Self {
             heap: Vec::with_capacity(vars),
             places: VarMap::new(vars, ABSENT),
             ranks: VarMap::new(vars, 0),
             phases: VarMap::new(vars, false),
-            names_only: false,
+            saves_phases: problem.parameters.phase_saving,
             step: 1.0,
+            growth: 1.0 / problem.parameters.vsids_decay,
             vars,
         };
         for var in (1..vars).map(Var::new) {
-            let is_projected = problem.projected.as_ref().is_some_and(|projected| projected[var]);
             // Until there are conflicts, follow the order of the input.
-            let activity = 1e-3 / var.index() as f32;
-            order.ranks[var] = u64::from(is_projected) << 32 | u64::from(activity.to_bits());
-            if let Some(defined) = var.index().checked_sub(problem.named_count) {
-                order.phases[var] = problem.defined_values[defined];
-            }
-            order.insert(var);
+            vsids.set_activity(var, 1e-3 / var.index() as f32);
+            vsids.phases[var] = problem.definitions.get(var).is_some_and(|(_, value)| value);
+            vsids.insert(var);
         }
-        for term in problem.costs.iter().rev().flat_map(|level| &level.terms) {
-            order.phases[term.literal.var()] = !term.literal.is_positive();
+        vsids
+    }
+
+    pub fn put_first(&mut self, vars: &VarMap<bool>) {
+        for var in (1..self.vars).map(Var::new).filter(|&var| vars[var]) {
+            self.ranks[var] |= 1 << 32;
+            self.raise(var, 0.0);
         }
-        order
+    }
+
+    pub fn prefer(&mut self, literal: Literal) {
+        self.phases[literal.var()] = literal.is_positive();
+    }
+
+    pub fn rank(&self, var: Var) -> u64 {
+        self.ranks[var]
+    }
+
+    /// Notes that `literal` has left the trail.
+    #[inline]
+    pub fn undo(&mut self, literal: Literal) {
+        if self.saves_phases {
+            self.prefer(literal);
+        }
+        self.insert(literal.var());
     }
 
     #[inline]
-    pub fn insert(&mut self, var: Var) {
+    fn insert(&mut self, var: Var) {
         if self.places[var] == ABSENT {
             self.heap.push((self.ranks[var], var));
             self.sift_up(self.heap.len() - 1);
@@ -71,14 +94,19 @@ impl Order {
 
     #[inline]
     pub fn bump(&mut self, var: Var) {
-        self.set_activity(var, self.activity(var) + self.step);
+        self.raise(var, self.step);
+    }
+
+    #[inline]
+    fn raise(&mut self, var: Var, step: f32) {
+        self.set_activity(var, self.activity(var) + step);
         if self.places[var] != ABSENT {
             self.sift_up(self.places[var] as usize);
         }
     }
 
     pub fn decay(&mut self) {
-        self.step *= GROWTH;
+        self.step *= self.growth;
         if self.step > 1e25 {
             self.step *= 1e-25;
             // The floor keeps clear of subnormal floats, which are slow.
@@ -88,30 +116,23 @@ impl Order {
         }
     }
 
-    /// The next decision.
-    pub fn pick(&mut self, problem: &Problem, trail: &mut Trail) -> Option<Literal> {
-        while let Some(&(_, var)) = self.heap.first() {
-            if trail.is_open(var)
-                && let Some(literal) = self.toward(var.literal(self.phases[var]), problem, trail)
-            {
-                return Some(literal);
-            }
-            trail.effort += 25;
+    /// The next decision. Some variable must be open.
+    pub fn pick(&mut self, trail: &mut Trail, parameters: &Parameters) -> Literal {
+        while !trail.is_open(self.heap[0].1) {
+            trail.effort += parameters.effort_heap;
             self.pop();
         }
-        None
+        let var = self.heap[0].1;
+        var.literal(self.phases[var])
     }
 
-    /// Follows the definition of an unnamed variable down to a named literal that works toward `goal`.
-    fn toward(&self, mut goal: Literal, problem: &Problem, trail: &Trail) -> Option<Literal> {
-        while let Some(defined) =
-            goal.var().index().checked_sub(problem.named_count).filter(|_| self.names_only)
-        {
-            let inputs = problem.definitions[defined].iter().filter(|input| trail.is_open(input.var()));
-            let input = inputs.max_by_key(|input| self.ranks[input.var()])?;
-            goal = input.signed(goal.is_positive() == problem.defined_values[defined]);
+    pub fn audit(&self, trail: &Trail) {
+        for (place, &(rank, var)) in self.heap.iter().enumerate() {
+            assert!(rank == self.ranks[var] && self.places[var] as usize == place);
+            assert!(rank <= self.heap[place.saturating_sub(1) / 2].0, "the heap is out of order");
         }
-        Some(goal)
+        let mut open = (1..self.vars).map(Var::new).filter(|&var| trail.is_open(var));
+        assert!(open.all(|var| self.places[var] != ABSENT), "an open variable is not in the heap");
     }
 
     fn sift_up(&mut self, mut place: usize) {

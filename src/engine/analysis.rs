@@ -1,16 +1,17 @@
-//! Conflict analysis: resolve to the first unique implication point, then drop the literals that the rest imply.
+//! Conflict analysis: resolve to the first unique implication point (1-UIP), then drop the literals that the rest
+//! imply.
 //!
-//! Assumptions are decisions like any other, and stay in the clause. So a learned clause follows from the
+//! Invariant: assumptions are decisions like any other, and stay in the clause. So a learned clause follows from the
 //! problem alone, and holds on whatever path the worker is given next.
+//!
+//! See Zhang, Madigan, Moskewicz and Malik (2001), and for minimisation Sörensson and Biere (2009).
 
 use super::clauses::Clauses;
-use super::order::Order;
-use super::sums;
+use super::propagator::Propagator;
 use super::trail::{Reason, Trail};
-use crate::prepare::{Literal, Problem, Var, VarMap};
-
-/// How far minimisation follows reasons. It bounds the recursion too.
-const MAX_DEPTH: usize = 100;
+use super::vsids::Vsids;
+use crate::parameters::Parameters;
+use crate::prepare::{Literal, Var, VarMap};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -20,41 +21,46 @@ enum Mark {
     NotImplied,
 }
 
-pub(super) struct Learning {
+pub(super) struct Analysis {
     /// The learned clause. It implies its first literal, and the second is the youngest of the rest.
     pub clause: Vec<Literal>,
-    /// How many levels its literals come from.
+    /// Its glue, or LBD: how many levels its literals come from.
     pub glue: usize,
     marks: VarMap<Mark>,
     marked: Vec<Var>,
     /// For each level, the oldest trail position among the clause's literals there.
-    oldest: Vec<u32>,
+    oldest: Vec<usize>,
     /// A stack of the reasons being walked.
     causes: Vec<Literal>,
 }
 
 /// The parts of the solver that reasons are read from.
 pub(super) struct Reasons<'s> {
-    pub problem: &'s Problem,
     pub trail: &'s Trail,
     pub clauses: &'s mut Clauses,
+    pub propagators: &'s [Box<dyn Propagator>],
 }
 
 impl Reasons<'_> {
     /// Appends the false literals that made `literal` true.
     #[inline]
-    fn explain(&self, literal: Literal, out: &mut Vec<Literal>) {
-        match self.trail.origins[literal.var()].reason {
+    pub fn explain(&self, literal: Literal, out: &mut Vec<Literal>) {
+        match self.trail.reason(literal.var()) {
             Reason::None => {}
             Reason::Binary(cause) => out.push(cause),
             Reason::Clause(clause) => out.extend_from_slice(&self.clauses.literals(clause)[1..]),
-            Reason::Sum(sum) => sums::explain(self.problem, self.trail, sum, Some(literal), out),
+            Reason::Lazy(priority, token) => {
+                let propagator = self.propagators.iter().find(|propagator| propagator.priority() == priority);
+                propagator
+                    .expect("a propagator outlives its reasons")
+                    .explain(literal, token, self.trail, out)
+            }
             Reason::Stored(index) => out.extend_from_slice(self.trail.stored(index)),
         }
     }
 }
 
-impl Learning {
+impl Analysis {
     pub fn new(vars: usize) -> Self {
         let marks = VarMap::new(vars, Mark::None);
         Self {
@@ -68,17 +74,17 @@ impl Learning {
     }
 
     /// Learns from the trail's conflict, which has a literal of the current level. Returns the effort spent.
-    pub fn analyse(&mut self, reasons: &mut Reasons<'_>, order: &mut Order) -> u64 {
-        let steps = self.resolve(reasons, order);
-        self.minimise(reasons);
-        let level = |literal: &Literal| reasons.trail.origins[literal.var()].level;
+    pub fn analyse(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids, parameters: &Parameters) -> u64 {
+        let steps = self.resolve(reasons, vsids);
+        self.minimise(reasons, parameters.minimise_depth);
+        let level = |literal: &Literal| reasons.trail.level_of(literal.var());
         if let Some(youngest) = (1..self.clause.len()).max_by_key(|&place| level(&self.clause[place])) {
             self.clause.swap(1, youngest);
         }
-        let effort = 200 + 3 * steps + 35 * self.marked.len();
+        let bumps = (parameters.effort_heap + parameters.effort_update) * self.marked.len() as u64;
         self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
-        order.decay();
-        effort as u64
+        vsids.decay();
+        parameters.effort_conflict + parameters.effort_lookup * steps as u64 + bumps
     }
 
     fn mark(&mut self, var: Var, mark: Mark) {
@@ -86,21 +92,21 @@ impl Learning {
         self.marked.push(var);
     }
 
-    fn resolve(&mut self, reasons: &mut Reasons<'_>, order: &mut Order) -> usize {
+    fn resolve(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids) -> usize {
         let trail = reasons.trail;
         self.clause.clear();
         self.clause.push(Literal::FALSE);
-        self.causes.clone_from(&trail.conflict);
+        trail.conflict().clone_into(&mut self.causes);
         let mut unresolved = 0;
         let mut position = trail.literals().len();
         let mut steps = 0;
         loop {
             steps += self.causes.len();
             while let Some(cause) = self.causes.pop() {
-                let level = trail.origins[cause.var()].level as usize;
+                let level = trail.level_of(cause.var());
                 if self.marks[cause.var()] == Mark::None && level > 0 {
                     self.mark(cause.var(), Mark::Covered);
-                    order.bump(cause.var());
+                    vsids.bump(cause.var());
                     if level == trail.level() {
                         unresolved += 1;
                     } else {
@@ -117,23 +123,23 @@ impl Learning {
                 self.clause[0] = !literal;
                 return steps;
             }
-            if let Reason::Clause(clause) = trail.origins[literal.var()].reason {
+            if let Reason::Clause(clause) = trail.reason(literal.var()) {
                 reasons.clauses.note_use(clause);
             }
             reasons.explain(literal, &mut self.causes);
         }
     }
 
-    fn minimise(&mut self, reasons: &Reasons<'_>) {
-        let origins = &reasons.trail.origins;
-        self.oldest.resize(self.oldest.len().max(reasons.trail.level() + 1), u32::MAX);
+    fn minimise(&mut self, reasons: &Reasons<'_>, depth: usize) {
+        let trail = reasons.trail;
+        self.oldest.resize(self.oldest.len().max(reasons.trail.level() + 1), usize::MAX);
         for literal in &self.clause[1..] {
-            let origin = origins[literal.var()];
-            self.oldest[origin.level as usize] = self.oldest[origin.level as usize].min(origin.position);
+            let oldest = &mut self.oldest[trail.level_of(literal.var())];
+            *oldest = trail.position(literal.var()).min(*oldest);
         }
         let mut kept = 1;
         for place in 1..self.clause.len() {
-            if !self.is_implied(self.clause[place], reasons, 0) {
+            if !self.is_implied(self.clause[place], reasons, depth) {
                 self.clause.swap(kept, place);
                 kept += 1;
             }
@@ -142,18 +148,18 @@ impl Learning {
         self.clause.truncate(kept);
         self.glue = 1;
         for literal in &self.clause[1..] {
-            let oldest = &mut self.oldest[origins[literal.var()].level as usize];
-            self.glue += usize::from(std::mem::replace(oldest, u32::MAX) != u32::MAX);
+            let oldest = &mut self.oldest[trail.level_of(literal.var())];
+            self.glue += usize::from(std::mem::replace(oldest, usize::MAX) != usize::MAX);
         }
     }
 
-    /// Whether the other literals of the clause being false makes `literal` false.
+    /// Whether the other literals of the clause being false makes `literal` false, within `depth` reasons.
     fn is_implied(&mut self, literal: Literal, reasons: &Reasons<'_>, depth: usize) -> bool {
-        let origin = reasons.trail.origins[literal.var()];
+        let (trail, var) = (reasons.trail, literal.var());
         // A literal's reason holds an older literal of its level, so the clause must have one.
-        if origin.reason == Reason::None
-            || origin.position <= self.oldest[origin.level as usize]
-            || depth > MAX_DEPTH
+        if depth == 0
+            || trail.reason(var) == Reason::None
+            || trail.position(var) <= self.oldest[trail.level_of(var)]
         {
             return false;
         }
@@ -164,9 +170,9 @@ impl Learning {
             match self.marks[cause.var()] {
                 Mark::Covered => true,
                 Mark::NotImplied => false,
-                Mark::None if reasons.trail.origins[cause.var()].level == 0 => true,
+                Mark::None if trail.level_of(cause.var()) == 0 => true,
                 Mark::None => {
-                    let implied = self.is_implied(cause, reasons, depth + 1);
+                    let implied = self.is_implied(cause, reasons, depth - 1);
                     self.mark(cause.var(), if implied { Mark::Covered } else { Mark::NotImplied });
                     implied
                 }

@@ -4,15 +4,12 @@
 //! part of the effort goes into estimating the size of each, be it open, closed or another worker's. The
 //! search itself is never influenced.
 
-use super::sizing::Sizer;
-use crate::prepare::{Literal, Problem};
+use super::shared::Auto;
+use super::tree_size::KnuthEstimator;
+use crate::parameters::Parameters;
 use crate::program::Lit;
 use crate::search::{Complete, Found, Node, Tree};
 use crate::statistics::Statistics;
-
-/// Sampling gets one part in this many of the effort, and a tenth of that once the run has lasted `LONG_RUN`.
-const SHARE: u64 = 40;
-const LONG_RUN: u64 = 60_000_000_000;
 
 #[derive(Clone, Copy, Default)]
 struct Estimate {
@@ -26,53 +23,51 @@ impl Estimate {
     }
 }
 
-pub(super) struct Gauge<'a, C> {
+pub(super) struct ShareEstimator<'a, C> {
     procedure: C,
-    problem: &'a Problem,
+    shared: &'a Auto,
+    parameters: &'a Parameters,
     /// Made when first needed.
-    sizer: Option<Sizer<'a>>,
-    /// Whether the share that came with a unit of work is trusted, so that only its parts are estimated.
-    trusts_shares: bool,
-    stint: u64,
+    sampler: Option<KnuthEstimator<'a>>,
     /// The effort of `procedure` at which the next round of sampling is due.
     due: u64,
-    /// The part of the path that is being estimated. Deeper literals change too often to matter.
-    path: Vec<Literal>,
-    /// One for the sibling of each of those literals, and a last one for the node at their end.
+    /// One for the sibling of each of the path's first literals, and a last one for the node at their end. Deeper
+    /// literals change too often to matter.
     estimates: Vec<Estimate>,
-    /// How much of `L` has not changed since the last round.
+    /// How much of the path has not changed since the last round, and the literal that came next then.
     unchanged: usize,
+    replaced: Option<Lit>,
     turn: usize,
 }
 
-impl<'a, C: Complete> Gauge<'a, C> {
-    pub fn new(procedure: C, problem: &'a Problem, trusts_shares: bool, stint: u64) -> Self {
-        let (path, estimates) = (Vec::new(), vec![Estimate::default()]);
+impl<'a, C: Complete> ShareEstimator<'a, C> {
+    pub fn new(procedure: C, shared: &'a Auto) -> Self {
+        let problem = &shared.question.problem;
+        let parameters @ &Parameters { call, sample_share, .. } = &*problem.parameters;
         // A second solver must be worth its making.
-        let due = 4 * stint + SHARE * stint / 1000 * problem.var_count as u64;
+        let first_round = 4 * call + sample_share * call / 1000 * problem.var_count as u64;
+        let (due, estimates) =
+            (if sample_share == 0 { u64::MAX } else { first_round }, vec![Estimate::default()]);
         Self {
             procedure,
-            problem,
-            sizer: None,
-            trusts_shares,
-            stint,
+            shared,
+            parameters,
+            sampler: None,
             due,
-            path,
             estimates,
             unchanged: 0,
+            replaced: None,
             turn: 0,
         }
     }
 
     /// Follows the stable part of `path`, and keeps the estimates that still apply.
     fn follow(&mut self, path: &[Lit], least: usize) {
-        let len = path.len().min(self.unchanged.max(least) + 1);
-        self.unchanged = path.len();
-        let wanted = path[..len].iter().map(|&lit| self.problem.meaning(lit));
-        let common = self.path.iter().zip(wanted.clone()).take_while(|&(&old, new)| old == new).count();
-        if common < self.path.len() {
+        let (len, old_len) = (path.len().min(self.unchanged.max(least) + 1), self.estimates.len() - 1);
+        let common = std::mem::replace(&mut self.unchanged, path.len()).min(old_len);
+        if common < old_len {
             // A flip swaps the roles of a subtree and its sibling.
-            let is_flip = wanted.clone().nth(common) == Some(!self.path[common]);
+            let is_flip = path.get(common).is_some_and(|&lit| self.replaced == Some(!lit));
             let below = &self.estimates[common + 1..];
             let samples = below.iter().map(|estimate| estimate.samples).fold(f64::INFINITY, f64::min);
             let former = Estimate {
@@ -88,19 +83,17 @@ impl<'a, C: Complete> Gauge<'a, C> {
             self.estimates.truncate(common);
         }
         self.estimates.resize(len + 1, Estimate::default());
-        self.path.truncate(common);
-        self.path.extend(wanted.skip(common));
     }
 
-    /// Samples for a stint. New estimates come first, and then in turn any and the least certain.
-    fn sample(&mut self, first: usize) -> u64 {
-        let sizer = self.sizer.get_or_insert_with(|| Sizer::new(self.problem));
-        let start = sizer.effort();
+    /// Samples for the effort of a call. New estimates come first, and then in turn any and the least certain.
+    fn sample(&mut self, path: &[Lit], first: usize) -> u64 {
+        let sampler = self.sampler.get_or_insert_with(|| KnuthEstimator::new(&self.shared.question));
+        let start = sampler.effort();
         let estimates = &mut self.estimates[first..];
         let mut overhead = 0;
-        while sizer.effort() - start + overhead < self.stint {
+        while sampler.effort() - start + overhead < self.parameters.call {
             self.turn += 1;
-            overhead += 3 * estimates.len() as u64;
+            overhead += self.parameters.effort_lookup * estimates.len() as u64;
             let doubt = |&place: &usize| match estimates[place] {
                 Estimate { samples: 0.0, .. } => f64::MAX / (place + 1) as f64,
                 estimate => estimate.size() / estimate.samples,
@@ -109,31 +102,37 @@ impl<'a, C: Complete> Gauge<'a, C> {
                 (0..estimates.len()).max_by(|a, b| doubt(a).total_cmp(&doubt(b))).unwrap_or(0);
             let is_any = self.turn.is_multiple_of(3) && estimates[least_certain].samples > 0.0;
             let place = if is_any { self.turn / 3 % estimates.len() } else { least_certain };
-            let last = self.path.get(first + place).map_or(Literal::TRUE, |&literal| !literal);
-            estimates[place].total += sizer.sample(&self.path[..first + place], last);
+            let last = path.get(first + place).map(|&lit| !lit);
+            estimates[place].total += sampler.sample(&path[..first + place], last);
             estimates[place].samples += 1.0;
         }
-        sizer.effort() - start + overhead
+        sampler.effort() - start + overhead
     }
 
     fn correct(&mut self, tree: &mut Tree) {
-        let (first, share) = if self.trusts_shares { tree.origin() } else { (0, 1.0) };
+        let (first, share) = if self.shared.trusts_shares { tree.origin() } else { (0, 1.0) };
         self.follow(tree.path(), tree.origin().0);
-        let spent = self.sample(first);
+        let len = self.estimates.len() - 1;
+        let spent = self.sample(&tree.path()[..len], first);
         let now = self.procedure.effort();
-        self.due = now + spent * if now < LONG_RUN { SHARE } else { 10 * SHARE };
+        self.due = now
+            + spent
+                * self.parameters.sample_share
+                * if now < self.parameters.sample_long_run { 1 } else { 10 };
         let estimates = &self.estimates[first..];
         if estimates.iter().all(|estimate| estimate.samples > 0.0) {
             let scale = share / estimates.iter().map(|estimate| estimate.size()).sum::<f64>();
-            tree.reweigh(self.path.len(), |depth| scale * self.estimates[depth].size());
+            tree.reweigh(len, |depth| scale * self.estimates[depth].size());
         }
     }
 }
 
-impl<C: Complete> Complete for Gauge<'_, C> {
-    fn retract(&mut self, len: usize) {
-        self.unchanged = self.unchanged.min(len);
-        self.procedure.retract(len);
+impl<C: Complete> Complete for ShareEstimator<'_, C> {
+    fn retract(&mut self, path: &[Lit], len: usize) {
+        if len < self.unchanged {
+            (self.unchanged, self.replaced) = (len, Some(path[len]));
+        }
+        self.procedure.retract(path, len);
     }
 
     fn assume(&mut self, lits: &[Lit]) {

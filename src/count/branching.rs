@@ -1,4 +1,6 @@
 //! A way to branch: a forest, and a rule that picks a variable of a component.
+//!
+//! Following a tree decomposition bounds the number of components by its width (Korhonen and Järvisalo, 2021).
 
 use std::cmp::Reverse;
 
@@ -6,7 +8,7 @@ use super::forest::{Forest, Place};
 use super::graph::Vertex;
 use super::split::Piece;
 use super::status::Status;
-use crate::prepare::{Problem, Var};
+use crate::prepare::{Question, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Rule {
@@ -18,26 +20,26 @@ pub(super) enum Rule {
 
 /// What branching on a variable of a component is good for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(super) enum Task {
     /// The variable tells models apart, and a path can hold it.
     Count,
     /// No variable of the component tells models apart, so it counts one if it has a model.
     Witness,
 }
 
-pub(super) struct Plan {
+pub(super) struct Branching {
     pub forest: Forest,
     pub rule: Rule,
-    /// By purpose and place: the next place from there on with a variable to branch on.
+    /// By task and place: the next place from there on with a variable to branch on.
     choices: [Vec<Place>; 2],
 }
 
-impl Plan {
-    pub fn new(problem: &Problem, forest: Forest, rule: Rule) -> Self {
-        let choices = [Purpose::Count, Purpose::Witness].map(|purpose| {
+impl Branching {
+    pub fn new(question: &Question, forest: Forest, rule: Rule) -> Self {
+        let choices = [Task::Count, Task::Witness].map(|task| {
             let mut choices = vec![Place::MAX; forest.len() + 1];
             for place in (0..forest.len()).rev() {
-                let is_choice = purpose.admits(problem, forest.vertices[place]);
+                let is_choice = task.admits(question, forest.vertices[place]);
                 choices[place] = if is_choice { place as Place } else { choices[place + 1] };
             }
             choices
@@ -45,10 +47,10 @@ impl Plan {
         Self { forest, rule, choices }
     }
 
-    /// The first variable of each piece that has one for `purpose`.
-    fn choices(&self, component: &[Piece], purpose: Purpose) -> impl Iterator<Item = Place> {
+    /// The first variable of each piece that has one for `task`.
+    fn choices(&self, component: &[Piece], task: Task) -> impl Iterator<Item = Place> {
         component.iter().filter_map(move |piece| {
-            let choice = self.choices[purpose as usize][piece.place() as usize];
+            let choice = self.choices[task as usize][piece.place() as usize];
             (choice < piece.end(&self.forest)).then_some(choice)
         })
     }
@@ -60,37 +62,38 @@ impl Plan {
     }
 
     /// `None` if no variable is left.
-    pub fn purpose(&self, component: &[Piece]) -> Option<Purpose> {
-        let is_served = |&purpose: &Purpose| self.choices(component, purpose).next().is_some();
-        [Purpose::Count, Purpose::Witness].into_iter().find(is_served)
+    pub fn task(&self, component: &[Piece]) -> Option<Task> {
+        let is_served = |&task: &Task| self.choices(component, task).next().is_some();
+        [Task::Count, Task::Witness].into_iter().find(is_served)
     }
 
     /// The variable to branch on, and the effort spent.
-    pub fn choose(&self, component: &[Piece], purpose: Purpose, status: &Status<'_>) -> (Var, u64) {
+    pub fn choose(&self, component: &[Piece], task: Task, status: &Status<'_>) -> (Var, u64) {
         let Forest { vertices, places, .. } = &self.forest;
-        let mut choices = self.choices(component, purpose).map(|place| vertices[place as usize] as usize);
-        let mut effort = 10;
+        let mut choices = self.choices(component, task).map(|place| vertices[place as usize] as usize);
+        let parameters = &status.problem.parameters;
+        let mut effort = parameters.effort_piece;
         let choice = match self.rule {
             Rule::Topmost => choices.next(),
             Rule::Busiest => choices.min_by_key(|&vertex| {
                 let neighbours = &status.graph.neighbours[vertex];
-                effort += 10 + 2 * neighbours.len() as u64;
+                effort += parameters.effort_piece + parameters.effort_scan * neighbours.len() as u64;
                 let degree =
                     neighbours.iter().filter(|&&other| !status.is_gone(places[other as usize])).count();
                 // Deciding the output of a gate turns a definition, which might have dropped out, into a demand.
                 (status.graph.is_output(vertex), Reverse(degree))
             }),
         };
-        (Var::new(choice.expect("the purpose is served")), effort)
+        (Var::new(choice.expect("the task is served")), effort)
     }
 }
 
-impl Purpose {
-    pub fn admits(self, problem: &Problem, vertex: Vertex) -> bool {
+impl Task {
+    pub fn admits(self, question: &Question, vertex: Vertex) -> bool {
         let var = Var::new(vertex as usize);
         match self {
-            Self::Count => problem.is_named(var) && problem.projected.as_ref().is_none_or(|kept| kept[var]),
-            Self::Witness => var.index() < problem.var_count,
+            Self::Count => question.problem.is_named(var) && question.tells_apart(var),
+            Self::Witness => var.index() < question.problem.var_count,
         }
     }
 }

@@ -1,16 +1,13 @@
 //! The models that the search on bit sets has found lately, from which the memo's subtrees are replayed.
 
 use super::report::Report;
-use crate::bitsets::{Residual, Subtree, bits};
-use crate::prepare::Problem;
-use crate::program::Lists;
+use crate::bitsets::{Residual, Subtree};
+use crate::prepare::Question;
+use crate::program::{Lists, ones, set_bit};
 use crate::search::Found;
 
-/// The log holds between this many slices of models and twice as many.
-const SLICES: usize = 32;
-
 #[derive(Default)]
-pub(super) struct Models {
+pub(super) struct ModelLog {
     /// The log. Its first model is number `forgotten` of all, and those from `delivered` on are new.
     keys: Vec<u64>,
     rows: Vec<u64>,
@@ -30,9 +27,9 @@ pub(super) struct Models {
     open_columns: Vec<u64>,
 }
 
-impl Models {
+impl ModelLog {
     /// Starts on a new residual, under an assignment that `report` is up to date with.
-    pub fn reset(&mut self, problem: &Problem, residual: &Residual, report: &Report) {
+    pub fn reset(&mut self, question: &Question, residual: &Residual, report: &Report) {
         self.row_words = report.row.len();
         self.showing.clear();
         self.showing.resize(2 * residual.layout.var_words, 0);
@@ -40,9 +37,9 @@ impl Models {
         self.literal_columns.clear();
         for bit in 0..64 * self.showing.len() {
             let literal = residual.literal(bit as u32);
-            let columns = literal.map_or(&[][..], |literal| &problem.columns_by_literal[literal.index()]);
+            let columns = literal.map_or(&[][..], |literal| &question.columns_by_literal[literal.index()]);
             self.showing[bit / 64] |= u64::from(!columns.is_empty()) << (bit % 64);
-            self.literal_keys.push(literal.map_or(0, |literal| problem.keys[literal]));
+            self.literal_keys.push(literal.map_or(0, |literal| question.keys[literal]));
             self.literal_columns.push(columns.iter().copied());
         }
         self.path_keys.clear();
@@ -89,7 +86,7 @@ impl Models {
                 self.path_rows.copy_within((level - 1) * words..level * words, level * words);
             }
             for (word, ((showing, parent), child)) in self.showing.iter().zip(parent).zip(child).enumerate() {
-                for bit in bits(word, showing & child & !parent) {
+                for bit in ones(word, showing & child & !parent) {
                     key = key.wrapping_add(self.literal_keys[bit]);
                     if words > 0 {
                         set_columns(&mut self.path_rows[level * words..], &self.literal_columns[bit]);
@@ -140,7 +137,7 @@ impl Models {
             self.open_columns.resize(words, 0);
             for (word, showing) in self.showing.iter().enumerate() {
                 let open = residual.open(&states[depth * width..], word % residual.layout.var_words);
-                bits(word, showing & open)
+                ones(word, showing & open)
                     .for_each(|bit| set_columns(&mut self.open_columns, &self.literal_columns[bit]));
             }
             self.rows.extend_from_within(old.start * words..old.end * words);
@@ -154,11 +151,11 @@ impl Models {
         Some(copy)
     }
 
-    /// Copies the new models to `found`, and forgets old ones.
-    pub fn deliver(&mut self, found: &mut Found) {
+    /// Copies the new models to `found`, and forgets all but between `slices` and twice as many slices of old ones.
+    pub fn deliver(&mut self, found: &mut Found, slices: usize) {
         found.keys.extend_from_slice(&self.keys[self.delivered..]);
         found.rows.extend_from_slice(&self.rows[self.delivered * self.row_words..]);
-        let kept = SLICES * found.capacity();
+        let kept = slices * found.capacity();
         if self.keys.len() >= 2 * kept {
             let old = self.keys.len() - kept;
             self.keys.drain(..old);
@@ -171,5 +168,5 @@ impl Models {
 
 #[inline(always)]
 fn set_columns(row: &mut [u64], columns: &[u32]) {
-    columns.iter().for_each(|&column| row[column as usize / 64] |= 1 << (column % 64));
+    columns.iter().for_each(|&column| set_bit(row, column as usize));
 }

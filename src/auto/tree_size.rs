@@ -6,67 +6,72 @@
 
 use fastrand::Rng;
 
-use crate::engine::Solver;
-use crate::prepare::{Literal, Problem, Var};
+use crate::engine::{Solver, Verdict};
+use crate::prepare::{Literal, Question, Var};
+use crate::program::Lit;
+use crate::propagators::new_solver;
 
-/// How many open clauses a step compares.
-const MOST_COMPARED: usize = 8;
 /// Sizes are added up, and must not overflow.
 const LARGEST: f64 = 1e280;
 
-pub(super) struct Sizer<'a> {
-    solver: Solver<'a>,
-    /// The literals that the solver has assumed between descents.
-    held: Vec<Literal>,
+pub(super) struct KnuthEstimator<'a> {
+    question: &'a Question,
+    /// Its own, so that sampling never influences the search.
+    solver: Solver,
     choices: Vec<Literal>,
     rng: Rng,
     scanned: u64,
+    /// The solver's effort at which the current descent is cut short.
+    limit: u64,
 }
 
-impl<'a> Sizer<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        let scanned = 100 * problem.var_count as u64;
-        Self {
-            solver: Solver::new(problem),
-            held: Vec::new(),
-            choices: Vec::new(),
-            rng: Rng::with_seed(0),
-            scanned,
-        }
+impl<'a> KnuthEstimator<'a> {
+    pub fn new(question: &'a Question) -> Self {
+        let (solver, scanned) = (new_solver(question), 100 * question.problem.var_count as u64);
+        Self { question, solver, choices: Vec::new(), rng: Rng::with_seed(0), scanned, limit: 0 }
     }
 
     pub fn effort(&self) -> u64 {
-        self.solver.effort() + 4 * self.scanned
+        self.solver.effort() + self.question.problem.parameters.effort_update * self.scanned
     }
 
-    /// An unbiased guess at the number of nodes below `path` and `last`.
-    pub fn sample(&mut self, path: &[Literal], last: Literal) -> f64 {
-        let common = self.held.iter().zip(path).take_while(|(held, wanted)| held == wanted).count();
-        self.held.truncate(common);
+    fn probe(&mut self, literal: Literal) -> bool {
+        self.solver.effort() < self.limit && self.solver.probe(literal, self.limit)
+    }
+
+    /// A guess at the number of nodes below `path` and `last`. It is unbiased unless the descent is cut short.
+    pub fn sample(&mut self, path: &[Lit], last: Option<Lit>) -> f64 {
+        let problem = &*self.question.problem;
+        let most_effort = problem.parameters.sample_calls * problem.parameters.call;
+        let deadline = self.effort() + most_effort;
+        self.limit = self.solver.effort() + most_effort;
+        let path = path.iter().map(|&lit| problem.meaning(lit));
+        let common = path.clone().zip(self.solver.assumptions()).take_while(|(new, old)| new == *old).count();
         self.solver.retract(common);
         self.scanned += 10 + common as u64 / 4;
-        if self.solver.is_refuted() {
-            return 1.0;
-        }
-        self.held.extend(path[common..].iter().take_while(|&&literal| self.solver.probe(literal)));
-        if self.held.len() < path.len() || !self.solver.probe(last) {
+        let mut rest = path.skip(common).chain(last.map(|lit| problem.meaning(lit)));
+        if self.solver.settle(self.limit) != Verdict::Consistent || !rest.all(|literal| self.probe(literal)) {
             return 1.0;
         }
         let (mut size, mut width) = (1.0, 1.0);
         let (mut clause, mut var) = (0, 0);
-        while size < LARGEST && (self.short_clause(&mut clause) || self.open_variable(&mut var)) {
+        while size < LARGEST
+            && self.effort() < deadline
+            && (self.short_clause(&mut clause) || self.open_variable(&mut var))
+        {
             // Child `i` makes choice `i` the first that holds. One that fails at once is a leaf, and not counted
             // among those to pick from.
-            let start = self.solver.assumed();
+            let start = self.solver.assumptions().len();
             let mut picked = None;
             let mut live = 0;
-            for (place, &choice) in self.choices.iter().enumerate() {
-                if self.solver.probe(choice) {
-                    self.solver.retract(self.solver.assumed() - 1);
+            for place in 0..self.choices.len() {
+                let choice = self.choices[place];
+                if self.probe(choice) {
+                    self.solver.retract(self.solver.assumptions().len() - 1);
                     live += 1;
                     picked = if self.rng.usize(..live) == 0 { Some(place) } else { picked };
                 }
-                if place + 1 == self.choices.len() || !self.solver.probe(!choice) {
+                if place + 1 == self.choices.len() || !self.probe(!choice) {
                     break;
                 }
             }
@@ -74,7 +79,9 @@ impl<'a> Sizer<'a> {
             width *= live as f64;
             let Some(place) = picked else { break };
             self.solver.retract(start + place);
-            self.solver.probe(self.choices[place]);
+            if !self.probe(self.choices[place]) {
+                break;
+            }
         }
         size
     }
@@ -82,7 +89,7 @@ impl<'a> Sizer<'a> {
     /// Takes the open literals of a short clause as the choices. Those before `first` are satisfied.
     fn short_clause(&mut self, first: &mut usize) -> bool {
         let (problem, trail) = (self.solver.problem(), self.solver.trail());
-        if problem.projected.is_some() {
+        if self.question.projected.is_some() {
             return false;
         }
         let open =
@@ -91,8 +98,10 @@ impl<'a> Sizer<'a> {
             self.scanned += problem.clauses[index].len() as u64;
             !problem.clauses[index].iter().any(|&literal| trail.is_true(literal))
         };
-        let mut unsatisfied =
-            (*first..problem.first_gate_clause).filter(is_unsatisfied).take(MOST_COMPARED).peekable();
+        let mut unsatisfied = (*first..problem.first_gate_clause)
+            .filter(is_unsatisfied)
+            .take(problem.parameters.sample_compared)
+            .peekable();
         *first = unsatisfied.peek().copied().unwrap_or(problem.first_gate_clause);
         let shortest = unsatisfied.min_by_key(|&index| open(index).count());
         self.choices.clear();
@@ -103,10 +112,10 @@ impl<'a> Sizer<'a> {
     /// Takes the two values of the next open variable as the choices. Those before `first` are assigned.
     fn open_variable(&mut self, first: &mut usize) -> bool {
         let (problem, trail) = (self.solver.problem(), self.solver.trail());
-        let counts = |&var: &Var| {
-            trail.is_open(var) && problem.projected.as_ref().is_none_or(|projected| projected[var])
+        let counts = |&var: &Var| trail.is_open(var) && self.question.tells_apart(var);
+        let Some(var) = (*first..problem.definitions.named_count()).map(Var::new).find(counts) else {
+            return false;
         };
-        let Some(var) = (*first..problem.named_count).map(Var::new).find(counts) else { return false };
         *first = var.index();
         self.choices.clear();
         self.choices.extend([var.literal(true), var.literal(false)]);

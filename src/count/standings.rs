@@ -1,0 +1,94 @@
+//! Which of the counter and the listing is ahead, in models for each step of effort over all workers.
+
+use crate::parameters::Parameters;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Counter,
+    Lister,
+}
+
+impl Side {
+    pub fn other(self) -> Self {
+        if self == Self::Counter { Self::Lister } else { Self::Counter }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Score {
+    models: f64,
+    effort: f64,
+}
+
+/// What all workers know of the two sides.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standings {
+    /// By side.
+    scores: [Score; 2],
+    /// What a counter has nearly counted. It fades, since those models may come to nothing.
+    promise: f64,
+    /// `None` during the duel.
+    pub leader: Option<Side>,
+    /// The leader stays, as when the counter has run out of memory.
+    is_settled: bool,
+}
+
+impl Standings {
+    pub fn new(parameters: &Parameters) -> Self {
+        let leader = [None, Some(Side::Counter), Some(Side::Lister)][parameters.count_side];
+        Self { leader, is_settled: leader.is_some(), ..Self::default() }
+    }
+
+    pub fn book(&mut self, side: Side, models: f64, effort: u64) {
+        self.scores[side as usize].models += models;
+        self.scores[side as usize].effort += effort as f64;
+    }
+
+    pub fn note_promise(&mut self, promise: f64) {
+        self.promise = promise.min(f64::MAX).max(self.promise / 2.0);
+    }
+
+    /// Keeps the counter out for good.
+    pub fn bar_counter(&mut self) {
+        (self.leader, self.is_settled) = (Some(Side::Lister), true);
+    }
+
+    fn effort(&self, side: Side) -> f64 {
+        self.scores[side as usize].effort
+    }
+
+    /// How many times faster the counter is.
+    fn advantage(&self, parameters: &Parameters) -> f64 {
+        let [counter, lister] = self.scores;
+        let counted =
+            (counter.models + self.promise / parameters.count_promise_discount) / (counter.effort + 1.0);
+        counted / ((lister.models.min(f64::MAX) + parameters.count_few_models) / (lister.effort + 1.0))
+    }
+
+    pub fn judge(&mut self, duel_effort: f64, parameters: &Parameters) {
+        let advantage = self.advantage(parameters);
+        let length = self.effort(Side::Counter) / duel_effort;
+        self.leader = match self.leader {
+            _ if self.is_settled => self.leader,
+            None if advantage > parameters.count_out_of_reach.powi(2) => Some(Side::Counter),
+            None if length < 1.0 => None,
+            None | Some(Side::Lister) if advantage > parameters.count_overtake => Some(Side::Counter),
+            Some(Side::Counter) if advantage > 1.0 => Some(Side::Counter),
+            _ => Some(Side::Lister),
+        };
+    }
+
+    /// Who goes next in the duel. The lister has a head start and most of the effort, so that a short listing is
+    /// hardly held up. But while other workers wait, the duel had better be over soon.
+    pub fn duellist(&self, duel_effort: f64, hungry: bool) -> Side {
+        let counter = self.effort(Side::Counter);
+        let due = if hungry { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
+        if self.effort(Side::Lister) <= due { Side::Lister } else { Side::Counter }
+    }
+
+    pub fn is_trial_due(&self, leader: Side, parameters: &Parameters) -> bool {
+        !self.is_settled
+            && self.effort(leader.other()) * parameters.count_leader_parts < self.effort(leader)
+            && (leader == Side::Lister || self.advantage(parameters) < parameters.count_out_of_reach)
+    }
+}

@@ -1,0 +1,36 @@
+//! Reducing the learned clauses: when they fill their room, the half goes that is used least for its glue (LBD).
+//!
+//! No learned clause blocks a model, so any may go unless it is a reason. Glue as a measure of worth comes from
+//! Glucose (Audemard and Simon, 2009).
+
+use super::clauses::Clauses;
+use super::trail::Trail;
+use crate::parameters::Parameters;
+
+pub(super) struct Reduction {
+    room: usize,
+    /// How many clauses must ever have been learned. Reasons cannot go, and must not make each conflict try again.
+    earliest: u64,
+}
+
+impl Reduction {
+    pub fn new(parameters: &Parameters) -> Self {
+        Self { room: parameters.reduce_first, earliest: 0 }
+    }
+
+    pub fn is_due(&self, clauses: &Clauses, parameters: &Parameters) -> bool {
+        (clauses.learned().len() >= self.room || clauses.learned_words() >= parameters.reduce_words)
+            && clauses.ever_learned() >= self.earliest
+    }
+
+    pub fn reduce(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
+        self.room = parameters.reduce_most.min(self.room + parameters.reduce_step);
+        self.earliest = clauses.ever_learned() + clauses.learned().len() as u64 / 8;
+        let worth = |clause| (clauses.uses(clause) + 1) * 1024 / (clauses.glue(clause) + 2);
+        // Among equals the older goes first.
+        let ranks: Vec<_> = clauses.learned().map(worth).zip(0..).collect();
+        let median: (usize, usize) = *ranks.clone().select_nth_unstable(ranks.len() / 2).1;
+        clauses.age();
+        clauses.delete(|index| ranks[index] < median, trail, parameters);
+    }
+}

@@ -1,0 +1,300 @@
+//! The one table of tuning parameters. None of them changes a set of models.
+//!
+//! A row has a reason, a name, a default and the range that is allowed. The ends of a range switch its technique
+//! off, or make it fire all the time. The hidden option `--tune` sets rows, and tests draw them at random.
+//!
+//! Time is *effort*: a count of steps of about a nanosecond each, so that no choice depends on the clock.
+
+use std::fmt::{Display, Write};
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use fastrand::Rng;
+
+macro_rules! table {
+    ($(#[$doc:meta])* $table:ident { $($(#[doc = $reason:literal])+ $name:ident: $type:ty = $default:expr, $range:expr;)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) struct $table {
+            $($(#[doc = $reason])+ pub $name: $type,)*
+        }
+
+        impl Default for $table {
+            fn default() -> Self {
+                Self { $($name: $default,)* }
+            }
+        }
+
+        impl $table {
+            fn for_each_row(&mut self, visit: &mut dyn FnMut(&str, &str, &mut dyn Row)) {
+                $(visit(stringify!($name), concat!($($reason),+), &mut (&mut self.$name, $range));)*
+            }
+        }
+    };
+}
+
+table! {
+    /// What decides how the program is prepared and searched.
+    Parameters {
+        /// A slice ends after this effort. Stops, handovers and checkpoints wait for that.
+        slice: u64 = 250_000, 1..=4_000_000;
+        /// One call of `complete` ends after this effort. Trials and sampling measure themselves in it.
+        call: u64 = 250_000, 100..=4_000_000;
+        /// Checks the engine's invariants once in this much effort for each variable and clause. 0 never does.
+        audit: u64 = if cfg!(debug_assertions) { 500 } else { 0 }, 0..=10_000;
+
+        /// Rounds of simplification. Later ones rarely find much, and the engine propagates whatever they leave.
+        simplify_rounds: usize = 12, 0..=100;
+        /// A longer disjunction supports its atoms through one shared sum, not each by the negations of the rest.
+        shifted_heads: usize = 6, 1..=64;
+        /// A smaller at-most-one group is cheaper as pairwise implications.
+        least_group: usize = 6, 3..=64;
+
+        /// How much of a variable's VSIDS activity is left after a conflict.
+        vsids_decay: f32 = 0.95, 0.5..=1.0;
+        /// Decides a variable as it was last assigned, which keeps the solved parts of a problem solved.
+        phase_saving: bool = true, false..=true;
+        /// How far clause minimisation follows reasons. It bounds the recursion too.
+        minimise_depth: usize = 100, 0..=500;
+        /// The fewest conflicts between restarts.
+        restart_interval: u64 = 50, 1..=1_000_000_000;
+        /// Restart when recent clauses have this many times the usual glue.
+        restart_margin: f64 = 1.1, 0.0..=10.0;
+        /// How many conflicts count as recent.
+        restart_recent: f64 = 32.0, 1.0..=1000.0;
+        /// How many conflicts count as usual.
+        restart_usual: f64 = 4096.0, 1.0..=1e6;
+        /// The room for learned clauses at first. Most hold a flipped decision, and are of no use for long.
+        reduce_first: usize = 2500, 2..=1_000_000;
+        /// How much that room grows with each reduction.
+        reduce_step: usize = 100, 0..=10_000;
+        /// The most that it grows to, which keeps memory flat.
+        reduce_most: usize = 60_000, 20..=10_000_000;
+        /// The most words that learned clauses fill, however few they are.
+        reduce_words: usize = 1 << 25, 1000..=1 << 30;
+        /// A clause with more glue mostly speaks of its author's own path, and is not shared. 0 shares none.
+        share_glue: usize = 4, 0..=1000;
+        /// Nor is a longer one.
+        share_length: usize = 40, 1..=1000;
+        /// Clauses leave a worker once in this many conflicts, which keeps the lock quiet.
+        share_interval: u64 = 32, 1..=1000;
+        /// How many batches of shared clauses are kept. A worker that reads late misses the rest.
+        share_batches: usize = 256, 1..=4096;
+        /// How many supports are tried, and how far each is followed, before a failed source is given up.
+        source_chain: usize = 24, 0..=1000;
+        /// More new edges than this are checked in one pass, since a walk for each would be quadratic.
+        acyclicity_batch: usize = 16, 0..=1000;
+        /// Skips a minimality check whose inputs passed last time. Neighbouring models often differ only elsewhere.
+        minimality_cache: bool = true, false..=true;
+
+        /// A node without a model is divided only after this many conflicts. Before, a decision is a blind guess.
+        divide_conflicts: u64 = 250, 0..=10_000;
+        /// Lets trials choose between learning and bit sets. Without them, the next two rows hold for the whole run.
+        trials: bool = true, false..=true;
+        /// At first, a node with at most this many open variables is searched on bit sets.
+        bit_variables: usize = 0, 0..=2048;
+        /// At first, bit sets branch on: 0 the first variable, 1 the shortest clause, 2 the one that failed most.
+        bit_branching: usize = 1, 0..=2;
+        /// With more clauses, rows outgrow the processor's caches, and watched literals are faster.
+        bit_clauses: usize = 4096, 4..=1 << 16;
+        /// Likewise for sums.
+        bit_sums: usize = 512, 0..=1 << 16;
+        /// With more supports, source pointers are faster than walking the loops anew.
+        bit_supports: usize = 2048, 0..=1 << 16;
+        /// How many open clauses are compared for a branch.
+        bit_compared: usize = 96, 1..=1 << 16;
+        /// How many lookups in the memo a size of residual may make in vain before it has to earn more. 0 makes none.
+        memo_advance: i64 = 256, 0..=1 << 30;
+        /// The words of the memo, which should stay in the processor's last cache.
+        memo_words: usize = 1 << 19, 1..=1 << 22;
+        /// The log that the memo replays from holds between this many slices of models and twice as many.
+        memo_slices: usize = 32, 1..=1024;
+        /// Trials may take the effort of this many calls before they have to rest.
+        trial_advance: u64 = 16, 0..=10_000;
+        /// A lost trial is followed by a rest of this many times its effort.
+        trial_least_rest: u64 = 8, 0..=1000;
+        /// As losses add up, the rest grows to this.
+        trial_most_rest: u64 = 64, 1..=1000;
+        /// The subtree of a trial is at least one part in this many of the run so far.
+        trial_subtree_share: u64 = 150, 1..=100_000;
+        /// A trial undoes what was learned in its subtree, so a very large one may have had only this many conflicts.
+        trial_conflicts: u64 = 100, 0..=1_000_000;
+        /// A challenger takes over if it needs less than this part of the effort. Less than 1 keeps out noise.
+        trial_winning_ratio: f64 = 0.8, 0.0..=1.1;
+        /// How much slower a challenger is taken to be at worst, so that one bad trial does not bar it for good.
+        trial_worst_ratio: f64 = 8.0, 1.2..=100.0;
+        /// Sampling for the progress bar gets one part in this many of the effort. 0 never samples.
+        sample_share: u64 = 40, 0..=1000;
+        /// After this effort it gets a tenth of that, since the estimate has settled.
+        sample_long_run: u64 = 60_000_000_000, 0..=u64::MAX;
+        /// How many open clauses a step of a sample compares.
+        sample_compared: usize = 8, 1..=1000;
+        /// A sample is cut short after the effort of this many calls, so that a stop does not wait for it.
+        sample_calls: u64 = 200, 1..=1000;
+
+        /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
+        count_side: usize = 0, 0..=2;
+        /// For each variable, how long the count may find no model before the engine is asked for one.
+        count_patience: u64 = 200, 0..=100_000;
+        /// A frame that donates cannot be cached, so only one in this many nodes may.
+        count_nodes_per_donation: u64 = 64, 0..=10_000;
+        /// How many frames have branches that the driver can see. Listing them takes the square of this.
+        count_spine_frames: usize = 1000, 1..=10_000;
+        /// For each variable, how long the counter runs before the first leader is chosen.
+        count_duel: u64 = 2000, 0..=100_000;
+        /// The leader gets this much effort for each step of the other.
+        count_leader_parts: f64 = 15.0, 1.0..=1000.0;
+        /// How many times faster the counter must be to take the lead. It keeps it while it is no slower.
+        count_overtake: f64 = 2.0, 1.0..=1000.0;
+        /// The listing gets no more turns once the counter is this many times faster.
+        count_out_of_reach: f64 = 1000.0, 1.0..=1e12;
+        /// Where models are rare, a few free atoms in a dead branch must not pass for progress.
+        count_promise_discount: f64 = 1e6, 1.0..=1e12;
+        /// The listing is credited with this many models from the start. Finding the first few is luck.
+        count_few_models: f64 = 100.0, 1.0..=1e6;
+        /// A forest of a few hundred variables is followed up to this width, and a larger one in proportion.
+        count_narrow: f64 = 48.0, 0.0..=1000.0;
+        /// Cutting a long forest into stretches may treble its width, so only one as thin as this is cut.
+        count_thin: f64 = 8.0, 0.0..=100.0;
+        /// The places in such a stretch. Along an uncut chain, counts grow as long as the chain.
+        count_stretch: u32 = 2048, 1..=1 << 30;
+        /// A subtree with a longer boundary is always taken apart, which keeps the forest linear in size.
+        count_boundary: usize = 160, 8..=1000;
+        /// A graph with fewer vertices and edges than this gets more than one round of elimination orders.
+        count_order_budget: usize = 40_000, 0..=1_000_000;
+        /// The most such rounds.
+        count_order_rounds: usize = 8, 1..=16;
+        /// The input's order keeps related atoms together, and so has fewer states than its width suggests.
+        count_input_discount: f64 = 0.85, 0.1..=10.0;
+        /// A tree-like order gains little from a boundary of constraints, since only variables are assigned.
+        count_tie_penalty: f64 = 2.2, 0.1..=10.0;
+        /// For each piece, the steps that a key may spend on leaving out the inside of a network.
+        count_key_steps: usize = 32, 0..=1000;
+        /// The most bytes of counts that wait for their siblings to show a model.
+        count_unconfirmed_bytes: usize = 4 << 20, 40..=1 << 28;
+
+        /// The effort of a literal in unit propagation, beside one step for each implication.
+        effort_propagation: u64 = 14, 1..=1000;
+        /// The effort of opening a list of watches.
+        effort_watch_list: u64 = 6, 1..=1000;
+        /// The effort of an item of a list that is read in order.
+        effort_scan: u64 = 2, 1..=1000;
+        /// The effort of an item that also looks into a table.
+        effort_lookup: u64 = 3, 1..=1000;
+        /// The effort of an item that also changes a table.
+        effort_update: u64 = 5, 1..=1000;
+        /// The effort of reading a clause or a node that is not in the processor's cache.
+        effort_visit: u64 = 16, 1..=1000;
+        /// The effort of an operation on the VSIDS heap, or of watching a clause.
+        effort_heap: u64 = 30, 1..=1000;
+        /// The effort of a conflict, beside its literals.
+        effort_conflict: u64 = 200, 1..=1000;
+        /// The effort of a node that loses its source.
+        effort_orphan: u64 = 40, 1..=1000;
+        /// The effort of a node or a support that is gathered into a set.
+        effort_gather: u64 = 60, 1..=1000;
+        /// The effort of a call of `complete`.
+        effort_call: u64 = 60, 1..=1000;
+        /// The effort of a step on bit sets that ends in a hard branch: a child, a forced literal, a support.
+        effort_bit_step: u64 = 10, 1..=1000;
+        /// The effort of assigning a literal on bit sets, beside its row.
+        effort_bit_literal: u64 = 6, 1..=1000;
+        /// The effort of a lookup in the memo, beside its key.
+        effort_memo: u64 = 40, 1..=1000;
+        /// The effort of compiling a residual, beside its parts.
+        effort_compile: u64 = 2000, 1..=100_000;
+        /// The effort of a branch of the count, or of a use of its cache.
+        effort_component: u64 = 150, 1..=1000;
+        /// The effort of a piece of a component, each time that it is split or written into a key.
+        effort_piece: u64 = 8, 1..=1000;
+        /// The effort of a change that is logged, to be undone.
+        effort_change: u64 = 12, 1..=1000;
+    }
+}
+
+/// The value of a parameter, and its range.
+trait Row {
+    fn set(&mut self, text: &str) -> bool;
+    fn set_to_end(&mut self, is_high: bool);
+    fn describe(&self) -> String;
+}
+
+impl<T: Copy + Display + FromStr + PartialOrd> Row for (&mut T, RangeInclusive<T>) {
+    fn set(&mut self, text: &str) -> bool {
+        text.parse().ok().filter(|value| self.1.contains(value)).map(|value| *self.0 = value).is_some()
+    }
+
+    fn set_to_end(&mut self, is_high: bool) {
+        *self.0 = if is_high { *self.1.end() } else { *self.1.start() };
+    }
+
+    fn describe(&self) -> String {
+        format!("{} ({} to {})", self.0, self.1.start(), self.1.end())
+    }
+}
+
+impl Parameters {
+    /// Applies settings such as `trials=false,slice=100`, in order. `random=SEED` draws all rows.
+    pub fn tune(&mut self, settings: &str) -> Result<(), String> {
+        for setting in settings.split(',') {
+            let (name, value) = setting.split_once('=').unwrap_or((setting, ""));
+            if let ("random", Ok(seed)) = (name, value.parse()) {
+                *self = Self::random(&mut Rng::with_seed(seed));
+                continue;
+            }
+            let mut result =
+                Err(format!("`{setting}` sets no parameter\nhelp: there are{}", self.describe()));
+            self.for_each_row(&mut |row_name, _, row| {
+                if row_name == name {
+                    let fault = format!("`{value}` is no value for {name}, which is {}", row.describe());
+                    result = if row.set(value) { Ok(()) } else { Err(fault) };
+                }
+            });
+            result?;
+        }
+        Ok(())
+    }
+
+    /// Each row at its default or at an end of its range. The weights of effort are left alone.
+    pub fn random(rng: &mut Rng) -> Self {
+        let mut parameters = Self::default();
+        parameters.for_each_row(&mut |name, _, row| match rng.u8(..8) {
+            _ if name.starts_with("effort_") || name == "audit" => {}
+            0..=2 => row.set_to_end(false),
+            3..=4 => row.set_to_end(true),
+            _ => {}
+        });
+        parameters
+    }
+
+    fn describe(mut self) -> String {
+        let mut text = String::new();
+        self.for_each_row(&mut |name, reason, row| {
+            _ = write!(text, "\n  {name} = {}\n     {reason}", row.describe());
+        });
+        text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn settings_are_applied_in_order_and_checked() {
+        let mut parameters = Parameters::default();
+        parameters.tune("random=7,trials=false,slice=5,slice=9").unwrap();
+        let drawn = Parameters::random(&mut Rng::with_seed(7));
+        assert_eq!(parameters, Parameters { trials: false, slice: 9, ..drawn });
+        assert!(parameters.tune("slice=0").unwrap_err().contains("(1 to 4000000)"));
+        assert!(parameters.tune("help").unwrap_err().contains("vsids_decay"));
+    }
+
+    #[test]
+    fn each_default_is_within_its_range() {
+        Parameters::default().for_each_row(&mut |name, _, row| {
+            let default = row.describe();
+            assert!(row.set(default.split(' ').next().unwrap()), "{name}");
+        });
+    }
+}

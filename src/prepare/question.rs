@@ -1,0 +1,115 @@
+//! What one phase of a run asks of a prepared problem. Making it takes one pass over the variables.
+
+use std::sync::Arc;
+
+use super::literal::{Literal, LiteralMap, Var, VarMap};
+use super::problem::Problem;
+use super::sum::{SumShape, Sums, Term, reduce_weights};
+use crate::program::{Atom, Lists, Lit, View};
+
+/// The parts of a question, in the terms of the program. All their atoms must have survived the preparation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Asked<'a> {
+    /// What is reported of each model, if anything is.
+    pub view: Option<&'a View>,
+    /// The atoms and condition atoms that tell models apart, if not all do.
+    pub projection: Option<&'a [Atom]>,
+    /// Only the models in which these hold count.
+    pub assumptions: &'a [Lit],
+    /// Only the models that cost this count. None may cost less, which makes it a bound on each priority by itself.
+    pub optimum: Option<&'a [i64]>,
+}
+
+/// All workers share it. Lists "by literal" are indexed by [`Literal::index`].
+pub(crate) struct Question {
+    pub problem: Arc<Problem>,
+    /// Further constraints on the models.
+    pub units: Vec<Literal>,
+    pub bounds: Arc<Sums>,
+    /// Which variables tell models apart, if not all do. They are all named.
+    pub projected: Option<VarMap<bool>>,
+    /// For each named variable, the path literal that says that it is true.
+    names: Vec<Option<Lit>>,
+    /// The literal of each column of the view.
+    pub columns: Vec<Literal>,
+    pub columns_by_literal: Lists<u32>,
+    /// What each literal adds to the key of a model in which it holds.
+    pub keys: LiteralMap<u64>,
+}
+
+impl Question {
+    pub fn new(problem: &Arc<Problem>, asked: Asked<'_>) -> Self {
+        let vars = problem.var_count;
+        let (mut columns, mut keys) = (Vec::new(), LiteralMap::new(vars, 0u64));
+        if let Some(view) = asked.view {
+            columns.clone_from(&problem.conditions);
+            columns.resize(view.keys().len(), Literal::FALSE);
+            columns.extend(view.extra_atoms().iter().map(|atom| problem.meaning(atom.positive())));
+            columns.iter().zip(view.keys()).for_each(|(&l, &key)| keys[l] = keys[l].wrapping_add(key));
+        }
+        let mut units: Vec<Literal> = asked.assumptions.iter().map(|&lit| problem.meaning(lit)).collect();
+        let bounds = Arc::new(cost_bounds(problem, asked.optimum.unwrap_or_default(), &mut units));
+        Self {
+            problem: problem.clone(),
+            units,
+            bounds,
+            projected: asked.projection.map(|atoms| {
+                let mut projected = VarMap::new(vars, false);
+                atoms.iter().for_each(|atom| projected[problem.meaning(atom.positive()).var()] = true);
+                projected[Var::new(0)] = false;
+                projected
+            }),
+            names: names(problem, asked.projection.unwrap_or_default()),
+            columns_by_literal: Lists::grouped(2 * vars, || columns.iter().map(|l| l.index()).zip(0..)),
+            columns,
+            keys,
+        }
+    }
+
+    /// The literal that a path writes for `literal`, which must be named.
+    pub fn name(&self, literal: Literal) -> Lit {
+        let name = self.names[literal.var().index()].expect("only named variables are decided");
+        if literal.is_positive() { name } else { !name }
+    }
+
+    /// Whether two models that differ in `var` count as two.
+    #[inline]
+    pub fn tells_apart(&self, var: Var) -> bool {
+        self.projected.as_ref().is_none_or(|projected| projected[var])
+    }
+}
+
+/// The first name wins, and under a projection a path holds projected atoms only.
+fn names(problem: &Problem, projection: &[Atom]) -> Vec<Option<Lit>> {
+    let mut names = vec![None; problem.definitions.named_count()];
+    for atom in projection.iter().copied().chain((0..problem.meanings.len()).map(Atom::new)) {
+        if let Some(literal) = problem.meanings[atom.index()] {
+            names[literal.var().index()].get_or_insert(Lit::new(atom, literal.is_positive()));
+        }
+    }
+    names
+}
+
+/// States for each priority that the terms which are not paid save enough. What that forces goes to `units`.
+fn cost_bounds(problem: &Problem, optimum: &[i64], units: &mut Vec<Literal>) -> Sums {
+    let mut bounds = Sums::default();
+    for (level, &cost) in problem.costs.iter().zip(optimum) {
+        let mut savings: Vec<Term> = level.terms.iter().map(|&t| Term { literal: !t.literal, ..t }).collect();
+        let most = level.offset + savings.iter().map(|term| term.weight).sum::<i64>();
+        let literals: Vec<Literal> = savings.iter().map(|term| term.literal).collect();
+        match reduce_weights(&mut savings, most.saturating_sub(cost)) {
+            SumShape::Always => {}
+            SumShape::Never => units.push(Literal::FALSE),
+            SumShape::All => units.extend(literals),
+            SumShape::Any => {
+                bounds.push(1, literals.iter().map(|&literal| Term { literal, weight: 1 }).collect())
+            }
+            SumShape::AllButOne => bounds.push(savings.len() as i64 - 1, savings),
+            SumShape::AtLeast(bound) => bounds.push(bound, savings),
+        }
+    }
+    if !bounds.bounds.is_empty() {
+        bounds.index(problem.var_count);
+    }
+    bounds
+}

@@ -1,0 +1,21 @@
+//! Sets of small numbers as the bits of words. Number `n` is bit `n % 64` of word `n / 64`.
+
+#[inline(always)]
+pub(crate) fn has_bit(words: &[u64], place: usize) -> bool {
+    words[place / 64] >> (place % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub(crate) fn set_bit(words: &mut [u64], place: usize) {
+    words[place / 64] |= 1 << (place % 64);
+}
+
+/// The places of the ones of `mask`, which is word number `word` of its set, lowest first.
+#[inline(always)]
+pub(crate) fn ones(word: usize, mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| 64 * word + mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
+}

@@ -1,0 +1,109 @@
+//! The stability check for head cycles: a second solver looks for an unfounded set of a total assignment.
+//!
+//! Each component with a head cycle has a tester of its own, which keeps what it learns, since the candidate enters
+//! only through assumptions. An unfounded set is reported as its loop nogood. See Gebser, Kaufmann and Schaub (2013).
+
+use super::unfounded::explain_set;
+use super::weights::WeightConstraints;
+use crate::engine::{Answer, Priority, Propagator, Solver, Trail, Verdict};
+use crate::prepare::{HeadCycle, Literal, Node, Problem};
+
+pub(crate) struct Minimality {
+    /// Each is made when it is first needed.
+    testers: Vec<Option<Box<Tester>>>,
+    /// The testers before this one have passed the current assignment.
+    passed: usize,
+    in_set: Vec<bool>,
+}
+
+struct Tester {
+    solver: Solver,
+    /// The last inputs that had no unfounded set.
+    passed: Option<Vec<Literal>>,
+}
+
+impl Tester {
+    fn new(cycle: &HeadCycle) -> Box<Self> {
+        let mut solver = Solver::new(cycle.tester.clone());
+        if let Some(weights) = WeightConstraints::new(&cycle.tester.sums, Priority::Weights) {
+            solver.add_propagator(weights);
+        }
+        Box::new(Self { solver, passed: None })
+    }
+}
+
+impl Minimality {
+    pub fn new(problem: &Problem) -> Self {
+        let nodes = if problem.head_cycles.is_empty() { 0 } else { problem.loops.nodes.len() };
+        Self {
+            testers: problem.head_cycles.iter().map(|_| None).collect(),
+            passed: 0,
+            in_set: vec![false; nodes],
+        }
+    }
+
+    /// Checks one of the problem's head cycles, until the effort reaches about `limit`. Only its inputs need values.
+    pub fn check_cycle(&mut self, index: usize, problem: &Problem, trail: &mut Trail, limit: u64) -> Verdict {
+        let cycle = &problem.head_cycles[index];
+        let Tester { solver, passed } = &mut **self.testers[index].get_or_insert_with(|| Tester::new(cycle));
+        trail.effort += cycle.inputs.len() as u64;
+        let inputs = cycle.inputs.iter().map(|&(var, input)| input.signed(trail.is_true(var.literal(true))));
+        if passed.as_ref().is_some_and(|passed| inputs.clone().eq(passed.iter().copied())) {
+            return Verdict::Consistent;
+        }
+        let before = solver.effort();
+        solver.assume_inputs(inputs.clone());
+        let answer = solver.search(before.saturating_add(limit.saturating_sub(trail.effort)));
+        if answer == Answer::Exhausted && problem.parameters.minimality_cache {
+            let passed = passed.get_or_insert_default();
+            passed.clear();
+            passed.extend(inputs);
+        }
+        trail.effort += solver.effort() - before;
+        trail.statistics.minimality_checks += u64::from(answer != Answer::Paused);
+        match answer {
+            Answer::Exhausted => Verdict::Consistent,
+            Answer::Paused => Verdict::Paused,
+            Answer::Model => {
+                let members = cycle.members.iter().filter(|&&(_, member)| solver.trail().is_true(member));
+                let set: Vec<Node> = members.map(|&(node, _)| node).collect();
+                self.refute(&set, problem, trail);
+                Verdict::Conflicting
+            }
+        }
+    }
+
+    /// States that the oldest member of an unfounded set needs a support from outside the set.
+    fn refute(&mut self, set: &[Node], problem: &Problem, trail: &mut Trail) {
+        let members = set.iter().map(|&node| !problem.loops.nodes[node as usize]);
+        let mut clause = Vec::from_iter(members.min_by_key(|member| trail.position(member.var())));
+        set.iter().for_each(|&node| self.in_set[node as usize] = true);
+        explain_set(problem, trail, set, &self.in_set, &mut clause);
+        set.iter().for_each(|&node| self.in_set[node as usize] = false);
+        trail.fail(clause);
+    }
+}
+
+impl Propagator for Minimality {
+    fn priority(&self) -> Priority {
+        Priority::Minimality
+    }
+
+    fn undo(&mut self, _: &Problem, _: &Trail, _: usize) {
+        self.passed = 0;
+    }
+
+    fn check(&mut self, problem: &Problem, trail: &mut Trail, limit: u64) -> Verdict {
+        while self.passed < self.testers.len() {
+            match self.check_cycle(self.passed, problem, trail, limit) {
+                Verdict::Consistent => self.passed += 1,
+                verdict => return verdict,
+            }
+        }
+        Verdict::Consistent
+    }
+
+    fn audit(&self, _: &Problem, trail: &Trail) {
+        assert!(self.passed == 0 || trail.is_total(), "a check has outlived its assignment");
+    }
+}

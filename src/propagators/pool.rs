@@ -1,0 +1,82 @@
+//! Putting a solver together, and keeping it from one phase of a run to the next.
+
+use std::ops::{Deref, DerefMut};
+
+use parking_lot::Mutex;
+
+use super::acyclicity::Acyclicity;
+use super::minimality::Minimality;
+use super::unfounded::Unfounded;
+use super::weights::WeightConstraints;
+use crate::engine::{Priority, Solver};
+use crate::prepare::Question;
+
+/// A solver for the stable models that `question` admits. It has only the propagators that they need.
+pub(crate) fn new_solver(question: &Question) -> Solver {
+    let problem = &question.problem;
+    let mut solver = Solver::new(problem.clone());
+    if let Some(weights) = WeightConstraints::new(&problem.sums, Priority::Weights) {
+        solver.add_propagator(weights);
+    }
+    if !problem.loops.nodes.is_empty() {
+        solver.add_propagator(Unfounded::new(problem));
+    }
+    if let Some(acyclicity) = Acyclicity::new(problem) {
+        solver.add_propagator(acyclicity);
+    }
+    if !problem.head_cycles.is_empty() {
+        solver.add_propagator(Minimality::new(problem));
+    }
+    restrict(&mut solver, question);
+    solver
+}
+
+fn restrict(solver: &mut Solver, question: &Question) {
+    question.units.iter().for_each(|&unit| solver.add_unit(unit));
+    if let Some(bounds) = WeightConstraints::new(&question.bounds, Priority::Bounds) {
+        solver.add_propagator(bounds);
+    }
+    question.projected.iter().for_each(|projected| solver.decide_first(projected));
+}
+
+/// The solvers of one run that no worker holds. They keep what they have learned, so the questions of the run must
+/// be about one problem, and each must admit no more than the one before.
+#[derive(Default)]
+pub(crate) struct SolverPool(Mutex<Vec<Solver>>);
+
+impl SolverPool {
+    pub fn lease(&self, question: &Question) -> Lease<'_> {
+        let mut solver = self.0.lock().pop();
+        if let Some(solver) = &mut solver {
+            solver.end_phase();
+            restrict(solver, question);
+        }
+        Lease { solver: solver.or_else(|| Some(new_solver(question))), pool: self }
+    }
+}
+
+/// A solver that returns to its pool.
+pub(crate) struct Lease<'a> {
+    solver: Option<Solver>,
+    pool: &'a SolverPool,
+}
+
+impl Deref for Lease<'_> {
+    type Target = Solver;
+
+    fn deref(&self) -> &Solver {
+        self.solver.as_ref().expect("it is taken only on drop")
+    }
+}
+
+impl DerefMut for Lease<'_> {
+    fn deref_mut(&mut self) -> &mut Solver {
+        self.solver.as_mut().expect("it is taken only on drop")
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.pool.0.lock().extend(self.solver.take());
+    }
+}

@@ -1,0 +1,56 @@
+//! Parameters that force each technique on and off, and `auto` without the driver.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::auto::Auto;
+use crate::bitsets::Simd;
+use crate::control::Control;
+use crate::parameters::Parameters;
+use crate::prepare::{Asked, Question, Request, prepare};
+use crate::program::Program;
+
+/// Settings that between them reach each fast path, even in a small program.
+pub(crate) fn fast_paths() -> [Parameters; 7] {
+    let usual = Parameters { audit: 8, ..Parameters::default() };
+    let fixed =
+        |bit_variables, bit_branching| Parameters { trials: false, bit_variables, bit_branching, ..usual };
+    [
+        usual,
+        // Short calls bring on trials.
+        Parameters { call: 100, divide_conflicts: 0, ..usual },
+        Parameters { call: 100, divide_conflicts: 0, ..fixed(0, 1) },
+        fixed(6, 1),
+        fixed(1000, 0),
+        Parameters { call: 300, divide_conflicts: 0, ..fixed(1000, 1) },
+        Parameters { memo_advance: 0, ..fixed(1000, 2) },
+    ]
+}
+
+pub(crate) fn random_parameters(rng: &mut Rng) -> Parameters {
+    if rng.bool() {
+        Parameters { audit: 8, ..Parameters::random(rng) }
+    } else {
+        rng.choice(fast_paths()).unwrap()
+    }
+}
+
+/// One of the kernels that this processor has.
+pub(crate) fn random_simd(rng: &mut Rng) -> Simd {
+    let kernels: Vec<_> =
+        [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Simd::resolve).collect();
+    rng.choice(kernels).unwrap()
+}
+
+/// Prepares `program` for just this question.
+pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) -> Auto {
+    let reported = asked.view.map_or(&[][..], |view| view.extra_atoms());
+    let request = Request {
+        atoms: [reported, asked.projection.unwrap_or_default()].concat(),
+        shown: asked.view.is_some(),
+        parameters: parameters.into(),
+        ..Request::default()
+    };
+    Auto::new(Question::new(&Arc::new(prepare(program, &request, &Control::new()).unwrap()), asked))
+}
