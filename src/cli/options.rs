@@ -84,6 +84,9 @@ pub struct Execution {
     /// Show progress on standard error: a bar on a terminal, elsewhere an occasional line
     #[arg(long, value_name = "WHEN", default_value = "auto", hide_short_help = true)]
     pub progress: When,
+    /// Set tuning parameters, for tests and benchmarks; `--tune help` lists them
+    #[arg(long, value_name = "NAME=VALUE,...", value_parser = values::tuning, hide = true)]
+    tune: Vec<String>,
 }
 
 impl Execution {
@@ -92,6 +95,8 @@ impl Execution {
     }
 
     pub fn apply(&self, search: Search) -> Search {
+        let tuned = self.tune.iter().try_fold(search, |search, settings| search.tune(settings));
+        let search = tuned.expect("the settings were tried when they were read");
         search.threads(self.threads.unwrap_or(0)).spawn(self.spawn).simd(self.simd).check(self.check)
     }
 }

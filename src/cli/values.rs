@@ -18,6 +18,10 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+pub fn tuning(text: &str) -> Result<String, stablemate::Error> {
+    stablemate::Search::new(stablemate::Program::new()).tune(text).map(|_| text.to_owned())
+}
+
 pub fn constant(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.trim().split_once('=').ok_or("expected NAME=VALUE, such as n=8")?;
     Ok((name.to_owned(), value.to_owned()))

@@ -212,19 +212,12 @@ impl Display for Value {
     }
 }
 
-fn statistics(Summary { statistics, details, checksum, .. }: &Summary) -> [(&'static str, Value); 9] {
-    [
-        ("Algorithm", Value::Word(details.algorithm.into())),
-        ("SIMD", Value::Word(details.kernel.unwrap_or("none").into())),
-        ("Nodes", Value::Number(statistics.nodes)),
-        ("Bit-set nodes", Value::Number(statistics.bit_set_nodes)),
-        ("Leaves", Value::Number(statistics.leaves)),
-        ("Conflicts", Value::Number(statistics.conflicts)),
-        ("Tasks", Value::Number(statistics.tasks)),
-        ("Permutations", Value::Number(statistics.permutations)),
-        // As a number, it would lose digits in most readers of JSON.
-        ("Checksum", Value::Word(format!("{checksum:016x}"))),
-    ]
+fn statistics(Summary { statistics, details, checksum, .. }: &Summary) -> Vec<(&'static str, Value)> {
+    let choices = [("Algorithm", details.algorithm), ("SIMD", details.kernel.unwrap_or("none"))];
+    let choices = choices.into_iter().map(|(key, word)| (key, Value::Word(word.into())));
+    let counters = statistics.rows().map(|(key, number)| (key, Value::Number(number)));
+    // As a number, it would lose digits in most readers of JSON.
+    choices.chain(counters).chain([("Checksum", Value::Word(format!("{checksum:016x}")))]).collect()
 }
 
 fn stop_key(outcome: Outcome) -> Option<&'static str> {
