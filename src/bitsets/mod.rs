@@ -12,6 +12,8 @@ mod memo;
 mod propagate;
 mod residual;
 mod simd;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use branch::Branching;
 pub(crate) use compiler::Compiler;
