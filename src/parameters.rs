@@ -67,11 +67,11 @@ table! {
         /// The room for learned clauses at first. Most hold a flipped decision, and are of no use for long.
         reduce_first: usize = 2500, 2..=1_000_000;
         /// How much that room grows with each reduction.
-        reduce_step: usize = 100, 0..=10_000;
+        reduce_step: usize = 100, 1..=10_000;
         /// The most that it grows to, which keeps memory flat.
-        reduce_most: usize = 60_000, 20..=10_000_000;
+        reduce_most: usize = 60_000, 500..=10_000_000;
         /// The most words that learned clauses fill, however few they are.
-        reduce_words: usize = 1 << 25, 1000..=1 << 30;
+        reduce_words: usize = 1 << 25, 20_000..=1 << 30;
         /// A clause with more glue mostly speaks of its author's own path, and is not shared. 0 shares none.
         share_glue: usize = 4, 0..=1000;
         /// Nor is a longer one.

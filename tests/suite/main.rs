@@ -18,6 +18,7 @@ mod grants;
 #[cfg(unix)]
 mod grounder;
 mod jobs;
+mod medium;
 #[cfg(unix)]
 mod option_matrix;
 mod paper;

@@ -1,0 +1,111 @@
+//! Whether a run has given the right answer. Every answer follows from the list of all stable models.
+
+use std::collections::BTreeSet;
+
+use super::definition::{costs, is_stable};
+use super::generator::MOST_MODELS;
+use super::options::{Options, Task};
+use super::run::{Answers, clasp, count_up_to, run, shown_atoms};
+use super::statement::{Kind, Lit, Model, Statement, holds, projected_atoms};
+
+/// Who gives the second opinion on the models of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Peer {
+    Clasp,
+    /// The command, with [`Options::plain`].
+    Plain,
+}
+
+pub struct Reference {
+    pub models: BTreeSet<Model>,
+    /// How many models the peer has missed or made up.
+    pub peer_errors: usize,
+}
+
+/// The models on which the peer and a default run agree, and those of the rest that the definition upholds. clasp
+/// 3.4.1 is wrong on some programs with sums in loops. Fails with the options of a run that has failed, and gives
+/// `None` if the models are too many.
+pub fn reference(program: &[Statement], peer: Peer) -> Result<Option<Reference>, (Box<Options>, String)> {
+    let list = |options: Options| match run(program, &options) {
+        Ok(answers) => Ok(answers.models.into_iter().map(|(model, _)| model).collect::<BTreeSet<_>>()),
+        Err(error) => Err((Box::new(options), error)),
+    };
+    let theirs = match peer {
+        Peer::Clasp => clasp(program, MOST_MODELS + 1).into_iter().collect(),
+        Peer::Plain if count_up_to(program, MOST_MODELS + 1).is_ok_and(|count| count > MOST_MODELS) => {
+            return Ok(None);
+        }
+        Peer::Plain => list(Options::plain())?,
+    };
+    if theirs.len() > MOST_MODELS {
+        return Ok(None);
+    }
+    let ours = list(Options::default())?;
+    let mut models = &ours & &theirs;
+    models.extend((&ours ^ &theirs).into_iter().filter(|model| is_stable(program, model)));
+    Ok(Some(Reference { peer_errors: (&models ^ &theirs).len(), models }))
+}
+
+/// Runs the program, and says what is wrong with the answer.
+pub fn judge(program: &[Statement], options: &Options, all: &BTreeSet<Model>) -> Result<Answers, String> {
+    let answers = run(program, options)?;
+    let assumed = all.iter().filter(|model| options.assumptions.iter().all(|&lit| holds(model, lit)));
+    let mut models: Vec<_> = assumed.map(|model| (model.clone(), costs(program, model))).collect();
+    if options.optimal {
+        let least = models.iter().map(|(_, costs)| costs.clone()).min();
+        models.retain(|(_, costs)| Some(costs) == least.as_ref());
+    }
+    let (shown, projected) = (shown_atoms(program, options), projected_atoms(program));
+    let within = |model: &Model, atoms: &BTreeSet<Lit>| -> Model {
+        model.iter().copied().filter(|atom| atoms.contains(atom)).collect()
+    };
+    models.iter_mut().for_each(|(model, _)| *model = within(model, &shown));
+    let projections = |models: &[(Model, Vec<i64>)]| -> Vec<Model> {
+        models.iter().map(|(model, _)| within(model, &projected)).collect()
+    };
+    let distinct = Vec::from_iter(BTreeSet::from_iter(projections(&models)));
+    let count = if options.project { distinct.len() } else { models.len() };
+    match options.task {
+        Task::Brave | Task::Cautious => {
+            let least = if options.task == Task::Brave { 1 } else { models.len() };
+            let follows =
+                |&atom: &Lit| models.iter().filter(|(model, _)| holds(model, atom)).count() >= least;
+            // As in clasp, projection statements limit the consequences to their atoms.
+            let has_projection = program.iter().any(|statement| statement.kind == Kind::Project);
+            let candidates = if has_projection { &projected } else { &shown };
+            let expected = (!models.is_empty()).then(|| candidates.iter().copied().filter(follows).collect());
+            let found = answers.models.iter().map(|(model, _)| model.clone()).collect();
+            return compare(found, Vec::<Model>::from_iter(expected)).map(|()| answers);
+        }
+        Task::List if options.project => {
+            compare(projections(&answers.models), distinct)?;
+            let models = BTreeSet::from_iter(models);
+            if let Some(stray) = answers.models.iter().find(|model| !models.contains(model)) {
+                return Err(format!("{stray:?} stands for a projection, and is no model"));
+            }
+        }
+        Task::List => compare(answers.models.clone(), models)?,
+        Task::Count => {}
+    }
+    if answers.count == count {
+        Ok(answers)
+    } else {
+        Err(format!("it counts {}, not {count}", answers.count))
+    }
+}
+
+/// As multisets.
+fn compare<T: Ord + std::fmt::Debug>(mut found: Vec<T>, mut expected: Vec<T>) -> Result<(), String> {
+    found.sort_unstable();
+    expected.sort_unstable();
+    let Some(at) = (0..found.len().max(expected.len())).find(|&at| found.get(at) != expected.get(at)) else {
+        return Ok(());
+    };
+    let difference = match (found.get(at), expected.get(at)) {
+        (Some(found), expected) if expected.is_none_or(|expected| found < expected) => {
+            format!("{found:?} is one too many")
+        }
+        _ => format!("{:?} is missing", expected[at]),
+    };
+    Err(format!("it gives {} answers for {}, and {difference}", found.len(), expected.len()))
+}

@@ -1,0 +1,103 @@
+//! One way to run a program: what is asked, and with which parameters.
+
+use fastrand::Rng;
+
+use super::statement::{Lit, Statement, atoms};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Task {
+    #[default]
+    List,
+    Count,
+    Brave,
+    Cautious,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub task: Task,
+    /// Only the optimal models count.
+    pub optimal: bool,
+    pub project: bool,
+    /// Shows only the projected atoms, so that the preparation may drop others.
+    pub hide: bool,
+    pub check: bool,
+    pub eager: bool,
+    pub more_threads: usize,
+    /// Stops the run again and again, and resumes it from a checkpoint.
+    pub stops: bool,
+    /// Settings for `--tune`.
+    pub tuning: Vec<String>,
+    /// If there are any, the library runs the search, from a `Prepared`.
+    pub assumptions: Vec<Lit>,
+}
+
+/// Settings that keep one technique busy. Parameters drawn at random mostly switch several off.
+const STRESSES: [&str; 7] = [
+    "reduce_first=20,reduce_step=4,restart_interval=5,restart_margin=0",
+    "share_glue=1000,share_length=1000,share_interval=1,divide_conflicts=0,slice=20000,call=20000",
+    "trials=false,bit_variables=2048,memo_advance=1000000",
+    "trials=false,bit_variables=60,memo_advance=1000000,bit_branching=0",
+    "call=3000,trial_least_rest=0,trial_most_rest=1,trial_conflicts=1000000",
+    "trials=false,count_side=1",
+    "call=100,slice=1000,reduce_first=200",
+];
+
+impl Options {
+    /// Most techniques are off, and each model is checked.
+    pub fn plain() -> Self {
+        let tuning =
+            "trials=false minimise_depth=0 source_chain=0 minimality_cache=false simplify_rounds=0 audit=0";
+        Self { check: true, tuning: tuning.split(' ').map(str::to_owned).collect(), ..Self::default() }
+    }
+
+    pub fn random(rng: &mut Rng, program: &[Statement]) -> Self {
+        let tasks = [Task::Count, Task::Count, Task::Brave, Task::Cautious];
+        let task = tasks.get(rng.usize(..10)).copied().unwrap_or_default();
+        let mut options = Self {
+            task,
+            optimal: rng.u8(..3) == 0,
+            project: matches!(task, Task::List | Task::Count) && rng.u8(..4) == 0,
+            hide: rng.u8(..4) == 0,
+            check: task == Task::List && rng.u8(..4) == 0,
+            eager: rng.u8(..5) == 0,
+            more_threads: rng.usize(..4),
+            ..Self::default()
+        };
+        if rng.u8(..8) == 0 {
+            // With other parameters than its own, a `Prepared` would not be used.
+            let (atoms, count) = (atoms(program), rng.usize(1..=3));
+            let lits = (0..count).map(|_| rng.choice(&atoms).unwrap() * if rng.bool() { 1 } else { -1 });
+            return Self { assumptions: lits.collect(), hide: false, ..options };
+        }
+        options.stops = matches!(task, Task::List | Task::Count) && rng.u8(..6) == 0;
+        if rng.bool() {
+            options.tuning.push(format!("random={}", rng.u32(..)));
+        }
+        for _ in 0..rng.usize(..3) {
+            options.tuning.extend(rng.choice(STRESSES).unwrap().split(',').map(str::to_owned));
+        }
+        options.tuning.push(format!("audit={}", [0, 500, 2000][rng.usize(..3)]));
+        options
+    }
+
+    /// The arguments of the command, for a program in the file `p`.
+    pub fn arguments(&self) -> String {
+        let task = match self.task {
+            Task::List => "p",
+            Task::Count => "count p",
+            Task::Brave => "p --enum-mode=brave",
+            Task::Cautious => "p --enum-mode=cautious",
+        };
+        let tuning = format!("--tune {}", self.tuning.join(","));
+        let flags = [
+            (!self.optimal, if self.task == Task::List { "--opt-mode=enum" } else { "--opt-mode=ignore" }),
+            (self.project, "--project=project"),
+            (self.check, "--check"),
+            (self.eager, "--spawn eager"),
+            (!self.tuning.is_empty(), &tuning),
+        ];
+        let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| format!(" {flag}"));
+        format!("{task} -t{}{}", 1 + self.more_threads, flags.collect::<String>())
+    }
+}
