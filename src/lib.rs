@@ -94,6 +94,6 @@ pub use output::durable::settle;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
 pub use parallel::{Spawn, ThreadPool};
 pub use prepare::Prepared;
-pub use program::{Atom, Body, Edge, Head, Lit, Program, ProgramError, Rule, Shown, WeightedLit};
+pub use program::{Atom, Body, Edge, Head, Lit, Misreading, Program, ProgramError, Rule, Shown, WeightedLit};
 pub use solve::{Model, Models, Notice, Optimization, Projection, Search};
 pub use statistics::Statistics;

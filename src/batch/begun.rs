@@ -24,6 +24,10 @@ impl Begun {
         Self(checkpoint.is_file().then(|| Saved::read(checkpoint).ok()).flatten().map(|saved| saved.identity))
     }
 
+    pub fn identity(&self) -> Option<&Identity> {
+        self.0.as_ref()
+    }
+
     /// The first release read `--quiet=2,0` as `--quiet=2`.
     pub fn style(&self, style: Style) -> Style {
         let may_differ = self.0.as_ref().is_none_or(Identity::has_print_costs);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::begun::Begun;
-use super::identity::Identity;
+use super::earlier::Resumed;
 use super::keeper::Keeper;
 use super::slot::draft_path;
 use crate::output::{Destination, Sink, Style, Summary};
@@ -62,7 +62,8 @@ impl Checkpoint {
     ) -> Result<Summary, Error> {
         let begun = Begun::at(&self.path);
         let style = &begun.style(style.for_program(&search.program));
-        let setup = Setup::new(search, Purpose::of(style))?;
+        let resumed = Resumed::new(search, &begun);
+        let setup = Setup::new(&resumed.search, Purpose::of(style))?;
         setup.require_resumable(style)?;
         let run = Run::new(&setup)?;
         let output = begun.output_file(&destination)?;
@@ -72,9 +73,10 @@ impl Checkpoint {
         }) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
-        let identity = Identity::new(search, Some(style)).with_output(output.as_ref());
+        let identity = resumed.identity(Some(style)).with_output(output.as_ref());
         let (mut keeper, mut position) =
             Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
+        resumed.announce();
         keeper.announce(&run, &position, file.is_none() && style.prints_models());
         if position.is_done() {
             let summary = run.summary(&position);
@@ -104,10 +106,12 @@ impl Checkpoint {
 
     /// Like [`Search::count`].
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
-        let setup = Setup::new(search, Purpose::Count)?;
+        let resumed = Resumed::new(search, &Begun::at(&self.path));
+        let setup = Setup::new(&resumed.search, Purpose::Count)?;
         let run = Run::new(&setup)?;
         let (mut keeper, mut position) =
-            Keeper::open(&self.path, self.interval, &run, Identity::new(search, None), None)?;
+            Keeper::open(&self.path, self.interval, &run, resumed.identity(None), None)?;
+        resumed.announce();
         keeper.announce(&run, &position, false);
         if position.is_done() {
             return Ok(run.summary(&position));

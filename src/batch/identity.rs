@@ -97,6 +97,15 @@ impl Identity {
         self.options.contains_key("print-costs")
     }
 
+    pub fn with_option(mut self, option: &str, value: &str) -> Self {
+        self.options.insert(option.to_owned(), value.to_owned());
+        self
+    }
+
+    pub fn has_option(&self, option: &str) -> bool {
+        self.options.contains_key(option)
+    }
+
     /// Refuses to go on with the work at `path`, which is for `self`, if it is not for `given` too.
     pub fn require(&self, given: &Self, path: &Path) -> Result<(), Error> {
         if self.program != given.program {

@@ -5,6 +5,7 @@
 
 mod begun;
 mod checkpoint;
+mod earlier;
 mod envelope;
 mod identity;
 mod job;

@@ -50,9 +50,8 @@ impl fmt::Display for Text<'_> {
             f.write_char('\n')?;
         }
         for (priority, terms) in program.costs() {
-            if terms.is_empty() {
-                writeln!(f, ":~ #true. [0@{priority}]")?;
-            }
+            // A grounder drops a priority whose conditions can never hold. This keeps it among the costs.
+            writeln!(f, ":~ #true. [0@{priority}]")?;
             for (index, term) in terms.iter().enumerate() {
                 write_lits(f, names, ":~ ", &[term.lit])?;
                 writeln!(f, ". [{}@{priority},{index}]", term.weight)?;

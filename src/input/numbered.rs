@@ -96,16 +96,21 @@ impl Numbered {
 }
 
 /// Adds the rules that the declarations amount to. The last value of an atom wins, but a release is final.
-pub(super) fn add_externals(program: &mut Program, mut externals: Vec<(Atom, External)>) -> Result<()> {
-    if externals.is_empty() {
-        return Ok(());
-    }
-    let mut is_defined = vec![false; program.atom_count()];
-    program.rules().flat_map(|rule| rule.head.atoms()).for_each(|atom| is_defined[atom.index()] = true);
+pub(super) fn add_externals(program: &mut Program, externals: Vec<(Atom, External)>) -> Result<()> {
+    let is_in_head = if externals.is_empty() { Vec::new() } else { program.head_atoms() };
+    add_open_externals(program, externals, |atom| is_in_head[atom.index()])
+}
+
+/// The same, with the caller's word on which atoms have a rule.
+pub(super) fn add_open_externals(
+    program: &mut Program,
+    mut externals: Vec<(Atom, External)>,
+    has_rule: impl Fn(Atom) -> bool,
+) -> Result<()> {
     externals.sort_by_key(|&(atom, value)| (atom, value == External::Released));
     for declarations in externals.chunk_by(|one, other| one.0 == other.0) {
         match declarations[declarations.len() - 1] {
-            (atom, _) if is_defined[atom.index()] => {}
+            (atom, _) if has_rule(atom) => {}
             (atom, External::Free) => program.add_rule(Head::Choice(&[atom]), Body::All(&[]))?,
             (atom, External::True) => program.add_rule(Head::Disjunction(&[atom]), Body::All(&[]))?,
             (_, External::False | External::Released) => {}

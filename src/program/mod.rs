@@ -9,6 +9,7 @@ mod lists;
 mod literal;
 mod names;
 mod notation;
+mod reading;
 mod renumber;
 mod rule;
 mod scc;
@@ -20,6 +21,8 @@ pub(crate) use bits::{has_bit, ones, set_bit};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub(crate) use notation::Notation;
+pub use reading::Misreading;
+pub(crate) use reading::{Misreadings, Residue};
 pub use rule::{Body, Edge, Head, Rule, Shown};
 pub(crate) use scc::strong_components;
 pub(crate) use view::{View, mix};
@@ -92,6 +95,7 @@ pub struct Program {
     edge_conditions: Lists<Lit>,
     labels: labels::Labels,
     notation: notation::Origin,
+    reading: reading::Reading,
 }
 
 /// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.
@@ -226,6 +230,13 @@ impl Program {
 
     pub(crate) fn atom_count(&self) -> usize {
         self.atom_count
+    }
+
+    /// For each atom, whether it is in the head of a rule.
+    pub(crate) fn head_atoms(&self) -> Vec<bool> {
+        let mut is_in_head = vec![false; self.atom_count];
+        self.heads.items().iter().for_each(|atom| is_in_head[atom.index()] = true);
+        is_in_head
     }
 
     #[inline]

@@ -65,6 +65,8 @@ pub struct Search {
     pub(crate) parameters: Arc<Parameters>,
     simd: Simd,
     pub(crate) check: bool,
+    /// For a checkpoint of release 0.1.0.
+    pub(crate) keeps_earlier_candidates: bool,
     memory: usize,
     control: Option<Control>,
     listener: Option<Arc<Listener>>,
@@ -87,6 +89,7 @@ impl Search {
             parameters: Arc::default(),
             simd: Simd::Auto,
             check: false,
+            keeps_earlier_candidates: false,
             memory: DEFAULT_MEMORY,
             control: None,
             listener: None,

@@ -4,6 +4,8 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use crate::program::Misreading;
+
 /// A remark on a search, for [`Search::on_notice`](crate::Search::on_notice). It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,6 +19,8 @@ pub enum Notice {
     MayRepeat(BigUint),
     /// The checkpoint is of a run that has finished.
     AlreadyFinished,
+    /// The checkpoint is of an earlier release, which misread the program. The run finishes under that reading.
+    EarlierReading(Misreading),
 }
 
 impl fmt::Display for Notice {
@@ -32,6 +36,11 @@ impl fmt::Display for Notice {
                 f,
                 "the last run did not stop cleanly, so the models that were printed after the first {models} \
                  may repeat; an output file would have each once"
+            ),
+            Self::EarlierReading(misreading) => write!(
+                f,
+                "the checkpoint is of an earlier release, which misread {misreading}; this run keeps to that \
+                 reading, and a fresh run without this checkpoint gives the corrected result"
             ),
             Self::AlreadyFinished => {
                 f.write_str("the checkpoint is of a finished run, so there is nothing to do")

@@ -7,7 +7,7 @@ use super::{Notice, Optimization, Projection, Search};
 use crate::control::Control;
 use crate::output::Layout;
 use crate::parallel::{ThreadPool, choose_pool};
-use crate::program::{Atom, Program};
+use crate::program::{Atom, Program, Residue};
 use crate::{Algorithm, Error};
 
 /// What is wanted of each model.
@@ -86,7 +86,11 @@ impl<'s> Setup<'s> {
             pool: choose_pool(search.pool.as_ref(), search.threads)?,
             lens,
             projection: query.projection.filter(|_| !is_estimate).map(|mode| projected_atoms(search, mode)),
-            candidates: if is_estimate { candidates(program, query.projection) } else { Vec::new() },
+            candidates: if is_estimate {
+                candidates(search, search.keeps_earlier_candidates)
+            } else {
+                Vec::new()
+            },
         })
     }
 
@@ -129,15 +133,28 @@ fn projected_atoms(search: &Search, mode: Projection) -> Vec<Atom> {
     })
 }
 
-/// As in clasp, projection statements narrow the consequences even if no projection was asked for.
-fn candidates(program: &Program, mode: Option<Projection>) -> Vec<usize> {
-    let declared = declared_atoms(program, mode.unwrap_or_default());
-    let is_kept = |atom| declared.as_ref().is_none_or(|atoms| atoms.binary_search(&atom).is_ok());
-    let kept = program
-        .shown()
-        .enumerate()
-        .filter(|(_, shown)| shown.condition.iter().all(|lit| is_kept(lit.atom())));
-    kept.map(|(index, _)| index).collect()
+/// As in clasp, projection statements narrow the consequences even if no projection was asked for. What is left
+/// is shown unconditionally, or on the condition of one projected atom.
+fn candidates(search: &Search, as_earlier: bool) -> Vec<usize> {
+    let program = &search.program;
+    let Some(declared) = declared_atoms(program, search.query.projection.unwrap_or_default()) else {
+        return (0..program.shown().len()).collect();
+    };
+    let is_declared = |atom| declared.binary_search(&atom).is_ok();
+    let is_kept = program.shown().zip(program.residues()).map(|(shown, residue)| match residue {
+        _ if as_earlier => shown.condition.iter().all(|lit| is_declared(lit.atom())),
+        Residue::True => true,
+        Residue::Atom(atom) => is_declared(atom),
+        Residue::Other => false,
+    });
+    is_kept.enumerate().filter_map(|(index, is_kept)| is_kept.then_some(index)).collect()
+}
+
+impl Search {
+    /// Whether it seeks consequences among other output statements than release 0.1.0 did.
+    pub(crate) fn has_other_candidates(&self) -> bool {
+        self.query.consequences.is_some() && candidates(self, false) != candidates(self, true)
+    }
 }
 
 pub(super) fn sorted(atoms: impl Iterator<Item = Atom>) -> Vec<Atom> {

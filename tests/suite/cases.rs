@@ -1,4 +1,4 @@
-//! The inputs in `tests/cases`, each of a kind that has broken another solver.
+//! The inputs in `tests/cases`, each of a kind that has broken a solver.
 //!
 //! Those that need grounding have their aspif in `tests/cases/ground`, so that they run without a grounder.
 
@@ -96,4 +96,44 @@ fn only_optimal_models_are_listed() {
 fn what_is_left_out_or_refused_is_named() {
     assert!(text(&solve("project-underscore-name.lp", &["--project"]).stderr).contains('_'));
     assert!(text(&solve("theory-atom-dead-rule.aspif", &[]).stderr).contains(".aspif:6: theory atoms"));
+}
+
+/// The models, each with its atoms sorted, and with `|` between them.
+fn listed(file: &str, flags: &[&str]) -> String {
+    let output = solve(file, &[flags, &["--format=lines"]].concat());
+    assert!(output.status.success(), "{}", text(&output.stderr));
+    let sorted = |line: &str| Vec::from_iter(line.split(' ').collect::<BTreeSet<_>>()).join(" ");
+    let mut models: Vec<_> = text(&output.stdout).lines().map(sorted).collect();
+    models.sort();
+    models.join("|")
+}
+
+#[test]
+fn an_external_whose_rule_never_fires_stays_free() {
+    assert_eq!(
+        listed("external-with-a-rule-that-never-fires.lp", &[]),
+        "|alarm|alarm window|door|door window|window"
+    );
+}
+
+#[test]
+fn a_priority_that_cannot_apply_is_not_among_the_costs() {
+    let output = solve("cost-level-that-cannot-apply.lp", &[]);
+    assert!(text(&output.stdout).contains("\ntram\nOptimization: 0 2\n"), "{}", text(&output.stdout));
+}
+
+#[test]
+fn a_fact_is_a_consequence_though_it_is_not_projected() {
+    assert_eq!(listed("fact-in-projected-consequences.lp", &["-e", "brave"]), "open salad soup");
+    assert_eq!(listed("fact-in-projected-consequences.lp", &["-e", "cautious"]), "open");
+}
+
+#[test]
+fn a_projection_on_an_unknown_atom_is_dropped() {
+    assert_eq!(listed("project-on-unknown-atom.lp", &["--project"]), "|hat|hat scarf|scarf");
+}
+
+#[test]
+fn an_element_of_a_head_without_an_integer_weight_is_dropped() {
+    assert_eq!(listed("weight-that-is-no-integer.lp", &[]), "|apple|cherry");
 }

@@ -12,6 +12,7 @@ mod conformance;
 mod counting;
 #[cfg(target_os = "linux")]
 mod destinations;
+mod earlier_readings;
 mod formulas;
 #[cfg(target_os = "linux")]
 mod grants;

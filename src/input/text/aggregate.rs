@@ -6,7 +6,6 @@ use super::symbols::Symbols;
 use super::term::Node;
 use super::threshold::{Aggregate, Function, Guard, Relation, Tuple};
 use crate::input::Result;
-use crate::program::{Atom, Lit};
 
 const FUNCTIONS: [(&str, Function); 5] = [
     ("#count", Function::Count),
@@ -15,9 +14,6 @@ const FUNCTIONS: [(&str, Function); 5] = [
     ("#min", Function::Min),
     ("#max", Function::Max),
 ];
-
-/// An atom that a head aggregate may choose, and the condition for that.
-pub(super) type Offer = (Atom, Vec<Lit>);
 
 impl<'t> Parser<'t, '_> {
     #[inline]
@@ -28,15 +24,11 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Reads an aggregate from its function or its brace on. The offers are empty unless it `is_head`.
-    pub fn aggregate(
-        &mut self,
-        left: Option<Guard<'t>>,
-        is_head: bool,
-    ) -> Result<(Aggregate<'t>, Vec<Offer>)> {
+    /// Reads an aggregate from its function or its brace on.
+    pub fn aggregate(&mut self, left: Option<Guard<'t>>, is_head: bool) -> Result<Aggregate<'t>> {
         let function =
             FUNCTIONS.iter().find(|(name, _)| self.cursor.eat(name)).map(|&(_, function)| function);
-        let (mut tuples, mut offers, mut key) = (Symbols::default(), Vec::new(), Vec::new());
+        let (mut tuples, mut elements, mut key) = (Symbols::default(), Vec::new(), Vec::new());
         self.braced(|parser| {
             key.clear();
             let start = parser.cursor.clone();
@@ -54,15 +46,15 @@ impl<'t> Parser<'t, '_> {
                 lit = parser.literal()?;
             }
             let mut condition = if parser.cursor.eat(":") { parser.conjunction()? } else { Vec::new() };
-            if is_head && lit.is_positive() && lit.atom() != TRUE.atom() {
-                offers.push((lit.atom(), condition.clone()));
-            }
             condition.push(lit);
-            tuples.entry(&key, || Tuple { weight, conditions: Vec::new() }).conditions.push(condition);
+            let index = tuples.len();
+            let tuple = tuples.entry(&key, || Tuple { index, weight, conditions: Vec::new() });
+            elements.push((tuple.index, tuple.conditions.len()));
+            tuple.conditions.push(condition);
             Ok(())
         })?;
         let guards = left.into_iter().chain(self.right_guard()?).collect();
-        Ok((Aggregate { function: function.unwrap_or(Function::Count), guards, tuples }, offers))
+        Ok(Aggregate { function: function.unwrap_or(Function::Count), guards, tuples, elements })
     }
 
     /// Reads `{ element; ...; element }`.

@@ -33,10 +33,16 @@ impl Parser<'_, '_> {
             Opening::Literal(lit) => {
                 let lit = self.negate(lit, negations)?;
                 let is_compound = matches!(self.cursor.peek(), Some(b':' | b'|' | b'&'));
-                lits.push(if is_compound { self.conditional_literal(lit, role)? } else { lit });
+                if is_compound {
+                    lits.push(self.conditional_literal(lit, role)?);
+                } else {
+                    self.draft.note(|outline| outline.literals(&[lit]));
+                    lits.push(lit);
+                }
             }
             Opening::Aggregate(left) => {
-                let (aggregate, _) = self.aggregate(left, false)?;
+                let aggregate = self.aggregate(left, false)?;
+                self.draft.note(|outline| outline.body_aggregate(negations, &aggregate));
                 if negations == 0 {
                     lits.extend(aggregate.lower(&mut self.draft.circuit, role)?);
                 } else {
@@ -74,10 +80,14 @@ impl Parser<'_, '_> {
             alternatives[last].push(self.literal()?);
         }
         // gringo prints the condition `-b` as `a:-b`. With a space, it is the neck after a forgotten dot.
+        if alternatives != [[first]] || self.cursor.sees(":-") {
+            self.draft.take_as_printed();
+        }
         if self.cursor.sees(":-") && !self.cursor.sees_tight(":-") || !self.cursor.eat(":") {
             return self.draft.circuit.any_of(&alternatives);
         }
         let conditions = self.alternatives()?;
+        self.draft.note(|outline| outline.conditional(first, &conditions[0]));
         let circuit = &mut self.draft.circuit;
         if role == Role::Tested {
             alternatives.push(vec![!circuit.any_of(&conditions)?]);
@@ -93,6 +103,7 @@ impl Parser<'_, '_> {
     pub fn alternatives(&mut self) -> Result<Alternatives> {
         let mut alternatives = vec![self.conjunction()?];
         while self.cursor.eat_tight("|") {
+            self.draft.take_as_printed();
             alternatives.push(self.conjunction()?);
         }
         Ok(alternatives)

@@ -42,19 +42,26 @@ impl Parser<'_, '_> {
             self.read_term("a term or a signature such as `p/2`")?;
             let text = self.term.text.clone();
             let condition = self.condition()?;
-            self.draft.shown_terms.entry(&text, Vec::new).push(condition);
+            let count = self.draft.shown_terms.len();
+            let (term, conditions) = self.draft.shown_terms.entry(&text, || (count, Vec::new()));
+            conditions.push(condition);
+            let term = *term;
+            self.draft.note(|outline| outline.show_term(term));
         }
         Ok(())
     }
 
     fn project(&mut self) -> Result<()> {
         if let Some((name, arity)) = self.signature() {
-            self.draft.projected_signatures.get_or_insert_default().insert(name, arity);
+            let family = self.draft.projected_signatures.get_or_insert_default().insert(name, arity);
+            self.draft.note(|outline| outline.project_family(family));
             return Ok(());
         }
         let atom = self.atom()?;
         self.end_without_condition()?;
-        Ok(self.draft.circuit.program.add_projection(&[atom])?)
+        self.draft.note(|outline| outline.directive(Some(atom)));
+        self.draft.projected_atoms.push(atom);
+        Ok(())
     }
 
     fn external(&mut self) -> Result<()> {
@@ -68,6 +75,7 @@ impl Parser<'_, '_> {
             value = given.ok_or_else(|| self.cursor.unexpected("`true`, `false`, `free` or `release`"))?.1;
             self.cursor.expect("]")?;
         }
+        self.draft.note(|outline| outline.external(atom));
         self.draft.externals.push((atom, value));
         Ok(())
     }
@@ -86,13 +94,15 @@ impl Parser<'_, '_> {
         if let Some(condition) = folded(&self.condition()?) {
             self.draft.circuit.program.add_edge(ends[0], ends[1], &condition)?;
         }
+        self.draft.note(|outline| outline.directive(None));
         Ok(())
     }
 
     /// Heuristics change only the order of the models, so they are checked and dropped.
     fn heuristic(&mut self) -> Result<()> {
-        self.atom()?;
+        let atom = self.atom()?;
         self.condition()?;
+        self.draft.note(|outline| outline.directive(Some(atom)));
         self.cursor.expect("[")?;
         self.cost_tuple(1)?;
         self.cursor.expect("]")
@@ -113,6 +123,7 @@ impl Parser<'_, '_> {
         self.body(&mut condition, Role::Tested)?;
         self.cursor.expect("[")?;
         let (key, cost) = self.cost_tuple(1)?;
+        self.draft.note(|outline| outline.cost(cost.priority));
         self.draft.costs.entry(&key, || cost).conditions.push(condition);
         self.cursor.expect("]")
     }
@@ -121,6 +132,10 @@ impl Parser<'_, '_> {
         self.braced(|parser| {
             let (key, cost) = parser.cost_tuple(sign)?;
             let condition = if parser.cursor.eat(":") { parser.conjunction()? } else { Vec::new() };
+            parser.draft.note(|outline| {
+                outline.literals(&condition);
+                outline.cost(cost.priority);
+            });
             parser.draft.costs.entry(&key, || cost).conditions.push(condition);
             Ok(())
         })?;
@@ -129,14 +144,20 @@ impl Parser<'_, '_> {
 
     /// Reads `weight@priority,terms`. Equal tuples get equal keys.
     fn cost_tuple(&mut self, sign: i64) -> Result<(Vec<u8>, Cost)> {
-        let weight =
-            self.integer("an integer weight")?.checked_mul(sign).ok_or(ProgramError::WeightOverflow)?;
-        let priority = if self.cursor.eat("@") { self.integer("an integer priority")? } else { 0 };
+        let weight = self.cost_number("a weight")?.checked_mul(sign).ok_or(ProgramError::WeightOverflow)?;
+        let priority = if self.cursor.eat("@") { self.cost_number("a priority")? } else { 0 };
         let priority = i32::try_from(priority)
             .map_err(|_| InputError::past_limit("a priority does not fit in 32 bits"))?;
         let mut key = format!("{weight}@{priority}").into_bytes();
         self.further_terms(&mut key)?;
         Ok((key, Cost { weight, priority, conditions: Vec::new() }))
+    }
+
+    /// gringo drops a tuple that has another term here. That is most often a constant that `#const` or `-c` sets.
+    fn cost_number(&mut self, wanted: &str) -> Result<i64> {
+        let start = self.cursor.clone();
+        self.read_term(wanted)?;
+        self.term.number().ok_or_else(|| start.needs_grounder(&format!("{wanted} that is no integer")))
     }
 
     /// Reads the end of a directive: `: body.` or a dot alone.

@@ -1,16 +1,18 @@
 //! Rules and their heads.
 
-use super::aggregate::Offer;
 use super::circuit::{Alternatives, FALSE, Role, TRUE};
 use super::cursor::Cursor;
 use super::parser::{Opening, Parser};
 use super::threshold::Aggregate;
 use crate::input::Result;
-use crate::program::{Atom, Head, Lit};
+use crate::program::{Atom, Head, Lit, Misreading};
 
 /// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its
 /// atoms, and the body literals that its other elements amount to.
-type Choice<'t> = (Aggregate<'t>, Vec<Offer>);
+type Choice<'t> = Aggregate<'t>;
+
+/// An atom that a head aggregate may choose, the condition for that, and the index of its tuple.
+type Offer<'a> = (Atom, &'a [Lit], usize);
 
 impl<'t> Parser<'t, '_> {
     /// Reads a rule with its dot. `atoms` and `body` are empty buffers.
@@ -21,6 +23,10 @@ impl<'t> Parser<'t, '_> {
         let choice = if self.cursor.sees(":-") { None } else { self.head(atoms, body)? };
         let is_constraint = choice.is_none() && atoms.is_empty();
         self.neck_and_body(body, if is_constraint { Role::Tested } else { Role::Supporting })?;
+        self.draft.note(|outline| match &choice {
+            Some(aggregate) => outline.choice(aggregate),
+            None => outline.rule(),
+        });
         self.add_rule(choice, atoms, body)
     }
 
@@ -67,7 +73,10 @@ impl<'t> Parser<'t, '_> {
             } else if self.cursor.sees(":") && !self.cursor.sees(":-") {
                 self.cursor.advance(1);
                 let condition = if self.cursor.sees(":-") { Vec::new() } else { self.conjunction()? };
+                self.draft.note(|outline| outline.disjunct(lit, Some(&condition)));
                 lit = self.conditional_element(&[vec![lit]], &vec![condition])?;
+            } else {
+                self.draft.note(|outline| outline.disjunct(lit, None));
             }
             self.add_disjunct(lit, atoms, body)?;
             if !(self.cursor.eat(";") || self.cursor.eat("|") || self.cursor.eat(",")) {
@@ -133,17 +142,26 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// Each atom may be chosen where the body and its condition hold, and the bounds are constraints.
-    fn add_choice(&mut self, (aggregate, offers): Choice<'_>, body: &[Lit]) -> Result<()> {
-        let circuit = &mut self.draft.circuit;
-        let (free, conditional): (Vec<Offer>, Vec<Offer>) =
-            offers.into_iter().partition(|(_, condition)| condition.iter().all(|&lit| lit == TRUE));
+    fn add_choice(&mut self, aggregate: Choice<'_>, body: &[Lit]) -> Result<()> {
+        let offers = aggregate.elements().filter_map(|(tuple, lits)| {
+            let (lit, condition) =
+                lits.split_last().filter(|(lit, _)| lit.is_positive() && **lit != FALSE)?;
+            Some((lit.atom(), condition, tuple))
+        });
+        let (mut free, mut conditional): (Vec<Offer<'_>>, Vec<Offer<'_>>) =
+            offers.partition(|(_, condition, _)| condition.iter().all(|&lit| lit == TRUE));
         // A copy of a long body for each atom would be quadratic.
-        let body = if conditional.len() > 1 { &[circuit.all(body)?] } else { body };
-        if !free.is_empty() {
-            circuit.rule(Head::Choice(&free.iter().map(|&(atom, _)| atom).collect::<Vec<_>>()), body)?;
+        let body = if conditional.len() > 1 { &[self.draft.circuit.all(body)?] } else { body };
+        let is_ignored = aggregate.ignored_tuples();
+        for offers in [&mut free, &mut conditional] {
+            offers.retain(|&(.., tuple)| !(is_ignored(tuple) && self.draft.corrects(Misreading::Weight)));
         }
-        for (atom, condition) in conditional {
-            circuit.rule(Head::Choice(&[atom]), &[body, &condition].concat())?;
+        let circuit = &mut self.draft.circuit;
+        if !free.is_empty() {
+            circuit.rule(Head::Choice(&free.iter().map(|&(atom, ..)| atom).collect::<Vec<_>>()), body)?;
+        }
+        for (atom, condition, _) in conditional {
+            circuit.rule(Head::Choice(&[atom]), &[body, condition].concat())?;
         }
         for bound in aggregate.lower(circuit, Role::Tested)? {
             circuit.rule(Head::Disjunction(&[]), &[body, &[!bound]].concat())?;

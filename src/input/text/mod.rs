@@ -8,6 +8,9 @@
 //!
 //! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the
 //! lowering is fixed for good**: a change needs a new version of the checkpoint format.
+//!
+//! Release 0.1.0 misread a few rare texts. Such a text is read a second time as it was then, so that the
+//! checkpoints of that release can finish.
 
 mod aggregate;
 mod body;
@@ -15,6 +18,7 @@ mod circuit;
 mod cursor;
 mod directive;
 mod draft;
+mod grounding;
 mod head;
 mod parser;
 mod symbols;
@@ -27,8 +31,9 @@ pub(crate) use term::{canonical_term, signature};
 
 use super::Result;
 use super::stop::Stop;
-use crate::program::Program;
-use draft::Draft;
+use crate::program::{Misreadings, Program};
+use draft::{Draft, Reading};
+use grounding::Outline;
 use parser::Parser;
 
 /// Reads named texts as one program. A use of one of `constants` needs a grounder.
@@ -37,8 +42,25 @@ pub(super) fn read<'t>(
     constants: &[&str],
     stop: &Stop,
 ) -> Result<Program> {
-    let mut draft = Draft::default();
+    let texts: Vec<_> = texts.collect();
+    let (mut program, misreadings) = lower(&texts, constants, Reading::Current, stop)?;
+    if !misreadings.is_empty() {
+        program.set_earlier_reading(lower(&texts, constants, Reading::Earlier, stop)?.0, misreadings);
+    }
+    Ok(program)
+}
+
+fn lower(
+    texts: &[(&str, &[u8])],
+    constants: &[&str],
+    reading: Reading,
+    stop: &Stop,
+) -> Result<(Program, Misreadings)> {
+    let needs_outline =
+        reading == Reading::Current && texts.iter().any(|(_, text)| grounding::matters_to(text));
+    let mut draft = Draft::new(reading, needs_outline);
     for (name, text) in texts {
+        draft.note(Outline::start_text);
         Parser::new(text, constants, &mut draft).statements(stop).map_err(|error| error.named(name))?;
     }
     draft.finish()

@@ -100,7 +100,11 @@ impl<'t, 'd> Parser<'t, 'd> {
 
     #[inline]
     pub fn negate(&mut self, lit: Lit, negations: usize) -> Result<Lit> {
-        (0..negations).try_fold(lit, |lit, _| self.draft.circuit.not(lit))
+        let negated = (0..negations).try_fold(lit, |lit, _| self.draft.circuit.not(lit))?;
+        if negated.atom() != lit.atom() {
+            self.draft.note(|outline| outline.complement(lit.atom(), negated.atom()));
+        }
+        Ok(negated)
     }
 
     /// An atom, a constant or a comparison, after up to two `not`s.
@@ -177,6 +181,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         if self.in_definition || !self.cursor.eat("#delayed(") {
             return Ok(None);
         }
+        self.draft.take_as_printed();
         let number = self.integer("a number")?;
         self.cursor.expect(")")?;
         Ok(Some(number))

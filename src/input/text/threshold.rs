@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::circuit::{Alternatives, Circuit, Role};
+use super::circuit::{Alternatives, Circuit, FALSE, Role};
 use super::symbols::Symbols;
 use super::term::Node;
 use crate::input::Result;
@@ -59,9 +59,12 @@ pub(super) struct Aggregate<'t> {
     pub guards: Vec<Guard<'t>>,
     /// Equal tuples count once, whatever their conditions.
     pub tuples: Symbols<Tuple<'t>>,
+    /// The elements as they were written: a tuple, and one of its conditions.
+    pub elements: Vec<(usize, usize)>,
 }
 
 pub(super) struct Tuple<'t> {
+    pub index: usize,
     /// The first term. An empty tuple has no nodes.
     pub weight: Vec<Node<'t>>,
     pub conditions: Alternatives,
@@ -103,6 +106,29 @@ impl Threshold {
 }
 
 impl Aggregate<'_> {
+    /// The index of each element's tuple, and its literals. In a head, the last is the one that it may choose.
+    pub fn elements(&self) -> impl Iterator<Item = (usize, &[Lit])> {
+        self.elements.iter().map(|&(tuple, nth)| (tuple, &self.tuples.values()[tuple].conditions[nth][..]))
+    }
+
+    /// Whether gringo makes a head of this kind one choice rule.
+    pub fn is_plain_choice(&self) -> bool {
+        let is_atom = |lits: &[Lit]| matches!(lits, &[lit] if lit.is_positive() && lit != FALSE);
+        self.guards.is_empty() && (self.elements.len() == 1 || self.elements().all(|(_, lits)| is_atom(lits)))
+    }
+
+    /// For a head, whether gringo drops the elements of a tuple, atom and all, because it has no weight.
+    pub fn ignored_tuples(&self) -> impl Fn(usize) -> bool {
+        let is_plain = self.is_plain_choice();
+        move |tuple| match (self.function, &self.tuples.values()[tuple].weight[..]) {
+            (Function::Count, _) | (_, [Node::Number(_)]) => false,
+            (_, []) => !is_plain,
+            (Function::Min | Function::Max, _) => false,
+            // Of a plain choice, gringo looks at the weight only if it is the only one.
+            (Function::Sum | Function::PositiveSum, _) => !is_plain || self.elements.len() == 1,
+        }
+    }
+
     /// Returns literals that all hold exactly when the aggregate does.
     pub fn lower(&self, circuit: &mut Circuit, role: Role) -> Result<Vec<Lit>> {
         if self.guards.is_empty() {

@@ -1,0 +1,2 @@
+open.
+#project on/2.

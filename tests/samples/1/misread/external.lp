@@ -1,0 +1,2 @@
+#external alarm. [free]
+alarm :- storm.

@@ -1,0 +1,1 @@
+#sum { some : berry } 2.
