@@ -28,6 +28,8 @@ fi
 ln -sf "$folder"/conda/bin/{clasp,clingo,gringo,lpconvert} "$folder"/venv/bin/{mypy,ruff} "$folder/bin"
 # A link would not find its environment. The name is not python3, so that it hides nothing on PATH.
 printf '#!/bin/sh\nexec "%s" "$@"\n' "$folder/venv/bin/python" >"$folder/bin/peer-python"
-chmod +x "$folder/bin/peer-python"
+# This one has the module of the same clingo as the commands.
+printf '#!/bin/sh\nexec "%s" "$@"\n' "$folder/conda/bin/python" >"$folder/bin/clingo-python"
+chmod +x "$folder"/bin/{peer,clingo}-python
 
 echo "Installed. Now run: export PATH=\"$folder/bin:\$PATH\""

@@ -16,6 +16,7 @@ mod earlier_readings;
 mod formulas;
 #[cfg(target_os = "linux")]
 mod grants;
+mod ground_text;
 #[cfg(unix)]
 mod grounder;
 mod jobs;

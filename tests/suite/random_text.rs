@@ -4,22 +4,100 @@ use fastrand::Rng;
 
 /// Without `variables`, the program is one that stablemate reads by itself.
 pub fn random_text(seed: u64, variables: bool) -> String {
-    let mut writer = Writer { rng: Rng::with_seed(seed), variables, bound: Vec::new() };
+    let mut writer = Writer::new(seed, variables);
     let guesses = writer.list(1..=3, "; ", Writer::atom);
     let statements = writer.list(3..=8, "\n", Writer::statement);
     let domain = if variables { "d(1..2). " } else { "" };
-    let value = writer.pick(&["", " [true]", " [free]", " [release]"]);
+    let value = writer.pick(VALUES);
     format!("{domain}#external e.{value}\n{{ {guesses} }}.\n{statements}\n")
 }
+
+/// A ground program for the corners in which gringo's simplifications show: it has facts, atoms that nothing
+/// derives, externals that head rules, repeated statements, and weights that are no integers.
+pub fn random_ground_text(seed: u64) -> String {
+    let mut writer = Writer { has_corners: true, ..Writer::new(seed, false) };
+    // Few atoms make cycles, and plain rules make long chains of facts and dead rules.
+    writer.atoms = writer.rng.usize(3..=ATOMS.len());
+    writer.plain_percent = [0, 40, 80, 100][writer.rng.usize(..4)];
+    let mut statements = Vec::new();
+    for atom in &ATOMS[..writer.atoms] {
+        // gringo has no one rule for an external with two values, so a repetition has the same.
+        match writer.rng.u8(..12) {
+            0..=1 => statements.push(format!("#external {atom}.{}", writer.pick(VALUES))),
+            2 => statements.push(format!("#external {atom}. [free]")),
+            3..=4 => statements.push(format!("{{ {atom} }}.")),
+            5 => statements.push(format!("{atom}.")),
+            _ => {}
+        }
+    }
+    statements.extend((0..writer.rng.u8(1..=9)).map(|_| writer.statement()));
+    statements.extend((0..writer.rng.u8(..5)).map(|_| writer.probe()));
+    for _ in 0..writer.rng.u8(..3) {
+        statements.extend(writer.rng.choice(&statements).cloned());
+    }
+    writer.rng.shuffle(&mut statements);
+    statements.join("\n") + "\n"
+}
+
+const VALUES: &[&str] = &["", " [false]", " [true]", " [free]", " [release]"];
+pub const ATOMS: &[&str] = &["a", "b", "p(1)", "c", "p(2)", "-b", "q(1)", "e"];
 
 struct Writer {
     rng: Rng,
     variables: bool,
     /// The variables that may be used here.
     bound: Vec<&'static str>,
+    has_corners: bool,
+    /// With corners, how many of `ATOMS` are used.
+    atoms: usize,
+    /// How often a head or an element of a body is sure to be one literal.
+    plain_percent: u8,
 }
 
 impl Writer {
+    fn new(seed: u64, variables: bool) -> Self {
+        let rng = Rng::with_seed(seed);
+        Self { rng, variables, bound: Vec::new(), has_corners: false, atoms: 0, plain_percent: 0 }
+    }
+
+    /// A statement whose effect depends on what gringo knows.
+    fn probe(&mut self) -> String {
+        let priority = self.rng.i8(-1..6);
+        match self.rng.u8(..10) {
+            0..=3 => format!(
+                ":~ {}. [{}@{priority}]",
+                self.list(1..=2, "; ", Self::body_element),
+                self.rng.i8(-1..3)
+            ),
+            4 => {
+                let element = |writer: &mut Self| {
+                    let tuple = format!(
+                        "{}@{},{}",
+                        writer.rng.i8(-1..3),
+                        priority + writer.rng.i8(0..2),
+                        writer.term()
+                    );
+                    writer.conditional(90, |_| tuple.clone())
+                };
+                format!(
+                    "{} {{ {} }}.",
+                    self.pick(&["#minimize", "#maximize"]),
+                    self.list(0..=2, "; ", element)
+                )
+            }
+            5..=6 => format!("#project {}.", self.atom()),
+            7 => format!("#project {}.", self.pick(&["p/1", "a/0", "-b/0", "q/1", "p/2"])),
+            8 => format!(
+                "#show {} : {}.",
+                self.pick(&["t(1)", "t(2)", "_u", "7"]),
+                self.list(1..=2, "; ", Self::body_element)
+            ),
+            _ => {
+                format!("#{} {}.", self.pick(&["show", "defined"]), self.pick(&["p/1", "a/0", "c/0", "z/3"]))
+            }
+        }
+    }
+
     fn statement(&mut self) -> String {
         self.bound = if self.variables && self.rng.bool() { vec!["X"] } else { Vec::new() };
         let mut body = self.list(0..=2, "; ", Self::body_element);
@@ -51,6 +129,7 @@ impl Writer {
 
     fn head(&mut self) -> String {
         match self.rng.u8(..10) {
+            _ if self.is_plain() => self.atom(),
             0..=4 => self.atom(),
             5..=6 => self.list(1..=3, " ; ", |writer| writer.conditional(30, Self::head_literal)),
             _ => self.aggregate(true),
@@ -58,11 +137,20 @@ impl Writer {
     }
 
     fn head_literal(&mut self) -> String {
-        if self.rng.u8(..5) == 0 { self.negations() + &self.atom() } else { self.atom() }
+        match self.rng.u8(..5) {
+            0 if self.has_corners => self.literal(),
+            0 => self.negations() + &self.atom(),
+            _ => self.atom(),
+        }
+    }
+
+    fn is_plain(&mut self) -> bool {
+        self.rng.u8(..100) < self.plain_percent
     }
 
     fn body_element(&mut self) -> String {
         match self.rng.u8(..10) {
+            _ if self.is_plain() => self.literal(),
             // Only here: in a condition, gringo's translation can give the external a rule by accident.
             0 => self.negations() + "e",
             1..=3 => self.literal(),
@@ -77,13 +165,20 @@ impl Writer {
             "#min" | "#max" if writer.rng.u8(..3) == 0 => {
                 writer.pick(&["x", "-x", "\"s\"", "f(1)", "(1,2)", "-g(x)", "()", "#inf", "#sup"]).to_owned()
             }
+            _ if writer.has_corners && writer.rng.u8(..8) == 0 => {
+                writer.pick(&["x", "\"s\"", "f(1)", "#inf", "#sup"]).to_owned()
+            }
             // In a head, gringo's aspif counts the negative weights of a `#sum+`.
             "#sum+" if is_head => writer.rng.i8(0..4).to_string(),
             _ => writer.rng.i8(-2..4).to_string(),
         };
         let elements = self.list(0..=4, "; ", |writer| {
             writer.conditional(if is_head || function.is_empty() { 40 } else { 95 }, |writer| {
-                let tuple = format!("{},{}", value(writer), writer.term());
+                let tuple = match writer.rng.u8(..30) {
+                    0 if writer.has_corners && is_head => String::new(),
+                    1..=5 => value(writer),
+                    _ => format!("{},{}", value(writer), writer.term()),
+                };
                 match (function, is_head) {
                     ("", _) => writer.negations() + &writer.atom(),
                     (_, true) => format!("{tuple} : {}", writer.head_literal()),
@@ -94,7 +189,7 @@ impl Writer {
         // `gringo --text` misprints bounds that contradict each other, and `!=` beyond the range of an aggregate.
         let relations = ["", "<", "<=", "=", ">=", ">", "!="];
         let relations = &relations[..relations.len() - usize::from(self.variables)];
-        let sides = self.rng.u8(u8::from(!is_head)..4);
+        let sides = self.rng.u8(u8::from(!is_head && !self.has_corners)..4);
         let mut bound = |side| (sides & side > 0).then(|| (value(self), self.pick(relations)));
         let (mut left, mut right) = (bound(1), bound(2));
         if self.variables && sides == 3 {
@@ -124,7 +219,7 @@ impl Writer {
 
     fn literal(&mut self) -> String {
         match self.rng.u8(..30) {
-            0 => self.pick(&["#true", "#false", "1 < 2", "x = y"]).to_owned(),
+            0 => self.pick(&["#true", "#false", "1 < 2", "x = y", "not 1 > 2", "not not #false"]).to_owned(),
             1 if self.variables => "not p(_)".to_owned(),
             2..=4 => self.ground_literal(),
             _ => self.negations() + &self.atom(),
@@ -137,6 +232,7 @@ impl Writer {
 
     fn atom(&mut self) -> String {
         match self.rng.u8(..20) {
+            _ if self.has_corners => self.pick(&ATOMS[..self.atoms]).to_owned(),
             0 if self.variables => "q(1..2)".to_owned(),
             0..=9 => format!("{}({})", self.pick(&["p", "p", "q"]), self.term()),
             _ => self.pick(&["a", "a", "b", "c", "-b"]).to_owned(),
