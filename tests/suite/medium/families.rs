@@ -153,7 +153,7 @@ impl Builder {
 
     /// Head cycles: the guesses must make a formula true for all values of its other variables.
     fn saturation(&mut self, size: usize) {
-        let guesses = self.guesses(size * 5 / 4);
+        let guesses = self.guesses(size * 6 / 5);
         for _ in 0..self.rng.usize(1..=2) {
             let (values, saturated) = (self.atoms(12), self.atoms(1));
             values.chunks(2).for_each(|pair| self.rule(pair, &[]));
@@ -167,6 +167,17 @@ impl Builder {
                 }
             }
             self.rule(&[], &[-saturated[0]]);
+        }
+        // In a small component, one stability check often differs from the last in a single input.
+        for _ in 0..size / 16 {
+            let nodes = self.atoms(3);
+            let (heads, switches) = (self.pick(&nodes, 2), self.pick_lits(&guesses, 4));
+            self.rule(&heads, &switches[3..]);
+            for at in 0..3 {
+                self.rule(&[nodes[at]], &[nodes[(at + 1) % 3], switches[at]]);
+                let ends = self.pick(&nodes, 2);
+                self.rule(&ends[..1], &ends[1..]);
+            }
         }
         self.scopes.push(guesses);
     }

@@ -95,11 +95,11 @@ fn the_answers_are_clasps_and_every_technique_is_reached() {
     coverage.assert("Default conflicts", 2000, 4);
     coverage.assert("Conflicts", 5000, 2);
     for (label, least) in [("Restarts", 100), ("Deleted", 2000), ("Imported", 100), ("Bit-set nodes", 1000)] {
-        coverage.assert(label, least, 2);
+        coverage.assert(label, least, 3);
     }
     for (label, least) in
         [("Unfounded", 1000), ("Stability", 1000), ("Cache hits", 100), ("Trials", 10), ("Resumes", 1)]
     {
-        coverage.assert(label, least, 8);
+        coverage.assert(label, least, 9);
     }
 }

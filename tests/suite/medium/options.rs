@@ -1,6 +1,7 @@
 //! One way to run a program: what is asked, and with which parameters.
 
 use fastrand::Rng;
+use stablemate::{Program, Search};
 
 use super::statement::{Lit, Statement, atoms};
 
@@ -72,7 +73,7 @@ impl Options {
         }
         options.stops = matches!(task, Task::List | Task::Count) && rng.u8(..6) == 0;
         if rng.bool() {
-            options.tuning.push(format!("random={}", rng.u32(..)));
+            options.tuning = spell_out(&format!("random={}", rng.u32(..)));
         }
         for _ in 0..rng.usize(..3) {
             options.tuning.extend(rng.choice(STRESSES).unwrap().split(',').map(str::to_owned));
@@ -100,4 +101,27 @@ impl Options {
         let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| format!(" {flag}"));
         format!("{task} -t{}{}", 1 + self.more_threads, flags.collect::<String>())
     }
+}
+
+/// The parameters that `random=SEED` changes, one by one, so that each can be dropped by itself, and a command
+/// line stays good when the table changes.
+fn spell_out(settings: &str) -> Vec<String> {
+    let rows = |search: Search| -> Vec<String> {
+        let help = search.tune("help").unwrap_err().to_string();
+        let rows = help.lines().filter_map(|line| line.trim().split_once(" = "));
+        rows.map(|(name, value)| format!("{name}={}", value.split(' ').next().unwrap())).collect()
+    };
+    let search = Search::new(Program::new());
+    let defaults = rows(search.clone());
+    rows(search.tune(settings).unwrap()).into_iter().filter(|row| !defaults.contains(row)).collect()
+}
+
+#[test]
+fn random_parameters_are_spelled_out_as_settings() {
+    let table = |settings: &str| {
+        Search::new(Program::new()).tune(settings).unwrap().tune("help").unwrap_err().to_string()
+    };
+    let settings = spell_out("random=5");
+    assert!(settings.len() > 10);
+    assert_eq!(table(&settings.join(",")), table("random=5"));
 }
