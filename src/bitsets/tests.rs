@@ -12,7 +12,7 @@ use crate::parameters::Parameters;
 use crate::prepare::{Asked, Literal, Question, Request, prepare};
 use crate::program::{Program, has_bit, ones};
 use crate::propagators::new_solver;
-use crate::testing::{Features, random_program, seeds, stable_models};
+use crate::testing::{Features, random_program, seeds};
 
 /// The residual of a program at its root.
 struct Fixture {
@@ -122,13 +122,20 @@ fn states_with_one_key_have_the_same_models() {
 }
 
 #[test]
-fn a_key_tells_which_supports_are_left() {
-    // Whichever of `a` and `b` holds, the same variables and clauses are open, and `x` or `y` is founded.
-    let text = "{a; b; c; d; e}. {x} :- a, e. {y} :- b, e. {x} :- y, c. {y} :- x, d. {x} :- e, c, d. {y} :- c, not e.";
-    let mut fixture = Fixture::new(&text.parse().unwrap()).unwrap();
-    let mut seen = Seen::default();
-    let models = fixture.completions(&fixture.residual.root.clone(), &mut seen).len();
-    assert_eq!(models, stable_models(&text.parse().unwrap()).len());
+fn a_blocked_support_founds_nothing() {
+    // Either value of `a` leaves the same variables open. Only with `a` can `d` found `x`.
+    let text = "{a; c; d; e}. x :- y, a. x :- z. x :- c. x :- e. y :- x. y :- d. z :- x. z :- c, e.
+                :- not x. :- not y. :- not z.";
+    let program: Program = text.parse().unwrap();
+    let mut fixture = Fixture::new(&program).unwrap();
+    let (root, mut seen) = (fixture.residual.root.clone(), Seen::default());
+    let a = program.atom("a").unwrap();
+    let [with, without] = [a.positive(), a.negative()].map(|lit| {
+        let bit = fixture.residual.bit(fixture.solver.problem().meaning(lit)).unwrap();
+        let child = fixture.child(&root, bit).unwrap();
+        (fixture.open(&child), fixture.completions(&child, &mut seen).len())
+    });
+    assert_eq!((with.0, with.1, without.1), (without.0, 7, 6));
 }
 
 #[test]
