@@ -1,7 +1,8 @@
 //! The size and structure of a program, and what each algorithm promises for it.
 
 use super::class::Classified;
-use super::{Algorithm, ClassError, Guarantee};
+use super::guarantee::{Guarantee, Translation};
+use super::{Algorithm, ClassError};
 use crate::prepare::{NormalProgram, PositiveLoops};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
@@ -78,20 +79,6 @@ pub struct RuleCounts {
     pub disjunctions: usize,
     /// Rules of any kind whose body is a sum.
     pub weight_bodies: usize,
-}
-
-/// The size of a program's translation to normal rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Translation {
-    /// The program's atoms and the new ones.
-    pub atoms: usize,
-    /// Those that occur in a rule with a head: the `n` of the branching algorithms.
-    pub searched_atoms: usize,
-    /// The number of rules, without repeats and tautologies.
-    pub rules: usize,
-    /// The most literals in a rule with a head, counting the head.
-    pub width: usize,
 }
 
 /// Disjoint sets of atoms.

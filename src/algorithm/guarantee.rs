@@ -2,12 +2,26 @@
 
 use super::bound::alpha;
 use super::class::Classified;
-use super::{Algorithm, Bound, Translation};
+use super::{Algorithm, Bound};
 
 const NO_DUAL_BASE: f64 = 1.23651;
 const THREE_PROGRAM_BASE: f64 = 1.70711;
 const LOOKAHEAD_TWO_PROGRAM_BASE: f64 = 1.46558;
 const LOOKAHEAD_NO_DUAL_BASE: f64 = 1.32472;
+
+/// The size of a program's translation to normal rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The program's atoms and the new ones.
+    pub atoms: usize,
+    /// Those that occur in a rule with a head: the `n` of the branching algorithms.
+    pub searched_atoms: usize,
+    /// The number of rules, without repeats and tautologies.
+    pub rules: usize,
+    /// The most literals in a rule with a head, counting the head.
+    pub width: usize,
+}
 
 /// A worst case: a formula in the number of atoms, and its value for one program.
 #[derive(Clone, Debug, PartialEq)]

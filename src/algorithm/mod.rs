@@ -12,10 +12,10 @@ mod tests;
 use std::fmt;
 use std::str::FromStr;
 
-pub use analysis::{Analysis, Class, Groups, RuleCounts, Translation};
+pub use analysis::{Analysis, Class, Groups, RuleCounts};
 pub use bound::Bound;
 pub use error::ClassError;
-pub use guarantee::Guarantee;
+pub use guarantee::{Guarantee, Translation};
 pub(crate) use space::SearchSpace;
 
 /// A way to list stable models. All give the same models.

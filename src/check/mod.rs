@@ -9,9 +9,9 @@ mod reduct;
 #[cfg(test)]
 mod tests;
 
-use crate::program::{Atom, Body, Head, Lit, Program};
+use crate::program::{Atom, Body, Head, Program};
 use cycles::Graph;
-use reduct::Reduct;
+use reduct::{Reduct, holds};
 
 /// Why a set of atoms is no stable model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,10 +62,6 @@ impl<'a> Checker<'a> {
         }
         reduct.unfounded_atom(model).map_or(Ok(()), |atom| Err(Flaw::Unfounded(atom)))
     }
-}
-
-fn holds(lit: Lit, model: &[bool]) -> bool {
-    model[lit.atom().index()] == lit.is_positive()
 }
 
 fn body_holds(body: Body<'_>, model: &[bool]) -> bool {

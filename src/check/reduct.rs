@@ -6,7 +6,6 @@
 
 use std::cmp::Reverse;
 
-use super::holds;
 use crate::program::{Atom, Body, Head, Lists, Lit, Program};
 
 /// Where an atom stands with respect to J.
@@ -20,6 +19,10 @@ enum Place {
 }
 
 struct Conflict;
+
+pub(super) fn holds(lit: Lit, model: &[bool]) -> bool {
+    model[lit.atom().index()] == lit.is_positive()
+}
 
 pub(super) struct Reduct<'a> {
     program: &'a Program,

@@ -3,6 +3,8 @@
 //! A record is a row of bits, one for each output statement and then for any extra atoms, followed by a word
 //! for each cost, and by the two bounds of an estimate of consequences.
 
+use crate::program::ones;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
     /// The number of output statements.
@@ -33,7 +35,7 @@ impl Layout {
 
     /// The output statements that hold.
     pub fn shown_columns<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = usize> + use<'r> {
-        self.shown(record).enumerate().flat_map(|(word, bits)| set_bits(bits).map(move |bit| 64 * word + bit))
+        self.shown(record).enumerate().flat_map(|(word, bits)| ones(word, bits))
     }
 
     pub fn costs<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = i64> + use<'r> {
@@ -49,14 +51,4 @@ impl Layout {
     pub fn set_estimate(&self, record: &mut [u64], sure: u64, possible: u64) {
         record[self.row_words + self.priorities..].copy_from_slice(&[sure, possible]);
     }
-}
-
-/// The places of the ones in `word`, lowest first.
-#[inline]
-pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
-    })
 }

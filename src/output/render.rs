@@ -7,9 +7,9 @@
 use super::frame::{FRAME_ROOM, Frame};
 use super::literals::Literals;
 use super::table::Table;
-use super::{Format, Layout, Parts, Style, set_bits, text};
+use super::{Format, Layout, Parts, Style, text};
 use crate::parallel::Buffer;
-use crate::program::Program;
+use crate::program::{Program, ones};
 
 /// The width of a fixed copy: two 128-bit moves.
 const WIDTH: usize = 32;
@@ -76,7 +76,7 @@ impl Atoms {
     #[inline]
     fn write_word(&self, word: usize, bits: u64, room: &mut [u8], mut at: usize) -> usize {
         let spans = &self.spans[word];
-        for bit in set_bits(bits) {
+        for bit in ones(0, bits) {
             let (start, len) = spans[bit];
             room[at..at + WIDTH].copy_from_slice(&self.texts[start..start + WIDTH]);
             if len > WIDTH {

@@ -3,6 +3,7 @@
 mod by_cases;
 mod core;
 mod lookahead;
+mod loops;
 mod no_dual;
 mod residual;
 mod t_program;

@@ -10,12 +10,10 @@
 //! `[P]_L` forgets that a true atom needs support, and that a false one forbids its bodies. The counters
 //! do not: once `L` breaks either, or a constraint, it is *refuted*, and counts as inconsistent.
 
-use super::unfounded::Loops;
+use super::loops::Loops;
+pub(super) use super::loops::RuleId;
 use crate::prepare::NormalProgram;
 use crate::program::{Atom, Lists, Lit};
-
-/// The index of a rule in its [`NormalProgram`].
-pub(super) type RuleId = u32;
 
 /// A normal program with the indexes that all workers share.
 pub(crate) struct Clauses {

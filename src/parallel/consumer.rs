@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{Receiver, Sender};
 
-use super::{Buffer, Consumer, Shared};
+use super::roles::{Buffer, Consumer};
+use super::shared::{Batch, Message, Shared};
 use crate::Error;
 
 const TICK: Duration = Duration::from_millis(20);
@@ -13,19 +14,6 @@ const TICK: Duration = Duration::from_millis(20);
 const PAUSE_POLL: Duration = Duration::from_micros(200);
 /// After a stop, batches are written for this long. A slower reader loses the rest, unless a cut needs them.
 const LAST_WRITES: Duration = Duration::from_millis(50);
-
-pub(super) enum Message {
-    Batch(Batch),
-    /// All tasks have ended.
-    End,
-}
-
-pub(super) struct Batch {
-    pub first: u64,
-    pub models: usize,
-    pub checksum: u64,
-    pub buffer: Buffer,
-}
 
 /// Puts batches back in order. It never holds more than the stock of buffers.
 struct Sorter<'s> {

@@ -6,9 +6,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::consumer::{Batch, Message};
-use super::ledger::Ledger;
-use super::{Buffer, Delivered, Equipment, Shared, Spawn, Totals};
+use super::ledger::{Ledger, Totals};
+use super::pool::Spawn;
+use super::roles::{Buffer, Delivered, Equipment};
+use super::shared::{Batch, Message, Shared};
 use crate::Error;
 use crate::program::mix;
 use crate::search::Work;

@@ -33,5 +33,6 @@ mod readme;
 mod stand_in;
 #[cfg(unix)]
 mod stopping;
+mod structure;
 mod support;
 mod tables;

@@ -1,0 +1,112 @@
+//! Running one search: a task for each unit of work, and the consumer beside them.
+
+use std::sync::atomic::AtomicBool;
+
+use crossbeam::channel;
+use parking_lot::Mutex;
+
+use super::ledger::{Ledger, Totals};
+use super::register::{Register, Unit};
+use super::roles::{Buffer, Consumer};
+use super::shared::{Driver, Message, Shared};
+use super::worker::Worker;
+use super::{consumer, pool};
+use crate::control::Outcome;
+use crate::error::Error;
+use crate::search::Work;
+
+/// Buffers beyond one for each worker, so that the consumer has some to write while all workers render.
+const SPARE_BUFFERS: usize = 4;
+
+/// One for each thread of the pool. A task takes its thread's worker out for as long as it runs.
+type Workers<'a> = [Mutex<Option<Worker<'a>>>];
+
+/// How a search ended.
+#[derive(Debug)]
+pub(crate) struct Ending {
+    pub outcome: Outcome,
+    /// What is left, if the search took cuts and was stopped from outside.
+    pub open: Vec<Work>,
+}
+
+impl Driver<'_> {
+    /// Searches `open`, last unit first, and adds to `totals`, which the last tick reports.
+    pub fn run(&self, open: Vec<Work>, totals: Totals, consumer: &mut dyn Consumer) -> Result<Ending, Error> {
+        let threads = self.pool.current_num_threads();
+        let buffers = threads + SPARE_BUFFERS;
+        let (recycle, stock) = channel::bounded(buffers);
+        // There is room for every buffer and the last message, so workers only ever wait for the stock.
+        let (batches, inbox) = channel::bounded(buffers + 1);
+        for _ in 0..buffers {
+            recycle.send(Buffer::default()).expect("the stock has room for all buffers");
+        }
+        let shared = Shared {
+            driver: self,
+            register: Register::new(threads),
+            ledger: Ledger::new(totals, self.limit),
+            stock,
+            batches,
+            halted: AtomicBool::new(false),
+            fault: Mutex::new(None),
+        };
+        let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
+        let first_number = shared.ledger.issued() + 1;
+        let units: Vec<_> = open.into_iter().map(|work| shared.register.add(work)).collect();
+        let consume = || {
+            // They go with the consumer, so that no worker waits for one that has failed.
+            let (inbox, recycle) = (inbox, recycle);
+            shared.guard(|| consumer::consume(&shared, consumer, first_number, &inbox, &recycle));
+            shared.register.resume();
+        };
+        let search = || {
+            self.pool.scope(|scope| units.into_iter().for_each(|unit| shared.spawn(scope, &workers, unit)));
+            // This fails only if the consumer has, and then its fault is on record.
+            let _ = shared.batches.send(Message::End);
+        };
+        // A thread of the pool may be its only one, so it has to search. A thread of another pool must not wait
+        // in rayon, which would run that pool's tasks inside the caller's.
+        if self.pool.current_thread_index().is_some() {
+            pool::side_by_side(search, consume)?;
+        } else {
+            pool::side_by_side(consume, search)?;
+        }
+        shared.ending()
+    }
+}
+
+impl<'a> Shared<'_, 'a> {
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a>, unit: Unit) {
+        scope.spawn(move |scope| {
+            if self.is_stopping() {
+                return;
+            }
+            let work = self.register.claim(unit);
+            let slot = &workers[self.driver.pool.current_thread_index().unwrap_or(0)];
+            let mut left = None;
+            self.guard(|| {
+                // The slot is also empty if a callback has let rayon run this task inside another.
+                let idle = slot.lock().take();
+                let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
+                left = worker.run(self, work, |work| self.spawn(scope, workers, self.register.add(work)))?;
+                *slot.lock() = Some(worker);
+                Ok(())
+            });
+            self.register.release(left);
+        });
+    }
+
+    fn ending(self) -> Result<Ending, Error> {
+        if let Some(error) = self.fault.into_inner() {
+            return Err(error);
+        }
+        let left = self.register.into_left();
+        let outcome = if left.is_none() && !self.ledger.has_lost_models() {
+            Outcome::Complete
+        } else if self.driver.limit.is_some_and(|limit| self.ledger.totals().visited >= limit) {
+            Outcome::Limit
+        } else {
+            self.driver.control.stopped().unwrap_or(Outcome::Cancelled)
+        };
+        Ok(Ending { outcome, open: left.unwrap_or_default() })
+    }
+}

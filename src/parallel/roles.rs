@@ -1,0 +1,68 @@
+//! What a run plugs into the driver. A model passes the explorer, the filter, the emitter and the consumer.
+
+use std::time::Duration;
+
+use super::ledger::Totals;
+use crate::error::Error;
+use crate::search::{Explorer, Found, Work};
+
+/// Looks at the models of each slice, on the worker that found them.
+pub(crate) trait Screen: Send {
+    /// Leaves in `found.keys` the models that count, and appends a record of each to `records` if they are
+    /// to be delivered. All records of a run have one length.
+    fn screen(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<(), Error>;
+}
+
+/// Takes batches of records to where they are wanted, on the worker that found them.
+pub(crate) trait Courier: Send {
+    /// Delivers records that are numbered from `first`. What it leaves in `bytes` goes to the consumer.
+    fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error>;
+
+    /// How long a model may wait for its batch to fill, if longer than the usual few milliseconds.
+    fn patience(&self) -> Option<Duration> {
+        None
+    }
+}
+
+/// What became of a batch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Delivered {
+    /// All of it was taken, and it had `fullness` times the best size.
+    All { fullness: f64 },
+    /// This many models were taken, and no more are wanted.
+    Enough(usize),
+}
+
+/// Bytes on their way out. The room behind them stays initialised, so a recycled buffer is never zeroed.
+#[derive(Debug, Default)]
+pub(crate) struct Buffer {
+    pub room: Vec<u8>,
+    pub len: usize,
+}
+
+impl Buffer {
+    pub fn bytes(&self) -> &[u8] {
+        &self.room[..self.len]
+    }
+}
+
+/// What one worker searches with. It is made on the worker's thread, when that gets its first task.
+pub(crate) struct Equipment<'a> {
+    pub explorer: Box<dyn Explorer + 'a>,
+    pub found: Found,
+    pub screen: Box<dyn Screen + 'a>,
+    pub courier: Option<Box<dyn Courier + 'a>>,
+}
+
+/// The side of a run that is outside the pool.
+pub(crate) trait Consumer: Send {
+    /// Takes the bytes of one batch. Batches come in the order of their numbers.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Error>;
+
+    /// Called every few milliseconds, at each cut, and at the end. Returns whether to go on.
+    fn tick(&mut self, totals: &Totals) -> Result<bool, Error>;
+
+    /// Takes a consistent cut: each model has been written and is in the totals of the last tick, or lies in
+    /// one unit of `open`.
+    fn cut(&mut self, open: Vec<Work>) -> Result<(), Error>;
+}
