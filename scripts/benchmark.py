@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Times stablemate beside clasp, as whole processes that take turns on the same aspif files.
 
-clasp runs with -n0, in its default configuration and in its best preset for each program. stablemate runs
-with its defaults, and with -q --stats where nothing is printed. Every count is checked.
+Both get the flags that a program's users give, which is -n0 for most. clasp runs in its default
+configuration and in its best preset for each program, and stablemate with its defaults. Where nothing is
+printed, both have -q --stats. Every count is checked.
 
 Results add up in results.tsv in the output folder: a run replaces only what it measures again, so
 `--solvers stablemate` compares a new build with the stored times of clasp. The tables go to standard output
@@ -21,14 +22,15 @@ from pathlib import Path
 
 from benchmarking import chart, results
 from benchmarking.measure import Run, measure, pipe_limit
-from benchmarking.programs import ROOT, Program, find_programs, read_table, write_table
+from benchmarking.programs import PUZZLES, ROOT, Program, find_programs, read_table, write_table
 from benchmarking.results import PIPE, Key, Result, Results
 from benchmarking.tables import Report
 
 PRESETS = ("frumpy", "auto", "crafty", "jumpy", "trendy")
 KNOWN_PRESETS = ROOT / "benches" / "presets.tsv"
 SOLVERS = ["stablemate", "best", "default"]
-MODES = ["quiet", "printed"]
+MODES = ["quiet", "printed", "first"]
+FIRST_MODELS = 20
 
 
 def parse_options() -> argparse.Namespace:
@@ -39,7 +41,11 @@ def parse_options() -> argparse.Namespace:
     add("--only", default="", metavar="REGEX", help="the programs whose name or regime matches")
     add("--solvers", nargs="*", choices=SOLVERS, default=SOLVERS, help="give none to only write the report")
     add(
-        "--modes", nargs="+", choices=MODES, default=MODES, help="dense programs are also printed into a pipe"
+        "--modes",
+        nargs="+",
+        choices=MODES,
+        default=MODES,
+        help=f"dense programs are also printed into a pipe, and listings also stop at {FIRST_MODELS} models",
     )
     add("--threads", nargs="+", type=int, default=[1, 2], metavar="N", help="default: 1 2")
     add("--repeat", type=int, default=1, metavar="N", help="take the median of N runs")
@@ -59,9 +65,11 @@ def parse_options() -> argparse.Namespace:
     )
     add(
         "--corpus",
+        nargs="*",
         type=Path,
-        default=ROOT.parent / "shared/corpus/bench",
-        help="further programs, if present",
+        default=[ROOT.parent / "shared/corpus" / folder for folder in ("applications", "bench")],
+        metavar="FOLDER",
+        help="further programs, if present, each folder with an index.tsv",
     )
     add("--output", type=Path, default=ROOT / "target/benchmark", metavar="FOLDER")
     options = parser.parse_args()
@@ -74,33 +82,34 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
-def clasp(preset: str) -> list[str]:
-    return ["clasp", "-n0", f"--configuration={preset}"]
+def preset_options(preset: str) -> tuple[str, ...]:
+    return () if preset == "auto" else (f"--configuration={preset}",)
 
 
 def checked(program: Program, command: list[str], timeout: float) -> Run:
     run = measure(command, timeout)
-    if not run.timed_out and run.models() != program.models:
+    stops_early = f"-n{FIRST_MODELS}" in command and f": {FIRST_MODELS}+" in run.summary
+    if not run.timed_out and not stops_early and run.models() != program.models:
         sys.exit(f"error: `{shlex.join(command)}` counted {run.models()} models, not {program.models}")
     return run
 
 
-def best_preset(program: Program, aspif: Path, timeout: float) -> str:
+def best_preset(program: Program, aspif: Path, timeout: float) -> tuple[str, ...]:
     """Tries the presets unless the best is on record, and then records it."""
     known = read_table(KNOWN_PRESETS)
-    if recorded := program.preset or next(
-        (row["best"] for row in known if row["name"] == program.name), None
-    ):
-        return recorded
+    if program.preset is not None:
+        return program.preset
+    if recorded := next((row["best"] for row in known if row["name"] == program.name), None):
+        return preset_options(recorded)
     cpu_seconds = {}
     for preset in PRESETS:
-        run = checked(program, [*clasp(preset), "-q", str(aspif)], timeout)
+        run = checked(program, ["clasp", *program.flags, *preset_options(preset), "-q", str(aspif)], timeout)
         if not run.timed_out:
             cpu_seconds[preset] = run.cpu_seconds
             timeout = min(timeout, 1.5 * run.seconds + 1)
     best = min(cpu_seconds, key=cpu_seconds.__getitem__, default="auto")
     write_table(KNOWN_PRESETS, [*known, {"name": program.name, "best": best}])
-    return best
+    return preset_options(best)
 
 
 def race(program: Program, mode: str, threads: int, options: argparse.Namespace) -> Results:
@@ -108,15 +117,16 @@ def race(program: Program, mode: str, threads: int, options: argparse.Namespace)
     aspif = program.aspif(options.output / "programs")
     commands = {}
     if "stablemate" in options.solvers:
-        commands["stablemate"] = shlex.split(options.stablemate) + ["--stats"] * (mode == "quiet")
+        commands["stablemate"] = shlex.split(options.stablemate)
     if "best" in options.solvers:
-        commands["best"] = clasp(best_preset(program, aspif, options.timeout))
-    is_default_best = commands.get("best") == clasp("auto")
+        commands["best"] = ["clasp", *best_preset(program, aspif, options.timeout)]
+    is_default_best = commands.get("best") == ["clasp"]
     if "default" in options.solvers and mode == "quiet" and not is_default_best:
-        commands["default"] = clasp("auto")
+        commands["default"] = ["clasp"]
 
     runs: dict[str, list[Run]] = {solver: [] for solver in commands}
-    flags = [f"-t{threads}", *["-q"] * (mode == "quiet"), str(aspif)]
+    flags = [f"-n{FIRST_MODELS}"] if mode == "first" else list(program.flags)
+    flags += [f"-t{threads}", *["-q", "--stats"] * (mode != "printed"), str(aspif)]
     for _ in range(options.repeat):
         for solver, command in commands.items():
             if not any(run.timed_out for run in runs[solver]):
@@ -143,6 +153,7 @@ def main() -> None:
 
     races = [(one, "quiet", threads) for one in programs for threads in options.threads]
     races += [(one, "printed", 1) for one in programs if one.regime == "dense"]
+    races += [(one, "first", 1) for one in programs if one.regime in ("applications", *PUZZLES)]
     races = [entry for entry in races if entry[1] in options.modes and options.solvers]
     if any(mode == "printed" for _, mode, _ in races):
         measured[PIPE] = Result.of([pipe_limit()])
@@ -157,7 +168,7 @@ def main() -> None:
     (options.output / "report.md").write_text(report.markdown(), encoding="utf-8")
     print(report.markdown())
     if ratios := [(one, ratio) for one in programs if (ratio := report.against("best")(one))]:
-        title = "Listing all models on one thread: times as fast as clasp's best preset"
+        title = "On one thread: times as fast as clasp's best preset"
         (options.output / "ratios.svg").write_text(chart.draw(title, ratios), encoding="utf-8")
 
 

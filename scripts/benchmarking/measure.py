@@ -25,10 +25,18 @@ class Run:
     """The end of the output."""
     timed_out: bool
 
-    def models(self) -> int | None:
-        """The count of a search that finished."""
-        found = re.search(r"^Models +: (\d+)$", self.summary, re.MULTILINE)
+    def figure(self, key: str) -> int | None:
+        """A whole number of the summary. One that ends in `+` is unfinished, and is not taken."""
+        found = re.search(rf"^ *{key} *: (\d+)(?: |$)", self.summary, re.MULTILINE)
         return int(found[1]) if found else None
+
+    def models(self) -> int | None:
+        """The count of a search that finished: of its consequences, its optimal models, or its models."""
+        if self.figure("Models") is None:
+            return None
+        if re.search(r"^ *Optimum +: yes$", self.summary, re.MULTILINE):
+            return self.figure("Optimal") or 1
+        return self.figure("Consequences") or self.figure("Models")
 
     def preparing_seconds(self) -> float:
         """The solver's own account of its time before the search."""

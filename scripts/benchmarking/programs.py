@@ -9,7 +9,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 ENCODINGS = ROOT / "benches" / "encodings"
-REGIMES = ("dense", "search", "weight", "non-tight", "structured", "large", "disjunctive")
+PUZZLES = ("dense", "search", "weight", "non-tight", "structured", "large", "disjunctive")
+# An application's regime is the mode that its users run it in.
+APPLICATIONS = ("applications", "optimal", "project", "consequences")
+REGIMES = APPLICATIONS + PUZZLES
 
 
 @dataclass(frozen=True)
@@ -17,8 +20,11 @@ class Program:
     name: str
     regime: str
     models: int
-    preset: str | None
-    """clasp's fastest configuration, where the index gives it. `auto` is its default."""
+    """With `--opt-mode=optN` the optimal ones, and with `-e` the number of consequences."""
+    flags: tuple[str, ...]
+    """What is asked, in clasp's words."""
+    preset: tuple[str, ...] | None
+    """clasp's fastest options, where the index gives them."""
     command: tuple[str, ...]
     """Writes the aspif to standard output."""
 
@@ -46,17 +52,26 @@ def write_table(path: Path, rows: list[dict[str, str]]) -> None:
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def find_programs(corpus: Path) -> list[Program]:
+def corpus_programs(folder: Path) -> list[Program]:
+    """Those of a folder with an `index.tsv`, but for modes that are not supported."""
     programs = []
-    for row in read_table(corpus / "index.tsv"):
-        preset = "auto" if row["best"] == "-" else row["best"].removeprefix("--configuration=")
-        unpack = ("zstd", "-dc", str(corpus / f"{row['name']}.aspif.zst"))
-        programs.append(Program(row["name"], row["regime"], int(row["models"]), preset, unpack))
+    for row in read_table(folder / "index.tsv"):
+        regime = row.get("regime") or {"all": "applications"}.get(row["mode"], row["mode"])
+        flags = tuple(row.get("flags", "-n0").split())
+        preset = () if row["best"] == "-" else tuple(row["best"].split())
+        unpack = ("zstd", "-dc", str(folder / f"{row['name']}.aspif.zst"))
+        if regime in REGIMES:
+            programs.append(Program(row["name"], regime, int(row["models"]), flags, preset, unpack))
+    return programs
+
+
+def find_programs(corpora: list[Path]) -> list[Program]:
+    programs = [program for folder in corpora for program in corpus_programs(folder)]
     for row in read_table(ENCODINGS / "index.tsv"):
         if row["use"] == "list":
             constants = row["constants"].split()
             name = "-".join([row["name"], *(constant.replace("=", "") for constant in constants)])
             flags = [f"--const={constant}" for constant in constants]
             ground = ("gringo", "--warn=none", *flags, str(ENCODINGS / f"{row['name']}.lp"))
-            programs.append(Program(name, row["regime"], int(row["models"]), None, ground))
+            programs.append(Program(name, row["regime"], int(row["models"]), ("-n0",), None, ground))
     return sorted(programs, key=lambda program: (REGIMES.index(program.regime), program.name))

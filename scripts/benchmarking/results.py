@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from .programs import read_table, write_table
 class Key(NamedTuple):
     program: str
     mode: str
-    """`quiet` or `printed`."""
+    """`quiet`, `printed`, or `first` for the first few models."""
     threads: int
     solver: str
     """`stablemate`, or clasp as `default` or `best`."""
@@ -32,6 +32,9 @@ class Result:
     peak_kib: int
     output_bytes: int
     timed_out: bool
+    conflicts: int
+    propagations: int
+    """clasp does not count them."""
 
     @staticmethod
     def of(runs: list[Run]) -> Result:
@@ -41,6 +44,8 @@ class Result:
             statistics.median_high(run.peak_kib for run in runs),
             statistics.median_high(run.output_bytes for run in runs),
             any(run.timed_out for run in runs),
+            statistics.median_high(run.figure("Conflicts") or 0 for run in runs),
+            statistics.median_high(run.figure("Propagations") or 0 for run in runs),
         )
 
     def bytes_per_second(self) -> float:
@@ -73,6 +78,16 @@ class Ratio:
         value = statistics.geometric_mean(ratio.value for ratio in known)
         return Ratio(value, any(ratio.at_least for ratio in known), any(ratio.at_most for ratio in known))
 
+    @staticmethod
+    def median(ratios: list[Ratio | None]) -> Ratio | None:
+        """Unlike the mean, one huge win does not move it."""
+        mean = Ratio.mean(ratios)
+        return mean and replace(mean, value=statistics.median(ratio.value for ratio in ratios if ratio))
+
+    @staticmethod
+    def least(ratios: list[Ratio | None]) -> Ratio | None:
+        return Ratio.mean(ratios) and min((ratio for ratio in ratios if ratio), key=lambda ratio: ratio.value)
+
     def __str__(self) -> str:
         mark = "~" if self.at_least and self.at_most else ">" * self.at_least + "<" * self.at_most
         return f"{mark}{self.value:.{2 if self.value < 10 else 1}f}"
@@ -86,6 +101,8 @@ def load(path: Path) -> Results:
             int(row["peak_kib"]),
             int(row["output_bytes"]),
             row["timed_out"] == "True",
+            int(row.get("conflicts", 0)),
+            int(row.get("propagations", 0)),
         )
         for row in read_table(path)
     }

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .programs import REGIMES, Program
+from .programs import PUZZLES, REGIMES, Program
 from .results import PIPE, Key, Ratio, Result, Results
 
 RatioOf = Callable[[Program], Ratio | None]
+# A program on which clasp has more conflicts lives on learning.
+MANY_CONFLICTS = 10_000
 
 
 class Report:
@@ -30,22 +32,51 @@ class Report:
         )
 
     def markdown(self) -> str:
-        sections = [self.regimes(), *map(self.quiet, self.threads), self.printed(), self.preparing()]
+        sections = [self.regimes(), *map(self.quiet, self.threads), self.conflicts(), self.first()]
+        sections += [self.printed(), self.preparing()]
         return "\n".join(section for section in sections if section)
 
     def regimes(self) -> str:
-        columns = {"vs best preset": self.against("best"), "vs default": self.against("default")}
+        columns = {"vs default": self.against("default")}
         for threads in (threads for threads in self.threads if threads > 1):
             columns[f"vs best preset, {threads} threads each"] = self.against("best", threads)
             columns[f"our {threads} threads vs 1"] = self.speedup(threads)
         columns["printed, vs best preset"] = self.against("best", mode="printed")
         groups = {regime: [one for one in self.programs if one.regime == regime] for regime in REGIMES}
-        rows = [
-            [name, str(len(group)), *(cell(Ratio.mean(list(map(of, group)))) for of in columns.values())]
-            for name, group in {**groups, "all": self.programs}.items()
-            if group
-        ]
-        return table("Times as fast as clasp, by geometric mean", ["regime", "programs", *columns], rows)
+        groups["puzzles"] = [one for one in self.programs if one.regime in PUZZLES]
+        groups["many conflicts"] = [one for one in self.programs if self.has_many_conflicts(one)]
+        rows = []
+        for name, group in groups.items():
+            best = list(map(self.against("best"), group))
+            summaries = [Ratio.mean(best), Ratio.median(best), Ratio.least(best)]
+            summaries += [Ratio.mean(list(map(of, group))) for of in columns.values()]
+            rows += [[name, str(len(group)), *map(cell, summaries)]] if group else []
+        header = ["regime", "programs", "vs best preset", "median", "least", *columns]
+        return table("Times as fast as clasp, by geometric mean unless it says otherwise", header, rows)
+
+    def has_many_conflicts(self, program: Program) -> bool:
+        best = self.result(program, "best")
+        lists_all = program.regime in ("applications", *PUZZLES)
+        return lists_all and best is not None and best.conflicts > MANY_CONFLICTS
+
+    def conflicts(self) -> str:
+        header = ["program", "conflicts", "clasp's", "k/s", "clasp's k/s", "M propagations/s"]
+        rows = []
+        for program in self.programs:
+            ours, best = (self.result(program, solver) for solver in ("stablemate", "best"))
+            if ours and best and best.conflicts > MANY_CONFLICTS:
+                counts = [f"{run.conflicts:,}" for run in (ours, best)]
+                rates = [f"{run.conflicts / run.seconds / 1e3:.1f}" for run in (ours, best)]
+                rows.append([program.name, *counts, *rates, f"{ours.propagations / ours.seconds / 1e6:.1f}"])
+        return table("Conflicts on 1 thread, beside those of clasp's best preset", header, rows)
+
+    def first(self) -> str:
+        rows = []
+        for program in self.programs:
+            ours, best = (self.result(program, solver, mode="first") for solver in ("stablemate", "best"))
+            if ours and best:
+                rows.append([program.name, seconds(ours), seconds(best), cell(Ratio.of(ours, best))])
+        return table("The first models", ["program", "stablemate s", "best preset s", "vs best"], rows)
 
     def quiet(self, threads: int) -> str:
         header = ["program", "regime", "models", "stablemate s", "best preset s", "default s"]
