@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 /// How often a thread that only waits looks whether it has to stop.
 const POLL: Duration = Duration::from_millis(10);
-/// Work that takes less than this is waited for even after a stop, so that it leaves no thread behind.
+/// Work that takes less than this is finished even after a stop, so that nothing is lost or left behind.
 const GRACE: Duration = Duration::from_millis(200);
 
 /// Why a search ended.
@@ -170,6 +170,11 @@ impl Control {
             }
         }
         thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    /// Whether the search has had to stop for so long that work in hand should be given up.
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.stopped_for() >= GRACE
     }
 
     /// `None` if the search has to stop, for use with `?`.

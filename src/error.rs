@@ -4,7 +4,8 @@ use std::any::Any;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{ClassError, ProgramError};
+use crate::algorithm::ClassError;
+use crate::program::ProgramError;
 
 /// Why a search, a checkpoint or a job failed.
 #[derive(Debug, thiserror::Error)]

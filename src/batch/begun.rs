@@ -1,22 +1,16 @@
 //! How the run of a checkpoint writes. One that has begun goes on as it began, even where an earlier release took
 //! the same name or option for something else.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::envelope::Stored;
-use super::identity::Identity;
+use super::identity::{Identity, OutputFile};
 use super::saved::Saved;
-use crate::Error;
+use crate::error::Error;
 use crate::output::{Compression, Descriptor, Destination, Style};
 
 /// The options of a checkpoint, if it has been saved before.
 pub(super) struct Begun(Option<Identity>);
-
-/// An output that can be cut back to a checkpoint.
-pub(super) struct OutputFile {
-    pub path: PathBuf,
-    pub compression: Option<Compression>,
-}
 
 impl Begun {
     /// It takes no lock and reports no damage, since the `Keeper` reads the file again and does both.

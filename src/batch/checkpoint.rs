@@ -7,9 +7,9 @@ use super::begun::Begun;
 use super::earlier::Resumed;
 use super::keeper::Keeper;
 use super::slot::draft_path;
+use crate::error::Error;
 use crate::output::{Destination, Sink, Style, Summary};
-use crate::solve::{Delivery, Purpose, Run, Setup};
-use crate::{Error, Search};
+use crate::solve::{Delivery, Detail, Run, Search, Setup};
 
 /// A file that keeps the position of a search. It is saved at intervals and when the search is stopped, and
 /// the same call resumes from it, with any number of threads and on any machine.
@@ -63,7 +63,7 @@ impl Checkpoint {
         let begun = Begun::at(&self.path);
         let style = &begun.style(style.for_program(&search.program));
         let resumed = Resumed::new(search, &begun);
-        let setup = Setup::new(&resumed.search, Purpose::of(style))?;
+        let setup = Setup::new(&resumed.search, Detail::of(style))?;
         setup.require_resumable(style)?;
         let run = Run::new(&setup)?;
         let output = begun.output_file(&destination)?;
@@ -73,19 +73,19 @@ impl Checkpoint {
         }) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
+        // A file stays as it is, since the checkpoint counts on it.
+        let end_early = |summary, destination| match file {
+            Some(_) => Ok(summary),
+            None => style.write_document(summary, destination),
+        };
+        let Some(run) = run else { return end_early(Summary::stopped_by(&setup.control), destination) };
         let identity = resumed.identity(Some(style)).with_output(output.as_ref());
         let (mut keeper, mut position) =
             Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
         resumed.announce();
         keeper.announce(&run, &position, file.is_none() && style.prints_models());
         if position.is_done() {
-            let summary = run.summary(&position);
-            if file.is_none() {
-                let mut sink = Sink::create(destination)?;
-                sink.write_text(style.document(&summary).as_bytes())?;
-                sink.close()?;
-            }
-            return Ok(summary);
+            return end_early(run.summary(&position), destination);
         }
         let sink = match keeper.begin()? {
             Some(mut sink) => {
@@ -107,8 +107,8 @@ impl Checkpoint {
     /// Like [`Search::count`].
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
         let resumed = Resumed::new(search, &Begun::at(&self.path));
-        let setup = Setup::new(&resumed.search, Purpose::Count)?;
-        let run = Run::new(&setup)?;
+        let setup = Setup::new(&resumed.search, Detail::Count)?;
+        let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
         let (mut keeper, mut position) =
             Keeper::open(&self.path, self.interval, &run, resumed.identity(None), None)?;
         resumed.announce();
@@ -118,17 +118,6 @@ impl Checkpoint {
         }
         keeper.begin()?;
         run.finish_and_save(&mut position, &mut Delivery::none(Some(&mut keeper)))
-    }
-}
-
-impl Setup<'_> {
-    pub(super) fn require_resumable(&self, style: &Style) -> Result<(), Error> {
-        if self.prints_last_only(style) {
-            return Err(Error::Options(
-                "a run that prints only its last model cannot be resumed or split; print all (-q0) or none (-q)".into(),
-            ));
-        }
-        Ok(())
     }
 }
 

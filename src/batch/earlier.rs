@@ -4,13 +4,12 @@
 //! run ends as it began, and the user is told.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use super::begun::Begun;
 use super::identity::{Identity, fingerprint};
 use crate::output::Style;
 use crate::program::{Misreading, Misreadings};
-use crate::{Notice, Search};
+use crate::solve::{Notice, Search};
 
 /// An option of the runs whose candidates are not those of release 0.1.0. The program's hash does not tell.
 const CANDIDATES: &str = "candidates";
@@ -40,7 +39,7 @@ impl<'s> Resumed<'s> {
                     search.query.limit = limit;
                 }
             }
-            search.program = Arc::new(program);
+            search = search.with_program(program);
         }
         if search.has_other_candidates() && !stored.has_option(CANDIDATES) {
             search.keeps_earlier_candidates = true;

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Refusal};
+use crate::error::{Error, Refusal};
 
 pub(super) trait Stored: Serialize + DeserializeOwned {
     const KIND: &str;

@@ -3,16 +3,15 @@
 //! The names and the hash here are part of the stored formats, and never change.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::begun::OutputFile;
-use crate::algorithm::SearchSpace;
+use crate::algorithm::{Algorithm, SearchSpace};
+use crate::error::{Error, Refusal};
 use crate::output::{Compression, Consequences, Format, Print, Style};
 use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
-use crate::solve::{Optimization, Projection, Query};
-use crate::{Algorithm, Error, Refusal, Search};
+use crate::solve::{Optimization, Projection, Query, Search};
 
 const PROJECTIONS: &[(Option<Projection>, &str)] = &[
     (None, "no"),
@@ -51,6 +50,12 @@ const PRINTS: &[(Print, &str)] = &[(Print::All, "all"), (Print::Last, "last"), (
 
 fn name<T: PartialEq>(names: &[(T, &str)], value: T) -> String {
     names.iter().find(|(named, _)| *named == value).expect("each value has a name").1.to_owned()
+}
+
+/// An output that can be cut back to a checkpoint.
+pub(super) struct OutputFile {
+    pub path: PathBuf,
+    pub compression: Option<Compression>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

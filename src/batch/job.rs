@@ -11,14 +11,18 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::Checkpoint;
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, fingerprint};
 use super::saved::{Extent, Lineage, Saved, SavedPosition};
 use super::slot::Slot;
 use super::split::deal;
+use crate::control::{Control, Outcome};
+use crate::error::{Error, Refusal};
+use crate::input::Loader;
 use crate::output::{Style, durable};
-use crate::solve::{Delivery, Journal, Optimization, Phase, Position, Purpose, Query, Run, Setup};
-use crate::{Checkpoint, Error, Loader, Outcome, Refusal, Search};
+use crate::program::Program;
+use crate::solve::{Delivery, Detail, Journal, Optimization, Phase, Position, Query, Run, Search, Setup};
 
 const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
@@ -85,8 +89,8 @@ impl Product {
         }
     }
 
-    pub(super) fn purpose(&self) -> Purpose {
-        self.style().map_or(Purpose::Count, Purpose::of)
+    pub(super) fn detail(&self) -> Detail {
+        self.style().map_or(Detail::Count, Detail::of)
     }
 }
 
@@ -117,9 +121,9 @@ impl Job {
         if dir.exists() && dir.read_dir().map_err(Error::writing(&dir))?.next().is_some() {
             return Err(Refusal::Occupied.at(&dir));
         }
-        let setup = Setup::new(search, product.purpose())?;
+        let setup = Setup::new(search, product.detail())?;
         product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
-        let run = Run::new(&setup)?;
+        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut position = run.start();
         run.optimize(&mut position, &mut Delivery::none(None))?;
         let positions = deal(&run, &position, count)?;
@@ -222,9 +226,9 @@ impl Job {
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Vec<usize>, Error> {
         let count = part_count(parts)?;
-        let search = self.search(configure)?;
-        let setup = Setup::new(&search, self.product.purpose())?;
-        let run = Run::new(&setup)?;
+        let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?;
+        let setup = Setup::new(&search, self.product.detail())?;
+        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let (mut keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
         if position.is_done() {
             return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
@@ -244,17 +248,25 @@ impl Job {
         Ok(children)
     }
 
-    /// The job's search, with the caller's way of running it.
-    pub(super) fn search(&self, configure: impl FnOnce(Search) -> Search) -> Result<Search, Error> {
-        let path = self.dir.join(PROGRAM);
-        let file = File::open(&path).map_err(|error| self.lost(&path, error))?;
-        let program = Loader::new().grounder(false).reader(PROGRAM, file).load();
-        let program = program.ok().filter(|program| fingerprint(program) == self.manifest.identity.program);
-        let mut search = Search::new(program.ok_or_else(|| damaged(&path, "it is not the job's program"))?);
+    /// The job's search with the caller's way of running it, as yet without its program.
+    pub(super) fn configured(&self, configure: impl FnOnce(Search) -> Search) -> Search {
+        let mut search = Search::new(Program::new());
         search.query = self.query.clone();
         let mut search = configure(search);
         search.check |= self.manifest.check;
-        Ok(search)
+        search
+    }
+
+    /// Gives `search` the job's program, unless it is stopped while that is read.
+    pub(super) fn load(&self, search: Search) -> Result<Option<Search>, Error> {
+        let path = self.dir.join(PROGRAM);
+        let file = File::open(&path).map_err(|error| self.lost(&path, error))?;
+        let load = move |_: &Control| Some(Loader::new().grounder(false).reader(PROGRAM, file).load());
+        let Some(program) = search.control.clone().unwrap_or_default().unless_stopped(load) else {
+            return Ok(None);
+        };
+        let program = program.ok().filter(|program| fingerprint(program) == self.manifest.identity.program);
+        Ok(Some(search.with_program(program.ok_or_else(|| damaged(&path, "it is not the job's program"))?)))
     }
 
     /// A file that the job should have cannot be opened.
@@ -278,6 +290,6 @@ impl Job {
 
     /// The file of a part's models, if the job keeps them.
     pub(super) fn rows_path(&self, part: usize) -> Option<PathBuf> {
-        self.product.purpose().delivers().then(|| self.dir.join(PARTS).join(format!("{part}.rows.zst")))
+        self.product.detail().delivers().then(|| self.dir.join(PARTS).join(format!("{part}.rows.zst")))
     }
 }

@@ -12,9 +12,9 @@ use super::envelope::{Stored, damaged};
 use super::identity::Identity;
 use super::saved::{Extent, Saved, SavedPosition};
 use super::slot::{Slot, sync_directory_of};
+use crate::error::Error;
 use crate::output::{Sink, durable};
-use crate::solve::{Journal, Position, Run};
-use crate::{Error, Notice};
+use crate::solve::{Journal, Notice, Position, Run};
 
 pub(super) struct Keeper {
     slot: Slot,

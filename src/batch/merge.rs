@@ -7,12 +7,11 @@ use std::path::Path;
 
 use super::envelope::damaged;
 use super::{Job, Part};
-use crate::Search;
 use crate::control::{Outcome, Progress, Stage};
 use crate::error::{Error, Refusal};
-use crate::output::{Answers, Compression, Destination, Layout, Printer, Sink, Summary};
+use crate::output::{Answers, Compression, Destination, Printer, RecordLayout, Sink, Summary};
 use crate::parallel::{Buffer, Delivered, Totals};
-use crate::solve::{Phase, Position, Run, Setup};
+use crate::solve::{Phase, Position, Run, Search, Setup};
 
 /// How much of a part is read at once.
 const CHUNK_WORDS: usize = 32 * 1024;
@@ -40,9 +39,9 @@ impl Job {
         if !unfinished.is_empty() {
             return Err(Error::Unfinished(unfinished));
         }
-        let search = self.search(configure)?.threads(1);
-        let setup = Setup::new(&search, self.product().purpose())?;
-        let run = Run::new(&setup)?;
+        let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?.threads(1);
+        let setup = Setup::new(&search, self.product().detail())?;
+        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut whole = Position::new(Phase::Done(Outcome::Complete), Vec::new());
         for part in &parts {
             self.verify(part, &setup)?;
@@ -105,7 +104,7 @@ impl Job {
         total: u64,
         sink: &mut Sink,
     ) -> Result<u64, Error> {
-        let mut courier = answers.courier(Some(1));
+        let mut emitter = answers.emitter(Some(1));
         let (words, mut printed, mut batch_models, mut bytes) =
             (setup.layout.words(), 0, 1, Buffer::default());
         let mut print = |mut records: &[u64]| {
@@ -115,7 +114,7 @@ impl Job {
                 if setup.control.stopped().is_some() {
                     return Ok(ControlFlow::Break(()));
                 }
-                if let Delivered::All { fullness } = courier.deliver(printed + 1, batch, &mut bytes)? {
+                if let Delivered::All { fullness } = emitter.deliver(printed + 1, batch, &mut bytes)? {
                     batch_models = (((batch.len() / words) as f64 / fullness) as usize)
                         .min(2 * batch_models)
                         .clamp(1, CHUNK_WORDS);
@@ -145,7 +144,7 @@ impl Job {
 fn read_rows(
     path: &Path,
     part: &Part,
-    layout: &Layout,
+    layout: &RecordLayout,
     mut take: impl FnMut(&[u64]) -> Result<ControlFlow<()>, Error>,
 ) -> Result<ControlFlow<()>, Error> {
     if part.output.length == 0 {

@@ -15,11 +15,11 @@ use super::identity::Identity;
 use super::keeper::Keeper;
 use super::saved::{Extent, Lineage, Saved};
 use super::slot::is_claimed;
-use crate::output::{Compression, Layout, Packer, Render, Sink, Summary};
+use crate::error::Error;
+use crate::output::{Compression, Packer, RecordLayout, Render, Sink, Summary};
 use crate::parallel::Buffer;
-use crate::solve::{Couriers, Delivery, Position, Run, Setup};
+use crate::solve::{Delivery, Emitters, Position, Run, Search, Setup};
 use crate::statistics::Statistics;
-use crate::{Error, Search};
 
 /// What is happening to a [`Part`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,19 +155,21 @@ impl Job {
         interval: Duration,
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Summary, Error> {
-        let search = self.search(configure)?;
-        let setup = Setup::new(&search, self.product().purpose())?;
-        let run = Run::new(&setup)?;
+        let search = self.configured(configure);
+        let control = search.control.clone().unwrap_or_default();
+        let Some(search) = self.load(search)? else { return Ok(Summary::stopped_by(&control)) };
+        let setup = Setup::new(&search, self.product().detail())?;
+        let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&control)) };
         let (mut keeper, mut position) = self.claim(part, &run, interval)?;
         keeper.announce(&run, &position, false);
         if position.is_done() {
             return Ok(run.summary(&position));
         }
         let sink = keeper.begin()?;
-        let couriers: &Couriers =
+        let emitters: &Emitters =
             &|_| Box::new(Packer::new(Box::new(Rows(setup.layout)), Some(Compression::Zstd)));
         let mut delivery = Delivery {
-            couriers: sink.is_some().then_some(couriers),
+            emitters: sink.is_some().then_some(emitters),
             streams: sink.is_some(),
             sink: sink.unwrap_or_else(Sink::none),
             ..Delivery::none(Some(&mut keeper))
@@ -179,7 +181,7 @@ impl Job {
 }
 
 /// Writes records as little-endian words.
-struct Rows(Layout);
+struct Rows(RecordLayout);
 
 impl Render for Rows {
     fn render(&mut self, _: u64, records: &[u64], out: &mut Buffer) {

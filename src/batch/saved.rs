@@ -13,11 +13,11 @@ use serde::{Deserialize, Serialize};
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, lit_number, numbered_lit};
 use crate::control::Outcome;
+use crate::error::{Error, Refusal};
 use crate::parallel::Totals;
 use crate::search::{self, Work};
 use crate::solve::{Phase, Position};
 use crate::statistics::Statistics;
-use crate::{Error, Refusal};
 
 /// So many of an output's last bytes identify it. Reading all of it could take as long as the run.
 const TAIL_BYTES: u64 = 64 * 1024;

@@ -9,8 +9,8 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::error::{Error, Refusal};
 use crate::output::durable;
-use crate::{Error, Refusal};
 
 /// A look at a part's state holds its lock for a moment, and so does a process that has just been killed.
 const LOCK_ATTEMPTS: u32 = 10;

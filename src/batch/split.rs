@@ -9,9 +9,9 @@ use std::collections::BinaryHeap;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use crate::Error;
+use crate::error::Error;
 use crate::search::{Explorer, Found, Work};
-use crate::solve::{Phase, Position, Purpose, Run, Source};
+use crate::solve::{Detail, Phase, Position, Run, Source};
 
 /// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
 const PIECES_PER_PART: (usize, usize) = (8, 32);
@@ -103,13 +103,13 @@ fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
         // A probe measures a piece against itself, not against the whole search.
         auto.trusts_shares = true;
     }
-    let found = Found::new(&run.setup.lens.view, false);
+    let found = Found::new(&run.setup.costed.view, false);
     let mut prober = Prober { explorer: source.explorer(), found, probes: 0 };
     let mut pieces: BinaryHeap<_> =
         position.open.iter().map(|work| prober.measure(work.clone(), 1.0)).collect();
     let mut whole = Vec::new();
     // Each cut through a count spoils some of its products.
-    let most = if run.setup.purpose == Purpose::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
+    let most = if run.setup.detail == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
     let wanted = if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
     let mut large = pieces.iter().filter(|piece| !piece.is_small).count();
     let epoch = Instant::now();

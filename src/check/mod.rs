@@ -9,6 +9,7 @@ mod reduct;
 #[cfg(test)]
 mod tests;
 
+use crate::control::Control;
 use crate::program::{Atom, Body, Head, Program};
 use cycles::Graph;
 use reduct::{Reduct, holds};
@@ -22,6 +23,8 @@ pub(crate) enum Flaw {
     Cycle,
     /// The reduct has a smaller model, which lacks this atom.
     Unfounded(Atom),
+    /// The search was stopped a while ago, so the check gave up.
+    Unchecked,
 }
 
 /// Tests sets of atoms against one program.
@@ -38,6 +41,12 @@ impl<'a> Checker<'a> {
     pub fn new(program: &'a Program) -> Self {
         let model = vec![false; program.atom_count()];
         Self { program, model, graph: Graph::new(program), reduct: Reduct::new(program) }
+    }
+
+    /// Lets a stop of `control` end a check, which with head cycles can take exponential time.
+    pub fn stoppable(mut self, control: &Control) -> Self {
+        self.reduct.control = control.clone();
+        self
     }
 
     pub fn is_stable(&mut self, is_true: impl Fn(Atom) -> bool) -> bool {
@@ -60,7 +69,10 @@ impl<'a> Checker<'a> {
         if graph.has_cycle(program.edges().map(|edge| body_holds(Body::All(edge.condition), model))) {
             return Err(Flaw::Cycle);
         }
-        reduct.unfounded_atom(model).map_or(Ok(()), |atom| Err(Flaw::Unfounded(atom)))
+        match reduct.unfounded_atom(model) {
+            _ if reduct.control.is_overdue() => Err(Flaw::Unchecked),
+            atom => atom.map_or(Ok(()), |atom| Err(Flaw::Unfounded(atom))),
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 
+use crate::control::Control;
 use crate::program::{Atom, Body, Head, Lists, Lit, Program};
 
 /// Where an atom stands with respect to J.
@@ -26,6 +27,8 @@ pub(super) fn holds(lit: Lit, model: &[bool]) -> bool {
 
 pub(super) struct Reduct<'a> {
     program: &'a Program,
+    /// Once it is overdue, answers mean nothing.
+    pub control: Control,
     /// For each atom, the rules with it in the positive body, and its weight there.
     in_bodies: Lists<(u32, i64)>,
     in_heads: Lists<u32>,
@@ -56,6 +59,7 @@ impl<'a> Reduct<'a> {
         let is_disjunction = |&rule: &usize| matches!(program.rule(rule).head, Head::Disjunction([_, _, ..]));
         Self {
             program,
+            control: Control::new(),
             in_bodies,
             in_heads,
             places: vec![Place::Absent; atoms],
@@ -103,7 +107,7 @@ impl<'a> Reduct<'a> {
     /// Searches for a model of the reduct without `atom`. If there is none, `atom` ends up kept.
     fn can_drop(&mut self, atom: Atom) -> bool {
         let mut next = Some(atom);
-        while let Some(atom) = next {
+        while let Some(atom) = next.filter(|_| !self.control.is_overdue()) {
             self.decisions.push(self.trail.len());
             self.place(atom, Place::Dropped);
             while self.propagate().is_err() {

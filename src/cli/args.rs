@@ -1,4 +1,4 @@
-//! The commands, and the first screen of help. Each command declares its own options.
+//! The commands, and the first filter of help. Each command declares its own options.
 
 use std::path::PathBuf;
 
@@ -107,7 +107,7 @@ pub fn documented_command() -> clap::Command {
         .arg(flag("help", ArgAction::HelpShort, "Print the main options").short('h').global(true))
         .arg(flag("help-all", ArgAction::HelpLong, "Print all options").global(true))
         .arg(flag("version", ArgAction::Version, "Print the version").short('v'))
-        // Only the first screen has to be short.
+        // Only the first filter has to be short.
         .mut_subcommands(|command| command.mut_args(|arg| arg.hide_short_help(false)))
 }
 

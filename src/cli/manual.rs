@@ -15,7 +15,7 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
 }
 
 pub fn pages(dir: Option<&Path>) -> Result<Exit, Failure> {
-    // The generator leaves out the text of an option that the first screen of help hides.
+    // The generator leaves out the text of an option that the first filter of help hides.
     let command = args::documented_command().mut_args(|arg| arg.hide_short_help(false));
     match dir {
         Some(dir) => std::fs::create_dir_all(dir).and_then(|()| clap_mangen::generate_to(command, dir))?,

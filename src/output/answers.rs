@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::{Compression, Layout, Packer, Parts, Printer, Sink, Style};
-use crate::Error;
-use crate::parallel::{Buffer, Courier, Delivered};
+use super::{Compression, Packer, Parts, Printer, RecordLayout, Sink, Style};
+use crate::error::Error;
+use crate::parallel::{Buffer, Delivered, Emitter};
 
 pub(crate) struct Answers<'a> {
     printer: Option<&'a Printer>,
-    layout: Layout,
+    layout: RecordLayout,
     compression: Option<Compression>,
     /// What is written of each.
     each: Parts,
@@ -25,7 +25,7 @@ impl<'a> Answers<'a> {
     pub fn new(
         printer: Option<&'a Printer>,
         style: &Style,
-        layout: Layout,
+        layout: RecordLayout,
         are_final: bool,
         compression: Option<Compression>,
     ) -> Self {
@@ -39,13 +39,13 @@ impl<'a> Answers<'a> {
         self.stream() || self.last.is_some()
     }
 
-    /// Whether the couriers leave bytes.
+    /// Whether the emitters leave bytes.
     pub fn stream(&self) -> bool {
         self.each.any()
     }
 
     /// `opening` is the number of the document's first model, if that is yet to come.
-    pub fn courier(&self, opening: Option<u64>) -> Box<dyn Courier + '_> {
+    pub fn emitter(&self, opening: Option<u64>) -> Box<dyn Emitter + '_> {
         Box::new(AnswerCourier { answers: self, packer: self.packer(self.each, opening) })
     }
 
@@ -78,7 +78,7 @@ struct AnswerCourier<'a> {
     packer: Option<Packer<'a>>,
 }
 
-impl Courier for AnswerCourier<'_> {
+impl Emitter for AnswerCourier<'_> {
     fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error> {
         let Answers { layout, last, latest, .. } = self.answers;
         if last.is_some() {

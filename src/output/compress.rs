@@ -7,8 +7,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::Render;
-use crate::Error;
-use crate::parallel::{Buffer, Courier, Delivered};
+use crate::error::Error;
+use crate::parallel::{Buffer, Delivered, Emitter};
 
 /// A plain batch stays in the second-level cache on its way to the pipe.
 const PLAIN_BATCH_BYTES: usize = 128 * 1024;
@@ -95,7 +95,7 @@ impl Compression {
 
 type Context = Option<zstd::bulk::Compressor<'static>>;
 
-/// The courier that renders, and compresses if need be.
+/// The emitter that renders, and compresses if need be.
 pub(crate) struct Packer<'a> {
     renderer: Box<dyn Render + 'a>,
     compression: Option<Compression>,
@@ -109,7 +109,7 @@ impl<'a> Packer<'a> {
     }
 }
 
-impl Courier for Packer<'_> {
+impl Emitter for Packer<'_> {
     fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error> {
         let Some(compression) = self.compression else {
             bytes.len = 0;

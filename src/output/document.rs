@@ -4,9 +4,11 @@ use std::fmt::Display;
 
 use num_bigint::BigUint;
 
+use super::sink::{Destination, Sink};
 use super::text::{json_string, one_line};
 use super::{Consequences, Format, Print, Printer, Style, Summary};
 use crate::control::Outcome;
+use crate::error::Error;
 
 /// The release of clasp whose output `like_clasp` follows. Its clients look for the number.
 const CLASP_VERSION: &str = "3.4.1";
@@ -52,6 +54,17 @@ impl Style {
     /// The whole output of a search that printed no model.
     pub fn document(&self, summary: &Summary) -> String {
         String::from_utf8_lossy(&self.header(None)).into_owned() + &self.footer(summary, false)
+    }
+
+    /// Writes the [`document`](Self::document), and hands the summary back.
+    pub(crate) fn write_document(
+        &self,
+        summary: Summary,
+        destination: Destination<'_>,
+    ) -> Result<Summary, Error> {
+        let mut sink = Sink::create(destination)?;
+        sink.write_text(self.document(&summary).as_bytes())?;
+        sink.close().map(|()| summary)
     }
 
     /// The result and the summary as clasp's text has them, whatever the format.

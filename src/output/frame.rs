@@ -1,6 +1,6 @@
 //! The fixed texts around the atoms of a model, and which parts of a model are written at all.
 
-use super::{Format, Layout, Print, Style};
+use super::{Format, Print, RecordLayout, Style};
 
 /// Room for a model's number, its estimate, the texts other than between costs, and the excess of a fixed copy.
 pub(super) const FRAME_ROOM: usize = 256;
@@ -16,7 +16,7 @@ pub(crate) struct Parts {
 
 impl Parts {
     /// A model is *final* if it is known to be optimal, or to be the last of its run.
-    pub fn of(style: &Style, layout: &Layout, is_final: bool) -> Self {
+    pub fn of(style: &Style, layout: &RecordLayout, is_final: bool) -> Self {
         let includes = |print| print == Print::All || print == Print::Last && is_final;
         let has_measures = layout.priorities > 0 || layout.is_estimate;
         let is_visible = style.format != Format::Nothing;
@@ -48,7 +48,7 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub fn new(style: &Style, layout: &Layout, parts: Parts) -> Self {
+    pub fn new(style: &Style, layout: &RecordLayout, parts: Parts) -> Self {
         let frame = match style.format {
             Format::Clasp | Format::Competition => Self::text(style, parts),
             Format::Json => Self::witness(layout, parts),
@@ -99,7 +99,7 @@ impl Frame {
         }
     }
 
-    fn witness(layout: &Layout, parts: Parts) -> Self {
+    fn witness(layout: &RecordLayout, parts: Parts) -> Self {
         let (open, first_open, close) = if parts.atoms {
             (",\n        {\"Value\": [", "      \"Witnesses\": [\n        {\"Value\": [", "]")
         } else {
@@ -119,7 +119,7 @@ impl Frame {
     }
 
     /// Enough for all that follows the atoms.
-    pub fn tail_room(&self, layout: &Layout) -> usize {
+    pub fn tail_room(&self, layout: &RecordLayout) -> usize {
         FRAME_ROOM + (COST_DIGITS + self.between_costs.len()) * layout.priorities
     }
 }

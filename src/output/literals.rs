@@ -1,6 +1,6 @@
 //! The model of a formula as clasp writes it: each variable by its number, with a minus if it is false.
 
-use super::{Format, Layout, Style};
+use super::{Format, RecordLayout, Style};
 use crate::parallel::Buffer;
 use crate::program::Notation;
 
@@ -49,7 +49,7 @@ impl Literals {
         }
     }
 
-    pub fn write(&self, layout: &Layout, record: &[u64], out: &mut Buffer) {
+    pub fn write(&self, layout: &RecordLayout, record: &[u64], out: &mut Buffer) {
         let gap = self.separator.len().max(NEXT_LINE.len());
         out.reserve(self.texts.len() + self.starts.len() * gap + self.end.len());
         let mut line = out.len;

@@ -24,7 +24,7 @@ pub(crate) use answers::Answers;
 pub(crate) use compress::{Compression, Packer};
 pub(crate) use descriptor::Descriptor;
 pub(crate) use frame::Parts;
-pub(crate) use record::Layout;
+pub(crate) use record::RecordLayout;
 pub(crate) use render::{Printer, Render};
 pub use sink::Destination;
 pub(crate) use sink::Sink;

@@ -6,7 +6,7 @@
 use crate::program::ones;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Layout {
+pub(crate) struct RecordLayout {
     /// The number of output statements.
     pub columns: usize,
     pub row_words: usize,
@@ -15,7 +15,7 @@ pub(crate) struct Layout {
     pub is_estimate: bool,
 }
 
-impl Layout {
+impl RecordLayout {
     pub fn words(&self) -> usize {
         self.row_words + self.priorities + 2 * usize::from(self.is_estimate)
     }

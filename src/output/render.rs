@@ -7,7 +7,7 @@
 use super::frame::{FRAME_ROOM, Frame};
 use super::literals::Literals;
 use super::table::Table;
-use super::{Format, Layout, Parts, Style, text};
+use super::{Format, Parts, RecordLayout, Style, text};
 use crate::parallel::Buffer;
 use crate::program::{Program, ones};
 
@@ -89,7 +89,7 @@ impl Atoms {
 }
 
 impl Printer {
-    pub fn new(program: &Program, style: &Style, layout: Layout) -> Self {
+    pub fn new(program: &Program, style: &Style, layout: RecordLayout) -> Self {
         let body = match style.notation {
             Some(notation) => Body::Literals(Literals::new(notation, style, layout.columns)),
             None if style.format == Format::Csv => Body::Table(Table::new(program, style, &layout)),
@@ -104,7 +104,7 @@ impl Printer {
     }
 
     /// One worker's renderer. `opening` is the number of the document's first model, if that is yet to come.
-    pub fn renderer(&self, layout: Layout, parts: Parts, opening: Option<u64>) -> impl Render + '_ {
+    pub fn renderer(&self, layout: RecordLayout, parts: Parts, opening: Option<u64>) -> impl Render + '_ {
         let words = layout.shown_only().row_words;
         Renderer {
             layout,
@@ -117,7 +117,7 @@ impl Printer {
 }
 
 struct Renderer<'a> {
-    layout: Layout,
+    layout: RecordLayout,
     frame: Frame,
     body: Option<&'a Body>,
     opening: Option<u64>,
@@ -161,7 +161,7 @@ impl Render for Renderer<'_> {
 
 impl LastLine {
     #[inline]
-    fn write_next(&mut self, atoms: &Atoms, layout: &Layout, record: &[u64], out: &mut Buffer) {
+    fn write_next(&mut self, atoms: &Atoms, layout: &RecordLayout, record: &[u64], out: &mut Buffer) {
         let Self { row: last_row, starts: last_starts } = self;
         let (line, last_end) = (out.len, last_starts[last_row.len()]);
         // Copies `from..to` of the last line. What followed that line has overwritten its last separator.
@@ -195,7 +195,7 @@ impl LastLine {
     }
 }
 
-fn write_measures(frame: &Frame, layout: &Layout, record: &[u64], out: &mut Buffer) {
+fn write_measures(frame: &Frame, layout: &RecordLayout, record: &[u64], out: &mut Buffer) {
     let mut digits = itoa::Buffer::new();
     if let (Some([before, between, after]), Some((sure, possible))) =
         (frame.estimate, layout.estimate(record))

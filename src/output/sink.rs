@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Compression, Descriptor, durable};
-use crate::Error;
+use crate::error::Error;
 
 /// Where models are written.
 #[non_exhaustive]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 
-use crate::control::Outcome;
+use crate::control::{Control, Outcome};
 use crate::statistics::Statistics;
 
 /// Which shown atoms follow from a program.
@@ -69,6 +69,10 @@ impl Summary {
             statistics: Statistics::default(),
             details: Details { total_time: elapsed, ..Details::default() },
         }
+    }
+
+    pub(crate) fn stopped_by(control: &Control) -> Self {
+        Self::unstarted(control.stopped().unwrap_or(Outcome::Cancelled), control.elapsed())
     }
 
     /// Whether the program has a model, if the search got far enough to tell.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Layout, Style, text};
+use super::{RecordLayout, Style, text};
 use crate::parallel::Buffer;
 use crate::program::Program;
 
@@ -15,7 +15,7 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn new(program: &Program, style: &Style, layout: &Layout) -> Self {
+    pub fn new(program: &Program, style: &Style, layout: &RecordLayout) -> Self {
         let (mut columns, mut cells) = (FxHashMap::default(), Vec::new());
         let mut place = |name| {
             2 * *columns.entry(name).or_insert_with(|| {
@@ -41,7 +41,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn write(&self, layout: &Layout, record: &[u64], out: &mut Buffer) {
+    pub fn write(&self, layout: &RecordLayout, record: &[u64], out: &mut Buffer) {
         out.reserve(self.zeros.len());
         let row = &mut out.room[out.len..][..self.zeros.len()];
         row.copy_from_slice(&self.zeros);

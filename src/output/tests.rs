@@ -8,7 +8,7 @@ use crate::program::Program;
 use crate::testing::seeds;
 
 /// Rows of several words that change little from one to the next, as a search makes them.
-fn random_records(rng: &mut Rng, layout: &Layout) -> Vec<Vec<u64>> {
+fn random_records(rng: &mut Rng, layout: &RecordLayout) -> Vec<Vec<u64>> {
     let mut record = vec![0; layout.words()];
     let next = |_| {
         for word in &mut record {
@@ -61,8 +61,12 @@ fn batches_render_as_their_models_do_one_by_one() {
             (0..columns).map(|column| format!("p{column}{}", "x".repeat(rng.usize(..40)))).collect();
         let mut program = Program::new();
         texts.iter().for_each(|text| program.add_shown(text, &[]).unwrap());
-        let layout =
-            Layout { columns, row_words: columns / 64 + 1, priorities: rng.usize(..3), is_estimate: false };
+        let layout = RecordLayout {
+            columns,
+            row_words: columns / 64 + 1,
+            priorities: rng.usize(..3),
+            is_estimate: false,
+        };
         let mut style = Style::from(
             rng.choice([Format::Clasp, Format::Lines, Format::Jsonl, Format::Csv, Format::Objects]).unwrap(),
         );

@@ -7,7 +7,7 @@ use crossbeam::channel::{Receiver, Sender};
 
 use super::roles::{Buffer, Consumer};
 use super::shared::{Batch, Message, Shared};
-use crate::Error;
+use crate::error::Error;
 
 const TICK: Duration = Duration::from_millis(20);
 /// How often to look whether all workers have parked. A slice takes about as long.
@@ -72,6 +72,8 @@ pub(super) fn consume(
         let now = Instant::now();
         if now >= next_tick || sorter.ended {
             next_tick = now + TICK;
+            // Workers in a long check do not look at the clock.
+            shared.driver.control.stopped();
             if !consumer.tick(&shared.ledger.totals())? {
                 shared.halt();
             }

@@ -27,6 +27,8 @@ pub(crate) struct Ending {
     pub outcome: Outcome,
     /// What is left, if the search took cuts and was stopped from outside.
     pub open: Vec<Work>,
+    /// Whether some models were neither delivered nor left in `open`.
+    pub has_lost_models: bool,
 }
 
 impl Driver<'_> {
@@ -100,13 +102,14 @@ impl<'a> Shared<'_, 'a> {
             return Err(error);
         }
         let left = self.register.into_left();
-        let outcome = if left.is_none() && !self.ledger.has_lost_models() {
+        let has_lost_models = self.ledger.has_lost_models();
+        let outcome = if left.is_none() && !has_lost_models {
             Outcome::Complete
         } else if self.driver.limit.is_some_and(|limit| self.ledger.totals().visited >= limit) {
             Outcome::Limit
         } else {
             self.driver.control.stopped().unwrap_or(Outcome::Cancelled)
         };
-        Ok(Ending { outcome, open: left.unwrap_or_default() })
+        Ok(Ending { outcome, open: left.unwrap_or_default(), has_lost_models })
     }
 }

@@ -24,5 +24,5 @@ pub(crate) use pool::choose_pool;
 #[cfg(test)]
 pub(crate) use pool::new_pool;
 pub use pool::{Spawn, ThreadPool};
-pub(crate) use roles::{Buffer, Consumer, Courier, Delivered, Equipment, Screen};
+pub(crate) use roles::{Buffer, Consumer, Delivered, Emitter, Equipment, Filter};
 pub(crate) use shared::Driver;

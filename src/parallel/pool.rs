@@ -7,7 +7,7 @@ use std::thread;
 
 pub use rayon::ThreadPool;
 
-use crate::Error;
+use crate::error::Error;
 
 /// When an open branch of the search becomes a task that other workers can steal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

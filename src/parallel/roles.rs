@@ -7,14 +7,14 @@ use crate::error::Error;
 use crate::search::{Explorer, Found, Work};
 
 /// Looks at the models of each slice, on the worker that found them.
-pub(crate) trait Screen: Send {
+pub(crate) trait Filter: Send {
     /// Leaves in `found.keys` the models that count, and appends a record of each to `records` if they are
-    /// to be delivered. All records of a run have one length.
-    fn screen(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<(), Error>;
+    /// to be delivered. All records of a run have one length. Returns false if a stop has made it drop some.
+    fn filter(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<bool, Error>;
 }
 
 /// Takes batches of records to where they are wanted, on the worker that found them.
-pub(crate) trait Courier: Send {
+pub(crate) trait Emitter: Send {
     /// Delivers records that are numbered from `first`. What it leaves in `bytes` goes to the consumer.
     fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error>;
 
@@ -50,8 +50,8 @@ impl Buffer {
 pub(crate) struct Equipment<'a> {
     pub explorer: Box<dyn Explorer + 'a>,
     pub found: Found,
-    pub screen: Box<dyn Screen + 'a>,
-    pub courier: Option<Box<dyn Courier + 'a>>,
+    pub filter: Box<dyn Filter + 'a>,
+    pub emitter: Option<Box<dyn Emitter + 'a>>,
 }
 
 /// The side of a run that is outside the pool.

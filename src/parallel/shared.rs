@@ -21,7 +21,7 @@ pub(crate) struct Driver<'a> {
     pub control: &'a Control,
     /// The number of the last model that is wanted.
     pub limit: Option<u64>,
-    /// Whether couriers leave bytes for the consumer.
+    /// Whether emitters leave bytes for the consumer.
     pub streams: bool,
     /// The time between cuts. With it, a stopped search also hands back what it has left.
     pub cut_interval: Option<Duration>,

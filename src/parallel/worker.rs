@@ -10,7 +10,7 @@ use super::ledger::{Ledger, Totals};
 use super::pool::Spawn;
 use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
-use crate::Error;
+use crate::error::Error;
 use crate::program::mix;
 use crate::search::Work;
 use crate::statistics::Statistics;
@@ -65,7 +65,7 @@ impl<'a> Worker<'a> {
         let Shared { driver, register, .. } = shared;
         let is_hungry = || driver.spawn == Spawn::Eager || register.has_idle_worker();
         let patience =
-            self.equipment.courier.as_ref().and_then(|courier| courier.patience()).unwrap_or(PATIENCE);
+            self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
         self.tasks += 1;
         self.last_flush = Instant::now();
         self.equipment.explorer.start(work);
@@ -102,10 +102,12 @@ impl<'a> Worker<'a> {
 
     /// Takes over the models of the last slice, and sends the batches that are full.
     fn drain(&mut self, shared: &Shared) -> Result<(), Error> {
-        let Equipment { found, screen, courier, .. } = &mut self.equipment;
-        screen.screen(found, &mut self.records)?;
+        let Equipment { found, filter, emitter, .. } = &mut self.equipment;
+        if !filter.filter(found, &mut self.records)? {
+            shared.ledger.lose_models();
+        }
         self.gathered.unvisited += &found.unvisited;
-        if courier.is_none() && shared.driver.limit.is_none() {
+        if emitter.is_none() && shared.driver.limit.is_none() {
             // Nobody needs their numbers, so nothing shared is touched.
             self.gathered.visited += found.keys.len() as u64;
             self.gathered.checksum = self.gathered.checksum.wrapping_add(checksum(&found.keys));
@@ -165,8 +167,8 @@ impl<'a> Worker<'a> {
         let Some(mut buffer) = buffer else { return Ok(false) };
         let (first, granted) = shared.ledger.reserve(models);
         let records = &self.records[start * words..][..granted * words];
-        let delivered = match &mut self.equipment.courier {
-            Some(courier) if granted > 0 => courier.deliver(first, records, &mut buffer)?,
+        let delivered = match &mut self.equipment.emitter {
+            Some(emitter) if granted > 0 => emitter.deliver(first, records, &mut buffer)?,
             _ => Delivered::All { fullness: 0.0 },
         };
         let (taken, wants_more) = match delivered {

@@ -1,244 +1,31 @@
-//! The library's front door: a [`Search`] says what is wanted, and runs the driver once for each phase.
+//! The library's front door. A [`Search`] says what is wanted, `setup` works out what that comes to for its program,
+//! and a `run` takes the driver through each phase: the optimum if there is one to prove, and then the models.
 
-mod assume;
-mod inspect;
+mod delivery;
+mod filter;
 mod model;
 mod notice;
 mod position;
 mod query;
 mod run;
+mod search;
 mod setup;
+mod source;
 mod supervise;
 mod take;
 #[cfg(test)]
 mod tests;
+mod view;
 mod write;
 
-use std::fmt;
-use std::num::{NonZeroU64, NonZeroUsize};
-use std::sync::Arc;
-
+pub(crate) use delivery::{Delivery, Emitters};
 pub use model::Model;
 pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};
 pub(crate) use query::Query;
 pub use query::{Optimization, Projection};
-pub(crate) use run::{Couriers, Delivery, Run, Source};
-pub(crate) use setup::{Purpose, Setup};
+pub(crate) use run::Run;
+pub use search::Search;
+pub(crate) use setup::{Detail, Setup};
+pub(crate) use source::Source;
 pub use take::Models;
-
-use crate::Algorithm;
-use crate::bitsets::Simd;
-use crate::control::Control;
-use crate::error::Error;
-use crate::output::Consequences;
-use crate::parallel::{Spawn, ThreadPool};
-use crate::parameters::Parameters;
-use crate::prepare::Prepared;
-use crate::program::{Body, Head, Lit, Program, ProgramError};
-
-/// A program and the options of a search for its stable models.
-///
-/// By default it finds each model once, or each optimal model if the program has minimize statements, on all
-/// cores. Take the models from [`models`](Self::models), [`for_each`](Self::for_each) or
-/// [`write`](Self::write), or just [`count`](Self::count) them. Each of these starts afresh, and cloning a
-/// search does not copy its program.
-///
-/// ```
-/// use stablemate::{Loader, Search};
-///
-/// let program = Loader::new().reader("menu", "{tea; cake; milk}. :- milk, not tea.".as_bytes()).load()?;
-/// let search = Search::new(program).threads(2);
-/// assert_eq!(search.count()?.models, 6u32.into());
-/// assert_eq!(search.limit(4).models().count(), 4);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone)]
-#[must_use = "a search does nothing until its models are taken or counted"]
-pub struct Search {
-    pub(crate) program: Arc<Program>,
-    pub(crate) query: Query,
-    threads: Option<NonZeroUsize>,
-    pool: Option<Arc<ThreadPool>>,
-    spawn: Spawn,
-    prepared: Option<Prepared>,
-    pub(crate) parameters: Arc<Parameters>,
-    simd: Simd,
-    pub(crate) check: bool,
-    /// For a checkpoint of release 0.1.0.
-    pub(crate) keeps_earlier_candidates: bool,
-    memory: usize,
-    control: Option<Control>,
-    listener: Option<Arc<Listener>>,
-}
-
-type Listener = dyn Fn(&Notice) + Send + Sync;
-
-const DEFAULT_MEMORY: usize = 2 << 30;
-
-impl Search {
-    /// A search of `program`, which may be a [`Program`] or an `Arc` of one.
-    pub fn new(program: impl Into<Arc<Program>>) -> Self {
-        Self {
-            program: program.into(),
-            query: Query::default(),
-            threads: None,
-            pool: None,
-            spawn: Spawn::default(),
-            prepared: None,
-            parameters: Arc::default(),
-            simd: Simd::Auto,
-            check: false,
-            keeps_earlier_candidates: false,
-            memory: DEFAULT_MEMORY,
-            control: None,
-            listener: None,
-        }
-    }
-
-    /// A search that does not prepare the program again. It still has to for a [`cost_bound`](Self::cost_bound), and
-    /// for an assumption on a name that is shown under several conditions.
-    pub fn from_prepared(prepared: &Prepared) -> Self {
-        Self { prepared: Some(prepared.clone()), ..Self::new(prepared.program().clone()) }
-    }
-
-    /// Sets tuning parameters, as in `trials=false,slice=100`. They are for tests and benchmarks, and may change in
-    /// any release.
-    #[doc(hidden)]
-    pub fn tune(mut self, settings: &str) -> Result<Self, Error> {
-        Arc::make_mut(&mut self.parameters).tune(settings).map_err(Error::Options)?;
-        Ok(self)
-    }
-
-    /// Stops after exactly this many models. 0, the default, means all.
-    pub fn limit(mut self, models: u64) -> Self {
-        self.query.limit = NonZeroU64::new(models);
-        self
-    }
-
-    /// Keeps only the models in which all of `lits` hold. They support nothing, and costs are compared among
-    /// the models that remain. A program that is shared is copied first.
-    ///
-    /// ```
-    /// use stablemate::{Body, Head, Program, Search};
-    ///
-    /// let mut program = Program::new();
-    /// let atoms = [program.add_atom()?, program.add_atom()?, program.add_atom()?];
-    /// program.add_rule(Head::Choice(&atoms), Body::All(&[]))?;
-    /// let search = Search::new(program).assume(&[atoms[0].negative()])?;
-    /// assert_eq!(search.count()?.models, 4u32.into());
-    /// # Ok::<(), stablemate::Error>(())
-    /// ```
-    pub fn assume(mut self, lits: &[Lit]) -> Result<Self, ProgramError> {
-        for &lit in lits {
-            Arc::make_mut(&mut self.program).add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?;
-        }
-        Ok(self)
-    }
-
-    /// Chooses the algorithm. Projection and consequences need [`Algorithm::Auto`], the default.
-    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
-        self.query.algorithm = algorithm;
-        self
-    }
-
-    /// Finds one model for each value of some atoms, and no more.
-    pub fn project(mut self, projection: Projection) -> Self {
-        self.query.projection = Some(projection);
-        self
-    }
-
-    /// Says what to do with minimize statements.
-    pub fn optimization(mut self, optimization: Optimization) -> Self {
-        self.query.optimization = optimization;
-        self
-    }
-
-    /// Keeps only the models that cost at most `bound`, compared by priority, highest first.
-    pub fn cost_bound(mut self, bound: &[i64]) -> Self {
-        self.query.cost_bound = bound.to_vec();
-        self
-    }
-
-    /// Finds the union or the intersection of the shown atoms of all models, without listing them. It is
-    /// delivered as one model, unless the program has none or the search is stopped.
-    ///
-    /// ```
-    /// use stablemate::{Consequences, Loader, Search};
-    ///
-    /// let program = Loader::new().reader("walk", "rain; sun. wet :- rain. out.".as_bytes()).load()?;
-    /// let sure = Search::new(program).consequences(Consequences::Cautious).models().next().unwrap()?;
-    /// assert_eq!(sure.to_string(), "out");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn consequences(mut self, consequences: Consequences) -> Self {
-        self.query.consequences = Some(consequences);
-        self
-    }
-
-    /// Sets the number of workers. 0, the default, means one for each core that the process may use.
-    pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = NonZeroUsize::new(threads);
-        self
-    }
-
-    /// Runs on the threads of the caller's rayon pool, whatever [`threads`](Self::threads) says. A search that
-    /// starts inside a callback or a writer of another takes as many threads of its own, since those of the pool
-    /// may all be waiting for it.
-    pub fn pool(mut self, pool: Arc<ThreadPool>) -> Self {
-        self.pool = Some(pool);
-        self
-    }
-
-    /// Says when a branch becomes a task.
-    pub fn spawn(mut self, spawn: Spawn) -> Self {
-        self.spawn = spawn;
-        self
-    }
-
-    /// Forces an instruction set.
-    pub fn simd(mut self, simd: Simd) -> Self {
-        self.simd = simd;
-        self
-    }
-
-    /// Verifies each model by the definition, with code that shares nothing with the search, before it is
-    /// delivered. A failure is [`Error::Check`].
-    pub fn check(mut self, check: bool) -> Self {
-        self.check = check;
-        self
-    }
-
-    /// Bounds the cache of [`count`](Self::count), which is 2 GiB by default. A full cache evicts and goes on.
-    pub fn memory(mut self, bytes: usize) -> Self {
-        self.memory = bytes;
-        self
-    }
-
-    /// Lets `control` cancel the search and watch its progress.
-    pub fn control(mut self, control: &Control) -> Self {
-        self.control = Some(control.clone());
-        self
-    }
-
-    /// Calls `listener` with what a user should know, such as that a run was resumed.
-    pub fn on_notice(mut self, listener: impl Fn(&Notice) + Send + Sync + 'static) -> Self {
-        self.listener = Some(Arc::new(listener));
-        self
-    }
-
-    pub(crate) fn notify(&self, notice: Notice) {
-        if let Some(listener) = &self.listener {
-            listener(&notice);
-        }
-    }
-}
-
-impl fmt::Debug for Search {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Search")
-            .field("query", &self.query)
-            .field("threads", &self.threads)
-            .finish_non_exhaustive()
-    }
-}

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::output::Layout;
+use crate::output::RecordLayout;
 use crate::program::{Atom, Program, has_bit};
 
 /// A stable model. It displays as its shown atoms, with spaces between them.
@@ -20,7 +20,7 @@ use crate::program::{Atom, Program, has_bit};
 #[derive(Clone)]
 pub struct Model {
     pub(super) program: Arc<Program>,
-    pub(super) layout: Layout,
+    pub(super) layout: RecordLayout,
     pub(super) record: Vec<u64>,
 }
 

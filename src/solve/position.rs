@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::Error;
 use crate::control::Outcome;
+use crate::error::Error;
 use crate::parallel::Totals;
 use crate::search::Work;
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use crate::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::output::Consequences;
 
 /// The atoms that tell models apart.

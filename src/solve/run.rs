@@ -1,93 +1,44 @@
 //! A run, phase by phase: prove the optimum if there is one to prove, then list, count or narrow down.
 
 use std::num::NonZeroU64;
-use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use super::inspect::{Inspector, Lens};
-use super::setup::sorted;
+use super::filter::ModelFilter;
+use super::source::{Source, Sources};
 use super::supervise::Supervisor;
-use super::{Journal, Optimization, Phase, Position, Purpose, Setup};
+use super::view::CostedView;
+use super::{Delivery, Detail, Optimization, Phase, Position, Setup};
 use crate::algorithm::SearchSpace;
-use crate::auto::{Auto, Goal, Refinement};
+use crate::auto::Goal;
 use crate::bitsets::Simd;
 use crate::control::Outcome;
-use crate::count::Counting;
-use crate::output::{Consequences, Details, Sink, Summary};
-use crate::parallel::{Courier, Driver, Equipment};
-use crate::prepare::{Asked, Problem, Question, Request, prepare};
-use crate::program::{Lit, Program, View};
-use crate::propagators::SolverPool;
-use crate::search::{Explorer, Found, Work};
-use crate::{Algorithm, Error};
-
-/// Makes a courier, given the number of the output's first model if that is yet to come.
-pub(crate) type Couriers<'a> = dyn Fn(Option<u64>) -> Box<dyn Courier + 'a> + Sync + 'a;
-
-/// Where the models and positions of a run go.
-pub(crate) struct Delivery<'d, 'k> {
-    pub couriers: Option<&'d Couriers<'d>>,
-    /// Whether the couriers leave bytes for the sink.
-    pub streams: bool,
-    /// Whether the models that lead to the optimum are delivered before the optimal ones.
-    pub approaches: bool,
-    /// Whether each estimate of the consequences is a model, and not just the final one.
-    pub estimates: bool,
-    pub sink: Sink<'k>,
-    pub journal: Option<&'k mut dyn Journal>,
-}
-
-impl<'k> Delivery<'_, 'k> {
-    /// Delivers nothing.
-    pub fn none(journal: Option<&'k mut dyn Journal>) -> Self {
-        Self {
-            couriers: None,
-            streams: false,
-            approaches: false,
-            estimates: false,
-            sink: Sink::none(),
-            journal,
-        }
-    }
-}
+use crate::error::Error;
+use crate::output::{Consequences, Details, Summary};
+use crate::parallel::{Driver, Equipment};
+use crate::search::{Found, Work};
 
 pub(crate) struct Run<'a> {
     pub setup: &'a Setup<'a>,
-    /// For the paper's algorithms.
-    space: Option<SearchSpace>,
-    /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
-    problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
-    solvers: Arc<SolverPool>,
+    sources: Sources<'a>,
     started: Instant,
 }
 
 impl<'a> Run<'a> {
-    /// Fails with [`Error::Stopped`] if it is stopped during a long translation.
-    pub fn new(setup: &'a Setup<'a>) -> Result<Self, Error> {
-        let (program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
-        let space = match algorithm {
-            Algorithm::Auto => None,
-            _ => {
-                let space =
-                    setup.control.unless_stopped(move |_| Some(SearchSpace::new(&program, algorithm)));
-                Some(space.ok_or(Error::Stopped)??)
-            }
-        };
-        Ok(Self { setup, space, problem: OnceLock::new(), solvers: Arc::default(), started: Instant::now() })
+    /// `None` if it is stopped during a long translation for one of the paper's algorithms.
+    pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
+        Ok(Sources::new(setup)?.map(|sources| Self { setup, sources, started: Instant::now() }))
     }
 
     /// The position before any search.
     pub fn start(&self) -> Position {
-        match self.setup.optimization {
-            Optimization::Optimal | Optimization::Improving => {
-                Position::new(Phase::Optimize, vec![Work::root()])
-            }
-            Optimization::Enumerate | Optimization::Ignore => Position::new(Phase::List, vec![self.root()]),
+        match self.setup.optimizes() {
+            true => Position::new(Phase::Optimize, vec![Work::root()]),
+            false => Position::new(Phase::List, vec![self.root()]),
         }
     }
 
     pub fn root(&self) -> Work {
-        self.space.as_ref().map_or_else(Work::root, SearchSpace::root)
+        self.sources.space.as_ref().map_or_else(Work::root, SearchSpace::root)
     }
 
     /// Whether a position from outside this process is one that this run could have come to.
@@ -98,14 +49,14 @@ impl<'a> Run<'a> {
             Some(atoms) if is_listing => atoms.binary_search(&atom).is_ok(),
             _ => atom < search.program.condition_atom(layout.columns),
         };
-        let admits_work = match &self.space {
+        let admits_work = match &self.sources.space {
             Some(space) if is_listing => space.admits(&position.open),
             _ => {
                 position.open.iter().all(|work| work.path().is_some())
                     && Work::lits(&position.open).all(|lit| is_path_atom(lit.atom()))
             }
         };
-        let optimizes = self.start().phase == Phase::Optimize;
+        let optimizes = self.setup.optimizes();
         let admits_costs = match &position.costs {
             Some(costs) => optimizes && costs.len() == layout.priorities,
             None => position.is_done() || is_listing != optimizes,
@@ -138,17 +89,13 @@ impl<'a> Run<'a> {
 
     /// Takes `position` through the phase of optimisation, if that is where it is.
     pub fn optimize(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
-        let Setup { search, purpose, optimization, control, .. } = self.setup;
+        let Setup { search, detail, optimization, control, .. } = self.setup;
         if position.phase != Phase::Optimize || control.stopped().is_some() {
             return Ok(());
         }
-        let lens = Lens::new(&search.program, search.check || *purpose == Purpose::Inspect, true);
-        let asked = Asked { view: Some(&lens.view), ..Asked::default() };
-        let Some(auto) = self.auto(asked, Goal::Improve(Refinement::new(position.costs.clone())), position)
-        else {
-            return Ok(());
-        };
-        self.drive(&lens, &Source::Auto(auto), position, delivery)?;
+        let costed = CostedView::new(&search.program, search.check || *detail == Detail::Inspect, true);
+        let Some(source) = self.sources.for_optimizing(&costed.view, position) else { return Ok(()) };
+        self.drive(&costed, &source, position, delivery)?;
         let is_proved = position.phase == Phase::Done(Outcome::Complete) && position.costs.is_some();
         if is_proved && *optimization == Optimization::Optimal {
             (position.phase, position.open, position.totals.closed_share) =
@@ -158,9 +105,9 @@ impl<'a> Run<'a> {
     }
 
     fn list(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
-        let Setup { search, lens, .. } = self.setup;
+        let Setup { search, costed, .. } = self.setup;
         let Some(source) = self.source(position) else { return Ok(()) };
-        self.drive(lens, &source, position, delivery)?;
+        self.drive(costed, &source, position, delivery)?;
         if let (Some(kind), Some(undecided)) = (search.query.consequences, &position.undecided)
             && position.phase == Phase::Done(Outcome::Complete)
             && !delivery.estimates
@@ -173,64 +120,13 @@ impl<'a> Run<'a> {
 
     /// What the explorers of the phase that lists are made from, unless the run is stopped first.
     pub fn source(&self, position: &Position) -> Option<Source<'_>> {
-        let Setup { search, lens, purpose, projection, control, .. } = self.setup;
-        if let Some(space) = &self.space {
-            let (program, view, slice) = (&*search.program, &lens.view, search.parameters.slice);
-            return Some(Source::Paper { space, program, view, slice });
-        }
-        let counts_only = *purpose == Purpose::Count;
-        let asked = Asked {
-            view: Some(&lens.view).filter(|_| !counts_only),
-            projection: projection.as_deref(),
-            optimum: position.costs.as_deref(),
-            ..Asked::default()
-        };
-        let goal = search.query.consequences.map_or(Goal::List, |kind| {
-            Goal::Differ(Refinement::new(position.undecided.clone()), kind == Consequences::Brave)
-        });
-        let auto = self.auto(asked, goal, position)?;
-        Some(match counts_only {
-            true => Source::Count(Box::new(Counting::new(auto, search.memory, control))),
-            false => Source::Auto(auto),
-        })
-    }
-
-    fn auto(&self, asked: Asked, goal: Goal, position: &Position) -> Option<Auto> {
-        let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
-        Some(Auto {
-            goal,
-            solvers: self.solvers.clone(),
-            simd: self.setup.search.simd,
-            trusts_shares: position.share < 1.0,
-            ..Auto::new(Question::new(problem, Asked { assumptions, ..asked }))
-        })
-    }
-
-    /// Prepares the program for all phases from `position` on, unless the search has come with that done.
-    fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
-        let Setup { search, lens, purpose, projection, optimization, control, .. } = self.setup;
-        let optimizes = matches!(optimization, Optimization::Optimal | Optimization::Improving);
-        let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
-        let lits = Work::lits(&position.open).chain(cost_terms.map(|term| term.lit));
-        let listed = lens.view.extra_atoms().iter().chain(projection.iter().flatten()).copied();
-        let request = Request {
-            atoms: sorted(listed.chain(lits.map(Lit::atom))),
-            shown: *purpose != Purpose::Count || *optimization == Optimization::Improving,
-            costs: optimizes,
-            cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
-            parameters: search.parameters.clone(),
-        };
-        let program = search.program.clone();
-        search.prepared.as_ref().and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
-            let problem = control.unless_stopped(move |control| prepare(&program, &request, control))?;
-            Some((Arc::new(problem), Vec::new()))
-        })
+        self.sources.for_listing(position)
     }
 
     /// Runs the driver over the open work of `position`.
     fn drive(
         &self,
-        lens: &Lens,
+        costed: &CostedView,
         source: &Source,
         position: &mut Position,
         delivery: &mut Delivery,
@@ -239,21 +135,21 @@ impl<'a> Run<'a> {
         let Setup { search, pool, control, .. } = self.setup;
         let is_listing = matches!(goal, Goal::List);
         let optimum = position.costs.clone().filter(|_| position.phase == Phase::List);
-        let couriers = delivery.couriers.filter(|_| is_listing);
+        let emitters = delivery.emitters.filter(|_| is_listing);
         let opening = (!position.has_printed).then_some(position.totals.visited + 1);
         let equip = || {
-            let inspector = Inspector::new(
+            let filter = ModelFilter::new(
                 self.setup,
-                lens,
+                costed,
                 goal,
                 optimum.as_deref(),
-                is_listing && self.space.is_some(),
+                is_listing && self.sources.space.is_some(),
             );
             Equipment {
                 explorer: source.explorer(),
-                found: Found::new(&lens.view, inspector.needs_rows()),
-                screen: Box::new(inspector),
-                courier: couriers.map(|couriers| couriers(opening) as _),
+                found: Found::new(&costed.view, filter.needs_rows()),
+                filter: Box::new(filter),
+                emitter: emitters.map(|emitters| emitters(opening) as _),
             }
         };
         let driver = Driver {
@@ -272,6 +168,9 @@ impl<'a> Run<'a> {
         drop(supervisor);
         if outcome.is_finished() {
             (position.phase, position.open) = (Phase::Done(outcome), Vec::new());
+        } else if ending.has_lost_models {
+            // No position accounts for them, so the last one that was saved has to stand.
+            delivery.journal = None;
         } else {
             position.open = ending.open;
         }
@@ -295,7 +194,7 @@ impl<'a> Run<'a> {
                 }
             });
         let (first, last) = position.totals.model_times.unwrap_or((self.started, self.started));
-        let kernel = search.simd.resolve().filter(|_| self.space.is_none()).map(|simd| match simd {
+        let kernel = search.simd.resolve().filter(|_| self.sources.space.is_none()).map(|simd| match simd {
             Simd::Avx512 => "avx512",
             Simd::Avx2 => "avx2",
             _ => "portable",
@@ -321,26 +220,5 @@ impl<'a> Run<'a> {
                 closing_time: if is_complete { last.elapsed() } else { Default::default() },
             },
         }
-    }
-}
-
-/// A program made ready for one algorithm.
-pub(crate) enum Source<'a> {
-    Auto(Auto),
-    Count(Box<Counting>),
-    Paper { space: &'a SearchSpace, program: &'a Program, view: &'a View, slice: u64 },
-}
-
-impl Source<'_> {
-    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
-        match self {
-            Self::Auto(auto) => auto.explorer(),
-            Self::Count(counting) => counting.explorer(),
-            Self::Paper { space, program, view, slice } => space.explorer(program, view, *slice),
-        }
-    }
-
-    fn goal(&self) -> &Goal {
-        if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
     }
 }

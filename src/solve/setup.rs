@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::inspect::Lens;
+use super::view::{CostedView, sorted};
 use super::{Notice, Optimization, Projection, Search};
+use crate::algorithm::Algorithm;
 use crate::control::Control;
-use crate::output::Layout;
+use crate::error::Error;
+use crate::output::{Consequences, Print, RecordLayout, Style};
 use crate::parallel::{ThreadPool, choose_pool};
 use crate::program::{Atom, Program, Residue};
-use crate::{Algorithm, Error};
 
 /// What is wanted of each model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
+pub(crate) enum Detail {
     /// Nothing, not even a visit.
     Count,
     /// Its key.
@@ -25,14 +26,14 @@ pub(crate) enum Purpose {
 
 pub(crate) struct Setup<'s> {
     pub search: &'s Search,
-    pub purpose: Purpose,
+    pub detail: Detail,
     /// [`Optimization::Ignore`] if the program has no costs.
     pub optimization: Optimization,
-    pub layout: Layout,
+    pub layout: RecordLayout,
     pub control: Control,
     pub pool: Arc<ThreadPool>,
     /// For the phase that lists.
-    pub lens: Lens,
+    pub costed: CostedView,
     /// In rising order.
     pub projection: Option<Vec<Atom>>,
     /// The output statements that can be consequences.
@@ -40,7 +41,7 @@ pub(crate) struct Setup<'s> {
 }
 
 impl<'s> Setup<'s> {
-    pub fn new(search: &'s Search, purpose: Purpose) -> Result<Self, Error> {
+    pub fn new(search: &'s Search, detail: Detail) -> Result<Self, Error> {
         let Search { program, query, check, simd, .. } = search;
         let is_auto = query.algorithm == Algorithm::Auto;
         if !is_auto && (query.projection.is_some() || query.consequences.is_some()) {
@@ -59,32 +60,32 @@ impl<'s> Setup<'s> {
             Optimization::Improving if query.consequences.is_some() => Optimization::Optimal,
             optimization => optimization,
         };
-        let purpose = if purpose == Purpose::Count && must_visit { Purpose::Visit } else { purpose };
+        let detail = if detail == Detail::Count && must_visit { Detail::Visit } else { detail };
         let priorities = match optimization {
             Optimization::Ignore => 0,
             _ => program.costs().len(),
         };
         // `auto` keeps to a bound by itself, and the costs of an optimal model are known.
-        let reports_costs = optimization == Optimization::Enumerate && purpose.delivers();
+        let reports_costs = optimization == Optimization::Enumerate && detail.delivers();
         let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
-        let lens = Lens::new(program, *check || purpose == Purpose::Inspect, needs_costs);
+        let costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
         // An estimate of consequences stands for many models, which have one cost only if they are optimal.
         let is_estimate = query.consequences.is_some();
         let priorities = if is_estimate && optimization == Optimization::Enumerate { 0 } else { priorities };
-        let layout = Layout {
+        let layout = RecordLayout {
             columns: program.shown().len(),
-            row_words: lens.view.row_words(),
+            row_words: costed.view.row_words(),
             priorities,
             is_estimate,
         };
         Ok(Self {
             search,
-            purpose,
+            detail,
             optimization,
-            layout: if purpose == Purpose::Inspect { layout } else { layout.shown_only() },
+            layout: if detail == Detail::Inspect { layout } else { layout.shown_only() },
             control: search.control.clone().unwrap_or_default(),
             pool: choose_pool(search.pool.as_ref(), search.threads)?,
-            lens,
+            costed,
             projection: query.projection.filter(|_| !is_estimate).map(|mode| projected_atoms(search, mode)),
             candidates: if is_estimate {
                 candidates(search, search.keeps_earlier_candidates)
@@ -100,9 +101,65 @@ impl<'s> Setup<'s> {
         let given = &given[..given.len().min(self.search.program.costs().len())];
         optimum.or(Some(given)).filter(|bound| !bound.is_empty() && self.optimization != Optimization::Ignore)
     }
+
+    /// Whether the run has a phase that looks for the least cost.
+    pub fn optimizes(&self) -> bool {
+        matches!(self.optimization, Optimization::Optimal | Optimization::Improving)
+    }
+
+    /// Whether each model of the phase that lists is known to be optimal.
+    pub fn lists_optima(&self) -> bool {
+        self.optimization == Optimization::Optimal && !self.layout.is_estimate
+    }
+
+    /// Whether the one model that is printed has to wait for the end of the run.
+    pub fn prints_last_only(&self, style: &Style) -> bool {
+        style.prints_models() && style.print == Print::Last && !self.lists_optima()
+    }
+
+    pub fn require_resumable(&self, style: &Style) -> Result<(), Error> {
+        if self.prints_last_only(style) {
+            return Err(Error::Options(
+                "a run that prints only its last model cannot be resumed or split; print all (-q0) or none (-q)".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// How many consequences are sure, and how many are possible. Unconditional statements are always sure.
+    pub(super) fn bounds(&self, kind: Consequences, undecided: &[usize]) -> (u64, u64) {
+        let is_fact = |&&column: &&usize| self.search.program.shown_at(column).condition.is_empty();
+        match kind {
+            Consequences::Brave => {
+                ((self.candidates.len() - undecided.len()) as u64, self.candidates.len() as u64)
+            }
+            Consequences::Cautious => {
+                (undecided.iter().filter(is_fact).count() as u64, undecided.len() as u64)
+            }
+        }
+    }
+
+    /// The record of the consequences, if none of the `undecided` statements should turn out otherwise.
+    pub(super) fn estimate(
+        &self,
+        kind: Consequences,
+        undecided: &[usize],
+        optimum: Option<&[i64]>,
+    ) -> Vec<u64> {
+        let mut record = vec![0; self.layout.row_words];
+        let decided = if kind == Consequences::Brave { &self.candidates[..] } else { &[] };
+        decided.iter().chain(undecided).for_each(|column| record[column / 64] ^= 1 << (column % 64));
+        record.extend(optimum.unwrap_or_default().iter().map(|&cost| cost as u64));
+        record.extend(<[u64; 2]>::from(self.bounds(kind, undecided)));
+        record
+    }
 }
 
-impl Purpose {
+impl Detail {
+    pub fn of(style: &Style) -> Self {
+        if style.prints_models() { Self::Print } else { Self::Visit }
+    }
+
     pub fn delivers(self) -> bool {
         matches!(self, Self::Print | Self::Inspect)
     }
@@ -155,11 +212,4 @@ impl Search {
     pub(crate) fn has_other_candidates(&self) -> bool {
         self.query.consequences.is_some() && candidates(self, false) != candidates(self, true)
     }
-}
-
-pub(super) fn sorted(atoms: impl Iterator<Item = Atom>) -> Vec<Atom> {
-    let mut atoms: Vec<_> = atoms.collect();
-    atoms.sort_unstable();
-    atoms.dedup();
-    atoms
 }

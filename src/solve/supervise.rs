@@ -2,10 +2,10 @@
 //! refinement, which are too few to need batches and must come in order.
 
 use super::{Delivery, Optimization, Position, Setup};
-use crate::Error;
 use crate::auto::Goal;
 use crate::control::{Outcome, Progress, Stage};
-use crate::parallel::{Buffer, Consumer, Courier, Delivered, Totals};
+use crate::error::Error;
+use crate::parallel::{Buffer, Consumer, Delivered, Emitter, Totals};
 use crate::program::{has_bit, mix};
 use crate::search::Work;
 
@@ -15,7 +15,7 @@ pub(super) struct Supervisor<'a, 'd, 'k> {
     position: &'a mut Position,
     delivery: &'a mut Delivery<'d, 'k>,
     /// For the steps. It is made when the first is due.
-    courier: Option<Box<dyn Courier + 'd>>,
+    emitter: Option<Box<dyn Emitter + 'd>>,
     /// Why no more steps are wanted.
     pub stop_reason: Option<Outcome>,
 }
@@ -27,7 +27,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         position: &'a mut Position,
         delivery: &'a mut Delivery<'d, 'k>,
     ) -> Self {
-        Self { setup, goal, position, delivery, courier: None, stop_reason: None }
+        Self { setup, goal, position, delivery, emitter: None, stop_reason: None }
     }
 
     fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
@@ -55,9 +55,10 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
 
     /// Makes a step one of the run's models.
     pub fn count_and_deliver(&mut self, record: &[u64]) -> Result<(), Error> {
-        let Setup { layout, lens, search, .. } = self.setup;
-        let key =
-            layout.shown_columns(record).fold(0u64, |key, column| key.wrapping_add(lens.view.keys()[column]));
+        let Setup { layout, costed, search, .. } = self.setup;
+        let key = layout
+            .shown_columns(record)
+            .fold(0u64, |key, column| key.wrapping_add(costed.view.keys()[column]));
         let totals = &mut self.position.totals;
         totals.visited += 1;
         // Each estimate replaces the last, so that the checksum does not depend on their order.
@@ -71,11 +72,11 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     }
 
     fn deliver(&mut self, number: u64, record: &[u64]) -> Result<(), Error> {
-        let Some(couriers) = self.delivery.couriers else { return Ok(()) };
+        let Some(emitters) = self.delivery.emitters else { return Ok(()) };
         let opening = (!self.position.has_printed).then_some(number);
         let mut bytes = Buffer::default();
-        let courier = self.courier.get_or_insert_with(|| couriers(opening));
-        if let Delivered::Enough(_) = courier.deliver(number, record, &mut bytes)? {
+        let emitter = self.emitter.get_or_insert_with(|| emitters(opening));
+        if let Delivered::Enough(_) = emitter.deliver(number, record, &mut bytes)? {
             self.stop_reason = Some(Outcome::Cancelled);
         }
         if self.delivery.streams { self.write(bytes.bytes()) } else { Ok(()) }

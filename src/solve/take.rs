@@ -6,12 +6,11 @@ use std::thread::JoinHandle;
 
 use crossbeam::channel::{self, Receiver, Sender};
 
-use super::run::Couriers;
-use super::{Delivery, Model, Purpose, Run, Search, Setup};
-use crate::Error;
+use super::{Delivery, Detail, Emitters, Model, Run, Search, Setup};
 use crate::control::Control;
+use crate::error::Error;
 use crate::output::Summary;
-use crate::parallel::{Buffer, Courier, Delivered};
+use crate::parallel::{Buffer, Delivered, Emitter};
 
 /// How many batches may wait for an iterator.
 const WAITING_BATCHES: usize = 4;
@@ -24,9 +23,7 @@ impl Search {
     ///
     /// With a limit, a check or another algorithm than `auto`, it does visit them.
     pub fn count(&self) -> Result<Summary, Error> {
-        let setup = Setup::new(self, Purpose::Count)?;
-        let run = Run::new(&setup)?;
-        run.finish(&mut run.start(), &mut Delivery::none(None))
+        deliver(&Setup::new(self, Detail::Count)?, None)
     }
 
     /// Calls `visit` with each model, on the workers and so from several threads at once. After it has
@@ -47,16 +44,19 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn for_each(&self, visit: impl Fn(&Model) -> ControlFlow<()> + Sync) -> Result<Summary, Error> {
-        let setup = Setup::new(self, Purpose::Inspect)?;
+        let setup = Setup::new(self, Detail::Inspect)?;
         let broken = AtomicBool::new(false);
-        setup.deliver(&|_| {
-            Box::new(Caller {
-                visit: &visit,
-                model: setup.blank_model(),
-                broken: &broken,
-                control: &setup.control,
-            })
-        })
+        deliver(
+            &setup,
+            Some(&|_| {
+                Box::new(Caller {
+                    visit: &visit,
+                    model: blank_model(&setup),
+                    broken: &broken,
+                    control: &setup.control,
+                })
+            }),
+        )
     }
 
     /// Starts the search in the background, and yields its models. The search waits for a slow reader, so
@@ -74,23 +74,21 @@ impl Search {
         search.control = Some(control.clone());
         let (sender, batches) = channel::bounded(WAITING_BATCHES);
         let thread = std::thread::Builder::new().name("stablemate-search".into()).spawn(move || {
-            let setup = Setup::new(&search, Purpose::Inspect)?;
-            setup.deliver(&|_| Box::new(Forwarder { blank: setup.blank_model(), sender: &sender }))
+            let setup = Setup::new(&search, Detail::Inspect)?;
+            deliver(&setup, Some(&|_| Box::new(Forwarder { blank: blank_model(&setup), sender: &sender })))
         });
         let thread = Some(thread.map_err(|error| Error::Threads(error.to_string())));
         Models { batches, batch: None, taken_words: 0, thread, control, summary: None }
     }
 }
 
-impl Setup<'_> {
-    fn deliver<'d>(&self, couriers: &'d Couriers<'d>) -> Result<Summary, Error> {
-        let run = Run::new(self)?;
-        run.finish(&mut run.start(), &mut Delivery { couriers: Some(couriers), ..Delivery::none(None) })
-    }
+fn deliver<'d>(setup: &Setup, emitters: Option<&'d Emitters<'d>>) -> Result<Summary, Error> {
+    let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
+    run.finish(&mut run.start(), &mut Delivery { emitters, ..Delivery::none(None) })
+}
 
-    fn blank_model(&self) -> Model {
-        Model { program: self.search.program.clone(), layout: self.layout, record: Vec::new() }
-    }
+fn blank_model(setup: &Setup) -> Model {
+    Model { program: setup.search.program.clone(), layout: setup.layout, record: Vec::new() }
 }
 
 struct Caller<'a, F> {
@@ -101,7 +99,7 @@ struct Caller<'a, F> {
     control: &'a Control,
 }
 
-impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Courier for Caller<'_, F> {
+impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Emitter for Caller<'_, F> {
     fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
         for (index, record) in records.chunks_exact(self.model.layout.words()).enumerate() {
             // A slow callback would make a whole batch too long to wait for.
@@ -124,7 +122,7 @@ struct Forwarder<'a> {
     sender: &'a Sender<Model>,
 }
 
-impl Courier for Forwarder<'_> {
+impl Emitter for Forwarder<'_> {
     fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
         Ok(match self.sender.send(Model { record: records.to_vec(), ..self.blank.clone() }) {
             Ok(()) => Delivered::All { fullness: records.len() as f64 / BATCH_WORDS as f64 },

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::inspect::Inspector;
-use super::{Purpose, Setup};
+use super::filter::ModelFilter;
+use super::{Detail, Setup};
 use crate::auto::Goal;
-use crate::parallel::{Screen, new_pool};
+use crate::parallel::{Filter, new_pool};
 use crate::search::Found;
 use crate::testing::{
     Case, Features, costs, is_impractical, random_program, seeds, shown_texts, stable_models, vary,
@@ -321,15 +321,16 @@ fn progress_can_be_watched_and_the_search_cancelled() {
 fn the_check_stops_what_is_no_model() {
     let program: Program = "a :- b. b :- a. a :- c. {c}. :~ c. [1]".parse().unwrap();
     let search = Search::new(program.clone()).check(true);
-    let setup = Setup::new(&search, Purpose::Visit).unwrap();
+    let setup = Setup::new(&search, Detail::Visit).unwrap();
     let verdict = |true_atoms: &str, key_error: u64| {
-        let mut found = Found::new(&setup.lens.view, true);
-        found
-            .push_model(&program, &setup.lens.view, |atom| true_atoms.contains(&program.describe_atom(atom)));
+        let mut found = Found::new(&setup.costed.view, true);
+        found.push_model(&program, &setup.costed.view, |atom| {
+            true_atoms.contains(&program.describe_atom(atom))
+        });
         found.keys[0] ^= key_error;
-        let verdict = Inspector::new(&setup, &setup.lens, &Goal::List, Some(&[0]), false)
-            .screen(&mut found, &mut Vec::new());
-        verdict.map_or_else(|error| error.to_string(), |()| "passed".to_owned())
+        let verdict = ModelFilter::new(&setup, &setup.costed, &Goal::List, Some(&[0]), false)
+            .filter(&mut found, &mut Vec::new());
+        verdict.map_or_else(|error| error.to_string(), |_| "passed".to_owned())
     };
     assert_eq!(verdict("", 0), "passed");
     assert!(verdict("a", 0).contains("violates"));

@@ -1,9 +1,8 @@
 //! Writing the models of a search as a document: header, models, summary.
 
-use super::run::Couriers;
-use super::{Delivery, Journal, Optimization, Position, Purpose, Run, Search, Setup};
-use crate::Error;
-use crate::output::{Answers, Destination, Layout, Print, Printer, Sink, Style, Summary};
+use super::{Delivery, Detail, Emitters, Journal, Optimization, Position, Run, Search, Setup};
+use crate::error::Error;
+use crate::output::{Answers, Destination, Printer, RecordLayout, Sink, Style, Summary};
 
 impl Search {
     /// Writes the models in `style`. This is the fastest way to get them, since the workers render and compress.
@@ -19,27 +18,11 @@ impl Search {
     /// ```
     pub fn write(&self, style: &Style, destination: Destination<'_>) -> Result<Summary, Error> {
         let style = &style.for_program(&self.program);
-        let setup = Setup::new(self, Purpose::of(style))?;
-        let run = Run::new(&setup)?;
-        run.write(style, &mut run.start(), Sink::create(destination)?, None)
-    }
-}
-
-impl Purpose {
-    pub fn of(style: &Style) -> Self {
-        if style.prints_models() { Self::Print } else { Self::Visit }
-    }
-}
-
-impl Setup<'_> {
-    /// Whether each model of the phase that lists is known to be optimal.
-    pub fn lists_optima(&self) -> bool {
-        self.optimization == Optimization::Optimal && !self.layout.is_estimate
-    }
-
-    /// Whether the one model that is printed has to wait for the end of the run.
-    pub fn prints_last_only(&self, style: &Style) -> bool {
-        style.prints_models() && style.print == Print::Last && !self.lists_optima()
+        let setup = Setup::new(self, Detail::of(style))?;
+        match Run::new(&setup)? {
+            Some(run) => run.write(style, &mut run.start(), Sink::create(destination)?, None),
+            None => style.write_document(Summary::stopped_by(&setup.control), destination),
+        }
     }
 }
 
@@ -59,14 +42,14 @@ impl Run<'_> {
         }
         let answers =
             |layout, are_final| Answers::new(printer.as_ref(), style, layout, are_final, sink.compression);
-        let improving = answers(Layout { is_estimate: false, ..*layout }, false);
+        let improving = answers(RecordLayout { is_estimate: false, ..*layout }, false);
         let listed = answers(*layout, self.setup.lists_optima());
-        let improving_couriers: &Couriers = &|opening| improving.courier(opening);
-        let listed_couriers: &Couriers = &|opening| listed.courier(opening);
+        let improving_emitters: &Emitters = &|opening| improving.emitter(opening);
+        let listed_emitters: &Emitters = &|opening| listed.emitter(opening);
 
         let is_document = !style.format.is_models_only();
         let mut delivery = Delivery {
-            couriers: improving.are_wanted().then_some(improving_couriers),
+            emitters: improving.are_wanted().then_some(improving_emitters),
             streams: improving.stream(),
             approaches: style.approaches && is_document && (style.like_clasp || !layout.is_estimate),
             estimates: is_document,
@@ -74,8 +57,8 @@ impl Run<'_> {
             journal,
         };
         self.optimize(position, &mut delivery)?;
-        (delivery.couriers, delivery.streams) =
-            (listed.are_wanted().then_some(listed_couriers), listed.stream());
+        (delivery.emitters, delivery.streams) =
+            (listed.are_wanted().then_some(listed_emitters), listed.stream());
         let summary = self.finish(position, &mut delivery)?;
 
         // The last model and the summary of a stopped run lie beyond its checkpoint, so the next run cuts them off.
@@ -94,17 +77,5 @@ impl Run<'_> {
             delivery.save_last(position)?;
         }
         Ok(summary)
-    }
-}
-
-impl Delivery<'_, '_> {
-    pub fn save_last(&mut self, position: &Position) -> Result<(), Error> {
-        self.save(position, true)
-    }
-
-    pub fn save(&mut self, position: &Position, is_last: bool) -> Result<(), Error> {
-        let Some(journal) = &mut self.journal else { return Ok(()) };
-        self.sink.settle()?;
-        journal.save(position, self.sink.len, is_last)
     }
 }

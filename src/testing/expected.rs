@@ -98,9 +98,9 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
 
 /// Whether the search's algorithm refuses the program, or would take long over its translation.
 pub(crate) fn is_impractical(search: &Search) -> bool {
-    use crate::solve::{Purpose, Run, Setup};
-    let setup = Setup::new(search, Purpose::Visit).unwrap();
-    match Run::new(&setup).map(|run| run.root()) {
+    use crate::solve::{Detail, Run, Setup};
+    let setup = Setup::new(search, Detail::Visit).unwrap();
+    match Run::new(&setup).map(|run| run.unwrap().root()) {
         Ok(crate::search::Work::Ranks(ranks)) => ranks.end > 1 << 12,
         Ok(_) => false,
         Err(error) => matches!(error, crate::Error::Class(_)),

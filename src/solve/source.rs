@@ -1,0 +1,121 @@
+//! What the explorers of each phase are made from. The program is prepared once for all phases.
+
+use std::sync::{Arc, OnceLock};
+
+use super::view::sorted;
+use super::{Detail, Optimization, Position, Setup};
+use crate::algorithm::{Algorithm, SearchSpace};
+use crate::auto::{Auto, Goal, Refinement};
+use crate::count::Counting;
+use crate::error::Error;
+use crate::output::Consequences;
+use crate::prepare::{Asked, Problem, Question, Request, prepare};
+use crate::program::{Lit, Program, View};
+use crate::propagators::SolverPool;
+use crate::search::{Explorer, Work};
+
+/// A program made ready for one algorithm and one phase.
+pub(crate) enum Source<'a> {
+    Auto(Auto),
+    Count(Box<Counting>),
+    Paper { space: &'a SearchSpace, program: &'a Program, view: &'a View, slice: u64 },
+}
+
+impl Source<'_> {
+    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
+        match self {
+            Self::Auto(auto) => auto.explorer(),
+            Self::Count(counting) => counting.explorer(),
+            Self::Paper { space, program, view, slice } => space.explorer(program, view, *slice),
+        }
+    }
+
+    pub(super) fn goal(&self) -> &Goal {
+        if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
+    }
+}
+
+/// What the phases of one run share.
+pub(super) struct Sources<'a> {
+    setup: &'a Setup<'a>,
+    /// For the paper's algorithms.
+    pub space: Option<SearchSpace>,
+    /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
+    problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
+    solvers: Arc<SolverPool>,
+}
+
+impl<'a> Sources<'a> {
+    /// `None` if it is stopped during a long translation.
+    pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
+        let (program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
+        let mut space = None;
+        if algorithm != Algorithm::Auto {
+            let made = setup.control.unless_stopped(move |_| Some(SearchSpace::new(&program, algorithm)));
+            let Some(made) = made else { return Ok(None) };
+            space = Some(made?);
+        }
+        Ok(Some(Self { setup, space, problem: OnceLock::new(), solvers: Arc::default() }))
+    }
+
+    /// This and the next fail only if the run is stopped.
+    pub fn for_listing(&self, position: &Position) -> Option<Source<'_>> {
+        let Setup { search, costed, detail, projection, control, .. } = self.setup;
+        if let Some(space) = &self.space {
+            let (program, view, slice) = (&*search.program, &costed.view, search.parameters.slice);
+            return Some(Source::Paper { space, program, view, slice });
+        }
+        let counts_only = *detail == Detail::Count;
+        let asked = Asked {
+            view: Some(&costed.view).filter(|_| !counts_only),
+            projection: projection.as_deref(),
+            optimum: position.costs.as_deref(),
+            ..Asked::default()
+        };
+        let goal = search.query.consequences.map_or(Goal::List, |kind| {
+            Goal::Differ(Refinement::new(position.undecided.clone()), kind == Consequences::Brave)
+        });
+        let auto = self.auto(asked, goal, position)?;
+        Some(match counts_only {
+            true => Source::Count(Box::new(Counting::new(auto, search.memory, control))),
+            false => Source::Auto(auto),
+        })
+    }
+
+    pub fn for_optimizing(&self, view: &View, position: &Position) -> Option<Source<'_>> {
+        let goal = Goal::Improve(Refinement::new(position.costs.clone()));
+        self.auto(Asked { view: Some(view), ..Asked::default() }, goal, position).map(Source::Auto)
+    }
+
+    fn auto(&self, asked: Asked, goal: Goal, position: &Position) -> Option<Auto> {
+        let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
+        Some(Auto {
+            goal,
+            solvers: self.solvers.clone(),
+            simd: self.setup.search.simd,
+            trusts_shares: position.share < 1.0,
+            ..Auto::new(Question::new(problem, Asked { assumptions, ..asked }))
+        })
+    }
+
+    /// Prepares the program for all phases from `position` on, unless the search has come with that done.
+    fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let Setup { search, costed, detail, projection, optimization, control, .. } = self.setup;
+        let optimizes = self.setup.optimizes();
+        let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
+        let lits = Work::lits(&position.open).chain(cost_terms.map(|term| term.lit));
+        let listed = costed.view.extra_atoms().iter().chain(projection.iter().flatten()).copied();
+        let request = Request {
+            atoms: sorted(listed.chain(lits.map(Lit::atom))),
+            shown: *detail != Detail::Count || *optimization == Optimization::Improving,
+            costs: optimizes,
+            cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
+            parameters: search.parameters.clone(),
+        };
+        let program = search.program.clone();
+        search.prepared.as_ref().and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
+            let problem = control.unless_stopped(move |control| prepare(&program, &request, control))?;
+            Some((Arc::new(problem), Vec::new()))
+        })
+    }
+}
