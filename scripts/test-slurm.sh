@@ -107,3 +107,12 @@ grep 'resuming from the checkpoint, after [1-9]' job/logs/0+0.log
 "$STABLEMATE" program.lp --format lines 2>/dev/null | LC_ALL=C sort >single
 zstd -dc merged.zst | LC_ALL=C sort | cmp - single
 echo "the $(wc -l <single) merged models are those of a single run"
+
+# The way of the manual, which needs only the binary.
+export STABLEMATE
+"$STABLEMATE" split program.lp --parts 3 --format lines --dir plain
+# shellcheck disable=SC2016 # The task's shell expands it.
+array=$(sbatch --parsable --array=0-2 --time=10 --wrap 'exec "$STABLEMATE" run plain')
+# shellcheck disable=SC2016
+sbatch --wait --dependency="afterany:$array" --wrap '"$STABLEMATE" merge plain -o plain.zst'
+zstd -dc plain.zst | LC_ALL=C sort | cmp - single
