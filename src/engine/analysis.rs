@@ -100,10 +100,13 @@ impl Analysis {
         let mut unresolved = 0;
         let mut position = trail.literals().len();
         let mut steps = 0;
+        // The reason that was resolved last, and the position of its youngest cause.
+        let (mut last, mut youngest) = (Reason::None, 0);
         loop {
             steps += self.causes.len();
             while let Some(cause) = self.causes.pop() {
                 let level = trail.level_of(cause.var());
+                youngest = youngest.max(trail.position(cause.var()));
                 if self.marks[cause.var()] == Mark::None && level > 0 {
                     self.mark(cause.var(), Mark::Covered);
                     vsids.bump(cause.var());
@@ -123,9 +126,15 @@ impl Analysis {
                 self.clause[0] = !literal;
                 return steps;
             }
-            if let Reason::Clause(clause) = trail.reason(literal.var()) {
+            let reason = trail.reason(literal.var());
+            // A sum or a loop implies many literals at once. Reading their one reason for each would be quadratic.
+            if reason == last && youngest < position {
+                continue;
+            }
+            if let Reason::Clause(clause) = reason {
                 reasons.clauses.note_use(clause);
             }
+            (last, youngest) = (reason, 0);
             reasons.explain(literal, &mut self.causes);
         }
     }

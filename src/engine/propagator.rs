@@ -28,7 +28,8 @@ pub(crate) trait Propagator: Send {
     }
 
     /// Appends the literals whose being false made it assign `literal` with [`Reason::Lazy`](super::Reason::Lazy)
-    /// and `token`. A propagator that stores its reasons on the trail is never asked.
+    /// and `token`. They must also explain each older literal with that token that they all precede. A propagator that
+    /// stores its reasons on the trail is never asked.
     fn explain(&self, _literal: Literal, _token: u32, _trail: &Trail, _causes: &mut Vec<Literal>) {
         unreachable!("{:?} gives no lazy reasons", self.priority())
     }

@@ -318,6 +318,24 @@ fn progress_can_be_watched_and_the_search_cancelled() {
 }
 
 #[test]
+fn a_stop_is_heeded_while_preparing() {
+    let program = Arc::new("{a; b}. c :- a, b. :~ c. [1]".parse::<Program>().unwrap());
+    for (control, outcome) in [
+        (Control::new(), Outcome::Cancelled),
+        (Control::with_time_limit(Default::default()), Outcome::TimeLimit),
+    ] {
+        if outcome == Outcome::Cancelled {
+            control.cancel();
+        }
+        assert!(Prepared::with_control(program.clone(), &control).is_none());
+        let search = Search::new(program.clone()).control(&control);
+        for summary in [search.count().unwrap(), collect(&search).1, collect(&search.check(true)).1] {
+            assert_eq!((summary.outcome, summary.models), (outcome, BigUint::ZERO));
+        }
+    }
+}
+
+#[test]
 fn the_check_stops_what_is_no_model() {
     let program: Program = "a :- b. b :- a. a :- c. {c}. :~ c. [1]".parse().unwrap();
     let search = Search::new(program.clone()).check(true);

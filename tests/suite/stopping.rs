@@ -51,6 +51,30 @@ fn a_run_can_be_stopped_while_it_waits_for_input() {
 }
 
 #[test]
+fn the_time_limit_ends_every_kind_of_run() {
+    let endless = seating(24, 23);
+    // The best load is found at once. The proof that it is the best is one long conflict after another.
+    let list = |each: fn(u32) -> String| (1..=3000).map(each).collect::<Vec<_>>().join("; ");
+    let (loads, weights) = (list(|n| format!("load({n})")), list(|n| format!("{n} : load({n})")));
+    let optimising = format!("1 {{ {loads} }} 1. #maximize {{ {weights} }}.");
+    for (program, modes) in [
+        (&endless, &["p", "count p", "p -e brave", "p --project", "p --check", "p --algorithm naive"][..]),
+        (&(endless.clone() + &optimising), &["p", "p --opt-mode=optN -t4"]),
+    ] {
+        let scratch = Scratch::with(program);
+        for mode in modes {
+            let mut running = scratch.start(&format!("{mode} --time-limit 0.2"));
+            running.wait();
+            running.finish().exits(75);
+        }
+    }
+    let scratch = Scratch::with(&optimising);
+    let mut running = scratch.start("p -q --time-limit 0.2");
+    running.wait();
+    assert!(matches!(running.finish().code, Some(0 | 75)));
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly_even_if_no_model_comes() {
     for (seats, options) in [(25, ""), (25, "--format lines"), (24, ""), (24, "--format csv")] {
         let scratch = Scratch::with(&seating(25, seats));

@@ -115,7 +115,7 @@ fn no_files_import_each_other() {
         );
     }
     let cdcl = ["engine", "cdcl"].map(str::to_owned).to_vec();
-    assert!(needs[&cdcl].contains(&["prepare", "literal"].map(str::to_owned).to_vec()), "{:?}", needs[&cdcl]);
+    assert!(needs[&cdcl].iter().any(|module| module == &["prepare", "literal"]), "{:?}", needs[&cdcl]);
     // A file on a circle both needs one that is left, and is needed by one.
     let mut left = 0;
     while std::mem::replace(&mut left, needs.len()) != needs.len() {

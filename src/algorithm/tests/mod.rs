@@ -24,7 +24,7 @@ fn parse(text: &str) -> Program {
 fn count(program: &Program, algorithm: Algorithm) -> (u64, Statistics) {
     let view = View::new(program, Vec::new());
     let space = SearchSpace::new(program, algorithm).unwrap();
-    let (mut explorer, mut found) = (space.explorer(&program, &view, 250_000), Found::new(&view, false));
+    let (mut explorer, mut found) = (space.explorer(program, &view, 250_000), Found::new(&view, false));
     explorer.start(space.root());
     let mut models = 0;
     loop {

@@ -13,7 +13,7 @@ fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rn
     let view = View::new(program, program.atoms().collect());
     let space = SearchSpace::new(program, algorithm).unwrap();
     let mut found = Found::new(&view, true);
-    let mut explorers = [space.explorer(&program, &view, 250_000), space.explorer(&program, &view, 250_000)];
+    let mut explorers = [space.explorer(program, &view, 250_000), space.explorer(program, &view, 250_000)];
     let (mut open, mut closed_share) = (vec![space.root()], 0.0);
     while !open.is_empty() {
         let work = open.swap_remove(rng.usize(..open.len()));

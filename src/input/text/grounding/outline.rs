@@ -5,10 +5,9 @@
 
 use std::ops::Range as Span;
 
-use super::range::{Range, weight};
+use super::range::{Range, Truth, weight};
 use super::step::{
-    Action, BodyAggregate, CompoundHead, Conditional, Index, NEVER, Node, Occurrence, Sign, Steps, Truth,
-    Tuple, Use,
+    Action, BodyAggregate, CompoundHead, Conditional, Index, NEVER, Node, Occurrence, Sign, Steps, Tuple, Use,
 };
 use crate::input::text::circuit::{FALSE, TRUE};
 use crate::input::text::threshold::{Aggregate, Guard, Relation};

@@ -1,8 +1,16 @@
 //! The least and the greatest value of an aggregate, which is all that gringo compares with its bounds.
 
-use super::step::Truth;
 use crate::input::text::term::Node;
 use crate::input::text::threshold::{Aggregate, Function, Guard, Relation};
+
+/// What is known of a conjunction.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Truth {
+    #[default]
+    Unreached,
+    Possible,
+    Certain,
+}
 
 /// Values are numbers on a scale that has room between any two: gringo does not use that no integer lies between
 /// 1 and 2. A minimum is mirrored, so that it grows like a maximum.

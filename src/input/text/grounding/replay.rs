@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::order::components;
 use super::outline::{Nodes, Outline};
-use super::step::{Action, CompoundHead, Conditional, Index, Node, Occurrence, Sign, Steps, Truth, Use};
+use super::range::Truth;
+use super::step::{Action, CompoundHead, Conditional, Index, Node, Occurrence, Sign, Steps, Use};
 use crate::program::{Atom, Lists, Residue};
 
 pub(in crate::input::text) struct Findings {

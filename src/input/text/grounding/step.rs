@@ -1,6 +1,6 @@
 //! The steps of grounding. Each waits for a conjunction over nodes, and then acts on the nodes it provides.
 
-use super::range::Range;
+use super::range::{Range, Truth};
 use crate::program::Lists;
 
 /// An atom, or an intermediate result such as the value of an aggregate.
@@ -83,15 +83,6 @@ impl Action {
     pub fn is_summary(self) -> bool {
         matches!(self, Self::BodyAggregate(_) | Self::Head(_) | Self::Conditional(_))
     }
-}
-
-/// What is known of a conjunction.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Truth {
-    #[default]
-    Unreached,
-    Possible,
-    Certain,
 }
 
 #[derive(Clone)]
