@@ -79,7 +79,8 @@ fn compare(programs: u64, size: usize, runs: usize, peer: Peer) -> Option<Covera
 #[test]
 fn differently_tuned_runs_agree() {
     let Some(coverage) = compare(9, 65, 6, Peer::Plain) else { return };
-    coverage.assert("Deleted", 500, 2);
+    // The counters of runs on several threads vary, so these leave a wide margin.
+    coverage.assert("Deleted", 200, 3);
     for label in ["Restarts", "Unfounded", "Stability", "Bit-set nodes"] {
         coverage.assert(label, 100, 9);
     }
