@@ -49,6 +49,16 @@ table! {
         shifted_heads: usize = 6, 1..=64;
         /// A smaller at-most-one group is cheaper as pairwise implications.
         least_group: usize = 6, 3..=64;
+        /// How many literals and clauses variable elimination may read. 0 eliminates none.
+        eliminate_steps: u64 = 30_000_000, 0..=100_000_000;
+        /// A variable in more clauses than this is not tried, since it would rarely go.
+        eliminate_occurrences: usize = 200, 3..=10_000;
+        /// How many more clauses than before an elimination may leave.
+        eliminate_growth: usize = 0, 0..=64;
+        /// The longest resolvent. Longer ones are slow to watch, and make learned clauses long.
+        eliminate_length: usize = 24, 2..=1000;
+        /// A clause is not tried as a subsumer if all its variables are in more clauses than this.
+        subsume_occurrences: usize = 200, 0..=10_000;
 
         /// How much of a variable's VSIDS activity is left after a conflict.
         vsids_decay: f32 = 0.95, 0.5..=1.0;

@@ -25,6 +25,8 @@ pub(crate) struct Request {
     pub costs: bool,
     /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,
+    /// Whether variables may be eliminated. That helps learning, but ties together what a count would split.
+    pub eliminate: bool,
     pub parameters: Arc<Parameters>,
 }
 
@@ -55,8 +57,11 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
     let observed: Vec<&mut Literal> =
         loops.literals_mut().chain(&mut conditions).chain(edge_literals).chain(cost_literals).collect();
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
-    let dropped =
-        formula.drop_unread_gates(observed.iter().map(|literal| **literal).chain(requested).collect());
+    let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
+    let mut dropped = formula.drop_unread_gates(&kept);
+    if request.eliminate && request.parameters.eliminate_steps > 0 {
+        formula.eliminate(&kept, named + 1, &mut dropped, control)?;
+    }
     control.proceed()?;
     let (mut problem, numbering) = Problem::from_formula(&mut formula, Some(&dropped), named + 1);
     for literal in observed {

@@ -26,6 +26,20 @@ pub(super) struct Statements {
 }
 
 impl Statements {
+    /// The outputs of the gates, and then those of the sums.
+    pub fn outputs(&self) -> impl Iterator<Item = Literal> {
+        self.gates.iter().map(|gate| gate[0]).chain(self.sums.iter().map(|sum| sum.0))
+    }
+
+    /// The inputs of the gate or sum at `index` among the outputs.
+    pub fn inputs(&self, index: usize) -> impl Iterator<Item = Literal> {
+        let (literals, terms) = match index.checked_sub(self.gates.len()) {
+            None => (&self.gates[index][1..], &[][..]),
+            Some(sum) => (&[][..], &self.sum_terms[sum]),
+        };
+        literals.iter().copied().chain(terms.iter().map(|term| term.literal))
+    }
+
     pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
         let outputs = self.sums.iter_mut().map(|(output, _)| output);
         let terms = self.sum_terms.items_mut().iter_mut().map(|term| &mut term.literal);
@@ -36,6 +50,8 @@ impl Statements {
 pub(super) struct Formula {
     pub parameters: Arc<Parameters>,
     pub statements: Statements,
+    /// For gates that elimination has dissolved into clauses: the output, and then literals that work toward it.
+    pub sketches: Lists<Literal>,
     pub contradictory: bool,
     /// How many variables have been merged into others.
     pub merged: usize,
@@ -55,6 +71,7 @@ impl Formula {
         Self {
             parameters: parameters.clone(),
             statements: Statements::default(),
+            sketches: Lists::default(),
             contradictory: false,
             merged: 0,
             sealed: false,

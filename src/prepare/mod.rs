@@ -3,6 +3,7 @@
 mod compile;
 mod completion;
 mod definitions;
+mod elimination;
 mod formula;
 mod head_cycles;
 mod literal;

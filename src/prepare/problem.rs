@@ -121,27 +121,25 @@ impl Problem {
             }
         }
         let mut statements = std::mem::take(&mut formula.statements);
-        for literal in statements.literals_mut() {
+        let mut sketches = std::mem::take(&mut formula.sketches);
+        for literal in statements.literals_mut().chain(sketches.items_mut()) {
             *literal = numbering.get(formula, *literal).expect("a dropped variable occurs nowhere");
         }
-        problem.record_definitions(&statements, named_count);
+        problem.record_definitions(&statements, &sketches, named_count);
         problem.add_constraints(statements);
         (problem, numbering)
     }
 
-    fn record_definitions(&mut self, statements: &Statements, named_count: usize) {
+    fn record_definitions(&mut self, statements: &Statements, sketches: &Lists<Literal>, named_count: usize) {
         self.definitions.reset(named_count);
-        let Statements { gates, sums, sum_terms, .. } = statements;
         let inputs = |index: usize| {
-            let (literals, terms) = match index.checked_sub(gates.len()) {
-                None => (&gates[index][1..], &[][..]),
-                Some(sum) => (&[][..], &sum_terms[sum]),
-            };
-            literals.iter().copied().chain(terms.iter().map(|term| term.literal))
+            let stated =
+                index.checked_sub(sketches.len()).into_iter().flat_map(|index| statements.inputs(index));
+            let sketch = if index < sketches.len() { &sketches[index] } else { &[] };
+            stated.chain(sketch.iter().copied().filter(|input| input.var() < sketch[0].var()))
         };
         let mut chosen = vec![None; self.var_count - named_count];
-        for (index, output) in
-            gates.iter().map(|gate| gate[0]).chain(sums.iter().map(|sum| sum.0)).enumerate()
+        for (index, output) in sketches.iter().map(|sketch| sketch[0]).chain(statements.outputs()).enumerate()
         {
             if !self.is_named(output.var()) && inputs(index).all(|input| input.var() < output.var()) {
                 chosen[output.var().index() - named_count] = Some((index, output.is_positive()));

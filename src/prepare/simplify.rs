@@ -118,15 +118,12 @@ impl Formula {
 
     /// Drops each gate and sum whose output is not `kept` and occurs nowhere else, and returns those outputs.
     /// Such a variable has exactly one value in each model of the rest.
-    pub(super) fn drop_unread_gates(&mut self, mut kept: Vec<Literal>) -> VarMap<bool> {
-        kept.iter_mut().for_each(|literal| *literal = self.find(*literal));
+    pub(super) fn drop_unread_gates(&mut self, kept: &[Literal]) -> VarMap<bool> {
+        let kept: Vec<Literal> = kept.iter().map(|&literal| self.find(literal)).collect();
         let Statements { clauses, gates, sums, sum_terms } = &self.statements;
+        let outputs: Vec<Literal> = self.statements.outputs().collect();
         let members = |index: usize| {
-            let (literals, terms) = match index.checked_sub(gates.len()) {
-                None => (&gates[index][..], &[][..]),
-                Some(sum) => (std::slice::from_ref(&sums[sum].0), &sum_terms[sum]),
-            };
-            literals.iter().copied().chain(terms.iter().map(|term| term.literal)).map(Literal::var)
+            [outputs[index]].into_iter().chain(self.statements.inputs(index)).map(Literal::var)
         };
         let mut uses = VarMap::new(self.var_count(), 0u32);
         let mut definitions = VarMap::new(self.var_count(), u32::MAX);

@@ -49,6 +49,7 @@ pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) 
     let request = Request {
         atoms: [reported, asked.projection.unwrap_or_default()].concat(),
         shown: asked.view.is_some(),
+        eliminate: asked.view.is_some(),
         parameters: parameters.into(),
         ..Request::default()
     };

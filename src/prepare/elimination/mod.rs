@@ -1,0 +1,179 @@
+//! Bounded variable elimination: a variable goes if its resolvents are no more than its clauses.
+//!
+//! Invariant: only a variable that the others *define* goes, so the models stay one for one. And the definitions have
+//! no cycle, so the named variables that stay still settle all others by propagation, which paths rely on.
+//!
+//! See Eén and Biere (2005), and for keeping the number of models Lagniez and Marquis (2014).
+
+mod order;
+mod store;
+
+use store::{ClauseId, Store};
+
+use super::formula::Formula;
+use super::{Literal, Var, VarMap};
+use crate::control::Control;
+use crate::parameters::Parameters;
+use crate::program::Lists;
+
+impl Formula {
+    /// Eliminates variables that are not `kept`, and marks them as `dropped`. Those below `named` are named. Fails only
+    /// if it is stopped.
+    pub(super) fn eliminate(
+        &mut self,
+        kept: &[Literal],
+        named: usize,
+        dropped: &mut VarMap<bool>,
+        control: &Control,
+    ) -> Option<()> {
+        let (vars, parameters) = (self.var_count(), self.parameters.clone());
+        let mut frozen = VarMap::new(vars, false);
+        kept.iter().chain([&Literal::TRUE]).for_each(|&literal| frozen[self.find(literal).var()] = true);
+        let statements = &self.statements;
+        statements.sums.iter().for_each(|(output, _)| frozen[output.var()] = true);
+        statements.sum_terms.items().iter().for_each(|term| frozen[term.literal.var()] = true);
+
+        let is_defining = order::defining_gates(statements, vars, named, &frozen);
+        let mut store = Store::new(vars, statements.gates.len());
+        statements.clauses.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        let mut outputs = Vec::new();
+        for ((gate, index), is_defining) in statements.gates.iter().zip(0..).zip(is_defining) {
+            let (output, inputs) = (gate[0], &gate[1..]);
+            let owner = is_defining.then_some(output.var());
+            store.add(inputs.iter().map(|&input| !input).chain([output]), owner, Some(index));
+            inputs.iter().for_each(|&input| store.add([!output, input], owner, Some(index)));
+            outputs.extend(is_defining.then_some(output));
+        }
+
+        let candidates = outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
+        let mut eliminator = Eliminator::new(store, &parameters);
+        eliminator.run(candidates, dropped, control)?;
+        outputs.retain(|output| output.var().index() >= named && !dropped[output.var()]);
+        self.take_back(&eliminator.store, &outputs);
+        self.simplify(control)
+    }
+
+    /// Replaces the clauses and gates by what is left of them, and sketches the broken definitions of `outputs`.
+    fn take_back(&mut self, store: &Store, outputs: &[Literal]) {
+        let owned = Lists::grouped(self.var_count(), || {
+            store.loose().filter_map(|id| store.owner(id).map(|owner| (owner.index(), id)))
+        });
+        let mut inputs = Vec::new();
+        for &output in outputs.iter().filter(|output| !owned[output.var().index()].is_empty()) {
+            for clause in owned[output.var().index()].iter().map(|&id| store.literals(id)) {
+                let is_cause = clause.contains(&output);
+                let others = clause.iter().filter(|literal| literal.var() != output.var());
+                inputs.extend(others.map(|literal| literal.signed(!is_cause)));
+            }
+            inputs.sort_unstable();
+            inputs.dedup();
+            self.sketches.push([output].into_iter().chain(inputs.drain(..)));
+        }
+        let gates = std::mem::take(&mut self.statements.gates);
+        for (gate, _) in gates.iter().zip(&store.is_broken).filter(|&(_, &is_broken)| !is_broken) {
+            self.statements.gates.push(gate.iter().copied());
+        }
+        self.statements.clauses.clear();
+        store.loose().for_each(|id| self.add_clause(store.literals(id).iter().copied()));
+    }
+}
+
+struct Eliminator<'p> {
+    store: Store,
+    parameters: &'p Parameters,
+    /// The clauses that hold the variable in hand, positively and negatively.
+    sides: [Vec<ClauseId>; 2],
+    resolvents: Lists<Literal>,
+    owners: Vec<Option<Var>>,
+    resolvent: Vec<Literal>,
+}
+
+impl<'p> Eliminator<'p> {
+    fn new(store: Store, parameters: &'p Parameters) -> Self {
+        let (sides, resolvents) = Default::default();
+        Self { store, parameters, sides, resolvents, owners: Vec::new(), resolvent: Vec::new() }
+    }
+
+    /// Tries the cheapest variables first, and again those whose clauses have changed.
+    fn run(&mut self, mut candidates: Vec<Var>, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
+        let Parameters { eliminate_steps, subsume_occurrences, .. } = *self.parameters;
+        self.store.subsume(subsume_occurrences, eliminate_steps / 2);
+        loop {
+            candidates.retain(|&var| !dropped[var]);
+            let store = &mut self.store;
+            let mut round: Vec<(usize, Var)> = (candidates.iter().filter(|&&var| store.is_touched[var]))
+                .map(|&var| (store.count(var.literal(true)) * store.count(var.literal(false)), var))
+                .collect();
+            store.steps += candidates.len() as u64;
+            if round.is_empty() {
+                return Some(());
+            }
+            round.sort_unstable();
+            control.proceed()?;
+            for (_, var) in round {
+                if self.store.steps >= eliminate_steps {
+                    return Some(());
+                }
+                self.store.is_touched[var] = false;
+                if self.resolve_on(var).is_some() {
+                    dropped[var] = true;
+                    self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
+                    for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
+                        self.store.add(resolvent.iter().copied(), owner, None);
+                    }
+                    self.store.subsume(subsume_occurrences, eliminate_steps);
+                }
+            }
+        }
+    }
+
+    /// Gathers the resolvents on `var`, unless they are too many or too long. Those between two clauses that are both
+    /// outside its definition follow from the rest.
+    fn resolve_on(&mut self, var: Var) -> Option<()> {
+        let Self { store, parameters, sides, resolvents, owners, resolvent } = self;
+        let literals = [var.literal(true), var.literal(false)];
+        let clauses = store.count(literals[0]) + store.count(literals[1]);
+        if clauses > parameters.eliminate_occurrences {
+            return None;
+        }
+        literals.into_iter().zip(sides.iter_mut()).for_each(|(literal, side)| store.holding(literal, side));
+        resolvents.clear();
+        owners.clear();
+        for (&a, &b) in sides[0].iter().flat_map(|a| sides[1].iter().map(move |b| (a, b))) {
+            store.steps += 1;
+            let owner = match (store.owner(a), store.owner(b)) {
+                (Some(first), other) | (other, Some(first)) if first == var => {
+                    other.filter(|&other| other != var)
+                }
+                _ => continue,
+            };
+            store.steps += (store.literals(a).len() + store.literals(b).len()) as u64;
+            if resolve(store.literals(a), store.literals(b), var, resolvent) {
+                if owners.len() == clauses + parameters.eliminate_growth
+                    || resolvent.len() > parameters.eliminate_length
+                {
+                    return None;
+                }
+                resolvents.push(resolvent.iter().copied());
+                owners.push(owner);
+            }
+        }
+        Some(())
+    }
+}
+
+/// Merges two sorted clauses without `pivot`. Returns false if that is a tautology.
+fn resolve(mut a: &[Literal], mut b: &[Literal], pivot: Var, resolvent: &mut Vec<Literal>) -> bool {
+    resolvent.clear();
+    while let (Some(&first), Some(&second)) = (a.first(), b.first()) {
+        let least = first.min(second);
+        if first == !second && least.var() != pivot {
+            return false;
+        }
+        resolvent.extend((least.var() != pivot).then_some(least));
+        a = &a[usize::from(first.var() == least.var())..];
+        b = &b[usize::from(second.var() == least.var())..];
+    }
+    resolvent.extend(a.iter().chain(b));
+    true
+}
