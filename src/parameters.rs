@@ -54,7 +54,7 @@ table! {
         /// A variable in more clauses than this is not tried, since it would rarely go.
         eliminate_occurrences: usize = 200, 3..=10_000;
         /// How many more clauses than before an elimination may leave.
-        eliminate_growth: usize = 0, 0..=64;
+        eliminate_growth: usize = 8, 0..=64;
         /// The longest resolvent. Longer ones are slow to watch, and make learned clauses long.
         eliminate_length: usize = 24, 2..=1000;
         /// A clause is not tried as a subsumer if all its variables are in more clauses than this.

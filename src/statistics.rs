@@ -56,6 +56,8 @@ statistics! {
     pub(crate) cache_hits: "Cache hits",
     /// Subtrees that were searched again, to compare two strategies.
     pub(crate) trials: "Trials",
+    /// The steps of the listing, of about a nanosecond each. Unlike a time, it is the same on every run of one thread.
+    pub(crate) effort: "Effort",
 }
 
 impl AddAssign for Statistics {

@@ -244,6 +244,7 @@ impl Complete for Hybrid<'_> {
     fn statistics(&self) -> Statistics {
         let mut statistics = *self.solver.statistics();
         statistics.nodes += self.calls;
+        statistics.effort = self.effort();
         statistics.leaves += self.models + statistics.conflicts;
         self.bits.iter().for_each(|bits| statistics += bits.statistics());
         statistics

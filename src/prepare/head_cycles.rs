@@ -1,7 +1,8 @@
 //! The question that decides stability where there are head cycles: is there an unfounded set?
 //!
 //! Each component with a head cycle gets a formula of its own, built once. Its inputs are fixed to a candidate
-//! model, and then its solutions are the nonempty unfounded sets of that model within the component.
+//! model, and then its solutions are the unfounded sets of that model within the component that hold the head of a
+//! disjunction. Source pointers find all others.
 
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formula::Formula;
 use super::loops::{Loops, Node, SupportKind};
 use super::problem::{HeadCycle, Problem};
-use super::{Literal, Term, Var};
+use super::{Literal, Term, Var, VarMap};
 use crate::control::Control;
 use crate::parameters::Parameters;
 use crate::program::Lists;
@@ -26,15 +27,18 @@ pub(super) fn head_cycles(
     let components = loops.components(|_, _| true);
     let nodes = Lists::grouped(loops.nodes.len(), || components.iter().map(|&c| c as usize).zip(0..));
     let supports = loops.supports_by_head();
-    let is_shared =
-        |&support: &u32| matches!(loops.supports[support as usize].kind, SupportKind::Disjunction(_));
-    let has_head_cycle =
-        |nodes: &&[Node]| nodes.iter().any(|&node| supports[node as usize].iter().any(is_shared));
+    let has_head_cycle = |nodes: &&[Node]| nodes.iter().any(|&node| is_shared_head(loops, &supports, node));
     nodes
         .iter()
         .filter(has_head_cycle)
         .map(|nodes| Builder::new(loops, nodes, parameters).build(&supports, control))
         .collect()
+}
+
+/// Whether a disjunction supports `node` together with another node of its component.
+fn is_shared_head(loops: &Loops, supports: &Lists<u32>, node: Node) -> bool {
+    let mut kinds = supports[node as usize].iter().map(|&support| loops.supports[support as usize].kind);
+    kinds.any(|kind| matches!(kind, SupportKind::Disjunction(_)))
 }
 
 struct Builder<'a> {
@@ -70,7 +74,8 @@ impl<'a> Builder<'a> {
     fn build(mut self, supports: &Lists<u32>, control: &Control) -> Option<HeadCycle> {
         let loops = self.loops;
         let mut members: Vec<_> = self.nodes.iter().map(|&node| (node, self.unfounded(node))).collect();
-        self.formula.add_clause(members.iter().map(|&(_, unfounded)| unfounded));
+        let heads = members.iter().filter(|&&(node, _)| is_shared_head(loops, supports, node));
+        self.formula.add_clause(heads.map(|&(_, unfounded)| unfounded));
         let mut stated = FxHashSet::default();
         for &(node, unfounded) in &members {
             let holds = self.holds(loops.nodes[node as usize]);
@@ -101,13 +106,18 @@ impl<'a> Builder<'a> {
             }
         }
         self.formula.simplify(control)?;
-        let (tester, numbering) = Problem::from_formula(&mut self.formula, None, usize::MAX);
-        let mut translate =
-            |literal| numbering.get(&mut self.formula, literal).expect("no variable was dropped");
+        let vars = self.formula.var_count();
+        let mut dropped = VarMap::new(vars, false);
+        let kept: Vec<Literal> = self.inputs.values().copied().collect();
+        let mut extension = self.formula.eliminate_any(&kept, &mut dropped, control)?;
+        let (tester, mut numbering) = Problem::from_formula(&mut self.formula, &dropped, usize::MAX);
+        extension.var_count = numbering.append((0..vars).map(Var::new).filter(|&var| dropped[var]), tester.var_count);
+        let mut translate = |literal| numbering.get(&mut self.formula, literal).expect("all are numbered");
+        extension.clauses.items_mut().iter_mut().for_each(|literal| *literal = translate(*literal));
         members.iter_mut().for_each(|(_, literal)| *literal = translate(*literal));
         let mut inputs: Vec<_> =
             self.inputs.into_iter().map(|(var, literal)| (var, translate(literal))).collect();
         inputs.sort_unstable();
-        Some(HeadCycle { tester: Arc::new(tester), inputs, members })
+        Some(HeadCycle { tester: Arc::new(tester), inputs, members, extension })
     }
 }

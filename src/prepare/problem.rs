@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::definitions::Definitions;
+use super::elimination::Extension;
 use super::formula::{Formula, Statements};
 use super::loops::{Loops, Node};
 use super::simplify::binary_clauses;
@@ -58,6 +59,8 @@ pub(crate) struct HeadCycle {
     pub inputs: Vec<(Var, Literal)>,
     /// A node of the component, and the tester's literal for its being in the unfounded set.
     pub members: Vec<(Node, Literal)>,
+    /// Gives the members that the tester has no variable for.
+    pub extension: Extension,
 }
 
 /// Lookups into [`Loops`] that every worker needs.
@@ -88,6 +91,11 @@ pub(crate) struct CostLevel {
 pub(super) struct Numbering(VarMap<Option<Var>>);
 
 impl Numbering {
+    /// Numbers the `dropped` variables too, from `next` on. Returns the end of the numbers.
+    pub fn append(&mut self, dropped: impl Iterator<Item = Var>, next: usize) -> usize {
+        next + dropped.zip(next..).map(|(var, number)| self.0[var] = Some(Var::new(number))).count()
+    }
+
     pub fn get(&self, formula: &mut Formula, literal: Literal) -> Option<Literal> {
         let root = formula.find(literal);
         self.0[root.var()].map(|var| var.literal(root.is_positive()))
@@ -107,14 +115,14 @@ impl Problem {
     /// Takes the statements of a formula. Its variables below `named` are named, unless `dropped`.
     pub(super) fn from_formula(
         formula: &mut Formula,
-        dropped: Option<&VarMap<bool>>,
+        dropped: &VarMap<bool>,
         named: usize,
     ) -> (Self, Numbering) {
         let (parameters, mut named_count) = (formula.parameters.clone(), 0);
         let mut problem = Self { parameters, contradictory: formula.contradictory, ..Self::default() };
         let mut numbering = Numbering(VarMap::new(formula.var_count(), None));
         for var in (0..formula.var_count()).map(Var::new) {
-            if formula.find(var.literal(true)).var() == var && !dropped.is_some_and(|dropped| dropped[var]) {
+            if formula.find(var.literal(true)).var() == var && !dropped[var] {
                 numbering.0[var] = Some(Var::new(problem.var_count));
                 problem.var_count += 1;
                 named_count += usize::from(var.index() < named);

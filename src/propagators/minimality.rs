@@ -6,7 +6,7 @@
 use super::unfounded::explain_set;
 use super::weights::WeightConstraints;
 use crate::engine::{Answer, Priority, Propagator, Solver, Trail, Verdict};
-use crate::prepare::{HeadCycle, Literal, Node, Problem};
+use crate::prepare::{HeadCycle, Literal, Node, Problem, Var};
 
 pub(crate) struct Minimality {
     /// Each is made when it is first needed.
@@ -65,7 +65,12 @@ impl Minimality {
             Answer::Exhausted => Verdict::Consistent,
             Answer::Paused => Verdict::Paused,
             Answer::Model => {
-                let members = cycle.members.iter().filter(|&&(_, member)| solver.trail().is_true(member));
+                let vars = (0..cycle.tester.var_count).map(Var::new);
+                let mut values: Vec<bool> = vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
+                cycle.extension.extend(&mut values);
+                trail.effort += (cycle.extension.size() + cycle.members.len()) as u64;
+                let holds = |literal: Literal| values[literal.var().index()] == literal.is_positive();
+                let members = cycle.members.iter().filter(|&&(_, member)| holds(member));
                 let set: Vec<Node> = members.map(|&(node, _)| node).collect();
                 self.refute(&set, problem, trail);
                 Verdict::Conflicting

@@ -1,13 +1,16 @@
-//! Bounded variable elimination: a variable goes if its resolvents are no more than its clauses.
+//! Bounded variable elimination: a variable goes if its resolvents are hardly more than its clauses.
 //!
-//! Invariant: only a variable that the others *define* goes, so the models stay one for one. And the definitions have
-//! no cycle, so the named variables that stay still settle all others by propagation, which paths rely on.
+//! Invariant: from a program, only a variable that the others *define* goes, so the models stay one for one. And the
+//! definitions have no cycle, so the named variables that stay still settle all others by propagation, which paths rely
+//! on. Where it only matters whether there is a solution, any variable may go.
 //!
 //! See Eén and Biere (2005), and for keeping the number of models Lagniez and Marquis (2014).
 
+mod extension;
 mod order;
 mod store;
 
+pub(crate) use extension::Extension;
 use store::{ClauseId, Store};
 
 use super::formula::Formula;
@@ -17,40 +20,65 @@ use crate::parameters::Parameters;
 use crate::program::Lists;
 
 impl Formula {
-    /// Eliminates variables that are not `kept`, and marks them as `dropped`. Those below `named` are named. Fails only
-    /// if it is stopped.
-    pub(super) fn eliminate(
+    /// Eliminates defined variables that are not `kept`, and marks them as `dropped`. Those below `named` are named.
+    /// This and the next fail only if they are stopped.
+    pub(super) fn eliminate_defined(
         &mut self,
         kept: &[Literal],
         named: usize,
         dropped: &mut VarMap<bool>,
         control: &Control,
     ) -> Option<()> {
-        let (vars, parameters) = (self.var_count(), self.parameters.clone());
-        let mut frozen = VarMap::new(vars, false);
-        kept.iter().chain([&Literal::TRUE]).for_each(|&literal| frozen[self.find(literal).var()] = true);
-        let statements = &self.statements;
-        statements.sums.iter().for_each(|(output, _)| frozen[output.var()] = true);
-        statements.sum_terms.items().iter().for_each(|term| frozen[term.literal.var()] = true);
-
-        let is_defining = order::defining_gates(statements, vars, named, &frozen);
-        let mut store = Store::new(vars, statements.gates.len());
-        statements.clauses.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
-        let mut outputs = Vec::new();
-        for ((gate, index), is_defining) in statements.gates.iter().zip(0..).zip(is_defining) {
-            let (output, inputs) = (gate[0], &gate[1..]);
-            let owner = is_defining.then_some(output.var());
-            store.add(inputs.iter().map(|&input| !input).chain([output]), owner, Some(index));
-            inputs.iter().for_each(|&input| store.add([!output, input], owner, Some(index)));
-            outputs.extend(is_defining.then_some(output));
-        }
-
+        let frozen = self.frozen(kept);
+        let is_defining = order::defining_gates(&self.statements, self.var_count(), named, &frozen);
+        let defining = self.statements.gates.iter().zip(&is_defining).filter(|(_, is_defining)| **is_defining);
+        let mut outputs: Vec<Literal> = defining.map(|(gate, _)| gate[0]).collect();
         let candidates = outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
-        let mut eliminator = Eliminator::new(store, &parameters);
+        let mut eliminator = Eliminator::new(self.store(&is_defining), *self.parameters);
         eliminator.run(candidates, dropped, control)?;
         outputs.retain(|output| output.var().index() >= named && !dropped[output.var()]);
         self.take_back(&eliminator.store, &outputs);
         self.simplify(control)
+    }
+
+    /// Eliminates any variables that are not `kept`, which keeps only whether their values extend to a solution.
+    pub(super) fn eliminate_any(
+        &mut self,
+        kept: &[Literal],
+        dropped: &mut VarMap<bool>,
+        control: &Control,
+    ) -> Option<Extension> {
+        let frozen = self.frozen(kept);
+        let vars = (0..self.var_count()).map(Var::new);
+        let candidates = vars.filter(|&var| !frozen[var] && self.find(var.literal(true)).var() == var).collect();
+        let mut eliminator = Eliminator::new(self.store(&[]), *self.parameters);
+        eliminator.extension = Some(Extension::default());
+        eliminator.run(candidates, dropped, control)?;
+        self.take_back(&eliminator.store, &[]);
+        self.simplify(control)?;
+        eliminator.extension
+    }
+
+    /// The variables that something other than a clause reads.
+    fn frozen(&mut self, kept: &[Literal]) -> VarMap<bool> {
+        let mut frozen = VarMap::new(self.var_count(), false);
+        kept.iter().chain([&Literal::TRUE]).for_each(|&literal| frozen[self.find(literal).var()] = true);
+        self.statements.sums.iter().for_each(|(output, _)| frozen[output.var()] = true);
+        self.statements.sum_terms.items().iter().for_each(|term| frozen[term.literal.var()] = true);
+        frozen
+    }
+
+    /// The clauses, and those of the gates. The output of a gate that `is_defining` owns its clauses.
+    fn store(&self, is_defining: &[bool]) -> Store {
+        let mut store = Store::new(self.var_count(), self.statements.gates.len());
+        self.statements.clauses.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        for (gate, index) in self.statements.gates.iter().zip(0..) {
+            let (output, inputs) = (gate[0], &gate[1..]);
+            let owner = (is_defining.get(index as usize) == Some(&true)).then_some(output.var());
+            store.add(inputs.iter().map(|&input| !input).chain([output]), owner, Some(index));
+            inputs.iter().for_each(|&input| store.add([!output, input], owner, Some(index)));
+        }
+        store
     }
 
     /// Replaces the clauses and gates by what is left of them, and sketches the broken definitions of `outputs`.
@@ -78,9 +106,11 @@ impl Formula {
     }
 }
 
-struct Eliminator<'p> {
+struct Eliminator {
     store: Store,
-    parameters: &'p Parameters,
+    parameters: Parameters,
+    /// If there is one, the variables need no definitions.
+    extension: Option<Extension>,
     /// The clauses that hold the variable in hand, positively and negatively.
     sides: [Vec<ClauseId>; 2],
     resolvents: Lists<Literal>,
@@ -88,16 +118,18 @@ struct Eliminator<'p> {
     resolvent: Vec<Literal>,
 }
 
-impl<'p> Eliminator<'p> {
-    fn new(store: Store, parameters: &'p Parameters) -> Self {
+impl Eliminator {
+    fn new(store: Store, parameters: Parameters) -> Self {
         let (sides, resolvents) = Default::default();
-        Self { store, parameters, sides, resolvents, owners: Vec::new(), resolvent: Vec::new() }
+        Self { store, parameters, extension: None, sides, resolvents, owners: Vec::new(), resolvent: Vec::new() }
     }
 
-    /// Tries the cheapest variables first, and again those whose clauses have changed.
+    /// Tries the cheapest variables first, and again those whose clauses have changed. When none is left, it doubles the
+    /// growth that is allowed, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
     fn run(&mut self, mut candidates: Vec<Var>, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
-        let Parameters { eliminate_steps, subsume_occurrences, .. } = *self.parameters;
+        let Parameters { eliminate_steps, eliminate_growth, subsume_occurrences, .. } = self.parameters;
         self.store.subsume(subsume_occurrences, eliminate_steps / 2);
+        let mut growth = 0;
         loop {
             candidates.retain(|&var| !dropped[var]);
             let store = &mut self.store;
@@ -105,8 +137,11 @@ impl<'p> Eliminator<'p> {
                 .map(|&var| (store.count(var.literal(true)) * store.count(var.literal(false)), var))
                 .collect();
             store.steps += candidates.len() as u64;
-            if round.is_empty() {
+            if round.is_empty() && growth == eliminate_growth {
                 return Some(());
+            } else if round.is_empty() {
+                growth = (2 * growth).clamp(1, eliminate_growth);
+                candidates.iter().for_each(|&var| store.is_touched[var] = true);
             }
             round.sort_unstable();
             control.proceed()?;
@@ -115,22 +150,32 @@ impl<'p> Eliminator<'p> {
                     return Some(());
                 }
                 self.store.is_touched[var] = false;
-                if self.resolve_on(var).is_some() {
+                if self.resolve_on(var, growth).is_some() {
                     dropped[var] = true;
-                    self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
-                    for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
-                        self.store.add(resolvent.iter().copied(), owner, None);
-                    }
+                    self.replace_by_resolvents(var);
                     self.store.subsume(subsume_occurrences, eliminate_steps);
                 }
             }
         }
     }
 
+    fn replace_by_resolvents(&mut self, var: Var) {
+        if let Some(extension) = &mut self.extension {
+            for clause in self.sides[0].iter().map(|&id| self.store.literals(id)) {
+                let others = clause.iter().copied().filter(|literal| literal.var() != var);
+                extension.clauses.push([var.literal(true)].into_iter().chain(others));
+            }
+        }
+        self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
+        for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
+            self.store.add(resolvent.iter().copied(), owner, None);
+        }
+    }
+
     /// Gathers the resolvents on `var`, unless they are too many or too long. Those between two clauses that are both
     /// outside its definition follow from the rest.
-    fn resolve_on(&mut self, var: Var) -> Option<()> {
-        let Self { store, parameters, sides, resolvents, owners, resolvent } = self;
+    fn resolve_on(&mut self, var: Var, growth: usize) -> Option<()> {
+        let Self { store, parameters, extension, sides, resolvents, owners, resolvent } = self;
         let literals = [var.literal(true), var.literal(false)];
         let clauses = store.count(literals[0]) + store.count(literals[1]);
         if clauses > parameters.eliminate_occurrences {
@@ -145,11 +190,12 @@ impl<'p> Eliminator<'p> {
                 (Some(first), other) | (other, Some(first)) if first == var => {
                     other.filter(|&other| other != var)
                 }
+                _ if extension.is_some() => None,
                 _ => continue,
             };
             store.steps += (store.literals(a).len() + store.literals(b).len()) as u64;
             if resolve(store.literals(a), store.literals(b), var, resolvent) {
-                if owners.len() == clauses + parameters.eliminate_growth
+                if owners.len() == clauses + growth
                     || resolvent.len() > parameters.eliminate_length
                 {
                     return None;
