@@ -64,6 +64,10 @@ table! {
         vsids_decay: f32 = 0.95, 0.5..=1.0;
         /// Decides a variable as it was last assigned, which keeps the solved parts of a problem solved.
         phase_saving: bool = true, false..=true;
+        /// At first, decides the supports of a node that has to be founded as true. Else each is found by a conflict.
+        steer_by_supports: bool = true, false..=true;
+        /// After a failed minimality check, decides all literals of its nogood so as to satisfy it.
+        steer_by_checks: bool = true, false..=true;
         /// How far clause minimisation follows reasons. It bounds the recursion too.
         minimise_depth: usize = 100, 0..=500;
         /// The fewest conflicts between restarts.

@@ -33,7 +33,7 @@ impl Solver {
                 Consistent if self.has_pending_assumption() => self.decide_assumption(),
                 Consistent if self.trail.is_total() => match self.check(limit) {
                     Consistent => return Answer::Model,
-                    Conflicting => self.learn(),
+                    Conflicting => self.learn_and_steer(),
                     Paused => {}
                 },
                 Consistent if self.has_decisions() && self.restarts.is_due() => self.restart(),
@@ -121,6 +121,16 @@ impl Solver {
         }
         self.add_learned(&clause, glue);
         self.analysis.clause = clause;
+    }
+
+    /// Learns from a failed check, and turns the phases toward *all* literals of its nogood. Saved phases would change the
+    /// candidate as little as they can, and under saturation most sets near one that is not maximal are not either.
+    fn learn_and_steer(&mut self) {
+        let nogood = self.trail.conflict().to_vec();
+        self.learn();
+        if self.problem.parameters.steer_by_checks {
+            nogood.into_iter().for_each(|literal| self.vsids.prefer(literal));
+        }
     }
 
     fn restart(&mut self) {

@@ -9,7 +9,7 @@ use super::minimality::Minimality;
 use super::unfounded::Unfounded;
 use super::weights::WeightConstraints;
 use crate::engine::{Priority, Solver};
-use crate::prepare::Question;
+use crate::prepare::{Literal, Question};
 
 /// A solver for the stable models that `question` admits. It has only the propagators that they need.
 pub(crate) fn new_solver(question: &Question) -> Solver {
@@ -20,6 +20,9 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
     }
     if !problem.loops.nodes.is_empty() {
         solver.add_propagator(Unfounded::new(problem));
+        let loops = &problem.loops;
+        let needed = loops.supports.iter().filter(|support| loops.nodes[support.head as usize] == Literal::TRUE);
+        needed.filter(|_| problem.parameters.steer_by_supports).for_each(|support| solver.prefer(support.condition));
     }
     if let Some(acyclicity) = Acyclicity::new(problem) {
         solver.add_propagator(acyclicity);
