@@ -49,8 +49,10 @@ table! {
         shifted_heads: usize = 6, 1..=64;
         /// A smaller at-most-one group is cheaper as pairwise implications.
         least_group: usize = 6, 3..=64;
-        /// How many literals and clauses variable elimination may read. 0 eliminates none.
-        eliminate_steps: u64 = 30_000_000, 0..=100_000_000;
+        /// Variables are eliminated only from a formula with fewer literals. Larger ones that can be listed have few conflicts.
+        eliminate_literals: usize = 1_000_000, 0..=100_000_000;
+        /// How many literals and clauses elimination may read.
+        eliminate_steps: u64 = 30_000_000, 200..=100_000_000;
         /// A variable in more clauses than this is not tried, since it would rarely go.
         eliminate_occurrences: usize = 200, 3..=10_000;
         /// How many more clauses than before an elimination may leave.

@@ -59,7 +59,7 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
     let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
     let mut dropped = formula.drop_unread_gates(&kept);
-    if request.eliminate && request.parameters.eliminate_steps > 0 {
+    if request.eliminate {
         formula.eliminate_defined(&kept, named + 1, &mut dropped, control)?;
     }
     control.proceed()?;
@@ -81,7 +81,6 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
         problem.head_cycles = head_cycles(&loops, &request.parameters, control)?;
         problem.loops = loops;
     }
-    if std::env::var_os("DBG").is_some() { let p = &problem; eprintln!("DBG vars {} named {} bin {} long {} lits {} gates {} groups {}/{} sums {}/{} nodes {} supports {} hc {:?}", p.var_count, p.definitions.named_count(), p.implications.items().len()/2, p.clauses.len(), p.clauses.items().len(), p.clauses.len()-p.first_gate_clause, p.groups.len(), p.groups.items().len(), p.sums.bounds.len(), p.sums.terms.items().len(), p.loops.nodes.len(), p.loops.supports.len(), p.head_cycles.iter().map(|h| (h.tester.var_count, h.inputs.len(), h.members.len(), h.tester.clauses.len())).collect::<Vec<_>>()); } //DBG
     Some(problem)
 }
 

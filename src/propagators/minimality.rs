@@ -66,7 +66,8 @@ impl Minimality {
             Answer::Paused => Verdict::Paused,
             Answer::Model => {
                 let vars = (0..cycle.tester.var_count).map(Var::new);
-                let mut values: Vec<bool> = vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
+                let mut values: Vec<bool> =
+                    vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
                 cycle.extension.extend(&mut values);
                 trail.effort += (cycle.extension.size() + cycle.members.len()) as u64;
                 let holds = |literal: Literal| values[literal.var().index()] == literal.is_positive();

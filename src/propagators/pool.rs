@@ -21,8 +21,11 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
     if !problem.loops.nodes.is_empty() {
         solver.add_propagator(Unfounded::new(problem));
         let loops = &problem.loops;
-        let needed = loops.supports.iter().filter(|support| loops.nodes[support.head as usize] == Literal::TRUE);
-        needed.filter(|_| problem.parameters.steer_by_supports).for_each(|support| solver.prefer(support.condition));
+        let needed =
+            loops.supports.iter().filter(|support| loops.nodes[support.head as usize] == Literal::TRUE);
+        needed
+            .filter(|_| problem.parameters.steer_by_supports)
+            .for_each(|support| solver.prefer(support.condition));
     }
     if let Some(acyclicity) = Acyclicity::new(problem) {
         solver.add_propagator(acyclicity);

@@ -58,7 +58,10 @@ fn the_time_limit_ends_every_kind_of_run() {
     let (loads, weights) = (list(|n| format!("load({n})")), list(|n| format!("{n} : load({n})")));
     let optimising = format!("1 {{ {loads} }} 1. #maximize {{ {weights} }}.");
     for (program, modes) in [
-        (&endless, &["p", "count p", "p -e brave", "p --project", "p --check", "p --algorithm lookahead"][..]),
+        (
+            &endless,
+            &["p", "count p", "p -e brave", "p --project", "p --check", "p --algorithm lookahead"][..],
+        ),
         (&(endless.clone() + &optimising), &["p", "p --opt-mode=optN -t4"]),
     ] {
         let scratch = Scratch::with(program);

@@ -9,6 +9,8 @@
 mod extension;
 mod order;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use extension::Extension;
 use store::{ClauseId, Store};
@@ -29,9 +31,10 @@ impl Formula {
         dropped: &mut VarMap<bool>,
         control: &Control,
     ) -> Option<()> {
-        let frozen = self.frozen(kept);
+        let Some(frozen) = self.frozen(kept) else { return Some(()) };
         let is_defining = order::defining_gates(&self.statements, self.var_count(), named, &frozen);
-        let defining = self.statements.gates.iter().zip(&is_defining).filter(|(_, is_defining)| **is_defining);
+        let defining =
+            self.statements.gates.iter().zip(&is_defining).filter(|(_, is_defining)| **is_defining);
         let mut outputs: Vec<Literal> = defining.map(|(gate, _)| gate[0]).collect();
         let candidates = outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
         let mut eliminator = Eliminator::new(self.store(&is_defining), *self.parameters);
@@ -48,9 +51,10 @@ impl Formula {
         dropped: &mut VarMap<bool>,
         control: &Control,
     ) -> Option<Extension> {
-        let frozen = self.frozen(kept);
+        let Some(frozen) = self.frozen(kept) else { return Some(Extension::default()) };
         let vars = (0..self.var_count()).map(Var::new);
-        let candidates = vars.filter(|&var| !frozen[var] && self.find(var.literal(true)).var() == var).collect();
+        let candidates =
+            vars.filter(|&var| !frozen[var] && self.find(var.literal(true)).var() == var).collect();
         let mut eliminator = Eliminator::new(self.store(&[]), *self.parameters);
         eliminator.extension = Some(Extension::default());
         eliminator.run(candidates, dropped, control)?;
@@ -59,13 +63,17 @@ impl Formula {
         eliminator.extension
     }
 
-    /// The variables that something other than a clause reads.
-    fn frozen(&mut self, kept: &[Literal]) -> VarMap<bool> {
+    /// The variables that something other than a clause reads, unless the formula is too large to eliminate any.
+    fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
+        let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
+        if literals >= self.parameters.eliminate_literals {
+            return None;
+        }
         let mut frozen = VarMap::new(self.var_count(), false);
         kept.iter().chain([&Literal::TRUE]).for_each(|&literal| frozen[self.find(literal).var()] = true);
         self.statements.sums.iter().for_each(|(output, _)| frozen[output.var()] = true);
         self.statements.sum_terms.items().iter().for_each(|term| frozen[term.literal.var()] = true);
-        frozen
+        Some(frozen)
     }
 
     /// The clauses, and those of the gates. The output of a gate that `is_defining` owns its clauses.
@@ -121,7 +129,15 @@ struct Eliminator {
 impl Eliminator {
     fn new(store: Store, parameters: Parameters) -> Self {
         let (sides, resolvents) = Default::default();
-        Self { store, parameters, extension: None, sides, resolvents, owners: Vec::new(), resolvent: Vec::new() }
+        Self {
+            store,
+            parameters,
+            extension: None,
+            sides,
+            resolvents,
+            owners: Vec::new(),
+            resolvent: Vec::new(),
+        }
     }
 
     /// Tries the cheapest variables first, and again those whose clauses have changed. When none is left, it doubles the
@@ -195,9 +211,7 @@ impl Eliminator {
             };
             store.steps += (store.literals(a).len() + store.literals(b).len()) as u64;
             if resolve(store.literals(a), store.literals(b), var, resolvent) {
-                if owners.len() == clauses + growth
-                    || resolvent.len() > parameters.eliminate_length
-                {
+                if owners.len() == clauses + growth || resolvent.len() > parameters.eliminate_length {
                     return None;
                 }
                 resolvents.push(resolvent.iter().copied());

@@ -1,0 +1,107 @@
+//! Elimination on random circuits with constraints, against their truth tables.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::control::Control;
+use crate::parameters::Parameters;
+use crate::prepare::formula::Formula;
+use crate::prepare::{Literal, Var, VarMap};
+use crate::testing::seeds;
+
+const NAMED: usize = 7;
+
+/// Named variables may be outputs too, so that definitions form cycles.
+fn random_formula(rng: &mut Rng) -> Formula {
+    let parameters = Parameters { eliminate_literals: usize::MAX, ..Parameters::random(rng) };
+    let mut formula = Formula::new(NAMED - 1, &Arc::new(parameters));
+    let literal = |rng: &mut Rng, vars: usize| Var::new(rng.usize(1..vars)).literal(rng.bool());
+    for _ in 0..rng.usize(3..11) {
+        let vars = formula.var_count();
+        let literals: Vec<_> = (0..rng.usize(2..4)).map(|_| literal(rng, vars)).collect();
+        match rng.u8(..4) {
+            0 => formula.add_clause(literals),
+            1 => _ = formula.gate(Some(literal(rng, NAMED)), literals),
+            _ if vars < 12 => _ = formula.and(literals),
+            _ => {}
+        }
+    }
+    formula.simplify(&Control::new()).unwrap();
+    formula
+}
+
+/// The solutions in which the `dropped` variables are false.
+fn solutions(formula: &mut Formula, dropped: &VarMap<bool>) -> Vec<Vec<bool>> {
+    let vars: Vec<Var> = (0..formula.var_count()).map(Var::new).collect();
+    let roots: Vec<Literal> = vars.iter().map(|var| formula.find(var.literal(true))).collect();
+    let is_solution = |values: &Vec<bool>| {
+        let holds = |literal: &Literal| values[literal.var().index()] == literal.is_positive();
+        let is_dropped = |root: &Literal| dropped[root.var()];
+        roots.iter().zip(values).all(|(root, &value)| value == (holds(root) && !is_dropped(root)))
+            && formula.statements.clauses.iter().all(|clause| clause.iter().any(holds))
+            && formula.statements.gates.iter().all(|gate| holds(&gate[0]) == gate[1..].iter().all(holds))
+    };
+    let rows = (1..1 << vars.len()).step_by(2).filter(|_| !formula.contradictory);
+    rows.map(|row| vars.iter().map(|var| row >> var.index() & 1 == 1).collect()).filter(is_solution).collect()
+}
+
+fn restricted(solutions: &[Vec<bool>], vars: &[Var]) -> Vec<Vec<bool>> {
+    let mut rows: Vec<Vec<bool>> =
+        solutions.iter().map(|values| vars.iter().map(|var| values[var.index()]).collect()).collect();
+    rows.sort();
+    rows
+}
+
+#[test]
+fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
+    let mut named_gone = 0;
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut formula = random_formula(rng);
+        let mut dropped = VarMap::new(formula.var_count(), false);
+        let before = solutions(&mut formula, &dropped);
+        let kept = [Var::new(rng.usize(..NAMED)).literal(true)];
+        formula.eliminate_defined(&kept, NAMED, &mut dropped, &Control::new()).unwrap();
+        assert!(!dropped[formula.find(kept[0]).var()], "seed {seed}");
+        let stays = |var: &Var| !dropped[formula.find(var.literal(true)).var()];
+        let staying: Vec<Var> = (0..NAMED).map(Var::new).filter(stays).collect();
+        let after = restricted(&solutions(&mut formula, &dropped), &staying);
+        assert_eq!(after, restricted(&before, &staying), "seed {seed}");
+        assert!(after.windows(2).all(|pair| pair[0] != pair[1]), "seed {seed}");
+        named_gone += NAMED - staying.len();
+    }
+    assert!(named_gone > 300, "{named_gone}");
+}
+
+#[test]
+fn each_solution_of_the_rest_extends_and_none_is_lost() {
+    let mut extended = 0;
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut formula = random_formula(rng);
+        let vars: Vec<Var> = (0..formula.var_count()).map(Var::new).collect();
+        let roots: Vec<Var> =
+            vars.iter().copied().filter(|&var| formula.find(var.literal(true)).var() == var).collect();
+        let mut dropped = VarMap::new(vars.len(), false);
+        let before = solutions(&mut formula, &dropped);
+        let kept: Vec<Var> = vars[..rng.usize(1..NAMED)].to_vec();
+        let literals: Vec<Literal> = kept.iter().map(|var| var.literal(true)).collect();
+        let mut extension = formula.eliminate_any(&literals, &mut dropped, &Control::new()).unwrap();
+        let mut after = solutions(&mut formula, &dropped);
+        let [mut old, mut new] = [&before, &after].map(|solutions| restricted(solutions, &kept));
+        old.dedup();
+        new.dedup();
+        assert_eq!(old, new, "seed {seed}");
+
+        extension.var_count = vars.len();
+        after.iter_mut().for_each(|values| extension.extend(values));
+        let before = restricted(&before, &roots);
+        assert!(
+            restricted(&after, &roots).iter().all(|row| before.binary_search(row).is_ok()),
+            "seed {seed}"
+        );
+        extended += extension.size();
+    }
+    assert!(extended > 1500, "{extended}");
+}
