@@ -88,11 +88,7 @@ impl Appearance {
 
 /// A number as clasp reads it, for which `-1` is the largest.
 fn level(text: &str) -> Option<u32> {
-    match text.to_ascii_lowercase().as_str() {
-        "-1" | "umax" => Some(u32::MAX),
-        "imax" => Some(i32::MAX as u32),
-        text => text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok(),
-    }
+    if text == "-1" { Some(u32::MAX) } else { super::values::integer(text) }
 }
 
 /// A list may stand in brackets.
