@@ -49,6 +49,10 @@ table! {
         shifted_heads: usize = 6, 1..=64;
         /// A smaller at-most-one group is cheaper as pairwise implications.
         least_group: usize = 6, 3..=64;
+        /// A literal that at least this many bodies of an atom share is factored out.
+        factor_bodies: usize = 4, 2..=1_000_000_000;
+        /// How many literals of a body may be factored out, one within the other. It bounds the recursion.
+        factor_depth: usize = 8, 0..=64;
         /// Variables are eliminated only from a formula with fewer literals. Larger ones that can be listed have few conflicts.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
         /// How many literals and clauses elimination may read.

@@ -25,8 +25,9 @@ pub(crate) struct Request {
     pub costs: bool,
     /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,
-    /// Whether variables may be eliminated. That helps learning, but ties together what a count would split.
-    pub eliminate: bool,
+    /// Whether bodies may be factored and variables eliminated. That helps learning, but ties together what a count
+    /// would split.
+    pub reencode: bool,
     pub parameters: Arc<Parameters>,
 }
 
@@ -35,7 +36,7 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
     let mut formula = Formula::new(named, &request.parameters);
-    let mut loops = complete(program, &mut formula);
+    let mut loops = complete(program, &mut formula, request.reencode);
     for (shown, index) in program.shown().zip(atoms..named) {
         formula.gate(Some(literal_of(Atom::new(index).positive())), literals_of(shown.condition));
     }
@@ -59,7 +60,7 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
     let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
     let mut dropped = formula.drop_unread_gates(&kept);
-    if request.eliminate {
+    if request.reencode {
         formula.eliminate_defined(&kept, named + 1, &mut dropped, control)?;
     }
     control.proceed()?;

@@ -20,7 +20,7 @@ pub(super) fn terms_of(terms: &[WeightedLit]) -> Vec<Term> {
 }
 
 /// Adds the completion to `formula`, which has a variable for each atom.
-pub(super) fn complete(program: &Program, formula: &mut Formula) -> Loops {
+pub(super) fn complete(program: &Program, formula: &mut Formula, may_factor: bool) -> Loops {
     let mut completion = Completion {
         program,
         formula,
@@ -28,6 +28,7 @@ pub(super) fn complete(program: &Program, formula: &mut Formula) -> Loops {
         nodes: vec![NO_NODE; program.atom_count()],
         loops: Loops::default(),
         shared: FxHashMap::default(),
+        is_factored: vec![false; program.rules().len()],
     };
     // Units come first and then the other constraints, so that they simplify the rest as it is built.
     let is_unit = |rule: &Rule<'_>| matches!(rule.body, Body::All([] | [_]));
@@ -46,8 +47,9 @@ pub(super) fn complete(program: &Program, formula: &mut Formula) -> Loops {
             _ => {}
         }
     }
-    completion.define_atoms();
     completion.find_loops();
+    completion.define_atoms(may_factor);
+    completion.support_loops();
     completion.loops
 }
 
@@ -61,6 +63,8 @@ struct Completion<'a> {
     loops: Loops,
     /// For each rule with several heads, once needed, the literal that they all need for support.
     shared: FxHashMap<usize, Literal>,
+    /// For each rule, whether its body has gone into factors, and so has no literal.
+    is_factored: Vec<bool>,
 }
 
 impl Completion<'_> {
@@ -106,7 +110,7 @@ impl Completion<'_> {
         }
     }
 
-    fn define_atoms(&mut self) {
+    fn define_atoms(&mut self, may_factor: bool) {
         let program = self.program;
         let rules_of = Lists::grouped(program.atom_count(), || {
             let rules = program.rules().enumerate();
@@ -117,8 +121,16 @@ impl Completion<'_> {
         let mut supports = Vec::new();
         for atom in program.atoms() {
             let head = literal_of(atom.positive());
+            let rules = rules_of[atom.index()].iter().map(|&rule| rule as usize);
             supports.clear();
-            supports.extend(rules_of[atom.index()].iter().map(|&rule| self.support(rule as usize, atom)));
+            if may_factor {
+                supports.extend(
+                    self.factor_bodies(atom, rules.clone()).into_iter().map(|support| (support, true)),
+                );
+            }
+            for rule in rules {
+                supports.extend((!self.is_factored[rule]).then(|| self.support(rule, atom)));
+            }
             if supports.iter().all(|&(_, forces)| forces) {
                 self.formula.gate(Some(!head), supports.iter().map(|&(support, _)| !support));
                 continue;
@@ -130,12 +142,35 @@ impl Completion<'_> {
         }
     }
 
+    /// Literals that together stand for the bodies of the normal `rules` of `atom`, if there are many. A body that loops
+    /// back to the atom is left alone, since it needs a variable of its own.
+    fn factor_bodies(&mut self, atom: Atom, rules: impl Iterator<Item = usize> + Clone) -> Vec<Literal> {
+        let (program, node) = (self.program, self.nodes[atom.index()]);
+        let loops_back = |other: Atom| self.components[other.index()] == self.components[atom.index()];
+        let plain = rules.filter(|&index| {
+            let Rule { head, body } = program.rule(index);
+            matches!((head, body), (Head::Disjunction([_]), Body::All(_)))
+                && (node == NO_NODE || !positives(body).any(loops_back))
+        });
+        if plain.clone().nth(self.formula.parameters.factor_bodies - 1).is_none() {
+            return Vec::new();
+        }
+        let bodies = plain.map(|index| {
+            self.is_factored[index] = true;
+            program.rule(index).body.lits().map(literal_of).collect()
+        });
+        let supports = self.formula.factor(bodies.collect());
+        for &support in supports.iter().filter(|_| node != NO_NODE) {
+            self.loops.add_support(node, support, SupportKind::Plain, []);
+        }
+        supports
+    }
+
     fn find_loops(&mut self) {
         let program = self.program;
         self.components = positive_components(program);
         let mut in_component = vec![0u32; self.components.len()];
         let mut cyclic = vec![false; self.components.len()];
-        let mut looping_heads = Vec::new();
         for (index, rule) in program.rules().enumerate() {
             let stamp = index as u32 + 1;
             positives(rule.body)
@@ -148,10 +183,17 @@ impl Completion<'_> {
         for atom in program.atoms().filter(|atom| cyclic[self.components[atom.index()] as usize]) {
             self.nodes[atom.index()] = self.loops.add_node(literal_of(atom.positive()));
         }
+    }
+
+    fn support_loops(&mut self) {
         if self.loops.nodes.is_empty() {
             return;
         }
-        for (index, rule) in program.rules().enumerate() {
+        let mut looping_heads = Vec::new();
+        for (index, rule) in self.program.rules().enumerate() {
+            if self.is_factored[index] {
+                continue;
+            }
             looping_heads.clear();
             looping_heads.extend(rule.head.atoms().iter().filter(|atom| self.nodes[atom.index()] != NO_NODE));
             looping_heads.sort_unstable_by_key(|atom: &Atom| (self.components[atom.index()], *atom));

@@ -4,6 +4,7 @@ mod compile;
 mod completion;
 mod definitions;
 mod elimination;
+mod factoring;
 mod formula;
 mod head_cycles;
 mod literal;

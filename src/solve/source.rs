@@ -110,7 +110,7 @@ impl<'a> Sources<'a> {
             shown: *detail != Detail::Count || *optimization == Optimization::Improving,
             costs: optimizes,
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
-            eliminate: *detail != Detail::Count,
+            reencode: *detail != Detail::Count,
             parameters: search.parameters.clone(),
         };
         let program = search.program.clone();

@@ -49,7 +49,7 @@ pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) 
     let request = Request {
         atoms: [reported, asked.projection.unwrap_or_default()].concat(),
         shown: asked.view.is_some(),
-        eliminate: asked.view.is_some(),
+        reencode: asked.view.is_some(),
         parameters: parameters.into(),
         ..Request::default()
     };
