@@ -15,6 +15,8 @@ mod problem;
 mod question;
 mod simplify;
 mod sum;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use compile::{Request, prepare};
 pub(crate) use definitions::Definitions;

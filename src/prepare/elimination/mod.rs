@@ -9,8 +9,6 @@
 mod extension;
 mod order;
 mod store;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use extension::Extension;
 use store::{ClauseId, Store};

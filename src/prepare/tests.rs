@@ -1,4 +1,4 @@
-//! Elimination on random circuits with constraints, against their truth tables.
+//! Factoring and elimination on random circuits with constraints, against their truth tables.
 
 use std::sync::Arc;
 
@@ -51,6 +51,39 @@ fn restricted(solutions: &[Vec<bool>], vars: &[Var]) -> Vec<Vec<bool>> {
         solutions.iter().map(|values| vars.iter().map(|var| values[var.index()]).collect()).collect();
     rows.sort();
     rows
+}
+
+#[test]
+fn factors_hold_exactly_when_a_body_does() {
+    for seed in seeds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let parameters =
+            Parameters { factor_bodies: 2, factor_depth: rng.usize(1..4), ..Parameters::default() };
+        let mut formula = Formula::new(4, &Arc::new(parameters));
+        let literal = |rng: &mut Rng| Var::new(rng.usize(..5)).literal(rng.u8(..4) > 0);
+        let bodies: Vec<Vec<Literal>> =
+            (0..rng.usize(..7)).map(|_| (0..rng.usize(1..4)).map(|_| literal(rng)).collect()).collect();
+        let factors = formula.factor(bodies.clone());
+        let none = VarMap::new(formula.var_count(), false);
+        let solutions = solutions(&mut formula, &none);
+        assert_eq!(solutions.len(), 16, "seed {seed}");
+        for values in solutions {
+            let holds = |literal: &Literal| values[literal.var().index()] == literal.is_positive();
+            assert_eq!(
+                factors.iter().any(holds),
+                bodies.iter().any(|body| body.iter().all(holds)),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_comparison_of_two_domains_is_factored_to_linear_size() {
+    let mut formula = Formula::new(400, &Arc::default());
+    let value = |var: usize| Var::new(var).literal(true);
+    formula.factor((1..=200).flat_map(|x| (x..=200).map(move |y| vec![value(x), value(200 + y)])).collect());
+    assert!(formula.statements.gates.items().len() < 10 * 400);
 }
 
 #[test]
