@@ -53,7 +53,7 @@ table! {
         factor_bodies: usize = 4, 2..=1_000_000_000;
         /// How many literals of a body may be factored out, one within the other. It bounds the recursion.
         factor_depth: usize = 8, 0..=64;
-        /// Variables are eliminated only from a formula with fewer literals. Larger ones that can be listed have few conflicts.
+        /// Nothing is eliminated from more literals and variables than this. If so many can be listed, conflicts are few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
         /// How many literals and clauses elimination may read.
         eliminate_steps: u64 = 30_000_000, 200..=100_000_000;
@@ -166,6 +166,8 @@ table! {
         count_leader_parts: f64 = 15.0, 1.0..=1000.0;
         /// How many times faster the counter must be to take the lead. It keeps it while it is no slower.
         count_overtake: f64 = 2.0, 1.0..=1000.0;
+        /// A new leader stays until the effort is this many times what it was.
+        count_term: f64 = 1.125, 1.1..=4.0;
         /// The listing gets no more turns once the counter is this many times faster.
         count_out_of_reach: f64 = 1000.0, 1.0..=1e12;
         /// Where models are rare, a few free atoms in a dead branch must not pass for progress.

@@ -31,6 +31,9 @@ pub(super) struct Standings {
     pub leader: Option<Side>,
     /// The leader stays, as when the counter has run out of memory.
     is_settled: bool,
+    /// The total effort before which the lead does not change again. A change drops work that is under way, so ever
+    /// longer terms are what makes a close race end.
+    term_end: f64,
 }
 
 impl Standings {
@@ -68,14 +71,18 @@ impl Standings {
     pub fn judge(&mut self, duel_effort: f64, parameters: &Parameters) {
         let advantage = self.advantage(parameters);
         let length = self.effort(Side::Counter) / duel_effort;
-        self.leader = match self.leader {
-            _ if self.is_settled => self.leader,
+        let total = self.effort(Side::Counter) + self.effort(Side::Lister);
+        let leader = match self.leader {
+            _ if self.is_settled || total < self.term_end => self.leader,
             None if advantage > parameters.count_out_of_reach.powi(2) => Some(Side::Counter),
             None if length < 1.0 => None,
             None | Some(Side::Lister) if advantage > parameters.count_overtake => Some(Side::Counter),
             Some(Side::Counter) if advantage > 1.0 => Some(Side::Counter),
             _ => Some(Side::Lister),
         };
+        if std::mem::replace(&mut self.leader, leader) != leader {
+            self.term_end = total * parameters.count_term;
+        }
     }
 
     /// Who goes next in the duel. The lister has a head start and most of the effort, so that a short listing is
@@ -91,4 +98,19 @@ impl Standings {
             && self.effort(leader.other()) * parameters.count_leader_parts < self.effort(leader)
             && (leader == Side::Lister || self.advantage(parameters) < parameters.count_out_of_reach)
     }
+}
+
+#[test]
+fn the_lead_changes_ever_more_rarely_in_a_close_race() {
+    let parameters = Parameters { count_overtake: 1.0, ..Parameters::default() };
+    let (mut standings, mut changes) = (Standings::new(&parameters), 0);
+    for _ in 0..100_000 {
+        let before = standings.leader;
+        let behind = before.map_or(Side::Counter, Side::other);
+        standings.book(behind, 200.0, 100);
+        standings.book(behind.other(), 0.0, 100);
+        standings.judge(1.0, &parameters);
+        changes += usize::from(standings.leader != before);
+    }
+    assert!((10..200).contains(&changes), "{changes}");
 }

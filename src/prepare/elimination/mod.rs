@@ -64,7 +64,7 @@ impl Formula {
     /// The variables that something other than a clause reads, unless the formula is too large to eliminate any.
     fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
         let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
-        if literals >= self.parameters.eliminate_literals {
+        if literals + self.var_count() >= self.parameters.eliminate_literals {
             return None;
         }
         let mut frozen = VarMap::new(self.var_count(), false);
