@@ -46,10 +46,10 @@ pub(super) fn defining_gates(
                 waiting[reader] -= 1;
                 if waiting[reader] == 0 && !std::mem::replace(&mut is_placed[reader], true) {
                     ready.push(reader);
-                    chosen[reader]
-                        .and_then(|index| is_defining.get_mut(index))
-                        .into_iter()
-                        .for_each(|gate| *gate = true);
+                    // An index past the gates is that of a sum.
+                    if let Some(gate) = chosen[reader].and_then(|index| is_defining.get_mut(index)) {
+                        *gate = true;
+                    }
                 }
             }
         }
