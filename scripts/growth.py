@@ -57,7 +57,7 @@ def cell(shape: dict[str, str], mode: str, options: argparse.Namespace) -> str:
     large = small if small.timed_out else run(shape["program"], 10 * options.n, mode, options)
     if large.timed_out:
         return f"over {options.timeout:g}"
-    return f"{large.seconds:.2f} (×{large.seconds / small.seconds:.0f})"
+    return f"{large.seconds:.2f} ({large.seconds / small.seconds:.0f}x)"
 
 
 def main() -> None:

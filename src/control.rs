@@ -150,7 +150,8 @@ impl Control {
     }
 
     /// The result of `work`, or `None` soon after the search has to stop. The work runs on a thread of its own,
-    /// which is then left to end at its next look at the handle: one pass over a huge program takes too long to wait for.
+    /// which is then left to end at its next look at the handle: one pass over a huge program takes too long to wait
+    /// for.
     pub(crate) fn unless_stopped<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Self) -> Option<T> + Send + 'static,

@@ -53,7 +53,8 @@ table! {
         factor_bodies: usize = 4, 2..=1_000_000_000;
         /// How many literals of a body may be factored out, one within the other. It bounds the recursion.
         factor_depth: usize = 8, 0..=64;
-        /// Nothing is eliminated from more literals and variables than this. If so many can be listed, conflicts are few.
+        /// Nothing is eliminated from more literals and variables than this. If so many can be listed, conflicts are
+        /// few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
         /// How many literals and clauses elimination may read.
         eliminate_steps: u64 = 30_000_000, 200..=100_000_000;

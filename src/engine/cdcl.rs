@@ -123,8 +123,8 @@ impl Solver {
         self.analysis.clause = clause;
     }
 
-    /// Learns from a failed check, and turns the phases toward *all* literals of its nogood. Saved phases would change the
-    /// candidate as little as they can, and under saturation most sets near one that is not maximal are not either.
+    /// Learns from a failed check, and turns the phases toward *all* literals of its nogood. Saved phases would change
+    /// the candidate as little as they can, and under saturation most sets near one that is not maximal are not either.
     fn learn_and_steer(&mut self) {
         let nogood = self.trail.conflict().to_vec();
         self.learn();

@@ -1,5 +1,5 @@
-//! The one driver. It spreads any [`Explorer`](crate::search::Explorer) over a pool of threads, and owns what all algorithms have in
-//! common: handing work over, numbering models, limits, stopping, progress and consistent cuts.
+//! The one driver. It spreads any [`Explorer`](crate::search::Explorer) over a pool of threads, and owns what all
+//! algorithms have in common: handing work over, numbering models, limits, stopping, progress and consistent cuts.
 //!
 //! Each unit of work is a rayon task. A task borrows its thread's long-lived [`worker`], searches in short
 //! slices, and between two slices hands open branches over as new tasks. Models leave in rendered batches
