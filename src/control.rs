@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use parking_lot::Mutex;
 
 /// How often a thread that only waits looks whether it has to stop.
-const POLL: Duration = Duration::from_millis(10);
+pub(crate) const POLL: Duration = Duration::from_millis(10);
 /// Work that takes less than this is finished even after a stop, so that nothing is lost or left behind.
 const GRACE: Duration = Duration::from_millis(200);
 

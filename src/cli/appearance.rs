@@ -3,7 +3,7 @@
 use stablemate::{Format, Print, Style};
 
 use super::failure::Failure;
-use super::values::one_of;
+use super::values::{integer, is_off, list, one_of};
 
 #[derive(Debug, clap::Args)]
 pub struct Appearance {
@@ -88,13 +88,7 @@ impl Appearance {
 
 /// A number as clasp reads it, for which `-1` is the largest.
 fn level(text: &str) -> Option<u32> {
-    if text == "-1" { Some(u32::MAX) } else { super::values::integer(text) }
-}
-
-/// A list may stand in brackets.
-fn levels(text: &str) -> Option<Vec<u32>> {
-    let list = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
-    list.split(',').map(level).collect()
+    if text == "-1" { Some(u32::MAX) } else { integer(text) }
 }
 
 /// What is not given keeps its default.
@@ -107,7 +101,7 @@ struct Quiet {
 /// clasp's levels for models, costs and calls. There is only one call here, whose summary is the run's.
 fn quiet(text: &str) -> Result<Quiet, &'static str> {
     let levels =
-        if text.is_empty() { Some(vec![2]) } else { levels(text).filter(|levels| levels.len() <= 3) };
+        if text.is_empty() { Some(vec![2]) } else { list(text, level).filter(|levels| levels.len() <= 3) };
     let levels = levels.ok_or(
         "expected 0 (all models), 1 (the last) or 2 (none); a second level, as in 2,0, is for costs",
     )?;
@@ -123,9 +117,9 @@ fn quiet(text: &str) -> Result<Quiet, &'static str> {
 /// All of clasp's levels above 0 give the same here. The second is for its tester.
 fn stats(text: &str) -> Result<bool, &'static str> {
     match text.to_ascii_lowercase().as_str() {
-        "no" | "off" | "false" => Ok(false),
+        text if is_off(text) => Ok(false),
         "" | "yes" | "on" | "true" => Ok(true),
-        text => match levels(text).as_deref() {
+        text => match list(text, level).as_deref() {
             Some([level] | [level, _]) => Ok(*level > 0),
             _ => Err("expected a level such as 1, or no"),
         },

@@ -38,6 +38,12 @@ pub fn integer<T: TryFrom<i128>>(text: &str) -> Option<T> {
     number.try_into().ok()
 }
 
+/// Items between commas. As in clasp, they may stand in brackets.
+pub fn list<T>(text: &str, item: fn(&str) -> Option<T>) -> Option<Vec<T>> {
+    let bare = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    bare.unwrap_or(text).split(',').map(item).collect()
+}
+
 /// Whether this is one of clasp's words for turning an option off.
 pub fn is_off(text: &str) -> bool {
     matches!(text, "no" | "off" | "false") || integer(text) == Some(0)
@@ -163,9 +169,6 @@ pub fn opt_mode(text: &str) -> Result<OptMode, &'static str> {
         "ignore" => Optimization::Ignore,
         _ => return Err("expected opt, optN, enum or ignore"),
     };
-    let bound = bound.map_or(Some(Vec::new()), |bound| {
-        let bare = bound.strip_prefix('[').and_then(|bound| bound.strip_suffix(']'));
-        bare.unwrap_or(bound).split(',').map(integer).collect()
-    });
+    let bound = bound.map_or(Some(Vec::new()), |bound| list(bound, integer));
     Ok(OptMode { optimization, bound: bound.ok_or("expected whole numbers after the mode, as in enum,5,0")? })
 }

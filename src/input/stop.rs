@@ -5,15 +5,11 @@
 
 use std::io::{self, Cursor, Read};
 use std::thread;
-use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 
 use super::{InputError, InputErrorKind, Result};
-use crate::control::{Control, Outcome};
-
-/// How often a thread that only waits looks whether it has to stop.
-pub(super) const POLL: Duration = Duration::from_millis(10);
+use crate::control::{Control, Outcome, POLL};
 
 #[derive(Clone, Default)]
 pub(super) struct Stop(pub Option<Control>);

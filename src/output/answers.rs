@@ -46,7 +46,7 @@ impl<'a> Answers<'a> {
 
     /// `opening` is the number of the document's first model, if that is yet to come.
     pub fn emitter(&self, opening: Option<u64>) -> Box<dyn Emitter + '_> {
-        Box::new(AnswerCourier { answers: self, packer: self.packer(self.each, opening) })
+        Box::new(AnswerEmitter { answers: self, packer: self.packer(self.each, opening) })
     }
 
     /// Gives the last estimate of consequences these bounds, which the rest of the search has narrowed.
@@ -73,12 +73,12 @@ impl<'a> Answers<'a> {
     }
 }
 
-struct AnswerCourier<'a> {
+struct AnswerEmitter<'a> {
     answers: &'a Answers<'a>,
     packer: Option<Packer<'a>>,
 }
 
-impl Emitter for AnswerCourier<'_> {
+impl Emitter for AnswerEmitter<'_> {
     fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error> {
         let Answers { layout, last, latest, .. } = self.answers;
         if last.is_some() {

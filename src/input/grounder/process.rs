@@ -14,7 +14,8 @@ use std::time::Duration;
 use crossbeam::channel::{self, Receiver};
 use tempfile::TempDir;
 
-use crate::input::stop::{POLL, Stop};
+use crate::control::POLL;
+use crate::input::stop::Stop;
 use crate::input::{InputError, InputErrorKind, Result};
 
 /// The most bytes of a child's standard error that are kept.
