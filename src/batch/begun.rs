@@ -22,10 +22,15 @@ impl Begun {
         self.0.as_ref()
     }
 
-    /// The first release read `--quiet=2,0` as `--quiet=2`.
+    /// The first release read `--quiet=2,0` as `--quiet=2`, and left `%%` in an atom format as it was.
     pub fn style(&self, style: Style) -> Style {
         let may_differ = self.0.as_ref().is_none_or(Identity::has_print_costs);
-        Style { print_costs: style.print_costs.filter(|_| may_differ), ..style }
+        let stored = self.0.as_ref().and_then(|identity| identity.restore()?.1?.around_atoms);
+        let is_misread = |(before, after): &(String, String)| {
+            style.around_atoms == Some((before.replace("%%", "%"), after.replace("%%", "%")))
+        };
+        let around_atoms = stored.filter(is_misread).or(style.around_atoms);
+        Style { print_costs: style.print_costs.filter(|_| may_differ), around_atoms, ..style }
     }
 
     /// `None` for a stream. A device, a named pipe and a file that someone else has opened count as streams.

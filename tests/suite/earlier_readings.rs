@@ -70,6 +70,16 @@ fn a_text_that_was_read_rightly_is_the_same_program() {
 }
 
 #[test]
+fn a_doubled_percent_sign_stays_doubled_in_a_run_that_began_so() {
+    let scratch = samples();
+    let run = |format: &str| {
+        scratch.run(&format!("percent.lp --checkpoint percent.checkpoint --out-atomf {format}"))
+    };
+    run("%0!").exits(65);
+    run("%0%%").exits(0);
+}
+
+#[test]
 fn another_program_is_still_refused() {
     samples().run("seats.lp external.lp -q --checkpoint weight.checkpoint").exits(65).says("another program");
 }
