@@ -8,7 +8,7 @@
 //! Invariant: what is learned holds in each model that is a witness of some undecided candidate. So a candidate whose
 //! witness literal is false at the root is settled.
 
-use super::below::search_below;
+use super::below::{search_below, statistics_of};
 use super::candidates::Candidates;
 use super::report::Report;
 use super::rotation::Rotation;
@@ -175,8 +175,7 @@ impl<'a> Backbone<'a> {
 impl Complete for Backbone<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.target.is_none() {
-            let kept = self.solver.assumptions().len().min(len);
-            self.solver.retract(kept);
+            self.solver.retract(len);
         }
     }
 
@@ -211,7 +210,6 @@ impl Complete for Backbone<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        let statistics = *self.solver.statistics();
-        Statistics { effort: self.effort(), leaves: statistics.conflicts, ..statistics }
+        statistics_of(&self.solver)
     }
 }

@@ -3,6 +3,13 @@
 use crate::engine::{Answer, Solver};
 use crate::prepare::Question;
 use crate::search::Tree;
+use crate::statistics::Statistics;
+
+/// The counters of a search that `solver` does alone, and whose leaves are its conflicts.
+pub(super) fn statistics_of(solver: &Solver) -> Statistics {
+    let statistics = *solver.statistics();
+    Statistics { effort: solver.effort(), leaves: statistics.conflicts, ..statistics }
+}
 
 /// Whether a worker is waiting, and the solver has seen enough to choose a branch.
 pub(super) fn must_divide(solver: &Solver, tree: &Tree) -> bool {

@@ -8,17 +8,16 @@
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
-use std::sync::Arc;
-
 use super::below::search_below;
 use super::bit_search::BitSearch;
+use super::blocking::{Blocked, Blocking};
 use super::findings::Strategy;
 use super::report::Report;
 use super::shared::Auto;
 use crate::bitsets::Branching;
 use crate::engine::{Answer, Verdict};
 use crate::parameters::Parameters;
-use crate::prepare::{Question, Var};
+use crate::prepare::Question;
 use crate::program::Lit;
 use crate::propagators::Lease;
 use crate::search::{Complete, Found, Node, Tree};
@@ -36,14 +35,7 @@ pub(super) struct Hybrid<'a> {
     on_bits: bool,
     /// Whether the solver has been given a path that it must propagate to tell how much is open.
     has_jumped: bool,
-    /// Under a projection whose models may be holes, the path literal of each projected variable, and how many holes a
-    /// node may have.
-    projected: Vec<Lit>,
-    most_holes: usize,
-    /// A trial reports nothing, and its subtree may have branches that are still open elsewhere. So it blocks nothing.
-    pub is_on_trial: bool,
-    /// How often a hole has been found again since a node was last divided for that.
-    repeats: usize,
+    blocking: Blocking<'a>,
     models: u64,
     calls: u64,
 }
@@ -55,19 +47,8 @@ impl<'a> Hybrid<'a> {
         let mut solver = shared.solvers.lease(question);
         solver.share_through(&shared.exchange);
         let limit = if may_use_bits { parameters.bit_variables } else { 0 };
-        let vars = (0..question.problem.definitions.named_count()).map(Var::new);
-        let projected =
-            vars.filter(|&var| shared.may_block && question.projected.as_ref().is_some_and(|is| is[var]));
-        let projected: Vec<Lit> = projected.map(|var| question.name(var.literal(true))).collect();
         Self {
-            most_holes: parameters
-                .hole_literals
-                .checked_div(projected.len())
-                .unwrap_or(0)
-                .min(parameters.most_holes),
-            projected,
-            is_on_trial: false,
-            repeats: 0,
+            blocking: Blocking::new(shared),
             question,
             parameters,
             solver,
@@ -148,43 +129,11 @@ impl<'a> Hybrid<'a> {
             && self.solver.adopt_decision().map(|lit| tree.descend(self.question.name(lit), 0.5)).is_some()
     }
 
-    /// Makes the model a hole of its node, if models are too rare to branch on. Returns whether it is one.
-    fn make_hole(&mut self, tree: &mut Tree, found: &mut Found) -> bool {
-        let Parameters { hole_advance, hole_conflicts, .. } = *self.parameters;
-        let are_rare =
-            self.models.saturating_sub(hole_advance) * hole_conflicts <= self.solver.statistics().conflicts;
-        let may_add = are_rare && !self.is_on_trial && tree.holes().len() < self.most_holes;
-        if !may_add && !tree.has_holes() {
-            return false;
-        }
-        let (problem, trail) = (&self.question.problem, self.solver.trail());
-        let lits =
-            self.projected.iter().map(|&lit| if trail.is_true(problem.meaning(lit)) { lit } else { !lit });
-        let lits: Arc<[Lit]> = lits.collect();
-        self.solver.spend((lits.len() + tree.holes().len()) as u64);
-        let is_known = tree.holes().any(|hole| *hole == lits);
-        if !is_known && may_add {
-            self.models += 1;
-            self.report.emit(self.question, &mut self.solver, found);
-            tree.add_hole(lits.clone());
-        }
-        // Its clause has been forgotten. That might go on for ever, unless the node gets smaller now and then.
-        self.repeats += usize::from(is_known);
-        if is_known
-            && self.repeats > tree.holes().len()
-            && let Some(literal) = self.solver.adopt_any(|var| self.question.tells_apart(var))
-        {
-            self.repeats = 0;
-            tree.descend(self.question.name(literal), 0.5);
-        }
-        if is_known || may_add {
-            self.solver.forbid(lits.iter().map(|&lit| problem.meaning(lit)));
-        }
-        is_known || may_add
-    }
-
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        if self.make_hole(tree, found) {
+        let report = |solver: &mut _| self.report.emit(self.question, solver, found);
+        let blocked = self.blocking.block(&mut self.solver, tree, self.models, report);
+        self.models += u64::from(blocked == Blocked::New);
+        if blocked != Blocked::No {
             return Node::Open;
         }
         if self.question.projected.is_none() && self.solver.replay_with_named_decisions() {

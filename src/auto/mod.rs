@@ -6,6 +6,7 @@
 mod backbone;
 mod below;
 mod bit_search;
+mod blocking;
 mod candidates;
 mod cores;
 #[cfg(test)]

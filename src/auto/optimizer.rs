@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::below::{must_divide, search_below};
+use super::below::{must_divide, search_below, statistics_of};
 use super::cores::CoreSearch;
 use super::optimum::{Optimum, Snapshot};
 use super::report::Report;
@@ -130,7 +130,7 @@ impl<'a> Optimizer<'a> {
         let mut levels = snapshot.costs.levels.iter().zip(self.best.iter().flatten()).enumerate();
         if !is_bounding {
             if self.parameters.core_guidance {
-                solver.guide_by(self.optimum.ties.lock().latest.clone());
+                solver.guide_by(self.optimum.guide.lock().clone());
             }
             let open = levels.find(|(_, (level, best))| level.offset < **best);
             let terms = open.into_iter().flat_map(|(_, (level, _))| &level.terms).copied();
@@ -144,8 +144,7 @@ impl<'a> Optimizer<'a> {
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.turns.is_bounding() {
-            let kept = self.solver.assumptions().len().min(1 + len);
-            self.solver.retract(kept);
+            self.solver.retract(1 + len);
         }
     }
 
@@ -174,7 +173,7 @@ impl Complete for Optimizer<'_> {
             Answer::Paused => Node::Open,
             Answer::Model => {
                 self.report.emit(self.question, &mut self.solver, found);
-                self.optimum.ties.lock().note(self.question, self.solver.trail());
+                self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {
                     let choices = self.solver.choices();
                     self.solver.forbid(choices.into_iter());
@@ -190,12 +189,6 @@ impl Complete for Optimizer<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        let statistics = *self.solver.statistics();
-        Statistics {
-            effort: self.effort(),
-            leaves: statistics.conflicts,
-            cores: self.cores.cores,
-            ..statistics
-        }
+        Statistics { cores: self.cores.cores, ..statistics_of(&self.solver) }
     }
 }

@@ -8,7 +8,8 @@ use parking_lot::{Mutex, MutexGuard};
 use super::refinement::Refinement;
 use super::ties::Ties;
 use super::turns::Gap;
-use crate::prepare::{Costs, Literal, Objective, Question, Rewriting, Sums, add_stated_cores};
+use crate::engine::Trail;
+use crate::prepare::{Costs, Literal, Objective, Question, Rewriting, Sums, Var, add_stated_cores};
 use crate::search::Work;
 
 pub(crate) struct Optimum {
@@ -18,6 +19,8 @@ pub(crate) struct Optimum {
     pub(super) guard: Literal,
     pub(super) tie_guard: Literal,
     pub(super) ties: Mutex<Ties>,
+    /// The value of each variable in the latest of the cheapest models.
+    pub(super) guide: Mutex<Arc<[bool]>>,
     question: Arc<Question>,
     objective: Mutex<Objective>,
     snapshot: Mutex<Option<Arc<Snapshot>>>,
@@ -49,6 +52,7 @@ impl Optimum {
         }
         Self {
             ties: Mutex::new(Ties::new(question, best.clone(), most_ties)),
+            guide: Mutex::default(),
             best: Refinement::new(best),
             given: Arc::new(Objective::new(problem).costs()),
             guard: objective.guard(),
@@ -67,6 +71,17 @@ impl Optimum {
 
     pub(super) fn worker_count(&self) -> usize {
         self.workers.load(Ordering::Relaxed)
+    }
+
+    /// Notes the model on `trail`.
+    pub(super) fn note_model(&self, trail: &Trail) {
+        let problem = &*self.question.problem;
+        let cost = problem.costs.iter().map(|level| level.of(|literal| trail.is_true(literal))).collect();
+        let mut ties = self.ties.lock();
+        if ties.note(&self.question, trail, cost) {
+            let values = (0..problem.var_count).map(|var| trail.is_true(Var::new(var).literal(true)));
+            *self.guide.lock() = values.collect();
+        }
     }
 
     pub(super) fn objective(&self) -> MutexGuard<'_, Objective> {

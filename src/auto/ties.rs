@@ -20,8 +20,6 @@ pub(super) struct Ties {
     cost: Option<Vec<i64>>,
     /// The values of the named variables in each, unless the collection is no longer whole.
     models: Option<BTreeSet<Vec<u64>>>,
-    /// The value of each variable in the last.
-    pub latest: Arc<[bool]>,
     /// How often one was found, and how often that may be. A model can come again once its clause is forgotten.
     finds: usize,
     most_finds: usize,
@@ -31,7 +29,7 @@ impl Ties {
     /// Nothing is known of the models that cost `best`. With `most` 0, none are ever collected.
     pub fn new(question: &Question, best: Option<Vec<i64>>, most: usize) -> Self {
         let most_finds = most.min(MOST_LITERALS / question.problem.definitions.named_count().max(1));
-        Self { cost: best, models: None, latest: Arc::default(), finds: 0, most_finds }
+        Self { cost: best, models: None, finds: 0, most_finds }
     }
 
     pub fn is_whole(&self, cost: &[i64]) -> bool {
@@ -43,28 +41,25 @@ impl Ties {
         self.models.take_if(|_| self.cost.as_deref() == Some(cost));
     }
 
-    /// Notes the model on `trail`.
-    pub fn note(&mut self, question: &Question, trail: &Trail) {
-        let cost: Vec<i64> =
-            question.problem.costs.iter().map(|level| level.of(|literal| trail.is_true(literal))).collect();
+    /// Notes the model on `trail`, which has `cost`. Returns whether it is as cheap as any so far.
+    pub fn note(&mut self, question: &Question, trail: &Trail, cost: Vec<i64>) -> bool {
         if self.cost.as_ref().is_none_or(|least| cost < *least) {
             (self.cost, self.models, self.finds) = (Some(cost), Some(BTreeSet::new()), 0);
         } else if self.cost != Some(cost) {
-            return;
+            return false;
         }
-        self.latest =
-            (0..question.problem.var_count).map(|var| trail.is_true(Var::new(var).literal(true))).collect();
         self.finds += 1;
         let earned =
             (self.finds as u64 - 1) * question.problem.parameters.tie_conflicts <= trail.statistics.conflicts;
         self.models.take_if(|_| self.finds > self.most_finds || !earned);
-        let Some(models) = &mut self.models else { return };
+        let Some(models) = &mut self.models else { return true };
         let named = question.problem.definitions.named_count();
         let mut values = vec![0; named.div_ceil(64)];
         (0..named)
             .filter(|&var| trail.is_true(Var::new(var).literal(true)))
             .for_each(|var| set_bit(&mut values, var));
         models.insert(values);
+        true
     }
 
     /// A path for each model, if the collection is whole. What all have in common comes first.

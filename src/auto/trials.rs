@@ -43,7 +43,8 @@ struct Trial {
 pub(super) struct Trials<'a> {
     hybrid: Hybrid<'a>,
     parameters: &'a Parameters,
-    /// One for each literal of the path. Those that were assumed have the totals of the run before them.
+    /// One for each literal of the path. Those that open a subtree that this worker searches whole have the
+    /// totals of the run before them.
     marks: Vec<Option<Totals>>,
     models: u64,
     trials: u64,
@@ -171,9 +172,7 @@ impl<'a> Trials<'a> {
         let start = trial.start?;
         let discarded = self.discarded.get_or_insert_with(|| found.clone());
         discarded.clear();
-        self.hybrid.is_on_trial = true;
         let node = self.hybrid.complete(&mut trial.tree, discarded);
-        self.hybrid.is_on_trial = false;
         let is_done = node == Node::Closed && !self.hybrid.move_on(&mut trial.tree);
         trial.models += discarded.keys.len() as u64;
         trial.closed += trial.tree.take_closed_share();
@@ -265,6 +264,8 @@ impl Complete for Trials<'_> {
     }
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        // A challenger would search the branches that were given away too, lose by them, and block their projections.
+        self.marks.iter_mut().take(tree.take_donated_depth()).for_each(|mark| *mark = None);
         if let Some(trial) = self.trial.take() {
             self.go_on_with(trial, tree, found);
             return Node::Open;

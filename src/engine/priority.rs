@@ -31,7 +31,7 @@ impl Priority {
     ];
 
     /// Whether it belongs to one phase of a run, and not to the problem.
-    pub(super) fn is_bound(self) -> bool {
+    pub(super) fn belongs_to_phase(self) -> bool {
         (Self::Sums..=Self::Candidates).contains(&self)
     }
 }

@@ -127,7 +127,7 @@ impl Solver {
     /// the assumptions and the bounds, and keeps all that it has learned, so the next phase must imply those.
     pub fn begin_phase(&mut self, problem: &Arc<Problem>) {
         self.retract(0);
-        self.propagators.retain(|propagator| !propagator.priority().is_bound());
+        self.propagators.retain(|propagator| !propagator.priority().belongs_to_phase());
         self.grow(problem.var_count);
         self.guide_by(Arc::default());
         self.restarts.interval = problem.parameters.restart_interval;
@@ -233,8 +233,9 @@ impl Solver {
         std::mem::replace(&mut self.unchanged, self.trail.len())
     }
 
-    /// Keeps the first `count` assumptions, and undoes the rest and all decisions.
+    /// Keeps at most the first `count` assumptions, and undoes the rest and all decisions.
     pub fn retract(&mut self, count: usize) {
+        let count = count.min(self.assumptions.len());
         self.assumptions.truncate(count);
         self.refuted = self.refuted.filter(|&refuted| refuted <= count);
         self.backtrack(count);

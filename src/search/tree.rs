@@ -37,6 +37,7 @@ pub(crate) struct Tree {
     origin: (usize, f64),
     closed_share: f64,
     hungry: bool,
+    donated_depth: usize,
     /// A copy of the path for donated branches to share, and how much of it is still the path.
     stem: Arc<[Lit]>,
     stem_len: usize,
@@ -175,6 +176,7 @@ impl Tree {
         let place = self.spare_branch()?;
         let start: usize = self.open.range(..place).map(|branch| branch.len).sum();
         let Branch { depth, len, share } = self.open.remove(place)?;
+        self.donated_depth = self.donated_depth.max(depth);
         if self.stem_len < depth {
             (self.stem, self.stem_len) = (Arc::from(&self.path[..]), self.path.len());
         }
@@ -196,6 +198,11 @@ impl Tree {
             add(depth, Path::new(&stem, depth, sets.by_ref().take(len).collect()), share);
         }
         add(CURRENT, Path::new(&stem, stem.len(), Vec::new()), self.share);
+    }
+
+    /// The depth of the deepest branch that has been given away since the last call, or 0.
+    pub fn take_donated_depth(&mut self) -> usize {
+        std::mem::take(&mut self.donated_depth)
     }
 
     pub fn take_closed_share(&mut self) -> f64 {
