@@ -130,9 +130,11 @@ table! {
         /// Clauses leave a worker once in this many conflicts, which keeps the lock quiet.
         share_interval: u64 = 32, 1..=1000;
         /// How many clauses a worker may import for each conflict of its own.
-        share_imports: f64 = 2.0, 0.0..=1000.0;
+        share_imports: f64 = 6.0, 0.0..=1000.0;
         /// It starts with this many conflicts to its credit.
         share_advance: u64 = 500, 0..=1_000_000;
+        /// The room for learned clauses grows by one for this many imports, or they would crowd out the worker's own.
+        share_room: usize = 32, 1..=1_000_000;
         /// How many batches of shared clauses are kept. A worker that reads late misses the rest.
         share_batches: usize = 256, 1..=4096;
         /// How many supports are tried, and how far each is followed, before a failed source is given up.
@@ -178,12 +180,19 @@ table! {
         trial_most_rest: u64 = 64, 1..=1000;
         /// The subtree of a trial is at least one part in this many of the run so far.
         trial_subtree_share: u64 = 150, 1..=100_000;
+        /// But it grows by no more than this from one to the next. Many workers make a long run before their first trial.
+        trial_subtree_growth: f64 = 1.07, 1.0..=100.0;
+        /// No branch is given away before the effort of this many calls. Until trials have chosen a strategy, each worker
+        /// would add a poor part to the top of the tree.
+        trial_warm_up: u64 = 80, 0..=1000;
         /// A trial undoes what was learned in its subtree, so a very large one may have had only this many conflicts.
         trial_conflicts: u64 = 100, 0..=1_000_000;
         /// A challenger takes over if it needs less than this part of the effort. Less than 1 keeps out noise.
         trial_winning_ratio: f64 = 0.8, 0.0..=1.1;
         /// Bit sets that win a whole subtree take over nodes with up to this many times its open variables.
         trial_reach: f64 = 3.0, 1.0..=100.0;
+        /// So they do if learning has needed this many times their effort there.
+        trial_rout: f64 = 8.0, 1.0..=1000.0;
         /// How much slower a challenger is taken to be at worst, so that one bad trial does not bar it for good.
         trial_worst_ratio: f64 = 8.0, 1.2..=100.0;
         /// Sampling for the progress bar gets one part in this many of the effort. 0 never samples.

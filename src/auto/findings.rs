@@ -47,6 +47,8 @@ pub(crate) struct Findings {
     /// The last challenger that won, and how many have.
     pub(super) champion: Option<Strategy>,
     pub(super) wins: u64,
+    /// The most effort that the subtree of a trial has to have.
+    largest_subtree: f64,
     /// A lost trial is followed by this many times its effort of search.
     rest: u64,
     /// The effort that went into the search, that which went into trials, and the first at which the next is due.
@@ -62,6 +64,7 @@ impl Findings {
         Self {
             champion: None,
             wins: 0,
+            largest_subtree: 2.0 * parameters.call as f64 * parameters.trial_subtree_growth,
             searched: 0,
             spent: 0,
             due: 0,
@@ -73,6 +76,11 @@ impl Findings {
     /// How much more search has to come before a trial.
     pub(super) fn wait(&self) -> u64 {
         self.due.saturating_sub(self.searched)
+    }
+
+    /// The least effort of the next trial's subtree.
+    pub(super) fn subtree_effort(&self, parameters: &Parameters) -> u64 {
+        (self.searched / parameters.trial_subtree_share).min(self.largest_subtree as u64)
     }
 
     /// Books effort that goes into a trial.
@@ -101,15 +109,20 @@ impl Findings {
         candidates.min_by(|a, b| self.records[a.0].turn.total_cmp(&self.records[b.0].turn))
     }
 
-    /// Books that `challenger`, which ended with `strategy`, took `ratio` times the effort of `incumbent`.
+    /// Books that `challenger`, which ended with `strategy`, took `ratio` times the effort of `incumbent` in a subtree
+    /// with `open` variables.
     pub(super) fn judge(
         &mut self,
         challenger: usize,
         mut strategy: Strategy,
         incumbent: Strategy,
-        ratio: f64,
+        (ratio, open): (f64, usize),
         parameters: &Parameters,
     ) {
+        self.largest_subtree *= parameters.trial_subtree_growth;
+        let reach = |open: usize| {
+            ((parameters.trial_reach * open as f64) as usize).max(incumbent.limit).min(MAX_VARS)
+        };
         let (record, has_won) = (&mut self.records[challenger], ratio < parameters.trial_winning_ratio);
         record.weight = (record.weight + 1.0).min(4.0);
         record.ratio += (ratio - record.ratio) / record.weight;
@@ -117,6 +130,11 @@ impl Findings {
         let mean = record.ratio;
         self.due = if has_won { 0 } else { self.due };
         if mean > parameters.trial_winning_ratio {
+            let is_rout = ratio.min(2.0 * mean) >= parameters.trial_rout && open <= incumbent.limit;
+            if CHALLENGERS[challenger] == Challenger::Learning && is_rout && reach(open) > incumbent.limit {
+                (self.champion, self.wins) =
+                    (Some(Strategy { limit: reach(open), ..incumbent }), self.wins + 1);
+            }
             self.rest = if has_won { self.rest } else { parameters.trial_most_rest.min(self.rest + 2) };
             return;
         }
@@ -127,8 +145,7 @@ impl Findings {
             *record = Record { ratio: (record.ratio / mean).min(1.5), weight: 1.0, turn };
         }
         if let Challenger::Whole(_) = CHALLENGERS[challenger] {
-            let reach = (parameters.trial_reach * strategy.limit as f64) as usize;
-            strategy.limit = reach.max(incumbent.limit).min(MAX_VARS);
+            strategy.limit = reach(strategy.limit);
         }
         (self.champion, self.wins, self.rest) = (Some(strategy), self.wins + 1, parameters.trial_least_rest);
     }

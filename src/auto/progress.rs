@@ -150,6 +150,10 @@ impl<C: Complete> Complete for ShareEstimator<'_, C> {
         self.procedure.complete(tree, found)
     }
 
+    fn is_warming_up(&self) -> bool {
+        self.procedure.is_warming_up()
+    }
+
     fn effort(&self) -> u64 {
         self.procedure.effort()
     }

@@ -27,8 +27,9 @@ struct Trial {
     challenger: usize,
     incumbent: Strategy,
     tree: Tree,
-    /// The length of the path to the subtree, and what the incumbent did there.
+    /// The length of the path to the subtree, its open variables, and what the incumbent did there.
     depth: usize,
+    open: usize,
     to_beat: Totals,
     /// Whether the search has been moved to the subtree.
     has_moved: bool,
@@ -51,9 +52,10 @@ pub(super) struct Trials<'a> {
     /// The effort that went into trials, and the other effort at which the next one is due at the latest.
     spent: u64,
     due: u64,
-    /// How much of that other effort the findings know of, and that of all workers as of then.
+    /// How much of that other effort the findings know of, and that of all workers and of the next subtree as of then.
     booked: u64,
     searched: u64,
+    subtree_effort: u64,
     findings: &'a Mutex<Findings>,
     /// How many of their wins this worker has followed, and the effort at which it next looks for more.
     wins: u64,
@@ -74,6 +76,7 @@ impl<'a> Trials<'a> {
             due: 0,
             booked: 0,
             searched: 0,
+            subtree_effort: 0,
             findings,
             wins: 0,
             next_look: 0,
@@ -96,8 +99,7 @@ impl<'a> Trials<'a> {
         if now.effort < self.due {
             return;
         }
-        let share = (self.searched / self.parameters.trial_subtree_share).min(now.effort / 8);
-        let least = share.max(2 * self.parameters.call);
+        let least = self.subtree_effort.min(now.effort / 8).max(2 * self.parameters.call);
         let closing = self.marks.iter().enumerate().skip(len).rev();
         let mut entries = closing.filter_map(|(place, mark)| Some((place + 1, (*mark)?)));
         let Some((depth, then)) = entries.find(|(_, then)| now.effort - then.effort >= least) else { return };
@@ -119,6 +121,7 @@ impl<'a> Trials<'a> {
                 incumbent,
                 tree,
                 depth,
+                open: 0,
                 to_beat,
                 has_moved: false,
                 start: None,
@@ -143,6 +146,7 @@ impl<'a> Trials<'a> {
     fn book(&mut self, findings: &mut Findings) {
         let effort = self.totals().effort;
         findings.searched += effort - std::mem::replace(&mut self.booked, effort);
+        self.subtree_effort = findings.subtree_effort(self.parameters);
         (self.searched, self.due) = (findings.searched, effort + findings.wait());
     }
 
@@ -158,8 +162,8 @@ impl<'a> Trials<'a> {
 
     /// Picks a challenger. Returns false if there is none worth trying.
     fn begin(&mut self, trial: &mut Trial) -> bool {
-        let open = self.hybrid.open_count(trial.depth);
-        let next = self.findings.lock().next_challenger(trial.incumbent, open);
+        trial.open = self.hybrid.open_count(trial.depth);
+        let next = self.findings.lock().next_challenger(trial.incumbent, trial.open);
         let Some((challenger, strategy)) = next else { return false };
         (trial.challenger, trial.start) = (challenger, Some(self.hybrid.effort()));
         self.trials += 1;
@@ -194,7 +198,13 @@ impl<'a> Trials<'a> {
     fn judge(&mut self, trial: &Trial, ratio: f64) -> Strategy {
         let mut findings = self.findings.lock();
         if findings.wins == self.wins {
-            findings.judge(trial.challenger, self.hybrid.strategy(), trial.incumbent, ratio, self.parameters);
+            findings.judge(
+                trial.challenger,
+                self.hybrid.strategy(),
+                trial.incumbent,
+                (ratio, trial.open),
+                self.parameters,
+            );
         }
         drop(findings);
         self.new_champion().unwrap_or(trial.incumbent)
@@ -275,6 +285,10 @@ impl Complete for Trials<'_> {
         self.models += (found.keys.len() - before) as u64;
         self.marks.resize(tree.path().len(), None);
         node
+    }
+
+    fn is_warming_up(&self) -> bool {
+        self.searched.max(self.hybrid.effort()) < self.parameters.trial_warm_up * self.parameters.call
     }
 
     fn effort(&self) -> u64 {

@@ -168,6 +168,7 @@ impl Solver {
         else {
             return;
         };
+        self.reduction.note_imports(imports.len(), &self.problem.parameters);
         let mut clause = Vec::new();
         let vars = self.trail.var_count();
         // The author may know of cores that this solver has yet to hear of.

@@ -18,6 +18,11 @@ impl Reduction {
         Self { room: parameters.reduce_first, earliest: 0 }
     }
 
+    /// Makes room for a part of `imports` clauses of other workers.
+    pub fn note_imports(&mut self, imports: usize, parameters: &Parameters) {
+        self.room = parameters.reduce_most.min(self.room + imports / parameters.share_room).max(self.room);
+    }
+
     pub fn is_due(&self, clauses: &Clauses, parameters: &Parameters) -> bool {
         (clauses.learned().len() >= self.room || clauses.learned_words() >= parameters.reduce_words)
             && clauses.ever_learned() >= self.earliest

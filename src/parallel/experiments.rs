@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::register::is_short_of_work;
+use super::register::{is_short_of_work, may_donate};
 use crate::algorithm::SearchSpace;
 use crate::parameters::Parameters;
 use crate::prepare::Asked;
@@ -64,7 +64,9 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
     let mut workers: Vec<Worker<'a>> = (0..count).map(|_| Worker::default()).collect();
     workers[0].task = Some(root);
     let mut idle: Vec<usize> = (1..count).rev().collect();
-    let is_hungry = |idle: &[usize]| is_short_of_work(count - idle.len(), count);
+    let is_hungry = |idle: &[usize], explorer: &dyn Explorer, now: Duration| {
+        is_short_of_work(count - idle.len(), count) && may_donate(explorer, now)
+    };
     let mut events = BinaryHeap::from([Reverse((Duration::ZERO, 0))]);
     let (mut report, mut found) = (Report::default(), Found::new(view, false));
     while let Some(Reverse((now, index))) = events.pop() {
@@ -83,7 +85,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
             report.takeovers += clock - before;
             report.tasks += 1;
         } else {
-            while is_hungry(&idle)
+            while is_hungry(&idle, &*explorer, now)
                 && let Some(work) = timed(&mut clock, || explorer.donate())
             {
                 let taker = idle.pop().expect("a worker is idle while work is short");
@@ -93,7 +95,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
             }
         }
         let has_more = timed(&mut clock, || {
-            let has_more = explorer.advance(&mut found, is_hungry(&idle));
+            let has_more = explorer.advance(&mut found, is_hungry(&idle, &*explorer, now));
             report.models += found.keys.len() as u64;
             report.checksum = found.keys.iter().fold(report.checksum, |sum, &key| sum.wrapping_add(mix(key)));
             found.clear();
@@ -137,7 +139,12 @@ fn simulate_each(
 fn a_thousand_simulated_workers_share_the_models_of_one() {
     let program = Family::TwoWorst { atoms: 18 }.program().unwrap();
     for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::NoDual) {
-        let reports = simulate_each(&program, algorithm, &[1, 1024], Parameters::default());
+        let reports = simulate_each(
+            &program,
+            algorithm,
+            &[1, 1024],
+            Parameters { trial_warm_up: 0, ..Parameters::default() },
+        );
         assert_eq!((reports[0].models, reports[0].tasks), (729, 1));
         assert!(reports[1].tasks > 1, "{algorithm} gave nothing away");
     }

@@ -8,10 +8,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use crate::search::Work;
+use crate::search::{Explorer, Work};
+
+const LONGEST_WARM_UP: Duration = Duration::from_millis(30);
 
 /// The ticket for a unit of work.
 #[derive(Debug)]
@@ -44,6 +47,11 @@ struct State {
 /// The policy of donation on demand: there should be a unit for each worker.
 pub(super) fn is_short_of_work(open_units: usize, workers: usize) -> bool {
     open_units < workers
+}
+
+/// A warm-up is counted in effort, which leaves out the time that it takes to deliver models. So the clock ends it too.
+pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
+    busy >= LONGEST_WARM_UP || !explorer.is_warming_up()
 }
 
 impl Register {

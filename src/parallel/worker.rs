@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 
 use super::ledger::{Ledger, Totals};
 use super::pool::Spawn;
+use super::register::may_donate;
 use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
 use crate::error::Error;
 use crate::program::mix;
-use crate::search::Work;
+use crate::search::{Explorer, Work};
 use crate::statistics::Statistics;
 
 /// How long a model waits for its batch to fill, and how often a worker books its progress.
@@ -63,7 +64,9 @@ impl<'a> Worker<'a> {
         spawn: impl Fn(Work),
     ) -> Result<Option<Vec<Work>>, Error> {
         let Shared { driver, register, .. } = shared;
-        let is_hungry = || driver.spawn == Spawn::Eager || register.has_idle_worker();
+        let is_hungry = |explorer: &dyn Explorer, busy: Duration| {
+            driver.spawn == Spawn::Eager || register.has_idle_worker() && may_donate(explorer, busy)
+        };
         let patience =
             self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
         self.tasks += 1;
@@ -71,9 +74,9 @@ impl<'a> Worker<'a> {
         self.equipment.explorer.start(work);
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
-            let has_more = explorer.advance(found, is_hungry());
+            let has_more = explorer.advance(found, is_hungry(&**explorer, self.busy));
             while has_more
-                && is_hungry()
+                && is_hungry(&**explorer, self.busy)
                 && let Some(work) = explorer.donate()
             {
                 spawn(work);

@@ -30,6 +30,11 @@ pub(crate) trait Complete: Send {
     /// collection whose sets contradict each other.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
 
+    /// See [`Explorer::is_warming_up`].
+    fn is_warming_up(&self) -> bool {
+        false
+    }
+
     /// The work done so far, in steps of about a nanosecond. It is counted, never timed, and grows with
     /// each call of `complete`.
     fn effort(&self) -> u64;
@@ -90,6 +95,10 @@ impl<C: Complete> Explorer for Stable<C> {
 
     fn donate(&mut self) -> Option<Work> {
         self.tree.donate()
+    }
+
+    fn is_warming_up(&self) -> bool {
+        self.procedure.is_warming_up()
     }
 
     fn remaining(&self, open: &mut Vec<Work>) {

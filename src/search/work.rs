@@ -52,6 +52,11 @@ pub(crate) trait Explorer: Send {
     /// Gives away the largest piece of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
+    /// Whether it is still finding out how to branch, so that other workers would do better to wait.
+    fn is_warming_up(&self) -> bool {
+        false
+    }
+
     /// Lists what is left, and keeps it.
     fn remaining(&self, open: &mut Vec<Work>);
 
