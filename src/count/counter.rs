@@ -20,6 +20,7 @@ use super::binomial::Cardinality;
 use super::branching::{Branching, Task};
 use super::cache::{Cache, Key, Unconfirmed};
 use super::graph::{Graph, Kind};
+use super::growth::Sizes;
 use super::key::Keys;
 use super::product::Product;
 use super::spine::Spine;
@@ -113,6 +114,7 @@ pub(super) struct Counter<'a> {
     next_donation: (u64, u64),
     /// The donations since the cache began to evict.
     costly_donations: u64,
+    pub sizes: Sizes,
     statistics: Statistics,
 }
 
@@ -154,6 +156,7 @@ impl<'a> Counter<'a> {
             next_inquiry: 0,
             next_donation: (0, 0),
             costly_donations: 0,
+            sizes: Sizes::default(),
             statistics: Statistics::default(),
         }
     }
@@ -370,6 +373,7 @@ impl<'a> Counter<'a> {
     }
 
     fn push_frame(&mut self, component: Component, decision: Literal, is_in_doubt: bool) {
+        self.sizes.begun = self.sizes.begun.max(component.places);
         self.frames.push(Frame {
             component,
             decision,
@@ -403,6 +407,9 @@ impl<'a> Counter<'a> {
     /// Hands the count of the top frame to its parent. It is not `whole` if some of its work was given away.
     fn leave(&mut self, is_whole: bool) {
         let Frame { component, count, is_in_doubt, .. } = self.frames.pop().expect("a unit is under way");
+        if !count.is_zero() {
+            self.sizes.finished = self.sizes.finished.max(component.places);
+        }
         let key = Key::new(&self.key_stack[component.key]);
         self.own_effort += self.parameters.effort_component;
         if is_in_doubt {

@@ -13,6 +13,7 @@ mod counter;
 mod decomposition;
 mod forest;
 mod graph;
+mod growth;
 mod key;
 mod order;
 mod product;

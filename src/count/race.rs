@@ -178,7 +178,9 @@ impl<'a> Race<'a> {
     }
 
     fn book(&mut self, side: Side, models: &BigUint, effort: u64) {
-        let promise = self.counter.as_ref().filter(|_| side == Side::Counter).map(Counter::promise);
+        let counter = self.counter.as_ref().filter(|_| side == Side::Counter);
+        counter.iter().for_each(|counter| self.counting.growth.lock().book(counter.sizes, effort));
+        let promise = counter.map(Counter::promise);
         let mut standings = self.counting.standings.lock();
         promise.into_iter().for_each(|promise| standings.note_promise(promise));
         standings.book(side, models.to_f64().unwrap_or(f64::INFINITY), effort);

@@ -11,7 +11,8 @@ use super::cache::Cache;
 use super::counter::Counter;
 use super::decomposition::choose_branching;
 use super::graph::Graph;
-use super::standings::Standings;
+use super::growth::Growth;
+use super::standings::{Side, Standings};
 use crate::auto::Auto;
 use crate::control::Control;
 use crate::parameters::Parameters;
@@ -27,6 +28,7 @@ pub(crate) struct Counting {
     decomposition: OnceLock<Option<(Graph, Branching)>>,
     pub(super) cache: Cache,
     pub(super) standings: Mutex<Standings>,
+    pub(super) growth: Mutex<Growth>,
     /// How many counters have been made. It only seeds them, so relaxed ordering suffices.
     counters: AtomicU64,
 }
@@ -42,8 +44,15 @@ impl Counting {
             memory,
             decomposition: OnceLock::new(),
             cache: Cache::new(memory),
+            growth: Mutex::default(),
             counters: AtomicU64::new(0),
         }
+    }
+
+    /// How much is done, if that is better known than from the shares of the closed branches.
+    pub fn share_done(&self) -> Option<f64> {
+        let leader = self.standings.lock().leader;
+        self.growth.lock().share_done().filter(|_| leader == Some(Side::Counter))
     }
 
     pub(super) fn parameters(&self) -> &Parameters {

@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
             && !delivery.estimates
         {
             let record = self.setup.estimate(kind, undecided, position.costs.as_deref());
-            Supervisor::new(self.setup, source.goal(), position, delivery).count_and_deliver(&record)?;
+            Supervisor::new(self.setup, &source, position, delivery).count_and_deliver(&record)?;
         }
         Ok(())
     }
@@ -180,7 +180,7 @@ impl<'a> Run<'a> {
             equip: &equip,
         };
         let (open, totals) = (std::mem::take(&mut position.open), position.totals.clone());
-        let mut supervisor = Supervisor::new(self.setup, goal, position, delivery);
+        let mut supervisor = Supervisor::new(self.setup, source, position, delivery);
         let ending = driver.run(open, totals, &mut supervisor)?;
         let outcome = supervisor.stop_reason.unwrap_or(ending.outcome);
         supervisor.keep(if outcome.is_finished() { Vec::new() } else { ending.open });

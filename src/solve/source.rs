@@ -30,6 +30,11 @@ impl Source<'_> {
         }
     }
 
+    /// How much of the phase is done, if it knows that better than the shares of the closed paths tell.
+    pub(super) fn share_done(&self) -> Option<f64> {
+        if let Self::Count(counting) = self { counting.share_done() } else { None }
+    }
+
     pub(super) fn goal(&self) -> &Goal {
         if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
     }

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::source::Source;
 use super::{Delivery, Optimization, Position, Setup};
 use crate::auto::Goal;
 use crate::control::{Outcome, Progress, Stage};
@@ -13,7 +14,7 @@ use crate::search::Work;
 
 pub(super) struct Supervisor<'a, 'd, 'k> {
     setup: &'a Setup<'a>,
-    goal: &'a Goal,
+    source: &'a Source<'a>,
     position: &'a mut Position,
     delivery: &'a mut Delivery<'d, 'k>,
     /// For the steps. It is made when the first is due.
@@ -29,7 +30,7 @@ pub(super) struct Supervisor<'a, 'd, 'k> {
 impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     pub fn new(
         setup: &'a Setup,
-        goal: &'a Goal,
+        source: &'a Source<'a>,
         position: &'a mut Position,
         delivery: &'a mut Delivery<'d, 'k>,
     ) -> Self {
@@ -37,7 +38,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         let conditional = setup.candidates.iter().filter(is_conditional).count();
         Self {
             setup,
-            goal,
+            source,
             position,
             delivery,
             emitter: None,
@@ -49,7 +50,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
 
     fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
         let Setup { layout, candidates, optimization, .. } = self.setup;
-        match self.goal {
+        match self.source.goal() {
             Goal::List => Ok(()),
             Goal::Improve(_) => {
                 self.position.costs = Some(layout.costs(record).collect());
@@ -72,7 +73,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
 
     /// Puts the work that is left into the position, and all that the phase has proved about it.
     pub fn keep(&mut self, open: Vec<Work>) {
-        if let Goal::Improve(optimum) = self.goal {
+        if let Goal::Improve(optimum) = self.source.goal() {
             self.position.rewriting = optimum.rewriting().map(Arc::new);
             self.position.lower_bound = Some(optimum.lower_bound());
         }
@@ -88,7 +89,10 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
             costs: position.costs.clone(),
             ..Progress::default()
         };
-        match self.goal {
+        match self.source.goal() {
+            Goal::List if progress.share < 1.0 => {
+                progress.share = self.source.share_done().unwrap_or(progress.share)
+            }
             Goal::List => {}
             Goal::Improve(optimum) => {
                 let closed = position.costs.as_ref().map_or(0.0, |best| optimum.share_closed(best));
@@ -143,7 +147,7 @@ impl Consumer for Supervisor<'_, '_, '_> {
     }
 
     fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
-        let (steps, settled) = (self.goal.take_steps(), self.settled.len());
+        let (steps, settled) = (self.source.goal().take_steps(), self.settled.len());
         let has_steps = !steps.is_empty();
         for record in steps {
             if self.stop_reason.is_none() {
@@ -151,13 +155,13 @@ impl Consumer for Supervisor<'_, '_, '_> {
             }
         }
         let position = &mut *self.position;
-        if let Goal::List = self.goal {
+        if let Goal::List = self.source.goal() {
             position.totals.clone_from(totals);
         } else {
             (position.totals.closed_share, position.totals.statistics) =
                 (totals.closed_share, totals.statistics);
         }
-        if let Goal::Differ(candidates) = self.goal {
+        if let Goal::Differ(candidates) = self.source.goal() {
             candidates.follow_settled(&mut self.settled);
             if let Some(undecided) =
                 position.undecided.as_ref().filter(|_| has_steps || self.settled.len() > settled)
