@@ -46,8 +46,7 @@ impl<'a> Backbone<'a> {
     pub fn new(shared: &'a Auto, candidates: &'a Candidates) -> Self {
         let question = &*shared.question;
         let parameters = &*question.problem.parameters;
-        let mut solver = shared.solvers.lease(question);
-        solver.share_through(&shared.exchange);
+        let solver = shared.solver();
         Self {
             question,
             parameters,

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::shared::Auto;
+use super::shared::{Auto, Reporting};
 use crate::engine::Solver;
 use crate::parameters::Parameters;
 use crate::prepare::{Question, Var};
@@ -36,8 +36,9 @@ impl<'a> Blocking<'a> {
         let question = &*shared.question;
         let Parameters { hole_literals, most_holes, .. } = *question.problem.parameters;
         let vars = (0..question.problem.definitions.named_count()).map(Var::new);
-        let vars =
-            vars.filter(|&var| shared.may_block && question.projected.as_ref().is_some_and(|is| is[var]));
+        let vars = vars.filter(|&var| {
+            shared.reporting != Reporting::Repeated && question.projected.as_ref().is_some_and(|is| is[var])
+        });
         let projected: Vec<Lit> = vars.map(|var| question.name(var.literal(true))).collect();
         let most_holes = hole_literals.checked_div(projected.len()).unwrap_or(0).min(most_holes);
         Self { question, projected, most_holes, repeats: 0 }

@@ -44,8 +44,7 @@ impl<'a> Hybrid<'a> {
     pub fn new(shared: &'a Auto, may_use_bits: bool) -> Self {
         let question = &*shared.question;
         let parameters = &*question.problem.parameters;
-        let mut solver = shared.solvers.lease(question);
-        solver.share_through(&shared.exchange);
+        let solver = shared.solver();
         let limit = if may_use_bits { parameters.bit_variables } else { 0 };
         Self {
             blocking: Blocking::new(shared),

@@ -33,7 +33,7 @@ mod turns;
 pub(crate) use candidates::Candidates;
 pub(crate) use goal::Goal;
 pub(crate) use optimum::Optimum;
-pub(crate) use shared::Auto;
+pub(crate) use shared::{Auto, Reporting};
 
 use crate::bitsets::Compiler;
 use crate::search::{Explorer, Stable};

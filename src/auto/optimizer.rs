@@ -46,8 +46,7 @@ pub(super) struct Optimizer<'a> {
 impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
-        let mut solver = shared.solvers.lease(question);
-        solver.share_through(&shared.exchange);
+        let mut solver = shared.solver();
         solver.restart_at_most_every(question.problem.parameters.cost_restart_interval);
         let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
         terms.for_each(|term| solver.prefer(!term.literal));

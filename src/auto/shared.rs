@@ -8,7 +8,18 @@ use super::findings::Findings;
 use super::goal::Goal;
 use crate::engine::{Exchange, Solver};
 use crate::prepare::Question;
-use crate::propagators::SolverPool;
+use crate::propagators::{Lease, SolverPool};
+
+/// What becomes of the models that an explorer finds. That decides whether its solver may rule them out from then on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reporting {
+    /// Each is reported for good.
+    Final,
+    /// Or else the explorer is dropped. Its solver then shares nothing, and serves no other.
+    FinalOrDropped,
+    /// The same work may be searched again.
+    Repeated,
+}
 
 pub(crate) struct Auto {
     pub question: Arc<Question>,
@@ -17,8 +28,7 @@ pub(crate) struct Auto {
     pub solvers: Arc<SolverPool>,
     /// Whether each unit of work keeps the share that it came with, as the parts of a job must.
     pub trusts_shares: bool,
-    /// Whether each model that an explorer finds is reported for good, so that solvers may rule it out from then on.
-    pub may_block: bool,
+    pub reporting: Reporting,
     pub exchange: Arc<Exchange>,
     /// What the trials of all workers have shown.
     pub findings: Mutex<Findings>,
@@ -35,9 +45,19 @@ impl Auto {
             goal: Goal::List,
             solvers: Arc::default(),
             trusts_shares: false,
-            may_block: false,
+            reporting: Reporting::Repeated,
             exchange: Arc::default(),
             samplers: Mutex::default(),
         }
+    }
+
+    /// A solver for one explorer.
+    pub(super) fn solver(&self) -> Lease<'_> {
+        if self.reporting == Reporting::FinalOrDropped {
+            return Lease::private(&self.question);
+        }
+        let mut solver = self.solvers.lease(&self.question);
+        solver.share_through(&self.exchange);
+        solver
     }
 }

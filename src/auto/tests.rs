@@ -298,8 +298,8 @@ fn trials_block_no_projection_in_a_branch_that_was_given_away() {
         };
         let busy =
             Parameters { hole_conflicts: 0, most_holes: 3, trial_winning_ratio: 0.0, audit: 0, ..busy };
-        let [plain, blocking] = [false, true].map(|may_block| {
-            let auto = Auto { may_block, ..auto_for(&program, asked, busy) };
+        let [plain, blocking] = [Reporting::Repeated, Reporting::Final].map(|reporting| {
+            let auto = Auto { reporting, ..auto_for(&program, asked, busy) };
             let (mut explorer, mut found) = (auto.explorer(), Found::new(&view, false));
             let (mut open, mut models) = (vec![Work::root()], 0);
             while let Some(work) = open.pop() {

@@ -98,11 +98,7 @@ fn extent(work: &Work) -> f64 {
 }
 
 fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
-    let Some(mut source) = run.source(position) else { return Vec::new() };
-    if let Source::Auto(auto) = &mut source {
-        // A probe measures a piece against itself, not against the whole search.
-        (auto.trusts_shares, auto.may_block) = (true, false);
-    }
+    let Some(source) = run.source(position).map(Source::for_probing) else { return Vec::new() };
     let found = Found::new(&run.setup.costed.view, false);
     let mut prober = Prober { explorer: source.explorer(), found, probes: 0 };
     let mut pieces: BinaryHeap<_> =

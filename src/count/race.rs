@@ -11,6 +11,7 @@ use num_traits::ToPrimitive;
 use super::counter::Counter;
 use super::shared::Counting;
 use super::standings::Side;
+use crate::auto::Reporting;
 use crate::search::{Explorer, Found, Work};
 use crate::statistics::Statistics;
 
@@ -33,6 +34,8 @@ struct Race<'a> {
     /// Each is made when it first gets work.
     counter: Option<Counter<'a>>,
     lister: Option<Box<dyn Explorer + 'a>>,
+    /// The counters of the listers that have been dropped.
+    dropped: Statistics,
     /// By side.
     lanes: [Lane; 2],
     /// Whether both lanes hold the same unit.
@@ -55,6 +58,7 @@ impl<'a> Race<'a> {
             counting,
             counter: None,
             lister: None,
+            dropped: Statistics::default(),
             lanes: Default::default(),
             is_duel: false,
             queue: Vec::new(),
@@ -87,10 +91,19 @@ impl<'a> Race<'a> {
         *self.lane(side) = Lane::Silent { work, models: BigUint::ZERO, share: 0.0 };
     }
 
+    /// Gives up what `side` has held back. A lister may have blocked those models, and then goes with them.
+    fn discard(&mut self, side: Side) {
+        *self.lane(side) = Lane::Idle;
+        let has_blocked = side == Side::Lister && self.counting.auto.reporting == Reporting::FinalOrDropped;
+        if let Some(lister) = self.lister.take_if(|_| has_blocked) {
+            self.dropped += lister.statistics();
+        }
+    }
+
     /// Reports what `side` has held back, which ends a duel.
     fn commit(&mut self, side: Side, found: &mut Found) {
         if std::mem::take(&mut self.is_duel) {
-            *self.lane(side.other()) = Lane::Idle;
+            self.discard(side.other());
         }
         if let Lane::Silent { models, share, .. } = std::mem::replace(self.lane(side), Lane::Reporting) {
             found.unvisited += models;
@@ -102,7 +115,10 @@ impl<'a> Race<'a> {
     fn stop(&mut self, side: Side) {
         match std::mem::take(self.lane(side)) {
             Lane::Idle => {}
-            Lane::Silent { work, .. } => self.queue.push(work),
+            Lane::Silent { work, .. } => {
+                self.queue.push(work);
+                self.discard(side);
+            }
             Lane::Reporting => {
                 let mut left = Vec::new();
                 self.explorer(side).remaining(&mut left);
@@ -249,7 +265,7 @@ impl Explorer for Race<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        let mut counters = Statistics::default();
+        let mut counters = self.dropped;
         self.explorers().into_iter().flatten().for_each(|explorer| counters += explorer.statistics());
         counters
     }

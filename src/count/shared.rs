@@ -21,7 +21,7 @@ use crate::parameters::Parameters;
 const LEAST_MEMORY: usize = 1 << 20;
 
 pub(crate) struct Counting {
-    pub(super) auto: Auto,
+    pub auto: Auto,
     control: Control,
     memory: usize,
     /// Made by the first worker that needs it, unless the count is stopped meanwhile.

@@ -58,14 +58,21 @@ impl SolverPool {
             solver.begin_phase(&question.problem);
             restrict(solver, question);
         }
-        Lease { solver: solver.or_else(|| Some(new_solver(question))), pool: self }
+        Lease { solver: solver.or_else(|| Some(new_solver(question))), pool: Some(self) }
     }
 }
 
 /// A solver that returns to its pool.
 pub(crate) struct Lease<'a> {
     solver: Option<Solver>,
-    pool: &'a SolverPool,
+    pool: Option<&'a SolverPool>,
+}
+
+impl Lease<'_> {
+    /// A new solver that returns to none.
+    pub fn private(question: &Question) -> Self {
+        Self { solver: Some(new_solver(question)), pool: None }
+    }
 }
 
 impl Deref for Lease<'_> {
@@ -84,6 +91,8 @@ impl DerefMut for Lease<'_> {
 
 impl Drop for Lease<'_> {
     fn drop(&mut self) {
-        self.pool.0.lock().extend(self.solver.take());
+        if let Some(pool) = self.pool {
+            pool.0.lock().extend(self.solver.take());
+        }
     }
 }

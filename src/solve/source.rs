@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::view::sorted;
 use super::{Detail, Optimization, Position, Setup};
 use crate::algorithm::{Algorithm, SearchSpace};
-use crate::auto::{Auto, Candidates, Goal, Optimum};
+use crate::auto::{Auto, Candidates, Goal, Optimum, Reporting};
 use crate::count::Counting;
 use crate::error::Error;
 use crate::output::Consequences;
@@ -28,6 +28,16 @@ impl Source<'_> {
             Self::Count(counting) => counting.explorer(),
             Self::Paper { space, program, view, slice } => space.explorer(program, view, *slice),
         }
+    }
+
+    /// Makes it fit for explorers that only look into pieces of work, each of which they measure against itself.
+    pub fn for_probing(mut self) -> Self {
+        match &mut self {
+            Self::Auto(auto) => (auto.trusts_shares, auto.reporting) = (true, Reporting::Repeated),
+            Self::Count(counting) => counting.auto.reporting = Reporting::Repeated,
+            Self::Paper { .. } => {}
+        }
+        self
     }
 
     /// How much of the phase is done, if it knows that better than the shares of the closed paths tell.
@@ -86,8 +96,11 @@ impl<'a> Sources<'a> {
                 Goal::Differ(Arc::new(Candidates::new(value, undecided, &position.settled, is_unread)));
         }
         Some(match counts_only {
-            true => Source::Count(Box::new(Counting::new(auto, search.memory, control))),
-            false => Source::Auto(Box::new(Auto { may_block: true, ..auto })),
+            true => {
+                let reporting = if projection.is_some() { Reporting::FinalOrDropped } else { auto.reporting };
+                Source::Count(Box::new(Counting::new(Auto { reporting, ..auto }, search.memory, control)))
+            }
+            false => Source::Auto(Box::new(Auto { reporting: Reporting::Final, ..auto })),
         })
     }
 
@@ -124,7 +137,7 @@ impl<'a> Sources<'a> {
             shown: *detail != Detail::Count || *optimization == Optimization::Improving,
             costs: optimizes,
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
-            reencode: *detail != Detail::Count,
+            reencode: *detail != Detail::Count || projection.is_some(),
             projects: projection.is_some() && !optimizes,
             may_overlap: self.setup.pool.current_num_threads() > 1,
             parameters: search.parameters.clone(),
