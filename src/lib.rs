@@ -46,6 +46,8 @@ mod engine;
 
 mod propagators;
 
+mod dominance;
+
 mod bitsets;
 
 mod search;
@@ -95,7 +97,10 @@ pub use output::durable::settle;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};
 pub use parallel::{Spawn, ThreadPool};
 pub use prepare::Prepared;
-pub use program::{Atom, Body, Edge, Head, Lit, Misreading, Program, ProgramError, Rule, Shown, WeightedLit};
+pub use program::{
+    Atom, Body, Edge, Head, Heuristic, Lit, Misreading, Modifier, Program, ProgramError, Rule, Shown,
+    WeightedLit,
+};
 pub use simd::Simd;
-pub use solve::{Model, Models, Notice, Optimization, Projection, Search};
+pub use solve::{Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
 pub use statistics::Statistics;

@@ -115,6 +115,8 @@ table! {
         reduce_step: usize = 100, 1..=10_000;
         /// The most that it grows to, which keeps memory flat.
         reduce_most: usize = 60_000, 500..=10_000_000;
+        /// Beside that room, this many of the latest blocking clauses are kept.
+        reduce_spared: usize = 4096, 0..=1 << 20;
         /// The most words that learned clauses fill, however few they are.
         reduce_words: usize = 1 << 25, 20_000..=1 << 30;
         /// Learned clauses go into the matrix if on average they hold this part of the variables. Above 1 none does.
@@ -208,6 +210,8 @@ table! {
         eliminate_unprojected: bool = true, false..=true;
         /// A node may have this many holes. With 0, each projection is branched on as soon as it is found.
         most_holes: usize = 1000, 0..=100_000;
+        /// A node may have this many minimal sets as holes. With 0, each is branched on.
+        most_sets: usize = 256, 0..=100_000;
         /// Models become holes while there are this many conflicts for each. Where they are dense, flipping is faster.
         hole_conflicts: u64 = 10, 0..=100_000;
         /// The first of them become holes in any case.
@@ -251,6 +255,20 @@ table! {
         witness_share: u64 = 10, 0..=1000;
         /// To make a model the witness of a further candidate, this many of its variables may be flipped.
         rotation_flips: usize = 12, 0..=1000;
+        /// Heuristics and default signs are followed until there have been this many models.
+        advised_models: u64 = 100, 1..=1 << 40;
+        /// Moves may copy this many times the literals of the circuit. With 0, each answer is tested for minimality.
+        move_growth: u64 = 20, 0..=1000;
+        /// The proof that they suffice may take this much effort for each literal.
+        move_effort: u64 = 10_000, 1..=1_000_000;
+        /// It has this part of that at first, and earns the rest with the targets that it has done.
+        move_credit: f64 = 0.05, 0.0..=1.0;
+        /// A small circuit counts as if it had this many more.
+        move_advance: u64 = 20_000, 0..=1_000_000;
+        /// Moves are not worth their proof if fewer models than this are asked for.
+        move_models: u64 = 100, 0..=1000;
+        /// The flips of the literals of a longer clause or gate share a sum.
+        move_inputs: usize = 6, 0..=1000;
 
         /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
         count_side: usize = 0, 0..=2;

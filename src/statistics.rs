@@ -54,6 +54,8 @@ statistics! {
     pub(crate) unfounded_sets: "Unfounded",
     /// Searches for an unfounded set in a component with head cycles.
     pub(crate) minimality_checks: "Stability",
+    /// Searches for a model with a smaller set of targets.
+    pub(crate) subset_checks: "Subsets",
     /// Cores that raised the lower bound of an optimisation.
     pub(crate) cores: "Cores",
     /// Subtrees that the memo replayed, and components that the count found in its cache.

@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 ENCODINGS = ROOT / "benches" / "encodings"
 PUZZLES = ("dense", "search", "weight", "non-tight", "structured", "large", "disjunctive")
 # An application's regime is the mode that its users run it in.
-APPLICATIONS = ("applications", "optimal", "project", "consequences")
+APPLICATIONS = ("applications", "optimal", "project", "consequences", "minimal")
 REGIMES = APPLICATIONS + PUZZLES
 
 

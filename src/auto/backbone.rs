@@ -107,7 +107,11 @@ impl<'a> Backbone<'a> {
     /// Adds the witnesses among the model's neighbours to its row. While that finds none, it is tried ever more rarely.
     fn rotate(&mut self, found: &mut Found) {
         self.models += 1;
-        if !self.candidates.may_merge_models || self.models < self.rotation_due || self.undecided.is_empty() {
+        if !self.candidates.may_merge_models
+            || self.question.targets.is_some()
+            || self.models < self.rotation_due
+            || self.undecided.is_empty()
+        {
             return;
         }
         let (trail, value) = (self.solver.trail(), self.candidates.value);
@@ -190,7 +194,7 @@ impl Complete for Backbone<'_> {
         }
         let answer = match self.target {
             Some((witness, start)) => self.pursue(witness, start),
-            None => search_below(&mut self.solver, 0, self.question, tree),
+            None => search_below(&mut self.solver, 0, self.question, tree, false),
         };
         match answer {
             Answer::Exhausted => Node::Closed,

@@ -17,17 +17,24 @@ pub(super) fn must_divide(solver: &Solver, tree: &Tree) -> bool {
 }
 
 /// Searches for the effort of a call. After its first `own` assumptions the solver must hold a beginning of the path.
-pub(super) fn search_below(solver: &mut Solver, own: usize, question: &Question, tree: &mut Tree) -> Answer {
+/// A search that `is_advised` does not divide, since another worker might then come first with a model that is not preferred.
+pub(super) fn search_below(
+    solver: &mut Solver,
+    own: usize,
+    question: &Question,
+    tree: &mut Tree,
+    is_advised: bool,
+) -> Answer {
     for &lit in &tree.path()[solver.assumptions().len() - own..] {
         solver.assume(question.problem.meaning(lit));
     }
-    let divides = must_divide(solver, tree);
+    let divides = !is_advised && must_divide(solver, tree);
     // To divide, the search runs only for long enough to come to a decision.
     let answer =
         solver.search(solver.effort() + question.problem.parameters.call / if divides { 16 } else { 1 });
     if answer == Answer::Paused
         && divides
-        && let Some(literal) = solver.adopt_any(|var| question.tells_apart(var))
+        && let Some(literal) = solver.adopt_any(|var| question.may_divide_on(var))
     {
         tree.descend(question.name(literal), 0.5);
     }

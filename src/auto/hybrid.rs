@@ -12,6 +12,7 @@ use super::below::search_below;
 use super::bit_search::BitSearch;
 use super::blocking::{Blocked, Blocking};
 use super::findings::Strategy;
+use super::lawler::Lawler;
 use super::report::Report;
 use super::shared::Auto;
 use crate::bitsets::Branching;
@@ -36,6 +37,9 @@ pub(super) struct Hybrid<'a> {
     /// Whether the solver has been given a path that it must propagate to tell how much is open.
     has_jumped: bool,
     blocking: Blocking<'a>,
+    lawler: Option<Lawler<'a>>,
+    /// Whether the solver follows the advice.
+    is_advised: bool,
     models: u64,
     calls: u64,
 }
@@ -44,12 +48,14 @@ impl<'a> Hybrid<'a> {
     pub fn new(shared: &'a Auto, may_use_bits: bool) -> Self {
         let question = &*shared.question;
         let parameters = &*question.problem.parameters;
-        let solver = shared.solver();
+        let mut solver = shared.solver();
         let limit = if may_use_bits { parameters.bit_variables } else { 0 };
         Self {
             blocking: Blocking::new(shared),
             question,
             parameters,
+            is_advised: shared.advise(&mut solver),
+            lawler: Lawler::new(question),
             solver,
             strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },
             report: Report::default(),
@@ -102,6 +108,16 @@ impl<'a> Hybrid<'a> {
         (1..=self.strategy.limit).contains(&self.open_count(len))
     }
 
+    /// Bit sets follow no advice.
+    fn seeks_preferred_model(&self) -> bool {
+        self.is_advised && self.models == 0
+    }
+
+    /// Whether the current model can be left for the bit sets to find again.
+    fn may_go_on_bits(&self, tree: &Tree) -> bool {
+        !tree.has_holes() && !self.seeks_preferred_model() && self.fits_bits(self.solver.assumptions().len())
+    }
+
     /// Moves to bit sets at the shallowest node of `path` that fits them, so that its siblings share the work
     /// of compiling, and the memo.
     fn enter_bits(&mut self, path: &[Lit], found: &Found) {
@@ -135,10 +151,15 @@ impl<'a> Hybrid<'a> {
         if blocked != Blocked::No {
             return Node::Open;
         }
+        if let Some(lawler) = self.lawler.as_ref().filter(|lawler| lawler.is_due(&self.solver, tree)) {
+            self.report.update(self.question, &mut self.solver, found);
+            let node = lawler.branch(&mut self.solver, tree);
+            return if node == Node::Closed { self.record(found) } else { node };
+        }
         if self.question.projected.is_none() && self.solver.replay_with_named_decisions() {
             return Node::Open;
         }
-        while tree.has_holes() || !self.fits_bits(self.solver.assumptions().len()) {
+        while !self.may_go_on_bits(tree) {
             if !self.branch_on_decision(tree) {
                 return self.branch_on_projection(tree, found);
             }
@@ -154,7 +175,7 @@ impl<'a> Hybrid<'a> {
             self.question.projected.as_ref().filter(|_| self.solver.first_decision().is_some())
         {
             for literal in self.solver.undo_decisions(|var| projected[var]) {
-                if !tree.has_holes() && self.fits_bits(self.solver.assumptions().len()) {
+                if self.may_go_on_bits(tree) {
                     return Node::Open;
                 } else if !self.solver.trail().is_true(literal) {
                     let holds = self.solver.probe(literal, u64::MAX);
@@ -163,6 +184,10 @@ impl<'a> Hybrid<'a> {
                 }
             }
         }
+        self.record(found)
+    }
+
+    fn record(&mut self, found: &mut Found) -> Node {
         self.models += 1;
         self.report.record(found);
         Node::Closed
@@ -200,14 +225,19 @@ impl Complete for Hybrid<'_> {
             if !self.catch_up() {
                 return Node::Open;
             }
-            if !tree.has_holes() {
+            if !tree.has_holes() && !self.seeks_preferred_model() {
                 self.enter_bits(tree.path(), found);
             }
         }
         if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
             return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.parameters.call });
         }
-        match search_below(&mut self.solver, 0, self.question, tree) {
+        if self.is_advised && self.models >= self.parameters.advised_models {
+            self.is_advised = false;
+            self.solver.steer(self.question.targets.as_ref().map(|targets| &targets.steering));
+        }
+        let is_first = self.seeks_preferred_model();
+        match search_below(&mut self.solver, 0, self.question, tree, is_first) {
             Answer::Exhausted => Node::Closed,
             Answer::Model => self.branch_on_model(tree, found),
             Answer::Paused => Node::Open,

@@ -14,6 +14,7 @@ mod experiments;
 mod findings;
 mod goal;
 mod hybrid;
+mod lawler;
 mod model_log;
 mod optimizer;
 mod optimum;
@@ -53,7 +54,7 @@ impl Auto {
             Goal::Differ(candidates) => return Box::new(Stable::new(Backbone::new(self, candidates), slice)),
             Goal::List => {}
         }
-        let may_use_bits = Compiler::accepts(problem);
+        let may_use_bits = Compiler::accepts(problem) && self.question.targets.is_none();
         let hybrid = Hybrid::new(self, may_use_bits);
         if may_use_bits && problem.parameters.trials {
             Box::new(Stable::new(

@@ -29,6 +29,8 @@ pub(super) struct Optimizer<'a> {
     optimum: &'a Optimum,
     number: usize,
     solver: Lease<'a>,
+    /// Whether it follows the advice, which it does up to the first model.
+    is_advised: bool,
     report: Report,
     /// What the solver knows of the bounds.
     best: Option<Vec<i64>>,
@@ -55,6 +57,7 @@ impl<'a> Optimizer<'a> {
             parameters: &question.problem.parameters,
             optimum,
             number: optimum.enrol(),
+            is_advised: shared.advise(&mut solver),
             solver,
             report: Report::default(),
             best: None,
@@ -83,6 +86,9 @@ impl<'a> Optimizer<'a> {
             self.ties_due = self.solver.statistics().conflicts + self.parameters.tie_patience;
         }
         let Some(best) = &self.best else { return true };
+        if std::mem::take(&mut self.is_advised) {
+            self.solver.steer(None);
+        }
         let Some(gap) = self.optimum.gap(best) else {
             self.optimum.ties.lock().give_up(best);
             return false;
@@ -159,7 +165,7 @@ impl Complete for Optimizer<'_> {
         }
         let limit = self.solver.effort() + self.parameters.call;
         let answer = match self.turns.is_bounding() {
-            true => search_below(&mut self.solver, 1, self.question, tree),
+            true => search_below(&mut self.solver, 1, self.question, tree, self.is_advised),
             false => self.cores.search(&mut self.solver, self.optimum, limit),
         };
         match answer {
@@ -175,7 +181,7 @@ impl Complete for Optimizer<'_> {
                 self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {
                     let choices = self.solver.choices();
-                    self.solver.forbid(choices.into_iter());
+                    self.solver.forbid(choices.into_iter(), true);
                 }
                 self.is_behind = true;
                 Node::Interrupted

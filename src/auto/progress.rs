@@ -47,8 +47,11 @@ impl<'a, C: Complete> ShareEstimator<'a, C> {
         let parameters @ &Parameters { call, sample_share, .. } = &*problem.parameters;
         // A second solver must be worth its making.
         let first_round = 4 * call + sample_share * call / 1000 * problem.var_count as u64;
-        let (due, estimates) =
-            (if sample_share == 0 { u64::MAX } else { first_round }, vec![Estimate::default()]);
+        // A sample knows nothing of minimality.
+        let (due, estimates) = (
+            if sample_share == 0 || shared.question.targets.is_some() { u64::MAX } else { first_round },
+            vec![Estimate::default()],
+        );
         Self {
             procedure,
             shared,

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use super::findings::Findings;
 use super::goal::Goal;
 use crate::engine::{Exchange, Solver};
-use crate::prepare::Question;
+use crate::prepare::{Question, Steering};
 use crate::propagators::{Lease, SolverPool};
 
 /// What becomes of the models that an explorer finds. That decides whether its solver may rule them out from then on.
@@ -29,6 +29,8 @@ pub(crate) struct Auto {
     /// Whether each unit of work keeps the share that it came with, as the parts of a job must.
     pub trusts_shares: bool,
     pub reporting: Reporting,
+    /// What the first model should be like. The first explorer takes it.
+    pub advice: Mutex<Option<Arc<Steering>>>,
     pub exchange: Arc<Exchange>,
     /// What the trials of all workers have shown.
     pub findings: Mutex<Findings>,
@@ -46,9 +48,15 @@ impl Auto {
             solvers: Arc::default(),
             trusts_shares: false,
             reporting: Reporting::Repeated,
+            advice: Mutex::default(),
             exchange: Arc::default(),
             samplers: Mutex::default(),
         }
+    }
+
+    /// Has `solver` follow the advice, if it is the first to ask. Returns whether it does.
+    pub(super) fn advise(&self, solver: &mut Solver) -> bool {
+        self.advice.lock().take().inspect(|advice| solver.steer(Some(advice))).is_some()
     }
 
     /// A solver for one explorer.

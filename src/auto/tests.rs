@@ -5,7 +5,7 @@ use std::io::Write;
 
 use fastrand::Rng;
 
-use super::Auto;
+use super::{Auto, Reporting};
 use crate::check::Checker;
 use crate::parameters::Parameters;
 use crate::prepare::Asked;

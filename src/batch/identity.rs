@@ -11,7 +11,7 @@ use crate::algorithm::{Algorithm, SearchSpace};
 use crate::error::{Error, Refusal};
 use crate::output::{Compression, Consequences, Format, Print, Style};
 use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
-use crate::solve::{Optimization, Projection, Query, Search};
+use crate::solve::{Optimization, Projection, Query, Search, Sets};
 
 const PROJECTIONS: &[(Option<Projection>, &str)] = &[
     (None, "no"),
@@ -81,6 +81,15 @@ impl Identity {
         options.extend(
             (query.algorithm != Algorithm::Auto).then(|| ("translation", SearchSpace::VERSION.to_string())),
         );
+        match query.sets {
+            None => {}
+            Some(Sets::Minimal(mode)) => options.push(("minimal", name(PROJECTIONS, Some(mode)))),
+            Some(Sets::Maximal(mode)) => options.push(("maximal", name(PROJECTIONS, Some(mode)))),
+            Some(Sets::Preferred(domain)) => options.extend([
+                ("dom-mod", domain.to_string()),
+                ("heuristics", heuristics_fingerprint(&search.program)),
+            ]),
+        }
         let defaults = variations(&Style::default());
         options.extend(style.into_iter().flat_map(variations).filter(|option| !defaults.contains(option)));
         let options = options.into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
@@ -134,6 +143,12 @@ impl Identity {
             algorithm: text("algorithm")?.parse().ok()?,
             limit: text("models")?.parse().ok(),
             projection: self.value("project", PROJECTIONS)?,
+            sets: match (text("minimal"), text("maximal"), text("dom-mod")) {
+                (Some(_), ..) => Some(Sets::Minimal(self.value("minimal", PROJECTIONS)??)),
+                (_, Some(_), _) => Some(Sets::Maximal(self.value("maximal", PROJECTIONS)??)),
+                (.., Some(domain)) => Some(Sets::Preferred(domain.parse().ok()?)),
+                _ => None,
+            },
             optimization: self.value("opt-mode", OPTIMIZATIONS)?,
             cost_bound: serde_json::from_str(text("cost-bound")?).ok()?,
             consequences: self.value("enum-mode", CONSEQUENCES)?,
@@ -225,6 +240,16 @@ impl Hash {
     fn terms(&mut self, terms: &[WeightedLit]) -> &mut Self {
         self.list(terms, |hash, term| hash.number(lit_number(term.lit)).number(term.weight))
     }
+}
+
+/// Heuristics decide the models only of a search for preferred sets, so they have a hash of their own.
+fn heuristics_fingerprint(program: &Program) -> String {
+    let mut hash = Hash(0);
+    hash.list(program.heuristics(), |hash, heuristic| {
+        hash.atoms(&[heuristic.atom]).number(heuristic.modifier as i64).number(heuristic.bias.into());
+        hash.number(heuristic.priority.into()).lits(heuristic.condition)
+    });
+    format!("{:016x}", hash.0)
 }
 
 pub(super) fn fingerprint(program: &Program) -> String {

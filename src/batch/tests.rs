@@ -32,10 +32,11 @@ impl Write for Impatient<'_> {
 
 /// A case with an algorithm that takes it.
 fn random_search(rng: &mut Rng) -> (Case, Search) {
-    let case = Case::new(rng);
+    let case = Case::any(rng);
     let auto = case.search(rng);
     let other = auto.clone().algorithm(*rng.choice(Algorithm::ALL).unwrap());
-    let search = if case.projection.is_some() || is_impractical(&other) { auto } else { other };
+    let search =
+        if case.projection.is_some() || case.sets.is_some() || is_impractical(&other) { auto } else { other };
     (case, search)
 }
 
@@ -65,7 +66,7 @@ fn impatient_control(rng: &mut Rng, attempt: u64) -> Control {
 #[test]
 fn stopped_runs_add_up_to_each_model_once() {
     let (dir, mut resumed_midway) = (tempfile::tempdir().unwrap(), 0);
-    for seed in seeds(150) {
+    for seed in seeds(220) {
         let rng = &mut Rng::with_seed(seed);
         let (case, search) = random_search(rng);
         let path = dir.path().join("run");
@@ -97,9 +98,9 @@ fn stopped_runs_add_up_to_each_model_once() {
 
 #[test]
 fn stopped_counts_and_consequences_come_to_the_same() {
-    for seed in seeds(100) {
+    for seed in seeds(150) {
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
-        let case = Case::new(rng);
+        let case = Case::any(rng);
         let counts = rng.bool();
         let kind = if rng.bool() { Consequences::Brave } else { Consequences::Cautious };
         let search = if counts { case.search(rng) } else { case.search(rng).consequences(kind) };
@@ -126,7 +127,7 @@ fn stopped_counts_and_consequences_come_to_the_same() {
 
 #[test]
 fn the_parts_of_a_job_add_up_to_each_model_once() {
-    for seed in seeds(120) {
+    for seed in seeds(180) {
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
         let (case, search) = random_search(rng);
         let product = if rng.u8(..4) == 0 { Product::Count } else { Product::Models(Format::Jsonl.into()) };

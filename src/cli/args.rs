@@ -14,8 +14,8 @@ Examples:
   stablemate count network.lp                 print only their number";
 
 const MORE: &str = "\
-Also: --stats --check --algorithm --spawn --simd --progress --enum-mode --warn
-  --opt-mode --checkpoint-every --outf -V0 --clasp; --help-all explains them.";
+See --help-all for --minimal --maximal --opt-mode --enum-mode --stats --check
+  --algorithm --spawn --simd --progress --warn --checkpoint-every --outf --clasp";
 
 const EXIT_CODES: &str = "\
 Exit codes:

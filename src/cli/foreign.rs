@@ -1,9 +1,11 @@
-//! The options of clasp and clingo that we lack. Each is ignored, ignored with a note, or refused by name.
+//! The options of clasp and clingo that are not ours. A few steer the first model. Each other is ignored, ignored with a
+//! note, or refused by name.
 
 use clap::{Arg, ArgAction, ArgMatches};
+use stablemate::{Domain, Signs};
 
 use super::failure::Failure;
-use super::values::{is_off, is_unlimited};
+use super::values::{integer, is_off, is_unlimited};
 
 /// Who has an option. This decides which abbreviations it can claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,22 +95,12 @@ const REFUSED: &[(&str, ValueTest, &str)] = &[
     ("show-preds", |_| true, "write `#show NAME/ARITY.` in the program"),
 ];
 
-const TO_PREFER: &str = "to prefer some models, use #minimize or --assume";
-const TO_DRAW: &str = "for random models, list all and draw from them, as with `--format lines | shuf -n 10`";
+const TO_PREFER: &str = "to prefer some models, use --heuristic=Domain or --sign-def";
+const TO_DRAW: &str = "for a varying first model, use --sign-def=rnd with --seed";
 
 /// The options that users give in order to choose the first models, the values that do, and what to use.
 const STEERING: &[(&str, ValueTest, &str)] = &[
-    (
-        "heuristic",
-        |heuristic| is_one_of(heuristic.split(',').next().unwrap_or_default(), "domain"),
-        TO_PREFER,
-    ),
-    ("dom-mod", |modifier| !is_off(modifier), TO_PREFER),
-    ("sign-def", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
-    ("sign-def-disj", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
-    ("sign-def", |sign| is_one_of(sign, "rnd"), TO_DRAW),
-    ("sign-def-disj", |sign| is_one_of(sign, "rnd"), TO_DRAW),
-    ("seed", |_| true, TO_DRAW),
+    ("sign-def-disj", |sign| is_one_of(sign, "pos neg rnd"), TO_PREFER),
     ("rand-freq", |share| !is_off(share) && share.parse() != Ok(0.0), TO_DRAW),
     ("rand-prob", |runs| !is_off(runs), TO_DRAW),
     ("shuffle", |restarts| !is_off(restarts), TO_DRAW),
@@ -174,6 +166,36 @@ pub fn refuse_clingos_output(output: &str) -> Result<(), Failure> {
     Ok(())
 }
 
+/// What the first model should be like.
+#[derive(Clone, Copy, Debug)]
+pub struct Preferences {
+    pub domain: Option<Domain>,
+    pub signs: Option<Signs>,
+}
+
+impl Preferences {
+    pub fn new(matches: &ArgMatches) -> Result<Self, Failure> {
+        let is_domain = value(matches, "heuristic").is_some_and(is_domain);
+        let modifier = value(matches, "dom-mod").filter(|_| is_domain);
+        let domain = modifier.map_or(Ok(Domain::default()), str::parse)?;
+        let signs = match value(matches, "sign-def").map(str::to_ascii_lowercase).as_deref() {
+            Some("pos") => Some(Signs::True),
+            Some("neg") => Some(Signs::False),
+            Some("rnd") => {
+                let seed = value(matches, "seed").map_or(Some(1), integer::<i128>);
+                let seed = seed.ok_or_else(|| Failure::usage("--seed takes a whole number, such as 42"))?;
+                Some(Signs::Random { seed: seed as u64 })
+            }
+            _ => None,
+        };
+        Ok(Self { domain: is_domain.then_some(domain), signs })
+    }
+}
+
+fn is_domain(heuristic: &str) -> bool {
+    is_one_of(heuristic.split(',').next().unwrap_or_default(), "domain")
+}
+
 /// Whether clingo is told to behave as clasp.
 pub fn is_in_clasp_mode(matches: &ArgMatches) -> bool {
     value(matches, "mode").is_some_and(|mode| is_one_of(mode, "clasp"))
@@ -188,6 +210,14 @@ pub fn notes(matches: &ArgMatches) -> impl Iterator<Item = String> {
         (!options.is_empty())
             .then(|| format!("{} {verb} no effect on which models come first; {advice}", options.join(", ")))
     });
+    let idle = |name, test, (needed, makes_it_count): (&str, ValueTest), spelling| {
+        let option =
+            given(matches, name, test).filter(|_| given(matches, needed, makes_it_count).is_none())?;
+        Some(format!("{option} has no effect without {spelling}"))
+    };
+    let steering = steering
+        .chain(idle("dom-mod", |modifier| !is_off(modifier), ("heuristic", is_domain), "--heuristic=Domain"))
+        .chain(idle("seed", |_| true, ("sign-def", |sign| is_one_of(sign, "rnd")), "--sign-def=rnd"));
     let file = given(matches, "configuration", |name| !is_one_of(name, PRESETS));
     steering.chain(file.map(|option| {
         format!("{option} has no effect, as the file is not read; give its options on the command line")

@@ -7,7 +7,7 @@ use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search
 use super::appearance::Appearance;
 use super::clasp::Peer;
 use super::failure::{Exit, Failure, tell};
-use super::foreign;
+use super::foreign::{self, Preferences};
 use super::input::Input;
 use super::options::{Execution, Resumption, Selection};
 use super::stream::Output;
@@ -32,7 +32,8 @@ pub struct List {
     input: Input,
     #[command(flatten)]
     selection: Selection,
-    /// Print the union (brave) or the intersection (cautious) of the models' shown atoms
+    /// Print the union (brave) or the intersection (cautious) of the models' shown atoms. As in clasp, domRec prints the sets
+    /// that --heuristic=Domain prefers
     #[arg(short, long, value_name = "MODE", hide_short_help = true, hide_possible_values = true)]
     #[arg(value_parser = values::enum_mode(), ignore_case = true)]
     enum_mode: Option<EnumMode>,
@@ -47,7 +48,12 @@ pub struct List {
 
 impl List {
     /// `link` is the peer that the binary was called as. `--clasp` and `--mode=clasp` ask for other `habits`.
-    pub fn run(mut self, link: Option<Peer>, habits: Option<Peer>) -> Result<Exit, Failure> {
+    pub fn run(
+        mut self,
+        link: Option<Peer>,
+        habits: Option<Peer>,
+        preferences: Preferences,
+    ) -> Result<Exit, Failure> {
         self.clasp |= habits.is_some();
         self.input.may_be_empty = habits == Some(Peer::Clingo);
         self.take_bare_number()?;
@@ -58,9 +64,21 @@ impl List {
         let consequences = match self.enum_mode {
             Some(EnumMode::Consequences(consequences)) => Some(consequences),
             Some(EnumMode::Missing(mode)) => return Err(foreign::missing_enum_mode(mode)),
-            Some(EnumMode::Models) | None => None,
+            Some(EnumMode::Models | EnumMode::PreferredSets) | None => None,
         };
-        self.selection.validate(consequences.map(|_| "--enum-mode"))?;
+        self.selection
+            .validate(self.enum_mode.filter(|&mode| mode != EnumMode::Models).map(|_| "--enum-mode"))?;
+        if let Some(option) =
+            self.selection.inclusion().filter(|_| self.enum_mode == Some(EnumMode::PreferredSets))
+        {
+            return Err(Failure::usage(format_args!(
+                "{option} and --enum-mode=domRec both choose the sets; give one"
+            )));
+        } else if self.selection.algorithm != Algorithm::Auto
+            && (preferences.domain.is_some() || preferences.signs.is_some())
+        {
+            tell("note", "--heuristic and --sign-def have an effect only with `--algorithm auto`");
+        }
         let mut style = self.appearance.style(self.input.name())?;
         (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
         // A client that asks for `optN` by name waits for the answers to start again.
@@ -86,7 +104,7 @@ impl List {
                 return Err(failure);
             }
         };
-        let search = watch.attach(self.search(program, consequences));
+        let search = watch.attach(self.search(program, consequences, preferences));
         let summary = match &checkpoint {
             Some(checkpoint) => checkpoint.write(&search, &style, output.destination())?,
             None => search.write(&style, output.destination())?,
@@ -116,13 +134,23 @@ impl List {
         self.input.files.iter().map(PathBuf::as_path).find(|file| !is_number(file))
     }
 
-    fn search(&self, program: Program, consequences: Option<Consequences>) -> Search {
+    fn search(
+        &self,
+        program: Program,
+        consequences: Option<Consequences>,
+        preferences: Preferences,
+    ) -> Search {
         let optimization = self.selection.optimization();
         let optimizes = program.costs().len() > 0
             && !matches!(optimization, Some(Optimization::Enumerate | Optimization::Ignore));
         let mut search = self.execution.apply(self.selection.apply(Search::new(program)));
         if let Some(consequences) = consequences {
             search = search.consequences(consequences);
+        }
+        search = preferences.domain.into_iter().fold(search, Search::prefer);
+        search = preferences.signs.into_iter().fold(search, Search::signs);
+        if self.enum_mode == Some(EnumMode::PreferredSets) {
+            search = search.preferred_sets(preferences.domain.unwrap_or_default());
         }
         if self.clasp {
             search = search.threads(self.execution.threads.unwrap_or(1));

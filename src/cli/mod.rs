@@ -76,7 +76,7 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
     arguments.refuse_misplaced_command()?;
     foreign::notes(matches).for_each(|note| tell("note", note));
     match arguments.command {
-        None => arguments.list.run(link, habits),
+        None => arguments.list.run(link, habits, foreign::Preferences::new(matches)?),
         Some(Command::Count(count)) => count.run(),
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),

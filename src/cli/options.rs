@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use stablemate::{Algorithm, Checkpoint, Control, Optimization, Search, Simd, Spawn};
+use stablemate::{Algorithm, Checkpoint, Control, Optimization, Projection, Search, Simd, Spawn};
 
 use super::failure::Failure;
 use super::progress::When;
@@ -18,6 +18,14 @@ pub struct Selection {
     project: Option<Project>,
     #[arg(long, hide = true, overrides_with = "project")]
     no_project: bool,
+    /// Only the models whose set of shown or projected atoms is minimal by inclusion
+    #[arg(long, value_name = "ATOMS", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    #[arg(value_parser = values::targets(), hide_short_help = true, conflicts_with = "maximal")]
+    minimal: Option<Projection>,
+    /// Only those in which it is maximal
+    #[arg(long, value_name = "ATOMS", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    #[arg(value_parser = values::targets(), hide_short_help = true)]
+    maximal: Option<Projection>,
     /// With minimize statements: by default, just the optimal models are listed. As in clasp, opt lists ever
     /// better ones, optN those and then the optimal ones, enum all with their costs, and ignore drops the
     /// statements. A bound may follow, as in enum,5,0
@@ -34,12 +42,22 @@ impl Selection {
         self.opt_mode.as_ref().map(|mode| mode.optimization)
     }
 
+    /// The option that asks for minimal or maximal sets, if one was given.
+    pub fn inclusion(&self) -> Option<&'static str> {
+        self.minimal.map(|_| "--minimal").or(self.maximal.map(|_| "--maximal"))
+    }
+
     /// Refuses what only `auto` can do. `also` is another such option that was given.
     pub fn validate(&self, also: Option<&str>) -> Result<(), Failure> {
         let projects = self.project.and_then(|project| project.0).map(|_| "--project");
         let optimizes =
             self.optimization().filter(|&mode| mode != Optimization::Ignore).map(|_| "--opt-mode");
-        match projects.or(optimizes).or(also).filter(|_| self.algorithm != Algorithm::Auto) {
+        match projects
+            .or(optimizes)
+            .or(self.inclusion())
+            .or(also)
+            .filter(|_| self.algorithm != Algorithm::Auto)
+        {
             Some(option) => Err(Failure::usage(format_args!("{option} works only with `--algorithm auto`"))),
             None => Ok(()),
         }
@@ -49,6 +67,8 @@ impl Selection {
         if let Some(Project(Some(projection))) = self.project {
             search = search.project(projection);
         }
+        search = self.minimal.into_iter().fold(search, Search::minimal);
+        search = self.maximal.into_iter().fold(search, Search::maximal);
         if let Some(OptMode { optimization, bound }) = &self.opt_mode {
             search = search.optimization(*optimization).cost_bound(bound);
         }

@@ -133,11 +133,17 @@ pub fn project(text: &str) -> Result<Project, &'static str> {
     }
 }
 
+/// The value of `--minimal` and `--maximal`.
+pub fn targets() -> impl TypedValueParser<Value = Projection> {
+    one_of([("auto", Projection::Auto), ("show", Projection::Shown), ("project", Projection::Declared)])
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EnumMode {
     /// clasp's ways of listing differ only in the order of models.
     Models,
     Consequences(Consequences),
+    PreferredSets,
     /// A mode of clasp that we lack.
     Missing(&'static str),
 }
@@ -150,7 +156,7 @@ pub fn enum_mode() -> impl TypedValueParser<Value = EnumMode> {
         ("bt", EnumMode::Models),
         ("record", EnumMode::Models),
         ("query", EnumMode::Missing("query")),
-        ("domRec", EnumMode::Missing("domRec")),
+        ("domRec", EnumMode::PreferredSets),
     ])
 }
 

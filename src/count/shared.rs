@@ -37,8 +37,13 @@ impl Counting {
     /// `memory` bounds the cache, in bytes.
     pub fn new(auto: Auto, memory: usize, control: &Control) -> Self {
         let memory = memory.max(LEAST_MEMORY);
+        let mut standings = Standings::new(&auto.question.problem.parameters);
+        // A test of minimality needs whole models.
+        if auto.question.targets.is_some() {
+            standings.bar_counter();
+        }
         Self {
-            standings: Mutex::new(Standings::new(&auto.question.problem.parameters)),
+            standings: Mutex::new(standings),
             auto,
             control: control.clone(),
             memory,

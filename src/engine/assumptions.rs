@@ -73,6 +73,14 @@ impl Solver {
         }
     }
 
+    /// Has the search under the current inputs look only for models with one of `literals`. It may still come to another,
+    /// if that takes no decision.
+    pub fn want(&mut self, literals: impl Iterator<Item = Literal>) {
+        let wanted = self.wanted.get_or_insert_default();
+        wanted.clear();
+        wanted.extend(literals);
+    }
+
     /// Assumes `literal` and propagates, without learning. Unless that is consistent, nothing has changed, and the
     /// result is false. The assumptions must be settled.
     pub fn probe(&mut self, literal: Literal, limit: u64) -> bool {

@@ -210,7 +210,17 @@ impl Solver {
     }
 
     fn decide(&mut self) {
-        let Self { problem, trail, vsids, replay, .. } = self;
+        let is_first = !self.has_decisions();
+        let Self { problem, trail, vsids, replay, steerer, wanted, .. } = self;
+        steerer.iter_mut().for_each(|steerer| steerer.follow(trail, vsids));
+        if let Some(wanted) = wanted.as_ref().filter(|_| is_first) {
+            trail.effort += wanted.len() as u64;
+            let possible = wanted.iter().filter(|&&literal| !trail.is_false(literal));
+            match possible.max_by_key(|&&literal| (trail.is_true(literal), vsids.rank(literal.var()))) {
+                Some(&literal) => replay.push(literal),
+                None => return self.refuted = Some(self.assumptions.len()),
+            }
+        }
         let replayed = std::iter::from_fn(|| replay.pop()).find(|literal| trail.is_open(literal.var()));
         let literal = replayed.unwrap_or_else(|| vsids.pick(trail, &problem.parameters));
         trail.statistics.nodes += 1;

@@ -21,6 +21,7 @@ mod restart;
 mod sharing;
 mod short;
 mod solver;
+mod steer;
 mod trail;
 mod vivify;
 mod vsids;

@@ -16,10 +16,12 @@ pub(crate) enum Priority {
     Unfounded,
     Acyclicity,
     Minimality,
+    /// Whether the set of targets is minimal.
+    Inclusion,
 }
 
 impl Priority {
-    pub(super) const ALL: [Self; 8] = [
+    pub(super) const ALL: [Self; 9] = [
         Self::Weights,
         Self::Sums,
         Self::RewrittenCosts,
@@ -28,10 +30,11 @@ impl Priority {
         Self::Unfounded,
         Self::Acyclicity,
         Self::Minimality,
+        Self::Inclusion,
     ];
 
     /// Whether it belongs to one phase of a run, and not to the problem.
     pub(super) fn belongs_to_phase(self) -> bool {
-        (Self::Sums..=Self::Candidates).contains(&self)
+        (Self::Sums..=Self::Candidates).contains(&self) || self == Self::Inclusion
     }
 }

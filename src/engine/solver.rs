@@ -1,5 +1,6 @@
 //! One worker's search state, and the two operations that change all of it: backtracking and adding a clause.
 
+use std::cmp::Reverse;
 use std::ops::Not;
 use std::sync::Arc;
 
@@ -11,9 +12,10 @@ use super::propagator::Propagator;
 use super::reduce::Reduction;
 use super::restart::Restarts;
 use super::sharing::{Exchange, Sharing};
+use super::steer::Steerer;
 use super::trail::{Reason, Trail};
 use super::vsids::Vsids;
-use crate::prepare::{Literal, Problem};
+use crate::prepare::{Literal, Problem, Steering};
 use crate::simd::Simd;
 use crate::statistics::Statistics;
 
@@ -35,6 +37,7 @@ pub(crate) struct Solver {
     pub(super) vsids: Vsids,
     /// That of the other search, if two take turns.
     other_vsids: Option<Vsids>,
+    pub(super) steerer: Option<Steerer>,
     pub(super) fanout: Fanout,
     pub(super) restarts: Restarts,
     pub(super) reduction: Reduction,
@@ -44,6 +47,8 @@ pub(crate) struct Solver {
     pub(super) assumptions: Vec<Literal>,
     /// Literals that share the level of the first assumption. They have no reasons, so nothing is learned there.
     pub(super) inputs: Vec<Literal>,
+    /// If there are any such, one of them has to hold under these inputs. Nothing that is learned rests on that.
+    pub(super) wanted: Option<Vec<Literal>>,
     /// The least number of leading assumptions that is known to have no model.
     pub(super) refuted: Option<usize>,
     /// If cores are traced, the negations of those among them that are to blame.
@@ -74,6 +79,7 @@ impl Solver {
             analysis: Analysis::new(problem.var_count),
             vsids: Vsids::new(&problem),
             other_vsids: None,
+            steerer: None,
             fanout: Fanout::new(problem.var_count),
             restarts: Restarts::new(parameters),
             reduction: Reduction::new(parameters),
@@ -81,6 +87,7 @@ impl Solver {
             sharing: None,
             assumptions: Vec::new(),
             inputs: Vec::new(),
+            wanted: None,
             refuted: problem.contradictory.then_some(0),
             core: None,
             replay: Vec::new(),
@@ -123,6 +130,31 @@ impl Solver {
         }
     }
 
+    /// Makes `clause` hold in all models from now on. There must be no assumptions, and no clause is deleted any more.
+    pub fn add_clause(&mut self, clause: &[Literal]) {
+        self.reduction.suspend();
+        let mut open: Vec<Literal> =
+            clause.iter().copied().filter(|&literal| !self.trail.is_false(literal)).collect();
+        open.sort_unstable();
+        open.dedup();
+        self.trail.effort += self.problem.parameters.effort_heap + clause.len() as u64;
+        if open.is_empty() {
+            self.refuted = Some(0);
+        } else if !open.iter().any(|&literal| self.trail.is_true(literal))
+            && open.windows(2).all(|pair| pair[0] != !pair[1])
+        {
+            self.add_learned(&open, usize::MAX);
+        }
+    }
+
+    /// Makes the decisions follow `steering`, in place of any other.
+    pub fn steer(&mut self, steering: Option<&Arc<Steering>>) {
+        if self.steerer.is_some() && steering.is_none() {
+            self.vsids.steer(0, 0, std::iter::empty());
+        }
+        self.steerer = steering.map(|steering| Steerer::new(steering, &mut self.vsids));
+    }
+
     /// Makes the solver ready for the next phase, whose `problem` is the last one or has further variables. It drops
     /// the assumptions and the bounds, and keeps all that it has learned, so the next phase must imply those.
     pub fn begin_phase(&mut self, problem: &Arc<Problem>) {
@@ -130,6 +162,7 @@ impl Solver {
         self.propagators.retain(|propagator| !propagator.priority().belongs_to_phase());
         self.grow(problem.var_count);
         self.guide_by(Arc::default());
+        self.steer(None);
         self.restarts.interval = problem.parameters.restart_interval;
         (self.problem, self.core, self.other_vsids) = (problem.clone(), None, None);
         (self.sharing, self.unchanged, self.vivification.due) = (None, 0, 0);
@@ -141,15 +174,16 @@ impl Solver {
         self.sharing = Some(Sharing::new(exchange));
     }
 
-    /// Changes over to the activities and phases of a second search, or back. There must be no assumptions.
+    /// Changes over to the activities and phases of a second search, or back. There must be no assumptions, and no
+    /// steering.
     pub fn swap_heuristics(&mut self) {
         let other = self.other_vsids.get_or_insert_with(|| self.vsids.clone());
         std::mem::swap(&mut self.vsids, other);
     }
 
-    /// Rules out the models that have all of `literals`, as the current one does. The clause may be forgotten like any
-    /// that is learned.
-    pub fn forbid(&mut self, literals: impl Iterator<Item = Literal>) {
+    /// Rules out the models that have all of `literals`, as the current one does. The clause is forgotten once many more
+    /// such have come. Unless the search `restarts`, it only jumps back as far as the clause makes it.
+    pub fn forbid(&mut self, literals: impl Iterator<Item = Literal>, restarts: bool) {
         let mut clause: Vec<Literal> =
             literals.filter(|&literal| !self.is_fixed(literal)).map(Literal::not).collect();
         clause.sort_unstable();
@@ -157,8 +191,13 @@ impl Solver {
         if clause.is_empty() {
             return self.refuted = Some(0);
         }
-        self.backtrack(self.assumptions.len());
+        let mut levels: Vec<usize> =
+            clause.iter().map(|literal| self.trail.level_of(literal.var())).collect();
+        levels.sort_unstable_by_key(|&level| Reverse(level));
+        let asserting = levels.get(1).map_or(0, |&second| second.min(levels[0].saturating_sub(1)));
+        self.backtrack(self.assumptions.len().max(if restarts { 0 } else { asserting }));
         self.trail.order_for_watching(&mut clause);
+        self.reduction.note_blocking_clause(&self.problem.parameters);
         self.add_learned(&clause, 0);
     }
 
@@ -249,6 +288,7 @@ impl Solver {
         let len = trail.end_of_level(level);
         self.propagators.iter_mut().for_each(|propagator| propagator.undo(problem, trail, len));
         self.clauses.undo(len);
+        self.steerer.iter_mut().for_each(|steerer| steerer.undo(len, vsids));
         self.replay.clear();
         self.fanout.opener = None;
         self.has_pending_conflict = false;

@@ -14,7 +14,7 @@ const ABSENT: u32 = u32::MAX;
 
 #[derive(Clone)]
 pub(super) struct Vsids {
-    /// A binary heap, greatest rank first.
+    /// A binary heap, greatest key first.
     heap: Vec<(u32, Var)>,
     places: VarMap<u32>,
     /// The activities, as the bits of positive floats, which compare as the floats do.
@@ -27,6 +27,11 @@ pub(super) struct Vsids {
     pub most_leaning: i32,
     /// The values of the first variables in a model. They override all else.
     pub guide: Arc<[bool]>,
+    /// Under a steering, each variable's level, in the high bits of its place in the order, and its sign, which overrides
+    /// even the guide. The activity is shifted to make room.
+    stances: Vec<(u32, Option<bool>)>,
+    usual_level: u32,
+    shift: u32,
     /// What a bump adds, and how much each conflict outweighs the one before.
     step: f32,
     growth: f32,
@@ -45,6 +50,9 @@ impl Vsids {
             leanings: VarMap::new(vars, 0),
             most_leaning: problem.parameters.phase_leaning,
             guide: Arc::default(),
+            stances: Vec::new(),
+            usual_level: 0,
+            shift: 0,
             step: 1.0,
             growth: 1.0 / problem.parameters.vsids_decay,
             vars,
@@ -94,9 +102,45 @@ impl Vsids {
     #[inline]
     fn insert(&mut self, var: Var) {
         if self.places[var] == ABSENT {
-            self.heap.push((self.ranks[var], var));
+            self.heap.push((self.key(var), var));
             self.sift_up(self.heap.len() - 1);
         }
+    }
+
+    #[inline]
+    fn key(&self, var: Var) -> u32 {
+        if self.stances.is_empty() {
+            return self.ranks[var];
+        }
+        self.stances.get(var.index()).map_or(self.usual_level, |&(level, _)| level)
+            | self.ranks[var] >> self.shift
+    }
+
+    /// Puts each variable on one of so many `levels`, and gives it a sign. The further ones are on the `usual` level.
+    pub fn steer(
+        &mut self,
+        levels: usize,
+        usual: usize,
+        stances: impl Iterator<Item = (usize, Option<bool>)>,
+    ) {
+        // The sign bit of an activity is free.
+        self.shift = levels.next_power_of_two().ilog2().saturating_sub(1);
+        self.usual_level = self.high_bits(usual);
+        self.stances = stances.map(|(level, sign)| (self.high_bits(level), sign)).collect();
+        for place in 0..self.heap.len() {
+            self.heap[place].0 = self.key(self.heap[place].1);
+        }
+        (0..self.heap.len() / 2).rev().for_each(|place| self.sift_down(place));
+    }
+
+    /// Changes what [`Vsids::steer`] has set for `var`.
+    pub fn steer_one(&mut self, var: Var, level: usize, sign: Option<bool>) {
+        self.stances[var.index()] = (self.high_bits(level), sign);
+        self.reorder(var, self.activity(var));
+    }
+
+    fn high_bits(&self, level: usize) -> u32 {
+        (level as u32) << (31 - self.shift)
     }
 
     fn activity(&self, var: Var) -> f32 {
@@ -105,8 +149,9 @@ impl Vsids {
 
     fn set_activity(&mut self, var: Var, activity: f32) {
         self.ranks[var] = activity.to_bits();
+        let key = self.key(var);
         if let Some(entry) = self.heap.get_mut(self.places[var] as usize) {
-            entry.0 = self.ranks[var];
+            entry.0 = key;
         }
     }
 
@@ -120,7 +165,11 @@ impl Vsids {
 
     /// Gives `var` the activity of so many bumps.
     pub fn rate(&mut self, var: Var, bumps: f32) {
-        self.set_activity(var, bumps * self.step);
+        self.reorder(var, bumps * self.step);
+    }
+
+    fn reorder(&mut self, var: Var, activity: f32) {
+        self.set_activity(var, activity);
         if self.places[var] != ABSENT {
             self.sift_up(self.places[var] as usize);
             self.sift_down(self.places[var] as usize);
@@ -150,12 +199,13 @@ impl Vsids {
     /// The value that a decision on `var` would try.
     pub fn phase(&self, var: Var) -> Literal {
         let usual = if self.leanings[var] == 0 { self.phases[var] } else { self.leanings[var] > 0 };
-        var.literal(self.guide.get(var.index()).copied().unwrap_or(usual))
+        let sign = self.stances.get(var.index()).and_then(|&(_, sign)| sign);
+        var.literal(sign.or(self.guide.get(var.index()).copied()).unwrap_or(usual))
     }
 
     pub fn audit(&self, trail: &Trail) {
         for (place, &(rank, var)) in self.heap.iter().enumerate() {
-            assert!(rank == self.ranks[var] && self.places[var] as usize == place);
+            assert!(rank == self.key(var) && self.places[var] as usize == place);
             assert!(rank <= self.heap[place.saturating_sub(1) / 2].0, "the heap is out of order");
         }
         let mut open = (1..self.vars).map(Var::new).filter(|&var| trail.is_open(var));

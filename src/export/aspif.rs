@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit};
+use crate::program::{Atom, Body, Head, Heuristic, Lit, Program, WeightedLit};
 
 /// Statements that add up are split at this many items, to stay clear of the limit on a line.
 const ITEMS_PER_LINE: usize = 1 << 16;
@@ -62,6 +62,10 @@ impl<W: Write> Writer<W> {
         // A reader closes gaps in the numbers. A false external holds an atom's place and means nothing.
         for atom in program.atoms().filter(|atom| !self.is_mentioned[atom.index()]) {
             write!(self.output, "\n5 {} 2", atom.index() + 1)?;
+        }
+        for Heuristic { atom, modifier, bias, priority, condition } in program.heuristics() {
+            write!(self.output, "\n7 {} {} {bias} {priority}", modifier as u8, atom.index() + 1)?;
+            self.list(condition, Self::lit)?;
         }
         self.text("\n0\n")
     }

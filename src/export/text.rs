@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::names::Names;
 use crate::input::{canonical_term, printable, signature};
-use crate::program::{Atom, Body, Head, Lit, Program, Rule};
+use crate::program::{Atom, Body, Head, Heuristic, Lit, Modifier, Program, Rule};
 
 impl Program {
     /// Writes the program as ground text that has the same models, one for one.
@@ -69,6 +69,12 @@ impl fmt::Display for Text<'_> {
             write!(f, "#edge ({},{})", edge.from, edge.to)?;
             write_lits(f, names, " : ", edge.condition)?;
             f.write_str(".\n")?;
+        }
+        for Heuristic { atom, modifier, bias, priority, condition } in program.heuristics() {
+            write_lits(f, names, "#heuristic ", &[atom.positive()])?;
+            write_lits(f, names, " : ", condition)?;
+            let priority = priority.min(i32::MAX as u32);
+            writeln!(f, ". [{bias}@{priority},{}]", Modifier::ALL[modifier as usize].1)?;
         }
         self.write_shown(f)
     }

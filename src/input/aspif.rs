@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::numbered::{External, MAX_NUMBER, Numbered};
+use super::numbered::{External, MAX_NUMBER, Numbered, NumberedHeuristic};
 use super::scanner::{Scanner, ends_before, expected};
 use super::{InputError, Result};
-use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Program, ProgramError, WeightedLit};
+use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Modifier, Program, ProgramError, WeightedLit};
 
 const ANY: RangeInclusive<i64> = i64::MIN..=i64::MAX;
 
@@ -181,13 +181,16 @@ impl Reader<'_> {
         self.lits.iter().try_for_each(|&lit| self.numbered.assume(lit))
     }
 
-    /// Heuristics change only the order of the models, so they are checked and dropped.
     fn heuristic(&mut self) -> Result<()> {
-        self.scanner.number("the type of a heuristic", 0..=5)?;
-        self.scanner.number("an atom", 1..=MAX_NUMBER)?;
-        self.scanner.number("a bias", ANY)?;
-        self.scanner.number("a priority", ANY)?;
-        (0..self.count()?).try_for_each(|_| self.signed_number().map(drop))
+        let heuristic = NumberedHeuristic {
+            modifier: Modifier::ALL[self.scanner.number("the type of a heuristic", 0..=5)? as usize].0,
+            atom: self.scanner.number("an atom", 1..=MAX_NUMBER)? as u32,
+            bias: self.scanner.number("a bias", ANY)?,
+            priority: self.scanner.number("a priority", ANY)?,
+            condition: (0..self.count()?).map(|_| self.signed_number()).collect::<Result<_>>()?,
+        };
+        self.numbered.heuristics.push(heuristic);
+        Ok(())
     }
 
     fn edge(&mut self) -> Result<()> {

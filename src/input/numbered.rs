@@ -3,7 +3,7 @@
 //! These rules are fixed for good, since checkpoints depend on them:
 //!
 //! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed.
-//!    Heuristic statements are dropped and mention nothing.
+//!    Heuristic statements mention nothing. An atom that only they name is false, and is left out of them.
 //! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
 //! 3. The externals that are in no head follow, by ascending atom: a free one as a choice, a true one as a
 //!    fact.
@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Result;
-use crate::program::{Atom, Body, Head, Lit, Program};
+use crate::program::{Atom, Body, Head, Lit, Modifier, Program};
 
 pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
 
@@ -21,6 +21,26 @@ pub(super) enum External {
     True,
     False,
     Released,
+}
+
+/// A heuristic statement over the numbers of the input. A negative one negates.
+pub(super) struct NumberedHeuristic {
+    pub atom: u32,
+    pub modifier: Modifier,
+    pub bias: i64,
+    pub priority: i64,
+    pub condition: Vec<i64>,
+}
+
+/// Adds a heuristic statement. Numbers that are out of range count as the nearest that is not, as in clasp.
+pub(super) fn add_heuristic(
+    program: &mut Program,
+    atom: Atom,
+    (modifier, bias, priority): (Modifier, i64, i64),
+    condition: &[Lit],
+) -> Result<()> {
+    let bias = bias.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+    Ok(program.add_heuristic(atom, modifier, bias, priority.clamp(0, u32::MAX.into()) as u32, condition)?)
 }
 
 /// A program under construction. Until [`Self::finish`], its atoms are in the order of their first mention.
@@ -33,6 +53,7 @@ pub(super) struct Numbered {
     /// The numbers that were beyond the reach of `dense` when they first came.
     sparse: FxHashMap<u32, Atom>,
     externals: Vec<(Atom, External)>,
+    pub heuristics: Vec<NumberedHeuristic>,
 }
 
 impl Numbered {
@@ -72,7 +93,7 @@ impl Numbered {
 
     /// Returns the program, and what each atom has become.
     pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
-        let Self { mut program, mut dense, sparse, mut externals } = self;
+        let Self { mut program, mut dense, sparse, mut externals, heuristics } = self;
         let mut beyond = Vec::new();
         for (number, atom) in sparse {
             match dense.get_mut(number as usize) {
@@ -81,9 +102,9 @@ impl Numbered {
             }
         }
         beyond.sort_unstable();
-        let within = dense.into_iter().filter_map(|entry| (entry as usize).checked_sub(1));
+        let within = dense.iter().filter_map(|&entry| (entry as usize).checked_sub(1));
         let mut renamed = vec![Atom::new(0); program.atom_count()];
-        for (old, new) in within.chain(beyond.into_iter().map(|(_, index)| index)).zip(program.atoms()) {
+        for (old, new) in within.chain(beyond.iter().map(|&(_, index)| index)).zip(program.atoms()) {
             renamed[old] = new;
         }
         if !renamed.is_sorted() {
@@ -91,6 +112,21 @@ impl Numbered {
         }
         externals.iter_mut().for_each(|(atom, _)| *atom = renamed[atom.index()]);
         add_externals(&mut program, externals)?;
+        let known = |number: u64| {
+            let index = match dense.get(number as usize) {
+                Some(&entry) => (entry as usize).checked_sub(1)?,
+                None => beyond[beyond.binary_search_by_key(&number, |&(other, _)| other.into()).ok()?].1,
+            };
+            Some(renamed[index])
+        };
+        for NumberedHeuristic { atom, modifier, bias, priority, condition } in heuristics {
+            let lit = |&number: &i64| known(number.unsigned_abs()).map(|atom| Lit::new(atom, number > 0));
+            let can_hold = condition.iter().all(|number| *number < 0 || lit(number).is_some());
+            if let Some(atom) = known(atom.into()).filter(|_| can_hold) {
+                let condition: Vec<Lit> = condition.iter().filter_map(lit).collect();
+                add_heuristic(&mut program, atom, (modifier, bias, priority), &condition)?;
+            }
+        }
         Ok((program, renamed))
     }
 }

@@ -3,10 +3,12 @@
 //! Atoms and statements are numbered as [`numbered`](super::numbered) describes. Minimize statements get the
 //! priorities 0, 1, 2 and so on.
 
-use super::numbered::{External, MAX_NUMBER, Numbered};
+use rustc_hash::FxHashMap;
+
+use super::numbered::{External, MAX_NUMBER, Numbered, add_heuristic};
 use super::scanner::{Scanner, ends_before, expected};
 use super::{InputError, Result};
-use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Program, WeightedLit};
+use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Modifier, Program, WeightedLit};
 
 pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
     let mut reader = Reader {
@@ -18,7 +20,43 @@ pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
         terms: Vec::new(),
     };
     reader.sections().map_err(|error| reader.scanner.locate(error))?;
-    reader.scanner.stop().during(|| Ok(reader.numbered.finish()?.0))
+    reader.scanner.stop().during(|| {
+        let mut program = reader.numbered.finish()?.0;
+        add_heuristics(&mut program)?;
+        Ok(program)
+    })
+}
+
+/// gringo writes a heuristic as an atom named `_heuristic(ATOM,MODIFIER,BIAS,PRIORITY)`, which is its condition.
+fn add_heuristics(program: &mut Program) -> Result<()> {
+    let stated = program.shown().filter_map(|shown| Some((heuristic(shown.text)?, shown.condition[0])));
+    if stated.clone().next().is_none() {
+        return Ok(());
+    }
+    let atoms: FxHashMap<&[u8], Atom> =
+        program.shown().map(|shown| (shown.text, shown.condition[0].atom())).collect();
+    let stated: Vec<_> = stated
+        .filter_map(|((name, effect), condition)| Some((*atoms.get(name)?, effect, condition)))
+        .collect();
+    stated
+        .into_iter()
+        .try_for_each(|(atom, effect, condition)| add_heuristic(program, atom, effect, &[condition]))
+}
+
+/// The name of the atom, and the modifier, bias and priority. Without a priority, the size of the bias is one.
+fn heuristic(name: &[u8]) -> Option<(&[u8], (Modifier, i64, i64))> {
+    fn last_argument(arguments: &[u8]) -> Option<(&[u8], &[u8])> {
+        let comma = arguments.iter().rposition(|&byte| byte == b',')?;
+        Some((&arguments[..comma], &arguments[comma + 1..]))
+    }
+    let number = |text: &[u8]| str::from_utf8(text).ok()?.parse::<i32>().ok().map(i64::from);
+    let (rest, last) = last_argument(name.strip_prefix(b"_heuristic(")?.strip_suffix(b")")?)?;
+    let (last, (rest, before)) = (number(last)?, last_argument(rest)?);
+    let Some(bias) = number(before) else {
+        return Some((rest, (Modifier::named(before)?, last, last.abs())));
+    };
+    let (atom, modifier) = last_argument(rest)?;
+    Some((atom, (Modifier::named(modifier)?, bias, last)))
 }
 
 struct Reader<'a> {

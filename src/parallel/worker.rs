@@ -75,13 +75,15 @@ impl<'a> Worker<'a> {
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
             let has_more = explorer.advance(found, is_hungry(&**explorer, self.busy));
+            // The first model may be a preferred one, so it gets its number before any other worker has a branch.
+            self.drain(shared)?;
+            let explorer = &mut self.equipment.explorer;
             while has_more
                 && is_hungry(&**explorer, self.busy)
                 && let Some(work) = explorer.donate()
             {
                 spawn(work);
             }
-            self.drain(shared)?;
             let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
             if !has_more || stopping || pausing || self.last_flush.elapsed() >= patience {
                 self.flush(shared)?;

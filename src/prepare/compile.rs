@@ -7,6 +7,7 @@ use super::completion::{complete, literal_of, terms_of};
 use super::formula::Formula;
 use super::head_cycles::head_cycles;
 use super::loops::{Loops, SupportKind};
+use super::moves::Moves;
 use super::problem::{Edge, LoopIndex, Problem};
 use super::sum::{CostLevel, Term};
 use crate::control::Control;
@@ -37,6 +38,17 @@ pub(crate) struct Request {
 
 /// Fails only if it is stopped.
 pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -> Option<Problem> {
+    prepare_with(program, request, control, None::<(&[Lit], fn(Moves<'_>) -> Option<bool>)>)
+}
+
+/// Like [`prepare`]. If there are targets, whose atoms must survive, the function beside them may forbid moves. It
+/// returns whether that leaves only minimal models.
+pub(crate) fn prepare_with(
+    program: &Program,
+    request: &Request,
+    control: &Control,
+    minimise: Option<(&[Lit], impl FnOnce(Moves<'_>) -> Option<bool>)>,
+) -> Option<Problem> {
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
     let mut formula = Formula::new(named, &request.parameters);
@@ -55,6 +67,14 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
     formula.simplify(control)?;
     if !loops.nodes.is_empty() {
         loops.simplify(&mut formula);
+        formula.simplify(control)?;
+    }
+    let mut is_minimal = false;
+    if let Some((targets, forbid_moves)) = minimise.filter(|_| !formula.contradictory) {
+        let targets: Vec<Literal> = literals_of(targets).collect();
+        let opaque =
+            loops.literals_mut().map(|literal| *literal).chain(edges.iter().map(|edge| edge.literal));
+        is_minimal = forbid_moves(Moves::new(&mut formula, &targets, &opaque.collect::<Vec<_>>()))?;
         formula.simplify(control)?;
     }
 
@@ -80,7 +100,7 @@ pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -
 
     problem.meanings =
         (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
-    (problem.conditions, problem.edges) = (conditions, edges);
+    (problem.conditions, problem.edges, problem.is_minimal) = (conditions, edges, is_minimal);
     problem.costs = costs.into_iter().map(CostLevel::new).collect();
     if !loops.nodes.is_empty() {
         problem.loop_index = loop_index(&loops, problem.var_count);

@@ -3,7 +3,7 @@
 use crate::program::{Atom, Body, Lists, Lit, Program, strong_components};
 
 /// For each atom, its component, and whether it lies on a loop.
-pub(super) fn positive_loops(program: &Program) -> (Vec<u32>, Vec<bool>) {
+pub(crate) fn positive_loops(program: &Program) -> (Vec<u32>, Vec<bool>) {
     let arcs = positive_arcs(program);
     let mut components = strong_components(&arcs);
     let mut is_cyclic = vec![false; program.atom_count()];

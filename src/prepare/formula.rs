@@ -15,7 +15,7 @@ use super::{Literal, Var};
 use crate::parameters::Parameters;
 use crate::program::Lists;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Statements {
     pub clauses: Lists<Literal>,
     /// The first literal of each is equivalent to the conjunction of the rest.
@@ -29,6 +29,11 @@ impl Statements {
     /// The outputs of the gates, and then those of the sums.
     pub fn outputs(&self) -> impl Iterator<Item = Literal> {
         self.gates.iter().map(|gate| gate[0]).chain(self.sums.iter().map(|sum| sum.0))
+    }
+
+    /// The one at `index` among the outputs.
+    pub fn output(&self, index: usize) -> Literal {
+        index.checked_sub(self.gates.len()).map_or_else(|| self.gates[index][0], |sum| self.sums[sum].0)
     }
 
     /// The inputs of the gate or sum at `index` among the outputs.

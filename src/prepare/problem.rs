@@ -22,6 +22,8 @@ pub(crate) struct Problem {
     pub var_count: usize,
     /// Simplification has shown that there is no model.
     pub contradictory: bool,
+    /// Constraints have been added that leave only the models that are minimal in the targets of the run.
+    pub is_minimal: bool,
     pub definitions: Definitions,
 
     /// By literal: what it implies through a clause of two.
@@ -243,7 +245,7 @@ impl Problem {
 }
 
 /// By literal: the lists that have it.
-fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
+pub(super) fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
     Lists::grouped(literals, || {
         lists
             .iter()

@@ -7,6 +7,7 @@ use super::objective::Objective;
 use super::problem::Problem;
 use super::rewriting::Rewriting;
 use super::sum::Sums;
+use super::targets::Targets;
 use crate::program::{Atom, Lists, Lit, View};
 use crate::simd::Simd;
 
@@ -22,6 +23,8 @@ pub(crate) struct Asked<'a> {
     /// Only the models that cost this count, and none may cost less. The cores of its proof may come with it.
     pub optimum: Option<&'a [i64]>,
     pub rewriting: Option<&'a Rewriting>,
+    /// Only the models in which the set of these is minimal count.
+    pub targets: Option<&'a [Lit]>,
     /// The instruction set to search with.
     pub simd: Simd,
 }
@@ -32,6 +35,9 @@ pub(crate) struct Question {
     /// Further constraints on the models.
     pub units: Vec<Literal>,
     pub bounds: Arc<Sums>,
+    /// Only the models in which the set of these is minimal count, unless the problem has no others anyway.
+    pub targets: Option<Arc<Targets>>,
+    do_targets_lead: bool,
     /// Which variables tell models apart, if not all do. They are all named.
     pub projected: Option<VarMap<bool>>,
     /// For each named variable, the path literal that says that it is true.
@@ -61,16 +67,25 @@ impl Question {
             columns.extend(view.extra_atoms().iter().map(|atom| problem.meaning(atom.positive())));
             columns.iter().zip(view.keys()).for_each(|(&l, &key)| keys[l] = keys[l].wrapping_add(key));
         }
+        let targets = asked.targets.filter(|_| !problem.is_minimal);
+        let targets =
+            targets.map(|lits| Arc::new(Targets::new(vars, lits.iter().map(|&lit| problem.meaning(lit)))));
+        let projected = asked.projection.map(|atoms| {
+            let mut projected = VarMap::new(vars, false);
+            atoms.iter().for_each(|atom| projected[problem.meaning(atom.positive()).var()] = true);
+            projected[Var::new(0)] = false;
+            projected
+        });
+        let do_targets_lead = targets.as_ref().zip(projected.as_ref()).is_none_or(|(targets, projected)| {
+            (0..vars).map(Var::new).all(|var| projected[var] == targets.has_var(var))
+        });
         Self {
             problem: problem.clone(),
             units,
             bounds,
-            projected: asked.projection.map(|atoms| {
-                let mut projected = VarMap::new(vars, false);
-                atoms.iter().for_each(|atom| projected[problem.meaning(atom.positive()).var()] = true);
-                projected[Var::new(0)] = false;
-                projected
-            }),
+            targets,
+            do_targets_lead,
+            projected,
             names: names(problem, asked.projection.unwrap_or_default()),
             columns_by_literal: Lists::grouped(2 * vars, || columns.iter().map(|l| l.index()).zip(0..)),
             columns,
@@ -83,6 +98,16 @@ impl Question {
     pub fn name(&self, literal: Literal) -> Lit {
         let name = self.names[literal.var().index()].expect("only named variables are decided");
         if literal.is_positive() { name } else { !name }
+    }
+
+    /// The targets, if the search branches on those first. It does unless other variables are projected on.
+    pub fn leading_targets(&self) -> Option<&Targets> {
+        self.targets.as_deref().filter(|_| self.do_targets_lead)
+    }
+
+    /// Whether a node may be divided on `var` before it has a model.
+    pub fn may_divide_on(&self, var: Var) -> bool {
+        self.leading_targets().map_or_else(|| self.tells_apart(var), |targets| targets.has_var(var))
     }
 
     /// Whether two models that differ in `var` count as two.

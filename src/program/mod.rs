@@ -4,6 +4,7 @@
 //! constraints that they amount to.
 
 mod bits;
+mod heuristic;
 mod labels;
 mod lists;
 mod literal;
@@ -18,6 +19,7 @@ mod view;
 use std::collections::BTreeMap;
 
 pub(crate) use bits::{has_bit, ones, set_bit};
+pub use heuristic::{Heuristic, Modifier};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub(crate) use notation::Notation;
@@ -63,7 +65,8 @@ pub enum ProgramError {
     },
 }
 
-/// A ground logic program: rules, shown terms, and optionally costs, a projection and acyclicity edges.
+/// A ground logic program: rules, shown terms, and optionally costs, a projection, acyclicity edges and
+/// heuristics.
 ///
 /// ```
 /// use stablemate::{Body, Head, Program};
@@ -93,6 +96,7 @@ pub struct Program {
     projection: Option<Vec<Atom>>,
     edge_ends: Vec<(u32, u32)>,
     edge_conditions: Lists<Lit>,
+    heuristics: heuristic::Heuristics,
     labels: labels::Labels,
     notation: notation::Origin,
     reading: reading::Reading,
@@ -261,6 +265,15 @@ impl Program {
     /// follow the program's own atoms.
     pub(crate) fn condition_atom(&self, shown: usize) -> Atom {
         Atom::new(self.atom_count + shown)
+    }
+
+    /// The literal for the condition of an output statement, unless it has none.
+    pub(crate) fn shown_lit(&self, index: usize) -> Option<Lit> {
+        match self.shown_conditions[index] {
+            [] => None,
+            [lit] => Some(lit),
+            _ => Some(self.condition_atom(index).positive()),
+        }
     }
 }
 

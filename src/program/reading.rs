@@ -75,19 +75,23 @@ impl Program {
         self.reading.residues = residues;
     }
 
-    /// One for each output statement. Where no reader has said more, a literal is true from the start if it is a
-    /// fact, or the negation of an atom in no head.
-    pub(crate) fn residues(&self) -> impl Iterator<Item = Residue> {
+    /// Tells whether a literal is true from the start: a fact, or the negation of an atom in no head.
+    pub(crate) fn truths(&self) -> impl Fn(Lit) -> bool + use<> {
         let (is_in_head, mut is_fact) = (self.head_atoms(), vec![false; self.atom_count]);
         for rule in self.rules() {
             if let (Head::Disjunction(&[atom]), Body::All([])) = (rule.head, rule.body) {
                 is_fact[atom.index()] = true;
             }
         }
-        let is_true = move |lit: Lit| match lit.is_positive() {
+        move |lit: Lit| match lit.is_positive() {
             true => is_fact[lit.atom().index()],
             false => !is_in_head[lit.atom().index()],
-        };
+        }
+    }
+
+    /// One for each output statement. Where no reader has said more, they go by [`Program::truths`].
+    pub(crate) fn residues(&self) -> impl Iterator<Item = Residue> {
+        let is_true = self.truths();
         let others = self.shown().skip(self.reading.residues.len()).map(move |shown| {
             let mut open = shown.condition.iter().copied().filter(|&lit| !is_true(lit));
             match open.next() {

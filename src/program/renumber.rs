@@ -3,9 +3,10 @@
 use super::{Atom, Lit, Program};
 
 impl Program {
-    /// Replaces each atom by its entry in `renamed`, which is a permutation of the atoms.
+    /// Replaces each atom by its entry in `renamed`, which is a permutation of the atoms. There must be no heuristics.
     pub(crate) fn renumber(&mut self, renamed: &[Atom]) {
         debug_assert_eq!(renamed.len(), self.atom_count);
+        debug_assert_eq!(self.heuristics().len(), 0);
         let rename = |lit: &mut Lit| *lit = Lit::new(renamed[lit.atom().index()], lit.is_positive());
         for atom in self.heads.items_mut().iter_mut().chain(self.projection.iter_mut().flatten()) {
             *atom = renamed[atom.index()];

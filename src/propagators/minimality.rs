@@ -4,7 +4,7 @@
 //! only through assumptions. An unfounded set is reported as its loop nogood. See Gebser, Kaufmann and Schaub (2013).
 
 use super::unfounded::explain_set;
-use super::weights::WeightConstraints;
+use super::weights::plain_solver;
 use super::widening::Widening;
 use crate::engine::{Answer, Priority, Propagator, Solver, Trail, Verdict};
 use crate::prepare::{HeadCycle, Literal, Node, Problem, Question, Var};
@@ -28,12 +28,9 @@ struct Tester {
 
 impl Tester {
     fn new(cycle: &HeadCycle, simd: Simd) -> Box<Self> {
-        let mut solver = Solver::new(cycle.tester.clone(), simd);
+        let mut solver = plain_solver(cycle.tester.clone(), simd);
         // With saved phases, the last unfounded set is the first guess at the next.
         solver.stop_leaning();
-        if let Some(weights) = WeightConstraints::new(&cycle.tester.sums, Priority::Weights) {
-            solver.add_propagator(weights);
-        }
         Box::new(Self { solver, passed: None })
     }
 }

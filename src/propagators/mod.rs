@@ -6,6 +6,7 @@
 mod acyclicity;
 mod any_of;
 mod costs;
+mod inclusion;
 mod minimality;
 mod pool;
 #[cfg(test)]
@@ -16,6 +17,7 @@ mod widening;
 
 pub(crate) use any_of::AnyOf;
 pub(crate) use costs::CostBound;
+pub(crate) use inclusion::SubsetTester;
 pub(crate) use minimality::Minimality;
-pub(crate) use pool::{Lease, SolverPool, new_solver};
-pub(crate) use weights::WeightConstraints;
+pub(crate) use pool::{Lease, SolverPool, new_solver, new_tester};
+pub(crate) use weights::{WeightConstraints, plain_solver};

@@ -5,19 +5,17 @@ use std::ops::{Deref, DerefMut};
 use parking_lot::Mutex;
 
 use super::acyclicity::Acyclicity;
+use super::inclusion::SubsetTester;
 use super::minimality::Minimality;
 use super::unfounded::Unfounded;
-use super::weights::WeightConstraints;
+use super::weights::{WeightConstraints, plain_solver};
 use crate::engine::{Priority, Solver};
 use crate::prepare::{Literal, Question};
 
-/// A solver for the stable models that `question` admits. It has only the propagators that they need.
+/// A solver for the stable models that `question` admits, be they minimal or not. It has only the propagators that they need.
 pub(crate) fn new_solver(question: &Question) -> Solver {
     let problem = &question.problem;
-    let mut solver = Solver::new(problem.clone(), question.simd);
-    if let Some(weights) = WeightConstraints::new(&problem.sums, Priority::Weights) {
-        solver.add_propagator(weights);
-    }
+    let mut solver = plain_solver(problem.clone(), question.simd);
     if !problem.loops.nodes.is_empty() {
         solver.add_propagator(Unfounded::new(problem));
         let loops = &problem.loops;
@@ -46,6 +44,17 @@ fn restrict(solver: &mut Solver, question: &Question) {
     }
 }
 
+/// The tester for the targets of `question`, if it has any.
+pub(crate) fn new_tester(question: &Question) -> Option<SubsetTester> {
+    Some(SubsetTester::new(question.targets.as_ref()?, new_solver(question)))
+}
+
+fn keep_to_minimal(mut solver: Solver, question: &Question) -> Solver {
+    new_tester(question).into_iter().for_each(|tester| solver.add_propagator(tester));
+    solver.steer(question.targets.as_ref().map(|targets| &targets.steering));
+    solver
+}
+
 /// The solvers of one run that no worker holds. They keep what they have learned, so the questions of the run must
 /// be about one problem or its extension, and each must admit no more than the one before.
 #[derive(Default)]
@@ -58,11 +67,14 @@ impl SolverPool {
             solver.begin_phase(&question.problem);
             restrict(solver, question);
         }
-        Lease { solver: solver.or_else(|| Some(new_solver(question))), pool: Some(self) }
+        Lease {
+            solver: Some(keep_to_minimal(solver.unwrap_or_else(|| new_solver(question)), question)),
+            pool: Some(self),
+        }
     }
 }
 
-/// A solver that returns to its pool.
+/// A solver for just the models of a question, which returns to its pool.
 pub(crate) struct Lease<'a> {
     solver: Option<Solver>,
     pool: Option<&'a SolverPool>,
@@ -71,7 +83,7 @@ pub(crate) struct Lease<'a> {
 impl Lease<'_> {
     /// A new solver that returns to none.
     pub fn private(question: &Question) -> Self {
-        Self { solver: Some(new_solver(question)), pool: None }
+        Self { solver: Some(keep_to_minimal(new_solver(question), question)), pool: None }
     }
 }
 

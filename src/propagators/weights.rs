@@ -8,8 +8,9 @@ use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use crate::engine::{Conflict, Priority, Propagator, Reason, Trail};
+use crate::engine::{Conflict, Priority, Propagator, Reason, Solver, Trail};
 use crate::prepare::{Literal, Problem, Sums};
+use crate::simd::Simd;
 
 #[derive(Clone, Copy)]
 struct Slack {
@@ -146,4 +147,12 @@ impl Propagator for WeightConstraints {
             assert!(slack.left >= 0 && !is_forced, "a sum is not propagated");
         }
     }
+}
+
+/// A solver for the clauses and the sums of `problem`.
+pub(crate) fn plain_solver(problem: Arc<Problem>, simd: Simd) -> Solver {
+    let weights = WeightConstraints::new(&problem.sums, Priority::Weights);
+    let mut solver = Solver::new(problem, simd);
+    weights.into_iter().for_each(|weights| solver.add_propagator(weights));
+    solver
 }

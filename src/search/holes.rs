@@ -1,10 +1,11 @@
-//! Projections that have been reported, though the node that they lie below is still open.
+//! Projections and minimal sets that have been reported, though the node that they lie below is still open.
 //!
 //! To branch on each of a model's literals at once makes a separate proof for each branch. With a hole in its place, one
 //! search can go on through the whole node (Gebser, Kaufmann and Schaub, 2009). A hole goes when its node is closed, so
 //! memory stays flat.
 //!
-//! Invariant: all holes have the same atoms in the same order, and they are sorted by the depths of their branches.
+//! A hole lists those of the *marks* that hold in its model, and no other answer has them all. Under a projection the marks
+//! are both literals of each atom. Invariant: the holes are sorted by the depths of their branches.
 
 use std::sync::Arc;
 
@@ -14,73 +15,90 @@ use crate::program::Lit;
 /// Stands for the current node in place of the depth of an open branch.
 pub(super) const CURRENT: usize = usize::MAX;
 
+/// The marks and each hole are in rising order.
 #[derive(Debug, Default)]
-pub(super) struct Holes(Vec<(usize, Arc<[Lit]>)>);
+pub(super) struct Holes {
+    marks: Arc<[Lit]>,
+    holes: Vec<(usize, Arc<[Lit]>)>,
+}
 
 impl Holes {
     #[inline]
     pub fn any_in_current(&self) -> bool {
-        self.0.last().is_some_and(|&(depth, _)| depth == CURRENT)
+        self.holes.last().is_some_and(|&(depth, _)| depth == CURRENT)
     }
 
     fn range(&self, depth: usize) -> std::ops::Range<usize> {
-        self.0.partition_point(|hole| hole.0 < depth)..self.0.partition_point(|hole| hole.0 <= depth)
+        self.holes.partition_point(|hole| hole.0 < depth)..self.holes.partition_point(|hole| hole.0 <= depth)
     }
 
     pub fn at(&self, depth: usize) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
-        self.0[self.range(depth)].iter().map(|(_, lits)| lits)
+        self.holes[self.range(depth)].iter().map(|(_, lits)| lits)
     }
 
-    pub fn add(&mut self, lits: Arc<[Lit]>) {
-        self.0.push((CURRENT, lits));
+    pub fn add(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
+        self.marks = marks.clone();
+        self.holes.push((CURRENT, lits));
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.holes.clear();
     }
 
-    /// The current node has been divided on `lit`. The holes that lack it go to the new branch at `depth`.
+    /// The current node has been divided on `lit`. The holes whose models lack it go to the new branch at `depth`.
     #[cold]
     pub fn divide(&mut self, lit: Lit, depth: usize) {
-        let current = self.range(CURRENT);
-        let holes = &mut self.0[current];
-        let place = holes[0].1.iter().position(|other| other.atom() == lit.atom());
-        let place = place.expect("a path has projected literals only");
-        holes.iter_mut().filter(|(_, lits)| lits[place] != lit).for_each(|hole| hole.0 = depth);
+        let mark = [lit, !lit].into_iter().find(|lit| self.marks.binary_search(lit).is_ok());
+        let (mark, current) = (mark.expect("a node with holes is divided on a mark"), self.range(CURRENT));
+        let holes = &mut self.holes[current];
+        let lacking = holes.iter_mut().filter(|(_, lits)| lits.binary_search(&mark).is_ok() != (mark == lit));
+        lacking.for_each(|hole| hole.0 = depth);
         holes.sort_by_key(|&(depth, _)| depth);
     }
 
     /// The current node is closed, and the branch at `depth`, if there is one, takes its place.
     #[inline]
     pub fn move_to(&mut self, depth: Option<usize>) {
-        while self.0.pop_if(|hole| hole.0 == CURRENT).is_some() {}
-        self.0.iter_mut().rev().take_while(|hole| Some(hole.0) == depth).for_each(|hole| hole.0 = CURRENT);
+        while self.holes.pop_if(|hole| hole.0 == CURRENT).is_some() {}
+        self.holes
+            .iter_mut()
+            .rev()
+            .take_while(|hole| Some(hole.0) == depth)
+            .for_each(|hole| hole.0 = CURRENT);
     }
 
-    /// Disjoint paths that have just the models of `path`, the branch at `depth`, that are in none of its holes.
+    /// Disjoint paths that have just the answers of `path`, the branch at `depth`, that are in none of its holes.
     pub fn paths_around(&self, depth: usize, path: Path) -> Vec<Path> {
-        let mut holes: Vec<&[Lit]> = self.at(depth).map(|lits| &**lits).collect();
-        let Some(&first) = holes.first() else { return vec![path] };
-        let mut on_path: Vec<_> = path.iter().map(Lit::atom).collect();
+        if self.at(depth).len() == 0 {
+            return vec![path];
+        }
+        let mut lits = path.to_vec();
+        let mut on_path = lits.clone();
         on_path.sort_unstable();
-        let free: Vec<usize> =
-            (0..first.len()).filter(|&at| on_path.binary_search(&first[at].atom()).is_err()).collect();
-        holes
-            .sort_by(|a, b| a.iter().map(|lit| lit.is_positive()).cmp(b.iter().map(|lit| lit.is_positive())));
-        // In the trie of the holes, each node with one child has a path in place of the other.
-        let (mut paths, mut groups) = (Vec::new(), vec![(0, &holes[..])]);
-        while let Some((from, group)) = groups.pop() {
-            let (low, high) = (group[0], group[group.len() - 1]);
-            let fork = (from..free.len()).find(|&step| low[free[step]] != high[free[step]]);
-            let end = fork.unwrap_or(free.len());
-            let stem: Arc<[Lit]> = path.iter().chain(free[..end].iter().map(|&at| low[at])).collect();
-            let start = stem.len() - end;
-            paths.extend((start + from..stem.len()).map(|kept| Path::new(&stem, kept, vec![!stem[kept]])));
-            if let Some(step) = fork {
-                let (lower, higher) =
-                    group.split_at(group.partition_point(|hole| !hole[free[step]].is_positive()));
-                groups.extend([(step + 1, lower), (step + 1, higher)]);
+        let is_free = |lit: &Lit| on_path.binary_search(lit).is_err();
+        let mut holes: Vec<Vec<Lit>> =
+            self.at(depth).map(|hole| hole.iter().copied().filter(is_free).collect()).collect();
+        holes.sort_unstable();
+        // The holes form a binary tree: those that go on with the first one's next mark, and the others, which lack it.
+        // Where there are no others, a path takes their place.
+        let (mut paths, mut groups) = (Vec::new(), vec![(lits.len(), None, 0, &holes[..])]);
+        while let Some((len, denial, mut from, mut group)) = groups.pop() {
+            lits.truncate(len);
+            lits.extend(denial);
+            from += usize::from(denial.is_some() && group[0].get(from) == denial.as_ref());
+            let mut ends = Vec::new();
+            for &mark in &group[0][from..] {
+                let others;
+                (group, others) = group.split_at(group.partition_point(|hole| hole[from] == mark));
+                match others {
+                    [] => ends.push(lits.len()),
+                    _ => groups.push((lits.len(), Some(!mark), from, others)),
+                }
+                lits.push(mark);
+                from += 1;
             }
+            let stem = Arc::from(&lits[..]);
+            paths.extend(ends.into_iter().map(|kept| Path::new(&stem, kept, vec![!stem[kept]])));
         }
         paths
     }

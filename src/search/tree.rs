@@ -88,10 +88,10 @@ impl Tree {
         self.share *= part;
     }
 
-    /// Notes that the projection `lits` of the current node has been reported. Until the node is closed it may be
-    /// divided by [`Tree::descend`] alone, and the procedure has to know the projection if it meets it again.
-    pub fn add_hole(&mut self, lits: Arc<[Lit]>) {
-        self.holes.add(lits);
+    /// Notes that the answer of the current node that has `lits` among the `marks` has been reported. Until the node is closed it may be
+    /// divided by [`Tree::descend`] alone, and the procedure has to know the answer if it meets it again.
+    pub fn add_hole(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
+        self.holes.add(lits, marks);
     }
 
     #[inline]

@@ -3,12 +3,14 @@
 use std::cmp::Ordering;
 
 use super::Setup;
+use super::minimality::MinimalityCheck;
 use super::view::CostedView;
 use crate::auto::Goal;
 use crate::check::{Checker, Flaw};
 use crate::error::Error;
 use crate::output::Consequences;
 use crate::parallel::Filter;
+use crate::prepare::Question;
 use crate::program::{Atom, has_bit};
 use crate::search::Found;
 
@@ -17,6 +19,7 @@ pub(super) struct ModelFilter<'a> {
     costed: &'a CostedView,
     goal: &'a Goal,
     checker: Option<Checker<'a>>,
+    minimality: Option<MinimalityCheck<'a>>,
     optimum: Option<&'a [i64]>,
     /// Whether the search knows nothing of costs, so that dearer models are expected here.
     filters: bool,
@@ -34,7 +37,22 @@ impl<'a> ModelFilter<'a> {
     ) -> Self {
         let checker =
             setup.search.check.then(|| Checker::new(&setup.search.program).stoppable(&setup.control));
-        Self { setup, costed, goal, checker, optimum, filters, costs: optimum.unwrap_or_default().to_vec() }
+        Self {
+            setup,
+            costed,
+            goal,
+            checker,
+            minimality: None,
+            optimum,
+            filters,
+            costs: optimum.unwrap_or_default().to_vec(),
+        }
+    }
+
+    /// Also verifies that each model is minimal among those of `question`, if there is one.
+    pub fn with_judge(self, question: Option<&'a Question>) -> Self {
+        let judged = question.zip(self.setup.targets.as_deref());
+        Self { minimality: judged.map(|(question, targets)| MinimalityCheck::new(question, targets)), ..self }
     }
 
     pub fn needs_rows(&self) -> bool {
@@ -81,9 +99,21 @@ impl<'a> ModelFilter<'a> {
                 if self.costed.view.observe(program, is_true, Some(&mut expected)) == key
                     && expected == row =>
             {
-                Ok(true)
+                self.verify_minimality(row)
             }
             Ok(()) => Err("what it shows does not follow from its atoms".to_owned()),
+        }
+    }
+
+    fn verify_minimality(&mut self, row: &[u64]) -> Result<bool, String> {
+        let Some(check) = &mut self.minimality else { return Ok(true) };
+        let (atoms, columns) = (self.setup.search.program.atom_count(), self.setup.layout.columns);
+        let column = |atom: Atom| atom.index().checked_sub(atoms).unwrap_or(columns + atom.index());
+        match check
+            .is_minimal(|lit| has_bit(row, column(lit.atom())) == lit.is_positive(), &self.setup.control)
+        {
+            Some(false) => Err("another model has a set of targets that is better by inclusion".to_owned()),
+            verdict => Ok(verdict.is_some()),
         }
     }
 

@@ -1,11 +1,15 @@
 //! The library's front door. A [`Search`] says what is wanted, `setup` works out what that comes to for its program,
 //! and a `run` takes the driver through each phase: the optimum if there is one to prove, and then the models.
 
+mod atoms;
 mod delivery;
+mod domain;
 mod filter;
+mod minimality;
 mod model;
 mod notice;
 mod position;
+mod preference;
 mod query;
 mod run;
 mod search;
@@ -19,11 +23,12 @@ mod view;
 mod write;
 
 pub(crate) use delivery::{Delivery, Emitters};
+pub use domain::Domain;
 pub use model::Model;
 pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};
-pub(crate) use query::Query;
-pub use query::{Optimization, Projection};
+pub use query::{Optimization, Projection, Signs};
+pub(crate) use query::{Query, Sets};
 pub(crate) use run::Run;
 pub use search::Search;
 pub(crate) use setup::{Detail, Setup};

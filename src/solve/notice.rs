@@ -12,6 +12,8 @@ use crate::program::Misreading;
 pub enum Notice {
     /// The projection leaves out shown names that start with `_`, such as this one.
     UnprojectedName(String),
+    /// Preferred sets are asked for, but no atom has a level. So all models count, as in clasp.
+    NoPreferredSets,
     /// The run goes on from a checkpoint that accounts for this many models.
     Resumed(BigUint),
     /// The last run wrote to a stream and did not stop cleanly. What it wrote after this many models may be
@@ -30,6 +32,10 @@ impl fmt::Display for Notice {
                 f,
                 "the projection leaves out shown names that start with an underscore, such as `{name}`, as \
                  clasp's does; name them in `#project` to keep them"
+            ),
+            Self::NoPreferredSets => f.write_str(
+                "domRec is ignored, since no atom has a level; that takes --heuristic=Domain, with --dom-mod=false,show \
+                 or statements such as `#heuristic a. [1,false]`",
             ),
             Self::Resumed(models) => write!(f, "resuming from the checkpoint, after {models} models"),
             Self::MayRepeat(models) => write!(

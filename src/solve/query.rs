@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 
+use super::domain::Domain;
 use crate::algorithm::Algorithm;
 use crate::output::Consequences;
 
@@ -33,11 +34,35 @@ pub enum Optimization {
     Ignore,
 }
 
+/// The value that a search tries first for the atoms that no heuristic gives a sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Signs {
+    /// True.
+    True,
+    /// False.
+    False,
+    /// Either. This varies the first model, but is far from a uniform sample.
+    Random {
+        /// One seed gives one first model.
+        seed: u64,
+    },
+}
+
+/// The sets of atoms that a search keeps to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sets {
+    Minimal(Projection),
+    Maximal(Projection),
+    Preferred(Domain),
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Query {
     pub algorithm: Algorithm,
     pub limit: Option<NonZeroU64>,
     pub projection: Option<Projection>,
+    pub sets: Option<Sets>,
     pub optimization: Optimization,
     /// Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,

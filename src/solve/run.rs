@@ -155,6 +155,11 @@ impl<'a> Run<'a> {
         let optimum = position.costs.clone().filter(|_| position.phase == Phase::List);
         let emitters = delivery.emitters.filter(|_| is_listing);
         let opening = (!position.has_printed).then_some(position.totals.visited + 1);
+        let mut judge = None;
+        if search.check && self.setup.targets.is_some() && position.phase == Phase::List {
+            let Some(question) = self.sources.for_judging(position) else { return Ok(()) };
+            judge = Some(question);
+        }
         let equip = || {
             let filter = ModelFilter::new(
                 self.setup,
@@ -162,7 +167,8 @@ impl<'a> Run<'a> {
                 goal,
                 optimum.as_deref(),
                 is_listing && self.sources.space.is_some(),
-            );
+            )
+            .with_judge(judge.as_ref());
             Equipment {
                 explorer: source.explorer(),
                 found: Found::new(&costed.view, filter.needs_rows()),

@@ -4,8 +4,9 @@ use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::sync::Arc;
 
+use super::domain::Domain;
 use super::notice::Notice;
-use super::query::{Optimization, Projection, Query};
+use super::query::{Optimization, Projection, Query, Sets, Signs};
 use crate::algorithm::Algorithm;
 use crate::control::Control;
 use crate::error::Error;
@@ -37,6 +38,8 @@ use crate::simd::Simd;
 pub struct Search {
     pub(crate) program: Arc<Program>,
     pub(crate) query: Query,
+    pub(super) domain: Option<Domain>,
+    pub(super) signs: Option<Signs>,
     pub(super) threads: Option<NonZeroUsize>,
     pub(super) pool: Option<Arc<ThreadPool>>,
     pub(super) spawn: Spawn,
@@ -61,6 +64,8 @@ impl Search {
         Self {
             program: program.into(),
             query: Query::default(),
+            domain: None,
+            signs: None,
             threads: None,
             pool: None,
             spawn: Spawn::default(),
@@ -75,8 +80,8 @@ impl Search {
         }
     }
 
-    /// A search that does not prepare the program again. It still has to for a [`cost_bound`](Self::cost_bound), and
-    /// for an assumption on a name that is shown under several conditions.
+    /// A search that does not prepare the program again. It still has to for a [`cost_bound`](Self::cost_bound), for
+    /// [`minimal`](Self::minimal) sets and their like, and for an assumption on a name that is shown under several conditions.
     pub fn from_prepared(prepared: &Prepared) -> Self {
         Self { prepared: Some(prepared.clone()), ..Self::new(prepared.program().clone()) }
     }
@@ -143,6 +148,52 @@ impl Search {
     /// Finds one model for each value of some atoms, and no more.
     pub fn project(mut self, projection: Projection) -> Self {
         self.query.projection = Some(projection);
+        self
+    }
+
+    /// Keeps only the models whose set of target atoms is minimal by inclusion among those of all models, or of all optimal
+    /// ones. `targets` chooses them as it would for [`project`](Self::project). With [`Projection::Auto`] there, one model
+    /// stands for each set. Of this, [`maximal`](Self::maximal) and [`preferred_sets`](Self::preferred_sets), the last counts.
+    ///
+    /// ```
+    /// use stablemate::{Program, Projection, Search};
+    ///
+    /// let program: Program = "{fuse; bulb; wire}. :- not fuse, not bulb. :- not fuse, not wire.".parse()?;
+    /// let search = Search::new(program).minimal(Projection::Auto);
+    /// let mut faults = search.models().map(|model| Ok(model?.to_string())).collect::<Result<Vec<_>, stablemate::Error>>()?;
+    /// faults.sort();
+    /// assert_eq!(faults, ["bulb wire", "fuse"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimal(mut self, targets: Projection) -> Self {
+        self.query.sets = Some(Sets::Minimal(targets));
+        self
+    }
+
+    /// Like [`minimal`](Self::minimal), for the sets that are maximal by inclusion.
+    pub fn maximal(mut self, targets: Projection) -> Self {
+        self.query.sets = Some(Sets::Maximal(targets));
+        self
+    }
+
+    /// clasp's `--enum-mode=domRec`: one model for each set in which the atoms that `domain` prefers as false are minimal,
+    /// and those that it prefers as true maximal. Where clasp's answers would depend on its search, running the search fails
+    /// with [`Error::Options`].
+    pub fn preferred_sets(mut self, domain: Domain) -> Self {
+        self.query.sets = Some(Sets::Preferred(domain));
+        self
+    }
+
+    /// Makes the first model one that `domain` prefers. The models stay the same. It needs [`Algorithm::Auto`], and is
+    /// ignored by the others.
+    pub fn prefer(mut self, domain: Domain) -> Self {
+        self.domain = Some(domain);
+        self
+    }
+
+    /// Says which value to try first on the way to the first model. Like [`prefer`](Self::prefer), it changes only the order.
+    pub fn signs(mut self, signs: Signs) -> Self {
+        self.signs = Some(signs);
         self
     }
 

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use super::view::{CostedView, sorted};
-use super::{Notice, Optimization, Projection, Search};
+use super::atoms::{atoms_of, candidates, chosen_lits};
+use super::preference::{advice, targets};
+use super::query::Sets;
+use super::view::CostedView;
+use super::{Optimization, Projection, Search};
 use crate::algorithm::Algorithm;
 use crate::control::Control;
 use crate::error::Error;
 use crate::output::{Consequences, Print, RecordLayout, Style};
 use crate::parallel::{ThreadPool, choose_pool};
-use crate::program::{Atom, Program, Residue};
+use crate::prepare::Advice;
+use crate::program::{Atom, Lit};
 
 /// What is wanted of each model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +40,10 @@ pub(crate) struct Setup<'s> {
     pub costed: CostedView,
     /// In rising order.
     pub projection: Option<Vec<Atom>>,
+    /// The literals whose set is to be minimal.
+    pub targets: Option<Vec<Lit>>,
+    /// What the first model should be like.
+    pub advice: Option<Advice>,
     /// The output statements that can be consequences.
     pub candidates: Vec<usize>,
 }
@@ -49,7 +57,13 @@ impl<'s> Setup<'s> {
             return Err(Error::Options(format!(
                 "`{name}` can neither project nor find consequences; use `auto`"
             )));
+        } else if !is_auto && query.sets.is_some() {
+            return Err(Error::Options(format!(
+                "`{}` finds no minimal or maximal sets; use `auto`",
+                query.algorithm
+            )));
         }
+        let targets = targets(search)?;
         if simd.resolve().is_none() {
             let name = format!("{simd:?}").to_uppercase();
             return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
@@ -57,7 +71,9 @@ impl<'s> Setup<'s> {
         let must_visit = !is_auto || *check || query.limit.is_some() || query.consequences.is_some();
         let optimization = match query.optimization {
             _ if program.costs().len() == 0 => Optimization::Ignore,
-            Optimization::Improving if query.consequences.is_some() => Optimization::Optimal,
+            Optimization::Improving if query.consequences.is_some() || targets.is_some() => {
+                Optimization::Optimal
+            }
             optimization => optimization,
         };
         let detail = if detail == Detail::Count && must_visit { Detail::Visit } else { detail };
@@ -78,6 +94,13 @@ impl<'s> Setup<'s> {
             priorities,
             is_estimate,
         };
+        let projection = match (query.projection, &targets, query.sets) {
+            _ if is_estimate => None,
+            (Some(Projection::Auto), Some(targets), _) | (_, Some(targets), Some(Sets::Preferred(_))) => {
+                Some(atoms_of(targets))
+            }
+            (mode, ..) => mode.map(|mode| atoms_of(&chosen_lits(search, mode))),
+        };
         Ok(Self {
             search,
             detail,
@@ -86,7 +109,11 @@ impl<'s> Setup<'s> {
             control: search.control.clone().unwrap_or_default(),
             pool: choose_pool(search.pool.as_ref(), search.threads)?,
             costed,
-            projection: query.projection.filter(|_| !is_estimate).map(|mode| projected_atoms(search, mode)),
+            projection,
+            advice: (is_auto && !is_estimate && detail.delivers())
+                .then(|| advice(search, targets.as_deref()))
+                .flatten(),
+            targets,
             candidates: if is_estimate {
                 candidates(search, search.keeps_earlier_candidates)
             } else {
@@ -163,48 +190,6 @@ impl Detail {
     pub fn delivers(self) -> bool {
         matches!(self, Self::Print | Self::Inspect)
     }
-}
-
-/// The atoms of the projection statements in rising order, if `mode` means those.
-fn declared_atoms(program: &Program, mode: Projection) -> Option<Vec<Atom>> {
-    let atoms = match mode {
-        Projection::Auto => program.projection()?,
-        Projection::Shown => return None,
-        Projection::Declared => program.projection().unwrap_or_default(),
-    };
-    Some(sorted(atoms.iter().copied()))
-}
-
-fn projected_atoms(search: &Search, mode: Projection) -> Vec<Atom> {
-    let program = &search.program;
-    declared_atoms(program, mode).unwrap_or_else(|| {
-        let varying = program.shown().enumerate().filter(|(_, shown)| !shown.condition.is_empty());
-        let (left_out, kept): (Vec<_>, Vec<_>) = varying.partition(|(_, shown)| shown.text.starts_with(b"_"));
-        if let Some((_, shown)) = left_out.first() {
-            search.notify(Notice::UnprojectedName(String::from_utf8_lossy(shown.text).into_owned()));
-        }
-        sorted(kept.into_iter().map(|(index, shown)| match shown.condition {
-            [lit] => lit.atom(),
-            _ => program.condition_atom(index),
-        }))
-    })
-}
-
-/// As in clasp, projection statements narrow the consequences even if no projection was asked for. What is left
-/// is shown unconditionally, or on the condition of one projected atom.
-fn candidates(search: &Search, as_earlier: bool) -> Vec<usize> {
-    let program = &search.program;
-    let Some(declared) = declared_atoms(program, search.query.projection.unwrap_or_default()) else {
-        return (0..program.shown().len()).collect();
-    };
-    let is_declared = |atom| declared.binary_search(&atom).is_ok();
-    let is_kept = program.shown().zip(program.residues()).map(|(shown, residue)| match residue {
-        _ if as_earlier => shown.condition.iter().all(|lit| is_declared(lit.atom())),
-        Residue::True => true,
-        Residue::Atom(atom) => is_declared(atom),
-        Residue::Other => false,
-    });
-    is_kept.enumerate().filter_map(|(index, is_kept)| is_kept.then_some(index)).collect()
 }
 
 impl Search {

@@ -7,9 +7,11 @@ use super::{Detail, Optimization, Position, Setup};
 use crate::algorithm::{Algorithm, SearchSpace};
 use crate::auto::{Auto, Candidates, Goal, Optimum, Reporting};
 use crate::count::Counting;
+use crate::dominance::prepare_minimal;
 use crate::error::Error;
 use crate::output::Consequences;
-use crate::prepare::{Asked, Problem, Question, Request, prepare};
+use crate::parameters::Parameters;
+use crate::prepare::{Advice, Asked, Problem, Question, Request, Steering, prepare};
 use crate::program::{Lit, Program, View};
 use crate::propagators::SolverPool;
 use crate::search::{Explorer, Work};
@@ -84,9 +86,7 @@ impl<'a> Sources<'a> {
         let asked = Asked {
             view: Some(&costed.view).filter(|_| !counts_only),
             projection: projection.as_deref(),
-            optimum: position.costs.as_deref(),
-            rewriting: position.rewriting.as_deref(),
-            ..Asked::default()
+            ..self.models_sought(position)
         };
         let mut auto = self.auto(asked, position)?;
         if let Some(kind) = search.query.consequences {
@@ -104,11 +104,34 @@ impl<'a> Sources<'a> {
         })
     }
 
+    /// The question of the listing, about a problem that no moves have gone into.
+    pub fn for_judging(&self, position: &Position) -> Option<Question> {
+        let (program, request) = (
+            self.setup.search.program.clone(),
+            Request { reencode: false, projects: false, ..self.request(position) },
+        );
+        let problem =
+            self.setup.control.unless_stopped(move |control| prepare(&program, &request, control))?;
+        Some(Question::new(&Arc::new(problem), self.models_sought(position)))
+    }
+
+    fn models_sought<'p>(&'p self, position: &'p Position) -> Asked<'p> {
+        Asked {
+            optimum: position.costs.as_deref(),
+            rewriting: position.rewriting.as_deref(),
+            targets: self.setup.targets.as_deref(),
+            simd: self.setup.search.simd,
+            ..Asked::default()
+        }
+    }
+
     pub fn for_optimizing(&self, view: &View, position: &Position) -> Option<Source<'_>> {
         let mut auto = self.auto(Asked { view: Some(view), ..Asked::default() }, position)?;
-        let Setup { optimization, projection, .. } = self.setup;
-        let wants_ties =
-            *optimization == Optimization::Optimal && projection.is_none() && self.space.is_none();
+        let Setup { optimization, projection, advice, .. } = self.setup;
+        let wants_ties = *optimization == Optimization::Optimal
+            && projection.is_none()
+            && advice.is_none()
+            && self.space.is_none();
         let optimum =
             Optimum::new(&auto.question, position.costs.clone(), position.rewriting.as_deref(), wants_ties);
         auto.goal = Goal::Improve(Arc::new(optimum));
@@ -117,23 +140,53 @@ impl<'a> Sources<'a> {
 
     fn auto(&self, asked: Asked, position: &Position) -> Option<Auto> {
         let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
+        let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
+        let advice =
+            self.setup.advice.as_ref().map(|advice| Arc::new(Steering::new(&question.problem, advice)));
         Some(Auto {
             solvers: self.solvers.clone(),
             trusts_shares: position.share < 1.0,
-            ..Auto::new(Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked }))
+            advice: advice.into(),
+            ..Auto::new(question)
         })
     }
 
     /// Prepares the program for all phases from `position` on, unless the search has come with that done.
     fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
-        let Setup { search, costed, detail, projection, optimization, control, .. } = self.setup;
+        let Setup { search, targets, control, .. } = self.setup;
+        let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
+        let Parameters { move_models, move_growth, .. } = *search.parameters;
+        // A move may lead to a dearer model, and the optimum is not known yet.
+        let are_moves_worthwhile = move_growth > 0
+            && !request.costs
+            && search.query.limit.is_none_or(|limit| limit.get() >= move_models);
+        let targets = targets.clone().filter(|_| are_moves_worthwhile);
+        let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
+        prepared.and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
+            let problem = control.unless_stopped(move |control| match targets {
+                Some(targets) => prepare_minimal(&program, &request, &targets, simd, control),
+                None => prepare(&program, &request, control),
+            })?;
+            Some((Arc::new(problem), Vec::new()))
+        })
+    }
+
+    fn request(&self, position: &Position) -> Request {
+        let Setup { search, costed, detail, projection, optimization, targets, advice, .. } = self.setup;
         let optimizes = self.setup.optimizes();
         let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
-        let lits = Work::lits(&position.open).chain(cost_terms.map(|term| term.lit));
+        let lits = Work::lits(&position.open)
+            .chain(cost_terms.map(|term| term.lit))
+            .chain(targets.iter().flatten().copied());
         let listed = costed.view.extra_atoms().iter().chain(projection.iter().flatten()).copied();
         let rewritten = position.rewriting.iter().flat_map(|rewriting| rewriting.atoms());
-        let request = Request {
-            atoms: sorted(listed.chain(lits.map(Lit::atom)).chain(rewritten)),
+        Request {
+            atoms: sorted(
+                listed
+                    .chain(lits.map(Lit::atom))
+                    .chain(rewritten)
+                    .chain(advice.iter().flat_map(Advice::atoms)),
+            ),
             shown: *detail != Detail::Count || *optimization == Optimization::Improving,
             costs: optimizes,
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
@@ -141,11 +194,6 @@ impl<'a> Sources<'a> {
             projects: projection.is_some() && !optimizes,
             may_overlap: self.setup.pool.current_num_threads() > 1,
             parameters: search.parameters.clone(),
-        };
-        let program = search.program.clone();
-        search.prepared.as_ref().and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
-            let problem = control.unless_stopped(move |control| prepare(&program, &request, control))?;
-            Some((Arc::new(problem), Vec::new()))
-        })
+        }
     }
 }

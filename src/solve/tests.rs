@@ -10,7 +10,8 @@ use fastrand::Rng;
 use parking_lot::Mutex;
 
 use super::filter::ModelFilter;
-use super::{Detail, Setup};
+use super::source::Sources;
+use super::{Detail, Phase, Position, Setup};
 use crate::auto::Goal;
 use crate::parallel::{Filter, new_pool};
 use crate::search::Found;
@@ -45,10 +46,10 @@ fn free_atoms(atoms: usize) -> Search {
 }
 
 #[test]
-fn each_model_comes_once_under_projection_and_optimisation() {
-    for seed in seeds(1500) {
+fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
+    for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);
-        let case = Case::new(rng);
+        let case = if seed % 2 == 0 { Case::new(rng) } else { Case::with_sets(rng) };
         let (models, summary) = collect(&case.search(rng));
         let mut classes = Vec::new();
         for model in &models {
@@ -119,9 +120,9 @@ fn improving_models_get_cheaper_up_to_the_optimum() {
 
 #[test]
 fn consequences_are_the_union_and_the_intersection() {
-    for seed in seeds(800) {
+    for seed in seeds(1200) {
         let rng = &mut Rng::with_seed(seed);
-        let case = Case { projection: Some(Projection::Shown), ..Case::new(rng) };
+        let case = Case { projection: Some(Projection::Shown), ..Case::any(rng) };
         let kind = if rng.bool() { Consequences::Brave } else { Consequences::Cautious };
         let rows: Vec<_> = case.models.iter().map(|model| case.shown(model)).collect();
         let follows = |column: usize| match kind {
@@ -138,6 +139,96 @@ fn consequences_are_the_union_and_the_intersection() {
         let last = text.rsplit_once("Answer: ").and_then(|(_, answer)| answer.lines().nth(1));
         assert_eq!(Vec::from_iter(last), expected, "seed {seed}");
     }
+}
+
+/// A small program with heuristics whose levels all differ, so that they leave one first model.
+fn with_heuristics(rng: &mut Rng) -> Program {
+    let mut program = random_program(rng, &Features { minimize: false, ..Features::ALL });
+    let mut atoms: Vec<Atom> = program.atoms().collect();
+    rng.shuffle(&mut atoms);
+    for (&atom, level) in atoms.iter().zip(1..) {
+        let modifier = if rng.bool() { Modifier::True } else { Modifier::False };
+        program.add_heuristic(atom, modifier, level, 1, &[]).unwrap();
+        program.add_heuristic(atom, Modifier::Sign, rng.i32(-1..=1), 0, &[]).unwrap();
+    }
+    program
+}
+
+#[test]
+fn the_first_model_is_the_one_that_the_levels_prefer() {
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let program = with_heuristics(rng);
+        let wishes: Vec<_> = program.heuristics().filter(|heuristic| heuristic.priority == 1).collect();
+        let granted = |model: &Vec<bool>| -> Vec<bool> {
+            wishes
+                .iter()
+                .rev()
+                .map(|wish| model[wish.atom.index()] == (wish.modifier == Modifier::True))
+                .collect()
+        };
+        let stable = stable_models(&program);
+        let search = vary(Search::new(program.clone()), rng).prefer(Domain::default());
+        let first = search.clone().limit(1).models().next().map(|model| values(&program, &model.unwrap()));
+        assert_eq!(first, stable.iter().cloned().max_by_key(granted), "seed {seed}");
+        assert_eq!(collect(&search).0.len(), stable.len(), "seed {seed}");
+
+        let beats = |other: &[bool], set: &[bool]| other != set && other.iter().zip(set).all(|(a, b)| a >= b);
+        let best =
+            stable.iter().filter(|model| !stable.iter().any(|other| beats(&granted(other), &granted(model))));
+        let models = collect(&search.preferred_sets(Domain::default())).0;
+        let mut found: Vec<_> = models.iter().map(|model| values(&program, model)).collect();
+        found.sort();
+        assert_eq!(found, Vec::from_iter(best.cloned()), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_conditional_heuristic_counts_while_its_condition_holds() {
+    let first = |further: &str| {
+        let text =
+            "{a; b; c}. :- b, c. #heuristic a. [9,true] #heuristic b. [2,true] #heuristic c : a. [3,true] ";
+        let search =
+            Search::new((text.to_owned() + further).parse::<Program>().unwrap()).prefer(Domain::default());
+        search.limit(1).models().next().unwrap().unwrap().to_string()
+    };
+    assert_eq!(first(""), "a c");
+    // `a` is decided, and fails only after further decisions.
+    let refutation = "{x; y}. :- a, x, y. :- a, x, not y. :- a, not x, y. :- a, not x, not y. #show a/0. #show b/0. #show c/0.";
+    assert_eq!(first(refutation), "b");
+}
+
+#[test]
+fn moves_spare_the_tests_of_tight_programs_and_not_of_loops() {
+    let subset_checks = |text: &str| {
+        let search = Search::new(text.parse::<Program>().unwrap()).minimal(Projection::Shown).threads(1);
+        let (models, summary) = collect(&search);
+        (models.len(), summary.statistics.subset_checks > 0)
+    };
+    let pairs = "{a; b; c; d}. :- a, not b. :- b, not a, not d. :- not a, not c. :- d, not a.";
+    assert_eq!(subset_checks(pairs), (2, false));
+    let reach = "{a; b; c}. x :- a. y :- b. x :- y, c. y :- x, c. :- not x. :- not y. #show a/0. #show b/0. #show c/0.";
+    assert_eq!(subset_checks(reach), (3, true));
+}
+
+#[test]
+fn the_check_stops_a_model_that_is_not_minimal() {
+    let program: Program = "{a; b}. :- not a.".parse().unwrap();
+    let search = Search::new(program.clone()).check(true).minimal(Projection::Auto);
+    let setup = Setup::new(&search, Detail::Visit).unwrap();
+    let position = Position::new(Phase::List, Vec::new());
+    let judge = Sources::new(&setup).unwrap().unwrap().for_judging(&position).unwrap();
+    let verdict = |true_atoms: &str| {
+        let mut found = Found::new(&setup.costed.view, true);
+        found.push_model(&program, &setup.costed.view, |atom| {
+            true_atoms.contains(&program.describe_atom(atom))
+        });
+        let mut filter =
+            ModelFilter::new(&setup, &setup.costed, &Goal::List, None, false).with_judge(Some(&judge));
+        filter.filter(&mut found, &mut Vec::new()).map_err(|error| error.to_string())
+    };
+    assert_eq!(verdict("a"), Ok(true));
+    assert!(verdict("ab").unwrap_err().contains("by inclusion"));
 }
 
 #[test]

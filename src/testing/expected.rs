@@ -9,7 +9,7 @@ use super::definition::{costs, stable_models};
 use super::random::{Features, random_program};
 use super::tuning::{random_parameters, random_simd};
 use crate::prepare::Prepared;
-use crate::{Optimization, Program, Projection, Search, Spawn};
+use crate::{Optimization, Program, Projection, Search, Signs, Spawn};
 
 /// A random program with random options that decide its models.
 #[derive(Debug)]
@@ -18,6 +18,8 @@ pub(crate) struct Case {
     pub projection: Option<Projection>,
     pub optimization: Optimization,
     pub bound: Vec<i64>,
+    /// Whether the sets are maximal or minimal, if they are either, and in which atoms.
+    pub sets: Option<(bool, Projection)>,
     /// The models that the options admit, before projection.
     pub models: BTreeSet<Vec<bool>>,
 }
@@ -48,7 +50,32 @@ impl Case {
             let least = models.iter().map(|model| costs(&program, model)).min();
             models.retain(|model| Some(costs(&program, model)) == least);
         }
-        Self { program, projection, optimization, bound, models }
+        Self { program, projection, optimization, bound, sets: None, models }
+    }
+
+    /// Like [`Case::new`], but now and then with minimal or maximal sets.
+    pub fn any(rng: &mut Rng) -> Self {
+        if rng.u8(..3) == 0 { Self::with_sets(rng) } else { Self::new(rng) }
+    }
+
+    pub fn with_sets(rng: &mut Rng) -> Self {
+        let mut case = Self::new(rng);
+        // Among the optimal models, few sets lie within others.
+        while case.optimization == Optimization::Optimal && rng.bool() {
+            case = Self::new(rng);
+        }
+        let (is_maximal, mode) =
+            (rng.bool(), rng.choice([Projection::Auto, Projection::Shown, Projection::Declared]).unwrap());
+        case.sets = Some((is_maximal, mode));
+        let sets: BTreeSet<_> = case.models.iter().map(|model| case.values(mode, model)).collect();
+        let beats = |other: &[bool], set: &[bool]| {
+            other != set && other.iter().zip(set).all(|(&a, &b)| a == b || a == is_maximal)
+        };
+        let is_best = |model: &&Vec<bool>| {
+            let set = case.values(mode, model);
+            !sets.iter().any(|other| beats(other, &set))
+        };
+        Self { models: case.models.iter().filter(is_best).cloned().collect(), ..case }
     }
 
     /// The search, with a random way of running it.
@@ -58,6 +85,11 @@ impl Case {
         let search =
             if is_prepared { Search::from_prepared(&Prepared::new(program)) } else { Search::new(program) };
         let search = search.optimization(self.optimization).cost_bound(&self.bound);
+        let search = match self.sets {
+            Some((true, mode)) => search.maximal(mode),
+            Some((false, mode)) => search.minimal(mode),
+            None => search,
+        };
         let mut search = vary(self.projection.into_iter().fold(search, Search::project), rng);
         if is_prepared {
             // With other parameters it would be prepared again.
@@ -74,9 +106,15 @@ impl Case {
 
     /// What tells `model` from others.
     pub fn class(&self, model: &[bool]) -> Vec<bool> {
-        match (self.projection, self.program.projection()) {
+        match (self.projection, self.sets) {
             (None, _) => model.to_vec(),
-            (Some(Projection::Shown), _) | (Some(Projection::Auto), None) => self.shown(model),
+            (Some(Projection::Auto), Some((_, mode))) | (Some(mode), _) => self.values(mode, model),
+        }
+    }
+
+    fn values(&self, mode: Projection, model: &[bool]) -> Vec<bool> {
+        match (mode, self.program.projection()) {
+            (Projection::Shown, _) | (Projection::Auto, None) => self.shown(model),
             (_, atoms) => atoms.unwrap_or_default().iter().map(|atom| model[atom.index()]).collect(),
         }
     }
@@ -94,6 +132,10 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
     }
     let mut search = search.pool(POOLS.with(|pools| rng.choice(pools).unwrap().clone()));
     search.parameters = random_parameters(rng).into();
+    if rng.u8(..8) == 0 {
+        let domain = format!("{},{}", rng.u8(..8), rng.u8(..32)).parse().unwrap();
+        search = search.prefer(domain).signs(Signs::Random { seed: rng.u64(..) });
+    }
     search
         .simd(random_simd(rng))
         .spawn(if rng.bool() { Spawn::Eager } else { Spawn::Demand })

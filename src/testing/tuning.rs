@@ -29,6 +29,8 @@ pub(crate) fn fast_paths() -> [Parameters; 7] {
             vivify_uses: 0,
             vivify_age: 0,
             vivify_share: 1,
+            move_growth: 0,
+            most_sets: 2,
             ..fixed(0, 1)
         },
         Parameters {
@@ -36,9 +38,10 @@ pub(crate) fn fast_paths() -> [Parameters; 7] {
             tie_patience: 0,
             tie_conflicts: 0,
             witness_share: 0,
+            move_growth: 0,
             ..fixed(6, 1)
         },
-        Parameters { stated_cores: false, ..fixed(1000, 0) },
+        Parameters { stated_cores: false, move_inputs: 0, ..fixed(1000, 0) },
         Parameters { call: 300, divide_conflicts: 0, ..fixed(1000, 1) },
         Parameters { memo_advance: 0, ..fixed(1000, 2) },
     ]

@@ -58,6 +58,14 @@ fn each_case_has_its_count_from_its_source() {
 }
 
 #[test]
+fn the_first_model_follows_the_heuristics() {
+    for threads in THREADS {
+        let output = solve("first-model-by-heuristic.lp", &["--heuristic=Domain", "--format=lines", threads]);
+        assert_eq!(text(&output.stdout).lines().next(), Some("taken(1) taken(3) taken(5)"));
+    }
+}
+
+#[test]
 fn threads_never_lose_or_repeat_a_model() {
     for spawn in ["--spawn=demand", "--spawn=eager"].repeat(15) {
         let output = solve("threads-lose-models.lp", &["-t8", "--format=lines", spawn]);

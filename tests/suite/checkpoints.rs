@@ -78,12 +78,14 @@ fn covers(vertices: usize) -> String {
 }
 
 #[test]
-fn kills_in_every_phase_change_no_optimum_projection_or_consequence() {
+fn kills_in_every_phase_change_no_optimum_set_projection_or_consequence() {
     let projected = covers(50) + "#project in(0). #project in(7). #project in(20). #project in(33).";
     let runs = [
         (covers(50), "--format lines"),
         (covers(50), "--format lines --tune core_most_share=0.1"),
         (covers(50), "--format lines -e cautious"),
+        (covers(40), "--format lines --opt-mode ignore --minimal"),
+        (covers(32), "--format lines --opt-mode ignore --minimal --tune move_growth=0,most_sets=30"),
         (projected, "--format lines --project"),
         (seating(8, 8) + ":- on(0,0), not x. {x}. :- x, on(1,1).", "--format lines -e brave"),
     ];
@@ -244,6 +246,9 @@ fn the_stored_formats_of_version_1_still_resume() {
         ("ranks", "choices.aspif -q --algorithm permutation"),
         ("modes/optimize", "modes/covers.lp -q"),
         ("modes/cores", "modes/covers.lp -q"),
+        ("modes/minimal", "modes/covers.lp -q --opt-mode ignore --minimal"),
+        ("heuristics/lp", "heuristics/ring.lp -q --heuristic=Domain"),
+        ("heuristics/aspif", "heuristics/ring.aspif -q --heuristic=Domain"),
     ];
     for (name, arguments) in runs {
         let resumed = scratch

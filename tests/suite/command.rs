@@ -152,7 +152,7 @@ fn wrong_usage_is_named() {
     let cases = [
         ("--supp-models", "--supp-models"),
         ("--compute=1", "--compute"),
-        ("--enum-mode=domRec", "--enum-mode=domRec"),
+        ("--enum-mode=query", "--enum-mode=query"),
         ("-n 1 2", "given twice"),
         ("-t 0", "from 1"),
         ("--time-limit nan", "seconds"),

@@ -19,6 +19,7 @@ mod grants;
 mod ground_text;
 #[cfg(unix)]
 mod grounder;
+mod inclusion;
 mod jobs;
 mod medium;
 #[cfg(unix)]

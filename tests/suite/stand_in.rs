@@ -56,19 +56,17 @@ fn an_abbreviation_keeps_the_meaning_that_it_had() {
 fn options_that_choose_the_first_models_are_not_ignored_in_silence() {
     let scratch = Scratch::with(HIDING);
     let cases = [
-        ("--heuristic=domain,92", "--assume"),
-        ("--dom-mod=5,16", "#minimize"),
-        ("--sign-def=pos", "#minimize"),
-        ("--sign-def=Rnd", "shuf"),
-        ("--seed=0", "shuf"),
-        ("--rand-freq=0.5", "shuf"),
+        ("--dom-mod=5,16", "without --heuristic=Domain"),
+        ("--sign-def-disj=pos", "use --heuristic=Domain"),
+        ("--seed=0", "without --sign-def=rnd"),
+        ("--rand-freq=0.5", "--sign-def=rnd"),
         ("--configuration=my.cfg", "not read"),
     ];
     for (option, advice) in cases {
         let ran = scratch.run(&format!("p {option}")).exits(0).says(&format!("note: {option} has no effect"));
         assert_eq!(ran.says(advice).field("Models"), "8");
     }
-    scratch.run("p --seed 1 --sign-def=rnd").says("--sign-def=rnd, --seed=1 have no effect");
+    scratch.run("p --sign-def=pos --algorithm brute-force").exits(0).says("only with `--algorithm auto`");
     let idle = "p --heuristic=Vsids --dom-mod=no --sign-def=asp --rand-freq=0.0 --configuration=Crafty";
     assert_eq!(scratch.run(idle).exits(0).err, "");
 }

@@ -5,9 +5,9 @@ use super::cursor::Cursor;
 use super::draft::Cost;
 use super::parser::Parser;
 use super::term::is_name;
-use crate::input::numbered::External;
+use crate::input::numbered::{External, add_heuristic};
 use crate::input::{InputError, Result};
-use crate::program::{Lit, ProgramError};
+use crate::program::{Lit, Modifier, ProgramError};
 
 impl Parser<'_, '_> {
     /// Reads a directive or a weak constraint if one comes next, and tells whether it did.
@@ -98,13 +98,21 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    /// Heuristics change only the order of the models, so they are checked and dropped.
+    /// As in gringo, a statement with an unknown modifier is dropped.
     fn heuristic(&mut self) -> Result<()> {
         let atom = self.atom()?;
-        self.condition()?;
+        let condition = self.condition()?;
         self.draft.note(|outline| outline.directive(Some(atom)));
         self.cursor.expect("[")?;
-        self.cost_tuple(1)?;
+        let (_, Cost { weight, priority, .. }) = self.cost_tuple(1)?;
+        if let Some((modifier, condition)) = Modifier::named(&self.term.text).zip(folded(&condition)) {
+            add_heuristic(
+                &mut self.draft.circuit.program,
+                atom,
+                (modifier, weight, priority.into()),
+                &condition,
+            )?;
+        }
         self.cursor.expect("]")
     }
 

@@ -59,6 +59,10 @@ pub fn judge(program: &[Statement], options: &Options, all: &BTreeSet<Model>) ->
     let within = |model: &Model, atoms: &BTreeSet<Lit>| -> Model {
         model.iter().copied().filter(|atom| atoms.contains(atom)).collect()
     };
+    if let Some(is_maximal) = options.sets {
+        let best = best_sets(models.iter().map(|(model, _)| within(model, &projected)).collect(), is_maximal);
+        models.retain(|(model, _)| best.contains(&within(model, &projected)));
+    }
     models.iter_mut().for_each(|(model, _)| *model = within(model, &shown));
     let projections = |models: &[(Model, Vec<i64>)]| -> Vec<Model> {
         models.iter().map(|(model, _)| within(model, &projected)).collect()
@@ -92,6 +96,21 @@ pub fn judge(program: &[Statement], options: &Options, all: &BTreeSet<Model>) ->
     } else {
         Err(format!("it counts {}, not {count}", answers.count))
     }
+}
+
+/// Those that are minimal by inclusion, or maximal.
+fn best_sets(sets: BTreeSet<Model>, is_maximal: bool) -> BTreeSet<Model> {
+    let mut sets = Vec::from_iter(sets);
+    sets.sort_by_key(|set| if is_maximal { usize::MAX - set.len() } else { set.len() });
+    let mut best = BTreeSet::new();
+    for set in sets {
+        let is_within = |small: &Model, large: &Model| small.iter().all(|&atom| holds(large, atom));
+        if !best.iter().any(|other| if is_maximal { is_within(&set, other) } else { is_within(other, &set) })
+        {
+            best.insert(set);
+        }
+    }
+    best
 }
 
 /// As multisets.

@@ -20,6 +20,8 @@ pub struct Options {
     /// Only the optimal models count.
     pub optimal: bool,
     pub project: bool,
+    /// Only the models count that are minimal in the projected atoms, or if it is true maximal.
+    pub sets: Option<bool>,
     /// Shows only the projected atoms, so that the preparation may drop others.
     pub hide: bool,
     pub check: bool,
@@ -34,7 +36,7 @@ pub struct Options {
 }
 
 /// Settings that keep one technique busy. Parameters drawn at random mostly switch several off.
-const STRESSES: [&str; 11] = [
+const STRESSES: [&str; 14] = [
     "reduce_first=20,reduce_step=4,restart_interval=5,restart_margin=0",
     "share_glue=1000,share_length=1000,share_interval=1,divide_conflicts=0,slice=20000,call=20000",
     "trials=false,bit_variables=2048,memo_advance=1000000",
@@ -45,6 +47,9 @@ const STRESSES: [&str; 11] = [
     "core_least_share=1,core_most_share=1,core_promise=0,core_conflicts=0",
     "core_turn=1,call=5000,tie_patience=0,tie_conflicts=0",
     "hole_conflicts=0,most_holes=40,reduce_first=60",
+    "move_growth=0",
+    "move_growth=0,most_sets=5,reduce_spared=10,reduce_first=40",
+    "move_growth=1000,move_effort=30000,move_credit=1",
     "witness_share=1,witness_effort=20000",
 ];
 
@@ -75,6 +80,7 @@ impl Options {
             let lits = (0..count).map(|_| rng.choice(&atoms).unwrap() * if rng.bool() { 1 } else { -1 });
             return Self { assumptions: lits.collect(), hide: false, ..options };
         }
+        options.sets = (rng.u8(..4) == 0).then(|| rng.bool());
         options.stops = rng.u8(..5) == 0;
         if rng.bool() {
             options.tuning = spell_out(&format!("random={}", rng.u32(..)));
@@ -98,6 +104,8 @@ impl Options {
         let flags = [
             (!self.optimal, if self.task == Task::List { "--opt-mode=enum" } else { "--opt-mode=ignore" }),
             (self.project, "--project=project"),
+            (self.sets == Some(false), "--minimal=project"),
+            (self.sets == Some(true), "--maximal=project"),
             (self.check, "--check"),
             (self.eager, "--spawn eager"),
             (!self.tuning.is_empty(), &tuning),

@@ -1,0 +1,89 @@
+//! Heuristic statements, which say what a search should try first.
+
+use super::{Atom, Lists, Lit, Program, ProgramError};
+
+/// What a [`Heuristic`] changes. The variants are in the order of their numbers in aspif.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Modifier {
+    /// Atoms of a higher level are decided first. The usual level is 0.
+    Level,
+    /// The atom is tried as true if the bias is above 0, and as false if it is below.
+    Sign,
+    /// clasp weighs the atom's conflicts by the bias. Here it has no effect.
+    Factor,
+    /// The atom starts as if it had taken part in so many conflicts.
+    Init,
+    /// A level, with the sign true.
+    True,
+    /// A level, with the sign false.
+    False,
+}
+
+impl Modifier {
+    /// Each with its name in the language.
+    pub(crate) const ALL: [(Self, &str); 6] = [
+        (Self::Level, "level"),
+        (Self::Sign, "sign"),
+        (Self::Factor, "factor"),
+        (Self::Init, "init"),
+        (Self::True, "true"),
+        (Self::False, "false"),
+    ];
+
+    pub(crate) fn named(name: &[u8]) -> Option<Self> {
+        Self::ALL.iter().find(|(_, known)| known.as_bytes() == name).map(|&(modifier, _)| modifier)
+    }
+}
+
+/// The statement `#heuristic atom : condition. [bias@priority,modifier]`. It counts only in a search that is given a
+/// [`Domain`](crate::Domain).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Heuristic<'a> {
+    /// The atom that it speaks of.
+    pub atom: Atom,
+    /// What it changes.
+    pub modifier: Modifier,
+    /// The new value.
+    pub bias: i32,
+    /// Of the statements that change the same, that of the highest priority counts, and among equals the last.
+    pub priority: u32,
+    /// A conjunction. The statement counts while the search has made it true.
+    pub condition: &'a [Lit],
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Heuristics {
+    heads: Vec<(Atom, Modifier, i32, u32)>,
+    conditions: Lists<Lit>,
+}
+
+impl Program {
+    /// Adds a [`Heuristic`].
+    pub fn add_heuristic(
+        &mut self,
+        atom: Atom,
+        modifier: Modifier,
+        bias: i32,
+        priority: u32,
+        condition: &[Lit],
+    ) -> Result<(), ProgramError> {
+        self.admit(self.heuristics.heads.len(), condition.iter().map(|lit| lit.atom()).chain([atom]), 0)?;
+        self.heuristics.heads.push((atom, modifier, bias, priority));
+        self.heuristics.conditions.push(condition.iter().copied());
+        Ok(())
+    }
+
+    /// The heuristic statements, in the order in which they were added.
+    pub fn heuristics(&self) -> impl ExactSizeIterator<Item = Heuristic<'_>> + Clone {
+        let Heuristics { heads, conditions } = &self.heuristics;
+        heads.iter().zip(conditions.iter()).map(|(&(atom, modifier, bias, priority), condition)| Heuristic {
+            atom,
+            modifier,
+            bias,
+            priority,
+            condition,
+        })
+    }
+}
