@@ -15,7 +15,7 @@
 //! | to | use |
 //! |---|---|
 //! | read a program, or build one | [`Loader`], [`Program`] |
-//! | list, count, project or optimise | [`Search`] |
+//! | list, count, project, optimise, or keep to minimal sets | [`Search`] |
 //! | cancel a search, or watch its progress | [`Control`] |
 //! | write models as text, JSON or a table | [`Search::write`], [`Style`] |
 //! | survive a kill, or spread over machines | [`Checkpoint`], [`Job`] |

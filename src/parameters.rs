@@ -258,15 +258,15 @@ table! {
         /// Heuristics and default signs are followed until there have been this many models.
         advised_models: u64 = 100, 1..=1 << 40;
         /// Moves may copy this many times the literals of the circuit. With 0, each answer is tested for minimality.
-        move_growth: u64 = 20, 0..=1000;
-        /// The proof that they suffice may take this much effort for each literal.
-        move_effort: u64 = 10_000, 1..=1_000_000;
-        /// It has this part of that at first, and earns the rest with the targets that it has done.
-        move_credit: f64 = 0.05, 0.0..=1.0;
-        /// A small circuit counts as if it had this many more.
-        move_advance: u64 = 20_000, 0..=1_000_000;
-        /// Moves are not worth their proof if fewer models than this are asked for.
-        move_models: u64 = 100, 0..=1000;
+        move_growth: u64 = 100, 0..=1000;
+        /// The proof that they suffice may take this much effort for each literal,
+        move_effort: u64 = 100_000, 1..=1_000_000;
+        /// of which a small circuit counts as having this many more.
+        move_least_size: u64 = 20_000, 0..=1_000_000;
+        /// Within that, it may take this part of the effort that finding the answers one by one would,
+        move_share: f64 = 0.5, 0.0..=1000.0;
+        /// and this much more.
+        move_advance: u64 = 1_000_000, 0..=1 << 40;
         /// The flips of the literals of a longer clause or gate share a sum.
         move_inputs: usize = 6, 0..=1000;
 
@@ -337,6 +337,8 @@ table! {
         effort_orphan: u64 = 40, 1..=1000;
         /// The effort of a node or a support that is gathered into a set.
         effort_gather: u64 = 60, 1..=1000;
+        /// The effort of preparing a rule.
+        effort_rule: u64 = 200, 1..=1000;
         /// The effort of a call of `complete`.
         effort_call: u64 = 60, 1..=1000;
         /// The effort of a step on bit sets that ends in a hard branch: a child, a forced literal, a support.

@@ -15,7 +15,7 @@ use super::sharing::{Exchange, Sharing};
 use super::steer::Steerer;
 use super::trail::{Reason, Trail};
 use super::vsids::Vsids;
-use crate::prepare::{Literal, Problem, Steering};
+use crate::prepare::{Literal, Problem, Steering, Var};
 use crate::simd::Simd;
 use crate::statistics::Statistics;
 
@@ -238,6 +238,12 @@ impl Solver {
     pub fn aim_at(&mut self, literal: Literal) {
         self.vsids.prefer(literal);
         self.vsids.bump(literal.var());
+    }
+
+    /// Gives `var` the activity of so many conflicts.
+    pub fn rate(&mut self, var: Var, conflicts: f32) {
+        self.trail.effort += self.problem.parameters.effort_heap;
+        self.vsids.rate(var, conflicts);
     }
 
     /// How many clauses have been learned, for [`Solver::unlearn_since`].

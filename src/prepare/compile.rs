@@ -38,16 +38,27 @@ pub(crate) struct Request {
 
 /// Fails only if it is stopped.
 pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -> Option<Problem> {
-    prepare_with(program, request, control, None::<(&[Lit], fn(Moves<'_>) -> Option<bool>)>)
+    compile(program, request, control, None::<(&[Lit], fn(Moves<'_>) -> Option<()>)>)
 }
 
-/// Like [`prepare`]. If there are targets, whose atoms must survive, the function beside them may forbid moves. It
-/// returns whether that leaves only minimal models.
+/// Like [`prepare`], for just the models that are minimal in `targets`, whose atoms must survive. It also fails if
+/// `forbid_moves` does, which has to rule out all others.
 pub(crate) fn prepare_with(
     program: &Program,
     request: &Request,
     control: &Control,
-    minimise: Option<(&[Lit], impl FnOnce(Moves<'_>) -> Option<bool>)>,
+    targets: &[Lit],
+    forbid_moves: impl FnOnce(Moves<'_>) -> Option<()>,
+) -> Option<Problem> {
+    let problem = compile(program, request, control, Some((targets, forbid_moves)))?;
+    Some(Problem { is_minimal: true, ..problem })
+}
+
+fn compile(
+    program: &Program,
+    request: &Request,
+    control: &Control,
+    minimise: Option<(&[Lit], impl FnOnce(Moves<'_>) -> Option<()>)>,
 ) -> Option<Problem> {
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
@@ -69,12 +80,11 @@ pub(crate) fn prepare_with(
         loops.simplify(&mut formula);
         formula.simplify(control)?;
     }
-    let mut is_minimal = false;
     if let Some((targets, forbid_moves)) = minimise.filter(|_| !formula.contradictory) {
         let targets: Vec<Literal> = literals_of(targets).collect();
         let opaque =
             loops.literals_mut().map(|literal| *literal).chain(edges.iter().map(|edge| edge.literal));
-        is_minimal = forbid_moves(Moves::new(&mut formula, &targets, &opaque.collect::<Vec<_>>()))?;
+        forbid_moves(Moves::new(&mut formula, &targets, &opaque.collect::<Vec<_>>()))?;
         formula.simplify(control)?;
     }
 
@@ -100,7 +110,7 @@ pub(crate) fn prepare_with(
 
     problem.meanings =
         (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
-    (problem.conditions, problem.edges, problem.is_minimal) = (conditions, edges, is_minimal);
+    (problem.conditions, problem.edges) = (conditions, edges);
     problem.costs = costs.into_iter().map(CostLevel::new).collect();
     if !loops.nodes.is_empty() {
         problem.loop_index = loop_index(&loops, problem.var_count);

@@ -10,7 +10,6 @@ use crate::count::Counting;
 use crate::dominance::prepare_minimal;
 use crate::error::Error;
 use crate::output::Consequences;
-use crate::parameters::Parameters;
 use crate::prepare::{Advice, Asked, Problem, Question, Request, Steering, prepare};
 use crate::program::{Lit, Program, View};
 use crate::propagators::SolverPool;
@@ -155,19 +154,16 @@ impl<'a> Sources<'a> {
     fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
         let Setup { search, targets, control, .. } = self.setup;
         let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
-        let Parameters { move_models, move_growth, .. } = *search.parameters;
+        let limit = search.query.limit.map_or(u64::MAX, u64::from);
         // A move may lead to a dearer model, and the optimum is not known yet.
-        let are_moves_worthwhile = move_growth > 0
-            && !request.costs
-            && search.query.limit.is_none_or(|limit| limit.get() >= move_models);
-        let targets = targets.clone().filter(|_| are_moves_worthwhile);
+        let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.costs);
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
         prepared.and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
             let problem = control.unless_stopped(move |control| match targets {
-                Some(targets) => prepare_minimal(&program, &request, &targets, simd, control),
-                None => prepare(&program, &request, control),
+                Some(targets) => prepare_minimal(&program, &request, (&targets, limit), simd, control),
+                None => prepare(&program, &request, control).map(Arc::new),
             })?;
-            Some((Arc::new(problem), Vec::new()))
+            Some((problem, Vec::new()))
         })
     }
 

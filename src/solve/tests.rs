@@ -201,7 +201,10 @@ fn a_conditional_heuristic_counts_while_its_condition_holds() {
 #[test]
 fn moves_spare_the_tests_of_tight_programs_and_not_of_loops() {
     let subset_checks = |text: &str| {
-        let search = Search::new(text.parse::<Program>().unwrap()).minimal(Projection::Shown).threads(1);
+        let search = Search::new(text.parse::<Program>().unwrap())
+            .minimal(Projection::Shown)
+            .tune("move_models=0")
+            .unwrap();
         let (models, summary) = collect(&search);
         (models.len(), summary.statistics.subset_checks > 0)
     };

@@ -139,7 +139,10 @@ fn the_sets_are_those_of_clasp() {
         let flags: Vec<&str> = DOM_REC.split(' ').chain([modifier]).collect();
         // With equivalent atoms of opposite signs, clasp loses sets.
         let expected: Models = clasp(&[&flags[..], &["--eq=0"]].concat(), &program);
-        for options in [["-t1", "--check"], ["-t3", "--tune=move_growth=0,most_sets=20,trial_warm_up=0"]] {
+        for options in [
+            ["--tune=move_advance=100000000", "--check"],
+            ["-t3", "--tune=move_growth=0,most_sets=20,trial_warm_up=0"],
+        ] {
             assert!(
                 stablemate(&[&flags[..], &options].concat(), &program) == expected,
                 "seed {seed}, {options:?}: {text}"

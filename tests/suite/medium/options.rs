@@ -49,7 +49,7 @@ const STRESSES: [&str; 14] = [
     "hole_conflicts=0,most_holes=40,reduce_first=60",
     "move_growth=0",
     "move_growth=0,most_sets=5,reduce_spared=10,reduce_first=40",
-    "move_growth=1000,move_effort=30000,move_credit=1",
+    "move_advance=100000000",
     "witness_share=1,witness_effort=20000",
 ];
 
