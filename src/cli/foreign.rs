@@ -4,7 +4,7 @@
 use clap::{Arg, ArgAction, ArgMatches};
 use stablemate::{Domain, Signs};
 
-use super::failure::Failure;
+use super::failure::{Failure, tell};
 use super::values::{integer, is_off, is_unlimited};
 
 /// Who has an option. This decides which abbreviations it can claim.
@@ -174,17 +174,26 @@ pub struct Preferences {
 }
 
 impl Preferences {
-    pub fn new(matches: &ArgMatches) -> Result<Self, Failure> {
+    /// A bad value is an error only if it `decides_models`, since the first release ignored all of them.
+    pub fn new(matches: &ArgMatches, decides_models: bool) -> Result<Self, Failure> {
         let is_domain = value(matches, "heuristic").is_some_and(is_domain);
         let modifier = value(matches, "dom-mod").filter(|_| is_domain);
-        let domain = modifier.map_or(Ok(Domain::default()), str::parse)?;
+        let domain = match modifier.map_or(Ok(Domain::default()), str::parse) {
+            Err(error) if !decides_models => {
+                tell("note", format_args!("--dom-mod has no effect: {error}"));
+                Domain::default()
+            }
+            domain => domain?,
+        };
         let signs = match value(matches, "sign-def").map(str::to_ascii_lowercase).as_deref() {
             Some("pos") => Some(Signs::True),
             Some("neg") => Some(Signs::False),
             Some("rnd") => {
                 let seed = value(matches, "seed").map_or(Some(1), integer::<i128>);
-                let seed = seed.ok_or_else(|| Failure::usage("--seed takes a whole number, such as 42"))?;
-                Some(Signs::Random { seed: seed as u64 })
+                if seed.is_none() {
+                    tell("note", "--seed has no effect unless it is a whole number, such as 42");
+                }
+                Some(Signs::Random { seed: seed.unwrap_or(1) as u64 })
             }
             _ => None,
         };

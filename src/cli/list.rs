@@ -68,9 +68,7 @@ impl List {
         };
         self.selection
             .validate(self.enum_mode.filter(|&mode| mode != EnumMode::Models).map(|_| "--enum-mode"))?;
-        if let Some(option) =
-            self.selection.inclusion().filter(|_| self.enum_mode == Some(EnumMode::PreferredSets))
-        {
+        if let Some(option) = self.selection.inclusion().filter(|_| self.seeks_preferred_sets()) {
             return Err(Failure::usage(format_args!(
                 "{option} and --enum-mode=domRec both choose the sets; give one"
             )));
@@ -129,6 +127,10 @@ impl List {
         Ok(())
     }
 
+    pub fn seeks_preferred_sets(&self) -> bool {
+        self.enum_mode == Some(EnumMode::PreferredSets)
+    }
+
     /// The first input that is given without an option.
     pub fn first_file(&self) -> Option<&Path> {
         self.input.files.iter().map(PathBuf::as_path).find(|file| !is_number(file))
@@ -149,8 +151,10 @@ impl List {
         }
         search = preferences.domain.into_iter().fold(search, Search::prefer);
         search = preferences.signs.into_iter().fold(search, Search::signs);
-        if self.enum_mode == Some(EnumMode::PreferredSets) {
-            search = search.preferred_sets(preferences.domain.unwrap_or_default());
+        match preferences.domain {
+            _ if !self.seeks_preferred_sets() => {}
+            Some(domain) => search = search.preferred_sets(domain),
+            None => tell("note", "domRec is ignored without --heuristic=Domain, as in clasp"),
         }
         if self.clasp {
             search = search.threads(self.execution.threads.unwrap_or(1));

@@ -76,7 +76,10 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
     arguments.refuse_misplaced_command()?;
     foreign::notes(matches).for_each(|note| tell("note", note));
     match arguments.command {
-        None => arguments.list.run(link, habits, foreign::Preferences::new(matches)?),
+        None => {
+            let preferences = foreign::Preferences::new(matches, arguments.list.seeks_preferred_sets())?;
+            arguments.list.run(link, habits, preferences)
+        }
         Some(Command::Count(count)) => count.run(),
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),

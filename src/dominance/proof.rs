@@ -106,7 +106,8 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         self.budget.forbid(self.moves, &literals)?;
         let additions = self.pairs.catch_up(self.moves);
         self.solver.grow(additions.var_count);
-        self.solver.spend(self.budget.parameters.effort_visit * additions.var_count as u64);
+        let terms = additions.sums.as_ref().map_or(0, |sums| sums.terms.items().len());
+        self.solver.spend(self.budget.parameters.effort_visit * (additions.var_count + terms) as u64);
         additions.clauses.iter().for_each(|clause| self.solver.add_clause(clause));
         let sums = additions.sums.and_then(|sums| WeightConstraints::new(&Arc::new(sums), Priority::Sums));
         sums.into_iter().for_each(|sums| self.solver.add_propagator(sums));

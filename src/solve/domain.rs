@@ -7,7 +7,7 @@ use std::str::FromStr;
 use super::view::sorted;
 use crate::error::Error;
 use crate::prepare::{Advice, Change, positive_loops};
-use crate::program::{Atom, Head, Lit, Program};
+use crate::program::{Atom, Body, Head, Lit, Program};
 
 const MODIFIERS: [&str; 8] = ["no", "level", "pos", "true", "neg", "false", "init", "factor"];
 /// The names of the bits, lowest first.
@@ -46,17 +46,17 @@ impl FromStr for Domain {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let lower = text.trim().to_ascii_lowercase();
-        let mut words = lower.split(',');
+        let mut words = lower.split(',').map(str::trim);
         let place =
             |names: &[&str], word: &str| names.iter().position(|&name| name == word).map(|place| place as u8);
         let modifier = words.next().and_then(|word| {
             place(&MODIFIERS, word)
-                .or(word.parse().ok().filter(|&number: &u8| number < 8))
+                .or(number(word).filter(|&number| number < 8))
                 .or((word == "off").then_some(0))
         });
         let picks = words.try_fold(0, |picks, word| {
             let named = place(&PICKS, word).map(|bit| 1 << bit).or((word == "all").then_some(0));
-            Some(picks | named.or(word.parse().ok().filter(|&number: &u8| number < 32))?)
+            Some(picks | named.or(number(word).filter(|&number| number < 32))?)
         });
         modifier.zip(picks).map(|(modifier, picks)| Self { modifier, picks }).ok_or_else(|| {
             Error::Options(format!(
@@ -66,6 +66,26 @@ impl FromStr for Domain {
             ))
         })
     }
+}
+
+/// As C reads one, which clasp does.
+fn number(word: &str) -> Option<u8> {
+    let (digits, radix) =
+        word.strip_prefix("0x").map_or((word, if word.starts_with('0') { 8 } else { 10 }), |hex| (hex, 16));
+    u8::from_str_radix(digits, radix).ok()
+}
+
+/// Whether clasp's preprocessing decides which variables `all` picks. It adds some for disjunctions, and a hidden negation
+/// shares the variable of its atom, and would have the opposite sign.
+fn has_uncertain_atoms(program: &Program) -> bool {
+    let shown =
+        sorted((0..program.shown().len()).filter_map(|index| program.shown_lit(index)).map(Lit::atom));
+    program.rules().any(|rule| match (rule.head, rule.body) {
+        (Head::Disjunction([head]), Body::All([lit])) => {
+            !lit.is_positive() && shown.binary_search(head).is_err()
+        }
+        (head, _) => matches!(head, Head::Disjunction([_, _, ..])),
+    })
 }
 
 /// As it is parsed.
@@ -173,9 +193,7 @@ impl Domain {
     /// sign is there in both. Refuses what would make clasp's answers depend on its search.
     pub(super) fn targets(self, program: &Program) -> Result<Vec<Lit>, Error> {
         let has_level = self.default_change().level.is_some();
-        let is_disjunctive =
-            || program.rules().any(|rule| matches!(rule.head, Head::Disjunction([_, _, ..])));
-        if has_level && (self.picks & BY_STRUCTURE != 0 || self.picks == 0 && is_disjunctive()) {
+        if has_level && (self.picks & BY_STRUCTURE != 0 || self.picks == 0 && has_uncertain_atoms(program)) {
             let cause = "which atoms --dom-mod picks here is a matter of its preprocessing";
             return Err(refusal(cause, "pick the shown atoms, as in --dom-mod=false,show"));
         }
@@ -212,7 +230,11 @@ impl Domain {
                 .filter(move |&value| sign != Some(value))
                 .map(move |value| Lit::new(atom, value))
         };
-        Ok(atoms.iter().flat_map(unwanted).collect())
+        let is_true = program.truths();
+        let can_vary = |atom: &&Atom| {
+            atom.index() >= program.atom_count() || !is_true(atom.positive()) && !is_true(atom.negative())
+        };
+        Ok(atoms.iter().filter(can_vary).flat_map(unwanted).collect())
     }
 }
 

@@ -12,6 +12,8 @@ use crate::program::Misreading;
 pub enum Notice {
     /// The projection leaves out shown names that start with `_`, such as this one.
     UnprojectedName(String),
+    /// Minimal or maximal sets are asked for, but no atom is a target. So all models count.
+    NoTargets,
     /// Preferred sets are asked for, but no atom has a level. So all models count, as in clasp.
     NoPreferredSets,
     /// The run goes on from a checkpoint that accounts for this many models.
@@ -33,9 +35,12 @@ impl fmt::Display for Notice {
                 "the projection leaves out shown names that start with an underscore, such as `{name}`, as \
                  clasp's does; name them in `#project` to keep them"
             ),
+            Self::NoTargets => f.write_str(
+                "there is no atom to be minimal or maximal in, so all models count; name some in `#show` or `#project`",
+            ),
             Self::NoPreferredSets => f.write_str(
-                "domRec is ignored, since no atom has a level; that takes --heuristic=Domain, with --dom-mod=false,show \
-                 or statements such as `#heuristic a. [1,false]`",
+                "domRec is ignored, since no atom that can vary has a level; give one by --dom-mod=false,show \
+                 or by statements such as `#heuristic a. [1,false]`",
             ),
             Self::Resumed(models) => write!(f, "resuming from the checkpoint, after {models} models"),
             Self::MayRepeat(models) => write!(

@@ -14,10 +14,17 @@ fn in_effect(domain: Domain, search: &Search) -> Domain {
 
 /// The literals whose set is to be minimal, if any is.
 pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
+    let chosen = |mode| {
+        let lits = chosen_lits(search, mode);
+        if lits.is_empty() {
+            search.notify(Notice::NoTargets);
+        }
+        lits
+    };
     Ok(match search.query.sets {
         None => None,
-        Some(Sets::Minimal(mode)) => Some(chosen_lits(search, mode)),
-        Some(Sets::Maximal(mode)) => Some(chosen_lits(search, mode).into_iter().map(|lit| !lit).collect()),
+        Some(Sets::Minimal(mode)) => Some(chosen(mode)),
+        Some(Sets::Maximal(mode)) => Some(chosen(mode).into_iter().map(|lit| !lit).collect()),
         Some(Sets::Preferred(domain)) => {
             let targets = in_effect(domain, search).targets(&search.program)?;
             if targets.is_empty() {

@@ -32,7 +32,7 @@ fn the_sets_combine_with_the_other_options() {
         ("--minimal costs", &["bulb wire"]),
         ("--minimal -e cautious", &[""]),
         ("--maximal -e cautious", &["fuse bulb wire"]),
-        ("--heuristic=Domain --enum-mod=domRec --dom-mod=false,show", &["bulb wire", "fuse"]),
+        ("--heuristic=Domain --enum-mod=domRec --dom-mod=0x5,020", &["bulb wire", "fuse"]),
     ];
     for (options, expected) in cases {
         assert_eq!(lines(&scratch, &format!("p {options}")), expected, "{options}");
@@ -53,6 +53,7 @@ fn what_would_depend_on_clasps_search_is_refused() {
         ("#heuristic a. [1,sign]", "--dom-mod=5,16", "no level above 0"),
         ("", "--dom-mod=5,scc", "preprocessing"),
         ("c; d.", "--dom-mod=5", "preprocessing"),
+        ("c :- not a. #show a/0.", "--dom-mod=5", "preprocessing"),
         (":~ a. [1]", "--dom-mod=5,16 --opt-mode=opt", "optN"),
         ("", "--dom-mod=5,most", "no value of --dom-mod"),
     ];
@@ -62,7 +63,22 @@ fn what_would_depend_on_clasps_search_is_refused() {
             .exits(2)
             .says(cause);
     }
-    assert_eq!(Scratch::with("{a; b}.").run("p -e domRec").says("domRec is ignored").field("Models"), "4");
+}
+
+#[test]
+fn options_without_an_effect_draw_a_note() {
+    let scratch = Scratch::with("{a; b}. c. #heuristic c. [1,false]");
+    scratch.write("more", "#heuristic a. [1,false]");
+    let cases = [
+        ("more -e domRec", "without --heuristic=Domain"),
+        (DOM_REC, "no atom that can vary"),
+        ("--minimal=project", "no atom to be minimal"),
+        ("--heuristic=Domain --dom-mod=most", "--dom-mod has no effect"),
+        ("--sign-def=rnd --seed=x", "--seed has no effect"),
+    ];
+    for (options, note) in cases {
+        assert_eq!(scratch.run(&format!("p {options}")).exits(0).says(note).field("Models"), "4");
+    }
 }
 
 #[test]
@@ -151,6 +167,14 @@ fn the_sets_are_those_of_clasp() {
         sets += expected.len();
     }
     assert!(sets > 10_000, "{sets}");
+}
+
+#[test]
+#[ignore = "needs gringo"]
+fn the_manual_shows_the_trap_spaces_of_its_example() {
+    let output = run(BINARY, &["examples/trap-spaces.lp", "--minimal", "--format=lines"], b"");
+    let shown = include_str!("../../docs/minimal.md").lines().filter(|line| line.starts_with("may("));
+    assert_eq!(str::from_utf8(&output.stdout).unwrap().lines().collect::<BTreeSet<_>>(), shown.collect());
 }
 
 #[test]

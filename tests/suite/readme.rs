@@ -11,7 +11,7 @@ fn commands() -> impl Iterator<Item = &'static str> {
 }
 
 fn needs_grounder(command: &str) -> bool {
-    command.contains("benches/encodings")
+    command.contains("benches/encodings") || command.contains("trap-spaces")
 }
 
 fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
