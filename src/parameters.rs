@@ -267,8 +267,10 @@ table! {
         move_share: f64 = 0.5, 0.0..=1000.0;
         /// and this much more.
         move_advance: u64 = 1_000_000, 0..=1 << 40;
+        /// The effort after which the proof first leaves a target for later.
+        move_patience: u64 = 400_000, 1..=1 << 40;
         /// The flips of the literals of a longer clause or gate share a sum.
-        move_inputs: usize = 6, 0..=1000;
+        move_inputs: usize = 16, 0..=1000;
 
         /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
         count_side: usize = 0, 0..=2;

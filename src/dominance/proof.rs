@@ -65,41 +65,57 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         let steering = Arc::new(Steering::against(problem.var_count, &pairs.differences));
         let mut proof =
             Self { moves, budget, pairs, solver: plain_solver(Arc::new(problem), simd), steering };
-        flips.iter().try_for_each(|(target, clause)| proof.settle(*target, clause))
+        // A target that is settled makes others easy, so none may hold up the rest.
+        let mut patience = parameters.move_patience;
+        while !flips.is_empty() {
+            for (target, clause) in std::mem::take(&mut flips) {
+                if !proof.settle(target, &clause, patience)? {
+                    flips.push((target, clause));
+                }
+            }
+            patience = patience.saturating_mul(2);
+        }
+        Some(())
     }
 
-    /// Goes on until no model has `target` to spare. `flip` is the clause that forbids switching it off alone.
-    fn settle(&mut self, target: Literal, flip: &[Literal]) -> Option<()> {
+    /// Returns whether no model has `target` to spare any more, or else a search has outlasted the `patience`. `flip` is the
+    /// clause that forbids switching it off alone.
+    fn settle(&mut self, target: Literal, flip: &[Literal], patience: u64) -> Option<bool> {
         let loss = [self.pairs.first(target), !self.pairs.second(target)];
         // The proof is most often local, and must not wander through the whole problem first.
         for &literal in flip.iter().filter(|literal| !literal.is_constant()) {
             self.solver.aim_at(self.pairs.first(literal));
         }
-        while self.search(loss)? {
-            self.forbid_shortest_move(loss)?;
+        loop {
+            match self.search(loss, patience)? {
+                Answer::Model => self.forbid_shortest_move(loss)?,
+                Answer::Paused => return Some(false),
+                Answer::Exhausted => break,
+            }
         }
         self.solver.retract(0);
         self.solver.add_clause(&loss.map(|literal| !literal));
-        Some(())
+        Some(true)
     }
 
-    /// Whether there is a pair with both literals.
-    fn search(&mut self, loss: [Literal; 2]) -> Option<bool> {
+    /// Looks for a pair with both literals, for about `effort`.
+    fn search(&mut self, loss: [Literal; 2], effort: u64) -> Option<Answer> {
         self.solver.retract(0);
         loss.into_iter().for_each(|literal| self.solver.assume(literal));
+        let end = self.solver.effort().saturating_add(effort);
         loop {
             self.budget.proceed(self.moves, self.solver.effort())?;
-            match self.solver.search(self.solver.effort() + self.budget.parameters.call) {
-                Answer::Paused => {}
-                answer => return Some(answer == Answer::Model),
+            let answer = self.solver.search(end.min(self.solver.effort() + self.budget.parameters.call));
+            if answer != Answer::Paused || self.solver.effort() >= end {
+                return Some(answer);
             }
         }
     }
 
     fn forbid_shortest_move(&mut self, loss: [Literal; 2]) -> Option<()> {
         self.solver.steer(Some(&self.steering));
-        let is_found = self.search(loss)?;
-        assert!(is_found, "a pair has been lost");
+        let answer = self.search(loss, u64::MAX)?;
+        assert_eq!(answer, Answer::Model, "a pair has been lost");
         let literals = self.pairs.move_between(|literal| self.solver.trail().is_true(literal));
         self.solver.retract(0);
         self.solver.steer(None);

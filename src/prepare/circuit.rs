@@ -7,6 +7,7 @@ use std::collections::BinaryHeap;
 
 use super::formula::Statements;
 use super::literal::{Literal, Var, VarMap};
+use super::sum::Term;
 use super::targets::Targets;
 use crate::program::{Lists, strong_components};
 
@@ -55,9 +56,30 @@ impl Circuit {
     }
 
     /// The literals of `statement`, unless it is a gate or a sum.
-    pub fn clause(&self, statement: usize) -> Option<&[Literal]> {
+    fn clause(&self, statement: usize) -> Option<&[Literal]> {
         let Statements { clauses, gates, sums, .. } = &self.statements;
         statement.checked_sub(gates.len() + sums.len()).map(|clause| &clauses[clause])
+    }
+
+    /// A literal, and a bound that the [`Circuit::terms`] of `statement` reach if and only if it holds.
+    pub fn as_sum(&self, statement: usize) -> (Literal, i64) {
+        match statement.checked_sub(self.statements.gates.len()) {
+            None => (!self.statements.output(statement), 1),
+            Some(sum) => self.statements.sums.get(sum).copied().unwrap_or((Literal::TRUE, 1)),
+        }
+    }
+
+    pub fn terms(&self, statement: usize) -> impl ExactSizeIterator<Item = Term> {
+        let Statements { gates, sum_terms, .. } = &self.statements;
+        let (literals, is_clause, terms) = match (self.clause(statement), statement.checked_sub(gates.len()))
+        {
+            (Some(clause), _) => (clause, true, &[][..]),
+            (None, Some(sum)) => (&[][..], false, &sum_terms[sum]),
+            (None, None) => (&gates[statement][1..], false, &[][..]),
+        };
+        let counted = move |place: usize| Term { literal: literals[place].signed(is_clause), weight: 1 };
+        (0..literals.len() + terms.len())
+            .map(move |place| terms.get(place).copied().unwrap_or_else(|| counted(place)))
     }
 
     fn reads(&self, statement: usize) -> impl Iterator<Item = Literal> {

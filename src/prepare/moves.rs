@@ -20,6 +20,9 @@ use super::sum::Term;
 use super::targets::Targets;
 use crate::program::Lists;
 
+/// Looking for a literal is this much cheaper than copying it.
+const SCANS_PER_STEP: u64 = 32;
+
 pub(crate) struct Moves<'f> {
     pub(super) formula: &'f mut Formula,
     pub(super) circuit: Circuit,
@@ -29,6 +32,8 @@ pub(crate) struct Moves<'f> {
     pub(super) clauses: Lists<Literal>,
     /// How many literals the copies have read.
     pub steps: u64,
+    /// The copies of statements that differ from them only in their bound.
+    shared: FxHashMap<(usize, i64), Literal>,
     /// For the move in hand: what the variables that it changes have become, and the statements that read them.
     changed: FxHashMap<Var, Literal>,
     pending: BinaryHeap<Reverse<(u32, u32)>>,
@@ -43,8 +48,8 @@ impl<'f> Moves<'f> {
         let mut is_opaque = VarMap::new(vars, false);
         opaque.iter().for_each(|literal| is_opaque[literal.var()] = true);
         let circuit = Circuit::new(formula.statements.clone(), vars, &targets, &opaque);
-        let (clauses, changed, pending) = Default::default();
-        Self { formula, circuit, targets, is_opaque, clauses, steps: 0, changed, pending }
+        let (clauses, shared, changed, pending) = Default::default();
+        Self { formula, circuit, targets, is_opaque, clauses, steps: 0, shared, changed, pending }
     }
 
     /// How many literals the circuit has.
@@ -68,10 +73,12 @@ impl<'f> Moves<'f> {
         let flipped = if let [literal] = *literals { Some(!literal) } else { None };
         let (mut clause, limit) = (Vec::new(), self.steps + most_steps);
         while let Some(Reverse(next @ (rank, statement))) = self.pending.pop() {
-            if self.pending.peek() == Some(&Reverse(next)) {
-                continue;
+            let mut changed_inputs = 1;
+            while self.pending.peek() == Some(&Reverse(next)) {
+                self.pending.pop();
+                changed_inputs += 1;
             }
-            let (output, copy) = self.copy(statement as usize, flipped);
+            let (output, copy) = self.copy(statement as usize, flipped.filter(|_| changed_inputs == 1));
             if rank == DEMAND {
                 let output = self.after(output);
                 clause.extend([self.formula.and([output, !copy]), self.formula.and([!output, copy])]);
@@ -124,36 +131,30 @@ impl<'f> Moves<'f> {
     }
 
     /// The output of `statement`, and a literal for what its inputs come to after the move. That of a clause is true.
+    /// If the move is one literal, `flipped` may be its negation, provided that the statement has no other change.
     fn copy(&mut self, statement: usize, flipped: Option<Literal>) -> (Literal, Literal) {
-        let statements = &self.circuit.statements;
-        let counted = |literal: Literal| Term { literal, weight: 1 };
-        let (output, mut bound, mut terms, is_negated): (_, _, Vec<Term>, _) =
-            match (self.circuit.clause(statement), statement.checked_sub(statements.gates.len())) {
-                (Some(clause), _) => (Literal::TRUE, 1, clause.iter().copied().map(counted).collect(), false),
-                (None, Some(sum)) => (
-                    statements.sums[sum].0,
-                    statements.sums[sum].1,
-                    statements.sum_terms[sum].to_vec(),
-                    false,
-                ),
-                (None, None) => {
-                    let failures = statements.inputs(statement).map(|input| counted(!input));
-                    (statements.output(statement), 1, failures.collect(), true)
-                }
-            };
-        self.steps += terms.len() as u64;
-        let is_changed = |term: &&Term| self.changed.contains_key(&term.literal.var());
-        let mut moved = terms.iter().filter(is_changed);
-        match (moved.next(), moved.next(), flipped) {
-            // The flips of its literals can share one sum, where each would need a gate of all the others.
-            (Some(term), None, Some(flipped))
-                if term.literal.var() == flipped.var()
-                    && (bound > 1 || terms.len() > self.formula.parameters.move_inputs) =>
-            {
-                bound += if term.literal == flipped { term.weight } else { -term.weight }
-            }
-            _ => terms.iter_mut().for_each(|term| term.literal = self.after(term.literal)),
+        let (output, bound) = self.circuit.as_sum(statement);
+        let mut terms = self.circuit.terms(statement);
+        let length = terms.len();
+        // The flips of its literals can share one sum, where each would need a gate of all the others.
+        let is_shared = bound > 1 || length > self.formula.parameters.move_inputs;
+        if let Some(flipped) = flipped.filter(|_| is_shared)
+            && let Some(term) = terms.find(|term| term.literal.var() == flipped.var())
+        {
+            let bound = bound + if term.literal == flipped { term.weight } else { -term.weight };
+            self.steps += 1 + length as u64 / SCANS_PER_STEP;
+            let copy = self.shared.entry((statement, bound)).or_insert_with(|| {
+                self.steps += length as u64;
+                self.formula.at_least(bound, self.circuit.terms(statement).collect())
+            });
+            return (output, *copy);
         }
-        (output, self.formula.at_least(bound, terms).signed(!is_negated))
+        self.steps += length as u64;
+        let terms = self
+            .circuit
+            .terms(statement)
+            .map(|term| Term { literal: self.after(term.literal), ..term })
+            .collect();
+        (output, self.formula.at_least(bound, terms))
     }
 }
