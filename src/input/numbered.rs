@@ -32,11 +32,14 @@ pub(super) struct NumberedHeuristic {
     pub condition: Vec<i64>,
 }
 
+/// The modifier, bias and priority of a heuristic statement, as they were read.
+pub(super) type Effect = (Modifier, i64, i64);
+
 /// Adds a heuristic statement. Numbers that are out of range count as the nearest that is not, as in clasp.
 pub(super) fn add_heuristic(
     program: &mut Program,
     atom: Atom,
-    (modifier, bias, priority): (Modifier, i64, i64),
+    (modifier, bias, priority): Effect,
     condition: &[Lit],
 ) -> Result<()> {
     let bias = bias.clamp(i32::MIN.into(), i32::MAX.into()) as i32;

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::numbered::{External, MAX_NUMBER, Numbered, add_heuristic};
+use super::numbered::{Effect, External, MAX_NUMBER, Numbered, add_heuristic};
 use super::scanner::{Scanner, ends_before, expected};
 use super::{InputError, Result};
 use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Modifier, Program, WeightedLit};
@@ -44,7 +44,7 @@ fn add_heuristics(program: &mut Program) -> Result<()> {
 }
 
 /// The name of the atom, and the modifier, bias and priority. Without a priority, the size of the bias is one.
-fn heuristic(name: &[u8]) -> Option<(&[u8], (Modifier, i64, i64))> {
+fn heuristic(name: &[u8]) -> Option<(&[u8], Effect)> {
     fn last_argument(arguments: &[u8]) -> Option<(&[u8], &[u8])> {
         let comma = arguments.iter().rposition(|&byte| byte == b',')?;
         Some((&arguments[..comma], &arguments[comma + 1..]))

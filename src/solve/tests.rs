@@ -203,7 +203,7 @@ fn moves_spare_the_tests_of_tight_programs_and_not_of_loops() {
     let subset_checks = |text: &str| {
         let search = Search::new(text.parse::<Program>().unwrap())
             .minimal(Projection::Shown)
-            .tune("move_models=0")
+            .tune("move_advance=1000000000")
             .unwrap();
         let (models, summary) = collect(&search);
         (models.len(), summary.statistics.subset_checks > 0)
