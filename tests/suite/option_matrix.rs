@@ -32,7 +32,7 @@ const MATRIX: &str = "
     global-restarts 0 5 5,F,100 5,L,100 5,x,100,1.5
     distribute all short,local conflict,global,4 loop,local,4,8 no ~
     integrate all unsat,10,ring gp,10,cube active,10,cubex
-    enum-mode auto bt BT record brave Brave cautious CAUTIOUS !domRec !query
+    enum-mode auto bt BT record brave Brave cautious CAUTIOUS domRec !query
     project . show project auto Show show,0 project,1 auto,3 0 1 2 3 4 5 6 7 no off false ~
     models 0 1 2 -1 -2 +2 0x2 100 imax imin
     number 0 2
