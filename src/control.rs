@@ -43,8 +43,10 @@ pub enum Stage {
     Preparing,
     /// Looking for the least cost.
     Optimizing,
-    /// Listing or counting models, or narrowing down consequences.
+    /// Listing, counting or compiling models, or narrowing down consequences.
     Searching,
+    /// Drawing samples. The models of the progress are those drawn so far.
+    Sampling,
 }
 
 /// How far a search has come.

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::algorithm::ClassError;
+use crate::input::InputError;
 use crate::program::ProgramError;
 
 /// Why a search, a checkpoint or a job failed.
@@ -17,6 +18,23 @@ pub enum Error {
     /// An assumption does not fit the program.
     #[error(transparent)]
     Program(#[from] ProgramError),
+    /// A table of weights, or a compiled file, is at fault.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// A circuit was asked about a shown name that it was not projected on.
+    #[error(
+        "`{0}` is outside the projection, so a model has no one value for it\n\
+         help: name it in `#project`, or do not project"
+    )]
+    Unprojected(String),
+    /// The circuit does not fit into this many bytes.
+    #[error(
+        "the circuit has outgrown the memory of {:.1} MiB\n\
+         help: raise --memory; or give the program to `count` or `sample`, which still work without keeping a circuit, \
+         though not with --queries, nor with --distinct and --weights together",
+        *.0 as f64 / f64::from(1 << 20)
+    )]
+    Outgrown(usize),
     /// The program is outside the class of the chosen algorithm.
     #[error(transparent)]
     Class(#[from] ClassError),
@@ -38,7 +56,7 @@ pub enum Error {
         /// What the system said.
         source: io::Error,
     },
-    /// A checkpoint, its output or a job cannot be used. No file has been changed.
+    /// A checkpoint, its output, a job or a compiled file cannot be used. No file has been changed.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
     Refused {
@@ -50,7 +68,7 @@ pub enum Error {
     /// These parts of a job have work left, so it cannot be merged.
     #[error("the job has unfinished parts: {}\nhelp: run them, and merge again", ranges(.0))]
     Unfinished(Vec<usize>),
-    /// Making or merging a job was cancelled, or ran out of time, before anything was written.
+    /// Work that has no partial result, such as making a job or a circuit, was cancelled or ran out of time.
     #[error("stopped before anything was written")]
     Stopped,
     /// The system would not start the threads.

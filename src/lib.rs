@@ -16,6 +16,7 @@
 //! |---|---|
 //! | read a program, or build one | [`Loader`], [`Program`] |
 //! | list, count, project, optimise, or keep to minimal sets | [`Search`] |
+//! | weigh, sample and query all the models | [`Search::compile`], [`Circuit`], [`Sampling`], [`Weights`] |
 //! | cancel a search, or watch its progress | [`Control`] |
 //! | write models as text, JSON or a table | [`Search::write`], [`Style`] |
 //! | survive a kill, or spread over machines | [`Checkpoint`], [`Job`] |
@@ -34,6 +35,8 @@ mod statistics;
 mod program;
 mod simd;
 
+mod numbers;
+
 mod input;
 
 mod export;
@@ -41,6 +44,8 @@ mod export;
 mod check;
 
 mod prepare;
+
+mod ddnnf;
 
 mod engine;
 
@@ -72,6 +77,8 @@ mod output;
 
 mod solve;
 
+mod circuit;
+
 mod batch;
 
 #[cfg(test)]
@@ -87,11 +94,13 @@ pub use algorithm::{
     UnknownAlgorithm,
 };
 pub use batch::{Checkpoint, Job, Part, PartState, Product};
+pub use circuit::{Circuit, Loaded, Marginal, Queries, Sampling};
 pub use control::{Control, Outcome, Progress, Stage};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
-pub use input::{InputError, InputErrorKind, Loader};
+pub use input::{InputError, InputErrorKind, Loader, Weights};
 pub use num_bigint::BigUint;
+pub use numbers::Weight;
 #[doc(hidden)]
 pub use output::durable::settle;
 pub use output::{Consequences, Destination, Format, Print, Style, Summary};

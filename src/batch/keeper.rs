@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::envelope::{Stored, damaged};
 use super::identity::Identity;
 use super::saved::{Extent, Saved, SavedPosition};
-use super::slot::{Slot, sync_directory_of};
+use super::slot::Slot;
 use crate::error::Error;
 use crate::output::{Sink, durable};
 use crate::solve::{Journal, Notice, Position, Run};
@@ -84,7 +84,7 @@ impl Keeper {
         let (Some(mut file), Some(path)) = (file, &self.output) else { return Ok(None) };
         let length = self.saved.output.length;
         file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::writing(path))?;
-        sync_directory_of(path);
+        durable::sync_directory_of(path);
         Ok(Some(Sink::append(file, path, length)))
     }
 }

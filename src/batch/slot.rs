@@ -72,7 +72,7 @@ impl Slot {
         durable::settle(&draft)?;
         fs::rename(draft_path(&self.path), &self.path)?;
         self.current = Some(draft);
-        sync_directory_of(&self.path);
+        durable::sync_directory_of(&self.path);
         Ok(())
     }
 }
@@ -89,12 +89,6 @@ impl Drop for Slot {
 /// Whether some process owns the file.
 pub(super) fn is_claimed(file: &File) -> bool {
     matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock))
-}
-
-/// Makes the name of a file durable, on the systems that can.
-pub(super) fn sync_directory_of(path: &Path) {
-    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let _ = File::open(directory).and_then(|directory| directory.sync_all());
 }
 
 pub(super) fn draft_path(path: &Path) -> PathBuf {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use super::failure::Failure;
-use super::{analyze, count, foreign, generate, jobs, list};
+use super::{analyze, compile, count, foreign, generate, jobs, list, marginals, sample};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,6 +57,12 @@ pub struct Arguments {
 pub enum Command {
     /// Print the exact number of models, without listing them
     Count(count::Count),
+    /// Draw models at random, uniformly or by weight
+    Sample(sample::Sample),
+    /// Print how many models have each shown atom
+    Marginals(marginals::Marginals),
+    /// Save the models as a circuit, for the three above
+    Compile(compile::Compile),
     /// Describe a program, and each algorithm's guarantee for it
     Analyze(analyze::Analyze),
     /// Write a worst-case or random program

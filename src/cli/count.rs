@@ -1,50 +1,69 @@
-//! `count`: the exact number of models.
+//! `count`: the exact number of models, or their weight.
 
+use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
-use stablemate::{Optimization, Search, Style, Summary};
+use stablemate::{Error, Style, Summary};
 
 use super::failure::{Exit, Failure, tell, tell_raw};
-use super::input::Input;
-use super::memory::Memory;
-use super::options::{Execution, Resumption, Selection};
+use super::input::is_stdin;
+use super::options::Resumption;
 use super::progress::cost_bounds;
+use super::queries::Lines;
+use super::subject::{Opened, Subject, Weighting};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
 pub struct Count {
     #[command(flatten)]
-    input: Input,
+    subject: Subject,
+    /// Print a count for each line of this file, a JSON array of literals such as ["a", "not b"]; - is stdin
+    #[arg(long, value_name = "QUERIES", conflicts_with_all = ["checkpoint", "stats"])]
+    queries: Option<PathBuf>,
     #[command(flatten)]
-    selection: Selection,
-    #[command(flatten)]
-    execution: Execution,
+    weighting: Weighting,
     #[command(flatten)]
     resumption: Resumption,
-    #[command(flatten)]
-    memory: Memory,
     /// Print a summary with measures of work on standard error
-    #[arg(long)]
+    #[arg(long, conflicts_with = "weights")]
     stats: bool,
 }
 
 impl Count {
     pub fn run(self) -> Result<Exit, Failure> {
-        self.selection.validate(None)?;
-        if self.selection.optimization() == Some(Optimization::Improving) {
-            return Err(Failure::usage(
-                "`--opt-mode opt` has no fixed number of models; use optN, enum or ignore",
-            ));
+        let (watch, checkpoint) = (self.subject.watch()?, self.resumption.checkpoint()?);
+        let weights = self.weighting.read(&watch, None)?;
+        if let Some(path) = &self.queries {
+            if is_stdin(path) && self.subject.input.reads_stdin() {
+                return Err(Failure::usage(
+                    "standard input cannot hold both the program and the queries; name a file",
+                ));
+            }
+            let (lines, circuit) = (Lines::open(path, &watch)?, self.subject.circuit(&watch)?);
+            return match &weights {
+                Some(weights) => lines.answer(circuit.weighted_queries(weights)?, &watch),
+                None => lines.answer(circuit.queries(), &watch),
+            };
         }
-        let checkpoint = self.resumption.checkpoint()?;
-        let watch = Watch::start(self.execution.control(), self.execution.progress, false)?;
-        let summary = match watch.load(&self.input, self.execution.threads)? {
-            Ok(program) => {
-                let search = self.execution.apply(self.selection.apply(Search::new(program)));
-                let search = watch.attach(search.memory(self.memory.bytes(self.execution.threads)));
+        let opened = self.subject.open(&watch)?;
+        if weights.is_some() || matches!(opened, Ok(Opened::Circuit(_))) {
+            self.subject.refuse_check()?;
+            if checkpoint.is_some() || self.stats {
+                return Err(Failure::usage(
+                    "--checkpoint and --stats go only with a count of a program, without weights",
+                ));
+            }
+        }
+        let summary = match (opened, &weights) {
+            (Ok(Opened::Search(search)), None) => {
                 checkpoint.map_or_else(|| search.count(), |checkpoint| checkpoint.count(&search))?
             }
-            Err(outcome) => Summary::unstarted(outcome, watch.control().elapsed()),
+            (Ok(Opened::Search(search)), Some(weights)) => return print(search.weigh(weights)?, &watch),
+            (Ok(Opened::Circuit(circuit)), None) => return print(circuit.count(), &watch),
+            (Ok(Opened::Circuit(circuit)), Some(weights)) => return print(circuit.weigh(weights)?, &watch),
+            (Err(outcome), None) => Summary::unstarted(outcome, watch.control().elapsed()),
+            (Err(_), Some(_)) => return Err(Error::Stopped.into()),
         };
         watch.end_progress();
         if self.stats {
@@ -53,7 +72,7 @@ impl Count {
             tell_raw(&style.report(&summary));
         }
         if summary.outcome.is_finished() {
-            writeln!(io::stdout(), "{}", summary.models)?;
+            print(&summary.models, &watch)?;
         } else if let Some(lower) = &summary.lower_bound {
             tell("stopped", cost_bounds(lower, summary.costs.as_deref()));
         } else {
@@ -61,4 +80,10 @@ impl Count {
         }
         Ok(Exit::after(&summary))
     }
+}
+
+fn print(number: impl Display, watch: &Watch) -> Result<Exit, Failure> {
+    watch.end_progress();
+    writeln!(io::stdout(), "{number}")?;
+    Ok(Exit::Finished)
 }

@@ -138,13 +138,18 @@ impl From<ProgramError> for Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
+        let error = match error {
+            Error::Input(error) => return error.into(),
+            Error::Program(error) => return error.into(),
+            error => error,
+        };
         let exit = match &error {
             Error::Write { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
                 return Self::closed_pipe();
             }
             Error::Write { .. } => Exit::Unwritable,
-            Error::Options(_) => Exit::Usage,
-            Error::Program(_) | Error::Class(_) | Error::Refused { .. } => Exit::BadInput,
+            Error::Options(_) | Error::Unprojected(_) => Exit::Usage,
+            Error::Outgrown(_) | Error::Class(_) | Error::Refused { .. } => Exit::BadInput,
             Error::Read { .. } => Exit::Unreadable,
             Error::Unfinished(_) | Error::Stopped => Exit::Stopped,
             _ => Exit::Fault,

@@ -2,8 +2,9 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use stablemate::{Control, Loader, Program};
+use stablemate::{Control, Loaded, Loader, Program};
 
 use super::failure::{Failure, tell, tell_raw};
 use super::values;
@@ -27,12 +28,33 @@ pub struct Input {
     pub may_be_empty: bool,
 }
 
-fn is_stdin(path: &Path) -> bool {
+pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
 impl Input {
     pub fn load(&self, control: &Control, threads: Option<usize>) -> Result<Program, Failure> {
+        let mut program = self.loader(control, threads).load()?;
+        program.add_assumptions(&self.assume)?;
+        Ok(program)
+    }
+
+    /// Like [`Self::load`], for the commands that also take a compiled file.
+    pub fn load_any(&self, control: &Control, threads: Option<usize>) -> Result<Loaded, Failure> {
+        Ok(match self.loader(control, threads).load_any()? {
+            Loaded::Program(mut program) => {
+                Arc::make_mut(&mut program).add_assumptions(&self.assume)?;
+                Loaded::Program(program)
+            }
+            Loaded::Circuit(circuit) => Loaded::Circuit(circuit.assume_named(&self.assume)?),
+        })
+    }
+
+    pub fn reads_stdin(&self) -> bool {
+        self.files.is_empty() || self.files.iter().any(|file| is_stdin(file))
+    }
+
+    fn loader(&self, control: &Control, threads: Option<usize>) -> Loader<'static> {
         if self.files.is_empty() && io::stdin().is_terminal() {
             tell(
                 "note",
@@ -47,9 +69,7 @@ impl Input {
             loader = if is_stdin(file) { loader.stdin() } else { loader.file(file) };
         }
         let loader = self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value));
-        let mut program = loader.threads(threads.unwrap_or(0)).allow_empty(self.may_be_empty).load()?;
-        program.add_assumptions(&self.assume)?;
-        Ok(program)
+        loader.threads(threads.unwrap_or(0)).allow_empty(self.may_be_empty)
     }
 
     /// The input as the header of the output names it.
@@ -62,10 +82,12 @@ impl Input {
     /// Refuses to write over an input file.
     pub fn protect_from(&self, output: &Path) -> Result<(), Failure> {
         let target = output.canonicalize().ok().filter(|target| target.is_file());
-        let reads_stdin = self.files.is_empty() || self.files.iter().any(|file| is_stdin(file));
         // Where it exists, this link leads to the file that standard input was redirected from.
-        let mut inputs =
-            self.files.iter().map(PathBuf::as_path).chain(reads_stdin.then(|| Path::new("/dev/stdin")));
+        let mut inputs = self
+            .files
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(self.reads_stdin().then(|| Path::new("/dev/stdin")));
         if target.is_some() && inputs.any(|file| file.canonicalize().ok() == target) {
             return Err(Failure::usage(format_args!(
                 "{} is also an input; name another output",

@@ -10,7 +10,7 @@ const MOST_BY_DEFAULT: u64 = 2 << 30;
 
 #[derive(Debug, clap::Args)]
 pub struct Memory {
-    /// Bound the cache of a count, as in 512M or 4G [default: 2G, or half of what the process may use]
+    /// Bound the cache of a count, and a circuit, as in 512M or 4G [default: 2G, or half of what the process may use]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
     memory: Option<usize>,
 }

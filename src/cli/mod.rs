@@ -5,6 +5,7 @@ mod analyze;
 mod appearance;
 mod args;
 mod clasp;
+mod compile;
 mod count;
 mod failure;
 mod foreign;
@@ -13,14 +14,18 @@ mod input;
 mod jobs;
 mod list;
 mod manual;
+mod marginals;
 mod memory;
 mod options;
 mod pipe;
 mod progress;
+mod queries;
 #[cfg(target_os = "linux")]
 mod rlimit;
+mod sample;
 mod stdout;
 mod stream;
+mod subject;
 mod values;
 mod watch;
 
@@ -81,6 +86,9 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
             arguments.list.run(link, habits, preferences)
         }
         Some(Command::Count(count)) => count.run(),
+        Some(Command::Compile(compile)) => compile.run(),
+        Some(Command::Sample(sample)) => sample.run(),
+        Some(Command::Marginals(marginals)) => marginals.run(),
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),
         Some(Command::Split(split)) => split.run(),

@@ -47,6 +47,13 @@ impl Selection {
         self.minimal.map(|_| "--minimal").or(self.maximal.map(|_| "--maximal"))
     }
 
+    /// One of these options, if any was given.
+    pub fn given(&self) -> Option<&'static str> {
+        let projects = self.project.and_then(|project| project.0).map(|_| "--project");
+        let algorithm = (self.algorithm != Algorithm::Auto).then_some("--algorithm");
+        projects.or(self.opt_mode.as_ref().map(|_| "--opt-mode")).or(self.inclusion()).or(algorithm)
+    }
+
     /// Refuses what only `auto` can do. `also` is another such option that was given.
     pub fn validate(&self, also: Option<&str>) -> Result<(), Failure> {
         let projects = self.project.and_then(|project| project.0).map(|_| "--project");
@@ -100,7 +107,7 @@ pub struct Execution {
     simd: Simd,
     /// Verify each model by the definition before it is printed
     #[arg(long, hide_short_help = true)]
-    check: bool,
+    pub check: bool,
     /// Show progress on standard error: a bar on a terminal, elsewhere an occasional line
     #[arg(long, value_name = "WHEN", default_value = "auto", hide_short_help = true)]
     pub progress: When,

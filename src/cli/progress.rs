@@ -108,11 +108,12 @@ impl Meter {
             (Stage::Preparing, ..) => return vec!["preparing".to_owned()],
             (_, Some(lower), _) => cost_bounds(lower, progress.costs.as_deref()),
             (_, _, Some(undecided)) => format!("{} undecided", many(&undecided.into())),
+            (Stage::Sampling, ..) => format!("{} samples", many(&progress.models)),
             _ => format!("{} models", many(&progress.models)),
         };
         let mut fields = vec![percentage(progress.share), found];
         // Bounds and consequences close by fits and starts, so their rates say nothing.
-        let is_steady = progress.stage == Stage::Searching && progress.undecided.is_none();
+        let is_steady = progress.stage != Stage::Optimizing && progress.undecided.is_none();
         if let Some((since, origin)) = self.origin.as_ref().filter(|_| is_steady) {
             let seconds = since.elapsed().as_secs_f64();
             // The first estimates of the share are often far too low.

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use stablemate::{Destination, Format, Style, Summary};
@@ -58,6 +57,15 @@ impl<'a> Output<'a> {
         }
     }
 
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.target, Target::Stream(stream) if stream.is_terminal)
+    }
+
+    /// Ends an output that has no summary.
+    pub fn settle<T>(self, written: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
+        written.or_else(|error| self.watch.heed_lost_reader().and(Err(error.into())))
+    }
+
     /// Shows the summary, unless the output has it where the user looks.
     pub fn finish(self, summary: &Summary) -> Result<Exit, Failure> {
         let is_out_of_sight = matches!(self.target, Target::File(_)) && io::stderr().is_terminal();
@@ -79,8 +87,8 @@ impl<'a> Output<'a> {
 
     fn end(self, summary: &Summary, reports: bool) -> Result<Exit, Failure> {
         self.watch.end_progress();
-        if !summary.outcome.is_finished() && self.watch.shared.has_lost_reader.load(Ordering::Relaxed) {
-            return Err(Failure::closed_pipe());
+        if !summary.outcome.is_finished() {
+            self.watch.heed_lost_reader()?;
         }
         if reports {
             self.watch.shared.while_writing(|| tell_raw(&self.style.report(summary)));

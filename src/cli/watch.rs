@@ -16,7 +16,7 @@ use super::input::Input;
 use super::pipe::Pipe;
 use super::progress::{Meter, When};
 
-const TICK: Duration = Duration::from_millis(20);
+pub const TICK: Duration = Duration::from_millis(20);
 /// A stopped run makes more room in its pipe after this long, when the library has ceased to add to it.
 const WIDEN_AFTER: Duration = Duration::from_millis(100);
 /// It gives up on a reader that takes nothing for this long.
@@ -45,7 +45,7 @@ pub struct Shared {
     pub pipe: Mutex<Option<Pipe>>,
     /// When the write that is under way began.
     pub writing_since: Mutex<Option<Instant>>,
-    pub has_lost_reader: AtomicBool,
+    has_lost_reader: AtomicBool,
     signalled: Arc<AtomicBool>,
     interrupted: Arc<AtomicBool>,
     like_clasp: bool,
@@ -86,19 +86,26 @@ impl Watch {
         &self.shared.control
     }
 
-    /// Reads the input, unless the run is stopped first. The loader has a thread of its own, since it cannot
-    /// stop while a hung disk or a full standard error blocks it.
+    /// Reads the input, unless the run is stopped first.
     pub fn load(&self, input: &Input, threads: Option<usize>) -> Result<Result<Program, Outcome>, Failure> {
-        let (sender, loaded) = channel::bounded(1);
-        let (input, control) = (input.clone(), self.control().clone());
+        let input = input.clone();
+        self.read(move |control| input.load(control, threads))
+    }
+
+    /// A reader has a thread of its own, since it cannot stop while a hung disk or a full standard error blocks it.
+    pub fn read<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(&Control) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<Result<T, Outcome>, Failure> {
+        let ((sender, loaded), control) = (channel::bounded(1), self.control().clone());
         let fault = |error| Failure::new(Exit::Fault, format_args!("cannot read the input: {error}"));
         thread::Builder::new()
-            .spawn(move || drop(sender.send(input.load(&control, threads))))
+            .spawn(move || drop(sender.send(read(&control))))
             .map_err(|error| fault(error.to_string()))?;
         loop {
             // A scheduler's signal also ends the grounder, whose failure is then no news.
             match (loaded.recv_timeout(TICK), self.shared.stopped()) {
-                (Ok(Ok(program)), _) => return Ok(Ok(program)),
+                (Ok(Ok(read)), _) => return Ok(Ok(read)),
                 (_, Some(outcome)) => {
                     // It needs a moment to end the grounder and to remove its files.
                     let _ = loaded.recv_timeout(Duration::from_millis(500));
@@ -115,11 +122,20 @@ impl Watch {
 
     /// Puts `search` under this watch, and starts to show its progress.
     pub fn attach(&self, search: Search) -> Search {
-        self.shared.meter.lock().start();
+        self.start_progress();
         let shared = self.shared.clone();
         search
             .control(self.control())
             .on_notice(move |notice| shared.meter.lock().aside(|| tell("note", notice)))
+    }
+
+    /// A run that has stopped because its reader has gone ends without a word.
+    pub fn heed_lost_reader(&self) -> Result<(), Failure> {
+        if self.shared.has_lost_reader.load(Ordering::Relaxed) { Err(Failure::closed_pipe()) } else { Ok(()) }
+    }
+
+    pub fn start_progress(&self) {
+        self.shared.meter.lock().start();
     }
 
     /// Clears the bar, so that messages can follow.

@@ -4,11 +4,14 @@
 //! would read the whole rest each time, which is quadratic.
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::branching::Task;
 use super::graph::{Event, Kind, Vertex};
 use super::split::Piece;
 use super::status::Status;
+use super::trace::Trace;
+use crate::ddnnf::Item;
 use crate::prepare::{Literal, Question, Var};
 
 /// The constraints of such a component. Two bounds are usual, and more are rare.
@@ -41,7 +44,7 @@ impl Cardinality {
             match graph.kinds[vertex as usize] {
                 Kind::Clause | Kind::Sum if graph.heads[vertex as usize].is_none() => {}
                 Kind::Variable if question.projected.is_none() || Task::Count.admits(question, vertex) => {
-                    let inputs = inputs(vertex, status)?;
+                    let (inputs, _) = inputs(vertex, status)?;
                     (*pattern.get_or_insert(inputs) == inputs).then_some(())?;
                     literals += 1;
                 }
@@ -71,6 +74,44 @@ impl Cardinality {
         (self.terms() as u64 + 1) * (self.terms() as u64 / 16 + 8) + self.literals as u64
     }
 
+    /// About how many words tracing it reads.
+    pub fn trace_cost(self) -> u64 {
+        const NODE_WORDS: u64 = 32;
+        NODE_WORDS * self.literals as u64 * (2 * self.terms() as u64 + 1)
+    }
+
+    /// Its decision diagram, unless it has no model.
+    pub fn trace<T: Trace>(self, component: &[Piece], status: &Status<'_>, trace: &mut T) -> Option<T::Node> {
+        let Self { literals: all, least, most } = self;
+        let places = component.iter().flat_map(|piece| piece.place()..piece.end(status.forest));
+        let vertices = places.map(|place| status.forest.vertices[place as usize]);
+        let literals = vertices.filter(|&vertex| status.graph.kinds[vertex as usize] == Kind::Variable);
+        // What the `rest` of the literals must do, once so many of the others hold.
+        let bounds =
+            |rest: usize, held: usize| Some((least.saturating_sub(held), most.checked_sub(held)?.min(rest)));
+        let mut below = FxHashMap::from_iter([(Some((0, 0)), trace.node(&[], &[]))]);
+        let mut layer = FxHashMap::default();
+        for (vertex, rest) in literals.zip(1..) {
+            let literal = inputs(vertex, status)?.1?;
+            // Between these two ranges the rest is free, as it is at the end of the first.
+            let (first, last) = (least.saturating_sub(rest), most.min(all - rest));
+            for held in (first..=least.min(last)).chain((most + 1).saturating_sub(rest).max(least + 1)..=last)
+            {
+                let [yes, no] = [(literal, held + 1), (!literal, held)].map(|(literal, held)| {
+                    Some([Item::Literal(literal), Item::Node(*below.get(&bounds(rest - 1, held))?)])
+                });
+                let node = match (yes, no) {
+                    (Some(yes), Some(no)) => Some(trace.node(&yes, &no)),
+                    _ => yes.or(no).map(|only| trace.node(&only, &[])),
+                };
+                layer.extend(node.map(|node| (bounds(rest, held), node)));
+            }
+            std::mem::swap(&mut below, &mut layer);
+            layer.clear();
+        }
+        below.get(&bounds(all, 0)).copied()
+    }
+
     pub fn count(self) -> BigUint {
         let Self { literals, least, most } = self;
         if least > most {
@@ -87,8 +128,12 @@ impl Cardinality {
     }
 }
 
-/// The constraints that are left on a variable, in order, unless anything else is left on it.
-fn inputs(vertex: Vertex, status: &Status<'_>) -> Option<[Option<Input>; MOST_CONSTRAINTS]> {
+/// The constraints that are left on a variable, in order, unless anything else is left on it. With them comes its
+/// literal in the first.
+fn inputs(
+    vertex: Vertex,
+    status: &Status<'_>,
+) -> Option<([Option<Input>; MOST_CONSTRAINTS], Option<Literal>)> {
     let Status { graph, forest, .. } = status;
     let is_left = |vertex: Vertex| !status.is_gone(forest.places[vertex as usize]);
     let mut constraints = graph.neighbours[vertex as usize].iter().copied().filter(|&other| is_left(other));
@@ -103,7 +148,7 @@ fn inputs(vertex: Vertex, status: &Status<'_>) -> Option<[Option<Input>; MOST_CO
         let (literal, weight) = weight_of(var.literal(true)).xor(weight_of(var.literal(false)))?;
         *input = Some(Input { constraint, weight, agrees: *first.get_or_insert(literal) == literal });
     }
-    constraints.next().is_none().then_some(inputs)
+    constraints.next().is_none().then_some((inputs, first))
 }
 
 /// The ways to choose at least `least` and fewer than `end` of `n` things.

@@ -1,4 +1,4 @@
-//! Counts of components under their full keys.
+//! Counts of components under their full keys, each with the node that a trace has made of it.
 
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +13,21 @@ const SHARDS: usize = 64;
 const SHARD_BYTES: usize = 1 << 20;
 /// An entry starts with the lengths of its key and its count.
 const HEADER: usize = 8;
+
+/// A node, as the bytes that follow a count.
+pub(super) trait Stored: Copy + Send {
+    const BYTES: usize;
+
+    fn write(self, bytes: &mut Vec<u8>);
+    fn read(bytes: &[u8]) -> Self;
+}
+
+impl Stored for () {
+    const BYTES: usize = 0;
+
+    fn write(self, _: &mut Vec<u8>) {}
+    fn read(_: &[u8]) {}
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Key<'k> {
@@ -114,18 +129,18 @@ impl Cache {
         &self.shards[(((key.hash >> 32) * self.shards.len() as u64) >> 32) as usize]
     }
 
-    pub fn get(&self, key: Key<'_>) -> Option<BigUint> {
+    pub fn get<N: Stored>(&self, key: Key<'_>) -> Option<(BigUint, N)> {
         let mut tables = self.shard(key).lock();
         if let Some(count) = tables[0].find(key) {
-            return Some(BigUint::from_bytes_le(count));
+            return Some(decode(count));
         }
         let count = tables[1].find(key)?.to_vec();
         self.push(&mut tables, key, &count);
-        Some(BigUint::from_bytes_le(&count))
+        Some(decode(&count))
     }
 
-    pub fn insert(&self, key: Key<'_>, count: &BigUint) {
-        self.insert_bytes(key, &bytes_of(count));
+    pub fn insert(&self, key: Key<'_>, count: &BigUint, node: impl Stored) {
+        self.insert_bytes(key, &encode(count, node));
     }
 
     fn insert_bytes(&self, key: Key<'_>, count: &[u8]) {
@@ -145,11 +160,17 @@ impl Cache {
     }
 }
 
-fn bytes_of(count: &BigUint) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(8 * count.iter_u64_digits().len());
+fn encode<N: Stored>(count: &BigUint, node: N) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(8 * count.iter_u64_digits().len() + N::BYTES);
     count.iter_u64_digits().for_each(|digit| bytes.extend(digit.to_le_bytes()));
     bytes.truncate(count.bits().div_ceil(8) as usize);
+    node.write(&mut bytes);
     bytes
+}
+
+fn decode<N: Stored>(bytes: &[u8]) -> (BigUint, N) {
+    let (count, node) = bytes.split_at(bytes.len() - N::BYTES);
+    (BigUint::from_bytes_le(count), N::read(node))
 }
 
 /// One worker's counts that may be too low: they were taken while a sibling component might have no model, and
@@ -166,15 +187,15 @@ impl Unconfirmed {
         Self { table: Table::default(), passed: 0, bytes }
     }
 
-    pub fn get(&self, key: Key<'_>) -> Option<BigUint> {
-        self.table.find(key).map(BigUint::from_bytes_le)
+    pub fn get<N: Stored>(&self, key: Key<'_>) -> Option<(BigUint, N)> {
+        self.table.find(key).map(decode)
     }
 
-    pub fn insert(&mut self, key: Key<'_>, count: &BigUint) {
+    pub fn insert(&mut self, key: Key<'_>, count: &BigUint, node: impl Stored) {
         if self.table.entries.len() > self.bytes {
             self.clear();
         }
-        self.table.push(key, &bytes_of(count));
+        self.table.push(key, &encode(count, node));
     }
 
     /// Names this moment for [`Unconfirmed::drop_since`].

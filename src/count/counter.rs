@@ -22,14 +22,16 @@ use super::cache::{Cache, Key, Unconfirmed};
 use super::graph::{Graph, Kind};
 use super::growth::Sizes;
 use super::key::Keys;
-use super::product::Product;
 use super::spine::Spine;
 use super::split::{Piece, Splitter};
 use super::status::Status;
+use super::trace::{Notes, Trace, Untraced};
 use crate::auto::Auto;
+use crate::ddnnf::Item;
 use crate::engine::{Answer, Verdict};
+use crate::numbers::Product;
 use crate::parameters::Parameters;
-use crate::prepare::{Literal, Problem, Question};
+use crate::prepare::{Literal, Problem, Question, Var};
 use crate::program::Lists;
 use crate::propagators::{Lease, Minimality};
 use crate::search::{Explorer, Found, Work};
@@ -78,7 +80,14 @@ enum Step {
     Done,
 }
 
-pub(super) struct Counter<'a> {
+/// How the models of a component divide between a literal and its negation.
+pub(super) struct Fork<N> {
+    pub literal: Literal,
+    pub counts: [BigUint; 2],
+    pub nodes: [Option<N>; 2],
+}
+
+pub(super) struct Counter<'a, T: Trace = Untraced> {
     question: &'a Question,
     problem: &'a Problem,
     parameters: &'a Parameters,
@@ -106,6 +115,11 @@ pub(super) struct Counter<'a> {
     key_stack: Vec<u8>,
     parts: Lists<Piece>,
     head_cycles: Vec<usize>,
+    pub notes: Notes<T>,
+    /// The node of the last unit, if that has models and none of it was given away.
+    pub root: Option<T::Node>,
+    /// If it is there, it gets one for each component that the unit's own path leaves.
+    pub forks: Option<Vec<Fork<T::Node>>>,
 
     own_effort: u64,
     /// The effort at which the engine is next asked for a model, if the count finds none before.
@@ -118,7 +132,7 @@ pub(super) struct Counter<'a> {
     statistics: Statistics,
 }
 
-impl<'a> Counter<'a> {
+impl<'a, T: Trace> Counter<'a, T> {
     pub fn new(
         auto: &'a Auto,
         graph: &'a Graph,
@@ -126,6 +140,7 @@ impl<'a> Counter<'a> {
         cache: &'a Cache,
         memory: usize,
         rng: Option<Rng>,
+        trace: T,
     ) -> Self {
         let (question, problem) = (&*auto.question, &*auto.question.problem);
         let status = Status::new(problem, graph, &branching.forest);
@@ -152,6 +167,9 @@ impl<'a> Counter<'a> {
             key_stack: Vec::new(),
             parts: Lists::default(),
             head_cycles: Vec::new(),
+            notes: Notes::new(trace, problem.var_count),
+            root: None,
+            forks: None,
             own_effort: 0,
             next_inquiry: 0,
             next_donation: (0, 0),
@@ -214,6 +232,12 @@ impl<'a> Counter<'a> {
         false
     }
 
+    /// The decision of the top frame, if it tells models apart.
+    fn choice(&self) -> Option<Literal> {
+        let top = self.frames[1..].last()?;
+        (top.component.task == Task::Count).then_some(top.decision)
+    }
+
     fn open_branch(&mut self) {
         self.statistics.nodes += 1;
         self.own_effort += self.parameters.effort_component;
@@ -221,6 +245,8 @@ impl<'a> Counter<'a> {
             let decision = self.top().decision;
             self.solver.assume(decision);
         }
+        let choice = self.choice();
+        self.notes.open_branch(choice);
         self.step = Step::Split;
         self.head_cycles.clear();
         let unconfirmed = self.unconfirmed.mark();
@@ -240,8 +266,7 @@ impl<'a> Counter<'a> {
         let trusted = self.top().component.trail_len;
         self.own_effort += self.status.follow(&mut self.solver, trusted);
         let mut parts = std::mem::take(&mut self.parts);
-        let pieces = self.top().component.pieces.clone();
-        self.own_effort += self.splitter.split(&self.piece_stack[pieces], &self.status, &mut parts);
+        self.split_top(&mut parts);
         for part in parts.iter() {
             if !self.top().product.is_zero() {
                 self.add_part(part);
@@ -251,6 +276,23 @@ impl<'a> Counter<'a> {
         let first = self.top().waiting;
         self.waiting[first..].sort_by_key(|part| std::cmp::Reverse((part.task == Task::Count, part.places)));
         self.top().has_unproved_parts = self.waiting.len() > first + 1;
+    }
+
+    /// Splits what is left of the top component, and notes the observed variables that have got their values.
+    fn split_top(&mut self, parts: &mut Lists<Piece>) {
+        let (pieces, chosen) = (self.top().component.pieces.clone(), self.choice().map(Literal::var));
+        let (question, forest, trail) = (self.question, &self.branching.forest, self.solver.trail());
+        let mut note = |place: u32| {
+            let var = Var::new(forest.vertices[place as usize] as usize);
+            if T::IS_ON && question.observes(var) && Some(var) != chosen {
+                debug_assert!(!trail.is_open(var), "an observed variable is never dropped");
+                self.notes.add(Item::Literal(var.literal(trail.is_true(var.literal(true)))));
+            }
+        };
+        if T::IS_ON && self.frames.len() == 1 {
+            (forest.len() as u32..forest.vertices.len() as u32).for_each(&mut note);
+        }
+        self.own_effort += self.splitter.split(&self.piece_stack[pieces], &self.status, parts, note);
     }
 
     /// Multiplies the count of a part into the top frame if it is known, and else makes the part wait.
@@ -264,15 +306,15 @@ impl<'a> Counter<'a> {
             return;
         };
         let places = part.iter().map(|piece| piece.end(forest) - piece.place()).sum();
-        if places == 1 {
-            return if task == Task::Count {
-                self.top().product.double()
-            };
+        let must_fork = T::IS_ON && self.forks.is_some() && self.frames.len() == 1 && task == Task::Count;
+        if places == 1 && !must_fork {
+            return self.add_free(Var::new(forest.vertices[part[0].place() as usize] as usize), task);
         }
-        if places >= self.parameters.count_formula_places
-            && let Some(bounds) = Cardinality::of(part, &self.status, self.question)
-            && bounds.cost() <= self.parameters.count_formula_words
-        {
+        let cost = if T::IS_ON { Cardinality::trace_cost } else { Cardinality::cost };
+        let may_have_formula = places >= self.parameters.count_formula_places && !must_fork;
+        let bounds = may_have_formula.then(|| Cardinality::of(part, &self.status, self.question)).flatten();
+        let bounds = bounds.filter(|&bounds| cost(bounds) <= self.parameters.count_formula_words);
+        if let Some(bounds) = bounds.filter(|_| !T::IS_ON) {
             self.own_effort += bounds.cost();
             return self.top().product.multiply(bounds.count());
         }
@@ -280,15 +322,32 @@ impl<'a> Counter<'a> {
         self.keys.write(part, &self.status, self.solver.trail(), &mut self.key_stack);
         self.own_effort += self.parameters.effort_component;
         let key = Key::new(&self.key_stack[first_byte..]);
-        if let Some(count) = self.unconfirmed.get(key).or_else(|| self.cache.get(key)) {
-            self.statistics.cache_hits += 1;
+        let mut known = self.unconfirmed.get(key).or_else(|| self.cache.get(key)).filter(|_| !must_fork);
+        self.statistics.cache_hits += u64::from(known.is_some());
+        if let Some(bounds) = bounds.filter(|_| known.is_none()) {
+            self.own_effort += bounds.trace_cost();
+            known =
+                bounds.trace(part, &self.status, &mut self.notes.trace).map(|node| (bounds.count(), node));
+            known.iter().for_each(|(count, node)| self.cache.insert(key, count, *node));
+        }
+        if let Some((count, node)) = known {
             self.key_stack.truncate(first_byte);
+            self.notes.add(Item::Node(node));
             return self.top().product.multiply(count);
         }
         self.piece_stack.extend_from_slice(part);
         let (pieces, key) = (first_piece..self.piece_stack.len(), first_byte..self.key_stack.len());
         let trail_len = self.solver.trail().literals().len();
         self.waiting.push(Component { pieces, key, places, task, trail_len });
+    }
+
+    fn add_free(&mut self, var: Var, task: Task) {
+        if task == Task::Count {
+            self.top().product.double();
+            self.notes.add_free(var);
+        } else if T::IS_ON && self.question.observes(var) {
+            self.notes.add(Item::Literal(var.literal(false)));
+        }
     }
 
     /// Returns whether all are checked.
@@ -328,11 +387,15 @@ impl<'a> Counter<'a> {
             }
             if self.frames.len() == 1 {
                 self.step = Step::Done;
+                self.root = Some(self.notes.leave()).filter(|_| !count.is_zero());
                 return;
             }
             self.solver.retract(self.base + self.frames.len() - 2);
             let is_witnessed = self.top().component.task == Task::Witness && !count.is_zero();
             let is_kept = !is_on_spine || self.spine.turn();
+            if T::IS_ON && self.frames.len() == 2 && !self.top().has_second_branch {
+                self.note_fork(&count);
+            }
             let top = self.top();
             top.count = count + std::mem::take(&mut top.count);
             if std::mem::take(&mut top.has_second_branch) && is_kept && !is_witnessed {
@@ -342,6 +405,13 @@ impl<'a> Counter<'a> {
             let is_whole = !is_on_spine || self.spine.leave();
             self.leave(is_whole);
             is_reported = is_on_spine;
+        }
+    }
+
+    fn note_fork(&mut self, second: &BigUint) {
+        if let Some((decision, forks)) = self.choice().zip(self.forks.as_mut()) {
+            let counts = [self.frames[1].count.clone(), second.clone()];
+            forks.push(Fork { literal: !decision, counts, nodes: self.notes.branches() });
         }
     }
 
@@ -374,6 +444,7 @@ impl<'a> Counter<'a> {
 
     fn push_frame(&mut self, component: Component, decision: Literal, is_in_doubt: bool) {
         self.sizes.begun = self.sizes.begun.max(component.places);
+        self.notes.enter();
         self.frames.push(Frame {
             component,
             decision,
@@ -396,6 +467,9 @@ impl<'a> Counter<'a> {
         self.waiting.truncate(top.waiting);
         self.piece_stack.truncate(top.pieces);
         self.key_stack.truncate(top.keys);
+        if count.is_zero() {
+            self.notes.drop_branch();
+        }
         if count.is_zero() && top.has_unproved_parts {
             self.unconfirmed.drop_since(top.unconfirmed);
         } else if !count.is_zero() && !top.is_in_doubt {
@@ -412,11 +486,13 @@ impl<'a> Counter<'a> {
         }
         let key = Key::new(&self.key_stack[component.key]);
         self.own_effort += self.parameters.effort_component;
+        let node = self.notes.leave();
         if is_in_doubt {
-            self.unconfirmed.insert(key, &count);
+            self.unconfirmed.insert(key, &count, node);
         } else if is_whole {
-            self.cache.insert(key, &count);
+            self.cache.insert(key, &count, node);
         }
+        self.notes.add(Item::Node(node));
         self.top().product.multiply(count);
     }
 
@@ -436,7 +512,7 @@ impl<'a> Counter<'a> {
     }
 }
 
-impl Explorer for Counter<'_> {
+impl<T: Trace> Explorer for Counter<'_, T> {
     fn start(&mut self, work: Work) {
         let Work::Path { lits, share } = work else { unreachable!("the counter was given ranks") };
         let lits = lits.to_vec();
@@ -446,6 +522,7 @@ impl Explorer for Counter<'_> {
         self.spine.reset(lits, share);
         self.unconfirmed.clear();
         self.frames.clear();
+        self.notes.clear();
         self.waiting.clear();
         self.key_stack.clear();
         self.piece_stack = vec![Piece::ROOT];

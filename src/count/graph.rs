@@ -214,10 +214,11 @@ impl Builder<'_> {
         for (index, clause) in problem.clauses.iter().enumerate().filter(|&(index, _)| !implied[index]) {
             let vertex = self.add_vertex(Kind::Clause, 1, None);
             clause.iter().for_each(|&literal| self.add_input(vertex, literal, 1));
-            // Under a projection, an output may tell apart models that its inputs do not.
+            // Under a projection, an output may tell apart models that its inputs do not. A trace may need its value.
             let output = clause[0].var();
             if index >= problem.first_gate_clause
                 && self.question.projected.as_ref().is_none_or(|kept| !kept[output])
+                && !self.question.observes(output)
             {
                 self.gates[output.index()] = Some((index as u32, vertex));
             }

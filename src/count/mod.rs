@@ -2,7 +2,8 @@
 //!
 //! `graph` says what can affect what, `decomposition` picks an elimination `forest` for it, and `status` keeps track
 //! of what the engine's assignment has left. The `counter` searches, with `split`, `key` and `cache`, and `race`
-//! hands the work to `auto` where all this does not pay.
+//! hands the work to `auto` where all this does not pay. With a `trace`, the same search gives circuits, weights and
+//! samples: see `traced`.
 //!
 //! Shared: what `shared` holds. Per worker: everything else.
 
@@ -16,7 +17,6 @@ mod graph;
 mod growth;
 mod key;
 mod order;
-mod product;
 mod race;
 mod shared;
 mod spine;
@@ -25,5 +25,8 @@ mod standings;
 mod status;
 #[cfg(test)]
 mod tests;
+mod trace;
+mod traced;
 
 pub(crate) use shared::Counting;
+pub(crate) use traced::{Halt, Lottery, Witnesses};

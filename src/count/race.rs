@@ -11,6 +11,7 @@ use num_traits::ToPrimitive;
 use super::counter::Counter;
 use super::shared::Counting;
 use super::standings::Side;
+use super::trace::Untraced;
 use crate::auto::Reporting;
 use crate::search::{Explorer, Found, Work};
 use crate::statistics::Statistics;
@@ -77,7 +78,7 @@ impl<'a> Race<'a> {
     /// Makes the counter if `side` needs it. Fails only if the count is stopped meanwhile.
     fn equip(&mut self, side: Side) -> Option<()> {
         if side == Side::Counter && self.counter.is_none() {
-            self.counter = Some(self.counting.counter()?);
+            self.counter = Some(self.counting.counter(Untraced)?);
         }
         Some(())
     }

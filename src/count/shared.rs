@@ -13,6 +13,7 @@ use super::decomposition::choose_branching;
 use super::graph::Graph;
 use super::growth::Growth;
 use super::standings::{Side, Standings};
+use super::trace::Trace;
 use crate::auto::Auto;
 use crate::control::Control;
 use crate::parameters::Parameters;
@@ -22,7 +23,7 @@ const LEAST_MEMORY: usize = 1 << 20;
 
 pub(crate) struct Counting {
     pub auto: Auto,
-    control: Control,
+    pub(super) control: Control,
     memory: usize,
     /// Made by the first worker that needs it, unless the count is stopped meanwhile.
     decomposition: OnceLock<Option<(Graph, Branching)>>,
@@ -54,6 +55,13 @@ impl Counting {
         }
     }
 
+    /// Empties the cache, so that it can serve another trace, and bounds it anew.
+    pub fn renew_cache(&mut self, memory: usize) {
+        self.memory = memory.max(LEAST_MEMORY);
+        self.cache = Cache::new(self.memory);
+        self.growth = Mutex::default();
+    }
+
     /// How much is done, if that is better known than from the shares of the closed branches.
     pub fn share_done(&self) -> Option<f64> {
         let leader = self.standings.lock().leader;
@@ -65,7 +73,7 @@ impl Counting {
     }
 
     /// Fails only if the count is stopped.
-    pub(super) fn counter(&self) -> Option<Counter<'_>> {
+    pub(super) fn counter<T: Trace>(&self, trace: T) -> Option<Counter<'_, T>> {
         let decomposition = self.decomposition.get_or_init(|| {
             let question = self.auto.question.clone();
             self.control.unless_stopped(move |control| {
@@ -75,8 +83,8 @@ impl Counting {
         });
         let (graph, branching) = decomposition.as_ref()?;
         let number = self.counters.fetch_add(1, Ordering::Relaxed);
-        let rng = (number > 0).then(|| Rng::with_seed(number));
-        Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng))
+        let rng = (number > 0 && !T::IS_ON).then(|| Rng::with_seed(number));
+        Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng, trace))
     }
 
     pub(super) fn duel_effort(&self) -> f64 {

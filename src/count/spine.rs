@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::product::{Product, arithmetic_effort};
+use crate::numbers::Product;
 use crate::prepare::{Literal, Question};
 use crate::program::Lit;
 use crate::search::Work;
@@ -50,7 +50,8 @@ impl Spine {
 
     fn scaled(&self, count: &BigUint) -> (BigUint, u64) {
         let scaled = self.frames.last().map_or_else(|| count.clone(), |frame| count * &frame.multiplier);
-        let effort = arithmetic_effort(&scaled);
+        // An allocation, and a few steps for each word.
+        let effort = 50 + scaled.bits() / 16;
         (scaled, effort)
     }
 

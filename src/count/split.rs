@@ -50,9 +50,16 @@ impl Splitter {
         Self { pieces: Vec::new(), sets: vec![0; forest.len()], merged: Vec::new() }
     }
 
-    /// Replaces `parts` by what `status` has left of `component`. Returns the effort spent.
-    pub fn split(&mut self, component: &[Piece], status: &Status<'_>, parts: &mut Lists<Piece>) -> u64 {
-        self.refresh(component, status);
+    /// Replaces `parts` by what `status` has left of `component`, and tells of each other place that it `has_gone`.
+    /// Returns the effort spent.
+    pub fn split(
+        &mut self,
+        component: &[Piece],
+        status: &Status<'_>,
+        parts: &mut Lists<Piece>,
+        has_gone: impl FnMut(Place),
+    ) -> u64 {
+        self.refresh(component, status, has_gone);
         let links = self.join(status);
         let mut count = 0;
         for set in 0..self.merged.len() {
@@ -73,14 +80,18 @@ impl Splitter {
     }
 
     /// Drops the pieces that are gone, and opens up the subtrees that have changed.
-    fn refresh(&mut self, component: &[Piece], status: &Status<'_>) {
+    fn refresh(&mut self, component: &[Piece], status: &Status<'_>, mut has_gone: impl FnMut(Place)) {
         self.pieces.clear();
         for &old in component {
             let (mut place, end) = (old.place(), old.end(status.forest));
             while place < end {
                 let state = status.states[place as usize];
                 let piece = Piece::new(place, state == State::Whole);
-                self.pieces.extend((state != State::Gone).then_some(piece));
+                if state == State::Gone {
+                    has_gone(place)
+                } else {
+                    self.pieces.push(piece)
+                }
                 place = piece.end(status.forest);
             }
         }

@@ -7,13 +7,14 @@ use num_bigint::BigUint;
 
 use super::Counting;
 use super::cache::Cache;
+use super::trace::Untraced;
 use crate::auto::Auto;
 use crate::control::Control;
 use crate::parameters::Parameters;
 use crate::prepare::Asked;
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::{Explorer, Found, Work};
-use crate::testing::{Features, auto_for, costs, random_program, seeds, stable_models};
+use crate::testing::{Features, auto_for, clusters, costs, network, random_program, seeds, stable_models};
 use crate::{Search, Spawn};
 
 fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
@@ -134,33 +135,6 @@ fn the_count_agrees_with_the_listing_on_larger_programs() {
     assert!(compared.count() > 400);
 }
 
-/// Reachability in a narrow random network, which falls apart across its positive loops as links are decided.
-fn network(rng: &mut Rng) -> String {
-    let nodes = rng.usize(4..10);
-    let is_plain = rng.bool();
-    let mut text = format!("{{ s }}. r0 :- s. r{} :- not s.\n", rng.usize(..nodes));
-    for link in 0..rng.usize(nodes..nodes + 6) {
-        let from = link % nodes;
-        let [to, third] = [(); 2].map(|()| (from + rng.usize(1..4)) % nodes);
-        let up = if rng.u8(..8) == 0 { rng.usize(..=link) } else { link };
-        text += &format!("{{ e{link} }}.\n");
-        text += &match rng.u8(..if is_plain { 6 } else { 13 }) {
-            0..=2 => format!("r{to} :- r{from}, e{up}. r{from} :- r{to}, e{up}.\n"),
-            3..=5 => format!("r{to} :- r{from}, e{up}.\n"),
-            6 => format!("r{to} :- r{from}.\n"),
-            7 => format!("r{to} :- r{from}, r{third}, not e{up}.\n"),
-            8 => format!("{{ r{to} }} :- r{from}, e{up}.\n"),
-            9 => format!("r{to} :- 3 #sum {{ 2,a : r{from}; 1,b : r{third}; 1,c : e{up}; 1,d : s }}.\n"),
-            10 => format!("r{to} ; r{third} :- r{from}, e{up}.\n"),
-            11 => format!("r{to} :- e{up}.\n"),
-            _ => format!(":- r{to}, not r{from}, e{up}.\n"),
-        };
-    }
-    let demanded = [0, 2, 8][rng.usize(..3)];
-    (0..nodes).filter(|_| rng.u8(..8) < demanded).for_each(|node| text += &format!(":- not r{node}.\n"));
-    text
-}
-
 #[test]
 fn networks_are_counted_by_their_frontiers() {
     let compared = seeds(1200).filter(|&seed| {
@@ -168,24 +142,6 @@ fn networks_are_counted_by_their_frontiers() {
         agrees_with_listing(&network(rng).parse().unwrap(), rng, seed)
     });
     assert!(compared.count() > 1000);
-}
-
-/// Clusters of clauses that a few switches make solvable or not, so that clauses are learned across components.
-fn clusters(rng: &mut Rng) -> String {
-    let mut text = String::from("{ s0; s1; s2; s3 }.\n");
-    for cluster in 0..rng.usize(2..4) {
-        let size = rng.usize(4..8);
-        (0..size).for_each(|atom| text += &format!("{{ a{cluster}_{atom} }}.\n"));
-        for _ in 0..rng.usize(3 * size..9 * size) {
-            let mut atoms: Vec<String> =
-                rng.choose_multiple(0..size, 3).iter().map(|atom| format!("a{cluster}_{atom}")).collect();
-            atoms.extend((0..rng.usize(..3)).map(|_| format!("s{}", rng.usize(..4))));
-            let body: Vec<String> =
-                atoms.iter().map(|atom| ["", "not "][rng.usize(..2)].to_owned() + atom).collect();
-            text += &format!(":- {}.\n", body.join(", "));
-        }
-    }
-    text
 }
 
 #[test]
@@ -233,7 +189,7 @@ fn long_chains_and_many_components_take_linear_effort() {
         let expected = (0..length / 4).fold(long, |count, _| count * add_row(&mut program, 4));
         let (auto, view) = auto_of(&program, None, Parameters::default());
         let counting = Counting::new(auto, 1 << 28, &Control::new());
-        let (mut counter, mut found) = (counting.counter().unwrap(), Found::new(&view, false));
+        let (mut counter, mut found) = (counting.counter(Untraced).unwrap(), Found::new(&view, false));
         counter.start(Work::root());
         while counter.advance(&mut found, false) {}
         assert_eq!(found.unvisited, expected);
@@ -264,7 +220,7 @@ fn long_constraints_and_chains_are_counted_in_nearly_linear_effort() {
             auto_of(&program, None, Parameters { count_side: 1, audit: 0, ..Parameters::default() });
         let counting = Counting::new(auto, 1 << 26, &Control::new());
         let mut found = Found::new(&view, false);
-        let mut counter = counting.counter().unwrap();
+        let mut counter = counting.counter(Untraced).unwrap();
         counter.start(Work::root());
         while counter.advance(&mut found, false) {}
         assert_eq!(found.unvisited, expected);

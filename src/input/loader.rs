@@ -45,6 +45,15 @@ pub struct Loader<'a> {
 
 type Receiver<'a> = Box<dyn FnMut(&str) + 'a>;
 
+/// How a compiled file begins.
+pub(crate) const CIRCUIT_MARK: &str = "stablemate circuit ";
+
+pub(crate) enum Content {
+    Program(Box<Program>),
+    /// The name and the bytes of a compiled file.
+    Circuit(String, Vec<u8>),
+}
+
 impl<'a> Loader<'a> {
     /// A loader with no sources yet.
     pub fn new() -> Self {
@@ -144,7 +153,14 @@ impl<'a> Loader<'a> {
     }
 
     /// Reads all the sources.
-    pub fn load(mut self) -> Result<Program, InputError> {
+    pub fn load(self) -> Result<Program, InputError> {
+        match self.read(false)? {
+            Content::Program(program) => Ok(*program),
+            Content::Circuit(..) => unreachable!("none was admitted"),
+        }
+    }
+
+    pub(crate) fn read(mut self, admits_circuit: bool) -> Result<Content> {
         let sources = std::mem::take(&mut self.sources);
         let is_alone = sources.len() == 1;
         let mut texts: Vec<Text> = Vec::new();
@@ -153,10 +169,12 @@ impl<'a> Loader<'a> {
             let named = |error: InputError| error.named(&name);
             let mut stream = Stream::open(file, &self.stop).map_err(named)?;
             let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
-            if let Format::Numbered(format) = format {
-                return self
-                    .read_numbered(format, Scanner::new(bytes, stream), &name, is_alone)
-                    .map_err(named);
+            if bytes.starts_with(CIRCUIT_MARK.as_bytes()) {
+                self.read_circuit(&mut stream, &mut bytes, admits_circuit && is_alone).map_err(named)?;
+                return Ok(Content::Circuit(name, bytes));
+            } else if let Format::Numbered(format) = format {
+                let program = self.read_numbered(format, Scanner::new(bytes, stream), &name, is_alone);
+                return Ok(Content::Program(Box::new(program.map_err(named)?)));
             }
             let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
             read_text(&mut stream, &mut bytes, room).map_err(named)?;
@@ -169,7 +187,25 @@ impl<'a> Loader<'a> {
                 return Err(named(empty()));
             }
         }
-        if texts.is_empty() { Err(empty()) } else { self.read_texts(&texts) }
+        if texts.is_empty() { Err(empty()) } else { Ok(Content::Program(Box::new(self.read_texts(&texts)?))) }
+    }
+
+    fn read_circuit(
+        &mut self,
+        stream: &mut Stream<'_>,
+        bytes: &mut Vec<u8>,
+        is_admitted: bool,
+    ) -> Result<()> {
+        if !is_admitted {
+            return Err(InputError::unsupported("this is a compiled file, not a program").help(
+                "give it alone to `count`, `marginals` or `sample`; `sample --distinct` can list its models",
+            ));
+        } else if !self.options.constants.is_empty() {
+            (self.on_warning)("constants have no effect on a compiled file");
+        }
+        stream.is_binary = true;
+        while stream.append_to(bytes, 1 << 20)? > 0 {}
+        Ok(())
     }
 
     fn read_numbered(

@@ -1,4 +1,4 @@
-//! Reading programs.
+//! Reading programs, and tables of `weights`.
 //!
 //! Bytes pass from a `source` through `stream` (`compression`, encodings, limits), `format` tells what they are,
 //! and one of `aspif`, `smodels`, `formula` and `text` makes a [`Program`](crate::Program) of them. Text that
@@ -9,7 +9,9 @@
 //! `text` state their rules, and tests pin them.
 
 mod aspif;
+mod cells;
 mod compression;
+mod decimal;
 mod digits;
 mod error;
 mod format;
@@ -28,10 +30,13 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
+mod weights;
 
 pub(crate) use error::printable;
 pub use error::{InputError, InputErrorKind};
 pub use loader::Loader;
+pub(crate) use loader::{CIRCUIT_MARK, Content};
 pub(crate) use text::{canonical_term, signature};
+pub use weights::Weights;
 
 type Result<T, E = InputError> = std::result::Result<T, E>;

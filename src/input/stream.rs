@@ -25,6 +25,8 @@ pub(super) struct Stream<'a> {
     taken: Rc<Cell<u64>>,
     given: u64,
     line_length: u64,
+    /// Whether it has no lines, so that there is no limit on them.
+    pub is_binary: bool,
     pub stop: Stop,
 }
 
@@ -60,6 +62,7 @@ impl<'a> Stream<'a> {
             taken,
             given: 0,
             line_length: 0,
+            is_binary: false,
             stop: stop.clone(),
         })
     }
@@ -91,7 +94,7 @@ impl<'a> Stream<'a> {
             Err(InputError::past_limit(cause).help("if it really is a program, decompress it first"))
         } else if self.given > MAX_INPUT {
             Err(InputError::past_limit(format!("the input passes the limit of {} GiB", MAX_INPUT >> 30)))
-        } else if self.line_length > MAX_LINE {
+        } else if self.line_length > MAX_LINE && !self.is_binary {
             Err(InputError::past_limit(format!("a line passes the limit of {} MiB", MAX_LINE >> 20)))
         } else {
             Ok(length)

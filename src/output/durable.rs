@@ -5,6 +5,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 
 /// Waits for the disk. What cannot be synced, such as a pipe or a file on some file systems, is no error.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
@@ -44,4 +45,13 @@ pub(crate) fn close(_file: File) -> io::Result<()> {
 pub fn settle(file: &File) -> io::Result<()> {
     sync(file)?;
     close(file.try_clone()?)
+}
+
+/// Makes the name of a file durable, on the systems that can.
+pub(crate) fn sync_directory_of(path: &Path) {
+    let _ = File::open(directory_of(path)).and_then(|directory| directory.sync_all());
+}
+
+pub(super) fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -31,3 +31,4 @@ pub(crate) use sink::Sink;
 pub use style::{Format, Print, Style};
 pub(crate) use summary::Details;
 pub use summary::{Consequences, Summary};
+pub(crate) use text::csv_cell;

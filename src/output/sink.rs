@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use super::{Compression, Descriptor, durable};
 use crate::error::Error;
 
@@ -33,12 +35,36 @@ impl fmt::Debug for Destination<'_> {
 }
 
 impl Destination<'_> {
+    /// Tells early that a file cannot be written as a whole, and leaves it as it is.
+    #[doc(hidden)]
+    pub fn probe(&self) -> Result<(), Error> {
+        match self {
+            Self::File(path) if path.is_dir() => open(path).map(drop),
+            Self::File(path) if is_replaceable(path) => draft_for(path).map(drop),
+            _ => Ok(()),
+        }
+    }
+
     /// Opens `path` if it leads to a pipe or a device, and its name asks for plain bytes.
     #[doc(hidden)]
     pub fn open_stream(path: &Path) -> Option<Result<File, Error>> {
         let is_special = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
         (is_special && matches!(Compression::promised_by(path), Ok(None))).then(|| open(path))
     }
+}
+
+fn is_replaceable(path: &Path) -> bool {
+    Descriptor::at(path).is_none() && !path.metadata().is_ok_and(|file| !file.is_file())
+}
+
+/// The file that `path` leads to, since a link is not replaced, and a new one beside it that goes when it is dropped.
+fn draft_for(path: &Path) -> Result<(PathBuf, NamedTempFile), Error> {
+    Compression::promised_by(path)?;
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let create = |draft: &Path| File::create_new(draft);
+    let draft =
+        tempfile::Builder::new().prefix(".stablemate-").make_in(durable::directory_of(&target), create);
+    Ok((target, draft.map_err(Error::writing(path))?))
 }
 
 fn open(path: &Path) -> Result<File, Error> {
@@ -76,6 +102,25 @@ impl<'a> Sink<'a> {
                 Ok(Self { writer: Writer::Stream(Box::new(writer)), ..Self::none() })
             }
         }
+    }
+
+    /// Lets `write` fill the destination. A regular file gets its name only once it is whole, and keeps its old content
+    /// after any failure.
+    pub fn write_whole(
+        destination: Destination<'a>,
+        write: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let fill = |mut sink: Self| write(&mut sink).and_then(|()| sink.close());
+        let path = match destination {
+            Destination::File(path) if is_replaceable(&path) => path,
+            other => return fill(Self::create(other)?),
+        };
+        let (target, draft) = draft_for(&path)?;
+        let (file, draft) = draft.into_parts();
+        fill(Self::append(file, &path, 0))?;
+        draft.persist(&target).map_err(|failure| Error::writing(&path)(failure.error))?;
+        durable::sync_directory_of(&target);
+        Ok(())
     }
 
     /// Goes on with a file of `len` bytes, whose cursor is at its end.

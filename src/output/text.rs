@@ -17,7 +17,7 @@ pub(super) fn json_string(text: &[u8]) -> String {
 }
 
 /// A cell by RFC 4180. If it `guards`, one that a spreadsheet would take for a formula gets a leading apostrophe.
-pub(super) fn csv_cell(text: &[u8], guards: bool) -> Vec<u8> {
+pub(crate) fn csv_cell(text: &[u8], guards: bool) -> Vec<u8> {
     let is_formula = matches!(text.first(), Some(b'\t' | b'\r'))
         || matches!(text.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@'));
     // Some spreadsheets also split at semicolons and tabs.

@@ -25,6 +25,8 @@ pub(crate) struct Asked<'a> {
     pub rewriting: Option<&'a Rewriting>,
     /// Only the models in which the set of these is minimal count.
     pub targets: Option<&'a [Lit]>,
+    /// A count is traced, and has to note the values of these atoms and condition atoms. It goes with no view.
+    pub observed: Option<&'a [Atom]>,
     /// The instruction set to search with.
     pub simd: Simd,
 }
@@ -42,7 +44,10 @@ pub(crate) struct Question {
     pub projected: Option<VarMap<bool>>,
     /// For each named variable, the path literal that says that it is true.
     names: Vec<Option<Lit>>,
-    /// The literal of each column of the view.
+    /// The variables whose values a traced count notes.
+    observed: Option<VarMap<bool>>,
+    /// The literal of each column of the view. For a traced count: the named variables that tell models apart, and then
+    /// the other observed ones.
     pub columns: Vec<Literal>,
     pub columns_by_literal: Lists<u32>,
     /// What each literal adds to the key of a model in which it holds.
@@ -70,12 +75,21 @@ impl Question {
         let targets = asked.targets.filter(|_| !problem.is_minimal);
         let targets =
             targets.map(|lits| Arc::new(Targets::new(vars, lits.iter().map(|&lit| problem.meaning(lit)))));
-        let projected = asked.projection.map(|atoms| {
-            let mut projected = VarMap::new(vars, false);
-            atoms.iter().for_each(|atom| projected[problem.meaning(atom.positive()).var()] = true);
-            projected[Var::new(0)] = false;
-            projected
-        });
+        let variables_of = |atoms: &[Atom]| {
+            let mut variables = VarMap::new(vars, false);
+            atoms.iter().for_each(|atom| variables[problem.meaning(atom.positive()).var()] = true);
+            variables[Var::new(0)] = false;
+            variables
+        };
+        let projected = asked.projection.map(variables_of);
+        let observed = asked.observed.map(variables_of);
+        if let Some(observed) = &observed {
+            let tells_apart =
+                |&var: &Var| problem.is_named(var) && projected.as_ref().is_none_or(|kept| kept[var]);
+            let (telling, others): (Vec<_>, Vec<_>) = (1..vars).map(Var::new).partition(tells_apart);
+            let listed = telling.into_iter().chain(others.into_iter().filter(|&var| observed[var]));
+            columns = listed.map(|var| var.literal(true)).collect();
+        }
         let do_targets_lead = targets.as_ref().zip(projected.as_ref()).is_none_or(|(targets, projected)| {
             (0..vars).map(Var::new).all(|var| projected[var] == targets.has_var(var))
         });
@@ -86,6 +100,7 @@ impl Question {
             targets,
             do_targets_lead,
             projected,
+            observed,
             names: names(problem, asked.projection.unwrap_or_default()),
             columns_by_literal: Lists::grouped(2 * vars, || columns.iter().map(|l| l.index()).zip(0..)),
             columns,
@@ -108,6 +123,11 @@ impl Question {
     /// Whether a node may be divided on `var` before it has a model.
     pub fn may_divide_on(&self, var: Var) -> bool {
         self.leading_targets().map_or_else(|| self.tells_apart(var), |targets| targets.has_var(var))
+    }
+
+    #[inline]
+    pub fn observes(&self, var: Var) -> bool {
+        self.observed.as_ref().and_then(|observed| observed.as_slice().get(var.index())) == Some(&true)
     }
 
     /// Whether two models that differ in `var` count as two.

@@ -61,9 +61,14 @@ impl<T: Copy> Lists<T> {
         }
     }
 
+    /// Keeps the first `len` lists.
+    pub fn truncate(&mut self, len: usize) {
+        self.starts.truncate(len + 1);
+        self.items.truncate(self.starts[len] as usize);
+    }
+
     pub fn clear(&mut self) {
-        self.starts.truncate(1);
-        self.items.clear();
+        self.truncate(0);
     }
 
     pub fn len(&self) -> usize {

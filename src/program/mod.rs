@@ -22,6 +22,7 @@ pub(crate) use bits::{has_bit, ones, set_bit};
 pub use heuristic::{Heuristic, Modifier};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
+pub(crate) use names::NameIndex;
 pub(crate) use notation::Notation;
 pub use reading::Misreading;
 pub(crate) use reading::{Misreadings, Residue};

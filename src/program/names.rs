@@ -4,10 +4,11 @@
 //! need not stand for one atom.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Body, Head, Lit, Program, ProgramError};
+use super::{Atom, Body, Head, Lists, Lit, Program, ProgramError};
 
 /// How many names an error offers.
 const SUGGESTIONS: usize = 3;
@@ -138,7 +139,22 @@ impl Program {
         names.iter().map(statements).collect()
     }
 
+    /// The output statements of each name, in the order in which the names first come.
+    pub(crate) fn statements_by_name(&self) -> Lists<usize> {
+        let mut numbers = FxHashMap::default();
+        let number = |text| {
+            let next = numbers.len();
+            *numbers.entry(text).or_insert(next)
+        };
+        let names: Vec<usize> = self.shown().map(|shown| shown.text).map(number).collect();
+        Lists::grouped(numbers.len(), || names.iter().copied().zip(0..))
+    }
+
     fn unknown_name(&self, name: &str) -> ProgramError {
+        ProgramError::UnknownName { name: name.to_owned(), nearest: self.nearest_names(name) }
+    }
+
+    fn nearest_names(&self, name: &str) -> Vec<String> {
         let clipped = |text: &[u8]| {
             let dots = if text.len() > COMPARED_BYTES { "..." } else { "" };
             String::from_utf8_lossy(&text[..text.len().min(COMPARED_BYTES)]).into_owned() + dots
@@ -152,8 +168,54 @@ impl Program {
                 nearest.truncate(SUGGESTIONS);
             }
         }
-        let nearest = nearest.into_iter().map(|(_, text)| text).collect();
-        ProgramError::UnknownName { name: name.to_owned(), nearest }
+        nearest.into_iter().map(|(_, text)| text).collect()
+    }
+}
+
+/// Finds the names of a program that shows each once.
+pub(crate) struct NameIndex<'p> {
+    program: &'p Program,
+    exact: FxHashMap<&'p [u8], usize>,
+    /// Without spacing. `None` if several differ in nothing else.
+    squeezed: OnceLock<FxHashMap<Vec<u8>, Option<usize>>>,
+}
+
+impl<'p> NameIndex<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        Self {
+            program,
+            exact: program.shown().map(|shown| shown.text).zip(0..).collect(),
+            squeezed: OnceLock::new(),
+        }
+    }
+
+    /// The output statement of `name`.
+    pub fn get(&self, name: &str) -> Option<usize> {
+        self.exact.get(name.as_bytes()).copied().or_else(|| {
+            let squeezed = self.squeezed.get_or_init(|| {
+                let mut squeezed = FxHashMap::default();
+                for (index, shown) in self.program.shown().enumerate() {
+                    let entry = squeezed.entry(without_spacing(shown.text).collect());
+                    entry.and_modify(|twin| *twin = None).or_insert(Some(index));
+                }
+                squeezed
+            });
+            *squeezed.get(&without_spacing(name.as_bytes()).collect::<Vec<_>>())?
+        })
+    }
+
+    /// The output statement of a literal such as `not q`, and whether the literal says that it holds.
+    pub fn literal(&self, literal: &str) -> Result<(usize, bool), ProgramError> {
+        let (name, holds) = split_sign(literal);
+        let whole = self.exact.get(literal.as_bytes()).map(|&index| (index, true));
+        let found =
+            whole.or_else(|| Some((self.get(name)?, holds))).or_else(|| Some((self.get(literal)?, true)));
+        found.ok_or_else(|| self.program.unknown_name(name))
+    }
+
+    /// What to do about a name that is none of these.
+    pub fn advice(&self, name: &str) -> String {
+        advice(&self.program.nearest_names(name))
     }
 }
 

@@ -25,7 +25,10 @@ pub(crate) struct Found {
 
 impl Found {
     pub fn new(view: &View, wants_rows: bool) -> Self {
-        let row_words = view.row_words();
+        Self::with_row_words(view.row_words(), wants_rows)
+    }
+
+    pub fn with_row_words(row_words: usize, wants_rows: bool) -> Self {
         // The same with rows or without, so that a quiet run is the same search as a printed one.
         let capacity = (SLICE_WORDS / row_words).clamp(1, SLICE_MODELS);
         Self { keys: Vec::new(), rows: Vec::new(), unvisited: BigUint::ZERO, row_words, wants_rows, capacity }

@@ -14,7 +14,7 @@ use crate::prepare::Question;
 use crate::program::{Atom, has_bit};
 use crate::search::Found;
 
-pub(super) struct ModelFilter<'a> {
+pub(crate) struct ModelFilter<'a> {
     setup: &'a Setup<'a>,
     costed: &'a CostedView,
     goal: &'a Goal,

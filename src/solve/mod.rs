@@ -24,6 +24,7 @@ mod write;
 
 pub(crate) use delivery::{Delivery, Emitters};
 pub use domain::Domain;
+pub(crate) use filter::ModelFilter;
 pub use model::Model;
 pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};

@@ -19,9 +19,9 @@ use crate::program::{Atom, Program, has_bit};
 /// ```
 #[derive(Clone)]
 pub struct Model {
-    pub(super) program: Arc<Program>,
-    pub(super) layout: RecordLayout,
-    pub(super) record: Vec<u64>,
+    pub(crate) program: Arc<Program>,
+    pub(crate) layout: RecordLayout,
+    pub(crate) record: Vec<u64>,
 }
 
 impl Model {

@@ -17,7 +17,7 @@ use crate::control::Outcome;
 use crate::error::Error;
 use crate::output::{Consequences, Details, Summary};
 use crate::parallel::{Driver, Equipment};
-use crate::prepare::Rewriting;
+use crate::prepare::{Question, Rewriting};
 use crate::search::{Found, Work};
 use crate::simd::Simd;
 
@@ -139,6 +139,11 @@ impl<'a> Run<'a> {
     /// What the explorers of the phase that lists are made from, unless the run is stopped first.
     pub fn source(&self, position: &Position) -> Option<Source<'_>> {
         self.sources.for_listing(position)
+    }
+
+    /// The question of the listing, about a problem from which nothing is eliminated.
+    pub fn plain_question(&self, position: &Position) -> Option<Question> {
+        self.sources.for_judging(position)
     }
 
     /// Runs the driver over the open work of `position`.

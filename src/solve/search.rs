@@ -49,7 +49,7 @@ pub struct Search {
     pub(crate) check: bool,
     /// For a checkpoint of release 0.1.0.
     pub(crate) keeps_earlier_candidates: bool,
-    pub(super) memory: usize,
+    pub(crate) memory: usize,
     pub(crate) control: Option<Control>,
     listener: Option<Arc<Listener>>,
 }
@@ -258,7 +258,8 @@ impl Search {
         self
     }
 
-    /// Bounds the cache of [`count`](Self::count), which is 2 GiB by default. A full cache evicts and goes on.
+    /// Bounds the cache of [`count`](Self::count), which is 2 GiB by default. A full cache evicts and goes on. For
+    /// [`compile`](Self::compile) and [`sample`](Self::sample), it bounds the cache and the circuit together.
     pub fn memory(mut self, bytes: usize) -> Self {
         self.memory = bytes;
         self
@@ -279,6 +280,11 @@ impl Search {
     /// The same search of another program.
     pub(crate) fn with_program(self, program: Program) -> Self {
         Self { program: Arc::new(program), prepared: None, ..self }
+    }
+
+    /// The same search for all its models on one thread, which does the same on every run.
+    pub(crate) fn repeatable(self) -> Self {
+        Self { pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }.threads(1).limit(0)
     }
 
     pub(crate) fn notify(&self, notice: Notice) {

@@ -46,6 +46,8 @@ pub(crate) struct Setup<'s> {
     pub advice: Option<Advice>,
     /// The output statements that can be consequences.
     pub candidates: Vec<usize>,
+    /// The atoms and condition atoms whose values a traced count notes.
+    pub observed: Option<Vec<Atom>>,
 }
 
 impl<'s> Setup<'s> {
@@ -119,6 +121,7 @@ impl<'s> Setup<'s> {
             } else {
                 Vec::new()
             },
+            observed: None,
         })
     }
 

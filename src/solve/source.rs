@@ -85,6 +85,7 @@ impl<'a> Sources<'a> {
         let asked = Asked {
             view: Some(&costed.view).filter(|_| !counts_only),
             projection: projection.as_deref(),
+            observed: self.setup.observed.as_deref(),
             ..self.models_sought(position)
         };
         let mut auto = self.auto(asked, position)?;
@@ -174,7 +175,8 @@ impl<'a> Sources<'a> {
         let lits = Work::lits(&position.open)
             .chain(cost_terms.map(|term| term.lit))
             .chain(targets.iter().flatten().copied());
-        let listed = costed.view.extra_atoms().iter().chain(projection.iter().flatten()).copied();
+        let asked = projection.iter().chain(&self.setup.observed).flatten();
+        let listed = costed.view.extra_atoms().iter().chain(asked).copied();
         let rewritten = position.rewriting.iter().flat_map(|rewriting| rewriting.atoms());
         Request {
             atoms: sorted(

@@ -1,0 +1,128 @@
+//! The compiled file: a line with its kind and version, the circuit, and a checksum. See `docs/stored-formats.md`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::compiled::Circuit;
+use super::names::{Meaning, Names, showing};
+use crate::ddnnf::{Decoder, Encoder, write_nnf};
+use crate::error::{Error, Refusal};
+use crate::input::{CIRCUIT_MARK, Content, Loader};
+use crate::output::{Destination, Sink};
+use crate::prepare::Literal;
+use crate::program::Program;
+
+const VERSION: u32 = 1;
+
+/// What [`Loader::load_any`] has found.
+#[derive(Clone, Debug)]
+pub enum Loaded {
+    /// A program, in any format.
+    Program(Arc<Program>),
+    /// A compiled file.
+    Circuit(Circuit),
+}
+
+impl Loader<'_> {
+    /// Like [`load`](Self::load), but one source may also be a compiled file.
+    pub fn load_any(self) -> Result<Loaded, Error> {
+        match self.read(true)? {
+            Content::Program(program) => Ok(Loaded::Program(program.into())),
+            Content::Circuit(name, bytes) => {
+                Circuit::decode(&bytes).map(Loaded::Circuit).map_err(|reason| reason.at(Path::new(&name)))
+            }
+        }
+    }
+}
+
+impl Circuit {
+    /// Reads a file that [`save`](Self::save) has written, in this release or any earlier one.
+    pub fn open(path: impl Into<PathBuf>) -> Result<Self, Error> {
+        let path = path.into();
+        match Loader::new().grounder(false).file(&path).load_any()? {
+            Loaded::Circuit(circuit) => Ok(circuit),
+            Loaded::Program(_) => {
+                Err(Error::Options(format!("{} is a program; compile it first", path.display())))
+            }
+        }
+    }
+
+    /// Writes the compiled file. A regular file appears only once it is whole.
+    pub fn save(&self, destination: Destination<'_>) -> Result<(), Error> {
+        let bytes = self.encode();
+        self.proceed()?;
+        Sink::write_whole(destination, |sink| sink.write_text(&bytes))
+    }
+
+    /// Writes d4's format, with the same number of models. Variable `i` is the `i`-th of the [`marginals`](Self::marginals), and
+    /// further ones tell apart the models that show the same.
+    pub fn write_nnf(&self, destination: Destination<'_>) -> Result<(), Error> {
+        let names: Vec<Literal> = self.names.exact().map(|(_, literal)| literal).collect();
+        Sink::write_whole(destination, |sink| {
+            write_nnf(&self.dag, &names, self.observed, |text| {
+                self.proceed().and_then(|()| sink.write_text(text))
+            })
+        })
+    }
+
+    fn encode(&self) -> Vec<u8> {
+        let mut encoder = Encoder(format!("{CIRCUIT_MARK}{VERSION}\n").into_bytes());
+        encoder.size(self.names().len());
+        for (text, Meaning { literal, is_exact }) in self.names().zip(&self.names.meanings) {
+            encoder.size(text.len());
+            encoder.0.extend_from_slice(text);
+            encoder.size(2 * literal.index() + usize::from(*is_exact));
+        }
+        encoder.size(self.costs.len());
+        for ((priority, _), &cost) in self.names.program.costs().zip(&self.costs) {
+            encoder.number(u64::from(priority as u32));
+            encoder.number(cost as u64);
+        }
+        encoder.dag(&self.dag);
+        let Encoder(mut bytes) = encoder;
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    fn decode(bytes: &[u8]) -> Result<Self, Refusal> {
+        let damaged = |flaw: &str| Refusal::Damaged(flaw.to_owned());
+        let sealed = bytes
+            .split_last_chunk()
+            .filter(|&(content, &sum)| crc32fast::hash(content) == u32::from_le_bytes(sum));
+        let (content, _) = sealed.ok_or_else(|| damaged("its checksum does not match"))?;
+        let rest = content.get(CIRCUIT_MARK.len()..).unwrap_or_default();
+        let (line, body) = rest.split_at(memchr::memchr(b'\n', rest).map_or(0, |end| end + 1));
+        match String::from_utf8_lossy(line).trim_end().parse() {
+            Ok(VERSION) => Self::decode_body(Decoder(body)).map_err(damaged),
+            Ok(version @ 1..) => Err(Refusal::Newer(version)),
+            _ => Err(damaged("it has no version")),
+        }
+    }
+
+    fn decode_body(mut decoder: Decoder<'_>) -> Result<Self, &'static str> {
+        let (mut texts, mut meanings, name_count) = (Vec::new(), Vec::new(), decoder.size()?);
+        for _ in 0..name_count {
+            let length = decoder.size()?;
+            texts.push(decoder.bytes(length)?);
+            let number = decoder.below(4 * (name_count + 1))?;
+            meanings.push(Meaning { literal: Literal::from_index(number / 2), is_exact: number % 2 == 1 });
+        }
+        let levels = decoder.size()?;
+        let level = |_| Ok((decoder.number()? as i32, decoder.number()? as i64));
+        let (priorities, costs): (Vec<i32>, Vec<i64>) = (0..levels).map(level).collect::<Result<_, _>>()?;
+        if !priorities.is_sorted_by(|a, b| a > b) || texts.iter().collect::<FxHashSet<_>>().len() < name_count
+        {
+            return Err("it has a name or a priority twice");
+        }
+        let observed = meanings.iter().map(|meaning| meaning.literal.var().index()).max().unwrap_or(0);
+        let dag = decoder.dag(observed)?;
+        if !decoder.0.is_empty() {
+            return Err("something follows its end");
+        }
+        let program = showing(texts, priorities).map_err(|_| "it is too large")?;
+        let names = Arc::new(Names { program: program.into(), meanings });
+        Ok(Self { dag: dag.into(), observed, names, costs, control: None, check: false })
+    }
+}

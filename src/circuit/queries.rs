@@ -1,0 +1,55 @@
+//! Many counts under assumptions.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::compiled::Circuit;
+use super::names::Names;
+use crate::ddnnf::{Conditioner, Uniform, Values};
+use crate::error::Error;
+use crate::input::Weights;
+use crate::numbers::Weight;
+use crate::prepare::Literal;
+use crate::program::NameIndex;
+
+type Total<'c, T> = dyn FnMut(&[Literal]) -> T + Send + 'c;
+
+/// Answers one query after another with a number `T`. Each works out only the part of the circuit that it changes.
+pub struct Queries<'c, T> {
+    names: &'c Names,
+    index: NameIndex<'c>,
+    total: Box<Total<'c, T>>,
+}
+
+impl<T> Queries<'_, T> {
+    /// The number, or the weight, of the models in which all of `literals` hold. Each is a name, or `not` and a name.
+    pub fn ask(&mut self, literals: impl IntoIterator<Item = impl AsRef<str>>) -> Result<T, Error> {
+        Ok((self.total)(&self.names.literals(&self.index, literals.into_iter())?))
+    }
+}
+
+impl<T> fmt::Debug for Queries<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Queries").finish_non_exhaustive()
+    }
+}
+
+impl Circuit {
+    /// Prepares for counts under assumptions.
+    pub fn queries(&self) -> Queries<'_, BigUint> {
+        let mut conditioner = Conditioner::new(Values::new(&self.dag, Uniform));
+        self.queries_by(move |assumed| conditioner.total(assumed))
+    }
+
+    /// Prepares for weights under assumptions.
+    pub fn weighted_queries(&self, weights: &Weights) -> Result<Queries<'_, Weight>, Error> {
+        let (weighted, common) = self.weighted(weights)?;
+        let mut conditioner = Conditioner::new(Values::new(&self.dag, weighted));
+        Ok(self.queries_by(move |assumed| common * conditioner.total(assumed)))
+    }
+
+    fn queries_by<'c, T>(&'c self, total: impl FnMut(&[Literal]) -> T + Send + 'c) -> Queries<'c, T> {
+        Queries { names: &self.names, index: self.names.index(), total: Box::new(total) }
+    }
+}

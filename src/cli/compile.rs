@@ -1,0 +1,44 @@
+//! `compile`: the models as a circuit in a file.
+
+use std::path::PathBuf;
+
+use stablemate::Style;
+
+use super::failure::{Exit, Failure};
+use super::stream::Output;
+use super::subject::Subject;
+
+#[derive(Debug, clap::Args)]
+pub struct Compile {
+    /// Write there; .gz .zst .xz .bz2 are compressed
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Our own format, which has the names, or d4's
+    #[arg(long = "as", value_name = "FORMAT", default_value = "circuit", ignore_case = true)]
+    format: Format,
+    #[command(flatten)]
+    subject: Subject,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Circuit,
+    Nnf,
+}
+
+impl Compile {
+    pub fn run(self) -> Result<Exit, Failure> {
+        self.subject.input.protect_from(&self.output)?;
+        let (watch, style) = (self.subject.watch()?, Style::default());
+        let mut output = Output::new(Some(&self.output), &style, &watch)?;
+        if output.is_terminal() && self.format == Format::Circuit {
+            return Err(Failure::usage("a compiled file is binary, and not for a terminal; name a file"));
+        }
+        output.destination().probe()?;
+        let written = self.subject.circuit(&watch).and_then(|circuit| match self.format {
+            Format::Circuit => Ok(circuit.save(output.destination())?),
+            Format::Nnf => Ok(circuit.write_nnf(output.destination())?),
+        });
+        output.settle(written).map(|()| Exit::Finished)
+    }
+}

@@ -1,0 +1,110 @@
+//! What the questions about all models are put to: a program with its options, or a compiled file.
+
+use std::path::{Path, PathBuf};
+
+use stablemate::{Circuit, Error, Loaded, Optimization, Outcome, Search, Weights};
+
+use super::failure::Failure;
+use super::input::Input;
+use super::memory::Memory;
+use super::options::{Execution, Selection};
+use super::watch::Watch;
+
+#[derive(Debug, clap::Args)]
+pub struct Subject {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    execution: Execution,
+    #[command(flatten)]
+    memory: Memory,
+}
+
+pub enum Opened {
+    Search(Search),
+    Circuit(Circuit),
+}
+
+impl Subject {
+    /// Checks the options, and starts the clock.
+    pub fn watch(&self) -> Result<Watch, Failure> {
+        self.selection.validate(None)?;
+        if self.selection.optimization() == Some(Optimization::Improving) {
+            return Err(Failure::usage(
+                "`--opt-mode opt` has no fixed number of models; use optN, enum or ignore",
+            ));
+        }
+        Watch::start(self.execution.control(), self.execution.progress, false)
+    }
+
+    pub fn refuse_check(&self) -> Result<(), Failure> {
+        if self.execution.check {
+            return Err(Failure::usage(
+                "--check verifies the models that are visited, and none is here\nhelp: use `sample --check`",
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn checks(&self) -> bool {
+        self.execution.check
+    }
+
+    /// Reads the input, unless the run is stopped first.
+    pub fn open(&self, watch: &Watch) -> Result<Result<Opened, Outcome>, Failure> {
+        let (input, threads) = (self.input.clone(), self.execution.threads);
+        Ok(Ok(match watch.read(move |control| input.load_any(control, threads))? {
+            Ok(Loaded::Program(program)) => {
+                let search = self.execution.apply(self.selection.apply(Search::new(program)));
+                Opened::Search(watch.attach(search.memory(self.memory.bytes(threads))))
+            }
+            Ok(Loaded::Circuit(circuit)) => match self.selection.given() {
+                Some(option) => {
+                    return Err(Failure::usage(format_args!(
+                        "{option} cannot apply to a compiled file, whose models were chosen when it was made\n\
+                         help: give it to `compile`, and leave it out here"
+                    )));
+                }
+                None => Opened::Circuit(circuit.control(watch.control()).check(self.execution.check)),
+            },
+            Err(outcome) => return Ok(Err(outcome)),
+        }))
+    }
+
+    /// Reads the input, and compiles it unless that has been done.
+    pub fn circuit(&self, watch: &Watch) -> Result<Circuit, Failure> {
+        self.refuse_check()?;
+        let circuit = match self.open(watch)?.map_err(|_| Error::Stopped)? {
+            Opened::Search(search) => search.compile()?.control(watch.control()),
+            Opened::Circuit(circuit) => circuit,
+        };
+        watch.end_progress();
+        Ok(circuit)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Weighting {
+    /// Weigh the models by a CSV table with the columns atom,probability or atom,true,false
+    #[arg(long, value_name = "TABLE")]
+    weights: Option<PathBuf>,
+}
+
+impl Weighting {
+    /// Refuses to write an `output` over the table.
+    pub fn read(&self, watch: &Watch, output: Option<&Path>) -> Result<Option<Weights>, Failure> {
+        let Some(path) = self.weights.clone() else { return Ok(None) };
+        if output
+            .and_then(|output| output.canonicalize().ok())
+            .is_some_and(|output| output.is_file() && path.canonicalize().is_ok_and(|path| path == output))
+        {
+            return Err(Failure::usage(format_args!(
+                "{} is also an input; name another output",
+                path.display()
+            )));
+        }
+        Ok(Some(watch.read(move |_| Ok(Weights::read(path)?))?.map_err(|_| Error::Stopped)?))
+    }
+}

@@ -1,0 +1,21 @@
+//! Circuits in decision-DNNF (Darwiche, 2004), and the passes over them: up for a count, down for all marginals, and
+//! along one choice of branches for a sample.
+
+mod builder;
+mod dag;
+mod draws;
+mod encoding;
+mod marginals;
+mod measure;
+mod nnf;
+mod queries;
+mod sampler;
+
+pub(crate) use builder::Builder;
+pub(crate) use dag::{Dag, Item, NodeId};
+pub(crate) use draws::Draws;
+pub(crate) use encoding::{Decoder, Encoder};
+pub(crate) use marginals::flows;
+pub(crate) use measure::{Measure, Uniform, Values, Weighted};
+pub(crate) use nnf::write_nnf;
+pub(crate) use queries::Conditioner;

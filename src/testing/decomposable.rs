@@ -1,0 +1,48 @@
+//! Random programs that fall apart as they are decided.
+
+use fastrand::Rng;
+
+/// Reachability in a narrow random network, which falls apart across its positive loops as links are decided.
+pub(crate) fn network(rng: &mut Rng) -> String {
+    let nodes = rng.usize(4..10);
+    let is_plain = rng.bool();
+    let mut text = format!("{{ s }}. r0 :- s. r{} :- not s.\n", rng.usize(..nodes));
+    for link in 0..rng.usize(nodes..nodes + 6) {
+        let from = link % nodes;
+        let [to, third] = [(); 2].map(|()| (from + rng.usize(1..4)) % nodes);
+        let up = if rng.u8(..8) == 0 { rng.usize(..=link) } else { link };
+        text += &format!("{{ e{link} }}.\n");
+        text += &match rng.u8(..if is_plain { 6 } else { 13 }) {
+            0..=2 => format!("r{to} :- r{from}, e{up}. r{from} :- r{to}, e{up}.\n"),
+            3..=5 => format!("r{to} :- r{from}, e{up}.\n"),
+            6 => format!("r{to} :- r{from}.\n"),
+            7 => format!("r{to} :- r{from}, r{third}, not e{up}.\n"),
+            8 => format!("{{ r{to} }} :- r{from}, e{up}.\n"),
+            9 => format!("r{to} :- 3 #sum {{ 2,a : r{from}; 1,b : r{third}; 1,c : e{up}; 1,d : s }}.\n"),
+            10 => format!("r{to} ; r{third} :- r{from}, e{up}.\n"),
+            11 => format!("r{to} :- e{up}.\n"),
+            _ => format!(":- r{to}, not r{from}, e{up}.\n"),
+        };
+    }
+    let demanded = [0, 2, 8][rng.usize(..3)];
+    (0..nodes).filter(|_| rng.u8(..8) < demanded).for_each(|node| text += &format!(":- not r{node}.\n"));
+    text
+}
+
+/// Clusters of clauses that a few switches make solvable or not, so that clauses are learned across components.
+pub(crate) fn clusters(rng: &mut Rng) -> String {
+    let mut text = String::from("{ s0; s1; s2; s3 }.\n");
+    for cluster in 0..rng.usize(2..4) {
+        let size = rng.usize(4..8);
+        (0..size).for_each(|atom| text += &format!("{{ a{cluster}_{atom} }}.\n"));
+        for _ in 0..rng.usize(3 * size..9 * size) {
+            let mut atoms: Vec<String> =
+                rng.choose_multiple(0..size, 3).iter().map(|atom| format!("a{cluster}_{atom}")).collect();
+            atoms.extend((0..rng.usize(..3)).map(|_| format!("s{}", rng.usize(..4))));
+            let body: Vec<String> =
+                atoms.iter().map(|atom| ["", "not "][rng.usize(..2)].to_owned() + atom).collect();
+            text += &format!(":- {}.\n", body.join(", "));
+        }
+    }
+    text
+}
