@@ -1,204 +1,199 @@
 #!/usr/bin/env python3
-"""Times `stablemate count` beside aspmc and Ganak, and prints a Markdown table.
+"""Times counts, circuits and a probability beside Ganak, d4, ddnnife and aspmc, and prints Markdown tables.
 
-Every tool gets one thread and the same limit. The peers read only normal programs or CNF, so this script
-translates for them, keeping the number of models, and does not charge them for it. Ganak gets the completion,
-and so only the tight programs. Needs gringo and zstd on PATH, and `pip install aspmc pyganak`.
+Every tool gets one thread and the same limit, and the answers are compared. Ganak and d4 read CNF: the
+completion of a tight program, and otherwise aspmc's translation. They are not charged for that.
+Needs gringo and zstd on PATH, and `pip install aspmc d4solver ddnnife pyganak`.
 """
 
 import argparse
 import csv
-import graphlib
+import json
 import math
-import os
+import random
 import re
-import signal
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-GANAK = """
-import sys, pyganak
-counter = pyganak.Counter()
-counter.new_vars(int(sys.stdin.readline()))
-counter.add_clauses([[int(word) for word in line.split()] for line in sys.stdin])
-print(counter.count())
-"""
-ASPMC = "import sys, aspmc.main; sys.argv[1:] = ['-m', 'asp', '-c', 'program.lp']; aspmc.main.main()"
+from benchmarking import counting_peers as peers
+from benchmarking.counting_peers import Timed
+from benchmarking.normal import NormalProgram, normalise
 
-
-@dataclass
-class NormalProgram:
-    """Rules as a head, which is 0 in a constraint, and a body of signed atoms."""
-
-    atoms: int
-    rules: list[tuple[int, list[int]]] = field(default_factory=list)
-
-    def fresh(self) -> int:
-        self.atoms += 1
-        return self.atoms
-
-    def at_least(self, bound: int, terms: list[tuple[int, int]]) -> list[int]:
-        """A body that holds when the terms weigh at least `bound`, through a decision diagram."""
-        if bound <= 0:
-            return []
-        root = self.fresh()
-        layer, left = {bound: root}, sum(weight for _, weight in terms)
-        for literal, weight in terms:
-            left -= weight
-            below: dict[int, int] = defaultdict(self.fresh)
-            for need, atom in layer.items():
-                for rest, body in ((need, []), (need - weight, [literal])):
-                    if rest <= left:
-                        self.rules.append((atom, body + ([below[rest]] if rest > 0 else [])))
-            layer = below
-        return [root]
-
-    def is_tight(self) -> bool:
-        sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
-        for head, body in self.rules:
-            sorter.add(head, *(literal for literal in body if literal > 0))
-        try:
-            sorter.prepare()
-        except graphlib.CycleError:
-            return False
-        return True
-
-    def text(self) -> str:
-        def line(head: int, body: list[int]) -> str:
-            literals = ", ".join(f"a{lit}" if lit > 0 else f"not a{-lit}" for lit in body)
-            return (f"a{head}" if head else "") + (f" :- {literals}" if body or not head else "") + ".\n"
-
-        return "".join(line(head, body) for head, body in self.rules)
-
-    def completion(self) -> str:
-        """The number of variables, and then one clause on each line."""
-        variables = self.atoms
-        clauses: list[list[int]] = []
-        supports: dict[int, list[int]] = {atom: [] for atom in range(1, self.atoms + 1)}
-        for head, body in self.rules:
-            negated = [-literal for literal in body]
-            clauses.append(negated + ([head] if head else []))
-            if head and len(body) == 1:
-                supports[head].append(body[0])
-            elif head:
-                variables += 1
-                clauses += [[*negated, variables], *([-variables, literal] for literal in body)]
-                supports[head].append(variables)
-        clauses += [[-atom, *bodies] for atom, bodies in supports.items()]
-        return "\n".join([str(variables), *(" ".join(map(str, clause)) for clause in clauses)])
-
-
-def normalise(aspif: str) -> NormalProgram:
-    """Translates the rules of a program without disjunction. The new atoms follow from the old."""
-    rules = [[int(word) for word in line.split()[1:]] for line in aspif.splitlines() if line.startswith("1 ")]
-    # Weights and bounds are among these numbers, which only leaves some atoms unused and false.
-    program = NormalProgram(max(abs(number) for rule in rules for number in rule))
-    complements: dict[int, int] = defaultdict(program.fresh)
-    for is_choice, size, *rest in rules:
-        heads, (is_sum, *numbers) = rest[:size], rest[size:]
-        body = numbers[1:]
-        if is_sum:
-            body = program.at_least(numbers[0], list(zip(numbers[2::2], numbers[3::2], strict=True)))
-        if is_choice:
-            program.rules += [(head, [*body, -complements[head]]) for head in heads]
-        elif size > 1:
-            sys.exit("the peers cannot count a program with disjunction")
-        else:
-            program.rules.append((heads[0] if heads else 0, body))
-    program.rules += [(complement, [-atom]) for atom, complement in complements.items()]
-    return program
+SAMPLES = 1000
+QUERIES = 200
+QUERY_ROUNDS = 10
+"""Our process is asked each query this often, so that its loading can be subtracted."""
 
 
 def instances(shared: Path) -> Iterator[tuple[str, list[str], int]]:
-    """The name of each program, a command that prints it as aspif, and its number of models."""
+    """The name of each program, a command that prints it as aspif or DIMACS, and its number of models."""
 
-    def rows(folder: Path) -> list[dict[str, str]]:
-        return list(csv.DictReader((folder / "index.tsv").read_text().splitlines(), delimiter="\t"))
+    def rows(folder: str) -> list[dict[str, str]]:
+        return list(csv.DictReader((shared / folder / "index.tsv").read_text().splitlines(), delimiter="\t"))
 
-    for row in rows(shared / "encodings"):
+    for row in rows("encodings"):
         if row["use"] == "count":
             constants = [f"-c{constant}" for constant in row["constants"].split()]
             command = ["gringo", *constants, str(shared / "encodings" / f"{row['name']}.lp")]
-            yield f"{row['name']} {row['constants']}", command, int(row["models"])
-    for row in rows(shared / "corpus/count"):
-        if not row["counted_by"].startswith("published"):
-            command = ["zstd", "-dc", str(shared / "corpus/count" / f"{row['name']}.aspif.zst")]
             yield row["name"], command, int(row["models"])
+    for folder, suffix in (("corpus/count", "aspif"), ("corpus/features", "cnf")):
+        for row in rows(folder):
+            if not row["counted_by"].startswith("published"):
+                command = ["zstd", "-dc", str(shared / folder / f"{row['name']}.{suffix}.zst")]
+                yield row["name"], command, int(row["models"])
 
 
-def measure(command: list[str], given: str, models: int, limit: float) -> float | str:
-    """The seconds that `command` takes to print `models`, or else what went wrong."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "program.lp"
-        path.write_text(given)
-        start = time.perf_counter()
-        with (
-            path.open() as stdin,
-            subprocess.Popen(
-                command,
-                cwd=folder,
-                env={**os.environ, "TMPDIR": folder},
-                stdin=stdin,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-                start_new_session=True,
-            ) as process,
-        ):
-            try:
-                output, _ = process.communicate(timeout=limit)
-            except subprocess.TimeoutExpired:
-                return f"over {limit:g}"
-            finally:
-                # aspmc runs its compilers as children, so the whole group has to go.
-                if process.poll() is None:
-                    os.killpg(process.pid, signal.SIGKILL)
-        seconds = time.perf_counter() - start
-    if process.returncode != 0:
-        return "failed"
-    return seconds if str(models) in re.findall(r"\d+", output) else "wrong"
+@dataclass
+class Bench:
+    binary: Path
+    limit: float
+    folder: Path
+    ratios: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+
+    def ours(self, *arguments: object, threads: int = 1) -> Timed:
+        """A whole process: the fastest of three, unless it is long."""
+        command, output = [str(self.binary), *map(str, arguments), f"-t{threads}"], self.folder / "output"
+
+        def run() -> None:
+            with output.open("w") as stdout:
+                subprocess.run(command, check=True, stdout=stdout, stderr=subprocess.DEVNULL)
+
+        seconds = [peers.timed(run)[0]]
+        seconds += [peers.timed(run)[0] for _ in range(2 if seconds[0] < 1 else 0)]
+        return min(seconds), output.read_text()
+
+    def versus(self, title: str, ours: float, *theirs: Timed | None, rounds: int = 1) -> list[str]:
+        """The cells in milliseconds. A peer that has not finished counts as the limit."""
+        best = min(result[0] if result else self.limit for result in theirs) / rounds
+        self.ratios[title].append(best / ours)
+        return [
+            milliseconds(ours),
+            *(milliseconds(result[0] / rounds) if result else "-" for result in theirs),
+        ]
+
+    def cnf(self, text: str) -> Path:
+        cnf = self.folder / "program.cnf"
+        if not text.startswith("asp "):
+            cnf.write_text(text)
+        elif (normal := normalise(text)).is_tight():
+            cnf.write_text(normal.completion())
+        elif not peers.apart(3 * self.limit, peers.aspmc_translate, normal.text(), cnf):
+            sys.exit("aspmc cannot translate the program; raise --limit")
+        return cnf
+
+    def row(self, text: str, models: int) -> list[str]:
+        program, circuit, nnf = (self.folder / name for name in ("program", "circuit", "d4.nnf"))
+        program.write_text(text)
+        cnf = self.cnf(text)
+        counted, answer = self.ours("count", program)
+        counts = [peers.apart(self.limit, task, cnf) for task in (peers.ganak_count, peers.d4_count)]
+        agree("the counts", [models, int(answer), *(result[1] for result in counts if result)])
+        if counted >= 3:
+            self.ratios["count, one thread / two"].append(counted / self.ours("count", program, threads=2)[0])
+        compiled, _ = self.ours("compile", program, "-o", circuit)
+        d4 = peers.apart(self.limit, peers.d4_compile, cnf, nnf)
+        self.ratios["our compile / our count"].append(compiled / counted)
+        # Only for a formula are d4's variables our names.
+        if not d4 or text.startswith("asp "):
+            self.ours("compile", circuit, "--as=nnf", "-o", nnf)
+        return [
+            *self.versus("count, the faster peer / ours", counted, *counts),
+            *self.versus("compile, d4 / ours", compiled, d4),
+            *self.questions(circuit, nnf),
+        ]
+
+    def questions(self, circuit: Path, nnf: Path) -> list[str]:
+        loaded, _ = self.ours("count", circuit)
+        sampled, _ = self.ours("sample", circuit, f"-n{SAMPLES}", "--seed=1", "--format=lines", "-o/dev/null")
+        summed, table = self.ours("marginals", circuit, "--raw-names")
+        marginals = list(csv.DictReader(table.splitlines()))
+        self.ratios["our marginals / our count, from the file"].append(summed / loaded)
+
+        rng, names = random.Random(1), [row["atom"] for row in marginals]
+        queries = [
+            [rng.choice([1, -1]) * v for v in rng.sample(range(1, len(names) + 1), 3)] for _ in range(QUERIES)
+        ]
+        lines = (
+            json.dumps([("not " if v < 0 else "") + names[abs(v) - 1] for v in query]) for query in queries
+        )
+        (asked := self.folder / "queries").write_text("".join(f"{line}\n" for line in lines) * QUERY_ROUNDS)
+        answered, answers = self.ours("count", circuit, "--queries", asked)
+
+        edges = (line.split()[2:] for line in nnf.open() if line[0].isdigit())
+        variables = max(len(names), max((abs(int(word)) for edge in edges for word in edge), default=0))
+        their_samples = peers.apart(self.limit, peers.ddnnife_samples, nnf, variables, SAMPLES)
+        their_marginals = peers.apart(self.limit, peers.ddnnife_marginals, nnf, variables, len(names))
+        their_answers = peers.apart(self.limit, peers.ddnnife_queries, nnf, variables, queries)
+        if their_marginals:
+            agree("the marginals", [their_marginals[1], [int(row["models"]) for row in marginals]])
+        if their_answers:
+            agree("the answers", [their_answers[1], [int(line) for line in answers.split()[:QUERIES]]])
+        each = (answered - loaded) / (QUERIES * QUERY_ROUNDS)
+        return [
+            *self.versus("samples, ddnnife / ours", sampled, their_samples),
+            *self.versus("marginals, ddnnife / ours", summed, their_marginals),
+            *self.versus("a query, ddnnife / ours", each, their_answers, rounds=QUERIES),
+        ]
+
+    def probability(self, aspif: str) -> str:
+        """That the constraints hold, if each free choice is made with probability 0.3."""
+        lines = [line.split() for line in aspif.splitlines()]
+        names = {int(line[4]): line[2] for line in lines if line[0] == "4" and line[3] == "1"}
+        choices = [int(line[3]) for line in lines if line[:3] == ["1", "1", "1"]]
+        program, table = self.folder / "program", self.folder / "weights"
+        program.write_text(aspif)
+        table.write_text("atom;probability\n" + "".join(f"{names[atom]};0.3\n" for atom in choices))
+        seconds, answer = self.ours("count", program, "--weights", table)
+
+        normal = normalise("\n".join(line for line in aspif.splitlines() if not line.startswith("1 1 ")))
+        fails, holds = normal.fresh() + max(choices), normal.fresh() + max(choices)
+        rules = [(head or fails, body) for head, body in normal.rules] + [(holds, [-fails])]
+        facts = "".join(f"0.3::a{atom}.\n" for atom in choices)
+        problog = facts + NormalProgram(holds, rules).text().replace("not ", "\\+") + f"query(a{holds}).\n"
+        theirs = peers.apart(self.limit, peers.aspmc_probability, problog)
+        if theirs and not math.isclose(theirs[1], float(answer), rel_tol=1e-9):
+            sys.exit(f"the probabilities differ: {answer.strip()} and {theirs[1]}")
+        ours, aspmc = self.versus("a probability, aspmc / ours", seconds, theirs)
+        return f"The probability {answer.strip()} takes {ours} ms, and in aspmc {aspmc} ms."
+
+
+def agree(what: str, answers: list[object]) -> None:
+    if any(answer != answers[0] for answer in answers):
+        sys.exit(f"{what} differ: {str(answers)[:2000]}")
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1000 * seconds:,.0f}" if seconds >= 0.01 else f"{1000 * seconds:.2g}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds encodings/ and corpus/")
     parser.add_argument("--binary", type=Path, default=Path("target/release/stablemate"))
-    parser.add_argument("--limit", type=float, default=120, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each run of a peer")
     parser.add_argument("--only", default="", help="a regular expression for the names of the programs")
     options = parser.parse_args()
 
-    print("| program | models | stablemate | aspmc | Ganak |\n|---|--:|--:|--:|--:|")
-    ratios: dict[str, list[float]] = {"aspmc": [], "Ganak": []}
-    for name, command, models in instances(options.shared):
-        if not re.search(options.only, name):
-            continue
-        aspif = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        normal = normalise(aspif)
-        ours = measure([str(options.binary.resolve()), "count", "-t1"], aspif, models, options.limit)
-        if isinstance(ours, str):
-            sys.exit(f"stablemate on {name}: {ours}")
-        peers = {"aspmc": measure([sys.executable, "-c", ASPMC], normal.text(), models, options.limit)}
-        peers["Ganak"] = "not tight"
-        if normal.is_tight():
-            peers["Ganak"] = measure(
-                [sys.executable, "-c", GANAK], normal.completion(), models, options.limit
-            )
-        for peer, result in peers.items():
-            ratios[peer] += [result / ours] if isinstance(result, float) else []
-        cells = [cell if isinstance(cell, str) else f"{cell:.2f}" for cell in (ours, *peers.values())]
-        print(f"| {name} | 10^{math.log10(models):.1f} | {' | '.join(cells)} |", flush=True)
-    print()
-    for peer, solved in ratios.items():
-        if solved:
-            mean = statistics.geometric_mean(solved)
-            print(f"{peer} solves {len(solved)}, and takes {mean:.1f} times as long by geometric mean.")
+    print("| program | count | Ganak | d4 | compile | d4", end=" | ")
+    print("samples | ddnnife | marginals | ddnnife | query | ddnnife |\n|---|" + "--:|" * 11)
+    with tempfile.TemporaryDirectory() as folder:
+        bench, probabilities = Bench(options.binary.resolve(), options.limit, Path(folder)), []
+        for name, command, models in instances(options.shared):
+            if re.search(options.only, name):
+                text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+                print(f"| {name} | {' | '.join(bench.row(text, models))} |", flush=True)
+                probabilities += [bench.probability(text)] if name.startswith("smokers") else []
+    print("", *probabilities, "\n| ratio of times | geometric mean | median | least | most |", sep="\n")
+    print("|---|--:|--:|--:|--:|")
+    for title, ratios in bench.ratios.items():
+        figures = statistics.geometric_mean(ratios), statistics.median(ratios), min(ratios), max(ratios)
+        print(f"| {title} | {' | '.join(f'{figure:,.1f}' for figure in figures)} |")
 
 
 if __name__ == "__main__":

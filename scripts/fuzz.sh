@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(text aspif smodels dimacs opb packed)
+((${#targets[@]})) || targets=(text aspif smodels dimacs opb packed circuit weights)
 
 for target in "${targets[@]}"; do
   mkdir -p "fuzz/corpus/$target"

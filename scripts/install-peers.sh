@@ -7,8 +7,8 @@ set -euo pipefail
 
 # Older versions of clasp lose models of disjunctive programs, so they cannot serve as a reference.
 clingo_version=5.8.2
-python_tools=(clyngor==1.0.0 duckdb==2.0.1 matplotlib==3.11.2 mypy==2.5.0 pandas==3.1.2 polars==2.2.0
-  pyboolnet==3.0.16 ruff==0.17.8 trappist==1.1.3)
+python_tools=(clyngor==1.0.0 ddnnife==0.10.0 duckdb==2.0.1 matplotlib==3.11.2 mypy==2.5.0 pandas==3.1.2
+  polars==2.2.0 pyboolnet==3.0.16 ruff==0.17.8 trappist==1.1.3)
 
 folder=${1:-$(dirname "$0")/../target/peers}
 mkdir -p "$folder/bin"

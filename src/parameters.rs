@@ -272,6 +272,14 @@ table! {
         /// The flips of the literals of a longer clause or gate share a sum.
         move_inputs: usize = 16, 0..=1000;
 
+        /// Before a count, subsumption may take this many steps for each literal.
+        subsume_count_steps: u64 = 100, 0..=10_000;
+        /// The search for constant and equivalent atoms may take this much effort for each literal and variable,
+        backbone_effort: u64 = 100, 0..=100_000;
+        /// and this much more for each variable, whenever it has found one.
+        backbone_reward: u64 = 100, 0..=100_000;
+        /// The program is prepared again if it has found at least this share of the variables.
+        backbone_share: f64 = 0.05, 0.0..=1.0;
         /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
         count_side: usize = 0, 0..=2;
         /// For each variable, how long the count may find no model before the engine is asked for one.
@@ -282,6 +290,8 @@ table! {
         count_spine_frames: usize = 1000, 1..=10_000;
         /// For each variable, how long the counter runs before the first leader is chosen.
         count_duel: u64 = 2000, 0..=100_000;
+        /// A listing that has models, and has closed less than this share, loses its head start in the duel.
+        count_endless_share: f64 = 1e-7, 0.0..=1.0;
         /// The leader gets this much effort for each step of the other.
         count_leader_parts: f64 = 15.0, 1.0..=1000.0;
         /// How many times faster the counter must be to take the lead. It keeps it while it is no slower.

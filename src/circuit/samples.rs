@@ -194,6 +194,7 @@ impl Traced {
                 return Ok(false);
             }
             chosen.iter().for_each(|&literal| (holds[literal], holds[!literal]) = (true, false));
+            chosen.retain(|literal| counted.problem.is_named(literal.var()));
             // Minimality alone may have made a target constant, or equal to another.
             let targets =
                 self.targets.iter().map(|&lit| meaning(lit).signed(holds[counted.problem.meaning(lit)]));

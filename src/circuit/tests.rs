@@ -136,7 +136,14 @@ fn assert_answers(circuit: &Circuit, search: &Search, rows: &[Shown], rng: &mut 
     };
     assert_eq!(circuit.count(), having(&[]).0, "seed {seed}");
     assert_near(circuit.weigh(&weights).unwrap(), having(&[]).1, seed);
-    assert_near(search.weigh(&weights).unwrap(), having(&[]).1, seed);
+    match search.weigh(&weights) {
+        // That a name follows from the projection may come out in one preparation, and not in another.
+        Err(Error::Unprojected(_))
+            if search.program.projection().is_some()
+                || search.query.projection == Some(Projection::Declared)
+                || search.query.sets.is_some() && search.query.projection.is_some() => {}
+        weight => assert_near(weight.unwrap(), having(&[]).1, seed),
+    }
     for (counted, weighed) in
         circuit.marginals().into_iter().zip(circuit.weighted_marginals(&weights).unwrap())
     {

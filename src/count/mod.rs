@@ -7,6 +7,7 @@
 //!
 //! Shared: what `shared` holds. Per worker: everything else.
 
+mod backbone;
 mod binomial;
 mod branching;
 mod cache;
@@ -28,5 +29,6 @@ mod tests;
 mod trace;
 mod traced;
 
+pub(crate) use backbone::prepare_for_count;
 pub(crate) use shared::Counting;
 pub(crate) use traced::{Halt, Lottery, Witnesses};

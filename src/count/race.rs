@@ -133,7 +133,7 @@ impl<'a> Race<'a> {
     fn schedule(&mut self, found: &mut Found, hungry: bool) -> Option<Side> {
         let standings = *self.counting.standings.lock();
         let Some(leader) = standings.leader else {
-            let side = standings.duellist(self.counting.duel_effort(), hungry);
+            let side = standings.duellist(self.counting.duel_effort(), hungry, self.counting.parameters());
             self.equip(side)?;
             if matches!(self.lane(side), Lane::Idle) {
                 let work = match self.lane(side.other()) {
@@ -180,7 +180,7 @@ impl<'a> Race<'a> {
         let goes_on = explorer.advance(found, hungry && is_reporting);
         let (effort, closed) = (explorer.effort() - before, explorer.take_closed_share());
         let counted = std::mem::replace(&mut found.unvisited, earlier) + found.keys.drain(keys..).len();
-        self.book(side, &counted, effort);
+        self.book(side, &counted, effort, closed);
         if let Lane::Silent { models, share, .. } = self.lane(side) {
             *models += counted;
             *share += closed;
@@ -194,13 +194,13 @@ impl<'a> Race<'a> {
         }
     }
 
-    fn book(&mut self, side: Side, models: &BigUint, effort: u64) {
+    fn book(&mut self, side: Side, models: &BigUint, effort: u64, share: f64) {
         let counter = self.counter.as_ref().filter(|_| side == Side::Counter);
         counter.iter().for_each(|counter| self.counting.growth.lock().book(counter.sizes, effort));
         let promise = counter.map(Counter::promise);
         let mut standings = self.counting.standings.lock();
         promise.into_iter().for_each(|promise| standings.note_promise(promise));
-        standings.book(side, models.to_f64().unwrap_or(f64::INFINITY), effort);
+        standings.book(side, models.to_f64().unwrap_or(f64::INFINITY), effort, share);
         if self.counter.as_ref().is_some_and(Counter::is_overloaded) {
             standings.bar_counter();
         }

@@ -18,6 +18,8 @@ impl Side {
 struct Score {
     models: f64,
     effort: f64,
+    /// Of the whole search, as estimated.
+    share: f64,
 }
 
 /// What all workers know of the two sides.
@@ -42,9 +44,11 @@ impl Standings {
         Self { leader, is_settled: leader.is_some(), ..Self::default() }
     }
 
-    pub fn book(&mut self, side: Side, models: f64, effort: u64) {
-        self.scores[side as usize].models += models;
-        self.scores[side as usize].effort += effort as f64;
+    pub fn book(&mut self, side: Side, models: f64, effort: u64, share: f64) {
+        let score = &mut self.scores[side as usize];
+        score.models += models;
+        score.effort += effort as f64;
+        score.share += share;
     }
 
     pub fn note_promise(&mut self, promise: f64) {
@@ -86,10 +90,11 @@ impl Standings {
     }
 
     /// Who goes next in the duel. The lister has a head start and most of the effort, so that a short listing is
-    /// hardly held up. But while other workers wait, the duel had better be over soon.
-    pub fn duellist(&self, duel_effort: f64, hungry: bool) -> Side {
-        let counter = self.effort(Side::Counter);
-        let due = if hungry { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
+    /// hardly held up. But while other workers wait, or if the listing has no end in sight, the duel had better be over soon.
+    pub fn duellist(&self, duel_effort: f64, hungry: bool, parameters: &Parameters) -> Side {
+        let (counter, lister) = (self.effort(Side::Counter), self.scores[Side::Lister as usize]);
+        let is_endless = lister.models > 0.0 && lister.share < parameters.count_endless_share;
+        let due = if hungry || is_endless { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
         if self.effort(Side::Lister) <= due { Side::Lister } else { Side::Counter }
     }
 
@@ -107,8 +112,8 @@ fn the_lead_changes_ever_more_rarely_in_a_close_race() {
     for _ in 0..100_000 {
         let before = standings.leader;
         let behind = before.map_or(Side::Counter, Side::other);
-        standings.book(behind, 200.0, 100);
-        standings.book(behind.other(), 0.0, 100);
+        standings.book(behind, 200.0, 100, 0.0);
+        standings.book(behind.other(), 0.0, 100, 0.0);
         standings.judge(1.0, &parameters);
         changes += usize::from(standings.leader != before);
     }

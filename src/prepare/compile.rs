@@ -31,6 +31,10 @@ pub(crate) struct Request {
     /// Whether models count only for their values of what has to survive. Any other variable may then be eliminated,
     /// and no path may hold it.
     pub projects: bool,
+    /// Whether clauses that others subsume are removed. They would tie together what a count could split.
+    pub subsumes: bool,
+    /// Pairs that are known to be equivalent in all models. Without a second, the first always holds.
+    pub known: Vec<(Lit, Option<Lit>)>,
     /// Whether a second thread may help. The problem is the same either way.
     pub may_overlap: bool,
     pub parameters: Arc<Parameters>,
@@ -75,7 +79,13 @@ fn compile(
     let levels = program.costs().filter(|_| request.costs);
     let mut costs: Vec<Vec<Term>> = levels.map(|(_, terms)| terms_of(terms)).collect();
 
+    for &(lit, equal) in &request.known {
+        formula.equate(literal_of(lit), equal.map_or(Literal::TRUE, literal_of));
+    }
     formula.simplify(control)?;
+    if request.subsumes {
+        formula.subsume(control)?;
+    }
     if !loops.nodes.is_empty() {
         loops.simplify(&mut formula);
         formula.simplify(control)?;

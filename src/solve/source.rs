@@ -6,7 +6,7 @@ use super::view::sorted;
 use super::{Detail, Optimization, Position, Setup};
 use crate::algorithm::{Algorithm, SearchSpace};
 use crate::auto::{Auto, Candidates, Goal, Optimum, Reporting};
-use crate::count::Counting;
+use crate::count::{Counting, prepare_for_count};
 use crate::dominance::prepare_minimal;
 use crate::error::Error;
 use crate::output::Consequences;
@@ -158,13 +158,17 @@ impl<'a> Sources<'a> {
         let limit = search.query.limit.map_or(u64::MAX, u64::from);
         // A move may lead to a dearer model, and the optimum is not known yet.
         let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.costs);
+        let only_counts = self.setup.detail == Detail::Count && !request.costs;
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
         prepared.and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
-            let problem = control.unless_stopped(move |control| match targets {
-                Some(targets) => prepare_minimal(&program, &request, (&targets, limit), simd, control),
-                None => prepare(&program, &request, control).map(Arc::new),
-            })?;
-            Some((problem, Vec::new()))
+            let plain = |problem| (problem, Vec::new());
+            control.unless_stopped(move |control| match targets {
+                Some(targets) => {
+                    prepare_minimal(&program, &request, (&targets, limit), simd, control).map(plain)
+                }
+                None if only_counts => prepare_for_count(&program, &request, simd, control),
+                None => prepare(&program, &request, control).map(Arc::new).map(plain),
+            })
         })
     }
 
@@ -192,6 +196,7 @@ impl<'a> Sources<'a> {
             projects: projection.is_some() && !optimizes,
             may_overlap: self.setup.pool.current_num_threads() > 1,
             parameters: search.parameters.clone(),
+            ..Request::default()
         }
     }
 }

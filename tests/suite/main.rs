@@ -7,6 +7,7 @@ mod assumptions;
 mod cases;
 #[cfg(unix)]
 mod checkpoints;
+mod circuits;
 mod command;
 mod conformance;
 mod counting;

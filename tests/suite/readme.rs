@@ -1,4 +1,4 @@
-//! The commands of the README, run as a shell would.
+//! The commands of the README and the manual, run as a shell would.
 
 use std::os::unix::fs::symlink;
 use std::path::Path;
@@ -14,16 +14,21 @@ fn needs_grounder(command: &str) -> bool {
     command.contains("benches/encodings") || command.contains("trap-spaces")
 }
 
-fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
+/// Runs one line after another in a folder that has the examples.
+fn shell() -> impl Fn(&str) -> Ran {
     let scratch = Scratch::with("");
     for folder in ["examples", "benches"] {
         symlink(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), scratch.path(folder)).unwrap();
     }
     let path =
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    move |line| scratch.program("sh").args(["-c", line]).env("PATH", &path).output().unwrap().into()
+}
+
+fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
+    let shell = shell();
     let run = |command: &str| {
-        let line = command.replace("cargo run --release --", "stablemate");
-        let ran = Ran::from(scratch.program("sh").args(["-c", &line]).env("PATH", &path).output().unwrap());
+        let ran = shell(&command.replace("cargo run --release --", "stablemate"));
         let may_stop = command.contains("--time-limit") && ran.code == Some(75);
         assert!(ran.code == Some(0) || may_stop, "{command}: {ran:?}");
         assert!(!ran.out.is_empty() || command.contains(" -o "), "{command} printed nothing");
@@ -44,4 +49,15 @@ fn the_commands_that_need_only_rust_work() {
 #[ignore = "needs gringo"]
 fn the_commands_that_need_a_grounder_work() {
     assert!(run_all(commands().filter(|command| needs_grounder(command))) >= 2);
+}
+
+#[test]
+fn the_page_on_circuits_shows_what_its_commands_print() {
+    let blocks = include_str!("../../docs/circuits.md").split("```console\n").skip(1);
+    let steps = blocks.flat_map(|block| block.split("```").next().unwrap().split("$ ").skip(1));
+    let (shell, steps) = (shell(), Vec::from_iter(steps.map(|step| step.split_once('\n').unwrap())));
+    assert!(steps.len() >= 8);
+    for (command, printed) in steps {
+        assert_eq!(shell(command).exits(0).out, printed, "{command}");
+    }
 }

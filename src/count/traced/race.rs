@@ -47,7 +47,7 @@ impl Counting {
                 (false, false, _) => return Err(Halt::Outgrown),
                 (false, true, _) => Side::Lister,
                 (true, false, _) => Side::Counter,
-                (.., None) => standings.duellist(self.duel_effort(), false),
+                (.., None) => standings.duellist(self.duel_effort(), false, self.parameters()),
                 (.., Some(leader)) if standings.is_trial_due(leader, self.parameters()) => leader.other(),
                 (.., Some(leader)) => leader,
             };
@@ -73,10 +73,12 @@ impl Counting {
                     return Ok(Finish { models: std::mem::take(&mut models[side as usize]), counter: None });
                 };
                 found.unvisited += rows.len();
-                rows.for_each(&mut take_row);
-                (effort, share) = (listing.explorer.effort() - before, listing.explorer.take_closed_share());
+                let words: usize = rows.inspect(|row| take_row(row)).map(<[u64]>::len).sum();
+                let keeping = self.parameters().effort_piece * words as u64;
+                (effort, share) =
+                    (listing.explorer.effort() - before + keeping, listing.explorer.take_closed_share());
             }
-            standings.book(side, found.unvisited.to_f64().unwrap_or(f64::INFINITY), effort);
+            standings.book(side, found.unvisited.to_f64().unwrap_or(f64::INFINITY), effort, share);
             standings.judge(self.duel_effort(), self.parameters());
             models[side as usize] += std::mem::take(&mut found.unvisited);
             shares[side as usize] += share;

@@ -62,6 +62,27 @@ impl Formula {
         eliminator.extension
     }
 
+    /// Removes and shortens clauses by other clauses, and leaves the gates whole.
+    pub(super) fn subsume(&mut self, control: &Control) -> Option<()> {
+        let Parameters { eliminate_steps, eliminate_literals, subsume_count_steps, .. } = *self.parameters;
+        let clauses = &self.statements.clauses;
+        if clauses.items().len() >= eliminate_literals || clauses.iter().all(|clause| clause.len() == 2) {
+            return Some(());
+        }
+        let mut store = Store::new(self.var_count(), 0);
+        // The last are tried first, and those should be the short ones.
+        let mut by_length: Vec<&[Literal]> = clauses.iter().collect();
+        by_length.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
+        by_length.into_iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        store.subsume(usize::MAX, eliminate_steps.min(subsume_count_steps * clauses.items().len() as u64));
+        if store.loose().eq(0..clauses.len() as ClauseId) {
+            return Some(());
+        }
+        self.statements.clauses.clear();
+        store.loose().for_each(|id| self.add_clause(store.literals(id).iter().copied()));
+        self.simplify(control)
+    }
+
     /// The variables that something other than a clause reads, unless the formula is too large to eliminate any.
     fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
         let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();

@@ -1,0 +1,23 @@
+//! The reader of compiled files. The input is sealed first, since no mutation would pass the checksum.
+
+#![no_main]
+
+use stablemate::{Destination, Loaded, Loader, Sampling, Weights};
+
+libfuzzer_sys::fuzz_target!(|body: &[u8]| {
+    let mut bytes = [b"stablemate circuit 1\n", body].concat();
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    let circuit = match Loader::new().grounder(false).reader("input", &bytes[..]).load_any() {
+        Ok(Loaded::Circuit(circuit)) => circuit,
+        Ok(Loaded::Program(_)) => panic!("a compiled file was taken for a program"),
+        Err(error) => return assert!(error.to_string().contains("input"), "{error}"),
+    };
+    let count = circuit.count();
+    assert!(circuit.marginals().iter().all(|marginal| marginal.models <= count));
+    circuit.weigh(&Weights::new()).unwrap();
+    for is_distinct in [false, true] {
+        let samples = circuit.sample(&Sampling::new(3, 0).distinct(is_distinct)).unwrap();
+        assert_eq!(samples.is_empty(), count == 0u32.into());
+    }
+    circuit.write_nnf(Destination::Stream(&mut std::io::sink())).unwrap();
+});
