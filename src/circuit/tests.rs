@@ -28,7 +28,7 @@ fn tuned(mut search: Search, rng: &mut Rng) -> Search {
             count_side: 1,
             count_formula_places: [0, 4][rng.usize(..2)],
             count_patience: [0, 1, 1000][rng.usize(..3)],
-            ..(*search.parameters).clone()
+            ..*search.parameters
         }
         .into();
     }

@@ -34,7 +34,7 @@ The options that only tune clasp or clingo are accepted and ignored.";
     name = "stablemate",
     version,
     about = "Lists or counts the stable models of a logic program, on every core",
-    override_usage = "stablemate [OPTIONS] [FILE]... [N]\n       stablemate COMMAND [--help]",
+    override_usage = "stablemate [OPTIONS] [FILE]... [N], or stablemate COMMAND [--help]",
     help_template = format!("{{about}}\n\n{EXAMPLES}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}{{after-help}}"),
     after_help = MORE,
     after_long_help = EXIT_CODES,
