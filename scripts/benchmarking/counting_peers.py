@@ -27,7 +27,8 @@ def apart(limit: float, task: Callable[..., Timed], *arguments: Any) -> Timed | 
     def work() -> None:
         os.setsid()
         os.environ["RAYON_NUM_THREADS"] = "1"
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         sender.send(task(*arguments))
 
     process = context.Process(target=work)
