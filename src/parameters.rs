@@ -274,10 +274,18 @@ table! {
 
         /// Before a count, subsumption may take this many steps for each literal.
         subsume_count_steps: u64 = 100, 0..=10_000;
+        /// Redundant clauses are looked for among at least this many variables. With fewer, the count would be over sooner.
+        redundancy_vars: usize = 3000, 0..=1_000_000;
+        /// That may take this many steps,
+        redundancy_steps: u64 = 1_000_000, 0..=100_000_000;
+        /// and this many more for each literal that it removes.
+        redundancy_reward: u64 = 3000, 0..=100_000;
+        /// Before a count, variables are eliminated if more than this share of them are defined and may go.
+        count_defined_share: f64 = 0.2, 0.0..=1.0;
         /// The search for constant and equivalent atoms may take this much effort for each literal and variable,
         backbone_effort: u64 = 100, 0..=100_000;
         /// and this much more for each variable, whenever it has found one.
-        backbone_reward: u64 = 100, 0..=100_000;
+        backbone_reward: u64 = 40, 0..=100_000;
         /// The program is prepared again if it has found at least this share of the variables.
         backbone_share: f64 = 0.05, 0.0..=1.0;
         /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
@@ -302,6 +310,8 @@ table! {
         count_out_of_reach: f64 = 1000.0, 1.0..=1e12;
         /// Where models are rare, a few free atoms in a dead branch must not pass for progress.
         count_promise_discount: f64 = 1e6, 1.0..=1e12;
+        /// The counter's rate is expected to repeat its latest gain twice, but no gain beyond this factor.
+        count_most_gain: f64 = 3.0, 1.0..=10.0;
         /// The listing is credited with this many models from the start. Finding the first few is luck.
         count_few_models: f64 = 100.0, 1.0..=1e6;
         /// A forest of a few hundred variables is followed up to this width, and a larger one in proportion.
@@ -316,6 +326,16 @@ table! {
         count_order_budget: usize = 40_000, 0..=1_000_000;
         /// The most such rounds.
         count_order_rounds: usize = 8, 1..=16;
+        /// They end after this many without a gain.
+        count_order_patience: usize = 2, 1..=16;
+        /// An order by least fill may take this many steps. Beyond that, the least degree has to do.
+        count_fill_steps: usize = 30_000_000, 0..=100_000_000;
+        /// In every other one, the fill of a choice counts this many times, since only variables can be branched on.
+        count_fill_choice: u64 = 3, 1..=100;
+        /// For each vertex of a boundary, the components are thought to grow by so many bits,
+        count_bits: f64 = 0.5, 0.1..=1.0;
+        /// or by so many if there are loops, whose keys also say what derives what.
+        count_loop_bits: f64 = 1.0, 0.1..=1.0;
         /// The input's order keeps related atoms together, and so has fewer states than its width suggests.
         count_input_discount: f64 = 0.85, 0.1..=10.0;
         /// A tree-like order gains little from a boundary of constraints, since only variables are assigned.

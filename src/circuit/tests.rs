@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use crate::parameters::Parameters;
-use crate::testing::{Case, Features, clusters, costs, network, random_program, seeds};
+use crate::testing::{Case, Features, clusters, costs, feature_model, network, random_program, seeds};
 use crate::*;
 
 type Shown = BTreeSet<String>;
@@ -26,6 +26,7 @@ fn tuned(mut search: Search, rng: &mut Rng) -> Search {
     if rng.u8(..4) > 0 {
         search.parameters = Parameters {
             count_side: 1,
+            redundancy_vars: 0,
             count_formula_places: [0, 4][rng.usize(..2)],
             count_patience: [0, 1, 1000][rng.usize(..3)],
             ..*search.parameters
@@ -194,11 +195,12 @@ fn a_circuit_answers_as_brute_force_does() {
 
 #[test]
 fn larger_circuits_answer_as_the_listing_does() {
-    let compared = seeds(450).filter(|&seed| {
+    let compared = seeds(600).filter(|&seed| {
         let rng = &mut Rng::with_seed(seed);
         let features = Features { projection: false, ..Features::random(rng, 40) };
-        let program = match seed % 3 {
+        let program = match seed % 4 {
             0 => network(rng).parse().unwrap(),
+            2 => feature_model(rng).parse().unwrap(),
             1 => clusters(rng).parse().unwrap(),
             _ => random_program(rng, &features),
         };

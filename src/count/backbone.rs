@@ -19,7 +19,7 @@ pub(crate) fn prepare_for_count(
     simd: Simd,
     control: &Control,
 ) -> Option<(Arc<Problem>, Vec<Lit>)> {
-    let request = Request { subsumes: true, ..request.clone() };
+    let request = Request { counts: true, ..request.clone() };
     let plain = Arc::new(prepare(program, &request, control)?);
     let question = Question::new(&plain, Asked { simd, ..Asked::default() });
     let size = plain.var_count + plain.clauses.items().len() + plain.implications.items().len();

@@ -15,6 +15,9 @@ use crate::propagators::new_solver;
 
 /// The width of a subtree whose boundary is too long to keep.
 const WIDE: f64 = 1000.0;
+/// In bits of cost: what counts as a gain, and how far a kind of order may be behind and still be tried again.
+const GAIN: f64 = 0.1;
+const HOPELESS: f64 = 3.0;
 
 struct Candidate {
     forest: Forest,
@@ -23,55 +26,95 @@ struct Candidate {
     cost: f64,
 }
 
-impl Candidate {
+/// What the orders are made from and judged by.
+struct Orders<'a> {
+    question: &'a Question,
+    parameters: &'a Parameters,
+    remains: Remains<'a>,
+    rng: Rng,
+    round: usize,
+    /// The vertices and edges of the graph.
+    size: usize,
+    /// None are left once an order by least fill has failed.
+    fill_steps: usize,
+}
+
+impl Orders<'_> {
+    fn is_choice(&self, vertex: Vertex) -> bool {
+        Task::Count.admits(self.question, vertex)
+    }
+
     /// `weight` says how much a vertex adds to the width of a boundary.
-    fn new(graph: &Graph, order: &[Vertex], parameters: &Parameters, weight: impl Fn(Vertex) -> f64) -> Self {
-        let forest = Forest::new(graph, order, parameters);
+    fn judge(&self, order: &[Vertex], weight: impl Fn(Vertex) -> f64) -> Candidate {
+        let Parameters { count_bits, count_loop_bits, .. } = *self.parameters;
+        let bits = if self.question.problem.loops.nodes.is_empty() { count_bits } else { count_loop_bits };
+        let forest = Forest::new(self.remains.graph, order, self.parameters);
         let widths = (1..forest.len() as Place).map(|place| match forest.can_be_whole(place) {
             true => forest.boundary(place).iter().map(|&other| weight(forest.vertices[other as usize])).sum(),
             false => WIDE,
         });
         let (width, total) =
-            widths.fold((0.0, 1.0), |(most, total), w| (w.max(most), total + (w / 2.0).exp2()));
-        Self { forest, width, cost: f64::log2(total) }
+            widths.fold((0.0, 1.0), |(most, total), w| (w.max(most), total + (w * bits).exp2()));
+        Candidate { forest, width, cost: f64::log2(total) }
+    }
+
+    fn sweep(&mut self) -> Candidate {
+        let mut starts: Vec<Vertex> = self.remains.vertices().collect();
+        self.rng.shuffle(&mut starts);
+        // A sweep is narrowest from a far end.
+        starts = self.remains.by_distance(&starts);
+        starts.reverse();
+        self.judge(&self.remains.by_sweep(&starts), |_| 1.0)
+    }
+
+    fn tree(&mut self) -> Candidate {
+        let Parameters { count_order_budget, count_fill_choice, count_tie_penalty, .. } = *self.parameters;
+        let rng = &mut self.rng.fork();
+        // Neither weight is the better one on most programs.
+        let of_choice = if self.round % 2 == 0 { count_fill_choice } else { 1 };
+        let weight = |vertex| if self.is_choice(vertex) { of_choice } else { 1 };
+        let order = self.remains.by_least_fill(rng, weight, self.fill_steps).unwrap_or_else(|| {
+            self.fill_steps = 0;
+            self.remains.by_least_degree(rng, 8 * self.size + 10 * count_order_budget)
+        });
+        self.judge(&order, |vertex| if self.is_choice(vertex) { 1.0 } else { count_tie_penalty })
+    }
+
+    /// Tries further orders while they gain, and while that takes less time than the count seems to.
+    fn improve(&mut self, mut best: Candidate, control: &Control) -> Option<Candidate> {
+        let Parameters { count_order_budget, count_order_rounds, count_order_patience, .. } =
+            *self.parameters;
+        let (mut leasts, mut last_gain) = ([0.0; 2], 0);
+        for round in 0..(count_order_budget / self.size).clamp(1, count_order_rounds) {
+            self.round = round;
+            let is_worthwhile = ((round * self.size) as f64) < best.cost.exp2();
+            if best.width <= 2.0 || !is_worthwhile || round > last_gain + count_order_patience {
+                break;
+            }
+            for (make, least) in [Self::sweep, Self::tree].into_iter().zip(&mut leasts) {
+                control.proceed()?;
+                if *least < best.cost + HOPELESS {
+                    let next = make(self);
+                    *least = if round == 0 { next.cost } else { next.cost.min(*least) };
+                    last_gain = if next.cost < best.cost - GAIN { round } else { last_gain };
+                    best = if next.cost < best.cost { next } else { best };
+                }
+            }
+        }
+        Some(best)
     }
 }
 
 /// Fails only if it is stopped.
 pub(super) fn choose_branching(question: &Question, graph: &Graph, control: &Control) -> Option<Branching> {
     let parameters = &*question.problem.parameters;
-    let Parameters { count_order_budget: budget, count_tie_penalty: tie_penalty, .. } = *parameters;
     let remains = remains(question, graph, control)?;
-    let is_choice = |vertex: Vertex| Task::Count.admits(question, vertex);
-    let mut starts: Vec<Vertex> = remains.vertices().collect();
-    let choices: Vec<Vertex> = starts.iter().copied().filter(|&vertex| is_choice(vertex)).collect();
-    let size = 1 + starts.len() + graph.neighbours.items().len();
-    let rng = &mut Rng::with_seed(0);
-
-    let mut best =
-        Candidate::new(graph, &remains.around(&choices), parameters, |_| parameters.count_input_discount);
-    for _ in 0..(budget / size).clamp(1, parameters.count_order_rounds) {
-        control.proceed()?;
-        if best.width <= 2.0 {
-            break;
-        }
-        // A sweep is narrowest from a far end.
-        rng.shuffle(&mut starts);
-        starts = remains.by_distance(&starts);
-        starts.reverse();
-        let sweep = Candidate::new(graph, &remains.by_sweep(&starts), parameters, |_| 1.0);
-        let order = remains.by_least_degree(rng, 8 * size + 10 * budget);
-        let tree =
-            Candidate::new(
-                graph,
-                &order,
-                parameters,
-                |vertex| if is_choice(vertex) { 1.0 } else { tie_penalty },
-            );
-        best = [sweep, tree]
-            .into_iter()
-            .fold(best, |best, next| if next.cost < best.cost { next } else { best });
-    }
+    let size = 1 + remains.vertices().count() + graph.neighbours.items().len();
+    let (rng, fill_steps) = (Rng::with_seed(0), parameters.count_fill_steps);
+    let mut orders = Orders { question, parameters, remains, rng, round: 0, size, fill_steps };
+    let choices: Vec<Vertex> = orders.remains.vertices().filter(|&vertex| orders.is_choice(vertex)).collect();
+    let given = orders.judge(&orders.remains.around(&choices), |_| parameters.count_input_discount);
+    let best = orders.improve(given, control)?;
     let is_narrow =
         best.width < (parameters.count_narrow * (choices.len() as f64 / 240.0).max(1.0)).min(WIDE);
     let forest = if best.width <= parameters.count_thin {

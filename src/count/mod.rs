@@ -17,6 +17,7 @@ mod forest;
 mod graph;
 mod growth;
 mod key;
+mod least_fill;
 mod order;
 mod race;
 mod shared;

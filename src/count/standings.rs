@@ -2,6 +2,9 @@
 
 use crate::parameters::Parameters;
 
+/// A factor of effort.
+const MILESTONE: f64 = 1.5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
     Counter,
@@ -22,11 +25,19 @@ struct Score {
     share: f64,
 }
 
+impl Score {
+    fn rate(self, credit: f64) -> f64 {
+        (self.models + credit).min(f64::MAX) / (self.effort + 1.0)
+    }
+}
+
 /// What all workers know of the two sides.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Standings {
     /// By side.
     scores: [Score; 2],
+    /// The counter's last two scores at steps of [`MILESTONE`], the older first.
+    milestones: [Score; 2],
     /// What a counter has nearly counted. It fades, since those models may come to nothing.
     promise: f64,
     /// `None` during the duel.
@@ -49,6 +60,9 @@ impl Standings {
         score.models += models;
         score.effort += effort as f64;
         score.share += share;
+        if side == Side::Counter && score.effort >= MILESTONE * self.milestones[1].effort {
+            self.milestones = [self.milestones[1], *score];
+        }
     }
 
     pub fn note_promise(&mut self, promise: f64) {
@@ -64,12 +78,12 @@ impl Standings {
         self.scores[side as usize].effort
     }
 
-    /// How many times faster the counter is.
+    /// How many times faster the counter is. As its cache fills it may get ever faster, and the listing does not, so it
+    /// is judged by the rate that it is heading for.
     fn advantage(&self, parameters: &Parameters) -> f64 {
-        let [counter, lister] = self.scores;
-        let counted =
-            (counter.models + self.promise / parameters.count_promise_discount) / (counter.effort + 1.0);
-        counted / ((lister.models.min(f64::MAX) + parameters.count_few_models) / (lister.effort + 1.0))
+        let ([counter, lister], few) = (self.scores, parameters.count_few_models);
+        let gain = (counter.rate(few) / self.milestones[0].rate(few)).clamp(1.0, parameters.count_most_gain);
+        gain * gain * counter.rate(self.promise / parameters.count_promise_discount) / lister.rate(few)
     }
 
     pub fn judge(&mut self, duel_effort: f64, parameters: &Parameters) {
@@ -102,6 +116,19 @@ impl Standings {
         !self.is_settled
             && self.effort(leader.other()) * parameters.count_leader_parts < self.effort(leader)
             && (leader == Side::Lister || self.advantage(parameters) < parameters.count_out_of_reach)
+    }
+}
+
+#[test]
+fn a_counter_that_is_behind_leads_only_if_it_gets_ever_faster() {
+    for (power, leader) in [(1, Side::Lister), (3, Side::Counter)] {
+        let parameters = Parameters::default();
+        let mut standings = Standings::new(&parameters);
+        standings.book(Side::Lister, 2e6, 100_000, 0.0);
+        let models = |step: u8| 1e6 * (f64::from(step) / 100.0).powi(power);
+        (0..100).for_each(|step| standings.book(Side::Counter, models(step + 1) - models(step), 1000, 0.0));
+        standings.judge(1.0, &parameters);
+        assert_eq!(standings.leader, Some(leader));
     }
 }
 

@@ -5,16 +5,18 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::Counting;
 use super::cache::Cache;
 use super::trace::Untraced;
+use super::{Counting, prepare_for_count};
 use crate::auto::Auto;
 use crate::control::Control;
 use crate::parameters::Parameters;
-use crate::prepare::Asked;
+use crate::prepare::{Asked, Question, Request};
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::{Explorer, Found, Work};
-use crate::testing::{Features, auto_for, clusters, costs, network, random_program, seeds, stable_models};
+use crate::testing::{
+    Features, auto_for, clusters, costs, feature_model, network, random_program, seeds, stable_models,
+};
 use crate::{Search, Spawn};
 
 fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
@@ -23,6 +25,15 @@ fn projection(rng: &mut Rng, program: &Program) -> Option<Vec<Atom>> {
 
 fn auto_of(program: &Program, projection: Option<&[Atom]>, parameters: Parameters) -> (Auto, View) {
     (auto_for(program, Asked { projection, ..Asked::default() }, parameters), View::new(program, Vec::new()))
+}
+
+fn prepared_for_count(program: &Program, projection: Option<&[Atom]>, parameters: Parameters) -> Auto {
+    let parameters = Parameters { redundancy_vars: 0, count_defined_share: 0.0, ..parameters }.into();
+    let request =
+        Request { atoms: projection.unwrap_or_default().to_vec(), parameters, ..Request::default() };
+    let (problem, assumptions) =
+        &prepare_for_count(program, &request, Asked::default().simd, &Control::new()).unwrap();
+    Auto::new(Question::new(problem, Asked { projection, assumptions, ..Asked::default() }))
 }
 
 /// Mostly the counter alone, in the smallest steps, and with a cache that may evict all the time.
@@ -36,12 +47,16 @@ fn count_erratically(program: &Program, projection: Option<&[Atom]>, rng: &mut R
         count_spine_frames: [1, 3, 1000, 1000][rng.usize(..4)],
         count_duel: rng.u64(..3),
         count_narrow: [0.0, 48.0, 48.0][rng.usize(..3)],
+        count_fill_steps: [0, 1 << 20][rng.usize(..2)],
         count_stretch: [1, 32][rng.usize(..2)],
         count_formula_places: [0, 4, u32::MAX][rng.usize(..3)],
         count_unconfirmed_bytes: [40, 1 << 20, 1 << 20][rng.usize(..3)],
         ..if rng.u8(..4) == 0 { Parameters::random(rng) } else { Parameters::default() }
     };
-    let (auto, view) = auto_of(program, projection, parameters);
+    let (auto, view) = match rng.bool() {
+        true => auto_of(program, projection, parameters),
+        false => (prepared_for_count(program, projection, parameters), View::new(program, Vec::new())),
+    };
     let mut counting = Counting::new(auto, 1 << 26, &Control::new());
     counting.cache = Cache::new([0, 600, 1 << 22, 1 << 22][rng.usize(..4)]);
     count(&counting, &view, rng)
@@ -142,6 +157,15 @@ fn networks_are_counted_by_their_frontiers() {
         agrees_with_listing(&network(rng).parse().unwrap(), rng, seed)
     });
     assert!(compared.count() > 1000);
+}
+
+#[test]
+fn gates_that_clauses_spell_out_are_counted_as_the_clauses_are() {
+    let compared = seeds(1500).filter(|&seed| {
+        let rng = &mut Rng::with_seed(seed);
+        agrees_with_listing(&feature_model(rng).parse().unwrap(), rng, seed)
+    });
+    assert!(compared.count() > 1400);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Literal;
 use super::completion::{complete, literal_of, terms_of};
+use super::elimination::Growth;
 use super::formula::Formula;
 use super::head_cycles::head_cycles;
 use super::loops::{Loops, SupportKind};
@@ -25,14 +26,14 @@ pub(crate) struct Request {
     pub costs: bool,
     /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,
-    /// Whether bodies may be factored and variables eliminated. That helps learning, but ties together what a count
-    /// would split.
+    /// Whether bodies may be factored, and variables eliminated for a few more clauses. That helps learning, but ties
+    /// together what a count would split.
     pub reencode: bool,
     /// Whether models count only for their values of what has to survive. Any other variable may then be eliminated,
     /// and no path may hold it.
     pub projects: bool,
-    /// Whether clauses that others subsume are removed. They would tie together what a count could split.
-    pub subsumes: bool,
+    /// Whether the models are counted. What would needlessly tie components together is then removed.
+    pub counts: bool,
     /// Pairs that are known to be equivalent in all models. Without a second, the first always holds.
     pub known: Vec<(Lit, Option<Lit>)>,
     /// Whether a second thread may help. The problem is the same either way.
@@ -83,8 +84,13 @@ fn compile(
         formula.equate(literal_of(lit), equal.map_or(Literal::TRUE, literal_of));
     }
     formula.simplify(control)?;
-    if request.subsumes {
+    if request.counts {
         formula.subsume(control)?;
+        // A formula with many constants has much else to spare. But a count must recognise the clauses of a loop.
+        if !request.known.is_empty() && loops.nodes.is_empty() {
+            formula.remove_redundancy(control)?;
+        }
+        formula.find_gates(named + 1, control)?;
     }
     if !loops.nodes.is_empty() {
         loops.simplify(&mut formula);
@@ -106,7 +112,9 @@ fn compile(
     let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
     let mut dropped = formula.drop_unread_gates(&kept);
     if request.reencode {
-        formula.eliminate_defined(&kept, named + 1, &mut dropped, control)?;
+        formula.eliminate_defined(&kept, named + 1, Growth::Some, &mut dropped, control)?;
+    } else if request.counts {
+        formula.eliminate_defined(&kept, named + 1, Growth::None, &mut dropped, control)?;
     }
     if request.projects && request.parameters.eliminate_unprojected {
         formula.sketches.clear();

@@ -1,4 +1,4 @@
-//! Factoring and elimination on random circuits with constraints, against their truth tables.
+//! The steps of preparation on random circuits with constraints, against their truth tables.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use crate::control::Control;
 use crate::parameters::Parameters;
+use crate::prepare::elimination::Growth;
 use crate::prepare::formula::Formula;
 use crate::prepare::{Literal, Var, VarMap};
 use crate::testing::seeds;
@@ -87,6 +88,41 @@ fn a_comparison_of_two_domains_is_factored_to_linear_size() {
 }
 
 #[test]
+fn what_is_done_for_a_count_keeps_the_solutions() {
+    let mut changes = [0; 3];
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let (mut formula, control) = (random_formula(rng), Control::new());
+        formula.parameters = Parameters { redundancy_vars: 0, ..*formula.parameters }.into();
+        for _ in 0..3 {
+            let clause: Vec<Literal> =
+                (0..3).map(|_| Var::new(rng.usize(1..NAMED)).literal(rng.bool())).collect();
+            formula.add_clause(clause.iter().copied());
+            clause[1..]
+                .iter()
+                .filter(|_| rng.u8(..4) > 0)
+                .for_each(|&l| formula.add_clause([!clause[0], !l]));
+        }
+        formula.simplify(&control).unwrap();
+        let none = VarMap::new(formula.var_count(), false);
+        let expected = solutions(&mut formula, &none);
+        let mut steps = [0, 1, 2];
+        rng.shuffle(&mut steps);
+        for step in steps {
+            let before = formula.statements.clauses.items().len();
+            match step {
+                0 => formula.subsume(&control).unwrap(),
+                1 => formula.remove_redundancy(&control).unwrap(),
+                _ => formula.find_gates(NAMED, &control).unwrap(),
+            }
+            assert_eq!(solutions(&mut formula, &none), expected, "seed {seed}, step {step}");
+            changes[step] += usize::from(formula.statements.clauses.items().len() < before);
+        }
+    }
+    assert!(changes.iter().all(|&changes| changes > 100), "{changes:?}");
+}
+
+#[test]
 fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
     let mut named_gone = 0;
     for seed in seeds(1500) {
@@ -95,7 +131,15 @@ fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
         let mut dropped = VarMap::new(formula.var_count(), false);
         let before = solutions(&mut formula, &dropped);
         let kept = [Var::new(rng.usize(..NAMED)).literal(true)];
-        formula.eliminate_defined(&kept, NAMED, &mut dropped, &Control::new()).unwrap();
+        formula
+            .eliminate_defined(
+                &kept,
+                NAMED,
+                [Growth::Some, Growth::None][rng.usize(..2)],
+                &mut dropped,
+                &Control::new(),
+            )
+            .unwrap();
         assert!(!dropped[formula.find(kept[0]).var()], "seed {seed}");
         let stays = |var: &Var| !dropped[formula.find(var.literal(true)).var()];
         let staying: Vec<Var> = (0..NAMED).map(Var::new).filter(stays).collect();

@@ -19,3 +19,9 @@ pub(crate) fn ones(word: usize, mut mask: u64) -> impl Iterator<Item = usize> {
         place
     })
 }
+
+/// The members of a set, lowest first.
+#[inline(always)]
+pub(crate) fn members(words: &[u64]) -> impl Iterator<Item = usize> {
+    words.iter().enumerate().flat_map(|(word, &mask)| ones(word, mask))
+}

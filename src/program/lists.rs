@@ -54,6 +54,10 @@ impl<T: Copy> Lists<T> {
         }
     }
 
+    pub fn get_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+
     /// Appends empty lists until there are `len`, unless there are no lists at all.
     pub fn pad(&mut self, len: usize) {
         if !self.is_empty() {

@@ -18,7 +18,7 @@ mod view;
 
 use std::collections::BTreeMap;
 
-pub(crate) use bits::{has_bit, ones, set_bit};
+pub(crate) use bits::{has_bit, members, ones, set_bit};
 pub use heuristic::{Heuristic, Modifier};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};

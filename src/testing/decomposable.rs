@@ -46,3 +46,24 @@ pub(crate) fn clusters(rng: &mut Rng) -> String {
     }
     text
 }
+
+/// Free atoms under clauses, of which many spell out gates, and some hide a constant or follow from others.
+pub(crate) fn feature_model(rng: &mut Rng) -> String {
+    let atoms = rng.usize(6..17);
+    let mut text: String = (0..atoms).map(|atom| format!("{{ f{atom} }}.\n")).collect();
+    let mut forbid = |body: &[(usize, bool)]| {
+        let body = body.iter().map(|&(atom, holds)| format!("{}f{atom}", if holds { "" } else { "not " }));
+        text += &format!(":- {}.\n", body.collect::<Vec<_>>().join(", "));
+    };
+    let not = |(atom, holds): (usize, bool)| (atom, !holds);
+    for _ in 0..rng.usize(3..atoms) {
+        let [a, b, c] = [0, 1, 2].map(|_| (rng.usize(..atoms), rng.u8(..3) > 0));
+        match rng.u8(..8) {
+            0..=3 => [&[a, not(b)][..], &[a, not(c)], &[not(a), b, c]].into_iter().for_each(&mut forbid),
+            4 => [&[a, b][..], &[a, not(b)]].into_iter().for_each(&mut forbid),
+            5 => [[a, not(b)], [b, not(c)], [a, not(c)]].iter().for_each(|body| forbid(body)),
+            _ => forbid(&[a, b, c]),
+        }
+    }
+    text
+}

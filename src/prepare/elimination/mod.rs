@@ -19,6 +19,14 @@ use crate::control::Control;
 use crate::parameters::Parameters;
 use crate::program::Lists;
 
+/// Whether an elimination may leave more clauses than it has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Growth {
+    Some,
+    /// As for a count, which also does without unless many variables are defined.
+    None,
+}
+
 impl Formula {
     /// Eliminates defined variables that are not `kept`, and marks them as `dropped`. Those below `named` are named.
     /// This and the next fail only if they are stopped.
@@ -26,6 +34,7 @@ impl Formula {
         &mut self,
         kept: &[Literal],
         named: usize,
+        growth: Growth,
         dropped: &mut VarMap<bool>,
         control: &Control,
     ) -> Option<()> {
@@ -34,8 +43,18 @@ impl Formula {
         let defining =
             self.statements.gates.iter().zip(&is_defining).filter(|(_, is_defining)| **is_defining);
         let mut outputs: Vec<Literal> = defining.map(|(gate, _)| gate[0]).collect();
-        let candidates = outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
-        let mut eliminator = Eliminator::new(self.store(&is_defining), *self.parameters);
+        let candidates: Vec<Var> =
+            outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
+        let mut parameters = *self.parameters;
+        if growth == Growth::None {
+            if candidates.len() as f64
+                <= parameters.count_defined_share * (self.var_count() - self.merged) as f64
+            {
+                return Some(());
+            }
+            parameters.eliminate_growth = 0;
+        }
+        let mut eliminator = Eliminator::new(self.store(&is_defining), parameters);
         eliminator.run(candidates, dropped, control)?;
         outputs.retain(|output| output.var().index() >= named && !dropped[output.var()]);
         self.take_back(&eliminator.store, &outputs);
@@ -73,7 +92,10 @@ impl Formula {
         // The last are tried first, and those should be the short ones.
         let mut by_length: Vec<&[Literal]> = clauses.iter().collect();
         by_length.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
-        by_length.into_iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        let (long, pairs) = by_length.split_at(by_length.partition_point(|clause| clause.len() > 2));
+        long.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        // A large choice has so many pairs that comparing them with each other would take longer than the count.
+        pairs.iter().for_each(|pair| store.add_subsumer(pair.iter().copied()));
         store.subsume(usize::MAX, eliminate_steps.min(subsume_count_steps * clauses.items().len() as u64));
         if store.loose().eq(0..clauses.len() as ClauseId) {
             return Some(());

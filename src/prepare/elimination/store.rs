@@ -63,17 +63,33 @@ impl Store {
         owner: Option<Var>,
         gate: Option<u32>,
     ) {
+        let id = self.push(literals, owner, gate);
+        let Clause { start, len, signature, .. } = self.clauses[id as usize];
+        for &literal in &self.literals[start..][..len as usize] {
+            self.occurrences[literal].push((id, signature));
+            self.counts[literal] += 1;
+        }
+    }
+
+    /// Adds a clause that is in no occurrence list. It acts on others and never changes, and nothing may be eliminated.
+    pub fn add_subsumer(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.push(literals, None, None);
+    }
+
+    fn push(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        owner: Option<Var>,
+        gate: Option<u32>,
+    ) -> ClauseId {
         let (start, id) = (self.literals.len(), self.clauses.len() as ClauseId);
         self.literals.extend(literals);
         let literals = &mut self.literals[start..];
         literals.sort_unstable();
         let (len, signature) = (literals.len() as u32, signature(literals));
-        for &literal in literals.iter() {
-            self.occurrences[literal].push((id, signature));
-            self.counts[literal] += 1;
-        }
         self.clauses.push(Clause { start, len, signature, owner, gate, is_removed: false });
         self.unchecked.push(id);
+        id
     }
 
     pub fn literals(&self, id: ClauseId) -> &[Literal] {
