@@ -23,7 +23,7 @@ pub enum Error {
     Input(#[from] InputError),
     /// A circuit was asked about a shown name that it was not projected on.
     #[error(
-        "`{0}` is outside the projection, so a model has no one value for it\n\
+        "`{0}` is outside the projection, so the models that count as one may differ in it\n\
          help: name it in `#project`, or do not project"
     )]
     Unprojected(String),
@@ -31,7 +31,7 @@ pub enum Error {
     #[error(
         "the circuit has outgrown the memory of {:.1} MiB\n\
          help: raise --memory; or give the program to `count` or `sample`, which still work without keeping a circuit, \
-         though not with --queries, nor with --distinct and --weights together",
+         though not with --queries, nor for --distinct samples that are weighted or very many",
         *.0 as f64 / f64::from(1 << 20)
     )]
     Outgrown(usize),
@@ -89,7 +89,7 @@ pub enum Error {
 #[non_exhaustive]
 pub enum Refusal {
     /// The file is not what was stored.
-    #[error("the file is damaged: {0}\nhelp: restore it from a copy, or start afresh under another name")]
+    #[error("the file is damaged: {0}\nhelp: restore it from a copy, or make it again under another name")]
     Damaged(String),
     /// The file has this version of its format, which came after this release.
     #[error("this is version {0} of the format, from a later release\nhelp: upgrade stablemate")]

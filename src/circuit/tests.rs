@@ -188,6 +188,11 @@ fn a_circuit_answers_as_brute_force_does() {
 
         let all = circuit.sample(&Sampling::new(u64::MAX, seed).distinct(true)).unwrap();
         assert_eq!(sorted(all.iter().map(|model| &texts(model.shown()) & &names)), rows, "seed {seed}");
+        let (weights, weigh) = random_weights(&names, rng);
+        let heavy = Vec::from_iter(rows.iter().filter(|row| weigh(row) > 0.0).cloned());
+        let drawn = circuit.sample(&Sampling::new(u64::MAX, seed).distinct(true).weights(weights));
+        let drawn = drawn.unwrap_or_default().into_iter().map(|model| &texts(model.shown()) & &names);
+        assert_eq!(sorted(drawn), heavy, "seed {seed}");
         let whole = self::rows(&Case { projection: None, ..case }, &texts(circuit.names()));
         assert!(all.iter().all(|model| whole.contains(&texts(model.shown()))), "seed {seed}");
     }
@@ -250,6 +255,15 @@ fn samples_of_a_search_are_its_models_with_or_without_a_circuit() {
             .unwrap();
         assert!(samples.iter().map(Model::to_string).eq(again.iter().map(Model::to_string)), "seed {seed}");
     }
+}
+
+#[test]
+fn more_distinct_samples_than_fit_are_refused_without_a_circuit() {
+    let chain: String = (0..60).map(|atom| format!("{{a{atom}}}. :- a{atom}, a{}.", atom + 1)).collect();
+    let search = Search::new(chain.parse::<Program>().unwrap()).memory(0);
+    let distinct = |count| search.sample(&Sampling::new(count, 1).distinct(true));
+    assert_eq!(distinct(10).unwrap().len(), 10);
+    assert!([1 << 32, u64::MAX].into_iter().all(|count| matches!(distinct(count), Err(Error::Outgrown(_)))));
 }
 
 /// In each, a fair coin at the first decision would be far off.

@@ -61,7 +61,7 @@ pub enum Command {
     Sample(sample::Sample),
     /// Print how many models have each shown atom
     Marginals(marginals::Marginals),
-    /// Save the models as a circuit, for the three above
+    /// Save the models as a circuit, for count, sample and marginals
     Compile(compile::Compile),
     /// Describe a program, and each algorithm's guarantee for it
     Analyze(analyze::Analyze),

@@ -38,7 +38,7 @@ impl Marginals {
             tell(
                 "note",
                 format_args!(
-                    "shown atoms outside the projection have no marginal, which leaves out {left_out}"
+                    "shown atoms outside the projection have no marginal, so the table lacks {left_out} of them"
                 ),
             );
         }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use stablemate::{Circuit, Error, Loaded, Optimization, Outcome, Search, Weights};
 
 use super::failure::Failure;
-use super::input::Input;
+use super::input::{Input, is_stdin};
 use super::memory::Memory;
 use super::options::{Execution, Selection};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
+#[command(mut_arg("files", |arg| arg.help("A program in any format, or a compiled file [default: stdin]")))]
 pub struct Subject {
     #[command(flatten)]
     pub input: Input,
@@ -64,7 +65,7 @@ impl Subject {
                 Some(option) => {
                     return Err(Failure::usage(format_args!(
                         "{option} cannot apply to a compiled file, whose models were chosen when it was made\n\
-                         help: give it to `compile`, and leave it out here"
+                         help: leave it out, or give the program instead"
                     )));
                 }
                 None => Opened::Circuit(circuit.control(watch.control()).check(self.execution.check)),
@@ -96,6 +97,9 @@ impl Weighting {
     /// Refuses to write an `output` over the table.
     pub fn read(&self, watch: &Watch, output: Option<&Path>) -> Result<Option<Weights>, Failure> {
         let Some(path) = self.weights.clone() else { return Ok(None) };
+        if is_stdin(&path) {
+            return Err(Failure::usage("--weights does not take `-`; name a file, or /dev/stdin"));
+        }
         if output
             .and_then(|output| output.canonicalize().ok())
             .is_some_and(|output| output.is_file() && path.canonicalize().is_ok_and(|path| path == output))

@@ -128,7 +128,7 @@ impl Matrix {
 
 #[test]
 fn the_fills_are_kept_up_to_date() {
-    for seed in crate::testing::seeds(50) {
+    for seed in 0..50 {
         let rng = &mut Rng::with_seed(seed);
         let mut left: Vec<usize> = (0..rng.usize(1..90)).collect();
         let mut matrix = Matrix::new(left.len());

@@ -24,7 +24,7 @@ const LEAST_MEMORY: usize = 1 << 20;
 pub(crate) struct Counting {
     pub auto: Auto,
     pub(super) control: Control,
-    memory: usize,
+    pub(super) memory: usize,
     /// Made by the first worker that needs it, unless the count is stopped meanwhile.
     decomposition: OnceLock<Option<(Graph, Branching)>>,
     pub(super) cache: Cache,

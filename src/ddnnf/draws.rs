@@ -58,8 +58,9 @@ impl<'d> Draws<'d> {
                     Some(removed) => removed.draw(sampler, random, taken),
                     None => sampler.draw(random, taken),
                 }
+                // The first bit of each byte marks how many follow, since models differ in their number of branches.
                 let sides =
-                    taken.chunks(8).map(|eight| eight.iter().fold(0, |bits, &b| bits << 1 | b as u8 & 1));
+                    taken.chunks(7).map(|seven| seven.iter().fold(1, |bits, &b| bits << 1 | b as u8 & 1));
                 if seen.insert(sides.collect()) {
                     break;
                 }

@@ -14,6 +14,7 @@ use crate::numbers::Weight;
 use crate::program::NameIndex;
 
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
+const SAVE_AS_CSV: &str = "save the sheet as CSV";
 const HEADERS: &str = "the columns are `atom,probability` or `atom,true,false`";
 
 /// Weights for the literals of some shown names. A model weighs the product of those of its literals, and any other
@@ -90,7 +91,11 @@ impl Weights {
         let (stop, mut bytes) = (Stop::default(), Vec::new());
         let opened = source.open(&stop)?;
         let read = || {
-            let mut stream = Stream::open(opened.file, &stop)?;
+            let mut stream = Stream::open(opened.file, &stop).map_err(|error| match error.kind() {
+                // A workbook is a zip archive.
+                InputErrorKind::Unsupported => error.help(SAVE_AS_CSV),
+                _ => error,
+            })?;
             while stream.append_to(&mut bytes, 64 << 10)? > 0 {
                 if bytes.len() > MAX_TEXT {
                     return Err(InputError::past_limit(format!(
@@ -185,9 +190,15 @@ fn find_header(text: &str) -> Result<(Header, u64, &str)> {
     Err(match text.trim() {
         "" => InputError::new(InputErrorKind::Empty, "the table is empty").help(HEADERS),
         _ if text.contains('\0') => {
-            InputError::malformed("this is binary data, not a table").help("save the sheet as CSV")
+            InputError::malformed("this is binary data, not a table").help(SAVE_AS_CSV)
         }
-        _ => InputError::malformed("the table has no header").on_line(1).help(HEADERS),
+        _ => {
+            let near_miss = text.lines().position(|line| line.to_ascii_lowercase().contains("atom"));
+            let line = near_miss.unwrap_or(0) as u64 + 1;
+            InputError::malformed("the table has no header that names its columns")
+                .on_line(line)
+                .help(HEADERS)
+        }
     })
 }
 
@@ -203,11 +214,7 @@ fn entries(text: &str) -> Result<Vec<Entry>> {
     let is_sure_of = |mark| numbers().any(|number| number.mark == Some(mark) && !number.may_be_grouped);
     let decimal_mark = match [Mark::Point, Mark::Comma].map(is_sure_of) {
         [false, true] => Mark::Comma,
-        [false, false]
-            if header.separator == ';' && numbers().all(|number| number.mark != Some(Mark::Point)) =>
-        {
-            Mark::Comma
-        }
+        [false, false] if header.separator == ';' => Mark::Comma,
         _ => Mark::Point,
     };
     let entry = |(line, (name, numbers)): (u64, (String, Vec<Decimal>))| {

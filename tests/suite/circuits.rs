@@ -141,9 +141,14 @@ fn a_bad_table_is_told_with_its_line() {
             scratch.run(&format!("{command} --weights w")).exits(65).says("w:3").says(message);
         }
     }
-    for (table, message) in
-        [("", "empty"), ("tea,0.5", "no header"), ("atom,probability\ntea,1.5", "above 1")]
-    {
+    for (table, message) in [
+        ("", "empty"),
+        ("tea,0.5", "no header"),
+        ("Drinks\n\natom,probabilty\ntea,0.5", "w:3"),
+        ("atom,probability\ntea,1.5", "above 1"),
+        ("atom;true;false\ntea;1.250;2", "decimals, or thousands"),
+        ("PK\x03\x04 and the rest of a workbook", "save the sheet as CSV"),
+    ] {
         scratch.write("w", table);
         scratch.run("count c --weights w").exits(65).says(message);
     }

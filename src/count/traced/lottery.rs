@@ -22,6 +22,8 @@ use crate::search::{Explorer, Found, Work};
 
 /// The most columns in all rows of a batch, unless the samples are distinct.
 const BATCH_COLUMNS: usize = 1 << 24;
+/// What a distinct sample takes besides its row, until all are drawn.
+const SAMPLE_WORDS: usize = 12;
 
 type Row = Box<[u64]>;
 
@@ -42,7 +44,7 @@ pub(crate) struct Lottery<'a> {
 }
 
 impl<'a> Lottery<'a> {
-    /// Draws `count` samples. They cannot be both distinct and weighted.
+    /// Draws `count` samples. Distinct ones cannot be weighted, and must fit into the memory.
     pub fn new(
         counting: &'a Counting,
         open: &'a [Work],
@@ -57,6 +59,14 @@ impl<'a> Lottery<'a> {
         let models = finish.models.to_u64();
         // Retries would get too many.
         let is_crowded = is_distinct && models.is_some_and(|models| models / 2 < count);
+        let left = match total.is_zero() {
+            true => 0,
+            false => models.filter(|_| is_distinct).map_or(count, |all| all.min(count)),
+        };
+        let sample_bytes = size_of::<u64>() * (row_words(&counting.auto.question) + SAMPLE_WORDS);
+        if is_distinct && left > (counting.memory / sample_bytes) as u64 {
+            return Err(Halt::Outgrown);
+        }
         Ok(Self {
             counting,
             open,
@@ -66,11 +76,7 @@ impl<'a> Lottery<'a> {
             total,
             counter: finish.counter.filter(|_| !is_crowded),
             random: Random::new(seed),
-            left: if total.is_zero() {
-                0
-            } else {
-                models.filter(|_| is_distinct).map_or(count, |all| all.min(count))
-            },
+            left,
             batch: Vec::new().into_iter(),
             seen: is_distinct.then(FxHashSet::default),
         })
@@ -151,10 +157,12 @@ impl<'a> Lottery<'a> {
         if self.is_uniform {
             let mut shuffle = self.seen.as_ref().map(|_| Shuffle::new(models));
             let rank = |_| match &mut shuffle {
+                _ if self.counting.control.has_stopped() => None,
                 Some(shuffle) => shuffle.next(&mut self.random),
                 None => Some(self.random.below(models)),
             };
             let ranks = (0..size).map_while(rank).collect();
+            self.counting.control.proceed().ok_or(Halt::Stopped)?;
             return self.rows_at(ranks, |_| 1);
         }
         let place = |_| self.total * Weight::new(self.random.fraction()).unwrap_or_default();
