@@ -71,7 +71,7 @@ impl Orders<'_> {
         let Parameters { count_order_budget, count_fill_choice, count_tie_penalty, .. } = *self.parameters;
         let rng = &mut self.rng.fork();
         // Neither weight is the better one on most programs.
-        let of_choice = if self.round % 2 == 0 { count_fill_choice } else { 1 };
+        let of_choice = if self.round.is_multiple_of(2) { count_fill_choice } else { 1 };
         let weight = |vertex| if self.is_choice(vertex) { of_choice } else { 1 };
         let order = self.remains.by_least_fill(rng, weight, self.fill_steps).unwrap_or_else(|| {
             self.fill_steps = 0;

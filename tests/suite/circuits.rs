@@ -53,7 +53,7 @@ fn the_options_of_a_listing_choose_the_models() {
         scratch.run(&format!("compile p -o c {options}")).exits(0);
         assert_eq!(scratch.run("count c").out, scratch.run(&format!("count p {options}")).exits(0).out);
     }
-    scratch.run("count c --project").exits(2).says("give it to `compile`");
+    scratch.run("count c --project").exits(2).says("give the program instead");
     scratch.run("c").exits(65).says("compiled");
 }
 
