@@ -1,6 +1,6 @@
 #!/bin/bash
-# One part of a stablemate job, as a task of a Slurm array. Copy it and add your site's options, or let
-# slurm-submit.sh submit it.
+# One part of a stablemate job, as a task of a Slurm array. For those who submit by hand: copy it, and add your
+# site's options. `stablemate submit` does not need it.
 #
 #   sbatch --array=0-63 --cpus-per-task=16 --time=4:00:00 slurm-part.sbatch JOB [OFFSET]
 #

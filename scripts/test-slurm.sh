@@ -1,6 +1,5 @@
 #!/bin/bash
-# Starts a real Slurm on loopback, and runs a job through slurm-submit.sh. One task is warned of its time limit
-# on the way, so that it saves and is requeued. The merged models must be those of a single run.
+# Starts a real Slurm on loopback, and gives it jobs that nobody watches. The merged models must be those of a single run.
 #
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. STABLEMATE may name the binary.
 set -euo pipefail
@@ -14,7 +13,7 @@ work=$(mktemp -d)
 daemons=()
 finish() {
     local status=$?
-    ((status == 0)) || tail -n 20 "$work"/*.log "$work"/job/logs/* >&2 || true
+    ((status == 0)) || tail -n 20 "$work"/*.log "$work"/*/logs/* >&2 || true
     timeout 10 scancel --me 2>/dev/null || true
     kill "${daemons[@]}" 2>/dev/null || true
     wait
@@ -54,12 +53,13 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
-SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,max_array_tasks=3
 SlurmdParameters=config_overrides
-# Smaller than the job, so that it takes two arrays.
+# This and max_array_tasks are smaller than the jobs.
 MaxArraySize=4
-NodeName=$host NodeAddr=127.0.0.1 CPUs=2
+NodeName=$host NodeAddr=127.0.0.1 CPUs=4
 PartitionName=all Nodes=ALL Default=YES
+PartitionName=hidden Nodes=ALL Hidden=YES
 END
 (umask 077 && head -c 1024 /dev/urandom >munge.key)
 munged -F -f --key-file="$work/munge.key" --socket="$work/munge.socket" --pid-file="$work/munge.pid" \
@@ -73,46 +73,56 @@ daemons+=($!)
 is_idle() { sleep 0.5 && [[ $(sinfo --noheader --format=%t 2>/dev/null) == idle ]]; }
 await is_idle
 
-# Part 0 has to be caught in the middle on a machine of any speed. So it saves often, and its first run is held
-# from its first saved model until the warning has reached it.
-cat >held <<END
-#!/bin/bash
-if [[ \$1 == run && \$4 == 0 && -z \${SLURM_RESTART_COUNT:-} ]]; then
-    echo \$\$ >"$work/solver.pid"
-    exec "$STABLEMATE" "\$@" --spawn eager --check --checkpoint-every 0.01
-fi
-exec "$STABLEMATE" "\$@"
-END
-chmod +x held
 "$STABLEMATE" generate two-worst 39 >program.lp
-STABLEMATE=$work/held "$scripts/slurm-submit.sh" --wait job merged.zst --time=10 \
-    -- program.lp --parts 6 --format lines >submit.log 2>&1 &
-submitter=$!
-daemons+=("$submitter")
-
-has_models() { grep -qs '"models":"[1-9]' job/parts/0.checkpoint; }
-await has_models
-solver=$(<solver.pid)
-kill -STOP "$solver"
-scancel --batch --signal=USR1 "$(awk '/parts from 0 on/ { print $NF }' submit.log)_0"
-is_warned() { (($(printf '0x%s' "$(awk '$1 == "ShdPnd:" { print $2 }' "/proc/$solver/status")") & 1 << 9)); }
-await is_warned
-kill -CONT "$solver"
-
-has_ended() { ! kill -0 "$submitter" 2>/dev/null; }
-await has_ended
-wait "$submitter"
-grep 'requeueing part 0' job/logs/0+0.log
-grep 'resuming from the checkpoint, after [1-9]' job/logs/0+0.log
 "$STABLEMATE" program.lp --format lines 2>/dev/null | LC_ALL=C sort >single
-zstd -dc merged.zst | LC_ALL=C sort | cmp - single
-echo "the $(wc -l <single) merged models are those of a single run"
+is_whole() { zstd -dc "$1" | LC_ALL=C sort | cmp - single; }
+tasks() { squeue --all --array --noheader | wc -l; }
 
-# The way of the manual, which needs only the binary.
-export STABLEMATE
+echo "== A second submission adds only what has no task, in a folder with an odd name and without an environment"
+job="it's 100%j"
+"$STABLEMATE" split program.lp --parts 7 --format lines --dir "$job"
+submit() { "$STABLEMATE" submit "$job" -o held.zst -- --hold --partition=hidden --export=NONE --time=10; }
+first=$(submit | awk 'NR == 1 { print $NF }')
+(($(tasks) == 8))
+submit | grep 'queued already'
+(($(tasks) == 8))
+scancel "${first}_1"
+submit | grep 'the parts 1 as'
+# This one is left to the merge.
+scancel "${first}_2"
+squeue --all --noheader --format=%F | sort -u | xargs scontrol release
+has_ended() { sleep 0.5 && (($(tasks) == 0)); }
+await has_ended
+grep "the parts 2 as" "$job/logs/merge.log"
+is_whole held.zst
+submit | grep 'is finished'
+
+echo "== A lopsided job under a short time limit divides itself"
+"$STABLEMATE" split program.lp --parts 2 --format lines --dir lopsided
+# The check makes it slow, and the limit is a fraction of that on a machine of any speed.
+SECONDS=0
+"$STABLEMATE" run lopsided --part 1 -t1 --check
+"$STABLEMATE" submit lopsided -o lopsided.zst --wait --check --time-limit "$((SECONDS / 3)).3" -- --time=10
+grep -h 'divided into' lopsided/logs/0+0.log
+grep -h 'requeueing' lopsided/logs/0+0.log
+is_whole lopsided.zst
+
+echo "== A part that keeps failing is given up"
+"$STABLEMATE" split program.lp --parts 2 --format lines --dir failing
+"$STABLEMATE" run failing --part 1 --check -t1 --time-limit 0.3 || true
+: >failing/parts/1.rows.zst
+status=0
+"$scripts/slurm-submit.sh" --wait failing failing.zst --time=10 || status=$?
+((status == 75))
+"$STABLEMATE" status failing | grep 'given up: .*1.rows.zst'
+"$STABLEMATE" run failing --part 1 --restart
+"$scripts/slurm-submit.sh" --wait failing failing.zst --time=10
+is_whole failing.zst
+
+echo "== By hand"
 "$STABLEMATE" split program.lp --parts 3 --format lines --dir plain
 # shellcheck disable=SC2016 # The task's shell expands it.
 array=$(sbatch --parsable --array=0-2 --time=10 --wrap 'exec "$STABLEMATE" run plain')
 # shellcheck disable=SC2016
 sbatch --wait --dependency="afterany:$array" --wrap '"$STABLEMATE" merge plain -o plain.zst'
-zstd -dc plain.zst | LC_ALL=C sort | cmp - single
+is_whole plain.zst

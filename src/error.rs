@@ -132,6 +132,15 @@ pub enum Refusal {
     /// Another process is working on it.
     #[error("another process is working on this\nhelp: wait for it, or stop it with SIGTERM")]
     Busy,
+    /// Another process has begun the same work meanwhile, and goes on with it. Nothing is lost or repeated.
+    #[error("another process has taken this over, and goes on with it\nhelp: wait for that one")]
+    TakenOver,
+    /// A part cannot be done again, since the work that it was given is not known any more.
+    #[error(
+        "the job has not kept the beginning of this part, since an earlier release began it\n\
+         help: restore the part's files from a copy, or split the program afresh"
+    )]
+    NoBeginning,
     /// A job cannot be made in a directory that holds files.
     #[error("the directory is not empty\nhelp: name a new directory for the job")]
     Occupied,

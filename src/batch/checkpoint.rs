@@ -6,7 +6,6 @@ use std::time::Duration;
 use super::begun::Begun;
 use super::earlier::Resumed;
 use super::keeper::Keeper;
-use super::slot::draft_path;
 use crate::error::Error;
 use crate::output::{Destination, Sink, Style, Summary};
 use crate::solve::{Delivery, Detail, Run, Search, Setup};
@@ -68,9 +67,7 @@ impl Checkpoint {
         let run = Run::new(&setup)?;
         let output = begun.output_file(&destination)?;
         let file = output.as_ref().map(|output| output.path.clone());
-        if file.as_ref().is_some_and(|file| {
-            [self.path.clone(), draft_path(&self.path)].iter().any(|own| is_same(own, file))
-        }) {
+        if file.as_ref().is_some_and(|file| is_same(&self.path, file)) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
         // A file stays as it is, since the checkpoint counts on it.

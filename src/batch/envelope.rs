@@ -11,10 +11,16 @@ use crate::error::{Error, Refusal};
 
 pub(super) trait Stored: Serialize + DeserializeOwned {
     const KIND: &str;
+    /// The latest.
     const VERSION: u32;
 
+    /// The earliest that can hold it, so that earlier releases read what they can.
+    fn version(&self) -> u32 {
+        Self::VERSION
+    }
+
     fn seal(&self) -> Vec<u8> {
-        let mut bytes = format!("stablemate {} {}\n", Self::KIND, Self::VERSION).into_bytes();
+        let mut bytes = format!("stablemate {} {}\n", Self::KIND, self.version()).into_bytes();
         serde_json::to_writer(&mut bytes, self).expect("stored types have only strings as keys");
         bytes.push(b'\n');
         bytes.extend(last_line(&bytes).bytes());

@@ -2,8 +2,9 @@
 //!
 //! The manifest is written last and never changes. It names the first parts. Splitting a part again takes
 //! effect in one step, when that part's checkpoint names its children; so a crash on the way leaves only
-//! files that nothing refers to.
+//! files that nothing refers to. Their numbers are not used again, since a run may yet write to them.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
@@ -12,9 +13,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Checkpoint;
+use super::beginnings::Beginnings;
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, fingerprint};
-use super::saved::{Extent, Lineage, Saved, SavedPosition};
+use super::saved::{Lineage, Saved};
 use super::slot::Slot;
 use super::split::deal;
 use crate::control::{Control, Outcome};
@@ -22,7 +24,7 @@ use crate::error::{Error, Refusal};
 use crate::input::Loader;
 use crate::output::{Style, durable};
 use crate::program::Program;
-use crate::solve::{Delivery, Detail, Journal, Optimization, Phase, Position, Query, Run, Search, Setup};
+use crate::solve::{Delivery, Detail, Optimization, Phase, Position, Query, Run, Search, Setup};
 
 const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
@@ -69,6 +71,9 @@ pub(super) struct Manifest {
     /// A random name, which tells the parts of two jobs apart even if the jobs are alike.
     pub id: String,
     pub parts: usize,
+    /// Whether each split has kept the beginnings of its parts. The first release did not.
+    #[serde(default)]
+    pub has_beginnings: bool,
     #[serde(flatten)]
     pub identity: Identity,
     input: String,
@@ -131,6 +136,7 @@ impl Job {
         let manifest = Manifest {
             id: format!("{:016x}", fastrand::u64(..)),
             parts,
+            has_beginnings: true,
             identity: Identity::new(search, product.style()),
             input: product.style().map(|style| style.input.clone()).unwrap_or_default(),
             statistics: product.style().is_some_and(|style| style.statistics),
@@ -166,32 +172,42 @@ impl Job {
         Slot::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
     }
 
-    fn write_parts(&self, first: usize, parent: Option<usize>, positions: &[Position]) -> Result<(), Error> {
-        for (number, position) in (first..).zip(positions) {
-            let saved = Saved {
-                identity: self.manifest.identity.clone(),
-                part: Some(Lineage { job: self.manifest.id.clone(), number, parent, children: Vec::new() }),
-                clean: true,
-                output: Extent::default(),
-                position: SavedPosition::new(position),
+    /// Gives each position the next number from `next` on that no other split has taken.
+    fn write_parts(
+        &self,
+        mut next: usize,
+        parent: Option<usize>,
+        positions: &[Position],
+    ) -> Result<Vec<usize>, Error> {
+        let mut beginnings = BTreeMap::new();
+        while let Some(position) = positions.get(beginnings.len()) {
+            let (number, path) = (next, self.checkpoint_path(next));
+            next += 1;
+            let mut file = match File::create_new(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
+                file => file.map_err(Error::writing(&path))?,
             };
-            let path = self.checkpoint_path(number);
-            File::create(&path)
-                .and_then(|mut file| file.write_all(&saved.seal()).and_then(|()| durable::close(file)))
+            let lineage = Lineage { job: self.manifest.id.clone(), number, parent, children: Vec::new() };
+            let saved = Saved::new(self.manifest.identity.clone(), Some(lineage), position);
+            file.write_all(&saved.seal())
+                .and_then(|()| durable::close(file))
                 .map_err(Error::writing(&path))?;
+            beginnings.insert(number, saved);
         }
-        self.sync_parts(first..first + positions.len()).map_err(Error::writing(&self.dir))
+        let numbers: Vec<usize> = beginnings.keys().copied().collect();
+        self.sync_parts(&numbers).map_err(Error::writing(&self.dir))?;
+        Beginnings(beginnings).write(&self.parts_dir()).map(|()| numbers)
     }
 
     /// Syncing thousands of files one by one can take minutes, and a whole file system only seconds.
-    fn sync_parts(&self, mut numbers: std::ops::Range<usize>) -> io::Result<()> {
+    fn sync_parts(&self, numbers: &[usize]) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if numbers.len() > 256 {
             return durable::unless_unsupported(
                 rustix::fs::syncfs(File::open(&self.dir)?).map_err(Into::into),
             );
         }
-        numbers.try_for_each(|number| {
+        numbers.iter().try_for_each(|&number| {
             durable::sync(&File::options().write(true).open(self.checkpoint_path(number))?)
         })
     }
@@ -229,23 +245,16 @@ impl Job {
         let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?;
         let setup = Setup::new(&search, self.product.detail())?;
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
-        let (mut keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
+        let (keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
         if position.is_done() {
             return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
         }
         let positions = deal(&run, &position, count)?;
-
-        // Two splits at once must not take the same numbers.
-        let _numbering = Slot::claim(&self.dir.join(MANIFEST))?;
-        let first = self.parts()?.last().map_or(0, |last| last.number + 1);
-        self.write_parts(first, Some(part), &positions)?;
-        keeper.begin()?;
-        let children: Vec<_> = (first..first + parts).collect();
-        keeper.saved.part.iter_mut().for_each(|lineage| lineage.children.clone_from(&children));
+        let next = self.parts()?.last().map_or(0, |last| last.number + 1);
+        let children = self.write_parts(next, Some(part), &positions)?;
         (position.phase, position.open, position.share) =
             (Phase::Done(Outcome::Complete), Vec::new(), position.totals.closed_share);
-        keeper.save(&position, keeper.saved.output.length, true)?;
-        Ok(children)
+        keeper.hand_over(&children, &position).map(|()| children)
     }
 
     /// The job's search with the caller's way of running it, as yet without its program.
@@ -284,12 +293,15 @@ impl Job {
         path.canonicalize().is_ok_and(|path| own.any(|own| path.starts_with(own)))
     }
 
-    pub(super) fn checkpoint_path(&self, part: usize) -> PathBuf {
-        self.dir.join(PARTS).join(format!("{part}.checkpoint"))
+    pub(super) fn parts_dir(&self) -> PathBuf {
+        self.dir.join(PARTS)
     }
 
-    /// The file of a part's models, if the job keeps them.
-    pub(super) fn rows_path(&self, part: usize) -> Option<PathBuf> {
-        self.product.detail().delivers().then(|| self.dir.join(PARTS).join(format!("{part}.rows.zst")))
+    pub(super) fn checkpoint_path(&self, part: usize) -> PathBuf {
+        self.parts_dir().join(format!("{part}.checkpoint"))
+    }
+
+    pub(super) fn keeps_rows(&self) -> bool {
+        self.product.detail().delivers()
     }
 }

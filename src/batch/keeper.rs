@@ -2,17 +2,23 @@
 //!
 //! The output is synced before the checkpoint that counts on it takes its name. So after any crash the output
 //! is at least as long as recorded, and cutting it back leaves just the models that the checkpoint accounts for.
+//!
+//! Locks may hold only within a node, so two runs can overlap. The later one then takes over, and the earlier one
+//! ends at its next save. Until then it writes on, so the later one moves to a copy of the output.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::envelope::{Stored, damaged};
 use super::identity::Identity;
+use super::rows::new_attempt;
 use super::saved::{Extent, Saved, SavedPosition};
-use super::slot::Slot;
-use crate::error::Error;
+use super::slot::{Slot, followed};
+use super::writer::{Presence, Writer};
+use crate::error::{Error, Refusal};
+use crate::output::draft::{draft_of, publish, remove_drafts};
 use crate::output::{Sink, durable};
 use crate::solve::{Journal, Notice, Position, Run};
 
@@ -21,7 +27,12 @@ pub(super) struct Keeper {
     pub saved: Saved,
     is_resumed: bool,
     interval: Duration,
+    writer: Writer,
     output: Option<PathBuf>,
+    /// Whether an earlier run may still be writing.
+    has_rival: bool,
+    /// Whether this run may write to an output that the next will use too.
+    holds_output: bool,
 }
 
 impl Keeper {
@@ -34,9 +45,13 @@ impl Keeper {
         identity: Identity,
         output: Option<&Path>,
     ) -> Result<(Self, Position), Error> {
-        let slot = Slot::claim(path)?;
+        let (slot, mut presence) = (Slot::claim(path)?, Presence::Gone);
         let (saved, position) = if let Some(file) = &slot.current {
             let saved = Saved::read_from(file, path)?;
+            presence = saved.presence(file);
+            if presence == Presence::Alive {
+                return Err(Refusal::Busy.at(path));
+            }
             saved.identity.require(&identity, path)?;
             let position = saved.position.restore(path)?;
             if !run.admits(&position) {
@@ -46,19 +61,15 @@ impl Keeper {
             (saved, position)
         } else {
             let start = run.start();
-            (
-                Saved {
-                    identity,
-                    part: None,
-                    clean: true,
-                    output: Extent::default(),
-                    position: SavedPosition::new(&start),
-                },
-                start,
-            )
+            (Saved::new(identity, None, &start), start)
         };
-        let is_resumed = slot.current.is_some() && (position.totals.statistics.tasks > 0 || !saved.clean);
-        Ok((Self { slot, saved, is_resumed, interval, output: output.map(Path::to_owned) }, position))
+        let is_resumed = slot.current.is_some() && saved.has_begun();
+        let (output, has_rival) = (output.map(Path::to_owned), presence == Presence::Unknown);
+        let writer = Writer::this_process(run.setup.pool.current_num_threads(), interval);
+        Ok((
+            Self { slot, saved, is_resumed, interval, writer, output, has_rival, holds_output: false },
+            position,
+        ))
     }
 
     /// Tells the user where the run stands. `streams` says whether it prints models to something else than a file.
@@ -74,22 +85,98 @@ impl Keeper {
         }
     }
 
+    fn mark(&mut self, writer: Writer) -> Result<(), Error> {
+        (self.saved.clean, self.saved.writer) = (false, Some(writer));
+        self.slot.replace(&self.saved.seal())
+    }
+
     /// Marks the run as under way, and cuts its output file back. Returns the sink for that file, if it has one.
     pub fn begin(&mut self) -> Result<Option<Sink<'static>>, Error> {
+        let Some(path) = self.output.clone() else {
+            return self.mark(self.writer.clone()).and_then(|()| self.slot.fence()).map(|()| None);
+        };
         // An output that cannot be opened must not leave a checkpoint behind.
-        let file =
-            self.output.as_deref().map(|path| open_output(path).map_err(Error::writing(path))).transpose()?;
-        self.saved.clean = false;
-        self.slot.replace(&self.saved.seal())?;
-        let (Some(mut file), Some(path)) = (file, &self.output) else { return Ok(None) };
+        let mut file = open_output(&path).map_err(Error::writing(&path))?;
+        // The writer is whoever may write to the output, so a rival is not forgotten until that has been replaced.
+        self.mark(if self.has_rival { Writer::default() } else { self.writer.clone() })?;
+        let target = followed(&path)?;
+        self.slot.fence()?;
+        remove_drafts(&target);
+        if self.has_rival {
+            file = self.move_to_copy(file, &target)?;
+            self.mark(self.writer.clone())?;
+        }
+        self.holds_output = true;
         let length = self.saved.output.length;
-        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::writing(path))?;
-        durable::sync_directory_of(path);
-        Ok(Some(Sink::append(file, path, length)))
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::writing(&path))?;
+        durable::sync_directory_of(&path);
+        Ok(Some(Sink::append(file, &path, length)))
+    }
+
+    /// Where no copy can be made, the lock has to do. Else a killed run could never go on.
+    fn move_to_copy(&self, file: File, target: &Path) -> Result<File, Error> {
+        let copy = draft_of(target).and_then(|mut draft| {
+            io::copy(&mut (&file).take(self.saved.output.length), draft.as_file_mut())?;
+            draft.as_file().set_permissions(file.metadata()?.permissions()).map(|()| draft)
+        });
+        // Whoever takes over after this removes the draft.
+        self.slot.verify()?;
+        match copy.and_then(|draft| publish(draft, target)) {
+            Err(error) => match error.kind() {
+                ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::PermissionDenied => Ok(file),
+                _ => Err(self.slot.explain(Error::writing(target)(error))),
+            },
+            Ok(copy) => Ok(copy),
+        }
+    }
+
+    /// Like [`begin`](Self::begin), for a part. It gets a new file if it `keeps_rows`, and so needs no fence.
+    pub fn begin_attempt(&mut self, keeps_rows: bool) -> Result<Option<Sink<'static>>, Error> {
+        if !keeps_rows {
+            return self.mark(self.writer.clone()).map(|()| None);
+        }
+        let (attempt, path) = new_attempt(&self.slot.path, &self.saved)?;
+        let file = open_output(&path).map_err(Error::writing(&path))?;
+        let rows = (self.saved.attempt, std::mem::take(&mut self.saved.output));
+        self.saved.earlier.extend((rows.1.length > 0).then_some(rows));
+        self.saved.attempt = attempt;
+        self.mark(self.writer.clone())?;
+        Ok(Some(Sink::append(file, self.output.insert(path), 0)))
+    }
+
+    /// Ends a part whose `children` have taken over.
+    pub fn hand_over(mut self, children: &[usize], position: &Position) -> Result<(), Error> {
+        self.saved.part.iter_mut().for_each(|lineage| lineage.children = children.to_vec());
+        (self.saved.position, self.saved.clean, self.saved.writer) =
+            (SavedPosition::new(position), true, None);
+        self.slot.replace(&self.saved.seal())
+    }
+
+    /// Renames the output, which is whole, to `target`, and removes the checkpoint.
+    pub fn deliver(mut self, target: &Path) -> Result<(), Error> {
+        self.holds_output = false;
+        let output = self.output.as_deref().expect("it has an output");
+        self.slot.verify()?;
+        // The name may lead to a rival's copy by now. Under a name of our own, the file cannot change after the check.
+        let draft = draft_of(output).and_then(|draft| fs::rename(output, draft.path()).map(|()| draft));
+        let draft = draft.map_err(|error| self.slot.explain(Error::writing(target)(error)))?;
+        self.slot.verify()?;
+        let delivered = publish(draft, target).and_then(|_| fs::remove_file(&self.slot.path));
+        delivered.map_err(|error| self.slot.explain(Error::writing(target)(error)))
     }
 }
 
-fn open_output(path: &Path) -> std::io::Result<File> {
+/// A stopped run writes its summary after its last save, so only now may another use the output.
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        if self.holds_output && self.saved.writer.take().is_some() {
+            // Without this, the next run is merely more careful than it needs to be.
+            let _ = self.slot.replace(&self.saved.seal());
+        }
+    }
+}
+
+fn open_output(path: &Path) -> io::Result<File> {
     File::options().read(true).write(true).create(true).truncate(false).open(path)
 }
 
@@ -106,11 +193,12 @@ impl Journal for Keeper {
                 .write(true)
                 .open(path)
                 .and_then(|file| durable::sync(&file).and_then(|()| Extent::measure(&file, length)))
-                .map_err(Error::writing(path))?,
+                .map_err(|error| self.slot.explain(Error::writing(path)(error)))?,
             None => Extent { length, ..Extent::default() },
         };
         self.saved.clean = is_last;
+        self.saved.writer.take_if(|_| is_last && (position.is_done() || !self.holds_output));
         self.saved.position = SavedPosition::new(position);
-        self.slot.replace(&self.saved.seal())
+        self.slot.renew(&self.saved.seal())
     }
 }

@@ -1,26 +1,35 @@
 //! Joining the parts of a finished job.
+//!
+//! A file is written under another name, with a checkpoint of its own whose position is a number of models.
 
-use std::fs::File;
-use std::io::Read;
-use std::ops::ControlFlow;
-use std::path::Path;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use super::envelope::damaged;
-use super::{Job, Part};
-use crate::control::{Outcome, Progress, Stage};
+use super::identity::Identity;
+use super::keeper::Keeper;
+use super::slot::followed;
+use super::transcript::{Models, transcribe};
+use super::{Checkpoint, Job, Part, PartState};
+use crate::control::Outcome;
 use crate::error::{Error, Refusal};
-use crate::output::{Answers, Compression, Destination, Printer, RecordLayout, Sink, Summary};
-use crate::parallel::{Buffer, Delivered, Totals};
-use crate::solve::{Phase, Position, Run, Search, Setup};
+use crate::output::{Answers, Compression, Destination, Printer, Sink, Style, Summary};
+use crate::parallel::Totals;
+use crate::program::mix;
+use crate::solve::{Journal, Phase, Position, Run, Search, Setup};
 
-/// How much of a part is read at once.
-const CHUNK_WORDS: usize = 32 * 1024;
+/// Saves are at least this far apart, and so many times as far as one takes.
+const SAVE_PAUSE: Duration = Duration::from_millis(500);
+const SAVE_SPACING: u32 = 20;
 
 impl Job {
-    /// Writes all the models in the job's style, or for a count their number on one line. It first verifies
-    /// that every part is finished, whole and there once, and writes nothing otherwise.
+    /// Writes all the models in the job's style, or for a count their number on one line. Every part must be
+    /// finished, whole and there once, or nothing is written.
     ///
-    /// `configure` is as for [`run`](Self::run); only a control makes a difference.
+    /// A regular file gets its name only once it is whole. After a stop or a kill, the same call goes on with it.
+    ///
+    /// `configure` is as for [`run`](Self::run); its threads and its control make a difference.
     pub fn merge(
         &self,
         destination: Destination<'_>,
@@ -39,131 +48,131 @@ impl Job {
         if !unfinished.is_empty() {
             return Err(Error::Unfinished(unfinished));
         }
-        let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?.threads(1);
+        let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?;
         let setup = Setup::new(&search, self.product().detail())?;
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut whole = Position::new(Phase::Done(Outcome::Complete), Vec::new());
         for part in &parts {
-            self.verify(part, &setup)?;
             whole.totals.add(&part.position.totals);
             whole.costs.clone_from(&part.position.costs);
         }
+        let parts = if self.keeps_rows() { &parts[..] } else { &[] };
+        for part in parts {
+            part.rows.verify()?;
+            if part.state == PartState::Finished {
+                part.rows.verify_end()?;
+            }
+        }
 
-        let mut sink = Sink::create(destination)?;
         let Some(style) = self.product().style() else {
-            sink.write_text(format!("{}\n", whole.totals.models()).as_bytes())?;
-            return sink.close().map(|()| run.summary(&whole));
+            let number = format!("{}\n", whole.totals.models());
+            let write = |sink: &mut Sink| sink.write_text(number.as_bytes());
+            match destination.replaceable() {
+                Some(_) => Sink::write_whole(destination, write)?,
+                None => Sink::create(destination)
+                    .and_then(|mut sink| write(&mut sink).and_then(|()| sink.close()))?,
+            }
+            return Ok(run.summary(&whole));
         };
-        let printer = style.prints_models().then(|| Printer::new(&search.program, style, setup.layout));
-        sink.write_text(&style.header(printer.as_ref()))?;
-        let answers =
-            Answers::new(printer.as_ref(), style, setup.layout, setup.lists_optima(), sink.compression);
-        if answers.are_wanted() {
-            let printed = self.print(&parts, &setup, &answers, whole.totals.visited, &mut sink)?;
-            if printed < whole.totals.visited {
-                (whole.phase, whole.totals) = (Phase::List, Totals { visited: printed, ..Totals::default() });
-            }
-            whole.has_printed = printed > 0 && answers.stream();
-            whole.has_printed |= answers.write_last(whole.has_printed, &mut sink)?;
-        }
-        let summary = run.summary(&whole);
-        sink.write_text(style.footer(&summary, whole.has_printed).as_bytes())?;
-        sink.close().map(|()| summary)
-    }
-
-    fn verify(&self, part: &Part, setup: &Setup) -> Result<(), Error> {
-        let Some(path) = self.rows_path(part.number) else { return Ok(()) };
-        part.output.verify(&path)?;
-        if path.metadata().is_ok_and(|file| file.len() > part.output.length) {
-            return Err(damaged(&path, "it is longer than its checkpoint records"));
-        }
-        let mut words = 0;
-        let read = read_rows(&path, part, &setup.layout, |records| {
-            words += records.len() as u64;
-            Ok(if setup.control.stopped().is_some() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            })
-        })?;
-        if read.is_break() {
-            return Err(Error::Stopped);
-        }
-        if part.position.totals.visited.checked_mul(setup.layout.words() as u64) != Some(words) {
-            return Err(damaged(&path, "it does not have the number of models that its checkpoint records"));
-        }
-        Ok(())
-    }
-
-    /// Writes the `total` models, or fewer if it is stopped. Returns how many.
-    fn print(
-        &self,
-        parts: &[Part],
-        setup: &Setup,
-        answers: &Answers,
-        total: u64,
-        sink: &mut Sink,
-    ) -> Result<u64, Error> {
-        let mut emitter = answers.emitter(Some(1));
-        let (words, mut printed, mut batch_models, mut bytes) =
-            (setup.layout.words(), 0, 1, Buffer::default());
-        let mut print = |mut records: &[u64]| {
-            while let Some(batch) =
-                records.split_off(..records.len().min(batch_models * words)).filter(|batch| !batch.is_empty())
-            {
-                if setup.control.stopped().is_some() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                if let Delivered::All { fullness } = emitter.deliver(printed + 1, batch, &mut bytes)? {
-                    batch_models = (((batch.len() / words) as f64 / fullness) as usize)
-                        .min(2 * batch_models)
-                        .clamp(1, CHUNK_WORDS);
-                }
-                sink.write(bytes.bytes())?;
-                printed += (batch.len() / words) as u64;
-            }
-            let share = printed as f64 / total as f64;
-            setup.control.publish(Progress {
-                stage: Stage::Searching,
-                models: printed.into(),
-                share,
-                costs: None,
-                ..Progress::default()
-            });
-            Ok(ControlFlow::Continue(()))
-        };
-        for (part, path) in parts.iter().filter_map(|part| Some((part, self.rows_path(part.number)?))) {
-            if read_rows(&path, part, &setup.layout, &mut print)?.is_break() {
-                break;
+        let merge = Merge { run: &run, style, parts, whole };
+        match destination.replaceable() {
+            Some(path) => merge.write_file(path, &self.manifest.id),
+            None => {
+                // What a stream has got cannot be taken back.
+                Models::new(parts, &setup).read_until(u64::MAX, &setup)?;
+                merge.write(Sink::create(destination)?, 0, None)
             }
         }
-        Ok(printed)
     }
 }
 
-/// Hands the records of a part to `take`, many at a time. The decoder verifies each frame's checksum.
-fn read_rows(
-    path: &Path,
-    part: &Part,
-    layout: &RecordLayout,
-    mut take: impl FnMut(&[u64]) -> Result<ControlFlow<()>, Error>,
-) -> Result<ControlFlow<()>, Error> {
-    if part.output.length == 0 {
-        return Ok(ControlFlow::Continue(()));
-    }
-    let mut decoder = File::open(path).and_then(zstd::Decoder::new).map_err(Error::reading(path))?;
-    let chunk_bytes = 8 * CHUNK_WORDS.next_multiple_of(layout.words());
-    let (mut bytes, mut records) = (Vec::new(), Vec::new());
-    loop {
-        bytes.clear();
-        let read = decoder.by_ref().take(chunk_bytes as u64).read_to_end(&mut bytes);
-        if read.map_err(|error| damaged(path, error.to_string()))? == 0 {
-            return Ok(ControlFlow::Continue(()));
+struct Merge<'a> {
+    run: &'a Run<'a>,
+    style: &'a Style,
+    /// Those with rows.
+    parts: &'a [Part],
+    whole: Position,
+}
+
+impl Merge<'_> {
+    fn write_file(&self, path: &Path, job: &str) -> Result<Summary, Error> {
+        let (target, compression) = (followed(path)?, Compression::promised_by(path)?);
+        let beside = |suffix: &str| PathBuf::from(OsString::from_iter([target.as_os_str(), suffix.as_ref()]));
+        let (output, checkpoint) = (beside(".merging"), beside(".merging.checkpoint"));
+        // What cannot be removed makes the next step fail, with a better message.
+        let discard = || [&checkpoint, &output].iter().for_each(|file| drop(fs::remove_file(file)));
+        // A part that has been done again has its models in another order.
+        let extents = self.parts.iter().flat_map(|part| part.rows.extents());
+        let rows = extents.fold(0, |hash, rows| mix(mix(hash ^ rows.length) ^ u64::from(rows.tail_crc32)));
+        let identity = Identity::new(self.run.setup.search, Some(self.style));
+        let identity = identity.with_option("merge", &format!("{job} {rows:016x} {compression:?}"));
+        let open = || {
+            Keeper::open(&checkpoint, Checkpoint::DEFAULT_INTERVAL, self.run, identity.clone(), Some(&output))
+        };
+        let (mut keeper, position) = open().or_else(|error| {
+            if !is_damage(&error) {
+                return Err(error);
+            }
+            discard();
+            open()
+        })?;
+        keeper.announce(self.run, &position, false);
+        let mut sink = keeper.begin()?.expect("it has an output");
+        sink.compression = compression;
+        let written = self.write(sink, position.totals.visited, Some(&mut keeper));
+        let summary = written.inspect_err(|error| is_damage(error).then(discard).unwrap_or_default())?;
+        if summary.outcome.is_finished() {
+            keeper.deliver(&target)?;
         }
-        records.clear();
-        records.extend(bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)));
-        if take(&records)?.is_break() {
-            return Ok(ControlFlow::Break(()));
-        }
+        Ok(summary)
     }
+
+    /// The sink has the first `done` models already.
+    fn write(&self, mut sink: Sink, done: u64, mut keeper: Option<&mut Keeper>) -> Result<Summary, Error> {
+        let (setup, style, mut whole) = (self.run.setup, self.style, self.whole.clone());
+        let printer = style.prints_models().then(|| Printer::new(&setup.search.program, style, setup.layout));
+        if sink.len == 0 {
+            sink.write_text(&style.header(printer.as_ref()))?;
+        }
+        let answers =
+            Answers::new(printer.as_ref(), style, setup.layout, setup.lists_optima(), sink.compression);
+        if answers.are_wanted() {
+            let (total, mut models) = (whole.totals.visited, Models::new(self.parts, setup));
+            let after = |visited| Position {
+                totals: Totals { visited, ..Totals::default() },
+                costs: self.whole.costs.clone(),
+                ..Position::new(Phase::List, Vec::new())
+            };
+            // The last model is never behind a save, since more may have to be written of it.
+            let mut save = |sink: &Sink, models: u64| match &mut keeper {
+                Some(keeper) if models < total => {
+                    sink.settle().and_then(|()| keeper.save(&after(models), sink.len, false))
+                }
+                _ => Ok(()),
+            };
+            let mut due = Instant::now() + SAVE_PAUSE;
+            let mut save_if_due = |sink: &Sink, models: u64| {
+                let now = Instant::now();
+                if now >= due {
+                    save(sink, models)?;
+                    due = Instant::now() + SAVE_PAUSE.max(SAVE_SPACING * now.elapsed());
+                }
+                Ok(())
+            };
+            models.skip(done, setup)?;
+            let printed = transcribe(models, total, setup, &answers, (&mut sink, &mut save_if_due))?;
+            save(&sink, printed)?;
+            whole = if printed < total { after(printed) } else { whole };
+            whole.has_printed = printed > 0 && answers.stream();
+            whole.has_printed |= answers.write_last(whole.has_printed, &mut sink)?;
+        }
+        let summary = self.run.summary(&whole);
+        sink.write_text(style.footer(&summary, whole.has_printed).as_bytes())?;
+        sink.close().map(|()| summary)
+    }
+}
+
+/// Whether what has been merged so far is of no use.
+fn is_damage(error: &Error) -> bool {
+    matches!(error, Error::Refused { reason, .. } if !matches!(reason, Refusal::Busy | Refusal::TakenOver))
 }

@@ -3,6 +3,7 @@
 //! All stored work is written over the program as it was read, so it does not depend on preprocessing or
 //! heuristics. `docs/stored-formats.md` describes the files.
 
+mod beginnings;
 mod begun;
 mod checkpoint;
 mod earlier;
@@ -12,12 +13,15 @@ mod job;
 mod keeper;
 mod merge;
 mod part;
+mod rows;
 mod saved;
 mod saved_rewriting;
 mod slot;
 mod split;
 #[cfg(test)]
 mod tests;
+mod transcript;
+mod writer;
 
 pub use checkpoint::Checkpoint;
 pub use job::{Job, Product};

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::envelope::{Stored, damaged};
 use super::identity::{Identity, lit_number, numbered_lit};
 use super::saved_rewriting::SavedRewriting;
+use super::writer::{Presence, Writer};
 use crate::control::Outcome;
 use crate::error::{Error, Refusal};
 use crate::parallel::Totals;
@@ -32,13 +33,43 @@ pub(super) struct Saved {
     pub part: Option<Lineage>,
     /// Whether the run wrote no model after this was saved.
     pub clean: bool,
+    /// Unless it is sure to write no more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub writer: Option<Writer>,
     pub output: Extent,
+    /// In a job: which attempt's file `output` is of, and the rows of those before it.
+    #[serde(default)]
+    pub attempt: u32,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<(u32, Extent)>,
     pub position: SavedPosition,
+}
+
+impl Saved {
+    /// Before any run.
+    pub fn new(identity: Identity, part: Option<Lineage>, start: &Position) -> Self {
+        let (output, position) = (Extent::default(), SavedPosition::new(start));
+        Self { identity, part, clean: true, writer: None, output, attempt: 0, earlier: Vec::new(), position }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        let [_, _, tasks, ..] = self.position.effort;
+        tasks > 0 || !self.clean
+    }
+
+    /// That of the writer of `file`, from which this has been read.
+    pub fn presence(&self, file: &File) -> Presence {
+        self.writer.as_ref().map_or(Presence::Gone, |writer| writer.presence(file))
+    }
 }
 
 impl Stored for Saved {
     const KIND: &str = "checkpoint";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
+
+    fn version(&self) -> u32 {
+        if self.attempt == 0 { 1 } else { 2 }
+    }
 }
 
 /// A part's place in its job.

@@ -5,13 +5,15 @@ use std::path::PathBuf;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use super::failure::Failure;
-use super::{analyze, compile, count, foreign, generate, jobs, list, marginals, sample};
+use super::{analyze, compile, count, foreign, generate, jobs, list, marginals, sample, slurm, status};
 
 const EXAMPLES: &str = "\
 Examples:
   gringo queens.lp | stablemate               list every model
   stablemate queens.lp -c n=8 --format jsonl  ground, then list as JSON
   stablemate count network.lp                 print only their number";
+
+const FILES: &str = "A FILE is aspif, smodels, text, DIMACS or OPB; without one, it reads stdin.";
 
 const MORE: &str = "\
 See --help-all for --minimal --maximal --opt-mode --enum-mode --stats --check
@@ -23,6 +25,7 @@ Exit codes:
   2   wrong usage
   65  the input, checkpoint or job is malformed, unsupported or past a limit
   66  a file is missing or unreadable
+  69  Slurm is missing, or has refused
   70  an internal fault
   74  output could not be written
   75  stopped early; with a checkpoint, run it again to go on
@@ -35,7 +38,7 @@ The options that only tune clasp or clingo are accepted and ignored.";
     version,
     about = "Lists or counts the stable models of a logic program, on every core",
     override_usage = "stablemate [OPTIONS] [FILE]... [N], or stablemate COMMAND [--help]",
-    help_template = format!("{{about}}\n\n{EXAMPLES}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}{{after-help}}"),
+    help_template = format!("{{about}}\n\n{EXAMPLES}\n\n{{usage-heading}} {{usage}}\n{FILES}\n\n{{all-args}}{{after-help}}"),
     after_help = MORE,
     after_long_help = EXIT_CODES,
     args_conflicts_with_subcommands = true,
@@ -69,10 +72,12 @@ pub enum Command {
     Generate(generate::Generate),
     /// Make a job of parts for a cluster, or split a part again
     Split(jobs::Split),
+    /// Give a job to Slurm, with its merge
+    Submit(slurm::Submit),
     /// Run or resume one part of a job
     Run(jobs::Run),
     /// Show how far each part of a job has come
-    Status(jobs::Status),
+    Status(status::Status),
     /// Print all the models of a finished job
     Merge(jobs::Merge),
     /// Print completions for a shell

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
-use stablemate::{Error, InputError, InputErrorKind, Outcome, ProgramError, Summary};
+use stablemate::{Error, InputError, InputErrorKind, Outcome, ProgramError, Refusal, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -12,6 +13,7 @@ pub enum Exit {
     BadInput,
     EmptyInput,
     Unreadable,
+    Unavailable,
     Fault,
     Unwritable,
     Stopped,
@@ -34,6 +36,7 @@ impl Exit {
             Self::BadInput => (65, 65),
             Self::EmptyInput => (65, 128),
             Self::Unreadable => (66, 128),
+            Self::Unavailable => (69, 69),
             Self::Fault => (70, 70),
             Self::Unwritable => (74, 74),
             Self::Stopped => (75, 1),
@@ -77,6 +80,10 @@ impl Failure {
     /// A reader that has seen enough is no fault, so this ends the run without a word.
     pub fn closed_pipe() -> Self {
         Self::new(Exit::Finished, "")
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
     }
 
     /// Whether this is a fault in a text, told as gringo would.
@@ -154,7 +161,22 @@ impl From<Error> for Failure {
             Error::Unfinished(_) | Error::Stopped => Exit::Stopped,
             _ => Exit::Fault,
         };
-        Self::new(exit, error)
+        match &error {
+            Error::Refused { path, reason, .. } if is_damaged_part(path, reason) => Self::new(
+                exit,
+                format_args!("{error}\nhelp: `stablemate run JOB --part I --restart` does a part again"),
+            ),
+            _ => Self::new(exit, error),
+        }
+    }
+}
+
+fn is_damaged_part(path: &Path, reason: &Refusal) -> bool {
+    let is_of_part = |file: &Path| file.parent().is_some_and(|folder| folder.ends_with("parts"));
+    match reason {
+        Refusal::Damaged(_) | Refusal::ShortOutput { .. } | Refusal::OtherOutput => is_of_part(path),
+        Refusal::Incomplete(file) => is_of_part(file),
+        _ => false,
     }
 }
 

@@ -12,7 +12,7 @@ use super::values;
 #[derive(Clone, Debug, clap::Args)]
 pub struct Input {
     /// aspif, smodels, text, DIMACS or OPB [default: stdin]
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", hide_short_help = true)]
     pub files: Vec<PathBuf>,
     /// Turn warnings of the grounder on or off
     #[arg(short = 'W', long = "warn", value_name = "WARNING", hide_short_help = true)]

@@ -1,9 +1,9 @@
-//! `split`, `run`, `status` and `merge`: a search in parts, for a cluster.
+//! `split`, `run` and `merge`: a search in parts, for a cluster.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
-use stablemate::{BigUint, Format, Job, Part, PartState, Product, Search, Style};
+use stablemate::{Format, Job, Product, Search, Style};
 
 use super::appearance::Appearance;
 use super::failure::{Exit, Failure, tell};
@@ -95,6 +95,9 @@ pub struct Run {
     /// The part [default: the array index of Slurm or PBS, or that of SGE or LSF less one]
     #[arg(long, value_name = "I")]
     part: Option<usize>,
+    /// Do the part again from its beginning, for when its files are damaged
+    #[arg(long)]
+    restart: bool,
     #[command(flatten)]
     interval: Interval,
     #[command(flatten)]
@@ -114,7 +117,11 @@ impl Run {
         let configure = |search| {
             watch.attach(self.execution.apply(search).memory(self.memory.bytes(self.execution.threads)))
         };
-        let summary = Job::open(self.job)?.run(part, self.interval.get(), configure)?;
+        let job = Job::open(self.job)?;
+        if self.restart {
+            job.restart(part)?;
+        }
+        let summary = job.run(part, self.interval.get(), configure)?;
         watch.end_progress();
         let state = if summary.outcome.is_finished() { "finished" } else { "stopped; run it again to go on" };
         tell(&format!("part {part}"), format_args!("{} models, {state}", summary.models));
@@ -130,88 +137,15 @@ fn array_index() -> Option<usize> {
 }
 
 #[derive(Debug, clap::Args)]
-pub struct Status {
-    /// The directory of the job
-    job: PathBuf,
-    /// Print one JSON object for each part
-    #[arg(long)]
-    json: bool,
-    /// Print only the numbers of the parts that have work left, one a line
-    #[arg(long, conflicts_with = "json")]
-    unfinished: bool,
-}
-
-impl Status {
-    pub fn run(self) -> Result<Exit, Failure> {
-        let parts = Job::open(self.job)?.parts()?;
-        let mut out = BufWriter::new(io::stdout().lock());
-        if self.json {
-            parts.iter().try_for_each(|part| writeln!(out, "{}", json(part)))?;
-        } else if self.unfinished {
-            parts
-                .iter()
-                .filter(|part| !part.is_finished())
-                .try_for_each(|part| writeln!(out, "{}", part.number))?;
-        } else {
-            table(&parts, &mut out)?;
-        }
-        out.flush()?;
-        Ok(Exit::Finished)
-    }
-}
-
-fn state(part: &Part) -> &'static str {
-    match part.state {
-        PartState::Running => "running",
-        PartState::Stopped => "stopped",
-        PartState::Finished => "finished",
-        PartState::Split => "split",
-        _ => "waiting",
-    }
-}
-
-fn json(part: &Part) -> serde_json::Value {
-    serde_json::json!({
-        "part": part.number,
-        "state": state(part),
-        // It may pass what a reader of JSON keeps exactly.
-        "models": part.models.to_string(),
-        "done": part.done,
-        "share": part.share,
-        "nodes": part.statistics.nodes,
-        "seconds": part.statistics.busy.as_secs_f64(),
-        "children": part.children,
-    })
-}
-
-fn table(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
-    // Only what has no work left shows as all done.
-    let percent = |share: f64, is_finished| {
-        if is_finished { 100.0 } else { (share * 1000.0).floor().min(999.0) / 10.0 }
-    };
-    let models: BigUint = parts.iter().map(|part| &part.models).sum();
-    let width = models.to_string().len().max("models".len());
-    writeln!(out, "{:>6}  {:8}  {:>width$}  {:>6}", "part", "state", "models", "done")?;
-    for part in parts {
-        let done = percent(part.done, part.is_finished());
-        write!(out, "{:>6}  {:8}  {:>width$}  {done:>5.1}%", part.number, state(part), part.models)?;
-        match (part.children.first(), part.children.last()) {
-            (Some(first), Some(last)) => writeln!(out, "  goes on in {first} to {last}")?,
-            _ => writeln!(out)?,
-        }
-    }
-    let finished = parts.iter().filter(|part| part.is_finished()).count();
-    let done = percent(parts.iter().map(|part| part.share * part.done).sum(), finished == parts.len());
-    writeln!(out, "{finished} of {} parts finished, {models} models, {done:.1}% done", parts.len())
-}
-
-#[derive(Debug, clap::Args)]
 pub struct Merge {
     /// The directory of the job
     job: PathBuf,
     /// Write there; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Workers [default: the cores that may be used]
+    #[arg(short, long, value_name = "N", value_parser = values::threads)]
+    threads: Option<usize>,
     /// Show progress on standard error
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     progress: When,
@@ -226,7 +160,8 @@ impl Merge {
         };
         let watch = Watch::start(Default::default(), self.progress, false)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
-        let summary = job.merge(output.destination(), |search| watch.attach(search))?;
+        let summary = job
+            .merge(output.destination(), |search| watch.attach(search.threads(self.threads.unwrap_or(0))))?;
         output.finish(&summary)
     }
 }

@@ -23,6 +23,8 @@ mod queries;
 #[cfg(target_os = "linux")]
 mod rlimit;
 mod sample;
+mod slurm;
+mod status;
 mod stdout;
 mod stream;
 mod subject;
@@ -92,6 +94,7 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
         Some(Command::Analyze(analyze)) => analyze.run(),
         Some(Command::Generate(generate)) => generate.run(),
         Some(Command::Split(split)) => split.run(),
+        Some(Command::Submit(submit)) => submit.run(),
         Some(Command::Run(run)) => run.run(),
         Some(Command::Status(status)) => status.run(),
         Some(Command::Merge(merge)) => merge.run(),

@@ -117,8 +117,12 @@ pub struct Execution {
 }
 
 impl Execution {
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit.filter(|limit| !limit.is_zero())
+    }
+
     pub fn control(&self) -> Control {
-        self.time_limit.filter(|limit| !limit.is_zero()).map_or_else(Control::new, Control::with_time_limit)
+        self.time_limit().map_or_else(Control::new, Control::with_time_limit)
     }
 
     pub fn apply(&self, search: Search) -> Search {

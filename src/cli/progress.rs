@@ -179,7 +179,7 @@ fn many(number: &BigUint) -> String {
     }
 }
 
-fn span(seconds: f64) -> String {
+pub fn span(seconds: f64) -> String {
     const YEAR: f64 = 365.25 * 86_400.0;
     match seconds {
         ..100.0 => format!("{:.0} s", seconds.ceil()),

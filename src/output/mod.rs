@@ -7,6 +7,7 @@ mod answers;
 mod compress;
 mod descriptor;
 mod document;
+pub(crate) mod draft;
 pub(crate) mod durable;
 mod frame;
 mod literals;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::draft::draft_of;
 use super::{Compression, Descriptor, durable};
 use crate::error::Error;
 
@@ -45,6 +46,12 @@ impl Destination<'_> {
         }
     }
 
+    /// The path of a regular file, if another beside it can take its place.
+    pub(crate) fn replaceable(&self) -> Option<&Path> {
+        let Self::File(path) = self else { return None };
+        (is_replaceable(path) && self.probe().is_ok()).then_some(path)
+    }
+
     /// Opens `path` if it leads to a pipe or a device, and its name asks for plain bytes.
     #[doc(hidden)]
     pub fn open_stream(path: &Path) -> Option<Result<File, Error>> {
@@ -61,9 +68,7 @@ fn is_replaceable(path: &Path) -> bool {
 fn draft_for(path: &Path) -> Result<(PathBuf, NamedTempFile), Error> {
     Compression::promised_by(path)?;
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let create = |draft: &Path| File::create_new(draft);
-    let draft =
-        tempfile::Builder::new().prefix(".stablemate-").make_in(durable::directory_of(&target), create);
+    let draft = draft_of(&target);
     Ok((target, draft.map_err(Error::writing(path))?))
 }
 

@@ -198,7 +198,7 @@ fn a_refusal_leaves_every_file_as_it_was() {
     running.finish().exits(75);
 
     let (checkpoint, output) = (scratch.read("c"), std::fs::read(scratch.path("m.zst")).unwrap());
-    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()].replacen(" 1\n", " 2\n", 1);
+    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()].replacen(" 1\n", " 99\n", 1);
     scratch.write("newer", format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes())));
     scratch.write("edited", checkpoint.replace("\"approaches\":0", "\"approaches\":1"));
     scratch.write("cut", &checkpoint[..checkpoint.len() / 2]);

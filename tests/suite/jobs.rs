@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Ran, Scratch, models, seating, wait_until};
+use crate::support::{BINARY, Ran, Scratch, models, seating, wait_until};
 
 fn run_all(scratch: &Scratch, job: &str) {
     for part in scratch.run(&format!("status {job} --unfinished")).exits(0).out.lines() {
@@ -96,10 +96,10 @@ fn a_straggler_is_split_again_and_keeps_its_models() {
     // This is how a crash just before the last step leaves it.
     scratch.write("j/parts/1.checkpoint", before);
     scratch.run("run j --part 5").exits(2).says("no part 5");
-    assert_eq!(scratch.run("split --dir j --part 1 --parts 3").exits(0).out, "2\n3\n4\n");
-    assert_eq!(scratch.run("split --dir j --part 3 --parts 2").exits(0).out, "5\n6\n");
+    assert_eq!(scratch.run("split --dir j --part 1 --parts 3").exits(0).out, "6\n7\n8\n");
+    assert_eq!(scratch.run("split --dir j --part 7 --parts 2").exits(0).out, "9\n10\n");
     scratch.run("split --dir j --part 1 --parts 2").exits(65).says("no work left");
-    scratch.run("merge j").exits(75).says("parts: 0,2,4,5,6\n");
+    scratch.run("merge j").exits(75).says("parts: 0,6,8,9,10\n");
     run_all(&scratch, "j");
     let (merged, single) = (scratch.run("merge j").exits(0), scratch.run("p -q --stats"));
     assert_eq!((merged.field("Models"), merged.field("Checksum")), ("362880", single.field("Checksum")));
@@ -137,6 +137,9 @@ fn merge_prints_nothing_of_a_job_that_is_not_whole() {
             |content| scratch.write(&name, content),
         );
         assert_eq!(scratch.run("merge j").exits(65).out, "", "{name}");
+        let before = scratch.snapshot();
+        scratch.run("merge j -o m").exits(65);
+        assert!(scratch.snapshot() == before, "{name}");
         scratch.write(&name, original);
     }
     scratch.run("merge j").exits(0);
@@ -157,4 +160,81 @@ fn split_refuses_what_parts_cannot_share() {
     }
     scratch.run("run j --part 70").exits(2).says("0 to 69");
     assert_eq!(scratch.snapshot(), before);
+}
+
+#[test]
+fn a_part_with_damaged_files_is_done_again() {
+    let scratch = Scratch::with(&seating(6, 6));
+    let single = scratch.run("p").out;
+    scratch.run("split p --parts 2 --dir j").exits(0);
+    scratch.run("split --dir j --part 1 --parts 2").exits(0);
+    run_all(&scratch, "j");
+    let damages =
+        [(0, "rows.zst", true), (3, "checkpoint", true), (2, "checkpoint", false), (1, "checkpoint", true)];
+    for (part, kind, is_overwritten) in damages {
+        let name = format!("j/parts/{part}.{kind}");
+        if is_overwritten {
+            scratch.write(&name, "junk")
+        } else {
+            fs::remove_file(scratch.path(&name)).unwrap()
+        }
+        scratch.run("merge j").exits(65).says("--restart");
+        scratch.run(&format!("run j --part {part} --restart")).exits(0);
+        assert!(models(&scratch.run("merge j").exits(0).out) == models(&single), "{name}");
+    }
+    for part in [2, 9] {
+        scratch.run(&format!("run j --part {part} --restart")).exits(2).says("no part");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
+    let scratch = Scratch::with(&seating(9, 9));
+    scratch.run("split p --parts 3 --dir j").exits(0);
+    run_all(&scratch, "j");
+    scratch.write("m.xz", "an earlier result");
+    let length = || scratch.path("m.xz.merging").metadata().map_or(0, |file| file.len());
+    for (signal, code) in [("TERM", Some(75)), ("KILL", None)] {
+        let (before, merging) = (length(), scratch.start("merge j -o m.xz -t1"));
+        wait_until(|| length() > before + 10_000);
+        merging.signal(signal);
+        assert_eq!(merging.finish().code, code);
+    }
+    let mut limited = scratch.program("sh");
+    Ran::from(limited.args(["-c", "ulimit -f 8; exec \"$0\" merge j -o m.xz", BINARY]).output().unwrap())
+        .exits(74);
+    assert_eq!(scratch.read("m.xz"), "an earlier result");
+    scratch.run("merge j -o m.xz -t3").exits(0).says("resuming");
+    let merged = liblzma::read::XzDecoder::new_multi_decoder(fs::File::open(scratch.path("m.xz")).unwrap());
+    assert!(models(&std::io::read_to_string(merged).unwrap()) == models(&scratch.run("p").out));
+    assert!(scratch.snapshot().keys().all(|name| !name.to_string_lossy().contains("merging")));
+}
+
+#[test]
+fn status_tells_the_time_spent_and_left() {
+    let scratch = Scratch::with(&seating(7, 7));
+    scratch.run("split p --parts 4 --dir j").exits(0);
+    assert!(scratch.run("status j").out.contains("0.000 core-hours spent\n"));
+    scratch.run("run j --part 0").exits(0);
+    assert!(scratch.run("status j").out.contains("core-hours spent, about "));
+    let status = scratch.run("status j --json").out;
+    let left =
+        |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["seconds_left"].as_f64().unwrap();
+    assert_eq!(status.lines().map(|line| left(line) > 0.0).collect::<Vec<_>>(), [false, true, true, true]);
+}
+
+#[test]
+fn submit_says_what_is_wrong_before_it_asks_slurm() {
+    let scratch = Scratch::with("{a; b}.");
+    scratch.run("split p --parts 2 --dir j").exits(0);
+    let submit = |arguments| {
+        Ran::from(scratch.command(&format!("submit {arguments}")).env("PATH", "/nowhere").output().unwrap())
+    };
+    submit("j -o m").exits(69).says("Slurm's commands");
+    submit("j -o -").exits(2);
+    submit("j -o m.zip").exits(2);
+    submit("j -o nowhere/m").exits(74);
+    submit("j -o m -- --array=0-1").exits(2);
+    submit("nowhere -o m").exits(66);
 }

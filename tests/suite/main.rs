@@ -25,6 +25,8 @@ mod jobs;
 mod medium;
 #[cfg(unix)]
 mod option_matrix;
+#[cfg(target_os = "linux")]
+mod overlap;
 mod paper;
 mod peers;
 mod random_text;
