@@ -253,7 +253,7 @@ impl Job {
         let next = self.parts()?.last().map_or(0, |last| last.number + 1);
         let children = self.write_parts(next, Some(part), &positions)?;
         (position.phase, position.open, position.share) =
-            (Phase::Done(Outcome::Complete), Vec::new(), position.totals.closed_share);
+            (Phase::Done(Outcome::Complete), Vec::new(), position.share * position.share_done());
         keeper.hand_over(&children, &position).map(|()| children)
     }
 

@@ -65,7 +65,7 @@ pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Resul
     pieces.sort_by(|a, b| b.cmp(a));
     // A guess is worth less than it claims, and parts are meant to be equal.
     let weight = |piece: &Piece| piece.size.sqrt();
-    let share_left = (position.share - position.totals.closed_share).max(f64::MIN_POSITIVE);
+    let share_left = (position.share * (1.0 - position.share_done())).max(f64::MIN_POSITIVE);
     let unit = share_left / pieces.iter().map(weight).sum::<f64>();
     hands.iter_mut().for_each(|hand| hand.share = 0.0);
     for (mut piece, hand) in pieces.into_iter().zip((0..parts).chain((0..parts).rev()).cycle()) {

@@ -229,16 +229,30 @@ fn a_refusal_leaves_every_file_as_it_was() {
     }
 }
 
-/// The samples were stopped midway by the first release, or for `cores` and `settled` by the first that had those
-/// fields. They are never made again.
-#[test]
-fn the_stored_formats_of_version_1_still_resume() {
-    let scratch = Scratch::with("");
-    for (name, bytes) in files_under(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/1").as_ref()) {
+fn samples(version: u32) -> Scratch {
+    let scratch = Scratch::with(include_str!("../samples/1/seating.aspif"));
+    for (name, bytes) in
+        files_under(format!("{}/tests/samples/{version}", env!("CARGO_MANIFEST_DIR")).as_ref())
+    {
         let path = scratch.path(name.to_str().unwrap());
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, bytes).unwrap();
     }
+    scratch
+}
+
+fn assert_job_finishes(scratch: &Scratch) {
+    for part in scratch.run("status job --unfinished").exits(0).out.lines() {
+        scratch.run(&format!("run job --part {part}")).exits(0);
+    }
+    assert!(models(&scratch.run("merge job").exits(0).out) == models(&scratch.run("p --format lines").out));
+}
+
+/// The samples were stopped midway by the first release, or for `cores` and `settled` by the first that had those
+/// fields. They are never made again.
+#[test]
+fn the_stored_formats_of_version_1_still_resume() {
+    let scratch = samples(1);
     let runs = [
         ("paths", "seating.lp -q"),
         ("projection", "seating.aspif -q --project"),
@@ -275,9 +289,32 @@ fn the_stored_formats_of_version_1_still_resume() {
         .says("resuming");
     let fresh = scratch.run("seating.aspif --format lines").out;
     assert!(models(&scratch.read("output.zst")) == models(&fresh));
+    assert_job_finishes(&scratch);
+}
 
-    for part in scratch.run("status job --unfinished").exits(0).out.lines() {
-        scratch.run(&format!("run job --part {part}")).exits(0);
+/// Part 0 was stopped in its second attempt, and part 1 was stopped and split.
+#[test]
+fn a_job_of_version_2_still_resumes_and_restarts() {
+    let scratch = samples(2);
+    assert_job_finishes(&scratch);
+    for part in [0, 3, 1] {
+        scratch.run(&format!("run job --part {part} --restart")).exits(0);
+        assert_job_finishes(&scratch);
     }
-    assert!(models(&scratch.run("merge job").exits(0).out) == models(&fresh));
+}
+
+#[test]
+fn a_part_that_has_closed_a_negative_share_is_split_into_positive_ones() {
+    let (scratch, name) = (samples(1), "job/parts/2.checkpoint");
+    let checkpoint = scratch.read(name);
+    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()]
+        .replace(r#""closed_share":0.0"#, r#""closed_share":-0.5"#);
+    assert!(content.contains("-0.5"));
+    scratch.write(name, format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes())));
+    scratch.run("split --dir job --part 2 --parts 2").exits(0);
+    for line in scratch.run("status job --json").exits(0).out.lines() {
+        let part: serde_json::Value = serde_json::from_str(line).unwrap();
+        assert!((0.0..=1.0).contains(&part["share"].as_f64().unwrap()), "{line}");
+    }
+    assert_job_finishes(&scratch);
 }

@@ -212,6 +212,29 @@ fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_full_disk_costs_a_run_or_a_split_no_model() {
+    let scratch = Scratch::with(&seating(8, 8));
+    let on_full_disk = |blocks: u32, arguments: &str| {
+        let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
+        let ran = Ran::from(scratch.program("sh").args(["-c", &script, BINARY]).output().unwrap());
+        ran.exits(74).says("cannot write");
+    };
+    on_full_disk(1, "split p --parts 2 --dir j");
+    scratch.run("split p --parts 2 --dir j").exits(0);
+    for blocks in [0, 8, 16] {
+        on_full_disk(blocks, "run j --part 0 --checkpoint-every 0.001");
+    }
+    // The first fails at a checkpoint, and the second at the beginnings, which are larger.
+    for blocks in [0, 4] {
+        on_full_disk(blocks, "split --dir j --part 1 --parts 8");
+    }
+    scratch.run("split --dir j --part 1 --parts 2").exits(0);
+    run_all(&scratch, "j");
+    assert!(models(&scratch.run("merge j").exits(0).out) == models(&scratch.run("p").out));
+}
+
+#[test]
 fn status_tells_the_time_spent_and_left() {
     let scratch = Scratch::with(&seating(7, 7));
     scratch.run("split p --parts 4 --dir j").exits(0);
