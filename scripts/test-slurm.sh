@@ -119,6 +119,17 @@ status=0
 "$scripts/slurm-submit.sh" --wait failing failing.zst --time=10
 is_whole failing.zst
 
+echo "== A part that runs alone divides itself, and saves before Slurm's own limit"
+"$STABLEMATE" generate two-worst 90 | "$STABLEMATE" split - -q --parts 1 --dir endless
+name=$("$STABLEMATE" submit endless -o endless.txt --check -t1 -- --time=1 | awk 'END { print $NF }')
+has_logged() { sleep 0.5 && grep -s "$1" endless/logs/0+0.log; }
+await has_logged requeueing
+# It is alone for its first division, and part 1 is the piece that it has kept.
+grep 'part 0: divided into the parts 1-2' endless/logs/0+0.log
+grep 'part 1: [1-9][0-9]* models, stopped' endless/logs/0+0.log
+is_cancelled() { scancel --name "$name" && has_ended; }
+await is_cancelled
+
 echo "== By hand"
 "$STABLEMATE" split program.lp --parts 3 --format lines --dir plain
 # shellcheck disable=SC2016 # The task's shell expands it.
