@@ -88,6 +88,23 @@ impl Split {
     }
 }
 
+/// How a part is run, by hand or as a task.
+#[derive(Debug, clap::Args)]
+pub struct Running {
+    #[command(flatten)]
+    pub interval: Interval,
+    #[command(flatten)]
+    pub execution: Execution,
+    #[command(flatten)]
+    memory: Memory,
+}
+
+impl Running {
+    pub fn configure(&self, search: Search, watch: &Watch) -> Search {
+        watch.attach(self.execution.apply(search).memory(self.memory.bytes(self.execution.threads)))
+    }
+}
+
 #[derive(Debug, clap::Args)]
 pub struct Run {
     /// The directory of the job
@@ -99,11 +116,7 @@ pub struct Run {
     #[arg(long)]
     restart: bool,
     #[command(flatten)]
-    interval: Interval,
-    #[command(flatten)]
-    execution: Execution,
-    #[command(flatten)]
-    memory: Memory,
+    running: Running,
 }
 
 impl Run {
@@ -113,15 +126,13 @@ impl Run {
                 "no part is named\nhelp: give --part I, or run this as a task of a scheduler's array job",
             )
         })?;
-        let watch = Watch::start(self.execution.control(), self.execution.progress, false)?;
-        let configure = |search| {
-            watch.attach(self.execution.apply(search).memory(self.memory.bytes(self.execution.threads)))
-        };
+        let Running { interval, execution, .. } = &self.running;
+        let watch = Watch::start(execution.control(), execution.progress, false)?;
         let job = Job::open(self.job)?;
         if self.restart {
             job.restart(part)?;
         }
-        let summary = job.run(part, self.interval.get(), configure)?;
+        let summary = job.run(part, interval.get(), |search| self.running.configure(search, &watch))?;
         watch.end_progress();
         let state = if summary.outcome.is_finished() { "finished" } else { "stopped; run it again to go on" };
         tell(&format!("part {part}"), format_args!("{} models, {state}", summary.models));

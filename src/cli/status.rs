@@ -90,7 +90,7 @@ fn table(parts: &[Part], given_up: impl Fn(&Part) -> Option<String>, out: &mut i
     }
     writeln!(out, "{}", times(parts))?;
     let finished = parts.iter().filter(|part| part.is_finished()).count();
-    let done = percent(parts.iter().map(|part| part.share * part.done).sum(), finished == parts.len());
+    let done = percent(share_done(parts), finished == parts.len());
     writeln!(out, "{finished} of {} parts finished, {models} models, {done:.1}% done", parts.len())
 }
 
@@ -105,7 +105,7 @@ impl Pace {
     const TELLING_SHARE: f64 = 0.02;
 
     fn of(parts: &[Part]) -> Self {
-        let done: f64 = parts.iter().map(|part| part.share * part.done).sum();
+        let done = share_done(parts);
         Self { seconds: (done > 0.0).then(|| parts.iter().map(seconds).sum::<f64>() / done) }
     }
 
@@ -116,6 +116,10 @@ impl Pace {
             _ => self.seconds.map(|whole| whole * part.share * (1.0 - part.done)),
         }
     }
+}
+
+fn share_done(parts: &[Part]) -> f64 {
+    parts.iter().map(|part| part.share * part.done).sum()
 }
 
 fn seconds(part: &Part) -> f64 {

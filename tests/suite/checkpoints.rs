@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::support::{BINARY, Ran, Scratch, files_under, models, seating, wait_until};
+use crate::support::{Ran, Scratch, files_under, models, seating, wait_until};
 
 /// Kills the command at random moments until a run of it finishes. Returns how often it was killed midway.
 fn kill_until_finished(scratch: &Scratch, arguments: &str, pace: Duration, rng: &mut Rng) -> usize {
@@ -175,16 +175,19 @@ fn a_disk_that_fills_and_is_freed_loses_nothing() {
     for output in ["m", "m.zst"] {
         let scratch = Scratch::with(&seating(8, 8));
         let arguments = format!("p --format lines -o {output} --checkpoint c --checkpoint-every 0.001");
-        // A limit on the size of files fails a write halfway, as a full disk does. The first hits the checkpoint.
+        // The first hits the checkpoint.
         for blocks in [0, 8, 60] {
-            let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
-            Ran::from(scratch.program("sh").args(["-c", &script, BINARY]).output().unwrap())
-                .exits(74)
-                .says("cannot write");
+            scratch.fails_on_full_disk(blocks, &arguments);
         }
         scratch.run(&arguments).exits(0);
         assert!(models(&scratch.read(output)) == models(&scratch.run("p --format lines").out));
     }
+}
+
+/// An edited checkpoint, with its checksum made right.
+fn resealed(checkpoint: &str) -> String {
+    let content = &checkpoint[..checkpoint.rfind("crc32 ").unwrap()];
+    format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes()))
 }
 
 #[test]
@@ -198,8 +201,7 @@ fn a_refusal_leaves_every_file_as_it_was() {
     running.finish().exits(75);
 
     let (checkpoint, output) = (scratch.read("c"), std::fs::read(scratch.path("m.zst")).unwrap());
-    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()].replacen(" 1\n", " 99\n", 1);
-    scratch.write("newer", format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes())));
+    scratch.write("newer", resealed(&checkpoint.replacen(" 1\n", " 99\n", 1)));
     scratch.write("edited", checkpoint.replace("\"approaches\":0", "\"approaches\":1"));
     scratch.write("cut", &checkpoint[..checkpoint.len() / 2]);
     scratch.write("empty", "");
@@ -306,11 +308,9 @@ fn a_job_of_version_2_still_resumes_and_restarts() {
 #[test]
 fn a_part_that_has_closed_a_negative_share_is_split_into_positive_ones() {
     let (scratch, name) = (samples(1), "job/parts/2.checkpoint");
-    let checkpoint = scratch.read(name);
-    let content = checkpoint[..checkpoint.rfind("crc32 ").unwrap()]
-        .replace(r#""closed_share":0.0"#, r#""closed_share":-0.5"#);
+    let content = scratch.read(name).replace(r#""closed_share":0.0"#, r#""closed_share":-0.5"#);
     assert!(content.contains("-0.5"));
-    scratch.write(name, format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes())));
+    scratch.write(name, resealed(&content));
     scratch.run("split --dir job --part 2 --parts 2").exits(0);
     for line in scratch.run("status job --json").exits(0).out.lines() {
         let part: serde_json::Value = serde_json::from_str(line).unwrap();

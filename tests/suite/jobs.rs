@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{BINARY, Ran, Scratch, models, seating, wait_until};
+use crate::support::{Ran, Scratch, models, seating, wait_until};
 
 fn run_all(scratch: &Scratch, job: &str) {
     for part in scratch.run(&format!("status {job} --unfinished")).exits(0).out.lines() {
@@ -201,9 +201,7 @@ fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
         merging.signal(signal);
         assert_eq!(merging.finish().code, code);
     }
-    let mut limited = scratch.program("sh");
-    Ran::from(limited.args(["-c", "ulimit -f 8; exec \"$0\" merge j -o m.xz", BINARY]).output().unwrap())
-        .exits(74);
+    scratch.fails_on_full_disk(8, "merge j -o m.xz");
     assert_eq!(scratch.read("m.xz"), "an earlier result");
     scratch.run("merge j -o m.xz -t3").exits(0).says("resuming");
     let merged = liblzma::read::XzDecoder::new_multi_decoder(fs::File::open(scratch.path("m.xz")).unwrap());
@@ -215,19 +213,14 @@ fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
 #[cfg(unix)]
 fn a_full_disk_costs_a_run_or_a_split_no_model() {
     let scratch = Scratch::with(&seating(8, 8));
-    let on_full_disk = |blocks: u32, arguments: &str| {
-        let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
-        let ran = Ran::from(scratch.program("sh").args(["-c", &script, BINARY]).output().unwrap());
-        ran.exits(74).says("cannot write");
-    };
-    on_full_disk(1, "split p --parts 2 --dir j");
+    scratch.fails_on_full_disk(1, "split p --parts 2 --dir j");
     scratch.run("split p --parts 2 --dir j").exits(0);
     for blocks in [0, 8, 16] {
-        on_full_disk(blocks, "run j --part 0 --checkpoint-every 0.001");
+        scratch.fails_on_full_disk(blocks, "run j --part 0 --checkpoint-every 0.001");
     }
     // The first fails at a checkpoint, and the second at the beginnings, which are larger.
     for blocks in [0, 4] {
-        on_full_disk(blocks, "split --dir j --part 1 --parts 8");
+        scratch.fails_on_full_disk(blocks, "split --dir j --part 1 --parts 8");
     }
     scratch.run("split --dir j --part 1 --parts 2").exits(0);
     run_all(&scratch, "j");

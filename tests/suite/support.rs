@@ -98,6 +98,14 @@ impl Scratch {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// A limit of so many `blocks` on the size of files fails a write halfway, as a full disk does.
+    #[track_caller]
+    pub fn fails_on_full_disk(&self, blocks: u32, arguments: &str) {
+        let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
+        let ran = Ran::from(self.program("sh").args(["-c", &script, BINARY]).output().unwrap());
+        ran.exits(74).says("cannot write");
+    }
+
     /// Runs the binary through a link called `name`.
     #[cfg(unix)]
     pub fn run_as(&self, name: &str, arguments: &str) -> Ran {

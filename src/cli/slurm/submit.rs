@@ -13,9 +13,10 @@ use stablemate::{Destination, Error, Part, PartState};
 
 use super::scheduler;
 use super::submission::{Submission, unwritable};
-use super::task::{Running, Task, Turn};
+use super::task::{Task, Turn};
 use super::tries::Tries;
 use crate::cli::failure::{Exit, Failure, tell};
+use crate::cli::jobs::Running;
 
 /// How many seconds the merge waits for a part that runs outside the queue.
 const PATIENCE: u64 = 60;

@@ -13,8 +13,7 @@ use super::scheduler;
 use super::submission::{Submission, unwritable};
 use super::tries::Tries;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::memory::Memory;
-use crate::cli::options::{Execution, Interval};
+use crate::cli::jobs::Running;
 use crate::cli::progress::When;
 use crate::cli::watch::Watch;
 
@@ -27,17 +26,6 @@ const LEAST_SECONDS: f64 = 30.0;
 const MOST_CHILDREN: usize = 32;
 /// Tasks divide only while the queue has fewer than so many for each first part of the job.
 const TASKS_PER_PART: usize = 8;
-
-/// How the tasks run.
-#[derive(Debug, clap::Args)]
-pub struct Running {
-    #[command(flatten)]
-    interval: Interval,
-    #[command(flatten)]
-    execution: Execution,
-    #[command(flatten)]
-    memory: Memory,
-}
 
 /// One stay on a node.
 pub struct Turn<'a> {
@@ -84,8 +72,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn configure(&self, search: Search, watch: &Watch) -> Search {
-        let Running { execution, memory, .. } = self.running;
-        watch.attach(execution.apply(search).memory(memory.bytes(execution.threads)))
+        self.running.configure(search, watch)
     }
 }
 
