@@ -1,60 +1,33 @@
 #!/usr/bin/env python3
-"""Measures how evenly `stablemate split` divides programs, and what the division costs.
+"""Measures how evenly `stablemate split` divides long runs, and what the division costs.
 
-For each program it prints the largest part over the mean, and the work of all parts over that of one run.
-Work is measured in nodes, which do not depend on the machine, and in the processor time of whole processes,
-which includes reading and preparing the program once for each part. Every run has one thread.
+For each program it prints the largest part over the mean, and all parts together over one run. These are processor times
+of whole processes with one thread.
 """
 
 import argparse
-import json
-import re
-import resource
 import statistics
 import subprocess
 import tempfile
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
+
+from benchmarking.long_runs import LongRun, add_options, field, long_runs, timed
 
 
-def run(command: list[str]) -> tuple[str, float]:
-    """Returns what the command printed, and its processor time."""
-
-    def children_seconds() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    before = children_seconds()
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return output, children_seconds() - before
-
-
-def field(summary: str, key: str) -> str:
-    match = re.search(rf"^{key} *: (\S+)", summary, re.MULTILINE)
-    if not match:
-        raise SystemExit(f"the summary has no {key}:\n{summary}")
-    return match[1]
-
-
-def measure(binary: str, program: Path, parts: int) -> list[float]:
-    single, single_seconds = run([binary, str(program), "-q", "--stats", "-t1"])
+def measure(binary: str, run: LongRun, parts: int) -> list[float]:
+    listing = [*run.arguments, "-q", "--stats", "-t1"]
+    single, single_seconds = timed([binary, *listing])
     with tempfile.TemporaryDirectory() as job:
-        _, split_seconds = run(
-            [binary, "split", str(program), "-q", "--stats", "--parts", str(parts), "--dir", job]
-        )
-        seconds = [run([binary, "run", job, "--part", str(part), "-t1"])[1] for part in range(parts)]
-        nodes = [json.loads(line)["nodes"] for line in run([binary, "status", job, "--json"])[0].splitlines()]
-        merged, _ = run([binary, "merge", job])
+        _, split_seconds = timed([binary, "split", *listing, "--parts", str(parts), "--dir", job])
+        commands = ([binary, "run", job, "--part", str(part), "-t1"] for part in range(parts))
+        seconds = [timed(command, subprocess.DEVNULL)[1] for command in commands]
+        merged, _ = timed([binary, "merge", job])
     for key in ("Models", "Checksum"):
         if field(merged, key) != field(single, key):
-            raise SystemExit(f"{program}: the job and the single run differ in {key}")
-    return [
-        max(nodes) * parts / max(sum(nodes), 1),
-        sum(nodes) / max(int(field(single, "Nodes")), 1),
-        max(seconds) * parts / sum(seconds),
-        sum(seconds) / single_seconds,
-        single_seconds,
-        split_seconds,
-    ]
+            raise SystemExit(f"{run.name}: the job and the single run differ in {key}")
+    figures = [single_seconds, split_seconds, max(seconds) * parts / sum(seconds), sum(seconds) / single_seconds]
+    print_row(run.name, figures)
+    return figures
 
 
 def print_row(name: str, figures: list[float]) -> None:
@@ -63,20 +36,13 @@ def print_row(name: str, figures: list[float]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("programs", nargs="+", type=Path, help="ground programs")
+    add_options(parser)
     parser.add_argument("--parts", type=int, default=64)
-    parser.add_argument("--stablemate", default="target/release/stablemate", help="the binary")
     options = parser.parse_args()
 
-    print(
-        "| program | largest/mean, nodes | total/single, nodes | largest/mean, time | total/single, time",
-        end="",
-    )
-    print(" | single run, s | split, s |\n|---|--:|--:|--:|--:|--:|--:|")
-    rows = []
-    for program in options.programs:
-        rows.append(measure(options.stablemate, program, options.parts))
-        print_row(program.name.split(".")[0], rows[-1])
+    print("| program | one run, s | split, s | largest part / mean | all parts / one run |\n|---|--:|--:|--:|--:|")
+    with ThreadPoolExecutor(options.jobs) as pool:
+        rows = list(pool.map(lambda run: measure(options.stablemate, run, options.parts), long_runs(options)))
     print_row("**median**", [statistics.median(column) for column in zip(*rows, strict=True)])
 
 

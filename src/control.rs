@@ -8,6 +8,8 @@ use crossbeam::channel::{self, RecvTimeoutError};
 use num_bigint::BigUint;
 use parking_lot::Mutex;
 
+use crate::forecast::Forecast;
+
 /// How often a thread that only waits looks whether it has to stop.
 pub(crate) const POLL: Duration = Duration::from_millis(10);
 /// Work that takes less than this is finished even after a stop, so that nothing is lost or left behind.
@@ -65,6 +67,8 @@ pub struct Progress {
     pub lower_bound: Option<Vec<i64>>,
     /// While narrowing down consequences, how many shown atoms may still go either way.
     pub undecided: Option<u64>,
+    /// While [`Algorithm::Auto`](crate::Algorithm::Auto) lists without a limit, what the rest will take.
+    pub forecast: Option<Forecast>,
 }
 
 /// A handle to cancel a search and to watch its progress. Clones refer to the same search.
@@ -84,6 +88,8 @@ pub struct Control {
     state: Arc<State>,
     /// When [`Control::cancel`] was called on a [`Control::child`], which leaves its parent alone.
     own_stop: Option<Arc<OnceLock<(Outcome, Instant)>>>,
+    /// When a child stops by itself.
+    own_deadline: Option<Instant>,
 }
 
 #[derive(Debug)]
@@ -108,12 +114,17 @@ impl Control {
     fn limited(time_limit: Option<Duration>) -> Self {
         let created = Instant::now();
         let state = State { created, time_limit, stop: OnceLock::new(), progress: Mutex::default() };
-        Self { state: Arc::new(state), own_stop: None }
+        Self { state: Arc::new(state), own_stop: None, own_deadline: None }
     }
 
     /// A handle that stops when this one does and shares its progress, but can be cancelled by itself.
     pub(crate) fn child(&self) -> Self {
-        Self { state: self.state.clone(), own_stop: Some(Arc::default()) }
+        Self { state: self.state.clone(), own_stop: Some(Arc::default()), own_deadline: None }
+    }
+
+    /// A [`Self::child`] whose time runs out after `limit`, counted from now.
+    pub(crate) fn child_for(&self, limit: Duration) -> Self {
+        Self { own_deadline: Instant::now().checked_add(limit), ..self.child() }
     }
 
     /// Asks the search to stop on a whole model, which takes it a few milliseconds. This cannot be undone.
@@ -128,6 +139,10 @@ impl Control {
     pub fn stopped(&self) -> Option<Outcome> {
         if self.state.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
             self.state.stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
+        } else if let (Some(stop), Some(deadline)) = (&self.own_stop, self.own_deadline)
+            && Instant::now() >= deadline
+        {
+            stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
         }
         self.stop().map(|&(outcome, _)| outcome)
     }

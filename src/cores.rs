@@ -1,6 +1,7 @@
-//! How many threads this process may use.
+//! How many threads this process may use, and how much time they have had.
 
 use std::num::NonZeroUsize;
+use std::time::{Duration, Instant};
 
 /// The standard library knows of affinity and cgroups, but a scheduler can be set up to enforce neither.
 pub(crate) fn usable_cores() -> usize {
@@ -24,5 +25,31 @@ fn affordable_threads() -> Option<NonZeroUsize> {
         NonZeroUsize::new(usize::try_from(limit / BYTES_PER_THREAD).ok()?.max(1))
     }
     #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// Measures processor time, which a busy machine does not stretch as it does the wall clock's.
+pub(crate) struct Stopwatch {
+    threads: usize,
+    started: (Instant, Option<Duration>),
+}
+
+impl Stopwatch {
+    /// For work on at most `threads` threads.
+    pub fn start(threads: usize) -> Self {
+        Self { threads, started: (Instant::now(), process_time()) }
+    }
+
+    /// The process may have other work to do, so the wall clock is a bound too.
+    pub fn elapsed(&self) -> Duration {
+        let most = self.started.0.elapsed().mul_f64(self.threads as f64);
+        process_time().zip(self.started.1).map_or(most, |(now, then)| most.min(now.saturating_sub(then)))
+    }
+}
+
+fn process_time() -> Option<Duration> {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().ok();
+    #[cfg(not(any(target_os = "linux", target_os = "macos")))]
     None
 }

@@ -25,6 +25,8 @@
 //! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
 //! command, so a library user can turn it off.
 
+mod forecast;
+
 mod control;
 
 mod cores;
@@ -56,6 +58,8 @@ mod dominance;
 mod bitsets;
 
 mod search;
+
+mod survey;
 
 mod auto;
 
@@ -98,6 +102,7 @@ pub use circuit::{Circuit, Loaded, Marginal, Queries, Sampling};
 pub use control::{Control, Outcome, Progress, Stage};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
+pub use forecast::{Estimate, Forecast, Interval};
 pub use input::{InputError, InputErrorKind, Loader, Weights};
 pub use num_bigint::BigUint;
 pub use numbers::Weight;

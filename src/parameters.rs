@@ -10,11 +10,12 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 macro_rules! table {
     ($(#[$doc:meta])* $table:ident { $($(#[doc = $reason:literal])+ $name:ident: $type:ty = $default:expr, $range:expr;)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
         pub(crate) struct $table {
             $($(#[doc = $reason])+ pub $name: $type,)*
         }
@@ -197,14 +198,36 @@ table! {
         trial_rout: f64 = 8.0, 1.0..=1000.0;
         /// How much slower a challenger is taken to be at worst, so that one bad trial does not bar it for good.
         trial_worst_ratio: f64 = 8.0, 1.2..=100.0;
-        /// Sampling for the progress bar gets one part in this many of the effort. 0 never samples.
-        sample_share: u64 = 40, 0..=1000;
-        /// After this effort it gets a tenth of that, since the estimate has settled.
-        sample_long_run: u64 = 60_000_000_000, 0..=u64::MAX;
-        /// How many open clauses a step of a sample compares.
-        sample_compared: usize = 8, 1..=1000;
-        /// A sample is cut short after the effort of this many calls, so that a stop does not wait for it.
-        sample_calls: u64 = 200, 1..=1000;
+        /// The survey begins after this effort.
+        survey_start: u64 = 250_000_000, 0..=u64::MAX;
+        /// A round of the survey is one part in this many of the run so far.
+        survey_rounds: u64 = 256, 1..=100_000;
+        /// A piece that is expected to be large is divided this many times sooner.
+        survey_haste: u64 = 4, 1..=100;
+        /// A refutation is divided after this many rounds.
+        survey_patience: u64 = 4, 1..=1000;
+        /// No branch is set aside while this many pieces wait.
+        survey_pieces: usize = 100_000, 0..=1_000_000;
+        /// None is once their paths have had this many literals.
+        survey_literals: usize = 1 << 25, 0..=1 << 30;
+        /// Between two fits of the survey's curve lies this effort for each piece.
+        survey_rest: u64 = 20_000, 0..=1_000_000;
+        /// A jump to a random piece makes this many conflicts twice as dear.
+        survey_relearning: u64 = 500, 0..=100_000;
+        /// Jumps may add this part of the whole run, as it is expected.
+        survey_budget: f64 = 0.015, 0.0..=1.0;
+        /// They may add this part of the run so far.
+        survey_early_budget: f64 = 0.12, 0.0..=1.0;
+        /// A split draws pieces in proportion to this power of their sizes, since it has to find the largest.
+        split_focus: f64 = 2.0, 1.0..=8.0;
+        /// A part gets about this many tiles.
+        split_tiles: usize = 8, 1..=64;
+        /// Temp.
+        split_bundles: f64 = 32.0, 1.0..=64.0;
+        /// The survey of a split takes at most this effort.
+        split_effort: u64 = 4_000_000_000, 0..=u64::MAX;
+        /// It ends once the rest is at most this many times what it has done.
+        split_share: u64 = 6, 0..=1000;
 
         /// Under a projection, eliminates variables that nothing defines too.
         eliminate_unprojected: bool = true, false..=true;

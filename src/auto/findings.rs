@@ -2,11 +2,13 @@
 //!
 //! All workers share this, so many hold no more trials than one would, and one that joins starts from the best strategy.
 
+use serde::{Deserialize, Serialize};
+
 use crate::bitsets::{Branching, MAX_VARS};
 use crate::parameters::Parameters;
 
 /// How the work is divided between the two searches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Strategy {
     /// A node with at most this many open variables is searched on bit sets.
     pub limit: usize,
@@ -33,7 +35,7 @@ const CHALLENGERS: [Challenger; 6] = [
 ];
 
 /// How a challenger has fared.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Record {
     /// The mean of its effort over the incumbent's, and how many trials that is worth. Subtrees are sampled by
     /// the incumbent's effort, so the plain mean estimates the ratio over the whole search.
@@ -43,6 +45,7 @@ struct Record {
     turn: f64,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Findings {
     /// The last challenger that won, and how many have.
     pub(super) champion: Option<Strategy>,

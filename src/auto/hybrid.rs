@@ -42,6 +42,8 @@ pub(super) struct Hybrid<'a> {
     is_advised: bool,
     models: u64,
     calls: u64,
+    /// The effort of the calls that had a conflict.
+    learning: u64,
 }
 
 impl<'a> Hybrid<'a> {
@@ -64,6 +66,7 @@ impl<'a> Hybrid<'a> {
             has_jumped: true,
             models: 0,
             calls: 0,
+            learning: 0,
         }
     }
 
@@ -237,7 +240,12 @@ impl Complete for Hybrid<'_> {
             self.solver.steer(self.question.targets.as_ref().map(|targets| &targets.steering));
         }
         let is_first = self.seeks_preferred_model();
-        match search_below(&mut self.solver, 0, self.question, tree, is_first) {
+        let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
+        let answer = search_below(&mut self.solver, 0, self.question, tree, is_first);
+        if self.solver.statistics().conflicts > conflicts {
+            self.learning += self.solver.effort() - effort;
+        }
+        match answer {
             Answer::Exhausted => Node::Closed,
             Answer::Model => self.branch_on_model(tree, found),
             Answer::Paused => Node::Open,
@@ -247,6 +255,10 @@ impl Complete for Hybrid<'_> {
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
         self.solver.effort() + on_bits + self.parameters.effort_call * self.calls
+    }
+
+    fn learning_effort(&self) -> u64 {
+        self.learning
     }
 
     fn statistics(&self) -> Statistics {

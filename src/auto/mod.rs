@@ -1,16 +1,15 @@
 //! The default algorithm: the template with CDCL near the root, bit sets below, and trials to choose between them.
 //!
-//! `hybrid` is its `complete`. `trials` and `progress` each wrap that, and change no set of models.
+//! `hybrid` is its `complete`. `trials` wraps that, and changes no set of models.
 //! `optimizer` is the `complete` that finds the least cost, and `backbone` the one for consequences.
 
 mod backbone;
 mod below;
 mod bit_search;
 mod blocking;
+mod breadth;
 mod candidates;
 mod cores;
-#[cfg(test)]
-mod experiments;
 mod findings;
 mod goal;
 mod hybrid;
@@ -18,7 +17,6 @@ mod lawler;
 mod model_log;
 mod optimizer;
 mod optimum;
-mod progress;
 mod refinement;
 mod report;
 mod rotation;
@@ -27,11 +25,11 @@ mod shrink;
 #[cfg(test)]
 mod tests;
 mod ties;
-mod tree_size;
 mod trials;
 mod turns;
 
 pub(crate) use candidates::Candidates;
+pub(crate) use findings::Findings;
 pub(crate) use goal::Goal;
 pub(crate) use optimum::Optimum;
 pub(crate) use shared::{Auto, Reporting};
@@ -41,7 +39,6 @@ use crate::search::{Explorer, Stable};
 use backbone::Backbone;
 use hybrid::Hybrid;
 use optimizer::Optimizer;
-use progress::ShareEstimator;
 use trials::Trials;
 
 impl Auto {
@@ -57,12 +54,9 @@ impl Auto {
         let may_use_bits = Compiler::accepts(problem) && self.question.targets.is_none();
         let hybrid = Hybrid::new(self, may_use_bits);
         if may_use_bits && problem.parameters.trials {
-            Box::new(Stable::new(
-                ShareEstimator::new(Trials::new(hybrid, &self.findings, &problem.parameters), self),
-                slice,
-            ))
+            Box::new(Stable::new(Trials::new(hybrid, &self.findings, &problem.parameters), slice))
         } else {
-            Box::new(Stable::new(ShareEstimator::new(hybrid, self), slice))
+            Box::new(Stable::new(hybrid, slice))
         }
     }
 }

@@ -26,16 +26,14 @@ pub(crate) struct Auto {
     pub goal: Goal,
     /// The solvers of earlier phases.
     pub solvers: Arc<SolverPool>,
-    /// Whether each unit of work keeps the share that it came with, as the parts of a job must.
-    pub trusts_shares: bool,
     pub reporting: Reporting,
     /// What the first model should be like. The first explorer takes it.
     pub advice: Mutex<Option<Arc<Steering>>>,
     pub exchange: Arc<Exchange>,
     /// What the trials of all workers have shown.
     pub findings: Mutex<Findings>,
-    /// The solvers that sample for the progress bar. A worker needs one for a small part of its time, so a few serve all.
-    pub samplers: Mutex<Vec<Solver>>,
+    /// The solvers that gauge pieces for the survey. A worker needs one for a small part of its time, so a few serve all.
+    pub gauges: Mutex<Vec<Solver>>,
 }
 
 impl Auto {
@@ -46,11 +44,10 @@ impl Auto {
             question: Arc::new(question),
             goal: Goal::List,
             solvers: Arc::default(),
-            trusts_shares: false,
             reporting: Reporting::Repeated,
             advice: Mutex::default(),
             exchange: Arc::default(),
-            samplers: Mutex::default(),
+            gauges: Mutex::default(),
         }
     }
 

@@ -64,7 +64,7 @@ fn models(
         Asked { view: Some(&view), projection, simd: random_simd(rng), ..Asked::default() },
         parameters,
     );
-    let found = explore(&Auto { trusts_shares: rng.bool(), ..auto }, &view, rng, most);
+    let found = explore(&auto, &view, rng, most);
     let rows = found.rows.chunks(view.row_words()).zip(&found.keys).map(|(row, &key)| {
         let columns = (view.keys().len()..).take(program.atom_count());
         let model: Vec<bool> = columns.map(|column| row[column / 64] >> (column % 64) & 1 == 1).collect();

@@ -295,6 +295,10 @@ impl Complete for Trials<'_> {
         self.hybrid.effort()
     }
 
+    fn learning_effort(&self) -> u64 {
+        self.hybrid.learning_effort()
+    }
+
     fn statistics(&self) -> Statistics {
         Statistics { trials: self.trials, ..self.hybrid.statistics() }
     }

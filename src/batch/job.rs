@@ -9,6 +9,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +19,8 @@ use super::envelope::{Stored, damaged};
 use super::identity::{Identity, fingerprint};
 use super::saved::{Lineage, Saved};
 use super::slot::Slot;
-use super::split::deal;
+use super::split::{Deal, deal};
+use super::stored_groundwork;
 use crate::control::{Control, Outcome};
 use crate::error::{Error, Refusal};
 use crate::input::Loader;
@@ -28,6 +30,7 @@ use crate::solve::{Delivery, Detail, Optimization, Phase, Position, Query, Run, 
 
 const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
+const GROUNDWORK: &str = "groundwork";
 const PARTS: &str = "parts";
 /// Far above the largest array that a scheduler takes.
 const MOST_PARTS: usize = 1_000_000;
@@ -131,7 +134,7 @@ impl Job {
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut position = run.start();
         run.optimize(&mut position, &mut Delivery::none(None))?;
-        let positions = deal(&run, &position, count)?;
+        let deal = deal(&run, &position, count)?;
 
         let manifest = Manifest {
             id: format!("{:016x}", fastrand::u64(..)),
@@ -149,14 +152,15 @@ impl Job {
             io::ErrorKind::AlreadyExists => Refusal::Occupied.at(&job.dir),
             _ => Error::writing(&job.dir)(error),
         })?;
-        job.write_files(search, &positions).inspect_err(|_| {
+        job.write_files(search, &deal).inspect_err(|_| {
             // What is left would only be in the way of the next attempt.
-            let _ = (fs::remove_file(job.dir.join(PROGRAM)), fs::remove_dir_all(job.dir.join(PARTS)));
+            let _ = [PROGRAM, GROUNDWORK].map(|name| fs::remove_file(job.dir.join(name)));
+            let _ = fs::remove_dir_all(job.dir.join(PARTS));
         })?;
         Ok(job)
     }
 
-    fn write_files(&self, search: &Search, positions: &[Position]) -> Result<(), Error> {
+    fn write_files(&self, search: &Search, deal: &Deal) -> Result<(), Error> {
         let path = self.dir.join(PROGRAM);
         let write_program = || {
             let mut encoder = zstd::Encoder::new(File::create(&path)?, 0)?;
@@ -168,7 +172,10 @@ impl Job {
             durable::close(file)
         };
         write_program().map_err(Error::writing(&path))?;
-        self.write_parts(0, None, positions)?;
+        if let Some(groundwork) = &deal.groundwork {
+            stored_groundwork::write(groundwork, &self.manifest.id, &self.dir.join(GROUNDWORK))?;
+        }
+        self.write_parts(0, None, &deal.hands)?;
         Slot::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
     }
 
@@ -242,14 +249,14 @@ impl Job {
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Vec<usize>, Error> {
         let count = part_count(parts)?;
-        let search = self.load(self.configured(configure))?.ok_or(Error::Stopped)?;
+        let search = self.load_for_search(self.configured(configure))?.ok_or(Error::Stopped)?;
         let setup = Setup::new(&search, self.product.detail())?;
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let (keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
         if position.is_done() {
             return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
         }
-        let positions = deal(&run, &position, count)?;
+        let positions = deal(&run, &position, count)?.hands;
         let next = self.parts()?.last().map_or(0, |last| last.number + 1);
         let children = self.write_parts(next, Some(part), &positions)?;
         (position.phase, position.open, position.share) =
@@ -278,6 +285,15 @@ impl Job {
         Ok(Some(search.with_program(program.ok_or_else(|| damaged(&path, "it is not the job's program"))?)))
     }
 
+    /// Like [`Self::load`], with the job's groundwork.
+    pub(super) fn load_for_search(&self, search: Search) -> Result<Option<Search>, Error> {
+        Ok(self.load(search)?.map(|mut search| {
+            search.groundwork =
+                stored_groundwork::read(&self.manifest.id, &self.dir.join(GROUNDWORK)).map(Arc::new);
+            search
+        }))
+    }
+
     /// A file that the job should have cannot be opened.
     pub(super) fn lost(&self, path: &Path, error: io::Error) -> Error {
         match error.kind() {
@@ -288,8 +304,9 @@ impl Job {
 
     /// Whether `path` leads to one of the job's own files.
     pub(super) fn owns(&self, path: &Path) -> bool {
-        let mut own =
-            [MANIFEST, PROGRAM, PARTS].into_iter().filter_map(|name| self.dir.join(name).canonicalize().ok());
+        let mut own = [MANIFEST, PROGRAM, GROUNDWORK, PARTS]
+            .into_iter()
+            .filter_map(|name| self.dir.join(name).canonicalize().ok());
         path.canonicalize().is_ok_and(|path| own.any(|own| path.starts_with(own)))
     }
 

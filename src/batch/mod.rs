@@ -13,11 +13,13 @@ mod job;
 mod keeper;
 mod merge;
 mod part;
+mod prober;
 mod rows;
 mod saved;
 mod saved_rewriting;
 mod slot;
 mod split;
+mod stored_groundwork;
 #[cfg(test)]
 mod tests;
 mod transcript;

@@ -240,7 +240,7 @@ impl Job {
     ) -> Result<Summary, Error> {
         let search = self.configured(configure);
         let control = search.control.clone().unwrap_or_default();
-        let Some(search) = self.load(search)? else { return Ok(Summary::stopped_by(&control)) };
+        let Some(search) = self.load_for_search(search)? else { return Ok(Summary::stopped_by(&control)) };
         let setup = Setup::new(&search, self.product().detail())?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&control)) };
         let (mut keeper, mut position) = self.claim(part, &run, interval)?;

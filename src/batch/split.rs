@@ -1,221 +1,226 @@
 //! Dividing open work into parts of about one size.
 //!
-//! The size of a subtree is hard to guess, so this does not rely on any one guess. It probes each piece with a
-//! slice of real search, divides the piece that looks largest until there are many more pieces than parts, and
-//! deals them out by size, back and forth, so that the errors of the guesses even out.
+//! A listing is surveyed, which cuts it into tiles of known size. A count, one of the paper's algorithms and a very small
+//! listing are probed, with a slice of search for each piece. No guess is trusted alone: the piece that looks largest is cut
+//! until there are many more pieces than parts, and each part gets some from all over the search, so that errors even out.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::num::NonZeroUsize;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::prober::{Piece, Prober, extent};
+use crate::cores::Stopwatch;
 use crate::error::Error;
-use crate::search::{Explorer, Found, Work};
-use crate::solve::{Detail, Phase, Position, Run, Source};
+use crate::search::{Found, Path, Work};
+use crate::solve::{Detail, Groundwork, Phase, Position, Run, Source, chart};
+use crate::survey::{Gauge, Tiling};
 
 /// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
 const PIECES_PER_PART: (usize, usize) = (8, 32);
 const WANTED_PIECES: usize = 16 * 1024;
-/// After so many probes, a piece inherits its size from the one that it was cut from.
-const PROBES: usize = 12 * 1024;
-/// Dividing ends after so much processor time: the first if each part has a piece, the second in any case.
+/// Cutting ends after so much processor time: the first if each part has a piece, the second in any case.
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(60));
-/// A piece that has not branched after so many slices stays whole.
-const SLICES_TO_BRANCH: usize = 64;
-/// Sizes are added up, and must not overflow.
-const LEAST_CLOSED: f64 = 1e-100;
 
-struct Piece {
-    work: Work,
-    /// A guess, in nodes and models.
-    size: f64,
-    /// Whether a probe has come to its end.
-    is_small: bool,
+pub(super) struct Deal {
+    /// Each part starts with no models, and with the optimum if there is one.
+    pub hands: Vec<Position>,
+    pub groundwork: Option<Groundwork>,
 }
 
-impl Ord for Piece {
+/// Something with a size, by which it is ordered. Those that are known to be small come below all others.
+struct BySize<T>(bool, f64, T);
+
+impl<T> Ord for BySize<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.is_small.cmp(&self.is_small).then(self.size.total_cmp(&other.size))
+        other.0.cmp(&self.0).then(self.1.total_cmp(&other.1))
     }
 }
 
-impl PartialOrd for Piece {
+impl<T> PartialOrd for BySize<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Piece {
+impl<T> PartialEq for BySize<T> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Piece {}
+impl<T> Eq for BySize<T> {}
 
-/// Deals out the open work of `position`. Each part starts with no models, and with the optimum if there is one.
-pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Result<Vec<Position>, Error> {
+impl From<Piece> for BySize<Work> {
+    fn from(Piece { work, size, is_small }: Piece) -> Self {
+        Self(is_small, size, work)
+    }
+}
+
+/// Deals out the open work of `position`.
+pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Result<Deal, Error> {
     let parts = parts.get();
-    let (costs, rewriting) = (position.costs.clone(), position.rewriting.clone());
-    let mut hands = vec![Position { costs, rewriting, ..Position::new(position.phase, Vec::new()) }; parts];
-    let mut pieces = if position.phase == Phase::List { divide(run, position, parts) } else { Vec::new() };
+    let source =
+        (position.phase == Phase::List).then(|| run.source(position)).flatten().map(Source::for_probing);
+    let mut dealt = vec![Vec::new(); parts];
+    if let Some(source) = &source {
+        let found = Found::new(&run.setup.costed.view, false);
+        let tiling =
+            if parts > 1 { chart(run.setup, source, position, parts * run.setup.search.parameters.split_tiles)? } else { None };
+        let mut cutter =
+            Cutter { run, parts, prober: Prober::new(source.explorer(), found), time: Stopwatch::start(1) };
+        dealt = match (tiling, source) {
+            (Some(tiling), Source::Auto(auto)) => deal_by_size(cutter.refine(tiling, &**auto), parts, run.setup.search.parameters.split_bundles),
+            _ => deal_in_turn(cutter.probe(&position.open), parts),
+        };
+    }
     if run.setup.control.stopped().is_some() {
         return Err(Error::Stopped);
     }
-    pieces.sort_by(|a, b| b.cmp(a));
-    // A guess is worth less than it claims, and parts are meant to be equal.
-    let weight = |piece: &Piece| piece.size.sqrt();
     let share_left = (position.share * (1.0 - position.share_done())).max(f64::MIN_POSITIVE);
-    let unit = share_left / pieces.iter().map(weight).sum::<f64>();
-    hands.iter_mut().for_each(|hand| hand.share = 0.0);
-    for (mut piece, hand) in pieces.into_iter().zip((0..parts).chain((0..parts).rev()).cycle()) {
-        let guess = unit * weight(&piece);
-        hands[hand].share += match (&mut piece.work, run.root()) {
-            (Work::Path { share, .. }, _) => {
-                *share = guess;
-                guess
+    let unit = share_left / dealt.iter().flatten().map(|(_, size)| size).sum::<f64>();
+    let hands = dealt.into_iter().map(|pieces| hand(run, position, pieces, unit)).collect();
+    Ok(Deal { hands, groundwork: source.and_then(|source| run.groundwork(&source, position)) })
+}
+
+/// The position of a part that has `pieces`, whose sizes times `unit` are their shares.
+fn hand(run: &Run, position: &Position, pieces: Vec<(Work, f64)>, unit: f64) -> Position {
+    let (costs, rewriting) = (position.costs.clone(), position.rewriting.clone());
+    let mut hand = Position { costs, rewriting, share: 0.0, ..Position::new(position.phase, Vec::new()) };
+    for (mut work, size) in pieces {
+        hand.share += match work.share_mut() {
+            Some(share) => {
+                *share = unit * size;
+                *share
             }
-            (Work::Ranks(ranks), root) => (ranks.end - ranks.start) as f64 / extent(&root),
+            None => extent(&work) / extent(&run.root()),
         };
-        hands[hand].open.push(piece.work);
+        hand.open.push(work);
     }
     // Neighbours in this order share most of their path, which saves room and propagation.
-    for hand in &mut hands {
-        hand.open.sort_by(|a, b| match (a, b) {
-            (Work::Path { lits: a, .. }, Work::Path { lits: b, .. }) => a.iter().cmp(b.iter()),
-            _ => Ordering::Equal,
-        });
-    }
-    Ok(hands)
+    hand.open.sort_by(|a, b| a.path().zip(b.path()).map_or(Ordering::Equal, |(a, b)| a.iter().cmp(b.iter())));
+    hand
 }
 
-/// The share of a path, or the length of a range.
-fn extent(work: &Work) -> f64 {
-    match work {
-        Work::Path { share, .. } => *share,
-        Work::Ranks(ranks) => (ranks.end - ranks.start) as f64,
+/// Back and forth, largest first. A probe's guess is worth less than it claims, so only the order counts.
+fn deal_in_turn(mut pieces: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, f64)>> {
+    pieces.sort_by(|a, b| b.cmp(a));
+    let mut hands = vec![Vec::new(); parts];
+    for (BySize(_, size, work), hand) in pieces.into_iter().zip((0..parts).chain((0..parts).rev()).cycle()) {
+        hands[hand].push((work, size.sqrt()));
     }
+    hands
 }
 
-fn divide(run: &Run, position: &Position, parts: usize) -> Vec<Piece> {
-    let Some(source) = run.source(position).map(Source::for_probing) else { return Vec::new() };
-    let found = Found::new(&run.setup.costed.view, false);
-    let mut prober = Prober { explorer: source.explorer(), found, probes: 0 };
-    let mut pieces: BinaryHeap<_> =
-        position.open.iter().map(|work| prober.measure(work.clone(), 1.0)).collect();
-    let mut whole = Vec::new();
-    // Each cut through a count spoils some of its products.
-    let most = if run.setup.detail == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
-    let wanted = if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
-    let mut large = pieces.iter().filter(|piece| !piece.is_small).count();
-    let epoch = Instant::now();
-    let started = processor_time(epoch);
-    while let Some(largest) = pieces.peek() {
-        let count = pieces.len() + whole.len();
-        let time_limit = if count >= parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 };
-        // The sizes of small pieces are known, so a few for each part are enough.
-        let is_enough = if largest.is_small {
-            count >= wanted.min(PIECES_PER_PART.0 * parts)
-        } else {
-            large >= wanted || count >= 2 * wanted
-        };
-        if is_enough || processor_time(epoch) - started >= time_limit || run.setup.control.stopped().is_some()
-        {
-            break;
+/// The largest first, each to the part that has least. Small neighbours stay together.
+fn deal_by_size(mut pieces: Vec<(Path, f64)>, parts: usize, bundles: f64) -> Vec<Vec<(Work, f64)>> {
+    pieces.sort_by(|a, b| a.0.iter().cmp(b.0.iter()));
+    let least = pieces.iter().map(|piece| piece.1).sum::<f64>() / (bundles * parts as f64);
+    let mut bundles: Vec<BySize<Vec<(Work, f64)>>> = Vec::new();
+    for (lits, size) in pieces {
+        // No piece is free, and a part without a share would count as done.
+        let size = size + least / 64.0;
+        if bundles.last().is_none_or(|last| last.1 >= least) {
+            bundles.push(BySize(false, 0.0, Vec::new()));
         }
-        let piece = pieces.pop().expect("it was just there");
-        let Some(children) = prober.cut(&piece.work) else {
-            whole.push(piece);
-            continue;
-        };
-        large -= usize::from(!piece.is_small);
-        let total: f64 = children.iter().map(extent).sum();
-        for work in children {
-            let inherited = piece.size * if total > 0.0 { extent(&work) / total } else { 0.5 };
-            let child = prober.measure(work, inherited);
-            large += usize::from(!child.is_small);
-            pieces.push(child);
-        }
+        let BySize(_, total, bundle) = bundles.last_mut().expect("one was just added");
+        *total += size;
+        bundle.push((Work::Path { lits, share: 0.0 }, size));
     }
-    whole.extend(pieces);
-    whole
+    bundles.sort_by(|a, b| b.cmp(a));
+    let mut hands = vec![Vec::new(); parts];
+    let mut loads: BinaryHeap<_> = (0..parts).map(|hand| Reverse(BySize(false, 0.0, hand))).collect();
+    for BySize(_, size, bundle) in bundles {
+        let Reverse(BySize(_, load, hand)) = &mut *loads.peek_mut().expect("there is a part");
+        *load += size;
+        hands[*hand].extend(bundle);
+    }
+    hands
 }
 
-/// By the wall clock, a split on a busy login node would end early and come out uneven. That clock, from `epoch`
-/// on, is only the fallback.
-fn processor_time(epoch: Instant) -> Duration {
-    #[cfg(any(target_os = "linux", target_os = "macos"))]
-    if let Ok(time) = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into() {
-        return time;
-    }
-    epoch.elapsed()
+struct Cutter<'a> {
+    run: &'a Run<'a>,
+    parts: usize,
+    prober: Prober<'a>,
+    time: Stopwatch,
 }
 
-struct Prober<'a> {
-    explorer: Box<dyn Explorer + 'a>,
-    found: Found,
-    probes: usize,
-}
-
-impl Prober<'_> {
-    fn start(&mut self, work: &Work) {
-        self.found.clear();
-        self.explorer.take_closed_share();
-        // With a share of 1, what is closed is relative to this piece, however deep it lies.
-        self.explorer.start(match work.clone() {
-            Work::Path { lits, .. } => Work::Path { lits, share: 1.0 },
-            ranks => ranks,
-        });
+impl Cutter<'_> {
+    fn must_stop(&self, pieces: usize) -> bool {
+        let limit = if pieces >= self.parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 };
+        self.time.elapsed() >= limit || self.run.setup.control.stopped().is_some()
     }
 
-    fn measure(&mut self, work: Work, inherited: f64) -> Piece {
-        if let Work::Ranks(_) = work {
-            return Piece { size: extent(&work), work, is_small: false };
-        } else if self.probes >= PROBES {
-            return Piece { work, size: inherited.max(1.0), is_small: false };
-        }
-        self.probes += 1;
-        self.start(&work);
-        let nodes = self.explorer.statistics().nodes;
-        let is_small = !self.explorer.advance(&mut self.found, false);
-        let spent = (self.explorer.statistics().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
-        let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().min(1.0) };
-        // A probe that has closed nothing says nothing.
-        let size = if closed > LEAST_CLOSED { spent / closed } else { inherited.max(spent) };
-        Piece { work, size, is_small }
-    }
-
-    /// Pieces that have just the models of `work` between them, if it can be divided.
-    fn cut(&mut self, work: &Work) -> Option<Vec<Work>> {
-        let path = match work {
-            Work::Path { lits, .. } => lits.to_vec(),
-            Work::Ranks(ranks) => {
-                let middle = ranks.start.midpoint(ranks.end);
-                return (middle > ranks.start)
-                    .then(|| vec![Work::Ranks(ranks.start..middle), Work::Ranks(middle..ranks.end)]);
-            }
-        };
-        self.start(work);
-        let mut open = Vec::new();
-        for _ in 0..SLICES_TO_BRANCH {
-            let has_more = self.explorer.advance(&mut self.found, true);
-            open.clear();
-            self.explorer.remaining(&mut open);
-            if !self.found.keys.is_empty() || self.found.unvisited.bits() > 0 {
-                // What is open lacks the models just found. But any literal divides, so take the first of a branch.
-                let lit = open.iter().find_map(|branch| branch.path()?.iter_from(path.len()).next())?;
-                return Some(
-                    [lit, !lit]
-                        .map(|lit| Work::Path {
-                            lits: path.iter().copied().chain([lit]).collect(),
-                            share: 0.5,
-                        })
-                        .into(),
+    /// Cuts the tiles that are still too large.
+    fn refine(&mut self, mut tiling: Tiling, gauge: &dyn Gauge) -> Vec<(Path, f64)> {
+        let tiles = std::mem::take(&mut tiling.tiles);
+        let grain = tiles.iter().map(|tile| tile.1).sum::<f64>() / (self.parts * self.run.setup.search.parameters.split_tiles) as f64;
+        let mut pieces: BinaryHeap<_> =
+            tiles.into_iter().map(|(path, size)| BySize(false, size, path)).collect();
+        let (mut whole, mut cuts) = (Vec::new(), 0);
+        while let Some(BySize(_, size, lits)) = pieces.pop() {
+            let may_cut = size > grain
+                && cuts < 4 * self.parts * self.run.setup.search.parameters.split_tiles
+                && !self.must_stop(pieces.len() + whole.len());
+            let work = Work::Path { lits: lits.clone(), share: 1.0 };
+            let Some(children) = may_cut.then(|| self.prober.cut(&work)).flatten() else {
+                whole.push((lits, size));
+                continue;
+            };
+            cuts += 1;
+            let paths: Vec<Path> = children.iter().filter_map(Work::path).cloned().collect();
+            let mut weights = Vec::new();
+            while weights.len() < paths.len() {
+                weights.extend(
+                    gauge
+                        .breadths(&paths[weights.len()..])
+                        .0
+                        .into_iter()
+                        .map(|breadth| tiling.weight(breadth)),
                 );
-            } else if !has_more || open.len() > 1 {
-                return Some(open);
+            }
+            let unit = size / weights.iter().sum::<f64>();
+            pieces.extend(
+                paths.into_iter().zip(weights).map(|(path, weight)| BySize(false, unit * weight, path)),
+            );
+        }
+        whole
+    }
+
+    fn probe(&mut self, open: &[Work]) -> Vec<BySize<Work>> {
+        let (parts, mut whole) = (self.parts, Vec::new());
+        let mut pieces: BinaryHeap<BySize<Work>> =
+            open.iter().map(|work| self.prober.measure(work.clone(), 1.0).into()).collect();
+        // Each cut through a count spoils some of its products.
+        let most = if self.run.setup.detail == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
+        let wanted =
+            if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
+        let mut large = pieces.iter().filter(|piece| !piece.0).count();
+        while let Some(&BySize(is_small, ..)) = pieces.peek() {
+            let count = pieces.len() + whole.len();
+            // The sizes of small pieces are known, so a few for each part are enough.
+            let is_enough = match is_small {
+                true => count >= wanted.min(PIECES_PER_PART.0 * parts),
+                false => large >= wanted || count >= 2 * wanted,
+            };
+            if is_enough || self.must_stop(count) {
+                break;
+            }
+            let piece = pieces.pop().expect("it was just there");
+            let Some(children) = self.prober.cut(&piece.2) else {
+                whole.push(piece);
+                continue;
+            };
+            large -= usize::from(!is_small);
+            let total: f64 = children.iter().map(extent).sum();
+            for work in children {
+                let inherited = piece.1 * if total > 0.0 { extent(&work) / total } else { 0.5 };
+                let child = self.prober.measure(work, inherited);
+                large += usize::from(!child.is_small);
+                pieces.push(child.into());
             }
         }
-        None
+        whole.extend(pieces);
+        whole
     }
 }

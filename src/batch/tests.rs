@@ -2,11 +2,13 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::testing::{Case, is_impractical, seeds, shown_texts, vary};
+use crate::solve::{Run, Setup};
+use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
 use crate::*;
 
 /// Keeps what it is given, and cancels the search after some writes.
@@ -76,6 +78,7 @@ fn stopped_runs_add_up_to_each_model_once() {
             let control = impatient_control(rng, attempt);
             let mut stream = Impatient { text: &mut text, writes: rng.usize(1..5), control: control.clone() };
             let search = vary(search.clone(), rng).control(&control);
+            let search = if seed % 3 == 0 { surveyed(search) } else { search };
             let summary =
                 checkpoint.write(&search, &Format::Jsonl.into(), Destination::Stream(&mut stream)).unwrap();
             assert_eq!(
@@ -160,6 +163,51 @@ fn the_parts_of_a_job_add_up_to_each_model_once() {
             assert_lines(&case, &text, seed);
         }
     }
+}
+
+#[test]
+fn the_parts_of_a_surveyed_job_take_over_its_groundwork() {
+    let mut shared = 0;
+    for seed in seeds(200) {
+        let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
+        let case = Case::any(rng);
+        let search = surveyed(case.search(rng));
+        let product = if rng.u8(..4) == 0 { Product::Count } else { Product::Models(Format::Jsonl.into()) };
+        let job = Job::create(dir.path(), &search, product.clone(), rng.usize(2..5)).unwrap();
+        let (checks, path) = (rng.u8(..4) == 0, dir.path().join("groundwork"));
+        let configure = |mut part: Search| {
+            part.parameters = search.parameters.clone();
+            part.threads(2).check(checks)
+        };
+        let part = job.load_for_search(job.configured(configure)).unwrap().unwrap();
+        if let Some(groundwork) = &part.groundwork {
+            let setup = Setup::new(&part, product.detail()).unwrap();
+            let run = Run::new(&setup).unwrap().unwrap();
+            let source = run.source(&run.start());
+            shared += usize::from(source.is_some() && Arc::strong_count(&groundwork.problem) > 1);
+        }
+        for number in 0..job.first_parts() {
+            job.run(number, Duration::MAX, configure).unwrap();
+            // The later parts have to do without.
+            if let (Ok(mut bytes), true) = (fs::read(&path), rng.u8(..4) == 0) {
+                let place = rng.usize(..bytes.len());
+                bytes[place] ^= 1 << rng.u8(..8);
+                fs::write(&path, bytes).unwrap();
+                assert!(
+                    job.load_for_search(job.configured(configure)).unwrap().unwrap().groundwork.is_none()
+                );
+            }
+        }
+        let mut text = Vec::new();
+        job.merge(Destination::Stream(&mut text), |search| search).unwrap();
+        match product {
+            Product::Count => {
+                assert_eq!(text, format!("{}\n", case.classes().len()).as_bytes(), "seed {seed}")
+            }
+            _ => assert_lines(&case, &text, seed),
+        }
+    }
+    assert!(shared > 100, "{shared}");
 }
 
 #[test]

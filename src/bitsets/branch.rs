@@ -1,12 +1,14 @@
 //! Which literal to branch on in a residual. Invariant: it is named, and projected while any such is open, so that a
 //! path can hold it. Weighting clauses by their failures follows Boussemart, Hemery, Lecoutre and Sais (2004).
 
+use serde::{Deserialize, Serialize};
+
 use super::propagate::Scratch;
 use super::residual::{Bit, Residual};
 use crate::prepare::Literal;
 use crate::program::{has_bit, ones};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Branching {
     /// The first open variable. Subtrees then repeat often, which the memo profits from.
     InOrder,

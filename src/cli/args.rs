@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use super::failure::Failure;
-use super::{analyze, compile, count, foreign, generate, jobs, list, marginals, sample, slurm, status};
+use super::{
+    analyze, compile, count, estimate, foreign, generate, jobs, list, marginals, sample, slurm, status,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,6 +62,8 @@ pub struct Arguments {
 pub enum Command {
     /// Print the exact number of models, without listing them
     Count(count::Count),
+    /// Tell in a few seconds what listing would take
+    Estimate(estimate::Estimate),
     /// Draw models at random, uniformly or by weight
     Sample(sample::Sample),
     /// Print how many models have each shown atom
@@ -107,7 +111,9 @@ impl Arguments {
 }
 
 pub fn command() -> clap::Command {
-    documented_command().args(foreign::arguments())
+    documented_command()
+        .args(foreign::arguments())
+        .mut_subcommand("estimate", |estimate| estimate.args(foreign::arguments()))
 }
 
 /// The definition that parsing, help, man pages and completions all come from.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use stablemate::{Algorithm, Consequences, Optimization, Outcome, Program, Search, Summary};
+use stablemate::{Algorithm, Optimization, Outcome, Program, Search, Style, Summary};
 
 use super::appearance::Appearance;
 use super::clasp::Peer;
@@ -25,11 +25,11 @@ pub struct List {
     file: Vec<PathBuf>,
     /// Write there; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     appearance: Appearance,
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     #[command(flatten)]
     selection: Selection,
     /// Print the union (brave) or the intersection (cautious) of the models' shown atoms. As in clasp, domRec prints the sets
@@ -38,7 +38,7 @@ pub struct List {
     #[arg(value_parser = values::enum_mode(), ignore_case = true)]
     enum_mode: Option<EnumMode>,
     #[command(flatten)]
-    execution: Execution,
+    pub execution: Execution,
     #[command(flatten)]
     resumption: Resumption,
     /// Take clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as a link named clasp or clingo does
@@ -54,35 +54,7 @@ impl List {
         habits: Option<Peer>,
         preferences: Preferences,
     ) -> Result<Exit, Failure> {
-        self.clasp |= habits.is_some();
-        self.input.may_be_empty = habits == Some(Peer::Clingo);
-        self.take_bare_number()?;
-        self.input.files.append(&mut self.file);
-        if let (Some(Peer::Clingo), Some(output)) = (link, &self.output) {
-            foreign::refuse_clingos_output(&output.to_string_lossy())?;
-        }
-        let consequences = match self.enum_mode {
-            Some(EnumMode::Consequences(consequences)) => Some(consequences),
-            Some(EnumMode::Missing(mode)) => return Err(foreign::missing_enum_mode(mode)),
-            Some(EnumMode::Models | EnumMode::PreferredSets) | None => None,
-        };
-        self.selection
-            .validate(self.enum_mode.filter(|&mode| mode != EnumMode::Models).map(|_| "--enum-mode"))?;
-        if let Some(option) = self.selection.inclusion().filter(|_| self.seeks_preferred_sets()) {
-            return Err(Failure::usage(format_args!(
-                "{option} and --enum-mode=domRec both choose the sets; give one"
-            )));
-        } else if self.selection.algorithm != Algorithm::Auto
-            && (preferences.domain.is_some() || preferences.signs.is_some())
-        {
-            tell("note", "--heuristic and --sign-def have an effect only with `--algorithm auto`");
-        }
-        let mut style = self.appearance.style(self.input.name())?;
-        (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
-        // A client that asks for `optN` by name waits for the answers to start again.
-        style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
-        self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
-
+        let style = self.settle(link, habits, &preferences)?;
         let checkpoint = self.resumption.checkpoint()?;
         let watch = Watch::start(self.execution.control(), self.execution.progress, self.clasp)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
@@ -102,7 +74,7 @@ impl List {
                 return Err(failure);
             }
         };
-        let search = watch.attach(self.search(program, consequences, preferences));
+        let search = watch.attach(self.search(program, preferences));
         let summary = match &checkpoint {
             Some(checkpoint) => checkpoint.write(&search, &style, output.destination())?,
             None => search.write(&style, output.destination())?,
@@ -112,6 +84,42 @@ impl List {
             tell("stopped", "the position is saved; run the same command to go on");
         }
         Ok(exit)
+    }
+
+    /// Checks the options against each other, and returns the style that they ask for.
+    pub fn settle(
+        &mut self,
+        link: Option<Peer>,
+        habits: Option<Peer>,
+        preferences: &Preferences,
+    ) -> Result<Style, Failure> {
+        self.clasp |= habits.is_some();
+        self.input.may_be_empty = habits == Some(Peer::Clingo);
+        self.take_bare_number()?;
+        self.input.files.append(&mut self.file);
+        if let (Some(Peer::Clingo), Some(output)) = (link, &self.output) {
+            foreign::refuse_clingos_output(&output.to_string_lossy())?;
+        }
+        if let Some(EnumMode::Missing(mode)) = self.enum_mode {
+            return Err(foreign::missing_enum_mode(mode));
+        }
+        self.selection
+            .validate(self.enum_mode.filter(|&mode| mode != EnumMode::Models).map(|_| "--enum-mode"))?;
+        if let Some(option) = self.selection.inclusion().filter(|_| self.seeks_preferred_sets()) {
+            return Err(Failure::usage(format_args!(
+                "{option} and --enum-mode=domRec both choose the sets; give one"
+            )));
+        } else if self.selection.algorithm != Algorithm::Auto
+            && (preferences.domain.is_some() || preferences.signs.is_some())
+        {
+            tell("note", "--heuristic and --sign-def have an effect only with `--algorithm auto`");
+        }
+        let mut style = self.appearance.style(self.input.name())?;
+        (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
+        // A client that asks for `optN` by name waits for the answers to start again.
+        style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
+        self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
+        Ok(style)
     }
 
     /// As in clasp, a number among the files is the limit.
@@ -136,12 +144,11 @@ impl List {
         self.input.files.iter().map(PathBuf::as_path).find(|file| !is_number(file))
     }
 
-    fn search(
-        &self,
-        program: Program,
-        consequences: Option<Consequences>,
-        preferences: Preferences,
-    ) -> Search {
+    pub fn search(&self, program: Program, preferences: Preferences) -> Search {
+        let consequences = match self.enum_mode {
+            Some(EnumMode::Consequences(consequences)) => Some(consequences),
+            _ => None,
+        };
         let optimization = self.selection.optimization();
         let optimizes = program.costs().len() > 0
             && !matches!(optimization, Some(Optimization::Enumerate | Optimization::Ignore));

@@ -7,7 +7,10 @@ mod args;
 mod clasp;
 mod compile;
 mod count;
+mod disk;
+mod estimate;
 mod failure;
+mod figures;
 mod foreign;
 mod generate;
 mod input;
@@ -88,6 +91,12 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
             arguments.list.run(link, habits, preferences)
         }
         Some(Command::Count(count)) => count.run(),
+        Some(Command::Estimate(estimate)) => {
+            let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
+            foreign::refuse_missing_features(matches)?;
+            let preferences = foreign::Preferences::new(matches, estimate.seeks_preferred_sets())?;
+            estimate.run(preferences)
+        }
         Some(Command::Compile(compile)) => compile.run(),
         Some(Command::Sample(sample)) => sample.run(),
         Some(Command::Marginals(marginals)) => marginals.run(),

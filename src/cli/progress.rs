@@ -4,10 +4,11 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use num_traits::ToPrimitive;
-use stablemate::{BigUint, Progress, Stage};
+use stablemate::{Forecast, Interval, Progress, Stage};
 
+use super::disk::Disk;
 use super::failure::tell;
+use super::figures::{about, many, size, span};
 
 /// A run that is shorter than this shows no bar unless it is asked for.
 const MOMENT: Duration = Duration::from_millis(500);
@@ -15,12 +16,16 @@ const REDRAW: Duration = Duration::from_millis(100);
 /// Lines come at doubling intervals between these two.
 const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(300));
 /// The columns that are kept for the text, so that the bar does not jitter.
-const TEXT_COLUMNS: usize = 50;
+const TEXT_COLUMNS: usize = 66;
 /// The bar is left out if it would be narrower than the first, and is never wider than the second.
 const BAR_COLUMNS: (usize, usize) = (8, 60);
 /// For this long, the time left shows only once this share of the search is done.
 const SETTLING_SECONDS: f64 = 10.0;
 const LEAST_EARLY_SHARE: f64 = 1e-3;
+/// A guess shows as one figure if its bounds differ by at most the first factor, and not at all past the second.
+const SPREADS: (f64, f64) = (5.0, 200.0);
+/// How often the room on the disk is looked up.
+const DISK_INTERVAL: Duration = Duration::from_secs(1);
 const BAR_STEPS: u64 = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -39,17 +44,46 @@ pub struct Meter {
     bar: Option<ProgressBar>,
     /// The first report of the current stage. Rates are measured from it, since a run may have been resumed.
     origin: Option<(Instant, Progress)>,
+    /// Where the output goes, and when to look at it next. There is none after a warning.
+    disk: Option<(Disk, Instant)>,
 }
 
 impl Meter {
     pub fn new(when: When) -> Self {
         let is_terminal =
             io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        Self { when, is_terminal, due: None, line_interval: LINE_INTERVALS.0, bar: None, origin: None }
+        Self {
+            when,
+            is_terminal,
+            due: None,
+            line_interval: LINE_INTERVALS.0,
+            bar: None,
+            origin: None,
+            disk: None,
+        }
     }
 
     pub fn hide(&mut self) {
         self.when = When::Never;
+    }
+
+    /// Warns if the output is going to fill `disk`, even where no bar shows.
+    pub fn mind(&mut self, disk: Disk) {
+        self.disk = (self.when != When::Never).then(|| (disk, Instant::now() + DISK_INTERVAL));
+    }
+
+    fn check_room(&mut self, forecast: &Forecast) {
+        let Some((disk, due)) = self.disk.as_mut().filter(|(_, due)| Instant::now() >= *due) else { return };
+        *due = Instant::now() + DISK_INTERVAL;
+        let Some(room) = disk.room().filter(|&room| forecast.bytes_left.low > room) else { return };
+        self.disk = None;
+        let message = format!(
+            "the rest of the output will take about {}, and its disk has only {} free\n\
+             help: write to another disk, end the name in .zst to compress it, or use `stablemate count`",
+            size(forecast.bytes_left.mid),
+            size(room)
+        );
+        self.aside(|| tell("warning", message));
     }
 
     pub fn start(&mut self) {
@@ -62,6 +96,7 @@ impl Meter {
     }
 
     pub fn show(&mut self, progress: &Progress) {
+        progress.forecast.iter().for_each(|forecast| self.check_room(forecast));
         let Some(due) = self.due else { return };
         let now = Instant::now();
         if self.origin.as_ref().is_none_or(|(_, origin)| origin.stage != progress.stage) {
@@ -118,7 +153,9 @@ impl Meter {
             let seconds = since.elapsed().as_secs_f64();
             // The first estimates of the share are often far too low.
             let least = if seconds < SETTLING_SECONDS { LEAST_EARLY_SHARE } else { 0.0 };
-            if progress.share > origin.share + least && progress.share < 1.0 {
+            if let Some(forecast) = &progress.forecast {
+                fields.extend(expectations(forecast).filter(|_| progress.share < 1.0));
+            } else if progress.share > origin.share + least && progress.share < 1.0 {
                 let left = seconds * (1.0 - progress.share) / (progress.share - origin.share);
                 fields.push(format!("{} left", span(left)));
             }
@@ -166,44 +203,48 @@ fn percentage(share: f64) -> String {
     }
 }
 
-/// A number in three digits and a unit.
-fn many(number: &BigUint) -> String {
-    let digits = number.to_string();
-    let Some(unit) = ["", "k", "M", "G", "T"].get((digits.len() - 1) / 3) else {
-        return format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1);
-    };
-    match digits.len() % 3 {
-        _ if number.to_u64().is_some_and(|small| small < 10_000) => digits,
-        0 => format!("{} {unit}", &digits[..3]),
-        whole => format!("{}.{} {unit}", &digits[..whole], &digits[whole..3]),
+/// The best guess if the bounds are close, the bounds if they say something, and else nothing.
+fn guess(Interval { low, mid, high, .. }: Interval, spell: fn(f64) -> String, mark: &str) -> Option<String> {
+    if high <= SPREADS.0 * low || spell(low) == spell(high) {
+        Some(format!("{mark}{}", spell(mid)))
+    } else {
+        (high <= SPREADS.1 * low).then(|| format!("{} to {}", spell(low), spell(high)))
     }
 }
 
-pub fn span(seconds: f64) -> String {
-    const YEAR: f64 = 365.25 * 86_400.0;
-    match seconds {
-        ..100.0 => format!("{:.0} s", seconds.ceil()),
-        100.0..6000.0 => format!("{:.0} min", seconds / 60.0),
-        6000.0..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ if seconds < 2.0 * YEAR => format!("{:.0} days", seconds / 86_400.0),
-        _ if seconds < 1e4 * YEAR => format!("{:.0} years", seconds / YEAR),
-        _ => format!("{:.0e} years", seconds / YEAR),
+/// The time that is left, and what there will be at the end.
+fn expectations(forecast: &Forecast) -> impl Iterator<Item = String> {
+    let mut bytes = forecast.bytes_left;
+    for bound in [&mut bytes.low, &mut bytes.mid, &mut bytes.high] {
+        *bound += forecast.bytes_written as f64;
     }
+    let time = guess(forecast.seconds_left, span, "").map(|time| format!("{time} left"));
+    let models = guess(forecast.models, about, "~").filter(|_| forecast.models.mid > 0.0);
+    let bytes = guess(bytes, size, "~").filter(|_| forecast.bytes_left.mid > 0.0);
+    [time, models.map(|models| format!("{models} in all")), bytes].into_iter().flatten()
 }
 
 #[cfg(test)]
 mod tests {
+    use stablemate::Estimate;
+
     use super::*;
 
     #[test]
-    fn figures_stay_short() {
-        let numbers = [0u128, 9_999, 12_345, 999_999, 1_234_567, 10u128.pow(15) - 1, 3 * 10u128.pow(21)];
-        let texts = ["0", "9999", "12.3 k", "999 k", "1.23 M", "999 T", "3.00e21"];
-        assert_eq!(numbers.map(|number| many(&number.into())), texts);
+    fn a_tiny_share_keeps_its_exponent() {
         assert_eq!([0.0, 3.2e-20, 0.0019, 1.0].map(percentage), [" 0.0%", "3e-18%", " 0.1%", "100.0%"]);
-        assert_eq!(
-            [0.2, 130.0, 7200.0, 1e6, 1e20].map(span),
-            ["1 s", "2 min", "2.0 h", "12 days", "3e12 years"]
-        );
+    }
+
+    #[test]
+    fn a_guess_shows_as_much_as_is_known() {
+        let shown = |low, mid, high| {
+            let mut seconds = Estimate::unknown().cpu_seconds;
+            (seconds.low, seconds.mid, seconds.high) = (low, mid, high);
+            guess(seconds, span, "~")
+        };
+        assert_eq!(shown(20.0, 30.0, 45.0).unwrap(), "~30 s");
+        assert_eq!(shown(10.0, 30.0, 90.0).unwrap(), "10 s to 90 s");
+        assert_eq!(shown(1.0, 30.0, 900.0), None);
+        assert_eq!(shown(0.0, 0.0, f64::INFINITY), None);
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use stablemate::{BigUint, Job, Part, PartState};
 
 use super::failure::{Exit, Failure};
-use super::progress::span;
+use super::figures::span;
 use super::slurm::Tries;
 
 #[derive(Debug, clap::Args)]

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use stablemate::{Destination, Format, Style, Summary};
 
+use super::disk::Disk;
 use super::failure::{Exit, Failure, tell_raw};
 use super::pipe::{Pipe, wait_for_room};
 use super::stdout;
@@ -42,6 +43,12 @@ impl<'a> Output<'a> {
                 None => Target::File(path.to_owned()),
             },
         };
+        let disk = match &target {
+            Target::File(path) => Some(Disk::Named(path.clone())),
+            Target::Redirected(file) => file.try_clone().ok().map(Disk::Open),
+            Target::Stream(_) => None,
+        };
+        disk.into_iter().for_each(|disk| watch.shared.meter.lock().mind(disk));
         // A batch of JSON does not end its line, so a bar would draw over it.
         if style.format == Format::Json && matches!(&target, Target::Stream(stream) if stream.is_terminal) {
             watch.shared.meter.lock().hide();

@@ -6,7 +6,7 @@ use crossbeam::channel;
 use parking_lot::Mutex;
 
 use super::ledger::{Ledger, Totals};
-use super::register::{Register, Unit};
+use super::register::{Register, Ticket};
 use super::roles::{Buffer, Consumer};
 use super::shared::{Driver, Message, Shared};
 use super::worker::Worker;
@@ -44,7 +44,7 @@ impl Driver<'_> {
         }
         let shared = Shared {
             driver: self,
-            register: Register::new(threads),
+            register: Register::new(threads, self.survey),
             ledger: Ledger::new(totals, self.limit),
             stock,
             batches,
@@ -53,7 +53,7 @@ impl Driver<'_> {
         };
         let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
         let first_number = shared.ledger.issued() + 1;
-        let units: Vec<_> = open.into_iter().map(|work| shared.register.add(work)).collect();
+        let tickets: Vec<_> = open.into_iter().map(|work| shared.register.add(work, None)).collect();
         let consume = || {
             // They go with the consumer, so that no worker waits for one that has failed.
             let (inbox, recycle) = (inbox, recycle);
@@ -61,7 +61,12 @@ impl Driver<'_> {
             shared.register.resume();
         };
         let search = || {
-            self.pool.scope(|scope| units.into_iter().for_each(|unit| shared.spawn(scope, &workers, unit)));
+            shared.guard(|| {
+                self.pool.scope(|scope| {
+                    tickets.into_iter().for_each(|ticket| shared.spawn(scope, &workers, ticket))
+                });
+                Ok(())
+            });
             // This fails only if the consumer has, and then its fault is on record.
             let _ = shared.batches.send(Message::End);
         };
@@ -77,19 +82,20 @@ impl Driver<'_> {
 }
 
 impl<'a> Shared<'_, 'a> {
-    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a>, unit: Unit) {
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a>, ticket: Ticket) {
         scope.spawn(move |scope| {
             if self.is_stopping() {
                 return;
             }
-            let work = self.register.claim(unit);
-            let slot = &workers[self.driver.pool.current_thread_index().unwrap_or(0)];
+            let thread = self.driver.pool.current_thread_index().unwrap_or(0);
+            let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
             let mut left = None;
             self.guard(|| {
                 // The slot is also empty if a callback has let rayon run this task inside another.
                 let idle = slot.lock().take();
                 let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
-                left = worker.run(self, work, |work| self.spawn(scope, workers, self.register.add(work)))?;
+                let spawn = |work| self.spawn(scope, workers, self.register.add(work, Some(unit)));
+                left = worker.run(self, unit, work, spawn)?;
                 *slot.lock() = Some(worker);
                 Ok(())
             });

@@ -17,6 +17,7 @@ mod pool;
 mod register;
 mod roles;
 mod shared;
+mod visit;
 mod worker;
 
 pub(crate) use ledger::Totals;

@@ -13,16 +13,18 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 
 use crate::search::{Explorer, Work};
+use crate::survey::Survey;
 
 const LONGEST_WARM_UP: Duration = Duration::from_millis(30);
 
-/// The ticket for a unit of work.
+/// The right to claim a unit of work. There is one for each that waits.
 #[derive(Debug)]
-pub(super) struct Unit(u64);
+pub(super) struct Ticket(usize);
 
-#[derive(Debug)]
-pub(super) struct Register {
+pub(super) struct Register<'a> {
     state: Mutex<State>,
+    /// It hears of each unit, and says which comes next.
+    survey: Option<&'a Survey<'a>>,
     resumed: Condvar,
     threads: usize,
     /// Waiting and running units. This and `pausing` change only under the lock, and workers poll them
@@ -33,8 +35,9 @@ pub(super) struct Register {
 
 #[derive(Debug, Default)]
 struct State {
-    waiting: BTreeMap<u64, Work>,
-    tickets: u64,
+    waiting: BTreeMap<usize, Work>,
+    /// How many units there have been, which is the number of the next.
+    units: usize,
     running: usize,
     parked: usize,
     /// What the parked tasks have left.
@@ -54,26 +57,33 @@ pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
     busy >= LONGEST_WARM_UP || !explorer.is_warming_up()
 }
 
-impl Register {
-    pub fn new(threads: usize) -> Self {
+impl<'a> Register<'a> {
+    pub fn new(threads: usize, survey: Option<&'a Survey<'a>>) -> Self {
         let (open, pausing) = Default::default();
-        Self { state: Mutex::default(), resumed: Condvar::new(), threads, open, pausing }
+        Self { state: Mutex::default(), survey, resumed: Condvar::new(), threads, open, pausing }
     }
 
-    pub fn add(&self, work: Work) -> Unit {
+    /// Takes `work`, which was part of the unit `parent`.
+    pub fn add(&self, work: Work, parent: Option<usize>) -> Ticket {
         let mut state = self.state.lock();
-        let ticket = state.tickets;
-        state.tickets += 1;
-        state.waiting.insert(ticket, work);
+        let unit = state.units;
+        state.units += 1;
+        self.survey.inspect(|survey| survey.add(parent, work.path().cloned()));
+        state.waiting.insert(unit, work);
         self.open.fetch_add(1, Ordering::Relaxed);
-        Unit(ticket)
+        Ticket(unit)
     }
 
-    pub fn claim(&self, Unit(ticket): Unit) -> Work {
+    /// The unit that the survey wants `worker` to have, or else the one that the ticket came with, or else the newest.
+    pub fn claim(&self, Ticket(own): Ticket, worker: usize) -> (usize, Work) {
         let mut state = self.state.lock();
         self.resumed.wait_while(&mut state, |_| self.is_pausing());
         state.running += 1;
-        state.waiting.remove(&ticket).expect("a ticket is used once")
+        let wanted = self.survey.and_then(|survey| survey.next(worker)).unwrap_or(own);
+        let claimed = state.waiting.remove_entry(&wanted).or_else(|| state.waiting.pop_last());
+        let (unit, work) = claimed.expect("a unit waits for each ticket");
+        self.survey.inspect(|survey| survey.begin(unit, worker));
+        (unit, work)
     }
 
     /// Ends a task. One that was stopped gives back what it has `left`.

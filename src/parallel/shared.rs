@@ -13,6 +13,7 @@ use super::register::Register;
 use super::roles::{Buffer, Equipment};
 use crate::control::Control;
 use crate::error::Error;
+use crate::survey::Survey;
 
 /// One search over disjoint units of work.
 pub(crate) struct Driver<'a> {
@@ -25,6 +26,7 @@ pub(crate) struct Driver<'a> {
     pub streams: bool,
     /// The time between cuts. With it, a stopped search also hands back what it has left.
     pub cut_interval: Option<Duration>,
+    pub survey: Option<&'a Survey<'a>>,
     pub equip: &'a (dyn Fn() -> Equipment<'a> + Sync),
 }
 
@@ -43,7 +45,7 @@ pub(super) struct Batch {
 
 pub(super) struct Shared<'d, 'a> {
     pub driver: &'d Driver<'a>,
-    pub register: Register,
+    pub register: Register<'a>,
     pub ledger: Ledger,
     pub stock: Receiver<Buffer>,
     pub batches: Sender<Message>,

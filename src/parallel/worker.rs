@@ -11,6 +11,7 @@ use super::pool::Spawn;
 use super::register::may_donate;
 use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
+use super::visit::Visit;
 use crate::error::Error;
 use crate::program::mix;
 use crate::search::{Explorer, Work};
@@ -32,6 +33,7 @@ pub(super) struct Worker<'a> {
     batch_models: usize,
     /// What has not been booked yet.
     gathered: Totals,
+    models: u64,
     tasks: u64,
     busy: Duration,
     last_flush: Instant,
@@ -50,6 +52,7 @@ impl<'a> Worker<'a> {
             records: Vec::new(),
             batch_models: 1,
             gathered: Totals::default(),
+            models: 0,
             tasks: 0,
             busy: Duration::ZERO,
             last_flush: Instant::now(),
@@ -60,6 +63,7 @@ impl<'a> Worker<'a> {
     pub fn run(
         &mut self,
         shared: &Shared,
+        unit: usize,
         work: Work,
         spawn: impl Fn(Work),
     ) -> Result<Option<Vec<Work>>, Error> {
@@ -69,12 +73,17 @@ impl<'a> Worker<'a> {
         };
         let patience =
             self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
+        let gauge =
+            || driver.survey.iter().for_each(|survey| survey.gauge_new_pieces(|| shared.is_stopping()));
         self.tasks += 1;
         self.last_flush = Instant::now();
+        let mut visit =
+            driver.survey.map(|survey| Visit::new(survey, unit, &*self.equipment.explorer, self.models));
         self.equipment.explorer.start(work);
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
-            let has_more = explorer.advance(found, is_hungry(&**explorer, self.busy));
+            let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
+            let has_more = explorer.advance(found, wants_branch || is_hungry(&**explorer, self.busy));
             // The first model may be a preferred one, so it gets its number before any other worker has a branch.
             self.drain(shared)?;
             let explorer = &mut self.equipment.explorer;
@@ -84,11 +93,20 @@ impl<'a> Worker<'a> {
             {
                 spawn(work);
             }
+            if let Some(visit) = visit.as_mut().filter(|_| has_more) {
+                let aged = visit.go_on(&mut **explorer, self.models);
+                if !aged.is_empty() {
+                    aged.into_iter().for_each(&spawn);
+                    gauge();
+                }
+            }
             let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
             if !has_more || stopping || pausing || self.last_flush.elapsed() >= patience {
                 self.flush(shared)?;
             }
             if !has_more {
+                visit.into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
+                gauge();
                 return Ok(None);
             } else if stopping {
                 return Ok(Some(if driver.cut_interval.is_some() { self.remaining() } else { Vec::new() }));
@@ -111,6 +129,7 @@ impl<'a> Worker<'a> {
         if !filter.filter(found, &mut self.records)? {
             shared.ledger.lose_models();
         }
+        self.models += found.keys.len() as u64;
         self.gathered.unvisited += &found.unvisited;
         if emitter.is_none() && shared.driver.limit.is_none() {
             // Nobody needs their numbers, so nothing shared is touched.

@@ -1,10 +1,12 @@
 //! The gates that define the variables without a name. A path cannot hold a decision on one of those, so a search
 //! *backtraces* it to a named input, as test generators for circuits do (Goel, 1981).
 
+use serde::{Deserialize, Serialize};
+
 use super::literal::{Literal, Var};
 use crate::program::Lists;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Definitions {
     /// The variables below this stand for atoms. Once they have values, propagation settles the rest.
     named_count: usize,

@@ -4,8 +4,10 @@
 use std::fmt;
 use std::ops::{Index, IndexMut, Not};
 
+use serde::{Deserialize, Serialize};
+
 /// A Boolean variable of a [`Problem`](super::Problem). Variable 0 is always true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Var(u32);
 
 impl Var {
@@ -27,7 +29,7 @@ impl Var {
 }
 
 /// A variable or its negation. The sign is the low bit, so the two are neighbours in a [`LiteralMap`].
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Literal(u32);
 
 impl Literal {

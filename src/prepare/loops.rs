@@ -4,6 +4,8 @@
 //! holds and whose inner nodes were founded before it. Nodes are not variables. Several may share a literal,
 //! and a node whose literal is constantly true still has to be founded.
 
+use serde::{Deserialize, Serialize};
+
 use super::Literal;
 use super::formula::Formula;
 use crate::program::{Lists, strong_components};
@@ -11,7 +13,7 @@ use crate::program::{Lists, strong_components};
 /// An index into [`Loops::nodes`].
 pub(crate) type Node = u32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum SupportKind {
     /// Needs all its inner nodes. Its condition implies their literals.
     Plain,
@@ -23,7 +25,7 @@ pub(crate) enum SupportKind {
     Disjunction(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Support {
     pub head: Node,
     pub condition: Literal,
@@ -31,14 +33,14 @@ pub(crate) struct Support {
 }
 
 /// A term of a sum inside a loop. It counts if its literal holds and its node, if it has one, is founded.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct LoopTerm {
     pub literal: Literal,
     pub weight: i64,
     pub node: Option<Node>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Loops {
     /// The literal of each node.
     pub nodes: Vec<Literal>,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::definitions::Definitions;
 use super::elimination::Extension;
@@ -12,11 +13,11 @@ use super::simplify::binary_clauses;
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
 use super::{Literal, LiteralMap, Var, VarMap};
 use crate::parameters::Parameters;
-use crate::program::{Lists, Lit};
+use crate::program::{Atom, Lists, Lit};
 
 /// Constraints whose solutions are the stable models: one for one, unless the request projects. It never changes, and
 /// all workers share it. Lists "by literal" are indexed by [`Literal::index`].
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Problem {
     pub parameters: Arc<Parameters>,
     pub var_count: usize,
@@ -55,7 +56,7 @@ pub(crate) struct Problem {
 }
 
 /// A component with a head cycle, and the problem whose solutions are its unfounded sets.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct HeadCycle {
     pub tester: Arc<Problem>,
     /// A variable of the main problem, and the tester's literal for its being true.
@@ -67,7 +68,7 @@ pub(crate) struct HeadCycle {
 }
 
 /// Lookups into [`Loops`] that every worker needs.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct LoopIndex {
     pub by_head: Lists<u32>,
     pub by_inner: Lists<u32>,
@@ -75,7 +76,7 @@ pub(crate) struct LoopIndex {
     pub by_literal: Lists<u32>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Edge {
     /// Nodes are numbered from 0 without gaps.
     pub from: u32,
@@ -102,6 +103,11 @@ impl Problem {
     /// The literal that a path means by `lit`, whose atom must have survived.
     pub fn meaning(&self, lit: Lit) -> Literal {
         self.meanings[lit.atom().index()].expect("the atoms of paths are kept").signed(lit.is_positive())
+    }
+
+    /// Whether a path or a question may speak of `atom`.
+    pub fn keeps(&self, atom: Atom) -> bool {
+        self.meanings[atom.index()].is_some()
     }
 
     /// A copy with a further variable for each list of `inputs`, which make it true if they all are. No constraint

@@ -2,17 +2,19 @@
 
 use std::cmp::Reverse;
 
+use serde::{Deserialize, Serialize};
+
 use super::Literal;
 use crate::program::Lists;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Term {
     pub literal: Literal,
     pub weight: i64,
 }
 
 /// The cost at one priority: `offset` and the weights of the true terms, which are positive and descend.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct CostLevel {
     pub offset: i64,
     pub terms: Vec<Term>,
@@ -47,7 +49,7 @@ impl Costs {
 }
 
 /// Weight constraints: the true terms of each weigh at least its bound.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Sums {
     /// They have distinct variables, and the heaviest comes first.
     pub terms: Lists<Term>,

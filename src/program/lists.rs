@@ -2,8 +2,10 @@
 
 use std::ops::Index;
 
+use serde::{Deserialize, Serialize};
+
 /// A list of lists, stored end to end. Holds fewer than 2^32 items in all.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Lists<T> {
     /// List `i` is `items[starts[i]..starts[i + 1]]`.
     starts: Vec<u32>,

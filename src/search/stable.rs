@@ -39,6 +39,11 @@ pub(crate) trait Complete: Send {
     /// each call of `complete`.
     fn effort(&self) -> u64;
 
+    /// See [`Explorer::learning_effort`].
+    fn learning_effort(&self) -> u64 {
+        0
+    }
+
     fn statistics(&self) -> Statistics;
 
     /// Closes the current node and moves to the deepest open branch of `tree`. Returns false if there is none.
@@ -97,6 +102,15 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.donate()
     }
 
+    fn shed(&mut self, aged: &mut Vec<Work>) {
+        aged.extend(std::iter::from_fn(|| self.tree.donate_aged()));
+        self.tree.age();
+    }
+
+    fn note_branches(&mut self) {
+        self.tree.age();
+    }
+
     fn is_warming_up(&self) -> bool {
         self.procedure.is_warming_up()
     }
@@ -117,5 +131,9 @@ impl<C: Complete> Explorer for Stable<C> {
 
     fn effort(&self) -> u64 {
         self.procedure.effort()
+    }
+
+    fn learning_effort(&self) -> u64 {
+        self.procedure.learning_effort()
     }
 }

@@ -32,9 +32,9 @@ pub(crate) struct Tree {
     open: VecDeque<Branch>,
     /// The sets of the open branches, end to end in the same order.
     sets: VecDeque<Lit>,
+    /// How many of them have been open since the last call of [`Tree::age`].
+    aged: usize,
     holes: Holes,
-    /// The length and the share of the path that this unit of work began with.
-    origin: (usize, f64),
     closed_share: f64,
     hungry: bool,
     donated_depth: usize,
@@ -104,24 +104,6 @@ impl Tree {
         self.holes.at(CURRENT)
     }
 
-    pub fn origin(&self) -> (usize, f64) {
-        self.origin
-    }
-
-    /// Corrects the shares of a tree whose branches each flip one literal. `share` has that of the branch at
-    /// each depth below `len`, and at `len` that of everything deeper. The difference counts as closed.
-    pub fn reweigh(&mut self, len: usize, share: impl Fn(usize) -> f64) {
-        let deep = self.open.partition_point(|branch| branch.depth < len);
-        let old_deep = self.share + self.open.range(deep..).map(|branch| branch.share).sum::<f64>();
-        let scale = if old_deep > f64::MIN_POSITIVE { share(len) / old_deep } else { 1.0 };
-        for branch in &mut self.open {
-            let new = if branch.depth < len { share(branch.depth) } else { scale * branch.share };
-            self.closed_share += std::mem::replace(&mut branch.share, new) - new;
-        }
-        self.closed_share += self.share * (1.0 - scale);
-        self.share *= scale;
-    }
-
     pub(super) fn set_hungry(&mut self, hungry: bool) {
         self.hungry = hungry;
     }
@@ -145,8 +127,8 @@ impl Tree {
         self.stem_len = self.stem_len.min(self.common_len(&path));
         self.open.clear();
         self.sets.clear();
+        self.aged = 0;
         self.holes.clear();
-        self.origin = (path.len(), share);
         self.path = path;
         self.share = share;
     }
@@ -164,6 +146,7 @@ impl Tree {
     #[inline]
     pub(super) fn enter_deepest(&mut self) -> &[Lit] {
         let Branch { depth, len, share } = self.open.pop_back().expect("a branch is open");
+        self.aged = self.aged.min(self.open.len());
         self.path.truncate(depth);
         self.stem_len = self.stem_len.min(depth);
         self.path.extend((0..len).map_while(|_| self.sets.pop_back()));
@@ -172,8 +155,19 @@ impl Tree {
         &self.path[depth..]
     }
 
+    /// Notes which branches are open.
+    pub(super) fn age(&mut self) {
+        self.aged = self.open.len();
+    }
+
+    /// Like [`Tree::donate`], for a branch that was open at the last call of [`Tree::age`].
+    pub(super) fn donate_aged(&mut self) -> Option<Work> {
+        self.spare_branch().filter(|&place| place < self.aged).and_then(|_| self.donate())
+    }
+
     pub(super) fn donate(&mut self) -> Option<Work> {
         let place = self.spare_branch()?;
+        self.aged -= usize::from(place < self.aged);
         let start: usize = self.open.range(..place).map(|branch| branch.len).sum();
         let Branch { depth, len, share } = self.open.remove(place)?;
         self.donated_depth = self.donated_depth.max(depth);

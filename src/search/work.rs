@@ -28,6 +28,13 @@ impl Work {
         }
     }
 
+    pub fn share_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::Path { share, .. } => Some(share),
+            Self::Ranks(_) => None,
+        }
+    }
+
     /// Each literal of the paths among `units`, at least once.
     pub fn lits(units: &[Self]) -> impl Iterator<Item = Lit> {
         Path::differences(units.iter().filter_map(Self::path)).flat_map(|(_, further)| further)
@@ -52,6 +59,12 @@ pub(crate) trait Explorer: Send {
     /// Gives away the largest piece of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
+    /// Gives away the branches that were open at the last call already, as far as they can be spared.
+    fn shed(&mut self, _aged: &mut Vec<Work>) {}
+
+    /// Notes which branches are open, like a call of [`Explorer::shed`] that gives nothing away.
+    fn note_branches(&mut self) {}
+
     /// Whether it is still finding out how to branch, so that other workers would do better to wait.
     fn is_warming_up(&self) -> bool {
         false
@@ -60,8 +73,7 @@ pub(crate) trait Explorer: Send {
     /// Lists what is left, and keeps it.
     fn remaining(&self, open: &mut Vec<Work>);
 
-    /// The share of the whole search that this explorer has closed since the last call. It is negative
-    /// when the explorer has found what it has left to be larger than it was thought.
+    /// The share of the whole search that this explorer has closed since the last call.
     fn take_closed_share(&mut self) -> f64;
 
     /// The work done since this explorer was made.
@@ -70,5 +82,10 @@ pub(crate) trait Explorer: Send {
     /// The same in steps of about a nanosecond. Unless an explorer knows better, a node is a hundred.
     fn effort(&self) -> u64 {
         100 * self.statistics().nodes
+    }
+
+    /// The part of the effort that went into conflicts from which it has learned.
+    fn learning_effort(&self) -> u64 {
+        0
     }
 }

@@ -2,9 +2,13 @@
 //! and a `run` takes the driver through each phase: the optimum if there is one to prove, and then the models.
 
 mod atoms;
+mod chart;
 mod delivery;
 mod domain;
+mod estimate;
 mod filter;
+mod forecaster;
+mod groundwork;
 mod minimality;
 mod model;
 mod notice;
@@ -22,9 +26,11 @@ mod tests;
 mod view;
 mod write;
 
+pub(crate) use chart::chart;
 pub(crate) use delivery::{Delivery, Emitters};
 pub use domain::Domain;
 pub(crate) use filter::ModelFilter;
+pub(crate) use groundwork::Groundwork;
 pub use model::Model;
 pub use notice::Notice;
 pub(crate) use position::{Journal, Phase, Position};

@@ -10,7 +10,7 @@ use super::filter::ModelFilter;
 use super::source::{Source, Sources};
 use super::supervise::Supervisor;
 use super::view::CostedView;
-use super::{Delivery, Detail, Optimization, Phase, Position, Setup};
+use super::{Delivery, Detail, Groundwork, Optimization, Phase, Position, Setup};
 use crate::algorithm::SearchSpace;
 use crate::auto::Goal;
 use crate::control::Outcome;
@@ -20,6 +20,7 @@ use crate::parallel::{Driver, Equipment};
 use crate::prepare::{Question, Rewriting};
 use crate::search::{Found, Work};
 use crate::simd::Simd;
+use crate::survey::Survey;
 
 pub(crate) struct Run<'a> {
     pub setup: &'a Setup<'a>,
@@ -141,6 +142,11 @@ impl<'a> Run<'a> {
         self.sources.for_listing(position)
     }
 
+    /// What other runs of the same search can take over, once `source` has been made for `position`.
+    pub fn groundwork(&self, source: &Source, position: &Position) -> Option<Groundwork> {
+        self.sources.groundwork(source, position)
+    }
+
     /// The question of the listing, about a problem from which nothing is eliminated.
     pub fn plain_question(&self, position: &Position) -> Option<Question> {
         self.sources.for_judging(position)
@@ -181,7 +187,14 @@ impl<'a> Run<'a> {
                 emitter: emitters.map(|emitters| emitters(opening) as _),
             }
         };
+        let survey = match (source, self.setup.survey) {
+            (Source::Auto(auto), Some(purpose)) if is_listing => {
+                Some(Survey::new(&**auto, &search.parameters, purpose, pool.current_num_threads()))
+            }
+            _ => None,
+        };
         let driver = Driver {
+            survey: survey.as_ref(),
             pool,
             spawn: search.spawn,
             control,
@@ -191,7 +204,8 @@ impl<'a> Run<'a> {
             equip: &equip,
         };
         let (open, totals) = (std::mem::take(&mut position.open), position.totals.clone());
-        let mut supervisor = Supervisor::new(self.setup, source, position, delivery);
+        let mut supervisor =
+            Supervisor::new(self.setup, source, position, delivery).following(survey.as_ref());
         let ending = driver.run(open, totals, &mut supervisor)?;
         let outcome = supervisor.stop_reason.unwrap_or(ending.outcome);
         supervisor.keep(if outcome.is_finished() { Vec::new() } else { ending.open });

@@ -5,6 +5,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::sync::Arc;
 
 use super::domain::Domain;
+use super::groundwork::Groundwork;
 use super::notice::Notice;
 use super::query::{Optimization, Projection, Query, Sets, Signs};
 use crate::algorithm::Algorithm;
@@ -44,6 +45,8 @@ pub struct Search {
     pub(super) pool: Option<Arc<ThreadPool>>,
     pub(super) spawn: Spawn,
     pub(super) prepared: Option<Prepared>,
+    /// That of the job which this search runs a part of.
+    pub(crate) groundwork: Option<Arc<Groundwork>>,
     pub(crate) parameters: Arc<Parameters>,
     pub(super) simd: Simd,
     pub(crate) check: bool,
@@ -70,6 +73,7 @@ impl Search {
             pool: None,
             spawn: Spawn::default(),
             prepared: None,
+            groundwork: None,
             parameters: Arc::default(),
             simd: Simd::Auto,
             check: false,
@@ -279,7 +283,7 @@ impl Search {
 
     /// The same search of another program.
     pub(crate) fn with_program(self, program: Program) -> Self {
-        Self { program: Arc::new(program), prepared: None, ..self }
+        Self { program: Arc::new(program), prepared: None, groundwork: None, ..self }
     }
 
     /// The same search for all its models on one thread, which does the same on every run.

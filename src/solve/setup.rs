@@ -11,9 +11,10 @@ use crate::algorithm::Algorithm;
 use crate::control::Control;
 use crate::error::Error;
 use crate::output::{Consequences, Print, RecordLayout, Style};
-use crate::parallel::{ThreadPool, choose_pool};
+use crate::parallel::{Spawn, ThreadPool, choose_pool};
 use crate::prepare::Advice;
 use crate::program::{Atom, Lit};
+use crate::survey::Purpose;
 
 /// What is wanted of each model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +49,9 @@ pub(crate) struct Setup<'s> {
     pub candidates: Vec<usize>,
     /// The atoms and condition atoms whose values a traced count notes.
     pub observed: Option<Vec<Atom>>,
+    /// Why a listing by `auto` goes through its pieces in random order, if it does. The first few models come
+    /// soonest in the plain order.
+    pub survey: Option<Purpose>,
 }
 
 impl<'s> Setup<'s> {
@@ -122,6 +126,7 @@ impl<'s> Setup<'s> {
                 Vec::new()
             },
             observed: None,
+            survey: (query.limit.is_none() && search.spawn == Spawn::Demand).then_some(Purpose::Progress),
         })
     }
 

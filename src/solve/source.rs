@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::groundwork::Groundwork;
 use super::view::sorted;
 use super::{Detail, Optimization, Position, Setup};
 use crate::algorithm::{Algorithm, SearchSpace};
@@ -31,10 +32,10 @@ impl Source<'_> {
         }
     }
 
-    /// Makes it fit for explorers that only look into pieces of work, each of which they measure against itself.
+    /// Makes it fit for explorers that only look into pieces of work.
     pub fn for_probing(mut self) -> Self {
         match &mut self {
-            Self::Auto(auto) => (auto.trusts_shares, auto.reporting) = (true, Reporting::Repeated),
+            Self::Auto(auto) => auto.reporting = Reporting::Repeated,
             Self::Count(counting) => counting.auto.reporting = Reporting::Repeated,
             Self::Paper { .. } => {}
         }
@@ -143,12 +144,23 @@ impl<'a> Sources<'a> {
         let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
         let advice =
             self.setup.advice.as_ref().map(|advice| Arc::new(Steering::new(&question.problem, advice)));
-        Some(Auto {
-            solvers: self.solvers.clone(),
-            trusts_shares: position.share < 1.0,
-            advice: advice.into(),
-            ..Auto::new(question)
-        })
+        let mut auto = Auto { solvers: self.solvers.clone(), advice: advice.into(), ..Auto::new(question) };
+        if let Some(groundwork) = &self.setup.search.groundwork {
+            *auto.findings.get_mut() = groundwork.findings.clone();
+        }
+        Some(auto)
+    }
+
+    /// What other runs can take over from one that has searched `source` from `position`.
+    pub fn groundwork(&self, source: &Source, position: &Position) -> Option<Groundwork> {
+        let findings = match source {
+            Source::Auto(auto) => &auto.findings,
+            Source::Count(counting) => &counting.auto.findings,
+            Source::Paper { .. } => return None,
+        };
+        // One that came with the search may have been made for less than all rules.
+        let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
+        Some(Groundwork::new(problem, &self.request(position), findings.lock().clone()))
     }
 
     /// Prepares the program for all phases from `position` on, unless the search has come with that done.
@@ -160,7 +172,8 @@ impl<'a> Sources<'a> {
         let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.costs);
         let only_counts = self.setup.detail == Detail::Count && !request.costs;
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
-        prepared.and_then(|prepared| prepared.serve(&program, &request)).or_else(|| {
+        let laid = search.groundwork.as_ref().and_then(|groundwork| groundwork.serve(&request));
+        laid.or_else(|| prepared?.serve(&program, &request)).or_else(|| {
             let plain = |problem| (problem, Vec::new());
             control.unless_stopped(move |control| match targets {
                 Some(targets) => {

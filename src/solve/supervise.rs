@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::forecaster::Forecaster;
 use super::source::Source;
 use super::{Delivery, Optimization, Position, Setup};
 use crate::auto::Goal;
@@ -11,6 +12,7 @@ use crate::error::Error;
 use crate::parallel::{Buffer, Consumer, Delivered, Emitter, Totals};
 use crate::program::{has_bit, mix};
 use crate::search::Work;
+use crate::survey::Survey;
 
 pub(super) struct Supervisor<'a, 'd, 'k> {
     setup: &'a Setup<'a>,
@@ -23,6 +25,7 @@ pub(super) struct Supervisor<'a, 'd, 'k> {
     conditional: usize,
     /// The columns that the workers have settled. One may be wrong if another worker had just found its witness.
     settled: Vec<usize>,
+    forecaster: Option<Forecaster<'a>>,
     /// Why no more steps are wanted.
     pub stop_reason: Option<Outcome>,
 }
@@ -44,8 +47,15 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
             emitter: None,
             conditional,
             settled: Vec::new(),
+            forecaster: None,
             stop_reason: None,
         }
+    }
+
+    /// Takes the progress from `survey`.
+    pub fn following(self, survey: Option<&'a Survey<'a>>) -> Self {
+        let forecaster = survey.map(|survey| Forecaster::new(survey, self.position, self.delivery.sink.len));
+        Self { forecaster, ..self }
     }
 
     fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
@@ -72,7 +82,8 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     }
 
     /// Puts the work that is left into the position, and all that the phase has proved about it.
-    pub fn keep(&mut self, open: Vec<Work>) {
+    pub fn keep(&mut self, mut open: Vec<Work>) {
+        self.forecaster.iter().for_each(|forecaster| forecaster.reweigh(&mut open, self.position));
         if let Goal::Improve(optimum) = self.source.goal() {
             self.position.rewriting = optimum.rewriting().map(Arc::new);
             self.position.lower_bound = Some(optimum.lower_bound());
@@ -91,7 +102,9 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         };
         match self.source.goal() {
             Goal::List if progress.share < 1.0 => {
-                progress.share = self.source.share_done().unwrap_or(progress.share)
+                let limit = self.setup.search.query.limit.map_or(f64::INFINITY, |limit| limit.get() as f64);
+                let share = self.source.share_done().unwrap_or(progress.share);
+                progress.share = share.max(position.totals.visited as f64 / limit).min(1.0);
             }
             Goal::List => {}
             Goal::Improve(optimum) => {
@@ -170,7 +183,12 @@ impl Consumer for Supervisor<'_, '_, '_> {
                 position.settled.retain(|column| undecided.binary_search(column).is_ok());
             }
         }
-        self.setup.control.publish(self.progress());
+        let (written, control) = (self.delivery.sink.len, &self.setup.control);
+        let forecast = self
+            .forecaster
+            .as_mut()
+            .map(|forecaster| forecaster.follow(position, written, control.has_stopped()));
+        control.publish(Progress { forecast, ..self.progress() });
         Ok(self.stop_reason.is_none())
     }
 

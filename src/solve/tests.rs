@@ -16,7 +16,7 @@ use crate::auto::Goal;
 use crate::parallel::{Filter, new_pool};
 use crate::search::Found;
 use crate::testing::{
-    Case, Features, costs, is_impractical, random_program, seeds, shown_texts, stable_models, vary,
+    Case, Features, costs, is_impractical, random_program, seeds, shown_texts, stable_models, surveyed, vary,
 };
 use crate::*;
 
@@ -50,7 +50,8 @@ fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
     for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);
         let case = if seed % 2 == 0 { Case::new(rng) } else { Case::with_sets(rng) };
-        let (models, summary) = collect(&case.search(rng));
+        let search = if seed % 3 == 0 { surveyed(case.search(rng)) } else { case.search(rng) };
+        let (models, summary) = collect(&search);
         let mut classes = Vec::new();
         for model in &models {
             let values = values(&case.program, model);
@@ -409,6 +410,56 @@ fn progress_can_be_watched_and_the_search_cancelled() {
     let control = Control::new();
     write(&free_atoms(16).control(&control), Format::Lines, Print::None);
     assert!(control.progress().share > 0.999);
+}
+
+#[test]
+fn a_survey_changes_the_order_alike_on_every_run() {
+    let search = free_atoms(12).threads(1).tune("bit_variables=0").unwrap();
+    let [plain, first, second] = [search.clone(), surveyed(search.clone()), surveyed(search)]
+        .map(|search| write(&search, Format::Lines, Print::All).0);
+    assert!(first == second && first != plain);
+    assert_eq!(first.lines().collect::<BTreeSet<_>>(), plain.lines().collect());
+    assert_eq!(first.len(), plain.len());
+}
+
+#[test]
+fn a_long_listing_forecasts_its_models_and_bytes() {
+    let control = Control::new();
+    let search = free_atoms(50).control(&control).threads(2).tune("survey_start=1000000").unwrap();
+    let is_near = |guess: Interval, truth: f64| {
+        (0.5..2.0).contains(&(guess.mid / truth)) && guess.high < 3.0 * guess.low
+    };
+    // Half of the names are in a model, and all but ten have three letters.
+    let (models, bytes) = (2f64.powi(50), 2f64.powi(50) * 95.0);
+    std::thread::scope(|threads| {
+        threads.spawn(|| search.write(&Format::Lines.into(), Destination::Stream(&mut io::sink())).unwrap());
+        let is_right =
+            |forecast: Forecast| is_near(forecast.models, models) && is_near(forecast.bytes_left, bytes);
+        while !control.progress().forecast.is_some_and(is_right) && control.elapsed().as_secs() < 100 {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        control.cancel();
+    });
+    assert!(control.elapsed().as_secs() < 100, "{:?}", control.progress());
+    assert!(control.progress().share < 1e-5);
+}
+
+#[test]
+fn an_estimate_that_finishes_is_the_listing_itself() {
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case::any(rng);
+        let search = surveyed(case.search(rng));
+        let estimate = search.estimate(&Format::Csv.into(), None, std::time::Duration::MAX).unwrap();
+        assert_eq!(
+            (estimate.exact, estimate.count),
+            (true, Some(case.classes().len().into())),
+            "seed {seed}"
+        );
+        assert_eq!(estimate.models, Interval::exactly(case.classes().len() as f64), "seed {seed}");
+        let bytes = write(&search, Format::Csv, Print::All).0.len();
+        assert_eq!(estimate.output_bytes, Interval::exactly(bytes as f64), "seed {seed}");
+    }
 }
 
 #[test]

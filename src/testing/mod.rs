@@ -11,7 +11,7 @@ mod tuning;
 pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotations};
 pub(crate) use decomposable::{clusters, feature_model, network};
 pub(crate) use definition::{all_sets, costs, is_stable_by_definition, shown_texts, stable_models};
-pub(crate) use expected::{Case, is_impractical, vary};
+pub(crate) use expected::{Case, is_impractical, surveyed, vary};
 pub(crate) use random::{Features, random_program};
 pub(crate) use tuning::{auto_for, fast_paths, random_parameters, random_simd};
 

@@ -14,6 +14,7 @@ mod counting;
 #[cfg(target_os = "linux")]
 mod destinations;
 mod earlier_readings;
+mod estimates;
 mod formulas;
 #[cfg(target_os = "linux")]
 mod grants;

@@ -1,10 +1,12 @@
 //! Extending a model to the variables that were eliminated although nothing defined them (Eén and Biere, 2005).
 
+use serde::{Deserialize, Serialize};
+
 use crate::prepare::Literal;
 use crate::program::Lists;
 
 /// The clauses that held an eliminated variable positively, with it first, in the order of elimination.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Extension {
     pub(in crate::prepare) clauses: Lists<Literal>,
     /// The eliminated variables follow the problem's own, and end here.

@@ -1,0 +1,82 @@
+//! A survey for its own sake: it searches for a while and keeps no model, so that a split knows where the work lies.
+
+use super::source::Source;
+use super::{Position, Setup};
+use crate::error::Error;
+use crate::parallel::{Consumer, Driver, Equipment, Filter, Spawn, Totals};
+use crate::search::{Found, Work};
+use crate::survey::{Cost, Purpose, Survey, Tiling};
+
+/// What it takes to deliver a model, and each word of it, in steps of effort.
+const DELIVERY_EFFORT: (f64, f64) = (4.0, 4.0);
+
+struct Unfiltered;
+
+impl Filter for Unfiltered {
+    fn filter(&mut self, _: &mut Found, _: &mut Vec<u64>) -> Result<bool, Error> {
+        Ok(true)
+    }
+}
+
+/// Ends the search once it has had its effort.
+struct Timekeeper<F>(F);
+
+impl<F: FnMut(&Totals) -> bool + Send> Consumer for Timekeeper<F> {
+    fn write(&mut self, _: &[u8]) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
+        Ok(self.0(totals))
+    }
+
+    fn cut(&mut self, _: Vec<Work>) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The open work of `position` in about `count` tiles or more. There are none if it is too small for a survey to begin, or
+/// is no listing by `auto`. `source` must be fit for probing.
+pub(crate) fn chart(
+    setup: &Setup,
+    source: &Source,
+    position: &Position,
+    count: usize,
+) -> Result<Option<Tiling>, Error> {
+    let Source::Auto(auto) = source else { return Ok(None) };
+    let parameters = &*setup.search.parameters;
+    let survey = Survey::new(&**auto, parameters, Purpose::Tiling, setup.pool.current_num_threads());
+    let equip = || Equipment {
+        explorer: source.explorer(),
+        found: Found::new(&setup.costed.view, false),
+        filter: Box::new(Unfiltered),
+        emitter: None,
+    };
+    let driver = Driver {
+        pool: &setup.pool,
+        spawn: Spawn::Demand,
+        control: &setup.control,
+        limit: None,
+        streams: false,
+        cut_interval: None,
+        survey: Some(&survey),
+        equip: &equip,
+    };
+    let (most, mut due) = (parameters.split_effort, parameters.split_effort / 3);
+    let goes_on = |totals: &Totals| {
+        let effort = totals.statistics.effort;
+        if effort < due {
+            return true;
+        }
+        due = effort + most / 32;
+        // Early guesses are often too low.
+        let most_left = survey.outlook().map(|outlook| outlook.effort * outlook.seconds.high / outlook.seconds.mid);
+        effort < most && most_left.is_none_or(|left| left > (parameters.split_share * effort) as f64)
+    };
+    driver.run(position.open.clone(), Totals::default(), &mut Timekeeper(goes_on))?;
+    let per_model = match setup.detail.delivers() {
+        true => DELIVERY_EFFORT.0 + DELIVERY_EFFORT.1 * setup.layout.words() as f64,
+        false => 0.0,
+    };
+    Ok(survey.tiles(count, |cost: Cost| cost.effort + per_model * cost.models))
+}

@@ -1,0 +1,66 @@
+//! What the open pieces will cost, and how sure that is.
+//!
+//! The curve is fitted again with random weights for its samples, and the spread of those fits is the doubt (Rubin, 1981).
+//! But a search that is uneven mostly has a few huge pieces that no sample has met. So the more spread there is, the further
+//! the guess is lifted and its bounds are widened. The factors for that are measured ones.
+
+use fastrand::Rng;
+
+use super::curve::{Fit, Strata};
+use super::piece::{Cost, Piece};
+use crate::forecast::Interval;
+
+const REFITS: usize = 12;
+/// These are about logarithms. The guess is lifted by this many spreads.
+const LIFT: f64 = 3.5;
+/// A spread far beyond this comes from too few samples, and errs either way.
+const TELLING_SPREAD: f64 = 0.5;
+/// The doubt grows by this many further spreads, up to the second.
+const WIDENING: (f64, f64) = (2.0, 0.6);
+/// The least doubt about the seconds, which follow the machine's load, and about the models.
+const LEAST_DOUBTS: (f64, f64) = (0.15, 0.05);
+/// Keeps the logarithm of nothing finite.
+const TINY: f64 = 1e-9;
+
+/// What is left of a search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Outlook {
+    pub effort: f64,
+    /// Those of all workers together.
+    pub seconds: Interval,
+    pub models: Interval,
+}
+
+impl Outlook {
+    /// `None` before there is a sample.
+    pub(super) fn new(pieces: &[Piece]) -> Option<Self> {
+        let (strata, mut rng) = (Strata::new(pieces)?, Rng::with_seed(0));
+        let mut fits = vec![Fit::new(pieces, &strata, &strata.weights).left(pieces)];
+        for _ in 0..REFITS {
+            let weights: Vec<f64> =
+                strata.weights.iter().map(|weight| weight * -rng.f64().max(TINY).ln()).collect();
+            fits.push(Fit::new(pieces, &strata, &weights).left(pieces));
+        }
+        let (effort, spent) =
+            (fits[0].effort, pieces.iter().map(|piece| piece.own.effort).sum::<f64>().max(1.0));
+        let unseen = effort / (effort + spent);
+        let mut models = interval(&fits, |cost| cost.models, unseen, LEAST_DOUBTS.1);
+        if models.mid < 0.5 {
+            // Where samples have met none, there may still be three for each such effort.
+            models.high = models.high.max(3.0 * effort / spent);
+        }
+        Some(Self { effort, seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0), models })
+    }
+}
+
+/// `unseen` is the part of the search that is left.
+fn interval(fits: &[Cost], measure: fn(&Cost) -> f64, unseen: f64, least_doubt: f64) -> Interval {
+    let mut logarithms: Vec<f64> = fits.iter().map(|fit| (measure(fit).max(0.0) + TINY).ln()).collect();
+    logarithms.sort_by(f64::total_cmp);
+    let median = logarithms[fits.len() / 2];
+    let spread =
+        (logarithms.iter().map(|other| (other - median).powi(2)).sum::<f64>() / REFITS as f64).sqrt();
+    let lift = LIFT * unseen * spread * (-(spread / TELLING_SPREAD).powi(2)).exp();
+    let doubt = least_doubt.hypot(spread + (WIDENING.0 * spread).min(WIDENING.1));
+    Interval::around(((median + lift).exp() - 2.0 * TINY).max(0.0), doubt)
+}
