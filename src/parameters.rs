@@ -218,16 +218,12 @@ table! {
         survey_budget: f64 = 0.015, 0.0..=1.0;
         /// They may add this part of the run so far.
         survey_early_budget: f64 = 0.12, 0.0..=1.0;
-        /// A split draws pieces in proportion to this power of their sizes, since it has to find the largest.
-        split_focus: f64 = 2.0, 1.0..=8.0;
+        /// A split or an estimate draws pieces in proportion to this power of their sizes, since it has to find the largest.
+        survey_focus: f64 = 2.0, 1.0..=8.0;
         /// A part gets about this many tiles.
-        split_tiles: usize = 8, 1..=64;
-        /// Temp.
-        split_bundles: f64 = 32.0, 1.0..=64.0;
+        split_tiles: usize = 16, 1..=64;
         /// The survey of a split takes at most this effort.
         split_effort: u64 = 4_000_000_000, 0..=u64::MAX;
-        /// It ends once the rest is at most this many times what it has done.
-        split_share: u64 = 6, 0..=1000;
 
         /// Under a projection, eliminates variables that nothing defines too.
         eliminate_unprojected: bool = true, false..=true;

@@ -76,6 +76,18 @@ impl Findings {
         }
     }
 
+    /// For a run on other work of the same search. It starts from the champion and without the opening trials, but keeps its own
+    /// schedule, since what wins in one place can lose tenfold in another.
+    pub fn inherited(&self, parameters: &Parameters) -> Self {
+        Self {
+            champion: self.champion,
+            wins: self.wins,
+            spent: self.spent,
+            records: self.records,
+            ..Self::new(parameters)
+        }
+    }
+
     /// How much more search has to come before a trial.
     pub(super) fn wait(&self) -> u64 {
         self.due.saturating_sub(self.searched)

@@ -65,12 +65,16 @@ pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Resul
     let mut dealt = vec![Vec::new(); parts];
     if let Some(source) = &source {
         let found = Found::new(&run.setup.costed.view, false);
-        let tiling =
-            if parts > 1 { chart(run.setup, source, position, parts * run.setup.search.parameters.split_tiles)? } else { None };
+        let tiles = (parts * run.setup.search.parameters.split_tiles)
+            .min(WANTED_PIECES)
+            .max(PIECES_PER_PART.0 * parts);
+        let tiling = if parts > 1 { chart(run.setup, source, position, tiles)? } else { None };
         let mut cutter =
             Cutter { run, parts, prober: Prober::new(source.explorer(), found), time: Stopwatch::start(1) };
         dealt = match (tiling, source) {
-            (Some(tiling), Source::Auto(auto)) => deal_by_size(cutter.refine(tiling, &**auto), parts, run.setup.search.parameters.split_bundles),
+            (Some(tiling), Source::Auto(auto)) => {
+                deal_by_size(cutter.refine(tiling, tiles, &**auto), parts, tiles)
+            }
             _ => deal_in_turn(cutter.probe(&position.open), parts),
         };
     }
@@ -112,10 +116,10 @@ fn deal_in_turn(mut pieces: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, f
     hands
 }
 
-/// The largest first, each to the part that has least. Small neighbours stay together.
-fn deal_by_size(mut pieces: Vec<(Path, f64)>, parts: usize, bundles: f64) -> Vec<Vec<(Work, f64)>> {
+/// The largest first, each to the part that has least. Neighbours stay together while they are less than half of one of the `tiles`.
+fn deal_by_size(mut pieces: Vec<(Path, f64)>, parts: usize, tiles: usize) -> Vec<Vec<(Work, f64)>> {
     pieces.sort_by(|a, b| a.0.iter().cmp(b.0.iter()));
-    let least = pieces.iter().map(|piece| piece.1).sum::<f64>() / (bundles * parts as f64);
+    let least = pieces.iter().map(|piece| piece.1).sum::<f64>() / (2 * tiles) as f64;
     let mut bundles: Vec<BySize<Vec<(Work, f64)>>> = Vec::new();
     for (lits, size) in pieces {
         // No piece is free, and a part without a share would count as done.
@@ -151,17 +155,15 @@ impl Cutter<'_> {
         self.time.elapsed() >= limit || self.run.setup.control.stopped().is_some()
     }
 
-    /// Cuts the tiles that are still too large.
-    fn refine(&mut self, mut tiling: Tiling, gauge: &dyn Gauge) -> Vec<(Path, f64)> {
+    /// Cuts the tiles that are larger than one of `count` equal ones.
+    fn refine(&mut self, mut tiling: Tiling, count: usize, gauge: &dyn Gauge) -> Vec<(Path, f64)> {
         let tiles = std::mem::take(&mut tiling.tiles);
-        let grain = tiles.iter().map(|tile| tile.1).sum::<f64>() / (self.parts * self.run.setup.search.parameters.split_tiles) as f64;
+        let grain = tiles.iter().map(|tile| tile.1).sum::<f64>() / count as f64;
         let mut pieces: BinaryHeap<_> =
             tiles.into_iter().map(|(path, size)| BySize(false, size, path)).collect();
         let (mut whole, mut cuts) = (Vec::new(), 0);
         while let Some(BySize(_, size, lits)) = pieces.pop() {
-            let may_cut = size > grain
-                && cuts < 4 * self.parts * self.run.setup.search.parameters.split_tiles
-                && !self.must_stop(pieces.len() + whole.len());
+            let may_cut = size > grain && cuts < 4 * count && !self.must_stop(pieces.len() + whole.len());
             let work = Work::Path { lits: lits.clone(), share: 1.0 };
             let Some(children) = may_cut.then(|| self.prober.cut(&work)).flatten() else {
                 whole.push((lits, size));

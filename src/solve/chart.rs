@@ -18,16 +18,16 @@ impl Filter for Unfiltered {
     }
 }
 
-/// Ends the search once it has had its effort.
-struct Timekeeper<F>(F);
+/// Ends the search once it has had this effort.
+struct Timekeeper(u64);
 
-impl<F: FnMut(&Totals) -> bool + Send> Consumer for Timekeeper<F> {
+impl Consumer for Timekeeper {
     fn write(&mut self, _: &[u8]) -> Result<(), Error> {
         Ok(())
     }
 
     fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
-        Ok(self.0(totals))
+        Ok(totals.statistics.effort < self.0)
     }
 
     fn cut(&mut self, _: Vec<Work>) -> Result<(), Error> {
@@ -62,18 +62,7 @@ pub(crate) fn chart(
         survey: Some(&survey),
         equip: &equip,
     };
-    let (most, mut due) = (parameters.split_effort, parameters.split_effort / 3);
-    let goes_on = |totals: &Totals| {
-        let effort = totals.statistics.effort;
-        if effort < due {
-            return true;
-        }
-        due = effort + most / 32;
-        // Early guesses are often too low.
-        let most_left = survey.outlook().map(|outlook| outlook.effort * outlook.seconds.high / outlook.seconds.mid);
-        effort < most && most_left.is_none_or(|left| left > (parameters.split_share * effort) as f64)
-    };
-    driver.run(position.open.clone(), Totals::default(), &mut Timekeeper(goes_on))?;
+    driver.run(position.open.clone(), Totals::default(), &mut Timekeeper(parameters.split_effort))?;
     let per_model = match setup.detail.delivers() {
         true => DELIVERY_EFFORT.0 + DELIVERY_EFFORT.1 * setup.layout.words() as f64,
         false => 0.0,

@@ -146,7 +146,7 @@ impl<'a> Sources<'a> {
             self.setup.advice.as_ref().map(|advice| Arc::new(Steering::new(&question.problem, advice)));
         let mut auto = Auto { solvers: self.solvers.clone(), advice: advice.into(), ..Auto::new(question) };
         if let Some(groundwork) = &self.setup.search.groundwork {
-            *auto.findings.get_mut() = groundwork.findings.clone();
+            *auto.findings.get_mut() = groundwork.findings.inherited(&self.setup.search.parameters);
         }
         Some(auto)
     }

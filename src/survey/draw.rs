@@ -18,7 +18,13 @@ pub(super) struct Round {
 
 /// The waiting pieces below `tops`, as rounds of about a `period`. Each has a chance in proportion to its effort to the power of
 /// `focus`. The last is drawn first.
-pub(super) fn draw(forest: &Forest, tops: &[usize], curve: &Curve, (period, focus): (f64, f64), rng: &mut Rng) -> Vec<Round> {
+pub(super) fn draw(
+    forest: &Forest,
+    tops: &[usize],
+    curve: &Curve,
+    (period, focus): (f64, f64),
+    rng: &mut Rng,
+) -> Vec<Round> {
     let mut rounds: Vec<(f64, Round)> = Vec::new();
     let mut small: (f64, Round) = Default::default();
     for number in forest.waiting_among(tops) {
@@ -37,7 +43,9 @@ pub(super) fn draw(forest: &Forest, tops: &[usize], curve: &Curve, (period, focu
     }
     rounds.extend((!small.1.pieces.is_empty()).then_some(small));
     // Sorting by these keys draws without replacement (Efraimidis and Spirakis, 2006).
-    rounds.iter_mut().for_each(|(effort, _)| *effort /= (-rng.f64().max(f64::MIN_POSITIVE).ln()).powf(focus.recip()));
+    rounds
+        .iter_mut()
+        .for_each(|(effort, _)| *effort /= (-rng.f64().max(f64::MIN_POSITIVE).ln()).powf(focus.recip()));
     rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
     rounds.into_iter().map(|(_, round)| round).collect()
 }

@@ -25,7 +25,6 @@ const TINY: f64 = 1e-9;
 /// What is left of a search.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Outlook {
-    pub effort: f64,
     /// Those of all workers together.
     pub seconds: Interval,
     pub models: Interval,
@@ -49,7 +48,7 @@ impl Outlook {
             // Where samples have met none, there may still be three for each such effort.
             models.high = models.high.max(3.0 * effort / spent);
         }
-        Some(Self { effort, seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0), models })
+        Some(Self { seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0), models })
     }
 }
 

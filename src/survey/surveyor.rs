@@ -199,8 +199,8 @@ impl<'a> Survey<'a> {
             if !may_jump {
                 return None;
             }
-            let below =
-                descent.and_then(|last| draw(forest, &forest.children[last], curve, (period, 1.0), rng).pop());
+            let below = descent
+                .and_then(|last| draw(forest, &forest.children[last], curve, (period, 1.0), rng).pop());
             *round = below.or_else(|| rounds.pop())?;
             *relearning = self.parameters.survey_relearning as f64;
         }
@@ -212,7 +212,7 @@ impl<'a> Survey<'a> {
             let fit = Fit::new(&forest.pieces, &strata, &strata.weights);
             (books.left, books.curve) = (fit.left(&forest.pieces).effort, fit.curve);
         }
-        let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.split_focus };
+        let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.survey_focus };
         books.rounds = draw(forest, &forest.roots, &books.curve, (period, focus), &mut books.rng);
         let rest = (self.parameters.survey_rest * forest.pieces.len() as u64) as f64;
         let is_new = forest.pieces.len() < FEW_PIECES || books.curve.strata.len() < 4;
