@@ -25,7 +25,12 @@ def measure(binary: str, run: LongRun, parts: int) -> list[float]:
     for key in ("Models", "Checksum"):
         if field(merged, key) != field(single, key):
             raise SystemExit(f"{run.name}: the job and the single run differ in {key}")
-    figures = [single_seconds, split_seconds, max(seconds) * parts / sum(seconds), sum(seconds) / single_seconds]
+    figures = [
+        single_seconds,
+        split_seconds,
+        max(seconds) * parts / sum(seconds),
+        sum(seconds) / single_seconds,
+    ]
     print_row(run.name, figures)
     return figures
 
@@ -40,7 +45,9 @@ def main() -> None:
     parser.add_argument("--parts", type=int, default=64)
     options = parser.parse_args()
 
-    print("| program | one run, s | split, s | largest part / mean | all parts / one run |\n|---|--:|--:|--:|--:|")
+    print(
+        "| program | one run, s | split, s | largest part / mean | all parts / one run |\n|---|--:|--:|--:|--:|"
+    )
     with ThreadPoolExecutor(options.jobs) as pool:
         rows = list(pool.map(lambda run: measure(options.stablemate, run, options.parts), long_runs(options)))
     print_row("**median**", [statistics.median(column) for column in zip(*rows, strict=True)])

@@ -35,7 +35,9 @@ class Guess:
 
     @staticmethod
     def of(bounds: dict[str, float | None], truth: float) -> Guess:
-        low, mid, high = (math.inf if bound is None else bound for bound in map(bounds.get, ("low", "mid", "high")))
+        low, mid, high = (
+            math.inf if bound is None else bound for bound in map(bounds.get, ("low", "mid", "high"))
+        )
         return Guess(mid / truth if truth else 1 + mid, low <= truth <= high)
 
     def __str__(self) -> str:
@@ -95,7 +97,10 @@ def measure(binary: str, run: LongRun, with_cost: bool) -> Result:
         cost = (int(field(summary, "Effort")) / int(field(plain, "Effort")), seconds / plain_seconds)
     result = Result(bar, cost, Guess.of(guess["cpu_seconds"], seconds), Guess.of(guess["models"], run.models))
     ratios = [f"{ratio:.3g}" for ratio in bar] + [f"{ratio:.2f}" for ratio in cost or (math.nan, math.nan)]
-    print(f"| {run.name} | {seconds:.0f} | {' | '.join(ratios)} | {result.seconds} | {result.models} |", flush=True)
+    print(
+        f"| {run.name} | {seconds:.0f} | {' | '.join(ratios)} | {result.seconds} | {result.models} |",
+        flush=True,
+    )
     return result
 
 
@@ -109,7 +114,9 @@ def summarise(results: list[Result]) -> None:
         print(f"the cost in {name}: median {middle:.3f}, geometric mean {mean:.3f}, worst {max(ratios):.2f}")
     for name, guesses in (("seconds", [r.seconds for r in results]), ("models", [r.models for r in results])):
         close, held = sum(0.5 <= guess.ratio <= 2 for guess in guesses), sum(guess.holds for guess in guesses)
-        print(f"estimate, {name}: {close} of {len(results)} within a factor of 2, and {held} in their intervals")
+        print(
+            f"estimate, {name}: {close} of {len(results)} within a factor of 2, and {held} in their intervals"
+        )
 
 
 def main() -> None:
@@ -121,7 +128,9 @@ def main() -> None:
     print("| program | s | left at 10% | at 50% | cost, effort | cost, time | estimate, seconds | models |")
     print("|---" + "|--:" * 7 + "|")
     with ThreadPoolExecutor(options.jobs) as pool:
-        summarise(list(pool.map(lambda run: measure(options.stablemate, run, options.cost), long_runs(options))))
+        summarise(
+            list(pool.map(lambda run: measure(options.stablemate, run, options.cost), long_runs(options)))
+        )
 
 
 if __name__ == "__main__":

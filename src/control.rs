@@ -166,6 +166,11 @@ impl Control {
         self.state.created.elapsed()
     }
 
+    /// The time until its limit, if it has one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.state.time_limit.map(|limit| limit.saturating_sub(self.elapsed()))
+    }
+
     pub(crate) fn stopped_for(&self) -> Duration {
         self.stop().map_or(Duration::ZERO, |(_, since)| since.elapsed())
     }

@@ -76,7 +76,7 @@ pub struct Estimate {
     pub output_bytes: Interval,
     /// Whether the listing has finished, so that all these are measurements.
     pub exact: bool,
-    /// The number of workers.
+    /// The number of workers that can run at once.
     pub threads: usize,
 }
 

@@ -209,7 +209,9 @@ table! {
         /// No branch is set aside while this many pieces wait.
         survey_pieces: usize = 100_000, 0..=1_000_000;
         /// None is once their paths have had this many literals.
-        survey_literals: usize = 1 << 25, 0..=1 << 30;
+        survey_literals: usize = 1 << 23, 0..=1 << 30;
+        /// Nor is one from a longer path, to which each jump and each checkpoint would have to go all the way.
+        survey_depth: usize = 5000, 0..=1 << 30;
         /// Between two fits of the survey's curve lies this effort for each piece.
         survey_rest: u64 = 20_000, 0..=1_000_000;
         /// A jump to a random piece makes this many conflicts twice as dear.

@@ -26,7 +26,9 @@ class LongRun:
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", help="beginnings of names in benches/long.tsv [default: all]")
     parser.add_argument("--corpus", type=Path, default=ROOT.parent / "shared" / "corpus")
-    parser.add_argument("--inputs", type=Path, default=ROOT / "target" / "long", help="for the ground programs")
+    parser.add_argument(
+        "--inputs", type=Path, default=ROOT / "target" / "long", help="for the ground programs"
+    )
     parser.add_argument("--jobs", type=int, default=1, help="how many programs to measure at once")
     parser.add_argument("--stablemate", default="target/release/stablemate", help="the binary")
 
@@ -36,10 +38,17 @@ def long_runs(options: argparse.Namespace) -> list[LongRun]:
     for row in read_table(ROOT / "benches" / "long.tsv"):
         if options.names and not row["name"].startswith(tuple(options.names)):
             continue
-        constants, flags = (shlex.split(row[key]) if row[key] != "-" else [] for key in ("constants", "flags"))
+        constants, flags = (
+            shlex.split(row[key]) if row[key] != "-" else [] for key in ("constants", "flags")
+        )
         command: tuple[str, ...] = ("zstd", "-dc", str(options.corpus / row["source"]))
         if row["source"].endswith(".lp"):
-            command = ("gringo", "--warn=none", *(f"--const={c}" for c in constants), str(ENCODINGS / row["source"]))
+            command = (
+                "gringo",
+                "--warn=none",
+                *(f"--const={c}" for c in constants),
+                str(ENCODINGS / row["source"]),
+            )
         path = Program(row["name"], row["kind"], int(row["models"]), (), None, command).aspif(options.inputs)
         runs.append(LongRun(row["name"], row["kind"], int(row["models"]), (str(path), *flags)))
     return runs

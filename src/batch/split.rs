@@ -151,8 +151,12 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn must_stop(&self, pieces: usize) -> bool {
-        let limit = if pieces >= self.parts { TIME_LIMITS.0 } else { TIME_LIMITS.1 };
-        self.time.elapsed() >= limit || self.run.setup.control.stopped().is_some()
+        let control = &self.run.setup.control;
+        let limit = match pieces >= self.parts {
+            true => TIME_LIMITS.0.min(control.time_left().unwrap_or(Duration::MAX)),
+            false => TIME_LIMITS.1,
+        };
+        self.time.elapsed() >= limit || control.stopped().is_some()
     }
 
     /// Cuts the tiles that are larger than one of `count` equal ones.

@@ -73,6 +73,11 @@ impl Failure {
         Self { exit, message: message.to_string(), form: Form::Plain }
     }
 
+    /// Whether Slurm is missing, or has refused.
+    pub fn is_unavailable(&self) -> bool {
+        self.exit == Exit::Unavailable
+    }
+
     pub fn usage(message: impl Display) -> Self {
         Self::new(Exit::Usage, message)
     }

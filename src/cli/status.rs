@@ -39,6 +39,9 @@ impl Status {
                 .try_for_each(|part| writeln!(out, "{}", part.number))?;
         } else {
             table(&parts, given_up, &mut out)?;
+            if let Some(reason) = Tries::of_merge(&self.job).last_failure() {
+                writeln!(out, "the last task of the merge has failed: {reason}")?;
+            }
         }
         out.flush()?;
         Ok(Exit::Finished)

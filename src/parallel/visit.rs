@@ -54,18 +54,15 @@ impl<'a> Visit<'a> {
 
     /// Follows a slice that has left work. Returns the branches that are set aside.
     pub fn go_on(&mut self, explorer: &mut dyn Explorer, models: u64) -> Vec<Work> {
-        let mut aged = Vec::new();
-        if self.wants_branch() {
-            aged.extend(explorer.donate());
+        let shedding = self.pace.filter(|pace| pace.sheds);
+        let aged = if self.wants_branch() {
+            explorer.donate().into_iter().collect()
         } else if self.pace.is_some_and(|pace| explorer.effort() < self.reported.effort + pace.period) {
-            return aged;
-        } else if self.pace.is_some_and(|pace| pace.sheds) {
-            explorer.shed(&mut aged);
+            return Vec::new();
         } else {
-            explorer.note_branches();
-        }
-        self.barren =
-            if aged.is_empty() && self.pace.is_some_and(|pace| pace.sheds) { self.barren + 1 } else { 0 };
+            explorer.shed(shedding.map_or(0, |pace| pace.depth))
+        };
+        self.barren = if aged.is_empty() && shedding.is_some() { self.barren + 1 } else { 0 };
         self.pace = Some(self.report(explorer, models, false));
         aged
     }

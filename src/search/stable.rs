@@ -102,13 +102,11 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.donate()
     }
 
-    fn shed(&mut self, aged: &mut Vec<Work>) {
-        aged.extend(std::iter::from_fn(|| self.tree.donate_aged()));
+    fn shed(&mut self, depth: usize) -> Vec<Work> {
+        let may_shed = self.tree.path().len() < depth;
+        let aged = std::iter::from_fn(|| may_shed.then(|| self.tree.donate_aged())?).collect();
         self.tree.age();
-    }
-
-    fn note_branches(&mut self) {
-        self.tree.age();
+        aged
     }
 
     fn is_warming_up(&self) -> bool {

@@ -59,11 +59,11 @@ pub(crate) trait Explorer: Send {
     /// Gives away the largest piece of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
-    /// Gives away the branches that were open at the last call already, as far as they can be spared.
-    fn shed(&mut self, _aged: &mut Vec<Work>) {}
-
-    /// Notes which branches are open, like a call of [`Explorer::shed`] that gives nothing away.
-    fn note_branches(&mut self) {}
+    /// Gives away the branches that were open at the last call already, as far as they can be spared, if its path is
+    /// shorter than `depth`.
+    fn shed(&mut self, _depth: usize) -> Vec<Work> {
+        Vec::new()
+    }
 
     /// Whether it is still finding out how to branch, so that other workers would do better to wait.
     fn is_warming_up(&self) -> bool {

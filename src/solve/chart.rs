@@ -1,5 +1,7 @@
 //! A survey for its own sake: it searches for a while and keeps no model, so that a split knows where the work lies.
 
+use std::time::Instant;
+
 use super::source::Source;
 use super::{Position, Setup};
 use crate::error::Error;
@@ -10,6 +12,9 @@ use crate::survey::{Cost, Purpose, Survey, Tiling};
 /// What it takes to deliver a model, and each word of it, in steps of effort.
 const DELIVERY_EFFORT: (f64, f64) = (4.0, 4.0);
 
+/// Fewer tiles than this need less than the full effort.
+const FULL_COUNT: f64 = 1024.0;
+
 struct Unfiltered;
 
 impl Filter for Unfiltered {
@@ -18,8 +23,11 @@ impl Filter for Unfiltered {
     }
 }
 
-/// Ends the search once it has had this effort.
-struct Timekeeper(u64);
+/// Ends the search once it has had its effort, or its time.
+struct Timekeeper {
+    effort: u64,
+    deadline: Option<Instant>,
+}
 
 impl Consumer for Timekeeper {
     fn write(&mut self, _: &[u8]) -> Result<(), Error> {
@@ -27,7 +35,7 @@ impl Consumer for Timekeeper {
     }
 
     fn tick(&mut self, totals: &Totals) -> Result<bool, Error> {
-        Ok(totals.statistics.effort < self.0)
+        Ok(totals.statistics.effort < self.effort && self.deadline.is_none_or(|end| Instant::now() < end))
     }
 
     fn cut(&mut self, _: Vec<Work>) -> Result<(), Error> {
@@ -62,7 +70,14 @@ pub(crate) fn chart(
         survey: Some(&survey),
         equip: &equip,
     };
-    driver.run(position.open.clone(), Totals::default(), &mut Timekeeper(parameters.split_effort))?;
+    let effort = parameters.split_effort as f64 * (count as f64 / FULL_COUNT).sqrt().min(1.0);
+    // A task that divides its part has only the last seconds of its turn.
+    let deadline = setup.control.time_left().and_then(|left| Instant::now().checked_add(left / 3));
+    driver.run(
+        position.open.clone(),
+        Totals::default(),
+        &mut Timekeeper { effort: effort as u64, deadline },
+    )?;
     let per_model = match setup.detail.delivers() {
         true => DELIVERY_EFFORT.0 + DELIVERY_EFFORT.1 * setup.layout.words() as f64,
         false => 0.0,

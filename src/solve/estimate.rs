@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::forecaster::SHARE_DOUBT;
 use super::{Delivery, Detail, Optimization, Phase, Position, Run, Search, Setup};
 use crate::control::{Progress, Stage};
-use crate::cores::Stopwatch;
+use crate::cores::{Stopwatch, usable_cores};
 use crate::error::Error;
 use crate::forecast::{Estimate, Interval};
 use crate::output::{Compression, Destination, Print, Sink, Style};
@@ -19,6 +19,11 @@ use crate::survey::Purpose;
 
 /// The counter gets the last of this many parts of the time.
 const TIME_PARTS: u32 = 8;
+/// Products with it must stay finite.
+const MOST_MODELS: f64 = 1e150;
+/// How far a pace changes in a run, and the length of a model, as deviations of logarithms.
+const PACE_DOUBT: f64 = 0.3;
+const LENGTH_DOUBT: f64 = 0.1;
 
 /// Takes any bytes, and keeps their number.
 struct ByteCounter(u64);
@@ -43,7 +48,7 @@ struct Amounts<T> {
 }
 
 fn float(number: &BigUint) -> f64 {
-    number.to_f64().unwrap_or(f64::INFINITY)
+    number.to_f64().map_or(MOST_MODELS, |number| number.min(MOST_MODELS))
 }
 
 impl Search {
@@ -89,7 +94,9 @@ impl Search {
         let load = (spent.seconds / (threads as f64 * started.elapsed().as_secs_f64())).min(1.0);
         let mut left = match exact {
             true => Amounts::all(Interval::exactly(0.0)),
-            false => Amounts::left(&control.progress(), spent, load * threads as f64),
+            false => {
+                Amounts::left(&control.progress(), spent, load * threads as f64, run.root().path().is_none())
+            }
         };
         let mut count = exact.then_some(summary.models);
         if position.phase == Phase::List && !setup.layout.is_estimate {
@@ -103,14 +110,14 @@ impl Search {
         if !style.prints_models() {
             left.bytes = Interval::exactly(0.0);
         }
-        limit.iter().for_each(|limit| left.stop_after(float(limit) - spent.models));
+        limit.iter().for_each(|limit| left.stop_after(float(limit) - spent.models, spent));
         Ok(Estimate {
             models: left.models.map(|left| spent.models + left),
             count: count.map(|count| limit.into_iter().fold(count, Ord::min)),
             cpu_seconds: left.seconds.map(|left| spent.seconds + left),
             output_bytes: left.bytes.map(|left| bytes + left),
             exact,
-            threads,
+            threads: threads.min(usable_cores()),
         })
     }
 }
@@ -133,52 +140,64 @@ impl Amounts<Interval> {
         Self { seconds: value, models: value, bytes: value }
     }
 
-    /// What is left of a listing that was stopped at `progress`, and had kept this many `cores` busy.
-    fn left(progress: &Progress, spent: Amounts<f64>, cores: f64) -> Self {
+    /// What is left of a listing that was stopped at `progress`, and had kept this many `cores` busy. Without a forecast
+    /// there is only the share, which bounds nothing unless it `is_exact`.
+    fn left(progress: &Progress, spent: Amounts<f64>, cores: f64, is_exact: bool) -> Self {
+        let unknown = Self::all(Interval::at_least(0.0));
         match progress.forecast {
             Some(forecast) => Self {
                 seconds: forecast.seconds_left.times(Interval::exactly(cores)),
                 models: forecast.models.map(|models| (models - spent.models).max(0.0)),
                 bytes: forecast.bytes_left,
             },
-            None if progress.stage == Stage::Searching
-                && progress.undecided.is_none()
-                && progress.share > 0.0 =>
+            None if progress.stage != Stage::Searching
+                || progress.undecided.is_some()
+                || progress.share < 1e-100 =>
             {
-                let factor = Interval::around(progress.share.recip() - 1.0, SHARE_DOUBT);
-                let scaled = |spent: f64| factor.times(Interval::exactly(spent));
-                match spent.models {
-                    0.0 => Self { seconds: scaled(spent.seconds), ..Self::all(Interval::at_least(0.0)) },
-                    models => Self {
-                        seconds: scaled(spent.seconds),
-                        models: scaled(models),
-                        bytes: scaled(spent.bytes),
-                    },
-                }
+                unknown
             }
-            None => Self::all(Interval::at_least(0.0)),
+            None => {
+                let odds = progress.share.recip() - 1.0;
+                let guess = |spent: f64| Interval { mid: odds * spent, ..unknown.models };
+                let seconds = if is_exact {
+                    Interval::around(odds * spent.seconds, PACE_DOUBT)
+                } else {
+                    guess(spent.seconds)
+                };
+                Self { seconds, models: guess(spent.models), bytes: guess(spent.bytes) }
+            }
         }
+    }
+
+    /// What so many `models` would take, at the rates of those that were `spent` on.
+    fn at_rates_of(spent: Amounts<f64>, models: f64, pace_doubt: f64) -> Self {
+        let scaled = |amount: f64, doubt| match spent.models {
+            0.0 => Interval::at_least(0.0),
+            found => Interval::around(amount / found * models, doubt),
+        };
+        let (seconds, bytes) = (scaled(spent.seconds, pace_doubt), scaled(spent.bytes, LENGTH_DOUBT));
+        Self { seconds, models: Interval::exactly(models), bytes }
     }
 
     /// Corrects the figures by the true number of the `models` that are left.
     fn know_models(&mut self, models: f64, spent: Amounts<f64>) {
-        let guess = std::mem::replace(&mut self.models, Interval::exactly(models));
-        let per_model = |spent_amount: f64, doubt| match spent.models {
-            0.0 => Interval::at_least(0.0),
-            found => Interval::around(spent_amount / found, doubt),
-        };
-        self.bytes = self.models.times(per_model(spent.bytes, 0.1));
-        // A survey that has missed the models has missed the time too.
-        if !(guess.low / 4.0..=4.0 * guess.high).contains(&models) || guess.high.is_infinite() {
-            self.seconds = self.models.times(per_model(spent.seconds, SHARE_DOUBT));
+        let Self { seconds, models: guess, .. } =
+            std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_DOUBT));
+        // A survey that has missed the models has missed the time too. Where none is left, they say nothing of it.
+        let has_met_them = seconds.high.is_finite() && (guess.low / 4.0..=4.0 * guess.high).contains(&models);
+        if has_met_them || models == 0.0 {
+            self.seconds = seconds;
         }
     }
 
     /// Cuts the figures down to those of the next `models`.
-    fn stop_after(&mut self, models: f64) {
-        let part = if self.models.mid > models { models / self.models.mid } else { 1.0 };
-        self.seconds = self.seconds.times(Interval::exactly(part));
-        self.bytes = self.bytes.times(Interval::exactly(part));
+    fn stop_after(&mut self, models: f64, spent: Amounts<f64>) {
+        if self.models.low > models && spent.models > 0.0 {
+            *self = Self::at_rates_of(spent, models, PACE_DOUBT);
+            return;
+        }
+        let part = Interval::exactly(if self.models.mid > models { models / self.models.mid } else { 1.0 });
+        (self.seconds, self.bytes) = (self.seconds.times(part), self.bytes.times(part));
         self.models = self.models.map(|left| left.min(models));
     }
 }

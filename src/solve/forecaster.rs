@@ -99,7 +99,7 @@ impl<'a> Forecaster<'a> {
         let (start, closed) = (self.start, now.closed_share - self.start.closed_share);
         let factor = Interval::around((share - now.closed_share).max(0.0) / closed, SHARE_DOUBT);
         let scaled = |spent: f64| factor.times(Interval::exactly(spent));
-        (self.survey.is_stuck() && factor.high.is_finite() && closed > 0.0).then(|| Look {
+        (self.survey.is_due() && factor.high.is_finite() && closed > 0.0).then(|| Look {
             at: now,
             seconds: scaled(now.busy - start.busy),
             models: scaled(now.models - start.models),

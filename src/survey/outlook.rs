@@ -11,6 +11,8 @@ use super::piece::{Cost, Piece};
 use crate::forecast::Interval;
 
 const REFITS: usize = 12;
+/// Fewer would leave the refits nothing to differ in.
+const LEAST_SAMPLES: usize = 8;
 /// These are about logarithms. The guess is lifted by this many spreads.
 const LIFT: f64 = 3.5;
 /// A spread far beyond this comes from too few samples, and errs either way.
@@ -31,9 +33,13 @@ pub(crate) struct Outlook {
 }
 
 impl Outlook {
-    /// `None` before there is a sample.
+    /// `None` before there are a few samples.
     pub(super) fn new(pieces: &[Piece]) -> Option<Self> {
         let (strata, mut rng) = (Strata::new(pieces)?, Rng::with_seed(0));
+        let samples = strata.weights.iter().filter(|&&weight| weight > 0.0).count();
+        if samples < LEAST_SAMPLES {
+            return None;
+        }
         let mut fits = vec![Fit::new(pieces, &strata, &strata.weights).left(pieces)];
         for _ in 0..REFITS {
             let weights: Vec<f64> =
@@ -43,12 +49,17 @@ impl Outlook {
         let (effort, spent) =
             (fits[0].effort, pieces.iter().map(|piece| piece.own.effort).sum::<f64>().max(1.0));
         let unseen = effort / (effort + spent);
-        let mut models = interval(&fits, |cost| cost.models, unseen, LEAST_DOUBTS.1);
+        // The further the curve reaches beyond few samples, the more its slope matters.
+        let reach = (effort / spent).ln_1p() / (4.0 * samples as f64).sqrt();
+        let mut models = interval(&fits, |cost| cost.models, unseen, LEAST_DOUBTS.1.hypot(reach));
         if models.mid < 0.5 {
             // Where samples have met none, there may still be three for each such effort.
             models.high = models.high.max(3.0 * effort / spent);
         }
-        Some(Self { seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0), models })
+        Some(Self {
+            seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0.hypot(reach)),
+            models,
+        })
     }
 }
 

@@ -35,6 +35,8 @@ pub(crate) struct Pace {
     pub period: u64,
     /// Whether it then sets aside the branches that have waited all that time.
     pub sheds: bool,
+    /// It sets none aside while its path is longer than this.
+    pub depth: usize,
     /// After how many periods without such a branch it makes one.
     pub patience: u64,
 }
@@ -77,6 +79,8 @@ struct Hand {
 
 struct Books {
     forest: Forest,
+    /// Whether the search has begun with work that is too much to survey.
+    is_off: bool,
     /// How many pieces have been handed to the gauge, and the literals of their paths, a shared stem counted once.
     gauged: usize,
     literals: usize,
@@ -96,6 +100,7 @@ impl<'a> Survey<'a> {
     pub fn new(gauge: &'a dyn Gauge, parameters: &'a Parameters, purpose: Purpose, workers: usize) -> Self {
         let books = Books {
             forest: Forest::default(),
+            is_off: false,
             gauged: 0,
             literals: 0,
             spent: 0.0,
@@ -116,7 +121,7 @@ impl<'a> Survey<'a> {
     }
 
     fn has_begun(&self, books: &Books) -> bool {
-        books.spent >= self.start()
+        books.spent >= self.start() && !books.is_off
     }
 
     fn period(&self, books: &Books) -> f64 {
@@ -133,7 +138,11 @@ impl<'a> Survey<'a> {
 
     /// Notes a new piece. They must be numbered from 0 as they arise.
     pub fn add(&self, parent: Option<usize>, path: Option<Path>) {
-        self.books.lock().forest.add(parent, path);
+        let books = &mut *self.books.lock();
+        let is_deep = path.as_ref().is_some_and(|path| path.iter().count() > self.parameters.survey_depth);
+        books.is_off |=
+            parent.is_none() && (is_deep || books.forest.roots.len() > 2 * self.parameters.survey_pieces);
+        books.forest.add(parent, path);
     }
 
     /// Finds the breadths of the new pieces. Once it `must_stop`, the rest go without.
@@ -251,22 +260,24 @@ impl<'a> Survey<'a> {
             sheds: self.has_begun(books)
                 && books.forest.waiting < survey_pieces
                 && books.literals < survey_literals,
+            depth: self.parameters.survey_depth,
             patience: survey_patience * if is_in_line { PATIENCE_IN_LINE } else { haste },
         }
     }
 
-    /// Whether most of the search so far has gone into a visit that could not be divided.
-    pub fn is_stuck(&self) -> bool {
-        let books = self.books.lock();
-        let most = self.start() + books.spent / 2.0;
-        let mut visits = books.hands.iter().filter_map(|hand| books.forest.pieces.get(hand.piece?));
-        visits.any(|piece| piece.state == State::Running && piece.own.effort > most)
+    /// Whether it has had the time for a first outlook.
+    pub fn is_due(&self) -> bool {
+        self.books.lock().spent > 3.0 * self.start()
     }
 
-    /// What is left, as of now. The search is not influenced.
+    /// What is left as of now, unless most of the search has gone into visits that cannot be divided. The search is not
+    /// influenced.
     pub fn outlook(&self) -> Option<Outlook> {
-        let pieces = self.books.lock().forest.pieces.clone();
-        (!self.is_stuck()).then(|| Outlook::new(&pieces)).flatten()
+        let books = self.books.lock();
+        let (pieces, most) = (books.forest.pieces.clone(), self.start() + books.spent / 2.0);
+        drop(books);
+        let running = pieces.iter().filter(|piece| piece.state == State::Running);
+        (running.map(|piece| piece.own.effort).sum::<f64>() <= most).then(|| Outlook::new(&pieces)).flatten()
     }
 
     /// Divides all that was surveyed for [`Purpose::Tiling`], visited or not, into paths whose sizes are at most one of `count`

@@ -113,6 +113,17 @@ fn huge_trees_have_finite_guesses_of_the_right_magnitude() {
 }
 
 #[test]
+fn a_few_samples_give_no_narrow_bounds() {
+    let (tree, parameters) =
+        (Tree { height: 60, skew: 1 }, Parameters { survey_start: 0, ..Parameters::default() });
+    let mut simulation = Simulation::new(&tree, &parameters, Purpose::Estimate, 0.0);
+    let mut outlooks = (1..).map(|_| simulation.run_to(simulation.models + 1.0, &mut Rng::with_seed(0)));
+    assert_eq!(outlooks.next(), Some(None));
+    let first = outlooks.flatten().next().unwrap();
+    assert!(first.models.high > 100.0 * first.models.low, "{first:?}");
+}
+
+#[test]
 fn a_search_that_learns_jumps_far_less() {
     let (tree, parameters) =
         (Tree { height: 20, skew: 1 }, Parameters { survey_start: 10_000_000, ..Parameters::default() });

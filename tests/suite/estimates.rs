@@ -55,6 +55,22 @@ fn a_hopeless_listing_is_counted_and_a_limit_cuts_it_down() {
 }
 
 #[test]
+fn more_models_than_a_float_holds_leave_the_figures_finite() {
+    let scratch = Scratch::with(&free_atoms(2000));
+    let guess = estimate(&scratch, "p --time-limit 2 --format csv -n 1000000000000", 0);
+    assert!((3e15..5e15).contains(&guess["output_bytes"]["mid"].as_f64().unwrap()), "{guess}");
+    let text = scratch.run("estimate p --time-limit 2 --json").exits(0).out;
+    assert!(!text.contains(r#""mid":null"#) && text.contains("Count instead"), "{text}");
+}
+
+#[test]
+fn very_deep_paths_are_not_set_aside() {
+    let scratch = Scratch::with(&free_atoms(20_000));
+    let ran = scratch.run("p -q -t1 --stats --time-limit 1 --tune survey_start=0").exits(75);
+    assert_eq!(ran.field("Tasks"), "1");
+}
+
+#[test]
 fn an_unproved_optimum_has_no_upper_bound() {
     let scratch = Scratch::with(&format!("{}:~ on(0,0). [1]", seating(24, 23)));
     let guess = estimate(&scratch, "p --time-limit 0.3", 75);

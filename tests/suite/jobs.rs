@@ -254,3 +254,55 @@ fn submit_says_what_is_wrong_before_it_asks_slurm() {
     submit("j -o m -- --array=0-1").exits(2);
     submit("nowhere -o m").exits(66);
 }
+
+/// Stand-ins for Slurm's commands. `sbatch` logs its calls, and `squeue` prints the file `queue`, or fails once if there is `busy`.
+#[cfg(unix)]
+fn mock_slurm(scratch: &Scratch) -> String {
+    use std::os::unix::fs::PermissionsExt;
+    let scripts = [
+        ("sbatch", "echo \"$*\" >> calls; echo 77"),
+        ("scontrol", "echo MaxArraySize = 100"),
+        ("squeue", "case \"$*\" in *%L*) exit;; esac; rm busy 2>/dev/null && exit 1; cat queue"),
+    ];
+    for (name, script) in scripts {
+        scratch.write(name, format!("#!/bin/sh\n{script}\n"));
+        fs::set_permissions(scratch.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    scratch.write("queue", "");
+    format!("{}:/usr/bin:/bin", scratch.path("").display())
+}
+
+#[test]
+#[cfg(unix)]
+fn the_merge_outlasts_a_busy_controller_and_a_dying_merge_counts_for_none() {
+    let scratch = Scratch::with("{a; b}.");
+    let path = mock_slurm(&scratch);
+    let submit = |arguments| {
+        let mut command = scratch.command(&format!("submit {arguments}"));
+        scratch.write("calls", "");
+        (
+            Ran::from(command.env("PATH", &path).env("SLURM_JOB_ID", "5").output().unwrap()),
+            scratch.read("calls"),
+        )
+    };
+    scratch.run("split p --parts 2 --dir j").exits(0);
+    scratch.write("busy", "");
+    let (ran, calls) = submit("--as-task=merge j -o m");
+    ran.exits(0).says("squeue has failed");
+    let [parts, merge] = calls.lines().collect::<Vec<_>>()[..] else { panic!("{calls}") };
+    assert!(parts.contains("--array=0-1") && merge.contains("/merge-"), "{calls}");
+
+    for (state, merges) in [("R", 0), ("CG", 1)] {
+        scratch.write("queue", format!("9 N/A {state} {}\n", merge.rsplit(' ').next().unwrap()));
+        assert_eq!(submit("j -o m").1.matches("/merge-").count(), merges);
+    }
+
+    run_all(&scratch, "j");
+    let successors = [0, 0, 75].map(|code| {
+        let (ran, calls) = submit("--as-task=merge j -o m --time-limit 0.000001");
+        ran.exits(code);
+        calls.lines().count()
+    });
+    assert_eq!(successors, [1, 1, 0]);
+    assert!(scratch.run("status j").out.contains("the last task of the merge has failed"));
+}

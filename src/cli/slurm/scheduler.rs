@@ -16,6 +16,8 @@ pub struct Queued {
     pub id: String,
     pub index: usize,
     pub is_pending: bool,
+    /// Whether it has ended or been cancelled, and its node is still being cleared.
+    pub is_ending: bool,
     pub script: PathBuf,
 }
 
@@ -86,7 +88,13 @@ pub fn queued(name: &str) -> Result<Vec<Queued>, Failure> {
     let task = |line: &str| {
         let [id, index, state, script] = line.splitn(4, ' ').collect::<Vec<_>>().try_into().ok()?;
         let index = index.parse().unwrap_or(0);
-        Some(Queued { id: id.to_owned(), index, is_pending: state == "PD", script: script.trim_end().into() })
+        Some(Queued {
+            id: id.to_owned(),
+            index,
+            is_pending: state == "PD",
+            is_ending: state == "CG",
+            script: script.trim_end().into(),
+        })
     };
     Ok(answer.lines().filter_map(task).collect())
 }

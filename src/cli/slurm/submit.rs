@@ -20,6 +20,8 @@ use crate::cli::jobs::Running;
 
 /// How many seconds the merge waits for a part that runs outside the queue.
 const PATIENCE: u64 = 60;
+/// The seconds that the merge waits for Slurm, after each time that it has failed or refused.
+const RETRIES: [u64; 7] = [1, 2, 4, 8, 16, 32, 64];
 /// The pauses of `--wait` grow within these bounds.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(30));
 
@@ -65,7 +67,9 @@ impl Submit {
                 let index = std::env::var("SLURM_ARRAY_TASK_ID").ok().and_then(|index| index.parse().ok());
                 Task { submission, turn, part: offset + index.unwrap_or(0) }.run()
             }
-            Err(_) => self.look_after(submission, &turn),
+            Err(_) => self
+                .persevere(submission, &turn)
+                .inspect_err(|failure| Tries::of_merge(&submission.dir).note_failure(failure.message())),
         }
     }
 
@@ -85,8 +89,9 @@ impl Submit {
         let idle = queue.neglected(&parts).into_iter().filter(|part| part.state != PartState::Running);
         let idle: Vec<usize> = idle.map(|part| part.number).collect();
         idle.iter().for_each(|&part| Tries::of(&submission.dir, part).forget());
+        Tries::of_merge(&submission.dir).forget();
         submission.submit_parts(&idle, say)?;
-        say(match queue.merges.first() {
+        say(match queue.merges.iter().find(|merge| !merge.is_ending) {
             Some(merge) => format!("the merge into {output} is queued already, as job {}", merge.id),
             None => format!(
                 "submitted the merge into {output} as job {}",
@@ -116,18 +121,33 @@ impl Submit {
         ))
     }
 
+    /// Nobody else looks after the job, so a controller that is busy for a while must not end this. Each try looks at the queue
+    /// anew, since a call that has timed out may have had its effect.
+    fn persevere(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
+        let mut pauses = RETRIES.into_iter();
+        loop {
+            let result = self.look_after(submission, turn);
+            let failure =
+                result.as_ref().err().filter(|failure| failure.is_unavailable() && !turn.is_cancelled());
+            let Some((failure, pause)) = failure.zip(pauses.next()) else { return result };
+            tell("note", failure.message());
+            std::thread::sleep(Duration::from_secs(pause));
+        }
+    }
+
     fn look_after(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
-        let (queue, parts) = (submission.queue()?, submission.job.parts()?);
+        let (queue, parts) = (submission.queue(), submission.job.parts()?);
         if parts.iter().all(Part::is_finished) {
             return self.merge(submission, turn);
         }
+        let queue = queue?;
         let (outside, idle): (Vec<&Part>, _) =
             queue.neglected(&parts).iter().partition(|part| part.state == PartState::Running);
         let (mut again, mut given_up) = (Vec::new(), Vec::new());
         for part in idle {
             let tries = Tries::of(&submission.dir, part.number);
             if tries.given_up().is_none() && tries.allow_another(part).map_err(unwritable(&submission.dir))? {
-                again.push(part.number);
+                again.push(part);
             } else {
                 tell(&format!("part {} is given up", part.number), tries.given_up().unwrap_or_default());
                 given_up.push(part.number);
@@ -136,7 +156,16 @@ impl Submit {
         if queue.parts.is_empty() && outside.is_empty() && again.is_empty() {
             return Err(Error::Unfinished(given_up).into());
         }
-        submission.submit_parts(&again, |line| tell("note", line))?;
+        let numbers: Vec<usize> = again.iter().map(|part| part.number).collect();
+        match submission.submit_parts(&numbers, |line| tell("note", line)) {
+            Ok(()) => again
+                .iter()
+                .try_for_each(|part| Tries::of(&submission.dir, part.number).note_try(part))
+                .map_err(unwritable(&submission.dir))?,
+            // A limit on the user's tasks passes once the others have ended.
+            Err(failure) if !queue.parts.is_empty() => tell("note", failure.message()),
+            Err(failure) => return Err(failure),
+        }
         come_again(submission, if outside.is_empty() { 0 } else { PATIENCE })
     }
 
@@ -146,13 +175,18 @@ impl Submit {
             .job
             .merge(Destination::File(self.output.clone()), |search| turn.configure(search, &watch));
         drop(watch);
+        let tries = Tries::of_merge(&submission.dir);
+        merged.iter().for_each(|_| tries.forget());
         match merged {
             Ok(summary) if summary.outcome.is_finished() => {
                 tell("merged", format_args!("{} models into {}", summary.models, self.output.display()));
                 fs::write(&mark, "").map_err(unwritable(&mark)).map(|()| Exit::Finished)
             }
             Ok(_) if !turn.is_cancelled() => come_again(submission, 0),
-            // One that was stopped before it could begin would be the next time too.
+            Err(Error::Stopped) if !turn.is_cancelled() && tries.has_patience() => {
+                tries.note_failure("it gains nothing within its time limit; ask for more time");
+                come_again(submission, 0)
+            }
             merged => Ok(Exit::after(&merged?)),
         }
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use signal_hook::consts::{SIGINT, SIGTERM};
-use stablemate::{Control, Part, Product, Search};
+use stablemate::{Control, Part, Product, Progress, Search};
 
 use super::scheduler;
 use super::submission::{Submission, unwritable};
@@ -83,9 +83,14 @@ pub struct Task<'a> {
     pub part: usize,
 }
 
-/// The seconds that are left at the pace of a run which took `elapsed` from one share to the other.
-fn seconds_left(elapsed: Duration, before: f64, after: f64) -> f64 {
-    if after > before { elapsed.as_secs_f64() * (1.0 - after) / (after - before) } else { f64::INFINITY }
+/// What is left of a part that was `done` so far when the run under `control` began. Without a forecast, it goes by the pace.
+fn seconds_left(control: &Control, done: f64) -> f64 {
+    let Progress { share, forecast, .. } = control.progress();
+    match forecast.map(|forecast| forecast.seconds_left).filter(|left| left.high.is_finite()) {
+        Some(left) => left.mid,
+        None if share > done => control.elapsed().as_secs_f64() * (1.0 - share) / (share - done),
+        None => f64::INFINITY,
+    }
 }
 
 impl Task<'_> {
@@ -113,7 +118,7 @@ impl Task<'_> {
                 drop(alive);
                 (summary, lookout.ok().and_then(|lookout| lookout.join().ok()?))
             });
-            let (summary, elapsed) = (summary?, control.elapsed());
+            let (summary, left) = (summary?, seconds_left(control, before.done));
             drop(watch);
             let state = if summary.outcome.is_finished() { "finished" } else { "stopped" };
             tell(&format!("part {number}"), format_args!("{} models, {state}", summary.models));
@@ -121,7 +126,7 @@ impl Task<'_> {
                 return Ok(Exit::after(&summary));
             }
             if !wanted.is_some_and(|parts| self.divide(*number, parts)) {
-                return self.ask_for_another_turn(&before, elapsed);
+                return self.ask_for_another_turn(&before, left);
             }
         }
     }
@@ -132,7 +137,7 @@ impl Task<'_> {
         let mut pause = Some(PAUSES.0).filter(|_| *self.submission.job.product() != Product::Count)?;
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
             pause = pause.mul_f64(1.5).min(PAUSES.1);
-            let left = seconds_left(control.elapsed(), part.done, control.progress().share);
+            let left = seconds_left(control, part.done);
             let most = if left.is_finite() { (left / LEAST_SECONDS) as usize } else { 0 };
             let Some(Ok(queue)) = (most >= 2).then(|| self.submission.queue()) else { continue };
             let (tasks, width) = (queue.parts.len().max(1), self.submission.job.first_parts().max(2));
@@ -161,11 +166,10 @@ impl Task<'_> {
         submitted.inspect_err(|failure| tell("note", failure.message())).is_ok()
     }
 
-    fn ask_for_another_turn(&self, before: &Part, elapsed: Duration) -> Result<Exit, Failure> {
+    fn ask_for_another_turn(&self, before: &Part, seconds_left: f64) -> Result<Exit, Failure> {
         let (submission, after) = (self.submission, self.submission.job.part(before.number)?);
         let has_gained = (&after.models, after.done) != (&before.models, before.done);
-        let turns =
-            seconds_left(elapsed, before.done, after.done) / self.turn.started.elapsed().as_secs_f64();
+        let turns = seconds_left / self.turn.started.elapsed().as_secs_f64();
         // A new part that gains nothing would only be divided again and again.
         if turns > 1.0 && (has_gained || after.number < submission.job.first_parts()) {
             let tasks = submission.queue().map_or(usize::MAX, |queue| queue.parts.len());
@@ -182,6 +186,7 @@ impl Task<'_> {
             if !tries.allow_another(&heir).map_err(unwritable(&submission.dir))? {
                 return Ok(Exit::Stopped);
             }
+            tries.note_try(&heir).map_err(unwritable(&submission.dir))?;
         }
         if !self.turn.is_cancelled() {
             tell("note", format_args!("requeueing part {}", heir.number));

@@ -14,9 +14,18 @@ const SILENT_END: &str = "its task ends without a word, as when it is cancelled 
 
 pub struct Tries(PathBuf);
 
+fn ending(part: &Part) -> String {
+    format!("ended at {} models, {:e} done", part.models, part.done)
+}
+
 impl Tries {
     pub fn of(job: &Path, part: usize) -> Self {
         Self(job.join("slurm").join(format!("{part}.tries")))
+    }
+
+    /// That of the task which looks after the job, and merges it.
+    pub fn of_merge(job: &Path) -> Self {
+        Self(job.join("slurm").join("merge.tries"))
     }
 
     fn read(&self) -> String {
@@ -32,17 +41,33 @@ impl Tries {
         let _ = self.append(&format!("{FAILED}{}", message.replace('\n', "; ")));
     }
 
-    /// Notes that a try has left `part` as it is, and returns whether it gets another.
+    /// Whether `part`, as a try has left it, gets another. If not, it is given up.
     pub fn allow_another(&self, part: &Part) -> io::Result<bool> {
-        let (log, line) = (self.read(), format!("ended at {} models, {:e} done", part.models, part.done));
+        let line = ending(part);
         // The first try that has ended here may have come a long way, unless this is the start.
         let is_at_start = part.done == 0.0 && part.models.bits() == 0;
-        let tries = log.lines().filter(|&earlier| earlier == line).count() + usize::from(is_at_start);
-        if tries < MOST_TRIES {
-            return self.append(&line).map(|()| true);
+        if self.read().lines().filter(|&earlier| earlier == line).count() + usize::from(is_at_start)
+            < MOST_TRIES
+        {
+            return Ok(true);
         }
-        let reason = log.lines().last().and_then(|last| last.strip_prefix(FAILED)).unwrap_or(SILENT_END);
-        self.append(&format!("{GIVEN_UP}{reason}")).map(|()| false)
+        self.append(&format!("{GIVEN_UP}{}", self.last_failure().as_deref().unwrap_or(SILENT_END)))
+            .map(|()| false)
+    }
+
+    /// Notes that `part` has got another try.
+    pub fn note_try(&self, part: &Part) -> io::Result<()> {
+        self.append(&ending(part))
+    }
+
+    /// Whether few enough failures are on record for another try.
+    pub fn has_patience(&self) -> bool {
+        self.read().lines().count() + 1 < MOST_TRIES
+    }
+
+    /// Why the last try has failed, if it has said so.
+    pub fn last_failure(&self) -> Option<String> {
+        self.read().lines().last()?.strip_prefix(FAILED).map(str::to_owned)
     }
 
     /// Why, if it is.
