@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Measures how evenly `stablemate split` divides long runs, and what the division costs.
 
-For each program it prints the largest part over the mean, and all parts together over one run. These are processor times
-of whole processes with one thread.
+For each program it prints the largest part over the mean, and all parts together over one run.
+These are processor times of whole processes with one thread.
 """
 
 import argparse
@@ -45,9 +45,8 @@ def main() -> None:
     parser.add_argument("--parts", type=int, default=64)
     options = parser.parse_args()
 
-    print(
-        "| program | one run, s | split, s | largest part / mean | all parts / one run |\n|---|--:|--:|--:|--:|"
-    )
+    print("| program | one run, s | split, s | largest part / mean | all parts / one run |")
+    print("|---" + "|--:" * 4 + "|")
     with ThreadPoolExecutor(options.jobs) as pool:
         rows = list(pool.map(lambda run: measure(options.stablemate, run, options.parts), long_runs(options)))
     print_row("**median**", [statistics.median(column) for column in zip(*rows, strict=True)])

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Measures the time left that the bar shows, what it costs, and `stablemate estimate`, on long runs with one thread.
+"""Measures the time left that the bar shows, what it costs, and `stablemate estimate`, on long runs.
 
-The figures are guesses over the truth. A range on the bar counts as its geometric mean, and a bar without a time as 0.
-`estimate` gets a twentieth of the run's time. A star marks a truth outside its 90% interval.
+Each run has one thread. The figures are guesses over the truth. A range on the bar counts as its geometric
+mean, and a bar without a time as 0. `estimate` gets a twentieth of the run's time.
+A star marks a truth outside its 90% interval.
 """
 
 from __future__ import annotations
@@ -61,7 +62,7 @@ def time_left(line: str) -> float:
 
 
 def watch(command: list[str]) -> tuple[str, float, list[float]]:
-    """Returns what the command printed, its processor time, and the bar's time left over the truth at the `MOMENTS`."""
+    """Returns the output, the processor time, and the bar's time left over the truth at the `MOMENTS`."""
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 200))
     start, shown = time.monotonic(), [(0.0, 0.0)]

@@ -1,6 +1,6 @@
 //! What the workers of one phase of `auto` share.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
@@ -34,6 +34,8 @@ pub(crate) struct Auto {
     pub findings: Mutex<Findings>,
     /// The solvers that gauge pieces for the survey. A worker needs one for a small part of its time, so a few serve all.
     pub gauges: Mutex<Vec<Solver>>,
+    /// The sums that they look at.
+    pub tightest_sums: OnceLock<Vec<usize>>,
 }
 
 impl Auto {
@@ -48,6 +50,7 @@ impl Auto {
             advice: Mutex::default(),
             exchange: Arc::default(),
             gauges: Mutex::default(),
+            tightest_sums: OnceLock::new(),
         }
     }
 

@@ -19,6 +19,8 @@ use crate::search::Path;
 const ROUNDS_PER_WORKER: u64 = 8;
 /// A piece that is next in line waits this many times longer for a branch, since a proof may suffer from being divided.
 const PATIENCE_IN_LINE: u64 = 8;
+/// A child is at least this much narrower than its parent.
+const LEAST_STEP: f64 = 0.001;
 /// Until there are this many pieces, the curve is fitted again for each.
 const FEW_PIECES: usize = 256;
 
@@ -156,7 +158,8 @@ impl<'a> Survey<'a> {
             let pieces = &mut books.forest.pieces;
             for (&number, &breadth) in numbers[done..].iter().zip(&breadths) {
                 let most = pieces[number].parent.and_then(|parent| pieces[parent].breadth);
-                pieces[number].breadth = Some(most.map_or(breadth, |most| breadth.min(most - 0.5)).max(0.0));
+                pieces[number].breadth =
+                    Some(most.map_or(breadth, |most| breadth.min(most - LEAST_STEP)).max(0.0));
             }
             done += breadths.len();
         }

@@ -55,6 +55,15 @@ fn a_hopeless_listing_is_counted_and_a_limit_cuts_it_down() {
 }
 
 #[test]
+fn a_few_of_many_atoms_are_sized_by_their_bound() {
+    let atoms: Vec<String> = (0..400).map(|atom| format!("a{atom}")).collect();
+    let scratch = Scratch::with(&format!("5 <= {{ {} }} <= 5.", atoms.join("; ")));
+    // The check keeps the counter out of it.
+    let guess = estimate(&scratch, "p -q --check --time-limit 3 --tune survey_start=1000000,slice=20000", 0);
+    assert!((0.2..5.0).contains(&(guess["models"]["mid"].as_f64().unwrap() / 83_218_600_080.0)), "{guess}");
+}
+
+#[test]
 fn more_models_than_a_float_holds_leave_the_figures_finite() {
     let scratch = Scratch::with(&free_atoms(2000));
     let guess = estimate(&scratch, "p --time-limit 2 --format csv -n 1000000000000", 0);
