@@ -19,7 +19,7 @@ pub fn many(number: &BigUint) -> String {
 pub fn span(seconds: f64) -> String {
     const YEAR: f64 = 365.25 * 86_400.0;
     match seconds {
-        ..100.0 => format!("{:.0} s", seconds.ceil()),
+        ..100.0 => format!("{:.0} s", seconds.max(1.0)),
         100.0..6000.0 => format!("{:.0} min", seconds / 60.0),
         6000.0..172_800.0 => format!("{:.1} h", seconds / 3600.0),
         _ if seconds < 2.0 * YEAR => format!("{:.0} days", seconds / 86_400.0),

@@ -13,7 +13,7 @@ use crate::forecast::Interval;
 const REFITS: usize = 12;
 /// Fewer would leave the refits nothing to differ in.
 const LEAST_SAMPLES: usize = 8;
-/// These are about logarithms. The guess is lifted by this many spreads.
+/// These are about logarithms. The guess is lifted by this many spreads at first, and less as the run goes on.
 const LIFT: f64 = 3.5;
 /// A spread far beyond this comes from too few samples, and errs either way.
 const TELLING_SPREAD: f64 = 0.5;
@@ -51,26 +51,39 @@ impl Outlook {
         let unseen = effort / (effort + spent);
         // The further the curve reaches beyond few samples, the more its slope matters.
         let reach = (effort / spent).ln_1p() / (4.0 * samples as f64).sqrt();
-        let mut models = interval(&fits, |cost| cost.models, unseen, LEAST_DOUBTS.1.hypot(reach));
+        let lift = |spread: f64| LIFT * unseen.powi(2) * spread * (-(spread / TELLING_SPREAD).powi(2)).exp();
+        let (seconds, models) =
+            (Scatter::of(&fits, |cost| cost.seconds), Scatter::of(&fits, |cost| cost.models));
+        // The clock's noise hides no huge piece.
+        let uneven = Scatter::of(&fits, |cost| cost.effort).spread;
+        let seconds = seconds.interval(lift(uneven), LEAST_DOUBTS.0.hypot(reach));
+        let mut models = models.interval(lift(models.spread), LEAST_DOUBTS.1.hypot(reach));
         if models.mid < 0.5 {
             // Where samples have met none, there may still be three for each such effort.
             models.high = models.high.max(3.0 * effort / spent);
         }
-        Some(Self {
-            seconds: interval(&fits, |cost| cost.seconds, unseen, LEAST_DOUBTS.0.hypot(reach)),
-            models,
-        })
+        Some(Self { seconds, models })
     }
 }
 
-/// `unseen` is the part of the search that is left.
-fn interval(fits: &[Cost], measure: fn(&Cost) -> f64, unseen: f64, least_doubt: f64) -> Interval {
-    let mut logarithms: Vec<f64> = fits.iter().map(|fit| (measure(fit).max(0.0) + TINY).ln()).collect();
-    logarithms.sort_by(f64::total_cmp);
-    let median = logarithms[fits.len() / 2];
-    let spread =
-        (logarithms.iter().map(|other| (other - median).powi(2)).sum::<f64>() / REFITS as f64).sqrt();
-    let lift = LIFT * unseen * spread * (-(spread / TELLING_SPREAD).powi(2)).exp();
-    let doubt = least_doubt.hypot(spread + (WIDENING.0 * spread).min(WIDENING.1));
-    Interval::around(((median + lift).exp() - 2.0 * TINY).max(0.0), doubt)
+/// Of the logarithms of one figure, over the fits.
+#[derive(Clone, Copy)]
+struct Scatter {
+    median: f64,
+    spread: f64,
+}
+
+impl Scatter {
+    fn of(fits: &[Cost], measure: fn(&Cost) -> f64) -> Self {
+        let mut logarithms: Vec<f64> = fits.iter().map(|fit| (measure(fit).max(0.0) + TINY).ln()).collect();
+        logarithms.sort_by(f64::total_cmp);
+        let median = logarithms[fits.len() / 2];
+        let squares: f64 = logarithms.iter().map(|other| (other - median).powi(2)).sum();
+        Self { median, spread: (squares / REFITS as f64).sqrt() }
+    }
+
+    fn interval(self, lift: f64, least_doubt: f64) -> Interval {
+        let doubt = least_doubt.hypot(self.spread + (WIDENING.0 * self.spread).min(WIDENING.1));
+        Interval::around(((self.median + lift).exp() - 2.0 * TINY).max(0.0), doubt)
+    }
 }
