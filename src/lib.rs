@@ -116,5 +116,5 @@ pub use program::{
     WeightedLit,
 };
 pub use simd::Simd;
-pub use solve::{Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
+pub use solve::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
 pub use statistics::Statistics;

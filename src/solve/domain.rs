@@ -76,13 +76,26 @@ fn number(word: &str) -> Option<u8> {
 }
 
 /// Whether clasp's preprocessing decides which variables `all` picks. It adds some for disjunctions, and a hidden negation
-/// shares the variable of its atom, and would have the opposite sign.
+/// shares the variable of its atom, and would have the opposite sign. That does not matter if the negation always holds, as
+/// gringo's for an upper bound do.
 fn has_uncertain_atoms(program: &Program) -> bool {
     let shown =
         sorted((0..program.shown().len()).filter_map(|index| program.shown_lit(index)).map(Lit::atom));
+    let mut is_sure = vec![false; program.atom_count()];
+    for rule in program.rules() {
+        let Body::All(body) = rule.body else { continue };
+        let mut open = body.iter().filter(|lit| !lit.is_positive() || !is_sure[lit.atom().index()]);
+        match (rule.head, open.next().copied(), open.next()) {
+            (Head::Disjunction([head]), None, _) => is_sure[head.index()] = true,
+            (Head::Disjunction([]), Some(lit), None) if !lit.is_positive() => {
+                is_sure[lit.atom().index()] = true
+            }
+            _ => {}
+        }
+    }
     program.rules().any(|rule| match (rule.head, rule.body) {
         (Head::Disjunction([head]), Body::All([lit])) => {
-            !lit.is_positive() && shown.binary_search(head).is_err()
+            !lit.is_positive() && shown.binary_search(head).is_err() && !is_sure[head.index()]
         }
         (head, _) => matches!(head, Head::Disjunction([_, _, ..])),
     })

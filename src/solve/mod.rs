@@ -2,6 +2,7 @@
 //! and a `run` takes the driver through each phase: the optimum if there is one to prove, and then the models.
 
 mod atoms;
+mod batches;
 mod chart;
 mod delivery;
 mod domain;
@@ -26,6 +27,7 @@ mod tests;
 mod view;
 mod write;
 
+pub use batches::{Batch, Batches};
 pub(crate) use chart::chart;
 pub(crate) use delivery::{Delivery, Emitters};
 pub use domain::Domain;

@@ -2,20 +2,13 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::JoinHandle;
 
-use crossbeam::channel::{self, Receiver, Sender};
-
-use super::{Delivery, Detail, Emitters, Model, Run, Search, Setup};
+use super::batches::{BATCH_WORDS, Batch, Batches, blank_model, deliver};
+use super::{Detail, Model, Search, Setup};
 use crate::control::Control;
 use crate::error::Error;
 use crate::output::Summary;
 use crate::parallel::{Buffer, Delivered, Emitter};
-
-/// How many batches may wait for an iterator.
-const WAITING_BATCHES: usize = 4;
-/// The best size of such a batch.
-const BATCH_WORDS: usize = 8 * 1024;
 
 impl Search {
     /// Counts the models without visiting each, so the number can be far beyond what could be listed.
@@ -66,29 +59,27 @@ impl Search {
     /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
     /// runs there. So the iterator starts as many threads of its own.
     pub fn models(&self) -> Models {
-        let mut search = self.clone();
-        if let Some(pool) = search.pool.take() {
-            search = search.threads(pool.current_num_threads());
-        }
-        let control = search.control.take().unwrap_or_default().child();
-        search.control = Some(control.clone());
-        let (sender, batches) = channel::bounded(WAITING_BATCHES);
-        let thread = std::thread::Builder::new().name("stablemate-search".into()).spawn(move || {
-            let setup = Setup::new(&search, Detail::Inspect)?;
-            deliver(&setup, Some(&|_| Box::new(Forwarder { blank: blank_model(&setup), sender: &sender })))
-        });
-        let thread = Some(thread.map_err(|error| Error::Threads(error.to_string())));
-        Models { batches, batch: None, taken_words: 0, thread, control, summary: None }
+        Models { batches: Batches::start(self, Detail::Inspect), batch: None, taken: 0 }
     }
-}
 
-fn deliver<'d>(setup: &Setup, emitters: Option<&'d Emitters<'d>>) -> Result<Summary, Error> {
-    let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
-    run.finish(&mut run.start(), &mut Delivery { emitters, ..Delivery::none(None) })
-}
-
-fn blank_model(setup: &Setup) -> Model {
-    Model { program: setup.search.program.clone(), layout: setup.layout, record: Vec::new() }
+    /// Like [`models`](Self::models), many at a time and as bits, for bulk work. Without `all_atoms` a batch has only the shown
+    /// atoms, which makes the search faster.
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let mut rows = Vec::new();
+    /// for batch in Search::new("{a; b}. :- a, b.".parse::<Program>()?).batches(false) {
+    ///     let batch = batch?;
+    ///     rows.extend((0..batch.len()).flat_map(|model| batch.shown(model)));
+    /// }
+    /// rows.sort();
+    /// assert_eq!(rows, [0b00, 0b01, 0b10]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn batches(&self, all_atoms: bool) -> Batches {
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print })
+    }
 }
 
 struct Caller<'a, F> {
@@ -116,21 +107,6 @@ impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Emitter for Caller<'_, F> {
     }
 }
 
-/// A batch travels as a model whose record is those of all its models.
-struct Forwarder<'a> {
-    blank: Model,
-    sender: &'a Sender<Model>,
-}
-
-impl Emitter for Forwarder<'_> {
-    fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
-        Ok(match self.sender.send(Model { record: records.to_vec(), ..self.blank.clone() }) {
-            Ok(()) => Delivered::All { fullness: records.len() as f64 / BATCH_WORDS as f64 },
-            Err(_) => Delivered::Enough(0),
-        })
-    }
-}
-
 /// The iterator of [`Search::models`].
 ///
 /// ```
@@ -150,25 +126,15 @@ impl Emitter for Forwarder<'_> {
 #[derive(Debug)]
 #[must_use = "dropping the iterator stops the search"]
 pub struct Models {
-    batches: Receiver<Model>,
-    batch: Option<Model>,
-    taken_words: usize,
-    thread: Option<Result<JoinHandle<Result<Summary, Error>>, Error>>,
-    control: Control,
-    summary: Option<Summary>,
+    batches: Batches,
+    batch: Option<Batch>,
+    taken: usize,
 }
 
 impl Models {
     /// How the search ended, once the iterator has ended without an error.
     pub fn summary(&self) -> Option<&Summary> {
-        self.summary.as_ref()
-    }
-
-    fn join(&mut self) -> Result<(), Error> {
-        if let Some(thread) = self.thread.take() {
-            self.summary = Some(thread?.join().map_err(|panic| Error::panic(&*panic))??);
-        }
-        Ok(())
+        self.batches.summary()
     }
 }
 
@@ -176,26 +142,15 @@ impl Iterator for Models {
     type Item = Result<Model, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.batch.as_ref().is_none_or(|batch| self.taken_words == batch.record.len()) {
-            (self.batch, self.taken_words) = (self.batches.recv().ok(), 0);
+        if self.batch.as_ref().is_none_or(|batch| self.taken == batch.len()) {
+            match self.batches.next()? {
+                Ok(batch) => (self.batch, self.taken) = (Some(batch), 0),
+                Err(error) => return Some(Err(error)),
+            }
         }
-        let Some(Model { program, layout, record }) = &self.batch else { return self.join().err().map(Err) };
-        let record = record[self.taken_words..][..layout.words()].to_vec();
-        self.taken_words += record.len();
-        Some(Ok(Model { program: program.clone(), layout: *layout, record }))
+        self.taken += 1;
+        self.batch.as_ref().map(|batch| Ok(batch.model(self.taken - 1)))
     }
 }
 
 impl std::iter::FusedIterator for Models {}
-
-impl Drop for Models {
-    fn drop(&mut self) {
-        if self.thread.is_some() {
-            self.control.cancel();
-            // Workers that wait to send must find the channel closed.
-            self.batches = channel::never();
-            // Nobody is left to hear of an error.
-            let _ = self.join();
-        }
-    }
-}

@@ -32,8 +32,15 @@ impl Grounder {
         let this_program = env::current_exe().and_then(|path| path.canonicalize()).ok();
         for words in COMMANDS {
             let file = format!("{}{}", words[0], env::consts::EXE_SUFFIX);
+            // A wheel puts the command beside the Python that has the module, which need not be on `PATH`.
+            let beside = this_program.as_deref().and_then(Path::parent).filter(|_| words.len() > 1);
             // An empty entry is the working directory.
-            for path in env::split_paths(&folders).map(|folder| Path::new(".").join(folder).join(&file)) {
+            for path in beside
+                .map(Path::to_owned)
+                .into_iter()
+                .chain(env::split_paths(&folders))
+                .map(|folder| Path::new(".").join(folder).join(&file))
+            {
                 // Python may well be the program that this library runs in.
                 let is_this = words.len() == 1 && path.canonicalize().ok() == this_program;
                 if !path.is_file() || is_this {

@@ -1,0 +1,74 @@
+//! The batches of a search that runs in the background.
+
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use stablemate::{Batch, Batches, Control, Outcome, Search};
+
+use crate::errors::{exception, raised};
+use crate::watch::{PATIENCE, Watch};
+
+pub struct Feed {
+    /// There are none once the search has ended.
+    running: Option<(Batches, Watch)>,
+    /// The process that has the threads. One that was forked from it has none.
+    process: u32,
+    pub outcome: Option<Outcome>,
+}
+
+impl Feed {
+    pub fn start(search: &Search, watch: Watch, all_atoms: bool) -> Self {
+        let batches = watch.attach(search).batches(all_atoms);
+        Self { running: Some((batches, watch)), process: std::process::id(), outcome: None }
+    }
+
+    /// An error, or Ctrl-C, ends the search.
+    pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<Batch>> {
+        let next = self.wait(py);
+        if !matches!(next, Ok(Some(_))) {
+            self.close();
+        }
+        next
+    }
+
+    fn wait(&mut self, py: Python<'_>) -> PyResult<Option<Batch>> {
+        let Some((batches, watch)) = &mut self.running else { return Ok(None) };
+        if self.process != std::process::id() {
+            return Err(exception(
+                "Error",
+                ("this search was started before a fork\nhelp: start it in this process",),
+            ));
+        }
+        loop {
+            let next = py.detach(|| batches.wait(PATIENCE).then(|| batches.next()));
+            watch.look(py)?;
+            if let Some(next) = next {
+                self.outcome = batches.summary().map(|summary| summary.outcome);
+                return next.transpose().map_err(raised);
+            }
+        }
+    }
+
+    /// Waits for at most `time`, and returns whether the next batch, or the end, has come.
+    pub fn is_ready(&mut self, py: Python<'_>, time: Duration) -> bool {
+        self.running.as_mut().is_none_or(|(batches, _)| py.detach(|| batches.wait(time)))
+    }
+
+    pub fn control(&self) -> Control {
+        self.running.as_ref().map_or_else(Control::new, |(_, watch)| watch.control.clone())
+    }
+
+    pub fn close(&mut self) {
+        let running = self.running.take();
+        if self.process != std::process::id() {
+            // Dropping it would wait for ever for threads that are not there.
+            std::mem::forget(running);
+        }
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

@@ -1,0 +1,27 @@
+//! `stablemate._core`: the library, with the GIL released and Ctrl-C heeded. The package around it is what users call.
+
+mod errors;
+mod watch;
+
+mod feed;
+mod names;
+
+mod model;
+mod table;
+
+mod circuit;
+mod program;
+mod search;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<circuit::Circuit>()?;
+    module.add_class::<model::Model>()?;
+    module.add_class::<model::Models>()?;
+    module.add_class::<program::Program>()?;
+    module.add_class::<search::Search>()?;
+    module.add_class::<table::Cells>()
+}

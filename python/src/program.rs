@@ -1,0 +1,91 @@
+//! Reading a program.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use stablemate::{Control, Error, Loader};
+
+use crate::errors::raised;
+use crate::names::Names;
+use crate::watch::Watch;
+
+/// A text up to this length is read without a thread that could be stopped.
+const SHORT_TEXT: usize = 1 << 20;
+
+#[derive(FromPyObject)]
+enum Source {
+    /// With its name.
+    Text(String, PyBackedBytes),
+    File(PathBuf),
+}
+
+#[pyclass(frozen, module = "stablemate._core")]
+pub struct Program {
+    pub program: Arc<stablemate::Program>,
+    names: OnceLock<Arc<Names>>,
+    convert: Mutex<Option<Py<PyAny>>>,
+}
+
+impl Program {
+    pub fn names(&self) -> Arc<Names> {
+        let names = || Names::new(self.program.shown().map(|shown| shown.text), self.convert.lock().take());
+        self.names.get_or_init(|| Arc::new(names())).clone()
+    }
+}
+
+#[pymethods]
+impl Program {
+    /// With `grounder`, it may start one as the command does. Models give their atoms as `convert` makes them from strings.
+    #[new]
+    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, convert = None))]
+    fn new(
+        py: Python<'_>,
+        sources: Vec<Source>,
+        constants: Vec<(String, String)>,
+        grounder: bool,
+        convert: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        let warnings = Mutex::new(Vec::new());
+        let load = |control: &Control| -> Result<_, Error> {
+            let warn = |warning: &str| warnings.lock().push(warning.to_owned());
+            let mut loader = Loader::new().grounder(grounder).allow_empty(true).control(control);
+            loader = loader.on_warning(warn).on_grounder_messages(warn);
+            for source in &sources {
+                loader = match source {
+                    Source::Text(name, text) => loader.reader(name, &text[..]),
+                    Source::File(path) => loader.file(path),
+                };
+            }
+            Ok(constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()?)
+        };
+        let watch = Watch::new(py, None, false)?;
+        let program = match &sources[..] {
+            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => {
+                load(&watch.control).map_err(raised)
+            }
+            _ => watch.during(py, || load(&watch.control)),
+        };
+        for warning in warnings.into_inner() {
+            py.import("warnings")?.call_method1("warn", (warning,))?;
+        }
+        Ok(Self { program: Arc::new(program?), names: OnceLock::new(), convert: Mutex::new(convert) })
+    }
+
+    #[pyo3(name = "names")]
+    fn name_list(&self) -> Vec<String> {
+        self.names().texts.clone()
+    }
+
+    fn priorities(&self) -> Vec<i32> {
+        self.program.costs().map(|(priority, _)| priority).collect()
+    }
+
+    fn aspif(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let mut text = Vec::new();
+        py.detach(|| self.program.write_aspif(&mut text))?;
+        Ok(text)
+    }
+}

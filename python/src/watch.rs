@@ -1,0 +1,93 @@
+//! Looking after a search from the caller's thread: signals, notices and the bar.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+use stablemate::{Control, Error, Notice, Search};
+
+use crate::errors::{bad_option, exception, raised};
+
+/// How long a thread waits before it looks for signals again.
+pub const PATIENCE: Duration = Duration::from_millis(50);
+
+pub struct Watch {
+    pub control: Control,
+    /// Workers must not wait for the GIL, so they leave their warnings here.
+    warnings: Arc<Mutex<Vec<String>>>,
+    bar: Option<Py<PyAny>>,
+}
+
+pub fn seconds(name: &str, seconds: f64) -> PyResult<Duration> {
+    let time = Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
+    time.ok_or_else(|| bad_option(format!("{name} is {seconds}, and must be a number of seconds above 0")))
+}
+
+impl Watch {
+    pub fn new(py: Python<'_>, time_limit: Option<Duration>, progress: bool) -> PyResult<Self> {
+        let bar = progress.then(|| py.import("stablemate._progress")?.call_method0("new_bar")).transpose()?;
+        let control = time_limit.map_or_else(Control::new, Control::with_time_limit);
+        Ok(Self { control, warnings: Arc::default(), bar: bar.map(Bound::unbind) })
+    }
+
+    pub fn attach(&self, search: &Search) -> Search {
+        let warnings = self.warnings.clone();
+        search.clone().control(&self.control).on_notice(move |notice| {
+            if !matches!(notice, Notice::Resumed(_) | Notice::AlreadyFinished) {
+                warnings.lock().push(notice.to_string());
+            }
+        })
+    }
+
+    /// Fails on Ctrl-C.
+    pub fn look(&self, py: Python<'_>) -> PyResult<()> {
+        py.check_signals()?;
+        let warnings = std::mem::take(&mut *self.warnings.lock());
+        for warning in warnings {
+            py.import("warnings")?.call_method1("warn", (warning,))?;
+        }
+        if let Some(bar) = &self.bar {
+            let progress = self.control.progress();
+            let left = progress.forecast.map(|forecast| forecast.seconds_left);
+            let left = left.map(|left| (left.low, left.mid, left.high));
+            bar.call_method1(py, "show", (progress.share, progress.models, left))?;
+        }
+        Ok(())
+    }
+
+    /// Does `work` on another thread, and stops it if this one is interrupted.
+    pub fn during<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        std::thread::scope(|scope| {
+            let (sender, mut receiver) = mpsc::channel();
+            let spawned = std::thread::Builder::new().spawn_scoped(scope, move || drop(sender.send(work())));
+            spawned.map_err(|error| raised(Error::Threads(error.to_string())))?;
+            loop {
+                let receiver = &mut receiver;
+                let result = py.detach(move || receiver.recv_timeout(PATIENCE));
+                self.look(py).inspect_err(|_| self.control.cancel())?;
+                match result {
+                    Ok(result) => return result.map_err(raised),
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(exception("Error", ("the search has panicked",)));
+                    }
+                }
+            }
+        })
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        // There is nobody to tell if the bar cannot be taken away.
+        self.bar
+            .iter()
+            .for_each(|bar| drop(Python::try_attach(|py| bar.call_method0(py, "close").map(drop))));
+    }
+}

@@ -1,0 +1,63 @@
+"""Compiled models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import overload
+
+from . import _core
+from ._options import Path, Weights, literals, sampling, weight_entries
+
+
+class Circuit:
+    """The models of a program in a form that answers many questions quickly. See `Program.compile`.
+
+    Each method takes `assume`, with literals such as "p(1)" and "not q".
+    """
+
+    def __init__(self, circuit: _core.Circuit) -> None:
+        self._circuit = circuit
+
+    @classmethod
+    def load(cls, path: Path) -> Circuit:
+        """Reads a file that `save` or `stablemate compile` has written."""
+        return cls(_core.Circuit.open(path))
+
+    def save(self, path: Path) -> None:
+        """Writes it to a file, which later releases read too."""
+        self._circuit.save(path)
+
+    def _under(self, assume: str | Iterable[str]) -> _core.Circuit:
+        assumed = literals(assume)
+        return self._circuit.assume(assumed) if assumed else self._circuit
+
+    def count(self, *, assume: str | Iterable[str] = ()) -> int:
+        """The number of models."""
+        return self._under(assume).count()
+
+    def weigh(self, weights: Weights, *, assume: str | Iterable[str] = ()) -> float:
+        """As `Program.weigh`."""
+        return self._under(assume).weigh(weight_entries(weights))
+
+    @overload
+    def marginals(self, *, weights: None = None, assume: str | Iterable[str] = ()) -> dict[str, int]: ...
+    @overload
+    def marginals(self, *, weights: Weights, assume: str | Iterable[str] = ()) -> dict[str, float]: ...
+    def marginals(
+        self, *, weights: Weights | None = None, assume: str | Iterable[str] = ()
+    ) -> dict[str, int] | dict[str, float]:
+        """As `Program.marginals`."""
+        circuit = self._under(assume)
+        return dict(circuit.marginals()) if weights is None else dict(circuit.shares(weight_entries(weights)))
+
+    def sample(
+        self,
+        count: int = 1,
+        *,
+        seed: int | None = None,
+        distinct: bool = False,
+        weights: Weights | None = None,
+        assume: str | Iterable[str] = (),
+    ) -> list[_core.Model]:
+        """As `Program.sample`."""
+        return self._under(assume).sample(*sampling(count, seed, distinct, weights))

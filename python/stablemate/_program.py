@@ -1,0 +1,145 @@
+"""A ground program, and the questions about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from . import _core
+from ._circuit import Circuit
+from ._errors import OptionError, Stopped
+from ._options import Format, Options, Path, Weights, literals, sampling, weight_entries
+from ._results import Estimate, Interval, Table
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Program:
+    """A ground program, from `load` or `parse`. It never changes, and can be pickled.
+
+    Each method takes these keywords:
+
+    threads: the number of workers; by default one for each core.
+    assume: literals such as "p(1)" and "not q", which all models must agree with.
+    project: one model for each value of the shown or projected atoms; True, "show" or "project".
+    minimal, maximal: only the models whose set of such atoms is minimal or maximal by inclusion.
+    opt_mode: with minimize statements, "optN" for the optimal models (the default), "opt" for ever
+        better ones, "enum" for all with their costs, or "ignore".
+    cost_bound: only the models that cost at most this, highest priority first.
+    algorithm: "auto", or one with a bound on its worst case.
+    check: verify each model by the definition.
+    memory: the bytes for the cache of a count, or for a circuit.
+    time_limit: seconds. `models` then ends early, and the others raise `Stopped`.
+    progress: show a bar, in a terminal or a notebook.
+    """
+
+    def __init__(self, program: _core.Program) -> None:
+        self._program = program
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_aspif, (self._program.aspif(),)
+
+    def _search(self, options: Options, limit: int | None = None) -> _core.Search:
+        keywords: dict[str, Any] = {**options, "assume": literals(options.get("assume", ()))}
+        search = _core.Search(self._program, **keywords)
+        if limit is not None and not 0 <= limit < 2**64:
+            raise OptionError(f"limit is {limit}\nhelp: give a number of models, or 0 for all")
+        return search.limit(limit) if limit else search
+
+    @property
+    def atoms(self) -> list[str]:
+        """The atoms that a model can show, in the order of the columns of `table` and `arrays`."""
+        return self._program.names()
+
+    def models(self, *, limit: int | None = None, **options: Unpack[Options]) -> _core.Models:
+        """Yields each model once, or the first `limit`; 0 means all. Leaving the loop stops the search."""
+        return self._search(options, limit).models(False)
+
+    def count(self, *, checkpoint: Path | None = None, **options: Unpack[Options]) -> int:
+        """The exact number of models, without listing them.
+
+        With `checkpoint`, it saves its position there, and the same call goes on after a stop.
+        """
+        return self._search(options).count(checkpoint)
+
+    def consequences(self, kind: Literal["brave", "cautious"], **options: Unpack[Options]) -> set[str] | None:
+        """The atoms that some model shows, or that all do. None if there is no model."""
+        with self._search(options).consequences(kind).models(False) as models:
+            answers = [set(model) for model in models]
+            if not models.exhausted:
+                raise Stopped("the time limit has passed before the consequences were settled")
+        return answers[0] if answers else None
+
+    def table(self, *, limit: int | None = None, **options: Unpack[Options]) -> Table:
+        """The models as an Arrow stream, as in `polars.DataFrame(program.table())`."""
+        return Table(self._search(options, limit))
+
+    def arrays(self, *, limit: int | None = None, **options: Unpack[Options]) -> Iterator[Any]:
+        """Yields Boolean NumPy arrays, with a row for each model and a column for each of `atoms`."""
+        import numpy
+
+        width, chunks = len(self.atoms), self._search(options, limit).cells()
+        return (numpy.frombuffer(cells, dtype=bool).reshape(models, width) for models, cells in chunks)
+
+    def write(
+        self,
+        path: Path,
+        *,
+        format: Format = "lines",
+        limit: int | None = None,
+        checkpoint: Path | None = None,
+        **options: Unpack[Options],
+    ) -> int:
+        """Writes the models to a file, compressed if its name says so, and returns their number.
+
+        With `checkpoint`, the same call goes on after a stop or a kill, and the file has each model once.
+        """
+        return self._search(options, limit).write(path, format, checkpoint)
+
+    def estimate(
+        self, *, format: Format = "lines", limit: int | None = None, **options: Unpack[Options]
+    ) -> Estimate:
+        """What `write` would take, as far as it can tell within `time_limit`, which is 10 by default."""
+        time = options.pop("time_limit", None)
+        bounds, count, exact = self._search(options, limit).estimate(10 if time is None else time, format)
+        models, seconds, size = (Interval(*interval) for interval in bounds)
+        return Estimate(models if count is None else Interval(count, count, count), seconds, size, exact)
+
+    def compile(self, **options: Unpack[Options]) -> Circuit:
+        """The models as a circuit, for many counts, weights, marginals and samples."""
+        return Circuit(self._search(options).compile())
+
+    def weigh(self, weights: Weights, **options: Unpack[Options]) -> float:
+        """The sum of the models' weights, each of which is the product of those of its atoms.
+
+        `weights` is a CSV file, or maps an atom to its probability, or to a pair of weights for when it
+        holds and when it does not.
+        """
+        return self._search(options).weigh(weight_entries(weights))
+
+    @overload
+    def marginals(self, *, weights: None = None, **options: Unpack[Options]) -> dict[str, int]: ...
+    @overload
+    def marginals(self, *, weights: Weights, **options: Unpack[Options]) -> dict[str, float]: ...
+    def marginals(
+        self, *, weights: Weights | None = None, **options: Unpack[Options]
+    ) -> dict[str, int] | dict[str, float]:
+        """For each shown atom, the number of models that have it, or their share of the weight."""
+        return self.compile(**options).marginals(weights=weights)
+
+    def sample(
+        self,
+        count: int = 1,
+        *,
+        seed: int | None = None,
+        distinct: bool = False,
+        weights: Weights | None = None,
+        **options: Unpack[Options],
+    ) -> list[_core.Model]:
+        """Draws `count` models, uniformly or by `weights`. The same `seed` draws the same ones."""
+        return self._search(options).sample(*sampling(count, seed, distinct, weights))
+
+
+def _from_aspif(text: bytes) -> Program:
+    return Program(_core.Program([("<pickle>", text)]))

@@ -1,0 +1,61 @@
+"""What clingo's configuration asks of a search. clingo has parsed it, so each value has one spelling."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from clingo import ModelType
+
+from .. import _core
+from .._errors import Unsupported
+
+# The group, the key and the value with which the answers are the stable models.
+PLAIN = (
+    ("asp", "supp_models", "0"),
+    ("asp", "no_ufs_check", "0"),
+    ("solve", "solve_limit", "umax,umax"),
+    ("solve", "opt_stop", "no"),
+)
+CONSEQUENCES = {"brave": ModelType.BraveConsequences, "cautious": ModelType.CautiousConsequences}
+MODIFIER_BITS = {"no": 0, "level": 1, "pos": 2, "true": 3, "neg": 4, "false": 5, "init": 6, "factor": 7}
+
+
+class Question(NamedTuple):
+    search: _core.Search
+    type: ModelType
+    are_optimal: bool
+
+
+def _modifier(dom_mod: str) -> str:
+    """clingo spells `false` as `level,neg`."""
+    words = dom_mod.split(",")
+    picks = [word for word in words if word not in MODIFIER_BITS]
+    return ",".join([str(sum(MODIFIER_BITS.get(word, 0) for word in words)), *picks])
+
+
+def question(program: _core.Program, configuration: Any) -> Question:
+    solve, solver = configuration.solve, configuration.solver
+    for group, key, plain in PLAIN:
+        if getattr(getattr(configuration, group), key, plain) != plain:
+            raise Unsupported(f"stablemate has no {key}, and ignoring it would change the result")
+    mode, (opt_mode, *bound) = solve.enum_mode, solve.opt_mode.split(",")
+    if mode not in ("auto", "bt", "record", "domRec", *CONSEQUENCES):
+        raise Unsupported(f"stablemate has no enum_mode {mode}")
+    project = solve.project.partition(",")[0]
+    search = _core.Search(
+        program,
+        threads=int(solve.parallel_mode.partition(",")[0]),
+        project=project != "no" and project,
+        opt_mode=opt_mode,
+        cost_bound=[int(cost) for cost in bound],
+    )
+    if solver.heuristic.startswith("domain"):
+        search = search.prefer(_modifier(solver.dom_mod), mode == "domRec")
+    if (signs := solver.sign_def) != "asp":
+        search = search.signs(signs, int(solver.seed))
+    optimizes = opt_mode in ("opt", "optN") and bool(program.priorities())
+    if mode in CONSEQUENCES:
+        return Question(search.consequences(mode), CONSEQUENCES[mode], optimizes)
+    limit = int(solve.models)
+    search = search.limit(limit if limit >= 0 else int(not optimizes))
+    return Question(search, ModelType.StableModel, optimizes and opt_mode == "optN")

@@ -1,0 +1,144 @@
+"""A control that grounds with clingo, and solves with stablemate."""
+
+from __future__ import annotations
+
+import time
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NoReturn
+
+import clingo.control
+from clingo import MessageCode, SolveResult, Symbol
+
+from .. import _core
+from .._errors import InputError, Unsupported
+from .._recorder import Recorder
+from ._configuration import question
+from ._solving import Model, SolveHandle, Step
+
+
+def _refusal(what: str) -> Callable[..., NoReturn]:
+    def refuse(*arguments: object, **keywords: object) -> NoReturn:
+        """Raises `Unsupported`."""
+        raise Unsupported(f"stablemate does not support {what}\nhelp: use clingo.Control for this")
+
+    return refuse
+
+
+class Control(clingo.control.Control):
+    """`clingo.Control`, with stablemate as its solver. What that cannot do raises `Unsupported`."""
+
+    def __init__(
+        self,
+        arguments: Sequence[str] = (),
+        logger: Callable[[MessageCode, str], None] | None = None,
+        message_limit: int = 20,
+    ) -> None:
+        super().__init__(arguments, logger, message_limit)
+        self._recorder = Recorder(self)
+        self._program: _core.Program | None = None
+        self._atoms = self._never = 0
+        self._handle: weakref.ref[SolveHandle] | None = None
+        self._is_interrupted = False
+        self._summary: dict[str, Any] = {}
+
+    register_propagator = _refusal("propagators")
+    remove_minimize = _refusal("taking back minimize statements")
+    remove_project = replace_project = _refusal("taking back a projection")
+
+    def register_observer(self, observer: clingo.Observer, replace: bool = False) -> None:
+        """As in clingo, but it cannot replace the solver."""
+        if replace:
+            _refusal("replacing the solver")()
+        super().register_observer(observer)
+
+    def interrupt(self) -> None:
+        """Stops the search that is running, or else the next. Any thread may call it."""
+        handle = self._handle and self._handle()
+        if handle and handle._result is None:
+            handle._interrupt()
+        else:
+            self._is_interrupted = True
+
+    def _numbers(self, assumptions: Iterable[tuple[Symbol, bool] | int], never: int) -> list[int]:
+        def number(symbol: Symbol, value: bool) -> int:
+            atom = self.symbolic_atoms[symbol]
+            literal = never if atom is None else -never if atom.is_fact else atom.literal or never
+            return literal if value else -literal
+
+        return [literal if isinstance(literal, int) else number(*literal) for literal in assumptions]
+
+    def _end_step(self, assumptions: Iterable[tuple[Symbol, bool] | int]) -> tuple[_core.Program, list[int]]:
+        # It is in no rule, and its number is above all others.
+        with self.backend() as backend:
+            never = backend.add_atom()
+        numbers = self._numbers(assumptions, never)
+        has_changed = self._recorder.end_step(self)
+        needed = max((abs(number) for number in numbers if abs(number) != never), default=0)
+        if has_changed or self._program is None or needed > self._atoms:
+            self._program, self._atoms = None, max(never, needed)
+            text = self._recorder.aspif(self._atoms)
+            try:
+                self._program = _core.Program([("clingo's output", text)], convert=clingo.parse_term)
+            except InputError as error:
+                raise Unsupported(str(error)) from None
+            self._never = never
+        return self._program, [n if abs(n) != never else n // never * self._never for n in numbers]
+
+    def solve(
+        self,
+        assumptions: Iterable[tuple[Symbol, bool] | int] = (),
+        on_model: Callable[[Any], bool | None] | None = None,
+        on_unsat: object = None,
+        on_statistics: object = None,
+        on_finish: Callable[[SolveResult], None] | None = None,
+        on_core: object = None,
+        on_last: Callable[[Any], None] | None = None,
+        yield_: bool = False,
+        async_: bool = False,
+    ) -> Any:
+        """As in clingo: returns the `SolveResult`, or with `yield_` a `SolveHandle`."""
+        refused = {
+            "on_unsat": on_unsat,
+            "on_statistics": on_statistics,
+            "on_core": on_core,
+            "async_ without yield_": async_ and not yield_,
+        }
+        for name, given in refused.items():
+            if given:
+                _refusal(name)()
+        started = time.perf_counter()
+        program, numbers = self._end_step(assumptions)
+        asked = question(program, self.configuration)
+        if numbers:
+            asked = asked._replace(search=asked.search.assume_numbers(numbers))
+
+        def end(result: SolveResult, last: Model | None) -> None:
+            models, seconds = float(last.number if last else 0), time.perf_counter() - started
+            self._summary = {
+                "models": {"enumerated": models, "optimal": models * asked.are_optimal},
+                "costs": [float(cost) for cost in last.cost] if last else [],
+                "exhausted": float(result.exhausted),
+                "times": {"solve": seconds, "total": seconds},
+            }
+            if last and on_last:
+                on_last(last)
+            if on_finish:
+                on_finish(result)
+
+        handle = SolveHandle(Step(self, program, asked), on_model, end)
+        self._handle = weakref.ref(handle)
+        if self._is_interrupted:
+            self._is_interrupted = False
+            handle._interrupt()
+        if yield_:
+            return handle
+        try:
+            return handle.get()
+        finally:
+            handle._models.close()
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """Of clingo's, there are only the models, the costs and the times of the last call's `summary`."""
+        return {"summary": self._summary}

@@ -1,0 +1,168 @@
+//! A search in the background, whose models come to the caller's thread in batches.
+
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
+
+use super::{Delivery, Detail, Emitters, Model, Run, Search, Setup};
+use crate::control::Control;
+use crate::error::Error;
+use crate::output::Summary;
+use crate::parallel::{Buffer, Delivered, Emitter};
+use crate::program::{Atom, has_bit};
+
+/// How many batches may wait for an iterator.
+const WAITING_BATCHES: usize = 4;
+/// The best size of such a batch.
+pub(super) const BATCH_WORDS: usize = 8 * 1024;
+
+pub(super) fn deliver<'d>(setup: &Setup, emitters: Option<&'d Emitters<'d>>) -> Result<Summary, Error> {
+    let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
+    run.finish(&mut run.start(), &mut Delivery { emitters, ..Delivery::none(None) })
+}
+
+pub(super) fn blank_model(setup: &Setup) -> Model {
+    Model { program: setup.search.program.clone(), layout: setup.layout, record: Vec::new() }
+}
+
+/// Some models, of which there is at least one. Its methods take the index of a model, and panic if there is no such.
+#[derive(Clone)]
+pub struct Batch {
+    /// Its record is those of all the models.
+    joined: Model,
+    has_atoms: bool,
+}
+
+impl Batch {
+    /// How many models it has.
+    #[expect(clippy::len_without_is_empty, reason = "it never is")]
+    pub fn len(&self) -> usize {
+        self.joined.record.len() / self.joined.layout.words()
+    }
+
+    fn record(&self, model: usize) -> &[u64] {
+        let words = self.joined.layout.words();
+        &self.joined.record[model * words..][..words]
+    }
+
+    /// A bit for each statement of [`Program::shown`](crate::Program::shown), lowest first, set if the model shows it.
+    #[inline]
+    pub fn shown(&self, model: usize) -> impl Iterator<Item = u64> {
+        self.joined.layout.shown(self.record(model))
+    }
+
+    /// Highest priority first. There are none unless the search minds them.
+    pub fn costs(&self, model: usize) -> impl Iterator<Item = i64> {
+        self.joined.layout.costs(self.record(model))
+    }
+
+    /// Whether `atom` holds in the model, if all atoms were asked for.
+    pub fn contains(&self, model: usize, atom: Atom) -> Option<bool> {
+        let Model { program, layout, .. } = &self.joined;
+        let holds = || has_bit(self.record(model), layout.columns + atom.index());
+        self.has_atoms.then(|| atom.index() < program.atom_count() && holds())
+    }
+
+    pub(super) fn model(&self, model: usize) -> Model {
+        let Model { program, layout, .. } = &self.joined;
+        Model { program: program.clone(), layout: *layout, record: self.record(model).to_vec() }
+    }
+}
+
+impl std::fmt::Debug for Batch {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries((0..self.len()).map(|model| self.model(model))).finish()
+    }
+}
+
+struct Forwarder<'a> {
+    blank: Batch,
+    sender: &'a Sender<Batch>,
+}
+
+impl Emitter for Forwarder<'_> {
+    fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
+        let mut batch = self.blank.clone();
+        batch.joined.record = records.to_vec();
+        Ok(match self.sender.send(batch) {
+            Ok(()) => Delivered::All { fullness: records.len() as f64 / BATCH_WORDS as f64 },
+            Err(_) => Delivered::Enough(0),
+        })
+    }
+}
+
+/// The iterator of [`Search::batches`].
+#[derive(Debug)]
+#[must_use = "dropping the iterator stops the search"]
+pub struct Batches {
+    receiver: Receiver<Batch>,
+    /// One that has come while the caller waited.
+    arrived: Option<Batch>,
+    thread: Option<Result<JoinHandle<Result<Summary, Error>>, Error>>,
+    control: Control,
+    summary: Option<Summary>,
+}
+
+impl Batches {
+    pub(super) fn start(search: &Search, detail: Detail) -> Self {
+        let mut search = search.clone();
+        if let Some(pool) = search.pool.take() {
+            search = search.threads(pool.current_num_threads());
+        }
+        let control = search.control.take().unwrap_or_default().child();
+        search.control = Some(control.clone());
+        let (sender, receiver) = channel::bounded(WAITING_BATCHES);
+        let thread = std::thread::Builder::new().name("stablemate-search".into()).spawn(move || {
+            let setup = Setup::new(&search, detail)?;
+            let blank = Batch { joined: blank_model(&setup), has_atoms: detail == Detail::Inspect };
+            deliver(&setup, Some(&|_| Box::new(Forwarder { blank: blank.clone(), sender: &sender })))
+        });
+        let thread = Some(thread.map_err(|error| Error::Threads(error.to_string())));
+        Self { receiver, arrived: None, thread, control, summary: None }
+    }
+
+    /// Waits for at most `time`, and returns whether the next call of `next` will not have to.
+    pub fn wait(&mut self, time: Duration) -> bool {
+        if self.arrived.is_some() {
+            return true;
+        }
+        let result = self.receiver.recv_timeout(time).map(|batch| self.arrived = Some(batch));
+        result != Err(RecvTimeoutError::Timeout)
+    }
+
+    /// How the search ended, once the iterator has ended without an error.
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
+    }
+
+    fn join(&mut self) -> Result<(), Error> {
+        if let Some(thread) = self.thread.take() {
+            self.summary = Some(thread?.join().map_err(|panic| Error::panic(&*panic))??);
+        }
+        Ok(())
+    }
+}
+
+impl Iterator for Batches {
+    type Item = Result<Batch, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let batch = self.arrived.take().or_else(|| self.receiver.recv().ok());
+        batch.map(Ok).or_else(|| self.join().err().map(Err))
+    }
+}
+
+impl std::iter::FusedIterator for Batches {}
+
+impl Drop for Batches {
+    fn drop(&mut self) {
+        if self.thread.is_some() {
+            self.control.cancel();
+            // Workers that wait to send must find the channel closed.
+            self.receiver = channel::never();
+            // Nobody is left to hear of an error.
+            let _ = self.join();
+        }
+    }
+}
