@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use stablemate::{Destination, Error, Part, PartState};
+use stablemate::{BigUint, Destination, Error, Part, PartState};
 
 use super::scheduler;
 use super::submission::{Submission, unwritable};
@@ -176,18 +176,22 @@ impl Submit {
             .merge(Destination::File(self.output.clone()), |search| turn.configure(search, &watch));
         drop(watch);
         let tries = Tries::of_merge(&submission.dir);
-        merged.iter().for_each(|_| tries.forget());
-        match merged {
+        let models = match merged {
             Ok(summary) if summary.outcome.is_finished() => {
+                tries.forget();
                 tell("merged", format_args!("{} models into {}", summary.models, self.output.display()));
-                fs::write(&mark, "").map_err(unwritable(&mark)).map(|()| Exit::Finished)
+                return fs::write(&mark, "").map_err(unwritable(&mark)).map(|()| Exit::Finished);
             }
-            Ok(_) if !turn.is_cancelled() => come_again(submission, 0),
-            Err(Error::Stopped) if !turn.is_cancelled() && tries.has_patience() => {
-                tries.note_failure("it gains nothing within its time limit; ask for more time");
-                come_again(submission, 0)
-            }
-            merged => Ok(Exit::after(&merged?)),
+            Ok(summary) if !turn.is_cancelled() => summary.models,
+            Err(Error::Stopped) if !turn.is_cancelled() => BigUint::ZERO,
+            merged => return Ok(Exit::after(&merged?)),
+        };
+        match tries.allow_another_merge(&models).map_err(unwritable(&submission.dir))? {
+            true => come_again(submission, 0),
+            false => Err(Failure::new(
+                Exit::Stopped,
+                "it gains nothing within its time limit\nhelp: ask for more time",
+            )),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use stablemate::Part;
+use stablemate::{BigUint, Part};
 
 /// How many tries in a row may gain nothing.
 const MOST_TRIES: usize = 3;
@@ -43,12 +43,7 @@ impl Tries {
 
     /// Whether `part`, as a try has left it, gets another. If not, it is given up.
     pub fn allow_another(&self, part: &Part) -> io::Result<bool> {
-        let line = ending(part);
-        // The first try that has ended here may have come a long way, unless this is the start.
-        let is_at_start = part.done == 0.0 && part.models.bits() == 0;
-        if self.read().lines().filter(|&earlier| earlier == line).count() + usize::from(is_at_start)
-            < MOST_TRIES
-        {
+        if self.has_patience(&ending(part), part.done == 0.0 && part.models.bits() == 0) {
             return Ok(true);
         }
         self.append(&format!("{GIVEN_UP}{}", self.last_failure().as_deref().unwrap_or(SILENT_END)))
@@ -60,9 +55,17 @@ impl Tries {
         self.append(&ending(part))
     }
 
-    /// Whether few enough failures are on record for another try.
-    pub fn has_patience(&self) -> bool {
-        self.read().lines().count() + 1 < MOST_TRIES
+    /// Whether a merge that has been stopped after so many `models` gets another try, which is then noted.
+    pub fn allow_another_merge(&self, models: &BigUint) -> io::Result<bool> {
+        let line = format!("ended at {models} models");
+        let is_allowed = self.has_patience(&line, models.bits() == 0);
+        if is_allowed { self.append(&line).map(|()| true) } else { Ok(false) }
+    }
+
+    /// The first try that has had this `ending` may have come a long way, unless that `is_at_start`.
+    fn has_patience(&self, ending: &str, is_at_start: bool) -> bool {
+        self.read().lines().filter(|&earlier| earlier == ending).count() + usize::from(is_at_start)
+            < MOST_TRIES
     }
 
     /// Why the last try has failed, if it has said so.
