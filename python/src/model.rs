@@ -40,11 +40,7 @@ impl From<&stablemate::Model> for Model {
 impl Model {
     fn texts(&self) -> Vec<&str> {
         match &self.0 {
-            Content::Listed(shelf, model) => {
-                let mut texts = Vec::new();
-                shelf.names.for_each(&shelf.batch, *model, |place| texts.push(&*shelf.names.texts[place]));
-                texts
-            }
+            Content::Listed(shelf, model) => shelf.names.texts_in(&shelf.batch, *model),
             Content::Own(texts, _) => texts.iter().map(String::as_str).collect(),
         }
     }
@@ -74,14 +70,7 @@ impl Model {
     /// The shown atoms as a new list. This is the fastest way to take them all.
     fn atoms<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let Content::Listed(shelf, model) = &self.0 else { return PyList::new(py, self.texts()) };
-        let mut objects =
-            Vec::with_capacity(shelf.batch.shown(*model).map(|word| word.count_ones() as usize).sum());
-        let mut failure = None;
-        shelf.names.for_each(&shelf.batch, *model, |place| match shelf.names.object(py, place) {
-            Ok(object) => objects.push(object),
-            Err(error) => failure = Some(error),
-        });
-        failure.map_or_else(|| PyList::new(py, objects), Err)
+        shelf.names.list(py, &shelf.batch, *model)
     }
 
     /// Its costs, highest priority first. There are none without minimize statements.
@@ -103,18 +92,14 @@ impl Model {
 
     fn __len__(&self) -> usize {
         let Content::Listed(shelf, model) = &self.0 else { return self.texts().len() };
-        let mut count = 0;
-        shelf.names.for_each(&shelf.batch, *model, |_| count += 1);
-        count
+        shelf.names.count_in(&shelf.batch, *model)
     }
 
     fn __contains__(&self, atom: &Bound<'_, PyAny>) -> PyResult<bool> {
         let Ok(text) = atom.cast::<PyString>() else { return Ok(false) };
         let text = text.to_cow()?;
         let Content::Listed(shelf, model) = &self.0 else { return Ok(self.texts().contains(&&*text)) };
-        let mut row = Vec::new();
-        shelf.names.append_row(&shelf.batch, *model, &mut row);
-        Ok(shelf.names.place(&text).is_some_and(|place| row[place / 64] >> (place % 64) & 1 == 1))
+        Ok(shelf.names.is_in(&shelf.batch, *model, &text))
     }
 
     fn __eq__(&self, other: &Self) -> bool {

@@ -1,8 +1,9 @@
 //! The shown names of a program. Several output statements may share one.
 
+use std::sync::OnceLock;
+
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::PyString;
+use pyo3::types::{PyList, PyString};
 use rustc_hash::FxHashMap;
 use stablemate::Batch;
 
@@ -13,17 +14,41 @@ pub struct Names {
     /// The place of each statement's name, unless it is the statement's own.
     aliases: Option<Vec<usize>>,
     /// What Python gets for each name, once it has asked.
-    objects: Vec<PyOnceLock<Py<PyAny>>>,
+    objects: Vec<OnceLock<Py<PyAny>>>,
     /// Makes such an object from a string. Without it the string serves.
     convert: Option<Py<PyAny>>,
 }
 
-fn ones(words: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) {
-    for (index, mut word) in words.enumerate() {
-        while word != 0 {
-            visit(64 * index + word.trailing_zeros() as usize);
-            word &= word - 1;
+fn ones(mut words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
+    let (mut word, mut end) = (0u64, 0);
+    std::iter::from_fn(move || {
+        while word == 0 {
+            (word, end) = (words.next()?, end + 64);
         }
+        let place = end - 64 + word.trailing_zeros() as usize;
+        word &= word - 1;
+        Some(place)
+    })
+}
+
+fn count(words: impl Iterator<Item = u64>) -> usize {
+    words.map(|word| word.count_ones() as usize).sum()
+}
+
+/// A name by its place, on its way into a list.
+struct Name<'n>(&'n Names, usize);
+
+impl<'py> IntoPyObject<'py> for Name<'_> {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    #[inline]
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let Name(names, place) = self;
+        names.objects[place]
+            .get()
+            .map_or_else(|| names.make_object(py, place), |object| Ok(object.bind(py).clone()))
     }
 }
 
@@ -37,12 +62,8 @@ impl Names {
             })
         };
         let aliases: Vec<usize> = statements.map(place).collect();
-        let objects = texts.iter().map(|_| PyOnceLock::new()).collect();
+        let objects = texts.iter().map(|_| OnceLock::new()).collect();
         Self { aliases: (aliases.len() > texts.len()).then_some(aliases), texts, places, objects, convert }
-    }
-
-    pub fn place(&self, text: &str) -> Option<usize> {
-        self.places.get(text).copied()
     }
 
     /// How many words have a bit for each name.
@@ -55,29 +76,52 @@ impl Names {
         let (start, end) = (rows.len(), rows.len() + self.words());
         let Some(aliases) = &self.aliases else { return rows.extend(batch.shown(model).take(end - start)) };
         rows.resize(end, 0);
-        ones(batch.shown(model), |statement| {
-            rows[start + aliases[statement] / 64] |= 1 << (aliases[statement] % 64)
-        });
+        for place in ones(batch.shown(model)).map(|statement| aliases[statement]) {
+            rows[start + place / 64] |= 1 << (place % 64);
+        }
     }
 
-    /// Calls `visit` with the place of each name of a model, in order.
-    #[inline]
-    pub fn for_each(&self, batch: &Batch, model: usize, visit: impl FnMut(usize)) {
-        if self.aliases.is_none() {
-            return ones(batch.shown(model), visit);
-        }
+    fn row(&self, batch: &Batch, model: usize) -> Vec<u64> {
         let mut row = Vec::new();
         self.append_row(batch, model, &mut row);
-        ones(row.into_iter(), visit);
+        row
     }
 
-    #[inline]
-    pub fn object(&self, py: Python<'_>, place: usize) -> PyResult<&Py<PyAny>> {
-        self.objects[place].get_or_try_init(py, || {
-            let text = PyString::new(py, &self.texts[place]).into_any().unbind();
-            self.convert
-                .as_ref()
-                .map_or_else(|| Ok(text.clone_ref(py)), |convert| convert.call1(py, (&text,)))
-        })
+    /// How many names a model has.
+    pub fn count_in(&self, batch: &Batch, model: usize) -> usize {
+        match self.aliases {
+            None => count(batch.shown(model)),
+            Some(_) => count(self.row(batch, model).into_iter()),
+        }
+    }
+
+    pub fn is_in(&self, batch: &Batch, model: usize, text: &str) -> bool {
+        self.places.get(text).is_some_and(|place| self.row(batch, model)[place / 64] >> (place % 64) & 1 == 1)
+    }
+
+    /// The names of a model, in order.
+    pub fn texts_in(&self, batch: &Batch, model: usize) -> Vec<&str> {
+        ones(self.row(batch, model).into_iter()).map(|place| &*self.texts[place]).collect()
+    }
+
+    /// Likewise, as objects.
+    pub fn list<'py>(&self, py: Python<'py>, batch: &Batch, model: usize) -> PyResult<Bound<'py, PyList>> {
+        if self.aliases.is_some() {
+            let names = ones(self.row(batch, model).into_iter()).map(|place| Name(self, place));
+            return PyList::new(py, Vec::from_iter(names));
+        }
+        let mut places = ones(batch.shown(model));
+        let name = |_| Name(self, places.next().expect("they have been counted"));
+        PyList::new(py, (0..count(batch.shown(model))).map(name))
+    }
+
+    #[cold]
+    fn make_object<'py>(&self, py: Python<'py>, place: usize) -> PyResult<Bound<'py, PyAny>> {
+        let text = PyString::new(py, &self.texts[place]).into_any();
+        let object = match &self.convert {
+            Some(convert) => convert.bind(py).call1((text,))?,
+            None => text,
+        };
+        Ok(self.objects[place].get_or_init(|| object.unbind()).bind(py).clone())
     }
 }

@@ -49,9 +49,10 @@ impl Program {
         convert: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let warnings = Mutex::new(Vec::new());
-        let load = |control: &Control| -> Result<_, Error> {
+        let load = |control: Option<&Control>| -> Result<_, Error> {
             let warn = |warning: &str| warnings.lock().push(warning.to_owned());
-            let mut loader = Loader::new().grounder(grounder).allow_empty(true).control(control);
+            let mut loader =
+                control.into_iter().fold(Loader::new(), Loader::control).grounder(grounder).allow_empty(true);
             loader = loader.on_warning(warn).on_grounder_messages(warn);
             for source in &sources {
                 loader = match source {
@@ -63,10 +64,8 @@ impl Program {
         };
         let watch = Watch::new(py, None, false)?;
         let program = match &sources[..] {
-            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => {
-                load(&watch.control).map_err(raised)
-            }
-            _ => watch.during(py, || load(&watch.control)),
+            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => load(None).map_err(raised),
+            _ => watch.during(py, || load(Some(&watch.control))),
         };
         for warning in warnings.into_inner() {
             py.import("warnings")?.call_method1("warn", (warning,))?;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.util
 import os
 import re
@@ -50,15 +51,21 @@ def _read(sources: Sequence[Path | tuple[str, bytes]], constants: Mapping[str, o
         raise InputError(f"{error}\nhelp: pip install 'stablemate[clingo]'", error.file, error.line) from None
 
 
+@functools.cache
+def _enable_scripts() -> None:
+    import clingo.script
+
+    clingo.script.enable_python()
+
+
 def _ground(sources: Sequence[Path | tuple[str, bytes]], constants: list[tuple[str, str]]) -> bytes:
     import clingo.control
-    import clingo.script
 
     from ._recorder import Recorder
 
     messages: list[str] = []
     try:
-        clingo.script.enable_python()
+        _enable_scripts()
         arguments = [f"--const={name}={value}" for name, value in constants]
         control = clingo.control.Control(
             arguments, lambda _, message: messages.append(message.replace("<block>", TEXT))

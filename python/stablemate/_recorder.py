@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-import weakref
+from collections.abc import Callable
 
 import clingo
 
@@ -14,31 +14,37 @@ from clingo.control import Control
 
 HEADER = b"asp 1 0 0\n"
 ASSUMPTION = re.compile(rb"^6 .*\n", re.MULTILINE)
+HAS_FILES_IN_MEMORY = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
 
 
 class Recorder:
     """Stands in for the solver of a control, and joins all its steps to one program."""
 
     def __init__(self, control: Control) -> None:
-        if hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd"):
+        if HAS_FILES_IN_MEMORY:
             self._file = os.memfd_create("aspif")
             control.register_backend(clingo.BackendType.Aspif, f"/proc/self/fd/{self._file}", replace=True)
         else:
             self._file, path = tempfile.mkstemp(suffix=".aspif")
             control.register_backend(clingo.BackendType.Aspif, path, replace=True)
             os.unlink(path)
-        weakref.finalize(self, os.close, self._file)
         self._read = 0
         self._steps: list[bytes] = []
         self._has_assumptions = False
+
+    def __del__(self, close: Callable[[int], None] = os.close) -> None:
+        """The default argument outlives the module `os` when Python ends."""
+        if hasattr(self, "_file"):
+            close(self._file)
 
     def end_step(self, control: Control) -> bool:
         """Returns whether the program has changed."""
         Control.solve(control)
         parts = []
-        while part := os.pread(self._file, 1 << 22, self._read):
-            parts.append(part)
-            self._read += len(part)
+        size = os.fstat(self._file).st_size
+        while self._read < size:
+            parts.append(os.pread(self._file, size - self._read, self._read))
+            self._read += len(parts[-1])
         step = b"".join(parts).removesuffix(b"0\n")
         if step.startswith(b"asp "):
             step = step.partition(b"\n")[2]

@@ -20,6 +20,14 @@ CONSEQUENCES = {"brave": ModelType.BraveConsequences, "cautious": ModelType.Caut
 MODIFIER_BITS = {"no": 0, "level": 1, "pos": 2, "true": 3, "neg": 4, "false": 5, "init": 6, "factor": 7}
 
 
+class Settings(NamedTuple):
+    mode: str
+    limit: int
+    keywords: dict[str, Any]
+    modifier: str | None
+    signs: tuple[str, int] | None
+
+
 class Question(NamedTuple):
     search: _core.Search
     type: ModelType
@@ -33,29 +41,39 @@ def _modifier(dom_mod: str) -> str:
     return ",".join([str(sum(MODIFIER_BITS.get(word, 0) for word in words)), *picks])
 
 
-def question(program: _core.Program, configuration: Any) -> Question:
-    solve, solver = configuration.solve, configuration.solver
+def read_settings(configuration: Any) -> Settings:
+    groups = {"asp": configuration.asp, "solve": configuration.solve}
     for group, key, plain in PLAIN:
-        if getattr(getattr(configuration, group), key, plain) != plain:
+        if getattr(groups[group], key, plain) != plain:
             raise Unsupported(f"stablemate has no {key}, and ignoring it would change the result")
+    solve, solver = groups["solve"], configuration.solver
     mode, (opt_mode, *bound) = solve.enum_mode, solve.opt_mode.split(",")
     if mode not in ("auto", "bt", "record", "domRec", *CONSEQUENCES):
         raise Unsupported(f"stablemate has no enum_mode {mode}")
-    project = solve.project.partition(",")[0]
-    search = _core.Search(
-        program,
-        threads=int(solve.parallel_mode.partition(",")[0]),
-        project=project != "no" and project,
-        opt_mode=opt_mode,
-        cost_bound=[int(cost) for cost in bound],
+    project, signs = solve.project.partition(",")[0], solver.sign_def
+    return Settings(
+        mode=mode,
+        limit=int(solve.models),
+        keywords={
+            "threads": int(solve.parallel_mode.partition(",")[0]),
+            "project": project != "no" and project,
+            "opt_mode": opt_mode,
+            "cost_bound": [int(cost) for cost in bound],
+        },
+        modifier=_modifier(solver.dom_mod) if solver.heuristic.startswith("domain") else None,
+        signs=None if signs == "asp" else (signs, int(solver.seed)),
     )
-    if solver.heuristic.startswith("domain"):
-        search = search.prefer(_modifier(solver.dom_mod), mode == "domRec")
-    if (signs := solver.sign_def) != "asp":
-        search = search.signs(signs, int(solver.seed))
-    optimizes = opt_mode in ("opt", "optN") and bool(program.priorities())
+
+
+def question(program: _core.Program, settings: Settings) -> Question:
+    mode, limit, keywords, modifier, signs = settings
+    search = _core.Search(program, **keywords)
+    if modifier:
+        search = search.prefer(modifier, mode == "domRec")
+    if signs:
+        search = search.signs(*signs)
+    optimizes = keywords["opt_mode"] in ("opt", "optN") and bool(program.priorities())
     if mode in CONSEQUENCES:
         return Question(search.consequences(mode), CONSEQUENCES[mode], optimizes)
-    limit = int(solve.models)
     search = search.limit(limit if limit >= 0 else int(not optimizes))
-    return Question(search, ModelType.StableModel, optimizes and opt_mode == "optN")
+    return Question(search, ModelType.StableModel, optimizes and keywords["opt_mode"] == "optN")

@@ -5,16 +5,22 @@ from __future__ import annotations
 import time
 import weakref
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import clingo.control
-from clingo import MessageCode, SolveResult, Symbol
+from clingo import Configuration, MessageCode, SolveResult, Symbol
 
 from .. import _core
 from .._errors import InputError, Unsupported
 from .._recorder import Recorder
-from ._configuration import question
+from ._configuration import Settings, question, read_settings
 from ._solving import Model, SolveHandle, Step
+
+# Tools make many small controls that are alike, and asking clingo for these takes longer than solving one.
+_symbol = lru_cache(maxsize=4096)(clingo.parse_term)
+_settings_by_arguments: dict[tuple[str, ...], Settings] = {}
+MOST_SETTINGS = 64
 
 
 def _refusal(what: str) -> Callable[..., NoReturn]:
@@ -35,6 +41,8 @@ class Control(clingo.control.Control):
         message_limit: int = 20,
     ) -> None:
         super().__init__(arguments, logger, message_limit)
+        # They tell the configuration, until that has been handed out.
+        self._arguments: tuple[str, ...] | None = tuple(arguments)
         self._recorder = Recorder(self)
         self._program: _core.Program | None = None
         self._atoms = self._never = 0
@@ -60,6 +68,20 @@ class Control(clingo.control.Control):
         else:
             self._is_interrupted = True
 
+    @property
+    def configuration(self) -> Configuration:
+        """As in clingo. Each `solve` follows it."""
+        self._arguments = None
+        return super().configuration
+
+    def _settings(self) -> Settings:
+        if self._arguments in _settings_by_arguments:
+            return _settings_by_arguments[self._arguments]
+        settings = read_settings(super().configuration)
+        if self._arguments is not None and len(_settings_by_arguments) < MOST_SETTINGS:
+            _settings_by_arguments[self._arguments] = settings
+        return settings
+
     def _numbers(self, assumptions: Iterable[tuple[Symbol, bool] | int], never: int) -> list[int]:
         def number(symbol: Symbol, value: bool) -> int:
             atom = self.symbolic_atoms[symbol]
@@ -79,7 +101,7 @@ class Control(clingo.control.Control):
             self._program, self._atoms = None, max(never, needed)
             text = self._recorder.aspif(self._atoms)
             try:
-                self._program = _core.Program([("clingo's output", text)], convert=clingo.parse_term)
+                self._program = _core.Program([("clingo's output", text)], convert=_symbol)
             except InputError as error:
                 raise Unsupported(str(error)) from None
             self._never = never
@@ -109,7 +131,7 @@ class Control(clingo.control.Control):
                 _refusal(name)()
         started = time.perf_counter()
         program, numbers = self._end_step(assumptions)
-        asked = question(program, self.configuration)
+        asked = question(program, self._settings())
         if numbers:
             asked = asked._replace(search=asked.search.assume_numbers(numbers))
 
