@@ -96,6 +96,7 @@ pub struct Control {
 struct State {
     created: Instant,
     time_limit: Option<Duration>,
+    is_brief: bool,
     stop: OnceLock<(Outcome, Instant)>,
     progress: Mutex<Progress>,
 }
@@ -103,17 +104,27 @@ struct State {
 impl Control {
     /// A handle without a time limit.
     pub fn new() -> Self {
-        Self::limited(None)
+        Self::limited(None, false)
     }
 
     /// A handle that stops its search when `limit` has passed, counted from now.
     pub fn with_time_limit(limit: Duration) -> Self {
-        Self::limited(Some(limit))
+        Self::limited(Some(limit), false)
     }
 
-    fn limited(time_limit: Option<Duration>) -> Self {
+    /// A handle for work that is too short to start a thread for.
+    pub(crate) fn brief(limit: Duration) -> Self {
+        Self::limited(Some(limit), true)
+    }
+
+    pub(crate) fn is_brief(&self) -> bool {
+        self.state.is_brief
+    }
+
+    fn limited(time_limit: Option<Duration>, is_brief: bool) -> Self {
         let created = Instant::now();
-        let state = State { created, time_limit, stop: OnceLock::new(), progress: Mutex::default() };
+        let state =
+            State { created, time_limit, is_brief, stop: OnceLock::new(), progress: Mutex::default() };
         Self { state: Arc::new(state), own_stop: None, own_deadline: None }
     }
 
@@ -182,6 +193,9 @@ impl Control {
         &self,
         work: impl FnOnce(&Self) -> Option<T> + Send + 'static,
     ) -> Option<T> {
+        if self.is_brief() {
+            return work(self);
+        }
         let started = Instant::now();
         let (work, (alive, ended)) = (Arc::new(Mutex::new(Some(work))), channel::bounded::<()>(0));
         let (control, apart) = (self.clone(), work.clone());

@@ -222,8 +222,8 @@ table! {
         survey_early_budget: f64 = 0.12, 0.0..=1.0;
         /// A split or an estimate draws pieces in proportion to this power of their sizes, since it has to find the largest.
         survey_focus: f64 = 2.0, 1.0..=8.0;
-        /// A part gets about this many tiles.
-        split_tiles: usize = 16, 1..=64;
+        /// A part gets about this many tiles. With fewer, one that is far larger than it looks decides the size of its part.
+        split_tiles: usize = 48, 1..=64;
         /// The survey of a split takes at most this effort.
         split_effort: u64 = 4_000_000_000, 0..=u64::MAX;
 

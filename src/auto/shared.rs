@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::findings::Findings;
 use super::goal::Goal;
-use crate::engine::{Exchange, Solver};
+use crate::engine::{Exchange, Lemmas, Solver};
 use crate::prepare::{Question, Steering};
 use crate::propagators::{Lease, SolverPool};
 
@@ -30,6 +30,8 @@ pub(crate) struct Auto {
     /// What the first model should be like. The first explorer takes it.
     pub advice: Mutex<Option<Arc<Steering>>>,
     pub exchange: Arc<Exchange>,
+    /// What another run has learned about the same question.
+    pub lemmas: Option<Arc<Lemmas>>,
     /// What the trials of all workers have shown.
     pub findings: Mutex<Findings>,
     /// The solvers that gauge pieces for the survey. A worker needs one for a small part of its time, so a few serve all.
@@ -49,6 +51,7 @@ impl Auto {
             reporting: Reporting::Repeated,
             advice: Mutex::default(),
             exchange: Arc::default(),
+            lemmas: None,
             gauges: Mutex::default(),
             tightest_sums: OnceLock::new(),
         }
@@ -65,6 +68,9 @@ impl Auto {
             return Lease::private(&self.question);
         }
         let mut solver = self.solvers.lease(&self.question);
+        if let Some(lemmas) = self.lemmas.as_ref().filter(|_| solver.ever_learned() == 0) {
+            solver.adopt(lemmas);
+        }
         solver.share_through(&self.exchange);
         solver
     }

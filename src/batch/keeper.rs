@@ -65,7 +65,7 @@ impl Keeper {
         };
         let is_resumed = slot.current.is_some() && saved.has_begun();
         let (output, has_rival) = (output.map(Path::to_owned), presence == Presence::Unknown);
-        let writer = Writer::this_process(run.setup.pool.current_num_threads(), interval);
+        let writer = Writer::this_process(run.setup.threads(), interval);
         Ok((
             Self { slot, saved, is_resumed, interval, writer, output, has_rival, holds_output: false },
             position,

@@ -1,4 +1,4 @@
-//! The groundwork of a job, which spares its parts the preparation and the trials.
+//! The groundwork of a job, which spares its parts the preparation, the trials and the first conflicts.
 //!
 //! It is a cache, and no format: a build from other source ignores it, as does any build if it is damaged or gone.
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::solve::{Run, Setup};
+use crate::solve::{Run, Setup, Source};
 use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
 use crate::*;
 
@@ -167,7 +167,7 @@ fn the_parts_of_a_job_add_up_to_each_model_once() {
 
 #[test]
 fn the_parts_of_a_surveyed_job_take_over_its_groundwork() {
-    let mut shared = 0;
+    let (mut shared, mut taught) = (0, 0);
     for seed in seeds(200) {
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
         let case = Case::any(rng);
@@ -185,6 +185,9 @@ fn the_parts_of_a_surveyed_job_take_over_its_groundwork() {
             let run = Run::new(&setup).unwrap().unwrap();
             let source = run.source(&run.start());
             shared += usize::from(source.is_some() && Arc::strong_count(&groundwork.problem) > 1);
+            if let Some(Source::Auto(auto)) = &source {
+                taught += auto.lemmas.iter().filter(|lemmas| lemmas.longest() > 1).count();
+            }
         }
         for number in 0..job.first_parts() {
             job.run(number, Duration::MAX, configure).unwrap();
@@ -207,7 +210,7 @@ fn the_parts_of_a_surveyed_job_take_over_its_groundwork() {
             _ => assert_lines(&case, &text, seed),
         }
     }
-    assert!(shared > 100, "{shared}");
+    assert!(shared > 100 && taught > 0, "{shared} {taught}");
 }
 
 #[test]

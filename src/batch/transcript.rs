@@ -121,8 +121,8 @@ pub(super) fn transcribe<'a>(
             turn.notify_all();
         }
         std::mem::forget(gap);
-        Ok(())
+        Ok::<(), Error>(())
     };
-    setup.pool.broadcast(|_| work()).into_iter().collect::<Result<(), Error>>()?;
+    setup.pool.as_ref().map_or_else(&work, |pool| pool.broadcast(|_| work()).into_iter().collect())?;
     Ok(desk.lock().written)
 }

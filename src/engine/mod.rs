@@ -13,6 +13,7 @@ mod audit;
 mod cdcl;
 mod clauses;
 mod fanout;
+mod lemmas;
 mod matrix;
 mod priority;
 mod propagator;
@@ -28,6 +29,7 @@ mod vsids;
 mod watches;
 
 pub(crate) use cdcl::Answer;
+pub(crate) use lemmas::Lemmas;
 pub(crate) use priority::Priority;
 pub(crate) use propagator::{Propagator, Verdict};
 pub(crate) use sharing::Exchange;

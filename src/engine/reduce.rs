@@ -25,6 +25,13 @@ impl Reduction {
         self.room = parameters.reduce_most.min(self.room + imports / parameters.share_room).max(self.room);
     }
 
+    /// Makes room for the clauses that a new solver has been given, and for some of its own.
+    pub fn make_room(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
+        self.room = parameters.reduce_most.min(clauses.learned().len() + self.room / 2).max(self.room);
+        clauses.room = self.room;
+        clauses.delete(|_| false, trail, parameters);
+    }
+
     pub fn note_blocking_clause(&mut self, parameters: &Parameters) {
         self.spared = parameters.reduce_spared.min(self.spared + 1);
     }

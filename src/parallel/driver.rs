@@ -1,11 +1,13 @@
 //! Running one search: a task for each unit of work, and the consumer beside them.
 
+use std::cell::RefCell;
 use std::sync::atomic::AtomicBool;
 
 use crossbeam::channel;
 use parking_lot::Mutex;
 
 use super::ledger::{Ledger, Totals};
+use super::pool::ThreadPool;
 use super::register::{Register, Ticket};
 use super::roles::{Buffer, Consumer};
 use super::shared::{Driver, Message, Shared};
@@ -34,7 +36,7 @@ pub(crate) struct Ending {
 impl Driver<'_> {
     /// Searches `open`, last unit first, and adds to `totals`, which the last tick reports.
     pub fn run(&self, open: Vec<Work>, totals: Totals, consumer: &mut dyn Consumer) -> Result<Ending, Error> {
-        let threads = self.pool.current_num_threads();
+        let threads = self.pool.map_or(1, ThreadPool::current_num_threads);
         let buffers = threads + SPARE_BUFFERS;
         let (recycle, stock) = channel::bounded(buffers);
         // There is room for every buffer and the last message, so workers only ever wait for the stock.
@@ -62,20 +64,26 @@ impl Driver<'_> {
         };
         let search = || {
             shared.guard(|| {
-                self.pool.scope(|scope| {
-                    tickets.into_iter().for_each(|ticket| shared.spawn(scope, &workers, ticket))
-                });
+                match self.pool {
+                    Some(pool) => pool.scope(|scope| {
+                        tickets.into_iter().for_each(|ticket| shared.spawn(scope, &workers, ticket))
+                    }),
+                    None => shared.work_alone(&workers, tickets),
+                }
                 Ok(())
             });
             // This fails only if the consumer has, and then its fault is on record.
             let _ = shared.batches.send(Message::End);
         };
-        // A thread of the pool may be its only one, so it has to search. A thread of another pool must not wait
-        // in rayon, which would run that pool's tasks inside the caller's.
-        if self.pool.current_thread_index().is_some() {
-            pool::side_by_side(search, consume)?;
-        } else {
-            pool::side_by_side(consume, search)?;
+        match self.pool.map(ThreadPool::current_thread_index) {
+            // A thread of the pool may be its only one, so it has to search.
+            Some(Some(_)) => pool::side_by_side(search, consume)?,
+            // A thread of another pool must not wait in rayon, which would run that pool's tasks inside the caller's.
+            Some(None) => pool::side_by_side(consume, search)?,
+            None => {
+                search();
+                consume();
+            }
         }
         shared.ending()
     }
@@ -84,23 +92,33 @@ impl Driver<'_> {
 impl<'a> Shared<'_, 'a> {
     fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a>, ticket: Ticket) {
         scope.spawn(move |scope| {
-            if self.is_stopping() {
-                return;
-            }
-            let thread = self.driver.pool.current_thread_index().unwrap_or(0);
-            let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
-            let mut left = None;
-            self.guard(|| {
-                // The slot is also empty if a callback has let rayon run this task inside another.
-                let idle = slot.lock().take();
-                let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
-                let spawn = |work| self.spawn(scope, workers, self.register.add(work, Some(unit)));
-                left = worker.run(self, unit, work, spawn)?;
-                *slot.lock() = Some(worker);
-                Ok(())
-            });
-            self.register.release(left);
+            let thread = self.driver.pool.and_then(ThreadPool::current_thread_index).unwrap_or(0);
+            self.work(workers, thread, ticket, |ticket| self.spawn(scope, workers, ticket));
         });
+    }
+
+    fn work_alone(&self, workers: &Workers<'a>, tickets: Vec<Ticket>) {
+        let tickets = RefCell::new(tickets);
+        for ticket in std::iter::from_fn(|| tickets.borrow_mut().pop()) {
+            self.work(workers, 0, ticket, |ticket| tickets.borrow_mut().push(ticket));
+        }
+    }
+
+    fn work(&self, workers: &Workers<'a>, thread: usize, ticket: Ticket, spawn: impl Fn(Ticket)) {
+        if self.is_stopping() {
+            return;
+        }
+        let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
+        let mut left = None;
+        self.guard(|| {
+            // The slot is also empty if a callback has let rayon run this task inside another.
+            let idle = slot.lock().take();
+            let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
+            left = worker.run(self, unit, work, |work| spawn(self.register.add(work, Some(unit))))?;
+            *slot.lock() = Some(worker);
+            Ok(())
+        });
+        self.register.release(left);
     }
 
     fn ending(self) -> Result<Ending, Error> {

@@ -17,7 +17,8 @@ use crate::survey::Survey;
 
 /// One search over disjoint units of work.
 pub(crate) struct Driver<'a> {
-    pub pool: &'a ThreadPool,
+    /// Without one, the caller searches and only then consumes, so it can have neither streams nor cuts.
+    pub pool: Option<&'a ThreadPool>,
     pub spawn: Spawn,
     pub control: &'a Control,
     /// The number of the last model that is wanted.

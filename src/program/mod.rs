@@ -238,6 +238,11 @@ impl Program {
         self.atom_count
     }
 
+    /// Its atoms, rules and literals, and the bytes of its names.
+    pub(crate) fn bulk(&self) -> usize {
+        self.atom_count + self.shapes.len() + self.size
+    }
+
     /// For each atom, whether it is in the head of a rule.
     pub(crate) fn head_atoms(&self) -> Vec<bool> {
         let mut is_in_head = vec![false; self.atom_count];

@@ -9,7 +9,7 @@ use super::inclusion::SubsetTester;
 use super::minimality::Minimality;
 use super::unfounded::Unfounded;
 use super::weights::{WeightConstraints, plain_solver};
-use crate::engine::{Priority, Solver};
+use crate::engine::{Lemmas, Priority, Solver};
 use crate::prepare::{Literal, Question};
 
 /// A solver for the stable models that `question` admits, be they minimal or not. It has only the propagators that they need.
@@ -71,6 +71,11 @@ impl SolverPool {
             solver: Some(keep_to_minimal(solver.unwrap_or_else(|| new_solver(question)), question)),
             pool: Some(self),
         }
+    }
+
+    /// What the one that has learned most knows of the first `vars` variables.
+    pub fn lemmas(&self, vars: usize) -> Option<Lemmas> {
+        self.0.lock().iter().max_by_key(|solver| solver.ever_learned()).map(|solver| solver.lemmas(vars))
     }
 }
 

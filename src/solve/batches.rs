@@ -92,6 +92,17 @@ impl Emitter for Forwarder<'_> {
     }
 }
 
+fn forward(setup: &Setup, sender: &Sender<Batch>) -> Result<Summary, Error> {
+    let blank = Batch { joined: blank_model(setup), has_atoms: setup.detail == Detail::Inspect };
+    deliver(setup, Some(&|_| Box::new(Forwarder { blank: blank.clone(), sender })))
+}
+
+#[derive(Debug)]
+struct Running {
+    thread: Result<JoinHandle<Result<Summary, Error>>, Error>,
+    control: Control,
+}
+
 /// The iterator of [`Search::batches`].
 #[derive(Debug)]
 #[must_use = "dropping the iterator stops the search"]
@@ -99,27 +110,34 @@ pub struct Batches {
     receiver: Receiver<Batch>,
     /// One that has come while the caller waited.
     arrived: Option<Batch>,
-    thread: Option<Result<JoinHandle<Result<Summary, Error>>, Error>>,
-    control: Control,
+    running: Option<Running>,
     summary: Option<Summary>,
+    has_ended: bool,
 }
 
 impl Batches {
-    pub(super) fn start(search: &Search, detail: Detail) -> Self {
-        let mut search = search.clone();
+    /// It first tries for a `brief` time without threads.
+    pub(super) fn start(search: &Search, detail: Detail, brief: Duration) -> Self {
+        let (mut search, (sender, receiver)) = (search.clone(), channel::unbounded());
+        if let summary @ Some(_) = search.try_briefly(detail, brief, |setup| forward(setup, &sender)) {
+            return Self { receiver, arrived: None, running: None, summary, has_ended: false };
+        }
         if let Some(pool) = search.pool.take() {
             search = search.threads(pool.current_num_threads());
         }
         let control = search.control.take().unwrap_or_default().child();
         search.control = Some(control.clone());
         let (sender, receiver) = channel::bounded(WAITING_BATCHES);
-        let thread = std::thread::Builder::new().name("stablemate-search".into()).spawn(move || {
-            let setup = Setup::new(&search, detail)?;
-            let blank = Batch { joined: blank_model(&setup), has_atoms: detail == Detail::Inspect };
-            deliver(&setup, Some(&|_| Box::new(Forwarder { blank: blank.clone(), sender: &sender })))
-        });
-        let thread = Some(thread.map_err(|error| Error::Threads(error.to_string())));
-        Self { receiver, arrived: None, thread, control, summary: None }
+        let builder = std::thread::Builder::new().name("stablemate-search".into());
+        let thread = builder.spawn(move || forward(&Setup::new(&search, detail)?, &sender));
+        let thread = thread.map_err(|error| Error::Threads(error.to_string()));
+        Self {
+            receiver,
+            arrived: None,
+            running: Some(Running { thread, control }),
+            summary: None,
+            has_ended: false,
+        }
     }
 
     /// Waits for at most `time`, and returns whether the next call of `next` will not have to.
@@ -133,11 +151,12 @@ impl Batches {
 
     /// How the search ended, once the iterator has ended without an error.
     pub fn summary(&self) -> Option<&Summary> {
-        self.summary.as_ref()
+        self.summary.as_ref().filter(|_| self.has_ended)
     }
 
     fn join(&mut self) -> Result<(), Error> {
-        if let Some(thread) = self.thread.take() {
+        self.has_ended = true;
+        if let Some(Running { thread, .. }) = self.running.take() {
             self.summary = Some(thread?.join().map_err(|panic| Error::panic(&*panic))??);
         }
         Ok(())
@@ -157,8 +176,8 @@ impl std::iter::FusedIterator for Batches {}
 
 impl Drop for Batches {
     fn drop(&mut self) {
-        if self.thread.is_some() {
-            self.control.cancel();
+        if let Some(running) = &self.running {
+            running.control.cancel();
             // Workers that wait to send must find the channel closed.
             self.receiver = channel::never();
             // Nobody is left to hear of an error.

@@ -13,7 +13,7 @@ use crate::survey::{Cost, Purpose, Survey, Tiling};
 const DELIVERY_EFFORT: (f64, f64) = (4.0, 4.0);
 
 /// Fewer tiles than this need less than the full effort.
-const FULL_COUNT: f64 = 1024.0;
+const FULL_COUNT: f64 = 3072.0;
 
 struct Unfiltered;
 
@@ -53,7 +53,7 @@ pub(crate) fn chart(
 ) -> Result<Option<Tiling>, Error> {
     let Source::Auto(auto) = source else { return Ok(None) };
     let parameters = &*setup.search.parameters;
-    let survey = Survey::new(&**auto, parameters, Purpose::Tiling, setup.pool.current_num_threads());
+    let survey = Survey::new(&**auto, parameters, Purpose::Tiling, setup.threads());
     let equip = || Equipment {
         explorer: source.explorer(),
         found: Found::new(&setup.costed.view, false),
@@ -61,7 +61,7 @@ pub(crate) fn chart(
         emitter: None,
     };
     let driver = Driver {
-        pool: &setup.pool,
+        pool: setup.pool.as_deref(),
         spawn: Spawn::Demand,
         control: &setup.control,
         limit: None,

@@ -73,7 +73,7 @@ impl Search {
         let (style, compression) = (&style.for_program(&self.program), file.map(Compression::promised_by));
         let search = self.clone().spawn(Spawn::Demand).control(&control.child_for(time - time / TIME_PARTS));
         let setup = Setup { survey: Some(Purpose::Estimate), ..Setup::new(&search, Detail::of(style))? };
-        let threads = setup.pool.current_num_threads();
+        let threads = setup.threads();
         let stopwatch = Stopwatch::start(threads);
         let Some(run) = Run::new(&setup)? else { return Ok(Estimate { threads, ..Estimate::unknown() }) };
         let (mut position, mut written) = (run.start(), ByteCounter(0));

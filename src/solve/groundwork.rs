@@ -1,10 +1,12 @@
-//! What one run has worked out that serves all others of the same search: the prepared problem, and the winner of the trials.
+//! What one run has worked out that serves all others of the same search: the prepared problem, the winner of the trials,
+//! and the learned clauses.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::auto::Findings;
+use crate::engine::Lemmas;
 use crate::prepare::{Problem, Request};
 use crate::program::{Atom, Lit};
 
@@ -16,6 +18,7 @@ pub(crate) struct Groundwork {
     /// What else it was asked to keep, and to do, than atoms.
     manner: [bool; 4],
     pub(super) findings: Findings,
+    lemmas: Option<Arc<Lemmas>>,
 }
 
 fn manner(request: &Request) -> [bool; 4] {
@@ -27,9 +30,21 @@ impl Groundwork {
         (problem, assumptions): &(Arc<Problem>, Vec<Lit>),
         request: &Request,
         findings: Findings,
+        lemmas: Option<Lemmas>,
     ) -> Self {
         let assumptions = assumptions.iter().map(|lit| (lit.atom().index(), lit.is_positive())).collect();
-        Self { problem: problem.clone(), assumptions, manner: manner(request), findings }
+        Self {
+            problem: problem.clone(),
+            assumptions,
+            manner: manner(request),
+            findings,
+            lemmas: lemmas.map(Arc::new),
+        }
+    }
+
+    /// They serve a listing on its own problem, and no other.
+    pub(super) fn lemmas_for(&self, problem: &Arc<Problem>) -> Option<Arc<Lemmas>> {
+        self.lemmas.clone().filter(|_| Arc::ptr_eq(problem, &self.problem))
     }
 
     /// The problem and its assumptions, if they can serve `request`, which has to be about the same program and query.

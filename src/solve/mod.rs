@@ -3,6 +3,7 @@
 
 mod atoms;
 mod batches;
+mod brief;
 mod chart;
 mod delivery;
 mod domain;

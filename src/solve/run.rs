@@ -189,13 +189,13 @@ impl<'a> Run<'a> {
         };
         let survey = match (source, self.setup.survey) {
             (Source::Auto(auto), Some(purpose)) if is_listing => {
-                Some(Survey::new(&**auto, &search.parameters, purpose, pool.current_num_threads()))
+                Some(Survey::new(&**auto, &search.parameters, purpose, self.setup.threads()))
             }
             _ => None,
         };
         let driver = Driver {
             survey: survey.as_ref(),
-            pool,
+            pool: pool.as_deref(),
             spawn: search.spawn,
             control,
             limit: search.query.limit.map(NonZeroU64::get).filter(|_| is_listing),
@@ -220,7 +220,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn summary(&self, position: &Position) -> Summary {
-        let Setup { search, control, optimization, pool, .. } = self.setup;
+        let Setup { search, control, optimization, .. } = self.setup;
         let outcome = match position.phase {
             Phase::Done(outcome) => outcome,
             _ => control.stopped().unwrap_or(Outcome::Cancelled),
@@ -256,7 +256,7 @@ impl<'a> Run<'a> {
                 approaches: lists_optima.then_some(position.approaches),
                 enumerates_costs: *optimization == Optimization::Enumerate,
                 consequences,
-                threads: pool.current_num_threads(),
+                threads: self.setup.threads(),
                 algorithm: search.query.algorithm.name(),
                 kernel,
                 total_time: control.elapsed(),

@@ -54,7 +54,7 @@ pub struct Search {
     pub(crate) keeps_earlier_candidates: bool,
     pub(crate) memory: usize,
     pub(crate) control: Option<Control>,
-    listener: Option<Arc<Listener>>,
+    pub(super) listener: Option<Arc<Listener>>,
 }
 
 type Listener = dyn Fn(&Notice) + Send + Sync;

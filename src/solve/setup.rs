@@ -36,7 +36,8 @@ pub(crate) struct Setup<'s> {
     pub optimization: Optimization,
     pub layout: RecordLayout,
     pub control: Control,
-    pub pool: Arc<ThreadPool>,
+    /// A brief run has none.
+    pub pool: Option<Arc<ThreadPool>>,
     /// For the phase that lists.
     pub costed: CostedView,
     /// In rising order.
@@ -107,13 +108,16 @@ impl<'s> Setup<'s> {
             }
             (mode, ..) => mode.map(|mode| atoms_of(&chosen_lits(search, mode))),
         };
+        let control = search.control.clone().unwrap_or_default();
         Ok(Self {
             search,
             detail,
             optimization,
             layout: if detail == Detail::Inspect { layout } else { layout.shown_only() },
-            control: search.control.clone().unwrap_or_default(),
-            pool: choose_pool(search.pool.as_ref(), search.threads)?,
+            pool: (!control.is_brief())
+                .then(|| choose_pool(search.pool.as_ref(), search.threads))
+                .transpose()?,
+            control,
             costed,
             projection,
             advice: (is_auto && !is_estimate && detail.delivers())
@@ -128,6 +132,10 @@ impl<'s> Setup<'s> {
             observed: None,
             survey: (query.limit.is_none() && search.spawn == Spawn::Demand).then_some(Purpose::Progress),
         })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.as_deref().map_or(1, ThreadPool::current_num_threads)
     }
 
     /// The bound on the costs of the models that are listed, given the optimum if there is one.

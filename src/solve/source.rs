@@ -101,7 +101,11 @@ impl<'a> Sources<'a> {
                 let reporting = if projection.is_some() { Reporting::FinalOrDropped } else { auto.reporting };
                 Source::Count(Box::new(Counting::new(Auto { reporting, ..auto }, search.memory, control)))
             }
-            false => Source::Auto(Box::new(Auto { reporting: Reporting::Final, ..auto })),
+            false => {
+                let laid = search.groundwork.as_ref().zip(self.problem.get()?.as_ref());
+                let lemmas = laid.and_then(|(groundwork, (problem, _))| groundwork.lemmas_for(problem));
+                Source::Auto(Box::new(Auto { reporting: Reporting::Final, lemmas, ..auto }))
+            }
         })
     }
 
@@ -151,7 +155,7 @@ impl<'a> Sources<'a> {
         Some(auto)
     }
 
-    /// What other runs can take over from one that has searched `source` from `position`.
+    /// What other runs can take over from one that has probed `source` from `position`, and has no explorer left.
     pub fn groundwork(&self, source: &Source, position: &Position) -> Option<Groundwork> {
         let findings = match source {
             Source::Auto(auto) => &auto.findings,
@@ -160,7 +164,9 @@ impl<'a> Sources<'a> {
         };
         // One that came with the search may have been made for less than all rules.
         let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
-        Some(Groundwork::new(problem, &self.request(position), findings.lock().clone()))
+        let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
+        let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
+        Some(Groundwork::new(problem, &self.request(position), findings.lock().clone(), lemmas))
     }
 
     /// Prepares the program for all phases from `position` on, unless the search has come with that done.
@@ -207,7 +213,7 @@ impl<'a> Sources<'a> {
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
             reencode: *detail != Detail::Count || projection.is_some(),
             projects: projection.is_some() && !optimizes,
-            may_overlap: self.setup.pool.current_num_threads() > 1,
+            may_overlap: self.setup.threads() > 1,
             parameters: search.parameters.clone(),
             ..Request::default()
         }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::batches::{BATCH_WORDS, Batch, Batches, blank_model, deliver};
+use super::brief::BRIEF_TIME;
 use super::{Detail, Model, Search, Setup};
 use crate::control::Control;
 use crate::error::Error;
@@ -16,7 +17,9 @@ impl Search {
     ///
     /// With a limit, a check or another algorithm than `auto`, it does visit them.
     pub fn count(&self) -> Result<Summary, Error> {
-        deliver(&Setup::new(self, Detail::Count)?, None)
+        let (mut search, count) = (self.clone(), |setup: &Setup| deliver(setup, None));
+        let tried = search.try_briefly(Detail::Count, BRIEF_TIME, count);
+        tried.map_or_else(|| count(&Setup::new(&search, Detail::Count)?), Ok)
     }
 
     /// Calls `visit` with each model, on the workers and so from several threads at once. After it has
@@ -59,7 +62,7 @@ impl Search {
     /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
     /// runs there. So the iterator starts as many threads of its own.
     pub fn models(&self) -> Models {
-        Models { batches: Batches::start(self, Detail::Inspect), batch: None, taken: 0 }
+        Models { batches: Batches::start(self, Detail::Inspect, BRIEF_TIME), batch: None, taken: 0 }
     }
 
     /// Like [`models`](Self::models), many at a time and as bits, for bulk work. Without `all_atoms` a batch has only the shown
@@ -78,7 +81,7 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn batches(&self, all_atoms: bool) -> Batches {
-        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print })
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, BRIEF_TIME)
     }
 }
 

@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use fastrand::Rng;
 use parking_lot::Mutex;
 
+use super::batches::deliver;
 use super::filter::ModelFilter;
 use super::source::Sources;
 use super::{Detail, Phase, Position, Setup};
@@ -73,6 +75,43 @@ fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
         );
         assert_eq!(case.search(rng).count().unwrap().models, summary.models, "seed {seed}");
     }
+}
+
+#[test]
+fn a_brief_try_gives_what_the_threads_give_or_leaves_no_trace() {
+    let mut finished_briefly = 0;
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let (case, notices) = (Case::any(rng), Arc::new(AtomicU64::new(0)));
+        let (heard, search) = (notices.clone(), Search { pool: None, ..case.search(rng) });
+        let search = if seed % 3 == 0 { surveyed(search) } else { search.spawn(Spawn::Demand) };
+        let search = search.threads(1).on_notice(move |_| _ = heard.fetch_add(1, Ordering::Relaxed));
+        let times = [Duration::ZERO, Duration::from_micros(rng.u64(..500)), Duration::from_secs(100)];
+        let [threaded, cut_short, brief] = times.map(|time| {
+            let control = Control::new();
+            let mut batches = Batches::start(&search.clone().control(&control), Detail::Inspect, time);
+            assert!(batches.summary().is_none());
+            let mut classes = Vec::new();
+            for batch in batches.by_ref().map(Result::unwrap) {
+                classes.extend(
+                    (0..batch.len()).map(|model| case.class(&values(&case.program, &batch.model(model)))),
+                );
+            }
+            classes.sort();
+            let summary = batches.summary().unwrap();
+            assert_eq!(control.progress().models, summary.models, "seed {seed}");
+            (classes, summary.outcome, summary.costs.clone(), notices.swap(0, Ordering::Relaxed))
+        });
+        assert_eq!(threaded.0, Vec::from_iter(case.classes()), "seed {seed}");
+        assert_eq!((&cut_short, &brief), (&threaded, &threaded), "seed {seed}");
+        if let Some(summary) =
+            search.clone().try_briefly(Detail::Count, times[2], |setup| deliver(setup, None))
+        {
+            assert_eq!(summary.models, case.classes().len().into(), "seed {seed}");
+            finished_briefly += 1;
+        }
+    }
+    assert!(finished_briefly > 0);
 }
 
 #[test]
