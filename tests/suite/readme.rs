@@ -28,7 +28,7 @@ fn shell() -> impl Fn(&str) -> Ran {
 fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
     let shell = shell();
     let run = |command: &str| {
-        let ran = shell(&command.replace("cargo run --release --", "stablemate"));
+        let ran = shell(command);
         let may_stop = command.contains("--time-limit") && ran.code == Some(75);
         assert!(ran.code == Some(0) || may_stop, "{command}: {ran:?}");
         assert!(!ran.out.is_empty() || command.contains(" -o "), "{command} printed nothing");
@@ -36,10 +36,10 @@ fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
     commands.map(run).count()
 }
 
-/// `.ci/run` itself runs `cargo test`, and `scripts/test-package.sh` runs `cargo install`.
+/// `.ci/run` itself runs `cargo test`, `scripts/test-package.sh` runs `cargo install`, and `scripts/test-python.sh` runs pip.
 #[test]
 fn the_commands_that_need_only_rust_work() {
-    let is_run_elsewhere = |command: &str| command == "cargo test" || command.starts_with("cargo install");
+    let is_run_elsewhere = |command: &str| command == "cargo test" || command.contains(" install ");
     assert!(
         run_all(commands().filter(|command| !needs_grounder(command) && !is_run_elsewhere(command))) >= 5
     );
