@@ -1,6 +1,6 @@
 //! The batches of a search that runs in the background.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use stablemate::{Batch, Batches, Control, Outcome, Search};
@@ -14,12 +14,28 @@ pub struct Feed {
     /// The process that has the threads. One that was forked from it has none.
     process: u32,
     pub outcome: Option<Outcome>,
+    /// The models that the caller has had, and when the bar next hears of those in a batch.
+    taken: u64,
+    due: Option<Instant>,
 }
 
 impl Feed {
     pub fn start(search: &Search, watch: Watch, all_atoms: bool) -> Self {
         let batches = watch.attach(search).batches(all_atoms);
-        Self { running: Some((batches, watch)), process: std::process::id(), outcome: None }
+        let due = watch.has_bar().then(Instant::now);
+        Self { running: Some((batches, watch)), process: std::process::id(), outcome: None, taken: 0, due }
+    }
+
+    /// Notes that the caller has had so many more models.
+    pub fn note_taken(&mut self, py: Python<'_>, models: usize) -> PyResult<()> {
+        self.taken += models as u64;
+        match (&mut self.due, &self.running) {
+            (Some(due), Some((_, watch))) if Instant::now() >= *due => {
+                *due = Instant::now() + PATIENCE;
+                watch.look(py, Some(self.taken))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// An error, or Ctrl-C, ends the search.
@@ -41,7 +57,7 @@ impl Feed {
         }
         loop {
             let next = py.detach(|| batches.wait(PATIENCE).then(|| batches.next()));
-            watch.look(py)?;
+            watch.look(py, Some(self.taken))?;
             if let Some(next) = next {
                 self.outcome = batches.summary().map(|summary| summary.outcome);
                 return next.transpose().map_err(raised);

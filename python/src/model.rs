@@ -4,12 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use parking_lot::{Mutex, MutexGuard};
 use pyo3::prelude::*;
-use pyo3::types::{PyCFunction, PyIterator, PyList, PyString, PyTuple, PyType};
-use stablemate::{Atom, Batch, Outcome};
+use pyo3::types::{PyIterator, PyList, PyTuple, PyType};
+use stablemate::{Atom, Batch, Control, Outcome};
 
 use crate::feed::Feed;
 use crate::names::Names;
+use crate::watch::PATIENCE;
 
 /// A batch, with all that its models need.
 struct Shelf {
@@ -96,7 +98,8 @@ impl Model {
     }
 
     fn __contains__(&self, atom: &Bound<'_, PyAny>) -> PyResult<bool> {
-        let Ok(text) = atom.cast::<PyString>() else { return Ok(false) };
+        // It may be one of clingo's symbols.
+        let text = atom.str()?;
         let text = text.to_cow()?;
         let Content::Listed(shelf, model) = &self.0 else { return Ok(self.texts().contains(&&*text)) };
         Ok(shelf.names.is_in(&shelf.batch, *model, &text))
@@ -129,11 +132,16 @@ impl Model {
 /// The models of a search that runs in the background, and waits while they are not taken.
 ///
 /// Dropping it, `close` and the end of a `with` block each stop the workers.
-#[pyclass(module = "stablemate")]
+#[pyclass(frozen, module = "stablemate")]
 pub struct Models {
-    feed: Feed,
+    taking: Mutex<Taking>,
+    control: Control,
     names: Arc<Names>,
     atoms: Arc<[Atom]>,
+}
+
+struct Taking {
+    feed: Feed,
     /// The batch in hand, and the models of it that are left.
     shelf: Option<(Arc<Shelf>, std::ops::Range<usize>)>,
 }
@@ -141,7 +149,18 @@ pub struct Models {
 impl Models {
     /// `atoms` are those of the program by their index, if the feed has them.
     pub fn new(feed: Feed, names: Arc<Names>, atoms: Arc<[Atom]>) -> Self {
-        Self { feed, names, atoms, shelf: None }
+        Self { control: feed.control(), taking: Mutex::new(Taking { feed, shelf: None }), names, atoms }
+    }
+
+    /// Another thread may hold it for as long as it waits for a model, and needs the GIL to let go.
+    fn taking(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Taking>> {
+        loop {
+            if let Some(taking) = self.taking.try_lock() {
+                return Ok(taking);
+            }
+            py.detach(|| drop(self.taking.try_lock_for(PATIENCE)));
+            py.check_signals()?;
+        }
     }
 }
 
@@ -151,16 +170,18 @@ impl Models {
         this
     }
 
-    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Model>> {
+    fn __next__(&self, py: Python<'_>) -> PyResult<Option<Model>> {
+        let Taking { feed, shelf } = &mut *self.taking(py)?;
         loop {
-            if let Some((shelf, left)) = &mut self.shelf
-                && let Some(model) = left.next()
+            if let Some((shelf, left)) = shelf
+                && left.start < left.end
             {
-                return Ok(Some(Model(Content::Listed(shelf.clone(), model))));
+                feed.note_taken(py, 1)?;
+                return Ok(left.next().map(|model| Model(Content::Listed(shelf.clone(), model))));
             }
-            let Some(batch) = self.feed.next(py)? else { return Ok(None) };
+            let Some(batch) = feed.next(py)? else { return Ok(None) };
             let models = 0..batch.len();
-            self.shelf = Some((
+            *shelf = Some((
                 Arc::new(Shelf { batch, names: self.names.clone(), atoms: self.atoms.clone() }),
                 models,
             ));
@@ -169,26 +190,29 @@ impl Models {
 
     /// Whether the iteration has ended because there are no more models, and not at a limit.
     #[getter]
-    fn exhausted(&self) -> bool {
-        self.feed.outcome == Some(Outcome::Complete)
+    fn exhausted(&self, py: Python<'_>) -> PyResult<bool> {
+        Ok(self.taking(py)?.feed.outcome == Some(Outcome::Complete))
     }
 
     /// Whether the next model, or the end, has come within so many milliseconds.
-    fn _is_ready(&mut self, py: Python<'_>, milliseconds: u64) -> bool {
-        self.shelf.as_ref().is_some_and(|(_, left)| !left.is_empty())
-            || self.feed.is_ready(py, Duration::from_millis(milliseconds))
+    fn _is_ready(&self, py: Python<'_>, milliseconds: u64) -> PyResult<bool> {
+        let Taking { feed, shelf } = &mut *self.taking(py)?;
+        Ok(shelf.as_ref().is_some_and(|(_, left)| !left.is_empty())
+            || feed.is_ready(py, Duration::from_millis(milliseconds)))
     }
 
-    /// A function that stops the search, and may be called from any thread.
-    fn _stopper<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCFunction>> {
-        let control = self.feed.control();
-        PyCFunction::new_closure(py, None, None, move |_, _| control.cancel())
+    /// Stops the workers, without waiting for them or for another thread.
+    fn _stop(&self) {
+        self.control.cancel();
     }
 
-    /// Stops the workers. No more models come.
-    fn close(&mut self) {
-        self.shelf = None;
-        self.feed.close();
+    /// Stops the workers. No more models come. Any thread may call it.
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        self.control.cancel();
+        let Taking { feed, shelf } = &mut *self.taking(py)?;
+        *shelf = None;
+        feed.close();
+        Ok(())
     }
 
     fn __enter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
@@ -196,7 +220,7 @@ impl Models {
     }
 
     #[pyo3(signature = (*_details))]
-    fn __exit__(&mut self, _details: &Bound<'_, PyTuple>) {
-        self.close();
+    fn __exit__(&self, py: Python<'_>, _details: &Bound<'_, PyTuple>) -> PyResult<()> {
+        self.close(py)
     }
 }

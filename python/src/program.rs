@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use stablemate::{Control, Error, Loader};
+use stablemate::{Control, Error, InputErrorKind, Loader};
 
 use crate::errors::raised;
 use crate::names::Names;
@@ -40,19 +40,23 @@ impl Program {
 impl Program {
     /// With `grounder`, it may start one as the command does. Models give their atoms as `convert` makes them from strings.
     #[new]
-    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, convert = None))]
+    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, allow_empty = false, convert = None))]
     fn new(
         py: Python<'_>,
         sources: Vec<Source>,
         constants: Vec<(String, String)>,
         grounder: bool,
+        allow_empty: bool,
         convert: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let warnings = Mutex::new(Vec::new());
-        let load = |control: Option<&Control>| -> Result<_, Error> {
+        let load = |control: Option<&Control>, grounder: bool| -> Result<_, Error> {
             let warn = |warning: &str| warnings.lock().push(warning.to_owned());
-            let mut loader =
-                control.into_iter().fold(Loader::new(), Loader::control).grounder(grounder).allow_empty(true);
+            let mut loader = control
+                .into_iter()
+                .fold(Loader::new(), Loader::control)
+                .grounder(grounder)
+                .allow_empty(allow_empty);
             loader = loader.on_warning(warn).on_grounder_messages(warn);
             for source in &sources {
                 loader = match source {
@@ -63,9 +67,20 @@ impl Program {
             Ok(constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()?)
         };
         let watch = Watch::new(py, None, false)?;
-        let program = match &sources[..] {
-            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => load(None).map_err(raised),
-            _ => watch.during(py, || load(Some(&watch.control))),
+        // What looks malformed may be a corner of the language that only a grounder knows.
+        let is_doubtful = |error: &Error| {
+            !grounder && matches!(error, Error::Input(input) if input.kind() == InputErrorKind::Malformed)
+        };
+        let first = match &sources[..] {
+            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => Ok(load(None, false)),
+            _ => watch.during(py, || Ok(load(Some(&watch.control), grounder))),
+        };
+        let program = match first? {
+            Err(error) if is_doubtful(&error) => {
+                warnings.lock().clear();
+                watch.during(py, || load(Some(&watch.control), true))
+            }
+            program => program.map_err(raised),
         };
         for warning in warnings.into_inner() {
             py.import("warnings")?.call_method1("warn", (warning,))?;

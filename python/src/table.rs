@@ -39,6 +39,7 @@ impl Chunk {
                 chunk.costs.extend(batch.costs(model));
             }
             chunk.models += batch.len();
+            feed.note_taken(py, batch.len())?;
         }
         if chunk.models == 0 && feed.outcome == Some(Outcome::TimeLimit) {
             return Err(exception("Stopped", ("the time limit has passed before the last model",)));

@@ -41,8 +41,12 @@ impl Watch {
         })
     }
 
-    /// Fails on Ctrl-C.
-    pub fn look(&self, py: Python<'_>) -> PyResult<()> {
+    pub fn has_bar(&self) -> bool {
+        self.bar.is_some()
+    }
+
+    /// Fails on Ctrl-C. A search may be ahead of the models that have been `taken`, and the bar then follows those.
+    pub fn look(&self, py: Python<'_>, taken: Option<u64>) -> PyResult<()> {
         py.check_signals()?;
         let warnings = std::mem::take(&mut *self.warnings.lock());
         for warning in warnings {
@@ -52,7 +56,7 @@ impl Watch {
             let progress = self.control.progress();
             let left = progress.forecast.map(|forecast| forecast.seconds_left);
             let left = left.map(|left| (left.low, left.mid, left.high));
-            bar.call_method1(py, "show", (progress.share, progress.models, left))?;
+            bar.call_method1(py, "show", (progress.share, progress.models, left, taken))?;
         }
         Ok(())
     }
@@ -70,9 +74,14 @@ impl Watch {
             loop {
                 let receiver = &mut receiver;
                 let result = py.detach(move || receiver.recv_timeout(PATIENCE));
-                self.look(py).inspect_err(|_| self.control.cancel())?;
+                self.look(py, None).inspect_err(|_| self.control.cancel())?;
                 match result {
-                    Ok(result) => return result.map_err(raised),
+                    Ok(result) => {
+                        if let (Some(bar), Ok(_), None) = (&self.bar, &result, self.control.stopped()) {
+                            bar.call_method0(py, "complete")?;
+                        }
+                        return result.map_err(raised);
+                    }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => {
                         return Err(exception("Error", ("the search has panicked",)));
@@ -85,9 +94,13 @@ impl Watch {
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        // There is nobody to tell if the bar cannot be taken away.
-        self.bar
-            .iter()
-            .for_each(|bar| drop(Python::try_attach(|py| bar.call_method0(py, "close").map(drop))));
+        let Some(bar) = &self.bar else { return };
+        Python::try_attach(|py| {
+            // An exception may be on its way out of the loop that has held this.
+            let pending = PyErr::take(py);
+            // There is nobody to tell if the bar cannot be taken away.
+            let _ = bar.call_method0(py, "close");
+            pending.into_iter().for_each(|error| error.restore(py));
+        });
     }
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib.util
 import os
+import pathlib
 import re
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,7 +17,12 @@ from ._program import Program
 
 TEXT = "<string>"
 PLACE = re.compile(r"^(.*?):(\d+):\d+[-:\d]*: error: ", re.MULTILINE)
-PACKED = (".gz", ".zst", ".xz", ".bz2")
+# Marks of byte order, UTF-16 without one, and the compressions. clingo knows none of them.
+ENCODED = re.compile(rb"[\x80-\xff\x1f]|.?\0|\(\xb5/|[P-_]\*M\x18|BZh.1A", re.DOTALL)
+MAIN = re.compile(rb"^\s*(def|function)\s+main\s*\(", re.MULTILINE)
+HEAD_BYTES = 1 << 16
+
+Source = Path | tuple[str, bytes]
 
 
 def load(*files: Path, constants: Mapping[str, object] | None = None) -> Program:
@@ -26,46 +32,78 @@ def load(*files: Path, constants: Mapping[str, object] | None = None) -> Program
     """
     if not files:
         raise OptionError("load needs at least one file\nhelp: for a program in a string, use parse")
-    return _read(files, constants)
+    return _read([_rereadable(file) for file in files], constants)
 
 
 def parse(text: str | bytes, *, constants: Mapping[str, object] | None = None) -> Program:
     """Like `load`, for a program in a string."""
-    return _read([(TEXT, text.encode() if isinstance(text, str) else text)], constants)
+    return _read([(TEXT, text.encode() if isinstance(text, str) else text)], constants, allow_empty=True)
 
 
-def _read(sources: Sequence[Path | tuple[str, bytes]], constants: Mapping[str, object] | None) -> Program:
+def _rereadable(file: Path) -> Source:
+    """A pipe would be empty by the time that the grounder reads it."""
+    path = pathlib.Path(file)
+    return (os.fspath(file), path.read_bytes()) if path.is_fifo() or path.is_char_device() else file
+
+
+def _is_plain(source: Source) -> bool:
+    """Whether clingo's module reads it as the command does.
+
+    A comment would swallow lines that end in a lone carriage return, and a script's `main` would not run.
+    """
+    if isinstance(source, tuple):
+        head = source[1]
+    else:
+        with open(source, "rb") as file:
+            head = file.read(HEAD_BYTES)
+    return not ENCODED.match(head) and (b"\n" in head or b"\r" not in head) and not MAIN.search(head)
+
+
+def _read(
+    sources: Sequence[Source], constants: Mapping[str, object] | None, allow_empty: bool = False
+) -> Program:
     definitions = [(name, str(value)) for name, value in (constants or {}).items()]
     try:
-        return Program(_core.Program(sources, constants=definitions))
+        return Program(_core.Program(sources, constants=definitions, allow_empty=allow_empty))
     except NeedsGrounder:
         pass
-    is_packed = any(
-        not isinstance(source, tuple) and os.fspath(source).endswith(PACKED) for source in sources
-    )
-    if not is_packed and importlib.util.find_spec("clingo"):
+    if importlib.util.find_spec("clingo") and all(map(_is_plain, sources)):
         return Program(_core.Program([("the output of clingo", _ground(sources, definitions))]))
     try:
         return Program(_core.Program(sources, constants=definitions, grounder=True))
     except NeedsGrounder as error:
-        raise InputError(f"{error}\nhelp: pip install 'stablemate[clingo]'", error.file, error.line) from None
+        cure = "pip install 'stablemate[clingo]'"
+        if importlib.util.find_spec("clingo"):
+            cure = "this text needs clingo as a command, so put the folder of this Python on PATH"
+        raise InputError(f"{error}\nhelp: {cure}", error.file, error.line) from None
 
 
 @functools.cache
-def _enable_scripts() -> None:
+def _prepare_clingo() -> None:
+    import clingo.core
     import clingo.script
 
     clingo.script.enable_python()
+    strict = vars(clingo.core)["_to_str"]
+
+    def lenient(message: object) -> object:
+        """clingo cuts its messages inside characters, and ends the process if it then cannot decode one."""
+        try:
+            return strict(message)
+        except UnicodeDecodeError as error:
+            return error.object.decode(errors="replace")
+
+    vars(clingo.core)["_to_str"] = lenient
 
 
-def _ground(sources: Sequence[Path | tuple[str, bytes]], constants: list[tuple[str, str]]) -> bytes:
+def _ground(sources: Sequence[Source], constants: list[tuple[str, str]]) -> bytes:
     import clingo.control
 
     from ._recorder import Recorder
 
     messages: list[str] = []
     try:
-        _enable_scripts()
+        _prepare_clingo()
         arguments = [f"--const={name}={value}" for name, value in constants]
         control = clingo.control.Control(
             arguments, lambda _, message: messages.append(message.replace("<block>", TEXT))

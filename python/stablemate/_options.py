@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 Atoms: TypeAlias = bool | Literal["auto", "show", "project"]
+Assumptions: TypeAlias = str | Iterable[str] | Mapping[str, bool]
 Format: TypeAlias = Literal["lines", "jsonl", "objects", "csv", "clasp"]
 Weights: TypeAlias = Path | Mapping[str, float | tuple[float, float]]
 
@@ -17,7 +18,7 @@ class Options(TypedDict, total=False):
     """See `Program`."""
 
     threads: int | None
-    assume: str | Iterable[str]
+    assume: Assumptions
     project: Atoms
     minimal: Atoms
     maximal: Atoms
@@ -30,7 +31,9 @@ class Options(TypedDict, total=False):
     progress: bool
 
 
-def literals(assume: str | Iterable[str]) -> list[str]:
+def literals(assume: Assumptions) -> list[str]:
+    if isinstance(assume, Mapping):
+        return [str(atom) if holds else f"not {atom}" for atom, holds in assume.items()]
     return [assume] if isinstance(assume, str) else [str(literal) for literal in assume]
 
 

@@ -21,7 +21,7 @@ class Program:
     Each method takes these keywords:
 
     threads: the number of workers; by default one for each core.
-    assume: literals such as "p(1)" and "not q", which all models must agree with.
+    assume: literals such as "p(1)" and "not q", or {"q": False}, which all models agree with.
     project: one model for each value of the shown or projected atoms; True, "show" or "project".
     minimal, maximal: only the models whose set of such atoms is minimal or maximal by inclusion.
     opt_mode: with minimize statements, "optN" for the optimal models (the default), "opt" for ever
@@ -42,7 +42,12 @@ class Program:
 
     def _search(self, options: Options, limit: int | None = None) -> _core.Search:
         keywords: dict[str, Any] = {**options, "assume": literals(options.get("assume", ()))}
-        search = _core.Search(self._program, **keywords)
+        try:
+            search = _core.Search(self._program, **keywords)
+        except (TypeError, OverflowError) as error:
+            raise OptionError(
+                f"the options {options} are wrong: {error}\nhelp: see help(stablemate.Program)"
+            ) from None
         if limit is not None and not 0 <= limit < 2**64:
             raise OptionError(f"limit is {limit}\nhelp: give a number of models, or 0 for all")
         return search.limit(limit) if limit else search
@@ -53,7 +58,7 @@ class Program:
         return self._program.names()
 
     def models(self, *, limit: int | None = None, **options: Unpack[Options]) -> _core.Models:
-        """Yields each model once, or the first `limit`; 0 means all. Leaving the loop stops the search."""
+        """Yields each model once, or the first `limit`; 0 means all. Dropping it stops the search."""
         return self._search(options, limit).models(False)
 
     def count(self, *, checkpoint: Path | None = None, **options: Unpack[Options]) -> int:

@@ -22,7 +22,9 @@ def span(seconds: float) -> str:
     return f"{seconds / 31_557_600:.2g} years"
 
 
-def describe(share: float, models: int, left: tuple[float, float, float] | None) -> str:
+def describe(share: float, models: int | None, left: tuple[float, float, float] | None) -> str:
+    if models is None:
+        return "done"
     found = f"{models:,}" if models < 10**15 else f"over 1e{int((models.bit_length() - 1) * 0.30102)}"
     fields = [f"{int(1000 * share) / 10:4.1f}%", f"{found} models"]
     if left and 0 < left[2] <= SPREADS[1] * left[0]:
@@ -39,20 +41,29 @@ class Bar:
     def __init__(self) -> None:
         self.pause, self.most_pause = LINE_SECONDS
         self.due = time.monotonic() + REDRAW_SECONDS
-        self.latest: tuple[float, int, tuple[float, float, float] | None] = (0.0, 0, None)
+        self.latest: tuple[float, int | None] = (0.0, 0)
 
-    def show(self, share: float, models: int, left: tuple[float, float, float] | None) -> None:
-        self.latest = (share, models, left)
+    def show(
+        self, share: float, models: int, left: tuple[float, float, float] | None, taken: int | None
+    ) -> None:
+        if taken is not None and taken < models:
+            share, models = share * taken / models, taken
+        self.latest = (share, models)
         if time.monotonic() >= self.due:
             self.draw(share, describe(share, models, left))
             self.due = time.monotonic() + self.pause
             self.pause = min(2 * self.pause, self.most_pause)
 
+    def complete(self) -> None:
+        """Compiling ends without a last report."""
+        if self.latest[0] < 1:
+            self.latest = (1.0, None)
+
     def draw(self, share: float, text: str) -> None:
         print(f"progress: {text}", file=sys.stderr, flush=True)
 
     def close(self) -> None:
-        share, models, _ = self.latest
+        share, models = self.latest
         self.draw(share, describe(share, models, None))
 
 

@@ -1,5 +1,6 @@
 """`stablemate.clingo.Control` beside `clingo.Control`."""
 
+import os
 import random
 import threading
 
@@ -193,3 +194,102 @@ def test_what_cannot_be_done_says_so():
     ]:
         with pytest.raises(stablemate.Unsupported):
             attempt()
+
+
+def test_get_waits_for_one_model():
+    def scenario(kind):
+        log = []
+        with grounded(kind, "{a; b}.", "0").solve(yield_=True) as handle:
+            while not log or log[-1][0]:
+                handle.resume()
+                result = handle.get()
+                log.append((handle.model() is not None, result.satisfiable, result.exhausted))
+        return log
+
+    assert len(both(scenario)) == 5
+
+
+def test_the_last_improving_model_is_proven_optimal():
+    def scenario(kind):
+        log = []
+        grounded(kind, "1 {a; b}. #minimize {2: a; 1: b}.").solve(
+            on_last=lambda model: log.append(model.optimality_proven)
+        )
+        return log
+
+    assert both(scenario) == [True]
+
+
+@pytest.mark.parametrize("through_file", [False, True])
+def test_a_later_show_hides_earlier_atoms(through_file, tmp_path):
+    def scenario(kind):
+        control, log = grounded(kind, '{a; -c(1)}. s("#show a/0."). #show t : a. % #show a/0.', "0"), []
+        with control.backend() as backend:
+            backend.add_rule([backend.add_atom(Function("fact"))])
+        for step, text in enumerate(
+            ["d.", "b :- fact. #show b/0. #show a : -c(1).", "#show -c/1.", "#show fact/0."]
+        ):
+            if through_file:
+                (tmp_path / f"{step}.lp").write_text(f"#program step{step}. {text}")
+                (tmp_path / f"top{step}.lp").write_text(f'#include "{step}.lp".')
+                control.load(str(tmp_path / f"top{step}.lp"))
+            else:
+                control.add(f"step{step}", [], text)
+            control.ground([(f"step{step}", [])])
+            log.append(answers(control))
+        return log
+
+    both(scenario)
+
+
+def test_externals_that_are_gone():
+    def scenario(kind):
+        control = grounded(kind, "{x}. b :- c. c :- b, x. #external e.", "0")
+        control.assign_external(Function("b"), True)
+        control.release_external(Function("e"))
+        first = answers(control)
+        control.assign_external(Function("e"), True)
+        return first, answers(control)
+
+    both(scenario)
+    control = grounded(Control, "#external e. #program again. #external e.")
+    control.release_external(Function("e"))
+    control.solve()
+    control.ground([("again", [])])
+    with pytest.raises(stablemate.Unsupported, match="release"):
+        control.solve()
+
+
+def test_names_that_are_no_identifiers():
+    def scenario(kind):
+        control = kind(["0"])
+        with control.backend() as backend:
+            atoms = [Function("Gene"), Function("p", [Function("1-2")]), Function("p", [Function("é")])]
+            backend.add_rule([backend.add_atom(atom) for atom in atoms], choice=True)
+        return answers(control)
+
+    both(scenario)
+
+
+def test_a_control_and_its_forked_copies_go_their_own_ways():
+    control = grounded(Control, "{a}. #external e(1..3). " + " ".join(f"x({i})." for i in range(3000)), "0")
+    for index in (1, 2, 3):
+        if not (child := os.fork()):
+            status = 1
+            try:
+                control.assign_external(Function("e", [Number(index)]), True)
+                status = [len(shown) for shown, _ in answers(control)[0]] not in ([3001, 3002], [3002, 3001])
+            finally:
+                os._exit(status)
+        assert os.waitpid(child, 0)[1] == 0
+        if index > 1:
+            assert sorted(len(shown) for shown, _ in answers(control)[0]) == [3000, 3001]
+
+
+def test_another_thread_can_cancel():
+    pigeons = "1 {p(I, 1..13)} 1 :- I = 1..14. :- p(I, J), p(K, J), I < K."
+    with grounded(Control, pigeons).solve(yield_=True, async_=True) as handle:
+        canceller = threading.Timer(0.1, handle.cancel)
+        canceller.start()
+        assert handle.get().interrupted
+        canceller.join()

@@ -32,6 +32,7 @@ class Question(NamedTuple):
     search: _core.Search
     type: ModelType
     are_optimal: bool
+    improves: bool = False
 
 
 def _modifier(dom_mod: str) -> str:
@@ -61,19 +62,22 @@ def read_settings(configuration: Any) -> Settings:
             "cost_bound": [int(cost) for cost in bound],
         },
         modifier=_modifier(solver.dom_mod) if solver.heuristic.startswith("domain") else None,
-        signs=None if signs == "asp" else (signs, int(solver.seed)),
+        signs=None if signs == "asp" else (signs, int(solver.seed.replace("umax", "0"))),
     )
 
 
-def question(program: _core.Program, settings: Settings) -> Question:
+def question(program: _core.Program, settings: Settings, call: int) -> Question:
+    """Each `call` of a control draws other random signs."""
     mode, limit, keywords, modifier, signs = settings
     search = _core.Search(program, **keywords)
     if modifier:
         search = search.prefer(modifier, mode == "domRec")
     if signs:
-        search = search.signs(*signs)
+        search = search.signs(signs[0], signs[1] + (call << 32))
     optimizes = keywords["opt_mode"] in ("opt", "optN") and bool(program.priorities())
     if mode in CONSEQUENCES:
         return Question(search.consequences(mode), CONSEQUENCES[mode], optimizes)
     search = search.limit(limit if limit >= 0 else int(not optimizes))
-    return Question(search, ModelType.StableModel, optimizes and keywords["opt_mode"] == "optN")
+    return Question(
+        search, ModelType.StableModel, optimizes and keywords["opt_mode"] == "optN", improves=optimizes
+    )

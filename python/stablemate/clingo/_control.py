@@ -6,21 +6,47 @@ import time
 import weakref
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, NoReturn
 
 import clingo.control
-from clingo import Configuration, MessageCode, SolveResult, Symbol
+from clingo import BackendType, Configuration, MessageCode, SolveResult, Symbol
 
 from .. import _core
 from .._errors import InputError, Unsupported
 from .._recorder import Recorder
 from ._configuration import Settings, question, read_settings
+from ._showing import Showing
 from ._solving import Model, SolveHandle, Step
 
-# Tools make many small controls that are alike, and asking clingo for these takes longer than solving one.
-_symbol = lru_cache(maxsize=4096)(clingo.parse_term)
+# Tools make many small controls that are alike, and reading the settings takes longer than solving one.
 _settings_by_arguments: dict[tuple[str, ...], Settings] = {}
 MOST_SETTINGS = 64
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Symbol | None:
+    """A symbol that Python has made may have a name that is no identifier."""
+    try:
+        symbol = clingo.parse_term(text)
+    except (RuntimeError, UnicodeDecodeError):
+        return None
+    return symbol if str(symbol) == text else None
+
+
+def _converter(control: weakref.ref[Control]) -> Callable[[str], Symbol]:
+    atoms: dict[str, Symbol] = {}
+
+    def convert(text: str) -> Symbol:
+        if (symbol := _parsed(text)) is not None:
+            return symbol
+        if not atoms and (held := control()):
+            atoms.update((str(atom.symbol), atom.symbol) for atom in held.symbolic_atoms)
+        if text not in atoms:
+            _refusal(f"the shown term {text}, in which a name is no identifier")()
+        return atoms[text]
+
+    return convert
 
 
 def _refusal(what: str) -> Callable[..., NoReturn]:
@@ -29,6 +55,10 @@ def _refusal(what: str) -> Callable[..., NoReturn]:
         raise Unsupported(f"stablemate does not support {what}\nhelp: use clingo.Control for this")
 
     return refuse
+
+
+def _assumed(atom: Symbol | int) -> tuple[Symbol, bool] | int:
+    return atom if isinstance(atom, int) else (atom, True)
 
 
 class Control(clingo.control.Control):
@@ -44,8 +74,10 @@ class Control(clingo.control.Control):
         # They tell the configuration, until that has been handed out.
         self._arguments: tuple[str, ...] | None = tuple(arguments)
         self._recorder = Recorder(self)
+        self._showing = Showing()
+        self._released: set[int] = set()
         self._program: _core.Program | None = None
-        self._atoms = self._never = 0
+        self._atoms = self._never = self._calls = 0
         self._handle: weakref.ref[SolveHandle] | None = None
         self._is_interrupted = False
         self._summary: dict[str, Any] = {}
@@ -59,6 +91,43 @@ class Control(clingo.control.Control):
         if replace:
             _refusal("replacing the solver")()
         super().register_observer(observer)
+
+    def register_backend(
+        self,
+        type: BackendType,
+        file: str,
+        replace: bool = False,
+        reify_sccs: bool = False,
+        reify_steps: bool = False,
+    ) -> None:
+        """As in clingo, but it cannot replace the solver."""
+        if replace:
+            _refusal("replacing the solver")()
+        super().register_backend(type, file, False, reify_sccs, reify_steps)
+
+    def add(self, *arguments: Any, **keywords: Any) -> None:
+        """As in clingo: `add(name, parameters, program)`, or `add(program)`."""
+        super().add(*arguments, **keywords)
+        self._follow(keywords["program"] if "program" in keywords else arguments[-1])
+
+    def load(self, path: str) -> None:
+        """As in clingo."""
+        super().load(path)
+        self._follow(Path(path))
+
+    def _follow(self, source: str | Path) -> None:
+        if self._showing.follow(source, self):
+            self._program = None
+
+    def assign_external(self, external: Symbol | int, truth: bool | None) -> None:
+        """As in clingo, it has no effect on an atom that has been released."""
+        if not self._released or abs(self._numbers([_assumed(external)], 0)[0]) not in self._released:
+            super().assign_external(external, truth)
+
+    def release_external(self, external: Symbol | int) -> None:
+        """As in clingo."""
+        self._released.add(abs(self._numbers([_assumed(external)], 0)[0]))
+        super().release_external(external)
 
     def interrupt(self) -> None:
         """Stops the search that is running, or else the next. Any thread may call it."""
@@ -99,9 +168,10 @@ class Control(clingo.control.Control):
         needed = max((abs(number) for number in numbers if abs(number) != never), default=0)
         if has_changed or self._program is None or needed > self._atoms:
             self._program, self._atoms = None, max(never, needed)
-            text = self._recorder.aspif(self._atoms)
+            text = self._showing.apply(self._recorder.aspif(self._atoms))
+            self._convert = _converter(weakref.ref(self))
             try:
-                self._program = _core.Program([("clingo's output", text)], convert=_symbol)
+                self._program = _core.Program([("clingo's output", text)], convert=self._convert)
             except InputError as error:
                 raise Unsupported(str(error)) from None
             self._never = never
@@ -131,7 +201,8 @@ class Control(clingo.control.Control):
                 _refusal(name)()
         started = time.perf_counter()
         program, numbers = self._end_step(assumptions)
-        asked = question(program, self._settings())
+        asked = question(program, self._settings(), self._calls)
+        self._calls += 1
         if numbers:
             asked = asked._replace(search=asked.search.assume_numbers(numbers))
 
@@ -148,7 +219,7 @@ class Control(clingo.control.Control):
             if on_finish:
                 on_finish(result)
 
-        handle = SolveHandle(Step(self, program, asked), on_model, end)
+        handle = SolveHandle(Step(self, program, asked, self._convert), on_model, end)
         self._handle = weakref.ref(handle)
         if self._is_interrupted:
             self._is_interrupted = False
@@ -156,7 +227,7 @@ class Control(clingo.control.Control):
         if yield_:
             return handle
         try:
-            return handle.get()
+            return handle._finish()
         finally:
             handle._models.close()
 

@@ -21,8 +21,16 @@ SATISFIABLE, UNSATISFIABLE, EXHAUSTED, INTERRUPTED = 1, 2, 4, 8
 class Step:
     """What the models of one call of `solve` share."""
 
-    def __init__(self, control: clingo.Control, program: _core.Program, question: Question) -> None:
-        self.control, self.program, self.question = control, program, question
+    def __init__(
+        self,
+        control: clingo.Control,
+        program: _core.Program,
+        question: Question,
+        symbol: Callable[[str], Symbol],
+    ) -> None:
+        self.control, self.program, self.question, self.symbol = control, program, question, symbol
+        # The number of the last model, once the search has shown that there is no other.
+        self.last = 0
         self.literals: dict[Symbol, int] = {}
 
     @cached_property
@@ -53,7 +61,7 @@ class Context:
 
 
 class Model:
-    """Stands in for `clingo.Model`. Unlike that, it stays valid after the next model has come."""
+    """Stands in for `clingo.Model`. Unlike that, it stays valid until the program changes."""
 
     __slots__ = ("_model", "_step", "number")
     thread_id = 0
@@ -81,7 +89,7 @@ class Model:
             symbols += [atom for atom, literal in self._step.atoms if self._has(atom, literal) != complement]
         if shown:
             names = self._step.program.names()
-            symbols += [clingo.parse_term(name) for name in names if (name in self._model) != complement]
+            symbols += [self._step.symbol(name) for name in names if (name in self._model) != complement]
         return list(dict.fromkeys(symbols))
 
     def _has(self, atom: Symbol, literal: int) -> bool:
@@ -98,6 +106,10 @@ class Model:
         if self.type != ModelType.StableModel:
             raise Unsupported("stablemate finds consequences among the shown atoms only\nhelp: use contains")
         return self._model._holds(abs(literal)) == (literal > 0)
+
+    def is_consequence(self, literal: int) -> bool:
+        """As `is_true`."""
+        return self.is_true(literal)
 
     def extend(self, symbols: object) -> NoReturn:
         """Raises `Unsupported`."""
@@ -116,7 +128,9 @@ class Model:
     @property
     def optimality_proven(self) -> bool:
         """Whether the model is known to be optimal, as each is with `--opt-mode=optN`."""
-        return self._step.question.are_optimal
+        return (
+            self._step.question.are_optimal or self._step.question.improves and self.number == self._step.last
+        )
 
     @property
     def type(self) -> ModelType:
@@ -143,7 +157,6 @@ class SolveHandle:
     ) -> None:
         self._step, self._on_model, self._on_end = step, on_model, on_end
         self._models = step.question.search.models(step.question.type == ModelType.StableModel)
-        self._stop = self._models._stopper()
         self._last: Model | None = None
         self._is_current = False
         self._is_interrupted = False
@@ -163,9 +176,10 @@ class SolveHandle:
         self._end()
 
     def _end(self) -> None:
+        is_exhausted = self._models.exhausted
+        self._models.close()
         if self._result is None:
-            is_exhausted = self._models.exhausted
-            self._models.close()
+            self._step.last = self._last.number if self._last and is_exhausted else 0
             answer = SATISFIABLE if self._last else UNSATISFIABLE * is_exhausted
             self._result = SolveResult(answer | EXHAUSTED * is_exhausted | INTERRUPTED * self._is_interrupted)  # type: ignore[no-untyped-call]
             self._is_current = False
@@ -192,10 +206,14 @@ class SolveHandle:
 
     def _interrupt(self) -> None:
         self._is_interrupted = self._result is None
-        self._stop()
+        self._models._stop()
 
     def get(self) -> SolveResult:
-        """Runs the search to its end, and returns its result."""
+        """Waits for the next model or the end, and returns what is known then."""
+        self.model()
+        return self._result or SolveResult(SATISFIABLE)  # type: ignore[no-untyped-call]
+
+    def _finish(self) -> SolveResult:
         for _ in self:
             pass
         assert self._result is not None
