@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import clingo
 
@@ -20,6 +20,7 @@ HEADER = b"asp 1 0 0\n"
 ASSUMPTION = re.compile(rb"^6 .*\n", re.MULTILINE)
 EXTERNAL = re.compile(rb"^5 (\d+) (\d)\n", re.MULTILINE)
 RELEASE = b"3"
+REVIVAL = "stablemate cannot declare or define an external after its release\nhelp: assign it False instead"
 HAS_FILES_IN_MEMORY = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
 
 
@@ -66,9 +67,7 @@ class Recorder:
         if atom and statement[2] == RELEASE:
             self._released.add(atom)
         elif atom in self._released:
-            raise Unsupported(
-                "stablemate cannot declare an external again after its release\nhelp: assign it False"
-            )
+            raise Unsupported(REVIVAL)
         # clingo writes 0 for an atom that it has dropped.
         return statement[0] if atom else b""
 
@@ -85,6 +84,8 @@ class Recorder:
             self._steps[-1] = ASSUMPTION.sub(b"", self._steps[-1])
         if step:
             self._steps.append(step)
+        if self._released and not self._released.isdisjoint(_head_atoms(step)):
+            raise Unsupported(REVIVAL)
         if _has_statement(step, b"5 "):
             self._steps[-1] = EXTERNAL.sub(self._follow_external, step)
         return bool(step) or had_assumptions
@@ -97,6 +98,13 @@ class Recorder:
 
 def _has_statement(step: bytes, start: bytes) -> bool:
     return step.startswith(start) or b"\n" + start in step
+
+
+def _head_atoms(step: bytes) -> Iterator[int]:
+    for line in step.splitlines():
+        if line.startswith(b"1 "):
+            fields = line.split()
+            yield from map(int, fields[3 : 3 + int(fields[2])])
 
 
 def _before_fork() -> None:

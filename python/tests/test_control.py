@@ -198,8 +198,8 @@ def test_what_cannot_be_done_says_so():
 
 def test_get_waits_for_one_model():
     def scenario(kind):
-        log = []
-        with grounded(kind, "{a; b}.", "0").solve(yield_=True) as handle:
+        control, log = grounded(kind, "{a; b}.", "0"), []
+        with control.solve(yield_=True) as handle:
             while not log or log[-1][0]:
                 handle.resume()
                 result = handle.get()
@@ -211,10 +211,8 @@ def test_get_waits_for_one_model():
 
 def test_the_last_improving_model_is_proven_optimal():
     def scenario(kind):
-        log = []
-        grounded(kind, "1 {a; b}. #minimize {2: a; 1: b}.").solve(
-            on_last=lambda model: log.append(model.optimality_proven)
-        )
+        control, log = grounded(kind, "1 {a; b}. #minimize {2: a; 1: b}."), []
+        control.solve(on_last=lambda model: log.append(model.optimality_proven))
         return log
 
     assert both(scenario) == [True]
@@ -252,12 +250,13 @@ def test_externals_that_are_gone():
         return first, answers(control)
 
     both(scenario)
-    control = grounded(Control, "#external e. #program again. #external e.")
-    control.release_external(Function("e"))
-    control.solve()
-    control.ground([("again", [])])
-    with pytest.raises(stablemate.Unsupported, match="release"):
+    for revival in ("#external e.", "{a; e}."):
+        control = grounded(Control, f"#external e. #program again. {revival}")
+        control.release_external(Function("e"))
         control.solve()
+        control.ground([("again", [])])
+        with pytest.raises(stablemate.Unsupported, match="release"):
+            control.solve()
 
 
 def test_names_that_are_no_identifiers():

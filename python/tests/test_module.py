@@ -100,7 +100,7 @@ def test_variables_constants_and_errors(tmp_path):
     for options in [{"project": "all"}, {"assume": "coffee"}, {"time_limit": -1}, {"limit": -1}]:
         with pytest.raises(stablemate.OptionError):
             stablemate.parse(MENU).models(**options)
-    with pytest.raises(TypeError):
+    with pytest.raises(stablemate.OptionError):
         stablemate.parse(MENU).count(treads=2)
 
 

@@ -128,8 +128,8 @@ class Model:
     @property
     def optimality_proven(self) -> bool:
         """Whether the model is known to be optimal, as each is with `--opt-mode=optN`."""
-        return (
-            self._step.question.are_optimal or self._step.question.improves and self.number == self._step.last
+        return self._step.question.are_optimal or (
+            self._step.question.improves and self.number == self._step.last
         )
 
     @property
