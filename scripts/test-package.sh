@@ -6,8 +6,9 @@ set -euo pipefail
 checkout=$(dirname -- "$(dirname -- "$(realpath -- "$0")")")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
-# The test is of what the package holds, so it builds with the quick profile, and the dependencies only once.
+# The test is of what the package holds, so that is not optimised, and the dependencies are those of `cargo test`.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+install=(cargo install --locked --debug --config profile.dev.package.stablemate.opt-level=0)
 
 cd "$checkout"
 rm -f -- "$CARGO_TARGET_DIR"/package/*.crate
@@ -15,8 +16,8 @@ cargo package --locked --allow-dirty --no-verify
 tar -xzf "$CARGO_TARGET_DIR"/package/*.crate -C "$work"
 
 cd "$work"
-cargo install --locked --debug --root archive --path stablemate-*/
-cargo install --locked --debug --root git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" stablemate
+"${install[@]}" --root archive --path stablemate-*/
+"${install[@]}" --root git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" stablemate
 for root in archive git; do
     models=$(echo '{a; b; c}. :- a, b.' | "$root/bin/stablemate" --format lines 2>/dev/null | wc -l)
     ((models == 6)) || { echo "the copy from the $root listed $models models, not 6" >&2 && exit 1; }

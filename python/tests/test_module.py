@@ -186,6 +186,8 @@ def test_leaving_a_loop_stops_the_workers():
     ],
 )
 def test_ctrl_c_interrupts_and_other_threads_run(call):
+    # A job that a shell starts in the background ignores the signal, and so would Python.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     program = stablemate.parse(PIGEONS)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
