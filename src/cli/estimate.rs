@@ -21,6 +21,8 @@ const LONG_RUNS: (f64, f64) = (600.0, 4.0 * HOUR);
 const MOST_SECONDS: f64 = 1e6 * HOUR;
 const MOST_BYTES: f64 = 1e15;
 const MOST_PARTS: f64 = 10_000.0;
+/// Bounds that are further apart than this factor support no plan.
+const WIDEST_BOUNDS: f64 = 1e4;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -118,9 +120,11 @@ fn advice(estimate: &stablemate::Estimate, room: f64) -> String {
     let (cpu, bytes) = (estimate.cpu_seconds, estimate.output_bytes);
     let (cores, seconds) = (estimate.threads, cpu.mid / estimate.threads as f64);
     let here = format!("about {} on {cores} {}", span(seconds), if cores == 1 { "core" } else { "cores" });
-    if cpu.mid > MOST_SECONDS || bytes.mid > MOST_BYTES {
+    let is_vague = cpu.high > WIDEST_BOUNDS * cpu.low;
+    let trusted = |figure: Interval| if is_vague { figure.low } else { figure.mid };
+    if trusted(cpu) > MOST_SECONDS || trusted(bytes) > MOST_BYTES {
         format!("Count instead: no cluster could list these models.\n{COUNT}")
-    } else if cpu.high.is_infinite() {
+    } else if is_vague {
         "The time was too short to tell. Try a longer --time-limit, or run it here with --checkpoint FILE."
             .to_owned()
     } else if seconds > LONG_RUNS.1 {
@@ -150,7 +154,8 @@ mod tests {
     fn the_advice_follows_the_time_and_the_size() {
         let advised = |seconds: f64, bytes: f64| {
             let mut estimate = stablemate::Estimate::unknown();
-            (estimate.cpu_seconds.mid, estimate.cpu_seconds.high) = (seconds, 2.0 * seconds);
+            let cpu = &mut estimate.cpu_seconds;
+            (cpu.low, cpu.mid, cpu.high) = (seconds / 2.0, seconds, 2.0 * seconds);
             (estimate.output_bytes.mid, estimate.threads) = (bytes, 4);
             advice(&estimate, 1e11)
         };
@@ -161,5 +166,17 @@ mod tests {
         assert!(advised(1e12, 1e9).starts_with("Count instead"));
         assert!(advised(80.0, 1e16).starts_with("Count instead"));
         assert!(advice(&stablemate::Estimate::unknown(), 1e11).starts_with("The time was too short"));
+    }
+
+    #[test]
+    fn wide_bounds_support_only_what_the_lower_one_does() {
+        let advised = |low: f64| {
+            let mut estimate = stablemate::Estimate::unknown();
+            let cpu = &mut estimate.cpu_seconds;
+            (cpu.low, cpu.mid, cpu.high) = (low, 1e10 * low, 1e20 * low);
+            advice(&estimate, 1e11)
+        };
+        assert!(advised(3.0).starts_with("The time was too short"));
+        assert!(advised(1e12).starts_with("Count instead"));
     }
 }

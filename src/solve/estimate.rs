@@ -185,7 +185,8 @@ impl Amounts<Interval> {
             std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_DOUBT));
         // A survey that has missed the models has missed the time too. Where none is left, they say nothing of it.
         let has_met_them = seconds.high.is_finite() && (guess.low / 4.0..=4.0 * guess.high).contains(&models);
-        if has_met_them || models == 0.0 {
+        let is_vaguer = seconds.high / seconds.low > self.seconds.high / self.seconds.low;
+        if has_met_them && !is_vaguer || models == 0.0 {
             self.seconds = seconds;
         }
     }
@@ -199,5 +200,22 @@ impl Amounts<Interval> {
         let part = Interval::exactly(if self.models.mid > models { models / self.models.mid } else { 1.0 });
         (self.seconds, self.bytes) = (self.seconds.times(part), self.bytes.times(part));
         self.models = self.models.map(|left| left.min(models));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_replaces_the_time_of_a_survey_that_is_wrong_or_vague() {
+        let seconds = |guess: f64, doubt: f64| {
+            let mut left = Amounts::all(Interval::around(guess, doubt));
+            left.know_models(1e6, Amounts { seconds: 1.0, models: 1e3, bytes: 1e3 });
+            left.seconds.mid
+        };
+        assert_eq!(seconds(2e6, 0.3), 2e6);
+        assert_eq!(seconds(2e9, 0.3), 1e3);
+        assert_eq!(seconds(2e6, 9.0), 1e3);
     }
 }

@@ -19,6 +19,9 @@ const LIFT: f64 = 3.5;
 const TELLING_SPREAD: f64 = 0.5;
 /// The doubt grows by this many further spreads, up to the second.
 const WIDENING: (f64, f64) = (2.0, 0.6);
+/// A spread beyond the first is of a curve that takes dead branches for live ones, in all fits alike. The excess counts this
+/// many times again.
+const WILD_SPREAD: (f64, f64) = (2.0, 2.0);
 /// The least doubt about the seconds, which follow the machine's load, and about the models.
 const LEAST_DOUBTS: (f64, f64) = (0.15, 0.05);
 /// Keeps the logarithm of nothing finite.
@@ -83,7 +86,23 @@ impl Scatter {
     }
 
     fn interval(self, lift: f64, least_doubt: f64) -> Interval {
-        let doubt = least_doubt.hypot(self.spread + (WIDENING.0 * self.spread).min(WIDENING.1));
+        let widening = (WIDENING.0 * self.spread).min(WIDENING.1)
+            + WILD_SPREAD.1 * (self.spread - WILD_SPREAD.0).max(0.0);
+        let doubt = least_doubt.hypot(self.spread + widening);
         Interval::around(((self.median + lift).exp() - 2.0 * TINY).max(0.0), doubt)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// These are early guesses for a planning problem with about 10^10 models.
+    #[test]
+    fn fits_that_disagree_by_many_magnitudes_promise_no_huge_search() {
+        for (guess, spread) in [(2.7e22_f64, 8.0), (2.5e43, 24.6), (9e149, 88.0)] {
+            let models = Scatter { median: guess.ln(), spread }.interval(0.0, LEAST_DOUBTS.1);
+            assert!((0.0..1e10).contains(&models.low) && models.high > guess, "{models:?}");
+        }
     }
 }
