@@ -185,6 +185,7 @@ impl Amounts<Interval> {
             std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_DOUBT));
         // A survey that has missed the models has missed the time too. Where none is left, they say nothing of it.
         let has_met_them = seconds.high.is_finite() && (guess.low / 4.0..=4.0 * guess.high).contains(&models);
+        // The rates are the better guess where the survey's bounds are wider than theirs.
         let is_vaguer = seconds.high / seconds.low > self.seconds.high / self.seconds.low;
         if has_met_them && !is_vaguer || models == 0.0 {
             self.seconds = seconds;
