@@ -4,7 +4,6 @@
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. STABLEMATE may name the binary.
 set -euo pipefail
 
-scripts=$(dirname -- "$(realpath -- "$0")")
 STABLEMATE=$(realpath -- "$(command -v "${STABLEMATE:-stablemate}")")
 export STABLEMATE
 PATH=$PATH:/usr/sbin
@@ -112,11 +111,11 @@ echo "== A part that keeps failing is given up"
 "$STABLEMATE" run failing --part 1 --check -t1 --time-limit 0.3 || true
 : >failing/parts/1.rows.zst
 status=0
-"$scripts/slurm-submit.sh" --wait failing failing.zst --time=10 || status=$?
+"$STABLEMATE" submit failing -o failing.zst --wait -- --time=10 || status=$?
 ((status == 75))
 "$STABLEMATE" status failing | grep 'given up: .*1.rows.zst'
 "$STABLEMATE" run failing --part 1 --restart
-"$scripts/slurm-submit.sh" --wait failing failing.zst --time=10
+"$STABLEMATE" submit failing -o failing.zst --wait -- --time=10
 is_whole failing.zst
 
 echo "== A part that runs alone divides itself, and saves before Slurm's own limit"

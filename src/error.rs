@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::algorithm::ClassError;
+use crate::ddnnf::Halt;
 use crate::input::InputError;
 use crate::program::ProgramError;
 
@@ -29,7 +30,7 @@ pub enum Error {
     Unprojected(String),
     /// The circuit does not fit into this many bytes.
     #[error(
-        "the circuit has outgrown the memory of {:.1} MiB\n\
+        "the circuit and its counts have outgrown the memory of {:.1} MiB\n\
          help: raise --memory; or give the program to `count` or `sample`, which still work without keeping a circuit, \
          though not with --queries, nor for --distinct samples that are weighted or very many",
         *.0 as f64 / f64::from(1 << 20)
@@ -129,6 +130,18 @@ pub enum Refusal {
     /// The output is not the one that was written with the checkpoint.
     #[error("this is not the output that goes with the checkpoint\nhelp: name the output of the earlier run")]
     OtherOutput,
+    /// The output is an open regular file, and the earlier runs printed their models in a way that cannot be followed.
+    #[error(
+        "the output may lack or repeat models, since earlier runs of this checkpoint printed them without keeping a copy\n\
+         help: to print only the rest, add `| cat`; for a file with each model once, remove the checkpoint and start afresh"
+    )]
+    PrintedElsewhere,
+    /// The output is an open regular file that holds a part of the earlier models, and has been changed.
+    #[error(
+        "the output has been changed since this checkpoint was saved\n\
+         help: send the output to an empty file, which then gets all the models"
+    )]
+    ChangedOutput,
     /// Another process is working on it.
     #[error("another process is working on this\nhelp: wait for it, or stop it with SIGTERM")]
     Busy,
@@ -162,6 +175,14 @@ impl Error {
     pub(crate) fn panic(payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         Self::Panic(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned())
+    }
+
+    /// `memory` is the bytes that the work had.
+    pub(crate) fn halted(halt: Halt, memory: usize) -> Self {
+        match halt {
+            Halt::Stopped => Self::Stopped,
+            Halt::Outgrown => Self::Outgrown(memory),
+        }
     }
 
     pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Atom, Body, Head, Lit, Program, ProgramError, mix};
+use crate::numbers::mix;
+use crate::program::{Atom, Body, Head, Lit, Program, ProgramError};
 
 /// The most literals in a generated program, counting each atom as one more. That takes a few gigabytes.
 const MAX_LITERALS: f64 = (1 << 27) as f64;

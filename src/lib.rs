@@ -30,14 +30,16 @@ mod forecast;
 mod control;
 
 mod cores;
+mod files;
+mod memory;
 mod parameters;
 
 mod statistics;
 
+mod numbers;
+
 mod program;
 mod simd;
-
-mod numbers;
 
 mod input;
 
@@ -103,6 +105,8 @@ pub use control::{Control, Outcome, Progress, Stage};
 pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use forecast::{Estimate, Forecast, Interval};
+#[doc(hidden)]
+pub use input::installed_peer;
 pub use input::{InputError, InputErrorKind, Loader, Weights};
 pub use num_bigint::BigUint;
 pub use numbers::Weight;
@@ -112,8 +116,7 @@ pub use output::{Consequences, Destination, Format, Print, Style, Summary};
 pub use parallel::{Spawn, ThreadPool};
 pub use prepare::Prepared;
 pub use program::{
-    Atom, Body, Edge, Head, Heuristic, Lit, Misreading, Modifier, Program, ProgramError, Rule, Shown,
-    WeightedLit,
+    Atom, Body, Edge, Head, Heuristic, Lit, Modifier, Program, ProgramError, Rule, Shown, WeightedLit,
 };
 pub use simd::Simd;
 pub use solve::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::begun::Begun;
-use super::earlier::Resumed;
+use super::identity::Identity;
 use super::keeper::Keeper;
+use super::migrate::Begun;
+use super::mirror::Mirror;
 use crate::error::Error;
 use crate::output::{Destination, Sink, Style, Summary};
 use crate::solve::{Delivery, Detail, Run, Search, Setup};
@@ -13,7 +14,8 @@ use crate::solve::{Delivery, Detail, Run, Search, Setup};
 /// A file that keeps the position of a search. It is saved at intervals and when the search is stopped, and
 /// the same call resumes from it, with any number of threads and on any machine.
 ///
-/// An output file then holds each model exactly once, however often the process was killed. A stream does
+/// An output file then holds each model exactly once, however often the process was killed. So does a regular file
+/// that is [open already](Destination::Open), of which a compressed copy is kept as `NAME.output.zst`. A stream does
 /// after each clean stop; after a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says what may repeat.
 ///
 /// ```
@@ -59,34 +61,43 @@ impl Checkpoint {
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
-        let begun = Begun::at(&self.path);
+        destination.spare(&search.program.origin.sources)?;
+        if matches!(&destination, Destination::File(file) if is_same(&self.path, file)) {
+            return Err(Error::Options("the output and the checkpoint need different names".into()));
+        }
+        let begun = Begun::at(&self.path, search, Some(&destination))?;
         let style = &begun.style(style.for_program(&search.program));
-        let resumed = Resumed::new(search, &begun);
-        let setup = Setup::new(&resumed.search, Detail::of(style))?;
+        let search = &begun.search(search);
+        let setup = Setup::new(search, Detail::of(style))?;
         setup.require_resumable(style)?;
         let run = Run::new(&setup)?;
         let output = begun.output_file(&destination)?;
         let file = output.as_ref().map(|output| output.path.clone());
-        if file.as_ref().is_some_and(|file| is_same(&self.path, file)) {
-            return Err(Error::Options("the output and the checkpoint need different names".into()));
-        }
+        let mirror =
+            if file.is_none() && style.prints_models() { Mirror::behind(&destination)? } else { None };
+        let is_stream = file.is_none() && mirror.is_none();
         // A file stays as it is, since the checkpoint counts on it.
-        let end_early = |summary, destination| match file {
-            Some(_) => Ok(summary),
-            None => style.write_document(summary, destination),
+        let end_early = |summary, destination| match is_stream {
+            false => Ok(summary),
+            true => style.write_document(summary, destination),
         };
         let Some(run) = run else { return end_early(Summary::stopped_by(&setup.control), destination) };
-        let identity = resumed.identity(Some(style)).with_output(output.as_ref());
+        let identity = Identity::new(search, Some(style)).with_output(output.as_ref());
         let (mut keeper, mut position) =
             Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
-        resumed.announce();
-        keeper.announce(&run, &position, file.is_none() && style.prints_models());
+        mirror.map_or(Ok(()), |mirror| keeper.write_through(mirror, &run, &position))?;
+        keeper.announce(&run, &position, is_stream && style.prints_models());
         if position.is_done() {
             return end_early(run.summary(&position), destination);
         }
         let sink = match keeper.begin()? {
             Some(mut sink) => {
-                sink.compression = output.and_then(|output| output.compression);
+                sink.compression = output.map_or(sink.compression, |output| output.compression);
+                // Only a copy that began after an earlier release's models is empty here. A table has its header already.
+                if sink.len == 0 && std::mem::take(&mut position.has_printed) && style.format.is_models_only()
+                {
+                    sink.write_text(b"")?;
+                }
                 sink
             }
             None => {
@@ -103,18 +114,18 @@ impl Checkpoint {
 
     /// Like [`Search::count`].
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
-        let resumed = Resumed::new(search, &Begun::at(&self.path));
-        let setup = Setup::new(&resumed.search, Detail::Count)?;
+        let search = &Begun::at(&self.path, search, None)?.search(search);
+        let setup = Setup::new(search, Detail::Count)?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
         let (mut keeper, mut position) =
-            Keeper::open(&self.path, self.interval, &run, resumed.identity(None), None)?;
-        resumed.announce();
+            Keeper::open(&self.path, self.interval, &run, Identity::new(search, None), None)?;
         keeper.announce(&run, &position, false);
         if position.is_done() {
-            return Ok(run.summary(&position));
+            return Ok(search.scaled(run.summary(&position)));
         }
         keeper.begin()?;
         run.finish_and_save(&mut position, &mut Delivery::none(Some(&mut keeper)))
+            .map(|summary| search.scaled(summary))
     }
 }
 

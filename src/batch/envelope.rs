@@ -14,13 +14,13 @@ pub(super) trait Stored: Serialize + DeserializeOwned {
     /// The latest.
     const VERSION: u32;
 
-    /// The earliest that can hold it, so that earlier releases read what they can.
-    fn version(&self) -> u32 {
-        Self::VERSION
+    /// Makes what a file of an earlier `version` holds mean what it does now.
+    fn migrated(self, _version: u32) -> Self {
+        self
     }
 
     fn seal(&self) -> Vec<u8> {
-        let mut bytes = format!("stablemate {} {}\n", Self::KIND, self.version()).into_bytes();
+        let mut bytes = format!("stablemate {} {}\n", Self::KIND, Self::VERSION).into_bytes();
         serde_json::to_writer(&mut bytes, self).expect("stored types have only strings as keys");
         bytes.push(b'\n');
         bytes.extend(last_line(&bytes).bytes());
@@ -51,7 +51,11 @@ pub(super) trait Stored: Serialize + DeserializeOwned {
         let (version, json) = parts.ok_or_else(|| damaged(path, "its checksum does not match"))?;
         match version.parse() {
             Ok(version) if version > Self::VERSION => Err(Refusal::Newer(version).at(path)),
-            Ok(1..) => serde_json::from_str(json).map_err(|error| damaged(path, error.to_string())),
+            Ok(version @ 1..) => {
+                let stored: Self =
+                    serde_json::from_str(json).map_err(|error| damaged(path, error.to_string()))?;
+                Ok(if version < Self::VERSION { stored.migrated(version) } else { stored })
+            }
             _ => Err(damaged(path, "it has no version")),
         }
     }

@@ -1,6 +1,6 @@
 //! What stored work belongs to: a program, and the options that decide its models and their look.
 //!
-//! The names and the hash here are part of the stored formats, and never change.
+//! The names here are part of the stored formats, and never change.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::{Algorithm, SearchSpace};
 use crate::error::{Error, Refusal};
 use crate::output::{Compression, Consequences, Format, Print, Style};
-use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit, mix};
+use crate::program::{Atom, Lit};
 use crate::solve::{Optimization, Projection, Query, Search, Sets};
 
 const PROJECTIONS: &[(Option<Projection>, &str)] = &[
@@ -60,7 +60,7 @@ pub(super) struct OutputFile {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Identity {
-    pub program: String,
+    program: String,
     /// Those of the style are left out where they have their default.
     options: BTreeMap<String, String>,
 }
@@ -87,13 +87,13 @@ impl Identity {
             Some(Sets::Maximal(mode)) => options.push(("maximal", name(PROJECTIONS, Some(mode)))),
             Some(Sets::Preferred(domain)) => options.extend([
                 ("dom-mod", domain.to_string()),
-                ("heuristics", heuristics_fingerprint(&search.program)),
+                ("heuristics", hexadecimal(search.program.heuristics_fingerprint())),
             ]),
         }
         let defaults = variations(&Style::default());
         options.extend(style.into_iter().flat_map(variations).filter(|option| !defaults.contains(option)));
         let options = options.into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
-        Self { program: fingerprint(&search.program), options }
+        Self { program: hexadecimal(search.program.fingerprint()), options }
     }
 
     /// Notes what kind of output the models go to. Its name may change between runs.
@@ -116,8 +116,13 @@ impl Identity {
         self
     }
 
-    pub fn has_option(&self, option: &str) -> bool {
-        self.options.contains_key(option)
+    /// Returns whether it was there.
+    pub fn remove_option(&mut self, option: &str) -> bool {
+        self.options.remove(option).is_some()
+    }
+
+    pub fn fingerprint(&self) -> Option<u64> {
+        u64::from_str_radix(&self.program, 16).ok()
     }
 
     /// Refuses to go on with the work at `path`, which is for `self`, if it is not for `given` too.
@@ -200,75 +205,10 @@ fn variations(style: &Style) -> Vec<(&'static str, String)> {
     options
 }
 
-/// A literal as aspif writes it: atoms count from 1, and a minus negates.
-pub(super) fn lit_number(lit: Lit) -> i64 {
-    let number = lit.atom().index() as i64 + 1;
-    if lit.is_positive() { number } else { -number }
+fn hexadecimal(hash: u64) -> String {
+    format!("{hash:016x}")
 }
 
 pub(super) fn numbered_lit(number: i32) -> Option<Lit> {
     Some(Lit::new(Atom::new((number.checked_abs()? as usize).checked_sub(1)?), number > 0))
-}
-
-/// A hash of a sequence of numbers, in which each list is preceded by its length.
-struct Hash(u64);
-
-impl Hash {
-    fn number(&mut self, number: i64) -> &mut Self {
-        self.0 = mix(self.0 ^ number as u64);
-        self
-    }
-
-    fn list<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
-        add: impl Fn(&mut Self, T) -> &mut Self,
-    ) -> &mut Self {
-        let items = items.into_iter();
-        self.number(items.len() as i64);
-        items.fold(self, add)
-    }
-
-    fn atoms(&mut self, atoms: &[Atom]) -> &mut Self {
-        self.list(atoms, |hash, atom| hash.number(lit_number(atom.positive())))
-    }
-
-    fn lits(&mut self, lits: &[Lit]) -> &mut Self {
-        self.list(lits, |hash, &lit| hash.number(lit_number(lit)))
-    }
-
-    fn terms(&mut self, terms: &[WeightedLit]) -> &mut Self {
-        self.list(terms, |hash, term| hash.number(lit_number(term.lit)).number(term.weight))
-    }
-}
-
-/// Heuristics decide the models only of a search for preferred sets, so they have a hash of their own.
-fn heuristics_fingerprint(program: &Program) -> String {
-    let mut hash = Hash(0);
-    hash.list(program.heuristics(), |hash, heuristic| {
-        hash.atoms(&[heuristic.atom]).number(heuristic.modifier as i64).number(heuristic.bias.into());
-        hash.number(heuristic.priority.into()).lits(heuristic.condition)
-    });
-    format!("{:016x}", hash.0)
-}
-
-pub(super) fn fingerprint(program: &Program) -> String {
-    let mut hash = Hash(0);
-    hash.number(program.atom_count() as i64)
-        .list(program.rules(), |hash, rule| {
-            hash.number(matches!(rule.head, Head::Choice(_)).into()).atoms(rule.head.atoms());
-            match rule.body {
-                Body::All(lits) => hash.number(0).lits(lits),
-                Body::Sum { bound, terms } => hash.number(1).number(bound).terms(terms),
-            }
-        })
-        .list(program.shown(), |hash, shown| {
-            hash.list(shown.text, |hash, &byte| hash.number(byte.into())).lits(shown.condition)
-        })
-        .list(program.costs(), |hash, (priority, terms)| hash.number(priority.into()).terms(terms))
-        .list(program.projection(), Hash::atoms)
-        .list(program.edges(), |hash, edge| {
-            hash.number(edge.from.into()).number(edge.to.into()).lits(edge.condition)
-        });
-    format!("{:016x}", hash.0)
 }

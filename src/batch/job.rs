@@ -16,17 +16,21 @@ use serde::{Deserialize, Serialize};
 use super::Checkpoint;
 use super::beginnings::Beginnings;
 use super::envelope::{Stored, damaged};
-use super::identity::{Identity, fingerprint};
+use super::identity::Identity;
+use super::migrate::{rename_aside, was_misread};
 use super::saved::{Lineage, Saved};
 use super::slot::Slot;
 use super::split::{Deal, deal};
 use super::stored_groundwork;
 use crate::control::{Control, Outcome};
 use crate::error::{Error, Refusal};
+use crate::files::Sources;
 use crate::input::Loader;
 use crate::output::{Style, durable};
 use crate::program::Program;
-use crate::solve::{Delivery, Detail, Optimization, Phase, Position, Query, Run, Search, Setup};
+use crate::solve::{
+    Delivery, Detail, Notice, Optimization, Phase, Position, Query, Run, Search, Sets, Setup,
+};
 
 const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
@@ -67,6 +71,8 @@ pub struct Job {
     pub(super) manifest: Manifest,
     query: Query,
     product: Product,
+    /// Where the parts of an earlier release went, if opening the job has made them afresh.
+    misread_parts: Option<PathBuf>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -82,11 +88,20 @@ pub(super) struct Manifest {
     input: String,
     statistics: bool,
     check: bool,
+    /// The files that the program was read from, which a merge must not replace.
+    #[serde(default)]
+    pub sources: Sources,
+    #[serde(skip)]
+    is_version_1: bool,
 }
 
 impl Stored for Manifest {
     const KIND: &str = "job";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
+
+    fn migrated(self, _: u32) -> Self {
+        Self { is_version_1: true, ..self }
+    }
 }
 
 impl Product {
@@ -105,6 +120,20 @@ impl Product {
 fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
     let parts = NonZeroUsize::new(parts).filter(|parts| parts.get() <= MOST_PARTS);
     parts.ok_or_else(|| Error::Options(format!("the number of parts must be from 1 to {MOST_PARTS}")))
+}
+
+/// Divides a whole search, after proving its optimum if it has one.
+fn first_deal(search: &Search, product: &Product, parts: NonZeroUsize) -> Result<Deal, Error> {
+    let setup = Setup::new(search, product.detail())?;
+    product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
+    let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
+    let mut position = run.start();
+    run.optimize(&mut position, &mut Delivery::none(None))?;
+    deal(&run, &position, parts)
+}
+
+fn random_id() -> String {
+    format!("{:016x}", fastrand::u64(..))
 }
 
 impl Job {
@@ -129,23 +158,19 @@ impl Job {
         if dir.exists() && dir.read_dir().map_err(Error::writing(&dir))?.next().is_some() {
             return Err(Refusal::Occupied.at(&dir));
         }
-        let setup = Setup::new(search, product.detail())?;
-        product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
-        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
-        let mut position = run.start();
-        run.optimize(&mut position, &mut Delivery::none(None))?;
-        let deal = deal(&run, &position, count)?;
-
+        let deal = first_deal(search, &product, count)?;
         let manifest = Manifest {
-            id: format!("{:016x}", fastrand::u64(..)),
+            id: random_id(),
             parts,
             has_beginnings: true,
             identity: Identity::new(search, product.style()),
             input: product.style().map(|style| style.input.clone()).unwrap_or_default(),
             statistics: product.style().is_some_and(|style| style.statistics),
             check: search.check,
+            sources: search.program.origin.sources.clone(),
+            is_version_1: false,
         };
-        let job = Self { dir, manifest, query, product };
+        let job = Self { dir, manifest, query, product, misread_parts: None };
         fs::create_dir_all(&job.dir).map_err(Error::writing(&job.dir))?;
         // Of two processes that make the same job at once, only one gets past this.
         fs::create_dir(job.dir.join(PARTS)).map_err(|error| match error.kind() {
@@ -219,7 +244,8 @@ impl Job {
         })
     }
 
-    /// Opens the job in `dir`.
+    /// Opens the job in `dir`. If an earlier release took other targets for its minimal or maximal sets, its parts are
+    /// kept as `misread-parts` and made afresh.
     pub fn open(dir: impl Into<PathBuf>) -> Result<Self, Error> {
         let dir = dir.into();
         let path = dir.join(MANIFEST);
@@ -232,7 +258,41 @@ impl Job {
         let product = style.map_or(Product::Count, |style| {
             Product::Models(Style { input: manifest.input.clone(), statistics: manifest.statistics, ..style })
         });
-        Ok(Self { dir, manifest, query, product })
+        let job = Self { dir, manifest, query, product, misread_parts: None };
+        let has_targets = matches!(job.query.sets, Some(Sets::Minimal(_) | Sets::Maximal(_)));
+        if job.manifest.is_version_1 && has_targets { job.afresh_if_misread() } else { Ok(job) }
+    }
+
+    /// The manifest is replaced last, so a crash on the way leads here again.
+    fn afresh_if_misread(mut self) -> Result<Self, Error> {
+        let search = self.load(self.configured(|search| search))?.ok_or(Error::Stopped)?;
+        if !was_misread(&self.manifest.identity, &search) {
+            return Ok(self);
+        }
+        let path = self.dir.join(MANIFEST);
+        let mut slot = Slot::claim(&path)?;
+        if !Manifest::read(&path)?.is_version_1 {
+            return Self::open(self.dir);
+        }
+        let deal = first_deal(&search, &self.product, part_count(self.manifest.parts)?)?;
+        let parts = self.parts_dir();
+        self.misread_parts = parts.exists().then(|| rename_aside(&parts)).transpose()?;
+        fs::create_dir(&parts).map_err(Error::writing(&parts))?;
+        let identity = Identity::new(&search, self.product.style());
+        self.manifest = Manifest {
+            id: random_id(),
+            has_beginnings: true,
+            identity,
+            is_version_1: false,
+            ..self.manifest
+        };
+        self.write_parts(0, None, &deal.hands)?;
+        slot.replace(&self.manifest.seal()).map(|()| self)
+    }
+
+    /// What a user should know about the opening of the job.
+    pub fn notice(&self) -> Option<Notice> {
+        self.misread_parts.clone().map(|parts| Notice::BegunAfresh(vec![parts]))
     }
 
     /// What the job makes.
@@ -281,8 +341,13 @@ impl Job {
         let Some(program) = search.control.clone().unwrap_or_default().unless_stopped(load) else {
             return Ok(None);
         };
-        let program = program.ok().filter(|program| fingerprint(program) == self.manifest.identity.program);
-        Ok(Some(search.with_program(program.ok_or_else(|| damaged(&path, "it is not the job's program"))?)))
+        let is_own = |program: &Program| Some(program.fingerprint()) == self.manifest.identity.fingerprint();
+        // The file of a job that was made afresh has the program from before its names were merged.
+        let search = program
+            .ok()
+            .map(|program| (is_own(&program), search.with_program(program).with_merged_targets()));
+        let search = search.filter(|(was_own, search)| *was_own || is_own(&search.program));
+        Ok(Some(search.ok_or_else(|| damaged(&path, "it is not the job's program"))?.1))
     }
 
     /// Like [`Self::load`], with the job's groundwork.

@@ -13,13 +13,14 @@ use std::time::Duration;
 
 use super::envelope::{Stored, damaged};
 use super::identity::Identity;
+use super::mirror::Mirror;
 use super::rows::new_attempt;
-use super::saved::{Extent, Saved, SavedPosition};
+use super::saved::{Extent, Mirrored, Saved, SavedPosition};
 use super::slot::{Slot, followed};
 use super::writer::{Presence, Writer};
 use crate::error::{Error, Refusal};
 use crate::output::draft::{draft_of, publish, remove_drafts};
-use crate::output::{Sink, durable};
+use crate::output::{Sink, durable, unnamed};
 use crate::solve::{Journal, Notice, Position, Run};
 
 pub(super) struct Keeper {
@@ -29,6 +30,8 @@ pub(super) struct Keeper {
     interval: Duration,
     writer: Writer,
     output: Option<PathBuf>,
+    /// The open file that gets what `output` holds.
+    mirror: Option<Mirror>,
     /// Whether an earlier run may still be writing.
     has_rival: bool,
     /// Whether this run may write to an output that the next will use too.
@@ -67,7 +70,17 @@ impl Keeper {
         let (output, has_rival) = (output.map(Path::to_owned), presence == Presence::Unknown);
         let writer = Writer::this_process(run.setup.threads(), interval);
         Ok((
-            Self { slot, saved, is_resumed, interval, writer, output, has_rival, holds_output: false },
+            Self {
+                slot,
+                saved,
+                is_resumed,
+                interval,
+                writer,
+                output,
+                mirror: None,
+                has_rival,
+                holds_output: false,
+            },
             position,
         ))
     }
@@ -85,6 +98,39 @@ impl Keeper {
         }
     }
 
+    /// Makes a copy beside the checkpoint the run's output, and brings the open file of `mirror` up to it.
+    pub fn write_through(&mut self, mirror: Mirror, run: &Run, position: &Position) -> Result<(), Error> {
+        let (checkpoint, has_models) =
+            (self.slot.path.clone(), position.has_printed || position.totals.visited > 0);
+        let (found, copy) =
+            (mirror.find(&self.saved, has_models, &checkpoint)?, Mirror::copy_path(&checkpoint));
+        if self.saved.mirror.is_none() {
+            self.saved.output = Extent::default();
+            mirror.create_or_append(&copy).and_then(|copy| copy.set_len(0)).map_err(Error::writing(&copy))?;
+        }
+        if self.saved.mirror.replace(found) != Some(found) {
+            // A kill while the file is being filled must find what has been written to it.
+            self.saved.clean = false;
+            self.slot.replace(&self.saved.seal())?;
+        }
+        mirror.catch_up(found, &self.saved, &checkpoint, |notice| run.setup.search.notify(notice))?;
+        (self.output, self.mirror) = (Some(copy), Some(mirror));
+        if found.copied < self.saved.output.length || !self.saved.clean {
+            self.measure_mirror(self.saved.output.length)?;
+            self.saved.clean = true;
+            self.slot.replace(&self.saved.seal())?;
+        }
+        Ok(())
+    }
+
+    /// Records that the open file holds the first `copied` bytes of the output. A run without one forgets it.
+    fn measure_mirror(&mut self, copied: u64) -> Result<(), Error> {
+        let file = self.mirror.as_ref().map(Mirror::measure).transpose().map_err(unnamed)?;
+        self.saved.mirror =
+            self.saved.mirror.zip(file).map(|(mirrored, file)| Mirrored { file, copied, ..mirrored });
+        Ok(())
+    }
+
     fn mark(&mut self, writer: Writer) -> Result<(), Error> {
         (self.saved.clean, self.saved.writer) = (false, Some(writer));
         self.slot.replace(&self.saved.seal())
@@ -92,6 +138,7 @@ impl Keeper {
 
     /// Marks the run as under way, and cuts its output file back. Returns the sink for that file, if it has one.
     pub fn begin(&mut self) -> Result<Option<Sink<'static>>, Error> {
+        self.measure_mirror(self.saved.output.length)?;
         let Some(path) = self.output.clone() else {
             return self.mark(self.writer.clone()).and_then(|()| self.slot.fence()).map(|()| None);
         };
@@ -110,14 +157,16 @@ impl Keeper {
         let length = self.saved.output.length;
         file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::writing(&path))?;
         durable::sync_directory_of(&path);
-        Ok(Some(Sink::append(file, &path, length)))
+        let mut sink = Sink::append(file, &path, length);
+        sink.mirror =
+            self.mirror.as_ref().map(|mirror| mirror.writer.try_clone()).transpose().map_err(unnamed)?;
+        Ok(Some(sink))
     }
 
     /// Where no copy can be made, the lock has to do. Else a killed run could never go on.
     fn move_to_copy(&self, file: File, target: &Path) -> Result<File, Error> {
         let copy = draft_of(target).and_then(|mut draft| {
-            io::copy(&mut (&file).take(self.saved.output.length), draft.as_file_mut())?;
-            draft.as_file().set_permissions(file.metadata()?.permissions()).map(|()| draft)
+            io::copy(&mut (&file).take(self.saved.output.length), draft.as_file_mut()).map(|_| draft)
         });
         // Whoever takes over after this removes the draft.
         self.slot.verify()?;
@@ -196,6 +245,7 @@ impl Journal for Keeper {
                 .map_err(|error| self.slot.explain(Error::writing(path)(error)))?,
             None => Extent { length, ..Extent::default() },
         };
+        self.measure_mirror(length)?;
         self.saved.clean = is_last;
         self.saved.writer.take_if(|_| is_last && (position.is_done() || !self.holds_output));
         self.saved.position = SavedPosition::new(position);

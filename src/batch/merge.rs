@@ -14,9 +14,10 @@ use super::transcript::{Models, transcribe};
 use super::{Checkpoint, Job, Part, PartState};
 use crate::control::Outcome;
 use crate::error::{Error, Refusal};
+use crate::numbers::mix;
+use crate::output::draft::create_like;
 use crate::output::{Answers, Compression, Destination, Printer, Sink, Style, Summary};
 use crate::parallel::Totals;
-use crate::program::mix;
 use crate::solve::{Journal, Phase, Position, Run, Search, Setup};
 
 /// Saves are at least this far apart, and so many times as far as one takes.
@@ -35,6 +36,7 @@ impl Job {
         destination: Destination<'_>,
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Summary, Error> {
+        destination.spare(&self.manifest.sources)?;
         if let Destination::File(path) = &destination {
             if self.owns(path) {
                 return Err(Refusal::OwnFile.at(path));
@@ -65,14 +67,15 @@ impl Job {
         }
 
         let Some(style) = self.product().style() else {
-            let number = format!("{}\n", whole.totals.models());
+            let summary = search.scaled(run.summary(&whole));
+            let number = format!("{}\n", summary.models);
             let write = |sink: &mut Sink| sink.write_text(number.as_bytes());
             match destination.replaceable() {
                 Some(_) => Sink::write_whole(destination, write)?,
                 None => Sink::create(destination)
                     .and_then(|mut sink| write(&mut sink).and_then(|()| sink.close()))?,
             }
-            return Ok(run.summary(&whole));
+            return Ok(summary);
         };
         let merge = Merge { run: &run, style, parts, whole };
         match destination.replaceable() {
@@ -117,6 +120,8 @@ impl Merge<'_> {
             open()
         })?;
         keeper.announce(self.run, &position, false);
+        // This file will take the place of the target. If it is there already, it was made in this way.
+        let _ = create_like(&output, target.metadata().ok().as_ref());
         let mut sink = keeper.begin()?.expect("it has an output");
         sink.compression = compression;
         let written = self.write(sink, position.totals.visited, Some(&mut keeper));

@@ -4,14 +4,14 @@
 //! heuristics. `docs/stored-formats.md` describes the files.
 
 mod beginnings;
-mod begun;
 mod checkpoint;
-mod earlier;
 mod envelope;
 mod identity;
 mod job;
 mod keeper;
 mod merge;
+mod migrate;
+mod mirror;
 mod part;
 mod prober;
 mod rows;

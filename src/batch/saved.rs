@@ -12,12 +12,13 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use super::envelope::{Stored, damaged};
-use super::identity::{Identity, lit_number, numbered_lit};
+use super::identity::{Identity, numbered_lit};
 use super::saved_rewriting::SavedRewriting;
 use super::writer::{Presence, Writer};
 use crate::control::Outcome;
 use crate::error::{Error, Refusal};
 use crate::parallel::Totals;
+use crate::program::lit_number;
 use crate::search::{self, Work};
 use crate::solve::{Phase, Position};
 use crate::statistics::Statistics;
@@ -42,14 +43,48 @@ pub(super) struct Saved {
     pub attempt: u32,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<(u32, Extent)>,
+    /// If `output` is the copy of what goes to an open file: how much of it that file has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mirror: Option<Mirrored>,
     pub position: SavedPosition,
+    #[serde(skip)]
+    pub before_version_3: Option<Earlier>,
+}
+
+/// What a checkpoint of version 1 or 2 tells about the release that wrote it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Earlier {
+    /// The second release said so where its candidates for consequences were not those of the first.
+    pub has_right_candidates: bool,
+}
+
+/// The first bytes of an open `file` hold the models in the first `copied` bytes of their copy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Mirrored {
+    pub file: Extent,
+    pub copied: u64,
+    /// Where in the file the copy's content begins.
+    pub start: u64,
+    /// Whether the copy has all the run's models. It lacks those that an earlier release wrote.
+    pub is_whole: bool,
 }
 
 impl Saved {
     /// Before any run.
     pub fn new(identity: Identity, part: Option<Lineage>, start: &Position) -> Self {
         let (output, position) = (Extent::default(), SavedPosition::new(start));
-        Self { identity, part, clean: true, writer: None, output, attempt: 0, earlier: Vec::new(), position }
+        Self {
+            identity,
+            part,
+            clean: true,
+            writer: None,
+            output,
+            attempt: 0,
+            earlier: Vec::new(),
+            mirror: None,
+            position,
+            before_version_3: None,
+        }
     }
 
     pub fn has_begun(&self) -> bool {
@@ -65,10 +100,11 @@ impl Saved {
 
 impl Stored for Saved {
     const KIND: &str = "checkpoint";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
-    fn version(&self) -> u32 {
-        if self.attempt == 0 { 1 } else { 2 }
+    fn migrated(mut self, _: u32) -> Self {
+        let has_right_candidates = self.identity.remove_option("candidates");
+        Self { before_version_3: Some(Earlier { has_right_candidates }), ..self }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::identity::{lit_number, numbered_lit};
+use super::identity::numbered_lit;
 use crate::prepare::{Operand, Rewriting, RewrittenLevel};
+use crate::program::lit_number;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(untagged)]

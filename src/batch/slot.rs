@@ -7,11 +7,12 @@
 //! Locks only spare a second process its work. Where they fail, an owner finds another file under the name, and gives up.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::error::{Error, Refusal};
+use crate::files::is_at;
 use crate::output::draft::{draft_of, publish, remove_drafts};
 
 /// A look at a part's state holds its lock for a moment, and so does a process that has just been killed.
@@ -111,17 +112,4 @@ pub(super) fn is_claimed(file: &File) -> bool {
 
 fn locks(file: &File, path: &Path) -> bool {
     !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && is_at(file, path)
-}
-
-#[cfg(unix)]
-pub(super) fn is_at(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |metadata: io::Result<fs::Metadata>| metadata.ok().map(|file| (file.dev(), file.ino()));
-    identity(file.metadata()) == identity(path.metadata())
-}
-
-#[cfg(not(unix))]
-pub(super) fn is_at(file: &File, path: &Path) -> bool {
-    let modified = |metadata: io::Result<fs::Metadata>| metadata.and_then(|file| file.modified()).ok();
-    modified(file.metadata()) == modified(path.metadata())
 }

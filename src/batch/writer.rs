@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::slot::is_at;
+use crate::files::is_at;
 
 /// For a slow save, and for clocks that differ.
 const SLACK_SECONDS: u64 = 30;

@@ -11,8 +11,8 @@ use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
 
+use crate::numbers::mix;
 use crate::parameters::Parameters;
-use crate::program::mix;
 
 const INDEX_SLOTS: usize = 1 << 16;
 /// The words of an entry before its key.

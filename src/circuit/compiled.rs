@@ -5,12 +5,16 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::costs::Costs;
 use super::names::Names;
 use crate::control::Control;
-use crate::ddnnf::{Dag, Uniform, Values, Weighted};
+use crate::ddnnf::{self, Dag, Halt, Limits, Values, Weighted};
 use crate::error::Error;
 use crate::input::Weights;
+use crate::memory;
 use crate::numbers::Weight;
+use crate::output::Destination;
+use crate::program::Declarations;
 
 /// The models of a search, in a form that answers each further question in one pass. It comes from
 /// [`Search::compile`](crate::Search::compile) or from a file, and clones share it.
@@ -29,24 +33,50 @@ use crate::numbers::Weight;
 #[derive(Clone)]
 pub struct Circuit {
     pub(super) dag: Arc<Dag>,
-    /// The variables from 1 to this one are those of the names.
+    /// The variables from 1 to this one are those of the names and the costs.
     pub(super) observed: usize,
     pub(super) names: Arc<Names>,
-    /// What each model costs, if they are the optimal ones.
-    pub(super) costs: Vec<i64>,
+    pub(super) costs: Costs,
+    memory: Option<usize>,
     pub(super) control: Option<Control>,
     pub(super) check: bool,
 }
 
 impl Circuit {
+    pub(super) fn new(dag: Dag, observed: usize, names: Names, costs: Costs) -> Self {
+        Self {
+            dag: dag.into(),
+            observed,
+            names: names.into(),
+            costs,
+            memory: None,
+            control: None,
+            check: false,
+        }
+    }
+
     /// The shown names, each once, in the order of their first output statements.
     pub fn names(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.names.program.shown().map(|shown| shown.text)
     }
 
-    /// The number of models.
+    /// The number of models, times the factor that a formula declares.
     pub fn count(&self) -> BigUint {
-        Values::new(&self.dag, Uniform).total()
+        self.count_within(Limits::NONE).expect("there is no limit")
+    }
+
+    /// Like [`count`](Self::count), but a [`control`](Self::control) can stop it.
+    pub fn try_count(&self) -> Result<BigUint, Error> {
+        self.limited(|limits| self.count_within(limits))
+    }
+
+    fn count_within(&self, limits: Limits<'_>) -> Result<BigUint, Halt> {
+        Ok(self.declarations().scaled(ddnnf::count(&self.dag, limits)?))
+    }
+
+    /// The weights that the compiled formula declares. Samples follow them unless they are given others.
+    pub fn weights(&self) -> Option<Weights> {
+        self.declarations().weights.as_ref().map(|declared| Weights::declared(declared, &self.names.program))
     }
 
     /// What all the models weigh together.
@@ -64,13 +94,21 @@ impl Circuit {
         let mut literals = literals.into_iter().peekable();
         if literals.peek().is_some() {
             let mut dag = self.dag.conditioned(&self.names.literals(&self.names.index(), literals)?);
-            self.observed = dag.renumber(Arc::make_mut(&mut self.names).literals_mut());
+            self.observed =
+                dag.renumber(Arc::make_mut(&mut self.names).literals_mut().chain(self.costs.literals_mut()));
             self.dag = dag.into();
         }
         Ok(self)
     }
 
-    /// Lets `control` stop the drawing of samples and the writing of files, and watch the samples.
+    /// Bounds the exact counts that marginals and queries keep for each node. The default is that of
+    /// [`Search::memory`](crate::Search::memory). Methods that cannot fail ignore it.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Lets `control` stop the methods that can fail, and watch the drawing of samples.
     #[must_use]
     pub fn control(self, control: &Control) -> Self {
         Self { control: Some(control.clone()), ..self }
@@ -84,7 +122,29 @@ impl Circuit {
     }
 
     pub(super) fn weighted(&self, weights: &Weights) -> Result<(Weighted, Weight), Error> {
-        self.names.weighted(&weights.resolve(&self.names.index())?, self.dag.var_count)
+        self.names.weighted(weights, self.dag.var_count)
+    }
+
+    pub(super) fn declarations(&self) -> &Declarations {
+        &self.names.program.origin.declarations
+    }
+
+    /// Runs `pass` within the circuit's time and memory.
+    pub(super) fn limited<T>(&self, pass: impl FnOnce(Limits<'_>) -> Result<T, Halt>) -> Result<T, Error> {
+        let memory = memory::budget(self.memory, 1);
+        let limits =
+            Limits { control: self.control.as_ref(), bytes: memory.saturating_sub(self.dag.bytes()) };
+        pass(limits).map_err(|halt| Error::halted(halt, memory))
+    }
+
+    /// Refuses to write over a file that the circuit or the `weights` were read from.
+    pub(super) fn protect(
+        &self,
+        destination: &Destination<'_>,
+        weights: Option<&Weights>,
+    ) -> Result<(), Error> {
+        destination.spare(&self.names.program.origin.sources)?;
+        weights.map_or(Ok(()), |weights| destination.spare(&weights.sources))
     }
 
     pub(super) fn proceed(&self) -> Result<(), Error> {

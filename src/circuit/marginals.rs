@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::compiled::Circuit;
-use crate::ddnnf::{Measure, Uniform, Values, flows};
+use crate::ddnnf::{Halt, Limits, Measure, Uniform, Values, flows};
 use crate::error::Error;
 use crate::input::Weights;
 use crate::numbers::Weight;
@@ -13,6 +13,8 @@ use crate::prepare::{Literal, LiteralMap};
 
 /// Text is handed over in pieces of about this size.
 const PIECE: usize = 1 << 18;
+/// The counts whose digits are remembered have at most this many bits together.
+const MOST_KNOWN_BITS: u64 = 1 << 24;
 
 /// The models that have one name, as a number `T`.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,11 +31,23 @@ pub struct Marginal<'c, T> {
 impl Circuit {
     /// For each name, the number of models that have it. Names outside a projection are left out.
     pub fn marginals(&self) -> Vec<Marginal<'_, BigUint>> {
-        let counts = self.flows(Uniform);
+        self.marginals_within(Limits::NONE).expect("there is no limit")
+    }
+
+    /// Like [`marginals`](Self::marginals), within the [`memory`](Self::memory), and a [`control`](Self::control) can stop it.
+    pub fn try_marginals(&self) -> Result<Vec<Marginal<'_, BigUint>>, Error> {
+        self.limited(|limits| self.marginals_within(limits))
+    }
+
+    fn marginals_within(&self, limits: Limits<'_>) -> Result<Vec<Marginal<'_, BigUint>>, Halt> {
+        let counts = self.flows(Uniform, limits)?;
         let total = Weight::of_count(&counts[Literal::TRUE]);
-        self.marginals_by(|literal| {
-            (counts[literal].clone(), Weight::of_count(&counts[literal]).share_of(total))
-        })
+        Ok(self.marginals_by(|literal| {
+            (
+                self.declarations().scaled(counts[literal].clone()),
+                Weight::of_count(&counts[literal]).share_of(total),
+            )
+        }))
     }
 
     /// Like [`marginals`](Self::marginals), by weight. With probabilities, a share is that of the name given the constraints.
@@ -50,6 +64,7 @@ impl Circuit {
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<usize, Error> {
+        self.protect(&destination, weights)?;
         let share =
             |part: Weight, whole: Weight| if whole.is_zero() { whole } else { part / whole }.to_string();
         if let Some(weights) = weights {
@@ -61,31 +76,35 @@ impl Circuit {
                 );
             });
         }
-        let counts = self.flows(Uniform);
+        let counts = self.limited(|limits| self.flows(Uniform, limits))?;
         let total = &counts[Literal::TRUE];
         // Many names have the same long number, whose digits are dear.
         let mut known: FxHashMap<&BigUint, String> = FxHashMap::default();
         self.write_table(style, destination, |literal, text| {
+            if known.len() as u64 * total.bits() > MOST_KNOWN_BITS {
+                known.clear();
+            }
             let cells = known.entry(&counts[literal]).or_insert_with_key(|&count| {
+                let models = self.declarations().scaled(count.clone());
                 match &share(Weight::of_count(count), Weight::of_count(total))[..] {
                     // Only a name that all models have may look like one.
-                    "1" if count != total => format!("{count},0.999999999999"),
-                    share => format!("{count},{share}"),
+                    "1" if count != total => format!("{models},0.999999999999"),
+                    share => format!("{models},{share}"),
                 }
             });
             text.extend_from_slice(cells.as_bytes());
         })
     }
 
-    fn flows<M: Measure>(&self, measure: M) -> LiteralMap<M::Value> {
+    fn flows<M: Measure>(&self, measure: M, limits: Limits<'_>) -> Result<LiteralMap<M::Value>, Halt> {
         let mut is_wanted = LiteralMap::new(self.dag.var_count, false);
         self.names.exact().for_each(|(_, literal)| is_wanted[literal] = true);
-        flows(&Values::new(&self.dag, measure), |literal| is_wanted[literal])
+        flows(&Values::within(&self.dag, measure, limits)?, |literal| is_wanted[literal], limits)
     }
 
     fn weighted_flows(&self, weights: &Weights) -> Result<LiteralMap<Weight>, Error> {
         let (weighted, common) = self.weighted(weights)?;
-        let mut flows = self.flows(weighted);
+        let mut flows = self.limited(|limits| self.flows(weighted, limits))?;
         flows.as_mut_slice().iter_mut().for_each(|flow| *flow = *flow * common);
         Ok(flows)
     }

@@ -3,6 +3,7 @@
 //! `tracing` runs a search's count with a trace. What that leaves can be kept as a [`Circuit`], with its `names`, and in a `file`.
 
 mod compiled;
+mod costs;
 mod file;
 mod marginals;
 mod names;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::ddnnf::Weighted;
 use crate::error::Error;
-use crate::input::printable;
+use crate::input::{Weights, printable};
 use crate::numbers::Weight;
 use crate::prepare::{Literal, LiteralMap};
 use crate::program::{NameIndex, Program, ProgramError};
@@ -18,7 +18,7 @@ pub(super) struct Meaning {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Names {
-    /// Shows each name once, and has the priorities of the costs. It has no atoms and no rules.
+    /// Shows each name once, and has the priorities of the costs, the sources and the declarations. It has no atoms and no rules.
     pub program: Arc<Program>,
     /// By name. Those that nobody has asked about may mean nothing.
     pub meanings: Vec<Meaning>,
@@ -73,19 +73,19 @@ impl Names {
     }
 
     /// The weights by literal, and the factor that all models share.
-    pub fn weighted(
-        &self,
-        weights: &[(usize, [Weight; 2])],
-        var_count: usize,
-    ) -> Result<(Weighted, Weight), Error> {
+    pub fn weighted(&self, weights: &Weights, var_count: usize) -> Result<(Weighted, Weight), Error> {
         let mut by_literal = LiteralMap::new(var_count, Weight::ONE);
-        for &(name, [if_true, if_false]) in weights {
+        for (name, [if_true, if_false]) in weights.resolve(&self.index())? {
             let literal = self.literal(name)?;
             by_literal[literal] = by_literal[literal] * if_true;
             by_literal[!literal] = by_literal[!literal] * if_false;
         }
         by_literal[Literal::FALSE] = Weight::ONE;
         let common = std::mem::replace(&mut by_literal[Literal::TRUE], Weight::ONE);
-        Ok((Weighted(by_literal), common))
+        let declared = self.program.origin.declarations.factor.iter().map(Weight::of_count);
+        Ok((
+            Weighted(by_literal),
+            declared.chain(weights.factor).fold(common, |product, factor| product * factor),
+        ))
     }
 }

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::compiled::Circuit;
 use super::names::Names;
-use crate::ddnnf::{Conditioner, Uniform, Values};
+use crate::ddnnf::{Conditioner, Halt, Limits, Uniform};
 use crate::error::Error;
 use crate::input::Weights;
 use crate::numbers::Weight;
@@ -38,14 +38,23 @@ impl<T> fmt::Debug for Queries<'_, T> {
 impl Circuit {
     /// Prepares for counts under assumptions.
     pub fn queries(&self) -> Queries<'_, BigUint> {
-        let mut conditioner = Conditioner::new(Values::new(&self.dag, Uniform));
-        self.queries_by(move |assumed| conditioner.total(assumed))
+        self.queries_within(Limits::NONE).expect("there is no limit")
+    }
+
+    /// Like [`queries`](Self::queries), within the [`memory`](Self::memory), and a [`control`](Self::control) can stop it.
+    pub fn try_queries(&self) -> Result<Queries<'_, BigUint>, Error> {
+        self.limited(|limits| self.queries_within(limits))
+    }
+
+    fn queries_within(&self, limits: Limits<'_>) -> Result<Queries<'_, BigUint>, Halt> {
+        let mut conditioner = Conditioner::new(&self.dag, Uniform, limits)?;
+        Ok(self.queries_by(move |assumed| self.declarations().scaled(conditioner.total(assumed))))
     }
 
     /// Prepares for weights under assumptions.
     pub fn weighted_queries(&self, weights: &Weights) -> Result<Queries<'_, Weight>, Error> {
         let (weighted, common) = self.weighted(weights)?;
-        let mut conditioner = Conditioner::new(Values::new(&self.dag, weighted));
+        let mut conditioner = self.limited(|limits| Conditioner::new(&self.dag, weighted, limits))?;
         Ok(self.queries_by(move |assumed| common * conditioner.total(assumed)))
     }
 

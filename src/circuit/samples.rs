@@ -3,11 +3,12 @@
 use num_traits::Zero;
 
 use super::compiled::Circuit;
+use super::costs::Costs;
 use super::sampling::{Samples, Sampling, weightless};
 use super::tracing::{Observed, Traced};
 use crate::auto::Goal;
-use crate::count::{Halt, Lottery, Witnesses};
-use crate::ddnnf::Draws;
+use crate::count::{Lottery, Witnesses};
+use crate::ddnnf::{Draws, Halt};
 use crate::error::Error;
 use crate::input::Weights;
 use crate::output::{Destination, RecordLayout, Style, Summary};
@@ -33,6 +34,14 @@ impl Circuit {
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
+        self.protect(&destination, sampling.weights.as_ref())?;
+        if style.cost_columns && self.costs == Costs::Unknown {
+            return Err(Error::Options(
+                "this file was compiled by an earlier release, which kept no costs but an optimum\n\
+                 help: compile the program again, or leave out --cost-columns"
+                    .into(),
+            ));
+        }
         self.with_samples(sampling, |samples| samples.write(style, destination))
     }
 
@@ -42,8 +51,8 @@ impl Circuit {
         take: impl FnOnce(Samples<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (dag, meanings) = (&*self.dag, &self.names.meanings);
-        let (weighted, common) =
-            sampling.weights.as_ref().map(|weights| self.weighted(weights)).transpose()?.unzip();
+        let (weights, levels) = (sampling.weights_or(self.weights()), self.costs.levels());
+        let (weighted, common) = weights.map(|weights| self.weighted(&weights)).transpose()?.unzip();
         let mut draws = Draws::new(dag, weighted, sampling.is_distinct, sampling.seed);
         if dag.root().is_some() && (draws.is_empty() || common.is_some_and(|common| common.is_zero())) {
             return Err(weightless());
@@ -51,7 +60,7 @@ impl Circuit {
         let layout = RecordLayout {
             columns: meanings.len(),
             row_words: 0,
-            priorities: self.costs.len(),
+            priorities: levels.len(),
             is_estimate: false,
         }
         .shown_only();
@@ -74,13 +83,14 @@ impl Circuit {
                 }),
             );
             records.resize(end, 0);
-            records.extend(self.costs.iter().map(|&cost| cost as u64));
+            records.extend(levels.iter().map(|level| level.of(|literal| holds[literal]) as u64));
             Ok(true)
         };
-        let (costs, control) = (
-            Some(self.costs.clone()).filter(|costs| !costs.is_empty()),
-            &self.control.clone().unwrap_or_default(),
-        );
+        let costs = match &self.costs {
+            Costs::Optimum(costs) if !costs.is_empty() => Some(costs.clone()),
+            _ => None,
+        };
+        let control = &self.control.clone().unwrap_or_default();
         take(Samples { program: &self.names.program, layout, costs, count: sampling.count, control, draw })
     }
 }
@@ -109,6 +119,8 @@ impl Search {
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
         let (style, control) = (&style.for_program(&self.program), self.control.clone().unwrap_or_default());
+        destination.spare(&self.program.origin.sources)?;
+        sampling.weights.iter().try_for_each(|weights| destination.spare(&weights.sources))?;
         let mut unused = Some(destination);
         let write =
             |samples: Samples<'_>| samples.write(style, unused.take().expect("samples are written once"));
@@ -126,10 +138,11 @@ impl Search {
         detail: Detail,
         take: impl FnOnce(Samples<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let &Sampling { count, seed, is_distinct, ref weights } = sampling;
-        let mut traced =
-            Traced::new(self, Observed::ForSamples(weights.as_ref().unwrap_or(&Weights::new())))?;
-        let (weighted, common) = traced.names.weighted(&traced.weights, traced.var_count())?;
+        let &Sampling { count, seed, is_distinct, .. } = sampling;
+        let (weights, none) = (sampling.weights_or(self.weights()), Weights::new());
+        let mut traced = Traced::new(self, Observed::ForSamples(weights.as_ref().unwrap_or(&none)))?;
+        let (weighted, common) =
+            traced.names.weighted(weights.as_ref().unwrap_or(&none), traced.var_count())?;
         match traced.compile() {
             Ok(dag) => {
                 let (mut draws, mut taken) =

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use crate::control::{Control, Outcome, Progress, Stage};
 use crate::error::Error;
 use crate::input::Weights;
+use crate::numbers::mix;
 use crate::output::{Answers, Destination, Printer, RecordLayout, Sink, Style, Summary};
 use crate::parallel::Buffer;
-use crate::program::{Program, View, mix};
+use crate::program::{Program, View};
 use crate::solve::Model;
 
 /// A batch is written once it has this many words, or has waited this long.
@@ -36,9 +37,14 @@ impl Sampling {
         Self { is_distinct, ..self }
     }
 
-    /// Draws each model in proportion to its weight.
+    /// Draws each model in proportion to its weight. These weights replace those that a formula declares.
     pub fn weights(self, weights: Weights) -> Self {
         Self { weights: Some(weights), ..self }
+    }
+
+    /// The weights to draw by, unless the samples are uniform.
+    pub(super) fn weights_or(&self, declared: Option<Weights>) -> Option<Weights> {
+        self.weights.clone().or(declared).filter(|weights| *weights != Weights::new())
     }
 }
 

@@ -12,13 +12,13 @@ type Shown = BTreeSet<String>;
 
 /// Now and then, one name has several conditions.
 fn case(rng: &mut Rng) -> Case {
-    let mut case = Case::any(rng);
+    let mut case = Case::new(rng);
     let shown: Vec<_> =
         case.program.shown().map(|shown| (shown.text.to_vec(), shown.condition.to_vec())).collect();
     for ((text, _), (_, condition)) in shown.iter().zip(shown.iter().skip(1)).filter(|_| rng.u8(..8) == 0) {
         case.program.add_shown(text, condition).unwrap();
     }
-    case
+    if rng.u8(..3) == 0 { case.among_sets(rng) } else { case }
 }
 
 /// Has the counter win more often than it would on so small a program.

@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use super::compiled::Circuit;
+use super::costs::{CostLevel, Costs};
 use super::names::{Meaning, Names, showing};
 use crate::algorithm::Algorithm;
-use crate::count::{Counting, Halt};
-use crate::ddnnf::Dag;
+use crate::count::Counting;
+use crate::ddnnf::{Dag, Halt};
 use crate::error::Error;
 use crate::input::Weights;
 use crate::numbers::Weight;
 use crate::prepare::Literal;
-use crate::program::{Atom, Body, Head, Lists, Lit, NameIndex, Program};
-use crate::solve::{Delivery, Detail, Optimization, Position, Run, Search, Setup, Source};
+use crate::program::{Atom, Declarations, Lists, Lit, NameIndex, Program, WeightedLit};
+use crate::solve::{Delivery, Detail, Optimization, Position, Run, Search, Setup, Source, projected_atoms};
 
 /// A search that is ready to be counted, with its optimum proved.
 pub(super) struct Traced {
@@ -23,8 +24,7 @@ pub(super) struct Traced {
     pub names: Names,
     /// The observed literals of the sets that are minimal.
     pub targets: Vec<Lit>,
-    /// By name.
-    pub weights: Vec<(usize, [Weight; 2])>,
+    pub costs: Costs,
 }
 
 /// Whose values a trace notes.
@@ -42,12 +42,12 @@ impl Traced {
         let statements = search.program.statements_by_name();
         let texts = statements.iter().map(|statements| search.program.shown_at(statements[0]).text);
         let mut shown = showing(texts, [])?;
-        let (weights, wanted) = match observed {
-            Observed::AllNames => (Vec::new(), (0..statements.len()).collect()),
+        shown.origin.sources = search.program.origin.sources.clone();
+        shown.origin.declarations = search.declarations();
+        let wanted: Vec<usize> = match observed {
+            Observed::AllNames => (0..statements.len()).collect(),
             Observed::Weighted(weights) | Observed::ForSamples(weights) => {
-                let weights = weights.resolve(&NameIndex::new(&shown))?;
-                let wanted: Vec<usize> = weights.iter().map(|&(name, _)| name).collect();
-                (weights, wanted)
+                weights.resolve(&NameIndex::new(&shown))?.into_iter().map(|(name, _)| name).collect()
             }
         };
         let (search, lits) = with_name_lits(search.clone().repeatable(), &statements, &wanted)?;
@@ -56,7 +56,12 @@ impl Traced {
         let mut setup = Setup::new(&unchecked, Detail::Count)?;
         let targets =
             setup.targets.clone().filter(|_| matches!(observed, Observed::ForSamples(_))).unwrap_or_default();
-        setup.observed = Some(lits.iter().flatten().chain(&targets).map(|lit| lit.atom()).collect());
+        let keeps_costs =
+            matches!(observed, Observed::AllNames) && setup.optimization == Optimization::Enumerate;
+        let levels: Vec<_> = search.program.costs().filter(|_| keeps_costs).map(|(_, terms)| terms).collect();
+        let cost_lits = levels.iter().copied().flatten().map(|term| &term.lit);
+        setup.observed =
+            Some(lits.iter().flatten().chain(&targets).chain(cost_lits).map(|lit| lit.atom()).collect());
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut position = run.start();
         run.optimize(&mut position, &mut Delivery::none(None))?;
@@ -64,13 +69,9 @@ impl Traced {
         let Some(Source::Count(counting)) = source else { return Err(Error::Stopped) };
 
         let (program, question) = (&search.program, &counting.auto.question);
-        let is_projected = |lit: &Lit| {
-            setup.projection.as_ref().is_none_or(|atoms| atoms.binary_search(&lit.atom()).is_ok())
-        };
-        let follows = |&index: &usize| {
-            program.shown_lit(index).iter().all(is_projected)
-                || program.shown_at(index).condition.iter().all(is_projected)
-        };
+        let is_projected =
+            |atom| setup.projection.as_ref().is_none_or(|atoms| atoms.binary_search(&atom).is_ok());
+        let follows = |&index: &usize| program.is_shown_by(index, is_projected);
         let mut meanings = vec![Meaning { literal: Literal::FALSE, is_exact: false }; statements.len()];
         for (&name, lit) in wanted.iter().zip(lits) {
             let literal = lit.map_or(Literal::TRUE, |lit| question.problem.meaning(lit));
@@ -79,11 +80,19 @@ impl Traced {
                 || statements[name].iter().all(follows);
             meanings[name] = Meaning { literal, is_exact };
         }
-        for (priority, _) in program.costs().filter(|_| position.costs.is_some()) {
+        for (priority, _) in program.costs().filter(|_| position.costs.is_some() || keeps_costs) {
             shown.add_minimize(priority, &[])?;
         }
         let names = Names { program: Arc::new(shown), meanings };
-        Ok(Self { search, counting, position, names, targets, weights })
+        let level = |terms: &[WeightedLit]| CostLevel {
+            constant: 0,
+            terms: terms.iter().map(|term| (question.problem.meaning(term.lit), term.weight)).collect(),
+        };
+        let costs = match keeps_costs {
+            true => Costs::Varying(levels.into_iter().map(level).collect()),
+            false => Costs::Optimum(position.costs.clone().unwrap_or_default()),
+        };
+        Ok(Self { search, counting, position, names, targets, costs })
     }
 
     pub fn var_count(&self) -> usize {
@@ -91,16 +100,13 @@ impl Traced {
     }
 
     pub fn compile(&mut self) -> Result<Dag, Halt> {
-        self.counting.compile(&self.position.open, self.search.memory)
+        self.counting.compile(&self.position.open, self.search.memory_budget())
     }
 }
 
 impl Halt {
     pub(super) fn of(self, search: &Search) -> Error {
-        match self {
-            Self::Stopped => Error::Stopped,
-            Self::Outgrown => Error::Outgrown(search.memory),
-        }
+        Error::halted(self, search.memory_budget())
     }
 }
 
@@ -134,11 +140,7 @@ fn with_name_lits(
             Some(&index) => Ok(index),
             None => {
                 let extended = extended.get_or_insert_with(|| (*program).clone());
-                let atom = extended.add_atom()?;
-                statements.iter().try_for_each(|index| {
-                    extended.add_rule(Head::Disjunction(&[atom]), Body::All(condition(index)))
-                })?;
-                Err(atom)
+                Err(extended.add_any_of(statements.iter().map(condition))?)
             }
         });
     }
@@ -159,17 +161,33 @@ impl Search {
     pub fn compile(&self) -> Result<Circuit, Error> {
         let mut traced = Traced::new(self, Observed::AllNames)?;
         let mut dag = traced.compile().map_err(|halt| halt.of(self))?;
-        let Traced { mut names, position, .. } = traced;
-        let observed = dag.renumber(names.literals_mut());
-        let costs = position.costs.unwrap_or_default();
-        Ok(Circuit { dag: dag.into(), observed, names: names.into(), costs, control: None, check: false })
+        let Traced { mut names, mut costs, .. } = traced;
+        let observed = dag.renumber(names.literals_mut().chain(costs.literals_mut()));
+        Ok(Circuit::new(dag, observed, names, costs).memory(self.memory_budget()))
+    }
+
+    /// The weights that a formula declares, for [`weigh`](Self::weigh). Samples follow them unless they are given others.
+    /// As in the model counting competitions, variables outside the projection have none.
+    pub fn weights(&self) -> Option<Weights> {
+        self.declarations().weights.map(|declared| Weights::declared(&declared, &self.program))
+    }
+
+    /// The program's, as far as they apply to this search.
+    fn declarations(&self) -> Declarations {
+        let mut declarations = self.program.origin.declarations.clone();
+        if let (Some(weights), Some(mode)) = (&mut declarations.weights, self.query.projection) {
+            let projected = projected_atoms(&self.clone().on_notice(|_| {}), mode);
+            let is_projected = |atom| projected.binary_search(&atom).is_ok();
+            weights.by_statement.retain(|&(index, _)| self.program.is_shown_by(index, is_projected));
+        }
+        declarations
     }
 
     /// What all the models weigh together. Like [`count`](Self::count), it keeps no circuit, but it runs on one thread. If it is
     /// stopped, it fails with [`Error::Stopped`].
     pub fn weigh(&self, weights: &Weights) -> Result<Weight, Error> {
         let traced = Traced::new(self, Observed::Weighted(weights))?;
-        let (weighted, common) = traced.names.weighted(&traced.weights, traced.var_count())?;
+        let (weighted, common) = traced.names.weighted(weights, traced.var_count())?;
         Ok(common * traced.counting.weigh(&traced.position.open, &weighted).map_err(|halt| halt.of(self))?)
     }
 }

@@ -1,35 +1,13 @@
 //! Long options that are cut short.
 //!
-//! Clap takes a prefix that fits one option only. That is not enough: each new option would break the scripts
-//! that use a prefix of it, and each option of our own would break scripts written for clasp. So a prefix
-//! also stands for the option that it meant in the first release, or else in clasp, or else in clingo.
+//! Clap takes a prefix that fits one option only, so an option of our own would break scripts that were written for
+//! clasp. So a prefix also stands for the option that it means to clasp, or else to clingo.
 
 use std::ffi::OsString;
 
 use clap::Command;
 
 use super::foreign::{self, Origin};
-
-/// Our own long options in release 0.1.0. These lists never change.
-const RELEASED_MAIN: &str = "models output format quiet stats outf verbose out-ifs out-atomf out-hide-aux const \
-    project opt-mode algorithm enum-mode threads parallel-mode time-limit spawn simd check progress checkpoint \
-    checkpoint-every clasp help help-all version";
-const RELEASED_COMMANDS: &[(&str, &str)] = &[
-    (
-        "count",
-        "const project opt-mode algorithm threads parallel-mode time-limit spawn simd check progress checkpoint \
-         checkpoint-every memory stats",
-    ),
-    ("analyze", "const json"),
-    (
-        "split",
-        "dir parts part count const project opt-mode algorithm format quiet stats outf verbose out-ifs \
-         out-atomf out-hide-aux threads parallel-mode time-limit spawn simd check progress models enum-mode",
-    ),
-    ("run", "part checkpoint-every threads parallel-mode time-limit spawn simd check progress memory"),
-    ("status", "json unfinished"),
-    ("merge", "output progress"),
-];
 
 /// The options of ours that clasp has too, and those that clingo adds.
 const SHARED_WITH_CLASP: &str = "models number file quiet stats outf verbose out-ifs out-atomf out-hide-aux \
@@ -44,19 +22,13 @@ pub fn allow(command: Command, words: &[OsString]) -> Command {
         own.iter().flat_map(|names| names.split_whitespace()).chain(foreign::names(origins)).collect()
     };
     let vocabularies = [
-        vocabulary(&[RELEASED_MAIN], &[Origin::Clasp, Origin::NegatedFlag]),
         vocabulary(&[SHARED_WITH_CLASP], &[Origin::Clasp, Origin::Unlisted]),
         vocabulary(
             &[SHARED_WITH_CLASP, SHARED_WITH_CLINGO],
             &[Origin::Clasp, Origin::Unlisted, Origin::Clingo],
         ),
     ];
-    with_aliases(command, &prefixes, &vocabularies).mut_subcommands(|command| {
-        match RELEASED_COMMANDS.iter().find(|(name, _)| *name == command.get_name()) {
-            Some((_, released)) => with_aliases(command, &prefixes, &[vocabulary(&[released], &[])]),
-            None => command,
-        }
-    })
+    with_aliases(command, &prefixes, &vocabularies)
 }
 
 /// Adds each prefix as an alias of the one option that it fits in the first vocabulary that has just one.

@@ -28,17 +28,17 @@ enum Format {
 
 impl Compile {
     pub fn run(self) -> Result<Exit, Failure> {
-        self.subject.input.protect_from(&self.output)?;
         let (watch, style) = (self.subject.watch()?, Style::default());
         let mut output = Output::new(Some(&self.output), &style, &watch)?;
         if output.is_terminal() && self.format == Format::Circuit {
             return Err(Failure::usage("a compiled file is binary, and not for a terminal; name a file"));
         }
         output.destination().probe()?;
-        let written = self.subject.circuit(&watch).and_then(|circuit| match self.format {
-            Format::Circuit => Ok(circuit.save(output.destination())?),
-            Format::Nnf => Ok(circuit.write_nnf(output.destination())?),
-        });
+        let written =
+            self.subject.circuit(&watch, Some(output.destination())).and_then(|circuit| match self.format {
+                Format::Circuit => Ok(circuit.save(output.destination())?),
+                Format::Nnf => Ok(circuit.write_nnf(output.destination())?),
+            });
         output.settle(written).map(|()| Exit::Finished)
     }
 }

@@ -11,7 +11,7 @@ use super::input::is_stdin;
 use super::options::Resumption;
 use super::progress::cost_bounds;
 use super::queries::Lines;
-use super::subject::{Opened, Subject, Weighting};
+use super::subject::{Choice, Opened, Subject, Weighting};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
@@ -33,25 +33,31 @@ pub struct Count {
 impl Count {
     pub fn run(self) -> Result<Exit, Failure> {
         let (watch, checkpoint) = (self.subject.watch()?, self.resumption.checkpoint()?);
-        let weights = self.weighting.read(&watch, None)?;
+        let choice = self.weighting.read(&watch)?;
         if let Some(path) = &self.queries {
             if is_stdin(path) && self.subject.input.reads_stdin() {
                 return Err(Failure::usage(
                     "standard input cannot hold both the program and the queries; name a file",
                 ));
             }
-            let (lines, circuit) = (Lines::open(path, &watch)?, self.subject.circuit(&watch)?);
-            return match &weights {
+            let (lines, circuit) = (Lines::open(path, &watch)?, self.subject.circuit(&watch, None)?);
+            return match &choice.weights(circuit.weights()) {
                 Some(weights) => lines.answer(circuit.weighted_queries(weights)?, &watch),
-                None => lines.answer(circuit.queries(), &watch),
+                None => lines.answer(circuit.try_queries()?, &watch),
             };
         }
         let opened = self.subject.open(&watch)?;
+        let mut declared = opened.as_ref().ok().and_then(Opened::weights);
+        if matches!(choice, Choice::Declared) && self.resumption.has_begun() && declared.take().is_some() {
+            tell("note", "this count began without the weights that the formula declares, and finishes so");
+        }
+        let weights = choice.weights(declared);
         if weights.is_some() || matches!(opened, Ok(Opened::Circuit(_))) {
             self.subject.refuse_check()?;
             if checkpoint.is_some() || self.stats {
                 return Err(Failure::usage(
-                    "--checkpoint and --stats go only with a count of a program, without weights",
+                    "--checkpoint and --stats go only with a count of a program, without weights\n\
+                     help: --no-weights ignores those that a formula declares",
                 ));
             }
         }
@@ -60,7 +66,7 @@ impl Count {
                 checkpoint.map_or_else(|| search.count(), |checkpoint| checkpoint.count(&search))?
             }
             (Ok(Opened::Search(search)), Some(weights)) => return print(search.weigh(weights)?, &watch),
-            (Ok(Opened::Circuit(circuit)), None) => return print(circuit.count(), &watch),
+            (Ok(Opened::Circuit(circuit)), None) => return print(circuit.try_count()?, &watch),
             (Ok(Opened::Circuit(circuit)), Some(weights)) => return print(circuit.weigh(weights)?, &watch),
             (Err(outcome), None) => Summary::unstarted(outcome, watch.control().elapsed()),
             (Err(_), Some(_)) => return Err(Error::Stopped.into()),

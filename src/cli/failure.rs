@@ -66,6 +66,8 @@ enum Form {
     Diagnostic,
     /// After a label; but for those clients this line comes first, since clingo would have gone on.
     Refusal(String),
+    /// After a label. An option of clasp or clingo has been refused.
+    MissingFeature,
 }
 
 impl Failure {
@@ -80,6 +82,14 @@ impl Failure {
 
     pub fn usage(message: impl Display) -> Self {
         Self::new(Exit::Usage, message)
+    }
+
+    pub fn missing_feature(message: impl Display) -> Self {
+        Self { form: Form::MissingFeature, ..Self::usage(message) }
+    }
+
+    pub fn is_missing_feature(&self) -> bool {
+        matches!(self.form, Form::MissingFeature)
     }
 
     /// A reader that has seen enough is no fault, so this ends the run without a word.
@@ -105,7 +115,7 @@ impl Failure {
             }
             Form::Diagnostic => tell_raw(&format!("{}\n", self.message)),
             Form::Refusal(line) if like_clasp => tell_raw(&format!("{line}{label}: {}\n", self.message)),
-            Form::Plain | Form::Refusal(_) => tell(label, self.message),
+            Form::Plain | Form::Refusal(_) | Form::MissingFeature => tell(label, self.message),
         }
         self.exit
     }

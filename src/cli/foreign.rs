@@ -148,7 +148,7 @@ pub fn refuse_missing_features(matches: &ArgMatches) -> Result<(), Failure> {
 }
 
 fn refusal(option: &str, cure: &str) -> Failure {
-    Failure::usage(format_args!(
+    Failure::missing_feature(format_args!(
         "{option} is not supported, and ignoring it would change the result\nhelp: {cure}"
     ))
 }

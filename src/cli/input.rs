@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use stablemate::{Control, Loaded, Loader, Program};
 
+use super::clasp::Peer;
 use super::failure::{Failure, tell, tell_raw};
-use super::values;
+use super::{real_peer, values};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Input {
@@ -26,6 +27,9 @@ pub struct Input {
     /// To clingo, empty text is a program like any other.
     #[arg(skip)]
     pub may_be_empty: bool,
+    /// Whether the real clingo gets the texts that call the solver themselves.
+    #[arg(skip)]
+    pub leaves_main_to_clingo: bool,
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -69,6 +73,10 @@ impl Input {
             loader = if is_stdin(file) { loader.stdin() } else { loader.file(file) };
         }
         let loader = self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value));
+        let loader = match self.leaves_main_to_clingo {
+            true => loader.on_main(|consumed| real_peer::replace_process(Peer::Clingo, consumed)),
+            false => loader,
+        };
         loader.threads(threads.unwrap_or(0)).allow_empty(self.may_be_empty)
     }
 
@@ -77,23 +85,5 @@ impl Input {
         let first = self.files.first().filter(|file| !is_stdin(file));
         let name = first.map_or("stdin".into(), |file| file.to_string_lossy());
         format!("{name}{}", if self.files.len() > 1 { " ..." } else { "" })
-    }
-
-    /// Refuses to write over an input file.
-    pub fn protect_from(&self, output: &Path) -> Result<(), Failure> {
-        let target = output.canonicalize().ok().filter(|target| target.is_file());
-        // Where it exists, this link leads to the file that standard input was redirected from.
-        let mut inputs = self
-            .files
-            .iter()
-            .map(PathBuf::as_path)
-            .chain(self.reads_stdin().then(|| Path::new("/dev/stdin")));
-        if target.is_some() && inputs.any(|file| file.canonicalize().ok() == target) {
-            return Err(Failure::usage(format_args!(
-                "{} is also an input; name another output",
-                output.display()
-            )));
-        }
-        Ok(())
     }
 }

@@ -1,15 +1,14 @@
 //! `split`, `run` and `merge`: a search in parts, for a cluster.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use stablemate::{Format, Job, Product, Search, Style};
 
 use super::appearance::Appearance;
 use super::failure::{Exit, Failure, tell};
 use super::input::Input;
-use super::memory::Memory;
-use super::options::{Execution, Interval, Selection};
+use super::options::{Execution, Interval, Memory, Selection};
 use super::progress::When;
 use super::stream::Output;
 use super::values::{self, EnumMode, Limit};
@@ -66,7 +65,7 @@ impl Split {
         let watch = Watch::start(self.execution.control(), self.execution.progress, false)?;
         let configure = |search| watch.attach(self.execution.apply(search));
         if let Some(part) = self.part {
-            let numbers = Job::open(self.dir)?.split(part, self.parts as usize, configure)?;
+            let numbers = open(&self.dir)?.split(part, self.parts as usize, configure)?;
             watch.end_progress();
             numbers.iter().try_for_each(|number| writeln!(io::stdout(), "{number}"))?;
             return Ok(Exit::Finished);
@@ -101,7 +100,7 @@ pub struct Running {
 
 impl Running {
     pub fn configure(&self, search: Search, watch: &Watch) -> Search {
-        watch.attach(self.execution.apply(search).memory(self.memory.bytes(self.execution.threads)))
+        watch.attach(self.memory.apply(self.execution.apply(search)))
     }
 }
 
@@ -128,7 +127,7 @@ impl Run {
         })?;
         let Running { interval, execution, .. } = &self.running;
         let watch = Watch::start(execution.control(), execution.progress, false)?;
-        let job = Job::open(self.job)?;
+        let job = open(&self.job)?;
         if self.restart {
             job.restart(part)?;
         }
@@ -138,6 +137,13 @@ impl Run {
         tell(&format!("part {part}"), format_args!("{} models, {state}", summary.models));
         Ok(Exit::after(&summary))
     }
+}
+
+/// Opens a job, and tells the user if that has changed it.
+pub fn open(dir: &Path) -> Result<Job, Failure> {
+    let job = Job::open(dir)?;
+    job.notice().into_iter().for_each(|notice| tell("note", notice));
+    Ok(job)
 }
 
 /// Outside an array, SGE has `undefined` there and LSF has 0.
@@ -164,7 +170,7 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Result<Exit, Failure> {
-        let job = Job::open(self.job)?;
+        let job = open(&self.job)?;
         let style = match job.product() {
             Product::Models(style) => style.clone(),
             _ => Style::from(Format::Nothing),

@@ -61,7 +61,12 @@ impl List {
         let program = match watch.load(&self.input, self.execution.threads) {
             Ok(Ok(program)) => program,
             Ok(Err(outcome)) => {
-                return output.finish_unstarted(&Summary::unstarted(outcome, watch.control().elapsed()));
+                let summary = Summary::unstarted(outcome, watch.control().elapsed());
+                return if checkpoint.is_some() {
+                    output.finish_resumable(&summary)
+                } else {
+                    output.finish_unstarted(&summary)
+                };
             }
             Err(failure) => {
                 // clasp's clients wait for a result even then. clyngor, which asks for statistics, does not
@@ -95,6 +100,7 @@ impl List {
     ) -> Result<Style, Failure> {
         self.clasp |= habits.is_some();
         self.input.may_be_empty = habits == Some(Peer::Clingo);
+        self.input.leaves_main_to_clingo = link == Some(Peer::Clingo) && habits == link;
         self.take_bare_number()?;
         self.input.files.append(&mut self.file);
         if let (Some(Peer::Clingo), Some(output)) = (link, &self.output) {
@@ -118,7 +124,6 @@ impl List {
         (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
         // A client that asks for `optN` by name waits for the answers to start again.
         style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
-        self.output.iter().try_for_each(|path| self.input.protect_from(path))?;
         Ok(style)
     }
 
@@ -165,6 +170,9 @@ impl List {
         }
         if self.clasp {
             search = search.threads(self.execution.threads.unwrap_or(1));
+            if self.selection.projection().is_none() {
+                search = search.unprojected();
+            }
             if optimization.is_none() && self.selection.algorithm == Algorithm::Auto {
                 search = search.optimization(Optimization::Improving);
             }

@@ -24,13 +24,13 @@ pub struct Marginals {
 
 impl Marginals {
     pub fn run(self) -> Result<Exit, Failure> {
-        self.output.iter().try_for_each(|path| self.subject.input.protect_from(path))?;
         let (watch, mut style) = (self.subject.watch()?, Style::default());
         style.raw_names = self.raw_names;
-        let weights = self.weighting.read(&watch, self.output.as_deref())?;
+        let choice = self.weighting.read(&watch)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
         output.destination().probe()?;
-        let left_out = self.subject.circuit(&watch).and_then(|circuit| {
+        let left_out = self.subject.circuit(&watch, Some(output.destination())).and_then(|circuit| {
+            let weights = choice.weights(circuit.weights());
             Ok(circuit.names().len()
                 - circuit.write_marginals(weights.as_ref(), &style, output.destination())?)
         });

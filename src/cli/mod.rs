@@ -18,11 +18,11 @@ mod jobs;
 mod list;
 mod manual;
 mod marginals;
-mod memory;
 mod options;
 mod pipe;
 mod progress;
 mod queries;
+mod real_peer;
 #[cfg(target_os = "linux")]
 mod rlimit;
 mod sample;
@@ -58,6 +58,9 @@ pub fn main() -> ExitCode {
         }
         Err(error) => explain(&error, line.link),
     };
+    if let Some(peer) = line.link.filter(|_| result.as_ref().is_err_and(Failure::is_missing_feature)) {
+        real_peer::replace_process(peer, &[]);
+    }
     let exit = match result.unwrap_or_else(|failure| failure.report(habits.is_some())) {
         // To clingo, a file that it cannot open is an error of parsing like any other.
         Exit::Unreadable if habits == Some(Peer::Clingo) => Exit::BadInput,

@@ -42,6 +42,10 @@ impl Selection {
         self.opt_mode.as_ref().map(|mode| mode.optimization)
     }
 
+    pub fn projection(&self) -> Option<Projection> {
+        self.project.and_then(|project| project.0)
+    }
+
     /// The option that asks for minimal or maximal sets, if one was given.
     pub fn inclusion(&self) -> Option<&'static str> {
         self.minimal.map(|_| "--minimal").or(self.maximal.map(|_| "--maximal"))
@@ -49,14 +53,14 @@ impl Selection {
 
     /// One of these options, if any was given.
     pub fn given(&self) -> Option<&'static str> {
-        let projects = self.project.and_then(|project| project.0).map(|_| "--project");
+        let projects = (self.project.is_some() || self.no_project).then_some("--project");
         let algorithm = (self.algorithm != Algorithm::Auto).then_some("--algorithm");
         projects.or(self.opt_mode.as_ref().map(|_| "--opt-mode")).or(self.inclusion()).or(algorithm)
     }
 
     /// Refuses what only `auto` can do. `also` is another such option that was given.
     pub fn validate(&self, also: Option<&str>) -> Result<(), Failure> {
-        let projects = self.project.and_then(|project| project.0).map(|_| "--project");
+        let projects = self.projection().map(|_| "--project");
         let optimizes =
             self.optimization().filter(|&mode| mode != Optimization::Ignore).map(|_| "--opt-mode");
         match projects
@@ -71,9 +75,11 @@ impl Selection {
     }
 
     pub fn apply(&self, mut search: Search) -> Search {
-        if let Some(Project(Some(projection))) = self.project {
-            search = search.project(projection);
-        }
+        search = match self.project {
+            Some(Project(Some(projection))) => search.project(projection),
+            None if !self.no_project => search,
+            _ => search.unprojected(),
+        };
         search = self.minimal.into_iter().fold(search, Search::minimal);
         search = self.maximal.into_iter().fold(search, Search::maximal);
         if let Some(OptMode { optimization, bound }) = &self.opt_mode {
@@ -133,6 +139,19 @@ impl Execution {
 }
 
 #[derive(Debug, clap::Args)]
+pub struct Memory {
+    /// Bound the cache of a count, and a circuit, as in 512M or 4G [default: 2G, or half of what the process may use]
+    #[arg(long = "memory", id = "memory", value_name = "SIZE", value_parser = values::bytes)]
+    pub bytes: Option<usize>,
+}
+
+impl Memory {
+    pub fn apply(&self, search: Search) -> Search {
+        self.bytes.into_iter().fold(search, Search::memory)
+    }
+}
+
+#[derive(Debug, clap::Args)]
 pub struct Interval {
     /// The time between saves of the position [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = values::interval, hide_short_help = true)]
@@ -156,6 +175,10 @@ pub struct Resumption {
 }
 
 impl Resumption {
+    pub fn has_begun(&self) -> bool {
+        self.checkpoint.as_ref().is_some_and(|path| path.exists())
+    }
+
     pub fn checkpoint(&self) -> Result<Option<Checkpoint>, Failure> {
         if self.checkpoint.is_none() && self.interval.checkpoint_every.is_some() {
             return Err(Failure::usage("--checkpoint-every saves nothing without --checkpoint FILE"));

@@ -14,18 +14,12 @@ const OUT_OF_MEMORY: i32 = 33;
 const BYTES_PER_ARENA: u64 = 512 << 20;
 const ARENAS: &str = "MALLOC_ARENA_MAX";
 
-/// Each limit that is set, with the line of `/proc/self/status` that tells how much of it is taken.
-pub fn limits() -> impl Iterator<Item = (u64, &'static str)> {
-    let resources = [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")];
-    resources.into_iter().filter_map(|(resource, taken)| Some((getrlimit(resource).current?, taken)))
-}
-
 /// Comes before all else, since it may start the process anew.
 pub fn adapt() {
     if cfg!(target_env = "gnu") {
         bound_arenas();
     }
-    if limits().next().is_some() {
+    if [Resource::As, Resource::Data].into_iter().any(|resource| getrlimit(resource).current.is_some()) {
         // After a failed allocation Rust says so and aborts. Without the handler, that is all there is to it.
         let _ =
             signal_hook::flag::register_conditional_shutdown(SIGABRT, OUT_OF_MEMORY, Arc::new(true.into()));

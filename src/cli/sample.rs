@@ -50,9 +50,8 @@ impl Sample {
             count => count,
         };
         let style = self.appearance.style(self.subject.input.name())?;
-        self.output.iter().try_for_each(|path| self.subject.input.protect_from(path))?;
         let watch = self.subject.watch()?;
-        let weights = self.weighting.read(&watch, self.output.as_deref())?;
+        let choice = self.weighting.read(&watch)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
         let opened = match self.subject.open(&watch)? {
             Ok(opened) => opened,
@@ -65,8 +64,8 @@ impl Sample {
             tell("note", format_args!("--seed {seed} would repeat these samples"));
             seed
         });
-        let sampling =
-            weights.into_iter().fold(Sampling::new(count, seed).distinct(self.distinct), Sampling::weights);
+        let weights = choice.weights(opened.weights()).unwrap_or_default();
+        let sampling = Sampling::new(count, seed).distinct(self.distinct).weights(weights);
         let summary = match opened {
             Opened::Search(search) => search.write_samples(&sampling, &style, output.destination())?,
             Opened::Circuit(circuit) => {

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use stablemate::{BigUint, Job, Part, PartState};
+use stablemate::{BigUint, Part, PartState};
 
 use super::failure::{Exit, Failure};
 use super::figures::span;
@@ -23,7 +23,7 @@ pub struct Status {
 
 impl Status {
     pub fn run(self) -> Result<Exit, Failure> {
-        let parts = Job::open(&self.job)?.parts()?;
+        let parts = super::jobs::open(&self.job)?.parts()?;
         let mut out = BufWriter::new(io::stdout().lock());
         let given_up = |part: &Part| {
             let is_idle = !part.is_finished() && part.state != PartState::Running;

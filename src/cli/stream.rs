@@ -92,6 +92,15 @@ impl<'a> Output<'a> {
         self.finish(summary)
     }
 
+    /// Like [`Self::finish_unstarted`], for a run whose checkpoint also counts on a redirected file.
+    pub fn finish_resumable(self, summary: &Summary) -> Result<Exit, Failure> {
+        if matches!(self.target, Target::Redirected(_)) {
+            self.end(summary, true)
+        } else {
+            self.finish_unstarted(summary)
+        }
+    }
+
     fn end(self, summary: &Summary, reports: bool) -> Result<Exit, Failure> {
         self.watch.end_progress();
         if !summary.outcome.is_finished() {

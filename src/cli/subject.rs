@@ -1,13 +1,12 @@
 //! What the questions about all models are put to: a program with its options, or a compiled file.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use stablemate::{Circuit, Error, Loaded, Optimization, Outcome, Search, Weights};
+use stablemate::{Circuit, Destination, Error, Loaded, Optimization, Outcome, Search, Weights};
 
 use super::failure::Failure;
 use super::input::{Input, is_stdin};
-use super::memory::Memory;
-use super::options::{Execution, Selection};
+use super::options::{Execution, Memory, Selection};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
@@ -59,7 +58,7 @@ impl Subject {
         Ok(Ok(match watch.read(move |control| input.load_any(control, threads))? {
             Ok(Loaded::Program(program)) => {
                 let search = self.execution.apply(self.selection.apply(Search::new(program)));
-                Opened::Search(watch.attach(search.memory(self.memory.bytes(threads))))
+                Opened::Search(watch.attach(self.memory.apply(search)))
             }
             Ok(Loaded::Circuit(circuit)) => match self.selection.given() {
                 Some(option) => {
@@ -68,17 +67,23 @@ impl Subject {
                          help: leave it out, or give the program instead"
                     )));
                 }
-                None => Opened::Circuit(circuit.control(watch.control()).check(self.execution.check)),
+                None => {
+                    let circuit = self.memory.bytes.into_iter().fold(circuit, Circuit::memory);
+                    Opened::Circuit(circuit.control(watch.control()).check(self.execution.check))
+                }
             },
             Err(outcome) => return Ok(Err(outcome)),
         }))
     }
 
-    /// Reads the input, and compiles it unless that has been done.
-    pub fn circuit(&self, watch: &Watch) -> Result<Circuit, Failure> {
+    /// Reads the input, and compiles it unless that has been done. It first refuses an `output` that is an input.
+    pub fn circuit(&self, watch: &Watch, output: Option<Destination<'_>>) -> Result<Circuit, Failure> {
         self.refuse_check()?;
         let circuit = match self.open(watch)?.map_err(|_| Error::Stopped)? {
-            Opened::Search(search) => search.compile()?.control(watch.control()),
+            Opened::Search(search) => {
+                output.map_or(Ok(()), |output| search.probe(&output))?;
+                search.compile()?.control(watch.control())
+            }
             Opened::Circuit(circuit) => circuit,
         };
         watch.end_progress();
@@ -91,24 +96,46 @@ pub struct Weighting {
     /// Weigh the models by a CSV table with the columns atom,probability or atom,true,false
     #[arg(long, value_name = "TABLE")]
     weights: Option<PathBuf>,
+    /// Ignore the weights that a formula declares
+    #[arg(long, conflicts_with = "weights")]
+    no_weights: bool,
 }
 
 impl Weighting {
-    /// Refuses to write an `output` over the table.
-    pub fn read(&self, watch: &Watch, output: Option<&Path>) -> Result<Option<Weights>, Failure> {
-        let Some(path) = self.weights.clone() else { return Ok(None) };
+    pub fn read(&self, watch: &Watch) -> Result<Choice, Failure> {
+        let Some(path) = self.weights.clone() else {
+            return Ok(if self.no_weights { Choice::None } else { Choice::Declared });
+        };
         if is_stdin(&path) {
             return Err(Failure::usage("--weights does not take `-`; name a file, or /dev/stdin"));
         }
-        if output
-            .and_then(|output| output.canonicalize().ok())
-            .is_some_and(|output| output.is_file() && path.canonicalize().is_ok_and(|path| path == output))
-        {
-            return Err(Failure::usage(format_args!(
-                "{} is also an input; name another output",
-                path.display()
-            )));
+        Ok(Choice::Table(watch.read(move |_| Ok(Weights::read(path)?))?.map_err(|_| Error::Stopped)?))
+    }
+}
+
+/// Which weights the user wants.
+pub enum Choice {
+    Table(Weights),
+    /// Those of the input, if it is a formula that has any.
+    Declared,
+    None,
+}
+
+impl Choice {
+    pub fn weights(self, declared: Option<Weights>) -> Option<Weights> {
+        match self {
+            Self::Table(weights) => Some(weights),
+            Self::Declared => declared,
+            Self::None => None,
         }
-        Ok(Some(watch.read(move |_| Ok(Weights::read(path)?))?.map_err(|_| Error::Stopped)?))
+    }
+}
+
+impl Opened {
+    pub fn weights(&self) -> Option<Weights> {
+        match self {
+            Self::Search(search) => search.weights(),
+            Self::Circuit(circuit) => circuit.weights(),
+        }
     }
 }

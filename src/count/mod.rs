@@ -32,4 +32,4 @@ mod traced;
 
 pub(crate) use backbone::prepare_for_count;
 pub(crate) use shared::Counting;
-pub(crate) use traced::{Halt, Lottery, Witnesses};
+pub(crate) use traced::{Lottery, Witnesses};

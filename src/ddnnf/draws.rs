@@ -7,6 +7,7 @@ use super::dag::Dag;
 use super::measure::{Uniform, Values, Weighted};
 use super::sampler::Sampler;
 use crate::numbers::{Random, Shuffle, Weight};
+use crate::prepare::LiteralMap;
 
 pub(crate) struct Draws<'d> {
     dag: &'d Dag,
@@ -32,7 +33,7 @@ impl<'d> Draws<'d> {
     pub fn new(dag: &'d Dag, weights: Option<Weighted>, is_distinct: bool, seed: u64) -> Self {
         let method = match weights {
             _ if dag.root().is_none() => None,
-            None => Some(Method::uniform(Values::new(dag, Uniform), is_distinct)),
+            None => Some(Method::uniform(dag, is_distinct)),
             Some(weights) => Method::weighted(Values::new(dag, weights), is_distinct),
         };
         Self { dag, random: Random::new(seed), method }
@@ -72,21 +73,27 @@ impl<'d> Draws<'d> {
 }
 
 impl<'d> Method<'d> {
-    fn uniform(counts: Values<'d, Uniform>, is_distinct: bool) -> Self {
-        match counts.total().to_u64() {
-            _ if !is_distinct => Self::Independent(Sampler::uniform(counts)),
-            Some(total) => Self::Ranks(
+    fn uniform(dag: &'d Dag, is_distinct: bool) -> Self {
+        let rounded = Values::new(dag, Weighted(LiteralMap::new(dag.var_count, Weight::ONE)));
+        if !is_distinct {
+            return Self::Independent(Sampler::new(&rounded, true));
+        }
+        let counts = (rounded.total().to_f64() < 2f64.powi(65)).then(|| Values::new(dag, Uniform));
+        match counts.and_then(|counts| Some((counts.total().to_u64()?, counts))) {
+            Some((total, counts)) => Self::Ranks(
                 Shuffle::new(total),
                 counts.nodes.iter().map(|n| n.to_u64().unwrap_or(0)).collect(),
             ),
-            None => {
-                Self::Retry { sampler: Sampler::uniform(counts), seen: FxHashSet::default(), removed: None }
-            }
+            None => Self::Retry {
+                sampler: Sampler::new(&rounded, true),
+                seen: FxHashSet::default(),
+                removed: None,
+            },
         }
     }
 
     fn weighted(weights: Values<'d, Weighted>, is_distinct: bool) -> Option<Self> {
-        let sampler = (!weights.total().is_zero()).then(|| Sampler::weighted(&weights))?;
+        let sampler = (!weights.total().is_zero()).then(|| Sampler::new(&weights, false))?;
         let removed = Some(Removed { weights, prefixes: vec![Prefix::UNTOUCHED] });
         Some(match is_distinct {
             true => Self::Retry { sampler, seen: FxHashSet::default(), removed },

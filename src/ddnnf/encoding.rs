@@ -1,8 +1,8 @@
 //! A circuit as bytes. All numbers are LEB128. See `docs/stored-formats.md`.
 
 use super::dag::{Dag, NodeId};
+use crate::numbers::mix;
 use crate::prepare::Literal;
-use crate::program::mix;
 
 /// What is wrong with the bytes.
 type Flaw = &'static str;

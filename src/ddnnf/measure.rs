@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::dag::Dag;
+use super::limits::{Halt, Limits};
 use crate::numbers::{Product, Weight};
 use crate::prepare::{Literal, LiteralMap};
 
@@ -19,6 +20,8 @@ pub(crate) trait Measure {
     ) -> Self::Value
     where
         Self::Value: 'v;
+    /// What a value takes on the heap.
+    fn bytes(value: &Self::Value) -> usize;
     fn is_zero(value: &Self::Value) -> bool;
     fn add(sum: &mut Self::Value, term: &Self::Value);
     fn multiply(a: &Self::Value, b: &Self::Value) -> Self::Value;
@@ -37,6 +40,10 @@ impl Measure for Uniform {
         let mut product = Product::default();
         factors.for_each(|factor| product.multiply_by(factor));
         product.take()
+    }
+
+    fn bytes(value: &BigUint) -> usize {
+        value.bits().div_ceil(64) as usize * size_of::<u64>()
     }
 
     fn is_zero(value: &BigUint) -> bool {
@@ -71,6 +78,10 @@ impl Measure for Weighted {
             .fold(Weight::ONE, |a, b| a * b)
     }
 
+    fn bytes(_: &Weight) -> usize {
+        0
+    }
+
     fn is_zero(value: &Weight) -> bool {
         value.is_zero()
     }
@@ -93,19 +104,35 @@ pub(crate) struct Values<'d, M: Measure> {
     pub dag: &'d Dag,
     pub(super) measure: M,
     pub(super) nodes: Vec<M::Value>,
+    /// What the values take on the heap.
+    pub bytes: usize,
 }
 
 impl<'d, M: Measure> Values<'d, M> {
     pub fn new(dag: &'d Dag, measure: M) -> Self {
-        let mut values = Self { dag, measure, nodes: Vec::with_capacity(dag.len()) };
+        Self::within(dag, measure, Limits::NONE).expect("there is no limit")
+    }
+
+    /// Exact counts can take memory that is quadratic in the size of the circuit.
+    pub fn within(dag: &'d Dag, measure: M, mut limits: Limits<'_>) -> Result<Self, Halt> {
+        let mut values = Self { dag, measure, nodes: Vec::with_capacity(dag.len()), bytes: 0 };
         for node in 0..dag.len() {
-            let mut value = values.branch(2 * node);
-            if dag.is_decision(node) {
-                M::add(&mut value, &values.branch(2 * node + 1));
-            }
+            limits.poll(node)?;
+            let value = values.node(node);
+            limits.spend(M::bytes(&value))?;
+            values.bytes += M::bytes(&value);
             values.nodes.push(value);
         }
-        values
+        Ok(values)
+    }
+
+    #[inline]
+    fn node(&self, node: usize) -> M::Value {
+        let mut value = self.branch(2 * node);
+        if self.dag.is_decision(node) {
+            M::add(&mut value, &self.branch(2 * node + 1));
+        }
+        value
     }
 
     #[inline]
@@ -117,4 +144,31 @@ impl<'d, M: Measure> Values<'d, M> {
     pub fn total(&self) -> M::Value {
         self.nodes.last().cloned().unwrap_or_default()
     }
+}
+
+/// The number of models.
+pub(crate) fn count(dag: &Dag, limits: Limits<'_>) -> Result<BigUint, Halt> {
+    dag.root().map_or(Ok(BigUint::ZERO), |root| Ok(counts_at(dag, root, limits)?.1))
+}
+
+/// The number of models of the first branch of `top`, and of all of `top`. Each count is dropped after its last use.
+pub(super) fn counts_at(dag: &Dag, top: usize, limits: Limits<'_>) -> Result<(BigUint, BigUint), Halt> {
+    let children = |node: usize| {
+        dag.branches(node).flat_map(|branch| &dag.children[branch]).map(|&child| child as usize)
+    };
+    let mut uses = vec![0u32; top + 1];
+    (0..=top).flat_map(children).for_each(|child| uses[child] += 1);
+    let mut values = Values { dag, measure: Uniform, nodes: Vec::with_capacity(top), bytes: 0 };
+    for node in 0..top {
+        limits.poll(node)?;
+        let value = if uses[node] > 0 { values.node(node) } else { BigUint::ZERO };
+        values.nodes.push(value);
+        for child in children(node) {
+            uses[child] -= 1;
+            if uses[child] == 0 {
+                values.nodes[child] = BigUint::ZERO;
+            }
+        }
+    }
+    Ok((values.branch(2 * top), values.node(top)))
 }

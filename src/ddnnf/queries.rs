@@ -1,5 +1,7 @@
 //! Counts under assumptions. Only the nodes above an assumed variable are worked out again.
 
+use super::dag::Dag;
+use super::limits::{Halt, Limits};
 use super::measure::{Measure, Values};
 use crate::prepare::Literal;
 use crate::program::{Lists, ones, set_bit};
@@ -30,8 +32,9 @@ enum State {
 }
 
 impl<'d, M: Measure> Conditioner<'d, M> {
-    pub fn new(values: Values<'d, M>) -> Self {
-        let dag = values.dag;
+    pub fn new(dag: &'d Dag, measure: M, limits: Limits<'_>) -> Result<Self, Halt> {
+        // Each node has two branches, and a query keeps the old value of all that it changes.
+        let values = Values::within(dag, measure, Limits { bytes: limits.bytes / 6, ..limits })?;
         let literals =
             || dag.literals.iter().zip(0..).flat_map(|(list, b)| list.iter().map(move |l| (l.index(), b)));
         let children =
@@ -40,7 +43,7 @@ impl<'d, M: Measure> Conditioner<'d, M> {
             true => values.branch(branch),
             false => M::Value::default(),
         };
-        Self {
+        Ok(Self {
             branches: (0..2 * dag.len()).map(value).collect(),
             holders: Lists::grouped(2 * dag.var_count, literals),
             parents: Lists::grouped(dag.len(), children),
@@ -49,7 +52,7 @@ impl<'d, M: Measure> Conditioner<'d, M> {
             old_branches: Vec::new(),
             old_nodes: Vec::new(),
             values,
-        }
+        })
     }
 
     /// What the models are worth in which all of `assumed` hold. Those must be observed.

@@ -1,45 +1,35 @@
 //! Drawing one model: a walk that takes each branch in proportion to what it is worth.
 
-use num_bigint::BigUint;
-
 use super::dag::Dag;
-use super::measure::{Uniform, Values, Weighted};
+use super::limits::Limits;
+use super::measure::{Values, Weighted, counts_at};
 use crate::numbers::{Random, Weight};
 
 pub(super) struct Sampler<'d> {
     pub dag: &'d Dag,
     /// By node: the share of its first branch, rounded.
     shares: Vec<f64>,
-    /// For the draws that fall within the rounding, if the models count alike.
-    counts: Option<Values<'d, Uniform>>,
+    /// Whether all models count alike. A draw that falls within the rounding is then settled by exact counts, which
+    /// are not kept because they can take quadratic memory.
+    is_uniform: bool,
 }
 
 impl<'d> Sampler<'d> {
-    pub fn uniform(counts: Values<'d, Uniform>) -> Self {
-        let share = |(node, count): (usize, &BigUint)| match counts.dag.is_decision(node) {
-            true => Weight::of_count(&counts.branch(2 * node)).share_of(Weight::of_count(count)),
-            false => 1.0,
-        };
-        Self {
-            dag: counts.dag,
-            shares: counts.nodes.iter().enumerate().map(share).collect(),
-            counts: Some(counts),
-        }
-    }
-
-    pub fn weighted(weights: &Values<'d, Weighted>) -> Self {
+    /// With `is_uniform`, all literals must weigh 1.
+    pub fn new(weights: &Values<'d, Weighted>, is_uniform: bool) -> Self {
         let share = |(node, &weight): (usize, &Weight)| weights.branch(2 * node).share_of(weight);
-        Self { dag: weights.dag, shares: weights.nodes.iter().enumerate().map(share).collect(), counts: None }
+        Self { dag: weights.dag, shares: weights.nodes.iter().enumerate().map(share).collect(), is_uniform }
     }
 
     #[inline]
     pub fn is_first(&self, node: usize, random: &mut Random) -> bool {
-        match &self.counts {
-            Some(counts) => {
-                random.is_in_part(self.shares[node], || (counts.branch(2 * node), counts.nodes[node].clone()))
-            }
-            None => random.fraction() < self.shares[node],
+        if !self.is_uniform {
+            return random.fraction() < self.shares[node];
         }
+        // A rounded count has had at most one sum and one product for each variable.
+        let roundings = 4 * self.dag.var_count;
+        let exact = || counts_at(self.dag, node, Limits::NONE).expect("there is no limit");
+        random.is_in_part(self.shares[node], roundings, exact)
     }
 
     pub fn draw(&self, random: &mut Random, taken: &mut Vec<u32>) {

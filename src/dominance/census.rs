@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use crate::control::Control;
 use crate::engine::{Answer, Solver};
+use crate::numbers::mix;
 use crate::parameters::Parameters;
 use crate::prepare::{Question, Targets};
-use crate::program::mix;
 use crate::propagators::new_solver;
 
 /// With this many equal pairs, further draws change little.

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use crate::program::{Atom, Body, Head, Heuristic, Lit, Program, WeightedLit};
+use crate::program::{Atom, Body, Declarations, Head, Heuristic, Lit, Program, WeightedLit};
 
 /// Statements that add up are split at this many items, to stay clear of the limit on a line.
 const ITEMS_PER_LINE: usize = 1 << 16;
@@ -66,6 +66,12 @@ impl<W: Write> Writer<W> {
         for Heuristic { atom, modifier, bias, priority, condition } in program.heuristics() {
             write!(self.output, "\n7 {} {} {bias} {priority}", modifier as u8, atom.index() + 1)?;
             self.list(condition, Self::lit)?;
+        }
+        if program.origin.declarations != Declarations::default() {
+            for piece in program.origin.declarations.to_json().chunks(ITEMS_PER_LINE) {
+                write!(self.output, "\n10 {}", Declarations::COMMENT)?;
+                self.output.write_all(piece)?;
+            }
         }
         self.text("\n0\n")
     }

@@ -37,7 +37,7 @@ impl<'a> Names<'a> {
     /// Also names the atoms that are never shown, as their text did. That suits messages only.
     pub fn with_labels(program: &'a Program) -> Self {
         let mut names = Self::new(program);
-        for (atom, label) in program.labels() {
+        for (atom, label) in &program.origin.labels {
             names.names[atom.index()] = Some((usize::MAX, label));
         }
         names

@@ -6,10 +6,13 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::numbered::{External, MAX_NUMBER, Numbered, NumberedHeuristic};
+use super::externals::External;
+use super::numbered::{MAX_NUMBER, Numbered, NumberedHeuristic};
 use super::scanner::{Scanner, ends_before, expected};
 use super::{InputError, Result};
-use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Modifier, Program, ProgramError, WeightedLit};
+use crate::program::{
+    Atom, Body, Declarations, Head, Lit, MAX_SIZE, Modifier, Program, ProgramError, WeightedLit,
+};
 
 const ANY: RangeInclusive<i64> = i64::MIN..=i64::MAX;
 
@@ -24,13 +27,19 @@ pub(super) fn read(mut scanner: Scanner<'_>, threads: usize) -> Result<Program> 
         lits: Vec::new(),
         terms: Vec::new(),
         string: Vec::new(),
+        declarations: Vec::new(),
     };
     reader.step().map_err(|error| reader.scanner.locate(error))?;
-    let Reader { scanner, numbered, shown_terms, .. } = reader;
-    scanner.stop().during(|| {
+    let Reader { scanner, numbered, shown_terms, declarations, .. } = reader;
+    scanner.stop().during(move || {
         let (mut program, renamed) = numbered.finish()?;
         for (id, term) in shown_terms {
             term.add_to(&mut program, id, &renamed)?;
+        }
+        if !declarations.is_empty() {
+            let statements = program.shown().len();
+            program.origin.declarations = Declarations::from_json(&declarations, statements)
+                .ok_or_else(|| InputError::malformed("the comments that stablemate wrote are damaged"))?;
         }
         Ok(program)
     })
@@ -41,6 +50,8 @@ struct Reader<'a> {
     numbered: Numbered,
     version: i64,
     shown_terms: BTreeMap<i64, ShownTerm>,
+    /// The JSON of [`Declarations`], from the comments that we write.
+    declarations: Vec<u8>,
     // The parts of the current statement.
     atoms: Vec<Atom>,
     lits: Vec<Lit>,
@@ -68,7 +79,7 @@ impl Reader<'_> {
                 7 => self.heuristic()?,
                 8 => self.edge()?,
                 9 => return Err(InputError::theory_atoms()),
-                _ => self.scanner.skip_line()?,
+                _ => self.comment()?,
             }
         }
         match self.scanner.next_statement()? {
@@ -200,6 +211,14 @@ impl Reader<'_> {
         Ok(self.numbered.program.add_edge(from as u32, to as u32, &self.lits)?)
     }
 
+    fn comment(&mut self) -> Result<()> {
+        if !self.scanner.at_line_end()? && self.scanner.eat_all(Declarations::COMMENT)? {
+            self.scanner.rest_of_line(&mut self.string)?;
+            self.declarations.extend(&self.string);
+        }
+        self.scanner.skip_line()
+    }
+
     fn read_atoms(&mut self) -> Result<()> {
         self.atoms.clear();
         for _ in 0..self.count()? {
@@ -274,10 +293,7 @@ impl ShownTerm {
             [] => {}
             [condition] => program.add_shown(text, condition)?,
             conditions => {
-                let any = program.add_atom()?;
-                for condition in conditions {
-                    program.add_rule(Head::Disjunction(&[any]), Body::All(condition))?;
-                }
+                let any = program.add_any_of(conditions.iter().map(Vec::as_slice))?;
                 program.add_shown(text, &[any.positive()])?;
             }
         }

@@ -1,69 +1,84 @@
-//! The cells of a table, by RFC 4180 and a little more: a term such as `edge(1,2)` needs no quotes, since people type it so.
+//! The cells of a table, by RFC 4180. A term such as `edge(1,2)` needs no quotes, since people type it so.
 
-use super::InputError;
+use super::{InputError, Result};
 
 pub(super) struct Row {
     /// Without the white space around them.
-    pub cells: Vec<String>,
-    /// Where it begins, from 1.
+    pub cells: csv::ByteRecord,
+    /// Where it begins.
     pub line: u64,
 }
 
-/// The column of `terms` is not split inside parentheses. An error comes with its line.
-pub(super) fn rows(
-    mut text: &str,
-    separator: char,
-    terms: Option<usize>,
-) -> impl Iterator<Item = Result<Row, (u64, InputError)>> {
-    let mut line = 1;
-    std::iter::from_fn(move || {
-        let (whole, mut row) = (Some(text).filter(|text| !text.is_empty())?, Row { cells: Vec::new(), line });
-        loop {
-            let start = text.trim_start_matches(' ');
-            let Some((cell, rest)) = split_cell(start, separator, terms == Some(row.cells.len())) else {
-                let error = InputError::malformed("a quoted cell does not end with its quote");
-                text = "";
-                return Some(Err((line, error.help("close it with `\"`, and double each `\"` inside it"))));
-            };
-            row.cells.push(cell.trim().to_owned());
-            text = rest.get(1..).unwrap_or_default();
-            if !rest.starts_with(separator) {
-                line += whole[..whole.len() - text.len()].matches('\n').count() as u64;
-                return Some(Ok(row));
-            }
+/// The rows of `text`, whose first line has the number `first_line`.
+pub(super) fn rows(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<Row>> {
+    let (text, mut rows) = (with_quoted_terms(text, separator, first_line)?, Vec::new());
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All);
+    let (mut line, mut counted) = (first_line, 0);
+    for cells in reader.from_reader(&text[..]).into_byte_records() {
+        let cells = cells.expect("a flexible reader of bytes in memory cannot fail");
+        // A record's position is that of the blank lines before it.
+        let start = cells.position().map_or(counted, |position| position.byte() as usize);
+        let start = start + text[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
+        line +=
+            memchr::memchr_iter(b'\n', &text[std::mem::replace(&mut counted, start)..start]).count() as u64;
+        rows.push(Row { cells, line });
+    }
+    Ok(rows)
+}
+
+/// Quotes each cell that has parentheses, and drops the spaces before a quote, so that the text follows the RFC.
+fn with_quoted_terms(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<u8>> {
+    let (mut quoted, mut rest) = (Vec::with_capacity(text.len()), text);
+    while !rest.is_empty() {
+        rest = &rest[rest.iter().take_while(|&&byte| byte == b' ').count()..];
+        let Some(length) = cell_length(rest, separator) else {
+            let line =
+                first_line + memchr::memchr_iter(b'\n', &text[..text.len() - rest.len()]).count() as u64;
+            return Err(InputError::malformed("a quoted cell does not end with its quote")
+                .help("close it with `\"`, and double each `\"` inside it")
+                .on_line(line));
+        };
+        let cell = rest.split_off(..length).unwrap_or_default();
+        if cell.contains(&b'(') && cell[0] != b'"' {
+            let inner = cell.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"\"\""[..]);
+            quoted.extend([b"\"", &inner[..], b"\""].concat());
+        } else {
+            quoted.extend(cell);
         }
-    })
+        quoted.extend(rest.split_off_first());
+    }
+    Ok(quoted)
 }
 
-/// The first cell, and the rest from its separator or line break on.
-fn split_cell(text: &str, separator: char, is_term: bool) -> Option<(String, &str)> {
-    let end_from = |start: usize| text[start..].find([separator, '\n']).map_or(text.len(), |end| start + end);
-    if !text.starts_with('"') {
-        let (cell, rest) = text
-            .split_at(is_term.then(|| term_end(text, separator)).flatten().unwrap_or_else(|| end_from(0)));
-        return Some((cell.to_owned(), rest));
+/// Up to the separator or the line break that ends the first cell. `None` if its quote is not closed there.
+fn cell_length(text: &[u8], separator: u8) -> Option<usize> {
+    let end_from = |start: usize| {
+        memchr::memchr2(separator, b'\n', &text[start..]).map_or(text.len(), |end| start + end)
+    };
+    if !text.starts_with(b"\"") {
+        return term_length(text, separator).or(Some(end_from(0)));
     }
-    let mut close = 1 + text[1..].find('"')?;
-    while text[close + 1..].starts_with('"') {
-        close += 2 + text[close + 2..].find('"')?;
+    let mut close = 1 + memchr::memchr(b'"', &text[1..])?;
+    while text[close + 1..].starts_with(b"\"") {
+        close += 2 + memchr::memchr(b'"', &text[close + 2..])?;
     }
-    let end = end_from(close);
-    text[close + 1..end].trim().is_empty().then(|| (text[1..close].replace("\"\"", "\""), &text[end..]))
+    Some(end_from(close)).filter(|&end| text[close + 1..end].trim_ascii().is_empty())
 }
 
-/// The first separator outside parentheses and their strings, or the end of the line, unless those stay open.
-fn term_end(text: &str, separator: char) -> Option<usize> {
+/// Up to the first separator outside parentheses and their strings, or the end of the line, unless those stay open.
+fn term_length(text: &[u8], separator: u8) -> Option<usize> {
     let (mut depth, mut is_in_string, mut is_escaped) = (0usize, false, false);
-    for (at, letter) in text.char_indices().chain([(text.len(), '\n')]) {
-        match letter {
-            _ if depth == 0 && (letter == separator || letter == '\n') => return Some(at),
-            '\n' => break,
-            '"' if depth > 0 && !is_escaped => is_in_string = !is_in_string,
-            '(' if !is_in_string => depth += 1,
-            ')' if !is_in_string => depth = depth.saturating_sub(1),
+    for (at, &byte) in text.iter().chain(b"\n").enumerate() {
+        match byte {
+            _ if depth == 0 && (byte == separator || byte == b'\n') => return Some(at),
+            b'\n' => break,
+            b'"' if depth > 0 && !is_escaped => is_in_string = !is_in_string,
+            b'(' if !is_in_string => depth += 1,
+            b')' if !is_in_string => depth = depth.saturating_sub(1),
             _ => {}
         }
-        is_escaped = is_in_string && letter == '\\' && !is_escaped;
+        is_escaped = is_in_string && byte == b'\\' && !is_escaped;
     }
     None
 }

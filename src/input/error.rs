@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::{fmt, io};
 
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
 use crate::program::ProgramError;
 
 /// Why a program could not be read. It displays the place, the cause and, where one is known, the cure.
@@ -55,8 +57,9 @@ struct Excerpt {
     token: Range<usize>,
     /// Whether no token of the language starts here, which gringo calls a lexer error.
     is_lexical: bool,
-    before: String,
-    after: String,
+    /// The line, cut down to what is near the fault, and the token's bytes in that.
+    text: String,
+    marked: Range<usize>,
 }
 
 impl InputError {
@@ -189,12 +192,15 @@ impl InputError {
         let after = &after[..memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len())];
         let dots = |part: &[u8]| if part.len() > REACH { "..." } else { "" };
         let length = token_length(after);
+        let start = dots(before).to_owned() + &printable(&before[before.len().saturating_sub(REACH)..]);
+        let marked = start.len()
+            ..start.len() + printable(&after[..length.unwrap_or(0).min(after.len()).min(REACH)]).len();
         self.0.excerpt = Some(Excerpt {
             token: before.len() + 1..before.len() + 1 + length.unwrap_or(1),
             is_lexical: length.is_none(),
             column: before.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() + 1,
-            before: dots(before).to_owned() + &printable(&before[before.len().saturating_sub(REACH)..]),
-            after: printable(&after[..after.len().min(REACH)]) + dots(after),
+            text: start + &printable(&after[..after.len().min(REACH)]) + dots(after),
+            marked,
         });
         self.on_line(line)
     }
@@ -208,13 +214,15 @@ impl InputError {
         }
     }
 
-    /// The line at fault with a caret under it, after a line break.
+    /// The line at fault with its token marked, after a line break.
     fn picture(&self) -> String {
-        let (Some(line), Some(Excerpt { before, after, .. })) = (self.0.line, &self.0.excerpt) else {
+        let (Some(line), Some(Excerpt { text, marked, .. })) = (self.0.line, &self.0.excerpt) else {
             return String::new();
         };
-        let (margin, indent) = (line.to_string().len(), before.chars().count());
-        format!("\n {line} | {before}{after}\n {:margin$} | {:indent$}^", "", "")
+        let snippet = Snippet::source(text)
+            .line_start(line as usize)
+            .annotation(AnnotationKind::Primary.span(marked.clone()));
+        format!("\n{}", Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]))
     }
 
     fn cure(&self) -> String {

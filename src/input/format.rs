@@ -4,6 +4,7 @@
 
 use super::Result;
 use super::limits::{MAX_NAME, MAX_TEXT};
+use super::scanner::is_line_end;
 use super::stream::Stream;
 
 const CHUNK: usize = 64 << 10;
@@ -30,7 +31,7 @@ pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
     loop {
         let is_last = stream.append_to(&mut start, CHUNK)? < CHUNK || start.len() > MAX_TEXT;
         let mut first = start[preamble..].trim_ascii_start();
-        while let (Some(b'c'), Some(end)) = (first.first(), memchr::memchr(b'\n', first)) {
+        while let (Some(b'c'), Some(end)) = (first.first(), memchr::memchr2(b'\n', b'\r', first)) {
             (first, has_comments) = (first[end..].trim_ascii_start(), true);
         }
         if is_last || (first.len() >= CHUNK / 2 && (first[0] != b'c' || first.len() > MAX_NAME)) {
@@ -54,6 +55,9 @@ fn format_of(start: &[u8], follows_comments: bool) -> Format {
         _ if follows_comments && !begins_with_clause(start) => return Format::Text,
         _ if follows_comments => NumberedFormat::Dimacs,
         [Some(b"asp"), Some([b'0'..=b'9', ..]), _] => NumberedFormat::Aspif,
+        _ if begins_with_clause(start) && lines(start).any(|line| line.starts_with(b"h ")) => {
+            NumberedFormat::Dimacs
+        }
         [Some(first), Some(second), _] if is_number(first) && is_number(second) => NumberedFormat::Smodels,
         _ if begins_with_clause(start) => NumberedFormat::Dimacs,
         _ if begins_like_opb(start) => NumberedFormat::Opb,
@@ -65,13 +69,18 @@ fn words(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split(|&byte| is_line_end(byte))
+}
+
 fn is_number(word: &[u8]) -> bool {
     !word.is_empty() && word.iter().all(u8::is_ascii_digit)
 }
 
-/// Whether the first line is a clause, or a hard clause of WCNF. The reader then explains what is missing.
+/// Whether the first line is a clause, or a hard clause of WCNF.
 fn begins_with_clause(start: &[u8]) -> bool {
-    is_clause(start.strip_prefix(b"h ").unwrap_or(start).split(|&byte| byte == b'\n').next().unwrap_or(start))
+    let line = lines(start).next().unwrap_or(start);
+    is_clause(line.strip_prefix(b"h ").unwrap_or(line))
 }
 
 /// Whether `line` has only integers, at least two, of which the last is 0.

@@ -1,20 +1,23 @@
 //! The way in: from files and readers to one program.
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::format::{Format, NumberedFormat, sniff};
 use super::formula::{dimacs, opb};
 use super::grounder::{self, Grounded, ground};
+use super::includes::Includes;
 use super::limits::MAX_TEXT;
 use super::scanner::Scanner;
-use super::source::{Opened, Source, Text, read_text};
+use super::source::{Opened, Source, Text, read_text, replace_lone_returns};
 use super::stop::Stop;
 use super::stream::Stream;
+use super::text::Lowered;
 use super::{InputError, InputErrorKind, Result, aspif, smodels, text};
 use crate::control::Control;
 use crate::cores::usable_cores;
+use crate::files::Sources;
 use crate::program::Program;
 
 /// Reads a program from files or other sources.
@@ -37,6 +40,7 @@ pub struct Loader<'a> {
     options: grounder::Options,
     may_ground: bool,
     may_be_empty: bool,
+    on_main: MainReceiver<'a>,
     on_warning: Receiver<'a>,
     on_grounder_messages: Option<Receiver<'a>>,
     stop: Stop,
@@ -44,14 +48,19 @@ pub struct Loader<'a> {
 }
 
 type Receiver<'a> = Box<dyn FnMut(&str) + 'a>;
+type MainReceiver<'a> = Box<dyn FnMut(&[(Option<&Path>, &[u8])]) + 'a>;
 
 /// How a compiled file begins.
 pub(crate) const CIRCUIT_MARK: &str = "stablemate circuit ";
 
 pub(crate) enum Content {
     Program(Box<Program>),
-    /// The name and the bytes of a compiled file.
-    Circuit(String, Vec<u8>),
+    /// A compiled file.
+    Circuit {
+        name: String,
+        bytes: Vec<u8>,
+        sources: Sources,
+    },
 }
 
 impl<'a> Loader<'a> {
@@ -62,6 +71,7 @@ impl<'a> Loader<'a> {
             options: grounder::Options::default(),
             may_ground: true,
             may_be_empty: false,
+            on_main: Box::new(|_| {}),
             on_warning: Box::new(|_| {}),
             on_grounder_messages: None,
             stop: Stop::default(),
@@ -114,6 +124,14 @@ impl<'a> Loader<'a> {
         self
     }
 
+    /// Is called before grounding a text with `#include <incmode>` or a script's `main`, which call the solver themselves.
+    /// It gets the texts that another program could not read again, each with its path unless it is no file.
+    #[doc(hidden)]
+    pub fn on_main(mut self, receive: impl FnMut(&[(Option<&Path>, &[u8])]) + 'a) -> Self {
+        self.on_main = Box::new(receive);
+        self
+    }
+
     /// Receives warnings, the grounder's among them. Each has one or more lines, and no final newline.
     pub fn on_warning(mut self, receive: impl FnMut(&str) + 'a) -> Self {
         self.on_warning = Box::new(receive);
@@ -156,11 +174,22 @@ impl<'a> Loader<'a> {
     pub fn load(self) -> Result<Program, InputError> {
         match self.read(false)? {
             Content::Program(program) => Ok(*program),
-            Content::Circuit(..) => unreachable!("none was admitted"),
+            Content::Circuit { .. } => unreachable!("none was admitted"),
         }
     }
 
     pub(crate) fn read(mut self, admits_circuit: bool) -> Result<Content> {
+        let mut files = Sources::default();
+        self.sources.iter().filter_map(Source::path).for_each(|path| files.add(path));
+        let mut content = self.read_sources(admits_circuit)?;
+        match &mut content {
+            Content::Program(program) => program.origin.sources.extend(&files),
+            Content::Circuit { sources, .. } => *sources = files,
+        }
+        Ok(content)
+    }
+
+    fn read_sources(&mut self, admits_circuit: bool) -> Result<Content> {
         let sources = std::mem::take(&mut self.sources);
         let is_alone = sources.len() == 1;
         let mut texts: Vec<Text> = Vec::new();
@@ -171,7 +200,7 @@ impl<'a> Loader<'a> {
             let (format, mut bytes) = sniff(&mut stream).map_err(named)?;
             if bytes.starts_with(CIRCUIT_MARK.as_bytes()) {
                 self.read_circuit(&mut stream, &mut bytes, admits_circuit && is_alone).map_err(named)?;
-                return Ok(Content::Circuit(name, bytes));
+                return Ok(Content::Circuit { name, bytes, sources: Sources::default() });
             } else if let Format::Numbered(format) = format {
                 let program = self.read_numbered(format, Scanner::new(bytes, stream), &name, is_alone);
                 return Ok(Content::Program(Box::new(program.map_err(named)?)));
@@ -179,15 +208,26 @@ impl<'a> Loader<'a> {
             let room = MAX_TEXT - texts.iter().map(|text| text.bytes.len()).sum::<usize>();
             read_text(&mut stream, &mut bytes, room).map_err(named)?;
             if self.may_be_empty || !bytes.trim_ascii_start().is_empty() {
-                let is_plain_file = is_regular && stream.is_verbatim();
-                texts.push(Text { name, path, is_plain_file, bytes: bytes.into() });
+                let (had_line_feeds, had_returns) =
+                    (bytes.contains(&b'\n'), replace_lone_returns(&mut bytes));
+                let is_plain_file = is_regular && stream.is_verbatim() && !had_returns;
+                let had_mixed_line_ends = had_line_feeds && had_returns;
+                texts.push(Text { name, path, is_plain_file, had_mixed_line_ends, bytes: bytes.into() });
             } else if is_regular && !is_alone {
                 (self.on_warning)(&format!("{name} is empty"));
             } else {
                 return Err(named(empty()));
             }
         }
-        if texts.is_empty() { Err(empty()) } else { Ok(Content::Program(Box::new(self.read_texts(&texts)?))) }
+        if texts.is_empty() {
+            return Err(empty());
+        }
+        let mut program = self.read_texts(&texts)?;
+        // Earlier releases let a comment run on to the next line feed.
+        if texts.iter().any(|text| text.had_mixed_line_ends) {
+            program.note_misreading(None);
+        }
+        Ok(Content::Program(Box::new(program)))
     }
 
     fn read_circuit(
@@ -240,21 +280,31 @@ impl<'a> Loader<'a> {
             Err(error) if error.kind() == NeedsGrounder => {
                 return Err(error.help("ground it with gringo first"));
             }
-            outcome => return outcome,
+            Ok(Lowered { program, depends_on_order: true, .. }) if self.may_ground => {
+                return self.reground(texts, program);
+            }
+            outcome => return outcome.map(|lowered| lowered.program),
         };
         // Where both find the same fault, or the grounder names none, our own account of it is the better.
         let (is_malformed, line) = (own_error.kind() == Malformed, own_error.line());
         let is_same = |failure: &InputError| {
             is_malformed && failure.kind() == GrounderFailed && [None, line].contains(&failure.line())
         };
-        match ground(texts, &self.options, &self.stop) {
+        let includes = Includes::of(texts, &self.stop)?;
+        if includes.has_main {
+            let consumed = texts.iter().filter(|text| !text.is_plain_file);
+            (self.on_main)(&consumed.map(|text| (text.path.as_deref(), &text.bytes[..])).collect::<Vec<_>>());
+        }
+        match ground(texts, includes.has_script, &self.options, &self.stop) {
             Ok(Some(Grounded { program: Err(failure), messages })) if failure.kind() == GrounderFailed => {
                 let error = if is_same(&failure) { own_error } else { failure };
                 Err(error.quoting(messages.strip_suffix('\n').unwrap_or(&messages)))
             }
             Ok(Some(Grounded { program, messages })) => {
                 self.pass_on(&messages);
-                program
+                let mut program = program?;
+                includes.files.iter().for_each(|file| program.add_source(file));
+                Ok(program)
             }
             Ok(None) if is_malformed => Err(own_error),
             Ok(None) => Err(own_error.help(
@@ -265,7 +315,18 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn read_ground_texts(&self, texts: &[Text]) -> Result<Program> {
+    /// The grounder's reading of texts that we have read as `own`, if a grounder is installed and takes them.
+    fn reground(&self, texts: &[Text], own: Program) -> Result<Program> {
+        let Some(Grounded { program: Ok(mut program), .. }) =
+            ground(texts, false, &self.options, &self.stop)?
+        else {
+            return self.stop.check().map(|()| own);
+        };
+        program.note_misreading(Some(&own));
+        Ok(program)
+    }
+
+    fn read_ground_texts(&self, texts: &[Text]) -> Result<Lowered> {
         let (texts, constants, stop) = (texts.to_vec(), self.options.constants.clone(), self.stop.clone());
         // One statement can take long to lower, and so can the end of a large program.
         self.stop.during(move || {

@@ -5,23 +5,16 @@
 //! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed.
 //!    Heuristic statements mention nothing. An atom that only they name is false, and is left out of them.
 //! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
-//! 3. The externals that are in no head follow, by ascending atom: a free one as a choice, a true one as a
-//!    fact.
+//! 3. The externals that have no rule follow, by ascending atom: a free one as a choice, a true one as a
+//!    fact. [`externals`](super::externals) says which rules count.
 
 use rustc_hash::FxHashMap;
 
 use super::Result;
+use super::externals::{Declaration, External, add_externals};
 use crate::program::{Atom, Body, Head, Lit, Modifier, Program};
 
 pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum External {
-    Free,
-    True,
-    False,
-    Released,
-}
 
 /// A heuristic statement over the numbers of the input. A negative one negates.
 pub(super) struct NumberedHeuristic {
@@ -55,7 +48,9 @@ pub(super) struct Numbered {
     dense: Vec<u32>,
     /// The numbers that were beyond the reach of `dense` when they first came.
     sparse: FxHashMap<u32, Atom>,
-    externals: Vec<(Atom, External)>,
+    externals: Vec<Declaration>,
+    /// The indices of the constraints that stand for assumptions.
+    assumptions: Vec<usize>,
     pub heuristics: Vec<NumberedHeuristic>,
 }
 
@@ -87,16 +82,21 @@ impl Numbered {
     }
 
     pub fn assume(&mut self, lit: Lit) -> Result<()> {
+        self.assumptions.push(self.program.rules().len());
+        self.require(lit)
+    }
+
+    pub fn require(&mut self, lit: Lit) -> Result<()> {
         Ok(self.program.add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?)
     }
 
     pub fn declare_external(&mut self, atom: Atom, value: External) {
-        self.externals.push((atom, value));
+        self.externals.push(Declaration { atom, value, rules_before: self.program.rules().len() });
     }
 
     /// Returns the program, and what each atom has become.
     pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
-        let Self { mut program, mut dense, sparse, mut externals, heuristics } = self;
+        let Self { mut program, mut dense, sparse, mut externals, assumptions, heuristics } = self;
         let mut beyond = Vec::new();
         for (number, atom) in sparse {
             match dense.get_mut(number as usize) {
@@ -113,8 +113,8 @@ impl Numbered {
         if !renamed.is_sorted() {
             program.renumber(&renamed);
         }
-        externals.iter_mut().for_each(|(atom, _)| *atom = renamed[atom.index()]);
-        add_externals(&mut program, externals)?;
+        externals.iter_mut().for_each(|external| external.atom = renamed[external.atom.index()]);
+        add_externals(&mut program, &externals, &assumptions)?;
         let known = |number: u64| {
             let index = match dense.get(number as usize) {
                 Some(&entry) => (entry as usize).checked_sub(1)?,
@@ -132,28 +132,4 @@ impl Numbered {
         }
         Ok((program, renamed))
     }
-}
-
-/// Adds the rules that the declarations amount to. The last value of an atom wins, but a release is final.
-pub(super) fn add_externals(program: &mut Program, externals: Vec<(Atom, External)>) -> Result<()> {
-    let is_in_head = if externals.is_empty() { Vec::new() } else { program.head_atoms() };
-    add_open_externals(program, externals, |atom| is_in_head[atom.index()])
-}
-
-/// The same, with the caller's word on which atoms have a rule.
-pub(super) fn add_open_externals(
-    program: &mut Program,
-    mut externals: Vec<(Atom, External)>,
-    has_rule: impl Fn(Atom) -> bool,
-) -> Result<()> {
-    externals.sort_by_key(|&(atom, value)| (atom, value == External::Released));
-    for declarations in externals.chunk_by(|one, other| one.0 == other.0) {
-        match declarations[declarations.len() - 1] {
-            (atom, _) if has_rule(atom) => {}
-            (atom, External::Free) => program.add_rule(Head::Choice(&[atom]), Body::All(&[]))?,
-            (atom, External::True) => program.add_rule(Head::Disjunction(&[atom]), Body::All(&[]))?,
-            (_, External::False | External::Released) => {}
-        }
-    }
-    Ok(())
 }

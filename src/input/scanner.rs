@@ -194,9 +194,9 @@ impl<'a> Scanner<'a> {
     pub fn rest_of_line(&mut self, string: &mut Vec<u8>) -> Result<()> {
         string.clear();
         self.at_line_end()?;
-        while self.peek()?.is_some_and(|byte| byte != b'\n') {
+        while self.peek()?.is_some_and(|byte| !is_line_end(byte)) {
             let rest = &self.buffer[self.position..];
-            let part = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+            let part = &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())];
             string.extend_from_slice(part);
             self.position += part.len();
             if string.len() > MAX_NAME {
@@ -208,13 +208,13 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn skip_line(&mut self) -> Result<()> {
-        self.skip_while(|byte| byte != b'\n').map(drop)
+        self.skip_while(|byte| !is_line_end(byte)).map(drop)
     }
 
     /// Skips spaces, and tells whether the line has nothing else.
     pub fn at_line_end(&mut self) -> Result<bool> {
-        self.skip_while(|byte| byte != b'\n' && byte.is_ascii_whitespace())?;
-        Ok(self.peek()?.is_none_or(|byte| byte == b'\n'))
+        self.skip_while(|byte| !is_line_end(byte) && byte.is_ascii_whitespace())?;
+        Ok(self.peek()?.is_none_or(is_line_end))
     }
 
     #[inline]
@@ -262,11 +262,13 @@ impl<'a> Scanner<'a> {
 
     /// Tells whether a byte follows those that were skipped.
     fn skip_while(&mut self, is_skipped: impl Fn(u8) -> bool) -> Result<bool> {
+        let mut previous = 0;
         while let Some(byte) = self.peek()? {
             if !is_skipped(byte) {
                 return Ok(true);
             }
-            self.line += u64::from(byte == b'\n');
+            self.line += u64::from(is_line_end(byte) && (previous, byte) != (b'\r', b'\n'));
+            previous = byte;
             self.position += 1;
         }
         Ok(false)
@@ -285,6 +287,11 @@ impl<'a> Scanner<'a> {
         self.buffer.extend_from_slice(&chunk);
         Ok(())
     }
+}
+
+#[inline]
+pub(super) fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
 }
 
 #[cold]

@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::numbered::{Effect, External, MAX_NUMBER, Numbered, add_heuristic};
+use super::externals::External;
+use super::numbered::{Effect, MAX_NUMBER, Numbered, add_heuristic};
 use super::scanner::{Scanner, ends_before, expected};
 use super::{InputError, Result};
 use crate::program::{Atom, Body, Head, Lit, MAX_SIZE, Modifier, Program, WeightedLit};
@@ -76,7 +77,7 @@ impl Reader<'_> {
         for (title, value) in [("`B+`", true), ("`B-`", false)] {
             self.title(title)?;
             while let Some(atom) = self.listed_atom()? {
-                self.numbered.assume(Lit::new(atom, value))?;
+                self.numbered.require(Lit::new(atom, value))?;
             }
         }
         self.next_line("the number of models that closes an smodels program")?;

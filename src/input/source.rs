@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::error::printable;
@@ -34,9 +34,20 @@ pub(super) struct Text {
     pub path: Option<PathBuf>,
     /// Whether `path` leads to exactly these bytes, for any process.
     pub is_plain_file: bool,
+    /// Whether some lines ended in a lone carriage return, and others in a line feed.
+    pub had_mixed_line_ends: bool,
 }
 
 impl<'a> Source<'a> {
+    /// A name that leads to the source's file, if it has one.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Stdin => Some(Path::new("/dev/stdin")),
+            Self::Reader(..) => None,
+        }
+    }
+
     pub fn open(self, stop: &Stop) -> Result<Opened<'a>> {
         match self {
             Self::Reader(name, file) => Ok(Opened { name, path: None, file, is_regular: false }),
@@ -64,7 +75,7 @@ pub(super) fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize
         if let Some(at) = memchr::memchr(0, &text[checked..]) {
             let error = InputError::malformed("this is binary data, not a program: it has a zero byte");
             return Err(error
-                .help("give aspif, smodels, text, DIMACS or OPB")
+                .help("give aspif, smodels, text, DIMACS or OPB; save UTF-16 with a byte-order mark, or as UTF-8")
                 .pointing_at(text, checked + at));
         }
         last_break =
@@ -86,4 +97,19 @@ pub(super) fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize
         stream.append_to(text, 64 << 10)?;
     }
     Ok(())
+}
+
+/// The places of the carriage returns that no line feed follows. They end lines, which gringo does not know.
+pub(super) fn lone_returns(text: &[u8]) -> impl Iterator<Item = usize> {
+    memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'))
+}
+
+/// Makes each lone carriage return a line feed, and returns whether there was any.
+pub(super) fn replace_lone_returns(text: &mut [u8]) -> bool {
+    let mut rest = 0;
+    while let Some(at) = { lone_returns(&text[rest..]).next() } {
+        text[rest + at] = b'\n';
+        rest += at + 1;
+    }
+    rest > 0
 }

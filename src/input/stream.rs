@@ -1,8 +1,11 @@
-//! From the bytes of a file to plain UTF-8: decompression, byte-order marks and UTF-16, under the limits.
+//! From the bytes of a file to its content: decompression, and decoding by a byte-order mark, under the limits.
 
 use std::cell::Cell;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
+
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::compression::{Compression, explain};
 use super::limits::{FREE_EXPANSION, MAX_EXPANSION, MAX_INPUT, MAX_LINE};
@@ -13,14 +16,11 @@ use super::{InputError, Result};
 const MAX_LAYERS: usize = 2;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
-type ByteOrder = fn([u8; 2]) -> u16;
 
 /// The content of one input.
 pub(super) struct Stream<'a> {
     bytes: Bytes<'a>,
     is_verbatim: bool,
-    /// Whether lines end in a lone carriage return, which would let a comment swallow the whole text.
-    has_bare_returns: bool,
     /// Bytes taken from the file, and bytes handed out.
     taken: Rc<Cell<u64>>,
     given: u64,
@@ -42,49 +42,23 @@ impl<'a> Stream<'a> {
             (magic, bytes) = peek(Box::new(stop.polled(compression.decoder(bytes).map_err(explain)?)))?;
             is_verbatim = false;
         }
-        let (mark, unit): (usize, Option<ByteOrder>) = match magic[..] {
-            [0xef, 0xbb, 0xbf, ..] => (3, None),
-            [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
-            [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
-            [1..=127, 0, 1..=127, 0, ..] => (0, Some(u16::from_le_bytes)),
-            [0, 1..=127, 0, 1..=127, ..] => (0, Some(u16::from_be_bytes)),
-            _ => (0, None),
-        };
-        bytes.read_exact(&mut magic[..mark]).map_err(explain)?;
-        if let Some(unit) = unit {
-            bytes = Box::new(Utf16 { bytes, unit, undecoded: Vec::new(), decoded: Cursor::default() });
-        }
-        is_verbatim &= mark == 0 && unit.is_none();
-        Ok(Self {
-            bytes,
-            is_verbatim,
-            has_bare_returns: false,
-            taken,
-            given: 0,
-            line_length: 0,
-            is_binary: false,
-            stop: stop.clone(),
-        })
+        is_verbatim &= Encoding::for_bom(&magic).is_none();
+        let bytes =
+            Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes));
+        Ok(Self { bytes, is_verbatim, taken, given: 0, line_length: 0, is_binary: false, stop: stop.clone() })
     }
 
     /// Whether the content is the file's own bytes, so that another program could read the file instead.
     pub fn is_verbatim(&self) -> bool {
-        self.is_verbatim && !self.has_bare_returns
+        self.is_verbatim
     }
 
     /// Appends up to `count` bytes to `buffer`, and tells how many. It stops short only at the end.
     pub fn append_to(&mut self, buffer: &mut Vec<u8>, count: usize) -> Result<usize> {
         let length = (&mut self.bytes).take(count as u64).read_to_end(buffer).map_err(explain)?;
-        let start = buffer.len() - length;
-        let fresh = &mut buffer[start..];
-        if self.given == 0 {
-            self.has_bare_returns = !fresh.contains(&b'\n') && fresh.contains(&b'\r');
-        }
-        if self.has_bare_returns {
-            fresh.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
+        let fresh = &buffer[buffer.len() - length..];
         self.given += length as u64;
-        self.line_length = match memchr::memrchr(b'\n', fresh) {
+        self.line_length = match memchr::memrchr2(b'\n', b'\r', fresh) {
             Some(end) => (length - end - 1) as u64,
             None => self.line_length + length as u64,
         };
@@ -129,40 +103,5 @@ impl<R: Read> Read for Counted<R> {
                 }
             }
         }
-    }
-}
-
-/// Turns UTF-16 into UTF-8, and refuses what is not valid instead of replacing it.
-struct Utf16<'a> {
-    bytes: Bytes<'a>,
-    unit: ByteOrder,
-    undecoded: Vec<u8>,
-    decoded: Cursor<String>,
-}
-
-impl Utf16<'_> {
-    fn decode_more(&mut self) -> io::Result<()> {
-        const CHUNK: usize = 16 << 10;
-        let at_end = (&mut self.bytes).take(CHUNK as u64).read_to_end(&mut self.undecoded)? < CHUNK;
-        let mut units: Vec<u16> = self.undecoded.as_chunks().0.iter().copied().map(self.unit).collect();
-        // The first half of a surrogate pair waits for the second.
-        units.pop_if(|last| (0xd800..0xdc00).contains(last));
-        self.undecoded.drain(..2 * units.len());
-        if at_end && !self.undecoded.is_empty() {
-            return Err(io::Error::other(InputError::cut_off("the UTF-16 text ends inside a character")));
-        }
-        let invalid =
-            |_| InputError::malformed("the UTF-16 text is not valid").help("save the file as UTF-8");
-        self.decoded = Cursor::new(String::from_utf16(&units).map_err(invalid).map_err(io::Error::other)?);
-        Ok(())
-    }
-}
-
-impl Read for Utf16<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.decoded.position() == self.decoded.get_ref().len() as u64 {
-            self.decode_more()?;
-        }
-        self.decoded.read(buffer)
     }
 }

@@ -128,6 +128,16 @@ fn externals_and_assumptions() {
         ("5 1 1/1 0 1 1 0 1 2/1 1 1 2 0 0", "|a"),
         ("5 1 0/6 1 1", "a"),
         ("6 1 1", "none"),
+        // Rules that clasp drops as it reads them do not count.
+        ("5 1 0/1 0 1 1 0 1 1", "|a"),
+        ("5 1 1/1 1 1 1 0 1 -1", "a"),
+        ("5 1 0/1 0 1 1 1 2 2 1 1 2 1", "|a"),
+        ("5 1 0/1 1 1 2 0 0/1 0 1 1 0 2 2 -2/6 1 2", "|a"),
+        ("5 1 0/1 0 1 2 0 0/1 0 1 1 0 1 -2", "|a"),
+        ("5 1 0/1 0 1 1 0 1 -2/1 0 1 2 0 0", ""),
+        ("5 1 0/1 0 1 1 0 1 2/1 0 0 0 1 2", "|a"),
+        ("1 0 1 1 0 1 2/5 1 0/1 0 0 0 1 2", ""),
+        ("5 1 0/1 0 1 1 0 1 2/6 1 -2", ""),
     ] {
         assert_eq!(
             models(&parse(&format!("asp 1 0 0/{statements}/4 1 a 1 1/0")).unwrap()),
@@ -165,7 +175,8 @@ fn files_as_people_have_them_give_the_clean_result() {
             windows.clone().into(),
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            clean.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            clean.replacen('\n', "\r", 2).into(),
+            format!("{}\n", clean.replace('\n', "\r")).into(),
             format!("\n \n{}", clean.replace('\n', " \t\n\n  ")).into(),
             clean.trim_end().into(),
             clean.replace('\n', "\r").into(),
@@ -188,8 +199,26 @@ fn files_as_people_have_them_give_the_clean_result() {
 }
 
 #[test]
+fn a_lone_carriage_return_ends_a_line_whatever_else_the_file_has() {
+    for end in ["", "\n", "\r\n"] {
+        let read = |text: &str| load(format!("{text}{end}").as_bytes());
+        assert_eq!(models(&read("% c\r{a}.\r{b}.\r").unwrap()), "|a|a b|b");
+        assert_eq!(models(&read("c x\rp cnf 1 1\rc y\r1 0\r").unwrap()), "1");
+        assert_eq!(models(&read("asp 1 0 0\r10 x\r1 0 1 1 0 0\r4 3 a\rb 0\r0").unwrap()), "a\rb");
+        assert_eq!(read("a.\r\nb.\rc d.").unwrap_err().line(), Some(3));
+        assert_eq!(read("p cnf 1 2\r\n1 0\r2 0").unwrap_err().line(), Some(3));
+    }
+}
+
+#[test]
+fn utf16_without_a_mark_is_refused_with_the_cure() {
+    let bytes: Vec<u8> = TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(load(&bytes[..]).unwrap_err().to_string().contains("byte-order mark"));
+}
+
+#[test]
 fn long_utf16_has_pairs_across_its_chunks() {
-    let text = format!("p(\"{}\").", "𝔸".repeat(20_000));
+    let text = format!("\u{feff}p(\"{}\").", "𝔸".repeat(20_000));
     let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(load(&bytes[..]).unwrap(), text.parse().unwrap());
 }
@@ -388,7 +417,7 @@ fn long_aspif_reads_alike_on_any_number_of_threads_and_without_plain_rules() {
             .collect();
         lines.insert(rng.usize(30_000..40_000), ODD_LINES[seed as usize].to_owned());
         let read = |line_end: &str, threads| {
-            let text = format!("asp 1 0 0\n{}\n0\n", lines.join(line_end));
+            let text = format!("asp 1 0 0\n{}\n0\n", lines.join(line_end)).replace("\r \n", " \r\n");
             Loader::new()
                 .threads(threads)
                 .reader("input", text.as_bytes())

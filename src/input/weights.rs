@@ -6,14 +6,15 @@ use std::str::FromStr;
 use super::cells::{Row, rows};
 use super::decimal::{Decimal, Mark};
 use super::limits::MAX_TEXT;
-use super::source::Source;
+use super::source::{Source, replace_lone_returns};
 use super::stop::Stop;
 use super::stream::Stream;
 use super::{InputError, InputErrorKind, Result, printable};
+use crate::files::Sources;
 use crate::numbers::Weight;
-use crate::program::NameIndex;
+use crate::program::{DeclaredWeights, NameIndex, Program};
 
-const SEPARATORS: [char; 3] = [',', ';', '\t'];
+const SEPARATORS: [u8; 3] = *b",;\t";
 const SAVE_AS_CSV: &str = "save the sheet as CSV";
 const HEADERS: &str = "the columns are `atom,probability` or `atom,true,false`";
 
@@ -34,11 +35,15 @@ pub struct Weights {
     /// The name of the table.
     source: String,
     entries: Vec<Entry>,
+    /// What a formula says that every model's weight is multiplied by.
+    pub(crate) factor: Option<Weight>,
+    pub(crate) sources: Sources,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 struct Entry {
-    name: String,
+    /// In the encoding of the table, which may be that of the program without being UTF-8.
+    name: Vec<u8>,
     /// If it holds, and if it does not.
     weights: [Weight; 2],
     line: Option<u64>,
@@ -62,8 +67,19 @@ impl Weights {
             let cause = format!("`{}` cannot weigh {if_true} and {if_false}", printable(name.as_bytes()));
             return Err(InputError::malformed(cause).help("a weight is finite, and not negative"));
         };
-        self.entries.push(Entry { name, weights: weights.into(), line: None });
+        self.entries.push(Entry { name: name.into(), weights: weights.into(), line: None });
         Ok(self)
+    }
+
+    /// Those that a formula declares, by the output statements of its `program`.
+    pub(crate) fn declared(declared: &DeclaredWeights, program: &Program) -> Self {
+        let entry =
+            |&(index, weights)| Entry { name: program.shown_at(index).text.to_vec(), weights, line: None };
+        Self {
+            entries: declared.by_statement.iter().map(entry).collect(),
+            factor: Some(declared.factor),
+            ..Self::new()
+        }
     }
 
     /// The weights by the output statements of `names`.
@@ -75,9 +91,15 @@ impl Weights {
             };
             let quoted = || quote(name);
             // The apostrophe is what keeps a spreadsheet from taking `-p` for a formula.
-            let Some(index) = names.get(name).or_else(|| names.get(name.strip_prefix('\'')?)) else {
+            let Some(index) = names.get(name).or_else(|| names.get(name.strip_prefix(b"'")?)) else {
                 let cause = format!("the program does not show {}", quoted());
-                return Err(placed(InputError::malformed(cause).help(names.advice(name))));
+                let help = match str::from_utf8(name) {
+                    Ok(name) => names.advice(name),
+                    Err(_) => {
+                        "this name is not UTF-8; save the table in the encoding of the program".to_owned()
+                    }
+                };
+                return Err(placed(InputError::malformed(cause).help(help)));
             };
             let Some(earlier) = lines.insert(index, *line) else { return Ok((index, *weights)) };
             let place = earlier.map_or(String::new(), |line| format!(" on line {line}"));
@@ -89,6 +111,8 @@ impl Weights {
 
     fn from_source(source: Source<'_>) -> Result<Self> {
         let (stop, mut bytes) = (Stop::default(), Vec::new());
+        let mut sources = Sources::default();
+        source.path().into_iter().for_each(|path| sources.add(path));
         let opened = source.open(&stop)?;
         let read = || {
             let mut stream = Stream::open(opened.file, &stop).map_err(|error| match error.kind() {
@@ -104,9 +128,15 @@ impl Weights {
                     )));
                 }
             }
-            entries(&String::from_utf8_lossy(&bytes))
+            replace_lone_returns(&mut bytes);
+            entries(&bytes)
         };
-        Ok(Self { entries: read().map_err(|error| error.named(&opened.name))?, source: opened.name })
+        Ok(Self {
+            entries: read().map_err(|error| error.named(&opened.name))?,
+            source: opened.name,
+            factor: None,
+            sources,
+        })
     }
 }
 
@@ -119,14 +149,14 @@ impl FromStr for Weights {
     }
 }
 
-fn quote(text: &str) -> String {
+fn quote(text: &[u8]) -> String {
     const LONGEST: usize = 120;
     let dots = if text.len() > LONGEST { "..." } else { "" };
-    format!("`{}{dots}`", printable(&text.as_bytes()[..text.len().min(LONGEST)]))
+    format!("`{}{dots}`", printable(&text[..text.len().min(LONGEST)]))
 }
 
 struct Header {
-    separator: char,
+    separator: u8,
     width: usize,
     atom: usize,
     /// That of the probability, or those of the two weights.
@@ -134,10 +164,12 @@ struct Header {
 }
 
 impl Header {
-    fn of(line: &str, separator: char) -> Option<Result<Self>> {
-        let Row { cells, .. } = rows(line, separator, None).next()?.ok()?;
+    fn of(line: &[u8], separator: u8) -> Option<Result<Self>> {
+        let Row { cells, .. } = rows(line, separator, 1).ok()?.pop()?;
         let columns = |name: &str| {
-            Vec::from_iter((0..cells.len()).filter(|&column| cells[column].eq_ignore_ascii_case(name)))
+            Vec::from_iter(
+                (0..cells.len()).filter(|&column| cells[column].eq_ignore_ascii_case(name.as_bytes())),
+            )
         };
         let [atom, probability, if_true, if_false] = ["atom", "probability", "true", "false"].map(columns);
         let (atom, numbers) = match (&atom[..], &probability[..], &if_true[..], &if_false[..]) {
@@ -155,8 +187,8 @@ impl Header {
     }
 
     /// The name and the numbers of a row, unless it has none of them.
-    fn read(&self, cells: &[String]) -> Result<Option<(String, Vec<Decimal>)>> {
-        let cell = |column: usize| cells.get(column).map_or("", String::as_str);
+    fn read(&self, cells: &csv::ByteRecord) -> Result<Option<(Vec<u8>, Vec<Decimal>)>> {
+        let cell = |column: usize| cells.get(column).unwrap_or_default();
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
             let cause = format!("this row has more cells than the header's {}", self.width);
             return Err(
@@ -169,9 +201,9 @@ impl Header {
                 .help("name one, or delete the row"));
         }
         let number = |&column: &usize| match cell(column) {
-            "" => Err(InputError::malformed(format!("{} lacks a weight", quote(cell(self.atom))))
+            [] => Err(InputError::malformed(format!("{} lacks a weight", quote(cell(self.atom))))
                 .help("give one, or delete the row; an atom without a row weighs 1 either way")),
-            text => Decimal::parse(text)
+            text => Decimal::parse(String::from_utf8_lossy(text).trim())
                 .map_err(|(flaw, cure)| InputError::malformed(format!("{} {flaw}", quote(text))).help(cure)),
         };
         Ok(Some((cell(self.atom).to_owned(), self.numbers.iter().map(number).collect::<Result<_>>()?)))
@@ -179,21 +211,27 @@ impl Header {
 }
 
 /// The header, its line, and the text after it. What comes before is a title.
-fn find_header(text: &str) -> Result<(Header, u64, &str)> {
+fn find_header(text: &[u8]) -> Result<(Header, u64, &[u8])> {
     let mut end = 0;
-    for (line, number) in text.split_inclusive('\n').zip(1..) {
+    let mentions_atom = |line: &[u8]| line.windows(4).any(|word| word.eq_ignore_ascii_case(b"atom"));
+    let lines = || text.split_inclusive(|&byte| byte == b'\n');
+    for (line, number) in lines().zip(1..) {
         end += line.len();
-        if let Some(header) = SEPARATORS.into_iter().find_map(|separator| Header::of(line, separator)) {
+        if let Some(header) = SEPARATORS
+            .into_iter()
+            .filter(|_| mentions_atom(line))
+            .find_map(|separator| Header::of(line, separator))
+        {
             return Ok((header.map_err(|error| error.on_line(number))?, number, &text[end..]));
         }
     }
-    Err(match text.trim() {
-        "" => InputError::new(InputErrorKind::Empty, "the table is empty").help(HEADERS),
-        _ if text.contains('\0') => {
-            InputError::malformed("this is binary data, not a table").help(SAVE_AS_CSV)
+    Err(match text.trim_ascii() {
+        [] => InputError::new(InputErrorKind::Empty, "the table is empty").help(HEADERS),
+        _ if text.contains(&0) => {
+            InputError::malformed("this is binary data, not a table").help("save the sheet as CSV in UTF-8")
         }
         _ => {
-            let near_miss = text.lines().position(|line| line.to_ascii_lowercase().contains("atom"));
+            let near_miss = lines().position(mentions_atom);
             let line = near_miss.unwrap_or(0) as u64 + 1;
             InputError::malformed("the table has no header that names its columns")
                 .on_line(line)
@@ -202,22 +240,25 @@ fn find_header(text: &str) -> Result<(Header, u64, &str)> {
     })
 }
 
-fn entries(text: &str) -> Result<Vec<Entry>> {
+fn entries(text: &[u8]) -> Result<Vec<Entry>> {
     let (header, header_line, body) = find_header(text)?;
     let mut read = Vec::new();
-    for row in rows(body, header.separator, Some(header.atom)) {
-        let Row { cells, line } = row.map_err(|(line, error)| error.on_line(header_line + line))?;
-        let line = header_line + line;
+    for Row { cells, line } in rows(body, header.separator, header_line + 1)? {
         read.extend(header.read(&cells).map_err(|error| error.on_line(line))?.map(|row| (line, row)));
+    }
+    if read.is_empty() {
+        return Err(InputError::malformed("the table has a header and no rows")
+            .help("check that it was saved whole; for a count without weights, leave the table out")
+            .on_line(header_line));
     }
     let numbers = || read.iter().flat_map(|(_, (_, numbers))| numbers);
     let is_sure_of = |mark| numbers().any(|number| number.mark == Some(mark) && !number.may_be_grouped);
     let decimal_mark = match [Mark::Point, Mark::Comma].map(is_sure_of) {
         [false, true] => Mark::Comma,
-        [false, false] if header.separator == ';' => Mark::Comma,
+        [false, false] if header.separator == b';' => Mark::Comma,
         _ => Mark::Point,
     };
-    let entry = |(line, (name, numbers)): (u64, (String, Vec<Decimal>))| {
+    let entry = |(line, (name, numbers)): (u64, (Vec<u8>, Vec<Decimal>))| {
         let error = |cause: String, cure| InputError::malformed(cause).on_line(line).help(cure);
         let weights = match &numbers[..] {
             [probability] => {

@@ -5,5 +5,5 @@ mod random;
 mod weight;
 
 pub(crate) use product::Product;
-pub(crate) use random::{Random, Shuffle};
+pub(crate) use random::{Random, Shuffle, mix};
 pub use weight::Weight;

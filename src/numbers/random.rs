@@ -4,10 +4,14 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use crate::program::mix;
-
-/// Floating point gives a share to within this, with a wide margin.
-const ROUNDING: f64 = 1.0 / (1u64 << 45) as f64;
+/// SplitMix64's finaliser. Stored checksums and program hashes depend on it, so it never changes.
+#[inline]
+pub(crate) fn mix(key: u64) -> u64 {
+    let key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let key = (key ^ key >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let key = (key ^ key >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    key ^ key >> 31
+}
 
 pub(crate) struct Random(u64);
 
@@ -39,13 +43,18 @@ impl Random {
         }
     }
 
-    /// True with exactly the probability `part / whole`, which is `about` that. The numbers themselves are needed
-    /// only if the draw falls within the rounding.
+    /// True with exactly the probability `part / whole`, which is `about` that after so many `roundings` of floating
+    /// point. The numbers themselves are needed only if the draw falls within that error.
     #[inline]
-    pub fn is_in_part(&mut self, about: f64, exactly: impl FnOnce() -> (BigUint, BigUint)) -> bool {
+    pub fn is_in_part(
+        &mut self,
+        about: f64,
+        roundings: usize,
+        exactly: impl FnOnce() -> (BigUint, BigUint),
+    ) -> bool {
         let word = self.word();
         let fraction = fraction_of(word);
-        if (fraction - about).abs() > ROUNDING {
+        if (fraction - about).abs() > (roundings + 64) as f64 * 2.0 * f64::EPSILON {
             return fraction < about;
         }
         let (part, whole) = exactly();
@@ -102,5 +111,5 @@ fn a_draw_on_the_border_is_settled_by_its_further_digits() {
     // The rounded share would always say no here.
     let word = Random::new(1).word();
     let exactly = || (BigUint::from(word) + 1u8, BigUint::from(1u8) << 64);
-    assert!(Random::new(1).is_in_part(fraction_of(word), exactly));
+    assert!(Random::new(1).is_in_part(fraction_of(word), 0, exactly));
 }

@@ -79,6 +79,11 @@ impl Weight {
         if whole.is_zero() { 0.0 } else { (self / whole).to_f64() }
     }
 
+    /// Whether words from a file make a weight with which arithmetic cannot overflow.
+    pub(crate) fn is_well_formed(self) -> bool {
+        self == Self::ZERO || (1.0..2.0).contains(&self.mantissa) && self.exponent.unsigned_abs() < 1 << 30
+    }
+
     pub(crate) fn to_words(self) -> [u64; 2] {
         [self.exponent as u64, self.mantissa.to_bits()]
     }

@@ -1,7 +1,7 @@
 //! A file that takes its name only once it is whole, and that a rival can keep from ever taking it.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
 
@@ -17,9 +17,29 @@ fn prefix(path: &Path) -> OsString {
     prefix
 }
 
-/// A new file beside `path`, which goes when it is dropped.
+/// Creates a file that only those can read who can read the file with the metadata `like`, if there is one.
+pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<File> {
+    let mut options = File::options();
+    options.read(true).write(true).create_new(true);
+    #[cfg(unix)]
+    if let Some(like) = _like {
+        use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+        let file = options.mode(0o600).open(path)?;
+        // Only root can give a file away. A file in another group than the original's grants that group nothing.
+        let has_group = fchown(&file, Some(like.uid()), Some(like.gid()))
+            .or_else(|_| fchown(&file, None, Some(like.gid())));
+        let mode = like.mode() & if has_group.is_ok() { 0o777 } else { 0o707 };
+        // Some file systems have no modes.
+        let _ = file.set_permissions(fs::Permissions::from_mode(mode));
+        return Ok(file);
+    }
+    options.open(path)
+}
+
+/// A new file beside `path` and with its permissions, which goes when it is dropped.
 pub(crate) fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
-    let create = |draft: &Path| File::options().read(true).write(true).create_new(true).open(draft);
+    let replaced = path.metadata().ok();
+    let create = |draft: &Path| create_like(draft, replaced.as_ref());
     let prefix = prefix(path);
     tempfile::Builder::new()
         .prefix(&prefix)

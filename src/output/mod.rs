@@ -28,7 +28,7 @@ pub(crate) use frame::Parts;
 pub(crate) use record::RecordLayout;
 pub(crate) use render::{Printer, Render};
 pub use sink::Destination;
-pub(crate) use sink::Sink;
+pub(crate) use sink::{Sink, unnamed};
 pub use style::{Format, Print, Style};
 pub(crate) use summary::Details;
 pub use summary::{Consequences, Summary};

@@ -10,6 +10,7 @@ use tempfile::NamedTempFile;
 use super::draft::draft_of;
 use super::{Compression, Descriptor, durable};
 use crate::error::Error;
+use crate::files::Sources;
 
 /// Where models are written.
 #[non_exhaustive]
@@ -18,8 +19,8 @@ pub enum Destination<'a> {
     /// `.xz` or `.bz2` is compressed, and one that promises another packing, such as `.zip`, is refused. A name
     /// such as `/dev/stdout` stands for the [`Open`](Self::Open) file behind it.
     File(PathBuf),
-    /// A file that is open already. It is written at its cursor, and synced at each checkpoint and at the end.
-    /// It is never cut back, so a checkpoint takes it for a stream.
+    /// A file that is open already. It is written at its cursor, and synced at the end. With a
+    /// [`Checkpoint`](crate::Checkpoint), a regular file is written at its end, and holds each model once when the run has finished.
     Open(&'a File),
     /// Any writer. It gets large pieces that end on a whole model, and is flushed after each.
     Stream(&'a mut (dyn Write + Send)),
@@ -46,6 +47,18 @@ impl Destination<'_> {
         }
     }
 
+    /// Refuses to write to one of `sources`.
+    pub(crate) fn spare(&self, sources: &Sources) -> Result<(), Error> {
+        let file = match self {
+            Self::File(path) => path.metadata().ok(),
+            Self::Open(file) => file.metadata().ok(),
+            Self::Stream(_) => None,
+        };
+        file.and_then(|file| sources.find(&file)).map_or(Ok(()), |source| {
+            Err(Error::Options(format!("{} is also an input; name another output", source.display())))
+        })
+    }
+
     /// The path of a regular file, if another beside it can take its place.
     pub(crate) fn replaceable(&self) -> Option<&Path> {
         let Self::File(path) = self else { return None };
@@ -68,6 +81,10 @@ fn is_replaceable(path: &Path) -> bool {
 fn draft_for(path: &Path) -> Result<(PathBuf, NamedTempFile), Error> {
     Compression::promised_by(path)?;
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    // A rename would get past a file's write protection.
+    if target.exists() {
+        File::options().write(true).open(&target).map_err(Error::writing(path))?;
+    }
     let draft = draft_of(&target);
     Ok((target, draft.map_err(Error::writing(path))?))
 }
@@ -75,6 +92,11 @@ fn draft_for(path: &Path) -> Result<(PathBuf, NamedTempFile), Error> {
 fn open(path: &Path) -> Result<File, Error> {
     let file = Descriptor::at(path).map_or_else(|| File::create(path), |descriptor| descriptor.open(path));
     file.map_err(Error::writing(path))
+}
+
+/// The error of a destination that has no name.
+pub(crate) fn unnamed(source: io::Error) -> Error {
+    Error::Write { path: None, source }
 }
 
 enum Writer<'a> {
@@ -88,6 +110,8 @@ pub(crate) struct Sink<'a> {
     writer: Writer<'a>,
     path: Option<PathBuf>,
     pub compression: Option<Compression>,
+    /// A file that also gets the bytes, decompressed. The sink must write zstd.
+    pub mirror: Option<File>,
     /// The length of the output, with what earlier runs wrote.
     pub len: u64,
 }
@@ -100,7 +124,7 @@ impl<'a> Sink<'a> {
                 Ok(Self::append(open(&path)?, &path, 0))
             }
             Destination::Open(file) => {
-                let file = file.try_clone().map_err(|source| Error::Write { path: None, source })?;
+                let file = file.try_clone().map_err(unnamed)?;
                 Ok(Self { writer: Writer::File(file), ..Self::none() })
             }
             Destination::Stream(writer) => {
@@ -134,13 +158,14 @@ impl<'a> Sink<'a> {
             writer: Writer::File(file),
             path: Some(path.to_owned()),
             compression: Compression::of(path),
+            mirror: None,
             len,
         }
     }
 
     /// For a search that writes nothing.
     pub fn none() -> Self {
-        Self { writer: Writer::None, path: None, compression: None, len: 0 }
+        Self { writer: Writer::None, path: None, compression: None, mirror: None, len: 0 }
     }
 
     /// Writes bytes that are already compressed, if they should be.
@@ -151,6 +176,9 @@ impl<'a> Sink<'a> {
             Writer::None => Ok(()),
         };
         result.map_err(|error| self.failure(error))?;
+        if let Some(mirror) = self.mirror.as_ref().filter(|_| !bytes.is_empty()) {
+            zstd::stream::copy_decode(bytes, mirror).map_err(unnamed)?;
+        }
         self.len += bytes.len() as u64;
         Ok(())
     }
@@ -169,12 +197,14 @@ impl<'a> Sink<'a> {
 
     /// Makes sure of what has been written, before a checkpoint counts on it.
     pub fn settle(&self) -> Result<(), Error> {
+        self.mirror.iter().try_for_each(durable::settle).map_err(unnamed)?;
         let Writer::File(file) = &self.writer else { return Ok(()) };
         durable::settle(file).map_err(|error| self.failure(error))
     }
 
     /// Ends the output. Only this tells that all of it has been written.
     pub fn close(&mut self) -> Result<(), Error> {
+        self.mirror.take().iter().try_for_each(durable::settle).map_err(unnamed)?;
         let Writer::File(file) = std::mem::replace(&mut self.writer, Writer::None) else { return Ok(()) };
         durable::sync(&file).and_then(|()| durable::close(file)).map_err(|error| self.failure(error))
     }

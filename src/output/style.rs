@@ -120,7 +120,7 @@ impl Style {
 
     /// clasp answers DIMACS and OPB in the text of their competitions, whichever text was asked for.
     pub(crate) fn for_program(&self, program: &Program) -> Self {
-        let notation = program.notation().filter(|_| self.like_clasp && !self.format.is_models_only());
+        let notation = program.origin.notation.filter(|_| self.like_clasp && !self.format.is_models_only());
         let mut style = Self { notation, ..self.clone() };
         if notation.is_some() && matches!(self.format, Format::Clasp | Format::Competition) {
             style.format = Format::Clasp;

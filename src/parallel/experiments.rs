@@ -17,9 +17,10 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::register::{is_short_of_work, may_donate};
 use crate::algorithm::SearchSpace;
+use crate::numbers::mix;
 use crate::parameters::Parameters;
 use crate::prepare::Asked;
-use crate::program::{Program, View, mix};
+use crate::program::{Program, View};
 use crate::search::{Explorer, Found, Work};
 use crate::testing::auto_for;
 use crate::{Algorithm, Family, Loader};

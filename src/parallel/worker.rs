@@ -13,7 +13,7 @@ use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
 use super::visit::Visit;
 use crate::error::Error;
-use crate::program::mix;
+use crate::numbers::mix;
 use crate::search::{Explorer, Work};
 use crate::statistics::Statistics;
 

@@ -4,14 +4,15 @@
 //! constraints that they amount to.
 
 mod bits;
+mod declarations;
+mod fingerprint;
 mod heuristic;
-mod labels;
 mod lists;
 mod literal;
 mod names;
-mod notation;
-mod reading;
+mod origin;
 mod renumber;
+mod residue;
 mod rule;
 mod scc;
 mod view;
@@ -19,16 +20,17 @@ mod view;
 use std::collections::BTreeMap;
 
 pub(crate) use bits::{has_bit, members, ones, set_bit};
+pub(crate) use declarations::{Declarations, DeclaredWeights};
+pub(crate) use fingerprint::lit_number;
 pub use heuristic::{Heuristic, Modifier};
 pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub(crate) use names::NameIndex;
-pub(crate) use notation::Notation;
-pub use reading::Misreading;
-pub(crate) use reading::{Misreadings, Residue};
+pub(crate) use origin::Notation;
+pub(crate) use residue::Residue;
 pub use rule::{Body, Edge, Head, Rule, Shown};
 pub(crate) use scc::strong_components;
-pub(crate) use view::{View, mix};
+pub(crate) use view::View;
 
 /// The most atoms in a program, and the most statements of each kind.
 pub(crate) const MAX_ATOMS: usize = 1 << 28;
@@ -98,9 +100,7 @@ pub struct Program {
     edge_ends: Vec<(u32, u32)>,
     edge_conditions: Lists<Lit>,
     heuristics: heuristic::Heuristics,
-    labels: labels::Labels,
-    notation: notation::Origin,
-    reading: reading::Reading,
+    pub(crate) origin: origin::Origin,
 }
 
 /// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.
@@ -271,6 +271,12 @@ impl Program {
     /// follow the program's own atoms.
     pub(crate) fn condition_atom(&self, shown: usize) -> Atom {
         Atom::new(self.atom_count + shown)
+    }
+
+    /// Whether the atoms and condition atoms for which `is_known` holds tell if an output statement holds.
+    pub(crate) fn is_shown_by(&self, index: usize, is_known: impl Fn(Atom) -> bool) -> bool {
+        is_known(self.condition_atom(index))
+            || self.shown_conditions[index].iter().all(|lit| is_known(lit.atom()))
     }
 
     /// The literal for the condition of an output statement, unless it has none.

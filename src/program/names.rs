@@ -150,6 +150,56 @@ impl Program {
         Lists::grouped(numbers.len(), || names.iter().copied().zip(0..))
     }
 
+    /// The same program with one condition for each name, if a name has several. The name's first statement then holds
+    /// if any did, by a hidden atom, and its other statements never hold. All statements keep their places.
+    pub(crate) fn with_merged_names(&self) -> Option<Self> {
+        let never = |lit: Lit| vec![lit, !lit];
+        let can_hold = |condition: &&[Lit]| !matches!(**condition, [lit, other] if other == !lit);
+        let (mut merged, mut replaced) = (None::<Self>, FxHashMap::default());
+        for statements in self.statements_by_name().iter().filter(|statements| statements.len() > 1) {
+            let conditions = statements.iter().map(|&index| self.shown_at(index).condition).filter(can_hold);
+            let conditions: BTreeSet<&[Lit]> = conditions.collect();
+            if conditions.len() > 1 {
+                let merged = merged.get_or_insert_with(|| self.clone());
+                let any = merged.add_any_of(conditions).expect("the program is within its limits").positive();
+                replaced.extend(statements.iter().map(|&index| (index, never(any))));
+                replaced.insert(statements[0], vec![any]);
+            }
+        }
+        let mut merged = merged?;
+        merged.shown_conditions.clear();
+        for (index, condition) in self.shown_conditions.iter().enumerate() {
+            merged
+                .shown_conditions
+                .push(replaced.get(&index).map_or(condition, Vec::as_slice).iter().copied());
+        }
+        merged.origin.residues.clear();
+        merged.note_misreading(Some(self));
+        Some(merged)
+    }
+
+    /// The same program, in which each output statement prints what `write_name` appends for its index.
+    pub(crate) fn renamed(&self, write_name: impl Fn(usize, &mut Vec<u8>)) -> Self {
+        let (mut renamed, mut name) = (Self { shown_texts: Lists::default(), ..self.clone() }, Vec::new());
+        for index in 0..self.shown().len() {
+            write_name(index, &mut name);
+            renamed.shown_texts.push(name.drain(..));
+        }
+        renamed
+    }
+
+    /// A hidden atom that holds if any of `conditions` does.
+    pub(crate) fn add_any_of<'c>(
+        &mut self,
+        conditions: impl IntoIterator<Item = &'c [Lit]>,
+    ) -> Result<Atom, ProgramError> {
+        let any = self.add_atom()?;
+        for condition in conditions {
+            self.add_rule(Head::Disjunction(&[any]), Body::All(condition))?;
+        }
+        Ok(any)
+    }
+
     fn unknown_name(&self, name: &str) -> ProgramError {
         ProgramError::UnknownName { name: name.to_owned(), nearest: self.nearest_names(name) }
     }
@@ -190,8 +240,8 @@ impl<'p> NameIndex<'p> {
     }
 
     /// The output statement of `name`.
-    pub fn get(&self, name: &str) -> Option<usize> {
-        self.exact.get(name.as_bytes()).copied().or_else(|| {
+    pub fn get(&self, name: &[u8]) -> Option<usize> {
+        self.exact.get(name).copied().or_else(|| {
             let squeezed = self.squeezed.get_or_init(|| {
                 let mut squeezed = FxHashMap::default();
                 for (index, shown) in self.program.shown().enumerate() {
@@ -200,7 +250,7 @@ impl<'p> NameIndex<'p> {
                 }
                 squeezed
             });
-            *squeezed.get(&without_spacing(name.as_bytes()).collect::<Vec<_>>())?
+            *squeezed.get(&without_spacing(name).collect::<Vec<_>>())?
         })
     }
 
@@ -208,8 +258,9 @@ impl<'p> NameIndex<'p> {
     pub fn literal(&self, literal: &str) -> Result<(usize, bool), ProgramError> {
         let (name, holds) = split_sign(literal);
         let whole = self.exact.get(literal.as_bytes()).map(|&index| (index, true));
-        let found =
-            whole.or_else(|| Some((self.get(name)?, holds))).or_else(|| Some((self.get(literal)?, true)));
+        let found = whole
+            .or_else(|| Some((self.get(name.as_bytes())?, holds)))
+            .or_else(|| Some((self.get(literal.as_bytes())?, true)));
         found.ok_or_else(|| self.program.unknown_name(name))
     }
 

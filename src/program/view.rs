@@ -6,6 +6,7 @@
 //! [`mix`] of it, which is not linear, so no product of counts can stand in for visiting the models.
 
 use super::{Atom, Program};
+use crate::numbers::mix;
 
 /// The columns of a row.
 #[derive(Clone, Debug)]
@@ -18,6 +19,16 @@ pub(crate) struct View {
 impl View {
     pub fn new(program: &Program, extra_atoms: Vec<Atom>) -> Self {
         Self { keys: program.shown().map(|shown| text_key(shown.text)).collect(), extra_atoms }
+    }
+
+    /// Keeps out of the key the statements that the `projected` atoms, in rising order, do not determine. Which model
+    /// stands for a projection depends on the threads, and the checksum must not.
+    pub fn project(&mut self, program: &Program, projected: &[Atom]) {
+        for (index, key) in self.keys.iter_mut().enumerate() {
+            if !program.is_shown_by(index, |atom| projected.binary_search(&atom).is_ok()) {
+                *key = 0;
+            }
+        }
     }
 
     /// The key of each output statement. Statement `i` is column `i`.
@@ -59,15 +70,7 @@ impl View {
     }
 }
 
-/// Scrambles a key. Checkpoints store sums of it, so it is fixed for good, and so is [`text_key`].
-#[inline]
-pub(crate) fn mix(key: u64) -> u64 {
-    let key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let key = (key ^ key >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let key = (key ^ key >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    key ^ key >> 31
-}
-
+/// Checkpoints store sums of these keys, so the function never changes.
 fn text_key(text: &[u8]) -> u64 {
     text.chunks(8).fold(mix(text.len() as u64), |key, chunk| {
         let mut word = [0; 8];

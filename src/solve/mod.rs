@@ -28,6 +28,7 @@ mod tests;
 mod view;
 mod write;
 
+pub(crate) use atoms::{candidates, declared_atoms, projected_atoms};
 pub use batches::{Batch, Batches};
 pub(crate) use chart::chart;
 pub(crate) use delivery::{Delivery, Emitters};

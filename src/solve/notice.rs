@@ -1,10 +1,9 @@
 //! What a user should know, though nothing is wrong. The library never prints, so it hands these over.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use num_bigint::BigUint;
-
-use crate::program::Misreading;
 
 /// A remark on a search, for [`Search::on_notice`](crate::Search::on_notice). It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,8 +22,15 @@ pub enum Notice {
     MayRepeat(BigUint),
     /// The checkpoint is of a run that has finished.
     AlreadyFinished,
-    /// The checkpoint is of an earlier release, which misread the program. The run finishes under that reading.
-    EarlierReading(Misreading),
+    /// The stored work is of an earlier release, which misread the program. The work starts afresh, and its old files
+    /// are kept under these names.
+    BegunAfresh(Vec<PathBuf>),
+    /// The checkpoint's run began without the projection that its formula declares, and goes on so.
+    BegunUnprojected,
+    /// The file behind standard output lacked the models of the earlier runs, and has got them from their copy.
+    Restored,
+    /// What followed the checkpoint's position in that file, and was not ours to delete, has been moved here.
+    TailMoved(PathBuf),
 }
 
 impl fmt::Display for Notice {
@@ -48,10 +54,20 @@ impl fmt::Display for Notice {
                 "the last run did not stop cleanly, so the models that were printed after the first {models} \
                  may repeat; an output file would have each once"
             ),
-            Self::EarlierReading(misreading) => write!(
+            Self::BegunAfresh(kept) => write!(
                 f,
-                "the checkpoint is of an earlier release, which misread {misreading}; this run keeps to that \
-                 reading, and a fresh run without this checkpoint gives the corrected result"
+                "an earlier release misread this program, so the work starts afresh; the models that it gave may be \
+                 wrong, and its files are kept as {}",
+                kept.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(" and ")
+            ),
+            Self::BegunUnprojected => f.write_str(
+                "this run began without the projection that the formula declares, and finishes so; a fresh run projects",
+            ),
+            Self::Restored => f.write_str("the output lacked the models of the earlier runs, so they are written again"),
+            Self::TailMoved(path) => write!(
+                f,
+                "the output is cut back to the checkpoint; what others may have written after that is kept in {}",
+                path.display()
             ),
             Self::AlreadyFinished => {
                 f.write_str("the checkpoint is of a finished run, so there is nothing to do")

@@ -1,6 +1,6 @@
 //! What a search prefers: the sets that it keeps to, and the model that should come first.
 
-use super::atoms::chosen_lits;
+use super::atoms::target_lits;
 use super::domain::refusal;
 use super::query::Sets;
 use super::{Domain, Notice, Optimization, Search, Signs};
@@ -15,7 +15,7 @@ fn in_effect(domain: Domain, search: &Search) -> Domain {
 /// The literals whose set is to be minimal, if any is.
 pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
     let chosen = |mode| {
-        let lits = chosen_lits(search, mode);
+        let lits = target_lits(&search.program, mode);
         if lits.is_empty() {
             search.notify(Notice::NoTargets);
         }

@@ -11,6 +11,7 @@ use super::query::{Optimization, Projection, Query, Sets, Signs};
 use crate::algorithm::Algorithm;
 use crate::control::Control;
 use crate::error::Error;
+use crate::memory;
 use crate::output::Consequences;
 use crate::parallel::{Spawn, ThreadPool};
 use crate::parameters::Parameters;
@@ -50,23 +51,23 @@ pub struct Search {
     pub(crate) parameters: Arc<Parameters>,
     pub(super) simd: Simd,
     pub(crate) check: bool,
-    /// For a checkpoint of release 0.1.0.
-    pub(crate) keeps_earlier_candidates: bool,
-    pub(crate) memory: usize,
+    /// Whether the projection is a formula's own, which nobody has asked for.
+    pub(crate) projects_by_default: bool,
+    pub(super) memory: Option<usize>,
     pub(crate) control: Option<Control>,
     pub(super) listener: Option<Arc<Listener>>,
 }
 
 type Listener = dyn Fn(&Notice) + Send + Sync;
 
-const DEFAULT_MEMORY: usize = 2 << 30;
-
 impl Search {
     /// A search of `program`, which may be a [`Program`] or an `Arc` of one.
     pub fn new(program: impl Into<Arc<Program>>) -> Self {
+        let program: Arc<Program> = program.into();
+        let projects_by_default = program.origin.declarations.is_projected;
         Self {
-            program: program.into(),
-            query: Query::default(),
+            program,
+            query: Query { projection: projects_by_default.then_some(Projection::Auto), ..Query::default() },
             domain: None,
             signs: None,
             threads: None,
@@ -77,8 +78,8 @@ impl Search {
             parameters: Arc::default(),
             simd: Simd::Auto,
             check: false,
-            keeps_earlier_candidates: false,
-            memory: DEFAULT_MEMORY,
+            projects_by_default,
+            memory: None,
             control: None,
             listener: None,
         }
@@ -151,13 +152,19 @@ impl Search {
 
     /// Finds one model for each value of some atoms, and no more.
     pub fn project(mut self, projection: Projection) -> Self {
-        self.query.projection = Some(projection);
+        (self.query.projection, self.projects_by_default) = (Some(projection), false);
+        self
+    }
+
+    /// Finds all models, also of a formula that declares a projection.
+    pub fn unprojected(mut self) -> Self {
+        (self.query.projection, self.projects_by_default) = (None, false);
         self
     }
 
     /// Keeps only the models whose set of target atoms is minimal by inclusion among those of all models, or of all optimal
-    /// ones. `targets` chooses them as it would for [`project`](Self::project). With [`Projection::Auto`] there, one model
-    /// stands for each set. Of this, [`maximal`](Self::maximal) and [`preferred_sets`](Self::preferred_sets), the last counts.
+    /// ones. `targets` chooses the projected atoms, or all the shown names. With [`Projection::Auto`] in
+    /// [`project`](Self::project), one model stands for each set. Of this, [`maximal`](Self::maximal) and [`preferred_sets`](Self::preferred_sets), the last counts.
     ///
     /// ```
     /// use stablemate::{Program, Projection, Search};
@@ -171,13 +178,13 @@ impl Search {
     /// ```
     pub fn minimal(mut self, targets: Projection) -> Self {
         self.query.sets = Some(Sets::Minimal(targets));
-        self
+        self.with_merged_targets()
     }
 
     /// Like [`minimal`](Self::minimal), for the sets that are maximal by inclusion.
     pub fn maximal(mut self, targets: Projection) -> Self {
         self.query.sets = Some(Sets::Maximal(targets));
-        self
+        self.with_merged_targets()
     }
 
     /// clasp's `--enum-mode=domRec`: one model for each set in which the atoms that `domain` prefers as false are minimal,
@@ -262,10 +269,11 @@ impl Search {
         self
     }
 
-    /// Bounds the cache of [`count`](Self::count), which is 2 GiB by default. A full cache evicts and goes on. For
-    /// [`compile`](Self::compile) and [`sample`](Self::sample), it bounds the cache and the circuit together.
+    /// Bounds the cache of [`count`](Self::count), which evicts and goes on when it is full. For
+    /// [`compile`](Self::compile) and [`sample`](Self::sample), it bounds the cache and the circuit together. The default
+    /// is 2 GiB, or half of what the machine, a cgroup or Slurm grants if that is less.
     pub fn memory(mut self, bytes: usize) -> Self {
-        self.memory = bytes;
+        self.memory = Some(bytes);
         self
     }
 
@@ -286,9 +294,26 @@ impl Search {
         Self { program: Arc::new(program), prepared: None, groundwork: None, ..self }
     }
 
+    /// Makes each shown name one target, however many statements print it.
+    pub(crate) fn with_merged_targets(self) -> Self {
+        let merged = self.targets_shown_names().then(|| self.program.with_merged_names()).flatten();
+        merged.into_iter().fold(self, Self::with_program)
+    }
+
+    /// Whether it seeks sets of shown names that are minimal or maximal.
+    pub(crate) fn targets_shown_names(&self) -> bool {
+        let Some(Sets::Minimal(mode) | Sets::Maximal(mode)) = self.query.sets else { return false };
+        mode == Projection::Shown || mode == Projection::Auto && self.program.projection().is_none()
+    }
+
     /// The same search for all its models on one thread, which does the same on every run.
     pub(crate) fn repeatable(self) -> Self {
         Self { pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }.threads(1).limit(0)
+    }
+
+    /// The bytes that a cache and a circuit may take.
+    pub(crate) fn memory_budget(&self) -> usize {
+        memory::budget(self.memory, self.threads.map_or(0, NonZeroUsize::get))
     }
 
     pub(crate) fn notify(&self, notice: Notice) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::atoms::{atoms_of, candidates, chosen_lits};
+use super::atoms::{atoms_of, candidates, projected_atoms};
 use super::preference::{advice, targets};
 use super::query::Sets;
 use super::view::CostedView;
@@ -61,8 +61,13 @@ impl<'s> Setup<'s> {
         let is_auto = query.algorithm == Algorithm::Auto;
         if !is_auto && (query.projection.is_some() || query.consequences.is_some()) {
             let name = query.algorithm;
+            let cure = if search.projects_by_default {
+                ", or turn the file's projection off by --project=no"
+            } else {
+                ""
+            };
             return Err(Error::Options(format!(
-                "`{name}` can neither project nor find consequences; use `auto`"
+                "`{name}` can neither project nor find consequences; use `auto`{cure}"
             )));
         } else if !is_auto && query.sets.is_some() {
             return Err(Error::Options(format!(
@@ -91,7 +96,7 @@ impl<'s> Setup<'s> {
         // `auto` keeps to a bound by itself, and the costs of an optimal model are known.
         let reports_costs = optimization == Optimization::Enumerate && detail.delivers();
         let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
-        let costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
+        let mut costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
         // An estimate of consequences stands for many models, which have one cost only if they are optimal.
         let is_estimate = query.consequences.is_some();
         let priorities = if is_estimate && optimization == Optimization::Enumerate { 0 } else { priorities };
@@ -106,8 +111,9 @@ impl<'s> Setup<'s> {
             (Some(Projection::Auto), Some(targets), _) | (_, Some(targets), Some(Sets::Preferred(_))) => {
                 Some(atoms_of(targets))
             }
-            (mode, ..) => mode.map(|mode| atoms_of(&chosen_lits(search, mode))),
+            (mode, ..) => mode.map(|mode| projected_atoms(search, mode)),
         };
+        projection.iter().for_each(|atoms| costed.view.project(program, atoms));
         let control = search.control.clone().unwrap_or_default();
         Ok(Self {
             search,
@@ -124,11 +130,7 @@ impl<'s> Setup<'s> {
                 .then(|| advice(search, targets.as_deref()))
                 .flatten(),
             targets,
-            candidates: if is_estimate {
-                candidates(search, search.keeps_earlier_candidates)
-            } else {
-                Vec::new()
-            },
+            candidates: if is_estimate { candidates(search) } else { Vec::new() },
             observed: None,
             survey: (query.limit.is_none() && search.spawn == Spawn::Demand).then_some(Purpose::Progress),
         })
@@ -205,12 +207,5 @@ impl Detail {
 
     pub fn delivers(self) -> bool {
         matches!(self, Self::Print | Self::Inspect)
-    }
-}
-
-impl Search {
-    /// Whether it seeks consequences among other output statements than release 0.1.0 did.
-    pub(crate) fn has_other_candidates(&self) -> bool {
-        self.query.consequences.is_some() && candidates(self, false) != candidates(self, true)
     }
 }

@@ -99,7 +99,11 @@ impl<'a> Sources<'a> {
         Some(match counts_only {
             true => {
                 let reporting = if projection.is_some() { Reporting::FinalOrDropped } else { auto.reporting };
-                Source::Count(Box::new(Counting::new(Auto { reporting, ..auto }, search.memory, control)))
+                Source::Count(Box::new(Counting::new(
+                    Auto { reporting, ..auto },
+                    search.memory_budget(),
+                    control,
+                )))
             }
             false => {
                 let laid = search.groundwork.as_ref().zip(self.problem.get()?.as_ref());

@@ -9,8 +9,9 @@ use super::{Delivery, Optimization, Position, Setup};
 use crate::auto::Goal;
 use crate::control::{Outcome, Progress, Stage};
 use crate::error::Error;
+use crate::numbers::mix;
 use crate::parallel::{Buffer, Consumer, Delivered, Emitter, Totals};
-use crate::program::{has_bit, mix};
+use crate::program::has_bit;
 use crate::search::Work;
 use crate::survey::Survey;
 

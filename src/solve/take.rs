@@ -13,13 +13,21 @@ use crate::parallel::{Buffer, Delivered, Emitter};
 
 impl Search {
     /// Counts the models without visiting each, so the number can be far beyond what could be listed.
-    /// If the search is stopped, [`Summary::models`] is a lower bound.
+    /// If the search is stopped, [`Summary::models`] is a lower bound. The factor that a formula declares
+    /// is part of the result; its [`weights`](Self::weights) are for [`weigh`](Self::weigh).
     ///
     /// With a limit, a check or another algorithm than `auto`, it does visit them.
     pub fn count(&self) -> Result<Summary, Error> {
         let (mut search, count) = (self.clone(), |setup: &Setup| deliver(setup, None));
         let tried = search.try_briefly(Detail::Count, BRIEF_TIME, count);
-        tried.map_or_else(|| count(&Setup::new(&search, Detail::Count)?), Ok)
+        tried
+            .map_or_else(|| count(&Setup::new(&search, Detail::Count)?), Ok)
+            .map(|summary| self.scaled(summary))
+    }
+
+    /// Multiplies a count by the factor that a formula declares.
+    pub(crate) fn scaled(&self, summary: Summary) -> Summary {
+        Summary { models: self.program.origin.declarations.scaled(summary.models), ..summary }
     }
 
     /// Calls `visit` with each model, on the workers and so from several threads at once. After it has

@@ -78,6 +78,50 @@ fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
 }
 
 #[test]
+fn the_checksum_of_a_projection_does_not_depend_on_which_models_stand_for_it() {
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case::any(rng);
+        let checksums = [(); 3].map(|()| write(&case.search(rng), Format::Lines, Print::None).1.checksum);
+        assert_eq!(checksums, [checksums[0]; 3], "seed {seed}");
+    }
+}
+
+#[test]
+fn sets_are_minimal_as_they_are_printed() {
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut program = random_program(rng, &Features { minimize: false, ..Features::ALL });
+        let atoms: Vec<Atom> = program.atoms().collect();
+        for &atom in rng.choose_multiple(&atoms, 4) {
+            let name = rng.choice(["a0", "a1", "_hidden", "_other"]).unwrap();
+            program.add_shown(name, &[if rng.bool() { atom.positive() } else { atom.negative() }]).unwrap();
+        }
+        let printed = |model: &[bool]| -> BTreeSet<Vec<u8>> {
+            let holds = |lit: &Lit| model[lit.atom().index()] == lit.is_positive();
+            let shown = program.shown().filter(|shown| shown.condition.iter().all(holds));
+            shown.map(|shown| shown.text.to_vec()).collect()
+        };
+        let sets: Vec<_> = stable_models(&program).iter().map(|model| printed(model)).collect();
+        let is_maximal = rng.bool();
+        let beats = |other: &BTreeSet<_>, set| {
+            other != set && if is_maximal { other.is_superset(set) } else { other.is_subset(set) }
+        };
+        let mut expected: Vec<_> =
+            sets.iter().filter(|set| !sets.iter().any(|other| beats(other, set))).cloned().collect();
+        let search = Search::new(program.clone());
+        let search =
+            if is_maximal { search.maximal(Projection::Shown) } else { search.minimal(Projection::Shown) };
+        let (models, _) = collect(&vary(search, rng));
+        let mut found: Vec<BTreeSet<_>> =
+            models.iter().map(|model| model.shown().map(<[u8]>::to_vec).collect()).collect();
+        expected.sort();
+        found.sort();
+        assert_eq!(found, expected, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_brief_try_gives_what_the_threads_give_or_leaves_no_trace() {
     let mut finished_briefly = 0;
     for seed in seeds(600) {

@@ -17,12 +17,19 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write(&self, style: &Style, destination: Destination<'_>) -> Result<Summary, Error> {
+        self.probe(&destination)?;
         let style = &style.for_program(&self.program);
         let setup = Setup::new(self, Detail::of(style))?;
         match Run::new(&setup)? {
             Some(run) => run.write(style, &mut run.start(), Sink::create(destination)?, None),
             None => style.write_document(Summary::stopped_by(&setup.control), destination),
         }
+    }
+
+    /// Refuses a destination that is one of the program's files, before long work whose result should go there.
+    #[doc(hidden)]
+    pub fn probe(&self, destination: &Destination<'_>) -> Result<(), Error> {
+        destination.spare(&self.program.origin.sources)
     }
 }
 

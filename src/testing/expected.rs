@@ -64,9 +64,14 @@ impl Case {
         while case.optimization == Optimization::Optimal && rng.bool() {
             case = Self::new(rng);
         }
+        case.among_sets(rng)
+    }
+
+    /// Keeps the models whose sets are minimal, or maximal, in randomly chosen targets.
+    pub fn among_sets(self, rng: &mut Rng) -> Self {
         let (is_maximal, mode) =
             (rng.bool(), rng.choice([Projection::Auto, Projection::Shown, Projection::Declared]).unwrap());
-        case.sets = Some((is_maximal, mode));
+        let case = Self { sets: Some((is_maximal, mode)), ..self };
         let sets: BTreeSet<_> = case.models.iter().map(|model| case.values(mode, model)).collect();
         let beats = |other: &[bool], set: &[bool]| {
             other != set && other.iter().zip(set).all(|(&a, &b)| a == b || a == is_maximal)
@@ -114,9 +119,23 @@ impl Case {
 
     fn values(&self, mode: Projection, model: &[bool]) -> Vec<bool> {
         match (mode, self.program.projection()) {
+            (Projection::Shown, _) | (Projection::Auto, None) if self.targets_names() => self.names(model),
             (Projection::Shown, _) | (Projection::Auto, None) => self.shown(model),
             (_, atoms) => atoms.unwrap_or_default().iter().map(|atom| model[atom.index()]).collect(),
         }
+    }
+
+    fn targets_names(&self) -> bool {
+        self.sets.is_some_and(|(_, mode)| {
+            mode == Projection::Shown || mode == Projection::Auto && self.program.projection().is_none()
+        })
+    }
+
+    /// For each output statement, whether `model` prints its text, by any statement.
+    fn names(&self, model: &[bool]) -> Vec<bool> {
+        let printed = self.program.shown().zip(self.shown(model)).filter(|(_, holds)| *holds);
+        let printed: BTreeSet<&[u8]> = printed.map(|(shown, _)| shown.text).collect();
+        self.program.shown().map(|shown| printed.contains(shown.text)).collect()
     }
 
     pub fn classes(&self) -> BTreeSet<Vec<bool>> {

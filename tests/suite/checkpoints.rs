@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::support::{Ran, Scratch, files_under, models, seating, wait_until};
+use crate::support::{Ran, Scratch, models, seating, wait_until};
 
 /// Kills the command at random moments until a run of it finishes. Returns how often it was killed midway.
 fn kill_until_finished(scratch: &Scratch, arguments: &str, pace: Duration, rng: &mut Rng) -> usize {
@@ -201,7 +201,7 @@ fn a_refusal_leaves_every_file_as_it_was() {
     running.finish().exits(75);
 
     let (checkpoint, output) = (scratch.read("c"), std::fs::read(scratch.path("m.zst")).unwrap());
-    scratch.write("newer", resealed(&checkpoint.replacen(" 1\n", " 99\n", 1)));
+    scratch.write("newer", resealed(&checkpoint.replacen(" 3\n", " 99\n", 1)));
     scratch.write("edited", checkpoint.replace("\"approaches\":0", "\"approaches\":1"));
     scratch.write("cut", &checkpoint[..checkpoint.len() / 2]);
     scratch.write("empty", "");
@@ -232,15 +232,7 @@ fn a_refusal_leaves_every_file_as_it_was() {
 }
 
 fn samples(version: u32) -> Scratch {
-    let scratch = Scratch::with(include_str!("../samples/1/seating.aspif"));
-    for (name, bytes) in
-        files_under(format!("{}/tests/samples/{version}", env!("CARGO_MANIFEST_DIR")).as_ref())
-    {
-        let path = scratch.path(name.to_str().unwrap());
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, bytes).unwrap();
-    }
-    scratch
+    Scratch::with(include_str!("../samples/1/seating.aspif")).and_samples(&version.to_string())
 }
 
 fn assert_job_finishes(scratch: &Scratch) {
@@ -303,6 +295,15 @@ fn a_job_of_version_2_still_resumes_and_restarts() {
         scratch.run(&format!("run job --part {part} --restart")).exits(0);
         assert_job_finishes(&scratch);
     }
+}
+
+/// The checkpoint was stopped while standard output went to a file. Part 0 of the job is finished.
+#[test]
+fn a_checkpoint_of_version_3_and_a_job_of_version_2_still_resume() {
+    let scratch = samples(3);
+    assert_job_finishes(&scratch);
+    scratch.shell("$S p --format lines --checkpoint redirected.checkpoint >out").exits(0).says("resuming");
+    assert!(models(&scratch.read("out")) == models(&scratch.run("p --format lines").out));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::process::Stdio;
 
 use crate::counting::reliability;
 use crate::peers::{index, run};
-use crate::support::{BINARY, Scratch, seating};
+use crate::support::{BINARY, Scratch, models, seating};
 
 const TEA: &str = "{tea; milk; cake(1,2)}. :- milk, not tea. cup.";
 const MARGINALS: &str = "atom,models,share\n";
@@ -227,5 +227,64 @@ fn the_feature_models_get_their_known_counts_here_and_in_ddnnife() {
         scratch.write("c.nnf", nnf.stdout);
         let counted = run("peer-python", &["-c", DDNNIFE, scratch.path("c.nnf").to_str().unwrap()], b"");
         assert_eq!(String::from_utf8_lossy(&counted.stdout).trim(), row[3], "{}: {counted:?}", row[0]);
+    }
+}
+
+#[test]
+fn a_compiled_file_has_the_costs_of_its_models() {
+    let scratch = Scratch::with("{a; b; c}. #show a/0. :~ a. [2@1] :~ not b. [-3@1] :~ c, a. [5@0]");
+    for mode in ["--opt-mode enum", "--opt-mode enum,2", ""] {
+        scratch.run(&format!("compile p -o c {mode}")).exits(0);
+        for format in ["--format csv --cost-columns", "--format objects"] {
+            let sampled = scratch.run(&format!("sample c --distinct -n0 {format}")).exits(0).out;
+            assert_eq!(
+                models(&sampled),
+                models(&scratch.run(&format!("p {mode} {format}")).out),
+                "{mode} {format}"
+            );
+        }
+    }
+}
+
+/// Each was made from its neighbour in `tests/samples`, by the first release that wrote its version.
+#[test]
+fn compiled_files_of_version_2_keep_their_costs_weights_and_factor() {
+    let scratch = Scratch::with("").and_samples("3/circuit");
+    let sampled = scratch.run("sample costs.circuit --distinct -n0 --format objects").exits(0).out;
+    assert_eq!(models(&sampled), models(&scratch.run("costs.lp --opt-mode enum --format objects").out));
+    assert_eq!(
+        scratch.run("marginals weights.circuit").exits(0).out,
+        scratch.run("marginals weights.cnf").out
+    );
+    let scratch = Scratch::with("").and_samples("2/circuit");
+    scratch
+        .run("sample costs.circuit --format csv --cost-columns")
+        .exits(2)
+        .says("compile the program again");
+}
+
+#[test]
+fn a_table_matches_its_program_byte_for_byte_and_needs_a_row() {
+    let scratch = Scratch::with("");
+    scratch.write("p", b"{ p(\"caf\xe9\",1) }. :- not p(\"caf\xe9\",1).");
+    scratch.write("latin", b"atom,probability\rp(\"caf\xe9\",1),0.25\r\n");
+    assert_eq!(scratch.run("count p --weights latin").exits(0).out, "0.25\n");
+    scratch.write("empty", "atom,probability\n,\n");
+    scratch.run("count p --weights empty").exits(65).says("empty:1: the table has a header and no rows");
+}
+
+/// The counts of the nodes of one long clause would take 25 MB together.
+#[test]
+fn exact_counts_keep_within_the_memory() {
+    let numbers: String = (1..=20_000).map(|variable| format!("{variable} ")).collect();
+    let scratch = Scratch::with(&format!("p cnf 20000 1\n{numbers}0\n"));
+    scratch.run("compile p -o c").exits(0);
+    scratch.write("queries", "[]\n");
+    for command in ["marginals c", "count c --queries queries"] {
+        scratch.run(&format!("{command} --memory 16M")).exits(65).says("raise --memory");
+    }
+    #[cfg(target_os = "linux")]
+    for command in ["sample c -q --seed 1", "count c"] {
+        scratch.shell(&format!("ulimit -d 24000; $S {command}")).exits(0);
     }
 }

@@ -1,9 +1,10 @@
-//! DIMACS CNF and OPB against brute force and clasp, and on real feature models.
+//! DIMACS CNF, WCNF and OPB against brute force and clasp, and on real feature models.
 
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use fastrand::Rng;
-use stablemate::{Loader, Optimization, Program, Search};
+use stablemate::{Loader, Optimization, Program, Search, Weights};
 
 use crate::peers::{index, run, seeds};
 use crate::support::Scratch;
@@ -69,6 +70,30 @@ fn random_opb(rng: &mut Rng, relations: &[&'static str]) -> Formula {
     Formula { variables, constraints, objective, text }
 }
 
+/// Hard and soft clauses, with the header or with `h`.
+fn random_wcnf(rng: &mut Rng) -> Formula {
+    let (variables, has_header) = (rng.i32(1..=7), rng.bool());
+    let (mut lines, mut constraints, mut objective) = (Vec::new(), Vec::new(), Vec::new());
+    // The first two clauses are hard and soft, and one of them has the last variable.
+    for kind in [true, false].into_iter().chain((0..rng.usize(..8)).map(|_| rng.bool()).collect::<Vec<_>>()) {
+        let length = rng.usize(1..=3);
+        let mut clause = literals(rng, variables, length);
+        clause.extend(lines.is_empty().then_some(variables));
+        let (weight, numbers) =
+            (rng.i64(1..9), clause.iter().map(|literal| format!("{literal} ")).collect::<String>());
+        if kind {
+            lines.push(format!("{} {numbers}0\n", if has_header { "9" } else { "h" }));
+            constraints.push((clause.into_iter().map(|literal| (1, vec![literal])).collect(), ">=", 1));
+        } else {
+            lines.push(format!("{weight} {numbers}0\n"));
+            objective.push((weight, clause.into_iter().map(|literal| -literal).collect()));
+        }
+    }
+    rng.shuffle(&mut lines);
+    let header = if has_header { format!("p wcnf {variables} {} 9\n", lines.len()) } else { String::new() };
+    Formula { variables, constraints, objective: Some(objective), text: header + &lines.concat() }
+}
+
 fn by_brute_force(formula: &Formula) -> Models {
     let value = |sum: &Sum, bits: u32| -> i64 {
         let holds = |literal: &i32| (bits >> (literal.abs() - 1) & 1 == 1) == (*literal > 0);
@@ -116,7 +141,9 @@ fn by_clasp(formula: &Formula) -> Models {
 #[test]
 fn random_formulas_have_the_models_that_brute_force_finds() {
     for mut rng in seeds(300).map(Rng::with_seed) {
-        for formula in [random_cnf(&mut rng), random_opb(&mut rng, &[">=", "<=", "=", ">", "<"])] {
+        for formula in
+            [random_cnf(&mut rng), random_wcnf(&mut rng), random_opb(&mut rng, &[">=", "<=", "=", ">", "<"])]
+        {
             assert_eq!(by_stablemate(&formula), by_brute_force(&formula), "{}", formula.text);
         }
     }
@@ -133,12 +160,115 @@ fn random_formulas_have_the_models_that_clasp_finds() {
     }
 }
 
+/// With XOR clauses, and any of a projection, weights and a factor.
 #[test]
-fn the_command_shows_names_and_projects() {
-    let scratch = Scratch::with("c 1 tea\nc 2 milk\nc p show 1 0\np cnf 3 2\n1 -2 0\n-3 0\n");
-    let listed = scratch.run("--format=lines p").exits(0).out;
+fn random_formulas_count_as_their_comments_say() {
+    for mut rng in seeds(300).map(Rng::with_seed) {
+        let (variables, factor) = (rng.i32(1..=7), rng.u32(1..5));
+        let clauses: Vec<(bool, Vec<i32>)> = (0..rng.usize(..5))
+            .map(|length| (rng.bool(), literals(&mut rng, variables, 1 + length)))
+            .collect();
+        let projected = if rng.bool() { rng.u32(..1 << variables) } else { u32::MAX };
+        let mut text = format!("p cnf {variables} {}\nc MUST MULTIPLY BY {factor} 0\n", clauses.len());
+        let numbers = |numbers: &[i32]| numbers.iter().map(|number| format!("{number} ")).collect::<String>();
+        if projected != u32::MAX {
+            let shown: Vec<i32> =
+                (1..=variables).filter(|variable| projected >> (variable - 1) & 1 == 1).collect();
+            writeln!(text, "c p show {}0", numbers(&shown)).unwrap();
+        }
+        for (is_xor, clause) in &clauses {
+            writeln!(text, "{}{}0", if *is_xor { "x" } else { "" }, numbers(clause)).unwrap();
+        }
+        let eighths: Vec<u32> = (0..variables).map(|_| rng.u32(..=8)).collect();
+        for (variable, eighths) in (1..).zip(&eighths) {
+            let forms = [
+                format!("{eighths}/8"),
+                format!("{}", f64::from(*eighths) / 8.0),
+                format!("{}e-3", 125 * eighths),
+            ];
+            writeln!(text, "c p weight {variable} {} 0", rng.choice(forms).unwrap()).unwrap();
+        }
+        let is_model = |bits: &u32| {
+            clauses.iter().all(|(is_xor, clause)| {
+                let holding =
+                    clause.iter().filter(|&&literal| (bits >> (literal.abs() - 1) & 1 == 1) == (literal > 0));
+                if *is_xor { holding.count() % 2 == 1 } else { holding.count() > 0 }
+            })
+        };
+        let classes: BTreeSet<u32> =
+            (0..1 << variables).filter(is_model).map(|bits| bits & projected).collect();
+        let weight_of = |bits: &u32| -> f64 {
+            let weighted = eighths.iter().zip(0..).filter(|(_, bit)| projected >> bit & 1 == 1);
+            weighted
+                .map(|(&eighths, bit)| {
+                    f64::from(if bits >> bit & 1 == 1 { eighths } else { 8 - eighths }) / 8.0
+                })
+                .product()
+        };
+        let (count, weight) =
+            (factor * classes.len() as u32, f64::from(factor) * classes.iter().map(weight_of).sum::<f64>());
+
+        let search = Search::new(text.parse::<Program>().unwrap()).threads(1);
+        let circuit = search.compile().unwrap();
+        assert_eq!([search.count().unwrap().models, circuit.count()], [count.into(), count.into()], "{text}");
+        let weights = [search.weigh(&search.weights().unwrap()), circuit.weigh(&circuit.weights().unwrap())];
+        assert!(
+            weights.iter().all(|found| (found.as_ref().unwrap().to_f64() - weight).abs() < 1e-9),
+            "{text}"
+        );
+        assert_eq!(search.weigh(&Weights::new()).unwrap().to_f64(), f64::from(count), "{text}");
+    }
+}
+
+#[test]
+fn each_case_has_its_answer_from_the_file_and_from_its_circuit() {
+    const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/formulas");
+    for row in index(CASES).iter().filter(|row| row[1] == "count") {
+        let scratch = Scratch::with(&std::fs::read_to_string(format!("{CASES}/{}", row[0])).unwrap());
+        scratch.run("compile p -o c").exits(0);
+        scratch.write("queries", "[]\n");
+        for arguments in ["count p", "count c", "count c --queries queries"] {
+            assert_eq!(scratch.run(arguments).exits(0).out.trim(), row[2], "{}: {arguments}", row[0]);
+        }
+    }
+    let ran = Scratch::with(include_str!("../cases/formulas/soft-clauses.cnf")).run("p").exits(0);
+    assert_eq!((ran.field("Models"), ran.field("Optimization")), ("1", "8"));
+}
+
+#[test]
+fn options_turn_off_what_a_formula_declares() {
+    let scratch =
+        Scratch::with("c 1 tea\nc 2 milk\nc p show 1 0\nc p weight 1 1 0\np cnf 3 2\n1 -2 0\n-3 0\n");
+    scratch.write("table", "atom,probability\ntea,0.25\n");
+    let listed = scratch.run("--format=lines --project=no p").exits(0).out;
     assert_eq!(crate::support::models(&listed), ["", "tea", "tea milk"]);
-    assert_eq!(scratch.run("count --project p").exits(0).out, "2\n");
+    assert_eq!(scratch.run("p --clasp -n0 -q").exits(30).field("c Models"), "3");
+    for (options, count) in
+        [("", "1"), ("--no-weights", "2"), ("--no-project", "2"), ("--no-weights --project=no", "3")]
+    {
+        assert_eq!(scratch.run(&format!("count p {options}")).exits(0).out.trim(), count, "{options}");
+    }
+    assert_eq!(scratch.run("count p --weights table --project=no").exits(0).out, "1.25\n");
+    assert_eq!(scratch.run("marginals p").exits(0).out.lines().nth(1), Some("tea,1,1"));
+    let has_only_tea = |options: &str| {
+        let samples = scratch.run(&format!("sample p -n 50 --seed 1 --format lines {options}")).exits(0).out;
+        samples.lines().all(|line| line.starts_with("tea"))
+    };
+    assert!(has_only_tea("") && !has_only_tea("--no-weights"));
+    scratch.run("p --algorithm brute-force").exits(2).says("--project=no");
+    scratch.run("count p --checkpoint c").exits(2).says("--no-weights");
+}
+
+#[test]
+fn a_factor_reaches_checkpoints_jobs_and_marginals() {
+    let scratch = Scratch::with("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 2**4\n");
+    scratch.run("split p --count --parts 1 --dir job").exits(0);
+    scratch.run("run job --part 0").exits(0);
+    for arguments in ["count p --checkpoint c", "count p --checkpoint c", "merge job"] {
+        assert_eq!(scratch.run(arguments).exits(0).out, "48\n");
+    }
+    assert!(scratch.run("marginals p").exits(0).out.contains("\n1,32,0.666666666667\n"));
+    scratch.run("compile p --as nnf -o n").exits(2).says("factor");
 }
 
 #[test]

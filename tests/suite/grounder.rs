@@ -80,6 +80,7 @@ fn the_grounder_is_asked_what_it_is() {
         ("python3", "echo pyclingo version 6.1.0", "", "30", "got -m clingo --convert=aspif p."),
     ] {
         let stubs = stubs(&[name], "#include \"script.lp\".");
+        stubs.write("script.lp", "#script (python)\n#end.");
         let mut command = among(&stubs, &action, "p");
         command.env("STUB_VERSION", version).env("STUB_HELP", help);
         assert_eq!(ran(command.env("CODE", code)).exits(0).says(expected).out, format!("{name}\n"));
@@ -194,7 +195,7 @@ fn a_grounder_that_fails_never_looks_like_a_program() {
     for (action, words) in [
         (
             "echo 'input.lp:1:3-4: error: unsafe' >&2; exit 1".to_owned(),
-            "input.lp:1:3-4: error: unsafe\nerror: input.lp:1:3: gringo could not ground the program\n 1 | p(X).",
+            "input.lp:1:3-4: error: unsafe\nerror: input.lp:1:3: gringo could not ground the program\n  |\n1 | p(X).",
         ),
         (format!("echo '*** ERROR: (pyclingo): stopped' >&2; {NAME_ITSELF}"), "stopped"),
         (format!("{NAME_ITSELF}; exit 3"), "could not ground"),

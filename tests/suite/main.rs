@@ -13,6 +13,7 @@ mod conformance;
 mod counting;
 #[cfg(target_os = "linux")]
 mod destinations;
+#[cfg(target_os = "linux")]
 mod earlier_readings;
 mod estimates;
 mod formulas;
@@ -30,10 +31,14 @@ mod option_matrix;
 mod overlap;
 mod paper;
 mod peers;
+#[cfg(target_os = "linux")]
+mod protection;
 mod random_text;
 mod readers;
 #[cfg(unix)]
 mod readme;
+#[cfg(target_os = "linux")]
+mod redirection;
 #[cfg(unix)]
 mod stand_in;
 #[cfg(unix)]

@@ -41,13 +41,9 @@ fn clasps_spellings_are_understood() {
 }
 
 #[test]
-fn an_abbreviation_keeps_the_meaning_that_it_had() {
+fn an_abbreviation_means_what_it_does_to_clasp() {
     let scratch = Scratch::with(HIDING);
-    // These were clear in the first release.
-    assert_eq!(scratch.run("p --mod=3 --te=x --no-s --no-r").exits(0).field("Models"), "3+");
-    assert_eq!(scratch.run("count p --a auto").exits(0).out, "8\n");
-    scratch.run("split p --dir job --parts 1 --a auto").exits(0);
-    // These are clear to clasp.
+    assert_eq!(scratch.run("p --mod=3").exits(0).field("Models"), "3+");
     assert_eq!(scratch.run("p --pro --fo=signs --a --no-l").exits(0).field("Models"), "4");
     scratch.run("p --opt=1").exits(2);
 }
@@ -92,16 +88,44 @@ fn links_take_the_habits_of_their_names() {
 }
 
 #[test]
-fn asking_clingo_for_a_ground_program_is_refused_by_name() {
+fn without_the_real_clingo_its_grounding_modes_are_refused_by_name() {
     let scratch = Scratch::with(HIDING);
+    scratch.shell("ln -s $S clingo").exits(0);
+    let run = |arguments: &str| scratch.shell(&format!("PATH=$PWD ./clingo {arguments}"));
     for option in ["--mode=gringo", "--text", "--output=smodels", "--output=Reify", "--show-preds=c/0"] {
-        let ran = scratch.run_as("clingo", &format!("p {option}")).exits(1);
+        let ran = run(&format!("p {option}")).exits(1);
         assert_eq!(ran.says(&format!("{option} is not supported")).out, "");
     }
-    scratch.run_as("clingo", "p -o text").exits(1).says("./text");
+    run("p -o text").exits(1).says("./text");
     assert!(!scratch.path("text").exists() && !scratch.path("smodels").exists());
     scratch.run("p -o text").exits(0);
     assert!(scratch.read("text").contains("Answer: 8"));
+}
+
+#[test]
+fn a_link_leaves_to_the_real_program_what_only_that_can_do() {
+    const REAL: &str = r#"#!/bin/sh
+        case $1 in --version | --help) echo "clingo version 5.8.2" && exit ;; esac
+        echo "real $*" && for word; do case $word in - | /dev/fd/*) cat "$word" ;; esac; done; exit 30"#;
+    let scratch = Scratch::with(HIDING);
+    scratch.write("stub", REAL);
+    scratch.write("steps.lp", "#include <incmode>.");
+    scratch.write("outer.lp", "#include \"steps.lp\".");
+    scratch.shell("mkdir links real; for name in clingo clasp; do ln -s $S links/$name; install stub real/$name; done").exits(0);
+    let run = |line: &str| scratch.shell(&format!("PATH=$PWD/links:$PWD/real:$PATH; {line}")).exits(30).out;
+    for line in [
+        "clingo p --mode=gringo",
+        "clingo p --text",
+        "clingo p --output=reify",
+        "clasp p --supp-models",
+        "clingo outer.lp",
+    ] {
+        assert_eq!(run(line), format!("real {}\n", line.split_once(' ').unwrap().1));
+    }
+    let script = "#script (lua) function main(prg) end #end.";
+    assert_eq!(run(&format!("echo '{script}' | clingo - 0")), format!("real - 0\n{script}\n"));
+    assert!(run("gzip steps.lp; clingo steps.lp.gz").ends_with("\n#include <incmode>."));
+    assert!(run("clingo p 0").contains("(stablemate"));
 }
 
 #[test]

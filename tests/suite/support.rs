@@ -57,6 +57,18 @@ impl Scratch {
         scratch
     }
 
+    /// Adds the files of a folder in `tests/samples`.
+    pub fn and_samples(self, folder: &str) -> Self {
+        for (name, bytes) in
+            files_under(format!("{}/tests/samples/{folder}", env!("CARGO_MANIFEST_DIR")).as_ref())
+        {
+            let path = self.0.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, bytes).unwrap();
+        }
+        self
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -53,7 +53,7 @@ impl Submission {
         words: Vec<OsString>,
         options: Vec<OsString>,
     ) -> Result<Self, Failure> {
-        let job = Job::open(dir)?;
+        let job = crate::cli::jobs::open(dir)?;
         let dir = dir.canonicalize().map_err(unwritable(dir))?;
         for folder in ["slurm", "logs"].map(|name| dir.join(name)) {
             fs::create_dir_all(&folder).map_err(unwritable(&folder))?;

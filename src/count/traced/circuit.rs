@@ -1,11 +1,11 @@
 //! The models as a circuit.
 
 use super::listing::row_words;
-use super::race::Halt;
 use super::rows::add_rows;
 use crate::count::Counting;
 use crate::count::cache::Stored;
 use crate::count::trace::Trace;
+use crate::ddnnf::Halt;
 use crate::ddnnf::{Builder, Dag, Item, NodeId};
 use crate::search::Work;
 

@@ -9,11 +9,11 @@ use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashSet;
 
 use super::listing::{Listing, literal_in, row_words};
-use super::race::Halt;
 use super::weighing::scales;
 use super::witnesses::Witnesses;
 use crate::count::Counting;
 use crate::count::counter::{Counter, Fork};
+use crate::ddnnf::Halt;
 use crate::ddnnf::Weighted;
 use crate::numbers::{Random, Shuffle, Weight};
 use crate::prepare::Literal;
@@ -145,7 +145,7 @@ impl<'a> Lottery<'a> {
         literal.signed(if self.is_uniform {
             let (is_sure, whole) = (second.is_zero(), &first + second);
             let about = Weight::of_count(&first).share_of(Weight::of_count(&whole));
-            is_sure || self.random.is_in_part(about, || (first, whole))
+            is_sure || self.random.is_in_part(about, 4, || (first, whole))
         } else {
             let [first, second] = nodes.map(Option::unwrap_or_default);
             self.random.fraction() < first.share_of(first + second)

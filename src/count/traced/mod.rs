@@ -12,5 +12,4 @@ mod weighing;
 mod witnesses;
 
 pub(crate) use lottery::Lottery;
-pub(crate) use race::Halt;
 pub(crate) use witnesses::Witnesses;

@@ -9,15 +9,8 @@ use crate::count::Counting;
 use crate::count::counter::Counter;
 use crate::count::standings::Side;
 use crate::count::trace::Trace;
+use crate::ddnnf::Halt;
 use crate::search::{Explorer, Found, Work};
-
-/// Why a traced count has no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
-    Stopped,
-    /// Neither the circuit nor the list of the models fits.
-    Outgrown,
-}
 
 pub(super) struct Finish<'a, T: Trace> {
     pub models: BigUint,

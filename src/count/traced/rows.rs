@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::listing::{literal_in, row_words};
-use super::race::Halt;
 use crate::control::Control;
+use crate::ddnnf::Halt;
 use crate::ddnnf::{Builder, Item, NodeId};
 use crate::prepare::Question;
 

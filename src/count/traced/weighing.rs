@@ -1,10 +1,11 @@
 //! The weight of all models, for which no circuit is kept: a node is just what its models weigh.
 
 use super::listing::literal_in;
-use super::race::{Finish, Halt};
+use super::race::Finish;
 use crate::count::Counting;
 use crate::count::cache::Stored;
 use crate::count::trace::Trace;
+use crate::ddnnf::Halt;
 use crate::ddnnf::{Item, Weighted};
 use crate::numbers::Weight;
 use crate::prepare::Question;

@@ -1,7 +1,7 @@
 //! From the choices that mark off a model to all of its values.
 
-use super::race::Halt;
 use crate::control::Control;
+use crate::ddnnf::Halt;
 use crate::engine::{Answer, Solver, Trail};
 use crate::prepare::{Literal, Question};
 use crate::propagators::new_solver;

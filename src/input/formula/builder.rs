@@ -1,7 +1,9 @@
-//! What DIMACS and OPB share: variables, the counts of a header, and projection.
+//! What DIMACS and OPB share: variables, the counts of a header, hidden atoms, and what comments declare.
 
 use std::ops::RangeInclusive;
 
+use super::comment::Comment;
+use super::weighting::Weighting;
 use crate::input::limits::FREE_VARIABLES;
 use crate::input::numbered::Numbered;
 use crate::input::scanner::Scanner;
@@ -25,10 +27,11 @@ pub(super) struct Builder {
     /// The clauses or constraints so far.
     pub constraints: i64,
     numbered: Numbered,
-    /// The highest variable so far, and the line of a projection if that is where it stands.
+    /// The highest variable so far, and the line of a comment if that is where it stands.
     highest: (i64, Option<u64>),
     occurrences: i64,
-    products: u32,
+    hidden_atoms: u32,
+    weighting: Weighting,
 }
 
 impl Builder {
@@ -59,34 +62,94 @@ impl Builder {
         }
     }
 
-    /// A projection may come before the header, so it is only now that its variables can be checked.
+    /// A comment may come before the header, so it is only now that its variables can be checked.
     pub fn declare(&mut self, header: Header) -> Result<()> {
         self.header = Some(header);
         self.admit(self.highest.0).map_err(|error| error.on_line(self.highest.1.unwrap_or(header.line)))
     }
 
-    /// A hidden atom that holds when all of `factors` do.
-    pub fn product(&mut self, factors: &[Lit]) -> Result<Atom> {
-        self.products += 1;
-        let atom = self.numbered.atom(MAX_ATOMS as u32 + self.products)?;
-        self.program().add_rule(Head::Disjunction(&[atom]), Body::All(factors))?;
-        Ok(atom)
+    fn hidden_atom(&mut self) -> Result<Atom> {
+        self.hidden_atoms += 1;
+        self.numbered.atom(MAX_ATOMS as u32 + self.hidden_atoms)
     }
 
-    /// Reads the variables of a [`Comment::Projection`](super::comment::Comment::Projection).
-    pub fn projection(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
-        let (mut atoms, highest) = (Vec::new(), self.highest.0);
+    /// A literal that holds when all of `factors` do. It is a new hidden atom, unless there is just one.
+    pub fn product(&mut self, factors: &[Lit]) -> Result<Lit> {
+        if let [lit] = *factors {
+            return Ok(lit);
+        }
+        let atom = self.hidden_atom()?;
+        self.program().add_rule(Head::Disjunction(&[atom]), Body::All(factors))?;
+        Ok(atom.positive())
+    }
+
+    /// Requires that an odd number of `lits` hold, by a chain of hidden atoms for the parity so far.
+    pub fn require_odd(&mut self, lits: &[Lit]) -> Result<()> {
+        let Some((&first, rest)) = lits.split_first() else { return self.forbid(&[]) };
+        let mut is_odd = first;
+        for &lit in rest {
+            let next = self.hidden_atom()?;
+            for body in [[is_odd, !lit], [!is_odd, lit]] {
+                self.program().add_rule(Head::Disjunction(&[next]), Body::All(&body))?;
+            }
+            is_odd = next.positive();
+        }
+        self.forbid(&[!is_odd])
+    }
+
+    #[inline]
+    pub fn forbid(&mut self, lits: &[Lit]) -> Result<()> {
+        Ok(self.program().add_rule(Head::Disjunction(&[]), Body::All(lits))?)
+    }
+
+    /// Acts on the comments that both formats have, from after the words that tell their kind.
+    pub fn declaration(&mut self, comment: &Comment, scanner: &mut Scanner<'_>) -> Result<()> {
+        match comment {
+            Comment::Projection => {
+                let numbers = self.variables(scanner)?;
+                let atoms: Vec<_> =
+                    numbers.iter().map(|&number| self.variable(number)).collect::<Result<_>>()?;
+                self.program().add_projection(&atoms)?;
+            }
+            Comment::Determined => {
+                let numbers = self.variables(scanner)?;
+                self.weighting.determined.extend(numbers);
+            }
+            Comment::Weight => {
+                let number = self.weighting.read_weight(scanner)?;
+                self.mention(number, scanner.line())?;
+            }
+            Comment::Factor => self.weighting.read_factor(scanner)?,
+            Comment::Numbered(_) | Comment::Header | Comment::Prose => {}
+        }
+        Ok(())
+    }
+
+    /// The numbers on the rest of the line, up to a `0`.
+    fn variables(&mut self, scanner: &mut Scanner<'_>) -> Result<Vec<i64>> {
+        let mut numbers = Vec::new();
         while !scanner.at_line_end()? {
             scanner.eat(b'x')?;
             match scanner.number("a variable to project on", COUNT)? {
                 0 => break,
-                number => atoms.push(self.variable(number)?),
+                number => numbers.push(number),
             }
         }
-        if self.highest.0 > highest {
-            self.highest.1 = Some(scanner.line());
+        numbers.iter().try_for_each(|&number| self.mention(number, scanner.line())).map(|()| numbers)
+    }
+
+    /// Checks a variable of a comment, which may come before the header.
+    fn mention(&mut self, number: i64, line: u64) -> Result<()> {
+        if number > self.highest.0 {
+            self.admit(number)?;
+            self.highest = (number, Some(line));
         }
-        Ok(self.program().add_projection(&atoms)?)
+        Ok(())
+    }
+
+    /// Their number, as far as it is known.
+    pub fn variable_count(&self) -> i64 {
+        self.header.map_or(self.highest.0, |header| header.variables)
     }
 
     /// Too few constraints are what a cut leaves, so they are an error. Too many are only a careless header.
@@ -105,7 +168,7 @@ impl Builder {
 
     /// Makes each variable free, and shows it under what `write_name` appends for its number.
     pub fn finish(mut self, notation: Notation, write_name: impl Fn(u32, &mut Vec<u8>)) -> Result<Program> {
-        let variables = self.header.map_or(self.highest.0, |header| header.variables);
+        let variables = self.variable_count();
         if variables > (FREE_VARIABLES + self.occurrences).min(MAX_ATOMS as i64) {
             let error = InputError::past_limit(format!(
                 "{variables} variables pass the limit for a formula with {} literals",
@@ -123,12 +186,13 @@ impl Builder {
             self.program().add_shown(&name, &[atom.positive()])?;
         }
         let (mut program, _) = self.numbered.finish()?;
-        program.set_notation(notation);
+        program.origin.notation = Some(notation);
+        self.weighting.declare_in(&mut program)?;
         Ok(program)
     }
 }
 
 /// Refuses a relative of the two formats.
 pub(super) fn other_dialect(name: &str, help: &'static str) -> InputError {
-    InputError::unsupported(format!("this is {name}, and only plain DIMACS CNF and OPB are read")).help(help)
+    InputError::unsupported(format!("this is {name}, and only DIMACS CNF, WCNF and OPB are read")).help(help)
 }

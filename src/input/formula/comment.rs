@@ -8,8 +8,12 @@ pub(super) enum Comment {
     Numbered(u32),
     /// `ind` or `p show`, and variables.
     Projection,
-    /// `p weight`.
+    /// `p optshow`, and variables that the projected ones determine.
+    Determined,
+    /// `p weight`, a literal and a number.
     Weight,
+    /// `MUST MULTIPLY BY`, and a number.
+    Factor,
     /// `#variable=`, and the counts of OPB.
     Header,
     Prose,
@@ -21,10 +25,14 @@ impl Comment {
         if !scanner.at_line_end()? && scanner.eat(b'#')? {
             return Ok(if scanner.eat_all("variable")? { Self::Header } else { Self::Prose });
         }
-        let kind = match scanner.word_on_line()? {
+        let kind = match &scanner.word_on_line()?.to_vec()[..] {
             b"ind" => Self::Projection,
+            b"MUST" if scanner.word_on_line()? == b"MULTIPLY" && scanner.word_on_line()? == b"BY" => {
+                Self::Factor
+            }
             b"p" => match scanner.word_on_line()? {
                 b"show" => Self::Projection,
+                b"optshow" => Self::Determined,
                 b"weight" => Self::Weight,
                 _ => Self::Prose,
             },

@@ -6,7 +6,7 @@ use super::builder::{Builder, Header, other_dialect};
 use super::comment::Comment;
 use crate::input::scanner::{Scanner, expected};
 use crate::input::{InputError, Result};
-use crate::program::{Atom, Body, Head, Lit, MAX_WEIGHT, Notation, Program, WeightedLit};
+use crate::program::{Body, Head, Lit, MAX_WEIGHT, Notation, Program, WeightedLit};
 
 /// `warn` gets a line and a message.
 pub(in crate::input) fn read(scanner: Scanner<'_>, warn: &mut dyn FnMut(u64, &str)) -> Result<Program> {
@@ -31,8 +31,8 @@ pub(in crate::input) fn read(scanner: Scanner<'_>, warn: &mut dyn FnMut(u64, &st
 struct Reader<'a> {
     scanner: Scanner<'a>,
     builder: Builder,
-    /// The atom for each set of factors.
-    products: FxHashMap<Vec<Lit>, Atom>,
+    /// The literal for each set of factors.
+    products: FxHashMap<Vec<Lit>, Lit>,
     /// The line on which the latest statement began.
     statement_line: Option<u64>,
     is_in_statement: bool,
@@ -142,7 +142,7 @@ impl Reader<'_> {
         } else if !self.products.contains_key(&self.factors) {
             self.products.insert(self.factors.clone(), self.builder.product(&self.factors)?);
         }
-        Ok(self.products[&self.factors].positive())
+        Ok(self.products[&self.factors])
     }
 
     fn integer(&mut self, what: &str) -> Result<i64> {
@@ -192,8 +192,7 @@ impl Reader<'_> {
             self.scanner.eat(b'*')?;
             match Comment::read(&mut self.scanner)? {
                 Comment::Header => self.header()?,
-                Comment::Projection => self.builder.projection(&mut self.scanner)?,
-                Comment::Numbered(_) | Comment::Weight | Comment::Prose => {}
+                other => self.builder.declaration(&other, &mut self.scanner)?,
             }
             self.scanner.skip_line()?;
         }

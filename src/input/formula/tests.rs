@@ -10,18 +10,29 @@ fn names(program: &Program) -> Vec<&str> {
 /// If this fails, old checkpoints would name other atoms than they did.
 #[test]
 fn the_numbering_is_fixed() {
-    let program = parse("c ind 3 0/c 2 b/p cnf 3 1/3 -1 0").unwrap();
+    let program = parse("c 2 b/p cnf 3 1/3 -1 0").unwrap();
     let expected =
-        "asp 1 0 0/1 0 0 0 2 -3 1/1 1 1 1 0 0/1 1 1 2 0 0/1 1 1 3 0 0/3 1 3/4 1 1 1 1/4 1 b 1 2/4 1 3 1 3/0/";
+        "asp 1 0 0/1 0 0 0 2 -3 1/1 1 1 1 0 0/1 1 1 2 0 0/1 1 1 3 0 0/4 1 1 1 1/4 1 b 1 2/4 1 3 1 3/0/";
     assert_eq!(
-        (program.notation(), &*aspif(&program).replace('\n', "/")),
+        (program.origin.notation, &*aspif(&program).replace('\n', "/")),
         (Some(Notation::Dimacs), expected)
     );
+
+    let program = parse("p wcnf 2 2 9/4 1 -2 0/3 2 0").unwrap();
+    let expected = "asp 1 0 0/1 0 1 3 0 2 -1 2/1 1 1 1 0 0/1 1 1 2 0 0/2 0 2 3 4 -2 3/4 1 1 1 1/4 1 2 1 2/0/";
+    assert_eq!(aspif(&program).replace('\n', "/"), expected);
+
+    let program = parse("p cnf 2 1/x1 -2 0").unwrap();
+    let expected = "asp 1 0 0/1 0 1 3 0 2 1 2/1 0 1 3 0 2 -1 -2/1 0 0 0 1 -3/1 1 1 1 0 0/1 1 1 2 0 0/4 1 1 1 1/4 1 2 1 2/0/";
+    assert_eq!(aspif(&program).replace('\n', "/"), expected);
 
     let program = parse("min: 4 x2 ~x1;/2 ~x1 x2 -1 x1 <= 0;").unwrap();
     let expected = "asp 1 0 0/1 0 1 3 0 2 2 -1/1 0 0 1 2 2 3 2 -1 1/1 1 1 1 0 0/1 1 1 2 0 0/2 0 1 3 4/\
                     4 2 x1 1 1/4 2 x2 1 2/0/";
-    assert_eq!((program.notation(), &*aspif(&program).replace('\n', "/")), (Some(Notation::Opb), expected));
+    assert_eq!(
+        (program.origin.notation, &*aspif(&program).replace('\n', "/")),
+        (Some(Notation::Opb), expected)
+    );
 }
 
 #[test]
@@ -38,6 +49,11 @@ fn every_layout_of_dimacs_reads_alike() {
         "p cnf 3 2/1 -2 0 c first/c 1 2 0/c 3 0/2 3 0/c the end",
         "p cnf 3 2/1 -2 0/2 3 0/%/0//",
         "p cnf 3 2/1 -2 0/2 3 0/\x1a",
+        "p cnf 3 2/c again/p cnf 3 2/1 -2 0/2 3 0",
+        "p cnf 3 2 3/1 -2 0/2 3 0",
+        "c 3 variables/c 2 clauses/p cnf 3 2/1 -2 0/2 3 0",
+        "c 1 solution/p cnf 3 2/1 -2 0/2 3 0",
+        "c 2 queens/p cnf 3 2/1 -2 0/2 3 0",
         &long_preamble,
         &long_remark,
     ] {
@@ -76,6 +92,40 @@ fn comments_name_variables_and_declare_a_projection() {
 }
 
 #[test]
+fn names_that_are_plurals_stay_names_in_a_series() {
+    assert_eq!(
+        names(&parse("c 1 apples/c 2 ripe pears/p cnf 5 0").unwrap()),
+        ["apples", "ripe pears", "3", "4", "5"]
+    );
+    assert_eq!(names(&parse("c 1 a/c 2 b/c 2 variables/p cnf 2 0").unwrap()), ["a", "b"]);
+}
+
+#[test]
+fn every_layout_of_wcnf_reads_alike() {
+    let expected = parse("p wcnf 2 3 9/9 1 2 0/3 -1 0/4 -1 -2 0").unwrap();
+    for variant in [
+        "h 1 2 0/3 -1 0/4 -1 -2 0",
+        "c new/h 1 2 0/3 -1 0/4 -1 -2 0",
+        "3 -1 0/h 1 2 0/4 -1 -2 0",
+        "p wcnf 2 3/h 1 2 0/3 -1 0/4 -1 -2 0",
+    ] {
+        assert_eq!(parse(variant).unwrap(), expected, "{variant}");
+    }
+    assert_eq!(parse("3 1 0/h 1 2 0").unwrap().costs().len(), 1);
+}
+
+#[test]
+fn what_a_formula_declares_survives_aspif() {
+    let program =
+        parse("c ind 1 0/p cnf 2 0/c p weight 1 1e-500 0/c MUST MULTIPLY BY 2**70/c MUST MULTIPLY BY 0.5")
+            .unwrap();
+    let read: Program = aspif(&program).parse().unwrap();
+    assert!(
+        read.origin.declarations == program.origin.declarations && read.origin.declarations.weights.is_some()
+    );
+}
+
+#[test]
 fn text_that_begins_like_a_formula_stays_text() {
     let many = format!("{}p :- c.", "c./".repeat(50_000));
     for (text, expected) in [
@@ -90,7 +140,7 @@ fn text_that_begins_like_a_formula_stays_text() {
         (&many, "c p"),
     ] {
         let program = parse(text).unwrap();
-        assert_eq!((program.notation(), &*models(&program)), (None, expected), "{text:.100}");
+        assert_eq!((program.origin.notation, &*models(&program)), (None, expected), "{text:.100}");
     }
     assert_eq!(parse("2*x1 { a }.").unwrap_err().kind(), InputErrorKind::NeedsGrounder);
 }
@@ -113,7 +163,8 @@ fn what_is_read_all_the_same_is_warned_of() {
     for (input, expected, warning) in [
         ("p cnf 1 1\n1 0\n-1 0", "none", "f:1: warning: the header declares 1 clauses, but the input has 2"),
         ("* #variable= 1 #constraint= 0\n1 x1 = 1;", "x1", "f:1: warning: the header declares 0 constraints"),
-        ("p cnf 1 0\nc p weight 1 0.3 0", "|1", "f:2: warning: the weights"),
+        ("c 1 a\nc 2 a\np cnf 2 1\n1 0", "a#1|a#1 a#2", "f:3: warning: several variables have the name `a`"),
+        ("c 1 2\np cnf 2 1\n1 0", "2 2#1|2#1", "f:2: warning: several variables have the name `2`"),
     ] {
         let mut warnings = String::new();
         let loader = Loader::new().reader("f", input.as_bytes()).on_warning(|warning| warnings += warning);
@@ -128,7 +179,7 @@ fn errors_have_a_kind_and_a_line() {
         ("p cnf 2 1/1 3 0", Malformed, 2, "no variable 3"),
         ("c ind 3 0/p cnf 2 0", Malformed, 1, "no variable 3"),
         ("p cnf 2/1 2 0", Malformed, 1, "lacks the number of clauses"),
-        ("p cnf 2 1 7/1 2 0", Malformed, 1, "end of the header"),
+        ("p cnf 2 1 7 7/1 2 0", Malformed, 1, "end of the header"),
         ("p cnf 2 1/1 two 0/", Malformed, 2, "`two`"),
         ("p cnf 2 1/1 2 0/0", Malformed, 3, "empty clause"),
         ("p cnf 2 1/1 2 0/%/-1 0", Malformed, 4, "after the `%`"),
@@ -139,12 +190,20 @@ fn errors_have_a_kind_and_a_line() {
         ("p cnf 2 1/1 2//", CutOff, 2, "closes this clause"),
         ("p cnf 200000000 1/200000000 0", PastLimit, 1, "200000000 variables"),
         ("p cnf 99999999999 1/4294967297 0", PastLimit, 2, "2^28"),
-        ("p wcnf 1 1 9/9 1 0", Unsupported, 1, "WCNF"),
-        ("c new/h 1 2 0/3 -1 0", Unsupported, 2, "WCNF"),
+        ("p cnf 1 1/p cnf 2 1/1 0", Malformed, 2, "second header"),
+        ("c soft clauses or none/3 1 0/2 -1 0", Malformed, 2, "p wcnf"),
+        ("p wcnf 1 1 9/-2 1 0", Malformed, 2, "weight of a clause"),
+        ("p cnf 1 0/c p weight 2 0.5 0", Malformed, 2, "no variable 2"),
+        ("c p weight 2 0.5 0/p cnf 1 0", Malformed, 1, "no variable 2"),
+        ("p cnf 1 0/c p weight 1 -0.5 0", Malformed, 2, "negative"),
+        ("p cnf 1 0/c p weight 1", Malformed, 2, "one weight"),
+        ("p cnf 1 0/c p weight 1 2 0", Malformed, 2, "-1 has no weight"),
+        ("p cnf 1 0/c p weight 1 0.5 0/c p weight 1 0.25 0", Malformed, 3, "on line 2"),
+        ("p cnf 1 0/c MUST MULTIPLY BY many", Malformed, 2, "not a number"),
+        ("p cnf 1 0/c MUST MULTIPLY BY 2**4000000000", PastLimit, 2, "too large"),
         ("p cnf+ 2 1/1 2 <= 1", Unsupported, 1, "CNF+"),
         ("p knf 2 1/k 2 1 2 0", Unsupported, 1, "KNF"),
         ("p cnf 2 1/k 2 1 2 0", Unsupported, 2, "KNF"),
-        ("p cnf 2 1/x1 2 0", Unsupported, 2, "XOR"),
         ("p cnf 2 1/a 1 0/1 2 0", Unsupported, 2, "QDIMACS"),
         ("p edge 2 1/e 1 2", Unsupported, 1, "`edge`"),
         ("* #variable= 1 #constraint= 1/1 x2 >= 1;", Malformed, 2, "no variable 2"),

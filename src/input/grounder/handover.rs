@@ -80,5 +80,9 @@ fn is_nameable(path: &Path) -> bool {
 }
 
 fn folder_for_copies() -> io::Result<TempDir> {
-    if is_nameable(&env::temp_dir()) { TempDir::new() } else { TempDir::new_in("/tmp") }
+    let mut builder = tempfile::Builder::new();
+    // Other users must not read the copies.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    if is_nameable(&env::temp_dir()) { builder.tempdir() } else { builder.tempdir_in("/tmp") }
 }

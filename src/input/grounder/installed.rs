@@ -15,6 +15,16 @@ const COMMANDS: [&[&str]; 3] = [&["gringo"], &["clingo"], &["python3", "-m", "cl
 /// More than any `--help` prints.
 const MAX_ANSWER: u64 = 64 << 10;
 
+/// The first of `commands` that is installed and is not stablemate, ready for further arguments. It runs Python scripts
+/// if it can.
+#[doc(hidden)]
+pub fn installed_peer(commands: &[&'static [&'static str]]) -> Option<Command> {
+    let mut peer = Grounder::find_among(commands, &Stop::default()).ok()??;
+    peer.arguments.retain(|argument| !argument.starts_with("--"));
+    peer.enable_python(&Stop::default()).ok()?;
+    Some(peer.command())
+}
+
 pub(super) struct Grounder {
     /// The command, as a user would type it.
     pub name: String,
@@ -26,11 +36,16 @@ pub(super) struct Grounder {
 }
 
 impl Grounder {
-    /// The first that is installed. stablemate itself may stand on `PATH` under these names, and is passed over.
+    /// The first that is installed.
     pub fn find(stop: &Stop) -> Result<Option<Self>> {
+        Self::find_among(&COMMANDS, stop)
+    }
+
+    /// stablemate itself may stand on `PATH` under the name of one of `commands`, and is passed over.
+    fn find_among(commands: &[&'static [&'static str]], stop: &Stop) -> Result<Option<Self>> {
         let folders = env::var_os("PATH").unwrap_or("/usr/bin:/bin".into());
         let this_program = env::current_exe().and_then(|path| path.canonicalize()).ok();
-        for words in COMMANDS {
+        for words in commands {
             let file = format!("{}{}", words[0], env::consts::EXE_SUFFIX);
             // A wheel puts the command beside the Python that has the module, which need not be on `PATH`.
             let beside = this_program.as_deref().and_then(Path::parent).filter(|_| words.len() > 1);

@@ -12,6 +12,7 @@ use super::{InputError, InputErrorKind, Result, aspif};
 use crate::program::Program;
 use handover::Handover;
 use installed::Grounder;
+pub use installed::installed_peer;
 use process::Process;
 
 /// What the user tells the grounder.
@@ -31,11 +32,15 @@ pub(super) struct Grounded {
 }
 
 /// Grounds `texts` as one program, or returns nothing if no grounder is installed.
-pub(super) fn ground(texts: &[Text], options: &Options, stop: &Stop) -> Result<Option<Grounded>> {
+pub(super) fn ground(
+    texts: &[Text],
+    has_script: bool,
+    options: &Options,
+    stop: &Stop,
+) -> Result<Option<Grounded>> {
     let Some(mut grounder) = Grounder::find(stop)? else { return Ok(None) };
     // The question costs another start of Python.
-    let mentions = |word| texts.iter().any(|text| memchr::memmem::find(&text.bytes, word).is_some());
-    if mentions(b"#script") || mentions(b"#include") {
+    if has_script {
         grounder.enable_python(stop)?;
     }
     let handover = Handover::new(texts, stop);

@@ -5,7 +5,8 @@ use super::cursor::Cursor;
 use super::draft::Cost;
 use super::parser::Parser;
 use super::term::is_name;
-use crate::input::numbered::{External, add_heuristic};
+use crate::input::externals::External;
+use crate::input::numbered::add_heuristic;
 use crate::input::{InputError, Result};
 use crate::program::{Lit, Modifier, ProgramError};
 

@@ -7,8 +7,8 @@ use super::grounding::{Findings, Outline};
 use super::symbols::Symbols;
 use super::term::signature;
 use crate::input::Result;
-use crate::input::numbered::{External, add_externals, add_open_externals};
-use crate::program::{Atom, Head, Misreading, Misreadings, Program, Residue, WeightedLit};
+use crate::input::externals::{External, add_open_externals, may_lose_rules};
+use crate::program::{Atom, Head, Program, Residue, WeightedLit};
 
 /// So many atoms keep their names for messages. More would cost a large program memory for the whole search.
 const MAX_LABELS: usize = 10_000;
@@ -37,7 +37,7 @@ impl Signatures {
 pub(super) enum Reading {
     #[default]
     Current,
-    /// That of release 0.1.0, with each [`Misreading`].
+    /// That of the first release, which did not follow gringo in dropping statements.
     Earlier,
 }
 
@@ -63,7 +63,18 @@ pub(super) struct Draft {
     nodes: Symbols<u32>,
     outline: Option<Outline>,
     reading: Reading,
-    misreadings: Misreadings,
+    was_misread: bool,
+}
+
+/// What the texts have come to.
+#[derive(Debug)]
+pub(in crate::input) struct Lowered {
+    pub program: Program,
+    /// Whether the first release may have made another program of them.
+    pub was_misread: bool,
+    /// Whether an external's rules are refuted by constraints. clasp then keeps it open or not by the order in which
+    /// gringo writes the statements.
+    pub depends_on_order: bool,
 }
 
 impl Draft {
@@ -99,25 +110,24 @@ impl Draft {
     }
 
     /// Whether to depart from the earlier reading, at a place where that is wrong.
-    pub fn corrects(&mut self, misreading: Misreading) -> bool {
-        self.misreadings.insert(misreading);
+    pub fn corrects_misreading(&mut self) -> bool {
+        self.was_misread = true;
         self.reading == Reading::Current
     }
 
-    /// Returns the program, and the ways in which the earlier reading may differ from it.
-    pub fn finish(mut self) -> Result<(Program, Misreadings)> {
+    pub fn finish(mut self) -> Result<Lowered> {
         let families: Vec<_> = self.projected_signatures.as_ref().map_or_else(Vec::new, |signatures| {
             named(&self.atoms).filter_map(|(name, atom)| Some((signatures.selecting(name)?, atom))).collect()
         });
         let atoms = named(&self.atoms).map(|(_, atom)| atom);
         let findings = self.outline.take().map(|outline| outline.replay(&families, atoms));
         let findings = findings.as_ref();
-        self.add_externals(findings)?;
+        let depends_on_order = self.add_externals(findings)?;
         let is_defined = self.circuit.program.head_atoms();
         let mut residues = self.add_named_atoms(&is_defined, findings)?;
         self.add_projection(&families, &is_defined, findings)?;
         for (name, atom) in named(&self.atoms).take(MAX_LABELS) {
-            self.circuit.program.add_label(atom, String::from_utf8_lossy(name).into_owned());
+            self.circuit.program.origin.labels.push((atom, String::from_utf8_lossy(name).into_owned()));
         }
         for (text, (term, conditions)) in self.shown_terms.iter() {
             if let Some(condition) = folded(&[self.circuit.any_of(conditions)?]) {
@@ -128,26 +138,31 @@ impl Draft {
                 residues.extend(findings.map(residue));
             }
         }
-        self.circuit.program.set_residues(residues);
+        self.circuit.program.origin.residues = residues;
         self.add_costs(findings)?;
-        Ok((self.circuit.finish()?, self.misreadings))
+        Ok(Lowered { program: self.circuit.finish()?, was_misread: self.was_misread, depends_on_order })
     }
 
-    fn add_externals(&mut self, findings: Option<&Findings>) -> Result<()> {
+    /// Returns [`Lowered::depends_on_order`].
+    fn add_externals(&mut self, findings: Option<&Findings>) -> Result<bool> {
         let externals = std::mem::take(&mut self.externals);
-        let program = &mut self.circuit.program;
-        let Some(findings) = findings.filter(|_| !externals.is_empty()) else {
-            return add_externals(program, externals);
-        };
-        let is_in_head = program.head_atoms();
-        let matters = |value| matches!(value, External::Free | External::True);
-        if externals
-            .iter()
-            .any(|&(atom, value)| matters(value) && is_in_head[atom.index()] != findings.has_rule(atom))
-        {
-            self.misreadings.insert(Misreading::External);
+        if externals.is_empty() {
+            return Ok(false);
         }
-        add_open_externals(program, externals, |atom| findings.has_rule(atom))
+        let program = &mut self.circuit.program;
+        let is_in_head = program.head_atoms();
+        let open = externals.iter().filter(|(_, value)| value.can_hold()).map(|&(atom, _)| atom);
+        let defined: Vec<Atom> = open.clone().filter(|atom| is_in_head[atom.index()]).collect();
+        let refuted = may_lose_rules(program, &defined);
+        let has_rule = |atom: Atom| match (self.reading, findings) {
+            (Reading::Earlier, _) => is_in_head[atom.index()],
+            (_, Some(findings)) => findings.has_rule(atom),
+            // The output of `gringo --text` has just the rules that clasp gets.
+            (_, None) => is_in_head[atom.index()] && !refuted.contains(&atom),
+        };
+        self.was_misread |= open.clone().any(|atom| is_in_head[atom.index()] != has_rule(atom));
+        let depends_on_order = refuted.iter().any(|&atom| has_rule(atom));
+        add_open_externals(program, externals, has_rule).map(|()| depends_on_order)
     }
 
     /// Shows the atoms that are in some head, and keeps `a` and `-a` apart. Returns the residues of the shown ones.
@@ -182,9 +197,7 @@ impl Draft {
         let exists = findings.map_or(!atoms.is_empty(), |findings| {
             self.projected_atoms.iter().copied().chain(members()).any(|atom| findings.is_possible(atom))
         });
-        if exists == atoms.is_empty() {
-            self.misreadings.insert(Misreading::Projection);
-        }
+        self.was_misread |= exists == atoms.is_empty();
         if exists {
             self.circuit.program.add_projection(&atoms)?;
         }
@@ -193,7 +206,7 @@ impl Draft {
 
     /// A priority is among the costs if gringo keeps one of its weak constraints.
     fn add_costs(&mut self, findings: Option<&Findings>) -> Result<()> {
-        let Self { circuit, costs, misreadings, .. } = self;
+        let Self { circuit, costs, was_misread, .. } = self;
         for &Cost { weight, priority, ref conditions } in costs.values() {
             let lit = match circuit.any_of(conditions)? {
                 FALSE => continue,
@@ -203,13 +216,13 @@ impl Draft {
             if findings.is_none_or(|findings| findings.priorities.contains(&priority)) {
                 circuit.program.add_minimize(priority, &[WeightedLit { lit, weight }])?;
             } else {
-                misreadings.insert(Misreading::Priority);
+                *was_misread = true;
             }
         }
         if let Some(Findings { priorities, .. }) = findings
             && priorities.len() > circuit.program.costs().len()
         {
-            misreadings.insert(Misreading::Priority);
+            *was_misread = true;
             priorities.iter().try_for_each(|&priority| circuit.program.add_minimize(priority, &[]))?;
         }
         Ok(())

@@ -5,7 +5,7 @@ use super::cursor::Cursor;
 use super::parser::{Opening, Parser};
 use super::threshold::Aggregate;
 use crate::input::Result;
-use crate::program::{Atom, Head, Lit, Misreading};
+use crate::program::{Atom, Head, Lit};
 
 /// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its
 /// atoms, and the body literals that its other elements amount to.
@@ -154,7 +154,7 @@ impl<'t> Parser<'t, '_> {
         let body = if conditional.len() > 1 { &[self.draft.circuit.all(body)?] } else { body };
         let is_ignored = aggregate.ignored_tuples();
         for offers in [&mut free, &mut conditional] {
-            offers.retain(|&(.., tuple)| !(is_ignored(tuple) && self.draft.corrects(Misreading::Weight)));
+            offers.retain(|&(.., tuple)| !(is_ignored(tuple) && self.draft.corrects_misreading()));
         }
         let circuit = &mut self.draft.circuit;
         if !free.is_empty() {

@@ -9,14 +9,15 @@
 //! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the
 //! lowering is fixed for good**: a change needs a new version of the checkpoint format.
 //!
-//! Release 0.1.0 misread a few rare texts. Such a text is read a second time as it was then, so that the
-//! checkpoints of that release can finish.
+//! The first release misread a few rare texts. Such a text is read a second time as it was then, so that its
+//! checkpoints can be told from those of another program.
 
 mod aggregate;
 mod body;
 mod circuit;
 mod cursor;
 mod directive;
+mod directives;
 mod draft;
 mod grounding;
 mod head;
@@ -27,11 +28,12 @@ mod term;
 mod tests;
 mod threshold;
 
+pub(super) use directives::Directives;
 pub(crate) use term::{canonical_term, signature};
 
 use super::Result;
 use super::stop::Stop;
-use crate::program::{Misreadings, Program};
+pub(super) use draft::Lowered;
 use draft::{Draft, Reading};
 use grounding::Outline;
 use parser::Parser;
@@ -41,21 +43,16 @@ pub(super) fn read<'t>(
     texts: impl Iterator<Item = (&'t str, &'t [u8])>,
     constants: &[&str],
     stop: &Stop,
-) -> Result<Program> {
+) -> Result<Lowered> {
     let texts: Vec<_> = texts.collect();
-    let (mut program, misreadings) = lower(&texts, constants, Reading::Current, stop)?;
-    if !misreadings.is_empty() {
-        program.set_earlier_reading(lower(&texts, constants, Reading::Earlier, stop)?.0, misreadings);
+    let mut lowered = lower(&texts, constants, Reading::Current, stop)?;
+    if lowered.was_misread {
+        lowered.program.note_misreading(Some(&lower(&texts, constants, Reading::Earlier, stop)?.program));
     }
-    Ok(program)
+    Ok(lowered)
 }
 
-fn lower(
-    texts: &[(&str, &[u8])],
-    constants: &[&str],
-    reading: Reading,
-    stop: &Stop,
-) -> Result<(Program, Misreadings)> {
+fn lower(texts: &[(&str, &[u8])], constants: &[&str], reading: Reading, stop: &Stop) -> Result<Lowered> {
     let needs_outline =
         reading == Reading::Current && texts.iter().any(|(_, text)| grounding::matters_to(text));
     let mut draft = Draft::new(reading, needs_outline);

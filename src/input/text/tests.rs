@@ -117,7 +117,7 @@ fn an_error_shows_its_line_with_a_caret() {
     let error = "a.\r\nb :- c d.\r\n".parse::<Program>().unwrap_err();
     assert_eq!(
         error.to_string(),
-        "<string>:2:8: expected `,` or `.`, found `d`\n 2 | b :- c d.\n   |        ^"
+        "<string>:2:8: expected `,` or `.`, found `d`\n  |\n2 | b :- c d.\n  |        ^"
     );
 }
 

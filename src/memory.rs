@@ -1,47 +1,41 @@
-//! How much memory the cache of a count may take.
+//! How much memory a cache or a circuit may take, within what the system or a scheduler grants.
 
 use std::fs;
 use std::path::Path;
-
-use super::values;
+use std::sync::LazyLock;
 
 /// More seldom pays by default, and a shared machine has other users.
 const MOST_BY_DEFAULT: u64 = 2 << 30;
 
-#[derive(Debug, clap::Args)]
-pub struct Memory {
-    /// Bound the cache of a count, and a circuit, as in 512M or 4G [default: 2G, or half of what the process may use]
-    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
-    memory: Option<usize>,
-}
+/// The lesser of the machine's memory and the cgroup's limit. Reading them takes as long as a tiny count.
+static SYSTEM_LIMIT: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits =
+        [cgroup_limit(&groups, Path::new("/sys/fs/cgroup")), proc_bytes("/proc/meminfo", "MemTotal:")];
+    limits.into_iter().flatten().min()
+});
 
-impl Memory {
-    /// Is called when the program has been read. `threads` is the number that was asked for.
-    pub fn bytes(&self, threads: Option<usize>) -> usize {
-        let wanted = self.memory.map_or_else(by_default, |bytes| bytes as u64);
-        // Past such a limit the count would end, so it also bounds what was asked for.
-        let allowed = left_by_rlimits(threads.unwrap_or(0)).map_or(wanted, |left| wanted.min(left / 2));
-        usize::try_from(allowed).unwrap_or(usize::MAX)
-    }
+/// The bytes to use, given those that the user has `asked` for, if any, and the number of workers.
+pub(crate) fn budget(asked: Option<usize>, threads: usize) -> usize {
+    let wanted = asked.map_or_else(by_default, |bytes| bytes as u64);
+    // An allocation past an rlimit ends the process, so an rlimit also bounds what was asked for.
+    let allowed = left_by_rlimits(threads).map_or(wanted, |left| wanted.min(left / 2));
+    usize::try_from(allowed).unwrap_or(usize::MAX)
 }
 
 fn by_default() -> u64 {
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let limits = [
-        cgroup_limit(&groups, Path::new("/sys/fs/cgroup")),
-        slurm_limit(|name| std::env::var(name).ok()),
-        proc_bytes("/proc/meminfo", "MemTotal:"),
-    ];
+    let limits = [*SYSTEM_LIMIT, slurm_limit(|name| std::env::var(name).ok())];
     limits.into_iter().flatten().map(|limit| limit / 2).fold(MOST_BY_DEFAULT, u64::min)
 }
 
-/// The library keeps its default number of threads to a small part of such a limit.
 #[cfg(target_os = "linux")]
 fn left_by_rlimits(threads: usize) -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
     /// A worker's stack, memo and solver, for a small program.
     const THREAD_BYTES: u64 = 8 << 20;
     let taken = |key| proc_bytes("/proc/self/status", key).unwrap_or(0) + threads as u64 * THREAD_BYTES;
-    super::rlimit::limits().map(|(limit, key)| limit.saturating_sub(taken(key))).min()
+    let left = |(resource, key)| Some(getrlimit(resource).current?.saturating_sub(taken(key)));
+    [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")].into_iter().filter_map(left).min()
 }
 
 #[cfg(not(target_os = "linux"))]

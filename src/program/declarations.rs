@@ -1,0 +1,74 @@
+//! What a formula declares about how its models are counted: a projection, weights and a factor.
+
+use num_bigint::BigUint;
+use serde::{Deserialize, Serialize};
+
+use crate::numbers::Weight;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Declarations {
+    /// Whether a search projects unless it is told not to.
+    pub is_projected: bool,
+    /// What each count is multiplied by.
+    pub factor: Option<BigUint>,
+    pub weights: Option<DeclaredWeights>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct DeclaredWeights {
+    /// Output statements, each with its weight if it holds and if it does not.
+    pub by_statement: Vec<(usize, [Weight; 2])>,
+    /// What every model's weight is multiplied by.
+    pub factor: Weight,
+}
+
+/// The stored form. See `docs/stored-formats.md`.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    projected: bool,
+    /// In hexadecimal, which converts in linear time.
+    factor: Option<String>,
+    weights: Option<(Vec<(usize, [StoredWeight; 2])>, StoredWeight)>,
+}
+
+type StoredWeight = [u64; 2];
+
+impl Declarations {
+    /// The start of the aspif comments that hold the JSON of [`Self::to_json`], in pieces.
+    pub const COMMENT: &str = "stablemate declares ";
+
+    pub fn scaled(&self, count: BigUint) -> BigUint {
+        self.factor.iter().fold(count, |count, factor| count * factor)
+    }
+
+    pub fn to_json(&self) -> Vec<u8> {
+        let weights = self.weights.as_ref().map(|DeclaredWeights { by_statement, factor }| {
+            let pairs = by_statement.iter().map(|&(statement, pair)| (statement, pair.map(Weight::to_words)));
+            (pairs.collect(), factor.to_words())
+        });
+        let factor = self.factor.as_ref().map(|factor| factor.to_str_radix(16));
+        serde_json::to_vec(&Stored { projected: self.is_projected, factor, weights })
+            .expect("it has only strings as keys")
+    }
+
+    /// `None` unless `json` is well formed, for a program with this many output `statements`.
+    pub fn from_json(json: &[u8], statements: usize) -> Option<Self> {
+        let Stored { projected, factor, weights } = serde_json::from_slice(json).ok()?;
+        let weight = |words| Some(Weight::from_words(words)).filter(|weight| weight.is_well_formed());
+        let pair = |(statement, [if_true, if_false]): (usize, [StoredWeight; 2])| {
+            Some((statement, [weight(if_true)?, weight(if_false)?])).filter(|_| statement < statements)
+        };
+        let weights = match weights {
+            Some((pairs, factor)) => Some(DeclaredWeights {
+                by_statement: pairs.into_iter().map(pair).collect::<Option<_>>()?,
+                factor: weight(factor)?,
+            }),
+            None => None,
+        };
+        let factor = match factor {
+            Some(digits) => Some(BigUint::parse_bytes(digits.as_bytes(), 16)?),
+            None => None,
+        };
+        Some(Self { is_projected: projected, factor, weights })
+    }
+}

@@ -1,0 +1,84 @@
+//! What a reader knows about a program beyond its statements.
+
+use std::path::Path;
+
+use super::declarations::Declarations;
+use super::residue::Residue;
+use super::{Atom, Program};
+use crate::files::Sources;
+
+/// The format of a formula. Its variable `i` is atom `i - 1`, and is shown by output statement `i - 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Dimacs,
+    Opb,
+}
+
+/// Programs that differ only in their origin are equal, and have the same fingerprint.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    /// The names that atoms had in a text, for messages.
+    pub labels: Vec<(Atom, String)>,
+    pub notation: Option<Notation>,
+    pub declarations: Declarations,
+    /// What gringo would leave of the conditions of the first output statements.
+    pub residues: Vec<Residue>,
+    pub sources: Sources,
+    misreading: Option<Misreading>,
+}
+
+/// The programs that earlier releases made of the same input.
+#[derive(Clone, Debug)]
+enum Misreading {
+    /// Their fingerprints, which hold while the program has this [`Program::bulk`].
+    Known {
+        fingerprints: Vec<u64>,
+        bulk: usize,
+    },
+    Unknown,
+}
+
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Origin {}
+
+impl Program {
+    /// Protects a file that the program was made from: nothing that is written about the program may replace it.
+    /// A [`Loader`](crate::Loader) adds the files that it reads, and those that they include.
+    pub fn add_source(&mut self, path: impl AsRef<Path>) {
+        self.origin.sources.add(path.as_ref());
+    }
+
+    /// Records that an earlier release read the same input as the program `earlier`, or as one that is not known.
+    pub(crate) fn note_misreading(&mut self, earlier: Option<&Self>) {
+        let fingerprints = earlier.and_then(|earlier| {
+            let mut fingerprints = earlier.earlier_fingerprints()?.to_vec();
+            fingerprints.push(earlier.fingerprint());
+            Some(fingerprints)
+        });
+        self.origin.misreading = Some(match fingerprints {
+            Some(fingerprints) => Misreading::Known { fingerprints, bulk: self.bulk() },
+            None => Misreading::Unknown,
+        });
+    }
+
+    /// Whether an earlier release may have misread this program's input as a program with `fingerprint`.
+    pub(crate) fn may_be_misread_as(&self, fingerprint: u64) -> bool {
+        self.origin.misreading.is_some()
+            && fingerprint != self.fingerprint()
+            && self.earlier_fingerprints().is_none_or(|earlier| earlier.contains(&fingerprint))
+    }
+
+    /// `None` if they are not known, as after assumptions have been added.
+    fn earlier_fingerprints(&self) -> Option<&[u64]> {
+        match &self.origin.misreading {
+            None => Some(&[]),
+            Some(Misreading::Known { fingerprints, bulk }) if *bulk == self.bulk() => Some(fingerprints),
+            Some(_) => None,
+        }
+    }
+}
