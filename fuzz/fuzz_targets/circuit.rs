@@ -1,11 +1,12 @@
-//! The reader of compiled files. The input is sealed first, since no mutation would pass the checksum.
+//! The reader of compiled files. The input goes on from the version in the header. Its checksum is appended
+//! here, since no mutation would pass it.
 
 #![no_main]
 
 use stablemate::{Destination, Loaded, Loader, Sampling, Weights};
 
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {
-    let mut bytes = [b"stablemate circuit 1\n", body].concat();
+    let mut bytes = [b"stablemate circuit ", body].concat();
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     let circuit = match Loader::new().grounder(false).reader("input", &bytes[..]).load_any() {
         Ok(Loaded::Circuit(circuit)) => circuit,

@@ -7,7 +7,7 @@
 //! ends at its next save. Until then it writes on, so the later one moves to a copy of the output.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -163,20 +163,19 @@ impl Keeper {
         Ok(Some(sink))
     }
 
-    /// Where no copy can be made, the lock has to do. Else a killed run could never go on.
+    /// Without a copy the run stops, since the rival could still damage the output.
     fn move_to_copy(&self, file: File, target: &Path) -> Result<File, Error> {
         let copy = draft_of(target).and_then(|mut draft| {
             io::copy(&mut (&file).take(self.saved.output.length), draft.as_file_mut()).map(|_| draft)
         });
         // Whoever takes over after this removes the draft.
         self.slot.verify()?;
-        match copy.and_then(|draft| publish(draft, target)) {
-            Err(error) => match error.kind() {
-                ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::PermissionDenied => Ok(file),
-                _ => Err(self.slot.explain(Error::writing(target)(error))),
-            },
-            Ok(copy) => Ok(copy),
-        }
+        copy.and_then(|draft| publish(draft, target)).map_err(|error| {
+            let cure = "the last run may still be writing, so this one needs a copy of the output beside it\n\
+                        help: make room for that, or move the output to another disk and name it there";
+            self.slot
+                .explain(Error::writing(target)(io::Error::new(error.kind(), format!("{error}; {cure}"))))
+        })
     }
 
     /// Like [`begin`](Self::begin), for a part. It gets a new file if it `keeps_rows`, and so needs no fence.

@@ -100,11 +100,21 @@ const TO_DRAW: &str = "for a varying first model, use --sign-def=rnd with --seed
 
 /// The options that users give in order to choose the first models, the values that do, and what to use.
 const STEERING: &[(&str, ValueTest, &str)] = &[
-    ("sign-def-disj", |sign| is_one_of(sign, "pos neg rnd"), TO_PREFER),
-    ("rand-freq", |share| !is_off(share) && share.parse() != Ok(0.0), TO_DRAW),
-    ("rand-prob", |runs| !is_off(runs), TO_DRAW),
+    ("sign-def-disj", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
     ("shuffle", |restarts| !is_off(restarts), TO_DRAW),
 ];
+
+/// The options that users give in order to get other first models from other seeds, and the values that do.
+const RANDOMISING: &[(&str, ValueTest)] = &[
+    ("sign-def", |sign| is_one_of(sign, "rnd")),
+    ("sign-def-disj", |sign| is_one_of(sign, "rnd")),
+    ("rand-freq", |share| !is_off(share) && share.parse() != Ok(0.0)),
+    ("rand-prob", |runs| !is_off(runs)),
+];
+
+fn is_random(matches: &ArgMatches) -> bool {
+    RANDOMISING.iter().any(|&(name, test)| given(matches, name, test).is_some())
+}
 
 const PRESETS: &str = "auto frumpy jumpy tweety handy crafty trendy many";
 
@@ -174,7 +184,7 @@ pub struct Preferences {
 }
 
 impl Preferences {
-    /// A bad value is an error only if it `decides_models`, since the first release ignored all of them.
+    /// A bad value is an error only if it `decides_models`.
     pub fn new(matches: &ArgMatches, decides_models: bool) -> Result<Self, Failure> {
         let is_domain = value(matches, "heuristic").is_some_and(is_domain);
         let modifier = value(matches, "dom-mod").filter(|_| is_domain);
@@ -186,15 +196,15 @@ impl Preferences {
             domain => domain?,
         };
         let signs = match value(matches, "sign-def").map(str::to_ascii_lowercase).as_deref() {
-            Some("pos") => Some(Signs::True),
-            Some("neg") => Some(Signs::False),
-            Some("rnd") => {
+            _ if is_random(matches) => {
                 let seed = value(matches, "seed").map_or(Some(1), integer::<i128>);
                 if seed.is_none() {
                     tell("note", "--seed has no effect unless it is a whole number, such as 42");
                 }
                 Some(Signs::Random { seed: seed.unwrap_or(1) as u64 })
             }
+            Some("pos") => Some(Signs::True),
+            Some("neg") => Some(Signs::False),
             _ => None,
         };
         Ok(Self { domain: is_domain.then_some(domain), signs })
@@ -219,14 +229,13 @@ pub fn notes(matches: &ArgMatches) -> impl Iterator<Item = String> {
         (!options.is_empty())
             .then(|| format!("{} {verb} no effect on which models come first; {advice}", options.join(", ")))
     });
-    let idle = |name, test, (needed, makes_it_count): (&str, ValueTest), spelling| {
-        let option =
-            given(matches, name, test).filter(|_| given(matches, needed, makes_it_count).is_none())?;
-        Some(format!("{option} has no effect without {spelling}"))
+    let idle = |name, test, counts: bool, needed| {
+        Some(format!("{} has no effect without {needed}", given(matches, name, test).filter(|_| !counts)?))
     };
+    let has_domain = given(matches, "heuristic", is_domain).is_some();
     let steering = steering
-        .chain(idle("dom-mod", |modifier| !is_off(modifier), ("heuristic", is_domain), "--heuristic=Domain"))
-        .chain(idle("seed", |_| true, ("sign-def", |sign| is_one_of(sign, "rnd")), "--sign-def=rnd"));
+        .chain(idle("dom-mod", |modifier| !is_off(modifier), has_domain, "--heuristic=Domain"))
+        .chain(idle("seed", |_| true, is_random(matches), "--sign-def=rnd"));
     let file = given(matches, "configuration", |name| !is_one_of(name, PRESETS));
     steering.chain(file.map(|option| {
         format!("{option} has no effect, as the file is not read; give its options on the command line")

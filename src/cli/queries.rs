@@ -7,6 +7,7 @@ use std::path::Path;
 use std::thread;
 
 use crossbeam::channel::{self, RecvTimeoutError};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use stablemate::{Destination, Error, Queries, Style};
 
 use super::failure::{Exit, Failure, tell};
@@ -38,7 +39,9 @@ impl Lines {
         let (Self { name, reader }, (sender, lines)) = (self, channel::bounded(WAITING_LINES));
         // A thread reads, so that a signal is heeded while no line comes.
         let read = move || {
-            let mut reader = BufReader::new(reader);
+            let mut reader = BufReader::new(
+                DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(reader),
+            );
             let next = || {
                 let mut line = Vec::new();
                 let read = (&mut reader).take(MOST_LINE_BYTES).read_until(b'\n', &mut line);
@@ -81,7 +84,7 @@ impl Lines {
 
 /// An empty line has no query.
 fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii_end();
+    let line = line.trim_ascii_end();
     let flaw = |error: serde_json::Error| {
         format!("this is no query, from column {} on\nhelp: {EXAMPLE}", error.column().max(1))
     };

@@ -11,9 +11,11 @@ pub(super) fn one_line(text: &[u8]) -> impl Iterator<Item = u8> {
         .copied()
 }
 
-/// JSON is Unicode, so bytes that are not UTF-8 become U+FFFD.
+/// JSON is Unicode, so a byte that is not UTF-8 is spelled as in `\xe9`. No string of gringo's has that escape.
 pub(super) fn json_string(text: &[u8]) -> String {
-    serde_json::Value::from(String::from_utf8_lossy(text)).to_string()
+    let spelled =
+        text.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()));
+    serde_json::Value::from(spelled.collect::<String>()).to_string()
 }
 
 /// A cell by RFC 4180. If it `guards`, one that a spreadsheet would take for a formula gets a leading apostrophe.
@@ -30,4 +32,12 @@ pub(crate) fn csv_cell(text: &[u8], guards: bool) -> Vec<u8> {
     }
     cell.extend(needs_quotes.then_some(b'"'));
     cell
+}
+
+#[test]
+fn names_that_are_not_utf8_stay_apart_in_json() {
+    assert_eq!(
+        [&b"caf\xe9"[..], b"caf\xe8", "café".as_bytes()].map(json_string),
+        [r#""caf\\xe9""#, r#""caf\\xe8""#, r#""café""#]
+    );
 }

@@ -28,10 +28,11 @@ struct Stored {
     projected: bool,
     /// In hexadecimal, which converts in linear time.
     factor: Option<String>,
-    weights: Option<(Vec<(usize, [StoredWeight; 2])>, StoredWeight)>,
+    weights: Option<(Vec<StoredPair>, StoredWeight)>,
 }
 
 type StoredWeight = [u64; 2];
+type StoredPair = (usize, [StoredWeight; 2]);
 
 impl Declarations {
     /// The start of the aspif comments that hold the JSON of [`Self::to_json`], in pieces.
@@ -55,7 +56,7 @@ impl Declarations {
     pub fn from_json(json: &[u8], statements: usize) -> Option<Self> {
         let Stored { projected, factor, weights } = serde_json::from_slice(json).ok()?;
         let weight = |words| Some(Weight::from_words(words)).filter(|weight| weight.is_well_formed());
-        let pair = |(statement, [if_true, if_false]): (usize, [StoredWeight; 2])| {
+        let pair = |(statement, [if_true, if_false]): StoredPair| {
             Some((statement, [weight(if_true)?, weight(if_false)?])).filter(|_| statement < statements)
         };
         let weights = match weights {

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::support::{Running, Scratch, models, seating, wait_until};
+use crate::support::{BINARY, Ran, Running, Scratch, models, seating, wait_until};
 
 fn cluster(program: &str) -> Scratch {
     let scratch = Scratch::with(program);
@@ -77,6 +77,28 @@ fn a_second_run_is_refused_on_the_same_node_and_takes_over_on_another() {
     let single = scratch.run("p --format lines").out;
     assert!(models(&scratch.read("m.zst")) == models(&single));
     assert!(models(&scratch.run("merge j").exits(0).out) == models(&single));
+}
+
+#[test]
+fn a_run_without_room_for_its_copy_stops_and_loses_nothing() {
+    let scratch = cluster(&seating(9, 9));
+    let arguments = "p --format lines -o m --checkpoint c";
+    let first = start_on(&scratch, 0, &format!("{arguments} -t1 --check --checkpoint-every 0.01"));
+    // The second save after the file has this size covers all of it.
+    wait_until(|| scratch.path("m").metadata().is_ok_and(|file| file.len() > 1 << 20));
+    for _ in 0..2 {
+        let saved = scratch.read("c");
+        wait_until(|| scratch.read("c") != saved);
+    }
+    first.signal("STOP");
+    let mut second = scratch.program("sh");
+    second.args(["-c", &format!("ulimit -f 500; exec \"$0\" {arguments}"), BINARY]);
+    second.env("LD_PRELOAD", scratch.path("locks.so")).env("NODE", "1");
+    Ran::from(second.output().unwrap()).exits(74).says("needs a copy of the output");
+    start_on(&scratch, 1, arguments).finish().exits(0);
+    first.signal("CONT");
+    first.finish().exits(65);
+    assert!(models(&scratch.read("m")) == models(&scratch.run("p --format lines").out));
 }
 
 #[test]

@@ -55,7 +55,7 @@ fn options_that_choose_the_first_models_are_not_ignored_in_silence() {
         ("--dom-mod=5,16", "without --heuristic=Domain"),
         ("--sign-def-disj=pos", "use --heuristic=Domain"),
         ("--seed=0", "without --sign-def=rnd"),
-        ("--rand-freq=0.5", "--sign-def=rnd"),
+        ("--shuffle=1,1", "--sign-def=rnd"),
         ("--configuration=my.cfg", "not read"),
     ];
     for (option, advice) in cases {
@@ -65,6 +65,15 @@ fn options_that_choose_the_first_models_are_not_ignored_in_silence() {
     scratch.run("p --sign-def=pos --algorithm brute-force").exits(0).says("only with `--algorithm auto`");
     let idle = "p --heuristic=Vsids --dom-mod=no --sign-def=asp --rand-freq=0.0 --configuration=Crafty";
     assert_eq!(scratch.run(idle).exits(0).err, "");
+}
+
+#[test]
+fn random_decisions_give_other_first_models_for_other_seeds() {
+    let scratch = Scratch::with("{a; b; c; d; e; f}.");
+    for option in ["--sign-def=rnd", "--rand-freq=1", "--rand-prob=10,100"] {
+        let first = |seed| scratch.run(&format!("p -n1 --format lines {option} --seed={seed}")).exits(0).out;
+        assert!((1..6).any(|seed| first(seed) != first(0)), "{option}");
+    }
 }
 
 #[test]
