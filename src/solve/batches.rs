@@ -8,7 +8,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use super::{Delivery, Detail, Emitters, Model, Run, Search, Setup};
 use crate::control::Control;
 use crate::error::Error;
-use crate::output::Summary;
+use crate::output::{RecordLayout, Summary};
 use crate::parallel::{Buffer, Delivered, Emitter};
 use crate::program::{Atom, has_bit};
 
@@ -32,6 +32,7 @@ pub struct Batch {
     /// Its record is those of all the models.
     joined: Model,
     has_atoms: bool,
+    is_approach: bool,
 }
 
 impl Batch {
@@ -64,6 +65,11 @@ impl Batch {
         self.has_atoms.then(|| atom.index() < program.atom_count() && holds())
     }
 
+    /// Whether its models lead to the optimum, and are not known to be optimal. See [`Search::batches_with_approaches`].
+    pub fn is_approach(&self) -> bool {
+        self.is_approach
+    }
+
     pub(super) fn model(&self, model: usize) -> Model {
         let Model { program, layout, .. } = &self.joined;
         Model { program: program.clone(), layout: *layout, record: self.record(model).to_vec() }
@@ -92,9 +98,20 @@ impl Emitter for Forwarder<'_> {
     }
 }
 
-fn forward(setup: &Setup, sender: &Sender<Batch>) -> Result<Summary, Error> {
-    let blank = Batch { joined: blank_model(setup), has_atoms: setup.detail == Detail::Inspect };
-    deliver(setup, Some(&|_| Box::new(Forwarder { blank: blank.clone(), sender })))
+fn forward(setup: &Setup, approaches: bool, sender: &Sender<Batch>) -> Result<Summary, Error> {
+    let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
+    let forwarder = |layout, is_approach| -> Box<dyn Emitter> {
+        let joined = Model { layout, ..blank_model(setup) };
+        let blank = Batch { joined, has_atoms: setup.detail == Detail::Inspect, is_approach };
+        Box::new(Forwarder { blank, sender })
+    };
+    let improving: &Emitters = &|_| forwarder(RecordLayout { is_estimate: false, ..setup.layout }, true);
+    let listed: &Emitters = &|_| forwarder(setup.layout, false);
+    let mut position = run.start();
+    let mut delivery = Delivery { emitters: Some(improving), approaches, ..Delivery::none(None) };
+    run.optimize(&mut position, &mut delivery)?;
+    delivery.emitters = Some(listed);
+    run.finish(&mut position, &mut delivery)
 }
 
 #[derive(Debug)]
@@ -117,9 +134,11 @@ pub struct Batches {
 
 impl Batches {
     /// It first tries for a `brief` time without threads.
-    pub(super) fn start(search: &Search, detail: Detail, brief: Duration) -> Self {
+    pub(super) fn start(search: &Search, detail: Detail, approaches: bool, brief: Duration) -> Self {
         let (mut search, (sender, receiver)) = (search.clone(), channel::unbounded());
-        if let summary @ Some(_) = search.try_briefly(detail, brief, |setup| forward(setup, &sender)) {
+        if let summary @ Some(_) =
+            search.try_briefly(detail, brief, |setup| forward(setup, approaches, &sender))
+        {
             return Self { receiver, arrived: None, running: None, summary, has_ended: false };
         }
         if let Some(pool) = search.pool.take() {
@@ -129,7 +148,7 @@ impl Batches {
         search.control = Some(control.clone());
         let (sender, receiver) = channel::bounded(WAITING_BATCHES);
         let builder = std::thread::Builder::new().name("stablemate-search".into());
-        let thread = builder.spawn(move || forward(&Setup::new(&search, detail)?, &sender));
+        let thread = builder.spawn(move || forward(&Setup::new(&search, detail)?, approaches, &sender));
         let thread = thread.map_err(|error| Error::Threads(error.to_string()));
         Self {
             receiver,

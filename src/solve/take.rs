@@ -70,7 +70,7 @@ impl Search {
     /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
     /// runs there. So the iterator starts as many threads of its own.
     pub fn models(&self) -> Models {
-        Models { batches: Batches::start(self, Detail::Inspect, BRIEF_TIME), batch: None, taken: 0 }
+        Models { batches: Batches::start(self, Detail::Inspect, false, BRIEF_TIME), batch: None, taken: 0 }
     }
 
     /// Like [`models`](Self::models), many at a time and as bits, for bulk work. Without `all_atoms` a batch has only the shown
@@ -89,7 +89,25 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn batches(&self, all_atoms: bool) -> Batches {
-        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, BRIEF_TIME)
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, false, BRIEF_TIME)
+    }
+
+    /// Like [`batches`](Self::batches), but the ever cheaper models that lead to the optimum come before the optimal ones,
+    /// as under clasp's `optN`. One optimal model therefore comes twice. A limit counts only the optimal ones.
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let mut costs = Vec::new();
+    /// for batch in Search::new("a. :~ a. [3]".parse::<Program>()?).batches_with_approaches(false) {
+    ///     let batch = batch?;
+    ///     costs.extend(batch.costs(0).map(|cost| (cost, batch.is_approach())));
+    /// }
+    /// assert_eq!(costs, [(3, true), (3, false)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn batches_with_approaches(&self, all_atoms: bool) -> Batches {
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, true, BRIEF_TIME)
     }
 }
 

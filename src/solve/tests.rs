@@ -133,7 +133,7 @@ fn a_brief_try_gives_what_the_threads_give_or_leaves_no_trace() {
         let times = [Duration::ZERO, Duration::from_micros(rng.u64(..500)), Duration::from_secs(100)];
         let [threaded, cut_short, brief] = times.map(|time| {
             let control = Control::new();
-            let mut batches = Batches::start(&search.clone().control(&control), Detail::Inspect, time);
+            let mut batches = Batches::start(&search.clone().control(&control), Detail::Inspect, false, time);
             assert!(batches.summary().is_none());
             let mut classes = Vec::new();
             for batch in batches.by_ref().map(Result::unwrap) {
