@@ -20,8 +20,8 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn start(search: &Search, watch: Watch, all_atoms: bool) -> Self {
-        let batches = watch.attach(search).batches(all_atoms);
+    pub fn start(search: &Search, watch: Watch, batches: impl FnOnce(&Search) -> Batches) -> Self {
+        let batches = batches(&watch.attach(search));
         let due = watch.has_bar().then(Instant::now);
         Self { running: Some((batches, watch)), process: std::process::id(), outcome: None, taken: 0, due }
     }

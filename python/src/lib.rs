@@ -5,13 +5,16 @@ mod watch;
 
 mod feed;
 mod names;
+mod statement;
 
 mod model;
+mod selection;
 mod table;
 
 mod circuit;
 mod program;
 mod search;
+mod steps;
 
 use pyo3::prelude::*;
 
@@ -23,5 +26,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Models>()?;
     module.add_class::<program::Program>()?;
     module.add_class::<search::Search>()?;
+    module.add_class::<selection::Selection>()?;
+    module.add_class::<steps::Steps>()?;
     module.add_class::<table::Cells>()
 }

@@ -34,7 +34,7 @@ pub struct Model(Content);
 
 impl From<&stablemate::Model> for Model {
     fn from(model: &stablemate::Model) -> Self {
-        let names = Names::new(model.shown(), None);
+        let names = Names::new(model.shown());
         Self(Content::Own(names.texts, model.costs().collect()))
     }
 }
@@ -66,7 +66,7 @@ impl Model {
     #[new]
     #[pyo3(signature = (atoms, costs = Vec::new()))]
     fn new(atoms: Vec<String>, costs: Vec<i64>) -> Self {
-        Self(Content::Own(Names::new(atoms.iter().map(String::as_bytes), None).texts, costs))
+        Self(Content::Own(Names::new(atoms.iter().map(String::as_bytes)).texts, costs))
     }
 
     /// The shown atoms as a new list. This is the fastest way to take them all.
@@ -81,11 +81,19 @@ impl Model {
         PyTuple::new(py, self.cost_list())
     }
 
-    /// Whether the atom with this number in the aspif holds, if all atoms were asked for.
-    fn _holds(&self, number: usize) -> bool {
+    /// Whether this literal of the aspif holds, if all atoms were asked for. As in clasp, 0 always holds.
+    #[pyo3(name = "_holds")]
+    #[inline]
+    pub fn holds(&self, literal: i64) -> bool {
         let Content::Listed(shelf, model) = &self.0 else { return false };
-        let atom = number.checked_sub(1).and_then(|index| shelf.atoms.get(index));
-        atom.and_then(|&atom| shelf.batch.contains(*model, atom)) == Some(true)
+        let Some(index) = (literal.unsigned_abs() as usize).checked_sub(1) else { return true };
+        let atom = shelf.atoms.get(index).and_then(|&atom| shelf.batch.contains(*model, atom));
+        (atom == Some(true)) == (literal > 0)
+    }
+
+    /// Whether it is one of the models that lead to the optimum.
+    fn _is_approach(&self) -> bool {
+        matches!(&self.0, Content::Listed(shelf, _) if shelf.batch.is_approach())
     }
 
     fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {

@@ -1,5 +1,6 @@
 //! The shown names of a program. Several output statements may share one.
 
+use std::convert::Infallible;
 use std::sync::OnceLock;
 
 use pyo3::prelude::*;
@@ -13,10 +14,8 @@ pub struct Names {
     places: FxHashMap<String, usize>,
     /// The place of each statement's name, unless it is the statement's own.
     aliases: Option<Vec<usize>>,
-    /// What Python gets for each name, once it has asked.
-    objects: Vec<OnceLock<Py<PyAny>>>,
-    /// Makes such an object from a string. Without it the string serves.
-    convert: Option<Py<PyAny>>,
+    /// Python's string for each name, once it has asked.
+    objects: Vec<OnceLock<Py<PyString>>>,
 }
 
 fn ones(mut words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
@@ -39,21 +38,20 @@ fn count(words: impl Iterator<Item = u64>) -> usize {
 struct Name<'n>(&'n Names, usize);
 
 impl<'py> IntoPyObject<'py> for Name<'_> {
-    type Target = PyAny;
-    type Output = Bound<'py, PyAny>;
-    type Error = PyErr;
+    type Target = PyString;
+    type Output = Bound<'py, PyString>;
+    type Error = Infallible;
 
     #[inline]
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Infallible> {
         let Name(names, place) = self;
-        names.objects[place]
-            .get()
-            .map_or_else(|| names.make_object(py, place), |object| Ok(object.bind(py).clone()))
+        let object = names.objects[place].get_or_init(|| PyString::new(py, &names.texts[place]).unbind());
+        Ok(object.bind(py).clone())
     }
 }
 
 impl Names {
-    pub fn new<'t>(statements: impl Iterator<Item = &'t [u8]>, convert: Option<Py<PyAny>>) -> Self {
+    pub fn new<'t>(statements: impl Iterator<Item = &'t [u8]>) -> Self {
         let (mut texts, mut places) = (Vec::new(), FxHashMap::default());
         let place = |text| {
             *places.entry(String::from_utf8_lossy(text).into_owned()).or_insert_with_key(|text: &String| {
@@ -63,7 +61,7 @@ impl Names {
         };
         let aliases: Vec<usize> = statements.map(place).collect();
         let objects = texts.iter().map(|_| OnceLock::new()).collect();
-        Self { aliases: (aliases.len() > texts.len()).then_some(aliases), texts, places, objects, convert }
+        Self { aliases: (aliases.len() > texts.len()).then_some(aliases), texts, places, objects }
     }
 
     /// How many words have a bit for each name.
@@ -113,15 +111,5 @@ impl Names {
         let mut places = ones(batch.shown(model));
         let name = |_| Name(self, places.next().expect("they have been counted"));
         PyList::new(py, (0..count(batch.shown(model))).map(name))
-    }
-
-    #[cold]
-    fn make_object<'py>(&self, py: Python<'py>, place: usize) -> PyResult<Bound<'py, PyAny>> {
-        let text = PyString::new(py, &self.texts[place]).into_any();
-        let object = match &self.convert {
-            Some(convert) => convert.bind(py).call1((text,))?,
-            None => text,
-        };
-        Ok(self.objects[place].get_or_init(|| object.unbind()).bind(py).clone())
     }
 }

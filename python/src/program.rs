@@ -26,28 +26,26 @@ enum Source {
 pub struct Program {
     pub program: Arc<stablemate::Program>,
     names: OnceLock<Arc<Names>>,
-    convert: Mutex<Option<Py<PyAny>>>,
 }
 
 impl Program {
     pub fn names(&self) -> Arc<Names> {
-        let names = || Names::new(self.program.shown().map(|shown| shown.text), self.convert.lock().take());
+        let names = || Names::new(self.program.shown().map(|shown| shown.text));
         self.names.get_or_init(|| Arc::new(names())).clone()
     }
 }
 
 #[pymethods]
 impl Program {
-    /// With `grounder`, it may start one as the command does. Models give their atoms as `convert` makes them from strings.
+    /// With `grounder`, it may start one as the command does.
     #[new]
-    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, allow_empty = false, convert = None))]
+    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, allow_empty = false))]
     fn new(
         py: Python<'_>,
         sources: Vec<Source>,
         constants: Vec<(String, String)>,
         grounder: bool,
         allow_empty: bool,
-        convert: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let warnings = Mutex::new(Vec::new());
         let load = |control: Option<&Control>, grounder: bool| -> Result<_, Error> {
@@ -85,7 +83,7 @@ impl Program {
         for warning in warnings.into_inner() {
             py.import("warnings")?.call_method1("warn", (warning,))?;
         }
-        Ok(Self { program: Arc::new(program?), names: OnceLock::new(), convert: Mutex::new(convert) })
+        Ok(Self { program: Arc::new(program?), names: OnceLock::new() })
     }
 
     #[pyo3(name = "names")]

@@ -8,8 +8,8 @@ use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use stablemate::{
-    Algorithm, Atom, BigUint, Checkpoint, Consequences, Destination, Domain, Error, Format, Interval, Lit,
-    Optimization, Projection, Signs, Style, Summary,
+    Algorithm, Atom, Batches, BigUint, Checkpoint, Consequences, Destination, Domain, Error, Format,
+    Interval, Lit, Optimization, Projection, Signs, Style, Summary,
 };
 
 use crate::circuit::{Circuit, Weighting, sampling};
@@ -71,8 +71,8 @@ pub struct Search {
 }
 
 impl Search {
-    fn feed(&self, py: Python<'_>, all_atoms: bool) -> PyResult<Feed> {
-        Ok(Feed::start(&self.search, Watch::new(py, self.time_limit, self.progress)?, all_atoms))
+    fn feed(&self, py: Python<'_>, batches: impl FnOnce(&stablemate::Search) -> Batches) -> PyResult<Feed> {
+        Ok(Feed::start(&self.search, Watch::new(py, self.time_limit, self.progress)?, batches))
     }
 
     fn run<T: Send>(
@@ -189,19 +189,22 @@ impl Search {
         Ok(self.with(py, self.search.clone().signs(signs)))
     }
 
-    fn models(&self, py: Python<'_>, all_atoms: bool) -> PyResult<Models> {
-        let (feed, program) = (self.feed(py, all_atoms)?, self.program.get());
+    #[pyo3(signature = (*, all_atoms = false, approaches = false))]
+    fn models(&self, py: Python<'_>, all_atoms: bool, approaches: bool) -> PyResult<Models> {
+        use stablemate::Search as Plain;
+        let batches = if approaches { Plain::batches_with_approaches } else { Plain::batches };
+        let (feed, program) = (self.feed(py, |search| batches(search, all_atoms))?, self.program.get());
         let atoms: Arc<[Atom]> = if all_atoms { program.program.atoms().collect() } else { Arc::default() };
         Ok(Models::new(feed, program.names(), atoms))
     }
 
     fn cells(&self, py: Python<'_>) -> PyResult<Cells> {
-        Ok(Cells { feed: self.feed(py, false)?, names: self.program.get().names() })
+        Ok(Cells { feed: self.feed(py, |search| search.batches(false))?, names: self.program.get().names() })
     }
 
     fn stream(this: Bound<'_, Self>) -> PyResult<Bound<'_, PyCapsule>> {
         let (search, names) = (this.clone().unbind(), this.get().program.get().names());
-        let starter = Box::new(move |py: Python<'_>| search.get().feed(py, false));
+        let starter = Box::new(move |py: Python<'_>| search.get().feed(py, |search| search.batches(false)));
         let stream = Stream::new(starter, names, this.get().priorities.iter().copied());
         PyCapsule::new_with_value(
             this.py(),

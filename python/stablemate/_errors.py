@@ -34,3 +34,7 @@ class Stopped(Error):
 
 class Unsupported(Error, NotImplementedError):
     """clingo can do this, and stablemate cannot."""
+
+
+class WrongClingo(Error, ImportError):
+    """The installed `clingo` module has a version that stablemate cannot use."""

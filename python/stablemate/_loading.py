@@ -99,7 +99,7 @@ def _prepare_clingo() -> None:
 def _ground(sources: Sequence[Source], constants: list[tuple[str, str]]) -> bytes:
     import clingo.control
 
-    from ._recorder import Recorder
+    from ._aspif_file import AspifFile
 
     messages: list[str] = []
     try:
@@ -108,18 +108,20 @@ def _ground(sources: Sequence[Source], constants: list[tuple[str, str]]) -> byte
         control = clingo.control.Control(
             arguments, lambda _, message: messages.append(message.replace("<block>", TEXT))
         )
-        recorder = Recorder(control)
+        aspif = AspifFile(control, replace=True)
         for source in sources:
             if isinstance(source, tuple):
                 control.add(source[1].decode())
             else:
                 control.load(os.fspath(source))
         control.ground()
-        recorder.end_step(control)
+        control.solve()
+        # clingo 5.8.0 flushes its aspif only when the control is freed.
+        del control
     except (RuntimeError, UnicodeDecodeError) as error:
         text = "\n".join(message.rstrip() for message in messages) or str(error)
         place = PLACE.search(text)
         raise InputError(text, place[1] if place else None, int(place[2]) if place else None) from None
     for message in messages:
         warnings.warn(message.rstrip(), stacklevel=4)
-    return recorder.aspif()
+    return aspif.take()

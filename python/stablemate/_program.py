@@ -59,7 +59,7 @@ class Program:
 
     def models(self, *, limit: int | None = None, **options: Unpack[Options]) -> _core.Models:
         """Yields each model once, or the first `limit`; 0 means all. Dropping it stops the search."""
-        return self._search(options, limit).models(False)
+        return self._search(options, limit).models()
 
     def count(self, *, checkpoint: Path | None = None, **options: Unpack[Options]) -> int:
         """The exact number of models, without listing them.
@@ -70,7 +70,7 @@ class Program:
 
     def consequences(self, kind: Literal["brave", "cautious"], **options: Unpack[Options]) -> set[str] | None:
         """The atoms that some model shows, or that all do. None if there is no model."""
-        with self._search(options).consequences(kind).models(False) as models:
+        with self._search(options).consequences(kind).models() as models:
             answers = [set(model) for model in models]
             if not models.exhausted:
                 raise Stopped("the time limit has passed before the consequences were settled")

@@ -1,11 +1,14 @@
 """Published packages give the same results when only `clingo.Control` is replaced."""
 
 import random
+from itertools import repeat
 
+import biobalm
 import bonesis
 import clingo
 import mpbn
 import pytest
+from caspo import core, design
 
 from stablemate.clingo import Control
 
@@ -20,7 +23,8 @@ def both(monkeypatch):
                 solves.append(self)
                 return super().solve(*arguments, **keywords)
 
-        monkeypatch.setattr(clingo, "Control", Counted)
+        for module in (clingo, biobalm.trappist_core):
+            monkeypatch.setattr(module, "Control", Counted)
         assert scenario() == theirs
         assert solves and theirs
 
@@ -31,16 +35,20 @@ def canonical(results):
     return sorted(sorted((key, str(value)) for key, value in result.items()) for result in results)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_mpbn(both, seed):
-    rng, nodes = random.Random(seed), [f"n{index}" for index in range(9)]
-    functions = {
+def random_functions(rng):
+    nodes = [f"n{index}" for index in range(9)]
+    return {
         node: rng.choice([" & ", " | "]).join(
             rng.choice(["", "", "!"]) + other for other in rng.sample(nodes, 2)
         )
         for node in nodes
     }
-    network = mpbn.MPBooleanNetwork({**functions, "input": "input"})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_mpbn(both, seed):
+    rng = random.Random(seed)
+    network = mpbn.MPBooleanNetwork({**random_functions(rng), "input": "input"})
     start, end = ({node: rng.randint(0, 1) for node in network} for _ in range(2))
 
     def scenario():
@@ -64,5 +72,39 @@ def test_bonesis(both):
         synthesis = bonesis.BoNesis(graph, {"start": {"a": 1, "b": 0}, "end": {"a": 1, "b": 1, "c": 0}})
         ~synthesis.obs("start") >= synthesis.fixed(~synthesis.obs("end"))  # noqa: B015
         return canonical(synthesis.boolean_networks()), synthesis.boolean_networks().count()
+
+    both(scenario)
+
+
+@pytest.mark.filterwarnings("ignore:domRec is ignored")
+@pytest.mark.parametrize("seed", range(8))
+def test_biobalm(both, seed):
+    rules = "\n".join(
+        f"{node}, {function}" for node, function in random_functions(random.Random(seed)).items()
+    )
+
+    def scenario():
+        diagram = biobalm.SuccessionDiagram.from_rules(rules)
+        diagram.expand_bfs()
+        attractors = [
+            len(seeds) for seeds in map(diagram.node_attractor_seeds, diagram.node_ids(), repeat(True))
+        ]
+        traps = [diagram.node_data(node)["space"] for node in diagram.minimal_trap_spaces()]
+        return canonical(traps), len(diagram), sum(attractors)
+
+    both(scenario)
+
+
+@pytest.mark.parametrize("relax", [False, True])
+def test_caspo(both, relax, tmp_path):
+    (tmp_path / "networks.csv").write_text(
+        "d<-a,d<-b,d<-a+b,e<-d,e<-!c\n1,0,0,1,0\n0,1,0,1,0\n0,0,1,1,1\n1,1,0,0,1\n"
+    )
+    networks = core.LogicalNetworkList.from_csv(tmp_path / "networks.csv")
+
+    def scenario():
+        designer = design.Designer(networks, core.Setup("abc", "d", "e"))
+        designer.design(max_experiments=3, relax=relax)
+        return sorted([sorted(map(str, clamping)) for clamping in found] for found in designer.designs)
 
     both(scenario)

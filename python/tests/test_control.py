@@ -1,10 +1,12 @@
 """`stablemate.clingo.Control` beside `clingo.Control`."""
 
+import itertools
 import os
 import random
 import threading
 
 import clingo
+import clingo.ast
 import pytest
 from clingo import Function, Number
 
@@ -33,48 +35,6 @@ def answers(
         on_model=lambda model: seen.append([sorted(part) for part in view(model)]), **keywords
     )
     return sorted(seen), result.satisfiable, result.exhausted
-
-
-def random_rules(rng, heads, bodies):
-    def body():
-        return ", ".join(rng.choice(["", "not "]) + atom for atom in rng.sample(bodies, rng.randint(0, 2)))
-
-    shapes = [
-        "{{ {0} }} :- {2}.",
-        "{{ {0} }} :- {2}.",
-        "{0} :- {2}.",
-        "{0}; {1} :- {2}.",
-        "1 {{ {0}; {1} }} 1 :- {2}.",
-    ]
-    return " ".join(
-        rng.choice(shapes).format(*rng.sample(heads, 2), body()) for _ in range(rng.randint(2, 7))
-    )
-
-
-@pytest.mark.parametrize("seed", range(150))
-def test_steps_with_externals_and_assumptions(seed):
-    def scenario(kind):
-        rng, log = random.Random(seed), []
-        atoms = ["e(1)", "e(2)"]
-        control = grounded(kind, "#external e(1..2). #show p/2. #show t : e(1).", "0")
-        for step in range(3):
-            new = [f"{name}({step},{index})" for name in "pq" for index in range(2)]
-            atoms += new
-            control.add(f"step{step}", [], random_rules(rng, new, atoms))
-            control.ground([(f"step{step}", [])])
-            for _ in range(2):
-                if rng.random() < 0.5:
-                    control.assign_external(Function("e", [Number(1)]), rng.choice([True, False, None]))
-                elif rng.random() < 0.2:
-                    control.release_external(Function("e", [Number(2)]))
-                assumed = [
-                    (clingo.parse_term(atom), rng.random() < 0.4)
-                    for atom in rng.sample(atoms, rng.randint(0, 2))
-                ]
-                log.append(answers(control, assumptions=assumed))
-        return log
-
-    both(scenario)
 
 
 def test_the_backend_and_program_literals():
@@ -183,6 +143,12 @@ def test_another_thread_can_interrupt_a_search_that_is_waited_for():
 
 
 def test_what_cannot_be_done_says_so():
+    def solve_twice_with_the_models_blocked():
+        control = grounded(Control, "{a}.", "0")
+        control.enable_enumeration_assumption = False
+        control.solve()
+        control.solve()
+
     theory = "#theory t { x { }; &d/0 : x, any }. a :- &d { }."
     for attempt in [
         lambda: Control().register_propagator(object()),
@@ -191,6 +157,9 @@ def test_what_cannot_be_done_says_so():
         lambda: grounded(Control, "a.").solve(async_=True),
         lambda: grounded(Control, "a.", "--supp-models").solve(),
         lambda: grounded(Control, "a.", "--solve-limit=5").solve(),
+        lambda: stablemate.clingo.clingo_main(clingo.Application(), []),
+        lambda: stablemate.clingo.application.clingo_main(clingo.Application(), []),
+        solve_twice_with_the_models_blocked,
     ]:
         with pytest.raises(stablemate.Unsupported):
             attempt()
@@ -240,23 +209,68 @@ def test_a_later_show_hides_earlier_atoms(through_file, tmp_path):
     both(scenario)
 
 
-def test_externals_that_are_gone():
+def test_externals_that_are_gone_or_never_were():
     def scenario(kind):
-        control = grounded(kind, "{x}. b :- c. c :- b, x. #external e.", "0")
-        control.assign_external(Function("b"), True)
+        control = grounded(kind, "{x}. b :- c. c :- b, x. d :- not n. n :- not d, y. #external e.", "0")
+        with control.backend() as backend:
+            backend.add_rule([backend.add_atom(Function("g"))], [plain := backend.add_atom(Function("f"))])
         control.release_external(Function("e"))
-        first = answers(control)
-        control.assign_external(Function("e"), True)
-        return first, answers(control)
-
-    both(scenario)
-    for revival in ("#external e.", "{a; e}."):
-        control = grounded(Control, f"#external e. #program again. {revival}")
-        control.release_external(Function("e"))
-        control.solve()
+        log = [answers(control)]
+        for atom in [*map(Function, "bnef"), plain]:
+            control.assign_external(atom, True)
+            log.append(answers(control))
+        control.add("again", [], "{ e }.")
         control.ground([("again", [])])
-        with pytest.raises(stablemate.Unsupported, match="release"):
+        return [*log, answers(control)]
+
+    assert [len(models) for models, _, _ in both(scenario)] == [2] * 6 + [4]
+
+
+def test_the_grounder_hears_of_each_step():
+    def scenario(kind):
+        control, log = grounded(kind, "#external e(1..3). {a; b}. :- not a. :- b.", "0"), []
+        control.release_external(Function("e", [Number(1)]))
+        for step, text in enumerate(["e(2) :- a.", "#external c : b. [free]", ":- a.", "d."]):
+            log.append(answers(control))
+            control.cleanup()
+            log += [(str(atom.symbol), atom.is_fact, atom.is_external) for atom in control.symbolic_atoms]
+            log.append(control.is_conflicting)
+            control.add(f"step{step}", [], text)
+            control.ground([(f"step{step}", [])])
+        return [*log, answers(control)]
+
+    assert both(scenario)[-2:] == [True, ([], False, True)]
+
+
+@pytest.mark.parametrize("kind", [clingo.Control, Control])
+def test_defining_an_atom_again_is_an_error(kind):
+    control = grounded(kind, "{a; b}. #program again. a :- b.")
+    control.solve()
+    with pytest.raises(RuntimeError, match="redefinition"):
+        control.ground([("again", [])])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("#external e. a :- e. #program again. e :- a.", "positive loop"),
+        ("{e; a}. :- e. #program again. e :- a.", "earlier step"),
+    ],
+)
+def test_steps_that_clasp_misreads_are_refused(text, cause):
+    control = grounded(Control, text)
+    control.enable_cleanup = False
+    control.solve()
+    control.ground([("again", [])])
+    for _ in range(2):
+        with pytest.raises(stablemate.Unsupported, match=cause):
             control.solve()
+
+
+def test_a_step_without_its_end_is_refused():
+    for step in (b"", b"1 0 1 1 0 0\n", b"1 0 1 1 0 0", b"4 3 a\n0\n", b"0\n1 0 1 1 0 0\n"):
+        with pytest.raises(stablemate.Error, match="closes a step"):
+            stablemate._core.Steps().add(step)
 
 
 def test_names_that_are_no_identifiers():
@@ -265,6 +279,8 @@ def test_names_that_are_no_identifiers():
         with control.backend() as backend:
             atoms = [Function("Gene"), Function("p", [Function("1-2")]), Function("p", [Function("é")])]
             backend.add_rule([backend.add_atom(atom) for atom in atoms], choice=True)
+        control.add("#show t(X) : p(X).")
+        control.ground()
         return answers(control)
 
     both(scenario)
@@ -292,3 +308,149 @@ def test_another_thread_can_cancel():
         canceller.start()
         assert handle.get().interrupted
         canceller.join()
+
+
+def test_our_classes_are_clingos():
+    with grounded(Control, "a.").solve(yield_=True) as handle:
+        model = handle.model()
+        assert isinstance(handle, clingo.SolveHandle) and isinstance(model, clingo.Model)
+        assert isinstance(model.context, clingo.SolveControl)
+    assert stablemate.clingo.control.Control is Control
+
+
+def test_every_member_of_clingos_classes_is_replaced_or_needs_no_pointer():
+    def inherited(kind):
+        return {name for name in vars(kind.__base__) if name[0] != "_" and name not in vars(kind)}
+
+    assert not inherited(stablemate.clingo.Model) | inherited(stablemate.clingo.SolveHandle)
+
+
+@pytest.mark.parametrize("arguments", ["0", "1", "3", "0 -t2", "--enum-mode=brave", "--enum-mode=cautious"])
+def test_under_optn_the_models_that_lead_to_the_optimum_come_first(arguments):
+    def scenario(kind):
+        text = "3 { p(1..6) }. #minimize { 3 - X / 3, X : p(X) }."
+        control, seen = grounded(kind, text, "--opt-mode=optN", *arguments.split()), []
+        control.solve(on_model=lambda m: seen.append((m.optimality_proven, m.number, m.cost, m.type)))
+        leading = [model for model in seen if not model[0]]
+        costs, counts = [model[2] for model in leading], control.statistics["summary"]["models"]
+        assert seen[: len(leading)] == leading and costs == sorted(costs, reverse=True)
+        assert [model[1] for model in leading] == list(range(1, len(leading) + 1))
+        assert counts == {"enumerated": len(seen), "optimal": len(seen) - len(leading)}
+        return leading[-1][2:], seen[len(leading)] if "enum" in arguments else seen[len(leading) :]
+
+    both(scenario)
+
+
+@pytest.mark.parametrize("arguments", ["", "--opt-mode=opt,0", "--opt-mode=ignore 0", "--opt-mode=optN"])
+def test_the_summary(arguments):
+    def scenario(kind):
+        control = grounded(kind, "a. {b}. :~ a. [1]", *arguments.split())
+        control.solve()
+        control.solve()
+        return [
+            control.statistics["summary"][key] for key in ("models", "costs", "result", "exhausted", "call")
+        ]
+
+    both(scenario)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_calls_of_a_handle(seed):
+    def scenario(kind):
+        rng, log = random.Random(seed), []
+        control, wanted = grounded(kind, "{a; b}.", "0"), rng.randint(1, 6)
+
+        def take(model):
+            log.append(model.number)
+            return model.number < wanted
+
+        # clingo can wait for a limited time only under `async_`.
+        is_async = rng.random() < 0.5
+        with control.solve(
+            (), take, on_finish=lambda _: log.append("end"), yield_=True, async_=is_async
+        ) as handle:
+            calls = [
+                lambda: handle.wait(60 if is_async else None),
+                lambda: (model := handle.model()) and model.number,
+                lambda: handle.get().satisfiable,
+            ]
+            handle.wait()
+            while "end" not in log:
+                if rng.random() < 0.2:
+                    log.append(str((model := next(iter(handle), None)) and model.number))
+                    continue
+                if rng.random() < 0.6:
+                    handle.resume()
+                log.append(str(rng.choice(calls)()))
+        return log
+
+    both(scenario)
+
+
+@pytest.mark.parametrize("option", ["--rand-freq=1.0", "--rand-prob=10,100", "--sign-def=rnd"])
+def test_random_decisions_follow_the_seed(option):
+    def level(seed):
+        text = "1 { room(R,1..9) } 1 :- R = 1..5. :- room(R,K), room(R+1,K)."
+        return str(answers(grounded(Control, text, f"--seed={seed}", option)))
+
+    assert len({level(seed) for seed in range(30)}) >= 20
+    assert level(7) == level(7)
+
+
+@pytest.mark.parametrize("arguments", ["0", "0 --single-shot", "0 -t2", "--enum-mode=brave"])
+def test_a_show_through_a_builder_is_followed_and_observers_hear_no_more(arguments):
+    class Steps:
+        def __init__(self):
+            self.heard = []
+
+        def assume(self, literals):
+            self.heard.append(list(literals))
+
+        def end_step(self):
+            self.heard.append("end")
+
+    def scenario(kind):
+        control = kind(arguments.split())
+        control.register_observer(steps := Steps())
+        builder = clingo.ast.ProgramBuilder(control)
+        control.add("{a; b}. #show t : a.")
+        control.ground()
+        with builder:
+            clingo.ast.parse_string("#show b/0.", builder.add)
+        shown = answers(
+            control, lambda model: [model.symbols(shown=True)], assumptions=[(Function("a"), True)]
+        )
+        return max(shown[0], key=lambda view: len(view[0])), steps.heard
+
+    assert both(scenario)[0] == [[Function("b"), Function("t")]]
+
+
+def test_each_selection_of_symbols():
+    def view(model):
+        return [
+            model.symbols(*flags[:3], False, flags[3]) for flags in itertools.product([False, True], repeat=4)
+        ]
+
+    text = "{a; b}. f. c :- not n. n :- not c, y. #show a/0. #show a : b. #show 1."
+    both(lambda kind: answers(grounded(kind, text, "0"), view))
+
+
+@pytest.mark.parametrize("mode", ["brave", "cautious"])
+def test_consequences_by_literal(mode):
+    def scenario(kind):
+        text = "1 {tea; coffee} 1. {milk}. cup :- tea. cup :- coffee. f. #show cup/0. #show tea/0. #show f/0."
+        control, log = grounded(kind, text, f"--enum-mode={mode}"), []
+        literals = [atom.literal for atom in control.symbolic_atoms]
+        control.solve(
+            on_model=lambda model: log.append([model.is_consequence(x) is not False for x in literals])
+        )
+        return log[-1]
+
+    assert any(both(scenario))
+
+
+def test_a_message_that_is_cut_inside_a_character_reaches_the_logger():
+    messages = []
+    with pytest.raises(RuntimeError):
+        Control(logger=lambda code, message: messages.append(message)).add("a :- “b”.")
+    assert "lexer error" in messages[0]

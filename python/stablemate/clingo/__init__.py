@@ -5,15 +5,23 @@ clingo grounds, and stablemate solves. Any other name of this module is clingo's
 
 from typing import Any
 
+from .._version import require_clingo
+
 try:
-    import clingo as _clingo
+    require_clingo()
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError("stablemate.clingo needs clingo: pip install 'stablemate[clingo]'") from _error
 
-from ._control import Control
-from ._solving import Model, SolveHandle
+import clingo as _clingo
 
-__all__ = ["Control", "Model", "SolveHandle"]
+from . import application as application
+from . import control as control
+from ._control import Control
+from ._handle import SolveHandle
+from ._model import Model
+from .application import clingo_main
+
+__all__ = ["Control", "Model", "SolveHandle", "clingo_main"]
 
 
 def __getattr__(name: str) -> Any:

@@ -30,9 +30,12 @@ class Settings(NamedTuple):
 
 class Question(NamedTuple):
     search: _core.Search
+    # For the stable models that consequences are taken from.
+    witness: _core.Search
     type: ModelType
-    are_optimal: bool
-    improves: bool = False
+    optimizes: bool
+    # Whether the models that lead to the optimum come before the optimal ones.
+    has_approaches: bool
 
 
 def _modifier(dom_mod: str) -> str:
@@ -51,7 +54,10 @@ def read_settings(configuration: Any) -> Settings:
     mode, (opt_mode, *bound) = solve.enum_mode, solve.opt_mode.split(",")
     if mode not in ("auto", "bt", "record", "domRec", *CONSEQUENCES):
         raise Unsupported(f"stablemate has no enum_mode {mode}")
-    project, signs = solve.project.partition(",")[0], solver.sign_def
+    project = solve.project.partition(",")[0]
+    # Users ask for random decisions in order to get other first models from other seeds.
+    is_random = float(solver.rand_freq) > 0 or solver.rand_prob != "no" or solver.sign_def_disj == "rnd"
+    signs = "rnd" if is_random else solver.sign_def
     return Settings(
         mode=mode,
         limit=int(solve.models),
@@ -66,18 +72,19 @@ def read_settings(configuration: Any) -> Settings:
     )
 
 
-def question(program: _core.Program, settings: Settings, call: int) -> Question:
+def question(program: _core.Program, assumed: list[int], settings: Settings, call: int) -> Question:
     """Each `call` of a control draws other random signs."""
     mode, limit, keywords, modifier, signs = settings
     search = _core.Search(program, **keywords)
+    if assumed:
+        search = search.assume_numbers(assumed)
+    optimizes = keywords["opt_mode"] in ("opt", "optN") and bool(program.priorities())
+    has_approaches = optimizes and keywords["opt_mode"] == "optN"
+    if mode in CONSEQUENCES:
+        return Question(search.consequences(mode), search, CONSEQUENCES[mode], optimizes, has_approaches)
     if modifier:
         search = search.prefer(modifier, mode == "domRec")
     if signs:
         search = search.signs(signs[0], signs[1] + (call << 32))
-    optimizes = keywords["opt_mode"] in ("opt", "optN") and bool(program.priorities())
-    if mode in CONSEQUENCES:
-        return Question(search.consequences(mode), CONSEQUENCES[mode], optimizes)
     search = search.limit(limit if limit >= 0 else int(not optimizes))
-    return Question(
-        search, ModelType.StableModel, optimizes and keywords["opt_mode"] == "optN", improves=optimizes
-    )
+    return Question(search, search, ModelType.StableModel, optimizes, has_approaches)

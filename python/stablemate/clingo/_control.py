@@ -2,95 +2,99 @@
 
 from __future__ import annotations
 
+import sys
 import time
 import weakref
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import clingo.control
-from clingo import BackendType, Configuration, MessageCode, SolveResult, Symbol
+from clingo import Backend, BackendType, Configuration, Observer, SolveResult, Symbol
 
 from .. import _core
-from .._errors import InputError, Unsupported
-from .._recorder import Recorder
+from .._errors import Error, Unsupported
+from .._messages import Logger, new_control
 from ._configuration import Settings, question, read_settings
-from ._showing import Showing
-from ._solving import Model, SolveHandle, Step
+from ._handle import SolveHandle
+from ._model import Model, Step
+from ._observing import ObserverSwitch
+from ._recorder import Recorder
+from ._showing import Inventory, Showing
+from ._summary import summary
 
 # Tools make many small controls that are alike, and reading the settings takes longer than solving one.
 _settings_by_arguments: dict[tuple[str, ...], Settings] = {}
 MOST_SETTINGS = 64
 
 
-@lru_cache(maxsize=4096)
-def _parsed(text: str) -> Symbol | None:
-    """A symbol that Python has made may have a name that is no identifier."""
-    try:
-        symbol = clingo.parse_term(text)
-    except (RuntimeError, UnicodeDecodeError):
-        return None
-    return symbol if str(symbol) == text else None
-
-
-def _converter(control: weakref.ref[Control]) -> Callable[[str], Symbol]:
-    atoms: dict[str, Symbol] = {}
-
-    def convert(text: str) -> Symbol:
-        if (symbol := _parsed(text)) is not None:
-            return symbol
-        if not atoms and (held := control()):
-            atoms.update((str(atom.symbol), atom.symbol) for atom in held.symbolic_atoms)
-        if text not in atoms:
-            _refusal(f"the shown term {text}, in which a name is no identifier")()
-        return atoms[text]
-
-    return convert
-
-
-def _refusal(what: str) -> Callable[..., NoReturn]:
+def refusal(what: str, cure: str = "use clingo.Control for this") -> Callable[..., NoReturn]:
     def refuse(*arguments: object, **keywords: object) -> NoReturn:
         """Raises `Unsupported`."""
-        raise Unsupported(f"stablemate does not support {what}\nhelp: use clingo.Control for this")
+        raise Unsupported(f"stablemate does not support {what}\nhelp: {cure}")
 
     return refuse
-
-
-def _assumed(atom: Symbol | int) -> tuple[Symbol, bool] | int:
-    return atom if isinstance(atom, int) else (atom, True)
 
 
 class Control(clingo.control.Control):
     """`clingo.Control`, with stablemate as its solver. What that cannot do raises `Unsupported`."""
 
+    # clingo's destructor reads this even if the arguments were wrong.
+    _free = False
+    # Whether other code holds clingo's pointer, and can add statements at any time.
+    _is_shared = False
+
     def __init__(
-        self,
-        arguments: Sequence[str] = (),
-        logger: Callable[[MessageCode, str], None] | None = None,
-        message_limit: int = 20,
+        self, arguments: Sequence[str] = (), logger: Logger | None = None, message_limit: int = 20
     ) -> None:
-        super().__init__(arguments, logger, message_limit)
+        if not isinstance(arguments, Sequence):
+            refusal("taking over the control of an application or a script")()
+        # This option is only a promise to solve once, and an inventory needs a second step.
+        arguments = [
+            word for word in arguments if not (word.startswith("--sin") and "--single-shot".startswith(word))
+        ]
+        if logger is None:
+            super().__init__(arguments, None, message_limit)
+        else:
+            pointer, self._logger = new_control(arguments, logger, message_limit)
+            super().__init__(pointer)
+            self._free = True
         # They tell the configuration, until that has been handed out.
         self._arguments: tuple[str, ...] | None = tuple(arguments)
         self._recorder = Recorder(self)
         self._showing = Showing()
-        self._released: set[int] = set()
-        self._program: _core.Program | None = None
-        self._atoms = self._never = self._calls = 0
+        super().register_observer(self._showing)
+        self._observers: list[ObserverSwitch] = []
+        # Whether the control has ever grounded, and whether it has done so since the last `solve`.
+        self._has_grounded = self._has_grounded_in_step = False
+        # Whether `_showing` may have missed something.
+        self._needs_inventory = False
+        self._keeps_enumeration = False
+        self._calls = 0
         self._handle: weakref.ref[SolveHandle] | None = None
         self._is_interrupted = False
         self._summary: dict[str, Any] = {}
 
-    register_propagator = _refusal("propagators")
-    remove_minimize = _refusal("taking back minimize statements")
-    remove_project = replace_project = _refusal("taking back a projection")
+    @property
+    def _rep(self) -> Any:
+        """The C pointer. Reading it is the only sign of a `clingo.ast.ProgramBuilder` that a control gets."""
+        if sys._getframe(1).f_globals is not vars(clingo.control):
+            self._is_shared = True
+        return self._pointer
 
-    def register_observer(self, observer: clingo.Observer, replace: bool = False) -> None:
+    @_rep.setter
+    def _rep(self, pointer: Any) -> None:
+        self._pointer = pointer
+
+    register_propagator = refusal("propagators")
+    remove_minimize = refusal("taking back minimize statements")
+    remove_project = replace_project = refusal("taking back a projection")
+
+    def register_observer(self, observer: Observer, replace: bool = False) -> None:
         """As in clingo, but it cannot replace the solver."""
         if replace:
-            _refusal("replacing the solver")()
-        super().register_observer(observer)
+            refusal("replacing the solver")()
+        self._observers.append(ObserverSwitch(observer))
+        super().register_observer(cast(Observer, self._observers[-1]))
 
     def register_backend(
         self,
@@ -102,32 +106,46 @@ class Control(clingo.control.Control):
     ) -> None:
         """As in clingo, but it cannot replace the solver."""
         if replace:
-            _refusal("replacing the solver")()
+            refusal("replacing the solver")()
         super().register_backend(type, file, False, reify_sccs, reify_steps)
 
     def add(self, *arguments: Any, **keywords: Any) -> None:
         """As in clingo: `add(name, parameters, program)`, or `add(program)`."""
         super().add(*arguments, **keywords)
-        self._follow(keywords["program"] if "program" in keywords else arguments[-1])
+        text = keywords["program"] if "program" in keywords else arguments[-1]
+        self._needs_inventory |= self._has_grounded and ("#show" in text or "#include" in text)
 
     def load(self, path: str) -> None:
         """As in clingo."""
         super().load(path)
-        self._follow(Path(path))
+        self._needs_inventory |= self._has_grounded
 
-    def _follow(self, source: str | Path) -> None:
-        if self._showing.follow(source, self):
-            self._program = None
+    def _note_grounding(self) -> None:
+        # An atom that is mentioned but undefined stays in the grounder until the cleanup after a step.
+        self._needs_inventory |= self._has_grounded_in_step or (
+            self._has_grounded and not self.enable_cleanup
+        )
+        self._has_grounded = self._has_grounded_in_step = True
+
+    def ground(
+        self, parts: Sequence[tuple[str, Sequence[Symbol]]] = (("base", ()),), context: Any = None
+    ) -> None:
+        """As in clingo."""
+        self._note_grounding()
+        super().ground(parts, context)
+
+    def backend(self) -> Backend:
+        """As in clingo."""
+        self._note_grounding()
+        return super().backend()
 
     def assign_external(self, external: Symbol | int, truth: bool | None) -> None:
-        """As in clingo, it has no effect on an atom that has been released."""
-        if not self._released or abs(self._numbers([_assumed(external)], 0)[0]) not in self._released:
-            super().assign_external(external, truth)
-
-    def release_external(self, external: Symbol | int) -> None:
         """As in clingo."""
-        self._released.add(abs(self._numbers([_assumed(external)], 0)[0]))
-        super().release_external(external)
+        # Before its first step ends, clasp lets even an undefined atom become an external.
+        if self._has_grounded_in_step:
+            atom = None if isinstance(external, int) else self.symbolic_atoms[external]
+            self._needs_inventory |= isinstance(external, int) or (atom is not None and not atom.is_external)
+        super().assign_external(external, truth)
 
     def interrupt(self) -> None:
         """Stops the search that is running, or else the next. Any thread may call it."""
@@ -151,31 +169,33 @@ class Control(clingo.control.Control):
             _settings_by_arguments[self._arguments] = settings
         return settings
 
-    def _numbers(self, assumptions: Iterable[tuple[Symbol, bool] | int], never: int) -> list[int]:
-        def number(symbol: Symbol, value: bool) -> int:
-            atom = self.symbolic_atoms[symbol]
-            literal = never if atom is None else -never if atom.is_fact else atom.literal or never
-            return literal if value else -literal
+    def _take_inventory(self, call: int, model: _core.Model) -> Inventory:
+        """Asks clingo for its symbols. With every atom assumed as in `model`, clasp has nothing to search."""
+        inventories: list[Inventory] = []
 
-        return [literal if isinstance(literal, int) else number(*literal) for literal in assumptions]
+        def take(found: clingo.Model) -> bool:
+            inventories.append(Inventory.of(found))
+            return False
 
-    def _end_step(self, assumptions: Iterable[tuple[Symbol, bool] | int]) -> tuple[_core.Program, list[int]]:
-        # It is in no rule, and its number is above all others.
-        with self.backend() as backend:
-            never = backend.add_atom()
-        numbers = self._numbers(assumptions, never)
-        has_changed = self._recorder.end_step(self)
-        needed = max((abs(number) for number in numbers if abs(number) != never), default=0)
-        if has_changed or self._program is None or needed > self._atoms:
-            self._program, self._atoms = None, max(never, needed)
-            text = self._showing.apply(self._recorder.aspif(self._atoms))
-            self._convert = _converter(weakref.ref(self))
+        if call == self._calls and not self._showing.is_step_open:
+            assumed = [atom if model._holds(atom) else -atom for atom in range(1, self._recorder.atoms + 1)]
+            cleans, self.enable_cleanup = self.enable_cleanup, False
+            for observer in self._observers:
+                observer.is_muted = True
             try:
-                self._program = _core.Program([("clingo's output", text)], convert=self._convert)
-            except InputError as error:
-                raise Unsupported(str(error)) from None
-            self._never = never
-        return self._program, [n if abs(n) != never else n // never * self._never for n in numbers]
+                super().solve(assumed, on_model=take)
+            finally:
+                self.enable_cleanup = cleans
+                for observer in self._observers:
+                    observer.is_muted = False
+                self._recorder.discard_step()
+        if not inventories:
+            raise Error(
+                "the control has changed since it found this model\nhelp: take the symbols before that"
+            )
+        self._showing.correct(inventories[0], self.symbolic_atoms)
+        self._needs_inventory = False
+        return inventories[0]
 
     def solve(
         self,
@@ -195,31 +215,33 @@ class Control(clingo.control.Control):
             "on_statistics": on_statistics,
             "on_core": on_core,
             "async_ without yield_": async_ and not yield_,
+            "another solve after one without the enumeration assumption": self._keeps_enumeration,
         }
         for name, given in refused.items():
             if given:
-                _refusal(name)()
-        started = time.perf_counter()
-        program, numbers = self._end_step(assumptions)
-        asked = question(program, self._settings(), self._calls)
-        self._calls += 1
-        if numbers:
-            asked = asked._replace(search=asked.search.assume_numbers(numbers))
+                refusal(name)()
+        started, settings = time.perf_counter(), self._settings()
+        program, assumed = self._recorder.end_step(self, list(assumptions or ()))
+        self._has_grounded_in_step = False
+        self._keeps_enumeration = not self.enable_enumeration_assumption
+        asked = question(program, assumed, settings, self._calls)
+        self._calls = call = self._calls + 1
+        priorities = [] if settings.keywords["opt_mode"] == "ignore" else program.priorities()
+        step = Step(self, priorities, asked, self._showing, lambda model: self._take_inventory(call, model))
 
-        def end(result: SolveResult, last: Model | None) -> None:
-            models, seconds = float(last.number if last else 0), time.perf_counter() - started
-            self._summary = {
-                "models": {"enumerated": models, "optimal": models * asked.are_optimal},
-                "costs": [float(cost) for cost in last.cost] if last else [],
-                "exhausted": float(result.exhausted),
-                "times": {"solve": seconds, "total": seconds},
+        def end(result: SolveResult, last: Model | None, models: int) -> None:
+            self._summary = summary(step, result, last, models, time.perf_counter() - started) | {
+                "call": call - 1.0
             }
-            if last and on_last:
-                on_last(last)
             if on_finish:
                 on_finish(result)
+            if last and on_last and not yield_:
+                on_last(last)
 
-        handle = SolveHandle(Step(self, program, asked, self._convert), on_model, end)
+        may_lack_priority = self._showing.may_lack_priority and len(priorities) > 1
+        handle = SolveHandle(
+            step, self._needs_inventory or self._is_shared or may_lack_priority, on_model, end
+        )
         self._handle = weakref.ref(handle)
         if self._is_interrupted:
             self._is_interrupted = False
@@ -233,5 +255,5 @@ class Control(clingo.control.Control):
 
     @property
     def statistics(self) -> dict[str, Any]:
-        """Of clingo's, there are only the models, the costs and the times of the last call's `summary`."""
+        """Of clingo's, there is only the `summary` of the last call."""
         return {"summary": self._summary}

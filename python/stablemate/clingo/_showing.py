@@ -1,84 +1,95 @@
-"""Hiding the atoms that a control had before its first `#show` of a predicate.
+"""The symbols and the priorities that the models of a control show.
 
-clingo hides them, but its output statements for them have been written by then.
+clingo announces each shown symbol to observers as it grounds. It announces neither that a later `#show` hides
+or reveals the atoms of earlier calls, nor an atom that was mentioned before it was defined. Likewise, clasp
+drops a priority without costs in silence when a later step minimizes. After a call that may have done any of
+this, clasp is made to assume a known model, and clingo is asked for an inventory of that model.
 """
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import clingo
+from clingo import Model, Observer, Symbol, SymbolicAtoms
 
-Signature = tuple[str, int, bool]
-
-# Comments and strings match too, so that what is in them does not.
-DIRECTIVE = re.compile(
-    rb"""%\*.*?\*% | %[^\n]* | "(?:[^"\\\n]|\\.)*" | \#script\b.*?\#end
-    | \#include \s* "(?P<include>[^"\n]*)"
-    | (?P<show>\#show) \s*
-      (?: (?P<minus>-?) \s* (?P<name>[_']*[a-z][\w']*) \s* / \s* (?P<arity>\d+) \s* )? \.""",
-    re.DOTALL | re.VERBOSE,
-)
-OUTPUT = re.compile(rb"^4 \d+ ([^\n]*?) (?:0|1 \d+)\n", re.MULTILINE)
-NOTHING = ("", 0, True)
+from .. import _core
 
 
-def _signatures(text: bytes, folder: Path, seen: set[Path]) -> Iterator[Signature]:
-    for found in DIRECTIVE.finditer(text) if b"#show" in text or b"#include" in text else ():
-        if found["show"]:
-            yield (
-                (found["name"].decode(), int(found["arity"]), not found["minus"])
-                if found["name"]
-                else NOTHING
-            )
-        elif found["include"]:
-            name = Path(found["include"].decode())
-            yield from _signatures_of_file(name if name.exists() else folder / name, seen)
+class Inventory(NamedTuple):
+    """All the symbols that a model can have, whether true or false, and the priorities of its costs."""
+
+    atoms: list[Symbol]
+    shown_atoms: list[Symbol]
+    terms: list[Symbol]
+    priorities: list[int]
+
+    @classmethod
+    def of(cls, model: Model) -> Inventory:
+        def every(**kind: bool) -> list[Symbol]:
+            return [*model.symbols(**kind), *model.symbols(**kind, complement=True)]
+
+        terms = every(terms=True)
+        return cls(
+            every(atoms=True), list(Counter(every(shown=True)) - Counter(terms)), terms, model.priority
+        )
 
 
-def _signatures_of_file(file: Path, seen: set[Path]) -> Iterator[Signature]:
-    if file.is_file() and file.resolve() not in seen:
-        seen.add(file.resolve())
-        yield from _signatures(file.read_bytes(), file.parent, seen)
-
-
-class Showing:
-    """Follows the `#show` statements of the texts that a control has parsed."""
+class Showing(Observer):
+    """Each symbol is held with the literal under which it is shown, where 0 is always true."""
 
     def __init__(self) -> None:
-        self._shows_all = True
-        self._hidden: dict[Signature, list[bytes]] = {}
+        self.atoms: dict[Symbol, int] = {}
+        # clasp seeks consequences among these, even if a later `#show` has hidden them.
+        self.announced_atoms: list[Symbol] = []
+        # A term has one entry for each call of `ground`, and at most one of those literals holds.
+        self.terms: list[tuple[Symbol, int]] = []
+        # The literals of atoms that rules only mention. No model lists such an atom, even if it is true.
+        self.undefined: set[int] = set()
+        self.projected: set[int] | None = None
+        # clasp's priorities, once an inventory has told them.
+        self.priorities: list[int] | None = None
+        self.may_lack_priority = False
+        self._minimizes = self._earlier_step_minimizes = False
+        self.is_step_open = False
+        self._selection: _core.Selection | None = None
 
-    def follow(self, source: str | Path, control: clingo.Control) -> bool:
-        """Takes a text or a file. Returns whether other atoms are hidden now."""
-        if not self._shows_all and not self._hidden:
-            return False
-        is_text = isinstance(source, str)
-        shown = set(
-            _signatures(str(source).encode(), Path(), set())
-            if is_text
-            else _signatures_of_file(Path(source), set())
-        )
-        if shown and self._shows_all:
-            self._shows_all, atoms = False, control.symbolic_atoms
-            for signature in set(atoms.signatures) - shown:
-                if names := [str(atom.symbol).encode() for atom in atoms.by_signature(*signature)]:
-                    self._hidden[signature] = names
-            return bool(self._hidden)
-        back = shown & self._hidden.keys()
-        for signature in back:
-            del self._hidden[signature]
-        return bool(back)
+    def begin_step(self) -> None:
+        self.is_step_open = True
 
-    def apply(self, aspif: bytes) -> bytes:
-        """Drops the first statement for each hidden atom. Any later one is that of a term."""
-        names = {name for names in self._hidden.values() for name in names}
+    def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
+        self._minimizes, self.priorities = True, None
+        self.may_lack_priority = self._earlier_step_minimizes
 
-        def keep(statement: re.Match[bytes]) -> bytes:
-            is_hidden = statement[1] in names
-            names.discard(statement[1])
-            return b"" if is_hidden else statement[0]
+    def end_step(self) -> None:
+        self._earlier_step_minimizes = self._minimizes
+        self.is_step_open = False
 
-        return OUTPUT.sub(keep, aspif) if names else aspif
+    def output_atom(self, symbol: Symbol, atom: int) -> None:
+        self.atoms[symbol] = atom
+        self.announced_atoms.append(symbol)
+        self._selection = None
+
+    def output_term(self, symbol: Symbol, condition: Sequence[int]) -> None:
+        (literal,) = condition or (0,)
+        self.terms.append((symbol, literal))
+        self._selection = None
+
+    def project(self, atoms: Sequence[int]) -> None:
+        self.projected = self.projected or set()
+        self.projected.update(atoms)
+
+    def correct(self, inventory: Inventory, atoms: SymbolicAtoms) -> None:
+        """Takes clingo's word on the atoms and priorities."""
+        literals = {atom.symbol: atom.literal for atom in atoms}
+        self.atoms = {symbol: literals[symbol] for symbol in inventory.shown_atoms}
+        self.undefined = {literals[symbol] for symbol in literals.keys() - inventory.atoms}
+        if inventory.priorities:
+            self.priorities, self.may_lack_priority = inventory.priorities, False
+        self._selection = None
+
+    def selection(self) -> _core.Selection:
+        if self._selection is None:
+            self._selection = _core.Selection([*self.atoms.items(), *self.terms])
+        return self._selection

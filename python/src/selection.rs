@@ -1,0 +1,24 @@
+//! Picking clingo's symbols for a model, without a Python call for each symbol.
+
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::model::Model;
+
+/// Objects, each with the literal of the aspif under which a model has it.
+#[pyclass(frozen, module = "stablemate._core")]
+pub struct Selection(Vec<(Py<PyAny>, i64)>);
+
+#[pymethods]
+impl Selection {
+    #[new]
+    fn new(entries: Vec<(Py<PyAny>, i64)>) -> Self {
+        Self(entries)
+    }
+
+    /// The objects whose literals hold in `model`.
+    fn of<'py>(&self, py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyList>> {
+        let chosen = self.0.iter().filter(|(_, literal)| model.holds(*literal));
+        PyList::new(py, Vec::from_iter(chosen.map(|(object, _)| object)))
+    }
+}

@@ -1,0 +1,217 @@
+"""Models, as clingo has them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NoReturn
+
+from clingo import ModelType, Symbol, SymbolicAtoms, solving
+from clingo.control import Control
+
+from .. import _core
+from .._errors import Unsupported
+from ._configuration import Question
+from ._showing import Inventory, Showing
+
+
+class Step:
+    """What the models of one call of `solve` share."""
+
+    def __init__(
+        self,
+        control: Control,
+        priorities: list[int],
+        question: Question,
+        showing: Showing,
+        take_inventory: Callable[[_core.Model], Inventory],
+    ) -> None:
+        self.control, self.priorities, self.question, self.showing = control, priorities, question, showing
+        self._take_inventory = take_inventory
+        self._inventory: Inventory | None = None
+        # The number of the last model, once the search has shown that there is no other.
+        self.last = 0
+        self._literals: dict[Symbol, int | None] = {}
+
+    def inventory(self, model: Model) -> Inventory:
+        if self._inventory is None:
+            is_stable = model.type == ModelType.StableModel
+            stable = model._model if is_stable else next(self.question.witness.models(all_atoms=True))
+            self._inventory = self._take_inventory(stable)
+        return self._inventory
+
+    @cached_property
+    def atoms(self) -> list[tuple[Symbol, int]]:
+        """The defined atoms with their literals, where 0 stands for a fact."""
+        atoms = (atom for atom in self.control.symbolic_atoms if atom.literal)
+        undefined = self.showing.undefined
+        return [
+            (atom.symbol, 0 if atom.is_fact else atom.literal)
+            for atom in atoms
+            if atom.literal not in undefined
+        ]
+
+    @cached_property
+    def atom_selection(self) -> _core.Selection:
+        return _core.Selection(self.atoms)
+
+    @cached_property
+    def term_selection(self) -> _core.Selection:
+        return _core.Selection(self.showing.terms)
+
+    @cached_property
+    def shown_by_literal(self) -> dict[int, Symbol]:
+        announced, shown = set(self.showing.announced_atoms), self.showing.atoms
+        return {literal: symbol for symbol, literal in self.showing.terms} | {
+            atom.literal: atom.symbol
+            for atom in self.control.symbolic_atoms
+            if atom.symbol in announced or (atom.is_fact and atom.symbol in shown)
+        }
+
+    def literal(self, symbol: Symbol) -> int | None:
+        """As in `atoms`, and None for what is no atom."""
+        if symbol not in self._literals:
+            atom = self.control.symbolic_atoms[symbol]
+            is_absent = atom is None or not atom.literal or atom.literal in self.showing.undefined
+            self._literals[symbol] = (
+                None if atom is None or is_absent else 0 if atom.is_fact else atom.literal
+            )
+        return self._literals[symbol]
+
+
+class SolveControl(solving.SolveControl):
+    """A `clingo.SolveControl`. Nothing can be added to a search that is running."""
+
+    def __init__(self, control: Control) -> None:
+        self._control = control
+
+    @property
+    def symbolic_atoms(self) -> SymbolicAtoms:
+        """Those of the control."""
+        return self._control.symbolic_atoms
+
+    def add_clause(self, literals: object) -> NoReturn:
+        """Raises `Unsupported`."""
+        raise Unsupported(
+            "stablemate takes no clauses during a solve\nhelp: add a constraint, and solve again"
+        )
+
+
+class Model(solving.Model):
+    """A `clingo.Model`. Unlike clingo's own, it stays valid until the program changes."""
+
+    number = thread_id = 0
+    type = ModelType.StableModel
+
+    def __init__(self, model: _core.Model, step: Step, number: int) -> None:
+        self._model = model
+        self._step = step
+        self.number = number
+
+    def symbols(
+        self,
+        atoms: bool = False,
+        terms: bool = False,
+        shown: bool = False,
+        theory: bool = False,
+        complement: bool = False,
+    ) -> Sequence[Symbol]:
+        """The true `atoms`, the shown `terms`, or all that is `shown`. With `complement`, the false ones."""
+        if not complement:
+            return self._true_symbols(atoms, terms, shown)
+        inventory = self._step.inventory(self)
+        every = Counter(inventory.atoms if atoms else inventory.shown_atoms if shown else ())
+        every.update(inventory.terms if terms or shown else ())
+        return list((every - Counter(self._true_symbols(atoms, terms, shown))).elements())
+
+    def _true_symbols(self, atoms: bool, terms: bool, shown: bool) -> list[Symbol]:
+        step, model = self._step, self._model
+        if shown and not atoms:
+            return step.showing.selection().of(model)
+        symbols = step.atom_selection.of(model) if atoms else []
+        return symbols + step.term_selection.of(model) if terms or shown else symbols
+
+    def contains(self, atom: Symbol) -> bool:
+        """Whether the atom is true, shown or not."""
+        literal = self._step.literal(atom)
+        return literal is not None and self._model._holds(literal)
+
+    def is_true(self, literal: int) -> bool:
+        """Whether the program literal is true."""
+        return self._model._holds(literal)
+
+    def is_consequence(self, literal: int) -> bool:
+        """Whether the literal is true, and its atom is projected or, without a projection, shown."""
+        projected, shown = self._step.showing.projected, self._step.shown_by_literal
+        is_candidate = (
+            literal in shown or -literal in shown if projected is None else abs(literal) in projected
+        )
+        return is_candidate and self.is_true(literal)
+
+    def extend(self, symbols: object) -> NoReturn:
+        """Raises `Unsupported`."""
+        raise Unsupported("stablemate cannot extend a model\nhelp: use clingo.Control for this")
+
+    @property
+    def cost(self) -> list[int]:
+        """Highest priority first."""
+        costs, kept = self._model.costs, self._step.showing.priorities
+        if kept is None:
+            return list(costs)
+        return [
+            cost for cost, priority in zip(costs, self._step.priorities, strict=False) if priority in kept
+        ]
+
+    @property
+    def priority(self) -> list[int]:
+        """The priorities of `cost`."""
+        kept = self._step.showing.priorities
+        return [priority for priority in self._step.priorities if kept is None or priority in kept]
+
+    @property
+    def optimality_proven(self) -> bool:
+        """Whether the model is known to be optimal. Those that lead to the optimum are not, under `optN`."""
+        question = self._step.question
+        if self._model._is_approach():
+            return not question.has_approaches and self.number == self._step.last
+        return question.optimizes
+
+    @property
+    def context(self) -> SolveControl:
+        """It has the symbolic atoms."""
+        return SolveControl(self._step.control)
+
+    def __repr__(self) -> str:
+        return f"Model({str(self)!r})"
+
+
+class Consequences(Model):
+    """The brave or cautious consequences. As in clingo, they are sought only among the shown symbols."""
+
+    def __init__(self, model: _core.Model, step: Step, number: int) -> None:
+        super().__init__(model, step, number)
+        self.type = step.question.type
+        self._names = set(model)
+
+    def _among(self, entries: Sequence[tuple[Symbol, int]]) -> list[Symbol]:
+        return [symbol for symbol, literal in entries if not literal or str(symbol) in self._names]
+
+    def _true_symbols(self, atoms: bool, terms: bool, shown: bool) -> list[Symbol]:
+        showing = self._step.showing
+        symbols = self._among(self._step.atoms if atoms else list(showing.atoms.items()) if shown else [])
+        return list(dict.fromkeys(symbols + self._among(showing.terms if terms or shown else [])))
+
+    def contains(self, atom: Symbol) -> bool:
+        """Whether the atom is a fact, or a shown consequence."""
+        literal = self._step.literal(atom)
+        return literal is not None and bool(self._among([(atom, literal)]))
+
+    def is_true(self, literal: int) -> bool:
+        """Whether the literal of a shown atom is a consequence."""
+        if literal not in self._step.shown_by_literal:
+            raise Unsupported(
+                f"stablemate seeks consequences only among shown atoms, and the literal {literal} is none\n"
+                "help: add a `#show` for it"
+            )
+        return str(self._step.shown_by_literal[literal]) in self._names

@@ -1,0 +1,7 @@
+"""In place of `clingo.control`."""
+
+from clingo import BackendType
+
+from ._control import Control
+
+__all__ = ["BackendType", "Control"]
