@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use stablemate::{BigUint, Destination, Error, Marginal, Sampling, Weights};
+use pyo3::pybacked::PyBackedBytes;
+use stablemate::{BigUint, Destination, Error, Marginal, Sampling, Weight, Weights};
 
 use crate::errors::raised;
 use crate::model::Model;
 use crate::watch::Watch;
 
-/// A file, or the weights of names when they hold and when they do not.
+/// The weights of names when they hold and when they do not, the text of a table, or its file.
 #[derive(FromPyObject)]
 pub enum Weighting {
     Entries(Vec<(String, f64, f64)>),
+    Table(PyBackedBytes),
     File(PathBuf),
 }
 
@@ -22,9 +24,27 @@ impl Weighting {
             Self::Entries(entries) => entries
                 .into_iter()
                 .try_fold(Weights::new(), |weights, (name, holds, fails)| weights.with(name, holds, fails)),
+            Self::Table(text) => String::from_utf8_lossy(&text).parse(),
             Self::File(path) => Weights::read(path),
         }
         .map_err(raised)
+    }
+}
+
+/// A weight, which becomes a `float` if that holds it at full precision, and a `Decimal` otherwise.
+pub struct Number(pub Weight);
+
+impl<'py> IntoPyObject<'py> for Number {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let float = self.0.to_f64();
+        if float.is_normal() || self.0 == Weight::ZERO {
+            return Ok(float.into_pyobject(py)?.into_any());
+        }
+        py.import("decimal")?.call_method1("Decimal", (self.0.to_string(),))
     }
 }
 
@@ -74,19 +94,32 @@ impl Circuit {
         py.detach(|| self.0.count())
     }
 
-    fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<f64> {
+    fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<Number> {
         let weights = weights.weights()?;
-        py.detach(|| self.0.weigh(&weights)).map(|weight| weight.to_f64()).map_err(raised)
+        py.detach(|| self.0.weigh(&weights)).map(Number).map_err(raised)
     }
 
     fn marginals(&self, py: Python<'_>) -> Vec<(String, BigUint)> {
         py.detach(|| named(self.0.marginals(), |marginal| marginal.models))
     }
 
-    fn shares(&self, py: Python<'_>, weights: Weighting) -> PyResult<Vec<(String, f64)>> {
+    fn shares(&self, py: Python<'_>, weights: Weighting) -> PyResult<Vec<(String, Number)>> {
         let weights = weights.weights()?;
-        py.detach(|| Ok::<_, Error>(named(self.0.weighted_marginals(&weights)?, |marginal| marginal.share)))
-            .map_err(raised)
+        py.detach(|| {
+            // A marginal's own share is an `f64`, in which a tiny one is lost.
+            let total = self.0.weigh(&weights)?;
+            let share = |part: Weight| {
+                Number(if total == Weight::ZERO {
+                    total
+                } else if part < total {
+                    part / total
+                } else {
+                    total / total
+                })
+            };
+            Ok::<_, Error>(named(self.0.weighted_marginals(&weights)?, |marginal| share(marginal.models)))
+        })
+        .map_err(raised)
     }
 
     fn sample(

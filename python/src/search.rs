@@ -12,7 +12,7 @@ use stablemate::{
     Interval, Lit, Optimization, Projection, Signs, Style, Summary,
 };
 
-use crate::circuit::{Circuit, Weighting, sampling};
+use crate::circuit::{Circuit, Number, Weighting, sampling};
 use crate::errors::{bad_option, exception, raised};
 use crate::feed::Feed;
 use crate::model::{Model, Models};
@@ -255,9 +255,9 @@ impl Search {
         self.run(py, |search| Ok(Circuit(search.compile()?.control(&stablemate::Control::new()))))
     }
 
-    fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<f64> {
+    fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<Number> {
         let weights = weights.weights()?;
-        self.run(py, |search| Ok(search.weigh(&weights)?.to_f64()))
+        self.run(py, |search| search.weigh(&weights).map(Number))
     }
 
     fn sample(

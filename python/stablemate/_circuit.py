@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import overload
 
 from . import _core
-from ._options import Path, Weights, literals, sampling, weight_entries
+from ._options import Path, Weight, Weights, literals, sampling, weight_entries
 
 
 class Circuit:
@@ -35,17 +35,17 @@ class Circuit:
         """The number of models."""
         return self._under(assume).count()
 
-    def weigh(self, weights: Weights, *, assume: str | Iterable[str] = ()) -> float:
+    def weigh(self, weights: Weights, *, assume: str | Iterable[str] = ()) -> Weight:
         """As `Program.weigh`."""
         return self._under(assume).weigh(weight_entries(weights))
 
     @overload
     def marginals(self, *, weights: None = None, assume: str | Iterable[str] = ()) -> dict[str, int]: ...
     @overload
-    def marginals(self, *, weights: Weights, assume: str | Iterable[str] = ()) -> dict[str, float]: ...
+    def marginals(self, *, weights: Weights, assume: str | Iterable[str] = ()) -> dict[str, Weight]: ...
     def marginals(
         self, *, weights: Weights | None = None, assume: str | Iterable[str] = ()
-    ) -> dict[str, int] | dict[str, float]:
+    ) -> dict[str, int] | dict[str, Weight]:
         """As `Program.marginals`."""
         circuit = self._under(assume)
         return dict(circuit.marginals()) if weights is None else dict(circuit.shares(weight_entries(weights)))

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import math
 import os
 import secrets
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
 from typing import Literal, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 Atoms: TypeAlias = bool | Literal["auto", "show", "project"]
 Assumptions: TypeAlias = str | Iterable[str] | Mapping[str, bool]
 Format: TypeAlias = Literal["lines", "jsonl", "objects", "csv", "clasp"]
-Weights: TypeAlias = Path | Mapping[str, float | tuple[float, float]]
+Weight: TypeAlias = float | Decimal
+Weights: TypeAlias = Path | Mapping[str, Weight | tuple[Weight, Weight]]
+WeightEntries: TypeAlias = Path | bytes | list[tuple[str, float, float]]
 
 
 class Options(TypedDict, total=False):
@@ -37,15 +45,38 @@ def literals(assume: Assumptions) -> list[str]:
     return [assume] if isinstance(assume, str) else [str(literal) for literal in assume]
 
 
-def weight_entries(weights: Weights) -> Path | list[tuple[str, float, float]]:
+def _fits_float(weight: Weight) -> bool:
+    """It is true of NaN too, which the library refuses."""
+    if isinstance(weight, float) or weight != weight:
+        return True
+    return weight in (0, math.inf) or sys.float_info.min <= abs(weight) <= sys.float_info.max
+
+
+def _digits(weight: Weight | Fraction) -> str:
+    if isinstance(weight, float | Decimal):
+        return f"{weight:.17e}"
+    return f"{Context(prec=18).divide(*weight.as_integer_ratio()):e}"
+
+
+def weight_entries(weights: Weights) -> WeightEntries:
+    """Weights that a float cannot hold go as a table, whose reader takes any magnitude."""
     if not isinstance(weights, Mapping):
         return weights
-    pairs = ((name, both if isinstance(both, tuple) else (both, 1 - both)) for name, both in weights.items())
-    return [(str(name), holds, fails) for name, (holds, fails) in pairs]
+    rows = [
+        (str(name), *(both if isinstance(both, tuple) else (both, 1 - both)))
+        for name, both in weights.items()
+    ]
+    if all(_fits_float(holds) and _fits_float(fails) for _, holds, fails in rows):
+        return [(name, float(holds), float(fails)) for name, holds, fails in rows]
+    table = io.StringIO()
+    csv.writer(table).writerows(
+        [("atom", "true", "false"), *((name, _digits(holds), _digits(fails)) for name, holds, fails in rows)]
+    )
+    return table.getvalue().encode()
 
 
 def sampling(
     count: int, seed: int | None, distinct: bool, weights: Weights | None
-) -> tuple[int, int, bool, Path | list[tuple[str, float, float]] | None]:
+) -> tuple[int, int, bool, WeightEntries | None]:
     entries = None if weights is None else weight_entries(weights)
     return count, secrets.randbits(64) if seed is None else seed % 2**64, distinct, entries

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from . import _core
 from ._circuit import Circuit
 from ._errors import OptionError, Stopped
-from ._options import Format, Options, Path, Weights, literals, sampling, weight_entries
+from ._options import Format, Options, Path, Weight, Weights, literals, sampling, weight_entries
 from ._results import Estimate, Interval, Table
 
 if TYPE_CHECKING:
@@ -115,22 +115,25 @@ class Program:
         """The models as a circuit, for many counts, weights, marginals and samples."""
         return Circuit(self._search(options).compile())
 
-    def weigh(self, weights: Weights, **options: Unpack[Options]) -> float:
+    def weigh(self, weights: Weights, **options: Unpack[Options]) -> Weight:
         """The sum of the models' weights, each of which is the product of those of its atoms.
 
         `weights` is a CSV file, or maps an atom to its probability, or to a pair of weights for when it
-        holds and when it does not.
+        holds and when it does not. The result is a `Decimal` if it is too small or too large for a float.
         """
         return self._search(options).weigh(weight_entries(weights))
 
     @overload
     def marginals(self, *, weights: None = None, **options: Unpack[Options]) -> dict[str, int]: ...
     @overload
-    def marginals(self, *, weights: Weights, **options: Unpack[Options]) -> dict[str, float]: ...
+    def marginals(self, *, weights: Weights, **options: Unpack[Options]) -> dict[str, Weight]: ...
     def marginals(
         self, *, weights: Weights | None = None, **options: Unpack[Options]
-    ) -> dict[str, int] | dict[str, float]:
-        """For each shown atom, the number of models that have it, or their share of the weight."""
+    ) -> dict[str, int] | dict[str, Weight]:
+        """For each shown atom, the number of models that have it, or their share of the weight.
+
+        A share that is too small for a float is a `Decimal`.
+        """
         return self.compile(**options).marginals(weights=weights)
 
     def sample(

@@ -1,6 +1,7 @@
 """The module, on programs whose models are known."""
 
 import bz2
+import contextlib
 import doctest
 import gzip
 import inspect
@@ -13,6 +14,8 @@ import subprocess
 import sys
 import threading
 import time
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import duckdb
@@ -42,7 +45,12 @@ def sets(models):
 
 
 def threads():
-    return [path.read_text() for path in Path("/proc/self/task").glob("*/comm") if path.exists()]
+    names = []
+    for task in Path("/proc/self/task").iterdir():
+        # A thread may end at any moment.
+        with contextlib.suppress(OSError):
+            names.append((task / "comm").read_text())
+    return names
 
 
 def workers_end():
@@ -121,6 +129,31 @@ def test_samples_marginals_weights_and_circuits(tmp_path):
     )
     assert all("milk" in model for model in circuit.sample(9, assume=["milk"]))
     assert 0 < stablemate.load(EXAMPLES / "network.lp").weigh(EXAMPLES / "links.csv") < 1
+
+
+@pytest.mark.parametrize(
+    ("atoms", "weight", "expected"),
+    [
+        (2000, 0.25, "8.70980981622e-603"),
+        (1999, 1, "5.74065347637e601"),
+        (1070, 0.25, "7.90505033346e-323"),
+        (2, Decimal("1e-400"), "4e-800"),
+        (1, 10**400, "2e400"),
+        (1, Fraction(1, 10**400), "2e-400"),
+    ],
+)
+def test_a_weight_beyond_a_float_is_a_decimal(atoms, weight, expected):
+    program = free(atoms)
+    weights = dict.fromkeys(program.atoms, (weight, weight))
+    assert program.weigh(weights) == program.compile().weigh(weights) == Decimal(expected)
+
+
+def test_a_share_beyond_a_float_is_a_decimal_and_others_are_floats():
+    program = stablemate.parse('{a; b("x,y")}. both :- a, b("x,y"). never :- a, not a.')
+    shares = program.marginals(weights={"a": 1e-200, 'b("x,y")': Decimal("1e-400")})
+    assert (shares["a"], shares["both"]) == (pytest.approx(1e-200, rel=1e-12, abs=0), Decimal("1e-600"))
+    others = [shares["a"], program.weigh({"a": Decimal("0.5")}), program.weigh({"a": (0, 0)})]
+    assert [type(value) for value in others] == [float] * 3
 
 
 def test_estimates_and_checkpoints(tmp_path):
