@@ -14,6 +14,10 @@ impl Sources {
         self.0.extend(path.canonicalize().ok().filter(|path| path.is_file()));
     }
 
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.iter().map(PathBuf::as_path)
+    }
+
     pub fn extend(&mut self, other: &Self) {
         self.0.extend_from_slice(&other.0);
     }
@@ -21,7 +25,7 @@ impl Sources {
     /// The source that is the same file as `other`, under any name.
     pub fn find(&self, other: &Metadata) -> Option<&Path> {
         let is_other = |path: &&Path| path.metadata().is_ok_and(|source| is_same_file(&source, other));
-        self.0.iter().map(PathBuf::as_path).find(is_other)
+        self.paths().find(is_other)
     }
 }
 

@@ -106,6 +106,8 @@ pub use error::{Error, Refusal};
 pub use family::{Family, FamilyError};
 pub use forecast::{Estimate, Forecast, Interval};
 #[doc(hidden)]
+pub use input::Grounding;
+#[doc(hidden)]
 pub use input::installed_peer;
 pub use input::{InputError, InputErrorKind, Loader, Weights};
 pub use num_bigint::BigUint;

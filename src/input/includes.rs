@@ -14,36 +14,43 @@ use super::{InputError, Result};
 #[derive(Default)]
 pub(super) struct Includes {
     pub files: HashSet<PathBuf>,
-    pub has_script: bool,
-    pub has_main: bool,
+    /// The error for a caller that refuses scripts, if there is a script.
+    pub script: Option<InputError>,
+    /// Likewise for `#include <incmode>` and a script's `main`.
+    pub main: Option<InputError>,
 }
 
 impl Includes {
     /// Refuses an included file that the grounder would misread.
     pub fn of(texts: &[Text], stop: &Stop) -> Result<Self> {
         let (mut includes, mut pending) = (Self::default(), Vec::new());
-        texts.iter().for_each(|text| includes.scan(&text.bytes, text.path.as_deref(), &mut pending));
+        texts
+            .iter()
+            .for_each(|text| includes.scan(&text.bytes, &text.name, text.path.as_deref(), &mut pending));
         while let Some(path) = pending.pop() {
             stop.check()?;
             // The grounder reports a file that cannot be read.
             let text = fs::read(&path).unwrap_or_default();
+            let name = printable(path.as_os_str().as_encoded_bytes());
             if let Some(at) = lone_returns(&text).find(|&at| hides_statement(&text, at)) {
                 return Err(InputError::malformed(
                     "a comment in an included file ends in a lone carriage return",
                 )
                 .help("the grounder would skip the lines after it; save the file with LF or CRLF line ends")
                 .pointing_at(&text, at)
-                .named(&printable(path.as_os_str().as_encoded_bytes())));
+                .named(&name));
             }
-            includes.scan(&text, Some(&path), &mut pending);
+            includes.scan(&text, &name, Some(&path), &mut pending);
         }
         Ok(includes)
     }
 
-    fn scan(&mut self, text: &[u8], path: Option<&Path>, pending: &mut Vec<PathBuf>) {
-        let Directives { includes, has_script, has_main } = Directives::of(text);
-        self.has_script |= has_script;
-        self.has_main |= has_main;
+    fn scan(&mut self, text: &[u8], name: &str, path: Option<&Path>, pending: &mut Vec<PathBuf>) {
+        let Directives { includes, script, main } = Directives::of(text);
+        let refusal = |cause, at| InputError::unsupported(cause).pointing_at(text, at).named(name);
+        self.script = self.script.take().or_else(|| Some(refusal("scripts are not allowed", script?)));
+        let cause = "`incmode` and a script's `main` call the solver themselves, so this is not one program";
+        self.main = self.main.take().or_else(|| Some(refusal(cause, main?)));
         let search_path = env::var_os("CLINGOPATH").unwrap_or_default();
         for name in includes.iter().map(|name| path_of(name)) {
             // The order is gringo's: the working directory, the including file's folder, and the search path.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::format::{Format, NumberedFormat, sniff};
 use super::formula::{dimacs, opb};
-use super::grounder::{self, Grounded, ground};
+use super::grounder::{self, Embedded, Grounded, Grounding, ground, ground_embedded};
 use super::includes::Includes;
 use super::limits::MAX_TEXT;
 use super::scanner::Scanner;
@@ -40,6 +40,10 @@ pub struct Loader<'a> {
     options: grounder::Options,
     may_ground: bool,
     may_be_empty: bool,
+    /// The advice that goes with a refusal of scripts, and with one of a `main`, if they are refused.
+    script_cure: Option<&'static str>,
+    main_cure: Option<&'static str>,
+    embedded: Option<Embedded<'a>>,
     on_main: MainReceiver<'a>,
     on_warning: Receiver<'a>,
     on_grounder_messages: Option<Receiver<'a>>,
@@ -71,6 +75,9 @@ impl<'a> Loader<'a> {
             options: grounder::Options::default(),
             may_ground: true,
             may_be_empty: false,
+            script_cure: None,
+            main_cure: None,
+            embedded: None,
             on_main: Box::new(|_| {}),
             on_warning: Box::new(|_| {}),
             on_grounder_messages: None,
@@ -121,6 +128,31 @@ impl<'a> Loader<'a> {
     /// a failed grounder leaves in a pipe.
     pub fn allow_empty(mut self, allowed: bool) -> Self {
         self.may_be_empty = allowed;
+        self
+    }
+
+    /// Makes a `#script` an error with this advice, in included files too.
+    #[doc(hidden)]
+    pub fn refuse_scripts(mut self, cure: &'static str) -> Self {
+        self.script_cure = Some(cure);
+        self
+    }
+
+    /// Likewise for `#include <incmode>` and a script's `main`.
+    #[doc(hidden)]
+    pub fn refuse_main(mut self, cure: &'static str) -> Self {
+        self.main_cure = Some(cure);
+        self
+    }
+
+    /// Grounds by calling `ground`, which must apply the constants itself, in place of starting a grounder. It returns
+    /// the aspif unless it has failed, and messages in gringo's form.
+    #[doc(hidden)]
+    pub fn ground_with(
+        mut self,
+        ground: impl FnMut(Grounding<'_>) -> (Option<Vec<u8>>, String) + 'a,
+    ) -> Self {
+        self.embedded = Some(Box::new(ground));
         self
     }
 
@@ -290,12 +322,17 @@ impl<'a> Loader<'a> {
         let is_same = |failure: &InputError| {
             is_malformed && failure.kind() == GrounderFailed && [None, line].contains(&failure.line())
         };
-        let includes = Includes::of(texts, &self.stop)?;
-        if includes.has_main {
+        let mut includes = Includes::of(texts, &self.stop)?;
+        for (cure, refusal) in
+            [(self.script_cure, &mut includes.script), (self.main_cure, &mut includes.main)]
+        {
+            cure.and_then(|cure| Some(refusal.take()?.help(cure))).map_or(Ok(()), Err)?;
+        }
+        if includes.main.is_some() {
             let consumed = texts.iter().filter(|text| !text.is_plain_file);
             (self.on_main)(&consumed.map(|text| (text.path.as_deref(), &text.bytes[..])).collect::<Vec<_>>());
         }
-        match ground(texts, includes.has_script, &self.options, &self.stop) {
+        match self.ground(texts, &includes) {
             Ok(Some(Grounded { program: Err(failure), messages })) if failure.kind() == GrounderFailed => {
                 let error = if is_same(&failure) { own_error } else { failure };
                 Err(error.quoting(messages.strip_suffix('\n').unwrap_or(&messages)))
@@ -315,10 +352,16 @@ impl<'a> Loader<'a> {
         }
     }
 
+    fn ground(&mut self, texts: &[Text], includes: &Includes) -> Result<Option<Grounded>> {
+        match &mut self.embedded {
+            Some(embedded) => ground_embedded(embedded, texts, includes, &self.stop).map(Some),
+            None => ground(texts, includes.script.is_some(), &self.options, &self.stop),
+        }
+    }
+
     /// The grounder's reading of texts that we have read as `own`, if a grounder is installed and takes them.
-    fn reground(&self, texts: &[Text], own: Program) -> Result<Program> {
-        let Some(Grounded { program: Ok(mut program), .. }) =
-            ground(texts, false, &self.options, &self.stop)?
+    fn reground(&mut self, texts: &[Text], own: Program) -> Result<Program> {
+        let Some(Grounded { program: Ok(mut program), .. }) = self.ground(texts, &Includes::default())?
         else {
             return self.stop.check().map(|()| own);
         };

@@ -36,6 +36,7 @@ mod weights;
 
 pub(crate) use error::printable;
 pub use error::{InputError, InputErrorKind};
+pub use grounder::Grounding;
 pub use grounder::installed_peer;
 pub use loader::Loader;
 pub(crate) use loader::{CIRCUIT_MARK, Content};

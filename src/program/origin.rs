@@ -53,6 +53,11 @@ impl Program {
         self.origin.sources.add(path.as_ref());
     }
 
+    /// The absolute paths of the files that are protected.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.origin.sources.paths()
+    }
+
     /// Records that an earlier release read the same input as the program `earlier`, or as one that is not known.
     pub(crate) fn note_misreading(&mut self, earlier: Option<&Self>) {
         let fingerprints = earlier.and_then(|earlier| {

@@ -12,6 +12,8 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
+use super::outcome::failed;
+use crate::input::Result;
 use crate::input::source::Text;
 use crate::input::stop::Stop;
 
@@ -24,7 +26,13 @@ pub(super) struct Handover<'a> {
 }
 
 impl<'a> Handover<'a> {
-    pub fn new(texts: &'a [Text], stop: &Stop) -> io::Result<Self> {
+    pub fn new(texts: &'a [Text], stop: &Stop) -> Result<Self> {
+        let handover = Self::with_copies(texts, stop);
+        stop.check()?;
+        handover.map_err(|error| failed(format!("cannot copy the text for the grounder: {error}")))
+    }
+
+    fn with_copies(texts: &'a [Text], stop: &Stop) -> io::Result<Self> {
         let mut handover = Self { texts, arguments: Vec::new(), piped: Arc::default(), copies: None };
         for (index, text) in texts.iter().enumerate() {
             let argument = match own_path(text) {

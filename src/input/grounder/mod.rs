@@ -1,18 +1,23 @@
 //! Handing text to an installed grounder, and reading its aspif as it comes.
 
+mod embedded;
 mod handover;
 mod installed;
+mod outcome;
 mod process;
 
 use super::scanner::Scanner;
 use super::source::Text;
 use super::stop::Stop;
 use super::stream::Stream;
-use super::{InputError, InputErrorKind, Result, aspif};
-use crate::program::Program;
+use super::{InputErrorKind, Result, aspif};
+pub use embedded::Grounding;
+pub(super) use embedded::{Embedded, ground_embedded};
 use handover::Handover;
 use installed::Grounder;
 pub use installed::installed_peer;
+pub(super) use outcome::Grounded;
+use outcome::{failed, rejection};
 use process::Process;
 
 /// What the user tells the grounder.
@@ -21,14 +26,6 @@ pub(super) struct Options {
     pub constants: Vec<(String, String)>,
     /// The values of `-W`.
     pub warnings: Vec<String>,
-}
-
-/// What came of running a grounder.
-pub(super) struct Grounded {
-    /// If the grounder has failed, the error is of the kind `GrounderFailed`.
-    pub program: Result<Program>,
-    /// Its standard error.
-    pub messages: String,
 }
 
 /// Grounds `texts` as one program, or returns nothing if no grounder is installed.
@@ -43,10 +40,7 @@ pub(super) fn ground(
     if has_script {
         grounder.enable_python(stop)?;
     }
-    let handover = Handover::new(texts, stop);
-    stop.check()?;
-    let mut handover =
-        handover.map_err(|error| failed(format!("cannot copy the text for the grounder: {error}")))?;
+    let mut handover = Handover::new(texts, stop)?;
 
     let mut command = grounder.command();
     command.args(options.constants.iter().map(|(name, value)| format!("--const={name}={value}")));
@@ -76,27 +70,4 @@ pub(super) fn ground(
         program.map_err(|error| error.named(&format!("the output of {name}")))
     };
     Ok(Some(Grounded { program, messages }))
-}
-
-fn failed(cause: String) -> InputError {
-    InputError::new(InputErrorKind::GrounderFailed, cause)
-}
-
-/// Shows the line of the grounder's first error.
-fn rejection(grounder: &str, messages: &str, texts: &[Text]) -> InputError {
-    let error = failed(format!("{grounder} could not ground the program"));
-    let first_error = messages.lines().find(|line| line.contains(": error: ")).unwrap_or_default();
-    match texts.iter().find_map(|text| Some((text, offset_of(first_error, text)?))) {
-        Some((text, offset)) => error.pointing_at(&text.bytes, offset).named(&text.name),
-        None => error,
-    }
-}
-
-/// The byte that a message of the form `name:line:column...` is about.
-fn offset_of(message: &str, text: &Text) -> Option<usize> {
-    let mut numbers = message.strip_prefix(&text.name)?.strip_prefix(':')?.split([':', '-']);
-    let mut index = || numbers.next()?.parse::<usize>().ok()?.checked_sub(1);
-    let (line, column) = (index()?, index()?);
-    let start: usize = text.bytes.split_inclusive(|&byte| byte == b'\n').take(line).map(<[u8]>::len).sum();
-    Some(start.saturating_add(column).min(text.bytes.trim_ascii_end().len()))
 }

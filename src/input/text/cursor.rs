@@ -185,7 +185,7 @@ fn is_word_byte(byte: u8) -> bool {
 }
 
 /// Block comments nest.
-pub(super) fn block_comment_length(text: &[u8]) -> Option<usize> {
+fn block_comment_length(text: &[u8]) -> Option<usize> {
     let (mut length, mut depth) = (2, 1usize);
     while depth > 0 {
         match text.get(length..length + 2)? {

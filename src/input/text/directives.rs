@@ -1,60 +1,85 @@
 //! Finding the `#include` and `#script` statements of a text that goes to a grounder.
 
-use memchr::{memchr, memchr2, memchr3, memmem};
-
-use super::cursor::block_comment_length;
+use memchr::{memchr, memchr3, memmem};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(in crate::input) struct Directives {
     /// The names of the included files, as written.
     pub includes: Vec<Vec<u8>>,
-    pub has_script: bool,
-    /// Whether `#include <incmode>` or a script's `main` takes charge of grounding and solving.
-    pub has_main: bool,
+    /// The offset of the first `#script`.
+    pub script: Option<usize>,
+    /// The offset of an `#include <incmode>` or of a script with a `main`, which take charge of grounding and solving.
+    pub main: Option<usize>,
 }
 
 impl Directives {
-    pub fn of(mut text: &[u8]) -> Self {
-        let mut found = Self::default();
-        while let Some(start) = memchr3(b'%', b'"', b'#', text) {
-            let rest = &text[start..];
-            let length = match rest {
-                [b'%', b'*', ..] => block_comment_length(rest),
-                [b'%', ..] | [b'#', b'!', ..] => memchr(b'\n', rest),
-                [b'"', ..] => Some(string(rest).1),
-                _ if rest.starts_with(b"#script") => {
-                    let script = &rest[..memmem::find(rest, b"#end").unwrap_or(rest.len())];
-                    (found.has_script, found.has_main) = (true, found.has_main || defines_main(script));
-                    Some(script.len())
+    /// It follows gringo's lexer even past errors, since gringo runs a script that comes after one.
+    pub fn of(text: &[u8]) -> Self {
+        let (mut found, mut position) = (Self::default(), 0);
+        while let Some(length) = memchr3(b'%', b'"', b'#', &text[position..]) {
+            position += length;
+            let rest = &text[position..];
+            position += if rest.starts_with(b"#script") {
+                let script = &rest[..memmem::find(rest, b"#end").unwrap_or(rest.len())];
+                found.script.get_or_insert(position);
+                found.main = found.main.or(defines_main(script).then_some(position));
+                script.len()
+            } else if let Some(name) = rest.strip_prefix(b"#include").map(after_comments) {
+                if name.strip_prefix(b"<").is_some_and(|name| after_comments(name).starts_with(b"incmode")) {
+                    found.main.get_or_insert(position);
                 }
-                _ => {
-                    match rest.strip_prefix(b"#include").map(<[u8]>::trim_ascii_start) {
-                        Some(name @ [b'"', ..]) => found.includes.push(string(name).0),
-                        Some([b'<', name @ ..]) => {
-                            found.has_main |= name.trim_ascii_start().starts_with(b"incmode")
-                        }
-                        _ => {}
-                    }
-                    Some(1)
-                }
+                found.includes.extend(string(name).map(|(name, _)| name));
+                1
+            } else {
+                comment_length(rest).or_else(|| Some(string(rest)?.1)).unwrap_or(1)
             };
-            text = &rest[length.unwrap_or(rest.len())..];
         }
         found
     }
 }
 
-/// The content of the string that `text` begins with, and its length in `text`.
-fn string(text: &[u8]) -> (Vec<u8>, usize) {
-    let (mut content, mut position) = (Vec::new(), 1);
-    while let Some(length) = memchr2(b'"', b'\\', &text[position..]) {
-        content.extend(&text[position..][..length]);
-        position += length;
-        let [b'\\', escaped, ..] = text[position..] else { return (content, position + 1) };
-        content.push(if escaped == b'n' { b'\n' } else { escaped });
-        position += 2;
+/// The length of the comment that `text` begins with. Block comments nest, and a `%` in one hides the rest of its line.
+fn comment_length(text: &[u8]) -> Option<usize> {
+    let line_length = |text: &[u8]| memchr(b'\n', text).unwrap_or(text.len());
+    if !text.starts_with(b"%*") {
+        return (text.starts_with(b"%") || text.starts_with(b"#!")).then(|| line_length(text));
     }
-    (content, text.len())
+    let (mut length, mut depth) = (2, 1usize);
+    while depth > 0 {
+        match &text[length..] {
+            [] => break,
+            [b'%', b'*', ..] => (length, depth) = (length + 2, depth + 1),
+            [b'*', b'%', ..] => (length, depth) = (length + 2, depth - 1),
+            rest @ [b'%', ..] => length += line_length(rest),
+            _ => length += 1,
+        }
+    }
+    Some(length)
+}
+
+/// `text` without the white space and comments that it begins with.
+fn after_comments(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = text.trim_ascii_start();
+        let Some(length) = comment_length(text) else { return text };
+        text = &text[length..];
+    }
+}
+
+/// The content of the string that `text` begins with, and its length in `text`. A string ends on its line.
+fn string(text: &[u8]) -> Option<(Vec<u8>, usize)> {
+    let (mut content, mut rest) = (Vec::new(), text.strip_prefix(b"\"")?);
+    loop {
+        let (plain, special) = rest.split_at(memchr3(b'"', b'\\', b'\n', rest)?);
+        content.extend(plain);
+        match special {
+            [b'"', after @ ..] => return Some((content, text.len() - after.len())),
+            [b'\\', b'n', ..] => content.push(b'\n'),
+            [b'\\', escaped @ (b'"' | b'\\'), ..] => content.push(*escaped),
+            _ => return None,
+        }
+        rest = &special[2..];
+    }
 }
 
 /// Whether a line of Python or Lua defines or imports `main`.
@@ -79,13 +104,28 @@ fn comments_strings_and_scripts_hide_directives() {
         domain = 1 % 2; print('#include "d".')
         #end.
         #include "e \"f\".lp"."##;
-    let expected = Directives { includes: vec![br#"e "f".lp"#.to_vec()], has_script: true, has_main: false };
+    let expected = Directives {
+        includes: vec![br#"e "f".lp"#.to_vec()],
+        script: memmem::find(text, b"#script"),
+        main: None,
+    };
     assert_eq!(Directives::of(text), expected);
     for text in [
         "#include < incmode >.",
+        "#include % the loop\n <incmode>.",
         "#script (lua) function main(prg) end #end.",
         "#script (python)\nfrom x import main\n#end.",
     ] {
-        assert!(Directives::of(text.as_bytes()).has_main, "{text}");
+        assert_eq!(Directives::of(text.as_bytes()).main, Some(0), "{text}");
+    }
+}
+
+#[test]
+fn a_script_is_found_after_what_only_looks_like_a_string_or_a_comment() {
+    for start in ["\"\n", "\"\\x ", "%* % %*\n*%"] {
+        assert_eq!(
+            Directives::of(format!("{start}#script (python) #end. \"").as_bytes()).script,
+            Some(start.len())
+        );
     }
 }
