@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use stablemate::{Control, Error, InputErrorKind, Loader};
+use stablemate::{Control, Grounding, Loader};
 
 use crate::errors::raised;
 use crate::names::Names;
@@ -14,12 +14,26 @@ use crate::watch::Watch;
 
 /// A text up to this length is read without a thread that could be stopped.
 const SHORT_TEXT: usize = 1 << 20;
+/// The frame of whoever has called `load` or `parse`, as `warnings.warn` counts.
+const CALLER_LEVEL: usize = 3;
+const SCRIPT_CURE: &str = "if you trust the program, pass scripts=True";
+const MAIN_CURE: &str = "write the loop in Python, with stablemate.clingo.Control";
 
 #[derive(FromPyObject)]
 enum Source {
     /// With its name.
     Text(String, PyBackedBytes),
     File(PathBuf),
+}
+
+fn call(ground: &Py<PyAny>, grounding: Grounding<'_>) -> PyResult<(Option<Vec<u8>>, String)> {
+    let Grounding { files, piped, include_path, has_script } = grounding;
+    let files = Vec::from_iter(files.iter().map(|file| file.as_os_str()));
+    Python::attach(|py| {
+        let answer = ground.bind(py).call1((files, piped, include_path, has_script))?;
+        let (aspif, messages): (Option<PyBackedBytes>, String) = answer.extract()?;
+        Ok((aspif.map(|aspif| aspif.to_vec()), messages))
+    })
 }
 
 #[pyclass(frozen, module = "stablemate._core")]
@@ -37,53 +51,65 @@ impl Program {
 
 #[pymethods]
 impl Program {
-    /// With `grounder`, it may start one as the command does.
+    /// `ground` takes the place of an installed grounder. `made_from` are more files that must not be overwritten.
     #[new]
-    #[pyo3(signature = (sources, *, constants = Vec::new(), grounder = false, allow_empty = false))]
+    #[pyo3(signature = (
+        sources, *, constants = Vec::new(), ground = None, scripts = false, allow_empty = false, made_from = Vec::new()
+    ))]
     fn new(
         py: Python<'_>,
         sources: Vec<Source>,
         constants: Vec<(String, String)>,
-        grounder: bool,
+        ground: Option<Py<PyAny>>,
+        scripts: bool,
         allow_empty: bool,
+        made_from: Vec<PathBuf>,
     ) -> PyResult<Self> {
-        let warnings = Mutex::new(Vec::new());
-        let load = |control: Option<&Control>, grounder: bool| -> Result<_, Error> {
-            let warn = |warning: &str| warnings.lock().push(warning.to_owned());
-            let mut loader = control
-                .into_iter()
-                .fold(Loader::new(), Loader::control)
-                .grounder(grounder)
-                .allow_empty(allow_empty);
-            loader = loader.on_warning(warn).on_grounder_messages(warn);
+        let (warnings, failure) = (Mutex::new(Vec::new()), Mutex::new(None));
+        let load = |control: Option<&Control>| {
+            let mut loader =
+                control.into_iter().fold(Loader::new(), Loader::control).allow_empty(allow_empty);
+            loader =
+                loader.on_warning(|warning| warnings.lock().push(warning.to_owned())).refuse_main(MAIN_CURE);
+            if !scripts {
+                loader = loader.refuse_scripts(SCRIPT_CURE);
+            }
+            if let Some(ground) = &ground {
+                loader = loader.ground_with(|grounding| {
+                    call(ground, grounding).map_err(|error| *failure.lock() = Some(error)).unwrap_or_default()
+                });
+            }
             for source in &sources {
                 loader = match source {
                     Source::Text(name, text) => loader.reader(name, &text[..]),
                     Source::File(path) => loader.file(path),
                 };
             }
-            Ok(constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()?)
+            constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()
         };
-        let watch = Watch::new(py, None, false)?;
-        // What looks malformed may be a corner of the language that only a grounder knows.
-        let is_doubtful = |error: &Error| {
-            !grounder && matches!(error, Error::Input(input) if input.kind() == InputErrorKind::Malformed)
-        };
-        let first = match &sources[..] {
-            [Source::Text(_, text)] if text.len() <= SHORT_TEXT && !grounder => Ok(load(None, false)),
-            _ => watch.during(py, || Ok(load(Some(&watch.control), grounder))),
-        };
-        let program = match first? {
-            Err(error) if is_doubtful(&error) => {
-                warnings.lock().clear();
-                watch.during(py, || load(Some(&watch.control), true))
+        let program = match &sources[..] {
+            // An installed grounder must be stoppable, and aspif never needs one.
+            [Source::Text(_, text)]
+                if text.len() <= SHORT_TEXT && (ground.is_some() || text.starts_with(b"asp ")) =>
+            {
+                load(None)
             }
-            program => program.map_err(raised),
+            _ => {
+                let watch = Watch::new(py, None, false)?;
+                watch.during(py, || Ok(load(Some(&watch.control))))?
+            }
         };
+        failure.into_inner().map_or(Ok(()), Err)?;
         for warning in warnings.into_inner() {
-            py.import("warnings")?.call_method1("warn", (warning,))?;
+            py.import("warnings")?.call_method1("warn", (warning, py.None(), CALLER_LEVEL))?;
         }
-        Ok(Self { program: Arc::new(program?), names: OnceLock::new() })
+        let mut program = program.map_err(raised)?;
+        made_from.iter().for_each(|path| program.add_source(path));
+        Ok(Self { program: Arc::new(program), names: OnceLock::new() })
+    }
+
+    fn made_from(&self) -> Vec<PathBuf> {
+        self.program.sources().map(PathBuf::from).collect()
     }
 
     #[pyo3(name = "names")]

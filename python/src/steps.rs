@@ -17,8 +17,11 @@ use crate::statement::{Kind, Statement, for_each};
 const FALSE: u8 = 2;
 const RELEASED: u8 = 3;
 
+#[derive(Default)]
 struct External {
-    value: u8,
+    /// The last value from a step after the one that has declared it.
+    later_value: Option<u8>,
+    is_released: bool,
     /// Whether the atom is in a head. The reader of the joined program decides whether those rules define it.
     has_rule: bool,
 }
@@ -26,7 +29,7 @@ struct External {
 #[pyclass(module = "stablemate._core")]
 #[derive(Default)]
 pub struct Steps {
-    /// All statements but externals and assumptions.
+    /// All statements but assumptions, and values for the externals of earlier steps.
     statements: Vec<u8>,
     externals: BTreeMap<u32, External>,
     /// The highest atom that the steps have mentioned.
@@ -56,7 +59,8 @@ impl Steps {
             match kind {
                 Kind::End => {}
                 Kind::Assumption => assumptions.extend(literals),
-                Kind::External(atom, value) => has_assigned |= self.assign(atom, value, closed),
+                Kind::External(atom, value) if atom > closed => self.declare(atom, value, text),
+                Kind::External(atom, value) => has_assigned |= self.assign(atom, value),
                 Kind::Rule | Kind::Other => {
                     let atoms = head.iter().chain(literals).map(|literal| literal.unsigned_abs() as u32);
                     self.atoms = atoms.fold(self.atoms, u32::max);
@@ -76,36 +80,40 @@ impl Steps {
                  of such a program are not stable\nhelp: ground all the rules of the loop before one `solve`",
             ));
         }
-        self.externals.retain(|_, external| external.value != RELEASED);
+        self.externals.retain(|_, external| !external.is_released);
         Ok((has_assigned || self.statements.len() > start, assumptions))
     }
 
     /// The program so far. Atom 1 and all up to the highest are declared, so that the reader keeps their numbers.
     fn aspif(&self) -> PyResult<Vec<u8>> {
         let mut text = b"asp 1 0 0\n".to_vec();
-        for atom in 1..=self.atoms.max(1) {
-            writeln!(
-                text,
-                "5 {atom} {}",
-                self.externals.get(&atom).map_or(FALSE, |external| external.value)
-            )?;
-        }
         text.extend(&self.statements);
+        for atom in 1..=self.atoms.max(1) {
+            if let Some(value) =
+                self.externals.get(&atom).map_or(Some(FALSE), |external| external.later_value)
+            {
+                writeln!(text, "5 {atom} {value}")?;
+            }
+        }
         text.extend(b"0\n");
         Ok(text)
     }
 }
 
 impl Steps {
-    /// Returns whether the statement has an effect. The atoms up to `closed` are from earlier steps.
-    fn assign(&mut self, atom: u32, value: u8, closed: u32) -> bool {
+    /// Takes the statement `text` about an atom of this step. Its place among the rules matters, as in clasp.
+    fn declare(&mut self, atom: u32, value: u8, text: &[u8]) {
         self.atoms = self.atoms.max(atom);
-        match self.externals.get_mut(&atom) {
-            Some(external) if external.value == RELEASED => false,
-            Some(external) => std::mem::replace(&mut external.value, value) != value,
-            None if atom <= closed => false,
-            None => self.externals.insert(atom, External { value, has_rule: false }).is_none(),
-        }
+        self.externals.entry(atom).or_default().is_released |= value == RELEASED;
+        self.statements.extend(text);
+    }
+
+    /// Takes a value for an atom of an earlier step, and returns whether that has an effect.
+    fn assign(&mut self, atom: u32, value: u8) -> bool {
+        self.externals.get_mut(&atom).filter(|external| !external.is_released).is_some_and(|external| {
+            external.is_released = value == RELEASED;
+            external.later_value.replace(value) != Some(value)
+        })
     }
 
     /// Takes the head atoms of a step, and returns whether an external of an earlier step is among them.

@@ -72,9 +72,14 @@ impl Watch {
             let spawned = std::thread::Builder::new().spawn_scoped(scope, move || drop(sender.send(work())));
             spawned.map_err(|error| raised(Error::Threads(error.to_string())))?;
             loop {
-                let receiver = &mut receiver;
-                let result = py.detach(move || receiver.recv_timeout(PATIENCE));
-                self.look(py, None).inspect_err(|_| self.control.cancel())?;
+                let waiting = &mut receiver;
+                let result = py.detach(move || waiting.recv_timeout(PATIENCE));
+                if let Err(error) = self.look(py, None) {
+                    self.control.cancel();
+                    // The work may need the GIL in order to end.
+                    py.detach(move || drop(receiver.recv()));
+                    return Err(error);
+                }
                 match result {
                     Ok(result) => {
                         if let (Some(bar), Ok(_), None) = (&self.bar, &result, self.control.stopped()) {

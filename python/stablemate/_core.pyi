@@ -1,5 +1,5 @@
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias, final
 
@@ -9,6 +9,7 @@ __all__ = ["VERSION", "Cells", "Circuit", "Model", "Models", "Program", "Search"
 
 _Path: TypeAlias = str | os.PathLike[str]
 _Weights: TypeAlias = _Path | bytes | list[tuple[str, float, float]]
+_Grounder: TypeAlias = Callable[[list[str], bytes, str | None, bool], tuple[bytes | None, str]]
 _Bounds: TypeAlias = tuple[float, float, float]
 
 VERSION: str
@@ -55,9 +56,12 @@ class Program:
         sources: Sequence[_Path | tuple[str, bytes]],
         *,
         constants: Sequence[tuple[str, str]] = ...,
-        grounder: bool = False,
+        ground: _Grounder | None = None,
+        scripts: bool = False,
         allow_empty: bool = False,
+        made_from: Sequence[_Path] = ...,
     ) -> Self: ...
+    def made_from(self) -> list[_Path]: ...
     def names(self) -> list[str]: ...
     def priorities(self) -> list[int]: ...
     def aspif(self) -> bytes: ...

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _core
@@ -29,7 +29,7 @@ class Program:
     cost_bound: only the models that cost at most this, highest priority first.
     algorithm: "auto", or one with a bound on its worst case.
     check: verify each model by the definition.
-    memory: the bytes for the cache of a count, or for a circuit.
+    memory: the bytes for the cache of a count, or for a circuit; by default within what the system grants.
     time_limit: seconds. `models` then ends early, and the others raise `Stopped`.
     progress: show a bar, in a terminal or a notebook.
     """
@@ -38,7 +38,7 @@ class Program:
         self._program = program
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_aspif, (self._program.aspif(),)
+        return _from_aspif, (self._program.aspif(), self._program.made_from())
 
     def _search(self, options: Options, limit: int | None = None) -> _core.Search:
         keywords: dict[str, Any] = {**options, "assume": literals(options.get("assume", ()))}
@@ -149,5 +149,5 @@ class Program:
         return self._search(options).sample(*sampling(count, seed, distinct, weights))
 
 
-def _from_aspif(text: bytes) -> Program:
-    return Program(_core.Program([("<pickle>", text)]))
+def _from_aspif(text: bytes, made_from: Sequence[Path] = ()) -> Program:
+    return Program(_core.Program([("<pickle>", text)], made_from=made_from))

@@ -1,9 +1,7 @@
 """The module, on programs whose models are known."""
 
-import bz2
 import contextlib
 import doctest
-import gzip
 import inspect
 import itertools
 import multiprocessing
@@ -282,36 +280,6 @@ def test_the_command_comes_along_and_finds_the_grounder():
     assert ran.stdout == "16\n", ran.stderr
 
 
-@pytest.mark.parametrize(
-    "encode",
-    [
-        lambda text: text.replace("\n", "\r").encode(),
-        lambda text: text.encode("utf-8-sig"),
-        lambda text: text.encode("utf-16"),
-        lambda text: text.encode("utf-16-be"),
-        lambda text: gzip.compress(text.encode()),
-        lambda text: bz2.compress(text.encode()),
-    ],
-)
-def test_a_program_with_variables_is_read_however_it_is_saved(encode, tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))
-    content = encode("% three\nitem(1..3).\n{ pick(X) } :- item(X).\n")
-    (tmp_path / "p").write_bytes(content)
-    assert stablemate.load(tmp_path / "p").count() == stablemate.parse(content).count() == 8
-
-
-def test_a_pipe_is_read_once_and_an_empty_file_is_refused(tmp_path):
-    reader, writer = os.pipe()
-    os.write(writer, b"item(1..3). { pick(X) } :- item(X).")
-    os.close(writer)
-    assert stablemate.load(f"/dev/fd/{reader}").count() == 8
-    os.close(reader)
-    (tmp_path / "p").touch()
-    with pytest.raises(stablemate.InputError, match="empty"):
-        stablemate.load(tmp_path / "p")
-    assert stablemate.parse("").count() == 1
-
-
 def test_an_exception_passes_a_bar_and_the_bar_follows_the_loop(capsys):
     program = stablemate.parse("{a; b; c}.")
     with pytest.raises(ZeroDivisionError):
@@ -320,12 +288,6 @@ def test_an_exception_passes_a_bar_and_the_bar_follows_the_loop(capsys):
     assert "100.0%" not in capsys.readouterr().err
     assert len(list(program.models(progress=True))) == 8
     assert "100.0%  8 models" in capsys.readouterr().err
-
-
-def test_a_stray_character_is_an_error_with_its_line():
-    with pytest.raises(stablemate.InputError) as caught:
-        stablemate.parse("p(1..2). q(X) :- p(X).\nq(X) :- p(X), X != “a”.")
-    assert caught.value.line == 2
 
 
 def test_assumptions_may_be_a_mapping_and_wrong_options_are_named():

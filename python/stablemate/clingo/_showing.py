@@ -82,7 +82,7 @@ class Showing(Observer):
 
     def correct(self, inventory: Inventory, atoms: SymbolicAtoms) -> None:
         """Takes clingo's word on the atoms and priorities."""
-        literals = {atom.symbol: atom.literal for atom in atoms}
+        literals = {atom.symbol: 0 if atom.is_fact else atom.literal for atom in atoms}
         self.atoms = {symbol: literals[symbol] for symbol in inventory.shown_atoms}
         self.undefined = {literals[symbol] for symbol in literals.keys() - inventory.atoms}
         if inventory.priorities:
