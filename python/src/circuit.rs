@@ -109,13 +109,9 @@ impl Circuit {
             // A marginal's own share is an `f64`, in which a tiny one is lost.
             let total = self.0.weigh(&weights)?;
             let share = |part: Weight| {
-                Number(if total == Weight::ZERO {
-                    total
-                } else if part < total {
-                    part / total
-                } else {
-                    total / total
-                })
+                // Rounding can take a part above the total.
+                let part = if part > total { total } else { part };
+                Number(if total == Weight::ZERO { total } else { part / total })
             };
             Ok::<_, Error>(named(self.0.weighted_marginals(&weights)?, |marginal| share(marginal.models)))
         })

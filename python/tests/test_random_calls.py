@@ -10,7 +10,7 @@ from clingo import TruthValue, parse_term
 import stablemate
 from stablemate.clingo import Control
 
-# For about one seed in 1,000, clingo's answer depends on what its search has learned. None of these is such a seed.
+# For about one seed in 1,000, clingo's answer depends on what its search has learned. None here does.
 SEEDS = 1000
 BATCH = 100
 REDEFINITION = "redefinition"
@@ -142,7 +142,7 @@ class Script:
                 for model in handle:
                     take(model)
                 result = handle.get()
-        self.had_no_model |= result.unsatisfiable
+        self.had_no_model |= not result.satisfiable
         summary = control.statistics["summary"]
         assert summary["models"]["enumerated"] == len(models)
         outcome = [result.satisfiable, result.exhausted]
