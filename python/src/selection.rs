@@ -5,6 +5,9 @@ use pyo3::types::PyList;
 
 use crate::model::Model;
 
+/// Room for this many objects spares most models a reallocation.
+const MOST_RESERVED: usize = 128;
+
 /// Objects, each with the literal of the aspif under which a model has it.
 #[pyclass(frozen, module = "stablemate._core")]
 pub struct Selection(Vec<(Py<PyAny>, i64)>);
@@ -18,7 +21,8 @@ impl Selection {
 
     /// The objects whose literals hold in `model`.
     fn of<'py>(&self, py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyList>> {
-        let chosen = self.0.iter().filter(|(_, literal)| model.holds(*literal));
-        PyList::new(py, Vec::from_iter(chosen.map(|(object, _)| object)))
+        let mut chosen = Vec::with_capacity(self.0.len().min(MOST_RESERVED));
+        chosen.extend(self.0.iter().filter(|(_, literal)| model.holds(*literal)).map(|(object, _)| object));
+        PyList::new(py, chosen)
     }
 }

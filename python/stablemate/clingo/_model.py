@@ -53,6 +53,11 @@ class Step:
         ]
 
     @cached_property
+    def shown_selection(self) -> _core.Selection | None:
+        """None for consequences, which are known by name."""
+        return self.showing.selection() if self.question.type == ModelType.StableModel else None
+
+    @cached_property
     def atom_selection(self) -> _core.Selection:
         return _core.Selection(self.atoms)
 
@@ -118,6 +123,9 @@ class Model(solving.Model):
         complement: bool = False,
     ) -> Sequence[Symbol]:
         """The true `atoms`, the shown `terms`, or all that is `shown`. With `complement`, the false ones."""
+        # This is the common call, once for each model.
+        if shown and not (atoms or complement) and (selection := self._step.shown_selection):
+            return selection.of(self._model)
         if not complement:
             return self._true_symbols(atoms, terms, shown)
         inventory = self._step.inventory(self)
