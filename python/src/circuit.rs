@@ -8,19 +8,24 @@ use stablemate::{BigUint, Destination, Error, Marginal, Sampling, Weight, Weight
 
 use crate::errors::raised;
 use crate::model::Model;
+use crate::names::spelled;
 use crate::watch::Watch;
 
-/// The weights of names when they hold and when they do not, the text of a table, or its file.
+/// Whether the weights that a formula declares apply, or other weights: those of names when they hold and when they do
+/// not, the text of a table, or its file.
 #[derive(FromPyObject)]
 pub enum Weighting {
+    Declared(bool),
     Entries(Vec<(String, f64, f64)>),
     Table(PyBackedBytes),
     File(PathBuf),
 }
 
 impl Weighting {
-    pub fn weights(self) -> PyResult<Weights> {
+    /// Empty weights stand for none.
+    pub fn weights(self, declared: Option<Weights>) -> PyResult<Weights> {
         match self {
+            Self::Declared(applies) => Ok(declared.filter(|_| applies).unwrap_or_default()),
             Self::Entries(entries) => entries
                 .into_iter()
                 .try_fold(Weights::new(), |weights, (name, holds, fails)| weights.with(name, holds, fails)),
@@ -48,16 +53,8 @@ impl<'py> IntoPyObject<'py> for Number {
     }
 }
 
-pub fn sampling(count: u64, seed: u64, distinct: bool, weights: Option<Weighting>) -> PyResult<Sampling> {
-    let weights = weights.map(Weighting::weights).transpose()?;
-    Ok(weights.into_iter().fold(Sampling::new(count, seed).distinct(distinct), Sampling::weights))
-}
-
 fn named<T, U>(marginals: Vec<Marginal<'_, T>>, value: impl Fn(Marginal<'_, T>) -> U) -> Vec<(String, U)> {
-    marginals
-        .into_iter()
-        .map(|marginal| (String::from_utf8_lossy(marginal.name).into_owned(), value(marginal)))
-        .collect()
+    marginals.into_iter().map(|marginal| (spelled(marginal.name), value(marginal))).collect()
 }
 
 #[pyclass(frozen, module = "stablemate._core")]
@@ -90,21 +87,25 @@ impl Circuit {
         py.detach(|| self.0.clone().assume_named(literals)).map(Self).map_err(raised)
     }
 
-    fn count(&self, py: Python<'_>) -> BigUint {
-        py.detach(|| self.0.count())
+    fn has_weights(&self) -> bool {
+        self.0.weights().is_some()
+    }
+
+    fn count(&self, py: Python<'_>) -> PyResult<BigUint> {
+        self.ask(py, |circuit| circuit.try_count())
     }
 
     fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<Number> {
-        let weights = weights.weights()?;
+        let weights = weights.weights(self.0.weights())?;
         py.detach(|| self.0.weigh(&weights)).map(Number).map_err(raised)
     }
 
-    fn marginals(&self, py: Python<'_>) -> Vec<(String, BigUint)> {
-        py.detach(|| named(self.0.marginals(), |marginal| marginal.models))
+    fn marginals(&self, py: Python<'_>) -> PyResult<Vec<(String, BigUint)>> {
+        self.ask(py, |circuit| Ok(named(circuit.try_marginals()?, |marginal| marginal.models)))
     }
 
     fn shares(&self, py: Python<'_>, weights: Weighting) -> PyResult<Vec<(String, Number)>> {
-        let weights = weights.weights()?;
+        let weights = weights.weights(self.0.weights())?;
         py.detach(|| {
             // A marginal's own share is an `f64`, in which a tiny one is lost.
             let total = self.0.weigh(&weights)?;
@@ -124,9 +125,10 @@ impl Circuit {
         count: u64,
         seed: u64,
         distinct: bool,
-        weights: Option<Weighting>,
+        weights: Weighting,
     ) -> PyResult<Vec<Model>> {
-        let sampling = sampling(count, seed, distinct, weights)?;
+        let sampling =
+            Sampling::new(count, seed).distinct(distinct).weights(weights.weights(self.0.weights())?);
         self.ask(py, |circuit| Ok(circuit.sample(&sampling)?.iter().map(Model::from).collect()))
     }
 }

@@ -18,6 +18,11 @@ pub struct Names {
     objects: Vec<OnceLock<Py<PyString>>>,
 }
 
+/// A byte that is not UTF-8 is spelled as in `\xe9`, so that different names stay different.
+pub fn spelled(name: &[u8]) -> String {
+    name.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
+
 fn ones(mut words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
     let (mut word, mut end) = (0u64, 0);
     std::iter::from_fn(move || {
@@ -54,7 +59,7 @@ impl Names {
     pub fn new<'t>(statements: impl Iterator<Item = &'t [u8]>) -> Self {
         let (mut texts, mut places) = (Vec::new(), FxHashMap::default());
         let place = |text| {
-            *places.entry(String::from_utf8_lossy(text).into_owned()).or_insert_with_key(|text: &String| {
+            *places.entry(spelled(text)).or_insert_with_key(|text: &String| {
                 texts.push(text.clone());
                 texts.len() - 1
             })

@@ -9,10 +9,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use stablemate::{
     Algorithm, Atom, Batches, BigUint, Checkpoint, Consequences, Destination, Domain, Error, Format,
-    Interval, Lit, Optimization, Projection, Signs, Style, Summary,
+    Interval, Lit, Optimization, Projection, Sampling, Signs, Style, Summary,
 };
 
-use crate::circuit::{Circuit, Number, Weighting, sampling};
+use crate::circuit::{Circuit, Number, Weighting};
 use crate::errors::{bad_option, exception, raised};
 use crate::feed::Feed;
 use crate::model::{Model, Models};
@@ -136,6 +136,9 @@ impl Search {
         let mut search = Plain::new(program.get().program.clone()).threads(threads.unwrap_or(0)).check(check);
         search = search.algorithm(one_of("algorithm", algorithm.as_deref().unwrap_or("auto"), &algorithms)?);
         search = search.optimization(optimization).cost_bound(&cost_bound);
+        if matches!(project, Some(Atoms::Any(false))) {
+            search = search.unprojected();
+        }
         search = projection("project", project)?.into_iter().fold(search, Plain::project);
         search = maximal.into_iter().fold(minimal.into_iter().fold(search, Plain::minimal), Plain::maximal);
         search = memory.into_iter().fold(search, Plain::memory);
@@ -213,6 +216,10 @@ impl Search {
         )
     }
 
+    fn has_weights(&self) -> bool {
+        self.search.weights().is_some()
+    }
+
     fn count(&self, py: Python<'_>, checkpoint: Option<PathBuf>) -> PyResult<BigUint> {
         let checkpoint = checkpoint.map(Checkpoint::new);
         finished(self.run(py, |search| {
@@ -256,7 +263,7 @@ impl Search {
     }
 
     fn weigh(&self, py: Python<'_>, weights: Weighting) -> PyResult<Number> {
-        let weights = weights.weights()?;
+        let weights = weights.weights(self.search.weights())?;
         self.run(py, |search| search.weigh(&weights).map(Number))
     }
 
@@ -266,9 +273,10 @@ impl Search {
         count: u64,
         seed: u64,
         distinct: bool,
-        weights: Option<Weighting>,
+        weights: Weighting,
     ) -> PyResult<Vec<Model>> {
-        let sampling = sampling(count, seed, distinct, weights)?;
+        let sampling =
+            Sampling::new(count, seed).distinct(distinct).weights(weights.weights(self.search.weights())?);
         self.run(py, |search| Ok(search.sample(&sampling)?.iter().map(Model::from).collect()))
     }
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import overload
+from typing import Any, Literal, overload
 
 from . import _core
 from ._options import Path, Weight, Weights, literals, sampling, weight_entries
@@ -31,24 +31,29 @@ class Circuit:
         assumed = literals(assume)
         return self._circuit.assume(assumed) if assumed else self._circuit
 
-    def count(self, *, assume: str | Iterable[str] = ()) -> int:
-        """The number of models."""
-        return self._under(assume).count()
+    def count(self, *, weights: Literal[False] | None = None, assume: str | Iterable[str] = ()) -> int | Any:
+        """As `Program.count`."""
+        circuit = self._under(assume)
+        return circuit.weigh(True) if weights is None and circuit.has_weights() else circuit.count()
 
-    def weigh(self, weights: Weights, *, assume: str | Iterable[str] = ()) -> Weight:
+    def weigh(self, weights: Weights | None = None, *, assume: str | Iterable[str] = ()) -> Weight:
         """As `Program.weigh`."""
         return self._under(assume).weigh(weight_entries(weights))
 
     @overload
-    def marginals(self, *, weights: None = None, assume: str | Iterable[str] = ()) -> dict[str, int]: ...
+    def marginals(
+        self, *, weights: Literal[False] | None = None, assume: str | Iterable[str] = ()
+    ) -> dict[str, int | Any]: ...
     @overload
     def marginals(self, *, weights: Weights, assume: str | Iterable[str] = ()) -> dict[str, Weight]: ...
     def marginals(
-        self, *, weights: Weights | None = None, assume: str | Iterable[str] = ()
-    ) -> dict[str, int] | dict[str, Weight]:
+        self, *, weights: Weights | Literal[False] | None = None, assume: str | Iterable[str] = ()
+    ) -> dict[str, int | Any] | dict[str, Weight]:
         """As `Program.marginals`."""
         circuit = self._under(assume)
-        return dict(circuit.marginals()) if weights is None else dict(circuit.shares(weight_entries(weights)))
+        if weights is False or (weights is None and not circuit.has_weights()):
+            return dict(circuit.marginals())
+        return dict(circuit.shares(weight_entries(weights)))
 
     def sample(
         self,
@@ -56,7 +61,7 @@ class Circuit:
         *,
         seed: int | None = None,
         distinct: bool = False,
-        weights: Weights | None = None,
+        weights: Weights | Literal[False] | None = None,
         assume: str | Iterable[str] = (),
     ) -> list[_core.Model]:
         """As `Program.sample`."""

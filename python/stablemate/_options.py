@@ -19,7 +19,7 @@ Assumptions: TypeAlias = str | Iterable[str] | Mapping[str, bool]
 Format: TypeAlias = Literal["lines", "jsonl", "objects", "csv", "clasp"]
 Weight: TypeAlias = float | Decimal
 Weights: TypeAlias = Path | Mapping[str, Weight | tuple[Weight, Weight]]
-WeightEntries: TypeAlias = Path | bytes | list[tuple[str, float, float]]
+WeightEntries: TypeAlias = bool | Path | bytes | list[tuple[str, float, float]]
 
 
 class Options(TypedDict, total=False):
@@ -58,8 +58,10 @@ def _digits(weight: Weight | Fraction) -> str:
     return f"{Context(prec=18).divide(*weight.as_integer_ratio()):e}"
 
 
-def weight_entries(weights: Weights) -> WeightEntries:
+def weight_entries(weights: Weights | Literal[False] | None) -> WeightEntries:
     """Weights that a float cannot hold go as a table, whose reader takes any magnitude."""
+    if weights is None:
+        return True
     if not isinstance(weights, Mapping):
         return weights
     rows = [
@@ -76,7 +78,6 @@ def weight_entries(weights: Weights) -> WeightEntries:
 
 
 def sampling(
-    count: int, seed: int | None, distinct: bool, weights: Weights | None
-) -> tuple[int, int, bool, WeightEntries | None]:
-    entries = None if weights is None else weight_entries(weights)
-    return count, secrets.randbits(64) if seed is None else seed % 2**64, distinct, entries
+    count: int, seed: int | None, distinct: bool, weights: Weights | Literal[False] | None
+) -> tuple[int, int, bool, WeightEntries]:
+    return count, secrets.randbits(64) if seed is None else seed % 2**64, distinct, weight_entries(weights)

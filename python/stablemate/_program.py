@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -23,6 +24,7 @@ class Program:
     threads: the number of workers; by default one for each core.
     assume: literals such as "p(1)" and "not q", or {"q": False}, which all models agree with.
     project: one model for each value of the shown or projected atoms; True, "show" or "project".
+        False turns off the projection that a formula declares.
     minimal, maximal: only the models whose set of such atoms is minimal or maximal by inclusion.
     opt_mode: with minimize statements, "optN" for the optimal models (the default), "opt" for ever
         better ones, "enum" for all with their costs, or "ignore".
@@ -32,6 +34,9 @@ class Program:
     memory: the bytes for the cache of a count, or for a circuit; by default within what the system grants.
     time_limit: seconds. `models` then ends early, and the others raise `Stopped`.
     progress: show a bar, in a terminal or a notebook.
+
+    The weights that a formula declares apply to `count`, `weigh`, `marginals` and `sample`, unless these get
+    other `weights`, or `weights=False`.
     """
 
     def __init__(self, program: _core.Program) -> None:
@@ -61,12 +66,26 @@ class Program:
         """Yields each model once, or the first `limit`; 0 means all. Dropping it stops the search."""
         return self._search(options, limit).models()
 
-    def count(self, *, checkpoint: Path | None = None, **options: Unpack[Options]) -> int:
-        """The exact number of models, without listing them.
+    def count(
+        self,
+        *,
+        checkpoint: Path | None = None,
+        weights: Literal[False] | None = None,
+        **options: Unpack[Options],
+    ) -> int | Any:
+        """The exact number of models, without listing them. For a formula with weights, as `weigh`.
 
         With `checkpoint`, it saves its position there, and the same call goes on after a stop.
         """
-        return self._search(options).count(checkpoint)
+        search = self._search(options)
+        # A count that has a checkpoint began without weights.
+        if weights is False or not search.has_weights() or (checkpoint and os.path.exists(checkpoint)):
+            return search.count(checkpoint)
+        if checkpoint is not None:
+            raise OptionError(
+                "a weighted count has no checkpoint\nhelp: weights=False ignores those that a formula declares"
+            )
+        return search.weigh(True)
 
     def consequences(self, kind: Literal["brave", "cautious"], **options: Unpack[Options]) -> set[str] | None:
         """The atoms that some model shows, or that all do. None if there is no model."""
@@ -115,7 +134,7 @@ class Program:
         """The models as a circuit, for many counts, weights, marginals and samples."""
         return Circuit(self._search(options).compile())
 
-    def weigh(self, weights: Weights, **options: Unpack[Options]) -> Weight:
+    def weigh(self, weights: Weights | None = None, **options: Unpack[Options]) -> Weight:
         """The sum of the models' weights, each of which is the product of those of its atoms.
 
         `weights` is a CSV file, or maps an atom to its probability, or to a pair of weights for when it
@@ -124,12 +143,14 @@ class Program:
         return self._search(options).weigh(weight_entries(weights))
 
     @overload
-    def marginals(self, *, weights: None = None, **options: Unpack[Options]) -> dict[str, int]: ...
+    def marginals(
+        self, *, weights: Literal[False] | None = None, **options: Unpack[Options]
+    ) -> dict[str, int | Any]: ...
     @overload
     def marginals(self, *, weights: Weights, **options: Unpack[Options]) -> dict[str, Weight]: ...
     def marginals(
-        self, *, weights: Weights | None = None, **options: Unpack[Options]
-    ) -> dict[str, int] | dict[str, Weight]:
+        self, *, weights: Weights | Literal[False] | None = None, **options: Unpack[Options]
+    ) -> dict[str, int | Any] | dict[str, Weight]:
         """For each shown atom, the number of models that have it, or their share of the weight.
 
         A share that is too small for a float is a `Decimal`.
@@ -142,7 +163,7 @@ class Program:
         *,
         seed: int | None = None,
         distinct: bool = False,
-        weights: Weights | None = None,
+        weights: Weights | Literal[False] | None = None,
         **options: Unpack[Options],
     ) -> list[_core.Model]:
         """Draws `count` models, uniformly or by `weights`. The same `seed` draws the same ones."""

@@ -312,3 +312,29 @@ def test_each_call_has_a_docstring_and_the_examples_work(monkeypatch):
     for page in ("README.md", "docs/python.md"):
         for block in Path(page).read_text().split("```python\n")[1:]:
             exec(block.partition("```")[0], {})
+
+
+FORMULA = "p cnf 3 1\nc p show 1 2 0\nc p weight 1 0.25 0\nc p weight -1 0.75 0\n1 2 3 0\n"
+
+
+@pytest.mark.parametrize("copy", [lambda program: program, lambda p: pickle.loads(pickle.dumps(p))])
+def test_a_formula_has_its_own_projection_and_weights(copy, tmp_path):
+    formula = copy(stablemate.parse(FORMULA))
+    for subject in formula, formula.compile():
+        assert subject.count() == subject.weigh() == 2.0
+        assert subject.count(weights=False) == 4
+        assert subject.marginals() == {"1": 0.25, "2": 0.5}
+        assert subject.marginals(weights=False) == {"1": 2, "2": 2}
+        assert 60 < sum("1" in model for model in subject.sample(400, seed=1)) < 140
+        assert 160 < sum("1" in model for model in subject.sample(400, seed=1, weights=False)) < 240
+    assert len(list(formula.models())) == 4
+    assert formula.count(project=False, weights=False) == 7
+    with pytest.raises(stablemate.OptionError, match="weights=False"):
+        formula.count(checkpoint=tmp_path / "c")
+    assert formula.count(checkpoint=tmp_path / "c", weights=False) == 4
+
+
+def test_names_that_differ_in_a_latin_1_letter_stay_apart():
+    program = stablemate.parse('{p("é"); p("è")}. :- p("é"), not p("è").'.encode("latin-1"))
+    assert program.marginals() == {'p("\\xe9")': 1, 'p("\\xe8")': 2}
+    assert len({frozenset(model) for model in program.models()}) == 3

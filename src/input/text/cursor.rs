@@ -153,9 +153,10 @@ impl<'t> Cursor<'t> {
         match self.rest() {
             [] => InputError::cut_off("the input ends inside the statement that begins here")
                 .help(format!("add {wanted}, or check whether the file was cut short")),
-            [b'%', ..] => {
-                self.point(InputError::cut_off("this comment is never closed").help("close it with `*%`"))
-            }
+            [b'%', ..] => self.point(
+                InputError::cut_off("this comment is never closed")
+                    .help("close it with `*%`, which must not follow a single `%` on its line"),
+            ),
             _ if word == b"_" || first_letter.is_some_and(u8::is_ascii_uppercase) => {
                 self.needs_grounder("this variable")
             }
@@ -184,13 +185,14 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\''
 }
 
-/// Block comments nest.
-fn block_comment_length(text: &[u8]) -> Option<usize> {
+/// `None` if the comment is never closed. Block comments nest, and a `%` in one hides the rest of its line.
+pub(super) fn block_comment_length(text: &[u8]) -> Option<usize> {
     let (mut length, mut depth) = (2, 1usize);
     while depth > 0 {
         match text.get(length..length + 2)? {
             b"%*" => (length, depth) = (length + 2, depth + 1),
             b"*%" => (length, depth) = (length + 2, depth - 1),
+            [b'%', _] => length += memchr::memchr(b'\n', &text[length..])?,
             _ => length += 1,
         }
     }

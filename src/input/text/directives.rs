@@ -2,6 +2,8 @@
 
 use memchr::{memchr, memchr3, memmem};
 
+use super::cursor::block_comment_length;
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(in crate::input) struct Directives {
     /// The names of the included files, as written.
@@ -38,23 +40,13 @@ impl Directives {
     }
 }
 
-/// The length of the comment that `text` begins with. Block comments nest, and a `%` in one hides the rest of its line.
+/// The length of the comment that `text` begins with.
 fn comment_length(text: &[u8]) -> Option<usize> {
-    let line_length = |text: &[u8]| memchr(b'\n', text).unwrap_or(text.len());
-    if !text.starts_with(b"%*") {
-        return (text.starts_with(b"%") || text.starts_with(b"#!")).then(|| line_length(text));
+    match text {
+        [b'%', b'*', ..] => Some(block_comment_length(text).unwrap_or(text.len())),
+        [b'%', ..] | [b'#', b'!', ..] => Some(memchr(b'\n', text).unwrap_or(text.len())),
+        _ => None,
     }
-    let (mut length, mut depth) = (2, 1usize);
-    while depth > 0 {
-        match &text[length..] {
-            [] => break,
-            [b'%', b'*', ..] => (length, depth) = (length + 2, depth + 1),
-            [b'*', b'%', ..] => (length, depth) = (length + 2, depth - 1),
-            rest @ [b'%', ..] => length += line_length(rest),
-            _ => length += 1,
-        }
-    }
-    Some(length)
 }
 
 /// `text` without the white space and comments that it begins with.

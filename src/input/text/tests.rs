@@ -14,6 +14,7 @@ fn assert_models(text: &str, expected: &str) {
 #[test]
 fn rules_as_people_write_them() {
     assert_models("a :- not b. % one\nb :- not a. %* two %* nested *% *%", "a|b");
+    assert_models("%* % *% {a}. %* \n *% b.", "b");
     assert_models("a | b ; c.", "a|b|c");
     assert_models("1 { a; b; c } 1. :- a.", "b|c");
     assert_models("{ a; b } = 2.", "a b");
