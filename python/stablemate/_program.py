@@ -83,7 +83,7 @@ class Program:
             return search.count(checkpoint)
         if checkpoint is not None:
             raise OptionError(
-                "a weighted count has no checkpoint\nhelp: weights=False ignores those that a formula declares"
+                "a weighted count has no checkpoint\nhelp: weights=False ignores those of a formula"
             )
         return search.weigh(True)
 
