@@ -36,16 +36,16 @@ pub fn run(program: &[Statement], options: &Options) -> Result<Answers, String> 
         return run_prepared(&text, options).map_err(|error| error.to_string());
     }
     let (scratch, arguments) = (Scratch::with(&text), options.arguments() + " --stats");
-    let (mut printed, mut resumes) = (String::new(), 0);
+    let mut resumes = 0;
     loop {
         // The limit grows, so that the run ends however slow the machine is.
         let stop = format!(" --checkpoint c --time-limit {:.4}", 0.008 * 1.6f64.powi(resumes));
         let stop = if options.stops && resumes < 12 { &stop } else { " --checkpoint c" };
         let (has_finished, out) =
             execute(&scratch, &(arguments.clone() + if options.stops { stop } else { "" }))?;
-        printed += &out;
         if has_finished {
-            let mut answers = Answers { models: read_models(&printed), ..read_summary(&out) };
+            // Standard output is a file, so the last run has put the models of the earlier ones there too.
+            let mut answers = Answers { models: read_models(&out), ..read_summary(&out) };
             answers.counters.insert("Resumes".into(), resumes as u64);
             if matches!(options.task, Task::Brave | Task::Cautious) {
                 answers.models = answers.models.pop().into_iter().collect();
