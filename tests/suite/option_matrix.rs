@@ -212,6 +212,11 @@ fn assert_results_as(peer: &str) {
             let (theirs, ours) = (run_peer(&scratch, peer, &arguments), scratch.run_as(peer, &arguments));
             assert_ne!(theirs.code, Some(1), "{peer} rejects {word}: {}", theirs.err);
             let [expected, found] = if value.starts_with('!') {
+                // With the real program on the path, the link hands over to it.
+                assert_eq!(ours.code, theirs.code, "{arguments}");
+                let mut alone = scratch.program(scratch.path(peer));
+                let ours =
+                    Ran::from(alone.env("PATH", "").args(arguments.split_whitespace()).output().unwrap());
                 [json!([1, true]), json!([ours.code, ours.err.contains(&format!("{word} is not supported"))])]
             } else {
                 [theirs, ours].map(|ran| if is_look { look(&ran) } else { result(&ran, &arguments) })

@@ -124,7 +124,9 @@ impl Simplifier {
         atoms.retain(|atom| !is_satisfied(atom) && body.weight(atom.negative()) <= slack);
         atoms.sort_unstable();
         atoms.dedup();
-        if is_choice || !body.is_small_sum() {
+        if is_choice && atoms.is_empty() && !head.atoms().is_empty() {
+            // clasp drops a choice that has lost its heads, but keeps one that never had any.
+        } else if is_choice || !body.is_small_sum() {
             self.add(atoms, is_choice, body);
         } else if atoms.len() > 1 {
             self.postponed.push(atoms);
@@ -145,13 +147,11 @@ impl Simplifier {
     }
 
     fn add(&mut self, atoms: Vec<Atom>, is_choice: bool, body: ReducedBody) {
-        if atoms.is_empty() && is_choice {
-            return;
-        } else if !atoms.is_empty() || body.terms.len() > 1 {
+        if is_choice || !atoms.is_empty() || body.terms.len() > 1 {
             body.terms.iter().for_each(|term| self.is_referenced[term.lit.atom().index()] = true);
         }
         match atoms[..] {
-            [] => self.refute(body),
+            [] if !is_choice => self.refute(body),
             [atom] if !is_choice && body.terms.is_empty() => self.add_fact(atom),
             _ => self.support(body, &atoms, !is_choice && atoms.len() > 1),
         }
