@@ -25,69 +25,25 @@
 //! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
 //! command, so a library user can turn it off.
 
-mod forecast;
-
-mod control;
-
-mod cores;
-mod files;
-mod memory;
-mod parameters;
-
-mod statistics;
-
-mod numbers;
+// Each module uses only those above it. The blank lines keep rustfmt from sorting them.
+mod base;
 
 mod program;
-mod simd;
 
-mod input;
+mod sat;
 
-mod export;
-
-mod check;
-
-mod prepare;
-
-mod ddnnf;
-
-mod engine;
-
-mod propagators;
-
-mod dominance;
-
-mod bitsets;
+mod asp;
 
 mod search;
 
-mod survey;
-
-mod auto;
-
 mod paper;
 
-mod permutation;
+mod api;
 
-mod count;
-
-mod algorithm;
-
-mod family;
-
-mod error;
-
-mod parallel;
-
-mod output;
-
-mod solve;
-
-mod circuit;
-
-mod batch;
+mod store;
 
 #[cfg(test)]
+#[path = "../tests/testing/mod.rs"]
 mod testing;
 
 /// Runs the examples of the manual as tests.
@@ -95,31 +51,32 @@ mod testing;
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
-pub use algorithm::{
+pub use api::Prepared;
+pub use api::circuit::{Circuit, Marginal, Queries, Sampling};
+#[doc(hidden)]
+pub use api::output::settle;
+pub use api::output::{Consequences, Destination, Format, Print, Style, Summary};
+pub use api::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
+pub use api::{Error, Refusal};
+pub use base::Simd;
+pub use base::Statistics;
+pub use base::Weight;
+pub use base::{Control, Outcome, Progress, Stage};
+pub use base::{Estimate, Forecast, Interval};
+pub use num_bigint::BigUint;
+pub use paper::{
     Algorithm, Analysis, Bound, Class, ClassError, Groups, Guarantee, RuleCounts, Translation,
     UnknownAlgorithm,
 };
-pub use batch::{Checkpoint, Job, Part, PartState, Product};
-pub use circuit::{Circuit, Loaded, Marginal, Queries, Sampling};
-pub use control::{Control, Outcome, Progress, Stage};
-pub use error::{Error, Refusal};
-pub use family::{Family, FamilyError};
-pub use forecast::{Estimate, Forecast, Interval};
+pub use paper::{Family, FamilyError};
 #[doc(hidden)]
-pub use input::Grounding;
+pub use program::input::Grounding;
 #[doc(hidden)]
-pub use input::installed_peer;
-pub use input::{InputError, InputErrorKind, Loader, Weights};
-pub use num_bigint::BigUint;
-pub use numbers::Weight;
-#[doc(hidden)]
-pub use output::durable::settle;
-pub use output::{Consequences, Destination, Format, Print, Style, Summary};
-pub use parallel::{Spawn, ThreadPool};
-pub use prepare::Prepared;
+pub use program::input::installed_peer;
+pub use program::input::{InputError, InputErrorKind, Loader, Weights};
 pub use program::{
     Atom, Body, Edge, Head, Heuristic, Lit, Modifier, Program, ProgramError, Rule, Shown, WeightedLit,
 };
-pub use simd::Simd;
-pub use solve::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
-pub use statistics::Statistics;
+pub use search::parallel::{Spawn, ThreadPool};
+pub use store::Loaded;
+pub use store::{Checkpoint, Job, Part, PartState, Product};

@@ -1,22 +1,24 @@
-//! The paper's procedures `complete`, one to a file, and the simplified program `[P]_L` that they look at.
+//! TODO
 
-mod by_cases;
-mod core;
-mod lookahead;
-mod loops;
-mod no_dual;
-mod residual;
-mod t_program;
+mod algorithm;
+mod analysis;
+mod bound;
+mod class;
+mod error;
+mod family;
+mod guarantee;
+mod normal;
+mod permutation;
+mod procedures;
+mod reporter;
+mod space;
 #[cfg(test)]
 mod tests;
-mod three_program;
-mod two_program;
-mod unfounded;
 
-pub(crate) use by_cases::ByCases;
-pub(crate) use lookahead::Lookahead;
-pub(crate) use no_dual::NoDual;
-pub(crate) use residual::Clauses;
-pub(crate) use t_program::TProgram;
-pub(crate) use three_program::ThreeProgram;
-pub(crate) use two_program::TwoProgram;
+pub use algorithm::{Algorithm, UnknownAlgorithm};
+pub use analysis::{Analysis, Class, Groups, RuleCounts};
+pub use bound::Bound;
+pub use error::ClassError;
+pub use family::{Family, FamilyError};
+pub use guarantee::{Guarantee, Translation};
+pub(crate) use space::SearchSpace;

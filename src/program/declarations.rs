@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
-use crate::numbers::Weight;
+use crate::base::Weight;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Declarations {

@@ -1,7 +1,9 @@
 //! The hashes by which stored work names its program. They are part of the stored formats, and never change.
 
-use super::{Atom, Body, Head, Lit, Program, WeightedLit};
-use crate::numbers::mix;
+use super::Program;
+use super::literal::{Atom, Lit, WeightedLit};
+use super::rule::{Body, Head};
+use crate::base::mix;
 
 /// A literal as aspif writes it: atoms count from 1, and a minus negates.
 pub(crate) fn lit_number(lit: Lit) -> i64 {

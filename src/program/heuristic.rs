@@ -1,6 +1,8 @@
 //! Heuristic statements, which say what a search should try first.
 
-use super::{Atom, Lists, Lit, Program, ProgramError};
+use super::literal::{Atom, Lit};
+use super::{Program, ProgramError};
+use crate::base::Lists;
 
 /// What a [`Heuristic`] changes. The variants are in the order of their numbers in aspif.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

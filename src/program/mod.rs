@@ -3,33 +3,32 @@
 //! Externals and assumptions have no place of their own: a reader turns them into the choices, facts and
 //! constraints that they amount to.
 
-mod bits;
+pub(crate) mod check;
 mod declarations;
+pub(crate) mod export;
 mod fingerprint;
 mod heuristic;
-mod lists;
+pub(crate) mod input;
 mod literal;
 mod names;
 mod origin;
 mod renumber;
 mod residue;
 mod rule;
-mod scc;
 mod view;
 
 use std::collections::BTreeMap;
 
-pub(crate) use bits::{has_bit, members, ones, set_bit};
-pub(crate) use declarations::{Declarations, DeclaredWeights};
+use crate::base::Lists;
+
+pub(crate) use declarations::Declarations;
 pub(crate) use fingerprint::lit_number;
 pub use heuristic::{Heuristic, Modifier};
-pub(crate) use lists::Lists;
 pub use literal::{Atom, Lit, WeightedLit};
 pub(crate) use names::NameIndex;
 pub(crate) use origin::Notation;
 pub(crate) use residue::Residue;
 pub use rule::{Body, Edge, Head, Rule, Shown};
-pub(crate) use scc::strong_components;
 pub(crate) use view::View;
 
 /// The most atoms in a program, and the most statements of each kind.

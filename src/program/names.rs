@@ -8,7 +8,10 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Body, Head, Lists, Lit, Program, ProgramError};
+use super::literal::{Atom, Lit};
+use super::rule::{Body, Head};
+use super::{Program, ProgramError};
+use crate::base::Lists;
 
 /// How many names an error offers.
 const SUGGESTIONS: usize = 3;

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::Program;
 use super::declarations::Declarations;
+use super::literal::Atom;
 use super::residue::Residue;
-use super::{Atom, Program};
-use crate::files::Sources;
+use crate::base::Sources;
 
 /// The format of a formula. Its variable `i` is atom `i - 1`, and is shown by output statement `i - 1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Giving the atoms of a program other numbers, in place.
 
-use super::{Atom, Lit, Program};
+use super::Program;
+use super::literal::{Atom, Lit};
 
 impl Program {
     /// Replaces each atom by its entry in `renamed`, which is a permutation of the atoms. There must be no heuristics.

@@ -1,6 +1,8 @@
 //! The conditions of output statements as gringo simplifies them. Consequences under `#project` depend on that.
 
-use super::{Atom, Body, Head, Lit, Program};
+use super::Program;
+use super::literal::{Atom, Lit};
+use super::rule::{Body, Head};
 
 /// What is left of the condition of an output statement without the literals that are true from the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Borrowed views of a program's statements.
 
-use super::{Atom, Lit, WeightedLit};
+use super::literal::{Atom, Lit, WeightedLit};
 
 /// A rule: when the body holds, so must the head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,9 @@
 //! statements that hold. Being a sum, it can be kept up to date along a path; the checksum adds up
 //! [`mix`] of it, which is not linear, so no product of counts can stand in for visiting the models.
 
-use super::{Atom, Program};
-use crate::numbers::mix;
+use super::Program;
+use super::literal::Atom;
+use crate::base::mix;
 
 /// The columns of a row.
 #[derive(Clone, Debug)]

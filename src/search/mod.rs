@@ -1,16 +1,31 @@
 //! The paper's template `stable(P, L)`, which every branching algorithm fills in, and its units of work.
 
+mod below;
+mod blocked;
+pub(crate) mod consequences;
+pub(crate) mod count;
+pub(crate) mod estimate;
+mod explorers;
 mod found;
-mod holes;
+mod goal;
+pub(crate) mod list;
+pub(crate) mod minimal;
+mod observer;
+pub(crate) mod optimize;
+pub(crate) mod parallel;
 mod path;
-mod reporter;
+mod refinement;
+mod solvers;
 mod stable;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod work;
 
 pub(crate) use found::Found;
+pub(crate) use goal::Goal;
 pub(crate) use path::Path;
-pub(crate) use reporter::Reporter;
+pub(crate) use solvers::{Auto, Reporting};
 pub(crate) use stable::{Complete, Node, Stable};
 pub(crate) use tree::{Collection, Tree};
 pub(crate) use work::{Explorer, Work};

@@ -3,9 +3,11 @@
 //! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits,
 //! progress and checkpoints all act in those pauses, and so no algorithm has to know of them.
 
-use super::{Explorer, Found, Tree, Work};
+use super::found::Found;
+use super::tree::Tree;
+use super::work::{Explorer, Work};
+use crate::base::Statistics;
 use crate::program::Lit;
-use crate::statistics::Statistics;
 
 /// What `complete` has made of the current node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

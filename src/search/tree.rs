@@ -7,9 +7,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::holes::{CURRENT, Holes};
-use super::{Path, Work};
-use crate::program::{Lists, Lit};
+use super::blocked::{CURRENT, Holes};
+use super::path::Path;
+use super::work::Work;
+use crate::base::Lists;
+use crate::program::Lit;
 
 /// A complete collection: every stable model below a node agrees with exactly one of its sets.
 pub(crate) type Collection = Lists<Lit>;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Found, Path};
+use super::found::Found;
+use super::path::Path;
+use crate::base::Statistics;
 use crate::program::Lit;
-use crate::statistics::Statistics;
 
 /// A part of the search space. The open units of a run are pairwise disjoint, so each model has one owner.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,0 +1,195 @@
+//! A search's count with a trace: for a circuit, or for a weight.
+
+use std::sync::Arc;
+
+use super::compiled::Circuit;
+use super::costs::{CostLevel, Costs};
+use super::names::{Meaning, Names, showing};
+use crate::api::error::Error;
+use crate::api::query::Optimization;
+use crate::api::run::{Delivery, Detail, Position, Run, Setup, Source, projected_atoms};
+use crate::api::search::Search;
+use crate::base::{Lists, Weight};
+use crate::paper::Algorithm;
+use crate::program::input::Weights;
+use crate::program::{Atom, Declarations, Lit, NameIndex, Program, WeightedLit};
+use crate::sat::Literal;
+use crate::search::count::Counting;
+use crate::search::count::ddnnf::{Dag, Halt};
+
+/// A search that is ready to be counted, with its optimum proved.
+pub(super) struct Traced {
+    /// Its program may have further hidden atoms.
+    pub search: Search,
+    pub counting: Box<Counting>,
+    pub position: Position,
+    pub names: Names,
+    /// The observed literals of the sets that are minimal.
+    pub targets: Vec<Lit>,
+    pub costs: Costs,
+}
+
+/// Whose values a trace notes.
+#[derive(Clone, Copy)]
+pub(super) enum Observed<'w> {
+    AllNames,
+    Weighted(&'w Weights),
+    /// The targets too, since a solver that knows nothing of minimality completes the samples.
+    ForSamples(&'w Weights),
+}
+
+impl Traced {
+    pub fn new(search: &Search, observed: Observed<'_>) -> Result<Self, Error> {
+        refuse_other_answers(search)?;
+        let statements = search.program.statements_by_name();
+        let texts = statements.iter().map(|statements| search.program.shown_at(statements[0]).text);
+        let mut shown = showing(texts, [])?;
+        shown.origin.sources = search.program.origin.sources.clone();
+        shown.origin.declarations = search.declarations();
+        let wanted: Vec<usize> = match observed {
+            Observed::AllNames => (0..statements.len()).collect(),
+            Observed::Weighted(weights) | Observed::ForSamples(weights) => {
+                weights.resolve(&NameIndex::new(&shown))?.into_iter().map(|(name, _)| name).collect()
+            }
+        };
+        let (search, lits) = with_name_lits(search.clone().repeatable(), &statements, &wanted)?;
+
+        let unchecked = search.clone().check(false);
+        let mut setup = Setup::new(&unchecked, Detail::Count)?;
+        let targets =
+            setup.targets.clone().filter(|_| matches!(observed, Observed::ForSamples(_))).unwrap_or_default();
+        let keeps_costs =
+            matches!(observed, Observed::AllNames) && setup.optimization == Optimization::Enumerate;
+        let levels: Vec<_> = search.program.costs().filter(|_| keeps_costs).map(|(_, terms)| terms).collect();
+        let cost_lits = levels.iter().copied().flatten().map(|term| &term.lit);
+        setup.observed =
+            Some(lits.iter().flatten().chain(&targets).chain(cost_lits).map(|lit| lit.atom()).collect());
+        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
+        let mut position = run.start();
+        run.optimize(&mut position, &mut Delivery::none(None))?;
+        let source = setup.control.proceed().and_then(|()| run.source(&position));
+        let Some(Source::Count(counting)) = source else { return Err(Error::Stopped) };
+
+        let (program, question) = (&search.program, &counting.auto.question);
+        let is_projected =
+            |atom| setup.projection.as_ref().is_none_or(|atoms| atoms.binary_search(&atom).is_ok());
+        let follows = |&index: &usize| program.is_shown_by(index, is_projected);
+        let mut meanings = vec![Meaning { literal: Literal::FALSE, is_exact: false }; statements.len()];
+        for (&name, lit) in wanted.iter().zip(lits) {
+            let literal = lit.map_or(Literal::TRUE, |lit| question.problem.meaning(lit));
+            let is_exact = literal.is_constant()
+                || question.tells_apart(literal.var())
+                || statements[name].iter().all(follows);
+            meanings[name] = Meaning { literal, is_exact };
+        }
+        for (priority, _) in program.costs().filter(|_| position.costs.is_some() || keeps_costs) {
+            shown.add_minimize(priority, &[])?;
+        }
+        let names = Names { program: Arc::new(shown), meanings };
+        let level = |terms: &[WeightedLit]| CostLevel {
+            constant: 0,
+            terms: terms.iter().map(|term| (question.problem.meaning(term.lit), term.weight)).collect(),
+        };
+        let costs = match keeps_costs {
+            true => Costs::Varying(levels.into_iter().map(level).collect()),
+            false => Costs::Optimum(position.costs.clone().unwrap_or_default()),
+        };
+        Ok(Self { search, counting, position, names, targets, costs })
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.counting.auto.question.problem.var_count
+    }
+
+    pub fn compile(&mut self) -> Result<Dag, Halt> {
+        self.counting.compile(&self.position.open, self.search.memory_budget())
+    }
+}
+
+impl Halt {
+    pub(super) fn of(self, search: &Search) -> Error {
+        Error::halted(self, search.memory_budget())
+    }
+}
+
+fn refuse_other_answers(search: &Search) -> Result<(), Error> {
+    let query = &search.query;
+    Err(Error::Options(if query.algorithm != Algorithm::Auto {
+        format!("`{}` can neither compile, weigh nor sample; use `auto`", query.algorithm)
+    } else if query.consequences.is_some() {
+        "consequences cannot be compiled, weighed or sampled; marginals tell them".to_owned()
+    } else if query.optimization == Optimization::Improving {
+        "ever better models are no fixed set; choose the optimal ones, or all".to_owned()
+    } else {
+        return Ok(());
+    }))
+}
+
+/// A literal for each of the `wanted` names, unless it always holds. One with several conditions gets a hidden atom.
+fn with_name_lits(
+    search: Search,
+    statements: &Lists<usize>,
+    wanted: &[usize],
+) -> Result<(Search, Vec<Option<Lit>>), Error> {
+    let (program, mut extended) = (search.program.clone(), None::<Program>);
+    // Further atoms renumber the condition atoms, so those are looked up last.
+    let mut stand_ins: Vec<Result<usize, Atom>> = Vec::new();
+    for statements in wanted.iter().map(|&name| &statements[name]) {
+        let condition = |&index: &usize| program.shown_at(index).condition;
+        let is_alone = statements.iter().all(|other| condition(other) == condition(&statements[0]));
+        let enough = statements.iter().find(|index| is_alone || condition(index).is_empty());
+        stand_ins.push(match enough {
+            Some(&index) => Ok(index),
+            None => {
+                let extended = extended.get_or_insert_with(|| (*program).clone());
+                Err(extended.add_any_of(statements.iter().map(condition))?)
+            }
+        });
+    }
+    let search = extended.into_iter().fold(search, Search::with_program);
+    let lit = |stand_in: Result<usize, Atom>| {
+        stand_in.map_or_else(|atom| Some(atom.positive()), |index| search.program.shown_lit(index))
+    };
+    let lits = stand_ins.into_iter().map(lit).collect();
+    Ok((search, lits))
+}
+
+impl Search {
+    /// Counts the models, and keeps what the count has learned about them. It runs on one thread, so the circuit is the same
+    /// on every run. A [`limit`](Self::limit) and a [`check`](Self::check) do not apply.
+    ///
+    /// It fails with [`Error::Outgrown`] if the circuit does not fit into [`memory`](Self::memory), and with
+    /// [`Error::Stopped`] if it is stopped.
+    pub fn compile(&self) -> Result<Circuit, Error> {
+        let mut traced = Traced::new(self, Observed::AllNames)?;
+        let mut dag = traced.compile().map_err(|halt| halt.of(self))?;
+        let Traced { mut names, mut costs, .. } = traced;
+        let observed = dag.renumber(names.literals_mut().chain(costs.literals_mut()));
+        Ok(Circuit::new(dag, observed, names, costs).memory(self.memory_budget()))
+    }
+
+    /// The weights that a formula declares, for [`weigh`](Self::weigh). Samples follow them unless they are given others.
+    /// As in the model counting competitions, variables outside the projection have none.
+    pub fn weights(&self) -> Option<Weights> {
+        self.declarations().weights.map(|declared| Weights::declared(&declared, &self.program))
+    }
+
+    /// The program's, as far as they apply to this search.
+    fn declarations(&self) -> Declarations {
+        let mut declarations = self.program.origin.declarations.clone();
+        if let (Some(weights), Some(mode)) = (&mut declarations.weights, self.query.projection) {
+            let projected = projected_atoms(&self.clone().on_notice(|_| {}), mode);
+            let is_projected = |atom| projected.binary_search(&atom).is_ok();
+            weights.by_statement.retain(|&(index, _)| self.program.is_shown_by(index, is_projected));
+        }
+        declarations
+    }
+
+    /// What all the models weigh together. Like [`count`](Self::count), it keeps no circuit, but it runs on one thread. If it is
+    /// stopped, it fails with [`Error::Stopped`].
+    pub fn weigh(&self, weights: &Weights) -> Result<Weight, Error> {
+        let traced = Traced::new(self, Observed::Weighted(weights))?;
+        let (weighted, common) = traced.names.weighted(weights, traced.var_count())?;
+        Ok(common * traced.counting.weigh(&traced.position.open, &weighted).map_err(|halt| halt.of(self))?)
+    }
+}

@@ -1,0 +1,62 @@
+//! A model as the library's user sees it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::output::RecordLayout;
+use crate::base::has_bit;
+use crate::program::{Atom, Program};
+
+/// A stable model. It displays as its shown atoms, with spaces between them.
+///
+/// ```
+/// use stablemate::{Loader, Search};
+///
+/// let program = Loader::new().reader("lunch", "soup; salad. :~ soup. [3] :~ salad. [2]".as_bytes()).load()?;
+/// let best = Search::new(program).models().next().unwrap()?;
+/// assert!(best.shown().eq([b"salad"]));
+/// assert!(best.costs().eq([2]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) program: Arc<Program>,
+    pub(crate) layout: RecordLayout,
+    pub(crate) record: Vec<u64>,
+}
+
+impl Model {
+    /// The texts of the output statements that hold, in the order of the statements.
+    pub fn shown(&self) -> impl Iterator<Item = &[u8]> {
+        self.layout.shown_columns(&self.record).map(|column| self.program.shown_at(column).text)
+    }
+
+    /// Whether `atom` is true, shown or not. Consequences have shown texts only, and no atoms.
+    pub fn contains(&self, atom: Atom) -> bool {
+        atom.index() < self.program.atom_count() && has_bit(&self.record, self.layout.columns + atom.index())
+    }
+
+    /// The true atoms, shown or not.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.program.atoms().filter(|&atom| self.contains(atom))
+    }
+
+    /// The cost at each priority, highest first. There are none if minimize statements are ignored.
+    pub fn costs(&self) -> impl Iterator<Item = i64> {
+        self.layout.costs(&self.record)
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.shown().enumerate().try_for_each(|(index, text)| {
+            write!(f, "{}{}", if index == 0 { "" } else { " " }, String::from_utf8_lossy(text))
+        })
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{{{self}}}")
+    }
+}

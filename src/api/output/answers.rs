@@ -1,0 +1,103 @@
+//! The models of one phase of a run. Some parts of each are written at once, and others only for the last.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::compress::{Compression, Packer};
+use super::frame::Parts;
+use super::record::RecordLayout;
+use super::render::Printer;
+use super::sink::Sink;
+use super::style::Style;
+use crate::api::error::Error;
+use crate::search::parallel::{Buffer, Delivered, Emitter};
+
+pub(crate) struct Answers<'a> {
+    printer: Option<&'a Printer>,
+    layout: RecordLayout,
+    compression: Option<Compression>,
+    /// What is written of each.
+    each: Parts,
+    /// What is written of the last when the run has ended. As in clasp, that may repeat a part.
+    last: Option<Parts>,
+    /// The model with the highest number so far.
+    latest: Mutex<Option<(u64, Vec<u64>)>>,
+}
+
+impl<'a> Answers<'a> {
+    /// `are_final` is as for [`Parts::of`].
+    pub fn new(
+        printer: Option<&'a Printer>,
+        style: &Style,
+        layout: RecordLayout,
+        are_final: bool,
+        compression: Option<Compression>,
+    ) -> Self {
+        let each = Parts::of(style, &layout, are_final);
+        let last = Some(Parts::of(style, &layout, true)).filter(|&last| last != each);
+        Self { printer, layout, compression, each, last, latest: Mutex::default() }
+    }
+
+    /// Whether anything of any of them is written.
+    pub fn are_wanted(&self) -> bool {
+        self.stream() || self.last.is_some()
+    }
+
+    /// Whether the emitters leave bytes.
+    pub fn stream(&self) -> bool {
+        self.each.any()
+    }
+
+    /// `opening` is the number of the document's first model, if that is yet to come.
+    pub fn emitter(&self, opening: Option<u64>) -> Box<dyn Emitter<Error> + '_> {
+        Box::new(AnswerEmitter { answers: self, packer: self.packer(self.each, opening) })
+    }
+
+    /// Gives the last estimate of consequences these bounds, which the rest of the search has narrowed.
+    pub fn narrow_last(&self, sure: u64, possible: u64) {
+        if let Some((_, record)) = self.latest.lock().as_mut() {
+            self.layout.set_estimate(record, sure, possible);
+        }
+    }
+
+    /// Returns whether there was something to write.
+    pub fn write_last(&self, has_printed: bool, sink: &mut Sink) -> Result<bool, Error> {
+        let Some((parts, (number, record))) = self.last.zip(self.latest.lock().take()) else {
+            return Ok(false);
+        };
+        let Some(mut packer) = self.packer(parts, (!has_printed).then_some(number)) else { return Ok(false) };
+        let mut bytes = Buffer::default();
+        packer.deliver(number, &record, &mut bytes)?;
+        sink.write(bytes.bytes()).map(|()| true)
+    }
+
+    fn packer(&self, parts: Parts, opening: Option<u64>) -> Option<Packer<'a>> {
+        let printer = self.printer.filter(|_| parts.any())?;
+        Some(Packer::new(Box::new(printer.renderer(self.layout, parts, opening)), self.compression))
+    }
+}
+
+struct AnswerEmitter<'a> {
+    answers: &'a Answers<'a>,
+    packer: Option<Packer<'a>>,
+}
+
+impl Emitter<Error> for AnswerEmitter<'_> {
+    fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, Error> {
+        let Answers { layout, last, latest, .. } = self.answers;
+        if last.is_some() {
+            let last = (first..).zip(records.chunks_exact(layout.words())).last();
+            let mut latest = latest.lock();
+            *latest = latest.take().max(last.map(|(number, record)| (number, record.to_vec())));
+        }
+        match &mut self.packer {
+            Some(packer) => packer.deliver(first, records, bytes),
+            None => Ok(Delivered::All { fullness: 0.0 }),
+        }
+    }
+
+    fn patience(&self) -> Option<Duration> {
+        self.packer.as_ref()?.patience()
+    }
+}

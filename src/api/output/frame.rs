@@ -1,0 +1,126 @@
+//! The fixed texts around the atoms of a model, and which parts of a model are written at all.
+
+use super::record::RecordLayout;
+use super::style::{Format, Print, Style};
+
+/// Room for a model's number, its estimate, the texts other than between costs, and the excess of a fixed copy.
+pub(super) const FRAME_ROOM: usize = 256;
+const COST_DIGITS: usize = 20;
+
+/// What is written of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Parts {
+    pub atoms: bool,
+    /// Its costs, and the bounds of an estimate of consequences.
+    pub measures: bool,
+}
+
+impl Parts {
+    /// A model is *final* if it is known to be optimal, or to be the last of its run.
+    pub fn of(style: &Style, layout: &RecordLayout, is_final: bool) -> Self {
+        let includes = |print| print == Print::All || print == Print::Last && is_final;
+        let has_measures = layout.priorities > 0 || layout.is_estimate;
+        let is_visible = style.format != Format::Nothing;
+        Self {
+            atoms: is_visible && includes(style.print),
+            measures: is_visible && has_measures && includes(style.printed_costs()),
+        }
+    }
+
+    pub fn any(self) -> bool {
+        self.atoms || self.measures
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Frame {
+    /// What stands before the answer's number, if it has one.
+    pub number: Option<&'static str>,
+    pub open: &'static str,
+    /// Stands in for `open` at the first model of a document.
+    pub first_open: Option<&'static str>,
+    pub close: &'static str,
+    /// Before, between and after the two bounds.
+    pub estimate: Option<[&'static str; 3]>,
+    /// Before and after the costs.
+    pub costs: Option<[&'static str; 2]>,
+    pub between_costs: String,
+    pub end: &'static str,
+}
+
+impl Frame {
+    pub fn new(style: &Style, layout: &RecordLayout, parts: Parts) -> Self {
+        let frame = match style.format {
+            Format::Clasp | Format::Competition => Self::text(style, parts),
+            Format::Json => Self::witness(layout, parts),
+            Format::Jsonl => Self { open: "[", close: "]\n", ..Self::default() },
+            Format::Objects => Self {
+                open: "{\"atoms\":[",
+                close: "]",
+                costs: Some([",\"costs\":[", "]"]),
+                between_costs: ",".into(),
+                end: "}\n",
+                ..Self::default()
+            },
+            Format::Csv if style.has_cost_columns() => Self {
+                costs: Some([if layout.columns > 0 { "," } else { "" }, ""]),
+                between_costs: ",".into(),
+                end: "\n",
+                ..Self::default()
+            },
+            Format::Lines | Format::Csv | Format::Nothing => Self { close: "\n", ..Self::default() },
+        };
+        Self {
+            estimate: frame.estimate.filter(|_| parts.measures),
+            costs: frame.costs.filter(|_| parts.measures && layout.priorities > 0),
+            ..frame
+        }
+    }
+
+    fn text(style: &Style, parts: Parts) -> Self {
+        let [number, open, estimate, costs] = match style.format {
+            _ if style.notation.is_some() => ["c Answer: ", "v ", "c Consequences: [", "o "],
+            Format::Competition => ["% Answer: ", "ANSWER\n", "% Consequences: [", "COST "],
+            _ => ["Answer: ", "", "Consequences: [", "Optimization: "],
+        };
+        let between_costs = match &style.separator[..] {
+            _ if !style.like_clasp => " ".to_owned(),
+            "\n" => format!("\n{costs}"),
+            separator => separator.to_owned(),
+        };
+        let (open, close) = if parts.atoms { (open, "\n") } else { ("", "") };
+        Self {
+            number: style.verbose.then_some(number),
+            open,
+            close,
+            estimate: Some([estimate, ";", "]\n"]),
+            costs: Some([costs, "\n"]),
+            between_costs,
+            ..Self::default()
+        }
+    }
+
+    fn witness(layout: &RecordLayout, parts: Parts) -> Self {
+        let (open, first_open, close) = if parts.atoms {
+            (",\n        {\"Value\": [", "      \"Witnesses\": [\n        {\"Value\": [", "]")
+        } else {
+            (",\n        {", "      \"Witnesses\": [\n        {", "")
+        };
+        let field = |text: &'static str, is_first| if is_first { &text[", ".len()..] } else { text };
+        Self {
+            number: None,
+            open,
+            first_open: Some(first_open),
+            close,
+            estimate: Some([field(", \"Consequences\": {\"True\": ", !parts.atoms), ", \"Open\": ", "}"]),
+            costs: Some([field(", \"Costs\": [", !parts.atoms && !layout.is_estimate), "]"]),
+            between_costs: ", ".into(),
+            end: "}",
+        }
+    }
+
+    /// Enough for all that follows the atoms.
+    pub fn tail_room(&self, layout: &RecordLayout) -> usize {
+        FRAME_ROOM + (COST_DIGITS + self.between_costs.len()) * layout.priorities
+    }
+}

@@ -1,0 +1,36 @@
+//! From records of models to bytes in a file or a stream.
+//!
+//! Workers do all the rendering and compressing, a batch at a time. What is left for the one consumer is
+//! to call `write`.
+
+mod answers;
+mod compress;
+mod descriptor;
+mod document;
+mod draft;
+pub(crate) mod durable;
+mod frame;
+mod literals;
+mod record;
+mod render;
+mod sink;
+mod style;
+mod summary;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub(crate) use answers::Answers;
+pub(crate) use compress::{Compression, Packer};
+pub(crate) use descriptor::Descriptor;
+pub(crate) use draft::{create_like, draft_of, publish, remove_drafts};
+pub use durable::settle;
+pub(crate) use record::RecordLayout;
+pub(crate) use render::{Printer, Render};
+pub use sink::Destination;
+pub(crate) use sink::{Sink, unnamed};
+pub use style::{Format, Print, Style};
+pub(crate) use summary::Details;
+pub use summary::{Consequences, Summary};
+pub(crate) use text::csv_cell;

@@ -1,0 +1,73 @@
+//! A program that is prepared once, for any number of searches.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::asp::{Problem, Request, prepare};
+use crate::base::Control;
+use crate::program::{Atom, Body, Head, Lit, Program};
+
+/// A [`Program`] that has been simplified and compiled, for [`Search::from_prepared`](crate::Search::from_prepared).
+///
+/// A search of a plain program does this work itself, each time that it runs. Do it once to ask many questions of a
+/// large program: listing, counting, projecting, optimising and consequences, under any assumptions on its atoms. All
+/// atoms survive for that, so a single search is no faster this way. It never changes, and clones share it.
+///
+/// ```
+/// use stablemate::{Prepared, Program, Search};
+///
+/// let prepared = Prepared::new("{tea; cake; milk}. :- milk, not tea.".parse::<Program>()?);
+/// let search = Search::from_prepared(&prepared);
+/// assert_eq!(search.count()?.models, 6u32.into());
+/// assert_eq!(search.assume_named(["milk"])?.models().count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Prepared {
+    program: Arc<Program>,
+    problem: Arc<Problem>,
+}
+
+impl Prepared {
+    /// Prepares `program`, which may be a [`Program`] or an `Arc` of one.
+    pub fn new(program: impl Into<Arc<Program>>) -> Self {
+        Self::on_this_thread(program.into(), &Control::new()).expect("nobody can stop it")
+    }
+
+    /// Like [`new`](Self::new), but gives `None` as soon as `control` is cancelled or out of time.
+    pub fn with_control(program: impl Into<Arc<Program>>, control: &Control) -> Option<Self> {
+        let program = program.into();
+        control.unless_stopped(move |control| Self::on_this_thread(program, control))
+    }
+
+    fn on_this_thread(program: Arc<Program>, control: &Control) -> Option<Self> {
+        let atoms = (0..program.condition_atom(program.shown().len()).index()).map(Atom::new).collect();
+        let request = Request { atoms, shown: true, costs: true, ..Request::default() };
+        Some(Self { problem: Arc::new(prepare(&program, &request, control)?), program })
+    }
+
+    /// The program as it was given.
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// The problem, if it can serve `request` for `program`, which is this one's with further rules. With it come the
+    /// literals that those rules assume.
+    pub(crate) fn serve(&self, program: &Program, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let further = (self.program.rules().len()..program.rules().len()).map(|index| program.rule(index));
+        let assumptions = further.map(|rule| match (rule.head, rule.body) {
+            (Head::Disjunction([]), Body::All(&[lit])) => Some(!lit),
+            _ => None,
+        });
+        let fits = program.atom_count() == self.program.atom_count()
+            && request.cost_bound.is_empty()
+            && request.parameters == self.problem.parameters;
+        fits.then_some(self.problem.clone()).zip(assumptions.collect())
+    }
+}
+
+impl fmt::Debug for Prepared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Prepared").field("variables", &self.problem.var_count).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,60 @@
+//! Which atoms the options of a search speak of: those that tell models apart, and the candidates for consequences.
+
+use super::view::sorted;
+use crate::api::notice::Notice;
+use crate::api::query::Projection;
+use crate::api::search::Search;
+use crate::program::{Atom, Lit, Program, Residue};
+
+/// The atoms of the projection statements in rising order, if `mode` means those.
+pub(crate) fn declared_atoms(program: &Program, mode: Projection) -> Option<Vec<Atom>> {
+    let atoms = match mode {
+        Projection::Auto => program.projection()?,
+        Projection::Shown => return None,
+        Projection::Declared => program.projection().unwrap_or_default(),
+    };
+    Some(sorted(atoms.iter().copied()))
+}
+
+/// The literals of a set that is to be minimal or maximal: the declared atoms, or the conditions of all output statements.
+pub(super) fn target_lits(program: &Program, mode: Projection) -> Vec<Lit> {
+    match declared_atoms(program, mode) {
+        Some(atoms) => atoms.into_iter().map(Atom::positive).collect(),
+        None => (0..program.shown().len()).filter_map(|index| program.shown_lit(index)).collect(),
+    }
+}
+
+/// In rising order. As in clasp, shown names that start with an underscore are left out.
+pub(crate) fn projected_atoms(search: &Search, mode: Projection) -> Vec<Atom> {
+    let program = &search.program;
+    declared_atoms(program, mode).unwrap_or_else(|| {
+        let varying = program
+            .shown()
+            .enumerate()
+            .filter_map(|(index, shown)| Some((shown.text, program.shown_lit(index)?)));
+        let (left_out, kept): (Vec<_>, Vec<_>) = varying.partition(|(text, _)| text.starts_with(b"_"));
+        if let Some((text, _)) = left_out.first() {
+            search.notify(Notice::UnprojectedName(String::from_utf8_lossy(text).into_owned()));
+        }
+        sorted(kept.into_iter().map(|(_, lit)| lit.atom()))
+    })
+}
+
+pub(super) fn atoms_of(lits: &[Lit]) -> Vec<Atom> {
+    sorted(lits.iter().map(|lit| lit.atom()))
+}
+
+/// As in clasp, projection statements narrow the consequences even if no projection was asked for. What is left
+/// is shown unconditionally, or on the condition of one projected atom.
+pub(crate) fn candidates(search: &Search) -> Vec<usize> {
+    let program = &search.program;
+    let Some(declared) = declared_atoms(program, search.query.projection.unwrap_or_default()) else {
+        return (0..program.shown().len()).collect();
+    };
+    let is_kept = program.residues().map(|residue| match residue {
+        Residue::True => true,
+        Residue::Atom(atom) => declared.binary_search(&atom).is_ok(),
+        Residue::Other => false,
+    });
+    is_kept.enumerate().filter_map(|(index, is_kept)| is_kept.then_some(index)).collect()
+}

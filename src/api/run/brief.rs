@@ -1,0 +1,43 @@
+//! A first try on the caller's thread. Starting the threads of a search takes several times as long as a tiny program does.
+//!
+//! A try that runs out of time leaves no trace, so the clock decides only how soon the results come.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::setup::{Detail, Setup};
+use crate::api::error::Error;
+use crate::api::output::Summary;
+use crate::api::search::Search;
+use crate::base::Control;
+use crate::paper::Algorithm;
+use crate::search::parallel::Spawn;
+
+pub(crate) const BRIEF_TIME: Duration = Duration::from_millis(1);
+/// A larger program would spend much of that time on being prepared.
+const MOST_BULK: usize = 2000;
+
+impl Search {
+    /// The summary of `run`, if the program is small and that finishes within `time`. The notices are given only once.
+    pub(crate) fn try_briefly(
+        &mut self,
+        detail: Detail,
+        time: Duration,
+        run: impl FnOnce(&Setup) -> Result<Summary, Error>,
+    ) -> Option<Summary> {
+        let control = self.control.clone().unwrap_or_default();
+        let is_plain =
+            self.pool.is_none() && self.spawn == Spawn::Demand && self.query.algorithm == Algorithm::Auto;
+        if !is_plain || self.program.bulk() > MOST_BULK || control.stopped().is_some() {
+            return None;
+        }
+        let listener = self.listener.take();
+        let search = Self { listener, control: Some(Control::brief(time)), ..self.clone() };
+        let setup = Setup::new(&search, detail).ok()?;
+        let mut summary = run(&setup).ok().filter(|summary| summary.outcome.is_finished())?;
+        control.publish(setup.control.progress());
+        summary.details.total_time = control.elapsed();
+        summary.details.threads = self.threads.map_or(1, NonZeroUsize::get);
+        Some(summary)
+    }
+}

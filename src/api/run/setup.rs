@@ -1,0 +1,211 @@
+//! What the options of a search come to for its program.
+
+use std::sync::Arc;
+
+use super::atoms::{atoms_of, candidates, projected_atoms};
+use super::preference::{advice, targets};
+use super::view::CostedView;
+use crate::api::error::Error;
+use crate::api::output::{Consequences, Print, RecordLayout, Style};
+use crate::api::query::{Optimization, Projection, Sets};
+use crate::api::search::Search;
+use crate::asp::Advice;
+use crate::base::Control;
+use crate::paper::Algorithm;
+use crate::program::{Atom, Lit};
+use crate::search::estimate::Purpose;
+use crate::search::parallel::{Spawn, ThreadPool, choose_pool};
+
+/// What is wanted of each model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Nothing, not even a visit.
+    Count,
+    /// Its key.
+    Visit,
+    /// Its shown atoms.
+    Print,
+    /// All its atoms.
+    Inspect,
+}
+
+pub(crate) struct Setup<'s> {
+    pub search: &'s Search,
+    pub detail: Detail,
+    /// [`Optimization::Ignore`] if the program has no costs.
+    pub optimization: Optimization,
+    pub layout: RecordLayout,
+    pub control: Control,
+    /// A brief run has none.
+    pub pool: Option<Arc<ThreadPool>>,
+    /// For the phase that lists.
+    pub costed: CostedView,
+    /// In rising order.
+    pub projection: Option<Vec<Atom>>,
+    /// The literals whose set is to be minimal.
+    pub targets: Option<Vec<Lit>>,
+    /// What the first model should be like.
+    pub advice: Option<Advice>,
+    /// The output statements that can be consequences.
+    pub candidates: Vec<usize>,
+    /// The atoms and condition atoms whose values a traced count notes.
+    pub observed: Option<Vec<Atom>>,
+    /// Why a listing by `auto` goes through its pieces in random order, if it does. The first few models come
+    /// soonest in the plain order.
+    pub survey: Option<Purpose>,
+}
+
+impl<'s> Setup<'s> {
+    pub fn new(search: &'s Search, detail: Detail) -> Result<Self, Error> {
+        let Search { program, query, check, simd, .. } = search;
+        let is_auto = query.algorithm == Algorithm::Auto;
+        if !is_auto && (query.projection.is_some() || query.consequences.is_some()) {
+            let name = query.algorithm;
+            let cure = if search.projects_by_default {
+                ", or turn the file's projection off by --project=no"
+            } else {
+                ""
+            };
+            return Err(Error::Options(format!(
+                "`{name}` can neither project nor find consequences; use `auto`{cure}"
+            )));
+        } else if !is_auto && query.sets.is_some() {
+            return Err(Error::Options(format!(
+                "`{}` finds no minimal or maximal sets; use `auto`",
+                query.algorithm
+            )));
+        }
+        let targets = targets(search)?;
+        if simd.resolve().is_none() {
+            let name = format!("{simd:?}").to_uppercase();
+            return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
+        }
+        let must_visit = !is_auto || *check || query.limit.is_some() || query.consequences.is_some();
+        let optimization = match query.optimization {
+            _ if program.costs().len() == 0 => Optimization::Ignore,
+            Optimization::Improving if query.consequences.is_some() || targets.is_some() => {
+                Optimization::Optimal
+            }
+            optimization => optimization,
+        };
+        let detail = if detail == Detail::Count && must_visit { Detail::Visit } else { detail };
+        let priorities = match optimization {
+            Optimization::Ignore => 0,
+            _ => program.costs().len(),
+        };
+        // `auto` keeps to a bound by itself, and the costs of an optimal model are known.
+        let reports_costs = optimization == Optimization::Enumerate && detail.delivers();
+        let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
+        let mut costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
+        // An estimate of consequences stands for many models, which have one cost only if they are optimal.
+        let is_estimate = query.consequences.is_some();
+        let priorities = if is_estimate && optimization == Optimization::Enumerate { 0 } else { priorities };
+        let layout = RecordLayout {
+            columns: program.shown().len(),
+            row_words: costed.view.row_words(),
+            priorities,
+            is_estimate,
+        };
+        let projection = match (query.projection, &targets, query.sets) {
+            _ if is_estimate => None,
+            (Some(Projection::Auto), Some(targets), _) | (_, Some(targets), Some(Sets::Preferred(_))) => {
+                Some(atoms_of(targets))
+            }
+            (mode, ..) => mode.map(|mode| projected_atoms(search, mode)),
+        };
+        projection.iter().for_each(|atoms| costed.view.project(program, atoms));
+        let control = search.control.clone().unwrap_or_default();
+        Ok(Self {
+            search,
+            detail,
+            optimization,
+            layout: if detail == Detail::Inspect { layout } else { layout.shown_only() },
+            pool: (!control.is_brief())
+                .then(|| choose_pool(search.pool.as_ref(), search.threads))
+                .transpose()?,
+            control,
+            costed,
+            projection,
+            advice: (is_auto && !is_estimate && detail.delivers())
+                .then(|| advice(search, targets.as_deref()))
+                .flatten(),
+            targets,
+            candidates: if is_estimate { candidates(search) } else { Vec::new() },
+            observed: None,
+            survey: (query.limit.is_none() && search.spawn == Spawn::Demand).then_some(Purpose::Progress),
+        })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.as_deref().map_or(1, ThreadPool::current_num_threads)
+    }
+
+    /// The bound on the costs of the models that are listed, given the optimum if there is one.
+    pub fn cost_bound<'a>(&'a self, optimum: Option<&'a [i64]>) -> Option<&'a [i64]> {
+        let given = &self.search.query.cost_bound;
+        let given = &given[..given.len().min(self.search.program.costs().len())];
+        optimum.or(Some(given)).filter(|bound| !bound.is_empty() && self.optimization != Optimization::Ignore)
+    }
+
+    /// Whether the run has a phase that looks for the least cost.
+    pub fn optimizes(&self) -> bool {
+        matches!(self.optimization, Optimization::Optimal | Optimization::Improving)
+    }
+
+    /// Whether each model of the phase that lists is known to be optimal.
+    pub fn lists_optima(&self) -> bool {
+        self.optimization == Optimization::Optimal && !self.layout.is_estimate
+    }
+
+    /// Whether the one model that is printed has to wait for the end of the run.
+    pub fn prints_last_only(&self, style: &Style) -> bool {
+        style.prints_models() && style.print == Print::Last && !self.lists_optima()
+    }
+
+    pub fn require_resumable(&self, style: &Style) -> Result<(), Error> {
+        if self.prints_last_only(style) {
+            return Err(Error::Options(
+                "a run that prints only its last model cannot be resumed or split; print all (-q0) or none (-q)".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// How many consequences are sure, and how many are possible. Unconditional statements are always sure.
+    pub(super) fn bounds(&self, kind: Consequences, undecided: &[usize]) -> (u64, u64) {
+        let is_fact = |&&column: &&usize| self.search.program.shown_at(column).condition.is_empty();
+        match kind {
+            Consequences::Brave => {
+                ((self.candidates.len() - undecided.len()) as u64, self.candidates.len() as u64)
+            }
+            Consequences::Cautious => {
+                (undecided.iter().filter(is_fact).count() as u64, undecided.len() as u64)
+            }
+        }
+    }
+
+    /// The record of the consequences, if none of the `undecided` statements should turn out otherwise.
+    pub(super) fn estimate(
+        &self,
+        kind: Consequences,
+        undecided: &[usize],
+        optimum: Option<&[i64]>,
+    ) -> Vec<u64> {
+        let mut record = vec![0; self.layout.row_words];
+        let decided = if kind == Consequences::Brave { &self.candidates[..] } else { &[] };
+        decided.iter().chain(undecided).for_each(|column| record[column / 64] ^= 1 << (column % 64));
+        record.extend(optimum.unwrap_or_default().iter().map(|&cost| cost as u64));
+        record.extend(<[u64; 2]>::from(self.bounds(kind, undecided)));
+        record
+    }
+}
+
+impl Detail {
+    pub fn of(style: &Style) -> Self {
+        if style.prints_models() { Self::Print } else { Self::Visit }
+    }
+
+    pub fn delivers(self) -> bool {
+        matches!(self, Self::Print | Self::Inspect)
+    }
+}

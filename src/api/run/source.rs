@@ -1,0 +1,228 @@
+//! What the explorers of each phase are made from. The program is prepared once for all phases.
+
+use std::sync::{Arc, OnceLock};
+
+use super::position::Position;
+use super::setup::{Detail, Setup};
+use super::view::sorted;
+use super::warm_start::WarmStart;
+use crate::api::error::Error;
+use crate::api::output::Consequences;
+use crate::api::query::Optimization;
+use crate::asp::{Advice, Asked, Problem, Question, Request, SolverPool, Steering, prepare};
+use crate::paper::{Algorithm, SearchSpace};
+use crate::program::{Lit, Program, View};
+use crate::search::Goal;
+use crate::search::consequences::Candidates;
+use crate::search::count::{Counting, prepare_for_count};
+use crate::search::minimal::prepare_minimal;
+use crate::search::optimize::Optimum;
+use crate::search::{Auto, Explorer, Reporting, Work};
+
+/// A program made ready for one algorithm and one phase.
+pub(crate) enum Source<'a> {
+    Auto(Box<Auto>),
+    Count(Box<Counting>),
+    Paper { space: &'a SearchSpace, program: &'a Program, view: &'a View, slice: u64 },
+}
+
+impl Source<'_> {
+    pub fn explorer(&self) -> Box<dyn Explorer + '_> {
+        match self {
+            Self::Auto(auto) => auto.explorer(),
+            Self::Count(counting) => counting.explorer(),
+            Self::Paper { space, program, view, slice } => space.explorer(program, view, *slice),
+        }
+    }
+
+    /// Makes it fit for explorers that only look into pieces of work.
+    pub fn for_probing(mut self) -> Self {
+        match &mut self {
+            Self::Auto(auto) => auto.reporting = Reporting::Repeated,
+            Self::Count(counting) => counting.auto.reporting = Reporting::Repeated,
+            Self::Paper { .. } => {}
+        }
+        self
+    }
+
+    /// How much of the phase is done, if it knows that better than the shares of the closed paths tell.
+    pub(super) fn share_done(&self) -> Option<f64> {
+        if let Self::Count(counting) = self { counting.share_done() } else { None }
+    }
+
+    pub(super) fn goal(&self) -> &Goal {
+        if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
+    }
+}
+
+/// What the phases of one run share.
+pub(crate) struct Sources<'a> {
+    setup: &'a Setup<'a>,
+    /// For the paper's algorithms.
+    pub space: Option<SearchSpace>,
+    /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
+    problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
+    solvers: Arc<SolverPool>,
+}
+
+impl<'a> Sources<'a> {
+    /// `None` if it is stopped during a long translation.
+    pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
+        let (program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
+        let mut space = None;
+        if algorithm != Algorithm::Auto {
+            let made = setup.control.unless_stopped(move |_| Some(SearchSpace::new(&program, algorithm)));
+            let Some(made) = made else { return Ok(None) };
+            space = Some(made?);
+        }
+        Ok(Some(Self { setup, space, problem: OnceLock::new(), solvers: Arc::default() }))
+    }
+
+    /// This and the next fail only if the run is stopped.
+    pub fn for_listing(&self, position: &Position) -> Option<Source<'_>> {
+        let Setup { search, costed, detail, projection, control, .. } = self.setup;
+        if let Some(space) = &self.space {
+            let (program, view, slice) = (&*search.program, &costed.view, search.parameters.slice);
+            return Some(Source::Paper { space, program, view, slice });
+        }
+        let counts_only = *detail == Detail::Count;
+        let asked = Asked {
+            view: Some(&costed.view).filter(|_| !counts_only),
+            projection: projection.as_deref(),
+            observed: self.setup.observed.as_deref(),
+            ..self.models_sought(position)
+        };
+        let mut auto = self.auto(asked, position)?;
+        if let Some(kind) = search.query.consequences {
+            let is_unread = !search.check && !costed.has_costs();
+            let (value, undecided) = (kind == Consequences::Brave, position.undecided.clone());
+            auto.goal =
+                Goal::Differ(Arc::new(Candidates::new(value, undecided, &position.settled, is_unread)));
+        }
+        Some(match counts_only {
+            true => {
+                let reporting = if projection.is_some() { Reporting::FinalOrDropped } else { auto.reporting };
+                Source::Count(Box::new(Counting::new(
+                    Auto { reporting, ..auto },
+                    search.memory_budget(),
+                    control,
+                )))
+            }
+            false => {
+                let laid = search.warm_start.as_ref().zip(self.problem.get()?.as_ref());
+                let lemmas = laid.and_then(|(warm_start, (problem, _))| warm_start.lemmas_for(problem));
+                Source::Auto(Box::new(Auto { reporting: Reporting::Final, lemmas, ..auto }))
+            }
+        })
+    }
+
+    /// The question of the listing, about a problem that no moves have gone into.
+    pub fn for_judging(&self, position: &Position) -> Option<Question> {
+        let (program, request) = (
+            self.setup.search.program.clone(),
+            Request { reencode: false, projects: false, ..self.request(position) },
+        );
+        let problem =
+            self.setup.control.unless_stopped(move |control| prepare(&program, &request, control))?;
+        Some(Question::new(&Arc::new(problem), self.models_sought(position)))
+    }
+
+    fn models_sought<'p>(&'p self, position: &'p Position) -> Asked<'p> {
+        Asked {
+            optimum: position.costs.as_deref(),
+            rewriting: position.rewriting.as_deref(),
+            targets: self.setup.targets.as_deref(),
+            simd: self.setup.search.simd,
+            ..Asked::default()
+        }
+    }
+
+    pub fn for_optimizing(&self, view: &View, position: &Position) -> Option<Source<'_>> {
+        let mut auto = self.auto(Asked { view: Some(view), ..Asked::default() }, position)?;
+        let Setup { optimization, projection, advice, .. } = self.setup;
+        let wants_ties = *optimization == Optimization::Optimal
+            && projection.is_none()
+            && advice.is_none()
+            && self.space.is_none();
+        let optimum =
+            Optimum::new(&auto.question, position.costs.clone(), position.rewriting.as_deref(), wants_ties);
+        auto.goal = Goal::Improve(Arc::new(optimum));
+        Some(Source::Auto(Box::new(auto)))
+    }
+
+    fn auto(&self, asked: Asked, position: &Position) -> Option<Auto> {
+        let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
+        let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
+        let advice =
+            self.setup.advice.as_ref().map(|advice| Arc::new(Steering::new(&question.problem, advice)));
+        let mut auto = Auto { solvers: self.solvers.clone(), advice: advice.into(), ..Auto::new(question) };
+        if let Some(warm_start) = &self.setup.search.warm_start {
+            *auto.findings.get_mut() = warm_start.findings.inherited(&self.setup.search.parameters);
+        }
+        Some(auto)
+    }
+
+    /// What other runs can take over from one that has probed `source` from `position`, and has no explorer left.
+    pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
+        let findings = match source {
+            Source::Auto(auto) => &auto.findings,
+            Source::Count(counting) => &counting.auto.findings,
+            Source::Paper { .. } => return None,
+        };
+        // One that came with the search may have been made for less than all rules.
+        let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
+        let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
+        let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
+        Some(WarmStart::new(problem, &self.request(position), findings.lock().clone(), lemmas))
+    }
+
+    /// Prepares the program for all phases from `position` on, unless the search has come with that done.
+    fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let Setup { search, targets, control, .. } = self.setup;
+        let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
+        let limit = search.query.limit.map_or(u64::MAX, u64::from);
+        // A move may lead to a dearer model, and the optimum is not known yet.
+        let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.costs);
+        let only_counts = self.setup.detail == Detail::Count && !request.costs;
+        let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
+        let laid = search.warm_start.as_ref().and_then(|warm_start| warm_start.serve(&request));
+        laid.or_else(|| prepared?.serve(&program, &request)).or_else(|| {
+            let plain = |problem| (problem, Vec::new());
+            control.unless_stopped(move |control| match targets {
+                Some(targets) => {
+                    prepare_minimal(&program, &request, (&targets, limit), simd, control).map(plain)
+                }
+                None if only_counts => prepare_for_count(&program, &request, simd, control),
+                None => prepare(&program, &request, control).map(Arc::new).map(plain),
+            })
+        })
+    }
+
+    fn request(&self, position: &Position) -> Request {
+        let Setup { search, costed, detail, projection, optimization, targets, advice, .. } = self.setup;
+        let optimizes = self.setup.optimizes();
+        let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
+        let lits = Work::lits(&position.open)
+            .chain(cost_terms.map(|term| term.lit))
+            .chain(targets.iter().flatten().copied());
+        let asked = projection.iter().chain(&self.setup.observed).flatten();
+        let listed = costed.view.extra_atoms().iter().chain(asked).copied();
+        let rewritten = position.rewriting.iter().flat_map(|rewriting| rewriting.atoms());
+        Request {
+            atoms: sorted(
+                listed
+                    .chain(lits.map(Lit::atom))
+                    .chain(rewritten)
+                    .chain(advice.iter().flat_map(Advice::atoms)),
+            ),
+            shown: *detail != Detail::Count || *optimization == Optimization::Improving,
+            costs: optimizes,
+            cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
+            reencode: *detail != Detail::Count || projection.is_some(),
+            projects: projection.is_some() && !optimizes,
+            may_overlap: self.setup.threads() > 1,
+            parameters: search.parameters.clone(),
+            ..Request::default()
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What one run has worked out that serves all others of the same search: the prepared problem, the winner of the trials,
+//! and the learned clauses.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::asp::{Problem, Request};
+use crate::program::{Atom, Lit};
+use crate::sat::Lemmas;
+use crate::search::list::Findings;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct WarmStart {
+    pub problem: Arc<Problem>,
+    /// The literals that are assumed on top of it, each as its atom and its sign.
+    assumptions: Vec<(usize, bool)>,
+    /// What else it was asked to keep, and to do, than atoms.
+    manner: [bool; 4],
+    pub(super) findings: Findings,
+    lemmas: Option<Arc<Lemmas>>,
+}
+
+fn manner(request: &Request) -> [bool; 4] {
+    [request.shown, request.costs, request.reencode, request.projects]
+}
+
+impl WarmStart {
+    pub(super) fn new(
+        (problem, assumptions): &(Arc<Problem>, Vec<Lit>),
+        request: &Request,
+        findings: Findings,
+        lemmas: Option<Lemmas>,
+    ) -> Self {
+        let assumptions = assumptions.iter().map(|lit| (lit.atom().index(), lit.is_positive())).collect();
+        Self {
+            problem: problem.clone(),
+            assumptions,
+            manner: manner(request),
+            findings,
+            lemmas: lemmas.map(Arc::new),
+        }
+    }
+
+    /// They serve a listing on its own problem, and no other.
+    pub(super) fn lemmas_for(&self, problem: &Arc<Problem>) -> Option<Arc<Lemmas>> {
+        self.lemmas.clone().filter(|_| Arc::ptr_eq(problem, &self.problem))
+    }
+
+    /// The problem and its assumptions, if they can serve `request`, which has to be about the same program and query.
+    pub(super) fn serve(&self, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let fits = self.manner == manner(request)
+            && request.parameters == self.problem.parameters
+            && request.atoms.iter().all(|&atom| self.problem.keeps(atom));
+        let assumptions = self.assumptions.iter().map(|&(atom, sign)| Lit::new(Atom::new(atom), sign));
+        fits.then(|| (self.problem.clone(), assumptions.collect()))
+    }
+}

@@ -1,0 +1,186 @@
+//! Taking the models of a search: by a callback, from an iterator, or only their number.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::batches::{BATCH_WORDS, Batch, Batches, blank_model, deliver};
+use super::error::Error;
+use super::model::Model;
+use super::output::Summary;
+use super::run::{BRIEF_TIME, Detail, Setup};
+use super::search::Search;
+use crate::base::Control;
+use crate::search::parallel::{Buffer, Delivered, Emitter};
+
+impl Search {
+    /// Counts the models without visiting each, so the number can be far beyond what could be listed.
+    /// If the search is stopped, [`Summary::models`] is a lower bound. The factor that a formula declares
+    /// is part of the result; its [`weights`](Self::weights) are for [`weigh`](Self::weigh).
+    ///
+    /// With a limit, a check or another algorithm than `auto`, it does visit them.
+    pub fn count(&self) -> Result<Summary, Error> {
+        let (mut search, count) = (self.clone(), |setup: &Setup| deliver(setup, None));
+        let tried = search.try_briefly(Detail::Count, BRIEF_TIME, count);
+        tried
+            .map_or_else(|| count(&Setup::new(&search, Detail::Count)?), Ok)
+            .map(|summary| self.scaled(summary))
+    }
+
+    /// Multiplies a count by the factor that a formula declares.
+    pub(crate) fn scaled(&self, summary: Summary) -> Summary {
+        Summary { models: self.program.origin.declarations.scaled(summary.models), ..summary }
+    }
+
+    /// Calls `visit` with each model, on the workers and so from several threads at once. After it has
+    /// returned `Break`, each other worker finishes the call that it is in.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use std::sync::atomic::{AtomicUsize, Ordering};
+    /// use stablemate::{Loader, Search};
+    ///
+    /// let program = Loader::new().reader("subsets", "{a; b; c}.".as_bytes()).load()?;
+    /// let atoms = AtomicUsize::new(0);
+    /// Search::new(program).for_each(|model| {
+    ///     atoms.fetch_add(model.shown().count(), Ordering::Relaxed);
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(atoms.into_inner(), 12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn for_each(&self, visit: impl Fn(&Model) -> ControlFlow<()> + Sync) -> Result<Summary, Error> {
+        let setup = Setup::new(self, Detail::Inspect)?;
+        let broken = AtomicBool::new(false);
+        deliver(
+            &setup,
+            Some(&|_| {
+                Box::new(Caller {
+                    visit: &visit,
+                    model: blank_model(&setup),
+                    broken: &broken,
+                    control: &setup.control,
+                })
+            }),
+        )
+    }
+
+    /// Starts the search in the background, and yields its models. The search waits for a slow reader, so
+    /// memory stays flat. An error is the last item.
+    ///
+    /// Dropping the iterator before its end stops the workers, and leaves the search's [`Control`] as it is.
+    /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
+    /// runs there. So the iterator starts as many threads of its own.
+    pub fn models(&self) -> Models {
+        Models { batches: Batches::start(self, Detail::Inspect, false, BRIEF_TIME), batch: None, taken: 0 }
+    }
+
+    /// Like [`models`](Self::models), many at a time and as bits, for bulk work. Without `all_atoms` a batch has only the shown
+    /// atoms, which makes the search faster.
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let mut rows = Vec::new();
+    /// for batch in Search::new("{a; b}. :- a, b.".parse::<Program>()?).batches(false) {
+    ///     let batch = batch?;
+    ///     rows.extend((0..batch.len()).flat_map(|model| batch.shown(model)));
+    /// }
+    /// rows.sort();
+    /// assert_eq!(rows, [0b00, 0b01, 0b10]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn batches(&self, all_atoms: bool) -> Batches {
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, false, BRIEF_TIME)
+    }
+
+    /// Like [`batches`](Self::batches), but the ever cheaper models that lead to the optimum come before the optimal ones,
+    /// as under clasp's `optN`. One optimal model therefore comes twice. A limit counts only the optimal ones.
+    ///
+    /// ```
+    /// use stablemate::{Program, Search};
+    ///
+    /// let mut costs = Vec::new();
+    /// for batch in Search::new("a. :~ a. [3]".parse::<Program>()?).batches_with_approaches(false) {
+    ///     let batch = batch?;
+    ///     costs.extend(batch.costs(0).map(|cost| (cost, batch.is_approach())));
+    /// }
+    /// assert_eq!(costs, [(3, true), (3, false)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn batches_with_approaches(&self, all_atoms: bool) -> Batches {
+        Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, true, BRIEF_TIME)
+    }
+}
+
+struct Caller<'a, F> {
+    visit: &'a F,
+    model: Model,
+    /// Relaxed ordering suffices: it guards no other data.
+    broken: &'a AtomicBool,
+    control: &'a Control,
+}
+
+impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Emitter<Error> for Caller<'_, F> {
+    fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
+        for (index, record) in records.chunks_exact(self.model.layout.words()).enumerate() {
+            // A slow callback would make a whole batch too long to wait for.
+            if self.broken.load(Ordering::Relaxed) || self.control.has_stopped() {
+                return Ok(Delivered::Enough(index));
+            }
+            record.clone_into(&mut self.model.record);
+            if (self.visit)(&self.model).is_break() {
+                self.broken.store(true, Ordering::Relaxed);
+                return Ok(Delivered::Enough(index + 1));
+            }
+        }
+        Ok(Delivered::All { fullness: records.len() as f64 / BATCH_WORDS as f64 })
+    }
+}
+
+/// The iterator of [`Search::models`].
+///
+/// ```
+/// use stablemate::{Loader, Outcome, Search};
+///
+/// let program = Loader::new().reader("coin", "heads :- not tails. tails :- not heads.".as_bytes()).load()?;
+/// let mut models = Search::new(program).models();
+/// let mut sides = Vec::new();
+/// for model in &mut models {
+///     sides.push(model?.to_string());
+/// }
+/// sides.sort();
+/// assert_eq!(sides, ["heads", "tails"]);
+/// assert_eq!(models.summary().unwrap().outcome, Outcome::Complete);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "dropping the iterator stops the search"]
+pub struct Models {
+    batches: Batches,
+    batch: Option<Batch>,
+    taken: usize,
+}
+
+impl Models {
+    /// How the search ended, once the iterator has ended without an error.
+    pub fn summary(&self) -> Option<&Summary> {
+        self.batches.summary()
+    }
+}
+
+impl Iterator for Models {
+    type Item = Result<Model, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.batch.as_ref().is_none_or(|batch| self.taken == batch.len()) {
+            match self.batches.next()? {
+                Ok(batch) => (self.batch, self.taken) = (Some(batch), 0),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        self.taken += 1;
+        self.batch.as_ref().map(|batch| Ok(batch.model(self.taken - 1)))
+    }
+}
+
+impl std::iter::FusedIterator for Models {}

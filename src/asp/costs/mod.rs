@@ -1,0 +1,9 @@
+//! TODO
+
+mod objective;
+mod stated_cores;
+mod stored_objective;
+
+pub(crate) use objective::Objective;
+pub(crate) use stated_cores::add_stated_cores;
+pub(crate) use stored_objective::{Operand, Rewriting, RewrittenLevel};

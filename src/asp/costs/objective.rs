@@ -1,0 +1,253 @@
+//! The costs, as cores rewrite them.
+//!
+//! A *core* is a set of cost literals of which at least some number hold. That much of their weight moves into the lower
+//! bound, and a new variable, a *threshold*, stands for one more of them holding. This is OLL (Andres, Kaufmann, Matheis
+//! and Schaub, 2012), with the further thresholds of a core made only when they are needed (Morgado, Dodaro and
+//! Marques-Silva, 2014).
+//!
+//! Invariant: in each model that is no dearer than the best, the cost of a priority is its lower bound, plus the
+//! weights of the true terms, plus the tails. The threshold of a tail is a term, so without a true term no tail is paid.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::stored_objective::{Operand, Rewriting, RewrittenLevel};
+use crate::asp::problem::Problem;
+use crate::asp::sum::{CostLevel, Costs, Sums, Term};
+use crate::program::Lit;
+use crate::sat::{Literal, Var};
+
+const GUARDS: usize = 2;
+
+/// That at least so many of some literals hold.
+#[derive(Clone, Debug)]
+struct AtLeast {
+    least: usize,
+    members: Arc<[Literal]>,
+}
+
+#[derive(Clone, Debug)]
+struct Level {
+    lower_bound: i64,
+    /// The terms. Their weights are positive.
+    weights: BTreeMap<Literal, i64>,
+    /// For a threshold, what each true member beyond it costs.
+    tails: BTreeMap<Literal, i64>,
+}
+
+/// Its variables follow those of the problem: first two guards, and then the thresholds.
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    guard: Var,
+    thresholds: Vec<AtLeast>,
+    cores: Vec<AtLeast>,
+    levels: Vec<Level>,
+}
+
+impl Level {
+    fn new(CostLevel { offset, terms }: &CostLevel) -> Self {
+        let weights = terms.iter().map(|term| (term.literal, term.weight)).collect();
+        Self { lower_bound: *offset, weights, tails: BTreeMap::new() }
+    }
+
+    fn terms(&self) -> impl Iterator<Item = Term> {
+        self.weights.iter().map(|(&literal, &weight)| Term { literal, weight })
+    }
+}
+
+impl Objective {
+    /// The costs as they were given.
+    pub fn new(problem: &Problem) -> Self {
+        let levels = problem.costs.iter().map(Level::new).collect();
+        Self { guard: Var::new(problem.var_count), thresholds: Vec::new(), cores: Vec::new(), levels }
+    }
+
+    /// A literal that costs 1 at the lowest priority, and that nothing else mentions. Assuming it turns "no dearer"
+    /// into "cheaper", and whatever is learned from that says so.
+    pub fn guard(&self) -> Literal {
+        self.guard.literal(true)
+    }
+
+    /// Another that nothing mentions. Assuming it rules out the models that are known to be as cheap as the best.
+    pub fn tie_guard(&self) -> Literal {
+        Var::new(self.guard.index() + 1).literal(true)
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.threshold(self.thresholds.len()).var().index()
+    }
+
+    fn threshold(&self, index: usize) -> Literal {
+        Var::new(self.guard.index() + GUARDS + index).literal(true)
+    }
+
+    fn index_of(&self, literal: Literal) -> Option<usize> {
+        literal.var().index().checked_sub(self.guard.index() + GUARDS)
+    }
+
+    /// It grows with each change.
+    pub fn core_count(&self) -> usize {
+        self.cores.len()
+    }
+
+    /// No model that is as cheap as the best costs less at any priority.
+    pub fn lower_bounds(&self) -> impl Iterator<Item = i64> {
+        self.levels.iter().map(|level| level.lower_bound)
+    }
+
+    pub fn weight(&self, level: usize, literal: Literal) -> i64 {
+        self.levels[level].weights.get(&literal).copied().unwrap_or(0)
+    }
+
+    /// Books that at least `least` of the distinct `members` hold. Returns whether that has raised the lower bound,
+    /// as it does if enough of them are still terms.
+    pub fn add_core(&mut self, level: usize, members: &[Literal], least: usize) -> bool {
+        let mut weights: Vec<i64> = members.iter().map(|&member| self.weight(level, member)).collect();
+        let step = *weights.select_nth_unstable(least - 1).1;
+        if step == 0 {
+            return false;
+        }
+        // Each member gives `step` to the count of all. One that is lighter owes the rest, which its negation pays back.
+        self.levels[level].lower_bound += weights[..least].iter().sum::<i64>();
+        for &member in members {
+            let left = self.levels[level].weights.remove(&member).unwrap_or(0) - step;
+            self.add_term(level, member.signed(left > 0), left.abs());
+            if left <= 0
+                && let Some(tail) = self.levels[level].tails.remove(&member)
+            {
+                let reached = &self.thresholds[self.index_of(member).expect("only thresholds have tails")];
+                self.add_next_threshold(level, reached.clone(), tail);
+            }
+        }
+        let core = AtLeast { least, members: members.into() };
+        self.cores.push(core.clone());
+        self.add_next_threshold(level, core, step);
+        true
+    }
+
+    fn add_term(&mut self, level: usize, literal: Literal, weight: i64) {
+        if weight > 0 {
+            *self.levels[level].weights.entry(literal).or_default() += weight;
+        }
+    }
+
+    /// Makes each true member beyond `reached` cost `weight`.
+    fn add_next_threshold(&mut self, level: usize, reached: AtLeast, weight: i64) {
+        if reached.least < reached.members.len() {
+            let threshold = self.threshold(self.thresholds.len());
+            self.thresholds.push(AtLeast { least: reached.least + 1, ..reached });
+            self.add_term(level, threshold, weight);
+            self.levels[level].tails.insert(threshold, weight);
+        }
+    }
+
+    /// The lower bounds and the terms, with the guard among them.
+    pub fn costs(&self) -> Costs {
+        let last = self.levels.len() - 1;
+        let levels = self.levels.iter().enumerate().map(|(at, level)| {
+            let guard = (at == last).then_some(Term { literal: self.guard(), weight: 1 });
+            let offset = Term { literal: Literal::TRUE, weight: level.lower_bound };
+            CostLevel::new(level.terms().chain(guard).chain([offset]).collect())
+        });
+        Costs::new(levels.collect(), self.var_count())
+    }
+
+    /// The cores, and what each threshold means. What that forces goes to `units`.
+    pub fn sums(&self, units: &mut Vec<Literal>) -> Sums {
+        let mut sums = self.unindexed_sums(units);
+        sums.index(self.var_count());
+        sums
+    }
+
+    fn unindexed_sums(&self, units: &mut Vec<Literal>) -> Sums {
+        let mut sums = Sums::default();
+        let mut demand = |excuse: Literal, least: usize, members: &[Literal], holds: bool| {
+            let terms = members.iter().map(|member| Term { literal: member.signed(holds), weight: 1 });
+            let excuse = Term { literal: excuse, weight: least as i64 };
+            sums.demand(least as i64, terms.chain([excuse]).collect(), units);
+        };
+        self.cores.iter().for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
+        for (index, AtLeast { least, members }) in self.thresholds.iter().enumerate() {
+            demand(!self.threshold(index), *least, members, true);
+            demand(self.threshold(index), members.len() - least + 1, members, false);
+        }
+        sums
+    }
+
+    /// `problem` with the variables of the objective, and the sums that leave of its models just those that cost
+    /// `optimum`. None may cost less, which makes it a bound on each priority by itself.
+    pub(crate) fn restrict(
+        &self,
+        problem: &Problem,
+        optimum: &[i64],
+        units: &mut Vec<Literal>,
+    ) -> (Problem, Sums) {
+        units.extend([!self.guard(), !self.tie_guard()]);
+        let mut sums = self.unindexed_sums(units);
+        let mut bound = |level: &Level, cost: i64| {
+            let refunds = level.terms().map(|term| Term { weight: -term.weight, ..term });
+            sums.demand(level.lower_bound.saturating_sub(cost), refunds.collect(), units);
+        };
+        for ((level, given), &cost) in self.levels.iter().zip(&problem.costs).zip(optimum) {
+            bound(level, cost);
+            if level.lower_bound < cost && !level.tails.is_empty() {
+                bound(&Level::new(given), cost);
+            }
+        }
+        sums.index(self.var_count());
+        let inputs = self.thresholds.iter().map(|threshold| &*threshold.members);
+        (problem.extended([&[][..]; GUARDS].into_iter().chain(inputs)), sums)
+    }
+
+    /// `name` gives the program's literal for one of the problem.
+    pub fn store(&self, name: impl Fn(Literal) -> Lit) -> Rewriting {
+        let operand = |literal: Literal| match self.index_of(literal) {
+            Some(index) => Operand::Threshold(index, literal.is_positive()),
+            None if literal.is_constant() => Operand::Constant(literal.is_positive()),
+            None => Operand::Lit(name(literal)),
+        };
+        let stored = |sum: &AtLeast| (sum.least, sum.members.iter().copied().map(operand).collect());
+        let levels = self.levels.iter().map(|level| RewrittenLevel {
+            lower_bound: level.lower_bound,
+            terms: level.terms().map(|term| (operand(term.literal), term.weight)).collect(),
+            tails: level
+                .tails
+                .iter()
+                .filter_map(|(&at, &weight)| Some((self.index_of(at)?, weight)))
+                .collect(),
+        });
+        Rewriting {
+            thresholds: self.thresholds.iter().map(stored).collect(),
+            cores: self.cores.iter().map(stored).collect(),
+            levels: levels.collect(),
+        }
+    }
+
+    /// The atoms of `rewriting` must have survived. Another preparation may have made some of them equal, or constant.
+    pub fn resume(problem: &Problem, rewriting: Option<&Rewriting>) -> Self {
+        let blank = Self::new(problem);
+        let Some(rewriting) = rewriting else { return blank };
+        let literal = |operand: Operand| match operand {
+            Operand::Lit(lit) => problem.meaning(lit),
+            Operand::Threshold(index, is_reached) => blank.threshold(index).signed(is_reached),
+            Operand::Constant(holds) => Literal::TRUE.signed(holds),
+        };
+        let restored = |(least, members): &(usize, Vec<Operand>)| AtLeast {
+            least: *least,
+            members: members.iter().copied().map(literal).collect(),
+        };
+        let levels = rewriting.levels.iter().map(|level| {
+            let terms =
+                level.terms.iter().map(|&(operand, weight)| Term { literal: literal(operand), weight });
+            let offset = Term { literal: Literal::TRUE, weight: level.lower_bound };
+            let tails = level.tails.iter().map(|&(index, weight)| (blank.threshold(index), weight)).collect();
+            Level { tails, ..Level::new(&CostLevel::new(terms.chain([offset]).collect())) }
+        });
+        Self {
+            guard: blank.guard,
+            thresholds: rewriting.thresholds.iter().map(restored).collect(),
+            cores: rewriting.cores.iter().map(restored).collect(),
+            levels: levels.collect(),
+        }
+    }
+}

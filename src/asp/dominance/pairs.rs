@@ -1,0 +1,147 @@
+//! The problem of a model that the moves so far admit, and a second one whose targets are among those of the first.
+//!
+//! Loops and edges are left out, so it has more solutions than that. If none has a smaller set in the second model, the
+//! moves admit only minimal models. Its variables are those of the second model, one for each free variable that may
+//! differ, and then those of the formula, which go on growing.
+
+use super::moves::Moves;
+use super::netlist::DEMAND;
+use crate::asp::formula::{Formula, Statements};
+use crate::asp::problem::Problem;
+use crate::asp::sum::{Sums, Term};
+use crate::base::Lists;
+use crate::sat::{Literal, Var, VarMap};
+
+pub(crate) struct Pairs {
+    /// For each variable of the circuit, its copy in the second model.
+    copies: VarMap<Literal>,
+    /// The free variables, and for each a literal that holds if it differs.
+    free: Vec<Var>,
+    pub differences: Vec<Literal>,
+    shift: usize,
+    /// How many gates, sums and clauses of moves it has.
+    known: [usize; 3],
+    /// The sums of the later moves.
+    sums: Sums,
+}
+
+/// What further moves add to the problem.
+pub(crate) struct Additions {
+    pub var_count: usize,
+    pub clauses: Lists<Literal>,
+    /// All that have been added, if there are new ones.
+    pub sums: Option<Sums>,
+}
+
+impl Pairs {
+    pub fn new(moves: &mut Moves<'_>) -> (Self, Problem) {
+        let (circuit, vars) = (&moves.circuit, moves.formula.var_count());
+        let mut formula = Formula::new(0, &moves.formula.parameters);
+        formula.sealed = true;
+        let mut copies = VarMap::new(vars, Literal::TRUE);
+        circuit.vars.iter().for_each(|&var| copies[var] = formula.fresh());
+        let differences = circuit.free.iter().map(|_| formula.fresh()).collect();
+        let Statements { gates, sums, .. } = &moves.formula.statements;
+        let (shift, known) = (formula.var_count() - 1, [gates.len(), sums.len(), moves.clauses.len()]);
+        let pairs =
+            Self { copies, free: circuit.free.clone(), differences, shift, known, sums: Sums::default() };
+        (1..vars).for_each(|_| _ = formula.fresh());
+
+        add_copy(&mut formula, &moves.formula.statements, |literal| pairs.first(literal), |_| true);
+        let matters = |at: usize| {
+            circuit.ranks[at] == DEMAND || !pairs.second(circuit.statements.output(at)).is_constant()
+        };
+        add_copy(&mut formula, &circuit.statements, |literal| pairs.second(literal), matters);
+        moves
+            .clauses
+            .iter()
+            .for_each(|clause| formula.add_clause(clause.iter().map(|&literal| pairs.first(literal))));
+        moves
+            .targets
+            .literals
+            .iter()
+            .for_each(|&target| formula.add_clause([pairs.first(target), !pairs.second(target)]));
+        for (var, &differs) in pairs.free.iter().zip(&pairs.differences) {
+            for literal in [var.literal(true), var.literal(false)] {
+                formula.add_clause([pairs.first(literal), !pairs.second(literal), differs]);
+            }
+        }
+        // No statement has the variables that were merged into others, and the solver should not have to decide them.
+        for literal in (1..vars).map(|var| Var::new(var).literal(true)) {
+            if moves.formula.find(literal) != literal {
+                formula.add_clause([pairs.first(literal)]);
+            }
+        }
+        let dropped = VarMap::new(formula.var_count(), false);
+        (pairs, Problem::from_formula(&mut formula, &dropped, usize::MAX).0)
+    }
+
+    /// A literal of the formula, in the first model.
+    pub fn first(&self, literal: Literal) -> Literal {
+        if literal.is_constant() { literal } else { Literal::from_index(literal.index() + 2 * self.shift) }
+    }
+
+    /// A literal of the circuit, in the second model.
+    pub fn second(&self, literal: Literal) -> Literal {
+        self.copies[literal.var()].signed(literal.is_positive())
+    }
+
+    /// The move from the first model of a solution to the second.
+    pub fn move_between(&self, holds: impl Fn(Literal) -> bool) -> Vec<Literal> {
+        let after = self.free.iter().map(|var| var.literal(holds(self.second(var.literal(true)))));
+        after.filter(|&literal| !holds(self.first(literal))).collect()
+    }
+
+    /// What the moves since the last call add.
+    pub fn catch_up(&mut self, moves: &Moves<'_>) -> Additions {
+        let Statements { gates, sums, sum_terms, .. } = &moves.formula.statements;
+        let now = [gates.len(), sums.len(), moves.clauses.len()];
+        let [known_gates, known_sums, known_clauses] = std::mem::replace(&mut self.known, now);
+        let (mut clauses, mut units) = (Lists::default(), Vec::new());
+        for gate in (known_gates..gates.len()).map(|gate| &gates[gate]) {
+            let (output, inputs) = (self.first(gate[0]), gate[1..].iter().map(|&input| self.first(input)));
+            inputs.clone().for_each(|input| _ = clauses.push([!output, input]));
+            clauses.push(inputs.map(|input| !input).chain([output]));
+        }
+        for sum in known_sums..sums.len() {
+            let (output, bound) = (self.first(sums[sum].0), sums[sum].1);
+            let total: i64 = sum_terms[sum].iter().map(|term| term.weight).sum();
+            for (holds, bound) in [(true, bound), (false, total - bound + 1)] {
+                let terms = sum_terms[sum]
+                    .iter()
+                    .map(|term| Term { literal: self.first(term.literal).signed(holds), ..*term });
+                let terms = terms.chain([Term { literal: output.signed(!holds), weight: bound }]).collect();
+                self.sums.demand(bound, terms, &mut units);
+            }
+        }
+        units.into_iter().for_each(|unit| _ = clauses.push([unit]));
+        for clause in known_clauses..moves.clauses.len() {
+            clauses.push(moves.clauses[clause].iter().map(|&literal| self.first(literal)));
+        }
+        let var_count = self.shift + moves.formula.var_count();
+        let sums = (known_sums < sums.len()).then(|| {
+            self.sums.index(var_count);
+            self.sums.clone()
+        });
+        Additions { var_count, clauses, sums }
+    }
+}
+
+/// Adds the clauses, and the gates and sums that `matter`, over other literals.
+fn add_copy(
+    formula: &mut Formula,
+    statements: &Statements,
+    copy: impl Fn(Literal) -> Literal,
+    matter: impl Fn(usize) -> bool,
+) {
+    let Statements { clauses, gates, sums, sum_terms } = statements;
+    let own = &mut formula.statements;
+    clauses.iter().for_each(|clause| _ = own.clauses.push(clause.iter().copied().map(&copy)));
+    for gate in (0..gates.len()).filter(|&gate| matter(gate)) {
+        own.gates.push(gates[gate].iter().copied().map(&copy));
+    }
+    for sum in (0..sums.len()).filter(|&sum| matter(gates.len() + sum)) {
+        own.sums.push((copy(sums[sum].0), sums[sum].1));
+        own.sum_terms.push(sum_terms[sum].iter().map(|term| Term { literal: copy(term.literal), ..*term }));
+    }
+}

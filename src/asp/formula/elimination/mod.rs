@@ -1,0 +1,280 @@
+//! Bounded variable elimination: a variable goes if its resolvents are hardly more than its clauses.
+//!
+//! Invariant: from a program, only a variable that the others *define* goes, so the models stay one for one. And the
+//! definitions have no cycle, so the named variables that stay still settle all others by propagation, which paths rely
+//! on. Where it only matters whether there is a solution, any variable may go.
+//!
+//! See Eén and Biere (2005), and for keeping the number of models Lagniez and Marquis (2014).
+
+mod extension;
+mod order;
+mod store;
+
+use store::{ClauseId, Store};
+
+use super::statements::Formula;
+use crate::base::{Control, Lists, Parameters};
+use crate::sat::{Literal, Var, VarMap};
+
+pub(crate) use extension::Extension;
+
+/// Whether an elimination may leave more clauses than it has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Growth {
+    Some,
+    /// As for a count, which also does without unless many variables are defined.
+    None,
+}
+
+impl Formula {
+    /// Eliminates defined variables that are not `kept`, and marks them as `dropped`. Those below `named` are named.
+    /// This and the next fail only if they are stopped.
+    pub(crate) fn eliminate_defined(
+        &mut self,
+        kept: &[Literal],
+        named: usize,
+        growth: Growth,
+        dropped: &mut VarMap<bool>,
+        control: &Control,
+    ) -> Option<()> {
+        let Some(frozen) = self.frozen(kept) else { return Some(()) };
+        let is_defining = order::defining_gates(&self.statements, self.var_count(), named, &frozen);
+        let defining =
+            self.statements.gates.iter().zip(&is_defining).filter(|(_, is_defining)| **is_defining);
+        let mut outputs: Vec<Literal> = defining.map(|(gate, _)| gate[0]).collect();
+        let candidates: Vec<Var> =
+            outputs.iter().map(|output| output.var()).filter(|&var| !frozen[var]).collect();
+        let mut parameters = *self.parameters;
+        if growth == Growth::None {
+            if candidates.len() as f64
+                <= parameters.count_defined_share * (self.var_count() - self.merged) as f64
+            {
+                return Some(());
+            }
+            parameters.eliminate_growth = 0;
+        }
+        let mut eliminator = Eliminator::new(self.store(&is_defining), parameters);
+        eliminator.run(candidates, dropped, control)?;
+        outputs.retain(|output| output.var().index() >= named && !dropped[output.var()]);
+        self.take_back(&eliminator.store, &outputs);
+        self.simplify(control)
+    }
+
+    /// Eliminates any variables that are not `kept`, which keeps only whether their values extend to a solution.
+    pub(crate) fn eliminate_any(
+        &mut self,
+        kept: &[Literal],
+        dropped: &mut VarMap<bool>,
+        control: &Control,
+    ) -> Option<Extension> {
+        let Some(frozen) = self.frozen(kept) else { return Some(Extension::default()) };
+        let vars = (0..self.var_count()).map(Var::new);
+        let candidates = vars
+            .filter(|&var| !frozen[var] && !dropped[var] && self.find(var.literal(true)).var() == var)
+            .collect();
+        let mut eliminator = Eliminator::new(self.store(&[]), *self.parameters);
+        eliminator.extension = Some(Extension::default());
+        eliminator.run(candidates, dropped, control)?;
+        self.take_back(&eliminator.store, &[]);
+        self.simplify(control)?;
+        eliminator.extension
+    }
+
+    /// Removes and shortens clauses by other clauses, and leaves the gates whole.
+    pub(crate) fn subsume(&mut self, control: &Control) -> Option<()> {
+        let Parameters { eliminate_steps, eliminate_literals, subsume_count_steps, .. } = *self.parameters;
+        let clauses = &self.statements.clauses;
+        if clauses.items().len() >= eliminate_literals || clauses.iter().all(|clause| clause.len() == 2) {
+            return Some(());
+        }
+        let mut store = Store::new(self.var_count(), 0);
+        // The last are tried first, and those should be the short ones.
+        let mut by_length: Vec<&[Literal]> = clauses.iter().collect();
+        by_length.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
+        let (long, pairs) = by_length.split_at(by_length.partition_point(|clause| clause.len() > 2));
+        long.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        // A large choice has so many pairs that comparing them with each other would take longer than the count.
+        pairs.iter().for_each(|pair| store.add_subsumer(pair.iter().copied()));
+        store.subsume(usize::MAX, eliminate_steps.min(subsume_count_steps * clauses.items().len() as u64));
+        if store.loose().eq(0..clauses.len() as ClauseId) {
+            return Some(());
+        }
+        self.statements.clauses.clear();
+        store.loose().for_each(|id| self.add_clause(store.literals(id).iter().copied()));
+        self.simplify(control)
+    }
+
+    /// The variables that something other than a clause reads, unless the formula is too large to eliminate any.
+    fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
+        let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
+        if literals + self.var_count() >= self.parameters.eliminate_literals {
+            return None;
+        }
+        let mut frozen = VarMap::new(self.var_count(), false);
+        kept.iter().chain([&Literal::TRUE]).for_each(|&literal| frozen[self.find(literal).var()] = true);
+        self.statements.sums.iter().for_each(|(output, _)| frozen[output.var()] = true);
+        self.statements.sum_terms.items().iter().for_each(|term| frozen[term.literal.var()] = true);
+        Some(frozen)
+    }
+
+    /// The clauses, and those of the gates. The output of a gate that `is_defining` owns its clauses.
+    fn store(&self, is_defining: &[bool]) -> Store {
+        let mut store = Store::new(self.var_count(), self.statements.gates.len());
+        self.statements.clauses.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
+        for (gate, index) in self.statements.gates.iter().zip(0..) {
+            let (output, inputs) = (gate[0], &gate[1..]);
+            let owner = (is_defining.get(index as usize) == Some(&true)).then_some(output.var());
+            store.add(inputs.iter().map(|&input| !input).chain([output]), owner, Some(index));
+            inputs.iter().for_each(|&input| store.add([!output, input], owner, Some(index)));
+        }
+        store
+    }
+
+    /// Replaces the clauses and gates by what is left of them, and sketches the broken definitions of `outputs`.
+    fn take_back(&mut self, store: &Store, outputs: &[Literal]) {
+        let owned = Lists::grouped(self.var_count(), || {
+            store.loose().filter_map(|id| store.owner(id).map(|owner| (owner.index(), id)))
+        });
+        let mut inputs = Vec::new();
+        for &output in outputs.iter().filter(|output| !owned[output.var().index()].is_empty()) {
+            for clause in owned[output.var().index()].iter().map(|&id| store.literals(id)) {
+                let is_cause = clause.contains(&output);
+                let others = clause.iter().filter(|literal| literal.var() != output.var());
+                inputs.extend(others.map(|literal| literal.signed(!is_cause)));
+            }
+            inputs.sort_unstable();
+            inputs.dedup();
+            self.sketches.push([output].into_iter().chain(inputs.drain(..)));
+        }
+        let gates = std::mem::take(&mut self.statements.gates);
+        for (gate, _) in gates.iter().zip(&store.is_broken).filter(|&(_, &is_broken)| !is_broken) {
+            self.statements.gates.push(gate.iter().copied());
+        }
+        self.statements.clauses.clear();
+        store.loose().for_each(|id| self.add_clause(store.literals(id).iter().copied()));
+    }
+}
+
+struct Eliminator {
+    store: Store,
+    parameters: Parameters,
+    /// If there is one, the variables need no definitions.
+    extension: Option<Extension>,
+    /// The clauses that hold the variable in hand, positively and negatively.
+    sides: [Vec<ClauseId>; 2],
+    resolvents: Lists<Literal>,
+    owners: Vec<Option<Var>>,
+    resolvent: Vec<Literal>,
+}
+
+impl Eliminator {
+    fn new(store: Store, parameters: Parameters) -> Self {
+        let (sides, resolvents) = Default::default();
+        Self {
+            store,
+            parameters,
+            extension: None,
+            sides,
+            resolvents,
+            owners: Vec::new(),
+            resolvent: Vec::new(),
+        }
+    }
+
+    /// Tries the cheapest variables first, and again those whose clauses have changed. When none is left, it doubles the
+    /// growth that is allowed, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
+    fn run(&mut self, mut candidates: Vec<Var>, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
+        let Parameters { eliminate_steps, eliminate_growth, subsume_occurrences, .. } = self.parameters;
+        self.store.subsume(subsume_occurrences, eliminate_steps / 2);
+        let mut growth = 0;
+        loop {
+            candidates.retain(|&var| !dropped[var]);
+            let store = &mut self.store;
+            let mut round: Vec<(usize, Var)> = (candidates.iter().filter(|&&var| store.is_touched[var]))
+                .map(|&var| (store.count(var.literal(true)) * store.count(var.literal(false)), var))
+                .collect();
+            store.steps += candidates.len() as u64;
+            if round.is_empty() && growth == eliminate_growth {
+                return Some(());
+            } else if round.is_empty() {
+                growth = (2 * growth).clamp(1, eliminate_growth);
+                candidates.iter().for_each(|&var| store.is_touched[var] = true);
+            }
+            round.sort_unstable();
+            control.proceed()?;
+            for (_, var) in round {
+                if self.store.steps >= eliminate_steps {
+                    return Some(());
+                }
+                self.store.is_touched[var] = false;
+                if self.resolve_on(var, growth).is_some() {
+                    dropped[var] = true;
+                    self.replace_by_resolvents(var);
+                    self.store.subsume(subsume_occurrences, eliminate_steps);
+                }
+            }
+        }
+    }
+
+    fn replace_by_resolvents(&mut self, var: Var) {
+        if let Some(extension) = &mut self.extension {
+            for clause in self.sides[0].iter().map(|&id| self.store.literals(id)) {
+                let others = clause.iter().copied().filter(|literal| literal.var() != var);
+                extension.clauses.push([var.literal(true)].into_iter().chain(others));
+            }
+        }
+        self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
+        for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
+            self.store.add(resolvent.iter().copied(), owner, None);
+        }
+    }
+
+    /// Gathers the resolvents on `var`, unless they are too many or too long. Those between two clauses that are both
+    /// outside its definition follow from the rest.
+    fn resolve_on(&mut self, var: Var, growth: usize) -> Option<()> {
+        let Self { store, parameters, extension, sides, resolvents, owners, resolvent } = self;
+        let literals = [var.literal(true), var.literal(false)];
+        let clauses = store.count(literals[0]) + store.count(literals[1]);
+        if clauses > parameters.eliminate_occurrences {
+            return None;
+        }
+        literals.into_iter().zip(sides.iter_mut()).for_each(|(literal, side)| store.holding(literal, side));
+        resolvents.clear();
+        owners.clear();
+        for (&a, &b) in sides[0].iter().flat_map(|a| sides[1].iter().map(move |b| (a, b))) {
+            store.steps += 1;
+            let owner = match (store.owner(a), store.owner(b)) {
+                (Some(first), other) | (other, Some(first)) if first == var => {
+                    other.filter(|&other| other != var)
+                }
+                _ if extension.is_some() => None,
+                _ => continue,
+            };
+            store.steps += (store.literals(a).len() + store.literals(b).len()) as u64;
+            if resolve(store.literals(a), store.literals(b), var, resolvent) {
+                if owners.len() == clauses + growth || resolvent.len() > parameters.eliminate_length {
+                    return None;
+                }
+                resolvents.push(resolvent.iter().copied());
+                owners.push(owner);
+            }
+        }
+        Some(())
+    }
+}
+
+/// Merges two sorted clauses without `pivot`. Returns false if that is a tautology.
+fn resolve(mut a: &[Literal], mut b: &[Literal], pivot: Var, resolvent: &mut Vec<Literal>) -> bool {
+    resolvent.clear();
+    while let (Some(&first), Some(&second)) = (a.first(), b.first()) {
+        let least = first.min(second);
+        if first == !second && least.var() != pivot {
+            return false;
+        }
+        resolvent.extend((least.var() != pivot).then_some(least));
+        a = &a[usize::from(first.var() == least.var())..];
+        b = &b[usize::from(second.var() == least.var())..];
+    }
+    resolvent.extend(a.iter().chain(b));
+    true
+}

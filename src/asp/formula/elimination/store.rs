@@ -1,0 +1,208 @@
+//! Clauses with full occurrence lists, and subsumption among them.
+//!
+//! Invariant: each clause is sorted. The clauses that a variable *owns* force its value from earlier variables, in
+//! each assignment that satisfies the clauses over earlier variables alone.
+
+use crate::sat::{Literal, LiteralMap, Var, VarMap};
+
+pub(super) type ClauseId = u32;
+
+#[derive(Clone, Copy)]
+struct Clause {
+    start: usize,
+    len: u32,
+    /// A bit for each variable, modulo 32. A subset has no bit that its superset lacks.
+    signature: u32,
+    owner: Option<Var>,
+    /// The gate that it is a part of, as long as it is unchanged.
+    gate: Option<u32>,
+    is_removed: bool,
+}
+
+pub(super) struct Store {
+    literals: Vec<Literal>,
+    clauses: Vec<Clause>,
+    /// Each with its signature, which spares most looks at the clause. They may still list removed clauses.
+    occurrences: LiteralMap<Vec<(ClauseId, u32)>>,
+    counts: LiteralMap<u32>,
+    /// The clauses that have yet to be tried as subsumers.
+    unchecked: Vec<ClauseId>,
+    /// By gate: whether one of its clauses has changed or gone.
+    pub is_broken: Vec<bool>,
+    /// The variables that have lost a clause since they were last tried.
+    pub is_touched: VarMap<bool>,
+    /// The literals and clauses that have been read.
+    pub steps: u64,
+}
+
+/// How one clause bears on another.
+enum Relation {
+    None,
+    Subsumes,
+    /// Their resolvent is the other clause without this literal.
+    Strengthens(Literal),
+}
+
+impl Store {
+    pub fn new(vars: usize, gates: usize) -> Self {
+        Self {
+            literals: Vec::new(),
+            clauses: Vec::new(),
+            occurrences: LiteralMap::new(vars, Vec::new()),
+            counts: LiteralMap::new(vars, 0),
+            unchecked: Vec::new(),
+            is_broken: vec![false; gates],
+            is_touched: VarMap::new(vars, true),
+            steps: 0,
+        }
+    }
+
+    pub fn add(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        owner: Option<Var>,
+        gate: Option<u32>,
+    ) {
+        let id = self.push(literals, owner, gate);
+        let Clause { start, len, signature, .. } = self.clauses[id as usize];
+        for &literal in &self.literals[start..][..len as usize] {
+            self.occurrences[literal].push((id, signature));
+            self.counts[literal] += 1;
+        }
+    }
+
+    /// Adds a clause that is in no occurrence list. It acts on others and never changes, and nothing may be eliminated.
+    pub fn add_subsumer(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.push(literals, None, None);
+    }
+
+    fn push(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        owner: Option<Var>,
+        gate: Option<u32>,
+    ) -> ClauseId {
+        let (start, id) = (self.literals.len(), self.clauses.len() as ClauseId);
+        self.literals.extend(literals);
+        let literals = &mut self.literals[start..];
+        literals.sort_unstable();
+        let (len, signature) = (literals.len() as u32, signature(literals));
+        self.clauses.push(Clause { start, len, signature, owner, gate, is_removed: false });
+        self.unchecked.push(id);
+        id
+    }
+
+    pub fn literals(&self, id: ClauseId) -> &[Literal] {
+        let Clause { start, len, .. } = self.clauses[id as usize];
+        &self.literals[start..][..len as usize]
+    }
+
+    pub fn owner(&self, id: ClauseId) -> Option<Var> {
+        self.clauses[id as usize].owner
+    }
+
+    pub fn count(&self, literal: Literal) -> usize {
+        self.counts[literal] as usize
+    }
+
+    /// Replaces the content of `ids` by the clauses that hold `literal`.
+    pub fn holding(&mut self, literal: Literal, ids: &mut Vec<ClauseId>) {
+        self.sweep(literal);
+        ids.clear();
+        ids.extend(self.occurrences[literal].iter().map(|&(id, _)| id));
+    }
+
+    fn sweep(&mut self, literal: Literal) {
+        self.steps += self.occurrences[literal].len() as u64;
+        self.occurrences[literal].retain(|&(id, _)| !self.clauses[id as usize].is_removed);
+    }
+
+    /// The clauses that are left, except those of unbroken gates.
+    pub fn loose(&self) -> impl Iterator<Item = ClauseId> + Clone {
+        (0..self.clauses.len() as ClauseId)
+            .filter(|&id| !self.clauses[id as usize].is_removed && !self.is_in_gate(id))
+    }
+
+    fn is_in_gate(&self, id: ClauseId) -> bool {
+        self.clauses[id as usize].gate.is_some_and(|gate| !self.is_broken[gate as usize])
+    }
+
+    pub fn remove(&mut self, id: ClauseId) {
+        let clause = &mut self.clauses[id as usize];
+        clause.is_removed = true;
+        clause.gate.into_iter().for_each(|gate| self.is_broken[gate as usize] = true);
+        for &literal in &self.literals[clause.start..][..clause.len as usize] {
+            self.counts[literal] -= 1;
+            self.is_touched[literal.var()] = true;
+        }
+    }
+
+    /// Removes what the new clauses subsume, and strengthens what they can, until `limit` steps are taken. It passes
+    /// over a clause whose variables all occur more than `most_occurrences` times.
+    pub fn subsume(&mut self, most_occurrences: usize, limit: u64) {
+        let (mut candidates, mut shorter) = (Vec::new(), Vec::new());
+        while let Some(id) = self.unchecked.pop().filter(|_| self.steps < limit) {
+            let Clause { signature, len, is_removed, .. } = self.clauses[id as usize];
+            let count = |literal: &Literal| self.count(*literal) + self.count(!*literal);
+            let rarest = self.literals(id).iter().copied().min_by_key(count);
+            let Some(rarest) = rarest.filter(|rarest| !is_removed && count(rarest) <= most_occurrences)
+            else {
+                continue;
+            };
+            candidates.clear();
+            for literal in [rarest, !rarest] {
+                if self.occurrences[literal].len() > 2 * self.count(literal) {
+                    self.sweep(literal);
+                }
+                self.steps += self.occurrences[literal].len() as u64;
+                for &(other, _) in self.occurrences[literal].iter().filter(|(_, bits)| signature & !bits == 0)
+                {
+                    let clause = &self.clauses[other as usize];
+                    candidates
+                        .extend((clause.len >= len && other != id && !clause.is_removed).then_some(other));
+                }
+            }
+            for &other in &candidates {
+                self.steps += self.literals(other).len() as u64;
+                match relation(self.literals(id), self.literals(other)) {
+                    Relation::None => {}
+                    // A twin is no reason to break a gate.
+                    Relation::Subsumes
+                        if self.is_in_gate(other) && self.literals(other).len() == len as usize => {}
+                    Relation::Subsumes => {
+                        let holds = |var: &Var| self.literals(id).iter().any(|literal| literal.var() == *var);
+                        if let Some(owner) = self.owner(other).filter(holds) {
+                            self.clauses[id as usize].owner = Some(owner);
+                        }
+                        self.remove(other);
+                    }
+                    Relation::Strengthens(lost) => {
+                        shorter.extend(self.literals(other).iter().filter(|&&literal| literal != lost));
+                        let owner = self.owner(other).filter(|&owner| owner != lost.var());
+                        self.remove(other);
+                        self.add(shorter.drain(..), owner, None);
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn signature(literals: &[Literal]) -> u32 {
+    literals.iter().fold(0, |bits, literal| bits | 1 << (literal.var().index() % 32))
+}
+
+fn relation(short: &[Literal], long: &[Literal]) -> Relation {
+    let mut relation = Relation::Subsumes;
+    let mut rest = long.iter();
+    for &literal in short {
+        match rest.find(|other| other.var() >= literal.var()) {
+            Some(&other) if other == literal => {}
+            Some(&other) if other == !literal && matches!(relation, Relation::Subsumes) => {
+                relation = Relation::Strengthens(other)
+            }
+            _ => return Relation::None,
+        }
+    }
+    relation
+}

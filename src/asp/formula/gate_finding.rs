@@ -1,0 +1,48 @@
+//! Finding the gates that a formula spells out as clauses, as Tseitin's translation does.
+
+use rustc_hash::FxHashMap;
+
+use super::statements::Formula;
+use crate::base::Control;
+use crate::sat::{Literal, VarMap};
+
+impl Formula {
+    /// Replaces a long clause, and the pairs that say its converse, by a gate, whose output a count can then drop or
+    /// eliminate. Only the variables below `named` become outputs. Fails only if it is stopped.
+    pub(crate) fn find_gates(&mut self, named: usize, control: &Control) -> Option<()> {
+        let clauses = std::mem::take(&mut self.statements.clauses);
+        let (pairs, long): (Vec<&[Literal]>, Vec<_>) = clauses.iter().partition(|clause| clause.len() == 2);
+        let key = |a: Literal, b: Literal| [a.min(b), a.max(b)];
+        let mut is_left: FxHashMap<[Literal; 2], bool> = FxHashMap::default();
+        is_left.extend(pairs.iter().filter(|_| !long.is_empty()).map(|pair| (key(pair[0], pair[1]), true)));
+        let mut is_defined = VarMap::new(self.var_count(), false);
+        self.statements.outputs().for_each(|output| is_defined[output.var()] = true);
+
+        let mut has_found = false;
+        for clause in long {
+            let inputs = |output: Literal| clause.iter().filter(move |&&l| l != output).map(|&l| !l);
+            let converse = |output: Literal| inputs(output).map(move |input| key(!output, input));
+            let mut outputs = clause.iter().copied().filter(|&output| {
+                output.var().index() < named
+                    && !is_defined[output.var()]
+                    && converse(output).all(|pair| is_left.get(&pair) == Some(&true))
+            });
+            // Where exactly one literal holds, each could be the output, and none is a definition.
+            if let (Some(output), None) = (outputs.next(), outputs.next()) {
+                (is_defined[output.var()], has_found) = (true, true);
+                is_left.extend(converse(output).map(|pair| (pair, false)));
+                self.gate(Some(output), inputs(output));
+            } else {
+                self.statements.clauses.push(clause.iter().copied());
+            }
+        }
+        if !has_found {
+            self.statements.clauses = clauses;
+            return Some(());
+        }
+        for pair in pairs.into_iter().filter(|pair| is_left[&key(pair[0], pair[1])]) {
+            self.statements.clauses.push(pair.iter().copied());
+        }
+        self.simplify(control)
+    }
+}

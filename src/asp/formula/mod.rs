@@ -1,0 +1,12 @@
+//! TODO
+
+mod elimination;
+mod factoring;
+mod gate_finding;
+mod redundancy;
+mod simplify;
+mod statements;
+
+pub(crate) use elimination::{Extension, Growth};
+pub(crate) use simplify::binary_clauses;
+pub(crate) use statements::{Formula, Statements};

@@ -1,0 +1,260 @@
+//! A propositional formula under construction: clauses, and gates that define one literal by others.
+//!
+//! Every statement is simplified as it is added. Units and equivalences go straight into a union-find
+//! structure whose roots are the lowest variables of their classes; a unit is an equivalence with variable 0.
+//! A gate's variable is created after its inputs, so it is higher than they are, and stays so.
+
+use std::collections::hash_map::Entry;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::asp::sum::{SumShape, Term, normalise};
+use crate::base::{Lists, Parameters};
+use crate::sat::{Literal, Var};
+
+#[derive(Clone, Default)]
+pub(crate) struct Statements {
+    pub clauses: Lists<Literal>,
+    /// The first literal of each is equivalent to the conjunction of the rest.
+    pub gates: Lists<Literal>,
+    /// With `sum_terms`: the literal is equivalent to the terms weighing at least the bound.
+    pub sums: Vec<(Literal, i64)>,
+    pub sum_terms: Lists<Term>,
+}
+
+impl Statements {
+    /// The outputs of the gates, and then those of the sums.
+    pub fn outputs(&self) -> impl Iterator<Item = Literal> {
+        self.gates.iter().map(|gate| gate[0]).chain(self.sums.iter().map(|sum| sum.0))
+    }
+
+    /// The one at `index` among the outputs.
+    pub fn output(&self, index: usize) -> Literal {
+        index.checked_sub(self.gates.len()).map_or_else(|| self.gates[index][0], |sum| self.sums[sum].0)
+    }
+
+    /// The inputs of the gate or sum at `index` among the outputs.
+    pub fn inputs(&self, index: usize) -> impl Iterator<Item = Literal> {
+        let (literals, terms) = match index.checked_sub(self.gates.len()) {
+            None => (&self.gates[index][1..], &[][..]),
+            Some(sum) => (&[][..], &self.sum_terms[sum]),
+        };
+        literals.iter().copied().chain(terms.iter().map(|term| term.literal))
+    }
+
+    pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
+        let outputs = self.sums.iter_mut().map(|(output, _)| output);
+        let terms = self.sum_terms.items_mut().iter_mut().map(|term| &mut term.literal);
+        self.clauses.items_mut().iter_mut().chain(self.gates.items_mut()).chain(outputs).chain(terms)
+    }
+}
+
+pub(crate) struct Formula {
+    pub parameters: Arc<Parameters>,
+    pub statements: Statements,
+    /// For gates that elimination has dissolved into clauses: the output, and then literals that work toward it.
+    pub sketches: Lists<Literal>,
+    pub contradictory: bool,
+    /// How many variables have been merged into others.
+    pub merged: usize,
+    /// Whether new equivalences are stated as clauses, so that the roots stay as they are.
+    pub sealed: bool,
+    /// For each variable, a literal that its positive literal is equivalent to.
+    parents: Vec<Literal>,
+    /// Gates and sums by the hash of their inputs, so that equal ones share their output.
+    gate_table: FxHashMap<u64, u32>,
+    sum_table: FxHashMap<u64, u32>,
+    scratch: Vec<Literal>,
+}
+
+impl Formula {
+    /// A formula with the constant and `vars` free variables, numbered from 1.
+    pub fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
+        Self {
+            parameters: parameters.clone(),
+            statements: Statements::default(),
+            sketches: Lists::default(),
+            contradictory: false,
+            merged: 0,
+            sealed: false,
+            parents: (0..=vars).map(|var| Var::new(var).literal(true)).collect(),
+            gate_table: FxHashMap::default(),
+            sum_table: FxHashMap::default(),
+            scratch: Vec::new(),
+        }
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.parents.len()
+    }
+
+    pub fn fresh(&mut self) -> Literal {
+        let literal = Var::new(self.parents.len()).literal(true);
+        self.parents.push(literal);
+        literal
+    }
+
+    /// The representative of the literals known to be equivalent to `literal`.
+    #[inline]
+    pub fn find(&mut self, mut literal: Literal) -> Literal {
+        loop {
+            let parent = self.parents[literal.var().index()];
+            if parent.var() == literal.var() {
+                return literal;
+            }
+            let grandparent = self.parents[parent.var().index()].signed(parent.is_positive());
+            self.parents[literal.var().index()] = grandparent;
+            literal = grandparent.signed(literal.is_positive());
+        }
+    }
+
+    pub fn equate(&mut self, a: Literal, b: Literal) {
+        let (a, b) = (self.find(a), self.find(b));
+        if a.var() == b.var() {
+            self.contradictory |= a != b;
+        } else if self.sealed {
+            for clause in [[!a, b], [a, !b]].into_iter().filter(|clause| !clause.contains(&Literal::TRUE)) {
+                self.statements.clauses.push(clause);
+            }
+        } else {
+            let (low, high) = (a.min(b), a.max(b));
+            self.parents[high.var().index()] = low.signed(high.is_positive());
+            self.merged += 1;
+        }
+    }
+
+    pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        // The negations are a conjunction that must fail.
+        if self.gather(literals.into_iter().map(|literal| !literal)) {
+            self.forbid_gathered();
+        }
+    }
+
+    /// A literal that is equivalent to the conjunction of `inputs`.
+    pub fn and(&mut self, inputs: impl IntoIterator<Item = Literal>) -> Literal {
+        self.gate(None, inputs)
+    }
+
+    /// A literal that is equivalent to the true terms weighing at least `bound`.
+    pub fn at_least(&mut self, bound: i64, mut terms: Vec<Term>) -> Literal {
+        self.sum(None, bound, &mut terms)
+    }
+
+    /// Defines `output`, or else a new literal, as the conjunction of `inputs`.
+    pub fn gate(&mut self, output: Option<Literal>, inputs: impl IntoIterator<Item = Literal>) -> Literal {
+        if !self.gather(inputs) {
+            return self.answer(output, Literal::FALSE);
+        }
+        match self.scratch[..] {
+            [] => return self.answer(output, Literal::TRUE),
+            [only] => return self.answer(output, only),
+            _ => {}
+        }
+        let output = output.map(|output| self.find(output));
+        if output == Some(Literal::FALSE) {
+            self.forbid_gathered();
+            return Literal::FALSE;
+        }
+        if let Some(output) = output
+            && (output == Literal::TRUE || self.scratch.iter().any(|input| input.var() == output.var()))
+        {
+            let inputs = self.scratch.clone();
+            inputs.iter().for_each(|&input| self.add_clause([!output, input]));
+            self.add_clause(inputs.iter().map(|&input| !input).chain([output]));
+            return output;
+        }
+        let gates = &self.statements.gates;
+        let known =
+            *self.gate_table.entry(FxBuildHasher.hash_one(&self.scratch)).or_insert(gates.len() as u32);
+        if (known as usize) < gates.len() && gates[known as usize][1..] == self.scratch[..] {
+            let known = gates[known as usize][0];
+            return self.answer(output, known);
+        }
+        let output = output.unwrap_or_else(|| self.fresh());
+        self.statements.gates.push([output].into_iter().chain(self.scratch.iter().copied()));
+        output
+    }
+
+    fn sum(&mut self, output: Option<Literal>, bound: i64, terms: &mut Vec<Term>) -> Literal {
+        terms.iter_mut().for_each(|term| term.literal = self.find(term.literal));
+        let bound = match normalise(terms, bound) {
+            SumShape::Always => return self.answer(output, Literal::TRUE),
+            SumShape::Never => return self.answer(output, Literal::FALSE),
+            SumShape::All => return self.gate(output, terms.iter().map(|term| term.literal)),
+            SumShape::Any => {
+                return !self.gate(output.map(|output| !output), terms.iter().map(|term| !term.literal));
+            }
+            SumShape::AllButOne => terms.len() as i64 - 1,
+            SumShape::AtLeast(bound) => bound,
+        };
+        let Statements { sums, sum_terms, .. } = &self.statements;
+        match self.sum_table.entry(FxBuildHasher.hash_one((bound, &terms))) {
+            Entry::Occupied(entry) => {
+                let index = *entry.get() as usize;
+                let (known, known_bound) = sums[index];
+                if known_bound == bound && sum_terms[index] == terms[..] {
+                    return self.answer(output, known);
+                }
+            }
+            Entry::Vacant(entry) => _ = entry.insert(sums.len() as u32),
+        }
+        let output = match output {
+            Some(output) => self.find(output),
+            None => self.fresh(),
+        };
+        self.statements.sums.push((output, bound));
+        self.statements.sum_terms.push(terms.iter().copied());
+        output
+    }
+
+    /// Adds every statement again, in the light of the units and equivalences found since.
+    pub fn rewrite(&mut self) {
+        let old = std::mem::take(&mut self.statements);
+        self.gate_table = FxHashMap::default();
+        self.sum_table.clear();
+        let mut terms = Vec::new();
+        for (&(output, bound), old_terms) in old.sums.iter().zip(old.sum_terms.iter()) {
+            old_terms.clone_into(&mut terms);
+            self.sum(Some(output), bound, &mut terms);
+        }
+        for gate in old.gates.iter() {
+            self.gate(Some(gate[0]), gate[1..].iter().copied());
+        }
+        for clause in old.clauses.iter() {
+            self.add_clause(clause.iter().copied());
+        }
+    }
+
+    fn answer(&mut self, output: Option<Literal>, value: Literal) -> Literal {
+        if let Some(output) = output {
+            self.equate(output, value);
+        }
+        value
+    }
+
+    /// Puts a conjunction into `scratch`, sorted and without constants. Returns whether it can hold.
+    #[inline]
+    fn gather(&mut self, literals: impl IntoIterator<Item = Literal>) -> bool {
+        self.scratch.clear();
+        for literal in literals {
+            match self.find(literal) {
+                Literal::TRUE => {}
+                Literal::FALSE => return false,
+                open => self.scratch.push(open),
+            }
+        }
+        self.scratch.sort_unstable();
+        self.scratch.dedup();
+        self.scratch.windows(2).all(|pair| pair[0] != !pair[1])
+    }
+
+    fn forbid_gathered(&mut self) {
+        match self.scratch[..] {
+            [] => self.contradictory = true,
+            [only] => self.equate(only, Literal::FALSE),
+            _ => _ = self.statements.clauses.push(self.scratch.iter().map(|&literal| !literal)),
+        }
+    }
+}

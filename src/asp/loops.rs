@@ -1,0 +1,239 @@
+//! The positive loops of a program, as a graph of nodes and the supports that can found them.
+//!
+//! A model of the completion is stable when every true node is *founded*: it has a support whose condition
+//! holds and whose inner nodes were founded before it. Nodes are not variables. Several may share a literal,
+//! and a node whose literal is constantly true still has to be founded.
+
+use serde::{Deserialize, Serialize};
+
+use super::formula::Formula;
+use crate::base::{Lists, strong_components};
+use crate::sat::Literal;
+
+/// An index into [`Loops::nodes`].
+pub(crate) type Node = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum SupportKind {
+    /// Needs all its inner nodes. Its condition implies their literals.
+    Plain,
+    /// Needs enough weight from this entry of [`Loops::sums`]. It is the only support of its head, which
+    /// stands for the sum and has the condition as its literal.
+    Sum(u32),
+    /// Like `Plain`, but shared with the other heads in this entry of [`Loops::disjunctions`]: a head cycle.
+    /// Being founded by such supports is necessary for stability, but not sufficient.
+    Disjunction(u32),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Support {
+    pub head: Node,
+    pub condition: Literal,
+    pub kind: SupportKind,
+}
+
+/// A term of a sum inside a loop. It counts if its literal holds and its node, if it has one, is founded.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct LoopTerm {
+    pub literal: Literal,
+    pub weight: i64,
+    pub node: Option<Node>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Loops {
+    /// The literal of each node.
+    pub nodes: Vec<Literal>,
+    pub supports: Vec<Support>,
+    /// The nodes of the same component that each support depends on, with repeats.
+    pub inner: Lists<Node>,
+    pub sums: Lists<LoopTerm>,
+    pub sum_bounds: Vec<i64>,
+    pub disjunctions: Lists<Node>,
+}
+
+impl Loops {
+    pub(super) fn add_node(&mut self, literal: Literal) -> Node {
+        self.nodes.push(literal);
+        self.nodes.len() as Node - 1
+    }
+
+    pub(super) fn add_support(
+        &mut self,
+        head: Node,
+        condition: Literal,
+        kind: SupportKind,
+        inner: impl IntoIterator<Item = Node>,
+    ) {
+        self.supports.push(Support { head, condition, kind });
+        self.inner.push(inner);
+    }
+
+    pub(super) fn add_sum(&mut self, bound: i64, terms: impl IntoIterator<Item = LoopTerm>) -> SupportKind {
+        self.sum_bounds.push(bound);
+        SupportKind::Sum(self.sums.push(terms) as u32)
+    }
+
+    pub(super) fn add_disjunction(&mut self, heads: impl IntoIterator<Item = Node>) -> SupportKind {
+        SupportKind::Disjunction(self.disjunctions.push(heads) as u32)
+    }
+
+    pub(super) fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
+        let conditions = self.supports.iter_mut().map(|support| &mut support.condition);
+        let terms = self.sums.items_mut().iter_mut().map(|term| &mut term.literal);
+        self.nodes.iter_mut().chain(conditions).chain(terms)
+    }
+
+    /// The supports of each node.
+    pub fn supports_by_head(&self) -> Lists<u32> {
+        let pairs = || self.supports.iter().zip(0..).map(|(support, index)| (support.head as usize, index));
+        Lists::grouped(self.nodes.len(), pairs)
+    }
+
+    /// For each node, the supports that have it as an inner node, once for each time.
+    pub fn supports_by_inner(&self) -> Lists<u32> {
+        Lists::grouped(self.nodes.len(), || {
+            self.inner
+                .iter()
+                .zip(0..)
+                .flat_map(|(inner, index)| inner.iter().map(move |&node| (node as usize, index)))
+        })
+    }
+
+    /// The component of each node, over the supports that `counts` accepts.
+    pub(super) fn components(&self, counts: impl Fn(&Support, &[Node]) -> bool) -> Vec<u32> {
+        strong_components(&Lists::grouped(self.nodes.len(), || {
+            let supports = self.supports.iter().zip(self.inner.iter()).filter(|(s, inner)| counts(s, inner));
+            supports.flat_map(|(support, inner)| inner.iter().map(|&node| (support.head as usize, node)))
+        }))
+    }
+
+    /// Shrinks the graph by what `formula` now knows. Components with head cycles keep all their nodes.
+    pub(super) fn simplify(&mut self, formula: &mut Formula) {
+        self.literals_mut().for_each(|literal| *literal = formula.find(*literal));
+        self.merge_mutual_nodes(formula);
+        let pinned = self.nodes_near_head_cycles();
+        let mut founded = vec![false; self.nodes.len()];
+        self.settle_founded(
+            &mut founded,
+            &self.supports_by_inner(),
+            |l| l == Literal::TRUE,
+            |node| !pinned[node],
+        );
+        let components =
+            self.components(|support, _| !founded[support.head as usize] && self.is_live(support));
+        let mut cyclic = vec![false; self.nodes.len()];
+        for (support, inner) in self.supports.iter().zip(self.inner.iter()) {
+            let (head, component) = (support.head as usize, components[support.head as usize]);
+            cyclic[head] |= !founded[head]
+                && self.is_live(support)
+                && inner.iter().any(|&node| components[node as usize] == component);
+        }
+        let same = |a: Node, b: Node| pinned[a as usize] || components[a as usize] == components[b as usize];
+        self.rebuild(|node| (pinned[node as usize] || cyclic[node as usize]).then_some(node), same);
+    }
+
+    fn is_live(&self, support: &Support) -> bool {
+        support.condition != Literal::FALSE && self.nodes[support.head as usize] != Literal::FALSE
+    }
+
+    fn nodes_near_head_cycles(&self) -> Vec<bool> {
+        let mut marked = vec![false; self.nodes.len()];
+        if self.disjunctions.is_empty() {
+            return marked;
+        }
+        let components = self.components(|_, _| true);
+        self.disjunctions.items().iter().for_each(|&node| marked[components[node as usize] as usize] = true);
+        components.iter().map(|&component| marked[component as usize]).collect()
+    }
+
+    /// Makes one node of those that are true together and found each other with no further condition.
+    fn merge_mutual_nodes(&mut self, formula: &mut Formula) {
+        let pinned = self.nodes_near_head_cycles();
+        let classes = self.components(|support, inner| {
+            let literal = self.nodes[support.head as usize];
+            matches!(inner, &[node] if self.nodes[node as usize] == literal && support.condition == literal)
+                && support.kind == SupportKind::Plain
+                && !pinned[support.head as usize]
+        });
+        let mut leaders = vec![None; self.nodes.len()];
+        let merged: Vec<Node> = classes
+            .iter()
+            .zip(0..)
+            .map(|(&class, node)| *leaders[class as usize].get_or_insert(node))
+            .collect();
+        if merged.iter().zip(0..).all(|(&leader, node)| leader == node) {
+            return;
+        }
+        let mut circular = vec![false; self.nodes.len()];
+        for (support, inner) in self.supports.iter().zip(self.inner.iter()) {
+            let head = merged[support.head as usize];
+            circular[head as usize] |= inner.iter().any(|&node| merged[node as usize] == head);
+        }
+        let mut leaders = merged.iter().zip(0..).map(|(&leader, node)| leader == node);
+        circular.retain(|_| leaders.next() == Some(true));
+        self.rebuild(|node| Some(merged[node as usize]), |_, _| true);
+        // The completion still counts the circular supports that are now gone, so state it again without.
+        for (node, supports) in self.supports_by_head().iter().enumerate().filter(|&(node, _)| circular[node])
+        {
+            let conditions = supports.iter().map(|&support| self.supports[support as usize].condition);
+            formula.add_clause(conditions.chain([!self.nodes[node]]));
+        }
+    }
+
+    /// Extends `is_settled` by each node that is founded whenever it is true, as far as `may_settle` lets it: one of its
+    /// supports has only settled inner nodes, and a condition that `holds` or is the node's own literal.
+    pub fn settle_founded(
+        &self,
+        is_settled: &mut [bool],
+        supports_by_inner: &Lists<u32>,
+        holds: impl Fn(Literal) -> bool,
+        may_settle: impl Fn(usize) -> bool,
+    ) {
+        let unsettled =
+            |inner: &[Node]| inner.iter().filter(|&&node| !is_settled[node as usize]).count() as u32;
+        let mut missing: Vec<u32> = self.inner.iter().map(unsettled).collect();
+        let mut ready: Vec<usize> = (0..missing.len()).filter(|&support| missing[support] == 0).collect();
+        while let Some(support) = ready.pop() {
+            let Support { head, condition, .. } = self.supports[support];
+            let head = head as usize;
+            if (holds(condition) || condition == self.nodes[head]) && may_settle(head) && !is_settled[head] {
+                is_settled[head] = true;
+                for &user in &supports_by_inner[head] {
+                    missing[user as usize] -= 1;
+                    ready.extend((missing[user as usize] == 0).then_some(user as usize));
+                }
+            }
+        }
+    }
+
+    /// Keeps the nodes that `target` maps to themselves, and gives each the supports of those mapped to it.
+    /// An inner node stays if it has a target and is `linked` to the head. Useless supports go.
+    fn rebuild(&mut self, target: impl Fn(Node) -> Option<Node>, linked: impl Fn(Node, Node) -> bool) {
+        let mut new = Self::default();
+        let numbers: Vec<Option<Node>> = (self.nodes.iter().zip(0..))
+            .map(|(&literal, node)| (target(node) == Some(node)).then(|| new.add_node(literal)))
+            .collect();
+        let renumber = |node: Node| numbers[target(node)? as usize];
+        for heads in self.disjunctions.iter() {
+            new.add_disjunction(heads.iter().filter_map(|&head| renumber(head)));
+        }
+        for (support, inner) in self.supports.iter().zip(self.inner.iter()).filter(|(s, _)| self.is_live(s)) {
+            let Some(head) = renumber(support.head) else { continue };
+            let keep = |node: Node| renumber(node).filter(|_| linked(support.head, node));
+            let inner = inner.iter().filter_map(|&node| keep(node));
+            let kind = match support.kind {
+                SupportKind::Plain if inner.clone().any(|node| node == head) => continue,
+                SupportKind::Sum(sum) => {
+                    let terms = self.sums[sum as usize]
+                        .iter()
+                        .map(|&t| LoopTerm { node: t.node.and_then(keep), ..t });
+                    new.add_sum(self.sum_bounds[sum as usize], terms)
+                }
+                kind => kind,
+            };
+            new.add_support(head, support.condition, kind, inner);
+        }
+        *self = new;
+    }
+}

@@ -1,0 +1,259 @@
+//! A program compiled for the engine.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::definitions::Definitions;
+use super::formula::{Extension, Formula, Statements, binary_clauses};
+use super::loops::{Loops, Node};
+use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
+use crate::base::{Lists, Parameters};
+use crate::program::{Atom, Lit};
+use crate::sat::{Literal, LiteralMap, Var, VarMap};
+
+/// Constraints whose solutions are the stable models: one for one, unless the request projects. It never changes, and
+/// all workers share it. Lists "by literal" are indexed by [`Literal::index`].
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Problem {
+    pub parameters: Arc<Parameters>,
+    pub var_count: usize,
+    /// Simplification has shown that there is no model.
+    pub contradictory: bool,
+    /// Constraints have been added that leave only the models that are minimal in the targets of the run.
+    pub is_minimal: bool,
+    pub definitions: Definitions,
+
+    /// By literal: what it implies through a clause of two.
+    pub implications: Lists<Literal>,
+    /// By literal: the pairs of which it implies one, through those of `clauses` that have three. Empty if none has.
+    pub ternaries: Lists<[Literal; 2]>,
+    /// Sets of literals of which at most one holds.
+    pub groups: Lists<Literal>,
+    pub groups_by_literal: Lists<u32>,
+    /// The longer clauses.
+    pub clauses: Lists<Literal>,
+    pub clauses_by_literal: Lists<u32>,
+    /// The clauses from this index on belong to gates: they define their first literal, and demand nothing.
+    pub first_gate_clause: usize,
+    pub sums: Arc<Sums>,
+
+    pub loops: Loops,
+    pub loop_index: LoopIndex,
+    pub head_cycles: Vec<HeadCycle>,
+    /// The edges that could lie on a cycle. Those whose literals hold must not.
+    pub edges: Vec<Edge>,
+    /// Highest priority first. Empty unless the request keeps the costs.
+    pub costs: Vec<CostLevel>,
+
+    /// The literal of each atom and condition atom, unless it was dropped.
+    pub(super) meanings: Vec<Option<Literal>>,
+    /// The literal of each output statement. Empty unless the request keeps them.
+    pub(super) conditions: Vec<Literal>,
+}
+
+/// A component with a head cycle, and the problem whose solutions are its unfounded sets.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct HeadCycle {
+    pub tester: Arc<Problem>,
+    /// A variable of the main problem, and the tester's literal for its being true.
+    pub inputs: Vec<(Var, Literal)>,
+    /// A node of the component, and the tester's literal for its being in the unfounded set.
+    pub members: Vec<(Node, Literal)>,
+    /// Gives the members that the tester has no variable for.
+    pub extension: Extension,
+}
+
+/// Lookups into [`Loops`] that every worker needs.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct LoopIndex {
+    pub by_head: Lists<u32>,
+    pub by_inner: Lists<u32>,
+    /// By literal: the supports that have it as their condition or as a term. Empty if there are no loops.
+    pub by_literal: Lists<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Edge {
+    /// Nodes are numbered from 0 without gaps.
+    pub from: u32,
+    pub to: u32,
+    pub literal: Literal,
+}
+
+/// The problem's variable for each root of a formula.
+pub(super) struct Numbering(VarMap<Option<Var>>);
+
+impl Numbering {
+    /// Numbers the `dropped` variables too, from `next` on. Returns the end of the numbers.
+    pub fn append(&mut self, dropped: impl Iterator<Item = Var>, next: usize) -> usize {
+        next + dropped.zip(next..).map(|(var, number)| self.0[var] = Some(Var::new(number))).count()
+    }
+
+    pub fn get(&self, formula: &mut Formula, literal: Literal) -> Option<Literal> {
+        let root = formula.find(literal);
+        self.0[root.var()].map(|var| var.literal(root.is_positive()))
+    }
+}
+
+impl Problem {
+    /// The literal that a path means by `lit`, whose atom must have survived.
+    pub fn meaning(&self, lit: Lit) -> Literal {
+        self.meanings[lit.atom().index()].expect("the atoms of paths are kept").signed(lit.is_positive())
+    }
+
+    /// Whether a path or a question may speak of `atom`.
+    pub fn keeps(&self, atom: Atom) -> bool {
+        self.meanings[atom.index()].is_some()
+    }
+
+    /// A copy with a further variable for each list of `inputs`, which make it true if they all are. No constraint
+    /// mentions them yet.
+    pub(super) fn extended<'i>(&self, inputs: impl Iterator<Item = &'i [Literal]>) -> Self {
+        let mut problem = self.clone();
+        for inputs in inputs {
+            problem.definitions.push(inputs.iter().copied(), !inputs.is_empty());
+            problem.var_count += 1;
+        }
+        let literals = 2 * problem.var_count;
+        problem.implications.pad(literals);
+        problem.ternaries.pad(literals);
+        problem.groups_by_literal.pad(literals);
+        problem.clauses_by_literal.pad(literals);
+        problem.loop_index.by_literal.pad(literals);
+        Arc::make_mut(&mut problem.sums).by_literal.pad(literals);
+        problem
+    }
+
+    pub fn is_named(&self, var: Var) -> bool {
+        var.index() < self.definitions.named_count()
+    }
+
+    /// Takes the statements of a formula. Its variables below `named` are named, unless `dropped`.
+    pub(super) fn from_formula(
+        formula: &mut Formula,
+        dropped: &VarMap<bool>,
+        named: usize,
+    ) -> (Self, Numbering) {
+        let (parameters, mut named_count) = (formula.parameters.clone(), 0);
+        let mut problem = Self { parameters, contradictory: formula.contradictory, ..Self::default() };
+        let mut numbering = Numbering(VarMap::new(formula.var_count(), None));
+        for var in (0..formula.var_count()).map(Var::new) {
+            if formula.find(var.literal(true)).var() == var && !dropped[var] {
+                numbering.0[var] = Some(Var::new(problem.var_count));
+                problem.var_count += 1;
+                named_count += usize::from(var.index() < named);
+            }
+        }
+        let mut statements = std::mem::take(&mut formula.statements);
+        let mut sketches = std::mem::take(&mut formula.sketches);
+        for literal in statements.literals_mut().chain(sketches.items_mut()) {
+            *literal = numbering.get(formula, *literal).expect("a dropped variable occurs nowhere");
+        }
+        problem.record_definitions(&statements, &sketches, named_count);
+        problem.add_constraints(statements);
+        (problem, numbering)
+    }
+
+    fn record_definitions(&mut self, statements: &Statements, sketches: &Lists<Literal>, named_count: usize) {
+        self.definitions.reset(named_count);
+        let inputs = |index: usize| {
+            let stated =
+                index.checked_sub(sketches.len()).into_iter().flat_map(|index| statements.inputs(index));
+            let sketch = if index < sketches.len() { &sketches[index] } else { &[] };
+            stated.chain(sketch.iter().copied().filter(|input| input.var() < sketch[0].var()))
+        };
+        let mut chosen = vec![None; self.var_count - named_count];
+        for (index, output) in sketches.iter().map(|sketch| sketch[0]).chain(statements.outputs()).enumerate()
+        {
+            if !self.is_named(output.var()) && inputs(index).all(|input| input.var() < output.var()) {
+                chosen[output.var().index() - named_count] = Some((index, output.is_positive()));
+            }
+        }
+        for definition in chosen {
+            let value = definition.is_some_and(|(_, value)| value);
+            self.definitions.push(definition.into_iter().flat_map(|(index, _)| inputs(index)), value);
+        }
+    }
+
+    fn add_constraints(&mut self, statements: Statements) {
+        let Statements { mut clauses, gates, sums, sum_terms } = statements;
+        let mut kept = Sums::default();
+        for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()) {
+            let total: i64 = terms.iter().map(|term| term.weight).sum();
+            let negated = terms.iter().map(|term| Term { literal: !term.literal, ..*term });
+            self.add_sum(&mut clauses, &mut kept, !output, bound, terms.iter().copied());
+            self.add_sum(&mut clauses, &mut kept, output, total - bound + 1, negated);
+        }
+        let literals = 2 * self.var_count;
+        let implications = Lists::grouped(literals, || {
+            binary_clauses(&clauses, &gates).flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)])
+        });
+        let mut seen = LiteralMap::new(self.var_count, u32::MAX);
+        for (implied, index) in implications.iter().zip(0..) {
+            self.implications
+                .push(implied.iter().copied().filter(|&l| std::mem::replace(&mut seen[l], index) != index));
+        }
+        let mut known = FxHashSet::default();
+        for clause in clauses.iter().filter(|&clause| clause.len() > 2 && known.insert(clause)) {
+            self.clauses.push(clause.iter().copied());
+        }
+        self.first_gate_clause = self.clauses.len();
+        for gate in gates.iter() {
+            self.clauses.push([gate[0]].into_iter().chain(gate[1..].iter().map(|&input| !input)));
+        }
+        let ternaries = self.clauses.iter().filter_map(|clause| <[Literal; 3]>::try_from(clause).ok());
+        if ternaries.clone().next().is_some() {
+            self.ternaries = Lists::grouped(literals, || {
+                ternaries.clone().flat_map(|[a, b, c]| {
+                    [((!a).index(), [b, c]), ((!b).index(), [a, c]), ((!c).index(), [a, b])]
+                })
+            });
+        }
+        self.clauses_by_literal = by_literal(literals, &self.clauses);
+        self.groups_by_literal = by_literal(literals, &self.groups);
+        kept.index(self.var_count);
+        self.sums = Arc::new(kept);
+    }
+
+    /// States that `excuse` holds or else the terms weigh at least `bound`.
+    fn add_sum(
+        &mut self,
+        clauses: &mut Lists<Literal>,
+        sums: &mut Sums,
+        excuse: Literal,
+        bound: i64,
+        terms: impl Iterator<Item = Term>,
+    ) {
+        let mut terms: Vec<Term> = terms.chain([Term { literal: excuse, weight: bound }]).collect();
+        let shape = normalise(&mut terms, bound);
+        let literals = terms.iter().map(|term| term.literal);
+        match shape {
+            SumShape::Always => {}
+            SumShape::Never => self.contradictory = true,
+            // The engine finds a unit as an implication of the constant.
+            SumShape::All => literals.for_each(|literal| _ = clauses.push([Literal::FALSE, literal])),
+            SumShape::Any => _ = clauses.push(literals.chain((terms.len() == 1).then_some(Literal::FALSE))),
+            SumShape::AllButOne if terms.len() >= self.parameters.least_group => {
+                _ = self.groups.push(literals.map(|literal| !literal))
+            }
+            SumShape::AllButOne => {
+                for (place, a) in literals.clone().enumerate() {
+                    literals.clone().take(place).for_each(|b| _ = clauses.push([a, b]));
+                }
+            }
+            SumShape::AtLeast(bound) => sums.push(bound, terms),
+        }
+    }
+}
+
+/// By literal: the lists that have it.
+pub(super) fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
+    Lists::grouped(literals, || {
+        lists
+            .iter()
+            .zip(0..)
+            .flat_map(|(list, index)| list.iter().map(move |literal| (literal.index(), index)))
+    })
+}

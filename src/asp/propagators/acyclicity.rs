@@ -1,0 +1,102 @@
+//! Acyclicity: each edge that becomes present is checked for closing a cycle, by a walk from its end.
+//!
+//! Invariant: at rest, the edges that are present form no cycle. See Gebser, Janhunen and Rintanen (2014).
+
+use crate::asp::problem::{Edge, Problem};
+use crate::base::{Lists, strong_components};
+use crate::sat::{Conflict, Priority, Propagator, Trail};
+
+const UNREACHED: u32 = u32::MAX;
+
+pub(crate) struct Acyclicity {
+    edges_by_literal: Lists<u32>,
+    edges_from: Lists<u32>,
+    /// The edge by which the current walk came to each node.
+    came_by: Vec<u32>,
+    walk: Vec<u32>,
+    checked: usize,
+}
+
+impl Acyclicity {
+    pub fn new(problem: &Problem) -> Option<Self> {
+        let nodes = problem.edges.iter().map(|edge| edge.from as usize + 1).max()?;
+        let edges = || problem.edges.iter().zip(0..);
+        Some(Self {
+            edges_by_literal: Lists::grouped(2 * problem.var_count, || {
+                edges().map(|(edge, i)| (edge.literal.index(), i))
+            }),
+            edges_from: Lists::grouped(nodes, || edges().map(|(edge, index)| (edge.from as usize, index))),
+            came_by: vec![UNREACHED; nodes],
+            walk: Vec::new(),
+            checked: 0,
+        })
+    }
+
+    fn check_edge(&mut self, index: u32, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        let edge = problem.edges[index as usize];
+        self.came_by[edge.to as usize] = index;
+        self.walk.push(edge.to);
+        let mut next = 0;
+        while let Some(&node) = self.walk.get(next)
+            && self.came_by[edge.from as usize] == UNREACHED
+        {
+            next += 1;
+            for &index in &self.edges_from[node as usize] {
+                let step = problem.edges[index as usize];
+                if trail.is_true(step.literal) && self.came_by[step.to as usize] == UNREACHED {
+                    self.came_by[step.to as usize] = index;
+                    self.walk.push(step.to);
+                }
+            }
+        }
+        trail.effort += problem.parameters.effort_visit * self.walk.len() as u64;
+        let into = |node: u32| problem.edges.get(self.came_by[node as usize] as usize);
+        let cycle =
+            std::iter::successors(into(edge.from), |step| into(step.from).filter(|_| step.to != edge.to));
+        let outcome = match into(edge.from) {
+            Some(_) => Err(trail.fail(cycle.map(|step| !step.literal))),
+            None => Ok(()),
+        };
+        self.walk.drain(..).for_each(|node| self.came_by[node as usize] = UNREACHED);
+        outcome
+    }
+
+    /// Tells whether an edge lies on a cycle, if it is present.
+    fn cycle_test(&self, problem: &Problem, trail: &Trail) -> impl Fn(&Edge) -> bool + use<> {
+        let present = || problem.edges.iter().filter(|edge| trail.is_true(edge.literal));
+        let graph =
+            Lists::grouped(self.came_by.len(), || present().map(|edge| (edge.from as usize, edge.to)));
+        let components = strong_components(&graph);
+        move |edge| components[edge.from as usize] == components[edge.to as usize]
+    }
+}
+
+impl Propagator for Acyclicity {
+    fn priority(&self) -> Priority {
+        Priority::Acyclicity
+    }
+
+    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        let new = &trail.literals()[std::mem::replace(&mut self.checked, trail.len())..];
+        let mut edges: Vec<u32> =
+            new.iter().flat_map(|literal| self.edges_by_literal.get(literal.index())).copied().collect();
+        if edges.len() > problem.parameters.acyclicity_batch {
+            let is_on_cycle = self.cycle_test(problem, trail);
+            edges.retain(|&edge| is_on_cycle(&problem.edges[edge as usize]));
+            trail.effort += problem.parameters.effort_visit * problem.edges.len() as u64;
+        }
+        edges.into_iter().try_for_each(|edge| self.check_edge(edge, problem, trail))
+    }
+
+    fn undo(&mut self, _: &Problem, _: &Trail, len: usize) {
+        self.checked = self.checked.min(len);
+    }
+
+    fn audit(&self, problem: &Problem, trail: &Trail) {
+        let is_on_cycle = self.cycle_test(problem, trail);
+        assert!(
+            !problem.edges.iter().any(|edge| trail.is_true(edge.literal) && is_on_cycle(edge)),
+            "the edges form a cycle"
+        );
+    }
+}

@@ -1,0 +1,58 @@
+//! The clause that drives the search for consequences: the next model must settle one of the open candidates.
+//!
+//! Each model replaces it by a shorter one, so it is not worth a place among the learned clauses, and what was learned
+//! under the last stays true. Invariant: at rest, its first literal is true, or its first two are open. The method is
+//! that of Gebser, Kaufmann and Schaub (2009).
+
+use crate::asp::problem::Problem;
+use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};
+
+pub(crate) struct AnyOf {
+    literals: Vec<Literal>,
+    /// Where the last search for a literal that is not false ended.
+    cursor: usize,
+}
+
+impl AnyOf {
+    pub fn new(mut literals: Vec<Literal>) -> Self {
+        literals.sort_unstable();
+        literals.dedup();
+        Self { literals, cursor: 0 }
+    }
+}
+
+impl Propagator for AnyOf {
+    fn priority(&self) -> Priority {
+        Priority::Candidates
+    }
+
+    fn propagate(&mut self, _: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        for slot in 0..2 {
+            let (len, cursor) = (self.literals.len(), self.cursor.max(slot));
+            let mut places = (slot..len.min(2)).chain(cursor..len).chain(slot..cursor);
+            match places.find(|&place| !trail.is_false(self.literals[place])) {
+                Some(place) => {
+                    self.literals.swap(slot, place);
+                    self.cursor = if place < 2 { cursor } else { place };
+                }
+                None if slot == 0 => return Err(trail.fail(self.literals.iter().copied())),
+                None => {
+                    let reason = trail.store(&self.literals[1..]);
+                    trail.assign(self.literals[0], reason);
+                }
+            }
+            if trail.is_true(self.literals[0]) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn undo(&mut self, _: &Problem, _: &Trail, _: usize) {}
+
+    fn audit(&self, _: &Problem, trail: &Trail) {
+        let is_at_rest =
+            trail.is_true(self.literals[0]) || self.literals[..2].iter().all(|&l| !trail.is_false(l));
+        assert!(is_at_rest, "the clause of the candidates is not propagated");
+    }
+}

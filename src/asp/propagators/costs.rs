@@ -1,0 +1,166 @@
+//! The bound of an optimisation: a model must cost no more than the best so far, compared by priority.
+//!
+//! Invariant: `room` is exact for the part of the trail that has been counted, and at rest no open term would overdraw
+//! it. Each bound admits the optimal models, so all that is learned under one holds for those (Simons, Niemelä and
+//! Soininen, 2002).
+
+use std::sync::Arc;
+
+use crate::asp::problem::Problem;
+use crate::asp::sum::Costs;
+use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
+
+/// A true term.
+#[derive(Clone, Copy)]
+struct Payment {
+    position: u32,
+    level: u32,
+    weight: i64,
+}
+
+pub(crate) struct CostBound {
+    priority: Priority,
+    costs: Arc<Costs>,
+    /// For each level, the bound less the costs of the true literals, and the same before any were paid above the root.
+    room: Vec<i64>,
+    room_at_root: Vec<i64>,
+    /// Those above the root, oldest first.
+    payments: Vec<Payment>,
+    counted: usize,
+    /// For each level, how many of its heaviest terms are known to have values.
+    assigned: Vec<usize>,
+    /// The length of the trail before that last grew, with the level and the old number.
+    history: Vec<(usize, usize, usize)>,
+}
+
+impl CostBound {
+    pub fn new(costs: Arc<Costs>, most: &[i64], priority: Priority) -> Self {
+        let room: Vec<i64> = most
+            .iter()
+            .zip(&costs.levels)
+            .map(|(most, level)| most.saturating_sub(level.offset).max(-1))
+            .collect();
+        Self {
+            priority,
+            costs,
+            room_at_root: room.clone(),
+            assigned: vec![0; room.len()],
+            room,
+            payments: Vec::new(),
+            counted: 0,
+            history: Vec::new(),
+        }
+    }
+
+    fn count(&mut self, problem: &Problem, trail: &mut Trail) {
+        let root = trail.end_of_level(0);
+        trail.effort += problem.parameters.effort_scan * (trail.len() - self.counted) as u64;
+        for (position, literal) in trail.literals().iter().enumerate().skip(self.counted) {
+            for &(level, weight) in self.costs.by_literal.get(literal.index()) {
+                self.room[level as usize] -= weight;
+                if position < root {
+                    self.room_at_root[level as usize] -= weight;
+                } else {
+                    self.payments.push(Payment { position: position as u32, level, weight });
+                }
+            }
+        }
+        self.counted = trail.len();
+    }
+
+    /// Levels without room can take nothing more. The first one with room decides.
+    fn deciding_level(&self) -> usize {
+        self.room.iter().position(|&room| room != 0).unwrap_or(self.room.len() - 1)
+    }
+
+    /// Lists payments before the place `end` of the trail that fill the levels above `level`, and leave less than
+    /// `weight` there. It does without the youngest where it can, and first of all without the oldest, which may be the
+    /// guard.
+    fn gather_causes(&self, level: usize, weight: i64, end: usize, trail: &Trail, causes: &mut Vec<Literal>) {
+        let paid =
+            &self.payments[..self.payments.partition_point(|payment| (payment.position as usize) < end)];
+        let here = paid.iter().filter(|payment| payment.level as usize == level);
+        let mut excess = here.map(|payment| payment.weight).sum::<i64>() + weight - self.room_at_root[level];
+        debug_assert!(excess > 0, "the bound has forced a literal without cause");
+        let (oldest, rest) = paid.split_at(paid.len().min(1));
+        for payment in
+            oldest.iter().chain(rest.iter().rev()).filter(|payment| payment.level as usize <= level)
+        {
+            if payment.level as usize == level && payment.weight < excess {
+                excess -= payment.weight;
+            } else {
+                causes.push(!trail.literals()[payment.position as usize]);
+            }
+        }
+    }
+
+    /// Makes the terms of `level` false that it has no room for.
+    fn force(&mut self, level: usize, trail: &mut Trail) {
+        let (terms, first) = (&self.costs.levels[level].terms, self.assigned[level]);
+        let heavy = terms[first..].iter().take_while(|term| term.weight > self.room[level]).count();
+        if heavy == 0 {
+            return;
+        }
+        self.history.push((trail.len(), level, first));
+        self.assigned[level] += heavy;
+        // The lightest one stands for all, so that they have one reason.
+        let before: usize = self.costs.levels[..level].iter().map(|level| level.terms.len()).sum();
+        let reason = Reason::Lazy(self.priority, (before + first + heavy - 1) as u32);
+        for term in &terms[first..][..heavy] {
+            if trail.is_open(term.literal.var()) {
+                trail.assign(!term.literal, reason);
+            }
+        }
+        trail.effort += heavy as u64;
+    }
+}
+
+impl Propagator for CostBound {
+    fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        self.count(problem, trail);
+        let deciding = self.deciding_level();
+        if self.room[deciding] < 0 {
+            let mut causes = Vec::new();
+            self.gather_causes(deciding, 0, trail.len(), trail, &mut causes);
+            return Err(trail.fail(causes));
+        }
+        for level in 0..=deciding {
+            // What is forced here may be paid for further down.
+            if trail.len() == self.counted {
+                self.force(level, trail);
+            }
+        }
+        Ok(())
+    }
+
+    fn explain(&self, literal: Literal, token: u32, trail: &Trail, causes: &mut Vec<Literal>) {
+        let (mut level, mut place) = (0, token as usize);
+        while let Some(further) = place.checked_sub(self.costs.levels[level].terms.len()) {
+            (level, place) = (level + 1, further);
+        }
+        let weight = self.costs.levels[level].terms[place].weight;
+        self.gather_causes(level, weight, trail.position(literal.var()), trail, causes);
+    }
+
+    fn undo(&mut self, _: &Problem, _: &Trail, len: usize) {
+        while let Some(payment) = self.payments.pop_if(|payment| payment.position as usize >= len) {
+            self.room[payment.level as usize] += payment.weight;
+        }
+        while let Some((_, level, assigned)) = self.history.pop_if(|&mut (before, ..)| before >= len) {
+            self.assigned[level] = assigned;
+        }
+        self.counted = self.counted.min(len);
+    }
+
+    fn audit(&self, _: &Problem, trail: &Trail) {
+        for (level, &room) in self.costs.levels[..=self.deciding_level()].iter().zip(&self.room) {
+            let is_forced =
+                level.terms.iter().any(|term| term.weight > room && trail.is_open(term.literal.var()));
+            assert!(room >= 0 && !is_forced, "the bound on the costs is not propagated");
+        }
+    }
+}

@@ -1,0 +1,360 @@
+//! The engine and each propagator on tiny programs, through the face that the searches use.
+
+use std::sync::Arc;
+
+use super::any_of::AnyOf;
+use super::costs::CostBound;
+use crate::asp::compile::{Request, prepare};
+use crate::asp::costs::Objective;
+use crate::asp::question::{Asked, Question};
+use crate::asp::solvers::new_solver;
+use crate::base::{Control, Parameters};
+use crate::program::Program;
+use crate::sat::{Answer, Exchange, Literal, Priority, Solver, Verdict};
+
+/// A solver that is spoken to in the names of its program. `-a` is `not a`.
+struct Fixture {
+    program: Program,
+    question: Question,
+    solver: Solver,
+}
+
+impl Fixture {
+    fn new(text: &str) -> Self {
+        Self::tuned(text, Parameters::default())
+    }
+
+    fn tuned(text: &str, parameters: Parameters) -> Self {
+        let program: Program = text.parse().unwrap();
+        let parameters = Parameters { audit: 1, ..parameters }.into();
+        let request =
+            Request { atoms: program.atoms().collect(), costs: true, parameters, ..Request::default() };
+        let problem = Arc::new(prepare(&program, &request, &Control::new()).unwrap());
+        let question = Question::new(&problem, Asked::default());
+        Self { program, solver: new_solver(&question), question }
+    }
+
+    fn literal(&self, name: &str) -> Literal {
+        let atom = self.program.atom(name.trim_start_matches('-')).expect(name);
+        self.question.problem.meaning(atom.positive()).signed(!name.starts_with('-'))
+    }
+
+    fn literals(&self, names: &str) -> Vec<Literal> {
+        names.split_whitespace().map(|name| self.literal(name)).collect()
+    }
+
+    /// Replaces the assumptions, and propagates them.
+    fn assume(&mut self, names: &str) -> Verdict {
+        self.solver.retract(0);
+        self.literals(names).into_iter().for_each(|literal| self.solver.assume(literal));
+        self.solver.settle(u64::MAX)
+    }
+
+    fn has_model(&mut self, assumptions: &str) -> bool {
+        self.assume(assumptions);
+        self.solver.search(u64::MAX) == Answer::Model
+    }
+
+    /// The literals over `atoms` that propagation derives from `assumptions`.
+    #[track_caller]
+    fn implied(&mut self, assumptions: &str, atoms: &str) -> String {
+        assert_eq!(self.assume(assumptions), Verdict::Consistent);
+        let names = atoms.split(' ').flat_map(|atom| [atom.to_owned(), format!("-{atom}")]);
+        names.filter(|name| self.solver.trail().is_true(self.literal(name))).collect::<Vec<_>>().join(" ")
+    }
+
+    fn bound_costs(&mut self, costs: &[i64]) {
+        let objective = Objective::new(&self.question.problem);
+        self.solver.retract(0);
+        self.solver.grow(objective.var_count());
+        self.solver.add_propagator(CostBound::new(objective.costs().into(), costs, Priority::Costs));
+    }
+
+    /// Lets `last` fail after `earlier`. Returns those of `earlier` that the learned clause needs to deny `denied`.
+    #[track_caller]
+    fn learned(&mut self, earlier: &str, last: &str, denied: &str) -> String {
+        let denied = self.literal(denied);
+        let denies = |fixture: &mut Self, names: &str| {
+            assert_eq!(fixture.assume(names), Verdict::Consistent);
+            fixture.solver.trail().is_false(denied)
+        };
+        assert!(!denies(self, earlier), "there is nothing to learn");
+        assert!(!self.has_model(&format!("{earlier} {last}")));
+        assert!(denies(self, earlier), "nothing is learned");
+        let mut needed: Vec<_> = earlier.split(' ').collect();
+        for name in earlier.split(' ') {
+            let rest: Vec<_> = needed.iter().copied().filter(|&other| other != name).collect();
+            if denies(self, &rest.join(" ")) {
+                needed = rest;
+            }
+        }
+        needed.join(" ")
+    }
+
+    /// Lists the models by flipping decisions, and pauses after each `step` of effort. Returns the pauses too.
+    fn models(&mut self, step: u64) -> (Vec<Vec<Literal>>, usize) {
+        let (mut models, mut pauses, mut paths) = (Vec::new(), 0, vec![Vec::new()]);
+        let solver = &mut self.solver;
+        while let Some(mut path) = paths.pop() {
+            solver.retract(0);
+            path.iter().for_each(|&literal| solver.assume(literal));
+            loop {
+                match solver.search(solver.effort().saturating_add(step)) {
+                    Answer::Paused => pauses += 1,
+                    Answer::Exhausted => break,
+                    Answer::Model if solver.replay_with_named_decisions() => {}
+                    Answer::Model => {
+                        while let Some(decision) = solver.adopt_decision() {
+                            paths.push([&path[..], &[!decision]].concat());
+                            path.push(decision);
+                        }
+                        models.push(solver.trail().literals().to_vec());
+                        break;
+                    }
+                }
+            }
+        }
+        models.iter_mut().for_each(|model| model.sort_unstable());
+        models.sort_unstable();
+        (models, pauses)
+    }
+}
+
+/// Makes `t` and `literal` clash, in a way that only a conflict shows. If `t` implies the literal, then the clause
+/// that is learned is the literal's reason.
+fn clash(literal: &str) -> String {
+    format!("{{p}}. :- t, {literal}, p. :- t, {literal}, not p.")
+}
+
+fn queens(size: i32) -> String {
+    let mut text = String::new();
+    for row in 0..size {
+        let squares: Vec<_> = (0..size).map(|column| format!("q({row},{column})")).collect();
+        text += &format!("1 <= {{ {} }} <= 1.", squares.join("; "));
+        for (above, column) in (0..row).flat_map(|above| (0..size).map(move |column| (above, column))) {
+            let attacked = [-1, 0, 1].map(|slope| column + slope * (row - above));
+            for other in attacked.into_iter().filter(|other| (0..size).contains(other)) {
+                text += &format!(":- q({above},{column}), q({row},{other}).");
+            }
+        }
+    }
+    text
+}
+
+#[test]
+fn clauses_and_groups_propagate_and_are_undone() {
+    let mut clause = Fixture::new("{a; b; c; d}. :- a, b, not c, d.");
+    assert_eq!(clause.implied("a b", "c d"), "");
+    assert_eq!(clause.implied("a b d", "c"), "c");
+    assert_eq!(clause.implied("d -c b", "a"), "-a");
+    let mut group = Fixture::new("{a; b; c; d; e; f; g} <= 1.");
+    assert_eq!(group.question.problem.groups.len(), 1);
+    assert_eq!(group.implied("c", "a b c g"), "-a -b c -g");
+    assert_eq!(group.implied("-c", "a b c g"), "-c");
+}
+
+const SUM: &str = "{a; b; t; x; y; z}. :- #sum { 1,a: a; 3,b: b; 3,t: t; 4,x: x; 2,y: y; 1,z: z } >= 10.";
+
+#[test]
+fn a_sum_forces_the_terms_that_outweigh_its_slack() {
+    let mut sum = Fixture::new(SUM);
+    assert_eq!(sum.implied("b a z", "t x y"), "");
+    assert_eq!(sum.implied("b t", "a x y z"), "-x");
+    assert_eq!(sum.implied("b t a z", "x y"), "-x -y");
+    assert_eq!(sum.implied("b", "a t x y z"), "");
+}
+
+#[test]
+fn a_sum_explains_by_its_heaviest_losses() {
+    assert_eq!(Fixture::new(&(clash("not x") + SUM)).learned("a -y b", "t", "t"), "b");
+}
+
+#[test]
+fn a_conflict_in_one_sum_leaves_every_slack_as_it_was() {
+    let mut sums = Fixture::new(
+        "{a; b; c; d; e; f; t}. :- t, not a. :- t, not b. :- t, not c.
+         :- 3 <= {a; b; c; d}. :- 3 <= {a; b; c; e; f}.",
+    );
+    assert_eq!(sums.assume("t"), Verdict::Conflicting);
+    assert_eq!(sums.implied("a", "b c d e f"), "");
+    assert_eq!(sums.implied("a e", "b c d f"), "-b -c -f");
+    assert_eq!(sums.implied("c d", "a b e f"), "-a -b");
+}
+
+const LOOP: &str = "{a; b; c; t}. x :- y, c. y :- x, b. x :- a. y :- not t.";
+
+#[test]
+fn a_loop_is_false_while_it_has_no_support_from_outside() {
+    let mut fixture = Fixture::new(LOOP);
+    assert_eq!(fixture.implied("-a", "x y"), "");
+    assert_eq!(fixture.implied("-a t", "x y"), "-x -y");
+    assert_eq!(fixture.implied("t", "x y"), "");
+    assert_eq!(fixture.implied("t -a", "x y"), "-x -y");
+    assert_eq!(fixture.assume("x t -a"), Verdict::Conflicting);
+}
+
+#[test]
+fn an_unfounded_set_explains_by_its_outside_supports() {
+    assert_eq!(Fixture::new(&(clash("not x") + LOOP)).learned("b -a c", "t", "t"), "-a");
+}
+
+#[test]
+fn a_sum_in_a_loop_counts_only_what_is_founded() {
+    let mut fixture = Fixture::new("{a; b; c; d}. x :- 2 <= {a; b; y; z}. y :- x, c. z :- x, d.");
+    assert_eq!(fixture.implied("c d", "x y z"), "");
+    assert_eq!(fixture.implied("c d -a", "x y z"), "-x -y -z");
+    assert_eq!(fixture.implied("c d a b", "x y z"), "x y z");
+}
+
+#[test]
+fn a_cycle_of_edges_is_a_conflict_of_just_those() {
+    for acyclicity_batch in [0, 16] {
+        let mut edges = Fixture::tuned(
+            "{a; b; c; d; t}. #edge (1,2): a. #edge (2,3): b. #edge (2,4): c. #edge (3,1): t. #edge (4,1): d.",
+            Parameters { acyclicity_batch, ..Parameters::default() },
+        );
+        assert_eq!(edges.learned("a c b", "t", "t"), "a b");
+        assert!(edges.has_model("b c d t") && !edges.has_model("c d a"));
+    }
+}
+
+#[test]
+fn a_model_that_is_not_minimal_is_refuted() {
+    let mut cycle = Fixture::new("{a; b; c}. x; y. x :- y, a. y :- x, b.");
+    assert!(cycle.has_model("a b c x y"));
+    assert_eq!(cycle.models(u64::MAX).0.len(), 10);
+    // Propagation cannot see that `u` with `v` is a smaller model.
+    let mut saturated = Fixture::new(
+        "{a; c}. u; x. v; y. u :- w. x :- w. v :- w. y :- w. w :- x. w :- y. w :- u, v, a. :- not w.",
+    );
+    assert_eq!(saturated.assume("c -a"), Verdict::Consistent);
+    assert!(!saturated.has_model("c -a") && saturated.solver.statistics().minimality_checks > 0);
+    assert_eq!(saturated.implied("", "a c"), "a");
+    assert!(saturated.has_model("c"));
+    let checks = saturated.solver.statistics().minimality_checks;
+    assert!(saturated.has_model("-c"));
+    assert_eq!(saturated.solver.statistics().minimality_checks, checks, "`c` is no input of the check");
+}
+
+const COSTS: &str =
+    "{a; b; c; t; x; y}. :~ a. [1@2,a] :~ b. [1@2,b] :~ t. [2@1,t] :~ x. [3@1,x] :~ y. [-1@1,y]";
+
+#[test]
+fn the_cost_bound_forces_by_priority() {
+    let mut costs = Fixture::new(COSTS);
+    costs.bound_costs(&[1, 2]);
+    assert_eq!(costs.implied("t x", "y"), "");
+    assert_eq!(costs.implied("a", "b t x y"), "-b");
+    assert_eq!(costs.implied("a t", "b x y"), "-b -x");
+    assert_eq!(costs.implied("a x", "t y"), "-t y");
+    assert!(costs.has_model("-a -b t x -y") && !costs.has_model("t x a"));
+}
+
+#[test]
+fn the_cost_bound_explains_by_what_is_paid() {
+    let mut costs = Fixture::new(&(clash("not x") + COSTS));
+    costs.bound_costs(&[1, 2]);
+    assert_eq!(costs.learned("c a", "t", "t"), "a");
+}
+
+#[test]
+fn the_clause_of_the_candidates_forces_its_last_literal() {
+    let mut fixture = Fixture::new(&(clash("x") + "{a; b; c; t; x}."));
+    fixture.solver.add_propagator(AnyOf::new(fixture.literals("a -b -t x")));
+    assert_eq!(fixture.implied("-a b", "t x"), "");
+    assert_eq!(fixture.implied("-x b t", "a"), "a");
+    assert_eq!(fixture.learned("-a c b", "t", "t"), "-a b");
+}
+
+#[test]
+fn analysis_learns_the_clause_of_the_first_unique_implication_point() {
+    let mut fixture =
+        Fixture::new("{a; b; c; t; u; v; w}. :- t, a, not u. :- u, b, not v. :- u, b, not w. :- v, w, b.");
+    // The clause of the decisions would deny `t`, and need `a`.
+    assert_eq!(fixture.learned("a b c", "t", "u"), "b");
+    assert_eq!(fixture.solver.statistics().conflicts, 1);
+}
+
+#[test]
+fn minimisation_drops_a_literal_that_the_others_imply_and_a_short_clause_is_shared() {
+    // The clause is short enough to be shared only without `b`.
+    let text = "{a; b; t; v}. :- a, not b. :- t, a, not v. :- t, b, v.";
+    let shared = |minimise_depth| {
+        let parameters =
+            Parameters { minimise_depth, share_length: 2, share_interval: 1, ..Parameters::default() };
+        let (mut author, mut reader) = (Fixture::tuned(text, parameters), Fixture::new(text));
+        let exchange = Arc::new(Exchange::default());
+        author.solver.share_through(&exchange);
+        reader.solver.share_through(&exchange);
+        assert!(!author.has_model("a t") && reader.has_model(""));
+        reader.implied("t", "a")
+    };
+    assert_eq!((shared(0), shared(1)), (String::new(), "-a".to_owned()));
+}
+
+#[test]
+fn a_literal_that_is_learned_below_later_assumptions_outlives_them() {
+    let mut fixture = Fixture::new(&(clash("a") + "{a; b; c; t}."));
+    fixture.assume("a b c");
+    fixture.solver.aim_at(fixture.literal("t"));
+    assert_eq!(fixture.solver.search(u64::MAX), Answer::Model);
+    for (kept, is_denied) in [(2, true), (1, true), (0, false)] {
+        fixture.solver.retract(kept);
+        assert_eq!(fixture.solver.settle(u64::MAX), Verdict::Consistent);
+        assert_eq!(fixture.solver.trail().is_false(fixture.literal("t")), is_denied, "below {kept}");
+    }
+}
+
+#[test]
+fn reduction_keeps_the_reasons() {
+    let cramped = Parameters { reduce_first: 2, reduce_step: 0, ..Parameters::default() };
+    let mut fixture = Fixture::tuned(&queens(8), cramped);
+    assert_eq!(fixture.models(u64::MAX).0.len(), 92);
+    assert!(fixture.solver.statistics().deleted > 100);
+}
+
+#[test]
+fn pausing_at_every_step_changes_no_model() {
+    let text = queens(5)
+        + "u; x. v; y. u :- w. x :- w. v :- w. y :- w. w :- x. w :- y. w :- u, v, a. {a; b; c}.
+           r :- 2 <= {s; b; q(0,0); w}. s :- r. #edge (1,2): r. #edge (2,1): c. :- 3 <= {a; b; c; q(1,1)}.";
+    let (models, pauses) = Fixture::new(&text).models(0);
+    assert!(models.len() > 20 && pauses > 3 * models.len());
+    assert_eq!(Fixture::new(&text).models(u64::MAX), (models, 0));
+}
+
+#[test]
+fn the_next_phase_keeps_what_a_bound_has_taught_and_drops_the_bound() {
+    let mut fixture = Fixture::new(&format!("{} {COSTS}", clash("not x")));
+    fixture.bound_costs(&[1, 2]);
+    assert_eq!(fixture.learned("a", "t", "t"), "a");
+    let later =
+        Question::new(&fixture.question.problem, Asked { optimum: Some(&[2, 9]), ..Asked::default() });
+    fixture.solver.begin_phase(&later.problem);
+    assert_eq!(fixture.implied("a", "b t"), "-t");
+}
+
+#[test]
+fn a_core_has_only_the_assumptions_that_are_to_blame() {
+    let mut fixture = Fixture::new(&(clash("a") + "{a; b; c; t; u}. :- b, u."));
+    fixture.solver.trace_cores(true);
+    for (assumptions, expected) in [("c a b t", "-t -a"), ("b c u", "-u -b")] {
+        assert!(!fixture.has_model(assumptions));
+        let mut core = fixture.solver.core().to_vec();
+        core.sort_by_key(|&literal| std::cmp::Reverse(literal));
+        let mut expected = fixture.literals(expected);
+        expected.sort_by_key(|&literal| std::cmp::Reverse(literal));
+        assert_eq!(core, expected);
+    }
+}
+
+#[test]
+fn a_probe_that_fails_changes_nothing() {
+    let mut fixture = Fixture::new(&(clash("a") + "{a; b; t}."));
+    fixture.assume("a");
+    let before = fixture.solver.trail().literals().to_vec();
+    assert!(!fixture.solver.probe(fixture.literal("t"), u64::MAX));
+    assert_eq!((fixture.solver.trail().literals(), fixture.solver.ever_learned()), (&before[..], 0));
+    assert!(fixture.solver.probe(fixture.literal("b"), u64::MAX));
+    assert_eq!(fixture.solver.assumptions(), fixture.literals("a b"));
+}

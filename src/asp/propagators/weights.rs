@@ -1,0 +1,159 @@
+//! Weight constraints, by slack: how much more weight a sum can lose before it misses its bound.
+//!
+//! Invariant: each slack is exact for the part of the trail that has been counted, and at rest no open term is heavier
+//! than it. Reasons are lazy. This is the counter method of Chai and Kuehlmann (2005), as in smodels (Simons, Niemelä
+//! and Soininen, 2002).
+
+use std::cell::RefCell;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use crate::asp::problem::Problem;
+use crate::asp::sum::Sums;
+use crate::base::Simd;
+use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Solver, Trail};
+
+#[derive(Clone, Copy)]
+struct Slack {
+    left: i64,
+    /// While this much is left, nothing is forced.
+    heaviest: i64,
+}
+
+pub(crate) struct WeightConstraints {
+    priority: Priority,
+    sums: Arc<Sums>,
+    slacks: Vec<Slack>,
+    /// How much of the trail has been taken off the slacks.
+    counted: usize,
+    conflict: Vec<Literal>,
+    /// Room for the positions and weights of false terms.
+    lost: RefCell<Vec<(usize, i64)>>,
+}
+
+impl WeightConstraints {
+    pub fn new(sums: &Arc<Sums>, priority: Priority) -> Option<Self> {
+        let slacks = sums.iter().map(|(terms, bound)| Slack {
+            left: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
+            heaviest: terms[0].weight,
+        });
+        let slacks: Vec<Slack> = slacks.collect();
+        (!slacks.is_empty()).then(|| Self {
+            priority,
+            sums: sums.clone(),
+            slacks,
+            counted: 0,
+            conflict: Vec::new(),
+            lost: RefCell::default(),
+        })
+    }
+
+    fn force(&self, sum: u32, problem: &Problem, trail: &mut Trail) {
+        let left = self.slacks[sum as usize].left;
+        for term in self.sums.terms[sum as usize].iter().take_while(|term| term.weight > left) {
+            trail.effort += problem.parameters.effort_scan;
+            if trail.is_open(term.literal.var()) {
+                trail.assign(term.literal, Reason::Lazy(self.priority, sum));
+            }
+        }
+    }
+
+    /// Lists false terms whose loss is enough to force `implied`, or else to miss the bound. It takes the oldest, since
+    /// they make for clauses of low glue, and then drops those that are not needed.
+    fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
+        let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
+        let mut lost = self.lost.borrow_mut();
+        lost.clear();
+        let mut slack = -self.sums.bounds[sum as usize];
+        for term in self.sums.terms[sum as usize].iter().filter(|term| Some(term.literal) != implied) {
+            let position = trail.position(term.literal.var());
+            if trail.is_false(term.literal) && position < before {
+                lost.push((position, term.weight));
+            } else {
+                slack += term.weight;
+            }
+        }
+        debug_assert!(slack < 0, "a sum has forced a literal without cause");
+        if lost.last().is_some_and(|&(_, lightest)| slack + lightest < 0) {
+            lost.sort_unstable_by_key(|&(position, _)| Reverse(position));
+        }
+        for &(position, weight) in lost.iter() {
+            if slack + weight < 0 {
+                slack += weight;
+            } else {
+                losses.push(!trail.literals()[position]);
+            }
+        }
+    }
+}
+
+impl Propagator for WeightConstraints {
+    fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    /// Counts the new literals of the trail, and stops at the first that forces anything.
+    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+        let end = trail.len();
+        if self.counted == 0 {
+            (0..self.slacks.len()).for_each(|sum| self.force(sum as u32, problem, trail));
+            // The first literal is the constant, which is in no sum.
+            self.counted = 1;
+        }
+        while self.counted < end && trail.len() == end {
+            let losses = self.sums.by_literal.get((!trail.literals()[self.counted]).index());
+            self.counted += 1;
+            trail.effort += problem.parameters.effort_update * (1 + losses.len() as u64);
+            let mut failed = None;
+            // Finish the list even after a conflict: undoing the literal restores every one of these.
+            for &(sum, weight) in losses {
+                let slack = &mut self.slacks[sum as usize];
+                slack.left -= weight;
+                if slack.left < 0 {
+                    failed = Some(sum);
+                } else if slack.left < slack.heaviest && failed.is_none() {
+                    self.force(sum, problem, trail);
+                }
+            }
+            if let Some(sum) = failed {
+                let mut losses = std::mem::take(&mut self.conflict);
+                self.gather_losses(sum, None, trail, &mut losses);
+                let conflict = trail.fail(losses.drain(..));
+                self.conflict = losses;
+                return Err(conflict);
+            }
+        }
+        Ok(())
+    }
+
+    fn explain(&self, literal: Literal, sum: u32, trail: &Trail, causes: &mut Vec<Literal>) {
+        self.gather_losses(sum, Some(literal), trail, causes);
+    }
+
+    fn undo(&mut self, _: &Problem, trail: &Trail, len: usize) {
+        for &literal in trail.literals().get(len..self.counted).unwrap_or_default() {
+            for &(sum, weight) in self.sums.by_literal.get((!literal).index()) {
+                self.slacks[sum as usize].left += weight;
+            }
+        }
+        self.counted = self.counted.min(len);
+    }
+
+    fn audit(&self, _: &Problem, trail: &Trail) {
+        for ((terms, bound), slack) in self.sums.iter().zip(&self.slacks) {
+            let possible = terms.iter().filter(|term| !trail.is_false(term.literal));
+            assert_eq!(slack.left, possible.map(|term| term.weight).sum::<i64>() - bound, "a slack is off");
+            let is_forced =
+                terms.iter().any(|term| term.weight > slack.left && trail.is_open(term.literal.var()));
+            assert!(slack.left >= 0 && !is_forced, "a sum is not propagated");
+        }
+    }
+}
+
+/// A solver for the clauses and the sums of `problem`.
+pub(crate) fn plain_solver(problem: Arc<Problem>, simd: Simd) -> Solver {
+    let weights = WeightConstraints::new(&problem.sums, Priority::Weights);
+    let mut solver = Solver::new(problem, simd);
+    weights.into_iter().for_each(|weights| solver.add_propagator(weights));
+    solver
+}

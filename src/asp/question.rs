@@ -1,0 +1,148 @@
+//! What one phase of a run asks of a prepared problem. Making it takes one pass over the variables.
+
+use std::sync::Arc;
+
+use super::costs::{Objective, Rewriting};
+use super::problem::Problem;
+use super::sum::Sums;
+use super::targets::Targets;
+use crate::base::{Lists, Simd};
+use crate::program::{Atom, Lit, View};
+use crate::sat::{Literal, LiteralMap, Var, VarMap};
+
+/// The parts of a question, in the terms of the program. All their atoms must have survived the preparation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Asked<'a> {
+    /// What is reported of each model, if anything is.
+    pub view: Option<&'a View>,
+    /// The atoms and condition atoms that tell models apart, if not all do.
+    pub projection: Option<&'a [Atom]>,
+    /// Only the models in which these hold count.
+    pub assumptions: &'a [Lit],
+    /// Only the models that cost this count, and none may cost less. The cores of its proof may come with it.
+    pub optimum: Option<&'a [i64]>,
+    pub rewriting: Option<&'a Rewriting>,
+    /// Only the models in which the set of these is minimal count.
+    pub targets: Option<&'a [Lit]>,
+    /// A count is traced, and has to note the values of these atoms and condition atoms. It goes with no view.
+    pub observed: Option<&'a [Atom]>,
+    /// The instruction set to search with.
+    pub simd: Simd,
+}
+
+/// All workers share it. Lists "by literal" are indexed by [`Literal::index`].
+pub(crate) struct Question {
+    pub problem: Arc<Problem>,
+    /// Further constraints on the models.
+    pub units: Vec<Literal>,
+    pub bounds: Arc<Sums>,
+    /// Only the models in which the set of these is minimal count, unless the problem has no others anyway.
+    pub targets: Option<Arc<Targets>>,
+    do_targets_lead: bool,
+    /// Which variables tell models apart, if not all do. They are all named.
+    pub projected: Option<VarMap<bool>>,
+    /// For each named variable, the path literal that says that it is true.
+    names: Vec<Option<Lit>>,
+    /// The variables whose values a traced count notes.
+    observed: Option<VarMap<bool>>,
+    /// The literal of each column of the view. For a traced count: the named variables that tell models apart, and then
+    /// the other observed ones.
+    pub columns: Vec<Literal>,
+    pub columns_by_literal: Lists<u32>,
+    /// What each literal adds to the key of a model in which it holds.
+    pub keys: LiteralMap<u64>,
+    pub simd: Simd,
+}
+
+impl Question {
+    pub fn new(problem: &Arc<Problem>, asked: Asked<'_>) -> Self {
+        let mut units: Vec<Literal> = asked.assumptions.iter().map(|&lit| problem.meaning(lit)).collect();
+        let (mut problem, mut bounds) = (problem.clone(), Arc::default());
+        if let Some(optimum) = asked.optimum {
+            let objective = Objective::resume(&problem, asked.rewriting);
+            let (extended, sums) = objective.restrict(&problem, optimum, &mut units);
+            (problem, bounds) = (Arc::new(extended), Arc::new(sums));
+        }
+        let (problem, vars) = (&problem, problem.var_count);
+        let (mut columns, mut keys) = (Vec::new(), LiteralMap::new(vars, 0u64));
+        if let Some(view) = asked.view {
+            columns.clone_from(&problem.conditions);
+            columns.resize(view.keys().len(), Literal::FALSE);
+            columns.extend(view.extra_atoms().iter().map(|atom| problem.meaning(atom.positive())));
+            columns.iter().zip(view.keys()).for_each(|(&l, &key)| keys[l] = keys[l].wrapping_add(key));
+        }
+        let targets = asked.targets.filter(|_| !problem.is_minimal);
+        let targets =
+            targets.map(|lits| Arc::new(Targets::new(vars, lits.iter().map(|&lit| problem.meaning(lit)))));
+        let variables_of = |atoms: &[Atom]| {
+            let mut variables = VarMap::new(vars, false);
+            atoms.iter().for_each(|atom| variables[problem.meaning(atom.positive()).var()] = true);
+            variables[Var::new(0)] = false;
+            variables
+        };
+        let projected = asked.projection.map(variables_of);
+        let observed = asked.observed.map(variables_of);
+        if let Some(observed) = &observed {
+            let tells_apart =
+                |&var: &Var| problem.is_named(var) && projected.as_ref().is_none_or(|kept| kept[var]);
+            let (telling, others): (Vec<_>, Vec<_>) = (1..vars).map(Var::new).partition(tells_apart);
+            let listed = telling.into_iter().chain(others.into_iter().filter(|&var| observed[var]));
+            columns = listed.map(|var| var.literal(true)).collect();
+        }
+        let do_targets_lead = targets.as_ref().zip(projected.as_ref()).is_none_or(|(targets, projected)| {
+            (0..vars).map(Var::new).all(|var| projected[var] == targets.has_var(var))
+        });
+        Self {
+            problem: problem.clone(),
+            units,
+            bounds,
+            targets,
+            do_targets_lead,
+            projected,
+            observed,
+            names: names(problem, asked.projection.unwrap_or_default()),
+            columns_by_literal: Lists::grouped(2 * vars, || columns.iter().map(|l| l.index()).zip(0..)),
+            columns,
+            keys,
+            simd: asked.simd,
+        }
+    }
+
+    /// The literal that a path writes for `literal`, which must be named.
+    pub fn name(&self, literal: Literal) -> Lit {
+        let name = self.names[literal.var().index()].expect("only named variables are decided");
+        if literal.is_positive() { name } else { !name }
+    }
+
+    /// The targets, if the search branches on those first. It does unless other variables are projected on.
+    pub fn leading_targets(&self) -> Option<&Targets> {
+        self.targets.as_deref().filter(|_| self.do_targets_lead)
+    }
+
+    /// Whether a node may be divided on `var` before it has a model.
+    pub fn may_divide_on(&self, var: Var) -> bool {
+        self.leading_targets().map_or_else(|| self.tells_apart(var), |targets| targets.has_var(var))
+    }
+
+    #[inline]
+    pub fn observes(&self, var: Var) -> bool {
+        self.observed.as_ref().and_then(|observed| observed.as_slice().get(var.index())) == Some(&true)
+    }
+
+    /// Whether two models that differ in `var` count as two.
+    #[inline]
+    pub fn tells_apart(&self, var: Var) -> bool {
+        self.projected.as_ref().is_none_or(|projected| projected[var])
+    }
+}
+
+/// The first name wins, and under a projection a path holds projected atoms only.
+fn names(problem: &Problem, projection: &[Atom]) -> Vec<Option<Lit>> {
+    let mut names = vec![None; problem.definitions.named_count()];
+    for atom in projection.iter().copied().chain((0..problem.meanings.len()).map(Atom::new)) {
+        if let Some(literal) = problem.meanings[atom.index()] {
+            names[literal.var().index()].get_or_insert(Lit::new(atom, literal.is_positive()));
+        }
+    }
+    names
+}

@@ -1,0 +1,41 @@
+//! The literals whose set is to be minimal by inclusion.
+//!
+//! A set is maximal if that of the negations is minimal. A literal that is a target together with its negation is
+//! *fixed*: only models that agree on it are compared, as in circumscription.
+
+use std::sync::Arc;
+
+use super::heuristic::Steering;
+use crate::sat::{Literal, LiteralMap, Var};
+
+pub(crate) struct Targets {
+    /// Distinct, and without constants.
+    pub literals: Vec<Literal>,
+    is_target: LiteralMap<bool>,
+    /// The first model that it leads to is minimal among those that agree with the assumptions.
+    pub steering: Arc<Steering>,
+}
+
+impl Targets {
+    pub fn new(vars: usize, literals: impl Iterator<Item = Literal>) -> Self {
+        let mut is_target = LiteralMap::new(vars, false);
+        let is_new =
+            |&literal: &Literal| !literal.is_constant() && !std::mem::replace(&mut is_target[literal], true);
+        let literals: Vec<Literal> = literals.filter(is_new).collect();
+        Self { steering: Arc::new(Steering::against(vars, &literals)), literals, is_target }
+    }
+
+    #[inline]
+    pub fn contains(&self, literal: Literal) -> bool {
+        self.is_target.as_slice().get(literal.index()) == Some(&true)
+    }
+
+    pub fn has_var(&self, var: Var) -> bool {
+        self.contains(var.literal(true)) || self.contains(var.literal(false))
+    }
+
+    /// Those that a smaller set can lack.
+    pub fn unfixed(&self) -> impl Iterator<Item = Literal> + Clone {
+        self.literals.iter().copied().filter(|&literal| !self.is_target[!literal])
+    }
+}

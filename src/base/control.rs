@@ -1,0 +1,252 @@
+//! Watching and stopping a search from another thread.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
+
+use crossbeam::channel::{self, RecvTimeoutError};
+use num_bigint::BigUint;
+use parking_lot::Mutex;
+
+use super::forecast::Forecast;
+
+/// How often a thread that only waits looks whether it has to stop.
+pub(crate) const POLL: Duration = Duration::from_millis(10);
+/// Work that takes less than this is finished even after a stop, so that nothing is lost or left behind.
+const GRACE: Duration = Duration::from_millis(200);
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Nothing is left to search.
+    Complete,
+    /// It has found as many models as were asked for.
+    Limit,
+    /// It was cancelled, or the taker of its models wanted no more.
+    Cancelled,
+    /// Its time ran out.
+    TimeLimit,
+}
+
+impl Outcome {
+    /// Whether the search did all that was asked of it.
+    pub fn is_finished(self) -> bool {
+        matches!(self, Self::Complete | Self::Limit)
+    }
+}
+
+/// What a search is busy with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Simplifying the program.
+    #[default]
+    Preparing,
+    /// Looking for the least cost.
+    Optimizing,
+    /// Listing, counting or compiling models, or narrowing down consequences.
+    Searching,
+    /// Drawing samples. The models of the progress are those drawn so far.
+    Sampling,
+}
+
+/// How far a search has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the search is busy with.
+    pub stage: Stage,
+    /// The models so far, with those of earlier runs from the same checkpoint.
+    pub models: BigUint,
+    /// The share of this stage that is done, from 0 to 1. For the branching algorithms it is an estimate.
+    pub share: f64,
+    /// The least cost so far, highest priority first.
+    pub costs: Option<Vec<i64>>,
+    /// While optimising, a cost that no model is below, compared by priority.
+    pub lower_bound: Option<Vec<i64>>,
+    /// While narrowing down consequences, how many shown atoms may still go either way.
+    pub undecided: Option<u64>,
+    /// While [`Algorithm::Auto`](crate::Algorithm::Auto) lists without a limit, what the rest will take.
+    pub forecast: Option<Forecast>,
+}
+
+/// A handle to cancel a search and to watch its progress. Clones refer to the same search.
+///
+/// ```
+/// use stablemate::{Control, Outcome, Program, Search};
+///
+/// let control = Control::new();
+/// let search = Search::new(Program::new()).control(&control);
+/// control.cancel(); // usually from another thread
+/// assert_eq!(search.count()?.outcome, Outcome::Cancelled);
+/// assert_eq!(control.progress().share, 0.0);
+/// # Ok::<(), stablemate::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Control {
+    state: Arc<State>,
+    /// When [`Control::cancel`] was called on a [`Control::child`], which leaves its parent alone.
+    own_stop: Option<Arc<OnceLock<(Outcome, Instant)>>>,
+    /// When a child stops by itself.
+    own_deadline: Option<Instant>,
+}
+
+#[derive(Debug)]
+struct State {
+    created: Instant,
+    time_limit: Option<Duration>,
+    is_brief: bool,
+    stop: OnceLock<(Outcome, Instant)>,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    /// A handle without a time limit.
+    pub fn new() -> Self {
+        Self::limited(None, false)
+    }
+
+    /// A handle that stops its search when `limit` has passed, counted from now.
+    pub fn with_time_limit(limit: Duration) -> Self {
+        Self::limited(Some(limit), false)
+    }
+
+    /// A handle for work that is too short to start a thread for.
+    pub(crate) fn brief(limit: Duration) -> Self {
+        Self::limited(Some(limit), true)
+    }
+
+    pub(crate) fn is_brief(&self) -> bool {
+        self.state.is_brief
+    }
+
+    fn limited(time_limit: Option<Duration>, is_brief: bool) -> Self {
+        let created = Instant::now();
+        let state =
+            State { created, time_limit, is_brief, stop: OnceLock::new(), progress: Mutex::default() };
+        Self { state: Arc::new(state), own_stop: None, own_deadline: None }
+    }
+
+    /// A handle that stops when this one does and shares its progress, but can be cancelled by itself.
+    pub(crate) fn child(&self) -> Self {
+        Self { state: self.state.clone(), own_stop: Some(Arc::default()), own_deadline: None }
+    }
+
+    /// A [`Self::child`] whose time runs out after `limit`, counted from now.
+    pub(crate) fn child_for(&self, limit: Duration) -> Self {
+        Self { own_deadline: Instant::now().checked_add(limit), ..self.child() }
+    }
+
+    /// Asks the search to stop on a whole model, which takes it a few milliseconds. This cannot be undone.
+    pub fn cancel(&self) {
+        self.own_stop
+            .as_deref()
+            .unwrap_or(&self.state.stop)
+            .get_or_init(|| (Outcome::Cancelled, Instant::now()));
+    }
+
+    /// Why the search has to stop, if it has to.
+    pub fn stopped(&self) -> Option<Outcome> {
+        if self.state.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
+            self.state.stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
+        } else if let (Some(stop), Some(deadline)) = (&self.own_stop, self.own_deadline)
+            && Instant::now() >= deadline
+        {
+            stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
+        }
+        self.stop().map(|&(outcome, _)| outcome)
+    }
+
+    /// How far the search had come a few milliseconds ago.
+    pub fn progress(&self) -> Progress {
+        self.state.progress.lock().clone()
+    }
+
+    fn stop(&self) -> Option<&(Outcome, Instant)> {
+        self.state.stop.get().or_else(|| self.own_stop.as_ref()?.get())
+    }
+
+    /// Like [`Self::stopped`], without a look at the clock.
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.stop().is_some()
+    }
+
+    /// The time since this handle was made.
+    pub fn elapsed(&self) -> Duration {
+        self.state.created.elapsed()
+    }
+
+    /// The time until its limit, if it has one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.state.time_limit.map(|limit| limit.saturating_sub(self.elapsed()))
+    }
+
+    pub(crate) fn stopped_for(&self) -> Duration {
+        self.stop().map_or(Duration::ZERO, |(_, since)| since.elapsed())
+    }
+
+    /// The result of `work`, or `None` soon after the search has to stop. The work runs on a thread of its own,
+    /// which is then left to end at its next look at the handle: one pass over a huge program takes too long to wait
+    /// for.
+    pub(crate) fn unless_stopped<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> Option<T> + Send + 'static,
+    ) -> Option<T> {
+        if self.is_brief() {
+            return work(self);
+        }
+        let started = Instant::now();
+        let (work, (alive, ended)) = (Arc::new(Mutex::new(Some(work))), channel::bounded::<()>(0));
+        let (control, apart) = (self.clone(), work.clone());
+        let spawned = thread::Builder::new().name("stablemate-prepare".into()).spawn(move || {
+            let _alive = alive;
+            apart.lock().take()?(&control)
+        });
+        // Without a thread to spare, a stop waits for the pass.
+        let Ok(thread) = spawned else { return work.lock().take()?(self) };
+        while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+            if self.stopped().is_some() && started.elapsed() >= GRACE {
+                return None;
+            }
+        }
+        thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    /// Whether the search has had to stop for so long that work in hand should be given up.
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.stopped_for() >= GRACE
+    }
+
+    /// `None` if the search has to stop, for use with `?`.
+    pub(crate) fn proceed(&self) -> Option<()> {
+        self.stopped().is_none().then_some(())
+    }
+
+    pub(crate) fn publish(&self, progress: Progress) {
+        *self.state.progress.lock() = progress;
+    }
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The results of both, side by side if they `may_overlap` and there is a thread to be had.
+pub(crate) fn join<A, B: Send>(
+    may_overlap: bool,
+    here: impl FnOnce() -> A,
+    apart: impl Fn() -> B + Sync,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let spawn =
+            || thread::Builder::new().name("stablemate-prepare".into()).spawn_scoped(scope, &apart).ok();
+        let (helper, first) = (may_overlap.then(spawn).flatten(), here());
+        let joined = |helper: thread::ScopedJoinHandle<'_, B>| {
+            helper.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+        };
+        (first, helper.map_or_else(&apart, joined))
+    })
+}

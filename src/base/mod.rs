@@ -1,0 +1,29 @@
+//! TODO
+
+mod bits;
+mod control;
+mod files;
+mod forecast;
+mod lists;
+pub(crate) mod memory;
+mod numbers;
+mod parameters;
+mod processors;
+mod scc;
+mod simd;
+mod statistics;
+
+pub(crate) use bits::{has_bit, members, ones, set_bit};
+pub use control::{Control, Outcome, Progress, Stage};
+pub(crate) use control::{POLL, join};
+pub(crate) use files::{Sources, is_at};
+pub use forecast::{Estimate, Forecast, Interval};
+pub(crate) use lists::Lists;
+pub use numbers::Weight;
+pub(crate) use numbers::{Product, Random, Shuffle, mix};
+pub(crate) use parameters::Parameters;
+pub(crate) use processors::{Stopwatch, usable_cores};
+pub(crate) use scc::strong_components;
+pub use simd::Simd;
+pub(crate) use simd::{Vector, Vectorised, copy_into, or_into};
+pub use statistics::Statistics;

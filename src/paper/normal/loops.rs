@@ -1,0 +1,49 @@
+//! The positive loops of a program as it was read.
+
+use crate::base::{Lists, strong_components};
+use crate::program::{Atom, Head, Program};
+
+/// The strong components of the graph in which a head depends on the positive atoms of its body.
+pub(crate) struct PositiveLoops {
+    /// That of each atom, then that of each rule. Rules are nodes too, which keeps the graph linear in size.
+    components: Vec<u32>,
+    atom_count: usize,
+}
+
+impl PositiveLoops {
+    pub fn new(program: &Program) -> Self {
+        let atom_count = program.atom_count();
+        let successors = Lists::grouped(atom_count + program.rules().len(), || {
+            program.rules().zip(atom_count..).flat_map(|(rule, node)| {
+                let heads = rule.head.atoms().iter().map(move |head| (head.index(), node as u32));
+                let body = rule.body.lits().filter(|lit| lit.is_positive());
+                heads.chain(body.map(move |lit| (node, lit.atom().index() as u32)))
+            })
+        });
+        Self { components: strong_components(&successors), atom_count }
+    }
+
+    /// The number of atoms in each component that has a loop. A tight program has none.
+    pub fn sizes(&self) -> Vec<usize> {
+        let (of_atoms, of_rules) = self.components.split_at(self.atom_count);
+        let mut atoms = vec![0u32; self.components.len()];
+        of_atoms.iter().for_each(|&component| atoms[component as usize] += 1);
+        // Every loop passes through a rule and an atom.
+        let sizes = of_rules.iter().map(|&component| std::mem::take(&mut atoms[component as usize]) as usize);
+        sizes.filter(|&size| size > 0).collect()
+    }
+
+    /// The first disjunction with two head atoms on one loop, and those atoms.
+    pub fn head_cycle(&self, program: &Program) -> Option<(usize, [Atom; 2])> {
+        let mut heads = Vec::new();
+        program.rules().enumerate().find_map(|(index, rule)| {
+            let Head::Disjunction(atoms @ [_, _, ..]) = rule.head else { return None };
+            heads.clear();
+            heads.extend(atoms.iter().map(|&atom| (self.components[atom.index()], atom)));
+            heads.sort_unstable();
+            heads.dedup();
+            let pair = heads.windows(2).find(|pair| pair[0].0 == pair[1].0)?;
+            Some((index, [pair[0].1, pair[1].1]))
+        })
+    }
+}

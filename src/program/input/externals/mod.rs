@@ -1,0 +1,112 @@
+//! External atoms, as clasp treats them.
+//!
+//! An external that has a rule is an ordinary atom. But clasp simplifies each rule as it reads it, by the facts and
+//! constraints that came before, and a rule that it drops does not count: after `a :- a.`, `a` is still external.
+//! Dropping such rules changes no model, so the program keeps them. `simplifier` repeats the simplification, to tell
+//! which externals stay open.
+
+mod simplifier;
+
+use rustc_hash::FxHashSet;
+
+use super::Result;
+use crate::program::Program;
+use crate::program::literal::Atom;
+use crate::program::rule::{Body, Head, Rule};
+use simplifier::Simplifier;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum External {
+    Free,
+    True,
+    False,
+    Released,
+}
+
+impl External {
+    pub fn can_hold(self) -> bool {
+        matches!(self, Self::Free | Self::True)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Declaration {
+    pub atom: Atom,
+    pub value: External,
+    pub rules_before: usize,
+}
+
+/// Adds the choices and facts that `declarations` amount to. `assumptions` are the indices, in rising order, of the
+/// constraints that clasp would not get as rules.
+pub(super) fn add_externals(
+    program: &mut Program,
+    declarations: &[Declaration],
+    assumptions: &[usize],
+) -> Result<()> {
+    if !declarations.iter().any(|declaration| declaration.value.can_hold()) {
+        return Ok(());
+    }
+    let is_in_head = program.head_atoms();
+    let open = declarations.iter().filter(|declaration| declaration.value.can_hold());
+    let defined: Vec<Atom> =
+        open.map(|declaration| declaration.atom).filter(|atom| is_in_head[atom.index()]).collect();
+    let all = declarations.iter().map(|declaration| (declaration.atom, declaration.value));
+    if defined.is_empty() {
+        return add_open_externals(program, all.collect(), |_| false);
+    }
+    let declared: Vec<Atom> = declarations.iter().map(|declaration| declaration.atom).collect();
+    let (mut reader, mut rules_read, mut accepted) = (Simplifier::new(program, &declared), 0, Vec::new());
+    let mut read_until = |end: usize, reader: &mut Simplifier| {
+        let indices = std::mem::replace(&mut rules_read, end)..end;
+        indices
+            .filter(|index| assumptions.binary_search(index).is_err())
+            .for_each(|index| reader.read(program.rule(index)));
+    };
+    for &Declaration { atom, value, rules_before } in declarations {
+        read_until(rules_before, &mut reader);
+        accepted.extend(reader.declare(atom).then_some((atom, value)));
+    }
+    read_until(program.rules().len(), &mut reader);
+    reader.finish();
+
+    // Earlier releases counted every rule.
+    let earlier = defined.iter().any(|&atom| !reader.has_rule(atom)).then(|| program.clone());
+    add_open_externals(program, accepted, |atom| reader.has_rule(atom))?;
+    if let Some(mut earlier) = earlier {
+        add_open_externals(&mut earlier, all.collect(), |atom| is_in_head[atom.index()])?;
+        program.note_misreading(Some(&earlier));
+    }
+    Ok(())
+}
+
+/// Adds a choice or a fact for each external without a rule. The last value of an atom wins, but a release is final.
+pub(super) fn add_open_externals(
+    program: &mut Program,
+    mut externals: Vec<(Atom, External)>,
+    has_rule: impl Fn(Atom) -> bool,
+) -> Result<()> {
+    externals.sort_by_key(|&(atom, value)| (atom, value == External::Released));
+    for declarations in externals.chunk_by(|one, other| one.0 == other.0) {
+        match declarations[declarations.len() - 1] {
+            (atom, _) if has_rule(atom) => {}
+            (atom, External::Free) => program.add_rule(Head::Choice(&[atom]), Body::All(&[]))?,
+            (atom, External::True) => program.add_rule(Head::Disjunction(&[atom]), Body::All(&[]))?,
+            (_, External::False | External::Released) => {}
+        }
+    }
+    Ok(())
+}
+
+/// Those of `externals` that clasp would leave without a rule if the constraints of `program` came first.
+pub(super) fn may_lose_rules(program: &Program, externals: &[Atom]) -> FxHashSet<Atom> {
+    if externals.is_empty() {
+        return FxHashSet::default();
+    }
+    let mut reader = Simplifier::new(program, externals);
+    let is_fact = |rule: &Rule| matches!((rule.head, rule.body), (Head::Disjunction([_]), Body::All([])));
+    let is_constraint = |rule: &Rule| rule.head == Head::Disjunction(&[]);
+    let first = program.rules().filter(is_fact).chain(program.rules().filter(is_constraint));
+    first.chain(program.rules()).for_each(|rule| reader.read(rule));
+    reader.finish();
+    externals.iter().copied().filter(|&atom| !reader.has_rule(atom)).collect()
+}

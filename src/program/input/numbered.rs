@@ -1,0 +1,138 @@
+//! What aspif and smodels share: atoms that are known by number, and externals.
+//!
+//! These rules are fixed for good, since checkpoints depend on them:
+//!
+//! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed.
+//!    Heuristic statements mention nothing. An atom that only they name is false, and is left out of them.
+//! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
+//! 3. The externals that have no rule follow, by ascending atom: a free one as a choice, a true one as a
+//!    fact. [`externals`](super::externals) says which rules count.
+
+use rustc_hash::FxHashMap;
+
+use super::Result;
+use super::externals::{Declaration, External, add_externals};
+use crate::program::Program;
+use crate::program::heuristic::Modifier;
+use crate::program::literal::{Atom, Lit};
+use crate::program::rule::{Body, Head};
+
+pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
+
+/// A heuristic statement over the numbers of the input. A negative one negates.
+pub(super) struct NumberedHeuristic {
+    pub atom: u32,
+    pub modifier: Modifier,
+    pub bias: i64,
+    pub priority: i64,
+    pub condition: Vec<i64>,
+}
+
+/// The modifier, bias and priority of a heuristic statement, as they were read.
+pub(super) type Effect = (Modifier, i64, i64);
+
+/// Adds a heuristic statement. Numbers that are out of range count as the nearest that is not, as in clasp.
+pub(super) fn add_heuristic(
+    program: &mut Program,
+    atom: Atom,
+    (modifier, bias, priority): Effect,
+    condition: &[Lit],
+) -> Result<()> {
+    let bias = bias.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+    Ok(program.add_heuristic(atom, modifier, bias, priority.clamp(0, u32::MAX.into()) as u32, condition)?)
+}
+
+/// A program under construction. Until [`Self::finish`], its atoms are in the order of their first mention.
+#[derive(Default)]
+pub(super) struct Numbered {
+    pub program: Program,
+    /// One more than the index of the atom with each number, or 0. It grows with the count of atoms, never
+    /// with a number alone.
+    dense: Vec<u32>,
+    /// The numbers that were beyond the reach of `dense` when they first came.
+    sparse: FxHashMap<u32, Atom>,
+    externals: Vec<Declaration>,
+    /// The indices of the constraints that stand for assumptions.
+    assumptions: Vec<usize>,
+    pub heuristics: Vec<NumberedHeuristic>,
+}
+
+impl Numbered {
+    #[inline]
+    pub fn atom(&mut self, number: u32) -> Result<Atom> {
+        match self.dense.get(number as usize) {
+            Some(&entry) if entry > 0 => Ok(Atom::new(entry as usize - 1)),
+            _ => self.unlisted_atom(number),
+        }
+    }
+
+    #[inline(never)]
+    fn unlisted_atom(&mut self, number: u32) -> Result<Atom> {
+        let atom = match self.sparse.get(&number) {
+            Some(&atom) => atom,
+            None => self.program.add_atom()?,
+        };
+        let slot = number as usize;
+        if slot < (1 << 18) + 4 * self.program.atom_count() {
+            if slot >= self.dense.len() {
+                self.dense.resize(slot + 1024, 0);
+            }
+            self.dense[slot] = atom.index() as u32 + 1;
+        } else {
+            self.sparse.insert(number, atom);
+        }
+        Ok(atom)
+    }
+
+    pub fn assume(&mut self, lit: Lit) -> Result<()> {
+        self.assumptions.push(self.program.rules().len());
+        self.require(lit)
+    }
+
+    pub fn require(&mut self, lit: Lit) -> Result<()> {
+        Ok(self.program.add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?)
+    }
+
+    pub fn declare_external(&mut self, atom: Atom, value: External) {
+        self.externals.push(Declaration { atom, value, rules_before: self.program.rules().len() });
+    }
+
+    /// Returns the program, and what each atom has become.
+    pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
+        let Self { mut program, mut dense, sparse, mut externals, assumptions, heuristics } = self;
+        let mut beyond = Vec::new();
+        for (number, atom) in sparse {
+            match dense.get_mut(number as usize) {
+                Some(entry) => *entry = atom.index() as u32 + 1,
+                None => beyond.push((number, atom.index())),
+            }
+        }
+        beyond.sort_unstable();
+        let within = dense.iter().filter_map(|&entry| (entry as usize).checked_sub(1));
+        let mut renamed = vec![Atom::new(0); program.atom_count()];
+        for (old, new) in within.chain(beyond.iter().map(|&(_, index)| index)).zip(program.atoms()) {
+            renamed[old] = new;
+        }
+        if !renamed.is_sorted() {
+            program.renumber(&renamed);
+        }
+        externals.iter_mut().for_each(|external| external.atom = renamed[external.atom.index()]);
+        add_externals(&mut program, &externals, &assumptions)?;
+        let known = |number: u64| {
+            let index = match dense.get(number as usize) {
+                Some(&entry) => (entry as usize).checked_sub(1)?,
+                None => beyond[beyond.binary_search_by_key(&number, |&(other, _)| other.into()).ok()?].1,
+            };
+            Some(renamed[index])
+        };
+        for NumberedHeuristic { atom, modifier, bias, priority, condition } in heuristics {
+            let lit = |&number: &i64| known(number.unsigned_abs()).map(|atom| Lit::new(atom, number > 0));
+            let can_hold = condition.iter().all(|number| *number < 0 || lit(number).is_some());
+            if let Some(atom) = known(atom.into()).filter(|_| can_hold) {
+                let condition: Vec<Lit> = condition.iter().filter_map(lit).collect();
+                add_heuristic(&mut program, atom, (modifier, bias, priority), &condition)?;
+            }
+        }
+        Ok((program, renamed))
+    }
+}

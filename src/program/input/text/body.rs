@@ -1,0 +1,111 @@
+//! Rule bodies.
+
+use super::gates::{Alternatives, Role};
+use super::parser::{Opening, Parser};
+use crate::program::input::Result;
+use crate::program::literal::Lit;
+
+impl Parser<'_, '_> {
+    /// Reads a body and its dot, and appends literals that all hold exactly when it does.
+    pub fn body(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
+        if !self.cursor.sees(".") {
+            self.body_elements(lits, role)?;
+        }
+        self.cursor.expect_dot("`,` or `.`")
+    }
+
+    fn body_elements(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
+        self.body_element(lits, role)?;
+        while self.cursor.eat(",") || self.cursor.eat(";") {
+            self.body_element(lits, role)?;
+        }
+        Ok(())
+    }
+
+    fn body_element(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
+        let negations = self.negations();
+        if let Some(number) = self.placeholder()? {
+            let lit = self.delayed_body(number)?;
+            lits.push(self.negate(lit, negations)?);
+            return Ok(());
+        }
+        match self.opening("a literal")? {
+            Opening::Literal(lit) => {
+                let lit = self.negate(lit, negations)?;
+                let is_compound = matches!(self.cursor.peek(), Some(b':' | b'|' | b'&'));
+                if is_compound {
+                    lits.push(self.conditional_literal(lit, role)?);
+                } else {
+                    self.draft.note(|outline| outline.literals(&[lit]));
+                    lits.push(lit);
+                }
+            }
+            Opening::Aggregate(left) => {
+                let aggregate = self.aggregate(left, false)?;
+                self.draft.note(|outline| outline.body_aggregate(negations, &aggregate));
+                if negations == 0 {
+                    lits.extend(aggregate.lower(&mut self.draft.circuit, role)?);
+                } else {
+                    let bounds = aggregate.lower(&mut self.draft.circuit, Role::Tested)?;
+                    let lit = self.draft.circuit.all(&bounds)?;
+                    lits.push(self.negate(lit, negations)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn delayed_body(&mut self, number: i64) -> Result<Lit> {
+        if let Some(&lit) = self.delayed_bodies.get(&number) {
+            return Ok(lit);
+        }
+        let mut lits = Vec::new();
+        self.within_definition(number, |parser| parser.body_elements(&mut lits, Role::Supporting))?;
+        let lit = self.draft.circuit.all(&lits)?;
+        self.delayed_bodies.insert(number, lit);
+        Ok(lit)
+    }
+
+    /// Reads the rest of `first : condition`, which holds if `first` does or the condition does not. On
+    /// either side, gringo may print conjunctions with `|` between them.
+    fn conditional_literal(&mut self, first: Lit, role: Role) -> Result<Lit> {
+        let mut alternatives = vec![vec![first]];
+        loop {
+            if self.cursor.eat_tight("|") {
+                alternatives.push(Vec::new());
+            } else if !self.cursor.eat_tight("&") {
+                break;
+            }
+            let last = alternatives.len() - 1;
+            alternatives[last].push(self.literal()?);
+        }
+        // gringo prints the condition `-b` as `a:-b`. With a space, it is the neck after a forgotten dot.
+        if alternatives != [[first]] || self.cursor.sees(":-") {
+            self.draft.take_as_printed();
+        }
+        if self.cursor.sees(":-") && !self.cursor.sees_tight(":-") || !self.cursor.eat(":") {
+            return self.draft.circuit.any_of(&alternatives);
+        }
+        let conditions = self.alternatives()?;
+        self.draft.note(|outline| outline.conditional(first, &conditions[0]));
+        let circuit = &mut self.draft.circuit;
+        if role == Role::Tested {
+            alternatives.push(vec![!circuit.any_of(&conditions)?]);
+            return circuit.any_of(&alternatives);
+        }
+        let gate = circuit.fresh()?;
+        alternatives.push(vec![circuit.none_of(&conditions, gate)?]);
+        alternatives.iter().try_for_each(|lits| circuit.derive(gate, lits))?;
+        Ok(gate.positive())
+    }
+
+    /// Conjunctions with `|` between them.
+    pub fn alternatives(&mut self) -> Result<Alternatives> {
+        let mut alternatives = vec![self.conjunction()?];
+        while self.cursor.eat_tight("|") {
+            self.draft.take_as_printed();
+            alternatives.push(self.conjunction()?);
+        }
+        Ok(alternatives)
+    }
+}

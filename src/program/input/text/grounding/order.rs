@@ -1,0 +1,106 @@
+//! The order in which gringo takes the steps.
+//!
+//! A step depends on the providers of the nodes in its body. The components of that graph are split once more,
+//! into those of the positive dependencies. Where the graph leaves a choice, the order is that of a depth-first
+//! search from the step that was read last.
+
+use super::step::{Sign, Steps};
+use crate::base::Lists;
+
+/// The components of the steps, each after those that it depends on positively.
+pub(super) fn components(steps: &Steps, providers: &Lists<u32>) -> Lists<u32> {
+    let cycles = Search::new(steps, providers, true).run(steps.as_read().rev());
+    if cycles.len() == steps.actions.len() {
+        return cycles;
+    }
+    Search::new(steps, providers, false).run(cycles.iter().flat_map(|cycle| cycle.iter().rev().copied()))
+}
+
+const UNSEEN: u32 = u32::MAX;
+const FINISHED: u32 = u32::MAX - 1;
+
+/// Tarjan's algorithm. Its vertices are the steps and then the nodes, since arcs from step to step could be
+/// quadratically many.
+struct Search<'a> {
+    steps: &'a Steps,
+    providers: &'a Lists<u32>,
+    follows_negation: bool,
+    vertices: Vec<Vertex>,
+    pending: Vec<u32>,
+    /// A vertex, and its place in `pending` if this call put it there.
+    calls: Vec<(u32, Option<u32>)>,
+}
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    /// The lowest place in `pending` that it is known to reach.
+    lowest: u32,
+    followed_arcs: u32,
+}
+
+impl<'a> Search<'a> {
+    fn new(steps: &'a Steps, providers: &'a Lists<u32>, follows_negation: bool) -> Self {
+        let vertices =
+            vec![Vertex { lowest: UNSEEN, followed_arcs: 0 }; steps.actions.len() + providers.len()];
+        Self { steps, providers, follows_negation, vertices, pending: Vec::new(), calls: Vec::new() }
+    }
+
+    /// Each component lists its steps from the last that was reached to the first.
+    fn run(mut self, roots: impl Iterator<Item = u32>) -> Lists<u32> {
+        let (step_count, mut components) = (self.steps.actions.len() as u32, Lists::default());
+        for root in roots {
+            if self.vertices[root as usize].lowest == UNSEEN {
+                self.enter(root);
+            }
+            while let Some(&(vertex, place)) = self.calls.last() {
+                if let Some(next) = self.next_arc(vertex) {
+                    match self.vertices[next as usize].lowest {
+                        FINISHED => {}
+                        UNSEEN => self.enter(next),
+                        // A step goes on to the node's remaining providers, as it would by arcs of its own.
+                        _ if next >= step_count => self.calls.push((next, None)),
+                        lowest => self.reach(vertex, lowest),
+                    }
+                    continue;
+                }
+                self.calls.pop();
+                let lowest = self.vertices[vertex as usize].lowest;
+                if place == Some(lowest) {
+                    let members = &self.pending[lowest as usize..];
+                    members.iter().for_each(|&member| self.vertices[member as usize].lowest = FINISHED);
+                    if members.iter().any(|&member| member < step_count) {
+                        components.push(members.iter().rev().copied().filter(|&member| member < step_count));
+                    }
+                    self.pending.truncate(lowest as usize);
+                } else if let Some(&(caller, _)) = self.calls.last() {
+                    self.reach(caller, lowest);
+                }
+            }
+        }
+        components
+    }
+
+    fn enter(&mut self, vertex: u32) {
+        let place = self.pending.len() as u32;
+        self.vertices[vertex as usize].lowest = place;
+        self.pending.push(vertex);
+        self.calls.push((vertex, Some(place)));
+    }
+
+    fn reach(&mut self, vertex: u32, place: u32) {
+        let lowest = &mut self.vertices[vertex as usize].lowest;
+        *lowest = place.min(*lowest);
+    }
+
+    fn next_arc(&mut self, vertex: u32) -> Option<u32> {
+        let step_count = self.steps.actions.len();
+        let followed = &mut self.vertices[vertex as usize].followed_arcs;
+        if let Some(node) = (vertex as usize).checked_sub(step_count) {
+            return self.providers[node].get(*followed as usize).copied().inspect(|_| *followed += 1);
+        }
+        let rest = self.steps.bodies[vertex as usize][*followed as usize..].iter();
+        rest.inspect(|_| *followed += 1)
+            .find(|occurrence| self.follows_negation || occurrence.sign == Sign::Positive)
+            .map(|occurrence| step_count as u32 + occurrence.node)
+    }
+}

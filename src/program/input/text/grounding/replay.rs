@@ -1,0 +1,458 @@
+//! Taking the steps, one component after the other.
+//!
+//! A component runs in rounds. A step is taken once, in the round after its last positive literal has become
+//! possible, and goes by what is known at that moment: an atom that becomes a fact later changes nothing.
+
+use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::order::components;
+use super::outline::{Nodes, Outline};
+use super::range::Truth;
+use super::step::{Action, CompoundHead, Conditional, Index, Node, Occurrence, Sign, Steps, Use};
+use crate::base::Lists;
+use crate::program::literal::Atom;
+use crate::program::residue::Residue;
+
+pub(crate) struct Findings {
+    nodes: Nodes,
+    states: Vec<State>,
+    /// Those at which some weak constraint is left.
+    pub priorities: BTreeSet<i32>,
+    /// What is left of the condition of each shown term that has any.
+    terms: FxHashMap<Index, Residue>,
+}
+
+impl Findings {
+    /// Whether gringo's output has the atom.
+    pub fn is_possible(&self, atom: Atom) -> bool {
+        self.state(atom).is_possible
+    }
+
+    /// Whether an external heads a rule that gringo keeps and that clasp does not drop at sight.
+    pub fn has_rule(&self, external: Atom) -> bool {
+        self.state(external).has_rule
+    }
+
+    pub fn residue_of_atom(&self, atom: Atom) -> Residue {
+        if self.state(atom).is_fact { Residue::True } else { Residue::Atom(atom) }
+    }
+
+    pub fn residue_of_term(&self, term: usize) -> Residue {
+        self.terms.get(&(term as Index)).copied().unwrap_or(Residue::Other)
+    }
+
+    fn state(&self, atom: Atom) -> State {
+        self.states[self.nodes.find(atom) as usize]
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// One more than the last component that provides it.
+    horizon: u32,
+    is_possible: bool,
+    is_fact: bool,
+    is_external: bool,
+    has_rule: bool,
+    /// For an aggregate that has an element: whether it is known to be false.
+    is_refuted: Option<bool>,
+}
+
+impl Outline {
+    /// `families` has the atoms that each signature of a `#project` selects, and `atoms` all the named ones.
+    pub fn replay(self, families: &[(usize, Atom)], atoms: impl Iterator<Item = Atom>) -> Findings {
+        let Self { steps, nodes, facts, externals, families: family_nodes, .. } = self;
+        let family_of: FxHashMap<_, _> =
+            families.iter().map(|&(family, atom)| (nodes.find(atom), family_nodes[family])).collect();
+        let provided_by = |step: u32| {
+            let nodes = steps.provided[step as usize].iter();
+            let families = nodes.clone().filter_map(|node| family_of.get(node));
+            nodes.chain(families).map(move |&node| (node as usize, step))
+        };
+        let provisions = || steps.as_read().flat_map(provided_by);
+        let components = components(&steps, &Lists::grouped(nodes.len(), provisions));
+
+        let mut states = vec![State::default(); nodes.len()];
+        for (component, horizon) in components.iter().zip(1..) {
+            let provided = component.iter().flat_map(|&step| &steps.provided[step as usize]);
+            provided.for_each(|&node| states[node as usize].horizon = horizon);
+        }
+        externals.iter().for_each(|&node| states[node as usize].is_external = true);
+        for node in facts {
+            let state = &mut states[node as usize];
+            (state.is_possible, state.is_fact, state.has_rule) = (true, true, true);
+        }
+        let Replay { steps, mut states, priorities, terms, .. } =
+            Replay::complete(steps, states, &components);
+        let derived = steps.heads.iter().filter(|head| head.derives()).flat_map(|head| &head.externals);
+        derived.for_each(|&node| states[node as usize].has_rule = true);
+        let wanted: FxHashSet<Node> = terms.values().filter_map(|rest| rest.atom()).collect();
+        let atoms: FxHashMap<_, _> =
+            atoms.map(|atom| (nodes.find(atom), atom)).filter(|(node, _)| wanted.contains(node)).collect();
+        let residue = |rest: Rest| match rest {
+            Rest::Nothing => Residue::True,
+            _ => rest
+                .atom()
+                .and_then(|node| atoms.get(&node))
+                .map_or(Residue::Other, |&atom| Residue::Atom(atom)),
+        };
+        let terms = terms.into_iter().map(|(term, rest)| (term, residue(rest))).collect();
+        Findings { nodes, states, priorities, terms }
+    }
+}
+
+/// What is left of a possible conjunction without its certain literals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rest {
+    Nothing,
+    One(Node, Sign),
+    More,
+}
+
+impl Rest {
+    fn atom(self) -> Option<Node> {
+        if let Self::One(node, Sign::Positive) = self { Some(node) } else { None }
+    }
+
+    fn truth(self) -> Truth {
+        if self == Self::Nothing { Truth::Certain } else { Truth::Possible }
+    }
+}
+
+#[derive(Default)]
+struct Replay {
+    steps: Steps,
+    states: Vec<State>,
+    priorities: BTreeSet<i32>,
+    terms: FxHashMap<Index, Rest>,
+    /// The number of the present component, from 1.
+    present: u32,
+    /// The steps that wait for a node, by their places in the component.
+    watchers: FxHashMap<Node, Vec<u32>>,
+    /// For each place, how many nodes its step waits for. A summary waits for 1 while it is not queued.
+    missing: Vec<u32>,
+    /// The places for the next round. Those in the second queue wait until the first is empty.
+    queues: [Vec<u32>; 2],
+    round: Vec<u32>,
+}
+
+impl Replay {
+    /// gringo gives up on `2 { a; b : a }`, since `a` alone is too little. The lowering does not, and no atom of
+    /// a model may count as impossible. So such heads are tried, and if that was in vain, all is done without.
+    fn complete(steps: Steps, states: Vec<State>, components: &Lists<u32>) -> Self {
+        let run = |steps, states| {
+            let mut replay = Self { steps, states, ..Self::default() };
+            components.iter().for_each(|component| replay.component(component));
+            replay
+        };
+        let mut in_cycles = components.iter().filter(|component| component.len() > 1).flatten();
+        let has_head_in_cycle =
+            in_cycles.any(|&step| matches!(steps.actions[step as usize], Action::Head(_)));
+        let start = has_head_in_cycle.then(|| (steps.clone(), states.clone()));
+        let first = run(steps, states);
+        let was_in_vain = |head: &CompoundHead| head.is_tried && !head.derives();
+        let Some((mut steps, states)) = start.filter(|_| first.steps.heads.iter().any(was_in_vain)) else {
+            return first;
+        };
+        for (head, outcome) in steps.heads.iter_mut().zip(&first.steps.heads) {
+            head.may_hold_circularly &= !was_in_vain(outcome);
+        }
+        run(steps, states)
+    }
+
+    fn component(&mut self, component: &[u32]) {
+        self.present += 1;
+        component.iter().for_each(|&step| self.note_recursion(step as usize));
+        if let &[step] = component {
+            // Most components are one step, which has nobody to wait for.
+            return self.take(step as usize);
+        }
+        self.missing.clear();
+        for (place, &step) in (0..).zip(component) {
+            let is_summary = self.steps.actions[step as usize].is_summary();
+            let mut missing = 0;
+            for &Occurrence { node, sign, usage } in &self.steps.bodies[step as usize] {
+                let is_needed = sign == Sign::Positive && usage != Use::Disjunct;
+                if is_summary || is_needed && !self.states[node as usize].is_possible {
+                    self.watchers.entry(node).or_default().push(place);
+                    missing += u32::from(!is_summary);
+                }
+            }
+            self.missing.push(missing);
+            self.enqueue(place, component);
+        }
+        self.take_rounds(component);
+        for (place, &step) in (0..).zip(component) {
+            let Action::Head(head) = self.steps.actions[step as usize] else { continue };
+            let head = &mut self.steps.heads[head as usize];
+            if head.may_hold_circularly && !head.derives() {
+                (head.is_tried, self.missing[place as usize]) = (true, 0);
+                self.enqueue(place, component);
+            }
+        }
+        self.take_rounds(component);
+        // Clearing a table costs its capacity, which one large component would leave to all the later ones.
+        self.watchers = FxHashMap::default();
+    }
+
+    fn take_rounds(&mut self, component: &[u32]) {
+        let mut round = std::mem::take(&mut self.round);
+        while let Some(queue) = self.queues.iter_mut().find(|queue| !queue.is_empty()) {
+            std::mem::swap(queue, &mut round);
+            for &place in &round {
+                let step = component[place as usize] as usize;
+                if self.missing[place as usize] == 0 {
+                    self.take(step);
+                    self.missing[place as usize] = self.steps.actions[step].is_summary().into();
+                }
+            }
+            round.drain(..).for_each(|place| self.announce(component[place as usize] as usize, component));
+        }
+        self.round = round;
+    }
+
+    fn enqueue(&mut self, place: u32, component: &[u32]) {
+        let is_late = match self.steps.actions[component[place as usize] as usize] {
+            Action::Conditional(_) => true,
+            Action::Head(head) => self.steps.heads[head as usize].range.is_none(),
+            _ => false,
+        };
+        self.queues[usize::from(is_late)].push(place);
+    }
+
+    /// Wakes the steps that wait for what `step` provides.
+    fn announce(&mut self, step: usize, component: &[u32]) {
+        let Self { steps, states, watchers, missing, .. } = self;
+        let nodes = match steps.actions[step] {
+            // This step is taken many times, so it must not go through all its atoms each time.
+            Action::Head(head) => {
+                let head = &mut steps.heads[head as usize];
+                &head.offered[std::mem::replace(&mut head.announced, head.enabled)..head.enabled]
+            }
+            _ => &steps.provided[step],
+        };
+        let mut woken = Vec::new();
+        for node in nodes {
+            let Entry::Occupied(entry) = watchers.entry(*node) else { continue };
+            let first = entry.get()[0];
+            if steps.actions[component[first as usize] as usize].is_summary() {
+                woken.extend((std::mem::take(&mut missing[first as usize]) > 0).then_some(first));
+            } else if states[*node as usize].is_possible {
+                for place in entry.remove() {
+                    missing[place as usize] -= 1;
+                    woken.extend((missing[place as usize] == 0).then_some(place));
+                }
+            }
+        }
+        woken.into_iter().for_each(|place| self.enqueue(place, component));
+    }
+
+    /// Whether steps that are still to come, or are in this component, provide `node`.
+    fn is_recursive(&self, node: Node) -> bool {
+        self.states[node as usize].horizon >= self.present
+    }
+
+    fn note_recursion(&mut self, step: usize) {
+        let is_recursive = |replay: &Self| replay.conditions(step).any(|part| replay.is_recursive(part.node));
+        match self.steps.actions[step] {
+            Action::BodyElement { aggregate, .. } => {
+                self.steps.aggregates[aggregate as usize].is_recursive |= is_recursive(self);
+            }
+            Action::Antecedent(index) => {
+                self.steps.conditionals[index as usize].is_recursive = is_recursive(self)
+            }
+            _ => {}
+        }
+    }
+
+    fn conditions(&self, step: usize) -> impl Iterator<Item = Occurrence> {
+        self.steps.bodies[step].iter().copied().filter(|occurrence| occurrence.usage == Use::Condition)
+    }
+
+    fn truth(&self, Occurrence { node, sign, .. }: Occurrence) -> Truth {
+        let state = self.states[node as usize];
+        let is_ruled_out = || !state.is_possible && !self.is_recursive(node);
+        match sign {
+            Sign::Positive if !state.is_possible => Truth::Unreached,
+            Sign::NotNot if is_ruled_out() => Truth::Unreached,
+            Sign::Positive | Sign::NotNot if state.is_fact => Truth::Certain,
+            Sign::Not if state.is_fact => Truth::Unreached,
+            Sign::Not if state.is_refuted.unwrap_or_else(is_ruled_out) => Truth::Certain,
+            _ => Truth::Possible,
+        }
+    }
+
+    /// Nothing if the body of `step` is not possible.
+    fn rest(&self, step: usize) -> Option<Rest> {
+        let mut body = self.steps.bodies[step].iter().filter(|occurrence| occurrence.usage != Use::Disjunct);
+        body.try_fold(Rest::Nothing, |rest, &occurrence| match self.truth(occurrence) {
+            Truth::Unreached => None,
+            Truth::Possible if occurrence.usage == Use::Condition => {
+                let one = Rest::One(occurrence.node, occurrence.sign);
+                Some(if rest == Rest::Nothing || rest == one { one } else { Rest::More })
+            }
+            _ => Some(rest),
+        })
+    }
+
+    fn take(&mut self, step: usize) {
+        let action = self.steps.actions[step];
+        let Some(rest) = (if action.is_summary() { Some(Rest::Nothing) } else { self.rest(step) }) else {
+            return;
+        };
+        match action {
+            Action::Enable => self.enable(step),
+            Action::Disjunction => self.disjunction(step, rest),
+            Action::Choice => {
+                self.enable(step);
+                self.note_rule(step, true);
+            }
+            Action::Cost(priority) => drop(self.priorities.insert(priority)),
+            Action::ShowTerm(term) => {
+                let known = self.terms.entry(term).or_insert(rest);
+                if *known != rest {
+                    *known = if [*known, rest].contains(&Rest::Nothing) { Rest::Nothing } else { Rest::More };
+                }
+            }
+            Action::BodyElement { aggregate, tuple } => {
+                self.body_element(aggregate as usize, tuple, rest.truth())
+            }
+            Action::BodyAggregate(index) => {
+                let aggregate = &mut self.steps.aggregates[index as usize];
+                aggregate.is_summed_up = aggregate.is_reached;
+                self.states[aggregate.value as usize].is_possible |=
+                    aggregate.is_reached && aggregate.range.may_hold();
+                self.review_aggregate(index as usize);
+            }
+            Action::HeadElement { head, tuple, atom } => {
+                self.head_element(head as usize, tuple as usize, atom, rest)
+            }
+            Action::Disjunct { head, atom } => {
+                let mut negation = self.steps.bodies[step].iter().filter(|part| part.usage == Use::Disjunct);
+                let is_satisfied = negation.any(|&negation| self.truth(negation) == Truth::Unreached)
+                    || atom.is_some_and(|atom| self.states[atom as usize].is_fact);
+                self.steps.heads[head as usize].has_certain_disjunct |= is_satisfied && rest == Rest::Nothing;
+                self.offer(head as usize, atom, rest);
+            }
+            Action::Head(head) => {
+                // In a cycle, gringo does not rely on a disjunct that is certain.
+                let is_recursive = self.is_recursive(self.steps.bodies[step][0].node);
+                let head = &mut self.steps.heads[head as usize];
+                if head.derives() || head.is_tried || is_recursive && head.range.is_none() {
+                    let waiting = &head.offered[std::mem::replace(&mut head.enabled, head.offered.len())..];
+                    waiting.iter().for_each(|&atom| self.states[atom as usize].is_possible = true);
+                }
+            }
+            Action::ConditionalStart(index) => {
+                self.conditional_part(step, index, |part| part.is_reached = true)
+            }
+            Action::Antecedent(index) => {
+                self.conditional_part(step, index, |part| part.antecedent = rest.truth())
+            }
+            Action::Consequent(index) => {
+                self.conditional_part(step, index, |part| part.consequent = rest.truth())
+            }
+            Action::Conditional(index) => {
+                self.review_conditional(index);
+                let part = &self.steps.conditionals[index as usize];
+                let fails = part.antecedent == Truth::Certain && part.consequent == Truth::Unreached;
+                self.states[part.value as usize].is_possible |= part.is_reached && !fails;
+            }
+        }
+    }
+
+    fn enable(&mut self, step: usize) {
+        self.steps.provided[step].iter().for_each(|&node| self.states[node as usize].is_possible = true);
+    }
+
+    fn disjunction(&mut self, step: usize, rest: Rest) {
+        // A fact ends the rule, but the atoms before it have become possible by then.
+        for &atom in &self.steps.provided[step] {
+            let state = &mut self.states[atom as usize];
+            state.is_possible = true;
+            if state.is_fact {
+                return;
+            }
+        }
+        self.note_rule(step, false);
+        if let (&[atom], Rest::Nothing) = (&self.steps.provided[step], rest) {
+            self.states[atom as usize].is_fact = true;
+        }
+    }
+
+    /// Marks the externals in the head of a rule. As in clasp, the rule does not count if its body contradicts
+    /// itself or satisfies its head, nor for an atom that its body mentions.
+    fn note_rule(&mut self, step: usize, is_choice: bool) {
+        let atoms = &self.steps.provided[step];
+        if !atoms.iter().any(|&atom| self.states[atom as usize].is_external) {
+            return;
+        }
+        let body: FxHashSet<_> = self.conditions(step).map(|part| (part.node, part.sign)).collect();
+        let contradicts =
+            body.iter().any(|&(node, sign)| sign == Sign::Not && body.contains(&(node, Sign::Positive)));
+        if contradicts || !is_choice && atoms.iter().any(|&atom| body.contains(&(atom, Sign::Positive))) {
+            return;
+        }
+        for &atom in atoms {
+            let is_mentioned = body.contains(&(atom, Sign::Positive)) || body.contains(&(atom, Sign::Not));
+            self.states[atom as usize].has_rule |= !is_mentioned;
+        }
+    }
+
+    fn body_element(&mut self, index: usize, tuple: Option<Index>, truth: Truth) {
+        let aggregate = &mut self.steps.aggregates[index];
+        aggregate.is_reached = true;
+        // A tuple that is possible in two ways widens the range twice.
+        if let Some(tuple) = tuple.map(|tuple| &mut self.steps.tuples[tuple as usize])
+            && tuple.truth != Truth::Certain
+        {
+            aggregate.range.count(tuple.weight, std::mem::replace(&mut tuple.truth, truth), truth);
+        }
+        self.review_aggregate(index);
+    }
+
+    fn review_aggregate(&mut self, index: usize) {
+        let aggregate = &self.steps.aggregates[index];
+        if aggregate.is_reached {
+            let is_final = aggregate.is_summed_up && !aggregate.is_recursive;
+            let state = &mut self.states[aggregate.value as usize];
+            state.is_fact = (is_final || aggregate.range.is_monotone) && aggregate.range.must_hold();
+            state.is_refuted = Some(is_final && !aggregate.range.may_hold());
+        }
+    }
+
+    fn head_element(&mut self, head: usize, tuple: usize, atom: Option<Node>, rest: Rest) {
+        let truth = if self.offer(head, atom, rest) { Truth::Possible } else { rest.truth() };
+        let tuple = &mut self.steps.tuples[tuple];
+        if let Some(range) = &mut self.steps.heads[head].range
+            && ![Truth::Certain, truth].contains(&tuple.truth)
+        {
+            range.count(tuple.weight, std::mem::replace(&mut tuple.truth, truth), truth);
+        }
+    }
+
+    /// Lets a head derive `atom` on a condition, and tells whether that is an atom and no fact.
+    fn offer(&mut self, head: usize, atom: Option<Node>, condition: Rest) -> bool {
+        let Some(atom) = atom.filter(|&atom| !self.states[atom as usize].is_fact) else { return false };
+        let head = &mut self.steps.heads[head];
+        head.offered.push(atom);
+        let is_circular = matches!(condition, Rest::One(node, Sign::Positive | Sign::Not) if node == atom);
+        head.externals.extend((self.states[atom as usize].is_external && !is_circular).then_some(atom));
+        true
+    }
+
+    fn conditional_part(&mut self, step: usize, index: Index, learn: impl FnOnce(&mut Conditional)) {
+        self.enable(step);
+        learn(&mut self.steps.conditionals[index as usize]);
+        self.review_conditional(index);
+    }
+
+    fn review_conditional(&mut self, index: Index) {
+        let part = &self.steps.conditionals[index as usize];
+        let holds = part.antecedent == Truth::Unreached || part.consequent == Truth::Certain;
+        self.states[part.value as usize].is_fact = holds && !part.is_recursive;
+    }
+}

@@ -1,0 +1,172 @@
+//! Rules and their heads.
+
+use super::cursor::Cursor;
+use super::gates::{Alternatives, FALSE, Role, TRUE};
+use super::parser::{Opening, Parser};
+use super::threshold::Aggregate;
+use crate::program::input::Result;
+use crate::program::literal::{Atom, Lit};
+use crate::program::rule::Head;
+
+/// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its
+/// atoms, and the body literals that its other elements amount to.
+type Choice<'t> = Aggregate<'t>;
+
+/// An atom that a head aggregate may choose, the condition for that, and the index of its tuple.
+type Offer<'a> = (Atom, &'a [Lit], usize);
+
+impl<'t> Parser<'t, '_> {
+    /// Reads a rule with its dot. `atoms` and `body` are empty buffers.
+    pub fn rule(&mut self, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
+        if let Some(number) = self.placeholder()? {
+            return self.delayed_rule(number, atoms, body);
+        }
+        let choice = if self.cursor.sees(":-") { None } else { self.head(atoms, body)? };
+        let is_constraint = choice.is_none() && atoms.is_empty();
+        self.neck_and_body(body, if is_constraint { Role::Tested } else { Role::Supporting })?;
+        self.draft.note(|outline| match &choice {
+            Some(aggregate) => outline.choice(aggregate),
+            None => outline.rule(),
+        });
+        self.add_rule(choice, atoms, body)
+    }
+
+    #[inline]
+    fn neck_and_body(&mut self, body: &mut Vec<Lit>, role: Role) -> Result<()> {
+        if self.cursor.eat(":-") { self.body(body, role) } else { self.cursor.expect_dot("`:-` or `.`") }
+    }
+
+    /// Reads a statement that begins with `#delayed(number)`.
+    fn delayed_rule(&mut self, number: i64, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
+        if self.cursor.sees("<=>") {
+            // A definition is read where it is used, since only that tells a head from a body.
+            self.cursor = Cursor::new(self.cursor.text, self.cursor.line_end());
+            return Ok(());
+        }
+        self.neck_and_body(body, Role::Supporting)?;
+        // Several bodies can share one head, so they meet in a trigger. A fact needs none.
+        match self.delayed_heads.get(&number) {
+            Some(&Some(trigger)) => return self.draft.circuit.derive(trigger, body),
+            Some(None) => return Ok(()),
+            None => {}
+        }
+        let trigger = if body.is_empty() { None } else { Some(self.draft.circuit.fresh()?) };
+        self.delayed_heads.insert(number, trigger);
+        if let Some(trigger) = trigger {
+            self.draft.circuit.derive(trigger, body)?;
+            *body = vec![trigger.positive()];
+        }
+        let choice = self.within_definition(number, |parser| parser.head(atoms, body))?;
+        self.add_rule(choice, atoms, body)
+    }
+
+    #[inline]
+    fn head(&mut self, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<Option<Choice<'t>>> {
+        let negations = self.negations();
+        let mut lit = match self.opening("a rule")? {
+            Opening::Literal(lit) => self.negate(lit, negations)?,
+            Opening::Aggregate(left) if negations == 0 => return self.aggregate(left, true).map(Some),
+            Opening::Aggregate(_) => return Err(self.cursor.unexpected("an atom after `not` in a head")),
+        };
+        loop {
+            if self.in_definition {
+                lit = self.printed_element(lit)?;
+            } else if self.cursor.sees(":") && !self.cursor.sees(":-") {
+                self.cursor.advance(1);
+                let condition = if self.cursor.sees(":-") { Vec::new() } else { self.conjunction()? };
+                self.draft.note(|outline| outline.disjunct(lit, Some(&condition)));
+                lit = self.conditional_element(&[vec![lit]], &vec![condition])?;
+            } else {
+                self.draft.note(|outline| outline.disjunct(lit, None));
+            }
+            self.add_disjunct(lit, atoms, body)?;
+            if !(self.cursor.eat(";") || self.cursor.eat("|") || self.cursor.eat(",")) {
+                return Ok(None);
+            }
+            lit = self.literal()?;
+        }
+    }
+
+    /// Reads the rest of an element as gringo prints it: clauses with `&` between them, then conditions.
+    fn printed_element(&mut self, first: Lit) -> Result<Lit> {
+        let mut clauses = vec![vec![first]];
+        loop {
+            if self.cursor.eat("&") {
+                clauses.push(Vec::new());
+            } else if !self.cursor.eat("|") {
+                break;
+            }
+            let last = clauses.len() - 1;
+            clauses[last].push(self.literal()?);
+        }
+        let conditions = if self.cursor.eat(":") { self.alternatives()? } else { vec![Vec::new()] };
+        if clauses == [[first]] && conditions == [[]] {
+            return Ok(first);
+        }
+        self.conditional_element(&clauses, &conditions)
+    }
+
+    /// An atom that stands for `clauses : conditions` in a disjunction. It can be picked only where a
+    /// condition is true, and then derives the clauses as far as the condition is derived.
+    fn conditional_element(&mut self, clauses: &[Vec<Lit>], conditions: &Alternatives) -> Result<Lit> {
+        let condition = self.draft.circuit.any_of(conditions)?;
+        let picked = self.draft.circuit.fresh()?;
+        let mut satisfied = vec![condition];
+        for clause in clauses {
+            let (mut atoms, mut body) = (Vec::new(), vec![picked.positive(), condition]);
+            clause.iter().try_for_each(|&lit| self.add_disjunct(lit, &mut atoms, &mut body))?;
+            self.draft.circuit.rule(Head::Disjunction(&atoms), &body)?;
+            satisfied.push(self.draft.circuit.any(clause)?);
+        }
+        self.draft.circuit.derive(picked, &satisfied)?;
+        self.draft.circuit.rule(Head::Disjunction(&[]), &[picked.positive(), !condition])?;
+        Ok(picked.positive())
+    }
+
+    /// A disjunct that is no atom derives nothing, so its negation moves to the body.
+    #[inline]
+    fn add_disjunct(&mut self, lit: Lit, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
+        if lit.is_positive() && lit != FALSE {
+            atoms.push(lit.atom());
+        } else {
+            body.push(self.draft.circuit.not(lit)?);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_rule(&mut self, choice: Option<Choice<'_>>, atoms: &[Atom], body: &[Lit]) -> Result<()> {
+        match choice {
+            None => self.draft.circuit.rule(Head::Disjunction(atoms), body),
+            Some(choice) => self.add_choice(choice, body),
+        }
+    }
+
+    /// Each atom may be chosen where the body and its condition hold, and the bounds are constraints.
+    fn add_choice(&mut self, aggregate: Choice<'_>, body: &[Lit]) -> Result<()> {
+        let offers = aggregate.elements().filter_map(|(tuple, lits)| {
+            let (lit, condition) =
+                lits.split_last().filter(|(lit, _)| lit.is_positive() && **lit != FALSE)?;
+            Some((lit.atom(), condition, tuple))
+        });
+        let (mut free, mut conditional): (Vec<Offer<'_>>, Vec<Offer<'_>>) =
+            offers.partition(|(_, condition, _)| condition.iter().all(|&lit| lit == TRUE));
+        // A copy of a long body for each atom would be quadratic.
+        let body = if conditional.len() > 1 { &[self.draft.circuit.all(body)?] } else { body };
+        let is_ignored = aggregate.ignored_tuples();
+        for offers in [&mut free, &mut conditional] {
+            offers.retain(|&(.., tuple)| !(is_ignored(tuple) && self.draft.corrects_misreading()));
+        }
+        let circuit = &mut self.draft.circuit;
+        if !free.is_empty() {
+            circuit.rule(Head::Choice(&free.iter().map(|&(atom, ..)| atom).collect::<Vec<_>>()), body)?;
+        }
+        for (atom, condition, _) in conditional {
+            circuit.rule(Head::Choice(&[atom]), &[body, condition].concat())?;
+        }
+        for bound in aggregate.lower(circuit, Role::Tested)? {
+            circuit.rule(Head::Disjunction(&[]), &[body, &[!bound]].concat())?;
+        }
+        Ok(())
+    }
+}

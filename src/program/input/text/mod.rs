@@ -1,0 +1,64 @@
+//! Ground text: all that `gringo --text` prints, and what people write by hand without variables.
+//!
+//! Anything else, from `p(1..3)` to `#include`, is an error of the kind `NeedsGrounder` that points at the
+//! place, and the loader turns to a grounder.
+//!
+//! Each statement is lowered as soon as it is parsed. Aggregates, conditions and double negation become
+//! hidden atoms whose values follow from the named ones, so the models stay the same, one for one.
+//!
+//! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the
+//! lowering is fixed for good**: a change needs a new version of the checkpoint format.
+//!
+//! The first release misread a few rare texts. Such a text is read a second time as it was then, so that its
+//! checkpoints can be told from those of another program.
+
+mod aggregate;
+mod body;
+mod cursor;
+mod directive;
+mod directives;
+mod draft;
+mod gates;
+mod grounding;
+mod head;
+mod parser;
+mod symbols;
+mod term;
+#[cfg(test)]
+mod tests;
+mod threshold;
+
+use super::Result;
+use super::stop::Stop;
+use draft::{Draft, Reading};
+use grounding::Outline;
+use parser::Parser;
+
+pub(crate) use directives::Directives;
+pub(crate) use draft::Lowered;
+pub(crate) use term::{canonical_term, signature};
+
+/// Reads named texts as one program. A use of one of `constants` needs a grounder.
+pub(super) fn read<'t>(
+    texts: impl Iterator<Item = (&'t str, &'t [u8])>,
+    constants: &[&str],
+    stop: &Stop,
+) -> Result<Lowered> {
+    let texts: Vec<_> = texts.collect();
+    let mut lowered = lower(&texts, constants, Reading::Current, stop)?;
+    if lowered.was_misread {
+        lowered.program.note_misreading(Some(&lower(&texts, constants, Reading::Earlier, stop)?.program));
+    }
+    Ok(lowered)
+}
+
+fn lower(texts: &[(&str, &[u8])], constants: &[&str], reading: Reading, stop: &Stop) -> Result<Lowered> {
+    let needs_outline =
+        reading == Reading::Current && texts.iter().any(|(_, text)| grounding::matters_to(text));
+    let mut draft = Draft::new(reading, needs_outline);
+    for (name, text) in texts {
+        draft.note(Outline::start_text);
+        Parser::new(text, constants, &mut draft).statements(stop).map_err(|error| error.named(name))?;
+    }
+    draft.finish()
+}

@@ -1,0 +1,68 @@
+//! A table from byte strings to values, which keeps the order of insertion.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::Lists;
+
+/// The strings lie end to end, since a program can have many millions of names.
+pub(super) struct Symbols<T> {
+    /// A hash and an index. With the hash at hand, the table grows without a look at the strings.
+    table: HashTable<(u32, u32)>,
+    keys: Lists<u8>,
+    values: Vec<T>,
+}
+
+impl<T> Default for Symbols<T> {
+    fn default() -> Self {
+        Self { table: HashTable::new(), keys: Lists::default(), values: Vec::new() }
+    }
+}
+
+impl<T> Symbols<T> {
+    pub fn get(&self, key: &[u8]) -> Option<&T> {
+        self.find(key, hash(key)).map(|index| &self.values[index])
+    }
+
+    /// The value of `key`, which starts as `initial()`.
+    #[inline]
+    pub fn entry(&mut self, key: &[u8], initial: impl FnOnce() -> T) -> &mut T {
+        let hash = hash(key);
+        let index = self.find(key, hash).unwrap_or_else(|| {
+            let index = self.keys.push(key.iter().copied());
+            self.values.push(initial());
+            self.table.insert_unique(spread(hash), (hash, index as u32), |&(hash, _)| spread(hash));
+            index
+        });
+        &mut self.values[index]
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], &T)> {
+        self.keys.iter().zip(&self.values)
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    #[inline]
+    fn find(&self, key: &[u8], hash: u32) -> Option<usize> {
+        let is_match = |&(other, index): &(u32, u32)| other == hash && &self.keys[index as usize] == key;
+        self.table.find(spread(hash), is_match).map(|&(_, index)| index as usize)
+    }
+}
+
+fn hash(key: &[u8]) -> u32 {
+    FxBuildHasher.hash_one(key) as u32
+}
+
+/// The table takes its bucket from the low bits of a hash and its tag from the high ones.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}

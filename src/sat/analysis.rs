@@ -1,0 +1,245 @@
+//! Conflict analysis: resolve to the first unique implication point (1-UIP), then drop the literals that the rest
+//! imply.
+//!
+//! Invariant: assumptions are decisions like any other, and stay in the clause. So a learned clause follows from the
+//! problem alone, and holds on whatever path the worker is given next.
+//!
+//! See Zhang, Madigan, Moskewicz and Malik (2001), and for minimisation Sörensson and Biere (2009).
+
+use super::clauses::Clauses;
+use super::literal::{Literal, Var, VarMap};
+use super::propagator::Propagator;
+use super::trail::{Reason, Trail};
+use super::vsids::Vsids;
+use crate::base::Parameters;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    None,
+    /// In the clause, resolved away, or implied by the clause's literals.
+    Covered,
+    NotImplied,
+}
+
+pub(super) struct Analysis {
+    /// The learned clause. It implies its first literal, and the second is the youngest of the rest.
+    pub clause: Vec<Literal>,
+    /// Its glue, or LBD: how many levels its literals come from.
+    pub glue: usize,
+    marks: VarMap<Mark>,
+    marked: Vec<Var>,
+    /// For each level, the oldest trail position among the clause's literals there.
+    oldest: Vec<usize>,
+    /// A stack of the reasons being walked.
+    causes: Vec<Literal>,
+    /// How many more literals of lazy reasons minimisation may read.
+    allowance: usize,
+}
+
+/// The parts of the solver that reasons are read from.
+pub(super) struct Reasons<'s> {
+    pub trail: &'s Trail,
+    pub clauses: &'s mut Clauses,
+    pub propagators: &'s [Box<dyn Propagator>],
+}
+
+impl Reasons<'_> {
+    /// Appends the false literals that made `literal` true.
+    #[inline]
+    pub fn explain(&self, literal: Literal, out: &mut Vec<Literal>) {
+        match self.trail.reason(literal.var()) {
+            Reason::None => {}
+            Reason::Short(first, second) => out.extend([first, second]),
+            Reason::Clause(clause) => out.extend_from_slice(&self.clauses.arena.literals(clause)[1..]),
+            Reason::Lazy(priority, token) => {
+                let propagator = self.propagators.iter().find(|propagator| propagator.priority() == priority);
+                propagator
+                    .expect("a propagator outlives its reasons")
+                    .explain(literal, token, self.trail, out)
+            }
+            Reason::Stored(index) => out.extend_from_slice(self.trail.stored(index)),
+        }
+    }
+}
+
+impl Analysis {
+    pub fn new(vars: usize) -> Self {
+        let marks = VarMap::new(vars, Mark::None);
+        Self {
+            clause: Vec::new(),
+            glue: 0,
+            marks,
+            marked: Vec::new(),
+            oldest: Vec::new(),
+            causes: Vec::new(),
+            allowance: 0,
+        }
+    }
+
+    pub fn grow(&mut self, vars: usize) {
+        self.marks.grow(vars, Mark::None);
+    }
+
+    /// Learns from the trail's conflict, which has a literal of the current level. Returns the effort spent.
+    pub fn analyse(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids, parameters: &Parameters) -> u64 {
+        let steps = self.resolve(reasons, vsids);
+        self.allowance = parameters.minimise_lazy * (100 + self.clause.len());
+        self.minimise(reasons, parameters.minimise_depth);
+        let level = |literal: &Literal| reasons.trail.level_of(literal.var());
+        if let Some(youngest) = (1..self.clause.len()).max_by_key(|&place| level(&self.clause[place])) {
+            self.clause.swap(1, youngest);
+        }
+        if parameters.phase_leaning > 0 {
+            self.clause.iter().for_each(|&literal| vsids.lean_toward(literal));
+        }
+        let bumps = (parameters.effort_heap + parameters.effort_update) * self.marked.len() as u64;
+        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
+        vsids.decay();
+        parameters.effort_conflict + parameters.effort_lookup * steps as u64 + bumps
+    }
+
+    /// Makes the clause of the decisions, and of the literals up to level `assumed`, that the trail's conflict rests on,
+    /// or else `implied` does. Returns the steps taken.
+    pub fn trace_to_decisions(
+        &mut self,
+        implied: Option<Literal>,
+        assumed: usize,
+        reasons: &Reasons<'_>,
+    ) -> u64 {
+        let (trail, mut steps) = (reasons.trail, 0);
+        self.clause.clear();
+        self.clause.extend(implied);
+        match implied {
+            Some(literal) if trail.level_of(literal.var()) == 0 => {}
+            Some(literal) => reasons.explain(literal, &mut self.causes),
+            None => self.causes.extend(trail.conflict().iter().filter(|&&cause| trail.is_false(cause))),
+        }
+        while let Some(cause) = self.causes.pop() {
+            steps += 1;
+            let level = trail.level_of(cause.var());
+            if level > 0 && self.marks[cause.var()] == Mark::None {
+                self.mark(cause.var(), Mark::Covered);
+                match level <= assumed || trail.reason(cause.var()) == Reason::None {
+                    true => self.clause.push(cause),
+                    false => reasons.explain(!cause, &mut self.causes),
+                }
+            }
+        }
+        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
+        steps
+    }
+
+    fn mark(&mut self, var: Var, mark: Mark) {
+        self.marks[var] = mark;
+        self.marked.push(var);
+    }
+
+    fn resolve(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids) -> usize {
+        let trail = reasons.trail;
+        self.clause.clear();
+        self.clause.push(Literal::FALSE);
+        trail.conflict().clone_into(&mut self.causes);
+        let mut unresolved = 0;
+        let mut position = trail.literals().len();
+        let mut steps = 0;
+        // The reason that was resolved last, and the position of its youngest cause.
+        let (mut last, mut youngest) = (Reason::None, 0);
+        loop {
+            steps += self.causes.len();
+            while let Some(cause) = self.causes.pop() {
+                let level = trail.level_of(cause.var());
+                youngest = youngest.max(trail.position(cause.var()));
+                if self.marks[cause.var()] == Mark::None && level > 0 {
+                    self.mark(cause.var(), Mark::Covered);
+                    vsids.bump(cause.var());
+                    if level == trail.level() {
+                        unresolved += 1;
+                    } else {
+                        self.clause.push(cause);
+                    }
+                }
+            }
+            let is_marked = |literal: &Literal| self.marks[literal.var()] == Mark::Covered;
+            position =
+                trail.literals()[..position].iter().rposition(is_marked).expect("a literal is unresolved");
+            let literal = trail.literals()[position];
+            unresolved -= 1;
+            if unresolved == 0 {
+                self.clause[0] = !literal;
+                return steps;
+            }
+            let reason = trail.reason(literal.var());
+            // A sum or a loop implies many literals at once. Reading their one reason for each would be quadratic.
+            if reason == last && youngest < position {
+                continue;
+            }
+            if let Reason::Clause(clause) = reason {
+                reasons.clauses.arena.note_use(clause);
+            }
+            (last, youngest) = (reason, 0);
+            reasons.explain(literal, &mut self.causes);
+        }
+    }
+
+    fn minimise(&mut self, reasons: &Reasons<'_>, depth: usize) {
+        let trail = reasons.trail;
+        self.oldest.resize(self.oldest.len().max(reasons.trail.level() + 1), usize::MAX);
+        for literal in &self.clause[1..] {
+            let oldest = &mut self.oldest[trail.level_of(literal.var())];
+            *oldest = trail.position(literal.var()).min(*oldest);
+        }
+        let mut kept = 1;
+        for place in 1..self.clause.len() {
+            if !self.is_implied(self.clause[place], reasons, depth) {
+                self.clause.swap(kept, place);
+                kept += 1;
+            }
+        }
+        // The oldest literal of each level is always kept.
+        self.clause.truncate(kept);
+        self.glue = 1;
+        for literal in &self.clause[1..] {
+            let oldest = &mut self.oldest[trail.level_of(literal.var())];
+            self.glue += usize::from(std::mem::replace(oldest, usize::MAX) != usize::MAX);
+        }
+    }
+
+    /// Whether the other literals of the clause being false makes `literal` false, within `depth` reasons.
+    fn is_implied(&mut self, literal: Literal, reasons: &Reasons<'_>, depth: usize) -> bool {
+        let (trail, var) = (reasons.trail, literal.var());
+        // A literal's reason holds an older literal of its level, so the clause must have one.
+        if depth == 0
+            || trail.reason(var) == Reason::None
+            || trail.position(var) <= self.oldest[trail.level_of(var)]
+        {
+            return false;
+        }
+        let is_covered = |analysis: &mut Self, cause: Literal| match analysis.marks[cause.var()] {
+            Mark::Covered => true,
+            Mark::NotImplied => false,
+            Mark::None if trail.level_of(cause.var()) == 0 => true,
+            Mark::None => {
+                let implied = analysis.is_implied(cause, reasons, depth - 1);
+                analysis.mark(cause.var(), if implied { Mark::Covered } else { Mark::NotImplied });
+                implied
+            }
+        };
+        // Most reasons fail at one of their first literals, so they are read in place.
+        match trail.reason(var) {
+            Reason::Short(first, second) => is_covered(self, first) && is_covered(self, second),
+            Reason::Clause(clause) => {
+                reasons.clauses.arena.literals(clause)[1..].iter().all(|&cause| is_covered(self, cause))
+            }
+            Reason::Stored(index) => trail.stored(index).iter().all(|&cause| is_covered(self, cause)),
+            Reason::Lazy(..) if self.allowance == 0 => false,
+            Reason::None | Reason::Lazy(..) => {
+                let base = self.causes.len();
+                reasons.explain(!literal, &mut self.causes);
+                self.allowance = self.allowance.saturating_sub(self.causes.len() - base);
+                let implied = (base..self.causes.len()).all(|place| is_covered(self, self.causes[place]));
+                self.causes.truncate(base);
+                implied
+            }
+        }
+    }
+}

@@ -1,0 +1,367 @@
+//! The trail: the assignment in the order in which it was made, with the level and the reason of each literal.
+//!
+//! Invariant: the literals of a reason were false before the literal that it implies. Levels rise along the trail,
+//! except that a learned unit has level 0 wherever it stands.
+
+use super::literal::{Literal, LiteralMap, Var, VarMap};
+use super::priority::Priority;
+use crate::base::Statistics;
+
+/// Why a literal holds. Each reason stands for a clause whose other literals were false before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// It was decided or assumed, or it holds at the root.
+    None,
+    /// These literals are false. A clause of two is padded with the constant.
+    Short(Literal, Literal),
+    /// The clause at this place in the arena.
+    Clause(u32),
+    /// This propagator, which works the clause out from the token only if conflict analysis asks for it.
+    Lazy(Priority, u32),
+    /// This entry of the trail's own store of explanations.
+    Stored(u32),
+}
+
+/// A propagator has found a clause with every literal false, and left it in [`Trail::conflict`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Conflict;
+
+#[derive(Clone, Copy, Debug)]
+struct Origin {
+    level: u32,
+    position: u32,
+    reason: PackedReason,
+}
+
+/// A reason in two words. The highest values of the second are no literals, and say what the first is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct PackedReason(u32, u32);
+
+impl PackedReason {
+    const NONE: u32 = u32::MAX;
+    const CLAUSE: u32 = u32::MAX - 1;
+    const STORED: u32 = u32::MAX - 2;
+    /// The first of one value for each priority.
+    const LAZY: u32 = Self::STORED - Priority::ALL.len() as u32;
+
+    #[inline(always)]
+    fn new(reason: Reason) -> Self {
+        match reason {
+            Reason::None => Self(0, Self::NONE),
+            Reason::Short(first, second) => Self(first.index() as u32, second.index() as u32),
+            Reason::Clause(clause) => Self(clause, Self::CLAUSE),
+            Reason::Lazy(priority, token) => Self(token, Self::LAZY + priority as u32),
+            Reason::Stored(index) => Self(index, Self::STORED),
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self) -> Reason {
+        match self.1 {
+            ..Self::LAZY => {
+                Reason::Short(Literal::from_index(self.0 as usize), Literal::from_index(self.1 as usize))
+            }
+            Self::NONE => Reason::None,
+            Self::CLAUSE => Reason::Clause(self.0),
+            Self::STORED => Reason::Stored(self.0),
+            lazy => Reason::Lazy(Priority::ALL[(lazy - Self::LAZY) as usize], self.0),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct LevelStart {
+    position: u32,
+    explanations: u32,
+}
+
+pub(crate) struct Trail {
+    /// 1 for true, -1 for false, 0 for open.
+    values: LiteralMap<i8>,
+    origins: VarMap<Origin>,
+    literals: Vec<Literal>,
+    len: usize,
+    levels: Vec<LevelStart>,
+    /// Lists of false literals, end to end, and where each starts. They go when their level does.
+    explanations: Vec<Literal>,
+    explanation_starts: Vec<usize>,
+    conflict: Vec<Literal>,
+    vars: usize,
+    /// The work done by everything that uses this trail, in steps of about a nanosecond.
+    pub effort: u64,
+    pub statistics: Statistics,
+}
+
+impl Trail {
+    pub(super) fn new(vars: usize) -> Self {
+        let mut trail = Self {
+            values: LiteralMap::new(vars, 0),
+            origins: VarMap::new(
+                vars,
+                Origin { level: 0, position: 0, reason: PackedReason::new(Reason::None) },
+            ),
+            literals: vec![Literal::TRUE; vars],
+            len: 0,
+            levels: Vec::new(),
+            explanations: Vec::new(),
+            explanation_starts: Vec::new(),
+            conflict: Vec::new(),
+            vars,
+            effort: 0,
+            statistics: Statistics::default(),
+        };
+        trail.assign(Literal::TRUE, Reason::None);
+        trail
+    }
+
+    /// Adds open variables until there are `vars`.
+    pub(super) fn grow(&mut self, vars: usize) {
+        self.values.grow(vars, 0);
+        self.origins.grow(vars, self.origins[Var::new(0)]);
+        self.literals.resize(vars, Literal::TRUE);
+        self.vars = vars;
+    }
+
+    #[inline]
+    pub fn is_true(&self, literal: Literal) -> bool {
+        self.values[literal] > 0
+    }
+
+    #[inline]
+    pub fn is_false(&self, literal: Literal) -> bool {
+        self.values[literal] < 0
+    }
+
+    #[inline]
+    pub fn is_open(&self, var: Var) -> bool {
+        self.values[var.literal(true)] == 0
+    }
+
+    /// Whether one of `literals` is true, or at least `least_open` are open.
+    pub(super) fn is_at_rest_in(&self, literals: &[Literal], least_open: usize) -> bool {
+        let open = literals.iter().filter(|literal| self.is_open(literal.var())).count();
+        open >= least_open || literals.iter().any(|&literal| self.is_true(literal))
+    }
+
+    /// Puts the false literals of a clause last, youngest first.
+    pub(super) fn order_for_watching(&self, literals: &mut [Literal]) {
+        literals.sort_by_key(|&literal| {
+            self.is_false(literal).then(|| std::cmp::Reverse(self.level_of(literal.var())))
+        });
+    }
+
+    /// The true literals, oldest first.
+    #[inline]
+    pub fn literals(&self) -> &[Literal] {
+        &self.literals[..self.len]
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn is_total(&self) -> bool {
+        self.len == self.vars
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.vars
+    }
+
+    /// The level of an assigned variable.
+    #[inline]
+    pub fn level_of(&self, var: Var) -> usize {
+        self.origins[var].level as usize
+    }
+
+    /// Where an assigned variable stands on the trail.
+    #[inline]
+    pub fn position(&self, var: Var) -> usize {
+        self.origins[var].position as usize
+    }
+
+    /// The reason of the variable's last assignment, even if that has been undone.
+    #[inline]
+    pub(super) fn reason(&self, var: Var) -> Reason {
+        self.origins[var].reason.unpack()
+    }
+
+    pub(super) fn move_reason(&mut self, var: Var, reason: Reason) {
+        self.origins[var].reason = PackedReason::new(reason);
+    }
+
+    /// The false literals of the last conflict.
+    pub fn conflict(&self) -> &[Literal] {
+        &self.conflict
+    }
+
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// How many literals the levels up to `level` hold.
+    pub fn end_of_level(&self, level: usize) -> usize {
+        self.levels.get(level).map_or(self.len, |next| next.position as usize)
+    }
+
+    /// The level that `position` belongs to, or would if the trail reached it.
+    #[inline]
+    pub(super) fn level_at(&self, position: usize) -> usize {
+        match self.levels.last() {
+            Some(last) if last.position as usize <= position => self.levels.len(),
+            _ => self.levels.partition_point(|level| level.position as usize <= position),
+        }
+    }
+
+    /// The literal that opened `level`, which must have been opened by a decision.
+    pub fn decision(&self, level: usize) -> Literal {
+        self.literals[self.end_of_level(level - 1)]
+    }
+
+    #[inline(always)]
+    pub fn assign(&mut self, literal: Literal, reason: Reason) {
+        debug_assert!(self.is_open(literal.var()));
+        self.values[literal] = 1;
+        self.values[!literal] = -1;
+        self.origins[literal.var()] = Origin {
+            level: self.levels.len() as u32,
+            position: self.len as u32,
+            reason: PackedReason::new(reason),
+        };
+        self.literals[self.len] = literal;
+        self.len += 1;
+    }
+
+    /// Assigns the first literal of a learned clause. A unit holds at the root, so analysis may ignore it.
+    pub(super) fn assert(&mut self, literal: Literal, reason: Reason) {
+        self.assign(literal, reason);
+        if reason == Reason::None {
+            self.origins[literal.var()].level = 0;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn tip(&mut self) -> Tip<'_> {
+        Tip {
+            values: self.values.as_mut_slice(),
+            origins: self.origins.as_mut_slice(),
+            literals: &mut self.literals,
+            level: self.levels.len() as u32,
+            len: self.len,
+            trail_len: &mut self.len,
+        }
+    }
+
+    #[cold]
+    pub fn fail(&mut self, false_literals: impl IntoIterator<Item = Literal>) -> Conflict {
+        self.conflict.clear();
+        self.conflict.extend(false_literals);
+        Conflict
+    }
+
+    /// Keeps a reason for literals that are about to be assigned at this level.
+    pub fn store(&mut self, false_literals: &[Literal]) -> Reason {
+        self.explanation_starts.push(self.explanations.len());
+        self.explanations.extend_from_slice(false_literals);
+        Reason::Stored(self.explanation_starts.len() as u32 - 1)
+    }
+
+    pub(super) fn stored(&self, index: u32) -> &[Literal] {
+        let end = self.explanation_starts.get(index as usize + 1).copied().unwrap_or(self.explanations.len());
+        &self.explanations[self.explanation_starts[index as usize]..end]
+    }
+
+    pub(super) fn open_level(&mut self) {
+        let explanations = self.explanation_starts.len() as u32;
+        self.levels.push(LevelStart { position: self.len as u32, explanations });
+    }
+
+    /// Undoes the levels above `level`, of which there must be one. Origins stay until they are overwritten.
+    #[inline]
+    pub(super) fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
+        let LevelStart { position, explanations } = self.levels[level];
+        let len = std::mem::replace(&mut self.len, position as usize);
+        for &literal in &self.literals[position as usize..len] {
+            self.values[literal] = 0;
+            self.values[!literal] = 0;
+            undone(literal);
+        }
+        if let Some(&start) = self.explanation_starts.get(explanations as usize) {
+            self.explanations.truncate(start);
+            self.explanation_starts.truncate(explanations as usize);
+        }
+        self.levels.truncate(level);
+    }
+
+    pub(super) fn audit(&self) {
+        let assigned = (0..self.vars).filter(|&var| !self.is_open(Var::new(var))).count();
+        assert_eq!(assigned, self.len(), "each assigned variable is on the trail once");
+        for level in 0..=self.level() {
+            let start = level.checked_sub(1).map_or(0, |below| self.end_of_level(below));
+            for (position, &literal) in (start..).zip(&self.literals[start..self.end_of_level(level)]) {
+                let origin = self.origins[literal.var()];
+                assert!(
+                    self.is_true(literal) && self.is_false(!literal) && origin.position as usize == position
+                );
+                let is_unit = origin.level == 0 && origin.reason.unpack() == Reason::None;
+                assert!(is_unit || origin.level as usize == level, "{literal:?} is outside its level");
+            }
+        }
+    }
+}
+
+/// The trail while literals are added to its last level, in a form that fits the processor's registers.
+pub(super) struct Tip<'t> {
+    values: &'t mut [i8],
+    origins: &'t mut [Origin],
+    literals: &'t mut [Literal],
+    level: u32,
+    len: usize,
+    trail_len: &'t mut usize,
+}
+
+impl Tip<'_> {
+    #[inline(always)]
+    pub fn literal(&self, position: usize) -> Option<Literal> {
+        (position < self.len).then(|| self.literals[position])
+    }
+
+    #[inline(always)]
+    pub fn value(&self, literal: Literal) -> i8 {
+        self.values[literal.index()]
+    }
+
+    /// Makes `literal` true because the two causes are false. Returns false if it is false already.
+    #[inline(always)]
+    pub fn imply(&mut self, literal: Literal, first: Literal, second: Literal) -> bool {
+        let value = self.value(literal);
+        if value == 0 {
+            self.assign(literal, Reason::Short(first, second));
+        }
+        value >= 0
+    }
+
+    #[inline(always)]
+    pub fn assign(&mut self, literal: Literal, reason: Reason) {
+        (self.values[literal.index()], self.values[(!literal).index()]) = (1, -1);
+        self.origins[literal.var().index()] =
+            Origin { level: self.level, position: self.len as u32, reason: PackedReason::new(reason) };
+        self.literals[self.len] = literal;
+        self.len += 1;
+    }
+}
+
+impl Drop for Tip<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.trail_len = self.len;
+    }
+}
+
+#[test]
+fn hot_types_stay_small() {
+    assert_eq!(size_of::<Origin>(), 16);
+}

@@ -1,0 +1,192 @@
+//! Unit propagation by two watched literals, as in Chaff (Moskewicz and others, 2001).
+//!
+//! Invariant: a clause watches its first two literals. If one of them is false at rest, then the other is true, or a
+//! literal seen earlier (the *blocker*) is. Backtracking keeps this, since it undoes the false literal no later than
+//! the true one.
+
+use super::arena::{Arena, ClauseRef};
+use super::literal::{Literal, LiteralMap};
+use super::trail::{Conflict, Reason, Trail};
+use crate::base::Parameters;
+
+/// How many literals are searched at once for those that have watches.
+const WAVE: usize = 32;
+
+#[derive(Clone, Copy, Debug)]
+struct Watch {
+    blocker: Literal,
+    clause: ClauseRef,
+}
+
+pub(super) struct Watches {
+    /// By literal: where its list is in `items`, and how long. These clauses are visited when it becomes false.
+    spans: LiteralMap<[u32; 2]>,
+    /// Each list follows an item that holds its capacity. One that outgrows it moves to the end.
+    items: Vec<Watch>,
+    /// How much of the trail has gone through the watches.
+    visited: usize,
+}
+
+impl Watches {
+    /// Empty lists, with just the room for one watch of each of the `expected` literals.
+    pub fn new(vars: usize, expected: impl Iterator<Item = Literal> + Clone) -> Self {
+        let items = vec![Watch { blocker: Literal::FALSE, clause: 0 }];
+        let mut watches = Self { spans: LiteralMap::new(vars, [0, 0]), items, visited: 0 };
+        expected.clone().for_each(|literal| watches.spans[literal][1] += 1);
+        for literal in expected {
+            if let [0, capacity] = watches.spans[literal] {
+                watches.spans[literal] = [watches.allocate(capacity as usize), 0];
+            }
+        }
+        watches
+    }
+
+    pub fn grow(&mut self, vars: usize) {
+        self.spans.grow(vars, [0, 0]);
+    }
+
+    /// Returns where the new list has its capacity.
+    fn allocate(&mut self, capacity: usize) -> u32 {
+        let head = self.items.len();
+        let end = u32::try_from(head + 1 + capacity).expect("the size limits keep the watches below 2^32");
+        self.items.resize(end as usize, Watch { blocker: Literal::FALSE, clause: capacity as u32 });
+        head as u32
+    }
+
+    fn list(&self, literal: Literal) -> std::ops::Range<usize> {
+        let [head, len] = self.spans[literal];
+        head as usize + 1..head as usize + 1 + len as usize
+    }
+
+    #[inline]
+    fn push(&mut self, literal: Literal, watch: Watch) {
+        let [mut head, len] = self.spans[literal];
+        if len == self.items[head as usize].clause {
+            head = self.relocate(literal);
+        }
+        self.items[(head + 1 + len) as usize] = watch;
+        self.spans[literal] = [head, len + 1];
+    }
+
+    #[cold]
+    fn relocate(&mut self, literal: Literal) -> u32 {
+        let list = self.list(literal);
+        let head = self.allocate(2 * list.len() + 1);
+        self.items.copy_within(list, head as usize + 1);
+        head
+    }
+
+    pub fn watch(&mut self, clause: ClauseRef, arena: &Arena) {
+        let (first, second) = (arena.literals(clause)[0], arena.literals(clause)[1]);
+        self.push(first, Watch { blocker: second, clause });
+        self.push(second, Watch { blocker: first, clause });
+    }
+
+    /// Removes from the list of `literal` the clauses at `first` and beyond.
+    pub fn drop_from(&mut self, literal: Literal, first: usize) {
+        let list = self.list(literal);
+        let mut end = list.start;
+        for place in list.clone() {
+            self.items[end] = self.items[place];
+            end += usize::from((self.items[place].clause as usize) < first);
+        }
+        self.spans[literal][1] = (end - list.start) as u32;
+    }
+
+    pub fn undo(&mut self, trail_len: usize) {
+        self.visited = self.visited.min(trail_len);
+    }
+
+    pub fn is_at_rest(&self, trail: &Trail) -> bool {
+        self.visited == trail.len()
+    }
+
+    /// Visits the watches of the next literals of the trail.
+    #[inline]
+    pub fn propagate(
+        &mut self,
+        arena: &mut Arena,
+        trail: &mut Trail,
+        parameters: &Parameters,
+    ) -> Result<(), Conflict> {
+        let wave = &trail.literals()[self.visited..trail.len().min(self.visited + WAVE)];
+        self.visited += wave.len();
+        let (mut watched, mut len) = ([Literal::FALSE; WAVE], 0);
+        for &literal in wave {
+            watched[len % WAVE] = !literal;
+            len += usize::from(self.spans[!literal][1] != 0);
+        }
+        watched[..len].iter().try_for_each(|&falsified| self.visit(falsified, arena, trail, parameters))
+    }
+
+    #[inline]
+    fn visit(
+        &mut self,
+        falsified: Literal,
+        arena: &mut Arena,
+        trail: &mut Trail,
+        parameters: &Parameters,
+    ) -> Result<(), Conflict> {
+        let list = self.list(falsified);
+        trail.effort += parameters.effort_watch_list + parameters.effort_scan * list.len() as u64;
+        let mut visits = 0;
+        let mut outcome = Ok(());
+        let (mut kept, mut next) = (list.start, list.start);
+        while next < list.end {
+            let watch = self.items[next];
+            next += 1;
+            if trail.is_true(watch.blocker) {
+                self.items[kept] = watch;
+                kept += 1;
+                continue;
+            }
+            visits += 1;
+            let (literals, cursor) = arena.open(watch.clause);
+            let other = Literal::from_index(literals[0].index() ^ literals[1].index() ^ falsified.index());
+            let renewed = Watch { blocker: other, clause: watch.clause };
+            if !trail.is_true(other) {
+                let from = cursor.index();
+                let is_usable = |&place: &usize| !trail.is_false(literals[place]);
+                let found = (from..literals.len()).find(is_usable).or_else(|| (2..from).find(is_usable));
+                literals[0] = other;
+                if let Some(place) = found {
+                    *cursor = Literal::from_index(place);
+                    literals[1] = std::mem::replace(&mut literals[place], falsified);
+                    self.push(literals[1], renewed);
+                    continue;
+                }
+                literals[1] = falsified;
+                if trail.is_false(other) {
+                    outcome = Err(trail.fail(literals.iter().copied()));
+                    arena.note_use(watch.clause);
+                    self.items.copy_within(next - 1..list.end, kept);
+                    kept += list.end + 1 - next;
+                    break;
+                }
+                trail.assign(other, Reason::Clause(watch.clause));
+            }
+            self.items[kept] = renewed;
+            kept += 1;
+        }
+        self.spans[falsified][1] = (kept - list.start) as u32;
+        trail.effort += parameters.effort_visit * visits;
+        outcome
+    }
+
+    /// Asserts the invariant, and returns how many watches there are. The clauses from `first_learned` on may have been
+    /// added below an assumption, and then miss that they have become unit.
+    pub fn audit(&self, arena: &Arena, first_learned: usize, trail: &Trail) -> usize {
+        let literals = (0..2 * trail.var_count()).map(Literal::from_index);
+        for literal in literals.clone() {
+            for &Watch { clause, blocker } in &self.items[self.list(literal)] {
+                let literals = arena.literals(clause);
+                assert!(literals[..2].contains(&literal) && literals.contains(&blocker), "a stray watch");
+                let least_open = if (clause as usize) < first_learned { 2 } else { 1 };
+                let is_at_rest = trail.is_at_rest_in(&literals[..2], least_open)
+                    || literals.iter().any(|&literal| trail.is_true(literal));
+                assert!(is_at_rest, "{literals:?} is not propagated");
+            }
+        }
+        literals.map(|literal| self.list(literal).len()).sum()
+    }
+}

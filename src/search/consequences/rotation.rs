@@ -1,0 +1,166 @@
+//! Model rotation: finding further models next to one, by flipping a literal and repairing what that breaks.
+//!
+//! Where candidates exclude each other, as the options of a large choice do, each needs a model of its own. A search
+//! takes time for all variables, and a repair only for the few that change (Belov and Marques-Silva, 2011).
+//!
+//! Invariant: between two attempts the tables describe the model that was given.
+
+use rustc_hash::FxHashMap;
+
+use crate::asp::{Question, Sums};
+use crate::sat::{Literal, Trail, Var, VarMap};
+
+/// How many literals of a broken constraint are tried as its repair.
+const TRIED_LITERALS: usize = 16;
+
+/// A sum in the given model.
+#[derive(Clone, Copy)]
+struct Balance {
+    /// How much more its true terms weigh than they must.
+    excess: i64,
+    first_false: usize,
+}
+
+pub(super) struct Rotation<'a> {
+    question: &'a Question,
+    trail: &'a Trail,
+    /// Loops and edges are not checked here, so their variables stay as they are, and so do the assumed ones.
+    is_pinned: VarMap<bool>,
+    /// The true literal of each group, or the false constant.
+    holders: Vec<Literal>,
+    /// The sums of the problem and those of the question.
+    sums: [(&'a Sums, Vec<Balance>); 2],
+    /// For the clauses that have been read, the first few true literals.
+    reasons: FxHashMap<u32, Vec<Literal>>,
+    /// The literals that the current attempt has made true.
+    flipped: Vec<Literal>,
+    pub steps: u64,
+}
+
+impl<'a> Rotation<'a> {
+    /// The trail must hold a model.
+    pub fn new(question: &'a Question, trail: &'a Trail) -> Self {
+        let problem = &question.problem;
+        let mut is_pinned = VarMap::new(problem.var_count, false);
+        let loops = &problem.loops;
+        let conditions = loops.supports.iter().map(|support| support.condition);
+        let terms = loops.sums.items().iter().map(|term| term.literal);
+        let edges = problem.edges.iter().map(|edge| edge.literal);
+        let fixed = loops.nodes.iter().chain(&question.units).chain([&Literal::TRUE]).copied();
+        fixed.chain(conditions).chain(terms).chain(edges).for_each(|literal| is_pinned[literal.var()] = true);
+        let holder = |group: &[Literal]| group.iter().copied().find(|&member| trail.is_true(member));
+        let balances = |sums: &'a Sums| {
+            let balances = sums.iter().map(|(terms, bound)| Balance {
+                excess: terms.iter().filter(|t| trail.is_true(t.literal)).map(|t| t.weight).sum::<i64>()
+                    - bound,
+                first_false: terms.iter().take_while(|term| trail.is_true(term.literal)).count(),
+            });
+            (sums, balances.collect())
+        };
+        Self {
+            question,
+            trail,
+            is_pinned,
+            holders: problem.groups.iter().map(|group| holder(group).unwrap_or(Literal::FALSE)).collect(),
+            sums: [balances(&problem.sums), balances(&question.bounds)],
+            reasons: FxHashMap::default(),
+            flipped: Vec::new(),
+            steps: (problem.var_count + problem.sums.terms.items().len()) as u64,
+        }
+    }
+
+    /// The literals in which some model with `literal` differs from the given one, if a repair finds one.
+    pub fn toward(&mut self, literal: Literal) -> Option<&[Literal]> {
+        self.flipped.clear();
+        self.demand(literal)?;
+        let mut next = 0;
+        while let Some(&literal) = self.flipped.get(next) {
+            next += 1;
+            self.repair_short(literal)?;
+            self.repair_clauses(!literal)?;
+            self.repair_sums(!literal)?;
+        }
+        Some(&self.flipped)
+    }
+
+    fn holds(&self, literal: Literal) -> bool {
+        if self.trail.is_true(literal) {
+            !self.flipped.contains(&!literal)
+        } else {
+            self.flipped.contains(&literal)
+        }
+    }
+
+    /// A variable is flipped at most once, so a constraint that a flipped literal satisfies stays satisfied.
+    fn may_flip(&self, var: Var) -> bool {
+        !self.is_pinned[var] && self.flipped.iter().all(|literal| literal.var() != var)
+    }
+
+    fn demand(&mut self, literal: Literal) -> Option<()> {
+        self.steps += 1;
+        if !self.holds(literal) {
+            let has_room = self.flipped.len() < self.question.problem.parameters.rotation_flips;
+            self.flipped.push((has_room && self.may_flip(literal.var())).then_some(literal)?);
+        }
+        Some(())
+    }
+
+    fn repair_short(&mut self, gained: Literal) -> Option<()> {
+        let problem = &*self.question.problem;
+        problem.implications[gained.index()].iter().try_for_each(|&implied| self.demand(implied))?;
+        for group in &problem.groups_by_literal[gained.index()] {
+            let is_member =
+                |other: &&Literal| problem.groups_by_literal[other.index()].binary_search(group).is_ok();
+            (self.flipped.iter().filter(is_member).count() == 1).then_some(())?;
+            self.demand(!self.holders[*group as usize])?;
+        }
+        Some(())
+    }
+
+    fn repair_clauses(&mut self, lost: Literal) -> Option<()> {
+        let (problem, trail) = (&*self.question.problem, self.trail);
+        for &index in &problem.clauses_by_literal[lost.index()] {
+            let clause = &problem.clauses[index as usize];
+            self.steps += 1 + self.flipped.len() as u64;
+            let flipped = &self.flipped;
+            let reasons = self.reasons.entry(index).or_insert_with(|| {
+                let holding = clause.iter().copied().filter(|&literal| trail.is_true(literal));
+                holding.take(problem.parameters.rotation_flips + 1).collect()
+            });
+            let is_member =
+                |new: &Literal| problem.clauses_by_literal[new.index()].binary_search(&index).is_ok();
+            if reasons.iter().all(|&old| flipped.contains(&!old)) && !flipped.iter().any(is_member) {
+                let repair =
+                    clause.iter().take(TRIED_LITERALS).find(|literal| self.may_flip(literal.var()))?;
+                self.demand(*repair)?;
+            }
+        }
+        Some(())
+    }
+
+    fn repair_sums(&mut self, lost: Literal) -> Option<()> {
+        for kind in 0..self.sums.len() {
+            let sums = self.sums[kind].0;
+            for &(sum, _) in sums.by_literal.get(lost.index()) {
+                let weight = |literal: Literal| {
+                    let weights = sums.by_literal.get(literal.index());
+                    weights
+                        .binary_search_by_key(&sum, |&(other, _)| other)
+                        .map_or(0, |place| weights[place].1)
+                };
+                let Balance { excess, first_false } = self.sums[kind].1[sum as usize];
+                self.steps += 1 + self.flipped.len() as u64;
+                let mut excess =
+                    excess + self.flipped.iter().map(|&new| weight(new) - weight(!new)).sum::<i64>();
+                let mut terms = sums.terms[sum as usize][first_false..].iter().take(TRIED_LITERALS);
+                while excess < 0 {
+                    let term =
+                        terms.find(|term| !self.holds(term.literal) && self.may_flip(term.literal.var()))?;
+                    self.demand(term.literal)?;
+                    excess += term.weight;
+                }
+            }
+        }
+        Some(())
+    }
+}

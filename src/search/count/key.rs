@@ -1,0 +1,205 @@
+//! The key of a component. Components with the same key have the same number of models.
+//!
+//! A key lists the vertices that are left, the remaining bound of each sum that has moved, and the values of
+//! each opaque constraint's inputs. A founded node is gone, so the key also says which true nodes are not founded yet.
+//!
+//! A *link* is a support whose condition holds and that waits for one node only. A node is on the *frontier*
+//! if it is open or has to do with a support that is no link. The other nodes are true, and hang by links from
+//! true nodes of the frontier, so they are founded as soon as those are. The key leaves them and the links out,
+//! and says instead which nodes of the frontier each *entry* leads to: a node that could be founded by other
+//! means than a link. So the number of keys grows with the width of a network, and not with its area.
+
+use super::forest::Place;
+use super::graph::{Event, Kind, Vertex};
+use super::split::Piece;
+use super::status::Status;
+use crate::sat::Trail;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Role {
+    #[default]
+    Listed,
+    /// A link, or a node behind the frontier.
+    Hidden,
+}
+
+pub(super) struct Keys {
+    /// By place. All are `Listed` between keys.
+    roles: Vec<Role>,
+    hidden: Vec<Place>,
+    /// The loose nodes of the component in hand.
+    nodes: Vec<Place>,
+    /// By place: the last walk that came there.
+    visits: Vec<u64>,
+    walk: u64,
+    queue: Vec<Place>,
+    /// The parts of the key that follow the list of vertices.
+    reach: Vec<u8>,
+    details: Vec<u8>,
+    /// The work done so far.
+    pub effort: u64,
+}
+
+/// Appends seven bits at a time, with the high bit set on all but the last.
+#[inline]
+pub(super) fn write_number(out: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+impl Keys {
+    pub fn new(status: &Status<'_>) -> Self {
+        let places = status.states.len();
+        Self {
+            roles: vec![Role::Listed; places],
+            hidden: Vec::new(),
+            nodes: Vec::new(),
+            visits: vec![0; if status.problem.loops.nodes.is_empty() { 0 } else { places }],
+            walk: 0,
+            queue: Vec::new(),
+            reach: Vec::new(),
+            details: Vec::new(),
+            effort: 0,
+        }
+    }
+
+    /// Appends the key of `component` to `key`.
+    pub fn write(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
+        let parameters = &status.problem.parameters;
+        self.effort += parameters.effort_piece * component.len() as u64;
+        self.inspect(component, status, trail);
+        self.reach.clear();
+        if !self.hidden.is_empty()
+            && !self.summarise(status, trail, parameters.count_key_steps * component.len())
+        {
+            self.reach.clear();
+            self.reveal();
+        }
+        // Runs of places, as the gaps between their ends. No gap is 0, so a 0 ends the list.
+        let (mut written, mut end) = (0, 0);
+        for piece in component.iter().filter(|piece| self.roles[piece.place() as usize] == Role::Listed) {
+            if piece.place() != end {
+                if end != 0 {
+                    write_number(key, u64::from(end - written));
+                }
+                write_number(key, u64::from(piece.place() - end));
+                written = piece.place();
+            }
+            end = piece.end(status.forest);
+        }
+        write_number(key, u64::from(end - written));
+        key.push(0);
+        key.extend_from_slice(&self.details);
+        key.push(0);
+        key.extend_from_slice(&self.reach);
+        self.reveal();
+    }
+
+    fn reveal(&mut self) {
+        self.hidden.drain(..).for_each(|place| self.roles[place as usize] = Role::Listed);
+    }
+
+    fn hide(&mut self, place: Place) {
+        self.roles[place as usize] = Role::Hidden;
+        self.hidden.push(place);
+    }
+
+    /// Writes the details of sums and opaques, hides the links, and gathers the nodes.
+    fn inspect(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail) {
+        let Status { problem, graph, forest, needs, .. } = status;
+        self.details.clear();
+        self.nodes.clear();
+        for place in component.iter().filter(|piece| !piece.is_subtree()).map(|piece| piece.place()) {
+            let vertex = forest.vertices[place as usize] as usize;
+            let has_moved = || needs[place as usize] != graph.needs[vertex];
+            match graph.kinds[vertex] {
+                Kind::Node => self.nodes.push(place),
+                Kind::Support(index)
+                    if needs[place as usize] == 1
+                        && trail.is_true(problem.loops.supports[index as usize].condition) =>
+                {
+                    self.hide(place);
+                }
+                Kind::Sum if has_moved() => {
+                    write_number(&mut self.details, place.into());
+                    write_number(&mut self.details, needs[place as usize] as u64);
+                }
+                Kind::Opaque(index) if has_moved() => {
+                    let inputs = &graph.opaques[index as usize].inputs;
+                    self.effort += problem.parameters.effort_scan * inputs.len() as u64;
+                    write_number(&mut self.details, place.into());
+                    self.details.extend(inputs.chunks(8).map(|vars| {
+                        vars.iter()
+                            .fold(0, |bits, var| bits << 1 | u8::from(trail.is_true(var.literal(true))))
+                    }));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether `event` bears on a support that is still there and is no link.
+    fn is_unsettled(&self, event: Event, status: &Status<'_>) -> bool {
+        let supports = status.graph.effects(event).iter();
+        let mut places = supports.map(|effect| status.forest.places[effect.vertex as usize]);
+        places.any(|place| !status.is_gone(place) && self.roles[place as usize] == Role::Listed)
+    }
+
+    /// Hides the nodes behind the frontier, and writes what each entry leads to. Fails after `steps`.
+    fn summarise(&mut self, status: &Status<'_>, trail: &Trail, steps: usize) -> bool {
+        let mut nodes = std::mem::take(&mut self.nodes);
+        self.effort += status.problem.parameters.effort_orphan * nodes.len() as u64;
+        nodes.retain(|&place| {
+            let node = status.forest.vertices[place as usize];
+            let is_entry = self.is_unsettled(Event::Closed(node), status);
+            if !is_entry
+                && trail.is_true(status.problem.loops.nodes[status.graph.node_of(node)])
+                && !self.is_unsettled(Event::Founded(node), status)
+            {
+                self.hide(place);
+            }
+            is_entry
+        });
+        let mut taken = 0;
+        let is_done = nodes.iter().all(|&entry| {
+            taken += self.walk_from(entry, status);
+            taken <= steps
+        });
+        self.effort += status.problem.parameters.effort_piece * taken as u64;
+        self.nodes = nodes;
+        is_done
+    }
+
+    /// Writes the nodes of the frontier that links lead to from `entry`, if any. Returns the steps taken.
+    fn walk_from(&mut self, entry: Place, status: &Status<'_>) -> usize {
+        let Status { graph, forest, .. } = status;
+        let place_of = |vertex: Vertex| forest.places[vertex as usize];
+        self.walk += 1;
+        self.visits[entry as usize] = self.walk;
+        self.queue.clear();
+        self.queue.push(entry);
+        let (mut next, mut steps) = (0, 0);
+        while let Some(&place) = self.queue.get(next) {
+            next += 1;
+            let users = graph.effects(Event::Founded(forest.vertices[place as usize]));
+            steps += users.len();
+            for user in users.iter().filter(|user| self.roles[place_of(user.vertex) as usize] == Role::Hidden)
+            {
+                let head = place_of(graph.heads[user.vertex as usize].expect("a link has a head"));
+                if std::mem::replace(&mut self.visits[head as usize], self.walk) != self.walk {
+                    self.queue.push(head);
+                }
+            }
+        }
+        self.queue.retain(|&place| self.roles[place as usize] == Role::Listed);
+        if self.queue.len() > 1 {
+            self.queue[1..].sort_unstable();
+            self.queue.iter().for_each(|&place| write_number(&mut self.reach, place.into()));
+            self.reach.push(0);
+        }
+        steps
+    }
+}

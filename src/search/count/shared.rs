@@ -1,0 +1,96 @@
+//! What the workers of one count share.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::branching::{Branching, Rule};
+use super::cache::Cache;
+use super::counter::Counter;
+use super::decomposition::choose_branching;
+use super::graph::Graph;
+use super::growth::Growth;
+use super::standings::{Side, Standings};
+use super::trace::Trace;
+use crate::base::{Control, Parameters};
+use crate::search::solvers::Auto;
+
+/// With less, workers would evict what the others are just about to use.
+const LEAST_MEMORY: usize = 1 << 20;
+
+pub(crate) struct Counting {
+    pub auto: Auto,
+    pub(super) control: Control,
+    pub(super) memory: usize,
+    /// Made by the first worker that needs it, unless the count is stopped meanwhile.
+    decomposition: OnceLock<Option<(Graph, Branching)>>,
+    pub(super) cache: Cache,
+    pub(super) standings: Mutex<Standings>,
+    pub(super) growth: Mutex<Growth>,
+    /// How many counters have been made. It only seeds them, so relaxed ordering suffices.
+    counters: AtomicU64,
+}
+
+impl Counting {
+    /// `memory` bounds the cache, in bytes.
+    pub fn new(auto: Auto, memory: usize, control: &Control) -> Self {
+        let memory = memory.max(LEAST_MEMORY);
+        let mut standings = Standings::new(&auto.question.problem.parameters);
+        // A test of minimality needs whole models.
+        if auto.question.targets.is_some() {
+            standings.bar_counter();
+        }
+        Self {
+            standings: Mutex::new(standings),
+            auto,
+            control: control.clone(),
+            memory,
+            decomposition: OnceLock::new(),
+            cache: Cache::new(memory),
+            growth: Mutex::default(),
+            counters: AtomicU64::new(0),
+        }
+    }
+
+    /// Empties the cache, so that it can serve another trace, and bounds it anew.
+    pub fn renew_cache(&mut self, memory: usize) {
+        self.memory = memory.max(LEAST_MEMORY);
+        self.cache = Cache::new(self.memory);
+        self.growth = Mutex::default();
+    }
+
+    /// How much is done, if that is better known than from the shares of the closed branches.
+    pub fn share_done(&self) -> Option<f64> {
+        let leader = self.standings.lock().leader;
+        self.growth.lock().share_done().filter(|_| leader == Some(Side::Counter))
+    }
+
+    pub(super) fn parameters(&self) -> &Parameters {
+        &self.auto.question.problem.parameters
+    }
+
+    /// Fails only if the count is stopped.
+    pub(super) fn counter<T: Trace>(&self, trace: T) -> Option<Counter<'_, T>> {
+        let decomposition = self.decomposition.get_or_init(|| {
+            let question = self.auto.question.clone();
+            self.control.unless_stopped(move |control| {
+                let graph = Graph::new(&question);
+                choose_branching(&question, &graph, control).map(|branching| (graph, branching))
+            })
+        });
+        let (graph, branching) = decomposition.as_ref()?;
+        let number = self.counters.fetch_add(1, Ordering::Relaxed);
+        let rng = (number > 0 && !T::IS_ON).then(|| Rng::with_seed(number));
+        Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng, trace))
+    }
+
+    pub(super) fn duel_effort(&self) -> f64 {
+        // Along a narrow forest, nothing shows until the counter has been to the bottom once.
+        let is_wide =
+            matches!(self.decomposition.get(), Some(Some((_, branching))) if branching.rule == Rule::Busiest);
+        let depth = if is_wide { 0 } else { self.auto.question.problem.var_count as u64 };
+        (self.parameters().count_duel * (5000 + depth)) as f64
+    }
+}

@@ -1,0 +1,176 @@
+//! What the engine's assignment has left of the graph. This only follows the trail, and never extends it.
+
+use super::forest::{Forest, Place};
+use super::graph::{Effect, Event, Graph, Kind, Vertex};
+use crate::asp::Problem;
+use crate::sat::{Literal, Solver, Trail, Var};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    /// Nothing in its subtree has changed, so the subtree is still connected and can be handled as one.
+    Whole,
+    /// It is still there, but something in its subtree has changed.
+    Loose,
+    /// It is assigned, satisfied, founded, or of no more use.
+    Gone,
+}
+
+/// The state and the need that a place had before a change.
+#[derive(Clone, Copy)]
+struct Change {
+    place: Place,
+    state: State,
+    need: i64,
+}
+
+pub(super) struct Status<'a> {
+    pub problem: &'a Problem,
+    pub graph: &'a Graph,
+    pub forest: &'a Forest,
+    /// By place, as are the needs.
+    pub states: Vec<State>,
+    pub needs: Vec<i64>,
+    /// Whether gates that nothing reads are taken out. A path may name them, so a forest must keep them all.
+    pub drops_gates: bool,
+    changes: Vec<Change>,
+    /// For each literal of the trail that has been followed, how many changes came before it.
+    marks: Vec<usize>,
+    events: Vec<Event>,
+}
+
+impl<'a> Status<'a> {
+    pub fn new(problem: &'a Problem, graph: &'a Graph, forest: &'a Forest) -> Self {
+        let state = |place| if forest.can_be_whole(place) { State::Whole } else { State::Loose };
+        Self {
+            problem,
+            graph,
+            forest,
+            states: (0..graph.len() as Place).map(state).collect(),
+            needs: forest.vertices.iter().map(|&vertex| graph.needs[vertex as usize]).collect(),
+            drops_gates: true,
+            changes: Vec::new(),
+            marks: Vec::new(),
+            events: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn is_gone(&self, place: Place) -> bool {
+        self.states[place as usize] == State::Gone
+    }
+
+    /// Catches up with the solver's trail. Returns the effort spent.
+    ///
+    /// It follows anew all but the first `trusted` literals. A gate must not have been dropped within those if
+    /// its output has been assumed since.
+    pub fn follow(&mut self, solver: &mut Solver, trusted: usize) -> u64 {
+        let unchanged = solver.take_unchanged().min(trusted);
+        if let Some(&mark) = self.marks.get(unchanged) {
+            for Change { place, state, need } in self.changes.drain(mark..).rev() {
+                self.states[place as usize] = state;
+                self.needs[place as usize] = need;
+            }
+            self.marks.truncate(unchanged);
+        }
+        let before = self.changes.len();
+        let trail = solver.trail();
+        for &literal in &trail.literals()[self.marks.len()..] {
+            self.marks.push(self.changes.len());
+            self.assign(literal, trail);
+        }
+        self.problem.parameters.effort_change * (self.changes.len() - before) as u64
+    }
+
+    fn assign(&mut self, literal: Literal, trail: &Trail) {
+        self.change(self.forest.places[literal.var().index()], State::Gone, 0);
+        let mut next = Some(Event::Holds(literal));
+        while let Some(event) = next {
+            self.graph.effects(event).iter().for_each(|&effect| self.apply(effect, trail));
+            next = self.events.pop();
+        }
+    }
+
+    #[inline]
+    fn apply(&mut self, Effect { vertex, weight }: Effect, trail: &Trail) {
+        let place = self.forest.places[vertex as usize];
+        let (state, kind) = (self.states[place as usize], self.graph.kinds[vertex as usize]);
+        let need = self.needs[place as usize] - weight.max(0);
+        if kind == Kind::Node {
+            return if weight == Effect::VOID {
+                self.close(vertex, 0)
+            } else {
+                self.credit(vertex, state, 1)
+            };
+        } else if state == State::Gone {
+            return;
+        }
+        if kind == Kind::Variable {
+            let is_unread = need == 1 && self.drops_gates && trail.is_open(Var::new(vertex as usize));
+            self.events.extend(is_unread.then_some(Event::Unread(vertex)));
+            return self.change(place, if is_unread { State::Gone } else { state }, need);
+        }
+        if weight == Effect::VOID || need <= 0 {
+            self.change(place, State::Gone, need);
+            if let Some(head) = self.graph.heads[vertex as usize].filter(|_| need <= 0) {
+                self.close(head, 1);
+            }
+            return;
+        }
+        match kind {
+            Kind::Sum | Kind::Opaque(_) => self.change(place, State::Loose, need),
+            Kind::Support(index) => {
+                self.change(place, state, need);
+                let support = self.problem.loops.supports[index as usize];
+                if need == 1 && trail.is_true(support.condition) {
+                    // It has become a link. Keys leave out links and the nodes between them, so these must show.
+                    self.loosen(place);
+                    for &node in self.problem.loops.inner[index as usize].iter().chain([&support.head]) {
+                        self.loosen(self.forest.places[self.graph.node_vertex(node) as usize]);
+                    }
+                }
+            }
+            _ => self.change(place, state, need),
+        }
+    }
+
+    /// Takes a node out of the graph. `met` is 1 if a support founds it, and 0 if it is false.
+    fn close(&mut self, node: Vertex, met: i64) {
+        if !self.is_gone(self.forest.places[node as usize]) {
+            self.events.push(Event::Closed(node));
+            self.credit(node, State::Gone, met);
+        }
+    }
+
+    fn credit(&mut self, node: Vertex, state: State, met: i64) {
+        let place = self.forest.places[node as usize];
+        let need = self.needs[place as usize] - met;
+        self.change(place, state, need);
+        self.events.extend((need == 0).then_some(Event::Founded(node)));
+    }
+
+    #[inline]
+    fn change(&mut self, place: Place, state: State, need: i64) {
+        if state == State::Gone && !self.is_gone(place) {
+            self.events.push(Event::Gone(self.forest.vertices[place as usize]));
+        }
+        self.set(place, state, need);
+        if state != State::Whole {
+            self.loosen(self.forest.parents[place as usize]);
+        }
+    }
+
+    #[inline]
+    fn loosen(&mut self, mut place: Place) {
+        while self.states[place as usize] == State::Whole {
+            self.set(place, State::Loose, self.needs[place as usize]);
+            place = self.forest.parents[place as usize];
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, place: Place, state: State, need: i64) {
+        let state = std::mem::replace(&mut self.states[place as usize], state);
+        let need = std::mem::replace(&mut self.needs[place as usize], need);
+        self.changes.push(Change { place, state, need });
+    }
+}

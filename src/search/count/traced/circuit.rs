@@ -1,0 +1,58 @@
+//! The models as a circuit.
+
+use super::listing::row_words;
+use super::rows::add_rows;
+use crate::search::count::cache::Stored;
+use crate::search::count::ddnnf::{Builder, Dag, Halt, Item, NodeId};
+use crate::search::count::shared::Counting;
+use crate::search::count::trace::Trace;
+use crate::search::work::Work;
+
+impl Stored for NodeId {
+    const BYTES: usize = size_of::<Self>();
+
+    fn write(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.to_le_bytes());
+    }
+
+    fn read(bytes: &[u8]) -> Self {
+        Self::from_le_bytes(bytes.try_into().expect("a node was written here"))
+    }
+}
+
+impl Trace for Builder {
+    type Node = NodeId;
+
+    #[inline]
+    fn node(&mut self, first: &[Item<NodeId>], second: &[Item<NodeId>]) -> NodeId {
+        self.node(first, second)
+    }
+
+    fn is_full(&self) -> bool {
+        self.is_full()
+    }
+}
+
+impl Counting {
+    /// The circuit over the problem's variables. `open` holds all models. The cache, the circuit and the listing share
+    /// `memory`.
+    pub fn compile(&mut self, open: &[Work], memory: usize) -> Result<Dag, Halt> {
+        let (question, fifth) = (self.auto.question.clone(), memory / 5);
+        self.renew_cache(2 * fifth);
+        let builder = || Builder::new(question.problem.var_count, 2 * fifth);
+        let mut rows = Vec::new();
+        // Sorting takes two more words for each.
+        let most_rows = (fifth / size_of::<u64>() / (row_words(&question) + 2)) as u64;
+        let finish = self.race(open, builder(), most_rows, |row| rows.extend_from_slice(row));
+        let traced = finish.map(|finish| finish.counter.map(|counter| (counter.root, counter.notes.trace)));
+        self.renew_cache(memory);
+        let (root, builder) = match traced? {
+            Some(traced) => traced,
+            None => {
+                let mut builder = builder();
+                (add_rows(&rows, &question, &mut builder, &self.control)?, builder)
+            }
+        };
+        Ok(builder.finish(root))
+    }
+}

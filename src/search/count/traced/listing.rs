@@ -1,0 +1,43 @@
+//! `auto` on one worker, for the rows of all models.
+
+use crate::asp::Question;
+use crate::base::has_bit;
+use crate::sat::Literal;
+use crate::search::count::shared::Counting;
+use crate::search::found::Found;
+use crate::search::work::{Explorer, Work};
+
+pub(super) struct Listing<'a> {
+    pub explorer: Box<dyn Explorer + 'a>,
+    /// The units that it has not begun.
+    open: &'a [Work],
+    is_busy: bool,
+    found: Found,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(counting: &'a Counting, open: &'a [Work]) -> Self {
+        let found = Found::with_row_words(row_words(&counting.auto.question), true);
+        Self { explorer: counting.auto.explorer(), open, is_busy: false, found }
+    }
+
+    /// The rows of one more slice of search, unless that is over.
+    pub fn advance(&mut self) -> Option<impl ExactSizeIterator<Item = &[u64]>> {
+        if !self.is_busy {
+            self.explorer.start(self.open.split_off_first()?.clone());
+        }
+        self.found.clear();
+        self.is_busy = self.explorer.advance(&mut self.found, false);
+        Some(self.found.rows.chunks_exact(self.found.row_words()))
+    }
+}
+
+pub(super) fn row_words(question: &Question) -> usize {
+    question.columns.len().div_ceil(64).max(1)
+}
+
+/// The literal of `column` that holds in `row`.
+#[inline]
+pub(super) fn literal_in(row: &[u64], column: usize, question: &Question) -> Literal {
+    question.columns[column].signed(has_bit(row, column))
+}

@@ -1,0 +1,34 @@
+//! From the choices that mark off a model to all of its values.
+
+use crate::asp::{Question, new_solver};
+use crate::base::Control;
+use crate::sat::{Answer, Literal, Solver, Trail};
+use crate::search::count::ddnnf::Halt;
+
+pub(crate) struct Witnesses(Solver);
+
+impl Witnesses {
+    /// It does not test for minimality, so the choices must settle the targets.
+    pub fn new(question: &Question) -> Self {
+        Self(new_solver(question))
+    }
+
+    /// A model with all of `chosen`, which must have one.
+    pub fn complete(
+        &mut self,
+        chosen: impl Iterator<Item = Literal> + Clone,
+        control: &Control,
+    ) -> Result<&Trail, Halt> {
+        let solver = &mut self.0;
+        solver.retract(0);
+        solver.assume_inputs(chosen);
+        loop {
+            control.proceed().ok_or(Halt::Stopped)?;
+            match solver.search(solver.effort() + solver.problem().parameters.slice) {
+                Answer::Model => return Ok(solver.trail()),
+                Answer::Paused => {}
+                Answer::Exhausted => unreachable!("a sample was drawn from a branch without models"),
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Gathering what is left of the positive loops. A sum that is still part of one does not fit.
+
+use crate::asp::SupportKind;
+use crate::base::set_bit;
+use crate::sat::Trail;
+use crate::search::list::bitsets::compiler::Compiler;
+use crate::search::list::bitsets::residual::{MAX_LANES, Residual};
+
+impl Compiler<'_> {
+    pub(super) fn gather_loops(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
+        let (loops, index) = (&self.problem.loops, &self.problem.loop_index);
+        self.effort += self.parameters.effort_change * (loops.supports.len() + loops.nodes.len()) as u64;
+        // The nodes that are false, or founded whatever the open variables become.
+        let mut settled: Vec<bool> = loops.nodes.iter().map(|&node| trail.is_false(node)).collect();
+        loops.settle_founded(&mut settled, &index.by_inner, |condition| trail.is_true(condition), |_| true);
+        let nodes: Vec<usize> = (0..settled.len()).filter(|&node| !settled[node]).collect();
+        let mut supports = Vec::new();
+        let mut first_supports = Vec::new();
+        residual.heads.clear();
+        residual.node_denials.clear();
+        self.conditions.clear();
+        for (&node, head) in nodes.iter().zip(0..) {
+            first_supports.push(supports.len() as u32);
+            residual.node_denials.push(self.open_bit(trail, !loops.nodes[node]));
+            for &support in &index.by_head[node] {
+                let condition = loops.supports[support as usize].condition;
+                if loops.supports[support as usize].kind != SupportKind::Plain
+                    || supports.len() == self.parameters.bit_supports
+                {
+                    return None;
+                } else if !trail.is_false(condition) {
+                    supports.push(support as usize);
+                    residual.heads.push(head);
+                    // A condition that is the node's own literal holds whenever the node needs founding.
+                    self.conditions
+                        .push(self.open_bit(trail, condition).filter(|_| condition != loops.nodes[node]));
+                }
+            }
+        }
+        let words = supports.len().div_ceil(64);
+        residual.node_row = (2 * words).next_multiple_of(MAX_LANES);
+        residual.node_rows.clear();
+        // The extra row collects the supports that have no inner node left.
+        residual.node_rows.resize((nodes.len() + 1) * residual.node_row, 0);
+        residual.joint_inner.clear();
+        for (place, &support) in supports.iter().enumerate() {
+            let inner =
+                loops.inner[support].iter().filter_map(|&node| nodes.binary_search(&(node as usize)).ok());
+            let count = inner.clone().count();
+            set_bit(&mut residual.node_rows[residual.heads[place] as usize * residual.node_row..], place);
+            for node in inner.clone().chain((count == 0).then_some(nodes.len())) {
+                set_bit(&mut residual.node_rows[node * residual.node_row + words..], place);
+            }
+            residual.joint_inner.push(inner.filter(|_| count > 1).map(|node| first_supports[node]));
+        }
+        self.effort += self.parameters.effort_gather * supports.len() as u64;
+        Some(())
+    }
+}

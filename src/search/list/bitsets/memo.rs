@@ -1,0 +1,138 @@
+//! Subtrees that have been searched, under their full keys.
+//!
+//! When a residual comes up again, its models are replayed and not searched for. That covers free atoms,
+//! independent components and narrow frontiers alike, and a subtree without models is a learned conflict.
+//! Memory is fixed: new entries overwrite the oldest.
+//!
+//! Invariant: a key is compared in full, and two states with one key have the same models below them. This is formula
+//! caching (Beame, Impagliazzo, Pitassi and Segerlind, 2003), for listing.
+
+use std::hash::Hasher;
+
+use rustc_hash::FxHasher;
+
+use crate::base::{Parameters, mix};
+
+const INDEX_SLOTS: usize = 1 << 16;
+/// The words of an entry before its key.
+const HEADER: usize = 4;
+
+/// What a search found below one node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Subtree {
+    /// Where its models start among all the models so far, and how many they are.
+    pub first_model: u64,
+    pub models: u64,
+    /// The part of those models' keys that was fixed at the node.
+    pub base_key: u64,
+    pub effort: u64,
+}
+
+/// The outcome of looking a key up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Probe {
+    hash: u64,
+    entry: Option<usize>,
+    size: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Memo {
+    /// By hash: 12 more bits of the hash, and then the number of an entry. Stale slots do no harm, as the
+    /// entry's key is compared in full.
+    index: Vec<u32>,
+    store: Vec<u64>,
+    entry_words: usize,
+    next_entry: usize,
+    /// For each number of open variables, the effort that lookups have saved less what they have cost.
+    credits: Vec<i64>,
+    lookup_effort: i64,
+    /// The credit that a size starts with, and the most words of `store`.
+    advance: i64,
+    room: usize,
+    salt: u64,
+}
+
+impl Memo {
+    /// Forgets all entries, and takes keys of `key_words` words from now on.
+    pub fn reset(&mut self, key_words: usize, vars: usize, parameters: &Parameters) {
+        self.index.resize(INDEX_SLOTS, 0);
+        self.store.clear();
+        self.entry_words = HEADER + key_words;
+        self.next_entry = 0;
+        self.salt += 1;
+        self.lookup_effort = (parameters.effort_memo + parameters.effort_scan * key_words as u64) as i64;
+        self.advance = parameters.memo_advance * self.lookup_effort;
+        self.room = parameters.memo_words;
+        self.credits.resize(self.credits.len().max(vars + 1), self.advance);
+    }
+
+    /// Whether lookups pay at nodes with `size` open variables. If so, the cost of one is returned.
+    #[inline(always)]
+    pub fn admit(&mut self, size: usize) -> Option<u64> {
+        let credit = &mut self.credits[size];
+        let is_worthwhile = *credit > 0;
+        // A trickle while in debt, so that a size gets another chance now and then.
+        *credit += if is_worthwhile { -self.lookup_effort } else { self.advance.min(1) };
+        is_worthwhile.then_some(self.lookup_effort as u64)
+    }
+
+    #[inline(always)]
+    pub fn probe(&self, key: &[u64], size: usize) -> Probe {
+        let mut hasher = FxHasher::with_seed(self.salt as usize);
+        key.iter().for_each(|&word| hasher.write_u64(word ^ word >> 32));
+        let hash = mix(hasher.finish());
+        let slot = self.index[hash as usize % INDEX_SLOTS];
+        let start = (slot & 0xf_ffff) as usize * self.entry_words;
+        let is_hit = u64::from(slot >> 20) == hash >> 52
+            && self
+                .store
+                .get(start + HEADER..start + self.entry_words)
+                .is_some_and(|stored| stored.iter().eq(key));
+        Probe { hash, entry: is_hit.then_some(start), size }
+    }
+
+    #[inline(always)]
+    pub fn subtree(&self, probe: Probe) -> Option<Subtree> {
+        let &[first_model, models, base_key, effort] = self.store[probe.entry?..].first_chunk()?;
+        Some(Subtree { first_model, models, base_key, effort })
+    }
+
+    /// Books the saving of a replay, and points the entry at the new copy of its models.
+    #[inline(always)]
+    pub fn renew(&mut self, probe: Probe, subtree: Subtree) {
+        self.earn(probe.size, subtree.effort);
+        if let Some(start) = probe.entry {
+            self.write_header(start, subtree);
+        }
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, probe: Probe, key: &[u64], subtree: Subtree) {
+        // A lookup is a small risk above a large subtree.
+        self.earn(probe.size, subtree.effort / 16);
+        if (self.next_entry + 1) * self.entry_words > self.room {
+            self.next_entry = 0;
+        }
+        let start = self.next_entry * self.entry_words;
+        if start == self.store.len() {
+            self.store.resize(start + self.entry_words, 0);
+        }
+        self.write_header(start, subtree);
+        self.store[start + HEADER..][..key.len()].copy_from_slice(key);
+        self.index[probe.hash as usize % INDEX_SLOTS] =
+            ((probe.hash >> 52) as u32) << 20 | self.next_entry as u32;
+        self.next_entry += 1;
+    }
+
+    #[inline(always)]
+    fn write_header(&mut self, start: usize, subtree: Subtree) {
+        let Subtree { first_model, models, base_key, effort } = subtree;
+        self.store[start..][..HEADER].copy_from_slice(&[first_model, models, base_key, effort]);
+    }
+
+    #[inline(always)]
+    fn earn(&mut self, size: usize, effort: u64) {
+        self.credits[size] = (self.credits[size] + effort as i64).min(16 * self.advance);
+    }
+}

@@ -1,0 +1,197 @@
+//! Propagation on bit sets: rows for implications, masks for clauses, tallies for sums.
+//!
+//! Invariant: a state that is returned as consistent is closed under unit propagation, and has no touched clause.
+
+use super::residual::{Bit, LITERAL_WORDS, Residual};
+use crate::base::{Parameters, copy_into, ones, or_into};
+
+/// A propagation has failed.
+pub(crate) struct Failure;
+
+/// The working memory of propagation.
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    /// The work done, in steps of about a nanosecond.
+    pub effort: u64,
+    /// A copy, so that the hot loops need no further pointer.
+    pub parameters: Parameters,
+    /// For each clause, how often it has been forced or failed lately.
+    pub(super) pressure: Vec<f32>,
+    /// The literals that the tallies hold.
+    pub(super) tallied: Vec<u64>,
+    /// The sums that may force something.
+    pub(super) strained: Vec<u64>,
+    /// Laid out like a node's row: the supports of the nodes reached, and the supports that these enable.
+    pub(super) walk: Vec<u64>,
+}
+
+impl Scratch {
+    pub fn new(parameters: &Parameters) -> Self {
+        Self { parameters: *parameters, ..Self::default() }
+    }
+}
+
+impl Residual {
+    /// Makes `child` the state that follows from `parent` and `bit`. Returns whether it is consistent.
+    /// `child` must reach at least [`LITERAL_WORDS`] words; those past its state are left alone.
+    #[inline(always)]
+    pub fn assume<const LANES: usize>(
+        &self,
+        parent: &[u64],
+        bit: Bit,
+        child: &mut [u64],
+        scratch: &mut Scratch,
+    ) -> bool {
+        copy_into::<LANES>(child, parent);
+        scratch.effort += scratch.parameters.effort_bit_step + self.layout.state as u64 / 8;
+        if !self.sums.is_empty() {
+            scratch.tallied.iter_mut().zip(parent).for_each(|(out, &word)| *out = word);
+            scratch.strained.iter_mut().for_each(|word| *word = 0);
+        }
+        self.assign::<LANES>(child, bit, scratch).is_ok() && self.settle::<LANES>(child, scratch).is_ok()
+    }
+
+    #[inline(always)]
+    fn settle<const LANES: usize>(&self, state: &mut [u64], scratch: &mut Scratch) -> Result<(), Failure> {
+        while self.visit_clauses::<LANES>(state, scratch)?
+            || !self.sums.is_empty() && self.visit_sums::<LANES>(state, scratch)?
+            || !self.heads.is_empty() && self.visit_loops::<LANES>(state, scratch)?
+        {}
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn assign<const LANES: usize>(
+        &self,
+        state: &mut [u64],
+        bit: Bit,
+        scratch: &mut Scratch,
+    ) -> Result<(), Failure> {
+        let at = &self.layout;
+        or_into::<LANES>(state, &self.rows[bit as usize * at.row..][..at.row]);
+        scratch.effort += scratch.parameters.effort_bit_literal + at.row as u64 / 5;
+        let (positive, negative) = state.split_at(at.var_words);
+        let clashes = positive.iter().zip(negative).any(|(positive, negative)| positive & negative != 0);
+        if clashes { Err(Failure) } else { Ok(()) }
+    }
+
+    /// How many literals of a clause are not false.
+    #[inline(always)]
+    pub(super) fn clause_size(&self, state: &[u64], clause: usize) -> u32 {
+        let mut piece = &self.pieces[clause];
+        let (state, mut size) = (literals(state), 0);
+        loop {
+            for lane in 0..4 {
+                size += (piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS]).count_ones();
+            }
+            if piece.next == 0 {
+                return size;
+            }
+            piece = &self.pieces[piece.next as usize];
+        }
+    }
+
+    /// A literal of a clause that is not false.
+    #[inline(always)]
+    pub(super) fn clause_literal(&self, state: &[u64], clause: usize) -> Option<Bit> {
+        let (state, mut piece) = (literals(state), &self.pieces[clause]);
+        loop {
+            // Without branches, since which word holds the literal cannot be predicted.
+            let (mut word, mut mask) = (0, 0);
+            for lane in (0..4).rev() {
+                let open = piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS];
+                (word, mask) =
+                    std::hint::select_unpredictable(open != 0, (piece.words[lane], open), (word, mask));
+            }
+            if mask != 0 {
+                return Some(self.negation(64 * Bit::from(word) + mask.trailing_zeros()));
+            } else if piece.next == 0 {
+                return None;
+            }
+            piece = &self.pieces[piece.next as usize];
+        }
+    }
+
+    /// Looks at each touched clause once. Returns whether any forced a literal.
+    #[inline(always)]
+    fn visit_clauses<const LANES: usize>(
+        &self,
+        state: &mut [u64],
+        scratch: &mut Scratch,
+    ) -> Result<bool, Failure> {
+        let at = &self.layout;
+        let mut forced = false;
+        for word in 0..at.clause_words {
+            let waiting = std::mem::take(&mut state[at.touched + word]) & !state[at.satisfied + word];
+            scratch.effort += scratch.parameters.effort_scan
+                + scratch.parameters.effort_lookup * u64::from(waiting.count_ones());
+            let mut short = 0;
+            for clause in ones(word, waiting) {
+                short |= u64::from(self.clause_size(state, clause) <= 1) << (clause % 64);
+            }
+            while short != 0 {
+                let clause = 64 * word + short.trailing_zeros() as usize;
+                scratch.effort += scratch.parameters.effort_bit_step;
+                let outcome = match self.clause_literal(state, clause) {
+                    Some(last) => self.assign::<LANES>(state, last, scratch),
+                    None => Err(Failure),
+                };
+                if outcome.is_err() {
+                    scratch.pressure[clause] += 1.0;
+                    return Err(Failure);
+                }
+                short &= !state[at.satisfied + word];
+                forced = true;
+            }
+        }
+        Ok(forced)
+    }
+
+    /// Tallies the new literals and looks at the sums that they strain. Returns whether any forced a literal.
+    #[inline(always)]
+    fn visit_sums<const LANES: usize>(
+        &self,
+        state: &mut [u64],
+        scratch: &mut Scratch,
+    ) -> Result<bool, Failure> {
+        let at = &self.layout;
+        let (literals, tallies) = state.split_at_mut(at.tallies);
+        for (word, (tallied, &now)) in scratch.tallied.iter_mut().zip(&*literals).enumerate() {
+            for bit in ones(word, now & !std::mem::replace(tallied, now)) {
+                let steps = &self.tally_steps[bit];
+                scratch.effort +=
+                    scratch.parameters.effort_lookup + scratch.parameters.effort_scan * steps.len() as u64;
+                for &(sum, step) in steps {
+                    let tally = &mut tallies[sum as usize];
+                    *tally += step;
+                    let is_strained =
+                        (step >> 32 != 0) & ((*tally >> 32) as u32 > self.sums[sum as usize].harmless);
+                    scratch.strained[sum as usize / 64] |= u64::from(is_strained) << (sum % 64);
+                }
+            }
+        }
+        let mut forced = false;
+        for word in 0..scratch.strained.len() {
+            for index in ones(word, std::mem::take(&mut scratch.strained[word])) {
+                let lost = (state[at.tallies + index] >> 32) as u32;
+                let slack = self.sums[index].spare.checked_sub(lost).ok_or(Failure)?;
+                for terms in self.terms[index].iter().take_while(|terms| terms.weight > slack) {
+                    scratch.effort += scratch.parameters.effort_scan;
+                    let (word, first) = (terms.word as usize, 64 * terms.word);
+                    let opposite = self.negation(first) as usize / 64;
+                    while let open @ 1.. = terms.mask & !(state[word] | state[opposite]) {
+                        self.assign::<LANES>(state, first + open.trailing_zeros(), scratch)?;
+                        forced = true;
+                    }
+                }
+            }
+        }
+        Ok(forced)
+    }
+}
+
+/// A window of fixed size on the literals of a state, so that reading it needs no bounds checks.
+#[inline(always)]
+fn literals(state: &[u64]) -> &[u64; LITERAL_WORDS] {
+    state.first_chunk().expect("a state is followed by padding")
+}

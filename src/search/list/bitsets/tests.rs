@@ -1,0 +1,156 @@
+//! Residuals against the solver that they are compiled from, and the memo by itself.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::compiler::Compiler;
+use super::memo::{Memo, Subtree};
+use super::propagate::Scratch;
+use super::residual::{Bit, LITERAL_WORDS, Residual};
+use crate::asp::{Asked, Question, Request, new_solver, prepare};
+use crate::base::{Control, Parameters, has_bit, ones};
+use crate::program::Program;
+use crate::sat::{Literal, Solver, Verdict};
+use crate::testing::{Features, random_program, seeds};
+
+/// The residual of a program at its root.
+struct Fixture {
+    solver: Solver,
+    residual: Residual,
+    scratch: Scratch,
+}
+
+impl Fixture {
+    fn new(program: &Program) -> Option<Self> {
+        let request = Request { atoms: program.atoms().collect(), ..Request::default() };
+        let problem = Arc::new(prepare(program, &request, &Control::new()).unwrap());
+        let question = Question::new(&problem, Asked::default());
+        let (mut solver, mut residual) = (new_solver(&question), Residual::default());
+        let mut scratch = Scratch::new(&problem.parameters);
+        let fits = Compiler::accepts(&problem)
+            && solver.settle(u64::MAX) == Verdict::Consistent
+            && Compiler::new(&question).compile(solver.trail(), &mut residual, &mut scratch);
+        fits.then_some(Self { solver, residual, scratch })
+    }
+
+    fn random(rng: &mut Rng, atoms: usize) -> Option<Self> {
+        let features = Features { head_cycles: false, edges: false, ..Features::random(rng, atoms) };
+        Self::new(&random_program(rng, &features))
+    }
+
+    fn child(&mut self, parent: &[u64], bit: Bit) -> Option<Vec<u64>> {
+        let width = self.residual.layout.state;
+        let mut child = vec![0; width + LITERAL_WORDS];
+        self.residual.assume::<2>(&parent[..width], bit, &mut child, &mut self.scratch).then_some(child)
+    }
+
+    /// The positive literals of the open variables.
+    fn open(&self, state: &[u64]) -> Vec<Bit> {
+        let words = 0..self.residual.layout.var_words;
+        words.flat_map(|word| ones(word, self.residual.open(state, word))).map(|bit| bit as Bit).collect()
+    }
+
+    /// Each way to assign the open variables. Asserts that it is the same as for each earlier state with this key.
+    fn completions(&mut self, state: &[u64], seen: &mut Seen) -> BTreeSet<Vec<bool>> {
+        let (open, mut completions) = (self.open(state), BTreeSet::new());
+        let Some(&first) = open.first() else { return [Vec::new()].into() };
+        for bit in [first, self.residual.negation(first)] {
+            let Some(child) = self.child(state, bit) else { continue };
+            let still_open = self.open(&child);
+            for rest in self.completions(&child, seen) {
+                let value =
+                    |bit| still_open.binary_search(bit).map_or(has_bit(&child, *bit as usize), |at| rest[at]);
+                completions.insert(open.iter().map(value).collect());
+            }
+        }
+        let mut key = vec![0; self.residual.key_words()];
+        self.residual.write_key(state, &mut key);
+        if let Some(earlier) = seen.by_key.insert(key, completions.clone()) {
+            assert_eq!(earlier, completions);
+            seen.repeats += 1;
+        }
+        completions
+    }
+}
+
+#[derive(Default)]
+struct Seen {
+    by_key: HashMap<Vec<u64>, BTreeSet<Vec<bool>>>,
+    repeats: usize,
+}
+
+#[test]
+fn propagation_agrees_with_the_solvers() {
+    let (mut steps, mut failures, mut widest) = (0, 0, 0);
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let atoms = if seed % 10 == 0 { 200 } else { 20 };
+        let Some(mut fixture) = Fixture::random(rng, atoms) else { continue };
+        widest = widest.max(fixture.residual.layout.var_words);
+        let mut state = fixture.residual.root.clone();
+        while let Some(positive) = rng.choice(fixture.open(&state)) {
+            let bit = if rng.bool() { positive } else { fixture.residual.negation(positive) };
+            let (child, literal) = (fixture.child(&state, bit), fixture.residual.literal(bit).unwrap());
+            assert_eq!(child.is_some(), fixture.solver.probe(literal, u64::MAX), "seed {seed}");
+            let Some(child) = child else {
+                failures += 1;
+                break;
+            };
+            let Fixture { solver, residual, .. } = &fixture;
+            for literal in residual.vars.iter().flat_map(|var| [true, false].map(|value| var.literal(value)))
+            {
+                let is_true = |literal: Literal| has_bit(&child, residual.bit(literal).unwrap() as usize);
+                assert_eq!(is_true(literal), solver.trail().is_true(literal), "seed {seed}: {literal:?}");
+            }
+            (state, steps) = (child, steps + 1);
+        }
+    }
+    assert!(steps > 1000 && failures > 10 && widest > 1, "{steps} {failures} {widest}");
+}
+
+#[test]
+fn states_with_one_key_have_the_same_models() {
+    let mut repeats = 0;
+    for seed in seeds(600) {
+        let Some(mut fixture) = Fixture::random(&mut Rng::with_seed(seed), 16) else { continue };
+        let mut seen = Seen::default();
+        fixture.completions(&fixture.residual.root.clone(), &mut seen);
+        repeats += seen.repeats;
+    }
+    assert!(repeats > 1000, "{repeats}");
+}
+
+#[test]
+fn a_blocked_support_founds_nothing() {
+    // Either value of `a` leaves the same variables open. Only with `a` can `d` found `x`.
+    let text = "{a; c; d; e}. x :- y, a. x :- z. x :- c. x :- e. y :- x. y :- d. z :- x. z :- c, e.
+                :- not x. :- not y. :- not z.";
+    let program: Program = text.parse().unwrap();
+    let mut fixture = Fixture::new(&program).unwrap();
+    let (root, mut seen) = (fixture.residual.root.clone(), Seen::default());
+    let a = program.atom("a").unwrap();
+    let [with, without] = [a.positive(), a.negative()].map(|lit| {
+        let bit = fixture.residual.bit(fixture.solver.problem().meaning(lit)).unwrap();
+        let child = fixture.child(&root, bit).unwrap();
+        (fixture.open(&child), fixture.completions(&child, &mut seen).len())
+    });
+    assert_eq!((with.0, with.1, without.1), (without.0, 7, 6));
+}
+
+#[test]
+fn the_memo_finds_a_key_until_it_is_overwritten_or_reset() {
+    let (mut memo, parameters) = (Memo::default(), Parameters { memo_words: 60, ..Parameters::default() });
+    let find = |memo: &Memo, key: &[u64]| memo.subtree(memo.probe(key, 1)).map(|subtree| subtree.models);
+    memo.reset(2, 1, &parameters);
+    for models in 0..15 {
+        let key = [7, models];
+        assert_eq!(find(&memo, &key), None);
+        memo.insert(memo.probe(&key, 1), &key, Subtree { first_model: 0, models, base_key: 0, effort: 1 });
+        assert_eq!(find(&memo, &key), Some(models));
+    }
+    assert_eq!([0, 4, 13].map(|models| find(&memo, &[7, models])), [None, None, Some(13)]);
+    memo.reset(2, 1, &parameters);
+    assert_eq!(find(&memo, &[7, 14]), None);
+}

@@ -1,0 +1,127 @@
+//! Which projections and minimal sets become holes of their node, and are blocked by a clause in place of being branched on.
+//!
+//! The clause of a minimal set rules out its supersets too, which the tester would otherwise have to find one by one.
+//!
+//! Invariant: only the tree remembers a hole. Its clause may be forgotten, and the answer then comes again and is
+//! recognised.
+
+use std::sync::Arc;
+
+use crate::asp::Question;
+use crate::base::Parameters;
+use crate::program::Lit;
+use crate::sat::{Literal, Solver, Var};
+use crate::search::solvers::{Auto, Reporting};
+use crate::search::tree::Tree;
+
+/// What has become of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Blocked {
+    No,
+    /// It is a new hole, and has been reported.
+    New,
+    /// The search has moved on without it.
+    Passed,
+}
+
+pub(super) struct Blocking<'a> {
+    question: &'a Question,
+    /// The targets or both literals of each projected variable, as a path has them. There are none unless models may be holes.
+    marks: Arc<[Lit]>,
+    /// How often a hole has been found again since a node was last divided for that.
+    repeats: usize,
+}
+
+impl<'a> Blocking<'a> {
+    pub fn new(shared: &'a Auto) -> Self {
+        let question = &*shared.question;
+        let vars = (0..question.problem.definitions.named_count()).map(Var::new);
+        let projected = vars.filter(|&var| question.projected.as_ref().is_some_and(|is| is[var]));
+        let marks: Vec<Literal> = match question.leading_targets() {
+            _ if shared.reporting == Reporting::Repeated => Vec::new(),
+            Some(targets) => targets.literals.clone(),
+            None => projected.flat_map(|var| [var.literal(true), var.literal(false)]).collect(),
+        };
+        let mut marks: Vec<Lit> = marks.into_iter().map(|mark| question.name(mark)).collect();
+        marks.sort_unstable();
+        Self { question, marks: marks.into(), repeats: 0 }
+    }
+
+    /// Blocks the solver's model if it is a hole already, or if that is better than to branch on it. There have been `models`
+    /// before it.
+    pub fn block(
+        &mut self,
+        solver: &mut Solver,
+        tree: &mut Tree,
+        models: u64,
+        report: impl FnOnce(&mut Solver),
+    ) -> Blocked {
+        let (question, problem) = (self.question, &*self.question.problem);
+        let Parameters { hole_advance, hole_conflicts, hole_literals, most_holes, most_sets, .. } =
+            *problem.parameters;
+        let (is_wanted, most) = match question.leading_targets() {
+            // Without a projection, the model has to be the only one with its set.
+            Some(_) => (
+                question.projected.is_some()
+                    || solver.choices().iter().all(|choice| question.may_divide_on(choice.var())),
+                most_sets,
+            ),
+            None => (
+                models.saturating_sub(hole_advance) * hole_conflicts <= solver.statistics().conflicts,
+                most_holes,
+            ),
+        };
+        let is_wanted = is_wanted && most > 0 && !self.marks.is_empty();
+        if !is_wanted && !tree.has_holes() {
+            return Blocked::No;
+        }
+        let lits: Arc<[Lit]> = self
+            .marks
+            .iter()
+            .copied()
+            .filter(|&mark| solver.trail().is_true(problem.meaning(mark)))
+            .collect();
+        solver.spend((self.marks.len() + tree.holes().len()) as u64);
+        let has_room = tree.holes().len() < most.min(hole_literals / lits.len().max(1));
+        let blocked = if tree.holes().any(|hole| *hole == lits) {
+            // That might go on for ever, unless the node gets smaller now and then.
+            self.repeats += 1;
+            if self.repeats > tree.holes().len()
+                && let Some(literal) = solver.adopt_any(|var| question.may_divide_on(var))
+            {
+                self.repeats = 0;
+                tree.descend(question.name(literal), 0.5);
+            }
+            Blocked::Passed
+        } else if is_wanted && has_room {
+            report(solver);
+            tree.add_hole(lits.clone(), &self.marks);
+            Blocked::New
+        } else if let Some(mark) =
+            question.leading_targets().filter(|_| is_wanted).and_then(|_| self.halving_mark(tree))
+        {
+            // All subsets of a set on the other side are then known when its turn comes, unless they have been forgotten.
+            solver.assume(problem.meaning(!mark));
+            tree.descend(!mark, 0.5);
+            return Blocked::Passed;
+        } else {
+            return Blocked::No;
+        };
+        solver.forbid(
+            lits.iter().map(|&lit| problem.meaning(lit)),
+            blocked != Blocked::New || question.leading_targets().is_none(),
+        );
+        blocked
+    }
+
+    /// The mark that divides the holes of the current node most evenly, if any divides them.
+    fn halving_mark(&self, tree: &Tree) -> Option<Lit> {
+        let (mut counts, holes) = (vec![0; self.marks.len()], tree.holes().len());
+        for lit in tree.holes().flat_map(|hole| hole.iter()) {
+            counts[self.marks.partition_point(|mark| mark < lit)] += 1;
+        }
+        let smaller_sides =
+            counts.into_iter().map(|count: usize| count.min(holes - count)).zip(self.marks.iter());
+        smaller_sides.max().filter(|&(side, _)| side > 0).map(|(_, &mark)| mark)
+    }
+}

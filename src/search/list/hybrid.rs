@@ -1,0 +1,271 @@
+//! `complete` by CDCL near the root, and on bit sets below.
+//!
+//! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}`
+//! is a complete and disjoint collection, and its first set is that model. So models are enumerated by
+//! flipping decisions, with no blocking clauses, and refuted parts of the space never become branches
+//! (Gebser, Kaufmann, Neumann and Schaub, 2007). The decisions stop being adopted as soon as what is left fits the
+//! bit sets. Only a projection that was hard to find is blocked instead, as a hole of its node.
+//!
+//! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
+
+use super::bitsets::{BitSearch, Branching};
+use super::blocking::{Blocked, Blocking};
+use super::strategies::Strategy;
+use crate::asp::{Lease, Question};
+use crate::base::{Parameters, Statistics};
+use crate::program::Lit;
+use crate::sat::{Answer, Verdict};
+use crate::search::below::search_below;
+use crate::search::found::Found;
+use crate::search::minimal::Lawler;
+use crate::search::observer::Report;
+use crate::search::solvers::Auto;
+use crate::search::stable::{Complete, Node};
+use crate::search::tree::Tree;
+
+pub(super) struct Hybrid<'a> {
+    question: &'a Question,
+    parameters: &'a Parameters,
+    solver: Lease<'a>,
+    strategy: Strategy,
+    report: Report,
+    /// Made when first needed.
+    bits: Option<BitSearch<'a>>,
+    /// Whether the part of the path that follows the solver's assumptions is held by `bits`.
+    on_bits: bool,
+    /// Whether the solver has been given a path that it must propagate to tell how much is open.
+    has_jumped: bool,
+    blocking: Blocking<'a>,
+    lawler: Option<Lawler<'a>>,
+    /// Whether the solver follows the advice.
+    is_advised: bool,
+    models: u64,
+    calls: u64,
+    /// The effort of the calls that had a conflict.
+    learning: u64,
+}
+
+impl<'a> Hybrid<'a> {
+    pub fn new(shared: &'a Auto, may_use_bits: bool) -> Self {
+        let question = &*shared.question;
+        let parameters = &*question.problem.parameters;
+        let mut solver = shared.solver();
+        let limit = if may_use_bits { parameters.bit_variables } else { 0 };
+        Self {
+            blocking: Blocking::new(shared),
+            question,
+            parameters,
+            is_advised: shared.advise(&mut solver),
+            lawler: Lawler::new(question),
+            solver,
+            strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },
+            report: Report::default(),
+            bits: None,
+            on_bits: false,
+            has_jumped: true,
+            models: 0,
+            calls: 0,
+            learning: 0,
+        }
+    }
+
+    pub fn strategy(&self) -> Strategy {
+        self.strategy
+    }
+
+    pub fn ever_learned(&self) -> u64 {
+        self.solver.ever_learned()
+    }
+
+    /// Forgets all but the first `count` clauses that were ever learned. [`Hybrid::switch`] must follow.
+    pub fn unlearn_since(&mut self, count: u64) {
+        self.solver.unlearn_since(count);
+    }
+
+    /// Changes the strategy, and moves to `path`, whose first `kept` literals are those of the last.
+    pub fn switch(&mut self, strategy: Strategy, path: &[Lit], kept: usize) {
+        let kept = kept.min(self.solver.assumptions().len());
+        (self.strategy, self.on_bits, self.has_jumped) = (strategy, false, true);
+        self.solver.retract(kept);
+        self.assume(&path[kept..]);
+    }
+
+    /// Propagates a new path, for the effort of a call. Returns whether that is done.
+    pub fn catch_up(&mut self) -> bool {
+        let limit = self.limit(self.parameters.call);
+        self.has_jumped = self.has_jumped && self.solver.settle(limit) == Verdict::Paused;
+        !self.has_jumped
+    }
+
+    /// How many variables are open under the first `len` assumptions, as far as the solver has propagated.
+    pub fn open_count(&self, len: usize) -> usize {
+        self.question.problem.var_count - self.solver.trail().end_of_level(len)
+    }
+
+    fn limit(&self, effort: u64) -> u64 {
+        self.solver.effort() + effort
+    }
+
+    fn fits_bits(&self, len: usize) -> bool {
+        (1..=self.strategy.limit).contains(&self.open_count(len))
+    }
+
+    /// Bit sets follow no advice.
+    fn seeks_preferred_model(&self) -> bool {
+        self.is_advised && self.models == 0
+    }
+
+    /// Whether the current model can be left for the bit sets to find again.
+    fn may_go_on_bits(&self, tree: &Tree) -> bool {
+        !tree.has_holes() && !self.seeks_preferred_model() && self.fits_bits(self.solver.assumptions().len())
+    }
+
+    /// Moves to bit sets at the shallowest node of `path` that fits them, so that its siblings share the work
+    /// of compiling, and the memo.
+    fn enter_bits(&mut self, path: &[Lit], found: &Found) {
+        if self.solver.is_refuted() || !self.fits_bits(path.len()) {
+            return;
+        }
+        let root = (0..path.len()).rev().find(|&len| !self.fits_bits(len)).map_or(0, |len| len + 1);
+        self.solver.retract(root);
+        self.has_jumped = true;
+        if self.catch_up() && !self.solver.is_refuted() {
+            self.report.update(self.question, &mut self.solver, found);
+            let bits = self.bits.get_or_insert_with(|| BitSearch::new(self.question));
+            self.on_bits = bits.start(&self.solver, &self.report, self.strategy.branching);
+            if !self.on_bits {
+                self.strategy.limit = self.open_count(root) * 3 / 4;
+            }
+        }
+        self.assume(&path[root..]);
+    }
+
+    /// Makes a branch of the oldest decision, unless it only serves to find a witness under a projection.
+    fn branch_on_decision(&mut self, tree: &mut Tree) -> bool {
+        self.solver.first_decision().is_some_and(|decision| self.question.tells_apart(decision.var()))
+            && self.solver.adopt_decision().map(|lit| tree.descend(self.question.name(lit), 0.5)).is_some()
+    }
+
+    fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        let report = |solver: &mut _| self.report.emit(self.question, solver, found);
+        let blocked = self.blocking.block(&mut self.solver, tree, self.models, report);
+        self.models += u64::from(blocked == Blocked::New);
+        if blocked != Blocked::No {
+            return Node::Open;
+        }
+        if let Some(lawler) = self.lawler.as_ref().filter(|lawler| lawler.is_due(&self.solver, tree)) {
+            self.report.update(self.question, &mut self.solver, found);
+            let node = lawler.branch(&mut self.solver, tree);
+            return if node == Node::Closed { self.record(found) } else { node };
+        }
+        if self.question.projected.is_none() && self.solver.replay_with_named_decisions() {
+            return Node::Open;
+        }
+        while !self.may_go_on_bits(tree) {
+            if !self.branch_on_decision(tree) {
+                return self.branch_on_projection(tree, found);
+            }
+        }
+        Node::Open
+    }
+
+    /// Reports the model. The search for it was free to decide any variable, so those of its projected literals that
+    /// the path leaves open become branches here (Gebser, Kaufmann and Schaub, 2009).
+    fn branch_on_projection(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        self.report.update(self.question, &mut self.solver, found);
+        if let Some(projected) =
+            self.question.projected.as_ref().filter(|_| self.solver.first_decision().is_some())
+        {
+            for literal in self.solver.undo_decisions(|var| projected[var]) {
+                if self.may_go_on_bits(tree) {
+                    return Node::Open;
+                } else if !self.solver.trail().is_true(literal) {
+                    let holds = self.solver.probe(literal, u64::MAX);
+                    assert!(holds, "a model has refuted its own literal");
+                    tree.descend(self.question.name(literal), 0.5);
+                }
+            }
+        }
+        self.record(found)
+    }
+
+    fn record(&mut self, found: &mut Found) -> Node {
+        self.models += 1;
+        self.report.record(found);
+        Node::Closed
+    }
+}
+
+impl Complete for Hybrid<'_> {
+    fn retract(&mut self, _: &[Lit], len: usize) {
+        match (&mut self.bits, len.checked_sub(self.solver.assumptions().len())) {
+            (Some(bits), Some(below)) if self.on_bits => bits.retract(below),
+            _ => {
+                self.on_bits = false;
+                self.solver.retract(len);
+            }
+        }
+    }
+
+    fn assume(&mut self, lits: &[Lit]) {
+        self.has_jumped |= lits.len() > 1 && !self.on_bits;
+        for &lit in lits {
+            let literal = self.question.problem.meaning(lit);
+            match &mut self.bits {
+                Some(bits) if self.on_bits => bits.assume(literal, &self.solver),
+                _ => self.solver.assume(literal),
+            }
+        }
+    }
+
+    fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        self.calls += 1;
+        if self.on_bits && tree.has_holes() {
+            self.switch(self.strategy, tree.path(), tree.path().len());
+        }
+        if !self.on_bits {
+            if !self.catch_up() {
+                return Node::Open;
+            }
+            if !tree.has_holes() && !self.seeks_preferred_model() {
+                self.enter_bits(tree.path(), found);
+            }
+        }
+        if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
+            return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.parameters.call });
+        }
+        if self.is_advised && self.models >= self.parameters.advised_models {
+            self.is_advised = false;
+            self.solver.steer(self.question.targets.as_ref().map(|targets| &targets.steering));
+        }
+        let is_first = self.seeks_preferred_model();
+        let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
+        let answer = search_below(&mut self.solver, 0, self.question, tree, is_first);
+        if self.solver.statistics().conflicts > conflicts {
+            self.learning += self.solver.effort() - effort;
+        }
+        match answer {
+            Answer::Exhausted => Node::Closed,
+            Answer::Model => self.branch_on_model(tree, found),
+            Answer::Paused => Node::Open,
+        }
+    }
+
+    fn effort(&self) -> u64 {
+        let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
+        self.solver.effort() + on_bits + self.parameters.effort_call * self.calls
+    }
+
+    fn learning_effort(&self) -> u64 {
+        self.learning
+    }
+
+    fn statistics(&self) -> Statistics {
+        let mut statistics = *self.solver.statistics();
+        statistics.nodes += self.calls;
+        statistics.effort = self.effort();
+        statistics.leaves += self.models + statistics.conflicts;
+        self.bits.iter().for_each(|bits| statistics += bits.statistics());
+        statistics
+    }
+}

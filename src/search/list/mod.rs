@@ -1,0 +1,32 @@
+//! The default algorithm: the template with CDCL near the root, bit sets below, and trials to choose between them.
+//!
+//! `hybrid` is its `complete`. `trials` wraps that, and changes no set of models.
+//! `optimizer` is the `complete` that finds the least cost, and `backbone` the one for consequences.
+
+mod bitsets;
+mod blocking;
+mod hybrid;
+mod strategies;
+mod trials;
+
+pub(crate) use strategies::Findings;
+
+use super::solvers::Auto;
+use super::stable::Stable;
+use super::work::Explorer;
+use bitsets::Compiler;
+use hybrid::Hybrid;
+use trials::Trials;
+
+/// One worker's search for all models.
+pub(super) fn explorer(auto: &Auto) -> Box<dyn Explorer + '_> {
+    let problem = &auto.question.problem;
+    let slice = problem.parameters.slice;
+    let may_use_bits = Compiler::accepts(problem) && auto.question.targets.is_none();
+    let hybrid = Hybrid::new(auto, may_use_bits);
+    if may_use_bits && problem.parameters.trials {
+        Box::new(Stable::new(Trials::new(hybrid, &auto.findings, &problem.parameters), slice))
+    } else {
+        Box::new(Stable::new(hybrid, slice))
+    }
+}

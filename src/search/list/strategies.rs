@@ -1,0 +1,167 @@
+//! The strategies, how they have fared, and when the next trial is due.
+//!
+//! All workers share this, so many hold no more trials than one would, and one that joins starts from the best strategy.
+
+use serde::{Deserialize, Serialize};
+
+use super::bitsets::{Branching, MAX_VARS};
+use crate::base::Parameters;
+
+/// How the work is divided between the two searches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Strategy {
+    /// A node with at most this many open variables is searched on bit sets.
+    pub limit: usize,
+    pub branching: Branching,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Challenger {
+    /// No bit sets.
+    Learning,
+    /// The whole subtree on bit sets.
+    Whole(Branching),
+    /// Bit sets for this part of the subtree's variables, in sixteenths.
+    Lower(usize),
+}
+
+const CHALLENGERS: [Challenger; 6] = [
+    Challenger::Whole(Branching::Shortest),
+    Challenger::Whole(Branching::InOrder),
+    Challenger::Lower(8),
+    Challenger::Learning,
+    Challenger::Whole(Branching::Hardest),
+    Challenger::Lower(3),
+];
+
+/// How a challenger has fared.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Record {
+    /// The mean of its effort over the incumbent's, and how many trials that is worth. Subtrees are sampled by
+    /// the incumbent's effort, so the plain mean estimates the ratio over the whole search.
+    ratio: f64,
+    weight: f64,
+    /// The challenger with the lowest goes next. It rises faster for those that lose badly.
+    turn: f64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Findings {
+    /// The last challenger that won, and how many have.
+    pub(super) champion: Option<Strategy>,
+    pub(super) wins: u64,
+    /// The most effort that the subtree of a trial has to have.
+    largest_subtree: f64,
+    /// A lost trial is followed by this many times its effort of search.
+    rest: u64,
+    /// The effort that went into the search, that which went into trials, and the first at which the next is due.
+    pub(super) searched: u64,
+    spent: u64,
+    due: u64,
+    records: [Record; CHALLENGERS.len()],
+}
+
+impl Findings {
+    pub(crate) fn new(parameters: &Parameters) -> Self {
+        let records = [Record { ratio: 1.0, weight: 1.0, turn: 0.0 }; CHALLENGERS.len()];
+        Self {
+            champion: None,
+            wins: 0,
+            largest_subtree: 2.0 * parameters.call as f64 * parameters.trial_subtree_growth,
+            searched: 0,
+            spent: 0,
+            due: 0,
+            rest: parameters.trial_least_rest,
+            records,
+        }
+    }
+
+    /// For a run on other work of the same search. It starts from the champion and without the opening trials, but keeps its own
+    /// schedule, since what wins in one place can lose tenfold in another.
+    pub fn inherited(&self, parameters: &Parameters) -> Self {
+        Self {
+            champion: self.champion,
+            wins: self.wins,
+            spent: self.spent,
+            records: self.records,
+            ..Self::new(parameters)
+        }
+    }
+
+    /// How much more search has to come before a trial.
+    pub(super) fn wait(&self) -> u64 {
+        self.due.saturating_sub(self.searched)
+    }
+
+    /// The least effort of the next trial's subtree.
+    pub(super) fn subtree_effort(&self, parameters: &Parameters) -> u64 {
+        (self.searched / parameters.trial_subtree_share).min(self.largest_subtree as u64)
+    }
+
+    /// Books effort that goes into a trial.
+    pub(super) fn charge(&mut self, effort: u64, parameters: &Parameters) {
+        self.spent += effort;
+        if self.spent > parameters.trial_advance * parameters.call {
+            self.due = self.due.max(self.searched) + self.rest * effort;
+        }
+    }
+
+    /// Whose turn it is in a subtree with `open` variables, and with what strategy, if any is worth trying.
+    pub(super) fn next_challenger(&self, incumbent: Strategy, open: usize) -> Option<(usize, Strategy)> {
+        let strategy = |index: usize| {
+            let (limit, branching) = match CHALLENGERS[index] {
+                Challenger::Learning => {
+                    return (incumbent.limit > 0).then_some(Strategy { limit: 0, ..incumbent });
+                }
+                Challenger::Whole(branching) => (open, branching),
+                Challenger::Lower(part) => (open.min(MAX_VARS / 2) * part / 16, incumbent.branching),
+            };
+            let is_new =
+                branching != incumbent.branching || limit.abs_diff(incumbent.limit.min(open)) > limit / 8;
+            (is_new && (1..=MAX_VARS).contains(&limit)).then_some(Strategy { limit, branching })
+        };
+        let candidates = (0..CHALLENGERS.len()).filter_map(|index| Some((index, strategy(index)?)));
+        candidates.min_by(|a, b| self.records[a.0].turn.total_cmp(&self.records[b.0].turn))
+    }
+
+    /// Books that `challenger`, which ended with `strategy`, took `ratio` times the effort of `incumbent` in a subtree
+    /// with `open` variables.
+    pub(super) fn judge(
+        &mut self,
+        challenger: usize,
+        mut strategy: Strategy,
+        incumbent: Strategy,
+        (ratio, open): (f64, usize),
+        parameters: &Parameters,
+    ) {
+        self.largest_subtree *= parameters.trial_subtree_growth;
+        let reach = |open: usize| {
+            ((parameters.trial_reach * open as f64) as usize).max(incumbent.limit).min(MAX_VARS)
+        };
+        let (record, has_won) = (&mut self.records[challenger], ratio < parameters.trial_winning_ratio);
+        record.weight = (record.weight + 1.0).min(4.0);
+        record.ratio += (ratio - record.ratio) / record.weight;
+        record.turn += if has_won { 0.0 } else { record.ratio.sqrt() };
+        let mean = record.ratio;
+        self.due = if has_won { 0 } else { self.due };
+        if mean > parameters.trial_winning_ratio {
+            let is_rout = ratio.min(2.0 * mean) >= parameters.trial_rout && open <= incumbent.limit;
+            if CHALLENGERS[challenger] == Challenger::Learning && is_rout && reach(open) > incumbent.limit {
+                (self.champion, self.wins) =
+                    (Some(Strategy { limit: reach(open), ..incumbent }), self.wins + 1);
+            }
+            self.rest = if has_won { self.rest } else { parameters.trial_most_rest.min(self.rest + 2) };
+            return;
+        }
+        // The records now compare with the winner, and say less. Learning, the safe choice, is soon tried again.
+        let first_turn = self.records.iter().map(|record| record.turn).fold(f64::INFINITY, f64::min);
+        for (record, challenger) in self.records.iter_mut().zip(CHALLENGERS) {
+            let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };
+            *record = Record { ratio: (record.ratio / mean).min(1.5), weight: 1.0, turn };
+        }
+        if let Challenger::Whole(_) = CHALLENGERS[challenger] {
+            strategy.limit = reach(strategy.limit);
+        }
+        (self.champion, self.wins, self.rest) = (Some(strategy), self.wins + 1, parameters.trial_least_rest);
+    }
+}

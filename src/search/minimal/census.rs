@@ -1,0 +1,95 @@
+//! How much effort it would take to find and test the answers one by one.
+//!
+//! Minimal sets are drawn by deciding the targets in a random order. Among `k` draws from `n` sets, about `k^2 / 2n` pairs
+//! are equal. Some sets come more often than others, so that errs on the low side.
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+use crate::asp::{Question, Targets, new_solver};
+use crate::base::{Control, Parameters, mix};
+use crate::sat::{Answer, Solver};
+
+/// With this many equal pairs, further draws change little.
+const TELLING_PAIRS: u64 = 4;
+/// Draws may take this many calls, and beyond that one part in this many of the effort that they are to justify.
+const FREE_CALLS: u64 = 20;
+const SHARE: u64 = 4;
+/// Up to this many answers cost about a draw each, and further ones up to this many draws.
+const ROOMY: f64 = 2000.0;
+const MOST_CANDIDATES: f64 = 10.0;
+
+pub(super) struct Census<'a> {
+    targets: &'a Targets,
+    parameters: &'a Parameters,
+    control: &'a Control,
+    is_projected: bool,
+    limit: u64,
+    solver: Solver,
+    rng: Rng,
+    /// How often each set has been drawn, by its hash.
+    seen: FxHashMap<u64, u64>,
+    draws: u64,
+    equal_pairs: u64,
+    /// Whether some set may have any number of models, each of which is an answer.
+    is_unbounded: bool,
+}
+
+impl<'a> Census<'a> {
+    /// `question` must have targets.
+    pub fn new(question: &'a Question, is_projected: bool, limit: u64, control: &'a Control) -> Self {
+        let targets = question.targets.as_deref().expect("the question has targets");
+        let mut solver = new_solver(question);
+        solver.steer(Some(&targets.steering));
+        Self {
+            targets,
+            parameters: &question.problem.parameters,
+            control,
+            is_projected,
+            limit,
+            solver,
+            rng: Rng::with_seed(0),
+            seen: FxHashMap::default(),
+            draws: 0,
+            equal_pairs: 0,
+            is_unbounded: false,
+        }
+    }
+
+    /// Whether the answers are worth a proof of this `effort`.
+    pub fn repays(&mut self, effort: u64) -> bool {
+        let Parameters { call, move_share, move_advance, .. } = *self.parameters;
+        let allowance = FREE_CALLS * call + effort / SHARE;
+        while effort as f64 > move_advance as f64 + move_share * self.effort_of_answers() {
+            let is_known = self.equal_pairs >= TELLING_PAIRS || self.is_unbounded || self.solver.is_refuted();
+            if is_known || self.solver.effort() >= allowance || self.control.stopped().is_some() {
+                return false;
+            }
+            if self.solver.search(self.solver.effort() + call) == Answer::Model {
+                self.note_draw();
+            }
+        }
+        true
+    }
+
+    fn effort_of_answers(&self) -> f64 {
+        let pairs = (self.draws * self.draws.saturating_sub(1) / 2) as f64;
+        let answers = if self.is_unbounded { f64::INFINITY } else { pairs / (self.equal_pairs + 1) as f64 };
+        let answers = answers.min(self.limit as f64);
+        answers * (answers / ROOMY).clamp(1.0, MOST_CANDIDATES) * self.solver.effort() as f64
+            / self.draws.max(1) as f64
+    }
+
+    fn note_draw(&mut self) {
+        let Self { targets, solver, rng, .. } = self;
+        self.is_unbounded |=
+            !self.is_projected && solver.choices().iter().any(|choice| !targets.has_var(choice.var()));
+        let held = targets.literals.iter().filter(|&&target| solver.trail().is_true(target));
+        let earlier =
+            self.seen.entry(held.fold(0, |hash, target| mix(hash ^ target.index() as u64))).or_default();
+        self.equal_pairs += std::mem::replace(earlier, *earlier + 1);
+        self.draws += 1;
+        solver.retract(0);
+        targets.literals.iter().for_each(|target| solver.rate(target.var(), rng.f32()));
+    }
+}

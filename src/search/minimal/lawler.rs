@@ -1,0 +1,74 @@
+//! Branching on a model that has been tested to be minimal.
+//!
+//! Any other minimal set lacks one of its targets `s1, ..., sk`. So `{s1, ..., sk}`, `{s1, ..., not sk}`, ..., `{not s1}`
+//! is a complete and disjoint collection, and the first has that one set (Lawler, 1972). Flipping the decisions would
+//! make each of the *other* targets true in turn, which most often leads to no minimal model.
+
+use crate::asp::{Question, Targets};
+use crate::program::Lit;
+use crate::sat::{Literal, Solver};
+use crate::search::stable::Node;
+use crate::search::tree::Tree;
+
+pub(crate) struct Lawler<'a> {
+    question: &'a Question,
+    targets: &'a Targets,
+}
+
+impl<'a> Lawler<'a> {
+    pub fn new(question: &'a Question) -> Option<Self> {
+        Some(Self { question, targets: question.leading_targets()? })
+    }
+
+    /// Whether the current node may have another set than that of the solver's model.
+    pub fn is_due(&self, solver: &Solver, tree: &Tree) -> bool {
+        let trail = solver.trail();
+        let decided = &trail.literals()[trail.end_of_level(solver.assumptions().len())..];
+        tree.has_holes() || decided.iter().any(|literal| self.targets.has_var(literal.var()))
+    }
+
+    /// Moves to the node of the model's set. That is closed if the model stands for all that have its set.
+    pub fn branch(&self, solver: &mut Solver, tree: &mut Tree) -> Node {
+        let Self { question, targets } = self;
+        let is_projected = question.projected.is_some();
+        // The clauses of holes may imply targets, but a path that lives on has to keep clear of the holes by itself.
+        let holes = tree.holes().filter(|_| !is_projected);
+        let lacking = holes.filter_map(|hole| {
+            hole.iter()
+                .map(|&mark| question.problem.meaning(mark))
+                .find(|&target| solver.trail().is_false(target))
+        });
+        let mut lacking: Vec<Literal> = lacking.collect();
+        lacking.sort_unstable();
+        lacking.dedup();
+        let literals = solver.undo_decisions(|var| targets.has_var(var));
+        let (held, others): (Vec<Literal>, _) =
+            literals.into_iter().partition(|&literal| targets.contains(literal));
+        for (&target, later) in held.iter().zip((1..=held.len()).rev()) {
+            if !solver.trail().is_true(target) {
+                tree.descend(self.adopt(target, solver), later as f64 / (later + 1) as f64);
+            }
+        }
+        if is_projected {
+            return Node::Closed;
+        }
+        for target in lacking {
+            if tree.has_holes() {
+                tree.descend(self.adopt(!target, solver), 0.5);
+            }
+        }
+        for literal in others {
+            if !solver.trail().is_true(literal) {
+                tree.descend_last(self.adopt(literal, solver), 1.0);
+            }
+        }
+        Node::Open
+    }
+
+    /// Assumes a literal of the model, and returns its name.
+    fn adopt(&self, literal: Literal, solver: &mut Solver) -> Lit {
+        let holds = solver.probe(literal, u64::MAX);
+        assert!(holds, "a model has refuted its own literal");
+        self.question.name(literal)
+    }
+}

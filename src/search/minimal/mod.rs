@@ -1,0 +1,9 @@
+//! TODO
+
+mod census;
+mod lawler;
+mod prepare;
+mod proof;
+
+pub(crate) use lawler::Lawler;
+pub(crate) use prepare::prepare_minimal;

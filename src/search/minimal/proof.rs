@@ -1,0 +1,129 @@
+//! Forbidding moves until only minimal models are left.
+//!
+//! First each target is forbidden to be one that could simply be switched off. Then, target by target, a solver looks for a
+//! model that still has it to spare, and the shortest move to a smaller set is forbidden too, until there is none.
+
+use std::sync::Arc;
+
+use super::census::Census;
+use crate::asp::{Moves, Pairs, Steering, WeightConstraints, plain_solver};
+use crate::base::{Control, Parameters, Simd};
+use crate::sat::{Answer, Literal, Priority, Solver};
+
+/// What a proof may take. Its steps give `None` once that is used up.
+struct Budget<'a, 'c> {
+    census: &'a mut Census<'c>,
+    parameters: &'a Parameters,
+    control: &'a Control,
+    most_effort: u64,
+    most_steps: u64,
+}
+
+impl Budget<'_, '_> {
+    fn proceed(&mut self, moves: &Moves<'_>, solver_effort: u64) -> Option<()> {
+        let effort = solver_effort + self.parameters.effort_gather * moves.steps;
+        self.control.proceed().filter(|()| effort <= self.most_effort && self.census.repays(effort))
+    }
+
+    fn forbid(&self, moves: &mut Moves<'_>, literals: &[Literal]) -> Option<Vec<Literal>> {
+        moves.forbid(literals, self.most_steps.saturating_sub(moves.steps))
+    }
+}
+
+pub(super) struct Proof<'a, 'c, 'f> {
+    moves: &'a mut Moves<'f>,
+    budget: Budget<'a, 'c>,
+    pairs: Pairs,
+    solver: Solver,
+    /// Leads to the models that differ least.
+    steering: Arc<Steering>,
+}
+
+impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
+    /// `None` if it is given up.
+    pub fn run(
+        moves: &'a mut Moves<'f>,
+        census: &'a mut Census<'c>,
+        parameters: &'a Parameters,
+        simd: Simd,
+        control: &'a Control,
+    ) -> Option<()> {
+        let size = moves.size() + parameters.move_least_size;
+        let (most_effort, most_steps) = (parameters.move_effort * size, parameters.move_growth * size);
+        let mut budget = Budget { census, parameters, control, most_effort, most_steps };
+        let mut flips = Vec::new();
+        for target in moves.targets.unfixed().collect::<Vec<_>>() {
+            budget.proceed(moves, 0)?;
+            let clause =
+                if moves.is_free(target.var()) { budget.forbid(moves, &[!target])? } else { Vec::new() };
+            flips.push((target, clause));
+        }
+        let (pairs, problem) = Pairs::new(moves);
+        let steering = Arc::new(Steering::against(problem.var_count, &pairs.differences));
+        let mut proof =
+            Self { moves, budget, pairs, solver: plain_solver(Arc::new(problem), simd), steering };
+        // A target that is settled makes others easy, so none may hold up the rest.
+        let mut patience = parameters.move_patience;
+        while !flips.is_empty() {
+            for (target, clause) in std::mem::take(&mut flips) {
+                if !proof.settle(target, &clause, patience)? {
+                    flips.push((target, clause));
+                }
+            }
+            patience = patience.saturating_mul(2);
+        }
+        Some(())
+    }
+
+    /// Returns whether no model has `target` to spare any more, or else a search has outlasted the `patience`. `flip` is the
+    /// clause that forbids switching it off alone.
+    fn settle(&mut self, target: Literal, flip: &[Literal], patience: u64) -> Option<bool> {
+        let loss = [self.pairs.first(target), !self.pairs.second(target)];
+        // The proof is most often local, and must not wander through the whole problem first.
+        for &literal in flip.iter().filter(|literal| !literal.is_constant()) {
+            self.solver.aim_at(self.pairs.first(literal));
+        }
+        loop {
+            match self.search(loss, patience)? {
+                Answer::Model => self.forbid_shortest_move(loss)?,
+                Answer::Paused => return Some(false),
+                Answer::Exhausted => break,
+            }
+        }
+        self.solver.retract(0);
+        self.solver.add_clause(&loss.map(|literal| !literal));
+        Some(true)
+    }
+
+    /// Looks for a pair with both literals, for about `effort`.
+    fn search(&mut self, loss: [Literal; 2], effort: u64) -> Option<Answer> {
+        self.solver.retract(0);
+        loss.into_iter().for_each(|literal| self.solver.assume(literal));
+        let end = self.solver.effort().saturating_add(effort);
+        loop {
+            self.budget.proceed(self.moves, self.solver.effort())?;
+            let answer = self.solver.search(end.min(self.solver.effort() + self.budget.parameters.call));
+            if answer != Answer::Paused || self.solver.effort() >= end {
+                return Some(answer);
+            }
+        }
+    }
+
+    fn forbid_shortest_move(&mut self, loss: [Literal; 2]) -> Option<()> {
+        self.solver.steer(Some(&self.steering));
+        let answer = self.search(loss, u64::MAX)?;
+        assert_eq!(answer, Answer::Model, "a pair has been lost");
+        let literals = self.pairs.move_between(|literal| self.solver.trail().is_true(literal));
+        self.solver.retract(0);
+        self.solver.steer(None);
+        self.budget.forbid(self.moves, &literals)?;
+        let additions = self.pairs.catch_up(self.moves);
+        self.solver.grow(additions.var_count);
+        let terms = additions.sums.as_ref().map_or(0, |sums| sums.terms.items().len());
+        self.solver.spend(self.budget.parameters.effort_visit * (additions.var_count + terms) as u64);
+        additions.clauses.iter().for_each(|clause| self.solver.add_clause(clause));
+        let sums = additions.sums.and_then(|sums| WeightConstraints::new(&Arc::new(sums), Priority::Sums));
+        sums.into_iter().for_each(|sums| self.solver.add_propagator(sums));
+        Some(())
+    }
+}

@@ -1,0 +1,173 @@
+//! Core-guided search: assume that no term of the costs is paid, and learn from each failure that one of them is.
+//!
+//! A *round* assumes the heavy terms of one priority false, heaviest first (stratification: Ansótegui, Bonet, Gabàs and
+//! Levy, 2012), and takes cores out of them until the rest have a model. Only the next round hears of the thresholds
+//! that those cores have made, so the cores of a round are small and many (Berg and Järvisalo, 2017).
+//!
+//! Invariant: the solver holds no path, so each core holds in all models that are no dearer than the best.
+
+use super::optimum::Optimum;
+use super::shrink::Shrinking;
+use crate::asp::Term;
+use crate::sat::{Answer, Literal, Solver, Verdict};
+
+pub(super) struct CoreSearch {
+    level: usize,
+    /// A lighter term waits for a later round.
+    floor: i64,
+    /// The terms of this round, each with the weight that it has left.
+    terms: Vec<Term>,
+    /// The weight of the heaviest term that is not in it.
+    heaviest_left_out: i64,
+    /// The place of the term that is assumed next, and of the one behind each assumption after the guard's.
+    next: usize,
+    places: Vec<usize>,
+    /// The first place that a core has changed. A pass goes on to its end first, so that it finds many cores.
+    changed: Option<usize>,
+    /// The effort when all terms had been assumed.
+    search_start: Option<u64>,
+    shrinking: Option<Shrinking>,
+    /// The cores of all rounds, and of those before this one.
+    pub cores: u64,
+    earlier_cores: u64,
+}
+
+impl CoreSearch {
+    pub fn new() -> Self {
+        Self {
+            level: 0,
+            floor: i64::MAX,
+            terms: Vec::new(),
+            heaviest_left_out: 0,
+            next: 0,
+            places: Vec::new(),
+            changed: None,
+            search_start: None,
+            shrinking: None,
+            cores: 0,
+            earlier_cores: 0,
+        }
+    }
+
+    /// `terms` are those of `level`, heaviest first. The solver must assume the guard false, and nothing else.
+    pub fn begin_round(&mut self, level: usize, terms: impl Iterator<Item = Term>, solver: &Solver) {
+        let mut terms: Vec<Term> = terms.filter(|term| !solver.is_fixed(!term.literal)).collect();
+        let heaviest = terms.first().map_or(1, |term| term.weight);
+        let floor = if level == self.level { self.floor } else { i64::MAX }.min(stratum(heaviest, solver));
+        let end = terms.partition_point(|term| term.weight >= floor);
+        let heaviest_left_out = terms.get(end).map_or(0, |term| term.weight);
+        terms.truncate(end);
+        *self = Self {
+            level,
+            floor,
+            terms,
+            heaviest_left_out,
+            cores: self.cores,
+            earlier_cores: self.cores,
+            ..Self::new()
+        };
+    }
+
+    /// Books the core in hand, since the solver is needed for something else.
+    pub fn interrupt(&mut self, optimum: &Optimum) {
+        if let Some(shrinking) = self.shrinking.take() {
+            self.book(shrinking.core(), optimum);
+        }
+    }
+
+    /// Goes on until the effort reaches `limit`. A model ends the round, and `Exhausted` means that there is none at all.
+    pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum, limit: u64) -> Answer {
+        loop {
+            if solver.refuted().is_some_and(|refuted| refuted <= 1) {
+                return Answer::Exhausted;
+            } else if let Some(shrinking) = &mut self.shrinking {
+                if shrinking.advance(solver, limit) {
+                    let core = shrinking.core().to_vec();
+                    self.shrinking = None;
+                    self.book(&core, optimum);
+                    self.go_back_to(0, solver);
+                }
+            } else if let Some(refuted) = solver.refuted() {
+                self.take_core(refuted, solver, optimum);
+            } else if self.search_start.is_none() {
+                if solver.settle(limit) == Verdict::Consistent {
+                    self.assume_next(solver);
+                }
+            } else if solver.search(limit) == Answer::Model {
+                if self.cores == self.earlier_cores {
+                    self.floor = stratum(self.heaviest_left_out, solver);
+                }
+                return Answer::Model;
+            }
+            if solver.effort() >= limit {
+                return Answer::Paused;
+            }
+        }
+    }
+
+    fn assume_next(&mut self, solver: &mut Solver) {
+        let is_due = |term: &Term| term.weight >= self.floor && !solver.trail().is_false(term.literal);
+        let skipped = self.terms[self.next..].iter().position(is_due);
+        solver.spend(skipped.unwrap_or(self.terms.len() - self.next) as u64);
+        if let Some(place) = skipped.map(|skipped| self.next + skipped) {
+            solver.assume(!self.terms[place].literal);
+            self.places.push(place);
+            self.next = place + 1;
+        } else if let Some(place) = self.changed.take() {
+            self.go_back_to(place, solver);
+        } else {
+            self.search_start = Some(solver.effort());
+        }
+    }
+
+    fn go_back_to(&mut self, place: usize, solver: &mut Solver) {
+        self.places.truncate(self.places.partition_point(|&assumed| assumed < place));
+        solver.retract(1 + self.places.len());
+        (self.next, self.changed, self.search_start) = (place, None, None);
+    }
+
+    fn take_core(&mut self, refuted: usize, solver: &mut Solver, optimum: &Optimum) {
+        let core = solver.core().to_vec();
+        // Shrinking undoes the pass, which costs too much where cores are many and come by propagation.
+        let is_hard = solver.statistics().conflicts
+            >= solver.problem().parameters.core_conflicts * optimum.objective().core_count() as u64;
+        let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
+        if (self.search_start.is_some() || is_hard)
+            && core.len() > 1
+            && solver.problem().parameters.core_shrinking > 0.0
+        {
+            let objective = optimum.objective();
+            let terms =
+                core.iter().map(|&literal| Term { literal, weight: objective.weight(self.level, literal) });
+            self.shrinking = Some(Shrinking::new(terms.collect(), effort, solver));
+            return;
+        }
+        // Each member was assumed, on the level that is its place among the assumptions. The last may have been denied.
+        let failed = self.places[refuted - 2];
+        let place = |literal: Literal| match solver.trail().level_of(literal.var()) {
+            level if literal != self.terms[failed].literal => self.places[level - 2],
+            _ => failed,
+        };
+        let places: Vec<usize> = core.iter().map(|&literal| place(literal)).collect();
+        let mut objective = optimum.objective();
+        self.cores += u64::from(objective.add_core(self.level, &core, 1));
+        let mut changed = self.changed.map_or(failed, |changed| changed.min(failed));
+        for place in places {
+            self.terms[place].weight = objective.weight(self.level, self.terms[place].literal);
+            changed = if self.terms[place].weight < self.floor { changed.min(place) } else { changed };
+        }
+        self.go_back_to(failed, solver);
+        (self.next, self.changed) = (failed + 1, Some(changed));
+    }
+
+    fn book(&mut self, core: &[Literal], optimum: &Optimum) {
+        let mut objective = optimum.objective();
+        self.cores += u64::from(objective.add_core(self.level, core, 1));
+        self.terms.iter_mut().for_each(|term| term.weight = objective.weight(self.level, term.literal));
+    }
+}
+
+/// The floor of a round that takes in terms of weight `heaviest`.
+fn stratum(heaviest: i64, solver: &Solver) -> i64 {
+    ((heaviest as f64 / solver.problem().parameters.core_stratum) as i64).clamp(1, heaviest.max(1))
+}

@@ -1,0 +1,11 @@
+//! TODO
+
+mod cores;
+mod optimizer;
+mod optimum;
+mod shrink;
+mod ties;
+mod turns;
+
+pub(crate) use optimizer::Optimizer;
+pub(crate) use optimum::Optimum;

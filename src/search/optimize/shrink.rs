@@ -1,0 +1,71 @@
+//! Shrinking a core: leave out one member after another, and see whether the rest still fail.
+//!
+//! A smaller core makes a tighter threshold, and without its lightest member it lifts the lower bound further. Each test
+//! has a budget, so the result need not be minimal (Marques-Silva and Lynce, 2011).
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use crate::asp::Term;
+use crate::sat::{Answer, Literal, Solver};
+
+pub(super) struct Shrinking {
+    /// Heaviest first. Those from `untested` on have had their test.
+    core: Vec<Literal>,
+    untested: usize,
+    /// The effort for each test, and that at which the current one and all of them end.
+    allowance: u64,
+    test_end: Option<u64>,
+    end: u64,
+}
+
+impl Shrinking {
+    /// The core took `effort` to find. The solver's first assumption stays.
+    pub fn new(mut terms: Vec<Term>, effort: u64, solver: &mut Solver) -> Self {
+        terms.sort_by_key(|term| Reverse(term.weight));
+        let parameters = &solver.problem().parameters;
+        let budget = (parameters.core_shrinking * (effort + parameters.call / 8) as f64) as u64;
+        solver.retract(1);
+        Self {
+            core: terms.iter().map(|term| term.literal).collect(),
+            untested: terms.len(),
+            allowance: 2 * budget / terms.len() as u64,
+            test_end: None,
+            end: solver.effort() + budget,
+        }
+    }
+
+    pub fn core(&self) -> &[Literal] {
+        &self.core
+    }
+
+    /// Goes on with one test until the effort reaches `limit`. Returns whether all are done.
+    pub fn advance(&mut self, solver: &mut Solver, limit: u64) -> bool {
+        let Some(test_end) = self.test_end else { return !self.begin_test(solver) };
+        match solver.search(limit.min(test_end)) {
+            Answer::Paused if solver.effort() < test_end => return false,
+            Answer::Paused | Answer::Model => {}
+            Answer::Exhausted if solver.core().is_empty() => return false,
+            Answer::Exhausted => {
+                let needed: FxHashSet<Literal> = solver.core().iter().copied().collect();
+                self.untested =
+                    self.core[..self.untested].iter().filter(|&member| needed.contains(member)).count();
+                self.core.retain(|member| needed.contains(member));
+            }
+        }
+        self.test_end = None;
+        false
+    }
+
+    fn begin_test(&mut self, solver: &mut Solver) -> bool {
+        if self.untested == 0 || self.core.len() == 1 || solver.effort() >= self.end {
+            return false;
+        }
+        self.untested -= 1;
+        let (before, after) = (&self.core[..self.untested], &self.core[self.untested + 1..]);
+        solver.assume_after(1, before.iter().chain(after).map(|&member| !member));
+        self.test_end = Some(solver.effort() + self.allowance);
+        true
+    }
+}

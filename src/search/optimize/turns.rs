@@ -1,0 +1,87 @@
+//! How an optimisation divides its effort between branch and bound and cores.
+//!
+//! Either can beat the other a thousandfold. Two signs tell which is ahead. Branch and bound is near its end if its
+//! conflicts come after few decisions, since the tree that it has to refute is then small. Cores are, if their last turn
+//! has closed much of the gap. Neither sign is sure, so each search keeps a share, and turns grow with the run.
+
+use crate::base::Parameters;
+
+/// The part of their share that cores get until they have shown their promise.
+const UNPROVEN: f64 = 0.25;
+
+/// The first priority whose bounds are apart, and those bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Gap {
+    pub level: usize,
+    pub lower: i64,
+    pub upper: i64,
+}
+
+impl Gap {
+    fn width(self) -> f64 {
+        self.upper as f64 - self.lower as f64
+    }
+
+    /// How much has been closed since `before`, as a multiple of what is left.
+    fn closed_since(self, before: Self) -> f64 {
+        if self.level > before.level { 1.0 } else { before.width() / self.width() - 1.0 }
+    }
+}
+
+pub(super) struct Turns<'a> {
+    parameters: &'a Parameters,
+    /// The gap when the current turn began, if it is one of cores.
+    cores_since: Option<Gap>,
+    /// The effort at which it ends.
+    end: u64,
+    /// The mean number of decisions at a conflict of branch and bound.
+    depth: f64,
+    /// How much the turns of cores have closed, each as a multiple of the gap that it left.
+    closed_by_cores: f64,
+}
+
+impl<'a> Turns<'a> {
+    pub fn new(parameters: &'a Parameters) -> Self {
+        Self { parameters, cores_since: None, end: 0, depth: 0.0, closed_by_cores: 0.0 }
+    }
+
+    pub fn is_bounding(&self) -> bool {
+        self.cores_since.is_none()
+    }
+
+    /// Only branch and bound can divide its work, so it has the turn while that is wanted.
+    pub fn is_over(&self, effort: u64, must_divide: bool) -> bool {
+        match self.is_bounding() {
+            true => effort >= self.end && !must_divide && self.parameters.core_most_share > 0.0,
+            false => effort >= self.end || must_divide,
+        }
+    }
+
+    /// Begins the next turn. `depth` is that of the conflicts of the last, and the worker is the one with `number`.
+    pub fn change(&mut self, effort: u64, gap: Gap, depth: Option<f64>, number: usize, workers: usize) {
+        let Parameters { core_turn, core_turn_part, core_least_share, core_most_share, call, .. } =
+            *self.parameters;
+        let length = (core_turn * call).max(effort / core_turn_part) as f64;
+        let Some(before) = self.cores_since.take() else {
+            self.depth = depth.unwrap_or(self.depth);
+            (self.cores_since, self.end) =
+                (Some(gap), effort + (length * self.share(0.0)).max(call as f64) as u64);
+            return;
+        };
+        self.closed_by_cores += gap.closed_since(before);
+        // Workers that look for cores would often find the same, so the first take on the share of all.
+        let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
+        let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
+        let spent = length * self.share(0.0);
+        self.end = effort.saturating_add((spent * (1.0 - share) / share) as u64);
+    }
+
+    /// The part of all effort that cores deserve, if their last turn has `closed` so much.
+    fn share(&self, closed: f64) -> f64 {
+        let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
+            *self.parameters;
+        let by_depth = 1.5 * self.depth / core_depth - 0.5;
+        let share = by_depth.max(core_horizon * closed).min(core_most_share).max(core_least_share);
+        share * if self.closed_by_cores >= core_promise { 1.0 } else { UNPROVEN }
+    }
+}

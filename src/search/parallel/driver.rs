@@ -1,0 +1,138 @@
+//! Running one search: a task for each unit of work, and the consumer beside them.
+
+use std::cell::RefCell;
+use std::sync::atomic::AtomicBool;
+
+use crossbeam::channel;
+use parking_lot::Mutex;
+
+use super::ledger::{Ledger, Totals};
+use super::pool::{ThreadError, ThreadPool};
+use super::register::{Register, Ticket};
+use super::roles::{Buffer, Consumer};
+use super::shared::{Driver, Message, Shared};
+use super::worker::Worker;
+use super::{consumer, pool};
+use crate::base::Outcome;
+use crate::search::work::Work;
+
+/// Buffers beyond one for each worker, so that the consumer has some to write while all workers render.
+const SPARE_BUFFERS: usize = 4;
+
+/// One for each thread of the pool. A task takes its thread's worker out for as long as it runs.
+type Workers<'a, E> = [Mutex<Option<Worker<'a, E>>>];
+
+/// How a search ended.
+#[derive(Debug)]
+pub(crate) struct Ending {
+    pub outcome: Outcome,
+    /// What is left, if the search took cuts and was stopped from outside.
+    pub open: Vec<Work>,
+    /// Whether some models were neither delivered nor left in `open`.
+    pub has_lost_models: bool,
+}
+
+impl<E: From<ThreadError> + Send> Driver<'_, E> {
+    /// Searches `open`, last unit first, and adds to `totals`, which the last tick reports.
+    pub fn run(&self, open: Vec<Work>, totals: Totals, consumer: &mut dyn Consumer<E>) -> Result<Ending, E> {
+        let threads = self.pool.map_or(1, ThreadPool::current_num_threads);
+        let buffers = threads + SPARE_BUFFERS;
+        let (recycle, stock) = channel::bounded(buffers);
+        // There is room for every buffer and the last message, so workers only ever wait for the stock.
+        let (batches, inbox) = channel::bounded(buffers + 1);
+        for _ in 0..buffers {
+            recycle.send(Buffer::default()).expect("the stock has room for all buffers");
+        }
+        let shared = Shared {
+            driver: self,
+            register: Register::new(threads, self.survey),
+            ledger: Ledger::new(totals, self.limit),
+            stock,
+            batches,
+            halted: AtomicBool::new(false),
+            fault: Mutex::new(None),
+        };
+        let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
+        let first_number = shared.ledger.issued() + 1;
+        let tickets: Vec<_> = open.into_iter().map(|work| shared.register.add(work, None)).collect();
+        let consume = || {
+            // They go with the consumer, so that no worker waits for one that has failed.
+            let (inbox, recycle) = (inbox, recycle);
+            shared.guard(|| consumer::consume(&shared, consumer, first_number, &inbox, &recycle));
+            shared.register.resume();
+        };
+        let search = || {
+            shared.guard(|| {
+                match self.pool {
+                    Some(pool) => pool.scope(|scope| {
+                        tickets.into_iter().for_each(|ticket| shared.spawn(scope, &workers, ticket))
+                    }),
+                    None => shared.work_alone(&workers, tickets),
+                }
+                Ok(())
+            });
+            // This fails only if the consumer has, and then its fault is on record.
+            let _ = shared.batches.send(Message::End);
+        };
+        match self.pool.map(ThreadPool::current_thread_index) {
+            // A thread of the pool may be its only one, so it has to search.
+            Some(Some(_)) => pool::side_by_side(search, consume)?,
+            // A thread of another pool must not wait in rayon, which would run that pool's tasks inside the caller's.
+            Some(None) => pool::side_by_side(consume, search)?,
+            None => {
+                search();
+                consume();
+            }
+        }
+        shared.ending()
+    }
+}
+
+impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a, E>, ticket: Ticket) {
+        scope.spawn(move |scope| {
+            let thread = self.driver.pool.and_then(ThreadPool::current_thread_index).unwrap_or(0);
+            self.work(workers, thread, ticket, |ticket| self.spawn(scope, workers, ticket));
+        });
+    }
+
+    fn work_alone(&self, workers: &Workers<'a, E>, tickets: Vec<Ticket>) {
+        let tickets = RefCell::new(tickets);
+        for ticket in std::iter::from_fn(|| tickets.borrow_mut().pop()) {
+            self.work(workers, 0, ticket, |ticket| tickets.borrow_mut().push(ticket));
+        }
+    }
+
+    fn work(&self, workers: &Workers<'a, E>, thread: usize, ticket: Ticket, spawn: impl Fn(Ticket)) {
+        if self.is_stopping() {
+            return;
+        }
+        let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
+        let mut left = None;
+        self.guard(|| {
+            // The slot is also empty if a callback has let rayon run this task inside another.
+            let idle = slot.lock().take();
+            let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
+            left = worker.run(self, unit, work, |work| spawn(self.register.add(work, Some(unit))))?;
+            *slot.lock() = Some(worker);
+            Ok(())
+        });
+        self.register.release(left);
+    }
+
+    fn ending(self) -> Result<Ending, E> {
+        if let Some(error) = self.fault.into_inner() {
+            return Err(error);
+        }
+        let left = self.register.into_left();
+        let has_lost_models = self.ledger.has_lost_models();
+        let outcome = if left.is_none() && !has_lost_models {
+            Outcome::Complete
+        } else if self.driver.limit.is_some_and(|limit| self.ledger.totals().visited >= limit) {
+            Outcome::Limit
+        } else {
+            self.driver.control.stopped().unwrap_or(Outcome::Cancelled)
+        };
+        Ok(Ending { outcome, open: left.unwrap_or_default(), has_lost_models })
+    }
+}

@@ -1,0 +1,181 @@
+//! Many cores, simulated on one: the real explorers under the real policy of donation, in virtual time.
+//!
+//! Each simulated worker has an explorer and a clock of its own. The worker whose slice ends first acts next,
+//! and each call advances its clock by the processor time that the call really took. So making a solver,
+//! taking over a path, and learning again what another worker knew all cost what they cost.
+//!
+//!     STABLEMATE_SIMULATE="auto:queens.aspif" \
+//!         cargo test --release --lib experiments::many_cores -- --ignored --nocapture
+//!
+//! `STABLEMATE_WORKERS` lists other numbers of workers than 64 and 1024, and `STABLEMATE_TUNE` is like `--tune`.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
+
+use super::register::{is_short_of_work, may_donate};
+use crate::asp::Asked;
+use crate::base::{Parameters, mix};
+use crate::paper::{Algorithm, Family, SearchSpace};
+use crate::program::input::Loader;
+use crate::program::{Program, View};
+use crate::search::found::Found;
+use crate::search::work::{Explorer, Work};
+use crate::testing::auto_for;
+
+/// Assumed, not measured: what spawning a task costs the donor, and how long a sleeping thread takes to start it.
+const SPAWN: Duration = Duration::from_micros(5);
+const WAKE: Duration = Duration::from_micros(100);
+
+/// Unlike the wall clock, this does not run on while another process has the core.
+fn processor_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().expect("processor time is positive")
+}
+
+fn timed<T>(clock: &mut Duration, call: impl FnOnce() -> T) -> T {
+    let start = processor_time();
+    let result = call();
+    *clock += processor_time() - start;
+    result
+}
+
+#[derive(Default)]
+struct Worker<'a> {
+    explorer: Option<Box<dyn Explorer + 'a>>,
+    /// The unit that it is waking up for.
+    task: Option<Work>,
+    has_more: bool,
+}
+
+#[derive(Debug, Default)]
+struct Report {
+    makespan: Duration,
+    /// The time of all workers, without their waits.
+    busy: Duration,
+    /// The part of `busy` that went into taking over paths.
+    takeovers: Duration,
+    tasks: u32,
+    models: u64,
+    checksum: u64,
+}
+
+fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<dyn Explorer + 'a>) -> Report {
+    let mut workers: Vec<Worker<'a>> = (0..count).map(|_| Worker::default()).collect();
+    workers[0].task = Some(root);
+    let mut idle: Vec<usize> = (1..count).rev().collect();
+    let is_hungry = |idle: &[usize], explorer: &dyn Explorer, now: Duration| {
+        is_short_of_work(count - idle.len(), count) && may_donate(explorer, now)
+    };
+    let mut events = BinaryHeap::from([Reverse((Duration::ZERO, 0))]);
+    let (mut report, mut found) = (Report::default(), Found::new(view, false));
+    while let Some(Reverse((now, index))) = events.pop() {
+        let Worker { explorer, task, has_more } = std::mem::take(&mut workers[index]);
+        if task.is_none() && !has_more {
+            workers[index].explorer = explorer;
+            idle.push(index);
+            report.makespan = now;
+            continue;
+        }
+        let mut clock = now;
+        let mut explorer = explorer.unwrap_or_else(|| timed(&mut clock, &equip));
+        if let Some(work) = task {
+            let before = clock;
+            timed(&mut clock, || explorer.start(work));
+            report.takeovers += clock - before;
+            report.tasks += 1;
+        } else {
+            while is_hungry(&idle, &*explorer, now)
+                && let Some(work) = timed(&mut clock, || explorer.donate())
+            {
+                let taker = idle.pop().expect("a worker is idle while work is short");
+                clock += SPAWN;
+                workers[taker].task = Some(work);
+                events.push(Reverse((clock + WAKE, taker)));
+            }
+        }
+        let has_more = timed(&mut clock, || {
+            let has_more = explorer.advance(&mut found, is_hungry(&idle, &*explorer, now));
+            report.models += found.keys.len() as u64;
+            report.checksum = found.keys.iter().fold(report.checksum, |sum, &key| sum.wrapping_add(mix(key)));
+            found.clear();
+            has_more
+        });
+        report.busy += clock - now;
+        workers[index] = Worker { explorer: Some(explorer), task: None, has_more };
+        events.push(Reverse((clock, index)));
+    }
+    report
+}
+
+/// One report for each number of workers. All must have found the same models.
+fn simulate_each(
+    program: &Program,
+    algorithm: Algorithm,
+    counts: &[usize],
+    parameters: Parameters,
+) -> Vec<Report> {
+    let view = View::new(program, Vec::new());
+    let reports: Vec<Report> = if algorithm == Algorithm::Auto {
+        // Each run starts afresh, or it would inherit the solvers and the findings of the last.
+        let run = |&count| {
+            let auto = auto_for(program, Asked { view: Some(&view), ..Asked::default() }, parameters);
+            simulate(&view, Work::root(), count, || auto.explorer())
+        };
+        counts.iter().map(run).collect()
+    } else {
+        let space = SearchSpace::new(program, algorithm).unwrap();
+        counts
+            .iter()
+            .map(|&count| simulate(&view, space.root(), count, || space.explorer(program, &view, 250_000)))
+            .collect()
+    };
+    let models = |report: &Report| (report.models, report.checksum);
+    assert!(reports.iter().all(|report| models(report) == models(&reports[0])), "{reports:?}");
+    reports
+}
+
+#[test]
+fn a_thousand_simulated_workers_share_the_models_of_one() {
+    let program = Family::TwoWorst { atoms: 18 }.program().unwrap();
+    for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::NoDual) {
+        let reports = simulate_each(
+            &program,
+            algorithm,
+            &[1, 1024],
+            Parameters { trial_warm_up: 0, ..Parameters::default() },
+        );
+        assert_eq!((reports[0].models, reports[0].tasks), (729, 1));
+        assert!(reports[1].tasks > 1, "{algorithm} gave nothing away");
+    }
+}
+
+#[test]
+#[ignore = "takes minutes, and needs STABLEMATE_SIMULATE"]
+fn many_cores() {
+    let runs = std::env::var("STABLEMATE_SIMULATE").expect("STABLEMATE_SIMULATE lists ALGORITHM:FILE pairs");
+    let workers = std::env::var("STABLEMATE_WORKERS").unwrap_or("64 1024".into());
+    let counts: Vec<usize> =
+        ["1"].into_iter().chain(workers.split_whitespace()).map(|count| count.parse().unwrap()).collect();
+    let mut parameters = Parameters::default();
+    std::env::var("STABLEMATE_TUNE").iter().for_each(|settings| parameters.tune(settings).unwrap());
+    println!("| run | one worker | workers | efficiency | busy | work | tasks | takeover |");
+    for run in runs.split_whitespace() {
+        let (algorithm, file) = run.split_once(':').expect("a run is ALGORITHM:FILE");
+        let program = Loader::new().file(file).load().unwrap();
+        let reports = simulate_each(&program, algorithm.parse().unwrap(), &counts, parameters);
+        let alone = reports[0].makespan;
+        for (report, &count) in reports.iter().zip(&counts).skip(1) {
+            let available = report.makespan * count as u32;
+            println!(
+                "| {run} | {alone:.1?} | {count} | {:.1}% | {:.1}% | {:.2} | {} | {:.1?} |",
+                100.0 * alone.div_duration_f64(available),
+                100.0 * report.busy.div_duration_f64(available),
+                report.busy.div_duration_f64(alone),
+                report.tasks,
+                report.takeovers / report.tasks,
+            );
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! The content of a checkpoint file. Numbers that may pass 2^53 are strings, which any reader of JSON keeps.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
+
+use super::envelope::{Stored, damaged};
+use super::identity::{Identity, numbered_lit};
+use super::saved_rewriting::SavedRewriting;
+use super::writer::{Presence, Writer};
+use crate::api::{Error, Phase, Position, Refusal};
+use crate::base::{Outcome, Statistics};
+use crate::program::lit_number;
+use crate::search;
+use crate::search::Work;
+use crate::search::parallel::Totals;
+
+/// So many of an output's last bytes identify it. Reading all of it could take as long as the run.
+const TAIL_BYTES: u64 = 64 * 1024;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Saved {
+    #[serde(flatten)]
+    pub identity: Identity,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<Lineage>,
+    /// Whether the run wrote no model after this was saved.
+    pub clean: bool,
+    /// Unless it is sure to write no more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub writer: Option<Writer>,
+    pub output: Extent,
+    /// In a job: which attempt's file `output` is of, and the rows of those before it.
+    #[serde(default)]
+    pub attempt: u32,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<(u32, Extent)>,
+    /// If `output` is the copy of what goes to an open file: how much of it that file has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mirror: Option<Mirrored>,
+    pub position: SavedPosition,
+    #[serde(skip)]
+    pub before_version_3: Option<Earlier>,
+}
+
+/// What a checkpoint of version 1 or 2 tells about the release that wrote it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Earlier {
+    /// The second release said so where its candidates for consequences were not those of the first.
+    pub has_right_candidates: bool,
+}
+
+/// The first bytes of an open `file` hold the models in the first `copied` bytes of their copy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Mirrored {
+    pub file: Extent,
+    pub copied: u64,
+    /// Where in the file the copy's content begins.
+    pub start: u64,
+    /// Whether the copy has all the run's models. It lacks those that an earlier release wrote.
+    pub is_whole: bool,
+}
+
+impl Saved {
+    /// Before any run.
+    pub fn new(identity: Identity, part: Option<Lineage>, start: &Position) -> Self {
+        let (output, position) = (Extent::default(), SavedPosition::new(start));
+        Self {
+            identity,
+            part,
+            clean: true,
+            writer: None,
+            output,
+            attempt: 0,
+            earlier: Vec::new(),
+            mirror: None,
+            position,
+            before_version_3: None,
+        }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        let [_, _, tasks, ..] = self.position.effort;
+        tasks > 0 || !self.clean
+    }
+
+    /// That of the writer of `file`, from which this has been read.
+    pub fn presence(&self, file: &File) -> Presence {
+        self.writer.as_ref().map_or(Presence::Gone, |writer| writer.presence(file))
+    }
+}
+
+impl Stored for Saved {
+    const KIND: &str = "checkpoint";
+    const VERSION: u32 = 3;
+
+    fn migrated(mut self, _: u32) -> Self {
+        let has_right_candidates = self.identity.remove_option("candidates");
+        Self { before_version_3: Some(Earlier { has_right_candidates }), ..self }
+    }
+}
+
+/// A part's place in its job.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Lineage {
+    pub job: String,
+    pub number: usize,
+    /// The part that this one was split from.
+    pub parent: Option<usize>,
+    /// The parts that have taken over what this one had left.
+    pub children: Vec<usize>,
+}
+
+/// The bytes of the output that go with a checkpoint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Extent {
+    pub length: u64,
+    pub tail_crc32: u32,
+}
+
+impl Extent {
+    pub fn measure(mut file: &File, length: u64) -> io::Result<Self> {
+        let start = file.seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
+        let mut tail = vec![0; (length - start) as usize];
+        file.read_exact(&mut tail)?;
+        Ok(Self { length, tail_crc32: crc32fast::hash(&tail) })
+    }
+
+    /// Refuses a file that does not start with these bytes. A missing one counts as empty.
+    pub fn verify(self, path: &Path) -> Result<(), Error> {
+        let file = match File::open(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            file => Some(file.map_err(Error::reading(path))?),
+        };
+        let found = file
+            .as_ref()
+            .map_or(Ok(0), |file| file.metadata().map(|file| file.len()))
+            .map_err(Error::reading(path))?;
+        if found < self.length {
+            return Err(Refusal::ShortOutput { recorded: self.length, found }.at(path));
+        }
+        let extent =
+            file.map_or(Ok(self), |file| Self::measure(&file, self.length)).map_err(Error::reading(path))?;
+        if extent == self { Ok(()) } else { Err(Refusal::OtherOutput.at(path)) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SavedPhase {
+    Optimize,
+    List,
+    Complete,
+    Limit,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SavedPosition {
+    phase: SavedPhase,
+    models: String,
+    checksum: String,
+    has_printed: bool,
+    costs: Option<Vec<String>>,
+    approaches: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rewriting: Option<SavedRewriting>,
+    undecided: Option<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    settled: Vec<usize>,
+    share: f64,
+    closed_share: f64,
+    /// Nodes, leaves, tasks, permutations, conflicts, nodes on bit sets, and microseconds of work.
+    effort: [u64; 7],
+    /// All counters, by their labels. Those of `effort` are here again, and the first release wrote only that.
+    #[serde(default)]
+    statistics: BTreeMap<String, u64>,
+    /// How many literals a path shares with the one before, its further literals, and its share.
+    paths: Vec<(usize, Vec<i32>, f64)>,
+    ranks: Vec<[String; 2]>,
+}
+
+/// Shares only steer the progress, so one that JSON cannot hold must not spoil a checkpoint.
+fn finite(share: f64) -> f64 {
+    if share.is_finite() { share } else { 0.0 }
+}
+
+impl SavedPosition {
+    pub fn new(position: &Position) -> Self {
+        let (mut paths, mut ranks) = (Vec::new(), Vec::new());
+        let mut differences = search::Path::differences(position.open.iter().filter_map(Work::path));
+        for work in &position.open {
+            match work {
+                Work::Path { share, .. } => paths.extend(differences.next().map(|(kept, further)| {
+                    (kept, further.map(|lit| lit_number(lit) as i32).collect(), finite(*share))
+                })),
+                Work::Ranks(range) => ranks.push([range.start.to_string(), range.end.to_string()]),
+            }
+        }
+        let Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy, .. } =
+            position.totals.statistics;
+        Self {
+            phase: match position.phase {
+                Phase::Optimize => SavedPhase::Optimize,
+                Phase::List => SavedPhase::List,
+                Phase::Done(Outcome::Complete) => SavedPhase::Complete,
+                Phase::Done(_) => SavedPhase::Limit,
+            },
+            models: position.totals.models().to_string(),
+            checksum: format!("{:016x}", position.totals.checksum),
+            has_printed: position.has_printed,
+            costs: position.costs.as_ref().map(|costs| costs.iter().map(i64::to_string).collect()),
+            approaches: position.approaches,
+            rewriting: position.rewriting.as_deref().map(SavedRewriting::new),
+            undecided: position.undecided.clone(),
+            settled: position.settled.clone(),
+            share: finite(position.share),
+            closed_share: finite(position.totals.closed_share),
+            effort: [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy.as_micros() as u64],
+            statistics: position.totals.statistics.rows().map(|(label, n)| (label.to_owned(), n)).collect(),
+            paths,
+            ranks,
+        }
+    }
+
+    pub fn restore(&self, path: &Path) -> Result<Position, Error> {
+        self.try_restore().ok_or_else(|| damaged(path, "it has a malformed number"))
+    }
+
+    fn try_restore(&self) -> Option<Position> {
+        let differences = self.paths.iter().map(|(kept, further, _)| {
+            Some((*kept, further.iter().map(|&number| numbered_lit(number)).collect::<Option<_>>()?))
+        });
+        let paths = search::Path::from_differences(&differences.collect::<Option<Vec<_>>>()?)?;
+        let shares = self.paths.iter().map(|&(_, _, share)| share);
+        let mut open: Vec<_> =
+            paths.into_iter().zip(shares).map(|(lits, share)| Work::Path { lits, share }).collect();
+        for [start, end] in &self.ranks {
+            open.push(Work::Ranks(start.parse().ok()?..end.parse().ok()?));
+        }
+        let models: BigUint = self.models.parse().ok()?;
+        // Only a count gets further, and it numbers no models.
+        let visited = models.to_i64().unwrap_or(0) as u64;
+        let [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy] = self.effort;
+        let busy = Duration::from_micros(busy);
+        let mut statistics = Statistics {
+            nodes,
+            leaves,
+            tasks,
+            permutations,
+            conflicts,
+            bit_set_nodes,
+            busy,
+            ..Statistics::default()
+        };
+        statistics.rows_mut().for_each(|(label, n)| *n = self.statistics.get(label).copied().unwrap_or(*n));
+        let costs = self.costs.as_ref().map(|costs| costs.iter().map(|cost| cost.parse()).collect());
+        Some(Position {
+            phase: match self.phase {
+                SavedPhase::Optimize => Phase::Optimize,
+                SavedPhase::List => Phase::List,
+                SavedPhase::Complete => Phase::Done(Outcome::Complete),
+                SavedPhase::Limit => Phase::Done(Outcome::Limit),
+            },
+            open,
+            share: self.share,
+            totals: Totals {
+                visited,
+                unvisited: models - visited,
+                checksum: u64::from_str_radix(&self.checksum, 16).ok()?,
+                closed_share: self.closed_share,
+                statistics,
+                model_times: None,
+            },
+            costs: costs.transpose().ok()?,
+            approaches: self.approaches,
+            rewriting: match &self.rewriting {
+                Some(saved) => Some(Arc::new(saved.restore()?)),
+                None => None,
+            },
+            lower_bound: None,
+            undecided: self.undecided.clone(),
+            settled: self.settled.clone(),
+            has_printed: self.has_printed,
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! The process that has a checkpoint in hand. On its own machine, others can see whether it still has, even without locks.
+
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::is_at;
+
+/// For a slow save, and for clocks that differ.
+const SLACK_SECONDS: u64 = 30;
+
+/// The default stands for a process that nobody can look at.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Writer {
+    /// Among which processes `process` is a number.
+    machine: Option<String>,
+    process: u32,
+    pub threads: usize,
+    /// The seconds between its saves.
+    interval: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Presence {
+    Alive,
+    Gone,
+    Unknown,
+}
+
+impl Writer {
+    pub fn this_process(threads: usize, interval: Duration) -> Self {
+        Self { machine: this_machine(), process: std::process::id(), threads, interval: interval.as_secs() }
+    }
+
+    /// Of one on another machine, that is a guess from the time of its last save.
+    pub fn seems_alive(&self, checkpoint: &File) -> bool {
+        let presence = self.presence(checkpoint);
+        let silence = checkpoint
+            .metadata()
+            .and_then(|file| file.modified())
+            .map(|saved| saved.elapsed().unwrap_or_default());
+        let is_recent = silence.is_ok_and(|silence| {
+            silence.as_secs() < self.interval.saturating_mul(2).saturating_add(SLACK_SECONDS)
+        });
+        presence == Presence::Alive || presence == Presence::Unknown && is_recent
+    }
+
+    /// Whether it holds `checkpoint` open. Within one process, locks can be trusted to tell that.
+    pub fn presence(&self, checkpoint: &File) -> Presence {
+        if self.machine.is_none() || self.machine != this_machine() {
+            return Presence::Unknown;
+        } else if self.process == std::process::id() {
+            return Presence::Gone;
+        }
+        match fs::read_dir(format!("/proc/{}/fd", self.process)) {
+            Ok(open) => match open.flatten().any(|entry| is_at(checkpoint, &entry.path())) {
+                true => Presence::Alive,
+                false => Presence::Gone,
+            },
+            Err(error) if error.kind() == ErrorKind::NotFound => Presence::Gone,
+            Err(_) => Presence::Unknown,
+        }
+    }
+}
+
+fn this_machine() -> Option<String> {
+    // In some containers, /proc is that of other processes.
+    fs::read_link("/proc/self").ok().filter(|own| own.as_os_str() == &*std::process::id().to_string())?;
+    let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
+    Some(format!("{} {}", boot.trim(), fs::read_link("/proc/self/ns/pid").ok()?.display()))
+}

@@ -1,0 +1,75 @@
+//! Parameters that force each technique on and off, and `auto` without the driver.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::asp::{Asked, Question, Request, prepare};
+use crate::base::{Control, Parameters, Simd};
+use crate::program::Program;
+use crate::search::Auto;
+
+/// Settings that between them reach each fast path, even in a small program.
+pub(crate) fn fast_paths() -> [Parameters; 7] {
+    let usual = Parameters { audit: 8, ..Parameters::default() };
+    let fixed =
+        |bit_variables, bit_branching| Parameters { trials: false, bit_variables, bit_branching, ..usual };
+    [
+        usual,
+        // Short calls bring on trials.
+        Parameters { call: 100, divide_conflicts: 0, core_turn: 4, witness_effort: 200, ..usual },
+        Parameters {
+            call: 100,
+            divide_conflicts: 0,
+            matrix_first: 1,
+            fanout_lead: 0,
+            widening_pause: 0,
+            vivify_uses: 0,
+            vivify_age: 0,
+            vivify_share: 1,
+            move_growth: 0,
+            most_sets: 2,
+            ..fixed(0, 1)
+        },
+        Parameters {
+            core_most_share: 0.0,
+            tie_patience: 0,
+            tie_conflicts: 0,
+            witness_share: 0,
+            move_growth: 0,
+            ..fixed(6, 1)
+        },
+        Parameters { stated_cores: false, move_inputs: 0, ..fixed(1000, 0) },
+        Parameters { call: 300, divide_conflicts: 0, ..fixed(1000, 1) },
+        Parameters { memo_advance: 0, ..fixed(1000, 2) },
+    ]
+}
+
+pub(crate) fn random_parameters(rng: &mut Rng) -> Parameters {
+    if rng.bool() {
+        Parameters { audit: 8, ..Parameters::random(rng) }
+    } else {
+        rng.choice(fast_paths()).unwrap()
+    }
+}
+
+/// One of the kernels that this processor has.
+pub(crate) fn random_simd(rng: &mut Rng) -> Simd {
+    let kernels: Vec<_> =
+        [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Simd::resolve).collect();
+    rng.choice(kernels).unwrap()
+}
+
+/// Prepares `program` for just this question.
+pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) -> Auto {
+    let reported = asked.view.map_or(&[][..], |view| view.extra_atoms());
+    let request = Request {
+        atoms: [reported, asked.projection.unwrap_or_default()].concat(),
+        shown: asked.view.is_some(),
+        reencode: asked.view.is_some(),
+        may_overlap: true,
+        parameters: parameters.into(),
+        ..Request::default()
+    };
+    Auto::new(Question::new(&Arc::new(prepare(program, &request, &Control::new()).unwrap()), asked))
+}
