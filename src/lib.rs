@@ -53,9 +53,9 @@ struct Manual;
 
 pub use api::Prepared;
 pub use api::circuit::{Circuit, Marginal, Queries, Sampling};
-#[doc(hidden)]
-pub use api::output::settle;
 pub use api::output::{Consequences, Destination, Format, Print, Style, Summary};
+#[doc(hidden)]
+pub use api::output::{Dialect, FormulaStyle, settle};
 pub use api::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
 pub use api::{Error, Refusal};
 pub use base::Simd;

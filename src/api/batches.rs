@@ -104,7 +104,7 @@ fn forward(setup: &Setup, approaches: bool, sender: &Sender<Batch>) -> Result<Su
     let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
     let forwarder = |layout, is_approach| -> Box<dyn Emitter<Error>> {
         let joined = Model { layout, ..blank_model(setup) };
-        let blank = Batch { joined, has_atoms: setup.detail == Detail::Inspect, is_approach };
+        let blank = Batch { joined, has_atoms: setup.detail() == Detail::Inspect, is_approach };
         Box::new(Forwarder { blank, sender })
     };
     let improving: &Emitters = &|_| forwarder(RecordLayout { is_estimate: false, ..setup.layout }, true);

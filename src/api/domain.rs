@@ -6,8 +6,9 @@ use std::str::FromStr;
 
 use super::error::Error;
 use super::run::sorted;
-use crate::asp::{Advice, Change, positive_loops};
+use crate::asp::{AtomPreferences, modification_of, positive_loops};
 use crate::program::{Atom, Body, Head, Lit, Program};
+use crate::sat::Modification;
 
 const MODIFIERS: [&str; 8] = ["no", "level", "pos", "true", "neg", "false", "init", "factor"];
 /// The names of the bits, lowest first.
@@ -109,7 +110,7 @@ impl fmt::Display for Domain {
 }
 
 impl Domain {
-    fn default_change(self) -> Change {
+    fn default_change(self) -> Modification {
         let (level, sign) = match self.modifier {
             1..=5 => (
                 (self.modifier % 2 == 1).then_some(1),
@@ -117,7 +118,7 @@ impl Domain {
             ),
             _ => (None, None),
         };
-        Change { level, sign, init: (self.modifier == 6).then_some(1), priority: 0 }
+        Modification { level, sign, init: (self.modifier == 6).then_some(1), priority: 0 }
     }
 
     /// As it is in a search that drops the minimize statements.
@@ -179,7 +180,7 @@ impl Domain {
     }
 
     /// Adds the statements, and the default for the atoms that have none.
-    pub(super) fn advise(self, program: &Program, advice: &mut Advice) {
+    pub(super) fn advise(self, program: &Program, advice: &mut AtomPreferences) {
         let (mut lits, stated) =
             (self.picked(program), sorted(program.heuristics().map(|heuristic| heuristic.atom)));
         lits.retain(|lit| stated.binary_search(&lit.atom()).is_err());
@@ -188,13 +189,13 @@ impl Domain {
         // An atom that is picked in both signs is preferred in neither.
         for signs in lits.chunk_by(|one, other| one.atom() == other.atom()) {
             let change = self.default_change();
-            advice.apply(signs[0], Change { sign: change.sign.filter(|_| signs.len() == 1), ..change });
+            advice.apply(signs[0], Modification { sign: change.sign.filter(|_| signs.len() == 1), ..change });
         }
         let is_true = program.truths();
         for heuristic in
             program.heuristics().filter(|heuristic| !heuristic.condition.iter().any(|&lit| is_true(!lit)))
         {
-            let (atom, change) = (heuristic.atom, Change::of(heuristic));
+            let (atom, change) = (heuristic.atom, modification_of(heuristic));
             match heuristic.condition.iter().copied().filter(|&lit| !is_true(lit)).collect::<Vec<_>>() {
                 open if open.is_empty() => advice.apply(atom.positive(), change),
                 open => advice.conditional.push((atom, change, open)),
@@ -210,13 +211,13 @@ impl Domain {
             let cause = "which atoms --dom-mod picks here is a matter of its preprocessing";
             return Err(refusal(cause, "pick the shown atoms, as in --dom-mod=false,show"));
         }
-        let mut advice = Advice::default();
+        let mut advice = AtomPreferences::default();
         self.advise(program, &mut advice);
-        let stance = |atom: &Atom| advice.stances.get(atom).copied().unwrap_or_default();
+        let stance = |atom: &Atom| advice.by_atom.get(atom).copied().unwrap_or_default();
         let picked = if has_level { self.picked(program) } else { Vec::new() };
-        let levelled = advice.stances.keys().copied().filter(|atom| stance(atom).level.value > 0);
+        let levelled = advice.by_atom.keys().copied().filter(|atom| stance(atom).level.value > 0);
         let atoms = sorted(levelled.chain(picked.iter().map(|lit| lit.atom())));
-        let matters = |(atom, change, _): &&(Atom, Change, _)| {
+        let matters = |(atom, change, _): &&(Atom, Modification, _)| {
             change.level > Some(0)
                 || atoms.binary_search(atom).is_ok() && (change.level.is_some() || change.sign.is_some())
         };

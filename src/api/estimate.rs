@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::error::Error;
 use super::output::{Compression, Destination, Print, Sink, Style};
 use super::query::Optimization;
-use super::run::{Delivery, Detail, Phase, Position, Run, SHARE_DOUBT, Setup};
+use super::run::{Delivery, Detail, Phase, Position, Run, SHARE_DOUBT, Setup, Task};
 use super::search::Search;
 use crate::base::{Estimate, Interval, Progress, Stage, Stopwatch, usable_cores};
 use crate::search::estimate::Purpose;
@@ -71,7 +71,10 @@ impl Search {
         let (started, control) = (Instant::now(), self.control.clone().unwrap_or_default());
         let (style, compression) = (&style.for_program(&self.program), file.map(Compression::promised_by));
         let search = self.clone().spawn(Spawn::Demand).control(&control.child_for(time - time / TIME_PARTS));
-        let setup = Setup { survey: Some(Purpose::Estimate), ..Setup::new(&search, Detail::of(style))? };
+        let mut setup = Setup::new(&search, Detail::of(style))?;
+        if let Task::List { survey, .. } = &mut setup.task {
+            *survey = Some(Purpose::Estimate);
+        }
         let threads = setup.threads();
         let stopwatch = Stopwatch::start(threads);
         let Some(run) = Run::new(&setup)? else { return Ok(Estimate { threads, ..Estimate::unknown() }) };
@@ -124,7 +127,7 @@ impl Search {
 /// The number of models of the listing that has come to `position`, if the counter finds it in time.
 fn count_from(search: &Search, position: &Position) -> Result<Option<BigUint>, Error> {
     let setup = Setup::new(search, Detail::Count)?;
-    if setup.detail != Detail::Count {
+    if setup.detail() != Detail::Count {
         return Ok(None);
     }
     let Some(run) = Run::new(&setup)? else { return Ok(None) };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::asp::{Problem, Request, prepare};
 use crate::base::Control;
-use crate::program::{Atom, Body, Head, Lit, Program};
+use crate::program::{Lit, Program};
 
 /// A [`Program`] that has been simplified and compiled, for [`Search::from_prepared`](crate::Search::from_prepared).
 ///
@@ -41,8 +41,8 @@ impl Prepared {
     }
 
     fn on_this_thread(program: Arc<Program>, control: &Control) -> Option<Self> {
-        let atoms = (0..program.condition_atom(program.shown().len()).index()).map(Atom::new).collect();
-        let request = Request { atoms, shown: true, costs: true, ..Request::default() };
+        let atoms = program.atoms_and_conditions().collect();
+        let request = Request { atoms, keeps_shown: true, keeps_costs: true, ..Request::default() };
         Some(Self { problem: Arc::new(prepare(&program, &request, control)?), program })
     }
 
@@ -51,18 +51,10 @@ impl Prepared {
         &self.program
     }
 
-    /// The problem, if it can serve `request` for `program`, which is this one's with further rules. With it come the
-    /// literals that those rules assume.
-    pub(crate) fn serve(&self, program: &Program, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
-        let further = (self.program.rules().len()..program.rules().len()).map(|index| program.rule(index));
-        let assumptions = further.map(|rule| match (rule.head, rule.body) {
-            (Head::Disjunction([]), Body::All(&[lit])) => Some(!lit),
-            _ => None,
-        });
-        let fits = program.atom_count() == self.program.atom_count()
-            && request.cost_bound.is_empty()
-            && request.parameters == self.problem.parameters;
-        fits.then_some(self.problem.clone()).zip(assumptions.collect())
+    /// The problem and the literals to assume on it, if it can serve `request`.
+    pub(crate) fn serve(&self, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        let fits = request.cost_bound.is_empty() && request.parameters == self.problem.parameters;
+        fits.then(|| (self.problem.clone(), request.assumptions.clone()))
     }
 }
 

@@ -36,6 +36,8 @@ use crate::search::parallel::{Spawn, ThreadPool};
 #[must_use = "a search does nothing until its models are taken or counted"]
 pub struct Search {
     pub(crate) program: Arc<Program>,
+    /// Only the models in which these hold are wanted.
+    pub(crate) assumptions: Vec<Lit>,
     pub(crate) query: Query,
     pub(super) domain: Option<Domain>,
     pub(super) signs: Option<Signs>,
@@ -43,7 +45,7 @@ pub struct Search {
     pub(super) pool: Option<Arc<ThreadPool>>,
     pub(super) spawn: Spawn,
     pub(super) prepared: Option<Prepared>,
-    /// That of the job which this search runs a part of.
+    /// What the split has worked out, if this search runs a part of a job.
     pub(crate) warm_start: Option<Arc<WarmStart>>,
     pub(crate) parameters: Arc<Parameters>,
     pub(super) simd: Simd,
@@ -65,6 +67,7 @@ impl Search {
         Self {
             program,
             query: Query { projection: projects_by_default.then_some(Projection::Auto), ..Query::default() },
+            assumptions: Vec::new(),
             domain: None,
             signs: None,
             threads: None,
@@ -103,7 +106,7 @@ impl Search {
     }
 
     /// Keeps only the models in which all of `lits` hold. They support nothing, and costs are compared among
-    /// the models that remain. A program that is shared is copied first.
+    /// the models that remain.
     ///
     /// ```
     /// use stablemate::{Body, Head, Program, Search};
@@ -116,9 +119,10 @@ impl Search {
     /// # Ok::<(), stablemate::Error>(())
     /// ```
     pub fn assume(mut self, lits: &[Lit]) -> Result<Self, ProgramError> {
-        for &lit in lits {
-            Arc::make_mut(&mut self.program).add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?;
+        if let Some(unknown) = lits.iter().find(|lit| lit.atom().index() >= self.program.atom_count()) {
+            return Err(ProgramError::UnknownAtom(unknown.atom()));
         }
+        self.assumptions.extend(lits);
         Ok(self)
     }
 
@@ -134,11 +138,16 @@ impl Search {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn assume_named(
-        mut self,
+        self,
         literals: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Self, ProgramError> {
-        Arc::make_mut(&mut self.program).add_assumptions(literals)?;
-        Ok(self)
+        let literals: Vec<_> = literals.into_iter().collect();
+        if let Some(lits) = self.program.assumed_lits(&literals)? {
+            return self.assume(&lits);
+        }
+        let mut search = self.with_assumptions_as_rules()?;
+        Arc::make_mut(&mut search.program).add_assumptions(literals)?;
+        Ok(Self { prepared: None, ..search })
     }
 
     /// Chooses the algorithm. Projection and consequences need [`Algorithm::Auto`], the default.
@@ -286,15 +295,38 @@ impl Search {
         self
     }
 
-    /// The same search of another program.
+    /// The program with a constraint for each assumption. The paper's algorithms and all stored work take it in this form.
+    pub(crate) fn constrained_program(&self) -> Result<Arc<Program>, ProgramError> {
+        let mut program = self.program.clone();
+        for &lit in &self.assumptions {
+            Arc::make_mut(&mut program).add_rule(Head::Disjunction(&[]), Body::All(&[!lit]))?;
+        }
+        Ok(program)
+    }
+
+    /// The same search, of the [constrained program](Self::constrained_program).
+    pub(crate) fn with_assumptions_as_rules(self) -> Result<Self, ProgramError> {
+        let (program, prepared) =
+            (self.constrained_program()?, self.prepared.filter(|_| self.assumptions.is_empty()));
+        Ok(Self { program, prepared, assumptions: Vec::new(), ..self })
+    }
+
+    /// The same search of another program, which has the atoms of the assumptions.
     pub(crate) fn with_program(self, program: Program) -> Self {
         Self { program: Arc::new(program), prepared: None, warm_start: None, ..self }
     }
 
     /// Makes each shown name one target, however many statements print it.
     pub(crate) fn with_merged_targets(self) -> Self {
-        let merged = self.targets_shown_names().then(|| self.program.with_merged_names()).flatten();
-        merged.into_iter().fold(self, Self::with_program)
+        let Some(merged) = self.targets_shown_names().then(|| self.program.with_merged_names()).flatten()
+        else {
+            return self;
+        };
+        // Stored work is recognised by its rules, among which earlier assumptions come before the rules of the names.
+        match self.clone().with_assumptions_as_rules() {
+            Ok(search) if !self.assumptions.is_empty() => search.with_merged_targets(),
+            _ => self.with_program(merged),
+        }
     }
 
     /// Whether it seeks sets of shown names that are minimal or maximal.

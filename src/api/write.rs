@@ -60,7 +60,7 @@ impl Run<'_> {
         let mut delivery = Delivery {
             emitters: improving.are_wanted().then_some(improving_emitters),
             streams: improving.stream(),
-            approaches: style.approaches && is_document && (style.like_clasp || !layout.is_estimate),
+            approaches: style.approaches && is_document && (style.is_like_clasp() || !layout.is_estimate),
             estimates: is_document,
             sink,
             journal,
@@ -74,7 +74,7 @@ impl Run<'_> {
         if !position.is_done() {
             delivery.save_last(position)?;
         }
-        if let Some((_, sure, possible)) = summary.details.consequences.filter(|_| style.like_clasp) {
+        if let Some((_, sure, possible)) = summary.details.consequences.filter(|_| style.is_like_clasp()) {
             listed.narrow_last(sure, possible);
         }
         let has_listed = *optimization != Optimization::Improving && position.totals.visited > 0;

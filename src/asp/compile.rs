@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::completion::{complete, literal_of, terms_of};
 use super::dominance::Moves;
 use super::formula::{Formula, Growth};
@@ -13,35 +15,66 @@ use crate::base::{Control, Lists, Parameters, strong_components};
 use crate::program::{Atom, Lit, Program};
 use crate::sat::Literal;
 
-/// What has to survive the preparation, so that the questions to come can speak of it.
+/// What preprocessing must preserve. The less that is, the more variables it may eliminate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Preserve {
+    /// Every atom that a rule reads, since a later question may assume any of them.
+    #[default]
+    Atoms,
+    /// The models one for one, and the way that they fall into independent parts. A count needs both.
+    Components,
+    /// The models one for one. Bodies are factored, and defined variables are eliminated even for a few more clauses.
+    Models,
+    /// The models projected onto the kept atoms. Any other variable may be eliminated, so no path may hold it.
+    Projection,
+}
+
+/// What a run needs of the prepared problem.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
-    /// Atoms and condition atoms: those that are reported, projected, assumed, or named by a saved path.
+    pub preserve: Preserve,
+    /// The atoms and condition atoms to keep: those that are reported or projected on, or that a saved path names.
     pub atoms: Vec<Atom>,
-    /// The conditions of the output statements.
-    pub shown: bool,
-    /// The minimize statements.
-    pub costs: bool,
-    /// Keeps only the models that cost at most this, compared by priority. Missing priorities are unbounded.
+    /// Whether the conditions of the output statements are kept.
+    pub keeps_shown: bool,
+    /// Whether the minimize statements are kept.
+    pub keeps_costs: bool,
+    /// Only the models in which these hold are wanted.
+    pub assumptions: Vec<Lit>,
+    /// Only the models that cost at most this are wanted, compared by priority. Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,
-    /// Whether bodies may be factored, and variables eliminated for a few more clauses. That helps learning, but ties
-    /// together what a count would split.
-    pub reencode: bool,
-    /// Whether models count only for their values of what has to survive. Any other variable may then be eliminated,
-    /// and no path may hold it.
-    pub projects: bool,
-    /// Whether the models are counted. What would needlessly tie components together is then removed.
-    pub counts: bool,
-    /// Pairs that are known to be equivalent in all models. Without a second, the first always holds.
-    pub known: Vec<(Lit, Option<Lit>)>,
-    /// Whether a second thread may help. The problem is the same either way.
-    pub may_overlap: bool,
+    /// How many threads may work on it. The problem is the same for any number.
+    pub threads: usize,
     pub parameters: Arc<Parameters>,
+}
+
+/// Further work on the formula, for one kind of search.
+enum Extra<'a> {
+    None,
+    /// Removes what would needlessly tie components together.
+    ForCounting {
+        known: &'a [(Lit, Option<Lit>)],
+    },
+    /// Lets the function rule out the models that are not minimal in the targets.
+    ForMinimality {
+        targets: &'a [Lit],
+        forbid_moves: &'a mut dyn FnMut(Moves<'_>) -> Option<()>,
+    },
 }
 
 /// Fails only if it is stopped.
 pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -> Option<Problem> {
-    compile(program, request, control, None::<(&[Lit], fn(Moves<'_>) -> Option<()>)>)
+    compile(program, request, control, Extra::None)
+}
+
+/// Like [`prepare`], for a count. Each of the `known` pairs is equivalent in all models, and a literal without a partner always holds.
+pub(crate) fn prepare_counting(
+    program: &Program,
+    request: &Request,
+    control: &Control,
+    known: &[(Lit, Option<Lit>)],
+) -> Option<Problem> {
+    compile(program, request, control, Extra::ForCounting { known })
 }
 
 /// Like [`prepare`], for just the models that are minimal in `targets`, whose atoms must survive. It also fails if
@@ -51,41 +84,40 @@ pub(crate) fn prepare_with(
     request: &Request,
     control: &Control,
     targets: &[Lit],
-    forbid_moves: impl FnOnce(Moves<'_>) -> Option<()>,
+    forbid_moves: &mut dyn FnMut(Moves<'_>) -> Option<()>,
 ) -> Option<Problem> {
-    let problem = compile(program, request, control, Some((targets, forbid_moves)))?;
+    let problem = compile(program, request, control, Extra::ForMinimality { targets, forbid_moves })?;
     Some(Problem { is_minimal: true, ..problem })
 }
 
-fn compile(
-    program: &Program,
-    request: &Request,
-    control: &Control,
-    minimise: Option<(&[Lit], impl FnOnce(Moves<'_>) -> Option<()>)>,
-) -> Option<Problem> {
+fn compile(program: &Program, request: &Request, control: &Control, extra: Extra<'_>) -> Option<Problem> {
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
     let mut formula = Formula::new(named, &request.parameters);
-    let may_overlap = request.may_overlap && program.rules().len() >= request.parameters.overlap_rules;
-    let mut loops = complete(program, &mut formula, request.reencode, may_overlap);
+    let may_overlap = request.threads > 1 && program.rules().len() >= request.parameters.overlap_rules;
+    let reencodes = matches!(request.preserve, Preserve::Models | Preserve::Projection);
+    let mut loops = complete(program, &mut formula, reencodes, may_overlap);
     for (shown, index) in program.shown().zip(atoms..named) {
         formula.gate(Some(literal_of(Atom::new(index).positive())), literals_of(shown.condition));
     }
-    let shown = program.shown().filter(|_| request.shown);
+    let shown = program.shown().filter(|_| request.keeps_shown);
     let mut conditions: Vec<Literal> = shown.map(|shown| formula.and(literals_of(shown.condition))).collect();
     let mut edges = cyclic_edges(program, &mut formula);
     bound_costs(program, &mut formula, &request.cost_bound);
-    let levels = program.costs().filter(|_| request.costs);
+    let levels = program.costs().filter(|_| request.keeps_costs);
     let mut costs: Vec<Vec<Term>> = levels.map(|(_, terms)| terms_of(terms)).collect();
 
-    for &(lit, equal) in &request.known {
-        formula.equate(literal_of(lit), equal.map_or(Literal::TRUE, literal_of));
+    literals_of(&request.assumptions).for_each(|literal| formula.equate(literal, Literal::TRUE));
+    if let Extra::ForCounting { known } = extra {
+        for &(lit, equal) in known {
+            formula.equate(literal_of(lit), equal.map_or(Literal::TRUE, literal_of));
+        }
     }
     formula.simplify(control)?;
-    if request.counts {
+    if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;
         // A formula with many constants has much else to spare. But a count must recognise the clauses of a loop.
-        if !request.known.is_empty() && loops.nodes.is_empty() {
+        if !known.is_empty() && loops.nodes.is_empty() {
             formula.remove_redundancy(control)?;
         }
         formula.find_gates(named + 1, control)?;
@@ -94,7 +126,9 @@ fn compile(
         loops.simplify(&mut formula);
         formula.simplify(control)?;
     }
-    if let Some((targets, forbid_moves)) = minimise.filter(|_| !formula.contradictory) {
+    if let Extra::ForMinimality { targets, forbid_moves } = extra
+        && !formula.contradictory
+    {
         let targets: Vec<Literal> = literals_of(targets).collect();
         let opaque =
             loops.literals_mut().map(|literal| *literal).chain(edges.iter().map(|edge| edge.literal));
@@ -109,12 +143,12 @@ fn compile(
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
     let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
     let mut dropped = formula.drop_unread_gates(&kept);
-    if request.reencode {
+    if reencodes {
         formula.eliminate_defined(&kept, named + 1, Growth::Some, &mut dropped, control)?;
-    } else if request.counts {
+    } else if request.preserve == Preserve::Components {
         formula.eliminate_defined(&kept, named + 1, Growth::None, &mut dropped, control)?;
     }
-    if request.projects && request.parameters.eliminate_unprojected {
+    if request.preserve == Preserve::Projection && request.parameters.eliminate_unprojected {
         formula.sketches.clear();
         formula.eliminate_any(&kept, &mut dropped, control)?;
     }

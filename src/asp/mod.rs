@@ -19,15 +19,17 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use compile::{Request, prepare, prepare_with};
+pub(crate) use compile::{Preserve, Request, prepare, prepare_counting, prepare_with};
 pub(crate) use costs::{Objective, Operand, Rewriting, RewrittenLevel, add_stated_cores};
 pub(crate) use definitions::Definitions;
 pub(crate) use dependency::positive_loops;
 pub(crate) use dominance::{Moves, Pairs};
-pub(crate) use heuristic::{Advice, Change, DefaultSign, Stance, Steering};
+pub(crate) use heuristic::{AtomPreferences, DefaultSign, modification_of};
 pub(crate) use loops::{Node, SupportKind};
 pub(crate) use problem::Problem;
-pub(crate) use propagators::{AnyOf, CostBound, Minimality, SubsetTester, WeightConstraints, plain_solver};
+pub(crate) use propagators::{
+    AnyOf, CostBound, Stability, SubsetTester, WeightConstraints, plain_solver, priority,
+};
 pub(crate) use question::{Asked, Question};
 pub(crate) use solvers::{Lease, SolverPool, new_solver, new_tester};
 pub(crate) use sum::{Costs, SumShape, Sums, Term, reduce_weights};

@@ -11,7 +11,7 @@ use super::loops::{Loops, Node};
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
 use crate::base::{Lists, Parameters};
 use crate::program::{Atom, Lit};
-use crate::sat::{Literal, LiteralMap, Var, VarMap};
+use crate::sat::{Cnf, Literal, Var, VarMap, by_literal};
 
 /// Constraints whose solutions are the stable models: one for one, unless the request projects. It never changes, and
 /// all workers share it. Lists "by literal" are indexed by [`Literal::index`].
@@ -19,23 +19,14 @@ use crate::sat::{Literal, LiteralMap, Var, VarMap};
 pub(crate) struct Problem {
     pub parameters: Arc<Parameters>,
     pub var_count: usize,
-    /// Simplification has shown that there is no model.
-    pub contradictory: bool,
     /// Constraints have been added that leave only the models that are minimal in the targets of the run.
     pub is_minimal: bool,
     pub definitions: Definitions,
 
-    /// By literal: what it implies through a clause of two.
-    pub implications: Lists<Literal>,
-    /// By literal: the pairs of which it implies one, through those of `clauses` that have three. Empty if none has.
-    pub ternaries: Lists<[Literal; 2]>,
-    /// Sets of literals of which at most one holds.
-    pub groups: Lists<Literal>,
-    pub groups_by_literal: Lists<u32>,
-    /// The longer clauses.
-    pub clauses: Lists<Literal>,
+    pub cnf: Arc<Cnf>,
+    /// By literal: the long clauses that contain it.
     pub clauses_by_literal: Lists<u32>,
-    /// The clauses from this index on belong to gates: they define their first literal, and demand nothing.
+    /// The long clauses from this index on belong to gates: they define their first literal, and demand nothing.
     pub first_gate_clause: usize,
     pub sums: Arc<Sums>,
 
@@ -117,9 +108,7 @@ impl Problem {
             problem.var_count += 1;
         }
         let literals = 2 * problem.var_count;
-        problem.implications.pad(literals);
-        problem.ternaries.pad(literals);
-        problem.groups_by_literal.pad(literals);
+        Arc::make_mut(&mut problem.cnf).grow(problem.var_count);
         problem.clauses_by_literal.pad(literals);
         problem.loop_index.by_literal.pad(literals);
         Arc::make_mut(&mut problem.sums).by_literal.pad(literals);
@@ -137,7 +126,7 @@ impl Problem {
         named: usize,
     ) -> (Self, Numbering) {
         let (parameters, mut named_count) = (formula.parameters.clone(), 0);
-        let mut problem = Self { parameters, contradictory: formula.contradictory, ..Self::default() };
+        let mut problem = Self { parameters, ..Self::default() };
         let mut numbering = Numbering(VarMap::new(formula.var_count(), None));
         for var in (0..formula.var_count()).map(Var::new) {
             if formula.find(var.literal(true)).var() == var && !dropped[var] {
@@ -152,7 +141,7 @@ impl Problem {
             *literal = numbering.get(formula, *literal).expect("a dropped variable occurs nowhere");
         }
         problem.record_definitions(&statements, &sketches, named_count);
-        problem.add_constraints(statements);
+        problem.add_constraints(statements, formula.contradictory);
         (problem, numbering)
     }
 
@@ -177,66 +166,62 @@ impl Problem {
         }
     }
 
-    fn add_constraints(&mut self, statements: Statements) {
-        let Statements { mut clauses, gates, sums, sum_terms } = statements;
-        let mut kept = Sums::default();
+    fn add_constraints(&mut self, statements: Statements, is_contradictory: bool) {
+        let Statements { clauses, gates, sums, sum_terms } = statements;
+        let mut parts = Constraints { clauses, is_contradictory, ..Constraints::default() };
+        let least_group = self.parameters.least_group;
         for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()) {
             let total: i64 = terms.iter().map(|term| term.weight).sum();
             let negated = terms.iter().map(|term| Term { literal: !term.literal, ..*term });
-            self.add_sum(&mut clauses, &mut kept, !output, bound, terms.iter().copied());
-            self.add_sum(&mut clauses, &mut kept, output, total - bound + 1, negated);
+            parts.add_sum(!output, bound, terms.iter().copied(), least_group);
+            parts.add_sum(output, total - bound + 1, negated, least_group);
         }
-        let literals = 2 * self.var_count;
-        let implications = Lists::grouped(literals, || {
-            binary_clauses(&clauses, &gates).flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)])
-        });
-        let mut seen = LiteralMap::new(self.var_count, u32::MAX);
-        for (implied, index) in implications.iter().zip(0..) {
-            self.implications
-                .push(implied.iter().copied().filter(|&l| std::mem::replace(&mut seen[l], index) != index));
+        let (mut long, mut known) = (Lists::default(), FxHashSet::default());
+        for clause in parts.clauses.iter().filter(|&clause| clause.len() > 2 && known.insert(clause)) {
+            long.push(clause.iter().copied());
         }
-        let mut known = FxHashSet::default();
-        for clause in clauses.iter().filter(|&clause| clause.len() > 2 && known.insert(clause)) {
-            self.clauses.push(clause.iter().copied());
-        }
-        self.first_gate_clause = self.clauses.len();
+        self.first_gate_clause = long.len();
         for gate in gates.iter() {
-            self.clauses.push([gate[0]].into_iter().chain(gate[1..].iter().map(|&input| !input)));
+            long.push([gate[0]].into_iter().chain(gate[1..].iter().map(|&input| !input)));
         }
-        let ternaries = self.clauses.iter().filter_map(|clause| <[Literal; 3]>::try_from(clause).ok());
-        if ternaries.clone().next().is_some() {
-            self.ternaries = Lists::grouped(literals, || {
-                ternaries.clone().flat_map(|[a, b, c]| {
-                    [((!a).index(), [b, c]), ((!b).index(), [a, c]), ((!c).index(), [a, b])]
-                })
-            });
-        }
-        self.clauses_by_literal = by_literal(literals, &self.clauses);
-        self.groups_by_literal = by_literal(literals, &self.groups);
-        kept.index(self.var_count);
-        self.sums = Arc::new(kept);
+        self.clauses_by_literal = by_literal(2 * self.var_count, &long);
+        let cnf = Cnf::new(self.var_count, || binary_clauses(&parts.clauses, &gates), long, parts.groups);
+        self.cnf = Arc::new(Cnf { has_empty_clause: parts.is_contradictory, ..cnf });
+        parts.sums.index(self.var_count);
+        self.sums = Arc::new(parts.sums);
     }
+}
 
+/// The constraints of a problem, while its sums are sorted into clauses, groups and true weight constraints.
+#[derive(Default)]
+struct Constraints {
+    clauses: Lists<Literal>,
+    groups: Lists<Literal>,
+    sums: Sums,
+    is_contradictory: bool,
+}
+
+impl Constraints {
     /// States that `excuse` holds or else the terms weigh at least `bound`.
     fn add_sum(
         &mut self,
-        clauses: &mut Lists<Literal>,
-        sums: &mut Sums,
         excuse: Literal,
         bound: i64,
         terms: impl Iterator<Item = Term>,
+        least_group: usize,
     ) {
+        let Self { clauses, groups, sums, is_contradictory } = self;
         let mut terms: Vec<Term> = terms.chain([Term { literal: excuse, weight: bound }]).collect();
         let shape = normalise(&mut terms, bound);
         let literals = terms.iter().map(|term| term.literal);
         match shape {
             SumShape::Always => {}
-            SumShape::Never => self.contradictory = true,
-            // The engine finds a unit as an implication of the constant.
+            SumShape::Never => *is_contradictory = true,
+            // A unit clause is stored as an implication of the constant.
             SumShape::All => literals.for_each(|literal| _ = clauses.push([Literal::FALSE, literal])),
             SumShape::Any => _ = clauses.push(literals.chain((terms.len() == 1).then_some(Literal::FALSE))),
-            SumShape::AllButOne if terms.len() >= self.parameters.least_group => {
-                _ = self.groups.push(literals.map(|literal| !literal))
+            SumShape::AllButOne if terms.len() >= least_group => {
+                _ = groups.push(literals.map(|literal| !literal))
             }
             SumShape::AllButOne => {
                 for (place, a) in literals.clone().enumerate() {
@@ -246,14 +231,4 @@ impl Problem {
             SumShape::AtLeast(bound) => sums.push(bound, terms),
         }
     }
-}
-
-/// By literal: the lists that have it.
-pub(super) fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
-    Lists::grouped(literals, || {
-        lists
-            .iter()
-            .zip(0..)
-            .flat_map(|(list, index)| list.iter().map(move |literal| (literal.index(), index)))
-    })
 }

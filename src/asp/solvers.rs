@@ -4,38 +4,40 @@ use std::ops::{Deref, DerefMut};
 
 use parking_lot::Mutex;
 
-use super::propagators::{Acyclicity, Minimality, SubsetTester, Unfounded, WeightConstraints, plain_solver};
+use super::propagators::{
+    Acyclicity, Stability, SubsetTester, Unfounded, WeightConstraints, plain_solver, priority,
+};
 use super::question::Question;
-use crate::sat::{Lemmas, Literal, Priority, Solver};
+use crate::sat::{ClauseKind, Lemmas, Literal, Solver};
 
 /// A solver for the stable models that `question` admits, be they minimal or not. It has only the propagators that they need.
 pub(crate) fn new_solver(question: &Question) -> Solver {
     let problem = &question.problem;
-    let mut solver = plain_solver(problem.clone(), question.simd);
+    let mut solver = plain_solver(problem, question.simd);
     if !problem.loops.nodes.is_empty() {
         solver.add_propagator(Unfounded::new(problem));
         let loops = &problem.loops;
         let needed =
             loops.supports.iter().filter(|support| loops.nodes[support.head as usize] == Literal::TRUE);
         needed
-            .filter(|_| problem.parameters.steer_by_supports)
-            .for_each(|support| solver.prefer(support.condition));
+            .filter(|_| problem.parameters.phases_from_supports)
+            .for_each(|support| solver.decider.prefer(support.condition));
     }
     if let Some(acyclicity) = Acyclicity::new(problem) {
         solver.add_propagator(acyclicity);
     }
     if !problem.head_cycles.is_empty() {
         // The nogoods of failed checks say little about the candidates that pass.
-        solver.stop_leaning();
-        solver.add_propagator(Minimality::new(question));
+        solver.decider.ignore_phase_scores();
+        solver.add_propagator(Stability::new(question));
     }
     restrict(&mut solver, question);
     solver
 }
 
 fn restrict(solver: &mut Solver, question: &Question) {
-    question.units.iter().for_each(|&unit| solver.add_unit(unit));
-    if let Some(bounds) = WeightConstraints::new(&question.bounds, Priority::Sums) {
+    question.units.iter().for_each(|&unit| solver.add_clause([unit], ClauseKind::Given));
+    if let Some(bounds) = WeightConstraints::new(&question.bounds, priority::ADDED_WEIGHTS) {
         solver.add_propagator(bounds);
     }
 }
@@ -47,7 +49,7 @@ pub(crate) fn new_tester(question: &Question) -> Option<SubsetTester> {
 
 fn keep_to_minimal(mut solver: Solver, question: &Question) -> Solver {
     new_tester(question).into_iter().for_each(|tester| solver.add_propagator(tester));
-    solver.steer(question.targets.as_ref().map(|targets| &targets.steering));
+    solver.decider.follow_preferences(question.targets.as_ref().map(|targets| &targets.preferences));
     solver
 }
 
@@ -60,7 +62,9 @@ impl SolverPool {
     pub fn lease(&self, question: &Question) -> Lease<'_> {
         let mut solver = self.0.lock().pop();
         if let Some(solver) = &mut solver {
-            solver.begin_phase(&question.problem);
+            solver.reset();
+            priority::OF_ONE_PHASE.into_iter().for_each(|priority| solver.remove_propagator(priority));
+            solver.grow(question.problem.var_count);
             restrict(solver, question);
         }
         Lease {
@@ -71,7 +75,11 @@ impl SolverPool {
 
     /// What the one that has learned most knows of the first `vars` variables.
     pub fn lemmas(&self, vars: usize) -> Option<Lemmas> {
-        self.0.lock().iter().max_by_key(|solver| solver.ever_learned()).map(|solver| solver.lemmas(vars))
+        self.0
+            .lock()
+            .iter()
+            .max_by_key(|solver| solver.clauses_added())
+            .map(|solver| solver.export_lemmas(vars))
     }
 }
 

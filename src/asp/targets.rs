@@ -5,15 +5,14 @@
 
 use std::sync::Arc;
 
-use super::heuristic::Steering;
-use crate::sat::{Literal, LiteralMap, Var};
+use crate::sat::{Literal, LiteralMap, Preferences, Var};
 
 pub(crate) struct Targets {
     /// Distinct, and without constants.
     pub literals: Vec<Literal>,
     is_target: LiteralMap<bool>,
     /// The first model that it leads to is minimal among those that agree with the assumptions.
-    pub steering: Arc<Steering>,
+    pub preferences: Arc<Preferences>,
 }
 
 impl Targets {
@@ -22,7 +21,7 @@ impl Targets {
         let is_new =
             |&literal: &Literal| !literal.is_constant() && !std::mem::replace(&mut is_target[literal], true);
         let literals: Vec<Literal> = literals.filter(is_new).collect();
-        Self { steering: Arc::new(Steering::against(vars, &literals)), literals, is_target }
+        Self { preferences: Arc::new(Preferences::against(vars, &literals)), literals, is_target }
     }
 
     #[inline]

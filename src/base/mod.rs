@@ -1,7 +1,9 @@
-//! TODO
+//! What every other module builds on: stopping and watching, numbers, vectors, the resources that the process was granted,
+//! and the tables of parameters and statistics.
 
 mod bits;
 mod control;
+pub(crate) mod effort;
 mod files;
 mod forecast;
 mod lists;
@@ -10,6 +12,7 @@ mod numbers;
 mod parameters;
 mod processors;
 mod scc;
+mod schedule;
 mod simd;
 mod statistics;
 
@@ -24,6 +27,7 @@ pub(crate) use numbers::{Product, Random, Shuffle, mix};
 pub(crate) use parameters::Parameters;
 pub(crate) use processors::{Stopwatch, usable_cores};
 pub(crate) use scc::strong_components;
+pub(crate) use schedule::Schedule;
 pub use simd::Simd;
 pub(crate) use simd::{Vector, Vectorised, copy_into, or_into};
 pub use statistics::Statistics;

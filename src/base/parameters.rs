@@ -76,7 +76,7 @@ table! {
         phase_saving: bool = true, false..=true;
         /// Decides a variable so as to satisfy most of the clauses that have been learned about it, of which it
         /// remembers a lead of this many. 0 leaves it to the phase.
-        phase_leaning: i32 = 30, 0..=1_000_000_000;
+        phase_score: i32 = 30, 0..=1_000_000_000;
         /// Variables are ranked by how much they imply once models lead conflicts by this many. Above 256 never.
         fanout_lead: usize = 32, 0..=257;
         /// How many models a conflict counts for there.
@@ -84,9 +84,9 @@ table! {
         /// Implying this many literals then counts as much as taking part in a conflict.
         fanout_literals: f32 = 32.0, 1.0..=1000.0;
         /// At first, decides the supports of a node that has to be founded as true. Else each is found by a conflict.
-        steer_by_supports: bool = true, false..=true;
+        phases_from_supports: bool = true, false..=true;
         /// After a failed minimality check, decides all literals of its nogood so as to satisfy it.
-        steer_by_checks: bool = true, false..=true;
+        phases_from_checks: bool = true, false..=true;
         /// How far clause minimisation follows reasons. It bounds the recursion too.
         minimise_depth: usize = 100, 0..=500;
         /// How many literals of sums it may read for each of the clause, and a hundred more. A long sum
@@ -369,45 +369,6 @@ table! {
         count_formula_words: u64 = 1 << 27, 0..=1 << 40;
         /// The most bytes of counts that wait for their siblings to show a model.
         count_unconfirmed_bytes: usize = 4 << 20, 40..=1 << 28;
-
-        /// The effort of a literal in unit propagation, beside one step for each implication.
-        effort_propagation: u64 = 14, 1..=1000;
-        /// The effort of opening a list of watches.
-        effort_watch_list: u64 = 6, 1..=1000;
-        /// The effort of an item of a list that is read in order.
-        effort_scan: u64 = 2, 1..=1000;
-        /// The effort of an item that also looks into a table.
-        effort_lookup: u64 = 3, 1..=1000;
-        /// The effort of an item that also changes a table.
-        effort_update: u64 = 5, 1..=1000;
-        /// The effort of reading a clause or a node that is not in the processor's cache.
-        effort_visit: u64 = 16, 1..=1000;
-        /// The effort of an operation on the VSIDS heap, or of watching a clause.
-        effort_heap: u64 = 30, 1..=1000;
-        /// The effort of a conflict, beside its literals.
-        effort_conflict: u64 = 200, 1..=1000;
-        /// The effort of a node that loses its source.
-        effort_orphan: u64 = 40, 1..=1000;
-        /// The effort of a node or a support that is gathered into a set.
-        effort_gather: u64 = 60, 1..=1000;
-        /// The effort of preparing a rule.
-        effort_rule: u64 = 200, 1..=1000;
-        /// The effort of a call of `complete`.
-        effort_call: u64 = 60, 1..=1000;
-        /// The effort of a step on bit sets that ends in a hard branch: a child, a forced literal, a support.
-        effort_bit_step: u64 = 10, 1..=1000;
-        /// The effort of assigning a literal on bit sets, beside its row.
-        effort_bit_literal: u64 = 6, 1..=1000;
-        /// The effort of a lookup in the memo, beside its key.
-        effort_memo: u64 = 40, 1..=1000;
-        /// The effort of compiling a residual, beside its parts.
-        effort_compile: u64 = 2000, 1..=100_000;
-        /// The effort of a branch of the count, or of a use of its cache.
-        effort_component: u64 = 150, 1..=1000;
-        /// The effort of a piece of a component, each time that it is split or written into a key.
-        effort_piece: u64 = 8, 1..=1000;
-        /// The effort of a change that is logged, to be undone.
-        effort_change: u64 = 12, 1..=1000;
     }
 }
 
@@ -454,11 +415,11 @@ impl Parameters {
         Ok(())
     }
 
-    /// Each row at its default or at an end of its range. The weights of effort are left alone.
+    /// Each row at its default or at an end of its range.
     pub fn random(rng: &mut Rng) -> Self {
         let mut parameters = Self::default();
         parameters.for_each_row(&mut |name, _, row| match rng.u8(..8) {
-            _ if name.starts_with("effort_") || name == "audit" => {}
+            _ if name == "audit" => {}
             0..=2 => row.set_to_end(false),
             3..=4 => row.set_to_end(true),
             _ => {}

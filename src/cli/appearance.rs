@@ -1,6 +1,6 @@
 //! The options that say what the output looks like.
 
-use stablemate::{Format, Print, Style};
+use stablemate::{Format, FormulaStyle, Print, Style};
 
 use super::failure::Failure;
 use super::values::{integer, is_off, list, one_of};
@@ -72,17 +72,24 @@ impl Appearance {
         let mut style = Style::from(self.outf.unwrap_or(format));
         let print = if style.format == Format::Competition { Print::Last } else { Print::All };
         let Quiet { models, costs } = self.quiet.unwrap_or_default();
-        (style.print, style.is_print_default) = (models.unwrap_or(print), models.is_none());
+        style.print = models.unwrap_or(print);
         (style.costs, style.print_costs) = (costs != Some(Print::None), costs);
         (style.cost_columns, style.raw_names) = (self.cost_columns, self.raw_names);
         style.statistics = self.stats.unwrap_or(false);
         style.verbose = self.verbose.unwrap_or(true);
         style.separator = self.out_ifs.clone().unwrap_or(style.separator);
-        AtomFormat { names: style.around_atoms, variables: style.around_variables } =
-            self.out_atomf.clone().unwrap_or_default();
+        style.around_atoms = self.out_atomf.clone().unwrap_or_default().names;
         style.hide_auxiliary = self.out_hide_aux;
         style.input = input;
         Ok(style)
+    }
+
+    /// How `--clasp` prints the models of a formula.
+    pub fn formula_style(&self) -> FormulaStyle {
+        FormulaStyle {
+            uses_default_print: self.quiet.unwrap_or_default().models.is_none(),
+            around_variables: self.out_atomf.clone().unwrap_or_default().variables,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use stablemate::{Algorithm, Optimization, Outcome, Program, Search, Style, Summary};
+use stablemate::{Algorithm, Dialect, Optimization, Outcome, Program, Search, Style, Summary};
 
 use super::appearance::Appearance;
 use super::clasp::Peer;
@@ -121,7 +121,11 @@ impl List {
             tell("note", "--heuristic and --sign-def have an effect only with `--algorithm auto`");
         }
         let mut style = self.appearance.style(self.input.name())?;
-        (style.like_clasp, style.like_clingo) = (self.clasp, link == Some(Peer::Clingo));
+        style.dialect = match link {
+            Some(Peer::Clingo) => Dialect::Clingo(self.appearance.formula_style()),
+            _ if self.clasp => Dialect::Clasp(self.appearance.formula_style()),
+            _ => Dialect::Own,
+        };
         // A client that asks for `optN` by name waits for the answers to start again.
         style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
         Ok(style)

@@ -207,6 +207,11 @@ impl Program {
         (0..self.atom_count).map(Atom::new)
     }
 
+    /// The atoms, and then the condition atom of each output statement.
+    pub(crate) fn atoms_and_conditions(&self) -> impl Iterator<Item = Atom> + use<> {
+        (0..self.condition_atom(self.shown().len()).index()).map(Atom::new)
+    }
+
     /// The rules, in the order in which they were added.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
         (0..self.shapes.len()).map(|index| self.rule(index))

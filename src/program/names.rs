@@ -62,12 +62,45 @@ impl Program {
         &mut self,
         literals: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<(), ProgramError> {
+        for (conditions, holds) in self.resolve_assumptions(literals)? {
+            if holds {
+                self.require_any(&conditions)?;
+            } else {
+                conditions.iter().try_for_each(|condition| self.forbid(condition))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The literals that [`Self::add_assumptions`] would require, in its order, unless it needs a longer constraint.
+    pub(crate) fn assumed_lits(
+        &self,
+        literals: &[impl AsRef<str>],
+    ) -> Result<Option<Vec<Lit>>, ProgramError> {
+        let mut lits = Vec::new();
+        for (conditions, holds) in self.resolve_assumptions(literals)? {
+            match conditions.first() {
+                Some(first) if holds && (first.is_empty() || conditions.len() == 1) => lits.extend(first),
+                _ if !holds && conditions.iter().all(|condition| condition.len() == 1) => {
+                    lits.extend(conditions.iter().map(|condition| !condition[0]));
+                }
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(lits))
+    }
+
+    /// For each distinct literal: the conditions under which its name is shown, and whether it is to be shown.
+    fn resolve_assumptions(
+        &self,
+        literals: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Vec<(BTreeSet<Vec<Lit>>, bool)>, ProgramError> {
         let literals: Vec<_> = literals.into_iter().collect();
         // The whole text is looked up too, since a name in aspif may itself begin with `not `.
         let names: Vec<_> =
             literals.iter().flat_map(|literal| [literal.as_ref(), split_sign(literal.as_ref()).0]).collect();
         if names.is_empty() {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let found = self.statements_of(&names);
         let mut assumptions = BTreeSet::new();
@@ -79,16 +112,9 @@ impl Program {
                 _ => return Err(self.unknown_name(name)),
             });
         }
-        for (statements, holds) in assumptions {
-            let conditions: BTreeSet<Vec<Lit>> =
-                statements.iter().map(|&index| self.shown_at(index).condition.to_vec()).collect();
-            if holds {
-                self.require_any(&conditions)?;
-            } else {
-                conditions.iter().try_for_each(|condition| self.forbid(condition))?;
-            }
-        }
-        Ok(())
+        let condition = |&index: &usize| self.shown_at(index).condition.to_vec();
+        let resolved = assumptions.into_iter();
+        Ok(resolved.map(|(statements, holds)| (statements.iter().map(condition).collect(), holds)).collect())
     }
 
     fn forbid(&mut self, condition: &[Lit]) -> Result<(), ProgramError> {

@@ -1,17 +1,18 @@
 //! Conflict analysis: resolve to the first unique implication point (1-UIP), then drop the literals that the rest
 //! imply.
 //!
-//! Invariant: assumptions are decisions like any other, and stay in the clause. So a learned clause follows from the
-//! problem alone, and holds on whatever path the worker is given next.
+//! Invariant: assumptions are decisions like any other, and stay in the clause. So a learned clause holds under
+//! any later assumptions.
 //!
 //! See Zhang, Madigan, Moskewicz and Malik (2001), and for minimisation Sörensson and Biere (2009).
 
 use super::clauses::Clauses;
+use super::decide::Decider;
 use super::literal::{Literal, Var, VarMap};
 use super::propagator::Propagator;
 use super::trail::{Reason, Trail};
-use super::vsids::Vsids;
 use crate::base::Parameters;
+use crate::base::effort;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -26,6 +27,8 @@ pub(super) struct Analysis {
     pub clause: Vec<Literal>,
     /// Its glue, or LBD: how many levels its literals come from.
     pub glue: usize,
+    /// The decisions at recent conflicts in all, and the number of those conflicts.
+    pub depths: (u64, u64),
     marks: VarMap<Mark>,
     marked: Vec<Var>,
     /// For each level, the oldest trail position among the clause's literals there.
@@ -68,6 +71,7 @@ impl Analysis {
         Self {
             clause: Vec::new(),
             glue: 0,
+            depths: (0, 0),
             marks,
             marked: Vec::new(),
             oldest: Vec::new(),
@@ -81,25 +85,30 @@ impl Analysis {
     }
 
     /// Learns from the trail's conflict, which has a literal of the current level. Returns the effort spent.
-    pub fn analyse(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids, parameters: &Parameters) -> u64 {
-        let steps = self.resolve(reasons, vsids);
+    pub fn analyse(
+        &mut self,
+        reasons: &mut Reasons<'_>,
+        decider: &mut Decider,
+        parameters: &Parameters,
+    ) -> u64 {
+        let steps = self.resolve(reasons, decider);
         self.allowance = parameters.minimise_lazy * (100 + self.clause.len());
         self.minimise(reasons, parameters.minimise_depth);
         let level = |literal: &Literal| reasons.trail.level_of(literal.var());
         if let Some(youngest) = (1..self.clause.len()).max_by_key(|&place| level(&self.clause[place])) {
             self.clause.swap(1, youngest);
         }
-        if parameters.phase_leaning > 0 {
-            self.clause.iter().for_each(|&literal| vsids.lean_toward(literal));
-        }
-        let bumps = (parameters.effort_heap + parameters.effort_update) * self.marked.len() as u64;
+        debug_assert!(self.clause.iter().all(|&literal| reasons.trail.is_false(literal)));
+        debug_assert!(self.clause[1..].iter().all(|literal| level(literal) < level(&self.clause[0])));
+        debug_assert!((1..=self.clause.len()).contains(&self.glue));
+        let bumps = (effort::HEAP + effort::UPDATE) * self.marked.len() as u64;
         self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
-        vsids.decay();
-        parameters.effort_conflict + parameters.effort_lookup * steps as u64 + bumps
+        decider.note_conflict(&self.clause, parameters);
+        effort::CONFLICT + effort::LOOKUP * steps as u64 + bumps
     }
 
-    /// Makes the clause of the decisions, and of the literals up to level `assumed`, that the trail's conflict rests on,
-    /// or else `implied` does. Returns the steps taken.
+    /// Resolves the trail's conflict, or else the reason of `implied`, until only decisions and literals up to level `assumed` are
+    /// left. The result is in `clause`. Returns the steps taken.
     pub fn trace_to_decisions(
         &mut self,
         implied: Option<Literal>,
@@ -111,6 +120,7 @@ impl Analysis {
         self.clause.extend(implied);
         match implied {
             Some(literal) if trail.level_of(literal.var()) == 0 => {}
+            Some(literal) if trail.reason(literal.var()) == Reason::None => self.causes.push(!literal),
             Some(literal) => reasons.explain(literal, &mut self.causes),
             None => self.causes.extend(trail.conflict().iter().filter(|&&cause| trail.is_false(cause))),
         }
@@ -134,7 +144,8 @@ impl Analysis {
         self.marked.push(var);
     }
 
-    fn resolve(&mut self, reasons: &mut Reasons<'_>, vsids: &mut Vsids) -> usize {
+    fn resolve(&mut self, reasons: &mut Reasons<'_>, decider: &mut Decider) -> usize {
+        debug_assert!(self.marked.is_empty() && self.causes.is_empty());
         let trail = reasons.trail;
         self.clause.clear();
         self.clause.push(Literal::FALSE);
@@ -151,7 +162,7 @@ impl Analysis {
                 youngest = youngest.max(trail.position(cause.var()));
                 if self.marks[cause.var()] == Mark::None && level > 0 {
                     self.mark(cause.var(), Mark::Covered);
-                    vsids.bump(cause.var());
+                    decider.bump(cause.var());
                     if level == trail.level() {
                         unresolved += 1;
                     } else {
@@ -169,6 +180,7 @@ impl Analysis {
                 return steps;
             }
             let reason = trail.reason(literal.var());
+            debug_assert!(reason != Reason::None, "only the first literal of a level is decided");
             // A sum or a loop implies many literals at once. Reading their one reason for each would be quadratic.
             if reason == last && youngest < position {
                 continue;

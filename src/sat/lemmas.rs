@@ -1,7 +1,8 @@
-//! What a solver has learned, in a form that a solver of another process can start from.
+//! Learned clauses in a form that a solver in another process can start from.
 
 use serde::{Deserialize, Serialize};
 
+use super::clauses::ClauseKind;
 use super::literal::Literal;
 use super::solver::Solver;
 use crate::base::Lists;
@@ -14,17 +15,21 @@ pub(crate) struct Lemmas {
 
 #[cfg(test)]
 impl Lemmas {
-    pub fn longest(&self) -> usize {
-        self.clauses.iter().map(<[Literal]>::len).max().unwrap_or(0)
+    pub fn clauses(&self) -> &Lists<Literal> {
+        &self.clauses
     }
 }
 
 impl Solver {
-    /// The fixed literals and the learned clauses that speak only of the first `vars` variables. It must have forbidden no model.
-    pub fn lemmas(&self, vars: usize) -> Lemmas {
-        let units = self.trail.literals()[..self.trail.end_of_level(0)].chunks(1).map(|unit| (unit, 1));
+    /// The fixed literals and the learned clauses that are over the first `vars` variables. They follow from all that the
+    /// solver has been given, including its blocking clauses.
+    pub fn export_lemmas(&self, vars: usize) -> Lemmas {
+        let units = self.trail.fixed().chunks(1).map(|unit| (unit, 1));
         let arena = &self.clauses.arena;
-        let learned = self.clauses.learned().map(|clause| (arena.literals(clause), arena.glue(clause)));
+        let learned = self.clauses.added().filter_map(|clause| match arena.kind(clause) {
+            ClauseKind::Learned { glue } => Some((arena.literals(clause), glue)),
+            ClauseKind::Given | ClauseKind::Blocking => None,
+        });
         let mut lemmas = Lemmas::default();
         for (clause, glue) in units.chain(learned) {
             if clause.iter().all(|literal| literal.var().index() < vars) {
@@ -35,17 +40,11 @@ impl Solver {
         lemmas
     }
 
-    /// Learns `lemmas`, which hold in all the models that it seeks. There must be no assumptions.
-    pub fn adopt(&mut self, lemmas: &Lemmas) {
-        let mut clause = Vec::new();
-        for (lemma, &glue) in lemmas.clauses.iter().zip(&lemmas.glues) {
-            if lemma.iter().all(|&literal| self.trail.is_false(literal)) {
-                return self.refuted = Some(0);
-            }
-            lemma.clone_into(&mut clause);
-            self.trail.order_for_watching(&mut clause);
-            self.add_learned(&clause, glue);
+    /// Adds `lemmas` as learned clauses. They must hold in all wanted models.
+    pub fn import_lemmas(&mut self, lemmas: &Lemmas) {
+        for (clause, &glue) in lemmas.clauses.iter().zip(&lemmas.glues) {
+            self.add_clause(clause.iter().copied(), ClauseKind::Learned { glue });
         }
-        self.reduction.make_room(&mut self.clauses, &mut self.trail, &self.problem.parameters);
+        self.reduction.make_room(&mut self.clauses, &mut self.trail, &self.parameters);
     }
 }

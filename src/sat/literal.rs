@@ -1,12 +1,11 @@
-//! The engine's variables and literals. They are not the program's atoms: several atoms may share a
-//! variable, and rule bodies have variables too.
+//! The solver's variables and literals, and arrays that are indexed by them.
 
 use std::fmt;
 use std::ops::{Index, IndexMut, Not};
 
 use serde::{Deserialize, Serialize};
 
-/// A Boolean variable of a [`Problem`](super::Problem). Variable 0 is always true.
+/// A Boolean variable. Variable 0 is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Var(u32);
 
@@ -94,7 +93,7 @@ macro_rules! typed_map {
                 Self(vec![value; vars * $per_var].into())
             }
 
-            /// Gives the further variables `value`.
+            /// Makes room for `vars` variables, and gives the new ones `value`.
             pub fn grow(&mut self, vars: usize, value: T) {
                 let mut items = std::mem::take(&mut self.0).into_vec();
                 items.resize(vars * $per_var, value);

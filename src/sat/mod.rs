@@ -1,39 +1,43 @@
-//! The engine: conflict-driven clause learning (CDCL) below a stack of assumptions.
+//! An incremental SAT solver by conflict-driven clause learning (CDCL). It knows nothing of logic programs.
 //!
-//! Start at `cdcl`, which is the search loop. It knows clauses, and every other kind of constraint only as a
-//! [`Propagator`]. A learned clause is what the literature on answer sets calls a nogood, with its signs turned.
+//! Start at `solver` for the interface and at `search` for the loop. A constraint that is not a clause is a [`Propagator`].
 //!
-//! Shared: the [`Problem`](crate::asp::Problem), and the [`Exchange`] of learned clauses. Per worker: one
+//! Invariant: every learned clause follows from the clauses and propagators that the solver has been given, and from no
+//! assumption. So it stays valid in later calls, and in other solvers that were given the same. A constraint that should
+//! hold only for a while must hang on an activation literal: see [`Solver::activate`].
+//!
+//! Shared between workers: the [`Cnf`] that they start from, and the [`Exchange`] of learned clauses. Per worker: one
 //! [`Solver`].
 
 mod analysis;
-mod arena;
+mod assume;
 mod assumptions;
 mod audit;
-mod cdcl;
 mod clauses;
-mod fanout;
+mod cnf;
+mod decide;
 mod lemmas;
 mod literal;
-mod matrix;
 mod priority;
 mod propagator;
-mod reduce;
 mod restart;
+mod search;
 mod sharing;
-mod short;
 mod solver;
-mod steer;
+#[cfg(test)]
+mod tests;
+mod ticks;
 mod trail;
 mod vivify;
-mod vsids;
-mod watches;
 
-pub(crate) use cdcl::Answer;
+pub(crate) use clauses::ClauseKind;
+pub(crate) use cnf::{Cnf, by_literal};
+pub(crate) use decide::{Modification, Preference, Preferences};
 pub(crate) use lemmas::Lemmas;
 pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
 pub(crate) use priority::Priority;
 pub(crate) use propagator::{Propagator, Verdict};
+pub(crate) use search::Answer;
 pub(crate) use sharing::Exchange;
 pub(crate) use solver::Solver;
 pub(crate) use trail::{Conflict, Reason, Trail};

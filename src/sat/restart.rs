@@ -6,8 +6,7 @@
 use crate::base::Parameters;
 
 pub(super) struct Restarts {
-    /// The fewest conflicts between restarts, and how many of them are yet to come.
-    pub interval: u64,
+    /// How many more conflicts have to come before the next restart.
     wait: u64,
     margin: f64,
     recent_glue: MovingAverage,
@@ -35,7 +34,6 @@ impl MovingAverage {
 impl Restarts {
     pub fn new(parameters: &Parameters) -> Self {
         Self {
-            interval: parameters.restart_interval,
             wait: 2 * parameters.restart_interval,
             margin: parameters.restart_margin,
             recent_glue: MovingAverage::new(parameters.restart_recent),
@@ -53,8 +51,8 @@ impl Restarts {
         self.wait == 0 && self.recent_glue.mean > self.margin * self.usual_glue.mean
     }
 
-    pub fn note_restart(&mut self) {
-        self.wait = self.interval;
+    pub fn note_restart(&mut self, interval: u64) {
+        self.wait = interval;
     }
 }
 
@@ -65,7 +63,7 @@ fn a_restart_needs_both_the_interval_and_worse_glue() {
     assert!(!restarts.is_due());
     (0..10).for_each(|_| restarts.note_conflict(20));
     assert!(restarts.is_due());
-    restarts.note_restart();
+    restarts.note_restart(50);
     (0..49).for_each(|_| restarts.note_conflict(20));
     assert!(!restarts.is_due());
     restarts.note_conflict(20);

@@ -1,8 +1,8 @@
 //! Passing learned clauses of low glue between workers. Without them, each has to learn the hard core of a
 //! problem for itself.
 //!
-//! Invariant: a learned clause follows from the problem alone, so it holds on every worker's path. The exchange
-//! keeps the newest only, so a worker that reads late misses some, which costs time and never a model.
+//! A learned clause rests on no assumption, so it holds for every worker. The exchange keeps only the newest
+//! batches, so a worker that reads late misses some, which costs time and never a model.
 //! The scheme is ManySAT's (Hamadi, Jabbour and Sais, 2009).
 
 use std::collections::VecDeque;
@@ -17,7 +17,7 @@ use crate::base::{Lists, Parameters};
 /// What the workers share.
 #[derive(Default)]
 pub(crate) struct Exchange {
-    /// Each with its author.
+    /// The latest batches of clauses, each with the number of the worker that posted it.
     batches: Mutex<VecDeque<(usize, Lists<Literal>)>>,
     /// How many batches there have been. It changes under the lock, and outside only hints at news, so relaxed
     /// ordering suffices.
@@ -29,7 +29,7 @@ pub(crate) struct Exchange {
 pub(super) struct Sharing {
     exchange: Arc<Exchange>,
     author: usize,
-    /// How many batches it has read.
+    /// How many batches this worker has read.
     seen: usize,
     conflicts: u64,
     imported: usize,

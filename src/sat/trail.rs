@@ -5,6 +5,7 @@
 
 use super::literal::{Literal, LiteralMap, Var, VarMap};
 use super::priority::Priority;
+use super::ticks::Ticks;
 use crate::base::Statistics;
 
 /// Why a literal holds. Each reason stands for a clause whose other literals were false before it.
@@ -12,13 +13,13 @@ use crate::base::Statistics;
 pub(crate) enum Reason {
     /// It was decided or assumed, or it holds at the root.
     None,
-    /// These literals are false. A clause of two is padded with the constant.
+    /// A short clause, whose other literals are these. A binary clause is padded with [`Literal::FALSE`].
     Short(Literal, Literal),
-    /// The clause at this place in the arena.
+    /// The clause at this place in the arena implied it.
     Clause(u32),
-    /// This propagator, which works the clause out from the token only if conflict analysis asks for it.
+    /// The propagator with this priority implied it, and works the clause out from the token if conflict analysis asks.
     Lazy(Priority, u32),
-    /// This entry of the trail's own store of explanations.
+    /// The clause is this entry of the trail's own store of explanations.
     Stored(u32),
 }
 
@@ -33,7 +34,7 @@ struct Origin {
     reason: PackedReason,
 }
 
-/// A reason in two words. The highest values of the second are no literals, and say what the first is.
+/// A [`Reason`] in two words. If the second word is too high to be a literal, it is a tag for the meaning of the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct PackedReason(u32, u32);
 
@@ -42,7 +43,7 @@ impl PackedReason {
     const CLAUSE: u32 = u32::MAX - 1;
     const STORED: u32 = u32::MAX - 2;
     /// The first of one value for each priority.
-    const LAZY: u32 = Self::STORED - Priority::ALL.len() as u32;
+    const LAZY: u32 = Self::STORED - 256;
 
     #[inline(always)]
     fn new(reason: Reason) -> Self {
@@ -50,7 +51,7 @@ impl PackedReason {
             Reason::None => Self(0, Self::NONE),
             Reason::Short(first, second) => Self(first.index() as u32, second.index() as u32),
             Reason::Clause(clause) => Self(clause, Self::CLAUSE),
-            Reason::Lazy(priority, token) => Self(token, Self::LAZY + priority as u32),
+            Reason::Lazy(priority, token) => Self(token, Self::LAZY + u32::from(priority.0)),
             Reason::Stored(index) => Self(index, Self::STORED),
         }
     }
@@ -64,7 +65,7 @@ impl PackedReason {
             Self::NONE => Reason::None,
             Self::CLAUSE => Reason::Clause(self.0),
             Self::STORED => Reason::Stored(self.0),
-            lazy => Reason::Lazy(Priority::ALL[(lazy - Self::LAZY) as usize], self.0),
+            lazy => Reason::Lazy(Priority((lazy - Self::LAZY) as u8), self.0),
         }
     }
 }
@@ -87,8 +88,9 @@ pub(crate) struct Trail {
     explanation_starts: Vec<usize>,
     conflict: Vec<Literal>,
     vars: usize,
-    /// The work done by everything that uses this trail, in steps of about a nanosecond.
-    pub effort: u64,
+    /// The shortest that the trail has been since [`Trail::take_unchanged`].
+    unchanged: usize,
+    pub(super) ticks: Ticks,
     pub statistics: Statistics,
 }
 
@@ -107,7 +109,8 @@ impl Trail {
             explanation_starts: Vec::new(),
             conflict: Vec::new(),
             vars,
-            effort: 0,
+            unchanged: 0,
+            ticks: Ticks::default(),
             statistics: Statistics::default(),
         };
         trail.assign(Literal::TRUE, Reason::None);
@@ -137,8 +140,38 @@ impl Trail {
         self.values[var.literal(true)] == 0
     }
 
+    /// Whether `literal` holds whatever is assumed.
+    #[inline]
+    pub fn is_fixed(&self, literal: Literal) -> bool {
+        self.is_true(literal) && self.level_of(literal.var()) == 0
+    }
+
+    /// The literals below the first assumption. Units that were learned since then are not among them yet.
+    pub fn fixed(&self) -> &[Literal] {
+        &self.literals[..self.end_of_level(0)]
+    }
+
+    /// The work that the solver and its propagators have done.
+    #[inline]
+    pub fn effort(&self) -> u64 {
+        self.ticks.now
+    }
+
+    #[inline]
+    pub fn spend(&mut self, effort: u64) {
+        self.ticks.now += effort;
+    }
+
+    pub(super) fn reset_counters(&mut self) {
+        (self.ticks, self.statistics, self.unchanged) = Default::default();
+    }
+
+    pub(super) fn take_unchanged(&mut self) -> usize {
+        std::mem::replace(&mut self.unchanged, self.len)
+    }
+
     /// Whether one of `literals` is true, or at least `least_open` are open.
-    pub(super) fn is_at_rest_in(&self, literals: &[Literal], least_open: usize) -> bool {
+    pub(super) fn is_propagated_in(&self, literals: &[Literal], least_open: usize) -> bool {
         let open = literals.iter().filter(|literal| self.is_open(literal.var())).count();
         open >= least_open || literals.iter().any(|&literal| self.is_true(literal))
     }
@@ -172,7 +205,7 @@ impl Trail {
 
     /// The level of an assigned variable.
     #[inline]
-    pub fn level_of(&self, var: Var) -> usize {
+    pub(super) fn level_of(&self, var: Var) -> usize {
         self.origins[var].level as usize
     }
 
@@ -198,12 +231,12 @@ impl Trail {
     }
 
     #[inline]
-    pub fn level(&self) -> usize {
+    pub(super) fn level(&self) -> usize {
         self.levels.len()
     }
 
     /// How many literals the levels up to `level` hold.
-    pub fn end_of_level(&self, level: usize) -> usize {
+    pub(super) fn end_of_level(&self, level: usize) -> usize {
         self.levels.get(level).map_or(self.len, |next| next.position as usize)
     }
 
@@ -217,8 +250,10 @@ impl Trail {
     }
 
     /// The literal that opened `level`, which must have been opened by a decision.
-    pub fn decision(&self, level: usize) -> Literal {
-        self.literals[self.end_of_level(level - 1)]
+    pub(super) fn decision(&self, level: usize) -> Literal {
+        let literal = self.literals()[self.end_of_level(level - 1)];
+        debug_assert!(self.reason(literal.var()) == Reason::None && self.level_of(literal.var()) == level);
+        literal
     }
 
     #[inline(always)]
@@ -244,8 +279,8 @@ impl Trail {
     }
 
     #[inline(always)]
-    pub(super) fn tip(&mut self) -> Tip<'_> {
-        Tip {
+    pub(super) fn assigner(&mut self) -> Assigner<'_> {
+        Assigner {
             values: self.values.as_mut_slice(),
             origins: self.origins.as_mut_slice(),
             literals: &mut self.literals,
@@ -255,15 +290,22 @@ impl Trail {
         }
     }
 
+    /// Reports a clause whose literals are all false.
     #[cold]
     pub fn fail(&mut self, false_literals: impl IntoIterator<Item = Literal>) -> Conflict {
         self.conflict.clear();
         self.conflict.extend(false_literals);
+        debug_assert!(
+            self.conflict.iter().all(|&literal| self.is_false(literal)),
+            "{:?} is no conflict",
+            self.conflict
+        );
         Conflict
     }
 
     /// Keeps a reason for literals that are about to be assigned at this level.
     pub fn store(&mut self, false_literals: &[Literal]) -> Reason {
+        debug_assert!(false_literals.iter().all(|&literal| self.is_false(literal)));
         self.explanation_starts.push(self.explanations.len());
         self.explanations.extend_from_slice(false_literals);
         Reason::Stored(self.explanation_starts.len() as u32 - 1)
@@ -284,6 +326,7 @@ impl Trail {
     pub(super) fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
         let LevelStart { position, explanations } = self.levels[level];
         let len = std::mem::replace(&mut self.len, position as usize);
+        self.unchanged = self.unchanged.min(self.len);
         for &literal in &self.literals[position as usize..len] {
             self.values[literal] = 0;
             self.values[!literal] = 0;
@@ -313,8 +356,8 @@ impl Trail {
     }
 }
 
-/// The trail while literals are added to its last level, in a form that fits the processor's registers.
-pub(super) struct Tip<'t> {
+/// The parts of the trail that assigning needs, borrowed so that they stay in the processor's registers.
+pub(super) struct Assigner<'t> {
     values: &'t mut [i8],
     origins: &'t mut [Origin],
     literals: &'t mut [Literal],
@@ -323,7 +366,7 @@ pub(super) struct Tip<'t> {
     trail_len: &'t mut usize,
 }
 
-impl Tip<'_> {
+impl Assigner<'_> {
     #[inline(always)]
     pub fn literal(&self, position: usize) -> Option<Literal> {
         (position < self.len).then(|| self.literals[position])
@@ -346,6 +389,7 @@ impl Tip<'_> {
 
     #[inline(always)]
     pub fn assign(&mut self, literal: Literal, reason: Reason) {
+        debug_assert_eq!(self.value(literal), 0);
         (self.values[literal.index()], self.values[(!literal).index()]) = (1, -1);
         self.origins[literal.var().index()] =
             Origin { level: self.level, position: self.len as u32, reason: PackedReason::new(reason) };
@@ -354,7 +398,7 @@ impl Tip<'_> {
     }
 }
 
-impl Drop for Tip<'_> {
+impl Drop for Assigner<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         *self.trail_len = self.len;

@@ -10,6 +10,7 @@ mod found;
 mod goal;
 pub(crate) mod list;
 pub(crate) mod minimal;
+pub(crate) mod named_decisions;
 mod observer;
 pub(crate) mod optimize;
 pub(crate) mod parallel;

@@ -6,8 +6,8 @@ use parking_lot::Mutex;
 
 use super::goal::Goal;
 use super::list::Findings;
-use crate::asp::{Lease, Question, SolverPool, Steering};
-use crate::sat::{Exchange, Lemmas, Solver};
+use crate::asp::{Lease, Question, SolverPool};
+use crate::sat::{Exchange, Lemmas, Preferences, Solver};
 
 /// What becomes of the models that an explorer finds. That decides whether its solver may rule them out from then on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub(crate) struct Auto {
     pub solvers: Arc<SolverPool>,
     pub reporting: Reporting,
     /// What the first model should be like. The first explorer takes it.
-    pub advice: Mutex<Option<Arc<Steering>>>,
+    pub advice: Mutex<Option<Arc<Preferences>>>,
     pub exchange: Arc<Exchange>,
     /// What another run has learned about the same question.
     pub lemmas: Option<Arc<Lemmas>>,
@@ -58,7 +58,7 @@ impl Auto {
 
     /// Has `solver` follow the advice, if it is the first to ask. Returns whether it does.
     pub(super) fn advise(&self, solver: &mut Solver) -> bool {
-        self.advice.lock().take().inspect(|advice| solver.steer(Some(advice))).is_some()
+        self.advice.lock().take().inspect(|advice| solver.decider.follow_preferences(Some(advice))).is_some()
     }
 
     /// A solver for one explorer.
@@ -67,8 +67,8 @@ impl Auto {
             return Lease::private(&self.question);
         }
         let mut solver = self.solvers.lease(&self.question);
-        if let Some(lemmas) = self.lemmas.as_ref().filter(|_| solver.ever_learned() == 0) {
-            solver.adopt(lemmas);
+        if let Some(lemmas) = self.lemmas.as_ref().filter(|_| solver.clauses_added() == 0) {
+            solver.import_lemmas(lemmas);
         }
         solver.share_through(&self.exchange);
         solver

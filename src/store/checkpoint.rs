@@ -64,6 +64,7 @@ impl Checkpoint {
         if matches!(&destination, Destination::File(file) if is_same(&self.path, file)) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
+        let search = &search.clone().with_assumptions_as_rules()?;
         let begun = Begun::at(&self.path, search, Some(&destination))?;
         let style = &begun.style(style.for_program(&search.program));
         let search = &begun.search(search);
@@ -113,6 +114,7 @@ impl Checkpoint {
 
     /// Like [`Search::count`].
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
+        let search = &search.clone().with_assumptions_as_rules()?;
         let search = &Begun::at(&self.path, search, None)?.search(search);
         let setup = Setup::new(search, Detail::Count)?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&setup.control)) };

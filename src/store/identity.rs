@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::api::output::{Compression, Consequences, Format, Print, Style};
+use crate::api::output::{Compression, Consequences, Dialect, Format, FormulaStyle, Print, Style};
 use crate::api::{Error, Optimization, Projection, Query, Refusal, Search, Sets};
 use crate::paper::{Algorithm, SearchSpace};
 use crate::program::{Atom, Lit};
@@ -67,6 +67,7 @@ pub(super) struct Identity {
 impl Identity {
     /// `style` is `None` for a count.
     pub fn new(search: &Search, style: Option<&Style>) -> Self {
+        debug_assert!(search.assumptions.is_empty(), "the fingerprint covers assumptions only as rules");
         let query = &search.query;
         let mut options = vec![
             ("algorithm", query.algorithm.name().to_owned()),
@@ -167,7 +168,9 @@ impl Identity {
         style.raw_names = flag("raw-names", style.raw_names)?;
         style.verbose = flag("verbose", style.verbose)?;
         style.approaches = flag("approaches", style.approaches)?;
-        style.like_clasp = flag("clasp", style.like_clasp)?;
+        if flag("clasp", false)? {
+            style.dialect = Dialect::Clasp(FormulaStyle::default());
+        }
         style.hide_auxiliary = flag("hide-auxiliary", style.hide_auxiliary)?;
         style.separator = text("separator").cloned().unwrap_or(style.separator);
         style.around_atoms = text("before-atoms").cloned().zip(text("after-atoms").cloned());
@@ -188,14 +191,14 @@ fn variations(style: &Style) -> Vec<(&'static str, String)> {
         ("raw-names", style.raw_names.to_string()),
         ("verbose", style.verbose.to_string()),
         ("approaches", style.approaches.to_string()),
-        ("clasp", style.like_clasp.to_string()),
+        ("clasp", style.is_like_clasp().to_string()),
         ("hide-auxiliary", style.hide_auxiliary.to_string()),
         ("separator", style.separator.clone()),
     ];
     if style.costs && style.printed_costs() != style.print {
         options.push(("print-costs", name(PRINTS, style.printed_costs())));
     }
-    if let Some((before, after)) = style.notation.and(style.around_variables.clone()) {
+    if let Some((before, after)) = style.notation.and(style.around_variables().cloned()) {
         options.extend([("before-variables", before), ("after-variables", after)]);
     }
     if let Some((before, after)) = style.around_atoms.clone() {

@@ -157,6 +157,7 @@ impl Job {
         if dir.exists() && dir.read_dir().map_err(Error::writing(&dir))?.next().is_some() {
             return Err(Refusal::Occupied.at(&dir));
         }
+        let search = &search.clone().with_assumptions_as_rules()?;
         let deal = first_deal(search, &product, count)?;
         let manifest = Manifest {
             id: random_id(),
@@ -333,7 +334,8 @@ impl Job {
     }
 
     /// Gives `search` the job's program, unless it is stopped while that is read.
-    pub(super) fn load(&self, search: Search) -> Result<Option<Search>, Error> {
+    pub(super) fn load(&self, mut search: Search) -> Result<Option<Search>, Error> {
+        search.assumptions.clear();
         let path = self.dir.join(PROGRAM);
         let file = File::open(&path).map_err(|error| self.lost(&path, error))?;
         let load = move |_: &Control| Some(Loader::new().grounder(false).reader(PROGRAM, file).load());
@@ -349,7 +351,7 @@ impl Job {
         Ok(Some(search.ok_or_else(|| damaged(&path, "it is not the job's program"))?.1))
     }
 
-    /// Like [`Self::load`], with the job's warm_start.
+    /// Like [`Self::load`], with the job's warm start.
     pub(super) fn load_for_search(&self, search: Search) -> Result<Option<Search>, Error> {
         Ok(self.load(search)?.map(|mut search| {
             search.warm_start =

@@ -197,7 +197,8 @@ impl Cutter<'_> {
         let mut pieces: BinaryHeap<BySize<Work>> =
             open.iter().map(|work| self.prober.measure(work.clone(), 1.0).into()).collect();
         // Each cut through a count spoils some of its products.
-        let most = if self.run.setup.detail == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
+        let most =
+            if self.run.setup.detail() == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
         let wanted =
             if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
         let mut large = pieces.iter().filter(|piece| !piece.0).count();

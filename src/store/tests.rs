@@ -186,7 +186,11 @@ fn the_parts_of_a_surveyed_job_take_over_its_warm_start() {
             let source = run.source(&run.start());
             shared += usize::from(source.is_some() && Arc::strong_count(&warm_start.problem) > 1);
             if let Some(Source::Auto(auto)) = &source {
-                taught += auto.lemmas.iter().filter(|lemmas| lemmas.longest() > 1).count();
+                taught += auto
+                    .lemmas
+                    .iter()
+                    .filter(|lemmas| lemmas.clauses().iter().any(|clause| clause.len() > 1))
+                    .count();
             }
         }
         for number in 0..job.first_parts() {
@@ -222,7 +226,7 @@ fn a_job_restores_the_options_that_it_was_made_with() {
         statistics: true,
         costs: false,
         verbose: false,
-        like_clasp: true,
+        dialect: Dialect::Clasp(FormulaStyle::default()),
         input: "name".into(),
         separator: ";".into(),
         around_atoms: Some(("<".into(), ">".into())),

@@ -19,3 +19,13 @@ pub(crate) use tuning::{auto_for, fast_paths, random_parameters, random_simd};
 pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
+
+/// Runs `cases` cases, times `STABLEMATE_TEST_SCALE`, and the same ones on every run.
+pub(crate) fn property_config(cases: u64) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: seeds(cases).end as u32,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

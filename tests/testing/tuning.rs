@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::asp::{Asked, Question, Request, prepare};
+use crate::asp::{Asked, Preserve, Question, Request, prepare};
 use crate::base::{Control, Parameters, Simd};
 use crate::program::Program;
 use crate::search::Auto;
@@ -65,9 +65,9 @@ pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) 
     let reported = asked.view.map_or(&[][..], |view| view.extra_atoms());
     let request = Request {
         atoms: [reported, asked.projection.unwrap_or_default()].concat(),
-        shown: asked.view.is_some(),
-        reencode: asked.view.is_some(),
-        may_overlap: true,
+        keeps_shown: asked.view.is_some(),
+        preserve: if asked.view.is_some() { Preserve::Models } else { Preserve::Atoms },
+        threads: 2,
         parameters: parameters.into(),
         ..Request::default()
     };

@@ -11,8 +11,8 @@ use crate::api::model::Model;
 use crate::api::output::{Destination, RecordLayout, Style, Summary};
 use crate::api::run::{Detail, ModelFilter, Run, Setup};
 use crate::api::search::Search;
+use crate::program::Lit;
 use crate::program::input::Weights;
-use crate::program::{Atom, Lit};
 use crate::sat::{Literal, LiteralMap};
 use crate::search::Found;
 use crate::search::Goal;
@@ -190,9 +190,7 @@ impl Traced {
         let search = self.search.clone().on_notice(|_| {});
         let (program, counted, costs) =
             (&search.program, &self.counting.auto.question, self.position.costs.clone());
-        let mut setup = Setup::new(&search, detail)?;
-        setup.observed =
-            Some((0..program.condition_atom(program.shown().len()).index()).map(Atom::new).collect());
+        let setup = Setup::new(&search, detail)?;
         let question =
             Run::new(&setup)?.and_then(|run| run.plain_question(&self.position)).ok_or(Error::Stopped)?;
         let Setup { costed, layout, control, .. } = &setup;
@@ -210,7 +208,7 @@ impl Traced {
             }
             chosen.iter().for_each(|&literal| (holds[literal], holds[!literal]) = (true, false));
             chosen.retain(|literal| counted.problem.is_named(literal.var()));
-            // Minimality alone may have made a target constant, or equal to another.
+            // Stability alone may have made a target constant, or equal to another.
             let targets =
                 self.targets.iter().map(|&lit| meaning(lit).signed(holds[counted.problem.meaning(lit)]));
             let trail = witnesses.complete(

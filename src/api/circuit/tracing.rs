@@ -7,7 +7,7 @@ use super::costs::{CostLevel, Costs};
 use super::names::{Meaning, Names, showing};
 use crate::api::error::Error;
 use crate::api::query::Optimization;
-use crate::api::run::{Delivery, Detail, Position, Run, Setup, Source, projected_atoms};
+use crate::api::run::{Delivery, Detail, Position, Run, Setup, Source, Task, projected_atoms};
 use crate::api::search::Search;
 use crate::base::{Lists, Weight};
 use crate::paper::Algorithm;
@@ -62,8 +62,12 @@ impl Traced {
             matches!(observed, Observed::AllNames) && setup.optimization == Optimization::Enumerate;
         let levels: Vec<_> = search.program.costs().filter(|_| keeps_costs).map(|(_, terms)| terms).collect();
         let cost_lits = levels.iter().copied().flatten().map(|term| &term.lit);
-        setup.observed =
-            Some(lits.iter().flatten().chain(&targets).chain(cost_lits).map(|lit| lit.atom()).collect());
+        let atoms = lits.iter().flatten().chain(&targets).chain(cost_lits).map(|lit| lit.atom());
+        debug_assert!(
+            matches!(setup.task, Task::Count { .. }),
+            "the options that need visits have been refused"
+        );
+        setup.task = Task::Count { observed: Some(atoms.collect()) };
         let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
         let mut position = run.start();
         run.optimize(&mut position, &mut Delivery::none(None))?;

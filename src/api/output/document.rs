@@ -6,13 +6,13 @@ use num_bigint::BigUint;
 
 use super::render::Printer;
 use super::sink::{Destination, Sink};
-use super::style::{Format, Print, Style};
+use super::style::{Dialect, Format, Print, Style};
 use super::summary::{Consequences, Summary};
 use super::text::{json_string, one_line};
 use crate::api::error::Error;
 use crate::base::Outcome;
 
-/// The release of clasp whose output `like_clasp` follows. Its clients look for the number.
+/// The release of clasp whose output is imitated. Its clients look for the number.
 const CLASP_VERSION: &str = "3.4.1";
 /// The release of clingo that holds that clasp.
 const CLINGO_VERSION: &str = "5.8.2";
@@ -21,12 +21,10 @@ impl Style {
     /// What comes before the models. `printer` is there if models are printed.
     pub(crate) fn header(&self, printer: Option<&Printer>) -> Vec<u8> {
         let version = env!("CARGO_PKG_VERSION");
-        let solver = if self.like_clingo {
-            format!("clingo version {CLINGO_VERSION} (stablemate {version})")
-        } else if self.like_clasp {
-            format!("clasp version {CLASP_VERSION} (stablemate {version})")
-        } else {
-            format!("stablemate version {version}")
+        let solver = match self.dialect {
+            Dialect::Own => format!("stablemate version {version}"),
+            Dialect::Clasp(_) => format!("clasp version {CLASP_VERSION} (stablemate {version})"),
+            Dialect::Clingo(_) => format!("clingo version {CLINGO_VERSION} (stablemate {version})"),
         };
         match self.format {
             Format::Clasp | Format::Competition if self.verbose => {
@@ -95,16 +93,19 @@ impl Style {
     /// clasp also claims it after it has listed the models within a bound.
     fn claims_optimum(&self, summary: &Summary) -> bool {
         summary.is_optimum
-            || self.like_clasp && summary.details.enumerates_costs && summary.outcome == Outcome::Complete
+            || self.is_like_clasp()
+                && summary.details.enumerates_costs
+                && summary.outcome == Outcome::Complete
     }
 
     fn model_count(&self, summary: &Summary) -> BigUint {
         let are_printed = self.prints_approaches() && summary.details.consequences.is_none();
-        &summary.models + summary.details.approaches.filter(|_| self.like_clasp || are_printed).unwrap_or(0)
+        &summary.models
+            + summary.details.approaches.filter(|_| self.is_like_clasp() || are_printed).unwrap_or(0)
     }
 
     fn optimum(&self, summary: &Summary) -> Option<&'static str> {
-        let has_costs = summary.costs.is_some() || self.like_clasp && summary.details.enumerates_costs;
+        let has_costs = summary.costs.is_some() || self.is_like_clasp() && summary.details.enumerates_costs;
         let word = if self.claims_optimum(summary) { "yes" } else { "unknown" };
         (has_costs && summary.is_satisfiable() == Some(true)).then_some(word)
     }

@@ -84,7 +84,7 @@ impl Frame {
             _ => ["Answer: ", "", "Consequences: [", "Optimization: "],
         };
         let between_costs = match &style.separator[..] {
-            _ if !style.like_clasp => " ".to_owned(),
+            _ if !style.is_like_clasp() => " ".to_owned(),
             "\n" => format!("\n{costs}"),
             separator => separator.to_owned(),
         };

@@ -23,7 +23,7 @@ pub(super) struct Literals {
 impl Literals {
     pub fn new(notation: Notation, style: &Style, variables: usize) -> Self {
         let is_text = style.format != Format::Json;
-        let (before, after) = match &style.around_variables {
+        let (before, after) = match style.around_variables() {
             Some((before, after)) if is_text => (&before[..], &after[..]),
             _ => (if is_text && notation == Notation::Opb { "x" } else { "" }, ""),
         };

@@ -30,7 +30,7 @@ pub(crate) use record::RecordLayout;
 pub(crate) use render::{Printer, Render};
 pub use sink::Destination;
 pub(crate) use sink::{Sink, unnamed};
-pub use style::{Format, Print, Style};
+pub use style::{Dialect, Format, FormulaStyle, Print, Style};
 pub(crate) use summary::Details;
 pub use summary::{Consequences, Summary};
 pub(crate) use text::csv_cell;

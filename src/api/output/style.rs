@@ -45,6 +45,27 @@ pub enum Print {
     None,
 }
 
+/// Whose output is imitated. An imitation copies the quirks too: its first line names that solver, and its summary counts as
+/// that solver's does.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Own,
+    Clasp(FormulaStyle),
+    /// Checkpoints and jobs store it as clasp's.
+    Clingo(FormulaStyle),
+}
+
+/// How an imitation of clasp prints the models of a DIMACS or OPB file.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FormulaStyle {
+    /// Whether [`Style::print`] gives way to clasp's default for the kind of formula.
+    pub uses_default_print: bool,
+    /// Like [`Style::around_atoms`], for the numbers of variables.
+    pub around_variables: Option<(String, String)>,
+}
+
 /// A [`Format`] with its variations. The fields after `costs` apply to clasp's formats only.
 ///
 /// ```
@@ -79,18 +100,9 @@ pub struct Style {
     /// the first answer, as with clasp's `optN`.
     #[doc(hidden)]
     pub approaches: bool,
-    /// Copies clasp's quirks too: the first line names it, and the summary counts and claims as it does.
+    /// Whose output the text imitates.
     #[doc(hidden)]
-    pub like_clasp: bool,
-    /// The first line names clingo instead. Checkpoints and jobs do not store this.
-    #[doc(hidden)]
-    pub like_clingo: bool,
-    /// Whether nobody has chosen `print`, so that `like_clasp` takes clasp's default for the kind of input.
-    #[doc(hidden)]
-    pub is_print_default: bool,
-    /// Like `around_atoms`, for the numbers of a formula's variables.
-    #[doc(hidden)]
-    pub around_variables: Option<(String, String)>,
+    pub dialect: Dialect,
     /// The name of the input, for the header.
     pub input: String,
     /// What stands between two atoms in text.
@@ -104,6 +116,21 @@ pub struct Style {
 }
 
 impl Style {
+    fn formula_style(&self) -> Option<&FormulaStyle> {
+        match &self.dialect {
+            Dialect::Own => None,
+            Dialect::Clasp(formulas) | Dialect::Clingo(formulas) => Some(formulas),
+        }
+    }
+
+    pub(crate) fn is_like_clasp(&self) -> bool {
+        self.dialect != Dialect::Own
+    }
+
+    pub(crate) fn around_variables(&self) -> Option<&(String, String)> {
+        self.formula_style()?.around_variables.as_ref()
+    }
+
     /// Whether anything of a model may be written, if only its costs.
     pub(crate) fn prints_models(&self) -> bool {
         (self.print != Print::None || self.printed_costs() != Print::None) && self.format != Format::Nothing
@@ -120,11 +147,12 @@ impl Style {
 
     /// clasp answers DIMACS and OPB in the text of their competitions, whichever text was asked for.
     pub(crate) fn for_program(&self, program: &Program) -> Self {
-        let notation = program.origin.notation.filter(|_| self.like_clasp && !self.format.is_models_only());
+        let notation =
+            program.origin.notation.filter(|_| self.is_like_clasp() && !self.format.is_models_only());
         let mut style = Self { notation, ..self.clone() };
         if notation.is_some() && matches!(self.format, Format::Clasp | Format::Competition) {
             style.format = Format::Clasp;
-            if self.is_print_default {
+            if self.formula_style().is_some_and(|formulas| formulas.uses_default_print) {
                 style.print = if notation == Some(Notation::Opb) { Print::Last } else { Print::All };
                 style.print_costs = self.print_costs.or(Some(Print::All));
             }
@@ -145,10 +173,7 @@ impl From<Format> for Style {
             print_costs: None,
             verbose: true,
             approaches: false,
-            like_clasp: false,
-            like_clingo: false,
-            is_print_default: false,
-            around_variables: None,
+            dialect: Dialect::Own,
             input: "stdin".into(),
             separator: " ".into(),
             around_atoms: None,

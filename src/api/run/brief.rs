@@ -5,7 +5,8 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use super::setup::{Detail, Setup};
+use super::setup::Setup;
+use super::task::Detail;
 use crate::api::error::Error;
 use crate::api::output::Summary;
 use crate::api::search::Search;

@@ -57,7 +57,7 @@ impl<'a> ModelFilter<'a> {
     }
 
     pub fn needs_rows(&self) -> bool {
-        self.setup.detail.delivers() || self.reads_rows()
+        self.setup.detail().delivers() || self.reads_rows()
     }
 
     fn reads_rows(&self) -> bool {
@@ -88,6 +88,11 @@ impl<'a> ModelFilter<'a> {
         let Some(checker) = &mut self.checker else { return Ok(true) };
         let program = &self.setup.search.program;
         let is_true = |atom: Atom| has_bit(row, self.setup.layout.columns + atom.index());
+        if let Some(lit) =
+            self.setup.search.assumptions.iter().find(|lit| is_true(lit.atom()) != lit.is_positive())
+        {
+            return Err(format!("it violates the assumption on `{}`", program.describe_atom(lit.atom())));
+        }
         let mut expected = vec![0; row.len()];
         match checker.check(is_true) {
             Err(Flaw::Unchecked) => Ok(false),
@@ -136,7 +141,7 @@ impl<'a> ModelFilter<'a> {
 
     fn narrow(&self, undecided: &mut Option<Vec<usize>>, value: bool, row: &[u64]) -> Option<Vec<u64>> {
         let before = undecided.as_ref().map(Vec::len);
-        let undecided = undecided.get_or_insert_with(|| self.setup.candidates.clone());
+        let undecided = undecided.get_or_insert_with(|| self.setup.candidates().to_vec());
         undecided.retain(|&column| has_bit(row, column) != value);
         let kind = if value { Consequences::Brave } else { Consequences::Cautious };
         (before != Some(undecided.len())).then(|| self.setup.estimate(kind, undecided, self.optimum))
@@ -145,7 +150,7 @@ impl<'a> ModelFilter<'a> {
 
 impl Filter<Error> for ModelFilter<'_> {
     fn filter(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<bool, Error> {
-        let (delivers, row_words) = (self.setup.detail.delivers(), found.row_words());
+        let (delivers, row_words) = (self.setup.detail().delivers(), found.row_words());
         if !self.reads_rows() && (!delivers || self.setup.layout.words() == row_words) {
             records.extend(&found.rows);
             return Ok(true);

@@ -26,7 +26,7 @@ impl<'a> MinimalityCheck<'a> {
         while !control.is_overdue() {
             match self.tester.find_smaller(|target| self.holds[target], problem.parameters.call) {
                 Answer::Paused => _ = control.stopped(),
-                answer => return Some(answer == Answer::Exhausted),
+                answer => return Some(answer == Answer::Refuted),
             }
         }
         None

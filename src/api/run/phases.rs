@@ -9,9 +9,10 @@ use rustc_hash::FxHashSet;
 use super::delivery::Delivery;
 use super::filter::ModelFilter;
 use super::position::{Phase, Position};
-use super::setup::{Detail, Setup};
+use super::setup::Setup;
 use super::source::{Source, Sources};
 use super::supervise::Supervisor;
+use super::task::{Detail, Task};
 use super::view::CostedView;
 use super::warm_start::WarmStart;
 use crate::api::error::Error;
@@ -51,7 +52,7 @@ impl<'a> Run<'a> {
 
     /// Whether a position from outside this process is one that this run could have come to.
     pub fn admits(&self, position: &Position) -> bool {
-        let Setup { search, projection, candidates, layout, .. } = self.setup;
+        let (Setup { search, projection, layout, .. }, candidates) = (self.setup, self.setup.candidates());
         let is_listing = position.phase == Phase::List;
         let is_path_atom = |atom| match projection {
             Some(atoms) if is_listing => atoms.binary_search(&atom).is_ok(),
@@ -73,7 +74,7 @@ impl<'a> Run<'a> {
             columns.is_sorted_by(|a, b| a < b)
                 && columns.iter().all(|column| candidates.binary_search(column).is_ok())
         };
-        let undecided = position.undecided.as_ref().unwrap_or(candidates);
+        let undecided = position.undecided.as_deref().unwrap_or(candidates);
         let admits_rewriting = |rewriting: &Arc<Rewriting>| {
             optimizes
                 && rewriting.levels.len() == search.program.costs().len()
@@ -109,11 +110,12 @@ impl<'a> Run<'a> {
 
     /// Takes `position` through the phase of optimisation, if that is where it is.
     pub fn optimize(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
-        let Setup { search, detail, optimization, control, .. } = self.setup;
+        let Setup { search, optimization, control, .. } = self.setup;
         if position.phase != Phase::Optimize || control.stopped().is_some() {
             return Ok(());
         }
-        let costed = CostedView::new(&search.program, search.check || *detail == Detail::Inspect, true);
+        let costed =
+            CostedView::new(&search.program, search.check || self.setup.detail() == Detail::Inspect, true);
         let Some(source) = self.sources.for_optimizing(&costed.view, position) else { return Ok(()) };
         self.drive(&costed, &source, position, delivery)?;
         let is_proved = position.phase == Phase::Done(Outcome::Complete) && position.costs.is_some();
@@ -127,10 +129,10 @@ impl<'a> Run<'a> {
     }
 
     fn list(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
-        let Setup { search, costed, .. } = self.setup;
+        let Setup { task, costed, .. } = self.setup;
         let Some(source) = self.source(position) else { return Ok(()) };
         self.drive(costed, &source, position, delivery)?;
-        if let (Some(kind), Some(undecided)) = (search.query.consequences, &position.undecided)
+        if let (&Task::Consequences { kind, .. }, Some(undecided)) = (task, &position.undecided)
             && position.phase == Phase::Done(Outcome::Complete)
             && !delivery.estimates
         {
@@ -190,8 +192,8 @@ impl<'a> Run<'a> {
                 emitter: emitters.map(|emitters| emitters(opening) as _),
             }
         };
-        let survey = match (source, self.setup.survey) {
-            (Source::Auto(auto), Some(purpose)) if is_listing => {
+        let survey = match (source, &self.setup.task) {
+            (Source::Auto(auto), &Task::List { survey: Some(purpose), .. }) if is_listing => {
                 Some(Survey::new(&**auto, &search.parameters, purpose, self.setup.threads()))
             }
             _ => None,

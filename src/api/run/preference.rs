@@ -6,8 +6,9 @@ use crate::api::error::Error;
 use crate::api::notice::Notice;
 use crate::api::query::{Optimization, Sets, Signs};
 use crate::api::search::Search;
-use crate::asp::{Advice, Change, DefaultSign};
+use crate::asp::{AtomPreferences, DefaultSign};
 use crate::program::Lit;
+use crate::sat::Modification;
 
 fn in_effect(domain: Domain, search: &Search) -> Domain {
     if search.query.optimization == Optimization::Ignore { domain.without_costs() } else { domain }
@@ -42,18 +43,18 @@ pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
 }
 
 /// `None` if the search has no wish, or none that would change anything.
-pub(super) fn advice(search: &Search, targets: Option<&[Lit]>) -> Option<Advice> {
+pub(super) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<AtomPreferences> {
     let default_sign = search.signs.map(|signs| match signs {
         Signs::True => DefaultSign::Fixed(true),
         Signs::False => DefaultSign::Fixed(false),
         Signs::Random { seed } => DefaultSign::Random { seed },
     });
     let preferred = if let Some(Sets::Preferred(domain)) = search.query.sets { Some(domain) } else { None };
-    let mut advice = Advice { default_sign, ..Advice::default() };
+    let mut advice = AtomPreferences { default_sign, ..AtomPreferences::default() };
     let domain = preferred.or(search.domain);
     if preferred.is_none() && (domain.is_some() || default_sign.is_some()) {
         // Or else most candidates would fail the test of minimality.
-        let against = Change { level: Some(1), sign: Some(Some(false)), ..Change::default() };
+        let against = Modification { level: Some(1), sign: Some(Some(false)), ..Modification::default() };
         targets.into_iter().flatten().for_each(|&target| advice.apply(target, against));
     }
     domain.into_iter().for_each(|domain| in_effect(domain, search).advise(&search.program, &mut advice));

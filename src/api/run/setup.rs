@@ -3,35 +3,23 @@
 use std::sync::Arc;
 
 use super::atoms::{atoms_of, candidates, projected_atoms};
-use super::preference::{advice, targets};
+use super::preference::{preferences, targets};
+use super::task::{Detail, Task};
 use super::view::CostedView;
 use crate::api::error::Error;
 use crate::api::output::{Consequences, Print, RecordLayout, Style};
 use crate::api::query::{Optimization, Projection, Sets};
 use crate::api::search::Search;
-use crate::asp::Advice;
+use crate::asp::AtomPreferences;
 use crate::base::Control;
 use crate::paper::Algorithm;
 use crate::program::{Atom, Lit};
 use crate::search::estimate::Purpose;
 use crate::search::parallel::{Spawn, ThreadPool, choose_pool};
 
-/// What is wanted of each model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Detail {
-    /// Nothing, not even a visit.
-    Count,
-    /// Its key.
-    Visit,
-    /// Its shown atoms.
-    Print,
-    /// All its atoms.
-    Inspect,
-}
-
 pub(crate) struct Setup<'s> {
     pub search: &'s Search,
-    pub detail: Detail,
+    pub task: Task,
     /// [`Optimization::Ignore`] if the program has no costs.
     pub optimization: Optimization,
     pub layout: RecordLayout,
@@ -44,15 +32,6 @@ pub(crate) struct Setup<'s> {
     pub projection: Option<Vec<Atom>>,
     /// The literals whose set is to be minimal.
     pub targets: Option<Vec<Lit>>,
-    /// What the first model should be like.
-    pub advice: Option<Advice>,
-    /// The output statements that can be consequences.
-    pub candidates: Vec<usize>,
-    /// The atoms and condition atoms whose values a traced count notes.
-    pub observed: Option<Vec<Atom>>,
-    /// Why a listing by `auto` goes through its pieces in random order, if it does. The first few models come
-    /// soonest in the plain order.
-    pub survey: Option<Purpose>,
 }
 
 impl<'s> Setup<'s> {
@@ -80,7 +59,6 @@ impl<'s> Setup<'s> {
             let name = format!("{simd:?}").to_uppercase();
             return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
         }
-        let must_visit = !is_auto || *check || query.limit.is_some() || query.consequences.is_some();
         let optimization = match query.optimization {
             _ if program.costs().len() == 0 => Optimization::Ignore,
             Optimization::Improving if query.consequences.is_some() || targets.is_some() => {
@@ -88,7 +66,7 @@ impl<'s> Setup<'s> {
             }
             optimization => optimization,
         };
-        let detail = if detail == Detail::Count && must_visit { Detail::Visit } else { detail };
+        let task = Self::task(search, detail, targets.as_deref());
         let priorities = match optimization {
             Optimization::Ignore => 0,
             _ => program.costs().len(),
@@ -117,7 +95,7 @@ impl<'s> Setup<'s> {
         let control = search.control.clone().unwrap_or_default();
         Ok(Self {
             search,
-            detail,
+            task,
             optimization,
             layout: if detail == Detail::Inspect { layout } else { layout.shown_only() },
             pool: (!control.is_brief())
@@ -126,14 +104,42 @@ impl<'s> Setup<'s> {
             control,
             costed,
             projection,
-            advice: (is_auto && !is_estimate && detail.delivers())
-                .then(|| advice(search, targets.as_deref()))
-                .flatten(),
             targets,
-            candidates: if is_estimate { candidates(search) } else { Vec::new() },
-            observed: None,
-            survey: (query.limit.is_none() && search.spawn == Spawn::Demand).then_some(Purpose::Progress),
         })
+    }
+
+    fn task(search: &Search, detail: Detail, targets: Option<&[Lit]>) -> Task {
+        let Search { query, check, spawn, .. } = search;
+        let is_auto = query.algorithm == Algorithm::Auto;
+        let visited = if detail == Detail::Count { Detail::Visit } else { detail };
+        match query.consequences {
+            Some(kind) => Task::Consequences { kind, detail: visited, candidates: candidates(search) },
+            None if detail == Detail::Count && is_auto && !check && query.limit.is_none() => {
+                Task::Count { observed: None }
+            }
+            None => Task::List {
+                detail: visited,
+                preferences: (is_auto && detail.delivers()).then(|| preferences(search, targets)).flatten(),
+                survey: (query.limit.is_none() && *spawn == Spawn::Demand).then_some(Purpose::Progress),
+            },
+        }
+    }
+
+    /// What is delivered of each model.
+    pub fn detail(&self) -> Detail {
+        match self.task {
+            Task::Count { .. } => Detail::Count,
+            Task::List { detail, .. } | Task::Consequences { detail, .. } => detail,
+        }
+    }
+
+    /// The output statements that can be consequences. Other tasks have none.
+    pub fn candidates(&self) -> &[usize] {
+        if let Task::Consequences { candidates, .. } = &self.task { candidates } else { &[] }
+    }
+
+    pub fn preferences(&self) -> Option<&AtomPreferences> {
+        if let Task::List { preferences, .. } = &self.task { preferences.as_ref() } else { None }
     }
 
     pub fn threads(&self) -> usize {
@@ -176,7 +182,7 @@ impl<'s> Setup<'s> {
         let is_fact = |&&column: &&usize| self.search.program.shown_at(column).condition.is_empty();
         match kind {
             Consequences::Brave => {
-                ((self.candidates.len() - undecided.len()) as u64, self.candidates.len() as u64)
+                ((self.candidates().len() - undecided.len()) as u64, self.candidates().len() as u64)
             }
             Consequences::Cautious => {
                 (undecided.iter().filter(is_fact).count() as u64, undecided.len() as u64)
@@ -192,20 +198,10 @@ impl<'s> Setup<'s> {
         optimum: Option<&[i64]>,
     ) -> Vec<u64> {
         let mut record = vec![0; self.layout.row_words];
-        let decided = if kind == Consequences::Brave { &self.candidates[..] } else { &[] };
+        let decided = if kind == Consequences::Brave { self.candidates() } else { &[] };
         decided.iter().chain(undecided).for_each(|column| record[column / 64] ^= 1 << (column % 64));
         record.extend(optimum.unwrap_or_default().iter().map(|&cost| cost as u64));
         record.extend(<[u64; 2]>::from(self.bounds(kind, undecided)));
         record
-    }
-}
-
-impl Detail {
-    pub fn of(style: &Style) -> Self {
-        if style.prints_models() { Self::Print } else { Self::Visit }
-    }
-
-    pub fn delivers(self) -> bool {
-        matches!(self, Self::Print | Self::Inspect)
     }
 }

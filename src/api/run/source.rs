@@ -3,15 +3,16 @@
 use std::sync::{Arc, OnceLock};
 
 use super::position::Position;
-use super::setup::{Detail, Setup};
+use super::setup::Setup;
+use super::task::Task;
 use super::view::sorted;
 use super::warm_start::WarmStart;
 use crate::api::error::Error;
 use crate::api::output::Consequences;
 use crate::api::query::Optimization;
-use crate::asp::{Advice, Asked, Problem, Question, Request, SolverPool, Steering, prepare};
+use crate::asp::{Asked, AtomPreferences, Preserve, Problem, Question, Request, SolverPool, prepare};
 use crate::paper::{Algorithm, SearchSpace};
-use crate::program::{Lit, Program, View};
+use crate::program::{Atom, Lit, Program, View};
 use crate::search::Goal;
 use crate::search::consequences::Candidates;
 use crate::search::count::{Counting, prepare_for_count};
@@ -58,8 +59,9 @@ impl Source<'_> {
 /// What the phases of one run share.
 pub(crate) struct Sources<'a> {
     setup: &'a Setup<'a>,
-    /// For the paper's algorithms.
+    /// For the paper's algorithms: their translation of the program, and the program with the assumptions as rules.
     pub space: Option<SearchSpace>,
+    program: Arc<Program>,
     /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
     problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
     solvers: Arc<SolverPool>,
@@ -68,32 +70,34 @@ pub(crate) struct Sources<'a> {
 impl<'a> Sources<'a> {
     /// `None` if it is stopped during a long translation.
     pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
-        let (program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
+        let (mut program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
         let mut space = None;
         if algorithm != Algorithm::Auto {
-            let made = setup.control.unless_stopped(move |_| Some(SearchSpace::new(&program, algorithm)));
+            program = setup.search.constrained_program()?;
+            let given = program.clone();
+            let made = setup.control.unless_stopped(move |_| Some(SearchSpace::new(&given, algorithm)));
             let Some(made) = made else { return Ok(None) };
             space = Some(made?);
         }
-        Ok(Some(Self { setup, space, problem: OnceLock::new(), solvers: Arc::default() }))
+        Ok(Some(Self { setup, space, program, problem: OnceLock::new(), solvers: Arc::default() }))
     }
 
     /// This and the next fail only if the run is stopped.
     pub fn for_listing(&self, position: &Position) -> Option<Source<'_>> {
-        let Setup { search, costed, detail, projection, control, .. } = self.setup;
+        let Setup { search, costed, task, projection, control, .. } = self.setup;
         if let Some(space) = &self.space {
-            let (program, view, slice) = (&*search.program, &costed.view, search.parameters.slice);
+            let (program, view, slice) = (&*self.program, &costed.view, search.parameters.slice);
             return Some(Source::Paper { space, program, view, slice });
         }
-        let counts_only = *detail == Detail::Count;
+        let counts_only = matches!(task, Task::Count { .. });
         let asked = Asked {
             view: Some(&costed.view).filter(|_| !counts_only),
             projection: projection.as_deref(),
-            observed: self.setup.observed.as_deref(),
+            observed: self.observed(),
             ..self.models_sought(position)
         };
         let mut auto = self.auto(asked, position)?;
-        if let Some(kind) = search.query.consequences {
+        if let &Task::Consequences { kind, .. } = task {
             let is_unread = !search.check && !costed.has_costs();
             let (value, undecided) = (kind == Consequences::Brave, position.undecided.clone());
             auto.goal =
@@ -118,13 +122,16 @@ impl<'a> Sources<'a> {
 
     /// The question of the listing, about a problem that no moves have gone into.
     pub fn for_judging(&self, position: &Position) -> Option<Question> {
-        let (program, request) = (
-            self.setup.search.program.clone(),
-            Request { reencode: false, projects: false, ..self.request(position) },
-        );
+        let program = self.setup.search.program.clone();
+        let atoms = program.atoms_and_conditions().collect();
+        let request = Request { preserve: Preserve::Atoms, atoms, ..self.request(position) };
         let problem =
             self.setup.control.unless_stopped(move |control| prepare(&program, &request, control))?;
         Some(Question::new(&Arc::new(problem), self.models_sought(position)))
+    }
+
+    fn observed(&self) -> Option<&[Atom]> {
+        if let Task::Count { observed } = &self.setup.task { observed.as_deref() } else { None }
     }
 
     fn models_sought<'p>(&'p self, position: &'p Position) -> Asked<'p> {
@@ -139,10 +146,10 @@ impl<'a> Sources<'a> {
 
     pub fn for_optimizing(&self, view: &View, position: &Position) -> Option<Source<'_>> {
         let mut auto = self.auto(Asked { view: Some(view), ..Asked::default() }, position)?;
-        let Setup { optimization, projection, advice, .. } = self.setup;
+        let Setup { optimization, projection, .. } = self.setup;
         let wants_ties = *optimization == Optimization::Optimal
             && projection.is_none()
-            && advice.is_none()
+            && self.setup.preferences().is_none()
             && self.space.is_none();
         let optimum =
             Optimum::new(&auto.question, position.costs.clone(), position.rewriting.as_deref(), wants_ties);
@@ -153,8 +160,7 @@ impl<'a> Sources<'a> {
     fn auto(&self, asked: Asked, position: &Position) -> Option<Auto> {
         let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
         let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
-        let advice =
-            self.setup.advice.as_ref().map(|advice| Arc::new(Steering::new(&question.problem, advice)));
+        let advice = self.setup.preferences().map(|advice| Arc::new(advice.translate(&question.problem)));
         let mut auto = Auto { solvers: self.solvers.clone(), advice: advice.into(), ..Auto::new(question) };
         if let Some(warm_start) = &self.setup.search.warm_start {
             *auto.findings.get_mut() = warm_start.findings.inherited(&self.setup.search.parameters);
@@ -182,11 +188,11 @@ impl<'a> Sources<'a> {
         let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
         let limit = search.query.limit.map_or(u64::MAX, u64::from);
         // A move may lead to a dearer model, and the optimum is not known yet.
-        let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.costs);
-        let only_counts = self.setup.detail == Detail::Count && !request.costs;
+        let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.keeps_costs);
+        let only_counts = matches!(self.setup.task, Task::Count { .. }) && !request.keeps_costs;
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
         let laid = search.warm_start.as_ref().and_then(|warm_start| warm_start.serve(&request));
-        laid.or_else(|| prepared?.serve(&program, &request)).or_else(|| {
+        laid.or_else(|| prepared?.serve(&request)).or_else(|| {
             let plain = |problem| (problem, Vec::new());
             control.unless_stopped(move |control| match targets {
                 Some(targets) => {
@@ -199,30 +205,37 @@ impl<'a> Sources<'a> {
     }
 
     fn request(&self, position: &Position) -> Request {
-        let Setup { search, costed, detail, projection, optimization, targets, advice, .. } = self.setup;
+        let Setup { search, costed, task, projection, optimization, targets, .. } = self.setup;
         let optimizes = self.setup.optimizes();
         let cost_terms = search.program.costs().filter(|_| optimizes).flat_map(|(_, terms)| terms);
         let lits = Work::lits(&position.open)
             .chain(cost_terms.map(|term| term.lit))
             .chain(targets.iter().flatten().copied());
-        let asked = projection.iter().chain(&self.setup.observed).flatten();
+        let asked = projection.iter().flatten().chain(self.observed().unwrap_or_default());
         let listed = costed.view.extra_atoms().iter().chain(asked).copied();
         let rewritten = position.rewriting.iter().flat_map(|rewriting| rewriting.atoms());
+        let counts = matches!(task, Task::Count { .. });
+        let preserve = match projection {
+            Some(_) if !optimizes => Preserve::Projection,
+            // Moves are prepared without the simplifications of a count.
+            None if counts && !optimizes && targets.is_none() => Preserve::Components,
+            None if counts => Preserve::Atoms,
+            _ => Preserve::Models,
+        };
         Request {
+            preserve,
             atoms: sorted(
                 listed
                     .chain(lits.map(Lit::atom))
                     .chain(rewritten)
-                    .chain(advice.iter().flat_map(Advice::atoms)),
+                    .chain(self.setup.preferences().into_iter().flat_map(AtomPreferences::atoms)),
             ),
-            shown: *detail != Detail::Count || *optimization == Optimization::Improving,
-            costs: optimizes,
+            keeps_shown: !counts || *optimization == Optimization::Improving,
+            keeps_costs: optimizes,
+            assumptions: search.assumptions.clone(),
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
-            reencode: *detail != Detail::Count || projection.is_some(),
-            projects: projection.is_some() && !optimizes,
-            may_overlap: self.setup.threads() > 1,
+            threads: self.setup.threads(),
             parameters: search.parameters.clone(),
-            ..Request::default()
         }
     }
 }

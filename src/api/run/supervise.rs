@@ -40,7 +40,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         delivery: &'a mut Delivery<'d, 'k>,
     ) -> Self {
         let is_conditional = |&&column: &&usize| !setup.search.program.shown_at(column).condition.is_empty();
-        let conditional = setup.candidates.iter().filter(is_conditional).count();
+        let conditional = setup.candidates().iter().filter(is_conditional).count();
         Self {
             setup,
             source,
@@ -61,7 +61,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     }
 
     fn take_step(&mut self, record: &[u64]) -> Result<(), Error> {
-        let Setup { layout, candidates, optimization, .. } = self.setup;
+        let (Setup { layout, optimization, .. }, candidates) = (self.setup, self.setup.candidates());
         match self.source.goal() {
             Goal::List => Ok(()),
             Goal::Improve(_) => {
@@ -115,7 +115,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
                 progress.lower_bound = Some(optimum.lower_bound());
             }
             Goal::Differ(_) => {
-                let undecided = position.undecided.as_ref().unwrap_or(&self.setup.candidates).len();
+                let undecided = position.undecided.as_deref().unwrap_or(self.setup.candidates()).len();
                 let open =
                     if progress.share < 1.0 { undecided.saturating_sub(position.settled.len()) } else { 0 };
                 progress.share = progress.share.max(1.0 - open as f64 / self.conditional.max(1) as f64);

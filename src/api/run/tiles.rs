@@ -79,7 +79,7 @@ pub(crate) fn survey_tiles(
         Totals::default(),
         &mut Timekeeper { effort: effort as u64, deadline },
     )?;
-    let per_model = match setup.detail.delivers() {
+    let per_model = match setup.detail().delivers() {
         true => DELIVERY_EFFORT.0 + DELIVERY_EFFORT.1 * setup.layout.words() as f64,
         false => 0.0,
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::asp::{Problem, Request};
+use crate::asp::{Preserve, Problem, Request};
 use crate::program::{Atom, Lit};
 use crate::sat::Lemmas;
 use crate::search::list::Findings;
@@ -15,14 +15,14 @@ pub(crate) struct WarmStart {
     pub problem: Arc<Problem>,
     /// The literals that are assumed on top of it, each as its atom and its sign.
     assumptions: Vec<(usize, bool)>,
-    /// What else it was asked to keep, and to do, than atoms.
-    manner: [bool; 4],
+    /// What the problem was asked to preserve, and whether it keeps the output and the costs.
+    kept: (Preserve, bool, bool),
     pub(super) findings: Findings,
     lemmas: Option<Arc<Lemmas>>,
 }
 
-fn manner(request: &Request) -> [bool; 4] {
-    [request.shown, request.costs, request.reencode, request.projects]
+fn kept_by(request: &Request) -> (Preserve, bool, bool) {
+    (request.preserve, request.keeps_shown, request.keeps_costs)
 }
 
 impl WarmStart {
@@ -36,7 +36,7 @@ impl WarmStart {
         Self {
             problem: problem.clone(),
             assumptions,
-            manner: manner(request),
+            kept: kept_by(request),
             findings,
             lemmas: lemmas.map(Arc::new),
         }
@@ -49,7 +49,7 @@ impl WarmStart {
 
     /// The problem and its assumptions, if they can serve `request`, which has to be about the same program and query.
     pub(super) fn serve(&self, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
-        let fits = self.manner == manner(request)
+        let fits = self.kept == kept_by(request)
             && request.parameters == self.problem.parameters
             && request.atoms.iter().all(|&atom| self.problem.keeps(atom));
         let assumptions = self.assumptions.iter().map(|&(atom, sign)| Lit::new(Atom::new(atom), sign));

@@ -26,7 +26,7 @@ pub(crate) fn add_stated_cores(objective: &mut Objective, problem: &Problem) {
                 members.into_iter().for_each(|member| is_term[member] = false);
             }
         };
-        for group in problem.groups.iter() {
+        for group in problem.cnf.groups.iter() {
             let terms: Vec<Term> = group.iter().map(|&rival| Term { literal: !rival, weight: 1 }).collect();
             add(&terms, terms.len() as i64 - 1);
         }

@@ -2,13 +2,18 @@
 //!
 //! Invariant: at rest, the edges that are present form no cycle. See Gebser, Janhunen and Rintanen (2014).
 
+use std::sync::Arc;
+
+use super::priority;
 use crate::asp::problem::{Edge, Problem};
+use crate::base::effort;
 use crate::base::{Lists, strong_components};
 use crate::sat::{Conflict, Priority, Propagator, Trail};
 
 const UNREACHED: u32 = u32::MAX;
 
 pub(crate) struct Acyclicity {
+    problem: Arc<Problem>,
     edges_by_literal: Lists<u32>,
     edges_from: Lists<u32>,
     /// The edge by which the current walk came to each node.
@@ -18,10 +23,11 @@ pub(crate) struct Acyclicity {
 }
 
 impl Acyclicity {
-    pub fn new(problem: &Problem) -> Option<Self> {
+    pub fn new(problem: &Arc<Problem>) -> Option<Self> {
         let nodes = problem.edges.iter().map(|edge| edge.from as usize + 1).max()?;
         let edges = || problem.edges.iter().zip(0..);
         Some(Self {
+            problem: problem.clone(),
             edges_by_literal: Lists::grouped(2 * problem.var_count, || {
                 edges().map(|(edge, i)| (edge.literal.index(), i))
             }),
@@ -32,7 +38,8 @@ impl Acyclicity {
         })
     }
 
-    fn check_edge(&mut self, index: u32, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+    fn check_edge(&mut self, index: u32, trail: &mut Trail) -> Result<(), Conflict> {
+        let problem = &self.problem;
         let edge = problem.edges[index as usize];
         self.came_by[edge.to as usize] = index;
         self.walk.push(edge.to);
@@ -49,7 +56,7 @@ impl Acyclicity {
                 }
             }
         }
-        trail.effort += problem.parameters.effort_visit * self.walk.len() as u64;
+        trail.spend(effort::VISIT * self.walk.len() as u64);
         let into = |node: u32| problem.edges.get(self.came_by[node as usize] as usize);
         let cycle =
             std::iter::successors(into(edge.from), |step| into(step.from).filter(|_| step.to != edge.to));
@@ -62,8 +69,8 @@ impl Acyclicity {
     }
 
     /// Tells whether an edge lies on a cycle, if it is present.
-    fn cycle_test(&self, problem: &Problem, trail: &Trail) -> impl Fn(&Edge) -> bool + use<> {
-        let present = || problem.edges.iter().filter(|edge| trail.is_true(edge.literal));
+    fn cycle_test(&self, trail: &Trail) -> impl Fn(&Edge) -> bool + use<> {
+        let present = || self.problem.edges.iter().filter(|edge| trail.is_true(edge.literal));
         let graph =
             Lists::grouped(self.came_by.len(), || present().map(|edge| (edge.from as usize, edge.to)));
         let components = strong_components(&graph);
@@ -73,29 +80,30 @@ impl Acyclicity {
 
 impl Propagator for Acyclicity {
     fn priority(&self) -> Priority {
-        Priority::Acyclicity
+        priority::ACYCLICITY
     }
 
-    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         let new = &trail.literals()[std::mem::replace(&mut self.checked, trail.len())..];
         let mut edges: Vec<u32> =
             new.iter().flat_map(|literal| self.edges_by_literal.get(literal.index())).copied().collect();
+        let problem = &self.problem;
         if edges.len() > problem.parameters.acyclicity_batch {
-            let is_on_cycle = self.cycle_test(problem, trail);
+            let is_on_cycle = self.cycle_test(trail);
             edges.retain(|&edge| is_on_cycle(&problem.edges[edge as usize]));
-            trail.effort += problem.parameters.effort_visit * problem.edges.len() as u64;
+            trail.spend(effort::VISIT * problem.edges.len() as u64);
         }
-        edges.into_iter().try_for_each(|edge| self.check_edge(edge, problem, trail))
+        edges.into_iter().try_for_each(|edge| self.check_edge(edge, trail))
     }
 
-    fn undo(&mut self, _: &Problem, _: &Trail, len: usize) {
+    fn undo(&mut self, _: &Trail, len: usize) {
         self.checked = self.checked.min(len);
     }
 
-    fn audit(&self, problem: &Problem, trail: &Trail) {
-        let is_on_cycle = self.cycle_test(problem, trail);
+    fn audit(&self, trail: &Trail) {
+        let is_on_cycle = self.cycle_test(trail);
         assert!(
-            !problem.edges.iter().any(|edge| trail.is_true(edge.literal) && is_on_cycle(edge)),
+            !self.problem.edges.iter().any(|edge| trail.is_true(edge.literal) && is_on_cycle(edge)),
             "the edges form a cycle"
         );
     }

@@ -4,7 +4,7 @@
 //! under the last stays true. Invariant: at rest, its first literal is true, or its first two are open. The method is
 //! that of Gebser, Kaufmann and Schaub (2009).
 
-use crate::asp::problem::Problem;
+use super::priority;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};
 
 pub(crate) struct AnyOf {
@@ -23,10 +23,10 @@ impl AnyOf {
 
 impl Propagator for AnyOf {
     fn priority(&self) -> Priority {
-        Priority::Candidates
+        priority::CANDIDATES
     }
 
-    fn propagate(&mut self, _: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         for slot in 0..2 {
             let (len, cursor) = (self.literals.len(), self.cursor.max(slot));
             let mut places = (slot..len.min(2)).chain(cursor..len).chain(slot..cursor);
@@ -48,9 +48,9 @@ impl Propagator for AnyOf {
         Ok(())
     }
 
-    fn undo(&mut self, _: &Problem, _: &Trail, _: usize) {}
+    fn undo(&mut self, _: &Trail, _: usize) {}
 
-    fn audit(&self, _: &Problem, trail: &Trail) {
+    fn audit(&self, trail: &Trail) {
         let is_at_rest =
             trail.is_true(self.literals[0]) || self.literals[..2].iter().all(|&l| !trail.is_false(l));
         assert!(is_at_rest, "the clause of the candidates is not propagated");

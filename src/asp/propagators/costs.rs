@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use crate::asp::problem::Problem;
 use crate::asp::sum::Costs;
+use crate::base::effort;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 
 /// A true term.
@@ -52,9 +52,9 @@ impl CostBound {
         }
     }
 
-    fn count(&mut self, problem: &Problem, trail: &mut Trail) {
-        let root = trail.end_of_level(0);
-        trail.effort += problem.parameters.effort_scan * (trail.len() - self.counted) as u64;
+    fn count(&mut self, trail: &mut Trail) {
+        let root = trail.fixed().len();
+        trail.spend(effort::SCAN * (trail.len() - self.counted) as u64);
         for (position, literal) in trail.literals().iter().enumerate().skip(self.counted) {
             for &(level, weight) in self.costs.by_literal.get(literal.index()) {
                 self.room[level as usize] -= weight;
@@ -111,7 +111,7 @@ impl CostBound {
                 trail.assign(!term.literal, reason);
             }
         }
-        trail.effort += heavy as u64;
+        trail.spend(heavy as u64);
     }
 }
 
@@ -120,8 +120,8 @@ impl Propagator for CostBound {
         self.priority
     }
 
-    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
-        self.count(problem, trail);
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        self.count(trail);
         let deciding = self.deciding_level();
         if self.room[deciding] < 0 {
             let mut causes = Vec::new();
@@ -146,7 +146,7 @@ impl Propagator for CostBound {
         self.gather_causes(level, weight, trail.position(literal.var()), trail, causes);
     }
 
-    fn undo(&mut self, _: &Problem, _: &Trail, len: usize) {
+    fn undo(&mut self, _: &Trail, len: usize) {
         while let Some(payment) = self.payments.pop_if(|payment| payment.position as usize >= len) {
             self.room[payment.level as usize] += payment.weight;
         }
@@ -156,7 +156,7 @@ impl Propagator for CostBound {
         self.counted = self.counted.min(len);
     }
 
-    fn audit(&self, _: &Problem, trail: &Trail) {
+    fn audit(&self, trail: &Trail) {
         for (level, &room) in self.costs.levels[..=self.deciding_level()].iter().zip(&self.room) {
             let is_forced =
                 level.terms.iter().any(|term| term.weight > room && trail.is_open(term.literal.var()));

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::asp::problem::Problem;
+use super::priority;
 use crate::asp::targets::Targets;
 use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Verdict};
 
@@ -18,7 +18,7 @@ pub(crate) struct SubsetTester {
 impl SubsetTester {
     /// `solver` must admit at least the minimal models, and only models.
     pub(crate) fn new(targets: &Arc<Targets>, mut solver: Solver) -> Self {
-        solver.steer(Some(&targets.steering));
+        solver.decider.follow_preferences(Some(&targets.preferences));
         Self { targets: targets.clone(), solver }
     }
 
@@ -28,32 +28,26 @@ impl SubsetTester {
         let Self { targets, solver } = self;
         let limit = solver.effort().saturating_add(effort);
         solver.spend(2 * targets.literals.len() as u64);
-        solver.assume_inputs(targets.literals.iter().filter(|&&target| !hold(target)).map(|&target| !target));
-        let removable = targets.unfixed().filter(|&target| hold(target));
-        solver.want(removable.clone().map(|target| !target));
-        match solver.search(limit) {
-            Answer::Model if removable.into_iter().all(|target| solver.trail().is_true(target)) => {
-                Answer::Exhausted
-            }
-            answer => answer,
-        }
+        solver.activate(targets.literals.iter().filter(|&&target| !hold(target)).map(|&target| !target));
+        solver.constrain(targets.unfixed().filter(|&target| hold(target)).map(|target| !target));
+        solver.solve(limit)
     }
 }
 
 impl Propagator for SubsetTester {
     fn priority(&self) -> Priority {
-        Priority::Inclusion
+        priority::INCLUSION
     }
 
-    fn undo(&mut self, _: &Problem, _: &Trail, _: usize) {}
+    fn undo(&mut self, _: &Trail, _: usize) {}
 
-    fn check(&mut self, _: &Problem, trail: &mut Trail, limit: u64) -> Verdict {
+    fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {
         let before = self.solver.effort();
-        let answer = self.find_smaller(|target| trail.is_true(target), limit.saturating_sub(trail.effort));
-        trail.effort += self.solver.effort() - before;
+        let answer = self.find_smaller(|target| trail.is_true(target), limit.saturating_sub(trail.effort()));
+        trail.spend(self.solver.effort() - before);
         trail.statistics.subset_checks += u64::from(answer != Answer::Paused);
         match answer {
-            Answer::Exhausted => Verdict::Consistent,
+            Answer::Refuted => Verdict::Consistent,
             Answer::Paused => Verdict::Paused,
             Answer::Model => {
                 let held = self.targets.literals.iter().copied().filter(|&target| trail.is_true(target));
@@ -67,7 +61,7 @@ impl Propagator for SubsetTester {
         }
     }
 
-    fn audit(&self, _: &Problem, _: &Trail) {
-        assert!(self.solver.assumptions().len() <= 1, "the tester knows no path");
+    fn audit(&self, _: &Trail) {
+        assert!(self.solver.assumptions().is_empty(), "the tester knows no path");
     }
 }

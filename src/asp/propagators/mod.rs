@@ -1,12 +1,12 @@
-//! The constraints that are not clauses, each a [`Propagator`](crate::sat::Propagator) in a file of its own, and
-//! the solvers that have them.
+//! The constraints that are not clauses, each a [`Propagator`](crate::sat::Propagator) in a file of its own.
 //!
-//! To add a kind: write its file, give it a [`Priority`](crate::sat::Priority), and add it in `pool`.
+//! To add a kind: write its file, give it a place in `priority`, and add it in `asp::solvers`.
 
 mod acyclicity;
 mod any_of;
 mod costs;
 mod inclusion;
+pub(crate) mod priority;
 mod stability;
 #[cfg(test)]
 mod tests;
@@ -18,6 +18,6 @@ pub(crate) use acyclicity::Acyclicity;
 pub(crate) use any_of::AnyOf;
 pub(crate) use costs::CostBound;
 pub(crate) use inclusion::SubsetTester;
-pub(crate) use stability::Minimality;
+pub(crate) use stability::Stability;
 pub(crate) use unfounded::Unfounded;
 pub(crate) use weights::{WeightConstraints, plain_solver};

@@ -3,6 +3,9 @@
 //! Each component with a head cycle has a tester of its own, which keeps what it learns, since the candidate enters
 //! only through assumptions. An unfounded set is reported as its loop nogood. See Gebser, Kaufmann and Schaub (2013).
 
+use std::sync::Arc;
+
+use super::priority;
 use super::unfounded::explain_set;
 use super::weights::plain_solver;
 use super::widening::Widening;
@@ -10,10 +13,12 @@ use crate::asp::loops::Node;
 use crate::asp::problem::{HeadCycle, Problem};
 use crate::asp::question::Question;
 use crate::base::Simd;
+use crate::base::effort;
 use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Var, Verdict};
 
-pub(crate) struct Minimality {
-    /// Each is made when it is first needed.
+pub(crate) struct Stability {
+    problem: Arc<Problem>,
+    /// One for each head cycle, made when it is first needed.
     testers: Vec<Option<Box<Tester>>>,
     /// The testers before this one have passed the current assignment.
     passed: usize,
@@ -30,18 +35,19 @@ struct Tester {
 
 impl Tester {
     fn new(cycle: &HeadCycle, simd: Simd) -> Box<Self> {
-        let mut solver = plain_solver(cycle.tester.clone(), simd);
+        let mut solver = plain_solver(&cycle.tester, simd);
         // With saved phases, the last unfounded set is the first guess at the next.
-        solver.stop_leaning();
+        solver.decider.ignore_phase_scores();
         Box::new(Self { solver, passed: None })
     }
 }
 
-impl Minimality {
+impl Stability {
     pub fn new(question: &Question) -> Self {
         let problem = &question.problem;
         let nodes = if problem.head_cycles.is_empty() { 0 } else { problem.loops.nodes.len() };
         Self {
+            problem: problem.clone(),
             testers: problem.head_cycles.iter().map(|_| None).collect(),
             passed: 0,
             in_set: vec![false; nodes],
@@ -51,38 +57,39 @@ impl Minimality {
     }
 
     /// Checks one of the problem's head cycles, until the effort reaches about `limit`. Only its inputs need values.
-    pub fn check_cycle(&mut self, index: usize, problem: &Problem, trail: &mut Trail, limit: u64) -> Verdict {
+    pub fn check_cycle(&mut self, index: usize, trail: &mut Trail, limit: u64) -> Verdict {
+        let problem = &self.problem;
         let cycle = &problem.head_cycles[index];
         let Tester { solver, passed } =
             &mut **self.testers[index].get_or_insert_with(|| Tester::new(cycle, self.simd));
-        trail.effort += cycle.inputs.len() as u64;
+        trail.spend(cycle.inputs.len() as u64);
         let inputs = cycle.inputs.iter().map(|&(var, input)| input.signed(trail.is_true(var.literal(true))));
         if passed.as_ref().is_some_and(|passed| inputs.clone().eq(passed.iter().copied())) {
             return Verdict::Consistent;
         }
         let before = solver.effort();
-        solver.assume_inputs(inputs.clone());
-        let answer = solver.search(before.saturating_add(limit.saturating_sub(trail.effort)));
-        if answer == Answer::Exhausted && problem.parameters.minimality_cache {
+        solver.activate(inputs.clone());
+        let answer = solver.solve(before.saturating_add(limit.saturating_sub(trail.effort())));
+        if answer == Answer::Refuted && problem.parameters.minimality_cache {
             let passed = passed.get_or_insert_default();
             passed.clear();
             passed.extend(inputs);
         }
-        trail.effort += solver.effort() - before;
+        trail.spend(solver.effort() - before);
         trail.statistics.minimality_checks += u64::from(answer != Answer::Paused);
         match answer {
-            Answer::Exhausted => Verdict::Consistent,
+            Answer::Refuted => Verdict::Consistent,
             Answer::Paused => Verdict::Paused,
             Answer::Model => {
                 let vars = (0..cycle.tester.var_count).map(Var::new);
                 let mut values: Vec<bool> =
                     vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
                 cycle.extension.extend(&mut values);
-                trail.effort += (cycle.extension.size() + cycle.members.len()) as u64;
+                trail.spend((cycle.extension.size() + cycle.members.len()) as u64);
                 let holds = |literal: Literal| values[literal.var().index()] == literal.is_positive();
                 let members = cycle.members.iter().filter(|&&(_, member)| holds(member));
                 let set: Vec<Node> = members.map(|&(node, _)| node).collect();
-                self.refute(cycle, &set, problem, trail);
+                self.refute(index, &set, trail);
                 Verdict::Conflicting
             }
         }
@@ -90,14 +97,15 @@ impl Minimality {
 
     /// States that the oldest member of an unfounded set needs a support from outside the set, or from outside a wider
     /// one if that takes fewer literals.
-    fn refute(&mut self, cycle: &HeadCycle, set: &[Node], problem: &Problem, trail: &mut Trail) {
+    fn refute(&mut self, cycle: usize, set: &[Node], trail: &mut Trail) {
+        let (problem, cycle) = (&*self.problem, &self.problem.head_cycles[cycle]);
         let literal = |node: Node| problem.loops.nodes[node as usize];
         let oldest = set.iter().copied().min_by_key(|&node| trail.position(literal(node).var()));
         let oldest = oldest.expect("an unfounded set has a member");
         let nogood = |set: &[Node], in_set: &[bool], trail: &Trail| {
             let mut clause = vec![!literal(oldest)];
             explain_set(problem, trail, set, in_set, &mut clause);
-            clause.retain(|literal| trail.level_of(literal.var()) > 0);
+            clause.retain(|&literal| !trail.is_fixed(!literal));
             clause.sort_unstable();
             clause.dedup();
             clause
@@ -107,7 +115,7 @@ impl Minimality {
         if problem.parameters.widening_nodes > 0 && self.widening.is_due() {
             let component = cycle.members.iter().map(|&(node, _)| node);
             let steps = self.widening.widen(component.clone(), &self.in_set, oldest, problem, trail);
-            trail.effort += 2 * problem.parameters.effort_update * steps;
+            trail.spend(2 * effort::UPDATE * steps);
             let wider: Vec<Node> = component.filter(|&node| self.widening.in_set[node as usize]).collect();
             let shorter =
                 Some(nogood(&wider, &self.widening.in_set, trail)).filter(|new| new.len() < clause.len());
@@ -123,18 +131,18 @@ impl Minimality {
     }
 }
 
-impl Propagator for Minimality {
+impl Propagator for Stability {
     fn priority(&self) -> Priority {
-        Priority::Minimality
+        priority::STABILITY
     }
 
-    fn undo(&mut self, _: &Problem, _: &Trail, _: usize) {
+    fn undo(&mut self, _: &Trail, _: usize) {
         self.passed = 0;
     }
 
-    fn check(&mut self, problem: &Problem, trail: &mut Trail, limit: u64) -> Verdict {
+    fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {
         while self.passed < self.testers.len() {
-            match self.check_cycle(self.passed, problem, trail, limit) {
+            match self.check_cycle(self.passed, trail, limit) {
                 Verdict::Consistent => self.passed += 1,
                 verdict => return verdict,
             }
@@ -142,7 +150,7 @@ impl Propagator for Minimality {
         Verdict::Consistent
     }
 
-    fn audit(&self, _: &Problem, trail: &Trail) {
+    fn audit(&self, trail: &Trail) {
         assert!(self.passed == 0 || trail.is_total(), "a check has outlived its assignment");
     }
 }

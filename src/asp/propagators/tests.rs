@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::any_of::AnyOf;
 use super::costs::CostBound;
+use super::priority;
 use crate::asp::compile::{Request, prepare};
 use crate::asp::costs::Objective;
 use crate::asp::question::{Asked, Question};
 use crate::asp::solvers::new_solver;
 use crate::base::{Control, Parameters};
 use crate::program::Program;
-use crate::sat::{Answer, Exchange, Literal, Priority, Solver, Verdict};
+use crate::sat::{Answer, Exchange, Literal, Solver, Verdict};
+use crate::search::named_decisions::{assume_first_decision, redecide_by_names};
 
 /// A solver that is spoken to in the names of its program. `-a` is `not a`.
 struct Fixture {
@@ -28,7 +30,7 @@ impl Fixture {
         let program: Program = text.parse().unwrap();
         let parameters = Parameters { audit: 1, ..parameters }.into();
         let request =
-            Request { atoms: program.atoms().collect(), costs: true, parameters, ..Request::default() };
+            Request { atoms: program.atoms().collect(), keeps_costs: true, parameters, ..Request::default() };
         let problem = Arc::new(prepare(&program, &request, &Control::new()).unwrap());
         let question = Question::new(&problem, Asked::default());
         Self { program, solver: new_solver(&question), question }
@@ -47,12 +49,12 @@ impl Fixture {
     fn assume(&mut self, names: &str) -> Verdict {
         self.solver.retract(0);
         self.literals(names).into_iter().for_each(|literal| self.solver.assume(literal));
-        self.solver.settle(u64::MAX)
+        self.solver.propagate(u64::MAX)
     }
 
     fn has_model(&mut self, assumptions: &str) -> bool {
         self.assume(assumptions);
-        self.solver.search(u64::MAX) == Answer::Model
+        self.solver.solve(u64::MAX) == Answer::Model
     }
 
     /// The literals over `atoms` that propagation derives from `assumptions`.
@@ -67,7 +69,7 @@ impl Fixture {
         let objective = Objective::new(&self.question.problem);
         self.solver.retract(0);
         self.solver.grow(objective.var_count());
-        self.solver.add_propagator(CostBound::new(objective.costs().into(), costs, Priority::Costs));
+        self.solver.add_propagator(CostBound::new(objective.costs().into(), costs, priority::COSTS));
     }
 
     /// Lets `last` fail after `earlier`. Returns those of `earlier` that the learned clause needs to deny `denied`.
@@ -99,12 +101,12 @@ impl Fixture {
             solver.retract(0);
             path.iter().for_each(|&literal| solver.assume(literal));
             loop {
-                match solver.search(solver.effort().saturating_add(step)) {
+                match solver.solve(solver.effort().saturating_add(step)) {
                     Answer::Paused => pauses += 1,
-                    Answer::Exhausted => break,
-                    Answer::Model if solver.replay_with_named_decisions() => {}
+                    Answer::Refuted => break,
+                    Answer::Model if redecide_by_names(solver, &self.question.problem) => {}
                     Answer::Model => {
-                        while let Some(decision) = solver.adopt_decision() {
+                        while let Some(decision) = assume_first_decision(solver, &self.question.problem) {
                             paths.push([&path[..], &[!decision]].concat());
                             path.push(decision);
                         }
@@ -148,7 +150,7 @@ fn clauses_and_groups_propagate_and_are_undone() {
     assert_eq!(clause.implied("a b d", "c"), "c");
     assert_eq!(clause.implied("d -c b", "a"), "-a");
     let mut group = Fixture::new("{a; b; c; d; e; f; g} <= 1.");
-    assert_eq!(group.question.problem.groups.len(), 1);
+    assert_eq!(group.question.problem.cnf.groups.len(), 1);
     assert_eq!(group.implied("c", "a b c g"), "-a -b c -g");
     assert_eq!(group.implied("-c", "a b c g"), "-c");
 }
@@ -296,11 +298,11 @@ fn minimisation_drops_a_literal_that_the_others_imply_and_a_short_clause_is_shar
 fn a_literal_that_is_learned_below_later_assumptions_outlives_them() {
     let mut fixture = Fixture::new(&(clash("a") + "{a; b; c; t}."));
     fixture.assume("a b c");
-    fixture.solver.aim_at(fixture.literal("t"));
-    assert_eq!(fixture.solver.search(u64::MAX), Answer::Model);
+    fixture.solver.decider.promote(fixture.literal("t"));
+    assert_eq!(fixture.solver.solve(u64::MAX), Answer::Model);
     for (kept, is_denied) in [(2, true), (1, true), (0, false)] {
         fixture.solver.retract(kept);
-        assert_eq!(fixture.solver.settle(u64::MAX), Verdict::Consistent);
+        assert_eq!(fixture.solver.propagate(u64::MAX), Verdict::Consistent);
         assert_eq!(fixture.solver.trail().is_false(fixture.literal("t")), is_denied, "below {kept}");
     }
 }
@@ -328,33 +330,21 @@ fn the_next_phase_keeps_what_a_bound_has_taught_and_drops_the_bound() {
     let mut fixture = Fixture::new(&format!("{} {COSTS}", clash("not x")));
     fixture.bound_costs(&[1, 2]);
     assert_eq!(fixture.learned("a", "t", "t"), "a");
-    let later =
-        Question::new(&fixture.question.problem, Asked { optimum: Some(&[2, 9]), ..Asked::default() });
-    fixture.solver.begin_phase(&later.problem);
+    fixture.solver.reset();
+    fixture.solver.remove_propagator(priority::COSTS);
     assert_eq!(fixture.implied("a", "b t"), "-t");
 }
 
 #[test]
 fn a_core_has_only_the_assumptions_that_are_to_blame() {
     let mut fixture = Fixture::new(&(clash("a") + "{a; b; c; t; u}. :- b, u."));
-    fixture.solver.trace_cores(true);
-    for (assumptions, expected) in [("c a b t", "-t -a"), ("b c u", "-u -b")] {
+    fixture.solver.options.finds_failed = true;
+    for (assumptions, expected) in [("c a b t", "t a"), ("b c u", "u b"), ("c b -c", "c -c")] {
         assert!(!fixture.has_model(assumptions));
-        let mut core = fixture.solver.core().to_vec();
+        let mut core = fixture.solver.failed().to_vec();
         core.sort_by_key(|&literal| std::cmp::Reverse(literal));
         let mut expected = fixture.literals(expected);
         expected.sort_by_key(|&literal| std::cmp::Reverse(literal));
         assert_eq!(core, expected);
     }
-}
-
-#[test]
-fn a_probe_that_fails_changes_nothing() {
-    let mut fixture = Fixture::new(&(clash("a") + "{a; b; t}."));
-    fixture.assume("a");
-    let before = fixture.solver.trail().literals().to_vec();
-    assert!(!fixture.solver.probe(fixture.literal("t"), u64::MAX));
-    assert_eq!((fixture.solver.trail().literals(), fixture.solver.ever_learned()), (&before[..], 0));
-    assert!(fixture.solver.probe(fixture.literal("b"), u64::MAX));
-    assert_eq!(fixture.solver.assumptions(), fixture.literals("a b"));
 }

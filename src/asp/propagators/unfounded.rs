@@ -10,13 +10,22 @@
 //! The reason for an unfounded set is its loop nogood. Source pointers come from smodels (Simons, Niemelä and Soininen,
 //! 2002), and their use under CDCL from clasp (Gebser, Kaufmann and Schaub, 2012).
 
+use std::sync::Arc;
+
+use super::priority;
 use crate::asp::loops::{Node, SupportKind};
 use crate::asp::problem::Problem;
+use crate::base::effort;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};
 
 const NO_SOURCE: u32 = u32::MAX;
 
 pub(crate) struct Unfounded {
+    problem: Arc<Problem>,
+    pointers: SourcePointers,
+}
+
+struct SourcePointers {
     sources: Vec<u32>,
     is_orphan: Vec<bool>,
     /// For each support, how many of its inner nodes are orphans.
@@ -38,7 +47,32 @@ pub(crate) struct Unfounded {
 }
 
 impl Unfounded {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Arc<Problem>) -> Self {
+        Self { problem: problem.clone(), pointers: SourcePointers::new(problem) }
+    }
+}
+
+impl Propagator for Unfounded {
+    fn priority(&self) -> Priority {
+        priority::UNFOUNDED
+    }
+
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        self.pointers.propagate(&self.problem, trail)
+    }
+
+    fn undo(&mut self, _: &Trail, len: usize) {
+        self.pointers.checked = self.pointers.checked.min(len);
+        self.pointers.release_orphans(&self.problem);
+    }
+
+    fn audit(&self, trail: &Trail) {
+        self.pointers.audit(&self.problem, trail);
+    }
+}
+
+impl SourcePointers {
+    fn new(problem: &Problem) -> Self {
         let nodes = problem.loops.nodes.len();
         Self {
             sources: vec![NO_SOURCE; nodes],
@@ -141,9 +175,7 @@ impl Unfounded {
                 self.orphan_if_source(support, problem, trail);
             }
         }
-        let parameters = &problem.parameters;
-        trail.effort +=
-            parameters.effort_update * steps as u64 + parameters.effort_orphan * (next - first) as u64;
+        trail.spend(effort::UPDATE * steps as u64 + effort::ORPHAN * (next - first) as u64);
     }
 
     /// Makes a support the source of its head, if that needs one and the support can found it.
@@ -234,7 +266,7 @@ impl Unfounded {
         self.external.clear();
         explain_set(problem, trail, &self.set, &self.in_set, &mut self.external);
         self.set.iter().for_each(|&node| self.in_set[node as usize] = false);
-        trail.effort += problem.parameters.effort_gather * self.set.len() as u64;
+        trail.spend(effort::GATHER * self.set.len() as u64);
         trail.statistics.unfounded_sets += 1;
 
         let members = self.set.iter().map(|&node| loops.nodes[node as usize]);
@@ -253,12 +285,6 @@ impl Unfounded {
         }
         Ok(())
     }
-}
-
-impl Propagator for Unfounded {
-    fn priority(&self) -> Priority {
-        Priority::Unfounded
-    }
 
     /// Falsifies one unfounded set, if there is any.
     fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
@@ -272,11 +298,6 @@ impl Propagator for Unfounded {
         }
         self.release_orphans(problem);
         Ok(())
-    }
-
-    fn undo(&mut self, problem: &Problem, _: &Trail, len: usize) {
-        self.checked = self.checked.min(len);
-        self.release_orphans(problem);
     }
 
     /// Founds the nodes by their sources alone, which must reach all that are not false.

@@ -8,10 +8,12 @@ use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::priority;
 use crate::asp::problem::Problem;
 use crate::asp::sum::Sums;
 use crate::base::Simd;
-use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Solver, Trail};
+use crate::base::effort;
+use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Solver, Trail, Var};
 
 #[derive(Clone, Copy)]
 struct Slack {
@@ -48,10 +50,10 @@ impl WeightConstraints {
         })
     }
 
-    fn force(&self, sum: u32, problem: &Problem, trail: &mut Trail) {
+    fn force(&self, sum: u32, trail: &mut Trail) {
         let left = self.slacks[sum as usize].left;
         for term in self.sums.terms[sum as usize].iter().take_while(|term| term.weight > left) {
-            trail.effort += problem.parameters.effort_scan;
+            trail.spend(effort::SCAN);
             if trail.is_open(term.literal.var()) {
                 trail.assign(term.literal, Reason::Lazy(self.priority, sum));
             }
@@ -93,17 +95,17 @@ impl Propagator for WeightConstraints {
     }
 
     /// Counts the new literals of the trail, and stops at the first that forces anything.
-    fn propagate(&mut self, problem: &Problem, trail: &mut Trail) -> Result<(), Conflict> {
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         let end = trail.len();
         if self.counted == 0 {
-            (0..self.slacks.len()).for_each(|sum| self.force(sum as u32, problem, trail));
+            (0..self.slacks.len()).for_each(|sum| self.force(sum as u32, trail));
             // The first literal is the constant, which is in no sum.
             self.counted = 1;
         }
         while self.counted < end && trail.len() == end {
             let losses = self.sums.by_literal.get((!trail.literals()[self.counted]).index());
             self.counted += 1;
-            trail.effort += problem.parameters.effort_update * (1 + losses.len() as u64);
+            trail.spend(effort::UPDATE * (1 + losses.len() as u64));
             let mut failed = None;
             // Finish the list even after a conflict: undoing the literal restores every one of these.
             for &(sum, weight) in losses {
@@ -112,7 +114,7 @@ impl Propagator for WeightConstraints {
                 if slack.left < 0 {
                     failed = Some(sum);
                 } else if slack.left < slack.heaviest && failed.is_none() {
-                    self.force(sum, problem, trail);
+                    self.force(sum, trail);
                 }
             }
             if let Some(sum) = failed {
@@ -130,7 +132,7 @@ impl Propagator for WeightConstraints {
         self.gather_losses(sum, Some(literal), trail, causes);
     }
 
-    fn undo(&mut self, _: &Problem, trail: &Trail, len: usize) {
+    fn undo(&mut self, trail: &Trail, len: usize) {
         for &literal in trail.literals().get(len..self.counted).unwrap_or_default() {
             for &(sum, weight) in self.sums.by_literal.get((!literal).index()) {
                 self.slacks[sum as usize].left += weight;
@@ -139,7 +141,7 @@ impl Propagator for WeightConstraints {
         self.counted = self.counted.min(len);
     }
 
-    fn audit(&self, _: &Problem, trail: &Trail) {
+    fn audit(&self, trail: &Trail) {
         for ((terms, bound), slack) in self.sums.iter().zip(&self.slacks) {
             let possible = terms.iter().filter(|term| !trail.is_false(term.literal));
             assert_eq!(slack.left, possible.map(|term| term.weight).sum::<i64>() - bound, "a slack is off");
@@ -151,9 +153,14 @@ impl Propagator for WeightConstraints {
 }
 
 /// A solver for the clauses and the sums of `problem`.
-pub(crate) fn plain_solver(problem: Arc<Problem>, simd: Simd) -> Solver {
-    let weights = WeightConstraints::new(&problem.sums, Priority::Weights);
-    let mut solver = Solver::new(problem, simd);
-    weights.into_iter().for_each(|weights| solver.add_propagator(weights));
+pub(crate) fn plain_solver(problem: &Problem, simd: Simd) -> Solver {
+    let mut solver = Solver::new(&problem.cnf, &problem.parameters, simd);
+    // A body starts with the phase that it has when all its inputs hold.
+    for var in (problem.definitions.named_count()..problem.var_count).map(Var::new) {
+        solver.decider.prefer(var.literal(problem.definitions.get(var).is_some_and(|(_, value)| value)));
+    }
+    if let Some(weights) = WeightConstraints::new(&problem.sums, priority::WEIGHTS) {
+        solver.add_propagator(weights);
+    }
     solver
 }

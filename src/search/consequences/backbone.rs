@@ -11,9 +11,10 @@
 use super::candidates::Candidates;
 use super::rotation::Rotation;
 use crate::asp::{AnyOf, Lease, Question};
-use crate::base::{Parameters, Statistics, has_bit};
+use crate::base::effort;
+use crate::base::{Parameters, Schedule, Statistics, has_bit};
 use crate::program::Lit;
-use crate::sat::{Answer, Literal};
+use crate::sat::{Answer, ClauseKind, Literal};
 use crate::search::below::{search_below, statistics_of};
 use crate::search::found::Found;
 use crate::search::observer::Report;
@@ -35,8 +36,8 @@ pub(crate) struct Backbone<'a> {
     harvested: usize,
     /// The witness literal that the solver assumes in place of the path, and the effort when it began to.
     target: Option<(Literal, u64)>,
-    /// The effort from which there may be another, unless all have been tried.
-    target_due: Option<u64>,
+    /// When the next target is taken, unless all candidates have been one.
+    targets: Option<Schedule>,
     /// How many models it has found, and the first that is rotated again.
     models: u64,
     rotation_due: u64,
@@ -60,7 +61,7 @@ impl<'a> Backbone<'a> {
             target: None,
             models: 0,
             rotation_due: 0,
-            target_due: (parameters.witness_share > 0).then_some(0),
+            targets: (parameters.witness_share > 0).then(Schedule::default),
         }
     }
 
@@ -72,10 +73,10 @@ impl<'a> Backbone<'a> {
     fn follow(&mut self) {
         if let Some(undecided) = self.candidates.undecided.poll(&mut self.version) {
             self.drop_target();
-            self.solver.spend(self.parameters.effort_visit * undecided.len() as u64);
+            self.solver.spend(effort::VISIT * undecided.len() as u64);
             let mut literals: Vec<Literal> = undecided.iter().map(|&column| self.witness(column)).collect();
-            literals.retain(|&literal| !self.solver.is_fixed(!literal));
-            literals.iter().for_each(|&literal| self.solver.aim_at(literal));
+            literals.retain(|&literal| !self.solver.trail().is_fixed(!literal));
+            literals.iter().for_each(|&literal| self.solver.decider.promote(literal));
             self.solver.add_propagator(AnyOf::new(literals));
             self.undecided = undecided;
         }
@@ -83,9 +84,9 @@ impl<'a> Backbone<'a> {
         self.candidates.follow_settled(&mut self.settled);
         for place in known..self.settled.len() {
             let denial = !self.witness(self.settled[place]);
-            if !self.solver.is_fixed(denial) {
+            if !self.solver.trail().is_fixed(denial) {
                 self.drop_target();
-                self.solver.add_unit(denial);
+                self.solver.add_clause([denial], ClauseKind::Given);
             }
         }
     }
@@ -93,7 +94,7 @@ impl<'a> Backbone<'a> {
     /// Tells the others of the candidates that the root of the trail has settled.
     fn harvest(&mut self) {
         let (trail, value) = (self.solver.trail(), self.candidates.value);
-        let root = &trail.literals()[..trail.end_of_level(0)];
+        let root = trail.fixed();
         if self.undecided.is_empty() || self.harvested == root.len() {
             return;
         }
@@ -119,7 +120,8 @@ impl<'a> Backbone<'a> {
         let start = found.rows.len() - found.row_words();
         let (row, most_steps) = (&mut found.rows[start..], 100 * rotation.steps);
         for &column in &self.undecided {
-            let is_open = has_bit(row, column) != value && !self.solver.is_fixed(!self.witness(column));
+            let is_open =
+                has_bit(row, column) != value && !self.solver.trail().is_fixed(!self.witness(column));
             if is_open
                 && rotation.steps < most_steps
                 && let Some(flipped) = rotation.toward(self.witness(column))
@@ -134,7 +136,7 @@ impl<'a> Backbone<'a> {
                 gains += 1;
             }
         }
-        let effort = self.parameters.effort_update * rotation.steps;
+        let effort = effort::UPDATE * rotation.steps;
         self.solver.spend(effort);
         self.rotation_due = if gains > 0 { 0 } else { 2 * self.models };
     }
@@ -145,9 +147,9 @@ impl<'a> Backbone<'a> {
     }
 
     fn take_target(&mut self) {
-        let is_open = |column: usize| !self.solver.is_fixed(!self.witness(column));
+        let is_open = |column: usize| !self.solver.trail().is_fixed(!self.witness(column));
         let Some(column) = self.candidates.take_target(&self.undecided, is_open) else {
-            return self.target_due = None;
+            return self.targets = None;
         };
         let witness = self.witness(column);
         self.solver.retract(0);
@@ -158,17 +160,17 @@ impl<'a> Backbone<'a> {
     /// Only a search that ends in a model is free, since the main one would have settled the candidate in passing.
     fn pursue(&mut self, witness: Literal, start: u64) -> Answer {
         let (end, now) = (start + self.parameters.witness_effort, self.solver.effort());
-        let answer = self.solver.search(end.min(now + self.parameters.call));
-        if answer == Answer::Exhausted || answer == Answer::Paused && self.solver.effort() >= end {
+        let answer = self.solver.solve(end.min(now + self.parameters.call));
+        if answer == Answer::Refuted || answer == Answer::Paused && self.solver.effort() >= end {
             self.drop_target();
-            if answer == Answer::Exhausted {
-                self.solver.add_unit(!witness);
+            if answer == Answer::Refuted {
+                self.solver.add_clause([!witness], ClauseKind::Given);
             }
-            let rest = self.parameters.witness_share * (self.solver.effort() - start);
-            self.target_due = self.target_due.map(|due| {
-                due.max(start.saturating_sub(self.parameters.witness_share * self.parameters.witness_effort))
-                    + rest
-            });
+            let Parameters { witness_share, witness_effort, .. } = *self.parameters;
+            if let Some(targets) = &mut self.targets {
+                targets.forfeit_before(start.saturating_sub(witness_share * witness_effort));
+                targets.book(self.solver.effort() - start, witness_share as f64);
+            }
         }
         if answer == Answer::Model { answer } else { Answer::Paused }
     }
@@ -185,19 +187,19 @@ impl Complete for Backbone<'_> {
     fn assume(&mut self, _: &[Lit]) {}
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        self.solver.spend(self.parameters.effort_call);
+        self.solver.spend(effort::CALL);
         self.follow();
         self.harvest();
-        let is_due = self.target_due.is_some_and(|due| self.solver.effort() >= due);
-        if is_due && self.target.is_none() && !self.undecided.is_empty() && !self.solver.is_refuted() {
+        let is_due = self.targets.is_some_and(|targets| targets.is_due(self.solver.effort()));
+        if is_due && self.target.is_none() && !self.undecided.is_empty() && self.solver.refuted().is_none() {
             self.take_target();
         }
         let answer = match self.target {
             Some((witness, start)) => self.pursue(witness, start),
-            None => search_below(&mut self.solver, 0, self.question, tree, false),
+            None => search_below(&mut self.solver, self.question, tree, false),
         };
         match answer {
-            Answer::Exhausted => Node::Closed,
+            Answer::Refuted => Node::Closed,
             Answer::Paused => Node::Open,
             Answer::Model => {
                 self.report.emit(self.question, &mut self.solver, found);

@@ -61,7 +61,7 @@ impl<'a> Rotation<'a> {
             question,
             trail,
             is_pinned,
-            holders: problem.groups.iter().map(|group| holder(group).unwrap_or(Literal::FALSE)).collect(),
+            holders: problem.cnf.groups.iter().map(|group| holder(group).unwrap_or(Literal::FALSE)).collect(),
             sums: [balances(&problem.sums), balances(&question.bounds)],
             reasons: FxHashMap::default(),
             flipped: Vec::new(),
@@ -107,10 +107,10 @@ impl<'a> Rotation<'a> {
 
     fn repair_short(&mut self, gained: Literal) -> Option<()> {
         let problem = &*self.question.problem;
-        problem.implications[gained.index()].iter().try_for_each(|&implied| self.demand(implied))?;
-        for group in &problem.groups_by_literal[gained.index()] {
+        problem.cnf.implications[gained.index()].iter().try_for_each(|&implied| self.demand(implied))?;
+        for group in &problem.cnf.groups_by_literal[gained.index()] {
             let is_member =
-                |other: &&Literal| problem.groups_by_literal[other.index()].binary_search(group).is_ok();
+                |other: &&Literal| problem.cnf.groups_by_literal[other.index()].binary_search(group).is_ok();
             (self.flipped.iter().filter(is_member).count() == 1).then_some(())?;
             self.demand(!self.holders[*group as usize])?;
         }
@@ -120,7 +120,7 @@ impl<'a> Rotation<'a> {
     fn repair_clauses(&mut self, lost: Literal) -> Option<()> {
         let (problem, trail) = (&*self.question.problem, self.trail);
         for &index in &problem.clauses_by_literal[lost.index()] {
-            let clause = &problem.clauses[index as usize];
+            let clause = &problem.cnf.clauses[index as usize];
             self.steps += 1 + self.flipped.len() as u64;
             let flipped = &self.flipped;
             let reasons = self.reasons.entry(index).or_insert_with(|| {

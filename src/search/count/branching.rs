@@ -9,6 +9,7 @@ use super::graph::Vertex;
 use super::split::Piece;
 use super::status::Status;
 use crate::asp::Question;
+use crate::base::effort;
 use crate::sat::Var;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,13 +73,12 @@ impl Branching {
     pub fn choose(&self, component: &[Piece], task: Task, status: &Status<'_>) -> (Var, u64) {
         let Forest { vertices, places, .. } = &self.forest;
         let mut choices = self.choices(component, task).map(|place| vertices[place as usize] as usize);
-        let parameters = &status.problem.parameters;
-        let mut effort = parameters.effort_piece;
+        let mut effort = effort::PIECE;
         let choice = match self.rule {
             Rule::Topmost => choices.next(),
             Rule::Busiest => choices.min_by_key(|&vertex| {
                 let neighbours = &status.graph.neighbours[vertex];
-                effort += parameters.effort_piece + parameters.effort_scan * neighbours.len() as u64;
+                effort += effort::PIECE + effort::SCAN * neighbours.len() as u64;
                 let degree =
                     neighbours.iter().filter(|&&other| !status.is_gone(places[other as usize])).count();
                 // Deciding the output of a gate turns a definition, which might have dropped out, into a demand.

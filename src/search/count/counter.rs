@@ -27,7 +27,8 @@ use super::spine::Spine;
 use super::split::{Piece, Splitter};
 use super::status::Status;
 use super::trace::{Notes, Trace, Untraced};
-use crate::asp::{Lease, Minimality, Problem, Question};
+use crate::asp::{Lease, Problem, Question, Stability};
+use crate::base::effort;
 use crate::base::{Lists, Parameters, Product, Statistics};
 use crate::sat::{Answer, Literal, Var, Verdict};
 use crate::search::found::Found;
@@ -93,7 +94,7 @@ pub(super) struct Counter<'a, T: Trace = Untraced> {
     /// The most bytes of the stacks.
     room: usize,
     solver: Lease<'a>,
-    minimality: Minimality,
+    stability: Stability,
     status: Status<'a>,
     splitter: Splitter,
     keys: Keys,
@@ -149,7 +150,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             cache,
             room: (memory / 8).max(64 << 20),
             solver: auto.solvers.lease(question),
-            minimality: Minimality::new(question),
+            stability: Stability::new(question),
             splitter: Splitter::new(&branching.forest),
             keys: Keys::new(&status),
             status,
@@ -215,7 +216,7 @@ impl<'a, T: Trace> Counter<'a, T> {
     fn inquire(&mut self, pause: u64) -> bool {
         let deadline = self.next_inquiry + self.patience();
         let limit = self.solver_limit(pause.min(deadline));
-        match self.solver.search(limit) {
+        match self.solver.solve(limit) {
             Answer::Model => {
                 self.confirm();
                 self.frames
@@ -224,7 +225,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             }
             Answer::Paused if self.effort() < deadline => return true,
             Answer::Paused => self.next_inquiry = self.effort() + self.patience(),
-            Answer::Exhausted => {}
+            Answer::Refuted => {}
         }
         false
     }
@@ -237,7 +238,7 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     fn open_branch(&mut self) {
         self.statistics.nodes += 1;
-        self.own_effort += self.parameters.effort_component;
+        self.own_effort += effort::COMPONENT;
         if self.frames.len() > 1 {
             let decision = self.top().decision;
             self.solver.assume(decision);
@@ -252,7 +253,7 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     fn split_branch(&mut self, pause: u64) {
         let limit = self.solver_limit(pause);
-        let verdict = self.solver.settle(limit);
+        let verdict = self.solver.propagate(limit);
         if verdict == Verdict::Paused {
             return;
         }
@@ -317,7 +318,7 @@ impl<'a, T: Trace> Counter<'a, T> {
         }
         let (first_piece, first_byte) = (self.piece_stack.len(), self.key_stack.len());
         self.keys.write(part, &self.status, self.solver.trail(), &mut self.key_stack);
-        self.own_effort += self.parameters.effort_component;
+        self.own_effort += effort::COMPONENT;
         let key = Key::new(&self.key_stack[first_byte..]);
         let mut known = self.unconfirmed.get(key).or_else(|| self.cache.get(key)).filter(|_| !must_fork);
         self.statistics.cache_hits += u64::from(known.is_some());
@@ -353,10 +354,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             && !self.top().product.is_zero()
         {
             let limit = self.solver_limit(pause);
-            match self
-                .solver
-                .check_with(|problem, trail| self.minimality.check_cycle(cycle, problem, trail, limit))
-            {
+            match self.solver.check_with(|trail| self.stability.check_cycle(cycle, trail, limit)) {
                 Verdict::Consistent => _ = self.head_cycles.pop(),
                 Verdict::Conflicting => self.top().product.multiply(BigUint::ZERO),
                 Verdict::Paused => return false,
@@ -482,7 +480,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             self.sizes.finished = self.sizes.finished.max(component.places);
         }
         let key = Key::new(&self.key_stack[component.key]);
-        self.own_effort += self.parameters.effort_component;
+        self.own_effort += effort::COMPONENT;
         let node = self.notes.leave();
         if is_in_doubt {
             self.unconfirmed.insert(key, &count, node);

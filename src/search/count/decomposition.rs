@@ -126,10 +126,10 @@ pub(super) fn choose_branching(question: &Question, graph: &Graph, control: &Con
 
 fn remains<'a>(question: &Question, graph: &'a Graph, control: &Control) -> Option<Remains<'a>> {
     let (problem, mut solver) = (&question.problem, new_solver(question));
-    while solver.settle(solver.effort() + problem.parameters.slice) == Verdict::Paused {
+    while solver.propagate(solver.effort() + problem.parameters.slice) == Verdict::Paused {
         control.proceed()?;
     }
-    if solver.is_refuted() {
+    if solver.refuted().is_some() {
         return Some(Remains { graph, is_left: vec![false; graph.len()] });
     }
     let flat = Forest::new(graph, &[], &problem.parameters);

@@ -174,7 +174,7 @@ impl Builder<'_> {
 
     fn add_variables(&mut self) {
         let problem = self.problem;
-        for (implied, index) in problem.implications.iter().zip(0..) {
+        for (implied, index) in problem.cnf.implications.iter().zip(0..) {
             let vertex = vertex_of(Literal::from_index(index));
             let others = implied.iter().map(|&literal| vertex_of(literal)).filter(|&other| other < vertex);
             self.edges.extend(others.map(|other| [vertex, other]));
@@ -212,7 +212,7 @@ impl Builder<'_> {
         let problem = self.problem;
         // Left in, these clauses would tell apart components that differ in nothing else.
         let implied = self.support_clauses();
-        for (index, clause) in problem.clauses.iter().enumerate().filter(|&(index, _)| !implied[index]) {
+        for (index, clause) in problem.cnf.clauses.iter().enumerate().filter(|&(index, _)| !implied[index]) {
             let vertex = self.add_vertex(Kind::Clause, 1, None);
             clause.iter().for_each(|&literal| self.add_input(vertex, literal, 1));
             // Under a projection, an output may tell apart models that its inputs do not. A trace may need its value.
@@ -224,7 +224,7 @@ impl Builder<'_> {
                 self.gates[output.index()] = Some((index as u32, vertex));
             }
         }
-        for group in problem.groups.iter() {
+        for group in problem.cnf.groups.iter() {
             let vertex = self.add_vertex(Kind::Clause, group.len() as i64 - 1, None);
             group.iter().for_each(|&literal| self.add_input(vertex, !literal, 1));
         }
@@ -236,7 +236,8 @@ impl Builder<'_> {
 
     /// Marks the clauses which say that a true node has a support. That it is founded says more.
     fn support_clauses(&self) -> Vec<bool> {
-        let Problem { loops, loop_index, clauses, var_count, .. } = self.problem;
+        let Problem { loops, loop_index, cnf, var_count, .. } = self.problem;
+        let clauses = &cnf.clauses;
         let mut wanted = FxHashSet::default();
         let mut occurs = LiteralMap::new(*var_count, false);
         for (node, &literal) in loops.nodes.iter().enumerate().filter(|&(node, _)| !self.is_opaque[node]) {
@@ -325,10 +326,11 @@ impl Builder<'_> {
         for (gate, variable) in gates.iter().zip(0..) {
             let Some((index, own)) = *gate else { continue };
             let (&output, negated) =
-                problem.clauses[index as usize].split_first().expect("a gate has an output");
+                problem.cnf.clauses[index as usize].split_first().expect("a gate has an output");
             negated.iter().for_each(|&literal| is_input[!literal] = true);
-            let implied = problem.implications[output.index()].iter().filter(|&&literal| !is_input[literal]);
-            let partners = implied.chain(&problem.implications[(!output).index()]).map(|&l| vertex_of(l));
+            let implied =
+                problem.cnf.implications[output.index()].iter().filter(|&&literal| !is_input[literal]);
+            let partners = implied.chain(&problem.cnf.implications[(!output).index()]).map(|&l| vertex_of(l));
             let others = graph.neighbours[variable as usize].iter().copied();
             let constraints = others.filter(|&other| other as usize >= problem.var_count && other != own);
             graph.needs[variable as usize] = 1;

@@ -13,6 +13,7 @@ use super::forest::Place;
 use super::graph::{Event, Kind, Vertex};
 use super::split::Piece;
 use super::status::Status;
+use crate::base::effort;
 use crate::sat::Trail;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,7 +70,7 @@ impl Keys {
     /// Appends the key of `component` to `key`.
     pub fn write(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
         let parameters = &status.problem.parameters;
-        self.effort += parameters.effort_piece * component.len() as u64;
+        self.effort += effort::PIECE * component.len() as u64;
         self.inspect(component, status, trail);
         self.reach.clear();
         if !self.hidden.is_empty()
@@ -129,7 +130,7 @@ impl Keys {
                 }
                 Kind::Opaque(index) if has_moved() => {
                     let inputs = &graph.opaques[index as usize].inputs;
-                    self.effort += problem.parameters.effort_scan * inputs.len() as u64;
+                    self.effort += effort::SCAN * inputs.len() as u64;
                     write_number(&mut self.details, place.into());
                     self.details.extend(inputs.chunks(8).map(|vars| {
                         vars.iter()
@@ -151,7 +152,7 @@ impl Keys {
     /// Hides the nodes behind the frontier, and writes what each entry leads to. Fails after `steps`.
     fn summarise(&mut self, status: &Status<'_>, trail: &Trail, steps: usize) -> bool {
         let mut nodes = std::mem::take(&mut self.nodes);
-        self.effort += status.problem.parameters.effort_orphan * nodes.len() as u64;
+        self.effort += effort::ORPHAN * nodes.len() as u64;
         nodes.retain(|&place| {
             let node = status.forest.vertices[place as usize];
             let is_entry = self.is_unsettled(Event::Closed(node), status);
@@ -168,7 +169,7 @@ impl Keys {
             taken += self.walk_from(entry, status);
             taken <= steps
         });
-        self.effort += status.problem.parameters.effort_piece * taken as u64;
+        self.effort += effort::PIECE * taken as u64;
         self.nodes = nodes;
         is_done
     }

@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use crate::asp::{Asked, Problem, Question, Request, new_solver, prepare};
+use crate::asp::{Asked, Problem, Question, Request, new_solver, prepare_counting};
 use crate::base::{Control, Simd};
 use crate::program::{Lit, Program};
-use crate::sat::{Answer, Literal, LiteralMap, Solver, Var, Verdict};
+use crate::sat::{Answer, ClauseKind, Literal, LiteralMap, Solver, Var, Verdict};
 
 /// The problem, and further literals that hold in all its models. Fails only if it is stopped.
 pub(crate) fn prepare_for_count(
@@ -17,10 +17,9 @@ pub(crate) fn prepare_for_count(
     simd: Simd,
     control: &Control,
 ) -> Option<(Arc<Problem>, Vec<Lit>)> {
-    let request = Request { counts: true, ..request.clone() };
-    let plain = Arc::new(prepare(program, &request, control)?);
+    let plain = Arc::new(prepare_counting(program, request, control, &[])?);
     let question = Question::new(&plain, Asked { simd, ..Asked::default() });
-    let size = plain.var_count + plain.clauses.items().len() + plain.implications.items().len();
+    let size = plain.var_count + plain.cnf.clauses.items().len() + plain.cnf.implications.items().len();
     let limit = plain.parameters.backbone_effort * size as u64;
     let mut search =
         Backbone { solver: new_solver(&question), problem: &plain, control, limit, equivalents: Vec::new() };
@@ -30,7 +29,7 @@ pub(crate) fn prepare_for_count(
 
     let constants = named(&plain).flat_map(|var| [true, false].map(|value| var.literal(value)));
     let constants: Vec<Lit> = constants
-        .filter(|&literal| search.solver.is_fixed(literal))
+        .filter(|&literal| search.solver.trail().is_fixed(literal))
         .map(|literal| question.name(literal))
         .collect();
     let found = constants.len() + search.equivalents.len();
@@ -38,8 +37,8 @@ pub(crate) fn prepare_for_count(
         return Some((plain.clone(), constants));
     }
     let equivalents = search.equivalents.iter().map(|&[a, b]| (question.name(a), Some(question.name(b))));
-    let known = constants.into_iter().map(|lit| (lit, None)).chain(equivalents).collect();
-    Some((Arc::new(prepare(program, &Request { known, ..request }, control)?), Vec::new()))
+    let known: Vec<_> = constants.into_iter().map(|lit| (lit, None)).chain(equivalents).collect();
+    Some((Arc::new(prepare_counting(program, request, control, &known)?), Vec::new()))
 }
 
 fn named(problem: &Problem) -> impl Iterator<Item = Var> + use<> {
@@ -72,7 +71,7 @@ impl Backbone<'_> {
         self.solver.retract(0);
         literal.into_iter().for_each(|literal| self.solver.assume(literal));
         loop {
-            match self.solver.settle(self.pause()?) {
+            match self.solver.propagate(self.pause()?) {
                 Verdict::Paused => {}
                 Verdict::Consistent => return Some(true),
                 Verdict::Conflicting => return self.fix(!literal?).map(|()| false),
@@ -82,7 +81,7 @@ impl Backbone<'_> {
 
     fn fix(&mut self, literal: Literal) -> Option<()> {
         self.solver.retract(0);
-        self.solver.add_unit(literal);
+        self.solver.add_clause([literal], ClauseKind::Given);
         self.reward();
         self.settle(None).map(drop)
     }
@@ -127,14 +126,14 @@ impl Backbone<'_> {
             if !self.solver.trail().is_open(candidate.var()) {
                 continue;
             }
-            candidates.iter().for_each(|&other| self.solver.prefer(!other));
+            candidates.iter().for_each(|&other| self.solver.decider.prefer(!other));
             self.solver.spend(candidates.len() as u64);
             self.solver.assume(!candidate);
             loop {
-                match self.solver.search(self.pause()?) {
+                match self.solver.solve(self.pause()?) {
                     Answer::Paused => continue,
                     Answer::Model => candidates.retain(|&other| self.solver.trail().is_true(other)),
-                    Answer::Exhausted => self.fix(candidate)?,
+                    Answer::Refuted => self.fix(candidate)?,
                 }
                 break;
             }

@@ -201,7 +201,13 @@ impl<'a> Race<'a> {
         let promise = counter.map(Counter::promise);
         let mut standings = self.counting.standings.lock();
         promise.into_iter().for_each(|promise| standings.note_promise(promise));
-        standings.book(side, models.to_f64().unwrap_or(f64::INFINITY), effort, share);
+        standings.book(
+            side,
+            models.to_f64().unwrap_or(f64::INFINITY),
+            effort,
+            share,
+            self.counting.parameters(),
+        );
         if self.counter.as_ref().is_some_and(Counter::is_overloaded) {
             standings.bar_counter();
         }

@@ -3,6 +3,7 @@
 use super::forest::{Forest, Place};
 use super::status::{State, Status};
 use crate::base::Lists;
+use crate::base::effort;
 
 /// A part of a component: one loose vertex, or a whole subtree. Components list theirs in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,9 +75,7 @@ impl Splitter {
             parts.clear();
             (0..count).for_each(|_| _ = parts.push(self.pieces.iter().copied()));
         }
-        let parameters = &status.problem.parameters;
-        parameters.effort_scan * (component.len() + links) as u64
-            + parameters.effort_piece * self.pieces.len() as u64
+        effort::SCAN * (component.len() + links) as u64 + effort::PIECE * self.pieces.len() as u64
     }
 
     /// Drops the pieces that are gone, and opens up the subtrees that have changed.

@@ -1,6 +1,6 @@
 //! Which of the counter and the listing is ahead, in models for each step of effort over all workers.
 
-use crate::base::Parameters;
+use crate::base::{Parameters, Schedule};
 
 /// A factor of effort.
 const MILESTONE: f64 = 1.5;
@@ -38,6 +38,8 @@ pub(super) struct Standings {
     scores: [Score; 2],
     /// The counter's last two scores at steps of [`MILESTONE`], the older first.
     milestones: [Score; 2],
+    /// By side: when it has its next trial if it is behind. The clock is the other side's effort.
+    trials: [Schedule; 2],
     /// What a counter has nearly counted. It fades, since those models may come to nothing.
     promise: f64,
     /// `None` during the duel.
@@ -55,7 +57,8 @@ impl Standings {
         Self { leader, is_settled: leader.is_some(), ..Self::default() }
     }
 
-    pub fn book(&mut self, side: Side, models: f64, effort: u64, share: f64) {
+    pub fn book(&mut self, side: Side, models: f64, effort: u64, share: f64, parameters: &Parameters) {
+        self.trials[side as usize].book(effort, parameters.count_leader_parts);
         let score = &mut self.scores[side as usize];
         score.models += models;
         score.effort += effort as f64;
@@ -114,7 +117,7 @@ impl Standings {
 
     pub fn is_trial_due(&self, leader: Side, parameters: &Parameters) -> bool {
         !self.is_settled
-            && self.effort(leader.other()) * parameters.count_leader_parts < self.effort(leader)
+            && self.trials[leader.other() as usize].is_due(self.effort(leader) as u64)
             && (leader == Side::Lister || self.advantage(parameters) < parameters.count_out_of_reach)
     }
 }
@@ -124,9 +127,11 @@ fn a_counter_that_is_behind_leads_only_if_it_gets_ever_faster() {
     for (power, leader) in [(1, Side::Lister), (3, Side::Counter)] {
         let parameters = Parameters::default();
         let mut standings = Standings::new(&parameters);
-        standings.book(Side::Lister, 2e6, 100_000, 0.0);
+        standings.book(Side::Lister, 2e6, 100_000, 0.0, &parameters);
         let models = |step: u8| 1e6 * (f64::from(step) / 100.0).powi(power);
-        (0..100).for_each(|step| standings.book(Side::Counter, models(step + 1) - models(step), 1000, 0.0));
+        (0..100).for_each(|step| {
+            standings.book(Side::Counter, models(step + 1) - models(step), 1000, 0.0, &parameters)
+        });
         standings.judge(1.0, &parameters);
         assert_eq!(standings.leader, Some(leader));
     }
@@ -139,8 +144,8 @@ fn the_lead_changes_ever_more_rarely_in_a_close_race() {
     for _ in 0..100_000 {
         let before = standings.leader;
         let behind = before.map_or(Side::Counter, Side::other);
-        standings.book(behind, 200.0, 100, 0.0);
-        standings.book(behind.other(), 0.0, 100, 0.0);
+        standings.book(behind, 200.0, 100, 0.0, &parameters);
+        standings.book(behind.other(), 0.0, 100, 0.0, &parameters);
         standings.judge(1.0, &parameters);
         changes += usize::from(standings.leader != before);
     }

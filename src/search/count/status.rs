@@ -3,6 +3,7 @@
 use super::forest::{Forest, Place};
 use super::graph::{Effect, Event, Graph, Kind, Vertex};
 use crate::asp::Problem;
+use crate::base::effort;
 use crate::sat::{Literal, Solver, Trail, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +79,7 @@ impl<'a> Status<'a> {
             self.marks.push(self.changes.len());
             self.assign(literal, trail);
         }
-        self.problem.parameters.effort_change * (self.changes.len() - before) as u64
+        effort::CHANGE * (self.changes.len() - before) as u64
     }
 
     fn assign(&mut self, literal: Literal, trail: &Trail) {

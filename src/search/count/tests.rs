@@ -10,7 +10,7 @@ use super::prepare::prepare_for_count;
 use super::shared::Counting;
 use super::trace::Untraced;
 use crate::api::Search;
-use crate::asp::{Asked, Question, Request};
+use crate::asp::{Asked, Preserve, Question, Request};
 use crate::base::{Control, Parameters};
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::found::Found;
@@ -31,8 +31,12 @@ fn auto_of(program: &Program, projection: Option<&[Atom]>, parameters: Parameter
 
 fn prepared_for_count(program: &Program, projection: Option<&[Atom]>, parameters: Parameters) -> Auto {
     let parameters = Parameters { redundancy_vars: 0, count_defined_share: 0.0, ..parameters }.into();
-    let request =
-        Request { atoms: projection.unwrap_or_default().to_vec(), parameters, ..Request::default() };
+    let request = Request {
+        preserve: Preserve::Components,
+        atoms: projection.unwrap_or_default().to_vec(),
+        parameters,
+        ..Request::default()
+    };
     let (problem, assumptions) =
         &prepare_for_count(program, &request, Asked::default().simd, &Control::new()).unwrap();
     Auto::new(Question::new(problem, Asked { projection, assumptions, ..Asked::default() }))

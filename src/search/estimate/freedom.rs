@@ -60,7 +60,7 @@ impl Gauge for Auto {
         let mut solver = idle.unwrap_or_else(|| new_solver(question));
         let (start, mut breadths) = (solver.effort(), Vec::new());
         let sums = self.tightest_sums.get_or_init(|| {
-            solver.settle(start + MOST_CALLS * problem.parameters.call);
+            solver.propagate(start + MOST_CALLS * problem.parameters.call);
             tightest_sums(problem, &solver)
         });
         let terms: usize = sums.iter().map(|&sum| problem.sums.terms[sum].len()).sum();
@@ -70,9 +70,8 @@ impl Gauge for Auto {
             let kept = common.take().unwrap_or(kept).min(solver.assumptions().len());
             let limit = solver.effort() + MOST_CALLS * problem.parameters.call;
             solver.retract(kept);
-            let holds = solver.settle(limit) == Verdict::Consistent
-                && path.iter_from(kept).all(|lit| solver.probe(problem.meaning(lit), limit));
-            let is_refuted = !holds && solver.effort() < limit;
+            path.iter_from(kept).for_each(|lit| solver.assume(problem.meaning(lit)));
+            let is_refuted = solver.propagate(limit) == Verdict::Conflicting;
             let taken: f64 = sums.iter().map(|&sum| bits_taken(problem, &solver, sum)).sum();
             solver.spend(terms as u64);
             breadths.push(if is_refuted {

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use crate::asp::Question;
 use crate::base::Parameters;
 use crate::program::Lit;
-use crate::sat::{Literal, Solver, Var};
+use crate::sat::{ClauseKind, Literal, Solver, Var};
+use crate::search::named_decisions::assume_any;
 use crate::search::solvers::{Auto, Reporting};
 use crate::search::tree::Tree;
 
@@ -63,7 +64,12 @@ impl<'a> Blocking<'a> {
             // Without a projection, the model has to be the only one with its set.
             Some(_) => (
                 question.projected.is_some()
-                    || solver.choices().iter().all(|choice| question.may_divide_on(choice.var())),
+                    || solver
+                        .assumptions()
+                        .iter()
+                        .copied()
+                        .chain(solver.decisions())
+                        .all(|choice| question.may_divide_on(choice.var())),
                 most_sets,
             ),
             None => (
@@ -87,7 +93,7 @@ impl<'a> Blocking<'a> {
             // That might go on for ever, unless the node gets smaller now and then.
             self.repeats += 1;
             if self.repeats > tree.holes().len()
-                && let Some(literal) = solver.adopt_any(|var| question.may_divide_on(var))
+                && let Some(literal) = assume_any(solver, problem, |var| question.may_divide_on(var))
             {
                 self.repeats = 0;
                 tree.descend(question.name(literal), 0.5);
@@ -107,10 +113,11 @@ impl<'a> Blocking<'a> {
         } else {
             return Blocked::No;
         };
-        solver.forbid(
-            lits.iter().map(|&lit| problem.meaning(lit)),
-            blocked != Blocked::New || question.leading_targets().is_none(),
-        );
+        // The next minimal set is most often close by, while other searches gain from a restart.
+        if blocked != Blocked::New || question.leading_targets().is_none() {
+            solver.undo_decisions();
+        }
+        solver.add_clause(lits.iter().map(|&lit| !problem.meaning(lit)), ClauseKind::Blocking);
         blocked
     }
 

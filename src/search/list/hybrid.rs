@@ -12,12 +12,16 @@ use super::bitsets::{BitSearch, Branching};
 use super::blocking::{Blocked, Blocking};
 use super::strategies::Strategy;
 use crate::asp::{Lease, Question};
+use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, Verdict};
 use crate::search::below::search_below;
 use crate::search::found::Found;
 use crate::search::minimal::Lawler;
+use crate::search::named_decisions::{
+    assume_first_decision, assume_from_model, redecide_by_names, take_decided,
+};
 use crate::search::observer::Report;
 use crate::search::solvers::Auto;
 use crate::search::stable::{Complete, Node};
@@ -73,13 +77,13 @@ impl<'a> Hybrid<'a> {
         self.strategy
     }
 
-    pub fn ever_learned(&self) -> u64 {
-        self.solver.ever_learned()
+    pub fn clauses_added(&self) -> u64 {
+        self.solver.clauses_added()
     }
 
     /// Forgets all but the first `count` clauses that were ever learned. [`Hybrid::switch`] must follow.
-    pub fn unlearn_since(&mut self, count: u64) {
-        self.solver.unlearn_since(count);
+    pub fn forget_since(&mut self, count: u64) {
+        self.solver.forget_since(count);
     }
 
     /// Changes the strategy, and moves to `path`, whose first `kept` literals are those of the last.
@@ -93,13 +97,13 @@ impl<'a> Hybrid<'a> {
     /// Propagates a new path, for the effort of a call. Returns whether that is done.
     pub fn catch_up(&mut self) -> bool {
         let limit = self.limit(self.parameters.call);
-        self.has_jumped = self.has_jumped && self.solver.settle(limit) == Verdict::Paused;
+        self.has_jumped = self.has_jumped && self.solver.propagate(limit) == Verdict::Paused;
         !self.has_jumped
     }
 
     /// How many variables are open under the first `len` assumptions, as far as the solver has propagated.
     pub fn open_count(&self, len: usize) -> usize {
-        self.question.problem.var_count - self.solver.trail().end_of_level(len)
+        self.question.problem.var_count - self.solver.trail_len_at(len)
     }
 
     fn limit(&self, effort: u64) -> u64 {
@@ -123,13 +127,13 @@ impl<'a> Hybrid<'a> {
     /// Moves to bit sets at the shallowest node of `path` that fits them, so that its siblings share the work
     /// of compiling, and the memo.
     fn enter_bits(&mut self, path: &[Lit], found: &Found) {
-        if self.solver.is_refuted() || !self.fits_bits(path.len()) {
+        if self.solver.refuted().is_some() || !self.fits_bits(path.len()) {
             return;
         }
         let root = (0..path.len()).rev().find(|&len| !self.fits_bits(len)).map_or(0, |len| len + 1);
         self.solver.retract(root);
         self.has_jumped = true;
-        if self.catch_up() && !self.solver.is_refuted() {
+        if self.catch_up() && self.solver.refuted().is_none() {
             self.report.update(self.question, &mut self.solver, found);
             let bits = self.bits.get_or_insert_with(|| BitSearch::new(self.question));
             self.on_bits = bits.start(&self.solver, &self.report, self.strategy.branching);
@@ -142,8 +146,10 @@ impl<'a> Hybrid<'a> {
 
     /// Makes a branch of the oldest decision, unless it only serves to find a witness under a projection.
     fn branch_on_decision(&mut self, tree: &mut Tree) -> bool {
-        self.solver.first_decision().is_some_and(|decision| self.question.tells_apart(decision.var()))
-            && self.solver.adopt_decision().map(|lit| tree.descend(self.question.name(lit), 0.5)).is_some()
+        let Self { question, solver, .. } = self;
+        let first = solver.decisions().next().filter(|decision| question.tells_apart(decision.var()));
+        let assumed = first.and_then(|_| assume_first_decision(solver, &question.problem));
+        assumed.map(|literal| tree.descend(question.name(literal), 0.5)).is_some()
     }
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
@@ -158,7 +164,7 @@ impl<'a> Hybrid<'a> {
             let node = lawler.branch(&mut self.solver, tree);
             return if node == Node::Closed { self.record(found) } else { node };
         }
-        if self.question.projected.is_none() && self.solver.replay_with_named_decisions() {
+        if self.question.projected.is_none() && redecide_by_names(&mut self.solver, &self.question.problem) {
             return Node::Open;
         }
         while !self.may_go_on_bits(tree) {
@@ -174,14 +180,13 @@ impl<'a> Hybrid<'a> {
     fn branch_on_projection(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.report.update(self.question, &mut self.solver, found);
         if let Some(projected) =
-            self.question.projected.as_ref().filter(|_| self.solver.first_decision().is_some())
+            self.question.projected.as_ref().filter(|_| self.solver.decisions().next().is_some())
         {
-            for literal in self.solver.undo_decisions(|var| projected[var]) {
+            for literal in take_decided(&mut self.solver, |var| projected[var]) {
                 if self.may_go_on_bits(tree) {
                     return Node::Open;
                 } else if !self.solver.trail().is_true(literal) {
-                    let holds = self.solver.probe(literal, u64::MAX);
-                    assert!(holds, "a model has refuted its own literal");
+                    assume_from_model(&mut self.solver, literal);
                     tree.descend(self.question.name(literal), 0.5);
                 }
             }
@@ -236,16 +241,18 @@ impl Complete for Hybrid<'_> {
         }
         if self.is_advised && self.models >= self.parameters.advised_models {
             self.is_advised = false;
-            self.solver.steer(self.question.targets.as_ref().map(|targets| &targets.steering));
+            self.solver
+                .decider
+                .follow_preferences(self.question.targets.as_ref().map(|targets| &targets.preferences));
         }
         let is_first = self.seeks_preferred_model();
         let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
-        let answer = search_below(&mut self.solver, 0, self.question, tree, is_first);
+        let answer = search_below(&mut self.solver, self.question, tree, is_first);
         if self.solver.statistics().conflicts > conflicts {
             self.learning += self.solver.effort() - effort;
         }
         match answer {
-            Answer::Exhausted => Node::Closed,
+            Answer::Refuted => Node::Closed,
             Answer::Model => self.branch_on_model(tree, found),
             Answer::Paused => Node::Open,
         }
@@ -253,7 +260,7 @@ impl Complete for Hybrid<'_> {
 
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
-        self.solver.effort() + on_bits + self.parameters.effort_call * self.calls
+        self.solver.effort() + on_bits + effort::CALL * self.calls
     }
 
     fn learning_effort(&self) -> u64 {

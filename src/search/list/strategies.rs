@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::bitsets::{Branching, MAX_VARS};
-use crate::base::Parameters;
+use crate::base::{Parameters, Schedule};
 
 /// How the work is divided between the two searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,10 +54,10 @@ pub(crate) struct Findings {
     largest_subtree: f64,
     /// A lost trial is followed by this many times its effort of search.
     rest: u64,
-    /// The effort that went into the search, that which went into trials, and the first at which the next is due.
+    /// The effort that went into the search, which is the clock of the schedule, and the effort that went into trials.
     pub(super) searched: u64,
     spent: u64,
-    due: u64,
+    schedule: Schedule,
     records: [Record; CHALLENGERS.len()],
 }
 
@@ -70,7 +70,7 @@ impl Findings {
             largest_subtree: 2.0 * parameters.call as f64 * parameters.trial_subtree_growth,
             searched: 0,
             spent: 0,
-            due: 0,
+            schedule: Schedule::default(),
             rest: parameters.trial_least_rest,
             records,
         }
@@ -90,7 +90,7 @@ impl Findings {
 
     /// How much more search has to come before a trial.
     pub(super) fn wait(&self) -> u64 {
-        self.due.saturating_sub(self.searched)
+        self.schedule.wait(self.searched)
     }
 
     /// The least effort of the next trial's subtree.
@@ -102,7 +102,8 @@ impl Findings {
     pub(super) fn charge(&mut self, effort: u64, parameters: &Parameters) {
         self.spent += effort;
         if self.spent > parameters.trial_advance * parameters.call {
-            self.due = self.due.max(self.searched) + self.rest * effort;
+            self.schedule.forfeit_before(self.searched);
+            self.schedule.book(effort, self.rest as f64);
         }
     }
 
@@ -143,7 +144,9 @@ impl Findings {
         record.ratio += (ratio - record.ratio) / record.weight;
         record.turn += if has_won { 0.0 } else { record.ratio.sqrt() };
         let mean = record.ratio;
-        self.due = if has_won { 0 } else { self.due };
+        if has_won {
+            self.schedule = Schedule::default();
+        }
         if mean > parameters.trial_winning_ratio {
             let is_rout = ratio.min(2.0 * mean) >= parameters.trial_rout && open <= incumbent.limit;
             if CHALLENGERS[challenger] == Challenger::Learning && is_rout && reach(open) > incumbent.limit {

@@ -90,7 +90,7 @@ impl<'a> Trials<'a> {
         Totals {
             effort: self.hybrid.effort() - self.spent,
             models: self.models,
-            learned: self.hybrid.ever_learned(),
+            learned: self.hybrid.clauses_added(),
         }
     }
 
@@ -155,7 +155,7 @@ impl<'a> Trials<'a> {
     fn move_to(&mut self, trial: &mut Trial) -> bool {
         if !std::mem::replace(&mut trial.has_moved, true) {
             // With what the incumbent learned there, the subtree would be no test.
-            self.hybrid.unlearn_since(self.hybrid.ever_learned() - trial.to_beat.learned);
+            self.hybrid.forget_since(self.hybrid.clauses_added() - trial.to_beat.learned);
             self.hybrid.switch(trial.incumbent, trial.tree.path(), trial.depth);
         }
         self.hybrid.catch_up()

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use crate::asp::{Question, Targets, new_solver};
-use crate::base::{Control, Parameters, mix};
+use crate::base::{Control, Parameters, effort, mix};
 use crate::sat::{Answer, Solver};
 
 /// With this many equal pairs, further draws change little.
@@ -40,7 +40,7 @@ impl<'a> Census<'a> {
     pub fn new(question: &'a Question, is_projected: bool, limit: u64, control: &'a Control) -> Self {
         let targets = question.targets.as_deref().expect("the question has targets");
         let mut solver = new_solver(question);
-        solver.steer(Some(&targets.steering));
+        solver.decider.follow_preferences(Some(&targets.preferences));
         Self {
             targets,
             parameters: &question.problem.parameters,
@@ -61,11 +61,12 @@ impl<'a> Census<'a> {
         let Parameters { call, move_share, move_advance, .. } = *self.parameters;
         let allowance = FREE_CALLS * call + effort / SHARE;
         while effort as f64 > move_advance as f64 + move_share * self.effort_of_answers() {
-            let is_known = self.equal_pairs >= TELLING_PAIRS || self.is_unbounded || self.solver.is_refuted();
+            let is_known =
+                self.equal_pairs >= TELLING_PAIRS || self.is_unbounded || self.solver.refuted().is_some();
             if is_known || self.solver.effort() >= allowance || self.control.stopped().is_some() {
                 return false;
             }
-            if self.solver.search(self.solver.effort() + call) == Answer::Model {
+            if self.solver.solve(self.solver.effort() + call) == Answer::Model {
                 self.note_draw();
             }
         }
@@ -83,13 +84,14 @@ impl<'a> Census<'a> {
     fn note_draw(&mut self) {
         let Self { targets, solver, rng, .. } = self;
         self.is_unbounded |=
-            !self.is_projected && solver.choices().iter().any(|choice| !targets.has_var(choice.var()));
+            !self.is_projected && solver.decisions().any(|choice| !targets.has_var(choice.var()));
         let held = targets.literals.iter().filter(|&&target| solver.trail().is_true(target));
         let earlier =
             self.seen.entry(held.fold(0, |hash, target| mix(hash ^ target.index() as u64))).or_default();
         self.equal_pairs += std::mem::replace(earlier, *earlier + 1);
         self.draws += 1;
         solver.retract(0);
-        targets.literals.iter().for_each(|target| solver.rate(target.var(), rng.f32()));
+        solver.spend(effort::HEAP * targets.literals.len() as u64);
+        targets.literals.iter().for_each(|target| solver.decider.set_activity(target.var(), rng.f32()));
     }
 }

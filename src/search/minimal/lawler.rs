@@ -7,6 +7,7 @@
 use crate::asp::{Question, Targets};
 use crate::program::Lit;
 use crate::sat::{Literal, Solver};
+use crate::search::named_decisions::{assume_from_model, decided_literals, take_decided};
 use crate::search::stable::Node;
 use crate::search::tree::Tree;
 
@@ -22,9 +23,7 @@ impl<'a> Lawler<'a> {
 
     /// Whether the current node may have another set than that of the solver's model.
     pub fn is_due(&self, solver: &Solver, tree: &Tree) -> bool {
-        let trail = solver.trail();
-        let decided = &trail.literals()[trail.end_of_level(solver.assumptions().len())..];
-        tree.has_holes() || decided.iter().any(|literal| self.targets.has_var(literal.var()))
+        tree.has_holes() || decided_literals(solver).iter().any(|literal| self.targets.has_var(literal.var()))
     }
 
     /// Moves to the node of the model's set. That is closed if the model stands for all that have its set.
@@ -41,7 +40,7 @@ impl<'a> Lawler<'a> {
         let mut lacking: Vec<Literal> = lacking.collect();
         lacking.sort_unstable();
         lacking.dedup();
-        let literals = solver.undo_decisions(|var| targets.has_var(var));
+        let literals = take_decided(solver, |var| targets.has_var(var));
         let (held, others): (Vec<Literal>, _) =
             literals.into_iter().partition(|&literal| targets.contains(literal));
         for (&target, later) in held.iter().zip((1..=held.len()).rev()) {
@@ -67,8 +66,7 @@ impl<'a> Lawler<'a> {
 
     /// Assumes a literal of the model, and returns its name.
     fn adopt(&self, literal: Literal, solver: &mut Solver) -> Lit {
-        let holds = solver.probe(literal, u64::MAX);
-        assert!(holds, "a model has refuted its own literal");
+        assume_from_model(solver, literal);
         self.question.name(literal)
     }
 }

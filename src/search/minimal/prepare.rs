@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::census::Census;
 use super::proof::Proof;
-use crate::asp::{Asked, Moves, Problem, Question, Request, prepare, prepare_with};
+use crate::asp::{Asked, Moves, Preserve, Problem, Question, Request, prepare, prepare_with};
+use crate::base::effort;
 use crate::base::{Control, Simd};
 use crate::program::{Lit, Program};
 
@@ -22,12 +23,12 @@ pub(crate) fn prepare_minimal(
 ) -> Option<Arc<Problem>> {
     let plain = Arc::new(prepare(program, request, control)?);
     let question = Question::new(&plain, Asked { targets: Some(targets), simd, ..Asked::default() });
-    let mut census = Census::new(&question, request.projects, limit, control);
+    let mut census = Census::new(&question, request.preserve == Preserve::Projection, limit, control);
     // Preparing once more is the least that a proof costs.
-    if !census.repays(request.parameters.effort_rule * program.rules().len() as u64) {
+    if !census.repays(effort::RULE * program.rules().len() as u64) {
         return Some(plain);
     }
-    let forbid_moves = |mut moves: Moves<'_>| {
+    let forbid_moves = &mut |mut moves: Moves<'_>| {
         Proof::run(&mut moves, &mut census, &request.parameters, simd, control)?;
         moves.commit();
         Some(())

@@ -6,9 +6,10 @@
 use std::sync::Arc;
 
 use super::census::Census;
-use crate::asp::{Moves, Pairs, Steering, WeightConstraints, plain_solver};
+use crate::asp::{Moves, Pairs, WeightConstraints, plain_solver, priority};
+use crate::base::effort;
 use crate::base::{Control, Parameters, Simd};
-use crate::sat::{Answer, Literal, Priority, Solver};
+use crate::sat::{Answer, ClauseKind, Literal, Preferences, Solver};
 
 /// What a proof may take. Its steps give `None` once that is used up.
 struct Budget<'a, 'c> {
@@ -21,7 +22,7 @@ struct Budget<'a, 'c> {
 
 impl Budget<'_, '_> {
     fn proceed(&mut self, moves: &Moves<'_>, solver_effort: u64) -> Option<()> {
-        let effort = solver_effort + self.parameters.effort_gather * moves.steps;
+        let effort = solver_effort + effort::GATHER * moves.steps;
         self.control.proceed().filter(|()| effort <= self.most_effort && self.census.repays(effort))
     }
 
@@ -36,7 +37,7 @@ pub(super) struct Proof<'a, 'c, 'f> {
     pairs: Pairs,
     solver: Solver,
     /// Leads to the models that differ least.
-    steering: Arc<Steering>,
+    preferences: Arc<Preferences>,
 }
 
 impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
@@ -59,9 +60,8 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
             flips.push((target, clause));
         }
         let (pairs, problem) = Pairs::new(moves);
-        let steering = Arc::new(Steering::against(problem.var_count, &pairs.differences));
-        let mut proof =
-            Self { moves, budget, pairs, solver: plain_solver(Arc::new(problem), simd), steering };
+        let preferences = Arc::new(Preferences::against(problem.var_count, &pairs.differences));
+        let mut proof = Self { moves, budget, pairs, solver: plain_solver(&problem, simd), preferences };
         // A target that is settled makes others easy, so none may hold up the rest.
         let mut patience = parameters.move_patience;
         while !flips.is_empty() {
@@ -81,17 +81,17 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         let loss = [self.pairs.first(target), !self.pairs.second(target)];
         // The proof is most often local, and must not wander through the whole problem first.
         for &literal in flip.iter().filter(|literal| !literal.is_constant()) {
-            self.solver.aim_at(self.pairs.first(literal));
+            self.solver.decider.promote(self.pairs.first(literal));
         }
         loop {
             match self.search(loss, patience)? {
                 Answer::Model => self.forbid_shortest_move(loss)?,
                 Answer::Paused => return Some(false),
-                Answer::Exhausted => break,
+                Answer::Refuted => break,
             }
         }
         self.solver.retract(0);
-        self.solver.add_clause(&loss.map(|literal| !literal));
+        self.solver.add_clause(loss.map(|literal| !literal), ClauseKind::Given);
         Some(true)
     }
 
@@ -102,7 +102,7 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         let end = self.solver.effort().saturating_add(effort);
         loop {
             self.budget.proceed(self.moves, self.solver.effort())?;
-            let answer = self.solver.search(end.min(self.solver.effort() + self.budget.parameters.call));
+            let answer = self.solver.solve(end.min(self.solver.effort() + self.budget.parameters.call));
             if answer != Answer::Paused || self.solver.effort() >= end {
                 return Some(answer);
             }
@@ -110,19 +110,23 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
     }
 
     fn forbid_shortest_move(&mut self, loss: [Literal; 2]) -> Option<()> {
-        self.solver.steer(Some(&self.steering));
+        self.solver.decider.follow_preferences(Some(&self.preferences));
         let answer = self.search(loss, u64::MAX)?;
         assert_eq!(answer, Answer::Model, "a pair has been lost");
         let literals = self.pairs.move_between(|literal| self.solver.trail().is_true(literal));
         self.solver.retract(0);
-        self.solver.steer(None);
+        self.solver.decider.follow_preferences(None);
         self.budget.forbid(self.moves, &literals)?;
         let additions = self.pairs.catch_up(self.moves);
         self.solver.grow(additions.var_count);
         let terms = additions.sums.as_ref().map_or(0, |sums| sums.terms.items().len());
-        self.solver.spend(self.budget.parameters.effort_visit * (additions.var_count + terms) as u64);
-        additions.clauses.iter().for_each(|clause| self.solver.add_clause(clause));
-        let sums = additions.sums.and_then(|sums| WeightConstraints::new(&Arc::new(sums), Priority::Sums));
+        self.solver.spend(effort::VISIT * (additions.var_count + terms) as u64);
+        additions
+            .clauses
+            .iter()
+            .for_each(|clause| self.solver.add_clause(clause.iter().copied(), ClauseKind::Given));
+        let sums =
+            additions.sums.and_then(|sums| WeightConstraints::new(&Arc::new(sums), priority::ADDED_WEIGHTS));
         sums.into_iter().for_each(|sums| self.solver.add_propagator(sums));
         Some(())
     }

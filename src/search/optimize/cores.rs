@@ -7,11 +7,13 @@
 //! Invariant: the solver holds no path, so each core holds in all models that are no dearer than the best.
 
 use super::optimum::Optimum;
-use super::shrink::Shrinking;
+use super::shrink::{Shrinking, core_of};
 use crate::asp::Term;
+use crate::base::Parameters;
 use crate::sat::{Answer, Literal, Solver, Verdict};
 
-pub(super) struct CoreSearch {
+pub(super) struct CoreSearch<'a> {
+    parameters: &'a Parameters,
     level: usize,
     /// A lighter term waits for a later round.
     floor: i64,
@@ -19,7 +21,7 @@ pub(super) struct CoreSearch {
     terms: Vec<Term>,
     /// The weight of the heaviest term that is not in it.
     heaviest_left_out: i64,
-    /// The place of the term that is assumed next, and of the one behind each assumption after the guard's.
+    /// The place of the term that is assumed next, and of the one behind each assumption.
     next: usize,
     places: Vec<usize>,
     /// The first place that a core has changed. A pass goes on to its end first, so that it finds many cores.
@@ -32,9 +34,10 @@ pub(super) struct CoreSearch {
     earlier_cores: u64,
 }
 
-impl CoreSearch {
-    pub fn new() -> Self {
+impl<'a> CoreSearch<'a> {
+    pub fn new(parameters: &'a Parameters) -> Self {
         Self {
+            parameters,
             level: 0,
             floor: i64::MAX,
             terms: Vec::new(),
@@ -49,11 +52,12 @@ impl CoreSearch {
         }
     }
 
-    /// `terms` are those of `level`, heaviest first. The solver must assume the guard false, and nothing else.
+    /// `terms` are those of `level`, heaviest first. The solver must have no assumptions.
     pub fn begin_round(&mut self, level: usize, terms: impl Iterator<Item = Term>, solver: &Solver) {
-        let mut terms: Vec<Term> = terms.filter(|term| !solver.is_fixed(!term.literal)).collect();
+        let mut terms: Vec<Term> = terms.filter(|term| !solver.trail().is_fixed(!term.literal)).collect();
         let heaviest = terms.first().map_or(1, |term| term.weight);
-        let floor = if level == self.level { self.floor } else { i64::MAX }.min(stratum(heaviest, solver));
+        let floor =
+            if level == self.level { self.floor } else { i64::MAX }.min(stratum(heaviest, self.parameters));
         let end = terms.partition_point(|term| term.weight >= floor);
         let heaviest_left_out = terms.get(end).map_or(0, |term| term.weight);
         terms.truncate(end);
@@ -64,7 +68,7 @@ impl CoreSearch {
             heaviest_left_out,
             cores: self.cores,
             earlier_cores: self.cores,
-            ..Self::new()
+            ..Self::new(self.parameters)
         };
     }
 
@@ -78,8 +82,8 @@ impl CoreSearch {
     /// Goes on until the effort reaches `limit`. A model ends the round, and `Exhausted` means that there is none at all.
     pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum, limit: u64) -> Answer {
         loop {
-            if solver.refuted().is_some_and(|refuted| refuted <= 1) {
-                return Answer::Exhausted;
+            if solver.refuted() == Some(0) {
+                return Answer::Refuted;
             } else if let Some(shrinking) = &mut self.shrinking {
                 if shrinking.advance(solver, limit) {
                     let core = shrinking.core().to_vec();
@@ -90,12 +94,12 @@ impl CoreSearch {
             } else if let Some(refuted) = solver.refuted() {
                 self.take_core(refuted, solver, optimum);
             } else if self.search_start.is_none() {
-                if solver.settle(limit) == Verdict::Consistent {
+                if solver.propagate(limit) == Verdict::Consistent {
                     self.assume_next(solver);
                 }
-            } else if solver.search(limit) == Answer::Model {
+            } else if solver.solve(limit) == Answer::Model {
                 if self.cores == self.earlier_cores {
-                    self.floor = stratum(self.heaviest_left_out, solver);
+                    self.floor = stratum(self.heaviest_left_out, self.parameters);
                 }
                 return Answer::Model;
             }
@@ -122,30 +126,28 @@ impl CoreSearch {
 
     fn go_back_to(&mut self, place: usize, solver: &mut Solver) {
         self.places.truncate(self.places.partition_point(|&assumed| assumed < place));
-        solver.retract(1 + self.places.len());
+        solver.retract(self.places.len());
         (self.next, self.changed, self.search_start) = (place, None, None);
     }
 
     fn take_core(&mut self, refuted: usize, solver: &mut Solver, optimum: &Optimum) {
-        let core = solver.core().to_vec();
+        let core = core_of(solver);
         // Shrinking undoes the pass, which costs too much where cores are many and come by propagation.
         let is_hard = solver.statistics().conflicts
-            >= solver.problem().parameters.core_conflicts * optimum.objective().core_count() as u64;
+            >= self.parameters.core_conflicts * optimum.objective().core_count() as u64;
         let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
-        if (self.search_start.is_some() || is_hard)
-            && core.len() > 1
-            && solver.problem().parameters.core_shrinking > 0.0
+        if (self.search_start.is_some() || is_hard) && core.len() > 1 && self.parameters.core_shrinking > 0.0
         {
             let objective = optimum.objective();
             let terms =
                 core.iter().map(|&literal| Term { literal, weight: objective.weight(self.level, literal) });
-            self.shrinking = Some(Shrinking::new(terms.collect(), effort, solver));
+            self.shrinking = Some(Shrinking::new(terms.collect(), effort, self.parameters, solver));
             return;
         }
-        // Each member was assumed, on the level that is its place among the assumptions. The last may have been denied.
-        let failed = self.places[refuted - 2];
-        let place = |literal: Literal| match solver.trail().level_of(literal.var()) {
-            level if literal != self.terms[failed].literal => self.places[level - 2],
+        // The depth of a member is its place among the assumptions, except for the last assumption, which may have been false already.
+        let failed = self.places[refuted - 1];
+        let place = |literal: Literal| match solver.depth_of(literal.var()) {
+            depth if literal != self.terms[failed].literal => self.places[depth - 1],
             _ => failed,
         };
         let places: Vec<usize> = core.iter().map(|&literal| place(literal)).collect();
@@ -168,6 +170,6 @@ impl CoreSearch {
 }
 
 /// The floor of a round that takes in terms of weight `heaviest`.
-fn stratum(heaviest: i64, solver: &Solver) -> i64 {
-    ((heaviest as f64 / solver.problem().parameters.core_stratum) as i64).clamp(1, heaviest.max(1))
+fn stratum(heaviest: i64, parameters: &Parameters) -> i64 {
+    ((heaviest as f64 / parameters.core_stratum) as i64).clamp(1, heaviest.max(1))
 }

@@ -5,17 +5,18 @@
 //! the lower bound meets the best cost.
 //!
 //! Invariant: the solver's bound admits the models that are as cheap as the best. Only branch and bound asks for a
-//! cheaper one, by assuming the guard before its path. So all that is learned holds for the optimal models.
+//! cheaper one, by activating the guard. So all that is learned holds for the optimal models.
 
 use std::sync::Arc;
 
 use super::cores::CoreSearch;
 use super::optimum::{Optimum, Snapshot};
 use super::turns::{Gap, Turns};
-use crate::asp::{CostBound, Lease, Question, WeightConstraints};
+use crate::asp::{CostBound, Lease, Question, WeightConstraints, priority};
+use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
-use crate::sat::{Answer, Priority};
+use crate::sat::{Answer, ClauseKind};
 use crate::search::below::{must_divide, search_below, statistics_of};
 use crate::search::found::Found;
 use crate::search::observer::Report;
@@ -38,7 +39,7 @@ pub(crate) struct Optimizer<'a> {
     snapshot: Option<Arc<Snapshot>>,
     /// Whether it has to hear of them anew, and then to take up its turn from the start.
     is_behind: bool,
-    cores: CoreSearch,
+    cores: CoreSearch<'a>,
     turns: Turns<'a>,
     /// Whether branch and bound collects the models that are as cheap as the best, and the conflict from which it may.
     collects_ties: bool,
@@ -49,9 +50,9 @@ impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
         let mut solver = shared.solver();
-        solver.restart_at_most_every(question.problem.parameters.cost_restart_interval);
+        solver.options.restart_interval = question.problem.parameters.cost_restart_interval;
         let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
-        terms.for_each(|term| solver.prefer(!term.literal));
+        terms.for_each(|term| solver.decider.prefer(!term.literal));
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -64,7 +65,7 @@ impl<'a> Optimizer<'a> {
             best_version: 0,
             snapshot: None,
             is_behind: true,
-            cores: CoreSearch::new(),
+            cores: CoreSearch::new(&question.problem.parameters),
             turns: Turns::new(&question.problem.parameters),
             collects_ties: false,
             ties_due: 0,
@@ -75,7 +76,7 @@ impl<'a> Optimizer<'a> {
         let depth = self.solver.take_mean_depth();
         self.turns.change(self.solver.effort(), gap, depth, self.number, self.optimum.worker_count());
         self.solver.retract(0);
-        self.solver.swap_heuristics();
+        self.solver.decider.swap();
         self.is_behind = true;
     }
 
@@ -87,7 +88,7 @@ impl<'a> Optimizer<'a> {
         }
         let Some(best) = &self.best else { return true };
         if std::mem::take(&mut self.is_advised) {
-            self.solver.steer(None);
+            self.solver.decider.follow_preferences(None);
         }
         let Some(gap) = self.optimum.gap(best) else {
             self.optimum.ties.lock().give_up(best);
@@ -97,10 +98,18 @@ impl<'a> Optimizer<'a> {
             self.solver.statistics().conflicts >= self.ties_due && self.optimum.ties.lock().is_whole(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
-        if self.turns.is_over(self.solver.effort(), must_divide(&self.solver, tree)) {
+        if self.turns.is_over(self.solver.effort(), must_divide(&self.solver, self.question, tree)) {
             self.change_turn(gap);
         }
         true
+    }
+
+    /// Rules out the current model, for as long as ties are collected.
+    fn block_tie(&mut self) {
+        let choices = self.solver.assumptions().iter().copied().chain(self.solver.decisions());
+        let clause: Vec<_> = choices.chain([self.optimum.tie_guard]).map(|literal| !literal).collect();
+        self.solver.undo_decisions();
+        self.solver.add_clause(clause, ClauseKind::Blocking);
     }
 
     /// Tells the solver of the bounds, and puts it at the start of its turn.
@@ -110,32 +119,33 @@ impl<'a> Optimizer<'a> {
         solver.retract(0);
         if self.snapshot.replace(snapshot.clone()).is_none_or(|known| known.cores != snapshot.cores) {
             solver.grow(snapshot.var_count);
-            snapshot.units.iter().for_each(|&unit| solver.add_unit(unit));
-            if let Some(sums) = WeightConstraints::new(&snapshot.sums, Priority::Sums) {
+            snapshot.units.iter().for_each(|&unit| solver.add_clause([unit], ClauseKind::Given));
+            if let Some(sums) = WeightConstraints::new(&snapshot.sums, priority::ADDED_WEIGHTS) {
                 solver.add_propagator(sums);
             }
-            solver.spend(
-                self.parameters.effort_visit
-                    * (snapshot.var_count + snapshot.sums.terms.items().len()) as u64,
-            );
+            solver.spend(effort::VISIT * (snapshot.var_count + snapshot.sums.terms.items().len()) as u64);
         }
         if let Some(best) = &self.best {
-            solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, Priority::Costs));
+            solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));
             if snapshot.cores > 0 {
-                solver.add_propagator(CostBound::new(snapshot.costs.clone(), best, Priority::RewrittenCosts));
+                solver.add_propagator(CostBound::new(
+                    snapshot.costs.clone(),
+                    best,
+                    priority::REWRITTEN_COSTS,
+                ));
             }
         }
         let (guard, is_bounding) = (self.optimum.guard, self.turns.is_bounding());
-        solver.trace_cores(!is_bounding);
-        solver.assume(if is_bounding && self.collects_ties {
+        solver.options.finds_failed = !is_bounding;
+        solver.activate([if is_bounding && self.collects_ties {
             self.optimum.tie_guard
         } else {
             guard.signed(is_bounding)
-        });
+        }]);
         let mut levels = snapshot.costs.levels.iter().zip(self.best.iter().flatten()).enumerate();
         if !is_bounding {
             if self.parameters.core_guidance {
-                solver.guide_by(self.optimum.guide.lock().clone());
+                solver.decider.follow_model(self.optimum.guide.lock().clone());
             }
             let open = levels.find(|(_, (level, best))| level.offset < **best);
             let terms = open.into_iter().flat_map(|(_, (level, _))| &level.terms).copied();
@@ -149,14 +159,14 @@ impl<'a> Optimizer<'a> {
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.turns.is_bounding() {
-            self.solver.retract(1 + len);
+            self.solver.retract(len);
         }
     }
 
     fn assume(&mut self, _: &[Lit]) {}
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        self.solver.spend(self.parameters.effort_call);
+        self.solver.spend(effort::CALL);
         if !self.follow(tree) {
             return Node::Closed;
         }
@@ -165,11 +175,11 @@ impl Complete for Optimizer<'_> {
         }
         let limit = self.solver.effort() + self.parameters.call;
         let answer = match self.turns.is_bounding() {
-            true => search_below(&mut self.solver, 1, self.question, tree, self.is_advised),
+            true => search_below(&mut self.solver, self.question, tree, self.is_advised),
             false => self.cores.search(&mut self.solver, self.optimum, limit),
         };
         match answer {
-            Answer::Exhausted => {
+            Answer::Refuted => {
                 if let Some(best) = self.best.as_ref().filter(|_| !self.collects_ties) {
                     self.optimum.ties.lock().give_up(best);
                 }
@@ -180,8 +190,7 @@ impl Complete for Optimizer<'_> {
                 self.report.emit(self.question, &mut self.solver, found);
                 self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {
-                    let choices = self.solver.choices();
-                    self.solver.forbid(choices.into_iter(), true);
+                    self.block_tie();
                 }
                 self.is_behind = true;
                 Node::Interrupted

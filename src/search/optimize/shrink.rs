@@ -8,7 +8,13 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use crate::asp::Term;
+use crate::base::Parameters;
 use crate::sat::{Answer, Literal, Solver};
+
+/// The cost literals whose negations the solver has just refuted. One of them holds in each model.
+pub(super) fn core_of(solver: &Solver) -> Vec<Literal> {
+    solver.failed().iter().map(|&literal| !literal).collect()
+}
 
 pub(super) struct Shrinking {
     /// Heaviest first. Those from `untested` on have had their test.
@@ -21,12 +27,11 @@ pub(super) struct Shrinking {
 }
 
 impl Shrinking {
-    /// The core took `effort` to find. The solver's first assumption stays.
-    pub fn new(mut terms: Vec<Term>, effort: u64, solver: &mut Solver) -> Self {
+    /// The core took `effort` to find.
+    pub fn new(mut terms: Vec<Term>, effort: u64, parameters: &Parameters, solver: &mut Solver) -> Self {
         terms.sort_by_key(|term| Reverse(term.weight));
-        let parameters = &solver.problem().parameters;
         let budget = (parameters.core_shrinking * (effort + parameters.call / 8) as f64) as u64;
-        solver.retract(1);
+        solver.retract(0);
         Self {
             core: terms.iter().map(|term| term.literal).collect(),
             untested: terms.len(),
@@ -43,12 +48,12 @@ impl Shrinking {
     /// Goes on with one test until the effort reaches `limit`. Returns whether all are done.
     pub fn advance(&mut self, solver: &mut Solver, limit: u64) -> bool {
         let Some(test_end) = self.test_end else { return !self.begin_test(solver) };
-        match solver.search(limit.min(test_end)) {
+        match solver.solve(limit.min(test_end)) {
             Answer::Paused if solver.effort() < test_end => return false,
             Answer::Paused | Answer::Model => {}
-            Answer::Exhausted if solver.core().is_empty() => return false,
-            Answer::Exhausted => {
-                let needed: FxHashSet<Literal> = solver.core().iter().copied().collect();
+            Answer::Refuted if solver.refuted() == Some(0) => return false,
+            Answer::Refuted => {
+                let needed: FxHashSet<Literal> = core_of(solver).into_iter().collect();
                 self.untested =
                     self.core[..self.untested].iter().filter(|&member| needed.contains(member)).count();
                 self.core.retain(|member| needed.contains(member));
@@ -64,7 +69,11 @@ impl Shrinking {
         }
         self.untested -= 1;
         let (before, after) = (&self.core[..self.untested], &self.core[self.untested + 1..]);
-        solver.assume_after(1, before.iter().chain(after).map(|&member| !member));
+        let wanted = before.iter().chain(after).map(|&member| !member);
+        let common = wanted.clone().zip(solver.assumptions()).take_while(|(new, old)| new == *old).count();
+        solver.retract(common);
+        wanted.skip(common).for_each(|literal| solver.assume(literal));
+        solver.spend(self.core.len() as u64);
         self.test_end = Some(solver.effort() + self.allowance);
         true
     }

@@ -4,7 +4,7 @@
 //! conflicts come after few decisions, since the tree that it has to refute is then small. Cores are, if their last turn
 //! has closed much of the gap. Neither sign is sure, so each search keeps a share, and turns grow with the run.
 
-use crate::base::Parameters;
+use crate::base::{Parameters, Schedule};
 
 /// The part of their share that cores get until they have shown their promise.
 const UNPROVEN: f64 = 0.25;
@@ -32,8 +32,9 @@ pub(super) struct Turns<'a> {
     parameters: &'a Parameters,
     /// The gap when the current turn began, if it is one of cores.
     cores_since: Option<Gap>,
-    /// The effort at which it ends.
-    end: u64,
+    /// The effort at which a turn of cores ends, and when the next one begins.
+    cores_end: u64,
+    cores: Schedule,
     /// The mean number of decisions at a conflict of branch and bound.
     depth: f64,
     /// How much the turns of cores have closed, each as a multiple of the gap that it left.
@@ -42,7 +43,14 @@ pub(super) struct Turns<'a> {
 
 impl<'a> Turns<'a> {
     pub fn new(parameters: &'a Parameters) -> Self {
-        Self { parameters, cores_since: None, end: 0, depth: 0.0, closed_by_cores: 0.0 }
+        Self {
+            parameters,
+            cores_since: None,
+            cores_end: 0,
+            cores: Schedule::default(),
+            depth: 0.0,
+            closed_by_cores: 0.0,
+        }
     }
 
     pub fn is_bounding(&self) -> bool {
@@ -52,8 +60,8 @@ impl<'a> Turns<'a> {
     /// Only branch and bound can divide its work, so it has the turn while that is wanted.
     pub fn is_over(&self, effort: u64, must_divide: bool) -> bool {
         match self.is_bounding() {
-            true => effort >= self.end && !must_divide && self.parameters.core_most_share > 0.0,
-            false => effort >= self.end || must_divide,
+            true => self.cores.is_due(effort) && !must_divide && self.parameters.core_most_share > 0.0,
+            false => effort >= self.cores_end || must_divide,
         }
     }
 
@@ -64,7 +72,7 @@ impl<'a> Turns<'a> {
         let length = (core_turn * call).max(effort / core_turn_part) as f64;
         let Some(before) = self.cores_since.take() else {
             self.depth = depth.unwrap_or(self.depth);
-            (self.cores_since, self.end) =
+            (self.cores_since, self.cores_end) =
                 (Some(gap), effort + (length * self.share(0.0)).max(call as f64) as u64);
             return;
         };
@@ -72,8 +80,8 @@ impl<'a> Turns<'a> {
         // Workers that look for cores would often find the same, so the first take on the share of all.
         let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
         let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
-        let spent = length * self.share(0.0);
-        self.end = effort.saturating_add((spent * (1.0 - share) / share) as u64);
+        self.cores.forfeit_before(effort);
+        self.cores.book((length * self.share(0.0)) as u64, (1.0 - share) / share);
     }
 
     /// The part of all effort that cores deserve, if their last turn has `closed` so much.

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::listing::Listing;
+use crate::base::effort;
 use crate::base::{Progress, Stage};
 use crate::search::count::counter::Counter;
 use crate::search::count::ddnnf::Halt;
@@ -68,11 +69,17 @@ impl Counting {
                 };
                 found.unvisited += rows.len();
                 let words: usize = rows.inspect(|row| take_row(row)).map(<[u64]>::len).sum();
-                let keeping = self.parameters().effort_piece * words as u64;
+                let keeping = effort::PIECE * words as u64;
                 (effort, share) =
                     (listing.explorer.effort() - before + keeping, listing.explorer.take_closed_share());
             }
-            standings.book(side, found.unvisited.to_f64().unwrap_or(f64::INFINITY), effort, share);
+            standings.book(
+                side,
+                found.unvisited.to_f64().unwrap_or(f64::INFINITY),
+                effort,
+                share,
+                self.parameters(),
+            );
             standings.judge(self.duel_effort(), self.parameters());
             models[side as usize] += std::mem::take(&mut found.unvisited);
             shares[side as usize] += share;

@@ -5,12 +5,15 @@ use crate::base::Control;
 use crate::sat::{Answer, Literal, Solver, Trail};
 use crate::search::count::ddnnf::Halt;
 
-pub(crate) struct Witnesses(Solver);
+pub(crate) struct Witnesses {
+    solver: Solver,
+    slice: u64,
+}
 
 impl Witnesses {
     /// It does not test for minimality, so the choices must settle the targets.
     pub fn new(question: &Question) -> Self {
-        Self(new_solver(question))
+        Self { solver: new_solver(question), slice: question.problem.parameters.slice }
     }
 
     /// A model with all of `chosen`, which must have one.
@@ -19,15 +22,15 @@ impl Witnesses {
         chosen: impl Iterator<Item = Literal> + Clone,
         control: &Control,
     ) -> Result<&Trail, Halt> {
-        let solver = &mut self.0;
+        let solver = &mut self.solver;
         solver.retract(0);
-        solver.assume_inputs(chosen);
+        solver.activate(chosen);
         loop {
             control.proceed().ok_or(Halt::Stopped)?;
-            match solver.search(solver.effort() + solver.problem().parameters.slice) {
+            match solver.solve(solver.effort() + self.slice) {
                 Answer::Model => return Ok(solver.trail()),
                 Answer::Paused => {}
-                Answer::Exhausted => unreachable!("a sample was drawn from a branch without models"),
+                Answer::Refuted => unreachable!("a sample was drawn from a branch without models"),
             }
         }
     }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::propagate::Scratch;
 use super::residual::{Bit, Residual};
+use crate::base::effort;
 use crate::base::{has_bit, ones};
 use crate::sat::Literal;
 
@@ -87,7 +88,7 @@ impl Residual {
                 best = best.min(u64::from(rank) << 32 | clause as u64);
                 compared += 1;
                 if branching == Branching::Shortest && size == 2 {
-                    scratch.effort += scratch.parameters.effort_lookup * compared as u64;
+                    scratch.effort += effort::LOOKUP * compared as u64;
                     return Some((clause, size));
                 }
             }
@@ -95,7 +96,7 @@ impl Residual {
                 break;
             }
         }
-        scratch.effort += scratch.parameters.effort_lookup * compared as u64;
+        scratch.effort += effort::LOOKUP * compared as u64;
         let clause = best as u32 as usize;
         (compared > 0).then(
             #[inline(always)]

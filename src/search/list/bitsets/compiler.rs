@@ -37,7 +37,7 @@ impl<'a> Compiler<'a> {
             problem,
             parameters: &problem.parameters,
             places: VarMap::new(problem.var_count, 0),
-            met: vec![0; problem.clauses.len() + problem.sums.bounds.len()],
+            met: vec![0; problem.cnf.clauses.len() + problem.sums.bounds.len()],
             compilation: 0,
             half: 0,
             implications: Vec::new(),

@@ -6,6 +6,7 @@
 
 use super::propagate::{Failure, Scratch};
 use super::residual::Residual;
+use crate::base::effort;
 use crate::base::{has_bit, ones, or_into};
 
 impl Residual {
@@ -52,12 +53,12 @@ impl Residual {
         let at = &self.layout;
         let mut grew = true;
         while std::mem::take(&mut grew) {
-            scratch.effort += scratch.parameters.effort_scan * at.support_words as u64;
+            scratch.effort += effort::SCAN * at.support_words as u64;
             for word in 0..at.support_words {
                 for support in
                     ones(word, state[at.ready + word] & state[at.enabled + word] & !state[at.needless + word])
                 {
-                    scratch.effort += scratch.parameters.effort_bit_step;
+                    scratch.effort += effort::BIT_STEP;
                     if self.has_all_inner(support, &state[at.needless..]) {
                         let needless_and_ready = &mut state[at.needless..][..2 * at.support_words];
                         needless_and_ready
@@ -81,13 +82,13 @@ impl Residual {
         state[at.sources..][..words].iter_mut().for_each(|word| *word = 0);
         let mut grew = true;
         while std::mem::take(&mut grew) {
-            scratch.effort += 2 * scratch.parameters.effort_scan * words as u64;
+            scratch.effort += 2 * effort::SCAN * words as u64;
             for word in 0..words {
                 let mut untried = !state[at.blocked + word];
                 while let usable @ 1.. = walk[words + word] & !walk[word] & untried {
                     let support = 64 * word + usable.trailing_zeros() as usize;
                     untried &= !(1 << (support % 64));
-                    scratch.effort += scratch.parameters.effort_bit_step;
+                    scratch.effort += effort::BIT_STEP;
                     if self.has_all_inner(support, walk) {
                         or_into::<LANES>(walk, self.node_row(support));
                         state[at.sources + word] |= 1 << (support % 64);

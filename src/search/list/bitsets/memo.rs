@@ -11,6 +11,7 @@ use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
 
+use crate::base::effort;
 use crate::base::{Parameters, mix};
 
 const INDEX_SLOTS: usize = 1 << 16;
@@ -61,7 +62,7 @@ impl Memo {
         self.entry_words = HEADER + key_words;
         self.next_entry = 0;
         self.salt += 1;
-        self.lookup_effort = (parameters.effort_memo + parameters.effort_scan * key_words as u64) as i64;
+        self.lookup_effort = (effort::MEMO + effort::SCAN * key_words as u64) as i64;
         self.advance = parameters.memo_advance * self.lookup_effort;
         self.room = parameters.memo_words;
         self.credits.resize(self.credits.len().max(vars + 1), self.advance);

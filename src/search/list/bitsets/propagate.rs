@@ -3,6 +3,7 @@
 //! Invariant: a state that is returned as consistent is closed under unit propagation, and has no touched clause.
 
 use super::residual::{Bit, LITERAL_WORDS, Residual};
+use crate::base::effort;
 use crate::base::{Parameters, copy_into, ones, or_into};
 
 /// A propagation has failed.
@@ -43,7 +44,7 @@ impl Residual {
         scratch: &mut Scratch,
     ) -> bool {
         copy_into::<LANES>(child, parent);
-        scratch.effort += scratch.parameters.effort_bit_step + self.layout.state as u64 / 8;
+        scratch.effort += effort::BIT_STEP + self.layout.state as u64 / 8;
         if !self.sums.is_empty() {
             scratch.tallied.iter_mut().zip(parent).for_each(|(out, &word)| *out = word);
             scratch.strained.iter_mut().for_each(|word| *word = 0);
@@ -69,7 +70,7 @@ impl Residual {
     ) -> Result<(), Failure> {
         let at = &self.layout;
         or_into::<LANES>(state, &self.rows[bit as usize * at.row..][..at.row]);
-        scratch.effort += scratch.parameters.effort_bit_literal + at.row as u64 / 5;
+        scratch.effort += effort::BIT_LITERAL + at.row as u64 / 5;
         let (positive, negative) = state.split_at(at.var_words);
         let clashes = positive.iter().zip(negative).any(|(positive, negative)| positive & negative != 0);
         if clashes { Err(Failure) } else { Ok(()) }
@@ -123,15 +124,14 @@ impl Residual {
         let mut forced = false;
         for word in 0..at.clause_words {
             let waiting = std::mem::take(&mut state[at.touched + word]) & !state[at.satisfied + word];
-            scratch.effort += scratch.parameters.effort_scan
-                + scratch.parameters.effort_lookup * u64::from(waiting.count_ones());
+            scratch.effort += effort::SCAN + effort::LOOKUP * u64::from(waiting.count_ones());
             let mut short = 0;
             for clause in ones(word, waiting) {
                 short |= u64::from(self.clause_size(state, clause) <= 1) << (clause % 64);
             }
             while short != 0 {
                 let clause = 64 * word + short.trailing_zeros() as usize;
-                scratch.effort += scratch.parameters.effort_bit_step;
+                scratch.effort += effort::BIT_STEP;
                 let outcome = match self.clause_literal(state, clause) {
                     Some(last) => self.assign::<LANES>(state, last, scratch),
                     None => Err(Failure),
@@ -159,8 +159,7 @@ impl Residual {
         for (word, (tallied, &now)) in scratch.tallied.iter_mut().zip(&*literals).enumerate() {
             for bit in ones(word, now & !std::mem::replace(tallied, now)) {
                 let steps = &self.tally_steps[bit];
-                scratch.effort +=
-                    scratch.parameters.effort_lookup + scratch.parameters.effort_scan * steps.len() as u64;
+                scratch.effort += effort::LOOKUP + effort::SCAN * steps.len() as u64;
                 for &(sum, step) in steps {
                     let tally = &mut tallies[sum as usize];
                     *tally += step;
@@ -176,7 +175,7 @@ impl Residual {
                 let lost = (state[at.tallies + index] >> 32) as u32;
                 let slack = self.sums[index].spare.checked_sub(lost).ok_or(Failure)?;
                 for terms in self.terms[index].iter().take_while(|terms| terms.weight > slack) {
-                    scratch.effort += scratch.parameters.effort_scan;
+                    scratch.effort += effort::SCAN;
                     let (word, first) = (terms.word as usize, 64 * terms.word);
                     let opposite = self.negation(first) as usize / 64;
                     while let open @ 1.. = terms.mask & !(state[word] | state[opposite]) {

@@ -10,6 +10,7 @@ use super::model_log::ModelLog;
 use super::propagate::Scratch;
 use super::residual::{Bit, LITERAL_WORDS, Residual};
 use crate::asp::Question;
+use crate::base::effort;
 use crate::base::{Simd, Statistics, Vectorised};
 use crate::sat::{Literal, Solver};
 use crate::search::found::Found;
@@ -94,7 +95,7 @@ impl<'a> BitSearch<'a> {
         let vars = 64 * self.residual.layout.var_words;
         self.memo.reset(self.residual.key_words(), vars, &self.scratch.parameters);
         self.models.reset(self.question, &self.residual, report);
-        self.scratch.effort += self.scratch.parameters.effort_visit * vars as u64;
+        self.scratch.effort += effort::VISIT * vars as u64;
         self.states.clone_from(&self.residual.root);
         self.reserve_child(0);
         self.frames.clear();
@@ -177,7 +178,7 @@ impl<'a> BitSearch<'a> {
         let (width, depth) = (self.residual.layout.state, self.assumed + self.frames.len());
         let state = &self.states[depth * width..];
         let open = self.residual.open_count(state);
-        self.scratch.effort += self.scratch.parameters.effort_visit;
+        self.scratch.effort += effort::VISIT;
         if open == 0 {
             self.models.push(&self.states, width, depth);
             return false;
@@ -194,7 +195,7 @@ impl<'a> BitSearch<'a> {
             if let Some(subtree) = self.memo.subtree(lookup)
                 && let Some(copy) = self.models.replay(subtree, &self.residual, &self.states, depth)
             {
-                self.scratch.effort += self.scratch.parameters.effort_bit_step + subtree.models;
+                self.scratch.effort += effort::BIT_STEP + subtree.models;
                 self.replays += 1;
                 self.memo.renew(lookup, copy);
                 return false;

@@ -9,7 +9,7 @@ use super::compiler::Compiler;
 use super::memo::{Memo, Subtree};
 use super::propagate::Scratch;
 use super::residual::{Bit, LITERAL_WORDS, Residual};
-use crate::asp::{Asked, Question, Request, new_solver, prepare};
+use crate::asp::{Asked, Problem, Question, Request, new_solver, prepare};
 use crate::base::{Control, Parameters, has_bit, ones};
 use crate::program::Program;
 use crate::sat::{Literal, Solver, Verdict};
@@ -17,6 +17,7 @@ use crate::testing::{Features, random_program, seeds};
 
 /// The residual of a program at its root.
 struct Fixture {
+    problem: Arc<Problem>,
     solver: Solver,
     residual: Residual,
     scratch: Scratch,
@@ -30,9 +31,9 @@ impl Fixture {
         let (mut solver, mut residual) = (new_solver(&question), Residual::default());
         let mut scratch = Scratch::new(&problem.parameters);
         let fits = Compiler::accepts(&problem)
-            && solver.settle(u64::MAX) == Verdict::Consistent
+            && solver.propagate(u64::MAX) == Verdict::Consistent
             && Compiler::new(&question).compile(solver.trail(), &mut residual, &mut scratch);
-        fits.then_some(Self { solver, residual, scratch })
+        fits.then_some(Self { problem, solver, residual, scratch })
     }
 
     fn random(rng: &mut Rng, atoms: usize) -> Option<Self> {
@@ -93,7 +94,12 @@ fn propagation_agrees_with_the_solvers() {
         while let Some(positive) = rng.choice(fixture.open(&state)) {
             let bit = if rng.bool() { positive } else { fixture.residual.negation(positive) };
             let (child, literal) = (fixture.child(&state, bit), fixture.residual.literal(bit).unwrap());
-            assert_eq!(child.is_some(), fixture.solver.probe(literal, u64::MAX), "seed {seed}");
+            fixture.solver.assume(literal);
+            assert_eq!(
+                child.is_some(),
+                fixture.solver.propagate(u64::MAX) == Verdict::Consistent,
+                "seed {seed}"
+            );
             let Some(child) = child else {
                 failures += 1;
                 break;
@@ -132,7 +138,7 @@ fn a_blocked_support_founds_nothing() {
     let (root, mut seen) = (fixture.residual.root.clone(), Seen::default());
     let a = program.atom("a").unwrap();
     let [with, without] = [a.positive(), a.negative()].map(|lit| {
-        let bit = fixture.residual.bit(fixture.solver.problem().meaning(lit)).unwrap();
+        let bit = fixture.residual.bit(fixture.problem.meaning(lit)).unwrap();
         let child = fixture.child(&root, bit).unwrap();
         (fixture.open(&child), fixture.completions(&child, &mut seen).len())
     });

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use crate::asp::{SumShape, Term, reduce_weights};
 use crate::base::Lists;
+use crate::base::effort;
 use crate::sat::Trail;
 use crate::search::list::bitsets::compiler::Compiler;
 use crate::search::list::bitsets::residual::{Bit, Residual, Sum, Terms};
@@ -18,21 +19,21 @@ impl Compiler<'_> {
         let mut sums = Vec::new();
         let mut open = Vec::new();
         for literal in residual.vars.iter().flat_map(|var| [var.literal(true), var.literal(false)]) {
-            let groups =
-                problem.groups_by_literal[literal.index()].iter().flat_map(|&g| &problem.groups[g as usize]);
+            let groups = problem.cnf.groups_by_literal[literal.index()]
+                .iter()
+                .flat_map(|&g| &problem.cnf.groups[g as usize]);
             let rivals = groups.filter(|&&rival| rival != literal).map(|&rival| !rival);
-            for implied in problem.implications[literal.index()].iter().copied().chain(rivals) {
-                self.effort += self.parameters.effort_lookup;
+            for implied in problem.cnf.implications[literal.index()].iter().copied().chain(rivals) {
+                self.effort += effort::LOOKUP;
                 self.implications.extend(self.open_bit(trail, implied).map(|bit| (self.bit(literal), bit)));
             }
             for &index in &problem.clauses_by_literal[literal.index()] {
-                self.effort += self.parameters.effort_lookup;
+                self.effort += effort::LOOKUP;
                 if !self.meets(index as usize) {
                     continue;
                 }
-                let clause = &problem.clauses[index as usize];
-                self.effort +=
-                    self.parameters.effort_visit + self.parameters.effort_scan * clause.len() as u64;
+                let clause = &problem.cnf.clauses[index as usize];
+                self.effort += effort::VISIT + effort::SCAN * clause.len() as u64;
                 if !clause.iter().any(|&literal| trail.is_true(literal)) {
                     open.clear();
                     open.extend(clause.iter().filter_map(|&literal| self.open_bit(trail, literal)));
@@ -41,7 +42,7 @@ impl Compiler<'_> {
                 }
             }
             let touched = problem.sums.by_literal[literal.index()].iter().map(|&(sum, _)| sum as usize);
-            sums.extend(touched.filter(|&sum| self.meets(problem.clauses.len() + sum)));
+            sums.extend(touched.filter(|&sum| self.meets(problem.cnf.clauses.len() + sum)));
         }
         let sums = sums.into_iter().map(|sum| (&problem.sums.terms[sum], problem.sums.bounds[sum]));
         self.gather_sums(trail, residual, sums.chain(self.question.bounds.iter()))?;
@@ -62,7 +63,7 @@ impl Compiler<'_> {
         let unordered = std::mem::take(&mut self.clauses);
         order.iter().for_each(|&index| _ = self.clauses.push(unordered[index].iter().copied()));
         self.is_demand = order.iter().map(|&index| self.is_demand[index]).collect();
-        self.effort += self.parameters.effort_heap * order.len() as u64;
+        self.effort += effort::HEAP * order.len() as u64;
     }
 
     fn add_clause(&mut self, residual: &Residual, clause: &[Bit], is_demand: bool) {
@@ -86,7 +87,7 @@ impl Compiler<'_> {
         residual.terms.clear();
         let mut steps = Vec::new();
         for (all, bound) in sums {
-            self.effort += self.parameters.effort_gather + self.parameters.effort_visit * all.len() as u64;
+            self.effort += effort::GATHER + effort::VISIT * all.len() as u64;
             let gained: i64 =
                 all.iter().filter(|term| trail.is_true(term.literal)).map(|term| term.weight).sum();
             let mut terms: Vec<Term> =

@@ -1,6 +1,7 @@
 //! Gathering what is left of the positive loops. A sum that is still part of one does not fit.
 
 use crate::asp::SupportKind;
+use crate::base::effort;
 use crate::base::set_bit;
 use crate::sat::Trail;
 use crate::search::list::bitsets::compiler::Compiler;
@@ -9,7 +10,7 @@ use crate::search::list::bitsets::residual::{MAX_LANES, Residual};
 impl Compiler<'_> {
     pub(super) fn gather_loops(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
         let (loops, index) = (&self.problem.loops, &self.problem.loop_index);
-        self.effort += self.parameters.effort_change * (loops.supports.len() + loops.nodes.len()) as u64;
+        self.effort += effort::CHANGE * (loops.supports.len() + loops.nodes.len()) as u64;
         // The nodes that are false, or founded whatever the open variables become.
         let mut settled: Vec<bool> = loops.nodes.iter().map(|&node| trail.is_false(node)).collect();
         loops.settle_founded(&mut settled, &index.by_inner, |condition| trail.is_true(condition), |_| true);
@@ -53,7 +54,7 @@ impl Compiler<'_> {
             }
             residual.joint_inner.push(inner.filter(|_| count > 1).map(|node| first_supports[node]));
         }
-        self.effort += self.parameters.effort_gather * supports.len() as u64;
+        self.effort += effort::GATHER * supports.len() as u64;
         Some(())
     }
 }

@@ -1,5 +1,6 @@
 //! Writing what was gathered as masks and rows.
 
+use crate::base::effort;
 use crate::base::{Lists, has_bit, or_into, set_bit, strong_components};
 use crate::search::list::bitsets::compiler::Compiler;
 use crate::search::list::bitsets::propagate::Scratch;
@@ -35,7 +36,7 @@ impl Compiler<'_> {
                 }
             }
         }
-        self.effort += self.parameters.effort_visit * self.clauses.items().len() as u64;
+        self.effort += effort::VISIT * self.clauses.items().len() as u64;
     }
 
     pub(super) fn write_rows(&mut self, residual: &mut Residual) {
@@ -78,13 +79,13 @@ impl Compiler<'_> {
                 // A literal that is there already has brought its own row, unless that row is still open.
                 if !has_bit(&closure, bit as usize) || cycle.len() > 1 {
                     or_into::<MAX_LANES>(&mut closure, &rows[bit as usize * at.row..][..at.row]);
-                    self.effort += self.parameters.effort_update + at.row as u64 / 3;
+                    self.effort += effort::UPDATE + at.row as u64 / 3;
                 }
             }
             cycle.iter().for_each(|&bit| rows[bit * at.row..][..at.row].copy_from_slice(&closure));
         }
-        self.effort += literals as u64 * (self.parameters.effort_memo + at.row as u64 / 2);
-        self.effort += self.parameters.effort_change * self.implications.len() as u64;
+        self.effort += literals as u64 * (effort::MEMO + at.row as u64 / 2);
+        self.effort += effort::CHANGE * self.implications.len() as u64;
         residual.rows = rows;
     }
 

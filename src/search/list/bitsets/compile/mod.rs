@@ -7,6 +7,7 @@ mod masks;
 use super::compiler::Compiler;
 use super::propagate::Scratch;
 use super::residual::{Bit, Residual, StateLayout};
+use crate::base::effort;
 use crate::base::set_bit;
 use crate::sat::{Literal, Trail, Var};
 
@@ -20,7 +21,7 @@ impl Compiler<'_> {
         self.implications.clear();
         self.clauses.clear();
         self.is_demand.clear();
-        self.effort = self.parameters.effort_compile + self.problem.var_count as u64;
+        self.effort = effort::COMPILE + self.problem.var_count as u64;
         self.number_variables(trail, residual);
         let fits = self
             .gather_constraints(trail, residual)

@@ -1,17 +1,19 @@
-//! Reducing the learned clauses: when they fill their room, the half goes that is used least for its glue (LBD).
+//! Deletes the less useful half of the learned clauses when the database reaches its limit.
 //!
-//! Nothing relies on a learned clause to block a model, so any may go unless it is a reason. Glue as a measure of worth comes from
-//! Glucose (Audemard and Simon, 2009).
+//! A clause is useful if conflicts have used it often and its glue (LBD) is low (Audemard and Simon, 2009). The latest blocking
+//! clauses are spared.
 
-use super::clauses::Clauses;
-use super::trail::Trail;
+use super::arena::ClauseKind;
+use super::database::Clauses;
 use crate::base::Parameters;
+use crate::sat::trail::Trail;
 
-pub(super) struct Reduction {
+pub(in crate::sat) struct Reduction {
+    /// The limit on the number of learned clauses.
     room: usize,
-    /// How many clauses must ever have been learned. Reasons cannot go, and must not make each conflict try again.
+    /// The serial number before which there is no reduction. Reasons cannot be deleted, and must not make each conflict try again.
     earliest: u64,
-    /// About how many blocking clauses are spared. They have a room of their own.
+    /// About how many blocking clauses are spared. They do not count toward `room`.
     spared: usize,
 }
 
@@ -27,7 +29,7 @@ impl Reduction {
 
     /// Makes room for the clauses that a new solver has been given, and for some of its own.
     pub fn make_room(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
-        self.room = parameters.reduce_most.min(clauses.learned().len() + self.room / 2).max(self.room);
+        self.room = parameters.reduce_most.min(clauses.added().len() + self.room / 2).max(self.room);
         clauses.room = self.room;
         clauses.delete(|_| false, trail, parameters);
     }
@@ -36,32 +38,33 @@ impl Reduction {
         self.spared = parameters.reduce_spared.min(self.spared + 1);
     }
 
-    /// Keeps all clauses for good.
-    pub fn suspend(&mut self) {
-        self.earliest = u64::MAX;
-    }
-
     pub fn is_due(&self, clauses: &Clauses, parameters: &Parameters) -> bool {
-        (clauses.learned().len() >= self.room + self.spared
-            || clauses.learned_words() >= parameters.reduce_words)
-            && clauses.ever_learned() >= self.earliest
+        (clauses.deletable_count() >= self.room + self.spared
+            || clauses.added_words() >= parameters.reduce_words)
+            && clauses.added_count() >= self.earliest
     }
 
     pub fn reduce(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
         self.room = parameters.reduce_most.min(self.room + parameters.reduce_step);
         clauses.room = self.room + self.spared;
-        self.earliest = clauses.ever_learned() + clauses.learned().len() as u64 / 8;
-        let worth = |clause| (clauses.arena.uses(clause) + 1) * 1024 / (clauses.arena.glue(clause) + 2);
+        self.earliest = clauses.added_count() + clauses.added().len() as u64 / 8;
+        let arena = &clauses.arena;
+        let worth = |clause| match arena.kind(clause) {
+            ClauseKind::Given => usize::MAX,
+            _ => (arena.uses(clause) + 1) * 1024 / (arena.glue(clause) + 2),
+        };
         // Among equals the older goes first.
-        let mut ranks: Vec<_> = clauses.learned().map(worth).zip(0..).collect();
-        let blocking = clauses.learned().zip(0..).filter(|&(clause, _)| clauses.arena.glue(clause) == 0);
+        let mut ranks: Vec<_> = clauses.added().map(worth).zip(0..).collect();
+        let blocking =
+            clauses.added().zip(0..).filter(|&(clause, _)| arena.kind(clause) == ClauseKind::Blocking);
         let blocking: Vec<usize> = blocking.map(|(_, index)| index).collect();
         self.spared = self.spared.min(blocking.len());
-        if clauses.learned_words() >= parameters.reduce_words {
+        if clauses.added_words() >= parameters.reduce_words {
             self.spared /= 2;
         }
         blocking.iter().rev().take(self.spared).for_each(|&index| ranks[index].0 = usize::MAX);
-        let median: (usize, usize) = *ranks.clone().select_nth_unstable((ranks.len() - self.spared) / 2).1;
+        let half = (clauses.deletable_count() - self.spared) / 2;
+        let median: (usize, usize) = *ranks.clone().select_nth_unstable(half).1;
         clauses.age();
         clauses.delete(|index| ranks[index] < median, trail, parameters);
     }

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::literal::{Literal, Var, VarMap};
-use super::trail::Trail;
-use crate::asp::Problem;
 use crate::base::Parameters;
+use crate::base::effort;
+use crate::sat::literal::{Literal, Var, VarMap};
+use crate::sat::trail::Trail;
 
 const ABSENT: u32 = u32::MAX;
 
@@ -23,15 +23,16 @@ pub(super) struct Vsids {
     /// The value to try first.
     phases: VarMap<bool>,
     saves_phases: bool,
-    /// How many more learned clauses have held the variable positively than negatively. Unless 0, it overrides the phase.
-    leanings: VarMap<i32>,
-    pub most_leaning: i32,
-    /// The values of the first variables in a model. They override all else.
+    /// How many more learned clauses have held the variable positively than negatively. Unless 0, it overrides the saved phase.
+    /// In a listing the neighbourhood of the last model is exhausted, so this causes fewer conflicts than saved phases do.
+    phase_scores: VarMap<i32>,
+    pub most_phase_score: i32,
+    /// The values of the first variables in a model. They override the phase scores.
     pub guide: Arc<[bool]>,
-    /// Under a steering, each variable's level, in the high bits of its place in the order, and its sign, which overrides
-    /// even the guide. The activity is shifted to make room.
-    stances: Vec<(u32, Option<bool>)>,
-    usual_level: u32,
+    /// Under preferences: each variable's level, in the high bits of its heap key, and its sign, which overrides the guide.
+    preferred: Vec<(u32, Option<bool>)>,
+    default_level: u32,
+    /// How far activities are shifted in a heap key, to make room for the level.
     shift: u32,
     /// What a bump adds, and how much each conflict outweighs the one before.
     step: f32,
@@ -40,28 +41,26 @@ pub(super) struct Vsids {
 }
 
 impl Vsids {
-    pub fn new(problem: &Problem) -> Self {
-        let vars = problem.var_count;
+    pub fn new(vars: usize, parameters: &Parameters) -> Self {
         let mut vsids = Self {
             heap: Vec::with_capacity(vars),
             places: VarMap::new(vars, ABSENT),
             ranks: VarMap::new(vars, 0),
             phases: VarMap::new(vars, false),
-            saves_phases: problem.parameters.phase_saving,
-            leanings: VarMap::new(vars, 0),
-            most_leaning: problem.parameters.phase_leaning,
+            saves_phases: parameters.phase_saving,
+            phase_scores: VarMap::new(vars, 0),
+            most_phase_score: parameters.phase_score,
             guide: Arc::default(),
-            stances: Vec::new(),
-            usual_level: 0,
+            preferred: Vec::new(),
+            default_level: 0,
             shift: 0,
             step: 1.0,
-            growth: 1.0 / problem.parameters.vsids_decay,
+            growth: 1.0 / parameters.vsids_decay,
             vars,
         };
         for var in (1..vars).map(Var::new) {
             // Until there are conflicts, follow the order of the input.
             vsids.set_activity(var, 1e-3 / var.index() as f32);
-            vsids.phases[var] = problem.definitions.get(var).is_some_and(|(_, value)| value);
             vsids.insert(var);
         }
         vsids
@@ -71,20 +70,20 @@ impl Vsids {
         self.places.grow(vars, ABSENT);
         self.ranks.grow(vars, 0);
         self.phases.grow(vars, false);
-        self.leanings.grow(vars, 0);
+        self.phase_scores.grow(vars, 0);
         (std::mem::replace(&mut self.vars, vars)..vars).for_each(|var| self.insert(Var::new(var)));
     }
 
     pub fn prefer(&mut self, literal: Literal) {
-        (self.phases[literal.var()], self.leanings[literal.var()]) = (literal.is_positive(), 0);
+        (self.phases[literal.var()], self.phase_scores[literal.var()]) = (literal.is_positive(), 0);
     }
 
     /// Notes that a learned clause holds `literal`.
     #[inline]
-    pub fn lean_toward(&mut self, literal: Literal) {
-        let leaning = &mut self.leanings[literal.var()];
-        *leaning = (*leaning + if literal.is_positive() { 1 } else { -1 })
-            .clamp(-self.most_leaning, self.most_leaning);
+    pub fn raise_phase_score(&mut self, literal: Literal) {
+        let score = &mut self.phase_scores[literal.var()];
+        *score = (*score + if literal.is_positive() { 1 } else { -1 })
+            .clamp(-self.most_phase_score, self.most_phase_score);
     }
 
     pub fn rank(&self, var: Var) -> u32 {
@@ -93,11 +92,16 @@ impl Vsids {
 
     /// Notes that `literal` has left the trail.
     #[inline]
-    pub fn undo(&mut self, literal: Literal) {
+    pub fn unassign(&mut self, literal: Literal) {
         if self.saves_phases {
             self.phases[literal.var()] = literal.is_positive();
         }
         self.insert(literal.var());
+    }
+
+    /// Restores the invariant after a time in which backtracking was not announced.
+    pub fn insert_all(&mut self) {
+        (1..self.vars).for_each(|var| self.insert(Var::new(var)));
     }
 
     #[inline]
@@ -110,33 +114,33 @@ impl Vsids {
 
     #[inline]
     fn key(&self, var: Var) -> u32 {
-        if self.stances.is_empty() {
+        if self.preferred.is_empty() {
             return self.ranks[var];
         }
-        self.stances.get(var.index()).map_or(self.usual_level, |&(level, _)| level)
+        self.preferred.get(var.index()).map_or(self.default_level, |&(level, _)| level)
             | self.ranks[var] >> self.shift
     }
 
-    /// Puts each variable on one of so many `levels`, and gives it a sign. The further ones are on the `usual` level.
-    pub fn steer(
+    /// Gives each variable one of so many `levels`, and a sign. Variables beyond `preferred` get the `default` level.
+    pub fn set_levels(
         &mut self,
         levels: usize,
-        usual: usize,
-        stances: impl Iterator<Item = (usize, Option<bool>)>,
+        default: usize,
+        preferred: impl Iterator<Item = (usize, Option<bool>)>,
     ) {
         // The sign bit of an activity is free.
         self.shift = levels.next_power_of_two().ilog2().saturating_sub(1);
-        self.usual_level = self.high_bits(usual);
-        self.stances = stances.map(|(level, sign)| (self.high_bits(level), sign)).collect();
+        self.default_level = self.high_bits(default);
+        self.preferred = preferred.map(|(level, sign)| (self.high_bits(level), sign)).collect();
         for place in 0..self.heap.len() {
             self.heap[place].0 = self.key(self.heap[place].1);
         }
         (0..self.heap.len() / 2).rev().for_each(|place| self.sift_down(place));
     }
 
-    /// Changes what [`Vsids::steer`] has set for `var`.
-    pub fn steer_one(&mut self, var: Var, level: usize, sign: Option<bool>) {
-        self.stances[var.index()] = (self.high_bits(level), sign);
+    /// Changes what [`Vsids::set_levels`] has set for `var`.
+    pub fn set_level(&mut self, var: Var, level: usize, sign: Option<bool>) {
+        self.preferred[var.index()] = (self.high_bits(level), sign);
         self.reorder(var, self.activity(var));
     }
 
@@ -149,6 +153,7 @@ impl Vsids {
     }
 
     fn set_activity(&mut self, var: Var, activity: f32) {
+        debug_assert!(activity.is_finite() && activity.is_sign_positive(), "its bits would compare wrongly");
         self.ranks[var] = activity.to_bits();
         let key = self.key(var);
         if let Some(entry) = self.heap.get_mut(self.places[var] as usize) {
@@ -165,7 +170,7 @@ impl Vsids {
     }
 
     /// Gives `var` the activity of so many bumps.
-    pub fn rate(&mut self, var: Var, bumps: f32) {
+    pub fn set_bumps(&mut self, var: Var, bumps: f32) {
         self.reorder(var, bumps * self.step);
     }
 
@@ -189,9 +194,9 @@ impl Vsids {
     }
 
     /// The next decision. Some variable must be open.
-    pub fn pick(&mut self, trail: &mut Trail, parameters: &Parameters) -> Literal {
+    pub fn pick(&mut self, trail: &mut Trail) -> Literal {
         while !trail.is_open(self.heap[0].1) {
-            trail.effort += parameters.effort_heap;
+            trail.spend(effort::HEAP);
             self.pop();
         }
         self.phase(self.heap[0].1)
@@ -199,8 +204,8 @@ impl Vsids {
 
     /// The value that a decision on `var` would try.
     pub fn phase(&self, var: Var) -> Literal {
-        let usual = if self.leanings[var] == 0 { self.phases[var] } else { self.leanings[var] > 0 };
-        let sign = self.stances.get(var.index()).and_then(|&(_, sign)| sign);
+        let usual = if self.phase_scores[var] == 0 { self.phases[var] } else { self.phase_scores[var] > 0 };
+        let sign = self.preferred.get(var.index()).and_then(|&(_, sign)| sign);
         var.literal(sign.or(self.guide.get(var.index()).copied()).unwrap_or(usual))
     }
 
@@ -224,6 +229,7 @@ impl Vsids {
 
     fn pop(&mut self) {
         let (_, top) = self.heap.swap_remove(0);
+        debug_assert_eq!(self.places[top], 0);
         self.places[top] = ABSENT;
         if !self.heap.is_empty() {
             self.sift_down(0);

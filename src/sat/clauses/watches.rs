@@ -1,15 +1,15 @@
 //! Unit propagation by two watched literals, as in Chaff (Moskewicz and others, 2001).
 //!
-//! Invariant: a clause watches its first two literals. If one of them is false at rest, then the other is true, or a
+//! Invariant: a clause watches its first two literals. If one of them is false at a fixpoint, then the other is true, or a
 //! literal seen earlier (the *blocker*) is. Backtracking keeps this, since it undoes the false literal no later than
 //! the true one.
 
 use super::arena::{Arena, ClauseRef};
-use super::literal::{Literal, LiteralMap};
-use super::trail::{Conflict, Reason, Trail};
-use crate::base::Parameters;
+use crate::base::effort;
+use crate::sat::literal::{Literal, LiteralMap};
+use crate::sat::trail::{Conflict, Reason, Trail};
 
-/// How many literals are searched at once for those that have watches.
+/// How many trail literals are filtered at once for those that have watches, which avoids a branch for each.
 const WAVE: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ pub(super) struct Watches {
     spans: LiteralMap<[u32; 2]>,
     /// Each list follows an item that holds its capacity. One that outgrows it moves to the end.
     items: Vec<Watch>,
-    /// How much of the trail has gone through the watches.
+    /// How many literals of the trail have had their watches visited.
     visited: usize,
 }
 
@@ -97,18 +97,13 @@ impl Watches {
         self.visited = self.visited.min(trail_len);
     }
 
-    pub fn is_at_rest(&self, trail: &Trail) -> bool {
+    pub fn is_propagated(&self, trail: &Trail) -> bool {
         self.visited == trail.len()
     }
 
     /// Visits the watches of the next literals of the trail.
     #[inline]
-    pub fn propagate(
-        &mut self,
-        arena: &mut Arena,
-        trail: &mut Trail,
-        parameters: &Parameters,
-    ) -> Result<(), Conflict> {
+    pub fn propagate(&mut self, arena: &mut Arena, trail: &mut Trail) -> Result<(), Conflict> {
         let wave = &trail.literals()[self.visited..trail.len().min(self.visited + WAVE)];
         self.visited += wave.len();
         let (mut watched, mut len) = ([Literal::FALSE; WAVE], 0);
@@ -116,19 +111,13 @@ impl Watches {
             watched[len % WAVE] = !literal;
             len += usize::from(self.spans[!literal][1] != 0);
         }
-        watched[..len].iter().try_for_each(|&falsified| self.visit(falsified, arena, trail, parameters))
+        watched[..len].iter().try_for_each(|&falsified| self.visit(falsified, arena, trail))
     }
 
     #[inline]
-    fn visit(
-        &mut self,
-        falsified: Literal,
-        arena: &mut Arena,
-        trail: &mut Trail,
-        parameters: &Parameters,
-    ) -> Result<(), Conflict> {
+    fn visit(&mut self, falsified: Literal, arena: &mut Arena, trail: &mut Trail) -> Result<(), Conflict> {
         let list = self.list(falsified);
-        trail.effort += parameters.effort_watch_list + parameters.effort_scan * list.len() as u64;
+        trail.spend(effort::WATCH_LIST + effort::SCAN * list.len() as u64);
         let mut visits = 0;
         let mut outcome = Ok(());
         let (mut kept, mut next) = (list.start, list.start);
@@ -143,6 +132,7 @@ impl Watches {
             visits += 1;
             let (literals, cursor) = arena.open(watch.clause);
             let other = Literal::from_index(literals[0].index() ^ literals[1].index() ^ falsified.index());
+            debug_assert!(literals[..2].contains(&falsified), "a clause watches its first two literals");
             let renewed = Watch { blocker: other, clause: watch.clause };
             if !trail.is_true(other) {
                 let from = cursor.index();
@@ -169,22 +159,22 @@ impl Watches {
             kept += 1;
         }
         self.spans[falsified][1] = (kept - list.start) as u32;
-        trail.effort += parameters.effort_visit * visits;
+        trail.spend(effort::VISIT * visits);
         outcome
     }
 
-    /// Asserts the invariant, and returns how many watches there are. The clauses from `first_learned` on may have been
+    /// Asserts the invariant, and returns how many watches there are. The clauses from `first_added` on may have been
     /// added below an assumption, and then miss that they have become unit.
-    pub fn audit(&self, arena: &Arena, first_learned: usize, trail: &Trail) -> usize {
+    pub fn audit(&self, arena: &Arena, first_added: usize, trail: &Trail) -> usize {
         let literals = (0..2 * trail.var_count()).map(Literal::from_index);
         for literal in literals.clone() {
             for &Watch { clause, blocker } in &self.items[self.list(literal)] {
                 let literals = arena.literals(clause);
                 assert!(literals[..2].contains(&literal) && literals.contains(&blocker), "a stray watch");
-                let least_open = if (clause as usize) < first_learned { 2 } else { 1 };
-                let is_at_rest = trail.is_at_rest_in(&literals[..2], least_open)
+                let least_open = if (clause as usize) < first_added { 2 } else { 1 };
+                let is_propagated = trail.is_propagated_in(&literals[..2], least_open)
                     || literals.iter().any(|&literal| trail.is_true(literal));
-                assert!(is_at_rest, "{literals:?} is not propagated");
+                assert!(is_propagated, "{literals:?} is not propagated");
             }
         }
         literals.map(|literal| self.list(literal).len()).sum()

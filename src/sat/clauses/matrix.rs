@@ -8,9 +8,10 @@
 //! Invariant: in each frame, the top digit of a column is set if and only if at most one of its literals is not false
 //! in the part of the trail that the frame has counted.
 
-use super::literal::{Literal, LiteralMap};
-use super::trail::Trail;
-use crate::base::{Parameters, Simd, Vector, Vectorised};
+use crate::base::effort;
+use crate::base::{Simd, Vector, Vectorised};
+use crate::sat::literal::{Literal, LiteralMap};
+use crate::sat::trail::Trail;
 
 const DIGITS: usize = 8;
 /// The value of a counter whose clause has one literal left.
@@ -72,7 +73,7 @@ pub(super) struct Matrix {
     counted: Vec<usize>,
     counters: Vec<Counters>,
     /// Whether the columns that are due in the top frame have all been handed out.
-    is_at_rest: bool,
+    is_propagated: bool,
     /// The rows of the false and of the true literals that are being counted.
     losses: Vec<u32>,
     gains: Vec<u32>,
@@ -110,10 +111,10 @@ impl Matrix {
 
     /// Adds a column with at most [`LONGEST_COLUMN`] literals. Columns are numbered from 0.
     pub fn push(&mut self, clause: &[Literal], trail: &mut Trail) {
-        trail.effort += (EFFORT_OF_ROW * clause.len() + EFFORT_OF_FRAME * self.counted.len()) as u64;
+        trail.spend((EFFORT_OF_ROW * clause.len() + EFFORT_OF_FRAME * self.counted.len()) as u64);
         let (column, block) = (self.columns, self.columns / BLOCK_COLUMNS);
         self.columns += 1;
-        self.is_at_rest = false;
+        self.is_propagated = false;
         let (mut lost_at, mut gained_at) = (std::mem::take(&mut self.losses), usize::MAX);
         lost_at.clear();
         for &literal in clause {
@@ -145,18 +146,18 @@ impl Matrix {
 
     pub fn undo(&mut self, trail_len: usize) {
         while self.counted.pop_if(|counted| *counted > trail_len).is_some() {}
-        self.is_at_rest = false;
+        self.is_propagated = false;
     }
 
     /// Counts the new literals of the trail. Returns whether any column is then due: it has no true literal, and at
     /// most one that is open.
     #[inline]
-    pub fn count(&mut self, trail: &mut Trail, parameters: &Parameters) -> bool {
+    pub fn count(&mut self, trail: &mut Trail) -> bool {
         self.due_blocks.clear();
         loop {
             let top = self.counted.len() - 1;
             let start = self.counted[top];
-            if start == trail.len() && self.is_at_rest {
+            if start == trail.len() && self.is_propagated {
                 return !self.due_blocks.is_empty();
             }
             let level = trail.level_at(start);
@@ -172,10 +173,9 @@ impl Matrix {
             self.gather_rows(&trail.literals()[start..end]);
             let vectors =
                 (self.losses.len() + self.gains.len() / 2 + DIGITS) * self.columns.div_ceil(BLOCK_COLUMNS);
-            trail.effort +=
-                parameters.effort_visit + parameters.effort_scan * (end - start) as u64 + vectors as u64;
+            trail.spend(effort::VISIT + effort::SCAN * (end - start) as u64 + vectors as u64);
             self.simd.run(Count { matrix: self, from: top });
-            self.is_at_rest = true;
+            self.is_propagated = true;
         }
     }
 

@@ -1,0 +1,78 @@
+//! The clauses that solvers start from. Short clauses need no watches, so all workers read one copy of them.
+
+use serde::{Deserialize, Serialize};
+
+use super::literal::{Literal, LiteralMap};
+use crate::base::Lists;
+
+/// A formula in conjunctive normal form, with at-most-one constraints. Lists "by literal" are indexed by [`Literal::index`].
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Cnf {
+    pub var_count: usize,
+    pub has_empty_clause: bool,
+    /// By literal: what it implies through a binary clause. Unit clauses are the implications of [`Literal::TRUE`].
+    pub implications: Lists<Literal>,
+    /// The clauses of three or more literals.
+    pub clauses: Lists<Literal>,
+    /// By literal: the other two literals of each ternary clause that has its negation. Empty if there is no such clause.
+    pub ternaries: Lists<[Literal; 2]>,
+    /// Sets of literals of which at most one holds.
+    pub groups: Lists<Literal>,
+    pub groups_by_literal: Lists<u32>,
+}
+
+impl Cnf {
+    /// `binaries` is called twice, and may repeat a clause.
+    pub fn new<I: Iterator<Item = [Literal; 2]>>(
+        var_count: usize,
+        binaries: impl Fn() -> I,
+        clauses: Lists<Literal>,
+        groups: Lists<Literal>,
+    ) -> Self {
+        debug_assert!(clauses.iter().all(|clause| clause.len() > 2), "a short clause is among the long ones");
+        let literals = 2 * var_count;
+        let repeated =
+            Lists::grouped(literals, || binaries().flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]));
+        let (mut implications, mut last_list) = (Lists::default(), LiteralMap::new(var_count, u32::MAX));
+        for (implied, list) in repeated.iter().zip(0..) {
+            let is_new = |&literal: &Literal| std::mem::replace(&mut last_list[literal], list) != list;
+            implications.push(implied.iter().copied().filter(is_new));
+        }
+        let triples = || clauses.iter().filter_map(|clause| <[Literal; 3]>::try_from(clause).ok());
+        let mut ternaries = Lists::default();
+        if triples().next().is_some() {
+            ternaries = Lists::grouped(literals, || {
+                triples().flat_map(|[a, b, c]| {
+                    [((!a).index(), [b, c]), ((!b).index(), [a, c]), ((!c).index(), [a, b])]
+                })
+            });
+        }
+        let groups_by_literal = by_literal(literals, &groups);
+        Self {
+            var_count,
+            has_empty_clause: false,
+            implications,
+            clauses,
+            ternaries,
+            groups,
+            groups_by_literal,
+        }
+    }
+
+    /// Adds unconstrained variables until there are `var_count`.
+    pub fn grow(&mut self, var_count: usize) {
+        debug_assert!(var_count >= self.var_count);
+        self.var_count = var_count;
+        self.implications.pad(2 * var_count);
+        self.ternaries.pad(2 * var_count);
+        self.groups_by_literal.pad(2 * var_count);
+    }
+}
+
+/// For each of the first `literals` literals, the indices of the `lists` that contain it.
+pub(crate) fn by_literal(literals: usize, lists: &Lists<Literal>) -> Lists<u32> {
+    Lists::grouped(literals, || {
+        let numbered = lists.iter().zip(0..);
+        numbered.flat_map(|(list, index)| list.iter().map(move |literal| (literal.index(), index)))
+    })
+}

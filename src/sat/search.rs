@@ -1,0 +1,208 @@
+//! The CDCL loop of GRASP and MiniSat (Marques-Silva and Sakallah, 1999; Eén and Sörensson, 2003).
+//!
+//! Invariant: no backjump or restart undoes an assumption unless it is refuted. So a caller can list models by flipping
+//! assumptions, with no blocking clauses (Gebser, Kaufmann, Neumann and Schaub, 2007). Each turn of the loop is short, and the
+//! search can pause after any of them.
+
+use super::analysis::Reasons;
+use super::clauses::ClauseKind;
+use super::priority::Priority;
+use super::propagator::Verdict;
+use super::propagator::Verdict::{Conflicting, Consistent, Paused};
+use super::solver::Solver;
+use super::trail::{Reason, Trail};
+use crate::base::effort;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Answer {
+    /// The trail is a model.
+    Model,
+    /// No model agrees with the assumptions.
+    Refuted,
+    /// The budget is spent. The same call goes on where this one stopped.
+    Paused,
+}
+
+impl Solver {
+    /// Searches for a model that agrees with the assumptions, for at least one step and until the effort reaches `limit`.
+    pub fn solve(&mut self, limit: u64) -> Answer {
+        while !self.assumptions.are_refuted() {
+            let verdict = self.propagate_trail(limit);
+            if verdict == Consistent {
+                self.decider.note_fixpoint(&self.trail, &self.parameters);
+            }
+            match verdict {
+                Conflicting => self.learn(),
+                Paused => {}
+                Consistent if self.has_pending_assumption() => self.decide_assumption(),
+                Consistent if self.violates_constraint() => self.refute_constraint(),
+                Consistent if self.trail.is_total() => match self.check_model(limit) {
+                    Consistent => {
+                        self.decider.note_model();
+                        return Answer::Model;
+                    }
+                    Conflicting => self.learn_from_check(),
+                    Paused => {}
+                },
+                Consistent if self.is_restart_due() => self.restart(),
+                Consistent if self.is_import_due() => self.import(),
+                Consistent if self.is_vivification_due() => self.vivify_next(),
+                Consistent => self.decide(),
+            }
+            if self.effort() >= limit && !self.assumptions.are_refuted() {
+                return Answer::Paused;
+            }
+        }
+        Answer::Refuted
+    }
+
+    /// Undoes all decisions and propagates the assumptions. The trail holds their consequences only after `Consistent`.
+    pub fn propagate(&mut self, limit: u64) -> Verdict {
+        self.undo_decisions();
+        while !self.assumptions.are_refuted() {
+            match self.propagate_trail(limit) {
+                Conflicting => self.learn(),
+                Paused => {}
+                Consistent if self.has_pending_assumption() => self.decide_assumption(),
+                Consistent => return Consistent,
+            }
+            if self.effort() >= limit && !self.assumptions.are_refuted() {
+                return Paused;
+            }
+        }
+        Conflicting
+    }
+
+    /// Lets `check` test the propagated assumptions as a propagator would, and learns from the conflict that it reports.
+    pub fn check_with(&mut self, check: impl FnOnce(&mut Trail) -> Verdict) -> Verdict {
+        debug_assert!(!self.has_pending_assumption() && !self.has_decisions());
+        let verdict = check(&mut self.trail);
+        if verdict == Conflicting {
+            self.learn();
+        }
+        verdict
+    }
+
+    /// The mean number of decisions at the conflicts since the last call, if there have been any.
+    pub fn take_mean_depth(&mut self) -> Option<f64> {
+        let (decisions, conflicts) = std::mem::take(&mut self.analysis.depths);
+        (conflicts > 0).then(|| decisions as f64 / conflicts as f64)
+    }
+
+    /// Runs unit propagation and the propagators to a fixpoint.
+    pub(super) fn propagate_trail(&mut self, limit: u64) -> Verdict {
+        let Self { trail, clauses, propagators, .. } = self;
+        if std::mem::take(&mut self.has_pending_conflict) {
+            return Conflicting;
+        }
+        'round: while clauses.propagate(trail).is_ok() {
+            let len = trail.len();
+            // A pass over the matrix costs as much for one new literal as for several, so the cheap propagators go first.
+            let cheap = propagators.partition_point(|propagator| propagator.priority() < Priority::COSTLY);
+            for turn in 0..=propagators.len() {
+                let outcome = match turn == cheap {
+                    true => clauses.propagate_matrix(trail),
+                    false => propagators[turn - usize::from(turn > cheap)].propagate(trail),
+                };
+                if outcome.is_err() {
+                    return Conflicting;
+                } else if trail.len() > len && trail.effort() >= limit {
+                    return Paused;
+                } else if trail.len() > len {
+                    continue 'round;
+                }
+            }
+            self.audit_if_due();
+            return Consistent;
+        }
+        Conflicting
+    }
+
+    fn check_model(&mut self, limit: u64) -> Verdict {
+        let Self { trail, propagators, .. } = self;
+        let mut verdicts = propagators.iter_mut().map(|propagator| propagator.check(trail, limit));
+        verdicts.find(|&verdict| verdict != Consistent).unwrap_or(Consistent)
+    }
+
+    /// Learns a clause from the trail's conflict and backjumps.
+    fn learn(&mut self) {
+        debug_assert!(self.trail.conflict().iter().all(|&literal| self.trail.is_false(literal)));
+        let levels = self.trail.conflict().iter().map(|literal| self.trail.level_of(literal.var()));
+        let (level, assumed) = (levels.max().unwrap_or(0), self.assumptions.level());
+        if level <= assumed {
+            self.assumptions.refute(level);
+            self.find_failed(None);
+        }
+        if level == 0 || level == 1 && self.assumptions.share_first_level() {
+            return self.backtrack(0);
+        }
+        self.backtrack(level);
+        let Self { parameters, trail, clauses, propagators, decider, analysis, .. } = self;
+        let effort = analysis.analyse(&mut Reasons { trail, clauses, propagators }, decider, parameters);
+        trail.spend(effort);
+        trail.statistics.conflicts += 1;
+        analysis.depths = (analysis.depths.0 + level.saturating_sub(assumed) as u64, analysis.depths.1 + 1);
+        let (clause, glue) = (std::mem::take(&mut analysis.clause), analysis.glue);
+        self.restarts.note_conflict(glue);
+        self.sharing.iter_mut().for_each(|sharing| sharing.export(&clause, glue, parameters));
+
+        self.backjump(&clause, level);
+        if self.reduction.is_due(&self.clauses, &self.parameters) {
+            self.reduction.reduce(&mut self.clauses, &mut self.trail, &self.parameters);
+        } else if self.clauses.added_count() == self.parameters.matrix_first {
+            self.clauses.delete(|_| false, &mut self.trail, &self.parameters);
+        }
+        self.attach(&clause, ClauseKind::Learned { glue });
+        self.analysis.clause = clause;
+    }
+
+    /// Learns from a failed check of a total assignment, and sets the phases to satisfy *every* literal of its clause. With saved
+    /// phases the next assignment would differ as little as possible, and most often fail the same check.
+    fn learn_from_check(&mut self) {
+        let clause = self.trail.conflict().to_vec();
+        self.learn();
+        if self.parameters.phases_from_checks {
+            clause.into_iter().for_each(|literal| self.decider.prefer(literal));
+        }
+    }
+
+    fn is_restart_due(&self) -> bool {
+        self.has_decisions() && self.restarts.is_due()
+    }
+
+    fn restart(&mut self) {
+        self.restarts.note_restart(self.options.restart_interval);
+        self.trail.statistics.restarts += 1;
+        self.undo_decisions();
+    }
+
+    fn is_import_due(&self) -> bool {
+        !self.has_decisions() && self.sharing.as_ref().is_some_and(|sharing| sharing.has_news())
+    }
+
+    /// Adds the clauses that other workers have learned.
+    fn import(&mut self) {
+        let Some(sharing) = &mut self.sharing else { return };
+        let (imports, vars) = (sharing.import(&self.parameters), self.trail.var_count());
+        self.reduction.note_imports(imports.len(), &self.parameters);
+        // Another worker may have added variables that this one does not have yet.
+        for clause in
+            imports.iter().filter(|clause| clause.iter().all(|literal| literal.var().index() < vars))
+        {
+            self.trail.spend(effort::CONFLICT / 2);
+            self.trail.statistics.imported += 1;
+            let glue = self.parameters.share_glue.min(clause.len());
+            self.add_clause(clause.iter().copied(), ClauseKind::Learned { glue });
+        }
+    }
+
+    fn decide(&mut self) {
+        let constraint = self.assumptions.constraint().filter(|_| !self.has_decisions());
+        let literal = self.decider.pick(constraint, &mut self.trail);
+        self.trail.statistics.nodes += 1;
+        self.trail.spend(effort::HEAP);
+        self.trail.open_level();
+        self.trail.assign(literal, Reason::None);
+        self.decider.note_decision(literal);
+    }
+}

@@ -1,0 +1,416 @@
+//! A model-based test in the manner of CaDiCaL's mobical: random sequences of calls under random parameters, judged by a truth
+//! table. A failing sequence is shrunk before it is printed.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::*;
+use crate::base::{Lists, Parameters};
+use crate::testing::{property_config, random_parameters, random_simd};
+
+/// Variable 0 is the constant.
+const MOST_VARS: usize = 13;
+
+/// A literal by its index, which is taken modulo the literals that there are.
+type Code = usize;
+
+#[derive(Clone, Debug)]
+enum Call {
+    Grow,
+    Give(Vec<Code>),
+    Block(Vec<Code>),
+    BlockModel,
+    /// Skipped unless the clause follows from the others.
+    Learn(Vec<Code>),
+    AddParity(Vec<Code>, Manner),
+    Activate(Vec<Code>),
+    Assume(Code),
+    AssumeDecision,
+    FlipLast,
+    Retract(usize),
+    Constrain(Vec<Code>),
+    Redecide(usize, Vec<Code>),
+    Prefer(Vec<Code>),
+    Solve(u64),
+    Propagate(u64),
+    Forget(u64),
+    Reset,
+    PassLemmas,
+    /// Turns to the other solver, which has the same constraints and shares what it learns.
+    Switch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Manner {
+    LazyReasons,
+    StoredReasons,
+    CheckOnly,
+}
+
+/// An odd number of `literals` holds. Clause learning finds such constraints hard, so even a few variables make many conflicts.
+struct Parity {
+    literals: Vec<Literal>,
+    manner: Manner,
+    priority: Priority,
+}
+
+impl Parity {
+    /// The false literal of each assigned variable, but for `except`.
+    fn causes(&self, trail: &Trail, except: Option<Var>) -> Vec<Literal> {
+        let others = self.literals.iter().filter(|literal| Some(literal.var()) != except);
+        others.map(|&literal| literal.signed(trail.is_false(literal))).collect()
+    }
+
+    fn is_odd(&self, trail: &Trail) -> bool {
+        self.literals.iter().filter(|&&literal| trail.is_true(literal)).count() % 2 == 1
+    }
+
+    fn open(&self, trail: &Trail) -> Vec<Literal> {
+        self.literals.iter().copied().filter(|literal| trail.is_open(literal.var())).collect()
+    }
+}
+
+impl Propagator for Parity {
+    fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        match self.open(trail)[..] {
+            _ if self.manner == Manner::CheckOnly => {}
+            [] if !self.is_odd(trail) => return Err(trail.fail(self.causes(trail, None))),
+            [last] if self.manner == Manner::LazyReasons => {
+                trail.assign(last.signed(!self.is_odd(trail)), Reason::Lazy(self.priority, 0));
+            }
+            [last] => {
+                let reason = trail.store(&self.causes(trail, Some(last.var())));
+                trail.assign(last.signed(!self.is_odd(trail)), reason);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn explain(&self, literal: Literal, _: u32, trail: &Trail, causes: &mut Vec<Literal>) {
+        causes.extend(self.causes(trail, Some(literal.var())));
+    }
+
+    fn undo(&mut self, _: &Trail, _: usize) {}
+
+    fn check(&mut self, trail: &mut Trail, _: u64) -> Verdict {
+        if self.is_odd(trail) {
+            return Verdict::Consistent;
+        }
+        trail.fail(self.causes(trail, None));
+        Verdict::Conflicting
+    }
+
+    fn audit(&self, trail: &Trail) {
+        assert!(self.manner == Manner::CheckOnly || self.open(trail).len() != 1);
+    }
+}
+
+/// An assignment has a bit for each variable.
+fn holds(assignment: u32, literal: Literal) -> bool {
+    (assignment >> literal.var().index() & 1 == 1) == literal.is_positive()
+}
+
+fn satisfies(assignment: u32, clause: &[Literal]) -> bool {
+    clause.iter().any(|&literal| holds(assignment, literal))
+}
+
+/// One solver, and what it has been asked to assume.
+struct Client {
+    solver: Solver,
+    active: Vec<Literal>,
+    assumptions: Vec<Literal>,
+    constraint: Option<Vec<Literal>>,
+}
+
+struct Harness {
+    clients: [Client; 2],
+    exchange: Arc<Exchange>,
+    vars: usize,
+    /// The assignments that satisfy the given constraints, and those of them that satisfy the blocking clauses too.
+    models: Vec<u32>,
+    unblocked: Vec<u32>,
+    last_model: u32,
+    propagators: u8,
+}
+
+impl Harness {
+    fn new(seed: u64, vars: usize, clauses: &[Vec<Code>], group: &[Code]) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let literals = |codes: &[Code]| distinct_vars(decode(codes, vars));
+        let (clauses, group): (Vec<_>, _) =
+            (clauses.iter().map(|codes| literals(codes)).collect(), literals(group));
+        let (mut long, mut groups) = (Lists::default(), Lists::default());
+        clauses
+            .iter()
+            .filter(|clause| clause.len() > 2)
+            .for_each(|clause| _ = long.push(clause.iter().copied()));
+        groups.push(group.iter().copied());
+        let padded =
+            |clause: &Vec<Literal>| [0, 1].map(|at| clause.get(at).copied().unwrap_or(Literal::FALSE));
+        let binaries = || clauses.iter().filter(|clause| clause.len() <= 2).map(padded);
+        let cnf = Arc::new(Cnf::new(vars, binaries, long, groups));
+        let mut models: Vec<u32> = (1..1 << MOST_VARS).step_by(2).collect();
+        models.retain(|&model| {
+            clauses.iter().all(|clause| satisfies(model, clause))
+                && group.iter().filter(|&&literal| holds(model, literal)).count() <= 1
+        });
+        let (parameters, exchange) =
+            (Arc::new(Parameters { audit: 1, ..random_parameters(rng) }), Arc::default());
+        let clients = [(); 2].map(|()| {
+            let mut solver = Solver::new(&cnf, &parameters, random_simd(rng));
+            solver.share_through(&exchange);
+            solver.options.finds_failed = true;
+            Client { solver, active: Vec::new(), assumptions: Vec::new(), constraint: None }
+        });
+        Self { clients, exchange, vars, unblocked: models.clone(), models, last_model: 1, propagators: 0 }
+    }
+
+    fn add_clause(&mut self, clause: &[Literal], kind: ClauseKind) {
+        if kind == ClauseKind::Given {
+            self.models.retain(|&model| satisfies(model, clause));
+        }
+        self.unblocked.retain(|&model| satisfies(model, clause));
+        self.clients.iter_mut().for_each(|client| client.solver.add_clause(clause.iter().copied(), kind));
+    }
+
+    fn add_parity(&mut self, literals: Vec<Literal>, manner: Manner) {
+        let is_odd =
+            |model: &u32| literals.iter().filter(|&&literal| holds(*model, literal)).count() % 2 == 1;
+        self.models.retain(is_odd);
+        self.unblocked.retain(is_odd);
+        self.propagators += 1;
+        // Odd numbers are costly, so both sides of the matrix have some.
+        let priority = Priority(self.propagators.rotate_right(1));
+        for client in &mut self.clients {
+            client.solver.add_propagator(Parity { literals: literals.clone(), manner, priority });
+        }
+    }
+
+    fn call(&mut self, call: &Call) {
+        let vars = self.vars;
+        let Client { solver, active, assumptions, constraint } = &mut self.clients[0];
+        match call {
+            Call::Grow => {
+                self.vars = MOST_VARS.min(vars + 1);
+                self.clients.iter_mut().for_each(|client| client.solver.grow(self.vars));
+            }
+            Call::Give(codes) => self.add_clause(&decode(codes, vars), ClauseKind::Given),
+            Call::Block(codes) => self.add_clause(&decode(codes, vars), ClauseKind::Blocking),
+            Call::BlockModel => {
+                let differs = |var| Var::new(var).literal(self.last_model >> var & 1 == 0);
+                self.add_clause(&(0..vars).map(differs).collect::<Vec<_>>(), ClauseKind::Blocking);
+            }
+            Call::Learn(codes) => {
+                let clause = decode(codes, vars);
+                if self.unblocked.iter().all(|&model| satisfies(model, &clause)) {
+                    solver.add_clause(clause, ClauseKind::Learned { glue: 2 });
+                }
+            }
+            Call::AddParity(codes, manner) => self.add_parity(distinct_vars(decode(codes, vars)), *manner),
+            Call::Activate(codes) => {
+                *active = decode(codes, vars);
+                solver.activate(active.iter().copied());
+            }
+            Call::Assume(code) => {
+                assumptions.extend(decode(&[*code], vars));
+                solver.assume(assumptions[assumptions.len() - 1]);
+            }
+            Call::AssumeDecision => {
+                let first = solver.decisions().next();
+                assumptions.extend(first);
+                first.into_iter().for_each(|literal| solver.assume(literal));
+            }
+            Call::FlipLast => {
+                if let Some(last) = assumptions.pop() {
+                    solver.retract(assumptions.len());
+                    assumptions.push(!last);
+                    solver.assume(!last);
+                }
+            }
+            Call::Retract(depth) => {
+                assumptions.truncate(*depth);
+                solver.retract(*depth);
+            }
+            Call::Constrain(codes) => {
+                solver.constrain(constraint.insert(decode(codes, vars)).iter().copied())
+            }
+            Call::Redecide(kept, codes) => solver.redecide(*kept, decode(codes, vars).into_iter()),
+            Call::Prefer(codes) if codes.is_empty() => {
+                solver.decider.follow_preferences(None);
+                solver.decider.swap();
+            }
+            Call::Prefer(codes) => {
+                solver
+                    .decider
+                    .follow_preferences(Some(&Arc::new(Preferences::against(vars, &decode(codes, vars)))));
+            }
+            Call::Solve(budget) => self.solve(*budget),
+            Call::Propagate(budget) => self.propagate(*budget),
+            Call::Forget(count) => solver.forget_since(solver.clauses_added().saturating_sub(*count)),
+            Call::Reset => {
+                solver.reset();
+                solver.share_through(&self.exchange);
+                solver.options.finds_failed = true;
+                (*active, *assumptions, *constraint) = Default::default();
+            }
+            Call::PassLemmas => {
+                let lemmas = solver.export_lemmas(vars);
+                for lemma in lemmas.clauses().iter() {
+                    assert!(
+                        self.unblocked.iter().all(|&model| satisfies(model, lemma)),
+                        "{lemma:?} does not follow"
+                    );
+                }
+                self.clients[1].solver.import_lemmas(&lemmas);
+            }
+            Call::Switch => self.clients.swap(0, 1),
+        }
+        assert_eq!(self.clients[0].solver.assumptions(), self.clients[0].assumptions);
+    }
+
+    /// The unblocked models that have all of `literals` and satisfy the constraint.
+    fn models_with<'a>(&'a self, literals: &'a [Literal]) -> impl Iterator<Item = u32> + 'a {
+        self.unblocked.iter().copied().filter(move |&model| {
+            literals.iter().all(|&literal| holds(model, literal))
+                && self.clients[0].constraint.iter().all(|clause| satisfies(model, clause))
+        })
+    }
+
+    fn solve(&mut self, budget: u64) {
+        let Client { solver, active, assumptions, constraint } = &mut self.clients[0];
+        match solver.solve(solver.effort().saturating_add(budget)) {
+            Answer::Paused => assert!(budget < u64::MAX),
+            Answer::Refuted => self.check_refutation(),
+            Answer::Model => {
+                let trail = solver.trail();
+                assert!(trail.is_total());
+                let true_vars = trail.literals().iter().filter(|literal| literal.is_positive());
+                let model = true_vars.fold(0, |model, literal| model | 1 << literal.var().index());
+                assert!(self.models.binary_search(&model).is_ok(), "{:?} is no model", trail.literals());
+                assert!(active.iter().chain(&*assumptions).all(|&literal| holds(model, literal)));
+                assert!(constraint.iter().all(|clause| satisfies(model, clause)));
+                // Flipping the decisions must not skip a model.
+                let choices: Vec<_> =
+                    active.iter().chain(&*assumptions).copied().chain(solver.decisions()).collect();
+                assert!(self.models_with(&choices).all(|other| other % (1 << self.vars) == model));
+                self.last_model = model;
+            }
+        }
+    }
+
+    fn propagate(&mut self, budget: u64) {
+        let Client { solver, active, assumptions, .. } = &mut self.clients[0];
+        match solver.propagate(solver.effort().saturating_add(budget)) {
+            Verdict::Paused => assert!(budget < u64::MAX),
+            Verdict::Conflicting => self.check_refutation(),
+            Verdict::Consistent => {
+                assert!(active.iter().chain(&*assumptions).all(|&literal| solver.trail().is_true(literal)));
+                let Client { solver, active, assumptions, .. } = &self.clients[0];
+                for depth in 0..=assumptions.len() {
+                    let implied = &solver.trail().literals()[..solver.trail_len_at(depth)];
+                    let assumed = [active, &assumptions[..depth]].concat();
+                    let follows = |model| implied.iter().all(|&literal| holds(model, literal));
+                    assert!(
+                        self.models_with(&assumed).all(follows),
+                        "{implied:?} do not follow from {assumed:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    fn check_refutation(&self) {
+        let Client { solver, active, assumptions, .. } = &self.clients[0];
+        let refuted = [active, &assumptions[..solver.refuted().unwrap()]].concat();
+        assert!(solver.failed().iter().all(|literal| refuted.contains(literal)), "{:?}", solver.failed());
+        assert_eq!(self.models_with(solver.failed()).next(), None, "{:?} have a model", solver.failed());
+    }
+}
+
+fn decode(codes: &[Code], vars: usize) -> Vec<Literal> {
+    codes.iter().map(|code| Literal::from_index(code % (2 * vars))).collect()
+}
+
+/// A [`Cnf`] and a propagator take neither constants nor a variable twice.
+fn distinct_vars(mut literals: Vec<Literal>) -> Vec<Literal> {
+    literals.retain(|literal| !literal.is_constant());
+    literals.sort_unstable();
+    literals.dedup_by_key(|literal| literal.var());
+    if literals.is_empty() { vec![Var::new(1).literal(true)] } else { literals }
+}
+
+fn codes(len: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Code>> {
+    vec(0..2 * MOST_VARS, len)
+}
+
+fn calls() -> impl Strategy<Value = Call> {
+    let budget = || prop_oneof![Just(u64::MAX), 0..3000u64];
+    let manner = prop_oneof![Just(Manner::LazyReasons), Just(Manner::StoredReasons), Just(Manner::CheckOnly)];
+    prop_oneof![
+        4 => Just(Call::Grow),
+        6 => codes(3..7).prop_map(Call::Give),
+        1 => codes(1..3).prop_map(Call::Give),
+        2 => codes(3..7).prop_map(Call::Block),
+        10 => Just(Call::BlockModel),
+        4 => codes(0..5).prop_map(Call::Learn),
+        4 => (codes(3..9), manner).prop_map(|(codes, manner)| Call::AddParity(codes, manner)),
+        5 => codes(0..4).prop_map(Call::Activate),
+        12 => (0..2 * MOST_VARS).prop_map(Call::Assume),
+        10 => Just(Call::AssumeDecision),
+        10 => Just(Call::FlipLast),
+        10 => (0..4usize).prop_map(Call::Retract),
+        1 => codes(1..6).prop_map(Call::Constrain),
+        3 => (0..3usize, codes(0..5)).prop_map(|(kept, codes)| Call::Redecide(kept, codes)),
+        3 => codes(0..4).prop_map(Call::Prefer),
+        40 => budget().prop_map(Call::Solve),
+        8 => budget().prop_map(Call::Propagate),
+        2 => (0..30u64).prop_map(Call::Forget),
+        2 => Just(Call::Reset),
+        2 => Just(Call::PassLemmas),
+        4 => Just(Call::Switch),
+    ]
+}
+
+proptest! {
+    #![proptest_config(property_config(3000))]
+
+    #[test]
+    fn any_sequence_of_calls_agrees_with_the_truth_table(
+        seed: u64,
+        vars in 8..=MOST_VARS,
+        clauses in vec(codes(3..6), 0..25),
+        group in codes(0..4),
+        calls in vec(calls(), 0..120),
+    ) {
+        let mut harness = Harness::new(seed, vars, &clauses, &group);
+        calls.iter().for_each(|call| harness.call(call));
+    }
+}
+
+#[test]
+fn the_audit_goes_on_after_a_reset() {
+    struct Broken;
+    impl Propagator for Broken {
+        fn priority(&self) -> Priority {
+            Priority(0)
+        }
+        fn undo(&mut self, _: &Trail, _: usize) {}
+        fn audit(&self, _: &Trail) {
+            panic!("audited");
+        }
+    }
+    let [Client { mut solver, .. }, _] = Harness::new(0, 8, &[], &[]).clients;
+    solver.spend(1 << 40);
+    assert_eq!(solver.solve(u64::MAX), Answer::Model);
+    solver.reset();
+    solver.add_propagator(Broken);
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| solver.solve(u64::MAX))).is_err());
+}
