@@ -4,6 +4,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
+/// The code that decides what a prepared problem holds. An edit elsewhere, as to the command, rebuilds nothing more.
+const FOLDERS: [&str; 6] = ["api", "asp", "base", "program", "sat", "search"];
+
 fn hash_files(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
     if !path.is_dir() {
         return fs::read(path).map(|bytes| bytes.hash(hasher));
@@ -16,8 +19,10 @@ fn hash_files(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    hash_files(Path::new("src"), &mut hasher)?;
-    println!("cargo::rerun-if-changed=src");
+    for folder in FOLDERS.map(|folder| Path::new("src").join(folder)) {
+        hash_files(&folder, &mut hasher)?;
+        println!("cargo::rerun-if-changed={}", folder.display());
+    }
     println!("cargo::rustc-env=STABLEMATE_SOURCE={:016x}", hasher.finish());
     Ok(())
 }

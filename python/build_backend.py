@@ -33,7 +33,9 @@ os.environ["MATURIN_NO_MISSING_BUILD_BACKEND_WARNING"] = "1"
 
 
 def with_command(build: Any, *arguments: Any) -> Any:
-    command = ["cargo", "build", "--release", "--bin=stablemate", "--message-format=json-render-diagnostics"]
+    # The whole workspace decides the features of the dependencies, so maturin finds the library compiled.
+    command = ["cargo", "build", "--release", "--workspace", "--bin=stablemate"]
+    command.append("--message-format=json-render-diagnostics")
     messages = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
     (binary,) = filter(None, (json.loads(message).get("executable") for message in messages))
     SCRIPTS.mkdir(parents=True, exist_ok=True)

@@ -180,7 +180,7 @@ impl Domain {
     }
 
     /// Adds the statements, and the default for the atoms that have none.
-    pub(super) fn advise(self, program: &Program, advice: &mut AtomPreferences) {
+    pub(super) fn advise(self, program: &Program, preferences: &mut AtomPreferences) {
         let (mut lits, stated) =
             (self.picked(program), sorted(program.heuristics().map(|heuristic| heuristic.atom)));
         lits.retain(|lit| stated.binary_search(&lit.atom()).is_err());
@@ -189,7 +189,8 @@ impl Domain {
         // An atom that is picked in both signs is preferred in neither.
         for signs in lits.chunk_by(|one, other| one.atom() == other.atom()) {
             let change = self.default_change();
-            advice.apply(signs[0], Modification { sign: change.sign.filter(|_| signs.len() == 1), ..change });
+            preferences
+                .apply(signs[0], Modification { sign: change.sign.filter(|_| signs.len() == 1), ..change });
         }
         let is_true = program.truths();
         for heuristic in
@@ -197,8 +198,8 @@ impl Domain {
         {
             let (atom, change) = (heuristic.atom, modification_of(heuristic));
             match heuristic.condition.iter().copied().filter(|&lit| !is_true(lit)).collect::<Vec<_>>() {
-                open if open.is_empty() => advice.apply(atom.positive(), change),
-                open => advice.conditional.push((atom, change, open)),
+                open if open.is_empty() => preferences.apply(atom.positive(), change),
+                open => preferences.conditional.push((atom, change, open)),
             }
         }
     }
@@ -211,17 +212,17 @@ impl Domain {
             let cause = "which atoms --dom-mod picks here is a matter of its preprocessing";
             return Err(refusal(cause, "pick the shown atoms, as in --dom-mod=false,show"));
         }
-        let mut advice = AtomPreferences::default();
-        self.advise(program, &mut advice);
-        let stance = |atom: &Atom| advice.by_atom.get(atom).copied().unwrap_or_default();
+        let mut preferences = AtomPreferences::default();
+        self.advise(program, &mut preferences);
+        let stance = |atom: &Atom| preferences.by_atom.get(atom).copied().unwrap_or_default();
         let picked = if has_level { self.picked(program) } else { Vec::new() };
-        let levelled = advice.by_atom.keys().copied().filter(|atom| stance(atom).level.value > 0);
+        let levelled = preferences.by_atom.keys().copied().filter(|atom| stance(atom).level.value > 0);
         let atoms = sorted(levelled.chain(picked.iter().map(|lit| lit.atom())));
         let matters = |(atom, change, _): &&(Atom, Modification, _)| {
             change.level > Some(0)
                 || atoms.binary_search(atom).is_ok() && (change.level.is_some() || change.sign.is_some())
         };
-        if let Some(&(atom, ..)) = advice.conditional.iter().find(matters) {
+        if let Some(&(atom, ..)) = preferences.conditional.iter().find(matters) {
             let cause =
                 format!("a heuristic for `{}` has a condition that is no fact", program.describe_atom(atom));
             return Err(refusal(

@@ -12,7 +12,7 @@ use super::output::{Compression, Destination, Print, Sink, Style};
 use super::query::Optimization;
 use super::run::{Delivery, Detail, Phase, Position, Run, SHARE_DOUBT, Setup, Task};
 use super::search::Search;
-use crate::base::{Estimate, Interval, Progress, Stage, Stopwatch, usable_cores};
+use crate::base::{Estimate, Interval, Progress, Stage, Stopwatch, usable_processors};
 use crate::search::estimate::Purpose;
 use crate::search::parallel::Spawn;
 
@@ -119,7 +119,7 @@ impl Search {
             cpu_seconds: left.seconds.map(|left| spent.seconds + left),
             output_bytes: left.bytes.map(|left| bytes + left),
             exact,
-            threads: threads.min(usable_cores()),
+            threads: threads.min(usable_processors()),
         })
     }
 }
@@ -144,11 +144,11 @@ impl Amounts<Interval> {
 
     /// What is left of a listing that was stopped at `progress`, and had kept this many `cores` busy. Without a forecast
     /// there is only the share, which bounds nothing unless it `is_exact`.
-    fn left(progress: &Progress, spent: Amounts<f64>, cores: f64, is_exact: bool) -> Self {
+    fn left(progress: &Progress, spent: Amounts<f64>, processors: f64, is_exact: bool) -> Self {
         let unknown = Self::all(Interval::at_least(0.0));
         match progress.forecast {
             Some(forecast) => Self {
-                seconds: forecast.seconds_left.times(Interval::exactly(cores)),
+                seconds: forecast.seconds_left.times(Interval::exactly(processors)),
                 models: forecast.models.map(|models| (models - spent.models).max(0.0)),
                 bytes: forecast.bytes_left,
             },

@@ -1,4 +1,4 @@
-//! TODO
+//! The library's public face: [`Search`] and its results, [`Prepared`], circuits and the output formats.
 
 mod batches;
 pub(crate) mod circuit;

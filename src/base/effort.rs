@@ -38,6 +38,6 @@ pub(crate) const COMPILE: u64 = 2000;
 /// A branch of the count, or of a use of its cache.
 pub(crate) const COMPONENT: u64 = 150;
 /// A piece of a component, each time that it is split or written into a key.
-pub(crate) const PIECE: u64 = 8;
+pub(crate) const FRAGMENT: u64 = 8;
 /// A change that is logged, to be undone.
 pub(crate) const CHANGE: u64 = 12;

@@ -25,7 +25,7 @@ pub(crate) use lists::Lists;
 pub use numbers::Weight;
 pub(crate) use numbers::{Product, Random, Shuffle, mix};
 pub(crate) use parameters::Parameters;
-pub(crate) use processors::{Stopwatch, usable_cores};
+pub(crate) use processors::{Stopwatch, usable_processors};
 pub(crate) use scc::strong_components;
 pub(crate) use schedule::Schedule;
 pub use simd::Simd;

@@ -207,7 +207,7 @@ table! {
         /// A refutation is divided after this many rounds.
         survey_patience: u64 = 4, 1..=1000;
         /// No branch is set aside while this many pieces wait.
-        survey_pieces: usize = 100_000, 0..=1_000_000;
+        survey_subtrees: usize = 100_000, 0..=1_000_000;
         /// None is once their paths have had this many literals.
         survey_literals: usize = 1 << 23, 0..=1 << 30;
         /// Nor is one from a longer path, to which each jump and each checkpoint would have to go all the way.
@@ -230,15 +230,15 @@ table! {
         /// Under a projection, eliminates variables that nothing defines too.
         eliminate_unprojected: bool = true, false..=true;
         /// A node may have this many holes. With 0, each projection is branched on as soon as it is found.
-        most_holes: usize = 1000, 0..=100_000;
+        most_blocked: usize = 1000, 0..=100_000;
         /// A node may have this many minimal sets as holes. With 0, each is branched on.
         most_sets: usize = 256, 0..=100_000;
         /// Models become holes while there are this many conflicts for each. Where they are dense, flipping is faster.
-        hole_conflicts: u64 = 10, 0..=100_000;
+        blocking_conflicts: u64 = 10, 0..=100_000;
         /// The first of them become holes in any case.
-        hole_advance: u64 = 16, 0..=100_000;
+        blocking_advance: u64 = 16, 0..=100_000;
         /// They may have this many literals in all. A checkpoint has up to one path for each.
-        hole_literals: usize = 1 << 17, 20..=1 << 20;
+        blocking_literals: usize = 1 << 17, 20..=1 << 20;
         /// Takes the cores that a group or a sum states outright before any search.
         stated_cores: bool = true, false..=true;
         /// At first, a turn of branch and bound and one of cores have the effort of this many calls between them.
@@ -277,7 +277,7 @@ table! {
         /// To make a model the witness of a further candidate, this many of its variables may be flipped.
         rotation_flips: usize = 12, 0..=1000;
         /// Heuristics and default signs are followed until there have been this many models.
-        advised_models: u64 = 100, 1..=1 << 40;
+        preferred_models: u64 = 100, 1..=1 << 40;
         /// Moves may copy this many times the literals of the circuit. With 0, each answer is tested for minimality.
         move_growth: u64 = 100, 0..=1000;
         /// The proof that they suffice may take this much effort for each literal,

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 /// The standard library knows of affinity and cgroups, but a scheduler can be set up to enforce neither.
-pub(crate) fn usable_cores() -> usize {
+pub(crate) fn usable_processors() -> usize {
     /// Those of Slurm, SGE, LSF, PBS and Torque. A grant for all of a job is never less than that for its task.
     const GRANTS: [&str; 6] =
         ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NSLOTS", "LSB_DJOB_NUMPROC", "NCPUS", "PBS_NUM_PPN"];

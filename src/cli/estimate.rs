@@ -118,8 +118,9 @@ fn advice(estimate: &stablemate::Estimate, room: f64) -> String {
     const COUNT: &str =
         "`stablemate count` gives their number, and `sample` and `marginals` tell what they are like.";
     let (cpu, bytes) = (estimate.cpu_seconds, estimate.output_bytes);
-    let (cores, seconds) = (estimate.threads, cpu.mid / estimate.threads as f64);
-    let here = format!("about {} on {cores} {}", span(seconds), if cores == 1 { "core" } else { "cores" });
+    let (processors, seconds) = (estimate.threads, cpu.mid / estimate.threads as f64);
+    let here =
+        format!("about {} on {processors} {}", span(seconds), if processors == 1 { "core" } else { "cores" });
     let is_vague = cpu.high > WIDEST_BOUNDS * cpu.low;
     let trusted = |figure: Interval| if is_vague { figure.low } else { figure.mid };
     if trusted(cpu) > MOST_SECONDS || trusted(bytes) > MOST_BYTES {

@@ -140,12 +140,12 @@ fn times(parts: &[Part]) -> String {
     let left: Option<f64> = parts.iter().map(|part| pace.left(part)).sum();
     let Some(left) = left.filter(|_| !parts.iter().all(Part::is_finished)) else { return spent };
     let running = || parts.iter().filter(|part| part.threads > 0);
-    let cores: usize = running().map(|part| part.threads).sum();
-    if cores == 0 {
+    let processors: usize = running().map(|part| part.threads).sum();
+    if processors == 0 {
         return format!("{spent}, about {} left", hours(left));
     }
     let longest =
         running().filter_map(|part| Some(pace.left(part)? / part.threads as f64)).fold(0.0, f64::max);
-    let time = span(longest.max(left / cores as f64));
-    format!("{spent}, about {} left: {time} with the {cores} cores now at work", hours(left))
+    let time = span(longest.max(left / processors as f64));
+    format!("{spent}, about {} left: {time} with the {processors} cores now at work", hours(left))
 }

@@ -1,4 +1,4 @@
-//! TODO
+//! The algorithms of Lonc and Truszczyński: their branching procedures and permutation family, and the classes and bounds of programs.
 
 mod algorithm;
 mod analysis;

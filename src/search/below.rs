@@ -18,17 +18,17 @@ pub(super) fn must_divide(solver: &Solver, question: &Question, tree: &Tree) -> 
 }
 
 /// Searches for the effort of a call. The solver's assumptions must be a prefix of the path.
-/// A search that `is_advised` does not divide, since another worker might then come first with a model that is not preferred.
+/// A search that `follows_preferences` does not divide, since another worker might then come first with a model that is not preferred.
 pub(super) fn search_below(
     solver: &mut Solver,
     question: &Question,
     tree: &mut Tree,
-    is_advised: bool,
+    follows_preferences: bool,
 ) -> Answer {
     for &lit in &tree.path()[solver.assumptions().len()..] {
         solver.assume(question.problem.meaning(lit));
     }
-    let divides = !is_advised && must_divide(solver, question, tree);
+    let divides = !follows_preferences && must_divide(solver, question, tree);
     // To divide, the search runs only for long enough to come to a decision.
     let answer =
         solver.solve(solver.effort() + question.problem.parameters.call / if divides { 16 } else { 1 });

@@ -17,32 +17,33 @@ pub(super) const CURRENT: usize = usize::MAX;
 
 /// The marks and each hole are in rising order.
 #[derive(Debug, Default)]
-pub(super) struct Holes {
+pub(super) struct BlockedAnswers {
     marks: Arc<[Lit]>,
-    holes: Vec<(usize, Arc<[Lit]>)>,
+    blocked: Vec<(usize, Arc<[Lit]>)>,
 }
 
-impl Holes {
+impl BlockedAnswers {
     #[inline]
     pub fn any_in_current(&self) -> bool {
-        self.holes.last().is_some_and(|&(depth, _)| depth == CURRENT)
+        self.blocked.last().is_some_and(|&(depth, _)| depth == CURRENT)
     }
 
     fn range(&self, depth: usize) -> std::ops::Range<usize> {
-        self.holes.partition_point(|hole| hole.0 < depth)..self.holes.partition_point(|hole| hole.0 <= depth)
+        self.blocked.partition_point(|answer| answer.0 < depth)
+            ..self.blocked.partition_point(|answer| answer.0 <= depth)
     }
 
     pub fn at(&self, depth: usize) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
-        self.holes[self.range(depth)].iter().map(|(_, lits)| lits)
+        self.blocked[self.range(depth)].iter().map(|(_, lits)| lits)
     }
 
     pub fn add(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
         self.marks = marks.clone();
-        self.holes.push((CURRENT, lits));
+        self.blocked.push((CURRENT, lits));
     }
 
     pub fn clear(&mut self) {
-        self.holes.clear();
+        self.blocked.clear();
     }
 
     /// The current node has been divided on `lit`. The holes whose models lack it go to the new branch at `depth`.
@@ -50,21 +51,22 @@ impl Holes {
     pub fn divide(&mut self, lit: Lit, depth: usize) {
         let mark = [lit, !lit].into_iter().find(|lit| self.marks.binary_search(lit).is_ok());
         let (mark, current) = (mark.expect("a node with holes is divided on a mark"), self.range(CURRENT));
-        let holes = &mut self.holes[current];
-        let lacking = holes.iter_mut().filter(|(_, lits)| lits.binary_search(&mark).is_ok() != (mark == lit));
-        lacking.for_each(|hole| hole.0 = depth);
-        holes.sort_by_key(|&(depth, _)| depth);
+        let blocked = &mut self.blocked[current];
+        let lacking =
+            blocked.iter_mut().filter(|(_, lits)| lits.binary_search(&mark).is_ok() != (mark == lit));
+        lacking.for_each(|answer| answer.0 = depth);
+        blocked.sort_by_key(|&(depth, _)| depth);
     }
 
     /// The current node is closed, and the branch at `depth`, if there is one, takes its place.
     #[inline]
     pub fn move_to(&mut self, depth: Option<usize>) {
-        while self.holes.pop_if(|hole| hole.0 == CURRENT).is_some() {}
-        self.holes
+        while self.blocked.pop_if(|answer| answer.0 == CURRENT).is_some() {}
+        self.blocked
             .iter_mut()
             .rev()
-            .take_while(|hole| Some(hole.0) == depth)
-            .for_each(|hole| hole.0 = CURRENT);
+            .take_while(|answer| Some(answer.0) == depth)
+            .for_each(|answer| answer.0 = CURRENT);
     }
 
     /// Disjoint paths that have just the answers of `path`, the branch at `depth`, that are in none of its holes.
@@ -76,12 +78,12 @@ impl Holes {
         let mut on_path = lits.clone();
         on_path.sort_unstable();
         let is_free = |lit: &Lit| on_path.binary_search(lit).is_err();
-        let mut holes: Vec<Vec<Lit>> =
-            self.at(depth).map(|hole| hole.iter().copied().filter(is_free).collect()).collect();
-        holes.sort_unstable();
+        let mut blocked: Vec<Vec<Lit>> =
+            self.at(depth).map(|answer| answer.iter().copied().filter(is_free).collect()).collect();
+        blocked.sort_unstable();
         // The holes form a binary tree: those that go on with the first one's next mark, and the others, which lack it.
         // Where there are no others, a path takes their place.
-        let (mut paths, mut groups) = (Vec::new(), vec![(lits.len(), None, 0, &holes[..])]);
+        let (mut paths, mut groups) = (Vec::new(), vec![(lits.len(), None, 0, &blocked[..])]);
         while let Some((len, denial, mut from, mut group)) = groups.pop() {
             lits.truncate(len);
             lits.extend(denial);
@@ -89,7 +91,7 @@ impl Holes {
             let mut ends = Vec::new();
             for &mark in &group[0][from..] {
                 let others;
-                (group, others) = group.split_at(group.partition_point(|hole| hole[from] == mark));
+                (group, others) = group.split_at(group.partition_point(|answer| answer[from] == mark));
                 match others {
                     [] => ends.push(lits.len()),
                     _ => groups.push((lits.len(), Some(!mark), from, others)),

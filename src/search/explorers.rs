@@ -1,10 +1,10 @@
 //! Chooses the search that serves the goal of a phase.
 
+use super::auto::Auto;
 use super::consequences::Backbone;
 use super::goal::Goal;
 use super::list;
 use super::optimize::Optimizer;
-use super::solvers::Auto;
 use super::stable::Stable;
 use super::work::Explorer;
 

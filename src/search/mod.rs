@@ -1,5 +1,6 @@
 //! The paper's template `stable(P, L)`, which every branching algorithm fills in, and its units of work.
 
+mod auto;
 mod below;
 mod blocked;
 pub(crate) mod consequences;
@@ -16,17 +17,16 @@ pub(crate) mod optimize;
 pub(crate) mod parallel;
 mod path;
 mod refinement;
-mod solvers;
 mod stable;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod work;
 
+pub(crate) use auto::{Auto, Reporting};
 pub(crate) use found::Found;
 pub(crate) use goal::Goal;
 pub(crate) use path::Path;
-pub(crate) use solvers::{Auto, Reporting};
 pub(crate) use stable::{Complete, Node, Stable};
 pub(crate) use tree::{Collection, Tree};
 pub(crate) use work::{Explorer, Work};

@@ -5,7 +5,7 @@ use crate::asp::Question;
 use crate::sat::{Literal, Solver};
 
 #[derive(Default)]
-pub(super) struct Report {
+pub(super) struct Observer {
     /// The literals that have been counted and that show something, each with its place on the trail.
     counted: Vec<(u32, Literal)>,
     pub key: u64,
@@ -13,7 +13,7 @@ pub(super) struct Report {
     pub row: Vec<u64>,
 }
 
-impl Report {
+impl Observer {
     pub fn update(&mut self, question: &Question, solver: &mut Solver, found: &Found) {
         if found.wants_rows() {
             self.row.resize(found.row_words(), 0);

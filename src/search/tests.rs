@@ -5,8 +5,8 @@ use std::io::Write;
 
 use fastrand::Rng;
 
+use super::auto::{Auto, Reporting};
 use super::found::Found;
-use super::solvers::{Auto, Reporting};
 use super::work::Work;
 use crate::asp::Asked;
 use crate::base::{Parameters, Simd, Statistics};
@@ -296,7 +296,7 @@ fn trials_block_no_projection_in_a_branch_that_was_given_away() {
             ..Parameters::default()
         };
         let busy =
-            Parameters { hole_conflicts: 0, most_holes: 3, trial_winning_ratio: 0.0, audit: 0, ..busy };
+            Parameters { blocking_conflicts: 0, most_blocked: 3, trial_winning_ratio: 0.0, audit: 0, ..busy };
         let [plain, blocking] = [Reporting::Repeated, Reporting::Final].map(|reporting| {
             let auto = Auto { reporting, ..auto_for(&program, asked, busy) };
             let (mut explorer, mut found) = (auto.explorer(), Found::new(&view, false));

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::blocked::{CURRENT, Holes};
+use super::blocked::{BlockedAnswers, CURRENT};
 use super::path::Path;
 use super::work::Work;
 use crate::base::Lists;
@@ -36,7 +36,7 @@ pub(crate) struct Tree {
     sets: VecDeque<Lit>,
     /// How many of them have been open since the last call of [`Tree::age`].
     aged: usize,
-    holes: Holes,
+    blocked: BlockedAnswers,
     closed_share: f64,
     hungry: bool,
     donated_depth: usize,
@@ -74,8 +74,8 @@ impl Tree {
     /// node's share. The caller has already added `lit` to its own `L`.
     #[inline]
     pub fn descend(&mut self, lit: Lit, part: f64) {
-        if self.holes.any_in_current() {
-            self.holes.divide(lit, self.path.len());
+        if self.blocked.any_in_current() {
+            self.blocked.divide(lit, self.path.len());
         }
         self.open.push_back(Branch { depth: self.path.len(), len: 1, share: self.share * (1.0 - part) });
         self.sets.push_back(!lit);
@@ -92,18 +92,18 @@ impl Tree {
 
     /// Notes that the answer of the current node that has `lits` among the `marks` has been reported. Until the node is closed it may be
     /// divided by [`Tree::descend`] alone, and the procedure has to know the answer if it meets it again.
-    pub fn add_hole(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
-        self.holes.add(lits, marks);
+    pub fn add_blocked(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
+        self.blocked.add(lits, marks);
     }
 
     #[inline]
-    pub fn has_holes(&self) -> bool {
-        self.holes.any_in_current()
+    pub fn has_blocked(&self) -> bool {
+        self.blocked.any_in_current()
     }
 
     /// Those of the current node.
-    pub fn holes(&self) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
-        self.holes.at(CURRENT)
+    pub fn blocked(&self) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
+        self.blocked.at(CURRENT)
     }
 
     pub(super) fn set_hungry(&mut self, hungry: bool) {
@@ -112,7 +112,7 @@ impl Tree {
 
     /// The place of the shallowest open branch that is one path.
     fn spare_branch(&self) -> Option<usize> {
-        self.open.iter().position(|branch| self.holes.at(branch.depth).len() == 0)
+        self.open.iter().position(|branch| self.blocked.at(branch.depth).len() == 0)
     }
 
     pub(super) fn has_spare_branch(&self) -> bool {
@@ -130,7 +130,7 @@ impl Tree {
         self.open.clear();
         self.sets.clear();
         self.aged = 0;
-        self.holes.clear();
+        self.blocked.clear();
         self.path = path;
         self.share = share;
     }
@@ -140,7 +140,7 @@ impl Tree {
     pub(super) fn close(&mut self) -> Option<usize> {
         self.closed_share += std::mem::take(&mut self.share);
         let depth = self.open.back().map(|branch| branch.depth);
-        self.holes.move_to(depth);
+        self.blocked.move_to(depth);
         depth
     }
 
@@ -186,7 +186,7 @@ impl Tree {
     pub(super) fn remaining(&self, open: &mut Vec<Work>) {
         let (stem, mut sets) = (Arc::from(&self.path[..]), self.sets.iter().copied());
         let mut add = |depth: usize, path: Path, share: f64| {
-            let paths = self.holes.paths_around(depth, path);
+            let paths = self.blocked.paths_around(depth, path);
             let share = share / paths.len() as f64;
             open.extend(paths.into_iter().map(|lits| Work::Path { lits, share }));
         };

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::identity::Identity;
 use super::keeper::Keeper;
-use super::migrate::Begun;
+use super::migrate::EarlierRun;
 use super::mirror::Mirror;
 use crate::api::output::{Destination, Sink, Style, Summary};
 use crate::api::{Delivery, Detail, Error, Run, Search, Setup};
@@ -65,13 +65,13 @@ impl Checkpoint {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
         let search = &search.clone().with_assumptions_as_rules()?;
-        let begun = Begun::at(&self.path, search, Some(&destination))?;
-        let style = &begun.style(style.for_program(&search.program));
-        let search = &begun.search(search);
+        let earlier_run = EarlierRun::at(&self.path, search, Some(&destination))?;
+        let style = &earlier_run.style(style.for_program(&search.program));
+        let search = &earlier_run.search(search);
         let setup = Setup::new(search, Detail::of(style))?;
         setup.require_resumable(style)?;
         let run = Run::new(&setup)?;
-        let output = begun.output_file(&destination)?;
+        let output = earlier_run.output_file(&destination)?;
         let file = output.as_ref().map(|output| output.path.clone());
         let mirror =
             if file.is_none() && style.prints_models() { Mirror::behind(&destination)? } else { None };
@@ -115,7 +115,7 @@ impl Checkpoint {
     /// Like [`Search::count`].
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
         let search = &search.clone().with_assumptions_as_rules()?;
-        let search = &Begun::at(&self.path, search, None)?.search(search);
+        let search = &EarlierRun::at(&self.path, search, None)?.search(search);
         let setup = Setup::new(search, Detail::Count)?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
         let (mut keeper, mut position) =

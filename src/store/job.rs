@@ -20,7 +20,7 @@ use super::identity::Identity;
 use super::migrate::{rename_aside, was_misread};
 use super::saved::{Lineage, Saved};
 use super::slot::Slot;
-use super::split::{Deal, deal};
+use super::split::{Partition, partition};
 use super::warm_start_file;
 use crate::api::output::{Style, durable};
 use crate::api::{
@@ -122,13 +122,13 @@ fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
 }
 
 /// Divides a whole search, after proving its optimum if it has one.
-fn first_deal(search: &Search, product: &Product, parts: NonZeroUsize) -> Result<Deal, Error> {
+fn first_partition(search: &Search, product: &Product, parts: NonZeroUsize) -> Result<Partition, Error> {
     let setup = Setup::new(search, product.detail())?;
     product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
     let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
     let mut position = run.start();
     run.optimize(&mut position, &mut Delivery::none(None))?;
-    deal(&run, &position, parts)
+    partition(&run, &position, parts)
 }
 
 fn random_id() -> String {
@@ -158,7 +158,7 @@ impl Job {
             return Err(Refusal::Occupied.at(&dir));
         }
         let search = &search.clone().with_assumptions_as_rules()?;
-        let deal = first_deal(search, &product, count)?;
+        let partition = first_partition(search, &product, count)?;
         let manifest = Manifest {
             id: random_id(),
             parts,
@@ -177,7 +177,7 @@ impl Job {
             io::ErrorKind::AlreadyExists => Refusal::Occupied.at(&job.dir),
             _ => Error::writing(&job.dir)(error),
         })?;
-        job.write_files(search, &deal).inspect_err(|_| {
+        job.write_files(search, &partition).inspect_err(|_| {
             // What is left would only be in the way of the next attempt.
             let _ = [PROGRAM, WARM_START].map(|name| fs::remove_file(job.dir.join(name)));
             let _ = fs::remove_dir_all(job.dir.join(PARTS));
@@ -185,7 +185,7 @@ impl Job {
         Ok(job)
     }
 
-    fn write_files(&self, search: &Search, deal: &Deal) -> Result<(), Error> {
+    fn write_files(&self, search: &Search, partition: &Partition) -> Result<(), Error> {
         let path = self.dir.join(PROGRAM);
         let write_program = || {
             let mut encoder = zstd::Encoder::new(File::create(&path)?, 0)?;
@@ -197,10 +197,10 @@ impl Job {
             durable::close(file)
         };
         write_program().map_err(Error::writing(&path))?;
-        if let Some(warm_start) = &deal.warm_start {
+        if let Some(warm_start) = &partition.warm_start {
             warm_start_file::write(warm_start, &self.manifest.id, &self.dir.join(WARM_START))?;
         }
-        self.write_parts(0, None, &deal.hands)?;
+        self.write_parts(0, None, &partition.hands)?;
         Slot::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
     }
 
@@ -274,7 +274,7 @@ impl Job {
         if !Manifest::read(&path)?.is_version_1 {
             return Self::open(self.dir);
         }
-        let deal = first_deal(&search, &self.product, part_count(self.manifest.parts)?)?;
+        let partition = first_partition(&search, &self.product, part_count(self.manifest.parts)?)?;
         let parts = self.parts_dir();
         self.misread_parts = parts.exists().then(|| rename_aside(&parts)).transpose()?;
         fs::create_dir(&parts).map_err(Error::writing(&parts))?;
@@ -286,7 +286,7 @@ impl Job {
             is_version_1: false,
             ..self.manifest
         };
-        self.write_parts(0, None, &deal.hands)?;
+        self.write_parts(0, None, &partition.hands)?;
         slot.replace(&self.manifest.seal()).map(|()| self)
     }
 
@@ -316,7 +316,7 @@ impl Job {
         if position.is_done() {
             return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
         }
-        let positions = deal(&run, &position, count)?.hands;
+        let positions = partition(&run, &position, count)?.hands;
         let next = self.parts()?.last().map_or(0, |last| last.number + 1);
         let children = self.write_parts(next, Some(part), &positions)?;
         (position.phase, position.open, position.share) =

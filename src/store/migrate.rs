@@ -19,9 +19,9 @@ use crate::api::output::{Compression, Descriptor, Destination, Style, create_lik
 use crate::api::{Error, Notice, Refusal, Search, candidates, declared_atoms};
 
 /// The checkpoint that a run goes on from, if there is one.
-pub(super) struct Begun(Option<Saved>);
+pub(super) struct EarlierRun(Option<Saved>);
 
-impl Begun {
+impl EarlierRun {
     /// Sets aside a checkpoint of a misread program, with its `output`. It reports no damage, since the `Keeper` reads
     /// the file again and does that.
     pub fn at(checkpoint: &Path, search: &Search, output: Option<&Destination>) -> Result<Self, Error> {

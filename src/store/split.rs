@@ -12,7 +12,7 @@ use std::time::Duration;
 use crate::api::survey_tiles;
 use crate::api::{Detail, Error, Phase, Position, Run, Source, WarmStart};
 use crate::base::Stopwatch;
-use crate::search::estimate::{Gauge, Piece, Prober, Tiling, extent};
+use crate::search::estimate::{Gauge, Prober, SizedWork, Tiling, extent};
 use crate::search::{Found, Path, Work};
 
 /// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
@@ -21,7 +21,7 @@ const WANTED_PIECES: usize = 16 * 1024;
 /// Cutting ends after so much processor time: the first if each part has a piece, the second in any case.
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(60));
 
-pub(super) struct Deal {
+pub(super) struct Partition {
     /// Each part starts with no models, and with the optimum if there is one.
     pub hands: Vec<Position>,
     pub warm_start: Option<WarmStart>,
@@ -50,14 +50,14 @@ impl<T> PartialEq for BySize<T> {
 
 impl<T> Eq for BySize<T> {}
 
-impl From<Piece> for BySize<Work> {
-    fn from(Piece { work, size, is_small }: Piece) -> Self {
+impl From<SizedWork> for BySize<Work> {
+    fn from(SizedWork { work, size, is_small }: SizedWork) -> Self {
         Self(is_small, size, work)
     }
 }
 
 /// Deals out the open work of `position`.
-pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Result<Deal, Error> {
+pub(super) fn partition(run: &Run, position: &Position, parts: NonZeroUsize) -> Result<Partition, Error> {
     let parts = parts.get();
     let source =
         (position.phase == Phase::List).then(|| run.source(position)).flatten().map(Source::for_probing);
@@ -83,7 +83,7 @@ pub(super) fn deal(run: &Run, position: &Position, parts: NonZeroUsize) -> Resul
     let share_left = (position.share * (1.0 - position.share_done())).max(f64::MIN_POSITIVE);
     let unit = share_left / dealt.iter().flatten().map(|(_, size)| size).sum::<f64>();
     let hands = dealt.into_iter().map(|pieces| hand(run, position, pieces, unit)).collect();
-    Ok(Deal { hands, warm_start: source.and_then(|source| run.warm_start(&source, position)) })
+    Ok(Partition { hands, warm_start: source.and_then(|source| run.warm_start(&source, position)) })
 }
 
 /// The position of a part that has `pieces`, whose sizes times `unit` are their shares.
@@ -178,10 +178,10 @@ impl Cutter<'_> {
             while weights.len() < paths.len() {
                 weights.extend(
                     gauge
-                        .breadths(&paths[weights.len()..])
+                        .freedoms(&paths[weights.len()..])
                         .0
                         .into_iter()
-                        .map(|breadth| tiling.weight(breadth)),
+                        .map(|freedom| tiling.weight(freedom)),
                 );
             }
             let unit = size / weights.iter().sum::<f64>();

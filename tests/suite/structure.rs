@@ -100,7 +100,24 @@ fn each_module_names_only_those_before_it() {
                 .map(|name| format!("{module:?} uses crate::{name}")),
         );
     }
-    assert!(order.len() > 10 && faults.is_empty(), "import from the module that defines it: {faults:#?}");
+    assert!(faults.is_empty(), "import from the module that defines it: {faults:#?}");
+    assert_eq!(order, ["base", "program", "sat", "asp", "search", "paper", "api", "store", "testing"]);
+}
+
+#[test]
+fn the_top_of_the_source_has_nine_folders() {
+    let tops: BTreeSet<String> =
+        modules().into_keys().filter_map(|module| module.into_iter().next()).collect();
+    let expected = ["api", "asp", "base", "cli", "main", "paper", "program", "sat", "search", "store"];
+    assert!(tops.iter().eq(expected), "{tops:?}");
+}
+
+#[test]
+fn the_solver_knows_nothing_of_programs() {
+    let solver: Vec<_> =
+        modules().into_iter().filter(|(module, _)| module.starts_with(&["sat".to_owned()])).collect();
+    assert!(solver.len() > 10);
+    solver.iter().for_each(|(module, code)| assert!(!code.contains("crate::program"), "{module:?}"));
 }
 
 #[test]
@@ -114,8 +131,8 @@ fn no_files_import_each_other() {
             own.map(|(path, _)| home(path, &modules)).filter(|home| home != module).collect(),
         );
     }
-    let trail = ["engine", "trail"].map(str::to_owned).to_vec();
-    assert!(needs[&trail].iter().any(|module| module == &["prepare", "literal"]), "{:?}", needs[&trail]);
+    let trail = ["sat", "trail"].map(str::to_owned).to_vec();
+    assert!(needs[&trail].iter().any(|module| module == &["sat", "literal"]), "{:?}", needs[&trail]);
     // A file on a circle both needs one that is left, and is needed by one.
     let mut left = 0;
     while std::mem::replace(&mut left, needs.len()) != needs.len() {

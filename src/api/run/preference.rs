@@ -50,13 +50,13 @@ pub(super) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<At
         Signs::Random { seed } => DefaultSign::Random { seed },
     });
     let preferred = if let Some(Sets::Preferred(domain)) = search.query.sets { Some(domain) } else { None };
-    let mut advice = AtomPreferences { default_sign, ..AtomPreferences::default() };
+    let mut preferences = AtomPreferences { default_sign, ..AtomPreferences::default() };
     let domain = preferred.or(search.domain);
     if preferred.is_none() && (domain.is_some() || default_sign.is_some()) {
         // Or else most candidates would fail the test of minimality.
         let against = Modification { level: Some(1), sign: Some(Some(false)), ..Modification::default() };
-        targets.into_iter().flatten().for_each(|&target| advice.apply(target, against));
+        targets.into_iter().flatten().for_each(|&target| preferences.apply(target, against));
     }
-    domain.into_iter().for_each(|domain| in_effect(domain, search).advise(&search.program, &mut advice));
-    (default_sign.is_some() || advice.atoms().next().is_some()).then_some(advice)
+    domain.into_iter().for_each(|domain| in_effect(domain, search).advise(&search.program, &mut preferences));
+    (default_sign.is_some() || preferences.atoms().next().is_some()).then_some(preferences)
 }

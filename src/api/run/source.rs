@@ -160,26 +160,28 @@ impl<'a> Sources<'a> {
     fn auto(&self, asked: Asked, position: &Position) -> Option<Auto> {
         let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
         let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
-        let advice = self.setup.preferences().map(|advice| Arc::new(advice.translate(&question.problem)));
-        let mut auto = Auto { solvers: self.solvers.clone(), advice: advice.into(), ..Auto::new(question) };
+        let preferences =
+            self.setup.preferences().map(|preferences| Arc::new(preferences.translate(&question.problem)));
+        let mut auto =
+            Auto { solvers: self.solvers.clone(), preferences: preferences.into(), ..Auto::new(question) };
         if let Some(warm_start) = &self.setup.search.warm_start {
-            *auto.findings.get_mut() = warm_start.findings.inherited(&self.setup.search.parameters);
+            *auto.trial_results.get_mut() = warm_start.trial_results.inherited(&self.setup.search.parameters);
         }
         Some(auto)
     }
 
     /// What other runs can take over from one that has probed `source` from `position`, and has no explorer left.
     pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
-        let findings = match source {
-            Source::Auto(auto) => &auto.findings,
-            Source::Count(counting) => &counting.auto.findings,
+        let trial_results = match source {
+            Source::Auto(auto) => &auto.trial_results,
+            Source::Count(counting) => &counting.auto.trial_results,
             Source::Paper { .. } => return None,
         };
         // One that came with the search may have been made for less than all rules.
         let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
         let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
         let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
-        Some(WarmStart::new(problem, &self.request(position), findings.lock().clone(), lemmas))
+        Some(WarmStart::new(problem, &self.request(position), trial_results.lock().clone(), lemmas))
     }
 
     /// Prepares the program for all phases from `position` on, unless the search has come with that done.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::asp::{Preserve, Problem, Request};
 use crate::program::{Atom, Lit};
 use crate::sat::Lemmas;
-use crate::search::list::Findings;
+use crate::search::list::TrialResults;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct WarmStart {
@@ -17,7 +17,7 @@ pub(crate) struct WarmStart {
     assumptions: Vec<(usize, bool)>,
     /// What the problem was asked to preserve, and whether it keeps the output and the costs.
     kept: (Preserve, bool, bool),
-    pub(super) findings: Findings,
+    pub(super) trial_results: TrialResults,
     lemmas: Option<Arc<Lemmas>>,
 }
 
@@ -29,7 +29,7 @@ impl WarmStart {
     pub(super) fn new(
         (problem, assumptions): &(Arc<Problem>, Vec<Lit>),
         request: &Request,
-        findings: Findings,
+        trial_results: TrialResults,
         lemmas: Option<Lemmas>,
     ) -> Self {
         let assumptions = assumptions.iter().map(|lit| (lit.atom().index(), lit.is_positive())).collect();
@@ -37,7 +37,7 @@ impl WarmStart {
             problem: problem.clone(),
             assumptions,
             kept: kept_by(request),
-            findings,
+            trial_results,
             lemmas: lemmas.map(Arc::new),
         }
     }

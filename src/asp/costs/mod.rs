@@ -1,4 +1,4 @@
-//! TODO
+//! The costs of minimize statements, and how unsatisfiable cores rewrite them.
 
 mod objective;
 mod stated_cores;

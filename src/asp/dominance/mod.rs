@@ -1,4 +1,4 @@
-//! TODO
+//! Dominance breaking for minimal sets: constraints that no small change of the choices leads to a smaller set.
 
 mod moves;
 mod netlist;

@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::netlist::{Circuit, DEMAND};
+use super::netlist::{DEMAND, Netlist};
 use crate::asp::formula::Formula;
 use crate::asp::sum::Term;
 use crate::asp::targets::Targets;
@@ -25,7 +25,7 @@ const SCANS_PER_STEP: u64 = 32;
 
 pub(crate) struct Moves<'f> {
     pub(super) formula: &'f mut Formula,
-    pub(super) circuit: Circuit,
+    pub(super) netlist: Netlist,
     pub targets: Targets,
     is_opaque: VarMap<bool>,
     /// One for each move that can succeed. They join the formula at the end, so that its roots stay as they are.
@@ -47,18 +47,18 @@ impl<'f> Moves<'f> {
         let opaque: Vec<Literal> = opaque.iter().map(|&literal| formula.find(literal)).collect();
         let mut is_opaque = VarMap::new(vars, false);
         opaque.iter().for_each(|literal| is_opaque[literal.var()] = true);
-        let circuit = Circuit::new(formula.statements.clone(), vars, &targets, &opaque);
+        let netlist = Netlist::new(formula.statements.clone(), vars, &targets, &opaque);
         let (clauses, shared, changed, pending) = Default::default();
-        Self { formula, circuit, targets, is_opaque, clauses, steps: 0, shared, changed, pending }
+        Self { formula, netlist, targets, is_opaque, clauses, steps: 0, shared, changed, pending }
     }
 
     /// How many literals the circuit has.
     pub fn size(&self) -> u64 {
-        self.circuit.readers.items().len() as u64
+        self.netlist.readers.items().len() as u64
     }
 
     pub fn is_free(&self, var: Var) -> bool {
-        self.circuit.free.binary_search(&var).is_ok()
+        self.netlist.free.binary_search(&var).is_ok()
     }
 
     /// States that the move which makes `literals` true does not succeed, and returns the clause. Fails if it
@@ -124,17 +124,17 @@ impl<'f> Moves<'f> {
             return None;
         }
         self.changed.insert(var, new);
-        let readers = self.circuit.readers[var.index()].iter();
+        let readers = self.netlist.readers[var.index()].iter();
         self.steps += readers.len() as u64;
-        self.pending.extend(readers.map(|&reader| Reverse((self.circuit.ranks[reader as usize], reader))));
+        self.pending.extend(readers.map(|&reader| Reverse((self.netlist.ranks[reader as usize], reader))));
         Some(())
     }
 
     /// The output of `statement`, and a literal for what its inputs come to after the move. That of a clause is true.
     /// If the move is one literal, `flipped` may be its negation, provided that the statement has no other change.
     fn copy(&mut self, statement: usize, flipped: Option<Literal>) -> (Literal, Literal) {
-        let (output, bound) = self.circuit.as_sum(statement);
-        let mut terms = self.circuit.terms(statement);
+        let (output, bound) = self.netlist.as_sum(statement);
+        let mut terms = self.netlist.terms(statement);
         let length = terms.len();
         // The flips of its literals can share one sum, where each would need a gate of all the others.
         let is_shared = bound > 1 || length > self.formula.parameters.move_inputs;
@@ -145,13 +145,13 @@ impl<'f> Moves<'f> {
             self.steps += 1 + length as u64 / SCANS_PER_STEP;
             let copy = self.shared.entry((statement, bound)).or_insert_with(|| {
                 self.steps += length as u64;
-                self.formula.at_least(bound, self.circuit.terms(statement).collect())
+                self.formula.at_least(bound, self.netlist.terms(statement).collect())
             });
             return (output, *copy);
         }
         self.steps += length as u64;
         let terms = self
-            .circuit
+            .netlist
             .terms(statement)
             .map(|term| Term { literal: self.after(term.literal), ..term })
             .collect();

@@ -15,7 +15,7 @@ use crate::sat::{Literal, Var, VarMap};
 pub(super) const DEMAND: u32 = u32::MAX;
 
 /// The statements are numbered: first the gates, then the sums, and then the clauses.
-pub(super) struct Circuit {
+pub(super) struct Netlist {
     pub statements: Statements,
     /// For each statement, a number that is higher than those of the definitions that it reads.
     pub ranks: Vec<u32>,
@@ -26,33 +26,33 @@ pub(super) struct Circuit {
     pub readers: Lists<u32>,
 }
 
-impl Circuit {
+impl Netlist {
     /// `observed` are read by something other than a statement, as the targets are.
     pub fn new(statements: Statements, var_count: usize, targets: &Targets, observed: &[Literal]) -> Self {
         let (mut ranks, definitions) = choose_definitions(&statements, var_count, targets);
         ranks.resize(ranks.len() + statements.clauses.len(), DEMAND);
-        let mut circuit =
+        let mut netlist =
             Self { statements, ranks, vars: Vec::new(), free: Vec::new(), readers: Lists::default() };
         let mut read: Vec<u32> =
-            (0..).zip(&circuit.ranks).filter(|&(_, &rank)| rank == DEMAND).map(|(at, _)| at).collect();
+            (0..).zip(&netlist.ranks).filter(|&(_, &rank)| rank == DEMAND).map(|(at, _)| at).collect();
         let mut pending: Vec<Literal> = [&targets.literals, observed].concat();
-        pending.extend(read.iter().flat_map(|&statement| circuit.reads(statement as usize)));
+        pending.extend(read.iter().flat_map(|&statement| netlist.reads(statement as usize)));
         let mut matters = VarMap::new(var_count, false);
         while let Some(var) = pending.pop().map(Literal::var) {
             if !std::mem::replace(&mut matters[var], true)
                 && let Some(definition) = definitions[var]
             {
                 read.push(definition);
-                pending.extend(circuit.reads(definition as usize));
+                pending.extend(netlist.reads(definition as usize));
             }
         }
-        circuit.vars = (1..var_count).map(Var::new).filter(|&var| matters[var]).collect();
-        circuit.free = circuit.vars.iter().copied().filter(|&var| definitions[var].is_none()).collect();
-        circuit.readers = Lists::grouped(var_count, || {
+        netlist.vars = (1..var_count).map(Var::new).filter(|&var| matters[var]).collect();
+        netlist.free = netlist.vars.iter().copied().filter(|&var| definitions[var].is_none()).collect();
+        netlist.readers = Lists::grouped(var_count, || {
             read.iter()
-                .flat_map(|&at| circuit.reads(at as usize).map(move |literal| (literal.var().index(), at)))
+                .flat_map(|&at| netlist.reads(at as usize).map(move |literal| (literal.var().index(), at)))
         });
-        circuit
+        netlist
     }
 
     /// The literals of `statement`, unless it is a gate or a sum.
@@ -61,7 +61,7 @@ impl Circuit {
         statement.checked_sub(gates.len() + sums.len()).map(|clause| &clauses[clause])
     }
 
-    /// A literal, and a bound that the [`Circuit::terms`] of `statement` reach if and only if it holds.
+    /// A literal, and a bound that the [`Netlist::terms`] of `statement` reach if and only if it holds.
     pub fn as_sum(&self, statement: usize) -> (Literal, i64) {
         match statement.checked_sub(self.statements.gates.len()) {
             None => (!self.statements.output(statement), 1),

@@ -35,23 +35,23 @@ pub(crate) struct Additions {
 
 impl Pairs {
     pub fn new(moves: &mut Moves<'_>) -> (Self, Problem) {
-        let (circuit, vars) = (&moves.circuit, moves.formula.var_count());
+        let (netlist, vars) = (&moves.netlist, moves.formula.var_count());
         let mut formula = Formula::new(0, &moves.formula.parameters);
         formula.sealed = true;
         let mut copies = VarMap::new(vars, Literal::TRUE);
-        circuit.vars.iter().for_each(|&var| copies[var] = formula.fresh());
-        let differences = circuit.free.iter().map(|_| formula.fresh()).collect();
+        netlist.vars.iter().for_each(|&var| copies[var] = formula.fresh());
+        let differences = netlist.free.iter().map(|_| formula.fresh()).collect();
         let Statements { gates, sums, .. } = &moves.formula.statements;
         let (shift, known) = (formula.var_count() - 1, [gates.len(), sums.len(), moves.clauses.len()]);
         let pairs =
-            Self { copies, free: circuit.free.clone(), differences, shift, known, sums: Sums::default() };
+            Self { copies, free: netlist.free.clone(), differences, shift, known, sums: Sums::default() };
         (1..vars).for_each(|_| _ = formula.fresh());
 
         add_copy(&mut formula, &moves.formula.statements, |literal| pairs.first(literal), |_| true);
         let matters = |at: usize| {
-            circuit.ranks[at] == DEMAND || !pairs.second(circuit.statements.output(at)).is_constant()
+            netlist.ranks[at] == DEMAND || !pairs.second(netlist.statements.output(at)).is_constant()
         };
-        add_copy(&mut formula, &circuit.statements, |literal| pairs.second(literal), matters);
+        add_copy(&mut formula, &netlist.statements, |literal| pairs.second(literal), matters);
         moves
             .clauses
             .iter()

@@ -1,4 +1,4 @@
-//! TODO
+//! The completion as clauses, gates and sums, and its preprocessing.
 
 mod elimination;
 mod factoring;

@@ -16,7 +16,7 @@ use super::stop::Stop;
 use super::stream::Stream;
 use super::text::Lowered;
 use super::{Result, aspif, grounder, smodels, text};
-use crate::base::{Control, Sources, usable_cores};
+use crate::base::{Control, Sources, usable_processors};
 use crate::program::Program;
 
 /// Reads a program from files or other sources.
@@ -197,7 +197,7 @@ impl<'a> Loader<'a> {
     /// Lets up to this many threads parse aspif, the calling one among them. The default is 1, and 0 stands for
     /// one on each core. The program is the same on any number.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = if threads == 0 { usable_cores() } else { threads };
+        self.threads = if threads == 0 { usable_processors() } else { threads };
         self
     }
 

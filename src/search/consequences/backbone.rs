@@ -15,10 +15,10 @@ use crate::base::effort;
 use crate::base::{Parameters, Schedule, Statistics, has_bit};
 use crate::program::Lit;
 use crate::sat::{Answer, ClauseKind, Literal};
+use crate::search::auto::Auto;
 use crate::search::below::{search_below, statistics_of};
 use crate::search::found::Found;
-use crate::search::observer::Report;
-use crate::search::solvers::Auto;
+use crate::search::observer::Observer;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
@@ -27,7 +27,7 @@ pub(crate) struct Backbone<'a> {
     parameters: &'a Parameters,
     candidates: &'a Candidates,
     solver: Lease<'a>,
-    report: Report,
+    observer: Observer,
     /// The undecided columns as far as this worker knows, in rising order. There are none before the first model.
     undecided: Vec<usize>,
     version: u64,
@@ -53,7 +53,7 @@ impl<'a> Backbone<'a> {
             parameters,
             candidates,
             solver,
-            report: Report::default(),
+            observer: Observer::default(),
             undecided: Vec::new(),
             version: 0,
             settled: Vec::new(),
@@ -202,7 +202,7 @@ impl Complete for Backbone<'_> {
             Answer::Refuted => Node::Closed,
             Answer::Paused => Node::Open,
             Answer::Model => {
-                self.report.emit(self.question, &mut self.solver, found);
+                self.observer.emit(self.question, &mut self.solver, found);
                 self.rotate(found);
                 self.drop_target();
                 Node::Interrupted

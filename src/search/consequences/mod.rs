@@ -1,4 +1,4 @@
-//! TODO
+//! The search for brave and cautious consequences.
 
 mod backbone;
 mod candidates;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::branching::Task;
 use super::ddnnf::Item;
 use super::graph::{Event, Kind, Vertex};
-use super::split::Piece;
+use super::split::Fragment;
 use super::status::Status;
 use super::trace::Trace;
 use crate::asp::Question;
@@ -37,10 +37,10 @@ pub(super) struct Cardinality {
 
 impl Cardinality {
     /// All variables must be in the same constraints, and alike there but for their signs.
-    pub fn of(component: &[Piece], status: &Status<'_>, question: &Question) -> Option<Self> {
+    pub fn of(component: &[Fragment], status: &Status<'_>, question: &Question) -> Option<Self> {
         let Status { graph, forest, needs, .. } = status;
         let (mut pattern, mut literals) = (None, 0);
-        for place in component.iter().flat_map(|piece| piece.place()..piece.end(forest)) {
+        for place in component.iter().flat_map(|fragment| fragment.place()..fragment.end(forest)) {
             let vertex = forest.vertices[place as usize];
             match graph.kinds[vertex as usize] {
                 Kind::Clause | Kind::Sum if graph.heads[vertex as usize].is_none() => {}
@@ -82,9 +82,14 @@ impl Cardinality {
     }
 
     /// Its decision diagram, unless it has no model.
-    pub fn trace<T: Trace>(self, component: &[Piece], status: &Status<'_>, trace: &mut T) -> Option<T::Node> {
+    pub fn trace<T: Trace>(
+        self,
+        component: &[Fragment],
+        status: &Status<'_>,
+        trace: &mut T,
+    ) -> Option<T::Node> {
         let Self { literals: all, least, most } = self;
-        let places = component.iter().flat_map(|piece| piece.place()..piece.end(status.forest));
+        let places = component.iter().flat_map(|fragment| fragment.place()..fragment.end(status.forest));
         let vertices = places.map(|place| status.forest.vertices[place as usize]);
         let literals = vertices.filter(|&vertex| status.graph.kinds[vertex as usize] == Kind::Variable);
         // What the `rest` of the literals must do, once so many of the others hold.

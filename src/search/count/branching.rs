@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 
 use super::forest::{Forest, Place};
 use super::graph::Vertex;
-use super::split::Piece;
+use super::split::Fragment;
 use super::status::Status;
 use crate::asp::Question;
 use crate::base::effort;
@@ -50,10 +50,10 @@ impl Branching {
     }
 
     /// The first variable of each piece that has one for `task`.
-    fn choices(&self, component: &[Piece], task: Task) -> impl Iterator<Item = Place> {
-        component.iter().filter_map(move |piece| {
-            let choice = self.choices[task as usize][piece.place() as usize];
-            (choice < piece.end(&self.forest)).then_some(choice)
+    fn choices(&self, component: &[Fragment], task: Task) -> impl Iterator<Item = Place> {
+        component.iter().filter_map(move |fragment| {
+            let choice = self.choices[task as usize][fragment.place() as usize];
+            (choice < fragment.end(&self.forest)).then_some(choice)
         })
     }
 
@@ -64,21 +64,21 @@ impl Branching {
     }
 
     /// `None` if no variable is left.
-    pub fn task(&self, component: &[Piece]) -> Option<Task> {
+    pub fn task(&self, component: &[Fragment]) -> Option<Task> {
         let is_served = |&task: &Task| self.choices(component, task).next().is_some();
         [Task::Count, Task::Witness].into_iter().find(is_served)
     }
 
     /// The variable to branch on, and the effort spent.
-    pub fn choose(&self, component: &[Piece], task: Task, status: &Status<'_>) -> (Var, u64) {
+    pub fn choose(&self, component: &[Fragment], task: Task, status: &Status<'_>) -> (Var, u64) {
         let Forest { vertices, places, .. } = &self.forest;
         let mut choices = self.choices(component, task).map(|place| vertices[place as usize] as usize);
-        let mut effort = effort::PIECE;
+        let mut effort = effort::FRAGMENT;
         let choice = match self.rule {
             Rule::Topmost => choices.next(),
             Rule::Busiest => choices.min_by_key(|&vertex| {
                 let neighbours = &status.graph.neighbours[vertex];
-                effort += effort::PIECE + effort::SCAN * neighbours.len() as u64;
+                effort += effort::FRAGMENT + effort::SCAN * neighbours.len() as u64;
                 let degree =
                     neighbours.iter().filter(|&&other| !status.is_gone(places[other as usize])).count();
                 // Deciding the output of a gate turns a definition, which might have dropped out, into a demand.

@@ -24,21 +24,21 @@ use super::graph::{Graph, Kind};
 use super::growth::Sizes;
 use super::key::Keys;
 use super::spine::Spine;
-use super::split::{Piece, Splitter};
+use super::split::{Fragment, Splitter};
 use super::status::Status;
 use super::trace::{Notes, Trace, Untraced};
 use crate::asp::{Lease, Problem, Question, Stability};
 use crate::base::effort;
 use crate::base::{Lists, Parameters, Product, Statistics};
 use crate::sat::{Answer, Literal, Var, Verdict};
+use crate::search::auto::Auto;
 use crate::search::found::Found;
-use crate::search::solvers::Auto;
 use crate::search::work::{Explorer, Work};
 
 /// A component that is not in the cache. The ranges are in the counter's stacks.
 #[derive(Clone, Debug)]
 struct Component {
-    pieces: Range<usize>,
+    fragments: Range<usize>,
     key: Range<usize>,
     places: u32,
     task: Task,
@@ -58,7 +58,7 @@ struct Frame {
     product: Product,
     /// The heights of the stacks when this branch began.
     waiting: usize,
-    pieces: usize,
+    fragments: usize,
     keys: usize,
     unconfirmed: usize,
     /// Whether some components of this branch were counted before all were known to have a model.
@@ -109,9 +109,9 @@ pub(super) struct Counter<'a, T: Trace = Untraced> {
     spine: Spine,
     /// The components that wait for their turn, each frame's largest first.
     waiting: Vec<Component>,
-    piece_stack: Vec<Piece>,
+    piece_stack: Vec<Fragment>,
     key_stack: Vec<u8>,
-    parts: Lists<Piece>,
+    parts: Lists<Fragment>,
     head_cycles: Vec<usize>,
     pub notes: Notes<T>,
     /// The node of the last unit, if that has models and none of it was given away.
@@ -277,8 +277,8 @@ impl<'a, T: Trace> Counter<'a, T> {
     }
 
     /// Splits what is left of the top component, and notes the observed variables that have got their values.
-    fn split_top(&mut self, parts: &mut Lists<Piece>) {
-        let (pieces, chosen) = (self.top().component.pieces.clone(), self.choice().map(Literal::var));
+    fn split_top(&mut self, parts: &mut Lists<Fragment>) {
+        let (fragments, chosen) = (self.top().component.fragments.clone(), self.choice().map(Literal::var));
         let (question, forest, trail) = (self.question, &self.branching.forest, self.solver.trail());
         let mut note = |place: u32| {
             let var = Var::new(forest.vertices[place as usize] as usize);
@@ -290,11 +290,11 @@ impl<'a, T: Trace> Counter<'a, T> {
         if T::IS_ON && self.frames.len() == 1 {
             (forest.len() as u32..forest.vertices.len() as u32).for_each(&mut note);
         }
-        self.own_effort += self.splitter.split(&self.piece_stack[pieces], &self.status, parts, note);
+        self.own_effort += self.splitter.split(&self.piece_stack[fragments], &self.status, parts, note);
     }
 
     /// Multiplies the count of a part into the top frame if it is known, and else makes the part wait.
-    fn add_part(&mut self, part: &[Piece]) {
+    fn add_part(&mut self, part: &[Fragment]) {
         let Branching { forest, .. } = self.branching;
         let Some(task) = self.branching.task(part) else {
             let graph = self.status.graph;
@@ -303,7 +303,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             }
             return;
         };
-        let places = part.iter().map(|piece| piece.end(forest) - piece.place()).sum();
+        let places = part.iter().map(|fragment| fragment.end(forest) - fragment.place()).sum();
         let must_fork = T::IS_ON && self.forks.is_some() && self.frames.len() == 1 && task == Task::Count;
         if places == 1 && !must_fork {
             return self.add_free(Var::new(forest.vertices[part[0].place() as usize] as usize), task);
@@ -334,9 +334,9 @@ impl<'a, T: Trace> Counter<'a, T> {
             return self.top().product.multiply(count);
         }
         self.piece_stack.extend_from_slice(part);
-        let (pieces, key) = (first_piece..self.piece_stack.len(), first_byte..self.key_stack.len());
+        let (fragments, key) = (first_piece..self.piece_stack.len(), first_byte..self.key_stack.len());
         let trail_len = self.solver.trail().literals().len();
-        self.waiting.push(Component { pieces, key, places, task, trail_len });
+        self.waiting.push(Component { fragments, key, places, task, trail_len });
     }
 
     fn add_free(&mut self, var: Var, task: Task) {
@@ -411,8 +411,8 @@ impl<'a, T: Trace> Counter<'a, T> {
     }
 
     fn choose(&mut self, component: &Component) -> Literal {
-        let pieces = &self.piece_stack[component.pieces.clone()];
-        let (var, effort) = self.branching.choose(pieces, component.task, &self.status);
+        let fragments = &self.piece_stack[component.fragments.clone()];
+        let (var, effort) = self.branching.choose(fragments, component.task, &self.status);
         self.own_effort += effort;
         var.literal(self.rng.as_mut().is_none_or(Rng::bool))
     }
@@ -447,7 +447,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             count: BigUint::ZERO,
             product: Product::default(),
             waiting: self.waiting.len(),
-            pieces: self.piece_stack.len(),
+            fragments: self.piece_stack.len(),
             keys: self.key_stack.len(),
             unconfirmed: 0,
             has_unproved_parts: false,
@@ -460,7 +460,7 @@ impl<'a, T: Trace> Counter<'a, T> {
         let count = top.product.take();
         self.own_effort += count.bits() / 16;
         self.waiting.truncate(top.waiting);
-        self.piece_stack.truncate(top.pieces);
+        self.piece_stack.truncate(top.fragments);
         self.key_stack.truncate(top.keys);
         if count.is_zero() {
             self.notes.drop_branch();
@@ -520,8 +520,8 @@ impl<T: Trace> Explorer for Counter<'_, T> {
         self.notes.clear();
         self.waiting.clear();
         self.key_stack.clear();
-        self.piece_stack = vec![Piece::ROOT];
-        let all = Component { pieces: 0..1, key: 0..0, places: 0, task: Task::Count, trail_len: 0 };
+        self.piece_stack = vec![Fragment::ROOT];
+        let all = Component { fragments: 0..1, key: 0..0, places: 0, task: Task::Count, trail_len: 0 };
         self.push_frame(all, Literal::TRUE, false);
         self.step = Step::Open;
         self.next_inquiry = self.effort() + self.patience();

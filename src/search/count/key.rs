@@ -11,7 +11,7 @@
 
 use super::forest::Place;
 use super::graph::{Event, Kind, Vertex};
-use super::split::Piece;
+use super::split::Fragment;
 use super::status::Status;
 use crate::base::effort;
 use crate::sat::Trail;
@@ -68,9 +68,9 @@ impl Keys {
     }
 
     /// Appends the key of `component` to `key`.
-    pub fn write(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
+    pub fn write(&mut self, component: &[Fragment], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
         let parameters = &status.problem.parameters;
-        self.effort += effort::PIECE * component.len() as u64;
+        self.effort += effort::FRAGMENT * component.len() as u64;
         self.inspect(component, status, trail);
         self.reach.clear();
         if !self.hidden.is_empty()
@@ -81,15 +81,17 @@ impl Keys {
         }
         // Runs of places, as the gaps between their ends. No gap is 0, so a 0 ends the list.
         let (mut written, mut end) = (0, 0);
-        for piece in component.iter().filter(|piece| self.roles[piece.place() as usize] == Role::Listed) {
-            if piece.place() != end {
+        for fragment in
+            component.iter().filter(|fragment| self.roles[fragment.place() as usize] == Role::Listed)
+        {
+            if fragment.place() != end {
                 if end != 0 {
                     write_number(key, u64::from(end - written));
                 }
-                write_number(key, u64::from(piece.place() - end));
-                written = piece.place();
+                write_number(key, u64::from(fragment.place() - end));
+                written = fragment.place();
             }
-            end = piece.end(status.forest);
+            end = fragment.end(status.forest);
         }
         write_number(key, u64::from(end - written));
         key.push(0);
@@ -109,11 +111,13 @@ impl Keys {
     }
 
     /// Writes the details of sums and opaques, hides the links, and gathers the nodes.
-    fn inspect(&mut self, component: &[Piece], status: &Status<'_>, trail: &Trail) {
+    fn inspect(&mut self, component: &[Fragment], status: &Status<'_>, trail: &Trail) {
         let Status { problem, graph, forest, needs, .. } = status;
         self.details.clear();
         self.nodes.clear();
-        for place in component.iter().filter(|piece| !piece.is_subtree()).map(|piece| piece.place()) {
+        for place in
+            component.iter().filter(|fragment| !fragment.is_subtree()).map(|fragment| fragment.place())
+        {
             let vertex = forest.vertices[place as usize] as usize;
             let has_moved = || needs[place as usize] != graph.needs[vertex];
             match graph.kinds[vertex] {
@@ -169,7 +173,7 @@ impl Keys {
             taken += self.walk_from(entry, status);
             taken <= steps
         });
-        self.effort += effort::PIECE * taken as u64;
+        self.effort += effort::FRAGMENT * taken as u64;
         self.nodes = nodes;
         is_done
     }

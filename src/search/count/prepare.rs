@@ -21,8 +21,13 @@ pub(crate) fn prepare_for_count(
     let question = Question::new(&plain, Asked { simd, ..Asked::default() });
     let size = plain.var_count + plain.cnf.clauses.items().len() + plain.cnf.implications.items().len();
     let limit = plain.parameters.backbone_effort * size as u64;
-    let mut search =
-        Backbone { solver: new_solver(&question), problem: &plain, control, limit, equivalents: Vec::new() };
+    let mut search = ConstantSearch {
+        solver: new_solver(&question),
+        problem: &plain,
+        control,
+        limit,
+        equivalents: Vec::new(),
+    };
     // What was found before it gave up holds all the same.
     search.probe().and_then(|()| search.refute());
     control.proceed()?;
@@ -46,7 +51,7 @@ fn named(problem: &Problem) -> impl Iterator<Item = Var> + use<> {
 }
 
 /// Its steps fail once the effort is spent, there is no model, or it is stopped.
-struct Backbone<'a> {
+struct ConstantSearch<'a> {
     solver: Solver,
     problem: &'a Problem,
     control: &'a Control,
@@ -54,7 +59,7 @@ struct Backbone<'a> {
     equivalents: Vec<[Literal; 2]>,
 }
 
-impl Backbone<'_> {
+impl ConstantSearch<'_> {
     /// The effort at which the solver should pause next.
     fn pause(&self) -> Option<u64> {
         let effort = self.solver.effort();

@@ -13,8 +13,8 @@ use super::shared::Counting;
 use super::standings::Side;
 use super::trace::Untraced;
 use crate::base::Statistics;
+use crate::search::auto::Reporting;
 use crate::search::found::Found;
-use crate::search::solvers::Reporting;
 use crate::search::work::{Explorer, Work};
 
 /// What one side of a worker is doing.

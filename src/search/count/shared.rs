@@ -15,7 +15,7 @@ use super::growth::Growth;
 use super::standings::{Side, Standings};
 use super::trace::Trace;
 use crate::base::{Control, Parameters};
-use crate::search::solvers::Auto;
+use crate::search::auto::Auto;
 
 /// With less, workers would evict what the others are just about to use.
 const LEAST_MEMORY: usize = 1 << 20;

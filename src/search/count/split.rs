@@ -7,9 +7,9 @@ use crate::base::effort;
 
 /// A part of a component: one loose vertex, or a whole subtree. Components list theirs in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Piece(u32);
+pub(super) struct Fragment(u32);
 
-impl Piece {
+impl Fragment {
     /// All of the forest.
     pub const ROOT: Self = Self::new(0, true);
 
@@ -39,7 +39,7 @@ impl Piece {
 }
 
 pub(super) struct Splitter {
-    pieces: Vec<Piece>,
+    fragments: Vec<Fragment>,
     /// By place: the set that the piece there has joined.
     sets: Vec<u32>,
     /// Union and find over the sets. Each points to an earlier one, or to itself.
@@ -48,16 +48,16 @@ pub(super) struct Splitter {
 
 impl Splitter {
     pub fn new(forest: &Forest) -> Self {
-        Self { pieces: Vec::new(), sets: vec![0; forest.len()], merged: Vec::new() }
+        Self { fragments: Vec::new(), sets: vec![0; forest.len()], merged: Vec::new() }
     }
 
     /// Replaces `parts` by what `status` has left of `component`, and tells of each other place that it `has_gone`.
     /// Returns the effort spent.
     pub fn split(
         &mut self,
-        component: &[Piece],
+        component: &[Fragment],
         status: &Status<'_>,
-        parts: &mut Lists<Piece>,
+        parts: &mut Lists<Fragment>,
         has_gone: impl FnMut(Place),
     ) -> u64 {
         self.refresh(component, status, has_gone);
@@ -69,42 +69,45 @@ impl Splitter {
             count += u32::from(above == set);
         }
         if count > 1 {
-            let part = |piece: Piece| self.merged[self.sets[piece.place() as usize] as usize] as usize;
-            *parts = Lists::grouped(count as usize, || self.pieces.iter().map(|&piece| (part(piece), piece)));
+            let part =
+                |fragment: Fragment| self.merged[self.sets[fragment.place() as usize] as usize] as usize;
+            *parts = Lists::grouped(count as usize, || {
+                self.fragments.iter().map(|&fragment| (part(fragment), fragment))
+            });
         } else {
             parts.clear();
-            (0..count).for_each(|_| _ = parts.push(self.pieces.iter().copied()));
+            (0..count).for_each(|_| _ = parts.push(self.fragments.iter().copied()));
         }
-        effort::SCAN * (component.len() + links) as u64 + effort::PIECE * self.pieces.len() as u64
+        effort::SCAN * (component.len() + links) as u64 + effort::FRAGMENT * self.fragments.len() as u64
     }
 
     /// Drops the pieces that are gone, and opens up the subtrees that have changed.
-    fn refresh(&mut self, component: &[Piece], status: &Status<'_>, mut has_gone: impl FnMut(Place)) {
-        self.pieces.clear();
+    fn refresh(&mut self, component: &[Fragment], status: &Status<'_>, mut has_gone: impl FnMut(Place)) {
+        self.fragments.clear();
         for &old in component {
             let (mut place, end) = (old.place(), old.end(status.forest));
             while place < end {
                 let state = status.states[place as usize];
-                let piece = Piece::new(place, state == State::Whole);
+                let fragment = Fragment::new(place, state == State::Whole);
                 if state == State::Gone {
                     has_gone(place)
                 } else {
-                    self.pieces.push(piece)
+                    self.fragments.push(fragment)
                 }
-                place = piece.end(status.forest);
+                place = fragment.end(status.forest);
             }
         }
     }
 
     /// Puts the pieces into sets, and returns how many links it has looked at.
     fn join(&mut self, status: &Status<'_>) -> usize {
-        let Self { pieces, sets, merged } = self;
+        let Self { fragments, sets, merged } = self;
         merged.clear();
         let mut seen = 0;
-        for piece in pieces {
+        for fragment in fragments {
             let fresh = merged.len() as u32;
             let mut own = fresh;
-            let links = piece.links(status.forest);
+            let links = fragment.links(status.forest);
             seen += links.len();
             for &link in links.iter().filter(|&&link| !status.is_gone(link)) {
                 let mut other = sets[link as usize];
@@ -121,7 +124,7 @@ impl Splitter {
                 own = own.min(other);
             }
             merged.extend((own == fresh).then_some(fresh));
-            sets[piece.place() as usize] = own;
+            sets[fragment.place() as usize] = own;
         }
         seen
     }

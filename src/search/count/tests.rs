@@ -13,9 +13,9 @@ use crate::api::Search;
 use crate::asp::{Asked, Preserve, Question, Request};
 use crate::base::{Control, Parameters};
 use crate::program::{Atom, Body, Head, Program, View};
+use crate::search::auto::Auto;
 use crate::search::found::Found;
 use crate::search::parallel::Spawn;
-use crate::search::solvers::Auto;
 use crate::search::work::{Explorer, Work};
 use crate::testing::{
     Features, auto_for, clusters, costs, feature_model, network, random_program, seeds, stable_models,

@@ -5,7 +5,7 @@
 //! heuristic sampling (Chen, 1992). Within a stratum the cost grows exponentially, which bridges the gaps between the few
 //! samples of a huge search: on a complete binary tree one sample gives the exact size.
 
-use super::subtree::{Cost, Piece};
+use super::subtree::{Cost, Subtree};
 
 /// The effort of a piece in which nothing is open.
 const LEAST_EFFORT: f64 = 1000.0;
@@ -24,12 +24,12 @@ pub(super) struct Stratum {
 }
 
 impl Stratum {
-    pub fn effort(&self, breadth: f64) -> f64 {
-        (self.anchor.1 + self.slope * (breadth - self.anchor.0)).exp().min(MOST_EFFORT)
+    pub fn effort(&self, freedom: f64) -> f64 {
+        (self.anchor.1 + self.slope * (freedom - self.anchor.0)).exp().min(MOST_EFFORT)
     }
 
-    pub fn cost(&self, breadth: f64) -> Cost {
-        self.rates * self.effort(breadth)
+    pub fn cost(&self, freedom: f64) -> Cost {
+        self.rates * self.effort(freedom)
     }
 }
 
@@ -46,14 +46,14 @@ pub(super) struct Fit {
 }
 
 impl Curve {
-    pub fn effort(&self, breadth: f64) -> Option<f64> {
-        let place = self.strata.partition_point(|stratum| stratum.broadest < breadth);
-        self.strata.get(place).or(self.strata.last()).map(|stratum| stratum.effort(breadth))
+    pub fn effort(&self, freedom: f64) -> Option<f64> {
+        let place = self.strata.partition_point(|stratum| stratum.broadest < freedom);
+        self.strata.get(place).or(self.strata.last()).map(|stratum| stratum.effort(freedom))
     }
 
     /// Whether no piece that broad has been sampled.
-    pub fn is_beyond(&self, breadth: f64) -> bool {
-        self.strata.last().is_none_or(|stratum| stratum.broadest < breadth)
+    pub fn is_beyond(&self, freedom: f64) -> bool {
+        self.strata.last().is_none_or(|stratum| stratum.broadest < freedom)
     }
 }
 
@@ -67,37 +67,41 @@ pub(super) struct Strata {
 
 /// Later samples count for more: the search has learned since the first, and may have changed its strategy. Those that came
 /// in the plain order are all from one place, and count for less.
-fn weight(piece: &Piece, now: f64) -> f64 {
-    let is_sample = !piece.is_unknown() && piece.breadth.is_some();
-    f64::from(is_sample) * piece.begun_at / now * if piece.is_drawn { 1.0 } else { 0.5 }
+fn weight(subtree: &Subtree, now: f64) -> f64 {
+    let is_sample = !subtree.is_unknown() && subtree.freedom.is_some();
+    f64::from(is_sample) * subtree.begun_at / now * if subtree.is_drawn { 1.0 } else { 0.5 }
 }
 
 impl Strata {
     /// `None` before there is a sample.
-    pub fn new(pieces: &[Piece]) -> Option<Self> {
-        let breadth = |piece: usize| pieces[piece].breadth.unwrap_or(f64::INFINITY);
+    pub fn new(subtrees: &[Subtree]) -> Option<Self> {
+        let freedom = |subtree: usize| subtrees[subtree].freedom.unwrap_or(f64::INFINITY);
         let mut order: Vec<usize> =
-            (0..pieces.len()).filter(|&piece| pieces[piece].breadth.is_some()).collect();
-        order.sort_unstable_by(|&a, &b| breadth(a).total_cmp(&breadth(b)).then(b.cmp(&a)));
-        let now = pieces.iter().map(|piece| piece.begun_at).fold(1.0, f64::max);
-        let weights: Vec<f64> = pieces.iter().map(|piece| weight(piece, now)).collect();
-        let ends = stratum_ends(&order, &weights, breadth);
+            (0..subtrees.len()).filter(|&subtree| subtrees[subtree].freedom.is_some()).collect();
+        order.sort_unstable_by(|&a, &b| freedom(a).total_cmp(&freedom(b)).then(b.cmp(&a)));
+        let now = subtrees.iter().map(|subtree| subtree.begun_at).fold(1.0, f64::max);
+        let weights: Vec<f64> = subtrees.iter().map(|subtree| weight(subtree, now)).collect();
+        let ends = stratum_ends(&order, &weights, freedom);
         (!ends.is_empty()).then_some(Self { order, ends, weights })
     }
 }
 
 impl Fit {
     /// `weights` are those of the strata, or others for the same samples.
-    pub fn new(pieces: &[Piece], strata: &Strata, weights: &[f64]) -> Self {
-        let mut fit = Self { curve: Curve::default(), costs: pieces.iter().map(|piece| piece.own).collect() };
-        let mut multiplicities = vec![0.0; pieces.len()];
+    pub fn new(subtrees: &[Subtree], strata: &Strata, weights: &[f64]) -> Self {
+        let mut fit =
+            Self { curve: Curve::default(), costs: subtrees.iter().map(|subtree| subtree.own).collect() };
+        let mut multiplicities = vec![0.0; subtrees.len()];
         let (mut start, mut anchor) = (0, (0.0, LEAST_EFFORT.ln()));
         for &end in &strata.ends {
-            anchor = fit.add_stratum(pieces, &strata.order[start..end], weights, anchor, &mut multiplicities);
+            anchor =
+                fit.add_stratum(subtrees, &strata.order[start..end], weights, anchor, &mut multiplicities);
             start = end;
         }
-        for (number, piece) in pieces.iter().enumerate().rev().filter(|(_, piece)| piece.breadth.is_none()) {
-            if let Some(parent) = piece.parent {
+        for (number, subtree) in
+            subtrees.iter().enumerate().rev().filter(|(_, subtree)| subtree.freedom.is_none())
+        {
+            if let Some(parent) = subtree.parent {
                 fit.costs[parent] = fit.costs[parent] + fit.costs[number];
             }
         }
@@ -105,54 +109,55 @@ impl Fit {
     }
 
     /// What the unknown pieces have yet to cost.
-    pub fn left(&self, pieces: &[Piece]) -> Cost {
-        let unknown = pieces.iter().zip(&self.costs).filter(|(piece, _)| piece.is_unknown());
-        unknown.fold(Cost::default(), |left, (piece, &cost)| left + cost + piece.own * -1.0)
+    pub fn left(&self, subtrees: &[Subtree]) -> Cost {
+        let unknown = subtrees.iter().zip(&self.costs).filter(|(subtree, _)| subtree.is_unknown());
+        unknown.fold(Cost::default(), |left, (subtree, &cost)| left + cost + subtree.own * -1.0)
     }
 
     /// Fits the curve to the samples among `members`, through `anchor`, and returns the anchor of the next stratum.
     fn add_stratum(
         &mut self,
-        pieces: &[Piece],
+        subtrees: &[Subtree],
         members: &[usize],
         weights: &[f64],
         anchor: (f64, f64),
         multiplicities: &mut [f64],
     ) -> (f64, f64) {
-        let breadth = |piece: usize| pieces[piece].breadth.unwrap_or(f64::INFINITY);
+        let freedom = |subtree: usize| subtrees[subtree].freedom.unwrap_or(f64::INFINITY);
         // What the curve says of the samples must add up to what is known of them, and what it says of the rest.
         let (mut known, mut terms, mut samples) = (Cost::default(), Vec::new(), Vec::new());
         for &member in members.iter().rev() {
-            let (piece, weight) = (&pieces[member], weights[member]);
-            let inherited = piece.parent.map_or(0.0, |parent| multiplicities[parent]);
+            let (subtree, weight) = (&subtrees[member], weights[member]);
+            let inherited = subtree.parent.map_or(0.0, |parent| multiplicities[parent]);
             multiplicities[member] = weight + inherited;
             if weight > 0.0 {
-                samples.push((breadth(member), weight));
-                terms.push((breadth(member), weight));
+                samples.push((freedom(member), weight));
+                terms.push((freedom(member), weight));
             }
-            if !piece.is_unknown() {
+            if !subtree.is_unknown() {
                 known += self.costs[member] * multiplicities[member];
             } else if inherited > 0.0 {
-                terms.push((breadth(member), -inherited));
+                terms.push((freedom(member), -inherited));
             }
         }
         let stratum = solve(&terms, known, anchor, samples[0].0);
         // Until here, a cost held only the children of lower strata.
         for &member in members {
-            let piece = &pieces[member];
+            let subtree = &subtrees[member];
             multiplicities[member] = 0.0;
-            if piece.is_unknown() {
-                let expected = stratum.cost(breadth(member));
+            if subtree.is_unknown() {
+                let expected = stratum.cost(freedom(member));
                 // One that has outlasted its size is taken to be half done.
-                let part = (piece.own.effort / expected.effort).min(1.0);
-                self.costs[member] = piece.own + if part < 0.5 { expected * (1.0 - part) } else { piece.own };
+                let part = (subtree.own.effort / expected.effort).min(1.0);
+                self.costs[member] =
+                    subtree.own + if part < 0.5 { expected * (1.0 - part) } else { subtree.own };
             }
-            if let Some(parent) = piece.parent {
+            if let Some(parent) = subtree.parent {
                 self.costs[parent] = self.costs[parent] + self.costs[member];
             }
         }
         self.curve.strata.push(stratum);
-        let middle = samples.iter().map(|(breadth, weight)| breadth * weight).sum::<f64>()
+        let middle = samples.iter().map(|(freedom, weight)| freedom * weight).sum::<f64>()
             / samples.iter().map(|(_, weight)| weight).sum::<f64>();
         (middle, stratum.effort(middle).ln())
     }
@@ -160,15 +165,16 @@ impl Fit {
 
 /// Where the strata end in `order`. Each has about as many samples as there are strata, and the last takes what is broader
 /// than any sample.
-fn stratum_ends(order: &[usize], weights: &[f64], breadth: impl Fn(usize) -> f64) -> Vec<usize> {
-    let mut left = order.iter().filter(|&&piece| weights[piece] > 0.0).count();
+fn stratum_ends(order: &[usize], weights: &[f64], freedom: impl Fn(usize) -> f64) -> Vec<usize> {
+    let mut left = order.iter().filter(|&&subtree| weights[subtree] > 0.0).count();
     let size = (left as f64).sqrt().ceil() as usize;
     let (mut ends, mut samples) = (Vec::new(), 0);
-    for (place, &piece) in order.iter().enumerate() {
-        if weights[piece] > 0.0 {
+    for (place, &subtree) in order.iter().enumerate() {
+        if weights[subtree] > 0.0 {
             (samples, left) = (samples + 1, left - 1);
         }
-        let is_last_of_its_breadth = order.get(place + 1).is_none_or(|&next| breadth(next) > breadth(piece));
+        let is_last_of_its_breadth =
+            order.get(place + 1).is_none_or(|&next| freedom(next) > freedom(subtree));
         // The broadest pieces are few and differ most, so their strata are smaller.
         if is_last_of_its_breadth && samples >= size.min(left.max(1)) && left > 0 {
             ends.push(place + 1);
@@ -187,7 +193,7 @@ fn solve(terms: &[(f64, f64)], known: Cost, anchor: (f64, f64), broadest: f64) -
     let sum = |slope: f64| -> f64 {
         let at_broadest = (anchor.1 + slope * span).exp();
         at_broadest
-            * terms.iter().map(|(breadth, factor)| factor * (slope * (breadth - broadest)).exp()).sum::<f64>()
+            * terms.iter().map(|(freedom, factor)| factor * (slope * (freedom - broadest)).exp()).sum::<f64>()
     };
     let level = sum(0.0);
     if span <= 0.0 || level >= known.effort {

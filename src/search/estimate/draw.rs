@@ -11,7 +11,7 @@ use super::forest::Forest;
 /// Pieces that one worker visits in a row, last first.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Round {
-    pub pieces: Vec<usize>,
+    pub subtrees: Vec<usize>,
     /// Whether it is one piece that is expected to outlast its period.
     pub is_large: bool,
 }
@@ -28,20 +28,22 @@ pub(super) fn draw(
     let mut rounds: Vec<(f64, Round)> = Vec::new();
     let mut small: (f64, Round) = Default::default();
     for number in forest.waiting_among(tops) {
-        let Some(breadth) = forest.pieces[number].breadth else { continue };
-        let effort = curve.effort(breadth).unwrap_or(2.0 * period);
-        if effort > period || curve.is_beyond(breadth) {
-            rounds
-                .push((effort.max(period), Round { pieces: vec![number], is_large: effort > 2.0 * period }));
+        let Some(freedom) = forest.subtrees[number].freedom else { continue };
+        let effort = curve.effort(freedom).unwrap_or(2.0 * period);
+        if effort > period || curve.is_beyond(freedom) {
+            rounds.push((
+                effort.max(period),
+                Round { subtrees: vec![number], is_large: effort > 2.0 * period },
+            ));
             continue;
         }
         small.0 += effort;
-        small.1.pieces.push(number);
+        small.1.subtrees.push(number);
         if small.0 >= period {
             rounds.push(std::mem::take(&mut small));
         }
     }
-    rounds.extend((!small.1.pieces.is_empty()).then_some(small));
+    rounds.extend((!small.1.subtrees.is_empty()).then_some(small));
     // Sorting by these keys draws without replacement (Efraimidis and Spirakis, 2006).
     rounds
         .iter_mut()

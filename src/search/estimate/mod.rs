@@ -8,7 +8,7 @@
 mod curve;
 mod draw;
 mod forest;
-mod freedom;
+mod gauge;
 mod outlook;
 mod prober;
 mod subtree;
@@ -17,7 +17,7 @@ mod surveyor;
 mod tests;
 mod tiling;
 
-pub(crate) use prober::{Piece, Prober, extent};
+pub(crate) use prober::{Prober, SizedWork, extent};
 pub(crate) use subtree::Cost;
 pub(crate) use surveyor::{Gauge, Pace, Purpose, Report, Survey};
 pub(crate) use tiling::Tiling;

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::curve::{Fit, Strata};
-use super::subtree::{Cost, Piece};
+use super::subtree::{Cost, Subtree};
 use crate::base::Interval;
 
 const REFITS: usize = 12;
@@ -37,20 +37,20 @@ pub(crate) struct Outlook {
 
 impl Outlook {
     /// `None` before there are a few samples.
-    pub(super) fn new(pieces: &[Piece]) -> Option<Self> {
-        let (strata, mut rng) = (Strata::new(pieces)?, Rng::with_seed(0));
+    pub(super) fn new(subtrees: &[Subtree]) -> Option<Self> {
+        let (strata, mut rng) = (Strata::new(subtrees)?, Rng::with_seed(0));
         let samples = strata.weights.iter().filter(|&&weight| weight > 0.0).count();
         if samples < LEAST_SAMPLES {
             return None;
         }
-        let mut fits = vec![Fit::new(pieces, &strata, &strata.weights).left(pieces)];
+        let mut fits = vec![Fit::new(subtrees, &strata, &strata.weights).left(subtrees)];
         for _ in 0..REFITS {
             let weights: Vec<f64> =
                 strata.weights.iter().map(|weight| weight * -rng.f64().max(TINY).ln()).collect();
-            fits.push(Fit::new(pieces, &strata, &weights).left(pieces));
+            fits.push(Fit::new(subtrees, &strata, &weights).left(subtrees));
         }
         let (effort, spent) =
-            (fits[0].effort, pieces.iter().map(|piece| piece.own.effort).sum::<f64>().max(1.0));
+            (fits[0].effort, subtrees.iter().map(|subtree| subtree.own.effort).sum::<f64>().max(1.0));
         let unseen = effort / (effort + spent);
         // The further the curve reaches beyond few samples, the more its slope matters.
         let reach = (effort / spent).ln_1p() / (4.0 * samples as f64).sqrt();

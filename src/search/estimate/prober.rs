@@ -10,7 +10,7 @@ const SLICES_TO_BRANCH: usize = 64;
 /// Sizes are added up, and must not overflow.
 const LEAST_CLOSED: f64 = 1e-100;
 
-pub(crate) struct Piece {
+pub(crate) struct SizedWork {
     pub work: Work,
     /// A guess, in any unit.
     pub size: f64,
@@ -47,11 +47,11 @@ impl<'a> Prober<'a> {
         });
     }
 
-    pub fn measure(&mut self, work: Work, inherited: f64) -> Piece {
+    pub fn measure(&mut self, work: Work, inherited: f64) -> SizedWork {
         if let Work::Ranks(_) = work {
-            return Piece { size: extent(&work), work, is_small: false };
+            return SizedWork { size: extent(&work), work, is_small: false };
         } else if self.probes >= PROBES {
-            return Piece { work, size: inherited.max(1.0), is_small: false };
+            return SizedWork { work, size: inherited.max(1.0), is_small: false };
         }
         self.probes += 1;
         self.start(&work);
@@ -61,7 +61,7 @@ impl<'a> Prober<'a> {
         let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().min(1.0) };
         // A probe that has closed nothing says nothing.
         let size = if closed > LEAST_CLOSED { spent / closed } else { inherited.max(spent) };
-        Piece { work, size, is_small }
+        SizedWork { work, size, is_small }
     }
 
     /// Pieces that have just the models of `work` between them, if it can be divided.

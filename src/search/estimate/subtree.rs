@@ -48,11 +48,11 @@ pub(super) enum State {
 /// Pieces are numbered as they arise, so a parent comes before its children: the branches that its visit has set aside or
 /// given away.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct Subtree {
     pub parent: Option<usize>,
     pub has_children: bool,
     /// What the gauge has made of it. It is less than that of its parent.
-    pub breadth: Option<f64>,
+    pub freedom: Option<f64>,
     pub state: State,
     /// That of its visit, without its children, and without what a jump to it has added.
     pub own: Cost,
@@ -62,10 +62,10 @@ pub(crate) struct Piece {
     pub is_drawn: bool,
 }
 
-impl Piece {
+impl Subtree {
     pub fn new(parent: Option<usize>) -> Self {
         let (state, own) = (State::Waiting, Cost::default());
-        Self { parent, has_children: false, breadth: None, state, own, begun_at: 0.0, is_drawn: false }
+        Self { parent, has_children: false, freedom: None, state, own, begun_at: 0.0, is_drawn: false }
     }
 
     /// Whether only its breadth tells of its size.

@@ -27,7 +27,7 @@ const FEW_PIECES: usize = 256;
 /// A cheap guess at the sizes of pieces. Only the order of its figures and their differences matter.
 pub(crate) trait Gauge: Sync {
     /// The breadths of the first of `paths`, as many as take about a slice and at least one, and the effort for them.
-    fn breadths(&self, paths: &[Path]) -> (Vec<f64>, u64);
+    fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64);
 }
 
 /// How a visit goes on.
@@ -72,7 +72,7 @@ pub(crate) struct Survey<'a> {
 /// What one worker is at.
 #[derive(Clone, Default)]
 struct Hand {
-    piece: Option<usize>,
+    subtree: Option<usize>,
     /// The rest of its round.
     round: Round,
     /// How many more conflicts are put down to its last jump.
@@ -143,25 +143,25 @@ impl<'a> Survey<'a> {
         let books = &mut *self.books.lock();
         let is_deep = path.as_ref().is_some_and(|path| path.iter().count() > self.parameters.survey_depth);
         books.is_off |=
-            parent.is_none() && (is_deep || books.forest.roots.len() > 2 * self.parameters.survey_pieces);
+            parent.is_none() && (is_deep || books.forest.roots.len() > 2 * self.parameters.survey_subtrees);
         books.forest.add(parent, path);
     }
 
     /// Finds the breadths of the new pieces. Once it `must_stop`, the rest go without.
-    pub fn gauge_new_pieces(&self, must_stop: impl Fn() -> bool) {
+    pub fn gauge_new_subtrees(&self, must_stop: impl Fn() -> bool) {
         let (numbers, paths) = self.ungauged();
         let mut done = 0;
         while done < numbers.len() && !must_stop() {
-            let (breadths, effort) = self.gauge.breadths(&paths[done..]);
+            let (freedoms, effort) = self.gauge.freedoms(&paths[done..]);
             let books = &mut *self.books.lock();
             books.overhead += effort as f64;
-            let pieces = &mut books.forest.pieces;
-            for (&number, &breadth) in numbers[done..].iter().zip(&breadths) {
-                let most = pieces[number].parent.and_then(|parent| pieces[parent].breadth);
-                pieces[number].breadth =
-                    Some(most.map_or(breadth, |most| breadth.min(most - LEAST_STEP)).max(0.0));
+            let subtrees = &mut books.forest.subtrees;
+            for (&number, &freedom) in numbers[done..].iter().zip(&freedoms) {
+                let most = subtrees[number].parent.and_then(|parent| subtrees[parent].freedom);
+                subtrees[number].freedom =
+                    Some(most.map_or(freedom, |most| freedom.min(most - LEAST_STEP)).max(0.0));
             }
-            done += breadths.len();
+            done += freedoms.len();
         }
     }
 
@@ -188,8 +188,8 @@ impl<'a> Survey<'a> {
             return None;
         }
         let drawn = self.next_drawn(books, worker);
-        drawn.inspect(|&piece| books.forest.pieces[piece].is_drawn = true);
-        drawn.or_else(|| books.forest.next_in_line(books.hands[worker].piece))
+        drawn.inspect(|&subtree| books.forest.subtrees[subtree].is_drawn = true);
+        drawn.or_else(|| books.forest.next_in_line(books.hands[worker].subtree))
     }
 
     fn next_drawn(&self, books: &mut Books, worker: usize) -> Option<usize> {
@@ -199,10 +199,10 @@ impl<'a> Survey<'a> {
         }
         let may_jump = self.may_jump(books);
         let Books { forest, curve, rounds, hands, rng, .. } = books;
-        let Hand { piece: last, round, relearning } = &mut hands[worker];
+        let Hand { subtree: last, round, relearning } = &mut hands[worker];
         loop {
-            match round.pieces.pop() {
-                Some(piece) if forest.pieces[piece].state == State::Waiting => return Some(piece),
+            match round.subtrees.pop() {
+                Some(subtree) if forest.subtrees[subtree].state == State::Waiting => return Some(subtree),
                 Some(_) => continue,
                 None => {}
             }
@@ -220,29 +220,29 @@ impl<'a> Survey<'a> {
 
     fn fit(&self, books: &mut Books, period: f64) {
         let Books { forest, spent, .. } = books;
-        if let Some(strata) = Strata::new(&forest.pieces) {
-            let fit = Fit::new(&forest.pieces, &strata, &strata.weights);
-            (books.left, books.curve) = (fit.left(&forest.pieces).effort, fit.curve);
+        if let Some(strata) = Strata::new(&forest.subtrees) {
+            let fit = Fit::new(&forest.subtrees, &strata, &strata.weights);
+            (books.left, books.curve) = (fit.left(&forest.subtrees).effort, fit.curve);
         }
         let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.survey_focus };
         books.rounds = draw(forest, &forest.roots, &books.curve, (period, focus), &mut books.rng);
-        let rest = (self.parameters.survey_rest * forest.pieces.len() as u64) as f64;
-        let is_new = forest.pieces.len() < FEW_PIECES || books.curve.strata.len() < 4;
+        let rest = (self.parameters.survey_rest * forest.subtrees.len() as u64) as f64;
+        let is_new = forest.subtrees.len() < FEW_PIECES || books.curve.strata.len() < 4;
         books.due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
     }
 
-    pub fn begin(&self, piece: usize, worker: usize) {
+    pub fn begin(&self, subtree: usize, worker: usize) {
         let books = &mut *self.books.lock();
-        books.forest.begin(piece);
-        books.forest.pieces[piece].begun_at = books.spent;
-        books.hands[worker].piece = Some(piece);
+        books.forest.begin(subtree);
+        books.forest.subtrees[subtree].begun_at = books.spent;
+        books.hands[worker].subtree = Some(subtree);
     }
 
     /// Books what the visit of `piece` has done.
-    pub fn report(&self, piece: usize, Report { cost, conflicts, learning, is_over }: Report) -> Pace {
+    pub fn report(&self, subtree: usize, Report { cost, conflicts, learning, is_over }: Report) -> Pace {
         let books = &mut *self.books.lock();
         let (mut added, mut haste) = (0.0, 1);
-        if let Some(hand) = books.hands.iter_mut().find(|hand| hand.piece == Some(piece)) {
+        if let Some(hand) = books.hands.iter_mut().find(|hand| hand.subtree == Some(subtree)) {
             let again = conflicts.min(hand.relearning);
             hand.relearning -= again;
             // The plain order would have had every other one of them too.
@@ -250,18 +250,18 @@ impl<'a> Survey<'a> {
             haste = if hand.round.is_large { self.parameters.survey_haste } else { 1 };
         }
         (books.spent, books.overhead) = (books.spent + cost.effort, books.overhead + added);
-        let visited = &mut books.forest.pieces[piece];
+        let visited = &mut books.forest.subtrees[subtree];
         visited.own += Cost { models: cost.models, ..cost * (1.0 - added / cost.effort.max(1.0)) };
         if is_over {
             visited.state = State::Visited;
-            books.forest.paths[piece].take_if(|_| self.purpose != Purpose::Tiling);
+            books.forest.paths[subtree].take_if(|_| self.purpose != Purpose::Tiling);
         }
-        let Parameters { survey_pieces, survey_literals, survey_patience, .. } = *self.parameters;
-        let is_in_line = self.purpose == Purpose::Progress && !books.forest.pieces[piece].is_drawn;
+        let Parameters { survey_subtrees, survey_literals, survey_patience, .. } = *self.parameters;
+        let is_in_line = self.purpose == Purpose::Progress && !books.forest.subtrees[subtree].is_drawn;
         Pace {
             period: self.period(books) as u64 / haste,
             sheds: self.has_begun(books)
-                && books.forest.waiting < survey_pieces
+                && books.forest.waiting < survey_subtrees
                 && books.literals < survey_literals,
             depth: self.parameters.survey_depth,
             patience: survey_patience * if is_in_line { PATIENCE_IN_LINE } else { haste },
@@ -277,17 +277,19 @@ impl<'a> Survey<'a> {
     /// influenced.
     pub fn outlook(&self) -> Option<Outlook> {
         let books = self.books.lock();
-        let (pieces, most) = (books.forest.pieces.clone(), self.start() + books.spent / 2.0);
+        let (subtrees, most) = (books.forest.subtrees.clone(), self.start() + books.spent / 2.0);
         drop(books);
-        let running = pieces.iter().filter(|piece| piece.state == State::Running);
-        (running.map(|piece| piece.own.effort).sum::<f64>() <= most).then(|| Outlook::new(&pieces)).flatten()
+        let running = subtrees.iter().filter(|subtree| subtree.state == State::Running);
+        (running.map(|subtree| subtree.own.effort).sum::<f64>() <= most)
+            .then(|| Outlook::new(&subtrees))
+            .flatten()
     }
 
     /// Divides all that was surveyed for [`Purpose::Tiling`], visited or not, into paths whose sizes are at most one of `count`
     /// equal parts, as far as the pieces allow.
     pub fn tiles(&self, count: usize, size: impl Fn(Cost) -> f64) -> Option<Tiling> {
         let forest = &self.books.lock().forest;
-        let strata = Strata::new(&forest.pieces)?;
-        Some(Tiling::new(forest, Fit::new(&forest.pieces, &strata, &strata.weights), count, size))
+        let strata = Strata::new(&forest.subtrees)?;
+        Some(Tiling::new(forest, Fit::new(&forest.subtrees, &strata, &strata.weights), count, size))
     }
 }

@@ -32,7 +32,7 @@ impl Tree {
 }
 
 impl Gauge for Tree {
-    fn breadths(&self, paths: &[Path]) -> (Vec<f64>, u64) {
+    fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64) {
         (paths.iter().map(|path| self.height_at(path.iter()) as f64).collect(), 0)
     }
 }
@@ -58,26 +58,28 @@ impl<'a> Simulation<'a> {
     fn run_to(&mut self, models: f64, rng: &mut Rng) -> Option<Outlook> {
         while self.models < models {
             let newest = self.paths.iter().rposition(Option::is_some)?;
-            let piece = self.survey.next(0).unwrap_or(newest);
-            self.jumps += usize::from(piece != newest);
-            let mut path = self.paths[piece].take().expect("a piece is visited once");
-            self.survey.begin(piece, 0);
+            let subtree = self.survey.next(0).unwrap_or(newest);
+            self.jumps += usize::from(subtree != newest);
+            let mut path = self.paths[subtree].take().expect("a piece is visited once");
+            self.survey.begin(subtree, 0);
             let nothing = Report { cost: Cost::default(), conflicts: 0.0, learning: 0.0, is_over: false };
-            let period = self.survey.report(piece, nothing).period as f64;
+            let period = self.survey.report(subtree, nothing).period as f64;
             let leaves = |path: &[Lit]| self.tree.leaves(self.tree.height_at(path.iter().copied()));
             while leaves(&path) * LEAF_EFFORT > 2.0 * period {
                 let lit = Lit::new(Atom::new(path.len()), rng.bool());
                 let sibling = [&path[..], &[!lit]].concat();
-                self.survey.add(Some(piece), Some(sibling.iter().copied().collect()));
+                self.survey.add(Some(subtree), Some(sibling.iter().copied().collect()));
                 self.paths.push(Some(sibling));
                 path.push(lit);
             }
             let (models, effort) = (leaves(&path), leaves(&path) * LEAF_EFFORT);
             let (cost, conflicts) =
                 (Cost { effort, seconds: effort * 1e-9, models }, models * self.conflicts);
-            self.survey
-                .report(piece, Report { cost, conflicts, learning: effort * self.conflicts, is_over: true });
-            self.survey.gauge_new_pieces(|| false);
+            self.survey.report(
+                subtree,
+                Report { cost, conflicts, learning: effort * self.conflicts, is_over: true },
+            );
+            self.survey.gauge_new_subtrees(|| false);
             self.models += models;
         }
         self.survey.outlook()

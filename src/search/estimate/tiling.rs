@@ -17,21 +17,21 @@ pub(crate) struct Tiling {
 
 impl Tiling {
     pub(super) fn new(forest: &Forest, fit: Fit, count: usize, size: impl Fn(Cost) -> f64) -> Self {
-        let Forest { pieces, paths, roots, children, .. } = forest;
-        let path = |piece: usize| paths[piece].as_ref().expect("a survey for tiling keeps its paths");
+        let Forest { subtrees, paths, roots, children, .. } = forest;
+        let path = |subtree: usize| paths[subtree].as_ref().expect("a survey for tiling keeps its paths");
         let grain = roots.iter().map(|&root| size(fit.costs[root])).sum::<f64>() / count as f64;
         let mut tiles = Vec::new();
         for &root in roots {
             // A visit has worked next to the last branch that it set aside, so its cost goes with that.
             let (mut leaves, mut stack) = (Vec::new(), vec![(root, 0.0)]);
-            while let Some((piece, above)) = stack.pop() {
-                let whole = size(fit.costs[piece]);
-                match children[piece].split_last().filter(|_| whole > grain) {
+            while let Some((subtree, above)) = stack.pop() {
+                let whole = size(fit.costs[subtree]);
+                match children[subtree].split_last().filter(|_| whole > grain) {
                     Some((&last, others)) => {
                         stack.extend(others.iter().map(|&child| (child, 0.0)));
-                        stack.push((last, above + size(pieces[piece].own)));
+                        stack.push((last, above + size(subtrees[subtree].own)));
                     }
-                    None => leaves.push((path(piece).to_vec(), above + whole)),
+                    None => leaves.push((path(subtree).to_vec(), above + whole)),
                 }
             }
             cover(path(root).iter().count(), leaves, grain, &mut tiles);
@@ -40,8 +40,8 @@ impl Tiling {
     }
 
     /// A figure in proportion to the size of a piece of this `breadth`.
-    pub fn weight(&self, breadth: f64) -> f64 {
-        self.curve.effort(breadth).unwrap_or(1.0)
+    pub fn weight(&self, freedom: f64) -> f64 {
+        self.curve.effort(freedom).unwrap_or(1.0)
     }
 }
 

@@ -11,13 +11,13 @@ use crate::asp::Question;
 use crate::base::Parameters;
 use crate::program::Lit;
 use crate::sat::{ClauseKind, Literal, Solver, Var};
+use crate::search::auto::{Auto, Reporting};
 use crate::search::named_decisions::assume_any;
-use crate::search::solvers::{Auto, Reporting};
 use crate::search::tree::Tree;
 
 /// What has become of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Blocked {
+pub(super) enum BlockOutcome {
     No,
     /// It is a new hole, and has been reported.
     New,
@@ -56,10 +56,16 @@ impl<'a> Blocking<'a> {
         tree: &mut Tree,
         models: u64,
         report: impl FnOnce(&mut Solver),
-    ) -> Blocked {
+    ) -> BlockOutcome {
         let (question, problem) = (self.question, &*self.question.problem);
-        let Parameters { hole_advance, hole_conflicts, hole_literals, most_holes, most_sets, .. } =
-            *problem.parameters;
+        let Parameters {
+            blocking_advance,
+            blocking_conflicts,
+            blocking_literals,
+            most_blocked,
+            most_sets,
+            ..
+        } = *problem.parameters;
         let (is_wanted, most) = match question.leading_targets() {
             // Without a projection, the model has to be the only one with its set.
             Some(_) => (
@@ -73,13 +79,13 @@ impl<'a> Blocking<'a> {
                 most_sets,
             ),
             None => (
-                models.saturating_sub(hole_advance) * hole_conflicts <= solver.statistics().conflicts,
-                most_holes,
+                models.saturating_sub(blocking_advance) * blocking_conflicts <= solver.statistics().conflicts,
+                most_blocked,
             ),
         };
         let is_wanted = is_wanted && most > 0 && !self.marks.is_empty();
-        if !is_wanted && !tree.has_holes() {
-            return Blocked::No;
+        if !is_wanted && !tree.has_blocked() {
+            return BlockOutcome::No;
         }
         let lits: Arc<[Lit]> = self
             .marks
@@ -87,34 +93,34 @@ impl<'a> Blocking<'a> {
             .copied()
             .filter(|&mark| solver.trail().is_true(problem.meaning(mark)))
             .collect();
-        solver.spend((self.marks.len() + tree.holes().len()) as u64);
-        let has_room = tree.holes().len() < most.min(hole_literals / lits.len().max(1));
-        let blocked = if tree.holes().any(|hole| *hole == lits) {
+        solver.spend((self.marks.len() + tree.blocked().len()) as u64);
+        let has_room = tree.blocked().len() < most.min(blocking_literals / lits.len().max(1));
+        let blocked = if tree.blocked().any(|answer| *answer == lits) {
             // That might go on for ever, unless the node gets smaller now and then.
             self.repeats += 1;
-            if self.repeats > tree.holes().len()
+            if self.repeats > tree.blocked().len()
                 && let Some(literal) = assume_any(solver, problem, |var| question.may_divide_on(var))
             {
                 self.repeats = 0;
                 tree.descend(question.name(literal), 0.5);
             }
-            Blocked::Passed
+            BlockOutcome::Passed
         } else if is_wanted && has_room {
             report(solver);
-            tree.add_hole(lits.clone(), &self.marks);
-            Blocked::New
+            tree.add_blocked(lits.clone(), &self.marks);
+            BlockOutcome::New
         } else if let Some(mark) =
             question.leading_targets().filter(|_| is_wanted).and_then(|_| self.halving_mark(tree))
         {
             // All subsets of a set on the other side are then known when its turn comes, unless they have been forgotten.
             solver.assume(problem.meaning(!mark));
             tree.descend(!mark, 0.5);
-            return Blocked::Passed;
+            return BlockOutcome::Passed;
         } else {
-            return Blocked::No;
+            return BlockOutcome::No;
         };
         // The next minimal set is most often close by, while other searches gain from a restart.
-        if blocked != Blocked::New || question.leading_targets().is_none() {
+        if blocked != BlockOutcome::New || question.leading_targets().is_none() {
             solver.undo_decisions();
         }
         solver.add_clause(lits.iter().map(|&lit| !problem.meaning(lit)), ClauseKind::Blocking);
@@ -123,12 +129,12 @@ impl<'a> Blocking<'a> {
 
     /// The mark that divides the holes of the current node most evenly, if any divides them.
     fn halving_mark(&self, tree: &Tree) -> Option<Lit> {
-        let (mut counts, holes) = (vec![0; self.marks.len()], tree.holes().len());
-        for lit in tree.holes().flat_map(|hole| hole.iter()) {
+        let (mut counts, blocked) = (vec![0; self.marks.len()], tree.blocked().len());
+        for lit in tree.blocked().flat_map(|answer| answer.iter()) {
             counts[self.marks.partition_point(|mark| mark < lit)] += 1;
         }
         let smaller_sides =
-            counts.into_iter().map(|count: usize| count.min(holes - count)).zip(self.marks.iter());
+            counts.into_iter().map(|count: usize| count.min(blocked - count)).zip(self.marks.iter());
         smaller_sides.max().filter(|&(side, _)| side > 0).map(|(_, &mark)| mark)
     }
 }

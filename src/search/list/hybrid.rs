@@ -9,21 +9,21 @@
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
 use super::bitsets::{BitSearch, Branching};
-use super::blocking::{Blocked, Blocking};
+use super::blocking::{BlockOutcome, Blocking};
 use super::strategies::Strategy;
 use crate::asp::{Lease, Question};
 use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, Verdict};
+use crate::search::auto::Auto;
 use crate::search::below::search_below;
 use crate::search::found::Found;
 use crate::search::minimal::Lawler;
 use crate::search::named_decisions::{
     assume_first_decision, assume_from_model, redecide_by_names, take_decided,
 };
-use crate::search::observer::Report;
-use crate::search::solvers::Auto;
+use crate::search::observer::Observer;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
@@ -32,7 +32,7 @@ pub(super) struct Hybrid<'a> {
     parameters: &'a Parameters,
     solver: Lease<'a>,
     strategy: Strategy,
-    report: Report,
+    observer: Observer,
     /// Made when first needed.
     bits: Option<BitSearch<'a>>,
     /// Whether the part of the path that follows the solver's assumptions is held by `bits`.
@@ -42,7 +42,7 @@ pub(super) struct Hybrid<'a> {
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
     /// Whether the solver follows the advice.
-    is_advised: bool,
+    follows_preferences: bool,
     models: u64,
     calls: u64,
     /// The effort of the calls that had a conflict.
@@ -59,11 +59,11 @@ impl<'a> Hybrid<'a> {
             blocking: Blocking::new(shared),
             question,
             parameters,
-            is_advised: shared.advise(&mut solver),
+            follows_preferences: shared.pass_preferences(&mut solver),
             lawler: Lawler::new(question),
             solver,
             strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },
-            report: Report::default(),
+            observer: Observer::default(),
             bits: None,
             on_bits: false,
             has_jumped: true,
@@ -116,12 +116,14 @@ impl<'a> Hybrid<'a> {
 
     /// Bit sets follow no advice.
     fn seeks_preferred_model(&self) -> bool {
-        self.is_advised && self.models == 0
+        self.follows_preferences && self.models == 0
     }
 
     /// Whether the current model can be left for the bit sets to find again.
     fn may_go_on_bits(&self, tree: &Tree) -> bool {
-        !tree.has_holes() && !self.seeks_preferred_model() && self.fits_bits(self.solver.assumptions().len())
+        !tree.has_blocked()
+            && !self.seeks_preferred_model()
+            && self.fits_bits(self.solver.assumptions().len())
     }
 
     /// Moves to bit sets at the shallowest node of `path` that fits them, so that its siblings share the work
@@ -134,9 +136,9 @@ impl<'a> Hybrid<'a> {
         self.solver.retract(root);
         self.has_jumped = true;
         if self.catch_up() && self.solver.refuted().is_none() {
-            self.report.update(self.question, &mut self.solver, found);
+            self.observer.update(self.question, &mut self.solver, found);
             let bits = self.bits.get_or_insert_with(|| BitSearch::new(self.question));
-            self.on_bits = bits.start(&self.solver, &self.report, self.strategy.branching);
+            self.on_bits = bits.start(&self.solver, &self.observer, self.strategy.branching);
             if !self.on_bits {
                 self.strategy.limit = self.open_count(root) * 3 / 4;
             }
@@ -153,14 +155,14 @@ impl<'a> Hybrid<'a> {
     }
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        let report = |solver: &mut _| self.report.emit(self.question, solver, found);
-        let blocked = self.blocking.block(&mut self.solver, tree, self.models, report);
-        self.models += u64::from(blocked == Blocked::New);
-        if blocked != Blocked::No {
+        let observer = |solver: &mut _| self.observer.emit(self.question, solver, found);
+        let blocked = self.blocking.block(&mut self.solver, tree, self.models, observer);
+        self.models += u64::from(blocked == BlockOutcome::New);
+        if blocked != BlockOutcome::No {
             return Node::Open;
         }
         if let Some(lawler) = self.lawler.as_ref().filter(|lawler| lawler.is_due(&self.solver, tree)) {
-            self.report.update(self.question, &mut self.solver, found);
+            self.observer.update(self.question, &mut self.solver, found);
             let node = lawler.branch(&mut self.solver, tree);
             return if node == Node::Closed { self.record(found) } else { node };
         }
@@ -178,7 +180,7 @@ impl<'a> Hybrid<'a> {
     /// Reports the model. The search for it was free to decide any variable, so those of its projected literals that
     /// the path leaves open become branches here (Gebser, Kaufmann and Schaub, 2009).
     fn branch_on_projection(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        self.report.update(self.question, &mut self.solver, found);
+        self.observer.update(self.question, &mut self.solver, found);
         if let Some(projected) =
             self.question.projected.as_ref().filter(|_| self.solver.decisions().next().is_some())
         {
@@ -196,7 +198,7 @@ impl<'a> Hybrid<'a> {
 
     fn record(&mut self, found: &mut Found) -> Node {
         self.models += 1;
-        self.report.record(found);
+        self.observer.record(found);
         Node::Closed
     }
 }
@@ -225,22 +227,22 @@ impl Complete for Hybrid<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.calls += 1;
-        if self.on_bits && tree.has_holes() {
+        if self.on_bits && tree.has_blocked() {
             self.switch(self.strategy, tree.path(), tree.path().len());
         }
         if !self.on_bits {
             if !self.catch_up() {
                 return Node::Open;
             }
-            if !tree.has_holes() && !self.seeks_preferred_model() {
+            if !tree.has_blocked() && !self.seeks_preferred_model() {
                 self.enter_bits(tree.path(), found);
             }
         }
         if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
             return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.parameters.call });
         }
-        if self.is_advised && self.models >= self.parameters.advised_models {
-            self.is_advised = false;
+        if self.follows_preferences && self.models >= self.parameters.preferred_models {
+            self.follows_preferences = false;
             self.solver
                 .decider
                 .follow_preferences(self.question.targets.as_ref().map(|targets| &targets.preferences));

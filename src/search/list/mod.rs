@@ -9,9 +9,9 @@ mod hybrid;
 mod strategies;
 mod trials;
 
-pub(crate) use strategies::Findings;
+pub(crate) use strategies::TrialResults;
 
-use super::solvers::Auto;
+use super::auto::Auto;
 use super::stable::Stable;
 use super::work::Explorer;
 use bitsets::Compiler;
@@ -25,7 +25,7 @@ pub(super) fn explorer(auto: &Auto) -> Box<dyn Explorer + '_> {
     let may_use_bits = Compiler::accepts(problem) && auto.question.targets.is_none();
     let hybrid = Hybrid::new(auto, may_use_bits);
     if may_use_bits && problem.parameters.trials {
-        Box::new(Stable::new(Trials::new(hybrid, &auto.findings, &problem.parameters), slice))
+        Box::new(Stable::new(Trials::new(hybrid, &auto.trial_results, &problem.parameters), slice))
     } else {
         Box::new(Stable::new(hybrid, slice))
     }

@@ -46,7 +46,7 @@ struct Record {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Findings {
+pub(crate) struct TrialResults {
     /// The last challenger that won, and how many have.
     pub(super) champion: Option<Strategy>,
     pub(super) wins: u64,
@@ -61,7 +61,7 @@ pub(crate) struct Findings {
     records: [Record; CHALLENGERS.len()],
 }
 
-impl Findings {
+impl TrialResults {
     pub(crate) fn new(parameters: &Parameters) -> Self {
         let records = [Record { ratio: 1.0, weight: 1.0, turn: 0.0 }; CHALLENGERS.len()];
         Self {

@@ -9,7 +9,7 @@
 use parking_lot::Mutex;
 
 use super::hybrid::Hybrid;
-use super::strategies::{Findings, Strategy};
+use super::strategies::{Strategy, TrialResults};
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::search::found::Found;
@@ -57,7 +57,7 @@ pub(super) struct Trials<'a> {
     booked: u64,
     searched: u64,
     subtree_effort: u64,
-    findings: &'a Mutex<Findings>,
+    trial_results: &'a Mutex<TrialResults>,
     /// How many of their wins this worker has followed, and the effort at which it next looks for more.
     wins: u64,
     next_look: u64,
@@ -66,7 +66,11 @@ pub(super) struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(hybrid: Hybrid<'a>, findings: &'a Mutex<Findings>, parameters: &'a Parameters) -> Self {
+    pub fn new(
+        hybrid: Hybrid<'a>,
+        trial_results: &'a Mutex<TrialResults>,
+        parameters: &'a Parameters,
+    ) -> Self {
         Self {
             hybrid,
             parameters,
@@ -78,7 +82,7 @@ impl<'a> Trials<'a> {
             booked: 0,
             searched: 0,
             subtree_effort: 0,
-            findings,
+            trial_results,
             wins: 0,
             next_look: 0,
             trial: None,
@@ -135,20 +139,20 @@ impl<'a> Trials<'a> {
 
     /// Takes the trial that is due, unless another worker has. Paying for a part of it now keeps the others out.
     fn claim(&mut self, prepaid: u64) -> bool {
-        let mut findings = self.findings.lock();
-        self.book(&mut findings);
-        let is_due = findings.wait() == 0;
+        let mut trial_results = self.trial_results.lock();
+        self.book(&mut trial_results);
+        let is_due = trial_results.wait() == 0;
         if is_due {
-            findings.charge(prepaid, self.parameters);
+            trial_results.charge(prepaid, self.parameters);
         }
         is_due
     }
 
-    fn book(&mut self, findings: &mut Findings) {
+    fn book(&mut self, trial_results: &mut TrialResults) {
         let effort = self.totals().effort;
-        findings.searched += effort - std::mem::replace(&mut self.booked, effort);
-        self.subtree_effort = findings.subtree_effort(self.parameters);
-        (self.searched, self.due) = (findings.searched, effort + findings.wait());
+        trial_results.searched += effort - std::mem::replace(&mut self.booked, effort);
+        self.subtree_effort = trial_results.subtree_effort(self.parameters);
+        (self.searched, self.due) = (trial_results.searched, effort + trial_results.wait());
     }
 
     /// Moves to the trial's subtree, for the effort of a call. Returns whether it is there.
@@ -164,7 +168,7 @@ impl<'a> Trials<'a> {
     /// Picks a challenger. Returns false if there is none worth trying.
     fn begin(&mut self, trial: &mut Trial) -> bool {
         trial.open = self.hybrid.open_count(trial.depth);
-        let next = self.findings.lock().next_challenger(trial.incumbent, trial.open);
+        let next = self.trial_results.lock().next_challenger(trial.incumbent, trial.open);
         let Some((challenger, strategy)) = next else { return false };
         (trial.challenger, trial.start) = (challenger, Some(self.hybrid.effort()));
         self.trials += 1;
@@ -197,9 +201,9 @@ impl<'a> Trials<'a> {
 
     /// Returns the strategy to go on with. A trial against an incumbent that another worker has beaten says nothing.
     fn judge(&mut self, trial: &Trial, ratio: f64) -> Strategy {
-        let mut findings = self.findings.lock();
-        if findings.wins == self.wins {
-            findings.judge(
+        let mut trial_results = self.trial_results.lock();
+        if trial_results.wins == self.wins {
+            trial_results.judge(
                 trial.challenger,
                 self.hybrid.strategy(),
                 trial.incumbent,
@@ -207,16 +211,18 @@ impl<'a> Trials<'a> {
                 self.parameters,
             );
         }
-        drop(findings);
+        drop(trial_results);
         self.new_champion().unwrap_or(trial.incumbent)
     }
 
     /// The strategy that has won since the last call, here or on another worker.
     fn new_champion(&mut self) -> Option<Strategy> {
-        let mut findings = self.findings.lock();
-        self.book(&mut findings);
+        let mut trial_results = self.trial_results.lock();
+        self.book(&mut trial_results);
         self.next_look = self.hybrid.effort() + self.parameters.call;
-        findings.champion.filter(|_| std::mem::replace(&mut self.wins, findings.wins) != findings.wins)
+        trial_results
+            .champion
+            .filter(|_| std::mem::replace(&mut self.wins, trial_results.wins) != trial_results.wins)
     }
 
     fn end_trial(&mut self, trial: &Trial, strategy: Strategy, path: &[Lit]) {
@@ -233,7 +239,7 @@ impl<'a> Trials<'a> {
         let ratio = if is_off { None } else { self.pursue(&mut trial, found) };
         let effort = self.hybrid.effort() - before;
         self.spent += effort;
-        self.findings.lock().charge(effort.saturating_sub(trial.prepaid), self.parameters);
+        self.trial_results.lock().charge(effort.saturating_sub(trial.prepaid), self.parameters);
         trial.prepaid = trial.prepaid.saturating_sub(effort);
         if is_off || ratio.is_some() {
             let strategy = ratio.map_or(trial.incumbent, |ratio| self.judge(&trial, ratio));

@@ -23,7 +23,8 @@ impl<'a> Lawler<'a> {
 
     /// Whether the current node may have another set than that of the solver's model.
     pub fn is_due(&self, solver: &Solver, tree: &Tree) -> bool {
-        tree.has_holes() || decided_literals(solver).iter().any(|literal| self.targets.has_var(literal.var()))
+        tree.has_blocked()
+            || decided_literals(solver).iter().any(|literal| self.targets.has_var(literal.var()))
     }
 
     /// Moves to the node of the model's set. That is closed if the model stands for all that have its set.
@@ -31,9 +32,10 @@ impl<'a> Lawler<'a> {
         let Self { question, targets } = self;
         let is_projected = question.projected.is_some();
         // The clauses of holes may imply targets, but a path that lives on has to keep clear of the holes by itself.
-        let holes = tree.holes().filter(|_| !is_projected);
-        let lacking = holes.filter_map(|hole| {
-            hole.iter()
+        let blocked = tree.blocked().filter(|_| !is_projected);
+        let lacking = blocked.filter_map(|answer| {
+            answer
+                .iter()
                 .map(|&mark| question.problem.meaning(mark))
                 .find(|&target| solver.trail().is_false(target))
         });
@@ -52,7 +54,7 @@ impl<'a> Lawler<'a> {
             return Node::Closed;
         }
         for target in lacking {
-            if tree.has_holes() {
+            if tree.has_blocked() {
                 tree.descend(self.adopt(!target, solver), 0.5);
             }
         }

@@ -1,4 +1,4 @@
-//! TODO
+//! The search for models whose sets of target atoms are minimal by inclusion.
 
 mod census;
 mod lawler;

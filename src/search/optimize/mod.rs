@@ -1,4 +1,4 @@
-//! TODO
+//! The search for the least cost, by branch and bound and by unsatisfiable cores.
 
 mod cores;
 mod optimizer;

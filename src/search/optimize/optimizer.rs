@@ -17,10 +17,10 @@ use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, ClauseKind};
+use crate::search::auto::Auto;
 use crate::search::below::{must_divide, search_below, statistics_of};
 use crate::search::found::Found;
-use crate::search::observer::Report;
-use crate::search::solvers::Auto;
+use crate::search::observer::Observer;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
@@ -31,8 +31,8 @@ pub(crate) struct Optimizer<'a> {
     number: usize,
     solver: Lease<'a>,
     /// Whether it follows the advice, which it does up to the first model.
-    is_advised: bool,
-    report: Report,
+    follows_preferences: bool,
+    observer: Observer,
     /// What the solver knows of the bounds.
     best: Option<Vec<i64>>,
     best_version: u64,
@@ -58,9 +58,9 @@ impl<'a> Optimizer<'a> {
             parameters: &question.problem.parameters,
             optimum,
             number: optimum.enrol(),
-            is_advised: shared.advise(&mut solver),
+            follows_preferences: shared.pass_preferences(&mut solver),
             solver,
-            report: Report::default(),
+            observer: Observer::default(),
             best: None,
             best_version: 0,
             snapshot: None,
@@ -87,7 +87,7 @@ impl<'a> Optimizer<'a> {
             self.ties_due = self.solver.statistics().conflicts + self.parameters.tie_patience;
         }
         let Some(best) = &self.best else { return true };
-        if std::mem::take(&mut self.is_advised) {
+        if std::mem::take(&mut self.follows_preferences) {
             self.solver.decider.follow_preferences(None);
         }
         let Some(gap) = self.optimum.gap(best) else {
@@ -175,7 +175,7 @@ impl Complete for Optimizer<'_> {
         }
         let limit = self.solver.effort() + self.parameters.call;
         let answer = match self.turns.is_bounding() {
-            true => search_below(&mut self.solver, self.question, tree, self.is_advised),
+            true => search_below(&mut self.solver, self.question, tree, self.follows_preferences),
             false => self.cores.search(&mut self.solver, self.optimum, limit),
         };
         match answer {
@@ -187,7 +187,7 @@ impl Complete for Optimizer<'_> {
             }
             Answer::Paused => Node::Open,
             Answer::Model => {
-                self.report.emit(self.question, &mut self.solver, found);
+                self.observer.emit(self.question, &mut self.solver, found);
                 self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {
                     self.block_tie();

@@ -8,7 +8,7 @@ use std::thread;
 
 pub use rayon::ThreadPool;
 
-use crate::base::usable_cores;
+use crate::base::usable_processors;
 
 /// A failure of the threads themselves. The driver reports it in the error type of its caller.
 #[derive(Debug)]
@@ -40,7 +40,7 @@ pub enum Spawn {
 /// Starts a pool, by default of one thread for each core that this process may use.
 pub(crate) fn new_pool(threads: Option<NonZeroUsize>) -> Result<ThreadPool, ThreadError> {
     rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or_else(usable_cores, NonZeroUsize::get))
+        .num_threads(threads.map_or_else(usable_processors, NonZeroUsize::get))
         .thread_name(|index| format!("stablemate-{index}"))
         .build()
         .map_err(|error| ThreadError::Start(error.to_string()))

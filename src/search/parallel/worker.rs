@@ -72,7 +72,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         let patience =
             self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
         let gauge =
-            || driver.survey.iter().for_each(|survey| survey.gauge_new_pieces(|| shared.is_stopping()));
+            || driver.survey.iter().for_each(|survey| survey.gauge_new_subtrees(|| shared.is_stopping()));
         self.tasks += 1;
         self.last_flush = Instant::now();
         let mut visit =

@@ -46,7 +46,7 @@ const STRESSES: [&str; 14] = [
     "call=100,slice=1000,reduce_first=200",
     "core_least_share=1,core_most_share=1,core_promise=0,core_conflicts=0",
     "core_turn=1,call=5000,tie_patience=0,tie_conflicts=0",
-    "hole_conflicts=0,most_holes=40,reduce_first=60",
+    "blocking_conflicts=0,most_blocked=40,reduce_first=60",
     "move_growth=0",
     "move_growth=0,most_sets=5,reduce_spared=10,reduce_first=40",
     "move_advance=100000000",

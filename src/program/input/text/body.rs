@@ -44,10 +44,10 @@ impl Parser<'_, '_> {
                 let aggregate = self.aggregate(left, false)?;
                 self.draft.note(|outline| outline.body_aggregate(negations, &aggregate));
                 if negations == 0 {
-                    lits.extend(aggregate.lower(&mut self.draft.circuit, role)?);
+                    lits.extend(aggregate.lower(&mut self.draft.gates, role)?);
                 } else {
-                    let bounds = aggregate.lower(&mut self.draft.circuit, Role::Tested)?;
-                    let lit = self.draft.circuit.all(&bounds)?;
+                    let bounds = aggregate.lower(&mut self.draft.gates, Role::Tested)?;
+                    let lit = self.draft.gates.all(&bounds)?;
                     lits.push(self.negate(lit, negations)?);
                 }
             }
@@ -61,7 +61,7 @@ impl Parser<'_, '_> {
         }
         let mut lits = Vec::new();
         self.within_definition(number, |parser| parser.body_elements(&mut lits, Role::Supporting))?;
-        let lit = self.draft.circuit.all(&lits)?;
+        let lit = self.draft.gates.all(&lits)?;
         self.delayed_bodies.insert(number, lit);
         Ok(lit)
     }
@@ -84,18 +84,18 @@ impl Parser<'_, '_> {
             self.draft.take_as_printed();
         }
         if self.cursor.sees(":-") && !self.cursor.sees_tight(":-") || !self.cursor.eat(":") {
-            return self.draft.circuit.any_of(&alternatives);
+            return self.draft.gates.any_of(&alternatives);
         }
         let conditions = self.alternatives()?;
         self.draft.note(|outline| outline.conditional(first, &conditions[0]));
-        let circuit = &mut self.draft.circuit;
+        let gates = &mut self.draft.gates;
         if role == Role::Tested {
-            alternatives.push(vec![!circuit.any_of(&conditions)?]);
-            return circuit.any_of(&alternatives);
+            alternatives.push(vec![!gates.any_of(&conditions)?]);
+            return gates.any_of(&alternatives);
         }
-        let gate = circuit.fresh()?;
-        alternatives.push(vec![circuit.none_of(&conditions, gate)?]);
-        alternatives.iter().try_for_each(|lits| circuit.derive(gate, lits))?;
+        let gate = gates.fresh()?;
+        alternatives.push(vec![gates.none_of(&conditions, gate)?]);
+        alternatives.iter().try_for_each(|lits| gates.derive(gate, lits))?;
         Ok(gate.positive())
     }
 

@@ -96,7 +96,7 @@ impl Parser<'_, '_> {
         }
         self.cursor.expect(")")?;
         if let Some(condition) = folded(&self.condition()?) {
-            self.draft.circuit.program.add_edge(ends[0], ends[1], &condition)?;
+            self.draft.gates.program.add_edge(ends[0], ends[1], &condition)?;
         }
         self.draft.note(|outline| outline.directive(None));
         Ok(())
@@ -111,7 +111,7 @@ impl Parser<'_, '_> {
         let (_, Cost { weight, priority, .. }) = self.cost_tuple(1)?;
         if let Some((modifier, condition)) = Modifier::named(&self.term.text).zip(folded(&condition)) {
             add_heuristic(
-                &mut self.draft.circuit.program,
+                &mut self.draft.gates.program,
                 atom,
                 (modifier, weight, priority.into()),
                 &condition,

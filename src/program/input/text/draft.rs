@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::gates::{Alternatives, Circuit, FALSE, TRUE, folded};
+use super::gates::{Alternatives, FALSE, Gates, TRUE, folded};
 use super::grounding::{Findings, Outline};
 use super::symbols::Symbols;
 use super::term::signature;
@@ -53,7 +53,7 @@ pub(super) struct Cost {
 
 #[derive(Default)]
 pub(super) struct Draft {
-    pub circuit: Circuit,
+    pub gates: Gates,
     atoms: Symbols<Option<Atom>>,
     /// Nothing means that all atoms are shown.
     pub shown_signatures: Option<Signatures>,
@@ -89,7 +89,7 @@ impl Draft {
     pub fn atom(&mut self, name: &[u8]) -> Result<Atom> {
         match self.atoms.entry(name, || None) {
             Some(atom) => Ok(*atom),
-            unknown => Ok(*unknown.insert(self.circuit.fresh()?)),
+            unknown => Ok(*unknown.insert(self.gates.fresh()?)),
         }
     }
 
@@ -126,24 +126,24 @@ impl Draft {
         let findings = self.outline.take().map(|outline| outline.replay(&families, atoms));
         let findings = findings.as_ref();
         let depends_on_order = self.add_externals(findings)?;
-        let is_defined = self.circuit.program.head_atoms();
+        let is_defined = self.gates.program.head_atoms();
         let mut residues = self.add_named_atoms(&is_defined, findings)?;
         self.add_projection(&families, &is_defined, findings)?;
         for (name, atom) in named(&self.atoms).take(MAX_LABELS) {
-            self.circuit.program.origin.labels.push((atom, String::from_utf8_lossy(name).into_owned()));
+            self.gates.program.origin.labels.push((atom, String::from_utf8_lossy(name).into_owned()));
         }
         for (text, (term, conditions)) in self.shown_terms.iter() {
-            if let Some(condition) = folded(&[self.circuit.any_of(conditions)?]) {
-                self.circuit.program.add_shown(text, &condition)?;
+            if let Some(condition) = folded(&[self.gates.any_of(conditions)?]) {
+                self.gates.program.add_shown(text, &condition)?;
                 let residue = |findings: &Findings| {
                     if condition.is_empty() { Residue::True } else { findings.residue_of_term(*term) }
                 };
                 residues.extend(findings.map(residue));
             }
         }
-        self.circuit.program.origin.residues = residues;
+        self.gates.program.origin.residues = residues;
         self.add_costs(findings)?;
-        Ok(Lowered { program: self.circuit.finish()?, was_misread: self.was_misread, depends_on_order })
+        Ok(Lowered { program: self.gates.finish()?, was_misread: self.was_misread, depends_on_order })
     }
 
     /// Returns [`Lowered::depends_on_order`].
@@ -152,7 +152,7 @@ impl Draft {
         if externals.is_empty() {
             return Ok(false);
         }
-        let program = &mut self.circuit.program;
+        let program = &mut self.gates.program;
         let is_in_head = program.head_atoms();
         let open = externals.iter().filter(|(_, value)| value.can_hold()).map(|&(atom, _)| atom);
         let defined: Vec<Atom> = open.clone().filter(|atom| is_in_head[atom.index()]).collect();
@@ -170,17 +170,17 @@ impl Draft {
 
     /// Shows the atoms that are in some head, and keeps `a` and `-a` apart. Returns the residues of the shown ones.
     fn add_named_atoms(&mut self, is_defined: &[bool], findings: Option<&Findings>) -> Result<Vec<Residue>> {
-        let Self { circuit, atoms, shown_signatures, .. } = self;
+        let Self { gates, atoms, shown_signatures, .. } = self;
         let mut residues = Vec::new();
         for (name, atom) in named(atoms).filter(|(_, atom)| is_defined[atom.index()]) {
             let positive_name = name.strip_prefix(b"-");
             if let Some(&Some(opposite)) = positive_name.and_then(|name| atoms.get(name)) {
-                circuit.rule(Head::Disjunction(&[]), &[opposite.positive(), atom.positive()])?;
+                gates.rule(Head::Disjunction(&[]), &[opposite.positive(), atom.positive()])?;
             }
             let is_auxiliary = positive_name.unwrap_or(name).starts_with(b"#");
             if !is_auxiliary && shown_signatures.as_ref().is_none_or(|shown| shown.selecting(name).is_some())
             {
-                circuit.program.add_shown(name, &[atom.positive()])?;
+                gates.program.add_shown(name, &[atom.positive()])?;
                 residues.extend(findings.map(|findings| findings.residue_of_atom(atom)));
             }
         }
@@ -202,31 +202,31 @@ impl Draft {
         });
         self.was_misread |= exists == atoms.is_empty();
         if exists {
-            self.circuit.program.add_projection(&atoms)?;
+            self.gates.program.add_projection(&atoms)?;
         }
         Ok(())
     }
 
     /// A priority is among the costs if gringo keeps one of its weak constraints.
     fn add_costs(&mut self, findings: Option<&Findings>) -> Result<()> {
-        let Self { circuit, costs, was_misread, .. } = self;
+        let Self { gates, costs, was_misread, .. } = self;
         for &Cost { weight, priority, ref conditions } in costs.values() {
-            let lit = match circuit.any_of(conditions)? {
+            let lit = match gates.any_of(conditions)? {
                 FALSE => continue,
-                TRUE => circuit.fresh()?.negative(),
+                TRUE => gates.fresh()?.negative(),
                 lit => lit,
             };
             if findings.is_none_or(|findings| findings.priorities.contains(&priority)) {
-                circuit.program.add_minimize(priority, &[WeightedLit { lit, weight }])?;
+                gates.program.add_minimize(priority, &[WeightedLit { lit, weight }])?;
             } else {
                 *was_misread = true;
             }
         }
         if let Some(Findings { priorities, .. }) = findings
-            && priorities.len() > circuit.program.costs().len()
+            && priorities.len() > gates.program.costs().len()
         {
             *was_misread = true;
-            priorities.iter().try_for_each(|&priority| circuit.program.add_minimize(priority, &[]))?;
+            priorities.iter().try_for_each(|&priority| gates.program.add_minimize(priority, &[]))?;
         }
         Ok(())
     }

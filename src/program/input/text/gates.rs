@@ -25,7 +25,7 @@ pub(super) enum Role {
 }
 
 #[derive(Default)]
-pub(super) struct Circuit {
+pub(super) struct Gates {
     pub program: Program,
     /// For an atom, the hidden atom that holds when it does not.
     complements: FxHashMap<Atom, Atom>,
@@ -39,7 +39,7 @@ struct Absence {
     gate: Atom,
 }
 
-impl Circuit {
+impl Gates {
     pub fn fresh(&mut self) -> Result<Atom> {
         Ok(self.program.add_atom()?)
     }

@@ -46,14 +46,14 @@ impl<'t> Parser<'t, '_> {
         self.neck_and_body(body, Role::Supporting)?;
         // Several bodies can share one head, so they meet in a trigger. A fact needs none.
         match self.delayed_heads.get(&number) {
-            Some(&Some(trigger)) => return self.draft.circuit.derive(trigger, body),
+            Some(&Some(trigger)) => return self.draft.gates.derive(trigger, body),
             Some(None) => return Ok(()),
             None => {}
         }
-        let trigger = if body.is_empty() { None } else { Some(self.draft.circuit.fresh()?) };
+        let trigger = if body.is_empty() { None } else { Some(self.draft.gates.fresh()?) };
         self.delayed_heads.insert(number, trigger);
         if let Some(trigger) = trigger {
-            self.draft.circuit.derive(trigger, body)?;
+            self.draft.gates.derive(trigger, body)?;
             *body = vec![trigger.positive()];
         }
         let choice = self.within_definition(number, |parser| parser.head(atoms, body))?;
@@ -109,17 +109,17 @@ impl<'t> Parser<'t, '_> {
     /// An atom that stands for `clauses : conditions` in a disjunction. It can be picked only where a
     /// condition is true, and then derives the clauses as far as the condition is derived.
     fn conditional_element(&mut self, clauses: &[Vec<Lit>], conditions: &Alternatives) -> Result<Lit> {
-        let condition = self.draft.circuit.any_of(conditions)?;
-        let picked = self.draft.circuit.fresh()?;
+        let condition = self.draft.gates.any_of(conditions)?;
+        let picked = self.draft.gates.fresh()?;
         let mut satisfied = vec![condition];
         for clause in clauses {
             let (mut atoms, mut body) = (Vec::new(), vec![picked.positive(), condition]);
             clause.iter().try_for_each(|&lit| self.add_disjunct(lit, &mut atoms, &mut body))?;
-            self.draft.circuit.rule(Head::Disjunction(&atoms), &body)?;
-            satisfied.push(self.draft.circuit.any(clause)?);
+            self.draft.gates.rule(Head::Disjunction(&atoms), &body)?;
+            satisfied.push(self.draft.gates.any(clause)?);
         }
-        self.draft.circuit.derive(picked, &satisfied)?;
-        self.draft.circuit.rule(Head::Disjunction(&[]), &[picked.positive(), !condition])?;
+        self.draft.gates.derive(picked, &satisfied)?;
+        self.draft.gates.rule(Head::Disjunction(&[]), &[picked.positive(), !condition])?;
         Ok(picked.positive())
     }
 
@@ -129,7 +129,7 @@ impl<'t> Parser<'t, '_> {
         if lit.is_positive() && lit != FALSE {
             atoms.push(lit.atom());
         } else {
-            body.push(self.draft.circuit.not(lit)?);
+            body.push(self.draft.gates.not(lit)?);
         }
         Ok(())
     }
@@ -137,7 +137,7 @@ impl<'t> Parser<'t, '_> {
     #[inline]
     fn add_rule(&mut self, choice: Option<Choice<'_>>, atoms: &[Atom], body: &[Lit]) -> Result<()> {
         match choice {
-            None => self.draft.circuit.rule(Head::Disjunction(atoms), body),
+            None => self.draft.gates.rule(Head::Disjunction(atoms), body),
             Some(choice) => self.add_choice(choice, body),
         }
     }
@@ -152,20 +152,20 @@ impl<'t> Parser<'t, '_> {
         let (mut free, mut conditional): (Vec<Offer<'_>>, Vec<Offer<'_>>) =
             offers.partition(|(_, condition, _)| condition.iter().all(|&lit| lit == TRUE));
         // A copy of a long body for each atom would be quadratic.
-        let body = if conditional.len() > 1 { &[self.draft.circuit.all(body)?] } else { body };
+        let body = if conditional.len() > 1 { &[self.draft.gates.all(body)?] } else { body };
         let is_ignored = aggregate.ignored_tuples();
         for offers in [&mut free, &mut conditional] {
             offers.retain(|&(.., tuple)| !(is_ignored(tuple) && self.draft.corrects_misreading()));
         }
-        let circuit = &mut self.draft.circuit;
+        let gates = &mut self.draft.gates;
         if !free.is_empty() {
-            circuit.rule(Head::Choice(&free.iter().map(|&(atom, ..)| atom).collect::<Vec<_>>()), body)?;
+            gates.rule(Head::Choice(&free.iter().map(|&(atom, ..)| atom).collect::<Vec<_>>()), body)?;
         }
         for (atom, condition, _) in conditional {
-            circuit.rule(Head::Choice(&[atom]), &[body, condition].concat())?;
+            gates.rule(Head::Choice(&[atom]), &[body, condition].concat())?;
         }
-        for bound in aggregate.lower(circuit, Role::Tested)? {
-            circuit.rule(Head::Disjunction(&[]), &[body, &[!bound]].concat())?;
+        for bound in aggregate.lower(gates, Role::Tested)? {
+            gates.rule(Head::Disjunction(&[]), &[body, &[!bound]].concat())?;
         }
         Ok(())
     }

@@ -101,7 +101,7 @@ impl<'t, 'd> Parser<'t, 'd> {
 
     #[inline]
     pub fn negate(&mut self, lit: Lit, negations: usize) -> Result<Lit> {
-        let negated = (0..negations).try_fold(lit, |lit, _| self.draft.circuit.not(lit))?;
+        let negated = (0..negations).try_fold(lit, |lit, _| self.draft.gates.not(lit))?;
         if negated.atom() != lit.atom() {
             self.draft.note(|outline| outline.complement(lit.atom(), negated.atom()));
         }

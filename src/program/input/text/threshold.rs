@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::gates::{Alternatives, Circuit, FALSE, Role};
+use super::gates::{Alternatives, FALSE, Gates, Role};
 use super::symbols::Symbols;
 use super::term::Node;
 use crate::program::input::Result;
@@ -92,16 +92,16 @@ impl Threshold {
     /// A tuple with a negative weight is paid for up front, and gives its weight back through `missing`.
     fn lower(
         &self,
-        circuit: &mut Circuit,
+        gates: &mut Gates,
         counted: &[Lit],
-        mut missing: impl FnMut(&mut Circuit, usize) -> Result<Lit>,
+        mut missing: impl FnMut(&mut Gates, usize) -> Result<Lit>,
     ) -> Result<Lit> {
         let mut terms = Vec::new();
         for (tuple, &weight) in self.weights.iter().enumerate() {
-            terms.push((if weight < 0 { missing(circuit, tuple)? } else { counted[tuple] }, weight.abs()));
+            terms.push((if weight < 0 { missing(gates, tuple)? } else { counted[tuple] }, weight.abs()));
         }
         let paid: i128 = self.weights.iter().filter(|&&weight| weight < 0).sum();
-        circuit.at_least(self.bound - paid, &terms)
+        gates.at_least(self.bound - paid, &terms)
     }
 }
 
@@ -130,20 +130,20 @@ impl Aggregate<'_> {
     }
 
     /// Returns literals that all hold exactly when the aggregate does.
-    pub fn lower(&self, circuit: &mut Circuit, role: Role) -> Result<Vec<Lit>> {
+    pub fn lower(&self, gates: &mut Gates, role: Role) -> Result<Vec<Lit>> {
         if self.guards.is_empty() {
             return Ok(Vec::new());
         }
         let tuples = self.tuples.values();
         let counted =
-            tuples.iter().map(|tuple| circuit.any_of(&tuple.conditions)).collect::<Result<Vec<_>>>()?;
+            tuples.iter().map(|tuple| gates.any_of(&tuple.conditions)).collect::<Result<Vec<_>>>()?;
         let clauses = self.guards.iter().flat_map(|guard| self.clauses(guard));
-        clauses.map(|clause| self.lower_clause(circuit, role, &clause, &counted)).collect()
+        clauses.map(|clause| self.lower_clause(gates, role, &clause, &counted)).collect()
     }
 
     fn lower_clause(
         &self,
-        circuit: &mut Circuit,
+        gates: &mut Gates,
         role: Role,
         clause: &[Threshold],
         counted: &[Lit],
@@ -152,27 +152,27 @@ impl Aggregate<'_> {
         // What only loses from more tuples holds in every subset of a model that it holds in, like `not`.
         let is_antitone = !clause.iter().any(Threshold::can_gain);
         if role == Role::Supporting && !is_monotone && !is_antitone {
-            let gate = circuit.fresh()?;
+            let gate = gates.fresh()?;
             for threshold in clause {
-                let missing = |circuit: &mut Circuit, tuple: usize| {
-                    circuit.none_of(&self.tuples.values()[tuple].conditions, gate)
+                let missing = |gates: &mut Gates, tuple: usize| {
+                    gates.none_of(&self.tuples.values()[tuple].conditions, gate)
                 };
-                let reached = threshold.lower(circuit, counted, missing)?;
-                circuit.derive(gate, &[reached])?;
+                let reached = threshold.lower(gates, counted, missing)?;
+                gates.derive(gate, &[reached])?;
             }
             return Ok(gate.positive());
         }
-        let missing = |_: &mut Circuit, tuple: usize| Ok(!counted[tuple]);
+        let missing = |_: &mut Gates, tuple: usize| Ok(!counted[tuple]);
         let mut reached = Vec::new();
         for threshold in clause {
             reached.push(if threshold.can_gain() {
-                threshold.lower(circuit, counted, missing)?
+                threshold.lower(gates, counted, missing)?
             } else {
-                let exceeded = threshold.negated().lower(circuit, counted, missing)?;
-                circuit.not(exceeded)?
+                let exceeded = threshold.negated().lower(gates, counted, missing)?;
+                gates.not(exceeded)?
             });
         }
-        circuit.any(&reached)
+        gates.any(&reached)
     }
 
     /// A guard as a conjunction of disjunctions.

@@ -69,7 +69,7 @@ impl Counting {
                 };
                 found.unvisited += rows.len();
                 let words: usize = rows.inspect(|row| take_row(row)).map(<[u64]>::len).sum();
-                let keeping = effort::PIECE * words as u64;
+                let keeping = effort::FRAGMENT * words as u64;
                 (effort, share) =
                     (listing.explorer.effort() - before + keeping, listing.explorer.take_closed_share());
             }

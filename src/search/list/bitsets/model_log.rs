@@ -5,7 +5,7 @@ use super::residual::Residual;
 use crate::asp::Question;
 use crate::base::{Lists, ones, set_bit};
 use crate::search::found::Found;
-use crate::search::observer::Report;
+use crate::search::observer::Observer;
 
 #[derive(Default)]
 pub(super) struct ModelLog {
@@ -30,7 +30,7 @@ pub(super) struct ModelLog {
 
 impl ModelLog {
     /// Starts on a new residual, under an assignment that `report` is up to date with.
-    pub fn reset(&mut self, question: &Question, residual: &Residual, report: &Report) {
+    pub fn reset(&mut self, question: &Question, residual: &Residual, report: &Observer) {
         self.row_words = report.row.len();
         self.showing.clear();
         self.showing.resize(2 * residual.layout.var_words, 0);

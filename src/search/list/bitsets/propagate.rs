@@ -79,37 +79,37 @@ impl Residual {
     /// How many literals of a clause are not false.
     #[inline(always)]
     pub(super) fn clause_size(&self, state: &[u64], clause: usize) -> u32 {
-        let mut piece = &self.pieces[clause];
+        let mut chunk = &self.chunks[clause];
         let (state, mut size) = (literals(state), 0);
         loop {
             for lane in 0..4 {
-                size += (piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS]).count_ones();
+                size += (chunk.masks[lane] & !state[chunk.words[lane] as usize % LITERAL_WORDS]).count_ones();
             }
-            if piece.next == 0 {
+            if chunk.next == 0 {
                 return size;
             }
-            piece = &self.pieces[piece.next as usize];
+            chunk = &self.chunks[chunk.next as usize];
         }
     }
 
     /// A literal of a clause that is not false.
     #[inline(always)]
     pub(super) fn clause_literal(&self, state: &[u64], clause: usize) -> Option<Bit> {
-        let (state, mut piece) = (literals(state), &self.pieces[clause]);
+        let (state, mut chunk) = (literals(state), &self.chunks[clause]);
         loop {
             // Without branches, since which word holds the literal cannot be predicted.
             let (mut word, mut mask) = (0, 0);
             for lane in (0..4).rev() {
-                let open = piece.masks[lane] & !state[piece.words[lane] as usize % LITERAL_WORDS];
+                let open = chunk.masks[lane] & !state[chunk.words[lane] as usize % LITERAL_WORDS];
                 (word, mask) =
-                    std::hint::select_unpredictable(open != 0, (piece.words[lane], open), (word, mask));
+                    std::hint::select_unpredictable(open != 0, (chunk.words[lane], open), (word, mask));
             }
             if mask != 0 {
                 return Some(self.negation(64 * Bit::from(word) + mask.trailing_zeros()));
-            } else if piece.next == 0 {
+            } else if chunk.next == 0 {
                 return None;
             }
-            piece = &self.pieces[piece.next as usize];
+            chunk = &self.chunks[chunk.next as usize];
         }
     }
 

@@ -47,7 +47,7 @@ pub(crate) struct StateLayout {
 
 /// Part of a clause: the negations of its literals within up to four words of a state.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Piece {
+pub(super) struct ClauseChunk {
     pub(super) masks: [u64; 4],
     pub(super) words: [u8; 4],
     /// The clause's next piece, or 0.
@@ -82,7 +82,7 @@ pub(crate) struct Residual {
     /// For each literal, all that follows from it by implications alone.
     pub(super) rows: Vec<u64>,
     /// Clause `i` starts at piece `i`.
-    pub(super) pieces: Vec<Piece>,
+    pub(super) chunks: Vec<ClauseChunk>,
     /// The clauses that demand one of their literals, as against those that define a variable.
     pub(super) demands: Vec<u64>,
     /// As in the problem, with each variable numbered by its place in `vars`.

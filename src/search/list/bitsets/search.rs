@@ -14,7 +14,7 @@ use crate::base::effort;
 use crate::base::{Simd, Statistics, Vectorised};
 use crate::sat::{Literal, Solver};
 use crate::search::found::Found;
-use crate::search::observer::Report;
+use crate::search::observer::Observer;
 use crate::search::stable::Node;
 use crate::search::tree::Tree;
 
@@ -87,14 +87,14 @@ impl<'a> BitSearch<'a> {
     }
 
     /// Takes over below the solver's assignment, which is at rest. Returns false if too much is left of it.
-    pub fn start(&mut self, solver: &Solver, report: &Report, branching: Branching) -> bool {
+    pub fn start(&mut self, solver: &Solver, observer: &Observer, branching: Branching) -> bool {
         self.branching = branching;
         if !self.compiler.compile(solver.trail(), &mut self.residual, &mut self.scratch) {
             return false;
         }
         let vars = 64 * self.residual.layout.var_words;
         self.memo.reset(self.residual.key_words(), vars, &self.scratch.parameters);
-        self.models.reset(self.question, &self.residual, report);
+        self.models.reset(self.question, &self.residual, observer);
         self.scratch.effort += effort::VISIT * vars as u64;
         self.states.clone_from(&self.residual.root);
         self.reserve_child(0);

@@ -4,12 +4,12 @@ use crate::base::effort;
 use crate::base::{Lists, has_bit, or_into, set_bit, strong_components};
 use crate::search::list::bitsets::compiler::Compiler;
 use crate::search::list::bitsets::propagate::Scratch;
-use crate::search::list::bitsets::residual::{Bit, MAX_LANES, Piece, Residual, StateLayout};
+use crate::search::list::bitsets::residual::{Bit, ClauseChunk, MAX_LANES, Residual, StateLayout};
 
 impl Compiler<'_> {
     pub(super) fn write_clauses(&mut self, residual: &mut Residual) {
-        residual.pieces.clear();
-        residual.pieces.resize(self.clauses.len(), Piece::default());
+        residual.chunks.clear();
+        residual.chunks.resize(self.clauses.len(), ClauseChunk::default());
         residual.demands.clear();
         residual.demands.resize(residual.layout.clause_words, 0);
         for (index, clause) in self.clauses.iter().enumerate() {
@@ -21,18 +21,18 @@ impl Compiler<'_> {
                 let word = (denial / 64) as u8;
                 let mut at = index;
                 loop {
-                    let piece = &mut residual.pieces[at];
+                    let chunk = &mut residual.chunks[at];
                     if let Some(lane) =
-                        (0..4).find(|&lane| piece.masks[lane] == 0 || piece.words[lane] == word)
+                        (0..4).find(|&lane| chunk.masks[lane] == 0 || chunk.words[lane] == word)
                     {
-                        piece.words[lane] = word;
-                        piece.masks[lane] |= 1 << (denial % 64);
+                        chunk.words[lane] = word;
+                        chunk.masks[lane] |= 1 << (denial % 64);
                         break;
-                    } else if piece.next == 0 {
-                        residual.pieces[at].next = residual.pieces.len() as u32;
-                        residual.pieces.push(Piece::default());
+                    } else if chunk.next == 0 {
+                        residual.chunks[at].next = residual.chunks.len() as u32;
+                        residual.chunks.push(ClauseChunk::default());
                     }
-                    at = residual.pieces[at].next as usize;
+                    at = residual.chunks[at].next as usize;
                 }
             }
         }

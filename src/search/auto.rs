@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::goal::Goal;
-use super::list::Findings;
+use super::list::TrialResults;
 use crate::asp::{Lease, Question, SolverPool};
 use crate::sat::{Exchange, Lemmas, Preferences, Solver};
 
@@ -27,12 +27,12 @@ pub(crate) struct Auto {
     pub solvers: Arc<SolverPool>,
     pub reporting: Reporting,
     /// What the first model should be like. The first explorer takes it.
-    pub advice: Mutex<Option<Arc<Preferences>>>,
+    pub preferences: Mutex<Option<Arc<Preferences>>>,
     pub exchange: Arc<Exchange>,
     /// What another run has learned about the same question.
     pub lemmas: Option<Arc<Lemmas>>,
     /// What the trials of all workers have shown.
-    pub findings: Mutex<Findings>,
+    pub trial_results: Mutex<TrialResults>,
     /// The solvers that gauge pieces for the survey. A worker needs one for a small part of its time, so a few serve all.
     pub gauges: Mutex<Vec<Solver>>,
     /// The sums that they look at.
@@ -43,12 +43,12 @@ impl Auto {
     /// Lists all models, with new solvers.
     pub fn new(question: Question) -> Self {
         Self {
-            findings: Mutex::new(Findings::new(&question.problem.parameters)),
+            trial_results: Mutex::new(TrialResults::new(&question.problem.parameters)),
             question: Arc::new(question),
             goal: Goal::List,
             solvers: Arc::default(),
             reporting: Reporting::Repeated,
-            advice: Mutex::default(),
+            preferences: Mutex::default(),
             exchange: Arc::default(),
             lemmas: None,
             gauges: Mutex::default(),
@@ -57,8 +57,12 @@ impl Auto {
     }
 
     /// Has `solver` follow the advice, if it is the first to ask. Returns whether it does.
-    pub(super) fn advise(&self, solver: &mut Solver) -> bool {
-        self.advice.lock().take().inspect(|advice| solver.decider.follow_preferences(Some(advice))).is_some()
+    pub(super) fn pass_preferences(&self, solver: &mut Solver) -> bool {
+        self.preferences
+            .lock()
+            .take()
+            .inspect(|preferences| solver.decider.follow_preferences(Some(preferences)))
+            .is_some()
     }
 
     /// A solver for one explorer.

@@ -5,8 +5,8 @@
 use super::surveyor::Gauge;
 use crate::asp::{Problem, new_solver};
 use crate::sat::{Solver, VarMap, Verdict};
+use crate::search::auto::Auto;
 use crate::search::path::Path;
-use crate::search::solvers::Auto;
 
 /// A path is given up after the effort of this many calls, so that a stop does not wait for it.
 const MOST_CALLS: u64 = 200;
@@ -54,11 +54,11 @@ fn tightest_sums(problem: &Problem, solver: &Solver) -> Vec<usize> {
 
 impl Gauge for Auto {
     /// The solver is not a worker's, so the figures do not change with what is learned.
-    fn breadths(&self, paths: &[Path]) -> (Vec<f64>, u64) {
+    fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64) {
         let (question, problem) = (&*self.question, &*self.question.problem);
         let idle = self.gauges.lock().pop();
         let mut solver = idle.unwrap_or_else(|| new_solver(question));
-        let (start, mut breadths) = (solver.effort(), Vec::new());
+        let (start, mut freedoms) = (solver.effort(), Vec::new());
         let sums = self.tightest_sums.get_or_init(|| {
             solver.propagate(start + MOST_CALLS * problem.parameters.call);
             tightest_sums(problem, &solver)
@@ -74,7 +74,7 @@ impl Gauge for Auto {
             let is_refuted = solver.propagate(limit) == Verdict::Conflicting;
             let taken: f64 = sums.iter().map(|&sum| bits_taken(problem, &solver, sum)).sum();
             solver.spend(terms as u64);
-            breadths.push(if is_refuted {
+            freedoms.push(if is_refuted {
                 0.0
             } else {
                 (problem.var_count - solver.trail().len()) as f64 - taken
@@ -85,6 +85,6 @@ impl Gauge for Auto {
         }
         let effort = solver.effort() - start;
         self.gauges.lock().push(solver);
-        (breadths, effort)
+        (freedoms, effort)
     }
 }
