@@ -165,7 +165,7 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
 /// Makes a survey cut up even the smallest listing.
 pub(crate) fn surveyed(search: Search) -> Search {
     let settings = "survey_start=0,slice=1,call=100,survey_rounds=256,survey_patience=1,divide_conflicts=0,\
-                    survey_pieces=1000,survey_depth=1000,survey_literals=1000000,survey_rest=20000,split_effort=20000";
+                    survey_subtrees=1000,survey_depth=1000,survey_literals=1000000,survey_rest=20000,split_effort=20000";
     search.spawn(Spawn::Demand).tune(settings).unwrap()
 }
 
