@@ -150,10 +150,12 @@ impl Solver {
         self.clauses.added_count()
     }
 
-    /// Deletes the learned and blocking clauses that came after the first `count` of [`Solver::clauses_added`].
+    /// Deletes the learned and blocking clauses that came after the first `count` of [`Solver::clauses_added`], and
+    /// forgets that the assumptions have been refuted.
     pub fn forget_since(&mut self, count: u64) {
         if self.clauses.added_count() > count {
             self.backtrack(0);
+            self.assumptions.keep_refutations_up_to(0);
             self.clauses.delete_since(count, &mut self.trail, &self.parameters);
         }
     }

@@ -414,3 +414,13 @@ fn the_audit_goes_on_after_a_reset() {
     solver.add_propagator(Broken);
     assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| solver.solve(u64::MAX))).is_err());
 }
+
+#[test]
+fn forgetting_the_clauses_of_a_refutation_forgets_the_refutation() {
+    let clauses = [[3, 4, 6], [3, 4, 7], [3, 5, 6], [3, 5, 7]].map(Vec::from);
+    let [Client { mut solver, .. }, _] = Harness::new(0, 8, &clauses, &[]).clients;
+    solver.assume(Literal::from_index(2));
+    assert_eq!((solver.solve(u64::MAX), solver.refuted()), (Answer::Refuted, Some(1)));
+    solver.forget_since(0);
+    assert_eq!(solver.refuted(), None);
+}
