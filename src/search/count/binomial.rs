@@ -1,7 +1,7 @@
-//! Components that are counted by a formula: those that only bound how many of their literals hold.
+//! Counts a component by binomial coefficients if it only bounds how many of its literals are true.
 //!
-//! A clause, an exactly-one and a cardinality constraint are of that kind. Branching on their variables one by one
-//! would read the whole rest each time, which is quadratic.
+//! A clause, an exactly-one constraint and a cardinality constraint are such components. Branching on their variables
+//! one by one would scan the remaining variables each time, which takes quadratic time.
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ use super::trace::Trace;
 use crate::asp::Question;
 use crate::sat::{Literal, Var};
 
-/// The constraints of such a component. Two bounds are usual, and more are rare.
+/// The most constraints in a component that is counted by formula. Two bounds are usual, and more are rare.
 const MOST_CONSTRAINTS: usize = 4;
 
 /// What a literal adds to a constraint.
@@ -27,7 +27,7 @@ struct Input {
     agrees: bool,
 }
 
-/// Between `least` and `most` of `literals` hold.
+/// A component that requires between `least` and `most` of its `literals` to be true.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cardinality {
     literals: usize,
@@ -36,7 +36,8 @@ pub(super) struct Cardinality {
 }
 
 impl Cardinality {
-    /// All variables must be in the same constraints, and alike there but for their signs.
+    /// Recognises a component whose variables all occur in the same constraints with the same weights, and differ only
+    /// in sign.
     pub fn of(component: &[Fragment], status: &Status<'_>, question: &Question) -> Option<Self> {
         let Status { graph, forest, needs, .. } = status;
         let (mut pattern, mut literals) = (None, 0);
@@ -65,23 +66,23 @@ impl Cardinality {
         Some(bounds)
     }
 
-    /// How many binomial coefficients [`Cardinality::count`] works out.
+    /// The number of binomial coefficients that [`Cardinality::count`] computes.
     pub fn terms(self) -> usize {
         self.most.min(self.literals.saturating_sub(self.least)).min(self.least.max(self.literals - self.most))
     }
 
-    /// About how many words counting reads.
+    /// Roughly how many machine words [`Cardinality::count`] reads.
     pub fn cost(self) -> u64 {
         (self.terms() as u64 + 1) * (self.terms() as u64 / 16 + 8) + self.literals as u64
     }
 
-    /// About how many words tracing it reads.
+    /// Roughly how many machine words [`Cardinality::trace`] reads.
     pub fn trace_cost(self) -> u64 {
         const NODE_WORDS: u64 = 32;
         NODE_WORDS * self.literals as u64 * (2 * self.terms() as u64 + 1)
     }
 
-    /// Its decision diagram, unless it has no model.
+    /// Adds a decision diagram for `component` to `trace` and returns its root, or `None` if there is no model.
     pub fn trace<T: Trace>(
         self,
         component: &[Fragment],
@@ -92,14 +93,14 @@ impl Cardinality {
         let places = component.iter().flat_map(|fragment| fragment.place()..fragment.end(status.forest));
         let vertices = places.map(|place| status.forest.vertices[place as usize]);
         let literals = vertices.filter(|&vertex| status.graph.kinds[vertex as usize] == Kind::Variable);
-        // What the `rest` of the literals must do, once so many of the others hold.
+        // The bounds on the `rest` of the literals, given that `held` of the others are true.
         let bounds =
             |rest: usize, held: usize| Some((least.saturating_sub(held), most.checked_sub(held)?.min(rest)));
         let mut below = FxHashMap::from_iter([(Some((0, 0)), trace.node(&[], &[]))]);
         let mut layer = FxHashMap::default();
         for (vertex, rest) in literals.zip(1..) {
             let literal = inputs(vertex, status)?.1?;
-            // Between these two ranges the rest is free, as it is at the end of the first.
+            // For `held` between the two ranges, the rest is unconstrained, and has the node of the first range's end.
             let (first, last) = (least.saturating_sub(rest), most.min(all - rest));
             for held in (first..=least.min(last)).chain((most + 1).saturating_sub(rest).max(least + 1)..=last)
             {
@@ -120,6 +121,7 @@ impl Cardinality {
 
     pub fn count(self) -> BigUint {
         let Self { literals, least, most } = self;
+        debug_assert!(most <= literals);
         if least > most {
             BigUint::ZERO
         } else if self.terms() == most {
@@ -134,8 +136,8 @@ impl Cardinality {
     }
 }
 
-/// The constraints that are left on a variable, in order, unless anything else is left on it. With them comes its
-/// literal in the first.
+/// The remaining constraints on a variable, in order, and its literal in the first of them. Returns `None` if there are
+/// too many, if one has both signs of the variable, or if a remaining neighbour is not a clause or a weight constraint.
 fn inputs(
     vertex: Vertex,
     status: &Status<'_>,
@@ -157,8 +159,9 @@ fn inputs(
     constraints.next().is_none().then_some((inputs, first))
 }
 
-/// The ways to choose at least `least` and fewer than `end` of `n` things.
+/// The number of ways to choose at least `least` and fewer than `end` of `n` things.
 fn sum_of_binomials(n: usize, least: usize, end: usize) -> BigUint {
+    debug_assert!(least <= end && end <= n + 1);
     let (mut binomial, mut sum) = (BigUint::from(1u8), BigUint::ZERO);
     for chosen in 0..end {
         if chosen >= least {

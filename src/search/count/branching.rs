@@ -1,6 +1,6 @@
-//! A way to branch: a forest, and a rule that picks a variable of a component.
+//! The counter's branching heuristic: an elimination forest, and a rule that picks a variable of a component.
 //!
-//! Following a tree decomposition bounds the number of components by its width (Korhonen and Järvisalo, 2021).
+//! Following a tree decomposition bounds the number of components in terms of its width (Korhonen and Järvisalo, 2021).
 
 use std::cmp::Reverse;
 
@@ -14,25 +14,26 @@ use crate::sat::Var;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Rule {
-    /// The highest in the forest. Where that is narrow, few different components can arise.
+    /// Picks the variable that is highest in the forest. If the forest is narrow, few different components can arise.
     Topmost,
-    /// The one with the most constraints left on it, which breaks up a graph that is too wide for that.
+    /// Picks the variable with the most remaining constraints, which breaks up a graph whose forest is too wide to
+    /// follow.
     Busiest,
 }
 
-/// What branching on a variable of a component is good for.
+/// The purpose of branching on a variable of a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Task {
-    /// The variable tells models apart, and a path can hold it.
+    /// Count both branches. The variable distinguishes models, and can appear in a guiding path.
     Count,
-    /// No variable of the component tells models apart, so it counts one if it has a model.
+    /// Check satisfiability. No variable of the component distinguishes models, so its count is 1 or 0.
     Witness,
 }
 
 pub(super) struct Branching {
     pub forest: Forest,
     pub rule: Rule,
-    /// By task and place: the next place from there on with a variable to branch on.
+    /// For each task and place, the first place from there on whose variable the task can branch on.
     choices: [Vec<Place>; 2],
 }
 
@@ -49,7 +50,7 @@ impl Branching {
         Self { forest, rule, choices }
     }
 
-    /// The first variable of each piece that has one for `task`.
+    /// The first variable in each fragment that `task` can branch on, for the fragments that have one.
     fn choices(&self, component: &[Fragment], task: Task) -> impl Iterator<Item = Place> {
         component.iter().filter_map(move |fragment| {
             let choice = self.choices[task as usize][fragment.place() as usize];
@@ -57,19 +58,19 @@ impl Branching {
         })
     }
 
-    /// How much of the work on a component with this many places is thought to lie in the second branch.
-    /// Along a narrow forest, the first fills the cache and leaves little to do.
+    /// The estimated fraction of the work that lies in the second branch, for a component with `places` vertices. Along
+    /// a narrow forest, the first branch fills the cache and leaves little to do.
     pub fn second_share(&self, places: u32) -> f64 {
         if self.rule == Rule::Topmost { (8.0 / f64::from(places)).min(0.5) } else { 0.5 }
     }
 
-    /// `None` if no variable is left.
+    /// The task for `component`, or `None` if it has no variable left.
     pub fn task(&self, component: &[Fragment]) -> Option<Task> {
         let is_served = |&task: &Task| self.choices(component, task).next().is_some();
         [Task::Count, Task::Witness].into_iter().find(is_served)
     }
 
-    /// The variable to branch on, and the effort spent.
+    /// Returns the variable to branch on, and the effort spent.
     pub fn choose(&self, component: &[Fragment], task: Task, status: &Status<'_>) -> (Var, u64) {
         let Forest { vertices, places, .. } = &self.forest;
         let mut choices = self.choices(component, task).map(|place| vertices[place as usize] as usize);
@@ -81,15 +82,17 @@ impl Branching {
                 effort += effort::FRAGMENT + effort::SCAN * neighbours.len() as u64;
                 let degree =
                     neighbours.iter().filter(|&&other| !status.is_gone(places[other as usize])).count();
-                // Deciding the output of a gate turns a definition, which might have dropped out, into a demand.
+                // Gate outputs come last: deciding one turns a definition, which might have been dropped, into a
+                // constraint.
                 (status.graph.is_output(vertex), Reverse(degree))
             }),
         };
-        (Var::new(choice.expect("the task is served")), effort)
+        (Var::new(choice.expect("the component has a variable for its task")), effort)
     }
 }
 
 impl Task {
+    /// Whether `vertex` is a variable that this task can branch on.
     pub fn admits(self, question: &Question, vertex: Vertex) -> bool {
         let var = Var::new(vertex as usize);
         match self {

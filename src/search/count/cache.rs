@@ -1,4 +1,4 @@
-//! Counts of components under their full keys, each with the node that a trace has made of it.
+//! The component cache. It maps the exact key of a component to its count and its trace node.
 
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,13 +8,14 @@ use num_bigint::BigUint;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
-/// The most shards, and the least memory that is worth one.
+/// The maximum number of shards, each of which has its own lock.
 const SHARDS: usize = 64;
+/// The least memory for each shard, unless there is only one.
 const SHARD_BYTES: usize = 1 << 20;
-/// An entry starts with the lengths of its key and its count.
+/// The bytes at the start of an entry, which hold the lengths of its key and its count.
 const HEADER: usize = 8;
 
-/// A node, as the bytes that follow a count.
+/// A trace node that can be stored in a cache entry, after the count.
 pub(super) trait Stored: Copy + Send {
     const BYTES: usize;
 
@@ -40,7 +41,7 @@ impl<'k> Key<'k> {
         Self { bytes, hash: FxBuildHasher.hash_one(bytes) }
     }
 
-    /// The part of the hash that a table keeps, so that it can grow without reading its entries.
+    /// The part of the hash that a table's index keeps, so that the index can grow without reading the entries.
     fn short_hash(self) -> u32 {
         (self.hash ^ self.hash >> 32) as u32
     }
@@ -50,7 +51,7 @@ fn spread(short_hash: u32) -> u64 {
     u64::from(short_hash) << 32 | u64::from(short_hash)
 }
 
-/// Entries end to end in the order in which they came, and an index of them. Holds less than 4 GiB.
+/// Cache entries, stored contiguously in insertion order, with a hash index. Holds less than 4 GiB.
 #[derive(Default)]
 pub(super) struct Table {
     entries: Vec<u8>,
@@ -101,12 +102,13 @@ impl Table {
     }
 }
 
-/// What all workers share. Each shard has a young table and an old one. A hit in the old one is copied to the
-/// young one, and when that is full the old one goes: so what is evicted has not been used for a while.
+/// The cache that all workers share. Each shard has a young table and an old one. A hit in the old table is copied to
+/// the young one. When the young table is full it replaces the old one, so only entries without a recent use are
+/// evicted.
 pub(super) struct Cache {
     shards: Box<[Mutex<[Table; 2]>]>,
     table_bytes: usize,
-    /// Only a hint, so relaxed ordering suffices.
+    /// Whether any entry has been evicted. It only guides a heuristic, so relaxed ordering suffices.
     has_evicted: AtomicBool,
 }
 
@@ -151,7 +153,7 @@ impl Cache {
     }
 
     fn push(&self, tables: &mut [Table; 2], key: Key<'_>, count: &[u8]) {
-        // The next entry may make the table grow by a good part.
+        // Leave a margin, because the next entry may make the table reallocate.
         if tables[0].memory() > self.table_bytes / 4 * 3 {
             self.has_evicted.fetch_or(!tables[1].entries.is_empty(), Ordering::Relaxed);
             tables[1] = std::mem::take(&mut tables[0]);
@@ -173,11 +175,12 @@ fn decode<N: Stored>(bytes: &[u8]) -> (BigUint, N) {
     (BigUint::from_bytes_le(count), N::read(node))
 }
 
-/// One worker's counts that may be too low: they were taken while a sibling component might have no model, and
-/// then learned clauses can rule out anything. They are confirmed into the cache, or dropped, youngest first.
+/// One worker's counts that may be too low. They were computed while a sibling component might have no model, in which
+/// case learned clauses can rule out anything. They move to the cache when confirmed, and are otherwise dropped newest
+/// first.
 pub(super) struct Unconfirmed {
     table: Table,
-    /// How many bytes of entries have left the front of the table.
+    /// The total bytes of the entries that have been cleared, so that earlier marks stay valid.
     passed: usize,
     bytes: usize,
 }
@@ -198,12 +201,13 @@ impl Unconfirmed {
         self.table.push(key, &encode(count, node));
     }
 
-    /// Names this moment for [`Unconfirmed::drop_since`].
+    /// Returns a mark of the current state, for [`Unconfirmed::drop_since`].
     pub fn mark(&self) -> usize {
         self.passed + self.table.entries.len()
     }
 
     pub fn drop_since(&mut self, mark: usize) {
+        debug_assert!(mark <= self.mark(), "marks are dropped in stack order");
         let kept = mark.saturating_sub(self.passed);
         let mut index = std::mem::take(&mut self.table.index);
         for (start, key, _) in self.table.entries_from(kept) {
@@ -222,6 +226,7 @@ impl Unconfirmed {
     pub fn clear(&mut self) {
         let end = self.mark();
         self.drop_since(0);
+        debug_assert!(self.table.index.is_empty());
         self.passed = end;
     }
 }

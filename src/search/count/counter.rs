@@ -1,14 +1,14 @@
-//! The search: branch on a variable of a component, split what is left, and multiply the counts of the parts.
+//! The counter's search: branch on a variable of a component, split what is left, and multiply the counts of the parts.
 //! This is component caching with clause learning (Sang, Bacchus, Beame, Kautz and Pitassi, 2004).
 //!
-//! **Learned clauses** follow from the whole problem, so where a sibling component has no model they may rule
-//! out models of this one. A count is never too high, and it is right if all the siblings that wait on the stack
-//! have a model. Until that is known it is [`Unconfirmed`]. A model shows it: one that the count itself finds in
-//! the last component, or one that the engine is asked for when the count has found none for a while.
+//! **Learned clauses** follow from the whole problem, so if a sibling component has no model, they may rule out models
+//! of the current component. A count is never too high, and it is exact if all the siblings that wait on the stack have
+//! a model. Until that is known, the count is [`Unconfirmed`]. Any model of the current assumptions confirms it: either
+//! the counter finds one in the last component, or it asks the solver for one after a while without any.
 //!
-//! **The spine** is the chain of frames that each count the last, and largest, component of their branch. The
-//! counts of all their siblings are known. So the models below them can be reported as they come, and their
-//! open branches are paths like those of any other search.
+//! **The spine** is the chain of frames that each count the last, and largest, component of their branch. The counts of
+//! all their siblings are known. So the models below the spine can be reported as they are counted, and its open
+//! branches are guiding paths like those of any other search.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ use super::key::Keys;
 use super::spine::Spine;
 use super::split::{Fragment, Splitter};
 use super::status::Status;
-use super::trace::{Notes, Trace, Untraced};
+use super::trace::{Trace, TraceStack, Untraced};
 use crate::asp::{Lease, Problem, Question, Stability};
 use crate::base::effort;
 use crate::base::{Lists, Parameters, Product, Statistics};
@@ -35,14 +35,15 @@ use crate::search::auto::Auto;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// A component that is not in the cache. The ranges are in the counter's stacks.
+/// A component that is not in the cache. The ranges index the counter's fragment stack and key stack.
 #[derive(Clone, Debug)]
 struct Component {
     fragments: Range<usize>,
     key: Range<usize>,
+    /// The number of vertices in the component.
     places: u32,
     task: Task,
-    /// How long the trail was when it split off.
+    /// The length of the trail when the component was split off.
     trail_len: usize,
 }
 
@@ -52,16 +53,19 @@ struct Frame {
     component: Component,
     decision: Literal,
     has_second_branch: bool,
-    /// The count of the first branch, once that is closed.
+    /// The sum of the counts of the branches that are closed.
     count: BigUint,
-    /// The counts of the finished components of this branch.
+    /// The product of the counts of the finished components of the current branch.
     product: Product,
-    /// The heights of the stacks when this branch began.
+    /// The height of the stack of waiting components when the frame was pushed.
     waiting: usize,
+    /// The height of the fragment stack when the frame was pushed.
     fragments: usize,
+    /// The height of the key stack when the frame was pushed.
     keys: usize,
+    /// The [`Unconfirmed::mark`] from when the current branch was opened.
     unconfirmed: usize,
-    /// Whether some components of this branch were counted before all were known to have a model.
+    /// Whether the current branch has several components to count, and they are not yet all known to have a model.
     has_unproved_parts: bool,
     /// Whether an earlier frame has components waiting that may have no model.
     is_in_doubt: bool,
@@ -71,9 +75,9 @@ struct Frame {
 enum Step {
     /// Assume the decision of the top frame.
     Open,
-    /// Propagate it, and split.
+    /// Propagate the decision, and split the rest of the component.
     Split,
-    /// Check the head cycles that the branch has settled, and go on.
+    /// Run the stability check on the head cycles that the branch has fully assigned, and move to the next branch.
     Check,
     Done,
 }
@@ -91,40 +95,43 @@ pub(super) struct Counter<'a, T: Trace = Untraced> {
     parameters: &'a Parameters,
     branching: &'a Branching,
     cache: &'a Cache,
-    /// The most bytes of the stacks.
-    room: usize,
+    /// The memory limit of the fragment stack and the key stack together, in bytes.
+    stack_limit: usize,
     solver: Lease<'a>,
     stability: Stability,
     status: Status<'a>,
     splitter: Splitter,
     keys: Keys,
     unconfirmed: Unconfirmed,
-    /// Picks the first branch. Workers that differ in this soon part ways, and then fill the cache for each other.
+    /// Randomises which branch comes first, so that workers soon reach different components and fill the cache for each
+    /// other. With `None`, the positive branch comes first.
     rng: Option<Rng>,
 
     step: Step,
-    /// How many assumptions the unit's own path makes.
+    /// The number of assumptions that come from the guiding path of the current unit of work.
     base: usize,
     frames: Vec<Frame>,
     spine: Spine,
-    /// The components that wait for their turn, each frame's largest first.
+    /// The components that are yet to be counted. Each frame's largest is lowest on the stack, so it is counted last.
     waiting: Vec<Component>,
-    piece_stack: Vec<Fragment>,
+    fragment_stack: Vec<Fragment>,
     key_stack: Vec<u8>,
     parts: Lists<Fragment>,
+    /// The head cycles that await a stability check in the current branch.
     head_cycles: Vec<usize>,
-    pub notes: Notes<T>,
-    /// The node of the last unit, if that has models and none of it was given away.
+    pub trace_stack: TraceStack<T>,
+    /// The trace node of the last unit of work, or `None` if it has no model. Only valid if none of the unit was
+    /// donated.
     pub root: Option<T::Node>,
-    /// If it is there, it gets one for each component that the unit's own path leaves.
+    /// If `Some`, collects a [`Fork`] for each component that remains under the unit's guiding path.
     pub forks: Option<Vec<Fork<T::Node>>>,
 
     own_effort: u64,
-    /// The effort at which the engine is next asked for a model, if the count finds none before.
-    next_inquiry: u64,
+    /// The effort at which the solver is next asked for a model, unless the counter finds one first.
+    next_model_search: u64,
     /// The effort and the number of nodes before which nothing is donated.
     next_donation: (u64, u64),
-    /// The donations since the cache began to evict.
+    /// The number of donations since the cache began to evict entries.
     costly_donations: u64,
     pub sizes: Sizes,
     statistics: Statistics,
@@ -148,7 +155,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             parameters: &problem.parameters,
             branching,
             cache,
-            room: (memory / 8).max(64 << 20),
+            stack_limit: (memory / 8).max(64 << 20),
             solver: auto.solvers.lease(question),
             stability: Stability::new(question),
             splitter: Splitter::new(&branching.forest),
@@ -161,15 +168,15 @@ impl<'a, T: Trace> Counter<'a, T> {
             frames: Vec::new(),
             spine: Spine::default(),
             waiting: Vec::new(),
-            piece_stack: Vec::new(),
+            fragment_stack: Vec::new(),
             key_stack: Vec::new(),
             parts: Lists::default(),
             head_cycles: Vec::new(),
-            notes: Notes::new(trace, problem.var_count),
+            trace_stack: TraceStack::new(trace, problem.var_count),
             root: None,
             forks: None,
             own_effort: 0,
-            next_inquiry: 0,
+            next_model_search: 0,
             next_donation: (0, 0),
             costly_donations: 0,
             sizes: Sizes::default(),
@@ -177,9 +184,10 @@ impl<'a, T: Trace> Counter<'a, T> {
         }
     }
 
-    /// About how many models lie below the current node, if each component on the stack has one.
-    pub fn promise(&self) -> f64 {
-        // The stack may be very deep. Its ends hold the most: the first splits, and the latest counts.
+    /// Estimates the number of models below the current node, assuming that each component on the stack has one.
+    pub fn pending_models(&self) -> f64 {
+        // The stack may be very deep, so only its ends are read. They hold the largest factors: the first splits and
+        // the latest counts.
         let (first, rest) = self.frames.split_at(self.frames.len().min(256));
         let frames = first.iter().chain(rest.iter().rev().take(256));
         let bits = frames.clone().map(|frame| frame.product.log2()).sum::<u64>();
@@ -187,34 +195,36 @@ impl<'a, T: Trace> Counter<'a, T> {
         (bits as f64).exp2() * counted.fold(f64::from(bits > 0), f64::max)
     }
 
-    /// Whether the stacks have outgrown their share of the memory. Only a wide and very large graph does that.
+    /// Whether the stacks exceed their memory limit. This happens only on a very large graph of high width.
     pub fn is_overloaded(&self) -> bool {
-        size_of_val(&self.piece_stack[..]) + self.key_stack.len() > self.room
+        size_of_val(&self.fragment_stack[..]) + self.key_stack.len() > self.stack_limit
     }
 
     fn top(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("a unit is under way")
     }
 
-    /// The solver's effort when the counter's reaches `pause`.
+    /// Converts `pause`, a limit on the counter's total effort, to a limit on the solver's effort.
     fn solver_limit(&self, pause: u64) -> u64 {
         self.solver.effort() + pause.saturating_sub(self.effort())
     }
 
+    /// The effort that the counter may spend without finding a model before it asks the solver for one.
     fn patience(&self) -> u64 {
         self.parameters.count_patience * (2000 + self.problem.var_count as u64)
     }
 
-    /// Notes that the current assumptions have a model.
+    /// Records that the current assumptions have a model, which confirms all unconfirmed counts.
     fn confirm(&mut self) {
         self.unconfirmed.confirm(self.cache);
-        self.next_inquiry = self.effort() + self.patience();
+        self.next_model_search = self.effort() + self.patience();
     }
 
-    /// Lets the engine's own search look for a model below the assumptions, for as long as the count has looked
-    /// in vain. Returns whether it needs more time. If it refutes them, the next branches close at once.
-    fn inquire(&mut self, pause: u64) -> bool {
-        let deadline = self.next_inquiry + self.patience();
+    /// Runs CDCL search for a model under the current assumptions, for as long as the counter has searched without
+    /// finding one. Returns whether the search needs more time. If it refutes the assumptions, the next branches close
+    /// at once.
+    fn seek_model(&mut self, pause: u64) -> bool {
+        let deadline = self.next_model_search + self.patience();
         let limit = self.solver_limit(pause.min(deadline));
         match self.solver.solve(limit) {
             Answer::Model => {
@@ -224,13 +234,13 @@ impl<'a, T: Trace> Counter<'a, T> {
                     .for_each(|frame| (frame.has_unproved_parts, frame.is_in_doubt) = (false, false));
             }
             Answer::Paused if self.effort() < deadline => return true,
-            Answer::Paused => self.next_inquiry = self.effort() + self.patience(),
+            Answer::Paused => self.next_model_search = self.effort() + self.patience(),
             Answer::Refuted => {}
         }
         false
     }
 
-    /// The decision of the top frame, if it tells models apart.
+    /// The decision of the top frame, unless that frame only checks satisfiability or is the first frame.
     fn choice(&self) -> Option<Literal> {
         let top = self.frames[1..].last()?;
         (top.component.task == Task::Count).then_some(top.decision)
@@ -243,8 +253,9 @@ impl<'a, T: Trace> Counter<'a, T> {
             let decision = self.top().decision;
             self.solver.assume(decision);
         }
+        debug_assert_eq!(self.solver.assumptions().len(), self.base + self.frames.len() - 1);
         let choice = self.choice();
-        self.notes.open_branch(choice);
+        self.trace_stack.open_branch(choice);
         self.step = Step::Split;
         self.head_cycles.clear();
         let unconfirmed = self.unconfirmed.mark();
@@ -276,7 +287,8 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.top().has_unproved_parts = self.waiting.len() > first + 1;
     }
 
-    /// Splits what is left of the top component, and notes the observed variables that have got their values.
+    /// Splits what is left of the top component into `parts`, and adds the newly assigned observed variables to the
+    /// trace.
     fn split_top(&mut self, parts: &mut Lists<Fragment>) {
         let (fragments, chosen) = (self.top().component.fragments.clone(), self.choice().map(Literal::var));
         let (question, forest, trail) = (self.question, &self.branching.forest, self.solver.trail());
@@ -284,16 +296,16 @@ impl<'a, T: Trace> Counter<'a, T> {
             let var = Var::new(forest.vertices[place as usize] as usize);
             if T::IS_ON && question.observes(var) && Some(var) != chosen {
                 debug_assert!(!trail.is_open(var), "an observed variable is never dropped");
-                self.notes.add(Item::Literal(var.literal(trail.is_true(var.literal(true)))));
+                self.trace_stack.add(Item::Literal(var.literal(trail.is_true(var.literal(true)))));
             }
         };
         if T::IS_ON && self.frames.len() == 1 {
             (forest.len() as u32..forest.vertices.len() as u32).for_each(&mut note);
         }
-        self.own_effort += self.splitter.split(&self.piece_stack[fragments], &self.status, parts, note);
+        self.own_effort += self.splitter.split(&self.fragment_stack[fragments], &self.status, parts, note);
     }
 
-    /// Multiplies the count of a part into the top frame if it is known, and else makes the part wait.
+    /// Multiplies the count of `part` into the top frame if it is cached or has a formula. Otherwise queues `part`.
     fn add_part(&mut self, part: &[Fragment]) {
         let Branching { forest, .. } = self.branching;
         let Some(task) = self.branching.task(part) else {
@@ -316,7 +328,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             self.own_effort += bounds.cost();
             return self.top().product.multiply(bounds.count());
         }
-        let (first_piece, first_byte) = (self.piece_stack.len(), self.key_stack.len());
+        let (first_fragment, first_byte) = (self.fragment_stack.len(), self.key_stack.len());
         self.keys.write(part, &self.status, self.solver.trail(), &mut self.key_stack);
         self.own_effort += effort::COMPONENT;
         let key = Key::new(&self.key_stack[first_byte..]);
@@ -324,31 +336,33 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.statistics.cache_hits += u64::from(known.is_some());
         if let Some(bounds) = bounds.filter(|_| known.is_none()) {
             self.own_effort += bounds.trace_cost();
-            known =
-                bounds.trace(part, &self.status, &mut self.notes.trace).map(|node| (bounds.count(), node));
+            known = bounds
+                .trace(part, &self.status, &mut self.trace_stack.trace)
+                .map(|node| (bounds.count(), node));
             known.iter().for_each(|(count, node)| self.cache.insert(key, count, *node));
         }
         if let Some((count, node)) = known {
             self.key_stack.truncate(first_byte);
-            self.notes.add(Item::Node(node));
+            self.trace_stack.add(Item::Node(node));
             return self.top().product.multiply(count);
         }
-        self.piece_stack.extend_from_slice(part);
-        let (fragments, key) = (first_piece..self.piece_stack.len(), first_byte..self.key_stack.len());
+        self.fragment_stack.extend_from_slice(part);
+        let (fragments, key) = (first_fragment..self.fragment_stack.len(), first_byte..self.key_stack.len());
         let trail_len = self.solver.trail().literals().len();
         self.waiting.push(Component { fragments, key, places, task, trail_len });
     }
 
+    /// Accounts for a variable on which no constraint is left.
     fn add_free(&mut self, var: Var, task: Task) {
         if task == Task::Count {
             self.top().product.double();
-            self.notes.add_free(var);
+            self.trace_stack.add_free(var);
         } else if T::IS_ON && self.question.observes(var) {
-            self.notes.add(Item::Literal(var.literal(false)));
+            self.trace_stack.add(Item::Literal(var.literal(false)));
         }
     }
 
-    /// Returns whether all are checked.
+    /// Runs the pending stability checks. Returns false if the effort reaches `pause` first.
     fn check_head_cycles(&mut self, pause: u64) -> bool {
         while let Some(&cycle) = self.head_cycles.last()
             && !self.top().product.is_zero()
@@ -376,13 +390,15 @@ impl<'a, T: Trace> Counter<'a, T> {
                 return self.enter(component);
             }
             let is_on_spine = self.frames.len() == self.spine.len();
+            debug_assert!(self.spine.len() <= self.frames.len());
+            debug_assert!(!is_on_spine || !self.top().is_in_doubt, "an unconfirmed count would be reported");
             let count = self.close_branch();
             if is_on_spine && !is_reported {
                 self.own_effort += self.spine.report(&count, &mut found.unvisited);
             }
             if self.frames.len() == 1 {
                 self.step = Step::Done;
-                self.root = Some(self.notes.leave()).filter(|_| !count.is_zero());
+                self.root = Some(self.trace_stack.leave()).filter(|_| !count.is_zero());
                 return;
             }
             self.solver.retract(self.base + self.frames.len() - 2);
@@ -406,12 +422,12 @@ impl<'a, T: Trace> Counter<'a, T> {
     fn note_fork(&mut self, second: &BigUint) {
         if let Some((decision, forks)) = self.choice().zip(self.forks.as_mut()) {
             let counts = [self.frames[1].count.clone(), second.clone()];
-            forks.push(Fork { literal: !decision, counts, nodes: self.notes.branches() });
+            forks.push(Fork { literal: !decision, counts, nodes: self.trace_stack.branches() });
         }
     }
 
     fn choose(&mut self, component: &Component) -> Literal {
-        let fragments = &self.piece_stack[component.fragments.clone()];
+        let fragments = &self.fragment_stack[component.fragments.clone()];
         let (var, effort) = self.branching.choose(fragments, component.task, &self.status);
         self.own_effort += effort;
         var.literal(self.rng.as_mut().is_none_or(Rng::bool))
@@ -424,6 +440,7 @@ impl<'a, T: Trace> Counter<'a, T> {
     fn enter(&mut self, component: Component) {
         let parent = self.frames.last().expect("a unit is under way");
         let is_last = self.waiting.len() == parent.waiting;
+        debug_assert!(!parent.product.is_zero(), "a branch without models needs no more counting");
         let is_in_doubt = parent.is_in_doubt || parent.has_unproved_parts && !is_last;
         let decision = if is_last && self.frames.len() == self.spine.len() && self.can_join_spine(&component)
         {
@@ -439,7 +456,7 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     fn push_frame(&mut self, component: Component, decision: Literal, is_in_doubt: bool) {
         self.sizes.begun = self.sizes.begun.max(component.places);
-        self.notes.enter();
+        self.trace_stack.enter();
         self.frames.push(Frame {
             component,
             decision,
@@ -447,7 +464,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             count: BigUint::ZERO,
             product: Product::default(),
             waiting: self.waiting.len(),
-            fragments: self.piece_stack.len(),
+            fragments: self.fragment_stack.len(),
             keys: self.key_stack.len(),
             unconfirmed: 0,
             has_unproved_parts: false,
@@ -458,12 +475,14 @@ impl<'a, T: Trace> Counter<'a, T> {
     fn close_branch(&mut self) -> BigUint {
         let top = self.frames.last_mut().expect("a unit is under way");
         let count = top.product.take();
+        debug_assert!(count.is_zero() || self.waiting.len() == top.waiting, "a component was not counted");
+        debug_assert!(top.fragments <= self.fragment_stack.len() && top.keys <= self.key_stack.len());
         self.own_effort += count.bits() / 16;
         self.waiting.truncate(top.waiting);
-        self.piece_stack.truncate(top.fragments);
+        self.fragment_stack.truncate(top.fragments);
         self.key_stack.truncate(top.keys);
         if count.is_zero() {
-            self.notes.drop_branch();
+            self.trace_stack.drop_branch();
         }
         if count.is_zero() && top.has_unproved_parts {
             self.unconfirmed.drop_since(top.unconfirmed);
@@ -473,34 +492,36 @@ impl<'a, T: Trace> Counter<'a, T> {
         count
     }
 
-    /// Hands the count of the top frame to its parent. It is not `whole` if some of its work was given away.
+    /// Pops the top frame, caches its count, and multiplies the count into the parent. `is_whole` is false if some of
+    /// the frame's work was donated, and the count is then not cached.
     fn leave(&mut self, is_whole: bool) {
         let Frame { component, count, is_in_doubt, .. } = self.frames.pop().expect("a unit is under way");
+        debug_assert!(is_whole || !is_in_doubt, "a partial count would reach the cache once it is confirmed");
         if !count.is_zero() {
             self.sizes.finished = self.sizes.finished.max(component.places);
         }
         let key = Key::new(&self.key_stack[component.key]);
         self.own_effort += effort::COMPONENT;
-        let node = self.notes.leave();
+        let node = self.trace_stack.leave();
         if is_in_doubt {
             self.unconfirmed.insert(key, &count, node);
         } else if is_whole {
             self.cache.insert(key, &count, node);
         }
-        self.notes.add(Item::Node(node));
+        self.trace_stack.add(Item::Node(node));
         self.top().product.multiply(count);
     }
 
-    /// A frame that donates cannot be cached. So donations must be rare beside the frames that are, or else
-    /// hungry workers would take the search apart into a tree of exponential size. Once the cache evicts, a
-    /// receiver may have to count again what is known here, and so they get ever rarer.
+    /// Schedules the next donation. The count of a frame that donates cannot be cached, so donations must be rare, or
+    /// idle workers would break the search into a tree of exponential size. Once the cache evicts entries, a receiver
+    /// may have to repeat counts that the donor knows, so the gap between donations grows.
     fn postpone_donation(&mut self) {
         let gap = self.parameters.count_nodes_per_donation * (1 + self.costly_donations);
         self.next_donation =
             (self.effort() + gap * (2000 + self.problem.var_count as u64), self.statistics.nodes + gap);
     }
 
-    /// The component that the spine will enter next, if others come before it.
+    /// The component that the spine will enter next, while its smaller siblings are still being counted.
     fn next_on_spine(&self) -> Option<&Component> {
         let (end, side) = (&self.frames[self.spine.len() - 1], self.frames.get(self.spine.len())?);
         self.waiting[end.waiting..side.waiting].first().filter(|component| self.can_join_spine(component))
@@ -517,21 +538,22 @@ impl<T: Trace> Explorer for Counter<'_, T> {
         self.spine.reset(lits, share);
         self.unconfirmed.clear();
         self.frames.clear();
-        self.notes.clear();
+        self.trace_stack.clear();
         self.waiting.clear();
         self.key_stack.clear();
-        self.piece_stack = vec![Fragment::ROOT];
+        self.fragment_stack = vec![Fragment::ROOT];
         let all = Component { fragments: 0..1, key: 0..0, places: 0, task: Task::Count, trail_len: 0 };
         self.push_frame(all, Literal::TRUE, false);
         self.step = Step::Open;
-        self.next_inquiry = self.effort() + self.patience();
+        self.next_model_search = self.effort() + self.patience();
         self.postpone_donation();
     }
 
-    fn advance(&mut self, found: &mut Found, _hungry: bool) -> bool {
+    fn advance(&mut self, found: &mut Found, _has_idle_worker: bool) -> bool {
         let pause = self.effort() + self.parameters.slice;
         while self.step != Step::Done && self.effort() < pause {
-            if self.step == Step::Open && !(self.effort() >= self.next_inquiry && self.inquire(pause)) {
+            if self.step == Step::Open && !(self.effort() >= self.next_model_search && self.seek_model(pause))
+            {
                 self.open_branch();
             }
             if self.step == Step::Split {
@@ -551,7 +573,7 @@ impl<T: Trace> Explorer for Counter<'_, T> {
             return None;
         }
         let work = self.spine.donate(self.question).or_else(|| {
-            // The receiver joins in with the components that come first, through the cache.
+            // The receiver needs the same smaller siblings, and shares the work on them through the cache.
             let component = self.next_on_spine().filter(|_| self.spine.reserved().is_none())?.clone();
             let decision = self.choose(&component);
             Some(self.spine.reserve(decision, self.question))

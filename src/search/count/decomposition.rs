@@ -1,39 +1,40 @@
-//! Choosing a tree decomposition: try a few elimination orders of each kind, and keep the one whose forest is narrowest.
+//! Chooses a tree decomposition: tries a few elimination orders of each kind, and keeps the narrowest forest.
 
 use fastrand::Rng;
 
 use super::branching::{Branching, Rule, Task};
 use super::forest::{Forest, Place};
 use super::graph::{Graph, Vertex};
-use super::order::Remains;
+use super::order::Subgraph;
 use super::status::Status;
 use crate::asp::{Question, new_solver};
 use crate::base::{Control, Parameters};
 use crate::sat::Verdict;
 
-/// The width of a subtree whose boundary is too long to keep.
+/// The width that is assumed for a subtree whose boundary is too long to store.
 const WIDE: f64 = 1000.0;
-/// In bits of cost: what counts as a gain, and how far a kind of order may be behind and still be tried again.
+/// The least fall in [`Candidate::cost`] that counts as an improvement.
 const GAIN: f64 = 0.1;
+/// A kind of order is not tried again if its best [`Candidate::cost`] exceeds the overall best by this much.
 const HOPELESS: f64 = 3.0;
 
 struct Candidate {
     forest: Forest,
     width: f64,
-    /// The logarithm of a guess at the number of components.
+    /// The base-2 logarithm of the estimated number of components.
     cost: f64,
 }
 
-/// What the orders are made from and judged by.
+/// The state of the search for a good vertex order.
 struct Orders<'a> {
     question: &'a Question,
     parameters: &'a Parameters,
-    remains: Remains<'a>,
+    subgraph: Subgraph<'a>,
     rng: Rng,
     round: usize,
-    /// The vertices and edges of the graph.
+    /// The number of vertices and edges in the graph.
     size: usize,
-    /// None are left once an order by least fill has failed.
+    /// The step limit for a min-fill order. It is set to 0 once such an order has exceeded it.
     fill_steps: usize,
 }
 
@@ -42,11 +43,16 @@ impl Orders<'_> {
         Task::Count.admits(self.question, vertex)
     }
 
-    /// `weight` says how much a vertex adds to the width of a boundary.
+    /// Builds and rates the forest for `order`. `weight` says how much a vertex adds to the width of a boundary.
     fn judge(&self, order: &[Vertex], weight: impl Fn(Vertex) -> f64) -> Candidate {
+        debug_assert_eq!(
+            order.len(),
+            self.subgraph.vertices().count(),
+            "an omitted vertex would not be counted"
+        );
         let Parameters { count_bits, count_loop_bits, .. } = *self.parameters;
         let bits = if self.question.problem.loops.nodes.is_empty() { count_bits } else { count_loop_bits };
-        let forest = Forest::new(self.remains.graph, order, self.parameters);
+        let forest = Forest::new(self.subgraph.graph, order, self.parameters);
         let widths = (1..forest.len() as Place).map(|place| match forest.can_be_whole(place) {
             true => forest.boundary(place).iter().map(|&other| weight(forest.vertices[other as usize])).sum(),
             false => WIDE,
@@ -57,28 +63,29 @@ impl Orders<'_> {
     }
 
     fn sweep(&mut self) -> Candidate {
-        let mut starts: Vec<Vertex> = self.remains.vertices().collect();
+        let mut starts: Vec<Vertex> = self.subgraph.vertices().collect();
         self.rng.shuffle(&mut starts);
-        // A sweep is narrowest from a far end.
-        starts = self.remains.by_distance(&starts);
+        // A sweep is narrowest if it starts at a peripheral vertex.
+        starts = self.subgraph.by_distance(&starts);
         starts.reverse();
-        self.judge(&self.remains.by_sweep(&starts), |_| 1.0)
+        self.judge(&self.subgraph.by_sweep(&starts), |_| 1.0)
     }
 
     fn tree(&mut self) -> Candidate {
         let Parameters { count_order_budget, count_fill_choice, count_tie_penalty, .. } = *self.parameters;
         let rng = &mut self.rng.fork();
-        // Neither weight is the better one on most programs.
+        // Rounds alternate between two weights for branching variables, since neither wins on most programs.
         let of_choice = if self.round.is_multiple_of(2) { count_fill_choice } else { 1 };
         let weight = |vertex| if self.is_choice(vertex) { of_choice } else { 1 };
-        let order = self.remains.by_least_fill(rng, weight, self.fill_steps).unwrap_or_else(|| {
+        let order = self.subgraph.by_least_fill(rng, weight, self.fill_steps).unwrap_or_else(|| {
             self.fill_steps = 0;
-            self.remains.by_least_degree(rng, 8 * self.size + 10 * count_order_budget)
+            self.subgraph.by_least_degree(rng, 8 * self.size + 10 * count_order_budget)
         });
         self.judge(&order, |vertex| if self.is_choice(vertex) { 1.0 } else { count_tie_penalty })
     }
 
-    /// Tries further orders while they gain, and while that takes less time than the count seems to.
+    /// Tries additional orders while they improve on `best`, and while that takes less time than the count is expected
+    /// to.
     fn improve(&mut self, mut best: Candidate, control: &Control) -> Option<Candidate> {
         let Parameters { count_order_budget, count_order_rounds, count_order_patience, .. } =
             *self.parameters;
@@ -103,15 +110,16 @@ impl Orders<'_> {
     }
 }
 
-/// Fails only if it is stopped.
+/// Chooses the elimination forest and the branching rule. Returns `None` only if stopped.
 pub(super) fn choose_branching(question: &Question, graph: &Graph, control: &Control) -> Option<Branching> {
     let parameters = &*question.problem.parameters;
-    let remains = remains(question, graph, control)?;
-    let size = 1 + remains.vertices().count() + graph.neighbours.items().len();
+    let subgraph = root_subgraph(question, graph, control)?;
+    let size = 1 + subgraph.vertices().count() + graph.neighbours.items().len();
     let (rng, fill_steps) = (Rng::with_seed(0), parameters.count_fill_steps);
-    let mut orders = Orders { question, parameters, remains, rng, round: 0, size, fill_steps };
-    let choices: Vec<Vertex> = orders.remains.vertices().filter(|&vertex| orders.is_choice(vertex)).collect();
-    let given = orders.judge(&orders.remains.around(&choices), |_| parameters.count_input_discount);
+    let mut orders = Orders { question, parameters, subgraph, rng, round: 0, size, fill_steps };
+    let choices: Vec<Vertex> =
+        orders.subgraph.vertices().filter(|&vertex| orders.is_choice(vertex)).collect();
+    let given = orders.judge(&orders.subgraph.around(&choices), |_| parameters.count_input_discount);
     let best = orders.improve(given, control)?;
     let is_narrow =
         best.width < (parameters.count_narrow * (choices.len() as f64 / 240.0).max(1.0)).min(WIDE);
@@ -124,23 +132,24 @@ pub(super) fn choose_branching(question: &Question, graph: &Graph, control: &Con
     Some(Branching::new(question, forest, if is_narrow { Rule::Topmost } else { Rule::Busiest }))
 }
 
-fn remains<'a>(question: &Question, graph: &'a Graph, control: &Control) -> Option<Remains<'a>> {
+fn root_subgraph<'a>(question: &Question, graph: &'a Graph, control: &Control) -> Option<Subgraph<'a>> {
     let (problem, mut solver) = (&question.problem, new_solver(question));
     while solver.propagate(solver.effort() + problem.parameters.slice) == Verdict::Paused {
         control.proceed()?;
     }
     if solver.refuted().is_some() {
-        return Some(Remains { graph, is_left: vec![false; graph.len()] });
+        return Some(Subgraph { graph, is_left: vec![false; graph.len()] });
     }
     let flat = Forest::new(graph, &[], &problem.parameters);
     let mut status = Status::new(problem, graph, &flat);
     status.drops_gates = false;
     status.follow(&mut solver, 0);
-    Some(Remains { graph, is_left: flat.places.iter().map(|&place| !status.is_gone(place)).collect() })
+    Some(Subgraph { graph, is_left: flat.places.iter().map(|&place| !status.is_gone(place)).collect() })
 }
 
-/// Lifts boundaries from along the longest branch to the top, the middle one first. Along a chain, the counts
-/// grow as long as the chain itself, so adding them up link by link would take quadratic time and memory.
+/// Makes a long, thin forest shallow by nested dissection: moves the boundaries at intervals of `stretch` along the
+/// longest branch to the top, the middle one first. On a chain, counts have as many digits as the chain has vertices,
+/// so adding them up vertex by vertex would take quadratic time and memory.
 fn shorten(graph: &Graph, forest: Forest, stretch: u32, parameters: &Parameters) -> Forest {
     let mut cuts: Vec<Place> = Vec::new();
     for place in std::iter::successors(Some(0), |&place| forest.children(place).last()) {

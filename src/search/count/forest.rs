@@ -1,41 +1,45 @@
-//! The elimination forest of an order of the graph: a tree decomposition with one bag for each vertex.
+//! The elimination forest for a vertex order: a tree decomposition with one bag for each vertex.
 //!
 //! Every edge joins a vertex to one of its ancestors, and every subtree is connected. Vertices are numbered in
-//! preorder, so a subtree is a range of *places*. Branching on the first variable of each component then
-//! follows the decomposition, and an untouched subtree costs the search no more than its boundary does.
+//! preorder, so a subtree is a range of *places*. Branching on the first variable of each component then follows the
+//! decomposition, and the search handles an unchanged subtree in time proportional to its boundary.
 
 use super::graph::{Graph, Vertex};
 use crate::base::{Lists, Parameters};
 
-/// A position in the preorder. Place 0 is the constant, which is the parent of all roots.
+/// A vertex's position in the preorder. Place 0 is the constant variable, which is the parent of all roots.
 pub(super) type Place = u32;
 
-/// The most places in all boundaries together, unless each is very short.
+/// The limit on the total length of all boundaries. Very short boundaries are kept regardless.
 const BOUNDARY_BUDGET: usize = 1 << 25;
 const NONE: u32 = u32::MAX;
 
 pub(super) struct Forest {
-    /// By vertex. All the other tables are by place.
+    /// The place of each vertex. All the other tables are indexed by place.
     pub places: Vec<Place>,
     pub vertices: Vec<Vertex>,
     pub parents: Vec<Place>,
-    /// Where each subtree ends. The vertices that are not in the order lie beyond the end of place 0.
+    /// The end of each subtree's range of places. Vertices that are not in the order lie beyond the end of place 0.
     pub ends: Vec<Place>,
-    /// The neighbours that are ancestors.
+    /// For each place, the neighbours that are its ancestors.
     pub uplinks: Lists<Place>,
-    /// The ancestors that have a neighbour in the subtree, last place first. Empty if `is_wide`.
+    /// The boundary of each subtree: the ancestors that have a neighbour in it. The lists are stored in reverse order
+    /// of place, and are empty where `is_wide`.
     boundaries: Lists<Place>,
+    /// For each place, whether its boundary, or a boundary below it, is too long to store.
     is_wide: Vec<bool>,
 }
 
 impl Forest {
-    /// `order` lists vertices from the top down, without the constant. The rest count as deleted.
+    /// `order` lists vertices from the top down, without the constant. Vertices that it omits count as deleted.
     pub fn new(graph: &Graph, order: &[Vertex], parameters: &Parameters) -> Self {
+        debug_assert!(!order.contains(&0), "the constant is not ordered");
         let parents = elimination_parents(graph, order);
         let mut sizes = vec![1; graph.len()];
         order.iter().rev().for_each(|&v| sizes[parents[v as usize] as usize] += sizes[v as usize]);
 
-        // Small subtrees come first: while one is searched, its later siblings may weigh on the keys.
+        // Small subtrees come first, because the later siblings of a subtree may be part of the keys while it is
+        // searched.
         let mut by_size = order.to_vec();
         by_size.sort_by_key(|&vertex| sizes[vertex as usize]);
         let (mut offsets, mut filled) = (vec![0; graph.len()], vec![1; graph.len()]);
@@ -66,6 +70,14 @@ impl Forest {
             boundaries: Lists::default(),
             is_wide: vec![true; graph.len()],
         };
+        debug_assert!(
+            forest
+                .uplinks
+                .iter()
+                .zip(0..)
+                .all(|(uplinks, place)| uplinks.iter().all(|&up| place < forest.ends[up as usize])),
+            "an edge joins two subtrees"
+        );
         forest.find_boundaries(parameters.count_boundary);
         forest
     }
@@ -90,7 +102,7 @@ impl Forest {
         }
     }
 
-    /// How many places the forest has, the constant's included.
+    /// The number of places in the forest, including the constant's.
     pub fn len(&self) -> usize {
         self.ends[0] as usize
     }
@@ -100,6 +112,7 @@ impl Forest {
         std::iter::successors(within(place + 1), move |&child| within(self.ends[child as usize]))
     }
 
+    /// Whether the boundary of the subtree at `place` is stored, so that the subtree can be a single fragment.
     pub fn can_be_whole(&self, place: Place) -> bool {
         !self.is_wide[place as usize]
     }
@@ -110,7 +123,8 @@ impl Forest {
     }
 }
 
-/// Each vertex, from the bottom up, adopts the trees that hold its neighbours.
+/// The parent of each vertex. From the bottom up, each vertex becomes the parent of the trees that contain its
+/// neighbours.
 fn elimination_parents(graph: &Graph, order: &[Vertex]) -> Vec<Vertex> {
     let mut parents = vec![0; graph.len()];
     let mut ancestors = vec![NONE; graph.len()];

@@ -1,5 +1,9 @@
-//! The problem as one graph: a vertex for each variable, constraint, loop node and support, and an edge
-//! wherever one of them can affect another. Parts that no edge joins can be counted apart.
+//! The problem as one graph: a vertex for each variable, constraint, loop node and support, and an edge wherever one of
+//! them can affect another. Parts that no edge joins can be counted independently.
+//!
+//! A loop node is an atom or a body in a positive loop, and a support is a rule that can found it. Each vertex has a
+//! *need*, a counter that events such as assignments lower. A constraint whose need is met is satisfied, and leaves the
+//! graph.
 
 use rustc_hash::FxHashSet;
 
@@ -7,31 +11,31 @@ use crate::asp::{Node, Problem, Question, SupportKind};
 use crate::base::{Lists, strong_components};
 use crate::sat::{Literal, LiteralMap, Var};
 
-/// An index into [`Graph::kinds`]. The variables come first, and then the loop nodes, each in their own order.
+/// An index into [`Graph::kinds`]. The variables come first and the loop nodes second, each in the problem's order.
 pub(super) type Vertex = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// If it is the output of a gate, its need is one for each other constraint on it, and one more. Once those
-    /// are gone it has just one value in each model of the rest, and goes too, along with its gate.
+    /// A variable. If it is the output of a gate, its need is one plus the number of other constraints on it. Once
+    /// those are gone, each model of the rest determines its value, so the variable and its gate are dropped.
     Variable,
-    /// Its need is one for a true literal and one for a support that founds it.
+    /// A loop node. Its need is two: its literal must be true, and a support must found it.
     Node,
-    /// A clause or an at-most-one group. What is left of it follows from which of its variables are open.
+    /// A clause or an at-most-one constraint. Its remainder is determined by which of its variables are unassigned.
     Clause,
-    /// A weight constraint, or a sum that founds a node. Its need is the rest of its bound.
+    /// A weight constraint, or a weight body that founds a loop node. Its need is the remaining bound.
     Sum,
-    /// This entry of the problem's supports. It needs its condition and each of its inner nodes.
+    /// The support with this index in the problem. It needs its condition to be true and its inner nodes to be founded.
     Support(u32),
-    /// This entry of [`Graph::opaques`].
+    /// The constraint with this index in [`Graph::opaques`].
     Opaque(u32),
 }
 
-/// A constraint with no useful summary: a component with head cycles, or one of edges that must not close a
-/// cycle. It ties its variables together to the end, and its key lists their values.
+/// A constraint whose state has no compact summary: a strongly connected component with head cycles, or one of
+/// acyclicity edges. It keeps its variables connected until all are assigned, and the cache key lists their values.
 pub(super) struct Opaque {
     pub inputs: Vec<Var>,
-    /// Its entry in the problem's head cycles, which propagation does not decide.
+    /// The index of the problem's head cycle, if this is one. A head cycle needs a stability check besides propagation.
     pub head_cycle: Option<usize>,
 }
 
@@ -39,33 +43,33 @@ pub(super) struct Opaque {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effect {
     pub vertex: Vertex,
-    /// How much of its need is met, or [`Effect::VOID`].
+    /// The amount by which the vertex's need falls, or [`Effect::VOID`].
     pub weight: i64,
 }
 
 impl Effect {
-    /// The vertex no longer matters, though its need is not met.
+    /// The weight of an effect that makes the vertex irrelevant, although its need is not met.
     pub const VOID: i64 = -1;
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
     Holds(Literal),
-    /// The node is false, or would be founded if it were true. So its supports no longer matter.
+    /// The loop node is false, or would be founded if it were true, so its supports are irrelevant.
     Closed(Vertex),
     /// The node is true and founded.
     Founded(Vertex),
     /// The vertex has left the graph.
     Gone(Vertex),
-    /// The variable has left the graph without a value.
+    /// The gate output has left the graph unassigned, because no remaining constraint reads it.
     Unread(Vertex),
 }
 
 pub(super) struct Graph {
     pub kinds: Vec<Kind>,
-    /// What each vertex needs before anything is assigned.
+    /// The need of each vertex before anything is assigned.
     pub needs: Vec<i64>,
-    /// For a vertex that founds a node once its need is met, that node.
+    /// For each vertex, the loop node that it founds once its need is met, if any.
     pub heads: Vec<Option<Vertex>>,
     pub neighbours: Lists<Vertex>,
     pub opaques: Vec<Opaque>,
@@ -108,7 +112,9 @@ impl Graph {
         self.kinds.len()
     }
 
+    /// Whether `variable` is the output of a gate that can be dropped.
     pub fn is_output(&self, variable: usize) -> bool {
+        debug_assert_eq!(self.kinds[variable], Kind::Variable);
         self.needs[variable] > 0
     }
 
@@ -117,6 +123,7 @@ impl Graph {
     }
 
     pub fn node_of(&self, vertex: Vertex) -> usize {
+        debug_assert_eq!(self.kinds[vertex as usize], Kind::Node);
         vertex as usize - self.var_count
     }
 
@@ -125,7 +132,8 @@ impl Graph {
         &self.effects[self.index(event)]
     }
 
-    /// Variables and nodes have two events of their own each. The other kinds follow.
+    /// The index of `event` in `effects`. Each variable and each loop node has two consecutive entries. The `Unread`
+    /// and `Gone` events follow.
     #[inline]
     fn index(&self, event: Event) -> usize {
         match event {
@@ -148,9 +156,9 @@ struct Builder<'a> {
     graph: Graph,
     edges: Vec<[Vertex; 2]>,
     effects: Vec<(Event, Effect)>,
-    /// For each node, whether an opaque constraint answers for its being founded.
+    /// For each loop node, whether an opaque constraint is responsible for checking that it is founded.
     is_opaque: Vec<bool>,
-    /// For each variable, the clause of a gate that defines it, and that clause's vertex.
+    /// For each gate output that can be dropped, the index of its defining clause and that clause's vertex.
     gates: Vec<Option<(u32, Vertex)>>,
 }
 
@@ -166,8 +174,9 @@ impl Builder<'_> {
         self.effects.push((event, Effect { vertex, weight }));
     }
 
-    /// Joins `vertex` to the variable of `literal`, whose truth meets `weight` of its need.
+    /// Joins `vertex` to the variable of `literal`. When `literal` becomes true, the vertex's need falls by `weight`.
     fn add_input(&mut self, vertex: Vertex, literal: Literal, weight: i64) {
+        debug_assert_ne!(self.graph.kinds[vertex as usize], Kind::Variable);
         self.edges.push([vertex, vertex_of(literal)]);
         self.add_effect(Event::Holds(literal), vertex, weight);
     }
@@ -210,12 +219,13 @@ impl Builder<'_> {
 
     fn add_constraints(&mut self) {
         let problem = self.problem;
-        // Left in, these clauses would tell apart components that differ in nothing else.
+        // Support clauses are omitted, because they would give different keys to components that are otherwise equal.
         let implied = self.support_clauses();
         for (index, clause) in problem.cnf.clauses.iter().enumerate().filter(|&(index, _)| !implied[index]) {
             let vertex = self.add_vertex(Kind::Clause, 1, None);
             clause.iter().for_each(|&literal| self.add_input(vertex, literal, 1));
-            // Under a projection, an output may tell apart models that its inputs do not. A trace may need its value.
+            // A gate must stay if its output is projected on, since the output may distinguish models that its inputs
+            // do not, or if a trace needs the output's value.
             let output = clause[0].var();
             if index >= problem.first_gate_clause
                 && self.question.projected.as_ref().is_none_or(|kept| !kept[output])
@@ -234,7 +244,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Marks the clauses which say that a true node has a support. That it is founded says more.
+    /// Marks the clauses which say that a true loop node has a support. Foundedness implies them.
     fn support_clauses(&self) -> Vec<bool> {
         let Problem { loops, loop_index, cnf, var_count, .. } = self.problem;
         let clauses = &cnf.clauses;
@@ -258,12 +268,14 @@ impl Builder<'_> {
         clauses.iter().map(|clause| occurs[clause[0]] && is_wanted(clause)).collect()
     }
 
-    /// The vertex of a node, unless an opaque constraint answers for it. Then other nodes need only its literal.
+    /// The vertex of a loop node, or `None` if an opaque constraint is responsible for the node. In that case other
+    /// nodes depend only on its literal.
     fn tracked(&self, node: Node) -> Option<Vertex> {
         (!self.is_opaque[node as usize]).then(|| self.graph.node_vertex(node))
     }
 
     fn add_inner(&mut self, support: Vertex, node: Vertex, weight: i64) {
+        debug_assert_eq!(self.graph.kinds[node as usize], Kind::Node);
         self.edges.push([support, node]);
         self.add_effect(Event::Founded(node), support, weight);
     }
@@ -282,7 +294,8 @@ impl Builder<'_> {
             let Some(head) = self.tracked(support.head) else { continue };
             let vertex;
             if let SupportKind::Sum(sum) = support.kind {
-                // The condition is the head's own literal. A bound that is met from the start waits for an event.
+                // The condition is the head's own literal. The constant supplies one extra unit of need, so that even a
+                // bound of 0 is met by an event.
                 let bound = loops.sum_bounds[sum as usize].max(0);
                 vertex = self.add_vertex(Kind::Sum, bound + 1, Some(head));
                 self.add_effect(Event::Holds(Literal::TRUE), vertex, 1);
@@ -318,8 +331,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Makes the output of each gate wait for the other constraints on it. A clause of two has no vertex, and
-    /// goes with its other variable.
+    /// Makes the output of each gate need the other constraints on it to be gone. A binary clause has no vertex, and
+    /// counts as gone when its other variable is.
     fn add_readers(&mut self) {
         let Self { problem, graph, effects, gates, .. } = self;
         let mut is_input = LiteralMap::new(problem.var_count, false);

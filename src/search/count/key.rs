@@ -1,13 +1,15 @@
-//! The key of a component. Components with the same key have the same number of models.
+//! The cache key of a component. Components with the same key have the same number of models.
 //!
-//! A key lists the vertices that are left, the remaining bound of each sum that has moved, and the values of
-//! each opaque constraint's inputs. A founded node is gone, so the key also says which true nodes are not founded yet.
+//! A key lists the remaining vertices, the remaining bound of each weight constraint whose bound has changed, and the
+//! values of each opaque constraint's inputs. A founded loop node leaves the graph, so the key also says which true
+//! nodes are not founded yet.
 //!
-//! A *link* is a support whose condition holds and that waits for one node only. A node is on the *frontier*
-//! if it is open or has to do with a support that is no link. The other nodes are true, and hang by links from
-//! true nodes of the frontier, so they are founded as soon as those are. The key leaves them and the links out,
-//! and says instead which nodes of the frontier each *entry* leads to: a node that could be founded by other
-//! means than a link. So the number of keys grows with the width of a network, and not with its area.
+//! A *link* is a support whose condition is true and that waits for only one node. A node is on the *frontier* if it is
+//! unassigned, or is the head or an inner node of a remaining support that is not a link. The other nodes are true and
+//! are reached by links from true frontier nodes, so they are founded as soon as those are. The key omits these nodes
+//! and the links. Instead it lists the frontier nodes that links reach from each *entry*, which is a node that
+//! something other than a link could found. So the number of keys grows with the width of a network, and not with its
+//! area.
 
 use super::forest::Place;
 use super::graph::{Event, Kind, Vertex};
@@ -20,28 +22,29 @@ use crate::sat::Trail;
 enum Role {
     #[default]
     Listed,
-    /// A link, or a node behind the frontier.
+    /// Omitted from the key: a link, or a loop node that is not on the frontier.
     Hidden,
 }
 
 pub(super) struct Keys {
-    /// By place. All are `Listed` between keys.
+    /// The role of each place. Between calls of [`Keys::write`], all are `Listed`.
     roles: Vec<Role>,
     hidden: Vec<Place>,
-    /// The loose nodes of the component in hand.
+    /// The loop nodes of the current component that are not inside a whole subtree.
     nodes: Vec<Place>,
-    /// By place: the last walk that came there.
+    /// For each place, the number of the last walk that visited it.
     visits: Vec<u64>,
     walk: u64,
     queue: Vec<Place>,
-    /// The parts of the key that follow the list of vertices.
+    /// The last section of the key: the frontier nodes that each entry reaches.
     reach: Vec<u8>,
+    /// The middle section of the key: the state of the weight constraints and the opaque constraints.
     details: Vec<u8>,
-    /// The work done so far.
+    /// The total effort spent on writing keys.
     pub effort: u64,
 }
 
-/// Appends seven bits at a time, with the high bit set on all but the last.
+/// Appends `number` in LEB128: seven bits to a byte, with the high bit set on all but the last byte.
 #[inline]
 pub(super) fn write_number(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
@@ -69,6 +72,9 @@ impl Keys {
 
     /// Appends the key of `component` to `key`.
     pub fn write(&mut self, component: &[Fragment], status: &Status<'_>, trail: &Trail, key: &mut Vec<u8>) {
+        debug_assert!(self.hidden.is_empty(), "the previous key has left places hidden");
+        debug_assert!(component.is_sorted_by(|a, b| a.end(status.forest) <= b.place()));
+        debug_assert!(component.iter().all(|fragment| !status.is_gone(fragment.place())));
         let parameters = &status.problem.parameters;
         self.effort += effort::FRAGMENT * component.len() as u64;
         self.inspect(component, status, trail);
@@ -79,7 +85,8 @@ impl Keys {
             self.reach.clear();
             self.reveal();
         }
-        // Runs of places, as the gaps between their ends. No gap is 0, so a 0 ends the list.
+        // Runs of consecutive places are written as the differences between their endpoints. No difference is 0, so a 0
+        // ends the list.
         let (mut written, mut end) = (0, 0);
         for fragment in
             component.iter().filter(|fragment| self.roles[fragment.place() as usize] == Role::Listed)
@@ -110,7 +117,7 @@ impl Keys {
         self.hidden.push(place);
     }
 
-    /// Writes the details of sums and opaques, hides the links, and gathers the nodes.
+    /// Fills `details` and `nodes` for `component`, and hides its links.
     fn inspect(&mut self, component: &[Fragment], status: &Status<'_>, trail: &Trail) {
         let Status { problem, graph, forest, needs, .. } = status;
         self.details.clear();
@@ -146,14 +153,15 @@ impl Keys {
         }
     }
 
-    /// Whether `event` bears on a support that is still there and is no link.
+    /// Whether `event` affects a remaining support that is not a link.
     fn is_unsettled(&self, event: Event, status: &Status<'_>) -> bool {
         let supports = status.graph.effects(event).iter();
         let mut places = supports.map(|effect| status.forest.places[effect.vertex as usize]);
         places.any(|place| !status.is_gone(place) && self.roles[place as usize] == Role::Listed)
     }
 
-    /// Hides the nodes behind the frontier, and writes what each entry leads to. Fails after `steps`.
+    /// Hides the nodes that are not on the frontier, and writes to `reach` what each entry reaches. Returns false if
+    /// that takes more than `steps`.
     fn summarise(&mut self, status: &Status<'_>, trail: &Trail, steps: usize) -> bool {
         let mut nodes = std::mem::take(&mut self.nodes);
         self.effort += effort::ORPHAN * nodes.len() as u64;
@@ -178,7 +186,8 @@ impl Keys {
         is_done
     }
 
-    /// Writes the nodes of the frontier that links lead to from `entry`, if any. Returns the steps taken.
+    /// Writes `entry` and the frontier nodes that links reach from it, if there are any. Returns the number of steps
+    /// taken.
     fn walk_from(&mut self, entry: Place, status: &Status<'_>) -> usize {
         let Status { graph, forest, .. } = status;
         let place_of = |vertex: Vertex| forest.places[vertex as usize];

@@ -1,5 +1,5 @@
-//! A tree-like order that takes more time than that by least degree, and is often far narrower: again and again, the
-//! vertex whose neighbours lack the fewest edges among them goes to the bottom, and they get those edges.
+//! The min-fill order: repeatedly eliminate the vertex whose neighbours lack the fewest edges among themselves, and add
+//! those edges. It is slower than the min-degree order, and often gives a far narrower forest.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,11 +7,12 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::graph::Vertex;
-use super::order::Remains;
+use super::order::Subgraph;
 use crate::base::{has_bit, members, set_bit};
 
-impl Remains<'_> {
-    /// The fill of a vertex counts `weight` times. Fails if that takes more than `steps`.
+impl Subgraph<'_> {
+    /// The min-fill order, with the fill of each vertex multiplied by its `weight`. Returns `None` if computing it
+    /// takes more than `steps`.
     pub fn by_least_fill(
         &self,
         rng: &mut Rng,
@@ -56,12 +57,12 @@ impl Remains<'_> {
     }
 }
 
-/// A graph as rows of bits.
+/// An adjacency matrix, with a row of bits for each vertex.
 struct Matrix {
     words: usize,
     bits: Vec<u64>,
     degrees: Vec<u64>,
-    /// How many pairs of each vertex's neighbours have no edge.
+    /// The fill of each vertex: the number of pairs of its neighbours that have no edge.
     fills: Vec<u64>,
     /// A bit for each vertex whose fill or degree has changed.
     changed: Vec<u64>,
@@ -86,8 +87,9 @@ impl Matrix {
         &self.bits[row * self.words..][..self.words]
     }
 
-    /// Adds an edge that is not there.
+    /// Adds a new edge, and updates the fills and degrees.
     fn join(&mut self, a: usize, b: usize) {
+        debug_assert!(a != b && !has_bit(self.row(a), b));
         let mut common = std::mem::take(&mut self.common);
         common.clear();
         common.extend(self.row(a).iter().zip(self.row(b)).map(|(a, b)| a & b));
@@ -116,6 +118,7 @@ impl Matrix {
             self.steps += index;
             self.is_within(steps)?;
         }
+        debug_assert_eq!(self.fills[row], 0, "the neighbours must form a clique");
         for &member in &bag {
             self.fills[member] -= self.degrees[member] - bag.len() as u64;
             self.degrees[member] -= 1;

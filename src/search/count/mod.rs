@@ -1,11 +1,12 @@
-//! Exact counting: split the residual into components, cache their counts under full keys, and multiply.
+//! Exact model counting: split what an assignment leaves of the problem into independent components, cache their counts
+//! under exact keys, and multiply.
 //!
-//! `graph` says what can affect what, `decomposition` picks an elimination `forest` for it, and `status` keeps track
-//! of what the engine's assignment has left. The `counter` searches, with `split`, `key` and `cache`, and `race`
-//! hands the work to `auto` where all this does not pay. With a `trace`, the same search gives circuits, weights and
-//! samples: see `traced`.
+//! `graph` says what can affect what, `decomposition` picks an elimination `forest` for the graph, and `status` tracks
+//! which vertices the solver's assignment leaves. The `counter` searches, with `split`, `key` and `cache`. Where
+//! caching does not pay, listing the models is faster: `divided_count` divides the work between the two methods, as
+//! `standings` decides. With a `trace`, the counter's search also gives circuits, weights and samples: see `traced`.
 //!
-//! Shared: what `shared` holds. Per worker: everything else.
+//! Shared between workers: [`Counting`]. Per worker: everything else.
 
 mod binomial;
 mod branching;
@@ -13,6 +14,7 @@ mod cache;
 mod counter;
 pub(crate) mod ddnnf;
 mod decomposition;
+mod divided_count;
 mod forest;
 mod graph;
 mod growth;
@@ -20,7 +22,6 @@ mod key;
 mod least_fill;
 mod order;
 mod prepare;
-mod race;
 mod shared;
 mod spine;
 mod split;

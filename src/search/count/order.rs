@@ -1,4 +1,5 @@
-//! Orders of the graph, from the top down, that tend to give a forest of small width.
+//! Heuristic vertex orders that tend to give an elimination forest of small width. An order lists the top of the forest
+//! first, so it is the reverse of an elimination order.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,14 +8,14 @@ use fastrand::Rng;
 
 use super::graph::{Graph, Vertex};
 
-/// The vertices that are still there at the root, and the edges between them.
-pub(super) struct Remains<'a> {
+/// The subgraph that remains after propagation at the root.
+pub(super) struct Subgraph<'a> {
     pub graph: &'a Graph,
-    /// By vertex.
+    /// For each vertex, whether it is in the subgraph.
     pub is_left: Vec<bool>,
 }
 
-impl Remains<'_> {
+impl Subgraph<'_> {
     pub fn vertices(&self) -> impl Iterator<Item = Vertex> {
         (0..self.graph.len() as Vertex).filter(|&vertex| self.is_left[vertex as usize])
     }
@@ -23,8 +24,8 @@ impl Remains<'_> {
         self.graph.neighbours[vertex as usize].iter().copied().filter(|&other| self.is_left[other as usize])
     }
 
-    /// A tree-like order: again and again, the vertex with the fewest neighbours goes to the bottom, and those
-    /// become neighbours of each other. After about `steps`, the rest go by their degrees as they are.
+    /// The min-degree order: repeatedly eliminates the vertex with the fewest neighbours, and makes those a clique.
+    /// After about `steps`, the remaining vertices are ordered by their current degrees.
     pub fn by_least_degree(&self, rng: &mut Rng, mut steps: usize) -> Vec<Vertex> {
         let mut neighbours = vec![Vec::new(); self.graph.len()];
         self.vertices().for_each(|v| neighbours[v as usize] = self.neighbours(v).collect());
@@ -45,7 +46,7 @@ impl Remains<'_> {
             for &member in if steps > 0 { &bag[..] } else { &[] } {
                 let list = &mut neighbours[member as usize];
                 degrees[member as usize] -= 1;
-                // A hub would be scanned for each of its many neighbours. It ends up on top in any case.
+                // A vertex of high degree would be scanned once for each neighbour. It ends up on top in any case.
                 if list.len() <= 256 + 16 * bag.len() {
                     steps = steps.saturating_sub(list.len() + bag.len());
                     list.retain(|&other| is_left[other as usize]);
@@ -63,8 +64,8 @@ impl Remains<'_> {
         order
     }
 
-    /// A path-like order: of the vertices taken so far, the one with the fewest neighbours left takes those.
-    /// Each connected part is entered at the first of its vertices in `starts`.
+    /// A path-like order: repeatedly picks the ordered vertex with the fewest unordered neighbours, and appends those.
+    /// Each connected component is entered at the first of its vertices in `starts`.
     pub fn by_sweep(&self, starts: &[Vertex]) -> Vec<Vertex> {
         let mut untaken: Vec<u32> =
             (0..self.graph.len() as Vertex).map(|vertex| self.neighbours(vertex).count() as u32).collect();
@@ -100,7 +101,7 @@ impl Remains<'_> {
         order
     }
 
-    /// Breadth first, with each connected part entered at the first of its vertices in `starts`.
+    /// A breadth-first order. Each connected component is entered at the first of its vertices in `starts`.
     pub fn by_distance(&self, starts: &[Vertex]) -> Vec<Vertex> {
         let mut is_unseen = self.is_left.clone();
         let mut order = Vec::new();
@@ -115,7 +116,8 @@ impl Remains<'_> {
         order
     }
 
-    /// The order of `leaders`, with each other vertex just after the last of its neighbours that is nearer to them.
+    /// Extends the order of `leaders` to all vertices. Each other vertex comes just after the last of its neighbours
+    /// that is nearer to a leader.
     pub fn around(&self, leaders: &[Vertex]) -> Vec<Vertex> {
         // For each vertex, the leader that it follows and its distance from the leaders.
         let mut keys = vec![(u32::MAX, u32::MAX); self.graph.len()];

@@ -1,7 +1,8 @@
-//! Finding the atoms that are constant, or equivalent to others, before a count.
+//! Finds the atoms that are constant (the backbone) or equivalent to others, before a count.
 //!
-//! The search would learn them too, but only after it has chosen its decomposition. In a feature model a third of the
-//! variables may be dead, and hold together all that would else fall apart (Lagniez and Marquis, 2014).
+//! The search would learn these facts too, but only after it has chosen its decomposition. In a feature model a third
+//! of the variables may be constant, and connect components that would otherwise be independent (Lagniez and Marquis,
+//! 2014).
 
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use crate::base::{Control, Simd};
 use crate::program::{Lit, Program};
 use crate::sat::{Answer, ClauseKind, Literal, LiteralMap, Solver, Var, Verdict};
 
-/// The problem, and further literals that hold in all its models. Fails only if it is stopped.
+/// Returns the prepared problem, and additional literals that hold in all its models. Returns `None` only if stopped.
 pub(crate) fn prepare_for_count(
     program: &Program,
     request: &Request,
@@ -28,7 +29,7 @@ pub(crate) fn prepare_for_count(
         limit,
         equivalents: Vec::new(),
     };
-    // What was found before it gave up holds all the same.
+    // The results are valid even if the search gives up early.
     search.probe().and_then(|()| search.refute());
     control.proceed()?;
 
@@ -50,7 +51,8 @@ fn named(problem: &Problem) -> impl Iterator<Item = Var> + use<> {
     (1..problem.definitions.named_count()).map(Var::new)
 }
 
-/// Its steps fail once the effort is spent, there is no model, or it is stopped.
+/// The search for constant and equivalent literals. Its methods return `None` once the effort limit is reached, the
+/// problem proves to have no model, or the run is stopped.
 struct ConstantSearch<'a> {
     solver: Solver,
     problem: &'a Problem,
@@ -67,11 +69,13 @@ impl ConstantSearch<'_> {
             .then(|| self.limit.min(effort + self.problem.parameters.slice))
     }
 
+    /// Raises the effort limit after a success.
     fn reward(&mut self) {
         self.limit += self.problem.parameters.backbone_reward * self.problem.var_count as u64;
     }
 
-    /// Propagates `literal` alone. If that fails, its negation is fixed.
+    /// Propagates with `literal` as the only assumption, and returns whether that is consistent. If not, fixes its
+    /// negation.
     fn settle(&mut self, literal: Option<Literal>) -> Option<bool> {
         self.solver.retract(0);
         literal.into_iter().for_each(|literal| self.solver.assume(literal));
@@ -91,7 +95,7 @@ impl ConstantSearch<'_> {
         self.settle(None).map(drop)
     }
 
-    /// Tries both values of each variable, and compares what they imply.
+    /// Propagates both values of each variable, and compares the implied literals to find constants and equivalences.
     fn probe(&mut self) -> Option<()> {
         self.settle(None)?;
         let mut implied_by = LiteralMap::new(self.problem.var_count, None);
@@ -122,7 +126,8 @@ impl ConstantSearch<'_> {
         Some(())
     }
 
-    /// Asks for a model without each literal that all models so far have had.
+    /// Completes the backbone: for each literal that is true in all models so far, searches for a model in which it is
+    /// false.
     fn refute(&mut self) -> Option<()> {
         let mut candidates: Vec<Literal> =
             named(self.problem).flat_map(|var| [true, false].map(|value| var.literal(value))).collect();

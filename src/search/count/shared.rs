@@ -17,19 +17,20 @@ use super::trace::Trace;
 use crate::base::{Control, Parameters};
 use crate::search::auto::Auto;
 
-/// With less, workers would evict what the others are just about to use.
+/// The minimum size of the cache in bytes. With less, workers would evict entries that others are about to use.
 const LEAST_MEMORY: usize = 1 << 20;
 
 pub(crate) struct Counting {
     pub auto: Auto,
     pub(super) control: Control,
     pub(super) memory: usize,
-    /// Made by the first worker that needs it, unless the count is stopped meanwhile.
+    /// The graph and its branching heuristic, built by the first worker that needs them. Holds `None` if the count was
+    /// stopped meanwhile.
     decomposition: OnceLock<Option<(Graph, Branching)>>,
     pub(super) cache: Cache,
     pub(super) standings: Mutex<Standings>,
     pub(super) growth: Mutex<Growth>,
-    /// How many counters have been made. It only seeds them, so relaxed ordering suffices.
+    /// The number of counters created. It only provides their seeds, so relaxed ordering suffices.
     counters: AtomicU64,
 }
 
@@ -38,9 +39,9 @@ impl Counting {
     pub fn new(auto: Auto, memory: usize, control: &Control) -> Self {
         let memory = memory.max(LEAST_MEMORY);
         let mut standings = Standings::new(&auto.question.problem.parameters);
-        // A test of minimality needs whole models.
+        // The counter cannot test for subset minimality, which needs complete models.
         if auto.question.targets.is_some() {
-            standings.bar_counter();
+            standings.disable_counter();
         }
         Self {
             standings: Mutex::new(standings),
@@ -54,14 +55,15 @@ impl Counting {
         }
     }
 
-    /// Empties the cache, so that it can serve another trace, and bounds it anew.
+    /// Empties the cache, so that it can serve another kind of trace, and limits it to `memory` bytes.
     pub fn renew_cache(&mut self, memory: usize) {
         self.memory = memory.max(LEAST_MEMORY);
         self.cache = Cache::new(self.memory);
         self.growth = Mutex::default();
     }
 
-    /// How much is done, if that is better known than from the shares of the closed branches.
+    /// The fraction of the count that is done, if component sizes give a better estimate than the shares of closed
+    /// branches.
     pub fn share_done(&self) -> Option<f64> {
         let leader = self.standings.lock().leader;
         self.growth.lock().share_done().filter(|_| leader == Some(Side::Counter))
@@ -71,7 +73,7 @@ impl Counting {
         &self.auto.question.problem.parameters
     }
 
-    /// Fails only if the count is stopped.
+    /// Creates a counter for one worker. Returns `None` only if the count is stopped.
     pub(super) fn counter<T: Trace>(&self, trace: T) -> Option<Counter<'_, T>> {
         let decomposition = self.decomposition.get_or_init(|| {
             let question = self.auto.question.clone();
@@ -86,8 +88,9 @@ impl Counting {
         Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng, trace))
     }
 
+    /// The effort that the counter gets before it is first compared with the lister.
     pub(super) fn duel_effort(&self) -> f64 {
-        // Along a narrow forest, nothing shows until the counter has been to the bottom once.
+        // Along a narrow forest, the counter finds no model until it has descended to the bottom once.
         let is_wide =
             matches!(self.decomposition.get(), Some(Some((_, branching))) if branching.rule == Rule::Busiest);
         let depth = if is_wide { 0 } else { self.auto.question.problem.var_count as u64 };

@@ -1,4 +1,5 @@
-//! The part of the counter's stack that the driver can see: models so far, progress, and open work as paths.
+//! The spine: the bottom frames of the counter's stack, whose sibling components are all counted. Only these frames can
+//! report models and progress to the driver, and give their open branches away as guiding paths.
 
 use num_bigint::BigUint;
 use num_traits::Zero;
@@ -9,10 +10,10 @@ use crate::program::Lit;
 use crate::sat::Literal;
 use crate::search::work::Work;
 
-/// Goes with the counter's frame at the same height.
+/// The spine's data for the counter's frame at the same height.
 struct SpineFrame {
     decision: Literal,
-    /// The share of the second branch, while that is open and ours.
+    /// The second branch's share of the search, or `None` once that branch has been entered or donated.
     second: Option<f64>,
     /// How many models of the whole problem each model of the frame's component stands for.
     multiplier: BigUint,
@@ -20,15 +21,15 @@ struct SpineFrame {
 
 #[derive(Default)]
 pub(super) struct Spine {
-    /// The unit's own path, which the first frame stands for.
+    /// The guiding path of the current unit of work, which the counter's first frame stands for.
     path: Vec<Lit>,
-    /// For the frames after the first.
+    /// One entry for each spine frame except the counter's first frame.
     frames: Vec<SpineFrame>,
     /// The multiplier of the next frame.
     multiplier: BigUint,
     /// The decision of the next frame, if its second branch has been given away already.
     reserved: Option<Literal>,
-    /// This many frames have lost some of their work to other workers.
+    /// The number of leading `frames` whose counts are incomplete, because some of their work was donated.
     shared: usize,
     /// The share of the current branch.
     share: f64,
@@ -49,22 +50,28 @@ impl Spine {
         self.reserved
     }
 
+    /// Multiplies `count` by the last frame's multiplier. Also returns the effort spent.
     fn scaled(&self, count: &BigUint) -> (BigUint, u64) {
         let scaled = self.frames.last().map_or_else(|| count.clone(), |frame| count * &frame.multiplier);
-        // An allocation, and a few steps for each word.
+        // The effort covers one allocation, and a few steps for each word.
         let effort = 50 + scaled.bits() / 16;
         (scaled, effort)
     }
 
-    /// Takes the counts of the siblings of the component that is about to be entered. Returns the effort spent.
+    /// Computes the next frame's multiplier from the counts of its `siblings`. Returns the effort spent.
     pub fn multiply(&mut self, siblings: &Product) -> u64 {
         let effort;
         (self.multiplier, effort) = self.scaled(&siblings.value());
         effort
     }
 
-    /// `part` is how much of the work the second branch is thought to be.
+    /// Pushes a frame. `part` is the estimated fraction of its work that lies in the second branch.
     pub fn enter(&mut self, decision: Literal, part: f64) {
+        debug_assert!(
+            self.reserved.is_none_or(|reserved| reserved == decision),
+            "the donated branch would overlap"
+        );
+        debug_assert!(!self.multiplier.is_zero(), "`multiply` must come first");
         let second = self.reserved.take().is_none().then_some(self.share * part);
         self.share -= second.unwrap_or(0.0);
         self.frames.push(SpineFrame { decision, second, multiplier: std::mem::take(&mut self.multiplier) });
@@ -73,8 +80,10 @@ impl Spine {
         }
     }
 
-    /// Closes the current branch, whose component has `count` models there. Returns the effort spent.
+    /// Closes the current branch, in which the last frame's component has `count` models, and adds the corresponding
+    /// models of the whole problem to `models`. Returns the effort spent.
     pub fn report(&mut self, count: &BigUint, models: &mut BigUint) -> u64 {
+        debug_assert!(self.reserved.is_none() || count.is_zero(), "the count includes a donated branch");
         self.closed_share += std::mem::take(&mut self.share);
         self.reserved = None;
         if count.is_zero() {
@@ -85,7 +94,7 @@ impl Spine {
         effort
     }
 
-    /// Moves to the second branch of the last frame, if that is still open and ours.
+    /// Moves to the second branch of the last frame. Returns false if that branch is finished or was donated.
     pub fn turn(&mut self) -> bool {
         let Some(frame) = self.frames.last_mut() else { return false };
         let Some(share) = frame.second.take() else { return false };
@@ -94,14 +103,20 @@ impl Spine {
         true
     }
 
-    /// Drops the last frame, and returns whether all of its work was done here.
+    /// Pops the last frame, and returns whether none of its work was donated.
     pub fn leave(&mut self) -> bool {
+        debug_assert!(
+            self.frames.last().is_some_and(|frame| frame.second.is_none()),
+            "an open branch would be lost"
+        );
+        debug_assert!(self.shared <= self.frames.len());
         self.frames.pop();
         let is_whole = self.shared <= self.frames.len();
         self.shared = self.shared.min(self.frames.len());
         is_whole
     }
 
+    /// The unit of work below the first `depth` decisions and `last`.
     fn work(&self, depth: usize, last: Option<Literal>, share: f64, question: &Question) -> Work {
         let decisions = self.frames[..depth].iter().map(|frame| frame.decision).chain(last);
         let lits =
@@ -119,6 +134,7 @@ impl Spine {
 
     /// Fixes the decision of the next frame ahead of time, and gives away its second branch.
     pub fn reserve(&mut self, decision: Literal, question: &Question) -> Work {
+        debug_assert!(self.reserved.is_none(), "the next frame has only one branch to donate");
         self.reserved = Some(decision);
         self.share /= 2.0;
         self.work(self.frames.len(), Some(!decision), self.share, question)

@@ -1,16 +1,16 @@
-//! Splitting what is left of a component into the components that no edge joins.
+//! Splits what the assignment leaves of a component into connected components.
 
 use super::forest::{Forest, Place};
 use super::status::{State, Status};
 use crate::base::Lists;
 use crate::base::effort;
 
-/// A part of a component: one loose vertex, or a whole subtree. Components list theirs in preorder.
+/// One vertex or one whole subtree of the elimination forest. A component is a list of fragments in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Fragment(u32);
 
 impl Fragment {
-    /// All of the forest.
+    /// The fragment that covers the whole forest.
     pub const ROOT: Self = Self::new(0, true);
 
     const fn new(place: Place, is_subtree: bool) -> Self {
@@ -25,24 +25,25 @@ impl Fragment {
         self.0 & 1 == 1
     }
 
-    /// The end of its range of places.
+    /// The end of the fragment's range of places.
     #[inline]
     pub fn end(self, forest: &Forest) -> Place {
         if self.is_subtree() { forest.ends[self.place() as usize] } else { self.place() + 1 }
     }
 
-    /// The earlier places that it has an edge to.
+    /// The earlier places to which the fragment has an edge.
     #[inline]
     pub fn links(self, forest: &Forest) -> &[Place] {
+        debug_assert!(!self.is_subtree() || forest.can_be_whole(self.place()), "the boundary is not stored");
         if self.is_subtree() { forest.boundary(self.place()) } else { &forest.uplinks[self.place() as usize] }
     }
 }
 
 pub(super) struct Splitter {
     fragments: Vec<Fragment>,
-    /// By place: the set that the piece there has joined.
+    /// For each place that starts a fragment, the set that the fragment has joined.
     sets: Vec<u32>,
-    /// Union and find over the sets. Each points to an earlier one, or to itself.
+    /// The union-find parent of each set: an earlier set, or the set itself.
     merged: Vec<u32>,
 }
 
@@ -51,8 +52,8 @@ impl Splitter {
         Self { fragments: Vec::new(), sets: vec![0; forest.len()], merged: Vec::new() }
     }
 
-    /// Replaces `parts` by what `status` has left of `component`, and tells of each other place that it `has_gone`.
-    /// Returns the effort spent.
+    /// Replaces `parts` by the connected components that `status` leaves of `component`, and calls `has_gone` for each
+    /// place that has left the graph. Returns the effort spent.
     pub fn split(
         &mut self,
         component: &[Fragment],
@@ -65,6 +66,7 @@ impl Splitter {
         let mut count = 0;
         for set in 0..self.merged.len() {
             let above = self.merged[set] as usize;
+            debug_assert!(above <= set, "a set's parent must be numbered before it");
             self.merged[set] = if above == set { count } else { self.merged[above] };
             count += u32::from(above == set);
         }
@@ -81,7 +83,8 @@ impl Splitter {
         effort::SCAN * (component.len() + links) as u64 + effort::FRAGMENT * self.fragments.len() as u64
     }
 
-    /// Drops the pieces that are gone, and opens up the subtrees that have changed.
+    /// Fills `fragments` from `component`: drops the vertices that are gone, and breaks up the subtrees that have
+    /// changed.
     fn refresh(&mut self, component: &[Fragment], status: &Status<'_>, mut has_gone: impl FnMut(Place)) {
         self.fragments.clear();
         for &old in component {
@@ -99,7 +102,7 @@ impl Splitter {
         }
     }
 
-    /// Puts the pieces into sets, and returns how many links it has looked at.
+    /// Merges adjacent fragments into sets, and returns the number of edges examined.
     fn join(&mut self, status: &Status<'_>) -> usize {
         let Self { fragments, sets, merged } = self;
         merged.clear();

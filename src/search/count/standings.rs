@@ -1,8 +1,11 @@
-//! Which of the counter and the listing is ahead, in models for each step of effort over all workers.
+//! Decides whether the component counter or the lister runs next, by the models that each finds per unit of effort.
+//!
+//! A count opens with a *duel*, in which the two sides alternate until one is chosen as the *leader*. From then on the
+//! other side gets a small part of the effort for *trials*, and takes the lead if it proves faster.
 
 use crate::base::{Parameters, Schedule};
 
-/// A factor of effort.
+/// The counter's score is sampled whenever its effort has grown by this factor.
 const MILESTONE: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,33 +24,35 @@ impl Side {
 struct Score {
     models: f64,
     effort: f64,
-    /// Of the whole search, as estimated.
+    /// The estimated share of the whole search that the side has closed.
     share: f64,
 }
 
 impl Score {
+    /// Models per unit of effort, with `credit` additional models.
     fn rate(self, credit: f64) -> f64 {
         (self.models + credit).min(f64::MAX) / (self.effort + 1.0)
     }
 }
 
-/// What all workers know of the two sides.
+/// The performance of the two sides, summed over all workers.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Standings {
-    /// By side.
+    /// The totals of each side, indexed by [`Side`].
     scores: [Score; 2],
     /// The counter's last two scores at steps of [`MILESTONE`], the older first.
     milestones: [Score; 2],
-    /// By side: when it has its next trial if it is behind. The clock is the other side's effort.
+    /// For each side, when its next trial is due if it is not the leader. Time is measured in the other side's effort.
     trials: [Schedule; 2],
-    /// What a counter has nearly counted. It fades, since those models may come to nothing.
-    promise: f64,
-    /// `None` during the duel.
+    /// The models that a counter has found but not yet reported. The figure decays, since they may lie in a dead
+    /// branch.
+    pending_models: f64,
+    /// The side that gets most of the effort, or `None` during the duel.
     pub leader: Option<Side>,
-    /// The leader stays, as when the counter has run out of memory.
+    /// Whether the leader is permanent, as when the counter has run out of memory.
     is_settled: bool,
-    /// The total effort before which the lead does not change again. A change drops work that is under way, so ever
-    /// longer terms are what makes a close race end.
+    /// The total effort before which the lead does not change again. A change discards work in progress, so the terms
+    /// must keep growing for a close contest to terminate.
     term_end: f64,
 }
 
@@ -57,7 +62,7 @@ impl Standings {
         Self { leader, is_settled: leader.is_some(), ..Self::default() }
     }
 
-    pub fn book(&mut self, side: Side, models: f64, effort: u64, share: f64, parameters: &Parameters) {
+    pub fn record(&mut self, side: Side, models: f64, effort: u64, share: f64, parameters: &Parameters) {
         self.trials[side as usize].book(effort, parameters.count_leader_parts);
         let score = &mut self.scores[side as usize];
         score.models += models;
@@ -68,12 +73,12 @@ impl Standings {
         }
     }
 
-    pub fn note_promise(&mut self, promise: f64) {
-        self.promise = promise.min(f64::MAX).max(self.promise / 2.0);
+    pub fn note_pending_models(&mut self, pending_models: f64) {
+        self.pending_models = pending_models.min(f64::MAX).max(self.pending_models / 2.0);
     }
 
-    /// Keeps the counter out for good.
-    pub fn bar_counter(&mut self) {
+    /// Makes the lister the leader permanently.
+    pub fn disable_counter(&mut self) {
         (self.leader, self.is_settled) = (Some(Side::Lister), true);
     }
 
@@ -81,14 +86,15 @@ impl Standings {
         self.scores[side as usize].effort
     }
 
-    /// How many times faster the counter is. As its cache fills it may get ever faster, and the listing does not, so it
-    /// is judged by the rate that it is heading for.
+    /// How many times faster the counter is than the lister. Only the counter may speed up, as its cache fills, so its
+    /// rate is extrapolated from its latest gain.
     fn advantage(&self, parameters: &Parameters) -> f64 {
         let ([counter, lister], few) = (self.scores, parameters.count_few_models);
         let gain = (counter.rate(few) / self.milestones[0].rate(few)).clamp(1.0, parameters.count_most_gain);
-        gain * gain * counter.rate(self.promise / parameters.count_promise_discount) / lister.rate(few)
+        gain * gain * counter.rate(self.pending_models / parameters.count_promise_discount) / lister.rate(few)
     }
 
+    /// Updates the leader. The duel ends when the counter has spent `duel_effort`, or earlier if it is far ahead.
     pub fn judge(&mut self, duel_effort: f64, parameters: &Parameters) {
         let advantage = self.advantage(parameters);
         let length = self.effort(Side::Counter) / duel_effort;
@@ -101,21 +107,33 @@ impl Standings {
             Some(Side::Counter) if advantage > 1.0 => Some(Side::Counter),
             _ => Some(Side::Lister),
         };
+        debug_assert!(leader.is_some() || self.leader.is_none(), "a second duel would count a unit twice");
         if std::mem::replace(&mut self.leader, leader) != leader {
             self.term_end = total * parameters.count_term;
         }
     }
 
-    /// Who goes next in the duel. The lister has a head start and most of the effort, so that a short listing is
-    /// hardly held up. But while other workers wait, or if the listing has no end in sight, the duel had better be over soon.
-    pub fn duellist(&self, duel_effort: f64, hungry: bool, parameters: &Parameters) -> Side {
+    /// The side that runs next: the leader, unless the duel is still on or the other side is due for a trial.
+    pub fn next_side(&self, duel_effort: f64, has_idle_worker: bool, parameters: &Parameters) -> Side {
+        match self.leader {
+            None => self.next_in_duel(duel_effort, has_idle_worker, parameters),
+            Some(leader) if self.is_trial_due(leader, parameters) => leader.other(),
+            Some(leader) => leader,
+        }
+    }
+
+    /// The side that runs next in the duel. The lister has a head start and most of the effort, so that a short listing
+    /// is hardly delayed. But if another worker is idle, or the listing has no end in sight, the counter gets most of
+    /// the effort, so that the duel ends soon.
+    fn next_in_duel(&self, duel_effort: f64, has_idle_worker: bool, parameters: &Parameters) -> Side {
         let (counter, lister) = (self.effort(Side::Counter), self.scores[Side::Lister as usize]);
         let is_endless = lister.models > 0.0 && lister.share < parameters.count_endless_share;
-        let due = if hungry || is_endless { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
+        let due =
+            if has_idle_worker || is_endless { counter / 3.0 } else { duel_effort / 2.0 + 2.5 * counter };
         if self.effort(Side::Lister) <= due { Side::Lister } else { Side::Counter }
     }
 
-    pub fn is_trial_due(&self, leader: Side, parameters: &Parameters) -> bool {
+    fn is_trial_due(&self, leader: Side, parameters: &Parameters) -> bool {
         !self.is_settled
             && self.trials[leader.other() as usize].is_due(self.effort(leader) as u64)
             && (leader == Side::Lister || self.advantage(parameters) < parameters.count_out_of_reach)
@@ -127,10 +145,10 @@ fn a_counter_that_is_behind_leads_only_if_it_gets_ever_faster() {
     for (power, leader) in [(1, Side::Lister), (3, Side::Counter)] {
         let parameters = Parameters::default();
         let mut standings = Standings::new(&parameters);
-        standings.book(Side::Lister, 2e6, 100_000, 0.0, &parameters);
+        standings.record(Side::Lister, 2e6, 100_000, 0.0, &parameters);
         let models = |step: u8| 1e6 * (f64::from(step) / 100.0).powi(power);
         (0..100).for_each(|step| {
-            standings.book(Side::Counter, models(step + 1) - models(step), 1000, 0.0, &parameters)
+            standings.record(Side::Counter, models(step + 1) - models(step), 1000, 0.0, &parameters)
         });
         standings.judge(1.0, &parameters);
         assert_eq!(standings.leader, Some(leader));
@@ -144,8 +162,8 @@ fn the_lead_changes_ever_more_rarely_in_a_close_race() {
     for _ in 0..100_000 {
         let before = standings.leader;
         let behind = before.map_or(Side::Counter, Side::other);
-        standings.book(behind, 200.0, 100, 0.0, &parameters);
-        standings.book(behind.other(), 0.0, 100, 0.0, &parameters);
+        standings.record(behind, 200.0, 100, 0.0, &parameters);
+        standings.record(behind.other(), 0.0, 100, 0.0, &parameters);
         standings.judge(1.0, &parameters);
         changes += usize::from(standings.leader != before);
     }

@@ -1,4 +1,4 @@
-//! What the engine's assignment has left of the graph. This only follows the trail, and never extends it.
+//! Tracks which vertices of the graph remain under the solver's assignment. It follows the trail, and never extends it.
 
 use super::forest::{Forest, Place};
 use super::graph::{Effect, Event, Graph, Kind, Vertex};
@@ -8,11 +8,11 @@ use crate::sat::{Literal, Solver, Trail, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
-    /// Nothing in its subtree has changed, so the subtree is still connected and can be handled as one.
+    /// Nothing in the vertex's subtree has changed, so the subtree is still connected and can be a single fragment.
     Whole,
-    /// It is still there, but something in its subtree has changed.
+    /// The vertex remains, but its subtree has changed or has too long a boundary to be a single fragment.
     Loose,
-    /// It is assigned, satisfied, founded, or of no more use.
+    /// The vertex has left the graph: it is assigned, satisfied, founded or irrelevant.
     Gone,
 }
 
@@ -28,13 +28,15 @@ pub(super) struct Status<'a> {
     pub problem: &'a Problem,
     pub graph: &'a Graph,
     pub forest: &'a Forest,
-    /// By place, as are the needs.
+    /// The state of each place.
     pub states: Vec<State>,
+    /// The remaining need of each place.
     pub needs: Vec<i64>,
-    /// Whether gates that nothing reads are taken out. A path may name them, so a forest must keep them all.
+    /// Whether gates that no constraint reads are dropped. A guiding path may assign any gate's output, so this is off
+    /// while the vertices of the forest are chosen.
     pub drops_gates: bool,
     changes: Vec<Change>,
-    /// For each literal of the trail that has been followed, how many changes came before it.
+    /// For each trail literal that has been processed, the length of `changes` before it.
     marks: Vec<usize>,
     events: Vec<Event>,
 }
@@ -62,8 +64,8 @@ impl<'a> Status<'a> {
 
     /// Catches up with the solver's trail. Returns the effort spent.
     ///
-    /// It follows anew all but the first `trusted` literals. A gate must not have been dropped within those if
-    /// its output has been assumed since.
+    /// All but the first `trusted` literals are processed again. Those literals must not have dropped a gate whose
+    /// output has been assumed since.
     pub fn follow(&mut self, solver: &mut Solver, trusted: usize) -> u64 {
         let unchanged = solver.take_unchanged().min(trusted);
         if let Some(&mark) = self.marks.get(unchanged) {
@@ -83,6 +85,7 @@ impl<'a> Status<'a> {
     }
 
     fn assign(&mut self, literal: Literal, trail: &Trail) {
+        debug_assert!(self.events.is_empty(), "an event of the previous literal was not processed");
         self.change(self.forest.places[literal.var().index()], State::Gone, 0);
         let mut next = Some(Event::Holds(literal));
         while let Some(event) = next {
@@ -123,7 +126,8 @@ impl<'a> Status<'a> {
                 self.change(place, state, need);
                 let support = self.problem.loops.supports[index as usize];
                 if need == 1 && trail.is_true(support.condition) {
-                    // It has become a link. Keys leave out links and the nodes between them, so these must show.
+                    // The support has become a link (see `key`). A key can omit links and their nodes only if they are
+                    // outside whole subtrees.
                     self.loosen(place);
                     for &node in self.problem.loops.inner[index as usize].iter().chain([&support.head]) {
                         self.loosen(self.forest.places[self.graph.node_vertex(node) as usize]);
@@ -134,7 +138,7 @@ impl<'a> Status<'a> {
         }
     }
 
-    /// Takes a node out of the graph. `met` is 1 if a support founds it, and 0 if it is false.
+    /// Removes a loop node from the graph. `met` is 1 if a support founds the node, and 0 if the node is false.
     fn close(&mut self, node: Vertex, met: i64) {
         if !self.is_gone(self.forest.places[node as usize]) {
             self.events.push(Event::Closed(node));
@@ -142,9 +146,11 @@ impl<'a> Status<'a> {
         }
     }
 
+    /// Lowers the need of a loop node by `met`, and sets its state.
     fn credit(&mut self, node: Vertex, state: State, met: i64) {
         let place = self.forest.places[node as usize];
         let need = self.needs[place as usize] - met;
+        debug_assert!(need >= 0, "a loop node becomes true once and is founded once");
         self.change(place, state, need);
         self.events.extend((need == 0).then_some(Event::Founded(node)));
     }
@@ -160,6 +166,7 @@ impl<'a> Status<'a> {
         }
     }
 
+    /// Marks `place` and its ancestors as [`State::Loose`], as far as they are whole.
     #[inline]
     fn loosen(&mut self, mut place: Place) {
         while self.states[place as usize] == State::Whole {
@@ -170,6 +177,10 @@ impl<'a> Status<'a> {
 
     #[inline]
     fn set(&mut self, place: Place, state: State, need: i64) {
+        debug_assert!(
+            state != State::Whole || self.states[place as usize] == State::Whole,
+            "only undoing restores a subtree"
+        );
         let state = std::mem::replace(&mut self.states[place as usize], state);
         let need = std::mem::replace(&mut self.needs[place as usize], need);
         self.changes.push(Change { place, state, need });

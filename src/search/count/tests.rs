@@ -1,4 +1,4 @@
-//! The count against the definition and against `auto`, with work donated, saved and resumed at random.
+//! Checks counts against the definition and against the listing, with work donated, saved and resumed at random.
 
 use std::collections::BTreeSet;
 
@@ -42,7 +42,8 @@ fn prepared_for_count(program: &Program, projection: Option<&[Atom]>, parameters
     Auto::new(Question::new(problem, Asked { projection, assumptions, ..Asked::default() }))
 }
 
-/// Mostly the counter alone, in the smallest steps, and with a cache that may evict all the time.
+/// Counts with random parameters: mostly with the counter alone, often in tiny slices, and with a cache that may evict
+/// constantly.
 fn count_erratically(program: &Program, projection: Option<&[Atom]>, rng: &mut Rng) -> BigUint {
     let parameters = Parameters {
         call: 100,
@@ -115,7 +116,8 @@ fn listed(auto: &Auto, view: &View) -> Option<BigUint> {
     None
 }
 
-/// Compares several erratic counts with the listing, and returns whether that was short enough.
+/// Compares several counts under random parameters with the listing. Returns false if there are too many models to
+/// list.
 fn agrees_with_listing(program: &Program, rng: &mut Rng, seed: u64) -> bool {
     let projection = projection(rng, program);
     let (auto, view) = auto_of(program, projection.as_deref(), Parameters::default());
@@ -182,7 +184,7 @@ fn a_component_without_models_does_not_lower_the_counts_of_its_siblings() {
     }
 }
 
-/// Adds a row of atoms of which no two neighbours are true, and returns how many ways there are.
+/// Adds a row of atoms of which no two neighbours are true, and returns the row's number of models.
 fn add_row(program: &mut Program, length: usize) -> BigUint {
     let atoms: Vec<Atom> = (0..length).map(|_| program.add_atom().unwrap()).collect();
     program.add_rule(Head::Choice(&atoms), Body::All(&[])).unwrap();

@@ -1,5 +1,5 @@
-//! What a counter writes down beside its counts. Its search is a circuit: a component is a decision between two
-//! branches, a branch is a conjunction, and a hit in the cache is a shared node (Huang and Darwiche, 2007).
+//! The trace of a counter's search. The search forms a circuit: a component is a decision between two branches, a
+//! branch is a conjunction, and a cache hit is a shared node (Huang and Darwiche, 2007).
 
 use super::cache::Stored;
 use super::ddnnf::Item;
@@ -7,19 +7,19 @@ use crate::sat::{Literal, Var};
 
 pub(super) trait Trace: Send {
     const IS_ON: bool = true;
-    /// What stands for the models of a component. It is cached with their count.
+    /// Represents the models of a component, and is cached with their count.
     type Node: Stored;
 
-    /// The decision between two branches, or just the first if the second is empty.
+    /// Returns the node for a decision between two branches, or for `first` alone if `second` is empty.
     fn node(&mut self, first: &[Item<Self::Node>], second: &[Item<Self::Node>]) -> Self::Node;
 
-    /// From then on, its nodes mean nothing.
+    /// Whether the trace has exceeded its memory limit. The nodes that a full trace returns are meaningless.
     fn is_full(&self) -> bool {
         false
     }
 }
 
-/// A plain count, which pays nothing for the others.
+/// The trace of a plain count. It records nothing, and all tracing code is compiled away.
 pub(super) struct Untraced;
 
 impl Trace for Untraced {
@@ -30,17 +30,17 @@ impl Trace for Untraced {
     fn node(&mut self, _: &[Item<()>], _: &[Item<()>]) {}
 }
 
-/// The items of the branches on a counter's stack.
-pub(super) struct Notes<T: Trace> {
+/// The literals and nodes of the branches that are on a counter's stack.
+pub(super) struct TraceStack<T: Trace> {
     pub trace: T,
     items: Vec<Item<T::Node>>,
-    /// By frame: where its items begin, and where those of its current branch do.
+    /// For each frame, where its items begin in `items`, and where the items of its current branch begin.
     starts: Vec<[usize; 2]>,
-    /// By variable: the node for its being free.
+    /// For each variable, the node that allows both its values, once that node has been needed.
     free: Vec<Option<T::Node>>,
 }
 
-impl<T: Trace> Notes<T> {
+impl<T: Trace> TraceStack<T> {
     pub fn new(trace: T, var_count: usize) -> Self {
         Self {
             trace,
@@ -82,7 +82,7 @@ impl<T: Trace> Notes<T> {
         }
     }
 
-    /// The current branch has no model.
+    /// Removes the items of the current branch, which has no model.
     #[inline]
     pub fn drop_branch(&mut self) {
         if let Some(&[_, branch]) = self.starts.last().filter(|_| T::IS_ON) {
@@ -90,13 +90,14 @@ impl<T: Trace> Notes<T> {
         }
     }
 
-    /// The node of each branch of the top frame, if it has models.
+    /// A node for each branch of the top frame, or `None` for a branch without models.
     pub fn branches(&mut self) -> [Option<T::Node>; 2] {
         let [start, second] = self.starts.last().copied().unwrap_or_default();
         [&self.items[start..second], &self.items[second..]]
             .map(|items| (!items.is_empty()).then(|| self.trace.node(items, &[])))
     }
 
+    /// Pops the top frame and returns its node.
     #[inline]
     pub fn leave(&mut self) -> T::Node {
         let [start, second] = if T::IS_ON { self.starts.pop().expect("a frame is open") } else { [0; 2] };

@@ -1,25 +1,26 @@
-//! The cost of a piece as a function of its breadth, fitted to the pieces that have been visited.
+//! The cost of a subtree as a function of its freedom, fitted to the subtrees that have been visited.
 //!
-//! A visited piece costs its visit and its children, and a child that waits costs what the curve says. Children are
-//! narrower than their parents, so the curve can be fitted from the narrow end up, one stratum at a time. This is
-//! heuristic sampling (Chen, 1992). Within a stratum the cost grows exponentially, which bridges the gaps between the few
-//! samples of a huge search: on a complete binary tree one sample gives the exact size.
+//! A visited subtree costs its own visit plus its children, and a waiting child costs what the curve predicts. Children
+//! have less freedom than their parents, so the curve can be fitted from low freedom upwards, one stratum at a time.
+//! This is heuristic sampling (Chen, 1992). Within a stratum the cost grows exponentially, which bridges the gaps
+//! between the few samples of a huge search: on a complete binary tree, one sample gives the exact size.
 
 use super::subtree::{Cost, Subtree};
 
-/// The effort of a piece in which nothing is open.
+/// The effort of a subtree in which no variable is open.
 const LEAST_EFFORT: f64 = 1000.0;
-/// Costs are added up and multiplied, and must not overflow.
+/// The cap on a predicted effort, so that sums and products of costs do not overflow.
 const MOST_EFFORT: f64 = 1e150;
 
-/// The pieces up to some breadth, and broader than those of the stratum before.
+/// One segment of the curve, for the freedoms above the previous stratum's and up to `max_freedom`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stratum {
-    pub broadest: f64,
-    /// A breadth and the logarithm of the effort there, and how that grows with the breadth.
+    pub max_freedom: f64,
+    /// A point on the segment: a freedom, and the natural logarithm of the effort there.
     anchor: (f64, f64),
+    /// The growth of the logarithm of the effort for each unit of freedom.
     slope: f64,
-    /// The cost of one step of effort.
+    /// The seconds and models for each unit of effort.
     rates: Cost,
 }
 
@@ -38,42 +39,42 @@ pub(super) struct Curve {
     pub strata: Vec<Stratum>,
 }
 
-/// A curve, and what it makes of each piece.
+/// A curve, and the cost that it implies for each subtree.
 pub(super) struct Fit {
     pub curve: Curve,
-    /// For each piece, with all that lies below it.
+    /// The cost of each subtree, including its descendants.
     pub costs: Vec<Cost>,
 }
 
 impl Curve {
     pub fn effort(&self, freedom: f64) -> Option<f64> {
-        let place = self.strata.partition_point(|stratum| stratum.broadest < freedom);
+        let place = self.strata.partition_point(|stratum| stratum.max_freedom < freedom);
         self.strata.get(place).or(self.strata.last()).map(|stratum| stratum.effort(freedom))
     }
 
-    /// Whether no piece that broad has been sampled.
+    /// Whether `freedom` exceeds that of every sample.
     pub fn is_beyond(&self, freedom: f64) -> bool {
-        self.strata.last().is_none_or(|stratum| stratum.broadest < freedom)
+        self.strata.last().is_none_or(|stratum| stratum.max_freedom < freedom)
     }
 }
 
-/// The pieces that have a breadth, narrowest first, and where each stratum ends among them.
+/// The measured subtrees in ascending `order` of freedom, and the `ends` of the strata in that order.
 pub(super) struct Strata {
     order: Vec<usize>,
     ends: Vec<usize>,
-    /// How much each piece counts as a sample.
+    /// The weight of each subtree as a sample, or 0 if it is not a sample.
     pub weights: Vec<f64>,
 }
 
-/// Later samples count for more: the search has learned since the first, and may have changed its strategy. Those that came
-/// in the plain order are all from one place, and count for less.
+/// The weight of `subtree` as a sample. Later samples weigh more, because the search learns and may change its
+/// strategy. Subtrees that came in depth-first order are all from one region, and weigh less.
 fn weight(subtree: &Subtree, now: f64) -> f64 {
     let is_sample = !subtree.is_unknown() && subtree.freedom.is_some();
     f64::from(is_sample) * subtree.begun_at / now * if subtree.is_drawn { 1.0 } else { 0.5 }
 }
 
 impl Strata {
-    /// `None` before there is a sample.
+    /// Returns `None` if there is no sample yet.
     pub fn new(subtrees: &[Subtree]) -> Option<Self> {
         let freedom = |subtree: usize| subtrees[subtree].freedom.unwrap_or(f64::INFINITY);
         let mut order: Vec<usize> =
@@ -87,8 +88,14 @@ impl Strata {
 }
 
 impl Fit {
-    /// `weights` are those of the strata, or others for the same samples.
+    /// `weights` must be [`Strata::weights`], or other weights that are positive for the same subtrees.
     pub fn new(subtrees: &[Subtree], strata: &Strata, weights: &[f64]) -> Self {
+        debug_assert_eq!(weights.len(), subtrees.len());
+        debug_assert_eq!(
+            strata.ends.last(),
+            Some(&strata.order.len()),
+            "each measured subtree is in a stratum"
+        );
         let mut fit =
             Self { curve: Curve::default(), costs: subtrees.iter().map(|subtree| subtree.own).collect() };
         let mut multiplicities = vec![0.0; subtrees.len()];
@@ -108,7 +115,7 @@ impl Fit {
         fit
     }
 
-    /// What the unknown pieces have yet to cost.
+    /// The remaining cost of the subtrees that are unfinished and have no children.
     pub fn left(&self, subtrees: &[Subtree]) -> Cost {
         let unknown = subtrees.iter().zip(&self.costs).filter(|(subtree, _)| subtree.is_unknown());
         unknown.fold(Cost::default(), |left, (subtree, &cost)| left + cost + subtree.own * -1.0)
@@ -124,7 +131,8 @@ impl Fit {
         multiplicities: &mut [f64],
     ) -> (f64, f64) {
         let freedom = |subtree: usize| subtrees[subtree].freedom.unwrap_or(f64::INFINITY);
-        // What the curve says of the samples must add up to what is known of them, and what it says of the rest.
+        // The weighted predictions for the samples must equal their known cost plus the predictions for their unknown
+        // descendants in this stratum.
         let (mut known, mut terms, mut samples) = (Cost::default(), Vec::new(), Vec::new());
         for &member in members.iter().rev() {
             let (subtree, weight) = (&subtrees[member], weights[member]);
@@ -141,13 +149,13 @@ impl Fit {
             }
         }
         let stratum = solve(&terms, known, anchor, samples[0].0);
-        // Until here, a cost held only the children of lower strata.
+        // So far, the cost of each member includes only its children in lower strata.
         for &member in members {
             let subtree = &subtrees[member];
             multiplicities[member] = 0.0;
             if subtree.is_unknown() {
                 let expected = stratum.cost(freedom(member));
-                // One that has outlasted its size is taken to be half done.
+                // A running subtree is assumed to be at most half done.
                 let part = (subtree.own.effort / expected.effort).min(1.0);
                 self.costs[member] =
                     subtree.own + if part < 0.5 { expected * (1.0 - part) } else { subtree.own };
@@ -156,6 +164,7 @@ impl Fit {
                 self.costs[parent] = self.costs[parent] + self.costs[member];
             }
         }
+        debug_assert!(self.curve.strata.last().is_none_or(|last| last.max_freedom <= stratum.max_freedom));
         self.curve.strata.push(stratum);
         let middle = samples.iter().map(|(freedom, weight)| freedom * weight).sum::<f64>()
             / samples.iter().map(|(_, weight)| weight).sum::<f64>();
@@ -163,8 +172,8 @@ impl Fit {
     }
 }
 
-/// Where the strata end in `order`. Each has about as many samples as there are strata, and the last takes what is broader
-/// than any sample.
+/// Where the strata end in `order`. Each stratum has about as many samples as there are strata, and the last one also
+/// takes the subtrees with more freedom than any sample.
 fn stratum_ends(order: &[usize], weights: &[f64], freedom: impl Fn(usize) -> f64) -> Vec<usize> {
     let mut left = order.iter().filter(|&&subtree| weights[subtree] > 0.0).count();
     let size = (left as f64).sqrt().ceil() as usize;
@@ -173,10 +182,10 @@ fn stratum_ends(order: &[usize], weights: &[f64], freedom: impl Fn(usize) -> f64
         if weights[subtree] > 0.0 {
             (samples, left) = (samples + 1, left - 1);
         }
-        let is_last_of_its_breadth =
+        let is_last_of_its_freedom =
             order.get(place + 1).is_none_or(|&next| freedom(next) > freedom(subtree));
-        // The broadest pieces are few and differ most, so their strata are smaller.
-        if is_last_of_its_breadth && samples >= size.min(left.max(1)) && left > 0 {
+        // The subtrees with the most freedom are few and vary most, so their strata are smaller.
+        if is_last_of_its_freedom && samples >= size.min(left.max(1)) && left > 0 {
             ends.push(place + 1);
             samples = 0;
         }
@@ -185,21 +194,24 @@ fn stratum_ends(order: &[usize], weights: &[f64], freedom: impl Fn(usize) -> f64
     ends
 }
 
-/// The stratum through `anchor` whose efforts at the breadths of `terms`, times their factors, add up to `known`. If that
-/// would have to fall, it is level instead.
-fn solve(terms: &[(f64, f64)], known: Cost, anchor: (f64, f64), broadest: f64) -> Stratum {
+/// Finds the stratum through `anchor` for which the sum of `factor * effort(freedom)` over `terms` equals the `known`
+/// effort. If the slope would be negative, the stratum is flat instead, and does not pass through `anchor`.
+fn solve(terms: &[(f64, f64)], known: Cost, anchor: (f64, f64), max_freedom: f64) -> Stratum {
     let rates = known * known.effort.max(f64::MIN_POSITIVE).recip();
-    let span = broadest - anchor.0;
+    let span = max_freedom - anchor.0;
     let sum = |slope: f64| -> f64 {
-        let at_broadest = (anchor.1 + slope * span).exp();
-        at_broadest
-            * terms.iter().map(|(freedom, factor)| factor * (slope * (freedom - broadest)).exp()).sum::<f64>()
+        let at_max_freedom = (anchor.1 + slope * span).exp();
+        at_max_freedom
+            * terms
+                .iter()
+                .map(|(freedom, factor)| factor * (slope * (freedom - max_freedom)).exp())
+                .sum::<f64>()
     };
     let level = sum(0.0);
     if span <= 0.0 || level >= known.effort {
         let factor = if level > 0.0 { known.effort / level } else { 1.0 };
         return Stratum {
-            broadest,
+            max_freedom,
             anchor: (anchor.0, anchor.1 + factor.max(f64::MIN_POSITIVE).ln()),
             slope: 0.0,
             rates,
@@ -210,5 +222,5 @@ fn solve(terms: &[(f64, f64)], known: Cost, anchor: (f64, f64), broadest: f64) -
         let slope = f64::midpoint(low, high);
         if sum(slope) < known.effort { low = slope } else { high = slope }
     }
-    Stratum { broadest, anchor, slope: f64::midpoint(low, high), rates }
+    Stratum { max_freedom, anchor, slope: f64::midpoint(low, high), rates }
 }

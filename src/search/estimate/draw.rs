@@ -1,23 +1,25 @@
-//! The order in which waiting pieces are visited: at random, in proportion to their expected effort.
+//! The order in which waiting subtrees are visited: at random, in proportion to their expected effort.
 //!
-//! Which pieces are drawn depends on their breadths alone, so they are a fair sample of those that are as broad. Small
-//! neighbours are drawn as one round, since a jump costs a propagation of the path and much of what the memo holds.
+//! The chance of a subtree depends only on its freedom, so the drawn subtrees are a fair sample of those with the same
+//! freedom. Small neighbours are drawn together as one *round*, since a jump has to propagate a new path and makes much
+//! of the memo (the cache of searched subproblems) useless.
 
 use fastrand::Rng;
 
 use super::curve::Curve;
 use super::forest::Forest;
 
-/// Pieces that one worker visits in a row, last first.
+/// Subtrees that one worker visits consecutively, starting with the last.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Round {
     pub subtrees: Vec<usize>,
-    /// Whether it is one piece that is expected to outlast its period.
+    /// Whether the round is a single subtree that is expected to take more than two periods.
     pub is_large: bool,
 }
 
-/// The waiting pieces below `tops`, as rounds of about a `period`. Each has a chance in proportion to its effort to the power of
-/// `focus`. The last is drawn first.
+/// Groups the waiting subtrees at or below `tops` into rounds of about one `period` of effort, and orders the rounds at
+/// random. A round's chance is proportional to its effort to the power of `focus`. The last round is to be visited
+/// first.
 pub(super) fn draw(
     forest: &Forest,
     tops: &[usize],

@@ -1,4 +1,4 @@
-//! The pieces of a search as trees, one for each unit of work that it began with.
+//! The subtrees of a search as a forest, with one root for each unit of work that the search began with.
 
 use super::subtree::{State, Subtree};
 use crate::search::path::Path;
@@ -6,18 +6,20 @@ use crate::search::path::Path;
 #[derive(Default)]
 pub(super) struct Forest {
     pub subtrees: Vec<Subtree>,
-    /// A path goes once its piece is gauged or visited, unless the survey is to be tiled.
+    /// The guiding path of each subtree. It is dropped once the subtree is measured or visited, unless the survey is
+    /// for tiling.
     pub paths: Vec<Option<Path>>,
     pub roots: Vec<usize>,
-    /// Those of each piece, shallowest first.
+    /// The children of each subtree, shallowest first.
     pub children: Vec<Vec<usize>>,
-    /// For each piece, how many wait in its tree.
+    /// For each subtree, the number of waiting subtrees among itself and its descendants.
     waiting_below: Vec<usize>,
     pub waiting: usize,
 }
 
 impl Forest {
     pub fn add(&mut self, parent: Option<usize>, path: Option<Path>) {
+        debug_assert!(parent.is_none_or(|parent| self.subtrees[parent].state == State::Running));
         let number = self.subtrees.len();
         parent.map_or(&mut self.roots, |parent| &mut self.children[parent]).push(number);
         parent.into_iter().for_each(|parent| self.subtrees[parent].has_children = true);
@@ -29,18 +31,20 @@ impl Forest {
     }
 
     pub fn begin(&mut self, subtree: usize) {
+        debug_assert_eq!(self.subtrees[subtree].state, State::Waiting, "a subtree is visited once");
         self.subtrees[subtree].state = State::Running;
         self.count_waiting(subtree, -1);
     }
 
     fn count_waiting(&mut self, subtree: usize, change: isize) {
+        debug_assert!(self.waiting_below[subtree].checked_add_signed(change).is_some());
         for above in std::iter::successors(Some(subtree), |&subtree| self.subtrees[subtree].parent) {
             self.waiting_below[above] = self.waiting_below[above].wrapping_add_signed(change);
         }
         self.waiting = self.waiting.wrapping_add_signed(change);
     }
 
-    /// The waiting piece that a search in the plain order would come to after `last`.
+    /// The waiting subtree that a depth-first search would reach after `last`.
     pub fn next_in_line(&self, last: Option<usize>) -> Option<usize> {
         let deepest =
             |among: &[usize]| among.iter().rev().copied().find(|&subtree| self.waiting_below[subtree] > 0);
@@ -53,7 +57,7 @@ impl Forest {
         Some(subtree)
     }
 
-    /// The pieces that wait at or below `tops`, with neighbours side by side.
+    /// The waiting subtrees at or below `tops`, in preorder, so that neighbours in the search are adjacent.
     pub fn waiting_among(&self, tops: &[usize]) -> impl Iterator<Item = usize> {
         let mut stack: Vec<usize> = tops.iter().rev().copied().collect();
         let walk = std::iter::from_fn(move || {

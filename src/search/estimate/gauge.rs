@@ -1,6 +1,7 @@
-//! The survey's guess at the size of a piece: how many variables its path leaves open, less the bits that sums take from them.
+//! Measures the *freedom* of a subtree: the number of variables that its guiding path leaves open, less the bits of
+//! choice that weight constraints (sums) remove. The survey predicts a subtree's size from its freedom.
 //!
-//! Without the sums, a path that may yet choose four of 500 atoms would look like one that may choose one.
+//! Without the sums, a path that may still choose four of 500 atoms would look like a path that may choose one.
 
 use super::surveyor::Gauge;
 use crate::asp::{Problem, new_solver};
@@ -8,13 +9,15 @@ use crate::sat::{Solver, VarMap, Verdict};
 use crate::search::auto::Auto;
 use crate::search::path::Path;
 
-/// A path is given up after the effort of this many calls, so that a stop does not wait for it.
+/// Propagation of a path is abandoned after this many times the effort `Parameters::call`, so that a stop is not
+/// delayed.
 const MOST_CALLS: u64 = 200;
 
-/// Sums count from this many terms on, and up to the second in all.
+/// The fewest terms that a sum needs to be considered, and the most terms in all considered sums together.
 const SUM_TERMS: (usize, usize) = (8, 50_000);
 
-/// Minus the logarithm of the chance that random values of its open terms satisfy a sum, as if their weights were alike.
+/// The bits of choice that `sum` removes: minus the base-2 logarithm of the chance that random values of its open terms
+/// satisfy it, approximated as if their weights were equal.
 fn bits_taken(problem: &Problem, solver: &Solver, sum: usize) -> f64 {
     let (mut needed, mut weight, mut open) = (problem.sums.bounds[sum] as f64, 0.0, 0.0);
     for term in &problem.sums.terms[sum] {
@@ -32,7 +35,7 @@ fn bits_taken(problem: &Problem, solver: &Solver, sum: usize) -> f64 {
     }
 }
 
-/// The sums that take most under no path, of which no two share an open variable.
+/// Greedily picks the sums that remove the most bits at the root, such that no two share an open variable.
 fn tightest_sums(problem: &Problem, solver: &Solver) -> Vec<usize> {
     let terms = &problem.sums.terms;
     let long = (0..terms.len()).filter(|&sum| terms[sum].len() >= SUM_TERMS.0);
@@ -53,7 +56,7 @@ fn tightest_sums(problem: &Problem, solver: &Solver) -> Vec<usize> {
 }
 
 impl Gauge for Auto {
-    /// The solver is not a worker's, so the figures do not change with what is learned.
+    /// Uses a separate solver rather than a worker's, so that the values do not depend on what the search has learned.
     fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64) {
         let (question, problem) = (&*self.question, &*self.question.problem);
         let idle = self.gauges.lock().pop();

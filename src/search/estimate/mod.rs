@@ -1,9 +1,12 @@
-//! Finding out how large a search is, by doing parts of it in random order.
+//! The *survey*: estimating the size of a search by doing its subtrees in random order.
 //!
-//! A worker's task is the *visit* of a *piece*. After each period, it sets aside the branches that have waited all that time,
-//! and they become pieces in the `forest`. A gauge gives each a *breadth*. The `curve` learns from the visited pieces what a
-//! breadth costs, `draw` picks the next pieces by that, and the `outlook` adds up the rest. No work is thrown away, and all
-//! choices rest on effort, so one thread does the same on every run. The `tiling` turns a survey into the paths of a job.
+//! A worker's task is the *visit* of one subtree. After each period, the worker sets aside the branches that have been
+//! open for that whole period, and they become new subtrees in the `forest`. The `gauge` measures each subtree's
+//! *freedom*, roughly the number of variables that its guiding path leaves open. The `curve` fits cost to freedom from
+//! the visited subtrees, `draw` picks the next subtrees by their expected cost, and the `outlook` adds up the cost of
+//! the rest. The `tiling` turns a survey into *tiles*: guiding paths of estimated size, for the parts of a job.
+//!
+//! No work is discarded. All choices depend on effort and none on the clock, so one thread does the same on every run.
 
 mod curve;
 mod draw;

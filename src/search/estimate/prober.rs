@@ -1,20 +1,20 @@
-//! Looking into one piece of work: cutting it, and guessing its size where there is no survey.
+//! Probes a unit of work with a short search, in order to divide it or, if there is no survey, to estimate its size.
 
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// After so many probes, a piece inherits its size from the one that it was cut from.
+/// The maximum number of probes. Later units inherit their size from the unit that they were split from.
 const PROBES: usize = 12 * 1024;
-/// A piece that has not branched after so many slices stays whole.
+/// A unit that has not branched after this many slices is not divided.
 const SLICES_TO_BRANCH: usize = 64;
-/// Sizes are added up, and must not overflow.
+/// A probe that closes a smaller share than this is not extrapolated, so that sums of sizes cannot overflow.
 const LEAST_CLOSED: f64 = 1e-100;
 
 pub(crate) struct SizedWork {
     pub work: Work,
-    /// A guess, in any unit.
+    /// The estimated size of the work, on an arbitrary scale.
     pub size: f64,
-    /// Whether a probe has come to its end.
+    /// Whether one probe was enough to finish the work.
     pub is_small: bool,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Prober<'a> {
     fn start(&mut self, work: &Work) {
         self.found.clear();
         self.explorer.take_closed_share();
-        // With a share of 1, what is closed is relative to this piece, however deep it lies.
+        // With a share of 1, the closed share is relative to this unit, however deep it lies.
         self.explorer.start(match work.clone() {
             Work::Path { lits, .. } => Work::Path { lits, share: 1.0 },
             ranks => ranks,
@@ -59,12 +59,13 @@ impl<'a> Prober<'a> {
         let is_small = !self.explorer.advance(&mut self.found, false);
         let spent = (self.explorer.statistics().nodes - nodes + 1) as f64 + self.found.keys.len() as f64;
         let closed = if is_small { 1.0 } else { self.explorer.take_closed_share().min(1.0) };
-        // A probe that has closed nothing says nothing.
+        // A probe that has closed no branch gives no information about the size.
         let size = if closed > LEAST_CLOSED { spent / closed } else { inherited.max(spent) };
         SizedWork { work, size, is_small }
     }
 
-    /// Pieces that have just the models of `work` between them, if it can be divided.
+    /// Divides `work` into disjoint units that together have exactly its models, or returns `None` if it cannot be
+    /// divided.
     pub fn cut(&mut self, work: &Work) -> Option<Vec<Work>> {
         let path = match work {
             Work::Path { lits, .. } => lits.to_vec(),
@@ -81,7 +82,8 @@ impl<'a> Prober<'a> {
             open.clear();
             self.explorer.remaining(&mut open);
             if !self.found.keys.is_empty() || self.found.unvisited.bits() > 0 {
-                // What is open lacks the models just found. But any literal divides, so take the first of a branch.
+                // The open branches omit the models just found. But any literal splits the unit, so use the first new
+                // literal of an open branch.
                 let lit = open.iter().find_map(|branch| branch.path()?.iter_from(path.len()).next())?;
                 return Some(
                     [lit, !lit]

@@ -2,11 +2,11 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-/// What some search takes and yields.
+/// The effort, time and models of a part of the search.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Cost {
     pub effort: f64,
-    /// Those of one worker, with the delivery of the models. No choice rests on them.
+    /// The time of one worker, including the delivery of the models. No decision of the survey depends on it.
     pub seconds: f64,
     pub models: f64,
 }
@@ -41,24 +41,24 @@ impl Mul<f64> for Cost {
 pub(super) enum State {
     Waiting,
     Running,
-    /// Each of its models has been found, or lies in one of its children.
+    /// Each model of the subtree has been found, or lies in one of its children.
     Visited,
 }
 
-/// Pieces are numbered as they arise, so a parent comes before its children: the branches that its visit has set aside or
-/// given away.
+/// One unit of work. Its children are the branches that its visit has set aside or donated. Subtrees are numbered in
+/// order of creation, so a parent comes before its children.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Subtree {
     pub parent: Option<usize>,
     pub has_children: bool,
-    /// What the gauge has made of it. It is less than that of its parent.
+    /// The subtree's freedom, once it is measured. It is less than the parent's freedom, unless both are 0.
     pub freedom: Option<f64>,
     pub state: State,
-    /// That of its visit, without its children, and without what a jump to it has added.
+    /// The cost of the subtree's own visit, excluding its children and the overhead of a jump to it.
     pub own: Cost,
-    /// The effort of the whole run when its visit began.
+    /// The effort of the whole run when the subtree's visit began.
     pub begun_at: f64,
-    /// Whether it was drawn at random, and not just next in line.
+    /// Whether the subtree was drawn at random, rather than reached in depth-first order.
     pub is_drawn: bool,
 }
 
@@ -68,7 +68,7 @@ impl Subtree {
         Self { parent, has_children: false, freedom: None, state, own, begun_at: 0.0, is_drawn: false }
     }
 
-    /// Whether only its breadth tells of its size.
+    /// Whether the subtree is unfinished and has no children, so that its size can only be estimated from its freedom.
     pub fn is_unknown(&self) -> bool {
         self.state != State::Visited && !self.has_children
     }

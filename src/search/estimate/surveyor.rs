@@ -1,7 +1,8 @@
-//! The survey as the workers meet it.
+//! The survey's interface to the workers: which subtree to visit next, and when to set branches aside.
 //!
-//! A jump to a random piece is nearly free where little is learned. Elsewhere it takes some hundred conflicts to learn again
-//! what the neighbours would have taught. So jumps have a budget, and without one the pieces go in the plain order.
+//! A *jump* to a random subtree is nearly free if the search learns few clauses. Otherwise it takes a few hundred
+//! conflicts to relearn what the neighbouring subtrees would have taught. So jumps have a budget, and when that is
+//! spent the subtrees are visited in depth-first order.
 
 use fastrand::Rng;
 use parking_lot::Mutex;
@@ -15,31 +16,35 @@ use super::tiling::Tiling;
 use crate::base::Parameters;
 use crate::search::path::Path;
 
-/// With this many rounds for each worker, those in progress are a small part of the run.
+/// The least number of periods for each worker in the run so far, so that the rounds in progress are a small part of
+/// it.
 const ROUNDS_PER_WORKER: u64 = 8;
-/// A piece that is next in line waits this many times longer for a branch, since a proof may suffer from being divided.
+/// A subtree that comes in depth-first order waits this many times longer before it is forced to branch, since dividing
+/// a refutation can make it longer.
 const PATIENCE_IN_LINE: u64 = 8;
-/// A child is at least this much narrower than its parent.
+/// The freedom of a child is at least this much less than its parent's, but never negative.
 const LEAST_STEP: f64 = 0.001;
-/// Until there are this many pieces, the curve is fitted again for each.
+/// The curve is refitted more often while there are fewer subtrees than this.
 const FEW_PIECES: usize = 256;
 
-/// A cheap guess at the sizes of pieces. Only the order of its figures and their differences matter.
+/// Measures the freedom of subtrees, a cheap predictor of their size. Only the order of the values and their
+/// differences matter.
 pub(crate) trait Gauge: Sync {
-    /// The breadths of the first of `paths`, as many as take about a slice and at least one, and the effort for them.
+    /// Returns the freedoms of a prefix of `paths`, and the effort spent. The prefix has at least one path, and ends
+    /// after a few slices of effort.
     fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64);
 }
 
-/// How a visit goes on.
+/// The survey's instructions for the next period of a visit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pace {
-    /// The effort until its next report.
+    /// The effort until the visit's next report.
     pub period: u64,
-    /// Whether it then sets aside the branches that have waited all that time.
+    /// Whether the visit, at its next report, sets aside the branches that have been open for the whole period.
     pub sheds: bool,
-    /// It sets none aside while its path is longer than this.
+    /// The visit sets no branch aside while its path has at least this many literals.
     pub depth: usize,
-    /// After how many periods without such a branch it makes one.
+    /// The number of periods without a branch to set aside after which the visit is forced to branch.
     pub patience: u64,
 }
 
@@ -47,8 +52,9 @@ pub(crate) struct Pace {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Report {
     pub cost: Cost,
-    /// Its conflicts, and the effort that went into them.
+    /// The number of conflicts.
     pub conflicts: f64,
+    /// The effort that went into conflicts.
     pub learning: f64,
     pub is_over: bool,
 }
@@ -56,7 +62,7 @@ pub(crate) struct Report {
 /// What a survey is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    /// The progress of a search, which it must hardly slow down.
+    /// Showing the progress of a search, which the survey must hardly slow down.
     Progress,
     Estimate,
     Tiling,
@@ -66,44 +72,48 @@ pub(crate) struct Survey<'a> {
     gauge: &'a dyn Gauge,
     parameters: &'a Parameters,
     purpose: Purpose,
-    books: Mutex<Books>,
+    state: Mutex<SurveyState>,
 }
 
-/// What one worker is at.
+/// The survey's record of one worker.
 #[derive(Clone, Default)]
-struct Hand {
+struct WorkerState {
+    /// The subtree that the worker is visiting, or visited last.
     subtree: Option<usize>,
-    /// The rest of its round.
+    /// The subtrees of the worker's round that it has yet to visit.
     round: Round,
-    /// How many more conflicts are put down to its last jump.
+    /// The number of coming conflicts that are attributed to the worker's last jump.
     relearning: f64,
 }
 
-struct Books {
+struct SurveyState {
     forest: Forest,
-    /// Whether the search has begun with work that is too much to survey.
+    /// Whether the survey is disabled, because the search began with too many units of work or too long a path.
     is_off: bool,
-    /// How many pieces have been handed to the gauge, and the literals of their paths, a shared stem counted once.
-    gauged: usize,
+    /// The number of subtrees that have been passed to the gauge.
+    measured: usize,
+    /// An estimate of the literals in the measured paths, in which a shared prefix counts once.
     literals: usize,
+    /// The effort of all visits so far.
     spent: f64,
-    /// The effort that the survey has added.
+    /// The effort that the survey has added to the search.
     overhead: f64,
     curve: Curve,
-    /// The effort that was left at the last fit, and that at which the next is due.
+    /// The remaining effort of the search, as estimated by the last fit.
     left: f64,
+    /// The value of `spent` at which the curve is next fitted.
     due: f64,
     rounds: Vec<Round>,
-    hands: Vec<Hand>,
+    workers: Vec<WorkerState>,
     rng: Rng,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(gauge: &'a dyn Gauge, parameters: &'a Parameters, purpose: Purpose, workers: usize) -> Self {
-        let books = Books {
+        let state = SurveyState {
             forest: Forest::default(),
             is_off: false,
-            gauged: 0,
+            measured: 0,
             literals: 0,
             spent: 0.0,
             overhead: 0.0,
@@ -111,51 +121,54 @@ impl<'a> Survey<'a> {
             left: f64::INFINITY,
             due: 0.0,
             rounds: Vec::new(),
-            hands: vec![Hand::default(); workers],
+            workers: vec![WorkerState::default(); workers],
             rng: Rng::with_seed(0),
         };
-        Self { gauge, parameters, purpose, books: Mutex::new(books) }
+        Self { gauge, parameters, purpose, state: Mutex::new(state) }
     }
 
-    /// A short run is left alone, unless its size is all that is wanted.
+    /// The effort at which the survey begins. It begins later if it only serves a progress display, so as to leave
+    /// short runs undisturbed.
     fn start(&self) -> f64 {
         self.parameters.survey_start as f64 / if self.purpose == Purpose::Progress { 1.0 } else { 4.0 }
     }
 
-    fn has_begun(&self, books: &Books) -> bool {
-        books.spent >= self.start() && !books.is_off
+    fn has_begun(&self, state: &SurveyState) -> bool {
+        state.spent >= self.start() && !state.is_off
     }
 
-    fn period(&self, books: &Books) -> f64 {
-        let rounds = self.parameters.survey_rounds.max(ROUNDS_PER_WORKER * books.hands.len() as u64);
-        (books.spent / rounds as f64).max(self.parameters.slice as f64)
+    fn period(&self, state: &SurveyState) -> f64 {
+        let rounds = self.parameters.survey_rounds.max(ROUNDS_PER_WORKER * state.workers.len() as u64);
+        (state.spent / rounds as f64).max(self.parameters.slice as f64)
     }
 
-    /// The budget is a part of the whole run, and is spent early, when little is known.
-    fn may_jump(&self, books: &Books) -> bool {
+    /// Whether the overhead is within the budget for jumps. The budget is a fraction of the expected length of the
+    /// whole run, and may be spent early, when little is known.
+    fn may_jump(&self, state: &SurveyState) -> bool {
         let Parameters { survey_budget, survey_early_budget, .. } = *self.parameters;
-        let budget = (survey_budget * (books.spent + books.left)).min(survey_early_budget * books.spent);
-        self.purpose != Purpose::Progress || books.overhead <= budget
+        let budget = (survey_budget * (state.spent + state.left)).min(survey_early_budget * state.spent);
+        self.purpose != Purpose::Progress || state.overhead <= budget
     }
 
-    /// Notes a new piece. They must be numbered from 0 as they arise.
+    /// Records a new subtree. The caller must number subtrees from 0 in the order of these calls.
     pub fn add(&self, parent: Option<usize>, path: Option<Path>) {
-        let books = &mut *self.books.lock();
+        let state = &mut *self.state.lock();
         let is_deep = path.as_ref().is_some_and(|path| path.iter().count() > self.parameters.survey_depth);
-        books.is_off |=
-            parent.is_none() && (is_deep || books.forest.roots.len() > 2 * self.parameters.survey_subtrees);
-        books.forest.add(parent, path);
+        state.is_off |=
+            parent.is_none() && (is_deep || state.forest.roots.len() > 2 * self.parameters.survey_subtrees);
+        state.forest.add(parent, path);
     }
 
-    /// Finds the breadths of the new pieces. Once it `must_stop`, the rest go without.
-    pub fn gauge_new_subtrees(&self, must_stop: impl Fn() -> bool) {
-        let (numbers, paths) = self.ungauged();
+    /// Measures the freedom of the new subtrees. Once `must_stop` returns true, the rest stay unmeasured.
+    pub fn measure_new_subtrees(&self, must_stop: impl Fn() -> bool) {
+        let (numbers, paths) = self.take_unmeasured();
         let mut done = 0;
         while done < numbers.len() && !must_stop() {
             let (freedoms, effort) = self.gauge.freedoms(&paths[done..]);
-            let books = &mut *self.books.lock();
-            books.overhead += effort as f64;
-            let subtrees = &mut books.forest.subtrees;
+            debug_assert!((1..=paths.len() - done).contains(&freedoms.len()));
+            let state = &mut *self.state.lock();
+            state.overhead += effort as f64;
+            let subtrees = &mut state.forest.subtrees;
             for (&number, &freedom) in numbers[done..].iter().zip(&freedoms) {
                 let most = subtrees[number].parent.and_then(|parent| subtrees[parent].freedom);
                 subtrees[number].freedom =
@@ -165,48 +178,50 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn ungauged(&self) -> (Vec<usize>, Vec<Path>) {
-        let books = &mut *self.books.lock();
-        if !self.has_begun(books) {
+    fn take_unmeasured(&self) -> (Vec<usize>, Vec<Path>) {
+        let state = &mut *self.state.lock();
+        if !self.has_begun(state) {
             return Default::default();
         }
-        let paths = &mut books.forest.paths;
-        let new = std::mem::replace(&mut books.gauged, paths.len())..paths.len();
+        let paths = &mut state.forest.paths;
+        let new = std::mem::replace(&mut state.measured, paths.len())..paths.len();
         let take = |path: &mut Option<Path>| {
             if self.purpose == Purpose::Tiling { path.clone() } else { path.take() }
         };
         let (numbers, paths): (_, Vec<Path>) =
             new.filter_map(|number| Some((number, take(&mut paths[number])?))).unzip();
-        books.literals += paths.last().map_or(0, |path| path.iter().count());
+        state.literals += paths.last().map_or(0, |path| path.iter().count());
         (numbers, paths)
     }
 
-    /// The piece that `worker` should visit next, if that matters. It has to [`Self::begin`] it.
+    /// The subtree that `worker` should visit next, or `None` if the survey has no preference. The worker must then
+    /// call [`Self::begin`].
     pub fn next(&self, worker: usize) -> Option<usize> {
-        let books = &mut *self.books.lock();
-        if !self.has_begun(books) {
+        let state = &mut *self.state.lock();
+        if !self.has_begun(state) {
             return None;
         }
-        let drawn = self.next_drawn(books, worker);
-        drawn.inspect(|&subtree| books.forest.subtrees[subtree].is_drawn = true);
-        drawn.or_else(|| books.forest.next_in_line(books.hands[worker].subtree))
+        let drawn = self.next_drawn(state, worker);
+        drawn.inspect(|&subtree| state.forest.subtrees[subtree].is_drawn = true);
+        drawn.or_else(|| state.forest.next_in_line(state.workers[worker].subtree))
     }
 
-    fn next_drawn(&self, books: &mut Books, worker: usize) -> Option<usize> {
-        let period = self.period(books);
-        if books.spent >= books.due {
-            self.fit(books, period);
+    fn next_drawn(&self, state: &mut SurveyState, worker: usize) -> Option<usize> {
+        let period = self.period(state);
+        if state.spent >= state.due {
+            self.fit(state, period);
         }
-        let may_jump = self.may_jump(books);
-        let Books { forest, curve, rounds, hands, rng, .. } = books;
-        let Hand { subtree: last, round, relearning } = &mut hands[worker];
+        let may_jump = self.may_jump(state);
+        let SurveyState { forest, curve, rounds, workers, rng, .. } = state;
+        let WorkerState { subtree: last, round, relearning } = &mut workers[worker];
         loop {
             match round.subtrees.pop() {
                 Some(subtree) if forest.subtrees[subtree].state == State::Waiting => return Some(subtree),
                 Some(_) => continue,
                 None => {}
             }
-            // A descent goes on to a small piece, or else those would be sampled last.
+            // After a large subtree, descend into its children until a small one is reached. Otherwise small subtrees
+            // would be sampled last.
             let descent = last.filter(|_| std::mem::take(&mut round.is_large));
             if !may_jump {
                 return None;
@@ -218,77 +233,79 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn fit(&self, books: &mut Books, period: f64) {
-        let Books { forest, spent, .. } = books;
+    fn fit(&self, state: &mut SurveyState, period: f64) {
+        let SurveyState { forest, spent, .. } = state;
         if let Some(strata) = Strata::new(&forest.subtrees) {
             let fit = Fit::new(&forest.subtrees, &strata, &strata.weights);
-            (books.left, books.curve) = (fit.left(&forest.subtrees).effort, fit.curve);
+            (state.left, state.curve) = (fit.left(&forest.subtrees).effort, fit.curve);
         }
         let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.survey_focus };
-        books.rounds = draw(forest, &forest.roots, &books.curve, (period, focus), &mut books.rng);
+        state.rounds = draw(forest, &forest.roots, &state.curve, (period, focus), &mut state.rng);
         let rest = (self.parameters.survey_rest * forest.subtrees.len() as u64) as f64;
-        let is_new = forest.subtrees.len() < FEW_PIECES || books.curve.strata.len() < 4;
-        books.due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
+        let is_new = forest.subtrees.len() < FEW_PIECES || state.curve.strata.len() < 4;
+        state.due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
     }
 
     pub fn begin(&self, subtree: usize, worker: usize) {
-        let books = &mut *self.books.lock();
-        books.forest.begin(subtree);
-        books.forest.subtrees[subtree].begun_at = books.spent;
-        books.hands[worker].subtree = Some(subtree);
+        let state = &mut *self.state.lock();
+        state.forest.begin(subtree);
+        state.forest.subtrees[subtree].begun_at = state.spent;
+        state.workers[worker].subtree = Some(subtree);
     }
 
-    /// Books what the visit of `piece` has done.
+    /// Records what the visit of `subtree` has done, and returns the instructions for its next period.
     pub fn report(&self, subtree: usize, Report { cost, conflicts, learning, is_over }: Report) -> Pace {
-        let books = &mut *self.books.lock();
+        let state = &mut *self.state.lock();
         let (mut added, mut haste) = (0.0, 1);
-        if let Some(hand) = books.hands.iter_mut().find(|hand| hand.subtree == Some(subtree)) {
-            let again = conflicts.min(hand.relearning);
-            hand.relearning -= again;
-            // The plain order would have had every other one of them too.
+        if let Some(worker) = state.workers.iter_mut().find(|worker| worker.subtree == Some(subtree)) {
+            let again = conflicts.min(worker.relearning);
+            worker.relearning -= again;
+            // Half of these conflicts are assumed to occur in depth-first order too.
             added = learning * again / conflicts.max(1.0) / 2.0;
-            haste = if hand.round.is_large { self.parameters.survey_haste } else { 1 };
+            haste = if worker.round.is_large { self.parameters.survey_haste } else { 1 };
         }
-        (books.spent, books.overhead) = (books.spent + cost.effort, books.overhead + added);
-        let visited = &mut books.forest.subtrees[subtree];
+        (state.spent, state.overhead) = (state.spent + cost.effort, state.overhead + added);
+        let visited = &mut state.forest.subtrees[subtree];
+        debug_assert_eq!(visited.state, State::Running);
         visited.own += Cost { models: cost.models, ..cost * (1.0 - added / cost.effort.max(1.0)) };
         if is_over {
             visited.state = State::Visited;
-            books.forest.paths[subtree].take_if(|_| self.purpose != Purpose::Tiling);
+            state.forest.paths[subtree].take_if(|_| self.purpose != Purpose::Tiling);
         }
         let Parameters { survey_subtrees, survey_literals, survey_patience, .. } = *self.parameters;
-        let is_in_line = self.purpose == Purpose::Progress && !books.forest.subtrees[subtree].is_drawn;
+        let is_in_line = self.purpose == Purpose::Progress && !state.forest.subtrees[subtree].is_drawn;
         Pace {
-            period: self.period(books) as u64 / haste,
-            sheds: self.has_begun(books)
-                && books.forest.waiting < survey_subtrees
-                && books.literals < survey_literals,
+            period: self.period(state) as u64 / haste,
+            sheds: self.has_begun(state)
+                && state.forest.waiting < survey_subtrees
+                && state.literals < survey_literals,
             depth: self.parameters.survey_depth,
             patience: survey_patience * if is_in_line { PATIENCE_IN_LINE } else { haste },
         }
     }
 
-    /// Whether it has had the time for a first outlook.
+    /// Whether the survey has run long enough for a first outlook.
     pub fn is_due(&self) -> bool {
-        self.books.lock().spent > 3.0 * self.start()
+        self.state.lock().spent > 3.0 * self.start()
     }
 
-    /// What is left as of now, unless most of the search has gone into visits that cannot be divided. The search is not
-    /// influenced.
+    /// Estimates the remaining work, without affecting the search. Returns `None` if there are too few samples, or if
+    /// most of the effort has gone into visits that are still running.
     pub fn outlook(&self) -> Option<Outlook> {
-        let books = self.books.lock();
-        let (subtrees, most) = (books.forest.subtrees.clone(), self.start() + books.spent / 2.0);
-        drop(books);
+        let state = self.state.lock();
+        let (subtrees, most) = (state.forest.subtrees.clone(), self.start() + state.spent / 2.0);
+        drop(state);
         let running = subtrees.iter().filter(|subtree| subtree.state == State::Running);
         (running.map(|subtree| subtree.own.effort).sum::<f64>() <= most)
             .then(|| Outlook::new(&subtrees))
             .flatten()
     }
 
-    /// Divides all that was surveyed for [`Purpose::Tiling`], visited or not, into paths whose sizes are at most one of `count`
-    /// equal parts, as far as the pieces allow.
+    /// Divides the whole search, visited or not, into paths that each have at most `1 / count` of its size, as far as
+    /// the known subtrees allow. The survey's purpose must be [`Purpose::Tiling`].
     pub fn tiles(&self, count: usize, size: impl Fn(Cost) -> f64) -> Option<Tiling> {
-        let forest = &self.books.lock().forest;
+        debug_assert_eq!(self.purpose, Purpose::Tiling, "other surveys drop their paths");
+        let forest = &self.state.lock().forest;
         let strata = Strata::new(&forest.subtrees)?;
         Some(Tiling::new(forest, Fit::new(&forest.subtrees, &strata, &strata.weights), count, size))
     }

@@ -10,7 +10,7 @@ use crate::search::path::Path;
 
 const LEAF_EFFORT: f64 = 1000.0;
 
-/// A binary tree, in which a true literal takes one level off the height, and a false one `skew` levels. Each leaf is a model.
+/// A binary tree in which a true literal lowers the height by 1, and a false literal by `skew`. Each leaf is a model.
 struct Tree {
     height: usize,
     skew: usize,
@@ -54,13 +54,14 @@ impl<'a> Simulation<'a> {
         Self { tree, survey, paths: vec![Some(Vec::new())], conflicts, models: 0.0, jumps: 0 }
     }
 
-    /// Visits pieces until there are `models`. Each visit searches a subtree of about a period, and sets the rest aside.
+    /// Visits subtrees until `models` models are found. Each visit searches for about one period, and sets the rest
+    /// aside.
     fn run_to(&mut self, models: f64, rng: &mut Rng) -> Option<Outlook> {
         while self.models < models {
             let newest = self.paths.iter().rposition(Option::is_some)?;
             let subtree = self.survey.next(0).unwrap_or(newest);
             self.jumps += usize::from(subtree != newest);
-            let mut path = self.paths[subtree].take().expect("a piece is visited once");
+            let mut path = self.paths[subtree].take().expect("a subtree is visited once");
             self.survey.begin(subtree, 0);
             let nothing = Report { cost: Cost::default(), conflicts: 0.0, learning: 0.0, is_over: false };
             let period = self.survey.report(subtree, nothing).period as f64;
@@ -79,7 +80,7 @@ impl<'a> Simulation<'a> {
                 subtree,
                 Report { cost, conflicts, learning: effort * self.conflicts, is_over: true },
             );
-            self.survey.gauge_new_subtrees(|| false);
+            self.survey.measure_new_subtrees(|| false);
             self.models += models;
         }
         self.survey.outlook()

@@ -1,7 +1,8 @@
-//! A surveyed search, cut into paths of known size for the parts of a job.
+//! Divides a surveyed search into *tiles*: guiding paths of estimated size, for the parts of a job.
 //!
-//! The path of a child goes on from that of its parent, so the pieces without children are leaves of one binary tree for
-//! each root. Where that tree lacks a branch, a visit has searched it. The tiles must cover those too.
+//! The path of a child extends its parent's, so the subtrees without children are the leaves of one binary tree for
+//! each root. A branch that is missing from that tree has been searched by a visit. The tiles must cover the missing
+//! branches too.
 
 use super::curve::{Curve, Fit};
 use super::forest::Forest;
@@ -10,7 +11,7 @@ use crate::program::Lit;
 use crate::search::path::Path;
 
 pub(crate) struct Tiling {
-    /// Each with its size, and neighbours side by side.
+    /// The path and the estimated size of each tile. Neighbours in the search are adjacent.
     pub tiles: Vec<(Path, f64)>,
     curve: Curve,
 }
@@ -22,7 +23,7 @@ impl Tiling {
         let grain = roots.iter().map(|&root| size(fit.costs[root])).sum::<f64>() / count as f64;
         let mut tiles = Vec::new();
         for &root in roots {
-            // A visit has worked next to the last branch that it set aside, so its cost goes with that.
+            // A visit has searched next to the last branch that it set aside, so its cost is attributed to that branch.
             let (mut leaves, mut stack) = (Vec::new(), vec![(root, 0.0)]);
             while let Some((subtree, above)) = stack.pop() {
                 let whole = size(fit.costs[subtree]);
@@ -39,17 +40,19 @@ impl Tiling {
         Self { tiles, curve: fit.curve }
     }
 
-    /// A figure in proportion to the size of a piece of this `breadth`.
+    /// A number that is proportional to the expected size of a subtree with this `freedom`.
     pub fn weight(&self, freedom: f64) -> f64 {
         self.curve.effort(freedom).unwrap_or(1.0)
     }
 }
 
-/// Adds tiles that cover the node at `depth` above all `leaves`, and are each no larger than `grain`, or a leaf.
+/// Adds tiles that partition the node at `depth` above all `leaves`. A tile is larger than `grain` only if the leaves
+/// do not allow it to be divided.
 fn cover(depth: usize, mut leaves: Vec<(Vec<Lit>, f64)>, grain: f64, tiles: &mut Vec<(Path, f64)>) {
     leaves.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     let mut nodes = vec![(depth, &leaves[..])];
     while let Some((mut depth, mut below)) = nodes.pop() {
+        debug_assert!(below.iter().all(|leaf| leaf.0.len() >= depth), "a leaf lies above its node");
         let stem = below[0].0[..].into();
         loop {
             let (size, next) = (below.iter().map(|leaf| leaf.1).sum(), below[0].0.get(depth));

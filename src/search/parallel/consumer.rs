@@ -1,4 +1,5 @@
-//! The thread outside the pool. It passes batches on in the order of their numbers, and takes the cuts.
+//! The consumer's thread, outside the pool. It writes batches in the order of their model numbers, and takes the
+//! consistent snapshots for checkpoints.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -10,14 +11,16 @@ use super::roles::{Buffer, Consumer};
 use super::shared::{Batch, Message, Shared};
 
 const TICK: Duration = Duration::from_millis(20);
-/// How often to look whether all workers have parked. A slice takes about as long.
+/// How often the consumer checks whether all workers have parked for a snapshot. A slice takes about as long.
 const PAUSE_POLL: Duration = Duration::from_micros(200);
-/// After a stop, batches are written for this long. A slower reader loses the rest, unless a cut needs them.
+/// How long batches are still written after a stop. A slower reader loses the rest, unless a snapshot needs them.
 const LAST_WRITES: Duration = Duration::from_millis(50);
 
-/// Puts batches back in order. It never holds more than the stock of buffers.
+/// Puts batches back in order. Each batch holds a buffer, so the number of buffers bounds how many can wait here.
 struct Sorter<'s> {
+    /// The number of the next model to write.
     next: u64,
+    /// The batches that wait for an earlier one, keyed by the number of their first model.
     early: BTreeMap<u64, Batch>,
     recycle: &'s Sender<Buffer>,
     ended: bool,
@@ -33,14 +36,20 @@ impl Sorter<'_> {
         match message {
             Message::End => self.ended = true,
             Message::Batch(batch) if batch.models == 0 => self.give_back(batch.buffer),
-            Message::Batch(batch) => _ = self.early.insert(batch.first, batch),
+            Message::Batch(batch) => {
+                debug_assert!(
+                    batch.first >= self.next && !self.early.contains_key(&batch.first),
+                    "a model number is used twice"
+                );
+                self.early.insert(batch.first, batch);
+            }
         }
         while let Some(batch) = self.early.remove(&self.next) {
             if shared.driver.cut_interval.is_none() && shared.driver.control.stopped_for() > LAST_WRITES {
                 shared.ledger.lose_models();
             } else {
                 consumer.write(batch.buffer.bytes())?;
-                shared.ledger.book_models(batch.models, batch.checksum);
+                shared.ledger.record_models(batch.models, batch.checksum);
             }
             self.next += batch.models as u64;
             self.give_back(batch.buffer);
@@ -49,7 +58,7 @@ impl Sorter<'_> {
     }
 
     fn give_back(&self, buffer: Buffer) {
-        self.recycle.send(buffer).expect("the stock outlives the consumer");
+        self.recycle.send(buffer).expect("the channel of free buffers outlives the consumer");
     }
 }
 
@@ -61,14 +70,14 @@ pub(super) fn consume<E: From<ThreadError>>(
     recycle: &Sender<Buffer>,
 ) -> Result<(), E> {
     let mut sorter = Sorter { next: first_number, early: BTreeMap::new(), recycle, ended: false };
-    let has_failed = || shared.fault.lock().is_some();
-    let schedule_cut =
+    let has_failed = || shared.error.lock().is_some();
+    let schedule_snapshot =
         || shared.driver.cut_interval.and_then(|interval| Instant::now().checked_add(interval));
-    let (mut next_tick, mut next_cut) = (Instant::now(), schedule_cut());
+    let (mut next_tick, mut next_snapshot) = (Instant::now(), schedule_snapshot());
     while !sorter.ended && !has_failed() {
-        let wake = match next_cut {
+        let wake = match next_snapshot {
             _ if shared.register.is_pausing() => Instant::now() + PAUSE_POLL,
-            Some(cut) => cut.min(next_tick),
+            Some(due) => due.min(next_tick),
             None => next_tick,
         };
         if let Ok(message) = inbox.recv_deadline(wake) {
@@ -77,30 +86,31 @@ pub(super) fn consume<E: From<ThreadError>>(
         let now = Instant::now();
         if now >= next_tick || sorter.ended {
             next_tick = now + TICK;
-            // Workers in a long check do not look at the clock.
+            // Check the time limit here, because workers in a long check do not read the clock.
             shared.driver.control.stopped();
             if !consumer.tick(&shared.ledger.totals())? {
                 shared.halt();
             }
         }
-        if sorter.ended || next_cut.is_none_or(|cut| now < cut) {
+        if sorter.ended || next_snapshot.is_none_or(|due| now < due) {
             continue;
         }
         shared.register.pause();
-        let Some(open) = shared.register.cut() else { continue };
-        // Each task has sent all its models before it parked.
+        let Some(open) = shared.register.snapshot() else { continue };
+        // Each task sent all its models before it parked, so this writes every model that is not in `open`.
         inbox.try_iter().try_for_each(|message| sorter.take(message, shared, consumer))?;
         if !consumer.tick(&shared.ledger.totals())? {
             shared.halt();
         }
         // A search that is ending may have dropped models, or the work of a failed task.
         let is_whole = !shared.is_stopping() && !has_failed() && !shared.ledger.has_lost_models();
-        // The workers go on while the cut is stored: nothing more is written until then.
+        // The workers may continue while the snapshot is stored, because this thread writes no models meanwhile.
         shared.register.resume();
         if is_whole {
+            debug_assert!(sorter.early.is_empty(), "the snapshot omits models that are not written yet");
             consumer.cut(open)?;
         }
-        next_cut = schedule_cut();
+        next_snapshot = schedule_snapshot();
     }
     Ok(())
 }

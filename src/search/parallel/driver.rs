@@ -1,4 +1,4 @@
-//! Running one search: a task for each unit of work, and the consumer beside them.
+//! Runs one search: a task for each unit of work, and the consumer on a separate thread.
 
 use std::cell::RefCell;
 use std::sync::atomic::AtomicBool;
@@ -16,47 +16,54 @@ use super::{consumer, pool};
 use crate::base::Outcome;
 use crate::search::work::Work;
 
-/// Buffers beyond one for each worker, so that the consumer has some to write while all workers render.
+/// The number of buffers in addition to one for each worker, so that the consumer has some to write while all workers
+/// render.
 const SPARE_BUFFERS: usize = 4;
 
-/// One for each thread of the pool. A task takes its thread's worker out for as long as it runs.
+/// A slot for the worker of each thread of the pool. A task takes its thread's worker out of the slot while it runs.
 type Workers<'a, E> = [Mutex<Option<Worker<'a, E>>>];
 
 /// How a search ended.
 #[derive(Debug)]
 pub(crate) struct Ending {
     pub outcome: Outcome,
-    /// What is left, if the search took cuts and was stopped from outside.
+    /// The unfinished work. It is complete only if the search took snapshots and was stopped from outside.
     pub open: Vec<Work>,
     /// Whether some models were neither delivered nor left in `open`.
     pub has_lost_models: bool,
 }
 
 impl<E: From<ThreadError> + Send> Driver<'_, E> {
-    /// Searches `open`, last unit first, and adds to `totals`, which the last tick reports.
+    /// Searches the units in `open`, the last one first. The totals start from `totals`, and the last call of
+    /// [`Consumer::tick`] reports their final values.
     pub fn run(&self, open: Vec<Work>, totals: Totals, consumer: &mut dyn Consumer<E>) -> Result<Ending, E> {
+        debug_assert!(
+            self.pool.is_some() || !self.streams && self.cut_interval.is_none(),
+            "streams and snapshots need a concurrent consumer"
+        );
         let threads = self.pool.map_or(1, ThreadPool::current_num_threads);
         let buffers = threads + SPARE_BUFFERS;
-        let (recycle, stock) = channel::bounded(buffers);
-        // There is room for every buffer and the last message, so workers only ever wait for the stock.
+        let (recycle, free_buffers) = channel::bounded(buffers);
+        // The channel has room for every buffer and the final message, so workers only ever wait for a free buffer.
         let (batches, inbox) = channel::bounded(buffers + 1);
         for _ in 0..buffers {
-            recycle.send(Buffer::default()).expect("the stock has room for all buffers");
+            recycle.send(Buffer::default()).expect("the channel has room for all buffers");
         }
         let shared = Shared {
             driver: self,
             register: Register::new(threads, self.survey),
             ledger: Ledger::new(totals, self.limit),
-            stock,
+            free_buffers,
             batches,
             halted: AtomicBool::new(false),
-            fault: Mutex::new(None),
+            error: Mutex::new(None),
         };
         let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
         let first_number = shared.ledger.issued() + 1;
         let tickets: Vec<_> = open.into_iter().map(|work| shared.register.add(work, None)).collect();
         let consume = || {
-            // They go with the consumer, so that no worker waits for one that has failed.
+            // Move the channel ends here so that they close when the consumer ends. Otherwise a worker could wait
+            // forever for a consumer that has failed.
             let (inbox, recycle) = (inbox, recycle);
             shared.guard(|| consumer::consume(&shared, consumer, first_number, &inbox, &recycle));
             shared.register.resume();
@@ -71,13 +78,14 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
                 }
                 Ok(())
             });
-            // This fails only if the consumer has, and then its fault is on record.
+            // Sending fails only if the consumer has failed, and its error is then already recorded.
             let _ = shared.batches.send(Message::End);
         };
         match self.pool.map(ThreadPool::current_thread_index) {
-            // A thread of the pool may be its only one, so it has to search.
+            // The caller is a thread of the pool, and perhaps the only one, so it has to search.
             Some(Some(_)) => pool::side_by_side(search, consume)?,
-            // A thread of another pool must not wait in rayon, which would run that pool's tasks inside the caller's.
+            // The caller is outside the pool. If it belongs to another pool, waiting in rayon would run that pool's
+            // tasks inside the caller's task, so it consumes instead.
             Some(None) => pool::side_by_side(consume, search)?,
             None => {
                 search();
@@ -110,7 +118,8 @@ impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
         let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
         let mut left = None;
         self.guard(|| {
-            // The slot is also empty if a callback has let rayon run this task inside another.
+            // The slot is empty at the thread's first task, and also if a callback has let rayon run this task inside
+            // another.
             let idle = slot.lock().take();
             let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
             left = worker.run(self, unit, work, |work| spawn(self.register.add(work, Some(unit))))?;
@@ -121,7 +130,7 @@ impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
     }
 
     fn ending(self) -> Result<Ending, E> {
-        if let Some(error) = self.fault.into_inner() {
+        if let Some(error) = self.error.into_inner() {
             return Err(error);
         }
         let left = self.register.into_left();

@@ -25,11 +25,12 @@ use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 use crate::testing::auto_for;
 
-/// Assumed, not measured: what spawning a task costs the donor, and how long a sleeping thread takes to start it.
+/// The time that spawning a task costs the donor. The value is assumed, not measured.
 const SPAWN: Duration = Duration::from_micros(5);
+/// The time that a sleeping thread takes to start a task. The value is assumed, not measured.
 const WAKE: Duration = Duration::from_micros(100);
 
-/// Unlike the wall clock, this does not run on while another process has the core.
+/// This thread's processor time. Unlike the wall clock, it stands still while another process has the processor.
 fn processor_time() -> Duration {
     clock_gettime(ClockId::ThreadCPUTime).try_into().expect("processor time is positive")
 }
@@ -44,7 +45,7 @@ fn timed<T>(clock: &mut Duration, call: impl FnOnce() -> T) -> T {
 #[derive(Default)]
 struct Worker<'a> {
     explorer: Option<Box<dyn Explorer + 'a>>,
-    /// The unit that it is waking up for.
+    /// The unit of work that the worker is waking up for.
     task: Option<Work>,
     has_more: bool,
 }
@@ -65,7 +66,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
     let mut workers: Vec<Worker<'a>> = (0..count).map(|_| Worker::default()).collect();
     workers[0].task = Some(root);
     let mut idle: Vec<usize> = (1..count).rev().collect();
-    let is_hungry = |idle: &[usize], explorer: &dyn Explorer, now: Duration| {
+    let should_donate = |idle: &[usize], explorer: &dyn Explorer, now: Duration| {
         is_short_of_work(count - idle.len(), count) && may_donate(explorer, now)
     };
     let mut events = BinaryHeap::from([Reverse((Duration::ZERO, 0))]);
@@ -86,7 +87,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
             report.takeovers += clock - before;
             report.tasks += 1;
         } else {
-            while is_hungry(&idle, &*explorer, now)
+            while should_donate(&idle, &*explorer, now)
                 && let Some(work) = timed(&mut clock, || explorer.donate())
             {
                 let taker = idle.pop().expect("a worker is idle while work is short");
@@ -96,7 +97,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
             }
         }
         let has_more = timed(&mut clock, || {
-            let has_more = explorer.advance(&mut found, is_hungry(&idle, &*explorer, now));
+            let has_more = explorer.advance(&mut found, should_donate(&idle, &*explorer, now));
             report.models += found.keys.len() as u64;
             report.checksum = found.keys.iter().fold(report.checksum, |sum, &key| sum.wrapping_add(mix(key)));
             found.clear();
@@ -109,7 +110,7 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
     report
 }
 
-/// One report for each number of workers. All must have found the same models.
+/// Returns one report for each number of workers, and checks that all runs found the same models.
 fn simulate_each(
     program: &Program,
     algorithm: Algorithm,
@@ -118,7 +119,7 @@ fn simulate_each(
 ) -> Vec<Report> {
     let view = View::new(program, Vec::new());
     let reports: Vec<Report> = if algorithm == Algorithm::Auto {
-        // Each run starts afresh, or it would inherit the solvers and the findings of the last.
+        // Each run starts afresh, or it would inherit the solvers and the trial results of the previous run.
         let run = |&count| {
             let auto = auto_for(program, Asked { view: Some(&view), ..Asked::default() }, parameters);
             simulate(&view, Work::root(), count, || auto.explorer())

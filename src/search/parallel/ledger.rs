@@ -1,4 +1,4 @@
-//! The totals of a search. Workers book a batch at a time, never a model.
+//! The totals of a search. Workers update them once for each batch of models, never for each model.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
@@ -10,16 +10,16 @@ use crate::base::Statistics;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Totals {
-    /// The models that were found one by one, which is also the number of the last.
+    /// The number of models that were found one by one, which is also the number of the last of them.
     pub visited: u64,
-    /// The models that were only counted.
+    /// The number of models that were counted without being visited.
     pub unvisited: BigUint,
     /// The wrapping sum of the mixed keys of the visited models.
     pub checksum: u64,
     /// The share of the whole search that is done.
     pub closed_share: f64,
     pub statistics: Statistics,
-    /// When this process booked its first model, and its last.
+    /// When this process recorded its first model and its latest model.
     pub model_times: Option<(Instant, Instant)>,
 }
 
@@ -44,16 +44,16 @@ impl Totals {
 
 #[derive(Debug)]
 pub(super) struct Ledger {
-    /// The last number given out. Relaxed ordering suffices: the numbers guard no other data.
+    /// The last model number that was reserved. Relaxed ordering suffices, because the numbers guard no other data.
     issued: AtomicU64,
     limit: u64,
-    books: Mutex<Books>,
+    entries: Mutex<Entries>,
 }
 
 #[derive(Debug)]
-struct Books {
+struct Entries {
     totals: Totals,
-    /// The latest figures of each worker. Explorers count from their creation, so these replace, not add.
+    /// The latest statistics of each worker. An explorer's statistics are cumulative, so an update replaces the entry.
     workers: Vec<Statistics>,
     has_lost_models: bool,
 }
@@ -63,15 +63,15 @@ impl Ledger {
         Self {
             issued: AtomicU64::new(totals.visited),
             limit: limit.unwrap_or(u64::MAX),
-            books: Mutex::new(Books { totals, workers: Vec::new(), has_lost_models: false }),
+            entries: Mutex::new(Entries { totals, workers: Vec::new(), has_lost_models: false }),
         }
     }
 
-    /// Opens the account of a new worker.
-    pub fn enrol(&self) -> usize {
-        let mut books = self.books.lock();
-        books.workers.push(Statistics::default());
-        books.workers.len() - 1
+    /// Adds an entry for a new worker's statistics, and returns its index.
+    pub fn add_worker(&self) -> usize {
+        let mut entries = self.entries.lock();
+        entries.workers.push(Statistics::default());
+        entries.workers.len() - 1
     }
 
     pub fn issued(&self) -> u64 {
@@ -79,46 +79,47 @@ impl Ledger {
     }
 
     /// How many more models are wanted.
-    pub fn room(&self) -> u64 {
+    pub fn models_wanted(&self) -> u64 {
         self.limit.saturating_sub(self.issued())
     }
 
-    /// Reserves consecutive numbers for up to `models` models. Returns the first, and how many there are.
+    /// Reserves consecutive numbers for up to `models` models. Returns the first number, and how many the limit allows.
     pub fn reserve(&self, models: usize) -> (u64, usize) {
         let before = self.issued.fetch_add(models as u64, Ordering::Relaxed);
         (before + 1, self.limit.saturating_sub(before).min(models as u64) as usize)
     }
 
-    /// Books models that have reached their destination.
-    pub fn book_models(&self, models: usize, checksum: u64) {
-        let totals = &mut self.books.lock().totals;
+    /// Records models that have reached their destination.
+    pub fn record_models(&self, models: usize, checksum: u64) {
+        let totals = &mut self.entries.lock().totals;
         totals.add(&Totals { visited: models as u64, checksum, ..Totals::default() });
+        debug_assert!(totals.visited <= self.issued(), "a model was delivered without a number");
         totals.note_model_time();
     }
 
-    /// Books what `worker` has gathered since its last call, and its statistics as they stand.
-    pub fn book(&self, worker: usize, gathered: &Totals, statistics: Statistics) {
-        let mut books = self.books.lock();
-        books.totals.add(gathered);
+    /// Adds what `worker` has `gathered` since its last call, and replaces its statistics.
+    pub fn record_progress(&self, worker: usize, gathered: &Totals, statistics: Statistics) {
+        let mut entries = self.entries.lock();
+        entries.totals.add(gathered);
         if gathered.visited > 0 {
-            books.totals.note_model_time();
+            entries.totals.note_model_time();
         }
-        books.workers[worker] = statistics;
+        entries.workers[worker] = statistics;
     }
 
-    /// Notes that some models were found and not passed on, so that the search cannot pass for complete.
+    /// Records that some models were found but not delivered, so that the search is not reported as complete.
     pub fn lose_models(&self) {
-        self.books.lock().has_lost_models = true;
+        self.entries.lock().has_lost_models = true;
     }
 
     pub fn has_lost_models(&self) -> bool {
-        self.books.lock().has_lost_models
+        self.entries.lock().has_lost_models
     }
 
     pub fn totals(&self) -> Totals {
-        let books = self.books.lock();
-        let mut totals = books.totals.clone();
-        books.workers.iter().for_each(|&statistics| totals.statistics += statistics);
+        let entries = self.entries.lock();
+        let mut totals = entries.totals.clone();
+        entries.workers.iter().for_each(|&statistics| totals.statistics += statistics);
         totals
     }
 }

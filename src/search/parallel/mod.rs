@@ -1,12 +1,13 @@
-//! The one driver. It spreads any [`Explorer`](crate::search::Explorer) over a pool of threads, and owns what all
-//! algorithms have in common: handing work over, numbering models, limits, stopping, progress and consistent cuts.
+//! The driver, which runs any [`Explorer`](crate::search::Explorer) on a pool of threads. It does what all algorithms
+//! have in common: handing work over, numbering models, limits, stopping, progress, and consistent snapshots for
+//! checkpoints.
 //!
-//! Each unit of work is a rayon task. A task borrows its thread's long-lived [`worker`], searches in short
-//! slices, and between two slices hands open branches over as new tasks. Models leave in rendered batches
+//! Each unit of work is a rayon task. A task borrows its thread's long-lived [`worker`], and searches in slices of
+//! about a millisecond. Between two slices it hands open branches over as new tasks. Models leave in rendered batches
 //! through a bounded channel to the [`consumer`], a thread outside the pool.
 //!
-//! Shared: the [`register`] of open work, the [`ledger`] of totals, and a fixed stock of buffers.
-//! Per worker: everything else. Invariant: each open unit has one owner, the register or a running task.
+//! Shared: the [`register`] of open work, the [`ledger`] of totals, and a fixed set of buffers. Per worker: everything
+//! else. Invariant: each open unit has one owner, the register or a running task.
 
 mod consumer;
 mod driver;

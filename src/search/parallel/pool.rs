@@ -13,9 +13,9 @@ use crate::base::usable_processors;
 /// A failure of the threads themselves. The driver reports it in the error type of its caller.
 #[derive(Debug)]
 pub(crate) enum ThreadError {
-    /// The system would not start them.
+    /// The operating system could not start a thread.
     Start(String),
-    /// One panicked with this message.
+    /// A thread panicked with this message.
     Panic(String),
 }
 
@@ -30,14 +30,15 @@ impl ThreadError {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Spawn {
-    /// When a worker is idle.
+    /// A branch becomes a task when a worker is idle.
     #[default]
     Demand,
-    /// Always. This is slow, and the hardest test that each model is found once.
+    /// Every branch that can be given away becomes a task. This is slow, and is the hardest test that each model is
+    /// found once.
     Eager,
 }
 
-/// Starts a pool, by default of one thread for each core that this process may use.
+/// Starts a pool, by default with one thread for each processor that this process may use.
 pub(crate) fn new_pool(threads: Option<NonZeroUsize>) -> Result<ThreadPool, ThreadError> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(threads.map_or_else(usable_processors, NonZeroUsize::get))
@@ -51,7 +52,8 @@ thread_local! {
     static IS_SERVING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The caller's pool, unless there is none or the search that this one is nested in may be holding it.
+/// Returns the `given` pool, or a new one if none is given. A search that is nested in another also gets a new pool,
+/// because the outer search may occupy all threads of the given one.
 pub(crate) fn choose_pool(
     given: Option<&Arc<ThreadPool>>,
     threads: Option<NonZeroUsize>,
@@ -63,7 +65,7 @@ pub(crate) fn choose_pool(
     }
 }
 
-/// Runs `body`, which does not unwind, as a part of a search.
+/// Runs `body` with this thread marked as part of a search. `body` must not unwind.
 pub(super) fn serving<T>(body: impl FnOnce() -> T) -> T {
     let was_serving = IS_SERVING.replace(true);
     let result = body();

@@ -1,10 +1,10 @@
-//! The open work of a search. Rayon's queues cannot be listed, so a task carries only a ticket, and its
-//! work waits here.
+//! The open work of a search. Rayon's queues cannot be listed, so a task carries only a ticket, and its work waits
+//! here.
 //!
-//! A cut needs every unit to hold still. The consumer raises `pausing`; each running task then flushes its
-//! models, lists what it has left and parks, and no new task starts. The consumer goes on emptying the
-//! channel meanwhile, so that a task that waits for a buffer gets one, and it never waits on this lock's
-//! condition itself. So a pause cannot deadlock.
+//! A consistent snapshot needs all tasks to pause. The consumer sets `pausing`. Each running task then flushes its
+//! models, lists its remaining work and parks, and no new task starts. Meanwhile the consumer keeps emptying the
+//! channel, so a task that waits for a buffer gets one, and the consumer never waits on the condition variable. So a
+//! pause cannot deadlock.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -17,17 +17,17 @@ use crate::search::work::{Explorer, Work};
 
 const LONGEST_WARM_UP: Duration = Duration::from_millis(30);
 
-/// The right to claim a unit of work. There is one for each that waits.
+/// The right to claim a unit of work. There is one ticket for each waiting unit.
 #[derive(Debug)]
 pub(super) struct Ticket(usize);
 
 pub(super) struct Register<'a> {
     state: Mutex<State>,
-    /// It hears of each unit, and says which comes next.
+    /// The survey, if there is one. It is notified of each new unit, and chooses which unit runs next.
     survey: Option<&'a Survey<'a>>,
     resumed: Condvar,
     threads: usize,
-    /// Waiting and running units. This and `pausing` change only under the lock, and workers poll them
+    /// The number of waiting and running units. `open` and `pausing` change only under the lock, and workers poll them
     /// without it. Relaxed ordering suffices: a stale value delays a handover or a pause by one slice.
     open: AtomicUsize,
     pausing: AtomicBool,
@@ -36,23 +36,24 @@ pub(super) struct Register<'a> {
 #[derive(Debug, Default)]
 struct State {
     waiting: BTreeMap<usize, Work>,
-    /// How many units there have been, which is the number of the next.
+    /// The number of units added so far, which is also the number of the next unit.
     units: usize,
     running: usize,
     parked: usize,
-    /// What the parked tasks have left.
+    /// The remaining work of the parked tasks.
     parked_work: Vec<Work>,
     pauses: u64,
-    /// What the stopped tasks have left, if any has stopped.
+    /// The remaining work of the stopped tasks, or `None` if no task has stopped early.
     returned: Option<Vec<Work>>,
 }
 
-/// The policy of donation on demand: there should be a unit for each worker.
+/// Whether a worker should donate under [`Spawn::Demand`](super::Spawn::Demand): the aim is one unit for each worker.
 pub(super) fn is_short_of_work(open_units: usize, workers: usize) -> bool {
     open_units < workers
 }
 
-/// A warm-up is counted in effort, which leaves out the time that it takes to deliver models. So the clock ends it too.
+/// Whether the explorer's warm-up is over. The warm-up is measured in effort, which omits the time spent delivering
+/// models, so it also ends once the worker has been `busy` for long enough.
 pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
     busy >= LONGEST_WARM_UP || !explorer.is_warming_up()
 }
@@ -63,7 +64,7 @@ impl<'a> Register<'a> {
         Self { state: Mutex::default(), survey, resumed: Condvar::new(), threads, open, pausing }
     }
 
-    /// Takes `work`, which was part of the unit `parent`.
+    /// Adds `work`, which was split from the unit `parent`, to the waiting units.
     pub fn add(&self, work: Work, parent: Option<usize>) -> Ticket {
         let mut state = self.state.lock();
         let unit = state.units;
@@ -74,7 +75,8 @@ impl<'a> Register<'a> {
         Ticket(unit)
     }
 
-    /// The unit that the survey wants `worker` to have, or else the one that the ticket came with, or else the newest.
+    /// Starts a task, and returns the number and the work of its unit. Prefers the survey's choice for `worker`, then
+    /// the ticket's own unit, then the newest unit. Blocks during a pause.
     pub fn claim(&self, Ticket(own): Ticket, worker: usize) -> (usize, Work) {
         let mut state = self.state.lock();
         self.resumed.wait_while(&mut state, |_| self.is_pausing());
@@ -82,13 +84,15 @@ impl<'a> Register<'a> {
         let wanted = self.survey.and_then(|survey| survey.next(worker)).unwrap_or(own);
         let claimed = state.waiting.remove_entry(&wanted).or_else(|| state.waiting.pop_last());
         let (unit, work) = claimed.expect("a unit waits for each ticket");
+        debug_assert_eq!(self.open.load(Ordering::Relaxed), state.waiting.len() + state.running);
         self.survey.inspect(|survey| survey.begin(unit, worker));
         (unit, work)
     }
 
-    /// Ends a task. One that was stopped gives back what it has `left`.
+    /// Ends a task. A task that was stopped early passes its remaining work as `left`.
     pub fn release(&self, left: Option<Vec<Work>>) {
         let mut state = self.state.lock();
+        debug_assert!(state.parked < state.running, "a parked task cannot end");
         state.running -= 1;
         self.open.fetch_sub(1, Ordering::Relaxed);
         if let Some(left) = left {
@@ -109,10 +113,11 @@ impl<'a> Register<'a> {
         self.pausing.store(true, Ordering::Relaxed);
     }
 
-    /// Holds a running task, which has `left` to do, until the pause is over.
+    /// Blocks a running task until the pause is over. `left` is the task's remaining work.
     pub fn park(&self, left: Vec<Work>) {
         let mut state = self.state.lock();
         if self.is_pausing() {
+            debug_assert!(state.parked < state.running, "a task parks once in each pause");
             state.parked += 1;
             state.parked_work.extend(left);
             let pause = state.pauses;
@@ -120,9 +125,10 @@ impl<'a> Register<'a> {
         }
     }
 
-    /// All the open work, once every running task has parked.
-    pub fn cut(&self) -> Option<Vec<Work>> {
+    /// Returns all open work, or `None` if a running task has not parked yet.
+    pub fn snapshot(&self) -> Option<Vec<Work>> {
         let mut state = self.state.lock();
+        debug_assert!(self.is_pausing(), "a task could start during the snapshot");
         (state.parked == state.running).then(|| {
             let parked = std::mem::take(&mut state.parked_work);
             state.waiting.values().chain(state.returned.iter().flatten()).cloned().chain(parked).collect()
@@ -137,9 +143,10 @@ impl<'a> Register<'a> {
         self.resumed.notify_all();
     }
 
-    /// What is left when all tasks have ended, or `None` if all work was done.
+    /// The work that remains after all tasks have ended, or `None` if all work was done.
     pub fn into_left(self) -> Option<Vec<Work>> {
-        let State { waiting, returned, .. } = self.state.into_inner();
+        let State { waiting, returned, running, .. } = self.state.into_inner();
+        debug_assert_eq!(running, 0, "the work of a running task would be lost");
         (returned.is_some() || !waiting.is_empty())
             .then(|| waiting.into_values().chain(returned.into_iter().flatten()).collect())
     }

@@ -1,5 +1,5 @@
-//! What a run plugs into the driver. A model passes the explorer, the filter, the emitter and the consumer.
-//! `E` is the error type of the run.
+//! The parts that a run plugs into the driver. A model passes through the explorer, the filter, the emitter and the
+//! consumer, in that order. `E` is the error type of the run.
 
 use std::time::Duration;
 
@@ -7,16 +7,17 @@ use super::ledger::Totals;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// Looks at the models of each slice, on the worker that found them.
+/// Inspects the models of each slice, on the worker that found them.
 pub(crate) trait Filter<E>: Send {
-    /// Leaves in `found.keys` the models that count, and appends a record of each to `records` if they are
-    /// to be delivered. All records of a run have one length. Returns false if a stop has made it drop some.
+    /// Keeps in `found.keys` the models that count, and appends a record of each to `records` if they are to be
+    /// delivered. All records of a run have the same length. Returns false if models were dropped because the run was
+    /// stopped.
     fn filter(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<bool, E>;
 }
 
-/// Takes batches of records to where they are wanted, on the worker that found them.
+/// Renders or delivers batches of records, on the worker that found them.
 pub(crate) trait Emitter<E>: Send {
-    /// Delivers records that are numbered from `first`. What it leaves in `bytes` goes to the consumer.
+    /// Delivers records that are numbered from `first`. Any output that is left in `bytes` goes to the consumer.
     fn deliver(&mut self, first: u64, records: &[u64], bytes: &mut Buffer) -> Result<Delivered, E>;
 
     /// How long a model may wait for its batch to fill, if longer than the usual few milliseconds.
@@ -25,16 +26,16 @@ pub(crate) trait Emitter<E>: Send {
     }
 }
 
-/// What became of a batch.
+/// The result of delivering a batch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Delivered {
-    /// All of it was taken, and it had `fullness` times the best size.
+    /// The whole batch was accepted. Its size was `fullness` times the size that the emitter prefers.
     All { fullness: f64 },
-    /// This many models were taken, and no more are wanted.
+    /// The emitter accepted only the given number of models, and wants no more.
     Enough(usize),
 }
 
-/// Bytes on their way out. The room behind them stays initialised, so a recycled buffer is never zeroed.
+/// Rendered output. The bytes of `room` beyond `len` stay initialised, so a recycled buffer never has to be zeroed.
 #[derive(Debug, Default)]
 pub(crate) struct Buffer {
     pub room: Vec<u8>,
@@ -47,7 +48,7 @@ impl Buffer {
     }
 }
 
-/// What one worker searches with. It is made on the worker's thread, when that gets its first task.
+/// The objects that one worker searches with. They are created on the worker's thread when it gets its first task.
 pub(crate) struct Equipment<'a, E> {
     pub explorer: Box<dyn Explorer + 'a>,
     pub found: Found,
@@ -55,15 +56,15 @@ pub(crate) struct Equipment<'a, E> {
     pub emitter: Option<Box<dyn Emitter<E> + 'a>>,
 }
 
-/// The side of a run that is outside the pool.
+/// The part of a run that receives output, progress and snapshots, on a thread outside the pool.
 pub(crate) trait Consumer<E>: Send {
     /// Takes the bytes of one batch. Batches come in the order of their numbers.
     fn write(&mut self, bytes: &[u8]) -> Result<(), E>;
 
-    /// Called every few milliseconds, at each cut, and at the end. Returns whether to go on.
+    /// Called periodically, at each snapshot, and at the end. Returns whether the search should continue.
     fn tick(&mut self, totals: &Totals) -> Result<bool, E>;
 
-    /// Takes a consistent cut: each model has been written and is in the totals of the last tick, or lies in
-    /// one unit of `open`.
+    /// Receives a consistent snapshot: each model either has been written and is in the totals of the last tick, or
+    /// lies in exactly one unit of `open`.
     fn cut(&mut self, open: Vec<Work>) -> Result<(), E>;
 }

@@ -17,7 +17,8 @@ use crate::search::estimate::Survey;
 
 /// One search over disjoint units of work.
 pub(crate) struct Driver<'a, E> {
-    /// Without one, the caller searches and only then consumes, so it can have neither streams nor cuts.
+    /// The threads that search. With `None`, the calling thread searches first and consumes afterwards, so `streams`
+    /// must be false and `cut_interval` must be `None`.
     pub pool: Option<&'a ThreadPool>,
     pub spawn: Spawn,
     pub control: &'a Control,
@@ -25,9 +26,10 @@ pub(crate) struct Driver<'a, E> {
     pub limit: Option<u64>,
     /// Whether emitters leave bytes for the consumer.
     pub streams: bool,
-    /// The time between cuts. With it, a stopped search also hands back what it has left.
+    /// The time between consistent snapshots. If it is set, a stopped search also returns its remaining work.
     pub cut_interval: Option<Duration>,
     pub survey: Option<&'a Survey<'a>>,
+    /// Creates the equipment of one worker.
     pub equip: &'a (dyn Fn() -> Equipment<'a, E> + Sync),
 }
 
@@ -48,20 +50,22 @@ pub(super) struct Shared<'d, 'a, E> {
     pub driver: &'d Driver<'a, E>,
     pub register: Register<'a>,
     pub ledger: Ledger,
-    pub stock: Receiver<Buffer>,
+    pub free_buffers: Receiver<Buffer>,
     pub batches: Sender<Message>,
-    /// Relaxed ordering suffices: nothing is read on the strength of it, and a late stop costs one slice.
+    /// Whether the search has ended itself, on an error or because no more models are wanted. Relaxed ordering
+    /// suffices: the flag guards no other data, and a late stop costs one slice.
     pub halted: AtomicBool,
-    pub fault: Mutex<Option<E>>,
+    /// The first error of any worker or of the consumer.
+    pub error: Mutex<Option<E>>,
 }
 
 impl<E: From<ThreadError>> Shared<'_, '_, E> {
-    /// Turns an error or a panic into the end of the search.
+    /// Runs `body`. If it fails or panics, records the error and halts the search.
     pub fn guard(&self, body: impl FnOnce() -> Result<(), E>) {
         let result = pool::serving(|| catch_unwind(AssertUnwindSafe(body)));
         let result = result.unwrap_or_else(|panic| Err(ThreadError::panic(&*panic).into()));
         if let Err(error) = result {
-            self.fault.lock().get_or_insert(error);
+            self.error.lock().get_or_insert(error);
             self.halt();
         }
     }

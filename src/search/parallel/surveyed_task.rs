@@ -1,4 +1,4 @@
-//! A task as the survey sees it: what it costs, and the branches that it sets aside when it lasts too long.
+//! Connects a task to the survey: reports the task's cost, and sets branches aside when the task runs too long.
 
 use std::time::Instant;
 
@@ -26,20 +26,20 @@ pub(super) struct Visit<'a> {
     survey: &'a Survey<'a>,
     unit: usize,
     reported: Mark,
-    /// It is known after the first slice.
+    /// The survey's latest instructions, or `None` until the first slice has ended.
     pace: Option<Pace>,
     /// How many periods have passed without a branch to set aside.
-    barren: u64,
+    periods_without_branch: u64,
 }
 
 impl<'a> Visit<'a> {
     pub fn new(survey: &'a Survey<'a>, unit: usize, explorer: &dyn Explorer, models: u64) -> Self {
-        Self { survey, unit, reported: Mark::of(explorer, models), pace: None, barren: 0 }
+        Self { survey, unit, reported: Mark::of(explorer, models), pace: None, periods_without_branch: 0 }
     }
 
-    /// Whether the explorer should make a branch, as for a worker that is waiting.
+    /// Whether the explorer should create a branch to give away, as it would for an idle worker.
     pub fn wants_branch(&self) -> bool {
-        self.pace.is_some_and(|pace| pace.sheds && self.barren >= pace.patience)
+        self.pace.is_some_and(|pace| pace.sheds && self.periods_without_branch >= pace.patience)
     }
 
     fn report(&mut self, explorer: &dyn Explorer, models: u64, is_over: bool) -> Pace {
@@ -52,7 +52,8 @@ impl<'a> Visit<'a> {
         self.survey.report(self.unit, Report { cost, conflicts, learning, is_over })
     }
 
-    /// Follows a slice that has left work. Returns the branches that are set aside.
+    /// Called after each slice that leaves work. Reports to the survey when a period ends, and returns the branches to
+    /// set aside.
     pub fn go_on(&mut self, explorer: &mut dyn Explorer, models: u64) -> Vec<Work> {
         let shedding = self.pace.filter(|pace| pace.sheds);
         let aged = if self.wants_branch() {
@@ -62,7 +63,8 @@ impl<'a> Visit<'a> {
         } else {
             explorer.shed(shedding.map_or(0, |pace| pace.depth))
         };
-        self.barren = if aged.is_empty() && shedding.is_some() { self.barren + 1 } else { 0 };
+        self.periods_without_branch =
+            if aged.is_empty() && shedding.is_some() { self.periods_without_branch + 1 } else { 0 };
         self.pace = Some(self.report(explorer, models, false));
         aged
     }

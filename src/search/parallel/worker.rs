@@ -1,8 +1,9 @@
-//! One thread's part of a search: slices of search, and between them all that the driver asks for.
+//! One thread's part of a search. It searches in slices, and between slices delivers models, donates work, and checks
+//! for a stop or a pause.
 //!
-//! Models wait here as compact records until they fill a batch. Only then are they numbered and rendered,
-//! so the time between taking numbers and sending them is short, and the consumer can keep batches in order.
-//! A worker takes its buffer before its numbers: the holder of the lowest numbers never waits for anything.
+//! Models wait here as compact records until they fill a batch. Only then are they numbered and rendered, so the time
+//! between reserving numbers and sending the batch is short, and the consumer can keep batches in order. A worker takes
+//! a buffer before it reserves numbers, so the worker with the lowest numbers never blocks.
 
 use std::time::{Duration, Instant};
 
@@ -15,21 +16,24 @@ use super::surveyed_task::Visit;
 use crate::base::{Statistics, mix};
 use crate::search::work::{Explorer, Work};
 
-/// How long a model waits for its batch to fill, and how often a worker books its progress.
+/// How long a model waits for its batch to fill, and how often a worker records its progress.
 const PATIENCE: Duration = Duration::from_millis(5);
-/// Bounds on a batch whose models take little room, or none, once they are delivered.
+/// The most models in a batch. It applies when their rendered form takes little or no space.
 const BATCH_MODELS: usize = 32 * 1024;
+/// The most words of records in a batch, unless a single record is longer.
 const BATCH_WORDS: usize = 64 * 1024;
 
 pub(super) struct Worker<'a, E> {
     equipment: Equipment<'a, E>,
-    account: usize,
-    /// The models that wait for their numbers.
+    ledger_index: usize,
+    /// The keys of the models that have not been numbered yet.
     keys: Vec<u64>,
+    /// One record for each of `keys`, end to end. All records have the same length.
     records: Vec<u64>,
-    /// It starts at one, so that the first model shows at once, and then follows the size of the batches.
+    /// The number of models in a full batch. It starts at 1, so that the first model appears at once, and then adapts
+    /// to the size that the emitter prefers.
     batch_models: usize,
-    /// What has not been booked yet.
+    /// The totals that have not been added to the ledger yet.
     gathered: Totals,
     models: u64,
     tasks: u64,
@@ -45,7 +49,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
     pub fn new(equipment: Equipment<'a, E>, ledger: &Ledger) -> Self {
         Self {
             equipment,
-            account: ledger.enrol(),
+            ledger_index: ledger.add_worker(),
             keys: Vec::new(),
             records: Vec::new(),
             batch_models: 1,
@@ -57,7 +61,8 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
     }
 
-    /// Runs one task. If it is stopped, returns what it has left, as far as anybody wants to know.
+    /// Runs one task. Returns `None` if the task finishes. If it is stopped, returns its remaining work, or an empty
+    /// list if the search takes no snapshots.
     pub fn run(
         &mut self,
         shared: &Shared<E>,
@@ -66,13 +71,14 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         spawn: impl Fn(Work),
     ) -> Result<Option<Vec<Work>>, E> {
         let Shared { driver, register, .. } = shared;
-        let is_hungry = |explorer: &dyn Explorer, busy: Duration| {
+        let should_donate = |explorer: &dyn Explorer, busy: Duration| {
             driver.spawn == Spawn::Eager || register.has_idle_worker() && may_donate(explorer, busy)
         };
         let patience =
             self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
-        let gauge =
-            || driver.survey.iter().for_each(|survey| survey.gauge_new_subtrees(|| shared.is_stopping()));
+        let measure =
+            || driver.survey.iter().for_each(|survey| survey.measure_new_subtrees(|| shared.is_stopping()));
+        debug_assert!(self.keys.is_empty(), "the previous task did not flush its models");
         self.tasks += 1;
         self.last_flush = Instant::now();
         let mut visit =
@@ -81,12 +87,13 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
             let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
-            let has_more = explorer.advance(found, wants_branch || is_hungry(&**explorer, self.busy));
-            // The first model may be a preferred one, so it gets its number before any other worker has a branch.
+            let has_more = explorer.advance(found, wants_branch || should_donate(&**explorer, self.busy));
+            // The first model may reflect decision preferences, so it is numbered before any other worker gets a
+            // branch.
             self.drain(shared)?;
             let explorer = &mut self.equipment.explorer;
             while has_more
-                && is_hungry(&**explorer, self.busy)
+                && should_donate(&**explorer, self.busy)
                 && let Some(work) = explorer.donate()
             {
                 spawn(work);
@@ -95,7 +102,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
                 let aged = visit.go_on(&mut **explorer, self.models);
                 if !aged.is_empty() {
                     aged.into_iter().for_each(&spawn);
-                    gauge();
+                    measure();
                 }
             }
             let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
@@ -104,7 +111,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
             }
             if !has_more {
                 visit.into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
-                gauge();
+                measure();
                 return Ok(None);
             } else if stopping {
                 return Ok(Some(if driver.cut_interval.is_some() { self.remaining() } else { Vec::new() }));
@@ -121,7 +128,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         left
     }
 
-    /// Takes over the models of the last slice, and sends the batches that are full.
+    /// Filters and queues the models of the last slice, and sends the batches that are full.
     fn drain(&mut self, shared: &Shared<E>) -> Result<(), E> {
         let Equipment { found, filter, emitter, .. } = &mut self.equipment;
         if !filter.filter(found, &mut self.records)? {
@@ -130,7 +137,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         self.models += found.keys.len() as u64;
         self.gathered.unvisited += &found.unvisited;
         if emitter.is_none() && shared.driver.limit.is_none() {
-            // Nobody needs their numbers, so nothing shared is touched.
+            // The models need no numbers, so no shared state is touched.
             self.gathered.visited += found.keys.len() as u64;
             self.gathered.checksum = self.gathered.checksum.wrapping_add(checksum(&found.keys));
             found.clear();
@@ -138,24 +145,26 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
         self.keys.extend(&found.keys);
         found.clear();
-        self.send(shared, self.keys.len() as u64 >= shared.ledger.room())
+        self.send(shared, self.keys.len() as u64 >= shared.ledger.models_wanted())
     }
 
-    /// Sends every model, and books all progress.
+    /// Sends all queued models, and records all progress in the ledger.
     fn flush(&mut self, shared: &Shared<E>) -> Result<(), E> {
         self.send(shared, true)?;
+        debug_assert!(self.keys.is_empty(), "a snapshot would omit the queued models");
         let now = Instant::now();
         self.busy += now - std::mem::replace(&mut self.last_flush, now);
         let explorer = &mut self.equipment.explorer;
         self.gathered.closed_share = explorer.take_closed_share();
         let statistics = Statistics { tasks: self.tasks, busy: self.busy, ..explorer.statistics() };
-        shared.ledger.book(self.account, &std::mem::take(&mut self.gathered), statistics);
+        shared.ledger.record_progress(self.ledger_index, &std::mem::take(&mut self.gathered), statistics);
         Ok(())
     }
 
-    /// Sends the full batches, and with `all` the rest too.
+    /// Sends the full batches. With `all`, also sends the last, partial batch.
     fn send(&mut self, shared: &Shared<E>, all: bool) -> Result<(), E> {
         let Some(record_words) = self.records.len().checked_div(self.keys.len()) else { return Ok(()) };
+        debug_assert!(self.records.len().is_multiple_of(self.keys.len()), "all records have the same length");
         let mut sent = 0;
         while self.keys.len() - sent >= if all { 1 } else { self.batch_models } {
             let models = self.batch_models.min(self.keys.len() - sent);
@@ -169,13 +178,14 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
         self.keys.drain(..sent);
         self.records.drain(..sent * record_words);
-        if shared.ledger.room() == 0 {
+        if shared.ledger.models_wanted() == 0 {
             shared.halt();
         }
         Ok(())
     }
 
-    /// Numbers and delivers `models` waiting models from `start` on. Returns whether all were wanted.
+    /// Numbers and delivers `models` queued models from index `start` on, whose records have `words` words each.
+    /// Returns false if the search should end, because the limit cut the batch short or the receiver wants no more.
     fn send_batch(
         &mut self,
         shared: &Shared<E>,
@@ -184,8 +194,9 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         words: usize,
     ) -> Result<bool, E> {
         let streams = shared.driver.streams;
-        // A slow reader slows the search here. The stock runs dry for good once the search has failed.
-        let buffer = if streams { shared.stock.recv().ok() } else { Some(Buffer::default()) };
+        // Waiting for a buffer lets a slow reader slow the search down. Once the consumer has failed, no more buffers
+        // are returned.
+        let buffer = if streams { shared.free_buffers.recv().ok() } else { Some(Buffer::default()) };
         let Some(mut buffer) = buffer else { return Ok(false) };
         let (first, granted) = shared.ledger.reserve(models);
         let records = &self.records[start * words..][..granted * words];
@@ -201,12 +212,14 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
             }
             Delivered::Enough(taken) => (taken, false),
         };
+        debug_assert!(taken <= granted, "the emitter took more models than it was given");
         let checksum = checksum(&self.keys[start..][..taken]);
         if streams {
-            // Even an empty batch goes, to return its buffer. If the consumer is gone, its fault is on record.
+            // Even an empty batch is sent, to return its buffer. If the consumer is gone, its error is already
+            // recorded.
             let _ = shared.batches.send(Message::Batch(Batch { first, models: taken, checksum, buffer }));
         } else if taken > 0 {
-            shared.ledger.book_models(taken, checksum);
+            shared.ledger.record_models(taken, checksum);
         }
         Ok(wants_more)
     }

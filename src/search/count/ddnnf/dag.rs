@@ -1,10 +1,11 @@
 //! The nodes of a circuit, as flat arrays.
 //!
 //! A *branch* is a conjunction of literals and earlier nodes that share no variable. A node is one branch, or a
-//! decision between two that begin with opposite literals. The last node is the root, and without models there is none.
+//! decision between two branches that begin with opposite literals. The last node is the root. A circuit without models
+//! has no nodes.
 //!
-//! Invariants: every node has a model. An *observed* variable has a literal in each model of the root. Any other has one
-//! only where it was chosen, and elsewhere follows from the rest.
+//! Invariants: every node has a model. An *observed* variable has a literal in each model of the root. Any other
+//! variable has a literal only where the search branched on it, and is elsewhere determined by the other variables.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -14,7 +15,7 @@ use crate::sat::{Literal, LiteralMap, Var, VarMap};
 
 pub(crate) type NodeId = u32;
 
-/// A part of a branch.
+/// One conjunct of a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Item<N> {
     Literal(Literal),
@@ -24,8 +25,9 @@ pub(crate) enum Item<N> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Dag {
     pub var_count: usize,
-    /// By branch. Node `n` has the branches `2n` and, unless that has no literal, `2n + 1`.
+    /// The literals of each branch. Node `n` has the branch `2n`, and also the branch `2n + 1` if that has a literal.
     pub(super) literals: Lists<Literal>,
+    /// The child nodes of each branch.
     pub(super) children: Lists<NodeId>,
 }
 
@@ -61,7 +63,8 @@ impl Dag {
         size_of::<u32>() * (4 * self.len() + self.literals.items().len() + self.children.items().len())
     }
 
-    /// Numbers the variables without gaps, first those of `observed`, which it rewrites too. Returns how many those are.
+    /// Renumbers the variables without gaps, starting with those of `observed`, whose literals are rewritten too.
+    /// Returns the number of observed variables.
     pub fn renumber<'l>(&mut self, observed: impl Iterator<Item = &'l mut Literal>) -> usize {
         let (mut numbers, count) = (VarMap::new(self.var_count, None), Cell::new(1));
         numbers[Literal::TRUE.var()] = Some(Literal::TRUE.var());
@@ -76,7 +79,7 @@ impl Dag {
         observed
     }
 
-    /// Just the models in which all of `assumed` hold, which must be observed.
+    /// The circuit of the models in which all of `assumed` are true. The assumed variables must be observed.
     pub fn conditioned(&self, assumed: &[Literal]) -> Self {
         let mut is_false = LiteralMap::new(self.var_count, false);
         assumed.iter().for_each(|&literal| is_false[!literal] = true);
@@ -84,7 +87,7 @@ impl Dag {
         self.below(self.root().filter(|_| !is_false[Literal::TRUE]), |branch| has_model[branch])
     }
 
-    /// Whether it has a model whose literals all `may_hold`.
+    /// Whether the circuit has a model whose literals all satisfy `may_hold`.
     pub fn admits(&self, may_hold: impl Fn(Literal) -> bool) -> bool {
         self.live_branches(may_hold).iter().rev().take(2).any(|&has_model| has_model)
     }
@@ -99,7 +102,7 @@ impl Dag {
         has_model
     }
 
-    /// What `root` reaches through the branches that have a model.
+    /// The subcircuit that `root` reaches through the branches that satisfy `has_model`.
     pub(super) fn below(&self, root: Option<usize>, has_model: impl Fn(usize) -> bool) -> Self {
         let mut kept = Self::new(self.var_count);
         let live = |node: usize| self.branches(node).filter(|&branch| has_model(branch));
@@ -117,6 +120,7 @@ impl Dag {
             if numbers[node].is_none() {
                 continue;
             }
+            debug_assert!(live(node).next().is_some(), "every node must have a model");
             numbers[node] = Some(kept.len() as NodeId);
             for branch in live(node) {
                 kept.literals.push(self.literals[branch].iter().copied());
@@ -130,10 +134,11 @@ impl Dag {
         kept
     }
 
-    /// Puts the branches of one model into `taken`. `is_first` chooses at each decision.
+    /// Replaces `taken` by the branches of one model. At each decision node, `is_first` says whether to take the first
+    /// branch.
     #[inline]
     pub(super) fn walk(&self, taken: &mut Vec<u32>, mut is_first: impl FnMut(usize) -> bool) {
-        // It holds nodes beyond `next`, and their branches before.
+        // `taken` doubles as the queue: it holds branches before `next`, and unvisited nodes from `next` on.
         taken.clear();
         taken.extend(self.root().map(|root| root as NodeId));
         let mut next = 0;

@@ -12,16 +12,16 @@ use crate::sat::LiteralMap;
 pub(crate) struct Draws<'d> {
     dag: &'d Dag,
     random: Random,
-    /// `None` if there is nothing to draw.
+    /// How samples are drawn, or `None` if there is nothing to draw.
     method: Option<Method<'d>>,
 }
 
 enum Method<'d> {
     Independent(Sampler<'d>),
-    /// Distinct models are distinct ranks. With it comes the count of each node.
+    /// Draws distinct ranks and converts them to models, using the count of each node.
     Ranks(Shuffle, Vec<u64>),
-    /// A model that has come before is drawn again. Among more than 2^64 that is rare, but under weights it can be
-    /// nearly certain, and so there such a model is taken out.
+    /// Rejects duplicates and draws again. Duplicates are rare among more than 2^64 uniform models. Under weights they
+    /// can be nearly certain, so there a model that is drawn twice is also `removed` from the distribution.
     Retry {
         sampler: Sampler<'d>,
         seen: FxHashSet<Box<[u8]>>,
@@ -39,7 +39,7 @@ impl<'d> Draws<'d> {
         Self { dag, random: Random::new(seed), method }
     }
 
-    /// Whether no model has any weight.
+    /// Whether the circuit has no model of nonzero weight.
     pub fn is_empty(&self) -> bool {
         self.method.is_none()
     }
@@ -59,7 +59,7 @@ impl<'d> Draws<'d> {
                     Some(removed) => removed.draw(sampler, random, taken),
                     None => sampler.draw(random, taken),
                 }
-                // The first bit of each byte marks how many follow, since models differ in their number of branches.
+                // Each byte starts with a 1 bit that marks its length, since models differ in their number of branches.
                 let sides =
                     taken.chunks(7).map(|seven| seven.iter().fold(1, |bits, &b| bits << 1 | b as u8 & 1));
                 if seen.insert(sides.collect()) {
@@ -102,10 +102,12 @@ impl<'d> Method<'d> {
     }
 }
 
+/// Replaces `taken` by the branches of the model with the given `rank`.
 fn unrank(dag: &Dag, counts: &[u64], rank: u64, taken: &mut Vec<u32>) {
     taken.clear();
     let mut pending = vec![(dag.len() - 1, rank)];
     while let Some((node, rank)) = pending.pop() {
+        debug_assert!(rank < counts[node]);
         let first: u64 = dag.children[2 * node].iter().map(|&child| counts[child as usize]).product();
         let (branch, mut rank) = if rank < first { (2 * node, rank) } else { (2 * node + 1, rank - first) };
         taken.push(branch as u32);
@@ -116,8 +118,9 @@ fn unrank(dag: &Dag, counts: &[u64], rank: u64, taken: &mut Vec<u32>) {
     }
 }
 
-/// The models that cannot be drawn any more, as a trie of their choices (Shi, Bieber and Sutton, 2020). What is left is
-/// always added up and never subtracted, so that a light model is not lost in the rounding of a heavy one.
+/// The models that are excluded from the distribution, as a trie of their decisions (Shi, Bieber and Sutton, 2020). The
+/// remaining weight is computed by addition, never subtraction, so that a light model is not lost in the rounding error
+/// of a heavy one.
 struct Removed<'d> {
     weights: Values<'d, Weighted>,
     prefixes: Vec<Prefix>,
@@ -125,7 +128,7 @@ struct Removed<'d> {
 
 #[derive(Clone, Copy)]
 struct Prefix {
-    /// The part of its models' weight that is left.
+    /// The fraction of the weight of the models with this prefix that has not been removed.
     left: Weight,
     next: [Option<u32>; 2],
 }
@@ -139,7 +142,7 @@ impl Removed<'_> {
         self.prefixes[0].left.is_zero()
     }
 
-    /// What is left of each branch of `node`, which is decided after `prefix`.
+    /// The remaining weight of each branch of `node`, which is the next decision after `prefix`.
     fn left(&self, prefix: usize, node: usize) -> [Weight; 2] {
         [0, 1].map(|side| {
             let left = self.prefixes[prefix].next[side]

@@ -1,10 +1,10 @@
-//! A circuit as bytes. All numbers are LEB128. See `docs/stored-formats.md`.
+//! The binary encoding of a circuit. All numbers are LEB128. See `docs/stored-formats.md`.
 
 use super::dag::{Dag, NodeId};
 use crate::base::mix;
 use crate::sat::Literal;
 
-/// What is wrong with the bytes.
+/// The reason why bytes cannot be decoded.
 type Flaw = &'static str;
 
 #[derive(Default)]
@@ -59,7 +59,7 @@ impl<'b> Decoder<'b> {
         if number < end as u64 { Ok(number as usize) } else { Err("a number is out of range") }
     }
 
-    /// How many things follow. Each takes a byte at least.
+    /// Reads the length of a list. Each element takes at least one byte, which bounds the length.
     #[inline]
     pub fn size(&mut self) -> Result<usize, Flaw> {
         self.below(self.0.len().min(1 << 31))
@@ -69,7 +69,7 @@ impl<'b> Decoder<'b> {
         self.0.split_off(..len).ok_or("it ends early")
     }
 
-    /// The variables from 1 to `observed` are observed, unless there is no model.
+    /// Reads and validates a circuit. Each of its models must have a literal of each variable from 1 to `observed`.
     pub fn dag(&mut self, observed: usize) -> Result<Dag, Flaw> {
         let var_count = self.below((observed + self.0.len() + 2).min(1 << 30))?;
         let (mut dag, nodes) = (Dag::new(var_count), self.size()?);
@@ -117,10 +117,10 @@ impl<'b> Decoder<'b> {
     }
 }
 
-/// The variables below a node, as far as that shows cheaply whether the circuit is one that could have been written.
+/// A summary of the variables below a node, for a cheap check that a decoded circuit is well formed.
 #[derive(Clone, Copy, Default)]
 struct Scope {
-    /// The sum of a hash of each observed one.
+    /// The sum of the hashes of the observed variables.
     hash: u64,
     /// The most literals in one model. It bounds the length of a count and of a walk.
     size: u64,

@@ -2,11 +2,11 @@
 
 use crate::base::Control;
 
-/// Why making or evaluating a circuit has no result.
+/// Why building or evaluating a circuit ended without a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
     Stopped,
-    /// It does not fit into the memory.
+    /// The circuit or its values do not fit into the memory limit.
     Outgrown,
 }
 
@@ -19,7 +19,7 @@ pub(crate) struct Limits<'c> {
 impl Limits<'_> {
     pub const NONE: Self = Self { control: None, bytes: usize::MAX };
 
-    /// Looks at the clock at every 64th `step`.
+    /// Checks at every 64th `step` whether the run has been stopped.
     #[inline]
     pub fn poll(&self, step: usize) -> Result<(), Halt> {
         match self.control {

@@ -1,22 +1,23 @@
-//! The pass down a circuit, which gives the worth of every literal's models at once (Darwiche, 2003).
+//! The top-down pass over a circuit, which gives the count or weight of every literal's models at once (Darwiche,
+//! 2003).
 
 use super::limits::{Halt, Limits};
 use super::measure::{Measure, Values};
 use crate::sat::{Literal, LiteralMap};
 
-/// What the models of each observed literal that `is_wanted` are worth.
+/// For each observed literal that `is_wanted`, its flow: the count or weight of the models that contain it.
 pub(crate) fn flows<M: Measure>(
     values: &Values<'_, M>,
     is_wanted: impl Fn(Literal) -> bool,
     mut limits: Limits<'_>,
 ) -> Result<LiteralMap<M::Value>, Halt> {
     let Values { dag, measure, nodes, bytes } = values;
-    // No flow is longer than the total, and a variable's flow takes the place of its node's context.
+    // No flow takes more memory than the total, and the contexts are assumed to take as much as the node values.
     let wanted = (0..2 * dag.var_count).filter(|&index| is_wanted(Literal::from_index(index))).count();
     limits.spend(bytes + wanted * M::bytes(&values.total()))?;
     let mut flows = LiteralMap::new(dag.var_count, M::Value::default());
     flows[Literal::TRUE] = values.total();
-    // By node: what the ways to extend one of its models to one of the root are worth.
+    // For each node, the count or weight of the ways to extend one of its models to a model of the root.
     let mut contexts = vec![M::Value::default(); dag.len()];
     contexts.last_mut().into_iter().for_each(|root| *root = measure.product(&[], std::iter::empty()));
     while let Some(context) = contexts.pop() {
@@ -30,7 +31,7 @@ pub(crate) fn flows<M: Measure>(
             for &literal in dag.literals[branch].iter().filter(|&&literal| is_wanted(literal)) {
                 M::add(&mut flows[literal], flow.get_or_insert_with(|| M::multiply(&context, &value)));
             }
-            // Neighbours are often worth the same, as free variables are.
+            // Adjacent children often have equal values, as free variables do, and can share one division.
             let groups = dag.children[branch].chunk_by(|&a, &b| nodes[a as usize] == nodes[b as usize]);
             for (alike, step) in groups.zip(1..) {
                 limits.poll(step)?;

@@ -1,4 +1,5 @@
-//! The pass up a circuit: a branch is worth the product of its parts, and a node the sum of its branches.
+//! The bottom-up pass over a circuit: a branch's value is the product of its items, and a node's is the sum of its
+//! branches.
 
 use num_bigint::BigUint;
 use num_traits::Zero;
@@ -8,9 +9,9 @@ use super::limits::{Halt, Limits};
 use crate::base::{Product, Weight};
 use crate::sat::{Literal, LiteralMap};
 
-/// What models are worth, and the arithmetic that goes with it.
+/// The value of a set of models, a count or a weight, and its arithmetic.
 pub(crate) trait Measure {
-    /// The default is zero.
+    /// The value of a set of models. Its default must be zero.
     type Value: Clone + Default + PartialEq + Send + Sync;
 
     fn product<'v>(
@@ -20,16 +21,16 @@ pub(crate) trait Measure {
     ) -> Self::Value
     where
         Self::Value: 'v;
-    /// What a value takes on the heap.
+    /// The heap memory of `value` in bytes.
     fn bytes(value: &Self::Value) -> usize;
     fn is_zero(value: &Self::Value) -> bool;
     fn add(sum: &mut Self::Value, term: &Self::Value);
     fn multiply(a: &Self::Value, b: &Self::Value) -> Self::Value;
-    /// `factor` is one of those that `product` was made of.
+    /// Divides `product` by `factor`, which must be one of the factors that it was computed from.
     fn divide(product: &Self::Value, factor: &Self::Value) -> Self::Value;
 }
 
-/// Each model counts one.
+/// The measure in which each model counts as 1.
 pub(crate) struct Uniform;
 
 impl Measure for Uniform {
@@ -59,11 +60,13 @@ impl Measure for Uniform {
     }
 
     fn divide(product: &BigUint, factor: &BigUint) -> BigUint {
+        debug_assert!((product % factor).is_zero());
         if product == factor { 1u8.into() } else { product / factor }
     }
 }
 
-/// A model weighs the product of its literals' weights. That of [`Literal::TRUE`] is left to the caller.
+/// The measure in which a model's weight is the product of its literals' weights. The caller must apply the weight of
+/// [`Literal::TRUE`].
 pub(crate) struct Weighted(pub LiteralMap<Weight>);
 
 impl Measure for Weighted {
@@ -99,12 +102,12 @@ impl Measure for Weighted {
     }
 }
 
-/// What each node is worth.
+/// The value of each node of a circuit.
 pub(crate) struct Values<'d, M: Measure> {
     pub dag: &'d Dag,
     pub(super) measure: M,
     pub(super) nodes: Vec<M::Value>,
-    /// What the values take on the heap.
+    /// The heap memory of the values in bytes.
     pub bytes: usize,
 }
 
@@ -113,7 +116,7 @@ impl<'d, M: Measure> Values<'d, M> {
         Self::within(dag, measure, Limits::NONE).expect("there is no limit")
     }
 
-    /// Exact counts can take memory that is quadratic in the size of the circuit.
+    /// Evaluates `dag` within `limits`. Exact counts can take memory that is quadratic in the size of the circuit.
     pub fn within(dag: &'d Dag, measure: M, mut limits: Limits<'_>) -> Result<Self, Halt> {
         let mut values = Self { dag, measure, nodes: Vec::with_capacity(dag.len()), bytes: 0 };
         for node in 0..dag.len() {

@@ -1,5 +1,5 @@
-//! Circuits in decision-DNNF (Darwiche, 2004), and the passes over them: up for a count, down for all marginals, and
-//! along one choice of branches for a sample.
+//! Circuits in decision-DNNF (Darwiche, 2004), and the passes over them: bottom-up for a count, top-down for all
+//! marginals, and along one choice of branches for a sample.
 
 mod builder;
 mod dag;

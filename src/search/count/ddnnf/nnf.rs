@@ -1,7 +1,7 @@
-//! d4's text format: a line for each node, and one for each edge with the literals on it.
+//! Writes a circuit in d4's text format: a line for each node, and a line for each edge with its literals.
 //!
-//! Its readers take a variable that a branch does not mention for free. So one that is chosen on one side of a decision
-//! alone is made false on the other, where the rest determines it.
+//! Readers of this format treat a variable that a branch does not mention as free. So if an unobserved variable appears
+//! on only one side of a decision, it is written as false on the other side, where the other variables determine it.
 
 use std::io::Write;
 
@@ -9,13 +9,15 @@ use super::dag::Dag;
 use crate::base::{Lists, has_bit, ones, set_bit};
 use crate::sat::{Literal, Var};
 
-/// Text is handed over in pieces of about this size.
-const PIECE: usize = 1 << 20;
-/// The numbers of the root and of the true leaf. The other nodes follow.
+/// The text is passed to the writer in chunks of about this many bytes.
+const CHUNK_BYTES: usize = 1 << 20;
+/// The root's node number in the file.
 const ROOT: usize = 1;
+/// The node number of the true leaf in the file. All nodes but the root have higher numbers.
 const TRUE: usize = 2;
 
-/// The file's first variables stand for `names`. The dag's variables from `observed + 1` on follow.
+/// Writes `dag` through `write`. The file's first variables stand for `names`, and the circuit's variables from
+/// `observed + 1` on follow.
 pub(crate) fn write_nnf<E>(
     dag: &Dag,
     names: &[Literal],
@@ -37,12 +39,12 @@ pub(crate) fn write_nnf<E>(
         return write(&text.bytes);
     };
     text.bytes.extend(b"o 1 0\nt 2 0\n");
-    let mut chosen = Chosen::new(dag, observed);
+    let mut unobserved = UnobservedSets::new(dag, observed);
     let mut numbers = Vec::with_capacity(dag.len());
     for node in 0..dag.len() {
         let number = text.node('o');
         numbers.push(number);
-        for (branch, missing) in dag.branches(node).zip(chosen.missing(node)) {
+        for (branch, missing) in dag.branches(node).zip(unobserved.missing(node)) {
             let target = match dag.children[branch] {
                 [] => TRUE,
                 [only] => numbers[only as usize],
@@ -60,12 +62,13 @@ pub(crate) fn write_nnf<E>(
                 literals.copied().chain(missing.map(|place| signed(hidden(place), false))),
             );
         }
-        if text.bytes.len() >= PIECE {
+        if text.bytes.len() >= CHUNK_BYTES {
             write(&std::mem::take(&mut text.bytes))?;
         }
     }
-    // Variables that no node has are false, and a file without any gets one, since readers would fail on it.
-    let mentioned = &chosen.sets[root];
+    // Variables that occur in no node are written as false. A file without variables gets one, since readers would fail
+    // on it.
+    let mentioned = &unobserved.sets[root];
     let unmentioned = (0..dag.var_count - observed - 1).filter(|&place| !has_bit(mentioned, place));
     let padding = unmentioned.chain((names.is_empty() && dag.var_count == observed + 1).then_some(0));
     let constants = spelling[Literal::TRUE.index()].iter().copied();
@@ -81,7 +84,7 @@ struct Text {
 impl Text {
     fn node(&mut self, kind: char) -> usize {
         self.nodes += 1;
-        writeln!(self.bytes, "{kind} {} 0", self.nodes).expect("a vector takes all");
+        writeln!(self.bytes, "{kind} {} 0", self.nodes).expect("writing to a vector cannot fail");
         self.nodes
     }
 
@@ -94,23 +97,26 @@ impl Text {
     }
 }
 
-/// For each node, the variables below it that are not observed, as bits. A set goes with its node's last parent.
-struct Chosen<'d> {
+/// For each node, the bit set of the unobserved variables below it. A set is freed once the node's last parent is
+/// written.
+struct UnobservedSets<'d> {
     dag: &'d Dag,
     observed: usize,
     sets: Vec<Vec<u64>>,
     parents: Vec<u32>,
 }
 
-impl<'d> Chosen<'d> {
+impl<'d> UnobservedSets<'d> {
     fn new(dag: &'d Dag, observed: usize) -> Self {
         let mut parents = vec![0; dag.len()];
         dag.children.items().iter().for_each(|&child| parents[child as usize] += 1);
         Self { dag, observed, sets: Vec::new(), parents }
     }
 
-    /// Those that each branch of the next node lacks.
+    /// For each branch of `node`, the unobserved variables that occur only in the other branch. Nodes must come in
+    /// order.
     fn missing(&mut self, node: usize) -> [Vec<u64>; 2] {
+        debug_assert_eq!(node, self.sets.len());
         let mut sides = [2 * node, 2 * node + 1].map(|branch| {
             let mut set = vec![0; (self.dag.var_count - self.observed).div_ceil(64)];
             let places = self.dag.literals[branch]

@@ -1,4 +1,4 @@
-//! Counts under assumptions. Only the nodes above an assumed variable are worked out again.
+//! Counts under assumptions. Only the nodes above an assumed variable are recomputed.
 
 use super::dag::Dag;
 use super::limits::{Halt, Limits};
@@ -6,27 +6,30 @@ use super::measure::{Measure, Values};
 use crate::base::{Lists, ones, set_bit};
 use crate::sat::Literal;
 
-/// A branch with more children than this exchanges a changed factor, and does not multiply them all again.
+/// A branch with more children than this is updated by dividing out the changed factor, instead of multiplying all
+/// again.
 const WIDE: usize = 8;
 
 pub(crate) struct Conditioner<'d, M: Measure> {
     values: Values<'d, M>,
     branches: Vec<M::Value>,
-    /// The branches that have each literal, and each node.
+    /// For each literal, the branches that contain it.
     holders: Lists<u32>,
+    /// For each node, the branches that have it as a child.
     parents: Lists<u32>,
-    /// The nodes that have a changed branch, as bits. Between queries there are none.
+    /// The bit set of the nodes that have a changed branch. It is empty between queries.
     pending: Vec<u64>,
     states: Vec<State>,
-    /// What a query has overwritten.
+    /// The branch values that the current query has overwritten.
     old_branches: Vec<(usize, M::Value)>,
+    /// The node values that the current query has overwritten.
     old_nodes: Vec<(usize, M::Value)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Untouched,
-    /// A child has changed, and its value has not.
+    /// A child of the branch has changed, and the branch's value has yet to be recomputed.
     Stale,
     Updated,
 }
@@ -55,8 +58,12 @@ impl<'d, M: Measure> Conditioner<'d, M> {
         })
     }
 
-    /// What the models are worth in which all of `assumed` hold. Those must be observed.
+    /// The count or weight of the models in which all of `assumed` are true. The assumed variables must be observed.
     pub fn total(&mut self, assumed: &[Literal]) -> M::Value {
+        debug_assert!(
+            self.old_branches.is_empty() && self.old_nodes.is_empty(),
+            "the last query was not undone"
+        );
         if assumed.contains(&Literal::FALSE) {
             return M::Value::default();
         }
@@ -75,6 +82,7 @@ impl<'d, M: Measure> Conditioner<'d, M> {
                 self.pending[word] &= !(1 << (node % 64));
             }
         }
+        debug_assert!(self.pending.iter().all(|&word| word == 0));
         let total = self.values.total();
         self.old_nodes.drain(..).for_each(|(node, value)| self.values.nodes[node] = value);
         for (branch, value) in self.old_branches.drain(..) {
@@ -102,10 +110,11 @@ impl<'d, M: Measure> Conditioner<'d, M> {
         let old = std::mem::replace(&mut self.values.nodes[node], new);
         for place in 0..self.parents[node].len() {
             let (parent, new) = (self.parents[node][place] as usize, &self.values.nodes[node]);
+            debug_assert!(parent / 2 > node, "nodes are updated in topological order");
             if M::is_zero(new) {
                 self.set(parent, M::Value::default(), State::Updated);
             } else if M::is_zero(&self.branches[parent]) {
-                // It has no model left, or will be worked out anew.
+                // The parent branch has no model left, or is stale and will be recomputed.
             } else if self.values.dag.children[parent].len() > WIDE {
                 self.set(parent, M::multiply(&M::divide(&self.branches[parent], &old), new), State::Updated);
             } else {

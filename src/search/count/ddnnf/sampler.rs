@@ -1,4 +1,4 @@
-//! Drawing one model: a walk that takes each branch in proportion to what it is worth.
+//! Draws one model by a walk that takes each branch with probability proportional to its count or weight.
 
 use super::dag::Dag;
 use super::limits::Limits;
@@ -7,16 +7,19 @@ use crate::base::{Random, Weight};
 
 pub(super) struct Sampler<'d> {
     pub dag: &'d Dag,
-    /// By node: the share of its first branch, rounded.
+    /// For each node, the probability of its first branch, rounded.
     shares: Vec<f64>,
-    /// Whether all models count alike. A draw that falls within the rounding is then settled by exact counts, which
-    /// are not kept because they can take quadratic memory.
+    /// Whether all models are equally likely. A random number within the rounding error of a probability is then
+    /// compared with exact counts. Those are computed on demand, because storing them can take quadratic memory.
     is_uniform: bool,
 }
 
 impl<'d> Sampler<'d> {
-    /// With `is_uniform`, all literals must weigh 1.
+    /// If `is_uniform`, all literals must have the weight 1.
     pub fn new(weights: &Values<'d, Weighted>, is_uniform: bool) -> Self {
+        debug_assert!(
+            !is_uniform || weights.measure.0.as_slice().iter().all(|&weight| weight == Weight::ONE)
+        );
         let share = |(node, &weight): (usize, &Weight)| weights.branch(2 * node).share_of(weight);
         Self { dag: weights.dag, shares: weights.nodes.iter().enumerate().map(share).collect(), is_uniform }
     }
@@ -26,7 +29,7 @@ impl<'d> Sampler<'d> {
         if !self.is_uniform {
             return random.fraction() < self.shares[node];
         }
-        // A rounded count has had at most one sum and one product for each variable.
+        // A rounded count results from at most one addition and one multiplication for each variable.
         let roundings = 4 * self.dag.var_count;
         let exact = || counts_at(self.dag, node, Limits::NONE).expect("there is no limit");
         random.is_in_part(self.shares[node], roundings, exact)

@@ -1,4 +1,4 @@
-//! The models as a circuit.
+//! Compiles the models into a decision-DNNF circuit.
 
 use super::listing::row_words;
 use super::rows::add_rows;
@@ -34,17 +34,18 @@ impl Trace for Builder {
 }
 
 impl Counting {
-    /// The circuit over the problem's variables. `open` holds all models. The cache, the circuit and the listing share
-    /// `memory`.
+    /// Builds the circuit over the problem's variables. The units in `open` must contain all models. The cache, the
+    /// circuit and the listed rows share `memory` bytes.
     pub fn compile(&mut self, open: &[Work], memory: usize) -> Result<Dag, Halt> {
         let (question, fifth) = (self.auto.question.clone(), memory / 5);
         self.renew_cache(2 * fifth);
         let builder = || Builder::new(question.problem.var_count, 2 * fifth);
         let mut rows = Vec::new();
-        // Sorting takes two more words for each.
+        // Sorting takes two additional words for each row.
         let most_rows = (fifth / size_of::<u64>() / (row_words(&question) + 2)) as u64;
-        let finish = self.race(open, builder(), most_rows, |row| rows.extend_from_slice(row));
-        let traced = finish.map(|finish| finish.counter.map(|counter| (counter.root, counter.notes.trace)));
+        let winner = self.first_to_finish(open, builder(), most_rows, |row| rows.extend_from_slice(row));
+        let traced =
+            winner.map(|winner| winner.counter.map(|counter| (counter.root, counter.trace_stack.trace)));
         self.renew_cache(memory);
         let (root, builder) = match traced? {
             Some(traced) => traced,

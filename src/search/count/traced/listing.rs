@@ -1,4 +1,4 @@
-//! `auto` on one worker, for the rows of all models.
+//! Lists all models on one worker. Each model is a row of bits, with one column for each literal of interest.
 
 use crate::asp::Question;
 use crate::base::has_bit;
@@ -9,7 +9,7 @@ use crate::search::work::{Explorer, Work};
 
 pub(super) struct Listing<'a> {
     pub explorer: Box<dyn Explorer + 'a>,
-    /// The units that it has not begun.
+    /// The units of work that the explorer has not begun.
     open: &'a [Work],
     is_busy: bool,
     found: Found,
@@ -21,7 +21,7 @@ impl<'a> Listing<'a> {
         Self { explorer: counting.auto.explorer(), open, is_busy: false, found }
     }
 
-    /// The rows of one more slice of search, unless that is over.
+    /// Searches for one slice and returns the rows found, or `None` if all units are finished.
     pub fn advance(&mut self) -> Option<impl ExactSizeIterator<Item = &[u64]>> {
         if !self.is_busy {
             self.explorer.start(self.open.split_off_first()?.clone());

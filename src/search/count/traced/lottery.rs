@@ -1,15 +1,16 @@
-//! Samples without a circuit. It is slower, and needs no more memory than a count.
+//! Sampling without a circuit. It is slower than sampling from a circuit, but needs no more memory than a count.
 //!
-//! Where the counter has won the race, each sample *descends*: it takes a branch of each component that its path leaves, in
-//! proportion to the counts, until none is left. All samples of a batch take a step in turn, so that they need the same part
-//! of the cache. Where the listing has won, it runs once more, and the models at some random places are kept.
+//! If the counter finished the count first, each sample *descends*: it picks a branch of each component that remains
+//! under its path, in proportion to the counts, until no component is left. The samples of a batch take their steps in
+//! turn, so that they need the same part of the cache. If the lister finished first, it runs again, and the models at
+//! random positions are kept.
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashSet;
 
 use super::listing::{Listing, literal_in, row_words};
-use super::weighing::scales;
+use super::weighing::row_weigher;
 use super::witnesses::Witnesses;
 use crate::base::{Random, Shuffle, Weight, set_bit};
 use crate::program::Lit;
@@ -20,9 +21,9 @@ use crate::search::count::shared::Counting;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// The most columns in all rows of a batch, unless the samples are distinct.
+/// The limit on the total number of columns in a batch of samples. Distinct samples from a listing form a single batch.
 const BATCH_COLUMNS: usize = 1 << 24;
-/// What a distinct sample takes besides its row, until all are drawn.
+/// The words of memory that a distinct sample takes besides its row, until all samples are drawn.
 const SAMPLE_WORDS: usize = 12;
 
 type Row = Box<[u64]>;
@@ -39,12 +40,13 @@ pub(crate) struct Lottery<'a> {
     /// How many samples are yet to be drawn into a batch.
     left: u64,
     batch: std::vec::IntoIter<Row>,
-    /// The part of each row that tells models apart, if none may come twice.
+    /// If samples must be distinct, the rows drawn so far, restricted to the columns that distinguish models.
     seen: Option<FxHashSet<Row>>,
 }
 
 impl<'a> Lottery<'a> {
-    /// Draws `count` samples. Distinct ones cannot be weighted, and must fit into the memory.
+    /// Prepares to draw `count` samples. Fails with [`Halt::Outgrown`] if distinct samples are weighted or do not fit
+    /// into memory.
     pub fn new(
         counting: &'a Counting,
         open: &'a [Work],
@@ -55,9 +57,9 @@ impl<'a> Lottery<'a> {
         if is_distinct && !is_uniform {
             return Err(Halt::Outgrown);
         }
-        let (total, finish) = counting.race_to_weigh(open, weights)?;
-        let models = finish.models.to_u64();
-        // Retries would get too many.
+        let (total, winner) = counting.weigh_with_winner(open, weights)?;
+        let models = winner.models.to_u64();
+        // If more than half of the models are wanted, rejecting duplicates would be too slow, so the models are listed.
         let is_crowded = is_distinct && models.is_some_and(|models| models / 2 < count);
         let left = match total.is_zero() {
             true => 0,
@@ -72,9 +74,9 @@ impl<'a> Lottery<'a> {
             open,
             weights,
             is_uniform,
-            models: finish.models,
+            models: winner.models,
             total,
-            counter: finish.counter.filter(|_| !is_crowded),
+            counter: winner.counter.filter(|_| !is_crowded),
             random: Random::new(seed),
             left,
             batch: Vec::new().into_iter(),
@@ -100,6 +102,7 @@ impl<'a> Lottery<'a> {
         Ok(true)
     }
 
+    /// Draws `size` samples with the counter. Returns fewer if duplicates are rejected.
     fn descend(&mut self, mut counter: Counter<'a, &'a Weighted>, size: usize) -> Result<Vec<Row>, Halt> {
         let (question, control) = (&*self.counting.auto.question, &self.counting.control);
         let mut paths: Vec<Vec<Lit>> = vec![Vec::new(); size];
@@ -152,8 +155,10 @@ impl<'a> Lottery<'a> {
         })
     }
 
+    /// Draws `size` samples by listing the models.
     fn pick(&mut self, size: usize) -> Result<Vec<Row>, Halt> {
-        let models = self.models.to_u64().expect("they have been listed, or are about as few as the samples");
+        let models =
+            self.models.to_u64().expect("the models have been listed, or are about as few as the samples");
         if self.is_uniform {
             let mut shuffle = self.seen.as_ref().map(|_| Shuffle::new(models));
             let rank = |_| match &mut shuffle {
@@ -167,10 +172,11 @@ impl<'a> Lottery<'a> {
         }
         let place = |_| self.total * Weight::new(self.random.fraction()).unwrap_or_default();
         let places = (0..size).map(place).collect();
-        self.rows_at(places, scales(&self.counting.auto.question, self.weights))
+        self.rows_at(places, row_weigher(&self.counting.auto.question, self.weights))
     }
 
-    /// The rows that cover `places`, if all are laid end to end with these lengths.
+    /// Lays the rows of all models end to end, each with the length `length_of` gives it, and returns the row at each
+    /// of `places`.
     fn rows_at<P>(&self, places: Vec<P>, length_of: impl Fn(&[u64]) -> P) -> Result<Vec<Row>, Halt>
     where
         P: Copy + Default + PartialOrd + std::ops::AddAssign,
@@ -194,7 +200,7 @@ impl<'a> Lottery<'a> {
                 }
             }
         }
-        // Weights that are added in another order may fall short by a rounding.
+        // Rounding may leave the sum of the weights just short of the total, which was added up in another order.
         waiting.into_iter().for_each(|sample| rows[sample] = last.as_slice().into());
         Ok(rows)
     }

@@ -1,12 +1,13 @@
-//! Counts that leave more than a number: a circuit, a weight, or samples for which no circuit is kept.
+//! Counts that produce more than a number: a circuit, a total weight, or samples drawn without a circuit.
 //!
-//! They run on one worker, so that the result is the same on every run. The counter and the `listing` `race` on the whole
-//! problem. The counter's trace or the listing's `rows` then make the circuit.
+//! These counts run on one worker, so that the result is the same on every run. In `first_to_finish`, the counter and
+//! the `listing` each attempt the whole problem. A circuit is then built from the counter's trace or from the listing's
+//! `rows`.
 
 mod circuit;
+mod first_to_finish;
 mod listing;
 mod lottery;
-mod race;
 mod rows;
 mod weighing;
 mod witnesses;

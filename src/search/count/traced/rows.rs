@@ -1,4 +1,4 @@
-//! From a list of models to a circuit: the trie of their rows, in which equal subtrees are one.
+//! Builds a circuit from a list of models: the trie of their rows, with equal subtrees merged.
 
 use std::ops::Range;
 
@@ -9,28 +9,29 @@ use crate::asp::Question;
 use crate::base::Control;
 use crate::search::count::ddnnf::{Builder, Halt, Item, NodeId};
 
-/// So many neighbouring columns make one node for each of their values. Most of a row lies below its last decision,
-/// and would else be written out for each model.
+/// The number of adjacent columns that share one node for each combination of their values. Most of a row lies below
+/// its last decision, and would otherwise be stored again for each model.
 const BLOCK: usize = 16;
-const ROWS_PER_LOOK: usize = 1024;
+const ROWS_PER_POLL: usize = 1024;
 
-/// Returns the root, unless there is no row. The rows must differ.
+/// Adds `rows`, which must be distinct, to `builder`. Returns the root, or `None` if there is no row.
 pub(super) fn add_rows(
     rows: &[u64],
     question: &Question,
     builder: &mut Builder,
     control: &Control,
 ) -> Result<Option<NodeId>, Halt> {
+    debug_assert!(rows.len().is_multiple_of(row_words(question)));
     let mut rows: Vec<&[u64]> = rows.chunks_exact(row_words(question)).collect();
     rows.sort_unstable_by(|a, b| {
         a.iter().map(|word| word.reverse_bits()).cmp(b.iter().map(|word| word.reverse_bits()))
     });
     let mut trie = Trie { question, builder, blocks: FxHashMap::default() };
-    // The decisions above the row in hand whose first branch is complete, by rising column.
+    // The decisions above the current row whose first branch is complete, in ascending order of column.
     let mut decisions: Vec<(usize, Vec<Item<NodeId>>)> = Vec::new();
     let mut root = None;
     for (index, &row) in rows.iter().enumerate() {
-        if index % ROWS_PER_LOOK == 0 {
+        if index % ROWS_PER_POLL == 0 {
             control.proceed().ok_or(Halt::Stopped)?;
         }
         let fork = rows.get(index + 1).map(|next| first_difference(row, next));
@@ -48,6 +49,7 @@ pub(super) fn add_rows(
             return Err(Halt::Outgrown);
         }
     }
+    debug_assert!(decisions.is_empty(), "a decision lacks its second branch");
     Ok(root)
 }
 
@@ -59,12 +61,13 @@ fn first_difference(a: &[u64], b: &[u64]) -> usize {
 struct Trie<'a> {
     question: &'a Question,
     builder: &'a mut Builder,
-    /// By first column and bits.
+    /// The node of each block of columns, keyed by the block's first column and its bits.
     blocks: FxHashMap<(usize, u64), NodeId>,
 }
 
 impl Trie<'_> {
-    /// The literal of the `decided` column, the observed ones from there to `end`, and what lies `below`.
+    /// The items of a branch: the literal of the `decided` column, the observed literals from there to `end`, and the
+    /// node `below`.
     fn branch(
         &mut self,
         row: &[u64],

@@ -1,7 +1,7 @@
-//! The weight of all models, for which no circuit is kept: a node is just what its models weigh.
+//! Weighted model counting without a circuit: the trace node of a component is just the total weight of its models.
 
+use super::first_to_finish::Winner;
 use super::listing::literal_in;
-use super::race::Finish;
 use crate::asp::Question;
 use crate::base::Weight;
 use crate::search::count::cache::Stored;
@@ -37,8 +37,11 @@ impl Trace for &Weighted {
     }
 }
 
-/// Gives the weight of a row.
-pub(super) fn scales<'a>(question: &'a Question, weights: &'a Weighted) -> impl Fn(&[u64]) -> Weight + 'a {
+/// Returns a function that computes the weight of a model from its row.
+pub(super) fn row_weigher<'a>(
+    question: &'a Question,
+    weights: &'a Weighted,
+) -> impl Fn(&[u64]) -> Weight + 'a {
     let is_observed = |&column: &usize| question.observes(question.columns[column].var());
     let columns: Vec<usize> = (0..question.columns.len()).filter(is_observed).collect();
     move |row| {
@@ -49,27 +52,29 @@ pub(super) fn scales<'a>(question: &'a Question, weights: &'a Weighted) -> impl 
 }
 
 impl Counting {
-    /// `open` holds all models, and only observed variables have weights.
+    /// The total weight of all models. The units in `open` must contain all models, and only observed variables may
+    /// have weights.
     pub fn weigh(&self, open: &[Work], weights: &Weighted) -> Result<Weight, Halt> {
-        self.race_to_weigh(open, weights).map(|(total, _)| total)
+        self.weigh_with_winner(open, weights).map(|(total, _)| total)
     }
 
-    pub(super) fn race_to_weigh<'a>(
+    pub(super) fn weigh_with_winner<'a>(
         &'a self,
         open: &[Work],
         weights: &'a Weighted,
-    ) -> Result<(Weight, Finish<'a, &'a Weighted>), Halt> {
-        let weight_of = scales(&self.auto.question, weights);
-        // Added one by one, a billion small terms would lose the last of the digits that are promised.
+    ) -> Result<(Weight, Winner<'a, &'a Weighted>), Halt> {
+        let weight_of = row_weigher(&self.auto.question, weights);
+        // Rows are summed pairwise. Adding a billion small terms one by one would lose the last of the promised digits.
         let mut partial_sums: Vec<Weight> = Vec::new();
         let mut rows = 0u64;
-        let finish = self.race(open, weights, u64::MAX, |row| {
+        let winner = self.first_to_finish(open, weights, u64::MAX, |row| {
             rows += 1;
             let merged = partial_sums.drain(partial_sums.len() - rows.trailing_zeros() as usize..);
             let sum = merged.rfold(weight_of(row), |sum, term| sum + term);
             partial_sums.push(sum);
+            debug_assert_eq!(partial_sums.len(), rows.count_ones() as usize);
         })?;
         let listed = partial_sums.into_iter().rfold(Weight::ZERO, |sum, term| sum + term);
-        Ok((finish.counter.as_ref().map_or(listed, |counter| counter.root.unwrap_or_default()), finish))
+        Ok((winner.counter.as_ref().map_or(listed, |counter| counter.root.unwrap_or_default()), winner))
     }
 }

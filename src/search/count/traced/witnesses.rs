@@ -1,4 +1,4 @@
-//! From the choices that mark off a model to all of its values.
+//! Extends the decisions that identify a sampled model to a complete assignment.
 
 use crate::asp::{Question, new_solver};
 use crate::base::Control;
@@ -11,12 +11,13 @@ pub(crate) struct Witnesses {
 }
 
 impl Witnesses {
-    /// It does not test for minimality, so the choices must settle the targets.
+    /// The solver does not test for subset minimality, so the literals given to [`Self::complete`] must determine the
+    /// targets.
     pub fn new(question: &Question) -> Self {
         Self { solver: new_solver(question), slice: question.problem.parameters.slice }
     }
 
-    /// A model with all of `chosen`, which must have one.
+    /// Returns a model in which all of `chosen` are true. Such a model must exist.
     pub fn complete(
         &mut self,
         chosen: impl Iterator<Item = Literal> + Clone,

@@ -1,4 +1,9 @@
-//! The counter and the listing take turns, until one of them has done the whole problem.
+//! A traced count, in which the component counter and the lister each attempt the whole problem, and the first to
+//! finish wins. A circuit or a weight needs the complete trace of one search, so the work cannot be divided between the
+//! two as in `divided_count`, and the loser's work is discarded.
+//!
+//! The two alternate on one thread as [`Standings`](crate::search::count::standings::Standings) decides, except that a
+//! side drops out when it exceeds its memory.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -14,23 +19,25 @@ use crate::search::count::trace::Trace;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-pub(super) struct Finish<'a, T: Trace> {
+/// The result of the side that finished first.
+pub(super) struct Winner<'a, T: Trace> {
     pub models: BigUint,
-    /// Unless the listing has won.
+    /// The counter with its trace, or `None` if the lister won.
     pub counter: Option<Counter<'a, T>>,
 }
 
 impl Counting {
-    /// `open` holds all models. The listing hands up to `most_rows` of them to `take_row`.
-    pub(super) fn race<T: Trace>(
+    /// Runs both sides until one has covered all models. The units in `open` must contain all models. The lister passes
+    /// each model's row to `take_row`, and drops out once either side has found more than `most_rows` models.
+    pub(super) fn first_to_finish<T: Trace>(
         &self,
         open: &[Work],
         trace: T,
         most_rows: u64,
         mut take_row: impl FnMut(&[u64]),
-    ) -> Result<Finish<'_, T>, Halt> {
+    ) -> Result<Winner<'_, T>, Halt> {
         let mut standings = *self.standings.lock();
-        // A test of minimality needs whole models.
+        // The counter cannot test for subset minimality, which needs complete models.
         let mut trace = Some(trace).filter(|_| self.auto.question.targets.is_none());
         let (mut counter, mut listing) = (None, None);
         let (mut models, mut shares) = ([BigUint::ZERO, BigUint::ZERO], [0.0; 2]);
@@ -38,13 +45,11 @@ impl Counting {
         loop {
             self.control.proceed().ok_or(Halt::Stopped)?;
             let may_list = models.iter().all(|models| *models <= most_rows);
-            let side = match (trace.is_some() || counter.is_some(), may_list, standings.leader) {
-                (false, false, _) => return Err(Halt::Outgrown),
-                (false, true, _) => Side::Lister,
-                (true, false, _) => Side::Counter,
-                (.., None) => standings.duellist(self.duel_effort(), false, self.parameters()),
-                (.., Some(leader)) if standings.is_trial_due(leader, self.parameters()) => leader.other(),
-                (.., Some(leader)) => leader,
+            let side = match (trace.is_some() || counter.is_some(), may_list) {
+                (false, false) => return Err(Halt::Outgrown),
+                (false, true) => Side::Lister,
+                (true, false) => Side::Counter,
+                (true, true) => standings.next_side(self.duel_effort(), false, self.parameters()),
             };
             if let Some(trace) = trace.take_if(|_| side == Side::Counter) {
                 counter.insert(self.counter(trace).ok_or(Halt::Stopped)?).start(Work::root());
@@ -54,18 +59,18 @@ impl Counting {
                 let before = own.effort();
                 let goes_on = own.advance(&mut found, false);
                 (effort, share) = (own.effort() - before, own.take_closed_share());
-                self.growth.lock().book(own.sizes, effort);
-                standings.note_promise(own.promise());
-                counter =
-                    Some(own).filter(|own| !own.notes.trace.is_full() && (!goes_on || !own.is_overloaded()));
+                self.growth.lock().record(own.sizes, effort);
+                standings.note_pending_models(own.pending_models());
+                counter = Some(own)
+                    .filter(|own| !own.trace_stack.trace.is_full() && (!goes_on || !own.is_overloaded()));
                 if !goes_on && counter.is_some() {
-                    return Ok(Finish { models: &models[side as usize] + found.unvisited, counter });
+                    return Ok(Winner { models: &models[side as usize] + found.unvisited, counter });
                 }
             } else {
                 let listing = listing.get_or_insert_with(|| Listing::new(self, open));
                 let before = listing.explorer.effort();
                 let Some(rows) = listing.advance() else {
-                    return Ok(Finish { models: std::mem::take(&mut models[side as usize]), counter: None });
+                    return Ok(Winner { models: std::mem::take(&mut models[side as usize]), counter: None });
                 };
                 found.unvisited += rows.len();
                 let words: usize = rows.inspect(|row| take_row(row)).map(<[u64]>::len).sum();
@@ -73,7 +78,7 @@ impl Counting {
                 (effort, share) =
                     (listing.explorer.effort() - before + keeping, listing.explorer.take_closed_share());
             }
-            standings.book(
+            standings.record(
                 side,
                 found.unvisited.to_f64().unwrap_or(f64::INFINITY),
                 effort,

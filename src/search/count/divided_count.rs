@@ -1,9 +1,14 @@
-//! Who searches a unit of work: the counter, or `auto`, which is far quicker for each node but caches little.
+//! A plain count, with the work divided between the component counter and the lister, which enumerates models. The
+//! lister is far faster for each node but caches little. Only the total is wanted, so each side may count any units of
+//! work, and their results are added. (When a trace is wanted, one side must do everything: see
+//! `traced::first_to_finish`.)
 //!
-//! The measure is models for each step of effort, summed over all workers. A run opens with a *duel*, in which
-//! both search the same unit and report nothing. The winner keeps the unit and leads. The other gets a small
-//! part of the effort for a *trial* on a piece of its own, and takes the lead if it overtakes. A trial reports
-//! nothing until it is won or finished, so that its piece can be taken back whole.
+//! [`Standings`](super::standings::Standings) decides which side runs next, and this module finds work for that side.
+//! In the opening duel, both sides search the same unit and report nothing. The winner keeps the unit and becomes the
+//! leader. The other side runs its trials on a separate unit. A trial reports nothing until it takes the lead or
+//! finishes, so that its unit can be taken back whole.
+//!
+//! Invariant: at most one side reports, and both hold the same unit only during the duel.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -22,39 +27,36 @@ use crate::search::work::{Explorer, Work};
 enum Lane {
     #[default]
     Idle,
+    /// The side passes its models on as it counts them.
     Reporting,
-    /// Its unit still counts as untouched.
-    Silent {
-        work: Work,
-        models: BigUint,
-        share: f64,
-    },
+    /// The side holds back its `models` and closed `share`, so all of `work` still counts as open.
+    Tentative { work: Work, models: BigUint, share: f64 },
 }
 
-struct Race<'a> {
+struct DividedCount<'a> {
     counting: &'a Counting,
-    /// Each is made when it first gets work.
+    /// The component counter. Like the lister, it is created when it first gets work.
     counter: Option<Counter<'a>>,
     lister: Option<Box<dyn Explorer + 'a>>,
-    /// The counters of the listers that have been dropped.
+    /// The statistics of the listers that have been dropped.
     dropped: Statistics,
-    /// By side.
+    /// What each side is doing, indexed by [`Side`].
     lanes: [Lane; 2],
     /// Whether both lanes hold the same unit.
     is_duel: bool,
-    /// The units that neither has begun, shallowest first.
+    /// The units of work that neither side has begun, shallowest first.
     queue: Vec<Work>,
     closed_share: f64,
 }
 
 impl Counting {
-    /// One worker's search. It reports all its models as unvisited.
+    /// Creates one worker's explorer, which reports all its models in [`Found::unvisited`].
     pub fn explorer(&self) -> Box<dyn Explorer + '_> {
-        Box::new(Race::new(self))
+        Box::new(DividedCount::new(self))
     }
 }
 
-impl<'a> Race<'a> {
+impl<'a> DividedCount<'a> {
     fn new(counting: &'a Counting) -> Self {
         Self {
             counting,
@@ -76,8 +78,8 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Makes the counter if `side` needs it. Fails only if the count is stopped meanwhile.
-    fn equip(&mut self, side: Side) -> Option<()> {
+    /// Creates the counter if `side` needs it. Returns `None` only if the count is stopped meanwhile.
+    fn ensure_counter(&mut self, side: Side) -> Option<()> {
         if side == Side::Counter && self.counter.is_none() {
             self.counter = Some(self.counting.counter(Untraced)?);
         }
@@ -89,11 +91,13 @@ impl<'a> Race<'a> {
     }
 
     fn begin(&mut self, side: Side, work: Work) {
+        debug_assert!(matches!(self.lane(side), Lane::Idle), "the side's current unit would be lost");
         self.explorer(side).start(work.clone());
-        *self.lane(side) = Lane::Silent { work, models: BigUint::ZERO, share: 0.0 };
+        *self.lane(side) = Lane::Tentative { work, models: BigUint::ZERO, share: 0.0 };
     }
 
-    /// Gives up what `side` has held back. A lister may have blocked those models, and then goes with them.
+    /// Discards the results that `side` has held back. A lister that may have added blocking clauses for those models
+    /// is dropped too, since it could not find them again.
     fn discard(&mut self, side: Side) {
         *self.lane(side) = Lane::Idle;
         let has_blocked = side == Side::Lister && self.counting.auto.reporting == Reporting::FinalOrDropped;
@@ -102,12 +106,12 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Reports what `side` has held back, which ends a duel.
+    /// Reports the results that `side` has held back. This ends a duel.
     fn commit(&mut self, side: Side, found: &mut Found) {
         if std::mem::take(&mut self.is_duel) {
             self.discard(side.other());
         }
-        if let Lane::Silent { models, share, .. } = std::mem::replace(self.lane(side), Lane::Reporting) {
+        if let Lane::Tentative { models, share, .. } = std::mem::replace(self.lane(side), Lane::Reporting) {
             found.unvisited += models;
             self.closed_share += share;
         }
@@ -117,7 +121,7 @@ impl<'a> Race<'a> {
     fn stop(&mut self, side: Side) {
         match std::mem::take(self.lane(side)) {
             Lane::Idle => {}
-            Lane::Silent { work, .. } => {
+            Lane::Tentative { work, .. } => {
                 self.queue.push(work);
                 self.discard(side);
             }
@@ -129,16 +133,17 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Gives work to the side that runs next, and returns it. There must be some work left. Fails only if the count is
-    /// stopped.
-    fn schedule(&mut self, found: &mut Found, hungry: bool) -> Option<Side> {
+    /// Returns the side that runs next, and makes sure that it has work. Some work must be left. Returns `None` only if
+    /// the count is stopped.
+    fn schedule(&mut self, found: &mut Found, has_idle_worker: bool) -> Option<Side> {
         let standings = *self.counting.standings.lock();
+        let side =
+            standings.next_side(self.counting.duel_effort(), has_idle_worker, self.counting.parameters());
         let Some(leader) = standings.leader else {
-            let side = standings.duellist(self.counting.duel_effort(), hungry, self.counting.parameters());
-            self.equip(side)?;
+            self.ensure_counter(side)?;
             if matches!(self.lane(side), Lane::Idle) {
                 let work = match self.lane(side.other()) {
-                    Lane::Silent { work, .. } => work.clone(),
+                    Lane::Tentative { work, .. } => work.clone(),
                     _ => self.queue.pop().expect("some work is left"),
                 };
                 self.is_duel = !matches!(self.lane(side.other()), Lane::Idle);
@@ -146,7 +151,7 @@ impl<'a> Race<'a> {
             }
             return Some(side);
         };
-        self.equip(leader)?;
+        self.ensure_counter(leader)?;
         let other = leader.other();
         if matches!(self.lane(other), Lane::Reporting) {
             self.stop(other);
@@ -159,10 +164,10 @@ impl<'a> Race<'a> {
             self.begin(leader, work);
         }
         self.commit(leader, found);
-        if !standings.is_trial_due(leader, self.counting.parameters()) {
+        if side == leader {
             return Some(leader);
         }
-        self.equip(other)?;
+        self.ensure_counter(other)?;
         if matches!(self.lane(other), Lane::Idle) {
             let Some(work) = self.queue.pop().or_else(|| self.explorer(leader).donate()) else {
                 return Some(leader);
@@ -172,17 +177,19 @@ impl<'a> Race<'a> {
         Some(other)
     }
 
-    /// Runs one slice of `side`.
-    fn run(&mut self, side: Side, found: &mut Found, hungry: bool) {
+    /// Runs `side` for one slice, and reports or holds back the models that it counts.
+    fn run(&mut self, side: Side, found: &mut Found, has_idle_worker: bool) {
+        debug_assert!(!matches!(self.lane(side), Lane::Idle), "{side:?} was scheduled without work");
+        debug_assert!(!matches!(self.lanes, [Lane::Reporting, Lane::Reporting]));
         let (keys, earlier) = (found.keys.len(), std::mem::take(&mut found.unvisited));
         let is_reporting = matches!(self.lane(side), Lane::Reporting);
         let explorer = self.explorer(side);
         let before = explorer.effort();
-        let goes_on = explorer.advance(found, hungry && is_reporting);
+        let goes_on = explorer.advance(found, has_idle_worker && is_reporting);
         let (effort, closed) = (explorer.effort() - before, explorer.take_closed_share());
         let counted = std::mem::replace(&mut found.unvisited, earlier) + found.keys.drain(keys..).len();
-        self.book(side, &counted, effort, closed);
-        if let Lane::Silent { models, share, .. } = self.lane(side) {
+        self.record(side, &counted, effort, closed);
+        if let Lane::Tentative { models, share, .. } = self.lane(side) {
             *models += counted;
             *share += closed;
         } else {
@@ -195,13 +202,14 @@ impl<'a> Race<'a> {
         }
     }
 
-    fn book(&mut self, side: Side, models: &BigUint, effort: u64, share: f64) {
+    /// Adds one slice of `side` to the shared standings and to the progress estimate.
+    fn record(&mut self, side: Side, models: &BigUint, effort: u64, share: f64) {
         let counter = self.counter.as_ref().filter(|_| side == Side::Counter);
-        counter.iter().for_each(|counter| self.counting.growth.lock().book(counter.sizes, effort));
-        let promise = counter.map(Counter::promise);
+        counter.iter().for_each(|counter| self.counting.growth.lock().record(counter.sizes, effort));
+        let pending_models = counter.map(Counter::pending_models);
         let mut standings = self.counting.standings.lock();
-        promise.into_iter().for_each(|promise| standings.note_promise(promise));
-        standings.book(
+        pending_models.into_iter().for_each(|pending_models| standings.note_pending_models(pending_models));
+        standings.record(
             side,
             models.to_f64().unwrap_or(f64::INFINITY),
             effort,
@@ -209,7 +217,7 @@ impl<'a> Race<'a> {
             self.counting.parameters(),
         );
         if self.counter.as_ref().is_some_and(Counter::is_overloaded) {
-            standings.bar_counter();
+            standings.disable_counter();
         }
         standings.judge(self.counting.duel_effort(), self.counting.parameters());
     }
@@ -229,17 +237,17 @@ impl<'a> Race<'a> {
     }
 }
 
-impl Explorer for Race<'_> {
+impl Explorer for DividedCount<'_> {
     fn start(&mut self, work: Work) {
         (self.lanes, self.is_duel) = Default::default();
         self.queue = vec![work];
     }
 
-    fn advance(&mut self, found: &mut Found, hungry: bool) -> bool {
+    fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool {
         if self.has_work()
-            && let Some(side) = self.schedule(found, hungry)
+            && let Some(side) = self.schedule(found, has_idle_worker)
         {
-            self.run(side, found, hungry);
+            self.run(side, found, has_idle_worker);
         }
         self.has_work()
     }
@@ -247,7 +255,7 @@ impl Explorer for Race<'_> {
     fn donate(&mut self) -> Option<Work> {
         let side = self.reporter()?;
         if self.queue.is_empty() {
-            // The piece on trial may be larger, but its progress would be lost.
+            // The unit on trial may be larger, but donating it would lose the trial's progress.
             let work = self.explorer(side).donate();
             if work.is_some() || side == Side::Counter {
                 return work;
@@ -258,10 +266,13 @@ impl Explorer for Race<'_> {
     }
 
     fn remaining(&self, open: &mut Vec<Work>) {
+        debug_assert!(
+            !self.is_duel || matches!(self.lanes, [Lane::Tentative { .. }, Lane::Tentative { .. }])
+        );
         open.extend_from_slice(&self.queue);
         for (lane, explorer) in self.lanes.iter().zip(self.explorers()).skip(usize::from(self.is_duel)) {
             match (lane, explorer) {
-                (Lane::Silent { work, .. }, _) => open.push(work.clone()),
+                (Lane::Tentative { work, .. }, _) => open.push(work.clone()),
                 (Lane::Reporting, Some(explorer)) => explorer.remaining(open),
                 _ => {}
             }
