@@ -1,4 +1,4 @@
-//! Lists or counts all the stable models of a ground logic program, on every core and across a cluster.
+//! Lists, counts and samples the stable models of a ground logic program, on all CPU cores and across a cluster.
 //!
 //! ```
 //! use stablemate::{Program, Search};
@@ -15,15 +15,15 @@
 //! | to | use |
 //! |---|---|
 //! | read a program, or build one | [`Loader`], [`Program`] |
-//! | list, count, project, optimise, or keep to minimal sets | [`Search`] |
+//! | list, count, project, optimise, or find minimal sets | [`Search`] |
 //! | weigh, sample and query all the models | [`Search::compile`], [`Circuit`], [`Sampling`], [`Weights`] |
 //! | cancel a search, or watch its progress | [`Control`] |
 //! | write models as text, JSON or a table | [`Search::write`], [`Style`] |
-//! | survive a kill, or spread over machines | [`Checkpoint`], [`Job`] |
-//! | bound the worst case | [`Algorithm`], [`Analysis`], [`Family`] |
+//! | resume after a kill, or spread a search over machines | [`Checkpoint`], [`Job`] |
+//! | bound the worst-case running time | [`Algorithm`], [`Analysis`], [`Family`] |
 //!
-//! The library never prints, exits or uses a global thread pool. The default feature `cli` only builds the
-//! command, so a library user can turn it off.
+//! The library never prints, never exits the process and uses no global thread pool. The default feature `cli` only
+//! builds the command, so a library user can turn it off.
 
 // Each module uses only those above it. The blank lines keep rustfmt from sorting them.
 mod base;

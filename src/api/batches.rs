@@ -1,4 +1,4 @@
-//! A search in the background, whose models come to the caller's thread in batches.
+//! Runs a search in the background, and passes its models to the caller's thread in batches.
 
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -14,11 +14,12 @@ use crate::base::{Control, has_bit};
 use crate::program::Atom;
 use crate::search::parallel::{Buffer, Delivered, Emitter};
 
-/// How many batches may wait for an iterator.
+/// The capacity of the channel from the workers to the iterator, in batches.
 const WAITING_BATCHES: usize = 4;
-/// The best size of such a batch.
+/// The preferred size of a batch for an iterator or a callback, in 64-bit words.
 pub(super) const BATCH_WORDS: usize = 8 * 1024;
 
+/// Runs the search to its end, and passes its models to `emitters` if there are any.
 pub(super) fn deliver<'d>(setup: &Setup, emitters: Option<&'d Emitters<'d>>) -> Result<Summary, Error> {
     let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
     run.finish(&mut run.start(), &mut Delivery { emitters, ..Delivery::none(None) })
@@ -28,17 +29,19 @@ pub(super) fn blank_model(setup: &Setup) -> Model {
     Model { program: setup.search.program.clone(), layout: setup.layout, record: Vec::new() }
 }
 
-/// Some models, of which there is at least one. Its methods take the index of a model, and panic if there is no such.
+/// A non-empty group of models from [`Search::batches`].
+///
+/// Methods with a `model` parameter take an index below [`len`](Self::len), and panic if it is out of range.
 #[derive(Clone)]
 pub struct Batch {
-    /// Its record is those of all the models.
+    /// The program and the layout that the models share. Its `record` holds the records of all models, concatenated.
     joined: Model,
     has_atoms: bool,
     is_approach: bool,
 }
 
 impl Batch {
-    /// How many models it has.
+    /// The number of models in the batch, which is at least 1.
     #[expect(clippy::len_without_is_empty, reason = "it never is")]
     pub fn len(&self) -> usize {
         self.joined.record.len() / self.joined.layout.words()
@@ -49,25 +52,28 @@ impl Batch {
         &self.joined.record[model * words..][..words]
     }
 
-    /// A bit for each statement of [`Program::shown`](crate::Program::shown), lowest first, set if the model shows it.
+    /// The output statements that hold in the model, as a bit set. Statement `i` of
+    /// [`Program::shown`](crate::Program::shown) is bit `i % 64` of word `i / 64`.
     #[inline]
     pub fn shown(&self, model: usize) -> impl Iterator<Item = u64> {
         self.joined.layout.shown(self.record(model))
     }
 
-    /// Highest priority first. There are none unless the search minds them.
+    /// The model's cost at each priority, highest priority first. Empty if the program has no minimize statements, or
+    /// the search ignores them.
     pub fn costs(&self, model: usize) -> impl Iterator<Item = i64> {
         self.joined.layout.costs(self.record(model))
     }
 
-    /// Whether `atom` holds in the model, if all atoms were asked for.
+    /// Whether `atom` is true in the model. Returns `None` unless the batches were requested with `all_atoms`.
     pub fn contains(&self, model: usize, atom: Atom) -> Option<bool> {
         let Model { program, layout, .. } = &self.joined;
         let holds = || has_bit(self.record(model), layout.columns + atom.index());
         self.has_atoms.then(|| atom.index() < program.atom_count() && holds())
     }
 
-    /// Whether its models lead to the optimum, and are not known to be optimal. See [`Search::batches_with_approaches`].
+    /// Whether the batch holds improving models that were found on the way to the optimum, and so are not known to be
+    /// optimal. See [`Search::batches_with_approaches`].
     pub fn is_approach(&self) -> bool {
         self.is_approach
     }
@@ -84,6 +90,7 @@ impl std::fmt::Debug for Batch {
     }
 }
 
+/// The emitter that sends each batch to the iterator's channel.
 struct Forwarder<'a> {
     blank: Batch,
     sender: &'a Sender<Batch>,
@@ -91,6 +98,11 @@ struct Forwarder<'a> {
 
 impl Emitter<Error> for Forwarder<'_> {
     fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
+        debug_assert!(!records.is_empty(), "a `Batch` is never empty");
+        debug_assert!(
+            records.len().is_multiple_of(self.blank.joined.layout.words()),
+            "a record is incomplete"
+        );
         let mut batch = self.blank.clone();
         batch.joined.record = records.to_vec();
         Ok(match self.sender.send(batch) {
@@ -122,12 +134,12 @@ struct Running {
     control: Control,
 }
 
-/// The iterator of [`Search::batches`].
+/// An iterator over the models of a search, a [`Batch`] at a time. It is returned by [`Search::batches`].
 #[derive(Debug)]
 #[must_use = "dropping the iterator stops the search"]
 pub struct Batches {
     receiver: Receiver<Batch>,
-    /// One that has come while the caller waited.
+    /// A batch that [`Self::wait`] has received and `next` has not yet returned.
     arrived: Option<Batch>,
     running: Option<Running>,
     summary: Option<Summary>,
@@ -135,7 +147,8 @@ pub struct Batches {
 }
 
 impl Batches {
-    /// It first tries for a `brief` time without threads.
+    /// Tries the search on the caller's thread for the time `brief`, and starts it in the background unless that
+    /// finishes it.
     pub(super) fn start(search: &Search, detail: Detail, approaches: bool, brief: Duration) -> Self {
         let (mut search, (sender, receiver)) = (search.clone(), channel::unbounded());
         if let summary @ Some(_) =
@@ -161,7 +174,8 @@ impl Batches {
         }
     }
 
-    /// Waits for at most `time`, and returns whether the next call of `next` will not have to.
+    /// Blocks until a batch is ready or the search has ended, for at most `time`. Returns whether the next call of
+    /// `next` will return without waiting for the search.
     pub fn wait(&mut self, time: Duration) -> bool {
         if self.arrived.is_some() {
             return true;
@@ -170,7 +184,7 @@ impl Batches {
         result != Err(RecvTimeoutError::Timeout)
     }
 
-    /// How the search ended, once the iterator has ended without an error.
+    /// The summary of the search. Returns `None` until the iterator is exhausted, and after an error.
     pub fn summary(&self) -> Option<&Summary> {
         self.summary.as_ref().filter(|_| self.has_ended)
     }
@@ -199,9 +213,9 @@ impl Drop for Batches {
     fn drop(&mut self) {
         if let Some(running) = &self.running {
             running.control.cancel();
-            // Workers that wait to send must find the channel closed.
+            // Closing the channel wakes the workers that are blocked on sending.
             self.receiver = channel::never();
-            // Nobody is left to hear of an error.
+            // `drop` has no way to report an error.
             let _ = self.join();
         }
     }

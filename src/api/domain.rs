@@ -1,4 +1,4 @@
-//! clasp's domain heuristic: which atoms it speaks of, and which sets it makes minimal.
+//! clasp's domain heuristic: which atoms it modifies, and which sets it makes minimal under `--enum-mode=domRec`.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -11,7 +11,7 @@ use crate::program::{Atom, Body, Head, Lit, Program};
 use crate::sat::Modification;
 
 const MODIFIERS: [&str; 8] = ["no", "level", "pos", "true", "neg", "false", "init", "factor"];
-/// The names of the bits, lowest first.
+/// The names of the bits of `Domain::picks`, lowest first.
 const PICKS: [&str; 5] = ["scc", "hcc", "disj", "opt", "show"];
 const IN_LOOPS: u8 = 1;
 const IN_HEAD_CYCLES: u8 = 2;
@@ -20,10 +20,11 @@ const BY_STRUCTURE: u8 = IN_LOOPS | IN_HEAD_CYCLES | IN_DISJUNCTIONS;
 const IN_COSTS: u8 = 8;
 const SHOWN: u8 = 16;
 
-/// clasp's `--heuristic=Domain`: the [`Heuristic`](crate::Heuristic) statements of the program count.
+/// clasp's `--heuristic=Domain`, which applies the [`Heuristic`](crate::Heuristic) statements of the program. Pass it
+/// to [`Search::prefer`](crate::Search::prefer) or [`Search::preferred_sets`](crate::Search::preferred_sets).
 ///
-/// The default has only those. One that is parsed from a value of `--dom-mod`, such as `5,16` or `false,show`, also
-/// modifies many atoms at once.
+/// `Domain::default()` applies only those statements. A `Domain` that is parsed from a value of clasp's `--dom-mod`,
+/// such as `5,16` or `false,show`, also applies a default modifier to a whole class of atoms.
 ///
 /// ```
 /// use stablemate::{Domain, Program, Search};
@@ -36,9 +37,9 @@ const SHOWN: u8 = 16;
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Domain {
-    /// A place in `MODIFIERS`.
+    /// The default modifier, as an index into `MODIFIERS`.
     modifier: u8,
-    /// No bit picks all atoms.
+    /// The classes of atoms that get the default modifier, as a bit set. 0 means all atoms.
     picks: u8,
 }
 
@@ -69,16 +70,16 @@ impl FromStr for Domain {
     }
 }
 
-/// As C reads one, which clasp does.
+/// Parses a decimal, octal (`0`) or hexadecimal (`0x`) number, as C and therefore clasp do.
 fn number(word: &str) -> Option<u8> {
     let (digits, radix) =
         word.strip_prefix("0x").map_or((word, if word.starts_with('0') { 8 } else { 10 }), |hex| (hex, 16));
     u8::from_str_radix(digits, radix).ok()
 }
 
-/// Whether clasp's preprocessing decides which variables `all` picks. It adds some for disjunctions, and a hidden negation
-/// shares the variable of its atom, and would have the opposite sign. That does not matter if the negation always holds, as
-/// gringo's for an upper bound do.
+/// Whether the variables that `--dom-mod=...,all` picks depend on clasp's preprocessing. clasp adds variables for
+/// disjunctions. It also gives a hidden atom `h :- not a.` the variable of `a`, with the opposite sign. That is
+/// harmless if `h` always holds, as do the atoms that gringo makes for an upper bound.
 fn has_uncertain_atoms(program: &Program) -> bool {
     let shown =
         sorted((0..program.shown().len()).filter_map(|index| program.shown_lit(index)).map(Lit::atom));
@@ -102,7 +103,7 @@ fn has_uncertain_atoms(program: &Program) -> bool {
     })
 }
 
-/// As it is parsed.
+/// Formats the domain as a numeric value of `--dom-mod`, such as `5,16`, which parses to the same domain.
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{},{}", self.modifier, self.picks)
@@ -121,7 +122,7 @@ impl Domain {
         Modification { level, sign, init: (self.modifier == 6).then_some(1), priority: 0 }
     }
 
-    /// As it is in a search that drops the minimize statements.
+    /// The domain for a search that ignores minimize statements, in which `opt` picks no atom.
     pub(super) fn without_costs(self) -> Self {
         if self.picks == IN_COSTS { Self::default() } else { Self { picks: self.picks & !IN_COSTS, ..self } }
     }
@@ -179,14 +180,15 @@ impl Domain {
         })
     }
 
-    /// Adds the statements, and the default for the atoms that have none.
-    pub(super) fn advise(self, program: &Program, preferences: &mut AtomPreferences) {
+    /// Adds the program's heuristic statements to `preferences`, and the default modifier for picked atoms that have no
+    /// statement.
+    pub(super) fn add_preferences(self, program: &Program, preferences: &mut AtomPreferences) {
         let (mut lits, stated) =
             (self.picked(program), sorted(program.heuristics().map(|heuristic| heuristic.atom)));
         lits.retain(|lit| stated.binary_search(&lit.atom()).is_err());
         lits.sort_unstable_by_key(|lit| (lit.atom(), lit.is_positive()));
         lits.dedup();
-        // An atom that is picked in both signs is preferred in neither.
+        // An atom that is picked with both signs gets no preferred sign.
         for signs in lits.chunk_by(|one, other| one.atom() == other.atom()) {
             let change = self.default_change();
             preferences
@@ -204,8 +206,9 @@ impl Domain {
         }
     }
 
-    /// The literals whose set `--enum-mode=domRec` makes minimal. Those are the atoms with a level above 0, and one without a
-    /// sign is there in both. Refuses what would make clasp's answers depend on its search.
+    /// The literals whose set `--enum-mode=domRec` makes minimal. They come from the atoms with a level above 0, and an
+    /// atom without a preferred sign contributes both its literals. Fails where clasp's answers would depend on its
+    /// search order.
     pub(super) fn targets(self, program: &Program) -> Result<Vec<Lit>, Error> {
         let has_level = self.default_change().level.is_some();
         if has_level && (self.picks & BY_STRUCTURE != 0 || self.picks == 0 && has_uncertain_atoms(program)) {
@@ -213,10 +216,10 @@ impl Domain {
             return Err(refusal(cause, "pick the shown atoms, as in --dom-mod=false,show"));
         }
         let mut preferences = AtomPreferences::default();
-        self.advise(program, &mut preferences);
-        let stance = |atom: &Atom| preferences.by_atom.get(atom).copied().unwrap_or_default();
+        self.add_preferences(program, &mut preferences);
+        let preference_of = |atom: &Atom| preferences.by_atom.get(atom).copied().unwrap_or_default();
         let picked = if has_level { self.picked(program) } else { Vec::new() };
-        let levelled = preferences.by_atom.keys().copied().filter(|atom| stance(atom).level.value > 0);
+        let levelled = preferences.by_atom.keys().copied().filter(|atom| preference_of(atom).level.value > 0);
         let atoms = sorted(levelled.chain(picked.iter().map(|lit| lit.atom())));
         let matters = |(atom, change, _): &&(Atom, Modification, _)| {
             change.level > Some(0)
@@ -229,8 +232,9 @@ impl Domain {
                 &cause,
                 "derive a new atom from the atom and the condition, and give the heuristic to that",
             ));
-        } else if let Some(&atom) =
-            atoms.iter().find(|atom| stance(atom).level.value <= 0 && stance(atom).sign.value.is_some())
+        } else if let Some(&atom) = atoms
+            .iter()
+            .find(|atom| preference_of(atom).level.value <= 0 && preference_of(atom).sign.value.is_some())
         {
             let cause = format!(
                 "`{}` has no level above 0, so other atoms may be decided before it",
@@ -239,7 +243,7 @@ impl Domain {
             return Err(refusal(&cause, "give it one, as in [1,false]"));
         }
         let unwanted = |atom: &Atom| {
-            let (atom, sign) = (*atom, stance(atom).sign.value);
+            let (atom, sign) = (*atom, preference_of(atom).sign.value);
             [true, false]
                 .into_iter()
                 .filter(move |&value| sign != Some(value))

@@ -1,4 +1,4 @@
-//! What can go wrong once a program has been read.
+//! The errors of searches, circuits, checkpoints and jobs.
 
 use std::any::Any;
 use std::io;
@@ -14,22 +14,22 @@ use crate::search::parallel::ThreadError;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The options do not go together, or this machine cannot meet them.
+    /// The options conflict, or this machine cannot satisfy them. The field is the message.
     #[error("{0}")]
     Options(String),
-    /// An assumption does not fit the program.
+    /// An assumption or a query is invalid for the program, for example because it names an unknown atom.
     #[error(transparent)]
     Program(#[from] ProgramError),
-    /// A table of weights, or a compiled file, is at fault.
+    /// An input, such as a table of weights or a compiled file, is unreadable or invalid.
     #[error(transparent)]
     Input(#[from] InputError),
-    /// A circuit was asked about a shown name that it was not projected on.
+    /// A query or a weight refers to a shown name outside the projection. The field is that name.
     #[error(
         "`{0}` is outside the projection, so the models that count as one may differ in it\n\
          help: name it in `#project`, or do not project"
     )]
     Unprojected(String),
-    /// The circuit does not fit into this many bytes.
+    /// The circuit does not fit into the memory limit. The field is that limit in bytes.
     #[error(
         "the circuit and its counts have outgrown the memory of {:.1} MiB\n\
          help: raise --memory; or give the program to `count` or `sample`, which still work without keeping a circuit, \
@@ -44,39 +44,41 @@ pub enum Error {
     #[error("cannot read {}: {source}", path.display())]
     #[non_exhaustive]
     Read {
-        /// The file.
+        /// The file that could not be read.
         path: PathBuf,
-        /// What the system said.
+        /// The underlying I/O error.
         source: io::Error,
     },
     /// Models, a checkpoint or a job could not be written.
     #[error("cannot write {}: {source}", path.as_deref().unwrap_or(Path::new("the output")).display())]
     #[non_exhaustive]
     Write {
-        /// The file, unless it was a stream.
+        /// The file that could not be written, or `None` if the destination has no path.
         path: Option<PathBuf>,
-        /// What the system said.
+        /// The underlying I/O error.
         source: io::Error,
     },
     /// A checkpoint, its output, a job or a compiled file cannot be used. No file has been changed.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
     Refused {
-        /// The file or directory.
+        /// The file or directory that was refused.
         path: PathBuf,
-        /// Why not.
+        /// Why it cannot be used.
         reason: Refusal,
     },
-    /// These parts of a job have work left, so it cannot be merged.
+    /// A job cannot be merged, because some parts have work left. The field lists their numbers.
     #[error("the job has unfinished parts: {}\nhelp: run them, and merge again", ranges(.0))]
     Unfinished(Vec<usize>),
-    /// Work that has no partial result, such as making a job or a circuit, was cancelled or ran out of time.
+    /// An operation that has no partial result, such as creating a job or compiling a circuit, was cancelled or ran out
+    /// of time.
     #[error("stopped before anything was written")]
     Stopped,
-    /// The system would not start the threads.
+    /// The operating system could not start the threads. The field is its message.
     #[error("cannot start the threads: {0}\nhelp: ask for fewer")]
     Threads(String),
-    /// A model failed its check against the definition. This is a bug in this crate.
+    /// A model failed the verification that [`Search::check`](crate::Search::check) or
+    /// [`Circuit::check`](crate::Circuit::check) enables. This is a bug in this crate.
     #[error(
         "a model failed its check: {0}\nhelp: this is a bug in stablemate; please report it with the input"
     )]
@@ -86,14 +88,14 @@ pub enum Error {
     Panic(String),
 }
 
-/// Why stored work cannot be used.
+/// Why a checkpoint, a job or a compiled file cannot be used. See [`Error::Refused`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// The file is not what was stored.
+    /// The file is corrupt. The field describes the damage.
     #[error("the file is damaged: {0}\nhelp: restore it from a copy, or make it again under another name")]
     Damaged(String),
-    /// The file has this version of its format, which came after this release.
+    /// The file was written by a later release. The field is the version of its format.
     #[error("this is version {0} of the format, from a later release\nhelp: upgrade stablemate")]
     Newer(u32),
     /// The checkpoint belongs to another program.
@@ -109,59 +111,62 @@ pub enum Refusal {
     )]
     #[non_exhaustive]
     OtherOptions {
-        /// The first option that differs.
+        /// The name of the first option that differs.
         option: String,
-        /// Its value in the checkpoint.
+        /// The option's value in the checkpoint.
         stored: String,
-        /// Its value now.
+        /// The option's value in this run.
         given: String,
     },
-    /// The output has lost models that the checkpoint counts on.
+    /// The output file is shorter than its checkpoint records, so it has lost models.
     #[error(
         "the output has {found} bytes, but its checkpoint records {recorded}\n\
          help: restore the output, or start afresh under another name"
     )]
     #[non_exhaustive]
     ShortOutput {
-        /// Its length when the checkpoint was saved.
+        /// The output's length in bytes when the checkpoint was saved.
         recorded: u64,
-        /// Its length now.
+        /// The output's current length in bytes.
         found: u64,
     },
-    /// The output is not the one that was written with the checkpoint.
+    /// The content of the output file differs from what was written with the checkpoint.
     #[error("this is not the output that goes with the checkpoint\nhelp: name the output of the earlier run")]
     OtherOutput,
-    /// The output is an open regular file, and the earlier runs printed their models in a way that cannot be followed.
+    /// The output is a regular file that is already open, as after a shell redirection. Earlier runs printed models
+    /// without keeping a copy, so the file cannot be made to hold each model exactly once.
     #[error(
         "the output may lack or repeat models, since earlier runs of this checkpoint printed them without keeping a copy\n\
          help: to print only the rest, add `| cat`; for a file with each model once, remove the checkpoint and start afresh"
     )]
     PrintedElsewhere,
-    /// The output is an open regular file that holds a part of the earlier models, and has been changed.
+    /// The output is a regular file that is already open, as after a shell redirection. It holds some of the earlier
+    /// models, but has been modified since the checkpoint was saved.
     #[error(
         "the output has been changed since this checkpoint was saved\n\
          help: send the output to an empty file, which then gets all the models"
     )]
     ChangedOutput,
-    /// Another process is working on it.
+    /// Another process is working on the checkpoint or the part.
     #[error("another process is working on this\nhelp: wait for it, or stop it with SIGTERM")]
     Busy,
-    /// Another process has begun the same work meanwhile, and goes on with it. Nothing is lost or repeated.
+    /// Another process has taken over the checkpoint during this run, and continues the search. No model is lost or
+    /// repeated.
     #[error("another process has taken this over, and goes on with it\nhelp: wait for that one")]
     TakenOver,
-    /// A part cannot be done again, since the work that it was given is not known any more.
+    /// A part cannot be restarted, because its initial work was not stored. The first release did not store it.
     #[error(
         "the job has not kept the beginning of this part, since an earlier release began it\n\
          help: restore the part's files from a copy, or split the program afresh"
     )]
     NoBeginning,
-    /// A job cannot be made in a directory that holds files.
+    /// A job cannot be created in a directory that is not empty.
     #[error("the directory is not empty\nhelp: name a new directory for the job")]
     Occupied,
     /// The directory holds no job.
     #[error("this directory holds no job\nhelp: make one with `stablemate split`")]
     NoJob,
-    /// The job has lost this file.
+    /// A file of the job is missing. The field is its path.
     #[error("the job lacks {}\nhelp: restore the file from a copy, or split the program afresh", .0.display())]
     Incomplete(PathBuf),
     /// A part cannot be split, since it has no work left.
@@ -177,7 +182,7 @@ impl Error {
         ThreadError::panic(payload).into()
     }
 
-    /// `memory` is the bytes that the work had.
+    /// The error for an interrupted pass over a circuit, whose memory limit was `memory` bytes.
     pub(crate) fn halted(halt: Halt, memory: usize) -> Self {
         match halt {
             Halt::Stopped => Self::Stopped,
@@ -209,8 +214,9 @@ impl Refusal {
     }
 }
 
-/// Writes rising numbers as a scheduler takes an array: `2,3,7`, or `0-99,107` if they are many.
+/// Formats ascending numbers as a scheduler's job array: `2,3,7`, or `0-99,107` if there are more than 64.
 fn ranges(numbers: &[usize]) -> String {
+    debug_assert!(numbers.is_sorted());
     let runs = numbers.chunk_by(|low, high| numbers.len() > 64 && low + 1 == *high).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),

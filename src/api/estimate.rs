@@ -1,4 +1,4 @@
-//! What a listing would take, from doing a little of it.
+//! Estimates the time and the output size of a listing by running a small part of it.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -10,21 +10,22 @@ use num_traits::ToPrimitive;
 use super::error::Error;
 use super::output::{Compression, Destination, Print, Sink, Style};
 use super::query::Optimization;
-use super::run::{Delivery, Detail, Phase, Position, Run, SHARE_DOUBT, Setup, Task};
+use super::run::{Delivery, Detail, Phase, Position, Run, SHARE_SIGMA, Setup, Task};
 use super::search::Search;
 use crate::base::{Estimate, Interval, Progress, Stage, Stopwatch, usable_processors};
 use crate::search::estimate::Purpose;
 use crate::search::parallel::Spawn;
 
-/// The counter gets the last of this many parts of the time.
+/// The last `1 / TIME_PARTS` of an estimate's time is reserved for the model counter.
 const TIME_PARTS: u32 = 8;
-/// Products with it must stay finite.
+/// Model counts are capped at this value, so that products with them stay finite.
 const MOST_MODELS: f64 = 1e150;
-/// How far a pace changes in a run, and the length of a model, as deviations of logarithms.
-const PACE_DOUBT: f64 = 0.3;
-const LENGTH_DOUBT: f64 = 0.1;
+/// The uncertainty of the time per model over a run, as the standard deviation of its logarithm.
+const PACE_SIGMA: f64 = 0.3;
+/// The uncertainty of the bytes per model, as the standard deviation of its logarithm.
+const LENGTH_SIGMA: f64 = 0.1;
 
-/// Takes any bytes, and keeps their number.
+/// A writer that discards its input and counts the bytes.
 struct ByteCounter(u64);
 
 impl Write for ByteCounter {
@@ -51,11 +52,13 @@ fn float(number: &BigUint) -> f64 {
 }
 
 impl Search {
-    /// Finds out within about `time` what it would take to [`write`](Self::write) the models in `style`. Nothing is
-    /// written. The name of `file` only says how the output would be compressed.
+    /// Estimates the number of models, the CPU time and the output size of [`write`](Self::write) with `style`. The
+    /// call takes about `time` at most, and writes nothing. `file` is the name that the output would have, and only
+    /// selects the compression.
     ///
-    /// It lists random parts of the search, as any long listing does for its [`Forecast`](crate::Forecast), and then tries
-    /// to count. There is no upper bound while an optimum is not proved, or consequences are not settled.
+    /// The method lists random parts of the search space, as any long listing does for its
+    /// [`Forecast`](crate::Forecast), and then tries to count the models. The estimate has no upper bound if the
+    /// optimum is not proved, or the consequences are not settled, within the time.
     ///
     /// ```
     /// use std::time::Duration;
@@ -124,7 +127,7 @@ impl Search {
     }
 }
 
-/// The number of models of the listing that has come to `position`, if the counter finds it in time.
+/// The total number of models of the listing that has reached `position`, if the counter finishes in time.
 fn count_from(search: &Search, position: &Position) -> Result<Option<BigUint>, Error> {
     let setup = Setup::new(search, Detail::Count)?;
     if setup.detail() != Detail::Count {
@@ -142,8 +145,8 @@ impl Amounts<Interval> {
         Self { seconds: value, models: value, bytes: value }
     }
 
-    /// What is left of a listing that was stopped at `progress`, and had kept this many `cores` busy. Without a forecast
-    /// there is only the share, which bounds nothing unless it `is_exact`.
+    /// The remainder of a listing that was stopped at `progress`, and had kept `processors` busy on average. Without a
+    /// forecast, it extrapolates from the share that is done, which gives an upper bound only if that share `is_exact`.
     fn left(progress: &Progress, spent: Amounts<f64>, processors: f64, is_exact: bool) -> Self {
         let unknown = Self::all(Interval::at_least(0.0));
         match progress.forecast {
@@ -162,7 +165,7 @@ impl Amounts<Interval> {
                 let odds = progress.share.recip() - 1.0;
                 let guess = |spent: f64| Interval { mid: odds * spent, ..unknown.models };
                 let seconds = if is_exact {
-                    Interval::around(odds * spent.seconds, PACE_DOUBT)
+                    Interval::around(odds * spent.seconds, PACE_SIGMA)
                 } else {
                     guess(spent.seconds)
                 };
@@ -171,33 +174,34 @@ impl Amounts<Interval> {
         }
     }
 
-    /// What so many `models` would take, at the rates of those that were `spent` on.
-    fn at_rates_of(spent: Amounts<f64>, models: f64, pace_doubt: f64) -> Self {
-        let scaled = |amount: f64, doubt| match spent.models {
+    /// The amounts for `models` additional models, at the time and the bytes per model that `spent` shows.
+    fn at_rates_of(spent: Amounts<f64>, models: f64, pace_sigma: f64) -> Self {
+        let scaled = |amount: f64, sigma| match spent.models {
             0.0 => Interval::at_least(0.0),
-            found => Interval::around(amount / found * models, doubt),
+            found => Interval::around(amount / found * models, sigma),
         };
-        let (seconds, bytes) = (scaled(spent.seconds, pace_doubt), scaled(spent.bytes, LENGTH_DOUBT));
+        let (seconds, bytes) = (scaled(spent.seconds, pace_sigma), scaled(spent.bytes, LENGTH_SIGMA));
         Self { seconds, models: Interval::exactly(models), bytes }
     }
 
-    /// Corrects the figures by the true number of the `models` that are left.
+    /// Corrects the estimate, given that exactly `models` models are left.
     fn know_models(&mut self, models: f64, spent: Amounts<f64>) {
         let Self { seconds, models: guess, .. } =
-            std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_DOUBT));
-        // A survey that has missed the models has missed the time too. Where none is left, they say nothing of it.
+            std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_SIGMA));
+        // A survey that misjudged the number of models has misjudged the time too. But if no model is left, the time
+        // per model says nothing about the remaining time.
         let has_met_them = seconds.high.is_finite() && (guess.low / 4.0..=4.0 * guess.high).contains(&models);
-        // The rates are the better guess where the survey's bounds are wider than theirs.
+        // Extrapolating the time per model is the better estimate if the survey's interval is the wider one.
         let is_vaguer = seconds.high / seconds.low > self.seconds.high / self.seconds.low;
         if has_met_them && !is_vaguer || models == 0.0 {
             self.seconds = seconds;
         }
     }
 
-    /// Cuts the figures down to those of the next `models`.
+    /// Reduces the estimate to the next `models` models, for a search with a limit.
     fn stop_after(&mut self, models: f64, spent: Amounts<f64>) {
         if self.models.low > models && spent.models > 0.0 {
-            *self = Self::at_rates_of(spent, models, PACE_DOUBT);
+            *self = Self::at_rates_of(spent, models, PACE_SIGMA);
             return;
         }
         let part = Interval::exactly(if self.models.mid > models { models / self.models.mid } else { 1.0 });
@@ -212,8 +216,8 @@ mod tests {
 
     #[test]
     fn a_count_replaces_the_time_of_a_survey_that_is_wrong_or_vague() {
-        let seconds = |guess: f64, doubt: f64| {
-            let mut left = Amounts::all(Interval::around(guess, doubt));
+        let seconds = |guess: f64, sigma: f64| {
+            let mut left = Amounts::all(Interval::around(guess, sigma));
             left.know_models(1e6, Amounts { seconds: 1.0, models: 1e3, bytes: 1e3 });
             left.seconds.mid
         };

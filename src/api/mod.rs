@@ -1,4 +1,12 @@
-//! The library's public face: [`Search`] and its results, [`Prepared`], circuits and the output formats.
+//! The public interface for solving. It connects a user's options to the algorithms of `crate::search` and
+//! `crate::paper`, and their results to the user.
+//!
+//! Start at `search`, where [`Search`] collects the options (see also `query`, `domain` and [`Prepared`]). The methods
+//! that run a search are in `take` (callback, iterator, count), `batches`, `write` and `estimate`. They yield a
+//! [`Model`], a [`Notice`] or an [`Error`].
+//!
+//! The folder `run` executes a search phase by phase, `output` renders and writes the models, and `circuit` compiles,
+//! weighs and samples them. Checkpoints and jobs are in `crate::store`.
 
 mod batches;
 pub(crate) mod circuit;

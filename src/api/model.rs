@@ -26,22 +26,24 @@ pub struct Model {
 }
 
 impl Model {
-    /// The texts of the output statements that hold, in the order of the statements.
+    /// The shown atoms of the model: the texts of the output statements that hold, in the order of the statements.
     pub fn shown(&self) -> impl Iterator<Item = &[u8]> {
         self.layout.shown_columns(&self.record).map(|column| self.program.shown_at(column).text)
     }
 
-    /// Whether `atom` is true, shown or not. Consequences have shown texts only, and no atoms.
+    /// Whether `atom` is true in the model, shown or not. A model that stands for consequences, and a sample from a
+    /// [`Circuit`](crate::Circuit), have only shown texts and contain no atoms.
     pub fn contains(&self, atom: Atom) -> bool {
         atom.index() < self.program.atom_count() && has_bit(&self.record, self.layout.columns + atom.index())
     }
 
-    /// The true atoms, shown or not.
+    /// The atoms that are true in the model, shown or not.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         self.program.atoms().filter(|&atom| self.contains(atom))
     }
 
-    /// The cost at each priority, highest first. There are none if minimize statements are ignored.
+    /// The model's cost at each priority, highest priority first. Empty if the program has no minimize statements, or
+    /// the search ignores them.
     pub fn costs(&self) -> impl Iterator<Item = i64> {
         self.layout.costs(&self.record)
     }

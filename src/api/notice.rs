@@ -1,35 +1,39 @@
-//! What a user should know, though nothing is wrong. The library never prints, so it hands these over.
+//! Messages for the user that are not errors. The library never prints, so it passes them to a callback.
 
 use std::fmt;
 use std::path::PathBuf;
 
 use num_bigint::BigUint;
 
-/// A remark on a search, for [`Search::on_notice`](crate::Search::on_notice). It displays as a sentence.
+/// An informational message about a search, passed to the callback of [`Search::on_notice`](crate::Search::on_notice).
+/// It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Notice {
-    /// The projection leaves out shown names that start with `_`, such as this one.
+    /// The projection leaves out the shown names that start with `_`. The field is one such name.
     UnprojectedName(String),
-    /// Minimal or maximal sets are asked for, but no atom is a target. So all models count.
+    /// Minimal or maximal sets were requested, but there is no atom to minimise or maximise, so no model is excluded.
     NoTargets,
-    /// Preferred sets are asked for, but no atom has a level. So all models count, as in clasp.
+    /// Preferred sets were requested, but no atom that can vary has a heuristic level. No model is excluded, as in
+    /// clasp.
     NoPreferredSets,
-    /// The run goes on from a checkpoint that accounts for this many models.
+    /// The run resumes from a checkpoint. The field is the number of models that the earlier runs found.
     Resumed(BigUint),
-    /// The last run wrote to a stream and did not stop cleanly. What it wrote after this many models may be
-    /// written again.
+    /// The previous run wrote to a stream and did not stop cleanly. The field is the number of models at its last
+    /// checkpoint; models that it wrote after those may be written again.
     MayRepeat(BigUint),
-    /// The checkpoint is of a run that has finished.
+    /// The checkpoint belongs to a finished run, so there is nothing to do.
     AlreadyFinished,
-    /// The stored work is of an earlier release, which misread the program. The work starts afresh, and its old files
-    /// are kept under these names.
+    /// The checkpoint or job was written by an earlier release that misread the program, so the search restarts from
+    /// the beginning. The field lists the paths to which the old files were moved.
     BegunAfresh(Vec<PathBuf>),
-    /// The checkpoint's run began without the projection that its formula declares, and goes on so.
+    /// The checkpointed run was started without the projection that its formula declares, and continues without it.
     BegunUnprojected,
-    /// The file behind standard output lacked the models of the earlier runs, and has got them from their copy.
+    /// The redirected output file lacked the models of the earlier runs. They have been restored from the copy that is
+    /// kept beside the checkpoint.
     Restored,
-    /// What followed the checkpoint's position in that file, and was not ours to delete, has been moved here.
+    /// The redirected output file was truncated to its length at the checkpoint. The removed bytes may have come from
+    /// another program, so they were saved to the file that the field names.
     TailMoved(PathBuf),
 }
 

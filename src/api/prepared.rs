@@ -7,11 +7,12 @@ use crate::asp::{Problem, Request, prepare};
 use crate::base::Control;
 use crate::program::{Lit, Program};
 
-/// A [`Program`] that has been simplified and compiled, for [`Search::from_prepared`](crate::Search::from_prepared).
+/// A preprocessed [`Program`], for [`Search::from_prepared`](crate::Search::from_prepared).
 ///
-/// A search of a plain program does this work itself, each time that it runs. Do it once to ask many questions of a
-/// large program: listing, counting, projecting, optimising and consequences, under any assumptions on its atoms. All
-/// atoms survive for that, so a single search is no faster this way. It never changes, and clones share it.
+/// A search of a plain program repeats the preprocessing each time that it runs. Prepare a large program once to list,
+/// count, project, optimise or find consequences many times, under any assumptions on its atoms. No atom can be
+/// eliminated in that case, so a single search is no faster this way. A `Prepared` is immutable, and its clones share
+/// their data.
 ///
 /// ```
 /// use stablemate::{Prepared, Program, Search};
@@ -34,7 +35,7 @@ impl Prepared {
         Self::on_this_thread(program.into(), &Control::new()).expect("nobody can stop it")
     }
 
-    /// Like [`new`](Self::new), but gives `None` as soon as `control` is cancelled or out of time.
+    /// Like [`new`](Self::new), but returns `None` as soon as `control` is cancelled or out of time.
     pub fn with_control(program: impl Into<Arc<Program>>, control: &Control) -> Option<Self> {
         let program = program.into();
         control.unless_stopped(move |control| Self::on_this_thread(program, control))
@@ -51,7 +52,7 @@ impl Prepared {
         &self.program
     }
 
-    /// The problem and the literals to assume on it, if it can serve `request`.
+    /// The prepared problem and the literals to assume on it, or `None` if `request` needs different preprocessing.
     pub(crate) fn serve(&self, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
         let fits = request.cost_bound.is_empty() && request.parameters == self.problem.parameters;
         fits.then(|| (self.problem.clone(), request.assumptions.clone()))

@@ -6,16 +6,18 @@ use super::domain::Domain;
 use super::output::Consequences;
 use crate::paper::Algorithm;
 
-/// The atoms that tell models apart.
+/// Selects the atoms by which [`Search::project`](crate::Search::project) distinguishes models, or whose set
+/// [`Search::minimal`](crate::Search::minimal) minimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Projection {
-    /// Those of the projection statements if there are any, and otherwise the shown ones.
+    /// The atoms of the `#project` statements if the program has any, and otherwise the shown atoms.
     #[default]
     Auto,
-    /// The conditions of the output statements. As in clasp, names that start with `_` are left out.
+    /// The shown atoms, that is, the conditions of the output statements. As in clasp, a projection leaves out names
+    /// that start with `_`.
     Shown,
-    /// The atoms of the projection statements. With none, all models are alike.
+    /// The atoms of the `#project` statements. If there are none, all models have the same projection.
     Declared,
 }
 
@@ -23,33 +25,34 @@ pub enum Projection {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Optimization {
-    /// Proves the least cost, and then finds each model that has it.
+    /// Proves the optimum, and then finds every optimal model.
     #[default]
     Optimal,
-    /// Finds ever cheaper models, up to one that is optimal.
+    /// Finds models of strictly decreasing cost, the last of which is optimal.
     Improving,
     /// Finds all models, with their costs.
     Enumerate,
-    /// Drops the statements.
+    /// Ignores the minimize statements: finds all models, without costs.
     Ignore,
 }
 
-/// The value that a search tries first for the atoms that no heuristic gives a sign.
+/// The truth value that a search tries first for atoms whose sign no heuristic sets. See
+/// [`Search::signs`](crate::Search::signs).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Signs {
-    /// True.
+    /// Tries true first.
     True,
-    /// False.
+    /// Tries false first.
     False,
-    /// Either. This varies the first model, but is far from a uniform sample.
+    /// Tries a random value first. This varies the first model, but is far from a uniform sample.
     Random {
-        /// One seed gives one first model.
+        /// The seed of the random choices. The same seed gives the same first model.
         seed: u64,
     },
 }
 
-/// The sets of atoms that a search keeps to.
+/// Restricts a search to the models whose set of target atoms is minimal, maximal or preferred by inclusion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sets {
     Minimal(Projection),
@@ -57,6 +60,7 @@ pub(crate) enum Sets {
     Preferred(Domain),
 }
 
+/// The options that decide which models a search finds. Checkpoints and jobs store them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Query {
     pub algorithm: Algorithm,
@@ -64,7 +68,7 @@ pub(crate) struct Query {
     pub projection: Option<Projection>,
     pub sets: Option<Sets>,
     pub optimization: Optimization,
-    /// Missing priorities are unbounded.
+    /// The upper bound on the costs, highest priority first. Priorities beyond its length are unbounded.
     pub cost_bound: Vec<i64>,
     pub consequences: Option<Consequences>,
 }

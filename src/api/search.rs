@@ -1,4 +1,5 @@
-//! A [`Search`] says what is wanted. Its ways to run are in `take` and `write`.
+//! [`Search`], the builder for a search's options. The methods that run it are in `take`, `write`, `estimate` and
+//! `circuit`.
 
 use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -18,10 +19,10 @@ use crate::search::parallel::{Spawn, ThreadPool};
 
 /// A program and the options of a search for its stable models.
 ///
-/// By default it finds each model once, or each optimal model if the program has minimize statements, on all
-/// cores. Take the models from [`models`](Self::models), [`for_each`](Self::for_each) or
-/// [`write`](Self::write), or just [`count`](Self::count) them. Each of these starts afresh, and cloning a
-/// search does not copy its program.
+/// By default a search uses all CPU cores and finds each model once, or each optimal model if the program has minimize
+/// statements. Get the models from [`models`](Self::models), [`for_each`](Self::for_each) or [`write`](Self::write), or
+/// just [`count`](Self::count) them. Each such call runs the search from the beginning. Cloning a search does not copy
+/// its program.
 ///
 /// ```
 /// use stablemate::{Loader, Search};
@@ -36,7 +37,7 @@ use crate::search::parallel::{Spawn, ThreadPool};
 #[must_use = "a search does nothing until its models are taken or counted"]
 pub struct Search {
     pub(crate) program: Arc<Program>,
-    /// Only the models in which these hold are wanted.
+    /// The literals that every reported model must satisfy.
     pub(crate) assumptions: Vec<Lit>,
     pub(crate) query: Query,
     pub(super) domain: Option<Domain>,
@@ -45,12 +46,13 @@ pub struct Search {
     pub(super) pool: Option<Arc<ThreadPool>>,
     pub(super) spawn: Spawn,
     pub(super) prepared: Option<Prepared>,
-    /// What the split has worked out, if this search runs a part of a job.
+    /// The prepared problem, best strategy and learned clauses from a job's split, if this search runs a part of that
+    /// job.
     pub(crate) warm_start: Option<Arc<WarmStart>>,
     pub(crate) parameters: Arc<Parameters>,
     pub(super) simd: Simd,
     pub(crate) check: bool,
-    /// Whether the projection is a formula's own, which nobody has asked for.
+    /// Whether the projection comes from a formula's own declaration, and not from a call of [`Self::project`].
     pub(crate) projects_by_default: bool,
     pub(super) memory: Option<usize>,
     pub(crate) control: Option<Control>,
@@ -60,7 +62,8 @@ pub struct Search {
 type Listener = dyn Fn(&Notice) + Send + Sync;
 
 impl Search {
-    /// A search of `program`, which may be a [`Program`] or an `Arc` of one.
+    /// Creates a search of `program`, which may be a [`Program`] or an `Arc` of one. If the program is a formula that
+    /// declares a projection, the search projects onto it; see [`unprojected`](Self::unprojected).
     pub fn new(program: impl Into<Arc<Program>>) -> Self {
         let program: Arc<Program> = program.into();
         let projects_by_default = program.origin.declarations.is_projected;
@@ -85,8 +88,9 @@ impl Search {
         }
     }
 
-    /// A search that does not prepare the program again. It still has to for a [`cost_bound`](Self::cost_bound), for
-    /// [`minimal`](Self::minimal) sets and their like, and for an assumption on a name that is shown under several conditions.
+    /// Creates a search that reuses the preprocessing in `prepared`. The program is still preprocessed again for a
+    /// [`cost_bound`](Self::cost_bound), for [`minimal`](Self::minimal), maximal or preferred sets, and for an
+    /// assumption on a name that is shown under several conditions.
     pub fn from_prepared(prepared: &Prepared) -> Self {
         Self { prepared: Some(prepared.clone()), ..Self::new(prepared.program().clone()) }
     }
@@ -99,14 +103,16 @@ impl Search {
         Ok(self)
     }
 
-    /// Stops after exactly this many models. 0, the default, means all.
+    /// Stops the search after exactly `models` models, if there are that many. 0, the default, means no limit.
     pub fn limit(mut self, models: u64) -> Self {
         self.query.limit = NonZeroU64::new(models);
         self
     }
 
-    /// Keeps only the models in which all of `lits` hold. They support nothing, and costs are compared among
-    /// the models that remain.
+    /// Keeps only the models in which all of `lits` hold. An assumption acts as a constraint, not as a fact, so it
+    /// derives nothing. Optimisation compares only the models that remain.
+    ///
+    /// Fails if a literal's atom does not belong to the program.
     ///
     /// ```
     /// use stablemate::{Body, Head, Program, Search};
@@ -150,34 +156,40 @@ impl Search {
         Ok(Self { prepared: None, ..search })
     }
 
-    /// Chooses the algorithm. Projection and consequences need [`Algorithm::Auto`], the default.
+    /// Chooses the algorithm. Projection, consequences, and minimal, maximal or preferred sets need
+    /// [`Algorithm::Auto`], the default.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
         self.query.algorithm = algorithm;
         self
     }
 
-    /// Finds one model for each value of some atoms, and no more.
+    /// Projects the models onto the atoms that `projection` selects: finds exactly one model for each assignment to
+    /// those atoms that some model has.
     pub fn project(mut self, projection: Projection) -> Self {
         (self.query.projection, self.projects_by_default) = (Some(projection), false);
         self
     }
 
-    /// Finds all models, also of a formula that declares a projection.
+    /// Turns projection off, including the projection that a formula declares.
     pub fn unprojected(mut self) -> Self {
         (self.query.projection, self.projects_by_default) = (None, false);
         self
     }
 
-    /// Keeps only the models whose set of target atoms is minimal by inclusion among those of all models, or of all optimal
-    /// ones. `targets` chooses the projected atoms, or all the shown names. With [`Projection::Auto`] in
-    /// [`project`](Self::project), one model stands for each set. Of this, [`maximal`](Self::maximal) and [`preferred_sets`](Self::preferred_sets), the last counts.
+    /// Keeps only the models whose set of true target atoms is subset-minimal among all models, or among all optimal
+    /// models. `targets` selects the atoms of the `#project` statements, or all shown names.
+    ///
+    /// Several models can have the same set. To get one model for each set, also call [`project`](Self::project) with
+    /// [`Projection::Auto`]. This method, [`maximal`](Self::maximal) and [`preferred_sets`](Self::preferred_sets)
+    /// override each other, so the last call applies.
     ///
     /// ```
     /// use stablemate::{Program, Projection, Search};
     ///
     /// let program: Program = "{fuse; bulb; wire}. :- not fuse, not bulb. :- not fuse, not wire.".parse()?;
     /// let search = Search::new(program).minimal(Projection::Auto);
-    /// let mut faults = search.models().map(|model| Ok(model?.to_string())).collect::<Result<Vec<_>, stablemate::Error>>()?;
+    /// let models = search.models().collect::<Result<Vec<_>, _>>()?;
+    /// let mut faults: Vec<_> = models.iter().map(|model| model.to_string()).collect();
     /// faults.sort();
     /// assert_eq!(faults, ["bulb wire", "fuse"]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -187,47 +199,51 @@ impl Search {
         self.with_merged_targets()
     }
 
-    /// Like [`minimal`](Self::minimal), for the sets that are maximal by inclusion.
+    /// Keeps only the models whose set of true target atoms is subset-maximal. See [`minimal`](Self::minimal) for the
+    /// details.
     pub fn maximal(mut self, targets: Projection) -> Self {
         self.query.sets = Some(Sets::Maximal(targets));
         self.with_merged_targets()
     }
 
-    /// clasp's `--enum-mode=domRec`: one model for each set in which the atoms that `domain` prefers as false are minimal,
-    /// and those that it prefers as true maximal. Where clasp's answers would depend on its search, running the search fails
-    /// with [`Error::Options`].
+    /// Finds one model for each preferred set, like clasp's `--enum-mode=domRec`. In a preferred set, the atoms that
+    /// `domain` prefers false are subset-minimal, and those that it prefers true are subset-maximal. Where clasp's
+    /// answers would depend on its search order, running the search fails with [`Error::Options`].
     pub fn preferred_sets(mut self, domain: Domain) -> Self {
         self.query.sets = Some(Sets::Preferred(domain));
         self
     }
 
-    /// Makes the first model one that `domain` prefers. The models stay the same. It needs [`Algorithm::Auto`], and is
-    /// ignored by the others.
+    /// Makes the first model one that `domain` prefers. This changes only the order of the models. Algorithms other
+    /// than [`Algorithm::Auto`] ignore it.
     pub fn prefer(mut self, domain: Domain) -> Self {
         self.domain = Some(domain);
         self
     }
 
-    /// Says which value to try first on the way to the first model. Like [`prefer`](Self::prefer), it changes only the order.
+    /// Sets the truth value that decisions try first until the first model is found. Like [`prefer`](Self::prefer),
+    /// this changes only the order of the models.
     pub fn signs(mut self, signs: Signs) -> Self {
         self.signs = Some(signs);
         self
     }
 
-    /// Says what to do with minimize statements.
+    /// Sets how minimize statements are treated. The default is [`Optimization::Optimal`].
     pub fn optimization(mut self, optimization: Optimization) -> Self {
         self.query.optimization = optimization;
         self
     }
 
-    /// Keeps only the models that cost at most `bound`, compared by priority, highest first.
+    /// Keeps only the models that cost at most `bound`. Costs are compared lexicographically, highest priority first,
+    /// and priorities beyond the length of `bound` are unbounded.
     pub fn cost_bound(mut self, bound: &[i64]) -> Self {
         self.query.cost_bound = bound.to_vec();
         self
     }
 
-    /// Finds the union or the intersection of the shown atoms of all models, without listing them. It is
-    /// delivered as one model, unless the program has none or the search is stopped.
+    /// Computes the union (brave) or the intersection (cautious) of the shown atoms of all models, without listing the
+    /// models. The result is delivered as a single model. None is delivered if the program has no model or the search
+    /// is stopped.
     ///
     /// ```
     /// use stablemate::{Consequences, Loader, Search};
@@ -242,42 +258,42 @@ impl Search {
         self
     }
 
-    /// Sets the number of workers. 0, the default, means one for each core that the process may use.
+    /// Sets the number of worker threads. 0, the default, means one for each CPU core that the process may use.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = NonZeroUsize::new(threads);
         self
     }
 
-    /// Runs on the threads of the caller's rayon pool, whatever [`threads`](Self::threads) says. A search that
-    /// starts inside a callback or a writer of another takes as many threads of its own, since those of the pool
-    /// may all be waiting for it.
+    /// Runs the search on the caller's rayon pool, which overrides [`threads`](Self::threads). A search that starts
+    /// inside a callback or a writer of another search creates its own pool of the same size, since all threads of
+    /// `pool` may be waiting for it.
     pub fn pool(mut self, pool: Arc<ThreadPool>) -> Self {
         self.pool = Some(pool);
         self
     }
 
-    /// Says when a branch becomes a task.
+    /// Sets when an open branch of the search becomes a task that other workers can steal.
     pub fn spawn(mut self, spawn: Spawn) -> Self {
         self.spawn = spawn;
         self
     }
 
-    /// Forces an instruction set.
+    /// Forces a SIMD instruction set. If the processor lacks it, running the search fails with [`Error::Options`].
     pub fn simd(mut self, simd: Simd) -> Self {
         self.simd = simd;
         self
     }
 
-    /// Verifies each model by the definition, with code that shares nothing with the search, before it is
-    /// delivered. A failure is [`Error::Check`].
+    /// Sets whether each model is verified against the definition of a stable model before it is delivered. The checker
+    /// shares no code with the search. A failure is reported as [`Error::Check`].
     pub fn check(mut self, check: bool) -> Self {
         self.check = check;
         self
     }
 
-    /// Bounds the cache of [`count`](Self::count), which evicts and goes on when it is full. For
-    /// [`compile`](Self::compile) and [`sample`](Self::sample), it bounds the cache and the circuit together. The default
-    /// is 2 GiB, or half of what the machine, a cgroup or Slurm grants if that is less.
+    /// Sets a memory limit in bytes. For [`count`](Self::count) it bounds the cache, which evicts entries when it is
+    /// full. For [`compile`](Self::compile) and [`sample`](Self::sample) it bounds the cache and the circuit together.
+    /// The default is 2 GiB, or half of what the machine, a cgroup or Slurm grants if that is less.
     pub fn memory(mut self, bytes: usize) -> Self {
         self.memory = Some(bytes);
         self
@@ -289,13 +305,14 @@ impl Search {
         self
     }
 
-    /// Calls `listener` with what a user should know, such as that a run was resumed.
+    /// Calls `listener` with each [`Notice`], such as that a run was resumed from a checkpoint.
     pub fn on_notice(mut self, listener: impl Fn(&Notice) + Send + Sync + 'static) -> Self {
         self.listener = Some(Arc::new(listener));
         self
     }
 
-    /// The program with a constraint for each assumption. The paper's algorithms and all stored work take it in this form.
+    /// The program with a constraint for each assumption. The paper's algorithms, checkpoints and jobs need it in this
+    /// form.
     pub(crate) fn constrained_program(&self) -> Result<Arc<Program>, ProgramError> {
         let mut program = self.program.clone();
         for &lit in &self.assumptions {
@@ -304,14 +321,14 @@ impl Search {
         Ok(program)
     }
 
-    /// The same search, of the [constrained program](Self::constrained_program).
+    /// Replaces the program and the assumptions by the [constrained program](Self::constrained_program).
     pub(crate) fn with_assumptions_as_rules(self) -> Result<Self, ProgramError> {
         let (program, prepared) =
             (self.constrained_program()?, self.prepared.filter(|_| self.assumptions.is_empty()));
         Ok(Self { program, prepared, assumptions: Vec::new(), ..self })
     }
 
-    /// The same search of another program, which has the atoms of the assumptions.
+    /// Replaces the program by `program`, which must contain the atoms of the assumptions.
     pub(crate) fn with_program(self, program: Program) -> Self {
         Self { program: Arc::new(program), prepared: None, warm_start: None, ..self }
     }
@@ -322,25 +339,26 @@ impl Search {
         else {
             return self;
         };
-        // Stored work is recognised by its rules, among which earlier assumptions come before the rules of the names.
+        // Checkpoints and jobs are identified by their rules in order, and there the constraints of earlier assumptions
+        // precede the rules that merge the names.
         match self.clone().with_assumptions_as_rules() {
             Ok(search) if !self.assumptions.is_empty() => search.with_merged_targets(),
             _ => self.with_program(merged),
         }
     }
 
-    /// Whether it seeks sets of shown names that are minimal or maximal.
+    /// Whether the search is for minimal or maximal sets of shown names.
     pub(crate) fn targets_shown_names(&self) -> bool {
         let Some(Sets::Minimal(mode) | Sets::Maximal(mode)) = self.query.sets else { return false };
         mode == Projection::Shown || mode == Projection::Auto && self.program.projection().is_none()
     }
 
-    /// The same search for all its models on one thread, which does the same on every run.
+    /// Makes the search deterministic and exhaustive: one thread, no limit and no decision preferences.
     pub(crate) fn repeatable(self) -> Self {
         Self { pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }.threads(1).limit(0)
     }
 
-    /// The bytes that a cache and a circuit may take.
+    /// The memory limit for the counter's cache and a circuit together, in bytes.
     pub(crate) fn memory_budget(&self) -> usize {
         memory::budget(self.memory, self.threads.map_or(0, NonZeroUsize::get))
     }

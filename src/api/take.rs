@@ -1,4 +1,4 @@
-//! Taking the models of a search: by a callback, from an iterator, or only their number.
+//! The methods of [`Search`] that return its models: to a callback, through an iterator, or only as a count.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,11 +13,12 @@ use crate::base::Control;
 use crate::search::parallel::{Buffer, Delivered, Emitter};
 
 impl Search {
-    /// Counts the models without visiting each, so the number can be far beyond what could be listed.
-    /// If the search is stopped, [`Summary::models`] is a lower bound. The factor that a formula declares
-    /// is part of the result; its [`weights`](Self::weights) are for [`weigh`](Self::weigh).
+    /// Counts the models without visiting each, so the number can be far beyond what could be listed. The count is in
+    /// [`Summary::models`], and is a lower bound if the search is stopped. It includes the factor that a formula
+    /// declares. To apply the formula's [`weights`](Self::weights), use [`weigh`](Self::weigh).
     ///
-    /// With a limit, a check or another algorithm than `auto`, it does visit them.
+    /// With a [`limit`](Self::limit), a [`check`](Self::check) or an [`algorithm`](Self::algorithm) other than `auto`,
+    /// the count does visit every model.
     pub fn count(&self) -> Result<Summary, Error> {
         let (mut search, count) = (self.clone(), |setup: &Setup| deliver(setup, None));
         let tried = search.try_briefly(Detail::Count, BRIEF_TIME, count);
@@ -31,8 +32,8 @@ impl Search {
         Summary { models: self.program.origin.declarations.scaled(summary.models), ..summary }
     }
 
-    /// Calls `visit` with each model, on the workers and so from several threads at once. After it has
-    /// returned `Break`, each other worker finishes the call that it is in.
+    /// Calls `visit` with each model. The calls run on the workers, and so on several threads at once. Returning
+    /// `Break` stops the search, though the calls in progress on other workers still finish.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -64,18 +65,19 @@ impl Search {
         )
     }
 
-    /// Starts the search in the background, and yields its models. The search waits for a slow reader, so
-    /// memory stays flat. An error is the last item.
+    /// Starts the search in the background, and returns an iterator over its models. The search waits for a slow
+    /// reader, so unread models do not pile up in memory. An error is the iterator's last item.
     ///
-    /// Dropping the iterator before its end stops the workers, and leaves the search's [`Control`] as it is.
-    /// Workers that wait for the reader would block a [`pool`](Self::pool), and with it whatever the reader
-    /// runs there. So the iterator starts as many threads of its own.
+    /// Dropping the iterator early stops the workers, but does not cancel the search's [`Control`].
+    ///
+    /// The iterator does not run on a given [`pool`](Self::pool), but starts the same number of threads of its own.
+    /// Workers that wait for the reader would otherwise block the pool, and any work that the reader runs on it.
     pub fn models(&self) -> Models {
         Models { batches: Batches::start(self, Detail::Inspect, false, BRIEF_TIME), batch: None, taken: 0 }
     }
 
-    /// Like [`models`](Self::models), many at a time and as bits, for bulk work. Without `all_atoms` a batch has only the shown
-    /// atoms, which makes the search faster.
+    /// Like [`models`](Self::models), but yields many models at a time, as bit sets, for bulk processing. Unless
+    /// `all_atoms` is set, a batch has only the shown atoms, which makes the search faster.
     ///
     /// ```
     /// use stablemate::{Program, Search};
@@ -93,8 +95,9 @@ impl Search {
         Batches::start(self, if all_atoms { Detail::Inspect } else { Detail::Print }, false, BRIEF_TIME)
     }
 
-    /// Like [`batches`](Self::batches), but the ever cheaper models that lead to the optimum come before the optimal ones,
-    /// as under clasp's `optN`. One optimal model therefore comes twice. A limit counts only the optimal ones.
+    /// Like [`batches`](Self::batches), but first yields the improving models that lead to the optimum, as clasp's
+    /// `optN` does. [`Batch::is_approach`] marks them. The last of them is optimal, so one optimal model appears twice.
+    /// A [`limit`](Self::limit) does not count the improving models.
     ///
     /// ```
     /// use stablemate::{Program, Search};
@@ -112,18 +115,21 @@ impl Search {
     }
 }
 
+/// The emitter of [`Search::for_each`], which calls `visit` with each model.
 struct Caller<'a, F> {
     visit: &'a F,
     model: Model,
-    /// Relaxed ordering suffices: it guards no other data.
+    /// Whether `visit` has returned `Break` on any worker. Relaxed ordering suffices, since the flag guards no other
+    /// data.
     broken: &'a AtomicBool,
     control: &'a Control,
 }
 
 impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Emitter<Error> for Caller<'_, F> {
     fn deliver(&mut self, _: u64, records: &[u64], _: &mut Buffer) -> Result<Delivered, Error> {
+        debug_assert!(records.len().is_multiple_of(self.model.layout.words()), "a record is incomplete");
         for (index, record) in records.chunks_exact(self.model.layout.words()).enumerate() {
-            // A slow callback would make a whole batch too long to wait for.
+            // Check before each model, since a slow callback could take too long over a whole batch.
             if self.broken.load(Ordering::Relaxed) || self.control.has_stopped() {
                 return Ok(Delivered::Enough(index));
             }
@@ -137,7 +143,7 @@ impl<F: Fn(&Model) -> ControlFlow<()> + Sync> Emitter<Error> for Caller<'_, F> {
     }
 }
 
-/// The iterator of [`Search::models`].
+/// An iterator over the models of a search. It is returned by [`Search::models`].
 ///
 /// ```
 /// use stablemate::{Loader, Outcome, Search};
@@ -162,7 +168,7 @@ pub struct Models {
 }
 
 impl Models {
-    /// How the search ended, once the iterator has ended without an error.
+    /// The summary of the search. Returns `None` until the iterator is exhausted, and after an error.
     pub fn summary(&self) -> Option<&Summary> {
         self.batches.summary()
     }

@@ -223,7 +223,7 @@ fn consequences_are_the_union_and_the_intersection() {
     }
 }
 
-/// A small program with heuristics whose levels all differ, so that they leave one first model.
+/// A small program whose heuristic levels are all different, so that they determine the first model.
 fn with_heuristics(rng: &mut Rng) -> Program {
     let mut program = random_program(rng, &Features { minimize: false, ..Features::ALL });
     let mut atoms: Vec<Atom> = program.atoms().collect();
@@ -275,7 +275,7 @@ fn a_conditional_heuristic_counts_while_its_condition_holds() {
         search.limit(1).models().next().unwrap().unwrap().to_string()
     };
     assert_eq!(first(""), "a c");
-    // `a` is decided, and fails only after further decisions.
+    // `a` is decided first, and is refuted only after additional decisions.
     let refutation = "{x; y}. :- a, x, y. :- a, x, not y. :- a, not x, y. :- a, not x, not y. #show a/0. #show b/0. #show c/0.";
     assert_eq!(first(refutation), "b");
 }
@@ -302,14 +302,14 @@ fn the_check_stops_a_model_that_is_not_minimal() {
     let search = Search::new(program.clone()).check(true).minimal(Projection::Auto);
     let setup = Setup::new(&search, Detail::Visit).unwrap();
     let position = Position::new(Phase::List, Vec::new());
-    let judge = Sources::new(&setup).unwrap().unwrap().for_judging(&position).unwrap();
+    let minimality_question = Sources::new(&setup).unwrap().unwrap().plain_question(&position).unwrap();
     let verdict = |true_atoms: &str| {
         let mut found = Found::new(&setup.costed.view, true);
         found.push_model(&program, &setup.costed.view, |atom| {
             true_atoms.contains(&program.describe_atom(atom))
         });
-        let mut filter =
-            ModelFilter::new(&setup, &setup.costed, &Goal::List, None, false).with_judge(Some(&judge));
+        let mut filter = ModelFilter::new(&setup, &setup.costed, &Goal::List, None, false)
+            .with_minimality_check(Some(&minimality_question));
         filter.filter(&mut found, &mut Vec::new()).map_err(|error| error.to_string())
     };
     assert_eq!(verdict("a"), Ok(true));

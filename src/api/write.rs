@@ -7,7 +7,8 @@ use super::run::{Delivery, Detail, Emitters, Journal, Position, Run, Setup};
 use super::search::Search;
 
 impl Search {
-    /// Writes the models in `style`. This is the fastest way to get them, since the workers render and compress.
+    /// Runs the search, and writes its models to `destination` in `style`. This is the fastest way to get them, since
+    /// the workers render and compress in parallel.
     ///
     /// ```
     /// use stablemate::{Destination, Format, Loader, Search};
@@ -28,15 +29,16 @@ impl Search {
         }
     }
 
-    /// Refuses a destination that is one of the program's files, before long work whose result should go there.
+    /// Fails if `destination` is one of the program's input files. Call it before a long computation whose result goes
+    /// there.
     #[doc(hidden)]
     pub fn probe(&self, destination: &Destination<'_>) -> Result<(), Error> {
-        destination.spare(&self.program.origin.sources)
+        destination.refuse_inputs(&self.program.origin.sources)
     }
 }
 
 impl Run<'_> {
-    /// Goes on with a document, or starts one if `sink` is empty.
+    /// Runs the search from `position` and appends its output to `sink`. The header is written only if `sink` is empty.
     pub fn write<'k>(
         &self,
         style: &Style,
@@ -70,7 +72,7 @@ impl Run<'_> {
             (listed.are_wanted().then_some(listed_emitters), listed.stream());
         let summary = self.finish(position, &mut delivery)?;
 
-        // The last model and the summary of a stopped run lie beyond its checkpoint, so the next run cuts them off.
+        // A stopped run saves before it writes its last model and its summary, so that the next run truncates them.
         if !position.is_done() {
             delivery.save_last(position)?;
         }

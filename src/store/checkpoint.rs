@@ -1,21 +1,22 @@
-//! A run that can be killed, and then goes on where it was.
+//! [`Checkpoint`]: runs that can be stopped or killed, and then resumed.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::checkpointer::Checkpointer;
 use super::identity::Identity;
-use super::keeper::Keeper;
-use super::migrate::EarlierRun;
-use super::mirror::Mirror;
+use super::migrate::{EarlierRun, start_copy_midway};
+use super::redirected::RedirectedFile;
 use crate::api::output::{Destination, Sink, Style, Summary};
 use crate::api::{Delivery, Detail, Error, Run, Search, Setup};
 
-/// A file that keeps the position of a search. It is saved at intervals and when the search is stopped, and
-/// the same call resumes from it, with any number of threads and on any machine.
+/// A file that stores the state of a search, so that the search can be resumed. It is saved at intervals and when the
+/// search is stopped. Repeating the same call resumes from it, with any number of threads and on any machine.
 ///
-/// An output file then holds each model exactly once, however often the process was killed. So does a regular file
-/// that is [open already](Destination::Open), of which a compressed copy is kept as `NAME.output.zst`. A stream does
-/// after each clean stop; after a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says what may repeat.
+/// An output file ends up with each model exactly once, however often the process was killed. The same holds for a
+/// regular file that is [already open](Destination::Open); a compressed copy of its output is kept as
+/// `NAME.output.zst`, where `NAME` is the checkpoint's path. A stream gets each model once if every stop was clean.
+/// After a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says which models may be repeated.
 ///
 /// ```
 /// use stablemate::{Checkpoint, Control, Destination, Format, Search};
@@ -39,10 +40,10 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// The time between saves, unless another is set.
+    /// The default time between two saves.
     pub const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
 
-    /// The checkpoint at `path`, which need not exist yet.
+    /// Creates a handle for the checkpoint file at `path`, which need not exist yet.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), interval: Self::DEFAULT_INTERVAL }
     }
@@ -53,14 +54,18 @@ impl Checkpoint {
         Self { interval, ..self }
     }
 
-    /// Like [`Search::write`]. If the run has finished before, no file is changed.
+    /// Like [`Search::write`], but resumes from the checkpoint if it exists, and saves to it. If the checkpointed run
+    /// has already finished, the call returns its summary without searching.
+    ///
+    /// Fails with [`Error::Refused`] if the checkpoint is damaged or in use, or belongs to another program, other
+    /// options or another output.
     pub fn write(
         &self,
         search: &Search,
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
-        destination.spare(&search.program.origin.sources)?;
+        destination.refuse_inputs(&search.program.origin.sources)?;
         if matches!(&destination, Destination::File(file) if is_same(&self.path, file)) {
             return Err(Error::Options("the output and the checkpoint need different names".into()));
         }
@@ -73,59 +78,58 @@ impl Checkpoint {
         let run = Run::new(&setup)?;
         let output = earlier_run.output_file(&destination)?;
         let file = output.as_ref().map(|output| output.path.clone());
-        let mirror =
-            if file.is_none() && style.prints_models() { Mirror::behind(&destination)? } else { None };
+        let mirror = if file.is_none() && style.prints_models() {
+            RedirectedFile::behind(&destination)?
+        } else {
+            None
+        };
         let is_stream = file.is_none() && mirror.is_none();
-        // A file stays as it is, since the checkpoint counts on it.
+        // An output file is left unchanged, since the checkpoint records its content.
         let end_early = |summary, destination| match is_stream {
             false => Ok(summary),
             true => style.write_document(summary, destination),
         };
         let Some(run) = run else { return end_early(Summary::stopped_by(&setup.control), destination) };
         let identity = Identity::new(search, Some(style)).with_output(output.as_ref());
-        let (mut keeper, mut position) =
-            Keeper::open(&self.path, self.interval, &run, identity, file.as_deref())?;
-        mirror.map_or(Ok(()), |mirror| keeper.write_through(mirror, &run, &position))?;
-        keeper.announce(&run, &position, is_stream && style.prints_models());
+        let (mut checkpointer, mut position) =
+            Checkpointer::open(&self.path, self.interval, &run, identity, file.as_deref())?;
+        mirror.map_or(Ok(()), |mirror| checkpointer.write_through(mirror, &run, &position))?;
+        checkpointer.announce(&run, &position, is_stream && style.prints_models());
         if position.is_done() {
             return end_early(run.summary(&position), destination);
         }
-        let sink = match keeper.begin()? {
+        let sink = match checkpointer.begin()? {
             Some(mut sink) => {
                 sink.compression = output.map_or(sink.compression, |output| output.compression);
-                // Only a copy that began after an earlier release's models is empty here. A table has its header already.
-                if sink.len == 0 && std::mem::take(&mut position.has_printed) && style.format.is_models_only()
-                {
-                    sink.write_text(b"")?;
-                }
+                start_copy_midway(&mut sink, &mut position, style)?;
                 sink
             }
             None => {
-                // What the runs print should join up to one table, but each is a document of its own in
-                // clasp's formats.
+                // In a models-only format, the streams of successive runs concatenate to one table with one header. In
+                // clasp's formats, each run prints a complete document.
                 let mut sink = Sink::create(destination)?;
-                sink.len = if style.format.is_models_only() { keeper.saved.output.length } else { 0 };
+                sink.len = if style.format.is_models_only() { checkpointer.saved.output.length } else { 0 };
                 position.has_printed = false;
                 sink
             }
         };
-        run.write(style, &mut position, sink, Some(&mut keeper))
+        run.write(style, &mut position, sink, Some(&mut checkpointer))
     }
 
-    /// Like [`Search::count`].
+    /// Like [`Search::count`], but resumes from the checkpoint if it exists, and saves to it.
     pub fn count(&self, search: &Search) -> Result<Summary, Error> {
         let search = &search.clone().with_assumptions_as_rules()?;
         let search = &EarlierRun::at(&self.path, search, None)?.search(search);
         let setup = Setup::new(search, Detail::Count)?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
-        let (mut keeper, mut position) =
-            Keeper::open(&self.path, self.interval, &run, Identity::new(search, None), None)?;
-        keeper.announce(&run, &position, false);
+        let (mut checkpointer, mut position) =
+            Checkpointer::open(&self.path, self.interval, &run, Identity::new(search, None), None)?;
+        checkpointer.announce(&run, &position, false);
         if position.is_done() {
             return Ok(search.scaled(run.summary(&position)));
         }
-        keeper.begin()?;
-        run.finish_and_save(&mut position, &mut Delivery::none(Some(&mut keeper)))
+        checkpointer.begin()?;
+        run.finish_and_save(&mut position, &mut Delivery::none(Some(&mut checkpointer)))
             .map(|summary| search.scaled(summary))
     }
 }

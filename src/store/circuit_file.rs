@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::migrate::upgrade_circuit;
 use crate::api::circuit::{Circuit, CostLevel, Costs, Meaning, Names, showing};
 use crate::api::output::{Destination, Sink};
 use crate::api::{Error, Refusal};
@@ -16,17 +17,17 @@ use crate::search::count::ddnnf::{Decoder, Encoder, write_nnf};
 
 const VERSION: u32 = 2;
 
-/// What [`Loader::load_any`] has found.
+/// The result of [`Loader::load_any`]: a program or a circuit.
 #[derive(Clone, Debug)]
 pub enum Loaded {
-    /// A program, in any format.
+    /// The input was a program, in any supported format.
     Program(Arc<Program>),
-    /// A compiled file.
+    /// The input was a compiled file, as written by [`Circuit::save`].
     Circuit(Circuit),
 }
 
 impl Loader<'_> {
-    /// Like [`load`](Self::load), but one source may also be a compiled file.
+    /// Like [`load`](Self::load), but also accepts a compiled file as the only source.
     pub fn load_any(self) -> Result<Loaded, Error> {
         match self.read(true)? {
             Content::Program(program) => Ok(Loaded::Program(program.into())),
@@ -49,21 +50,25 @@ impl Circuit {
         }
     }
 
-    /// Writes the compiled file. A regular file appears only once it is whole.
+    /// Writes the circuit as a compiled file, which [`open`](Self::open) reads. A regular file appears under its name
+    /// only once it is complete.
     pub fn save(&self, destination: Destination<'_>) -> Result<(), Error> {
-        self.protect(&destination, None)?;
+        self.refuse_inputs(&destination, None)?;
         let bytes = self.encode();
         self.proceed()?;
         Sink::write_whole(destination, |sink| sink.write_text(&bytes))
     }
 
-    /// Writes d4's format, with the same number of models. Variable `i` is the `i`-th of the [`marginals`](Self::marginals), and
-    /// further ones tell apart the models that show the same.
+    /// Exports the circuit in the d-DNNF format of the d4 compiler, with the same number of models. Variable `i`,
+    /// counted from 1, is the `i`-th name of the [`marginals`](Self::marginals). Additional variables distinguish
+    /// models that show the same names.
+    ///
+    /// Fails if the formula declares a factor other than 1, which that format cannot express.
     pub fn write_nnf(&self, destination: Destination<'_>) -> Result<(), Error> {
         let names: Vec<Literal> = self.names.exact().map(|(_, literal)| literal).collect();
         let named =
             self.names.meanings.iter().map(|meaning| meaning.literal.var().index()).max().unwrap_or(0);
-        self.protect(&destination, None)?;
+        self.refuse_inputs(&destination, None)?;
         if self.declarations().factor.as_ref().is_some_and(|factor| *factor != 1u8.into()) {
             return Err(Error::Options(
                 "d4's format has no place for the formula's factor, so its count would be wrong\n\
@@ -143,8 +148,7 @@ impl Circuit {
             return Err("it has a name or a priority twice");
         }
         let (mut costs, declarations) = match version {
-            1 if costs.is_empty() => (Costs::Unknown, Declarations::default()),
-            1 => (Costs::Optimum(costs), Declarations::default()),
+            ..VERSION => upgrade_circuit(version, costs),
             _ => {
                 let (costs, length) = (decode_costs(&mut decoder, costs, name_count)?, decoder.size()?);
                 let declarations = Declarations::from_json(decoder.bytes(length)?, name_count);
@@ -172,7 +176,8 @@ fn decode_costs(
     constants: Vec<i64>,
     name_count: usize,
 ) -> Result<Costs, &'static str> {
-    // A term takes two bytes at least, and its variable comes after those of the names and the earlier terms.
+    // Bound the literals of the terms: a term takes at least two bytes, and introduces at most one variable after those
+    // of the names.
     let (kind, literals) = (decoder.below(3)?, 2 * (name_count + decoder.0.len() + 1));
     let mut level = |&constant: &i64| {
         let term = |decoder: &mut Decoder<'_>| {

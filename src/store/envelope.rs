@@ -1,4 +1,5 @@
-//! What every stored file is wrapped in: a line with its kind and version, JSON, and a line with a checksum.
+//! The framing of the stored JSON files: a line with the kind and the version, a line of JSON, and a line with a
+//! checksum.
 
 use std::fs::File;
 use std::io::Read;
@@ -9,16 +10,20 @@ use serde::de::DeserializeOwned;
 
 use crate::api::{Error, Refusal};
 
-pub(super) trait Stored: Serialize + DeserializeOwned {
-    const KIND: &str;
-    /// The latest.
-    const VERSION: u32;
-
-    /// Makes what a file of an earlier `version` holds mean what it does now.
+/// The upgrade of a stored type from its earlier versions. All implementations are in `migrate`.
+pub(super) trait Migrate: Sized {
+    /// Converts the content of a file with an earlier `version` to the current meaning.
     fn migrated(self, _version: u32) -> Self {
         self
     }
+}
 
+pub(super) trait Stored: Serialize + DeserializeOwned + Migrate {
+    const KIND: &str;
+    /// The current version of the format, which is the one that is written.
+    const VERSION: u32;
+
+    /// The bytes of the whole file.
     fn seal(&self) -> Vec<u8> {
         let mut bytes = format!("stablemate {} {}\n", Self::KIND, Self::VERSION).into_bytes();
         serde_json::to_writer(&mut bytes, self).expect("stored types have only strings as keys");
@@ -34,7 +39,7 @@ pub(super) trait Stored: Serialize + DeserializeOwned {
     fn read_from(mut file: &File, path: &Path) -> Result<Self, Error> {
         let start = format!("stablemate {} ", Self::KIND);
         let mut bytes = Vec::new();
-        // A file of another kind may be huge.
+        // Check the start first, since a file of another kind may be huge.
         file.take(start.len() as u64).read_to_end(&mut bytes).map_err(Error::reading(path))?;
         if bytes != start.as_bytes() {
             let flaw = if bytes.is_empty() {

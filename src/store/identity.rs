@@ -1,6 +1,7 @@
-//! What stored work belongs to: a program, and the options that decide its models and their look.
+//! Identifies the search that a checkpoint or a job belongs to: the program, and the options that decide its models and
+//! their format.
 //!
-//! The names here are part of the stored formats, and never change.
+//! The option names and values in this file are part of the stored formats, and must never change.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -26,7 +27,7 @@ const OPTIMIZATIONS: &[(Optimization, &str)] = &[
 ];
 const CONSEQUENCES: &[(Option<Consequences>, &str)] =
     &[(None, "auto"), (Some(Consequences::Brave), "brave"), (Some(Consequences::Cautious), "cautious")];
-/// A count has no format.
+/// The stored names of the output formats. `None` stands for a count, which has no format.
 const FORMATS: &[(Option<Format>, &str)] = &[
     (None, "count"),
     (Some(Format::Clasp), "clasp"),
@@ -51,7 +52,7 @@ fn name<T: PartialEq>(names: &[(T, &str)], value: T) -> String {
     names.iter().find(|(named, _)| *named == value).expect("each value has a name").1.to_owned()
 }
 
-/// An output that can be cut back to a checkpoint.
+/// An output file that can be truncated to its length at a checkpoint.
 pub(super) struct OutputFile {
     pub path: PathBuf,
     pub compression: Option<Compression>,
@@ -59,8 +60,9 @@ pub(super) struct OutputFile {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Identity {
+    /// The program's fingerprint, in hexadecimal.
     program: String,
-    /// Those of the style are left out where they have their default.
+    /// The options by name. Options of the style are omitted if they have their default value.
     options: BTreeMap<String, String>,
 }
 
@@ -93,10 +95,16 @@ impl Identity {
         let defaults = variations(&Style::default());
         options.extend(style.into_iter().flat_map(variations).filter(|option| !defaults.contains(option)));
         let options = options.into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
-        Self { program: hexadecimal(search.program.fingerprint()), options }
+        let identity = Self { program: hexadecimal(search.program.fingerprint()), options };
+        debug_assert!(
+            identity.restore().is_some_and(|(restored, _)| restored == *query),
+            "the stored options must determine the query"
+        );
+        identity
     }
 
-    /// Notes what kind of output the models go to. Its name may change between runs.
+    /// Records the kind of output: a stream, or a plain or compressed file. The path is not recorded, and may change
+    /// between runs.
     pub fn with_output(mut self, file: Option<&OutputFile>) -> Self {
         let kind = file.map_or("stream".to_owned(), |file| name(OUTPUT_FILES, file.compression));
         self.options.insert("output".to_owned(), kind);
@@ -116,7 +124,7 @@ impl Identity {
         self
     }
 
-    /// Returns whether it was there.
+    /// Removes `option`, and returns whether it was present.
     pub fn remove_option(&mut self, option: &str) -> bool {
         self.options.remove(option).is_some()
     }
@@ -125,7 +133,7 @@ impl Identity {
         u64::from_str_radix(&self.program, 16).ok()
     }
 
-    /// Refuses to go on with the work at `path`, which is for `self`, if it is not for `given` too.
+    /// Fails unless `given` equals this identity, which was read from the file at `path`.
     pub fn require(&self, given: &Self, path: &Path) -> Result<(), Error> {
         if self.program != given.program {
             return Err(Refusal::OtherProgram.at(path));
@@ -140,7 +148,7 @@ impl Identity {
         Err(Refusal::OtherOptions { option: option.clone(), stored, given }.at(path))
     }
 
-    /// The query and the style that these options describe, if they are sound.
+    /// The query and the style that the options describe, or `None` if they are malformed. A count has no style.
     pub fn restore(&self) -> Option<(Query, Option<Style>)> {
         let text = |option| self.options.get(option);
         let flag = |option, default| text(option).map_or(Some(default), |value| value.parse().ok());
@@ -183,6 +191,7 @@ impl Identity {
     }
 }
 
+/// The options of `style` that affect the bytes of the models, by their stored names.
 fn variations(style: &Style) -> Vec<(&'static str, String)> {
     let mut options = vec![
         ("print", name(PRINTS, style.print)),
@@ -211,6 +220,7 @@ fn hexadecimal(hash: u64) -> String {
     format!("{hash:016x}")
 }
 
+/// The literal for a stored number, in which atoms count from 1 and a minus negates. `None` for 0 and `i32::MIN`.
 pub(super) fn numbered_lit(number: i32) -> Option<Lit> {
     Some(Lit::new(Atom::new((number.checked_abs()? as usize).checked_sub(1)?), number > 0))
 }

@@ -1,8 +1,8 @@
 //! A job: a directory with a program, its options, and a checkpoint for each part.
 //!
-//! The manifest is written last and never changes. It names the first parts. Splitting a part again takes
-//! effect in one step, when that part's checkpoint names its children; so a crash on the way leaves only
-//! files that nothing refers to. Their numbers are not used again, since a run may yet write to them.
+//! The manifest is written last, and afterwards only a migration changes it. It gives the number of initial parts.
+//! Splitting a part takes effect atomically, when that part's checkpoint lists its children, so a crash during a split
+//! leaves only files that nothing refers to. Their numbers are never reused, since a run may still write to them.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -13,42 +13,41 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::beginnings::Beginnings;
-use super::checkpoint::Checkpoint;
 use super::envelope::{Stored, damaged};
 use super::identity::Identity;
-use super::migrate::{rename_aside, was_misread};
-use super::saved::{Lineage, Saved};
-use super::slot::Slot;
+use super::initial_checkpoints::InitialCheckpoints;
+use super::locked_file::LockedFile;
+use super::saved::{PartInfo, Saved};
 use super::split::{Partition, partition};
 use super::warm_start_file;
 use crate::api::output::{Style, durable};
 use crate::api::{
-    Delivery, Detail, Error, Notice, Optimization, Phase, Position, Query, Refusal, Run, Search, Sets, Setup,
+    Delivery, Detail, Error, Notice, Optimization, Position, Query, Refusal, Run, Search, Setup,
 };
-use crate::base::{Control, Outcome, Sources};
+use crate::base::{Control, Sources};
 use crate::program::Program;
 use crate::program::input::Loader;
 
-const MANIFEST: &str = "job";
+pub(super) const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
-/// The name that released jobs gave the file.
+/// The file name of the warm start. Jobs of earlier releases use this name, so it stays.
 const WARM_START: &str = "groundwork";
 const PARTS: &str = "parts";
-/// Far above the largest array that a scheduler takes.
+/// The limit on the parts of one split, far above the largest job array that a scheduler accepts.
 const MOST_PARTS: usize = 1_000_000;
 
-/// What a job makes.
+/// What a [`Job`] produces when its parts are merged.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Product {
-    /// The models, in this style.
+    /// The models, written in the given style.
     Models(Style),
-    /// Their number, as [`Search::count`] finds it.
+    /// The number of models, as [`Search::count`] computes it.
     Count,
 }
 
-/// A search that is split into parts, which any machines that share its directory can run, stop and resume.
+/// A search that is split into independent parts, and stored in a directory. Any machine that can access the directory
+/// can run, stop and resume the parts. When all are finished, [`merge`](Self::merge) writes the result.
 ///
 /// ```
 /// use stablemate::{Checkpoint, Destination, Format, Job, Product, Search};
@@ -66,20 +65,22 @@ pub enum Product {
 /// ```
 #[derive(Debug)]
 pub struct Job {
-    dir: PathBuf,
+    pub(super) dir: PathBuf,
     pub(super) manifest: Manifest,
-    query: Query,
+    pub(super) query: Query,
     product: Product,
-    /// Where the parts of an earlier release went, if opening the job has made them afresh.
-    misread_parts: Option<PathBuf>,
+    /// The message for the user, if opening the job has migrated it.
+    pub(super) notice: Option<Notice>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Manifest {
-    /// A random name, which tells the parts of two jobs apart even if the jobs are alike.
+    /// A random identifier, which distinguishes the parts of two jobs even if the jobs are otherwise equal.
     pub id: String,
+    /// The number of initial parts.
     pub parts: usize,
-    /// Whether each split has kept the beginnings of its parts. The first release did not.
+    /// Whether every split has stored the initial checkpoints of its parts. If not, `migrate` stores them as the parts
+    /// start.
     #[serde(default)]
     pub has_beginnings: bool,
     #[serde(flatten)]
@@ -90,17 +91,14 @@ pub(super) struct Manifest {
     /// The files that the program was read from, which a merge must not replace.
     #[serde(default)]
     pub sources: Sources,
+    /// Whether the manifest was read from a file of version 1. Only `migrate` interprets it.
     #[serde(skip)]
-    is_version_1: bool,
+    pub is_version_1: bool,
 }
 
 impl Stored for Manifest {
     const KIND: &str = "job";
     const VERSION: u32 = 2;
-
-    fn migrated(self, _: u32) -> Self {
-        Self { is_version_1: true, ..self }
-    }
 }
 
 impl Product {
@@ -116,13 +114,17 @@ impl Product {
     }
 }
 
-fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
+pub(super) fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
     let parts = NonZeroUsize::new(parts).filter(|parts| parts.get() <= MOST_PARTS);
     parts.ok_or_else(|| Error::Options(format!("the number of parts must be from 1 to {MOST_PARTS}")))
 }
 
 /// Divides a whole search, after proving its optimum if it has one.
-fn first_partition(search: &Search, product: &Product, parts: NonZeroUsize) -> Result<Partition, Error> {
+pub(super) fn first_partition(
+    search: &Search,
+    product: &Product,
+    parts: NonZeroUsize,
+) -> Result<Partition, Error> {
     let setup = Setup::new(search, product.detail())?;
     product.style().map_or(Ok(()), |style| setup.require_resumable(style))?;
     let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
@@ -131,13 +133,16 @@ fn first_partition(search: &Search, product: &Product, parts: NonZeroUsize) -> R
     partition(&run, &position, parts)
 }
 
-fn random_id() -> String {
+pub(super) fn random_id() -> String {
     format!("{:016x}", fastrand::u64(..))
 }
 
 impl Job {
-    /// Makes a job of parts 0 to `parts - 1` in `dir`, which must be new or empty. If the optimal models are
-    /// sought, it proves the optimum first. The search can have no limit, and cannot seek consequences.
+    /// Creates a job with parts 0 to `parts - 1` in `dir`, which must be new or empty. If the search is for optimal
+    /// models, this call first proves the optimum.
+    ///
+    /// Fails with [`Error::Options`] if the search has a [`limit`](Search::limit), computes consequences or uses
+    /// [`Optimization::Improving`], or if `parts` is not between 1 and 1,000,000.
     pub fn create(
         dir: impl Into<PathBuf>,
         search: &Search,
@@ -170,15 +175,15 @@ impl Job {
             sources: search.program.origin.sources.clone(),
             is_version_1: false,
         };
-        let job = Self { dir, manifest, query, product, misread_parts: None };
+        let job = Self { dir, manifest, query, product, notice: None };
         fs::create_dir_all(&job.dir).map_err(Error::writing(&job.dir))?;
-        // Of two processes that make the same job at once, only one gets past this.
+        // If two processes create the same job at once, only one succeeds in creating this directory.
         fs::create_dir(job.dir.join(PARTS)).map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Refusal::Occupied.at(&job.dir),
             _ => Error::writing(&job.dir)(error),
         })?;
         job.write_files(search, &partition).inspect_err(|_| {
-            // What is left would only be in the way of the next attempt.
+            // Remove the partial job, which would block the next attempt.
             let _ = [PROGRAM, WARM_START].map(|name| fs::remove_file(job.dir.join(name)));
             let _ = fs::remove_dir_all(job.dir.join(PARTS));
         })?;
@@ -200,38 +205,44 @@ impl Job {
         if let Some(warm_start) = &partition.warm_start {
             warm_start_file::write(warm_start, &self.manifest.id, &self.dir.join(WARM_START))?;
         }
-        self.write_parts(0, None, &partition.hands)?;
-        Slot::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
+        self.write_parts(0, None, &partition.positions)?;
+        LockedFile::claim(&self.dir.join(MANIFEST))?.replace(&self.manifest.seal())
     }
 
-    /// Gives each position the next number from `next` on that no other split has taken.
-    fn write_parts(
+    /// Creates a part for each position, and returns their numbers: the lowest from `next` on that no other split has
+    /// taken.
+    pub(super) fn write_parts(
         &self,
         mut next: usize,
         parent: Option<usize>,
         positions: &[Position],
     ) -> Result<Vec<usize>, Error> {
-        let mut beginnings = BTreeMap::new();
-        while let Some(position) = positions.get(beginnings.len()) {
+        let mut initial = BTreeMap::new();
+        while let Some(position) = positions.get(initial.len()) {
             let (number, path) = (next, self.checkpoint_path(next));
             next += 1;
             let mut file = match File::create_new(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
                 file => file.map_err(Error::writing(&path))?,
             };
-            let lineage = Lineage { job: self.manifest.id.clone(), number, parent, children: Vec::new() };
-            let saved = Saved::new(self.manifest.identity.clone(), Some(lineage), position);
+            let info = PartInfo { job: self.manifest.id.clone(), number, parent, children: Vec::new() };
+            let saved = Saved::new(self.manifest.identity.clone(), Some(info), position);
+            debug_assert!(
+                !saved.has_begun() && position.totals.visited == 0,
+                "a new part starts without models"
+            );
             file.write_all(&saved.seal())
                 .and_then(|()| durable::close(file))
                 .map_err(Error::writing(&path))?;
-            beginnings.insert(number, saved);
+            initial.insert(number, saved);
         }
-        let numbers: Vec<usize> = beginnings.keys().copied().collect();
+        let numbers: Vec<usize> = initial.keys().copied().collect();
         self.sync_parts(&numbers).map_err(Error::writing(&self.dir))?;
-        Beginnings(beginnings).write(&self.parts_dir()).map(|()| numbers)
+        InitialCheckpoints(initial).write(&self.parts_dir()).map(|()| numbers)
     }
 
-    /// Syncing thousands of files one by one can take minutes, and a whole file system only seconds.
+    /// Syncs the checkpoints of new parts. Syncing thousands of files one by one can take minutes, and the whole file
+    /// system only seconds.
     fn sync_parts(&self, numbers: &[usize]) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if numbers.len() > 256 {
@@ -244,8 +255,10 @@ impl Job {
         })
     }
 
-    /// Opens the job in `dir`. If an earlier release took other targets for its minimal or maximal sets, its parts are
-    /// kept as `misread-parts` and made afresh.
+    /// Opens the job in `dir`.
+    ///
+    /// If an earlier release created the job with the wrong targets for its minimal or maximal sets, its parts are
+    /// moved to `misread-parts` and created again. [`notice`](Self::notice) then reports that.
     pub fn open(dir: impl Into<PathBuf>) -> Result<Self, Error> {
         let dir = dir.into();
         let path = dir.join(MANIFEST);
@@ -258,73 +271,20 @@ impl Job {
         let product = style.map_or(Product::Count, |style| {
             Product::Models(Style { input: manifest.input.clone(), statistics: manifest.statistics, ..style })
         });
-        let job = Self { dir, manifest, query, product, misread_parts: None };
-        let has_targets = matches!(job.query.sets, Some(Sets::Minimal(_) | Sets::Maximal(_)));
-        if job.manifest.is_version_1 && has_targets { job.afresh_if_misread() } else { Ok(job) }
+        Self { dir, manifest, query, product, notice: None }.restart_if_misread()
     }
 
-    /// The manifest is replaced last, so a crash on the way leads here again.
-    fn afresh_if_misread(mut self) -> Result<Self, Error> {
-        let search = self.load(self.configured(|search| search))?.ok_or(Error::Stopped)?;
-        if !was_misread(&self.manifest.identity, &search) {
-            return Ok(self);
-        }
-        let path = self.dir.join(MANIFEST);
-        let mut slot = Slot::claim(&path)?;
-        if !Manifest::read(&path)?.is_version_1 {
-            return Self::open(self.dir);
-        }
-        let partition = first_partition(&search, &self.product, part_count(self.manifest.parts)?)?;
-        let parts = self.parts_dir();
-        self.misread_parts = parts.exists().then(|| rename_aside(&parts)).transpose()?;
-        fs::create_dir(&parts).map_err(Error::writing(&parts))?;
-        let identity = Identity::new(&search, self.product.style());
-        self.manifest = Manifest {
-            id: random_id(),
-            has_beginnings: true,
-            identity,
-            is_version_1: false,
-            ..self.manifest
-        };
-        self.write_parts(0, None, &partition.hands)?;
-        slot.replace(&self.manifest.seal()).map(|()| self)
-    }
-
-    /// What a user should know about the opening of the job.
+    /// A message for the user, if [`open`](Self::open) had to discard the parts of an earlier release.
     pub fn notice(&self) -> Option<Notice> {
-        self.misread_parts.clone().map(|parts| Notice::BegunAfresh(vec![parts]))
+        self.notice.clone()
     }
 
-    /// What the job makes.
+    /// What the job produces: its models in some style, or their number.
     pub fn product(&self) -> &Product {
         &self.product
     }
 
-    /// Replaces what is left of `part` by `parts` new parts, and returns their numbers. The part keeps the
-    /// models that it has found, and must not be running. `configure` is as for [`run`](Self::run).
-    pub fn split(
-        &self,
-        part: usize,
-        parts: usize,
-        configure: impl FnOnce(Search) -> Search,
-    ) -> Result<Vec<usize>, Error> {
-        let count = part_count(parts)?;
-        let search = self.load_for_search(self.configured(configure))?.ok_or(Error::Stopped)?;
-        let setup = Setup::new(&search, self.product.detail())?;
-        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
-        let (keeper, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
-        if position.is_done() {
-            return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
-        }
-        let positions = partition(&run, &position, count)?.hands;
-        let next = self.parts()?.last().map_or(0, |last| last.number + 1);
-        let children = self.write_parts(next, Some(part), &positions)?;
-        (position.phase, position.open, position.share) =
-            (Phase::Done(Outcome::Complete), Vec::new(), position.share * position.share_done());
-        keeper.hand_over(&children, &position).map(|()| children)
-    }
-
-    /// The job's search with the caller's way of running it, as yet without its program.
+    /// The job's search after the caller's `configure`, with an empty program that [`Self::load`] replaces.
     pub(super) fn configured(&self, configure: impl FnOnce(Search) -> Search) -> Search {
         let mut search = Search::new(Program::new());
         search.query = self.query.clone();
@@ -333,7 +293,7 @@ impl Job {
         search
     }
 
-    /// Gives `search` the job's program, unless it is stopped while that is read.
+    /// Reads the job's program into `search`. Returns `None` if the search is stopped during the reading.
     pub(super) fn load(&self, mut search: Search) -> Result<Option<Search>, Error> {
         search.assumptions.clear();
         let path = self.dir.join(PROGRAM);
@@ -343,7 +303,7 @@ impl Job {
             return Ok(None);
         };
         let is_own = |program: &Program| Some(program.fingerprint()) == self.manifest.identity.fingerprint();
-        // The file of a job that was made afresh has the program from before its names were merged.
+        // In a job that `migrate` has split again, the file holds the program from before its names were merged.
         let search = program
             .ok()
             .map(|program| (is_own(&program), search.with_program(program).with_merged_targets()));
@@ -351,7 +311,7 @@ impl Job {
         Ok(Some(search.ok_or_else(|| damaged(&path, "it is not the job's program"))?.1))
     }
 
-    /// Like [`Self::load`], with the job's warm start.
+    /// Like [`Self::load`], and also reads the job's warm start.
     pub(super) fn load_for_search(&self, search: Search) -> Result<Option<Search>, Error> {
         Ok(self.load(search)?.map(|mut search| {
             search.warm_start =
@@ -360,7 +320,7 @@ impl Job {
         }))
     }
 
-    /// A file that the job should have cannot be opened.
+    /// The error for a file of the job that cannot be opened.
     pub(super) fn lost(&self, path: &Path, error: io::Error) -> Error {
         match error.kind() {
             io::ErrorKind::NotFound => Refusal::Incomplete(path.to_owned()).at(&self.dir),
@@ -384,6 +344,7 @@ impl Job {
         self.parts_dir().join(format!("{part}.checkpoint"))
     }
 
+    /// Whether the parts store their models, and not only count them.
     pub(super) fn keeps_rows(&self) -> bool {
         self.product.detail().delivers()
     }

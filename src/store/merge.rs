@@ -1,6 +1,7 @@
-//! Joining the parts of a finished job.
+//! Merges the parts of a finished job into one output.
 //!
-//! A file is written under another name, with a checkpoint of its own whose position is a number of models.
+//! An output file is written as `NAME.merging` and renamed at the end. The merge has its own checkpoint, whose position
+//! is the number of models written.
 
 use std::ffi::OsString;
 use std::fs;
@@ -8,39 +9,42 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoint;
+use super::checkpointer::Checkpointer;
 use super::identity::Identity;
 use super::job::Job;
-use super::keeper::Keeper;
+use super::locked_file::followed;
 use super::part::{Part, PartState};
-use super::slot::followed;
-use super::transcript::{Models, transcribe};
+use super::render_rows::{PartsReader, render_rows};
 use crate::api::output::{Answers, Compression, Destination, Printer, Sink, Style, Summary, create_like};
 use crate::api::{Error, Journal, Phase, Position, Refusal, Run, Search, Setup};
 use crate::base::{Outcome, mix};
 use crate::search::parallel::Totals;
 
-/// Saves are at least this far apart, and so many times as far as one takes.
+/// The least time between two saves of a merge's checkpoint.
 const SAVE_PAUSE: Duration = Duration::from_millis(500);
+/// The time between two saves is also at least this multiple of the time that the last save took.
 const SAVE_SPACING: u32 = 20;
 
 impl Job {
-    /// Writes all the models in the job's style, or for a count their number on one line. Every part must be
-    /// finished, whole and there once, or nothing is written.
+    /// Writes the models of all parts to `destination` in the job's style, or for
+    /// [`Product::Count`](crate::Product::Count) their number on one line. Nothing is written unless every part is
+    /// finished and undamaged.
     ///
-    /// A regular file gets its name only once it is whole. After a stop or a kill, the same call goes on with it.
+    /// A regular file appears under its name only once it is complete. After a stop or a kill, repeating the call
+    /// resumes the merge.
     ///
-    /// `configure` is as for [`run`](Self::run); its threads and its control make a difference.
+    /// `configure` is as for [`run`](Self::run). The merge uses the threads and the control that it sets.
     pub fn merge(
         &self,
         destination: Destination<'_>,
         configure: impl FnOnce(Search) -> Search,
     ) -> Result<Summary, Error> {
-        destination.spare(&self.manifest.sources)?;
+        destination.refuse_inputs(&self.manifest.sources)?;
         if let Destination::File(path) = &destination {
             if self.owns(path) {
                 return Err(Refusal::OwnFile.at(path));
             }
-            // Verifying the parts takes long, and the name can be refused at once.
+            // Reject an unsupported file name before the slow verification of the parts.
             Compression::promised_by(path)?;
         }
         let parts = self.parts()?;
@@ -80,8 +84,8 @@ impl Job {
         match destination.replaceable() {
             Some(path) => merge.write_file(path, &self.manifest.id),
             None => {
-                // What a stream has got cannot be taken back.
-                Models::new(parts, &setup).read_until(u64::MAX, &setup)?;
+                // Output to a stream cannot be undone, so all rows are verified first.
+                PartsReader::new(parts, &setup).read_until(u64::MAX, &setup)?;
                 merge.write(Sink::create(destination)?, 0, None)
             }
         }
@@ -91,8 +95,9 @@ impl Job {
 struct Merge<'a> {
     run: &'a Run<'a>,
     style: &'a Style,
-    /// Those with rows.
+    /// The parts whose rows are merged. Empty if the job stores no models.
     parts: &'a [Part],
+    /// The final position of the whole job, with the totals of all parts.
     whole: Position,
 }
 
@@ -101,38 +106,50 @@ impl Merge<'_> {
         let (target, compression) = (followed(path)?, Compression::promised_by(path)?);
         let beside = |suffix: &str| PathBuf::from(OsString::from_iter([target.as_os_str(), suffix.as_ref()]));
         let (output, checkpoint) = (beside(".merging"), beside(".merging.checkpoint"));
-        // What cannot be removed makes the next step fail, with a better message.
+        // If a file cannot be removed, the next step fails with a better message.
         let discard = || [&checkpoint, &output].iter().for_each(|file| drop(fs::remove_file(file)));
-        // A part that has been done again has its models in another order.
+        // A restarted part has its models in a different order, so the merge's checkpoint is tied to the exact rows.
         let extents = self.parts.iter().flat_map(|part| part.rows.extents());
         let rows = extents.fold(0, |hash, rows| mix(mix(hash ^ rows.length) ^ u64::from(rows.tail_crc32)));
         let identity = Identity::new(self.run.setup.search, Some(self.style));
         let identity = identity.with_option("merge", &format!("{job} {rows:016x} {compression:?}"));
         let open = || {
-            Keeper::open(&checkpoint, Checkpoint::DEFAULT_INTERVAL, self.run, identity.clone(), Some(&output))
+            Checkpointer::open(
+                &checkpoint,
+                Checkpoint::DEFAULT_INTERVAL,
+                self.run,
+                identity.clone(),
+                Some(&output),
+            )
         };
-        let (mut keeper, position) = open().or_else(|error| {
+        let (mut checkpointer, position) = open().or_else(|error| {
             if !is_damage(&error) {
                 return Err(error);
             }
             discard();
             open()
         })?;
-        keeper.announce(self.run, &position, false);
-        // This file will take the place of the target. If it is there already, it was made in this way.
+        checkpointer.announce(self.run, &position, false);
+        // The temporary file will replace the target, so it gets the target's permissions. If it exists, it already has
+        // them.
         let _ = create_like(&output, target.metadata().ok().as_ref());
-        let mut sink = keeper.begin()?.expect("it has an output");
+        let mut sink = checkpointer.begin()?.expect("it has an output");
         sink.compression = compression;
-        let written = self.write(sink, position.totals.visited, Some(&mut keeper));
+        let written = self.write(sink, position.totals.visited, Some(&mut checkpointer));
         let summary = written.inspect_err(|error| is_damage(error).then(discard).unwrap_or_default())?;
         if summary.outcome.is_finished() {
-            keeper.deliver(&target)?;
+            checkpointer.deliver(&target)?;
         }
         Ok(summary)
     }
 
-    /// The sink has the first `done` models already.
-    fn write(&self, mut sink: Sink, done: u64, mut keeper: Option<&mut Keeper>) -> Result<Summary, Error> {
+    /// Writes the output to `sink`, which already holds the first `done` models.
+    fn write(
+        &self,
+        mut sink: Sink,
+        done: u64,
+        mut checkpointer: Option<&mut Checkpointer>,
+    ) -> Result<Summary, Error> {
         let (setup, style, mut whole) = (self.run.setup, self.style, self.whole.clone());
         let printer = style.prints_models().then(|| Printer::new(&setup.search.program, style, setup.layout));
         if sink.len == 0 {
@@ -141,16 +158,17 @@ impl Merge<'_> {
         let answers =
             Answers::new(printer.as_ref(), style, setup.layout, setup.lists_optima(), sink.compression);
         if answers.are_wanted() {
-            let (total, mut models) = (whole.totals.visited, Models::new(self.parts, setup));
+            let (total, mut models) = (whole.totals.visited, PartsReader::new(self.parts, setup));
             let after = |visited| Position {
                 totals: Totals { visited, ..Totals::default() },
                 costs: self.whole.costs.clone(),
                 ..Position::new(Phase::List, Vec::new())
             };
-            // The last model is never behind a save, since more may have to be written of it.
-            let mut save = |sink: &Sink, models: u64| match &mut keeper {
-                Some(keeper) if models < total => {
-                    sink.settle().and_then(|()| keeper.save(&after(models), sink.len, false))
+            // No checkpoint includes the last model, since a resumed merge may need it for the parts that are written
+            // only at the end.
+            let mut save = |sink: &Sink, models: u64| match &mut checkpointer {
+                Some(checkpointer) if models < total => {
+                    sink.settle().and_then(|()| checkpointer.save(&after(models), sink.len, false))
                 }
                 _ => Ok(()),
             };
@@ -164,7 +182,7 @@ impl Merge<'_> {
                 Ok(())
             };
             models.skip(done, setup)?;
-            let printed = transcribe(models, total, setup, &answers, (&mut sink, &mut save_if_due))?;
+            let printed = render_rows(models, total, setup, &answers, (&mut sink, &mut save_if_due))?;
             save(&sink, printed)?;
             whole = if printed < total { after(printed) } else { whole };
             whole.has_printed = printed > 0 && answers.stream();
@@ -176,7 +194,7 @@ impl Merge<'_> {
     }
 }
 
-/// Whether what has been merged so far is of no use.
+/// Whether `error` means that the partly merged output is unusable.
 fn is_damage(error: &Error) -> bool {
     matches!(error, Error::Refused { reason, .. } if !matches!(reason, Refusal::Busy | Refusal::TakenOver))
 }

@@ -1,7 +1,8 @@
-//! Stored work that an earlier release began.
+//! Handles the checkpoints, jobs and compiled files of earlier releases. The other modules only call it, and carry the
+//! fields that it sets.
 //!
-//! Work that was begun with other defaults finishes as it began. Work on a program that was misread cannot be carried
-//! over: its files are kept under other names, and it starts afresh.
+//! Work that was started under other defaults finishes under those. Work on a program that the earlier release misread
+//! cannot be continued: its files are renamed, and the search restarts.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
@@ -9,21 +10,51 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::envelope::Stored;
+use super::envelope::{Migrate, Stored};
 use super::identity::{Identity, OutputFile};
-use super::mirror::Mirror;
-use super::saved::Saved;
-use super::slot::{Slot, followed};
+use super::initial_checkpoints::InitialCheckpoints;
+use super::job::{Job, MANIFEST, Manifest, first_partition, part_count, random_id};
+use super::locked_file::{LockedFile, followed};
+use super::redirected::RedirectedFile;
+use super::saved::{LegacyFlags, Saved};
 use super::writer::Presence;
-use crate::api::output::{Compression, Descriptor, Destination, Style, create_like, durable};
-use crate::api::{Error, Notice, Refusal, Search, candidates, declared_atoms};
+use crate::api::circuit::Costs;
+use crate::api::output::{Compression, Descriptor, Destination, Sink, Style, create_like, durable};
+use crate::api::{Error, Notice, Position, Refusal, Search, Sets, candidates, declared_atoms};
+use crate::program::Declarations;
 
-/// The checkpoint that a run goes on from, if there is one.
+impl Migrate for Saved {
+    /// A checkpoint of version 2 has the option `candidates` if its candidates for consequences differ from those that
+    /// the first release would have chosen.
+    fn migrated(mut self, _: u32) -> Self {
+        let has_right_candidates = self.identity.remove_option("candidates");
+        Self { before_version_3: Some(LegacyFlags { has_right_candidates }), ..self }
+    }
+}
+
+impl Migrate for Manifest {
+    fn migrated(mut self, _: u32) -> Self {
+        self.is_version_1 = true;
+        self
+    }
+}
+
+impl Migrate for InitialCheckpoints {}
+
+/// The costs and the declarations of a compiled file with an earlier `version`. Version 1 stores no declarations, and
+/// no costs other than an `optimum`.
+pub(super) fn upgrade_circuit(version: u32, optimum: Vec<i64>) -> (Costs, Declarations) {
+    debug_assert_eq!(version, 1, "each earlier version needs its own upgrade");
+    (if optimum.is_empty() { Costs::Unknown } else { Costs::Optimum(optimum) }, Declarations::default())
+}
+
+/// The checkpoint that a run resumes from, if there is one. Its methods adapt the run's options to those of the release
+/// that wrote it.
 pub(super) struct EarlierRun(Option<Saved>);
 
 impl EarlierRun {
-    /// Sets aside a checkpoint of a misread program, with its `output`. It reports no damage, since the `Keeper` reads
-    /// the file again and does that.
+    /// Reads the checkpoint, and sets it aside with its `output` if its program was misread. Damage is not reported
+    /// here, since the `Checkpointer` reads the file again and reports it.
     pub fn at(checkpoint: &Path, search: &Search, output: Option<&Destination>) -> Result<Self, Error> {
         let saved = checkpoint.is_file().then(|| Saved::read(checkpoint).ok()).flatten();
         match saved {
@@ -39,7 +70,8 @@ impl EarlierRun {
         self.0.as_ref().map(|saved| &saved.identity)
     }
 
-    /// A formula's own projection did not apply by default before release 0.2.0.
+    /// Turns off a formula's declared projection if the checkpoint was started without it, as was the default before
+    /// release 0.2.0.
     pub fn search<'s>(&self, search: &'s Search) -> Cow<'s, Search> {
         let stored = self.identity().and_then(Identity::restore);
         if search.projects_by_default && stored.is_some_and(|(query, _)| query.projection.is_none()) {
@@ -49,7 +81,8 @@ impl EarlierRun {
         Cow::Borrowed(search)
     }
 
-    /// The first release read `--quiet=2,0` as `--quiet=2`, and left `%%` in an atom format as it was.
+    /// Adapts `style` to the checkpoint. The first release read `--quiet=2,0` as `--quiet=2`, and did not unescape `%%`
+    /// in an atom format.
     pub fn style(&self, style: Style) -> Style {
         let may_differ = self.identity().is_none_or(Identity::has_print_costs);
         let stored = self.identity().and_then(|identity| identity.restore()?.1?.around_atoms);
@@ -60,11 +93,12 @@ impl EarlierRun {
         Style { print_costs: style.print_costs.filter(|_| may_differ), around_atoms, ..style }
     }
 
-    /// `None` for a stream, a device, a named pipe and a file that someone else has opened.
+    /// The output file that a resumed run can truncate. `None` for a stream, a device, a named pipe or a file that is
+    /// already open.
     pub fn output_file(&self, destination: &Destination) -> Result<Option<OutputFile>, Error> {
         let Destination::File(path) = destination else { return Ok(None) };
         let is_file = path.is_file() || !path.exists();
-        // The first release wrote to any regular file by its name, and knew only these two endings.
+        // The first release opened any regular file by its path, and compressed only for these two extensions.
         let known =
             Compression::of(path).filter(|kind| matches!(kind, Compression::Gzip | Compression::Zstd));
         if is_file && self.identity().is_some_and(|identity| identity.has_output_file(known)) {
@@ -72,6 +106,79 @@ impl EarlierRun {
         }
         let file = OutputFile { path: path.clone(), compression: Compression::promised_by(path)? };
         Ok((is_file && Descriptor::at(path).is_none()).then_some(file))
+    }
+}
+
+impl Saved {
+    /// Whether a redirected file of `length` bytes can be assumed to hold this checkpoint's models, although there is
+    /// no compressed copy of them. Release 0.1.0 kept no copy, since it treated such a file as a stream.
+    pub(super) fn can_resume_without_copy(&self, length: u64) -> bool {
+        self.before_version_3.is_some() && length >= self.output.length
+    }
+}
+
+/// Handles a compressed copy that is empty although models have been printed, which happens only if an earlier release
+/// printed them. In a models-only format, an empty frame keeps the header from being written again.
+pub(super) fn start_copy_midway(
+    sink: &mut Sink,
+    position: &mut Position,
+    style: &Style,
+) -> Result<(), Error> {
+    if sink.len == 0 && std::mem::take(&mut position.has_printed) && style.format.is_models_only() {
+        sink.write_text(b"")?;
+    }
+    Ok(())
+}
+
+impl Job {
+    /// Splits a job of version 1 again if its targets were misread, and keeps the old parts under another name. The
+    /// manifest is replaced last, so that the next `open` repeats this step after a crash.
+    pub(super) fn restart_if_misread(mut self) -> Result<Self, Error> {
+        let has_targets = matches!(self.query.sets, Some(Sets::Minimal(_) | Sets::Maximal(_)));
+        if !self.manifest.is_version_1 || !has_targets {
+            return Ok(self);
+        }
+        let search = self.load(self.configured(|search| search))?.ok_or(Error::Stopped)?;
+        if !was_misread(&self.manifest.identity, &search) {
+            return Ok(self);
+        }
+        let path = self.dir.join(MANIFEST);
+        let mut locked = LockedFile::claim(&path)?;
+        if !Manifest::read(&path)?.is_version_1 {
+            return Self::open(self.dir);
+        }
+        let partition = first_partition(&search, self.product(), part_count(self.manifest.parts)?)?;
+        let parts = self.parts_dir();
+        if parts.exists() {
+            self.notice = Some(Notice::BegunAfresh(vec![rename_aside(&parts)?]));
+        }
+        fs::create_dir(&parts).map_err(Error::writing(&parts))?;
+        self.manifest.identity = Identity::new(&search, self.product().style());
+        self.manifest.id = random_id();
+        self.manifest.has_beginnings = true;
+        self.manifest.is_version_1 = false;
+        self.write_parts(0, None, &partition.positions)?;
+        locked.replace(&self.manifest.seal()).map(|()| self)
+    }
+
+    /// The first release did not store the initial checkpoints of its parts. This stores `saved` as that of `part`, if
+    /// the part has not run yet, so that it can be restarted later.
+    pub(super) fn store_missing_initial_checkpoint(
+        &self,
+        part: usize,
+        saved: &Saved,
+        position: &Position,
+    ) -> Result<(), Error> {
+        if self.manifest.has_beginnings || saved.has_begun() || position.is_done() {
+            return Ok(());
+        }
+        // A part from a later split may have its initial checkpoint already, in a file that also holds its siblings'.
+        if saved.part.as_ref().is_some_and(|info| info.parent.is_some())
+            && InitialCheckpoints::find(&self.parts_dir(), part)?.is_some()
+        {
+            return Ok(());
+        }
+        InitialCheckpoints([(part, saved.clone())].into()).write(&self.parts_dir())
     }
 }
 
@@ -84,11 +191,11 @@ fn is_misread(saved: &Saved, search: &Search) -> bool {
     })
 }
 
-/// Whether work of release 0.1.0 with the identity `stored` is about another program or other targets than `search`,
-/// though it was given the same input.
-pub(super) fn was_misread(stored: &Identity, search: &Search) -> bool {
+/// Whether release 0.1.0, given the same input as `search`, read a different program or chose different targets for the
+/// work with the identity `stored`.
+fn was_misread(stored: &Identity, search: &Search) -> bool {
     let program = &search.program;
-    // Names with an underscore were no targets.
+    // Release 0.1.0 left names that start with an underscore out of the targets.
     let had_other_targets = || {
         search.targets_shown_names()
             && program.shown().any(|shown| shown.text.starts_with(b"_") && !shown.condition.is_empty())
@@ -103,7 +210,8 @@ fn is_same_question(stored: &Identity, search: &Search) -> bool {
     }) && stored.fingerprint() == Some(search.program.fingerprint())
 }
 
-/// Under `#project`, the first release sought consequences among the statements whose conditions have only projected atoms.
+/// Whether the first release had different candidates for consequences. Under `#project`, it took the output statements
+/// whose conditions have only projected atoms.
 fn had_other_candidates(search: &Search) -> bool {
     let declared = search
         .query
@@ -118,27 +226,29 @@ fn had_other_candidates(search: &Search) -> bool {
     })
 }
 
-/// Returns the new names. The checkpoint goes last, so that a crash on the way leads here again.
+/// Renames a checkpoint and its output, and returns their new paths. The checkpoint is renamed last, so that the next
+/// run repeats this step after a crash.
 fn set_aside(checkpoint: &Path, saved: &Saved, output: Option<&Destination>) -> Result<Vec<PathBuf>, Error> {
-    let slot = Slot::claim(checkpoint)?;
-    if slot.current.iter().any(|file| saved.presence(file) == Presence::Alive) {
+    let locked = LockedFile::claim(checkpoint)?;
+    if locked.current.iter().any(|file| saved.presence(file) == Presence::Alive) {
         return Err(Refusal::Busy.at(checkpoint));
     }
     let mut kept = Vec::new();
-    match (output, output.map(Mirror::behind).transpose()?.flatten()) {
+    match (output, output.map(RedirectedFile::behind).transpose()?.flatten()) {
         (_, Some(mirror)) => {
-            let name = name_aside(&slot.path.with_extension("output"));
+            let name = name_aside(&locked.path.with_extension("output"));
             kept.extend(empty_into(&mirror, saved, &name).map_err(Error::writing(&name))?.then_some(name));
         }
         (Some(Destination::File(path)), None) if path.is_file() => kept.push(rename_aside(&followed(path)?)?),
         _ => {}
     }
-    kept.push(rename_aside(&slot.path)?);
+    kept.push(rename_aside(&locked.path)?);
     Ok(kept)
 }
 
-/// Moves the content of an open file to `name`, if the file can hold what the run of `saved` has printed.
-fn empty_into(mirror: &Mirror, saved: &Saved, name: &Path) -> io::Result<bool> {
+/// Moves the content of a redirected file to `name`, unless the file is too short to hold the output of `saved`.
+/// Returns whether it did.
+fn empty_into(mirror: &RedirectedFile, saved: &Saved, name: &Path) -> io::Result<bool> {
     let metadata = mirror.reader.metadata()?;
     if metadata.len() == 0 || metadata.len() < saved.output.length {
         return Ok(false);
@@ -146,15 +256,15 @@ fn empty_into(mirror: &Mirror, saved: &Saved, name: &Path) -> io::Result<bool> {
     let mut kept: File = create_like(name, Some(&metadata))?;
     io::copy(&mut &mirror.reader, &mut kept)?;
     durable::settle(&kept)?;
-    mirror.cut(0).map(|()| true)
+    mirror.truncate(0).map(|()| true)
 }
 
-pub(super) fn rename_aside(path: &Path) -> Result<PathBuf, Error> {
+fn rename_aside(path: &Path) -> Result<PathBuf, Error> {
     let name = name_aside(path);
     fs::rename(path, &name).map_err(Error::writing(&name)).map(|()| name)
 }
 
-/// A free name beside `path`. It keeps the ending, which tells the compression.
+/// An unused name beside `path`. It keeps the extension, which identifies the compression.
 fn name_aside(path: &Path) -> PathBuf {
     let name = |attempt: usize| {
         let mut name =

@@ -1,4 +1,4 @@
-//! The parts of a job: which there are, how far they have come, and running one.
+//! The parts of a job: listing them with their progress, and running, splitting or restarting one.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -6,32 +6,34 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 
-use super::beginnings::Beginnings;
+use super::checkpoint::Checkpoint;
+use super::checkpointer::Checkpointer;
 use super::envelope::{Stored, damaged};
 use super::identity::Identity;
-use super::job::Job;
-use super::keeper::Keeper;
+use super::initial_checkpoints::InitialCheckpoints;
+use super::job::{Job, part_count};
+use super::locked_file::{LockedFile, is_claimed};
 use super::rows::{RowWriter, Rows};
-use super::saved::{Lineage, Saved};
-use super::slot::{Slot, is_claimed};
+use super::saved::{PartInfo, Saved};
+use super::split::partition;
 use super::writer::Presence;
 use crate::api::output::{Compression, Packer, Sink, Summary};
-use crate::api::{Delivery, Emitters, Error, Position, Refusal, Run, Search, Setup};
-use crate::base::Statistics;
+use crate::api::{Delivery, Emitters, Error, Phase, Position, Refusal, Run, Search, Setup};
+use crate::base::{Outcome, Statistics};
 
-/// What is happening to a [`Part`].
+/// The state of a [`Part`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PartState {
-    /// It has not been run yet.
+    /// The part has not been run yet.
     Waiting,
-    /// A process is working on it.
+    /// A process is running the part.
     Running,
-    /// It was stopped or killed, and has work left.
+    /// The part was stopped or killed, and has work left.
     Stopped,
-    /// It has no work left.
+    /// The part has no work left.
     Finished,
-    /// Other parts have taken over what it had left.
+    /// The part was split, and its [`children`](Part::children) have taken over its remaining work.
     Split,
 }
 
@@ -39,37 +41,37 @@ pub enum PartState {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Part {
-    /// Its number.
+    /// The part's number within the job.
     pub number: usize,
-    /// What is happening to it.
+    /// Whether the part is waiting, running, stopped, finished or split.
     pub state: PartState,
-    /// The models that it has found.
+    /// The number of models that the part has found.
     pub models: BigUint,
-    /// Its estimated share of the whole job. Those of all parts add up to about 1.
+    /// The part's estimated fraction of the whole job. The shares of all parts add up to about 1.
     pub share: f64,
-    /// How much of it is done, from 0 to 1.
+    /// The estimated fraction of the part that is done, from 0 to 1.
     pub done: f64,
-    /// The work that it has taken.
+    /// Counters of the work that the part has done, over all its runs.
     pub statistics: Statistics,
-    /// How many workers it has, while it is running.
+    /// The number of worker threads while the part is running, and otherwise 0.
     pub threads: usize,
-    /// The parts that have taken over from it.
+    /// The numbers of the parts that took over this part's remaining work. Empty unless the part was split.
     pub children: Vec<usize>,
     parent: Option<usize>,
-    /// Without the open work.
+    /// The part's position, with the open work removed.
     pub(super) position: Position,
     pub(super) rows: Rows,
 }
 
 impl Part {
-    /// Whether it needs no further run.
+    /// Whether the part needs no more runs, because it has finished or was split.
     pub fn is_finished(&self) -> bool {
         matches!(self.state, PartState::Finished | PartState::Split)
     }
 }
 
 impl Job {
-    /// All the parts, in the order of their numbers.
+    /// Reads the status of all parts, in the order of their numbers.
     pub fn parts(&self) -> Result<Vec<Part>, Error> {
         let mut parts = BTreeMap::new();
         let mut pending: Vec<_> = (0..self.manifest.parts).map(|number| (number, None)).collect();
@@ -87,22 +89,22 @@ impl Job {
         Ok(parts.into_values().collect())
     }
 
-    /// One part. It reads only the files of that and of those that it was split from.
+    /// Reads the status of one part. Only the files of that part and of its ancestors are read.
     pub fn part(&self, number: usize) -> Result<Part, Error> {
         self.require_part(number, |number| Ok(self.read_part(number)?.1.parent))?;
         self.describe(number)
     }
 
-    /// How many parts the job was made with.
+    /// The number of parts that the job was created with, not counting those from later splits.
     pub fn first_parts(&self) -> usize {
         self.manifest.parts
     }
 
     fn describe(&self, number: usize) -> Result<Part, Error> {
-        let ((saved, lineage, is_running), path) = (self.read_part(number)?, self.checkpoint_path(number));
+        let ((saved, info, is_running), path) = (self.read_part(number)?, self.checkpoint_path(number));
         let position = Position { open: Vec::new(), ..saved.position.restore(&path)? };
         let state = match () {
-            () if !lineage.children.is_empty() => PartState::Split,
+            () if !info.children.is_empty() => PartState::Split,
             () if position.is_done() => PartState::Finished,
             () if is_running => PartState::Running,
             () if saved.has_begun() => PartState::Stopped,
@@ -120,28 +122,29 @@ impl Job {
                 .as_ref()
                 .filter(|_| state == PartState::Running)
                 .map_or(0, |writer| writer.threads),
-            children: lineage.children,
-            parent: lineage.parent,
+            children: info.children,
+            parent: info.parent,
             position,
             rows: Rows::of(&path, &saved),
         })
     }
 
-    /// Also tells whether a process has claimed the part.
-    fn read_part(&self, number: usize) -> Result<(Saved, Lineage, bool), Error> {
+    /// Reads a part's checkpoint. Returns it with the part's place in the job, and whether a process seems to be
+    /// running it.
+    fn read_part(&self, number: usize) -> Result<(Saved, PartInfo, bool), Error> {
         let path = self.checkpoint_path(number);
         let file = File::open(&path).map_err(|error| self.lost(&path, error))?;
         let mut saved = Saved::read_from(&file, &path)?;
-        let lineage =
-            saved.part.take().filter(|lineage| lineage.job == self.manifest.id && lineage.number == number);
-        let lineage =
-            lineage.ok_or_else(|| damaged(&path, "it is the checkpoint of another part or another job"))?;
+        let info = saved.part.take().filter(|info| info.job == self.manifest.id && info.number == number);
+        let info =
+            info.ok_or_else(|| damaged(&path, "it is the checkpoint of another part or another job"))?;
         let is_running =
             is_claimed(&file) || saved.writer.as_ref().is_some_and(|writer| writer.seems_alive(&file));
-        Ok((saved, lineage, is_running))
+        Ok((saved, info, is_running))
     }
 
-    /// Fails unless the manifest leads to this part, and not just a split that was cut short.
+    /// Fails unless `part` is an initial part or a descendant of one. An interrupted split can leave checkpoints that
+    /// are neither.
     fn require_part(
         &self,
         part: usize,
@@ -168,69 +171,81 @@ impl Job {
         Ok(())
     }
 
+    /// Locks and verifies the checkpoint of `part`, and returns the position to continue from.
     pub(super) fn claim(
         &self,
         part: usize,
         run: &Run,
         interval: Duration,
-    ) -> Result<(Keeper, Position), Error> {
+    ) -> Result<(Checkpointer, Position), Error> {
         self.part(part)?;
         let (identity, path) =
             (Identity::new(run.setup.search, self.product().style()), self.checkpoint_path(part));
-        let (keeper, position) = Keeper::open(&path, interval, run, identity, None)?;
+        let (checkpointer, position) = Checkpointer::open(&path, interval, run, identity, None)?;
         if self.keeps_rows() {
-            Rows::of(&path, &keeper.saved).verify()?;
+            Rows::of(&path, &checkpointer.saved).verify()?;
         }
-        if !self.manifest.has_beginnings && !keeper.saved.has_begun() && !position.is_done() {
-            self.keep_beginning(part, &keeper.saved)?;
-        }
-        Ok((keeper, position))
+        self.store_missing_initial_checkpoint(part, &checkpointer.saved, &position)?;
+        Ok((checkpointer, position))
     }
 
-    fn keep_beginning(&self, part: usize, saved: &Saved) -> Result<(), Error> {
-        // One from a split has it already, in a file that may have its siblings' too.
-        if saved.part.as_ref().is_some_and(|lineage| lineage.parent.is_some())
-            && Beginnings::find(&self.parts_dir(), part)?.is_some()
-        {
-            return Ok(());
+    /// Divides the remaining work of `part` among `parts` new parts, and returns their numbers. The old part keeps the
+    /// models that it has found, and must not be running. `configure` is as for [`run`](Self::run).
+    pub fn split(
+        &self,
+        part: usize,
+        parts: usize,
+        configure: impl FnOnce(Search) -> Search,
+    ) -> Result<Vec<usize>, Error> {
+        let count = part_count(parts)?;
+        let search = self.load_for_search(self.configured(configure))?.ok_or(Error::Stopped)?;
+        let setup = Setup::new(&search, self.product().detail())?;
+        let run = Run::new(&setup)?.ok_or(Error::Stopped)?;
+        let (checkpointer, mut position) = self.claim(part, &run, Checkpoint::DEFAULT_INTERVAL)?;
+        if position.is_done() {
+            return Err(Refusal::NothingLeft.at(&self.checkpoint_path(part)));
         }
-        Beginnings([(part, saved.clone())].into()).write(&self.parts_dir())
+        let positions = partition(&run, &position, count)?.positions;
+        let next = self.parts()?.last().map_or(0, |last| last.number + 1);
+        let children = self.write_parts(next, Some(part), &positions)?;
+        (position.phase, position.open, position.share) =
+            (Phase::Done(Outcome::Complete), Vec::new(), position.share * position.share_done());
+        checkpointer.hand_over(&children, &position).map(|()| children)
     }
 
-    /// Puts a part back to its beginning, as when its files are damaged. It must not be running. Any parts that had
-    /// taken over from it leave the job.
+    /// Resets a part to its initial state, for example because its files are damaged. The part must not be running. If
+    /// it was split, its descendants are removed from the job.
     pub fn restart(&self, part: usize) -> Result<(), Error> {
-        let (path, beginning) = (self.checkpoint_path(part), self.beginning(part)?);
-        let parent = beginning.as_ref().and_then(|saved| saved.part.as_ref()?.parent);
+        let (path, initial) = (self.checkpoint_path(part), self.initial_checkpoint(part)?);
+        let parent = initial.as_ref().and_then(|saved| saved.part.as_ref()?.parent);
         let parent_of = |number| match parent {
             Some(_) if number == part => Ok(parent),
             _ => Ok(self.read_part(number)?.1.parent),
         };
         self.require_part(part, parent_of)?;
-        let mut slot = Slot::claim(&path)?;
-        match (self.read_part(part), beginning) {
+        let mut locked = LockedFile::claim(&path)?;
+        match (self.read_part(part), initial) {
             (Ok((saved, ..)), _)
-                if slot.current.iter().any(|file| saved.presence(file) == Presence::Alive) =>
+                if locked.current.iter().any(|file| saved.presence(file) == Presence::Alive) =>
             {
                 Err(Refusal::Busy.at(&path))
             }
-            (_, Some(beginning)) => slot.replace(&beginning.seal()),
-            (Ok((saved, lineage, _)), None) if !saved.has_begun() && lineage.children.is_empty() => Ok(()),
+            (_, Some(initial)) => locked.replace(&initial.seal()),
+            (Ok((saved, info, _)), None) if !saved.has_begun() && info.children.is_empty() => Ok(()),
             _ => Err(Refusal::NoBeginning.at(&path)),
         }
     }
 
-    fn beginning(&self, part: usize) -> Result<Option<Saved>, Error> {
-        let is_own =
-            |saved: &Saved| saved.part.as_ref().is_some_and(|lineage| lineage.job == self.manifest.id);
-        Ok(Beginnings::find(&self.parts_dir(), part)?.filter(is_own))
+    fn initial_checkpoint(&self, part: usize) -> Result<Option<Saved>, Error> {
+        let is_own = |saved: &Saved| saved.part.as_ref().is_some_and(|info| info.job == self.manifest.id);
+        Ok(InitialCheckpoints::find(&self.parts_dir(), part)?.filter(is_own))
     }
 
-    /// Runs or resumes one part, and saves it every `interval` and when it is stopped. The summary is of this
-    /// part alone.
+    /// Runs or resumes one part, and saves its checkpoint every `interval` and when it is stopped. The summary covers
+    /// only this part.
     ///
-    /// `configure` gets the job's search, and may set its threads, control and whatever else leaves its
-    /// models as they are.
+    /// `configure` receives the job's search, and may set its threads, its control, and any other option that does not
+    /// change the models.
     pub fn run(
         &self,
         part: usize,
@@ -242,19 +257,19 @@ impl Job {
         let Some(search) = self.load_for_search(search)? else { return Ok(Summary::stopped_by(&control)) };
         let setup = Setup::new(&search, self.product().detail())?;
         let Some(run) = Run::new(&setup)? else { return Ok(Summary::stopped_by(&control)) };
-        let (mut keeper, mut position) = self.claim(part, &run, interval)?;
-        keeper.announce(&run, &position, false);
+        let (mut checkpointer, mut position) = self.claim(part, &run, interval)?;
+        checkpointer.announce(&run, &position, false);
         if position.is_done() {
             return Ok(run.summary(&position));
         }
-        let sink = keeper.begin_attempt(self.keeps_rows())?;
+        let sink = checkpointer.begin_attempt(self.keeps_rows())?;
         let emitters: &Emitters =
             &|_| Box::new(Packer::new(Box::new(RowWriter(setup.layout)), Some(Compression::Zstd)));
         let mut delivery = Delivery {
             emitters: sink.is_some().then_some(emitters),
             streams: sink.is_some(),
             sink: sink.unwrap_or_else(Sink::none),
-            ..Delivery::none(Some(&mut keeper))
+            ..Delivery::none(Some(&mut checkpointer))
         };
         let summary = run.finish(&mut position, &mut delivery)?;
         delivery.sink.close()?;

@@ -1,7 +1,7 @@
 //! A part's models as rows of bits, which are a hundred times smaller than text.
 //!
-//! Each *attempt*, or run of a part, writes a file of its own, and never changes another's. So whichever of two runs at
-//! once saves last, its checkpoint leads to just its own models.
+//! Each *attempt*, or run of a part, writes its own file and never changes that of another attempt. So if two runs
+//! overlap, the checkpoint of the one that saves last refers only to rows that match it.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Take};
@@ -19,6 +19,7 @@ pub(super) struct RowWriter(pub RecordLayout);
 impl Render for RowWriter {
     fn render(&mut self, _: u64, records: &[u64], out: &mut Buffer) {
         let Self(layout) = self;
+        debug_assert!(records.len().is_multiple_of(layout.words()), "a record is incomplete");
         out.reserve(size_of_val(records));
         for record in records.chunks_exact(layout.words()) {
             for word in layout.shown(record).chain(record[layout.row_words..].iter().copied()) {
@@ -33,7 +34,8 @@ fn path_of(checkpoint: &Path, attempt: u32) -> PathBuf {
     checkpoint.with_extension(if attempt == 0 { "rows.zst".into() } else { format!("{attempt}.rows.zst") })
 }
 
-/// Creates the file of an attempt that no other run can have, and that `saved` does not name.
+/// Creates the file for a new attempt, and returns its number and path. No other run can have that number, and it is
+/// not below the attempt in `saved`.
 pub(super) fn new_attempt(checkpoint: &Path, saved: &Saved) -> Result<(u32, PathBuf), Error> {
     let mut attempt = saved.attempt;
     loop {
@@ -46,7 +48,7 @@ pub(super) fn new_attempt(checkpoint: &Path, saved: &Saved) -> Result<(u32, Path
     }
 }
 
-/// The models of one part. Each file may go on beyond its extent, where a run was killed.
+/// The row files of one part, each with its valid extent. A file may be longer than its extent if a run was killed.
 #[derive(Clone, Debug)]
 pub(super) struct Rows {
     files: Vec<(PathBuf, Extent)>,
@@ -62,12 +64,12 @@ impl Rows {
         self.files.iter().map(|&(_, extent)| extent)
     }
 
-    /// Looks only at the ends of the files.
+    /// Verifies the length and the tail checksum of each file, without reading all of it.
     pub fn verify(&self) -> Result<(), Error> {
         self.files.iter().try_for_each(|(path, extent)| extent.verify(path))
     }
 
-    /// The attempt that has finished a part has written nothing further.
+    /// Verifies that the last file ends at its extent, as it must if the part has finished.
     pub fn verify_end(&self) -> Result<(), Error> {
         match self.files.last() {
             Some((path, extent)) if path.metadata().is_ok_and(|file| file.len() > extent.length) => {
@@ -77,13 +79,13 @@ impl Rows {
         }
     }
 
-    /// They should be `models` records of `words` each.
+    /// A reader that expects the files to hold `models` records of `words` words each.
     pub fn reader(&self, models: u64, words: usize) -> RowReader<'_> {
         RowReader { rows: self, next: 0, decoder: None, left: models, words, bytes: Vec::new() }
     }
 }
 
-/// It verifies the checksum of each frame, and the number of models.
+/// Reads the rows of one part, and verifies the checksum of each frame and the number of models.
 pub(super) struct RowReader<'a> {
     rows: &'a Rows,
     next: usize,
@@ -94,8 +96,9 @@ pub(super) struct RowReader<'a> {
 }
 
 impl RowReader<'_> {
-    /// Replaces `records` by up to `most` models, and returns how many. There are none only at the end.
+    /// Replaces `records` by up to `most` models, and returns their number. Returns 0 only at the end.
     pub fn read(&mut self, most: usize, records: &mut Vec<u64>) -> Result<u64, Error> {
+        debug_assert!(most > 0, "an empty read would be taken for the end of a file");
         self.bytes.clear();
         while self.bytes.is_empty() {
             let path = &self.rows.files[self.next.saturating_sub(1)].0;

@@ -1,4 +1,5 @@
-//! The content of a checkpoint file. Numbers that may pass 2^53 are strings, which any reader of JSON keeps.
+//! The content of a checkpoint file. Numbers that may exceed 2^53 are stored as strings, so that no JSON reader rounds
+//! them.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -22,7 +23,8 @@ use crate::search;
 use crate::search::Work;
 use crate::search::parallel::Totals;
 
-/// So many of an output's last bytes identify it. Reading all of it could take as long as the run.
+/// The number of bytes at the end of an output that its checksum covers. Reading all of it could take as long as the
+/// run.
 const TAIL_BYTES: u64 = 64 * 1024;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,47 +32,50 @@ pub(super) struct Saved {
     #[serde(flatten)]
     pub identity: Identity,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub part: Option<Lineage>,
-    /// Whether the run wrote no model after this was saved.
+    pub part: Option<PartInfo>,
+    /// Whether the run ended with this save, and so wrote no model after it.
     pub clean: bool,
-    /// Unless it is sure to write no more.
+    /// The process that may still be writing. `None` if no process is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub writer: Option<Writer>,
     pub output: Extent,
-    /// In a job: which attempt's file `output` is of, and the rows of those before it.
+    /// In a job, the number of the attempt whose row file `output` describes.
     #[serde(default)]
     pub attempt: u32,
+    /// In a job, the number and the extent of each earlier attempt's row file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<(u32, Extent)>,
-    /// If `output` is the copy of what goes to an open file: how much of it that file has.
+    /// The state of the redirected file, if `output` describes its compressed copy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mirror: Option<Mirrored>,
+    pub mirror: Option<MirrorState>,
     pub position: SavedPosition,
+    /// Set if the checkpoint was read from a file of version 1 or 2. Only `migrate` interprets it.
     #[serde(skip)]
-    pub before_version_3: Option<Earlier>,
+    pub before_version_3: Option<LegacyFlags>,
 }
 
-/// What a checkpoint of version 1 or 2 tells about the release that wrote it.
+/// What `migrate` has found out about the release that wrote an older checkpoint.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Earlier {
-    /// The second release said so where its candidates for consequences were not those of the first.
+pub(super) struct LegacyFlags {
+    /// Whether the checkpoint states that its candidates for consequences follow the current rule.
     pub has_right_candidates: bool,
 }
 
-/// The first bytes of an open `file` hold the models in the first `copied` bytes of their copy.
+/// The state of a redirected file: its extent `file` holds the models from the first `copied` bytes of the compressed
+/// copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Mirrored {
+pub(super) struct MirrorState {
     pub file: Extent,
     pub copied: u64,
-    /// Where in the file the copy's content begins.
+    /// The offset in the redirected file at which the copy's content begins.
     pub start: u64,
-    /// Whether the copy has all the run's models. It lacks those that an earlier release wrote.
+    /// Whether the copy has all of the run's models. It lacks any that an earlier release wrote.
     pub is_whole: bool,
 }
 
 impl Saved {
-    /// Before any run.
-    pub fn new(identity: Identity, part: Option<Lineage>, start: &Position) -> Self {
+    /// The checkpoint of a search at `start`, before any run.
+    pub fn new(identity: Identity, part: Option<PartInfo>, start: &Position) -> Self {
         let (output, position) = (Extent::default(), SavedPosition::new(start));
         Self {
             identity,
@@ -91,7 +96,7 @@ impl Saved {
         tasks > 0 || !self.clean
     }
 
-    /// That of the writer of `file`, from which this has been read.
+    /// Whether the process that saved this checkpoint is still running. `file` is the file that it was read from.
     pub fn presence(&self, file: &File) -> Presence {
         self.writer.as_ref().map_or(Presence::Gone, |writer| writer.presence(file))
     }
@@ -100,25 +105,20 @@ impl Saved {
 impl Stored for Saved {
     const KIND: &str = "checkpoint";
     const VERSION: u32 = 3;
-
-    fn migrated(mut self, _: u32) -> Self {
-        let has_right_candidates = self.identity.remove_option("candidates");
-        Self { before_version_3: Some(Earlier { has_right_candidates }), ..self }
-    }
 }
 
-/// A part's place in its job.
+/// A part's place in its job: the job's id, the part's number, and its parent and children.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Lineage {
+pub(super) struct PartInfo {
     pub job: String,
     pub number: usize,
     /// The part that this one was split from.
     pub parent: Option<usize>,
-    /// The parts that have taken over what this one had left.
+    /// The parts that have taken over this part's remaining work.
     pub children: Vec<usize>,
 }
 
-/// The bytes of the output that go with a checkpoint.
+/// Identifies a prefix of a file by its length and the CRC-32 of its last `TAIL_BYTES`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Extent {
     pub length: u64,
@@ -133,7 +133,8 @@ impl Extent {
         Ok(Self { length, tail_crc32: crc32fast::hash(&tail) })
     }
 
-    /// Refuses a file that does not start with these bytes. A missing one counts as empty.
+    /// Fails unless the file at `path` starts with the prefix that this extent identifies. A missing file counts as
+    /// empty.
     pub fn verify(self, path: &Path) -> Result<(), Error> {
         let file = match File::open(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -176,17 +177,22 @@ pub(super) struct SavedPosition {
     settled: Vec<usize>,
     share: f64,
     closed_share: f64,
-    /// Nodes, leaves, tasks, permutations, conflicts, nodes on bit sets, and microseconds of work.
+    /// The counts of nodes, leaves, tasks, permutations, conflicts and nodes on bit sets, and the busy time in
+    /// microseconds.
     effort: [u64; 7],
-    /// All counters, by their labels. Those of `effort` are here again, and the first release wrote only that.
+    /// All counters by their labels, including those in `effort`. Where a counter is missing here, `effort` supplies
+    /// it.
     #[serde(default)]
     statistics: BTreeMap<String, u64>,
-    /// How many literals a path shares with the one before, its further literals, and its share.
+    /// The open paths, each as the length of the prefix that it shares with the previous path, its other literals, and
+    /// its share.
     paths: Vec<(usize, Vec<i32>, f64)>,
+    /// The open ranges of ranks, each as its start and its end.
     ranks: Vec<[String; 2]>,
 }
 
-/// Shares only steer the progress, so one that JSON cannot hold must not spoil a checkpoint.
+/// Replaces an infinite or NaN share, which JSON cannot hold, by 0. Shares only affect the progress display, and must
+/// not make a checkpoint unreadable.
 fn finite(share: f64) -> f64 {
     if share.is_finite() { share } else { 0.0 }
 }
@@ -203,6 +209,11 @@ impl SavedPosition {
                 Work::Ranks(range) => ranks.push([range.start.to_string(), range.end.to_string()]),
             }
         }
+        debug_assert_eq!(paths.len() + ranks.len(), position.open.len(), "each open unit is stored once");
+        debug_assert!(
+            !matches!(position.phase, Phase::Done(outcome) if !outcome.is_finished()),
+            "a stopped run would be stored as finished"
+        );
         let Statistics { nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy, .. } =
             position.totals.statistics;
         Self {
@@ -245,7 +256,7 @@ impl SavedPosition {
             open.push(Work::Ranks(start.parse().ok()?..end.parse().ok()?));
         }
         let models: BigUint = self.models.parse().ok()?;
-        // Only a count gets further, and it numbers no models.
+        // Only a count can exceed `i64::MAX` models, and a count does not number its models.
         let visited = models.to_i64().unwrap_or(0) as u64;
         let [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy] = self.effort;
         let busy = Duration::from_micros(busy);

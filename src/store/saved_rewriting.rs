@@ -1,4 +1,5 @@
-//! The cores of an optimisation, as a checkpoint holds them.
+//! The unsatisfiable cores of an optimisation and the objective that they have rewritten, in the form that a checkpoint
+//! stores.
 
 use serde::{Deserialize, Serialize};
 
@@ -84,7 +85,7 @@ impl SavedRewriting {
         }
     }
 
-    /// Fails if a number is malformed.
+    /// Converts the stored form back. Returns `None` if a number is malformed.
     pub fn restore(&self) -> Option<Rewriting> {
         let restored = |(least, members): &(usize, Vec<SavedOperand>)| {
             Some((*least, members.iter().map(SavedOperand::restore).collect::<Option<_>>()?))

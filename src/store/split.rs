@@ -1,8 +1,11 @@
-//! Dividing open work into parts of about one size.
+//! Divides open work into parts of roughly equal size.
 //!
-//! A listing is surveyed, which cuts it into tiles of known size. A count, one of the paper's algorithms and a very small
-//! listing are probed, with a slice of search for each piece. No guess is trusted alone: the piece that looks largest is cut
-//! until there are many more pieces than parts, and each part gets some from all over the search, so that errors even out.
+//! A listing is surveyed: a random sample of its search yields *tiles*, which are guiding paths with estimated sizes. A
+//! count, a search by one of the paper's algorithms, and a very small listing are probed instead, with one short slice
+//! of search for each unit of work.
+//!
+//! Single estimates are unreliable. So the unit that looks largest is divided until there are many more units than
+//! parts, and each part gets units from all over the search space, so that the errors average out.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
@@ -15,19 +18,23 @@ use crate::base::Stopwatch;
 use crate::search::estimate::{Gauge, Prober, SizedWork, Tiling, extent};
 use crate::search::{Found, Path, Work};
 
-/// How many pieces a part should get. A job of very many parts gets fewer, to keep the split short.
-const PIECES_PER_PART: (usize, usize) = (8, 32);
-const WANTED_PIECES: usize = 16 * 1024;
-/// Cutting ends after so much processor time: the first if each part has a piece, the second in any case.
+/// The least and the greatest number of units of work to aim at for each part.
+const UNITS_PER_PART: (usize, usize) = (8, 32);
+/// The total number of units to aim at. A job with very many parts gets fewer units per part, which keeps the split
+/// fast.
+const WANTED_UNITS: usize = 16 * 1024;
+/// The limits on the processor time for dividing units: the first applies once there is a unit for each part, the
+/// second always.
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(60));
 
 pub(super) struct Partition {
-    /// Each part starts with no models, and with the optimum if there is one.
-    pub hands: Vec<Position>,
+    /// The initial position of each part. It has no models yet, and has the optimum if there is one.
+    pub positions: Vec<Position>,
     pub warm_start: Option<WarmStart>,
 }
 
-/// Something with a size, by which it is ordered. Those that are known to be small come below all others.
+/// An item ordered by its estimated size, as `(is_small, size, item)`. Items that are known to be small order below all
+/// others.
 struct BySize<T>(bool, f64, T);
 
 impl<T> Ord for BySize<T> {
@@ -56,72 +63,76 @@ impl From<SizedWork> for BySize<Work> {
     }
 }
 
-/// Deals out the open work of `position`.
+/// Distributes the open work of `position` over `parts` new positions.
 pub(super) fn partition(run: &Run, position: &Position, parts: NonZeroUsize) -> Result<Partition, Error> {
     let parts = parts.get();
     let source =
         (position.phase == Phase::List).then(|| run.source(position)).flatten().map(Source::for_probing);
-    let mut dealt = vec![Vec::new(); parts];
+    let mut assigned = vec![Vec::new(); parts];
     if let Some(source) = &source {
         let found = Found::new(&run.setup.costed.view, false);
-        let tiles = (parts * run.setup.search.parameters.split_tiles)
-            .min(WANTED_PIECES)
-            .max(PIECES_PER_PART.0 * parts);
+        let tiles =
+            (parts * run.setup.search.parameters.split_tiles).min(WANTED_UNITS).max(UNITS_PER_PART.0 * parts);
         let tiling = if parts > 1 { survey_tiles(run.setup, source, position, tiles)? } else { None };
-        let mut cutter =
-            Cutter { run, parts, prober: Prober::new(source.explorer(), found), time: Stopwatch::start(1) };
-        dealt = match (tiling, source) {
+        let mut divider =
+            Divider { run, parts, prober: Prober::new(source.explorer(), found), time: Stopwatch::start(1) };
+        assigned = match (tiling, source) {
             (Some(tiling), Source::Auto(auto)) => {
-                deal_by_size(cutter.refine(tiling, tiles, &**auto), parts, tiles)
+                assign_by_size(divider.refine(tiling, tiles, &**auto), parts, tiles)
             }
-            _ => deal_in_turn(cutter.probe(&position.open), parts),
+            _ => assign_in_turn(divider.probe(&position.open), parts),
         };
     }
     if run.setup.control.stopped().is_some() {
         return Err(Error::Stopped);
     }
+    debug_assert_eq!(assigned.len(), parts);
     let share_left = (position.share * (1.0 - position.share_done())).max(f64::MIN_POSITIVE);
-    let unit = share_left / dealt.iter().flatten().map(|(_, size)| size).sum::<f64>();
-    let hands = dealt.into_iter().map(|pieces| hand(run, position, pieces, unit)).collect();
-    Ok(Partition { hands, warm_start: source.and_then(|source| run.warm_start(&source, position)) })
+    let scale = share_left / assigned.iter().flatten().map(|(_, size)| size).sum::<f64>();
+    let positions = assigned.into_iter().map(|units| part_position(run, position, units, scale)).collect();
+    Ok(Partition { positions, warm_start: source.and_then(|source| run.warm_start(&source, position)) })
 }
 
-/// The position of a part that has `pieces`, whose sizes times `unit` are their shares.
-fn hand(run: &Run, position: &Position, pieces: Vec<(Work, f64)>, unit: f64) -> Position {
+/// The initial position of a part with the given `units` of work. A unit's share is its size times `scale`.
+fn part_position(run: &Run, position: &Position, units: Vec<(Work, f64)>, scale: f64) -> Position {
     let (costs, rewriting) = (position.costs.clone(), position.rewriting.clone());
-    let mut hand = Position { costs, rewriting, share: 0.0, ..Position::new(position.phase, Vec::new()) };
-    for (mut work, size) in pieces {
-        hand.share += match work.share_mut() {
+    let mut part = Position { costs, rewriting, share: 0.0, ..Position::new(position.phase, Vec::new()) };
+    for (mut work, size) in units {
+        part.share += match work.share_mut() {
             Some(share) => {
-                *share = unit * size;
+                *share = scale * size;
                 *share
             }
             None => extent(&work) / extent(&run.root()),
         };
-        hand.open.push(work);
+        part.open.push(work);
     }
-    // Neighbours in this order share most of their path, which saves room and propagation.
-    hand.open.sort_by(|a, b| a.path().zip(b.path()).map_or(Ordering::Equal, |(a, b)| a.iter().cmp(b.iter())));
-    hand
+    // In sorted order, consecutive paths share long prefixes, which saves space in the checkpoint and propagation in
+    // the search.
+    part.open.sort_by(|a, b| a.path().zip(b.path()).map_or(Ordering::Equal, |(a, b)| a.iter().cmp(b.iter())));
+    part
 }
 
-/// Back and forth, largest first. A probe's guess is worth less than it claims, so only the order counts.
-fn deal_in_turn(mut pieces: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, f64)>> {
-    pieces.sort_by(|a, b| b.cmp(a));
-    let mut hands = vec![Vec::new(); parts];
-    for (BySize(_, size, work), hand) in pieces.into_iter().zip((0..parts).chain((0..parts).rev()).cycle()) {
-        hands[hand].push((work, size.sqrt()));
+/// Assigns the units in order of decreasing size, going back and forth over the parts. A probe's size estimate is
+/// unreliable, so only the order is used for the assignment.
+fn assign_in_turn(mut units: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, f64)>> {
+    units.sort_by(|a, b| b.cmp(a));
+    let mut assigned = vec![Vec::new(); parts];
+    for (BySize(_, size, work), part) in units.into_iter().zip((0..parts).chain((0..parts).rev()).cycle()) {
+        assigned[part].push((work, size.sqrt()));
     }
-    hands
+    assigned
 }
 
-/// The largest first, each to the part that has least. Neighbours stay together while they are less than half of one of the `tiles`.
-fn deal_by_size(mut pieces: Vec<(Path, f64)>, parts: usize, tiles: usize) -> Vec<Vec<(Work, f64)>> {
-    pieces.sort_by(|a, b| a.0.iter().cmp(b.0.iter()));
-    let least = pieces.iter().map(|piece| piece.1).sum::<f64>() / (2 * tiles) as f64;
+/// Assigns the units in order of decreasing size, each to the part with the least load. Adjacent units are bundled
+/// until they reach half the average size of the `tiles`.
+fn assign_by_size(mut units: Vec<(Path, f64)>, parts: usize, tiles: usize) -> Vec<Vec<(Work, f64)>> {
+    let count = units.len();
+    units.sort_by(|a, b| a.0.iter().cmp(b.0.iter()));
+    let least = units.iter().map(|unit| unit.1).sum::<f64>() / (2 * tiles) as f64;
     let mut bundles: Vec<BySize<Vec<(Work, f64)>>> = Vec::new();
-    for (lits, size) in pieces {
-        // No piece is free, and a part without a share would count as done.
+    for (lits, size) in units {
+        // Every unit has some overhead, and a part with a share of 0 would count as done.
         let size = size + least / 64.0;
         if bundles.last().is_none_or(|last| last.1 >= least) {
             bundles.push(BySize(false, 0.0, Vec::new()));
@@ -131,42 +142,47 @@ fn deal_by_size(mut pieces: Vec<(Path, f64)>, parts: usize, tiles: usize) -> Vec
         bundle.push((Work::Path { lits, share: 0.0 }, size));
     }
     bundles.sort_by(|a, b| b.cmp(a));
-    let mut hands = vec![Vec::new(); parts];
-    let mut loads: BinaryHeap<_> = (0..parts).map(|hand| Reverse(BySize(false, 0.0, hand))).collect();
+    let mut assigned = vec![Vec::new(); parts];
+    let mut loads: BinaryHeap<_> = (0..parts).map(|part| Reverse(BySize(false, 0.0, part))).collect();
     for BySize(_, size, bundle) in bundles {
-        let Reverse(BySize(_, load, hand)) = &mut *loads.peek_mut().expect("there is a part");
+        let Reverse(BySize(_, load, part)) = &mut *loads.peek_mut().expect("there is a part");
         *load += size;
-        hands[*hand].extend(bundle);
+        assigned[*part].extend(bundle);
     }
-    hands
+    debug_assert_eq!(
+        assigned.iter().map(Vec::len).sum::<usize>(),
+        count,
+        "each unit goes to exactly one part"
+    );
+    assigned
 }
 
-struct Cutter<'a> {
+struct Divider<'a> {
     run: &'a Run<'a>,
     parts: usize,
     prober: Prober<'a>,
     time: Stopwatch,
 }
 
-impl Cutter<'_> {
-    fn must_stop(&self, pieces: usize) -> bool {
+impl Divider<'_> {
+    fn must_stop(&self, units: usize) -> bool {
         let control = &self.run.setup.control;
-        let limit = match pieces >= self.parts {
+        let limit = match units >= self.parts {
             true => TIME_LIMITS.0.min(control.time_left().unwrap_or(Duration::MAX)),
             false => TIME_LIMITS.1,
         };
         self.time.elapsed() >= limit || control.stopped().is_some()
     }
 
-    /// Cuts the tiles that are larger than one of `count` equal ones.
+    /// Divides the tiles that are larger than `1 / count` of the total size.
     fn refine(&mut self, mut tiling: Tiling, count: usize, gauge: &dyn Gauge) -> Vec<(Path, f64)> {
         let tiles = std::mem::take(&mut tiling.tiles);
         let grain = tiles.iter().map(|tile| tile.1).sum::<f64>() / count as f64;
-        let mut pieces: BinaryHeap<_> =
+        let mut units: BinaryHeap<_> =
             tiles.into_iter().map(|(path, size)| BySize(false, size, path)).collect();
         let (mut whole, mut cuts) = (Vec::new(), 0);
-        while let Some(BySize(_, size, lits)) = pieces.pop() {
-            let may_cut = size > grain && cuts < 4 * count && !self.must_stop(pieces.len() + whole.len());
+        while let Some(BySize(_, size, lits)) = units.pop() {
+            let may_cut = size > grain && cuts < 4 * count && !self.must_stop(units.len() + whole.len());
             let work = Work::Path { lits: lits.clone(), share: 1.0 };
             let Some(children) = may_cut.then(|| self.prober.cut(&work)).flatten() else {
                 whole.push((lits, size));
@@ -184,49 +200,50 @@ impl Cutter<'_> {
                         .map(|freedom| tiling.weight(freedom)),
                 );
             }
-            let unit = size / weights.iter().sum::<f64>();
-            pieces.extend(
-                paths.into_iter().zip(weights).map(|(path, weight)| BySize(false, unit * weight, path)),
+            let scale = size / weights.iter().sum::<f64>();
+            units.extend(
+                paths.into_iter().zip(weights).map(|(path, weight)| BySize(false, scale * weight, path)),
             );
         }
         whole
     }
 
+    /// Divides the `open` work, largest unit first, until there are enough units. Their sizes are estimated by probing.
     fn probe(&mut self, open: &[Work]) -> Vec<BySize<Work>> {
         let (parts, mut whole) = (self.parts, Vec::new());
-        let mut pieces: BinaryHeap<BySize<Work>> =
+        let mut units: BinaryHeap<BySize<Work>> =
             open.iter().map(|work| self.prober.measure(work.clone(), 1.0).into()).collect();
-        // Each cut through a count spoils some of its products.
-        let most =
-            if self.run.setup.detail() == Detail::Count { PIECES_PER_PART.0 } else { PIECES_PER_PART.1 };
+        // A count gets fewer units, since each division prevents some of its decompositions into independent
+        // components.
+        let most = if self.run.setup.detail() == Detail::Count { UNITS_PER_PART.0 } else { UNITS_PER_PART.1 };
         let wanted =
-            if parts == 1 { 0 } else { parts * (WANTED_PIECES / parts).clamp(PIECES_PER_PART.0, most) };
-        let mut large = pieces.iter().filter(|piece| !piece.0).count();
-        while let Some(&BySize(is_small, ..)) = pieces.peek() {
-            let count = pieces.len() + whole.len();
-            // The sizes of small pieces are known, so a few for each part are enough.
+            if parts == 1 { 0 } else { parts * (WANTED_UNITS / parts).clamp(UNITS_PER_PART.0, most) };
+        let mut large = units.iter().filter(|unit| !unit.0).count();
+        while let Some(&BySize(is_small, ..)) = units.peek() {
+            let count = units.len() + whole.len();
+            // The sizes of small units are known exactly, so a few for each part are enough.
             let is_enough = match is_small {
-                true => count >= wanted.min(PIECES_PER_PART.0 * parts),
+                true => count >= wanted.min(UNITS_PER_PART.0 * parts),
                 false => large >= wanted || count >= 2 * wanted,
             };
             if is_enough || self.must_stop(count) {
                 break;
             }
-            let piece = pieces.pop().expect("it was just there");
-            let Some(children) = self.prober.cut(&piece.2) else {
-                whole.push(piece);
+            let unit = units.pop().expect("it was just there");
+            let Some(children) = self.prober.cut(&unit.2) else {
+                whole.push(unit);
                 continue;
             };
             large -= usize::from(!is_small);
             let total: f64 = children.iter().map(extent).sum();
             for work in children {
-                let inherited = piece.1 * if total > 0.0 { extent(&work) / total } else { 0.5 };
+                let inherited = unit.1 * if total > 0.0 { extent(&work) / total } else { 0.5 };
                 let child = self.prober.measure(work, inherited);
                 large += usize::from(!child.is_small);
-                pieces.push(child.into());
+                units.push(child.into());
             }
         }
-        whole.extend(pieces);
+        whole.extend(units);
         whole
     }
 }

@@ -11,7 +11,7 @@ use crate::api::{Run, Setup, Source};
 use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
 use crate::*;
 
-/// Keeps what it is given, and cancels the search after some writes.
+/// A writer that collects its input, and cancels the search after `writes` writes.
 struct Impatient<'a> {
     text: &'a mut Vec<u8>,
     writes: usize,
@@ -32,7 +32,7 @@ impl Write for Impatient<'_> {
     }
 }
 
-/// A case with an algorithm that takes it.
+/// A random case, and a search of it with an algorithm that accepts it.
 fn random_search(rng: &mut Rng) -> (Case, Search) {
     let case = Case::any(rng);
     let auto = case.search(rng);
@@ -42,7 +42,7 @@ fn random_search(rng: &mut Rng) -> (Case, Search) {
     (case, search)
 }
 
-/// Under projection a line may be that of any model of its class.
+/// Asserts that `text` has one line for each expected model. Under projection, a line may show any model of its class.
 fn assert_lines(case: &Case, text: &[u8], seed: u64) {
     let parse = |line| {
         let mut texts: Vec<String> = serde_json::from_str(line).unwrap();
@@ -60,7 +60,7 @@ fn assert_lines(case: &Case, text: &[u8], seed: u64) {
     assert!(lines.iter().all(|line| expected.contains(line)), "seed {seed}");
 }
 
-/// A handle that stops a run at some early moment, and at ever later ones, so that the runs come to an end.
+/// A control with a random time limit that grows with `attempt`, so that repeated runs eventually finish.
 fn impatient_control(rng: &mut Rng, attempt: u64) -> Control {
     Control::with_time_limit(Duration::from_micros(rng.u64(..400 + 50 * attempt * attempt)))
 }
@@ -195,7 +195,7 @@ fn the_parts_of_a_surveyed_job_take_over_its_warm_start() {
         }
         for number in 0..job.first_parts() {
             job.run(number, Duration::MAX, configure).unwrap();
-            // The later parts have to do without.
+            // Damage the warm start, so that the later parts must run without it.
             if let (Ok(mut bytes), true) = (fs::read(&path), rng.u8(..4) == 0) {
                 let place = rng.usize(..bytes.len());
                 bytes[place] ^= 1 << rng.u8(..8);

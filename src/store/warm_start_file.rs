@@ -1,6 +1,8 @@
-//! The groundwork of a job, which spares its parts the preparation, the trials and the first conflicts.
+//! The file with a job's warm start, which saves each part the preprocessing, the trials of strategies and the first
+//! conflicts.
 //!
-//! It is a cache, and no format: a build from other source ignores it, as does any build if it is damaged or gone.
+//! The file is a cache without a stable format. A build from different source ignores it, and so does any build if it
+//! is damaged or missing.
 
 use std::fs;
 use std::path::Path;

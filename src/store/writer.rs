@@ -1,4 +1,5 @@
-//! The process that has a checkpoint in hand. On its own machine, others can see whether it still has, even without locks.
+//! Identifies the process that is running a checkpoint. Processes on the same machine can tell whether it still is,
+//! even where locks do not work.
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -8,17 +9,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::is_at;
 
-/// For a slow save, and for clocks that differ.
+/// The additional time before a silent process is presumed dead, which allows for a slow save and for clock skew.
 const SLACK_SECONDS: u64 = 30;
 
-/// The default stands for a process that nobody can look at.
+/// The process that is running a checkpoint. The default value stands for a process whose state cannot be determined.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Writer {
-    /// Among which processes `process` is a number.
+    /// The boot id and the PID namespace in which `process` is valid, if they are known.
     machine: Option<String>,
     process: u32,
     pub threads: usize,
-    /// The seconds between its saves.
+    /// The time between the process's saves, in seconds.
     interval: u64,
 }
 
@@ -34,7 +35,8 @@ impl Writer {
         Self { machine: this_machine(), process: std::process::id(), threads, interval: interval.as_secs() }
     }
 
-    /// Of one on another machine, that is a guess from the time of its last save.
+    /// Whether the process seems to be running. For a process on another machine, this is a guess from the time of the
+    /// last save.
     pub fn seems_alive(&self, checkpoint: &File) -> bool {
         let presence = self.presence(checkpoint);
         let silence = checkpoint
@@ -47,7 +49,8 @@ impl Writer {
         presence == Presence::Alive || presence == Presence::Unknown && is_recent
     }
 
-    /// Whether it holds `checkpoint` open. Within one process, locks can be trusted to tell that.
+    /// Whether the process has `checkpoint` open. The calling process counts as gone, since locks are reliable within
+    /// one process.
     pub fn presence(&self, checkpoint: &File) -> Presence {
         if self.machine.is_none() || self.machine != this_machine() {
             return Presence::Unknown;
@@ -66,7 +69,7 @@ impl Writer {
 }
 
 fn this_machine() -> Option<String> {
-    // In some containers, /proc is that of other processes.
+    // In some containers, /proc belongs to a different PID namespace.
     fs::read_link("/proc/self").ok().filter(|own| own.as_os_str() == &*std::process::id().to_string())?;
     let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
     Some(format!("{} {}", boot.trim(), fs::read_link("/proc/self/ns/pid").ok()?.display()))

@@ -15,8 +15,8 @@ use crate::program::input::Weights;
 use crate::search::count::ddnnf;
 use crate::search::count::ddnnf::{Dag, Halt, Limits, Values, Weighted};
 
-/// The models of a search, in a form that answers each further question in one pass. It comes from
-/// [`Search::compile`](crate::Search::compile) or from a file, and clones share it.
+/// The models of a search, compiled into a circuit that gives counts, weights, marginals and samples without searching
+/// again. Get one from [`Search::compile`](crate::Search::compile) or [`Circuit::open`]. Clones share their data.
 ///
 /// ```
 /// use stablemate::{Program, Sampling, Search};
@@ -32,7 +32,7 @@ use crate::search::count::ddnnf::{Dag, Halt, Limits, Values, Weighted};
 #[derive(Clone)]
 pub struct Circuit {
     pub(crate) dag: Arc<Dag>,
-    /// The variables from 1 to this one are those of the names and the costs.
+    /// The variables `1..=observed` are those that the names and the costs refer to.
     pub(super) observed: usize,
     pub(crate) names: Arc<Names>,
     pub(crate) costs: Costs,
@@ -43,6 +43,7 @@ pub struct Circuit {
 
 impl Circuit {
     pub(crate) fn new(dag: Dag, observed: usize, names: Names, costs: Costs) -> Self {
+        debug_assert_eq!(names.meanings.len(), names.program.shown().len(), "one meaning for each name");
         Self {
             dag: dag.into(),
             observed,
@@ -64,7 +65,7 @@ impl Circuit {
         self.count_within(Limits::NONE).expect("there is no limit")
     }
 
-    /// Like [`count`](Self::count), but a [`control`](Self::control) can stop it.
+    /// Like [`count`](Self::count), but fails if the [`control`](Self::control) stops it.
     pub fn try_count(&self) -> Result<BigUint, Error> {
         self.limited(|limits| self.count_within(limits))
     }
@@ -73,19 +74,23 @@ impl Circuit {
         Ok(self.declarations().scaled(ddnnf::count(&self.dag, limits)?))
     }
 
-    /// The weights that the compiled formula declares. Samples follow them unless they are given others.
+    /// The weights that the compiled formula declares, if any. Sampling uses them unless
+    /// [`Sampling::weights`](crate::Sampling::weights) sets others.
     pub fn weights(&self) -> Option<Weights> {
         self.declarations().weights.as_ref().map(|declared| Weights::declared(declared, &self.names.program))
     }
 
-    /// What all the models weigh together.
+    /// The weighted model count: the sum of the weights of all models.
     pub fn weigh(&self, weights: &Weights) -> Result<Weight, Error> {
         let (weighted, common) = self.weighted(weights)?;
         Ok(common * Values::new(&self.dag, weighted).total())
     }
 
-    /// Just the models in which all of `literals` hold, each a name or `not` and a name. Unlike
-    /// [`Search::assume_named`](crate::Search::assume_named), it chooses among the optimal or minimal models that were compiled.
+    /// Restricts the circuit to the models in which all of `literals` hold. A literal is a shown name, or `not` and a
+    /// shown name.
+    ///
+    /// This filters the optimal or minimal models that were compiled, whereas
+    /// [`Search::assume_named`](crate::Search::assume_named) applies its assumptions before it optimises or minimises.
     pub fn assume_named(
         mut self,
         literals: impl IntoIterator<Item = impl AsRef<str>>,
@@ -100,21 +105,22 @@ impl Circuit {
         Ok(self)
     }
 
-    /// Bounds the exact counts that marginals and queries keep for each node. The default is that of
-    /// [`Search::memory`](crate::Search::memory). Methods that cannot fail ignore it.
+    /// Sets the memory limit, in bytes, for the circuit and the exact counts that marginals and queries keep for its
+    /// nodes. The default is that of [`Search::memory`](crate::Search::memory). Methods that do not return a `Result`
+    /// ignore the limit.
     #[must_use]
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// Lets `control` stop the methods that can fail, and watch the drawing of samples.
+    /// Lets `control` stop the methods that return a `Result`, and report the progress of sampling.
     #[must_use]
     pub fn control(self, control: &Control) -> Self {
         Self { control: Some(control.clone()), ..self }
     }
 
-    /// Evaluates the circuit on each sample before it is delivered. Only a [`Search`](crate::Search) has the program that
-    /// a check by the definition needs.
+    /// Sets whether each sample is verified against the circuit before it is delivered. Verifying it against the
+    /// definition of a stable model needs the program; use [`Search::check`](crate::Search::check) for that.
     #[must_use]
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
@@ -128,7 +134,7 @@ impl Circuit {
         &self.names.program.origin.declarations
     }
 
-    /// Runs `pass` within the circuit's time and memory.
+    /// Runs `pass` with the circuit's control and memory limit.
     pub(super) fn limited<T>(&self, pass: impl FnOnce(Limits<'_>) -> Result<T, Halt>) -> Result<T, Error> {
         let memory = memory::budget(self.memory, 1);
         let limits =
@@ -136,14 +142,14 @@ impl Circuit {
         pass(limits).map_err(|halt| Error::halted(halt, memory))
     }
 
-    /// Refuses to write over a file that the circuit or the `weights` were read from.
-    pub(crate) fn protect(
+    /// Fails if `destination` is a file that the circuit or the `weights` were read from.
+    pub(crate) fn refuse_inputs(
         &self,
         destination: &Destination<'_>,
         weights: Option<&Weights>,
     ) -> Result<(), Error> {
-        destination.spare(&self.names.program.origin.sources)?;
-        weights.map_or(Ok(()), |weights| destination.spare(&weights.sources))
+        destination.refuse_inputs(&self.names.program.origin.sources)?;
+        weights.map_or(Ok(()), |weights| destination.refuse_inputs(&weights.sources))
     }
 
     pub(crate) fn proceed(&self) -> Result<(), Error> {

@@ -2,11 +2,11 @@
 
 use crate::sat::Literal;
 
-/// A model's cost at one priority. Optimal models have only the constant.
+/// The cost function at one priority. If the circuit has only optimal models, it is a constant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct CostLevel {
     pub constant: i64,
-    /// Observed literals, and what each adds.
+    /// The circuit's literals that have a cost, each with the weight that it adds when it holds.
     pub terms: Vec<(Literal, i64)>,
 }
 
@@ -19,11 +19,11 @@ impl CostLevel {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Costs {
-    /// The models are the optimal ones, or have no costs. Highest priority first.
+    /// All models have these optimal costs, highest priority first. Empty if the models have no costs.
     Optimum(Vec<i64>),
-    /// Each model has its own.
+    /// The costs differ between models. There is a function for each priority, highest first.
     Varying(Vec<CostLevel>),
-    /// A file of version 1 without an optimum, which does not tell whether the program had costs.
+    /// The circuit comes from an older compiled file that does not record whether the program had costs.
     Unknown,
 }
 

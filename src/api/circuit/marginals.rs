@@ -1,4 +1,4 @@
-//! How many models have each name, and the table of that.
+//! Marginals: the number or the weight of the models that show each name, and their output as CSV.
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -11,30 +11,32 @@ use crate::program::input::Weights;
 use crate::sat::{Literal, LiteralMap};
 use crate::search::count::ddnnf::{Halt, Limits, Measure, Uniform, Values, flows};
 
-/// Text is handed over in pieces of about this size.
-const PIECE: usize = 1 << 18;
-/// The counts whose digits are remembered have at most this many bits together.
+/// The CSV text is written in chunks of about this many bytes.
+const CHUNK_BYTES: usize = 1 << 18;
+/// The limit on the total bits of the counts whose decimal text is cached.
 const MOST_KNOWN_BITS: u64 = 1 << 24;
 
-/// The models that have one name, as a number `T`.
+/// The marginal of one shown name: the count or the weight, of type `T`, of the models that show it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Marginal<'c, T> {
-    /// The name.
+    /// The shown name.
     pub name: &'c [u8],
-    /// Their number, or their weight.
+    /// The number, or the total weight, of the models that show the name.
     pub models: T,
-    /// Their share of all the models, from 0 to 1.
+    /// The fraction of all models, or of the total weight, that shows the name. It is between 0 and 1.
     pub share: f64,
 }
 
 impl Circuit {
-    /// For each name, the number of models that have it. Names outside a projection are left out.
+    /// The number of models that show each name, in the order of [`names`](Self::names). Names outside a projection are
+    /// left out.
     pub fn marginals(&self) -> Vec<Marginal<'_, BigUint>> {
         self.marginals_within(Limits::NONE).expect("there is no limit")
     }
 
-    /// Like [`marginals`](Self::marginals), within the [`memory`](Self::memory), and a [`control`](Self::control) can stop it.
+    /// Like [`marginals`](Self::marginals), but fails if the [`memory`](Self::memory) limit is exceeded or the
+    /// [`control`](Self::control) stops it.
     pub fn try_marginals(&self) -> Result<Vec<Marginal<'_, BigUint>>, Error> {
         self.limited(|limits| self.marginals_within(limits))
     }
@@ -50,21 +52,23 @@ impl Circuit {
         }))
     }
 
-    /// Like [`marginals`](Self::marginals), by weight. With probabilities, a share is that of the name given the constraints.
+    /// Like [`marginals`](Self::marginals), but sums the weights of the models. If `weights` are probabilities, each
+    /// [`share`](Marginal::share) is the probability of the name, conditional on the program's constraints.
     pub fn weighted_marginals(&self, weights: &Weights) -> Result<Vec<Marginal<'_, Weight>>, Error> {
         let weights = self.weighted_flows(weights)?;
         Ok(self.marginals_by(|literal| (weights[literal], weights[literal].share_of(weights[Literal::TRUE]))))
     }
 
-    /// Writes the marginals as CSV with the header `atom,models,share`, and returns how many there are. Of `style`, only
-    /// [`raw_names`](Style::raw_names) counts.
+    /// Writes the marginals as CSV with the header `atom,models,share`, and returns the number of rows after the
+    /// header. The marginals are weighted if `weights` is given. Of `style`, only [`raw_names`](Style::raw_names) is
+    /// used.
     pub fn write_marginals(
         &self,
         weights: Option<&Weights>,
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<usize, Error> {
-        self.protect(&destination, weights)?;
+        self.refuse_inputs(&destination, weights)?;
         let share =
             |part: Weight, whole: Weight| if whole.is_zero() { whole } else { part / whole }.to_string();
         if let Some(weights) = weights {
@@ -78,7 +82,7 @@ impl Circuit {
         }
         let counts = self.limited(|limits| self.flows(Uniform, limits))?;
         let total = &counts[Literal::TRUE];
-        // Many names have the same long number, whose digits are dear.
+        // Many names have the same large count, and converting it to decimal is expensive.
         let mut known: FxHashMap<&BigUint, String> = FxHashMap::default();
         self.write_table(style, destination, |literal, text| {
             if known.len() as u64 * total.bits() > MOST_KNOWN_BITS {
@@ -87,7 +91,7 @@ impl Circuit {
             let cells = known.entry(&counts[literal]).or_insert_with_key(|&count| {
                 let models = self.declarations().scaled(count.clone());
                 match &share(Weight::of_count(count), Weight::of_count(total))[..] {
-                    // Only a name that all models have may look like one.
+                    // A share is printed as 1 only if every model shows the name.
                     "1" if count != total => format!("{models},0.999999999999"),
                     share => format!("{models},{share}"),
                 }
@@ -130,7 +134,7 @@ impl Circuit {
                 text.push(b',');
                 add_numbers(literal, &mut text);
                 text.push(b'\n');
-                if text.len() >= PIECE {
+                if text.len() >= CHUNK_BYTES {
                     self.proceed()?;
                     sink.write_text(&text)?;
                     text.clear();

@@ -1,6 +1,10 @@
-//! Questions about all the models at once: their weight, their marginals, counts under assumptions, and samples.
+//! Queries about all models at once: their total weight, marginals, counts under assumptions, and samples.
 //!
-//! `tracing` runs a search's count with a trace. What that leaves can be kept as a [`Circuit`], with its `names`, and in a `file`.
+//! `tracing` runs the model counter and records its search, as a circuit (a decision-DNNF) or as a weight. `compiled`
+//! holds the public [`Circuit`], which adds `names` and `costs` to the graph. `marginals`, `queries` and `samples`
+//! evaluate it, and `sampling` has the options and the output of samples.
+//!
+//! The graph and its algorithms are in `crate::search::count::ddnnf`, and the compiled file is in `crate::store`.
 
 mod compiled;
 mod costs;

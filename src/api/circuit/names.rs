@@ -9,22 +9,25 @@ use crate::program::{NameIndex, Program, ProgramError};
 use crate::sat::{Literal, LiteralMap};
 use crate::search::count::ddnnf::Weighted;
 
+/// The circuit literal that a shown name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Meaning {
     pub literal: Literal,
-    /// Under a projection, any other name has the value of one model among those that are alike.
+    /// Whether the projection determines the name's value. If not, `literal` has the value from an arbitrary model with
+    /// the same projection.
     pub is_exact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Names {
-    /// Shows each name once, and has the priorities of the costs, the sources and the declarations. It has no atoms and no rules.
+    /// A program without atoms or rules. It shows each name once, and carries the cost priorities, the input files and
+    /// the formula's declarations.
     pub program: Arc<Program>,
-    /// By name. Those that nobody has asked about may mean nothing.
+    /// The meaning of each name, in the order of `program`. A name that was not observed has a placeholder.
     pub meanings: Vec<Meaning>,
 }
 
-/// The program that [`Names`] holds.
+/// Builds the program for [`Names::program`], with the given shown `texts` and cost `priorities`.
 pub(crate) fn showing<'t>(
     texts: impl IntoIterator<Item = &'t [u8]>,
     priorities: impl IntoIterator<Item = i32>,
@@ -40,7 +43,7 @@ impl Names {
         NameIndex::new(&self.program)
     }
 
-    /// The text and the literal of each name that a question may be about.
+    /// The text and the literal of each name that can be queried, which are the names that the projection determines.
     pub fn exact(&self) -> impl Iterator<Item = (&[u8], Literal)> {
         let all = self.program.shown().zip(&self.meanings);
         all.filter(|(_, meaning)| meaning.is_exact).map(|(shown, meaning)| (shown.text, meaning.literal))
@@ -59,7 +62,7 @@ impl Names {
         }
     }
 
-    /// The literals that texts such as `not q` mean.
+    /// Parses `texts` such as `not q` into literals of the circuit.
     pub fn literals<'t>(
         &self,
         index: &NameIndex<'_>,
@@ -72,7 +75,7 @@ impl Names {
         texts.map(|text| literal(text.as_ref())).collect()
     }
 
-    /// The weights by literal, and the factor that all models share.
+    /// Translates `weights` into a weight for each circuit literal, and a factor that is common to all models.
     pub fn weighted(&self, weights: &Weights, var_count: usize) -> Result<(Weighted, Weight), Error> {
         let mut by_literal = LiteralMap::new(var_count, Weight::ONE);
         for (name, [if_true, if_false]) in weights.resolve(&self.index())? {

@@ -1,4 +1,4 @@
-//! Many counts under assumptions.
+//! Repeated counts of a circuit's models under different assumptions.
 
 use std::fmt;
 
@@ -15,7 +15,8 @@ use crate::search::count::ddnnf::{Conditioner, Halt, Limits, Uniform};
 
 type Total<'c, T> = dyn FnMut(&[Literal]) -> T + Send + 'c;
 
-/// Answers one query after another with a number `T`. Each works out only the part of the circuit that it changes.
+/// Answers a series of queries on a [`Circuit`], each with a count or a weight of type `T`. A query re-evaluates only
+/// the part of the circuit that it affects. See [`Circuit::queries`] and [`Circuit::weighted_queries`].
 pub struct Queries<'c, T> {
     names: &'c Names,
     index: NameIndex<'c>,
@@ -23,7 +24,10 @@ pub struct Queries<'c, T> {
 }
 
 impl<T> Queries<'_, T> {
-    /// The number, or the weight, of the models in which all of `literals` hold. Each is a name, or `not` and a name.
+    /// The number, or the total weight, of the models in which all of `literals` hold. A literal is a shown name such
+    /// as `p(1)`, or its negation such as `not p(1)`.
+    ///
+    /// Fails if a name is unknown or outside the projection.
     pub fn ask(&mut self, literals: impl IntoIterator<Item = impl AsRef<str>>) -> Result<T, Error> {
         Ok((self.total)(&self.names.literals(&self.index, literals.into_iter())?))
     }
@@ -36,12 +40,13 @@ impl<T> fmt::Debug for Queries<'_, T> {
 }
 
 impl Circuit {
-    /// Prepares for counts under assumptions.
+    /// Returns a [`Queries`] that counts the models under assumptions.
     pub fn queries(&self) -> Queries<'_, BigUint> {
         self.queries_within(Limits::NONE).expect("there is no limit")
     }
 
-    /// Like [`queries`](Self::queries), within the [`memory`](Self::memory), and a [`control`](Self::control) can stop it.
+    /// Like [`queries`](Self::queries), but fails if the [`memory`](Self::memory) limit is exceeded or the
+    /// [`control`](Self::control) stops it.
     pub fn try_queries(&self) -> Result<Queries<'_, BigUint>, Error> {
         self.limited(|limits| self.queries_within(limits))
     }
@@ -51,7 +56,7 @@ impl Circuit {
         Ok(self.queries_by(move |assumed| self.declarations().scaled(conditioner.total(assumed))))
     }
 
-    /// Prepares for weights under assumptions.
+    /// Returns a [`Queries`] that computes the total weight of the models under assumptions.
     pub fn weighted_queries(&self, weights: &Weights) -> Result<Queries<'_, Weight>, Error> {
         let (weighted, common) = self.weighted(weights)?;
         let mut conditioner = self.limited(|limits| Conditioner::new(&self.dag, weighted, limits))?;

@@ -1,4 +1,5 @@
-//! Drawing samples: from a circuit, which has their names, or from a search, which has a solver complete them.
+//! Draws samples. A [`Circuit`] reads the shown names from its own literals, and a [`Search`] has a solver extend each
+//! drawn assignment to a full model.
 
 use num_traits::Zero;
 
@@ -20,23 +21,24 @@ use crate::search::count::ddnnf::{Draws, Halt};
 use crate::search::count::{Lottery, Witnesses};
 use crate::search::parallel::Filter;
 
-/// Replaces its argument by the literals that mark off the next sample, or returns false if there is none.
+/// Replaces its argument by the literals that identify the next sample, or returns false if there is no more.
 type Choose<'a> = dyn FnMut(&mut Vec<Literal>) -> Result<bool, Halt> + 'a;
 
 impl Circuit {
-    /// Draws models at random. They have shown names and costs, and no atoms.
+    /// Draws random models as `sampling` specifies. The models have shown names and costs, but no
+    /// [`atoms`](Model::atoms).
     pub fn sample(&self, sampling: &Sampling) -> Result<Vec<Model>, Error> {
         self.with_samples(sampling, |samples| samples.collect())
     }
 
-    /// Draws models at random, and writes them in `style` as they come.
+    /// Like [`sample`](Self::sample), but writes the models to `destination` in `style` as they are drawn.
     pub fn write_samples(
         &self,
         sampling: &Sampling,
         style: &Style,
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
-        self.protect(&destination, sampling.weights.as_ref())?;
+        self.refuse_inputs(&destination, sampling.weights.as_ref())?;
         if style.cost_columns && self.costs == Costs::Unknown {
             return Err(Error::Options(
                 "this file was compiled by an earlier release, which kept no costs but an optimum\n\
@@ -98,8 +100,10 @@ impl Circuit {
 }
 
 impl Search {
-    /// Draws models at random, on one thread. It keeps a circuit for that if one fits into [`memory`](Self::memory), and
-    /// otherwise takes longer and gives another series. If it is stopped, it fails with [`Error::Stopped`].
+    /// Draws random models as `sampling` specifies, on one thread. The method compiles a circuit if that fits into the
+    /// [`memory`](Self::memory) limit. Otherwise it takes longer, and the same seed gives different samples.
+    ///
+    /// Fails with [`Error::Stopped`] if the search is stopped.
     ///
     /// ```
     /// use stablemate::{Program, Sampling, Search};
@@ -113,7 +117,8 @@ impl Search {
         self.with_samples(sampling, Detail::Inspect, |samples| samples.collect())
     }
 
-    /// Like [`sample`](Self::sample), but writes the models in `style` as they come. A stop is told by the summary.
+    /// Like [`sample`](Self::sample), but writes the models to `destination` in `style` as they are drawn. A stop is
+    /// not an error, and is reported in [`Summary::outcome`].
     pub fn write_samples(
         &self,
         sampling: &Sampling,
@@ -121,8 +126,8 @@ impl Search {
         destination: Destination<'_>,
     ) -> Result<Summary, Error> {
         let (style, control) = (&style.for_program(&self.program), self.control.clone().unwrap_or_default());
-        destination.spare(&self.program.origin.sources)?;
-        sampling.weights.iter().try_for_each(|weights| destination.spare(&weights.sources))?;
+        destination.refuse_inputs(&self.program.origin.sources)?;
+        sampling.weights.iter().try_for_each(|weights| destination.refuse_inputs(&weights.sources))?;
         let mut unused = Some(destination);
         let write =
             |samples: Samples<'_>| samples.write(style, unused.take().expect("samples are written once"));
@@ -178,7 +183,8 @@ impl Search {
 }
 
 impl Traced {
-    /// The count has dropped what nothing reads, so the samples are completed on a problem that has all atoms.
+    /// Extends each assignment from `choose` to a full model, and passes the samples to `take`. The counter's
+    /// preprocessing drops unobserved atoms, so the extension uses a separate problem that keeps all atoms.
     fn complete<T>(
         &self,
         count: u64,
@@ -186,7 +192,7 @@ impl Traced {
         take: impl FnOnce(Samples<'_>) -> Result<T, Error>,
         choose: &mut Choose<'_>,
     ) -> Result<T, Error> {
-        // The count has given the notices.
+        // The count has already reported the notices.
         let search = self.search.clone().on_notice(|_| {});
         let (program, counted, costs) =
             (&search.program, &self.counting.auto.question, self.position.costs.clone());
@@ -196,7 +202,7 @@ impl Traced {
         let Setup { costed, layout, control, .. } = &setup;
         let optimum = costs.clone();
         let mut filter = ModelFilter::new(&setup, costed, &Goal::List, optimum.as_deref(), false)
-            .with_judge(Some(&question).filter(|_| search.check));
+            .with_minimality_check(Some(&question).filter(|_| search.check));
         let (mut witnesses, mut found, mut chosen) =
             (Witnesses::new(&question), Found::new(&costed.view, true), Vec::new());
         let mut holds = LiteralMap::new(self.var_count(), false);
@@ -208,7 +214,8 @@ impl Traced {
             }
             chosen.iter().for_each(|&literal| (holds[literal], holds[!literal]) = (true, false));
             chosen.retain(|literal| counted.problem.is_named(literal.var()));
-            // Stability alone may have made a target constant, or equal to another.
+            // The targets are assumed explicitly, since the counter's problem may have made one constant, or equal to
+            // another, by stability alone.
             let targets =
                 self.targets.iter().map(|&lit| meaning(lit).signed(holds[counted.problem.meaning(lit)]));
             let trail = witnesses.complete(

@@ -1,4 +1,4 @@
-//! Which samples are wanted, and how they reach the user, whatever they are drawn from.
+//! The options for sampling, and the delivery of samples from a circuit or a search.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,11 +11,14 @@ use crate::program::input::Weights;
 use crate::program::{Program, View};
 use crate::search::parallel::Buffer;
 
-/// A batch is written once it has this many words, or has waited this long.
+/// A batch of samples is written once it has this many words.
 const BATCH_WORDS: usize = 2048;
+/// A batch of samples is written after this time, even if it is not full.
 const BATCH_TIME: Duration = Duration::from_millis(20);
 
-/// Some models to be drawn at random: by default independently, and each with exactly the same probability.
+/// The options for drawing random models with [`Search::sample`](crate::Search::sample) or
+/// [`Circuit::sample`](crate::Circuit::sample). By default the samples are independent and exactly uniform, unless a
+/// formula declares weights.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Sampling {
@@ -26,22 +29,24 @@ pub struct Sampling {
 }
 
 impl Sampling {
-    /// `count` models. One `seed` gives one series, on any machine and any number of threads.
+    /// Requests `count` samples. The same `seed` gives the same samples, on any machine and with any number of threads.
     pub fn new(count: u64, seed: u64) -> Self {
         Self { count, seed, is_distinct: false, weights: None }
     }
 
-    /// Draws each model among those that have not come yet. If there are fewer than were asked for, all come.
+    /// Sets whether to draw without replacement. If there are then fewer models than were requested, all of them are
+    /// returned.
     pub fn distinct(self, is_distinct: bool) -> Self {
         Self { is_distinct, ..self }
     }
 
-    /// Draws each model in proportion to its weight. These weights replace those that a formula declares.
+    /// Draws each model with a probability proportional to its weight. These weights replace those that a formula
+    /// declares.
     pub fn weights(self, weights: Weights) -> Self {
         Self { weights: Some(weights), ..self }
     }
 
-    /// The weights to draw by, unless the samples are uniform.
+    /// The weights to draw by, or `None` if the samples are uniform.
     pub(super) fn weights_or(&self, declared: Option<Weights>) -> Option<Weights> {
         self.weights.clone().or(declared).filter(|weights| *weights != Weights::new())
     }
@@ -57,7 +62,7 @@ type Draw<'a> = dyn FnMut(&mut Vec<u64>) -> Result<bool, Error> + 'a;
 pub(super) struct Samples<'a> {
     pub program: &'a Arc<Program>,
     pub layout: RecordLayout,
-    /// Those of every model, if they are the optimal ones.
+    /// The costs that all samples share, if the models are the optimal ones.
     pub costs: Option<Vec<i64>>,
     pub count: u64,
     pub control: &'a Control,
@@ -103,7 +108,8 @@ impl Samples<'_> {
         sink.close().map(|()| summary)
     }
 
-    /// Hands batches to `take`, with the number of their first. Returns how many samples there were, and why no more.
+    /// Passes batches of samples to `take`, each with the number of its first sample. Returns how many were drawn, and
+    /// why the drawing ended.
     fn deliver(
         &mut self,
         mut take: impl FnMut(u64, &[u64]) -> Result<(), Error>,
@@ -123,6 +129,11 @@ impl Samples<'_> {
                     None => outcome = Some(Outcome::Limit),
                 }
             }
+            debug_assert_eq!(
+                records.len(),
+                (drawn + 1 - first) as usize * self.layout.words(),
+                "one record for each sample"
+            );
             if !records.is_empty() {
                 take(first, &records)?;
             }

@@ -1,4 +1,4 @@
-//! Counts, marginals, weights and samples against brute force, by each way that they can be made.
+//! Counts, marginals, weights and samples against brute force, for each way of computing them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,7 +10,7 @@ use crate::*;
 
 type Shown = BTreeSet<String>;
 
-/// Now and then, one name has several conditions.
+/// A random case, in which one name is sometimes shown under several conditions.
 fn case(rng: &mut Rng) -> Case {
     let mut case = Case::new(rng);
     let shown: Vec<_> =
@@ -21,7 +21,7 @@ fn case(rng: &mut Rng) -> Case {
     if rng.u8(..3) == 0 { case.among_sets(rng) } else { case }
 }
 
-/// Has the counter win more often than it would on so small a program.
+/// Tunes the search so that the counter is chosen more often than it would be on so small a program.
 fn tuned(mut search: Search, rng: &mut Rng) -> Search {
     if rng.u8(..4) > 0 {
         search.parameters = Parameters {
@@ -40,7 +40,7 @@ fn texts<'t>(texts: impl Iterator<Item = &'t [u8]>) -> Shown {
     texts.map(|text| String::from_utf8_lossy(text).into_owned()).collect()
 }
 
-/// What one model of each class shows, among `names`. All of a class must agree on those.
+/// The shown names among `names` of one model from each projection class. All models of a class must agree on them.
 fn rows(case: &Case, names: &Shown) -> Vec<Shown> {
     let mut rows = BTreeMap::new();
     for model in &case.models {
@@ -82,7 +82,8 @@ fn opened(bytes: &[u8]) -> Result<Circuit, Error> {
     }
 }
 
-/// The models of d4's format, as the names among their true variables. Each must mention all variables once.
+/// The models of the circuit's export in d4's format, as the names among their true variables. Each model must mention
+/// every variable once.
 fn nnf_rows(circuit: &Circuit) -> Vec<Shown> {
     fn models(node: i64, lines: &[Vec<&str>]) -> Vec<Vec<i64>> {
         let number = node.to_string();
@@ -138,7 +139,7 @@ fn assert_answers(circuit: &Circuit, search: &Search, rows: &[Shown], rng: &mut 
     assert_eq!(circuit.count(), having(&[]).0, "seed {seed}");
     assert_near(circuit.weigh(&weights).unwrap(), having(&[]).1, seed);
     match search.weigh(&weights) {
-        // That a name follows from the projection may come out in one preparation, and not in another.
+        // One preprocessing may discover that the projection determines a name, while another does not.
         Err(Error::Unprojected(_))
             if search.program.projection().is_some()
                 || search.query.projection == Some(Projection::Declared)
@@ -266,7 +267,7 @@ fn more_distinct_samples_than_fit_are_refused_without_a_circuit() {
     assert!([1 << 32, u64::MAX].into_iter().all(|count| matches!(distinct(count), Err(Error::Outgrown(_)))));
 }
 
-/// In each, a fair coin at the first decision would be far off.
+/// Programs on which a fair coin at the first decision would give a distribution that is far from uniform.
 const LOPSIDED: [&str; 4] = [
     "{a}. {b; c; d; e; f} :- a.",
     "{a; b; c; d; e; f}. :- a, not b. :- b, not c. :- c, not d. :- d, not e. :- e, not f.",
@@ -274,7 +275,7 @@ const LOPSIDED: [&str; 4] = [
     "{a}. 1 {b; c; d; e; f; g} 2 :- a. x ; y :- b. x :- y, c. y :- x, c.",
 ];
 
-/// Whether Pearson's statistic is within about five deviations of its mean.
+/// Whether Pearson's statistic is within about five standard deviations of its mean.
 fn fits(samples: impl Iterator<Item = Shown>, weights: &BTreeMap<Shown, f64>) -> bool {
     let mut seen: BTreeMap<&Shown, f64> = weights.keys().map(|row| (row, 0.0)).collect();
     samples.for_each(|sample| *seen.get_mut(&sample).unwrap() += 1.0);
@@ -309,7 +310,7 @@ fn samples_pass_a_chi_squared_test_that_a_fair_coin_fails() {
                         "{text} {side}"
                     );
                 }
-                // Without replacement, the first of a series is as likely as ever.
+                // Drawing without replacement does not change the distribution of the first sample.
                 let first = |seed| {
                     circuit
                         .sample(&Sampling { count: 3, seed, is_distinct: true, ..sampling.clone() })

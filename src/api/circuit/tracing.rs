@@ -1,4 +1,4 @@
-//! A search's count with a trace: for a circuit, or for a weight.
+//! Runs the model counter with a *trace*, which records the counter's search as a circuit or sums its weights.
 
 use std::sync::Arc;
 
@@ -19,22 +19,25 @@ use crate::search::count::ddnnf::{Dag, Halt};
 
 /// A search that is ready to be counted, with its optimum proved.
 pub(super) struct Traced {
-    /// Its program may have further hidden atoms.
+    /// The search to count. Its program may have additional hidden atoms, for names that are shown under several
+    /// conditions.
     pub search: Search,
     pub counting: Box<Counting>,
     pub position: Position,
     pub names: Names,
-    /// The observed literals of the sets that are minimal.
+    /// The literals whose set is minimised, if the trace observes them.
     pub targets: Vec<Lit>,
     pub costs: Costs,
 }
 
-/// Whose values a trace notes.
+/// The shown names whose values a trace records.
 #[derive(Clone, Copy)]
 pub(super) enum Observed<'w> {
     AllNames,
+    /// The names that have a weight.
     Weighted(&'w Weights),
-    /// The targets too, since a solver that knows nothing of minimality completes the samples.
+    /// The names that have a weight, and the targets, since the solver that completes the samples does not enforce
+    /// minimality.
     ForSamples(&'w Weights),
 }
 
@@ -98,6 +101,7 @@ impl Traced {
             true => Costs::Varying(levels.into_iter().map(level).collect()),
             false => Costs::Optimum(position.costs.clone().unwrap_or_default()),
         };
+        debug_assert_eq!(costs.levels().len(), names.program.costs().len(), "one cost for each priority");
         Ok(Self { search, counting, position, names, targets, costs })
     }
 
@@ -129,14 +133,15 @@ fn refuse_other_answers(search: &Search) -> Result<(), Error> {
     }))
 }
 
-/// A literal for each of the `wanted` names, unless it always holds. One with several conditions gets a hidden atom.
+/// Returns a literal for each of the `wanted` names, or `None` for a name that always holds. A name with several
+/// conditions gets a new hidden atom, which the returned search's program defines.
 fn with_name_lits(
     search: Search,
     statements: &Lists<usize>,
     wanted: &[usize],
 ) -> Result<(Search, Vec<Option<Lit>>), Error> {
     let (program, mut extended) = (search.program.clone(), None::<Program>);
-    // Further atoms renumber the condition atoms, so those are looked up last.
+    // Adding an atom renumbers the condition atoms, so those are looked up last.
     let mut stand_ins: Vec<Result<usize, Atom>> = Vec::new();
     for statements in wanted.iter().map(|&name| &statements[name]) {
         let condition = |&index: &usize| program.shown_at(index).condition;
@@ -159,11 +164,11 @@ fn with_name_lits(
 }
 
 impl Search {
-    /// Counts the models, and keeps what the count has learned about them. It runs on one thread, so the circuit is the same
-    /// on every run. A [`limit`](Self::limit) and a [`check`](Self::check) do not apply.
+    /// Compiles the models into a [`Circuit`], by counting them and recording the counter's search. It runs on one
+    /// thread, so the circuit is the same on every run. [`limit`](Self::limit) and [`check`](Self::check) are ignored.
     ///
-    /// It fails with [`Error::Outgrown`] if the circuit does not fit into [`memory`](Self::memory), and with
-    /// [`Error::Stopped`] if it is stopped.
+    /// Fails with [`Error::Outgrown`] if the circuit does not fit into the [`memory`](Self::memory) limit, and with
+    /// [`Error::Stopped`] if the search is stopped.
     pub fn compile(&self) -> Result<Circuit, Error> {
         let mut traced = Traced::new(self, Observed::AllNames)?;
         let mut dag = traced.compile().map_err(|halt| halt.of(self))?;
@@ -172,13 +177,14 @@ impl Search {
         Ok(Circuit::new(dag, observed, names, costs).memory(self.memory_budget()))
     }
 
-    /// The weights that a formula declares, for [`weigh`](Self::weigh). Samples follow them unless they are given others.
-    /// As in the model counting competitions, variables outside the projection have none.
+    /// The weights that a formula declares, if any, for [`weigh`](Self::weigh). Sampling uses them unless
+    /// [`Sampling::weights`](crate::Sampling::weights) sets others. As in the model counting competitions, variables
+    /// outside the projection have no weight.
     pub fn weights(&self) -> Option<Weights> {
         self.declarations().weights.map(|declared| Weights::declared(&declared, &self.program))
     }
 
-    /// The program's, as far as they apply to this search.
+    /// The program's declarations, without the weights of names outside this search's projection.
     fn declarations(&self) -> Declarations {
         let mut declarations = self.program.origin.declarations.clone();
         if let (Some(weights), Some(mode)) = (&mut declarations.weights, self.query.projection) {
@@ -189,8 +195,8 @@ impl Search {
         declarations
     }
 
-    /// What all the models weigh together. Like [`count`](Self::count), it keeps no circuit, but it runs on one thread. If it is
-    /// stopped, it fails with [`Error::Stopped`].
+    /// The weighted model count: the sum of the weights of all models. Like [`count`](Self::count), it builds no
+    /// circuit, but it runs on one thread. Fails with [`Error::Stopped`] if the search is stopped.
     pub fn weigh(&self, weights: &Weights) -> Result<Weight, Error> {
         let traced = Traced::new(self, Observed::Weighted(weights))?;
         let (weighted, common) = traced.names.weighted(weights, traced.var_count())?;

@@ -1,4 +1,5 @@
-//! The models of one phase of a run. Some parts of each are written at once, and others only for the last.
+//! Prints the models of one phase of a run. Depending on the style, a model's atoms and its costs are each written
+//! immediately, or only for the last model.
 
 use std::time::Duration;
 
@@ -17,16 +18,17 @@ pub(crate) struct Answers<'a> {
     printer: Option<&'a Printer>,
     layout: RecordLayout,
     compression: Option<Compression>,
-    /// What is written of each.
+    /// The parts that are written immediately for every model.
     each: Parts,
-    /// What is written of the last when the run has ended. As in clasp, that may repeat a part.
+    /// The parts that are written for the last model when the run ends, if they differ from `each`. As in clasp, a part
+    /// may then be written twice.
     last: Option<Parts>,
-    /// The model with the highest number so far.
+    /// The number and the record of the highest-numbered model so far. It is tracked only if `last` is set.
     latest: Mutex<Option<(u64, Vec<u64>)>>,
 }
 
 impl<'a> Answers<'a> {
-    /// `are_final` is as for [`Parts::of`].
+    /// `are_final` says whether every model is known to be optimal; see [`Parts::of`].
     pub fn new(
         printer: Option<&'a Printer>,
         style: &Style,
@@ -39,29 +41,30 @@ impl<'a> Answers<'a> {
         Self { printer, layout, compression, each, last, latest: Mutex::default() }
     }
 
-    /// Whether anything of any of them is written.
+    /// Whether any part of any model is written, immediately or at the end.
     pub fn are_wanted(&self) -> bool {
         self.stream() || self.last.is_some()
     }
 
-    /// Whether the emitters leave bytes.
+    /// Whether the emitters produce bytes during the search.
     pub fn stream(&self) -> bool {
         self.each.any()
     }
 
-    /// `opening` is the number of the document's first model, if that is yet to come.
+    /// Creates one worker's emitter. `opening` is the number of the document's first model, or `None` if that is
+    /// already written.
     pub fn emitter(&self, opening: Option<u64>) -> Box<dyn Emitter<Error> + '_> {
         Box::new(AnswerEmitter { answers: self, packer: self.packer(self.each, opening) })
     }
 
-    /// Gives the last estimate of consequences these bounds, which the rest of the search has narrowed.
+    /// Updates the bounds in the last estimate of consequences, which the rest of the search has narrowed.
     pub fn narrow_last(&self, sure: u64, possible: u64) {
         if let Some((_, record)) = self.latest.lock().as_mut() {
             self.layout.set_estimate(record, sure, possible);
         }
     }
 
-    /// Returns whether there was something to write.
+    /// Writes the parts of the last model that were deferred to the end of the run. Returns whether there were any.
     pub fn write_last(&self, has_printed: bool, sink: &mut Sink) -> Result<bool, Error> {
         let Some((parts, (number, record))) = self.last.zip(self.latest.lock().take()) else {
             return Ok(false);

@@ -1,5 +1,5 @@
-//! Compressing batches. Each becomes a frame of its own, which all four formats read as one stream.
-//! So workers compress side by side, and a file can be cut back to the end of any batch.
+//! Compresses batches of models. Each batch becomes a separate frame, and all four formats read concatenated frames as
+//! one stream. So workers compress in parallel, and a file can be truncated at the end of any batch.
 
 use std::ffi::OsStr;
 use std::io::{self, Write};
@@ -10,19 +10,23 @@ use super::render::Render;
 use crate::api::error::Error;
 use crate::search::parallel::{Buffer, Delivered, Emitter};
 
-/// A plain batch stays in the second-level cache on its way to the pipe.
+/// The preferred size of an uncompressed batch, which stays in the second-level cache on its way to the pipe.
 const PLAIN_BATCH_BYTES: usize = 128 * 1024;
-/// A frame starts without a history, so a larger and later one compresses better.
+/// The preferred size of a batch before compression. A frame starts without a history, so a larger one compresses
+/// better.
 const FRAME_BYTES: usize = 512 * 1024;
+/// How long a model may wait for its frame to fill.
 const FRAME_PATIENCE: Duration = Duration::from_millis(100);
-/// Models repeat each other so much that higher levels gain little.
+/// A low gzip level, since models are so repetitive that higher levels gain little.
 const GZIP_LEVEL: u32 = 2;
+/// A low zstd level, since models are so repetitive that higher levels gain little.
 const ZSTD_LEVEL: i32 = 1;
-/// The least levels whose dictionary and block hold a whole frame.
+/// The lowest xz level whose dictionary holds a whole frame.
 const XZ_LEVEL: u32 = 1;
+/// The lowest bzip2 level whose block holds a whole frame.
 const BZIP2_LEVEL: u32 = 6;
-/// The endings of archives and compressions that we do not write.
-const OTHER_PACKINGS: &str = "7z br bz bz3 bzip2 gzip lz lz4 lzma lzo rar snappy sz tar taz tbz tbz2 tgz tlz txz tzst z zip zlib zstd zz";
+/// The file extensions of archive and compression formats that are not supported for output.
+const UNSUPPORTED_EXTENSIONS: &str = "7z br bz bz3 bzip2 gzip lz lz4 lzma lzo rar snappy sz tar taz tbz tbz2 tgz tlz txz tzst z zip zlib zstd zz";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
@@ -33,6 +37,7 @@ pub(crate) enum Compression {
 }
 
 impl Compression {
+    /// The compression that the extension of `path` selects, if any.
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "gz" => Some(Self::Gzip),
@@ -43,13 +48,14 @@ impl Compression {
         }
     }
 
-    /// Like [`Self::of`], but refuses a name under which the output would pass for something that it is not.
+    /// Like [`Self::of`], but fails if the name suggests a format that is not supported, such as `.zip`.
     pub fn promised_by(path: &Path) -> Result<Option<Self>, Error> {
         let compression = Self::of(path);
-        // What is compressed may be promised too, as in `.tar.gz`.
+        // The inner extension can name an unsupported format too, as in `.tar.gz`.
         let content = if compression.is_some() { path.file_stem().map_or(path, Path::new) } else { path };
-        let is_other =
-            |ending: &&OsStr| OTHER_PACKINGS.split(' ').any(|other| ending.eq_ignore_ascii_case(other));
+        let is_other = |ending: &&OsStr| {
+            UNSUPPORTED_EXTENSIONS.split(' ').any(|other| ending.eq_ignore_ascii_case(other))
+        };
         match content.extension().filter(is_other) {
             None => Ok(compression),
             Some(ending) => Err(Error::Options(format!(
@@ -61,7 +67,7 @@ impl Compression {
         }
     }
 
-    /// Compresses `bytes` into one frame. `context` is kept between calls, since making one is slow.
+    /// Compresses `bytes` into one frame. `context` is reused between calls, since creating one is slow.
     pub(super) fn frame(self, bytes: &[u8], context: &mut Context, frame: &mut Vec<u8>) -> io::Result<()> {
         frame.clear();
         match self {
@@ -95,7 +101,7 @@ impl Compression {
 
 type Context = Option<zstd::bulk::Compressor<'static>>;
 
-/// The emitter that renders, and compresses if need be.
+/// The emitter that renders a batch, and compresses it if the output is compressed.
 pub(crate) struct Packer<'a> {
     renderer: Box<dyn Render + 'a>,
     compression: Option<Compression>,

@@ -1,24 +1,24 @@
-//! Names such as `/dev/stdout` and `/dev/fd/3`, which stand for a file that is open already.
+//! Paths such as `/dev/stdout` and `/dev/fd/3`, which refer to a file that is already open.
 //!
-//! Linux opens such a file anew, with a cursor of its own and without the `>>` that the shell gave it. So the
-//! descriptor is copied instead, and whoever opened it has decided whether the file is emptied.
+//! Opening such a path on Linux gives a separate cursor, and loses the append mode of the shell's `>>`. So the
+//! descriptor is duplicated instead, and whoever opened it decides whether the file is truncated.
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-/// As many links as Linux follows.
+/// The number of symbolic links that Linux follows in one path.
 const MOST_LINKS: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Descriptor {
     number: i32,
-    /// Whether it is this process's, and not one in another's folder of `/proc`.
+    /// Whether the descriptor belongs to this process, and not to another process under `/proc`.
     is_own: bool,
 }
 
 impl Descriptor {
-    /// The descriptor that `path` names, itself or through links.
+    /// The descriptor that `path` names, directly or through symbolic links.
     pub fn at(path: &Path) -> Option<Self> {
         let mut path = std::path::absolute(path).ok()?;
         for _ in 0..MOST_LINKS {
@@ -34,7 +34,8 @@ impl Descriptor {
         None
     }
 
-    /// Where the system makes no copy, appending to `path` at least loses nothing.
+    /// Duplicates the descriptor. Where that is impossible, opens `path` for appending, which at least overwrites
+    /// nothing.
     pub fn open(self, path: &Path) -> io::Result<File> {
         self.is_own.then(|| self.copy()).flatten().map_or_else(|| File::options().append(true).open(path), Ok)
     }
@@ -45,7 +46,7 @@ impl Descriptor {
         let copy = match self.number {
             1 => io::stdout().as_fd().try_clone_to_owned().ok(),
             2 => io::stderr().as_fd().try_clone_to_owned().ok(),
-            // Unlike `dup`, this takes a bare number without `unsafe`.
+            // Unlike `dup`, `pidfd_getfd` takes a raw descriptor number without `unsafe`.
             #[cfg(target_os = "linux")]
             number => {
                 use rustix::process::{PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};

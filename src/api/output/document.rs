@@ -1,4 +1,4 @@
-//! What stands before and after the models: clasp's header, result and summary.
+//! The text before and after the models: clasp's header, result and summary.
 
 use std::fmt::Display;
 
@@ -14,11 +14,11 @@ use crate::base::Outcome;
 
 /// The release of clasp whose output is imitated. Its clients look for the number.
 const CLASP_VERSION: &str = "3.4.1";
-/// The release of clingo that holds that clasp.
+/// The release of clingo that contains clasp `CLASP_VERSION`.
 const CLINGO_VERSION: &str = "5.8.2";
 
 impl Style {
-    /// What comes before the models. `printer` is there if models are printed.
+    /// The text before the models. `printer` is `Some` if models are printed.
     pub(crate) fn header(&self, printer: Option<&Printer>) -> Vec<u8> {
         let version = env!("CARGO_PKG_VERSION");
         let solver = match self.dialect {
@@ -42,7 +42,7 @@ impl Style {
         }
     }
 
-    /// What comes after the models, of which the document has some or none.
+    /// The text after the models. `has_models` says whether any model was printed.
     pub(crate) fn footer(&self, summary: &Summary, has_models: bool) -> String {
         match self.format {
             Format::Clasp | Format::Competition => self.text_footer(summary),
@@ -51,12 +51,12 @@ impl Style {
         }
     }
 
-    /// The whole output of a search that printed no model.
+    /// The complete output, header and footer, of a search that ended with `summary` and printed no model.
     pub fn document(&self, summary: &Summary) -> String {
         String::from_utf8_lossy(&self.header(None)).into_owned() + &self.footer(summary, false)
     }
 
-    /// Writes the [`document`](Self::document), and hands the summary back.
+    /// Writes the [`document`](Self::document), and returns `summary`.
     pub(crate) fn write_document(
         &self,
         summary: Summary,
@@ -67,7 +67,7 @@ impl Style {
         sink.close().map(|()| summary)
     }
 
-    /// The result and the summary as clasp's text has them, whatever the format.
+    /// Formats the result line and the summary as in [`Format::Clasp`], whatever this style's format is.
     pub fn report(&self, summary: &Summary) -> String {
         Self { format: Format::Clasp, approaches: self.prints_approaches(), ..self.clone() }
             .text_footer(summary)
@@ -90,7 +90,7 @@ impl Style {
         }
     }
 
-    /// clasp also claims it after it has listed the models within a bound.
+    /// Whether to report an optimum. clasp also reports one after it has listed all models within a cost bound.
     fn claims_optimum(&self, summary: &Summary) -> bool {
         summary.is_optimum
             || self.is_like_clasp()
@@ -222,7 +222,7 @@ impl Style {
         )
     }
 
-    /// Whether the models that lead to an optimum, or their costs, are printed before the optimal ones.
+    /// Whether the improving models that lead to an optimum, or their costs, are printed before the optimal ones.
     fn prints_approaches(&self) -> bool {
         self.approaches
             && [self.print, self.printed_costs()].contains(&Print::All)
@@ -248,7 +248,7 @@ fn statistics(Summary { statistics, details, checksum, .. }: &Summary) -> Vec<(&
     let choices = [("Algorithm", details.algorithm), ("SIMD", details.kernel.unwrap_or("none"))];
     let choices = choices.into_iter().map(|(key, word)| (key, Value::Word(word.into())));
     let counters = statistics.rows().map(|(key, number)| (key, Value::Number(number)));
-    // As a number, it would lose digits in most readers of JSON.
+    // The checksum is a string, since most JSON readers would lose digits of a 64-bit number.
     choices.chain(counters).chain([("Checksum", Value::Word(format!("{checksum:016x}")))]).collect()
 }
 
@@ -271,7 +271,7 @@ fn joined(costs: &[i64], separator: &str) -> String {
     costs.iter().map(i64::to_string).collect::<Vec<_>>().join(separator)
 }
 
-/// In seconds: in all, searching, until the first model, after the last, and on the processor.
+/// The times in seconds: total, search, until the first model, after the last model, and CPU.
 fn times(Summary { details, statistics, .. }: &Summary) -> [f64; 5] {
     let cpu = process_cpu_time().unwrap_or(statistics.busy);
     [details.total_time, details.search_time, details.first_model_time, details.closing_time, cpu]

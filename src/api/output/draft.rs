@@ -1,4 +1,5 @@
-//! A file that takes its name only once it is whole, and that a rival can keep from ever taking it.
+//! Atomic replacement of a file. A *draft* is a temporary file that is renamed to its target once it is complete.
+//! Another process can prevent the replacement by deleting the draft.
 
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
@@ -17,7 +18,8 @@ fn prefix(path: &Path) -> OsString {
     prefix
 }
 
-/// Creates a file that only those can read who can read the file with the metadata `like`, if there is one.
+/// Creates a new file. If the metadata of another file is given, the new file is readable only by those who can read
+/// that one.
 pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<File> {
     let mut options = File::options();
     options.read(true).write(true).create_new(true);
@@ -25,7 +27,8 @@ pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<F
     if let Some(like) = _like {
         use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
         let file = options.mode(0o600).open(path)?;
-        // Only root can give a file away. A file in another group than the original's grants that group nothing.
+        // Only root can change a file's owner. If the group cannot be copied either, the new file's group gets no
+        // permissions.
         let has_group = fchown(&file, Some(like.uid()), Some(like.gid()))
             .or_else(|_| fchown(&file, None, Some(like.gid())));
         let mode = like.mode() & if has_group.is_ok() { 0o777 } else { 0o707 };
@@ -36,7 +39,7 @@ pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<F
     options.open(path)
 }
 
-/// A new file beside `path` and with its permissions, which goes when it is dropped.
+/// Creates a draft beside `path`, with the same permissions. The draft is deleted when it is dropped.
 pub(crate) fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
     let replaced = path.metadata().ok();
     let create = |draft: &Path| create_like(draft, replaced.as_ref());
@@ -47,7 +50,7 @@ pub(crate) fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
         .make_in(durable::directory_of(path), create)
 }
 
-/// Syncs `draft`, and gives it the name `path`.
+/// Syncs `draft`, and renames it to `path`.
 pub(crate) fn publish(draft: NamedTempFile, path: &Path) -> io::Result<File> {
     durable::settle(draft.as_file())?;
     let file = draft.persist(path).map_err(|failure| failure.error)?;
@@ -55,7 +58,8 @@ pub(crate) fn publish(draft: NamedTempFile, path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
-/// Removes the drafts of `path`: those that a kill has left, and those that a rival is about to publish.
+/// Removes all drafts of `path`: those left by a killed process, and those that a competing process is about to
+/// publish.
 pub(crate) fn remove_drafts(path: &Path) {
     let prefix = prefix(path);
     let is_draft = |name: OsString| {
@@ -66,7 +70,7 @@ pub(crate) fn remove_drafts(path: &Path) {
     };
     for entry in fs::read_dir(durable::directory_of(path)).into_iter().flatten().flatten() {
         if is_draft(entry.file_name()) {
-            // One that has gone meanwhile is just as good.
+            // The draft may have been removed or published meanwhile.
             let _ = fs::remove_file(entry.path());
         }
     }

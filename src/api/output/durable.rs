@@ -1,13 +1,13 @@
-//! Learning whether what was written has reached the disk.
+//! Syncing and closing files, so that no write error goes unnoticed.
 //!
-//! A network file system takes a write into its cache. That the quota is used up may come out only when the
-//! file is synced or closed, and dropping a `File` discards that error.
+//! A network file system accepts a write into its cache. An exceeded quota may be reported only when the file is synced
+//! or closed, and dropping a `File` discards that error.
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-/// Waits for the disk. What cannot be synced, such as a pipe or a file on some file systems, is no error.
+/// Syncs `file` to disk. A file that cannot be synced, such as a pipe or a file on some file systems, is not an error.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
     if !file.metadata()?.is_file() {
         return Ok(());
@@ -32,7 +32,7 @@ fn is_unsupported(error: &io::Error) -> bool {
 }
 
 pub(crate) fn close(_file: File) -> io::Result<()> {
-    // An interrupted call has closed the file too.
+    // `close` has closed the file even if it fails with `EINTR`.
     #[cfg(unix)]
     if let Some(errno) = nix::unistd::close(_file).err().filter(|&errno| errno != nix::errno::Errno::EINTR) {
         return Err(errno.into());
@@ -40,14 +40,14 @@ pub(crate) fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-/// Reports what syncing and closing `file` would, and leaves it open: the system flushes a file whenever one of
-/// its descriptors is closed.
+/// Reports any error that syncing and closing `file` would, but leaves it open. Closing a duplicate is enough, since
+/// the system flushes a file whenever one of its descriptors is closed.
 pub fn settle(file: &File) -> io::Result<()> {
     sync(file)?;
     close(file.try_clone()?)
 }
 
-/// Makes the name of a file durable, on the systems that can.
+/// Syncs the directory entry of `path`, on the systems that support it.
 pub(crate) fn sync_directory_of(path: &Path) {
     let _ = File::open(directory_of(path)).and_then(|directory| directory.sync_all());
 }

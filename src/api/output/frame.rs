@@ -3,20 +3,22 @@
 use super::record::RecordLayout;
 use super::style::{Format, Print, Style};
 
-/// Room for a model's number, its estimate, the texts other than between costs, and the excess of a fixed copy.
+/// The bytes to reserve for a model's number, its estimate bounds, the fixed texts other than cost separators, and the
+/// excess of a fixed-width copy.
 pub(super) const FRAME_ROOM: usize = 256;
 const COST_DIGITS: usize = 20;
 
-/// What is written of a model.
+/// Which parts of a model are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Parts {
     pub atoms: bool,
-    /// Its costs, and the bounds of an estimate of consequences.
+    /// Whether the model's costs, and the bounds of an estimate of consequences, are written.
     pub measures: bool,
 }
 
 impl Parts {
-    /// A model is *final* if it is known to be optimal, or to be the last of its run.
+    /// The parts that `style` writes of a model. A model `is_final` if it is known to be optimal, or to be the last of
+    /// its run.
     pub fn of(style: &Style, layout: &RecordLayout, is_final: bool) -> Self {
         let includes = |print| print == Print::All || print == Print::Last && is_final;
         let has_measures = layout.priorities > 0 || layout.is_estimate;
@@ -32,17 +34,18 @@ impl Parts {
     }
 }
 
+/// The fixed texts that one format puts around each model.
 #[derive(Default)]
 pub(super) struct Frame {
-    /// What stands before the answer's number, if it has one.
+    /// The label before the answer's number, if answers are numbered.
     pub number: Option<&'static str>,
     pub open: &'static str,
-    /// Stands in for `open` at the first model of a document.
+    /// The text that replaces `open` for the first model of a document.
     pub first_open: Option<&'static str>,
     pub close: &'static str,
-    /// Before, between and after the two bounds.
+    /// The texts before, between and after the two bounds of an estimate of consequences.
     pub estimate: Option<[&'static str; 3]>,
-    /// Before and after the costs.
+    /// The texts before and after the costs.
     pub costs: Option<[&'static str; 2]>,
     pub between_costs: String,
     pub end: &'static str,
@@ -119,7 +122,7 @@ impl Frame {
         }
     }
 
-    /// Enough for all that follows the atoms.
+    /// An upper bound on the bytes that follow a model's atoms.
     pub fn tail_room(&self, layout: &RecordLayout) -> usize {
         FRAME_ROOM + (COST_DIGITS + self.between_costs.len()) * layout.priorities
     }

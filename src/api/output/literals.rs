@@ -1,18 +1,18 @@
-//! The model of a formula as clasp writes it: each variable by its number, with a minus if it is false.
+//! Renders a model of a DIMACS or OPB formula as clasp does: each variable by its number, with a minus if it is false.
 
 use super::record::RecordLayout;
 use super::style::{Format, Style};
 use crate::program::Notation;
 use crate::search::parallel::Buffer;
 
-/// A `v` line takes no further literal once it has this many bytes of them.
+/// A new `v` line starts once the literals on the current one take this many bytes.
 const LINE_BYTES: usize = 70;
 const NEXT_LINE: &[u8] = b"\nv ";
 
 pub(super) struct Literals {
-    /// The negative literal of each variable, end to end. The positive one lacks the first byte.
+    /// The texts of all negative literals, concatenated. A positive literal is the same text without its first byte.
     texts: Vec<u8>,
-    /// Where each starts, and where the last ends.
+    /// The offset of each variable's literal in `texts`, followed by the length of `texts`.
     starts: Vec<usize>,
     separator: Vec<u8>,
     line_bytes: usize,
@@ -56,7 +56,7 @@ impl Literals {
         let mut line = out.len;
         for (variable, span) in self.starts.windows(2).enumerate() {
             let holds = record[variable / 64] >> (variable % 64) & 1 == 1;
-            // What is no consequence is not therefore false.
+            // A variable that is not a consequence is omitted, since it need not be false.
             if layout.is_estimate && !holds {
                 continue;
             }

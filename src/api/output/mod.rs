@@ -1,7 +1,11 @@
-//! From records of models to bytes in a file or a stream.
+//! Turns the records of models into bytes in a file or a stream.
 //!
-//! Workers do all the rendering and compressing, a batch at a time. What is left for the one consumer is
-//! to call `write`.
+//! Workers do all the rendering and compressing, a batch at a time. The single consumer thread only calls `write`.
+//!
+//! `style` holds the user's options, and `record` the layout of a model in memory. `answers` creates the emitters of a
+//! phase. They use `render`, with `frame`, `table`, `literals` and `text`, and then `compress`. `document` writes the
+//! header and the footer, from the `summary`. `sink` is the open destination, and relies on `descriptor` for names such
+//! as `/dev/stdout`, on `draft` for atomic replacement, and on `durable` for syncing.
 
 mod answers;
 mod compress;

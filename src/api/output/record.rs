@@ -1,7 +1,8 @@
-//! How a model travels from the search to its reader.
+//! The layout of a *record*, the form in which a model passes from the search to its reader.
 //!
-//! A record is a row of bits, one for each output statement and then for any extra atoms, followed by a word
-//! for each cost, and by the two bounds of an estimate of consequences.
+//! A record starts with a row of bits: one for each output statement, and then one for each extra atom. A word for each
+//! cost follows. An estimate of consequences ends with two more words, the numbers of certain and of possible
+//! consequences.
 
 use crate::base::ones;
 
@@ -9,23 +10,26 @@ use crate::base::ones;
 pub(crate) struct RecordLayout {
     /// The number of output statements.
     pub columns: usize,
+    /// The length of the row of bits, in words.
     pub row_words: usize,
     /// The number of costs.
     pub priorities: usize,
+    /// Whether a record is an estimate of consequences, and not a model.
     pub is_estimate: bool,
 }
 
 impl RecordLayout {
+    /// The length of a whole record, in words.
     pub fn words(&self) -> usize {
         self.row_words + self.priorities + 2 * usize::from(self.is_estimate)
     }
 
-    /// The same without extra atoms.
+    /// The layout without the extra atoms.
     pub fn shown_only(self) -> Self {
         Self { row_words: self.columns.div_ceil(64).max(1), ..self }
     }
 
-    /// The words of the row that have output statements, cleared of extra atoms.
+    /// The words of the row that hold output statements, with the bits of extra atoms cleared.
     #[inline]
     pub fn shown<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = u64> + use<'r> {
         let (whole, rest) = (self.columns / 64, self.columns % 64);
@@ -33,7 +37,7 @@ impl RecordLayout {
         record[..whole].iter().copied().chain(last)
     }
 
-    /// The output statements that hold.
+    /// The indices of the output statements that hold.
     pub fn shown_columns<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = usize> + use<'r> {
         self.shown(record).enumerate().flat_map(|(word, bits)| ones(word, bits))
     }
@@ -42,13 +46,14 @@ impl RecordLayout {
         record[self.row_words..][..self.priorities].iter().map(|&cost| cost as i64)
     }
 
-    /// How many consequences are sure, and how many are possible.
+    /// The numbers of certain and of possible consequences, if the record is an estimate.
     pub fn estimate(&self, record: &[u64]) -> Option<(u64, u64)> {
         let at = self.row_words + self.priorities;
         self.is_estimate.then(|| (record[at], record[at + 1]))
     }
 
     pub fn set_estimate(&self, record: &mut [u64], sure: u64, possible: u64) {
+        debug_assert!(self.is_estimate, "only an estimate has bounds");
         record[self.row_words + self.priorities..].copy_from_slice(&[sure, possible]);
     }
 }

@@ -1,8 +1,8 @@
-//! Rendering batches of records, at the speed of a pipe.
+//! Renders batches of records as text, fast enough to saturate a pipe.
 //!
-//! Each text is escaped once, and stored with the separator that follows it. A short one is copied at a fixed
-//! width, and the next overwrites the excess. Neighbouring models share most of their row, so a stretch of
-//! unchanged words is one copy from the line before. Answer numbers are counted up in ASCII.
+//! Each shown text is escaped once, and stored with the separator that follows it. A short text is copied at a fixed
+//! width, and the next text overwrites the excess. Consecutive models share most of their row, so the text of a run of
+//! unchanged words is copied from the previous line at once. Answer numbers are incremented in ASCII.
 
 use super::frame::{FRAME_ROOM, Frame, Parts};
 use super::literals::Literals;
@@ -14,7 +14,7 @@ use crate::base::ones;
 use crate::program::Program;
 use crate::search::parallel::Buffer;
 
-/// The width of a fixed copy: two 128-bit moves.
+/// The bytes in a fixed-width copy: two 128-bit moves.
 const WIDTH: usize = 32;
 
 /// Turns records into bytes. Each worker has its own.
@@ -23,7 +23,7 @@ pub(crate) trait Render: Send {
     fn render(&mut self, first: u64, records: &[u64], out: &mut Buffer);
 }
 
-/// The tables for one program and style. All workers share it.
+/// The precomputed texts for one program and style, shared by all workers.
 pub(crate) struct Printer {
     style: Style,
     body: Body,
@@ -36,11 +36,11 @@ enum Body {
 }
 
 struct Atoms {
-    /// All texts, and then padding for a fixed copy of the last.
+    /// All shown texts with their separators, followed by padding for a fixed-width copy of the last.
     texts: Vec<u8>,
-    /// The start and length of each text, in words of 64.
+    /// The offset and the length of each text in `texts`, grouped by the 64 columns of a row's word.
     spans: Vec<[(usize, usize); 64]>,
-    /// The length of all the texts of each word.
+    /// The total length of the texts of each word of a row.
     word_room: Vec<usize>,
     separator: Vec<u8>,
 }
@@ -75,7 +75,8 @@ impl Atoms {
         Self { texts, spans, word_room, separator: separator.into() }
     }
 
-    /// Writes the texts of the ones of a word at `at`, and returns where they end.
+    /// Writes the texts for the set `bits` of the row's `word` to `room` at offset `at`. Returns the offset of their
+    /// end.
     #[inline]
     fn write_word(&self, word: usize, bits: u64, room: &mut [u8], mut at: usize) -> usize {
         let spans = &self.spans[word];
@@ -93,6 +94,7 @@ impl Atoms {
 
 impl Printer {
     pub fn new(program: &Program, style: &Style, layout: RecordLayout) -> Self {
+        debug_assert_eq!(layout.columns, program.shown().len(), "the layout is for another program");
         let body = match style.notation {
             Some(notation) => Body::Literals(Literals::new(notation, style, layout.columns)),
             None if style.format == Format::Csv => Body::Table(Table::new(program, style, &layout)),
@@ -101,12 +103,13 @@ impl Printer {
         Self { style: style.clone(), body }
     }
 
-    /// The header of a table.
+    /// The header line of the CSV format. Empty for other formats.
     pub(super) fn heading(&self) -> &[u8] {
         if let Body::Table(table) = &self.body { &table.heading } else { &[] }
     }
 
-    /// One worker's renderer. `opening` is the number of the document's first model, if that is yet to come.
+    /// Creates one worker's renderer. `opening` is the number of the document's first model, or `None` if that is
+    /// already written.
     pub fn renderer(&self, layout: RecordLayout, parts: Parts, opening: Option<u64>) -> impl Render + '_ {
         let words = layout.shown_only().row_words;
         Renderer {
@@ -127,15 +130,17 @@ struct Renderer<'a> {
     last: LastLine,
 }
 
+/// The previous model of the batch, whose text the next model reuses.
 struct LastLine {
     row: Vec<u64>,
-    /// Where in the buffer the text of each word of the row starts, and where the last ends.
+    /// The offset in the output buffer of the text of each word of `row`, followed by the end of the last word's text.
     starts: Vec<usize>,
 }
 
 impl Render for Renderer<'_> {
     fn render(&mut self, first: u64, records: &[u64], out: &mut Buffer) {
         let Self { ref layout, ref frame, body, opening, ref mut last } = *self;
+        debug_assert!(records.len().is_multiple_of(layout.words()), "a record is incomplete");
         let tail_room = frame.tail_room(layout);
         let mut number = frame.number.map(|label| Number::new(label, first));
         last.row.fill(0);
@@ -167,7 +172,8 @@ impl LastLine {
     fn write_next(&mut self, atoms: &Atoms, layout: &RecordLayout, record: &[u64], out: &mut Buffer) {
         let Self { row: last_row, starts: last_starts } = self;
         let (line, last_end) = (out.len, last_starts[last_row.len()]);
-        // Copies `from..to` of the last line. What followed that line has overwritten its last separator.
+        // Copies the bytes `from..to` of the previous line. That line's final separator was overwritten, so it is
+        // restored in the copy.
         let reuse = |from: usize, to: usize, out: &mut Buffer| {
             if from < to {
                 out.reserve(to - from);
@@ -203,7 +209,7 @@ fn write_measures(frame: &Frame, layout: &RecordLayout, record: &[u64], out: &mu
     if let (Some([before, between, after]), Some((sure, possible))) =
         (frame.estimate, layout.estimate(record))
     {
-        // The JSON document tells how many are open, and text how many are possible.
+        // The JSON format gives the number of open consequences, and the text formats the number of possible ones.
         let second = if frame.first_open.is_some() { possible - sure } else { possible };
         out.put(format!("{before}{sure}{between}{second}{after}"));
     }
@@ -216,7 +222,7 @@ fn write_measures(frame: &Frame, layout: &RecordLayout, record: &[u64], out: &mu
     }
 }
 
-/// The line `Answer: k`, which is formatted only for each tenth number.
+/// The line `Answer: k`. It is formatted for every tenth number, and in between only its last digit is replaced.
 struct Number {
     label: &'static str,
     line: [u8; WIDTH],
@@ -258,7 +264,7 @@ impl Buffer {
         self.room.resize(self.len + bytes + self.len / 4, 0);
     }
 
-    /// Appends a text for which there is room. Most are too short for a call of `memcpy`.
+    /// Appends `text`, for which room must have been reserved. Most texts are too short to be worth a call of `memcpy`.
     #[inline]
     pub(super) fn put(&mut self, text: impl AsRef<[u8]>) {
         let text = text.as_ref();

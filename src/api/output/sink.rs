@@ -1,4 +1,4 @@
-//! Where the bytes go.
+//! Output destinations: the public [`Destination`], and the [`Sink`] that writes to one.
 
 use std::fmt;
 use std::fs::File;
@@ -17,14 +17,15 @@ use crate::base::Sources;
 /// Where models are written.
 #[non_exhaustive]
 pub enum Destination<'a> {
-    /// A file, which is created or emptied, and at the end synced and closed. A name that ends in `.gz`, `.zst`,
-    /// `.xz` or `.bz2` is compressed, and one that promises another packing, such as `.zip`, is refused. A name
-    /// such as `/dev/stdout` stands for the [`Open`](Self::Open) file behind it.
+    /// A file, which is created or truncated, and is synced and closed at the end. The output is compressed if the name
+    /// ends in `.gz`, `.zst`, `.xz` or `.bz2`. A name that suggests another archive or compression format, such as
+    /// `.zip`, is refused. A name such as `/dev/stdout` is treated as the [`Open`](Self::Open) file that it refers to.
     File(PathBuf),
-    /// A file that is open already. It is written at its cursor, and synced at the end. With a
-    /// [`Checkpoint`](crate::Checkpoint), a regular file is written at its end, and holds each model once when the run has finished.
+    /// A file that is already open. The output is written at its cursor, and synced at the end. With a
+    /// [`Checkpoint`](crate::Checkpoint), a regular file is appended to, and holds each model exactly once when the run
+    /// has finished.
     Open(&'a File),
-    /// Any writer. It gets large pieces that end on a whole model, and is flushed after each.
+    /// Any writer. It receives large chunks that end at a model boundary, and is flushed after each chunk.
     Stream(&'a mut (dyn Write + Send)),
 }
 
@@ -39,7 +40,7 @@ impl fmt::Debug for Destination<'_> {
 }
 
 impl Destination<'_> {
-    /// Tells early that a file cannot be written as a whole, and leaves it as it is.
+    /// Checks in advance that a file can be written and atomically replaced, without changing it.
     #[doc(hidden)]
     pub fn probe(&self) -> Result<(), Error> {
         match self {
@@ -49,8 +50,8 @@ impl Destination<'_> {
         }
     }
 
-    /// Refuses to write to one of `sources`.
-    pub(crate) fn spare(&self, sources: &Sources) -> Result<(), Error> {
+    /// Fails if the destination is one of the input files in `sources`.
+    pub(crate) fn refuse_inputs(&self, sources: &Sources) -> Result<(), Error> {
         let file = match self {
             Self::File(path) => path.metadata().ok(),
             Self::Open(file) => file.metadata().ok(),
@@ -61,13 +62,13 @@ impl Destination<'_> {
         })
     }
 
-    /// The path of a regular file, if another beside it can take its place.
+    /// The destination's path, if it is a regular or new file that can be replaced atomically by a rename.
     pub(crate) fn replaceable(&self) -> Option<&Path> {
         let Self::File(path) = self else { return None };
         (is_replaceable(path) && self.probe().is_ok()).then_some(path)
     }
 
-    /// Opens `path` if it leads to a pipe or a device, and its name asks for plain bytes.
+    /// Opens `path` if it is a pipe or a device, and its name implies no compression. Returns `None` otherwise.
     #[doc(hidden)]
     pub fn open_stream(path: &Path) -> Option<Result<File, Error>> {
         let is_special = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
@@ -79,11 +80,11 @@ fn is_replaceable(path: &Path) -> bool {
     Descriptor::at(path).is_none() && !path.metadata().is_ok_and(|file| !file.is_file())
 }
 
-/// The file that `path` leads to, since a link is not replaced, and a new one beside it that goes when it is dropped.
+/// Returns the target of `path`, with links resolved so that they are not replaced, and a new draft beside that target.
 fn draft_for(path: &Path) -> Result<(PathBuf, NamedTempFile), Error> {
     Compression::promised_by(path)?;
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    // A rename would get past a file's write protection.
+    // A rename would bypass the file's write protection, so test for it.
     if target.exists() {
         File::options().write(true).open(&target).map_err(Error::writing(path))?;
     }
@@ -96,7 +97,7 @@ fn open(path: &Path) -> Result<File, Error> {
     file.map_err(Error::writing(path))
 }
 
-/// The error of a destination that has no name.
+/// The write error for a destination that has no path.
 pub(crate) fn unnamed(source: io::Error) -> Error {
     Error::Write { path: None, source }
 }
@@ -112,9 +113,9 @@ pub(crate) struct Sink<'a> {
     writer: Writer<'a>,
     path: Option<PathBuf>,
     pub compression: Option<Compression>,
-    /// A file that also gets the bytes, decompressed. The sink must write zstd.
+    /// A second file that receives the same output, decompressed. If it is set, `compression` must be zstd.
     pub mirror: Option<File>,
-    /// The length of the output, with what earlier runs wrote.
+    /// The length of the output in bytes, including what earlier runs wrote.
     pub len: u64,
 }
 
@@ -135,8 +136,8 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Lets `write` fill the destination. A regular file gets its name only once it is whole, and keeps its old content
-    /// after any failure.
+    /// Lets `write` fill the destination. A regular file is replaced atomically, so it keeps its old content after any
+    /// failure.
     pub fn write_whole(
         destination: Destination<'a>,
         write: impl FnOnce(&mut Self) -> Result<(), Error>,
@@ -154,7 +155,7 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    /// Goes on with a file of `len` bytes, whose cursor is at its end.
+    /// A sink that continues a file of `len` bytes. The file's cursor must be at its end.
     pub fn append(file: File, path: &Path, len: u64) -> Self {
         Self {
             writer: Writer::File(file),
@@ -165,13 +166,17 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// For a search that writes nothing.
+    /// A sink that discards its input.
     pub fn none() -> Self {
         Self { writer: Writer::None, path: None, compression: None, mirror: None, len: 0 }
     }
 
-    /// Writes bytes that are already compressed, if they should be.
+    /// Writes `bytes` as they are. For a compressed output they must be whole frames.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        debug_assert!(
+            self.mirror.is_none() || self.compression == Some(Compression::Zstd),
+            "a mirror decodes zstd"
+        );
         let result = match &mut self.writer {
             Writer::File(file) => file.write_all(bytes),
             Writer::Stream(stream) => stream.write_all(bytes).and_then(|()| stream.flush()),
@@ -185,9 +190,10 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    /// Writes `text`, as a frame of its own if the output is compressed.
     pub fn write_text(&mut self, text: &[u8]) -> Result<(), Error> {
         match self.compression {
-            // An empty file is not a compressed file, so that gets an empty frame.
+            // An empty file is not a valid compressed file, so an empty output gets an empty frame.
             Some(compression) if !text.is_empty() || self.len == 0 => {
                 let mut frame = Vec::new();
                 compression.frame(text, &mut None, &mut frame).map_err(|error| self.failure(error))?;
@@ -197,14 +203,14 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Makes sure of what has been written, before a checkpoint counts on it.
+    /// Syncs the output to disk, which must happen before a checkpoint refers to it.
     pub fn settle(&self) -> Result<(), Error> {
         self.mirror.iter().try_for_each(durable::settle).map_err(unnamed)?;
         let Writer::File(file) = &self.writer else { return Ok(()) };
         durable::settle(file).map_err(|error| self.failure(error))
     }
 
-    /// Ends the output. Only this tells that all of it has been written.
+    /// Syncs and closes the output. Some write errors are reported only here.
     pub fn close(&mut self) -> Result<(), Error> {
         self.mirror.take().iter().try_for_each(durable::settle).map_err(unnamed)?;
         let Writer::File(file) = std::mem::replace(&mut self.writer, Writer::None) else { return Ok(()) };

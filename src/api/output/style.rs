@@ -1,8 +1,8 @@
-//! What the output looks like.
+//! The options for the output's format.
 
 use crate::program::{Notation, Program};
 
-/// A way to write models.
+/// An output format for models. Convert it into a [`Style`] to use or adjust it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -26,33 +26,33 @@ pub enum Format {
 }
 
 impl Format {
-    /// Whether the format holds models only, so that the summary has to go elsewhere.
+    /// Whether the format holds only models, so that a summary has to be written elsewhere. See [`Style::report`].
     pub fn is_models_only(self) -> bool {
         matches!(self, Self::Lines | Self::Jsonl | Self::Csv | Self::Objects)
     }
 }
 
-/// Which models are written. The search is the same for all.
+/// Which models are written. The choice does not affect the search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Print {
-    /// Each model.
+    /// Writes every model.
     #[default]
     All,
-    /// The last one. Where the optimal models are listed, all of those.
+    /// Writes only the last model. If the search lists the optimal models, writes all of those.
     Last,
-    /// None.
+    /// Writes no model.
     None,
 }
 
-/// Whose output is imitated. An imitation copies the quirks too: its first line names that solver, and its summary counts as
-/// that solver's does.
+/// The solver whose output is imitated, including its quirks: the first line names that solver, and the summary counts
+/// models as it does.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Own,
     Clasp(FormulaStyle),
-    /// Checkpoints and jobs store it as clasp's.
+    /// clingo's output. Checkpoints and jobs store this dialect as `Clasp`.
     Clingo(FormulaStyle),
 }
 
@@ -60,13 +60,14 @@ pub enum Dialect {
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FormulaStyle {
-    /// Whether [`Style::print`] gives way to clasp's default for the kind of formula.
+    /// Whether clasp's default for the kind of formula overrides [`Style::print`].
     pub uses_default_print: bool,
-    /// Like [`Style::around_atoms`], for the numbers of variables.
+    /// The texts before and after each variable's number, like [`Style::around_atoms`] for atoms.
     pub around_variables: Option<(String, String)>,
 }
 
-/// A [`Format`] with its variations. The fields after `costs` apply to clasp's formats only.
+/// A [`Format`] with its options. The fields after `costs` do not apply to formats that [hold only
+/// models](Format::is_models_only).
 ///
 /// ```
 /// use stablemate::{Format, Print, Style};
@@ -78,40 +79,42 @@ pub struct FormulaStyle {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Style {
-    /// The format.
+    /// The output format.
     pub format: Format,
-    /// Whether the summary has the measures of work and the checksum.
+    /// Whether the summary includes the search statistics and the checksum.
     pub statistics: bool,
     /// Which models are written.
     pub print: Print,
     /// Whether [`Format::Csv`] ends with a column for each priority of the costs, highest first, named as in `cost@2`.
     pub cost_columns: bool,
-    /// Whether [`Format::Csv`] leaves out the `'` that keeps a spreadsheet from taking a name such as `-p` for a
-    /// formula.
+    /// Whether [`Format::Csv`] writes names unchanged. By default, a name such as `-p` gets a leading `'`, so that a
+    /// spreadsheet does not take it for a formula.
     pub raw_names: bool,
-    /// Whether a model is followed by its costs, where the format has them, and an estimate of consequences by
-    /// its bounds.
+    /// Whether each model is followed by its costs, in formats that have them, and each estimate of consequences by its
+    /// bounds.
     pub costs: bool,
-    /// The models whose costs and bounds are written, if not those of `print`.
+    /// Which models have their costs and bounds written. `None` means the same models as [`print`](Self::print).
     pub print_costs: Option<Print>,
-    /// Without it, text has only the models and the result, like clasp's `-V0`.
+    /// Whether text formats include the header, the answer numbers and the summary. If false, they have only the models
+    /// and the result, like clasp's `-V0`.
     pub verbose: bool,
-    /// Whether the models that lead to the optimum come before the optimal ones, which then start again at
-    /// the first answer, as with clasp's `optN`.
+    /// Whether the improving models that lead to the optimum are written before the optimal ones. The answer numbers
+    /// then restart at 1, as with clasp's `optN`.
     #[doc(hidden)]
     pub approaches: bool,
-    /// Whose output the text imitates.
+    /// The solver whose output is imitated.
     #[doc(hidden)]
     pub dialect: Dialect,
     /// The name of the input, for the header.
     pub input: String,
-    /// What stands between two atoms in text.
+    /// The separator between two atoms in [`Format::Clasp`] and [`Format::Competition`].
     pub separator: String,
-    /// What stands before and after each atom in text, if not what the format has.
+    /// The texts before and after each atom in [`Format::Clasp`] and [`Format::Competition`]. `None` means the format's
+    /// default.
     pub around_atoms: Option<(String, String)>,
-    /// Leaves out the names that start with `_`.
+    /// Whether shown names that start with `_` are omitted.
     pub hide_auxiliary: bool,
-    /// Set by [`Self::for_program`] if models are written as those of a formula.
+    /// The notation of the input formula, if models are written as its literals. [`Self::for_program`] sets it.
     pub(crate) notation: Option<Notation>,
 }
 
@@ -131,7 +134,7 @@ impl Style {
         self.formula_style()?.around_variables.as_ref()
     }
 
-    /// Whether anything of a model may be written, if only its costs.
+    /// Whether any part of a model may be written, even if only its costs.
     pub(crate) fn prints_models(&self) -> bool {
         (self.print != Print::None || self.printed_costs() != Print::None) && self.format != Format::Nothing
     }
@@ -145,7 +148,8 @@ impl Style {
         self.format == Format::Csv && self.cost_columns && self.costs
     }
 
-    /// clasp answers DIMACS and OPB in the text of their competitions, whichever text was asked for.
+    /// Adapts the style to `program`. clasp answers DIMACS and OPB input in the format of their competitions, whichever
+    /// text format was requested.
     pub(crate) fn for_program(&self, program: &Program) -> Self {
         let notation =
             program.origin.notation.filter(|_| self.is_like_clasp() && !self.format.is_models_only());

@@ -1,4 +1,4 @@
-//! What a search has to say at its end.
+//! The result of a search, apart from its models.
 
 use std::time::Duration;
 
@@ -6,13 +6,13 @@ use num_bigint::BigUint;
 
 use crate::base::{Control, Outcome, Statistics};
 
-/// Which shown atoms follow from a program.
+/// The kind of consequences that [`Search::consequences`](crate::Search::consequences) computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Consequences {
-    /// Those of some model.
+    /// The shown atoms that hold in at least one model.
     Brave,
-    /// Those of every model.
+    /// The shown atoms that hold in every model.
     Cautious,
 }
 
@@ -22,19 +22,21 @@ pub enum Consequences {
 pub struct Summary {
     /// Why the search ended.
     pub outcome: Outcome,
-    /// The models that were delivered, or would have been. Unless the outcome is
-    /// [`Complete`](Outcome::Complete), the program may have more.
+    /// The number of models that were delivered or counted. Unless the outcome is [`Complete`](Outcome::Complete), the
+    /// program may have more.
     pub models: BigUint,
-    /// The wrapping sum of a hash of each visited model's shown atoms. It does not depend on their order, the
-    /// threads or the algorithm, and is the same in every release. A count does not visit all its models.
+    /// The wrapping sum of a hash of each visited model's shown atoms. It does not depend on the order of the models,
+    /// the threads or the algorithm, and is the same in every release. [`Search::count`](crate::Search::count) does not
+    /// visit every model, so its checksum does not cover them all.
     pub checksum: u64,
-    /// The least cost found, highest priority first, if the search looked for it.
+    /// The lowest cost found, highest priority first. `None` if the search did not optimise, or found no model.
     pub costs: Option<Vec<i64>>,
-    /// Whether `costs` is proved to be the least.
+    /// Whether `costs` is proved to be optimal.
     pub is_optimum: bool,
-    /// If the search was stopped before it had proved the least cost: one that no model is below, compared by priority.
+    /// A lexicographic lower bound on the cost of every model, if the search was stopped before it had proved the
+    /// optimum.
     pub lower_bound: Option<Vec<i64>>,
-    /// The work that it took.
+    /// Counters of the work that the search did.
     pub statistics: Statistics,
     pub(crate) details: Details,
 }
@@ -42,24 +44,25 @@ pub struct Summary {
 /// What only the printed summary needs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Details {
-    /// The models that led to the optimum, if the optimal ones are listed after them.
+    /// The number of improving models that led to the optimum, if the optimal models are listed after them.
     pub approaches: Option<u64>,
-    /// Whether models have costs, and none was sought as the least.
+    /// Whether the models were listed with their costs, without optimising.
     pub enumerates_costs: bool,
-    /// With how many are sure and how many possible.
+    /// The kind of consequences, with the numbers of certain and of possible ones.
     pub consequences: Option<(Consequences, u64, u64)>,
     pub threads: usize,
     pub algorithm: &'static str,
+    /// The name of the SIMD instruction set, or `None` for the paper's algorithms.
     pub kernel: Option<&'static str>,
     pub total_time: Duration,
     pub search_time: Duration,
     pub first_model_time: Duration,
-    /// The time after the last model.
+    /// The time from the last model to the end of a complete search.
     pub closing_time: Duration,
 }
 
 impl Summary {
-    /// The summary of a search that was stopped before it could start.
+    /// Creates the summary of a search that was stopped before it could start, with no models.
     pub fn unstarted(outcome: Outcome, elapsed: Duration) -> Self {
         Self {
             outcome,
@@ -77,7 +80,7 @@ impl Summary {
         Self::unstarted(control.stopped().unwrap_or(Outcome::Cancelled), control.elapsed())
     }
 
-    /// Whether the program has a model, if the search got far enough to tell.
+    /// Whether the program has a model. Returns `None` if the search was stopped before that was known.
     pub fn is_satisfiable(&self) -> Option<bool> {
         let has_model =
             self.models != BigUint::ZERO || self.costs.is_some() || self.details.consequences.is_some();

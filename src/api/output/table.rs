@@ -1,4 +1,4 @@
-//! The columns of `csv`.
+//! Renders the header and the rows of the CSV format.
 
 use rustc_hash::FxHashMap;
 
@@ -10,9 +10,9 @@ use crate::search::parallel::Buffer;
 
 pub(super) struct Table {
     pub heading: Vec<u8>,
-    /// A row in which no atom holds.
+    /// The text of a row in which no atom holds.
     zeros: Vec<u8>,
-    /// The place in the row of each output statement. Statements with one text share a column.
+    /// The byte offset of each output statement's cell in a row. Statements with the same text share a column.
     places: Vec<usize>,
 }
 
@@ -31,7 +31,7 @@ impl Table {
             program.costs().take(if style.has_cost_columns() { layout.priorities } else { 0 })
         {
             let mut name = format!("cost@{priority}").into_bytes();
-            // No term of gringo's has this name, but aspif can show any string.
+            // gringo never shows a term with this name, but aspif can show any string.
             while columns.contains_key(&name[..]) {
                 name.push(b'_');
             }

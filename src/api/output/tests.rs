@@ -1,4 +1,4 @@
-//! The renderer against the plainest way to write each format.
+//! Tests the renderer against a naive implementation of each format.
 
 use fastrand::Rng;
 

@@ -1,6 +1,6 @@
-//! Shown strings can hold any bytes. These functions keep them from breaking each format.
+//! Escaping for each output format, since shown strings can hold any bytes.
 
-/// Writes line breaks as gringo does in strings, so that a model stays on one line.
+/// Escapes line breaks as gringo does in strings, so that a model stays on one line.
 pub(super) fn one_line(text: &[u8]) -> impl Iterator<Item = u8> {
     text.iter()
         .flat_map(|byte| match byte {
@@ -11,14 +11,16 @@ pub(super) fn one_line(text: &[u8]) -> impl Iterator<Item = u8> {
         .copied()
 }
 
-/// JSON is Unicode, so a byte that is not UTF-8 is spelled as in `\xe9`. No string of gringo's has that escape.
+/// Quotes `text` as a JSON string. JSON is Unicode, so a byte that is not valid UTF-8 is spelled as in `\xe9`. gringo's
+/// strings never contain that escape.
 pub(super) fn json_string(text: &[u8]) -> String {
     let spelled =
         text.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()));
     serde_json::Value::from(spelled.collect::<String>()).to_string()
 }
 
-/// A cell by RFC 4180. If it `guards`, one that a spreadsheet would take for a formula gets a leading apostrophe.
+/// Quotes `text` as a CSV cell by RFC 4180. With `guards`, a cell that a spreadsheet would take for a formula gets a
+/// leading apostrophe.
 pub(crate) fn csv_cell(text: &[u8], guards: bool) -> Vec<u8> {
     let is_formula = matches!(text.first(), Some(b'\t' | b'\r'))
         || matches!(text.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@'));

@@ -1,4 +1,4 @@
-//! Which atoms the options of a search speak of: those that tell models apart, and the candidates for consequences.
+//! The atoms that a search's options select: the projected atoms, the targets, and the candidates for consequences.
 
 use super::view::sorted;
 use crate::api::notice::Notice;
@@ -6,7 +6,7 @@ use crate::api::query::Projection;
 use crate::api::search::Search;
 use crate::program::{Atom, Lit, Program, Residue};
 
-/// The atoms of the projection statements in rising order, if `mode` means those.
+/// The atoms of the `#project` statements in ascending order, or `None` if `mode` selects the shown atoms.
 pub(crate) fn declared_atoms(program: &Program, mode: Projection) -> Option<Vec<Atom>> {
     let atoms = match mode {
         Projection::Auto => program.projection()?,
@@ -16,7 +16,8 @@ pub(crate) fn declared_atoms(program: &Program, mode: Projection) -> Option<Vec<
     Some(sorted(atoms.iter().copied()))
 }
 
-/// The literals of a set that is to be minimal or maximal: the declared atoms, or the conditions of all output statements.
+/// The literals of a set that is to be minimal or maximal: the `#project` atoms, or the conditions of all output
+/// statements.
 pub(super) fn target_lits(program: &Program, mode: Projection) -> Vec<Lit> {
     match declared_atoms(program, mode) {
         Some(atoms) => atoms.into_iter().map(Atom::positive).collect(),
@@ -24,7 +25,7 @@ pub(super) fn target_lits(program: &Program, mode: Projection) -> Vec<Lit> {
     }
 }
 
-/// In rising order. As in clasp, shown names that start with an underscore are left out.
+/// The atoms to project onto, in ascending order. As in clasp, shown names that start with an underscore are left out.
 pub(crate) fn projected_atoms(search: &Search, mode: Projection) -> Vec<Atom> {
     let program = &search.program;
     declared_atoms(program, mode).unwrap_or_else(|| {
@@ -44,8 +45,9 @@ pub(super) fn atoms_of(lits: &[Lit]) -> Vec<Atom> {
     sorted(lits.iter().map(|lit| lit.atom()))
 }
 
-/// As in clasp, projection statements narrow the consequences even if no projection was asked for. What is left
-/// is shown unconditionally, or on the condition of one projected atom.
+/// The indices of the output statements that can be consequences, in ascending order. As in clasp, `#project`
+/// statements restrict them even if no projection was requested: a candidate is then shown unconditionally, or its
+/// condition is one projected atom.
 pub(crate) fn candidates(search: &Search) -> Vec<usize> {
     let program = &search.program;
     let Some(declared) = declared_atoms(program, search.query.projection.unwrap_or_default()) else {

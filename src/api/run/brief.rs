@@ -1,6 +1,7 @@
-//! A first try on the caller's thread. Starting the threads of a search takes several times as long as a tiny program does.
+//! A first attempt at a search on the caller's thread. Starting the threads takes several times as long as solving a
+//! tiny program.
 //!
-//! A try that runs out of time leaves no trace, so the clock decides only how soon the results come.
+//! An attempt that runs out of time is discarded, so the clock affects only how soon the results arrive.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
@@ -14,12 +15,14 @@ use crate::base::Control;
 use crate::paper::Algorithm;
 use crate::search::parallel::Spawn;
 
+/// The time limit of the attempt on the caller's thread.
 pub(crate) const BRIEF_TIME: Duration = Duration::from_millis(1);
-/// A larger program would spend much of that time on being prepared.
+/// The largest `Program::bulk` that is attempted. A larger program would spend much of `BRIEF_TIME` in preprocessing.
 const MOST_BULK: usize = 2000;
 
 impl Search {
-    /// The summary of `run`, if the program is small and that finishes within `time`. The notices are given only once.
+    /// Calls `run` without worker threads if the program is small, and returns its summary if it finishes within
+    /// `time`. An attempt removes the listener from `self`, so that a second run does not repeat the notices.
     pub(crate) fn try_briefly(
         &mut self,
         detail: Detail,

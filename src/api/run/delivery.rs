@@ -5,23 +5,24 @@ use crate::api::error::Error;
 use crate::api::output::Sink;
 use crate::search::parallel::Emitter;
 
-/// Makes an emitter, given the number of the output's first model if that is yet to come.
+/// A factory for emitters. Its argument is the number of the output's first model, or `None` if that is already
+/// written.
 pub(crate) type Emitters<'a> = dyn Fn(Option<u64>) -> Box<dyn Emitter<Error> + 'a> + Sync + 'a;
 
 pub(crate) struct Delivery<'d, 'k> {
     pub emitters: Option<&'d Emitters<'d>>,
-    /// Whether the emitters leave bytes for the sink.
+    /// Whether the emitters produce bytes for the sink.
     pub streams: bool,
-    /// Whether the models that lead to the optimum are delivered before the optimal ones.
+    /// Whether the improving models that lead to the optimum are delivered before the optimal ones.
     pub approaches: bool,
-    /// Whether each estimate of the consequences is a model, and not just the final one.
+    /// Whether every intermediate estimate of the consequences is delivered as a model, and not only the final result.
     pub estimates: bool,
     pub sink: Sink<'k>,
     pub journal: Option<&'k mut dyn Journal>,
 }
 
 impl<'k> Delivery<'_, 'k> {
-    /// Delivers nothing.
+    /// A delivery that discards the models, and only saves positions to `journal`.
     pub fn none(journal: Option<&'k mut dyn Journal>) -> Self {
         Self {
             emitters: None,
@@ -37,7 +38,9 @@ impl<'k> Delivery<'_, 'k> {
         self.save(position, true)
     }
 
+    /// Syncs the output and then saves `position`, if there is a journal.
     pub fn save(&mut self, position: &Position, is_last: bool) -> Result<(), Error> {
+        debug_assert!(!position.is_done() || position.open.is_empty(), "a finished run has no open work");
         let Some(journal) = &mut self.journal else { return Ok(()) };
         self.sink.settle()?;
         journal.save(position, self.sink.len, is_last)

@@ -1,4 +1,4 @@
-//! What a worker does with a model before it counts: check it, cost it, and make a record of it.
+//! What a worker does with a model before it is counted: verify it, compute its costs, and build its record.
 
 use std::cmp::Ordering;
 
@@ -22,9 +22,9 @@ pub(crate) struct ModelFilter<'a> {
     checker: Option<Checker<'a>>,
     minimality: Option<MinimalityCheck<'a>>,
     optimum: Option<&'a [i64]>,
-    /// Whether the search knows nothing of costs, so that dearer models are expected here.
+    /// Whether the algorithm ignores costs, so that a model above the bound is dropped here and is not an error.
     filters: bool,
-    /// Those of the current model.
+    /// The costs of the current model.
     costs: Vec<i64>,
 }
 
@@ -51,9 +51,12 @@ impl<'a> ModelFilter<'a> {
     }
 
     /// Also verifies that each model is minimal among those of `question`, if there is one.
-    pub fn with_judge(self, question: Option<&'a Question>) -> Self {
-        let judged = question.zip(self.setup.targets.as_deref());
-        Self { minimality: judged.map(|(question, targets)| MinimalityCheck::new(question, targets)), ..self }
+    pub fn with_minimality_check(self, question: Option<&'a Question>) -> Self {
+        let checked = question.zip(self.setup.targets.as_deref());
+        Self {
+            minimality: checked.map(|(question, targets)| MinimalityCheck::new(question, targets)),
+            ..self
+        }
     }
 
     pub fn needs_rows(&self) -> bool {
@@ -64,7 +67,7 @@ impl<'a> ModelFilter<'a> {
         self.checker.is_some() || self.costed.has_costs() || !matches!(self.goal, Goal::List)
     }
 
-    /// Returns whether the model is one of those that are sought.
+    /// Computes the model's costs, and returns whether they are within the bound.
     fn admit(&mut self, row: &[u64]) -> Result<bool, Error> {
         if !self.costed.has_costs() {
             return Ok(true);
@@ -83,7 +86,7 @@ impl<'a> ModelFilter<'a> {
         }
     }
 
-    /// Returns false if a stop leaves no time for that.
+    /// Verifies the model if checking is on. Returns false if the search was stopped before the check finished.
     fn verify(&mut self, key: u64, row: &[u64]) -> Result<bool, String> {
         let Some(checker) = &mut self.checker else { return Ok(true) };
         let program = &self.setup.search.program;
@@ -129,8 +132,9 @@ impl<'a> ModelFilter<'a> {
         records.extend(self.costs[..layout.priorities].iter().map(|&cost| cost as u64));
     }
 
+    /// Lowers `best` to the current model's costs if they are less, and then returns the model's record.
     fn improve(&self, best: &mut Option<Vec<i64>>, row: &[u64]) -> Option<Vec<u64>> {
-        // Another worker may have done better meanwhile.
+        // Another worker may have found a cheaper model meanwhile.
         best.as_ref().is_none_or(|best| self.costs < *best).then(|| {
             *best = Some(self.costs.clone());
             let mut record = Vec::new();
@@ -139,6 +143,8 @@ impl<'a> ModelFilter<'a> {
         })
     }
 
+    /// Removes from `undecided` the candidates that have `value` in `row`. Returns the record of the new estimate, if
+    /// it changed.
     fn narrow(&self, undecided: &mut Option<Vec<usize>>, value: bool, row: &[u64]) -> Option<Vec<u64>> {
         let before = undecided.as_ref().map(Vec::len);
         let undecided = undecided.get_or_insert_with(|| self.setup.candidates().to_vec());
@@ -155,6 +161,11 @@ impl Filter<Error> for ModelFilter<'_> {
             records.extend(&found.rows);
             return Ok(true);
         }
+        debug_assert_eq!(
+            found.rows.len(),
+            found.keys.len() * row_words,
+            "a model without a row would be lost"
+        );
         let (mut kept, mut is_whole) = (0, true);
         for (index, row) in found.rows.chunks_exact(row_words).enumerate() {
             let key = found.keys[index];

@@ -1,4 +1,5 @@
-//! The survey's outlook, turned into the figures of a run's progress.
+//! Turns the survey's estimate of the remaining work into a [`Forecast`]. The survey searches subtrees in random order,
+//! so that the finished ones are a sample of the rest.
 
 use std::time::{Duration, Instant};
 
@@ -9,18 +10,19 @@ use crate::base::{Forecast, Interval};
 use crate::search::Work;
 use crate::search::estimate::Survey;
 
-/// Between two looks at the survey lies this time, and this many times what the last one took.
-const REST: (Duration, u32) = (Duration::from_millis(100), 200);
-/// These are deviations of logarithms. The first is how far the models that are yet to come differ in length from those so
-/// far, and the second how far the shares of the branches are off.
-const LENGTH_DOUBT: f64 = 0.05;
-pub(crate) const SHARE_DOUBT: f64 = 1.5;
+/// The least time between two queries of the survey: as a duration, and as a multiple of the time that the last query
+/// took.
+const QUERY_INTERVAL: (Duration, u32) = (Duration::from_millis(100), 200);
+/// The uncertainty of the bytes per future model, as the standard deviation of its logarithm.
+const LENGTH_SIGMA: f64 = 0.05;
+/// The uncertainty of an extrapolation from the shares of closed branches, as the standard deviation of its logarithm.
+pub(crate) const SHARE_SIGMA: f64 = 1.5;
 
-/// How far a run has come.
+/// The counters of a run at one moment.
 #[derive(Clone, Copy)]
 struct Mark {
     time: Instant,
-    /// The seconds of all workers together.
+    /// The busy time of all workers together, in seconds.
     busy: f64,
     models: f64,
     bytes: u64,
@@ -35,9 +37,9 @@ impl Mark {
     }
 }
 
-/// What was left at some moment.
+/// An estimate of the busy seconds and the models that remained at the moment `at`.
 #[derive(Clone, Copy)]
-struct Look {
+struct Remaining {
     at: Mark,
     seconds: Interval,
     models: Interval,
@@ -46,33 +48,34 @@ struct Look {
 pub(super) struct Forecaster<'a> {
     survey: &'a Survey<'a>,
     start: Mark,
-    /// Whether the closed share has been corrected.
+    /// Whether the position's closed share has been replaced by one that is based on the forecast.
     has_corrected: bool,
-    look: Option<Look>,
+    look: Option<Remaining>,
     due: Instant,
 }
 
 impl<'a> Forecaster<'a> {
     pub fn new(survey: &'a Survey<'a>, position: &Position, written: u64) -> Self {
         let start = Mark::of(position, written);
-        Self { survey, start, has_corrected: false, look: None, due: start.time + REST.0 }
+        Self { survey, start, has_corrected: false, look: None, due: start.time + QUERY_INTERVAL.0 }
     }
 
-    /// Looks at the survey if that is due or `is_last`, and corrects the closed share of `position`, which has to be the sum of
-    /// the shares that the workers have closed.
+    /// Returns the current forecast, and queries the survey first if that is due or `is_last`. Also replaces the closed
+    /// share of `position` by the forecast's. On entry, that must be the sum of the shares that the workers have
+    /// closed.
     pub fn follow(&mut self, position: &mut Position, written: u64, is_last: bool) -> Forecast {
         let (start, now) = (self.start, Mark::of(position, written));
         if is_last || now.time >= self.due {
             self.look = self.look(now, position.share);
-            self.due = Instant::now() + REST.0.max(REST.1 * now.time.elapsed());
+            self.due = Instant::now() + QUERY_INTERVAL.0.max(QUERY_INTERVAL.1 * now.time.elapsed());
         }
         let unknown = Interval::at_least(0.0);
-        let (seconds, models) = self.look.map_or((unknown, unknown), |Look { at, seconds, models }| {
+        let (seconds, models) = self.look.map_or((unknown, unknown), |Remaining { at, seconds, models }| {
             let less = |left: Interval, since: f64| left.map(|left| (left - since).max(left / 4.0));
             (less(seconds, now.busy - at.busy), less(models, now.models - at.models))
         });
         if seconds.high.is_finite() {
-            // Before its first share, the workers' time went into another phase.
+            // If no share was closed at the start, the busy time until then belongs to another phase.
             let spent = now.busy - if start.closed_share > 0.0 { 0.0 } else { start.busy };
             position.totals.closed_share =
                 position.share * spent / (spent + seconds.mid).max(f64::MIN_POSITIVE);
@@ -80,7 +83,7 @@ impl<'a> Forecaster<'a> {
         }
         let pace = (now.time - start.time).as_secs_f64() / (now.busy - start.busy).max(1e-9);
         let length = match now.models - start.models {
-            found @ 1.0.. => Interval::around((now.bytes - start.bytes) as f64 / found, LENGTH_DOUBT),
+            found @ 1.0.. => Interval::around((now.bytes - start.bytes) as f64 / found, LENGTH_SIGMA),
             _ => unknown,
         };
         Forecast {
@@ -91,22 +94,24 @@ impl<'a> Forecaster<'a> {
         }
     }
 
-    /// Where branches cannot be set aside, as with many holes, only their shares tell anything.
-    fn look(&self, now: Mark, share: f64) -> Option<Look> {
+    /// Estimates the remaining work. If the survey has no estimate because it cannot set branches aside, as with many
+    /// blocked answers, this extrapolates from the closed shares.
+    fn look(&self, now: Mark, share: f64) -> Option<Remaining> {
         if let Some(outlook) = self.survey.outlook() {
-            return Some(Look { at: now, seconds: outlook.seconds, models: outlook.models });
+            return Some(Remaining { at: now, seconds: outlook.seconds, models: outlook.models });
         }
         let (start, closed) = (self.start, now.closed_share - self.start.closed_share);
-        let factor = Interval::around((share - now.closed_share).max(0.0) / closed, SHARE_DOUBT);
+        let factor = Interval::around((share - now.closed_share).max(0.0) / closed, SHARE_SIGMA);
         let scaled = |spent: f64| factor.times(Interval::exactly(spent));
-        (self.survey.is_due() && factor.high.is_finite() && closed > 0.0).then(|| Look {
+        (self.survey.is_due() && factor.high.is_finite() && closed > 0.0).then(|| Remaining {
             at: now,
             seconds: scaled(now.busy - start.busy),
             models: scaled(now.models - start.models),
         })
     }
 
-    /// Makes the shares of `open` add up to what `position` has left, for a run that resumes.
+    /// Rescales the shares of `open` to add up to the share that `position` has left, so that a resumed run shows the
+    /// same progress.
     pub fn reweigh(&self, open: &mut [Work], position: &Position) {
         if !self.has_corrected {
             return;

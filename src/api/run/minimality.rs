@@ -1,4 +1,5 @@
-//! The check that a model's set is minimal. It has a problem of its own, without the moves that the search relies on.
+//! Verifies that a model's set of targets is subset-minimal. The check uses a separately preprocessed problem, without
+//! the constraints from moves that the search relies on.
 
 use crate::asp::{Question, SubsetTester, new_tester};
 use crate::base::Control;
@@ -13,13 +14,14 @@ pub(super) struct MinimalityCheck<'a> {
 }
 
 impl<'a> MinimalityCheck<'a> {
-    /// `question` must have the `targets`.
+    /// `question` must have been built with the same `targets`.
     pub fn new(question: &'a Question, targets: &'a [Lit]) -> Self {
         let tester = new_tester(question).expect("the question has targets");
         Self { question, targets, tester, holds: LiteralMap::new(question.problem.var_count, false) }
     }
 
-    /// `None` if a stop leaves no time to tell.
+    /// Whether no model has a proper subset of the targets that `holds` makes true. Returns `None` if the search is
+    /// stopped first.
     pub fn is_minimal(&mut self, holds: impl Fn(Lit) -> bool, control: &Control) -> Option<bool> {
         let problem = &self.question.problem;
         self.targets.iter().for_each(|&target| self.holds[problem.meaning(target)] = holds(target));

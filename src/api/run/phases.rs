@@ -1,4 +1,4 @@
-//! A run, phase by phase: prove the optimum if there is one to prove, then list, count or narrow down.
+//! A run, phase by phase: prove the optimum if there is one to prove, then list, count or compute consequences.
 
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -33,7 +33,7 @@ pub(crate) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// `None` if it is stopped during a long translation for one of the paper's algorithms.
+    /// Returns `None` if the run is stopped while the program is translated for one of the paper's algorithms.
     pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
         Ok(Sources::new(setup)?.map(|sources| Self { setup, sources, started: Instant::now() }))
     }
@@ -46,11 +46,12 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The unit of work that covers the chosen algorithm's whole search space.
     pub fn root(&self) -> Work {
         self.sources.space.as_ref().map_or_else(Work::root, SearchSpace::root)
     }
 
-    /// Whether a position from outside this process is one that this run could have come to.
+    /// Validates a position that was read from a file: whether this run could have reached it.
     pub fn admits(&self, position: &Position) -> bool {
         let (Setup { search, projection, layout, .. }, candidates) = (self.setup, self.setup.candidates());
         let is_listing = position.phase == Phase::List;
@@ -89,7 +90,7 @@ impl<'a> Run<'a> {
             && position.rewriting.iter().all(admits_rewriting)
     }
 
-    /// Goes on from `position` until the run is done or stopped.
+    /// Continues from `position` until the run is done or stopped.
     pub fn finish(&self, position: &mut Position, delivery: &mut Delivery) -> Result<Summary, Error> {
         self.optimize(position, delivery)?;
         if position.phase == Phase::List && self.setup.control.stopped().is_none() {
@@ -98,7 +99,7 @@ impl<'a> Run<'a> {
         Ok(self.summary(position))
     }
 
-    /// Like [`Self::finish`], and then saves where the run has come to.
+    /// Like [`Self::finish`], and then saves the final position.
     pub fn finish_and_save(
         &self,
         position: &mut Position,
@@ -108,7 +109,7 @@ impl<'a> Run<'a> {
         delivery.save_last(position).map(|()| summary)
     }
 
-    /// Takes `position` through the phase of optimisation, if that is where it is.
+    /// Runs the optimisation phase until it is done or stopped. Does nothing if `position` is in another phase.
     pub fn optimize(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
         let Setup { search, optimization, control, .. } = self.setup;
         if position.phase != Phase::Optimize || control.stopped().is_some() {
@@ -130,6 +131,10 @@ impl<'a> Run<'a> {
 
     fn list(&self, position: &mut Position, delivery: &mut Delivery) -> Result<(), Error> {
         let Setup { task, costed, .. } = self.setup;
+        debug_assert!(
+            position.costs.is_some() || !self.setup.optimizes(),
+            "the optimum must be proved first"
+        );
         let Some(source) = self.source(position) else { return Ok(()) };
         self.drive(costed, &source, position, delivery)?;
         if let (&Task::Consequences { kind, .. }, Some(undecided)) = (task, &position.undecided)
@@ -142,19 +147,19 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// What the explorers of the phase that lists are made from, unless the run is stopped first.
+    /// The source of the explorers for the last phase, or `None` if the run is stopped during preprocessing.
     pub fn source(&self, position: &Position) -> Option<Source<'_>> {
         self.sources.for_listing(position)
     }
 
-    /// What other runs of the same search can take over, once `source` has been made for `position`.
+    /// The warm start for other runs of the same search, after `source` has been made for `position` and probed.
     pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
         self.sources.warm_start(source, position)
     }
 
-    /// The question of the listing, about a problem from which nothing is eliminated.
+    /// The listing's question on a separately preprocessed problem that keeps all atoms.
     pub fn plain_question(&self, position: &Position) -> Option<Question> {
-        self.sources.for_judging(position)
+        self.sources.plain_question(position)
     }
 
     /// Runs the driver over the open work of `position`.
@@ -166,15 +171,17 @@ impl<'a> Run<'a> {
         delivery: &mut Delivery,
     ) -> Result<(), Error> {
         let goal = source.goal();
+        debug_assert!(!position.is_done(), "a finished run has no phase to drive");
+        debug_assert_eq!(matches!(goal, Goal::Improve(_)), position.phase == Phase::Optimize);
         let Setup { search, pool, control, .. } = self.setup;
         let is_listing = matches!(goal, Goal::List);
         let optimum = position.costs.clone().filter(|_| position.phase == Phase::List);
         let emitters = delivery.emitters.filter(|_| is_listing);
         let opening = (!position.has_printed).then_some(position.totals.visited + 1);
-        let mut judge = None;
+        let mut minimality_question = None;
         if search.check && self.setup.targets.is_some() && position.phase == Phase::List {
-            let Some(question) = self.sources.for_judging(position) else { return Ok(()) };
-            judge = Some(question);
+            let Some(question) = self.sources.plain_question(position) else { return Ok(()) };
+            minimality_question = Some(question);
         }
         let equip = || {
             let filter = ModelFilter::new(
@@ -184,7 +191,7 @@ impl<'a> Run<'a> {
                 optimum.as_deref(),
                 is_listing && self.sources.space.is_some(),
             )
-            .with_judge(judge.as_ref());
+            .with_minimality_check(minimality_question.as_ref());
             Equipment {
                 explorer: source.explorer(),
                 found: Found::new(&costed.view, filter.needs_rows()),
@@ -218,7 +225,8 @@ impl<'a> Run<'a> {
         if outcome.is_finished() {
             position.phase = Phase::Done(outcome);
         } else if ending.has_lost_models {
-            // No position accounts for them, so the last one that was saved has to stand.
+            // Some models were found but never delivered, and this position omits them. So the last saved position must
+            // remain.
             delivery.journal = None;
         }
         Ok(())

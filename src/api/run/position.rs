@@ -1,4 +1,4 @@
-//! Where a run stands: all that a checkpoint has to keep.
+//! The resumable state of a run, which is what a checkpoint stores.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,9 +11,10 @@ use crate::search::parallel::Totals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
-    /// The open work is `auto`'s, and may hold a model that is cheaper than the best so far.
+    /// Proving the optimum. The open work consists of `auto`'s paths, and may hold a model that is cheaper than the
+    /// best so far.
     Optimize,
-    /// The open work is the chosen algorithm's, and may hold models or change the consequences.
+    /// Listing, counting or computing consequences. The open work is in the form that the chosen algorithm uses.
     List,
     Done(Outcome),
 }
@@ -21,24 +22,25 @@ pub(crate) enum Phase {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Position {
     pub phase: Phase,
+    /// The units of work that remain. They are pairwise disjoint.
     pub open: Vec<Work>,
     /// The share of the whole search that this run has to close. It is less than 1 for a part of a job.
     pub share: f64,
     pub totals: Totals,
     /// The least cost so far. After [`Phase::Optimize`] it is the optimum.
     pub costs: Option<Vec<i64>>,
-    /// How many models have led to `costs`.
+    /// The number of improving models that led to `costs`.
     pub approaches: u64,
-    /// The costs as cores have rewritten them, if any have.
+    /// The objective as rewritten by the unsatisfiable cores so far, if there are any.
     pub rewriting: Option<Arc<Rewriting>>,
-    /// The lower bound that goes with them, once this process has worked on it.
+    /// The proved lower bound on the costs. It is not stored, and so is `None` until this process has optimised.
     pub lower_bound: Option<Vec<i64>>,
-    /// Once a model is known, the output statements that have no witness yet: those that are not brave so far,
-    /// or still cautious.
+    /// The candidates for consequences that have no witness yet, in ascending order: the output statements that are not
+    /// brave so far, or are still cautious. `None` before the first model.
     pub undecided: Option<Vec<usize>>,
-    /// Those of them that no model can change.
+    /// The members of `undecided` that are proved to have no witness.
     pub settled: Vec<usize>,
-    /// Whether the output has a model.
+    /// Whether a model has been written to the output.
     pub has_printed: bool,
 }
 
@@ -74,10 +76,12 @@ impl Position {
     }
 }
 
-/// Keeps positions, so that a later run can go on from the last.
+/// Stores positions, so that a later run can resume from the last one.
 pub(crate) trait Journal: Send {
+    /// The time between two saves.
     fn interval(&self) -> Duration;
 
-    /// The first `output_len` bytes of the output hold just the models that `position` accounts for.
+    /// Stores `position`. The first `output_len` bytes of the output must hold exactly the models that it accounts for.
+    /// `is_last` marks the final save of this run.
     fn save(&mut self, position: &Position, output_len: u64, is_last: bool) -> Result<(), Error>;
 }

@@ -1,4 +1,5 @@
-//! What a search prefers: the sets that it keeps to, and the model that should come first.
+//! Derives from a search's options the targets whose set is minimised, and the decision preferences for the first
+//! model.
 
 use super::atoms::target_lits;
 use crate::api::domain::{Domain, refusal};
@@ -14,7 +15,7 @@ fn in_effect(domain: Domain, search: &Search) -> Domain {
     if search.query.optimization == Optimization::Ignore { domain.without_costs() } else { domain }
 }
 
-/// The literals whose set is to be minimal, if any is.
+/// The literals whose set is to be subset-minimal, or `None` if the search does not restrict the sets.
 pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
     let chosen = |mode| {
         let lits = target_lits(&search.program, mode);
@@ -42,7 +43,7 @@ pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
     })
 }
 
-/// `None` if the search has no wish, or none that would change anything.
+/// The decision preferences for the first model, or `None` if the options give none that has an effect.
 pub(super) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<AtomPreferences> {
     let default_sign = search.signs.map(|signs| match signs {
         Signs::True => DefaultSign::Fixed(true),
@@ -53,10 +54,12 @@ pub(super) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<At
     let mut preferences = AtomPreferences { default_sign, ..AtomPreferences::default() };
     let domain = preferred.or(search.domain);
     if preferred.is_none() && (domain.is_some() || default_sign.is_some()) {
-        // Or else most candidates would fail the test of minimality.
+        // Decide the targets first, as false. Otherwise most candidates would fail the minimality test.
         let against = Modification { level: Some(1), sign: Some(Some(false)), ..Modification::default() };
         targets.into_iter().flatten().for_each(|&target| preferences.apply(target, against));
     }
-    domain.into_iter().for_each(|domain| in_effect(domain, search).advise(&search.program, &mut preferences));
+    domain
+        .into_iter()
+        .for_each(|domain| in_effect(domain, search).add_preferences(&search.program, &mut preferences));
     (default_sign.is_some() || preferences.atoms().next().is_some()).then_some(preferences)
 }

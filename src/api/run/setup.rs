@@ -1,4 +1,4 @@
-//! What the options of a search come to for its program.
+//! Validates the options of a search, and resolves them for its program.
 
 use std::sync::Arc;
 
@@ -20,15 +20,15 @@ use crate::search::parallel::{Spawn, ThreadPool, choose_pool};
 pub(crate) struct Setup<'s> {
     pub search: &'s Search,
     pub task: Task,
-    /// [`Optimization::Ignore`] if the program has no costs.
+    /// The effective optimisation mode. It is [`Optimization::Ignore`] if the program has no minimize statements.
     pub optimization: Optimization,
     pub layout: RecordLayout,
     pub control: Control,
-    /// A brief run has none.
+    /// The worker threads, or `None` for an attempt on the caller's thread (see `brief`).
     pub pool: Option<Arc<ThreadPool>>,
-    /// For the phase that lists.
+    /// The columns of a model's row in the last phase.
     pub costed: CostedView,
-    /// In rising order.
+    /// The projected atoms in ascending order, if the search projects.
     pub projection: Option<Vec<Atom>>,
     /// The literals whose set is to be minimal.
     pub targets: Option<Vec<Lit>>,
@@ -71,7 +71,8 @@ impl<'s> Setup<'s> {
             Optimization::Ignore => 0,
             _ => program.costs().len(),
         };
-        // `auto` keeps to a bound by itself, and the costs of an optimal model are known.
+        // Computing each model's costs is often unnecessary: `auto` enforces a bound itself, and optimal models cost
+        // the optimum.
         let reports_costs = optimization == Optimization::Enumerate && detail.delivers();
         let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
         let mut costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
@@ -91,6 +92,10 @@ impl<'s> Setup<'s> {
             }
             (mode, ..) => mode.map(|mode| projected_atoms(search, mode)),
         };
+        debug_assert!(
+            projection.iter().all(|atoms| atoms.is_sorted_by(|a, b| a < b)),
+            "lookups use binary search"
+        );
         projection.iter().for_each(|atoms| costed.view.project(program, atoms));
         let control = search.control.clone().unwrap_or_default();
         Ok(Self {
@@ -133,7 +138,7 @@ impl<'s> Setup<'s> {
         }
     }
 
-    /// The output statements that can be consequences. Other tasks have none.
+    /// The indices of the output statements that can be consequences. Empty unless the task is to find consequences.
     pub fn candidates(&self) -> &[usize] {
         if let Task::Consequences { candidates, .. } = &self.task { candidates } else { &[] }
     }
@@ -158,12 +163,12 @@ impl<'s> Setup<'s> {
         matches!(self.optimization, Optimization::Optimal | Optimization::Improving)
     }
 
-    /// Whether each model of the phase that lists is known to be optimal.
+    /// Whether every model of the last phase is known to be optimal.
     pub fn lists_optima(&self) -> bool {
         self.optimization == Optimization::Optimal && !self.layout.is_estimate
     }
 
-    /// Whether the one model that is printed has to wait for the end of the run.
+    /// Whether only the last model is printed, which is not known until the run ends.
     pub fn prints_last_only(&self, style: &Style) -> bool {
         style.prints_models() && style.print == Print::Last && !self.lists_optima()
     }
@@ -177,7 +182,8 @@ impl<'s> Setup<'s> {
         Ok(())
     }
 
-    /// How many consequences are sure, and how many are possible. Unconditional statements are always sure.
+    /// The numbers of certain and of possible consequences. Cautious consequences without a condition are always
+    /// certain.
     pub(super) fn bounds(&self, kind: Consequences, undecided: &[usize]) -> (u64, u64) {
         let is_fact = |&&column: &&usize| self.search.program.shown_at(column).condition.is_empty();
         match kind {
@@ -190,13 +196,15 @@ impl<'s> Setup<'s> {
         }
     }
 
-    /// The record of the consequences, if none of the `undecided` statements should turn out otherwise.
+    /// The record of the current estimate of the consequences, which assumes that no `undecided` statement has a
+    /// witness.
     pub(super) fn estimate(
         &self,
         kind: Consequences,
         undecided: &[usize],
         optimum: Option<&[i64]>,
     ) -> Vec<u64> {
+        debug_assert!(undecided.is_sorted_by(|a, b| a < b), "a repeated column would cancel itself");
         let mut record = vec![0; self.layout.row_words];
         let decided = if kind == Consequences::Brave { self.candidates() } else { &[] };
         decided.iter().chain(undecided).for_each(|column| record[column / 64] ^= 1 << (column % 64));

@@ -1,4 +1,4 @@
-//! What the explorers of each phase are made from. The program is prepared once for all phases.
+//! Creates the explorers of each phase. The program is preprocessed once for all phases.
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,7 +20,7 @@ use crate::search::minimal::prepare_minimal;
 use crate::search::optimize::Optimum;
 use crate::search::{Auto, Explorer, Reporting, Work};
 
-/// A program made ready for one algorithm and one phase.
+/// A factory for the explorers of one algorithm and one phase.
 pub(crate) enum Source<'a> {
     Auto(Box<Auto>),
     Count(Box<Counting>),
@@ -36,7 +36,7 @@ impl Source<'_> {
         }
     }
 
-    /// Makes it fit for explorers that only look into pieces of work.
+    /// Configures the explorers for probing, in which the same work may be searched again later.
     pub fn for_probing(mut self) -> Self {
         match &mut self {
             Self::Auto(auto) => auto.reporting = Reporting::Repeated,
@@ -46,7 +46,8 @@ impl Source<'_> {
         self
     }
 
-    /// How much of the phase is done, if it knows that better than the shares of the closed paths tell.
+    /// The fraction of the phase that is done, if the algorithm has a better measure than the shares of the closed
+    /// paths.
     pub(super) fn share_done(&self) -> Option<f64> {
         if let Self::Count(counting) = self { counting.share_done() } else { None }
     }
@@ -59,16 +60,18 @@ impl Source<'_> {
 /// What the phases of one run share.
 pub(crate) struct Sources<'a> {
     setup: &'a Setup<'a>,
-    /// For the paper's algorithms: their translation of the program, and the program with the assumptions as rules.
+    /// The translated program, if the search uses one of the paper's algorithms.
     pub space: Option<SearchSpace>,
+    /// The search's program. For the paper's algorithms it includes the assumptions as constraints.
     program: Arc<Program>,
-    /// For `auto`, made by the first phase that needs it, with the literals that are assumed on top of it.
+    /// The preprocessed problem for `auto` and the literals to assume on it, or `None` if preprocessing was stopped.
+    /// The first phase that needs it computes it.
     problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
     solvers: Arc<SolverPool>,
 }
 
 impl<'a> Sources<'a> {
-    /// `None` if it is stopped during a long translation.
+    /// Returns `None` if the run is stopped while the program is translated for one of the paper's algorithms.
     pub fn new(setup: &'a Setup<'a>) -> Result<Option<Self>, Error> {
         let (mut program, algorithm) = (setup.search.program.clone(), setup.search.query.algorithm);
         let mut space = None;
@@ -82,7 +85,8 @@ impl<'a> Sources<'a> {
         Ok(Some(Self { setup, space, program, problem: OnceLock::new(), solvers: Arc::default() }))
     }
 
-    /// This and the next fail only if the run is stopped.
+    /// The source for the last phase, which lists, counts or computes consequences. Returns `None` only if the run is
+    /// stopped.
     pub fn for_listing(&self, position: &Position) -> Option<Source<'_>> {
         let Setup { search, costed, task, projection, control, .. } = self.setup;
         if let Some(space) = &self.space {
@@ -113,15 +117,16 @@ impl<'a> Sources<'a> {
                 )))
             }
             false => {
-                let laid = search.warm_start.as_ref().zip(self.problem.get()?.as_ref());
-                let lemmas = laid.and_then(|(warm_start, (problem, _))| warm_start.lemmas_for(problem));
+                let warm = search.warm_start.as_ref().zip(self.problem.get()?.as_ref());
+                let lemmas = warm.and_then(|(warm_start, (problem, _))| warm_start.lemmas_for(problem));
                 Source::Auto(Box::new(Auto { reporting: Reporting::Final, lemmas, ..auto }))
             }
         })
     }
 
-    /// The question of the listing, about a problem that no moves have gone into.
-    pub fn for_judging(&self, position: &Position) -> Option<Question> {
+    /// The listing's question on a separately preprocessed problem, which keeps all atoms and has no constraints from
+    /// moves. Returns `None` if the run is stopped.
+    pub fn plain_question(&self, position: &Position) -> Option<Question> {
         let program = self.setup.search.program.clone();
         let atoms = program.atoms_and_conditions().collect();
         let request = Request { preserve: Preserve::Atoms, atoms, ..self.request(position) };
@@ -144,6 +149,7 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// The source for the phase that proves the optimum. Returns `None` only if the run is stopped.
     pub fn for_optimizing(&self, view: &View, position: &Position) -> Option<Source<'_>> {
         let mut auto = self.auto(Asked { view: Some(view), ..Asked::default() }, position)?;
         let Setup { optimization, projection, .. } = self.setup;
@@ -170,31 +176,33 @@ impl<'a> Sources<'a> {
         Some(auto)
     }
 
-    /// What other runs can take over from one that has probed `source` from `position`, and has no explorer left.
+    /// The warm start for other runs, after this one has probed `source` from `position`. All explorers must have been
+    /// dropped.
     pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
         let trial_results = match source {
             Source::Auto(auto) => &auto.trial_results,
             Source::Count(counting) => &counting.auto.trial_results,
             Source::Paper { .. } => return None,
         };
-        // One that came with the search may have been made for less than all rules.
+        // A problem from a `Prepared` is not passed on, since it may have been built from only some of the rules.
         let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
         let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
         let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
         Some(WarmStart::new(problem, &self.request(position), trial_results.lock().clone(), lemmas))
     }
 
-    /// Prepares the program for all phases from `position` on, unless the search has come with that done.
+    /// Preprocesses the program for all phases from `position` on, unless a warm start or a `Prepared` provides the
+    /// result.
     fn prepare(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
         let Setup { search, targets, control, .. } = self.setup;
         let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
         let limit = search.query.limit.map_or(u64::MAX, u64::from);
-        // A move may lead to a dearer model, and the optimum is not known yet.
+        // Moves are not used with costs: a move may lead to a more expensive model, and the optimum is not known yet.
         let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.keeps_costs);
         let only_counts = matches!(self.setup.task, Task::Count { .. }) && !request.keeps_costs;
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
-        let laid = search.warm_start.as_ref().and_then(|warm_start| warm_start.serve(&request));
-        laid.or_else(|| prepared?.serve(&request)).or_else(|| {
+        let warm = search.warm_start.as_ref().and_then(|warm_start| warm_start.serve(&request));
+        warm.or_else(|| prepared?.serve(&request)).or_else(|| {
             let plain = |problem| (problem, Vec::new());
             control.unless_stopped(move |control| match targets {
                 Some(targets) => {
@@ -219,7 +227,7 @@ impl<'a> Sources<'a> {
         let counts = matches!(task, Task::Count { .. });
         let preserve = match projection {
             Some(_) if !optimizes => Preserve::Projection,
-            // Moves are prepared without the simplifications of a count.
+            // A problem with moves is preprocessed without the simplifications for counting.
             None if counts && !optimizes && targets.is_none() => Preserve::Components,
             None if counts => Preserve::Atoms,
             _ => Preserve::Models,

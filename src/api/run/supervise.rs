@@ -1,5 +1,6 @@
-//! The consumer of one phase. It keeps the run's position up to date, and passes on the steps of a
-//! refinement, which are too few to need batches and must come in order.
+//! The consumer of one phase. It keeps the run's position up to date, and delivers the *steps*: the improving models of
+//! an optimisation, or the successive estimates of consequences. Steps are too few to need batches, and must stay in
+//! order.
 
 use std::sync::Arc;
 
@@ -21,14 +22,15 @@ pub(super) struct Supervisor<'a, 'd, 'k> {
     source: &'a Source<'a>,
     position: &'a mut Position,
     delivery: &'a mut Delivery<'d, 'k>,
-    /// For the steps. It is made when the first is due.
+    /// The emitter for the steps, created when the first step is delivered.
     emitter: Option<Box<dyn Emitter<Error> + 'd>>,
-    /// How many candidates for consequences are no facts.
+    /// The number of candidates for consequences that are not facts.
     conditional: usize,
-    /// The columns that the workers have settled. One may be wrong if another worker had just found its witness.
+    /// The candidates for which a worker has proved that no witness is left. An entry may be wrong if another worker
+    /// had just found a witness, so only those that are still undecided are copied to the position.
     settled: Vec<usize>,
     forecaster: Option<Forecaster<'a>>,
-    /// Why no more steps are wanted.
+    /// Why no more steps are wanted: the limit is reached, or the receiver has had enough.
     pub stop_reason: Option<Outcome>,
 }
 
@@ -54,7 +56,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         }
     }
 
-    /// Takes the progress from `survey`.
+    /// Bases the published progress on `survey`, if there is one.
     pub fn following(self, survey: Option<&'a Survey<'a>>) -> Self {
         let forecaster = survey.map(|survey| Forecaster::new(survey, self.position, self.delivery.sink.len));
         Self { forecaster, ..self }
@@ -65,6 +67,13 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         match self.source.goal() {
             Goal::List => Ok(()),
             Goal::Improve(_) => {
+                debug_assert!(
+                    self.position
+                        .costs
+                        .as_ref()
+                        .is_none_or(|best| layout.costs(record).lt(best.iter().copied())),
+                    "each step must be cheaper than the one before"
+                );
                 self.position.costs = Some(layout.costs(record).collect());
                 self.position.approaches += 1;
                 if *optimization == Optimization::Improving {
@@ -83,7 +92,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         }
     }
 
-    /// Puts the work that is left into the position, and all that the phase has proved about it.
+    /// Stores the `open` work in the position, with the cores and the lower bound that the phase has proved.
     pub fn keep(&mut self, mut open: Vec<Work>) {
         self.forecaster.iter().for_each(|forecaster| forecaster.reweigh(&mut open, self.position));
         if let Goal::Improve(optimum) = self.source.goal() {
@@ -125,15 +134,17 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         progress
     }
 
-    /// Makes a step one of the run's models.
+    /// Counts a step as one of the run's models, and delivers it.
     pub fn count_and_deliver(&mut self, record: &[u64]) -> Result<(), Error> {
         let Setup { layout, costed, search, .. } = self.setup;
+        debug_assert_eq!(record.len(), layout.words());
         let key = layout
             .shown_columns(record)
             .fold(0u64, |key, column| key.wrapping_add(costed.view.keys()[column]));
         let totals = &mut self.position.totals;
         totals.visited += 1;
-        // Each estimate replaces the last, so that the checksum does not depend on their order.
+        // An estimate of consequences replaces the previous one in the checksum, so only the final result determines
+        // it.
         totals.checksum = mix(key).wrapping_add(if layout.is_estimate { 0 } else { totals.checksum });
         totals.note_model_time();
         let number = totals.visited;

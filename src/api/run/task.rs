@@ -15,30 +15,31 @@ pub(crate) enum Task {
     /// Visits each model.
     List {
         detail: Detail,
-        /// What the first model should be like.
+        /// The decision preferences that select the first model.
         preferences: Option<AtomPreferences>,
-        /// Why `auto` searches its subtrees in random order, if it does. The first models come soonest in the plain order.
+        /// The purpose of the survey, if `auto` searches its subtrees in random order. Without a survey the first
+        /// models arrive sooner.
         survey: Option<Purpose>,
     },
     /// Finds the output statements that hold in some model, or in all.
     Consequences {
         kind: Consequences,
         detail: Detail,
-        /// The output statements that can be consequences.
+        /// The indices of the output statements that can be consequences, in ascending order.
         candidates: Vec<usize>,
     },
 }
 
-/// What is wanted of each model.
+/// How much of each model the caller needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Detail {
-    /// Nothing, not even a visit.
+    /// Only the number of models, so they need not be visited.
     Count,
-    /// Its key.
+    /// Each model's hash key, for the checksum.
     Visit,
-    /// Its shown atoms.
+    /// Each model's shown atoms.
     Print,
-    /// All its atoms.
+    /// All atoms of each model.
     Inspect,
 }
 

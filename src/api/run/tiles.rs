@@ -1,4 +1,5 @@
-//! A survey for its own sake: it searches for a while and keeps no model, so that a split knows where the work lies.
+//! Surveys a search for a job's split: searches random subtrees for a while and discards the models. The result is a
+//! set of *tiles*, which are guiding paths with estimated sizes.
 
 use std::time::Instant;
 
@@ -10,10 +11,10 @@ use crate::search::estimate::{Cost, Purpose, Survey, Tiling};
 use crate::search::parallel::{Consumer, Driver, Equipment, Filter, Spawn, Totals};
 use crate::search::{Found, Work};
 
-/// What it takes to deliver a model, and each word of it, in steps of effort.
+/// The effort of delivering a model: a fixed part, and a part for each word of its record.
 const DELIVERY_EFFORT: (f64, f64) = (4.0, 4.0);
 
-/// Fewer tiles than this need less than the full effort.
+/// The number of tiles from which a survey gets the full `split_effort`. Fewer tiles need less.
 const FULL_COUNT: f64 = 3072.0;
 
 struct Unfiltered;
@@ -24,7 +25,7 @@ impl Filter<Error> for Unfiltered {
     }
 }
 
-/// Ends the search once it has had its effort, or its time.
+/// The consumer that ends a survey when its effort or its time is used up.
 struct Timekeeper {
     effort: u64,
     deadline: Option<Instant>,
@@ -44,8 +45,8 @@ impl Consumer<Error> for Timekeeper {
     }
 }
 
-/// The open work of `position` in about `count` tiles or more. There are none if it is too small for a survey to begin, or
-/// is no listing by `auto`. `source` must be fit for probing.
+/// Divides the open work of `position` into about `count` tiles or more. Returns `None` if the work is too small for a
+/// survey to begin, or is not a listing by `auto`. `source` must come from [`Source::for_probing`].
 pub(crate) fn survey_tiles(
     setup: &Setup,
     source: &Source,
@@ -72,7 +73,7 @@ pub(crate) fn survey_tiles(
         equip: &equip,
     };
     let effort = parameters.split_effort as f64 * (count as f64 / FULL_COUNT).sqrt().min(1.0);
-    // A task that divides its part has only the last seconds of its turn.
+    // A cluster task that splits its part has only the last seconds before its time limit.
     let deadline = setup.control.time_left().and_then(|left| Instant::now().checked_add(left / 3));
     driver.run(
         position.open.clone(),

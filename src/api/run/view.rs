@@ -3,10 +3,11 @@
 use crate::base::has_bit;
 use crate::program::{Atom, Program, View};
 
-/// A view, and how to read costs from its rows.
+/// A [`View`] that includes the atoms of the minimize statements if costs are needed, and computes the costs of its
+/// rows.
 pub(crate) struct CostedView {
     pub view: View,
-    /// For each priority: the column of each term, the value that makes it count, and its weight.
+    /// The cost terms of each priority, each as its column, the value at which it is paid, and its weight.
     cost_terms: Vec<Vec<(usize, bool, i64)>>,
 }
 
@@ -42,6 +43,7 @@ impl CostedView {
     }
 }
 
+/// The `atoms` in ascending order, without duplicates.
 pub(crate) fn sorted(atoms: impl Iterator<Item = Atom>) -> Vec<Atom> {
     let mut atoms: Vec<_> = atoms.collect();
     atoms.sort_unstable();

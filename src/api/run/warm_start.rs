@@ -1,5 +1,5 @@
-//! What one run has worked out that serves all others of the same search: the prepared problem, the winner of the trials,
-//! and the learned clauses.
+//! The results of one run that other runs of the same search can reuse: the prepared problem, the best strategy from
+//! the trials, and the learned clauses.
 
 use std::sync::Arc;
 
@@ -13,9 +13,9 @@ use crate::search::list::TrialResults;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct WarmStart {
     pub problem: Arc<Problem>,
-    /// The literals that are assumed on top of it, each as its atom and its sign.
+    /// The literals to assume on `problem`, each as its atom's index and its sign.
     assumptions: Vec<(usize, bool)>,
-    /// What the problem was asked to preserve, and whether it keeps the output and the costs.
+    /// What preprocessing was asked to preserve, and whether it kept the output statements and the costs.
     kept: (Preserve, bool, bool),
     pub(super) trial_results: TrialResults,
     lemmas: Option<Arc<Lemmas>>,
@@ -42,12 +42,14 @@ impl WarmStart {
         }
     }
 
-    /// They serve a listing on its own problem, and no other.
+    /// The learned clauses, if `problem` is the one on which they were learned. They are valid only for a listing of
+    /// it.
     pub(super) fn lemmas_for(&self, problem: &Arc<Problem>) -> Option<Arc<Lemmas>> {
         self.lemmas.clone().filter(|_| Arc::ptr_eq(problem, &self.problem))
     }
 
-    /// The problem and its assumptions, if they can serve `request`, which has to be about the same program and query.
+    /// The problem and its assumptions, or `None` if `request` needs different preprocessing. `request` must be for the
+    /// same program and query.
     pub(super) fn serve(&self, request: &Request) -> Option<(Arc<Problem>, Vec<Lit>)> {
         let fits = self.kept == kept_by(request)
             && request.parameters == self.problem.parameters

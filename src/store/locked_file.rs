@@ -1,10 +1,11 @@
 //! A file that one process owns and replaces atomically.
 //!
-//! The lock is on the file itself, so that no lock file is left behind and the system frees it after any
-//! death. Each new version is locked before it takes the name. Whoever gets a lock therefore checks that the
-//! name still leads to the file that was locked.
+//! The lock is on the file itself, so no lock file is left behind, and the system releases the lock however the process
+//! ends. Each new version is locked before it is renamed into place. A process that gets a lock must therefore check
+//! that the path still refers to the file that it locked.
 //!
-//! Locks only spare a second process its work. Where they fail, an owner finds another file under the name, and gives up.
+//! Correctness does not depend on locks, which only keep a second process from wasting work. Where they fail, the
+//! earlier owner finds a different file at the path, and gives up.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
@@ -15,18 +16,21 @@ use crate::api::output::{draft_of, publish, remove_drafts};
 use crate::api::{Error, Refusal};
 use crate::base::is_at;
 
-/// A look at a part's state holds its lock for a moment, and so does a process that has just been killed.
+/// Locking is retried, because a status query holds a part's lock for a moment, as does a process that has just been
+/// killed.
 const LOCK_ATTEMPTS: u32 = 10;
 const LOCK_PAUSE: Duration = Duration::from_millis(10);
 const MOST_LINKS: usize = 40;
 
-pub(super) struct Slot {
+pub(super) struct LockedFile {
     pub path: PathBuf,
     /// The locked file, if it exists yet.
     pub current: Option<File>,
 }
 
-impl Slot {
+impl LockedFile {
+    /// Locks the file at `path`, which need not exist yet. Fails with [`Refusal::Busy`] if another process holds the
+    /// lock.
     pub fn claim(path: &Path) -> Result<Self, Error> {
         let path = followed(path)?;
         for _ in 0..LOCK_ATTEMPTS {
@@ -34,7 +38,7 @@ impl Slot {
                 Ok(file) if locks(&file, &path) => return Ok(Self { path, current: Some(file) }),
                 Ok(_) => {}
                 Err(error) if error.kind() == ErrorKind::NotFound => {
-                    // A name that cannot be written is told before anything else is done.
+                    // Report an unwritable path before any work is done.
                     draft_of(&path).map_err(Error::writing(&path))?;
                     return Ok(Self { path, current: None });
                 }
@@ -45,14 +49,14 @@ impl Slot {
         Err(Refusal::Busy.at(&path))
     }
 
-    /// After any crash the file has either its old content or `bytes`.
+    /// Replaces the content atomically: after any crash the file has either its old content or `bytes`.
     pub fn replace(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.write(bytes, Self::verify)
     }
 
-    /// Like [`replace`](Self::replace), but a file that has been deleted is made again.
+    /// Like [`replace`](Self::replace), but recreates the file if it has been deleted.
     pub fn renew(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.write(bytes, |slot| if slot.path.exists() { slot.verify() } else { Ok(()) })
+        self.write(bytes, |locked| if locked.path.exists() { locked.verify() } else { Ok(()) })
     }
 
     fn write(&mut self, bytes: &[u8], verify: fn(&Self) -> Result<(), Error>) -> Result<(), Error> {
@@ -64,7 +68,7 @@ impl Slot {
             draft.as_file_mut().write_all(bytes).map_err(failure)?;
             verify(self)?;
             match publish(draft, &self.path) {
-                // A rival has removed the draft, and may itself have been taken over by then.
+                // A competing process has removed the draft. Retry, since that process may itself have been taken over.
                 Err(error) if error.kind() == ErrorKind::NotFound => {}
                 file => break file.map_err(failure)?,
             }
@@ -73,29 +77,31 @@ impl Slot {
         Ok(())
     }
 
-    /// Fails if another process has made, replaced or removed the file.
+    /// Fails if another process has created, replaced or removed the file.
     pub fn verify(&self) -> Result<(), Error> {
-        // Opening it gets past the cache of a network file system.
+        // Opening the file bypasses the attribute cache of a network file system.
         let is_missing = File::open(&self.path).is_err_and(|error| error.kind() == ErrorKind::NotFound);
         let is_own = self.current.as_ref().map_or(is_missing, |file| is_at(file, &self.path));
         if is_own { Ok(()) } else { Err(Refusal::TakenOver.at(&self.path)) }
     }
 
-    /// Makes sure that no earlier owner replaces the file again. One that has passed its last check has a draft by then,
-    /// and has either published that or loses it.
+    /// Ensures that no earlier owner replaces the file again. An owner that has passed its last check already has a
+    /// draft, which it has either published or now loses.
     pub fn fence(&self) -> Result<(), Error> {
         self.verify()?;
         remove_drafts(&self.path);
         self.verify()
     }
 
-    /// The reason for `error`, if that is a rival.
+    /// Replaces `error` by [`Refusal::TakenOver`] if another process has taken over the file, since that is the likely
+    /// cause.
     pub fn explain(&self, error: Error) -> Error {
         self.verify().err().filter(|_| self.path.with_file_name(".").exists()).unwrap_or(error)
     }
 }
 
-/// A link is followed, not replaced.
+/// Resolves the symbolic links at the end of `path`, so that their target is replaced and they remain. The target need
+/// not exist.
 pub(super) fn followed(path: &Path) -> Result<PathBuf, Error> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
@@ -105,7 +111,7 @@ pub(super) fn followed(path: &Path) -> Result<PathBuf, Error> {
     path.canonicalize().map_err(Error::reading(&path))
 }
 
-/// Whether some process owns the file.
+/// Whether some process holds the lock on `file`.
 pub(super) fn is_claimed(file: &File) -> bool {
     matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock))
 }

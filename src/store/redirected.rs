@@ -1,28 +1,30 @@
-//! A checkpoint's output in a regular file that the shell has opened.
+//! Checkpointing when the output is a regular file that is already open, as after a shell redirection.
 //!
-//! Between two runs, `>` empties that file, and with `>>` others may add to it. So the run's real output is a compressed
-//! copy beside the checkpoint, and the open file mirrors it. A run that resumes first brings the file up to the copy.
+//! Between two runs, `>` empties that file, and with `>>` other programs may append to it. So the run's real output is
+//! a compressed copy beside the checkpoint, and the redirected file mirrors it. A resumed run first brings the file up
+//! to date with the copy.
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::saved::{Extent, Mirrored, Saved};
+use super::saved::{Extent, MirrorState, Saved};
 use crate::api::output::{Compression, Descriptor, Destination, create_like, durable, unnamed};
 use crate::api::{Error, Notice, Refusal};
 
-/// So many bytes at the start of the output tell whether a file once held it.
+/// The number of bytes at the start of the output that are compared to recognise a file that held it before.
 const BEGINNING_BYTES: u64 = 256;
 
-pub(super) struct Mirror {
-    /// It shares its cursor with the descriptor that the shell gave us, which is not open for reading.
+pub(super) struct RedirectedFile {
+    /// A duplicate of the shell's descriptor. It shares that descriptor's cursor, and may not be open for reading.
     pub writer: File,
+    /// The redirected file, opened again for reading with a separate cursor.
     pub reader: File,
 }
 
-impl Mirror {
-    /// The regular file behind `destination`, if that is open already.
+impl RedirectedFile {
+    /// The redirected file that `destination` refers to, or `None` unless that is a regular file that is already open.
     pub fn behind(destination: &Destination) -> Result<Option<Self>, Error> {
         let writer = match destination {
             Destination::Open(file) => file.try_clone().map_err(unnamed)?,
@@ -54,16 +56,17 @@ impl Mirror {
         beside(checkpoint, ".output.zst")
     }
 
-    /// How much of the run of `saved` the file holds. It fails if the file cannot be brought to hold each model once.
-    pub fn find(&self, saved: &Saved, has_models: bool, checkpoint: &Path) -> Result<Mirrored, Error> {
+    /// Determines how much of the output of `saved` the file holds. Fails if the file cannot be made to hold each model
+    /// exactly once.
+    pub fn find(&self, saved: &Saved, has_models: bool, checkpoint: &Path) -> Result<MirrorState, Error> {
         let here = self.measure().map_err(unnamed)?;
-        let anew = Mirrored { file: here, copied: 0, start: here.length, is_whole: true };
+        let anew = MirrorState { file: here, copied: 0, start: here.length, is_whole: true };
         let Some(mirrored) = saved.mirror else {
-            // Release 0.1.0 kept no copy, and took the file for a stream.
-            let seems_whole = saved.before_version_3.is_some() && here.length >= saved.output.length;
             return match (has_models, saved.clean) {
                 (false, is_clean) if is_clean || here.length == 0 => Ok(anew),
-                (true, true) if seems_whole => Ok(Mirrored { is_whole: false, ..anew }),
+                (true, true) if saved.can_resume_without_copy(here.length) => {
+                    Ok(MirrorState { is_whole: false, ..anew })
+                }
                 _ => Err(Refusal::PrintedElsewhere.at(checkpoint)),
             };
         };
@@ -88,10 +91,11 @@ impl Mirror {
         Ok(!theirs.is_empty() && ours.starts_with(&theirs))
     }
 
-    /// Makes the file hold just the models that `saved` accounts for. The copy must not have been cut back yet.
+    /// Makes the file hold exactly the models that `saved` accounts for, given that it is in the state `from`. The copy
+    /// must not have been truncated yet.
     pub fn catch_up(
         &self,
-        from: Mirrored,
+        from: MirrorState,
         saved: &Saved,
         checkpoint: &Path,
         notify: impl Fn(Notice),
@@ -101,7 +105,8 @@ impl Mirror {
         let foreign = self.end_of_own(from.file.length, own).map_err(unnamed)?;
         let mut rest = Vec::new();
         if saved.clean {
-            // After a clean stop, only a summary lies beyond the position.
+            // After a clean stop, the run's own output beyond the checkpoint is only a summary. Foreign lines after it
+            // stay in the file.
             self.read_from(foreign).and_then(|mut file| file.read_to_end(&mut rest)).map_err(unnamed)?;
         } else if foreign < self.reader.metadata().map_err(unnamed)?.len() {
             notify(Notice::TailMoved(self.keep_tail(foreign, checkpoint)?));
@@ -111,7 +116,7 @@ impl Mirror {
         }
         let update = || {
             if foreign > from.file.length || !saved.clean {
-                self.cut(from.file.length)?;
+                self.truncate(from.file.length)?;
                 io::copy(&mut &rest[..], &mut &self.writer)?;
             }
             (&self.writer).seek(SeekFrom::End(0))?;
@@ -121,7 +126,8 @@ impl Mirror {
         update().map_err(unnamed)
     }
 
-    /// Where the lines from `start` on first differ from those of `own`. A last line may be cut short.
+    /// The offset of the first line, from `start` on, that differs from the run's `own` output. An incomplete last line
+    /// counts as equal if it is a prefix.
     fn end_of_own(&self, start: u64, own: impl Read) -> io::Result<u64> {
         let (mut file, mut own) = (BufReader::new(self.read_from(start)?), BufReader::new(own));
         let (mut end, mut line, mut own_line) = (start, Vec::new(), Vec::new());
@@ -138,7 +144,7 @@ impl Mirror {
         Ok(end)
     }
 
-    /// Appends the file's content from `start` on to a file beside the checkpoint, and returns the name of that.
+    /// Appends the file's content from `start` on to a file beside the checkpoint, and returns that file's path.
     fn keep_tail(&self, start: u64, checkpoint: &Path) -> Result<PathBuf, Error> {
         let path = beside(checkpoint, ".cut");
         let keep = || {
@@ -149,7 +155,7 @@ impl Mirror {
         keep().map_err(Error::writing(&path)).map(|()| path)
     }
 
-    /// A new file gets the permissions of the open one, whose content it will hold.
+    /// Opens `path` for appending. A new file gets the permissions of the redirected file, whose content it will hold.
     pub fn create_or_append(&self, path: &Path) -> io::Result<File> {
         match create_like(path, Some(&self.reader.metadata()?)) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
@@ -159,12 +165,12 @@ impl Mirror {
         }
     }
 
-    pub fn cut(&self, length: u64) -> io::Result<()> {
+    pub fn truncate(&self, length: u64) -> io::Result<()> {
         self.writer.set_len(length)?;
         (&self.writer).seek(SeekFrom::End(0)).map(drop)
     }
 
-    /// The whole file as it is now.
+    /// The current length and tail checksum of the whole file.
     pub fn measure(&self) -> io::Result<Extent> {
         Extent::measure(&self.reader, self.reader.metadata()?.len())
     }
@@ -174,7 +180,8 @@ impl Mirror {
     }
 }
 
-/// What the frames between two offsets of the copy hold. A missing copy is empty.
+/// The decompressed content of the frames between the offsets `start` and `end` of the copy. A missing copy counts as
+/// empty.
 fn content(copy: &Path, start: u64, end: u64) -> io::Result<Box<dyn Read>> {
     if start >= end || !copy.metadata().is_ok_and(|file| file.len() > start) {
         return Ok(Box::new(io::empty()));
@@ -188,7 +195,7 @@ fn beside(checkpoint: &Path, suffix: &str) -> PathBuf {
     OsString::from_iter([checkpoint.as_os_str(), suffix.as_ref()]).into()
 }
 
-/// The same file for reading, with a cursor of its own.
+/// Opens the same file again for reading, with a separate cursor.
 fn open_again(_file: &File) -> io::Result<File> {
     #[cfg(target_vendor = "apple")]
     return File::open(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(

@@ -1,4 +1,4 @@
-//! The work that parts were given, so that one whose files are damaged can be done again.
+//! The initial checkpoint of each part of a job, kept so that a part whose files are damaged can be restarted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -7,15 +7,16 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::envelope::Stored;
+use super::locked_file::LockedFile;
 use super::saved::Saved;
-use super::slot::Slot;
 use crate::api::Error;
 
-/// The first checkpoints of the parts that one split has made, by their numbers. Their file is named after the lowest.
+/// The initial checkpoints of the parts that one split has created, by part number. They are stored in `N.beginnings`,
+/// where `N` is the lowest number.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Beginnings(pub BTreeMap<usize, Saved>);
+pub(super) struct InitialCheckpoints(pub BTreeMap<usize, Saved>);
 
-impl Stored for Beginnings {
+impl Stored for InitialCheckpoints {
     const KIND: &str = "beginnings";
     const VERSION: u32 = 1;
 }
@@ -24,12 +25,12 @@ fn path_of(parts: &Path, lowest: usize) -> PathBuf {
     parts.join(format!("{lowest}.beginnings"))
 }
 
-impl Beginnings {
+impl InitialCheckpoints {
     pub fn write(&self, parts: &Path) -> Result<(), Error> {
         self.0
             .keys()
             .take(1)
-            .try_for_each(|&lowest| Slot::claim(&path_of(parts, lowest))?.replace(&self.seal()))
+            .try_for_each(|&lowest| LockedFile::claim(&path_of(parts, lowest))?.replace(&self.seal()))
     }
 
     pub fn find(parts: &Path, number: usize) -> Result<Option<Saved>, Error> {

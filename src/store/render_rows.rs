@@ -1,4 +1,4 @@
-//! Rendering the rows of a job on all threads, and writing them in order.
+//! Renders the stored rows of a job on all threads, and writes them in order.
 
 use parking_lot::{Condvar, Mutex};
 
@@ -12,20 +12,20 @@ use crate::search::parallel::{Buffer, Delivered};
 /// The most words that are read at once.
 const CHUNK_WORDS: usize = 32 * 1024;
 
-/// The models of some parts, one after another.
-pub(super) struct Models<'a> {
+/// Reads the models of several parts, one part after another.
+pub(super) struct PartsReader<'a> {
     parts: &'a [Part],
     reader: Option<RowReader<'a>>,
     words: usize,
     taken: u64,
 }
 
-impl<'a> Models<'a> {
+impl<'a> PartsReader<'a> {
     pub fn new(parts: &'a [Part], setup: &Setup) -> Self {
         Self { parts, reader: None, words: setup.layout.words(), taken: 0 }
     }
 
-    /// Replaces `records` by up to `most` models, and returns how many. There are none only at the end.
+    /// Replaces `records` by up to `most` models, and returns their number. Returns 0 only at the end.
     fn take(&mut self, most: usize, records: &mut Vec<u64>) -> Result<u64, Error> {
         let most = most.min(CHUNK_WORDS.div_ceil(self.words));
         loop {
@@ -40,8 +40,9 @@ impl<'a> Models<'a> {
         }
     }
 
-    /// Goes on after the first `models`, and reads only the part in which those end.
+    /// Skips the first `models` models. Only the part in which they end is read.
     pub fn skip(&mut self, models: u64, setup: &Setup) -> Result<(), Error> {
+        debug_assert!(self.reader.is_none(), "whole parts can be skipped only before any is read");
         while let [part, rest @ ..] = self.parts
             && self.taken + part.position.totals.visited <= models
         {
@@ -50,7 +51,7 @@ impl<'a> Models<'a> {
         self.read_until(models, setup)
     }
 
-    /// Reading verifies them.
+    /// Reads and discards models until `models` have been taken in total, which verifies them.
     pub fn read_until(&mut self, models: u64, setup: &Setup) -> Result<(), Error> {
         let mut records = Vec::new();
         while self.taken < models
@@ -62,40 +63,42 @@ impl<'a> Models<'a> {
     }
 }
 
-/// Is told after each batch how many models the sink has.
+/// A callback that receives the number of models in the sink after each batch.
 pub(super) type Written<'a> = dyn FnMut(&Sink, u64) -> Result<(), Error> + Send + 'a;
 
-struct Desk<'a, 's> {
+/// The sink that the workers share. A worker writes its batch when `written` reaches the number of models before that
+/// batch.
+struct OrderedSink<'a, 's> {
     sink: &'a mut Sink<'s>,
     on_written: &'a mut Written<'a>,
     written: u64,
-    /// Whether a worker has given up a batch, so that no later one gets its turn.
-    has_gap: bool,
+    /// Whether a worker has failed to write its batch, so that no later batch may be written.
+    has_failed: bool,
 }
 
-/// Wakes the other workers if this one ends before its batch is written, by an error or a panic.
-struct Gap<'d, 'a, 's>(&'d Mutex<Desk<'a, 's>>, &'d Condvar);
+/// A guard that wakes the other workers if an error or a panic ends this one before its batch is written.
+struct FailureGuard<'d, 'a, 's>(&'d Mutex<OrderedSink<'a, 's>>, &'d Condvar);
 
-impl Drop for Gap<'_, '_, '_> {
+impl Drop for FailureGuard<'_, '_, '_> {
     fn drop(&mut self) {
-        self.0.lock().has_gap = true;
+        self.0.lock().has_failed = true;
         self.1.notify_all();
     }
 }
 
-/// Writes the rest of the `total` models, or fewer if it is stopped. Returns how many the sink has then.
-pub(super) fn transcribe<'a>(
-    models: Models,
+/// Writes the rest of the `total` models, or fewer if the merge is stopped. Returns the number of models in the sink.
+pub(super) fn render_rows<'a>(
+    models: PartsReader,
     total: u64,
     setup: &Setup,
     answers: &Answers,
     (sink, on_written): (&'a mut Sink, &'a mut Written<'a>),
 ) -> Result<u64, Error> {
-    let desk = Mutex::new(Desk { sink, on_written, written: models.taken, has_gap: false });
+    let shared = Mutex::new(OrderedSink { sink, on_written, written: models.taken, has_failed: false });
     let (models, turn) = (Mutex::new(models), Condvar::new());
     let work = || {
         let (mut emitter, mut most) = (answers.emitter(Some(1)), 1);
-        let (mut records, mut bytes, gap) = (Vec::new(), Buffer::default(), Gap(&desk, &turn));
+        let (mut records, mut bytes, guard) = (Vec::new(), Buffer::default(), FailureGuard(&shared, &turn));
         while setup.control.stopped().is_none() {
             let mut source = models.lock();
             let (before, count @ 1..) = (source.taken, source.take(most, &mut records)?) else { break };
@@ -104,9 +107,10 @@ pub(super) fn transcribe<'a>(
             if let Delivered::All { fullness } = emitter.deliver(before + 1, &records, &mut bytes)? {
                 most = ((count as f64 / fullness) as usize).min(2 * most).clamp(1, CHUNK_WORDS);
             }
-            let mut desk = desk.lock();
-            turn.wait_while(&mut desk, |desk| desk.written != before && !desk.has_gap);
-            let Desk { sink, on_written, written, has_gap: false } = &mut *desk else { break };
+            let mut shared = shared.lock();
+            turn.wait_while(&mut shared, |shared| shared.written != before && !shared.has_failed);
+            let OrderedSink { sink, on_written, written, has_failed: false } = &mut *shared else { break };
+            debug_assert_eq!(*written, before, "batches are written in order");
             sink.write(bytes.bytes())?;
             on_written(sink, before + count)?;
             *written += count;
@@ -119,9 +123,9 @@ pub(super) fn transcribe<'a>(
             });
             turn.notify_all();
         }
-        std::mem::forget(gap);
+        std::mem::forget(guard);
         Ok::<(), Error>(())
     };
     setup.pool.as_ref().map_or_else(&work, |pool| pool.broadcast(|_| work()).into_iter().collect())?;
-    Ok(desk.lock().written)
+    Ok(shared.lock().written)
 }
