@@ -10,7 +10,7 @@ fn search(family: &Family, algorithm: Algorithm) -> Search {
     Search::new(family.program().expect("the family is small")).algorithm(algorithm)
 }
 
-/// Visits every model. The paper's algorithms have no other way to count.
+/// Counts the models. The paper's algorithms can count only by visiting every model.
 fn run(search: &Search) {
     assert!(search.count().expect("the algorithm takes the family").outcome.is_finished());
 }

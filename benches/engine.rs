@@ -1,4 +1,4 @@
-//! The two searches of `auto`: watched literals with learning, and bit sets with each instruction set.
+//! The two searches of `auto`: the CDCL solver, and the bit-set search with each instruction set.
 
 // `criterion_group!` makes a public function without documentation.
 #![allow(missing_docs)]
@@ -33,7 +33,8 @@ fn list(search: &Search) {
 
 fn propagation(criterion: &mut Criterion) {
     let mut program = queens(9).expect("the program is small");
-    // Bit sets do not take acyclicity edges. Two that exclude each other keep them out, and remove no model.
+    // The bit-set search does not support acyclicity edges. Adding two edges that are never both present disables it
+    // without removing a model.
     let atom = program.atoms().next().expect("there are squares");
     program.add_edge(0, 1, &[atom.positive()]).expect("the atom exists");
     program.add_edge(1, 0, &[atom.negative()]).expect("the atom exists");

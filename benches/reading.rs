@@ -1,6 +1,7 @@
 //! How fast each reader turns bytes in memory into a program.
 //!
-//! With `STABLEMATE_READ=FILE`, it reads that file once instead, and prints the CPU time and the peak memory.
+//! With `STABLEMATE_READ=FILE`, the benchmark reads that file once instead, and prints the CPU time and the peak
+//! memory.
 
 use std::ffi::OsString;
 use std::fmt::Write;
@@ -42,7 +43,7 @@ fn reading(criterion: &mut Criterion) {
     group.finish();
 }
 
-/// The figures come from Linux's `/proc`, and cover the whole process.
+/// Reads `path` once, and prints the CPU time and peak memory of the whole process, taken from Linux's `/proc`.
 fn read_once(path: OsString) {
     let program = Loader::new().file(path).load().unwrap_or_else(|error| panic!("{error}"));
     let [times, status] =

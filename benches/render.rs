@@ -1,4 +1,5 @@
-//! Rendering: the bytes a second that one worker makes in each format, beside the same search in silence.
+//! Rendering: the bytes per second that one worker produces in each format, compared with the same search without
+//! output.
 
 // `criterion_group!` makes a public function without documentation.
 #![allow(missing_docs)]
@@ -22,7 +23,7 @@ impl Write for Tally {
     }
 }
 
-/// Independent nodes with three colours each, so that the search costs next to nothing.
+/// Independent nodes with three colours each, so that the cost of the search is negligible.
 fn colourings(nodes: usize) -> Program {
     let node =
         |node| format!("1 <= {{ colour({node},red); colour({node},green); colour({node},blue) }} <= 1.\n");

@@ -13,6 +13,6 @@ bicycle.
 :- child_seat, not rack.
 :- rack, carbon.
 
-% Each of these looks harmless, but together they rule the trailer out.
+% Each of these constraints looks harmless, but together they rule out the trailer.
 :- trailer, not motor.
 :- trailer, not dynamo.

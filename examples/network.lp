@@ -9,7 +9,7 @@
 
 { up(s,a); up(s,b); up(a,b); up(a,t); up(b,t) }.
 
-% a and b cannot vouch for each other: in a stable model, each atom has a derivation.
+% a and b cannot support each other in a loop: in a stable model, each atom has a derivation.
 reached(a) :- up(s,a).
 reached(b) :- up(s,b).
 reached(a) :- reached(b), up(a,b).

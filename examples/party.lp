@@ -1,6 +1,6 @@
 % Who comes to the party? Each stable model is one possible evening.
 
-% Each of them may come or not, but a party takes two.
+% Each guest may come or not, but a party needs at least two.
 { ada; ben; cleo; dev }.
 :- not 2 <= #count { 1: ada; 2: ben; 3: cleo; 4: dev }.
 

@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let queens: Vec<Atom> = (0..n * n).map(|_| program.add_atom()).collect::<Result<_, _>>()?;
     let forbid = Head::Disjunction(&[]);
 
-    // Any squares may have queens, but no row may be empty.
+    // Any square may have a queen, but no row may be empty.
     program.add_rule(Head::Choice(&queens), Body::All(&[]))?;
     for row in queens.chunks(n.max(1)) {
         let empty: Vec<_> = row.iter().map(|queen| queen.negative()).collect();

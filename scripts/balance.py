@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Measures how evenly `stablemate split` divides long runs, and what the division costs.
 
-For each program it prints the largest part over the mean, and all parts together over one run.
-These are processor times of whole processes with one thread.
+For each program it prints two ratios: the time of the largest part to the mean time of a part, and the total
+time of all parts to that of an undivided run. All times are processor times of single-threaded processes.
 """
 
 import argparse

@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
-"""Times stablemate beside clasp, as whole processes that take turns on the same aspif files.
+"""Compares the run times of stablemate and clasp, running them alternately on the same aspif files.
 
 Both get the flags that a program's users give, which is -n0 for most. clasp runs in its default
 configuration and in its best preset for each program, and stablemate with its defaults. Where nothing is
 printed, both have -q --stats. Every count is checked.
 
-Results add up in results.tsv in the output folder: a run replaces only what it measures again, so
+Results accumulate in results.tsv in the output folder: a run replaces only what it measures again, so
 `--solvers stablemate` compares a new build with the stored times of clasp. The tables go to standard output
 and to report.md, and the chart to ratios.svg. Needs GNU time, zstd, and scripts/install-peers.sh.
 """
@@ -69,7 +69,7 @@ def parse_options() -> argparse.Namespace:
         type=Path,
         default=[ROOT.parent / "shared/corpus" / folder for folder in ("applications", "bench")],
         metavar="FOLDER",
-        help="further programs, if present, each folder with an index.tsv",
+        help="additional programs, if present, each folder with an index.tsv",
     )
     add("--output", type=Path, default=ROOT / "target/benchmark", metavar="FOLDER")
     options = parser.parse_args()
@@ -95,7 +95,7 @@ def checked(program: Program, command: list[str], timeout: float) -> Run:
 
 
 def best_preset(program: Program, aspif: Path, timeout: float) -> tuple[str, ...]:
-    """Tries the presets unless the best is on record, and then records it."""
+    """The options of clasp's fastest preset. If none is recorded, tries them all and records the fastest."""
     known = read_table(KNOWN_PRESETS)
     if program.preset is not None:
         return program.preset
@@ -113,7 +113,7 @@ def best_preset(program: Program, aspif: Path, timeout: float) -> tuple[str, ...
 
 
 def race(program: Program, mode: str, threads: int, options: argparse.Namespace) -> Results:
-    """The solvers take turns, so that a change in the machine's load hits all of them."""
+    """Times the solvers alternately, so that a change in the machine's load affects all of them."""
     aspif = program.aspif(options.output / "programs")
     commands = {}
     if "stablemate" in options.solvers:
@@ -139,7 +139,7 @@ def race(program: Program, mode: str, threads: int, options: argparse.Namespace)
 
 def main() -> None:
     options = parse_options()
-    # Solvers run in sessions of their own, so they are only stopped if this process unwinds.
+    # Solvers run in their own process sessions, so SIGTERM must unwind this process for them to be stopped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
     wanted = re.compile(options.only)
     programs = [

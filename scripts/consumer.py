@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Measures the ceiling that the one consumer thread sets, and how the workers share a run. Linux only.
+"""Measures the throughput limit of the thread that writes the output, and the workers' balance. Linux only.
 
     scripts/consumer.py [--binary target/release/stablemate] [--threads 2] FILE
 
-It lists the models of FILE into each kind of output, and divides them by the processor time of the consumer
-thread alone. At that rate the consumer would be busy all the time, whatever the number of workers.
+The script lists the models of FILE into each kind of output, and divides their number by the processor time
+of the consumer thread, which writes them. No number of workers can exceed the resulting rate.
 """
 
 import argparse
@@ -43,7 +43,7 @@ def watch(process: subprocess.Popen[bytes]) -> Run:
 
 
 def run(command: list[str]) -> Run:
-    """Standard output goes into a pipe that is read as fast as `cat` can."""
+    """Runs `command` with its standard output piped into `cat`, which discards it."""
     with subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as reader:
         return watch(subprocess.Popen(command, stdout=reader.stdin, stderr=subprocess.PIPE))
 

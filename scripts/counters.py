@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Times counts, circuits and a probability beside Ganak, d4, ddnnife and aspmc, and prints Markdown tables.
+"""Compares counting, circuits and a probability with Ganak, d4, ddnnife and aspmc, in Markdown tables.
 
 Every tool gets one thread and the same limit, and the answers are compared. Ganak and d4 read CNF: the
-completion of a tight program, and otherwise aspmc's translation. They are not charged for that.
+completion of a tight program, and otherwise aspmc's translation. The translation is not timed.
 Needs gringo and zstd on PATH, and `pip install aspmc d4solver ddnnife pyganak`.
 """
 
@@ -28,7 +28,7 @@ from benchmarking.normal import NormalProgram, normalise
 SAMPLES = 1000
 QUERIES = 200
 QUERY_ROUNDS = 10
-"""Our process is asked each query this often, so that its loading can be subtracted."""
+"""How often stablemate answers each query, so that its loading time can be subtracted accurately."""
 
 
 def instances(shared: Path) -> Iterator[tuple[str, list[str], int]]:
@@ -57,7 +57,7 @@ class Bench:
     ratios: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def ours(self, *arguments: object, threads: int = 1) -> Timed:
-        """A whole process: the fastest of three, unless it is long."""
+        """Times a whole stablemate process: the fastest of three runs, or one run if it takes a second."""
         command, output = [str(self.binary), *map(str, arguments), f"-t{threads}"], self.folder / "output"
 
         def run() -> None:
@@ -69,7 +69,7 @@ class Bench:
         return min(seconds), output.read_text()
 
     def versus(self, title: str, ours: float, *theirs: Timed | None, rounds: int = 1) -> list[str]:
-        """The cells in milliseconds. A peer that has not finished counts as the limit."""
+        """Records the speed ratio, and returns cells in milliseconds. A failed peer counts as the limit."""
         best = min(result[0] if result else self.limit for result in theirs) / rounds
         self.ratios[title].append(best / ours)
         return [
@@ -99,7 +99,8 @@ class Bench:
         compiled, _ = self.ours("compile", program, "-o", circuit)
         d4 = peers.apart(self.limit, peers.d4_compile, cnf, nnf)
         self.ratios["our compile / our count"].append(compiled / counted)
-        # Only for a formula are d4's variables our names.
+        # d4's variables match the shown names only for a formula. Otherwise ddnnife gets stablemate's own
+        # circuit.
         if not d4 or text.startswith("asp "):
             self.ours("compile", circuit, "--as=nnf", "-o", nnf)
         return [
@@ -142,7 +143,7 @@ class Bench:
         ]
 
     def probability(self, aspif: str) -> str:
-        """That the constraints hold, if each free choice is made with probability 0.3."""
+        """Times computing the probability that the constraints hold if each choice has probability 0.3."""
         lines = [line.split() for line in aspif.splitlines()]
         names = {int(line[4]): line[2] for line in lines if line[0] == "4" and line[3] == "1"}
         choices = [int(line[3]) for line in lines if line[:3] == ["1", "1", "1"]]

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Measures the time left that the bar shows, what it costs, and `stablemate estimate`, on long runs.
+"""Measures, on long runs, the accuracy and cost of the bar's remaining time, and `stablemate estimate`.
 
-Each run has one thread. The figures are guesses over the truth. A range on the bar counts as its geometric
-mean, and a bar without a time as 0. `estimate` gets a twentieth of the run's time.
-A star marks a truth outside its 90% interval.
+Each run has one thread. Each figure is an estimate divided by the true value. A range on the bar counts as
+its geometric mean, and a bar without a time as 0. `estimate` gets a twentieth of the run's time.
+A star marks a true value outside the estimate's bounds.
 """
 
 from __future__ import annotations
@@ -49,7 +49,7 @@ class Guess:
 class Result:
     bar: list[float]
     cost: tuple[float, float] | None
-    """With the survey over without it, in effort and in processor time."""
+    """The ratios of a run with the survey to a run without it, in effort and in processor time."""
     seconds: Guess
     models: Guess
 
@@ -62,7 +62,7 @@ def time_left(line: str) -> float:
 
 
 def watch(command: list[str]) -> tuple[str, float, list[float]]:
-    """Returns the output, the processor time, and the bar's time left over the truth at the `MOMENTS`."""
+    """Returns the output, the processor time, and shown over true remaining time at each of `MOMENTS`."""
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 200))
     start, shown = time.monotonic(), [(0.0, 0.0)]

@@ -11,7 +11,7 @@ targets=("${@:2}")
 
 for target in "${targets[@]}"; do
   mkdir -p "fuzz/corpus/$target"
-  # The readers have no unsafe code, and without a sanitizer a stable toolchain will do.
+  # The readers have no unsafe code, so no sanitizer is needed, and a stable toolchain suffices.
   cargo fuzz run --sanitizer none --debug-assertions "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- \
     -max_total_time="$seconds" -timeout=10 -rss_limit_mb=512 -print_final_stats=1
 done

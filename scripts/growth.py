@@ -2,7 +2,7 @@
 """Shows how the time grows with the input: runs each shape of benches/shapes.tsv at n and at 10n.
 
 A ratio near 10 is linear, and one near 100 quadratic. All models are listed only where there are at most
-about n. The optimum is the least number of atoms e/1. Needs GNU time and scripts/install-peers.sh.
+about n. Optimisation minimises the number of atoms e/1. Needs GNU time and scripts/install-peers.sh.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ def run(program: str, size: int, mode: str, options: argparse.Namespace) -> Run:
 
 
 def cell(shape: dict[str, str], mode: str, options: argparse.Namespace) -> str:
-    """The seconds at 10n, and how many times those at n that is."""
+    """The time in seconds at size 10n, and its ratio to the time at size n."""
     if mode == "all" and shape["models"] == "many":
         return ""
     small = run(shape["program"], options.n, mode, options)

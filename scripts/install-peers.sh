@@ -27,9 +27,10 @@ fi
 "$folder/venv/bin/pip" install --quiet --disable-pip-version-check "${python_tools[@]}"
 
 ln -sf "$folder"/conda/bin/{clasp,clingo,gringo,lpconvert} "$folder"/venv/bin/{mypy,ruff} "$folder/bin"
-# A link would not find its environment. The name is not python3, so that it hides nothing on PATH.
+# A wrapper script, since Python would not find its virtual environment through a symbolic link. It is not named
+# python3, so that it shadows nothing on PATH.
 printf '#!/bin/sh\nexec "%s" "$@"\n' "$folder/venv/bin/python" >"$folder/bin/peer-python"
-# This one has the module of the same clingo as the commands.
+# clingo-python has the `clingo` module of the same version as the clingo command.
 printf '#!/bin/sh\nexec "%s" "$@"\n' "$folder/conda/bin/python" >"$folder/bin/clingo-python"
 chmod +x "$folder"/bin/{peer,clingo}-python
 

@@ -3,7 +3,7 @@
 
     scripts/leaves.py [--binary target/release/stablemate] [--output docs/leaves.svg]
 
-Needs matplotlib. Fails if a count passes its upper bound. The counts do not depend on the machine.
+Needs matplotlib. Fails if a count exceeds its upper bound. The counts do not depend on the machine.
 """
 
 import argparse
@@ -30,11 +30,11 @@ class Panel:
     family: str
     """The arguments of `generate` for the extremal family, with `{k}` for copies and `{n}` for atoms."""
     block: int
-    """The atoms in one copy."""
+    """The number of atoms in one copy."""
     copies: int
     lower: float
     algorithms: dict[str, float]
-    """Each with the base of its upper bound."""
+    """The algorithms to plot, each with the base of its upper bound."""
     oriented: bool = False
 
 
@@ -76,7 +76,7 @@ def leaves(binary: Path, algorithm: str, program: str) -> int:
 
 
 def random_rules(panel: Panel, atoms: int, seed: int) -> Iterator[str]:
-    """Purely negative rules of full width, four for each atom. Those of `generate random` hardly branch."""
+    """Purely negative rules of full width, four for each atom. `generate random` branches too little."""
     rng = random.Random(seed)
     taken: set[frozenset[int]] = set()
     for head in list(range(atoms)) * 4:

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Draws the README's picture from a real terminal: a listing that is stopped, and goes on.
+"""Draws the README's picture from a real terminal: a listing that is stopped and then resumed.
 
-It needs tmux, and stablemate and gringo on PATH.
+Needs tmux, and stablemate and gringo on PATH.
 """
 
 import html
@@ -14,7 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = "stablemate queens.lp -c n=16 -o boards.zst --checkpoint boards.ckpt"
 COLUMNS = 104
-# In pixels.
+# The dimensions of the picture's layout, in pixels.
 CELL_WIDTH, LINE_HEIGHT, MARGIN = 7.8, 19, 14
 
 
@@ -33,7 +33,7 @@ def record() -> list[str]:
             return tmux("capture-pane", "-p").rstrip().splitlines()
         finally:
             tmux("kill-server")
-            # The run saves its checkpoint before the folder can go.
+            # Give the run time to save its checkpoint before the folder is deleted.
             time.sleep(1)
 
 

@@ -1,12 +1,13 @@
 #!/bin/bash
-# Installs the command as users do, from the package archive, and runs it outside the checkout. The archive has only files
-# that git has, so an install from a git URL then works too.
+# Installs the command as users do, from the package archive, and runs it outside the checkout. The archive contains
+# only files that git tracks, so this also shows that an install from a git URL works.
 set -euo pipefail
 
 checkout=$(dirname -- "$(dirname -- "$(realpath -- "$0")")")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
-# The test is of what the package holds, so that is not optimised, and the dependencies are those of `cargo test`.
+# This tests only the package's contents, so the crate is not optimised, and it reuses the dependencies that
+# `cargo test` has built.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
 
 cd "$checkout"

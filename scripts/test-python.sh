@@ -1,16 +1,16 @@
 #!/bin/bash
-# Builds the sdist, and the wheel from the sdist, as an install from source does. Tests the wheel in a clean environment outside
-# the checkout, with the newest and the oldest clingo that it allows.
+# Builds the sdist, and the wheel from the sdist, as an install from source does. Tests the wheel in a clean environment
+# outside the checkout, with the newest and the oldest supported clingo.
 set -euo pipefail
 
 checkout=$(dirname -- "$(dirname -- "$(realpath -- "$0")")")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
-# The test is of what the package holds, so it builds without optimising.
+# This tests only the package's contents, so the build is not optimised.
 export CARGO_TARGET_DIR=$checkout/target/python CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
 export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1
 tools=(build==1.6.1 duckdb==2.0.1 mypy==2.5.0 pandas==3.1.2 polars==2.2.0 pyarrow==27.0.0 pytest==9.2.0)
-# caspo needs joblib and scikit-learn, and does not say so.
+# caspo needs joblib and scikit-learn, but does not declare them as dependencies.
 clients=(biobalm==0.4.3 bonesis==0.7.1 caspo==4.0.3 joblib==1.6.0 mpbn==4.4 scikit-learn==1.9.1)
 
 cd "$work"

@@ -1,5 +1,6 @@
 #!/bin/bash
-# Starts a real Slurm on loopback, and gives it jobs that nobody watches. The merged models must be those of a single run.
+# Starts a real Slurm on loopback, and submits jobs that run unattended. The merged models must equal those of a single
+# run.
 #
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. STABLEMATE may name the binary.
 set -euo pipefail
@@ -54,7 +55,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,max_array_tasks=3
 SlurmdParameters=config_overrides
-# This and max_array_tasks are smaller than the jobs.
+# MaxArraySize and max_array_tasks are smaller than the test jobs, so that a job needs several arrays.
 MaxArraySize=4
 NodeName=$host NodeAddr=127.0.0.1 CPUs=4
 PartitionName=all Nodes=ALL Default=YES
@@ -87,7 +88,7 @@ submit | grep 'queued already'
 (($(tasks) == 8))
 scancel "${first}_1"
 submit | grep 'the parts 1 as'
-# This one is left to the merge.
+# This cancelled task is not resubmitted by hand: the merge task must notice it.
 scancel "${first}_2"
 squeue --all --noheader --format=%F | sort -u | xargs scontrol release
 has_ended() { sleep 0.5 && (($(tasks) == 0)); }
@@ -98,7 +99,7 @@ submit | grep 'is finished'
 
 echo "== A lopsided job under a short time limit divides itself"
 "$STABLEMATE" split program.lp --parts 2 --format lines --dir lopsided
-# The check makes it slow, and the limit is a fraction of that on a machine of any speed.
+# --check slows the run down. The time limit is a third of a part's measured time, whatever the machine's speed.
 SECONDS=0
 "$STABLEMATE" run lopsided --part 1 -t1 --check
 "$STABLEMATE" submit lopsided -o lopsided.zst --wait --check --time-limit "$((SECONDS / 3)).3" -- --time=10
@@ -123,7 +124,7 @@ echo "== A part that runs alone divides itself, and saves before Slurm's own lim
 name=$("$STABLEMATE" submit endless -o endless.txt --check -t1 -- --time=1 | awk 'END { print $NF }')
 has_logged() { sleep 0.5 && grep -s "$1" endless/logs/0+0.log; }
 await has_logged requeueing
-# It is alone for its first division, and part 1 is the piece that it has kept.
+# Part 0 is the only task when it first splits, and its task continues with part 1.
 grep 'part 0: divided into the parts 1-2' endless/logs/0+0.log
 grep 'part 1: [1-9][0-9]* models, stopped' endless/logs/0+0.log
 is_cancelled() { scancel --name "$name" && has_ended; }

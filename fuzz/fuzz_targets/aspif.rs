@@ -1,4 +1,4 @@
-//! The aspif reader. The input goes on from the major version.
+//! Fuzzes the aspif reader. The fuzzer's bytes follow `asp `, and so begin with the major version.
 
 #![no_main]
 

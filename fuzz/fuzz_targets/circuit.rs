@@ -1,5 +1,5 @@
-//! The reader of compiled files. The input goes on from the version in the header. Its checksum is appended
-//! here, since no mutation would pass it.
+//! Fuzzes the reader of compiled files. The fuzzer's bytes follow `stablemate circuit `, and so begin with the version.
+//! A valid checksum is appended, since no mutated input would pass that check.
 
 #![no_main]
 

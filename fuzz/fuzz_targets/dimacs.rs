@@ -1,4 +1,4 @@
-//! The DIMACS reader. The input goes on from the counts of the header.
+//! Fuzzes the DIMACS reader. The fuzzer's bytes follow `p cnf `, and so begin with the counts of the header.
 
 #![no_main]
 

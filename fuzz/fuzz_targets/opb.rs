@@ -1,4 +1,4 @@
-//! The OPB reader. The input goes on from the `*` of a first comment.
+//! Fuzzes the OPB reader. The fuzzer's bytes follow a `*`, which opens the first comment.
 
 #![no_main]
 

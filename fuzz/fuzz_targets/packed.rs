@@ -1,4 +1,4 @@
-//! Decompression, text encodings and the detection of formats.
+//! Fuzzes decompression, text encodings and format detection.
 
 #![no_main]
 

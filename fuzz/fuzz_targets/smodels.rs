@@ -1,4 +1,4 @@
-//! The smodels reader. A first rule makes sure that the input is taken for smodels.
+//! Fuzzes the smodels reader. A fixed first rule ensures that the input is detected as smodels.
 
 #![no_main]
 

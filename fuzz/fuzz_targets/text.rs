@@ -1,4 +1,4 @@
-//! The text reader. A comment makes sure that the input is taken for text.
+//! Fuzzes the text reader. A leading comment ensures that the input is detected as text.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! The reader of tables of weights.
+//! Fuzzes the reader of weight tables.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! What every fuzz target checks.
+//! The property that the fuzz targets for program readers check.
 
 use stablemate::{InputError, Loader, Program};
 
@@ -6,7 +6,8 @@ fn load(bytes: &[u8]) -> Result<Program, InputError> {
     Loader::new().grounder(false).reader("input", bytes).load()
 }
 
-/// Any bytes give an error that can be displayed, or a program that both writers can reproduce.
+/// Checks that `bytes` give either an error that can be displayed, or a program that the aspif and text writers can
+/// reproduce.
 pub fn read_and_write_back(bytes: &[u8]) {
     let program = match load(bytes) {
         // A header can declare a million variables, and writing those back would take most of the time.

@@ -1,4 +1,4 @@
-//! Compiled circuits, and the weights and samples that searches have too.
+//! Compiled circuits, and the conversion of weights, which searches use too.
 
 use std::path::PathBuf;
 
@@ -11,18 +11,21 @@ use crate::model::Model;
 use crate::names::spelled;
 use crate::watch::Watch;
 
-/// Whether the weights that a formula declares apply, or other weights: those of names when they hold and when they do
-/// not, the text of a table, or its file.
+/// The weights that a Python caller has asked for.
 #[derive(FromPyObject)]
 pub enum Weighting {
+    /// Whether to use the weights that a formula declares.
     Declared(bool),
+    /// Atom names, each with its weight when true and its weight when false.
     Entries(Vec<(String, f64, f64)>),
+    /// The text of a CSV table of weights.
     Table(PyBackedBytes),
+    /// The path of a CSV table of weights.
     File(PathBuf),
 }
 
 impl Weighting {
-    /// Empty weights stand for none.
+    /// Resolves the weights, given those that the input has `declared`. An empty result means no weighting.
     pub fn weights(self, declared: Option<Weights>) -> PyResult<Weights> {
         match self {
             Self::Declared(applies) => Ok(declared.filter(|_| applies).unwrap_or_default()),
@@ -36,7 +39,7 @@ impl Weighting {
     }
 }
 
-/// A weight, which becomes a `float` if that holds it at full precision, and a `Decimal` otherwise.
+/// A weight that converts to a Python `float` if that keeps its full precision, and to a `Decimal` otherwise.
 pub struct Number(pub Weight);
 
 impl<'py> IntoPyObject<'py> for Number {
@@ -107,10 +110,10 @@ impl Circuit {
     fn shares(&self, py: Python<'_>, weights: Weighting) -> PyResult<Vec<(String, Number)>> {
         let weights = weights.weights(self.0.weights())?;
         py.detach(|| {
-            // A marginal's own share is an `f64`, in which a tiny one is lost.
+            // The share that a `Marginal` provides is an `f64`, in which a tiny share would underflow to zero.
             let total = self.0.weigh(&weights)?;
             let share = |part: Weight| {
-                // Rounding can take a part above the total.
+                // Rounding can make a marginal's weight exceed the total.
                 let part = if part > total { total } else { part };
                 Number(if total == Weight::ZERO { total } else { part / total })
             };

@@ -1,10 +1,10 @@
-//! The library's errors as the package's exceptions.
+//! Converts the library's errors to the Python package's exceptions.
 
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use stablemate::{Error, InputErrorKind};
 
-/// One of the classes of `stablemate._errors`.
+/// Creates an instance of the exception `class` from `stablemate._errors`.
 pub fn exception(class: &str, arguments: impl for<'py> PyCallArgs<'py>) -> PyErr {
     Python::attach(|py| {
         let made = py.import("stablemate._errors").and_then(|errors| errors.getattr(class)?.call1(arguments));

@@ -1,4 +1,4 @@
-//! The batches of a search that runs in the background.
+//! Receives the batches of models from a search that runs in the background.
 
 use std::time::{Duration, Instant};
 
@@ -9,13 +9,14 @@ use crate::errors::{exception, raised};
 use crate::watch::{PATIENCE, Watch};
 
 pub struct Feed {
-    /// There are none once the search has ended.
+    /// The running search's batches and its watch. `None` once the search has ended.
     running: Option<(Batches, Watch)>,
-    /// The process that has the threads. One that was forked from it has none.
+    /// The id of the process that started the search. A forked child does not have the search's threads.
     process: u32,
     pub outcome: Option<Outcome>,
-    /// The models that the caller has had, and when the bar next hears of those in a batch.
+    /// The number of models delivered to the caller.
     taken: u64,
+    /// When to update the progress bar next while models are delivered from a batch. `None` if there is no bar.
     due: Option<Instant>,
 }
 
@@ -26,7 +27,7 @@ impl Feed {
         Self { running: Some((batches, watch)), process: std::process::id(), outcome: None, taken: 0, due }
     }
 
-    /// Notes that the caller has had so many more models.
+    /// Records that the caller has received `models` more models, and updates the progress bar if that is due.
     pub fn note_taken(&mut self, py: Python<'_>, models: usize) -> PyResult<()> {
         self.taken += models as u64;
         match (&mut self.due, &self.running) {
@@ -38,7 +39,7 @@ impl Feed {
         }
     }
 
-    /// An error, or Ctrl-C, ends the search.
+    /// The next batch, or `None` at the end. An error or Ctrl-C ends the search.
     pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<Batch>> {
         let next = self.wait(py);
         if !matches!(next, Ok(Some(_))) {
@@ -65,7 +66,7 @@ impl Feed {
         }
     }
 
-    /// Waits for at most `time`, and returns whether the next batch, or the end, has come.
+    /// Waits for at most `time`, and returns whether the next batch or the end of the search has arrived.
     pub fn is_ready(&mut self, py: Python<'_>, time: Duration) -> bool {
         self.running.as_mut().is_none_or(|(batches, _)| py.detach(|| batches.wait(time)))
     }
@@ -77,7 +78,7 @@ impl Feed {
     pub fn close(&mut self) {
         let running = self.running.take();
         if self.process != std::process::id() {
-            // Dropping it would wait for ever for threads that are not there.
+            // In a forked child, dropping the search would wait forever for threads that do not exist.
             std::mem::forget(running);
         }
     }

@@ -1,4 +1,5 @@
-//! `stablemate._core`: the library, with the GIL released and Ctrl-C heeded. The package around it is what users call.
+//! `stablemate._core`: bindings for the library that release the GIL and respond to Ctrl-C. Users call the Python
+//! package that wraps this module.
 
 mod errors;
 mod watch;

@@ -13,7 +13,7 @@ use crate::feed::Feed;
 use crate::names::Names;
 use crate::watch::PATIENCE;
 
-/// A batch, with all that its models need.
+/// A batch of models, with the names and atoms that are needed to read them. Its `Model` objects share it.
 struct Shelf {
     batch: Batch,
     names: Arc<Names>,
@@ -21,8 +21,9 @@ struct Shelf {
 }
 
 enum Content {
+    /// A model of a listing: its batch, and its index in the batch.
     Listed(Arc<Shelf>, usize),
-    /// One that was drawn, or unpickled.
+    /// A model that owns its shown atoms and costs: one that was sampled, unpickled or constructed in Python.
     Own(Vec<String>, Vec<i64>),
 }
 
@@ -69,19 +70,20 @@ impl Model {
         Self(Content::Own(Names::new(atoms.iter().map(String::as_bytes)).texts, costs))
     }
 
-    /// The shown atoms as a new list. This is the fastest way to take them all.
+    /// The shown atoms as a new list. This is the fastest way to get all of them.
     fn atoms<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let Content::Listed(shelf, model) = &self.0 else { return PyList::new(py, self.texts()) };
         shelf.names.list(py, &shelf.batch, *model)
     }
 
-    /// Its costs, highest priority first. There are none without minimize statements.
+    /// The model's costs, highest priority first. Empty if the program has no minimize statements.
     #[getter]
     fn costs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         PyTuple::new(py, self.cost_list())
     }
 
-    /// Whether this literal of the aspif holds, if all atoms were asked for. As in clasp, 0 always holds.
+    /// Whether the aspif `literal` is true. The search must have been started with `all_atoms`. As in clasp, the
+    /// literal 0 is always true.
     #[pyo3(name = "_holds")]
     #[inline]
     pub fn holds(&self, literal: i64) -> bool {
@@ -91,7 +93,7 @@ impl Model {
         (atom == Some(true)) == (literal > 0)
     }
 
-    /// Whether it is one of the models that lead to the optimum.
+    /// Whether this is one of the improving models that lead to the optimum.
     fn _is_approach(&self) -> bool {
         matches!(&self.0, Content::Listed(shelf, _) if shelf.batch.is_approach())
     }
@@ -106,7 +108,7 @@ impl Model {
     }
 
     fn __contains__(&self, atom: &Bound<'_, PyAny>) -> PyResult<bool> {
-        // It may be one of clingo's symbols.
+        // `atom` may be a `clingo.Symbol`, so it is converted to a string.
         let text = atom.str()?;
         let text = text.to_cow()?;
         let Content::Listed(shelf, model) = &self.0 else { return Ok(self.texts().contains(&&*text)) };
@@ -137,9 +139,9 @@ impl Model {
     }
 }
 
-/// The models of a search that runs in the background, and waits while they are not taken.
+/// An iterator over the models of a background search. The search pauses while its models are not consumed.
 ///
-/// Dropping it, `close` and the end of a `with` block each stop the workers.
+/// The workers stop when the iterator is dropped or closed, or at the end of a `with` block.
 #[pyclass(frozen, module = "stablemate")]
 pub struct Models {
     taking: Mutex<Taking>,
@@ -150,17 +152,18 @@ pub struct Models {
 
 struct Taking {
     feed: Feed,
-    /// The batch in hand, and the models of it that are left.
+    /// The current batch, and the indices of its models that have not been returned yet.
     shelf: Option<(Arc<Shelf>, std::ops::Range<usize>)>,
 }
 
 impl Models {
-    /// `atoms` are those of the program by their index, if the feed has them.
+    /// `atoms` lists the program's atoms by index if the feed reports all atoms, and is otherwise empty.
     pub fn new(feed: Feed, names: Arc<Names>, atoms: Arc<[Atom]>) -> Self {
         Self { control: feed.control(), taking: Mutex::new(Taking { feed, shelf: None }), names, atoms }
     }
 
-    /// Another thread may hold it for as long as it waits for a model, and needs the GIL to let go.
+    /// Locks the iterator's state, releasing the GIL while it waits. Another thread may hold the lock while it waits
+    /// for a model, and needs the GIL before it can unlock.
     fn taking(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Taking>> {
         loop {
             if let Some(taking) = self.taking.try_lock() {
@@ -196,13 +199,13 @@ impl Models {
         }
     }
 
-    /// Whether the iteration has ended because there are no more models, and not at a limit.
+    /// Whether the iteration has ended because there are no more models, rather than at a limit.
     #[getter]
     fn exhausted(&self, py: Python<'_>) -> PyResult<bool> {
         Ok(self.taking(py)?.feed.outcome == Some(Outcome::Complete))
     }
 
-    /// Whether the next model, or the end, has come within so many milliseconds.
+    /// Whether the next model or the end of the search arrives within `milliseconds`.
     fn _is_ready(&self, py: Python<'_>, milliseconds: u64) -> PyResult<bool> {
         let Taking { feed, shelf } = &mut *self.taking(py)?;
         Ok(shelf.as_ref().is_some_and(|(_, left)| !left.is_empty())
@@ -214,7 +217,7 @@ impl Models {
         self.control.cancel();
     }
 
-    /// Stops the workers. No more models come. Any thread may call it.
+    /// Stops the workers and ends the iteration. It may be called from any thread.
     fn close(&self, py: Python<'_>) -> PyResult<()> {
         self.control.cancel();
         let Taking { feed, shelf } = &mut *self.taking(py)?;

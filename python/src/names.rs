@@ -1,4 +1,4 @@
-//! The shown names of a program. Several output statements may share one.
+//! The distinct shown names of a program. Several output statements may share one name.
 
 use std::convert::Infallible;
 use std::sync::OnceLock;
@@ -9,16 +9,16 @@ use rustc_hash::FxHashMap;
 use stablemate::Batch;
 
 pub struct Names {
-    /// In the order of their first statements.
+    /// The distinct names, in the order of the first output statement of each.
     pub texts: Vec<String>,
     places: FxHashMap<String, usize>,
-    /// The place of each statement's name, unless it is the statement's own.
+    /// For each output statement, the index of its name in `texts`. `None` if all the names are distinct.
     aliases: Option<Vec<usize>>,
-    /// Python's string for each name, once it has asked.
+    /// The Python string for each name, created on first use.
     objects: Vec<OnceLock<Py<PyString>>>,
 }
 
-/// A byte that is not UTF-8 is spelled as in `\xe9`, so that different names stay different.
+/// Decodes a name. A byte that is not valid UTF-8 is escaped as in `\xe9`, so that different names stay different.
 pub fn spelled(name: &[u8]) -> String {
     name.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
@@ -39,7 +39,7 @@ fn count(words: impl Iterator<Item = u64>) -> usize {
     words.map(|word| word.count_ones() as usize).sum()
 }
 
-/// A name by its place, on its way into a list.
+/// The index of a name, which converts to the name's cached Python string.
 struct Name<'n>(&'n Names, usize);
 
 impl<'py> IntoPyObject<'py> for Name<'_> {
@@ -69,12 +69,12 @@ impl Names {
         Self { aliases: (aliases.len() > texts.len()).then_some(aliases), texts, places, objects }
     }
 
-    /// How many words have a bit for each name.
+    /// The number of 64-bit words in a row, which has one bit for each name.
     pub fn words(&self) -> usize {
         self.texts.len().div_ceil(64)
     }
 
-    /// Appends those words for one model.
+    /// Appends the row of one model to `rows`, with a bit set for each name that the model shows.
     pub fn append_row(&self, batch: &Batch, model: usize, rows: &mut Vec<u64>) {
         let (start, end) = (rows.len(), rows.len() + self.words());
         let Some(aliases) = &self.aliases else { return rows.extend(batch.shown(model).take(end - start)) };
@@ -90,7 +90,7 @@ impl Names {
         row
     }
 
-    /// How many names a model has.
+    /// The number of names that a model shows.
     pub fn count_in(&self, batch: &Batch, model: usize) -> usize {
         match self.aliases {
             None => count(batch.shown(model)),
@@ -102,12 +102,12 @@ impl Names {
         self.places.get(text).is_some_and(|place| self.row(batch, model)[place / 64] >> (place % 64) & 1 == 1)
     }
 
-    /// The names of a model, in order.
+    /// The names that a model shows, in the order of `texts`.
     pub fn texts_in(&self, batch: &Batch, model: usize) -> Vec<&str> {
         ones(self.row(batch, model).into_iter()).map(|place| &*self.texts[place]).collect()
     }
 
-    /// Likewise, as objects.
+    /// The names that a model shows, as a Python list in the order of `texts`.
     pub fn list<'py>(&self, py: Python<'py>, batch: &Batch, model: usize) -> PyResult<Bound<'py, PyList>> {
         if self.aliases.is_some() {
             let names = ones(self.row(batch, model).into_iter()).map(|place| Name(self, place));

@@ -12,16 +12,16 @@ use crate::errors::raised;
 use crate::names::Names;
 use crate::watch::Watch;
 
-/// A text up to this length is read without a thread that could be stopped.
+/// The length up to which a text is read on the calling thread, where Ctrl-C cannot interrupt it.
 const SHORT_TEXT: usize = 1 << 20;
-/// The frame of whoever has called `load` or `parse`, as `warnings.warn` counts.
+/// The `stacklevel` for `warnings.warn` that points at the caller of `load` or `parse`.
 const CALLER_LEVEL: usize = 3;
 const SCRIPT_CURE: &str = "if you trust the program, pass scripts=True";
 const MAIN_CURE: &str = "write the loop in Python, with stablemate.clingo.Control";
 
 #[derive(FromPyObject)]
 enum Source {
-    /// With its name.
+    /// The name and the contents of a program in memory.
     Text(String, PyBackedBytes),
     File(PathBuf),
 }
@@ -51,7 +51,8 @@ impl Program {
 
 #[pymethods]
 impl Program {
-    /// `ground` takes the place of an installed grounder. `made_from` are more files that must not be overwritten.
+    /// Reads a program. The callable `ground` replaces an installed grounder. `made_from` lists additional source
+    /// files, which no output may overwrite.
     #[new]
     #[pyo3(signature = (
         sources, *, constants = Vec::new(), ground = None, scripts = false, allow_empty = false, made_from = Vec::new()
@@ -88,7 +89,8 @@ impl Program {
             constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value)).load()
         };
         let program = match &sources[..] {
-            // An installed grounder must be stoppable, and aspif never needs one.
+            // A short text is read directly unless it may start an installed grounder, which must be interruptible.
+            // Aspif never needs a grounder.
             [Source::Text(_, text)]
                 if text.len() <= SHORT_TEXT && (ground.is_some() || text.starts_with(b"asp ")) =>
             {

@@ -64,7 +64,7 @@ type Bounds = (f64, f64, f64);
 pub struct Search {
     program: Py<Program>,
     search: stablemate::Search,
-    /// Those for which its models have costs.
+    /// The priority levels at which the search's models have costs.
     priorities: Vec<i32>,
     time_limit: Option<Duration>,
     progress: bool,
@@ -164,7 +164,8 @@ impl Search {
         Ok(self.with(py, self.search.clone().consequences(kind)))
     }
 
-    /// By their numbers in the aspif, which must have no gaps. A negative one negates.
+    /// Adds assumptions, given as aspif literals: atom numbers, negative for negation. The program's atoms must be
+    /// numbered without gaps.
     fn assume_numbers(&self, py: Python<'_>, literals: Vec<i64>) -> PyResult<Self> {
         let lit = |&number: &i64| {
             let atom =
@@ -176,7 +177,8 @@ impl Search {
         Ok(self.with(py, self.search.clone().assume(&lits).map_err(raised)?))
     }
 
-    /// clasp's `--heuristic=Domain` with this `--dom-mod`, and with `sets` its `--enum-mode=domRec`.
+    /// Applies clasp's `--heuristic=Domain` with `modifier` as `--dom-mod`. If `sets` is true, also applies
+    /// `--enum-mode=domRec`.
     fn prefer(&self, py: Python<'_>, modifier: &str, sets: bool) -> PyResult<Self> {
         let domain: Domain = modifier.parse().map_err(raised)?;
         let search = self.search.clone().prefer(domain);
@@ -241,7 +243,8 @@ impl Search {
         })?)
     }
 
-    /// The models, the seconds and the bytes, the count if it is known, and whether the listing has finished.
+    /// Returns the intervals for models, processor seconds and output bytes; the exact count if it is known; and
+    /// whether the listing finished within the time.
     fn estimate(
         &self,
         py: Python<'_>,

@@ -1,14 +1,14 @@
-//! Picking clingo's symbols for a model, without a Python call for each symbol.
+//! Selects the clingo symbols of a model without a Python call for each symbol.
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::model::Model;
 
-/// Room for this many objects spares most models a reallocation.
+/// The maximum initial capacity of a result. It is enough to avoid reallocation for most models.
 const MOST_RESERVED: usize = 128;
 
-/// Objects, each with the literal of the aspif under which a model has it.
+/// Python objects, each with the aspif literal that must be true for a model to contain the object.
 #[pyclass(frozen, module = "stablemate._core")]
 pub struct Selection(Vec<(Py<PyAny>, i64)>);
 

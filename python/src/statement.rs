@@ -1,8 +1,8 @@
-//! The little that joining steps must know about each statement of clingo's aspif.
+//! A minimal parser for clingo's aspif. It extracts only what is needed to join the steps of a multi-shot program.
 
 pub enum Kind {
     Rule,
-    /// The atom and its value.
+    /// An external statement, with its atom and its aspif value.
     External(u32, u8),
     Assumption,
     /// The `0` that closes a step.
@@ -12,18 +12,18 @@ pub enum Kind {
 
 pub struct Statement<'t> {
     pub kind: Kind,
-    /// With its line end.
+    /// The text of the statement, including its newline.
     pub text: &'t [u8],
     pub head: &'t [i64],
-    /// Those of a body, a condition, a sum or an assumption.
+    /// The literals of the statement's body, condition, weighted sum or assumptions, without weights.
     pub literals: &'t [i64],
 }
 
-/// Calls `visit` with each statement. Returns `None` if one is cut off or malformed.
+/// Calls `visit` with each statement. Returns `None` if a statement is truncated or malformed.
 pub fn for_each(mut rest: &[u8], mut visit: impl FnMut(Statement<'_>)) -> Option<()> {
     let (mut numbers, mut unweighted) = (Vec::new(), Vec::new());
     while !rest.is_empty() {
-        // The name of an output statement may hold any byte, so the numbers are read from its end.
+        // The name in an output statement may contain any byte, so parsing starts after the name.
         let is_output = rest.starts_with(b"4 ");
         let start = if is_output { end_of_name(rest)? } else { 0 };
         let end = start + rest.get(start..)?.iter().position(|&byte| byte == b'\n')?;

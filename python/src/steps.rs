@@ -1,7 +1,7 @@
 //! Joining the steps of a multi-shot program into one program with the same models.
 //!
-//! As in clasp, the end of a step closes every atom up to the highest that has been mentioned, except the externals.
-//! A closed atom takes no more rules, and cannot become an external. Assumptions hold for one step.
+//! As in clasp, the end of a step *closes* every atom up to the highest that has been mentioned, except the externals.
+//! A closed atom cannot get more rules or become an external. Assumptions hold for one step only.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -13,23 +13,23 @@ use pyo3::prelude::*;
 use crate::errors::exception;
 use crate::statement::{Kind, Statement, for_each};
 
-// Two values of an external in aspif.
+// The aspif codes for the values `false` and `release` of an external.
 const FALSE: u8 = 2;
 const RELEASED: u8 = 3;
 
 #[derive(Default)]
 struct External {
-    /// The last value from a step after the one that has declared it.
+    /// The most recent value assigned in a step after the one that declared the external.
     later_value: Option<u8>,
     is_released: bool,
-    /// Whether the atom is in a head. The reader of the joined program decides whether those rules define it.
+    /// Whether the atom is in the head of a rule. The aspif reader decides whether such rules define the atom.
     has_rule: bool,
 }
 
 #[pyclass(module = "stablemate._core")]
 #[derive(Default)]
 pub struct Steps {
-    /// All statements but assumptions, and values for the externals of earlier steps.
+    /// The aspif statements of all steps, except assumptions and assignments to the externals of earlier steps.
     statements: Vec<u8>,
     externals: BTreeMap<u32, External>,
     /// The highest atom that the steps have mentioned.
@@ -48,8 +48,8 @@ impl Steps {
         Self::default()
     }
 
-    /// Takes the aspif of a step, without the header. Returns whether the program has changed, and the assumptions.
-    /// After an error the steps are of no further use.
+    /// Adds the aspif of one step, without the header. Returns whether the program has changed, and the step's
+    /// assumptions. After an error this object must not be used again.
     fn add(&mut self, step: &[u8]) -> PyResult<(bool, Vec<i64>)> {
         let (closed, start) = (self.atoms, self.statements.len());
         let (mut assumptions, mut heads) = (Vec::new(), Vec::new());
@@ -84,7 +84,8 @@ impl Steps {
         Ok((has_assigned || self.statements.len() > start, assumptions))
     }
 
-    /// The program so far. Atom 1 and all up to the highest are declared, so that the reader keeps their numbers.
+    /// The aspif of the joined program. Every atom from 1 to the highest is declared, so that the reader keeps the
+    /// atoms' numbers.
     fn aspif(&self) -> PyResult<Vec<u8>> {
         let mut text = b"asp 1 0 0\n".to_vec();
         text.extend(&self.statements);
@@ -101,14 +102,15 @@ impl Steps {
 }
 
 impl Steps {
-    /// Takes the statement `text` about an atom of this step. Its place among the rules matters, as in clasp.
+    /// Records the external statement `text` for an atom of the current step. As in clasp, its position among the rules
+    /// matters.
     fn declare(&mut self, atom: u32, value: u8, text: &[u8]) {
         self.atoms = self.atoms.max(atom);
         self.externals.entry(atom).or_default().is_released |= value == RELEASED;
         self.statements.extend(text);
     }
 
-    /// Takes a value for an atom of an earlier step, and returns whether that has an effect.
+    /// Assigns `value` to an external of an earlier step. Returns whether that changes the program.
     fn assign(&mut self, atom: u32, value: u8) -> bool {
         self.externals.get_mut(&atom).filter(|external| !external.is_released).is_some_and(|external| {
             external.is_released = value == RELEASED;
@@ -116,7 +118,7 @@ impl Steps {
         })
     }
 
-    /// Takes the head atoms of a step, and returns whether an external of an earlier step is among them.
+    /// Checks and records the head atoms of a step. Returns whether an external of an earlier step is among them.
     fn define(&mut self, mut heads: Vec<u32>, closed: u32) -> PyResult<bool> {
         heads.retain(|atom| *atom <= closed || self.externals.contains_key(atom));
         heads.sort_unstable();
@@ -133,9 +135,9 @@ impl Steps {
         Ok(heads.first().is_some_and(|&atom| atom <= closed))
     }
 
-    /// Whether a loop of positive dependencies has rules from before the offset `start`, and from after it.
+    /// Whether some positive loop contains rules from both before and after the offset `start` in `statements`.
     fn has_loop_across(&self, start: usize) -> bool {
-        // A node is an atom, or a rule with whether it is of the last step.
+        // An atom's node is labelled `None`. A rule's node is labelled with whether the rule is from the last step.
         let mut graph = DiGraph::<Option<bool>, ()>::new();
         for _ in 0..=self.atoms {
             graph.add_node(None);

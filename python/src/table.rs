@@ -1,4 +1,4 @@
-//! Models in bulk: as Arrow's columns of bits, and as NumPy's rows of bytes.
+//! Bulk export of models: as bit-packed columns for Arrow, and as rows of bytes for NumPy.
 
 use std::sync::Arc;
 
@@ -14,12 +14,13 @@ use crate::errors::exception;
 use crate::feed::Feed;
 use crate::names::Names;
 
-/// A chunk has about so many cells, and at most so many rows. Each column of it costs its taker an array.
+/// The target number of cells and the maximum number of rows in a chunk. Chunks are large because the consumer
+/// allocates an array for each column of each chunk.
 const CHUNK: (usize, usize) = (1 << 26, 1 << 18);
-/// NumPy takes a byte for each.
+/// The target number of cells in a chunk for NumPy, which needs a byte for each cell.
 const NUMPY_CELLS: usize = 1 << 23;
 
-/// Some models, row by row.
+/// A group of models, as rows of bits and their costs.
 #[derive(Default)]
 struct Chunk {
     models: usize,
@@ -28,7 +29,8 @@ struct Chunk {
 }
 
 impl Chunk {
-    /// The next models, unless there are none. A table that lacks some must not pass for whole.
+    /// The next chunk, or `None` at the end. Reaching the time limit is an error, so that an incomplete table is not
+    /// mistaken for a complete one.
     fn gather(py: Python<'_>, feed: &mut Feed, names: &Names, cells: usize) -> PyResult<Option<Self>> {
         let (mut chunk, wanted) = (Self::default(), (cells / names.texts.len().max(1)).clamp(1, CHUNK.1));
         while chunk.models < wanted
@@ -65,7 +67,7 @@ impl Chunk {
     }
 }
 
-/// Swaps the two off-diagonal quarters of the square, then those of each quarter, and so on.
+/// Transposes a 64 by 64 bit matrix, by swapping its two off-diagonal quarters, then those of each quarter, and so on.
 fn transpose(square: &mut [u64; 64]) {
     for width in [32, 16, 8, 4, 2, 1] {
         let low_halves = u64::MAX / ((1 << width) + 1);
@@ -82,7 +84,7 @@ fn transpose(square: &mut [u64; 64]) {
 type Starter = Box<dyn FnOnce(Python<'_>) -> PyResult<Feed> + Send>;
 
 pub struct Stream {
-    /// Some takers open a stream only to read its schema, so the search waits for the first call.
+    /// Starts the search when the first chunk is requested, since some consumers open a stream only to read its schema.
     starter: Option<Starter>,
     feed: Option<Feed>,
     names: Arc<Names>,
@@ -125,7 +127,7 @@ impl Iterator for Stream {
         let chunk = Python::attach(|py| {
             self.gather(py).map_err(|error| {
                 let message = error.to_string();
-                // A stream can only pass on a message, so the signal is raised again for the caller.
+                // An Arrow stream can pass on only an error message, so Ctrl-C is signalled again for the caller.
                 if error.is_instance_of::<PyKeyboardInterrupt>(py) {
                     let _ = py.import("_thread").and_then(|thread| thread.call_method0("interrupt_main"));
                 }
@@ -142,7 +144,8 @@ impl RecordBatchReader for Stream {
     }
 }
 
-/// Yields the number of some models, and a byte for each of them and each name.
+/// An iterator over chunks of models. Each item is the number of models, and a row-major array with one byte for each
+/// model and name.
 #[pyclass(module = "stablemate._core")]
 pub struct Cells {
     pub feed: Feed,

@@ -1,4 +1,4 @@
-//! Looking after a search from the caller's thread: signals, notices and the bar.
+//! Monitors a search from the caller's thread: handles signals, issues warnings and updates the progress bar.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -10,12 +10,13 @@ use stablemate::{Control, Error, Notice, Search};
 
 use crate::errors::{bad_option, exception, raised};
 
-/// How long a thread waits before it looks for signals again.
+/// The interval at which a waiting thread checks for signals.
 pub const PATIENCE: Duration = Duration::from_millis(50);
 
 pub struct Watch {
     pub control: Control,
-    /// Workers must not wait for the GIL, so they leave their warnings here.
+    /// Warnings that the caller's thread has yet to issue. Workers queue them here, since they must not wait for the
+    /// GIL.
     warnings: Arc<Mutex<Vec<String>>>,
     bar: Option<Py<PyAny>>,
 }
@@ -45,7 +46,8 @@ impl Watch {
         self.bar.is_some()
     }
 
-    /// Fails on Ctrl-C. A search may be ahead of the models that have been `taken`, and the bar then follows those.
+    /// Checks for Ctrl-C, issues pending warnings and updates the bar. If the search is ahead of the number of models
+    /// that the caller has `taken`, the bar shows that number.
     pub fn look(&self, py: Python<'_>, taken: Option<u64>) -> PyResult<()> {
         py.check_signals()?;
         let warnings = std::mem::take(&mut *self.warnings.lock());
@@ -61,7 +63,7 @@ impl Watch {
         Ok(())
     }
 
-    /// Does `work` on another thread, and stops it if this one is interrupted.
+    /// Runs `work` on another thread, and cancels it if the calling thread is interrupted.
     pub fn during<T: Send>(
         &self,
         py: Python<'_>,
@@ -76,7 +78,7 @@ impl Watch {
                 let result = py.detach(move || waiting.recv_timeout(PATIENCE));
                 if let Err(error) = self.look(py, None) {
                     self.control.cancel();
-                    // The work may need the GIL in order to end.
+                    // The GIL is released while waiting, since `work` may need it in order to finish.
                     py.detach(move || drop(receiver.recv()));
                     return Err(error);
                 }
@@ -101,9 +103,9 @@ impl Drop for Watch {
     fn drop(&mut self) {
         let Some(bar) = &self.bar else { return };
         Python::try_attach(|py| {
-            // An exception may be on its way out of the loop that has held this.
+            // An exception may be propagating out of the loop that owned this watch, so it is saved and restored.
             let pending = PyErr::take(py);
-            // There is nobody to tell if the bar cannot be taken away.
+            // An error from closing the bar cannot be reported from `drop`.
             let _ = bar.call_method0(py, "close");
             pending.into_iter().for_each(|error| error.restore(py));
         });

@@ -1,4 +1,4 @@
-"""Lists or counts all the stable models of a logic program, on every core.
+"""Lists or counts all the stable models of a logic program, on all CPU cores.
 
 >>> import stablemate
 >>> program = stablemate.parse("{tea; milk}. :- milk, not tea.")

@@ -1,4 +1,4 @@
-"""Taking the ground program out of clingo, without a Python call for each rule."""
+"""Extracts the ground program from clingo without a Python call for each rule."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from collections.abc import Callable
 
 from clingo import BackendType
 
-# A program may have replaced `clingo.Control` by ours.
+# Import clingo's original class, since an application may have replaced `clingo.Control` with stablemate's.
 from clingo.control import Control
 
 HAS_FILES_IN_MEMORY = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
 
 
 def _new_file(use: Callable[[str], None] = lambda path: None) -> int:
-    """It has a path only while `use` runs."""
+    """Opens a temporary file and returns its descriptor. `use` gets a path that is valid during the call."""
     if HAS_FILES_IN_MEMORY:
         file = os.memfd_create("aspif")
         use(f"/proc/self/fd/{file}")
@@ -29,7 +29,7 @@ def _new_file(use: Callable[[str], None] = lambda path: None) -> int:
 
 
 class AspifFile:
-    """A nameless file into which a control writes its aspif. With `replace`, clasp hears nothing."""
+    """An anonymous file to which a control writes its aspif. With `replace`, clasp receives no rules."""
 
     def __init__(self, control: Control, replace: bool) -> None:
         self._file = _new_file(
@@ -40,7 +40,7 @@ class AspifFile:
         _files.add(self)
 
     def __del__(self, close: Callable[[int], None] = os.close) -> None:
-        """The default argument outlives the module `os` when Python ends."""
+        """`close` is bound as a default argument, since `os` may be gone when the interpreter exits."""
         if hasattr(self, "_file"):
             close(self._file)
 
@@ -51,7 +51,7 @@ class AspifFile:
             self._read += len(self._chunks[-1])
 
     def take(self) -> bytes:
-        """What clingo has flushed since the last call."""
+        """The aspif that clingo has flushed since the last call."""
         self._drain()
         chunks, self._chunks = self._chunks, []
         return b"".join(chunks)
@@ -63,12 +63,12 @@ def _before_fork() -> None:
 
 
 def _after_fork() -> None:
-    """Gives the child files of its own, under the descriptors that this module and clingo hold."""
+    """Gives a forked child its own files, under the descriptors that this module and clingo hold."""
     if not _files:
         return
     holders: dict[tuple[int, int], list[int]] = {}
     for descriptor in map(int, os.listdir("/dev/fd")):
-        # That of the listing itself is closed by now.
+        # The descriptor that `listdir` itself used is already closed, and raises `OSError`.
         with contextlib.suppress(OSError):
             holders.setdefault(_identity(descriptor), []).append(descriptor)
     for aspif in list(_files):

@@ -1,4 +1,4 @@
-"""Compiled models."""
+"""The models of a program, compiled to a circuit."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Circuit:
         return cls(_core.Circuit.open(path))
 
     def save(self, path: Path) -> None:
-        """Writes it to a file, which later releases read too."""
+        """Writes the circuit to a file, which later releases can also read."""
         self._circuit.save(path)
 
     def _under(self, assume: str | Iterable[str]) -> _core.Circuit:
@@ -32,12 +32,12 @@ class Circuit:
         return self._circuit.assume(assumed) if assumed else self._circuit
 
     def count(self, *, weights: Literal[False] | None = None, assume: str | Iterable[str] = ()) -> int | Any:
-        """As `Program.count`."""
+        """The exact number of models, or their total weight for a weighted formula. See `Program.count`."""
         circuit = self._under(assume)
         return circuit.weigh(True) if weights is None and circuit.has_weights() else circuit.count()
 
     def weigh(self, weights: Weights | None = None, *, assume: str | Iterable[str] = ()) -> Weight:
-        """As `Program.weigh`."""
+        """The sum of the models' weights. See `Program.weigh`."""
         return self._under(assume).weigh(weight_entries(weights))
 
     @overload
@@ -49,7 +49,7 @@ class Circuit:
     def marginals(
         self, *, weights: Weights | Literal[False] | None = None, assume: str | Iterable[str] = ()
     ) -> dict[str, int | Any] | dict[str, Weight]:
-        """As `Program.marginals`."""
+        """For each shown atom, its number of models or its share of the weight. See `Program.marginals`."""
         circuit = self._under(assume)
         if weights is False or (weights is None and not circuit.has_weights()):
             return dict(circuit.marginals())
@@ -64,5 +64,5 @@ class Circuit:
         weights: Weights | Literal[False] | None = None,
         assume: str | Iterable[str] = (),
     ) -> list[_core.Model]:
-        """As `Program.sample`."""
+        """Draws `count` models, uniformly or by `weights`. See `Program.sample`."""
         return self._under(assume).sample(*sampling(count, seed, distinct, weights))

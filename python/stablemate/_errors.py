@@ -17,11 +17,11 @@ class InputError(Error):
 
 
 class NeedsGrounder(InputError):
-    """The text has variables, or something else that only a grounder reads."""
+    """The text has variables, or another construct that needs a grounder."""
 
 
 class OptionError(Error, ValueError):
-    """An option has a wrong value, or does not go with the program or with another option."""
+    """An option has an invalid value, or conflicts with the program or with another option."""
 
 
 class Stopped(Error):
@@ -33,7 +33,7 @@ class Stopped(Error):
 
 
 class Unsupported(Error, NotImplementedError):
-    """clingo can do this, and stablemate cannot."""
+    """The requested feature of clingo is not supported by stablemate."""
 
 
 class WrongClingo(Error, ImportError):

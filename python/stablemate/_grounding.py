@@ -1,6 +1,6 @@
 """Grounding for `load` and `parse` with the `clingo` module.
 
-clingo can enable scripts only for a whole process and for good, and takes its include path only from the
+clingo can enable scripts only permanently and for a whole process, and takes its include path only from the
 environment. A program that needs either is therefore grounded in a child process.
 """
 
@@ -31,7 +31,7 @@ HAS_MAIN = (
     "help: pass a stablemate.clingo.Control to that `main` from Python\n"
 )
 
-# The aspif unless grounding has failed, and clingo's messages.
+# The aspif, or None if grounding failed, and clingo's messages.
 Answer = tuple[bytes | None, str]
 
 
@@ -45,7 +45,10 @@ class Request(NamedTuple):
 
 
 class NoFunctions:
-    """Without a context, `@f()` would call a function of `__main__` once any control has run a script."""
+    """A grounding context in which every external function is undefined.
+
+    Without a context, `@f()` would call a function of `__main__` once any control has run a script.
+    """
 
     def __init__(self, messages: list[str]) -> None:
         self.__messages = messages
@@ -85,7 +88,7 @@ def _write_aspif(request: Request, messages: list[str]) -> AspifFile:
         aspif = AspifFile(control, replace=True)
         for file in request.files:
             if file == "-":
-                # `Control.add` takes only UTF-8.
+                # The C API is called directly, since `Control.add` accepts only UTF-8.
                 check(library.clingo_control_add(pointer, b"base", ffi.NULL, 0, request.text))
             else:
                 control.load(file)
@@ -95,12 +98,12 @@ def _write_aspif(request: Request, messages: list[str]) -> AspifFile:
         control.solve()
         return aspif
     finally:
-        # clingo 5.8.0 flushes its aspif only now.
+        # clingo 5.8.0 flushes its aspif only when the control is freed.
         library.clingo_control_free(pointer)
 
 
 def _ground_in_child(request: Request) -> Answer:
-    """The request and the answer go through files, since a script may use the standard streams."""
+    """Grounds in a child process. Data is exchanged in files, since a script may use the standard streams."""
     environment = os.environ | ({"CLINGOPATH": request.include_path} if request.include_path else {})
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "request").write_bytes(pickle.dumps(request))

@@ -13,15 +13,15 @@ from ._options import Path
 from ._program import Program
 from ._version import require_clingo
 
-# How clingo names the place of an error.
+# Matches the file and line in one of clingo's error messages.
 PLACE = re.compile(r"^\s*(.*?):(\d+):\d+[-:\d]*: error: ", re.MULTILINE)
 
 
 def load(*files: Path, constants: Mapping[str, object] | None = None, scripts: bool = False) -> Program:
     """Reads one program from files: logic programs, aspif, smodels, DIMACS or OPB, compressed or not.
 
-    `constants` are for the grounder, as in {"n": 8}. A `#script` is an error unless `scripts` is true, and
-    then runs in a child process. Raises `InputError`, which has the file and the line.
+    `constants` are passed to the grounder, as in {"n": 8}. A `#script` is an error unless `scripts` is true,
+    in which case it runs in a child process. Invalid input raises `InputError`, with the file and the line.
     """
     if not files:
         raise OptionError("load needs at least one file\nhelp: for a program in a string, use parse")
@@ -48,7 +48,7 @@ def _ground(
     include_path: str | None,
     has_script: bool,
 ) -> tuple[bytes | None, str]:
-    """Imports clingo only once a text needs it."""
+    """Grounds with clingo, which is imported only when a program needs it."""
     require_clingo()
     from ._grounding import Request, ground
 
@@ -72,7 +72,8 @@ def _read(
     except NeedsGrounder as error:
         raise InputError(f"{error}\nhelp: pip install 'stablemate[clingo]'", error.file, error.line) from None
     except InputError as error:
-        # The library knows the lines of the sources, and only clingo those of an included file.
+        # The library locates errors in the given sources. For an included file, only clingo's message has the
+        # location.
         if error.file is None and (place := PLACE.search(str(error))):
             error.file, error.line = place[1], int(place[2])
         raise

@@ -1,7 +1,8 @@
-"""Receiving clingo's messages, even those that are no UTF-8.
+"""Receives clingo's messages, even those that are not valid UTF-8.
 
-clingo cuts messages inside characters, and its Python module ends the process if it cannot decode one for a
-logger. So loggers are given to clingo's C API instead, which leaves the module as it is for other users.
+clingo can truncate a message in the middle of a character, and its Python module aborts the process if it
+cannot decode a message for a logger. Loggers are therefore registered through clingo's C API, which avoids
+patching the module for its other users.
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ RECEIVE = ffi.callback("clingo_logger_t", _receive)
 
 
 def new_control(arguments: Sequence[str], logger: Logger, message_limit: int) -> tuple[Any, Any]:
-    """A pointer for `clingo.Control`, which the caller must free, and a handle that must outlive it."""
+    """Returns a C control, which the caller must free, and the logger's handle, which must outlive it."""
     handle, control = ffi.new_handle(logger), ffi.new("clingo_control_t**")
     strings = [ffi.new("char[]", argument.encode()) for argument in arguments]
     check(library.clingo_control_new(strings, len(strings), RECEIVE, handle, message_limit, control))

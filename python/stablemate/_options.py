@@ -1,4 +1,4 @@
-"""The keywords that the methods share."""
+"""The keyword arguments that the methods of `Program` and `Circuit` share."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ WeightEntries: TypeAlias = bool | Path | bytes | list[tuple[str, float, float]]
 
 
 class Options(TypedDict, total=False):
-    """See `Program`."""
+    """The search options, which the docstring of `Program` describes."""
 
     threads: int | None
     assume: Assumptions
@@ -46,7 +46,7 @@ def literals(assume: Assumptions) -> list[str]:
 
 
 def _fits_float(weight: Weight) -> bool:
-    """It is true of NaN too, which the library refuses."""
+    """Whether a float can represent `weight`. Also true for NaN, which the library then rejects."""
     if isinstance(weight, float) or weight != weight:
         return True
     return weight in (0, math.inf) or sys.float_info.min <= abs(weight) <= sys.float_info.max
@@ -59,7 +59,7 @@ def _digits(weight: Weight | Fraction) -> str:
 
 
 def weight_entries(weights: Weights | Literal[False] | None) -> WeightEntries:
-    """Weights that a float cannot hold go as a table, whose reader takes any magnitude."""
+    """Converts weights for `_core`. If any is out of a float's range, all are passed as CSV text."""
     if weights is None:
         return True
     if not isinstance(weights, Mapping):

@@ -1,4 +1,4 @@
-"""A ground program, and the questions about it."""
+"""A ground program, and the methods that list, count and sample its models."""
 
 from __future__ import annotations
 
@@ -17,26 +17,26 @@ if TYPE_CHECKING:
 
 
 class Program:
-    """A ground program, from `load` or `parse`. It never changes, and can be pickled.
+    """A ground program, from `load` or `parse`. It is immutable, and can be pickled.
 
     Each method takes these keywords:
 
-    threads: the number of workers; by default one for each core.
-    assume: literals such as "p(1)" and "not q", or {"q": False}, which all models agree with.
+    threads: the number of worker threads; by default one for each CPU core.
+    assume: literals such as "p(1)" and "not q", or {"q": False}, that every model must satisfy.
     project: one model for each value of the shown or projected atoms; True, "show" or "project".
         False turns off the projection that a formula declares.
-    minimal, maximal: only the models whose set of such atoms is minimal or maximal by inclusion.
-    opt_mode: with minimize statements, "optN" for the optimal models (the default), "opt" for ever
-        better ones, "enum" for all with their costs, or "ignore".
+    minimal, maximal: only the models whose set of shown or projected atoms is subset-minimal or -maximal.
+    opt_mode: with minimize statements, "optN" for the optimal models (the default), "opt" for a sequence
+        of improving models, "enum" for all with their costs, or "ignore".
     cost_bound: only the models that cost at most this, highest priority first.
-    algorithm: "auto", or one with a bound on its worst case.
-    check: verify each model by the definition.
-    memory: the bytes for the cache of a count, or for a circuit; by default within what the system grants.
-    time_limit: seconds. `models` then ends early, and the others raise `Stopped`.
-    progress: show a bar, in a terminal or a notebook.
+    algorithm: "auto", or the name of an algorithm with a worst-case bound.
+    check: verify each model against the definition of a stable model.
+    memory: the limit in bytes for the counting cache or a circuit; the default respects the system's limits.
+    time_limit: in seconds. At the limit `models` ends early, and other methods raise `Stopped`.
+    progress: show a progress bar, in a terminal or a notebook.
 
-    The weights that a formula declares apply to `count`, `weigh`, `marginals` and `sample`, unless these get
-    other `weights`, or `weights=False`.
+    The weights that a formula declares apply to `count`, `weigh`, `marginals` and `sample`, unless the call
+    passes other `weights`, or `weights=False`.
     """
 
     def __init__(self, program: _core.Program) -> None:
@@ -63,7 +63,7 @@ class Program:
         return self._program.names()
 
     def models(self, *, limit: int | None = None, **options: Unpack[Options]) -> _core.Models:
-        """Yields each model once, or the first `limit`; 0 means all. Dropping it stops the search."""
+        """Yields each model once, up to `limit` (0 means all). Dropping the iterator stops the search."""
         return self._search(options, limit).models()
 
     def count(
@@ -73,12 +73,12 @@ class Program:
         weights: Literal[False] | None = None,
         **options: Unpack[Options],
     ) -> int | Any:
-        """The exact number of models, without listing them. For a formula with weights, as `weigh`.
+        """The exact number of models, without listing them. For a weighted formula, the result of `weigh`.
 
-        With `checkpoint`, it saves its position there, and the same call goes on after a stop.
+        With `checkpoint`, progress is saved to that file, and repeating the call resumes a stopped count.
         """
         search = self._search(options)
-        # A count that has a checkpoint began without weights.
+        # An existing checkpoint belongs to a count without weights, which is resumed as such.
         if weights is False or not search.has_weights() or (checkpoint and os.path.exists(checkpoint)):
             return search.count(checkpoint)
         if checkpoint is not None:
@@ -88,7 +88,7 @@ class Program:
         return search.weigh(True)
 
     def consequences(self, kind: Literal["brave", "cautious"], **options: Unpack[Options]) -> set[str] | None:
-        """The atoms that some model shows, or that all do. None if there is no model."""
+        """The atoms shown by some model (brave) or by all models (cautious). None if there is no model."""
         with self._search(options).consequences(kind).models() as models:
             answers = [set(model) for model in models]
             if not models.exhausted:
@@ -117,25 +117,25 @@ class Program:
     ) -> int:
         """Writes the models to a file, compressed if its name says so, and returns their number.
 
-        With `checkpoint`, the same call goes on after a stop or a kill, and the file has each model once.
+        With `checkpoint`, repeating the call resumes a stopped or killed run, and no model is written twice.
         """
         return self._search(options, limit).write(path, format, checkpoint)
 
     def estimate(
         self, *, format: Format = "lines", limit: int | None = None, **options: Unpack[Options]
     ) -> Estimate:
-        """What `write` would take, as far as it can tell within `time_limit`, which is 10 by default."""
+        """Estimates the models, time and output size of `write`, within `time_limit` (default 10 seconds)."""
         time = options.pop("time_limit", None)
         bounds, count, exact = self._search(options, limit).estimate(10 if time is None else time, format)
         models, seconds, size = (Interval(*interval) for interval in bounds)
         return Estimate(models if count is None else Interval(count, count, count), seconds, size, exact)
 
     def compile(self, **options: Unpack[Options]) -> Circuit:
-        """The models as a circuit, for many counts, weights, marginals and samples."""
+        """Compiles the models to a circuit, for repeated counts, weights, marginals and samples."""
         return Circuit(self._search(options).compile())
 
     def weigh(self, weights: Weights | None = None, **options: Unpack[Options]) -> Weight:
-        """The sum of the models' weights, each of which is the product of those of its atoms.
+        """The sum of the models' weights. A model's weight is the product of its atoms' weights.
 
         `weights` is a CSV file, or maps an atom to its probability, or to a pair of weights for when it
         holds and when it does not. The result is a `Decimal` if it is too small or too large for a float.
@@ -151,7 +151,7 @@ class Program:
     def marginals(
         self, *, weights: Weights | Literal[False] | None = None, **options: Unpack[Options]
     ) -> dict[str, int | Any] | dict[str, Weight]:
-        """For each shown atom, the number of models that have it, or their share of the weight.
+        """For each shown atom, the number of models that contain it, or their share of the weight.
 
         A share that is too small for a float is a `Decimal`.
         """
@@ -166,7 +166,7 @@ class Program:
         weights: Weights | Literal[False] | None = None,
         **options: Unpack[Options],
     ) -> list[_core.Model]:
-        """Draws `count` models, uniformly or by `weights`. The same `seed` draws the same ones."""
+        """Draws `count` models, uniformly or by `weights`. The same `seed` draws the same models."""
         return self._search(options).sample(*sampling(count, seed, distinct, weights))
 
 

@@ -1,4 +1,4 @@
-"""The bar of `progress=True`."""
+"""The progress display for `progress=True`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from typing import Any
 REDRAW_SECONDS = 0.1
 LINE_SECONDS = (1.0, 300.0)
 BAR_COLUMNS = 20
-# The time left is one figure if its bounds are within the first factor, and is left out past the second.
+# Two limits on the ratio of the upper to the lower bound on the remaining time. Up to the first, the time is
+# shown as one figure; up to the second, as a range; beyond that, not at all.
 SPREADS = (5, 200)
 
 
@@ -36,7 +37,7 @@ def describe(share: float, models: int | None, left: tuple[float, float, float] 
 
 
 class Bar:
-    """In a log: a line now and then, and one at the end."""
+    """Progress for a log file: an occasional line, and one at the end."""
 
     def __init__(self) -> None:
         self.pause, self.most_pause = LINE_SECONDS
@@ -55,7 +56,7 @@ class Bar:
             self.pause = min(2 * self.pause, self.most_pause)
 
     def complete(self) -> None:
-        """Compiling ends without a last report."""
+        """Marks the work as complete, since compiling ends without a final progress report."""
         if self.latest[0] < 1:
             self.latest = (1.0, None)
 

@@ -8,7 +8,10 @@ from . import _core
 
 
 class Interval(NamedTuple):
-    """A guess, and bounds that hold nine times in ten. `high` is infinite if no bound is known."""
+    """A best guess, `mid`, with bounds that contain the true value in seven or eight cases out of ten.
+
+    `high` is infinite if no upper bound is known.
+    """
 
     low: float
     mid: float
@@ -16,7 +19,7 @@ class Interval(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """What a listing would take. With `exact` it has finished, and these are measurements."""
+    """The predicted size and time of a listing. If `exact`, the listing finished and they are measured."""
 
     models: Interval
     cpu_seconds: Interval
@@ -25,15 +28,15 @@ class Estimate(NamedTuple):
 
 
 class Table:
-    """The models as an Arrow stream, for `polars.DataFrame`, `pyarrow.table`, DuckDB and their like.
+    """The models as an Arrow stream, for `polars.DataFrame`, `pyarrow.table`, DuckDB and similar tools.
 
-    It has a Boolean column for each shown atom, and then a column such as `cost@2` for each priority.
-    Each reading runs the search afresh.
+    The table has a Boolean column for each shown atom, and then a column such as `cost@2` for each priority.
+    The search runs again each time the table is read.
     """
 
     def __init__(self, search: _core.Search) -> None:
         self._search = search
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        """Arrow's protocol. The schema is always the table's own."""
+        """Implements Arrow's PyCapsule stream protocol. `requested_schema` is ignored."""
         return self._search.stream()

@@ -1,4 +1,4 @@
-"""The ratio for each program, as an SVG of bars on a logarithmic axis."""
+"""Draws the speed ratio for each program as an SVG of bars on a logarithmic axis."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Other counters and compilers, through their Python modules. Starting Python is not charged to them."""
+"""Other counters and compilers, through their Python modules. Python's startup is not timed."""
 
 import contextlib
 import multiprocessing
@@ -16,11 +16,11 @@ from aspmc.programs.problogprogram import ProblogProgram
 from aspmc.programs.program import Program
 
 Timed = tuple[float, Any]
-"""Seconds, and the answer."""
+"""The time of a task in seconds, and its answer."""
 
 
 def apart(limit: float, task: Callable[..., Timed], *arguments: Any) -> Timed | None:
-    """Runs `task` in a process of its own, which is silent. None if it fails or passes the limit."""
+    """Runs `task` in a child process whose output is discarded. None if it fails or exceeds `limit`."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
 
@@ -39,7 +39,7 @@ def apart(limit: float, task: Callable[..., Timed], *arguments: Any) -> Timed | 
     except EOFError:
         return None
     finally:
-        # aspmc runs its compilers as children, so the whole group has to go.
+        # aspmc runs its compilers as child processes, so the whole process group is killed.
         with contextlib.suppress(ProcessLookupError):
             os.killpg(process.pid or 0, signal.SIGKILL)
         process.join()

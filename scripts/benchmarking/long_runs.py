@@ -20,7 +20,7 @@ class LongRun:
     kind: str
     models: int
     arguments: tuple[str, ...]
-    """The input and the options."""
+    """The input file and the options of the run."""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Running one whole process, with its output going into a pipe."""
+"""Measures one whole process, with its output going into a pipe."""
 
 from __future__ import annotations
 
@@ -22,16 +22,16 @@ class Run:
     peak_kib: int
     output_bytes: int
     summary: str
-    """The end of the output."""
+    """The last bytes of the output, which contain the summary."""
     timed_out: bool
 
     def figure(self, key: str) -> int | None:
-        """A whole number of the summary. One that ends in `+` is unfinished, and is not taken."""
+        """The integer after `key` in the summary. None if it is absent, or marked incomplete by a `+`."""
         found = re.search(rf"^ *{key} *: (\d+)(?: |$)", self.summary, re.MULTILINE)
         return int(found[1]) if found else None
 
     def models(self) -> int | None:
-        """The count of a search that finished: of its consequences, its optimal models, or its models."""
+        """The number of consequences, optimal models or models that a finished search reports."""
         if self.figure("Models") is None:
             return None
         if re.search(r"^ *Optimum +: yes$", self.summary, re.MULTILINE):
@@ -39,7 +39,7 @@ class Run:
         return self.figure("Consequences") or self.figure("Models")
 
     def preparing_seconds(self) -> float:
-        """The solver's own account of its time before the search."""
+        """The time before the search, as the solver itself reports it."""
         found = re.search(r"^Time +: ([\d.]+)s \(Solving: ([\d.]+)s", self.summary, re.MULTILINE)
         return max(0.0, float(found[1]) - float(found[2])) if found else 0.0
 
@@ -73,7 +73,7 @@ def stop(process: subprocess.Popen[bytes]) -> None:
 
 
 def drain(pipe: int) -> tuple[int, str]:
-    """Reads as fast as it can, and returns how much came and how it ended."""
+    """Reads `pipe` to its end as fast as possible. Returns the number of bytes, and the last of them."""
     buffer = memoryview(bytearray(1 << 20))
     total, tail = 0, b""
     while length := os.readv(pipe, [buffer]):
@@ -83,7 +83,7 @@ def drain(pipe: int) -> tuple[int, str]:
 
 
 def pipe_limit() -> Run:
-    """A writer that does nothing else, into the same reader."""
+    """Measures the highest throughput of the pipe and its reader, with `dd` as the writer."""
     runs = (
         measure(["dd", "if=/dev/zero", f"bs={block}", f"count={(1 << 30) // block}", "status=none"], 60)
         for block in (1 << 15, 1 << 16, 1 << 20)

@@ -51,7 +51,7 @@ class NormalProgram:
         return "".join(line(head, body) for head, body in self.rules)
 
     def completion(self) -> str:
-        """In DIMACS."""
+        """The program's Clark completion, in DIMACS."""
         variables = self.atoms
         clauses: list[list[int]] = []
         supports: dict[int, list[int]] = {atom: [] for atom in range(1, self.atoms + 1)}
@@ -70,9 +70,9 @@ class NormalProgram:
 
 
 def normalise(aspif: str) -> NormalProgram:
-    """Translates the rules of a program without disjunction. The new atoms follow from the old."""
+    """Translates the rules of a program without disjunction. The old atoms determine the new ones."""
     rules = [[int(word) for word in line.split()[1:]] for line in aspif.splitlines() if line.startswith("1 ")]
-    # Weights and bounds are among these numbers, which only leaves some atoms unused and false.
+    # The maximum also covers weights and bounds. That is harmless: the extra atoms are unused and false.
     program = NormalProgram(max(abs(number) for rule in rules for number in rule))
     complements: dict[int, int] = defaultdict(program.fresh)
     for is_choice, size, *rest in rules:

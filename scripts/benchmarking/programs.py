@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 ENCODINGS = ROOT / "benches" / "encodings"
 PUZZLES = ("dense", "search", "weight", "non-tight", "structured", "large", "disjunctive")
-# An application's regime is the mode that its users run it in.
+# A regime is a group of benchmarks. An application's regime is the mode that its users run it in.
 APPLICATIONS = ("applications", "optimal", "project", "consequences", "minimal")
 REGIMES = APPLICATIONS + PUZZLES
 
@@ -20,13 +20,13 @@ class Program:
     name: str
     regime: str
     models: int
-    """With `--opt-mode=optN` the optimal ones, and with `-e` the number of consequences."""
+    """The expected count: of optimal models with `--opt-mode=optN`, and of consequences with `-e`."""
     flags: tuple[str, ...]
-    """What is asked, in clasp's words."""
+    """The options that define the task, in clasp's syntax."""
     preset: tuple[str, ...] | None
     """clasp's fastest options, where the index gives them."""
     command: tuple[str, ...]
-    """Writes the aspif to standard output."""
+    """The command that writes the program's aspif to standard output."""
 
     def aspif(self, folder: Path) -> Path:
         path = folder / f"{self.name}.aspif"
@@ -53,7 +53,7 @@ def write_table(path: Path, rows: list[dict[str, str]]) -> None:
 
 
 def corpus_programs(folder: Path) -> list[Program]:
-    """Those of a folder with an `index.tsv`, but for modes that are not supported."""
+    """The programs that the folder's `index.tsv` lists, except those in unsupported modes."""
     programs = []
     for row in read_table(folder / "index.tsv"):
         regime = row.get("regime") or {"all": "applications"}.get(row["mode"], row["mode"])

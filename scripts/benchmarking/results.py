@@ -34,7 +34,7 @@ class Result:
     timed_out: bool
     conflicts: int
     propagations: int
-    """clasp does not count them."""
+    """The number of propagations. It is 0 for clasp, which does not report them."""
 
     @staticmethod
     def of(runs: list[Run]) -> Result:
@@ -57,7 +57,7 @@ Results = dict[Key, Result]
 
 @dataclass(frozen=True)
 class Ratio:
-    """How many times as fast one run is as another. A timeout makes it a bound."""
+    """How many times as fast one run is as another. After a timeout, the ratio is only a bound."""
 
     value: float
     at_least: bool
@@ -71,7 +71,7 @@ class Ratio:
 
     @staticmethod
     def mean(ratios: list[Ratio | None]) -> Ratio | None:
-        """The geometric mean. There is none if a ratio is missing, since it would be of another set."""
+        """The geometric mean. None if any ratio is missing, since the mean would cover other programs."""
         known = [ratio for ratio in ratios if ratio is not None]
         if not known or len(known) < len(ratios):
             return None
@@ -80,7 +80,7 @@ class Ratio:
 
     @staticmethod
     def median(ratios: list[Ratio | None]) -> Ratio | None:
-        """Unlike the mean, one huge win does not move it."""
+        """The median ratio. Unlike the mean, it is not affected by a single huge ratio."""
         mean = Ratio.mean(ratios)
         return mean and replace(mean, value=statistics.median(ratio.value for ratio in ratios if ratio))
 

@@ -8,7 +8,7 @@ from .programs import PUZZLES, REGIMES, Program
 from .results import PIPE, Key, Ratio, Result, Results
 
 RatioOf = Callable[[Program], Ratio | None]
-# A program on which clasp has more conflicts lives on learning.
+# Above this number of conflicts in clasp, a program's time counts as dominated by clause learning.
 MANY_CONFLICTS = 10_000
 
 
@@ -130,7 +130,7 @@ def megabytes(result: Result | None) -> str:
 
 
 def table(title: str, header: list[str], rows: list[list[str]]) -> str:
-    """Columns are padded, so that the table also reads well in a terminal. Empty ones are left out."""
+    """A Markdown table. Columns are padded to read well in a terminal, and empty columns are omitted."""
     columns = [list(column) for column in zip(header, *rows, strict=True) if any(column[1:])]
     for column in columns:
         width = max(3, *map(len, column))

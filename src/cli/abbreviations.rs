@@ -1,7 +1,8 @@
-//! Long options that are cut short.
+//! Abbreviated long options.
 //!
-//! Clap takes a prefix that fits one option only, so an option of our own would break scripts that were written for
-//! clasp. So a prefix also stands for the option that it means to clasp, or else to clingo.
+//! Clap accepts a prefix only if it matches a single option, so an option that only stablemate has could make a prefix
+//! ambiguous and break a script written for clasp. A prefix therefore also selects the option that it would select in
+//! clasp or, failing that, in clingo.
 
 use std::ffi::OsString;
 
@@ -9,12 +10,13 @@ use clap::Command;
 
 use super::foreign::{self, Origin};
 
-/// The options of ours that clasp has too, and those that clingo adds.
+/// The options that stablemate shares with clasp.
 const SHARED_WITH_CLASP: &str = "models number file quiet stats outf verbose out-ifs out-atomf out-hide-aux \
     project opt-mode enum-mode parallel-mode time-limit help version";
+/// The options that stablemate shares with clingo but not with clasp.
 const SHARED_WITH_CLINGO: &str = "const output warn";
 
-/// Makes `command` take the abbreviations among `words`.
+/// Makes `command` accept the abbreviations that occur in `words`.
 pub fn allow(command: Command, words: &[OsString]) -> Command {
     let prefixes: Vec<&str> =
         words.iter().filter_map(|word| word.to_str()?.strip_prefix("--")?.split('=').next()).collect();
@@ -31,7 +33,7 @@ pub fn allow(command: Command, words: &[OsString]) -> Command {
     with_aliases(command, &prefixes, &vocabularies)
 }
 
-/// Adds each prefix as an alias of the one option that it fits in the first vocabulary that has just one.
+/// Adds each prefix as an alias of the option that it abbreviates in the first vocabulary where it is unambiguous.
 fn with_aliases(mut command: Command, prefixes: &[&str], vocabularies: &[Vec<&'static str>]) -> Command {
     let is_named = |option: &clap::Arg, name| {
         option.get_long() == Some(name) || option.get_all_aliases().is_some_and(|all| all.contains(&name))

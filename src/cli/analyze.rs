@@ -1,4 +1,4 @@
-//! `analyze`: a program's size and structure, and what each algorithm promises for it.
+//! `analyze`: prints a program's size and structure, and each algorithm's worst-case bound for it.
 
 use std::io::{self, Write};
 
@@ -116,7 +116,7 @@ fn verdict_json(algorithm: Algorithm, verdict: &Result<Guarantee, ClassError>) -
     })
 }
 
-/// The exact value is a string, since most readers of JSON round long numbers.
+/// The exact bound is written as a string, since most JSON parsers round long numbers.
 fn guarantee_json(guarantee: &Guarantee) -> Value {
     json!({
         "formula": guarantee.formula,

@@ -1,4 +1,4 @@
-//! The options that say what the output looks like.
+//! The options that control the format of the output.
 
 use stablemate::{Format, FormulaStyle, Print, Style};
 
@@ -16,21 +16,21 @@ pub struct Appearance {
         ("csv", Format::Csv),
     ]))]
     format: Option<Format>,
-    /// In csv, add a column for each priority of the costs
+    /// With csv output, add a cost column for each priority level
     #[arg(long, hide_short_help = true)]
     cost_columns: bool,
-    /// In csv, put no ' before a name that a spreadsheet would take for a formula
+    /// With csv output, do not prefix ' to names that a spreadsheet would read as formulas
     #[arg(long, hide_short_help = true)]
     raw_names: bool,
     /// Print only the summary; -q1 adds the last model
     #[arg(short, long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
     #[arg(value_parser = quiet)]
     quiet: Option<Quiet>,
-    /// Add measures of work and a checksum of the models to the summary
+    /// Add search statistics and a checksum of the models to the summary
     #[arg(short, long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
     #[arg(value_parser = stats, hide_short_help = true)]
     stats: Option<bool>,
-    /// clasp's variants: 0 text, 1 competition, 2 JSON, 3 nothing
+    /// Select one of clasp's output formats: 0 text, 1 competition, 2 JSON, 3 nothing
     #[arg(long, value_name = "N", hide_short_help = true, hide_possible_values = true, value_parser = one_of([
         ("0", Format::Clasp),
         ("1", Format::Competition),
@@ -38,17 +38,17 @@ pub struct Appearance {
         ("3", Format::Nothing),
     ]))]
     outf: Option<Format>,
-    /// With 0, print only the models and the result
+    /// Set the verbosity; 0 prints only the models and the result
     #[arg(short = 'V', long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "2")]
     #[arg(value_parser = verbose, hide_short_help = true)]
     verbose: Option<bool>,
-    /// Put this between the atoms of clasp's text
+    /// Separate atoms with TEXT in clasp's text format
     #[arg(long, value_name = "TEXT", value_parser = separator, hide_short_help = true)]
     out_ifs: Option<String>,
-    /// Write each atom of clasp's text like this, with %0 for the atom
+    /// Print each atom as TEXT in clasp's text format, where %0 stands for the atom
     #[arg(long, value_name = "TEXT", value_parser = atom_format, allow_hyphen_values = true, hide_short_help = true)]
     out_atomf: Option<AtomFormat>,
-    /// Leave names that start with an underscore out of clasp's formats
+    /// Omit names that start with an underscore from clasp's formats
     #[arg(long, hide_short_help = true)]
     out_hide_aux: bool,
 }
@@ -84,7 +84,7 @@ impl Appearance {
         Ok(style)
     }
 
-    /// How `--clasp` prints the models of a formula.
+    /// The style in which `--clasp` prints the models of a DIMACS or OPB formula.
     pub fn formula_style(&self) -> FormulaStyle {
         FormulaStyle {
             uses_default_print: self.quiet.unwrap_or_default().models.is_none(),
@@ -93,19 +93,19 @@ impl Appearance {
     }
 }
 
-/// A number as clasp reads it, for which `-1` is the largest.
+/// Parses a level as clasp does, where `-1` stands for the largest value.
 fn level(text: &str) -> Option<u32> {
     if text == "-1" { Some(u32::MAX) } else { integer(text) }
 }
 
-/// What is not given keeps its default.
+/// The value of `--quiet`: which models and which costs to print. `None` keeps the default.
 #[derive(Clone, Copy, Debug, Default)]
 struct Quiet {
     models: Option<Print>,
     costs: Option<Print>,
 }
 
-/// clasp's levels for models, costs and calls. There is only one call here, whose summary is the run's.
+/// Parses clasp's quiet levels for models, costs and solve calls. The third is ignored, since a run makes one call.
 fn quiet(text: &str) -> Result<Quiet, &'static str> {
     let levels =
         if text.is_empty() { Some(vec![2]) } else { list(text, level).filter(|levels| levels.len() <= 3) };
@@ -121,7 +121,7 @@ fn quiet(text: &str) -> Result<Quiet, &'static str> {
     Ok(Quiet { models: print(0), costs: print(1) })
 }
 
-/// All of clasp's levels above 0 give the same here. The second is for its tester.
+/// Parses `--stats`. All levels above 0 have the same effect. A second level, for clasp's stability tester, is ignored.
 fn stats(text: &str) -> Result<bool, &'static str> {
     match text.to_ascii_lowercase().as_str() {
         text if is_off(text) => Ok(false),
@@ -137,14 +137,15 @@ fn verbose(text: &str) -> Result<bool, &'static str> {
     Ok(text.is_empty() || level(text).ok_or("expected a level, such as 0 or 1")? > 0)
 }
 
-/// The texts before and after a name, and before and after the number of a formula's variable.
+/// The value of `--out-atomf`: the prefix and suffix for a name, and those for the number of a formula's variable.
 #[derive(Clone, Debug, Default)]
 struct AtomFormat {
     names: Option<(String, String)>,
     variables: Option<(String, String)>,
 }
 
-/// As in clasp, `%s` is a name, `%d` after a leading minus is a number, `%0` is either, and `%%` is `%`.
+/// Parses `--out-atomf`. As in clasp, `%s` is a name, `%d` after a leading minus is a variable's number, `%0` is
+/// either, and `%%` is `%`.
 fn atom_format(text: &str) -> Result<AtomFormat, &'static str> {
     let (mut before, mut rest) = (String::new(), text.chars());
     while let Some(character) = rest.next() {
@@ -165,7 +166,7 @@ fn atom_format(text: &str) -> Result<AtomFormat, &'static str> {
     Err("expected %0 where the atom goes, as in %0.")
 }
 
-/// As in clasp, a backslash can name a character that is hard to type.
+/// Parses `--out-ifs`. As in clasp, a backslash escape stands for a character that is hard to type.
 fn separator(text: &str) -> Result<String, &'static str> {
     match text {
         "" => Err("expected a character"),

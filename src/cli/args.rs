@@ -1,4 +1,4 @@
-//! The commands, and the first filter of help. Each command declares its own options.
+//! The list of commands, and the top-level help. Each command declares its own options.
 
 use std::path::PathBuf;
 
@@ -25,12 +25,12 @@ const EXIT_CODES: &str = "\
 Exit codes:
   0   finished, or the reader closed the pipe
   2   wrong usage
-  65  the input, checkpoint or job is malformed, unsupported or past a limit
+  65  the input, checkpoint or job is malformed, unsupported or too large
   66  a file is missing or unreadable
-  69  Slurm is missing, or has refused
-  70  an internal fault
+  69  Slurm is missing, or rejected a request
+  70  an internal error
   74  output could not be written
-  75  stopped early; with a checkpoint, run it again to go on
+  75  stopped early; with a checkpoint, run it again to resume
 
 The options that only tune clasp or clingo are accepted and ignored.";
 
@@ -38,7 +38,7 @@ The options that only tune clasp or clingo are accepted and ignored.";
 #[command(
     name = "stablemate",
     version,
-    about = "Lists or counts the stable models of a logic program, on every core",
+    about = "Lists or counts the stable models of a logic program, on all CPU cores",
     override_usage = "stablemate [OPTIONS] [FILE]... [N], or stablemate COMMAND [--help]",
     help_template = format!("{{about}}\n\n{EXAMPLES}\n\n{{usage-heading}} {{usage}}\n{FILES}\n\n{{all-args}}{{after-help}}"),
     after_help = MORE,
@@ -62,42 +62,42 @@ pub struct Arguments {
 pub enum Command {
     /// Print the exact number of models, without listing them
     Count(count::Count),
-    /// Tell in a few seconds what listing would take
+    /// Quickly estimate the time and output size of a listing
     Estimate(estimate::Estimate),
     /// Draw models at random, uniformly or by weight
     Sample(sample::Sample),
-    /// Print how many models have each shown atom
+    /// Print, for each shown atom, how many models contain it
     Marginals(marginals::Marginals),
     /// Save the models as a circuit, for count, sample and marginals
     Compile(compile::Compile),
-    /// Describe a program, and each algorithm's guarantee for it
+    /// Print a program's structure and worst-case search bounds
     Analyze(analyze::Analyze),
     /// Write a worst-case or random program
     Generate(generate::Generate),
-    /// Make a job of parts for a cluster, or split a part again
+    /// Split a search into a cluster job, or split one of its parts
     Split(jobs::Split),
-    /// Give a job to Slurm, with its merge
+    /// Run a job on Slurm and merge its results
     Submit(slurm::Submit),
     /// Run or resume one part of a job
     Run(jobs::Run),
-    /// Show how far each part of a job has come
+    /// Show the progress of each part of a job
     Status(status::Status),
     /// Print all the models of a finished job
     Merge(jobs::Merge),
     /// Print completions for a shell
     Completions {
-        /// The shell
+        /// The shell to generate completions for
         shell: clap_complete::Shell,
     },
     /// Print the man page
     Manual {
-        /// Write a page for each command into this directory instead
+        /// Write a man page for each command into this directory instead of printing one
         dir: Option<PathBuf>,
     },
 }
 
 impl Arguments {
-    /// After an option, the name of a command is read as that of a file.
+    /// Rejects a command name that follows an option. Clap has parsed such a name as an input file.
     pub fn refuse_misplaced_command(&self) -> Result<(), Failure> {
         let Some(file) = self.list.first_file().filter(|file| !file.exists()) else { return Ok(()) };
         if file.to_str().is_some_and(|name| name == "help" || Command::has_subcommand(name)) {
@@ -116,7 +116,8 @@ pub fn command() -> clap::Command {
         .mut_subcommand("estimate", |estimate| estimate.args(foreign::arguments()))
 }
 
-/// The definition that parsing, help, man pages and completions all come from.
+/// The command line without the hidden options of clasp and clingo. Parsing, help, man pages and completions are all
+/// generated from it.
 pub fn documented_command() -> clap::Command {
     let flag =
         |name, action, help| clap::Arg::new(name).long(name).action(action).help(help).hide_short_help(true);
@@ -124,7 +125,7 @@ pub fn documented_command() -> clap::Command {
         .arg(flag("help", ArgAction::HelpShort, "Print the main options").short('h').global(true))
         .arg(flag("help-all", ArgAction::HelpLong, "Print all options").global(true))
         .arg(flag("version", ArgAction::Version, "Print the version").short('v'))
-        // Only the first filter has to be short.
+        // Only the top-level `--help` must fit on one screen, so a command's `--help` shows all its options.
         .mut_subcommands(|command| command.mut_args(|arg| arg.hide_short_help(false)))
 }
 

@@ -1,11 +1,11 @@
-//! Standing in for clasp and clingo: whose habits are asked for, and their way of writing options.
+//! Running as a replacement for clasp or clingo: decides which one to emulate, and translates their option syntax.
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use super::values;
 
-/// The solver whose defaults and exit codes the command takes.
+/// A solver whose defaults and exit codes the command can emulate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Peer {
     Clasp,
@@ -13,7 +13,7 @@ pub enum Peer {
 }
 
 impl Peer {
-    /// The peer that a link to the binary is named after.
+    /// The solver that `program`, the name under which this binary was called, is named after.
     fn of_link(program: &OsStr) -> Option<Self> {
         match Path::new(program).file_stem()?.to_str()? {
             "clasp" => Some(Self::Clasp),
@@ -22,7 +22,8 @@ impl Peer {
         }
     }
 
-    /// What `--version` prints through a link. Version checks read the first line, so it is the peer's own.
+    /// The output of `--version` when the binary is called through a link named after this solver. The first line is
+    /// the real solver's, since clients parse it to check the version.
     pub fn version(self) -> String {
         let (name, release) = match self {
             Self::Clasp => ("clasp", "3.4.1"),
@@ -36,9 +37,10 @@ impl Peer {
     }
 }
 
-/// The command line as clap can take it, and what must be known even if clap rejects it.
+/// The command line in the syntax that clap accepts, with the facts that are needed even if clap rejects it.
 pub struct CommandLine {
     pub words: Vec<OsString>,
+    /// The solver under whose name the binary was called, if any.
     pub link: Option<Peer>,
     has_clasp_flag: bool,
 }
@@ -58,12 +60,13 @@ impl CommandLine {
         Self { link: words.first().and_then(|program| Peer::of_link(program)), words, has_clasp_flag }
     }
 
-    pub fn habits(&self) -> Option<Peer> {
+    /// The solver to emulate, as chosen by the name of the binary or by `--clasp`.
+    pub fn emulated(&self) -> Option<Peer> {
         self.link.or(self.has_clasp_flag.then_some(Peer::Clasp))
     }
 }
 
-/// Clap's spelling of a word, where it differs from clasp's.
+/// Rewrites `word` from clasp's syntax to clap's, if they differ. `next` is the following word.
 fn respell(word: &str, next: &str) -> Option<String> {
     let is_level = |text: &str| {
         text.starts_with(|first: char| first.is_ascii_digit())
@@ -71,13 +74,13 @@ fn respell(word: &str, next: &str) -> Option<String> {
             || values::is_unlimited(text)
     };
     match (word.split_at_checked(2)?, word.split_once('=')) {
-        // An optional value can follow its letter at once in clasp, and only after `=` in clap.
+        // In clasp an optional value can directly follow a short option, as in `-q1`. Clap requires `=`.
         ((option @ ("-q" | "-s" | "-V"), level), _) if is_level(level) => Some(format!("{option}={level}")),
         (("-h", "1" | "2" | "3"), _) | (_, Some(("--help", _))) => Some("--help-all".to_owned()),
         (_, Some((option @ ("--project" | "--quiet" | "--stats" | "--verbose"), ""))) => {
             Some(option.to_owned())
         }
-        // `--mode` is an option of clingo, and to clasp it is short for `--models`.
+        // `--mode` is an option of clingo, but in clasp it abbreviates `--models`.
         (_, Some(("--mode", limit))) if values::limit(limit).is_ok() => Some(format!("--models={limit}")),
         _ if word == "--mode" && values::limit(next).is_ok() => Some("--models".to_owned()),
         _ => None,

@@ -1,4 +1,4 @@
-//! `compile`: the models as a circuit in a file.
+//! `compile`: compiles the models to a circuit, and writes it to a file.
 
 use std::path::PathBuf;
 
@@ -10,10 +10,10 @@ use super::subject::Subject;
 
 #[derive(Debug, clap::Args)]
 pub struct Compile {
-    /// Write there; .gz .zst .xz .bz2 are compressed
+    /// Write to FILE; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Our own format, which has the names, or d4's
+    /// The file format: circuit is stablemate's own and includes atom names, and nnf is the format of d4
     #[arg(long = "as", value_name = "FORMAT", default_value = "circuit", ignore_case = true)]
     format: Format,
     #[command(flatten)]
@@ -39,6 +39,6 @@ impl Compile {
                 Format::Circuit => Ok(circuit.save(output.destination())?),
                 Format::Nnf => Ok(circuit.write_nnf(output.destination())?),
             });
-        output.settle(written).map(|()| Exit::Finished)
+        output.finish_without_summary(written).map(|()| Exit::Finished)
     }
 }

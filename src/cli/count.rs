@@ -1,4 +1,4 @@
-//! `count`: the exact number of models, or their weight.
+//! `count`: prints the exact number of models, or their total weight.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -11,21 +11,22 @@ use super::input::is_stdin;
 use super::options::Resumption;
 use super::progress::cost_bounds;
 use super::queries::Lines;
-use super::subject::{Choice, Opened, Subject, Weighting};
+use super::subject::{Opened, Subject, WeightSource, Weighting};
 use super::watch::Watch;
 
 #[derive(Debug, clap::Args)]
 pub struct Count {
     #[command(flatten)]
     subject: Subject,
-    /// Print a count for each line of this file, a JSON array of literals such as ["a", "not b"]; - is stdin
+    /// Print one count for each line of this file (- is stdin). A line is a JSON array of assumed literals, such as
+    /// ["a", "not b"]
     #[arg(long, value_name = "QUERIES", conflicts_with_all = ["checkpoint", "stats"])]
     queries: Option<PathBuf>,
     #[command(flatten)]
     weighting: Weighting,
     #[command(flatten)]
     resumption: Resumption,
-    /// Print a summary with measures of work on standard error
+    /// Print a summary with search statistics on standard error
     #[arg(long, conflicts_with = "weights")]
     stats: bool,
 }
@@ -33,7 +34,7 @@ pub struct Count {
 impl Count {
     pub fn run(self) -> Result<Exit, Failure> {
         let (watch, checkpoint) = (self.subject.watch()?, self.resumption.checkpoint()?);
-        let choice = self.weighting.read(&watch)?;
+        let weight_source = self.weighting.read(&watch)?;
         if let Some(path) = &self.queries {
             if is_stdin(path) && self.subject.input.reads_stdin() {
                 return Err(Failure::usage(
@@ -41,17 +42,20 @@ impl Count {
                 ));
             }
             let (lines, circuit) = (Lines::open(path, &watch)?, self.subject.circuit(&watch, None)?);
-            return match &choice.weights(circuit.weights()) {
+            return match &weight_source.weights(circuit.weights()) {
                 Some(weights) => lines.answer(circuit.weighted_queries(weights)?, &watch),
                 None => lines.answer(circuit.try_queries()?, &watch),
             };
         }
         let opened = self.subject.open(&watch)?;
         let mut declared = opened.as_ref().ok().and_then(Opened::weights);
-        if matches!(choice, Choice::Declared) && self.resumption.has_begun() && declared.take().is_some() {
+        if matches!(weight_source, WeightSource::Declared)
+            && self.resumption.has_begun()
+            && declared.take().is_some()
+        {
             tell("note", "this count began without the weights that the formula declares, and finishes so");
         }
-        let weights = choice.weights(declared);
+        let weights = weight_source.weights(declared);
         if weights.is_some() || matches!(opened, Ok(Opened::Circuit(_))) {
             self.subject.refuse_check()?;
             if checkpoint.is_some() || self.stats {

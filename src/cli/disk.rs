@@ -1,18 +1,19 @@
-//! The room for an output.
+//! The free space on the file system that receives the output.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
 pub enum Disk {
-    /// That of a file which need not exist yet.
+    /// The file system of this path. The file need not exist yet.
     Named(PathBuf),
+    /// The file system of this open file.
     Open(File),
 }
 
 impl Disk {
-    /// The bytes that this user may still write, if the system tells.
+    /// The number of bytes that this user may still write, if the operating system reports it.
     #[cfg(unix)]
-    pub fn room(&self) -> Option<f64> {
+    pub fn free_bytes(&self) -> Option<f64> {
         use rustix::fs::{fstatvfs, statvfs};
         let system = match self {
             Self::Named(path) => {
@@ -28,7 +29,7 @@ impl Disk {
     }
 
     #[cfg(not(unix))]
-    pub fn room(&self) -> Option<f64> {
+    pub fn free_bytes(&self) -> Option<f64> {
         None
     }
 }

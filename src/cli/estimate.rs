@@ -1,4 +1,4 @@
-//! `estimate`: what listing would take, and what to do about it.
+//! `estimate`: predicts the time and output size of a listing, and recommends how to run it.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -15,19 +15,19 @@ use super::watch::Watch;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const HOUR: f64 = 3600.0;
-/// A run on this machine is worth a checkpoint after the first time, and a cluster after the second.
+/// The run times in seconds above which a checkpoint, and then a cluster, is recommended.
 const LONG_RUNS: (f64, f64) = (600.0, 4.0 * HOUR);
-/// More than a large cluster grants for one job.
+/// A processor time above what a large cluster grants to one job. Beyond it, counting is recommended instead.
 const MOST_SECONDS: f64 = 1e6 * HOUR;
 const MOST_BYTES: f64 = 1e15;
 const MOST_PARTS: f64 = 10_000.0;
-/// Bounds that are further apart than this factor support no plan.
+/// The largest ratio of the upper to the lower time bound that still allows a recommendation.
 const WIDEST_BOUNDS: f64 = 1e4;
 
 #[derive(Debug, clap::Args)]
 #[command(
-    mut_arg("time_limit", |arg| arg.help("How long to look [default: 10]")),
-    mut_arg("output", |arg| arg.help("Where the listing would write; nothing is written")),
+    mut_arg("time_limit", |arg| arg.help("How long to spend on the estimate [default: 10]")),
+    mut_arg("output", |arg| arg.help("The file that the listing would write, which gives the disk and the compression; nothing is written")),
     mut_arg("checkpoint", |arg| arg.hide(true)),
     mut_arg("checkpoint_every", |arg| arg.hide(true))
 )]
@@ -41,7 +41,7 @@ pub struct Estimate {
 
 impl Estimate {
     pub fn run(mut self, preferences: Preferences) -> Result<Exit, Failure> {
-        let style = self.list.settle(None, None, &preferences)?;
+        let style = self.list.validate_and_style(None, None, &preferences)?;
         let List { input, execution, output, .. } = &self.list;
         let time = execution.time_limit().unwrap_or(DEFAULT_TIME);
         let watch = Watch::start(Control::with_time_limit(time), execution.progress, false)?;
@@ -60,7 +60,7 @@ impl Estimate {
             Err(_) => stablemate::Estimate::unknown(),
         };
         watch.end_progress();
-        let room = Disk::Named(output.clone().unwrap_or_else(|| PathBuf::from("."))).room();
+        let room = Disk::Named(output.clone().unwrap_or_else(|| PathBuf::from("."))).free_bytes();
         let advice = advice(&estimate, room.unwrap_or(f64::INFINITY));
         let text =
             if self.json { json(&estimate, &advice) } else { format!("{}\n{advice}", table(&estimate)) };
@@ -113,7 +113,7 @@ fn table(estimate: &stablemate::Estimate) -> String {
     format!("Models       : {models}\nCPU Time     : {seconds}\nOutput       : {bytes}\n")
 }
 
-/// `room` is that of the disk.
+/// Recommends how to run the listing. `room` is the free space on the output's disk, in bytes.
 fn advice(estimate: &stablemate::Estimate, room: f64) -> String {
     const COUNT: &str =
         "`stablemate count` gives their number, and `sample` and `marginals` tell what they are like.";

@@ -1,4 +1,4 @@
-//! How the command ends: messages and exit codes.
+//! Error messages and exit codes.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -14,10 +14,10 @@ pub enum Exit {
     EmptyInput,
     Unreadable,
     Unavailable,
-    Fault,
+    Internal,
     Unwritable,
     Stopped,
-    /// A search has ended, and clasp's codes tell what it knows.
+    /// A search has ended. clasp's exit codes also report whether it found a model and whether it was exhaustive.
     Searched {
         outcome: Outcome,
         has_model: bool,
@@ -37,7 +37,7 @@ impl Exit {
             Self::EmptyInput => (65, 128),
             Self::Unreadable => (66, 128),
             Self::Unavailable => (69, 69),
-            Self::Fault => (70, 70),
+            Self::Internal => (70, 70),
             Self::Unwritable => (74, 74),
             Self::Stopped => (75, 1),
             Self::Searched { outcome: Outcome::Complete, has_model } => (0, if has_model { 30 } else { 20 }),
@@ -48,7 +48,7 @@ impl Exit {
     }
 }
 
-/// A reason to end early. Only `main` reports it.
+/// An error that ends the command. Only `main` reports it.
 #[derive(Debug)]
 pub struct Failure {
     exit: Exit,
@@ -56,17 +56,18 @@ pub struct Failure {
     form: Form,
 }
 
-/// How a message is told. Clients of clingo know an error only by a line `name:1:8-9: error: ...`, and take
-/// a run without one for a program that has no models.
+/// The form in which an error is printed. Clients of clingo recognise an error only by a *diagnostic line* such as
+/// `name:1:8-9: error: ...`, and treat a run without one as a program that has no models.
 #[derive(Debug)]
 enum Form {
-    /// After a label.
+    /// The message is printed after a label such as `error:`.
     Plain,
-    /// As it is, since it has such a line.
+    /// The message already contains a diagnostic line, and is printed unchanged.
     Diagnostic,
-    /// After a label; but for those clients this line comes first, since clingo would have gone on.
+    /// The input is one that clingo would accept. When emulating clasp or clingo, the given diagnostic line is printed
+    /// before the labelled message.
     Refusal(String),
-    /// After a label. An option of clasp or clingo has been refused.
+    /// An option of clasp or clingo is not supported. The message is printed after a label.
     MissingFeature,
 }
 
@@ -75,7 +76,7 @@ impl Failure {
         Self { exit, message: message.to_string(), form: Form::Plain }
     }
 
-    /// Whether Slurm is missing, or has refused.
+    /// Whether the failure is that Slurm is missing or has rejected a request.
     pub fn is_unavailable(&self) -> bool {
         self.exit == Exit::Unavailable
     }
@@ -92,7 +93,7 @@ impl Failure {
         matches!(self.form, Form::MissingFeature)
     }
 
-    /// A reader that has seen enough is no fault, so this ends the run without a word.
+    /// A silent, successful exit: it is not an error when the reader of the output closes the pipe.
     pub fn closed_pipe() -> Self {
         Self::new(Exit::Finished, "")
     }
@@ -101,7 +102,7 @@ impl Failure {
         &self.message
     }
 
-    /// Whether this is a fault in a text, told as gringo would.
+    /// Whether this is an error in a program's text, reported in gringo's format.
     pub fn is_diagnostic(&self) -> bool {
         matches!(self.form, Form::Diagnostic)
     }
@@ -121,7 +122,7 @@ impl Failure {
     }
 }
 
-/// Writes a message to standard error. Unlike `eprintln!`, it does not panic if that is closed or full.
+/// Writes a labelled message to standard error. Unlike `eprintln!`, it does not panic if the write fails.
 pub fn tell(label: &str, message: impl Display) {
     tell_raw(&format!("{label}: {message}\n"));
 }
@@ -174,7 +175,7 @@ impl From<Error> for Failure {
             Error::Outgrown(_) | Error::Class(_) | Error::Refused { .. } => Exit::BadInput,
             Error::Read { .. } => Exit::Unreadable,
             Error::Unfinished(_) | Error::Stopped => Exit::Stopped,
-            _ => Exit::Fault,
+            _ => Exit::Internal,
         };
         match &error {
             Error::Refused { path, reason, .. } if is_damaged_part(path, reason) => Self::new(
@@ -195,7 +196,7 @@ fn is_damaged_part(path: &Path, reason: &Refusal) -> bool {
     }
 }
 
-/// The command reads through the library, so its own errors are those of writing.
+/// The command reads its input through the library, so a bare I/O error always comes from writing.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {

@@ -1,9 +1,9 @@
-//! Large numbers, times and sizes in a few characters.
+//! Compact formatting of large numbers, durations and sizes.
 
 use num_traits::{FromPrimitive, ToPrimitive};
 use stablemate::BigUint;
 
-/// A number in three digits and a unit.
+/// Formats a number with three significant digits and a suffix, as in `12.3 k`. Numbers below 10,000 are exact.
 pub fn many(number: &BigUint) -> String {
     let digits = number.to_string();
     let Some(unit) = ["", "k", "M", "G", "T"].get((digits.len() - 1) / 3) else {
@@ -28,7 +28,7 @@ pub fn span(seconds: f64) -> String {
     }
 }
 
-/// Like [`many`], for a guess.
+/// Like [`many`], for an estimate in floating point.
 pub fn about(number: f64) -> String {
     BigUint::from_f64(number.round()).map_or_else(|| "over 1e308".to_owned(), |number| many(&number))
 }

@@ -1,5 +1,5 @@
-//! The options of clasp and clingo that are not ours. A few steer the first model. Each other is ignored, ignored with a
-//! note, or refused by name.
+//! The options of clasp and clingo that stablemate does not declare as its own. A few set the decision preferences that
+//! choose the first model. Every other one is ignored, ignored with a note, or rejected by name.
 
 use clap::{Arg, ArgAction, ArgMatches};
 use stablemate::{Domain, Signs};
@@ -7,28 +7,30 @@ use stablemate::{Domain, Signs};
 use super::failure::{Failure, tell};
 use super::values::{integer, is_off, is_unlimited};
 
-/// Who has an option. This decides which abbreviations it can claim.
+/// Where an option comes from. The origin decides whether the option takes part in resolving abbreviations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// clasp's help lists it.
+    /// An option that clasp's help lists.
     Clasp,
-    /// clasp has it, but its help does not list it.
+    /// An option that clasp accepts but its help does not list.
     Unlisted,
-    /// It turns off a flag of clasp.
+    /// A `--no-` option that turns off a flag of clasp.
     NegatedFlag,
-    /// It stands for the value `no` of an option of clasp.
+    /// A `--no-` option that stands for the value `no` of an option of clasp.
     NegatedValue,
+    /// An option that clingo has and clasp does not.
     Clingo,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Value {
     Required,
-    /// There may be one after `=`.
+    /// The option takes a value only after `=`.
     Optional,
 }
 
-/// All of them. Those that are not in [`REFUSED`] change at most the speed and the order of models.
+/// The names of all the foreign options. Unless [`REFUSED`] lists it, an option changes at most the speed and the order
+/// of models.
 const OPTIONS: &[(Origin, Value, &str)] = &[
     (
         Origin::Clasp,
@@ -70,7 +72,8 @@ type ValueTest = fn(&str) -> bool;
 const USE_CLASP: &str = "leave it out, or use clasp for this run";
 const USE_GRINGO: &str = "use gringo to write a ground program";
 
-/// The options that change the answers or what is written, the values with which they do, and the cure.
+/// The unsupported options that would change the answers or the output. Each row has the name, a test for the values
+/// that would do so, and a hint for the user.
 const REFUSED: &[(&str, ValueTest, &str)] = &[
     ("supp-models", |_| true, USE_CLASP),
     ("no-ufs-check", |_| true, USE_CLASP),
@@ -98,13 +101,15 @@ const REFUSED: &[(&str, ValueTest, &str)] = &[
 const TO_PREFER: &str = "to prefer some models, use --heuristic=Domain or --sign-def";
 const TO_DRAW: &str = "for a varying first model, use --sign-def=rnd with --seed";
 
-/// The options that users give in order to choose the first models, the values that do, and what to use.
-const STEERING: &[(&str, ValueTest, &str)] = &[
+/// The ignored options that users give to influence which models come first. Each row has the name, a test for the
+/// values that would do so, and a hint that names a supported option.
+const IGNORED_PREFERENCES: &[(&str, ValueTest, &str)] = &[
     ("sign-def-disj", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
     ("shuffle", |restarts| !is_off(restarts), TO_DRAW),
 ];
 
-/// The options that users give in order to get other first models from other seeds, and the values that do.
+/// The options that users give to make the first models depend on the seed. Each row has the name, and a test for the
+/// values that turn randomisation on.
 const RANDOMISING: &[(&str, ValueTest)] = &[
     ("sign-def", |sign| is_one_of(sign, "rnd")),
     ("sign-def-disj", |sign| is_one_of(sign, "rnd")),
@@ -141,25 +146,25 @@ pub fn arguments() -> impl Iterator<Item = Arg> {
     })
 }
 
-/// The last value of an option, which is empty for a bare flag.
+/// The last value given for an option. A flag without a value gives the empty string.
 fn value<'m>(matches: &'m ArgMatches, name: &str) -> Option<&'m str> {
     matches.get_many::<String>(name)?.next_back().map(String::as_str)
 }
 
-/// The option as a message quotes it, if it was given with a value that passes `test`.
+/// The option as `--name=value` for a message, if it was given with a value that passes `test`.
 fn given(matches: &ArgMatches, name: &str, test: ValueTest) -> Option<String> {
     let value = value(matches, name).filter(|value| test(value))?;
     Some(if value.is_empty() { format!("--{name}") } else { format!("--{name}={value}") })
 }
 
 pub fn refuse_missing_features(matches: &ArgMatches) -> Result<(), Failure> {
-    let refusal = |&(name, test, cure)| Some(refusal(&given(matches, name, test)?, cure));
+    let refusal = |&(name, test, hint)| Some(refusal(&given(matches, name, test)?, hint));
     REFUSED.iter().find_map(refusal).map_or(Ok(()), Err)
 }
 
-fn refusal(option: &str, cure: &str) -> Failure {
+fn refusal(option: &str, hint: &str) -> Failure {
     Failure::missing_feature(format_args!(
-        "{option} is not supported, and ignoring it would change the result\nhelp: {cure}"
+        "{option} is not supported, and ignoring it would change the result\nhelp: {hint}"
     ))
 }
 
@@ -167,16 +172,16 @@ pub fn missing_enum_mode(mode: &str) -> Failure {
     refusal(&format!("--enum-mode={mode}"), USE_CLASP)
 }
 
-/// To clingo, `--output` names a format for the ground program, and not a file.
+/// Rejects the values of `--output` that in clingo name a format for the ground program rather than a file.
 pub fn refuse_clingos_output(output: &str) -> Result<(), Failure> {
     if is_one_of(output, "intermediate text reify smodels") {
-        let cure = format!("{USE_GRINGO}; for a file of that name, write ./{output}");
-        return Err(refusal(&format!("--output={output}"), &cure));
+        let hint = format!("{USE_GRINGO}; for a file of that name, write ./{output}");
+        return Err(refusal(&format!("--output={output}"), &hint));
     }
     Ok(())
 }
 
-/// What the first model should be like.
+/// The decision preferences from options such as `--heuristic` and `--sign-def`, which choose the first model.
 #[derive(Clone, Copy, Debug)]
 pub struct Preferences {
     pub domain: Option<Domain>,
@@ -184,7 +189,8 @@ pub struct Preferences {
 }
 
 impl Preferences {
-    /// A bad value is an error only if it `decides_models`.
+    /// Reads the preferences. An invalid `--dom-mod` is an error if `decides_models` says that it determines the set of
+    /// models, and otherwise only causes a note.
     pub fn new(matches: &ArgMatches, decides_models: bool) -> Result<Self, Failure> {
         let is_domain = value(matches, "heuristic").is_some_and(is_domain);
         let modifier = value(matches, "dom-mod").filter(|_| is_domain);
@@ -215,15 +221,15 @@ fn is_domain(heuristic: &str) -> bool {
     is_one_of(heuristic.split(',').next().unwrap_or_default(), "domain")
 }
 
-/// Whether clingo is told to behave as clasp.
+/// Whether `--mode=clasp` was given, which makes clingo behave as clasp.
 pub fn is_in_clasp_mode(matches: &ArgMatches) -> bool {
     value(matches, "mode").is_some_and(|mode| is_one_of(mode, "clasp"))
 }
 
-/// What the user should know about the options that are ignored.
+/// The notes that tell the user about ignored options.
 pub fn notes(matches: &ArgMatches) -> impl Iterator<Item = String> {
-    let steering = [TO_PREFER, TO_DRAW].into_iter().filter_map(|advice| {
-        let rows = STEERING.iter().filter(|&&(.., cure)| cure == advice);
+    let notes = [TO_PREFER, TO_DRAW].into_iter().filter_map(|advice| {
+        let rows = IGNORED_PREFERENCES.iter().filter(|&&(.., hint)| hint == advice);
         let options: Vec<_> = rows.filter_map(|&(name, test, _)| given(matches, name, test)).collect();
         let verb = if options.len() == 1 { "has" } else { "have" };
         (!options.is_empty())
@@ -233,11 +239,11 @@ pub fn notes(matches: &ArgMatches) -> impl Iterator<Item = String> {
         Some(format!("{} has no effect without {needed}", given(matches, name, test).filter(|_| !counts)?))
     };
     let has_domain = given(matches, "heuristic", is_domain).is_some();
-    let steering = steering
+    let notes = notes
         .chain(idle("dom-mod", |modifier| !is_off(modifier), has_domain, "--heuristic=Domain"))
         .chain(idle("seed", |_| true, is_random(matches), "--sign-def=rnd"));
     let file = given(matches, "configuration", |name| !is_one_of(name, PRESETS));
-    steering.chain(file.map(|option| {
+    notes.chain(file.map(|option| {
         format!("{option} has no effect, as the file is not read; give its options on the command line")
     }))
 }

@@ -1,4 +1,4 @@
-//! `generate`: programs whose numbers of models are known, and random ones.
+//! `generate`: writes programs whose numbers of models are known, and random programs.
 
 use std::io;
 
@@ -15,7 +15,7 @@ use super::failure::{Exit, Failure};
 pub struct Generate {
     #[command(subcommand)]
     family: Choice,
-    // Clap hands a global option up to the main command by this name, so `format` would clash there.
+    // Clap propagates a global option to the main command by its field name, so naming this `format` would clash.
     /// The format to write
     #[arg(long = "as", value_name = "FORMAT", value_enum, default_value_t = Format::Text, global = true)]
     written_as: Format,
@@ -38,14 +38,14 @@ enum Choice {
     },
     /// K copies of P(2T-1,T-1): a T-program with C(2T-1,T)^K models
     TWorst {
-        /// The literals in a rule, counting the head
+        /// The number of literals in each rule, counting the head
         t: usize,
         /// The number of copies
         k: usize,
     },
     /// P(P1,...,Pk): a 2-program with P1 * ... * Pk models
     Cliques {
-        /// The atoms in each clique
+        /// The number of atoms in each clique
         #[arg(required = true)]
         p: Vec<usize>,
     },
@@ -54,12 +54,12 @@ enum Choice {
         /// The number of atoms
         n: usize,
     },
-    /// K copies of S6: 3^K models without dual clauses
+    /// K copies of S6: a 2-program without dual clauses that has 3^K models
     S6 {
         /// The number of copies
         k: usize,
     },
-    /// Random normal rules, the same for the same seed
+    /// Random normal rules; the same seed gives the same program
     Random {
         /// The number of atoms
         #[arg(long, value_name = "N", default_value_t = 20)]
@@ -67,10 +67,10 @@ enum Choice {
         /// The number of rules [default: 3 for each atom]
         #[arg(long, value_name = "M")]
         rules: Option<usize>,
-        /// The most literals in a rule, counting the head
+        /// The maximum number of literals in a rule, counting the head
         #[arg(long, value_name = "T", default_value_t = 3)]
         width: usize,
-        /// Any number
+        /// The seed of the random number generator
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },

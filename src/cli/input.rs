@@ -12,7 +12,7 @@ use super::{real_peer, values};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Input {
-    /// aspif, smodels, text, DIMACS or OPB [default: stdin]
+    /// Input files in aspif, smodels, text, DIMACS or OPB format [default: stdin]
     #[arg(value_name = "FILE", hide_short_help = true)]
     pub files: Vec<PathBuf>,
     /// Turn warnings of the grounder on or off
@@ -21,15 +21,16 @@ pub struct Input {
     /// Define a constant for the grounder
     #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = values::constant)]
     constants: Vec<(String, String)>,
-    /// Only models with this atom, or 'not ATOM'
+    /// Keep only models with this atom, or 'not ATOM'
     #[arg(long, value_name = "LITERAL", allow_hyphen_values = true)]
     assume: Vec<String>,
-    /// To clingo, empty text is a program like any other.
+    /// Whether empty input is accepted as the empty program, as clingo does.
     #[arg(skip)]
     pub may_be_empty: bool,
-    /// Whether the real clingo gets the texts that call the solver themselves.
+    /// Whether a program that drives the solver itself (with `incmode` or a script's `main`) is passed to the real
+    /// clingo.
     #[arg(skip)]
-    pub leaves_main_to_clingo: bool,
+    pub passes_main_to_clingo: bool,
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -73,14 +74,14 @@ impl Input {
             loader = if is_stdin(file) { loader.stdin() } else { loader.file(file) };
         }
         let loader = self.constants.iter().fold(loader, |loader, (name, value)| loader.constant(name, value));
-        let loader = match self.leaves_main_to_clingo {
+        let loader = match self.passes_main_to_clingo {
             true => loader.on_main(|consumed| real_peer::replace_process(Peer::Clingo, consumed)),
             false => loader,
         };
         loader.threads(threads.unwrap_or(0)).allow_empty(self.may_be_empty)
     }
 
-    /// The input as the header of the output names it.
+    /// The name of the input for the header of the output.
     pub fn name(&self) -> String {
         let first = self.files.first().filter(|file| !is_stdin(file));
         let name = first.map_or("stdin".into(), |file| file.to_string_lossy());

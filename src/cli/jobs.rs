@@ -1,4 +1,4 @@
-//! `split`, `run` and `merge`: a search in parts, for a cluster.
+//! `split`, `run` and `merge`: the commands for a *job*, which is a search divided into parts for a cluster.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use super::stream::Output;
 use super::values::{self, EnumMode, Limit};
 use super::watch::Watch;
 
-/// Where schedulers put the index of an array task, and the first index that each allows.
+/// The environment variables in which schedulers put the index of an array task, each with its lowest valid index.
 const ARRAY_INDICES: [(&str, usize); 5] = [
     ("SLURM_ARRAY_TASK_ID", 0),
     ("PBS_ARRAY_INDEX", 0),
@@ -25,16 +25,16 @@ const ARRAY_INDICES: [(&str, usize); 5] = [
 
 #[derive(Debug, clap::Args)]
 pub struct Split {
-    /// The directory of the job, new or empty
+    /// The directory for the job; it must be new or empty
     #[arg(long, value_name = "JOB")]
     dir: PathBuf,
     /// How many parts to make
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     parts: u32,
-    /// Split what is left of this part of an existing job, and print the new parts' numbers
+    /// Split the remaining work of this part of an existing job, and print the numbers of the new parts
     #[arg(long, value_name = "I", conflicts_with_all = ["Input", "Selection", "Appearance", "count"])]
     part: Option<usize>,
-    /// Count the models, as `count` does
+    /// Count the models instead of listing them
     #[arg(long, conflicts_with = "Appearance")]
     count: bool,
     #[command(flatten)]
@@ -87,9 +87,9 @@ impl Split {
     }
 }
 
-/// How a part is run, by hand or as a task.
+/// The options for running a part, whether by hand or as a scheduler's task.
 #[derive(Debug, clap::Args)]
-pub struct Running {
+pub struct PartOptions {
     #[command(flatten)]
     pub interval: Interval,
     #[command(flatten)]
@@ -98,7 +98,7 @@ pub struct Running {
     memory: Memory,
 }
 
-impl Running {
+impl PartOptions {
     pub fn configure(&self, search: Search, watch: &Watch) -> Search {
         watch.attach(self.memory.apply(self.execution.apply(search)))
     }
@@ -108,14 +108,14 @@ impl Running {
 pub struct Run {
     /// The directory of the job
     job: PathBuf,
-    /// The part [default: the array index of Slurm or PBS, or that of SGE or LSF less one]
+    /// The part to run [default: the array index of Slurm or PBS, or the array index of SGE or LSF minus one]
     #[arg(long, value_name = "I")]
     part: Option<usize>,
-    /// Do the part again from its beginning, for when its files are damaged
+    /// Run the part again from its beginning; use this if its files are damaged
     #[arg(long)]
     restart: bool,
     #[command(flatten)]
-    running: Running,
+    running: PartOptions,
 }
 
 impl Run {
@@ -125,7 +125,7 @@ impl Run {
                 "no part is named\nhelp: give --part I, or run this as a task of a scheduler's array job",
             )
         })?;
-        let Running { interval, execution, .. } = &self.running;
+        let PartOptions { interval, execution, .. } = &self.running;
         let watch = Watch::start(execution.control(), execution.progress, false)?;
         let job = open(&self.job)?;
         if self.restart {
@@ -139,14 +139,15 @@ impl Run {
     }
 }
 
-/// Opens a job, and tells the user if that has changed it.
+/// Opens a job, and prints a note if that has discarded parts written by an earlier release.
 pub fn open(dir: &Path) -> Result<Job, Failure> {
     let job = Job::open(dir)?;
     job.notice().into_iter().for_each(|notice| tell("note", notice));
     Ok(job)
 }
 
-/// Outside an array, SGE has `undefined` there and LSF has 0.
+/// The part number given by the scheduler's array index. Outside an array SGE sets `undefined` and LSF sets 0, and both
+/// give `None`.
 fn array_index() -> Option<usize> {
     ARRAY_INDICES
         .iter()
@@ -157,10 +158,10 @@ fn array_index() -> Option<usize> {
 pub struct Merge {
     /// The directory of the job
     job: PathBuf,
-    /// Write there; .gz .zst .xz .bz2 are compressed
+    /// Write to FILE; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Workers [default: the cores that may be used]
+    /// Worker threads [default: all available CPU cores]
     #[arg(short, long, value_name = "N", value_parser = values::threads)]
     threads: Option<usize>,
     /// Show progress on standard error

@@ -20,10 +20,10 @@ pub struct List {
     #[arg(short = 'n', long, value_name = "N", alias = "number")]
     #[arg(value_parser = values::limit, allow_negative_numbers = true)]
     models: Option<Limit>,
-    /// clasp's other way to name an input. A number is a name here.
+    /// An input file, as with clasp's --file. Unlike a positional argument, a number is taken as a file name
     #[arg(short, long, hide = true)]
     file: Vec<PathBuf>,
-    /// Write there; .gz .zst .xz .bz2 are compressed
+    /// Write to FILE; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
@@ -32,8 +32,8 @@ pub struct List {
     pub input: Input,
     #[command(flatten)]
     selection: Selection,
-    /// Print the union (brave) or the intersection (cautious) of the models' shown atoms. As in clasp, domRec prints the sets
-    /// that --heuristic=Domain prefers
+    /// Print the union (brave) or the intersection (cautious) of the models' shown atoms. As in clasp, domRec prints
+    /// the sets that --heuristic=Domain prefers
     #[arg(short, long, value_name = "MODE", hide_short_help = true, hide_possible_values = true)]
     #[arg(value_parser = values::enum_mode(), ignore_case = true)]
     enum_mode: Option<EnumMode>,
@@ -41,20 +41,22 @@ pub struct List {
     pub execution: Execution,
     #[command(flatten)]
     resumption: Resumption,
-    /// Take clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as a link named clasp or clingo does
+    /// Use clasp's defaults (-n 1, -t 1, --opt-mode opt) and exit codes, as when called through a link named clasp or
+    /// clingo
     #[arg(long, hide_short_help = true)]
     clasp: bool,
 }
 
 impl List {
-    /// `link` is the peer that the binary was called as. `--clasp` and `--mode=clasp` ask for other `habits`.
+    /// Lists the models. `link` is the solver under whose name the binary was called. `emulated` is the solver to
+    /// emulate, which `--clasp` and `--mode=clasp` can also select.
     pub fn run(
         mut self,
         link: Option<Peer>,
-        habits: Option<Peer>,
+        emulated: Option<Peer>,
         preferences: Preferences,
     ) -> Result<Exit, Failure> {
-        let style = self.settle(link, habits, &preferences)?;
+        let style = self.validate_and_style(link, emulated, &preferences)?;
         let checkpoint = self.resumption.checkpoint()?;
         let watch = Watch::start(self.execution.control(), self.execution.progress, self.clasp)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
@@ -69,8 +71,8 @@ impl List {
                 };
             }
             Err(failure) => {
-                // clasp's clients wait for a result even then. clyngor, which asks for statistics, does not
-                // look for the error before it has one.
+                // clasp's clients wait for a result even after an input error. clyngor, which asks for statistics, does
+                // not look for the error until it has read a result.
                 let is_awaited = self.clasp || style.statistics && failure.is_diagnostic();
                 if is_awaited && self.output.is_none() {
                     output
@@ -92,15 +94,15 @@ impl List {
     }
 
     /// Checks the options against each other, and returns the style that they ask for.
-    pub fn settle(
+    pub fn validate_and_style(
         &mut self,
         link: Option<Peer>,
-        habits: Option<Peer>,
+        emulated: Option<Peer>,
         preferences: &Preferences,
     ) -> Result<Style, Failure> {
-        self.clasp |= habits.is_some();
-        self.input.may_be_empty = habits == Some(Peer::Clingo);
-        self.input.leaves_main_to_clingo = link == Some(Peer::Clingo) && habits == link;
+        self.clasp |= emulated.is_some();
+        self.input.may_be_empty = emulated == Some(Peer::Clingo);
+        self.input.passes_main_to_clingo = link == Some(Peer::Clingo) && emulated == link;
         self.take_bare_number()?;
         self.input.files.append(&mut self.file);
         if let (Some(Peer::Clingo), Some(output)) = (link, &self.output) {
@@ -126,12 +128,13 @@ impl List {
             _ if self.clasp => Dialect::Clasp(self.appearance.formula_style()),
             _ => Dialect::Own,
         };
-        // A client that asks for `optN` by name waits for the answers to start again.
+        // As in clasp, an explicit `optN` prints the improving models before the optimal ones. Clients wait for the
+        // numbering of answers to restart between the two.
         style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
         Ok(style)
     }
 
-    /// As in clasp, a number among the files is the limit.
+    /// As in clasp, takes a number among the input files as the limit on models.
     fn take_bare_number(&mut self) -> Result<(), Failure> {
         for number in self.input.files.extract_if(.., |file| is_number(file)) {
             let number = number.to_string_lossy();
@@ -148,7 +151,7 @@ impl List {
         self.enum_mode == Some(EnumMode::PreferredSets)
     }
 
-    /// The first input that is given without an option.
+    /// The first positional argument that is not a number.
     pub fn first_file(&self) -> Option<&Path> {
         self.input.files.iter().map(PathBuf::as_path).find(|file| !is_number(file))
     }
@@ -190,7 +193,7 @@ fn is_number(file: &Path) -> bool {
     let word = file.to_string_lossy();
     match word.as_bytes() {
         [] => false,
-        // Unlike plain digits, these forms give way to a file of that name.
+        // Unlike plain digits, `+5` and `0x5` are read as file names if such a file exists.
         [b'+', ..] | [b'0', b'x', ..] => values::limit(&word).is_ok() && !file.exists(),
         bytes => bytes.iter().all(u8::is_ascii_digit),
     }

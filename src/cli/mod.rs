@@ -1,4 +1,4 @@
-//! Arguments, progress, messages and exit codes.
+//! The `stablemate` command: arguments, progress display, messages and exit codes. It uses only the public API.
 
 mod abbreviations;
 mod analyze;
@@ -48,31 +48,31 @@ pub fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
     rlimit::adapt();
     let line = CommandLine::new(std::env::args_os());
-    let mut habits = line.habits();
+    let mut emulated = line.emulated();
     let result = match abbreviations::allow(args::command(), &line.words).try_get_matches_from(&line.words) {
         Ok(matches) => {
             if foreign::is_in_clasp_mode(&matches) {
-                habits = habits.and(Some(Peer::Clasp));
+                emulated = emulated.and(Some(Peer::Clasp));
             }
-            stdout::settled(|| run(&matches, line.link, habits))
+            stdout::run_and_sync(|| run(&matches, line.link, emulated))
         }
         Err(error) => explain(&error, line.link),
     };
     if let Some(peer) = line.link.filter(|_| result.as_ref().is_err_and(Failure::is_missing_feature)) {
         real_peer::replace_process(peer, &[]);
     }
-    let exit = match result.unwrap_or_else(|failure| failure.report(habits.is_some())) {
-        // To clingo, a file that it cannot open is an error of parsing like any other.
-        Exit::Unreadable if habits == Some(Peer::Clingo) => Exit::BadInput,
+    let exit = match result.unwrap_or_else(|failure| failure.report(emulated.is_some())) {
+        // clingo reports a file that it cannot open as a parse error, with the same exit code.
+        Exit::Unreadable if emulated == Some(Peer::Clingo) => Exit::BadInput,
         exit => exit,
     };
-    exit.code(habits.is_some()).into()
+    exit.code(emulated.is_some()).into()
 }
 
-/// Prints the help, the version, or what is wrong with the command line.
+/// Prints the help, the version or a usage error. Clap reports all three as a `clap::Error`.
 fn explain(error: &clap::Error, link: Option<Peer>) -> Result<Exit, Failure> {
     if error.use_stderr() {
-        // There is nowhere left to complain if this fails.
+        // If writing to standard error fails, there is nowhere to report that.
         let _ = error.print();
         return Ok(Exit::Usage);
     }
@@ -83,7 +83,7 @@ fn explain(error: &clap::Error, link: Option<Peer>) -> Result<Exit, Failure> {
     Ok(Exit::Finished)
 }
 
-fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result<Exit, Failure> {
+fn run(matches: &ArgMatches, link: Option<Peer>, emulated: Option<Peer>) -> Result<Exit, Failure> {
     foreign::refuse_missing_features(matches)?;
     let arguments = Arguments::from_arg_matches(matches).map_err(Failure::usage)?;
     arguments.refuse_misplaced_command()?;
@@ -91,7 +91,7 @@ fn run(matches: &ArgMatches, link: Option<Peer>, habits: Option<Peer>) -> Result
     match arguments.command {
         None => {
             let preferences = foreign::Preferences::new(matches, arguments.list.seeks_preferred_sets())?;
-            arguments.list.run(link, habits, preferences)
+            arguments.list.run(link, emulated, preferences)
         }
         Some(Command::Count(count)) => count.run(),
         Some(Command::Estimate(estimate)) => {

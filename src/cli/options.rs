@@ -9,29 +9,29 @@ use super::failure::Failure;
 use super::progress::When;
 use super::values::{self, OptMode, Project, one_of};
 
-/// Which models are sought.
+/// The options that select the models.
 #[derive(Debug, clap::Args)]
 pub struct Selection {
-    /// One model for each projection: auto, show, project
+    /// One model per projection: auto, show or project
     #[arg(long, value_name = "MODE", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     #[arg(value_parser = values::project)]
     project: Option<Project>,
     #[arg(long, hide = true, overrides_with = "project")]
     no_project: bool,
-    /// Only the models whose set of shown or projected atoms is minimal by inclusion
+    /// Keep only the models whose set of shown or projected atoms is subset-minimal
     #[arg(long, value_name = "ATOMS", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     #[arg(value_parser = values::targets(), hide_short_help = true, conflicts_with = "maximal")]
     minimal: Option<Projection>,
-    /// Only those in which it is maximal
+    /// Keep only the models whose set of shown or projected atoms is subset-maximal
     #[arg(long, value_name = "ATOMS", num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     #[arg(value_parser = values::targets(), hide_short_help = true)]
     maximal: Option<Projection>,
-    /// With minimize statements: by default, just the optimal models are listed. As in clasp, opt lists ever
-    /// better ones, optN those and then the optimal ones, enum all with their costs, and ignore drops the
-    /// statements. A bound may follow, as in enum,5,0
+    /// How to treat minimize statements. By default only the optimal models are listed. As in clasp, opt lists
+    /// improving models, optN lists improving models and then all optimal ones, enum lists all models with their costs,
+    /// and ignore drops the statements. A cost bound may follow, as in enum,5,0
     #[arg(long, value_name = "MODE", value_parser = values::opt_mode, hide_short_help = true)]
     opt_mode: Option<OptMode>,
-    /// The fastest in practice, or one with a bound on its worst case
+    /// The search algorithm: auto is the fastest in practice, and the others have worst-case bounds
     #[arg(long, value_name = "NAME", default_value = "auto", hide_short_help = true)]
     #[arg(value_parser = one_of(Algorithm::ALL.iter().map(|&algorithm| (algorithm.name(), algorithm))))]
     pub algorithm: Algorithm,
@@ -51,14 +51,15 @@ impl Selection {
         self.minimal.map(|_| "--minimal").or(self.maximal.map(|_| "--maximal"))
     }
 
-    /// One of these options, if any was given.
+    /// The name of one selection option that was given, if there is any.
     pub fn given(&self) -> Option<&'static str> {
         let projects = (self.project.is_some() || self.no_project).then_some("--project");
         let algorithm = (self.algorithm != Algorithm::Auto).then_some("--algorithm");
         projects.or(self.opt_mode.as_ref().map(|_| "--opt-mode")).or(self.inclusion()).or(algorithm)
     }
 
-    /// Refuses what only `auto` can do. `also` is another such option that was given.
+    /// Rejects the options that need `--algorithm auto` if another algorithm is selected. `also` names an additional
+    /// such option that the caller was given.
     pub fn validate(&self, also: Option<&str>) -> Result<(), Failure> {
         let projects = self.projection().map(|_| "--project");
         let optimizes =
@@ -89,20 +90,20 @@ impl Selection {
     }
 }
 
-/// How the search runs. None of these changes its models.
+/// The options that control how the search runs. None of them changes the set of models.
 #[derive(Debug, clap::Args)]
 pub struct Execution {
-    /// Workers [default: the cores that may be used]
+    /// Worker threads [default: all available CPU cores]
     #[arg(short, long, value_name = "N", alias = "parallel-mode", value_parser = values::threads)]
     pub threads: Option<usize>,
-    /// Stop early, cleanly
+    /// Stop cleanly after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = values::time_limit, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
-    /// Make a branch a task when a worker is idle, or always
+    /// When to turn a branch into a task: only if a worker is idle (demand), or always (eager)
     #[arg(long, value_name = "WHEN", default_value = "demand", hide_short_help = true)]
     #[arg(value_parser = one_of([("demand", Spawn::Demand), ("eager", Spawn::Eager)]))]
     spawn: Spawn,
-    /// Force an instruction set
+    /// Force a SIMD instruction set
     #[arg(long, value_name = "KERNEL", default_value = "auto", hide_short_help = true)]
     #[arg(value_parser = one_of([
         ("auto", Simd::Auto),
@@ -111,10 +112,10 @@ pub struct Execution {
         ("portable", Simd::Portable),
     ]))]
     simd: Simd,
-    /// Verify each model by the definition before it is printed
+    /// Verify each model against the definition of a stable model before printing it
     #[arg(long, hide_short_help = true)]
     pub check: bool,
-    /// Show progress on standard error: a bar on a terminal, elsewhere an occasional line
+    /// Show progress on standard error: a bar on a terminal, and otherwise an occasional line
     #[arg(long, value_name = "WHEN", default_value = "auto", hide_short_help = true)]
     pub progress: When,
     /// Set tuning parameters, for tests and benchmarks; `--tune help` lists them
@@ -140,7 +141,8 @@ impl Execution {
 
 #[derive(Debug, clap::Args)]
 pub struct Memory {
-    /// Bound the cache of a count, and a circuit, as in 512M or 4G [default: 2G, or half of what the process may use]
+    /// Limit the memory for the counting cache and for a circuit, as in 512M or 4G [default: 2G, or half of what the
+    /// process may use]
     #[arg(long = "memory", id = "memory", value_name = "SIZE", value_parser = values::bytes)]
     pub bytes: Option<usize>,
 }
@@ -153,7 +155,7 @@ impl Memory {
 
 #[derive(Debug, clap::Args)]
 pub struct Interval {
-    /// The time between saves of the position [default: 60]
+    /// The time between saves of the checkpoint [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = values::interval, hide_short_help = true)]
     checkpoint_every: Option<Duration>,
 }
@@ -164,10 +166,10 @@ impl Interval {
     }
 }
 
-/// Where a run keeps its position.
+/// The options for saving a checkpoint and resuming from it.
 #[derive(Debug, clap::Args)]
 pub struct Resumption {
-    /// Save the position; the same command resumes
+    /// Save progress to FILE; the same command resumes
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! The pipe that the models go to: its size, and whether anyone still reads it.
+//! The pipe that receives the models: sets its capacity, and detects that its reader has gone.
 
 use std::fs::File;
 
@@ -7,19 +7,19 @@ pub struct Pipe(File);
 
 #[cfg(unix)]
 impl Pipe {
-    /// Half of what Linux allows by default. The other half is kept for [`Self::widen`].
+    /// The initial capacity: half of Linux's default maximum. The other half is reserved for [`Self::widen`].
     const BYTES: usize = 512 * 1024;
 
     pub fn new(file: &File) -> Option<Self> {
         use std::os::unix::fs::FileTypeExt;
         let kind = file.metadata().ok()?.file_type();
         let pipe = Self((kind.is_fifo() || kind.is_socket()).then(|| file.try_clone().ok())??);
-        // A larger pipe wakes its two ends less often.
+        // A larger pipe causes fewer context switches between its writer and its reader.
         pipe.grow_to(Self::BYTES);
         Some(pipe)
     }
 
-    /// Makes room for the batch that is being written and the summary, even if nobody reads.
+    /// Enlarges the pipe so that the batch being written and the summary fit, even if nobody reads.
     pub fn widen(&self) {
         self.grow_to(2 * Self::BYTES);
     }
@@ -27,12 +27,13 @@ impl Pipe {
     fn grow_to(&self, _bytes: usize) {
         #[cfg(target_os = "linux")]
         if rustix::pipe::fcntl_getpipe_size(&self.0).is_ok_and(|size| size < _bytes) {
-            // A pipe that may not grow still works.
+            // The error is ignored, since a pipe that cannot be enlarged still works.
             let _ = rustix::pipe::fcntl_setpipe_size(&self.0, _bytes);
         }
     }
 
-    /// A failed write would tell too, but a hard search may not write for hours.
+    /// Whether the reader has closed the pipe. A failed write would reveal that too, but a hard search may not write
+    /// for hours.
     pub fn has_lost_reader(&self) -> bool {
         use rustix::event::{PollFd, PollFlags, Timespec, poll};
         let mut ends = [PollFd::new(&self.0, PollFlags::OUT)];
@@ -54,7 +55,7 @@ impl Pipe {
     }
 }
 
-/// If this fails, the next write says why.
+/// Blocks until `_file` is writable. Errors are ignored, since the next write reports them.
 pub fn wait_for_room(_file: &File) {
     #[cfg(unix)]
     let _ =

@@ -1,4 +1,4 @@
-//! Progress on standard error: a bar on a terminal, and elsewhere an occasional plain line.
+//! Progress on standard error: a bar on a terminal, and otherwise an occasional plain line.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
@@ -10,21 +10,22 @@ use super::disk::Disk;
 use super::failure::tell;
 use super::figures::{about, many, size, span};
 
-/// A run that is shorter than this shows no bar unless it is asked for.
-const MOMENT: Duration = Duration::from_millis(500);
+/// The delay before the bar appears under `--progress auto`, so that short runs show none.
+const BAR_DELAY: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
-/// Lines come at doubling intervals between these two.
+/// The shortest and the longest interval between progress lines. The interval doubles after each line.
 const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(300));
-/// The columns that are kept for the text, so that the bar does not jitter.
+/// The number of columns reserved for the text, so that the bar keeps its width as the text changes.
 const TEXT_COLUMNS: usize = 66;
-/// The bar is left out if it would be narrower than the first, and is never wider than the second.
+/// The minimum and maximum width of the bar. If the terminal has no room for the minimum, only the text is shown.
 const BAR_COLUMNS: (usize, usize) = (8, 60);
-/// For this long, the time left shows only once this share of the search is done.
+/// For this many seconds, the remaining time is shown only once [`LEAST_EARLY_SHARE`] of the search is done.
 const SETTLING_SECONDS: f64 = 10.0;
 const LEAST_EARLY_SHARE: f64 = 1e-3;
-/// A guess shows as one figure if its bounds differ by at most the first factor, and not at all past the second.
+/// Two limits on the ratio of an estimate's upper to its lower bound. Up to the first limit, the estimate is shown as
+/// one figure; up to the second, as a range; beyond that, not at all.
 const SPREADS: (f64, f64) = (5.0, 200.0);
-/// How often the room on the disk is looked up.
+/// The interval between checks of the free disk space.
 const DISK_INTERVAL: Duration = Duration::from_secs(1);
 const BAR_STEPS: u64 = 10_000;
 
@@ -38,13 +39,14 @@ pub enum When {
 pub struct Meter {
     when: When,
     is_terminal: bool,
-    /// When to show the progress next. There is none to show before the search and after it.
+    /// When to show the progress next. `None` before the search, after it, and when progress is turned off.
     due: Option<Instant>,
     line_interval: Duration,
     bar: Option<ProgressBar>,
-    /// The first report of the current stage. Rates are measured from it, since a run may have been resumed.
+    /// The first progress report of the current stage, with its time. Rates are measured from it, since a resumed run
+    /// does not start at zero.
     origin: Option<(Instant, Progress)>,
-    /// Where the output goes, and when to look at it next. There is none after a warning.
+    /// The disk that receives the output, and when to check its free space next. `None` once a warning has been given.
     disk: Option<(Disk, Instant)>,
 }
 
@@ -67,15 +69,15 @@ impl Meter {
         self.when = When::Never;
     }
 
-    /// Warns if the output is going to fill `disk`, even where no bar shows.
-    pub fn mind(&mut self, disk: Disk) {
+    /// Enables a warning if the output is forecast to fill `disk`. The warning appears even when no bar is shown.
+    pub fn monitor_disk(&mut self, disk: Disk) {
         self.disk = (self.when != When::Never).then(|| (disk, Instant::now() + DISK_INTERVAL));
     }
 
-    fn check_room(&mut self, forecast: &Forecast) {
+    fn check_free_space(&mut self, forecast: &Forecast) {
         let Some((disk, due)) = self.disk.as_mut().filter(|(_, due)| Instant::now() >= *due) else { return };
         *due = Instant::now() + DISK_INTERVAL;
-        let Some(room) = disk.room().filter(|&room| forecast.bytes_left.low > room) else { return };
+        let Some(room) = disk.free_bytes().filter(|&room| forecast.bytes_left.low > room) else { return };
         self.disk = None;
         let message = format!(
             "the rest of the output will take about {}, and its disk has only {} free\n\
@@ -83,12 +85,12 @@ impl Meter {
             size(forecast.bytes_left.mid),
             size(room)
         );
-        self.aside(|| tell("warning", message));
+        self.without_bar(|| tell("warning", message));
     }
 
     pub fn start(&mut self) {
         let delay = match self.when {
-            When::Auto if self.is_terminal => Some(MOMENT),
+            When::Auto if self.is_terminal => Some(BAR_DELAY),
             When::Always => Some(REDRAW),
             When::Auto | When::Never => None,
         };
@@ -96,7 +98,7 @@ impl Meter {
     }
 
     pub fn show(&mut self, progress: &Progress) {
-        progress.forecast.iter().for_each(|forecast| self.check_room(forecast));
+        progress.forecast.iter().for_each(|forecast| self.check_free_space(forecast));
         let Some(due) = self.due else { return };
         let now = Instant::now();
         if self.origin.as_ref().is_none_or(|(_, origin)| origin.stage != progress.stage) {
@@ -127,7 +129,7 @@ impl Meter {
         while fields.len() > 1 && fields.join("  ").len() > text_columns {
             fields.pop();
         }
-        // Given a terminal of our choosing, indicatif does not hide the bar for reasons of its own.
+        // With an explicit terminal as its target, indicatif does not apply its own rules for hiding the bar.
         let target = || ProgressDrawTarget::term_like(Box::new(console::Term::buffered_stderr()));
         let bar = self.bar.get_or_insert_with(|| ProgressBar::with_draw_target(Some(BAR_STEPS), target()));
         bar.set_style(
@@ -137,7 +139,7 @@ impl Meter {
         bar.set_position((share * BAR_STEPS as f64) as u64);
     }
 
-    /// The most telling comes first, since a narrow terminal drops the last.
+    /// The fields of the progress text, most important first, since a narrow terminal drops the last ones.
     fn fields(&self, progress: &Progress) -> Vec<String> {
         let found = match (progress.stage, &progress.lower_bound, progress.undecided) {
             (Stage::Preparing, ..) => return vec!["preparing".to_owned()],
@@ -147,7 +149,7 @@ impl Meter {
             _ => format!("{} models", many(&progress.models)),
         };
         let mut fields = vec![percentage(progress.share), found];
-        // Bounds and consequences close by fits and starts, so their rates say nothing.
+        // Optimisation and the search for consequences progress in bursts, so their rates predict nothing.
         let is_steady = progress.stage != Stage::Optimizing && progress.undecided.is_none();
         if let Some((since, origin)) = self.origin.as_ref().filter(|_| is_steady) {
             let seconds = since.elapsed().as_secs_f64();
@@ -170,8 +172,8 @@ impl Meter {
         fields
     }
 
-    /// Takes the bar away for `write`. It comes back when it is next due.
-    pub fn aside<T>(&mut self, write: impl FnOnce() -> T) -> T {
+    /// Clears the bar, and runs `write`. The bar reappears at the next redraw.
+    pub fn without_bar<T>(&mut self, write: impl FnOnce() -> T) -> T {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }
@@ -182,11 +184,11 @@ impl Meter {
         if self.due.take().is_some() && !self.is_terminal {
             tell("progress", self.fields(progress).join(", "));
         }
-        self.aside(|| ());
+        self.without_bar(|| ());
     }
 }
 
-/// What is known of the least cost.
+/// Formats the known bounds on the optimal cost.
 pub fn cost_bounds(lower: &[i64], best: Option<&[i64]>) -> String {
     let spell = |costs: &[i64]| costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ");
     match best {
@@ -195,7 +197,8 @@ pub fn cost_bounds(lower: &[i64], best: Option<&[i64]>) -> String {
     }
 }
 
-/// A hard count spends long on its first thousandth, and only the exponent shows that it is getting on.
+/// Formats `share` as a percentage. Tiny shares get an exponent, since a hard count stays below 0.1% for a long time
+/// and would otherwise seem stuck.
 fn percentage(share: f64) -> String {
     match share {
         f64::MIN_POSITIVE..0.001 => format!("{:.0e}%", 100.0 * share),
@@ -203,7 +206,8 @@ fn percentage(share: f64) -> String {
     }
 }
 
-/// The best guess if the bounds are close, the bounds if they say something, and else nothing.
+/// Formats an estimate: as its best guess if the bounds are close, as a range if they are moderately far apart, and
+/// otherwise not at all.
 fn guess(Interval { low, mid, high, .. }: Interval, spell: fn(f64) -> String, mark: &str) -> Option<String> {
     if high <= SPREADS.0 * low || spell(low) == spell(high) {
         Some(format!("{mark}{}", spell(mid)))
@@ -212,7 +216,7 @@ fn guess(Interval { low, mid, high, .. }: Interval, spell: fn(f64) -> String, ma
     }
 }
 
-/// The time that is left, and what there will be at the end.
+/// The progress fields for the remaining time, the total number of models and the total size of the output.
 fn expectations(forecast: &Forecast) -> impl Iterator<Item = String> {
     let mut bytes = forecast.bytes_left;
     for bound in [&mut bytes.low, &mut bytes.mid, &mut bytes.high] {

@@ -1,4 +1,4 @@
-//! `count --queries`: an answer for each line, as soon as the line is there.
+//! `count --queries`: answers each line of a file or stream as soon as the line arrives.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -37,7 +37,7 @@ impl Lines {
 
     pub fn answer<T: Display>(self, mut queries: Queries<'_, T>, watch: &Watch) -> Result<Exit, Failure> {
         let (Self { name, reader }, (sender, lines)) = (self, channel::bounded(WAITING_LINES));
-        // A thread reads, so that a signal is heeded while no line comes.
+        // A separate thread reads the lines, so that a signal can stop the run while it waits for input.
         let read = move || {
             let mut reader = BufReader::new(
                 DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(reader),
@@ -69,26 +69,27 @@ impl Lines {
                 }
             };
             number += 1;
-            let flaw = |cause: String| Failure::new(Exit::BadInput, format_args!("{name}:{number}: {cause}"));
-            if let Some(literals) = parse(&line).map_err(flaw)? {
-                let answer = queries.ask(literals).map_err(|error| flaw(error.to_string()))?;
+            let invalid =
+                |cause: String| Failure::new(Exit::BadInput, format_args!("{name}:{number}: {cause}"));
+            if let Some(literals) = parse(&line).map_err(invalid)? {
+                let answer = queries.ask(literals).map_err(|error| invalid(error.to_string()))?;
                 answers.write_all(format!("{answer}\n").as_bytes())?;
             }
         }
         answers.flush()?;
-        watch.heed_lost_reader()?;
+        watch.check_reader()?;
         tell("stopped", format_args!("{number} lines of {name} are answered"));
         Ok(Exit::Stopped)
     }
 }
 
-/// An empty line has no query.
+/// Parses the literals of one query. Returns `None` for an empty line.
 fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
     let line = line.trim_ascii_end();
-    let flaw = |error: serde_json::Error| {
+    let invalid = |error: serde_json::Error| {
         format!("this is no query, from column {} on\nhelp: {EXAMPLE}", error.column().max(1))
     };
-    (!line.is_empty()).then(|| serde_json::from_slice(line).map_err(flaw)).transpose()
+    (!line.is_empty()).then(|| serde_json::from_slice(line).map_err(invalid)).transpose()
 }
 
 fn unreadable(name: impl Display, error: &io::Error) -> Failure {

@@ -1,5 +1,5 @@
-//! Through a link named `clasp` or `clingo`, the runs that only the real program can do are left to it. Its clients may
-//! take a refusal for a program without models.
+//! When the binary is called through a link named `clasp` or `clingo`, it passes the runs that it does not support to
+//! the real solver. Rejecting them is unsafe, because clients may read an error as a program without models.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -11,9 +11,10 @@ use stablemate::installed_peer;
 
 use super::clasp::Peer;
 
-/// Replaces this process by the real `peer`, with the same arguments. It returns if that is not installed.
+/// Replaces this process with the real `peer`, with the same arguments. Returns only if `peer` cannot be started.
 ///
-/// `consumed` are the inputs that we have read and that cannot be read again, each with its path unless it is standard input.
+/// `consumed` holds the inputs that have been read and cannot be read again, each with its path, or with `None` for
+/// standard input.
 #[cfg(unix)]
 pub fn replace_process(peer: Peer, consumed: &[(Option<&Path>, &[u8])]) {
     use std::os::fd::AsRawFd;
@@ -33,7 +34,7 @@ pub fn replace_process(peer: Peer, consumed: &[(Option<&Path>, &[u8])]) {
         }
         copies.push(copy);
     }
-    // If this fails, the caller goes on as if there were no such program.
+    // If `exec` fails, the caller continues as if the real solver were not installed.
     let _ = command.args(words).exec();
 }
 

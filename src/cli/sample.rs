@@ -1,4 +1,4 @@
-//! `sample`: models drawn at random.
+//! `sample`: draws models at random.
 
 use std::path::PathBuf;
 
@@ -11,7 +11,7 @@ use super::subject::{Opened, Subject, Weighting};
 
 #[derive(Debug, clap::Args)]
 pub struct Sample {
-    /// Draw this many; with --distinct, 0 means all
+    /// The number of models to draw; with --distinct, 0 means all
     #[arg(
         short = 'n',
         long,
@@ -21,15 +21,15 @@ pub struct Sample {
         allow_negative_numbers = true
     )]
     models: u64,
-    /// One seed gives one output [default: a random one, which is told]
+    /// The random seed; the same seed gives the same output [default: a random seed, printed on standard error]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seed: Option<u64>,
-    /// Draw no model twice, and all if there are fewer
+    /// Draw no model twice; if there are fewer than K models, print them all
     #[arg(long)]
     distinct: bool,
     #[command(flatten)]
     weighting: Weighting,
-    /// Write there; .gz .zst .xz .bz2 are compressed
+    /// Write to FILE; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -51,7 +51,7 @@ impl Sample {
         };
         let style = self.appearance.style(self.subject.input.name())?;
         let watch = self.subject.watch()?;
-        let choice = self.weighting.read(&watch)?;
+        let weight_source = self.weighting.read(&watch)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
         let opened = match self.subject.open(&watch)? {
             Ok(opened) => opened,
@@ -64,7 +64,7 @@ impl Sample {
             tell("note", format_args!("--seed {seed} would repeat these samples"));
             seed
         });
-        let weights = choice.weights(opened.weights()).unwrap_or_default();
+        let weights = weight_source.weights(opened.weights()).unwrap_or_default();
         let sampling = Sampling::new(count, seed).distinct(self.distinct).weights(weights);
         let summary = match opened {
             Opened::Search(search) => search.write_samples(&sampling, &style, output.destination())?,

@@ -1,4 +1,4 @@
-//! `status`: how far a job has come, and what it will yet take.
+//! `status`: prints the progress of a job, and an estimate of its remaining time.
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -16,7 +16,7 @@ pub struct Status {
     /// Print one JSON object for each part
     #[arg(long)]
     json: bool,
-    /// Print only the numbers of the parts that have work left, one a line
+    /// Print only the numbers of the unfinished parts, one per line
     #[arg(long, conflicts_with = "json")]
     unfinished: bool,
 }
@@ -62,7 +62,7 @@ fn json(part: &Part, pace: &Pace, given_up: Option<String>) -> serde_json::Value
     serde_json::json!({
         "part": part.number,
         "state": state(part),
-        // It may pass what a reader of JSON keeps exactly.
+        // The count is written as a string, since most JSON parsers round long numbers.
         "models": part.models.to_string(),
         "done": part.done,
         "share": part.share,
@@ -75,7 +75,7 @@ fn json(part: &Part, pace: &Pace, given_up: Option<String>) -> serde_json::Value
 }
 
 fn table(parts: &[Part], given_up: impl Fn(&Part) -> Option<String>, out: &mut impl Write) -> io::Result<()> {
-    // Only what has no work left shows as all done.
+    // Rounds down, so that only finished work is shown as 100%.
     let percent = |share: f64, is_finished| {
         if is_finished { 100.0 } else { (share * 1000.0).floor().min(999.0) / 10.0 }
     };
@@ -97,15 +97,16 @@ fn table(parts: &[Part], given_up: impl Fn(&Part) -> Option<String>, out: &mut i
     writeln!(out, "{finished} of {} parts finished, {models} models, {done:.1}% done", parts.len())
 }
 
-/// The processor time that the work which is left would take, at the pace of what is done.
+/// Estimates the processor time of a job's remaining work, by extrapolating from the finished work.
 struct Pace {
-    /// For the whole job. It is not known before anything is done.
+    /// The estimated processor time of the whole job. `None` until some work is done.
     seconds: Option<f64>,
 }
 
 impl Pace {
-    /// A part that has come less far is taken to be like the others.
-    const TELLING_SHARE: f64 = 0.02;
+    /// The fraction of a part that must be done before its own pace is used. Until then, the job's average pace is
+    /// used.
+    const MIN_DONE_FOR_OWN_PACE: f64 = 0.02;
 
     fn of(parts: &[Part]) -> Self {
         let done = share_done(parts);
@@ -115,7 +116,7 @@ impl Pace {
     fn left(&self, part: &Part) -> Option<f64> {
         match part.done {
             _ if part.is_finished() => Some(0.0),
-            Self::TELLING_SHARE.. => Some(seconds(part) * (1.0 - part.done) / part.done),
+            Self::MIN_DONE_FOR_OWN_PACE.. => Some(seconds(part) * (1.0 - part.done) / part.done),
             _ => self.seconds.map(|whole| whole * part.share * (1.0 - part.done)),
         }
     }

@@ -5,7 +5,7 @@ use std::io::{self, Seek, Write};
 
 use super::failure::{Exit, Failure};
 
-/// Standard output without the line buffer of `io::Stdout`, which would search each batch for its last line.
+/// Standard output without the line buffering of `io::Stdout`, which would scan each batch for its last newline.
 pub fn file() -> io::Result<File> {
     #[cfg(unix)]
     return std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(File::from);
@@ -13,8 +13,9 @@ pub fn file() -> io::Result<File> {
     return std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned().map(File::from);
 }
 
-/// Runs a command. If that has printed to a file, an error that only syncing or closing reports is its failure.
-pub fn settled(command: impl FnOnce() -> Result<Exit, Failure>) -> Result<Exit, Failure> {
+/// Runs `command`. If it has written to a standard output that is a regular file, the write errors that appear only on
+/// syncing or closing the file are reported as its failure.
+pub fn run_and_sync(command: impl FnOnce() -> Result<Exit, Failure>) -> Result<Exit, Failure> {
     let Some(file) = file().ok().filter(is_regular) else { return command() };
     let start = (&file).stream_position().ok();
     let exit = command()?;

@@ -1,4 +1,4 @@
-//! Where the command's models and summary go, and the care that pipes and terminals need.
+//! The destination of the command's models and summary, with the special handling that pipes and terminals need.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
@@ -13,7 +13,7 @@ use super::pipe::{Pipe, wait_for_room};
 use super::stdout;
 use super::watch::{Shared, Watch};
 
-/// A pipe takes a write of this size whole or not at all.
+/// The largest write that a pipe accepts either entirely or not at all (`PIPE_BUF` on Linux).
 const ATOMIC_WRITE: usize = 4096;
 
 pub struct Output<'a> {
@@ -30,14 +30,14 @@ enum Target<'a> {
 }
 
 impl<'a> Output<'a> {
-    /// A regular file is not touched yet, so that it survives an error in the input.
+    /// Selects the destination. A regular file is not opened yet, so that an error in the input leaves it intact.
     pub fn new(path: Option<&Path>, style: &'a Style, watch: &'a Watch) -> Result<Self, Failure> {
         let target = match path.filter(|path| path.as_os_str() != "-") {
             None => match stdout::file()? {
                 file if stdout::is_regular(&file) => Target::Redirected(file),
                 file => Target::Stream(Stream::new(file, &watch.shared)),
             },
-            // A named pipe can stall like any other, even while it is being opened.
+            // Opening a named pipe blocks until it has a reader, so it is monitored for stalls like a write.
             Some(path) => match watch.shared.while_writing(|| Destination::open_stream(path)) {
                 Some(file) => Target::Stream(Stream::new(file?, &watch.shared)),
                 None => Target::File(path.to_owned()),
@@ -48,8 +48,8 @@ impl<'a> Output<'a> {
             Target::Redirected(file) => file.try_clone().ok().map(Disk::Open),
             Target::Stream(_) => None,
         };
-        disk.into_iter().for_each(|disk| watch.shared.meter.lock().mind(disk));
-        // A batch of JSON does not end its line, so a bar would draw over it.
+        disk.into_iter().for_each(|disk| watch.shared.meter.lock().monitor_disk(disk));
+        // A batch of JSON output does not end with a newline, so a progress bar would overwrite its last line.
         if style.format == Format::Json && matches!(&target, Target::Stream(stream) if stream.is_terminal) {
             watch.shared.meter.lock().hide();
         }
@@ -68,20 +68,22 @@ impl<'a> Output<'a> {
         matches!(&self.target, Target::Stream(stream) if stream.is_terminal)
     }
 
-    /// Ends an output that has no summary.
-    pub fn settle<T>(self, written: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
-        written.or_else(|error| self.watch.heed_lost_reader().and(Err(error.into())))
+    /// Finishes an output that has no summary. An error is suppressed if the reader has closed the pipe.
+    pub fn finish_without_summary<T>(self, written: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
+        written.or_else(|error| self.watch.check_reader().and(Err(error.into())))
     }
 
-    /// Shows the summary, unless the output has it where the user looks.
+    /// Finishes the output. The summary goes to standard error if the format has none, or if the output is a named file
+    /// and the user is at a terminal.
     pub fn finish(self, summary: &Summary) -> Result<Exit, Failure> {
-        let is_out_of_sight = matches!(self.target, Target::File(_)) && io::stderr().is_terminal();
+        let is_hidden_from_user = matches!(self.target, Target::File(_)) && io::stderr().is_terminal();
         let reports =
-            self.style.format.is_models_only() || is_out_of_sight && self.style.format != Format::Nothing;
+            self.style.format.is_models_only() || is_hidden_from_user && self.style.format != Format::Nothing;
         self.end(summary, reports)
     }
 
-    /// Ends a run that has not searched. A file stays as it was, since a checkpoint may count on it.
+    /// Finishes a run that ended before its search began. A named file is left unchanged, since a checkpoint may depend
+    /// on its contents.
     pub fn finish_unstarted(mut self, summary: &Summary) -> Result<Exit, Failure> {
         let writer: &mut dyn Write = match &mut self.target {
             Target::File(_) => return self.end(summary, true),
@@ -92,7 +94,8 @@ impl<'a> Output<'a> {
         self.finish(summary)
     }
 
-    /// Like [`Self::finish_unstarted`], for a run whose checkpoint also counts on a redirected file.
+    /// Like [`Self::finish_unstarted`], for a run with a checkpoint: a redirected standard output is left unchanged
+    /// too.
     pub fn finish_resumable(self, summary: &Summary) -> Result<Exit, Failure> {
         if matches!(self.target, Target::Redirected(_)) {
             self.end(summary, true)
@@ -104,7 +107,7 @@ impl<'a> Output<'a> {
     fn end(self, summary: &Summary, reports: bool) -> Result<Exit, Failure> {
         self.watch.end_progress();
         if !summary.outcome.is_finished() {
-            self.watch.heed_lost_reader()?;
+            self.watch.check_reader()?;
         }
         if reports {
             self.watch.shared.while_writing(|| tell_raw(&self.style.report(summary)));
@@ -127,17 +130,19 @@ impl<'a> Stream<'a> {
 
     fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            // After a stop, small writes show whether a slow reader still reads, and leave it whole lines if not.
-            let piece = if bytes.len() > ATOMIC_WRITE && self.shared.control.stopped().is_some() {
+            // Once the run is stopped, writes are small. That shows whether a slow reader is still reading, and leaves
+            // only whole lines in the pipe if it is not.
+            let length = if bytes.len() > ATOMIC_WRITE && self.shared.control.stopped().is_some() {
                 memchr::memrchr(b'\n', &bytes[..ATOMIC_WRITE]).map_or(ATOMIC_WRITE, |end| end + 1)
             } else {
                 bytes.len()
             };
-            match self.shared.while_writing(|| self.file.write(&bytes[..piece])) {
+            debug_assert!(length > 0, "an empty write would be taken for a failure");
+            match self.shared.while_writing(|| self.file.write(&bytes[..length])) {
                 Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
                 Ok(written) => bytes = &bytes[written..],
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                // Whoever shares the pipe may have made it non-blocking.
+                // Another process that shares the pipe may have made it non-blocking.
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     self.shared.while_writing(|| wait_for_room(&self.file))
                 }
@@ -151,7 +156,7 @@ impl<'a> Stream<'a> {
 impl Write for Stream<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.is_terminal {
-            self.shared.meter.lock().aside(|| self.send(bytes))?;
+            self.shared.meter.lock().without_bar(|| self.send(bytes))?;
         } else {
             self.send(bytes)?;
         }

@@ -1,4 +1,4 @@
-//! What the questions about all models are put to: a program with its options, or a compiled file.
+//! The input that `count`, `sample`, `marginals` and `compile` share: a program with its options, or a compiled file.
 
 use std::path::PathBuf;
 
@@ -28,7 +28,7 @@ pub enum Opened {
 }
 
 impl Subject {
-    /// Checks the options, and starts the clock.
+    /// Checks the options, and starts the watcher thread and the time limit.
     pub fn watch(&self) -> Result<Watch, Failure> {
         self.selection.validate(None)?;
         if self.selection.optimization() == Some(Optimization::Improving) {
@@ -76,7 +76,8 @@ impl Subject {
         }))
     }
 
-    /// Reads the input, and compiles it unless that has been done. It first refuses an `output` that is an input.
+    /// Reads the input, and compiles it unless it is already a circuit. Before compiling, rejects an `output` that is
+    /// one of the input files.
     pub fn circuit(&self, watch: &Watch, output: Option<Destination<'_>>) -> Result<Circuit, Failure> {
         self.refuse_check()?;
         let circuit = match self.open(watch)?.map_err(|_| Error::Stopped)? {
@@ -93,7 +94,7 @@ impl Subject {
 
 #[derive(Debug, clap::Args)]
 pub struct Weighting {
-    /// Weigh the models by a CSV table with the columns atom,probability or atom,true,false
+    /// Weight the models, using a CSV table with the columns atom,probability or atom,true,false
     #[arg(long, value_name = "TABLE")]
     weights: Option<PathBuf>,
     /// Ignore the weights that a formula declares
@@ -102,26 +103,26 @@ pub struct Weighting {
 }
 
 impl Weighting {
-    pub fn read(&self, watch: &Watch) -> Result<Choice, Failure> {
+    pub fn read(&self, watch: &Watch) -> Result<WeightSource, Failure> {
         let Some(path) = self.weights.clone() else {
-            return Ok(if self.no_weights { Choice::None } else { Choice::Declared });
+            return Ok(if self.no_weights { WeightSource::None } else { WeightSource::Declared });
         };
         if is_stdin(&path) {
             return Err(Failure::usage("--weights does not take `-`; name a file, or /dev/stdin"));
         }
-        Ok(Choice::Table(watch.read(move |_| Ok(Weights::read(path)?))?.map_err(|_| Error::Stopped)?))
+        Ok(WeightSource::Table(watch.read(move |_| Ok(Weights::read(path)?))?.map_err(|_| Error::Stopped)?))
     }
 }
 
-/// Which weights the user wants.
-pub enum Choice {
+/// The source of the weights that the user has selected.
+pub enum WeightSource {
     Table(Weights),
-    /// Those of the input, if it is a formula that has any.
+    /// The weights that the input declares, if it is a formula that has any.
     Declared,
     None,
 }
 
-impl Choice {
+impl WeightSource {
     pub fn weights(self, declared: Option<Weights>) -> Option<Weights> {
         match self {
             Self::Table(weights) => Some(weights),

@@ -7,7 +7,7 @@ use stablemate::{Consequences, Optimization, Projection};
 
 const MOST_THREADS: usize = 4096;
 
-/// Takes one of `names`, which help and completions then list.
+/// A parser that accepts one of `names`, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
     names: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
@@ -27,7 +27,7 @@ pub fn constant(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.to_owned(), value.to_owned()))
 }
 
-/// A whole number as clasp takes it. Some of its clients pass `-n 0` as one word, so a space may come first.
+/// Parses an integer as clasp does. Leading spaces are allowed, since some clients pass `-n 0` as a single argument.
 pub fn integer<T: TryFrom<i128>>(text: &str) -> Option<T> {
     let number = match text.trim().to_ascii_lowercase().as_str() {
         "imax" => i32::MAX.into(),
@@ -38,7 +38,7 @@ pub fn integer<T: TryFrom<i128>>(text: &str) -> Option<T> {
     number.try_into().ok()
 }
 
-/// Items between commas. As in clasp, they may stand in brackets.
+/// Parses a comma-separated list. As in clasp, the list may be enclosed in square brackets.
 pub fn list<T>(text: &str, item: fn(&str) -> Option<T>) -> Option<Vec<T>> {
     let bare = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     bare.unwrap_or(text).split(',').map(item).collect()
@@ -54,7 +54,7 @@ pub fn is_unlimited(text: &str) -> bool {
     matches!(text.trim(), "-1" | "umax" | "imax")
 }
 
-/// The word before the first comma, in lower case since clasp takes any, and what follows the comma.
+/// Splits `text` at its first comma. The first field is converted to lower case, since clasp ignores its case.
 fn first_field(text: &str) -> (String, Option<&str>) {
     let (first, rest) = text.split_once(',').map_or((text, None), |(first, rest)| (first, Some(rest)));
     (first.to_ascii_lowercase(), rest)
@@ -70,7 +70,8 @@ pub fn limit(text: &str) -> Result<Limit, &'static str> {
     Ok(Limit(number.try_into().ok()))
 }
 
-/// clasp's ways of sharing the work may follow the number. They change only the order of models.
+/// Parses `--threads`. As in clasp, `,compete` or `,split` may follow the number. The mode is ignored, since it would
+/// change only the order of models.
 pub fn threads(text: &str) -> Result<usize, String> {
     let is_mode = |mode: &str| ["compete", "split"].iter().any(|name| name.eq_ignore_ascii_case(mode));
     let (number, mode) = first_field(text);
@@ -85,7 +86,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-/// As in clasp, 0 is no limit. So are its names for the largest number, which come back as 0.
+/// Parses `--time-limit`. As in clasp, 0 means no limit. clasp's names for the largest number are also returned as 0.
 pub fn time_limit(text: &str) -> Result<Duration, &'static str> {
     if is_unlimited(text) {
         return Ok(Duration::ZERO);
@@ -97,7 +98,7 @@ pub fn interval(text: &str) -> Result<Duration, &'static str> {
     Some(seconds(text)?).filter(|interval| !interval.is_zero()).ok_or("expected more than 0 seconds")
 }
 
-/// A bare number is in MiB, as Slurm has it.
+/// Parses a memory size. As in Slurm, a number without a unit is in MiB.
 pub fn bytes(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let shift = match unit.to_ascii_lowercase().as_str() {
@@ -113,11 +114,12 @@ pub fn bytes(text: &str) -> Result<usize, &'static str> {
     bytes.ok_or("expected a size above 0, such as 512M or 4G")
 }
 
-/// The value of `--project`, which may turn it off.
+/// The value of `--project`. `None` turns projection off.
 #[derive(Clone, Copy, Debug)]
 pub struct Project(pub Option<Projection>);
 
-/// A number after the mode only tunes clasp's search. So does one in its place, unless it is 0.
+/// Parses `--project`. A number after the mode only tunes clasp's search, and is ignored. A number instead of the mode
+/// means `auto`, except that 0 turns projection off.
 pub fn project(text: &str) -> Result<Project, &'static str> {
     const EXPECTED: &str = "expected auto, show, project or no";
     let (mode, tuning) = first_field(text);
@@ -140,11 +142,11 @@ pub fn targets() -> impl TypedValueParser<Value = Projection> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EnumMode {
-    /// clasp's ways of listing differ only in the order of models.
+    /// List the models. clasp's modes `auto`, `bt` and `record` differ only in the order of models.
     Models,
     Consequences(Consequences),
     PreferredSets,
-    /// A mode of clasp that we lack.
+    /// A mode of clasp that stablemate does not support.
     Missing(&'static str),
 }
 

@@ -1,5 +1,5 @@
-//! A thread that watches over a run: it turns signals and a closed pipe into a clean stop, draws the
-//! progress, and ends a stopped run whose reader has stalled.
+//! The watcher thread of a run. It turns signals and a closed pipe into a clean stop, draws the progress, and ends a
+//! stopped run whose reader has stalled.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,16 +16,17 @@ use super::input::Input;
 use super::pipe::Pipe;
 use super::progress::{Meter, When};
 
+/// The interval at which waiting threads check for signals.
 pub const TICK: Duration = Duration::from_millis(20);
-/// A stopped run makes more room in its pipe after this long, when the library has ceased to add to it.
+/// The delay after a stop before the output pipe is enlarged. By then the library has stopped adding batches.
 const WIDEN_AFTER: Duration = Duration::from_millis(100);
-/// It gives up on a reader that takes nothing for this long.
+/// The time for which a stopped run waits for a blocked write before it exits without finishing the output.
 const STALL_LIMIT: Duration = Duration::from_secs(3);
-/// A Ctrl-C this long after the stop ends the process at once. An earlier one may be the first one again,
-/// since a wrapper often passes on a signal that the whole process group has had.
-const INSIST_AFTER: Duration = Duration::from_secs(1);
+/// The time after a stop from which a Ctrl-C ends the process immediately. An earlier one may be a duplicate, since a
+/// wrapper often forwards a signal that the whole process group has already received.
+const FORCE_EXIT_AFTER: Duration = Duration::from_secs(1);
 
-/// Schedulers warn of a time limit with the last three.
+/// The signals that stop a run cleanly. Schedulers use the last three to warn of a time limit.
 #[cfg(unix)]
 const STOP_SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
 #[cfg(not(unix))]
@@ -33,17 +34,17 @@ const STOP_SIGNALS: &[i32] = &[SIGINT, SIGTERM];
 
 pub struct Watch {
     pub shared: Arc<Shared>,
-    /// Dropping the sender ends the thread.
+    /// The watcher thread, and a sender that ends the thread when it is dropped.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
-/// The flags guard no other data, so relaxed ordering suffices.
+/// The state shared with the watcher thread. The atomic flags guard no other data, so relaxed ordering suffices.
 pub struct Shared {
     pub control: Control,
     pub meter: Mutex<Meter>,
     /// The pipe that the models go to, if they go to one.
     pub pipe: Mutex<Option<Pipe>>,
-    /// When the write that is under way began.
+    /// When the current write to the output began. `None` between writes.
     pub writing_since: Mutex<Option<Instant>>,
     has_lost_reader: AtomicBool,
     signalled: Arc<AtomicBool>,
@@ -63,23 +64,24 @@ impl Watch {
             interrupted: Arc::default(),
             like_clasp,
         });
-        let fault = |error| Failure::new(Exit::Fault, format_args!("cannot watch for signals: {error}"));
+        let internal_error =
+            |error| Failure::new(Exit::Internal, format_args!("cannot watch for signals: {error}"));
         for &signal in STOP_SIGNALS {
-            signal_hook::flag::register(signal, shared.signalled.clone()).map_err(fault)?;
+            signal_hook::flag::register(signal, shared.signalled.clone()).map_err(internal_error)?;
         }
-        signal_hook::flag::register(SIGINT, shared.interrupted.clone()).map_err(fault)?;
-        // With a handler, passing the limit on file sizes is a failed write and not the end of the process.
+        signal_hook::flag::register(SIGINT, shared.interrupted.clone()).map_err(internal_error)?;
+        // With a handler for SIGXFSZ, exceeding the file size limit fails the write instead of killing the process.
         #[cfg(unix)]
-        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(fault)?;
+        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(internal_error)?;
         let (alive, ended) = channel::bounded(0);
         let watched = shared.clone();
         let thread = thread::Builder::new().spawn(move || {
             let mut stopped = None;
             while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                watched.look(&mut stopped);
+                watched.poll(&mut stopped);
             }
         });
-        Ok(Self { shared, thread: Some((alive, thread.map_err(fault)?)) })
+        Ok(Self { shared, thread: Some((alive, thread.map_err(internal_error)?)) })
     }
 
     pub fn control(&self) -> &Control {
@@ -92,45 +94,47 @@ impl Watch {
         self.read(move |control| input.load(control, threads))
     }
 
-    /// A reader has a thread of its own, since it cannot stop while a hung disk or a full standard error blocks it.
+    /// Runs `read` unless the run is stopped first. `read` gets its own thread, since it cannot respond to a stop while
+    /// a hung disk or a full standard error blocks it.
     pub fn read<T: Send + 'static>(
         &self,
         read: impl FnOnce(&Control) -> Result<T, Failure> + Send + 'static,
     ) -> Result<Result<T, Outcome>, Failure> {
         let ((sender, loaded), control) = (channel::bounded(1), self.control().clone());
-        let fault = |error| Failure::new(Exit::Fault, format_args!("cannot read the input: {error}"));
+        let internal_error =
+            |error| Failure::new(Exit::Internal, format_args!("cannot read the input: {error}"));
         thread::Builder::new()
             .spawn(move || drop(sender.send(read(&control))))
-            .map_err(|error| fault(error.to_string()))?;
+            .map_err(|error| internal_error(error.to_string()))?;
         loop {
-            // A scheduler's signal also ends the grounder, whose failure is then no news.
+            // A scheduler's signal also kills the grounder, so a stop takes precedence over the resulting error.
             match (loaded.recv_timeout(TICK), self.shared.stopped()) {
                 (Ok(Ok(read)), _) => return Ok(Ok(read)),
                 (_, Some(outcome)) => {
-                    // It needs a moment to end the grounder and to remove its files.
+                    // The reading thread needs a moment to end the grounder and remove its temporary files.
                     let _ = loaded.recv_timeout(Duration::from_millis(500));
                     return Ok(Err(outcome));
                 }
                 (Ok(Err(failure)), None) => return Err(failure),
                 (Err(RecvTimeoutError::Timeout), None) => {}
                 (Err(RecvTimeoutError::Disconnected), None) => {
-                    return Err(fault("the reader panicked".into()));
+                    return Err(internal_error("the reader panicked".into()));
                 }
             }
         }
     }
 
-    /// Puts `search` under this watch, and starts to show its progress.
+    /// Lets the watcher thread stop `search`, and starts showing its progress.
     pub fn attach(&self, search: Search) -> Search {
         self.start_progress();
         let shared = self.shared.clone();
         search
             .control(self.control())
-            .on_notice(move |notice| shared.meter.lock().aside(|| tell("note", notice)))
+            .on_notice(move |notice| shared.meter.lock().without_bar(|| tell("note", notice)))
     }
 
-    /// A run that has stopped because its reader has gone ends without a word.
-    pub fn heed_lost_reader(&self) -> Result<(), Failure> {
+    /// Returns the silent [`Failure::closed_pipe`] if the reader of the output has closed the pipe.
+    pub fn check_reader(&self) -> Result<(), Failure> {
         if self.shared.has_lost_reader.load(Ordering::Relaxed) { Err(Failure::closed_pipe()) } else { Ok(()) }
     }
 
@@ -148,7 +152,7 @@ impl Drop for Watch {
     fn drop(&mut self) {
         if let Some((alive, thread)) = self.thread.take() {
             drop(alive);
-            // A panic of the thread has been printed, and has not touched the result.
+            // A panic in the watcher thread has already been printed, and does not affect the result.
             let _ = thread.join();
         }
         self.end_progress();
@@ -163,14 +167,14 @@ impl Shared {
         self.control.stopped()
     }
 
-    fn look(&self, stopped: &mut Option<Instant>) {
+    fn poll(&self, stopped: &mut Option<Instant>) {
         if self.pipe.lock().as_ref().is_some_and(Pipe::has_lost_reader) {
             self.has_lost_reader.store(true, Ordering::Relaxed);
             self.control.cancel();
         }
         let is_interrupted = self.interrupted.swap(false, Ordering::Relaxed);
         if self.stopped().is_none() {
-            // A write to the terminal holds the meter, and may be blocked.
+            // A write to the terminal holds the meter's lock and may be blocked, so the lock is only tried.
             if let Some(mut meter) = self.meter.try_lock() {
                 meter.show(&self.control.progress());
             }
@@ -180,7 +184,7 @@ impl Shared {
         if stopped.elapsed() >= WIDEN_AFTER {
             self.pipe.lock().iter().for_each(Pipe::widen);
         }
-        if is_interrupted && stopped.elapsed() >= INSIST_AFTER {
+        if is_interrupted && stopped.elapsed() >= FORCE_EXIT_AFTER {
             self.abandon("interrupted again");
         }
         if self.writing_since.lock().is_some_and(|since| since.max(stopped).elapsed() >= STALL_LIMIT) {
@@ -189,7 +193,7 @@ impl Shared {
     }
 
     fn abandon(&self, reason: &str) -> ! {
-        // Standard error may be the very pipe or terminal that has stalled.
+        // Standard error may be the same pipe or terminal that has stalled, so another thread prints the message.
         let message = format!("{reason}, so the output ends without its last models and its summary");
         let (sender, told) = channel::bounded(1);
         let _ = thread::Builder::new().spawn(move || {

@@ -1,12 +1,12 @@
-//! The choice of an algorithm, and what each of the paper's algorithms needs before it can run.
+//! The algorithms that a user can choose, and their names.
 
 use std::fmt;
 use std::str::FromStr;
 
-/// A way to list stable models. All give the same models.
+/// An algorithm for listing stable models. All algorithms give the same models.
 ///
-/// All but [`Auto`](Self::Auto) are from Lonc and Truszczyński, "Computing stable models: worst-case
-/// performance estimates", and bound the search for a program of `n` atoms.
+/// All except [`Auto`](Self::Auto) are from Lonc and Truszczyński, "Computing stable models: worst-case performance
+/// estimates", and have a worst-case bound in terms of the number of atoms, `n`.
 ///
 /// ```
 /// use stablemate::Algorithm;
@@ -17,7 +17,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The fastest in practice, for any program.
+    /// The conflict-driven search, which is the fastest in practice and accepts any program.
     #[default]
     Auto,
     /// For rules of at most two literals, counting the head: at most 3^(n/3) leaves.
@@ -26,13 +26,13 @@ pub enum Algorithm {
     NoDual,
     /// For rules of at most three literals: at most 1.70711^n leaves.
     ThreeProgram,
-    /// For rules of at most t literals, whatever t is: at most α_t^n leaves, with α_t below 2.
+    /// For rules of at most t literals, for any t: at most α_t^n leaves, where α_t is below 2.
     TProgram,
     /// The procedure of smodels: full lookahead and well-founded propagation.
     Lookahead,
-    /// One linear-time run for each of C(n, ⌊n/2⌋) permutations of at most 64 atoms.
+    /// Makes one linear-time pass for each of C(n, ⌊n/2⌋) permutations of the atoms. Accepts at most 64 atoms.
     Permutation,
-    /// Tests all 2^n sets of at most 64 atoms.
+    /// Tests all 2^n sets of atoms. Accepts at most 64 atoms.
     BruteForce,
 }
 
@@ -49,7 +49,7 @@ impl Algorithm {
         Self::BruteForce,
     ];
 
-    /// The name on the command line, which is also what `parse` takes.
+    /// The algorithm's name, as the command line and `parse` accept it.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -70,7 +70,7 @@ impl fmt::Display for Algorithm {
     }
 }
 
-/// A name that no [`Algorithm`] has.
+/// The error for a string that is not the name of an [`Algorithm`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
     "there is no algorithm `{0}`; choose one of {names}",

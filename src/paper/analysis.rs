@@ -1,4 +1,4 @@
-//! The size and structure of a program, and what each algorithm promises for it.
+//! The size and structure of a program, and each algorithm's worst-case bound for it.
 
 use super::algorithm::Algorithm;
 use super::class::Classified;
@@ -7,7 +7,7 @@ use super::guarantee::{Guarantee, Translation};
 use super::normal::{NormalProgram, PositiveLoops};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
-/// Facts about a program that need no search. Finding them takes time about linear in its size.
+/// Properties of a program that can be computed without search, in time about linear in its size.
 ///
 /// ```
 /// use stablemate::{Analysis, Class, Family};
@@ -24,29 +24,31 @@ pub struct Analysis {
     pub atoms: usize,
     /// The number of rules, in all and by kind.
     pub rules: RuleCounts,
-    /// The literals of all heads and bodies: the paper's `m`.
+    /// The total number of literals in all heads and bodies: the paper's `m`.
     pub size: usize,
-    /// The most literals in one rule, counting the head.
+    /// The largest number of literals in one rule, counting the head.
     pub width: usize,
     /// The number of acyclicity edges.
     pub edges: usize,
-    /// The narrowest of the paper's classes that holds the program.
+    /// The narrowest of the paper's classes that contains the program.
     pub class: Class,
-    /// The translation to normal rules, unless the class is [`Class::General`].
+    /// The size of the program's translation to normal rules. `None` if the class is [`Class::General`].
     pub translation: Option<Translation>,
-    /// The sets of atoms that depend positively on each other. A tight program has none.
+    /// The positive loops: maximal sets of atoms that depend positively on each other. A tight program has none.
     pub loops: Groups,
     /// Whether no disjunction has two atoms on one positive loop.
     pub is_head_cycle_free: bool,
-    /// The sets of atoms that no rule or edge connects.
+    /// The connected components of the atoms. No rule or acyclicity edge links two components.
     pub components: Groups,
-    /// For each algorithm but `auto`, the most leaves that it can visit, or why it does not take the program.
+    /// For each algorithm except `auto`, an upper bound on the leaves of its search tree, or the reason why it rejects
+    /// the program.
     pub algorithms: Vec<(Algorithm, Result<Guarantee, ClassError>)>,
-    /// The most stable models that a program of this class and size can have.
+    /// An upper bound on the number of stable models of any program of this class and size.
     pub most_models: Guarantee,
 }
 
-/// The paper's classes of programs, narrowest first. They go by the rules with a head in the translation.
+/// The paper's classes of programs, narrowest first. A program is classified by its translation to normal rules, not
+/// counting integrity constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Class {
@@ -56,7 +58,7 @@ pub enum Class {
     TwoProgram,
     /// No rule has more than three literals.
     ThreeProgram,
-    /// No rule has more than this many literals.
+    /// No rule has more literals than the given number, which is the paper's `t`.
     TProgram(usize),
     /// The program has a head cycle, or its translation would be too large.
     General,
@@ -66,29 +68,29 @@ pub enum Class {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RuleCounts {
-    /// All rules.
+    /// The total number of rules.
     pub all: usize,
     /// Rules with one head atom and no body.
     pub facts: usize,
-    /// The other rules with one head atom.
+    /// Rules with one head atom that are neither facts nor choice rules.
     pub normal: usize,
-    /// Rules without a head.
+    /// Integrity constraints: rules without a head.
     pub constraints: usize,
     /// Choice rules.
     pub choices: usize,
-    /// Rules with several head atoms.
+    /// Disjunctive rules with several head atoms.
     pub disjunctions: usize,
-    /// Rules of any kind whose body is a sum.
+    /// Rules of any kind whose body is a weight constraint.
     pub weight_bodies: usize,
 }
 
-/// Disjoint sets of atoms.
+/// The number and the largest size of some disjoint sets of atoms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Groups {
-    /// How many there are.
+    /// The number of sets.
     pub count: usize,
-    /// The number of atoms in the largest.
+    /// The number of atoms in the largest set.
     pub largest: usize,
 }
 
@@ -193,21 +195,21 @@ fn atoms_of(rule: Rule<'_>) -> impl Iterator<Item = Atom> {
 }
 
 fn components(program: &Program) -> Groups {
-    let mut forest = Forest::new(program.atom_count());
-    program.rules().for_each(|rule| forest.unite(atoms_of(rule)));
-    // A cycle may pass through any of the edges, so they all hang together.
-    forest.unite(program.edges().flat_map(|edge| edge.condition).map(|lit| lit.atom()));
-    Groups::of(forest.sizes.into_iter().filter(|&size| size > 0).map(|size| size as usize))
+    let mut sets = UnionFind::new(program.atom_count());
+    program.rules().for_each(|rule| sets.unite(atoms_of(rule)));
+    // A cycle may pass through any of the edges, so the atoms of all their conditions form one component.
+    sets.unite(program.edges().flat_map(|edge| edge.condition).map(|lit| lit.atom()));
+    Groups::of(sets.sizes.into_iter().filter(|&size| size > 0).map(|size| size as usize))
 }
 
-/// Union by size, which keeps each tree shallow.
-struct Forest {
+/// A union-find structure over atoms. Union by size keeps the trees shallow.
+struct UnionFind {
     parents: Vec<u32>,
-    /// Zero except at a root.
+    /// For each atom, the size of its set if the atom is a root, and otherwise zero.
     sizes: Vec<u32>,
 }
 
-impl Forest {
+impl UnionFind {
     fn new(atoms: usize) -> Self {
         Self { parents: (0..atoms as u32).collect(), sizes: vec![1; atoms] }
     }

@@ -1,17 +1,17 @@
-//! Bounds on leaves and models, which for a large program have millions of digits.
+//! Upper bounds on the numbers of leaves and models. For a large program they have millions of digits.
 
 use std::fmt;
 
 use num_bigint::BigUint;
 
-/// Beyond this many digits a bound is kept only as its logarithm.
+/// A bound with more digits than this is stored only as its logarithm.
 const EXACT_DIGITS: f64 = 1000.0;
-/// Up to this many digits, floating point gives the whole part of a power.
+/// The number of digits up to which floating point is precise enough for the integer part of a power.
 const FLOAT_DIGITS: f64 = 10.0;
-/// Beyond this many digits a bound is displayed rounded.
+/// A bound with more digits than this is rounded for display.
 const DISPLAYED_DIGITS: f64 = 64.0;
 
-/// An upper bound on a count. It displays in full if that is short, and otherwise as in `about 1.44e159`.
+/// An upper bound on a count. A short bound is displayed in full, and a long one as in `about 1.44e159`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
     log10: f64,
@@ -19,12 +19,13 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// The logarithm to base 10.
+    /// The base-10 logarithm of the bound.
     pub fn log10(&self) -> f64 {
         self.log10
     }
 
-    /// The bound as a whole number, unless it has over 1,000 digits, or over 10 and a base that is not whole.
+    /// The bound as an integer. `None` if it has over 1,000 digits, or if it has over 10 digits and was computed in
+    /// floating point as a power of a fractional base.
     pub fn exact(&self) -> Option<&BigUint> {
         self.exact.as_ref()
     }
@@ -35,11 +36,12 @@ impl Bound {
 
     /// `factor * base^exponent`, with `base` at least 2.
     pub(super) fn power(factor: u32, base: u32, exponent: usize) -> Self {
+        debug_assert!(base >= 2, "with a smaller base, a huge exponent would pass the limit on digits");
         let log10 = f64::from(factor).log10() + exponent as f64 * f64::from(base).log10();
         Self::new(log10, || BigUint::from(base).pow(exponent as u32) * factor)
     }
 
-    /// `base^n`, rounded down, as what it bounds is whole.
+    /// `base^n`, rounded down, since the count that it bounds is an integer.
     pub(super) fn real_power(base: f64, n: usize) -> Self {
         let log10 = n as f64 * base.log10();
         Self { log10, exact: (log10 < FLOAT_DIGITS).then(|| (base.powf(n as f64) as u64).into()) }

@@ -1,7 +1,7 @@
-//! Which of the paper's algorithms take a program, and which rule stops the others.
+//! Decides which of the paper's algorithms accept a program, and finds the rule that makes the others reject it.
 //!
-//! The class is that of the translation's rules with a head. Constraints only reject candidates, and
-//! tautologies do nothing, so neither counts, however long it is.
+//! The class depends only on those rules of the translation to normal rules that have a head. Integrity constraints
+//! only reject candidates and tautologies have no effect, so neither counts, however long it is.
 
 use rustc_hash::FxHashMap;
 
@@ -12,13 +12,13 @@ use super::normal::{NormalProgram, Untranslatable};
 use super::permutation::MAX_ATOMS;
 use crate::program::{Body, Head, Program};
 
-/// A program, with its translation if it has one.
+/// A program, with its translation to normal rules if it has one.
 pub(super) struct Classified<'a> {
     program: &'a Program,
     pub normal: Result<NormalProgram, Untranslatable>,
 }
 
-/// What stops an algorithm. Rules are those of the input.
+/// The reason why an algorithm rejects a program. Rule indices refer to the input, not to the translation.
 #[derive(Clone, Copy)]
 enum Obstacle {
     Untranslatable(Untranslatable),
@@ -40,7 +40,7 @@ impl<'a> Classified<'a> {
         Err(ClassError { algorithm, rule, reason, alternative: self.strongest_algorithm() })
     }
 
-    /// The algorithm with the narrowest class that holds the program.
+    /// The algorithm for the narrowest class that contains the program.
     pub fn strongest_algorithm(&self) -> Algorithm {
         use Algorithm::{BruteForce, NoDual, TProgram, ThreeProgram, TwoProgram};
         let mut narrowest_first = [NoDual, TwoProgram, ThreeProgram, TProgram, BruteForce].into_iter();
@@ -65,7 +65,7 @@ impl<'a> Classified<'a> {
         }
     }
 
-    /// The rule to blame, if there is one, and the reason in words.
+    /// The index of the offending rule, if there is one, and a description of `obstacle` for the user.
     fn explain(&self, obstacle: Obstacle) -> (Option<usize>, String) {
         let n = self.program.atom_count();
         match obstacle {
@@ -98,11 +98,11 @@ impl<'a> Classified<'a> {
         }
     }
 
-    fn blame(&self, rule: usize, fault: &str) -> (Option<usize>, String) {
+    fn blame(&self, rule: usize, problem: &str) -> (Option<usize>, String) {
         let input = self.program.rule(rule);
         let is_normal = matches!((input.head, input.body), (Head::Disjunction([_]), Body::All(_)));
         let subject = if is_normal { "" } else { " translates to a rule that" };
-        (Some(rule), format!("{}{subject} {fault}", self.quote(rule)))
+        (Some(rule), format!("{}{subject} {problem}", self.quote(rule)))
     }
 
     fn quote(&self, rule: usize) -> String {
@@ -120,10 +120,11 @@ fn positive_rule(normal: &NormalProgram) -> Option<Obstacle> {
     Some(Obstacle::Positive { rule: normal.origin(rule) })
 }
 
-/// `normal` is a purely negative 2-program.
+/// Finds a pair of dual clauses, `a :- not b` and `b :- not a`. `normal` must be a purely negative 2-program.
 fn dual_clauses(normal: &NormalProgram) -> Option<Obstacle> {
     let mut arcs = FxHashMap::default();
     normal.definite_rules().find_map(|(rule, head, body)| {
+        debug_assert!(body.len() <= 1 && body.iter().all(|lit| !lit.is_positive()));
         let (rule, negated) = (normal.origin(rule), body.first()?.atom());
         arcs.insert((head, negated), rule);
         Some(Obstacle::Dual { rule, earlier: *arcs.get(&(negated, head))? })

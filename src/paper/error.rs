@@ -1,4 +1,4 @@
-//! Why an algorithm does not take a program.
+//! The error for a program that the chosen algorithm does not accept.
 
 use std::fmt;
 
@@ -14,18 +14,18 @@ pub struct ClassError {
 }
 
 impl ClassError {
-    /// The place in [`Program::rules`](crate::Program::rules) of a rule that puts the program outside, unless
-    /// its number of atoms does.
+    /// The index in [`Program::rules`](crate::Program::rules) of a rule that the algorithm does not accept. `None` if
+    /// the program was rejected for its number of atoms.
     pub fn rule(&self) -> Option<usize> {
         self.rule
     }
 
-    /// What puts the program outside, in words.
+    /// A description of why the program is outside the algorithm's class.
     pub fn reason(&self) -> &str {
         &self.reason
     }
 
-    /// An algorithm that takes the program.
+    /// An algorithm that accepts the program.
     pub fn alternative(&self) -> Algorithm {
         self.alternative
     }

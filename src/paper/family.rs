@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::base::mix;
 use crate::program::{Atom, Body, Head, Lit, Program, ProgramError};
 
-/// The most literals in a generated program, counting each atom as one more. That takes a few gigabytes.
+/// The limit on the literals of a generated program, counting one more for each atom. A program of this size takes a
+/// few gigabytes.
 const MAX_LITERALS: f64 = (1 << 27) as f64;
 
 /// A generated program. Its atoms are shown as `a1`, `a2` and so on.
@@ -18,63 +19,63 @@ const MAX_LITERALS: f64 = (1 << 27) as f64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Family {
-    /// P(n, t): every rule with a head and `t` other atoms negated. Its C(n, t) models each lack `t` atoms.
+    /// P(n, t): all rules that have one head atom and `t` other atoms negated in the body. The program has C(n, t)
+    /// models, each of which lacks `t` atoms.
     Subsets {
-        /// The paper's `n`.
+        /// The number of atoms: the paper's `n`.
         atoms: usize,
-        /// The paper's `t`.
+        /// The number of negated atoms in each rule: the paper's `t`.
         negated: usize,
     },
     /// `k` copies of P(2t - 1, t - 1): a t-program with C(2t - 1, t)^k models.
     TWorst {
-        /// The paper's `t`.
+        /// The number of literals in each rule, counting the head: the paper's `t`.
         width: usize,
-        /// The paper's `k`.
+        /// The number of copies: the paper's `k`.
         copies: usize,
     },
-    /// P(p1, ..., pk): one P(p, 1) for each size, with the product of the sizes as its number of models.
+    /// P(p1, ..., pk): one copy of P(p, 1) for each size p. The number of models is the product of the sizes.
     Cliques {
-        /// The atoms in each clique.
+        /// The number of atoms in each clique.
         sizes: Vec<usize>,
     },
-    /// The 2-program with the most models for its atoms: g_n of them.
+    /// The 2-program that has the most models for its number of atoms. The paper calls that number of models g_n.
     TwoWorst {
-        /// The paper's `n`.
+        /// The number of atoms: the paper's `n`.
         atoms: usize,
     },
     /// `k` copies of S6: a purely negative 2-program without dual clauses, with 3^k models.
     S6 {
-        /// The paper's `k`.
+        /// The number of copies: the paper's `k`.
         copies: usize,
     },
-    /// Normal rules drawn at random, the same for one seed on every machine.
+    /// Random normal rules. A given seed produces the same program on every machine.
     ///
-    /// The atoms take turns as heads. A body has from 1 to `width - 1` other atoms, each negated three
-    /// times out of four.
+    /// Heads cycle through the atoms. A body has from 1 to `width - 1` other atoms, each negated with probability 3/4.
     Random {
         /// The number of atoms.
         atoms: usize,
-        /// The number of rules. They may repeat.
+        /// The number of rules, which need not be distinct.
         rules: usize,
-        /// The most literals in a rule, counting the head.
+        /// The largest number of literals in a rule, counting the head.
         width: usize,
-        /// Any number.
+        /// The seed of the random number generator.
         seed: u64,
     },
 }
 
-/// Why a [`Family`] has no such program.
+/// The reason why the program of a [`Family`] cannot be generated.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FamilyError {
-    /// A parameter makes no sense.
+    /// A parameter is below its minimum.
     #[error("{parameter} must be at least {least}, but is {value}")]
     TooSmall {
-        /// The parameter, in words.
+        /// A description of the parameter.
         parameter: &'static str,
-        /// Its value.
+        /// The value that was given.
         value: usize,
-        /// Its least value.
+        /// The smallest value that is allowed.
         least: usize,
     },
     /// The program would have more than 2^27 literals.
@@ -107,7 +108,7 @@ impl Family {
         built.map(|()| builder.0).map_err(|_| FamilyError::TooLarge)
     }
 
-    /// Checks the parameters, and bounds the literals in floating point, where nothing overflows.
+    /// Checks the parameters, and returns an upper bound on the number of literals. Floating point avoids overflow.
     fn size(&self) -> Result<f64, FamilyError> {
         let at_least = |least, parameter, value| {
             if value >= least {
@@ -147,7 +148,8 @@ impl Family {
 
 /// The size of P(n, t), or a lower bound on it that is already too large.
 fn subsets_size(n: f64, t: f64) -> f64 {
-    // Every factor of C(n - 1, k) is at least 1 for the smaller of the two equivalent k, so it may be cut short.
+    // With the smaller of the two equivalent k, every factor of C(n - 1, k) is at least 1, so a truncated product is a
+    // lower bound.
     let k = t.min(n - 1.0 - t).min(64.0);
     let bodies =
         if t < n { (0..k as u32).map(f64::from).map(|i| (n - 1.0 - i) / (i + 1.0)).product() } else { 0.0 };
@@ -174,7 +176,7 @@ impl Builder {
         let atoms = self.add_atoms(n)?;
         let mut body = Vec::new();
         for (place, &head) in atoms.iter().enumerate().filter(|_| t < n) {
-            // Places among the n - 1 other atoms, ascending.
+            // The indices of the body atoms among the n - 1 atoms other than the head, ascending.
             let mut chosen: Vec<usize> = (0..t).collect();
             loop {
                 body.clear();
@@ -205,7 +207,8 @@ impl Builder {
         width: usize,
         seed: u64,
     ) -> Result<(), ProgramError> {
-        // A counter through the fixed `mix`, so that no update of a dependency changes a seed's program.
+        // Random numbers come from hashing a counter with our own `mix`, so that updating a dependency cannot change
+        // the program that a seed gives.
         let mut counter = mix(seed);
         let mut below = |limit: usize| {
             counter = counter.wrapping_add(1);

@@ -1,4 +1,4 @@
-//! What each algorithm promises for one program.
+//! Each algorithm's worst-case bound, evaluated for one program.
 
 use super::algorithm::Algorithm;
 use super::bound::{Bound, alpha};
@@ -13,27 +13,27 @@ const LOOKAHEAD_NO_DUAL_BASE: f64 = 1.32472;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Translation {
-    /// The program's atoms and the new ones.
+    /// The number of atoms, including those that the translation adds.
     pub atoms: usize,
-    /// Those that occur in a rule with a head: the `n` of the branching algorithms.
+    /// The number of atoms that occur in a rule with a head: the `n` in the bounds of the branching algorithms.
     pub searched_atoms: usize,
     /// The number of rules, without repeats and tautologies.
     pub rules: usize,
-    /// The most literals in a rule with a head, counting the head.
+    /// The largest number of literals in a rule with a head, counting the head.
     pub width: usize,
 }
 
-/// A worst case: a formula in the number of atoms, and its value for one program.
+/// A worst-case bound: a formula in the number of atoms, and its value for one program.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Guarantee {
-    /// Such as `3^(n/3)`.
+    /// The formula as text, such as `3^(n/3)`.
     pub formula: String,
-    /// The number of atoms that the formula counts.
+    /// The number of atoms that is substituted for `n` in the formula.
     pub n: usize,
     /// The value of the formula.
     pub bound: Bound,
-    /// False for the two figures that the paper states for smodels without a proof.
+    /// Whether the bound is proved. False for the two bounds that the paper states for smodels without a proof.
     pub is_proved: bool,
 }
 
@@ -54,7 +54,7 @@ impl Guarantee {
         Self::proved("C(n, n/2)", n, Bound::central_binomial)
     }
 
-    /// The most leaves of an `algorithm` that admits the program, which has `atoms` atoms as read.
+    /// The bound on the leaves of `algorithm`, which must accept the program. `atoms` counts the atoms of the input.
     pub(super) fn of_leaves(
         algorithm: Algorithm,
         classified: &Classified<'_>,
@@ -80,16 +80,16 @@ impl Guarantee {
         }
     }
 
-    /// The most stable models that a program of this kind can have.
+    /// The bound on the number of stable models of any program of this kind and size.
     pub(super) fn of_models(atoms: usize, has_choices: bool, translation: Option<Translation>) -> Self {
-        // Without choices no model contains another, and Sperner's theorem applies.
+        // Without choice rules no stable model contains another, so Sperner's theorem applies.
         let general = if has_choices { Self::subsets(atoms) } else { Self::antichain(atoms) };
         let by_width = translation.map(|Translation { searched_atoms: n, width, .. }| match width {
             ..=2 => Self::proved("g_n", n, Bound::g),
             3 => Self::exponential(THREE_PROGRAM_BASE, n),
             _ => Self::exponential(alpha(width), n),
         });
-        // The margin keeps rounding from deciding a tie.
+        // The margin keeps a rounding error from breaking a tie between the two bounds.
         by_width.filter(|special| special.bound.log10() <= general.bound.log10() + 1e-9).unwrap_or(general)
     }
 }

@@ -1,4 +1,4 @@
-//! From a stable model of the translation to a model of the input.
+//! Reports a stable model of the translation to normal rules as a model of the input program.
 
 use crate::program::check::Checker;
 use crate::program::{Atom, Lit, Program, View};
@@ -7,9 +7,10 @@ use crate::search::Found;
 pub(crate) struct Reporter<'a> {
     program: &'a Program,
     view: &'a View,
-    /// Present if the program has edges, which the translation leaves out.
+    /// Tests each model for acyclicity, which the translation ignores. `None` if the program has no edges.
     edge_checker: Option<Checker<'a>>,
-    /// The literal of each column, if no condition has more or fewer. It spares a leaf most of its report.
+    /// The literal that decides each output column, if every output condition is a single literal. Reporting is then
+    /// much faster than evaluating the conditions.
     columns: Option<Vec<Lit>>,
     cost: u64,
 }
@@ -24,18 +25,18 @@ impl<'a> Reporter<'a> {
         Self { program, view, edge_checker, columns, cost: cost as u64 }
     }
 
-    /// The effort of one report.
+    /// The effort (counted work) of one call of [`Self::report`].
     pub fn cost(&self) -> u64 {
         self.cost
     }
 
-    /// Records the model whose atoms `is_true` tells, unless its edges form a cycle.
+    /// Adds the model whose true atoms `is_true` gives to `found`, unless its acyclicity edges form a cycle.
     pub fn report(&mut self, found: &mut Found, is_true: impl Fn(Atom) -> bool) {
         if self.edge_checker.as_mut().is_some_and(|checker| !checker.is_stable(&is_true)) {
             return;
         }
         let Some(columns) = &self.columns else { return found.push_model(self.program, self.view, is_true) };
-        // Values of atoms are unpredictable, so they are multiplied and shifted, never branched on.
+        // Branches on the values of atoms would be mispredicted, so the values are multiplied and shifted instead.
         let bit = |lit: &Lit| u64::from(is_true(lit.atom()) == lit.is_positive());
         let keys = self.view.keys().iter().zip(columns);
         found.keys.push(keys.fold(0, |sum: u64, (key, lit)| sum.wrapping_add(key * bit(lit))));

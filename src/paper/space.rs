@@ -1,4 +1,4 @@
-//! One of the paper's algorithms, made ready for one program.
+//! Prepares one of the paper's algorithms for one program, and creates each worker's explorer (search state).
 
 use super::algorithm::Algorithm;
 use super::class::Classified;
@@ -10,20 +10,23 @@ use super::reporter::Reporter;
 use crate::program::{Program, View};
 use crate::search::{Complete, Explorer, Stable, Work};
 
-/// What is searched. All the workers of a run share it.
+/// The read-only data of one of the paper's algorithms, shared by all the workers of a run.
 pub(crate) enum SearchSpace {
+    /// A branching algorithm, whose units of work are guiding paths.
     Paths(Algorithm, Box<Clauses>),
+    /// The permutation algorithm, whose units of work are ranges of ranks.
     Permutations(RuleTables),
-    /// This many.
+    /// Brute force, with the number of subsets to test.
     Subsets(u128),
 }
 
 impl SearchSpace {
-    /// The version of the numbering that saved paths and ranks rely on.
+    /// The version of the numbering of atoms and ranks, on which saved work depends.
     pub const VERSION: u32 = TRANSLATION_VERSION;
 
-    /// `algorithm` is not [`Algorithm::Auto`].
+    /// Fails if `algorithm` does not accept `program`. `algorithm` must not be [`Algorithm::Auto`].
     pub fn new(program: &Program, algorithm: Algorithm) -> Result<Self, ClassError> {
+        debug_assert_ne!(algorithm, Algorithm::Auto);
         if algorithm == Algorithm::BruteForce && program.atom_count() <= MAX_ATOMS {
             return Ok(Self::Subsets(Subsets::count(program)));
         }
@@ -36,7 +39,7 @@ impl SearchSpace {
         })
     }
 
-    /// The whole search.
+    /// The unit of work that covers the whole search.
     pub fn root(&self) -> Work {
         match self {
             Self::Paths(..) => Work::root(),
@@ -45,7 +48,8 @@ impl SearchSpace {
         }
     }
 
-    /// One worker's search of the same `program`, in slices of about this effort.
+    /// Creates one worker's explorer. `program` must be the one given to [`Self::new`]. A branching algorithm pauses
+    /// after about `slice` effort.
     pub fn explorer<'a>(
         &'a self,
         program: &'a Program,
@@ -70,7 +74,7 @@ impl SearchSpace {
         }
     }
 
-    /// Whether `units`, which come from outside this run, are parts of this search.
+    /// Whether `units`, which were read from a checkpoint or a job, are valid units of work for this search.
     pub fn admits(&self, units: &[Work]) -> bool {
         match (self, self.root()) {
             (Self::Paths(_, clauses), _) => {

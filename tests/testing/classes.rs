@@ -21,7 +21,7 @@ pub(crate) fn program_of(atoms: usize, clauses: &[Clause]) -> Program {
     program
 }
 
-/// A program of 5 to `most_atoms` atoms that `algorithm` takes.
+/// A random program of 5 to `most_atoms` atoms that `algorithm` accepts.
 pub(crate) fn random_in_class(rng: &mut Rng, algorithm: Algorithm, most_atoms: usize) -> Program {
     let atoms = rng.usize(5..=most_atoms);
     let mut clauses = match algorithm {
@@ -47,14 +47,14 @@ pub(crate) fn random_rule(rng: &mut Rng, atoms: usize, width: usize, positive: f
     (chosen.pop(), chosen.into_iter().map(|atom| Lit::new(atom, rng.f64() < positive)).collect())
 }
 
-/// The rules that say the same as a purely negative one, with each of its atoms as the head.
+/// For a purely negative rule, the classically equivalent rules with each of its atoms as the head.
 pub(crate) fn rotations((head, body): &Clause) -> Vec<Clause> {
     let all: Vec<Atom> = body.iter().map(|lit| lit.atom()).chain(*head).collect();
     let others = |head: Atom| all.iter().filter(|&&atom| atom != head).map(|atom| atom.negative()).collect();
     all.iter().map(|&head| (Some(head), others(head))).collect()
 }
 
-/// A fact, a constraint, a virtual constraint or a tautology. None of them changes the class.
+/// A random fact, constraint, virtual constraint or tautology. None of these changes a program's class.
 fn oddity(rng: &mut Rng, atoms: usize) -> Clause {
     let width = rng.usize(2..=4);
     let (head, mut body) = random_rule(rng, atoms, width, 0.5);
@@ -66,7 +66,8 @@ fn oddity(rng: &mut Rng, atoms: usize) -> Clause {
     (head, body)
 }
 
-/// Half of the graphs are circulant but for a few arcs, since only near-regular ones get past the first cases.
+/// A purely negative 2-program without dual clauses, from a random oriented graph. Half of the graphs are circulant
+/// except for a few arcs, since only nearly regular graphs reach the later cases of the procedure.
 fn oriented_graph(rng: &mut Rng, atoms: usize) -> Vec<Clause> {
     let (is_circulant, density) = (rng.bool(), 0.3 + 0.7 * rng.f64());
     let dropped = if rng.bool() { 0.0 } else { 0.05 };

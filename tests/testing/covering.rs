@@ -1,4 +1,5 @@
-//! Small random covering problems. Their cheap choices clash, so an optimum takes many cores, some within others.
+//! Small random covering problems. Their cheap choices conflict, so proving an optimum takes many unsatisfiable cores,
+//! some of them nested.
 
 use fastrand::Rng;
 

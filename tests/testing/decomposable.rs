@@ -1,8 +1,8 @@
-//! Random programs that fall apart as they are decided.
+//! Random programs that decompose into independent components as their atoms are assigned.
 
 use fastrand::Rng;
 
-/// Reachability in a narrow random network, which falls apart across its positive loops as links are decided.
+/// Reachability in a narrow random network. Its positive loops split into components as links are assigned.
 pub(crate) fn network(rng: &mut Rng) -> String {
     let nodes = rng.usize(4..10);
     let is_plain = rng.bool();
@@ -29,7 +29,7 @@ pub(crate) fn network(rng: &mut Rng) -> String {
     text
 }
 
-/// Clusters of clauses that a few switches make solvable or not, so that clauses are learned across components.
+/// Clusters of clauses whose satisfiability depends on a few shared atoms, so that learned clauses span components.
 pub(crate) fn clusters(rng: &mut Rng) -> String {
     let mut text = String::from("{ s0; s1; s2; s3 }.\n");
     for cluster in 0..rng.usize(2..4) {
@@ -47,7 +47,8 @@ pub(crate) fn clusters(rng: &mut Rng) -> String {
     text
 }
 
-/// Free atoms under clauses, of which many spell out gates, and some hide a constant or follow from others.
+/// A feature model: free atoms constrained by clauses. Many clauses encode AND gates, and some imply a unit or are
+/// redundant.
 pub(crate) fn feature_model(rng: &mut Rng) -> String {
     let atoms = rng.usize(6..17);
     let mut text: String = (0..atoms).map(|atom| format!("{{ f{atom} }}.\n")).collect();

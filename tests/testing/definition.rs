@@ -1,5 +1,5 @@
-//! The definition of a stable model, word for word and with no thought of speed. The checker is tested
-//! against it.
+//! The definition of a stable model, implemented literally and without regard for speed. The `Checker` is tested
+//! against this implementation.
 
 use std::collections::BTreeSet;
 
@@ -32,7 +32,7 @@ fn satisfies_reduct(program: &Program, m: &[bool], j: &[bool]) -> bool {
     })
 }
 
-/// A walk with more steps than there are edges must go round a cycle.
+/// Whether the edges that hold in `m` are acyclic. A walk with more steps than there are edges must contain a cycle.
 fn is_acyclic(program: &Program, m: &[bool]) -> bool {
     let holds = |lit: &Lit| m[lit.atom().index()] == lit.is_positive();
     let present: Vec<_> = program.edges().filter(|edge| edge.condition.iter().all(holds)).collect();
@@ -49,7 +49,7 @@ pub(crate) fn all_sets(atoms: usize) -> impl Iterator<Item = Vec<bool>> {
     (0..1u64 << atoms).map(move |set| (0..atoms).map(|atom| set >> atom & 1 == 1).collect())
 }
 
-/// The stable models, each with one truth value for each atom. Costs and projection play no part.
+/// The stable models by brute force, each as a truth value for every atom. Costs and projection are ignored.
 pub(crate) fn stable_models(program: &Program) -> BTreeSet<Vec<bool>> {
     let atoms = program.atom_count();
     assert!(atoms <= 26, "{atoms} atoms are too many for brute force");

@@ -1,4 +1,4 @@
-//! What a search should deliver, worked out from brute force and the documentation of its options.
+//! The expected results of a search, derived by brute force from the documented meaning of its options.
 
 use std::collections::BTreeSet;
 
@@ -12,14 +12,14 @@ use crate::api::{Optimization, Prepared, Projection, Search, Signs};
 use crate::program::Program;
 use crate::search::parallel::Spawn;
 
-/// A random program with random options that decide its models.
+/// A random program, with random values for the options that determine its models.
 #[derive(Debug)]
 pub(crate) struct Case {
     pub program: Program,
     pub projection: Option<Projection>,
     pub optimization: Optimization,
     pub bound: Vec<i64>,
-    /// Whether the sets are maximal or minimal, if they are either, and in which atoms.
+    /// For a search for maximal (`true`) or minimal (`false`) sets, that direction and the atoms that are compared.
     pub sets: Option<(bool, Projection)>,
     /// The models that the options admit, before projection.
     pub models: BTreeSet<Vec<bool>>,
@@ -37,7 +37,7 @@ impl Case {
             [Optimization::Optimal, Optimization::Optimal, Optimization::Enumerate, Optimization::Ignore];
         let optimization = rng.choice(optimizations).unwrap();
         let mut models = stable_models(&program);
-        // The costs of some model, or the first of them, make a bound that bites.
+        // A prefix of the costs of some model makes a bound that is likely to exclude other models.
         let mut bound = rng
             .choice(&models)
             .filter(|_| rng.u8(..3) == 0)
@@ -54,21 +54,21 @@ impl Case {
         Self { program, projection, optimization, bound, sets: None, models }
     }
 
-    /// Like [`Case::new`], but now and then with minimal or maximal sets.
+    /// Like [`Case::new`], but one case in three asks for minimal or maximal sets.
     pub fn any(rng: &mut Rng) -> Self {
         if rng.u8(..3) == 0 { Self::with_sets(rng) } else { Self::new(rng) }
     }
 
     pub fn with_sets(rng: &mut Rng) -> Self {
         let mut case = Self::new(rng);
-        // Among the optimal models, few sets lie within others.
+        // Optimal models rarely have sets that contain each other, so such cases are chosen less often.
         while case.optimization == Optimization::Optimal && rng.bool() {
             case = Self::new(rng);
         }
         case.among_sets(rng)
     }
 
-    /// Keeps the models whose sets are minimal, or maximal, in randomly chosen targets.
+    /// Keeps the models that are minimal, or maximal, with respect to a randomly chosen kind of target atoms.
     pub fn among_sets(self, rng: &mut Rng) -> Self {
         let (is_maximal, mode) =
             (rng.bool(), rng.choice([Projection::Auto, Projection::Shown, Projection::Declared]).unwrap());
@@ -84,7 +84,7 @@ impl Case {
         Self { models: case.models.iter().filter(is_best).cloned().collect(), ..case }
     }
 
-    /// The search, with a random way of running it.
+    /// The search for this case, with random values for the options that must not affect its models.
     pub fn search(&self, rng: &mut Rng) -> Search {
         let is_prepared = rng.u8(..4) == 0;
         let program = self.program.clone();
@@ -98,7 +98,7 @@ impl Case {
         };
         let mut search = vary(self.projection.into_iter().fold(search, Search::project), rng);
         if is_prepared {
-            // With other parameters it would be prepared again.
+            // With other than the default parameters, the search would prepare the program again.
             search.parameters = Default::default();
         }
         search
@@ -110,7 +110,8 @@ impl Case {
         self.program.shown().map(|shown| shown.condition.iter().all(holds)).collect()
     }
 
-    /// What tells `model` from others.
+    /// The values that distinguish `model` from other models: its projection, or all its atoms if there is no
+    /// projection.
     pub fn class(&self, model: &[bool]) -> Vec<bool> {
         match (self.projection, self.sets) {
             (None, _) => model.to_vec(),
@@ -132,7 +133,7 @@ impl Case {
         })
     }
 
-    /// For each output statement, whether `model` prints its text, by any statement.
+    /// For each output statement, whether `model` prints its text, through that statement or any other.
     fn names(&self, model: &[bool]) -> Vec<bool> {
         let printed = self.program.shown().zip(self.shown(model)).filter(|(_, holds)| *holds);
         let printed: BTreeSet<&[u8]> = printed.map(|(shown, _)| shown.text).collect();
@@ -144,7 +145,8 @@ impl Case {
     }
 }
 
-/// Changes all that must not change the models. Starting threads would take most of the time, so pools are shared.
+/// Randomises every option that must not affect the models. Thread pools are reused, since starting threads would
+/// dominate the time of a test.
 pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
     thread_local! {
         static POOLS: [std::sync::Arc<crate::ThreadPool>; 3] =
@@ -162,14 +164,14 @@ pub(crate) fn vary(search: Search, rng: &mut Rng) -> Search {
         .check(rng.u8(..4) == 0)
 }
 
-/// Makes a survey cut up even the smallest listing.
+/// Tunes `search` so that the survey, which sets subtrees aside to estimate the run, divides even the smallest listing.
 pub(crate) fn surveyed(search: Search) -> Search {
     let settings = "survey_start=0,slice=1,call=100,survey_rounds=256,survey_patience=1,divide_conflicts=0,\
                     survey_subtrees=1000,survey_depth=1000,survey_literals=1000000,survey_rest=20000,split_effort=20000";
     search.spawn(Spawn::Demand).tune(settings).unwrap()
 }
 
-/// Whether the search's algorithm refuses the program, or would take long over its translation.
+/// Whether the search's algorithm rejects the program, or would have to test too many permutations or subsets.
 pub(crate) fn is_impractical(search: &Search) -> bool {
     use crate::api::{Detail, Run, Setup};
     let setup = Setup::new(search, Detail::Visit).unwrap();

@@ -1,4 +1,4 @@
-//! What the property tests share: random programs, and their models by brute force.
+//! Helpers for the property tests: random programs, and their models by brute force.
 
 mod classes;
 mod covering;
@@ -20,7 +20,7 @@ pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 
-/// Runs `cases` cases, times `STABLEMATE_TEST_SCALE`, and the same ones on every run.
+/// A proptest configuration that runs `cases` times `STABLEMATE_TEST_SCALE` cases, with a fixed seed.
 pub(crate) fn property_config(cases: u64) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
         cases: seeds(cases).end as u32,

@@ -1,7 +1,7 @@
 //! Small random programs over the whole language.
 //!
-//! Uniformly random rules mostly have no model or one. So each program starts with guesses, derives its
-//! other atoms from them, and has few constraints.
+//! Uniformly random rules mostly have at most one model. Each program therefore starts by guessing some atoms, derives
+//! its other atoms from those, and has few constraints.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::program::{Atom, Body, Head, Lit, Program, WeightedLit};
 /// What a random program may contain. Start from a constant: `Features { loops: true, ..Features::NORMAL }`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Features {
-    /// The most atoms. A program has at least half as many.
+    /// The maximum number of atoms. A program has at least half as many.
     pub atoms: usize,
     /// Positive loops. Without them the program is tight.
     pub loops: bool,
@@ -24,25 +24,25 @@ pub(crate) struct Features {
     pub head_cycles: bool,
     pub constraints: bool,
     pub edges: bool,
-    /// Several priorities, and weights of both signs.
+    /// Minimize statements, with several priorities and weights of both signs.
     pub minimize: bool,
     pub projection: bool,
     /// Hides some atoms and shows some conjunctions. Otherwise atom `i` is shown as `ai`, in order.
     pub hidden: bool,
-    /// Splits the atoms into groups that only a few rules link, loops among them.
+    /// Splits the atoms into groups that only a few rules connect. Some of the connections are positive loops.
     pub components: bool,
 }
 
 impl Features {
     /// Tight normal programs without constraints.
     pub const NORMAL: Self = Self::uniform(false);
-    /// Every kind of rule, and nothing but rules.
+    /// Every kind of rule, but no edges, minimize statements, projection or hidden atoms.
     pub const RULES: Self =
         Self { edges: false, minimize: false, projection: false, hidden: false, ..Self::ALL };
     /// The whole language.
     pub const ALL: Self = Self { components: false, ..Self::uniform(true) };
 
-    /// Some mix of the language, mostly with loops and with components.
+    /// A random combination of features, usually including loops and components.
     pub fn random(rng: &mut Rng, atoms: usize) -> Self {
         Self {
             atoms,
@@ -74,7 +74,7 @@ impl Features {
     }
 }
 
-/// A program that depends on the state of `rng` alone.
+/// A random program, determined entirely by `features` and the state of `rng`.
 pub(crate) fn random_program(rng: &mut Rng, features: &Features) -> Program {
     let mut program = Program::new();
     let count = rng.usize(features.atoms.div_ceil(2).max(1)..=features.atoms);
@@ -101,7 +101,7 @@ struct Generator<'a> {
     program: Program,
     /// The atoms by ascending layer.
     order: Vec<Atom>,
-    /// No head depends positively on an atom of a higher layer.
+    /// The layer of each atom. No head depends positively on an atom of a higher layer.
     layers: Vec<usize>,
     /// The part of `order` that statements draw their atoms from.
     scope: Range<usize>,
@@ -165,7 +165,7 @@ impl Generator<'_> {
         }
     }
 
-    /// Closes a positive loop through those of `atoms` that are in the layer of the first.
+    /// Adds a positive loop through those of `atoms` that are in the same layer as the first.
     fn add_loop(&mut self, atoms: &[Atom]) {
         let ring: Vec<Atom> =
             atoms.iter().copied().filter(|&atom| self.layer(atom) == self.layer(atoms[0])).collect();
@@ -264,7 +264,7 @@ impl Generator<'_> {
         let mut lits = Vec::new();
         for atom in self.atoms(length) {
             let may_support = self.layer(atom) < lowest || self.features.loops && self.layer(atom) == lowest;
-            // A head under its own negation mostly leaves no model, so it is rare.
+            // A rule that negates its own head usually leaves no model, so it is generated rarely.
             if may_support && self.chance(65) {
                 lits.push(atom.positive());
             } else if !heads.contains(&atom) || self.chance(20) {

@@ -1,4 +1,4 @@
-//! Parameters that force each technique on and off, and `auto` without the driver.
+//! Parameters that force each technique on and off, and a way to run `auto` without the parallel driver.
 
 use std::sync::Arc;
 
@@ -9,14 +9,14 @@ use crate::base::{Control, Parameters, Simd};
 use crate::program::Program;
 use crate::search::Auto;
 
-/// Settings that between them reach each fast path, even in a small program.
+/// Parameter settings that together reach every fast path, even on a small program.
 pub(crate) fn fast_paths() -> [Parameters; 7] {
     let usual = Parameters { audit: 8, ..Parameters::default() };
     let fixed =
         |bit_variables, bit_branching| Parameters { trials: false, bit_variables, bit_branching, ..usual };
     [
         usual,
-        // Short calls bring on trials.
+        // A small effort for each call makes trials of strategies start early.
         Parameters { call: 100, divide_conflicts: 0, core_turn: 4, witness_effort: 200, ..usual },
         Parameters {
             call: 100,
@@ -53,14 +53,14 @@ pub(crate) fn random_parameters(rng: &mut Rng) -> Parameters {
     }
 }
 
-/// One of the kernels that this processor has.
+/// A random SIMD instruction set that this processor supports.
 pub(crate) fn random_simd(rng: &mut Rng) -> Simd {
     let kernels: Vec<_> =
         [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Simd::resolve).collect();
     rng.choice(kernels).unwrap()
 }
 
-/// Prepares `program` for just this question.
+/// Preprocesses `program` for the question `asked` alone, and returns the default algorithm for it.
 pub(crate) fn auto_for(program: &Program, asked: Asked, parameters: Parameters) -> Auto {
     let reported = asked.view.map_or(&[][..], |view| view.extra_atoms());
     let request = Request {

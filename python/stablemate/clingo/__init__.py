@@ -1,6 +1,6 @@
-"""`Control`, in place of `clingo.Control`, for programs that ground and then enumerate.
+"""A replacement for `clingo.Control`, for programs that ground and then enumerate.
 
-clingo grounds, and stablemate solves. Any other name of this module is clingo's own.
+clingo grounds, and stablemate solves. Any name that this module does not define is taken from `clingo`.
 """
 
 from typing import Any

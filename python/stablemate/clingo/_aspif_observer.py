@@ -1,4 +1,4 @@
-"""Taking the ground program out of clingo 5.8.0, which flushes its aspif only when a control is freed."""
+"""Extracts the ground program from clingo 5.8.0, which flushes its aspif only when a control is freed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What clingo's configuration asks of a search. clingo has parsed it, so each value has one spelling."""
+"""Translates clingo's configuration into a search. clingo has already normalised each value's spelling."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from clingo import ModelType
 from .. import _core
 from .._errors import Unsupported
 
-# The group, the key and the value with which the answers are the stable models.
+# Unsupported settings, as their group, their key and the only accepted value. Any other value would change
+# the answers.
 PLAIN = (
     ("asp", "supp_models", "0"),
     ("asp", "no_ufs_check", "0"),
@@ -30,16 +31,16 @@ class Settings(NamedTuple):
 
 class Question(NamedTuple):
     search: _core.Search
-    # For the stable models that consequences are taken from.
+    # The search for the stable models themselves, even when `search` computes consequences.
     witness: _core.Search
     type: ModelType
     optimizes: bool
-    # Whether the models that lead to the optimum come before the optimal ones.
+    # Whether the improving models that lead to the optimum are reported before the optimal ones.
     has_approaches: bool
 
 
 def _modifier(dom_mod: str) -> str:
-    """clingo spells `false` as `level,neg`."""
+    """Converts clingo's `dom_mod` to numeric form, since clingo prints `false` as `level,neg`."""
     words = dom_mod.split(",")
     picks = [word for word in words if word not in MODIFIER_BITS]
     return ",".join([str(sum(MODIFIER_BITS.get(word, 0) for word in words)), *picks])
@@ -55,7 +56,7 @@ def read_settings(configuration: Any) -> Settings:
     if mode not in ("auto", "bt", "record", "domRec", *CONSEQUENCES):
         raise Unsupported(f"stablemate has no enum_mode {mode}")
     project = solve.project.partition(",")[0]
-    # Users ask for random decisions in order to get other first models from other seeds.
+    # Users enable random decisions to make the first models depend on the seed, which random signs achieve.
     is_random = float(solver.rand_freq) > 0 or solver.rand_prob != "no" or solver.sign_def_disj == "rnd"
     signs = "rnd" if is_random else solver.sign_def
     return Settings(
@@ -73,7 +74,7 @@ def read_settings(configuration: Any) -> Settings:
 
 
 def question(program: _core.Program, assumed: list[int], settings: Settings, call: int) -> Question:
-    """Each `call` of a control draws other random signs."""
+    """Builds the search for one `solve`. `call` varies the seed, so each solve gets other random signs."""
     mode, limit, keywords, modifier, signs = settings
     search = _core.Search(program, **keywords)
     if assumed:

@@ -22,7 +22,8 @@ from ._recorder import Recorder
 from ._showing import Inventory, Showing
 from ._summary import summary
 
-# Tools make many small controls that are alike, and reading the settings takes longer than solving one.
+# A cache of parsed settings. Tools create many small controls with the same arguments, and reading the
+# settings takes longer than solving one of them.
 _settings_by_arguments: dict[tuple[str, ...], Settings] = {}
 MOST_SETTINGS = 64
 
@@ -36,9 +37,9 @@ def refusal(what: str, cure: str = "use clingo.Control for this") -> Callable[..
 
 
 class Control(clingo.control.Control):
-    """`clingo.Control`, with stablemate as its solver. What that cannot do raises `Unsupported`."""
+    """`clingo.Control`, with stablemate as its solver. Features that it lacks raise `Unsupported`."""
 
-    # clingo's destructor reads this even if the arguments were wrong.
+    # clingo's destructor reads this attribute even if the constructor has failed.
     _free = False
     # Whether other code holds clingo's pointer, and can add statements at any time.
     _is_shared = False
@@ -48,7 +49,8 @@ class Control(clingo.control.Control):
     ) -> None:
         if not isinstance(arguments, Sequence):
             refusal("taking over the control of an application or a script")()
-        # This option is only a promise to solve once, and an inventory needs a second step.
+        # `--single-shot` is dropped: it only promises a single solve, and taking an `Inventory` needs a
+        # second step.
         arguments = [
             word for word in arguments if not (word.startswith("--sin") and "--single-shot".startswith(word))
         ]
@@ -58,7 +60,8 @@ class Control(clingo.control.Control):
             pointer, self._logger = new_control(arguments, logger, message_limit)
             super().__init__(pointer)
             self._free = True
-        # They tell the configuration, until that has been handed out.
+        # The key into the cache of settings. None once the caller has accessed `configuration` and may have
+        # changed it.
         self._arguments: tuple[str, ...] | None = tuple(arguments)
         self._recorder = Recorder(self)
         self._showing = Showing()
@@ -66,7 +69,7 @@ class Control(clingo.control.Control):
         self._observers: list[ObserverSwitch] = []
         # Whether the control has ever grounded, and whether it has done so since the last `solve`.
         self._has_grounded = self._has_grounded_in_step = False
-        # Whether `_showing` may have missed something.
+        # Whether `_showing` may be out of date, so that an `Inventory` must correct it.
         self._needs_inventory = False
         self._keeps_enumeration = False
         self._calls = 0
@@ -76,7 +79,7 @@ class Control(clingo.control.Control):
 
     @property
     def _rep(self) -> Any:
-        """The C pointer. Reading it is the only sign of a `clingo.ast.ProgramBuilder` that a control gets."""
+        """The C pointer. Access from another module is the only sign of a `clingo.ast.ProgramBuilder`."""
         if sys._getframe(1).f_globals is not vars(clingo.control):
             self._is_shared = True
         return self._pointer
@@ -90,7 +93,7 @@ class Control(clingo.control.Control):
     remove_project = replace_project = refusal("taking back a projection")
 
     def register_observer(self, observer: Observer, replace: bool = False) -> None:
-        """As in clingo, but it cannot replace the solver."""
+        """Registers an observer as in clingo, except that `replace` is unsupported."""
         if replace:
             refusal("replacing the solver")()
         self._observers.append(ObserverSwitch(observer))
@@ -104,19 +107,19 @@ class Control(clingo.control.Control):
         reify_sccs: bool = False,
         reify_steps: bool = False,
     ) -> None:
-        """As in clingo, but it cannot replace the solver."""
+        """Registers a backend as in clingo, except that `replace` is unsupported."""
         if replace:
             refusal("replacing the solver")()
         super().register_backend(type, file, False, reify_sccs, reify_steps)
 
     def add(self, *arguments: Any, **keywords: Any) -> None:
-        """As in clingo: `add(name, parameters, program)`, or `add(program)`."""
+        """Adds program text as in clingo: `add(name, parameters, program)`, or `add(program)`."""
         super().add(*arguments, **keywords)
         text = keywords["program"] if "program" in keywords else arguments[-1]
         self._needs_inventory |= self._has_grounded and ("#show" in text or "#include" in text)
 
     def load(self, path: str) -> None:
-        """As in clingo."""
+        """Loads a file, as in clingo."""
         super().load(path)
         self._needs_inventory |= self._has_grounded
 
@@ -130,25 +133,26 @@ class Control(clingo.control.Control):
     def ground(
         self, parts: Sequence[tuple[str, Sequence[Symbol]]] = (("base", ()),), context: Any = None
     ) -> None:
-        """As in clingo."""
+        """Grounds the program parts, as in clingo."""
         self._note_grounding()
         super().ground(parts, context)
 
     def backend(self) -> Backend:
-        """As in clingo."""
+        """Returns a backend for adding ground statements, as in clingo."""
         self._note_grounding()
         return super().backend()
 
     def assign_external(self, external: Symbol | int, truth: bool | None) -> None:
-        """As in clingo."""
-        # Before its first step ends, clasp lets even an undefined atom become an external.
+        """Assigns a truth value to an external atom, as in clingo."""
+        # Until the step in which an atom first appears ends, clasp lets even an undefined atom become an
+        # external.
         if self._has_grounded_in_step:
             atom = None if isinstance(external, int) else self.symbolic_atoms[external]
             self._needs_inventory |= isinstance(external, int) or (atom is not None and not atom.is_external)
         super().assign_external(external, truth)
 
     def interrupt(self) -> None:
-        """Stops the search that is running, or else the next. Any thread may call it."""
+        """Stops the running search or, if there is none, the next one. It may be called from any thread."""
         handle = self._handle and self._handle()
         if handle and handle._result is None:
             handle._interrupt()
@@ -157,7 +161,7 @@ class Control(clingo.control.Control):
 
     @property
     def configuration(self) -> Configuration:
-        """As in clingo. Each `solve` follows it."""
+        """clingo's configuration object. Each `solve` uses its current values."""
         self._arguments = None
         return super().configuration
 
@@ -170,7 +174,7 @@ class Control(clingo.control.Control):
         return settings
 
     def _take_inventory(self, call: int, model: _core.Model) -> Inventory:
-        """Asks clingo for its symbols. With every atom assumed as in `model`, clasp has nothing to search."""
+        """Asks clingo for all its symbols, in a solve that assumes all of `model` and so needs no search."""
         inventories: list[Inventory] = []
 
         def take(found: clingo.Model) -> bool:
@@ -209,7 +213,7 @@ class Control(clingo.control.Control):
         yield_: bool = False,
         async_: bool = False,
     ) -> Any:
-        """As in clingo: returns the `SolveResult`, or with `yield_` a `SolveHandle`."""
+        """Solves as in clingo: returns the `SolveResult`, or with `yield_` a `SolveHandle`."""
         refused = {
             "on_unsat": on_unsat,
             "on_statistics": on_statistics,
@@ -255,5 +259,5 @@ class Control(clingo.control.Control):
 
     @property
     def statistics(self) -> dict[str, Any]:
-        """Of clingo's, there is only the `summary` of the last call."""
+        """A subset of clingo's statistics: only the `summary` of the last `solve`."""
         return {"summary": self._summary}

@@ -1,4 +1,4 @@
-"""The handle of a search, as clingo has it."""
+"""The handle of a search, with the interface of `clingo.SolveHandle`."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class SolveHandle(solving.SolveHandle):
         on_model: Callable[[Any], bool | None] | None,
         on_end: Callable[[SolveResult, Model | None, int], None],
     ) -> None:
-        """`on_end` also gets the last model, and the number of all that have come."""
+        """`on_end` is called with the result, the last model and the number of models reported."""
         self._step, self._on_model, self._on_end = step, on_model, on_end
         self._needs_inventory = needs_inventory
         question = step.question
@@ -35,7 +35,7 @@ class SolveHandle(solving.SolveHandle):
             all_atoms=is_stable or question.has_approaches, approaches=question.has_approaches
         )
         self._last: Model | None = None
-        # The models that lead to the optimum are numbered on their own.
+        # The improving models that lead to the optimum are numbered separately from the listed models.
         self._approaches = self._listed = 0
         self._is_current = False
         self._is_interrupted = False
@@ -79,11 +79,11 @@ class SolveHandle(solving.SolveHandle):
         return self._last if self._is_current else next(iter(self), None)
 
     def resume(self) -> None:
-        """Goes on to the next model."""
+        """Discards the current model, so that the next call gets the following one."""
         self._is_current = False
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Whether the next model or the end comes within `timeout` seconds. If so, its callback has run."""
+        """Whether the next model or the end arrives within `timeout` seconds. If so, its callback has run."""
         if timeout is not None and timeout >= 0:
             end = time.monotonic() + timeout
             while not (self._is_current or self._models._is_ready(int(1000 * min(timeout, 0.05)))):
@@ -97,7 +97,7 @@ class SolveHandle(solving.SolveHandle):
         self._models._stop()
 
     def get(self) -> SolveResult:
-        """Waits for the next model or the end, and returns what is known then."""
+        """Waits for the next model or the end, and returns the result so far."""
         self.model()
         return self._result or SolveResult(SATISFIABLE)  # type: ignore[no-untyped-call]
 

@@ -1,4 +1,4 @@
-"""Models, as clingo has them."""
+"""Models, with the interface of `clingo.Model`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ._showing import Inventory, Showing
 
 
 class Step:
-    """What the models of one call of `solve` share."""
+    """The state that the models of one call of `solve` share."""
 
     def __init__(
         self,
@@ -54,7 +54,7 @@ class Step:
 
     @cached_property
     def shown_selection(self) -> _core.Selection | None:
-        """None for consequences, which are known by name."""
+        """The selection of shown symbols. None for consequences, which are identified by name instead."""
         return self.showing.selection() if self.question.type == ModelType.StableModel else None
 
     @cached_property
@@ -75,7 +75,7 @@ class Step:
         }
 
     def literal(self, symbol: Symbol) -> int | None:
-        """As in `atoms`, and None for what is no atom."""
+        """The literal of `symbol`, where 0 stands for a fact. None if `symbol` is not a defined atom."""
         if symbol not in self._literals:
             atom = self.control.symbolic_atoms[symbol]
             is_absent = atom is None or not atom.literal or atom.literal in self.showing.undefined
@@ -93,7 +93,7 @@ class SolveControl(solving.SolveControl):
 
     @property
     def symbolic_atoms(self) -> SymbolicAtoms:
-        """Those of the control."""
+        """The symbolic atoms of the control."""
         return self._control.symbolic_atoms
 
     def add_clause(self, literals: object) -> NoReturn:
@@ -123,7 +123,7 @@ class Model(solving.Model):
         complement: bool = False,
     ) -> Sequence[Symbol]:
         """The true `atoms`, the shown `terms`, or all that is `shown`. With `complement`, the false ones."""
-        # This is the common call, once for each model.
+        # Fast path for `symbols(shown=True)`, which most callers use once for each model.
         if shown and not (atoms or complement) and (selection := self._step.shown_selection):
             return selection.of(self._model)
         if not complement:
@@ -163,7 +163,7 @@ class Model(solving.Model):
 
     @property
     def cost(self) -> list[int]:
-        """Highest priority first."""
+        """The model's costs, highest priority first."""
         costs, kept = self._model.costs, self._step.showing.priorities
         if kept is None:
             return list(costs)
@@ -179,7 +179,7 @@ class Model(solving.Model):
 
     @property
     def optimality_proven(self) -> bool:
-        """Whether the model is known to be optimal. Those that lead to the optimum are not, under `optN`."""
+        """Whether the model is known to be optimal. Under `optN`, this is false for the improving models."""
         question = self._step.question
         if self._model._is_approach():
             return not question.has_approaches and self.number == self._step.last
@@ -187,7 +187,7 @@ class Model(solving.Model):
 
     @property
     def context(self) -> SolveControl:
-        """It has the symbolic atoms."""
+        """A `SolveControl` that gives access to the symbolic atoms."""
         return SolveControl(self._step.control)
 
     def __repr__(self) -> str:
@@ -195,7 +195,7 @@ class Model(solving.Model):
 
 
 class Consequences(Model):
-    """The brave or cautious consequences. As in clingo, they are sought only among the shown symbols."""
+    """The brave or cautious consequences. As in clingo, they are computed only among the shown symbols."""
 
     def __init__(self, model: _core.Model, step: Step, number: int) -> None:
         super().__init__(model, step, number)

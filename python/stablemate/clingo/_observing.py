@@ -1,4 +1,4 @@
-"""Keeping the extra step that `_showing` describes from the user's observers."""
+"""Hides from the user's observers the extra solve step that takes an inventory (see `_showing`)."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ STEP_EVENTS = ("begin_step", "assume", "end_step")
 
 
 class ObserverSwitch:
-    """Passes calls on to an observer, except those about a step while `is_muted`."""
+    """Forwards calls to an observer, but drops the `STEP_EVENTS` while `is_muted`."""
 
     def __init__(self, observer: Observer) -> None:
         self._observer = observer
@@ -18,7 +18,7 @@ class ObserverSwitch:
 
     def __getattr__(self, name: str) -> Any:
         method = getattr(self._observer, name)
-        # clingo then spares the calls of a method that does nothing.
+        # Hide a method that the observer does not override, so that clingo does not call it at all.
         if getattr(method, "__func__", method) is getattr(Observer, name, None):
             raise AttributeError(name)
         if name not in STEP_EVENTS:

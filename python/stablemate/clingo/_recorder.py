@@ -1,7 +1,7 @@
-"""The ground program of a control, over all its steps.
+"""Records the ground program of a control, over all its steps.
 
-clasp hears the program too, and preprocesses each step without searching. The grounder thus learns what it
-learns under clingo: which atoms are still external, which `cleanup` may drop, and which are defined twice.
+clasp also receives the program, and preprocesses each step without searching. The grounder thus gets the same
+feedback as in clingo: which atoms are still external, which `cleanup` may drop, and which are defined twice.
 """
 
 from __future__ import annotations
@@ -46,7 +46,7 @@ class Recorder:
         """The program so far, and the literals that this step assumes."""
         if self._failure:
             raise self._failure.with_traceback(None)
-        # A pending interrupt ends clasp's solve before its search.
+        # A pending interrupt makes clasp end the step after preprocessing, without searching.
         Control.interrupt(control)
         Control.solve(control, assumptions)
         step = self._aspif.take()

@@ -1,9 +1,10 @@
 """The symbols and the priorities that the models of a control show.
 
-clingo announces each shown symbol to observers as it grounds. It announces neither that a later `#show` hides
-or reveals the atoms of earlier calls, nor an atom that was mentioned before it was defined. Likewise, clasp
-drops a priority without costs in silence when a later step minimizes. After a call that may have done any of
-this, clasp is made to assume a known model, and clingo is asked for an inventory of that model.
+clingo announces each shown symbol to observers as it grounds, but three changes go unannounced: a later
+`#show` hides or reveals the atoms of earlier calls; an atom is defined after it was first mentioned; or clasp
+drops a priority level without costs because a later step has a minimize statement. After a call that may have
+caused one of these, clasp solves once more with a known model as its assumptions, and clingo's view of that
+model gives an *inventory* of all symbols and priorities.
 """
 
 from __future__ import annotations
@@ -37,18 +38,21 @@ class Inventory(NamedTuple):
 
 
 class Showing(Observer):
-    """Each symbol is held with the literal under which it is shown, where 0 is always true."""
+    """Records each shown symbol with the literal under which it is shown. The literal 0 is always true."""
 
     def __init__(self) -> None:
         self.atoms: dict[Symbol, int] = {}
-        # clasp seeks consequences among these, even if a later `#show` has hidden them.
+        # Every atom that clingo has announced as shown. clasp computes consequences among these, even if a
+        # later `#show` has hidden them.
         self.announced_atoms: list[Symbol] = []
-        # A term has one entry for each call of `ground`, and at most one of those literals holds.
+        # The shown terms. A term has one entry for each call of `ground`, and at most one of its literals is
+        # true.
         self.terms: list[tuple[Symbol, int]] = []
-        # The literals of atoms that rules only mention. No model lists such an atom, even if it is true.
+        # The literals of atoms that rules mention but do not define. No model lists such an atom, even if it
+        # is true.
         self.undefined: set[int] = set()
         self.projected: set[int] | None = None
-        # clasp's priorities, once an inventory has told them.
+        # The priority levels that clasp keeps. None until an inventory has provided them.
         self.priorities: list[int] | None = None
         self.may_lack_priority = False
         self._minimizes = self._earlier_step_minimizes = False
@@ -81,7 +85,7 @@ class Showing(Observer):
         self.projected.update(atoms)
 
     def correct(self, inventory: Inventory, atoms: SymbolicAtoms) -> None:
-        """Takes clingo's word on the atoms and priorities."""
+        """Replaces the recorded atoms and priorities with those in `inventory`."""
         literals = {atom.symbol: 0 if atom.is_fact else atom.literal for atom in atoms}
         self.atoms = {symbol: literals[symbol] for symbol in inventory.shown_atoms}
         self.undefined = {literals[symbol] for symbol in literals.keys() - inventory.atoms}

@@ -1,4 +1,4 @@
-"""In place of `clingo.application`. clingo's own `clingo_main` would solve with clasp."""
+"""Replaces `clingo.application`. `clingo_main` is unsupported, since it would solve with clasp."""
 
 from clingo import Application, ApplicationOptions, Flag
 

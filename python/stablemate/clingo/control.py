@@ -1,4 +1,4 @@
-"""In place of `clingo.control`."""
+"""Replaces `clingo.control`."""
 
 from clingo import BackendType
 

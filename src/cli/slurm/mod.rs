@@ -1,4 +1,4 @@
-//! Jobs that look after themselves on Slurm. See `docs/clusters.md`.
+//! Runs jobs on Slurm without supervision: their tasks requeue, split and merge themselves. See `docs/clusters.md`.
 
 mod scheduler;
 mod submission;

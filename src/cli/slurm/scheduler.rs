@@ -1,4 +1,4 @@
-//! Slurm's commands.
+//! Wrappers for Slurm's commands `sbatch`, `squeue` and `scontrol`.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -7,25 +7,27 @@ use std::time::Duration;
 
 use crate::cli::failure::{Exit, Failure};
 
-/// The variables of a task that its own submissions need. The others describe the task, and would be inherited.
+/// The `SLURM_` environment variables that a task passes on to Slurm's commands. The rest describe the task itself, and
+/// the jobs that it submits must not inherit them.
 const KEPT_VARIABLES: [&str; 4] = ["SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT"];
 
-/// A batch job, or one task of an array, that waits or runs.
+/// A Slurm job, or one task of a job array, that is pending or running.
 pub struct Queued {
-    /// That of the whole array.
+    /// The Slurm job id. For a task of an array, it is the id of the whole array.
     pub id: String,
     pub index: usize,
     pub is_pending: bool,
-    /// Whether it has ended or been cancelled, and its node is still being cleared.
+    /// Whether the task has ended or been cancelled, and Slurm is still cleaning up its node.
     pub is_ending: bool,
     pub script: PathBuf,
 }
 
-/// How large an array may be.
+/// The cluster's limits on the size of a job array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ArrayLimits {
-    /// Each index is below this. Where it is 0, there are no arrays.
+    /// The exclusive upper limit on array indices (`MaxArraySize`). Zero means that the cluster has no arrays.
     pub indices: usize,
+    /// The maximum number of tasks in one array.
     pub tasks: usize,
 }
 
@@ -33,7 +35,7 @@ fn call(tool: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
     let mut command = Command::new(tool);
     for (name, _) in std::env::vars_os() {
         let name = name.to_string_lossy();
-        // A user's defaults for squeue would hide tasks.
+        // A user's `SQUEUE_` defaults could hide tasks from the listing.
         if name.starts_with("SQUEUE_")
             || own_id().is_some() && name.starts_with("SLURM_") && !KEPT_VARIABLES.contains(&&*name)
         {
@@ -58,21 +60,21 @@ fn call(tool: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// Where Slurm's commands are.
+/// The directory on the `PATH` that contains Slurm's commands.
 pub fn folder() -> Option<PathBuf> {
     let folder =
         std::env::split_paths(&std::env::var_os("PATH")?).find(|folder| folder.join("sbatch").is_file())?;
     std::path::absolute(folder).ok()
 }
 
-/// That of the task which this process is.
+/// The Slurm id of the task that this process runs in, if any.
 pub fn own_id() -> Option<String> {
     let variable = |name| std::env::var(name).ok();
     let in_array = variable("SLURM_ARRAY_JOB_ID").zip(variable("SLURM_ARRAY_TASK_ID"));
     in_array.map(|(array, index)| format!("{array}_{index}")).or_else(|| variable("SLURM_JOB_ID"))
 }
 
-/// Returns the id.
+/// Submits `script` with `sbatch`, and returns the Slurm job id.
 pub fn submit(options: Vec<OsString>, script: &Path) -> Result<String, Failure> {
     let answer = call("sbatch", ["--parsable".into()].into_iter().chain(options).chain([script.into()]))?;
     Ok(answer.lines().last().and_then(|line| line.split(';').next()).unwrap_or_default().to_owned())
@@ -82,7 +84,7 @@ pub fn requeue_self() -> Result<(), Failure> {
     call("scontrol", ["requeue".to_owned(), own_id().unwrap_or_default()]).map(drop)
 }
 
-/// On hidden partitions too, and whoever has submitted them.
+/// The queued tasks with the job name `name`, from all users and all partitions, including hidden ones.
 pub fn queued(name: &str) -> Result<Vec<Queued>, Failure> {
     let answer = call("squeue", ["--all", "--array", "--noheader", "--format=%F %K %t %o", "--name", name])?;
     let task = |line: &str| {
@@ -99,7 +101,7 @@ pub fn queued(name: &str) -> Result<Vec<Queued>, Failure> {
     Ok(answer.lines().filter_map(task).collect())
 }
 
-/// Until the time limit of this task, if it has one.
+/// The time left until the limit of the current task, if it has one.
 pub fn time_left() -> Option<Duration> {
     duration(call("squeue", ["--all", "--noheader", "--format=%L", "--jobs", &own_id()?]).ok()?.trim())
 }
@@ -125,8 +127,9 @@ impl ArrayLimits {
         Self { indices, tasks: number("max_array_tasks").unwrap_or(indices) }
     }
 
-    /// Divides rising numbers into arrays, whose indices count from their first.
+    /// Divides ascending part numbers into job arrays. An array's indices are offsets from its first number.
     pub fn arrays(self, mut numbers: &[usize]) -> impl Iterator<Item = &[usize]> {
+        debug_assert!(numbers.is_sorted_by(|a, b| a < b), "a part could be submitted twice");
         std::iter::from_fn(move || {
             let first = *numbers.first()?;
             let length = numbers.partition_point(|number| number - first < self.indices).min(self.tasks);
@@ -135,7 +138,7 @@ impl ArrayLimits {
     }
 }
 
-/// As `--array` takes them: `0-3,7`.
+/// Formats ascending `numbers`, each minus `offset`, in the syntax of `--array`, such as `0-3,7`.
 pub fn ranges(numbers: &[usize], offset: usize) -> String {
     let range = |run: &[usize]| match (run[0] - offset, run.len()) {
         (first, 1) => first.to_string(),

@@ -1,7 +1,8 @@
-//! What Slurm has of one job, and giving it more.
+//! Finds the tasks that Slurm has queued for one job, and submits new ones.
 //!
-//! All tasks of a job share a name. Each runs a script whose own name says what it does, so the queue is the only record.
-//! The task for a part also does that part's *heir*: the first of those that it has been split into, and so on.
+//! All tasks of a job share one Slurm job name. The file name of each task's script identifies its work, so Slurm's
+//! queue is the only record of what is submitted. When a part is split, its task continues with the first of the new
+//! parts. The part that a task has reached in this way is the *successor* of the part that it was submitted for.
 
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
@@ -14,25 +15,29 @@ use stablemate::{Job, Part};
 use super::scheduler::{self, ArrayLimits, Queued, ranges};
 use crate::cli::failure::{Exit, Failure};
 
-/// The merge looks again when it starts, so it need not wait for more arrays than a command line holds well.
+/// The maximum number of Slurm jobs that the merge task waits for, which keeps the command line short. Omitting some is
+/// safe, because the merge task checks the queue again when it starts.
 const MOST_DEPENDENCIES: usize = 100;
-/// What suits only the user's own submission, and whether it takes a value.
+/// The `sbatch` options that apply only to the user's initial submission: the long name, the short name, and whether
+/// the option takes a value.
 const FIRST_ONLY: [(&str, &str, bool); 4] =
     [("--dependency", "-d", true), ("--begin", "-b", true), ("--hold", "-H", false), ("--wait", "-W", false)];
 
 pub struct Submission {
     pub job: Job,
     pub dir: PathBuf,
+    /// The Slurm job name that all tasks of the job share.
     pub name: String,
-    /// Of the merge's files.
+    /// The file stem of the merge task's script and of its completion marker.
     merge_stem: String,
-    /// The user's, after `submit`.
+    /// The user's command-line arguments after `submit`, which every task's script repeats.
     words: Vec<OsString>,
+    /// The user's options for `sbatch`.
     options: Vec<OsString>,
 }
 
 pub struct Queue {
-    /// Each with the part that it was submitted for.
+    /// The queued tasks that run parts, each with the number of the part that it was submitted for.
     pub parts: Vec<(usize, Queued)>,
     pub merges: Vec<Queued>,
 }
@@ -46,7 +51,7 @@ pub fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Failure {
 }
 
 impl Submission {
-    /// The tasks get the `words` of this command again, and `sbatch` gets the `options`.
+    /// Opens the job in `dir`. Each task is run with the arguments `words`, and `sbatch` is given `options`.
     pub fn new(
         dir: &Path,
         output: &Path,
@@ -63,7 +68,7 @@ impl Submission {
         Ok(Self { job, name: format!("stablemate-{}", checksum(&dir)), dir, merge_stem, words, options })
     }
 
-    /// A task submits without the options that were to delay the first submission.
+    /// Drops the `sbatch` options that apply only to the initial submission, for use inside a task.
     pub fn within_task(mut self) -> Self {
         let mut options = std::mem::take(&mut self.options).into_iter();
         while let Some(option) = options.next() {
@@ -78,12 +83,13 @@ impl Submission {
         self
     }
 
-    /// It exists once the merge is done.
-    pub fn merge_mark(&self) -> PathBuf {
+    /// The path of the marker file that exists once the merge is complete.
+    pub fn merge_marker(&self) -> PathBuf {
         self.dir.join("slurm").join(format!("{}.done", self.merge_stem))
     }
 
-    pub fn heir(&self, part: usize) -> Result<Part, Failure> {
+    /// The part that the task for `part` works on: `part` itself or, after each split, the first of the new parts.
+    pub fn successor(&self, part: usize) -> Result<Part, Failure> {
         let mut part = self.job.part(part)?;
         while let Some(&first) = part.children.first() {
             part = self.job.part(first)?;
@@ -104,7 +110,8 @@ impl Submission {
         Ok(queue)
     }
 
-    /// The script calls this binary by its path, since the task may get no environment.
+    /// Writes a task's script, and returns its path. The script calls this binary by its absolute path, since the task
+    /// may inherit no environment.
     fn script(&self, stem: &str, role: &str) -> Result<PathBuf, Failure> {
         let (folder, path) = (self.dir.join("slurm"), self.dir.join("slurm").join(format!("{stem}.sh")));
         let write = || {
@@ -127,7 +134,8 @@ impl Submission {
         write().map_err(unwritable(&path)).map(|()| path)
     }
 
-    /// Of two options the later counts, so ours stand on both sides of the user's.
+    /// Submits `script`. A later `sbatch` option overrides an earlier one, so the defaults come before the user's
+    /// options, and the mandatory options in `own` come after them.
     fn submit(
         &self,
         script: &Path,
@@ -142,13 +150,13 @@ impl Submission {
         scheduler::submit(defaults.into_iter().chain(self.options.clone()).chain(own).collect(), script)
     }
 
-    /// Whether Slurm would take a task from here.
-    pub fn is_possible(&self) -> bool {
+    /// Whether Slurm would accept a submission from this node.
+    pub fn can_submit(&self) -> bool {
         self.script("test", "merge")
             .is_ok_and(|script| self.submit(&script, "test", ["--test-only".into()]).is_ok())
     }
 
-    /// `parts` rise. Each array is told to `report` with its id.
+    /// Submits tasks for `parts`, which must be ascending. Calls `report` with a message for each submitted array.
     pub fn submit_parts(&self, parts: &[usize], mut report: impl FnMut(String)) -> Result<(), Failure> {
         if parts.is_empty() {
             return Ok(());
@@ -165,7 +173,8 @@ impl Submission {
         Ok(())
     }
 
-    /// It starts once the tasks of `queue` have ended, however they do, and no sooner than in `delay` seconds.
+    /// Submits the merge task, and returns its id. The task starts once the tasks in `queue` have ended, successfully
+    /// or not, and no sooner than in `delay` seconds.
     pub fn submit_merge(&self, queue: &Queue, delay: u64) -> Result<String, Failure> {
         let tasks = queue.parts.iter().map(|(_, task)| task).chain(&queue.merges);
         let ids: BTreeSet<&str> = tasks.map(|task| &*task.id).collect();
@@ -177,19 +186,21 @@ impl Submission {
 }
 
 impl Queue {
-    /// Those of `parts` that have work left, and no task.
-    pub fn neglected<'p>(&self, parts: &'p [Part]) -> Vec<&'p Part> {
+    /// The unfinished members of `parts` that have no queued task. `parts` must be sorted by number.
+    pub fn without_task<'p>(&self, parts: &'p [Part]) -> Vec<&'p Part> {
+        debug_assert!(parts.is_sorted_by(|a, b| a.number < b.number));
         let find =
             |number| parts.binary_search_by_key(&number, |part| part.number).ok().map(|index| &parts[index]);
-        let heir = |number| std::iter::successors(find(number), |part| find(*part.children.first()?)).last();
+        let successor =
+            |number| std::iter::successors(find(number), |part| find(*part.children.first()?)).last();
         let served: BTreeSet<usize> =
-            self.parts.iter().filter_map(|&(part, _)| Some(heir(part)?.number)).collect();
+            self.parts.iter().filter_map(|&(part, _)| Some(successor(part)?.number)).collect();
         parts.iter().filter(|part| !part.is_finished() && !served.contains(&part.number)).collect()
     }
 }
 
-/// As one word of the shell.
+/// Appends `word` to `text`, quoted as a single shell word.
 fn quote(word: &OsStr, text: &mut Vec<u8>) {
-    let pieces: Vec<&[u8]> = word.as_encoded_bytes().split(|&byte| byte == b'\'').collect();
-    text.extend([b"'", &pieces.join(&br"'\''"[..])[..], b"'"].concat());
+    let segments: Vec<&[u8]> = word.as_encoded_bytes().split(|&byte| byte == b'\'').collect();
+    text.extend([b"'", &segments.join(&br"'\''"[..])[..], b"'"].concat());
 }

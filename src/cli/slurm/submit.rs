@@ -1,7 +1,7 @@
-//! `submit`: a job on Slurm, from its parts to its merged file.
+//! `submit`: runs a job on Slurm, from its parts to its merged output file.
 //!
-//! The task of the merge looks after the job. Whenever the tasks before it have ended and work is left, it submits what
-//! has no task, and itself again.
+//! The merge task also supervises the job. If work remains when the tasks that it waited for have ended, it submits the
+//! parts that have no task, and then resubmits itself.
 
 use std::ffi::OsString;
 use std::fs;
@@ -16,32 +16,32 @@ use super::submission::{Submission, unwritable};
 use super::task::{Task, Turn};
 use super::tries::Tries;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::jobs::Running;
+use crate::cli::jobs::PartOptions;
 
-/// How many seconds the merge waits for a part that runs outside the queue.
-const PATIENCE: u64 = 60;
-/// The seconds that the merge waits for Slurm, after each time that it has failed or refused.
+/// The delay in seconds before the merge task checks again on a part that is running outside Slurm's queue.
+const RECHECK_SECONDS: u64 = 60;
+/// The delays in seconds before the merge task retries, after successive failures of a Slurm command.
 const RETRIES: [u64; 7] = [1, 2, 4, 8, 16, 32, 64];
-/// The pauses of `--wait` grow within these bounds.
+/// The initial and the maximum interval between the checks of the queue under `--wait`.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(30));
 
 #[derive(Debug, clap::Args)]
-#[command(mut_arg("time_limit", |arg| arg.help("End each turn of a task after this long [default: shortly before Slurm would]")))]
+#[command(mut_arg("time_limit", |arg| arg.help("Stop and requeue each task after this long [default: shortly before Slurm's time limit]")))]
 pub struct Submit {
     /// The directory of the job
     job: PathBuf,
     /// Merge the models into this file; .gz .zst .xz .bz2 are compressed
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Return once the file is merged, or with 75 once the job has ended without it
+    /// Wait until the models are merged; exit with 75 if the job ends without a merged file
     #[arg(long)]
     wait: bool,
     #[command(flatten)]
-    running: Running,
-    /// The scripts of the tasks give `merge`, or the part that has the index 0
+    running: PartOptions,
+    /// Set by the scripts of the tasks: `merge`, or the number of the part that has the array index 0
     #[arg(long, hide = true, require_equals = true)]
     as_task: Option<String>,
-    /// For sbatch, such as --time=4:00:00 --cpus-per-task=16
+    /// Options to pass to sbatch, such as --time=4:00:00 --cpus-per-task=16
     #[arg(last = true, value_name = "SBATCH_OPTION")]
     options: Vec<OsString>,
 }
@@ -68,25 +68,25 @@ impl Submit {
                 Task { submission, turn, part: offset + index.unwrap_or(0) }.run()
             }
             Err(_) => self
-                .persevere(submission, &turn)
+                .supervise_with_retries(submission, &turn)
                 .inspect_err(|failure| Tries::of_merge(&submission.dir).note_failure(failure.message())),
         }
     }
 
     fn start(&self, submission: &Submission) -> Result<Exit, Failure> {
         Destination::File(self.output.clone()).probe()?;
-        // What is printed is only news, and the submission goes on if nobody reads it.
+        // The printed lines are only informative, so the submission continues even if writing them fails.
         let say = |line: String| drop(writeln!(io::stdout(), "{line}"));
-        // A part that ends between the two looks must not seem to have no task.
+        // The queue is read first. In the other order, a part that finishes in between would seem to lack a task.
         let (queue, parts) = (submission.queue()?, submission.job.parts()?);
-        let (mark, output) = (submission.merge_mark(), self.output.display());
+        let (mark, output) = (submission.merge_marker(), self.output.display());
         if mark.exists() && self.output.exists() && parts.iter().all(Part::is_finished) {
             say(format!("the job is finished, and merged into {output}"));
             return Ok(Exit::Finished);
         } else if mark.exists() {
             fs::remove_file(&mark).map_err(unwritable(&mark))?;
         }
-        let idle = queue.neglected(&parts).into_iter().filter(|part| part.state != PartState::Running);
+        let idle = queue.without_task(&parts).into_iter().filter(|part| part.state != PartState::Running);
         let idle: Vec<usize> = idle.map(|part| part.number).collect();
         idle.iter().for_each(|&part| Tries::of(&submission.dir, part).forget());
         Tries::of_merge(&submission.dir).forget();
@@ -104,12 +104,12 @@ impl Submit {
 
     fn wait_for(&self, submission: &Submission) -> Result<Exit, Failure> {
         let mut pause = PAUSES.0;
-        // A controller that is busy for a while does not end the job.
+        // An error from `squeue` may only mean that Slurm's controller is busy, so the wait continues.
         while !submission.queue().is_ok_and(|queue| queue.merges.is_empty()) {
             std::thread::sleep(pause);
             pause = pause.mul_f64(1.05).min(PAUSES.1);
         }
-        if submission.merge_mark().exists() {
+        if submission.merge_marker().exists() {
             return Ok(Exit::Finished);
         }
         let job = self.job.display();
@@ -121,12 +121,13 @@ impl Submit {
         ))
     }
 
-    /// Nobody else looks after the job, so a controller that is busy for a while must not end this. Each try looks at the queue
-    /// anew, since a call that has timed out may have had its effect.
-    fn persevere(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
+    /// Supervises the job, and retries if a Slurm command fails. Nothing else supervises the job, so a temporarily busy
+    /// controller must not end this task. Each try reads the queue again, since a call that timed out may still have
+    /// taken effect.
+    fn supervise_with_retries(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
         let mut pauses = RETRIES.into_iter();
         loop {
-            let result = self.look_after(submission, turn);
+            let result = self.supervise(submission, turn);
             let failure =
                 result.as_ref().err().filter(|failure| failure.is_unavailable() && !turn.is_cancelled());
             let Some((failure, pause)) = failure.zip(pauses.next()) else { return result };
@@ -135,14 +136,15 @@ impl Submit {
         }
     }
 
-    fn look_after(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
+    /// Merges the job if all its parts are finished. Otherwise resubmits the parts without a task, and the merge task.
+    fn supervise(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
         let (queue, parts) = (submission.queue(), submission.job.parts()?);
         if parts.iter().all(Part::is_finished) {
             return self.merge(submission, turn);
         }
         let queue = queue?;
         let (outside, idle): (Vec<&Part>, _) =
-            queue.neglected(&parts).iter().partition(|part| part.state == PartState::Running);
+            queue.without_task(&parts).iter().partition(|part| part.state == PartState::Running);
         let (mut again, mut given_up) = (Vec::new(), Vec::new());
         for part in idle {
             let tries = Tries::of(&submission.dir, part.number);
@@ -162,15 +164,15 @@ impl Submit {
                 .iter()
                 .try_for_each(|part| Tries::of(&submission.dir, part.number).note_try(part))
                 .map_err(unwritable(&submission.dir))?,
-            // A limit on the user's tasks passes once the others have ended.
+            // The cause may be a limit on the user's number of tasks, which clears once the other tasks have ended.
             Err(failure) if !queue.parts.is_empty() => tell("note", failure.message()),
             Err(failure) => return Err(failure),
         }
-        come_again(submission, if outside.is_empty() { 0 } else { PATIENCE })
+        resubmit_merge(submission, if outside.is_empty() { 0 } else { RECHECK_SECONDS })
     }
 
     fn merge(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
-        let (watch, mark) = (turn.watch()?, submission.merge_mark());
+        let (watch, mark) = (turn.watch()?, submission.merge_marker());
         let merged = submission
             .job
             .merge(Destination::File(self.output.clone()), |search| turn.configure(search, &watch));
@@ -187,7 +189,7 @@ impl Submit {
             merged => return Ok(Exit::after(&merged?)),
         };
         match tries.allow_another_merge(&models).map_err(unwritable(&submission.dir))? {
-            true => come_again(submission, 0),
+            true => resubmit_merge(submission, 0),
             false => Err(Failure::new(
                 Exit::Stopped,
                 "it gains nothing within its time limit\nhelp: ask for more time",
@@ -196,7 +198,7 @@ impl Submit {
     }
 }
 
-fn come_again(submission: &Submission, delay: u64) -> Result<Exit, Failure> {
+fn resubmit_merge(submission: &Submission, delay: u64) -> Result<Exit, Failure> {
     match submission.submit_merge(&submission.queue()?, delay) {
         Ok(id) => tell("note", format_args!("the merge goes on as job {id}")),
         Err(failure) => {

@@ -1,4 +1,5 @@
-//! The task of a part. It runs the part, divides it if that would take too long, and asks for another turn.
+//! The Slurm task that runs one part. It splits the part if that would take too long, and requeues itself if it runs
+//! out of time. One execution of a task, from its start on a node to its end, is a *turn*.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,46 +14,51 @@ use super::scheduler;
 use super::submission::{Submission, unwritable};
 use super::tries::Tries;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::jobs::Running;
+use crate::cli::jobs::PartOptions;
 use crate::cli::progress::When;
 use crate::cli::watch::Watch;
 
-/// A task stops a tenth of its time before its limit, within these bounds, to save and to divide.
+/// The minimum and maximum time that a task reserves before its limit, for saving and splitting its part. Within this
+/// range it reserves a tenth of its time.
 const MARGINS: (Duration, Duration) = (Duration::from_secs(20), Duration::from_secs(180));
-/// The pauses between its looks at the queue grow within these bounds.
+/// The initial and the maximum interval between a task's checks of the queue.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(600));
-/// No part is made for fewer seconds, which would hardly pay for its start.
+/// The minimum expected run time of a new part. A shorter one would hardly justify the cost of starting it.
 const LEAST_SECONDS: f64 = 30.0;
 const MOST_CHILDREN: usize = 32;
-/// Tasks divide only while the queue has fewer than so many for each first part of the job.
+/// A task that runs out of time splits its part only while the queue has fewer than this many tasks for each of the
+/// job's initial parts.
 const TASKS_PER_PART: usize = 8;
 
-/// One stay on a node.
+/// One execution of a task, from its start on a node until it ends or is requeued.
 pub struct Turn<'a> {
-    running: &'a Running,
+    running: &'a PartOptions,
     started: Instant,
-    /// How long it may work, and how long it may stay.
+    /// How long the task may search, which leaves a margin before Slurm's time limit.
     work: Option<Duration>,
-    stay: Option<Duration>,
-    /// It guards no other data, so relaxed ordering suffices.
+    /// The time from the start of the turn until Slurm's time limit.
+    allotted: Option<Duration>,
+    /// Set by SIGINT and SIGTERM. The flag guards no other data, so relaxed ordering suffices.
     is_cancelled: Arc<AtomicBool>,
 }
 
 impl<'a> Turn<'a> {
-    pub fn begin(running: &'a Running) -> Result<Self, Failure> {
+    pub fn begin(running: &'a PartOptions) -> Result<Self, Failure> {
         let is_cancelled = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, is_cancelled.clone()).map_err(|error| {
-                Failure::new(Exit::Fault, format_args!("cannot watch for signals: {error}"))
+                Failure::new(Exit::Internal, format_args!("cannot watch for signals: {error}"))
             })?;
         }
-        let (started, stay) = (Instant::now(), scheduler::time_left());
-        let work = stay.map(|stay| stay - (stay / 10).clamp(MARGINS.0, MARGINS.1).min(stay / 2));
+        let (started, allotted) = (Instant::now(), scheduler::time_left());
+        let work =
+            allotted.map(|allotted| allotted - (allotted / 10).clamp(MARGINS.0, MARGINS.1).min(allotted / 2));
         let work = work.into_iter().chain(running.execution.time_limit()).min();
-        Ok(Self { running, started, work, stay, is_cancelled })
+        Ok(Self { running, started, work, allotted, is_cancelled })
     }
 
-    /// Any other stop is a warning of the time limit, which asks for another turn.
+    /// Whether the task was cancelled by SIGINT or SIGTERM. Any other stop means that the time limit is near, and the
+    /// task should be requeued.
     pub fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Ordering::Relaxed)
     }
@@ -79,11 +85,12 @@ impl<'a> Turn<'a> {
 pub struct Task<'a> {
     pub submission: &'a Submission,
     pub turn: Turn<'a>,
-    /// The one that it was submitted for.
+    /// The number of the part that the task was submitted for.
     pub part: usize,
 }
 
-/// What is left of a part that was `done` so far when the run under `control` began. Without a forecast, it goes by the pace.
+/// Estimates the remaining seconds of a part, of which the fraction `done` was finished when the run under `control`
+/// began. Without a forecast, it extrapolates from the progress since then.
 fn seconds_left(control: &Control, done: f64) -> f64 {
     let Progress { share, forecast, .. } = control.progress();
     match forecast.map(|forecast| forecast.seconds_left).filter(|left| left.high.is_finite()) {
@@ -103,20 +110,21 @@ impl Task<'_> {
         Tries::of(&self.submission.dir, part)
     }
 
-    /// `number` is that of the part in hand.
+    /// Runs the part `number` and then its successors. Keeps `number` up to date, so that an error is logged for the
+    /// right part.
     fn work(&self, number: &mut usize) -> Result<Exit, Failure> {
         let (job, turn) = (&self.submission.job, &self.turn);
         loop {
-            let (before, watch) = (self.submission.heir(*number)?, turn.watch()?);
+            let (before, watch) = (self.submission.successor(*number)?, turn.watch()?);
             *number = before.number;
             let ((alive, ended), control) = (channel::bounded(0), watch.control());
             let (summary, wanted) = thread::scope(|scope| {
-                let lookout =
-                    thread::Builder::new().spawn_scoped(scope, || self.look_out(&before, control, ended));
+                let monitor =
+                    thread::Builder::new().spawn_scoped(scope, || self.monitor(&before, control, ended));
                 let summary =
                     job.run(*number, turn.running.interval.get(), |search| turn.configure(search, &watch));
                 drop(alive);
-                (summary, lookout.ok().and_then(|lookout| lookout.join().ok()?))
+                (summary, monitor.ok().and_then(|monitor| monitor.join().ok()?))
             });
             let (summary, left) = (summary?, seconds_left(control, before.done));
             drop(watch);
@@ -126,14 +134,15 @@ impl Task<'_> {
                 return Ok(Exit::after(&summary));
             }
             if !wanted.is_some_and(|parts| self.divide(*number, parts)) {
-                return self.ask_for_another_turn(&before, left);
+                return self.requeue(&before, left);
             }
         }
     }
 
-    /// Stops a part that has much left while few others run and none waits. Returns into how many it should be divided.
-    fn look_out(&self, part: &Part, control: &Control, ended: Receiver<()>) -> Option<usize> {
-        // A count lives on its cache, which new parts would lack.
+    /// Stops the run of `part` if much work remains while few other tasks are running and none is pending. Returns the
+    /// number of parts to split it into, or `None` if the run has ended by itself.
+    fn monitor(&self, part: &Part, control: &Control, ended: Receiver<()>) -> Option<usize> {
+        // A count is not interrupted for splitting: its speed depends on its cache, which the new parts would lack.
         let mut pause = Some(PAUSES.0).filter(|_| *self.submission.job.product() != Product::Count)?;
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
             pause = pause.mul_f64(1.5).min(PAUSES.1);
@@ -142,7 +151,7 @@ impl Task<'_> {
             let Some(Ok(queue)) = (most >= 2).then(|| self.submission.queue()) else { continue };
             let (tasks, width) = (queue.parts.len().max(1), self.submission.job.first_parts().max(2));
             let is_alone = tasks <= width.div_ceil(4) && queue.parts.iter().all(|(_, task)| !task.is_pending);
-            if is_alone && self.submission.is_possible() {
+            if is_alone && self.submission.can_submit() {
                 control.cancel();
                 return Some((width / tasks).min(most).min(MOST_CHILDREN));
             }
@@ -150,11 +159,12 @@ impl Task<'_> {
         None
     }
 
-    /// Keeps the first of the new parts, and submits the others. If either fails, the work is only done later.
+    /// Splits `part`, keeps the first new part for this task, and submits the others. Returns whether both steps
+    /// succeeded. A failure only delays the work.
     fn divide(&self, part: usize, parts: usize) -> bool {
         let children = self
             .turn
-            .watch_until(self.turn.stay.map(|stay| stay.saturating_sub(MARGINS.0 / 4)))
+            .watch_until(self.turn.allotted.map(|allotted| allotted.saturating_sub(MARGINS.0 / 4)))
             .and_then(|watch| {
                 Ok(self.submission.job.split(part, parts, |search| self.turn.configure(search, &watch))?)
             });
@@ -166,31 +176,31 @@ impl Task<'_> {
         submitted.inspect_err(|failure| tell("note", failure.message())).is_ok()
     }
 
-    fn ask_for_another_turn(&self, before: &Part, seconds_left: f64) -> Result<Exit, Failure> {
+    fn requeue(&self, before: &Part, seconds_left: f64) -> Result<Exit, Failure> {
         let (submission, after) = (self.submission, self.submission.job.part(before.number)?);
-        let has_gained = (&after.models, after.done) != (&before.models, before.done);
+        let has_progressed = (&after.models, after.done) != (&before.models, before.done);
         let turns = seconds_left / self.turn.started.elapsed().as_secs_f64();
-        // A new part that gains nothing would only be divided again and again.
-        if turns > 1.0 && (has_gained || after.number < submission.job.first_parts()) {
+        // A part that came from a split and made no progress is not split again, since that could repeat forever.
+        if turns > 1.0 && (has_progressed || after.number < submission.job.first_parts()) {
             let tasks = submission.queue().map_or(usize::MAX, |queue| queue.parts.len());
             let room = (TASKS_PER_PART * submission.job.first_parts()).saturating_sub(tasks);
             let parts = (turns.ceil() as usize).min(room + 1).min(MOST_CHILDREN);
-            if parts >= 2 && submission.is_possible() {
+            if parts >= 2 && submission.can_submit() {
                 self.divide(after.number, parts);
             }
         }
-        let heir = submission.heir(after.number)?;
-        if !has_gained {
-            let tries = self.tries(heir.number);
+        let successor = submission.successor(after.number)?;
+        if !has_progressed {
+            let tries = self.tries(successor.number);
             tries.note_failure("it gains nothing within its time limit; ask for more time");
-            if !tries.allow_another(&heir).map_err(unwritable(&submission.dir))? {
+            if !tries.allow_another(&successor).map_err(unwritable(&submission.dir))? {
                 return Ok(Exit::Stopped);
             }
-            tries.note_try(&heir).map_err(unwritable(&submission.dir))?;
+            tries.note_try(&successor).map_err(unwritable(&submission.dir))?;
         }
         if !self.turn.is_cancelled() {
-            tell("note", format_args!("requeueing part {}", heir.number));
-            // Without that, the merge submits the part again.
+            tell("note", format_args!("requeueing part {}", successor.number));
+            // If requeueing fails, the merge task submits the part again.
             scheduler::requeue_self().unwrap_or_else(|failure| tell("note", failure.message()));
         }
         Ok(Exit::Stopped)

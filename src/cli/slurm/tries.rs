@@ -1,4 +1,4 @@
-//! A log for each part that has not simply run to its end, so that one which keeps failing is given up.
+//! A log of the unsuccessful tries of each part, so that a part which keeps failing is eventually given up.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use stablemate::{BigUint, Part};
 
-/// How many tries in a row may gain nothing.
+/// The number of consecutive tries without progress after which a part is given up.
 const MOST_TRIES: usize = 3;
 const GIVEN_UP: &str = "given up: ";
 const FAILED: &str = "failed: ";
@@ -23,7 +23,7 @@ impl Tries {
         Self(job.join("slurm").join(format!("{part}.tries")))
     }
 
-    /// That of the task which looks after the job, and merges it.
+    /// The log of the merge task, which supervises the job and merges its parts.
     pub fn of_merge(job: &Path) -> Self {
         Self(job.join("slurm").join("merge.tries"))
     }
@@ -37,49 +37,50 @@ impl Tries {
     }
 
     pub fn note_failure(&self, message: &str) {
-        // The task's own log has the message too.
+        // A write error is ignored, since the task's Slurm log has the message too.
         let _ = self.append(&format!("{FAILED}{}", message.replace('\n', "; ")));
     }
 
-    /// Whether `part`, as a try has left it, gets another. If not, it is given up.
+    /// Whether `part`, in the state that its last try left, may be tried again. If not, logs that it is given up.
     pub fn allow_another(&self, part: &Part) -> io::Result<bool> {
-        if self.has_patience(&ending(part), part.done == 0.0 && part.models.bits() == 0) {
+        if self.has_tries_left(&ending(part), part.done == 0.0 && part.models.bits() == 0) {
             return Ok(true);
         }
         self.append(&format!("{GIVEN_UP}{}", self.last_failure().as_deref().unwrap_or(SILENT_END)))
             .map(|()| false)
     }
 
-    /// Notes that `part` has got another try.
+    /// Logs that `part` is being tried again from its current state.
     pub fn note_try(&self, part: &Part) -> io::Result<()> {
         self.append(&ending(part))
     }
 
-    /// Whether a merge that has been stopped after so many `models` gets another try, which is then noted.
+    /// Whether a merge that was stopped after `models` models may be tried again. If so, logs the try.
     pub fn allow_another_merge(&self, models: &BigUint) -> io::Result<bool> {
         let line = format!("ended at {models} models");
-        let is_allowed = self.has_patience(&line, models.bits() == 0);
+        let is_allowed = self.has_tries_left(&line, models.bits() == 0);
         if is_allowed { self.append(&line).map(|()| true) } else { Ok(false) }
     }
 
-    /// The first try that has had this `ending` may have come a long way, unless that `is_at_start`.
-    fn has_patience(&self, ending: &str, is_at_start: bool) -> bool {
+    /// Whether too few tries have ended at the position `ending` to give up. The first try to end there made progress
+    /// and so does not count, unless the position `is_at_start`.
+    fn has_tries_left(&self, ending: &str, is_at_start: bool) -> bool {
         self.read().lines().filter(|&earlier| earlier == ending).count() + usize::from(is_at_start)
             < MOST_TRIES
     }
 
-    /// Why the last try has failed, if it has said so.
+    /// The error message of the last try, if it failed and logged one.
     pub fn last_failure(&self) -> Option<String> {
         self.read().lines().last()?.strip_prefix(FAILED).map(str::to_owned)
     }
 
-    /// Why, if it is.
+    /// The reason why the part was given up, or `None` if it was not.
     pub fn given_up(&self) -> Option<String> {
         self.read().lines().last()?.strip_prefix(GIVEN_UP).map(str::to_owned)
     }
 
     pub fn forget(&self) {
-        // Most parts have none.
+        // The error is ignored, since most parts have no log.
         let _ = fs::remove_file(&self.0);
     }
 }

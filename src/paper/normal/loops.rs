@@ -1,11 +1,13 @@
-//! The positive loops of a program as it was read.
+//! The positive loops of the input program, before any translation.
 
 use crate::base::{Lists, strong_components};
 use crate::program::{Atom, Head, Program};
 
-/// The strong components of the graph in which a head depends on the positive atoms of its body.
+/// The strongly connected components of the positive dependency graph, in which a head depends on the positive atoms of
+/// its body.
 pub(crate) struct PositiveLoops {
-    /// That of each atom, then that of each rule. Rules are nodes too, which keeps the graph linear in size.
+    /// The component of each atom, followed by the component of each rule. Making rules nodes keeps the graph linear in
+    /// size.
     components: Vec<u32>,
     atom_count: usize,
 }
@@ -33,7 +35,7 @@ impl PositiveLoops {
         sizes.filter(|&size| size > 0).collect()
     }
 
-    /// The first disjunction with two head atoms on one loop, and those atoms.
+    /// The index of the first disjunctive rule with two head atoms on one loop, and those two atoms.
     pub fn head_cycle(&self, program: &Program) -> Option<(usize, [Atom; 2])> {
         let mut heads = Vec::new();
         program.rules().enumerate().find_map(|(index, rule)| {

@@ -1,7 +1,7 @@
 //! The translation to normal rules, on which the paper's algorithms work.
 //!
-//! The input's atoms keep their numbers, and new atoms follow them. The value of each new atom is a function
-//! of the input's atoms, so stable models correspond one for one. A normal program gets no new atom.
+//! The input's atoms keep their numbers, and new atoms follow them. The value of each new atom is a function of the
+//! input's atoms, so the stable models correspond one to one. A normal program gets no new atoms.
 //!
 //! | input | translation |
 //! |---|---|
@@ -11,7 +11,7 @@
 //!
 //! Choices and weight bodies give rules of at most three literals, and a disjunction keeps its width.
 //!
-//! Saved paths and ranks name these atoms, so the translation is frozen: see [`TRANSLATION_VERSION`].
+//! Saved paths and ranks refer to the new atoms, so the translation must not change: see [`TRANSLATION_VERSION`].
 
 mod loops;
 mod sum;
@@ -25,35 +25,36 @@ use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
 pub(crate) use loops::PositiveLoops;
 
-/// Names the numbering of new atoms, and the order of ranks. A change to either needs a new version, beside
-/// which the old one must stay, or saved work would silently cover other models than it did.
+/// The version of the numbering of new atoms and of the order of ranks. Changing either requires a new version, and the
+/// old one must remain supported. Otherwise saved work would silently cover different models.
 pub(crate) const TRANSLATION_VERSION: u32 = 1;
 
-/// How many literals a translation may have beyond [`GROWTH`] times those of its input.
+/// A translation may have [`GROWTH`] times as many literals as its input, plus this allowance.
 const ALLOWANCE: usize = 1 << 22;
 const GROWTH: usize = 8;
-/// Keeps every count of atoms, rules and literals within 32 bits.
+/// The absolute limit on a translation's literals. It keeps every count of atoms, rules and literals within 32 bits.
 const MAX_LITERALS: usize = 1 << 30;
 
-/// A rule that has no translation.
+/// The reason why a program cannot be translated, with the index of the offending rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Untranslatable {
-    /// Two atoms of this disjunction lie on one positive loop.
+    /// Two head `atoms` of the disjunctive `rule` lie on one positive loop.
     HeadCycle { rule: usize, atoms: [Atom; 2] },
-    /// The translation passed this many literals at this rule.
+    /// The translation exceeded `limit` literals while translating `rule`.
     TooLarge { rule: usize, limit: usize },
 }
 
-/// A rule of a [`NormalProgram`]. It mentions no atom twice.
+/// A rule of a [`NormalProgram`]. No atom occurs twice in it, counting the head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NormalRule<'a> {
-    /// `None` in a constraint.
+    /// The head atom, or `None` in an integrity constraint.
     pub head: Option<Atom>,
-    /// In ascending order.
+    /// The body literals, in ascending order.
     pub body: &'a [Lit],
 }
 
-/// Normal rules without tautologies or repeats, and with virtual constraints written as constraints.
+/// Normal rules without tautologies or duplicates. A virtual constraint (`a :- not a, B`) is stored as an integrity
+/// constraint.
 ///
 /// The rules with a head are the paper's `P'` (Proposition 1). The constraints only reject candidates.
 #[derive(Debug, Default)]
@@ -65,7 +66,7 @@ pub(crate) struct NormalProgram {
 }
 
 impl NormalProgram {
-    /// Translates the rules of `program`. Its edges are left for a test of each candidate.
+    /// Translates the rules of `program`. Acyclicity edges are not translated: each candidate is tested against them.
     pub fn new(program: &Program) -> Result<Self, Untranslatable> {
         let is_disjunctive = |rule: Rule<'_>| matches!(rule.head, Head::Disjunction([_, _, ..]));
         if program.rules().any(is_disjunctive)
@@ -80,12 +81,14 @@ impl NormalProgram {
             output: Self { atom_count: program.atom_count(), ..Self::default() },
             complements: FxHashMap::default(),
             origin: 0,
-            room: limit,
+            literals_left: limit,
             body: Vec::new(),
         };
         for (index, rule) in program.rules().enumerate() {
             translator.origin = index as u32;
-            translator.translate(rule).map_err(|Full| Untranslatable::TooLarge { rule: index, limit })?;
+            translator
+                .translate(rule)
+                .map_err(|LimitExceeded| Untranslatable::TooLarge { rule: index, limit })?;
         }
         Ok(translator.output.without_repeats())
     }
@@ -94,7 +97,7 @@ impl NormalProgram {
         self.atom_count
     }
 
-    /// The paper's `m`: the literals of all rules, with one for each head or its absence.
+    /// The paper's `m`: the number of body literals, plus one for each rule.
     pub fn size(&self) -> usize {
         self.heads.len() + self.bodies.items().len()
     }
@@ -103,7 +106,7 @@ impl NormalProgram {
         self.heads.iter().zip(self.bodies.iter()).map(|(&head, body)| NormalRule { head, body })
     }
 
-    /// The rules of `P'`, each as its index, head and body.
+    /// The rules with a head (the paper's `P'`), each as its index, head and body.
     pub fn definite_rules(&self) -> impl Iterator<Item = (usize, Atom, &[Lit])> + Clone {
         self.rules().enumerate().filter_map(|(index, rule)| Some((index, rule.head?, rule.body)))
     }
@@ -113,7 +116,7 @@ impl NormalProgram {
         &self.bodies[rule]
     }
 
-    /// The index of the input's rule that `rule` comes from.
+    /// The index of the input rule from which `rule` was generated.
     pub fn origin(&self, rule: usize) -> usize {
         self.origins[rule] as usize
     }
@@ -127,6 +130,9 @@ impl NormalProgram {
     }
 
     fn push(&mut self, rule: NormalRule<'_>, origin: u32) {
+        debug_assert!(rule.body.is_sorted_by(|a, b| a.atom() < b.atom()), "unsorted, or an atom repeats");
+        debug_assert!(rule.body.iter().all(|lit| Some(lit.atom()) != rule.head), "the head is in the body");
+        debug_assert!(rule.body.last().is_none_or(|lit| lit.atom().index() < self.atom_count));
         self.heads.push(rule.head);
         self.bodies.push(rule.body.iter().copied());
         self.origins.push(origin);
@@ -144,21 +150,22 @@ impl NormalProgram {
     }
 }
 
-/// The translation has passed its limit.
-struct Full;
+/// The translation has exceeded its limit on literals.
+struct LimitExceeded;
 
 struct Translator {
     output: NormalProgram,
-    /// The atom `a'` of each chosen atom `a`.
+    /// For each atom `a` in the head of a choice rule, the new atom `a'` that is true when `a` is false.
     complements: FxHashMap<Atom, Atom>,
+    /// The index of the input rule that is being translated.
     origin: u32,
-    /// The literals that may still be written.
-    room: usize,
+    /// The number of literals that may still be written before the limit is exceeded.
+    literals_left: usize,
     body: Vec<Lit>,
 }
 
 impl Translator {
-    fn translate(&mut self, rule: Rule<'_>) -> Result<(), Full> {
+    fn translate(&mut self, rule: Rule<'_>) -> Result<(), LimitExceeded> {
         match (rule.head, rule.body) {
             (Head::Choice([]), _) => Ok(()),
             (Head::Disjunction(head @ ([] | [_])), body) => self.define(head.first().copied(), body),
@@ -175,14 +182,14 @@ impl Translator {
         }
     }
 
-    fn define(&mut self, head: Option<Atom>, body: Body<'_>) -> Result<(), Full> {
+    fn define(&mut self, head: Option<Atom>, body: Body<'_>) -> Result<(), LimitExceeded> {
         match body {
             Body::All(lits) => self.write(head, lits.iter().copied()),
             Body::Sum { bound, terms } => sum::define(self, head, bound, terms),
         }
     }
 
-    fn choose(&mut self, atoms: &[Atom], body: &[Lit]) -> Result<(), Full> {
+    fn choose(&mut self, atoms: &[Atom], body: &[Lit]) -> Result<(), LimitExceeded> {
         for &atom in atoms {
             let complement = match self.complements.get(&atom) {
                 Some(&complement) => complement,
@@ -198,7 +205,7 @@ impl Translator {
         Ok(())
     }
 
-    fn shift(&mut self, atoms: &[Atom], body: &[Lit]) -> Result<(), Full> {
+    fn shift(&mut self, atoms: &[Atom], body: &[Lit]) -> Result<(), LimitExceeded> {
         let mut atoms = atoms.to_vec();
         atoms.sort_unstable();
         atoms.dedup();
@@ -213,12 +220,16 @@ impl Translator {
         Atom::new(self.output.atom_count - 1)
     }
 
-    fn spend(&mut self, literals: usize) -> Result<(), Full> {
-        self.room = self.room.checked_sub(literals).ok_or(Full)?;
+    fn spend(&mut self, literals: usize) -> Result<(), LimitExceeded> {
+        self.literals_left = self.literals_left.checked_sub(literals).ok_or(LimitExceeded)?;
         Ok(())
     }
 
-    fn write(&mut self, head: Option<Atom>, lits: impl IntoIterator<Item = Lit>) -> Result<(), Full> {
+    fn write(
+        &mut self,
+        head: Option<Atom>,
+        lits: impl IntoIterator<Item = Lit>,
+    ) -> Result<(), LimitExceeded> {
         self.body.clear();
         self.body.extend(lits);
         self.spend(usize::from(head.is_some()) + self.body.len())?;

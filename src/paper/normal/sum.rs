@@ -1,13 +1,13 @@
-//! A weight body as normal rules, through a reduced decision diagram.
+//! Translates a weight body to normal rules, through a reduced binary decision diagram.
 //!
-//! The node `(i, k)` says that the terms from `i` on weigh at least `k`. It is derived from `(i + 1, k)`, or
-//! from term `i` together with `(i + 1, k - weight)`. Neither rule negates anything, so a positive loop
-//! through the sum stays a positive loop. All the bounds that make the same function share one node.
+//! The node `(i, k)` holds if the true terms from index `i` on weigh at least `k`. It is derived from `(i + 1, k)`, or
+//! from term `i` together with `(i + 1, k - weight)`. Neither rule adds a negation, so a positive loop through the
+//! weight body stays a positive loop. All the bounds `k` that give the same Boolean function share one node.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Full, Translator};
+use super::{LimitExceeded, Translator};
 use crate::program::{Atom, Lit, WeightedLit};
 
 /// Writes rules that derive `head` exactly when `terms` weigh at least `bound`.
@@ -16,7 +16,7 @@ pub(super) fn define(
     head: Option<Atom>,
     bound: i64,
     terms: &[WeightedLit],
-) -> Result<(), Full> {
+) -> Result<(), LimitExceeded> {
     if bound <= 0 {
         return translator.write(head, []);
     }
@@ -49,7 +49,7 @@ fn write_node(
     lit: Lit,
     with: Function,
     without: Function,
-) -> Result<(), Full> {
+) -> Result<(), LimitExceeded> {
     for (lit, child) in [(None, without), (Some(lit), with)] {
         match child {
             Function::Never => {}
@@ -60,6 +60,7 @@ fn write_node(
     Ok(())
 }
 
+/// The Boolean function of a node: a constant, or a literal that is equivalent to the node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Function {
     Never,
@@ -67,7 +68,7 @@ enum Function {
     When(Lit),
 }
 
-/// A function, and the least and greatest bounds that give it.
+/// A node of the diagram: its Boolean function, and the interval of bounds that give this function.
 #[derive(Clone, Copy)]
 struct Node {
     function: Function,
@@ -77,14 +78,15 @@ struct Node {
 
 struct Diagram<'a> {
     terms: &'a [WeightedLit],
-    /// The weight of the terms from each place on.
+    /// For each index, the total weight of the terms from that index on.
     totals: Vec<i64>,
-    /// By place and least bound.
+    /// The nodes built so far, keyed by the index of their first term and their least bound.
     nodes: BTreeMap<(usize, i64), Node>,
 }
 
 impl<'a> Diagram<'a> {
     fn new(terms: &'a [WeightedLit]) -> Self {
+        debug_assert!(terms.iter().all(|term| term.weight > 0), "`known` needs decreasing totals");
         let mut totals = vec![0; terms.len() + 1];
         for (place, term) in terms.iter().enumerate().rev() {
             totals[place] = totals[place + 1] + term.weight;
@@ -103,8 +105,14 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    /// Writes the node `(place, bound)` and all that it needs. The stack is explicit, as sums can be long.
-    fn build(&mut self, translator: &mut Translator, place: usize, bound: i64) -> Result<Function, Full> {
+    /// Writes the rules for the node `(place, bound)` and its descendants. An explicit stack replaces recursion, since
+    /// a weight body can be long.
+    fn build(
+        &mut self,
+        translator: &mut Translator,
+        place: usize,
+        bound: i64,
+    ) -> Result<Function, LimitExceeded> {
         let mut wanted = vec![(place, bound)];
         while let Some(&(place, bound)) = wanted.last() {
             if self.known(place, bound).is_some() {
@@ -119,6 +127,7 @@ impl<'a> Diagram<'a> {
                     let function = join(translator, lit, with.function, without.function)?;
                     let least = without.least.max(with.least + weight);
                     let greatest = without.greatest.min(with.greatest.saturating_add(weight));
+                    debug_assert!((least..=greatest).contains(&bound), "`known` would not find the node");
                     self.nodes.insert((place, least), Node { function, least, greatest });
                 }
             }
@@ -127,8 +136,14 @@ impl<'a> Diagram<'a> {
     }
 }
 
-fn join(translator: &mut Translator, lit: Lit, with: Function, without: Function) -> Result<Function, Full> {
-    // Even a node that writes no rule takes time and memory.
+fn join(
+    translator: &mut Translator,
+    lit: Lit,
+    with: Function,
+    without: Function,
+) -> Result<Function, LimitExceeded> {
+    debug_assert!(with != Function::Never && without != Function::Always, "the node is a constant");
+    // Even a node that writes no rule takes time and memory, so it counts towards the limit.
     translator.spend(1)?;
     if with == without {
         return Ok(with);

@@ -48,7 +48,7 @@ fn a_normal_program_gets_no_new_atom_or_rule() {
     }
 }
 
-/// Checkpoints and jobs name these atoms. If this test fails, see [`TRANSLATION_VERSION`].
+/// Checkpoints and jobs refer to the translation's atoms by number. If this test fails, see [`TRANSLATION_VERSION`].
 #[test]
 fn version_1_is_frozen() {
     let (mut program, a) = with_atoms(6);

@@ -1,4 +1,4 @@
-//! The trivial algorithm: test each of the 2^n sets of atoms by the definition.
+//! The trivial algorithm: tests each of the 2^n sets of atoms against the definition of a stable model.
 
 use super::ranks::Numbered;
 use crate::base::Statistics;
@@ -6,7 +6,7 @@ use crate::program::check::Checker;
 use crate::program::{Atom, Program, View};
 use crate::search::Found;
 
-/// The sets of a program's atoms. The rank of a set has bit `i` set if atom `i` is in it.
+/// The family of all subsets of a program's atoms. The rank of a subset has bit `i` set if it contains atom `i`.
 pub(crate) struct Subsets<'a> {
     program: &'a Program,
     view: &'a View,
@@ -16,13 +16,14 @@ pub(crate) struct Subsets<'a> {
 }
 
 impl<'a> Subsets<'a> {
-    /// `program` has at most [`MAX_ATOMS`](super::MAX_ATOMS) atoms.
+    /// `program` must have at most [`MAX_ATOMS`](super::MAX_ATOMS) atoms.
     pub fn new(program: &'a Program, view: &'a View) -> Self {
+        debug_assert!(program.atom_count() <= super::MAX_ATOMS);
         let size = program.rules().map(|rule| 1 + rule.body.lits().count() as u64).sum();
         Self { program, view, checker: Checker::new(program), size, set: 0 }
     }
 
-    /// The size of the family.
+    /// The number of subsets of the atoms of `program`.
     pub fn count(program: &Program) -> u128 {
         1 << program.atom_count()
     }

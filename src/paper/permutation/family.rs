@@ -1,11 +1,12 @@
-//! A full family of permutations of the least size, C(n, ⌊n/2⌋): the symmetric chain decomposition.
+//! A smallest *full* family of permutations: every set of atoms is a suffix of one of its C(n, ⌊n/2⌋) members. The
+//! family comes from the symmetric chain decomposition of the subsets, with one permutation for each chain.
 //!
-//! Read a set as a string of brackets from atom 0 up, with 0 opening and 1 closing. A chain is named by its
-//! least set, a string in which every 1 is matched. Its permutation removes from the set of all atoms the
-//! matched 0s, then the unmatched positions from right to left, then the matched 1s. The chain *owns* the
-//! sets that are left just before, during and just after the second stage. Every set has exactly one owner.
+//! Read a set as a string of brackets from atom 0 up, with 0 opening and 1 closing. A chain is identified by its
+//! smallest set, a string in which every 1 is matched. The chain's permutation removes atoms from the set of all atoms
+//! in three stages: the matched 0s, then the unmatched positions from right to left, then the matched 1s. The chain
+//! *owns* the sets that remain just before, during and just after the second stage. Every set has exactly one owner.
 //!
-//! The rank of a chain is the place of its name in dictionary order. Saved work relies on that order.
+//! The *rank* of a chain is the index of its smallest set in lexicographic order. Saved work depends on that order.
 
 use super::MAX_ATOMS;
 
@@ -38,7 +39,7 @@ pub(super) struct Chain {
     all: u64,
     matched_ones: u64,
     unmatched: u64,
-    /// For each matched 1, the position of its 0.
+    /// For the position of each matched 1, the position of the 0 that it matches.
     partners: [u8; MAX_ATOMS],
 }
 
@@ -56,10 +57,11 @@ impl Chain {
                 chain.close_bracket(position);
             }
         }
+        debug_assert_eq!(rank, 0, "the string of brackets must account for the whole rank");
         chain
     }
 
-    /// Moves to the next rank, in constant time on average. The last chain is followed by no valid one.
+    /// Moves to the next rank, in amortised constant time. Advancing past the last rank leaves an invalid chain.
     #[inline]
     pub fn advance(&mut self) {
         for position in (0..self.atoms).rev() {
@@ -69,6 +71,7 @@ impl Chain {
                 self.unmatched |= 1 << self.partners[position];
                 continue;
             }
+            debug_assert!(self.unmatched & bit != 0, "a 0 is unmatched once all later 1s are removed");
             self.unmatched ^= bit;
             if self.unmatched != 0 {
                 self.close_bracket(position);
@@ -80,6 +83,7 @@ impl Chain {
 
     #[inline]
     fn close_bracket(&mut self, position: usize) {
+        debug_assert!(self.unmatched != 0 && self.unmatched >> position == 0, "a 1 must match an earlier 0");
         let partner = self.unmatched.ilog2();
         self.partners[position] = partner as u8;
         self.unmatched ^= 1 << partner;
@@ -95,7 +99,7 @@ impl Chain {
         self.all & !(self.matched_ones | self.unmatched)
     }
 
-    /// The atoms that it removes next, highest first.
+    /// The atoms that the permutation removes after the matched 0s, highest first.
     pub fn unmatched(&self) -> u64 {
         self.unmatched
     }

@@ -1,4 +1,4 @@
-//! The algorithms that run through a numbered family: the paper's permutations, and all subsets.
+//! The algorithms that test every member of a numbered family: the paper's permutations, and all subsets of the atoms.
 
 mod brute_force;
 mod family;
@@ -13,5 +13,6 @@ pub(crate) use permutations::Permutations;
 pub(crate) use ranks::Chunk;
 pub(crate) use stable_aux::RuleTables;
 
-/// A set of atoms is one machine word. At this size a search already takes centuries of processor time.
+/// The limit on atoms, which lets a set of atoms fit in one machine word. At this size a search already takes centuries
+/// of processor time.
 pub(crate) const MAX_ATOMS: usize = 64;

@@ -20,7 +20,7 @@ impl<'a> Permutations<'a> {
         Self { tables, stable_aux: StableAux::new(tables), chain, reporter }
     }
 
-    /// The size of the family for the program of `tables`.
+    /// The number of permutations for the program of `tables`.
     pub fn count(tables: &RuleTables) -> u128 {
         chain_count(tables.atom_count()).into()
     }

@@ -1,21 +1,22 @@
-//! Exploring a numbered family in chunks. The family is never stored: a chunk is a range of ranks.
+//! Searches a numbered family in chunks. A chunk is a range of ranks (indices of members), so the family is never
+//! stored.
 
 use std::ops::Range;
 
 use crate::base::Statistics;
 use crate::search::{Explorer, Found, Work};
 
-/// The steps that a slice may take if every member costs the worst. Most cost far less.
+/// The number of steps between two pauses of the search, if every member has the worst-case cost. Most cost far less.
 const SLICE_STEPS: u64 = 1 << 20;
-/// A chunk is not halved below this many members, nor below this fraction of a small family.
+/// Halving never makes a chunk smaller than `GRAIN` members or, if that is less, than `1 / GRAIN` of the family.
 const GRAIN: u128 = 1 << 12;
 
-/// A numbered family of tests, each of which finds at most one model. No two find the same.
+/// A numbered family of tests, each of which finds at most one model. No two tests find the same model.
 pub(crate) trait Numbered: Send {
-    /// How many members there are: at least one.
+    /// The number of members, which is at least one.
     fn len(&self) -> u128;
 
-    /// The steps that testing one member takes, at most.
+    /// An upper bound on the steps that testing one member takes.
     fn worst_cost(&self) -> u64;
 
     /// Moves to the member with this rank.
@@ -24,11 +25,11 @@ pub(crate) trait Numbered: Send {
     /// Tests the current member and moves to the next.
     fn test_next(&mut self, found: &mut Found);
 
-    /// What testing this many members amounts to.
+    /// The statistics of a search that has tested `tested` members.
     fn statistics(tested: u64) -> Statistics;
 }
 
-/// One worker's chunk of a family.
+/// The explorer of a numbered family: one worker's range of ranks that are still to be tested.
 pub(crate) struct Chunk<F> {
     family: F,
     left: Range<u128>,
@@ -54,6 +55,7 @@ impl<F: Numbered> Chunk<F> {
 impl<F: Numbered> Explorer for Chunk<F> {
     fn start(&mut self, work: Work) {
         let Work::Ranks(ranks) = work else { unreachable!("a numbered family was given a path") };
+        debug_assert!(ranks.start <= ranks.end && ranks.end <= self.family.len());
         if !ranks.is_empty() {
             self.family.seek(ranks.start);
         }
@@ -79,6 +81,7 @@ impl<F: Numbered> Explorer for Chunk<F> {
     fn donate(&mut self) -> Option<Work> {
         self.can_halve().then(|| {
             let middle = self.left.end - self.len() / 2;
+            debug_assert!(self.left.start < middle && middle < self.left.end, "both halves must have work");
             Work::Ranks(middle..std::mem::replace(&mut self.left.end, middle))
         })
     }

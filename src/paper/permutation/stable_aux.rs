@@ -1,32 +1,32 @@
-//! The paper's `stable_aux(P, π)`: tests every suffix of a permutation for stability, in O(m) in all.
+//! The paper's `stable_aux(P, π)`: tests every suffix of a permutation for stability, in O(m) total time.
 //!
-//! As atoms leave the candidate `M`, rules only enter the reduct, so its least model `lm` only grows. One
-//! pass with a counter for each rule therefore serves all the candidates. Line numbers are the paper's.
+//! As atoms leave the candidate `M`, rules only enter the reduct, so its least model `lm` only grows. One pass with a
+//! counter for each rule therefore tests all the candidates. Line numbers refer to the paper's pseudocode.
 
 use super::family::Chain;
 use crate::base::Lists;
 use crate::paper::normal::NormalProgram;
 use crate::program::{Atom, Lit};
 
-/// The part of `stable_aux` that all workers share. The program has at most 64 atoms.
+/// The read-only tables of `stable_aux`, shared by all workers. The program must have at most 64 atoms.
 pub(crate) struct RuleTables {
     atom_count: usize,
-    /// `pos(a)` and `neg(a)`, by literal.
+    /// For each literal, the rules that have it in their body: the paper's `pos(a)` and `neg(a)`.
     occurrences: Lists<Occurrence>,
-    /// `p(C) + n(C)` at the start. Only their sum is ever tested.
+    /// For each rule `C`, the initial value of the paper's counters `p(C) + n(C)`. Only their sum is ever tested.
     body_sizes: Vec<u8>,
-    /// What the rules without a body give.
+    /// The consequences of the rules with an empty body.
     facts: Derived,
 }
 
 #[derive(Clone, Copy)]
 struct Occurrence {
     rule: u32,
-    /// `None` in a constraint.
+    /// The rule's head atom, or `None` in an integrity constraint.
     head: Option<u8>,
 }
 
-/// What the rules that have fired give.
+/// The consequences of the rules that have fired so far.
 #[derive(Clone, Copy, Default)]
 struct Derived {
     lm: u64,
@@ -42,7 +42,7 @@ impl Derived {
         }
     }
 
-    /// Whether no subset of `m` can be stable, now that this much is derived.
+    /// Whether these consequences show that no subset of the candidate `m` is stable.
     #[inline]
     fn rules_out(self, m: u64) -> bool {
         self.lm & !m != 0 || self.violates_constraint
@@ -51,6 +51,7 @@ impl Derived {
 
 impl RuleTables {
     pub fn new(program: &NormalProgram) -> Self {
+        debug_assert!(program.atom_count() <= super::MAX_ATOMS);
         let position = |head: Option<Atom>| head.map(|head| head.index() as u8);
         let occurrences = Lists::grouped(2 * program.atom_count(), || {
             program.rules().zip(0..).flat_map(|(rule, index)| {
@@ -74,9 +75,10 @@ impl RuleTables {
     }
 }
 
-/// One worker's counters.
+/// One worker's state for `stable_aux`.
 pub(super) struct StableAux<'a> {
     tables: &'a RuleTables,
+    /// For each rule, the number of body literals that are not yet satisfied.
     unmet: Box<[u8]>,
 }
 
@@ -85,26 +87,27 @@ impl<'a> StableAux<'a> {
         Self { tables, unmet: tables.body_sizes.as_slice().into() }
     }
 
-    /// The stable model among the sets that `chain` owns. There is at most one, as none contains another.
+    /// The stable model among the sets that `chain` owns. There is at most one, since the sets are nested and no stable
+    /// model of a normal program contains another.
     ///
-    /// It gives up once `lm` has an atom outside `M`, since the two only drift further apart.
+    /// The pass ends early once `lm` has an atom outside `M`, since `lm` only grows and `M` only shrinks.
     #[inline]
     pub fn run(&mut self, chain: &Chain) -> Option<u64> {
-        // Lines 1 to 3. The suffixes before the first owned one need no test, so their atoms go at once.
+        // Lines 1 to 3. Suffixes longer than the first owned set need no test, so their atoms are removed together.
         let mut m = chain.all_atoms() & !chain.matched_zeros();
         let mut derived = self.tables.facts;
         self.unmet.copy_from_slice(&self.tables.body_sizes);
         let mut leaving = chain.matched_zeros();
         let mut removable = chain.unmatched();
-        // The queue `Q` is kept as the atoms of `lm` outside `counted`.
+        // The atoms of `lm` that are not in `counted` take the place of the paper's queue `Q`.
         let mut counted = 0;
         loop {
-            // Lines 15 to 17.
+            // Lines 15 to 17: rules enter the reduct as their negated atoms leave `M`.
             while leaving != 0 && !derived.rules_out(m) {
                 self.count(Atom::new(leaving.trailing_zeros() as usize).negative(), &mut derived);
                 leaving &= leaving - 1;
             }
-            // Lines 5 to 12.
+            // Lines 5 to 12: extend the least model.
             while derived.lm != counted && !derived.rules_out(m) {
                 let head = (derived.lm ^ counted).trailing_zeros();
                 counted |= 1 << head;
@@ -113,18 +116,21 @@ impl<'a> StableAux<'a> {
             if derived.rules_out(m) {
                 return None;
             }
-            // Line 13, which also follows the last removal: the paper never tests the empty set.
+            debug_assert!(leaving == 0 && counted == derived.lm, "`lm` is not yet the least model");
+            // Line 13. Unlike in the paper, the test also follows the last removal, so that the empty set is tested
+            // too.
             if derived.lm == m {
                 return Some(m);
             }
-            // Line 14.
+            // Line 14: remove the next atom from `M`.
             leaving = 1 << removable.checked_ilog2()?;
+            debug_assert!(m & leaving != 0, "an atom leaves the candidate twice");
             removable ^= leaving;
             m ^= leaving;
         }
     }
 
-    /// Counts `lit` towards each body that has it, and fires the rules that it completes.
+    /// Marks `lit` as satisfied in each body that contains it, and fires the rules whose bodies become true.
     #[inline]
     fn count(&mut self, lit: Lit, derived: &mut Derived) {
         for &Occurrence { rule, head } in &self.tables.occurrences[lit.index()] {

@@ -43,7 +43,7 @@ fn a_chunk_can_start_anywhere_in_the_largest_families() {
     }
 }
 
-/// Saved ranks rely on this order.
+/// Checkpoints and jobs store ranks, so their order must never change.
 #[test]
 fn the_order_of_ranks_is_frozen() {
     let least_sets: Vec<u64> =

@@ -1,4 +1,5 @@
-//! What the paper's four procedures share: the residual, the test of a leaf, and the handling of sets.
+//! The code that the paper's four procedures share: maintaining the residual program `[P]_L`, testing the candidate at
+//! a leaf, and building a collection of sets of literals.
 
 use std::fmt::Debug;
 
@@ -9,25 +10,25 @@ use crate::paper::reporter::Reporter;
 use crate::program::Lit;
 use crate::search::{Collection, Complete, Found, Node, Tree};
 
-/// A procedure `complete` that looks only at `[P]_L`, and returns the collection of the first case that applies.
+/// A procedure `complete` that inspects only `[P]_L`, and returns the collection of the first case that applies.
 pub(crate) trait Cases: Send {
-    /// The names of the cases.
+    /// Identifies the case that applied, so that tests can check that every case is reached.
     type Case: Copy + Debug + Ord;
 
-    /// About how much a subtree shrinks for each literal that is assigned. It only steers the progress bar.
+    /// The estimated factor by which a subtree shrinks for each assigned literal. It affects only progress estimates.
     const BASE: f64;
 
     fn new(clauses: &Clauses) -> Self;
 
-    /// Adds to `sets` a complete collection whose sets contradict each other. `residual` is not empty.
+    /// Adds to `sets` a complete collection whose sets contradict each other. `residual` must have an open atom.
     fn complete(&mut self, residual: &Residual<'_>, sets: &mut Sets) -> Self::Case;
 }
 
-/// A collection in the making.
+/// Builds a collection of sets of literals.
 pub(crate) struct Sets {
     collection: Collection,
     set: Vec<Lit>,
-    /// By literal: whether it is in `set`.
+    /// For each literal, whether it is in `set`, the set that is being added.
     members: Vec<bool>,
 }
 
@@ -40,7 +41,7 @@ impl Sets {
         }
     }
 
-    /// Adds a set, unless it holds an atom and its negation. Repeated literals count once.
+    /// Adds a set, unless it contains an atom and its negation. Duplicate literals are dropped.
     #[inline]
     pub fn add(&mut self, lits: impl IntoIterator<Item = Lit>) {
         let Self { collection, set, members } = self;
@@ -61,19 +62,26 @@ impl Sets {
         &self.collection
     }
 
+    /// Whether the sets contradict each other pairwise. Only the first eight are compared, to bound the cost.
+    fn are_disjoint(&self) -> bool {
+        let contradict = |a: &[Lit], b: &[Lit]| a.iter().any(|&lit| b.contains(&!lit));
+        let sets = || self.collection.iter().take(8);
+        sets().enumerate().all(|(i, later)| sets().take(i).all(|earlier| contradict(earlier, later)))
+    }
+
     pub fn clear(&mut self) {
         self.collection.clear();
     }
 }
 
-/// The paper's template with the procedure `C`.
+/// One worker's state for the paper's algorithm `stable`, with `C` as the procedure `complete`.
 pub(crate) struct ByCases<'a, C> {
     cases: C,
     residual: Residual<'a>,
     unfounded: Unfounded<'a>,
     reporter: Reporter<'a>,
     sets: Sets,
-    /// The progress weight of a set of each size.
+    /// The estimated relative size of a branch, indexed by the number of literals in its set.
     weights: [f64; 32],
     effort_per_atom: u64,
     effort: u64,
@@ -96,10 +104,12 @@ impl<'a, C: Cases> ByCases<'a, C> {
         }
     }
 
-    /// Line 2 of `stable`. The counters have shown `L+` to be a supported model, so only loops are left.
+    /// Line 2 of `stable`: reports the true atoms `L+` if they form a stable model. Unless `L` is refuted, the
+    /// residual's counters have shown `L+` to be a supported model, so only unfounded sets remain to be checked.
     fn check_candidate(&mut self, found: &mut Found) {
         self.unfounded.falsify(&mut self.residual);
         if !self.residual.is_refuted() {
+            debug_assert_eq!(self.residual.open_count(), 0, "a model must assign every atom");
             self.effort += self.reporter.cost();
             self.reporter.report(found, |atom| self.residual.is_true(atom.positive()));
         }
@@ -127,6 +137,14 @@ impl<C: Cases> Complete for ByCases<'_, C> {
         self.effort += self.residual.open_count() as u64 * self.effort_per_atom + words as u64;
         self.sets.clear();
         self.cases.complete(&self.residual, &mut self.sets);
+        debug_assert!(
+            self.sets
+                .collection()
+                .iter()
+                .all(|set| { !set.is_empty() && set.iter().all(|lit| self.residual.is_open(lit.atom())) }),
+            "each branch must assign open atoms, and only those"
+        );
+        debug_assert!(self.sets.are_disjoint(), "a model could be found in two branches");
         tree.branch(self.sets.collection(), |set| self.weights[set.len().min(self.weights.len() - 1)]);
         Node::Closed
     }

@@ -1,17 +1,17 @@
-//! The core of `[P]_L`: what is left after discarding, again and again, an atom that is in no body, along
-//! with the rules that it heads.
+//! The *core* of `[P]_L`: what remains after repeatedly discarding an atom that occurs in no body, along with the rules
+//! that it heads. It is unrelated to unsatisfiable cores.
 //!
-//! Atoms outside the core follow from those inside, so only core atoms need branching on, and only they
-//! count towards the bounds. A core rule is one with a core head; it mentions core atoms only. Each core
-//! atom heads a core rule and is in the body of one. The core of a residual with an atom is never empty.
+//! The values of the core atoms determine all others, so the search branches only on core atoms, and only they count
+//! towards the bounds. A *core rule* is a rule whose head is a core atom; it mentions only core atoms. Each core atom
+//! heads a core rule and occurs in the body of one. If `[P]_L` has an open atom, its core is not empty.
 
 use super::loops::RuleId;
 use super::residual::{Clauses, Residual};
 use crate::program::{Atom, Lit};
 
-/// The space in which one worker finds cores.
+/// One worker's reusable buffers for computing the core of `[P]_L`.
 pub(super) struct CoreFinder {
-    /// For each open atom, the bodies of rules not yet discarded that have it.
+    /// For each open atom, the number of rules not yet discarded that have it in their body.
     uses: Vec<u32>,
     atoms: Vec<Atom>,
 }
@@ -21,7 +21,7 @@ impl CoreFinder {
         Self { uses: vec![0; clauses.atom_count()], atoms: Vec::new() }
     }
 
-    /// Takes time linear in the rules of the open atoms.
+    /// Computes the core of `residual`, in time linear in the size of the rules of the open atoms.
     pub fn find<'a>(&'a mut self, residual: &'a Residual<'a>) -> Core<'a> {
         let Self { uses, atoms } = self;
         let body_atoms = |head| residual.rules_for(head).flat_map(|rule| residual.body(rule)).map(Lit::atom);
@@ -36,10 +36,15 @@ impl CoreFinder {
             }
         }
         atoms.extend(residual.atoms().filter(|atom| uses[atom.index()] > 0));
+        debug_assert!(
+            atoms.iter().flat_map(|&head| body_atoms(head)).all(|atom| uses[atom.index()] > 0),
+            "a core rule mentions an atom outside the core"
+        );
         Core { residual, uses, atoms }
     }
 }
 
+/// The part of `[P]_L` that remains after repeatedly discarding the atoms that occur in no body, with their rules.
 #[derive(Clone, Copy)]
 pub(super) struct Core<'a> {
     pub residual: &'a Residual<'a>,
@@ -48,12 +53,12 @@ pub(super) struct Core<'a> {
 }
 
 impl Core<'_> {
-    /// In ascending order.
+    /// The core atoms, in ascending order.
     pub fn atoms(self) -> impl Iterator<Item = Atom> {
         self.atoms.iter().copied()
     }
 
-    /// How many core rules have the core atom `atom` in their body, under either sign.
+    /// The number of core rules that have the open `atom` in their body, with either sign. Zero outside the core.
     #[inline]
     pub fn uses(self, atom: Atom) -> usize {
         self.uses[atom.index()] as usize

@@ -1,8 +1,9 @@
-//! `complete` as smodels has it (section 8 of the paper): full lookahead, with well-founded propagation.
+//! The procedure `complete` of smodels (section 8 of the paper): full lookahead, with well-founded propagation.
 //!
-//! Both values of every open atom are tried. If one fails, the other is inferred and the trials go on, until
-//! a whole round passes without a failure. The search then splits on the atom whose weaker side assigns
-//! the most. The collection is `A(x), A(not x)`, but a path lists only `x`, as the rest follows from it.
+//! Both values of every open atom are probed. If one value fails, the other is inferred and probing continues, until a
+//! whole round passes without a failure. The search then splits on the atom `x` whose weaker value assigns the most
+//! atoms. The collection is `A(x), A(not x)`, where `A(l)` is all that propagation derives from `l`. A guiding path
+//! lists only `x` or `not x`, since the rest follows.
 
 use super::loops::RuleId;
 use super::residual::{Clauses, Residual};
@@ -12,9 +13,10 @@ use crate::paper::reporter::Reporter;
 use crate::program::{Atom, Lit};
 use crate::search::{Complete, Found, Node, Tree};
 
-/// A round of lookahead costs O(nm), so it pauses after this much effort to let the driver in.
+/// The effort after which a round of lookahead pauses, so that the worker can be stopped or give away work. A whole
+/// round costs O(nm).
 const PAUSE_EFFORT: u64 = 250_000;
-/// About how much a subtree shrinks for each atom that is assigned. It only steers the progress bar.
+/// The estimated factor by which a subtree shrinks for each assigned atom. It affects only progress estimates.
 const BASE: f64 = 1.4;
 
 pub(crate) struct Lookahead<'a> {
@@ -25,31 +27,32 @@ pub(crate) struct Lookahead<'a> {
     statistics: Statistics,
 }
 
-/// How far the trials at the current node have come.
+/// The state of the round of probing at the current node.
 #[derive(Clone, Copy, Default)]
 struct Round {
+    /// The index of the next atom to probe.
     next: usize,
-    /// How many atoms have been passed since the last failure.
-    passed: usize,
-    /// The best of those.
-    best: Option<Trial>,
+    /// The number of atoms visited since the last failed literal.
+    visited: usize,
+    /// The probe with the highest score since the last failed literal.
+    best: Option<Probe>,
 }
 
-/// How many atoms each value of an atom assigns.
+/// The result of probing an atom: the number of atoms that propagation assigns under each of its values.
 #[derive(Clone, Copy)]
-struct Trial {
+struct Probe {
     atom: Atom,
     if_true: usize,
     if_false: usize,
 }
 
-impl Trial {
+impl Probe {
     fn score(self) -> (usize, usize) {
         (self.if_true.min(self.if_false), self.if_true.max(self.if_false))
     }
 
-    /// The part of the subtree that is guessed to lie under the true value.
-    fn true_part(self) -> f64 {
+    /// The estimated fraction of the subtree in which the atom is true.
+    fn true_fraction(self) -> f64 {
         1.0 / (1.0 + BASE.powf((self.if_true as f64 - self.if_false as f64).clamp(-10.0, 10.0)))
     }
 }
@@ -60,24 +63,24 @@ impl<'a> Lookahead<'a> {
         Self { expansion, reporter, round: Round::default(), effort: 0, statistics: Statistics::default() }
     }
 
-    /// Goes on with the round. Returns whether it is over.
+    /// Continues the round of probing. Returns true if the round is finished, and false if it has only paused.
     fn look_ahead(&mut self) -> bool {
         let atoms = self.expansion.residual.clauses().atom_count();
         let pause = self.effort() + PAUSE_EFFORT;
-        while self.round.passed < atoms && !self.expansion.is_leaf() {
+        while self.round.visited < atoms && !self.expansion.is_leaf() {
             if self.effort() >= pause {
                 return false;
             }
             let atom = Atom::new(self.round.next);
             self.round.next = if atom.index() + 1 == atoms { 0 } else { atom.index() + 1 };
-            self.round.passed += 1;
+            self.round.visited += 1;
             self.effort += 2;
             if !self.expansion.residual.is_open(atom) {
                 continue;
             }
-            match self.try_both(atom) {
-                Ok(trial) if self.round.best.is_some_and(|best| best.score() >= trial.score()) => {}
-                Ok(trial) => self.round.best = Some(trial),
+            match self.probe(atom) {
+                Ok(probe) if self.round.best.is_some_and(|best| best.score() >= probe.score()) => {}
+                Ok(probe) => self.round.best = Some(probe),
                 Err(failed) => {
                     self.expansion.infer(!failed);
                     self.round = Round { next: self.round.next, ..Round::default() };
@@ -87,9 +90,9 @@ impl<'a> Lookahead<'a> {
         true
     }
 
-    fn try_both(&mut self, atom: Atom) -> Result<Trial, Lit> {
+    fn probe(&mut self, atom: Atom) -> Result<Probe, Lit> {
         let mut assigned_by = |lit| self.expansion.assigned_by(lit).ok_or(lit);
-        Ok(Trial { atom, if_true: assigned_by(atom.positive())?, if_false: assigned_by(atom.negative())? })
+        Ok(Probe { atom, if_true: assigned_by(atom.positive())?, if_false: assigned_by(atom.negative())? })
     }
 }
 
@@ -111,10 +114,12 @@ impl Complete for Lookahead<'_> {
         }
         self.statistics.nodes += 1;
         if let Some(best) = self.round.best {
+            debug_assert!(!self.expansion.is_leaf() && self.expansion.residual.is_open(best.atom));
             self.assume(&[best.atom.positive()]);
-            tree.descend(best.atom.positive(), best.true_part());
+            tree.descend(best.atom.positive(), best.true_fraction());
             return Node::Open;
         }
+        debug_assert!(self.expansion.is_leaf(), "the round has skipped an open atom");
         self.statistics.leaves += 1;
         let residual = &self.expansion.residual;
         if !residual.is_refuted() {
@@ -125,7 +130,7 @@ impl Complete for Lookahead<'_> {
     }
 
     fn effort(&self) -> u64 {
-        // Inferring backwards walks the same lists as the residual does, once more.
+        // The residual's effort counts twice, because backward inference traverses the same occurrence lists again.
         self.effort + 2 * self.expansion.residual.effort() + self.expansion.unfounded.effort()
     }
 
@@ -134,12 +139,12 @@ impl Complete for Lookahead<'_> {
     }
 }
 
-/// The function `expand` of smodels: `L` is always closed under forward and backward inference, and under
-/// the falsity of unfounded atoms.
+/// The function `expand` of smodels. It keeps `L` closed under forward and backward inference, and makes unfounded
+/// atoms false.
 struct Expansion<'a> {
     residual: Residual<'a>,
     unfounded: Unfounded<'a>,
-    /// How much of the trail has been used to infer backwards.
+    /// The length of the prefix of the trail to which backward inference has been applied.
     examined: usize,
 }
 
@@ -171,12 +176,16 @@ impl<'a> Expansion<'a> {
         self.examined = self.examined.min(self.residual.trail().len());
     }
 
-    /// The size of `A(lit)`, unless `lit` fails.
+    /// The number of atoms that assuming `lit` assigns, or `None` if that leads to a conflict. Leaves `L` unchanged.
     fn assigned_by(&mut self, lit: Lit) -> Option<usize> {
         let (depth, open) = (self.residual.depth(), self.residual.open_count());
         self.assume(lit);
         let assigned = (!self.residual.is_refuted()).then(|| open - self.residual.open_count());
         self.retract(depth);
+        debug_assert!(
+            !self.residual.is_refuted() && self.residual.open_count() == open,
+            "probing changed `L`"
+        );
         assigned
     }
 
@@ -206,7 +215,7 @@ impl<'a> Expansion<'a> {
         clauses.occurrences(!lit).iter().for_each(|&rule| self.satisfy_last_support(clauses.head(rule)));
     }
 
-    /// A true atom with one rule left needs the body of that rule.
+    /// If `head` is true and has only one rule that is not blocked, makes the body of that rule true.
     #[inline]
     fn satisfy_last_support(&mut self, head: Atom) {
         let residual = &mut self.residual;
@@ -216,7 +225,7 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    /// A rule with a false head and one open literal needs that literal false.
+    /// If `rule` has a false head and all its body literals but one are true, makes the remaining literal false.
     #[inline]
     fn falsify_last_literal(&mut self, rule: RuleId) {
         let residual = &mut self.residual;

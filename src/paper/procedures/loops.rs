@@ -8,13 +8,13 @@ use crate::program::Atom;
 pub(super) type RuleId = u32;
 
 pub(super) struct Loops {
-    /// The atoms on loops.
+    /// The atoms that lie on a positive loop, in ascending order.
     pub atoms: Vec<Atom>,
-    /// For each atom, the rules that have it in their body and their head on a loop with it.
+    /// For each atom, the rules that have it in their positive body and whose head is on a loop with it.
     pub dependants: Lists<RuleId>,
-    /// For each rule, how many atoms have it among their dependants.
+    /// For each rule, the number of its positive body atoms that are on a loop with its head. Empty in a tight program.
     pub inner_sizes: Vec<u32>,
-    /// The effort of one fixpoint.
+    /// The effort of computing the founded atoms once.
     pub cost: u64,
 }
 

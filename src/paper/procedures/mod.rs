@@ -1,4 +1,8 @@
-//! The paper's procedures `complete`, one to a file, and the simplified program `[P]_L` that they look at.
+//! The paper's procedures `complete`, one in each file, and the simplified program `[P]_L` that they inspect.
+//!
+//! Each procedure returns a complete collection, and the search makes one branch for each of its sets. The sets
+//! contradict each other, so no model is found twice. A *branching vector* such as (1, 4) lists the least number of
+//! atoms that each branch removes.
 
 mod by_cases;
 mod core;

@@ -1,8 +1,9 @@
 //! `complete` for purely negative 2-programs without dual clauses: at most 1.23651^n leaves.
 //!
-//! The paper states the bound and omits the procedure. Each core rule `a :- not b` is an arc `a -> b`, and no
-//! two arcs are opposite. Two facts make the collections complete: the neighbours of a false atom are true,
-//! and a true atom has a false out-neighbour. The vectors say how many core atoms each branch loses.
+//! The paper states the bound but omits the procedure. Each rule `a :- not b` of the [core](super::core) is an arc
+//! `a -> b`, and no two arcs are opposite. Two facts make the collections complete: the neighbours of a false atom are
+//! true, and a true atom has a false out-neighbour. The branching vectors count the core atoms that each branch
+//! removes.
 
 use std::iter::once;
 
@@ -11,12 +12,12 @@ use super::core::{Core, CoreFinder};
 use super::residual::{Clauses, Residual};
 use crate::program::{Atom, Lit};
 
-/// In the order in which they are tried.
+/// The cases of the procedure with their branching vectors, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Case {
     /// An atom has one out-arc: (3, 4).
     N1,
-    /// An atom has one in-arc: (2, 5), which fixes the base, or (3, 4).
+    /// An atom has one in-arc: (3, 4), or (2, 5), which is the worst case and determines the base 1.23651.
     N2,
     /// An atom has seven neighbours or more: (1, 8).
     N3,
@@ -54,6 +55,7 @@ impl Cases for NoDual {
     }
 }
 
+/// The core as a directed graph, with an arc `a -> b` for each rule `a :- not b`.
 #[derive(Clone, Copy)]
 struct Graph<'a>(Core<'a>);
 
@@ -70,7 +72,8 @@ impl Graph<'_> {
 
     fn one_out_arc(self, v: Atom, sets: &mut Sets) {
         let [w] = first(self.successors(v));
-        // A false `v` makes `w` true, and then its only support must be false.
+        // If `v` is false then `w` is true. If `w` has a single out-neighbour `x`, then `x` must be false to support
+        // it.
         let not_x = self.successors(w).filter(|_| self.out_degree(w) == 1).map(Atom::negative);
         sets.add(self.f(v).chain(not_x));
         sets.add(self.f(w));
@@ -79,10 +82,11 @@ impl Graph<'_> {
     fn one_in_arc(self, a: Atom, sets: &mut Sets) {
         let [v] = first(self.predecessors(a));
         if self.out_degree(v) + self.0.uses(v) >= 4 {
-            // A true `v` takes `a` out of the core.
+            // Making `v` true also removes `a` from the core.
             self.split(v, sets);
         } else {
-            // A true `u` takes `v` out of the core, and then `a`.
+            // Making `u` true also removes `v` from the core, and then `a`.
+            debug_assert_eq!((self.out_degree(v), self.0.uses(v)), (2, 1), "case N1 takes precedence");
             let [u] = first(self.predecessors(v));
             self.split(u, sets);
         }
@@ -96,7 +100,8 @@ impl Graph<'_> {
     fn two_out_arcs(self, v: Atom, sets: &mut Sets) {
         let [a, b] = first(self.successors(v));
         let (a, b) = if self.has_arc(b, a) { (b, a) } else { (a, b) };
-        // A false `v` makes `a` and `b` true, so that only `c` can support `a`.
+        debug_assert!(!self.has_arc(b, a), "the program has dual clauses");
+        // If `v` is false then `a` and `b` are true. If `a` has arcs only to `b` and `c`, then `c` must be false.
         let needs_c = self.out_degree(a) == 2 && self.has_arc(a, b);
         let not_c = self.successors(a).filter(|&c| needs_c && c != b).map(Atom::negative);
         sets.add(self.f(v).chain(not_c));
@@ -105,6 +110,7 @@ impl Graph<'_> {
     }
 
     fn three_out_arcs(self, v: Atom, sets: &mut Sets) {
+        debug_assert_eq!((self.out_degree(v), self.0.uses(v)), (3, 3), "an earlier case applies");
         let [a, b, c] = first(self.successors(v));
         sets.add(self.f(v));
         sets.add(self.f(a));
@@ -112,7 +118,7 @@ impl Graph<'_> {
         sets.add([a.positive(), b.positive()].into_iter().chain(self.f(c)));
     }
 
-    /// `F(v)`: `v` is false, and all its neighbours are true.
+    /// The set `F(v)`, which makes `v` false and all its neighbours true.
     fn f(self, v: Atom) -> impl Iterator<Item = Lit> {
         once(v.negative()).chain(self.successors(v).chain(self.predecessors(v)).map(Atom::positive))
     }

@@ -1,14 +1,15 @@
-//! The simplified program `[P]_L`, kept by counters and undone by a trail.
+//! The *residual*: the simplified program `[P]_L`, maintained with counters and restored from a trail on backtracking.
 //!
-//! A rule is in `[P]_L` while its head is open and no literal of its body is false. What is left of its body
-//! are the open literals.
+//! A rule is in `[P]_L` while its head is open (unassigned) and no literal of its body is false. Its body in `[P]_L`
+//! consists of the open literals.
 //!
-//! Facts and atoms that head no rule are assigned as soon as they arise, until none is left. This is the
-//! one-way branch S, and cases 1 and 2 of the paper. The result depends only on the set `L`, so a path
-//! need not list these literals, and the residual is empty exactly when no atom is open.
+//! Facts are made true and atoms that head no rule are made false as soon as they arise, up to a fixpoint. This covers
+//! cases 1 and 2 of the paper's procedure for 2-programs, which have a single branch. The result depends only on the
+//! set `L`, so a guiding path need not list these literals, and the residual is empty exactly when no atom is open.
 //!
-//! `[P]_L` forgets that a true atom needs support, and that a false one forbids its bodies. The counters
-//! do not: once `L` breaks either, or a constraint, it is *refuted*, and counts as inconsistent.
+//! The paper's `[P]_L` does not record that a true atom needs support, or that a false atom needs all its bodies false.
+//! The counters track both. Once `L` violates either condition or an integrity constraint, it is *refuted*, and is
+//! treated as inconsistent.
 
 use super::loops::Loops;
 pub(super) use super::loops::RuleId;
@@ -19,11 +20,11 @@ use crate::program::{Atom, Lit};
 /// A normal program with the indexes that all workers share.
 pub(crate) struct Clauses {
     program: NormalProgram,
-    /// A constraint has the head `falsum`, an extra atom that is always false.
+    /// The head of each rule. An integrity constraint has the head `falsum`, an extra atom that is always false.
     heads: Vec<Atom>,
-    /// By head.
+    /// For each atom, the rules that it heads.
     definitions: Lists<RuleId>,
-    /// By body literal.
+    /// For each literal, the rules that have it in their body.
     occurrences: Lists<RuleId>,
     loops: Loops,
 }
@@ -69,34 +70,35 @@ impl Clauses {
         &self.loops
     }
 
-    /// The literals of the program for each atom, rounded up.
+    /// The size of the program divided by its number of atoms, rounded up.
     pub(super) fn density(&self) -> usize {
         self.program.size().div_ceil(self.atom_count().max(1))
     }
 }
 
+/// The numbers of literals in one rule's body that are not true (open or false), and that are false.
 #[derive(Clone, Copy)]
 struct BodyCounts {
     not_true: u32,
     falsified: u32,
 }
 
-/// One worker's `L`, and `[P]_L`.
+/// One worker's set of assigned literals `L`, and the simplified program `[P]_L`.
 pub(crate) struct Residual<'a> {
     clauses: &'a Clauses,
-    /// By literal.
+    /// For each literal, whether it is true.
     truth: Vec<bool>,
-    /// A bit for each open atom.
+    /// The open atoms, as a bit set.
     open: Vec<u64>,
     bodies: Vec<BodyCounts>,
     /// For each atom, how many of its rules have no false literal.
     supports: Vec<u32>,
     trail: Vec<Lit>,
-    /// How much of the trail the counters reflect: all of it, unless `L` is refuted.
+    /// The length of the prefix of the trail that the counters reflect. It is the whole trail unless `L` is refuted.
     counted: usize,
     /// For each assumed literal, the length of the trail before it.
-    marks: Vec<usize>,
-    /// How many literals had been assumed when `L` was refuted.
+    level_starts: Vec<usize>,
+    /// The number of assumed literals at the time when `L` was refuted. `None` if `L` is not refuted.
     refuted_at: Option<usize>,
     effort: u64,
 }
@@ -113,7 +115,7 @@ impl<'a> Residual<'a> {
             supports: clauses.definitions.iter().map(|rules| rules.len() as u32).collect(),
             trail: Vec::new(),
             counted: 0,
-            marks: Vec::new(),
+            level_starts: Vec::new(),
             refuted_at: None,
             effort: 0,
         };
@@ -127,48 +129,51 @@ impl<'a> Residual<'a> {
                 residual.assign(atom.positive());
             }
         }
-        residual.settle();
+        residual.propagate();
         residual
     }
 
     /// Adds `lit` to `L`.
     #[inline]
     pub fn assume(&mut self, lit: Lit) {
-        self.marks.push(self.trail.len());
+        self.level_starts.push(self.trail.len());
         self.infer(lit);
     }
 
-    /// Adds a literal that follows from those assumed so far. It stays as long as they all do.
+    /// Adds a literal that follows from the current assumptions. Retracting any of them removes the literal again.
     #[inline]
     pub fn infer(&mut self, lit: Lit) {
         if !self.is_refuted() {
             self.assign(lit);
-            self.settle();
+            self.propagate();
         }
     }
 
     /// Keeps the first `len` assumed literals, and what follows from them.
     pub fn retract(&mut self, len: usize) {
-        let Some(&mark) = self.marks.get(len) else { return };
-        self.marks.truncate(len);
+        let Some(&start) = self.level_starts.get(len) else { return };
+        self.level_starts.truncate(len);
         self.refuted_at = self.refuted_at.filter(|&assumed| assumed <= len);
-        for place in (mark..self.trail.len()).rev() {
+        for place in (start..self.trail.len()).rev() {
             let lit = self.trail[place];
+            debug_assert!(self.is_true(lit) && !self.is_open(lit.atom()));
             if place < self.counted {
                 self.uncount(lit);
             }
             self.truth[lit.index()] = false;
             self.flip_open(lit.atom());
         }
-        self.trail.truncate(mark);
-        self.counted = self.counted.min(mark);
+        self.trail.truncate(start);
+        self.counted = self.counted.min(start);
+        debug_assert!(self.is_refuted() || self.counted == self.trail.len(), "propagation is incomplete");
     }
 
     #[inline]
     fn assign(&mut self, lit: Lit) {
         if self.is_true(!lit) {
-            self.refuted_at = Some(self.marks.len());
+            self.refuted_at = Some(self.level_starts.len());
         } else if !self.is_true(lit) {
+            debug_assert!(self.is_open(lit.atom()));
             self.truth[lit.index()] = true;
             self.flip_open(lit.atom());
             self.trail.push(lit);
@@ -180,7 +185,7 @@ impl<'a> Residual<'a> {
         self.open[atom.index() / 64] ^= 1 << (atom.index() % 64);
     }
 
-    fn settle(&mut self) {
+    fn propagate(&mut self) {
         while !self.is_refuted()
             && let Some(&lit) = self.trail.get(self.counted)
         {
@@ -189,7 +194,8 @@ impl<'a> Residual<'a> {
         }
     }
 
-    /// Finishes both lists even after a refutation, since `uncount` walks them whole.
+    /// Updates the counters for the true literal `lit`. Both occurrence lists are traversed to the end even after a
+    /// conflict, because `uncount` undoes them in full.
     #[inline]
     fn count(&mut self, lit: Lit) {
         let clauses = self.clauses;
@@ -197,6 +203,7 @@ impl<'a> Residual<'a> {
         self.effort += 10 + 4 * (met.len() + falsified.len()) as u64;
         for &rule in met {
             let body = &mut self.bodies[rule as usize];
+            debug_assert!(body.falsified < body.not_true, "{lit:?} is counted twice");
             body.not_true -= 1;
             if body.not_true == 0 {
                 self.assign(clauses.head(rule).positive());
@@ -231,7 +238,7 @@ impl<'a> Residual<'a> {
         self.clauses
     }
 
-    /// Whether `L` is known to agree with no stable model. The queries below mean nothing then.
+    /// Whether `L` is known to agree with no stable model. If so, queries about `[P]_L` have no meaningful result.
     #[inline]
     pub fn is_refuted(&self) -> bool {
         self.refuted_at.is_some()
@@ -239,7 +246,7 @@ impl<'a> Residual<'a> {
 
     /// How many literals have been assumed.
     pub fn depth(&self) -> usize {
-        self.marks.len()
+        self.level_starts.len()
     }
 
     /// The literals that hold, in the order in which they were assigned.
@@ -268,6 +275,7 @@ impl<'a> Residual<'a> {
     /// The atoms of `[P]_L`, in ascending order. Each heads a rule, and none is a fact.
     #[inline]
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        debug_assert!(!self.is_refuted());
         self.open.iter().enumerate().flat_map(|(place, &word)| {
             let mut rest = word;
             std::iter::from_fn(move || {
@@ -284,13 +292,13 @@ impl<'a> Residual<'a> {
         self.bodies[rule as usize].falsified > 0
     }
 
-    /// The rules for `head` that are not blocked. For an open atom, these are its rules in `[P]_L`.
+    /// The rules for `head` that have no false body literal. For an open atom, these are its rules in `[P]_L`.
     #[inline]
     pub fn rules_for(&self, head: Atom) -> impl Iterator<Item = RuleId> {
         self.clauses.definitions(head).iter().copied().filter(|&rule| !self.is_blocked(rule))
     }
 
-    /// The length of [`Self::rules_for`].
+    /// The number of rules for `head` that are not blocked.
     #[inline]
     pub fn rule_count(&self, head: Atom) -> usize {
         self.supports[head.index()] as usize
@@ -299,17 +307,19 @@ impl<'a> Residual<'a> {
     /// The rules of `[P]_L` that have the open literal `lit` in their body, with their heads.
     #[inline]
     pub fn rules_with(&self, lit: Lit) -> impl Iterator<Item = (RuleId, Atom)> {
+        debug_assert!(self.is_open(lit.atom()));
         let rules = self.clauses.occurrences(lit).iter().map(|&rule| (rule, self.clauses.head(rule)));
         rules.filter(|&(rule, head)| self.is_open(head) && !self.is_blocked(rule))
     }
 
-    /// What is left of the body of a rule that is not blocked.
+    /// The open literals in the body of `rule`, which must not be blocked.
     #[inline]
     pub fn body(&self, rule: RuleId) -> impl Iterator<Item = Lit> + Clone {
+        debug_assert!(!self.is_blocked(rule));
         self.clauses.body(rule).iter().copied().filter(|&lit| !self.is_true(lit))
     }
 
-    /// The length of [`Self::body`].
+    /// The number of literals in the body of `rule` that are not true.
     #[inline]
     pub fn body_len(&self, rule: RuleId) -> usize {
         self.bodies[rule as usize].not_true as usize

@@ -18,6 +18,7 @@ impl Cases for TProgram {
     /// For a clause `x :- β1, ..., βk`, the sets `{x}` and `A_i = {not x, β1, ..., β(i-1), not βi}`.
     fn complete(&mut self, residual: &Residual<'_>, sets: &mut Sets) {
         let clause = shortest_clause(residual);
+        debug_assert!(residual.body_len(clause) > 0, "a fact was not propagated");
         let x = residual.clauses().head(clause);
         sets.add([x.positive()]);
         for (i, beta) in residual.body(clause).enumerate() {
@@ -26,7 +27,7 @@ impl Cases for TProgram {
     }
 }
 
-/// Any clause would do, but the shortest has the fewest branches.
+/// A shortest clause of `[P]_L`. Branching on any clause is correct, but the shortest gives the fewest branches.
 fn shortest_clause(residual: &Residual<'_>) -> RuleId {
     let mut shortest = None;
     for clause in residual.atoms().flat_map(|x| residual.rules_for(x)) {

@@ -1,9 +1,10 @@
 //! `complete` for 3-programs: at most 1.705^n leaves, within the paper's 1.70711^n.
 //!
-//! The paper states the bound and omits the procedure. Only core rules are looked at. A rule `h :- l` is read
-//! as the *2-clause* `h ∨ -l`, and `k` counts the distinct ones. The *remainder* of a 3-rule `h :- l, l'` for
-//! `l` is the 2-clause `h ∨ -l'` that it becomes once `l` is true. A case that assigns few atoms pays for
-//! that by leaving 2-clauses behind, which make the next branching cheaper.
+//! The paper states the bound but omits the procedure. The cases consider only the rules of the [core](super::core). A
+//! rule `h :- l` is read as the *2-clause* `h ∨ -l`. The *remainder* of a 3-rule `h :- l, l'` for `l` is the 2-clause
+//! `h ∨ -l'` that the rule becomes once `l` is true. *Splitting* a 2-clause `p ∨ q` branches on `Split(p, q)`, which is
+//! `{p}, {-p, q}`. A case that assigns few atoms compensates by leaving 2-clauses, which make the next branching
+//! cheaper.
 
 use std::iter::once;
 
@@ -13,22 +14,22 @@ use super::loops::RuleId;
 use super::residual::{Clauses, Residual};
 use crate::program::{Atom, Lit};
 
-/// In the order in which they are tried.
+/// The cases of the procedure, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Case {
     /// An atom has both signs in 2-clauses.
     T1,
-    /// A literal is in several 2-clauses. With three, the vector (1, 4) fixes the base.
+    /// A literal is in several 2-clauses. With three, the branching vector is (1, 4), which determines the base 1.705.
     T2,
     /// There are four 2-clauses or more, and no two share an atom.
     T3,
-    /// Splitting a 2-clause makes a new one.
+    /// Splitting the first 2-clause creates a new one.
     T4,
-    /// There are one to three 2-clauses, and splitting the first makes no new one.
+    /// There are one to three 2-clauses, and splitting the first creates no new one.
     T5,
-    /// There is no 2-clause, and splitting some atom makes several.
+    /// There is no 2-clause, and branching on some atom creates at least three.
     T6,
-    /// No atom has many remainders.
+    /// There is no 2-clause, and every atom has at most three remainders.
     T7,
 }
 
@@ -36,13 +37,14 @@ pub(crate) enum Case {
 type Pair = [Lit; 2];
 
 fn pair(p: Lit, q: Lit) -> Pair {
+    debug_assert_ne!(p.atom(), q.atom());
     [p.min(q), p.max(q)]
 }
 
 pub(crate) struct ThreeProgram {
     cores: CoreFinder,
     two_clauses: TwoClauses,
-    /// The sets of T7 for one body, and those for the next step of their construction.
+    /// Buffers for case T7: the sets for one body, and the sets of the next step of their construction.
     supports: [Vec<SmallSet>; 2],
 }
 
@@ -97,7 +99,7 @@ impl Cases for ThreeProgram {
     }
 }
 
-/// Adds each union of one set from `Split(p, q) = {p}, {-p, q}` for each of the 2-clauses.
+/// Splits all of `two_clauses` at once: adds every union of one set from each `Split(p, q) = {p}, {-p, q}`.
 fn split_all(two_clauses: &[Pair], sets: &mut Sets) {
     for sides in 0..1usize << two_clauses.len() {
         sets.add(two_clauses.iter().enumerate().flat_map(|(place, &[p, q])| {
@@ -106,7 +108,7 @@ fn split_all(two_clauses: &[Pair], sets: &mut Sets) {
     }
 }
 
-/// The test of T4, for `Split(p, q)`.
+/// The condition of case T4: whether a branch of `Split(p, q)` creates a 2-clause that is not in `two_clauses`.
 fn yields_new_two_clause(core: Core<'_>, [p, q]: Pair, two_clauses: &[Pair]) -> bool {
     let is_new = |remainder: &Pair| !two_clauses.contains(remainder);
     let avoids_q = |remainder: &Pair| remainder.iter().all(|lit| lit.atom() != q.atom());
@@ -114,9 +116,10 @@ fn yields_new_two_clause(core: Core<'_>, [p, q]: Pair, two_clauses: &[Pair]) -> 
         || remainders(core, !p).any(|remainder| avoids_q(&remainder) && is_new(&remainder))
 }
 
-/// The test of T6.
+/// The condition of case T6: whether the two literals of `z` have four remainders in total, or three with at least one
+/// for each literal.
 fn has_many_remainders(core: Core<'_>, z: Atom) -> bool {
-    // The function `e`, which need not count beyond 4.
+    // Counts the distinct remainders for a literal, up to 4.
     let e = |lit: Lit| {
         let mut distinct = [[lit; 2]; 4];
         let mut count = 0;
@@ -135,15 +138,17 @@ fn has_many_remainders(core: Core<'_>, z: Atom) -> bool {
     if_true + if_false >= if if_true > 0 && if_false > 0 { 3 } else { 4 }
 }
 
-/// The remainders for `lit` of the core's 3-rules. They may repeat.
+/// The 2-clauses that the core's 3-rules become once `lit` is true, possibly with duplicates.
 fn remainders(core: Core<'_>, lit: Lit) -> impl Iterator<Item = Pair> {
     core.rules_with(lit).filter_map(move |(rule, head)| {
+        debug_assert!(core.residual.body_len(rule) <= 2, "not a 3-program");
         let other = core.residual.body(rule).find(|&other| other != lit)?;
         Some(pair(head.positive(), !other))
     })
 }
 
-/// A set of T7. There `z` heads at most three rules, so it holds `z` and at most six literals more.
+/// A set of literals for case T7. The atom `z` of that case heads at most three rules, so a set has `z` and at most six
+/// other literals.
 #[derive(Clone, Copy)]
 struct SmallSet {
     lits: [Lit; 7],
@@ -166,13 +171,14 @@ impl SmallSet {
     }
 }
 
-/// T7: `z` is false, or it is true and `B_i` is the first of its bodies that holds.
+/// Case T7: either `z` is false, or `z` is true and its `i`-th body is the first that holds, for some `i`.
 fn split_by_first_true_body(
     residual: &Residual<'_>,
     z: Atom,
     [current, next]: &mut [Vec<SmallSet>; 2],
     sets: &mut Sets,
 ) {
+    debug_assert!((1..=3).contains(&residual.rule_count(z)), "with more rules, case T6 would apply");
     let body = |rule: RuleId| -> Pair {
         let mut lits = residual.body(rule);
         std::array::from_fn(|_| lits.next().expect("the core has no 2-clause"))
@@ -197,14 +203,14 @@ fn split_by_first_true_body(
 /// The distinct 2-clauses of the core.
 struct TwoClauses {
     all: Vec<Pair>,
-    /// By literal.
+    /// For each literal, a summary of the 2-clauses that contain it.
     partners: Vec<Partners>,
 }
 
 #[derive(Clone, Copy)]
 struct Partners {
     count: u32,
-    /// The literal that this one was last paired with, which shows a repeat.
+    /// The lower literal of the last 2-clause in which this literal was the higher one. It detects duplicates.
     last: Option<Lit>,
 }
 
@@ -213,7 +219,8 @@ impl Partners {
 }
 
 impl TwoClauses {
-    /// Finds each 2-clause from its lower literal, so that its repeats come together. Takes linear time.
+    /// Collects the distinct 2-clauses of `core` in linear time. Each is found from its lower literal, so that all its
+    /// duplicates are found while that literal is being processed.
     fn collect(&mut self, core: Core<'_>) {
         let Self { all, partners } = self;
         all.drain(..).flatten().for_each(|lit| partners[lit.index()] = Partners::NONE);
@@ -240,7 +247,7 @@ impl TwoClauses {
         self.partners[lit.index()].count
     }
 
-    /// Each `q` with a 2-clause `p ∨ q`.
+    /// The literals `q` for which `p ∨ q` is a 2-clause.
     fn partners(&self, p: Lit) -> impl Iterator<Item = Lit> {
         self.all
             .iter()

@@ -1,6 +1,6 @@
 //! `complete` for 2-programs (section 5 of the paper): at most 3^(n/3) leaves.
 //!
-//! Cases 1 and 2, a fact and an atom that heads no clause, never get here: [`Residual`] applies them.
+//! Cases 1 and 2 (a fact, and an atom that heads no clause) never arise here, because [`Residual`] propagates them.
 
 use std::iter::once;
 
@@ -8,37 +8,37 @@ use super::by_cases::{Cases, Sets};
 use super::residual::{Clauses, Residual};
 use crate::program::Atom;
 
-/// In the order in which they are tried.
+/// The paper's cases 3 to 6b, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Case {
-    /// `x :- y`, and `x :- not y` or `y :- not x`.
+    /// Some atom `x` has the clause `x :- y`, and there is also `x :- not y` or `y :- not x`.
     Three,
-    /// `x :- y` and `y :- x`.
+    /// Two atoms have the clauses `x :- y` and `y :- x`.
     Four,
-    /// `x` has one neighbour, and `x :- y`.
+    /// Some atom `x` has a single neighbour `y`, and the clause `x :- y`.
     FiveA,
-    /// `x` has one neighbour, and `x :- not y`.
+    /// Some atom `x` has a single neighbour `y`, and the clause `x :- not y`.
     FiveB,
-    /// `w` is in a positive body, or has three neighbours or more.
+    /// Some atom `w` occurs in a positive body, or has three neighbours or more.
     SixA,
     /// The clauses are purely negative and form cycles.
     SixB,
 }
 
-/// The neighbours of an atom `w`, under the names of case 6.
+/// The neighbours of an atom `w` (the atoms that share a clause with it), named as in case 6 of the paper.
 #[derive(Default)]
 struct Neighbours {
-    /// Each `x` with `w :- not x` or `x :- not w`, once.
+    /// The atoms `x` with a clause `w :- not x` or `x :- not w`, without duplicates.
     x: Vec<Atom>,
-    /// Each `y` with `y :- w`.
+    /// The atoms `y` with a clause `y :- w`.
     y: Vec<Atom>,
-    /// Each `z` with `w :- z`.
+    /// The atoms `z` with a clause `w :- z`.
     z: Vec<Atom>,
 }
 
 pub(crate) struct TwoProgram {
     neighbours: Neighbours,
-    /// The atoms of `x` bear the current stamp, and those of `y` the next.
+    /// For each atom, `stamp` if it is in `neighbours.x`, and `stamp + 1` if it is in `neighbours.y`.
     stamps: Vec<u64>,
     stamp: u64,
 }
@@ -81,7 +81,7 @@ impl Cases for TwoProgram {
                 let (u_prime, v_prime) = (other_neighbour(residual, u, w), other_neighbour(residual, v, w));
                 sets.add([w.negative(), u.positive(), v.positive()]);
                 sets.add([u.negative(), w.positive(), u_prime.positive()]);
-                // The paper lacks `u`, so that on a cycle longer than 3 this set overlaps the second.
+                // The paper's third set lacks `u`, and so overlaps the second on a cycle of more than 3 atoms.
                 sets.add([v.negative(), w.positive(), v_prime.positive(), u.positive()]);
             }
         }
@@ -106,6 +106,7 @@ impl TwoProgram {
             x.push(head);
         }
         for clause in residual.rules_for(w) {
+            debug_assert_eq!(residual.clauses().body(clause).len(), 1, "not a 2-program");
             let lit = residual.clauses().body(clause)[0];
             if lit.is_positive() {
                 z.push(lit.atom());
@@ -115,9 +116,10 @@ impl TwoProgram {
         }
     }
 
-    /// The first case that the atom last looked at falls under, and the neighbour that the case names.
+    /// The first case that applies to the atom last passed to `find_neighbours`, and the neighbour that the case uses.
     ///
-    /// An atom in both `x` and `y` is miscounted here. But it falls under case 3 itself, which comes first.
+    /// A neighbour that is in both `x` and `y` is counted twice. That is harmless: case 3 applies to that neighbour,
+    /// and takes precedence.
     #[inline]
     fn first_case(&self) -> (Case, Atom) {
         let Neighbours { x, y, z } = &self.neighbours;
@@ -128,7 +130,7 @@ impl TwoProgram {
         if let Some(neighbour) = z_with(self.stamp + 1) {
             return (Case::Four, neighbour);
         }
-        // The atom heads a clause, so `p + r >= 1`.
+        // The atom heads a clause, so `x` or `z` is not empty.
         let neighbour = *x.first().or(z.first()).expect("each open atom heads a clause");
         let case = match (x.len(), y.len(), z.len()) {
             (0, 0, 1) => Case::FiveA,
@@ -143,6 +145,7 @@ impl TwoProgram {
 /// In subcase 6b, the neighbour of `atom` that is not `known`.
 #[inline]
 fn other_neighbour(residual: &Residual<'_>, atom: Atom, known: Atom) -> Atom {
+    debug_assert!(residual.rules_with(atom.positive()).next().is_none(), "subcase 6a takes precedence");
     let in_bodies = residual.rules_for(atom).map(|clause| residual.clauses().body(clause)[0].atom());
     let in_heads = residual.rules_with(atom.negative()).map(|(_, head)| head);
     in_bodies.chain(in_heads).find(|&other| other != known).expect("each atom has two neighbours")

@@ -1,15 +1,15 @@
-//! Unfounded atoms of a normal program, by a fresh least fixpoint over its positive loops.
+//! Finds the unfounded atoms of a normal program, by recomputing a least fixpoint over its positive loops on each call.
 //!
-//! Outside loops an atom is unfounded only when all its rules are blocked, which [`Residual`] sees by itself.
+//! An atom outside loops is unfounded only when all its rules have a false body, which [`Residual`] detects itself.
 
 use super::loops::Loops;
 use super::residual::Residual;
 use crate::program::{Atom, Lit};
 
-/// One worker's fixpoint.
+/// One worker's buffers for computing the founded atoms.
 pub(super) struct Unfounded<'a> {
     loops: &'a Loops,
-    /// For each rule, the atoms of its loop that it still waits for.
+    /// For each rule, the number of positive body atoms on its head's loop that are not yet founded.
     waiting: Vec<u32>,
     founded: Vec<bool>,
     queue: Vec<Atom>,

@@ -1,6 +1,6 @@
 //! The numbers of models that the paper gives for its families.
 
-use super::{PLANNED, count};
+use super::{PAPER_ALGORITHMS, count};
 use crate::paper::algorithm::Algorithm;
 use crate::paper::analysis::Analysis;
 use crate::paper::family::{Family, FamilyError};
@@ -10,7 +10,7 @@ fn binomial(n: usize, k: usize) -> u64 {
     (0..k as u64).fold(1, |binomial, i| binomial * (n as u64 - i) / (i + 1))
 }
 
-/// Runs each algorithm that takes the program and is quick on it. `expected` must be among them.
+/// Checks the count of each algorithm that accepts the program and is fast on it. `expected` must be among them.
 fn assert_models(family: Family, models: u64, expected: Algorithm) {
     let program = family.program().unwrap();
     let mut ran = Vec::new();
@@ -67,7 +67,7 @@ fn s6_has_the_three_models_of_the_paper() {
         stable_models(&program).iter().map(|model| shown_texts(&program, model).join(" ")).collect();
     models.sort();
     assert_eq!(models, ["a1 a2 a4 a5", "a1 a3 a4 a6", "a2 a3 a5 a6"]);
-    PLANNED.iter().for_each(|&algorithm| assert_models(Family::S6 { copies: 1 }, 3, algorithm));
+    PAPER_ALGORITHMS.iter().for_each(|&algorithm| assert_models(Family::S6 { copies: 1 }, 3, algorithm));
     (2..=7)
         .for_each(|copies| assert_models(Family::S6 { copies }, 3u64.pow(copies as u32), Algorithm::NoDual));
 }

@@ -1,4 +1,4 @@
-//! Looks for programs with many leaves, by hill climbing from random ones. It takes a minute or two:
+//! Searches for programs with many leaves, by hill climbing from random programs. The run takes a minute or two:
 //!
 //!     cargo test --release --lib experiments::hill_climbing -- --ignored --nocapture
 
@@ -18,7 +18,7 @@ struct Target {
     algorithm: Algorithm,
     class: Algorithm,
     width: usize,
-    /// The base that no program should beat.
+    /// The base `b` of the bound `b^n` on the leaves, which no program should exceed.
     base: f64,
 }
 
@@ -29,7 +29,7 @@ impl Target {
         is_in_class.then(|| count(&program, self.algorithm).1.leaves)
     }
 
-    /// Adds a rule, drops one, or both. Purely negative rules may come with their rotations.
+    /// Adds a rule, drops one, or both. A purely negative rule may be added once with each of its atoms as the head.
     fn mutate(&self, rng: &mut Rng, atoms: usize, clauses: &mut Vec<Clause>) {
         let kind = rng.u8(..3);
         if kind != 0 && !clauses.is_empty() {
@@ -50,7 +50,8 @@ impl Target {
         }
     }
 
-    /// Takes every step that loses nothing, and early on some that lose a leaf, to get off a plateau.
+    /// Accepts every mutation that keeps the number of leaves or raises it. Early on, it also accepts some that lose
+    /// one leaf, to escape a plateau.
     fn climb(&self, rng: &mut Rng, atoms: usize) -> (u64, Vec<Clause>) {
         let mut current = (1, Vec::new());
         let mut best = current.clone();

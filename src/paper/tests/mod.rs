@@ -1,4 +1,4 @@
-//! The paper's algorithms as a whole: their models, their bounds, and what they refuse.
+//! End-to-end tests of the paper's algorithms: their models, their bounds, and the programs that they reject.
 
 mod analysis;
 mod counts;
@@ -16,7 +16,7 @@ use crate::program::{Program, View};
 use crate::search::Found;
 
 /// Every algorithm that has a [`SearchSpace`].
-const PLANNED: &[Algorithm] = Algorithm::ALL.split_at(1).1;
+const PAPER_ALGORITHMS: &[Algorithm] = Algorithm::ALL.split_at(1).1;
 
 fn parse(text: &str) -> Program {
     Loader::new().reader("test", text.as_bytes()).load().unwrap()

@@ -1,8 +1,8 @@
-//! Each algorithm gives brute force's set, each model once, however its work is cut up.
+//! Each algorithm finds the same models as brute force, each exactly once, however its work is divided.
 
 use fastrand::Rng;
 
-use super::{PLANNED, count};
+use super::{PAPER_ALGORITHMS, count};
 use crate::paper::algorithm::Algorithm;
 use crate::paper::analysis::Analysis;
 use crate::paper::space::SearchSpace;
@@ -10,7 +10,7 @@ use crate::program::{Atom, Program, View};
 use crate::search::{Found, Work};
 use crate::testing::{Features, random_in_class, random_program, seeds, stable_models};
 
-/// The models, sorted, as two workers find them that donate, stop and resume at random.
+/// The sorted models found by two workers that donate work, stop and resume at random.
 fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rng) -> Vec<Vec<bool>> {
     let view = View::new(program, program.atoms().collect());
     let space = SearchSpace::new(program, algorithm).unwrap();
@@ -49,7 +49,7 @@ fn models_when_interrupted(program: &Program, algorithm: Algorithm, rng: &mut Rn
     models
 }
 
-/// Holds each algorithm that takes `program` to the oracle and to its guarantee. Returns those algorithms.
+/// Checks each algorithm that accepts `program` against brute force and against its bound. Returns those algorithms.
 fn check(program: &Program, seed: u64) -> Vec<Algorithm> {
     let expected = Vec::from_iter(stable_models(program));
     let analysis = Analysis::of(program);
@@ -101,14 +101,14 @@ fn each_algorithm_is_right_on_the_whole_language() {
         let features = Features { atoms: 3 + seed as usize % 7, head_cycles: seed % 5 == 0, ..Features::ALL };
         checked.extend(check(&random_program(&mut Rng::with_seed(seed), &features), seed));
     }
-    for algorithm in PLANNED.iter().filter(|&&algorithm| algorithm != Algorithm::NoDual) {
+    for algorithm in PAPER_ALGORITHMS.iter().filter(|&&algorithm| algorithm != Algorithm::NoDual) {
         assert!(checked.iter().filter(|&other| other == algorithm).count() > 50, "{algorithm} hardly ran");
     }
 }
 
 #[test]
 fn the_empty_set_and_the_empty_program_are_tested() {
-    assert_eq!(check(&Program::new(), 0), PLANNED);
+    assert_eq!(check(&Program::new(), 0), PAPER_ALGORITHMS);
     assert!(check(&super::parse("a :- b. b :- a."), 0).contains(&Algorithm::Permutation));
 }
 

@@ -1,4 +1,4 @@
-//! A program outside a class is refused with the rule to blame and an algorithm that would do.
+//! A program outside an algorithm's class is rejected. The error names the offending rule and a suitable algorithm.
 
 use super::parse;
 use crate::paper::algorithm::Algorithm;

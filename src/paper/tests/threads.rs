@@ -1,4 +1,5 @@
-//! Under the real driver, each algorithm gives brute force's set, each model once, at any number of threads.
+//! Under the parallel driver, each algorithm finds the same models as brute force, each exactly once, on any number of
+//! threads.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -6,7 +7,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::PLANNED;
+use super::PAPER_ALGORITHMS;
 use crate::api::{Optimization, Search};
 use crate::paper::algorithm::Algorithm;
 use crate::paper::analysis::Analysis;
@@ -14,7 +15,7 @@ use crate::program::Program;
 use crate::search::parallel::{Spawn, new_pool};
 use crate::testing::{Features, random_in_class, random_program, seeds, stable_models};
 
-/// Holds each of `algorithms` to the oracle on each program that it takes and can finish quickly.
+/// Checks each of `algorithms` against brute force, on each program that it accepts and can finish quickly.
 fn check(algorithms: &[Algorithm], programs: impl Iterator<Item = Program>) {
     let pools = [1, 2, 16].map(|threads| Arc::new(new_pool(std::num::NonZeroUsize::new(threads)).unwrap()));
     let mut shared = 0;
@@ -41,7 +42,7 @@ fn check(algorithms: &[Algorithm], programs: impl Iterator<Item = Program>) {
                 leaves.push(statistics.leaves);
                 shared += usize::from(statistics.tasks > 1);
             }
-            // Lookahead's choice can depend on the order in which it met the failed literals.
+            // The atom that lookahead branches on can depend on the order in which it found the failed literals.
             assert!(
                 algorithm == Algorithm::Lookahead || leaves.iter().all(|&n| n == leaves[0]),
                 "{leaves:?}"
@@ -63,5 +64,5 @@ fn each_branching_algorithm_on_its_class() {
 #[test]
 fn every_algorithm_on_the_whole_language() {
     let features = Features { atoms: 7, head_cycles: false, projection: false, ..Features::ALL };
-    check(PLANNED, seeds(60).map(|seed| random_program(&mut Rng::with_seed(seed), &features)));
+    check(PAPER_ALGORITHMS, seeds(60).map(|seed| random_program(&mut Rng::with_seed(seed), &features)));
 }
