@@ -10,7 +10,7 @@ pub(crate) fn set_bit(words: &mut [u64], place: usize) {
     words[place / 64] |= 1 << (place % 64);
 }
 
-/// The places of the ones of `mask`, which is word number `word` of its set, lowest first.
+/// The members of a set that `mask`, its word with index `word`, contains, lowest first.
 #[inline(always)]
 pub(crate) fn ones(word: usize, mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

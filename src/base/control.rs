@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::forecast::Forecast;
 
-/// How often a thread that only waits looks whether it has to stop.
+/// The interval at which a waiting thread checks whether it has to stop.
 pub(crate) const POLL: Duration = Duration::from_millis(10);
 /// Work that takes less than this is finished even after a stop, so that nothing is lost or left behind.
 const GRACE: Duration = Duration::from_millis(200);
@@ -21,11 +21,11 @@ const GRACE: Duration = Duration::from_millis(200);
 pub enum Outcome {
     /// Nothing is left to search.
     Complete,
-    /// It has found as many models as were asked for.
+    /// The search has found as many models as were asked for.
     Limit,
-    /// It was cancelled, or the taker of its models wanted no more.
+    /// The search was cancelled, or the consumer of its models wanted no more.
     Cancelled,
-    /// Its time ran out.
+    /// The search reached its time limit.
     TimeLimit,
 }
 
@@ -36,7 +36,7 @@ impl Outcome {
     }
 }
 
-/// What a search is busy with.
+/// The stages of a search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
@@ -47,27 +47,27 @@ pub enum Stage {
     Optimizing,
     /// Listing, counting or compiling models, or narrowing down consequences.
     Searching,
-    /// Drawing samples. The models of the progress are those drawn so far.
+    /// Drawing samples. [`Progress::models`] counts the samples drawn so far.
     Sampling,
 }
 
-/// How far a search has come.
+/// The progress of a search.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// What the search is busy with.
+    /// The current stage of the search.
     pub stage: Stage,
-    /// The models so far, with those of earlier runs from the same checkpoint.
+    /// The number of models found so far, including those of earlier runs from the same checkpoint.
     pub models: BigUint,
     /// The share of this stage that is done, from 0 to 1. For the branching algorithms it is an estimate.
     pub share: f64,
     /// The least cost so far, highest priority first.
     pub costs: Option<Vec<i64>>,
-    /// While optimising, a cost that no model is below, compared by priority.
+    /// While optimising, a lower bound on the cost of every model, compared lexicographically by priority.
     pub lower_bound: Option<Vec<i64>>,
-    /// While narrowing down consequences, how many shown atoms may still go either way.
+    /// While computing consequences, the number of shown atoms that are still undecided.
     pub undecided: Option<u64>,
-    /// While [`Algorithm::Auto`](crate::Algorithm::Auto) lists without a limit, what the rest will take.
+    /// An estimate of the remaining work, while [`Algorithm::Auto`](crate::Algorithm::Auto) lists without a limit.
     pub forecast: Option<Forecast>,
 }
 
@@ -86,9 +86,9 @@ pub struct Progress {
 #[derive(Clone, Debug)]
 pub struct Control {
     state: Arc<State>,
-    /// When [`Control::cancel`] was called on a [`Control::child`], which leaves its parent alone.
+    /// For a [`Control::child`], why and when it was stopped on its own. Such a stop does not affect the parent.
     own_stop: Option<Arc<OnceLock<(Outcome, Instant)>>>,
-    /// When a child stops by itself.
+    /// The time at which a handle from [`Control::child_for`] stops on its own.
     own_deadline: Option<Instant>,
 }
 
@@ -128,7 +128,8 @@ impl Control {
         Self { state: Arc::new(state), own_stop: None, own_deadline: None }
     }
 
-    /// A handle that stops when this one does and shares its progress, but can be cancelled by itself.
+    /// A handle that shares the progress, the time limit and the cancellation of the root handle. Cancelling the child
+    /// stops only the child and its clones.
     pub(crate) fn child(&self) -> Self {
         Self { state: self.state.clone(), own_stop: Some(Arc::default()), own_deadline: None }
     }
@@ -138,7 +139,7 @@ impl Control {
         Self { own_deadline: Instant::now().checked_add(limit), ..self.child() }
     }
 
-    /// Asks the search to stop on a whole model, which takes it a few milliseconds. This cannot be undone.
+    /// Asks the search to stop between two models, which takes a few milliseconds. This cannot be undone.
     pub fn cancel(&self) {
         self.own_stop
             .as_deref()
@@ -148,6 +149,10 @@ impl Control {
 
     /// Why the search has to stop, if it has to.
     pub fn stopped(&self) -> Option<Outcome> {
+        debug_assert!(
+            self.own_deadline.is_none() || self.own_stop.is_some(),
+            "only a child has its own deadline"
+        );
         if self.state.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
             self.state.stop.get_or_init(|| (Outcome::TimeLimit, Instant::now()));
         } else if let (Some(stop), Some(deadline)) = (&self.own_stop, self.own_deadline)
@@ -158,7 +163,7 @@ impl Control {
         self.stop().map(|&(outcome, _)| outcome)
     }
 
-    /// How far the search had come a few milliseconds ago.
+    /// The progress of the search as of a few milliseconds ago.
     pub fn progress(&self) -> Progress {
         self.state.progress.lock().clone()
     }
@@ -167,7 +172,7 @@ impl Control {
         self.state.stop.get().or_else(|| self.own_stop.as_ref()?.get())
     }
 
-    /// Like [`Self::stopped`], without a look at the clock.
+    /// Whether a stop has been recorded. Unlike [`Self::stopped`], this does not read the clock.
     pub(crate) fn has_stopped(&self) -> bool {
         self.stop().is_some()
     }
@@ -177,7 +182,7 @@ impl Control {
         self.state.created.elapsed()
     }
 
-    /// The time until its limit, if it has one.
+    /// The time until the time limit, if there is one.
     pub(crate) fn time_left(&self) -> Option<Duration> {
         self.state.time_limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }
@@ -186,9 +191,9 @@ impl Control {
         self.stop().map_or(Duration::ZERO, |(_, since)| since.elapsed())
     }
 
-    /// The result of `work`, or `None` soon after the search has to stop. The work runs on a thread of its own,
-    /// which is then left to end at its next look at the handle: one pass over a huge program takes too long to wait
-    /// for.
+    /// The result of `work`, or `None` soon after the search has to stop. One pass over a huge program takes too long
+    /// to wait for, so the work runs on its own thread. After a stop, that thread is detached, and ends when it next
+    /// checks the handle.
     pub(crate) fn unless_stopped<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Self) -> Option<T> + Send + 'static,
@@ -198,12 +203,12 @@ impl Control {
         }
         let started = Instant::now();
         let (work, (alive, ended)) = (Arc::new(Mutex::new(Some(work))), channel::bounded::<()>(0));
-        let (control, apart) = (self.clone(), work.clone());
+        let (control, shared_work) = (self.clone(), work.clone());
         let spawned = thread::Builder::new().name("stablemate-prepare".into()).spawn(move || {
             let _alive = alive;
-            apart.lock().take()?(&control)
+            shared_work.lock().take()?(&control)
         });
-        // Without a thread to spare, a stop waits for the pass.
+        // If no thread can be spawned, the work runs here, and a stop has to wait for it.
         let Ok(thread) = spawned else { return work.lock().take()?(self) };
         while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
             if self.stopped().is_some() && started.elapsed() >= GRACE {
@@ -213,7 +218,7 @@ impl Control {
         thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
 
-    /// Whether the search has had to stop for so long that work in hand should be given up.
+    /// Whether the stop was requested so long ago that work in progress should be abandoned.
     pub(crate) fn is_overdue(&self) -> bool {
         self.stopped_for() >= GRACE
     }
@@ -234,19 +239,19 @@ impl Default for Control {
     }
 }
 
-/// The results of both, side by side if they `may_overlap` and there is a thread to be had.
+/// Runs both closures and returns their results. They run in parallel if `may_overlap` and a thread can be spawned.
 pub(crate) fn join<A, B: Send>(
     may_overlap: bool,
-    here: impl FnOnce() -> A,
-    apart: impl Fn() -> B + Sync,
+    on_this_thread: impl FnOnce() -> A,
+    on_helper: impl Fn() -> B + Sync,
 ) -> (A, B) {
     thread::scope(|scope| {
         let spawn =
-            || thread::Builder::new().name("stablemate-prepare".into()).spawn_scoped(scope, &apart).ok();
-        let (helper, first) = (may_overlap.then(spawn).flatten(), here());
+            || thread::Builder::new().name("stablemate-prepare".into()).spawn_scoped(scope, &on_helper).ok();
+        let (helper, first) = (may_overlap.then(spawn).flatten(), on_this_thread());
         let joined = |helper: thread::ScopedJoinHandle<'_, B>| {
             helper.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
         };
-        (first, helper.map_or_else(&apart, joined))
+        (first, helper.map_or_else(&on_helper, joined))
     })
 }

@@ -1,11 +1,11 @@
-//! Telling whether two names lead to one file, and which files are inputs.
+//! Detects whether two paths name the same file, and records which files are inputs.
 
 use std::fs::{File, Metadata};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-/// The regular files that something was read from, by their absolute paths.
+/// The absolute paths of the regular files that an input was read from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Sources(Vec<PathBuf>);
 

@@ -19,7 +19,8 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T: Copy> Lists<T> {
-    /// Sorts `(key, item)` pairs into `keys` lists, keeping their order. `pairs` is walked twice.
+    /// Sorts `(key, item)` pairs into `keys` lists, keeping their order. `pairs` is called twice, and must yield the
+    /// same both times.
     pub fn grouped<I: Iterator<Item = (usize, T)>>(keys: usize, pairs: impl Fn() -> I) -> Self {
         let mut starts = vec![0u32; keys + 2];
         let mut filler = None;
@@ -35,6 +36,10 @@ impl<T: Copy> Lists<T> {
             items[starts[key + 1] as usize] = item;
             starts[key + 1] += 1;
         });
+        debug_assert!(
+            starts.is_sorted() && starts[keys] as usize == items.len(),
+            "`pairs` changed between calls"
+        );
         starts.pop();
         Self { starts, items }
     }
@@ -60,7 +65,7 @@ impl<T: Copy> Lists<T> {
         &mut self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
     }
 
-    /// Appends empty lists until there are `len`, unless there are no lists at all.
+    /// Appends empty lists until there are `len`. Does nothing if there are no lists at all.
     pub fn pad(&mut self, len: usize) {
         if !self.is_empty() {
             self.starts.resize(len + 1, self.items.len() as u32);

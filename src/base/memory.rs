@@ -4,10 +4,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-/// More seldom pays by default, and a shared machine has other users.
+/// The cap on the default memory budget. More memory rarely helps, and a shared machine has other users.
 const MOST_BY_DEFAULT: u64 = 2 << 30;
 
-/// The lesser of the machine's memory and the cgroup's limit. Reading them takes as long as a tiny count.
+/// The lesser of the machine's memory and the cgroup's limit. It is cached, since reading them takes as long as
+/// counting a tiny program.
 static SYSTEM_LIMIT: LazyLock<Option<u64>> = LazyLock::new(|| {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits =
@@ -31,7 +32,7 @@ fn by_default() -> u64 {
 #[cfg(target_os = "linux")]
 fn left_by_rlimits(threads: usize) -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
-    /// A worker's stack, memo and solver, for a small program.
+    /// The memory for a worker's stack, memo and solver, on a small program.
     const THREAD_BYTES: u64 = 8 << 20;
     let taken = |key| proc_bytes("/proc/self/status", key).unwrap_or(0) + threads as u64 * THREAD_BYTES;
     let left = |(resource, key)| Some(getrlimit(resource).current?.saturating_sub(taken(key)));
@@ -56,7 +57,7 @@ fn cgroup_limit(groups: &str, root: &Path) -> Option<u64> {
     files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
 }
 
-/// Slurm gives mebibytes, and 0 for all of a node's memory.
+/// The bytes of memory that Slurm grants. Its variables are in mebibytes, and 0 stands for all of a node's memory.
 fn slurm_limit(variable: impl Fn(&str) -> Option<String>) -> Option<u64> {
     let number = |name| variable(name)?.trim().parse().ok().filter(|&number: &u64| number > 0);
     let cpus = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE")).unwrap_or(1);

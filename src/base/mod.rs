@@ -1,5 +1,5 @@
-//! What every other module builds on: stopping and watching, numbers, vectors, the resources that the process was granted,
-//! and the tables of parameters and statistics.
+//! Utilities for all other modules: cancellation and progress, big numbers, SIMD vectors, the resources that the
+//! process was granted, and the tables of parameters and statistics.
 
 mod bits;
 mod control;

@@ -1,9 +1,10 @@
-//! The one table of tuning parameters. None of them changes a set of models.
+//! The table of all tuning parameters. No parameter changes the set of models.
 //!
-//! A row has a reason, a name, a default and the range that is allowed. The ends of a range switch its technique
-//! off, or make it fire all the time. The hidden option `--tune` sets rows, and tests draw them at random.
+//! A row has a description, a name, a default and an allowed range. `--tune help` prints the description with its row
+//! only, so it must not refer to a neighbouring row. The ends of a range disable a technique or make it run all the
+//! time. The hidden option `--tune` sets rows, and tests draw them at random.
 //!
-//! Time is *effort*: a count of steps of about a nanosecond each, so that no choice depends on the clock.
+//! Time is measured in *effort*: a count of steps of about a nanosecond each, so that no choice depends on the clock.
 
 use std::fmt::{Display, Write};
 use std::ops::RangeInclusive;
@@ -35,339 +36,431 @@ macro_rules! table {
 }
 
 table! {
-    /// What decides how the program is prepared and searched.
+    /// The settings that control preprocessing and search.
     Parameters {
-        /// A slice ends after this effort. Stops, handovers and checkpoints wait for that.
+        /// The effort of one slice: the search between two checks for stops, idle workers and checkpoints.
         slice: u64 = 250_000, 1..=4_000_000;
-        /// One call of `complete` ends after this effort. Trials and sampling measure themselves in it.
+        /// The effort after which one call of the solver or the bit-set search pauses. Strategy trials and other
+        /// budgets are measured in multiples of this effort.
         call: u64 = 250_000, 100..=4_000_000;
-        /// Checks the engine's invariants once in this much effort for each variable and clause. 0 never does.
+        /// The effort between two checks of the solver's invariants, per 16 variables and clauses. 0 disables the
+        /// checks.
         audit: u64 = if cfg!(debug_assertions) { 500 } else { 0 }, 0..=10_000;
 
-        /// A program with fewer rules is prepared by one thread.
+        /// A program with fewer rules than this is preprocessed by a single thread.
         overlap_rules: usize = 50_000, 0..=1 << 30;
-        /// Rounds of simplification. Later ones rarely find much, and the engine propagates whatever they leave.
+        /// The maximum number of simplification rounds in preprocessing. Late rounds rarely find much, and the solver
+        /// propagates whatever is left.
         simplify_rounds: usize = 12, 0..=100;
-        /// A longer disjunction supports its atoms through one shared sum, not each by the negations of the rest.
+        /// The longest disjunctive head that is shifted, so that each atom's support negates the other atoms. Longer
+        /// heads share one weight constraint instead.
         shifted_heads: usize = 6, 1..=64;
-        /// A smaller at-most-one group is cheaper as pairwise implications.
+        /// The minimum size of an at-most-one constraint. Smaller ones are cheaper as pairwise implications.
         least_group: usize = 6, 3..=64;
-        /// A literal that at least this many bodies of an atom share is factored out.
+        /// A literal is factored out of an atom's rule bodies if at least this many of them contain it.
         factor_bodies: usize = 4, 2..=1_000_000_000;
-        /// How many literals of a body may be factored out, one within the other. It bounds the recursion.
+        /// The maximum nesting depth when common literals are factored out of rule bodies. It bounds the recursion.
         factor_depth: usize = 8, 0..=64;
-        /// Nothing is eliminated from more literals and variables than this. If so many can be listed, conflicts are
-        /// few.
+        /// Variable elimination is skipped if the formula has this many literals and variables in total. If the models
+        /// of so large a formula can be listed at all, conflicts are few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
-        /// How many literals and clauses elimination may read.
+        /// The number of literals and clauses that variable elimination may read.
         eliminate_steps: u64 = 30_000_000, 200..=100_000_000;
-        /// A variable in more clauses than this is not tried, since it would rarely go.
+        /// Variable elimination skips a variable that occurs in more clauses than this, since it would rarely succeed.
         eliminate_occurrences: usize = 200, 3..=10_000;
-        /// How many more clauses than before an elimination may leave.
+        /// The maximum increase in the number of clauses from eliminating one variable.
         eliminate_growth: usize = 8, 0..=64;
-        /// The longest resolvent. Longer ones are slow to watch, and make learned clauses long.
+        /// The longest resolvent that variable elimination may add. Longer ones are slow to watch, and make learned
+        /// clauses long.
         eliminate_length: usize = 24, 2..=1000;
-        /// A clause is not tried as a subsumer if all its variables are in more clauses than this.
+        /// Subsumption does not try a clause as a subsumer if all its variables occur in more clauses than this.
         subsume_occurrences: usize = 200, 0..=10_000;
 
-        /// How much of a variable's VSIDS activity is left after a conflict.
+        /// The factor by which VSIDS activities decay at each conflict.
         vsids_decay: f32 = 0.98, 0.5..=1.0;
-        /// Decides a variable as it was last assigned, which keeps the solved parts of a problem solved.
+        /// Whether a decision gives a variable its last value, which keeps the solved parts of a problem solved.
         phase_saving: bool = true, false..=true;
-        /// Decides a variable so as to satisfy most of the clauses that have been learned about it, of which it
-        /// remembers a lead of this many. 0 leaves it to the phase.
+        /// The cap on a variable's phase score, which counts how many more learned clauses contain one of its literals
+        /// than the other. Decisions choose the more frequent literal. 0 disables phase scores.
         phase_score: i32 = 30, 0..=1_000_000_000;
-        /// Variables are ranked by how much they imply once models lead conflicts by this many. Above 256 never.
+        /// Once recent models outnumber recent conflicts by this many, decisions prefer the variables that imply the
+        /// most literals (fanout ranking). A value above 256 disables fanout ranking.
         fanout_lead: usize = 32, 0..=257;
-        /// How many models a conflict counts for there.
+        /// The number of models that one conflict cancels in the balance that enables fanout ranking (see
+        /// `fanout_lead`).
         fanout_conflict: usize = 2, 0..=256;
-        /// Implying this many literals then counts as much as taking part in a conflict.
+        /// When variables are ranked by how much they imply, implying this many literals counts as one VSIDS bump.
         fanout_literals: f32 = 32.0, 1.0..=1000.0;
-        /// At first, decides the supports of a node that has to be founded as true. Else each is found by a conflict.
+        /// Whether the supports of a loop node that must be true get the initial phase true. Otherwise the solver needs
+        /// a conflict to find each support.
         phases_from_supports: bool = true, false..=true;
-        /// After a failed minimality check, decides all literals of its nogood so as to satisfy it.
+        /// Whether a failed stability check sets the phases of all literals of its clause so as to satisfy that clause.
         phases_from_checks: bool = true, false..=true;
-        /// How far clause minimisation follows reasons. It bounds the recursion too.
+        /// The maximum depth to which learned clause minimisation follows reasons. It bounds the recursion.
         minimise_depth: usize = 100, 0..=500;
-        /// How many literals of sums it may read for each of the clause, and a hundred more. A long sum
-        /// would make it quadratic.
+        /// Learned clause minimisation may read this many literals of weight constraints, times the clause's length
+        /// plus 100. Without a limit, a long constraint would make it quadratic.
         minimise_lazy: usize = 16, 0..=1_000_000;
-        /// A learned clause with up to this glue is vivified. 0 vivifies none.
+        /// The maximum glue (LBD) of a learned clause that is vivified. 0 disables vivification.
         vivify_glue: usize = 30, 0..=255;
-        /// It must have been used this often.
+        /// A learned clause is vivified only if conflict analysis has used it at least this often.
         vivify_uses: usize = 16, 0..=100;
-        /// It is judged once this many more have been learned.
+        /// A learned clause is considered for vivification once this many newer clauses have been learned.
         vivify_age: u64 = 200, 0..=10_000;
-        /// Vivification gets one part in this many of the effort.
+        /// Vivification gets one part in this many of the solver's effort.
         vivify_share: u64 = 5, 1..=1000;
-        /// The fewest conflicts between restarts.
+        /// The minimum number of conflicts between restarts.
         restart_interval: u64 = 50, 1..=1_000_000_000;
-        /// The same while optimising, which is mostly refuting.
+        /// The minimum number of conflicts between restarts during optimisation, which consists mostly of refutations.
         cost_restart_interval: u64 = 200, 1..=1_000_000_000;
-        /// Restart when recent clauses have this many times the usual glue.
+        /// The solver restarts when the recent average glue exceeds the long-term average by this factor.
         restart_margin: f64 = 1.1, 0.0..=10.0;
-        /// How many conflicts count as recent.
+        /// The window, in conflicts, of the recent glue average that triggers restarts.
         restart_recent: f64 = 32.0, 1.0..=1000.0;
-        /// How many conflicts count as usual.
+        /// The window, in conflicts, of the long-term glue average with which restarts compare the recent one.
         restart_usual: f64 = 4096.0, 1.0..=1e6;
-        /// The room for learned clauses at first. Most hold a flipped decision, and are of no use for long.
+        /// The initial limit on the number of learned clauses. Most contain a flipped decision, and soon become
+        /// useless.
         reduce_first: usize = 2500, 2..=1_000_000;
-        /// How much that room grows with each reduction.
+        /// The increase in the limit on learned clauses at each reduction of the clause database.
         reduce_step: usize = 100, 1..=10_000;
-        /// The most that it grows to, which keeps memory flat.
+        /// The maximum to which the limit on learned clauses grows, which keeps memory bounded.
         reduce_most: usize = 60_000, 500..=10_000_000;
-        /// Beside that room, this many of the latest blocking clauses are kept.
+        /// The number of recent blocking clauses that are kept in addition to the limit on learned clauses.
         reduce_spared: usize = 4096, 0..=1 << 20;
-        /// The most words that learned clauses fill, however few they are.
+        /// The clause database is reduced when learned clauses occupy this many words, however few they are.
         reduce_words: usize = 1 << 25, 20_000..=1 << 30;
-        /// Learned clauses go into the matrix if on average they hold this part of the variables. Above 1 none does.
+        /// Learned clauses are propagated by a bit matrix instead of watches if on average they contain this fraction
+        /// of all variables. A value above 1 disables the matrix.
         matrix_density: f64 = 0.015, 0.0..=2.0;
-        /// That is first decided when there are this many of them.
+        /// The number of learned clauses at which the solver first decides whether to propagate them by the bit matrix.
         matrix_first: u64 = 200, 1..=100_000;
-        /// The most bits that its rows may take.
+        /// The maximum size, in bits, of the matrix that propagates dense learned clauses.
         matrix_bits: usize = 1 << 27, 1 << 16..=1 << 32;
-        /// A clause with more glue mostly speaks of its author's own path, and is not shared. 0 shares none.
+        /// The maximum glue of a learned clause that is shared with other workers. A clause with more glue mostly
+        /// concerns its author's own guiding path. 0 disables sharing.
         share_glue: usize = 4, 0..=1000;
-        /// Nor is a longer one.
+        /// The maximum length of a learned clause that is shared with other workers.
         share_length: usize = 40, 1..=1000;
-        /// Clauses leave a worker once in this many conflicts, which keeps the lock quiet.
+        /// The number of conflicts between two exports of a worker's learned clauses. Exporting in batches reduces lock
+        /// contention.
         share_interval: u64 = 32, 1..=1000;
-        /// How many clauses a worker may import for each conflict of its own.
+        /// The number of shared clauses that a worker may import per conflict of its own.
         share_imports: f64 = 6.0, 0.0..=1000.0;
-        /// It starts with this many conflicts to its credit.
+        /// The number of conflicts that a new worker is credited with in its budget for importing shared clauses.
         share_advance: u64 = 500, 0..=1_000_000;
-        /// The room for learned clauses grows by one for this many imports, or they would crowd out the worker's own.
+        /// The limit on learned clauses grows by one per this many imported clauses, so that imports do not displace
+        /// the worker's own clauses.
         share_room: usize = 32, 1..=1_000_000;
-        /// How many batches of shared clauses are kept. A worker that reads late misses the rest.
+        /// The number of batches of shared clauses that are kept. A worker that reads late misses older batches.
         share_batches: usize = 256, 1..=4096;
-        /// How many supports are tried, and how far each is followed, before a failed source is given up.
+        /// When a source pointer becomes invalid, the number of alternative supports that are tried, and the length to
+        /// which each is followed, before the node loses its source.
         source_chain: usize = 24, 0..=1000;
-        /// More new edges than this are checked in one pass, since a walk for each would be quadratic.
+        /// With more new edges than this, the acyclicity propagator checks them all in one pass, since a search per
+        /// edge would be quadratic.
         acyclicity_batch: usize = 16, 0..=1000;
-        /// To spare a nogood one disjunction, at most this many nodes leave its unfounded set. 0 takes the set as found.
+        /// The number of nodes that widening may remove from an unfounded set to keep one disjunctive rule out of its
+        /// nogood. 0 disables widening.
         widening_nodes: usize = 64, 0..=1_000_000;
-        /// While that shortens no nogood, it is tried on one set in up to this many.
+        /// The maximum number of unfounded sets that widening skips between attempts, while it fails to shorten
+        /// nogoods.
         widening_pause: usize = 256, 0..=1_000_000;
-        /// Skips a minimality check whose inputs passed last time. Neighbouring models often differ only elsewhere.
+        /// Whether a stability check is skipped if its inputs equal those of the last check that passed. Consecutive
+        /// models often differ only in other atoms.
         minimality_cache: bool = true, false..=true;
 
-        /// A node without a model is divided only after this many conflicts. Before, a decision is a blind guess.
+        /// A node without a model is split for an idle worker only after the solver has had this many conflicts.
+        /// Earlier, the choice of the variable would be uninformed.
         divide_conflicts: u64 = 250, 0..=10_000;
-        /// Lets trials choose between learning and bit sets. Without them, the next two rows hold for the whole run.
+        /// Whether trials (repeated searches of a subtree) choose between CDCL and the bit-set search. Otherwise
+        /// `bit_variables` and `bit_branching` apply for the whole run.
         trials: bool = true, false..=true;
-        /// At first, a node with at most this many open variables is searched on bit sets.
+        /// A node with at most this many open variables is searched on bit sets, until trials change the limit.
         bit_variables: usize = 0, 0..=2048;
-        /// At first, bit sets branch on: 0 the first variable, 1 the shortest clause, 2 the one that failed most.
+        /// The initial branching rule of the bit-set search: 0 the first variable, 1 the shortest clause, 2 the clause
+        /// that has failed most often.
         bit_branching: usize = 1, 0..=2;
-        /// With more clauses, rows outgrow the processor's caches, and watched literals are faster.
+        /// The maximum number of clauses for the bit-set search. With more, its rows outgrow the processor's caches,
+        /// and watched literals are faster.
         bit_clauses: usize = 4096, 4..=1 << 16;
-        /// Likewise for sums.
+        /// The maximum number of weight constraints for the bit-set search. With more, its rows outgrow the processor's
+        /// caches.
         bit_sums: usize = 512, 0..=1 << 16;
-        /// With more supports, source pointers are faster than walking the loops anew.
+        /// The maximum number of supports in positive loops for the bit-set search. With more, source pointers are
+        /// faster than recomputing foundedness.
         bit_supports: usize = 2048, 0..=1 << 16;
-        /// Of equally short clauses, branches on the one whose literals imply the most.
+        /// Whether the bit-set search, among equally short clauses, branches on the one whose literals imply the most.
         bit_order: bool = true, false..=true;
-        /// How many open clauses are compared for a branch.
+        /// The number of open clauses that the bit-set search compares to choose a branch.
         bit_compared: usize = 96, 1..=1 << 16;
-        /// How many lookups in the memo a size of residual may make in vain before it has to earn more. 0 makes none.
+        /// The initial credit of failed lookups in the memo (the subtree cache of the bit-set search), for each size of
+        /// subproblem. Hits must pay for additional lookups. 0 disables the memo.
         memo_advance: i64 = 256, 0..=1 << 30;
-        /// The words of the memo, which should stay in the processor's last cache.
+        /// The size, in words, of the memo (the subtree cache of the bit-set search). It should fit in the processor's
+        /// last-level cache.
         memo_words: usize = 1 << 19, 1..=1 << 22;
-        /// The log that the memo replays from holds between this many slices of models and twice as many.
+        /// The log from which the memo replays models keeps the models of at least this many slices, and at most twice
+        /// as many.
         memo_slices: usize = 32, 1..=1024;
-        /// Trials may take the effort of this many calls before they have to rest.
+        /// The effort that strategy trials may spend before they are rate-limited, in multiples of `call`.
         trial_advance: u64 = 16, 0..=10_000;
-        /// A lost trial is followed by a rest of this many times its effort.
+        /// The initial pause between strategy trials, as a multiple of the last trial's effort.
         trial_least_rest: u64 = 8, 0..=1000;
-        /// As losses add up, the rest grows to this.
+        /// The longest pause between strategy trials, as a multiple of the last trial's effort. The pause grows with
+        /// each trial that the challenger loses.
         trial_most_rest: u64 = 64, 1..=1000;
-        /// The subtree of a trial is at least one part in this many of the run so far.
+        /// A strategy trial waits for a subtree that took at least one part in this many of the effort so far.
         trial_subtree_share: u64 = 150, 1..=100_000;
-        /// But it grows by no more than this from one to the next. Many workers make a long run before their first trial.
+        /// The maximum factor by which the required subtree size grows from one strategy trial to the next. With many
+        /// workers, the total effort is already large before the first trial.
         trial_subtree_growth: f64 = 1.07, 1.0..=100.0;
-        /// No branch is given away before the effort of this many calls. Until trials have chosen a strategy, each worker
-        /// would add a poor part to the top of the tree.
+        /// No branch is given to another worker before this effort, in multiples of `call`. Until trials have chosen a
+        /// strategy, each worker would add poor decisions to the top of the search tree.
         trial_warm_up: u64 = 80, 0..=1000;
-        /// A trial undoes what was learned in its subtree, so a very large one may have had only this many conflicts.
+        /// A very large subtree is used for a strategy trial only if it had fewer conflicts than this, since a trial
+        /// discards what was learned there.
         trial_conflicts: u64 = 100, 0..=1_000_000;
-        /// A challenger takes over if it needs less than this part of the effort. Less than 1 keeps out noise.
+        /// A challenging strategy wins a trial if it needs less than this fraction of the current strategy's effort. A
+        /// value below 1 filters out noise.
         trial_winning_ratio: f64 = 0.8, 0.0..=1.1;
-        /// Bit sets that win a whole subtree take over nodes with up to this many times its open variables.
+        /// When the bit-set search wins a trial on a whole subtree, it takes over nodes with up to this many times the
+        /// subtree's open variables.
         trial_reach: f64 = 3.0, 1.0..=100.0;
-        /// So they do if learning has needed this many times their effort there.
+        /// The bit-set search takes over larger nodes (see `trial_reach`) if CDCL needs this many times its effort in a
+        /// trial.
         trial_rout: f64 = 8.0, 1.0..=1000.0;
-        /// How much slower a challenger is taken to be at worst, so that one bad trial does not bar it for good.
+        /// The cap on the slowdown that is recorded for a strategy that loses a trial, so that one bad trial does not
+        /// exclude it permanently.
         trial_worst_ratio: f64 = 8.0, 1.2..=100.0;
-        /// The survey begins after this effort.
+        /// The effort after which a listing starts its survey: the random sampling of subtrees that estimates the
+        /// remaining work.
         survey_start: u64 = 250_000_000, 0..=u64::MAX;
-        /// A round of the survey is one part in this many of the run so far.
+        /// A round of the survey, after which waiting branches are set aside as subtrees, lasts one part in this many
+        /// of the effort so far.
         survey_rounds: u64 = 256, 1..=100_000;
-        /// A piece that is expected to be large is divided this many times sooner.
+        /// The survey splits a subtree this many times sooner if it expects the subtree to be large.
         survey_haste: u64 = 4, 1..=100;
-        /// A refutation is divided after this many rounds.
+        /// The survey forces a split after this many rounds without a branch to set aside, as in a long refutation.
         survey_patience: u64 = 4, 1..=1000;
-        /// No branch is set aside while this many pieces wait.
+        /// The survey sets no branch aside while this many subtrees are waiting.
         survey_subtrees: usize = 100_000, 0..=1_000_000;
-        /// None is once their paths have had this many literals.
+        /// The survey stops setting branches aside once their guiding paths have had this many literals in total.
         survey_literals: usize = 1 << 23, 0..=1 << 30;
-        /// Nor is one from a longer path, to which each jump and each checkpoint would have to go all the way.
+        /// The longest guiding path from which the survey sets a branch aside. Each jump to the branch, and each
+        /// checkpoint, has to process the whole path.
         survey_depth: usize = 5000, 0..=1 << 30;
-        /// Between two fits of the survey's curve lies this effort for each piece.
+        /// The effort between two fits of the survey's cost curve, per subtree.
         survey_rest: u64 = 20_000, 0..=1_000_000;
-        /// A jump to a random piece makes this many conflicts twice as dear.
+        /// The survey assumes that a jump to a random subtree doubles the cost of this many conflicts, since clauses
+        /// must be learned again.
         survey_relearning: u64 = 500, 0..=100_000;
-        /// Jumps may add this part of the whole run, as it is expected.
+        /// The maximum overhead of the survey's random jumps, as a fraction of the expected effort of the whole run.
         survey_budget: f64 = 0.015, 0.0..=1.0;
-        /// They may add this part of the run so far.
+        /// The maximum overhead of the survey's random jumps, as a fraction of the effort so far.
         survey_early_budget: f64 = 0.12, 0.0..=1.0;
-        /// A split or an estimate draws pieces in proportion to this power of their sizes, since it has to find the largest.
+        /// `split` and `estimate` sample subtrees in proportion to this power of their expected sizes, since they have
+        /// to find the largest.
         survey_focus: f64 = 2.0, 1.0..=8.0;
-        /// A part gets about this many tiles. With fewer, one that is far larger than it looks decides the size of its part.
+        /// `split` aims at this many tiles (guiding paths of estimated size) per part. With fewer, one underestimated
+        /// tile dominates the size of its part.
         split_tiles: usize = 48, 1..=64;
-        /// The survey of a split takes at most this effort.
+        /// The maximum effort that `split` spends on estimating the sizes of subtrees.
         split_effort: u64 = 4_000_000_000, 0..=u64::MAX;
 
-        /// Under a projection, eliminates variables that nothing defines too.
+        /// Whether variable elimination under a projection also removes unprojected variables that have no definition.
         eliminate_unprojected: bool = true, false..=true;
-        /// A node may have this many holes. With 0, each projection is branched on as soon as it is found.
+        /// The maximum number of projected answers that one search node excludes by blocking clauses. With 0, the
+        /// search branches on each answer as soon as it is found.
         most_blocked: usize = 1000, 0..=100_000;
-        /// A node may have this many minimal sets as holes. With 0, each is branched on.
+        /// The maximum number of minimal sets that one search node excludes by blocking clauses. With 0, the search
+        /// branches on each set.
         most_sets: usize = 256, 0..=100_000;
-        /// Models become holes while there are this many conflicts for each. Where they are dense, flipping is faster.
+        /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
+        /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;
-        /// The first of them become holes in any case.
+        /// The number of initial projected answers that get blocking clauses regardless of the number of conflicts.
         blocking_advance: u64 = 16, 0..=100_000;
-        /// They may have this many literals in all. A checkpoint has up to one path for each.
+        /// The maximum total number of literals in the blocked answers of a search node. A checkpoint stores up to one
+        /// guiding path per literal.
         blocking_literals: usize = 1 << 17, 20..=1 << 20;
-        /// Takes the cores that a group or a sum states outright before any search.
+        /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
+        /// directly, before any search.
         stated_cores: bool = true, false..=true;
-        /// At first, a turn of branch and bound and one of cores have the effort of this many calls between them.
+        /// The initial effort of one turn of branch and bound plus one turn of core-guided search, in multiples of
+        /// `call`.
         core_turn: u64 = 40, 1..=1000;
-        /// Later they have one part in this many of the effort so far.
+        /// One turn of branch and bound plus one turn of core-guided search take at least one part in this many of the
+        /// effort so far.
         core_turn_part: u64 = 3, 1..=1000;
-        /// Cores get more of it as the conflicts of branch and bound have more decisions: none at a third of this, and
-        /// all at this.
+        /// The decision depth of branch-and-bound conflicts at which core-guided search gets its maximum share of the
+        /// effort. The share rises linearly from zero at a third of this depth.
         core_depth: f64 = 18.0, 1.0..=1e6;
-        /// Or they get the part of the gap that their last turn closed, times this.
+        /// Core-guided search gets a share of the effort of at least this factor times the fraction of the optimality
+        /// gap that its last turn closed.
         core_horizon: f64 = 2.0, 0.0..=1000.0;
-        /// They get this share at least,
+        /// The minimum share of the effort for core-guided search, once it has proved useful (see `core_promise`).
         core_least_share: f64 = 0.2, 0.01..=1.0;
-        /// and this at most. With 0 they have no turns.
+        /// The maximum share of the effort for core-guided search. 0 disables core-guided search.
         core_most_share: f64 = 0.85, 0.0..=1.0;
-        /// They get far less until their turns have closed this much of the gap.
+        /// Core-guided search gets a much smaller share of the effort until its turns have closed this fraction of the
+        /// optimality gap.
         core_promise: f64 = 0.2, 0.0..=10.0;
-        /// Core-guided search decides as in the best model, so that its models are good ones too.
+        /// Whether core-guided search takes its phases from the best model, so that the models that it finds are good
+        /// too.
         core_guidance: bool = true, false..=true;
-        /// A round takes in the terms that are up to this many times lighter than those of the last.
+        /// Each stratum of core-guided search adds the cost terms whose weights are up to this many times smaller than
+        /// the largest remaining weight.
         core_stratum: f64 = 2.0, 1.0..=1e18;
-        /// Shrinking a core may take this many times the effort of finding it.
+        /// Shrinking an unsatisfiable core may take this many times the effort of finding it.
         core_shrinking: f64 = 12.0, 0.0..=100.0;
-        /// A core that propagation has found is shrunk only if the run has had this many conflicts for each core.
+        /// An unsatisfiable core that propagation alone has found is shrunk only if the run has had this many conflicts
+        /// per core.
         core_conflicts: u64 = 3, 0..=1_000_000;
-        /// Branch and bound collects up to this many models that are as cheap as the best.
+        /// The maximum number of ties (models as cheap as the best) that branch and bound collects, so that listing the
+        /// optimal models need not repeat the proof.
         most_ties: usize = 256, 0..=100_000;
-        /// It begins with that this many conflicts after the last improvement.
+        /// Branch and bound starts to collect ties (models as cheap as the best) this many conflicts after the last
+        /// improvement.
         tie_patience: u64 = 200, 0..=100_000;
-        /// It gives up if the run has had fewer conflicts than this for each. They are then cheap to list anew.
+        /// Branch and bound stops collecting ties (models as cheap as the best) if the run has had fewer conflicts than
+        /// this per tie. Listing them again is then cheap.
         tie_conflicts: u64 = 30, 0..=1000;
-        /// The effort of a search for the witness of one candidate for a consequence.
+        /// For brave or cautious consequences, the effort limit of a search for a model that decides one particular
+        /// candidate atom.
         witness_effort: u64 = 1_000_000, 1..=1 << 36;
-        /// Those that run out of it get one part in this many of all effort. With 0 there are no such searches.
+        /// For brave or cautious consequences, unsuccessful searches for a model that decides one particular candidate
+        /// get one part in this many of the effort. 0 disables these searches.
         witness_share: u64 = 10, 0..=1000;
-        /// To make a model the witness of a further candidate, this many of its variables may be flipped.
+        /// The number of variables that model rotation may flip to make a model decide an additional candidate
+        /// consequence.
         rotation_flips: usize = 12, 0..=1000;
-        /// Heuristics and default signs are followed until there have been this many models.
+        /// Domain heuristics and default signs are followed until this many models have been found.
         preferred_models: u64 = 100, 1..=1 << 40;
-        /// Moves may copy this many times the literals of the circuit. With 0, each answer is tested for minimality.
+        /// For minimal sets, the constraints that forbid moves (small changes that lead to a smaller set) may copy this
+        /// many times the formula's literals. With 0, each answer is tested for minimality instead.
         move_growth: u64 = 100, 0..=1000;
-        /// The proof that they suffice may take this much effort for each literal,
+        /// The effort, per literal of the formula, for proving that the constraints against moves leave only minimal
+        /// sets.
         move_effort: u64 = 100_000, 1..=1_000_000;
-        /// of which a small circuit counts as having this many more.
+        /// The number of literals added to the formula's size in the budgets `move_effort` and `move_growth`, so that
+        /// small formulas get enough.
         move_least_size: u64 = 20_000, 0..=1_000_000;
-        /// Within that, it may take this part of the effort that finding the answers one by one would,
+        /// The proof that the constraints against moves leave only minimal sets may take this fraction of the estimated
+        /// effort of finding the answers one by one.
         move_share: f64 = 0.5, 0.0..=1000.0;
-        /// and this much more.
+        /// The effort that the proof about moves and minimal sets may take in addition to the fraction `move_share`.
         move_advance: u64 = 1_000_000, 0..=1 << 40;
-        /// The effort after which the proof first leaves a target for later.
+        /// The initial effort after which the proof about moves and minimal sets postpones one literal of the set and
+        /// tries the next.
         move_patience: u64 = 400_000, 1..=1 << 40;
-        /// The flips of the literals of a longer clause or gate share a sum.
+        /// In a clause or gate with more literals than this, the moves that flip one literal share a weight constraint,
+        /// instead of each needing a gate over the other literals.
         move_inputs: usize = 16, 0..=1000;
 
-        /// Before a count, subsumption may take this many steps for each literal.
+        /// The steps per literal that subsumption may take before a count.
         subsume_count_steps: u64 = 100, 0..=10_000;
-        /// Redundant clauses are looked for among at least this many variables. With fewer, the count would be over sooner.
+        /// Before a count, redundant clauses and literals are removed only if there are at least this many variables.
+        /// With fewer, the count would finish sooner than the removal.
         redundancy_vars: usize = 3000, 0..=1_000_000;
-        /// That may take this many steps,
+        /// The initial budget, in steps, for removing redundant clauses and literals before a count.
         redundancy_steps: u64 = 1_000_000, 0..=100_000_000;
-        /// and this many more for each literal that it removes.
+        /// The steps added to the budget of redundancy removal for each literal that it removes.
         redundancy_reward: u64 = 3000, 0..=100_000;
-        /// Before a count, variables are eliminated if more than this share of them are defined and may go.
+        /// Before a count, variable elimination runs only if more than this fraction of the variables are defined by
+        /// others and may be eliminated.
         count_defined_share: f64 = 0.2, 0.0..=1.0;
-        /// The search for constant and equivalent atoms may take this much effort for each literal and variable,
+        /// The effort, per literal and variable, of the search for constant and equivalent atoms before a count.
         backbone_effort: u64 = 100, 0..=100_000;
-        /// and this much more for each variable, whenever it has found one.
+        /// The effort per variable that is added to the search for constant and equivalent atoms each time that it
+        /// finds one.
         backbone_reward: u64 = 40, 0..=100_000;
-        /// The program is prepared again if it has found at least this share of the variables.
+        /// Before a count, the program is preprocessed again if more than this fraction of the variables were found to
+        /// be constant or equivalent.
         backbone_share: f64 = 0.05, 0.0..=1.0;
-        /// Who counts: 0 whoever is faster, 1 the component counter, 2 the listing.
+        /// The counting method: 0 whichever is faster, 1 the component counter, 2 enumeration.
         count_side: usize = 0, 0..=2;
-        /// For each variable, how long the count may find no model before the engine is asked for one.
+        /// The effort per variable that the component counter may spend without finding a model before it asks the
+        /// solver for one.
         count_patience: u64 = 200, 0..=100_000;
-        /// A frame that donates cannot be cached, so only one in this many nodes may.
+        /// The minimum number of the component counter's nodes between two donations of work to another worker. A
+        /// component that donates cannot be cached.
         count_nodes_per_donation: u64 = 64, 0..=10_000;
-        /// How many frames have branches that the driver can see. Listing them takes the square of this.
+        /// The maximum number of the component counter's stack frames whose open branches can be donated or saved.
+        /// Listing their guiding paths takes time quadratic in this number.
         count_spine_frames: usize = 1000, 1..=10_000;
-        /// For each variable, how long the counter runs before the first leader is chosen.
+        /// The effort per variable for which the component counter is compared with enumeration before one is chosen to
+        /// lead the count.
         count_duel: u64 = 2000, 0..=100_000;
-        /// A listing that has models, and has closed less than this share, loses its head start in the duel.
+        /// In the initial comparison with the component counter, enumeration loses its head start if it has found
+        /// models but has covered less than this fraction of the search space.
         count_endless_share: f64 = 1e-7, 0.0..=1.0;
-        /// The leader gets this much effort for each step of the other.
+        /// The leading counting method (component counter or enumeration) gets this many times the effort of the other.
         count_leader_parts: f64 = 15.0, 1.0..=1000.0;
-        /// How many times faster the counter must be to take the lead. It keeps it while it is no slower.
+        /// The factor by which the component counter must be faster than enumeration to take the lead. It keeps the
+        /// lead while it is faster at all.
         count_overtake: f64 = 2.0, 1.0..=1000.0;
-        /// A new leader stays until the effort is this many times what it was.
+        /// After the leading counting method changes, it cannot change again until the total effort has grown by this
+        /// factor.
         count_term: f64 = 1.125, 1.1..=4.0;
-        /// The listing gets no more turns once the counter is this many times faster.
+        /// Enumeration gets no more turns in a count once the component counter is this many times faster.
         count_out_of_reach: f64 = 1000.0, 1.0..=1e12;
-        /// Where models are rare, a few free atoms in a dead branch must not pass for progress.
+        /// The divisor for models that the component counter has not yet confirmed, when its speed is rated. Where
+        /// models are rare, a few free atoms in an unsatisfiable branch must not count as progress.
         count_promise_discount: f64 = 1e6, 1.0..=1e12;
-        /// The counter's rate is expected to repeat its latest gain twice, but no gain beyond this factor.
+        /// The cap on the component counter's latest speed-up factor, which is assumed to occur twice more when the
+        /// counter is compared with enumeration.
         count_most_gain: f64 = 3.0, 1.0..=10.0;
-        /// The listing is credited with this many models from the start. Finding the first few is luck.
+        /// The number of models that enumeration is credited with from the start, when it is compared with the
+        /// component counter. Finding the first few is luck.
         count_few_models: f64 = 100.0, 1.0..=1e6;
-        /// A forest of a few hundred variables is followed up to this width, and a larger one in proportion.
+        /// The component counter branches along its elimination forest if the forest's width is below this. The limit
+        /// grows in proportion beyond a few hundred variables.
         count_narrow: f64 = 48.0, 0.0..=1000.0;
-        /// Cutting a long forest into stretches may treble its width, so only one as thin as this is cut.
+        /// The maximum width of an elimination forest whose long chains are cut into segments to reduce its depth.
+        /// Cutting may triple the width.
         count_thin: f64 = 8.0, 0.0..=100.0;
-        /// The places in such a stretch, over the square of the width. Along an uncut chain, counts grow as long as it.
+        /// The number of vertices per segment when a thin elimination forest is cut, divided by the square of its
+        /// width. Along an uncut chain, counts get as many digits as the chain is long.
         count_stretch: u32 = 32, 1..=1 << 30;
-        /// A subtree with a longer boundary is always taken apart, which keeps the forest linear in size.
+        /// The longest boundary of a subtree of the elimination forest that the counter treats as one fragment. The
+        /// limit keeps the forest linear in size.
         count_boundary: usize = 160, 8..=1000;
-        /// A graph with fewer vertices and edges than this gets more than one round of elimination orders.
+        /// The counter's number of rounds of trying elimination orders is this budget divided by the vertices and edges
+        /// of the graph, and at least one.
         count_order_budget: usize = 40_000, 0..=1_000_000;
-        /// The most such rounds.
+        /// The maximum number of rounds in which the counter tries elimination orders.
         count_order_rounds: usize = 8, 1..=16;
-        /// They end after this many without a gain.
+        /// The counter stops trying elimination orders after this many rounds without an improvement.
         count_order_patience: usize = 2, 1..=16;
-        /// An order by least fill may take this many steps. Beyond that, the least degree has to do.
+        /// The steps that a min-fill elimination order may take. Beyond that, the counter uses min-degree orders.
         count_fill_steps: usize = 30_000_000, 0..=100_000_000;
-        /// In every other one, the fill of a choice counts this many times, since only variables can be branched on.
+        /// In every second min-fill elimination order, the weight of a variable's fill relative to a constraint's,
+        /// since only variables can be branched on.
         count_fill_choice: u64 = 3, 1..=100;
-        /// For each vertex of a boundary, the components are thought to grow by so many bits,
+        /// In the cost estimate of an elimination order, the bits that each boundary vertex adds to the number of
+        /// distinct components, for programs without positive loops.
         count_bits: f64 = 0.5, 0.1..=1.0;
-        /// or by so many if there are loops, whose keys also say what derives what.
+        /// In the cost estimate of an elimination order, the bits that each boundary vertex adds to the number of
+        /// distinct components, for programs with positive loops. Their cache keys also record what derives what.
         count_loop_bits: f64 = 1.0, 0.1..=1.0;
-        /// The input's order keeps related atoms together, and so has fewer states than its width suggests.
+        /// The factor on the width of the input's own atom order when elimination orders are compared. That order keeps
+        /// related atoms together, and so has fewer states than its width suggests.
         count_input_discount: f64 = 0.85, 0.1..=10.0;
-        /// A tree-like order gains little from a boundary of constraints, since only variables are assigned.
+        /// The weight of a constraint, relative to a variable, in the width of a min-fill or min-degree order. A
+        /// boundary of constraints gains little, since only variables are assigned.
         count_tie_penalty: f64 = 2.2, 0.1..=10.0;
-        /// For each piece, the steps that a key may spend on leaving out the inside of a network.
+        /// The steps per fragment that a component's cache key may spend on replacing the inner nodes of positive loops
+        /// by a summary of what reaches what.
         count_key_steps: usize = 32, 0..=1000;
-        /// A component with this many vertices is counted by a formula, if it only bounds how many literals hold.
+        /// A component with at least this many vertices is counted in closed form if it only bounds how many literals
+        /// hold.
         count_formula_places: u32 = 4, 0..=u32::MAX;
-        /// Unless that reads more words than this, since a stop has to wait for it.
+        /// The maximum number of words that a closed-form count of a component may read, since it cannot be
+        /// interrupted.
         count_formula_words: u64 = 1 << 27, 0..=1 << 40;
-        /// The most bytes of counts that wait for their siblings to show a model.
+        /// The maximum bytes of component counts that are held back from the cache until their sibling components are
+        /// known to have a model.
         count_unconfirmed_bytes: usize = 4 << 20, 40..=1 << 28;
     }
 }
@@ -406,8 +499,8 @@ impl Parameters {
                 Err(format!("`{setting}` sets no parameter\nhelp: there are{}", self.describe()));
             self.for_each_row(&mut |row_name, _, row| {
                 if row_name == name {
-                    let fault = format!("`{value}` is no value for {name}, which is {}", row.describe());
-                    result = if row.set(value) { Ok(()) } else { Err(fault) };
+                    let error = format!("`{value}` is no value for {name}, which is {}", row.describe());
+                    result = if row.set(value) { Ok(()) } else { Err(error) };
                 }
             });
             result?;
@@ -415,7 +508,7 @@ impl Parameters {
         Ok(())
     }
 
-    /// Each row at its default or at an end of its range.
+    /// Draws parameters in which each row has its default or an end of its range.
     pub fn random(rng: &mut Rng) -> Self {
         let mut parameters = Self::default();
         parameters.for_each_row(&mut |name, _, row| match rng.u8(..8) {

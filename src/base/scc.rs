@@ -4,15 +4,15 @@ use super::lists::Lists;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// Numbers the component of each node of a graph that is given by its lists of successors. An arc never
-/// leads to a higher number than it comes from.
+/// Returns the component number of each node, by Tarjan's algorithm. The numbers are in reverse topological order: no
+/// arc leads to a component with a higher number.
 pub(crate) fn strong_components(successors: &Lists<u32>) -> Vec<u32> {
     let nodes = successors.len();
     let mut component = vec![UNSEEN; nodes];
-    // The lowest place in `pending` that a node is known to reach.
+    // For each node, the lowest index in `pending` that it is known to reach.
     let mut lowest = vec![UNSEEN; nodes];
     let mut pending: Vec<u32> = Vec::new();
-    // A node, its place in `pending`, and how many of its arcs have been followed.
+    // The depth-first stack: a node, its index in `pending`, and how many of its arcs have been followed.
     let mut calls: Vec<(u32, u32, u32)> = Vec::new();
     let mut components = 0;
     for root in 0..nodes {
@@ -45,6 +45,14 @@ pub(crate) fn strong_components(successors: &Lists<u32>) -> Vec<u32> {
                 calls.pop();
             }
         }
+        debug_assert!(pending.is_empty(), "a node below root {root} has no component");
     }
+    debug_assert!(
+        successors
+            .iter()
+            .zip(&component)
+            .all(|(arcs, &own)| arcs.iter().all(|&next| component[next as usize] <= own)),
+        "the components are not in reverse topological order"
+    );
     component
 }

@@ -1,7 +1,7 @@
 //! The scheduler that shares effort between a main method and an auxiliary one.
 //!
-//! Each turn of the auxiliary method is followed by a rest in proportion to its cost, so it cannot exceed its share however
-//! long single turns are.
+//! Each turn of the auxiliary method is followed by a pause in proportion to its cost, so the method cannot exceed its
+//! share however long single turns are.
 
 /// When an auxiliary method has its next turn, on a clock that counts effort.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -20,7 +20,7 @@ impl Schedule {
         self.due.saturating_sub(now)
     }
 
-    /// Books a turn that has cost `spent`, which postpones the next by `factor` times as much.
+    /// Records a turn that has cost `spent`, which postpones the next turn by `factor` times as much.
     pub fn book(&mut self, spent: u64, factor: f64) {
         self.due = self.due.saturating_add((spent as f64 * factor) as u64);
     }

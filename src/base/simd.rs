@@ -7,14 +7,14 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Simd {
-    /// The widest that the processor has.
+    /// The widest instruction set that the processor supports.
     #[default]
     Auto,
     /// 512-bit vectors.
     Avx512,
     /// 256-bit vectors.
     Avx2,
-    /// Plain code for any processor.
+    /// Code without special instructions, for any processor.
     Portable,
 }
 
@@ -55,7 +55,7 @@ impl Simd {
             // SAFETY: `resolve` has just detected each feature that the function enables.
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx512) => unsafe { run_avx512(task) },
-            // SAFETY: as above.
+            // SAFETY: `resolve` has just detected each feature that `run_avx2` enables.
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx2) => unsafe { run_avx2(task) },
             _ => task.run::<2>(),
@@ -128,8 +128,8 @@ pub(crate) fn copy_into<const LANES: usize>(target: &mut [u64], source: &[u64]) 
     }
 }
 
-/// These loops run a few times only. Left alone, the optimiser would unroll them for long inputs, or call
-/// `memcpy`, and the set-up would cost more than the work.
+/// Keeps the optimiser from unrolling the calling loop or replacing it by `memcpy`. The loops over vectors have only a
+/// few iterations, so the set-up would cost more than the work.
 #[inline(always)]
 fn keep_loop_short() {
     std::hint::black_box(());

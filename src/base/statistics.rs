@@ -1,5 +1,5 @@
-//! The one table of what a search counts. A new counter is one row: it is then added up over the workers,
-//! kept in checkpoints, and printed by `--stats`.
+//! The table of all search statistics. A new counter needs only a row here: it is then summed over the workers, stored
+//! in checkpoints, and printed by `--stats`.
 
 use std::ops::AddAssign;
 use std::time::Duration;
@@ -16,7 +16,7 @@ macro_rules! statistics {
         }
 
         impl Statistics {
-            /// Each counter with its label. Checkpoints store the labels, so they never change.
+            /// The counters with their labels. Checkpoints store the labels, so they must never change.
             pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$(($label, self.$name)),*].into_iter()
             }
@@ -35,7 +35,7 @@ statistics! {
     pub bit_set_nodes: "Bit-set nodes",
     /// Nodes without children, whether they hold a model or not.
     pub leaves: "Leaves",
-    /// Dead ends.
+    /// Conflicts: assignments that violate a constraint.
     pub conflicts: "Conflicts",
     /// Units of work that ran as tasks.
     pub tasks: "Tasks",
@@ -56,13 +56,14 @@ statistics! {
     pub(crate) minimality_checks: "Stability",
     /// Searches for a model with a smaller set of targets.
     pub(crate) subset_checks: "Subsets",
-    /// Cores that raised the lower bound of an optimisation.
+    /// Unsatisfiable cores that raised the lower bound of an optimisation.
     pub(crate) cores: "Cores",
     /// Subtrees that the memo replayed, and components that the count found in its cache.
     pub(crate) cache_hits: "Cache hits",
     /// Subtrees that were searched again, to compare two strategies.
     pub(crate) trials: "Trials",
-    /// The steps of the listing, of about a nanosecond each. Unlike a time, it is the same on every run of one thread.
+    /// The effort of the listing, in steps of about a nanosecond. Unlike time, it is the same on every single-threaded
+    /// run.
     pub(crate) effort: "Effort",
 }
 

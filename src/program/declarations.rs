@@ -7,9 +7,9 @@ use crate::base::Weight;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Declarations {
-    /// Whether a search projects unless it is told not to.
+    /// Whether a search projects by default.
     pub is_projected: bool,
-    /// What each count is multiplied by.
+    /// The factor by which each count is multiplied.
     pub factor: Option<BigUint>,
     pub weights: Option<DeclaredWeights>,
 }
@@ -18,15 +18,15 @@ pub(crate) struct Declarations {
 pub(crate) struct DeclaredWeights {
     /// Output statements, each with its weight if it holds and if it does not.
     pub by_statement: Vec<(usize, [Weight; 2])>,
-    /// What every model's weight is multiplied by.
+    /// The factor by which every model's weight is multiplied.
     pub factor: Weight,
 }
 
-/// The stored form. See `docs/stored-formats.md`.
+/// The serialised form of [`Declarations`]. See `docs/stored-formats.md`.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     projected: bool,
-    /// In hexadecimal, which converts in linear time.
+    /// The factor of the count, in hexadecimal, which converts in linear time.
     factor: Option<String>,
     weights: Option<(Vec<StoredPair>, StoredWeight)>,
 }
@@ -35,7 +35,7 @@ type StoredWeight = [u64; 2];
 type StoredPair = (usize, [StoredWeight; 2]);
 
 impl Declarations {
-    /// The start of the aspif comments that hold the JSON of [`Self::to_json`], in pieces.
+    /// The prefix of the aspif comments that hold the JSON of [`Self::to_json`]. Long JSON spans several comments.
     pub const COMMENT: &str = "stablemate declares ";
 
     pub fn scaled(&self, count: BigUint) -> BigUint {
@@ -52,7 +52,8 @@ impl Declarations {
             .expect("it has only strings as keys")
     }
 
-    /// `None` unless `json` is well formed, for a program with this many output `statements`.
+    /// Parses the result of [`Self::to_json`]. Returns `None` unless it is well formed for a program with this many
+    /// output `statements`.
     pub fn from_json(json: &[u8], statements: usize) -> Option<Self> {
         let Stored { projected, factor, weights } = serde_json::from_slice(json).ok()?;
         let weight = |words| Some(Weight::from_words(words)).filter(|weight| weight.is_well_formed());

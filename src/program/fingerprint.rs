@@ -1,4 +1,5 @@
-//! The hashes by which stored work names its program. They are part of the stored formats, and never change.
+//! The hashes by which checkpoints and jobs identify their program. They are part of the stored formats, and must never
+//! change.
 
 use super::Program;
 use super::literal::{Atom, Lit, WeightedLit};
@@ -66,7 +67,7 @@ impl Program {
         hash.0
     }
 
-    /// Heuristics decide the models only under `domRec`, so they have a hash of their own.
+    /// A hash of the heuristic statements. It is separate because they affect the set of models only under `domRec`.
     pub(crate) fn heuristics_fingerprint(&self) -> u64 {
         let mut hash = Hash(0);
         hash.list(self.heuristics(), |hash, heuristic| {

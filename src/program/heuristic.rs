@@ -12,18 +12,18 @@ pub enum Modifier {
     Level,
     /// The atom is tried as true if the bias is above 0, and as false if it is below.
     Sign,
-    /// clasp weighs the atom's conflicts by the bias. Here it has no effect.
+    /// In clasp, the bias multiplies the atom's activity bumps. stablemate ignores this modifier.
     Factor,
-    /// The atom starts as if it had taken part in so many conflicts.
+    /// The atom's initial activity is as if it had taken part in as many conflicts as the bias says.
     Init,
-    /// A level, with the sign true.
+    /// Sets the atom's level to the bias, and its sign to true.
     True,
-    /// A level, with the sign false.
+    /// Sets the atom's level to the bias, and its sign to false.
     False,
 }
 
 impl Modifier {
-    /// Each with its name in the language.
+    /// All modifiers with their names in the input language, in the order of their aspif numbers.
     pub(crate) const ALL: [(Self, &str); 6] = [
         (Self::Level, "level"),
         (Self::Sign, "sign"),
@@ -38,20 +38,21 @@ impl Modifier {
     }
 }
 
-/// The statement `#heuristic atom : condition. [bias@priority,modifier]`. It counts only in a search that is given a
-/// [`Domain`](crate::Domain).
+/// The statement `#heuristic atom : condition. [bias@priority,modifier]`. It has an effect only in a search that is
+/// given a [`Domain`](crate::Domain).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Heuristic<'a> {
-    /// The atom that it speaks of.
+    /// The atom that the statement applies to.
     pub atom: Atom,
-    /// What it changes.
+    /// The property of the atom that the statement changes.
     pub modifier: Modifier,
     /// The new value.
     pub bias: i32,
-    /// Of the statements that change the same, that of the highest priority counts, and among equals the last.
+    /// Among statements that change the same property of an atom, the highest priority wins, and then the last
+    /// statement.
     pub priority: u32,
-    /// A conjunction. The statement counts while the search has made it true.
+    /// A conjunction of literals. The statement applies while the search has made all of them true.
     pub condition: &'a [Lit],
 }
 

@@ -13,7 +13,7 @@ impl Atom {
         Self(index as u32)
     }
 
-    /// The atom's place among the atoms of its program.
+    /// The atom's index among the atoms of its program.
     #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
@@ -43,13 +43,13 @@ impl Lit {
         Self(atom.0 << 1 | !value as u32)
     }
 
-    /// The sign is the low bit, so a literal and its dual are neighbours in a table.
+    /// The literal's index in a table. The sign is the low bit, so a literal and its dual are neighbours.
     #[inline]
     pub(crate) const fn index(self) -> usize {
         self.0 as usize
     }
 
-    /// The atom under the sign.
+    /// The atom of this literal.
     #[inline]
     pub const fn atom(self) -> Atom {
         Atom(self.0 >> 1)

@@ -1,7 +1,7 @@
 //! A ground program as plain data, in flat arrays.
 //!
-//! Externals and assumptions have no place of their own: a reader turns them into the choices, facts and
-//! constraints that they amount to.
+//! Externals and assumptions are not stored as such: a reader translates them into equivalent choices, facts and
+//! constraints.
 
 pub(crate) mod check;
 mod declarations;
@@ -31,11 +31,12 @@ pub(crate) use residue::Residue;
 pub use rule::{Body, Edge, Head, Rule, Shown};
 pub(crate) use view::View;
 
-/// The most atoms in a program, and the most statements of each kind.
+/// The maximum number of atoms in a program, and of statements of each kind.
 pub(crate) const MAX_ATOMS: usize = 1 << 28;
-/// The most literals and bytes of shown text in a program, all counted together.
+/// The maximum size of a program: its literals plus the bytes of its shown texts.
 pub(crate) const MAX_SIZE: usize = 1 << 30;
-/// The most that the weights of one sum may total, signs aside. It leaves room to add two such sums.
+/// The maximum total of the absolute weights of one weight constraint or priority. Two such totals can be added without
+/// overflow.
 pub(crate) const MAX_WEIGHT: i64 = 1 << 61;
 
 /// Why a statement could not be added to a [`Program`].
@@ -62,7 +63,7 @@ pub enum ProgramError {
     UnknownName {
         /// The name, without its `not`.
         name: String,
-        /// A few shown names that are most like it, the nearest first.
+        /// A few of the most similar shown names, the nearest first.
         nearest: Vec<String>,
     },
 }
@@ -85,10 +86,11 @@ pub enum ProgramError {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
     atom_count: usize,
+    /// The number of literals and bytes of shown text, which [`MAX_SIZE`] limits.
     size: usize,
     shapes: Vec<Shape>,
     heads: Lists<Atom>,
-    /// One list for each rule. That of a rule with a sum is empty.
+    /// For each rule, the literals of its body. The list is empty if the body is a weight constraint.
     conjunctions: Lists<Lit>,
     sums: Lists<WeightedLit>,
     bounds: Vec<i64>,
@@ -102,13 +104,15 @@ pub struct Program {
     pub(crate) origin: origin::Origin,
 }
 
-/// The low bit marks a choice. The rest is 0 for a conjunction, or one more than the index of a sum.
+/// The kind of a rule. The low bit marks a choice head. The other bits are 0 if the body is a conjunction, and
+/// otherwise one more than the index of its weight constraint in `sums`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Shape(u32);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct CostLevel {
     terms: Vec<WeightedLit>,
+    /// The total of the absolute weights of `terms`.
     magnitude: i64,
 }
 
@@ -147,6 +151,8 @@ impl Program {
         self.conjunctions.push(lits.iter().copied());
         self.heads.push(head.atoms().iter().copied());
         self.shapes.push(Shape((sum as u32) << 1 | u32::from(matches!(head, Head::Choice(_)))));
+        debug_assert!(self.heads.len() == self.shapes.len() && self.conjunctions.len() == self.shapes.len());
+        debug_assert_eq!(self.sums.len(), self.bounds.len());
         Ok(())
     }
 
@@ -159,7 +165,7 @@ impl Program {
         Ok(())
     }
 
-    /// Adds to the cost at `priority`. Higher priorities weigh first, and weights may be negative.
+    /// Adds to the cost at `priority`. Higher priorities are compared first, and weights may be negative.
     pub fn add_minimize(&mut self, priority: i32, terms: &[WeightedLit]) -> Result<(), ProgramError> {
         let magnitude = add_magnitudes(self.costs.get(&priority).map_or(0, |level| level.magnitude), terms)?;
         self.admit(self.costs.len(), terms.iter().map(|term| term.lit.atom()), 0)?;
@@ -184,7 +190,8 @@ impl Program {
         Ok(())
     }
 
-    /// Checks a statement against the limits, given how many of its kind there are, and books its size.
+    /// Checks a new statement against the limits, and adds its size to the program's. `statements` is the number of
+    /// existing statements of its kind.
     #[inline]
     fn admit(
         &mut self,
@@ -222,7 +229,7 @@ impl Program {
         (0..self.shown_texts.len()).map(|index| self.shown_at(index))
     }
 
-    /// Each priority with its terms, highest priority first.
+    /// The priorities with their cost terms, highest priority first.
     pub fn costs(&self) -> impl ExactSizeIterator<Item = (i32, &[WeightedLit])> + Clone {
         self.costs.iter().rev().map(|(&priority, level)| (priority, &level.terms[..]))
     }
@@ -242,7 +249,7 @@ impl Program {
         self.atom_count
     }
 
-    /// Its atoms, rules and literals, and the bytes of its names.
+    /// A measure of the program's size: its atoms, rules and literals, plus the bytes of its shown texts.
     pub(crate) fn bulk(&self) -> usize {
         self.atom_count + self.shapes.len() + self.size
     }
@@ -271,19 +278,19 @@ impl Program {
         Shown { text: &self.shown_texts[index], condition: &self.shown_conditions[index] }
     }
 
-    /// The name that paths and projections give to the condition of an output statement. These names
-    /// follow the program's own atoms.
+    /// The *condition atom* of an output statement: the atom by which guiding paths and projections refer to the
+    /// statement's condition. Condition atoms are numbered after the program's own atoms.
     pub(crate) fn condition_atom(&self, shown: usize) -> Atom {
         Atom::new(self.atom_count + shown)
     }
 
-    /// Whether the atoms and condition atoms for which `is_known` holds tell if an output statement holds.
+    /// Whether the atoms and condition atoms that satisfy `is_known` determine whether output statement `index` holds.
     pub(crate) fn is_shown_by(&self, index: usize, is_known: impl Fn(Atom) -> bool) -> bool {
         is_known(self.condition_atom(index))
             || self.shown_conditions[index].iter().all(|lit| is_known(lit.atom()))
     }
 
-    /// The literal for the condition of an output statement, unless it has none.
+    /// The literal that stands for the condition of an output statement, or `None` if the condition is empty.
     pub(crate) fn shown_lit(&self, index: usize) -> Option<Lit> {
         match self.shown_conditions[index] {
             [] => None,

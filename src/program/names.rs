@@ -13,16 +13,16 @@ use super::rule::{Body, Head};
 use super::{Program, ProgramError};
 use crate::base::Lists;
 
-/// How many names an error offers.
+/// The number of similar names that an error suggests.
 const SUGGESTIONS: usize = 3;
-/// Names are compared and quoted up to this many bytes, since the time for a distance is quadratic.
+/// Names are compared and quoted up to this many bytes, since edit distance takes quadratic time.
 const COMPARED_BYTES: usize = 120;
 
 impl Program {
     /// The atom that is shown as `name`. Spacing may differ, as in `p(1, 2)` for `p(1,2)`.
     ///
-    /// There is none if the name is not shown, or is shown under any other condition than one atom, as facts
-    /// often are. Each call goes through all output statements; for many names, index [`shown`](Self::shown).
+    /// Returns `None` if the name is not shown, or is shown under any other condition than one atom, as facts often
+    /// are. Each call goes through all output statements; for many names, index [`shown`](Self::shown).
     ///
     /// ```
     /// use stablemate::{Program, Search};
@@ -43,9 +43,9 @@ impl Program {
         }
     }
 
-    /// Adds constraints that keep only the models in which all of `literals` hold. Each is a shown name, or
-    /// `not` and a shown name. Neither their order nor their spacing affects the program that results.
-    /// A name with several conditions may add hidden atoms, but no models.
+    /// Adds constraints that keep only the models in which all of `literals` hold. Each literal is a shown name, or
+    /// `not` and a shown name. Neither their order nor their spacing affects the program that results. A name with
+    /// several conditions may add hidden atoms, but no models.
     ///
     /// A name that the program does not show is [`ProgramError::UnknownName`], and nothing is added then.
     ///
@@ -72,7 +72,8 @@ impl Program {
         Ok(())
     }
 
-    /// The literals that [`Self::add_assumptions`] would require, in its order, unless it needs a longer constraint.
+    /// The literals that [`Self::add_assumptions`] would require, in the same order, or `None` if the assumptions
+    /// cannot be expressed by unit constraints.
     pub(crate) fn assumed_lits(
         &self,
         literals: &[impl AsRef<str>],
@@ -134,8 +135,8 @@ impl Program {
         self.forbid(&failures)
     }
 
-    /// A hidden atom that is true unless all of `condition` holds. It follows from the other atoms, so it adds
-    /// no model. Its rules have the form `a :- not b`, which the class of every algorithm allows.
+    /// Adds a hidden atom that is true unless all of `condition` holds. The other atoms determine it, so it adds no
+    /// model. Its rules have the form `a :- not b`, which every algorithm accepts.
     fn add_negation(&mut self, condition: &[Lit]) -> Result<Atom, ProgramError> {
         let negation = self.add_atom()?;
         for &lit in condition {
@@ -145,7 +146,8 @@ impl Program {
         Ok(negation)
     }
 
-    /// The output statements of each name: those with exactly its text, or else those that differ in spacing.
+    /// For each name, the output statements with exactly that text or, if there are none, those that differ only in
+    /// spacing.
     fn statements_of(&self, names: &[&str]) -> Vec<Vec<usize>> {
         let key = |name: &str| without_spacing(name.as_bytes()).collect::<Vec<u8>>();
         let mut alike: FxHashMap<_, Vec<usize>> = names.iter().map(|name| (key(name), Vec::new())).collect();
@@ -168,7 +170,7 @@ impl Program {
         names.iter().map(statements).collect()
     }
 
-    /// The output statements of each name, in the order in which the names first come.
+    /// The output statements of each name, in the order of the names' first occurrences.
     pub(crate) fn statements_by_name(&self) -> Lists<usize> {
         let mut numbers = FxHashMap::default();
         let number = |text| {
@@ -180,7 +182,7 @@ impl Program {
     }
 
     /// The same program with one condition for each name, if a name has several. The name's first statement then holds
-    /// if any did, by a hidden atom, and its other statements never hold. All statements keep their places.
+    /// if any did, by a hidden atom, and its other statements never hold. All statements keep their indices.
     pub(crate) fn with_merged_names(&self) -> Option<Self> {
         let never = |lit: Lit| vec![lit, !lit];
         let can_hold = |condition: &&[Lit]| !matches!(**condition, [lit, other] if other == !lit);
@@ -202,6 +204,7 @@ impl Program {
                 .shown_conditions
                 .push(replaced.get(&index).map_or(condition, Vec::as_slice).iter().copied());
         }
+        debug_assert_eq!(merged.shown_conditions.len(), merged.shown_texts.len());
         merged.origin.residues.clear();
         merged.note_misreading(Some(self));
         Some(merged)
@@ -217,7 +220,7 @@ impl Program {
         renamed
     }
 
-    /// A hidden atom that holds if any of `conditions` does.
+    /// Adds a hidden atom that holds if any of `conditions` does.
     pub(crate) fn add_any_of<'c>(
         &mut self,
         conditions: impl IntoIterator<Item = &'c [Lit]>,
@@ -251,11 +254,12 @@ impl Program {
     }
 }
 
-/// Finds the names of a program that shows each once.
+/// An index from names to output statements, for a program that has one statement per name.
 pub(crate) struct NameIndex<'p> {
     program: &'p Program,
     exact: FxHashMap<&'p [u8], usize>,
-    /// Without spacing. `None` if several differ in nothing else.
+    /// The statements by their names without spacing, built on first use. An entry is `None` if several names differ
+    /// only in spacing.
     squeezed: OnceLock<FxHashMap<Vec<u8>, Option<usize>>>,
 }
 
@@ -293,7 +297,7 @@ impl<'p> NameIndex<'p> {
         found.ok_or_else(|| self.program.unknown_name(name))
     }
 
-    /// What to do about a name that is none of these.
+    /// The help text for a name that the program does not show.
     pub fn advice(&self, name: &str) -> String {
         advice(&self.program.nearest_names(name))
     }
@@ -308,7 +312,7 @@ fn split_sign(literal: &str) -> (&str, bool) {
     (name, holds)
 }
 
-/// Drops white space, except inside a string, and one space where it parts two words.
+/// Removes white space outside strings, but keeps one space between two words.
 fn without_spacing(text: &[u8]) -> impl Iterator<Item = u8> {
     let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
     let (mut is_in_string, mut is_escaped, mut follows_word) = (false, false, false);
@@ -323,7 +327,7 @@ fn without_spacing(text: &[u8]) -> impl Iterator<Item = u8> {
     })
 }
 
-/// The cure for an unknown name.
+/// The help text for an unknown name, given the most similar shown names.
 pub(super) fn advice(nearest: &[String]) -> String {
     const WHY: &str = "an atom has no name if #show hides it, or if no rule can derive it";
     // A terminal would obey control characters.

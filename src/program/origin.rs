@@ -15,23 +15,24 @@ pub(crate) enum Notation {
     Opb,
 }
 
-/// Programs that differ only in their origin are equal, and have the same fingerprint.
+/// Information about the input that a program was read from. Programs that differ only in their origin are equal, and
+/// have the same fingerprint.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     /// The names that atoms had in a text, for messages.
     pub labels: Vec<(Atom, String)>,
     pub notation: Option<Notation>,
     pub declarations: Declarations,
-    /// What gringo would leave of the conditions of the first output statements.
+    /// For a prefix of the output statements, their conditions as gringo would simplify them.
     pub residues: Vec<Residue>,
     pub sources: Sources,
     misreading: Option<Misreading>,
 }
 
-/// The programs that earlier releases made of the same input.
+/// The different programs that earlier releases read from the same input. Their checkpoints are recognised by this.
 #[derive(Clone, Debug)]
 enum Misreading {
-    /// Their fingerprints, which hold while the program has this [`Program::bulk`].
+    /// The fingerprints of the earlier programs. They are valid while this program still has this [`Program::bulk`].
     Known {
         fingerprints: Vec<u64>,
         bulk: usize,
@@ -59,7 +60,8 @@ impl Program {
         self.origin.sources.paths()
     }
 
-    /// Records that an earlier release read the same input as the program `earlier`, or as one that is not known.
+    /// Records that an earlier release read the same input as the program `earlier`, or as an unknown program if that
+    /// is `None`.
     pub(crate) fn note_misreading(&mut self, earlier: Option<&Self>) {
         let fingerprints = earlier.and_then(|earlier| {
             let mut fingerprints = earlier.earlier_fingerprints()?.to_vec();
@@ -79,7 +81,8 @@ impl Program {
             && self.earlier_fingerprints().is_none_or(|earlier| earlier.contains(&fingerprint))
     }
 
-    /// `None` if they are not known, as after assumptions have been added.
+    /// The fingerprints of the programs that earlier releases read from the same input, or `None` if they are unknown,
+    /// as after assumptions have been added.
     fn earlier_fingerprints(&self) -> Option<&[u64]> {
         match &self.origin.misreading {
             None => Some(&[]),

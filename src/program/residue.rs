@@ -4,7 +4,7 @@ use super::Program;
 use super::literal::{Atom, Lit};
 use super::rule::{Body, Head};
 
-/// What is left of the condition of an output statement without the literals that are true from the start.
+/// The condition of an output statement after removing the literals that are trivially true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Residue {
     True,
@@ -13,7 +13,7 @@ pub(crate) enum Residue {
 }
 
 impl Program {
-    /// Tells whether a literal is true from the start: a fact, or the negation of an atom in no head.
+    /// Returns a test for whether a literal is trivially true: a fact, or the negation of an atom that is in no head.
     pub(crate) fn truths(&self) -> impl Fn(Lit) -> bool + use<> {
         let (is_in_head, mut is_fact) = (self.head_atoms(), vec![false; self.atom_count]);
         for rule in self.rules() {
@@ -27,7 +27,8 @@ impl Program {
         }
     }
 
-    /// One for each output statement. Where the reader has given none, they follow from [`Program::truths`].
+    /// The simplified condition of each output statement. Where the reader has supplied none, it is computed from
+    /// [`Program::truths`].
     pub(crate) fn residues(&self) -> impl Iterator<Item = Residue> {
         let is_true = self.truths();
         let others = self.shown().skip(self.origin.residues.len()).map(move |shown| {

@@ -8,7 +8,7 @@ use super::literal::{Atom, Lit, WeightedLit};
 pub struct Rule<'a> {
     /// What the rule derives.
     pub head: Head<'a>,
-    /// When it does.
+    /// The condition under which the rule applies.
     pub body: Body<'a>,
 }
 
@@ -16,7 +16,8 @@ pub struct Rule<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Head<'a> {
-    /// One of the atoms, minimally. One atom makes a normal rule, and none a constraint.
+    /// At least one of the atoms, subject to minimality. One atom makes a normal rule, and none an integrity
+    /// constraint.
     Disjunction(&'a [Atom]),
     /// Any subset of the atoms.
     Choice(&'a [Atom]),
@@ -37,11 +38,11 @@ impl<'a> Head<'a> {
 pub enum Body<'a> {
     /// Every literal holds.
     All(&'a [Lit]),
-    /// The literals that hold weigh at least `bound`.
+    /// A weight constraint: the weights of the true literals total at least `bound`.
     Sum {
         /// The least total weight.
         bound: i64,
-        /// No weight is negative. A repeated literal counts each time.
+        /// The weighted literals. No weight is negative, and a repeated literal counts each time.
         terms: &'a [WeightedLit],
     },
 }

@@ -1,9 +1,9 @@
 //! What a search reports of each model.
 //!
-//! A model leaves the search as a *key* and, if anybody wants it, a *row*. The row has a bit for each
-//! output statement, then one for each extra atom. The key is the wrapping sum of the keys of the
-//! statements that hold. Being a sum, it can be kept up to date along a path; the checksum adds up
-//! [`mix`] of it, which is not linear, so no product of counts can stand in for visiting the models.
+//! The search reports a model as a *key* (a hash of its shown texts) and, if needed, a *row*. The row has a bit for
+//! each output statement, then one for each extra atom. The key is the wrapping sum of the keys of the statements that
+//! hold, so it can be updated incrementally during the search. The checksum adds up [`mix`] of each model's key. That
+//! is not linear, so the checksum cannot be computed from counts without visiting the models.
 
 use super::Program;
 use super::literal::Atom;
@@ -12,7 +12,7 @@ use crate::base::mix;
 /// The columns of a row.
 #[derive(Clone, Debug)]
 pub(crate) struct View {
-    /// One for each output statement.
+    /// For each output statement, the hash of its text, or 0 if a projection leaves it out of the model's key.
     keys: Vec<u64>,
     extra_atoms: Vec<Atom>,
 }
@@ -22,9 +22,11 @@ impl View {
         Self { keys: program.shown().map(|shown| text_key(shown.text)).collect(), extra_atoms }
     }
 
-    /// Keeps out of the key the statements that the `projected` atoms, in rising order, do not determine. Which model
-    /// stands for a projection depends on the threads, and the checksum must not.
+    /// Excludes from the key the statements that the `projected` atoms, which must be sorted, do not determine. Which
+    /// model represents a projection depends on thread timing, and the checksum must not.
     pub fn project(&mut self, program: &Program, projected: &[Atom]) {
+        debug_assert!(projected.is_sorted());
+        debug_assert_eq!(self.keys.len(), program.shown().len(), "the view belongs to another program");
         for (index, key) in self.keys.iter_mut().enumerate() {
             if !program.is_shown_by(index, |atom| projected.binary_search(&atom).is_ok()) {
                 *key = 0;
@@ -47,7 +49,7 @@ impl View {
         (self.keys.len() + self.extra_atoms.len()).div_ceil(64).max(1)
     }
 
-    /// Returns the key of the model whose atoms `is_true` tells, and sets its bits in `row`, if given.
+    /// Returns the key of the model that `is_true` describes, and sets the model's bits in `row`, if given.
     pub fn observe(
         &self,
         program: &Program,
@@ -71,7 +73,7 @@ impl View {
     }
 }
 
-/// Checkpoints store sums of these keys, so the function never changes.
+/// The hash of a shown text. Checkpoints store sums of these hashes, so the function must never change.
 fn text_key(text: &[u8]) -> u64 {
     text.chunks(8).fold(mix(text.len() as u64), |key, chunk| {
         let mut word = [0; 8];

@@ -3,12 +3,13 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-/// Multiplies factors of like size first. One after the other, a million small factors would take quadratic time.
+/// A product that multiplies factors of similar size first. Multiplying a million small factors in sequence would take
+/// quadratic time.
 #[derive(Clone, Debug)]
 pub(crate) struct Product {
-    /// Most factors are small, and gather here without an allocation.
+    /// The product of the latest small factors. Most factors are small, and need no allocation.
     word: u64,
-    /// Each is more than twice as long as the next. None is zero.
+    /// The partial products that exceed a word. Each is nonzero, and has more than twice as many bits as the next.
     factors: Vec<BigUint>,
     doublings: u64,
 }
@@ -52,6 +53,7 @@ impl Product {
     }
 
     fn push(&mut self, mut factor: BigUint) {
+        debug_assert!(factor.bits() > 0, "`is_zero` looks for a zero in `word` only");
         while let Some(last) = self.factors.pop_if(|last| last.bits() <= 2 * factor.bits().max(64)) {
             factor *= last;
         }
@@ -62,7 +64,7 @@ impl Product {
         self.word == 0
     }
 
-    /// A lower bound on its binary logarithm.
+    /// A lower bound on the binary logarithm of the product.
     pub fn log2(&self) -> u64 {
         let long = self.factors.iter().map(|factor| factor.bits() - 1).sum::<u64>();
         self.word.checked_ilog2().map_or(0, |short| self.doublings + long + u64::from(short))
@@ -72,7 +74,7 @@ impl Product {
         self.clone().take()
     }
 
-    /// Returns the value, and starts again at one.
+    /// Returns the product, and resets it to one.
     pub fn take(&mut self) -> BigUint {
         let word = std::mem::replace(&mut self.word, 1);
         let product = match self.factors.drain(..).rev().reduce(|product, factor| product * factor) {

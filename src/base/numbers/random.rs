@@ -1,5 +1,5 @@
-//! The random digits behind samples. It is SplitMix64 (Steele, Lea and Flood, 2014), and is kept here because a seed
-//! must not change its meaning with the version of a crate.
+//! The random number generator for sampling: SplitMix64 (Steele, Lea and Flood, 2014). It is implemented here so that
+//! the samples for a seed do not change with the version of a crate.
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -26,14 +26,15 @@ impl Random {
         mix(self.0)
     }
 
-    /// From 0, and below 1.
+    /// A uniform random number in `[0, 1)`.
     #[inline]
     pub fn fraction(&mut self) -> f64 {
         fraction_of(self.word())
     }
 
-    /// Each number below `end` is exactly as likely.
+    /// An exactly uniform random number below `end`, which must be positive.
     pub fn below(&mut self, end: u64) -> u64 {
+        debug_assert!(end > 0, "no number is below 0");
         let mask = u64::MAX.checked_shr((end - 1).leading_zeros()).unwrap_or(0);
         loop {
             let number = self.word() & mask;
@@ -43,8 +44,9 @@ impl Random {
         }
     }
 
-    /// True with exactly the probability `part / whole`, which is `about` that after so many `roundings` of floating
-    /// point. The numbers themselves are needed only if the draw falls within that error.
+    /// Returns true with exactly the probability `part / whole`. `about` approximates that ratio, with at most
+    /// `roundings` floating-point rounding errors. `exactly` returns `(part, whole)`, and is called only if the draw
+    /// falls within that error of `about`.
     #[inline]
     pub fn is_in_part(
         &mut self,
@@ -62,7 +64,8 @@ impl Random {
     }
 }
 
-/// The numbers below some end in random order, by a Fisher-Yates shuffle that keeps only the places it has touched.
+/// The numbers below a bound in random order, by a Fisher-Yates shuffle that stores only the positions that it has
+/// changed.
 pub(crate) struct Shuffle {
     left: u64,
     moved: FxHashMap<u64, u64>,
@@ -85,7 +88,7 @@ fn fraction_of(word: u64) -> f64 {
     (word >> 11) as f64 / (1u64 << 53) as f64
 }
 
-/// Whether the fraction with these digits is below `part / whole`. It reads only as many as it needs.
+/// Whether the fraction with these base-2^64 digits is below `part / whole`. Reads only as many digits as it needs.
 #[cold]
 fn is_below(digits: impl Iterator<Item = u64>, mut part: BigUint, whole: &BigUint) -> bool {
     for digit in digits {
@@ -108,7 +111,7 @@ fn a_draw_on_the_border_is_settled_by_its_further_digits() {
     let is_in_third = |digits: &[u64]| is_below(digits.iter().copied(), 1u8.into(), &3u8.into());
     assert!(is_in_third(&[third - 1]) && is_in_third(&[third, third, third - 1]));
     assert!(!is_in_third(&[third + 1, 0]) && !is_in_third(&[third, third, third + 1, 0]));
-    // The rounded share would always say no here.
+    // A comparison with the rounded probability alone would return false here.
     let word = Random::new(1).word();
     let exactly = || (BigUint::from(word) + 1u8, BigUint::from(1u8) << 64);
     assert!(Random::new(1).is_in_part(fraction_of(word), 0, exactly));

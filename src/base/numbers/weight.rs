@@ -1,4 +1,4 @@
-//! Floating point with an exponent that does not run out.
+//! Floating-point numbers with a 64-bit exponent, so that weights neither overflow nor underflow.
 
 use std::fmt;
 use std::ops::{Add, AddAssign, Div, Mul};
@@ -8,30 +8,32 @@ use num_traits::ToPrimitive;
 
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const BIAS: i64 = f64::MAX_EXP as i64 - 1;
-/// Rounding errors add up along a circuit, and stay well below the last of these.
+/// The significant digits that a weight is displayed with. The rounding errors that accumulate along a circuit stay
+/// well below the last digit.
 const SHOWN_DIGITS: usize = 12;
 
 /// The weight of some models: a number that is not negative, with the precision of an `f64` and any magnitude.
 ///
-/// It displays with twelve digits, as in `0.25` or `1.5e-4000`.
+/// A weight is displayed with twelve significant digits, as in `0.25` or `1.5e-4000`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Weight {
     exponent: i64,
-    /// From 1 and below 2, or else 0.
+    /// In `[1, 2)`, or 0 for the weight zero.
     mantissa: f64,
 }
 
 impl Weight {
-    /// No weight at all.
+    /// The weight zero.
     pub const ZERO: Self = Self { exponent: i64::MIN / 4, mantissa: 0.0 };
     pub(crate) const ONE: Self = Self { exponent: 0, mantissa: 1.0 };
 
-    /// `value` must be zero or normal.
+    /// The weight `value * 2^exponent`. `value` must be zero, or positive and normal.
     #[inline]
     fn scaled(value: f64, exponent: i64) -> Self {
         if value == 0.0 {
             return Self::ZERO;
         }
+        debug_assert!(value.is_normal() && value > 0.0, "{value} cannot be a mantissa");
         let bits = value.to_bits();
         let mantissa = f64::from_bits(bits & ((1 << FRACTION_BITS) - 1) | 1f64.to_bits());
         Self { exponent: exponent + (bits >> FRACTION_BITS) as i64 - BIAS, mantissa }
@@ -49,7 +51,7 @@ impl Weight {
         Self::scaled(top.to_f64().unwrap_or_default(), 64 * lower)
     }
 
-    /// This times a power of ten.
+    /// This weight times `10^digits`.
     pub(crate) fn shifted(self, digits: i64) -> Self {
         let (mut power, mut square, mut left) = (Self::ONE, Self::scaled(10.0, 0), digits.unsigned_abs());
         while left > 0 {
@@ -69,17 +71,17 @@ impl Weight {
         self.mantissa * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2)
     }
 
-    /// The natural logarithm, which serves where [`to_f64`](Self::to_f64) runs out.
+    /// The natural logarithm, which stays finite where [`to_f64`](Self::to_f64) overflows or underflows.
     pub fn ln(self) -> f64 {
         self.mantissa.ln() + self.exponent as f64 * std::f64::consts::LN_2
     }
 
-    /// Its part of `whole`, and 0 if that is.
+    /// This weight divided by `whole`, or 0 if `whole` is zero.
     pub(crate) fn share_of(self, whole: Self) -> f64 {
         if whole.is_zero() { 0.0 } else { (self / whole).to_f64() }
     }
 
-    /// Whether words from a file make a weight with which arithmetic cannot overflow.
+    /// Whether a weight that was read from a file is normalised, and small enough that arithmetic cannot overflow.
     pub(crate) fn is_well_formed(self) -> bool {
         self == Self::ZERO || (1.0..2.0).contains(&self.mantissa) && self.exponent.unsigned_abs() < 1 << 30
     }
@@ -95,6 +97,7 @@ impl Weight {
 
 #[inline]
 fn power_of_two(exponent: i64) -> f64 {
+    debug_assert!((1 - BIAS..=BIAS).contains(&exponent), "2^{exponent} is not a normal `f64`");
     f64::from_bits(((exponent + BIAS) as u64) << FRACTION_BITS)
 }
 
@@ -131,7 +134,7 @@ impl Mul for Weight {
     }
 }
 
-/// Like that of integers, it panics on a divisor of zero.
+/// Like integer division, this panics if the divisor is zero.
 impl Div for Weight {
     type Output = Self;
 

@@ -29,11 +29,13 @@ impl Graph {
         }
     }
 
-    /// Removes nodes that nothing enters for as long as there are any. Only a cycle can leave some behind.
+    /// Whether the present edges form a cycle, given a flag for each edge. Repeatedly removes the nodes without
+    /// incoming edges, after which only a cycle can leave nodes behind.
     pub fn has_cycle(&mut self, is_present: impl Iterator<Item = bool>) -> bool {
         let Self { targets, leaving, present, entering, removable } = self;
         present.clear();
         present.extend(is_present);
+        debug_assert_eq!(present.len(), targets.len(), "each edge needs one flag");
         entering.fill(0);
         for (&target, &present) in targets.iter().zip(&*present) {
             entering[target] += u32::from(present);

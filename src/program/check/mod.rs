@@ -1,8 +1,8 @@
-//! Stability by the definition: the oracle that every algorithm is held to.
+//! A stable model checker that follows the definition: the oracle against which every algorithm is tested.
 //!
-//! A set of atoms M is a stable model when it satisfies every rule, its edges form no cycle, and no proper
-//! subset of M satisfies the reduct. This module works on the program as it was read and shares no code
-//! with the engine, so that a fault there cannot vouch for itself.
+//! A set of atoms M is a stable model when it satisfies every rule, its edges form no cycle, and no proper subset of M
+//! satisfies the reduct. This module works on the program as it was read and shares no code with the solver, so that a
+//! bug in the solver cannot also affect the check.
 
 mod cycles;
 mod reduct;
@@ -16,7 +16,7 @@ use crate::base::Control;
 use cycles::Graph;
 use reduct::{Reduct, holds};
 
-/// Why a set of atoms is no stable model.
+/// Why a set of atoms is not a stable model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flaw {
     /// The rule with this index has a true body and a false head.
@@ -25,7 +25,7 @@ pub(crate) enum Flaw {
     Cycle,
     /// The reduct has a smaller model, which lacks this atom.
     Unfounded(Atom),
-    /// The search was stopped a while ago, so the check gave up.
+    /// The check was abandoned because the search was stopped.
     Unchecked,
 }
 
@@ -55,7 +55,7 @@ impl<'a> Checker<'a> {
         self.check(is_true).is_ok()
     }
 
-    /// Like [`Self::is_stable`], but tells what is wrong.
+    /// Like [`Self::is_stable`], but returns the reason for a failure.
     pub fn check(&mut self, is_true: impl Fn(Atom) -> bool) -> Result<(), Flaw> {
         let Self { program, model, graph, reduct } = self;
         program.atoms().for_each(|atom| model[atom.index()] = is_true(atom));

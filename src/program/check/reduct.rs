@@ -1,8 +1,8 @@
 //! The search for a proper subset J of a model M that satisfies the reduct.
 //!
-//! Negative body literals are read in M, so bodies only gain as J grows. Rules with one true head, and
-//! choices, therefore force atoms into every J, and without disjunction that settles the matter. What is
-//! left open goes to a backtracking search with unit propagation.
+//! Negative body literals are evaluated in M, so bodies are monotone in J. Choices, and rules with one true head,
+//! therefore force atoms into every J, and without disjunction this fixpoint decides stability. The remaining atoms are
+//! decided by a backtracking search with unit propagation.
 
 use std::cmp::Reverse;
 
@@ -11,13 +11,16 @@ use crate::program::Program;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::{Body, Head};
 
-/// Where an atom stands with respect to J.
+/// Whether an atom is in the subset J.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    /// False in M.
+enum Membership {
+    /// The atom is false in M.
     Absent,
+    /// The atom is true in M, and undecided in J.
     Open,
+    /// The atom is in J.
     Kept,
+    /// The atom is true in M, but not in J.
     Dropped,
 }
 
@@ -29,19 +32,19 @@ pub(super) fn holds(lit: Lit, model: &[bool]) -> bool {
 
 pub(super) struct Reduct<'a> {
     program: &'a Program,
-    /// Once it is overdue, answers mean nothing.
+    /// Interrupts the search. Once this handle is overdue, the results are meaningless.
     pub control: Control,
     /// For each atom, the rules with it in the positive body, and its weight there.
     in_bodies: Lists<(u32, i64)>,
     in_heads: Lists<u32>,
-    places: Vec<Place>,
+    memberships: Vec<Membership>,
     /// For each rule, the weight that its body lacks, counting the atoms in `trail[..propagated]`.
     lacking: Vec<i64>,
     trail: Vec<Atom>,
     propagated: usize,
-    /// The rules with several heads to choose from.
+    /// The disjunctive rules with at least two head atoms.
     disjunctions: Vec<usize>,
-    /// For each atom that was dropped by choice, the length of the trail before it.
+    /// For each decision to drop an atom, the length of the trail before it.
     decisions: Vec<usize>,
 }
 
@@ -64,7 +67,7 @@ impl<'a> Reduct<'a> {
             control: Control::new(),
             in_bodies,
             in_heads,
-            places: vec![Place::Absent; atoms],
+            memberships: vec![Membership::Absent; atoms],
             lacking: vec![0; program.rules().len()],
             trail: Vec::with_capacity(atoms),
             propagated: 0,
@@ -75,24 +78,27 @@ impl<'a> Reduct<'a> {
 
     /// Returns an atom of `model` that some model of the reduct lacks. `model` must satisfy the program.
     pub fn unfounded_atom(&mut self, model: &[bool]) -> Option<Atom> {
-        self.start(model).ok()?;
+        let started = self.start(model);
+        debug_assert!(started.is_ok(), "the model violates a rule");
+        started.ok()?;
         let first_open = self.program.atoms().find(|&atom| self.is_open(atom))?;
         if self.unmet_head().is_none() {
             return Some(first_open);
         }
-        // An atom that cannot be dropped is kept from then on, and one in many bodies then settles most.
+        // An atom that cannot be dropped is kept permanently, which propagates most if it occurs in many bodies.
         let mut candidates: Vec<Atom> = self.program.atoms().filter(|&atom| self.is_open(atom)).collect();
         candidates.sort_by_key(|atom| Reverse(self.in_bodies[atom.index()].len()));
         candidates.into_iter().find(|&atom| self.is_open(atom) && self.can_drop(atom))
     }
 
-    /// Keeps the atoms that every model of the reduct has.
+    /// Resets the state for `model`, and keeps the atoms that every model of the reduct must contain.
     fn start(&mut self, model: &[bool]) -> Result<(), Conflict> {
+        debug_assert_eq!(model.len(), self.memberships.len());
         self.trail.clear();
         self.decisions.clear();
         self.propagated = 0;
-        for (place, &is_true) in self.places.iter_mut().zip(model) {
-            *place = if is_true { Place::Open } else { Place::Absent };
+        for (membership, &is_true) in self.memberships.iter_mut().zip(model) {
+            *membership = if is_true { Membership::Open } else { Membership::Absent };
         }
         for (index, rule) in self.program.rules().enumerate() {
             let bound = match rule.body {
@@ -108,15 +114,21 @@ impl<'a> Reduct<'a> {
 
     /// Searches for a model of the reduct without `atom`. If there is none, `atom` ends up kept.
     fn can_drop(&mut self, atom: Atom) -> bool {
+        debug_assert!(self.decisions.is_empty(), "an earlier search has left decisions");
         let mut next = Some(atom);
         while let Some(atom) = next.filter(|_| !self.control.is_overdue()) {
+            debug_assert!(self.is_open(atom), "{atom:?} is assigned already");
             self.decisions.push(self.trail.len());
-            self.place(atom, Place::Dropped);
+            self.assign(atom, Membership::Dropped);
             while self.propagate().is_err() {
                 let length = self.decisions.pop().expect("M itself satisfies the reduct");
                 let dropped = self.trail[length];
+                debug_assert!(
+                    self.memberships[dropped.index()] == Membership::Dropped,
+                    "{dropped:?} is no decision"
+                );
                 self.undo(length);
-                self.place(dropped, Place::Kept);
+                self.assign(dropped, Membership::Kept);
             }
             if self.decisions.is_empty() {
                 return false;
@@ -126,12 +138,14 @@ impl<'a> Reduct<'a> {
         true
     }
 
-    /// An open head of a rule that the kept atoms violate. Without one, they are a model of the reduct.
+    /// An open head atom of a rule that the kept atoms violate. If there is none, the kept atoms are a model of the
+    /// reduct.
     fn unmet_head(&self) -> Option<Atom> {
+        debug_assert_eq!(self.propagated, self.trail.len(), "`lacking` is out of date");
         self.disjunctions.iter().filter(|&&rule| self.lacking[rule] <= 0).find_map(|&rule| {
             let heads = self.program.rule(rule).head.atoms();
             let open = heads.iter().copied().find(|&atom| self.is_open(atom));
-            open.filter(|_| !self.any_is(heads, Place::Kept))
+            open.filter(|_| !self.any_is(heads, Membership::Kept))
         })
     }
 
@@ -139,7 +153,7 @@ impl<'a> Reduct<'a> {
         while let Some(&atom) = self.trail.get(self.propagated) {
             self.propagated += 1;
             let atom = atom.index();
-            if self.places[atom] == Place::Dropped {
+            if self.memberships[atom] == Membership::Dropped {
                 (0..self.in_heads[atom].len())
                     .try_for_each(|at| self.examine(self.in_heads[atom][at] as usize))?;
                 continue;
@@ -160,64 +174,66 @@ impl<'a> Reduct<'a> {
         Ok(())
     }
 
-    /// Draws what follows from one rule: its head from its body, or a false body from a lost head.
+    /// Propagates one rule: keeps its head if its body holds, and falsifies its body if its head cannot hold.
     fn examine(&mut self, index: usize) -> Result<(), Conflict> {
         let lacking = self.lacking[index];
         if lacking > 0 && self.decisions.is_empty() {
-            // Nothing has been dropped, so no head is lost. Leaving early keeps the first pass linear.
+            // No atom has been dropped, so no body has to be falsified. Returning early keeps the first pass linear.
             return Ok(());
         }
         let rule = self.program.rule(index);
-        let head_is_lost = match rule.head {
-            Head::Choice(heads) => self.any_is(heads, Place::Dropped),
-            Head::Disjunction(heads) if self.any_is(heads, Place::Kept) => return Ok(()),
-            Head::Disjunction(heads) => !self.any_is(heads, Place::Open),
+        let head_is_false = match rule.head {
+            Head::Choice(heads) => self.any_is(heads, Membership::Dropped),
+            Head::Disjunction(heads) if self.any_is(heads, Membership::Kept) => return Ok(()),
+            Head::Disjunction(heads) => !self.any_is(heads, Membership::Open),
         };
-        match (lacking <= 0, head_is_lost, rule.head) {
+        match (lacking <= 0, head_is_false, rule.head) {
             (true, true, _) => return Err(Conflict),
             (true, false, Head::Choice(heads)) => {
-                heads.iter().for_each(|&atom| self.place(atom, Place::Kept))
+                heads.iter().for_each(|&atom| self.assign(atom, Membership::Kept))
             }
             (true, false, Head::Disjunction(heads)) => {
                 let mut open = heads.iter().copied().filter(|&atom| self.is_open(atom));
                 if let Some(only) = open.next().filter(|&first| open.all(|other| other == first)) {
-                    self.place(only, Place::Kept);
+                    self.assign(only, Membership::Kept);
                 }
             }
             (false, true, _) => weighted(rule.body)
                 .filter(|&(lit, weight)| lit.is_positive() && weight >= lacking)
-                .for_each(|(lit, _)| self.place(lit.atom(), Place::Dropped)),
+                .for_each(|(lit, _)| self.assign(lit.atom(), Membership::Dropped)),
             (false, false, _) => {}
         }
         Ok(())
     }
 
-    /// Settles `atom`, unless it is settled already.
-    fn place(&mut self, atom: Atom, place: Place) {
+    /// Assigns `atom`, unless it is assigned already.
+    fn assign(&mut self, atom: Atom, membership: Membership) {
+        debug_assert!(matches!(membership, Membership::Kept | Membership::Dropped));
         if self.is_open(atom) {
-            self.places[atom.index()] = place;
+            self.memberships[atom.index()] = membership;
             self.trail.push(atom);
         }
     }
 
     fn undo(&mut self, length: usize) {
+        debug_assert!(length <= self.propagated, "unpropagated atoms would be skipped");
         for (at, atom) in (length..).zip(self.trail.drain(length..)) {
-            if at < self.propagated && self.places[atom.index()] == Place::Kept {
+            if at < self.propagated && self.memberships[atom.index()] == Membership::Kept {
                 for &(rule, weight) in &self.in_bodies[atom.index()] {
                     self.lacking[rule as usize] += weight;
                 }
             }
-            self.places[atom.index()] = Place::Open;
+            self.memberships[atom.index()] = Membership::Open;
         }
         self.propagated = length;
     }
 
     fn is_open(&self, atom: Atom) -> bool {
-        self.places[atom.index()] == Place::Open
+        self.memberships[atom.index()] == Membership::Open
     }
 
-    fn any_is(&self, atoms: &[Atom], place: Place) -> bool {
-        atoms.iter().any(|atom| self.places[atom.index()] == place)
+    fn any_is(&self, atoms: &[Atom], membership: Membership) -> bool {
+        atoms.iter().any(|atom| self.memberships[atom.index()] == membership)
     }
 }
 

@@ -8,7 +8,8 @@ use crate::program::heuristic::Heuristic;
 use crate::program::literal::{Atom, Lit, WeightedLit};
 use crate::program::rule::{Body, Head};
 
-/// Statements that add up are split at this many items, to stay clear of the limit on a line.
+/// Cumulative statements (minimize, projection, declarations) are split at this many items, to stay below the reader's
+/// limit on line length.
 const ITEMS_PER_LINE: usize = 1 << 16;
 
 impl Program {
@@ -63,7 +64,8 @@ impl<W: Write> Writer<W> {
             write!(self.output, "\n8 {} {}", edge.from, edge.to)?;
             self.list(edge.condition, Self::lit)?;
         }
-        // A reader closes gaps in the numbers. A false external holds an atom's place and means nothing.
+        // The reader closes gaps in the atom numbers. A false external reserves an unused atom's number without
+        // changing the models.
         for atom in program.atoms().filter(|atom| !self.is_mentioned[atom.index()]) {
             write!(self.output, "\n5 {} 2", atom.index() + 1)?;
         }
@@ -72,9 +74,9 @@ impl<W: Write> Writer<W> {
             self.list(condition, Self::lit)?;
         }
         if program.origin.declarations != Declarations::default() {
-            for piece in program.origin.declarations.to_json().chunks(ITEMS_PER_LINE) {
+            for chunk in program.origin.declarations.to_json().chunks(ITEMS_PER_LINE) {
                 write!(self.output, "\n10 {}", Declarations::COMMENT)?;
-                self.output.write_all(piece)?;
+                self.output.write_all(chunk)?;
             }
         }
         self.text("\n0\n")
@@ -114,7 +116,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// An empty list still takes a line, since an empty statement has a meaning.
+/// Splits `items` into one list per line. An empty list still takes a line, since an empty statement has a meaning.
 fn lines<T>(items: &[T]) -> impl Iterator<Item = &[T]> {
     items.chunks(ITEMS_PER_LINE).chain(items.is_empty().then_some(items))
 }

@@ -1,4 +1,4 @@
-//! Names for atoms. A program has none of its own: it only has texts that it shows.
+//! Names for the atoms of an exported program. A [`Program`] has no atom names, only shown texts.
 
 use std::fmt;
 
@@ -11,12 +11,12 @@ use crate::program::literal::{Atom, Lit};
 pub(super) struct Names<'a> {
     /// For each atom, the output statement that names it, and the name.
     names: Vec<Option<(usize, &'a str)>>,
-    /// The predicate of the other atoms, with which no shown text begins.
+    /// The predicate for atoms without a name. No shown text begins with it.
     pub hidden: String,
 }
 
 impl<'a> Names<'a> {
-    /// An atom is named by a text that reads as an atom, and that is shown for it and for nothing else.
+    /// Names each atom by a text that parses as an atom, and that is shown for this atom and for nothing else.
     pub fn new(program: &'a Program) -> Self {
         let mut uses: FxHashMap<&[u8], usize> = FxHashMap::default();
         program.shown().for_each(|shown| *uses.entry(shown.text).or_default() += 1);
@@ -35,7 +35,8 @@ impl<'a> Names<'a> {
         Self { names, hidden: format!("hidden{}", "_".repeat(underscores.unwrap_or(0))) }
     }
 
-    /// Also names the atoms that are never shown, as their text did. That suits messages only.
+    /// Like [`Self::new`], but also gives hidden atoms the names that they had in the input text. Suitable for messages
+    /// only.
     pub fn with_labels(program: &'a Program) -> Self {
         let mut names = Self::new(program);
         for (atom, label) in &program.origin.labels {

@@ -22,12 +22,12 @@ impl Program {
         output.flush()
     }
 
-    /// A rule as a message would quote it. It takes time linear in the program.
+    /// Formats a rule for a message, in time linear in the size of the program.
     pub(crate) fn describe_rule(&self, index: usize) -> String {
         abridged(|line| write_rule(line, &Names::with_labels(self), self.rule(index)))
     }
 
-    /// An atom as a message would quote it. It takes time linear in the program.
+    /// Formats an atom for a message, in time linear in the size of the program.
     pub(crate) fn describe_atom(&self, atom: Atom) -> String {
         abridged(|line| Names::with_labels(self).write_lit(line, atom.positive()))
     }
@@ -53,7 +53,8 @@ impl fmt::Display for Text<'_> {
             f.write_char('\n')?;
         }
         for (priority, terms) in program.costs() {
-            // A grounder drops a priority whose conditions can never hold. This keeps it among the costs.
+            // A grounder drops a priority whose conditions can never hold. A weak constraint of weight 0 preserves the
+            // priority.
             writeln!(f, ":~ #true. [0@{priority}]")?;
             for (index, term) in terms.iter().enumerate() {
                 write_lits(f, names, ":~ ", &[term.lit])?;
@@ -61,7 +62,7 @@ impl fmt::Display for Text<'_> {
             }
         }
         if let Some(atoms) = program.projection() {
-            // A grounder drops the statement of an atom that has no rule. A fact keeps the projection alive.
+            // A grounder drops the statement of an atom that has no rule. A fact ensures that a projection remains.
             writeln!(f, "{0}(0).\n#project {0}(0).", names.hidden)?;
             for atom in atoms {
                 write_lits(f, names, "#project ", &[atom.positive()])?;

@@ -1,7 +1,7 @@
 //! The aspif format, versions 1 and 2: what gringo writes by default.
 //!
-//! Atoms and statements are numbered as [`numbered`](super::numbered) describes. The shown terms of version
-//! 2 come last, by ascending id. One with several conditions gets a new hidden atom with a rule for each.
+//! Atoms and statements are numbered as [`numbered`](super::numbered) describes. The shown terms of version 2 come
+//! last, by ascending id. A term with several conditions gets a new hidden atom with a rule for each.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -93,7 +93,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Tells whether the program has the `incremental` tag.
+    /// Reads the header, and returns whether the program has the `incremental` tag.
     fn header(&mut self) -> Result<bool> {
         self.scanner.next_statement()?;
         self.scanner.word("`asp`")?;
@@ -114,7 +114,7 @@ impl Reader<'_> {
         Ok(is_incremental)
     }
 
-    /// Tells whether there were any.
+    /// Adds the plain rules that start at the current statement, and returns whether there were any.
     fn plain_rules(&mut self) -> Result<bool> {
         let Self { scanner, numbered, atoms, lits, .. } = self;
         scanner.take_plain_rules(|rule| {

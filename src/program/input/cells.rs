@@ -1,12 +1,13 @@
-//! The cells of a table, by RFC 4180. A term such as `edge(1,2)` needs no quotes, since people type it so.
+//! Splits a CSV table into cells, by RFC 4180. As an extension, a term such as `edge(1,2)` needs no quotes, since
+//! people type it that way.
 
 use super::Result;
 use super::error::InputError;
 
 pub(super) struct Row {
-    /// Without the white space around them.
+    /// The cells, without surrounding white space.
     pub cells: csv::ByteRecord,
-    /// Where it begins.
+    /// The number of the line on which the row begins.
     pub line: u64,
 }
 
@@ -52,7 +53,8 @@ fn with_quoted_terms(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<
     Ok(quoted)
 }
 
-/// Up to the separator or the line break that ends the first cell. `None` if its quote is not closed there.
+/// The length of the first cell of `text`, up to its separator or line break. Returns `None` if the cell is quoted and
+/// does not end with its closing quote.
 fn cell_length(text: &[u8], separator: u8) -> Option<usize> {
     let end_from = |start: usize| {
         memchr::memchr2(separator, b'\n', &text[start..]).map_or(text.len(), |end| start + end)
@@ -67,7 +69,8 @@ fn cell_length(text: &[u8], separator: u8) -> Option<usize> {
     Some(end_from(close)).filter(|&end| text[close + 1..end].trim_ascii().is_empty())
 }
 
-/// Up to the first separator outside parentheses and their strings, or the end of the line, unless those stay open.
+/// The length of `text` up to the first separator outside parentheses, or up to the end of the line. Returns `None` if
+/// a parenthesis is still open there.
 fn term_length(text: &[u8], separator: u8) -> Option<usize> {
     let (mut depth, mut is_in_string, mut is_escaped) = (0usize, false, false);
     for (at, &byte) in text.iter().chain(b"\n").enumerate() {

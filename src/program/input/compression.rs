@@ -1,4 +1,4 @@
-//! Telling compressed data by its first bytes, and decompressing it.
+//! Detects compressed data by its first bytes, and decompresses it.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -12,9 +12,11 @@ use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode::{
 use super::Result;
 use super::error::InputError;
 
-/// Small, so that the count of compressed bytes is not far ahead of the decoder.
+/// The size of a decoder's input buffer. It is small, so that the count of compressed bytes is not far ahead of the
+/// decoder.
 const BUFFER: usize = 8 << 10;
-/// The widest window that zstd writes. The decoder only reserves it, so memory still follows the data.
+/// The binary logarithm of the largest window that zstd writes. The decoder only reserves the window, so memory use
+/// still grows with the data.
 const MAX_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ pub(super) enum Compression {
 }
 
 impl Compression {
-    /// What data that begins with `magic` is compressed with, if it is.
+    /// The compression of data that begins with `magic`, if any. A known but unsupported format is an error.
     pub fn of(magic: &[u8]) -> Result<Option<Self>> {
         Ok(Some(match magic {
             [0x1f, 0x8b, ..] => Self::Gzip,
@@ -46,7 +48,7 @@ impl Compression {
         }))
     }
 
-    /// Each decoder reads on through files that were joined with `cat`.
+    /// A decoder for `bytes`. Except for legacy LZMA, it also reads files that were concatenated with `cat`.
     pub fn decoder<'a>(self, bytes: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
         let bytes = BufReader::with_capacity(BUFFER, bytes);
         Ok(match self {
@@ -70,7 +72,8 @@ fn other_packing(name: &str, command: &str) -> InputError {
         .help(format!("pipe it in: {command} FILE | stablemate"))
 }
 
-/// Our own readers wrap an [`InputError`]. Any other error comes from a decoder.
+/// Converts a read error to an [`InputError`]. Our own readers wrap one already, and any other error comes from a
+/// decoder.
 pub(super) fn explain(error: io::Error) -> InputError {
     error.downcast().unwrap_or_else(|error| {
         // The zstd crate keeps only the name of an error's code.
@@ -97,7 +100,8 @@ pub(super) fn explain(error: io::Error) -> InputError {
     })
 }
 
-/// Like gzip itself, and unlike flate2's `MultiGzDecoder`, it passes the zeros that pad a file to whole blocks.
+/// A decoder for concatenated gzip members. Like gzip itself, and unlike flate2's `MultiGzDecoder`, it skips the zeros
+/// that pad a file to whole blocks.
 struct GzipMembers<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Read for GzipMembers<R> {

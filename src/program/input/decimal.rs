@@ -6,7 +6,7 @@ use num_traits::Zero;
 use crate::base::Weight;
 
 const MOST_DIGITS: usize = 2000;
-/// Beyond this power of ten, the roundings of a weight would add up to a visible digit.
+/// The largest decimal exponent. Beyond it, the rounding errors of a weight would reach a displayed digit.
 const MOST_EXPONENT: i64 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,12 +20,12 @@ pub(super) struct Decimal {
     digits: BigUint,
     exponent: i64,
     pub mark: Option<Mark>,
-    /// Whether the mark could also part thousands, as in `1,250`.
+    /// Whether the decimal mark could also be a thousands separator, as in `1,250`.
     pub may_be_grouped: bool,
 }
 
 impl Decimal {
-    /// An error says what the text is, and the cure.
+    /// Parses a number. An error consists of what is wrong with the text, and a help message.
     pub fn parse(text: &str) -> Result<Self, (&'static str, &'static str)> {
         const NO_NUMBER: (&str, &str) =
             ("is not a number", "write it as 0.25, 0,25, 2.5e-1 or 25%, without separators of thousands");
@@ -64,13 +64,13 @@ impl Decimal {
         Weight::of_count(&self.digits).shifted(self.exponent)
     }
 
-    /// 1 less this, unless that is negative.
+    /// One minus this number, or `None` if that is negative.
     pub fn complement(&self) -> Option<Weight> {
         let decimals = self.exponent.unsigned_abs().min(2 * MOST_DIGITS as u64);
         match self.exponent {
             _ if self.digits.is_zero() => Some(Weight::ONE),
             1.. => None,
-            // With more decimals than these, it is too small to matter.
+            // `decimals` is capped, since a number with more decimals is too small to affect the result.
             _ => {
                 let one = BigUint::from(10u8).pow(decimals as u32);
                 (self.digits <= one)

@@ -1,7 +1,7 @@
 //! Reading a short decimal number, eight digits at once.
 
-/// Nearly every number is an optional space, an optional minus and up to eight digits. Returns such a number
-/// and the bytes that it takes, with no branch on its length, which a processor could not predict.
+/// Parses an optional space, an optional minus and up to eight digits, which covers nearly every number. Returns the
+/// number and its length in bytes. There is no branch on the length, which a processor could not predict.
 #[inline(always)]
 pub(super) fn short_number(bytes: &[u8; 12]) -> Option<(i64, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;

@@ -1,4 +1,4 @@
-//! What can go wrong with input, and how it is told.
+//! Input errors and their messages.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::program::ProgramError;
 
-/// Why a program could not be read. It displays the place, the cause and, where one is known, the cure.
+/// Why a program could not be read. The message gives the location, the cause and, if known, a remedy.
 #[derive(Debug)]
 pub struct InputError(Box<Details>);
 
@@ -18,7 +18,7 @@ pub struct InputError(Box<Details>);
 pub enum InputErrorKind {
     /// A file is missing, or the system could not read it.
     Unreadable,
-    /// There is nothing but white space.
+    /// The input contains only white space.
     Empty,
     /// The input ends too early.
     CutOff,
@@ -26,7 +26,7 @@ pub enum InputErrorKind {
     Malformed,
     /// The input is valid, but uses something that stablemate does not solve, such as theory atoms.
     Unsupported,
-    /// The input is past a limit on size, nesting or weights.
+    /// The input exceeds a limit on size, nesting or weights.
     PastLimit,
     /// The text needs grounding, and no grounder is installed or allowed.
     NeedsGrounder,
@@ -48,17 +48,18 @@ struct Details {
     help: Option<Cow<'static, str>>,
 }
 
-/// The part of a line around a fault.
+/// The part of a line around an error.
 #[derive(Debug)]
 struct Excerpt {
-    /// In characters, from 1.
+    /// The column of the error, in characters, counted from 1.
     column: usize,
-    /// The columns of the token at fault as gringo gives them: in bytes, from 1.
+    /// The columns of the offending token as gringo reports them: in bytes, counted from 1.
     token: Range<usize>,
     /// Whether no token of the language starts here, which gringo calls a lexer error.
     is_lexical: bool,
-    /// The line, cut down to what is near the fault, and the token's bytes in that.
+    /// The line, shortened to the text near the error.
     text: String,
+    /// The byte range of the offending token in `text`.
     marked: Range<usize>,
 }
 
@@ -68,18 +69,18 @@ impl InputError {
         self.0.kind
     }
 
-    /// The name of the input at fault, if it is a single one.
+    /// The name of the input that has the error, if the error concerns a single input.
     pub fn name(&self) -> Option<&str> {
         self.0.name.as_deref()
     }
 
-    /// The line at fault, counted from 1.
+    /// The line of the error, counted from 1.
     pub fn line(&self) -> Option<u64> {
         self.0.line
     }
 
-    /// The error as gringo tells it, for tools that read gringo's messages. A grounder's own messages come
-    /// first, as it wrote them. There is none unless the error has such messages, or a place in a text.
+    /// The error in gringo's format, for tools that parse gringo's messages. A grounder's own messages come first,
+    /// verbatim. Returns `None` unless the error has such messages or a location in a text.
     ///
     /// ```
     /// let error = "a :- b c.".parse::<stablemate::Program>().unwrap_err();
@@ -88,7 +89,7 @@ impl InputError {
     pub fn diagnostic(&self) -> Option<String> {
         let Details { kind, name, line, excerpt, quoted, .. } = &*self.0;
         let quoted = quoted.as_ref().map_or(String::new(), |messages| format!("{messages}\n"));
-        // A tool should count the fault once, so our own account of it then has another form.
+        // If the grounder has reported the error, our message uses another format, so that tools count it once.
         let start = if quoted.contains(": error: ") {
             format!("error: {}", self.place())
         } else {
@@ -101,7 +102,7 @@ impl InputError {
             };
             format!("{name}:{line}:{}-{}: error: {class}", token.start, token.end)
         };
-        Some(format!("{quoted}{start}{}{}{}", self.0.cause, self.picture(), self.cure()))
+        Some(format!("{quoted}{start}{}{}{}", self.0.cause, self.rendered_excerpt(), self.help_line()))
     }
 
     #[cold]
@@ -168,19 +169,19 @@ impl InputError {
         &self.0.cause
     }
 
-    /// Names the input, unless it has been named.
+    /// Sets the name of the input, unless it is set already.
     pub(super) fn named(mut self, name: &str) -> Self {
         self.0.name.get_or_insert_with(|| name.to_owned());
         self
     }
 
-    /// Gives the line, unless it has been given.
+    /// Sets the line, unless it is set already.
     pub(super) fn on_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
     }
 
-    /// Points at a byte of a text, unless a line has been given.
+    /// Sets the location to byte `offset` of `text`, unless a line is set already.
     pub(super) fn pointing_at(mut self, text: &[u8], offset: usize) -> Self {
         const REACH: usize = 60;
         if self.0.line.is_some() {
@@ -214,8 +215,8 @@ impl InputError {
         }
     }
 
-    /// The line at fault with its token marked, after a line break.
-    fn picture(&self) -> String {
+    /// A line break and the excerpt with its token marked, or the empty string if there is no excerpt.
+    fn rendered_excerpt(&self) -> String {
         let (Some(line), Some(Excerpt { text, marked, .. })) = (self.0.line, &self.0.excerpt) else {
             return String::new();
         };
@@ -225,12 +226,12 @@ impl InputError {
         format!("\n{}", Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]))
     }
 
-    fn cure(&self) -> String {
+    fn help_line(&self) -> String {
         self.0.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"))
     }
 }
 
-/// The length of the token that the rest of a line starts with, unless what is there is no token.
+/// The length of the token at the start of `rest`, or `None` if no valid token starts there.
 fn token_length(rest: &[u8]) -> Option<usize> {
     let is_in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_'".contains(byte);
     match rest {
@@ -263,9 +264,9 @@ pub(crate) fn printable(bytes: &[u8]) -> String {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}{}", self.place(), self.0.cause, self.picture())?;
+        write!(f, "{}{}{}", self.place(), self.0.cause, self.rendered_excerpt())?;
         self.0.quoted.as_ref().map_or(Ok(()), |messages| write!(f, "\n{messages}"))?;
-        f.write_str(&self.cure())
+        f.write_str(&self.help_line())
     }
 }
 

@@ -1,6 +1,6 @@
-//! Telling the format of an input from how it begins.
+//! Detects the format of an input from its beginning.
 //!
-//! Text is whatever is nothing else, so each other format is told by a beginning that no text can have.
+//! Text is the fallback, so each other format is recognised by a beginning that no valid text can have.
 
 use super::Result;
 use super::limits::{MAX_NAME, MAX_TEXT};
@@ -15,7 +15,7 @@ pub(super) enum Format {
     Text,
 }
 
-/// The formats that know atoms by number. They are streamed, and cannot be combined.
+/// The formats that identify atoms by number. They are streamed, and cannot be combined with other inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum NumberedFormat {
     Aspif,
@@ -27,7 +27,7 @@ pub(super) enum NumberedFormat {
 /// Returns the format, and the bytes that were taken from `stream` to find it.
 pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
     let (mut start, mut preamble, mut has_comments) = (Vec::new(), 0, false);
-    // Only what follows the lines that begin with `c` tells whether they are comments or statements.
+    // Lines that begin with `c` may be DIMACS comments or text statements. Only what follows them decides.
     loop {
         let is_last = stream.append_to(&mut start, CHUNK)? < CHUNK || start.len() > MAX_TEXT;
         let mut first = start[preamble..].trim_ascii_start();
@@ -89,7 +89,7 @@ pub(super) fn is_clause(line: &[u8]) -> bool {
     words(line).all(is_integer) && words(line).skip(1).last() == Some(b"0")
 }
 
-/// Whether a comment comes first, or a coefficient and a variable, perhaps in an objective.
+/// Whether the input begins like OPB: with a comment, or with a coefficient and a variable, possibly in an objective.
 fn begins_like_opb(start: &[u8]) -> bool {
     fn after<'a>(bytes: &'a [u8], tokens: &[&str]) -> Option<&'a [u8]> {
         tokens.iter().find_map(|token| bytes.strip_prefix(token.as_bytes())).map(<[u8]>::trim_ascii_start)
@@ -98,7 +98,8 @@ fn begins_like_opb(start: &[u8]) -> bool {
     let sum = after(sum, &[";"]).unwrap_or(sum);
     let unsigned = after(sum, &["+", "-"]).unwrap_or(sum);
     let (digits, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    // `0x1` and `2*x1` are terms, but a term has no plus in front, and no `;` follows a number in a condition.
+    // `0x1` and `2*x1` are valid terms of a text, but a term has no leading plus, and no `;` follows a number in a
+    // condition.
     let is_no_term = match rest.trim_ascii_start() {
         [b'x', b'0'..=b'9', ..] if rest[0] != b'x' => true,
         [b'~', b'x', ..] => true,

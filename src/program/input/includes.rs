@@ -1,4 +1,4 @@
-//! The files that texts include. The grounder reads those by itself.
+//! Finds the files that texts include, and the scripts in them. The grounder reads the included files itself.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -10,18 +10,18 @@ use super::source::{Text, lone_returns};
 use super::stop::Stop;
 use super::text::Directives;
 
-/// What the texts and all that they include hold together.
+/// The included files and scripts that a scan of the texts has found, directly or through other includes.
 #[derive(Default)]
 pub(super) struct Includes {
     pub files: HashSet<PathBuf>,
     /// The error for a caller that refuses scripts, if there is a script.
     pub script: Option<InputError>,
-    /// Likewise for `#include <incmode>` and a script's `main`.
+    /// The error for a caller that refuses `#include <incmode>` and a script's `main`, if there is either.
     pub main: Option<InputError>,
 }
 
 impl Includes {
-    /// Refuses an included file that the grounder would misread.
+    /// Scans `texts` and all files that they include. Fails on an included file that the grounder would misread.
     pub fn of(texts: &[Text], stop: &Stop) -> Result<Self> {
         let (mut includes, mut pending) = (Self::default(), Vec::new());
         texts

@@ -1,19 +1,20 @@
 //! The limits on input. `docs/formats.md` lists them, together with those of a program.
 
-/// The most bytes in a shown string, a name or a term.
+/// The maximum bytes in a shown string, a name or a term.
 pub(super) const MAX_NAME: usize = 16 << 20;
-/// The most bytes in a line.
+/// The maximum bytes in a line.
 pub(super) const MAX_LINE: u64 = 256 << 20;
-/// The most bytes in one input, after decompression.
+/// The maximum bytes in one input, after decompression.
 pub(super) const MAX_INPUT: u64 = 64 << 30;
-/// The most bytes in one input of text, which is held in memory.
+/// The maximum total bytes of a program's text inputs, or of a table of weights. Both are held in memory.
 pub(super) const MAX_TEXT: usize = 2 << 30;
-/// The most parentheses that are open at once.
+/// The maximum nesting depth of parentheses in a term.
 pub(super) const MAX_NESTING: usize = 100_000;
-/// A formula may have this many variables more than literals. Each takes memory, even if it occurs nowhere.
+/// The number by which a formula's variables may exceed its literal occurrences. A variable takes memory even if it
+/// occurs nowhere.
 pub(super) const FREE_VARIABLES: i64 = 1 << 20;
 
 /// Compressed input may grow to this many bytes, plus [`MAX_EXPANSION`] times its own size.
 pub(super) const FREE_EXPANSION: u64 = 16 << 20;
-/// Ground programs shrink by a factor of 5 to 50.
+/// The maximum compression ratio beyond [`FREE_EXPANSION`]. Real ground programs have ratios of 5 to 50.
 pub(super) const MAX_EXPANSION: u64 = 500;

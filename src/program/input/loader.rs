@@ -1,4 +1,4 @@
-//! The way in: from files and readers to one program.
+//! The entry point for input: reads files and other sources into one program.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -21,9 +21,9 @@ use crate::program::Program;
 
 /// Reads a program from files or other sources.
 ///
-/// The format (aspif, smodels, text, DIMACS CNF or OPB), the compression and the encoding are told from the
-/// content. Several texts make one program. Text that needs grounding goes through `gringo`, `clingo` or
-/// `python3 -m clingo`, whichever is found first.
+/// The format (aspif, smodels, text, DIMACS CNF or OPB), the compression and the encoding are detected from the
+/// content. Several texts make one program. Text that needs grounding goes through `gringo`, `clingo` or `python3 -m
+/// clingo`, whichever is found first.
 ///
 /// ```
 /// use stablemate::Loader;
@@ -39,9 +39,10 @@ pub struct Loader<'a> {
     options: grounder::Options,
     may_ground: bool,
     may_be_empty: bool,
-    /// The advice that goes with a refusal of scripts, and with one of a `main`, if they are refused.
-    script_cure: Option<&'static str>,
-    main_cure: Option<&'static str>,
+    /// If scripts are refused, the help text of that error.
+    script_help: Option<&'static str>,
+    /// If `#include <incmode>` and a script's `main` are refused, the help text of that error.
+    main_help: Option<&'static str>,
     embedded: Option<Embedded<'a>>,
     on_main: MainReceiver<'a>,
     on_warning: Receiver<'a>,
@@ -53,12 +54,12 @@ pub struct Loader<'a> {
 type Receiver<'a> = Box<dyn FnMut(&str) + 'a>;
 type MainReceiver<'a> = Box<dyn FnMut(&[(Option<&Path>, &[u8])]) + 'a>;
 
-/// How a compiled file begins.
+/// The first bytes of a compiled circuit file.
 pub(crate) const CIRCUIT_MARK: &str = "stablemate circuit ";
 
 pub(crate) enum Content {
     Program(Box<Program>),
-    /// A compiled file.
+    /// A compiled circuit file.
     Circuit {
         name: String,
         bytes: Vec<u8>,
@@ -74,8 +75,8 @@ impl<'a> Loader<'a> {
             options: grounder::Options::default(),
             may_ground: true,
             may_be_empty: false,
-            script_cure: None,
-            main_cure: None,
+            script_help: None,
+            main_help: None,
             embedded: None,
             on_main: Box::new(|_| {}),
             on_warning: Box::new(|_| {}),
@@ -97,7 +98,7 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Adds any other source, which messages call `name`. It needs no buffering.
+    /// Adds any other source, which messages call `name`. The reader needs no buffering.
     pub fn reader(mut self, name: impl Into<String>, reader: impl Read + 'a) -> Self {
         self.sources.push(Source::Reader(name.into(), Box::new(reader)));
         self
@@ -123,8 +124,8 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Takes empty input for the empty program, as clingo does. By default it is an error, since it is what
-    /// a failed grounder leaves in a pipe.
+    /// Accepts empty input as the empty program, as clingo does. By default it is an error, since it is what a failed
+    /// grounder leaves in a pipe.
     pub fn allow_empty(mut self, allowed: bool) -> Self {
         self.may_be_empty = allowed;
         self
@@ -132,20 +133,20 @@ impl<'a> Loader<'a> {
 
     /// Makes a `#script` an error with this advice, in included files too.
     #[doc(hidden)]
-    pub fn refuse_scripts(mut self, cure: &'static str) -> Self {
-        self.script_cure = Some(cure);
+    pub fn refuse_scripts(mut self, help: &'static str) -> Self {
+        self.script_help = Some(help);
         self
     }
 
-    /// Likewise for `#include <incmode>` and a script's `main`.
+    /// Makes `#include <incmode>` and a script's `main` errors with this advice.
     #[doc(hidden)]
-    pub fn refuse_main(mut self, cure: &'static str) -> Self {
-        self.main_cure = Some(cure);
+    pub fn refuse_main(mut self, help: &'static str) -> Self {
+        self.main_help = Some(help);
         self
     }
 
-    /// Grounds by calling `ground`, which must apply the constants itself, in place of starting a grounder. It returns
-    /// the aspif unless it has failed, and messages in gringo's form.
+    /// Grounds by calling `ground` instead of starting a grounder. The callback must apply the constants itself. It
+    /// returns the aspif, or `None` on failure, and messages in gringo's format.
     #[doc(hidden)]
     pub fn ground_with(
         mut self,
@@ -155,21 +156,23 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Is called before grounding a text with `#include <incmode>` or a script's `main`, which call the solver themselves.
-    /// It gets the texts that another program could not read again, each with its path unless it is no file.
+    /// Sets a callback that runs before grounding a text with `#include <incmode>` or a script's `main`, which call the
+    /// solver themselves. It receives the texts that another process could not read again, each with its path if it has
+    /// one.
     #[doc(hidden)]
     pub fn on_main(mut self, receive: impl FnMut(&[(Option<&Path>, &[u8])]) + 'a) -> Self {
         self.on_main = Box::new(receive);
         self
     }
 
-    /// Receives warnings, the grounder's among them. Each has one or more lines, and no final newline.
+    /// Sets a callback for warnings, including the grounder's. A warning has one or more lines, and no final newline.
     pub fn on_warning(mut self, receive: impl FnMut(&str) + 'a) -> Self {
         self.on_warning = Box::new(receive);
         self
     }
 
-    /// Receives the grounder's warnings in one piece and as it wrote them, in place of [`Self::on_warning`].
+    /// Sets a callback that receives all the grounder's warnings as one verbatim string, instead of
+    /// [`Self::on_warning`].
     pub fn on_grounder_messages(mut self, receive: impl FnMut(&str) + 'a) -> Self {
         self.on_grounder_messages = Some(Box::new(receive));
         self
@@ -178,8 +181,8 @@ impl<'a> Loader<'a> {
     /// Makes loading end with [`InputErrorKind::Stopped`] when `control` is cancelled or its time is up. The
     /// grounder is then killed, and temporary files are removed.
     ///
-    /// A blocked read of a file or of standard input is left behind on a thread, and what it gets is lost. A
-    /// source from [`Self::reader`] can be stopped only between two reads.
+    /// A blocked read of a file or of standard input continues on a detached thread, and its data is lost. A source
+    /// from [`Self::reader`] can be stopped only between two reads.
     ///
     /// ```
     /// use stablemate::{Control, InputErrorKind, Loader};
@@ -194,8 +197,8 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Lets up to this many threads parse aspif, the calling one among them. The default is 1, and 0 stands for
-    /// one on each core. The program is the same on any number.
+    /// Parses aspif on up to this many threads, including the calling one. The default is 1, and 0 means one per CPU
+    /// core. The resulting program does not depend on the number.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = if threads == 0 { usable_processors() } else { threads };
         self
@@ -305,7 +308,7 @@ impl<'a> Loader<'a> {
 
     fn read_texts(&mut self, texts: &[Text]) -> Result<Program> {
         use InputErrorKind::{GrounderFailed, Malformed, NeedsGrounder};
-        // What looks malformed may still be a corner of the language that only a grounder knows.
+        // Text that looks malformed may use a part of the language that only a grounder knows.
         let own_error = match self.read_ground_texts(texts) {
             Err(error) if self.may_ground && matches!(error.kind(), NeedsGrounder | Malformed) => error,
             Err(error) if error.kind() == NeedsGrounder => {
@@ -316,16 +319,16 @@ impl<'a> Loader<'a> {
             }
             outcome => return outcome.map(|lowered| lowered.program),
         };
-        // Where both find the same fault, or the grounder names none, our own account of it is the better.
+        // If the grounder reports the same line, or no line, our own parser's error message is the better one.
         let (is_malformed, line) = (own_error.kind() == Malformed, own_error.line());
         let is_same = |failure: &InputError| {
             is_malformed && failure.kind() == GrounderFailed && [None, line].contains(&failure.line())
         };
         let mut includes = Includes::of(texts, &self.stop)?;
-        for (cure, refusal) in
-            [(self.script_cure, &mut includes.script), (self.main_cure, &mut includes.main)]
+        for (help, refusal) in
+            [(self.script_help, &mut includes.script), (self.main_help, &mut includes.main)]
         {
-            cure.and_then(|cure| Some(refusal.take()?.help(cure))).map_or(Ok(()), Err)?;
+            help.and_then(|help| Some(refusal.take()?.help(help))).map_or(Ok(()), Err)?;
         }
         if includes.main.is_some() {
             let consumed = texts.iter().filter(|text| !text.is_plain_file);
@@ -358,7 +361,8 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// The grounder's reading of texts that we have read as `own`, if a grounder is installed and takes them.
+    /// Passes texts that our parser has read as `own` through a grounder. Returns `own` if no grounder is installed or
+    /// it rejects them.
     fn reground(&mut self, texts: &[Text], own: Program) -> Result<Program> {
         let Some(Grounded { program: Ok(mut program), .. }) = self.ground(texts, &Includes::default())?
         else {
@@ -370,7 +374,7 @@ impl<'a> Loader<'a> {
 
     fn read_ground_texts(&self, texts: &[Text]) -> Result<Lowered> {
         let (texts, constants, stop) = (texts.to_vec(), self.options.constants.clone(), self.stop.clone());
-        // One statement can take long to lower, and so can the end of a large program.
+        // Translating one statement, or finishing a large program, can take too long for polling alone.
         self.stop.during(move || {
             let constants: Vec<&str> = constants.iter().map(|(name, _)| name.trim()).collect();
             text::read(texts.iter().map(|text| (&text.name[..], &text.bytes[..])), &constants, &stop)
@@ -401,7 +405,7 @@ impl Default for Loader<'_> {
     }
 }
 
-/// Reads aspif, smodels, ground text, DIMACS CNF or OPB. It never runs a grounder.
+/// Reads aspif, smodels, ground text, DIMACS CNF or OPB, and never runs a grounder.
 impl FromStr for Program {
     type Err = InputError;
 

@@ -1,8 +1,8 @@
 //! Reading programs, and tables of `weights`.
 //!
-//! Bytes pass from a `source` through `stream` (`compression`, encodings, limits), `format` tells what they are,
-//! and one of `aspif`, `smodels`, `formula` and `text` makes a [`Program`](crate::Program) of them. Text that
-//! `text` cannot read goes to `grounder`, which returns aspif.
+//! Bytes pass from a `source` through `stream` (`compression`, encodings, limits), `format` detects their format, and
+//! one of `aspif`, `smodels`, `formula` and `text` parses them into a [`Program`](crate::Program). Text that `text`
+//! cannot read goes to `grounder`, which returns aspif.
 //!
 //! **The numbering of atoms is part of a stored format.** A checkpoint names atoms by their index in the
 //! program, so the same input must give the same program in every release. `numbered`, `formula` and

@@ -1,9 +1,9 @@
 //! What aspif and smodels share: atoms that are known by number, and externals.
 //!
-//! These rules are fixed for good, since checkpoints depend on them:
+//! The following numbering rules must never change, since checkpoints depend on them:
 //!
-//! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed.
-//!    Heuristic statements mention nothing. An atom that only they name is false, and is left out of them.
+//! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed. Heuristic
+//!    statements do not count as mentions. An atom that occurs only in them is false, and is removed from them.
 //! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
 //! 3. The externals that have no rule follow, by ascending atom: a free one as a choice, a true one as a
 //!    fact. [`externals`](super::externals) says which rules count.
@@ -19,7 +19,7 @@ use crate::program::rule::{Body, Head};
 
 pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
 
-/// A heuristic statement over the numbers of the input. A negative one negates.
+/// A heuristic statement over the atom numbers of the input. A negative number is a negated atom.
 pub(super) struct NumberedHeuristic {
     pub atom: u32,
     pub modifier: Modifier,
@@ -31,7 +31,7 @@ pub(super) struct NumberedHeuristic {
 /// The modifier, bias and priority of a heuristic statement, as they were read.
 pub(super) type Effect = (Modifier, i64, i64);
 
-/// Adds a heuristic statement. Numbers that are out of range count as the nearest that is not, as in clasp.
+/// Adds a heuristic statement. A bias or priority that is out of range is clamped, as in clasp.
 pub(super) fn add_heuristic(
     program: &mut Program,
     atom: Atom,
@@ -46,10 +46,10 @@ pub(super) fn add_heuristic(
 #[derive(Default)]
 pub(super) struct Numbered {
     pub program: Program,
-    /// One more than the index of the atom with each number, or 0. It grows with the count of atoms, never
-    /// with a number alone.
+    /// For each input number, one more than the index of its atom, or 0. The table's size is bounded by the count of
+    /// atoms, so one huge number cannot exhaust memory.
     dense: Vec<u32>,
-    /// The numbers that were beyond the reach of `dense` when they first came.
+    /// The atoms whose numbers were too large for `dense` when they first occurred.
     sparse: FxHashMap<u32, Atom>,
     externals: Vec<Declaration>,
     /// The indices of the constraints that stand for assumptions.
@@ -97,7 +97,8 @@ impl Numbered {
         self.externals.push(Declaration { atom, value, rules_before: self.program.rules().len() });
     }
 
-    /// Returns the program, and what each atom has become.
+    /// Renumbers the atoms, and adds externals and heuristics. Returns the program, and the final atom for each
+    /// provisional one.
     pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
         let Self { mut program, mut dense, sparse, mut externals, assumptions, heuristics } = self;
         let mut beyond = Vec::new();
@@ -109,6 +110,11 @@ impl Numbered {
         }
         beyond.sort_unstable();
         let within = dense.iter().filter_map(|&entry| (entry as usize).checked_sub(1));
+        debug_assert_eq!(
+            within.clone().count() + beyond.len(),
+            program.atom_count(),
+            "each atom has one number"
+        );
         let mut renamed = vec![Atom::new(0); program.atom_count()];
         for (old, new) in within.chain(beyond.iter().map(|&(_, index)| index)).zip(program.atoms()) {
             renamed[old] = new;

@@ -1,7 +1,9 @@
-//! The plain rules in a chunk of aspif: whole lines with a head, a conjunction and nothing unusual.
+//! Finds the *plain rules* in a chunk of aspif: rules that fill exactly one line, with a conjunction as their body and
+//! numbers of up to eight digits.
 //!
-//! They are nearly all of a large program, and need no context, so any thread can find them. A line that only looks like
-//! one, inside a string say, does no harm: a run is used only if the reader expects a statement just where it starts.
+//! Plain rules make up nearly all of a large program, and need no context, so any thread can parse them. A line that
+//! only looks like one, for example inside a string, does no harm: a run of rules is used only if the reader expects a
+//! statement exactly where the run starts.
 
 use std::ops::Range;
 
@@ -9,20 +11,20 @@ use super::digits::short_number;
 
 #[derive(Default)]
 pub(super) struct PlainRules {
-    /// Last first.
+    /// The runs of consecutive plain rules, in reverse order so that the next can be popped.
     runs: Vec<Run>,
     /// For each rule, all numbers of its line.
     numbers: Vec<i32>,
 }
 
-/// Lines in a row.
+/// Consecutive lines that are all plain rules.
 struct Run {
-    /// Without the last line break.
+    /// The run's byte range in the chunk, without the last line break.
     bytes: Range<usize>,
     numbers: Range<usize>,
 }
 
-/// Atoms have their numbers of the input, and negative literals a minus.
+/// A rule over the atom numbers of the input. A negative number is a negated atom.
 pub(super) struct PlainRule<'r> {
     pub is_choice: bool,
     pub head: &'r [i32],
@@ -68,6 +70,9 @@ impl PlainRules {
             }
             line = Some(end + 1);
         }
+        debug_assert!(found.runs.is_sorted_by(
+            |run, next| run.bytes.end + 1 < next.bytes.start && run.numbers.end == next.numbers.start
+        ));
         found.runs.reverse();
         found
     }
@@ -79,6 +84,7 @@ impl PlainRules {
         chunk[position..].starts_with(b"1 ").then_some(())?;
         while chunk[position] != b'\n' {
             let (number, length) = short_number(chunk[position..].first_chunk()?)?;
+            debug_assert!(i32::try_from(number).is_ok(), "{number} is not a short number");
             self.numbers.push(number as i32);
             position += length;
         }
@@ -86,7 +92,8 @@ impl PlainRules {
         (rest.is_empty() && rule.is_valid()).then_some(position)
     }
 
-    /// The rules from `position` on if a run starts there, and where they end. Positions must not fall.
+    /// If a run starts at `position`, returns its rules and the offset of its end. `position` must not decrease between
+    /// calls.
     #[inline]
     pub fn take(&mut self, position: usize) -> Option<(impl Iterator<Item = PlainRule<'_>>, usize)> {
         while self.runs.pop_if(|run| run.bytes.start < position).is_some() {}

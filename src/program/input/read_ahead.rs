@@ -1,6 +1,7 @@
 //! Reading a few chunks ahead of the parser, so that other threads can find the plain rules in them.
 //!
-//! The chunks come back in order, and a failure to read comes where it happened. So nothing depends on the threads.
+//! Chunks are returned in order, and a read error is returned at its position among them. So the result does not depend
+//! on the threads.
 
 use std::collections::VecDeque;
 use std::thread;
@@ -12,9 +13,9 @@ use super::plain_rules::PlainRules;
 use super::stream::Stream;
 
 pub(super) const CHUNK: usize = 64 << 10;
-/// A shorter input is not worth a thread.
+/// The number of chunks that are read before helper threads start. A shorter input is not worth a thread.
 const CHUNKS_ALONE: usize = 8;
-/// More would wait for the one thread that builds the program.
+/// The maximum number of helper threads. Additional ones would wait for the one thread that builds the program.
 const MOST_HELPERS: usize = 3;
 const CHUNKS_PER_HELPER: usize = 8;
 
@@ -28,14 +29,14 @@ struct Job {
 impl Job {
     fn run(self) {
         let rules = PlainRules::find(&self.bytes);
-        // This fails only if the parser has given up.
+        // Sending fails only if the parser has given up.
         let _ = self.done.send((self.bytes, rules));
     }
 }
 
 pub(super) struct ReadAhead {
     helpers: usize,
-    /// The helpers end when this is dropped.
+    /// The sending end of the job queue. The helper threads exit when it is dropped.
     post: Sender<Job>,
     jobs: Receiver<Job>,
     pending: VecDeque<Result<Receiver<Chunk>>>,
@@ -54,7 +55,7 @@ impl ReadAhead {
         self.chunks += 1;
         if self.chunks == CHUNKS_ALONE {
             for jobs in std::iter::repeat_n(self.jobs.clone(), self.helpers) {
-                // Without a helper, this thread does its jobs.
+                // If a helper cannot be spawned, this thread runs the jobs itself.
                 let _ = thread::Builder::new().spawn(move || jobs.into_iter().for_each(Job::run));
             }
         }
@@ -69,6 +70,7 @@ impl ReadAhead {
     }
 
     fn post_next(&mut self, stream: &mut Stream<'_>) -> Result<Receiver<Chunk>> {
+        debug_assert!(!self.is_at_end, "the stream has ended or failed");
         let mut bytes = Vec::with_capacity(CHUNK);
         let length = stream.append_to(&mut bytes, CHUNK);
         self.is_at_end = !matches!(length, Ok(CHUNK));

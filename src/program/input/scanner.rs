@@ -1,8 +1,8 @@
 //! Numbers and strings from a stream, for every format but text, through one small buffer.
 //!
-//! Like clasp, it takes any white space between numbers. A statement with a wrong count therefore runs into
-//! its neighbours, and fails only later. So the scanner remembers the first statement that did not fill
-//! exactly one line, and an error names that as the likely cause.
+//! Like clasp, the scanner accepts any white space between numbers. A statement with a wrong count therefore runs into
+//! its neighbours, and fails only later. So the scanner remembers the first statement that did not fill exactly one
+//! line, and an error names that as the likely cause.
 
 use std::ops::RangeInclusive;
 
@@ -15,7 +15,7 @@ use super::read_ahead::{CHUNK, ReadAhead};
 use super::stop::Stop;
 use super::stream::Stream;
 
-/// Longer than any number.
+/// The number of bytes that are buffered before a word is read. Every valid number is shorter.
 const LOOKAHEAD: usize = 32;
 
 pub(super) struct Scanner<'a> {
@@ -28,13 +28,14 @@ pub(super) struct Scanner<'a> {
     /// The first line that held more or less than a statement, and which of the two.
     irregular: Option<(u64, &'static str)>,
     read_ahead: Option<ReadAhead>,
-    /// Those of the last chunk, and where in `buffer` that starts.
+    /// The plain rules (see `plain_rules`) that were parsed in advance from the last chunk.
     plain_rules: PlainRules,
+    /// The offset in `buffer` at which the last chunk starts.
     chunk_start: usize,
 }
 
 impl<'a> Scanner<'a> {
-    /// `start` is what has been taken from `stream` already.
+    /// Creates a scanner. `start` holds the bytes that have been read from `stream` already.
     pub fn new(start: Vec<u8>, stream: Stream<'a>) -> Self {
         Self {
             stream,
@@ -49,7 +50,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// From the next chunk on, looks for the plain rules of aspif, on up to so many threads.
+    /// From the next chunk on, looks for the plain rules of aspif, on up to `threads` threads.
     pub fn find_plain_rules(&mut self, threads: usize) {
         self.read_ahead = Some(ReadAhead::new(threads));
     }
@@ -65,10 +66,11 @@ impl<'a> Scanner<'a> {
             add(rule)?;
         }
         self.position = self.chunk_start + end;
+        debug_assert_eq!(self.buffer.get(self.position), Some(&b'\n'), "the rules belong to another chunk");
         Ok(true)
     }
 
-    /// Moves to the next statement, and tells whether there is any.
+    /// Moves to the next statement, and returns whether there is one.
     #[inline]
     pub fn next_statement(&mut self) -> Result<bool> {
         if let Some(&[b'\n', b'0'..=b'9']) = self.buffer[self.position..].first_chunk() {
@@ -87,7 +89,7 @@ impl<'a> Scanner<'a> {
         Ok(true)
     }
 
-    /// Reads a number, which a message would call `what`.
+    /// Reads a number in `range`. `what` describes it in error messages.
     #[inline]
     pub fn number(&mut self, what: &'static str, range: RangeInclusive<i64>) -> Result<i64> {
         if let Some((number, length)) = self.buffer[self.position..].first_chunk().and_then(short_number)
@@ -132,7 +134,7 @@ impl<'a> Scanner<'a> {
         Ok(&rest[..length])
     }
 
-    /// Like [`Self::word`], but it is empty at the end of the line.
+    /// Like [`Self::word`], but returns an empty word at the end of the line.
     pub fn word_on_line(&mut self) -> Result<&[u8]> {
         if self.at_line_end()? { Ok(&[]) } else { self.word("a word") }
     }
@@ -144,16 +146,18 @@ impl<'a> Scanner<'a> {
         self.peek()
     }
 
-    /// Takes `byte`, which is no line break, if it comes next.
+    /// Consumes `byte` if it comes next. It must not be a line break.
     #[inline]
     pub fn eat(&mut self, byte: u8) -> Result<bool> {
+        debug_assert!(!is_line_end(byte), "the line would not be counted");
         let is_next = self.peek()? == Some(byte);
         self.position += usize::from(is_next);
         Ok(is_next)
     }
 
-    /// Takes `token`, which is short and on one line, if it comes next.
+    /// Consumes `token` if it comes next. It must fit in [`LOOKAHEAD`] bytes, and contain no line break.
     pub fn eat_all(&mut self, token: &str) -> Result<bool> {
+        debug_assert!(token.len() <= LOOKAHEAD && !token.bytes().any(is_line_end));
         if self.buffer.len() - self.position < LOOKAHEAD {
             self.refill()?;
         }
@@ -162,7 +166,8 @@ impl<'a> Scanner<'a> {
         Ok(is_next)
     }
 
-    /// Reads a length, one space and that many bytes. Memory follows the bytes, not the declared length.
+    /// Reads a length, one space and that many bytes. Memory is allocated for the bytes actually read, not for the
+    /// declared length.
     pub fn counted_string(&mut self, string: &mut Vec<u8>) -> Result<()> {
         let length = self.number("the length of a string", 0..=i64::MAX)?;
         let length =
@@ -211,7 +216,7 @@ impl<'a> Scanner<'a> {
         self.skip_while(|byte| !is_line_end(byte)).map(drop)
     }
 
-    /// Skips spaces, and tells whether the line has nothing else.
+    /// Skips spaces, and returns whether the line has nothing else.
     pub fn at_line_end(&mut self) -> Result<bool> {
         self.skip_while(|byte| !is_line_end(byte) && byte.is_ascii_whitespace())?;
         Ok(self.peek()?.is_none_or(is_line_end))
@@ -233,7 +238,7 @@ impl<'a> Scanner<'a> {
         self.line
     }
 
-    /// Gives `error` the present line, for formats whose statements need not keep to lines.
+    /// Sets the line of `error` to the current line, for formats whose statements may span lines.
     pub fn locate_here(&self, error: InputError) -> InputError {
         match error.kind() {
             InputErrorKind::Unreadable | InputErrorKind::Stopped => error,
@@ -241,7 +246,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Gives `error` the line of its statement.
+    /// Sets the line of `error` to that of the current statement, or blames an earlier statement with wrong counts.
     pub fn locate(&self, error: InputError) -> InputError {
         use InputErrorKind::{CutOff, Malformed, Stopped, Unreadable};
         let line = self.statement_line;
@@ -260,7 +265,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Tells whether a byte follows those that were skipped.
+    /// Skips the bytes that satisfy `is_skipped`, and returns whether any input remains.
     fn skip_while(&mut self, is_skipped: impl Fn(u8) -> bool) -> Result<bool> {
         let mut previous = 0;
         while let Some(byte) = self.peek()? {

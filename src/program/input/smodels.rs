@@ -32,7 +32,8 @@ pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
     })
 }
 
-/// gringo writes a heuristic as an atom named `_heuristic(ATOM,MODIFIER,BIAS,PRIORITY)`, which is its condition.
+/// Adds the heuristics that gringo has encoded as atoms named `_heuristic(ATOM,MODIFIER,BIAS,PRIORITY)`. Such an atom
+/// is the condition of its heuristic.
 fn add_heuristics(program: &mut Program) -> Result<()> {
     let stated = program.shown().filter_map(|shown| Some((heuristic(shown.text)?, shown.condition[0])));
     if stated.clone().next().is_none() {
@@ -48,7 +49,8 @@ fn add_heuristics(program: &mut Program) -> Result<()> {
         .try_for_each(|(atom, effect, condition)| add_heuristic(program, atom, effect, &[condition]))
 }
 
-/// The name of the atom, and the modifier, bias and priority. Without a priority, the size of the bias is one.
+/// Parses a `_heuristic(...)` name into the atom's name and the modifier, bias and priority. The priority defaults to
+/// the absolute value of the bias.
 fn heuristic(name: &[u8]) -> Option<(&[u8], Effect)> {
     fn last_argument(arguments: &[u8]) -> Option<(&[u8], &[u8])> {
         let comma = arguments.iter().rposition(|&byte| byte == b',')?;
@@ -101,7 +103,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a line of the first section, and tells whether more follow.
+    /// Reads a line of the first section, and returns whether more follow.
     fn rule(&mut self) -> Result<bool> {
         self.next_line("the `0` that closes the rules")?;
         match self.scanner.number("the type of a rule", 0..=i64::MAX)? {
@@ -210,6 +212,7 @@ impl Reader<'_> {
     }
 
     fn read_lits(&mut self, (all, negative): (i64, i64)) -> Result<()> {
+        debug_assert!((0..=all).contains(&negative));
         self.lits.clear();
         for at in 0..all {
             let atom = self.atom()?;

@@ -1,4 +1,4 @@
-//! Where input comes from, and the text that is taken from there.
+//! Input sources, and reading a whole text from one.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -25,11 +25,11 @@ pub(super) struct Opened<'a> {
     pub is_regular: bool,
 }
 
-/// One input of text. It is held whole, since a grounder may need it again and a pipe cannot be reread.
+/// One text input. It is kept in memory, since a grounder may need it again and a pipe cannot be reread.
 #[derive(Clone)]
 pub(super) struct Text {
     pub name: String,
-    /// Shared with threads that may outlive a stopped load.
+    /// The content. It is shared with threads that may outlive a stopped load.
     pub bytes: Arc<Vec<u8>>,
     pub path: Option<PathBuf>,
     /// Whether `path` leads to exactly these bytes, for any process.
@@ -68,7 +68,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Appends the rest of `stream` to `text`. It gives up early on what cannot be a program.
+/// Appends the rest of `stream` to `text`. Fails early on binary data, or if `text` exceeds `room` bytes.
 pub(super) fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize) -> Result<()> {
     let (mut checked, mut last_break) = (0, 0);
     while checked < text.len() {
@@ -99,7 +99,8 @@ pub(super) fn read_text(stream: &mut Stream<'_>, text: &mut Vec<u8>, room: usize
     Ok(())
 }
 
-/// The places of the carriage returns that no line feed follows. They end lines, which gringo does not know.
+/// The offsets of the carriage returns that no line feed follows. Our readers treat them as line ends, but gringo does
+/// not.
 pub(super) fn lone_returns(text: &[u8]) -> impl Iterator<Item = usize> {
     memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'))
 }

@@ -1,7 +1,7 @@
-//! Giving up on loading when a [`Control`] says so.
+//! Interrupts loading when a [`Control`] is cancelled or its time runs out.
 //!
-//! Loops poll. What cannot poll, such as a blocked read or one long pass over a program, runs on a thread of
-//! its own, which a stop leaves to end by itself. Without a control there is neither a poll nor a thread.
+//! Loops poll the control. Work that cannot poll, such as a blocked read or one long pass over a program, runs on its
+//! own thread, which is detached after a stop. Without a control there is neither polling nor a thread.
 
 use std::io::{self, Cursor, Read};
 use std::thread;

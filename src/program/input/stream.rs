@@ -13,7 +13,7 @@ use super::error::InputError;
 use super::limits::{FREE_EXPANSION, MAX_EXPANSION, MAX_INPUT, MAX_LINE};
 use super::stop::Stop;
 
-/// Compressing a compressed file happens by accident, but hardly twice.
+/// The maximum number of nested compression layers. A second layer happens by accident, but hardly a third.
 const MAX_LAYERS: usize = 2;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
@@ -22,11 +22,12 @@ type Bytes<'a> = Box<dyn Read + 'a>;
 pub(super) struct Stream<'a> {
     bytes: Bytes<'a>,
     is_verbatim: bool,
-    /// Bytes taken from the file, and bytes handed out.
+    /// The number of bytes read from the file, before decompression.
     taken: Rc<Cell<u64>>,
+    /// The number of content bytes returned so far.
     given: u64,
     line_length: u64,
-    /// Whether it has no lines, so that there is no limit on them.
+    /// Whether the content is binary, so that the limit on line length does not apply.
     pub is_binary: bool,
     pub stop: Stop,
 }
@@ -39,7 +40,7 @@ impl<'a> Stream<'a> {
         let mut is_verbatim = true;
         for _ in 0..MAX_LAYERS {
             let Some(compression) = Compression::of(&magic)? else { break };
-            // A decoder can take much and give nothing, or the reverse, so each side of it polls.
+            // A decoder can read much without producing output, or the reverse, so both its sides poll for a stop.
             (magic, bytes) = peek(Box::new(stop.polled(compression.decoder(bytes).map_err(explain)?)))?;
             is_verbatim = false;
         }
@@ -54,7 +55,7 @@ impl<'a> Stream<'a> {
         self.is_verbatim
     }
 
-    /// Appends up to `count` bytes to `buffer`, and tells how many. It stops short only at the end.
+    /// Appends up to `count` bytes to `buffer`, and returns how many. It appends fewer only at the end of the input.
     pub fn append_to(&mut self, buffer: &mut Vec<u8>, count: usize) -> Result<usize> {
         let length = (&mut self.bytes).take(count as u64).read_to_end(buffer).map_err(explain)?;
         let fresh = &buffer[buffer.len() - length..];

@@ -38,7 +38,7 @@ fn load(reader: impl Read) -> Result<Program, InputError> {
     Loader::new().grounder(false).reader("input", reader).load()
 }
 
-/// Lines are separated by `/`.
+/// Parses `lines`, in which `/` stands for a line break.
 pub(super) fn parse(lines: &str) -> Result<Program, InputError> {
     load(lines.replace('/', "\n").as_bytes())
 }
@@ -53,7 +53,7 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 3).unwrap()
 }
 
-/// As `zstd --long=31` packs a pipe, whose length it does not know.
+/// Compresses as `zstd --long=31` does for a pipe, whose length it does not know.
 fn long_zstd(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
     encoder.window_log(31).unwrap();
@@ -79,7 +79,7 @@ fn bzip2(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// A pipe at its worst.
+/// A reader that returns one byte per read, as a pipe may.
 struct Trickle<'a>(&'a [u8]);
 
 impl Read for Trickle<'_> {
@@ -96,7 +96,7 @@ fn written_aspif_reads_back_as_the_same_program() {
     }
 }
 
-/// If this fails, old checkpoints would name other atoms than they did.
+/// Pins the numbering of atoms, on which stored checkpoints depend.
 #[test]
 fn the_numbering_is_fixed() {
     let input = "asp 2 0 0/5 70 0/1 0 1 2000000000 0 2 -9 70/7 0 8 1 0 0/6 1 -9/5 3 1/4 1 5 1 t/4 2 5 1 3/4 2 5 1 9/\
@@ -307,7 +307,7 @@ fn endless_input_is_refused() {
     assert!(load(&bomb[..]).unwrap_err().to_string().contains("expands past the limit"));
 }
 
-/// Repeats `bytes` for ever, and cancels after a while.
+/// Repeats `bytes` forever, and cancels after a while.
 struct Endless<'a> {
     bytes: &'a [u8],
     given: usize,

@@ -20,8 +20,8 @@ const SEPARATORS: [u8; 3] = *b",;\t";
 const SAVE_AS_CSV: &str = "save the sheet as CSV";
 const HEADERS: &str = "the columns are `atom,probability` or `atom,true,false`";
 
-/// Weights for the literals of some shown names. A model weighs the product of those of its literals, and any other
-/// literal weighs 1.
+/// Weights for the literals of some shown names. The weight of a model is the product of the weights of its literals. A
+/// literal without a given weight has weight 1.
 ///
 /// ```
 /// use stablemate::{Program, Search, Weights};
@@ -37,22 +37,22 @@ pub struct Weights {
     /// The name of the table.
     source: String,
     entries: Vec<Entry>,
-    /// What a formula says that every model's weight is multiplied by.
+    /// The factor that a formula declares for every model's weight.
     pub(crate) factor: Option<Weight>,
     pub(crate) sources: Sources,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 struct Entry {
-    /// In the encoding of the table, which may be that of the program without being UTF-8.
+    /// The shown name, in the table's encoding. That need not be UTF-8, as long as it matches the program's.
     name: Vec<u8>,
-    /// If it holds, and if it does not.
+    /// The weight if the name holds, and the weight if it does not.
     weights: [Weight; 2],
     line: Option<u64>,
 }
 
 impl Weights {
-    /// No weights, so that each model weighs 1.
+    /// An empty table, under which each model has weight 1.
     pub fn new() -> Self {
         Self::default()
     }
@@ -73,7 +73,7 @@ impl Weights {
         Ok(self)
     }
 
-    /// Those that a formula declares, by the output statements of its `program`.
+    /// The weights that a formula declares for the output statements of its `program`.
     pub(crate) fn declared(declared: &DeclaredWeights, program: &Program) -> Self {
         let entry =
             |&(index, weights)| Entry { name: program.shown_at(index).text.to_vec(), weights, line: None };
@@ -84,7 +84,7 @@ impl Weights {
         }
     }
 
-    /// The weights by the output statements of `names`.
+    /// Looks up each entry in `names`, and returns its output statement with its weights.
     pub(crate) fn resolve(&self, names: &NameIndex<'_>) -> Result<Vec<(usize, [Weight; 2])>> {
         let mut lines = rustc_hash::FxHashMap::default();
         let resolve = |Entry { name, weights, line }: &Entry| {
@@ -92,7 +92,7 @@ impl Weights {
                 line.iter().fold(error, |error, &line| error.on_line(line).named(&self.source))
             };
             let quoted = || quote(name);
-            // The apostrophe is what keeps a spreadsheet from taking `-p` for a formula.
+            // A leading apostrophe keeps a spreadsheet from reading `-p` as a formula.
             let Some(index) = names.get(name).or_else(|| names.get(name.strip_prefix(b"'")?)) else {
                 let cause = format!("the program does not show {}", quoted());
                 let help = match str::from_utf8(name) {
@@ -161,7 +161,7 @@ struct Header {
     separator: u8,
     width: usize,
     atom: usize,
-    /// That of the probability, or those of the two weights.
+    /// The column of the probability, or the columns of the two weights.
     numbers: Vec<usize>,
 }
 
@@ -188,7 +188,7 @@ impl Header {
         Some(Ok(Self { separator, width: cells.len(), atom, numbers }))
     }
 
-    /// The name and the numbers of a row, unless it has none of them.
+    /// The name and the numbers of a row, or `None` if all those cells are empty.
     fn read(&self, cells: &csv::ByteRecord) -> Result<Option<(Vec<u8>, Vec<Decimal>)>> {
         let cell = |column: usize| cells.get(column).unwrap_or_default();
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
@@ -206,13 +206,13 @@ impl Header {
             [] => Err(InputError::malformed(format!("{} lacks a weight", quote(cell(self.atom))))
                 .help("give one, or delete the row; an atom without a row weighs 1 either way")),
             text => Decimal::parse(String::from_utf8_lossy(text).trim())
-                .map_err(|(flaw, cure)| InputError::malformed(format!("{} {flaw}", quote(text))).help(cure)),
+                .map_err(|(flaw, help)| InputError::malformed(format!("{} {flaw}", quote(text))).help(help)),
         };
         Ok(Some((cell(self.atom).to_owned(), self.numbers.iter().map(number).collect::<Result<_>>()?)))
     }
 }
 
-/// The header, its line, and the text after it. What comes before is a title.
+/// Returns the header, its line number, and the text after it. Earlier lines are skipped as a title.
 fn find_header(text: &[u8]) -> Result<(Header, u64, &[u8])> {
     let mut end = 0;
     let mentions_atom = |line: &[u8]| line.windows(4).any(|word| word.eq_ignore_ascii_case(b"atom"));
@@ -261,7 +261,7 @@ fn entries(text: &[u8]) -> Result<Vec<Entry>> {
         _ => Mark::Point,
     };
     let entry = |(line, (name, numbers)): (u64, (Vec<u8>, Vec<Decimal>))| {
-        let error = |cause: String, cure| InputError::malformed(cause).on_line(line).help(cure);
+        let error = |cause: String, help| InputError::malformed(cause).on_line(line).help(help);
         let weights = match &numbers[..] {
             [probability] => {
                 probability.complement().map(|rest| [probability.weight(), rest]).ok_or_else(|| {

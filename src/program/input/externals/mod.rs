@@ -2,8 +2,8 @@
 //!
 //! An external that has a rule is an ordinary atom. But clasp simplifies each rule as it reads it, by the facts and
 //! constraints that came before, and a rule that it drops does not count: after `a :- a.`, `a` is still external.
-//! Dropping such rules changes no model, so the program keeps them. `simplifier` repeats the simplification, to tell
-//! which externals stay open.
+//! Dropping such rules changes no model, so the program keeps them. `simplifier` reproduces clasp's simplification, to
+//! determine which externals are left without a rule.
 
 mod simplifier;
 
@@ -36,13 +36,15 @@ pub(super) struct Declaration {
     pub rules_before: usize,
 }
 
-/// Adds the choices and facts that `declarations` amount to. `assumptions` are the indices, in rising order, of the
-/// constraints that clasp would not get as rules.
+/// Adds the choices and facts that `declarations` stand for. `assumptions` are the sorted indices of the constraints
+/// that clasp would not get as rules.
 pub(super) fn add_externals(
     program: &mut Program,
     declarations: &[Declaration],
     assumptions: &[usize],
 ) -> Result<()> {
+    debug_assert!(assumptions.is_sorted());
+    debug_assert!(declarations.is_sorted_by_key(|declaration| declaration.rules_before));
     if !declarations.iter().any(|declaration| declaration.value.can_hold()) {
         return Ok(());
     }
@@ -97,7 +99,8 @@ pub(super) fn add_open_externals(
     Ok(())
 }
 
-/// Those of `externals` that clasp would leave without a rule if the constraints of `program` came first.
+/// The atoms among `externals` that clasp would leave without a rule if the facts and constraints of `program` came
+/// first.
 pub(super) fn may_lose_rules(program: &Program, externals: &[Atom]) -> FxHashSet<Atom> {
     if externals.is_empty() {
         return FxHashSet::default();

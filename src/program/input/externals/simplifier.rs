@@ -10,7 +10,7 @@ use crate::program::rule::{Body, Head, Rule};
 /// A body without the literals whose value is known. A conjunction has weights of 1, and their sum as its bound.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct ReducedBody {
-    /// In the order of the literals, each once.
+    /// The weighted literals, sorted by literal and without duplicates.
     terms: Vec<WeightedLit>,
     bound: i64,
 }
@@ -20,15 +20,16 @@ impl ReducedBody {
         self.terms.binary_search_by_key(&lit, |term| term.lit).map_or(0, |place| self.terms[place].weight)
     }
 
-    /// Whether it is a sum that clasp's default configuration replaces by conjunctions.
+    /// Whether the body is a weight constraint that clasp's default configuration replaces by conjunctions.
     fn is_small_sum(&self) -> bool {
         let slack = self.slack();
         let is_sum = self.terms.iter().any(|term| term.weight <= slack);
         is_sum && (self.bound == 1 || self.terms.len() <= 6 && (self.terms.len(), self.bound) != (6, 3))
     }
 
-    /// The least sets of literals that make a small sum hold.
+    /// The minimal sets of literals that satisfy a small weight constraint.
     fn conjunctions(&self) -> Vec<Vec<Lit>> {
+        debug_assert!(self.is_small_sum(), "the subsets of a large sum are too many to list");
         if self.bound == 1 {
             return self.terms.iter().map(|term| vec![term.lit]).collect();
         }
@@ -49,27 +50,30 @@ impl ReducedBody {
     }
 }
 
-/// What clasp knows of a body that has come before.
+/// What clasp knows about a body that occurred in an earlier rule.
 enum KnownBody {
-    /// The externals that it is a normal or a choice rule for.
+    /// The externals that the body supports through normal or choice rules.
     Supports(Vec<Atom>),
+    /// An integrity constraint forbids the body.
     Refuted,
 }
 
-/// Follows clasp's reading of rules, as far as it bears on some externals.
+/// Reproduces clasp's simplification of rules, as far as it affects the given externals.
 pub(super) struct Simplifier {
-    /// By atom: whether it is a fact, or is refuted by a constraint.
+    /// For each atom, true if it is a fact, and false if an integrity constraint refutes it.
     values: Vec<Option<bool>>,
-    /// The atoms that a constraint requires.
+    /// For each atom, whether an integrity constraint requires it to be true.
     is_required: Vec<bool>,
-    /// The atoms in a body of an external's rule. No body with another atom matters.
+    /// For each atom, whether it is in the body of an external's rule. Bodies with other atoms are irrelevant.
     is_relevant: Vec<bool>,
-    /// The atoms that are in a body so far, or are declared external.
+    /// For each atom, whether it has occurred in a body so far, or is declared external.
     is_referenced: Vec<bool>,
-    /// The externals in each disjunction that has any, and the disjunctions of each atom.
+    /// For each disjunctive head that contains externals, those externals.
     disjunctions: Vec<Vec<Atom>>,
+    /// For each atom, the indices in `disjunctions` of the heads that contain it.
     disjunctions_of: FxHashMap<Atom, Vec<usize>>,
-    /// The heads of the disjunctions with a small sum as their body, which clasp translates after all other rules.
+    /// The heads of the disjunctions with a small weight constraint as their body, which clasp translates after all
+    /// other rules.
     postponed: Vec<Vec<Atom>>,
     /// How many rules each of the externals has.
     rules: FxHashMap<Atom, usize>,
@@ -98,7 +102,8 @@ impl Simplifier {
         }
     }
 
-    /// Returns whether the declaration counts. clasp ignores it while the atom has a rule, even one that is refuted later.
+    /// Processes an external declaration, and returns whether it takes effect. clasp ignores it while the atom has a
+    /// rule, even one that is refuted later.
     pub fn declare(&mut self, atom: Atom) -> bool {
         self.is_referenced[atom.index()] |= !self.has_rule(atom);
         !self.has_rule(atom)
@@ -117,6 +122,8 @@ impl Simplifier {
     pub fn read(&mut self, Rule { head, body }: Rule<'_>) {
         let Some(body) = self.reduce(body) else { return };
         let (slack, is_choice) = (body.slack(), matches!(head, Head::Choice(_)));
+        debug_assert!(slack >= 0, "a body that cannot hold was not dropped");
+        debug_assert!(body.terms.is_sorted_by(|one, next| one.lit < next.lit));
         let mut atoms: Vec<Atom> =
             head.atoms().iter().copied().filter(|atom| self.values[atom.index()] != Some(false)).collect();
         let is_satisfied =
@@ -160,8 +167,10 @@ impl Simplifier {
         }
     }
 
-    /// clasp propagates a fact at once only if nothing refers to it. That removes the disjunctions which have it.
+    /// Records a fact. If nothing refers to the atom yet, clasp propagates the fact at once, which removes the
+    /// disjunctions that contain it.
     fn add_fact(&mut self, atom: Atom) {
+        debug_assert!(self.values[atom.index()].is_none(), "{atom:?} has a value already");
         self.values[atom.index()] = Some(true);
         self.rules.entry(atom).and_modify(|rules| *rules += 1);
         if !self.is_referenced[atom.index()] {
@@ -176,7 +185,7 @@ impl Simplifier {
         externals.into_iter().for_each(|atom| *self.rules.entry(atom).or_default() -= 1);
     }
 
-    /// `None` if the body cannot hold.
+    /// Simplifies `body` by the known values. Returns `None` if it cannot hold.
     fn reduce(&self, body: Body<'_>) -> Option<ReducedBody> {
         let (mut terms, mut bound): (Vec<WeightedLit>, i64) = match body {
             Body::All(lits) => {

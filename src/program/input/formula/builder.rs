@@ -24,14 +24,14 @@ pub(super) struct Header {
 
 pub(super) const COUNT: RangeInclusive<i64> = 0..=i64::MAX;
 
-/// A formula under construction. Memory follows the variables that occur, whatever the header declares.
+/// A formula under construction. Memory grows with the variables that actually occur, whatever the header declares.
 #[derive(Default)]
 pub(super) struct Builder {
     pub header: Option<Header>,
-    /// The clauses or constraints so far.
+    /// The number of clauses or constraints read so far.
     pub constraints: i64,
     numbered: Numbered,
-    /// The highest variable so far, and the line of a comment if that is where it stands.
+    /// The highest variable so far, with its line if it occurred in a comment.
     highest: (i64, Option<u64>),
     occurrences: i64,
     hidden_atoms: u32,
@@ -45,6 +45,7 @@ impl Builder {
 
     #[inline]
     pub fn variable(&mut self, number: i64) -> Result<Atom> {
+        debug_assert!(number > 0, "variables are numbered from 1");
         if number > self.highest.0 {
             self.admit(number)?;
             self.highest = (number, None);
@@ -66,8 +67,9 @@ impl Builder {
         }
     }
 
-    /// A comment may come before the header, so it is only now that its variables can be checked.
+    /// Records the header, and checks against it the variables of the comments that came before it.
     pub fn declare(&mut self, header: Header) -> Result<()> {
+        debug_assert!(self.header.is_none(), "the reader must refuse a second header");
         self.header = Some(header);
         self.admit(self.highest.0).map_err(|error| error.on_line(self.highest.1.unwrap_or(header.line)))
     }
@@ -106,7 +108,7 @@ impl Builder {
         Ok(self.program().add_rule(Head::Disjunction(&[]), Body::All(lits))?)
     }
 
-    /// Acts on the comments that both formats have, from after the words that tell their kind.
+    /// Reads and applies the rest of a comment that both formats have, after the words that determine its kind.
     pub fn declaration(&mut self, comment: &Comment, scanner: &mut Scanner<'_>) -> Result<()> {
         match comment {
             Comment::Projection => {
@@ -151,12 +153,13 @@ impl Builder {
         Ok(())
     }
 
-    /// Their number, as far as it is known.
+    /// The number of variables: as the header declares it, or otherwise the highest variable so far.
     pub fn variable_count(&self) -> i64 {
         self.header.map_or(self.highest.0, |header| header.variables)
     }
 
-    /// Too few constraints are what a cut leaves, so they are an error. Too many are only a careless header.
+    /// Compares the number of constraints with the header. Too few suggest a truncated file, and are an error. Too many
+    /// cause only a warning.
     pub fn check_count(&self, kind: &str, warn: &mut dyn FnMut(u64, &str)) -> Result<()> {
         let Some(Header { line, constraints: declared, .. }) = self.header else { return Ok(()) };
         let mismatch =
@@ -190,13 +193,17 @@ impl Builder {
             self.program().add_shown(&name, &[atom.positive()])?;
         }
         let (mut program, _) = self.numbered.finish()?;
+        debug_assert!(
+            program.shown().zip(program.atoms()).all(|(shown, atom)| shown.condition == [atom.positive()]),
+            "variable i must be atom i - 1, and output statement i - 1"
+        );
         program.origin.notation = Some(notation);
         self.weighting.declare_in(&mut program)?;
         Ok(program)
     }
 }
 
-/// Refuses a relative of the two formats.
+/// The error for an unsupported dialect of DIMACS or OPB.
 pub(super) fn other_dialect(name: &str, help: &'static str) -> InputError {
     InputError::unsupported(format!("this is {name}, and only DIMACS CNF, WCNF and OPB are read")).help(help)
 }

@@ -1,26 +1,26 @@
-//! The comments of DIMACS and OPB that mean something.
+//! The DIMACS and OPB comments that carry declarations.
 
 use crate::program::input::Result;
 use crate::program::input::scanner::Scanner;
 
 pub(super) enum Comment {
-    /// `12`, and perhaps a name.
+    /// A comment that begins with a number, such as `c 12 NAME`, and may name that variable.
     Numbered(u32),
-    /// `ind` or `p show`, and variables.
+    /// `ind` or `p show`, followed by the variables to project on.
     Projection,
-    /// `p optshow`, and variables that the projected ones determine.
+    /// `p optshow`, followed by variables that the projected ones determine.
     Determined,
-    /// `p weight`, a literal and a number.
+    /// `p weight`, followed by a literal and its weight.
     Weight,
-    /// `MUST MULTIPLY BY`, and a number.
+    /// `MUST MULTIPLY BY`, followed by a factor for the count.
     Factor,
-    /// `#variable=`, and the counts of OPB.
+    /// The OPB header: `#variable=`, followed by the numbers of variables and constraints.
     Header,
     Prose,
 }
 
 impl Comment {
-    /// Reads the words that tell the kind, which come after the `c` or `*`.
+    /// Reads the words after the `c` or `*` that determine the kind of comment.
     pub fn read(scanner: &mut Scanner<'_>) -> Result<Self> {
         if !scanner.at_line_end()? && scanner.eat(b'#')? {
             return Ok(if scanner.eat_all("variable")? { Self::Header } else { Self::Prose });

@@ -14,7 +14,7 @@ use crate::program::origin::Notation;
 const END_OF_FILE: u8 = 0x1a;
 const AS_OPB: &str = "write it as OPB, or solve it with clasp";
 
-/// `warn` gets a line and a message.
+/// Reads a DIMACS formula. `warn` receives the line number and the text of each warning.
 pub(in crate::program::input) fn read(
     scanner: Scanner<'_>,
     warn: &mut dyn FnMut(u64, &str),
@@ -55,7 +55,7 @@ fn write_name(names: &Names, number: u32, name: &mut Vec<u8>) {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Dialect {
     Cnf,
-    /// Each clause begins with its weight. One of at least `top` is hard.
+    /// WCNF with a header: each clause begins with its weight, and is hard if that is at least `top`.
     Wcnf {
         top: Option<i64>,
     },
@@ -161,7 +161,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Converters repeat the header, which is harmless before the first clause.
+    /// Reads a `p` line. Some converters repeat the header, which is accepted before the first clause.
     fn header(&mut self) -> Result<()> {
         let line = self.scanner.line();
         match self.scanner.word_on_line()? {
@@ -211,7 +211,7 @@ impl Reader<'_> {
         }
     }
 
-    /// A count that is missing must not be taken from the first clause.
+    /// Reads a count from the header's line. A missing count must not be taken from the first clause.
     fn count(&mut self, what: &'static str) -> Result<i64> {
         if self.scanner.at_line_end()? && self.scanner.peek()?.is_some() {
             return Err(InputError::malformed(format!("the header lacks {what}"))
@@ -220,7 +220,7 @@ impl Reader<'_> {
         self.scanner.number(what, COUNT)
     }
 
-    /// The files of SATLIB end in `%` and `0`, which is no empty clause.
+    /// Reads what follows the formula. SATLIB files end in `%` and `0`, which is not an empty clause.
     fn trailer(&mut self) -> Result<()> {
         while self.next_token()?.is_some() {
             if !matches!(self.scanner.word_on_line()?, b"%" | b"0" | b"%0" | [END_OF_FILE]) {
@@ -244,7 +244,7 @@ impl Reader<'_> {
         })
     }
 
-    /// Passes white space and comments, and returns the byte after them.
+    /// Skips white space and comments, and returns the byte after them.
     #[inline]
     fn next_token(&mut self) -> Result<Option<u8>> {
         loop {

@@ -1,6 +1,6 @@
 //! Propositional formulas, DIMACS CNF, WCNF and OPB, as programs that have the same models.
 //!
-//! These rules are fixed for good, since checkpoints depend on them:
+//! The following numbering rules must never change, since checkpoints depend on them:
 //!
 //! 1. Variable `i` is atom `i - 1`, and is shown by output statement `i - 1`. Hidden atoms follow in the order
 //!    of their first use, for the products of OPB, soft clauses and the links of XOR chains.

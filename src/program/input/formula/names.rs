@@ -8,7 +8,7 @@ use crate::program::input::format::is_clause;
 const VARIABLE_WORDS: [&str; 5] = ["variable", "variables", "var", "vars", "atoms"];
 const CLAUSE_WORDS: [&str; 4] = ["clause", "clauses", "constraint", "constraints"];
 
-/// By variable. Any other variable is shown by its number.
+/// The names of variables, by number. A variable without a name is shown by its number.
 pub(super) type Names = FxHashMap<u32, Vec<u8>>;
 
 /// The comments that begin with a number, in their order.
@@ -23,7 +23,8 @@ impl NumberedComments {
         }
     }
 
-    /// The names for a formula with these counts. Each is another, and `warn` hears if that needed a change.
+    /// The variable names for a formula with these counts. A name that several variables share gets each variable's
+    /// number as a suffix, and `warn` is called.
     pub fn names(&self, variables: i64, clauses: i64, warn: impl FnOnce(&str)) -> Names {
         let repeats_header = |(number, text): &(u32, Vec<u8>)| {
             let is_count = |count: i64, words: &[&str]| {
@@ -49,7 +50,7 @@ impl NumberedComments {
         names
     }
 
-    /// The names as earlier releases took them.
+    /// The variable names as earlier releases read them.
     pub fn earlier_names(&self, variables: i64) -> Names {
         let mut names = self.collect(variables, |_| true);
         if names.len() == 1 && variables > 1 {
@@ -58,7 +59,7 @@ impl NumberedComments {
         names
     }
 
-    /// The last comment for each variable wins.
+    /// The names from the comments that satisfy `is_kept`. The last comment for each variable wins.
     fn collect(&self, variables: i64, is_kept: impl Fn(&(u32, Vec<u8>)) -> bool) -> Names {
         let kept =
             self.0.iter().filter(|comment| (1..=variables).contains(&comment.0.into()) && is_kept(comment));
@@ -66,7 +67,7 @@ impl NumberedComments {
     }
 }
 
-/// In lower case, without punctuation after it.
+/// The first word of `text`, in lower case and without trailing punctuation.
 fn first_word(text: &[u8]) -> String {
     let word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
     String::from_utf8_lossy(word).trim_end_matches([',', '.', ';', ':']).to_ascii_lowercase()
@@ -81,7 +82,7 @@ fn reads_as_remark(text: &[u8]) -> bool {
         || ["solution", "model"].iter().chain(&VARIABLE_WORDS).chain(&CLAUSE_WORDS).any(|&noun| noun == word)
 }
 
-/// The names of several variables, counting those that are shown by their numbers.
+/// The names that several variables share. A variable without a name counts as named by its number.
 fn shared_names(names: &Names, variables: i64) -> FxHashSet<Vec<u8>> {
     let is_unnamed_variable = |name: &[u8]| {
         let number = str::from_utf8(name).ok().and_then(|digits| digits.parse::<u32>().ok());

@@ -12,7 +12,7 @@ use crate::program::origin::Notation;
 use crate::program::rule::{Body, Head};
 use crate::program::{MAX_WEIGHT, Program};
 
-/// `warn` gets a line and a message.
+/// Reads an OPB formula. `warn` receives the line number and the text of each warning.
 pub(in crate::program::input) fn read(
     scanner: Scanner<'_>,
     warn: &mut dyn FnMut(u64, &str),
@@ -83,7 +83,7 @@ impl Reader<'_> {
     }
 
     fn constraint(&mut self) -> Result<()> {
-        // By how much the sum must be above the right side, and by how much below it.
+        // For each relation, the margins by which the sum must be above and below the right side, where required.
         const RELATIONS: [(&str, Option<i128>, Option<i128>); 5] = [
             (">=", Some(0), None),
             ("<=", None, Some(0)),
@@ -104,8 +104,9 @@ impl Reader<'_> {
         Err(self.unexpected("a coefficient, `>=`, `<=` or `=`")?)
     }
 
-    /// Rules out that `sign` times the sum reaches `bound`.
+    /// Adds a constraint that forbids `sign` times the current sum to reach `bound`.
     fn forbid(&mut self, sign: i64, mut bound: i128) -> Result<()> {
+        debug_assert!(sign == 1 || sign == -1);
         // A body has no negative weights, but -w * x is w * ~x - w.
         let positive = |&WeightedLit { lit, weight }: &WeightedLit| {
             let is_negative = sign * weight < 0;
@@ -159,7 +160,7 @@ impl Reader<'_> {
         self.digits(what).map(|number| if is_negative { -number } else { number })
     }
 
-    /// No white space needs to follow, as in `>= 1;`.
+    /// Reads an unsigned number. No white space needs to follow it, as in `>= 1;`.
     fn digits(&mut self, what: &str) -> Result<i64> {
         let mut number = None;
         while let Some(digit @ b'0'..=b'9') = self.scanner.peek()? {
@@ -187,8 +188,8 @@ impl Reader<'_> {
         Ok(expected(what, self.scanner.word_on_line()?).help("write a constraint as `+2 x1 -1 ~x2 >= 1 ;`"))
     }
 
-    /// Passes white space and comments, and returns the byte after them. Inside a statement, a `*` is a
-    /// comment only at the start of a line.
+    /// Skips white space and comments, and returns the byte after them. Inside a statement, a `*` is a comment only at
+    /// the start of a line.
     fn next_token(&mut self) -> Result<Option<u8>> {
         loop {
             let line = self.scanner.line();
@@ -205,7 +206,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads on from `* #variable`. The counts that may follow the first two are not needed.
+    /// Reads the rest of the header after `* #variable`. Only its first two counts are needed.
     fn header(&mut self) -> Result<()> {
         let line = self.scanner.line();
         let Some(variables) = self.count("")? else { return Ok(()) };
@@ -219,7 +220,7 @@ impl Reader<'_> {
         self.builder.declare(Header { line, variables, constraints })
     }
 
-    /// Reads `key`, `=` and a number, if the line goes on with the first two.
+    /// Reads `key`, `=` and a number. Returns `None` if the line does not continue with `key` and `=`.
     fn count(&mut self, key: &str) -> Result<Option<i64>> {
         for token in [key, "="] {
             if self.scanner.at_line_end()? || !self.scanner.eat_all(token)? {

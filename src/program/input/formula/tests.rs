@@ -9,7 +9,7 @@ fn names(program: &Program) -> Vec<&str> {
     program.shown().map(|shown| str::from_utf8(shown.text).unwrap()).collect()
 }
 
-/// If this fails, old checkpoints would name other atoms than they did.
+/// Pins the numbering of atoms, on which stored checkpoints depend.
 #[test]
 fn the_numbering_is_fixed() {
     let program = parse("c 2 b/p cnf 3 1/3 -1 0").unwrap();

@@ -14,8 +14,9 @@ use crate::program::input::scanner::Scanner;
 use crate::program::literal::Atom;
 use crate::program::{MAX_ATOMS, Program};
 
-/// The limits on a factor. Converting between decimal and binary takes quadratic time.
+/// The maximum number of digits in a factor. Converting between decimal and binary takes quadratic time.
 const MOST_FACTOR_DIGITS: usize = 1 << 18;
+/// The largest `K` in a factor `2**K`. Printing the count in decimal takes quadratic time.
 const MOST_DOUBLINGS: u32 = 1 << 22;
 
 #[derive(Default)]
@@ -31,7 +32,7 @@ pub(super) struct Weighting {
 #[derive(Clone, Copy)]
 struct Given {
     weight: Weight,
-    /// One less the weight, unless that is negative.
+    /// One minus the weight, or `None` if that is negative.
     complement: Option<Weight>,
     line: u64,
 }
@@ -85,23 +86,24 @@ impl Weighting {
         }
     }
 
-    /// Gives them to the formula's finished program.
+    /// Stores the weights and factors in the formula's finished program.
     pub fn declare_in(self, program: &mut Program) -> Result<()> {
         let pair = |(&variable, given): (&i64, &[Option<Given>; 2])| {
             Ok((variable as usize - 1, both_weights(variable, *given)?))
         };
         let by_statement: Vec<_> = self.weights.iter().map(pair).collect::<Result<_>>()?;
+        debug_assert!(by_statement.iter().all(|&(statement, _)| statement < program.shown().len()));
         let is_projected = program.projection().is_some();
         // Projecting on these variables too changes no count, and lets their weights apply.
         let weighted =
             self.weights.keys().filter(|variable| is_projected && self.determined.contains(variable));
-        let mut further: FxHashSet<Atom> =
+        let mut additional: FxHashSet<Atom> =
             weighted.map(|&variable| Atom::new(variable as usize - 1)).collect();
-        program.projection().into_iter().flatten().for_each(|atom| _ = further.remove(atom));
-        if !further.is_empty() {
-            let (earlier, mut further) = (program.clone(), Vec::from_iter(further));
-            further.sort_unstable();
-            program.add_projection(&further)?;
+        program.projection().into_iter().flatten().for_each(|atom| _ = additional.remove(atom));
+        if !additional.is_empty() {
+            let (earlier, mut additional) = (program.clone(), Vec::from_iter(additional));
+            additional.sort_unstable();
+            program.add_projection(&additional)?;
             program.note_misreading(Some(&earlier));
         }
         let is_weighted = !by_statement.is_empty() || self.fractional_factor.is_some();
@@ -115,7 +117,8 @@ impl Weighting {
     }
 }
 
-/// As in the competitions, a literal without a weight has what its negation leaves of 1.
+/// The weights of a variable's two literals. As in the competitions, a missing weight is one minus the weight of the
+/// opposite literal.
 fn both_weights(variable: i64, given: [Option<Given>; 2]) -> Result<[Weight; 2]> {
     let weight = |sign: usize| match (given[sign], given[1 - sign]) {
         (Some(own), _) => Ok(own.weight),
@@ -142,9 +145,9 @@ fn only_word(scanner: &mut Scanner<'_>) -> Result<Option<String>> {
     })
 }
 
-/// A decimal or a fraction, and what it leaves of 1.
+/// Parses a decimal or a fraction. Returns the weight, and one minus the weight unless that is negative.
 fn parse_weight(text: &str) -> Result<(Weight, Option<Weight>)> {
-    let flawed = |(flaw, cure)| InputError::malformed(format!("the weight `{text:.60}` {flaw}")).help(cure);
+    let flawed = |(flaw, help)| InputError::malformed(format!("the weight `{text:.60}` {flaw}")).help(help);
     let Some((numerator, denominator)) = text.split_once('/') else {
         let decimal = Decimal::parse(text).map_err(flawed)?;
         return Ok((decimal.weight(), decimal.complement()));

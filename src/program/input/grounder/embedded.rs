@@ -16,7 +16,7 @@ use crate::program::input::{Result, aspif};
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Grounding<'a> {
-    /// As gringo's arguments: `-` stands for `piped`.
+    /// The input files, as gringo would get them on its command line. `-` stands for `piped`.
     pub files: &'a [PathBuf],
     pub piped: &'a [u8],
     /// The value of `CLINGOPATH`, if the texts include files and need one.
@@ -24,7 +24,7 @@ pub struct Grounding<'a> {
     pub has_script: bool,
 }
 
-/// Returns the aspif unless grounding has failed, and messages in gringo's form.
+/// An in-process grounder. It returns the aspif, or `None` on failure, and messages in gringo's format.
 pub(crate) type Embedded<'a> = Box<dyn FnMut(Grounding<'_>) -> (Option<Vec<u8>>, String) + 'a>;
 
 pub(crate) fn ground_embedded(

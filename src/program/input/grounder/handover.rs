@@ -1,7 +1,7 @@
 //! How each text reaches the grounder.
 //!
-//! A plain file goes by its path, so that `#include` works as usual. Of the others, the first goes through
-//! standard input, and the rest through temporary files.
+//! A plain file is passed by its path, so that `#include` works as usual. The first other text goes through standard
+//! input, and the rest through temporary files.
 
 use std::env;
 use std::ffi::OsString;
@@ -19,7 +19,7 @@ use crate::program::input::stop::Stop;
 
 pub(super) struct Handover<'a> {
     texts: &'a [Text],
-    /// One for each text.
+    /// For each text, the grounder's command-line argument.
     pub arguments: Vec<PathBuf>,
     pub piped: Arc<Vec<u8>>,
     pub copies: Option<TempDir>,
@@ -36,7 +36,7 @@ impl<'a> Handover<'a> {
         let mut handover = Self { texts, arguments: Vec::new(), piped: Arc::default(), copies: None };
         for (index, text) in texts.iter().enumerate() {
             let argument = match own_path(text) {
-                // A grounder would take these for an option, a list, or a number of models.
+                // A grounder would mistake such a path for an option, a list, or a number of models.
                 Some(path) if text.name.starts_with(|first| matches!(first, '-' | '[' | '0'..='9')) => {
                     Path::new(".").join(path)
                 }
@@ -54,10 +54,11 @@ impl<'a> Handover<'a> {
             };
             handover.arguments.push(argument);
         }
+        debug_assert_eq!(handover.arguments.len(), texts.len());
         Ok(handover)
     }
 
-    /// Lets a file that does not go by its path still include its neighbours.
+    /// The value for `CLINGOPATH`, so that a file that is piped or copied can still include files from its own folder.
     pub fn include_path(&self) -> Option<OsString> {
         let moved = self.texts.iter().filter(|text| own_path(text).is_none());
         let folders = moved.filter_map(|text| Some(text.path.as_ref()?.parent()?.to_owned()));
@@ -66,7 +67,7 @@ impl<'a> Handover<'a> {
         env::join_paths(folders).ok().filter(|joined| !joined.is_empty())
     }
 
-    /// The grounder's messages, changed only in that each input has the name that its user knows.
+    /// The grounder's messages, with each input's argument replaced by the name that the user knows.
     pub fn with_own_names(&self, messages: &[u8]) -> String {
         let rename = |line: &str| {
             let renamed = self.arguments.iter().zip(self.texts).find_map(|(argument, text)| {
@@ -82,7 +83,8 @@ fn own_path(text: &Text) -> Option<&Path> {
     text.path.as_deref().filter(|path| text.is_plain_file && is_nameable(path))
 }
 
-/// gringo splits its arguments at commas, with no way to quote one, and its Python module takes only UTF-8.
+/// Whether `path` can be a grounder's argument. gringo splits its arguments at commas, with no way to quote one, and
+/// its Python module accepts only UTF-8.
 fn is_nameable(path: &Path) -> bool {
     path.to_str().is_some_and(|path| !path.contains(','))
 }

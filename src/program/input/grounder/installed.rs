@@ -1,4 +1,4 @@
-//! Finding a grounder on `PATH`, and asking it what it is.
+//! Finds a grounder on `PATH`, and determines its version and the options that it needs.
 
 use std::env;
 use std::io::{self, Read};
@@ -13,11 +13,11 @@ use crate::program::input::stop::Stop;
 
 /// The commands that can write aspif, in order of preference.
 const COMMANDS: [&[&str]; 3] = [&["gringo"], &["clingo"], &["python3", "-m", "clingo"]];
-/// More than any `--help` prints.
+/// The maximum bytes that are read from a grounder's `--version` or `--help`. No real one prints as much.
 const MAX_ANSWER: u64 = 64 << 10;
 
-/// The first of `commands` that is installed and is not stablemate, ready for further arguments. It runs Python scripts
-/// if it can.
+/// The first of `commands` that is installed and is not stablemate, ready for additional arguments. Python scripts are
+/// enabled if the command supports them.
 #[doc(hidden)]
 pub fn installed_peer(commands: &[&'static [&'static str]]) -> Option<Command> {
     let mut peer = Grounder::find_among(commands, &Stop::default()).ok()??;
@@ -31,18 +31,19 @@ pub(super) struct Grounder {
     pub name: String,
     path: PathBuf,
     arguments: Vec<&'static str>,
-    /// Whether it tells success as a solver does, with 10, 20 or 30.
+    /// Whether the grounder reports success as a solver does, with the exit code 10, 20 or 30.
     exits_like_clasp: bool,
     may_lack_python: bool,
 }
 
 impl Grounder {
-    /// The first that is installed.
+    /// The first of [`COMMANDS`] that is installed.
     pub fn find(stop: &Stop) -> Result<Option<Self>> {
         Self::find_among(&COMMANDS, stop)
     }
 
-    /// stablemate itself may stand on `PATH` under the name of one of `commands`, and is passed over.
+    /// The first of `commands` that is installed. stablemate itself may be on `PATH` under one of their names, and is
+    /// skipped.
     fn find_among(commands: &[&'static [&'static str]], stop: &Stop) -> Result<Option<Self>> {
         let folders = env::var_os("PATH").unwrap_or("/usr/bin:/bin".into());
         let this_program = env::current_exe().and_then(|path| path.canonicalize()).ok();
@@ -77,8 +78,8 @@ impl Grounder {
         Ok(None)
     }
 
-    /// Adds the options that make it write aspif, unless it turns out to be no grounder. One that does not tell
-    /// its version is taken for version 5.
+    /// Identifies the grounder by `--version`, and adds the options that make it write aspif. Returns `None` if the
+    /// command is not a grounder. A grounder that reports no version is treated as version 5.
     fn identified(mut self, stop: &Stop) -> Result<Option<Self>> {
         let is_other = |answer: &String| !answer.split_whitespace().any(|word| word == "stablemate");
         let Some(answer) = self.ask(&["--version"], stop)?.filter(is_other) else { return Ok(None) };
@@ -100,7 +101,7 @@ impl Grounder {
         Ok(Some(self))
     }
 
-    /// Where Python is not built in, it may be had for the asking.
+    /// Adds `--enable-python` if the grounder lacks built-in Python and offers that option.
     pub fn enable_python(&mut self, stop: &Stop) -> Result<()> {
         if self.may_lack_python && self.answers(&["--help"], "enable-python", stop)? {
             self.arguments.push("--enable-python");
@@ -112,7 +113,7 @@ impl Grounder {
         Ok(self.ask(options, stop)?.is_some_and(|answer| answer.contains(words)))
     }
 
-    /// What it prints for `options`, or nothing if it is not really installed.
+    /// The grounder's output for `options`, or `None` if the command cannot be run or Python lacks the clingo module.
     fn ask(&self, options: &[&str], stop: &Stop) -> Result<Option<String>> {
         let mut command = self.command();
         command.args(options);

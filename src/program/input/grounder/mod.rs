@@ -22,7 +22,7 @@ pub(crate) use embedded::{Embedded, ground_embedded};
 pub use installed::installed_peer;
 pub(crate) use outcome::Grounded;
 
-/// What the user tells the grounder.
+/// The user's options for the grounder.
 #[derive(Default)]
 pub(super) struct Options {
     pub constants: Vec<(String, String)>,
@@ -38,7 +38,7 @@ pub(super) fn ground(
     stop: &Stop,
 ) -> Result<Option<Grounded>> {
     let Some(mut grounder) = Grounder::find(stop)? else { return Ok(None) };
-    // The question costs another start of Python.
+    // Checking for Python support costs another start of Python, so it is done only for scripts.
     if has_script {
         grounder.enable_python(stop)?;
     }
@@ -53,7 +53,7 @@ pub(super) fn ground(
 
     let stream = Stream::open(stop.relay(output)?, stop);
     let program = stream.and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1));
-    // After a refusal the grounder could go on for ever, as it does with the steps of `incmode`.
+    // Once the reader has rejected the output, the grounder could run forever, as it does with `incmode`.
     let is_refused = program.as_ref().is_err_and(|error| error.kind() != InputErrorKind::CutOff);
     if is_refused {
         process.kill();

@@ -1,15 +1,15 @@
-//! What comes of grounding, whichever grounder does it.
+//! The result of grounding, for installed and embedded grounders alike.
 
 use crate::program::Program;
 use crate::program::input::Result;
 use crate::program::input::error::{InputError, InputErrorKind};
 use crate::program::input::source::Text;
 
-/// What came of running a grounder.
+/// The result of running a grounder.
 pub(crate) struct Grounded {
-    /// If the grounder has failed, the error is of the kind `GrounderFailed`.
+    /// The ground program. If the grounder has failed, the error is of the kind `GrounderFailed`.
     pub program: Result<Program>,
-    /// Its standard error.
+    /// The grounder's standard error.
     pub messages: String,
 }
 
@@ -17,7 +17,7 @@ pub(super) fn failed(cause: String) -> InputError {
     InputError::new(InputErrorKind::GrounderFailed, cause)
 }
 
-/// Shows the line of the grounder's first error.
+/// The error for a text that the grounder has rejected. It points at the line of the grounder's first error.
 pub(super) fn rejection(grounder: &str, messages: &str, texts: &[Text]) -> InputError {
     let error = failed(format!("{grounder} could not ground the program"));
     let first_error = messages.lines().find(|line| line.contains(": error: ")).unwrap_or_default();

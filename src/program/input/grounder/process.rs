@@ -1,9 +1,9 @@
-//! A child process that cannot outlive its use.
+//! A child process that is killed when it is dropped, or when this process ends.
 //!
-//! The child may be a script that starts the real grounder, so it runs in a process group of its own, which is
-//! killed as a whole. That group no longer gets the terminal's signals, and a process that is killed runs no
-//! destructors. So the group is led by a *guard*: a shell that waits on a pipe from this process, and kills the
-//! group when the pipe closes, however this process has ended.
+//! The child may be a script that starts the real grounder, so it runs in a process group of its own, which is killed
+//! as a whole. That group does not get the terminal's signals, and a process that is killed runs no destructors. So the
+//! group is led by a *guard*: a shell that waits on a pipe from this process, and kills the group when the pipe closes,
+//! however this process has ended.
 
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -19,7 +19,7 @@ use crate::program::input::Result;
 use crate::program::input::error::{InputError, InputErrorKind};
 use crate::program::input::stop::Stop;
 
-/// The most bytes of a child's standard error that are kept.
+/// The maximum bytes of a child's standard error that are kept.
 const MAX_MESSAGES: u64 = 1 << 20;
 
 pub(super) struct Process {
@@ -27,14 +27,15 @@ pub(super) struct Process {
     guard: Option<Child>,
     files: Option<TempDir>,
     messages: Receiver<Vec<u8>>,
-    /// Once the child has been waited for, its id can be another process's.
+    /// Whether the child has been waited for. After that, its id may belong to another process.
     has_ended: bool,
 }
 
 impl Process {
     /// Starts `command`, feeds it `input` and returns its output. `files` are removed with the process.
     ///
-    /// Threads serve the other two pipes, since the child may block on any of the three.
+    /// Separate threads write standard input and read standard error, since the child may block on any of its three
+    /// pipes.
     pub fn spawn(
         mut command: Command,
         input: Arc<Vec<u8>>,
@@ -61,7 +62,7 @@ impl Process {
         Ok((process, stdout))
     }
 
-    /// Waits for the end, and returns the status and the standard error.
+    /// Waits for the child to exit, and returns its status and its standard error.
     pub fn finish(mut self, stop: &Stop) -> Result<(ExitStatus, Vec<u8>)> {
         let messages = stop.receive(&self.messages)?.unwrap_or_default();
         let lost =
@@ -89,13 +90,13 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.kill();
-        // The files go first, since a grounder of many gigabytes takes a while to die.
+        // The files are removed first, since a grounder that uses many gigabytes takes a while to exit.
         self.files = None;
         self.guard.iter_mut().chain([&mut self.child]).for_each(end);
     }
 }
 
-/// It fails only if the child is gone already.
+/// Kills `child` and waits for it. Errors are ignored, since they only mean that the child is gone already.
 fn end(child: &mut Child) {
     child.kill().and_then(|()| child.wait()).ok();
 }
@@ -109,7 +110,7 @@ mod group {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};
     use tempfile::TempDir;
 
-    /// It ignores the signals that a scheduler sends to all the processes of a job.
+    /// The guard's shell script. It ignores the signals that a scheduler sends to all the processes of a job.
     const GUARD: &str = r#"trap '' HUP INT TERM USR1 USR2; read -r line; [ $# = 0 ] || command -p rm -rf -- "$1"; kill -s KILL 0"#;
 
     /// Gives `command` a process group, and returns its guard unless there is no shell.
@@ -121,7 +122,8 @@ mod group {
         guard
     }
 
-    /// A wrapper such as `timeout` leaves the group. Linux still knows it as a descendant.
+    /// Kills the guard's process group, and the child with its descendants. A wrapper such as `timeout` leaves the
+    /// group, but Linux still lists it as a descendant.
     pub fn kill(guard: Option<&Child>, child: Option<&Child>) {
         let mut family = Vec::from_iter(child.map(Pid::from_child));
         let mut visited = 0;

@@ -76,12 +76,12 @@ impl<'t> Parser<'t, '_> {
         self.read_term("a term")?;
         key.extend(&self.term.text);
         let first = self.term.nodes.clone();
-        self.further_terms(key)?;
+        self.remaining_terms(key)?;
         Ok(first)
     }
 
     /// Appends each `,term` to `key`.
-    pub fn further_terms(&mut self, key: &mut Vec<u8>) -> Result<()> {
+    pub fn remaining_terms(&mut self, key: &mut Vec<u8>) -> Result<()> {
         while self.cursor.eat(",") {
             self.read_term("a term")?;
             key.push(b',');

@@ -79,7 +79,8 @@ impl Parser<'_, '_> {
             let last = alternatives.len() - 1;
             alternatives[last].push(self.literal()?);
         }
-        // gringo prints the condition `-b` as `a:-b`. With a space, it is the neck after a forgotten dot.
+        // gringo prints the condition `-b` as `a:-b`. With a space, `:-` belongs to the next rule, after a forgotten
+        // dot.
         if alternatives != [[first]] || self.cursor.sees(":-") {
             self.draft.take_as_printed();
         }
@@ -99,7 +100,7 @@ impl Parser<'_, '_> {
         Ok(gate.positive())
     }
 
-    /// Conjunctions with `|` between them.
+    /// Reads conjunctions that are separated by `|`.
     pub fn alternatives(&mut self) -> Result<Alternatives> {
         let mut alternatives = vec![self.conjunction()?];
         while self.cursor.eat_tight("|") {

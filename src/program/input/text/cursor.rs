@@ -5,7 +5,8 @@ use crate::program::input::error::{InputError, InputErrorKind};
 use crate::program::input::limits::MAX_NAME;
 use crate::program::input::scanner::{expected, long_name};
 
-/// Always rests on a token or at the end: white space and comments are skipped after each token.
+/// A position in a text. It is always at a token or at the end, since white space and comments are skipped after each
+/// token.
 #[derive(Clone)]
 pub(super) struct Cursor<'t> {
     pub text: &'t [u8],
@@ -53,7 +54,7 @@ impl<'t> Cursor<'t> {
         self.sees_keyword(keyword) && self.eat(keyword)
     }
 
-    /// Takes a token only if no space is on either side, which is how gringo prints its own dialect.
+    /// Consumes a token only if no space is on either side, which is how gringo prints its own dialect.
     pub fn eat_tight(&mut self, token: &str) -> bool {
         self.sees_tight(token) && self.eat(token)
     }
@@ -67,7 +68,7 @@ impl<'t> Cursor<'t> {
         if self.eat(token) { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
     }
 
-    /// Takes the dot that ends a statement. `wanted` lists all that could have come instead.
+    /// Consumes the dot that ends a statement. `wanted` lists the valid tokens for the error message.
     #[inline]
     pub fn expect_dot(&mut self, wanted: &str) -> Result<()> {
         if !self.sees("..") && self.eat(".") { Ok(()) } else { Err(self.unexpected(wanted)) }
@@ -81,8 +82,9 @@ impl<'t> Cursor<'t> {
         &rest[..mark + rest[mark..].iter().take_while(|&&byte| is_word_byte(byte)).count()]
     }
 
-    /// Takes the string that comes next, and returns it with its quotes and escapes.
+    /// Consumes the string that comes next, and returns it with its quotes and escapes.
     pub fn string(&mut self) -> Result<&'t [u8]> {
+        debug_assert_eq!(self.peek(), Some(b'"'));
         let rest = self.rest();
         let mut length = 1;
         loop {
@@ -111,6 +113,7 @@ impl<'t> Cursor<'t> {
 
     #[inline]
     pub fn advance(&mut self, length: usize) {
+        debug_assert!(self.position + length <= self.text.len());
         self.position += length;
         if let Some(..=b' ' | b'%' | b'#') = self.peek() {
             self.skip_blanks();
@@ -122,7 +125,7 @@ impl<'t> Cursor<'t> {
         memchr::memchr(b'\n', self.rest()).map_or(self.text.len(), |length| self.position + length)
     }
 
-    /// Stops before a block comment that is never closed, for [`Self::unexpected`] to report.
+    /// Skips white space and comments. Stops before an unclosed block comment, which [`Self::unexpected`] reports.
     fn skip_blanks(&mut self) {
         loop {
             match self.rest() {
@@ -146,7 +149,7 @@ impl<'t> Cursor<'t> {
         self.point(InputError::new(InputErrorKind::NeedsGrounder, format!("{what} needs grounding")))
     }
 
-    /// The error for a token that is not `wanted`. At the end of the input it has no place yet.
+    /// The error for a token that is not `wanted`. At the end of the input, the caller has to set its location.
     #[cold]
     pub fn unexpected(&self, wanted: &str) -> InputError {
         let word = self.word();
@@ -186,8 +189,10 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\''
 }
 
-/// `None` if the comment is never closed. Block comments nest, and a `%` in one hides the rest of its line.
+/// The length of the block comment that `text` begins with, or `None` if it is never closed. Block comments nest, and a
+/// `%` in one hides the rest of its line.
 pub(super) fn block_comment_length(text: &[u8]) -> Option<usize> {
+    debug_assert!(text.starts_with(b"%*"));
     let (mut length, mut depth) = (2, 1usize);
     while depth > 0 {
         match text.get(length..length + 2)? {

@@ -14,7 +14,7 @@ use crate::program::input::numbered::add_heuristic;
 use crate::program::literal::Lit;
 
 impl Parser<'_, '_> {
-    /// Reads a directive or a weak constraint if one comes next, and tells whether it did.
+    /// Reads a directive or a weak constraint if one comes next, and returns whether it did.
     pub fn directive(&mut self) -> Result<bool> {
         let word = if self.cursor.sees(":~") { b":~" } else { self.cursor.word() };
         let read: fn(&mut Self) -> Result<()> = match word {
@@ -57,8 +57,8 @@ impl Parser<'_, '_> {
 
     fn project(&mut self) -> Result<()> {
         if let Some((name, arity)) = self.signature() {
-            let family = self.draft.projected_signatures.get_or_insert_default().insert(name, arity);
-            self.draft.note(|outline| outline.project_family(family));
+            let number = self.draft.projected_signatures.get_or_insert_default().insert(name, arity);
+            self.draft.note(|outline| outline.project_signature(number));
             return Ok(());
         }
         let atom = self.atom()?;
@@ -102,7 +102,7 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    /// As in gringo, a statement with an unknown modifier is dropped.
+    /// Reads a `#heuristic`. As in gringo, a statement with an unknown modifier is dropped.
     fn heuristic(&mut self) -> Result<()> {
         let atom = self.atom()?;
         let condition = self.condition()?;
@@ -161,11 +161,12 @@ impl Parser<'_, '_> {
         let priority = i32::try_from(priority)
             .map_err(|_| InputError::past_limit("a priority does not fit in 32 bits"))?;
         let mut key = format!("{weight}@{priority}").into_bytes();
-        self.further_terms(&mut key)?;
+        self.remaining_terms(&mut key)?;
         Ok((key, Cost { weight, priority, conditions: Vec::new() }))
     }
 
-    /// gringo drops a tuple that has another term here. That is most often a constant that `#const` or `-c` sets.
+    /// Reads a weight or a priority. Any term but an integer is left to a grounder: gringo drops such a tuple, but the
+    /// term is most often a constant that `#const` or `-c` sets.
     fn cost_number(&mut self, wanted: &str) -> Result<i64> {
         let start = self.cursor.clone();
         self.read_term(wanted)?;
@@ -183,7 +184,8 @@ impl Parser<'_, '_> {
         Ok(lits)
     }
 
-    /// The condition of an `#external` or a `#project` is about what the grounder can derive.
+    /// Reads the dot of an `#external` or a `#project`. A condition there needs a grounder, since it refers to what the
+    /// grounder can derive.
     fn end_without_condition(&mut self) -> Result<()> {
         if self.cursor.sees(":") {
             return Err(self.cursor.needs_grounder("this condition"));
@@ -191,7 +193,7 @@ impl Parser<'_, '_> {
         self.cursor.expect_dot("`.`")
     }
 
-    /// Takes `name/arity.` if that comes next.
+    /// Consumes `name/arity.` if that comes next.
     fn signature(&mut self) -> Option<(Vec<u8>, usize)> {
         let mut ahead: Cursor<'_> = self.cursor.clone();
         let sign: &[u8] = if ahead.eat("-") { b"-" } else { b"" };

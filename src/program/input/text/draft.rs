@@ -1,9 +1,9 @@
-//! A program while its texts are being read, with the statements that can only be settled at the end.
+//! A program while its texts are being read, with the statements that can only be translated at the end.
 
 use std::collections::BTreeMap;
 
 use super::gates::{Alternatives, FALSE, Gates, TRUE, folded};
-use super::grounding::{Findings, Outline};
+use super::grounding::{GringoKnowledge, Outline};
 use super::symbols::Symbols;
 use super::term::signature;
 use crate::program::Program;
@@ -13,10 +13,11 @@ use crate::program::literal::{Atom, WeightedLit};
 use crate::program::residue::Residue;
 use crate::program::rule::Head;
 
-/// So many atoms keep their names for messages. More would cost a large program memory for the whole search.
+/// The maximum number of atoms that keep their names for messages. More would cost a large program memory for the whole
+/// search.
 const MAX_LABELS: usize = 10_000;
 
-/// Names with their signs, and the arities that each is selected with. The signatures are numbered as they come.
+/// A set of predicate signatures (name with sign, and arity), numbered in the order of insertion.
 #[derive(Default)]
 pub(super) struct Signatures {
     numbers: BTreeMap<Vec<u8>, BTreeMap<usize, usize>>,
@@ -36,11 +37,12 @@ impl Signatures {
     }
 }
 
+/// Which release's interpretation of a text to follow.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Reading {
     #[default]
     Current,
-    /// That of the first release, which did not follow gringo in dropping statements.
+    /// The first release's interpretation, which did not drop the statements that gringo drops.
     Earlier,
 }
 
@@ -55,9 +57,9 @@ pub(super) struct Cost {
 pub(super) struct Draft {
     pub gates: Gates,
     atoms: Symbols<Option<Atom>>,
-    /// Nothing means that all atoms are shown.
+    /// The signatures that `#show` selects, or `None` if all atoms are shown.
     pub shown_signatures: Option<Signatures>,
-    /// Each with its index.
+    /// The terms of `#show` statements, each with its index and its conditions.
     pub shown_terms: Symbols<(usize, Alternatives)>,
     pub projected_atoms: Vec<Atom>,
     pub projected_signatures: Option<Signatures>,
@@ -69,14 +71,14 @@ pub(super) struct Draft {
     was_misread: bool,
 }
 
-/// What the texts have come to.
+/// The result of lowering the texts.
 #[derive(Debug)]
 pub(crate) struct Lowered {
     pub program: Program,
-    /// Whether the first release may have made another program of them.
+    /// Whether the first release may have read the texts as a different program.
     pub was_misread: bool,
-    /// Whether an external's rules are refuted by constraints. clasp then keeps it open or not by the order in which
-    /// gringo writes the statements.
+    /// Whether constraints refute an external's rules. Whether clasp then treats the atom as external depends on the
+    /// order in which gringo writes the statements.
     pub depends_on_order: bool,
 }
 
@@ -99,7 +101,7 @@ impl Draft {
         *self.nodes.entry(name, || count)
     }
 
-    /// Tells the outline of a statement or of a part of one, if an outline is kept.
+    /// Reports a statement, or a part of one, to the outline, if an outline is kept.
     #[inline]
     pub fn note(&mut self, tell: impl FnOnce(&mut Outline)) {
         if let Some(outline) = &mut self.outline {
@@ -107,47 +109,49 @@ impl Draft {
         }
     }
 
-    /// Notes a form that only `gringo --text` writes. Such a text is what gringo has kept, so all of it counts.
+    /// Records that the text has syntax that only `gringo --text` writes. gringo has simplified such a text already, so
+    /// the outline is discarded and no statement is dropped.
     pub fn take_as_printed(&mut self) {
         self.outline = None;
     }
 
-    /// Whether to depart from the earlier reading, at a place where that is wrong.
+    /// Records that the first release misread the current construct, and returns whether to read it correctly.
     pub fn corrects_misreading(&mut self) -> bool {
         self.was_misread = true;
         self.reading == Reading::Current
     }
 
     pub fn finish(mut self) -> Result<Lowered> {
-        let families: Vec<_> = self.projected_signatures.as_ref().map_or_else(Vec::new, |signatures| {
+        let selected: Vec<_> = self.projected_signatures.as_ref().map_or_else(Vec::new, |signatures| {
             named(&self.atoms).filter_map(|(name, atom)| Some((signatures.selecting(name)?, atom))).collect()
         });
         let atoms = named(&self.atoms).map(|(_, atom)| atom);
-        let findings = self.outline.take().map(|outline| outline.replay(&families, atoms));
-        let findings = findings.as_ref();
-        let depends_on_order = self.add_externals(findings)?;
+        let knowledge = self.outline.take().map(|outline| outline.replay(&selected, atoms));
+        let knowledge = knowledge.as_ref();
+        let depends_on_order = self.add_externals(knowledge)?;
         let is_defined = self.gates.program.head_atoms();
-        let mut residues = self.add_named_atoms(&is_defined, findings)?;
-        self.add_projection(&families, &is_defined, findings)?;
+        let mut residues = self.add_named_atoms(&is_defined, knowledge)?;
+        self.add_projection(&selected, &is_defined, knowledge)?;
         for (name, atom) in named(&self.atoms).take(MAX_LABELS) {
             self.gates.program.origin.labels.push((atom, String::from_utf8_lossy(name).into_owned()));
         }
         for (text, (term, conditions)) in self.shown_terms.iter() {
             if let Some(condition) = folded(&[self.gates.any_of(conditions)?]) {
                 self.gates.program.add_shown(text, &condition)?;
-                let residue = |findings: &Findings| {
-                    if condition.is_empty() { Residue::True } else { findings.residue_of_term(*term) }
+                let residue = |knowledge: &GringoKnowledge| {
+                    if condition.is_empty() { Residue::True } else { knowledge.residue_of_term(*term) }
                 };
-                residues.extend(findings.map(residue));
+                residues.extend(knowledge.map(residue));
             }
         }
+        debug_assert_eq!(residues.len(), knowledge.map_or(0, |_| self.gates.program.shown().len()));
         self.gates.program.origin.residues = residues;
-        self.add_costs(findings)?;
+        self.add_costs(knowledge)?;
         Ok(Lowered { program: self.gates.finish()?, was_misread: self.was_misread, depends_on_order })
     }
 
-    /// Returns [`Lowered::depends_on_order`].
-    fn add_externals(&mut self, findings: Option<&Findings>) -> Result<bool> {
+    /// Adds the choices and facts for the externals, and returns [`Lowered::depends_on_order`].
+    fn add_externals(&mut self, knowledge: Option<&GringoKnowledge>) -> Result<bool> {
         let externals = std::mem::take(&mut self.externals);
         if externals.is_empty() {
             return Ok(false);
@@ -157,9 +161,9 @@ impl Draft {
         let open = externals.iter().filter(|(_, value)| value.can_hold()).map(|&(atom, _)| atom);
         let defined: Vec<Atom> = open.clone().filter(|atom| is_in_head[atom.index()]).collect();
         let refuted = may_lose_rules(program, &defined);
-        let has_rule = |atom: Atom| match (self.reading, findings) {
+        let has_rule = |atom: Atom| match (self.reading, knowledge) {
             (Reading::Earlier, _) => is_in_head[atom.index()],
-            (_, Some(findings)) => findings.has_rule(atom),
+            (_, Some(knowledge)) => knowledge.has_rule(atom),
             // The output of `gringo --text` has just the rules that clasp gets.
             (_, None) => is_in_head[atom.index()] && !refuted.contains(&atom),
         };
@@ -168,8 +172,13 @@ impl Draft {
         add_open_externals(program, externals, has_rule).map(|()| depends_on_order)
     }
 
-    /// Shows the atoms that are in some head, and keeps `a` and `-a` apart. Returns the residues of the shown ones.
-    fn add_named_atoms(&mut self, is_defined: &[bool], findings: Option<&Findings>) -> Result<Vec<Residue>> {
+    /// Shows the atoms that are in some head, and forbids `a` together with `-a`. Returns the simplified conditions of
+    /// the shown atoms.
+    fn add_named_atoms(
+        &mut self,
+        is_defined: &[bool],
+        knowledge: Option<&GringoKnowledge>,
+    ) -> Result<Vec<Residue>> {
         let Self { gates, atoms, shown_signatures, .. } = self;
         let mut residues = Vec::new();
         for (name, atom) in named(atoms).filter(|(_, atom)| is_defined[atom.index()]) {
@@ -181,24 +190,25 @@ impl Draft {
             if !is_auxiliary && shown_signatures.as_ref().is_none_or(|shown| shown.selecting(name).is_some())
             {
                 gates.program.add_shown(name, &[atom.positive()])?;
-                residues.extend(findings.map(|findings| findings.residue_of_atom(atom)));
+                residues.extend(knowledge.map(|knowledge| knowledge.residue_of_atom(atom)));
             }
         }
         Ok(residues)
     }
 
-    /// There is a projection if gringo has any of its atoms. Those that it lacks are false, and do no harm in one.
+    /// Adds the projection, if gringo's output would contain any of its atoms. The atoms that gringo drops are false,
+    /// so projecting on them too is harmless.
     fn add_projection(
         &mut self,
-        families: &[(usize, Atom)],
+        selected: &[(usize, Atom)],
         is_defined: &[bool],
-        findings: Option<&Findings>,
+        knowledge: Option<&GringoKnowledge>,
     ) -> Result<()> {
-        let members = || families.iter().map(|&(_, atom)| atom);
+        let members = || selected.iter().map(|&(_, atom)| atom);
         let named = self.projected_atoms.iter().copied();
         let atoms: Vec<_> = named.chain(members().filter(|atom| is_defined[atom.index()])).collect();
-        let exists = findings.map_or(!atoms.is_empty(), |findings| {
-            self.projected_atoms.iter().copied().chain(members()).any(|atom| findings.is_possible(atom))
+        let exists = knowledge.map_or(!atoms.is_empty(), |knowledge| {
+            self.projected_atoms.iter().copied().chain(members()).any(|atom| knowledge.is_possible(atom))
         });
         self.was_misread |= exists == atoms.is_empty();
         if exists {
@@ -207,8 +217,8 @@ impl Draft {
         Ok(())
     }
 
-    /// A priority is among the costs if gringo keeps one of its weak constraints.
-    fn add_costs(&mut self, findings: Option<&Findings>) -> Result<()> {
+    /// Adds the minimize statements. A priority is among the costs if gringo keeps one of its weak constraints.
+    fn add_costs(&mut self, knowledge: Option<&GringoKnowledge>) -> Result<()> {
         let Self { gates, costs, was_misread, .. } = self;
         for &Cost { weight, priority, ref conditions } in costs.values() {
             let lit = match gates.any_of(conditions)? {
@@ -216,13 +226,13 @@ impl Draft {
                 TRUE => gates.fresh()?.negative(),
                 lit => lit,
             };
-            if findings.is_none_or(|findings| findings.priorities.contains(&priority)) {
+            if knowledge.is_none_or(|knowledge| knowledge.priorities.contains(&priority)) {
                 gates.program.add_minimize(priority, &[WeightedLit { lit, weight }])?;
             } else {
                 *was_misread = true;
             }
         }
-        if let Some(Findings { priorities, .. }) = findings
+        if let Some(GringoKnowledge { priorities, .. }) = knowledge
             && priorities.len() > gates.program.costs().len()
         {
             *was_misread = true;

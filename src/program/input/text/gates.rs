@@ -8,19 +8,21 @@ use crate::program::literal::{Atom, Lit, WeightedLit};
 use crate::program::rule::{Body, Head};
 use crate::program::{MAX_ATOMS, Program, ProgramError};
 
-/// The constants are literals of an atom that no program has. They are folded away before they reach one.
+/// The constant true. Both constants are literals of an atom that no program has, and are folded away before a rule is
+/// added.
 pub(super) const TRUE: Lit = Atom::new(MAX_ATOMS).negative();
 pub(super) const FALSE: Lit = Atom::new(MAX_ATOMS).positive();
 
 /// A disjunction of conjunctions: the conditions under which a tuple counts or a term is shown.
 pub(super) type Alternatives = Vec<Vec<Lit>>;
 
-/// What the truth of a formula can do.
+/// How a formula is used, which determines how it may be translated.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
-    /// It can derive atoms, so its positive dependencies matter.
+    /// The formula can derive atoms, so its positive dependencies matter.
     Supporting,
-    /// It is only tested, as in a constraint or under `not`. Any classically equal formula will do.
+    /// The formula is only tested, as in a constraint or under `not`. Any classically equivalent formula can replace
+    /// it.
     Tested,
 }
 
@@ -32,7 +34,7 @@ pub(super) struct Gates {
     absences: Vec<Absence>,
 }
 
-/// A stand-in for "`atom` is false", in a formula that can gain from that and defines `gate`.
+/// A hidden atom `stand_in` for "`atom` is false", in the non-monotone formula that defines `gate`.
 struct Absence {
     stand_in: Atom,
     atom: Atom,
@@ -58,7 +60,7 @@ impl Gates {
         self.rule(Head::Disjunction(&[atom]), body)
     }
 
-    /// `not lit`. Unlike `!lit`, it never is a positive dependency.
+    /// The literal `not lit`. Unlike `!lit`, it is never a positive dependency.
     #[inline]
     pub fn not(&mut self, lit: Lit) -> Result<Lit> {
         if lit.is_positive() || lit == TRUE {
@@ -99,6 +101,7 @@ impl Gates {
 
     /// A literal that holds when the true literals weigh at least `bound`. No weight is negative.
     pub fn at_least(&mut self, mut bound: i128, weighted: &[(Lit, i128)]) -> Result<Lit> {
+        debug_assert!(weighted.iter().all(|&(_, weight)| weight >= 0), "a negative weight would be ignored");
         let mut terms = Vec::new();
         for &(lit, weight) in weighted {
             if lit == TRUE {
@@ -120,8 +123,8 @@ impl Gates {
 
     /// A literal that holds when none of the conjunctions does, for use in the definition of `gate`.
     ///
-    /// `not` would be read in the model. This is read in the subset that the reduct is tested on, as the
-    /// negative weights of a sum and the condition of a conditional literal are.
+    /// `not` would be evaluated in the model. This literal is evaluated in the subset on which the reduct is tested, as
+    /// the negative weights of a sum and the condition of a conditional literal require.
     pub fn none_of(&mut self, conjunctions: &Alternatives, gate: Atom) -> Result<Lit> {
         let mut failures = Vec::new();
         for lits in conjunctions {
@@ -141,11 +144,12 @@ impl Gates {
         Ok(stand_in.positive())
     }
 
-    /// Completes the stand-ins, now that the loops are known.
+    /// Completes the definitions of the stand-ins for false atoms, which depend on the positive loops of the whole
+    /// program.
     ///
-    /// `not atom` is enough for an atom that shares no loop with the gate. Otherwise a subset of the model
-    /// that leaves the atom out must contain the stand-in, which takes a disjunction. The gate then derives
-    /// the stand-in, so that no further models arise. The technique is known as saturation.
+    /// `not atom` is enough for an atom that shares no loop with the gate. Otherwise a subset of the model that leaves
+    /// the atom out must contain the stand-in, which takes a disjunction. The gate then derives the stand-in, so that
+    /// no additional models arise. The technique is known as saturation.
     pub fn finish(mut self) -> Result<Program> {
         let absences = std::mem::take(&mut self.absences);
         let components = if absences.is_empty() { Vec::new() } else { self.components(&absences) };

@@ -8,8 +8,8 @@ use crate::program::input::Result;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::Head;
 
-/// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its
-/// atoms, and the body literals that its other elements amount to.
+/// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its atoms, and the
+/// body literals that replace its other elements.
 type Choice<'t> = Aggregate<'t>;
 
 /// An atom that a head aggregate may choose, the condition for that, and the index of its tuple.
@@ -18,6 +18,7 @@ type Offer<'a> = (Atom, &'a [Lit], usize);
 impl<'t> Parser<'t, '_> {
     /// Reads a rule with its dot. `atoms` and `body` are empty buffers.
     pub fn rule(&mut self, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
+        debug_assert!(atoms.is_empty() && body.is_empty(), "the buffers hold parts of another rule");
         if let Some(number) = self.placeholder()? {
             return self.delayed_rule(number, atoms, body);
         }
@@ -39,12 +40,12 @@ impl<'t> Parser<'t, '_> {
     /// Reads a statement that begins with `#delayed(number)`.
     fn delayed_rule(&mut self, number: i64, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
         if self.cursor.sees("<=>") {
-            // A definition is read where it is used, since only that tells a head from a body.
+            // A definition is read where it is used, since only the use shows whether it is a head or a body.
             self.cursor = Cursor::new(self.cursor.text, self.cursor.line_end());
             return Ok(());
         }
         self.neck_and_body(body, Role::Supporting)?;
-        // Several bodies can share one head, so they meet in a trigger. A fact needs none.
+        // Several bodies can share one head, so each derives a trigger atom for it. A fact needs no trigger.
         match self.delayed_heads.get(&number) {
             Some(&Some(trigger)) => return self.draft.gates.derive(trigger, body),
             Some(None) => return Ok(()),
@@ -123,7 +124,7 @@ impl<'t> Parser<'t, '_> {
         Ok(picked.positive())
     }
 
-    /// A disjunct that is no atom derives nothing, so its negation moves to the body.
+    /// Adds a disjunct to a rule. A disjunct that is not an atom derives nothing, so its negation moves to the body.
     #[inline]
     fn add_disjunct(&mut self, lit: Lit, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
         if lit.is_positive() && lit != FALSE {
@@ -142,7 +143,8 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Each atom may be chosen where the body and its condition hold, and the bounds are constraints.
+    /// Adds the rules for a head aggregate. Each atom may be chosen if the body and its condition hold, and the bounds
+    /// become integrity constraints.
     fn add_choice(&mut self, aggregate: Choice<'_>, body: &[Lit]) -> Result<()> {
         let offers = aggregate.elements().filter_map(|(tuple, lits)| {
             let (lit, condition) =

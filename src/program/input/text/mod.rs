@@ -3,25 +3,26 @@
 //! Anything else, from `p(1..3)` to `#include`, is an error of the kind `NeedsGrounder` that points at the
 //! place, and the loader turns to a grounder.
 //!
-//! Each statement is lowered as soon as it is parsed. Aggregates, conditions and double negation become
-//! hidden atoms whose values follow from the named ones, so the models stay the same, one for one.
+//! Each statement is *lowered* (translated to the rules of a `Program`) as soon as it is parsed. Aggregates, conditions
+//! and double negation become hidden atoms whose values follow from the named ones, so the models stay the same, one
+//! for one.
 //!
-//! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the
-//! lowering is fixed for good**: a change needs a new version of the checkpoint format.
+//! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the lowering must
+//! stay the same**: a change needs a new version of the checkpoint format.
 //!
-//! The first release misread a few rare texts. Such a text is read a second time as it was then, so that its
-//! checkpoints can be told from those of another program.
+//! The first release misread a few rare texts. Such a text is read a second time as that release read it, so that its
+//! checkpoints can be distinguished from those of another program.
 
 mod aggregate;
 mod body;
 mod cursor;
 mod directive;
-mod directives;
 mod draft;
 mod gates;
 mod grounding;
 mod head;
 mod parser;
+mod prescan;
 mod symbols;
 mod term;
 #[cfg(test)]
@@ -34,8 +35,8 @@ use draft::{Draft, Reading};
 use grounding::Outline;
 use parser::Parser;
 
-pub(crate) use directives::Directives;
 pub(crate) use draft::Lowered;
+pub(crate) use prescan::Directives;
 pub(crate) use term::{canonical_term, signature};
 
 /// Reads named texts as one program. A use of one of `constants` needs a grounder.

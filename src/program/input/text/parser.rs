@@ -17,10 +17,12 @@ pub(super) struct Parser<'t, 'd> {
     pub draft: &'d mut Draft,
     pub term: Term<'t>,
     constants: &'d [&'d str],
-    /// Where the definition of each `#delayed(n)` begins, once the first has been needed.
+    /// The offset of the definition of each `#delayed(n)`. The table is built on first use.
     definitions: Option<FxHashMap<i64, usize>>,
-    /// What each `#delayed(n)` that has been lowered stands for, so that none is lowered twice.
+    /// For each `#delayed(n)` head that has been lowered, the atom that triggers it, or `None` if it is unconditional.
+    /// No definition is lowered twice.
     pub delayed_heads: FxHashMap<i64, Option<Atom>>,
+    /// For each `#delayed(n)` body that has been lowered, the literal that stands for it.
     pub delayed_bodies: FxHashMap<i64, Lit>,
     pub in_definition: bool,
 }
@@ -28,7 +30,7 @@ pub(super) struct Parser<'t, 'd> {
 /// How an element of a head or a body begins. Both kinds can begin with a term.
 pub(super) enum Opening<'t> {
     Literal(Lit),
-    /// An aggregate comes next. This is its left bound.
+    /// An aggregate comes next, with this left bound.
     Aggregate(Option<Guard<'t>>),
 }
 
@@ -93,7 +95,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         if self.term.is_atom() { self.draft.atom(&self.term.text) } else { Err(start.unexpected("an atom")) }
     }
 
-    /// Takes up to two `not`s, and tells how many.
+    /// Consumes up to two `not`s, and returns how many.
     #[inline]
     pub fn negations(&mut self) -> usize {
         (0..2).take_while(|_| self.cursor.eat_keyword("not")).count()
@@ -108,7 +110,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         Ok(negated)
     }
 
-    /// An atom, a constant or a comparison, after up to two `not`s.
+    /// Reads an atom, a constant or a comparison, after up to two `not`s.
     pub fn literal(&mut self) -> Result<Lit> {
         let negations = self.negations();
         match self.opening("a literal")? {
@@ -117,7 +119,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         }
     }
 
-    /// Literals with commas between them. There are none if a closing token comes next.
+    /// Reads comma-separated literals. The list is empty if a closing token comes next.
     pub fn conjunction(&mut self) -> Result<Vec<Lit>> {
         let mut lits = Vec::new();
         if !matches!(self.cursor.peek(), Some(b';' | b'}' | b'.')) {
@@ -176,7 +178,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         Some(relation)
     }
 
-    /// Takes `#delayed(n)`, gringo's placeholder for a part that it prints further down.
+    /// Consumes `#delayed(n)`, gringo's placeholder for a part that it prints further down.
     #[inline]
     pub fn placeholder(&mut self) -> Result<Option<i64>> {
         if self.in_definition || !self.cursor.eat("#delayed(") {
@@ -194,6 +196,7 @@ impl<'t, 'd> Parser<'t, 'd> {
         number: i64,
         parse: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        debug_assert!(!self.in_definition, "definitions do not nest");
         let text = self.cursor.text;
         let start = *self.definitions.get_or_insert_with(|| find_definitions(text)).get(&number).ok_or_else(
             || InputError::cut_off(format!("the input ends before the definition of `#delayed({number})`")),

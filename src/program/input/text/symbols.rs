@@ -7,9 +7,10 @@ use rustc_hash::FxBuildHasher;
 
 use crate::base::Lists;
 
-/// The strings lie end to end, since a program can have many millions of names.
+/// A map from byte strings to values. The strings share one allocation, since a program can have many millions of
+/// names.
 pub(super) struct Symbols<T> {
-    /// A hash and an index. With the hash at hand, the table grows without a look at the strings.
+    /// The hash and the index of each key. Storing the hash lets the table grow without reading the strings.
     table: HashTable<(u32, u32)>,
     keys: Lists<u8>,
     values: Vec<T>,
@@ -33,6 +34,7 @@ impl<T> Symbols<T> {
         let index = self.find(key, hash).unwrap_or_else(|| {
             let index = self.keys.push(key.iter().copied());
             self.values.push(initial());
+            debug_assert_eq!(self.keys.len(), self.values.len());
             self.table.insert_unique(spread(hash), (hash, index as u32), |&(hash, _)| spread(hash));
             index
         });
@@ -62,7 +64,7 @@ fn hash(key: &[u8]) -> u32 {
     FxBuildHasher.hash_one(key) as u32
 }
 
-/// The table takes its bucket from the low bits of a hash and its tag from the high ones.
+/// Widens a hash to 64 bits, since the table takes its bucket from the low bits and its tag from the high bits.
 fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

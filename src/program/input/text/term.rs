@@ -1,4 +1,4 @@
-//! Ground terms: their one spelling, and their order.
+//! Ground terms: their canonical spelling, and their order.
 
 use std::borrow::Cow;
 
@@ -14,13 +14,13 @@ use crate::program::input::scanner::long_name;
 pub(super) enum Node<'t> {
     Infimum,
     Number(i64),
-    /// The empty tuple has the empty name.
+    /// A constant. The empty tuple is the constant with the empty name.
     Name {
         is_negated: bool,
         name: &'t [u8],
     },
     String(Cow<'t, [u8]>),
-    /// A tuple has the empty name.
+    /// A function with arguments. A tuple is a function with the empty name.
     Function {
         is_negated: bool,
         arity: usize,
@@ -38,12 +38,12 @@ pub(super) struct Term<'t> {
     /// The term as gringo would print it.
     pub text: Vec<u8>,
     pub nodes: Vec<Node<'t>>,
-    /// The places in `nodes` of the functions whose arguments are being read.
+    /// The indices in `nodes` of the functions whose arguments are being read.
     open: Vec<usize>,
 }
 
 impl<'t> Term<'t> {
-    /// `wanted` is what a message calls the term.
+    /// Reads a term. `wanted` describes it in error messages.
     pub fn read(&mut self, cursor: &mut Cursor<'t>, wanted: &str) -> Result<()> {
         self.text.clear();
         self.nodes.clear();
@@ -61,6 +61,7 @@ impl<'t> Term<'t> {
             } else if has_arguments {
                 self.open.push(self.nodes.len() - 1);
             } else if self.close_functions(cursor)? {
+                debug_assert!(self.open.is_empty(), "a function is still open");
                 return Ok(());
             }
         }
@@ -108,7 +109,7 @@ impl<'t> Term<'t> {
         Ok(node)
     }
 
-    /// Reads what follows an argument, and tells whether the whole term has ended.
+    /// Reads what follows an argument, and returns whether the whole term has ended.
     #[inline]
     fn close_functions(&mut self, cursor: &mut Cursor<'t>) -> Result<bool> {
         while let Some(Node::Function { arity, name, .. }) = self.open.last().map(|&at| &mut self.nodes[at]) {
@@ -135,7 +136,7 @@ impl<'t> Term<'t> {
     }
 }
 
-/// Besides proper names there are those that gringo makes up for `not p(_)`.
+/// Whether `word` is an identifier, or one of the names that gringo generates for `not p(_)`.
 #[inline]
 pub(super) fn is_name(word: &[u8]) -> bool {
     match word {

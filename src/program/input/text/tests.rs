@@ -149,7 +149,7 @@ fn written_text_has_the_same_models_and_costs() {
     }
 }
 
-/// If this fails, old checkpoints would name other atoms than they did.
+/// Pins the numbering of atoms, on which stored checkpoints depend.
 #[test]
 fn the_lowering_is_fixed() {
     let text = "z :- not not y, 1 < #sum{2:x; -1:z,w}. 1 {x; y:w} 1 :- v : w. w ; v : -x. #external u.[free] \

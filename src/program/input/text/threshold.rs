@@ -1,4 +1,4 @@
-//! What an aggregate means: every bound comes down to sums that must reach a threshold.
+//! Lowers aggregates: every bound is reduced to weighted sums that must reach a threshold.
 
 use std::cmp::Ordering;
 
@@ -57,20 +57,20 @@ pub(super) type Guard<'t> = (Relation, Vec<Node<'t>>);
 pub(super) struct Aggregate<'t> {
     pub function: Function,
     pub guards: Vec<Guard<'t>>,
-    /// Equal tuples count once, whatever their conditions.
+    /// The distinct tuples. Equal tuples count once, whatever their conditions.
     pub tuples: Symbols<Tuple<'t>>,
-    /// The elements as they were written: a tuple, and one of its conditions.
+    /// The elements in source order: the index of a tuple, and the index of one of its conditions.
     pub elements: Vec<(usize, usize)>,
 }
 
 pub(super) struct Tuple<'t> {
     pub index: usize,
-    /// The first term. An empty tuple has no nodes.
+    /// The tuple's first term, which has no nodes if the tuple is empty.
     pub weight: Vec<Node<'t>>,
     pub conditions: Alternatives,
 }
 
-/// The tuples that count weigh at least `bound`. There is a weight, of any sign, for each tuple.
+/// The constraint that the weights of the true tuples total at least `bound`. Each tuple has a weight, of any sign.
 struct Threshold {
     weights: Vec<i128>,
     bound: i128,
@@ -89,13 +89,15 @@ impl Threshold {
         self.weights.iter().any(|&weight| weight < 0)
     }
 
-    /// A tuple with a negative weight is paid for up front, and gives its weight back through `missing`.
+    /// Returns a literal for the threshold. A tuple with a negative weight raises the bound instead, and contributes
+    /// its absolute weight through the literal from `missing`, which holds if the tuple is false.
     fn lower(
         &self,
         gates: &mut Gates,
         counted: &[Lit],
         mut missing: impl FnMut(&mut Gates, usize) -> Result<Lit>,
     ) -> Result<Lit> {
+        debug_assert_eq!(self.weights.len(), counted.len(), "each tuple needs a weight and a literal");
         let mut terms = Vec::new();
         for (tuple, &weight) in self.weights.iter().enumerate() {
             terms.push((if weight < 0 { missing(gates, tuple)? } else { counted[tuple] }, weight.abs()));
@@ -106,25 +108,27 @@ impl Threshold {
 }
 
 impl Aggregate<'_> {
-    /// The index of each element's tuple, and its literals. In a head, the last is the one that it may choose.
+    /// For each element, the index of its tuple and its literals. In a head, the last literal is the one that may be
+    /// chosen.
     pub fn elements(&self) -> impl Iterator<Item = (usize, &[Lit])> {
         self.elements.iter().map(|&(tuple, nth)| (tuple, &self.tuples.values()[tuple].conditions[nth][..]))
     }
 
-    /// Whether gringo makes a head of this kind one choice rule.
+    /// Whether gringo translates this aggregate, as a head, into a single choice rule.
     pub fn is_plain_choice(&self) -> bool {
         let is_atom = |lits: &[Lit]| matches!(lits, &[lit] if lit.is_positive() && lit != FALSE);
         self.guards.is_empty() && (self.elements.len() == 1 || self.elements().all(|(_, lits)| is_atom(lits)))
     }
 
-    /// For a head, whether gringo drops the elements of a tuple, atom and all, because it has no weight.
+    /// For a head aggregate, returns a test for whether gringo drops a tuple's elements, including their atoms, because
+    /// the tuple has no valid weight.
     pub fn ignored_tuples(&self) -> impl Fn(usize) -> bool {
         let is_plain = self.is_plain_choice();
         move |tuple| match (self.function, &self.tuples.values()[tuple].weight[..]) {
             (Function::Count, _) | (_, [Node::Number(_)]) => false,
             (_, []) => !is_plain,
             (Function::Min | Function::Max, _) => false,
-            // Of a plain choice, gringo looks at the weight only if it is the only one.
+            // In a plain choice, gringo checks the weight only if there is a single element.
             (Function::Sum | Function::PositiveSum, _) => !is_plain || self.elements.len() == 1,
         }
     }
@@ -149,7 +153,7 @@ impl Aggregate<'_> {
         counted: &[Lit],
     ) -> Result<Lit> {
         let is_monotone = !clause.iter().any(Threshold::can_lose);
-        // What only loses from more tuples holds in every subset of a model that it holds in, like `not`.
+        // An antitone formula that holds in a model also holds in each of its subsets, like `not`.
         let is_antitone = !clause.iter().any(Threshold::can_gain);
         if role == Role::Supporting && !is_monotone && !is_antitone {
             let gate = gates.fresh()?;
@@ -188,7 +192,8 @@ impl Aggregate<'_> {
         }
     }
 
-    /// When the value gets as far as `term`, or strictly past it. A minimum goes down, all others up.
+    /// The threshold at which the aggregate's value reaches `term`, or passes it if `is_strict`. A minimum approaches
+    /// `term` from above, and all other functions from below.
     fn threshold(&self, term: &[Node<'_>], is_strict: bool) -> Threshold {
         let tuples = self.tuples.values().iter();
         if let Function::Min | Function::Max = self.function {

@@ -1,4 +1,4 @@
-//! The order in which gringo takes the steps.
+//! The order in which gringo executes the grounding steps.
 //!
 //! A step depends on the providers of the nodes in its body. The components of that graph are split once more,
 //! into those of the positive dependencies. Where the graph leaves a choice, the order is that of a depth-first
@@ -7,7 +7,7 @@
 use super::step::{Sign, Steps};
 use crate::base::Lists;
 
-/// The components of the steps, each after those that it depends on positively.
+/// The strongly connected components of the steps, each after those that it depends on positively.
 pub(super) fn components(steps: &Steps, providers: &Lists<u32>) -> Lists<u32> {
     let cycles = Search::new(steps, providers, true).run(steps.as_read().rev());
     if cycles.len() == steps.actions.len() {
@@ -27,13 +27,13 @@ struct Search<'a> {
     follows_negation: bool,
     vertices: Vec<Vertex>,
     pending: Vec<u32>,
-    /// A vertex, and its place in `pending` if this call put it there.
+    /// The depth-first stack: a vertex, and its index in `pending` if this call put it there.
     calls: Vec<(u32, Option<u32>)>,
 }
 
 #[derive(Clone, Copy)]
 struct Vertex {
-    /// The lowest place in `pending` that it is known to reach.
+    /// The lowest index in `pending` that the vertex is known to reach.
     lowest: u32,
     followed_arcs: u32,
 }
@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
         Self { steps, providers, follows_negation, vertices, pending: Vec::new(), calls: Vec::new() }
     }
 
-    /// Each component lists its steps from the last that was reached to the first.
+    /// Returns the components that `roots` reach. Each lists its steps in reverse order of discovery.
     fn run(mut self, roots: impl Iterator<Item = u32>) -> Lists<u32> {
         let (step_count, mut components) = (self.steps.actions.len() as u32, Lists::default());
         for root in roots {
@@ -57,7 +57,7 @@ impl<'a> Search<'a> {
                     match self.vertices[next as usize].lowest {
                         FINISHED => {}
                         UNSEEN => self.enter(next),
-                        // A step goes on to the node's remaining providers, as it would by arcs of its own.
+                        // Continue with the node's remaining providers, as if the step had direct arcs to them.
                         _ if next >= step_count => self.calls.push((next, None)),
                         lowest => self.reach(vertex, lowest),
                     }
@@ -76,7 +76,9 @@ impl<'a> Search<'a> {
                     self.reach(caller, lowest);
                 }
             }
+            debug_assert!(self.pending.is_empty(), "a vertex below root {root} has no component");
         }
+        debug_assert_eq!(components.items().len(), self.steps.actions.len(), "each step is in one component");
         components
     }
 

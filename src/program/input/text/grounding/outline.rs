@@ -14,10 +14,11 @@ use crate::program::input::text::gates::{FALSE, TRUE};
 use crate::program::input::text::threshold::{Aggregate, Guard, Relation};
 use crate::program::literal::{Atom, Lit};
 
-/// gringo repeats the earlier part of a body for each element of an aggregate. To stay linear, a part that is
-/// longer than this gets a step of its own.
+/// The longest body prefix that is repeated for each element of an aggregate, as gringo does. A longer prefix gets a
+/// step of its own, which keeps the total size linear.
 const MAX_REPEATED: usize = 16;
 
+/// The grounding steps of all statements so far, and the parts of the statement that is being read.
 #[derive(Default)]
 pub(crate) struct Outline {
     pub(super) steps: Steps,
@@ -25,18 +26,18 @@ pub(crate) struct Outline {
     /// The atoms that stand alone as facts. gringo knows them before any step.
     pub(super) facts: Vec<Node>,
     pub(super) externals: Vec<Node>,
-    /// For each `#project name/arity`, the node that the providers of those atoms provide as well.
-    pub(super) families: Vec<Node>,
+    /// For each `#project name/arity`, a node that is provided by every step that provides an atom of that signature.
+    pub(super) signature_nodes: Vec<Node>,
     // The statement that is being read.
     body: Vec<Part>,
     /// Parts that gringo moves to the end of the body.
     moved: Vec<Part>,
-    /// Each with its condition in `conditions`.
+    /// The disjuncts of the head, each with the index of its condition in `conditions`.
     disjuncts: Vec<(Lit, usize)>,
-    /// Whether it has a `:` in its head or an aggregate, even one that leaves no part.
+    /// Whether the statement has a `:` in its head or an aggregate in its body, even one that adds no part.
     is_compound: bool,
     conditions: Lists<Lit>,
-    /// For the elements of aggregates among `conditions`, their tuples.
+    /// For each entry of `conditions` that is an aggregate element, the index of its tuple.
     tuples: Vec<Index>,
     // Buffers.
     head_nodes: Vec<Node>,
@@ -61,7 +62,7 @@ impl Nodes {
         self.last as usize + 1
     }
 
-    /// `NEVER` for an atom that no step mentions.
+    /// The node of `atom`, or `NEVER` if no step mentions it.
     pub fn find(&self, atom: Atom) -> Node {
         self.of_atoms
             .get(atom.index())
@@ -110,7 +111,7 @@ impl Nodes {
         lits.iter().filter_map(|&lit| self.occurrence(lit))
     }
 
-    /// `not lit`, for a literal that is no atom.
+    /// The occurrence of `not lit`, for a literal that is not an atom.
     fn negated(&mut self, lit: Lit) -> Option<Occurrence> {
         let is_single = self.occurrence(lit).is_some_and(|occurrence| occurrence.sign == Sign::Not);
         let opposite = self.occurrence(!lit)?;
@@ -122,7 +123,7 @@ fn is_atom(lit: Lit) -> bool {
     lit.is_positive() && lit != FALSE
 }
 
-/// The parts of a statement.
+/// Methods by which the parser reports the parts of a statement.
 impl Outline {
     /// Notes that the parser writes `not not atom` as `not complement`.
     pub fn complement(&mut self, atom: Atom, complement: Atom) {
@@ -177,7 +178,7 @@ impl Outline {
         }
     }
 
-    /// Returns the index of the first.
+    /// Adds the tuples of `aggregate`, and returns the index of the first.
     fn add_tuples(&mut self, aggregate: &Aggregate<'_>) -> Index {
         let first = self.steps.tuples.len() as Index;
         let weights = aggregate.tuples.values().iter().map(|tuple| weight(aggregate, &tuple.weight));
@@ -186,18 +187,19 @@ impl Outline {
     }
 
     fn condition(&mut self, lits: &[Lit], tuple: Index) -> usize {
+        debug_assert_eq!(self.tuples.len(), self.conditions.len());
         self.tuples.push(tuple);
         self.conditions.push(lits.iter().copied())
     }
 }
 
-/// The statements. Each takes the parts that have come since the last.
+/// Methods by which the parser reports a whole statement. Each consumes the parts reported since the last statement.
 impl Outline {
     pub fn start_text(&mut self) {
         self.steps.text_starts.push(self.steps.actions.len() as u32);
     }
 
-    /// A rule whose head is the disjuncts.
+    /// Adds a rule whose head consists of the reported disjuncts.
     pub fn rule(&mut self) {
         let disjuncts = std::mem::take(&mut self.disjuncts);
         match disjuncts[..] {
@@ -211,7 +213,7 @@ impl Outline {
         self.disjuncts.clear();
     }
 
-    /// A rule with an aggregate in its head.
+    /// Adds a rule with an aggregate in its head.
     pub fn choice(&mut self, aggregate: &Aggregate<'_>) {
         // The last literal of an element is the one that it may choose.
         let elements = || aggregate.elements().filter_map(|(tuple, lits)| Some((tuple, lits.split_last()?)));
@@ -260,18 +262,18 @@ impl Outline {
         self.statement(Action::ShowTerm(term as Index), None);
     }
 
-    /// A directive that counts only for the order of the other steps.
+    /// Adds a directive that affects only the order of the other steps.
     pub fn directive(&mut self, subject: Option<Atom>) {
         self.literals(subject.map(Atom::positive).as_slice());
         self.statement(Action::Enable, None);
     }
 
-    /// `#project name/arity`, for the signature that has the number `family`.
-    pub fn project_family(&mut self, family: usize) {
-        while self.families.len() <= family {
-            self.families.push(self.nodes.fresh());
+    /// Adds `#project name/arity` for the signature with this number.
+    pub fn project_signature(&mut self, signature: usize) {
+        while self.signature_nodes.len() <= signature {
+            self.signature_nodes.push(self.nodes.fresh());
         }
-        self.steps.push(Action::Enable, [], [Occurrence::trigger(self.families[family])]);
+        self.steps.push(Action::Enable, [], [Occurrence::trigger(self.signature_nodes[signature])]);
     }
 
     fn disjunction(&mut self, disjuncts: &[(Lit, usize)]) {
@@ -297,7 +299,8 @@ impl Outline {
         self.statement(Action::Enable, Some(&tested));
     }
 
-    /// Returns the index of `head`, the node that says that its body is possible, and that of its parts.
+    /// Adds `head` with its summary step. Returns its index, the node that says that the rule's body is possible, and
+    /// the node that the steps of its elements provide.
     fn compound_head(&mut self, head: CompoundHead, lits: impl Iterator<Item = Lit>) -> (Index, Node, Node) {
         let (index, reached, parts) =
             (self.steps.heads.len() as Index, self.nodes.fresh(), self.nodes.fresh());
@@ -310,7 +313,7 @@ impl Outline {
     /// Adds the steps of the body, and then one that provides `head_nodes`. The head adds `tested` to the body.
     fn statement(&mut self, action: Action, tested: Option<&[Occurrence]>) {
         let (mut parts, mut body) = (std::mem::take(&mut self.body), std::mem::take(&mut self.occurrences));
-        // gringo turns a body round.
+        // gringo processes a body in reverse order.
         let moved = self.moved.len();
         parts.append(&mut self.moved);
         parts.reverse();
@@ -330,6 +333,7 @@ impl Outline {
                 }
             }
         }
+        debug_assert_eq!(summaries.len(), 0, "each compound part has one summary");
         self.steps.push(action, self.head_nodes.drain(..), body.drain(..));
         parts.clear();
         (self.body, self.occurrences) = (parts, body);
@@ -369,7 +373,8 @@ impl Outline {
         }
     }
 
-    /// Adds the steps of a compound part that wait for the `earlier` parts, and returns its place in the body.
+    /// Adds the steps of a compound part that wait for the `earlier` parts, and returns the occurrence that represents
+    /// it in the body.
     fn elements(&mut self, part: &Part, summary: &Summary, earlier: &mut Vec<Occurrence>) -> Occurrence {
         let Self { steps, nodes, conditions, tuples, .. } = self;
         let &Summary { index, value, parts, reached } = summary;
@@ -397,6 +402,10 @@ impl Outline {
     }
 
     fn end_statement(&mut self) {
+        debug_assert!(
+            self.body.is_empty() && self.moved.is_empty() && self.head_nodes.is_empty(),
+            "a part would be attributed to the next statement"
+        );
         self.conditions.clear();
         self.tuples.clear();
         self.is_compound = false;
@@ -407,8 +416,8 @@ impl Outline {
 struct Summary {
     index: Index,
     value: Node,
-    /// Each of its other steps provides this.
+    /// The node that each of the construct's other steps provides, which triggers the summary step.
     parts: Node,
-    /// For a conditional literal: the earlier parts of the body are possible.
+    /// For a conditional literal, the node that says that the earlier parts of the body are possible.
     reached: Node,
 }

@@ -3,21 +3,23 @@
 use crate::program::input::text::term::Node;
 use crate::program::input::text::threshold::{Aggregate, Function, Guard, Relation};
 
-/// What is known of a conjunction.
+/// What gringo knows about the truth of a conjunction.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Truth {
+    /// The conjunction cannot hold with the atoms derived so far.
     #[default]
     Unreached,
     Possible,
     Certain,
 }
 
-/// Values are numbers on a scale that has room between any two: gringo does not use that no integer lies between
-/// 1 and 2. A minimum is mirrored, so that it grows like a maximum.
+/// The range of an aggregate's possible values, with its guards. Values are scaled so that there is a gap between any
+/// two, since gringo does not exploit that no integer lies between 1 and 2. A minimum is negated, so that it grows like
+/// a maximum.
 #[derive(Clone)]
 pub(super) struct Range {
     is_sum: bool,
-    /// Whether more tuples can only help.
+    /// Whether additional tuples can never make the aggregate false.
     pub is_monotone: bool,
     guards: [Option<(Relation, i128)>; 2],
     least: i128,
@@ -25,8 +27,9 @@ pub(super) struct Range {
 }
 
 impl Range {
-    /// The range of `aggregate` before any tuple, with `guards` of its own.
+    /// The range of `aggregate` before any tuple is counted. `guards` are all or some of the aggregate's guards.
     pub fn new(aggregate: &Aggregate<'_>, guards: &[Guard<'_>]) -> Self {
+        debug_assert!(guards.len() <= 2, "a third guard would be ignored");
         let is_sum = !matches!(aggregate.function, Function::Min | Function::Max);
         let scaled = |(relation, term): &Guard<'_>| match (aggregate.function, &term[..]) {
             (Function::Min, _) => (relation.mirrored(), rank(aggregate, term).into()),
@@ -43,8 +46,12 @@ impl Range {
         Self { is_sum, is_monotone, guards, least: empty, greatest: empty }
     }
 
-    /// Takes in that a tuple, of which `before` was known, is `now` possible or certain.
+    /// Updates the range for a tuple of this `weight` whose truth changes from `before` to `now`.
     pub fn count(&mut self, weight: i64, before: Truth, now: Truth) {
+        debug_assert!(
+            before != Truth::Certain && now != Truth::Unreached,
+            "a tuple only becomes more certain"
+        );
         let weight = i128::from(weight);
         if !self.is_sum {
             self.greatest = self.greatest.max(weight);
@@ -72,8 +79,9 @@ impl Range {
         self.verdicts().all(|holds| holds)
     }
 
-    /// Whether the guards hold, for a value from each stretch of the range that they tell apart.
+    /// Whether the guards hold, for at least one value from each interval of the range that they distinguish.
     fn verdicts(&self) -> impl Iterator<Item = bool> {
+        debug_assert!(self.least <= self.greatest);
         let guards = || self.guards.iter().flatten();
         let near_guards = guards().flat_map(|&(_, bound)| bound - 1..=bound + 1);
         let values =
@@ -82,7 +90,7 @@ impl Range {
     }
 }
 
-/// What a tuple that starts with `term` contributes.
+/// The weight of a tuple whose first term is `term`.
 pub(super) fn weight(aggregate: &Aggregate<'_>, term: &[Node<'_>]) -> i64 {
     match (aggregate.function, term) {
         (Function::Count, _) => 1,
@@ -95,7 +103,7 @@ pub(super) fn weight(aggregate: &Aggregate<'_>, term: &[Node<'_>]) -> i64 {
     }
 }
 
-/// The place of `term` among the guards of a minimum or a maximum.
+/// The rank of `term` relative to the guards of a minimum or a maximum.
 fn rank(aggregate: &Aggregate<'_>, term: &[Node<'_>]) -> i64 {
     let place: i64 = aggregate.guards.iter().map(|(_, bound)| term.cmp(bound) as i64).sum();
     if aggregate.function == Function::Min { -place } else { place }

@@ -1,7 +1,7 @@
-//! Taking the steps, one component after the other.
+//! Executes the grounding steps, one component after the other.
 //!
-//! A component runs in rounds. A step is taken once, in the round after its last positive literal has become
-//! possible, and goes by what is known at that moment: an atom that becomes a fact later changes nothing.
+//! A component runs in rounds. A step runs once, in the round after its last positive literal has become possible, and
+//! uses what is known at that moment: an atom that becomes a fact later changes nothing.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -16,22 +16,24 @@ use crate::base::Lists;
 use crate::program::literal::Atom;
 use crate::program::residue::Residue;
 
-pub(crate) struct Findings {
+/// What gringo would know after grounding the texts: which atoms are possible or facts, which externals have rules,
+/// which priorities remain, and how the conditions of shown terms simplify.
+pub(crate) struct GringoKnowledge {
     nodes: Nodes,
     states: Vec<State>,
-    /// Those at which some weak constraint is left.
+    /// The priorities at which gringo keeps at least one weak constraint.
     pub priorities: BTreeSet<i32>,
-    /// What is left of the condition of each shown term that has any.
+    /// The simplified condition of each shown term whose condition is possible.
     terms: FxHashMap<Index, Residue>,
 }
 
-impl Findings {
+impl GringoKnowledge {
     /// Whether gringo's output has the atom.
     pub fn is_possible(&self, atom: Atom) -> bool {
         self.state(atom).is_possible
     }
 
-    /// Whether an external heads a rule that gringo keeps and that clasp does not drop at sight.
+    /// Whether an external heads a rule that gringo keeps and that clasp does not drop as it reads it.
     pub fn has_rule(&self, external: Atom) -> bool {
         self.state(external).has_rule
     }
@@ -51,8 +53,8 @@ impl Findings {
 
 #[derive(Clone, Copy, Default)]
 struct State {
-    /// One more than the last component that provides it.
-    horizon: u32,
+    /// The number, from 1, of the last component that provides the node, or 0 if none does.
+    last_component: u32,
     is_possible: bool,
     is_fact: bool,
     is_external: bool,
@@ -62,23 +64,26 @@ struct State {
 }
 
 impl Outline {
-    /// `families` has the atoms that each signature of a `#project` selects, and `atoms` all the named ones.
-    pub fn replay(self, families: &[(usize, Atom)], atoms: impl Iterator<Item = Atom>) -> Findings {
-        let Self { steps, nodes, facts, externals, families: family_nodes, .. } = self;
-        let family_of: FxHashMap<_, _> =
-            families.iter().map(|&(family, atom)| (nodes.find(atom), family_nodes[family])).collect();
+    /// Executes all steps. `projected` pairs the number of each `#project` signature with each atom that it selects,
+    /// and `atoms` are all the named atoms.
+    pub fn replay(self, projected: &[(usize, Atom)], atoms: impl Iterator<Item = Atom>) -> GringoKnowledge {
+        let Self { steps, nodes, facts, externals, signature_nodes, .. } = self;
+        let signature_node_of: FxHashMap<_, _> = projected
+            .iter()
+            .map(|&(signature, atom)| (nodes.find(atom), signature_nodes[signature]))
+            .collect();
         let provided_by = |step: u32| {
             let nodes = steps.provided[step as usize].iter();
-            let families = nodes.clone().filter_map(|node| family_of.get(node));
-            nodes.chain(families).map(move |&node| (node as usize, step))
+            let signatures = nodes.clone().filter_map(|node| signature_node_of.get(node));
+            nodes.chain(signatures).map(move |&node| (node as usize, step))
         };
         let provisions = || steps.as_read().flat_map(provided_by);
         let components = components(&steps, &Lists::grouped(nodes.len(), provisions));
 
         let mut states = vec![State::default(); nodes.len()];
-        for (component, horizon) in components.iter().zip(1..) {
+        for (component, number) in components.iter().zip(1..) {
             let provided = component.iter().flat_map(|&step| &steps.provided[step as usize]);
-            provided.for_each(|&node| states[node as usize].horizon = horizon);
+            provided.for_each(|&node| states[node as usize].last_component = number);
         }
         externals.iter().for_each(|&node| states[node as usize].is_external = true);
         for node in facts {
@@ -89,30 +94,30 @@ impl Outline {
             Replay::complete(steps, states, &components);
         let derived = steps.heads.iter().filter(|head| head.derives()).flat_map(|head| &head.externals);
         derived.for_each(|&node| states[node as usize].has_rule = true);
-        let wanted: FxHashSet<Node> = terms.values().filter_map(|rest| rest.atom()).collect();
+        let wanted: FxHashSet<Node> = terms.values().filter_map(|remainder| remainder.atom()).collect();
         let atoms: FxHashMap<_, _> =
             atoms.map(|atom| (nodes.find(atom), atom)).filter(|(node, _)| wanted.contains(node)).collect();
-        let residue = |rest: Rest| match rest {
-            Rest::Nothing => Residue::True,
-            _ => rest
+        let residue = |remainder: Remainder| match remainder {
+            Remainder::Nothing => Residue::True,
+            _ => remainder
                 .atom()
                 .and_then(|node| atoms.get(&node))
                 .map_or(Residue::Other, |&atom| Residue::Atom(atom)),
         };
-        let terms = terms.into_iter().map(|(term, rest)| (term, residue(rest))).collect();
-        Findings { nodes, states, priorities, terms }
+        let terms = terms.into_iter().map(|(term, remainder)| (term, residue(remainder))).collect();
+        GringoKnowledge { nodes, states, priorities, terms }
     }
 }
 
 /// What is left of a possible conjunction without its certain literals.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Rest {
+enum Remainder {
     Nothing,
     One(Node, Sign),
     More,
 }
 
-impl Rest {
+impl Remainder {
     fn atom(self) -> Option<Node> {
         if let Self::One(node, Sign::Positive) = self { Some(node) } else { None }
     }
@@ -127,21 +132,24 @@ struct Replay {
     steps: Steps,
     states: Vec<State>,
     priorities: BTreeSet<i32>,
-    terms: FxHashMap<Index, Rest>,
-    /// The number of the present component, from 1.
-    present: u32,
-    /// The steps that wait for a node, by their places in the component.
+    terms: FxHashMap<Index, Remainder>,
+    /// The number of the current component, from 1.
+    current_component: u32,
+    /// For each node, the steps that wait for it, by their indices in the current component.
     watchers: FxHashMap<Node, Vec<u32>>,
-    /// For each place, how many nodes its step waits for. A summary waits for 1 while it is not queued.
+    /// For each step of the current component, the number of nodes that it waits for. A summary step has 1 while it is
+    /// not queued.
     missing: Vec<u32>,
-    /// The places for the next round. Those in the second queue wait until the first is empty.
+    /// The steps for the next round, by their indices in the component. The second queue waits until the first is
+    /// empty.
     queues: [Vec<u32>; 2],
     round: Vec<u32>,
 }
 
 impl Replay {
-    /// gringo gives up on `2 { a; b : a }`, since `a` alone is too little. The lowering does not, and no atom of
-    /// a model may count as impossible. So such heads are tried, and if that was in vain, all is done without.
+    /// Executes all components. gringo drops `2 { a; b : a }`, since `a` alone does not reach the bound. The lowering
+    /// keeps it, and no atom of a model may count as impossible. So the atoms of such heads are made possible
+    /// tentatively. If a head's bounds still cannot hold, the replay is repeated without trying that head.
     fn complete(steps: Steps, states: Vec<State>, components: &Lists<u32>) -> Self {
         let run = |steps, states| {
             let mut replay = Self { steps, states, ..Self::default() };
@@ -153,21 +161,25 @@ impl Replay {
             in_cycles.any(|&step| matches!(steps.actions[step as usize], Action::Head(_)));
         let start = has_head_in_cycle.then(|| (steps.clone(), states.clone()));
         let first = run(steps, states);
-        let was_in_vain = |head: &CompoundHead| head.is_tried && !head.derives();
-        let Some((mut steps, states)) = start.filter(|_| first.steps.heads.iter().any(was_in_vain)) else {
+        let has_failed = |head: &CompoundHead| head.is_tried && !head.derives();
+        let Some((mut steps, states)) = start.filter(|_| first.steps.heads.iter().any(has_failed)) else {
             return first;
         };
         for (head, outcome) in steps.heads.iter_mut().zip(&first.steps.heads) {
-            head.may_hold_circularly &= !was_in_vain(outcome);
+            head.may_hold_circularly &= !has_failed(outcome);
         }
         run(steps, states)
     }
 
     fn component(&mut self, component: &[u32]) {
-        self.present += 1;
+        self.current_component += 1;
+        debug_assert!(
+            self.queues.iter().all(Vec::is_empty),
+            "steps of the previous component are still queued"
+        );
         component.iter().for_each(|&step| self.note_recursion(step as usize));
         if let &[step] = component {
-            // Most components are one step, which has nobody to wait for.
+            // Most components are a single step, which has no other step to wait for.
             return self.take(step as usize);
         }
         self.missing.clear();
@@ -194,7 +206,7 @@ impl Replay {
             }
         }
         self.take_rounds(component);
-        // Clearing a table costs its capacity, which one large component would leave to all the later ones.
+        // Clearing a table takes time in its capacity, so one large component would slow down all later ones.
         self.watchers = FxHashMap::default();
     }
 
@@ -227,7 +239,7 @@ impl Replay {
     fn announce(&mut self, step: usize, component: &[u32]) {
         let Self { steps, states, watchers, missing, .. } = self;
         let nodes = match steps.actions[step] {
-            // This step is taken many times, so it must not go through all its atoms each time.
+            // This step runs many times, so it must not go through all its atoms each time.
             Action::Head(head) => {
                 let head = &mut steps.heads[head as usize];
                 &head.offered[std::mem::replace(&mut head.announced, head.enabled)..head.enabled]
@@ -239,6 +251,7 @@ impl Replay {
             let Entry::Occupied(entry) = watchers.entry(*node) else { continue };
             let first = entry.get()[0];
             if steps.actions[component[first as usize] as usize].is_summary() {
+                debug_assert_eq!(entry.get().len(), 1, "only its summary waits for the parts of a construct");
                 woken.extend((std::mem::take(&mut missing[first as usize]) > 0).then_some(first));
             } else if states[*node as usize].is_possible {
                 for place in entry.remove() {
@@ -252,7 +265,7 @@ impl Replay {
 
     /// Whether steps that are still to come, or are in this component, provide `node`.
     fn is_recursive(&self, node: Node) -> bool {
-        self.states[node as usize].horizon >= self.present
+        self.states[node as usize].last_component >= self.current_component
     }
 
     fn note_recursion(&mut self, step: usize) {
@@ -285,40 +298,46 @@ impl Replay {
         }
     }
 
-    /// Nothing if the body of `step` is not possible.
-    fn rest(&self, step: usize) -> Option<Rest> {
+    /// The body of `step` without its certain literals, or `None` if the body is not possible.
+    fn remainder(&self, step: usize) -> Option<Remainder> {
         let mut body = self.steps.bodies[step].iter().filter(|occurrence| occurrence.usage != Use::Disjunct);
-        body.try_fold(Rest::Nothing, |rest, &occurrence| match self.truth(occurrence) {
+        body.try_fold(Remainder::Nothing, |remainder, &occurrence| match self.truth(occurrence) {
             Truth::Unreached => None,
             Truth::Possible if occurrence.usage == Use::Condition => {
-                let one = Rest::One(occurrence.node, occurrence.sign);
-                Some(if rest == Rest::Nothing || rest == one { one } else { Rest::More })
+                let one = Remainder::One(occurrence.node, occurrence.sign);
+                Some(if remainder == Remainder::Nothing || remainder == one { one } else { Remainder::More })
             }
-            _ => Some(rest),
+            _ => Some(remainder),
         })
     }
 
     fn take(&mut self, step: usize) {
         let action = self.steps.actions[step];
-        let Some(rest) = (if action.is_summary() { Some(Rest::Nothing) } else { self.rest(step) }) else {
+        let Some(remainder) =
+            (if action.is_summary() { Some(Remainder::Nothing) } else { self.remainder(step) })
+        else {
             return;
         };
         match action {
             Action::Enable => self.enable(step),
-            Action::Disjunction => self.disjunction(step, rest),
+            Action::Disjunction => self.disjunction(step, remainder),
             Action::Choice => {
                 self.enable(step);
                 self.note_rule(step, true);
             }
             Action::Cost(priority) => drop(self.priorities.insert(priority)),
             Action::ShowTerm(term) => {
-                let known = self.terms.entry(term).or_insert(rest);
-                if *known != rest {
-                    *known = if [*known, rest].contains(&Rest::Nothing) { Rest::Nothing } else { Rest::More };
+                let known = self.terms.entry(term).or_insert(remainder);
+                if *known != remainder {
+                    *known = if [*known, remainder].contains(&Remainder::Nothing) {
+                        Remainder::Nothing
+                    } else {
+                        Remainder::More
+                    };
                 }
             }
             Action::BodyElement { aggregate, tuple } => {
-                self.body_element(aggregate as usize, tuple, rest.truth())
+                self.body_element(aggregate as usize, tuple, remainder.truth())
             }
             Action::BodyAggregate(index) => {
                 let aggregate = &mut self.steps.aggregates[index as usize];
@@ -328,14 +347,15 @@ impl Replay {
                 self.review_aggregate(index as usize);
             }
             Action::HeadElement { head, tuple, atom } => {
-                self.head_element(head as usize, tuple as usize, atom, rest)
+                self.head_element(head as usize, tuple as usize, atom, remainder)
             }
             Action::Disjunct { head, atom } => {
                 let mut negation = self.steps.bodies[step].iter().filter(|part| part.usage == Use::Disjunct);
                 let is_satisfied = negation.any(|&negation| self.truth(negation) == Truth::Unreached)
                     || atom.is_some_and(|atom| self.states[atom as usize].is_fact);
-                self.steps.heads[head as usize].has_certain_disjunct |= is_satisfied && rest == Rest::Nothing;
-                self.offer(head as usize, atom, rest);
+                self.steps.heads[head as usize].has_certain_disjunct |=
+                    is_satisfied && remainder == Remainder::Nothing;
+                self.offer(head as usize, atom, remainder);
             }
             Action::Head(head) => {
                 // In a cycle, gringo does not rely on a disjunct that is certain.
@@ -350,10 +370,10 @@ impl Replay {
                 self.conditional_part(step, index, |part| part.is_reached = true)
             }
             Action::Antecedent(index) => {
-                self.conditional_part(step, index, |part| part.antecedent = rest.truth())
+                self.conditional_part(step, index, |part| part.antecedent = remainder.truth())
             }
             Action::Consequent(index) => {
-                self.conditional_part(step, index, |part| part.consequent = rest.truth())
+                self.conditional_part(step, index, |part| part.consequent = remainder.truth())
             }
             Action::Conditional(index) => {
                 self.review_conditional(index);
@@ -368,7 +388,7 @@ impl Replay {
         self.steps.provided[step].iter().for_each(|&node| self.states[node as usize].is_possible = true);
     }
 
-    fn disjunction(&mut self, step: usize, rest: Rest) {
+    fn disjunction(&mut self, step: usize, remainder: Remainder) {
         // A fact ends the rule, but the atoms before it have become possible by then.
         for &atom in &self.steps.provided[step] {
             let state = &mut self.states[atom as usize];
@@ -378,7 +398,7 @@ impl Replay {
             }
         }
         self.note_rule(step, false);
-        if let (&[atom], Rest::Nothing) = (&self.steps.provided[step], rest) {
+        if let (&[atom], Remainder::Nothing) = (&self.steps.provided[step], remainder) {
             self.states[atom as usize].is_fact = true;
         }
     }
@@ -424,8 +444,8 @@ impl Replay {
         }
     }
 
-    fn head_element(&mut self, head: usize, tuple: usize, atom: Option<Node>, rest: Rest) {
-        let truth = if self.offer(head, atom, rest) { Truth::Possible } else { rest.truth() };
+    fn head_element(&mut self, head: usize, tuple: usize, atom: Option<Node>, remainder: Remainder) {
+        let truth = if self.offer(head, atom, remainder) { Truth::Possible } else { remainder.truth() };
         let tuple = &mut self.steps.tuples[tuple];
         if let Some(range) = &mut self.steps.heads[head].range
             && ![Truth::Certain, truth].contains(&tuple.truth)
@@ -434,12 +454,14 @@ impl Replay {
         }
     }
 
-    /// Lets a head derive `atom` on a condition, and tells whether that is an atom and no fact.
-    fn offer(&mut self, head: usize, atom: Option<Node>, condition: Rest) -> bool {
+    /// Records that a head may derive `atom` under `condition`. Returns false if there is no atom, or if it is a fact
+    /// already.
+    fn offer(&mut self, head: usize, atom: Option<Node>, condition: Remainder) -> bool {
         let Some(atom) = atom.filter(|&atom| !self.states[atom as usize].is_fact) else { return false };
         let head = &mut self.steps.heads[head];
         head.offered.push(atom);
-        let is_circular = matches!(condition, Rest::One(node, Sign::Positive | Sign::Not) if node == atom);
+        let is_circular =
+            matches!(condition, Remainder::One(node, Sign::Positive | Sign::Not) if node == atom);
         head.externals.extend((self.states[atom as usize].is_external && !is_circular).then_some(atom));
         true
     }

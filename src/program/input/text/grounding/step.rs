@@ -1,4 +1,5 @@
-//! The steps of grounding. Each waits for a conjunction over nodes, and then acts on the nodes it provides.
+//! The steps of grounding. A step waits until its body, a conjunction over nodes, is possible. It then acts on the
+//! nodes that it *provides*.
 
 use super::range::{Range, Truth};
 use crate::base::Lists;
@@ -16,13 +17,14 @@ pub(super) enum Sign {
     NotNot,
 }
 
+/// The role of a literal in the body of a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Use {
-    /// It must be possible, and stays in gringo's output unless it is certain.
+    /// The literal must be possible, and stays in gringo's output unless it is certain.
     Condition,
-    /// It must be possible, and that is all.
+    /// The literal must be possible, but does not appear in gringo's output.
     Trigger,
-    /// It is the negation of a disjunct that is no atom. The step is taken without it.
+    /// The literal is the negation of a disjunct that is not an atom. The step does not wait for it.
     Disjunct,
 }
 
@@ -48,7 +50,7 @@ pub(super) type Index = u32;
 
 #[derive(Clone, Copy)]
 pub(super) enum Action {
-    /// Makes its nodes possible.
+    /// Makes the nodes that the step provides possible.
     Enable,
     Disjunction,
     Choice,
@@ -71,7 +73,7 @@ pub(super) enum Action {
     },
     /// Makes the atoms of a head possible.
     Head(Index),
-    /// The parts of `consequent : antecedent` in a body.
+    /// Records that the body before a conditional literal `consequent : antecedent` is possible.
     ConditionalStart(Index),
     Antecedent(Index),
     Consequent(Index),
@@ -79,7 +81,7 @@ pub(super) enum Action {
 }
 
 impl Action {
-    /// Such a step sums up the parts of a construct, and is taken again whenever one of those has been.
+    /// Whether the step is a *summary*: it combines the parts of a construct, and runs again after any of them has run.
     pub fn is_summary(self) -> bool {
         matches!(self, Self::BodyAggregate(_) | Self::Head(_) | Self::Conditional(_))
     }
@@ -87,7 +89,7 @@ impl Action {
 
 #[derive(Clone)]
 pub(super) struct Tuple {
-    /// On the scale of its aggregate's [`Range`].
+    /// The tuple's weight, as [`Range::count`] takes it.
     pub weight: i64,
     pub truth: Truth,
 }
@@ -105,15 +107,18 @@ pub(super) struct BodyAggregate {
 /// An aggregate in a head, or a disjunction with conditions.
 #[derive(Clone, Default)]
 pub(super) struct CompoundHead {
-    /// A disjunction has none.
+    /// The range of the aggregate's values, or `None` for a disjunction.
     pub range: Option<Range>,
     pub has_certain_disjunct: bool,
-    /// Whether its bounds may turn out to hold through its own atoms, and whether that is being tried.
+    /// Whether the head's bounds may turn out to hold through its own atoms.
     pub may_hold_circularly: bool,
+    /// Whether the head's atoms were made possible tentatively, to test whether its bounds then hold.
     pub is_tried: bool,
-    /// The atoms whose conditions are possible. So many of them have been made possible, and announced.
+    /// The head atoms whose conditions are possible.
     pub offered: Vec<Node>,
+    /// The number of atoms at the start of `offered` that have been made possible.
     pub enabled: usize,
+    /// The number of atoms at the start of `offered` whose waiting steps have been notified.
     pub announced: usize,
     /// The externals that get a rule if the head derives anything in the end.
     pub externals: Vec<Node>,
@@ -148,7 +153,7 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    /// gringo reads the last of its files first.
+    /// The steps in the order in which gringo reads them, which begins with the last file.
     pub fn as_read(&self) -> impl DoubleEndedIterator<Item = u32> {
         let end = |text: usize| self.text_starts.get(text + 1).copied().unwrap_or(self.actions.len() as u32);
         self.text_starts.iter().enumerate().rev().flat_map(move |(text, &start)| start..end(text))
@@ -161,7 +166,9 @@ impl Steps {
         body: impl IntoIterator<Item = Occurrence>,
     ) {
         self.actions.push(action);
-        self.provided.push(provided);
+        let step = self.provided.push(provided);
         self.bodies.push(body);
+        debug_assert!(!self.provided[step].contains(&NEVER), "`#false` would become possible");
+        debug_assert!(!action.is_summary() || self.bodies[step].len() == 1, "a summary has one trigger");
     }
 }

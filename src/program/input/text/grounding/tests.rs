@@ -1,4 +1,4 @@
-//! The expectations are what clingo 5.8.2 gives, where it follows one rule.
+//! The expected results are those of clingo 5.8.2, where its behaviour is consistent.
 
 use crate::api::Search;
 use crate::api::output::Consequences;
@@ -114,7 +114,7 @@ fn a_head_drops_the_elements_that_have_no_weight() {
     assert_eq!("{ a }. :~ a. [x]".parse::<Program>().unwrap_err().kind(), InputErrorKind::NeedsGrounder);
 }
 
-/// Each of these takes hours if some step is quadratic.
+/// Reading each of these texts takes hours if some step is quadratic.
 #[test]
 fn long_bodies_and_long_chains_take_linear_time() {
     let list =

@@ -15,7 +15,8 @@ pub(crate) struct Directives {
 }
 
 impl Directives {
-    /// It follows gringo's lexer even past errors, since gringo runs a script that comes after one.
+    /// Scans `text`. The scan follows gringo's lexer even past errors, since gringo runs a script that comes after an
+    /// error.
     pub fn of(text: &[u8]) -> Self {
         let (mut found, mut position) = (Self::default(), 0);
         while let Some(length) = memchr3(b'%', b'"', b'#', &text[position..]) {
