@@ -57,7 +57,7 @@ class Bench:
     ratios: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def ours(self, *arguments: object, threads: int = 1) -> Timed:
-        """Times a whole stablemate process: the fastest of three runs, or one run if it takes a second."""
+        """Times a whole stablemate process: the median of three runs, or one run if it takes a second."""
         command, output = [str(self.binary), *map(str, arguments), f"-t{threads}"], self.folder / "output"
 
         def run() -> None:
@@ -66,7 +66,7 @@ class Bench:
 
         seconds = [peers.timed(run)[0]]
         seconds += [peers.timed(run)[0] for _ in range(2 if seconds[0] < 1 else 0)]
-        return min(seconds), output.read_text()
+        return statistics.median(seconds), output.read_text()
 
     def versus(self, title: str, ours: float, *theirs: Timed | None, rounds: int = 1) -> list[str]:
         """Records the speed ratio, and returns cells in milliseconds. A failed peer counts as the limit."""

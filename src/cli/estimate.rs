@@ -103,7 +103,7 @@ fn table(estimate: &stablemate::Estimate) -> String {
         f64::INFINITY if low == 0.0 => "unknown".to_owned(),
         f64::INFINITY => format!("at least {}", spell(low)),
         _ if spell(low) == spell(high) => spell(mid),
-        _ => format!("about {} (90%: {} to {})", spell(mid), spell(low), spell(high)),
+        _ => format!("about {} (likely {} to {})", spell(mid), spell(low), spell(high)),
     };
     let models = estimate
         .count

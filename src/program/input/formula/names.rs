@@ -37,15 +37,19 @@ impl NumberedComments {
         if !is_series && names.values().all(|text| reads_as_remark(text)) {
             names.clear();
         }
-        let shared = shared_names(&names, variables);
+        let mut shared = shared_names(&names, variables);
         if let Some(name) = shared.iter().min() {
             let name = printable(name);
             warn(&format!(
                 "several variables have the name `{name}`, so each is shown with its number, as `{name}#N`"
             ));
         }
-        for (number, name) in names.iter_mut().filter(|(_, name)| shared.contains(*name)) {
-            name.extend(format!("#{number}").bytes());
+        // A name with its suffix can be another variable's own name.
+        while !shared.is_empty() {
+            for (number, name) in names.iter_mut().filter(|(_, name)| shared.contains(*name)) {
+                name.extend(format!("#{number}").bytes());
+            }
+            shared = shared_names(&names, variables);
         }
         names
     }
