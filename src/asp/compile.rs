@@ -1,4 +1,4 @@
-//! From a program and a request to a problem: completion, simplification, and the tables around them.
+//! Compiles a program to a [`Problem`]: completion, preprocessing, and the lookup tables that the searches need.
 
 use std::sync::Arc;
 
@@ -21,11 +21,12 @@ pub(crate) enum Preserve {
     /// Every atom that a rule reads, since a later question may assume any of them.
     #[default]
     Atoms,
-    /// The models one for one, and the way that they fall into independent parts. A count needs both.
+    /// The models one for one, and the formula's independent components. Counting needs both.
     Components,
-    /// The models one for one. Bodies are factored, and defined variables are eliminated even for a few more clauses.
+    /// The models one for one. Bodies are factored, and defined variables are eliminated even if that adds a few
+    /// clauses.
     Models,
-    /// The models projected onto the kept atoms. Any other variable may be eliminated, so no path may hold it.
+    /// The models projected onto the kept atoms. Any other variable may be eliminated, so no path may contain it.
     Projection,
 }
 
@@ -33,41 +34,43 @@ pub(crate) enum Preserve {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
     pub preserve: Preserve,
-    /// The atoms and condition atoms to keep: those that are reported or projected on, or that a saved path names.
+    /// The atoms to keep: those that are reported, projected on, or used in a saved path. They may include condition
+    /// atoms, which stand for the conditions of output statements.
     pub atoms: Vec<Atom>,
     /// Whether the conditions of the output statements are kept.
     pub keeps_shown: bool,
     /// Whether the minimize statements are kept.
     pub keeps_costs: bool,
-    /// Only the models in which these hold are wanted.
+    /// Literals that every wanted model satisfies. They become unit clauses of the problem.
     pub assumptions: Vec<Lit>,
-    /// Only the models that cost at most this are wanted, compared by priority. Missing priorities are unbounded.
+    /// The highest cost of a wanted model, compared lexicographically by priority. Missing priorities are unbounded.
     pub cost_bound: Vec<i64>,
-    /// How many threads may work on it. The problem is the same for any number.
+    /// How many threads preprocessing may use. The resulting problem is the same for any number.
     pub threads: usize,
     pub parameters: Arc<Parameters>,
 }
 
-/// Further work on the formula, for one kind of search.
+/// Additional preprocessing for one kind of search.
 enum Extra<'a> {
     None,
-    /// Removes what would needlessly tie components together.
+    /// Removes redundant clauses and literals, which would connect components that a count could otherwise split.
     ForCounting {
         known: &'a [(Lit, Option<Lit>)],
     },
-    /// Lets the function rule out the models that are not minimal in the targets.
+    /// Calls `forbid_moves` to rule out the models that are not minimal in `targets`.
     ForMinimality {
         targets: &'a [Lit],
         forbid_moves: &'a mut dyn FnMut(Moves<'_>) -> Option<()>,
     },
 }
 
-/// Fails only if it is stopped.
+/// Compiles `program` as `request` asks. Returns `None` only if the run is stopped.
 pub(crate) fn prepare(program: &Program, request: &Request, control: &Control) -> Option<Problem> {
     compile(program, request, control, Extra::None)
 }
 
-/// Like [`prepare`], for a count. Each of the `known` pairs is equivalent in all models, and a literal without a partner always holds.
+/// Like [`prepare`], for a count. The two literals of each `known` pair are equivalent in all models, and a literal
+/// without a partner is true in all models.
 pub(crate) fn prepare_counting(
     program: &Program,
     request: &Request,
@@ -77,8 +80,8 @@ pub(crate) fn prepare_counting(
     compile(program, request, control, Extra::ForCounting { known })
 }
 
-/// Like [`prepare`], for just the models that are minimal in `targets`, whose atoms must survive. It also fails if
-/// `forbid_moves` does, which has to rule out all others.
+/// Like [`prepare`], but keeps only the models that are minimal in `targets`, whose atoms `request` must keep.
+/// `forbid_moves` has to rule out all other models. If it returns `None`, so does this function.
 pub(crate) fn prepare_with(
     program: &Program,
     request: &Request,
@@ -116,7 +119,8 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     formula.simplify(control)?;
     if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;
-        // A formula with many constants has much else to spare. But a count must recognise the clauses of a loop.
+        // A formula with known constants tends to have many redundant clauses too. With positive loops they must stay,
+        // because the counter has to recognise the clauses of a loop.
         if !known.is_empty() && loops.nodes.is_empty() {
             formula.remove_redundancy(control)?;
         }
@@ -160,6 +164,7 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
 
     problem.meanings =
         (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
+    debug_assert!(request.atoms.iter().all(|&atom| problem.keeps(atom)), "a requested atom was dropped");
     (problem.conditions, problem.edges) = (conditions, edges);
     problem.costs = costs.into_iter().map(CostLevel::new).collect();
     if !loops.nodes.is_empty() {
@@ -176,7 +181,7 @@ fn literals_of(lits: &[Lit]) -> impl Iterator<Item = Literal> {
 
 fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64]) {
     let levels: Vec<_> = program.costs().zip(bound).collect();
-    // Whether the priorities below the one in hand are within the bound.
+    // `within` holds if the costs of the priorities below the current one are within the bound.
     let mut within = Literal::TRUE;
     for ((_, terms), &limit) in levels.into_iter().rev() {
         let over = formula.at_least(limit.saturating_add(1), terms_of(terms));
@@ -208,8 +213,9 @@ fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge> {
     edges
 }
 
-/// A component with as many edges as nodes is one cycle, and a clause says all about it.
+/// Replaces the edges of each component that is a single cycle (as many edges as nodes) by one clause.
 fn forbid_lone_cycles(edges: &mut Vec<Edge>, components: &[u32], formula: &mut Formula) {
+    debug_assert!(edges.iter().all(|edge| components[edge.from as usize] == components[edge.to as usize]));
     let component = |edge: &Edge| components[edge.from as usize] as usize;
     let literals =
         Lists::grouped(components.len(), || edges.iter().map(|edge| (component(edge), edge.literal)));

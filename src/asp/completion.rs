@@ -1,4 +1,4 @@
-//! Clark's completion of a program, and the positive loops that the completion does not settle.
+//! Clark's completion of a program, and the positive loops, whose unfounded sets the completion does not exclude.
 
 use rustc_hash::FxHashMap;
 
@@ -21,13 +21,14 @@ pub(super) fn terms_of(terms: &[WeightedLit]) -> Vec<Term> {
     terms.iter().map(|term| Term { literal: literal_of(term.lit), weight: term.weight }).collect()
 }
 
-/// Adds the completion to `formula`, which has a variable for each atom.
+/// Adds the completion to `formula`, which has a variable for each atom. Returns the program's positive loops.
 pub(super) fn complete(
     program: &Program,
     formula: &mut Formula,
     may_factor: bool,
     may_overlap: bool,
 ) -> Loops {
+    debug_assert!(formula.var_count() > program.atom_count());
     let index_and_constrain = || {
         let rules_of = Lists::grouped(program.atom_count(), || {
             let rules = program.rules().enumerate();
@@ -59,7 +60,7 @@ pub(super) fn complete(
     completion.loops
 }
 
-/// Units come first and then the other constraints, so that they simplify the rest as it is built.
+/// Adds the facts and integrity constraints. Units come first, so that they simplify the rest as it is built.
 fn add_constraints(program: &Program, formula: &mut Formula) {
     let mut later = Vec::new();
     for (rule, index) in program.rules().zip(0u32..) {
@@ -90,12 +91,12 @@ struct Completion<'a> {
     rules_of: &'a Lists<u32>,
     /// The component of each atom in the positive dependency graph.
     components: Vec<u32>,
-    /// The node of each atom that lies on a positive loop.
+    /// For each atom, its node in `loops`, or `NO_NODE` if it lies on no positive loop.
     nodes: Vec<Node>,
     loops: Loops,
-    /// For each rule with several heads, once needed, the literal that they all need for support.
+    /// By rule with several heads: the literal that each of its heads needs for support. Entries are made on demand.
     shared: FxHashMap<usize, Literal>,
-    /// For each rule, whether its body has gone into factors, and so has no literal.
+    /// For each rule, whether its body has been factored with others, and so has no literal of its own.
     is_factored: Vec<bool>,
 }
 
@@ -122,7 +123,7 @@ impl Completion<'_> {
             self.formula.add_clause(heads.clone().chain([!literal]));
             let several =
                 self.formula.at_least(2, heads.map(|literal| Term { literal, weight: 1 }).collect());
-            // Of two heads that hold, at least one would then have no support.
+            // If at most one head has another rule, then one of any two true heads would lack support.
             if atoms.iter().filter(|atom| self.rules_of[atom.index()].len() > 1).count() <= 1 {
                 self.formula.add_clause([!several]);
             }
@@ -132,8 +133,9 @@ impl Completion<'_> {
         literal
     }
 
-    /// The literal under which a rule supports `atom`, and whether it then forces it.
+    /// The literal under which rule `index` supports `atom`, and whether that literal also implies the atom.
     fn support(&mut self, index: usize, atom: Atom) -> (Literal, bool) {
+        debug_assert!(!self.is_factored[index], "a factored body has no literal");
         let shared = self.shared_literal(index);
         match self.program.rule(index).head {
             Head::Disjunction([_]) => (shared, true),
@@ -172,8 +174,9 @@ impl Completion<'_> {
         }
     }
 
-    /// Literals that together stand for the bodies of the normal `rules` of `atom`, if there are many. A body that loops
-    /// back to the atom is left alone, since it needs a variable of its own.
+    /// Literals whose disjunction is equivalent to that of the bodies of the normal `rules` of `atom`, or none if there
+    /// are too few bodies to factor. A body that depends positively on the atom is skipped, since it needs a variable
+    /// of its own.
     fn factor_bodies(&mut self, atom: Atom, rules: impl Iterator<Item = usize> + Clone) -> Vec<Literal> {
         let (program, node) = (self.program, self.nodes[atom.index()]);
         let loops_back = |other: Atom| self.components[other.index()] == self.components[atom.index()];
@@ -220,15 +223,16 @@ impl Completion<'_> {
         }
     }
 
-    /// Records how a rule can found `heads`, which are all its heads in one component.
+    /// Records how rule `index` can found `heads`, which are all of its heads that lie in `component`.
     fn add_supports(&mut self, index: usize, heads: &[Atom], component: u32) {
+        debug_assert!(heads.iter().all(|head| self.components[head.index()] == component));
         let rule = self.program.rule(index);
         let node_of = |completion: &Self, lit: Lit| {
             let atom = lit.atom().index();
             (lit.is_positive() && completion.components[atom] == component).then(|| completion.nodes[atom])
         };
         let inner_count = rule.body.lits().filter_map(|lit| node_of(self, lit)).count();
-        // A sum, and a long body that several heads share, get a node of their own.
+        // A weight body, and a long body that several heads share, get a node of their own.
         let body_node = match rule.body {
             _ if inner_count == 0 => None,
             Body::All(_) if heads.len() == 1 || inner_count <= 2 => None,

@@ -1,5 +1,7 @@
-//! The gates that define the variables without a name. A path cannot hold a decision on one of those, so a search
-//! *backtraces* it to a named input, as test generators for circuits do (Goel, 1981).
+//! The gates (conjunctions) that define the auxiliary variables.
+//!
+//! A guiding path can contain only *named* variables, which stand for atoms. So a search *backtraces* a decision on an
+//! auxiliary variable to a named input, as test generators for circuits do (Goel, 1981).
 
 use serde::{Deserialize, Serialize};
 
@@ -8,10 +10,10 @@ use crate::sat::{Literal, Var};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Definitions {
-    /// The variables below this stand for atoms. Once they have values, propagation settles the rest.
+    /// The variables below this number stand for atoms. Once they are assigned, propagation assigns all others.
     named_count: usize,
-    /// For each further variable, the inputs of a gate that defines it, if one does. They are lower variables, and
-    /// making them all true gives it the value in `values`.
+    /// For each auxiliary variable, the inputs of a gate that defines it, or none. The inputs are lower variables, and
+    /// making them all true gives the variable its entry in `values`.
     inputs: Lists<Literal>,
     values: Vec<bool>,
 }
@@ -23,9 +25,13 @@ impl Definitions {
         self.values.clear();
     }
 
-    /// Defines the next variable.
+    /// Defines the next auxiliary variable, which takes `value` when all `inputs` are true.
     pub fn push(&mut self, inputs: impl IntoIterator<Item = Literal>, value: bool) {
-        self.inputs.push(inputs);
+        let index = self.inputs.push(inputs);
+        debug_assert!(
+            self.inputs[index].iter().all(|input| input.var().index() < self.named_count + index),
+            "backtracing could run in a cycle"
+        );
         self.values.push(value);
     }
 
@@ -34,14 +40,14 @@ impl Definitions {
         self.named_count
     }
 
-    /// The inputs of `var` and the value that they give it, unless it is named.
+    /// The inputs of `var`, and the value that it takes when they are all true. `None` for a named variable.
     #[inline]
     pub fn get(&self, var: Var) -> Option<(&[Literal], bool)> {
         let defined = var.index().checked_sub(self.named_count)?;
         Some((&self.inputs[defined], self.values[defined]))
     }
 
-    /// Follows `goal` down to a named literal that works toward it. `pick` chooses an open input of each gate.
+    /// Follows `goal` down to a named literal that helps to make it true. `pick` chooses an open input of each gate.
     #[inline(always)]
     pub fn backtrace(
         &self,

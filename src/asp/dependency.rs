@@ -3,7 +3,7 @@
 use crate::base::{Lists, strong_components};
 use crate::program::{Atom, Body, Head, Lit, Program};
 
-/// For each atom, its component, and whether it lies on a loop.
+/// For each atom, its strongly connected component, and whether it lies on a positive loop.
 pub(crate) fn positive_loops(program: &Program) -> (Vec<u32>, Vec<bool>) {
     let arcs = positive_arcs(program);
     let mut components = strong_components(&arcs);
@@ -19,8 +19,9 @@ pub(super) fn positives(body: Body<'_>) -> impl Iterator<Item = Atom> + Clone {
     body.lits().filter(|lit| lit.is_positive()).map(Lit::atom)
 }
 
-/// A rule with several heads is a node too, after the atoms. That keeps the graph linear in the program. No arc
-/// leaves a fact or an atom that may be chosen in any case, since it is in no unfounded set.
+/// The successors of each node. A rule with several heads is a node too, numbered after the atoms, which keeps the
+/// graph linear in the program. No arc leaves a fact or an unconditional choice, since such an atom is in no unfounded
+/// set.
 fn positive_arcs(program: &Program) -> Lists<u32> {
     let mut arcs: Vec<(u32, u32)> = Vec::new();
     let mut nodes = program.atom_count() as u32;

@@ -1,8 +1,8 @@
-//! The question that decides stability where there are head cycles: is there an unfounded set?
+//! Builds the formulas for the stability check, which looks for unfounded sets in components with head cycles.
 //!
-//! Each component with a head cycle gets a formula of its own, built once. Its inputs are fixed to a candidate
-//! model, and then its solutions are the unfounded sets of that model within the component that hold the head of a
-//! disjunction. Source pointers find all others.
+//! Each such component gets a formula of its own, built once. With its inputs fixed to a candidate model, its solutions
+//! are those unfounded sets of the candidate within the component that contain the head of a disjunction. Source
+//! pointers find all other unfounded sets.
 
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ fn is_shared_head(loops: &Loops, supports: &Lists<u32>, node: Node) -> bool {
 
 struct Builder<'a> {
     loops: &'a Loops,
-    /// Ascending. The node at place `i` is unfounded when variable `i + 1` is true.
+    /// The component's nodes, ascending. The node at index `i` is unfounded when variable `i + 1` is true.
     nodes: &'a [Node],
     formula: Formula,
     inputs: FxHashMap<Var, Literal>,
@@ -50,6 +50,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(loops: &'a Loops, nodes: &'a [Node], parameters: &Arc<Parameters>) -> Self {
+        debug_assert!(nodes.is_sorted());
         Self { loops, nodes, formula: Formula::new(nodes.len(), parameters), inputs: FxHashMap::default() }
     }
 
@@ -64,7 +65,7 @@ impl<'a> Builder<'a> {
         self.inputs.entry(outer.var()).or_insert_with(|| self.formula.fresh()).signed(outer.is_positive())
     }
 
-    /// Whether `literal` holds in what is left of the model without the unfounded set.
+    /// A literal that is true if `literal` holds in the candidate and `node`, if given, is outside the unfounded set.
     fn survives(&mut self, literal: Literal, node: Option<Node>) -> Literal {
         let inputs = [self.holds(literal), node.map_or(Literal::TRUE, |node| !self.unfounded(node))];
         self.formula.and(inputs)

@@ -1,4 +1,4 @@
-//! Translates heuristic statements and default signs, which speak of atoms, into the solver's [`Preferences`].
+//! Translates heuristic statements and default signs, which refer to atoms, into the solver's [`Preferences`].
 
 use std::collections::BTreeMap;
 
@@ -22,7 +22,7 @@ pub(crate) fn modification_of(Heuristic { modifier, bias, priority, .. }: Heuris
     }
 }
 
-/// The sign of the atoms that have none.
+/// The value that decisions try first for atoms that no heuristic statement gives a sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DefaultSign {
     Fixed(bool),
@@ -32,7 +32,7 @@ pub(crate) enum DefaultSign {
 /// How the search should decide atoms on its way to the first model.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct AtomPreferences {
-    /// For atoms and condition atoms.
+    /// The unconditional preferences of atoms and condition atoms.
     pub by_atom: BTreeMap<Atom, Preference>,
     /// The modifications that apply only while their conditions hold.
     pub conditional: Vec<(Atom, Modification, Vec<Lit>)>,
@@ -52,10 +52,10 @@ impl AtomPreferences {
         self.by_atom.keys().copied().chain(conditional)
     }
 
-    /// The same preferences for the variables of `problem`.
+    /// Translates these preferences to the variables of `problem`.
     pub fn translate(&self, problem: &Problem) -> Preferences {
         let mut by_var = VarMap::new(problem.var_count, Preference::default());
-        // Of the atoms that share a variable, the one that would be decided first counts.
+        // If several atoms share a variable, the atom that would be decided first sets its preference.
         let mut by_atom: Vec<_> = self.by_atom.iter().collect();
         by_atom.sort_by_key(|(_, preference)| (preference.level.value, preference.sign.value.is_some()));
         for (atom, &preference) in by_atom {

@@ -15,13 +15,13 @@ pub(crate) type Node = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum SupportKind {
-    /// Needs all its inner nodes. Its condition implies their literals.
+    /// The support needs all its inner nodes to be founded. Its condition implies their literals.
     Plain,
-    /// Needs enough weight from this entry of [`Loops::sums`]. It is the only support of its head, which
-    /// stands for the sum and has the condition as its literal.
+    /// The support needs enough weight from this entry of [`Loops::sums`]. Its head stands for the sum, has no other
+    /// support, and has the support's condition as its literal.
     Sum(u32),
-    /// Like `Plain`, but shared with the other heads in this entry of [`Loops::disjunctions`]: a head cycle.
-    /// Being founded by such supports is necessary for stability, but not sufficient.
+    /// Like `Plain`, but the support is shared with the other heads in this entry of [`Loops::disjunctions`], which is
+    /// a head cycle. Being founded by such supports is necessary for stability, but not sufficient.
     Disjunction(u32),
 }
 
@@ -32,7 +32,7 @@ pub(crate) struct Support {
     pub kind: SupportKind,
 }
 
-/// A term of a sum inside a loop. It counts if its literal holds and its node, if it has one, is founded.
+/// A term of a weight body inside a loop. It counts if its literal holds and its node, if it has one, is founded.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct LoopTerm {
     pub literal: Literal,
@@ -45,7 +45,7 @@ pub(crate) struct Loops {
     /// The literal of each node.
     pub nodes: Vec<Literal>,
     pub supports: Vec<Support>,
-    /// The nodes of the same component that each support depends on, with repeats.
+    /// For each support, its *inner* nodes: the nodes of the same component that it depends on. A node may repeat.
     pub inner: Lists<Node>,
     pub sums: Lists<LoopTerm>,
     pub sum_bounds: Vec<i64>,
@@ -65,6 +65,7 @@ impl Loops {
         kind: SupportKind,
         inner: impl IntoIterator<Item = Node>,
     ) {
+        debug_assert!((head as usize) < self.nodes.len());
         self.supports.push(Support { head, condition, kind });
         self.inner.push(inner);
     }
@@ -90,7 +91,7 @@ impl Loops {
         Lists::grouped(self.nodes.len(), pairs)
     }
 
-    /// For each node, the supports that have it as an inner node, once for each time.
+    /// For each node, the supports that have it as an inner node, with one entry for each occurrence.
     pub fn supports_by_inner(&self) -> Lists<u32> {
         Lists::grouped(self.nodes.len(), || {
             self.inner
@@ -100,7 +101,7 @@ impl Loops {
         })
     }
 
-    /// The component of each node, over the supports that `counts` accepts.
+    /// The strongly connected component of each node, in the graph of the supports that `counts` accepts.
     pub(super) fn components(&self, counts: impl Fn(&Support, &[Node]) -> bool) -> Vec<u32> {
         strong_components(&Lists::grouped(self.nodes.len(), || {
             let supports = self.supports.iter().zip(self.inner.iter()).filter(|(s, inner)| counts(s, inner));
@@ -108,7 +109,7 @@ impl Loops {
         }))
     }
 
-    /// Shrinks the graph by what `formula` now knows. Components with head cycles keep all their nodes.
+    /// Shrinks the graph using the units and equivalences of `formula`. Components with head cycles keep all nodes.
     pub(super) fn simplify(&mut self, formula: &mut Formula) {
         self.literals_mut().for_each(|literal| *literal = formula.find(*literal));
         self.merge_mutual_nodes(formula);
@@ -147,7 +148,7 @@ impl Loops {
         components.iter().map(|&component| marked[component as usize]).collect()
     }
 
-    /// Makes one node of those that are true together and found each other with no further condition.
+    /// Merges nodes that have the same literal and found each other with no other condition.
     fn merge_mutual_nodes(&mut self, formula: &mut Formula) {
         let pinned = self.nodes_near_head_cycles();
         let classes = self.components(|support, inner| {
@@ -162,6 +163,9 @@ impl Loops {
             .zip(0..)
             .map(|(&class, node)| *leaders[class as usize].get_or_insert(node))
             .collect();
+        debug_assert!(
+            merged.iter().zip(&self.nodes).all(|(&leader, &own)| self.nodes[leader as usize] == own)
+        );
         if merged.iter().zip(0..).all(|(&leader, node)| leader == node) {
             return;
         }
@@ -173,7 +177,9 @@ impl Loops {
         let mut leaders = merged.iter().zip(0..).map(|(&leader, node)| leader == node);
         circular.retain(|_| leaders.next() == Some(true));
         self.rebuild(|node| Some(merged[node as usize]), |_, _| true);
-        // The completion still counts the circular supports that are now gone, so state it again without.
+        debug_assert_eq!(circular.len(), self.nodes.len());
+        // The completion still allows the circular supports that were just removed, so add the support clauses without
+        // them.
         for (node, supports) in self.supports_by_head().iter().enumerate().filter(|&(node, _)| circular[node])
         {
             let conditions = supports.iter().map(|&support| self.supports[support as usize].condition);
@@ -181,8 +187,8 @@ impl Loops {
         }
     }
 
-    /// Extends `is_settled` by each node that is founded whenever it is true, as far as `may_settle` lets it: one of its
-    /// supports has only settled inner nodes, and a condition that `holds` or is the node's own literal.
+    /// Marks in `is_settled` each node that `may_settle` accepts and that is founded whenever it is true. Such a node
+    /// has a support whose inner nodes are all settled, and whose condition `holds` or is the node's own literal.
     pub fn settle_founded(
         &self,
         is_settled: &mut [bool],
@@ -190,6 +196,7 @@ impl Loops {
         holds: impl Fn(Literal) -> bool,
         may_settle: impl Fn(usize) -> bool,
     ) {
+        debug_assert_eq!(is_settled.len(), self.nodes.len());
         let unsettled =
             |inner: &[Node]| inner.iter().filter(|&&node| !is_settled[node as usize]).count() as u32;
         let mut missing: Vec<u32> = self.inner.iter().map(unsettled).collect();
@@ -207,9 +214,12 @@ impl Loops {
         }
     }
 
-    /// Keeps the nodes that `target` maps to themselves, and gives each the supports of those mapped to it.
-    /// An inner node stays if it has a target and is `linked` to the head. Useless supports go.
+    /// Keeps the nodes that `target` maps to themselves, and gives each the supports of the nodes mapped to it. An
+    /// inner node stays if it has a target and is `linked` to the head. Supports that can found nothing are dropped.
     fn rebuild(&mut self, target: impl Fn(Node) -> Option<Node>, linked: impl Fn(Node, Node) -> bool) {
+        debug_assert!(
+            (0..self.nodes.len() as Node).filter_map(&target).all(|kept| target(kept) == Some(kept))
+        );
         let mut new = Self::default();
         let numbers: Vec<Option<Node>> = (self.nodes.iter().zip(0..))
             .map(|(&literal, node)| (target(node) == Some(node)).then(|| new.add_node(literal)))

@@ -1,4 +1,7 @@
-//! From a program to the forms that the algorithms search.
+//! The layer between logic programs and the solver.
+//!
+//! `compile` turns a program into a [`Problem`]. A [`Question`] says what one phase of a run asks about that problem,
+//! and `solvers` builds a solver for it, with the `propagators` for the constraints that are not clauses.
 
 mod compile;
 mod completion;

@@ -1,4 +1,4 @@
-//! A program compiled for the engine.
+//! A program compiled to constraints over the solver's variables.
 
 use std::sync::Arc;
 
@@ -13,34 +13,34 @@ use crate::base::{Lists, Parameters};
 use crate::program::{Atom, Lit};
 use crate::sat::{Cnf, Literal, Var, VarMap, by_literal};
 
-/// Constraints whose solutions are the stable models: one for one, unless the request projects. It never changes, and
-/// all workers share it. Lists "by literal" are indexed by [`Literal::index`].
+/// Constraints whose solutions are the stable models: one for one, unless the request projects. A problem never
+/// changes, and all workers share it. Lists "by literal" are indexed by [`Literal::index`].
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Problem {
     pub parameters: Arc<Parameters>,
     pub var_count: usize,
-    /// Constraints have been added that leave only the models that are minimal in the targets of the run.
+    /// Whether added constraints leave only the models that are minimal in the run's target literals.
     pub is_minimal: bool,
     pub definitions: Definitions,
 
     pub cnf: Arc<Cnf>,
     /// By literal: the long clauses that contain it.
     pub clauses_by_literal: Lists<u32>,
-    /// The long clauses from this index on belong to gates: they define their first literal, and demand nothing.
+    /// The long clauses from this index on belong to gates: they only define their first literal.
     pub first_gate_clause: usize,
     pub sums: Arc<Sums>,
 
     pub loops: Loops,
     pub loop_index: LoopIndex,
     pub head_cycles: Vec<HeadCycle>,
-    /// The edges that could lie on a cycle. Those whose literals hold must not.
+    /// The edges of acyclicity constraints that could lie on a cycle. The edges with true literals must form no cycle.
     pub edges: Vec<Edge>,
-    /// Highest priority first. Empty unless the request keeps the costs.
+    /// The cost of each priority, highest first. Empty unless the request keeps the costs.
     pub costs: Vec<CostLevel>,
 
-    /// The literal of each atom and condition atom, unless it was dropped.
+    /// The literal of each atom and condition atom, unless preprocessing removed it.
     pub(super) meanings: Vec<Option<Literal>>,
-    /// The literal of each output statement. Empty unless the request keeps them.
+    /// The literal of each output statement's condition. Empty unless the request keeps the output statements.
     pub(super) conditions: Vec<Literal>,
 }
 
@@ -48,11 +48,11 @@ pub(crate) struct Problem {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct HeadCycle {
     pub tester: Arc<Problem>,
-    /// A variable of the main problem, and the tester's literal for its being true.
+    /// Pairs of a variable of the main problem and the tester's literal that says that the variable is true.
     pub inputs: Vec<(Var, Literal)>,
-    /// A node of the component, and the tester's literal for its being in the unfounded set.
+    /// Pairs of a node of the component and the tester's literal that says that the node is in the unfounded set.
     pub members: Vec<(Node, Literal)>,
-    /// Gives the members that the tester has no variable for.
+    /// Extends a solution of the tester to the members whose variables were eliminated.
     pub extension: Extension,
 }
 
@@ -61,23 +61,23 @@ pub(crate) struct HeadCycle {
 pub(crate) struct LoopIndex {
     pub by_head: Lists<u32>,
     pub by_inner: Lists<u32>,
-    /// By literal: the supports that have it as their condition or as a term. Empty if there are no loops.
+    /// By literal: the supports that have the literal as their condition or as a term. Empty if there are no loops.
     pub by_literal: Lists<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Edge {
-    /// Nodes are numbered from 0 without gaps.
+    /// The node at which the edge starts. The program's nodes are renumbered from 0, so that they can index arrays.
     pub from: u32,
     pub to: u32,
     pub literal: Literal,
 }
 
-/// The problem's variable for each root of a formula.
+/// The problem's variable for each variable of a formula that represents its equivalence class.
 pub(super) struct Numbering(VarMap<Option<Var>>);
 
 impl Numbering {
-    /// Numbers the `dropped` variables too, from `next` on. Returns the end of the numbers.
+    /// Gives the `dropped` variables numbers too, from `next` on. Returns the first unused number.
     pub fn append(&mut self, dropped: impl Iterator<Item = Var>, next: usize) -> usize {
         next + dropped.zip(next..).map(|(var, number)| self.0[var] = Some(Var::new(number))).count()
     }
@@ -89,18 +89,18 @@ impl Numbering {
 }
 
 impl Problem {
-    /// The literal that a path means by `lit`, whose atom must have survived.
+    /// The solver's literal for `lit`, whose atom preprocessing must have kept.
     pub fn meaning(&self, lit: Lit) -> Literal {
         self.meanings[lit.atom().index()].expect("the atoms of paths are kept").signed(lit.is_positive())
     }
 
-    /// Whether a path or a question may speak of `atom`.
+    /// Whether preprocessing has kept `atom`, so that a path or a question may refer to it.
     pub fn keeps(&self, atom: Atom) -> bool {
         self.meanings[atom.index()].is_some()
     }
 
-    /// A copy with a further variable for each list of `inputs`, which make it true if they all are. No constraint
-    /// mentions them yet.
+    /// A copy with an additional variable for each list of `inputs`. The inputs only guide backtracing: no constraint
+    /// mentions the new variables yet.
     pub(super) fn extended<'i>(&self, inputs: impl Iterator<Item = &'i [Literal]>) -> Self {
         let mut problem = self.clone();
         for inputs in inputs {
@@ -119,7 +119,8 @@ impl Problem {
         var.index() < self.definitions.named_count()
     }
 
-    /// Takes the statements of a formula. Its variables below `named` are named, unless `dropped`.
+    /// Moves the statements of `formula` into a new problem, without the `dropped` variables. The formula's variables
+    /// below `named` stand for atoms.
     pub(super) fn from_formula(
         formula: &mut Formula,
         dropped: &VarMap<bool>,
@@ -135,6 +136,7 @@ impl Problem {
                 named_count += usize::from(var.index() < named);
             }
         }
+        debug_assert_eq!(numbering.0[Var::new(0)], Some(Var::new(0)), "the constant must stay variable 0");
         let mut statements = std::mem::take(&mut formula.statements);
         let mut sketches = std::mem::take(&mut formula.sketches);
         for literal in statements.literals_mut().chain(sketches.items_mut()) {
@@ -176,6 +178,7 @@ impl Problem {
             parts.add_sum(!output, bound, terms.iter().copied(), least_group);
             parts.add_sum(output, total - bound + 1, negated, least_group);
         }
+        debug_assert!(parts.clauses.iter().all(|clause| clause.len() >= 2), "a unit clause would be lost");
         let (mut long, mut known) = (Lists::default(), FxHashSet::default());
         for clause in parts.clauses.iter().filter(|&clause| clause.len() > 2 && known.insert(clause)) {
             long.push(clause.iter().copied());
@@ -192,7 +195,8 @@ impl Problem {
     }
 }
 
-/// The constraints of a problem, while its sums are sorted into clauses, groups and true weight constraints.
+/// The constraints of a problem while its sums are classified as clauses, at-most-one constraints or general weight
+/// constraints.
 #[derive(Default)]
 struct Constraints {
     clauses: Lists<Literal>,
@@ -202,22 +206,22 @@ struct Constraints {
 }
 
 impl Constraints {
-    /// States that `excuse` holds or else the terms weigh at least `bound`.
+    /// Adds the constraint that `relaxation` holds or the true terms weigh at least `bound`.
     fn add_sum(
         &mut self,
-        excuse: Literal,
+        relaxation: Literal,
         bound: i64,
         terms: impl Iterator<Item = Term>,
         least_group: usize,
     ) {
         let Self { clauses, groups, sums, is_contradictory } = self;
-        let mut terms: Vec<Term> = terms.chain([Term { literal: excuse, weight: bound }]).collect();
+        let mut terms: Vec<Term> = terms.chain([Term { literal: relaxation, weight: bound }]).collect();
         let shape = normalise(&mut terms, bound);
         let literals = terms.iter().map(|term| term.literal);
         match shape {
             SumShape::Always => {}
             SumShape::Never => *is_contradictory = true,
-            // A unit clause is stored as an implication of the constant.
+            // A unit clause is stored as an implication of the constant true.
             SumShape::All => literals.for_each(|literal| _ = clauses.push([Literal::FALSE, literal])),
             SumShape::Any => _ = clauses.push(literals.chain((terms.len() == 1).then_some(Literal::FALSE))),
             SumShape::AllButOne if terms.len() >= least_group => {

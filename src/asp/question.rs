@@ -1,4 +1,4 @@
-//! What one phase of a run asks of a prepared problem. Making it takes one pass over the variables.
+//! What one phase of a run asks about a prepared problem. Building a question takes one pass over the variables.
 
 use std::sync::Arc;
 
@@ -10,43 +10,46 @@ use crate::base::{Lists, Simd};
 use crate::program::{Atom, Lit, View};
 use crate::sat::{Literal, LiteralMap, Var, VarMap};
 
-/// The parts of a question, in the terms of the program. All their atoms must have survived the preparation.
+/// The parts of a question, in the program's atoms. Preprocessing must have kept all atoms that they mention.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Asked<'a> {
     /// What is reported of each model, if anything is.
     pub view: Option<&'a View>,
-    /// The atoms and condition atoms that tell models apart, if not all do.
+    /// The atoms and condition atoms that models are projected onto, or `None` if all atoms tell models apart.
     pub projection: Option<&'a [Atom]>,
-    /// Only the models in which these hold count.
+    /// Literals that every wanted model satisfies.
     pub assumptions: &'a [Lit],
-    /// Only the models that cost this count, and none may cost less. The cores of its proof may come with it.
+    /// The cost that every wanted model has. No model may cost less. `rewriting` may supply the unsatisfiable cores
+    /// that proved this optimum.
     pub optimum: Option<&'a [i64]>,
     pub rewriting: Option<&'a Rewriting>,
-    /// Only the models in which the set of these is minimal count.
+    /// The target literals: a model is wanted only if its set of true targets is minimal by inclusion.
     pub targets: Option<&'a [Lit]>,
-    /// A count is traced, and has to note the values of these atoms and condition atoms. It goes with no view.
+    /// The atoms and condition atoms whose values a traced count has to record. It cannot be combined with `view`.
     pub observed: Option<&'a [Atom]>,
     /// The instruction set to search with.
     pub simd: Simd,
 }
 
-/// All workers share it. Lists "by literal" are indexed by [`Literal::index`].
+/// A question in the solver's variables. All workers share it. Lists "by literal" are indexed by [`Literal::index`].
 pub(crate) struct Question {
     pub problem: Arc<Problem>,
-    /// Further constraints on the models.
+    /// Literals that every wanted model satisfies. Solvers get them as unit clauses, and `bounds` as weight
+    /// constraints.
     pub units: Vec<Literal>,
     pub bounds: Arc<Sums>,
-    /// Only the models in which the set of these is minimal count, unless the problem has no others anyway.
+    /// The literals whose true subset must be minimal. `None` if none are asked for, or the problem has only minimal
+    /// models.
     pub targets: Option<Arc<Targets>>,
     do_targets_lead: bool,
-    /// Which variables tell models apart, if not all do. They are all named.
+    /// The variables that models are projected onto, or `None` without a projection. They are all named variables.
     pub projected: Option<VarMap<bool>>,
-    /// For each named variable, the path literal that says that it is true.
+    /// For each named variable, the program's literal that is true exactly when the variable is.
     names: Vec<Option<Lit>>,
-    /// The variables whose values a traced count notes.
+    /// The variables whose values a traced count records.
     observed: Option<VarMap<bool>>,
     /// The literal of each column of the view. For a traced count: the named variables that tell models apart, and then
-    /// the other observed ones.
+    /// the other observed variables.
     pub columns: Vec<Literal>,
     pub columns_by_literal: Lists<u32>,
     /// What each literal adds to the key of a model in which it holds.
@@ -56,6 +59,7 @@ pub(crate) struct Question {
 
 impl Question {
     pub fn new(problem: &Arc<Problem>, asked: Asked<'_>) -> Self {
+        debug_assert!(asked.view.is_none() || asked.observed.is_none(), "both would define the columns");
         let mut units: Vec<Literal> = asked.assumptions.iter().map(|&lit| problem.meaning(lit)).collect();
         let (mut problem, mut bounds) = (problem.clone(), Arc::default());
         if let Some(optimum) = asked.optimum {
@@ -108,18 +112,19 @@ impl Question {
         }
     }
 
-    /// The literal that a path writes for `literal`, which must be named.
+    /// The program's literal that stands for `literal` in a path. The variable of `literal` must be named.
     pub fn name(&self, literal: Literal) -> Lit {
         let name = self.names[literal.var().index()].expect("only named variables are decided");
+        debug_assert_eq!(self.problem.meaning(name), literal.var().literal(true));
         if literal.is_positive() { name } else { !name }
     }
 
-    /// The targets, if the search branches on those first. It does unless other variables are projected on.
+    /// The targets, if the search branches on them first. That requires no projection, or one onto exactly the targets.
     pub fn leading_targets(&self) -> Option<&Targets> {
         self.targets.as_deref().filter(|_| self.do_targets_lead)
     }
 
-    /// Whether a node may be divided on `var` before it has a model.
+    /// Whether a node of the search tree may be split on `var` before a model has been found below it.
     pub fn may_divide_on(&self, var: Var) -> bool {
         self.leading_targets().map_or_else(|| self.tells_apart(var), |targets| targets.has_var(var))
     }
@@ -136,7 +141,8 @@ impl Question {
     }
 }
 
-/// The first name wins, and under a projection a path holds projected atoms only.
+/// The program's literal for each named variable. Projected atoms take precedence, since under a projection a path may
+/// contain no others.
 fn names(problem: &Problem, projection: &[Atom]) -> Vec<Option<Lit>> {
     let mut names = vec![None; problem.definitions.named_count()];
     for atom in projection.iter().copied().chain((0..problem.meanings.len()).map(Atom::new)) {

@@ -1,4 +1,9 @@
-//! Putting a solver together, and keeping it from one phase of a run to the next.
+//! Builds solvers for a question, and keeps them from one phase of a run to the next.
+//!
+//! A solver's learned clauses follow from everything that it has been given: the problem, the question's units and
+//! bounds, and whatever a search adds, such as cost bounds, cores and blocking clauses. Removing a propagator does not
+//! remove what was learned from it. So a solver may be reused only where all of that holds in every model that is still
+//! wanted.
 
 use std::ops::{Deref, DerefMut};
 
@@ -10,7 +15,8 @@ use super::propagators::{
 use super::question::Question;
 use crate::sat::{ClauseKind, Lemmas, Literal, Solver};
 
-/// A solver for the stable models that `question` admits, be they minimal or not. It has only the propagators that they need.
+/// A solver for the stable models that `question` admits, whether or not they are minimal in its targets. It has only
+/// the propagators that the problem needs.
 pub(crate) fn new_solver(question: &Question) -> Solver {
     let problem = &question.problem;
     let mut solver = plain_solver(problem, question.simd);
@@ -27,7 +33,8 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
         solver.add_propagator(acyclicity);
     }
     if !problem.head_cycles.is_empty() {
-        // The nogoods of failed checks say little about the candidates that pass.
+        // The clauses of failed stability checks say little about the candidates that pass, so phase scores would
+        // mislead.
         solver.decider.ignore_phase_scores();
         solver.add_propagator(Stability::new(question));
     }
@@ -42,7 +49,7 @@ fn restrict(solver: &mut Solver, question: &Question) {
     }
 }
 
-/// The tester for the targets of `question`, if it has any.
+/// The tester for subset minimality in the targets of `question`, if it has any.
 pub(crate) fn new_tester(question: &Question) -> Option<SubsetTester> {
     Some(SubsetTester::new(question.targets.as_ref()?, new_solver(question)))
 }
@@ -53,8 +60,10 @@ fn keep_to_minimal(mut solver: Solver, question: &Question) -> Solver {
     solver
 }
 
-/// The solvers of one run that no worker holds. They keep what they have learned, so the questions of the run must
-/// be about one problem or its extension, and each must admit no more than the one before.
+/// The idle solvers of one run. They keep their learned and blocking clauses, so all questions of the run must be about
+/// one problem or its extension, and no later search may want a model that an earlier one has ruled out. For example,
+/// the cost bounds and cores of an optimisation admit all optimal models, so the listing of those can reuse its
+/// solvers.
 #[derive(Default)]
 pub(crate) struct SolverPool(Mutex<Vec<Solver>>);
 
@@ -73,7 +82,9 @@ impl SolverPool {
         }
     }
 
-    /// What the one that has learned most knows of the first `vars` variables.
+    /// The learned clauses over the first `vars` variables, from the idle solver that has added the most clauses. They
+    /// depend on everything that this solver was given, so they are valid elsewhere only if no search has blocked an
+    /// answer.
     pub fn lemmas(&self, vars: usize) -> Option<Lemmas> {
         self.0
             .lock()
@@ -83,14 +94,14 @@ impl SolverPool {
     }
 }
 
-/// A solver for just the models of a question, which returns to its pool.
+/// A solver for exactly the models of a question. When dropped, the lease returns the solver to its pool, if any.
 pub(crate) struct Lease<'a> {
     solver: Option<Solver>,
     pool: Option<&'a SolverPool>,
 }
 
 impl Lease<'_> {
-    /// A new solver that returns to none.
+    /// A new solver that belongs to no pool, so that nothing it learns outlives the lease.
     pub fn private(question: &Question) -> Self {
         Self { solver: Some(keep_to_minimal(new_solver(question), question)), pool: None }
     }

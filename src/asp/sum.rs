@@ -13,7 +13,7 @@ pub(crate) struct Term {
     pub weight: i64,
 }
 
-/// The cost at one priority: `offset` and the weights of the true terms, which are positive and descend.
+/// The cost at one priority: `offset` plus the weights of the true terms. Weights are positive, heaviest first.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct CostLevel {
     pub offset: i64,
@@ -38,7 +38,7 @@ impl CostLevel {
 #[derive(Debug)]
 pub(crate) struct Costs {
     pub levels: Vec<CostLevel>,
-    /// By [`Literal::index`]: its priorities and weights.
+    /// By [`Literal::index`]: the index of each level that contains the literal, and the literal's weight there.
     pub by_literal: Lists<(u32, i64)>,
 }
 
@@ -48,24 +48,29 @@ impl Costs {
     }
 }
 
-/// Weight constraints: the true terms of each weigh at least its bound.
+/// Weight constraints (*sums*): the true terms of each must weigh at least its bound.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Sums {
-    /// They have distinct variables, and the heaviest comes first.
+    /// The terms of each sum, heaviest first. No variable occurs twice in a sum.
     pub terms: Lists<Term>,
     pub bounds: Vec<i64>,
-    /// By [`Literal::index`]: the sums that have it, and its weight there.
+    /// By [`Literal::index`]: each sum that contains the literal, and the literal's weight there.
     pub by_literal: Lists<(u32, i64)>,
 }
 
 impl Sums {
     pub(super) fn push(&mut self, bound: i64, mut terms: Vec<Term>) {
+        debug_assert!(
+            (1..=terms.iter().map(|term| term.weight).sum()).contains(&bound),
+            "the sum is constant"
+        );
         terms.sort_by_key(|term| Reverse(term.weight));
         self.terms.push(terms);
         self.bounds.push(bound);
     }
 
-    /// States that the true `terms` weigh at least `bound`. What that forces goes to `units`.
+    /// Adds the constraint that the true `terms` weigh at least `bound`. If that amounts to unit clauses, they are
+    /// appended to `units` instead.
     pub(super) fn demand(&mut self, bound: i64, mut terms: Vec<Term>, units: &mut Vec<Literal>) {
         match normalise(&mut terms, bound) {
             SumShape::Always => {}
@@ -79,7 +84,7 @@ impl Sums {
         }
     }
 
-    /// Call after the last `push`.
+    /// Builds `by_literal`. It must be called after the last sum has been added.
     pub(super) fn index(&mut self, vars: usize) {
         self.by_literal = terms_by_literal(vars, self.terms.iter());
     }
@@ -89,7 +94,7 @@ impl Sums {
     }
 }
 
-/// By [`Literal::index`]: the lists that have it, and its weight there.
+/// By [`Literal::index`]: each list that contains the literal, and the literal's weight there.
 fn terms_by_literal<'t>(vars: usize, lists: impl Iterator<Item = &'t [Term]> + Clone) -> Lists<(u32, i64)> {
     Lists::grouped(2 * vars, || {
         let numbered = lists.clone().zip(0..);
@@ -113,7 +118,8 @@ pub(crate) enum SumShape {
     AtLeast(i64),
 }
 
-/// Leaves each variable at most once and with a positive weight, and returns the constant that is split off.
+/// Merges `terms` so that each variable occurs at most once, with a positive weight. Returns the constant that is split
+/// off.
 pub(super) fn merge_terms(terms: &mut Vec<Term>) -> i64 {
     let mut constant = 0;
     terms.sort_unstable_by_key(|term| term.literal);
@@ -135,6 +141,8 @@ pub(super) fn merge_terms(terms: &mut Vec<Term>) -> i64 {
         }
         term.weight != 0
     });
+    debug_assert!(terms.iter().all(|term| term.weight > 0 && !term.literal.is_constant()));
+    debug_assert!(terms.is_sorted_by(|a, b| a.literal.var() < b.literal.var()), "a variable repeats");
     constant
 }
 
@@ -146,6 +154,7 @@ pub(super) fn normalise(terms: &mut Vec<Term>, bound: i64) -> SumShape {
 
 /// Like [`normalise`], for terms that already have positive weights and distinct variables.
 pub(crate) fn reduce_weights(terms: &mut [Term], bound: i64) -> SumShape {
+    debug_assert!(terms.iter().all(|term| term.weight > 0));
     if bound <= 0 {
         return SumShape::Always;
     }

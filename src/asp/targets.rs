@@ -1,6 +1,6 @@
-//! The literals whose set is to be minimal by inclusion.
+//! The *targets*: the literals whose true subset is to be minimal by inclusion.
 //!
-//! A set is maximal if that of the negations is minimal. A literal that is a target together with its negation is
+//! A set is maximal if the set of the negations is minimal. A literal that is a target together with its negation is
 //! *fixed*: only models that agree on it are compared, as in circumscription.
 
 use std::sync::Arc;
@@ -8,10 +8,11 @@ use std::sync::Arc;
 use crate::sat::{Literal, LiteralMap, Preferences, Var};
 
 pub(crate) struct Targets {
-    /// Distinct, and without constants.
+    /// The target literals, without duplicates or constants.
     pub literals: Vec<Literal>,
     is_target: LiteralMap<bool>,
-    /// The first model that it leads to is minimal among those that agree with the assumptions.
+    /// Preferences that decide the targets first, as false. The first model found with them is minimal among the models
+    /// that agree with the assumptions.
     pub preferences: Arc<Preferences>,
 }
 
@@ -33,7 +34,7 @@ impl Targets {
         self.contains(var.literal(true)) || self.contains(var.literal(false))
     }
 
-    /// Those that a smaller set can lack.
+    /// The targets that are not fixed, which are the only ones that a smaller set can lack.
     pub fn unfixed(&self) -> impl Iterator<Item = Literal> + Clone {
         self.literals.iter().copied().filter(|&literal| !self.is_target[!literal])
     }

@@ -1,4 +1,4 @@
-//! The steps of preparation on random circuits with constraints, against their truth tables.
+//! Tests each preprocessing step on random circuits with constraints, against their truth tables.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::testing::seeds;
 
 const NAMED: usize = 7;
 
-/// Named variables may be outputs too, so that definitions form cycles.
+/// A small simplified formula. Named variables may be gate outputs too, so that definitions form cycles.
 fn random_formula(rng: &mut Rng) -> Formula {
     let parameters = Parameters { eliminate_literals: usize::MAX, ..Parameters::random(rng) };
     let mut formula = Formula::new(NAMED - 1, &Arc::new(parameters));

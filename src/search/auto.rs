@@ -1,4 +1,11 @@
-//! What the workers of one phase of `auto` share.
+//! What the workers share during one phase of the default algorithm, `auto`.
+//!
+//! Their solvers exchange learned clauses, and return to a pool for later phases. A learned clause follows from
+//! everything that its solver was given, which is more than the problem: a listing adds blocking clauses, an
+//! optimisation adds cost bounds and cores, and the search for consequences asks for new witnesses. Sharing is sound
+//! because no guiding path is ever given as a constraint, and each addition rules out only models that no worker and no
+//! later phase still wants. The modules of the three searches say why, and [`Reporting`] covers the cases in which a
+//! model that was found may be wanted again.
 
 use std::sync::{Arc, OnceLock};
 
@@ -9,38 +16,41 @@ use super::list::TrialResults;
 use crate::asp::{Lease, Question, SolverPool};
 use crate::sat::{Exchange, Lemmas, Preferences, Solver};
 
-/// What becomes of the models that an explorer finds. That decides whether its solver may rule them out from then on.
+/// What happens to the models that an explorer finds. That decides whether its solver may add blocking clauses for
+/// them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reporting {
-    /// Each is reported for good.
+    /// Each model found is reported and never wanted again. Solvers may block answers, and still share and be reused.
     Final,
-    /// Or else the explorer is dropped. Its solver then shares nothing, and serves no other.
+    /// Each model found is reported, unless the explorer is dropped and its work is searched again. Its solver may
+    /// block answers, but shares no clauses and is never reused.
     FinalOrDropped,
-    /// The same work may be searched again.
+    /// The same work may be searched again, so solvers block no answers.
     Repeated,
 }
 
 pub(crate) struct Auto {
     pub question: Arc<Question>,
     pub goal: Goal,
-    /// The solvers of earlier phases.
+    /// The idle solvers of the run, including those of earlier phases.
     pub solvers: Arc<SolverPool>,
     pub reporting: Reporting,
-    /// What the first model should be like. The first explorer takes it.
+    /// The decision preferences that lead to the first model. Only the first explorer gets them.
     pub preferences: Mutex<Option<Arc<Preferences>>>,
     pub exchange: Arc<Exchange>,
-    /// What another run has learned about the same question.
+    /// Clauses that another run has learned about the same question, without blocking any answer.
     pub lemmas: Option<Arc<Lemmas>>,
-    /// What the trials of all workers have shown.
+    /// The results of all workers' trials, which compare search strategies.
     pub trial_results: Mutex<TrialResults>,
-    /// The solvers that gauge pieces for the survey. A worker needs one for a small part of its time, so a few serve all.
+    /// The idle solvers that measure subtrees for the survey. A worker needs one only briefly, so a few serve all
+    /// workers.
     pub gauges: Mutex<Vec<Solver>>,
-    /// The sums that they look at.
+    /// The indices of the weight constraints that the survey takes into account when it measures a subtree.
     pub tightest_sums: OnceLock<Vec<usize>>,
 }
 
 impl Auto {
-    /// Lists all models, with new solvers.
+    /// The shared state for listing all models, with new solvers and no blocking clauses.
     pub fn new(question: Question) -> Self {
         Self {
             trial_results: Mutex::new(TrialResults::new(&question.problem.parameters)),
@@ -56,7 +66,8 @@ impl Auto {
         }
     }
 
-    /// Has `solver` follow the advice, if it is the first to ask. Returns whether it does.
+    /// Gives the decision preferences to `solver`, if there are any and it is the first to ask. Returns whether it got
+    /// them.
     pub(super) fn pass_preferences(&self, solver: &mut Solver) -> bool {
         self.preferences
             .lock()
@@ -65,7 +76,7 @@ impl Auto {
             .is_some()
     }
 
-    /// A solver for one explorer.
+    /// A solver for one explorer. It comes from the pool and shares learned clauses, unless `reporting` forbids that.
     pub(super) fn solver(&self) -> Lease<'_> {
         if self.reporting == Reporting::FinalOrDropped {
             return Lease::private(&self.question);

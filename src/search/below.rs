@@ -1,4 +1,4 @@
-//! The search for one model below a worker's path, which gives a branch to a worker that is waiting.
+//! The search for one model below a worker's guiding path. It splits off a branch when another worker is idle.
 
 use super::named_decisions::assume_any;
 use super::tree::Tree;
@@ -6,30 +6,36 @@ use crate::asp::Question;
 use crate::base::Statistics;
 use crate::sat::{Answer, Solver};
 
-/// The counters of a search that `solver` does alone, and whose leaves are its conflicts.
+/// The statistics of a search that `solver` does alone, with its conflicts counted as leaves.
 pub(super) fn statistics_of(solver: &Solver) -> Statistics {
     let statistics = *solver.statistics();
     Statistics { effort: solver.effort(), leaves: statistics.conflicts, ..statistics }
 }
 
-/// Whether a worker is waiting, and the solver has seen enough to choose a branch.
+/// Whether another worker is idle, and the solver has had enough conflicts to choose a good variable to split on.
 pub(super) fn must_divide(solver: &Solver, question: &Question, tree: &Tree) -> bool {
     tree.needs_branch() && solver.statistics().conflicts >= question.problem.parameters.divide_conflicts
 }
 
-/// Searches for the effort of a call. The solver's assumptions must be a prefix of the path.
-/// A search that `follows_preferences` does not divide, since another worker might then come first with a model that is not preferred.
+/// Searches below the tree's path for about the effort of one call. The solver's assumptions must be a prefix of the
+/// path. A search that `follows_preferences` never splits, since another worker might then report a model that is not
+/// preferred first.
 pub(super) fn search_below(
     solver: &mut Solver,
     question: &Question,
     tree: &mut Tree,
     follows_preferences: bool,
 ) -> Answer {
+    debug_assert!(
+        solver.assumptions().last().copied()
+            == tree.path()[..solver.assumptions().len()].last().map(|&lit| question.problem.meaning(lit)),
+        "the assumptions have left the path"
+    );
     for &lit in &tree.path()[solver.assumptions().len()..] {
         solver.assume(question.problem.meaning(lit));
     }
     let divides = !follows_preferences && must_divide(solver, question, tree);
-    // To divide, the search runs only for long enough to come to a decision.
+    // Before a split, the search runs only long enough to make a decision.
     let answer =
         solver.solve(solver.effort() + question.problem.parameters.call / if divides { 16 } else { 1 });
     if answer == Answer::Paused

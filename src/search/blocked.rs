@@ -1,75 +1,85 @@
-//! Projections and minimal sets that have been reported, though the node that they lie below is still open.
+//! Blocked answers: projections and minimal sets that have been reported while the node above them is still open.
 //!
-//! To branch on each of a model's literals at once makes a separate proof for each branch. With a hole in its place, one
-//! search can go on through the whole node (Gebser, Kaufmann and Schaub, 2009). A hole goes when its node is closed, so
-//! memory stays flat.
+//! Branching on each literal of a model at once needs a separate refutation for each branch. With a blocking clause
+//! instead, one search can continue through the whole node (Gebser, Kaufmann and Schaub, 2009). A blocked answer is
+//! dropped when its node is closed, so memory does not grow with the number of answers.
 //!
-//! A hole lists those of the *marks* that hold in its model, and no other answer has them all. Under a projection the marks
-//! are both literals of each atom. Invariant: the holes are sorted by the depths of their branches.
+//! The *marks* are the literals that identify answers: the target literals, or both literals of each projected atom. A
+//! blocked answer is stored as the marks that hold in its model, and no other answer has all of them.
+//!
+//! Invariant: the blocked answers are sorted by the depths of the branches that they lie in.
 
 use std::sync::Arc;
 
 use super::path::Path;
 use crate::program::Lit;
 
-/// Stands for the current node in place of the depth of an open branch.
+/// The pseudo-depth of the current node. It sorts after the depth of every open branch.
 pub(super) const CURRENT: usize = usize::MAX;
 
-/// The marks and each hole are in rising order.
+/// The blocked answers of a tree, each with the depth of its branch. `marks` and the literals of each answer are
+/// sorted.
 #[derive(Debug, Default)]
 pub(super) struct BlockedAnswers {
     marks: Arc<[Lit]>,
-    blocked: Vec<(usize, Arc<[Lit]>)>,
+    answers: Vec<(usize, Arc<[Lit]>)>,
 }
 
 impl BlockedAnswers {
     #[inline]
     pub fn any_in_current(&self) -> bool {
-        self.blocked.last().is_some_and(|&(depth, _)| depth == CURRENT)
+        self.answers.last().is_some_and(|&(depth, _)| depth == CURRENT)
     }
 
     fn range(&self, depth: usize) -> std::ops::Range<usize> {
-        self.blocked.partition_point(|answer| answer.0 < depth)
-            ..self.blocked.partition_point(|answer| answer.0 <= depth)
+        self.answers.partition_point(|&(at, _)| at < depth)
+            ..self.answers.partition_point(|&(at, _)| at <= depth)
     }
 
     pub fn at(&self, depth: usize) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
-        self.blocked[self.range(depth)].iter().map(|(_, lits)| lits)
+        self.answers[self.range(depth)].iter().map(|(_, lits)| lits)
     }
 
     pub fn add(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
+        debug_assert!(lits.is_sorted() && marks.is_sorted());
         self.marks = marks.clone();
-        self.blocked.push((CURRENT, lits));
+        self.answers.push((CURRENT, lits));
     }
 
     pub fn clear(&mut self) {
-        self.blocked.clear();
+        self.answers.clear();
     }
 
-    /// The current node has been divided on `lit`. The holes whose models lack it go to the new branch at `depth`.
+    /// Notes that the current node was split on `lit`. The answers in which `lit` is false move to the new branch at
+    /// `depth`.
     #[cold]
     pub fn divide(&mut self, lit: Lit, depth: usize) {
         let mark = [lit, !lit].into_iter().find(|lit| self.marks.binary_search(lit).is_ok());
         let (mark, current) = (mark.expect("a node with holes is divided on a mark"), self.range(CURRENT));
-        let blocked = &mut self.blocked[current];
+        debug_assert!(self.answers[..current.start].last().is_none_or(|&(at, _)| at < depth));
+        let answers = &mut self.answers[current];
         let lacking =
-            blocked.iter_mut().filter(|(_, lits)| lits.binary_search(&mark).is_ok() != (mark == lit));
-        lacking.for_each(|answer| answer.0 = depth);
-        blocked.sort_by_key(|&(depth, _)| depth);
+            answers.iter_mut().filter(|(_, lits)| lits.binary_search(&mark).is_ok() != (mark == lit));
+        lacking.for_each(|(at, _)| *at = depth);
+        answers.sort_by_key(|&(depth, _)| depth);
     }
 
-    /// The current node is closed, and the branch at `depth`, if there is one, takes its place.
+    /// Drops the answers of the current node, which is closed. The branch at `depth`, if there is one, becomes current.
     #[inline]
     pub fn move_to(&mut self, depth: Option<usize>) {
-        while self.blocked.pop_if(|answer| answer.0 == CURRENT).is_some() {}
-        self.blocked
+        while self.answers.pop_if(|(at, _)| *at == CURRENT).is_some() {}
+        debug_assert!(
+            self.answers.last().is_none_or(|&(at, _)| Some(at) <= depth),
+            "a blocked answer has no branch"
+        );
+        self.answers
             .iter_mut()
             .rev()
-            .take_while(|answer| Some(answer.0) == depth)
-            .for_each(|answer| answer.0 = CURRENT);
+            .take_while(|(at, _)| Some(*at) == depth)
+            .for_each(|(at, _)| *at = CURRENT);
     }
 
-    /// Disjoint paths that have just the answers of `path`, the branch at `depth`, that are in none of its holes.
+    /// Disjoint paths that cover exactly the unblocked answers below `path`, which is the branch at `depth`.
     pub fn paths_around(&self, depth: usize, path: Path) -> Vec<Path> {
         if self.at(depth).len() == 0 {
             return vec![path];
@@ -78,12 +88,12 @@ impl BlockedAnswers {
         let mut on_path = lits.clone();
         on_path.sort_unstable();
         let is_free = |lit: &Lit| on_path.binary_search(lit).is_err();
-        let mut blocked: Vec<Vec<Lit>> =
+        let mut answers: Vec<Vec<Lit>> =
             self.at(depth).map(|answer| answer.iter().copied().filter(is_free).collect()).collect();
-        blocked.sort_unstable();
-        // The holes form a binary tree: those that go on with the first one's next mark, and the others, which lack it.
-        // Where there are no others, a path takes their place.
-        let (mut paths, mut groups) = (Vec::new(), vec![(lits.len(), None, 0, &blocked[..])]);
+        answers.sort_unstable();
+        // The sorted answers form a binary trie: at each step some continue with the first answer's next mark, and the
+        // others lack it. Where no answer lacks the mark, a path with its negation covers that side.
+        let (mut paths, mut groups) = (Vec::new(), vec![(lits.len(), None, 0, &answers[..])]);
         while let Some((len, denial, mut from, mut group)) = groups.pop() {
             lits.truncate(len);
             lits.extend(denial);

@@ -9,7 +9,7 @@ use super::stable::Stable;
 use super::work::Explorer;
 
 impl Auto {
-    /// One worker's search. Its paths are over the program's atoms and condition atoms.
+    /// One worker's search. Its guiding paths consist of literals over the program's atoms and condition atoms.
     pub fn explorer(&self) -> Box<dyn Explorer + '_> {
         let slice = self.question.problem.parameters.slice;
         match &self.goal {

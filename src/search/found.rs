@@ -1,4 +1,4 @@
-//! The models of one slice of search, on their way to the driver.
+//! The buffer that carries the models of one slice (a short stretch of search) to the driver.
 
 use num_bigint::BigUint;
 
@@ -6,17 +6,17 @@ use crate::program::{Atom, Program, View};
 
 /// A slice ends after this many models, so that its keys stay in the first-level cache.
 const SLICE_MODELS: usize = 2048;
-/// Long rows end it sooner.
+/// A slice also ends once the rows of its models would fill this many words.
 const SLICE_WORDS: usize = 16 * 1024;
 
-/// Keys and rows of models, as [`View`] defines them. The driver drains it after each slice.
+/// The keys and rows of models, as [`View`] defines them. The driver drains the buffer after each slice.
 #[derive(Clone, Debug)]
 pub(crate) struct Found {
-    /// One for each model.
+    /// The key of each model.
     pub keys: Vec<u64>,
     /// One row for each model, end to end, if rows are wanted.
     pub rows: Vec<u64>,
-    /// Models that a counting search has accounted for without visiting them.
+    /// The number of models that a counting search has counted without visiting them.
     pub unvisited: BigUint,
     row_words: usize,
     wants_rows: bool,
@@ -29,7 +29,7 @@ impl Found {
     }
 
     pub fn with_row_words(row_words: usize, wants_rows: bool) -> Self {
-        // The same with rows or without, so that a quiet run is the same search as a printed one.
+        // The capacity does not depend on `wants_rows`, so that a quiet run does the same search as a printing one.
         let capacity = (SLICE_WORDS / row_words).clamp(1, SLICE_MODELS);
         Self { keys: Vec::new(), rows: Vec::new(), unvisited: BigUint::ZERO, row_words, wants_rows, capacity }
     }
@@ -42,7 +42,7 @@ impl Found {
         self.row_words
     }
 
-    /// How many models make a slice. A search may overshoot by as many again.
+    /// How many models end a slice. A search may exceed this by as many again.
     pub fn capacity(&self) -> usize {
         self.capacity
     }
@@ -52,7 +52,7 @@ impl Found {
         self.keys.len() >= self.capacity
     }
 
-    /// Records the model whose atoms `is_true` tells.
+    /// Records the model whose true atoms are those that `is_true` accepts.
     pub fn push_model(&mut self, program: &Program, view: &View, is_true: impl Fn(Atom) -> bool) {
         let start = self.rows.len();
         let row = self.wants_rows.then(|| {

@@ -1,24 +1,25 @@
-//! What a phase is after.
+//! What a phase of a run searches for.
 
 use std::sync::Arc;
 
 use super::consequences::Candidates;
 use super::optimize::Optimum;
 
-/// With a goal other than listing, a slice ends at each model, and the driver must tighten the shared value
-/// past that model before the next slice. The work stays open until no model beats the value.
+/// What a phase searches for. For an optimum or consequences, a slice ends at each model, and the driver must tighten
+/// the shared value with that model before the next slice. A unit of work stays open until it has no model that would
+/// tighten the value.
 #[derive(Clone)]
 pub(crate) enum Goal {
     /// Every model, or one for each value of the projection.
     List,
     /// The least cost, compared by priority.
     Improve(Arc<Optimum>),
-    /// Consequences: for each candidate a model that is its witness, or a proof that none is.
+    /// Brave or cautious consequences: for each candidate, a model that is its witness or a proof that it has none.
     Differ(Arc<Candidates>),
 }
 
 impl Goal {
-    /// The records of the models that have tightened the value since the last call.
+    /// The records of the models that have tightened the goal's shared value since the last call.
     pub fn take_steps(&self) -> Vec<Vec<u64>> {
         match self {
             Self::List => Vec::new(),

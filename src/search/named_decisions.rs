@@ -1,13 +1,13 @@
-//! Turns the solver's decisions into branches. A path can hold only *named* variables, which stand for atoms, while the solver also
-//! decides rule bodies.
+//! Turns the solver's decisions into branches. A guiding path can contain only *named* variables, which stand for
+//! atoms, while the solver also decides auxiliary variables such as rule bodies.
 
 use std::cmp::Reverse;
 
 use crate::asp::Problem;
 use crate::sat::{Literal, Solver, Var, Verdict};
 
-/// Makes the first decision an assumption, and returns it. If it is not named, a named literal that works toward it takes its
-/// place, and all decisions are undone.
+/// Turns the first decision into an assumption, and returns it. If its variable is not named, all decisions are undone,
+/// and a named literal that helps to make the decision true is assumed instead.
 pub(crate) fn assume_first_decision(solver: &mut Solver, problem: &Problem) -> Option<Literal> {
     let mut decision = solver.decisions().next()?;
     if !problem.is_named(decision.var()) {
@@ -22,8 +22,8 @@ pub(crate) fn assume_first_decision(solver: &mut Solver, problem: &Problem) -> O
     Some(decision)
 }
 
-/// Like [`assume_first_decision`], for a variable that `is_wanted`. If the first decision is not, the most active variable that
-/// is named and wanted takes its place.
+/// Like [`assume_first_decision`], for a variable that `is_wanted` accepts. If it rejects the first decision, the most
+/// active named variable that it accepts is assumed instead.
 pub(super) fn assume_any(
     solver: &mut Solver,
     problem: &Problem,
@@ -50,6 +50,7 @@ pub(super) fn decided_literals(solver: &Solver) -> &[Literal] {
 
 /// Undoes all decisions, and returns the undone literals whose variables are wanted, the most active first.
 pub(super) fn take_decided(solver: &mut Solver, is_wanted: impl Fn(Var) -> bool) -> Vec<Literal> {
+    debug_assert!(solver.trail().is_total());
     let mut literals = decided_literals(solver).to_vec();
     literals.retain(|literal| is_wanted(literal.var()));
     literals.sort_by_key(|literal| Reverse(solver.decider.activity(literal.var())));
@@ -59,12 +60,13 @@ pub(super) fn take_decided(solver: &mut Solver, is_wanted: impl Fn(Var) -> bool)
 
 /// Assumes and propagates a literal of the model whose decisions have just been undone.
 pub(super) fn assume_from_model(solver: &mut Solver, literal: Literal) {
+    debug_assert!(solver.decisions().next().is_none());
     solver.assume(literal);
     assert_eq!(solver.propagate(u64::MAX), Verdict::Consistent, "a model has refuted its own literal");
 }
 
-/// If the current model rests on decisions that are not named, undoes them and returns true. The next search then reaches the same
-/// model by named ones.
+/// If the current model depends on decisions that are not named, undoes them and returns true. The next search then
+/// reaches the same model by named decisions.
 pub(crate) fn redecide_by_names(solver: &mut Solver, problem: &Problem) -> bool {
     debug_assert!(solver.trail().is_total());
     let is_named = |literal: &Literal| problem.is_named(literal.var());

@@ -1,4 +1,4 @@
-//! The key and the row of the solver's assignment, kept up to date from the part of the trail that changed.
+//! The key and the row of the solver's assignment, updated incrementally from the part of the trail that changed.
 
 use super::found::Found;
 use crate::asp::Question;
@@ -6,10 +6,10 @@ use crate::sat::{Literal, Solver};
 
 #[derive(Default)]
 pub(super) struct Observer {
-    /// The literals that have been counted and that show something, each with its place on the trail.
+    /// The true literals that contribute to `key` and `row`, each with its position on the trail.
     counted: Vec<(u32, Literal)>,
     pub key: u64,
-    /// Empty unless rows are wanted.
+    /// A bit for each column of the view. Empty unless rows are wanted.
     pub row: Vec<u64>,
 }
 
@@ -44,12 +44,14 @@ impl Observer {
 
     /// Records the solver's assignment, which is a model.
     pub fn emit(&mut self, question: &Question, solver: &mut Solver, found: &mut Found) {
+        debug_assert!(solver.trail().is_total());
         self.update(question, solver, found);
         self.record(found);
     }
 
-    /// Records the assignment of the last update.
+    /// Records the assignment that the last [`Observer::update`] saw.
     pub fn record(&self, found: &mut Found) {
+        debug_assert!(!found.wants_rows() || self.row.len() == found.row_words());
         found.keys.push(self.key);
         found.rows.extend_from_slice(&self.row);
     }

@@ -1,7 +1,7 @@
-//! Lists of literals that share their beginnings.
+//! Guiding paths, stored as lists of literals that share their prefixes.
 //!
-//! A worker at depth `d` has up to `d` open branches of about that length. As plain lists they would take
-//! gigabytes on a program with tens of thousands of choices.
+//! A worker at depth `d` has up to `d` open branches of about that length. As plain lists they would take gigabytes on
+//! a program with tens of thousands of choices.
 
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ pub(crate) struct Path {
 
 impl Path {
     pub fn new(stem: &Arc<[Lit]>, shared: usize, tail: Vec<Lit>) -> Self {
+        debug_assert!(shared <= stem.len());
         Self { stem: Arc::clone(stem), shared, tail }
     }
 
@@ -33,7 +34,7 @@ impl Path {
         self.iter().collect()
     }
 
-    /// Each path as how many literals it has in common with the one before, and its further literals.
+    /// Encodes each path as the length of its common prefix with the previous path, and its remaining literals.
     pub fn differences<'p>(
         paths: impl Iterator<Item = &'p Self>,
     ) -> impl Iterator<Item = (usize, impl Iterator<Item = Lit>)> {
@@ -47,10 +48,10 @@ impl Path {
         })
     }
 
-    /// The inverse of [`Path::differences`]. Fails if a path keeps more than the one before has.
+    /// The inverse of [`Path::differences`]. Returns `None` if a prefix is longer than the previous path.
     pub fn from_differences(differences: &[(usize, Vec<Lit>)]) -> Option<Vec<Self>> {
         let (mut paths, mut lits) = (Vec::new(), Vec::new());
-        // While ever more is kept, the last path can be the stem of those before it.
+        // While the common prefixes do not get shorter, the last path can serve as the stem of those before it.
         for run in differences.chunk_by(|a, b| a.0 <= b.0) {
             let mut tails = Vec::new();
             for (place, (kept, further)) in run.iter().enumerate() {

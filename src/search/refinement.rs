@@ -4,18 +4,19 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 
-/// A value that only ever tightens. Until there is one, any model will do.
+/// A shared value that only ever gets tighter. Until the value is first set, any model is acceptable.
 #[derive(Debug)]
 pub(crate) struct Refinement<T> {
     state: Mutex<State<T>>,
-    /// Relaxed ordering suffices: it only hints that the lock is worth taking, and a stale value is sound.
+    /// Counts the changes of the value. Relaxed ordering suffices: the counter only hints that the lock is worth
+    /// taking, and a stale value is sound.
     version: AtomicU64,
 }
 
 #[derive(Debug)]
 struct State<T> {
     value: Option<T>,
-    /// In the order in which they tightened the value.
+    /// The records of the models that have tightened the value, oldest first.
     steps: Vec<Vec<u64>>,
 }
 
@@ -29,7 +30,7 @@ impl<T: Clone> Refinement<T> {
         std::mem::take(&mut self.state.lock().steps)
     }
 
-    /// Lets `tighten` change the value under the lock. If it does, it returns the record of that step.
+    /// Lets `tighten` change the value under the lock. If `tighten` changes it, it must return the record of that step.
     pub fn update(&self, tighten: impl FnOnce(&mut Option<T>) -> Option<Vec<u64>>) {
         let mut state = self.state.lock();
         if let Some(step) = tighten(&mut state.value) {
@@ -38,7 +39,7 @@ impl<T: Clone> Refinement<T> {
         }
     }
 
-    /// The value, if it is newer than version `seen`, which starts at 0.
+    /// The value, if it has changed since version `seen`, which is updated. A caller starts with `seen` at 0.
     pub(super) fn poll(&self, seen: &mut u64) -> Option<T> {
         let version = self.version.load(Ordering::Relaxed);
         (std::mem::replace(seen, version) != version).then(|| self.state.lock().value.clone())?

@@ -1,7 +1,7 @@
-//! The paper's `stable(P, L)`: ask `complete` for a collection of literal sets, and go on under each.
+//! The paper's `stable(P, L)`: ask `complete` for a collection of literal sets, and recurse under each set.
 //!
-//! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits,
-//! progress and checkpoints all act in those pauses, and so no algorithm has to know of them.
+//! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits, progress and
+//! checkpoints all act in those pauses, so no algorithm has to know about them.
 
 use super::found::Found;
 use super::tree::Tree;
@@ -9,27 +9,27 @@ use super::work::{Explorer, Work};
 use crate::base::Statistics;
 use crate::program::Lit;
 
-/// What `complete` has made of the current node.
+/// The state of the current node after a call of `complete`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Node {
-    /// Each of its models has been found, or lies in an open branch.
+    /// Each model of the node has been found, or lies in an open branch.
     Closed,
-    /// It needs another call. None of its models has been found yet, but for its holes.
+    /// The node needs another call. None of its models has been reported yet, except for its blocked answers.
     Open,
-    /// It needs another call, but first the driver must see the model that was just found.
+    /// The node needs another call, but first the driver must see the model that was just found.
     Interrupted,
 }
 
 /// A branching algorithm: the simplified program `[P]_L`, and the procedure `complete` on it.
 pub(crate) trait Complete: Send {
-    /// Cuts `L`, which is `path`, back to its first `len` literals.
+    /// Shortens `L`, which is `path`, to its first `len` literals.
     fn retract(&mut self, path: &[Lit], len: usize);
 
-    /// Adds `lits` to `L`. They may repeat or contradict it.
+    /// Adds `lits` to `L`. They may repeat or contradict literals of `L`.
     fn assume(&mut self, lits: &[Lit]);
 
-    /// At a leaf, puts the model into `found` if there is one. Elsewhere, branches in `tree` on a complete
-    /// collection whose sets contradict each other.
+    /// At a leaf, puts the model into `found` if there is one. Elsewhere, branches in `tree` on a complete collection
+    /// whose sets are mutually exclusive.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
 
     /// See [`Explorer::is_warming_up`].
@@ -37,8 +37,8 @@ pub(crate) trait Complete: Send {
         false
     }
 
-    /// The work done so far, in steps of about a nanosecond. It is counted, never timed, and grows with
-    /// each call of `complete`.
+    /// The work done so far, in steps of about a nanosecond. It is counted, never timed, and grows with each call of
+    /// `complete`.
     fn effort(&self) -> u64;
 
     /// See [`Explorer::learning_effort`].
@@ -58,11 +58,11 @@ pub(crate) trait Complete: Send {
     }
 }
 
-/// The template, instantiated with one `complete`.
+/// The template `stable`, instantiated with one procedure `complete`.
 pub(crate) struct Stable<C> {
     procedure: C,
     tree: Tree,
-    /// The effort after which a slice ends.
+    /// The effort after which a slice (one call of [`Explorer::advance`]) ends.
     slice: u64,
     finished: bool,
 }
@@ -84,8 +84,8 @@ impl<C: Complete> Explorer for Stable<C> {
         self.finished = false;
     }
 
-    fn advance(&mut self, found: &mut Found, hungry: bool) -> bool {
-        self.tree.set_hungry(hungry);
+    fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool {
+        self.tree.set_has_idle_worker(has_idle_worker);
         let pause = self.procedure.effort() + self.slice;
         while !self.finished {
             match self.procedure.complete(&mut self.tree, found) {
@@ -93,7 +93,10 @@ impl<C: Complete> Explorer for Stable<C> {
                 Node::Open => {}
                 Node::Interrupted => break,
             }
-            if found.is_full() || self.procedure.effort() >= pause || hungry && self.tree.has_spare_branch() {
+            if found.is_full()
+                || self.procedure.effort() >= pause
+                || has_idle_worker && self.tree.has_spare_branch()
+            {
                 break;
             }
         }

@@ -1,4 +1,4 @@
-//! `auto` against the definition, on one thread but with work donated, saved and resumed at random.
+//! Tests `auto` against the definition of stable models, on one thread, with work donated, saved and resumed at random.
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -49,7 +49,7 @@ fn explore(auto: &Auto, view: &View, rng: &mut Rng, most: usize) -> Found {
     all
 }
 
-/// Lists models with all their atoms, and checks each key and row against the plain way to get them.
+/// Lists models with all their atoms, and checks each key and row against the view's direct computation.
 fn models(
     program: &Program,
     projection: Option<&[Atom]>,
@@ -132,7 +132,7 @@ fn every_fast_path_lists_each_projection_once() {
     }
 }
 
-/// Too large for brute force, and large enough for learning, reduction and the cache to come into play.
+/// The programs are too large for brute force, and large enough to exercise learning, reduction and the memo.
 #[test]
 fn the_fast_paths_agree_on_larger_programs() {
     const MOST: usize = 3000;
@@ -161,7 +161,7 @@ fn the_fast_paths_agree_on_larger_programs() {
 fn each_vector_kernel_lists_what_the_portable_one_does() {
     for simd in [Simd::Avx2, Simd::Avx512] {
         if simd.resolve().is_none() {
-            // The harness swallows `eprintln!`, and this must be seen even when the test passes.
+            // The harness captures `eprintln!`, and this note must be visible even when the test passes.
             let _ = writeln!(
                 std::io::stderr(),
                 "note: the {simd:?} kernel was NOT tested: this processor lacks it"
@@ -189,7 +189,7 @@ fn text(source: &str) -> Program {
     crate::Loader::new().grounder(false).reader("test", source.as_bytes()).load().unwrap()
 }
 
-/// Clauses of four literals, near the number at which there is no model any more. It takes thousands of conflicts.
+/// Random clauses of four literals, near the satisfiability threshold. Listing the models takes thousands of conflicts.
 fn random_formula(rng: &mut Rng) -> Program {
     random_formula_of(rng, 60, 540)
 }
@@ -203,7 +203,7 @@ fn random_formula_of(rng: &mut Rng, atoms: usize, clauses: usize) -> Program {
     text(&source)
 }
 
-/// The sorted keys of all models, and what it took to find them.
+/// The sorted keys of all models, and the statistics of the search.
 fn keys_and_statistics(program: &Program, parameters: Parameters) -> (Vec<u64>, Statistics) {
     let view = View::new(program, Vec::new());
     let auto = auto_for(program, Asked { view: Some(&view), ..Asked::default() }, parameters);
@@ -231,7 +231,7 @@ fn vivifying_loses_no_model() {
     }
 }
 
-/// The matrix has several blocks, overflows, and takes turns with the watches.
+/// The parameters make the clause matrix use several blocks, overflow, and alternate with the watches.
 #[test]
 fn the_matrix_and_the_watches_find_the_same_models() {
     for seed in seeds(6) {
@@ -255,8 +255,8 @@ fn the_matrix_and_the_watches_find_the_same_models() {
     }
 }
 
-/// Any edges of a signed path can be labelled, so saturation fails for each set of them. A labelling that suits more
-/// edges refutes more sets.
+/// Any subset of the edges of a signed path has a consistent labelling, so saturation fails for each subset. A
+/// labelling that is consistent with more edges refutes more subsets.
 #[test]
 fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
     let mut source = String::from(":- not spoilt. ");
@@ -279,7 +279,8 @@ fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
     assert!(2 * plain > 3 * widened, "{plain} checks, and {widened} with widening");
 }
 
-/// One explorer takes back all that it gives away, so a projection that a trial had blocked there would be missing.
+/// One explorer later searches every branch that it donates, so it would miss a projection that a trial had blocked
+/// there.
 #[test]
 fn trials_block_no_projection_in_a_branch_that_was_given_away() {
     let mut trials = 0;

@@ -1,8 +1,10 @@
 //! One worker's part of the search tree: the guiding path `L` to the current node, and the branches still open.
 //!
-//! Each open branch is a task that has not been handed over yet. The worker itself goes on with the
-//! deepest. It gives away the shallowest without holes, which tends to be the largest, so handovers stay rare
-//! (Zhang, Bonacina and Hsiang, 1996). The tree is the one owner of the path: a procedure is told of each change.
+//! Each open branch is a task that has not been handed over yet. The worker itself continues with the deepest. It
+//! donates the shallowest branch without blocked answers, which tends to be the largest, so handovers stay rare (Zhang,
+//! Bonacina and Hsiang, 1996). The tree is the only owner of the path: the search procedure is notified of each change.
+//!
+//! A node's *share* is its estimated fraction of the whole search.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -20,7 +22,7 @@ pub(crate) type Collection = Lists<Lit>;
 struct Branch {
     /// How many literals of the path lead to the branch.
     depth: usize,
-    /// The size of its set.
+    /// How many literals the branch adds to the path.
     len: usize,
     share: f64,
 }
@@ -30,17 +32,17 @@ pub(crate) struct Tree {
     path: Vec<Lit>,
     /// The current node's share of the whole search.
     share: f64,
-    /// Shallowest first.
+    /// The open branches, shallowest first.
     open: VecDeque<Branch>,
-    /// The sets of the open branches, end to end in the same order.
+    /// The literals that the open branches add to the path, concatenated in the order of `open`.
     sets: VecDeque<Lit>,
-    /// How many of them have been open since the last call of [`Tree::age`].
+    /// How many leading branches of `open` have been open since the last call of [`Tree::age`].
     aged: usize,
     blocked: BlockedAnswers,
     closed_share: f64,
-    hungry: bool,
+    has_idle_worker: bool,
     donated_depth: usize,
-    /// A copy of the path for donated branches to share, and how much of it is still the path.
+    /// A copy of the path that donated branches share. Its first `stem_len` literals still agree with the path.
     stem: Arc<[Lit]>,
     stem_len: usize,
 }
@@ -51,14 +53,15 @@ impl Tree {
         &self.path
     }
 
-    /// Whether another worker is waiting for a branch, and there is none to give.
+    /// Whether another worker is idle, and this tree has no branch to donate.
     pub fn needs_branch(&self) -> bool {
-        self.hungry && !self.has_spare_branch()
+        self.has_idle_worker && !self.has_spare_branch()
     }
 
-    /// Replaces the current node by one child for each set, to be searched in order. `weight` guesses the
-    /// relative size of a child. The caller returns `Node::Closed`.
+    /// Replaces the current node by one child for each set of `collection`, to be searched in order. `weight` estimates
+    /// the relative size of a child. The caller must return `Node::Closed`.
     pub fn branch(&mut self, collection: &Collection, weight: impl Fn(&[Lit]) -> f64) {
+        debug_assert!(!self.has_blocked(), "the children would report blocked answers again");
         let total: f64 = collection.iter().map(&weight).sum();
         for set in collection.iter().rev() {
             let part = if total > 0.0 { weight(set) / total } else { 1.0 / collection.len() as f64 };
@@ -74,6 +77,8 @@ impl Tree {
     /// node's share. The caller has already added `lit` to its own `L`.
     #[inline]
     pub fn descend(&mut self, lit: Lit, part: f64) {
+        debug_assert!((0.0..=1.0).contains(&part));
+        debug_assert!(self.open.back().is_none_or(|deepest| deepest.depth <= self.path.len()));
         if self.blocked.any_in_current() {
             self.blocked.divide(lit, self.path.len());
         }
@@ -83,15 +88,18 @@ impl Tree {
         self.share *= part;
     }
 
-    /// Like [`Tree::descend`], when the caller has searched the other child to its end.
+    /// Like [`Tree::descend`], when the other child has no models left to find.
     pub fn descend_last(&mut self, lit: Lit, part: f64) {
+        debug_assert!(!self.has_blocked(), "blocked answers need an open branch to move to");
+        debug_assert!((0.0..=1.0).contains(&part));
         self.closed_share += self.share * (1.0 - part);
         self.path.push(lit);
         self.share *= part;
     }
 
-    /// Notes that the answer of the current node that has `lits` among the `marks` has been reported. Until the node is closed it may be
-    /// divided by [`Tree::descend`] alone, and the procedure has to know the answer if it meets it again.
+    /// Records a blocked answer of the current node: a reported answer whose true `marks` are `lits`. While the node
+    /// has blocked answers, only [`Tree::descend`] may split it, and the procedure must recognise such an answer if it
+    /// finds it again.
     pub fn add_blocked(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
         self.blocked.add(lits, marks);
     }
@@ -101,16 +109,16 @@ impl Tree {
         self.blocked.any_in_current()
     }
 
-    /// Those of the current node.
+    /// The blocked answers of the current node.
     pub fn blocked(&self) -> impl ExactSizeIterator<Item = &Arc<[Lit]>> {
         self.blocked.at(CURRENT)
     }
 
-    pub(super) fn set_hungry(&mut self, hungry: bool) {
-        self.hungry = hungry;
+    pub(super) fn set_has_idle_worker(&mut self, has_idle_worker: bool) {
+        self.has_idle_worker = has_idle_worker;
     }
 
-    /// The place of the shallowest open branch that is one path.
+    /// The index of the shallowest open branch without blocked answers. Only such a branch can be donated as one path.
     fn spare_branch(&self) -> Option<usize> {
         self.open.iter().position(|branch| self.blocked.at(branch.depth).len() == 0)
     }
@@ -124,7 +132,7 @@ impl Tree {
         self.path.iter().zip(path).take_while(|(old, new)| old == new).count()
     }
 
-    /// Starts afresh at `path`.
+    /// Drops all open branches and blocked answers, and makes `path` the current node.
     pub fn reset(&mut self, path: Vec<Lit>, share: f64) {
         self.stem_len = self.stem_len.min(self.common_len(&path));
         self.open.clear();
@@ -144,10 +152,11 @@ impl Tree {
         depth
     }
 
-    /// Moves to the deepest open branch, and returns its set.
+    /// Moves to the deepest open branch, and returns the literals that it adds to the path.
     #[inline]
     pub(super) fn enter_deepest(&mut self) -> &[Lit] {
         let Branch { depth, len, share } = self.open.pop_back().expect("a branch is open");
+        debug_assert!(depth <= self.path.len() && len <= self.sets.len());
         self.aged = self.aged.min(self.open.len());
         self.path.truncate(depth);
         self.stem_len = self.stem_len.min(depth);
@@ -157,7 +166,7 @@ impl Tree {
         &self.path[depth..]
     }
 
-    /// Notes which branches are open.
+    /// Marks the branches that are open at this point as eligible for [`Tree::donate_aged`].
     pub(super) fn age(&mut self) {
         self.aged = self.open.len();
     }
@@ -176,6 +185,8 @@ impl Tree {
         if self.stem_len < depth {
             (self.stem, self.stem_len) = (Arc::from(&self.path[..]), self.path.len());
         }
+        debug_assert_eq!(self.stem[..depth].last(), self.path[..depth].last(), "the stem is stale");
+        debug_assert!(self.aged <= self.open.len());
         Some(Work::Path {
             lits: Path::new(&self.stem, depth, self.sets.drain(start..start + len).collect()),
             share,
@@ -193,10 +204,11 @@ impl Tree {
         for &Branch { depth, len, share } in &self.open {
             add(depth, Path::new(&stem, depth, sets.by_ref().take(len).collect()), share);
         }
+        debug_assert_eq!(sets.len(), 0, "some literals belong to no branch");
         add(CURRENT, Path::new(&stem, stem.len(), Vec::new()), self.share);
     }
 
-    /// The depth of the deepest branch that has been given away since the last call, or 0.
+    /// The depth of the deepest branch that has been donated since the last call, or 0.
     pub fn take_donated_depth(&mut self) -> usize {
         std::mem::take(&mut self.donated_depth)
     }

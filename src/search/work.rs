@@ -1,4 +1,4 @@
-//! Units of work, and what the driver asks of an algorithm that explores them.
+//! Units of work, and the interface between the driver and an *explorer*: one worker's instance of a search algorithm.
 
 use std::ops::Range;
 
@@ -10,9 +10,9 @@ use crate::program::Lit;
 /// A part of the search space. The open units of a run are pairwise disjoint, so each model has one owner.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Work {
-    /// The models that agree with `lits`, which are thought to be `share` of the whole search.
+    /// The models that agree with `lits`. They are estimated to take the fraction `share` of the whole search.
     Path { lits: Path, share: f64 },
-    /// The members of a numbered family: permutations, or subsets.
+    /// A range of the members of a numbered family: permutations, or subsets.
     Ranks(Range<u128>),
 }
 
@@ -42,50 +42,50 @@ impl Work {
     }
 }
 
-/// One worker's long-lived search state. It works in short slices, and between any two the driver may
-/// take work from it, save what it has left, or drop it.
+/// One worker's long-lived search state. It works in short slices, and between any two the driver may take work from
+/// it, save what it has left, or drop it.
 ///
-/// Invariant: between slices, each model of the started unit has been put into [`Found`], or lies in one
-/// donated unit, or lies in one unit of [`Explorer::remaining`]; never in two of these.
+/// Invariant: between slices, each model of the started unit is in exactly one place: it has been put into [`Found`],
+/// or lies in one donated unit, or lies in one unit of [`Explorer::remaining`].
 pub(crate) trait Explorer: Send {
-    /// Forgets what was left of the last unit, and takes on `work`.
+    /// Discards what was left of the last unit, and starts on `work`.
     fn start(&mut self, work: Work);
 
     /// Searches for at most about a millisecond, or until `found` is full. Returns whether work is left.
     ///
-    /// With `hungry`, it returns as soon as it has something to donate. Without, slices do not depend on
-    /// the clock or on other workers, so that one thread always gives the same output.
-    fn advance(&mut self, found: &mut Found, hungry: bool) -> bool;
+    /// With `has_idle_worker`, it returns as soon as it has something to donate. Otherwise slices do not depend on the
+    /// clock or on other workers, so that a run on one thread always gives the same output.
+    fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool;
 
-    /// Gives away the largest piece of open work that can be spared.
+    /// Gives away the largest unit of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
-    /// Gives away the branches that were open at the last call already, as far as they can be spared, if its path is
-    /// shorter than `depth`.
+    /// Gives away the spare branches that were already open at the last call, if the current path is shorter than
+    /// `depth`.
     fn shed(&mut self, _depth: usize) -> Vec<Work> {
         Vec::new()
     }
 
-    /// Whether it is still finding out how to branch, so that other workers would do better to wait.
+    /// Whether the explorer is still choosing how to branch, so that it is too early to give work to other workers.
     fn is_warming_up(&self) -> bool {
         false
     }
 
-    /// Lists what is left, and keeps it.
+    /// Appends the work that is left to `open`, without giving it up.
     fn remaining(&self, open: &mut Vec<Work>);
 
     /// The share of the whole search that this explorer has closed since the last call.
     fn take_closed_share(&mut self) -> f64;
 
-    /// The work done since this explorer was made.
+    /// The counters of the work done since this explorer was created.
     fn statistics(&self) -> Statistics;
 
-    /// The same in steps of about a nanosecond. Unless an explorer knows better, a node is a hundred.
+    /// The work done since this explorer was created, in steps of about a nanosecond. By default a node counts as 100.
     fn effort(&self) -> u64 {
         100 * self.statistics().nodes
     }
 
-    /// The part of the effort that went into conflicts from which it has learned.
+    /// The part of the effort that was spent in stretches of search with clause learning.
     fn learning_effort(&self) -> u64 {
         0
     }

@@ -1,14 +1,15 @@
-//! The costs, as cores rewrite them.
+//! The objective function, as unsatisfiable cores rewrite it.
 //!
-//! A *core* is a set of cost literals of which at least some number hold. That much of their weight moves into the lower
-//! bound, and a new variable, a *threshold*, stands for one more of them holding. This is OLL (Andres, Kaufmann, Matheis
-//! and Schaub, 2012), with the further thresholds of a core made only when they are needed (Morgado, Dodaro and
-//! Marques-Silva, 2014).
+//! A *core* is a set of cost literals of which at least some number hold. That much of their weight moves into the
+//! lower bound, and a new variable, a *threshold*, stands for one more of them holding. This is OLL (Andres, Kaufmann,
+//! Matheis and Schaub, 2012), with the higher thresholds of a core created only when they are needed (Morgado, Dodaro
+//! and Marques-Silva, 2014). Until then, the cost of the members beyond the last threshold is that threshold's *tail*.
 //!
-//! Invariant: in each model that is no dearer than the best, the cost of a priority is its lower bound, plus the
-//! weights of the true terms, plus the tails. The threshold of a tail is a term, so without a true term no tail is paid.
+//! Invariant: in each model that costs no more than the best, the cost of a priority is its lower bound, plus the
+//! weights of the true terms, plus the tails. A threshold with a tail is itself a term, so a model without a true term
+//! pays no tail.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::stored_objective::{Operand, Rewriting, RewrittenLevel};
@@ -19,7 +20,7 @@ use crate::sat::{Literal, Var};
 
 const GUARDS: usize = 2;
 
-/// That at least so many of some literals hold.
+/// The condition that at least `least` of the `members` are true.
 #[derive(Clone, Debug)]
 struct AtLeast {
     least: usize,
@@ -29,13 +30,14 @@ struct AtLeast {
 #[derive(Clone, Debug)]
 struct Level {
     lower_bound: i64,
-    /// The terms. Their weights are positive.
+    /// The weight of each cost literal. All weights are positive.
     weights: BTreeMap<Literal, i64>,
-    /// For a threshold, what each true member beyond it costs.
+    /// For each threshold with a tail, the cost of each true member beyond the threshold.
     tails: BTreeMap<Literal, i64>,
 }
 
-/// Its variables follow those of the problem: first two guards, and then the thresholds.
+/// The costs of a problem, rewritten by cores. The objective's own variables are numbered after the problem's: first
+/// two guards (activation literals), and then the thresholds.
 #[derive(Clone, Debug)]
 pub(crate) struct Objective {
     guard: Var,
@@ -56,19 +58,20 @@ impl Level {
 }
 
 impl Objective {
-    /// The costs as they were given.
+    /// The costs of `problem`, before any core has rewritten them.
     pub fn new(problem: &Problem) -> Self {
         let levels = problem.costs.iter().map(Level::new).collect();
         Self { guard: Var::new(problem.var_count), thresholds: Vec::new(), cores: Vec::new(), levels }
     }
 
-    /// A literal that costs 1 at the lowest priority, and that nothing else mentions. Assuming it turns "no dearer"
-    /// into "cheaper", and whatever is learned from that says so.
+    /// An activation literal that costs 1 at the lowest priority, and that no other constraint mentions. Activating it
+    /// turns the bound "no more expensive than the best" into "cheaper". Each clause learned from that contains its
+    /// negation.
     pub fn guard(&self) -> Literal {
         self.guard.literal(true)
     }
 
-    /// Another that nothing mentions. Assuming it rules out the models that are known to be as cheap as the best.
+    /// The activation literal of the blocking clauses for ties, the known models that are as cheap as the best.
     pub fn tie_guard(&self) -> Literal {
         Var::new(self.guard.index() + 1).literal(true)
     }
@@ -85,12 +88,12 @@ impl Objective {
         literal.var().index().checked_sub(self.guard.index() + GUARDS)
     }
 
-    /// It grows with each change.
+    /// The number of cores. It grows with each change of the objective, so it serves as a version number.
     pub fn core_count(&self) -> usize {
         self.cores.len()
     }
 
-    /// No model that is as cheap as the best costs less at any priority.
+    /// The lower bound of each priority. It holds for every model that costs no more than the best.
     pub fn lower_bounds(&self) -> impl Iterator<Item = i64> {
         self.levels.iter().map(|level| level.lower_bound)
     }
@@ -99,15 +102,18 @@ impl Objective {
         self.levels[level].weights.get(&literal).copied().unwrap_or(0)
     }
 
-    /// Books that at least `least` of the distinct `members` hold. Returns whether that has raised the lower bound,
-    /// as it does if enough of them are still terms.
+    /// Records that at least `least` of the distinct `members` hold. Returns whether the lower bound has risen, which
+    /// it does if enough of the members are still terms.
     pub fn add_core(&mut self, level: usize, members: &[Literal], least: usize) -> bool {
+        debug_assert!(!members.contains(&self.guard()), "a core must not depend on the guard");
+        debug_assert_eq!(BTreeSet::from_iter(members).len(), members.len(), "a member repeats");
         let mut weights: Vec<i64> = members.iter().map(|&member| self.weight(level, member)).collect();
         let step = *weights.select_nth_unstable(least - 1).1;
         if step == 0 {
             return false;
         }
-        // Each member gives `step` to the count of all. One that is lighter owes the rest, which its negation pays back.
+        // Each true member is charged `step` through the core. A lighter member is overcharged by that, so the
+        // difference becomes a cost of its negation and is left out of the lower bound.
         self.levels[level].lower_bound += weights[..least].iter().sum::<i64>();
         for &member in members {
             let left = self.levels[level].weights.remove(&member).unwrap_or(0) - step;
@@ -133,6 +139,7 @@ impl Objective {
 
     /// Makes each true member beyond `reached` cost `weight`.
     fn add_next_threshold(&mut self, level: usize, reached: AtLeast, weight: i64) {
+        debug_assert!(weight > 0 && reached.least <= reached.members.len());
         if reached.least < reached.members.len() {
             let threshold = self.threshold(self.thresholds.len());
             self.thresholds.push(AtLeast { least: reached.least + 1, ..reached });
@@ -141,7 +148,7 @@ impl Objective {
         }
     }
 
-    /// The lower bounds and the terms, with the guard among them.
+    /// The rewritten costs: the lower bounds as offsets, and the terms, including the guard.
     pub fn costs(&self) -> Costs {
         let last = self.levels.len() - 1;
         let levels = self.levels.iter().enumerate().map(|(at, level)| {
@@ -152,7 +159,7 @@ impl Objective {
         Costs::new(levels.collect(), self.var_count())
     }
 
-    /// The cores, and what each threshold means. What that forces goes to `units`.
+    /// The weight constraints that state the cores and define the thresholds. Unit clauses are appended to `units`.
     pub fn sums(&self, units: &mut Vec<Literal>) -> Sums {
         let mut sums = self.unindexed_sums(units);
         sums.index(self.var_count());
@@ -161,10 +168,10 @@ impl Objective {
 
     fn unindexed_sums(&self, units: &mut Vec<Literal>) -> Sums {
         let mut sums = Sums::default();
-        let mut demand = |excuse: Literal, least: usize, members: &[Literal], holds: bool| {
+        let mut demand = |relaxation: Literal, least: usize, members: &[Literal], holds: bool| {
             let terms = members.iter().map(|member| Term { literal: member.signed(holds), weight: 1 });
-            let excuse = Term { literal: excuse, weight: least as i64 };
-            sums.demand(least as i64, terms.chain([excuse]).collect(), units);
+            let relaxation = Term { literal: relaxation, weight: least as i64 };
+            sums.demand(least as i64, terms.chain([relaxation]).collect(), units);
         };
         self.cores.iter().for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
         for (index, AtLeast { least, members }) in self.thresholds.iter().enumerate() {
@@ -174,14 +181,16 @@ impl Objective {
         sums
     }
 
-    /// `problem` with the variables of the objective, and the sums that leave of its models just those that cost
-    /// `optimum`. None may cost less, which makes it a bound on each priority by itself.
+    /// Returns `problem` extended by the objective's variables, and weight constraints that admit exactly the models
+    /// that cost `optimum`. No model may cost less, so each priority can be bounded separately. The `units` switch both
+    /// guards off.
     pub(crate) fn restrict(
         &self,
         problem: &Problem,
         optimum: &[i64],
         units: &mut Vec<Literal>,
     ) -> (Problem, Sums) {
+        debug_assert_eq!(self.guard.index(), problem.var_count, "the objective belongs to another problem");
         units.extend([!self.guard(), !self.tie_guard()]);
         let mut sums = self.unindexed_sums(units);
         let mut bound = |level: &Level, cost: i64| {
@@ -199,7 +208,7 @@ impl Objective {
         (problem.extended([&[][..]; GUARDS].into_iter().chain(inputs)), sums)
     }
 
-    /// `name` gives the program's literal for one of the problem.
+    /// The objective in a form that can be saved. `name` maps a literal of the problem to the program's literal.
     pub fn store(&self, name: impl Fn(Literal) -> Lit) -> Rewriting {
         let operand = |literal: Literal| match self.index_of(literal) {
             Some(index) => Operand::Threshold(index, literal.is_positive()),
@@ -223,7 +232,8 @@ impl Objective {
         }
     }
 
-    /// The atoms of `rewriting` must have survived. Another preparation may have made some of them equal, or constant.
+    /// Restores a saved objective. `problem` must have kept the atoms of `rewriting`, but a different preprocessing may
+    /// have made some of them equivalent or constant.
     pub fn resume(problem: &Problem, rewriting: Option<&Rewriting>) -> Self {
         let blank = Self::new(problem);
         let Some(rewriting) = rewriting else { return blank };

@@ -1,4 +1,5 @@
-//! The cores that a constraint states outright: an at-most-one group or a sum that forces several cost literals.
+//! The unsatisfiable cores that a constraint states directly: an at-most-one or weight constraint that forces several
+//! cost literals.
 //!
 //! Search would find such a core one unit of cost at a time, which is quadratic at best, and on a plain cardinality
 //! constraint as hard as the pigeonhole principle.
@@ -8,11 +9,13 @@ use crate::asp::problem::Problem;
 use crate::asp::sum::Term;
 use crate::sat::{Literal, LiteralMap};
 
-/// Such a core may add its size times its weight to the terms, which must stay far from overflow.
+/// The limit on a priority's heaviest weight times its number of terms. A stated core may add that much to the terms,
+/// which must stay far from overflow.
 const MOST_ADDED_WEIGHT: i64 = 1 << 58;
 
-/// Adds them to costs that have no cores yet. No literal is in two of them.
+/// Adds the stated cores of `problem` to an objective that has no cores yet. The cores of one priority are disjoint.
 pub(crate) fn add_stated_cores(objective: &mut Objective, problem: &Problem) {
+    debug_assert_eq!(objective.core_count(), 0);
     for (level, given) in problem.costs.iter().enumerate() {
         let heaviest = given.terms.first().map_or(0, |term| term.weight);
         if heaviest.saturating_mul(given.terms.len() as i64) > MOST_ADDED_WEIGHT {
@@ -34,8 +37,9 @@ pub(crate) fn add_stated_cores(objective: &mut Objective, problem: &Problem) {
     }
 }
 
-/// The cost literals among `terms`, which come heaviest first, and how many of them it takes to reach `bound`.
+/// The cost literals among `terms`, which come heaviest first, and how many of those must be true to reach `bound`.
 fn forced_terms(terms: &[Term], bound: i64, is_term: &LiteralMap<bool>) -> (Vec<Literal>, usize) {
+    debug_assert!(terms.is_sorted_by(|a, b| a.weight >= b.weight));
     let free = terms.iter().filter(|term| !is_term[term.literal]);
     let mut lacking = bound - free.map(|term| term.weight).sum::<i64>();
     let (mut members, mut least) = (Vec::new(), 0);

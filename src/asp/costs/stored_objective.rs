@@ -1,26 +1,29 @@
-//! Rewritten costs in the terms of the program, so that they outlive a process and any change of the preparation.
+//! A rewritten objective in the program's atoms, so that it stays valid in another process and after different
+//! preprocessing.
 
 use crate::program::{Atom, Lit};
 
-/// No lower bound is further from 0, and the weights of a priority add up to no more, so nothing overflows.
+/// The limit on the magnitude of a lower bound and on the total weight of a priority, so that nothing overflows.
 const WEIGHT_LIMIT: i128 = 3 << 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operand {
     Lit(Lit),
-    /// That the threshold with this index is reached, or that it is not.
+    /// The threshold with this index, negated if the flag is false.
     Threshold(usize, bool),
     Constant(bool),
 }
 
-/// The stored form of an [`Objective`](super::Objective), which explains the parts.
+/// The stored form of an [`Objective`](super::Objective), whose module explains cores, thresholds and tails.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Rewriting {
-    /// How many of which operands hold at least. They name earlier thresholds only.
+    /// For each threshold, the number of operands that must hold, and the operands. They refer only to earlier
+    /// thresholds.
     pub thresholds: Vec<(usize, Vec<Operand>)>,
-    /// Likewise, and reached in each model that is no dearer than the best. There is at least one.
+    /// For each core, a number and operands: at least that many hold in each model that costs no more than the best.
+    /// There is at least one core.
     pub cores: Vec<(usize, Vec<Operand>)>,
-    /// Highest priority first.
+    /// The rewritten cost of each priority, highest first.
     pub levels: Vec<RewrittenLevel>,
 }
 
@@ -28,7 +31,7 @@ pub(crate) struct Rewriting {
 pub(crate) struct RewrittenLevel {
     pub lower_bound: i64,
     pub terms: Vec<(Operand, i64)>,
-    /// A threshold, and what each true operand beyond it costs.
+    /// Pairs of a threshold's index and the cost of each true operand beyond that threshold.
     pub tails: Vec<(usize, i64)>,
 }
 
@@ -45,7 +48,7 @@ impl Rewriting {
         })
     }
 
-    /// Whether one from outside this process has the form that is described above.
+    /// Whether a rewriting that was read from a file has valid indices, counts and weights.
     pub fn is_well_formed(&self) -> bool {
         let is_before = |operand, end| !matches!(operand, Operand::Threshold(index, _) if index >= end);
         let is_sound = |level: &RewrittenLevel| {

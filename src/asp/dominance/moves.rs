@@ -1,12 +1,13 @@
-//! Constraints that only models with a smaller set of targets violate.
+//! Constraints that rule out a model if a small change gives it a smaller set of true target literals.
 //!
-//! A *move* gives values to a few free variables of the circuit, and leaves the others as they are. No minimal model can
-//! be turned into one with a smaller set by a move. To state that, the gates that the move reaches are copied with its
-//! values put in, and one clause says that the copy has a flaw or gains nothing. For a single target and plain clauses,
-//! that is the critical edge of Murakami and Uno (2014). In general it is a step of expansion for a quantified formula
-//! (Janota, Klieber, Marques-Silva and Clarke, 2012), with a partial assignment.
+//! A *move* assigns a few free variables of the circuit, and leaves the others as they are. No move turns a minimal
+//! model into a model with a smaller set. To state that, the gates that depend on the move are copied with its values
+//! substituted, and one clause says that the copy violates a constraint or has no smaller set. For a single target and
+//! plain clauses, that is the critical edge of Murakami and Uno (2014). In general it is a step of expansion for a
+//! quantified formula (Janota, Klieber, Marques-Silva and Clarke, 2012), with a partial assignment.
 //!
-//! Invariant: a move that reaches a loop or an edge is never stated, since the copy could not tell whether it is stable.
+//! Invariant: a move that affects a positive loop or an acyclicity edge is never stated, since the copy could not tell
+//! whether the result is stable.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -20,7 +21,7 @@ use crate::asp::targets::Targets;
 use crate::base::Lists;
 use crate::sat::{Literal, Var, VarMap};
 
-/// Looking for a literal is this much cheaper than copying it.
+/// How many literals can be scanned for the cost of copying one.
 const SCANS_PER_STEP: u64 = 32;
 
 pub(crate) struct Moves<'f> {
@@ -28,20 +29,23 @@ pub(crate) struct Moves<'f> {
     pub(super) netlist: Netlist,
     pub targets: Targets,
     is_opaque: VarMap<bool>,
-    /// One for each move that can succeed. They join the formula at the end, so that its roots stay as they are.
+    /// One clause for each move that could succeed. [`Moves::commit`] adds them to the formula only at the end, so that
+    /// no variables are merged before then.
     pub(super) clauses: Lists<Literal>,
-    /// How many literals the copies have read.
+    /// How many literals have been read to copy statements.
     pub steps: u64,
-    /// The copies of statements that differ from them only in their bound.
+    /// By statement and bound: the output of a copy that differs from the statement only in its bound.
     shared: FxHashMap<(usize, i64), Literal>,
-    /// For the move in hand: what the variables that it changes have become, and the statements that read them.
+    /// For the current move: the literal that replaces each changed variable. `pending` has the statements that read
+    /// them.
     changed: FxHashMap<Var, Literal>,
     pending: BinaryHeap<Reverse<(u32, u32)>>,
 }
 
 impl<'f> Moves<'f> {
-    /// The formula must be simplified. `opaque` are the literals of its loops and edges.
+    /// `formula` must be simplified. `opaque` lists the literals of its loops and edges, which no move may change.
     pub(crate) fn new(formula: &'f mut Formula, targets: &[Literal], opaque: &[Literal]) -> Self {
+        debug_assert!(formula.mentions_only_roots());
         let vars = formula.var_count();
         let targets = Targets::new(vars, targets.iter().map(|&target| formula.find(target)));
         let opaque: Vec<Literal> = opaque.iter().map(|&literal| formula.find(literal)).collect();
@@ -61,15 +65,16 @@ impl<'f> Moves<'f> {
         self.netlist.free.binary_search(&var).is_ok()
     }
 
-    /// States that the move which makes `literals` true does not succeed, and returns the clause. Fails if it
-    /// reaches a loop or an edge, or takes more than `most_steps`.
+    /// Forbids the models in which making `literals` true gives a model with a smaller set, and returns that clause.
+    /// Returns `None` if the move affects a loop or an edge, or takes more than `most_steps`.
     pub fn forbid(&mut self, literals: &[Literal], most_steps: u64) -> Option<Vec<Literal>> {
+        debug_assert!(literals.iter().all(|literal| self.is_free(literal.var())));
         self.changed.clear();
         self.pending.clear();
         literals.iter().try_for_each(|literal| {
             self.change(literal.var(), Literal::TRUE.signed(literal.is_positive()))
         })?;
-        // A move of one variable changes nothing where that has its value already.
+        // A move of one variable changes nothing in models where the variable has that value already.
         let flipped = if let [literal] = *literals { Some(!literal) } else { None };
         let (mut clause, limit) = (Vec::new(), self.steps + most_steps);
         while let Some(Reverse(next @ (rank, statement))) = self.pending.pop() {
@@ -108,7 +113,7 @@ impl<'f> Moves<'f> {
         Some(clause)
     }
 
-    /// Adds the constraints to the formula.
+    /// Adds the clauses of all forbidden moves to the formula.
     pub fn commit(self) {
         self.clauses.iter().for_each(|clause| self.formula.add_clause(clause.iter().copied()));
     }
@@ -118,6 +123,7 @@ impl<'f> Moves<'f> {
     }
 
     fn change(&mut self, var: Var, new: Literal) -> Option<()> {
+        debug_assert!(!self.changed.contains_key(&var), "the ranks are not a topological order");
         if new == var.literal(true) {
             return Some(());
         } else if self.is_opaque[var] {
@@ -130,13 +136,15 @@ impl<'f> Moves<'f> {
         Some(())
     }
 
-    /// The output of `statement`, and a literal for what its inputs come to after the move. That of a clause is true.
-    /// If the move is one literal, `flipped` may be its negation, provided that the statement has no other change.
+    /// The output of `statement` (true for a clause), and a literal for the value that its inputs give after the move.
+    /// If the move is one literal and changes no other input of the statement, `flipped` may be that literal's
+    /// negation.
     fn copy(&mut self, statement: usize, flipped: Option<Literal>) -> (Literal, Literal) {
         let (output, bound) = self.netlist.as_sum(statement);
         let mut terms = self.netlist.terms(statement);
         let length = terms.len();
-        // The flips of its literals can share one sum, where each would need a gate of all the others.
+        // The flips of a long statement's literals can share one sum. Otherwise each would need a gate over all the
+        // others.
         let is_shared = bound > 1 || length > self.formula.parameters.move_inputs;
         if let Some(flipped) = flipped.filter(|_| is_shared)
             && let Some(term) = terms.find(|term| term.literal.var() == flipped.var())

@@ -1,6 +1,7 @@
-//! A formula seen as a circuit: free variables, gates that compute the others from them, and demands on all.
+//! A formula seen as a circuit: free variables, gates that compute the others from them, and *demands*, which constrain
+//! them.
 //!
-//! Invariant: the gates that count as definitions have no cycle. Each other gate demands that its two sides agree.
+//! Invariant: the gates that count as definitions form no cycle. Each other gate demands that its two sides agree.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,20 +15,21 @@ use crate::sat::{Literal, Var, VarMap};
 /// The rank of a statement that defines nothing.
 pub(super) const DEMAND: u32 = u32::MAX;
 
-/// The statements are numbered: first the gates, then the sums, and then the clauses.
+/// The statements of a formula as a circuit. Statements are numbered: first the gates, then the sums, then the clauses.
 pub(super) struct Netlist {
     pub statements: Statements,
-    /// For each statement, a number that is higher than those of the definitions that it reads.
+    /// For each statement, its topological rank: higher than the ranks of the definitions that it reads.
     pub ranks: Vec<u32>,
-    /// The variables that a demand or an observer depends on, without the constant, and the free ones among them.
+    /// The variables that a demand, a target or an observed literal depends on, ascending and without the constant.
+    /// `free` lists those that have no definition.
     pub vars: Vec<Var>,
     pub free: Vec<Var>,
-    /// By variable: the statements that read it, if they matter.
+    /// By variable: the demands that read the variable, and the definitions of `vars` that do.
     pub readers: Lists<u32>,
 }
 
 impl Netlist {
-    /// `observed` are read by something other than a statement, as the targets are.
+    /// `observed` lists the literals, other than the targets, that something outside the statements reads.
     pub fn new(statements: Statements, var_count: usize, targets: &Targets, observed: &[Literal]) -> Self {
         let (mut ranks, definitions) = choose_definitions(&statements, var_count, targets);
         ranks.resize(ranks.len() + statements.clauses.len(), DEMAND);
@@ -55,13 +57,14 @@ impl Netlist {
         netlist
     }
 
-    /// The literals of `statement`, unless it is a gate or a sum.
+    /// The literals of `statement`, if it is a clause.
     fn clause(&self, statement: usize) -> Option<&[Literal]> {
         let Statements { clauses, gates, sums, .. } = &self.statements;
         statement.checked_sub(gates.len() + sums.len()).map(|clause| &clauses[clause])
     }
 
-    /// A literal, and a bound that the [`Netlist::terms`] of `statement` reach if and only if it holds.
+    /// Views `statement` as a sum: a literal that holds exactly if the true [`Netlist::terms`] reach the returned
+    /// bound.
     pub fn as_sum(&self, statement: usize) -> (Literal, i64) {
         match statement.checked_sub(self.statements.gates.len()) {
             None => (!self.statements.output(statement), 1),
@@ -91,7 +94,8 @@ impl Netlist {
     }
 }
 
-/// The rank of each gate and sum, and the one that defines each variable. A cycle is broken at a target if it has one.
+/// The rank of each gate and sum, and the gate or sum that defines each variable. A cycle of definitions is broken at a
+/// target if it contains one.
 fn choose_definitions(
     statements: &Statements,
     vars: usize,

@@ -1,8 +1,9 @@
-//! The problem of a model that the moves so far admit, and a second one whose targets are among those of the first.
+//! The problem of finding two models: a first that the forbidden moves still admit, and a second whose true targets are
+//! a subset of the first's.
 //!
-//! Loops and edges are left out, so it has more solutions than that. If none has a smaller set in the second model, the
-//! moves admit only minimal models. Its variables are those of the second model, one for each free variable that may
-//! differ, and then those of the formula, which go on growing.
+//! Loops and edges are left out, so the problem over-approximates these pairs. If no solution has a strictly smaller
+//! set in the second model, the moves admit only minimal models. The variables are numbered in this order: the second
+//! model, one difference variable for each free variable, and the first model, which grows as moves are added.
 
 use super::moves::Moves;
 use super::netlist::DEMAND;
@@ -15,21 +16,21 @@ use crate::sat::{Literal, Var, VarMap};
 pub(crate) struct Pairs {
     /// For each variable of the circuit, its copy in the second model.
     copies: VarMap<Literal>,
-    /// The free variables, and for each a literal that holds if it differs.
+    /// The free variables of the circuit. The matching literal of `differences` holds if the two models differ there.
     free: Vec<Var>,
     pub differences: Vec<Literal>,
     shift: usize,
-    /// How many gates, sums and clauses of moves it has.
+    /// How many of the formula's gates, its sums and the moves' clauses the problem has been given.
     known: [usize; 3],
-    /// The sums of the later moves.
+    /// The sums of the moves that were forbidden after the problem was built.
     sums: Sums,
 }
 
-/// What further moves add to the problem.
+/// What newly forbidden moves add to the problem of pairs.
 pub(crate) struct Additions {
     pub var_count: usize,
     pub clauses: Lists<Literal>,
-    /// All that have been added, if there are new ones.
+    /// All sums added since the problem was built, or `None` if none of them is new.
     pub sums: Option<Sums>,
 }
 
@@ -66,22 +67,24 @@ impl Pairs {
                 formula.add_clause([pairs.first(literal), !pairs.second(literal), differs]);
             }
         }
-        // No statement has the variables that were merged into others, and the solver should not have to decide them.
+        // Merged variables occur in no statement. Fixing them saves the solver from deciding them.
         for literal in (1..vars).map(|var| Var::new(var).literal(true)) {
             if moves.formula.find(literal) != literal {
                 formula.add_clause([pairs.first(literal)]);
             }
         }
+        debug_assert_eq!(formula.merged, 0, "the problem must keep the numbers of the variables");
+        debug_assert_eq!(formula.var_count(), shift + vars);
         let dropped = VarMap::new(formula.var_count(), false);
         (pairs, Problem::from_formula(&mut formula, &dropped, usize::MAX).0)
     }
 
-    /// A literal of the formula, in the first model.
+    /// The first model's copy of a literal of the formula.
     pub fn first(&self, literal: Literal) -> Literal {
         if literal.is_constant() { literal } else { Literal::from_index(literal.index() + 2 * self.shift) }
     }
 
-    /// A literal of the circuit, in the second model.
+    /// The second model's copy of a literal of the circuit.
     pub fn second(&self, literal: Literal) -> Literal {
         self.copies[literal.var()].signed(literal.is_positive())
     }
@@ -92,7 +95,7 @@ impl Pairs {
         after.filter(|&literal| !holds(self.first(literal))).collect()
     }
 
-    /// What the moves since the last call add.
+    /// The constraints of the moves that were forbidden since the last call.
     pub fn catch_up(&mut self, moves: &Moves<'_>) -> Additions {
         let Statements { gates, sums, sum_terms, .. } = &moves.formula.statements;
         let now = [gates.len(), sums.len(), moves.clauses.len()];
@@ -127,7 +130,7 @@ impl Pairs {
     }
 }
 
-/// Adds the clauses, and the gates and sums that `matter`, over other literals.
+/// Adds the clauses of `statements`, and the gates and sums that `matter` accepts, with each literal mapped by `copy`.
 fn add_copy(
     formula: &mut Formula,
     statements: &Statements,

@@ -1,19 +1,20 @@
-//! Factoring the bodies of an atom: `a and x, or a and y` becomes `a and (x or y)`.
+//! Factors the bodies of an atom: `(a and x) or (a and y)` becomes `a and (x or y)`.
 //!
-//! A rule that joins two domains, as in `p :- a(X), b(Y), X < Y`, has a body for each pair, and each value that fails
-//! falsifies a whole row of them. Factored, it has a variable for each value. The new gates are functions of their
-//! inputs, so the models stay one for one. This is the quick factoring of logic synthesis (Brayton, 1987).
+//! A rule that joins two domains, as in `p :- a(X), b(Y), X < Y`, has a body for each pair, and each false value
+//! falsifies a whole row of bodies. The factored form has one variable for each value. The new gates are functions of
+//! their inputs, so the models stay one for one. This is the quick factoring of logic synthesis (Brayton, 1987).
 
 use rustc_hash::FxHashMap;
 
 use super::statements::Formula;
 use crate::sat::Literal;
 
-/// How many of the latest disjunctions are tried as a part of the next. A comparison gives two nested families.
+/// How many of the latest disjunctions are tried as a subset of the next one. It is more than 1 because a comparison
+/// produces two interleaved families of nested disjunctions.
 const RECENT: usize = 4;
 
 impl Formula {
-    /// Literals of which one holds exactly if all literals of one of the `bodies` do.
+    /// Literals whose disjunction is equivalent to the disjunction of `bodies`, each of which is a conjunction.
     pub(crate) fn factor(&mut self, mut bodies: Vec<Vec<Literal>>) -> Vec<Literal> {
         for body in &mut bodies {
             body.iter_mut().for_each(|literal| *literal = self.find(*literal));
@@ -44,7 +45,7 @@ impl Formula {
         disjuncts
     }
 
-    /// The disjunction of `inputs`. If they include those of an `earlier` one, that stands for them.
+    /// The disjunction of `inputs`. If they include all inputs of an `earlier` disjunction, its output replaces those.
     fn or_reusing(
         &mut self,
         mut inputs: Vec<Literal>,
@@ -61,7 +62,7 @@ impl Formula {
     }
 }
 
-/// Groups each body under its literal that is in the most bodies. The smallest group comes first.
+/// Groups each body under the literal of it that occurs in the most bodies. The smallest group comes first.
 fn by_commonest_literal(bodies: Vec<Vec<Literal>>) -> Vec<(Option<Literal>, Vec<Vec<Literal>>)> {
     let mut counts: FxHashMap<Literal, usize> = FxHashMap::default();
     bodies.iter().flatten().for_each(|&literal| *counts.entry(literal).or_default() += 1);

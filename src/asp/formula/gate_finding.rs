@@ -1,4 +1,4 @@
-//! Finding the gates that a formula spells out as clauses, as Tseitin's translation does.
+//! Recovers the gates (conjunctions) that a formula encodes as clauses, as Tseitin's translation does.
 
 use rustc_hash::FxHashMap;
 
@@ -7,8 +7,8 @@ use crate::base::Control;
 use crate::sat::{Literal, VarMap};
 
 impl Formula {
-    /// Replaces a long clause, and the pairs that say its converse, by a gate, whose output a count can then drop or
-    /// eliminate. Only the variables below `named` become outputs. Fails only if it is stopped.
+    /// Replaces a long clause and the binary clauses of its converse by a gate, whose output a count can then drop or
+    /// eliminate. Only the variables below `named` become outputs. Returns `None` only if the run is stopped.
     pub(crate) fn find_gates(&mut self, named: usize, control: &Control) -> Option<()> {
         let clauses = std::mem::take(&mut self.statements.clauses);
         let (pairs, long): (Vec<&[Literal]>, Vec<_>) = clauses.iter().partition(|clause| clause.len() == 2);
@@ -27,7 +27,7 @@ impl Formula {
                     && !is_defined[output.var()]
                     && converse(output).all(|pair| is_left.get(&pair) == Some(&true))
             });
-            // Where exactly one literal holds, each could be the output, and none is a definition.
+            // In an exactly-one constraint every literal could be the output, so none is taken as defined.
             if let (Some(output), None) = (outputs.next(), outputs.next()) {
                 (is_defined[output.var()], has_found) = (true, true);
                 is_left.extend(converse(output).map(|pair| (pair, false)));

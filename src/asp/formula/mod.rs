@@ -1,4 +1,4 @@
-//! The completion as clauses, gates and sums, and its preprocessing.
+//! The completion as clauses, gates (conjunctions) and sums (weight constraints), and its preprocessing.
 
 mod elimination;
 mod factoring;

@@ -1,7 +1,7 @@
-//! Removing the clauses, and the literals of clauses, that propagation over the others shows to be redundant.
+//! Removes the clauses, and the literals of clauses, that unit propagation over the other clauses proves redundant.
 //!
-//! They would tie together what a count could split. This is the vivification of Lagniez and Marquis (2014). The engine
-//! cannot do it, since it has no way to do without a clause of the problem.
+//! Redundant clauses connect components that a count could otherwise split. This is the vivification of Lagniez and
+//! Marquis (2014). The solver cannot do it, since it has no way to propagate without one of the problem's clauses.
 
 use super::simplify::binary_clauses;
 use super::statements::Formula;
@@ -9,7 +9,7 @@ use crate::base::{Control, Lists, Parameters};
 use crate::sat::{Literal, LiteralMap};
 
 impl Formula {
-    /// Leaves the gates whole. Fails only if it is stopped.
+    /// Removes redundant clauses and literals, and leaves the gates intact. Returns `None` only if the run is stopped.
     pub(crate) fn remove_redundancy(&mut self, control: &Control) -> Option<()> {
         let Parameters { redundancy_steps, redundancy_reward, redundancy_vars, .. } = *self.parameters;
         let vars = self.var_count() - self.merged;
@@ -45,9 +45,9 @@ impl Formula {
 
 struct Prober {
     clauses: Lists<Literal>,
-    /// How many literals of each clause are left, which are its first. None are, if it is removed.
+    /// For each clause, how many of its leading literals are left. The length of a removed clause is 0.
     lengths: Vec<usize>,
-    /// By literal. They still list the clauses that have lost it.
+    /// By literal: the clauses that contained it at the start, even if it has been removed from them since.
     occurrences: Lists<u32>,
     is_true: LiteralMap<bool>,
     trail: Vec<Literal>,
@@ -64,9 +64,10 @@ impl Prober {
         Self { clauses, lengths, occurrences, is_true, trail: Vec::new(), steps: 0 }
     }
 
-    /// Falsifies the literals of a clause in turn, forwards and then backwards. One that is false already is not
-    /// needed, and after a conflict the clause is not.
+    /// Falsifies the literals of a clause in turn, forwards and then backwards. A literal that is false already is
+    /// redundant, and a conflict shows that the whole clause is.
     fn shorten(&mut self, index: usize) {
+        debug_assert!(self.trail.is_empty());
         let mut clause = self.clauses[index].to_vec();
         self.lengths[index] = 0;
         for _ in 0..2 {
@@ -82,11 +83,12 @@ impl Prober {
             }
             clause.reverse();
         }
+        debug_assert!(!clause.is_empty(), "length 0 would mark the clause as removed");
         self.clauses.get_mut(index)[..clause.len()].copy_from_slice(&clause);
         self.lengths[index] = clause.len();
     }
 
-    /// Returns false at a conflict.
+    /// Assigns `literal` and propagates it. Returns false at a conflict.
     fn assume(&mut self, literal: Literal) -> bool {
         if self.is_true[!literal] {
             return false;

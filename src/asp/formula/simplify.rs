@@ -1,12 +1,13 @@
-//! Shrinking a formula at the root: units, equivalent literals, equal gates, and gates that nobody reads.
-//! Each step keeps the models, one for one.
+//! Simplifies a formula at the root: units, equivalent literals, equal gates, and gates whose outputs are unused. Each
+//! step keeps the models, one for one.
 
 use super::statements::{Formula, Statements};
 use crate::base::{Control, Lists, strong_components};
 use crate::sat::{Literal, Var, VarMap};
 
 impl Formula {
-    /// Afterwards the statements mention roots only. Each round is linear. Fails only if it is stopped.
+    /// Simplifies in rounds of linear time. Afterwards the statements mention only the roots of equivalence classes.
+    /// Returns `None` only if the run is stopped.
     pub(crate) fn simplify(&mut self, control: &Control) -> Option<()> {
         for _ in 0..self.parameters.simplify_rounds {
             control.proceed()?;
@@ -18,12 +19,14 @@ impl Formula {
                 self.statements = Statements::default();
             }
             if self.merged == before || self.contradictory {
+                debug_assert!(self.mentions_only_roots());
                 return Some(());
             }
         }
         self.sealed = true;
         self.rewrite();
         self.sealed = false;
+        debug_assert!(self.mentions_only_roots());
         Some(())
     }
 
@@ -88,7 +91,7 @@ impl Formula {
     /// Equates the literals of each cycle of implications.
     fn merge_equivalents(&mut self) {
         let Statements { clauses, gates, .. } = &self.statements;
-        // Numbered afresh, since most variables of a large program are gone by now.
+        // The variables are renumbered densely, since most variables of a large program have been merged by this point.
         let mut numbers = VarMap::new(self.var_count(), u32::MAX);
         let mut vars = Vec::new();
         for literal in binary_clauses(clauses, gates).flatten() {
@@ -115,9 +118,10 @@ impl Formula {
         }
     }
 
-    /// Drops each gate and sum whose output is not `kept` and occurs nowhere else, and returns those outputs.
-    /// Such a variable has exactly one value in each model of the rest.
+    /// Drops each gate and sum whose output is not `kept` and occurs nowhere else, and returns those outputs. Such an
+    /// output has exactly one value in each model of the rest, so the models stay one for one.
     pub(crate) fn drop_unread_gates(&mut self, kept: &[Literal]) -> VarMap<bool> {
+        debug_assert!(self.mentions_only_roots());
         let kept: Vec<Literal> = kept.iter().map(|&literal| self.find(literal)).collect();
         let Statements { clauses, gates, sums, sum_terms } = &self.statements;
         let outputs: Vec<Literal> = self.statements.outputs().collect();
@@ -156,7 +160,7 @@ impl Formula {
     }
 }
 
-/// The clauses of two literals, those within gates included.
+/// The binary clauses, including those that gates stand for.
 pub(crate) fn binary_clauses<'a>(
     clauses: &'a Lists<Literal>,
     gates: &'a Lists<Literal>,

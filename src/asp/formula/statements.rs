@@ -1,8 +1,9 @@
-//! A propositional formula under construction: clauses, and gates that define one literal by others.
+//! A propositional formula under construction. Its *statements* are clauses, *gates*, which define a literal as a
+//! conjunction, and *sums*, which define a literal as a weight constraint.
 //!
-//! Every statement is simplified as it is added. Units and equivalences go straight into a union-find
-//! structure whose roots are the lowest variables of their classes; a unit is an equivalence with variable 0.
-//! A gate's variable is created after its inputs, so it is higher than they are, and stays so.
+//! Every statement is simplified as it is added. Units and equivalences go straight into a union-find structure whose
+//! roots are the lowest variables of their classes; a unit is an equivalence with variable 0. A new gate variable is
+//! created after its inputs, so it is higher than they are, and stays so.
 
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
@@ -17,9 +18,9 @@ use crate::sat::{Literal, Var};
 #[derive(Clone, Default)]
 pub(crate) struct Statements {
     pub clauses: Lists<Literal>,
-    /// The first literal of each is equivalent to the conjunction of the rest.
+    /// The gates: the first literal of each list is equivalent to the conjunction of the rest.
     pub gates: Lists<Literal>,
-    /// With `sum_terms`: the literal is equivalent to the terms weighing at least the bound.
+    /// The output and bound of each sum. The output holds exactly if the true `sum_terms` weigh at least the bound.
     pub sums: Vec<(Literal, i64)>,
     pub sum_terms: Lists<Term>,
 }
@@ -30,12 +31,12 @@ impl Statements {
         self.gates.iter().map(|gate| gate[0]).chain(self.sums.iter().map(|sum| sum.0))
     }
 
-    /// The one at `index` among the outputs.
+    /// The output of the gate or sum at `index`, numbered as in [`Statements::outputs`].
     pub fn output(&self, index: usize) -> Literal {
         index.checked_sub(self.gates.len()).map_or_else(|| self.gates[index][0], |sum| self.sums[sum].0)
     }
 
-    /// The inputs of the gate or sum at `index` among the outputs.
+    /// The inputs of the gate or sum at `index`, numbered as in [`Statements::outputs`].
     pub fn inputs(&self, index: usize) -> impl Iterator<Item = Literal> {
         let (literals, terms) = match index.checked_sub(self.gates.len()) {
             None => (&self.gates[index][1..], &[][..]),
@@ -54,16 +55,18 @@ impl Statements {
 pub(crate) struct Formula {
     pub parameters: Arc<Parameters>,
     pub statements: Statements,
-    /// For gates that elimination has dissolved into clauses: the output, and then literals that work toward it.
+    /// For each gate that elimination has dissolved into clauses: its output, and then literals that help to make the
+    /// output true. Backtracing uses them in place of the gate's inputs.
     pub sketches: Lists<Literal>,
     pub contradictory: bool,
     /// How many variables have been merged into others.
     pub merged: usize,
-    /// Whether new equivalences are stated as clauses, so that the roots stay as they are.
+    /// Whether new equivalences are added as clauses instead of merging variables, so that the roots stay as they are.
     pub sealed: bool,
     /// For each variable, a literal that its positive literal is equivalent to.
     parents: Vec<Literal>,
-    /// Gates and sums by the hash of their inputs, so that equal ones share their output.
+    /// The index of each gate by the hash of its inputs, so that equal gates share an output. `sum_table` is the same
+    /// for sums.
     gate_table: FxHashMap<u64, u32>,
     sum_table: FxHashMap<u64, u32>,
     scratch: Vec<Literal>,
@@ -101,6 +104,7 @@ impl Formula {
     pub fn find(&mut self, mut literal: Literal) -> Literal {
         loop {
             let parent = self.parents[literal.var().index()];
+            debug_assert!(parent.var() <= literal.var(), "a root is the lowest variable of its class");
             if parent.var() == literal.var() {
                 return literal;
             }
@@ -108,6 +112,14 @@ impl Formula {
             self.parents[literal.var().index()] = grandparent;
             literal = grandparent.signed(literal.is_positive());
         }
+    }
+
+    /// Whether every variable of the statements is the root of its equivalence class, as after simplification.
+    pub fn mentions_only_roots(&self) -> bool {
+        let Statements { clauses, gates, sums, sum_terms } = &self.statements;
+        let of_sums = sums.iter().map(|sum| &sum.0).chain(sum_terms.items().iter().map(|term| &term.literal));
+        let mut literals = clauses.items().iter().chain(gates.items()).chain(of_sums);
+        literals.all(|literal| self.parents[literal.var().index()].var() == literal.var())
     }
 
     pub fn equate(&mut self, a: Literal, b: Literal) {
@@ -126,7 +138,7 @@ impl Formula {
     }
 
     pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
-        // The negations are a conjunction that must fail.
+        // A clause says that the conjunction of its negated literals is false.
         if self.gather(literals.into_iter().map(|literal| !literal)) {
             self.forbid_gathered();
         }
@@ -142,7 +154,7 @@ impl Formula {
         self.sum(None, bound, &mut terms)
     }
 
-    /// Defines `output`, or else a new literal, as the conjunction of `inputs`.
+    /// Defines `output`, or a new literal if there is none, as the conjunction of `inputs`.
     pub fn gate(&mut self, output: Option<Literal>, inputs: impl IntoIterator<Item = Literal>) -> Literal {
         if !self.gather(inputs) {
             return self.answer(output, Literal::FALSE);
@@ -209,7 +221,7 @@ impl Formula {
         output
     }
 
-    /// Adds every statement again, in the light of the units and equivalences found since.
+    /// Adds every statement again, simplified by the units and equivalences found since it was added.
     pub fn rewrite(&mut self) {
         let old = std::mem::take(&mut self.statements);
         self.gate_table = FxHashMap::default();
@@ -234,7 +246,8 @@ impl Formula {
         value
     }
 
-    /// Puts a conjunction into `scratch`, sorted and without constants. Returns whether it can hold.
+    /// Puts a conjunction into `scratch`, sorted and without constants. Returns false if the conjunction is
+    /// contradictory.
     #[inline]
     fn gather(&mut self, literals: impl IntoIterator<Item = Literal>) -> bool {
         self.scratch.clear();

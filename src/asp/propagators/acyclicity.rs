@@ -1,6 +1,6 @@
-//! Acyclicity: each edge that becomes present is checked for closing a cycle, by a walk from its end.
+//! Acyclicity: when an edge becomes true, a breadth-first search from its end checks whether it closes a cycle.
 //!
-//! Invariant: at rest, the edges that are present form no cycle. See Gebser, Janhunen and Rintanen (2014).
+//! Invariant: at a fixpoint, the true edges form no cycle. See Gebser, Janhunen and Rintanen (2014).
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub(crate) struct Acyclicity {
     problem: Arc<Problem>,
     edges_by_literal: Lists<u32>,
     edges_from: Lists<u32>,
-    /// The edge by which the current walk came to each node.
+    /// For each node, the edge by which the current search reached it, or `UNREACHED`.
     came_by: Vec<u32>,
     walk: Vec<u32>,
     checked: usize,
@@ -41,6 +41,7 @@ impl Acyclicity {
     fn check_edge(&mut self, index: u32, trail: &mut Trail) -> Result<(), Conflict> {
         let problem = &self.problem;
         let edge = problem.edges[index as usize];
+        debug_assert!(trail.is_true(edge.literal) && self.walk.is_empty());
         self.came_by[edge.to as usize] = index;
         self.walk.push(edge.to);
         let mut next = 0;
@@ -68,7 +69,7 @@ impl Acyclicity {
         outcome
     }
 
-    /// Tells whether an edge lies on a cycle, if it is present.
+    /// Returns a test for whether a true edge lies on a cycle of true edges.
     fn cycle_test(&self, trail: &Trail) -> impl Fn(&Edge) -> bool + use<> {
         let present = || self.problem.edges.iter().filter(|edge| trail.is_true(edge.literal));
         let graph =

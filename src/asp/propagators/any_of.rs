@@ -1,8 +1,10 @@
-//! The clause that drives the search for consequences: the next model must settle one of the open candidates.
+//! The clause that drives the search for consequences: the next model must be a witness of some undecided candidate.
 //!
-//! Each model replaces it by a shorter one, so it is not worth a place among the learned clauses, and what was learned
-//! under the last stays true. Invariant: at rest, its first literal is true, or its first two are open. The method is
-//! that of Gebser, Kaufmann and Schaub (2009).
+//! After each model the clause is replaced by a subset of itself, so it is not worth storing among the solver's
+//! clauses. The subset implies the old clause, so everything learned from the old one stays valid. The method is that
+//! of Gebser, Kaufmann and Schaub (2009).
+//!
+//! Invariant: at a fixpoint, the clause's first literal is true, or neither of its first two is false.
 
 use super::priority;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};

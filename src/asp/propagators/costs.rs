@@ -1,8 +1,11 @@
-//! The bound of an optimisation: a model must cost no more than the best so far, compared by priority.
+//! The bound of an optimisation: a model must cost no more than the best so far, compared lexicographically by
+//! priority.
 //!
-//! Invariant: `room` is exact for the part of the trail that has been counted, and at rest no open term would overdraw
-//! it. Each bound admits the optimal models, so all that is learned under one holds for those (Simons, Niemelä and
-//! Soininen, 2002).
+//! Clauses learned from the bound do not follow from the problem alone. But each bound admits the optimal models, so
+//! those clauses hold in all of them. The propagation follows Simons, Niemelä and Soininen (2002).
+//!
+//! Invariant: `room` is exact for the part of the trail that has been counted. At a fixpoint, no open term would exceed
+//! it on a level that matters for the comparison.
 
 use std::sync::Arc;
 
@@ -10,7 +13,7 @@ use crate::asp::sum::Costs;
 use crate::base::effort;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 
-/// A true term.
+/// A cost term that is true, with its position on the trail.
 #[derive(Clone, Copy)]
 struct Payment {
     position: u32,
@@ -21,20 +24,22 @@ struct Payment {
 pub(crate) struct CostBound {
     priority: Priority,
     costs: Arc<Costs>,
-    /// For each level, the bound less the costs of the true literals, and the same before any were paid above the root.
+    /// For each priority level, the bound minus the costs of the true literals. `room_at_root` counts only root
+    /// literals.
     room: Vec<i64>,
     room_at_root: Vec<i64>,
-    /// Those above the root, oldest first.
+    /// The true terms that were assigned above the root, oldest first.
     payments: Vec<Payment>,
     counted: usize,
-    /// For each level, how many of its heaviest terms are known to have values.
+    /// For each priority level, how many of its heaviest terms are known to be assigned.
     assigned: Vec<usize>,
-    /// The length of the trail before that last grew, with the level and the old number.
+    /// The undo stack of `assigned`: the trail's length before each change, the priority level, and the old number.
     history: Vec<(usize, usize, usize)>,
 }
 
 impl CostBound {
     pub fn new(costs: Arc<Costs>, most: &[i64], priority: Priority) -> Self {
+        debug_assert!(costs.levels.iter().all(|level| level.terms.is_sorted_by(|a, b| a.weight >= b.weight)));
         let room: Vec<i64> = most
             .iter()
             .zip(&costs.levels)
@@ -68,14 +73,14 @@ impl CostBound {
         self.counted = trail.len();
     }
 
-    /// Levels without room can take nothing more. The first one with room decides.
+    /// The priority level that decides the comparison with the bound: the first whose room is not 0, or the last.
     fn deciding_level(&self) -> usize {
         self.room.iter().position(|&room| room != 0).unwrap_or(self.room.len() - 1)
     }
 
-    /// Lists payments before the place `end` of the trail that fill the levels above `level`, and leave less than
-    /// `weight` there. It does without the youngest where it can, and first of all without the oldest, which may be the
-    /// guard.
+    /// Appends to `causes` the negations of true terms before trail position `end` that use up the room of the
+    /// priorities above `level`, and leave less than `weight` at `level`. Of the terms that are not needed it omits
+    /// first the oldest, which may be the objective's guard, and then the youngest.
     fn gather_causes(&self, level: usize, weight: i64, end: usize, trail: &Trail, causes: &mut Vec<Literal>) {
         let paid =
             &self.payments[..self.payments.partition_point(|payment| (payment.position as usize) < end)];
@@ -94,8 +99,9 @@ impl CostBound {
         }
     }
 
-    /// Makes the terms of `level` false that it has no room for.
+    /// Falsifies the open terms of `level` that are heavier than its room.
     fn force(&mut self, level: usize, trail: &mut Trail) {
+        debug_assert!(self.room[..level].iter().all(|&room| room == 0) && self.room[level] >= 0);
         let (terms, first) = (&self.costs.levels[level].terms, self.assigned[level]);
         let heavy = terms[first..].iter().take_while(|term| term.weight > self.room[level]).count();
         if heavy == 0 {
@@ -103,7 +109,7 @@ impl CostBound {
         }
         self.history.push((trail.len(), level, first));
         self.assigned[level] += heavy;
-        // The lightest one stands for all, so that they have one reason.
+        // The reason of the lightest forced term also explains the heavier ones, so all share it.
         let before: usize = self.costs.levels[..level].iter().map(|level| level.terms.len()).sum();
         let reason = Reason::Lazy(self.priority, (before + first + heavy - 1) as u32);
         for term in &terms[first..][..heavy] {
@@ -129,7 +135,7 @@ impl Propagator for CostBound {
             return Err(trail.fail(causes));
         }
         for level in 0..=deciding {
-            // What is forced here may be paid for further down.
+            // A literal forced at one priority may be a cost at a lower one, so it has to be counted before going on.
             if trail.len() == self.counted {
                 self.force(level, trail);
             }

@@ -1,7 +1,9 @@
-//! Minimality by inclusion: a second solver, which knows no path, looks for a model with a smaller set of targets.
+//! Minimality by inclusion: a second solver, the *tester*, looks for a model with a smaller set of true target
+//! literals.
 //!
-//! If it finds one, no minimal model has that set and a further target. That clause holds on every path and may be
-//! forgotten, so no table of answers grows.
+//! If the tester finds such a set, no minimal model contains that set and an additional target. The tester is given no
+//! guiding path and no blocking clause, so that clause holds in all minimal models, on every path. It can be derived
+//! again after it is deleted, so no table of answers has to grow.
 
 use std::sync::Arc;
 
@@ -9,21 +11,22 @@ use super::priority;
 use crate::asp::targets::Targets;
 use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Verdict};
 
-/// It keeps what it learns, since a set enters only through assumptions.
+/// Tests sets of targets for minimality. Its solver keeps what it learns, since the tested set enters only through
+/// activation literals and a temporary constraint.
 pub(crate) struct SubsetTester {
     targets: Arc<Targets>,
     solver: Solver,
 }
 
 impl SubsetTester {
-    /// `solver` must admit at least the minimal models, and only models.
+    /// `solver` must admit all minimal models, and nothing that is not a model.
     pub(crate) fn new(targets: &Arc<Targets>, mut solver: Solver) -> Self {
         solver.decider.follow_preferences(Some(&targets.preferences));
         Self { targets: targets.clone(), solver }
     }
 
-    /// Searches for about `effort` for a model whose targets are a proper subset of those that `hold`. Asking again goes
-    /// on where it paused.
+    /// Searches for about `effort` for a model whose true targets are a proper subset of those that `hold`. Calling it
+    /// again with the same set resumes a paused search.
     pub fn find_smaller(&mut self, hold: impl Fn(Literal) -> bool + Copy, effort: u64) -> Answer {
         let Self { targets, solver } = self;
         let limit = solver.effort().saturating_add(effort);
@@ -42,6 +45,7 @@ impl Propagator for SubsetTester {
     fn undo(&mut self, _: &Trail, _: usize) {}
 
     fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {
+        debug_assert!(trail.is_total());
         let before = self.solver.effort();
         let answer = self.find_smaller(|target| trail.is_true(target), limit.saturating_sub(trail.effort()));
         trail.spend(self.solver.effort() - before);
@@ -53,8 +57,10 @@ impl Propagator for SubsetTester {
                 let held = self.targets.literals.iter().copied().filter(|&target| trail.is_true(target));
                 let (smaller, spare): (Vec<_>, Vec<_>) =
                     held.partition(|&target| self.solver.trail().is_true(target));
-                // The oldest is most often on the path, and then the clause serves all below it.
+                // The oldest additional target is most often on the guiding path, and then the clause prunes the whole
+                // subtree.
                 let oldest = spare.into_iter().min_by_key(|target| trail.position(target.var()));
+                debug_assert!(oldest.is_some(), "the tester's set must be strictly smaller");
                 trail.fail(smaller.into_iter().chain(oldest).map(|target| !target));
                 Verdict::Conflicting
             }

@@ -1,6 +1,6 @@
 //! The constraints that are not clauses, each a [`Propagator`](crate::sat::Propagator) in a file of its own.
 //!
-//! To add a kind: write its file, give it a place in `priority`, and add it in `asp::solvers`.
+//! To add a propagator: write its file, give it a constant in `priority`, and add it to the solver in `asp::solvers`.
 
 mod acyclicity;
 mod any_of;

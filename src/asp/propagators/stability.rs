@@ -1,7 +1,9 @@
-//! The stability check for head cycles: a second solver looks for an unfounded set of a total assignment.
+//! The stability check for head cycles: a second solver, the *tester*, looks for an unfounded set of a total
+//! assignment.
 //!
-//! Each component with a head cycle has a tester of its own, which keeps what it learns, since the candidate enters
-//! only through assumptions. An unfounded set is reported as its loop nogood. See Gebser, Kaufmann and Schaub (2013).
+//! Each component with a head cycle has a tester of its own. A tester keeps what it learns, since the candidate enters
+//! only through activation literals. An unfounded set is reported as its loop nogood, which holds in all stable models.
+//! See Gebser, Kaufmann and Schaub (2013).
 
 use std::sync::Arc;
 
@@ -18,9 +20,9 @@ use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Var, Verd
 
 pub(crate) struct Stability {
     problem: Arc<Problem>,
-    /// One for each head cycle, made when it is first needed.
+    /// The tester of each component with a head cycle, created when it is first needed.
     testers: Vec<Option<Box<Tester>>>,
-    /// The testers before this one have passed the current assignment.
+    /// How many leading testers have found no unfounded set in the current assignment.
     passed: usize,
     in_set: Vec<bool>,
     widening: Widening,
@@ -29,7 +31,7 @@ pub(crate) struct Stability {
 
 struct Tester {
     solver: Solver,
-    /// The last inputs that had no unfounded set.
+    /// The last values of the inputs for which the tester found no unfounded set.
     passed: Option<Vec<Literal>>,
 }
 
@@ -56,7 +58,8 @@ impl Stability {
         }
     }
 
-    /// Checks one of the problem's head cycles, until the effort reaches about `limit`. Only its inputs need values.
+    /// Checks the problem's head cycle `index`, until the effort reaches about `limit`. Only the inputs of its tester
+    /// need to be assigned.
     pub fn check_cycle(&mut self, index: usize, trail: &mut Trail, limit: u64) -> Verdict {
         let problem = &self.problem;
         let cycle = &problem.head_cycles[index];
@@ -95,9 +98,13 @@ impl Stability {
         }
     }
 
-    /// States that the oldest member of an unfounded set needs a support from outside the set, or from outside a wider
-    /// one if that takes fewer literals.
+    /// Reports the conflict that the oldest member of the unfounded `set` needs an external support. If widening the
+    /// set gives a shorter clause, that clause is reported instead.
     fn refute(&mut self, cycle: usize, set: &[Node], trail: &mut Trail) {
+        debug_assert!(
+            set.iter().all(|&node| !self.in_set[node as usize]),
+            "the marks of the last set remain"
+        );
         let (problem, cycle) = (&*self.problem, &self.problem.head_cycles[cycle]);
         let literal = |node: Node| problem.loops.nodes[node as usize];
         let oldest = set.iter().copied().min_by_key(|&node| trail.position(literal(node).var()));
@@ -141,6 +148,7 @@ impl Propagator for Stability {
     }
 
     fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {
+        debug_assert!(trail.is_total());
         while self.passed < self.testers.len() {
             match self.check_cycle(self.passed, trail, limit) {
                 Verdict::Consistent => self.passed += 1,

@@ -1,4 +1,4 @@
-//! The engine and each propagator on tiny programs, through the face that the searches use.
+//! Tests the solver and each propagator on tiny programs, through the interface that the searches use.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::program::Program;
 use crate::sat::{Answer, Exchange, Literal, Solver, Verdict};
 use crate::search::named_decisions::{assume_first_decision, redecide_by_names};
 
-/// A solver that is spoken to in the names of its program. `-a` is `not a`.
+/// A solver that takes literals by their names in the program. `-a` stands for `not a`.
 struct Fixture {
     program: Program,
     question: Question,
@@ -72,7 +72,8 @@ impl Fixture {
         self.solver.add_propagator(CostBound::new(objective.costs().into(), costs, priority::COSTS));
     }
 
-    /// Lets `last` fail after `earlier`. Returns those of `earlier` that the learned clause needs to deny `denied`.
+    /// Refutes the assumption `last` after the assumptions `earlier`. Returns those of `earlier` that the learned
+    /// clause needs to falsify `denied`.
     #[track_caller]
     fn learned(&mut self, earlier: &str, last: &str, denied: &str) -> String {
         let denied = self.literal(denied);
@@ -93,7 +94,8 @@ impl Fixture {
         needed.join(" ")
     }
 
-    /// Lists the models by flipping decisions, and pauses after each `step` of effort. Returns the pauses too.
+    /// Lists the models by flipping decisions, and pauses after each `step` of effort. Also returns the number of
+    /// pauses.
     fn models(&mut self, step: u64) -> (Vec<Vec<Literal>>, usize) {
         let (mut models, mut pauses, mut paths) = (Vec::new(), 0, vec![Vec::new()]);
         let solver = &mut self.solver;
@@ -122,8 +124,8 @@ impl Fixture {
     }
 }
 
-/// Makes `t` and `literal` clash, in a way that only a conflict shows. If `t` implies the literal, then the clause
-/// that is learned is the literal's reason.
+/// Rules that make `t` and `literal` incompatible, in a way that only a conflict reveals. If `t` implies the literal,
+/// then the learned clause is the literal's reason.
 fn clash(literal: &str) -> String {
     format!("{{p}}. :- t, {literal}, p. :- t, {literal}, not p.")
 }
@@ -272,7 +274,7 @@ fn the_clause_of_the_candidates_forces_its_last_literal() {
 fn analysis_learns_the_clause_of_the_first_unique_implication_point() {
     let mut fixture =
         Fixture::new("{a; b; c; t; u; v; w}. :- t, a, not u. :- u, b, not v. :- u, b, not w. :- v, w, b.");
-    // The clause of the decisions would deny `t`, and need `a`.
+    // A clause over the decisions would falsify `t`, and would need `a`.
     assert_eq!(fixture.learned("a b c", "t", "u"), "b");
     assert_eq!(fixture.solver.statistics().conflicts, 1);
 }

@@ -1,11 +1,11 @@
-//! Unfounded sets, by source pointers.
+//! Finds unfounded sets by source pointers.
 //!
-//! Each node that is not false points at a support that could found it, and the pointers form no cycle. When
-//! a source fails, its node and all that rest on it are *orphaned* and look for new sources. Those that find
-//! none are unfounded, and become false.
+//! Each node that is not false points at a support that could found it, its *source*, and the pointers form no cycle.
+//! When a source fails, its node and all nodes that depend on it become *orphans* and look for new sources. The orphans
+//! that find none are unfounded, and become false.
 //!
-//! Invariant: backtracking needs no work. A false node keeps its old pointer, which is good again once the node is open,
-//! and a pointer is only ever moved to nodes that do not rest on it, so old and new pointers form no cycle.
+//! Invariant: backtracking changes no pointer. A false node keeps its old pointer, which is valid again once the node
+//! is open. A pointer is only ever moved to nodes that do not depend on it, so old and new pointers form no cycle.
 //!
 //! The reason for an unfounded set is its loop nogood. Source pointers come from smodels (Simons, Niemelä and Soininen,
 //! 2002), and their use under CDCL from clasp (Gebser, Kaufmann and Schaub, 2012).
@@ -30,13 +30,13 @@ struct SourcePointers {
     is_orphan: Vec<bool>,
     /// For each support, how many of its inner nodes are orphans.
     orphaned_inner: Vec<u32>,
-    /// For each sum, its heaviest weight, and how much it lacked at least when it was last added up. Adding it up
-    /// again for each inner node that finds a source would take quadratic time.
+    /// For each sum, its heaviest weight. With `shortfalls`, a lower bound on the weight that the sum lacks, it avoids
+    /// adding up the sum for each inner node that finds a source, which would take quadratic time.
     heaviest: Vec<i64>,
     shortfalls: Vec<i64>,
     /// Every orphan, and some nodes that have found a source since.
     orphans: Vec<Node>,
-    /// The orphans before this place have looked for a source, and those before `settled` have one or are false.
+    /// How many leading `orphans` have looked for a source. The first `settled` of them have found one or are false.
     searched: usize,
     settled: usize,
     /// How much of the trail has been checked for failed sources.
@@ -118,7 +118,7 @@ impl SourcePointers {
         }
     }
 
-    /// If `failed` is a source, tries to put another support in its place, which spares all that rests on it.
+    /// If `failed` is a source, tries to replace it by another support, so that no dependent node becomes an orphan.
     #[inline]
     fn replace_source(&mut self, failed: u32, problem: &Problem, trail: &Trail) -> bool {
         let loops = &problem.loops;
@@ -178,7 +178,7 @@ impl SourcePointers {
         trail.spend(effort::UPDATE * steps as u64 + effort::ORPHAN * (next - first) as u64);
     }
 
-    /// Makes a support the source of its head, if that needs one and the support can found it.
+    /// Makes support `index` the source of its head, if the head is an orphan and the support can found it.
     #[inline(always)]
     fn adopt(&mut self, index: u32, has_new_inner: bool, problem: &Problem, trail: &Trail) -> bool {
         let support = problem.loops.supports[index as usize];
@@ -215,7 +215,7 @@ impl SourcePointers {
     }
 
     fn find_sources(&mut self, problem: &Problem, trail: &Trail) {
-        // `set` is the queue of nodes that have just found one. Breadth first keeps chains of sources short.
+        // `set` is the queue of nodes that have just found a source. Breadth-first order keeps chains of sources short.
         self.set.clear();
         while let Some(&node) = self.orphans.get(self.searched) {
             self.searched += 1;
@@ -232,7 +232,8 @@ impl SourcePointers {
         }
     }
 
-    /// Grows a small unfounded set from `start`: a small set has few outside supports, so a short reason.
+    /// Grows a small unfounded set from `start` and falsifies it. A small set has few external supports, so a short
+    /// reason.
     fn falsify_set_around(
         &mut self,
         start: Node,
@@ -243,6 +244,7 @@ impl SourcePointers {
         let is_lost =
             |node: Node| self.is_orphan[node as usize] && !trail.is_false(loops.nodes[node as usize]);
         self.set.clear();
+        debug_assert!(is_lost(start) && !self.in_set[start as usize]);
         self.set.push(start);
         self.in_set[start as usize] = true;
         let mut next = 0;
@@ -300,7 +302,7 @@ impl SourcePointers {
         Ok(())
     }
 
-    /// Founds the nodes by their sources alone, which must reach all that are not false.
+    /// Asserts that following the sources alone founds every node that is not false.
     fn audit(&self, problem: &Problem, trail: &Trail) {
         let loops = &problem.loops;
         assert!(self.orphans.is_empty() && self.orphaned_inner.iter().all(|&orphans| orphans == 0));
@@ -335,7 +337,7 @@ impl SourcePointers {
     }
 }
 
-/// Lists the false literals that keep each support from founding a member of the unfounded `set` from outside.
+/// Appends the false literals that keep each external support from founding a member of the unfounded `set`.
 pub(super) fn explain_set(
     problem: &Problem,
     trail: &Trail,
@@ -343,6 +345,7 @@ pub(super) fn explain_set(
     in_set: &[bool],
     out: &mut Vec<Literal>,
 ) {
+    debug_assert!(set.iter().all(|&node| in_set[node as usize]));
     let loops = &problem.loops;
     for &index in set.iter().flat_map(|&node| &problem.loop_index.by_head[node as usize]) {
         let support = loops.supports[index as usize];

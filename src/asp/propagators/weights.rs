@@ -1,8 +1,9 @@
-//! Weight constraints, by slack: how much more weight a sum can lose before it misses its bound.
+//! Propagates weight constraints (*sums*) by their slack: how much more weight a sum can lose before it misses its
+//! bound.
 //!
-//! Invariant: each slack is exact for the part of the trail that has been counted, and at rest no open term is heavier
-//! than it. Reasons are lazy. This is the counter method of Chai and Kuehlmann (2005), as in smodels (Simons, Niemelä
-//! and Soininen, 2002).
+//! Invariant: each slack is exact for the part of the trail that has been counted, and at a fixpoint no open term is
+//! heavier than the slack. Reasons are lazy. This is the counter method of Chai and Kuehlmann (2005), as in smodels
+//! (Simons, Niemelä and Soininen, 2002).
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
@@ -18,7 +19,7 @@ use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Solver, Trail,
 #[derive(Clone, Copy)]
 struct Slack {
     left: i64,
-    /// While this much is left, nothing is forced.
+    /// The sum's largest weight. While the slack is at least this large, nothing is forced.
     heaviest: i64,
 }
 
@@ -26,15 +27,16 @@ pub(crate) struct WeightConstraints {
     priority: Priority,
     sums: Arc<Sums>,
     slacks: Vec<Slack>,
-    /// How much of the trail has been taken off the slacks.
+    /// How many leading literals of the trail have been subtracted from the slacks.
     counted: usize,
     conflict: Vec<Literal>,
-    /// Room for the positions and weights of false terms.
+    /// Scratch space for the trail positions and weights of false terms.
     lost: RefCell<Vec<(usize, i64)>>,
 }
 
 impl WeightConstraints {
     pub fn new(sums: &Arc<Sums>, priority: Priority) -> Option<Self> {
+        debug_assert!(sums.terms.iter().all(|terms| terms.is_sorted_by(|a, b| a.weight >= b.weight)));
         let slacks = sums.iter().map(|(terms, bound)| Slack {
             left: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
             heaviest: terms[0].weight,
@@ -52,6 +54,7 @@ impl WeightConstraints {
 
     fn force(&self, sum: u32, trail: &mut Trail) {
         let left = self.slacks[sum as usize].left;
+        debug_assert!(left >= 0, "a violated sum is a conflict");
         for term in self.sums.terms[sum as usize].iter().take_while(|term| term.weight > left) {
             trail.spend(effort::SCAN);
             if trail.is_open(term.literal.var()) {
@@ -60,9 +63,10 @@ impl WeightConstraints {
         }
     }
 
-    /// Lists false terms whose loss is enough to force `implied`, or else to miss the bound. It takes the oldest, since
-    /// they make for clauses of low glue, and then drops those that are not needed.
+    /// Appends false terms that suffice to force `implied`, or to violate the sum if `implied` is `None`. It drops
+    /// unneeded terms youngest first, since old literals give clauses of low glue.
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
+        debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
         let mut lost = self.lost.borrow_mut();
         lost.clear();
@@ -107,7 +111,7 @@ impl Propagator for WeightConstraints {
             self.counted += 1;
             trail.spend(effort::UPDATE * (1 + losses.len() as u64));
             let mut failed = None;
-            // Finish the list even after a conflict: undoing the literal restores every one of these.
+            // Finish the list even after a conflict: undoing the literal restores every one of these slacks.
             for &(sum, weight) in losses {
                 let slack = &mut self.slacks[sum as usize];
                 slack.left -= weight;
@@ -152,10 +156,10 @@ impl Propagator for WeightConstraints {
     }
 }
 
-/// A solver for the clauses and the sums of `problem`.
+/// A solver for the clauses and weight constraints of `problem`, without its loops and edges.
 pub(crate) fn plain_solver(problem: &Problem, simd: Simd) -> Solver {
     let mut solver = Solver::new(&problem.cnf, &problem.parameters, simd);
-    // A body starts with the phase that it has when all its inputs hold.
+    // The initial phase of a gate's output is the value that it has when all its inputs hold.
     for var in (problem.definitions.named_count()..problem.var_count).map(Var::new) {
         solver.decider.prefer(var.literal(problem.definitions.get(var).is_some_and(|(_, value)| value)));
     }

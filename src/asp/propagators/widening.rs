@@ -1,12 +1,12 @@
-//! Making an unfounded set rule out more candidates.
+//! Widens an unfounded set, so that its loop nogood rules out more candidate models.
 //!
-//! The nogood of a set names each support that could found it from outside. The tester has no reason to keep those
-//! few: it ignores the rules that the candidate has switched off, and then each of them is in the nogood, which rules
-//! out little more than the candidate. Under saturation the nodes outside the set are a counterexample. Here it is built
-//! anew to satisfy the rules that are switched off as well, as far as a greedy choice can, so that it refutes the
-//! candidates that switch them on too.
+//! The nogood of a set has a literal for each external support. The stability check has no reason to keep those few: it
+//! ignores the rules whose bodies are false in the candidate. Each such rule then appears in the nogood, which rules
+//! out little more than the candidate. In a saturation encoding, the nodes outside the set are a counterexample. This
+//! module rebuilds the counterexample greedily to satisfy the rules with false bodies too, so that it also refutes the
+//! candidates in which those bodies hold. A node that is taken out of the set is *released*.
 //!
-//! Invariant: after each step the set is unfounded, and holds the node that it was told to keep.
+//! Invariant: after each step the set is unfounded, and contains the node that the caller asked to keep.
 
 use crate::asp::loops::{Node, Support, SupportKind};
 use crate::asp::problem::Problem;
@@ -15,27 +15,27 @@ use crate::sat::Trail;
 
 #[derive(Default)]
 pub(super) struct Widening {
-    /// By node: whether it is in the new set.
+    /// By node: whether the node is in the widened set.
     pub in_set: Vec<bool>,
-    /// By support: how many of its inner nodes are.
+    /// By support: how many of its inner nodes are in the widened set.
     inner_in_set: Vec<u32>,
-    /// The nodes that have left it, in order, and how many of them the counts know of.
+    /// The nodes that have left the set, in order. The first `counted` have been subtracted from `inner_in_set`.
     released: Vec<Node>,
     counted: usize,
-    /// Varies which head is tried first, so that one nogood does not repeat the last.
+    /// A pseudo-random state that varies which head is tried first, so that one nogood does not repeat the last.
     turn: usize,
     steps: u64,
-    /// How many sets were to be passed over after the last try, and how many of them are yet to come.
+    /// The interval, in unfounded sets, between the last attempt at widening and the next. `wait` counts it down.
     pause: usize,
     wait: usize,
 }
 
-/// What is fixed while one set is widened.
+/// The data that stays constant while one set is widened.
 #[derive(Clone, Copy)]
 struct Candidate<'a> {
     problem: &'a Problem,
     trail: &'a Trail,
-    /// By node: whether it is in the tester's set.
+    /// By node: whether the node is in the unfounded set that the stability check found.
     in_first_set: &'a [bool],
     kept: Node,
 }
@@ -62,7 +62,7 @@ impl<'a> Candidate<'a> {
 }
 
 impl Widening {
-    /// Whether the next set is worth a try. On many programs none is, so each failure doubles the pause.
+    /// Whether to try widening the next set. On many programs it never helps, so each failure doubles the pause.
     pub fn is_due(&mut self) -> bool {
         self.wait = self.wait.saturating_sub(1);
         self.wait == 0
@@ -73,8 +73,8 @@ impl Widening {
         self.wait = self.pause;
     }
 
-    /// Marks in `in_set` an unfounded set within `component` that holds `kept`, as the first set does. Returns the steps
-    /// that it took.
+    /// Marks in `in_set` an unfounded set within `component` that contains `kept`, as the original set does. Returns
+    /// the number of steps taken.
     pub fn widen(
         &mut self,
         component: impl Iterator<Item = Node> + Clone,
@@ -83,6 +83,7 @@ impl Widening {
         problem: &Problem,
         trail: &Trail,
     ) -> u64 {
+        debug_assert!(in_first_set[kept as usize]);
         let candidate = Candidate { problem, trail, in_first_set, kept };
         self.in_set.resize(problem.loops.nodes.len(), false);
         self.inner_in_set.resize(problem.loops.supports.len(), 0);
@@ -97,7 +98,8 @@ impl Widening {
                 .count() as u32;
             self.steps += 1;
         }
-        // The largest set around the first one. All that leaves it is outside that, so nothing can fail.
+        // Start from the largest unfounded superset of the original set. Only nodes outside the original are released,
+        // so no step can fail.
         for index in supports.clone() {
             if self.inner_in_set[index as usize] == 0
                 || matches!(candidate.support(index).kind, SupportKind::Sum(_))
@@ -114,10 +116,11 @@ impl Widening {
                 self.satisfy(heads, candidate);
             }
         }
+        debug_assert!(self.in_set[kept as usize]);
         self.steps
     }
 
-    /// Releases the head of a disjunction that brings the fewest supports into the nogood.
+    /// Releases the true head of `disjunction` that adds the fewest supports to the nogood.
     fn satisfy(&mut self, disjunction: u32, candidate: Candidate<'_>) {
         let (heads, before) = (candidate.true_heads(disjunction), self.released.len());
         let limit = before + candidate.problem.parameters.widening_nodes;
@@ -138,14 +141,15 @@ impl Widening {
     }
 
     fn release(&mut self, node: Node, candidate: Candidate<'_>) -> Option<()> {
+        debug_assert!(self.in_set[node as usize], "a node is released twice");
         (node != candidate.kept).then(|| {
             self.in_set[node as usize] = false;
             self.released.push(node);
         })
     }
 
-    /// Fires the supports that the released nodes complete. Returns how many that adds to the nogood, unless it cannot
-    /// keep the set unfounded with `limit` nodes released.
+    /// Fires the supports whose inner nodes have all been released. Returns how many supports that adds to the nogood,
+    /// or `None` if the set cannot stay unfounded with at most `limit` nodes released.
     fn follow(&mut self, candidate: Candidate<'_>, limit: usize) -> Option<usize> {
         let mut added = 0;
         while let Some(&node) = self.released.get(self.counted) {
@@ -158,7 +162,7 @@ impl Widening {
             self.add_to_users(node, -1, candidate);
             for &user in users {
                 if matches!(candidate.support(user).kind, SupportKind::Sum(_)) {
-                    // Only the first set is known to keep a sum below its bound.
+                    // Only the original set is known to keep a sum below its bound.
                     (!candidate.in_first_set[node as usize]).then_some(())?;
                 } else if self.inner_in_set[user as usize] == 0 {
                     added += self.fire(user, candidate)?;
@@ -168,7 +172,8 @@ impl Widening {
         Some(added)
     }
 
-    /// Deals with a support that the set no longer holds back. Returns how many supports that adds to the nogood.
+    /// Handles a support that has no inner node in the set: releases a head, or leaves the support to the nogood.
+    /// Returns how many supports that adds to the nogood, or `None` if no head may be released.
     fn fire(&mut self, index: u32, candidate: Candidate<'_>) -> Option<usize> {
         let Support { head, condition, kind } = candidate.support(index);
         let released = match kind {
@@ -190,14 +195,15 @@ impl Widening {
         self.release(released, candidate).map(|()| 0)
     }
 
-    /// The counts of other components wrap around, and mean nothing.
+    /// Adds `change` to the count of each support that has `node` as an inner node. The counts of supports in other
+    /// components may wrap around, and are meaningless.
     fn add_to_users(&mut self, node: Node, change: i32, candidate: Candidate<'_>) {
         for &user in &candidate.problem.loop_index.by_inner[node as usize] {
             self.inner_in_set[user as usize] = self.inner_in_set[user as usize].wrapping_add_signed(change);
         }
     }
 
-    /// Puts back all but the first `len` released nodes.
+    /// Returns all but the first `len` released nodes to the set.
     fn take_back(&mut self, len: usize, candidate: Candidate<'_>) {
         (len..self.counted).for_each(|place| self.add_to_users(self.released[place], 1, candidate));
         self.released.drain(len..).for_each(|node| self.in_set[node as usize] = true);

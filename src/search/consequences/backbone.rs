@@ -1,12 +1,18 @@
-//! `complete` for consequences, which are a backbone: find a witness of any undecided candidate, until none has one.
+//! The procedure `complete` for consequences, which are a backbone: find a witness of any undecided candidate, until
+//! none has one. `candidates` defines these terms.
 //!
-//! Each model is steered to be a witness of many. Two searches take turns on one solver. The main one asks for any
-//! witness below the worker's path, so that one proof serves all the candidates that have none. The other asks for a
-//! witness of one candidate, anywhere and for a short time, which finds the rare ones and makes units of those that are
-//! plainly impossible (Janota, Lynce and Marques-Silva, 2015). Each worker takes other candidates for that.
+//! Decisions prefer the witness literals, so that each model is a witness of many candidates. Two searches alternate on
+//! one solver. The main search asks for any witness below the worker's guiding path, so that one proof covers all
+//! candidates that have none. A *probe* asks for a witness of one candidate, without the path and for a short time. It
+//! finds rare witnesses, and turns easily refuted candidates into unit clauses (Janota, Lynce and Marques-Silva, 2015).
+//! Each worker probes different candidates.
 //!
-//! Invariant: what is learned holds in each model that is a witness of some undecided candidate. So a candidate whose
-//! witness literal is false at the root is settled.
+//! Besides the problem, the solver is given the clause that some undecided candidate has a witness, and a unit clause
+//! for each settled candidate. The undecided set only shrinks, so workers can share what they learn from any version of
+//! it. No phase follows this one, so nothing reuses the solvers.
+//!
+//! Invariant: every learned clause holds in each model that is a witness of some undecided candidate. So an undecided
+//! candidate whose witness literal is false at the root is settled.
 
 use super::candidates::Candidates;
 use super::rotation::Rotation;
@@ -28,17 +34,19 @@ pub(crate) struct Backbone<'a> {
     candidates: &'a Candidates,
     solver: Lease<'a>,
     observer: Observer,
-    /// The undecided columns as far as this worker knows, in rising order. There are none before the first model.
+    /// The undecided columns as far as this worker knows, ascending. Empty before the first model.
     undecided: Vec<usize>,
     version: u64,
-    /// The settled columns that the solver has heard of, and how much of its root has been searched for more.
+    /// The settled columns that the solver has been given. `scanned` root literals have been checked for additional
+    /// ones.
     settled: Vec<usize>,
-    harvested: usize,
-    /// The witness literal that the solver assumes in place of the path, and the effort when it began to.
-    target: Option<(Literal, u64)>,
-    /// When the next target is taken, unless all candidates have been one.
-    targets: Option<Schedule>,
-    /// How many models it has found, and the first that is rotated again.
+    scanned: usize,
+    /// During a probe: the witness literal that the solver assumes instead of the path, and the effort at the probe's
+    /// start.
+    probe: Option<(Literal, u64)>,
+    /// When the next probe is due. `None` if probing is off, or all candidates have been probed.
+    probes: Option<Schedule>,
+    /// How many models this worker has found. Rotation is next tried on model number `rotation_due`.
     models: u64,
     rotation_due: u64,
 }
@@ -57,11 +65,11 @@ impl<'a> Backbone<'a> {
             undecided: Vec::new(),
             version: 0,
             settled: Vec::new(),
-            harvested: 0,
-            target: None,
+            scanned: 0,
+            probe: None,
             models: 0,
             rotation_due: 0,
-            targets: (parameters.witness_share > 0).then(Schedule::default),
+            probes: (parameters.witness_share > 0).then(Schedule::default),
         }
     }
 
@@ -69,10 +77,10 @@ impl<'a> Backbone<'a> {
         self.question.columns[column].signed(self.candidates.value)
     }
 
-    /// Hears of the witnesses and the proofs of all workers.
-    fn follow(&mut self) {
+    /// Gives the solver the undecided and the settled candidates, as all workers have updated them.
+    fn poll_candidates(&mut self) {
         if let Some(undecided) = self.candidates.undecided.poll(&mut self.version) {
-            self.drop_target();
+            self.end_probe();
             self.solver.spend(effort::VISIT * undecided.len() as u64);
             let mut literals: Vec<Literal> = undecided.iter().map(|&column| self.witness(column)).collect();
             literals.retain(|&literal| !self.solver.trail().is_fixed(!literal));
@@ -85,27 +93,29 @@ impl<'a> Backbone<'a> {
         for place in known..self.settled.len() {
             let denial = !self.witness(self.settled[place]);
             if !self.solver.trail().is_fixed(denial) {
-                self.drop_target();
+                self.end_probe();
                 self.solver.add_clause([denial], ClauseKind::Given);
             }
         }
     }
 
-    /// Tells the others of the candidates that the root of the trail has settled.
-    fn harvest(&mut self) {
+    /// Publishes the candidates that root literals have settled. `undecided` must be up to date, since an imported
+    /// clause may rule out the witness of a candidate that another worker has decided.
+    fn publish_settled(&mut self) {
         let (trail, value) = (self.solver.trail(), self.candidates.value);
         let root = trail.fixed();
-        if self.undecided.is_empty() || self.harvested == root.len() {
+        if self.undecided.is_empty() || self.scanned == root.len() {
             return;
         }
-        let denials = root[std::mem::replace(&mut self.harvested, root.len())..].iter();
+        let denials = root[std::mem::replace(&mut self.scanned, root.len())..].iter();
         let columns =
             denials.flat_map(|denial| self.question.columns_by_literal.get(denial.signed(!value).index()));
         let columns = columns.map(|&column| column as usize);
         self.candidates.settle(columns.filter(|column| self.undecided.binary_search(column).is_ok()));
     }
 
-    /// Adds the witnesses among the model's neighbours to its row. While that finds none, it is tried ever more rarely.
+    /// Adds the witnesses among the model's neighbours to its row. While rotation finds none, it is tried less and less
+    /// often.
     fn rotate(&mut self, found: &mut Found) {
         self.models += 1;
         if !self.candidates.may_merge_models
@@ -141,45 +151,48 @@ impl<'a> Backbone<'a> {
         self.rotation_due = if gains > 0 { 0 } else { 2 * self.models };
     }
 
-    fn drop_target(&mut self) {
-        self.target = None;
+    fn end_probe(&mut self) {
+        self.probe = None;
         self.solver.retract(0);
     }
 
-    fn take_target(&mut self) {
+    fn begin_probe(&mut self) {
+        debug_assert!(self.probe.is_none());
         let is_open = |column: usize| !self.solver.trail().is_fixed(!self.witness(column));
-        let Some(column) = self.candidates.take_target(&self.undecided, is_open) else {
-            return self.targets = None;
+        let Some(column) = self.candidates.claim_probe(&self.undecided, is_open) else {
+            return self.probes = None;
         };
         let witness = self.witness(column);
         self.solver.retract(0);
         self.solver.assume(witness);
-        self.target = Some((witness, self.solver.effort()));
+        self.probe = Some((witness, self.solver.effort()));
     }
 
-    /// Only a search that ends in a model is free, since the main one would have settled the candidate in passing.
-    fn pursue(&mut self, witness: Literal, start: u64) -> Answer {
+    /// Continues a probe. Unless it finds a model, its effort postpones the next probe, since the main search would
+    /// have settled the candidate anyway.
+    fn continue_probe(&mut self, witness: Literal, start: u64) -> Answer {
+        debug_assert_eq!(self.solver.assumptions(), [witness], "a refutation must not depend on the path");
         let (end, now) = (start + self.parameters.witness_effort, self.solver.effort());
         let answer = self.solver.solve(end.min(now + self.parameters.call));
         if answer == Answer::Refuted || answer == Answer::Paused && self.solver.effort() >= end {
-            self.drop_target();
+            self.end_probe();
             if answer == Answer::Refuted {
                 self.solver.add_clause([!witness], ClauseKind::Given);
             }
             let Parameters { witness_share, witness_effort, .. } = *self.parameters;
-            if let Some(targets) = &mut self.targets {
-                targets.forfeit_before(start.saturating_sub(witness_share * witness_effort));
-                targets.book(self.solver.effort() - start, witness_share as f64);
+            if let Some(probes) = &mut self.probes {
+                probes.forfeit_before(start.saturating_sub(witness_share * witness_effort));
+                probes.book(self.solver.effort() - start, witness_share as f64);
             }
         }
         if answer == Answer::Model { answer } else { Answer::Paused }
     }
 }
 
-/// The solver hears of the path only while it has no target.
+/// The solver assumes the path only outside probes, and `search_below` adds the missing literals.
 impl Complete for Backbone<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
-        if self.target.is_none() {
+        if self.probe.is_none() {
             self.solver.retract(len);
         }
     }
@@ -188,14 +201,14 @@ impl Complete for Backbone<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.solver.spend(effort::CALL);
-        self.follow();
-        self.harvest();
-        let is_due = self.targets.is_some_and(|targets| targets.is_due(self.solver.effort()));
-        if is_due && self.target.is_none() && !self.undecided.is_empty() && self.solver.refuted().is_none() {
-            self.take_target();
+        self.poll_candidates();
+        self.publish_settled();
+        let is_due = self.probes.is_some_and(|probes| probes.is_due(self.solver.effort()));
+        if is_due && self.probe.is_none() && !self.undecided.is_empty() && self.solver.refuted().is_none() {
+            self.begin_probe();
         }
-        let answer = match self.target {
-            Some((witness, start)) => self.pursue(witness, start),
+        let answer = match self.probe {
+            Some((witness, start)) => self.continue_probe(witness, start),
             None => search_below(&mut self.solver, self.question, tree, false),
         };
         match answer {
@@ -204,7 +217,7 @@ impl Complete for Backbone<'_> {
             Answer::Model => {
                 self.observer.emit(self.question, &mut self.solver, found);
                 self.rotate(found);
-                self.drop_target();
+                self.end_probe();
                 Node::Interrupted
             }
         }

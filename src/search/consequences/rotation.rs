@@ -1,22 +1,23 @@
-//! Model rotation: finding further models next to one, by flipping a literal and repairing what that breaks.
+//! Model rotation: finds additional models near a given one, by flipping a literal and repairing the constraints that
+//! it violates.
 //!
 //! Where candidates exclude each other, as the options of a large choice do, each needs a model of its own. A search
 //! takes time for all variables, and a repair only for the few that change (Belov and Marques-Silva, 2011).
 //!
-//! Invariant: between two attempts the tables describe the model that was given.
+//! Invariant: the tables always describe the given model. Only `flipped` holds the changes of an attempt.
 
 use rustc_hash::FxHashMap;
 
 use crate::asp::{Question, Sums};
 use crate::sat::{Literal, Trail, Var, VarMap};
 
-/// How many literals of a broken constraint are tried as its repair.
+/// How many literals of a violated constraint are tried as its repair.
 const TRIED_LITERALS: usize = 16;
 
-/// A sum in the given model.
+/// The state of a weight constraint in the given model.
 #[derive(Clone, Copy)]
 struct Balance {
-    /// How much more its true terms weigh than they must.
+    /// The weight of the constraint's true terms minus its bound.
     excess: i64,
     first_false: usize,
 }
@@ -24,13 +25,14 @@ struct Balance {
 pub(super) struct Rotation<'a> {
     question: &'a Question,
     trail: &'a Trail,
-    /// Loops and edges are not checked here, so their variables stay as they are, and so do the assumed ones.
+    /// The variables that must not be flipped: those of the question's units, and those of loops and edges, which
+    /// rotation does not check.
     is_pinned: VarMap<bool>,
-    /// The true literal of each group, or the false constant.
+    /// The true literal of each at-most-one constraint, or the constant false if it has none.
     holders: Vec<Literal>,
-    /// The sums of the problem and those of the question.
+    /// The weight constraints of the problem and those of the question, each with its state in the given model.
     sums: [(&'a Sums, Vec<Balance>); 2],
-    /// For the clauses that have been read, the first few true literals.
+    /// By clause, filled on demand: the first few literals that are true in the given model.
     reasons: FxHashMap<u32, Vec<Literal>>,
     /// The literals that the current attempt has made true.
     flipped: Vec<Literal>,
@@ -38,8 +40,9 @@ pub(super) struct Rotation<'a> {
 }
 
 impl<'a> Rotation<'a> {
-    /// The trail must hold a model.
+    /// Prepares to rotate the model on `trail`.
     pub fn new(question: &'a Question, trail: &'a Trail) -> Self {
+        debug_assert!(trail.is_total());
         let problem = &question.problem;
         let mut is_pinned = VarMap::new(problem.var_count, false);
         let loops = &problem.loops;
@@ -69,7 +72,7 @@ impl<'a> Rotation<'a> {
         }
     }
 
-    /// The literals in which some model with `literal` differs from the given one, if a repair finds one.
+    /// The literals to flip to get a model in which `literal` holds, if the repair finds such a model.
     pub fn toward(&mut self, literal: Literal) -> Option<&[Literal]> {
         self.flipped.clear();
         self.demand(literal)?;
@@ -80,6 +83,7 @@ impl<'a> Rotation<'a> {
             self.repair_clauses(!literal)?;
             self.repair_sums(!literal)?;
         }
+        debug_assert!(self.holds(literal));
         Some(&self.flipped)
     }
 
@@ -91,7 +95,8 @@ impl<'a> Rotation<'a> {
         }
     }
 
-    /// A variable is flipped at most once, so a constraint that a flipped literal satisfies stays satisfied.
+    /// Whether `var` may still be flipped. No variable is flipped twice, so a constraint that a flipped literal
+    /// satisfies stays satisfied.
     fn may_flip(&self, var: Var) -> bool {
         !self.is_pinned[var] && self.flipped.iter().all(|literal| literal.var() != var)
     }

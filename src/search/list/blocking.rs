@@ -1,9 +1,14 @@
-//! Which projections and minimal sets become holes of their node, and are blocked by a clause in place of being branched on.
+//! Decides which projections and minimal sets are ruled out by a blocking clause instead of being branched on.
 //!
-//! The clause of a minimal set rules out its supersets too, which the tester would otherwise have to find one by one.
+//! The clause of a minimal set rules out its supersets too, which the subset tester would otherwise have to refute one
+//! by one.
 //!
-//! Invariant: only the tree remembers a hole. Its clause may be forgotten, and the answer then comes again and is
-//! recognised.
+//! The solver learns from blocking clauses, and shares what it learns. That is sound because a blocking clause rules
+//! out only an answer that has been reported, and models that are not minimal. Where a reported answer may be wanted
+//! again, [`Reporting`] turns blocking or sharing off.
+//!
+//! Invariant: only the tree remembers a blocked answer reliably. The solver may delete its clause, and the answer is
+//! then found again and recognised.
 
 use std::sync::Arc;
 
@@ -15,21 +20,23 @@ use crate::search::auto::{Auto, Reporting};
 use crate::search::named_decisions::assume_any;
 use crate::search::tree::Tree;
 
-/// What has become of a model.
+/// What [`Blocking::block`] has done with a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum BlockOutcome {
     No,
-    /// It is a new hole, and has been reported.
+    /// The model has been reported, and is a new blocked answer.
     New,
-    /// The search has moved on without it.
-    Passed,
+    /// The model has not been reported: it was blocked already, or the node was split and the search must find it
+    /// again.
+    Skipped,
 }
 
 pub(super) struct Blocking<'a> {
     question: &'a Question,
-    /// The targets or both literals of each projected variable, as a path has them. There are none unless models may be holes.
+    /// The sorted literals that identify an answer: the targets, or both literals of each projected variable. Empty if
+    /// no answer may be blocked.
     marks: Arc<[Lit]>,
-    /// How often a hole has been found again since a node was last divided for that.
+    /// How many times a blocked answer has been found again since a node was last split for that reason.
     repeats: usize,
 }
 
@@ -48,8 +55,8 @@ impl<'a> Blocking<'a> {
         Self { question, marks: marks.into(), repeats: 0 }
     }
 
-    /// Blocks the solver's model if it is a hole already, or if that is better than to branch on it. There have been `models`
-    /// before it.
+    /// Blocks the solver's model if it is a blocked answer already, or if blocking is better than branching on it. A
+    /// new answer is passed to `report`. `models` is the number of models that were found before it.
     pub fn block(
         &mut self,
         solver: &mut Solver,
@@ -57,6 +64,7 @@ impl<'a> Blocking<'a> {
         models: u64,
         report: impl FnOnce(&mut Solver),
     ) -> BlockOutcome {
+        debug_assert!(solver.trail().is_total());
         let (question, problem) = (self.question, &*self.question.problem);
         let Parameters {
             blocking_advance,
@@ -66,8 +74,9 @@ impl<'a> Blocking<'a> {
             most_sets,
             ..
         } = *problem.parameters;
-        let (is_wanted, most) = match question.leading_targets() {
-            // Without a projection, the model has to be the only one with its set.
+        let (should_block, most_answers) = match question.leading_targets() {
+            // Without a projection, the model must be the only one with its set of targets, since the clause blocks
+            // them all.
             Some(_) => (
                 question.projected.is_some()
                     || solver
@@ -83,10 +92,11 @@ impl<'a> Blocking<'a> {
                 most_blocked,
             ),
         };
-        let is_wanted = is_wanted && most > 0 && !self.marks.is_empty();
-        if !is_wanted && !tree.has_blocked() {
+        let should_block = should_block && most_answers > 0 && !self.marks.is_empty();
+        if !should_block && !tree.has_blocked() {
             return BlockOutcome::No;
         }
+        debug_assert!(!self.marks.is_empty(), "an empty clause would block every answer");
         let lits: Arc<[Lit]> = self
             .marks
             .iter()
@@ -94,9 +104,9 @@ impl<'a> Blocking<'a> {
             .filter(|&mark| solver.trail().is_true(problem.meaning(mark)))
             .collect();
         solver.spend((self.marks.len() + tree.blocked().len()) as u64);
-        let has_room = tree.blocked().len() < most.min(blocking_literals / lits.len().max(1));
-        let blocked = if tree.blocked().any(|answer| *answer == lits) {
-            // That might go on for ever, unless the node gets smaller now and then.
+        let has_room = tree.blocked().len() < most_answers.min(blocking_literals / lits.len().max(1));
+        let outcome = if tree.blocked().any(|answer| *answer == lits) {
+            // Deleted clauses could let the same answers recur forever, so the node is split from time to time.
             self.repeats += 1;
             if self.repeats > tree.blocked().len()
                 && let Some(literal) = assume_any(solver, problem, |var| question.may_divide_on(var))
@@ -104,37 +114,38 @@ impl<'a> Blocking<'a> {
                 self.repeats = 0;
                 tree.descend(question.name(literal), 0.5);
             }
-            BlockOutcome::Passed
-        } else if is_wanted && has_room {
+            BlockOutcome::Skipped
+        } else if should_block && has_room {
             report(solver);
             tree.add_blocked(lits.clone(), &self.marks);
             BlockOutcome::New
         } else if let Some(mark) =
-            question.leading_targets().filter(|_| is_wanted).and_then(|_| self.halving_mark(tree))
+            question.leading_targets().filter(|_| should_block).and_then(|_| self.halving_mark(tree))
         {
-            // All subsets of a set on the other side are then known when its turn comes, unless they have been forgotten.
+            // The side without the target goes first. The subsets of each set on the other side are then blocked by the
+            // time it is searched, unless their clauses have been deleted.
             solver.assume(problem.meaning(!mark));
             tree.descend(!mark, 0.5);
-            return BlockOutcome::Passed;
+            return BlockOutcome::Skipped;
         } else {
             return BlockOutcome::No;
         };
-        // The next minimal set is most often close by, while other searches gain from a restart.
-        if blocked != BlockOutcome::New || question.leading_targets().is_none() {
+        // The next minimal set is most often close to the last, while other searches gain from a restart.
+        if outcome != BlockOutcome::New || question.leading_targets().is_none() {
             solver.undo_decisions();
         }
         solver.add_clause(lits.iter().map(|&lit| !problem.meaning(lit)), ClauseKind::Blocking);
-        blocked
+        outcome
     }
 
-    /// The mark that divides the holes of the current node most evenly, if any divides them.
+    /// The mark that splits the blocked answers of the current node most evenly, if any mark splits them.
     fn halving_mark(&self, tree: &Tree) -> Option<Lit> {
-        let (mut counts, blocked) = (vec![0; self.marks.len()], tree.blocked().len());
+        let (mut counts, answer_count) = (vec![0; self.marks.len()], tree.blocked().len());
         for lit in tree.blocked().flat_map(|answer| answer.iter()) {
             counts[self.marks.partition_point(|mark| mark < lit)] += 1;
         }
         let smaller_sides =
-            counts.into_iter().map(|count: usize| count.min(blocked - count)).zip(self.marks.iter());
+            counts.into_iter().map(|count: usize| count.min(answer_count - count)).zip(self.marks.iter());
         smaller_sides.max().filter(|&(side, _)| side > 0).map(|(_, &mark)| mark)
     }
 }

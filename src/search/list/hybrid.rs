@@ -1,10 +1,13 @@
-//! `complete` by CDCL near the root, and on bit sets below.
+//! The procedure `complete` for listing: CDCL near the root, and bit sets below.
 //!
-//! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}`
-//! is a complete and disjoint collection, and its first set is that model. So models are enumerated by
-//! flipping decisions, with no blocking clauses, and refuted parts of the space never become branches
-//! (Gebser, Kaufmann, Neumann and Schaub, 2007). The decisions stop being adopted as soon as what is left fits the
-//! bit sets. Only a projection that was hard to find is blocked instead, as a hole of its node.
+//! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}` is a
+//! complete and disjoint collection, and its first set is that model. So models are enumerated by flipping decisions,
+//! with no blocking clauses, and refuted parts of the space never become branches (Gebser, Kaufmann, Neumann and
+//! Schaub, 2007). Decisions stop becoming branches as soon as the remaining problem fits the bit sets. Only minimal
+//! sets, and projections that were hard to find, get blocking clauses instead.
+//!
+//! The guiding path reaches the solver only as assumptions. So learned clauses hold on every path, in each wanted model
+//! whose answer has not been reported yet: see `blocking`.
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
@@ -33,19 +36,19 @@ pub(super) struct Hybrid<'a> {
     solver: Lease<'a>,
     strategy: Strategy,
     observer: Observer,
-    /// Made when first needed.
+    /// The search on bit sets, created when it is first needed.
     bits: Option<BitSearch<'a>>,
-    /// Whether the part of the path that follows the solver's assumptions is held by `bits`.
+    /// Whether `bits` holds the part of the path that follows the solver's assumptions.
     on_bits: bool,
-    /// Whether the solver has been given a path that it must propagate to tell how much is open.
+    /// Whether the solver has a new path that it must propagate before the number of open variables is known.
     has_jumped: bool,
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
-    /// Whether the solver follows the advice.
+    /// Whether the solver follows the user's decision preferences.
     follows_preferences: bool,
     models: u64,
     calls: u64,
-    /// The effort of the calls that had a conflict.
+    /// The total effort of the calls in which the solver had a conflict.
     learning: u64,
 }
 
@@ -81,20 +84,22 @@ impl<'a> Hybrid<'a> {
         self.solver.clauses_added()
     }
 
-    /// Forgets all but the first `count` clauses that were ever learned. [`Hybrid::switch`] must follow.
+    /// Deletes the learned and blocking clauses that came after the first `count`. [`Hybrid::switch`] must be called
+    /// next.
     pub fn forget_since(&mut self, count: u64) {
         self.solver.forget_since(count);
     }
 
-    /// Changes the strategy, and moves to `path`, whose first `kept` literals are those of the last.
+    /// Changes the strategy, and moves to `path`, whose first `kept` literals are the same as in the previous path.
     pub fn switch(&mut self, strategy: Strategy, path: &[Lit], kept: usize) {
+        debug_assert!(kept <= path.len());
         let kept = kept.min(self.solver.assumptions().len());
         (self.strategy, self.on_bits, self.has_jumped) = (strategy, false, true);
         self.solver.retract(kept);
         self.assume(&path[kept..]);
     }
 
-    /// Propagates a new path, for the effort of a call. Returns whether that is done.
+    /// Propagates a new path, for at most the effort of one call. Returns whether propagation has finished.
     pub fn catch_up(&mut self) -> bool {
         let limit = self.limit(self.parameters.call);
         self.has_jumped = self.has_jumped && self.solver.propagate(limit) == Verdict::Paused;
@@ -114,7 +119,7 @@ impl<'a> Hybrid<'a> {
         (1..=self.strategy.limit).contains(&self.open_count(len))
     }
 
-    /// Bit sets follow no advice.
+    /// Whether the first model is still sought with the user's preferences, which the search on bit sets would ignore.
     fn seeks_preferred_model(&self) -> bool {
         self.follows_preferences && self.models == 0
     }
@@ -126,9 +131,10 @@ impl<'a> Hybrid<'a> {
             && self.fits_bits(self.solver.assumptions().len())
     }
 
-    /// Moves to bit sets at the shallowest node of `path` that fits them, so that its siblings share the work
-    /// of compiling, and the memo.
+    /// Switches to bit sets at the shallowest node of `path` that fits them, so that all nodes below it share one
+    /// compilation and one memo.
     fn enter_bits(&mut self, path: &[Lit], found: &Found) {
+        debug_assert!(!self.on_bits && self.solver.assumptions().len() == path.len());
         if self.solver.refuted().is_some() || !self.fits_bits(path.len()) {
             return;
         }
@@ -146,7 +152,7 @@ impl<'a> Hybrid<'a> {
         self.assume(&path[root..]);
     }
 
-    /// Makes a branch of the oldest decision, unless it only serves to find a witness under a projection.
+    /// Turns the oldest decision into a branch, unless its variable is outside the projection. Returns whether it did.
     fn branch_on_decision(&mut self, tree: &mut Tree) -> bool {
         let Self { question, solver, .. } = self;
         let first = solver.decisions().next().filter(|decision| question.tells_apart(decision.var()));
@@ -155,6 +161,7 @@ impl<'a> Hybrid<'a> {
     }
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        debug_assert!(!self.on_bits && self.solver.assumptions().len() == tree.path().len());
         let observer = |solver: &mut _| self.observer.emit(self.question, solver, found);
         let blocked = self.blocking.block(&mut self.solver, tree, self.models, observer);
         self.models += u64::from(blocked == BlockOutcome::New);
@@ -177,9 +184,10 @@ impl<'a> Hybrid<'a> {
         Node::Open
     }
 
-    /// Reports the model. The search for it was free to decide any variable, so those of its projected literals that
-    /// the path leaves open become branches here (Gebser, Kaufmann and Schaub, 2009).
+    /// Reports the model, unless the bit sets take over. The search was free to decide any variable, so the model's
+    /// projected literals that the path leaves open become branches here (Gebser, Kaufmann and Schaub, 2009).
     fn branch_on_projection(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
+        debug_assert!(self.solver.trail().is_total());
         self.observer.update(self.question, &mut self.solver, found);
         if let Some(projected) =
             self.question.projected.as_ref().filter(|_| self.solver.decisions().next().is_some())
@@ -227,6 +235,7 @@ impl Complete for Hybrid<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.calls += 1;
+        debug_assert!(self.on_bits || self.solver.assumptions().len() == tree.path().len());
         if self.on_bits && tree.has_blocked() {
             self.switch(self.strategy, tree.path(), tree.path().len());
         }

@@ -1,7 +1,7 @@
-//! The default algorithm: the template with CDCL near the root, bit sets below, and trials to choose between them.
+//! Lists models with the default algorithm: CDCL near the root, bit sets below, and trials to choose between them.
 //!
-//! `hybrid` is its `complete`. `trials` wraps that, and changes no set of models.
-//! `optimizer` is the `complete` that finds the least cost, and `backbone` the one for consequences.
+//! `hybrid` is the procedure `complete` of the template `stable`. `trials` wraps it and changes its strategy, but never
+//! the set of models.
 
 mod bitsets;
 mod blocking;

@@ -1,13 +1,15 @@
-//! The strategies, how they have fared, and when the next trial is due.
+//! The listing strategies, their results in trials, and when the next trial is due.
 //!
-//! All workers share this, so many hold no more trials than one would, and one that joins starts from the best strategy.
+//! A *trial* searches a finished subtree again with a *challenger* strategy, to compare it with the *incumbent*. All
+//! workers share the results, so many workers run no more trials than one would, and a new worker starts with the best
+//! strategy.
 
 use serde::{Deserialize, Serialize};
 
 use super::bitsets::{Branching, MAX_VARS};
 use crate::base::{Parameters, Schedule};
 
-/// How the work is divided between the two searches.
+/// How a listing divides its work between the solver and the search on bit sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Strategy {
     /// A node with at most this many open variables is searched on bit sets.
@@ -17,11 +19,11 @@ pub(super) struct Strategy {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Challenger {
-    /// No bit sets.
+    /// Searches the subtree with the solver alone, without bit sets.
     Learning,
-    /// The whole subtree on bit sets.
+    /// Searches the whole subtree on bit sets, with this way of branching.
     Whole(Branching),
-    /// Bit sets for this part of the subtree's variables, in sixteenths.
+    /// Uses bit sets once only this many sixteenths of the subtree's variables are open.
     Lower(usize),
 }
 
@@ -34,27 +36,27 @@ const CHALLENGERS: [Challenger; 6] = [
     Challenger::Lower(3),
 ];
 
-/// How a challenger has fared.
+/// A challenger's results in past trials.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Record {
-    /// The mean of its effort over the incumbent's, and how many trials that is worth. Subtrees are sampled by
-    /// the incumbent's effort, so the plain mean estimates the ratio over the whole search.
+    /// The mean ratio of the challenger's effort to the incumbent's, over `weight` trials. Subtrees are sampled in
+    /// proportion to the incumbent's effort, so the plain mean estimates the ratio over the whole search.
     ratio: f64,
     weight: f64,
-    /// The challenger with the lowest goes next. It rises faster for those that lose badly.
+    /// The challenger with the lowest `turn` is tried next. A loss raises it, and a heavy loss raises it more.
     turn: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct TrialResults {
-    /// The last challenger that won, and how many have.
+    /// The best strategy so far, if a trial has changed it. `wins` counts how often it has changed.
     pub(super) champion: Option<Strategy>,
     pub(super) wins: u64,
-    /// The most effort that the subtree of a trial has to have.
+    /// The upper limit on the effort that a subtree is required to have for a trial. It grows with each trial.
     largest_subtree: f64,
-    /// A lost trial is followed by this many times its effort of search.
+    /// After a lost trial, the search runs for this many times the trial's effort before the next trial.
     rest: u64,
-    /// The effort that went into the search, which is the clock of the schedule, and the effort that went into trials.
+    /// The effort of all workers outside trials, which is the clock of `schedule`. `spent` is their effort in trials.
     pub(super) searched: u64,
     spent: u64,
     schedule: Schedule,
@@ -76,8 +78,8 @@ impl TrialResults {
         }
     }
 
-    /// For a run on other work of the same search. It starts from the champion and without the opening trials, but keeps its own
-    /// schedule, since what wins in one place can lose tenfold in another.
+    /// The results that a run on another part of the same search starts from. It keeps the best strategy and skips the
+    /// opening trials, but has its own schedule, since a strategy that wins in one part can lose tenfold in another.
     pub fn inherited(&self, parameters: &Parameters) -> Self {
         Self {
             champion: self.champion,
@@ -88,17 +90,17 @@ impl TrialResults {
         }
     }
 
-    /// How much more search has to come before a trial.
+    /// How much more effort the search must spend before the next trial.
     pub(super) fn wait(&self) -> u64 {
         self.schedule.wait(self.searched)
     }
 
-    /// The least effort of the next trial's subtree.
+    /// The least effort that a subtree must have taken to be used for the next trial.
     pub(super) fn subtree_effort(&self, parameters: &Parameters) -> u64 {
         (self.searched / parameters.trial_subtree_share).min(self.largest_subtree as u64)
     }
 
-    /// Books effort that goes into a trial.
+    /// Records effort that was spent on a trial, which postpones the next one.
     pub(super) fn charge(&mut self, effort: u64, parameters: &Parameters) {
         self.spent += effort;
         if self.spent > parameters.trial_advance * parameters.call {
@@ -107,7 +109,8 @@ impl TrialResults {
         }
     }
 
-    /// Whose turn it is in a subtree with `open` variables, and with what strategy, if any is worth trying.
+    /// The index and strategy of the next challenger for a subtree with `open` variables, if any differs enough from
+    /// the incumbent.
     pub(super) fn next_challenger(&self, incumbent: Strategy, open: usize) -> Option<(usize, Strategy)> {
         let strategy = |index: usize| {
             let (limit, branching) = match CHALLENGERS[index] {
@@ -125,8 +128,8 @@ impl TrialResults {
         candidates.min_by(|a, b| self.records[a.0].turn.total_cmp(&self.records[b.0].turn))
     }
 
-    /// Books that `challenger`, which ended with `strategy`, took `ratio` times the effort of `incumbent` in a subtree
-    /// with `open` variables.
+    /// Records that `challenger`, which ended with `strategy`, took `ratio` times the effort of `incumbent` in a
+    /// subtree with `open` variables.
     pub(super) fn judge(
         &mut self,
         challenger: usize,
@@ -135,6 +138,7 @@ impl TrialResults {
         (ratio, open): (f64, usize),
         parameters: &Parameters,
     ) {
+        debug_assert!(ratio >= 0.0);
         self.largest_subtree *= parameters.trial_subtree_growth;
         let reach = |open: usize| {
             ((parameters.trial_reach * open as f64) as usize).max(incumbent.limit).min(MAX_VARS)
@@ -148,15 +152,18 @@ impl TrialResults {
             self.schedule = Schedule::default();
         }
         if mean > parameters.trial_winning_ratio {
-            let is_rout = ratio.min(2.0 * mean) >= parameters.trial_rout && open <= incumbent.limit;
-            if CHALLENGERS[challenger] == Challenger::Learning && is_rout && reach(open) > incumbent.limit {
+            let has_lost_heavily = ratio.min(2.0 * mean) >= parameters.trial_rout && open <= incumbent.limit;
+            if CHALLENGERS[challenger] == Challenger::Learning
+                && has_lost_heavily
+                && reach(open) > incumbent.limit
+            {
                 (self.champion, self.wins) =
                     (Some(Strategy { limit: reach(open), ..incumbent }), self.wins + 1);
             }
             self.rest = if has_won { self.rest } else { parameters.trial_most_rest.min(self.rest + 2) };
             return;
         }
-        // The records now compare with the winner, and say less. Learning, the safe choice, is soon tried again.
+        // Rescale the records to the winner, and reduce their weight. Learning, the safe choice, is soon tried again.
         let first_turn = self.records.iter().map(|record| record.turn).fold(f64::INFINITY, f64::min);
         for (record, challenger) in self.records.iter_mut().zip(CHALLENGERS) {
             let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };

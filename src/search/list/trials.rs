@@ -1,10 +1,13 @@
-//! Choosing the strategy from what the run itself shows.
+//! Chooses the listing strategy by measuring strategies during the run.
 //!
-//! Learning beats bit sets a hundredfold on some programs and loses as badly on others, and so it is with the
-//! ways to branch. Nothing in a program tells which. So now and then, a subtree that has just been searched is
-//! searched again by a challenger, whose models are thrown away. If it is clearly faster it takes over.
-//! Invariant: a trial reports nothing, and leaves the tree as it is.
-//! The subtrees grow with the run, the trials get a small share of it, and effort is counted, not timed.
+//! Clause learning beats bit sets a hundredfold on some programs and loses as badly on others, and the ways of
+//! branching differ as much. No known feature of a program predicts the winner. So from time to time a *trial* searches
+//! a subtree that has just been finished again, with a *challenger* strategy, and discards the models. A challenger
+//! that is clearly faster replaces the *incumbent*. The subtrees grow with the run, trials get a small part of its
+//! effort, and effort is counted, not timed.
+//!
+//! Invariant: a trial reports nothing, and leaves the worker's tree unchanged. All answers in its subtree have been
+//! reported, so the blocking clauses that it adds lose none.
 
 use parking_lot::Mutex;
 
@@ -16,7 +19,7 @@ use crate::search::found::Found;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
-/// The run's totals when a subtree was entered, or what the subtree has added to them.
+/// The worker's totals when a subtree was entered, or the amounts that the subtree has added to them.
 #[derive(Clone, Copy)]
 struct Totals {
     effort: u64,
@@ -28,37 +31,39 @@ struct Trial {
     challenger: usize,
     incumbent: Strategy,
     tree: Tree,
-    /// The length of the path to the subtree, its open variables, and what the incumbent did there.
+    /// The length of the path to the trial's subtree. `open` counts the subtree's open variables, and `to_beat` is what
+    /// the incumbent needed there.
     depth: usize,
     open: usize,
     to_beat: Totals,
     /// Whether the search has been moved to the subtree.
     has_moved: bool,
-    /// The effort when the challenger began, if it has, and its models and closed share so far.
+    /// The worker's effort when the challenger started, if it has. `models` and `closed` are its progress since then.
     start: Option<u64>,
     models: u64,
     closed: f64,
-    /// The effort that the findings were charged in advance, and that is not used up.
+    /// The effort that was charged to the trial results in advance, and has not been used yet.
     prepaid: u64,
 }
 
 pub(super) struct Trials<'a> {
     hybrid: Hybrid<'a>,
     parameters: &'a Parameters,
-    /// One for each literal of the path. Those that open a subtree that this worker searches whole have the
-    /// totals of the run before them.
-    marks: Vec<Option<Totals>>,
+    /// For each literal of the path, the totals at the time it was assumed, if this worker searches its whole subtree.
+    entry_totals: Vec<Option<Totals>>,
     models: u64,
     trials: u64,
-    /// The effort that went into trials, and the other effort at which the next one is due at the latest.
+    /// This worker's effort in trials. `due` is its effort outside trials at which the next trial is due at the latest.
     spent: u64,
     due: u64,
-    /// How much of that other effort the findings know of, and that of all workers and of the next subtree as of then.
-    booked: u64,
+    /// How much of this worker's effort outside trials has been added to the trial results. `searched` and
+    /// `subtree_effort` are copies from the trial results, made at the same time.
+    recorded: u64,
     searched: u64,
     subtree_effort: u64,
     trial_results: &'a Mutex<TrialResults>,
-    /// How many of their wins this worker has followed, and the effort at which it next looks for more.
+    /// How many changes of the best strategy this worker has seen. It checks for more when its effort reaches
+    /// `next_look`.
     wins: u64,
     next_look: u64,
     trial: Option<Trial>,
@@ -75,11 +80,11 @@ impl<'a> Trials<'a> {
             hybrid,
             parameters,
             trials: 0,
-            marks: Vec::new(),
+            entry_totals: Vec::new(),
             models: 0,
             spent: 0,
             due: 0,
-            booked: 0,
+            recorded: 0,
             searched: 0,
             subtree_effort: 0,
             trial_results,
@@ -98,22 +103,23 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Sets up a trial, if one is due and a subtree of the right size closes with a retreat to `len`.
+    /// Sets up a trial, if one is due and backtracking to `len` literals closes a subtree of a suitable size.
     fn plan_trial(&mut self, path: &[Lit], len: usize) {
+        debug_assert!(self.trial.is_none());
         let now = self.totals();
         if now.effort < self.due {
             return;
         }
         let least = self.subtree_effort.min(now.effort / 8).max(2 * self.parameters.call);
-        let closing = self.marks.iter().enumerate().skip(len).rev();
-        let mut entries = closing.filter_map(|(place, mark)| Some((place + 1, (*mark)?)));
+        let closing = self.entry_totals.iter().enumerate().skip(len).rev();
+        let mut entries = closing.filter_map(|(place, totals)| Some((place + 1, (*totals)?)));
         let Some((depth, then)) = entries.find(|(_, then)| now.effort - then.effort >= least) else { return };
         let to_beat = Totals {
             effort: now.effort - then.effort,
             models: now.models - then.models,
             learned: now.learned - then.learned,
         };
-        // A trial undoes what was learned in its subtree, which for a large one is too much to lose.
+        // A trial deletes the clauses that were learned in its subtree, which for a large subtree is too great a loss.
         let prepaid = to_beat.effort / 4;
         if (to_beat.effort <= 8 * least || to_beat.learned < self.parameters.trial_conflicts)
             && self.claim(prepaid)
@@ -137,10 +143,11 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Takes the trial that is due, unless another worker has. Paying for a part of it now keeps the others out.
+    /// Claims the trial that is due, unless another worker has. Charging `prepaid` effort at once keeps the others from
+    /// claiming it.
     fn claim(&mut self, prepaid: u64) -> bool {
         let mut trial_results = self.trial_results.lock();
-        self.book(&mut trial_results);
+        self.record_effort(&mut trial_results);
         let is_due = trial_results.wait() == 0;
         if is_due {
             trial_results.charge(prepaid, self.parameters);
@@ -148,17 +155,17 @@ impl<'a> Trials<'a> {
         is_due
     }
 
-    fn book(&mut self, trial_results: &mut TrialResults) {
+    fn record_effort(&mut self, trial_results: &mut TrialResults) {
         let effort = self.totals().effort;
-        trial_results.searched += effort - std::mem::replace(&mut self.booked, effort);
+        trial_results.searched += effort - std::mem::replace(&mut self.recorded, effort);
         self.subtree_effort = trial_results.subtree_effort(self.parameters);
         (self.searched, self.due) = (trial_results.searched, effort + trial_results.wait());
     }
 
-    /// Moves to the trial's subtree, for the effort of a call. Returns whether it is there.
+    /// Moves the search to the trial's subtree, for at most the effort of one call. Returns whether it has arrived.
     fn move_to(&mut self, trial: &mut Trial) -> bool {
         if !std::mem::replace(&mut trial.has_moved, true) {
-            // With what the incumbent learned there, the subtree would be no test.
+            // The clauses that the incumbent learned in the subtree would make it too easy for the challenger.
             self.hybrid.forget_since(self.hybrid.clauses_added() - trial.to_beat.learned);
             self.hybrid.switch(trial.incumbent, trial.tree.path(), trial.depth);
         }
@@ -167,6 +174,7 @@ impl<'a> Trials<'a> {
 
     /// Picks a challenger. Returns false if there is none worth trying.
     fn begin(&mut self, trial: &mut Trial) -> bool {
+        debug_assert!(trial.has_moved && trial.start.is_none());
         trial.open = self.hybrid.open_count(trial.depth);
         let next = self.trial_results.lock().next_challenger(trial.incumbent, trial.open);
         let Some((challenger, strategy)) = next else { return false };
@@ -176,8 +184,9 @@ impl<'a> Trials<'a> {
         true
     }
 
-    /// Lets the challenger search for a call. Once the trial is over, returns its effort over the incumbent's.
-    fn pursue(&mut self, trial: &mut Trial, found: &Found) -> Option<f64> {
+    /// Lets the challenger search for one call. Once the trial is over, returns the ratio of its effort to the
+    /// incumbent's.
+    fn run_challenger(&mut self, trial: &mut Trial, found: &Found) -> Option<f64> {
         let start = trial.start?;
         let discarded = self.discarded.get_or_insert_with(|| found.clone());
         discarded.clear();
@@ -199,7 +208,8 @@ impl<'a> Trials<'a> {
         (ratio >= 1.0 || is_hopeless).then(|| (ratio / part).clamp(1.2, self.parameters.trial_worst_ratio))
     }
 
-    /// Returns the strategy to go on with. A trial against an incumbent that another worker has beaten says nothing.
+    /// Records the trial's result, and returns the strategy to continue with. The result is ignored if another worker
+    /// has replaced the incumbent in the meantime.
     fn judge(&mut self, trial: &Trial, ratio: f64) -> Strategy {
         let mut trial_results = self.trial_results.lock();
         if trial_results.wins == self.wins {
@@ -212,13 +222,13 @@ impl<'a> Trials<'a> {
             );
         }
         drop(trial_results);
-        self.new_champion().unwrap_or(trial.incumbent)
+        self.new_best_strategy().unwrap_or(trial.incumbent)
     }
 
-    /// The strategy that has won since the last call, here or on another worker.
-    fn new_champion(&mut self) -> Option<Strategy> {
+    /// The best strategy, if a trial of any worker has changed it since the last call.
+    fn new_best_strategy(&mut self) -> Option<Strategy> {
         let mut trial_results = self.trial_results.lock();
-        self.book(&mut trial_results);
+        self.record_effort(&mut trial_results);
         self.next_look = self.hybrid.effort() + self.parameters.call;
         trial_results
             .champion
@@ -228,20 +238,20 @@ impl<'a> Trials<'a> {
     fn end_trial(&mut self, trial: &Trial, strategy: Strategy, path: &[Lit]) {
         self.hybrid.switch(strategy, path, trial.tree.common_len(path).min(trial.depth));
         if strategy != trial.incumbent {
-            self.marks.fill(None);
+            self.entry_totals.fill(None);
         }
     }
 
-    fn go_on_with(&mut self, mut trial: Trial, tree: &Tree, found: &Found) {
+    fn continue_trial(&mut self, mut trial: Trial, tree: &Tree, found: &Found) {
         let before = self.hybrid.effort();
-        let is_off = tree.needs_branch()
+        let is_cancelled = tree.needs_branch()
             || trial.start.is_none() && self.move_to(&mut trial) && !self.begin(&mut trial);
-        let ratio = if is_off { None } else { self.pursue(&mut trial, found) };
+        let ratio = if is_cancelled { None } else { self.run_challenger(&mut trial, found) };
         let effort = self.hybrid.effort() - before;
         self.spent += effort;
         self.trial_results.lock().charge(effort.saturating_sub(trial.prepaid), self.parameters);
         trial.prepaid = trial.prepaid.saturating_sub(effort);
-        if is_off || ratio.is_some() {
+        if is_cancelled || ratio.is_some() {
             let strategy = ratio.map_or(trial.incumbent, |ratio| self.judge(&trial, ratio));
             self.end_trial(&trial, strategy, tree.path());
         } else {
@@ -250,20 +260,21 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// While there is a trial, the path changes in the tree alone, and the hybrid catches up when the trial ends.
+/// During a trial, changes of the path are not passed on to the hybrid search, which catches up when the trial ends.
 impl Complete for Trials<'_> {
     fn retract(&mut self, path: &[Lit], len: usize) {
+        debug_assert_eq!(self.entry_totals.len(), path.len());
         if self.trial.is_none()
             && self.hybrid.effort() >= self.next_look
-            && let Some(champion) = self.new_champion()
+            && let Some(best) = self.new_best_strategy()
         {
-            self.marks.clear();
-            self.marks.resize(len, None);
-            return self.hybrid.switch(champion, &path[..len], len);
+            self.entry_totals.clear();
+            self.entry_totals.resize(len, None);
+            return self.hybrid.switch(best, &path[..len], len);
         } else if self.trial.is_none() {
             self.plan_trial(path, len);
         }
-        self.marks.truncate(len);
+        self.entry_totals.truncate(len);
         if self.trial.is_none() {
             self.hybrid.retract(path, len);
         }
@@ -272,8 +283,8 @@ impl Complete for Trials<'_> {
     fn assume(&mut self, lits: &[Lit]) {
         // Only the last literal opens a subtree that will be searched whole.
         if !lits.is_empty() {
-            self.marks.resize(self.marks.len() + lits.len() - 1, None);
-            self.marks.push(Some(self.totals()));
+            self.entry_totals.resize(self.entry_totals.len() + lits.len() - 1, None);
+            self.entry_totals.push(Some(self.totals()));
         }
         if self.trial.is_none() {
             self.hybrid.assume(lits);
@@ -281,16 +292,17 @@ impl Complete for Trials<'_> {
     }
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
-        // A challenger would search the branches that were given away too, lose by them, and block their projections.
-        self.marks.iter_mut().take(tree.take_donated_depth()).for_each(|mark| *mark = None);
+        // A subtree with a donated branch is unfit for a trial. The challenger would search that branch too, which
+        // would distort its effort and block projections that have not been reported.
+        self.entry_totals.iter_mut().take(tree.take_donated_depth()).for_each(|totals| *totals = None);
         if let Some(trial) = self.trial.take() {
-            self.go_on_with(trial, tree, found);
+            self.continue_trial(trial, tree, found);
             return Node::Open;
         }
         let before = found.keys.len();
         let node = self.hybrid.complete(tree, found);
         self.models += (found.keys.len() - before) as u64;
-        self.marks.resize(tree.path().len(), None);
+        self.entry_totals.resize(tree.path().len(), None);
         node
     }
 

@@ -1,7 +1,7 @@
-//! How much effort it would take to find and test the answers one by one.
+//! Estimates how much effort it would take to find the minimal models and test them one by one.
 //!
-//! Minimal sets are drawn by deciding the targets in a random order. Among `k` draws from `n` sets, about `k^2 / 2n` pairs
-//! are equal. Some sets come more often than others, so that errs on the low side.
+//! Minimal sets are drawn by deciding the target literals in a random order. Among `k` draws from `n` sets, about
+//! `k^2 / 2n` pairs are equal. Some sets are drawn more often than others, so the estimate of `n` tends to be low.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -10,14 +10,15 @@ use crate::asp::{Question, Targets, new_solver};
 use crate::base::{Control, Parameters, effort, mix};
 use crate::sat::{Answer, Solver};
 
-/// With this many equal pairs, further draws change little.
-const TELLING_PAIRS: u64 = 4;
-/// Draws may take this many calls, and beyond that one part in this many of the effort that they are to justify.
+/// After this many pairs of equal draws, additional draws hardly change the estimate.
+const ENOUGH_EQUAL_PAIRS: u64 = 4;
+/// Draws may take the effort of this many calls, plus one part in `SHARE` of the effort that they are to justify.
 const FREE_CALLS: u64 = 20;
 const SHARE: u64 = 4;
-/// Up to this many answers cost about a draw each, and further ones up to this many draws.
-const ROOMY: f64 = 2000.0;
-const MOST_CANDIDATES: f64 = 10.0;
+/// Up to this many answers are taken to cost one draw each. With more answers, the cost of each grows in proportion, up
+/// to `MOST_DRAWS_PER_ANSWER` draws.
+const CHEAP_ANSWERS: f64 = 2000.0;
+const MOST_DRAWS_PER_ANSWER: f64 = 10.0;
 
 pub(super) struct Census<'a> {
     targets: &'a Targets,
@@ -31,12 +32,13 @@ pub(super) struct Census<'a> {
     seen: FxHashMap<u64, u64>,
     draws: u64,
     equal_pairs: u64,
-    /// Whether some set may have any number of models, each of which is an answer.
+    /// Whether a drawn set may have many models, each of which is an answer, so that the draws do not bound the
+    /// answers.
     is_unbounded: bool,
 }
 
 impl<'a> Census<'a> {
-    /// `question` must have targets.
+    /// A census of the minimal sets of `question`, which must have targets. At most `limit` answers are wanted.
     pub fn new(question: &'a Question, is_projected: bool, limit: u64, control: &'a Control) -> Self {
         let targets = question.targets.as_deref().expect("the question has targets");
         let mut solver = new_solver(question);
@@ -56,13 +58,14 @@ impl<'a> Census<'a> {
         }
     }
 
-    /// Whether the answers are worth a proof of this `effort`.
-    pub fn repays(&mut self, effort: u64) -> bool {
+    /// Whether finding the answers one by one would cost enough to justify a proof of this `effort`.
+    pub fn justifies(&mut self, effort: u64) -> bool {
         let Parameters { call, move_share, move_advance, .. } = *self.parameters;
         let allowance = FREE_CALLS * call + effort / SHARE;
         while effort as f64 > move_advance as f64 + move_share * self.effort_of_answers() {
-            let is_known =
-                self.equal_pairs >= TELLING_PAIRS || self.is_unbounded || self.solver.refuted().is_some();
+            let is_known = self.equal_pairs >= ENOUGH_EQUAL_PAIRS
+                || self.is_unbounded
+                || self.solver.refuted().is_some();
             if is_known || self.solver.effort() >= allowance || self.control.stopped().is_some() {
                 return false;
             }
@@ -77,11 +80,12 @@ impl<'a> Census<'a> {
         let pairs = (self.draws * self.draws.saturating_sub(1) / 2) as f64;
         let answers = if self.is_unbounded { f64::INFINITY } else { pairs / (self.equal_pairs + 1) as f64 };
         let answers = answers.min(self.limit as f64);
-        answers * (answers / ROOMY).clamp(1.0, MOST_CANDIDATES) * self.solver.effort() as f64
+        answers * (answers / CHEAP_ANSWERS).clamp(1.0, MOST_DRAWS_PER_ANSWER) * self.solver.effort() as f64
             / self.draws.max(1) as f64
     }
 
     fn note_draw(&mut self) {
+        debug_assert!(self.solver.trail().is_total());
         let Self { targets, solver, rng, .. } = self;
         self.is_unbounded |=
             !self.is_projected && solver.decisions().any(|choice| !targets.has_var(choice.var()));

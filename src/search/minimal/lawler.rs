@@ -1,8 +1,9 @@
-//! Branching on a model that has been tested to be minimal.
+//! Branches on a model that is known to be minimal.
 //!
-//! Any other minimal set lacks one of its targets `s1, ..., sk`. So `{s1, ..., sk}`, `{s1, ..., not sk}`, ..., `{not s1}`
-//! is a complete and disjoint collection, and the first has that one set (Lawler, 1972). Flipping the decisions would
-//! make each of the *other* targets true in turn, which most often leads to no minimal model.
+//! Any other minimal set lacks one of the model's true target literals `s1, ..., sk`. So `{s1, ..., sk}`,
+//! `{s1, ..., not sk}`, ..., `{not s1}` is a complete and disjoint collection, and its first branch contains only the
+//! model's set (Lawler, 1972). Flipping the decisions instead would make each of the *other* targets true in turn,
+//! which most often leads to no minimal model.
 
 use crate::asp::{Question, Targets};
 use crate::program::Lit;
@@ -21,17 +22,18 @@ impl<'a> Lawler<'a> {
         Some(Self { question, targets: question.leading_targets()? })
     }
 
-    /// Whether the current node may have another set than that of the solver's model.
+    /// Whether the current node may contain a set of targets other than that of the solver's model.
     pub fn is_due(&self, solver: &Solver, tree: &Tree) -> bool {
         tree.has_blocked()
             || decided_literals(solver).iter().any(|literal| self.targets.has_var(literal.var()))
     }
 
-    /// Moves to the node of the model's set. That is closed if the model stands for all that have its set.
+    /// Descends to the node that has only the model's set of targets. Under a projection, the model closes that node.
     pub fn branch(&self, solver: &mut Solver, tree: &mut Tree) -> Node {
         let Self { question, targets } = self;
         let is_projected = question.projected.is_some();
-        // The clauses of holes may imply targets, but a path that lives on has to keep clear of the holes by itself.
+        // Blocking clauses may have implied some targets. Those clauses can be deleted, so a node that stays open needs
+        // a path that excludes the blocked answers by itself.
         let blocked = tree.blocked().filter(|_| !is_projected);
         let lacking = blocked.filter_map(|answer| {
             answer
@@ -58,6 +60,7 @@ impl<'a> Lawler<'a> {
                 tree.descend(self.adopt(!target, solver), 0.5);
             }
         }
+        debug_assert!(!tree.has_blocked(), "a blocked set is a subset of a minimal one");
         for literal in others {
             if !solver.trail().is_true(literal) {
                 tree.descend_last(self.adopt(literal, solver), 1.0);
@@ -66,7 +69,7 @@ impl<'a> Lawler<'a> {
         Node::Open
     }
 
-    /// Assumes a literal of the model, and returns its name.
+    /// Assumes a literal of the model, and returns the program's literal for it.
     fn adopt(&self, literal: Literal, solver: &mut Solver) -> Lit {
         assume_from_model(solver, literal);
         self.question.name(literal)

@@ -1,4 +1,4 @@
-//! The search for models whose sets of target atoms are minimal by inclusion.
+//! The search for models whose sets of true target literals are minimal by inclusion.
 
 mod census;
 mod lawler;

@@ -1,7 +1,8 @@
-//! Making minimality a part of the problem, so that bit sets, the memo and the counter all serve as they are.
+//! Compiles minimality into the problem, so that bit sets, the memo and the counter all work unchanged.
 //!
-//! One `proof` takes the place of a test for each answer. It goes on for as long as the `census` finds the answers many
-//! enough to repay it. If it is given up, or meets a loop, each answer is tested after all.
+//! One `proof` that the added constraints leave only minimal models replaces a test of each answer. The proof continues
+//! as long as the `census` estimates enough answers to justify it. If it is abandoned, or runs into a positive loop,
+//! each answer is tested instead.
 
 use std::sync::Arc;
 
@@ -12,8 +13,8 @@ use crate::base::effort;
 use crate::base::{Control, Simd};
 use crate::program::{Lit, Program};
 
-/// A problem with all the models that are minimal in `targets`, of which up to `limit` are wanted. It says whether it has
-/// others. Fails only if it is stopped.
+/// A problem that has all models that are minimal in `targets`, of which up to `limit` are wanted.
+/// [`Problem::is_minimal`] tells whether it has only those. Returns `None` only if the run is stopped.
 pub(crate) fn prepare_minimal(
     program: &Program,
     request: &Request,
@@ -24,8 +25,8 @@ pub(crate) fn prepare_minimal(
     let plain = Arc::new(prepare(program, request, control)?);
     let question = Question::new(&plain, Asked { targets: Some(targets), simd, ..Asked::default() });
     let mut census = Census::new(&question, request.preserve == Preserve::Projection, limit, control);
-    // Preparing once more is the least that a proof costs.
-    if !census.repays(effort::RULE * program.rules().len() as u64) {
+    // A proof costs at least a second preprocessing of the program.
+    if !census.justifies(effort::RULE * program.rules().len() as u64) {
         return Some(plain);
     }
     let forbid_moves = &mut |mut moves: Moves<'_>| {

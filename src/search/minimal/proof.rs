@@ -1,7 +1,11 @@
-//! Forbidding moves until only minimal models are left.
+//! Forbids moves (small changes that lead to a smaller set of true target literals) until only minimal models are left.
 //!
-//! First each target is forbidden to be one that could simply be switched off. Then, target by target, a solver looks for a
-//! model that still has it to spare, and the shortest move to a smaller set is forbidden too, until there is none.
+//! First the moves that make a single target false are forbidden. Then, target by target, a solver looks for a model in
+//! which the target is true but not needed, and a shortest move to a smaller set is forbidden too, until there is no
+//! such model.
+//!
+//! That solver works on the problem of [`Pairs`], and shares nothing. Its constraints only grow, by the clauses of new
+//! moves and of finished targets, so all its learned clauses stay valid.
 
 use std::sync::Arc;
 
@@ -11,7 +15,7 @@ use crate::base::effort;
 use crate::base::{Control, Parameters, Simd};
 use crate::sat::{Answer, ClauseKind, Literal, Preferences, Solver};
 
-/// What a proof may take. Its steps give `None` once that is used up.
+/// The limits on the work of a proof. Its methods return `None` once a limit is exceeded.
 struct Budget<'a, 'c> {
     census: &'a mut Census<'c>,
     parameters: &'a Parameters,
@@ -23,7 +27,7 @@ struct Budget<'a, 'c> {
 impl Budget<'_, '_> {
     fn proceed(&mut self, moves: &Moves<'_>, solver_effort: u64) -> Option<()> {
         let effort = solver_effort + effort::GATHER * moves.steps;
-        self.control.proceed().filter(|()| effort <= self.most_effort && self.census.repays(effort))
+        self.control.proceed().filter(|()| effort <= self.most_effort && self.census.justifies(effort))
     }
 
     fn forbid(&self, moves: &mut Moves<'_>, literals: &[Literal]) -> Option<Vec<Literal>> {
@@ -36,12 +40,12 @@ pub(super) struct Proof<'a, 'c, 'f> {
     budget: Budget<'a, 'c>,
     pairs: Pairs,
     solver: Solver,
-    /// Leads to the models that differ least.
+    /// Decision preferences that lead to pairs of models that differ in few variables.
     preferences: Arc<Preferences>,
 }
 
 impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
-    /// `None` if it is given up.
+    /// Forbids moves until only minimal models are left. Returns `None` if the proof is abandoned.
     pub fn run(
         moves: &'a mut Moves<'f>,
         census: &'a mut Census<'c>,
@@ -62,7 +66,7 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         let (pairs, problem) = Pairs::new(moves);
         let preferences = Arc::new(Preferences::against(problem.var_count, &pairs.differences));
         let mut proof = Self { moves, budget, pairs, solver: plain_solver(&problem, simd), preferences };
-        // A target that is settled makes others easy, so none may hold up the rest.
+        // Each finished target makes others easier, so a hard target is postponed instead of holding up the rest.
         let mut patience = parameters.move_patience;
         while !flips.is_empty() {
             for (target, clause) in std::mem::take(&mut flips) {
@@ -75,11 +79,11 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         Some(())
     }
 
-    /// Returns whether no model has `target` to spare any more, or else a search has outlasted the `patience`. `flip` is the
-    /// clause that forbids switching it off alone.
+    /// Forbids moves until no model has `target` true without need, and returns true. Returns false if one search takes
+    /// more effort than `patience`. `flip` is the clause that forbids making only this target false.
     fn settle(&mut self, target: Literal, flip: &[Literal], patience: u64) -> Option<bool> {
         let loss = [self.pairs.first(target), !self.pairs.second(target)];
-        // The proof is most often local, and must not wander through the whole problem first.
+        // The proof is most often local, so the search starts with the variables near the target.
         for &literal in flip.iter().filter(|literal| !literal.is_constant()) {
             self.solver.decider.promote(self.pairs.first(literal));
         }
@@ -95,7 +99,7 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         Some(true)
     }
 
-    /// Looks for a pair with both literals, for about `effort`.
+    /// Searches for about `effort` for a pair of models in which both literals of `loss` hold.
     fn search(&mut self, loss: [Literal; 2], effort: u64) -> Option<Answer> {
         self.solver.retract(0);
         loss.into_iter().for_each(|literal| self.solver.assume(literal));
@@ -118,6 +122,7 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         self.solver.decider.follow_preferences(None);
         self.budget.forbid(self.moves, &literals)?;
         let additions = self.pairs.catch_up(self.moves);
+        debug_assert!(additions.var_count >= self.solver.trail().var_count());
         self.solver.grow(additions.var_count);
         let terms = additions.sums.as_ref().map_or(0, |sums| sums.terms.items().len());
         self.solver.spend(effort::VISIT * (additions.var_count + terms) as u64);

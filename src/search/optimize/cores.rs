@@ -1,10 +1,12 @@
-//! Core-guided search: assume that no term of the costs is paid, and learn from each failure that one of them is.
+//! Core-guided search: assume that all cost terms are false, and learn from each unsatisfiable core that one of its
+//! terms is true.
 //!
 //! A *round* assumes the heavy terms of one priority false, heaviest first (stratification: Ansótegui, Bonet, Gabàs and
-//! Levy, 2012), and takes cores out of them until the rest have a model. Only the next round hears of the thresholds
-//! that those cores have made, so the cores of a round are small and many (Berg and Järvisalo, 2017).
+//! Levy, 2012), and extracts cores until the remaining assumptions have a model. The thresholds that those cores create
+//! are assumed only in the next round, so the cores of a round are small and many (Berg and Järvisalo, 2017).
 //!
-//! Invariant: the solver holds no path, so each core holds in all models that are no dearer than the best.
+//! Invariant: the solver assumes no guiding path here, and both guards of the objective are inactive. So each core
+//! holds in all models that cost no more than the best.
 
 use super::optimum::Optimum;
 use super::shrink::{Shrinking, core_of};
@@ -15,21 +17,22 @@ use crate::sat::{Answer, Literal, Solver, Verdict};
 pub(super) struct CoreSearch<'a> {
     parameters: &'a Parameters,
     level: usize,
-    /// A lighter term waits for a later round.
+    /// The least weight of a term in this round. Lighter terms wait for a later round.
     floor: i64,
     /// The terms of this round, each with the weight that it has left.
     terms: Vec<Term>,
-    /// The weight of the heaviest term that is not in it.
+    /// The weight of the heaviest term that is left out of this round.
     heaviest_left_out: i64,
-    /// The place of the term that is assumed next, and of the one behind each assumption.
+    /// The index in `terms` of the next term to assume. `places` has the index of the term behind each assumption.
     next: usize,
     places: Vec<usize>,
-    /// The first place that a core has changed. A pass goes on to its end first, so that it finds many cores.
+    /// The first index in `terms` that a core has affected. The pass over the terms runs to its end before it returns
+    /// there, so that it finds many cores.
     changed: Option<usize>,
-    /// The effort when all terms had been assumed.
+    /// The solver's effort at the time when all terms had been assumed.
     search_start: Option<u64>,
     shrinking: Option<Shrinking>,
-    /// The cores of all rounds, and of those before this one.
+    /// How many cores this search has found. `earlier_cores` counts those from before the current round.
     pub cores: u64,
     earlier_cores: u64,
 }
@@ -52,9 +55,12 @@ impl<'a> CoreSearch<'a> {
         }
     }
 
-    /// `terms` are those of `level`, heaviest first. The solver must have no assumptions.
+    /// Starts a round on `terms`, which are those of priority `level`, heaviest first. The solver must have no
+    /// assumptions.
     pub fn begin_round(&mut self, level: usize, terms: impl Iterator<Item = Term>, solver: &Solver) {
+        debug_assert!(solver.assumptions().is_empty());
         let mut terms: Vec<Term> = terms.filter(|term| !solver.trail().is_fixed(!term.literal)).collect();
+        debug_assert!(terms.is_sorted_by(|a, b| a.weight >= b.weight));
         let heaviest = terms.first().map_or(1, |term| term.weight);
         let floor =
             if level == self.level { self.floor } else { i64::MAX }.min(stratum(heaviest, self.parameters));
@@ -72,14 +78,15 @@ impl<'a> CoreSearch<'a> {
         };
     }
 
-    /// Books the core in hand, since the solver is needed for something else.
+    /// Records the core that is being shrunk, if any, because the solver is needed for something else.
     pub fn interrupt(&mut self, optimum: &Optimum) {
         if let Some(shrinking) = self.shrinking.take() {
-            self.book(shrinking.core(), optimum);
+            self.record_core(shrinking.core(), optimum);
         }
     }
 
-    /// Goes on until the effort reaches `limit`. A model ends the round, and `Exhausted` means that there is none at all.
+    /// Continues the round until the effort reaches `limit`. A model ends the round. `Refuted` means that the solver
+    /// has no model under any assumptions.
     pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum, limit: u64) -> Answer {
         loop {
             if solver.refuted() == Some(0) {
@@ -88,7 +95,7 @@ impl<'a> CoreSearch<'a> {
                 if shrinking.advance(solver, limit) {
                     let core = shrinking.core().to_vec();
                     self.shrinking = None;
-                    self.book(&core, optimum);
+                    self.record_core(&core, optimum);
                     self.go_back_to(0, solver);
                 }
             } else if let Some(refuted) = solver.refuted() {
@@ -110,6 +117,7 @@ impl<'a> CoreSearch<'a> {
     }
 
     fn assume_next(&mut self, solver: &mut Solver) {
+        debug_assert_eq!(self.places.len(), solver.assumptions().len());
         let is_due = |term: &Term| term.weight >= self.floor && !solver.trail().is_false(term.literal);
         let skipped = self.terms[self.next..].iter().position(is_due);
         solver.spend(skipped.unwrap_or(self.terms.len() - self.next) as u64);
@@ -131,8 +139,9 @@ impl<'a> CoreSearch<'a> {
     }
 
     fn take_core(&mut self, refuted: usize, solver: &mut Solver, optimum: &Optimum) {
+        debug_assert!((1..=self.places.len()).contains(&refuted));
         let core = core_of(solver);
-        // Shrinking undoes the pass, which costs too much where cores are many and come by propagation.
+        // Shrinking retracts all assumptions, which costs too much where cores are many and propagation finds them.
         let is_hard = solver.statistics().conflicts
             >= self.parameters.core_conflicts * optimum.objective().core_count() as u64;
         let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
@@ -144,7 +153,8 @@ impl<'a> CoreSearch<'a> {
             self.shrinking = Some(Shrinking::new(terms.collect(), effort, self.parameters, solver));
             return;
         }
-        // The depth of a member is its place among the assumptions, except for the last assumption, which may have been false already.
+        // A member's depth identifies its assumption. The exception is the last assumption, which may have been false
+        // already.
         let failed = self.places[refuted - 1];
         let place = |literal: Literal| match solver.depth_of(literal.var()) {
             depth if literal != self.terms[failed].literal => self.places[depth - 1],
@@ -162,14 +172,14 @@ impl<'a> CoreSearch<'a> {
         (self.next, self.changed) = (failed + 1, Some(changed));
     }
 
-    fn book(&mut self, core: &[Literal], optimum: &Optimum) {
+    fn record_core(&mut self, core: &[Literal], optimum: &Optimum) {
         let mut objective = optimum.objective();
         self.cores += u64::from(objective.add_core(self.level, core, 1));
         self.terms.iter_mut().for_each(|term| term.weight = objective.weight(self.level, term.literal));
     }
 }
 
-/// The floor of a round that takes in terms of weight `heaviest`.
+/// The least weight of a term in a round whose heaviest new term weighs `heaviest`.
 fn stratum(heaviest: i64, parameters: &Parameters) -> i64 {
     ((heaviest as f64 / parameters.core_stratum) as i64).clamp(1, heaviest.max(1))
 }

@@ -1,11 +1,17 @@
-//! `complete` for the least cost: branch and bound below the worker's path takes turns with core-guided search.
+//! The procedure `complete` for the least cost: branch and bound below the worker's guiding path alternates with
+//! core-guided search.
 //!
-//! Both run on one solver, and help each other. Cores make the bound propagate sooner (Berg, Demirović and Stuckey,
-//! 2019), and a better model fixes the terms that the gap has no room for. The phase ends when no path is left, or when
-//! the lower bound meets the best cost.
+//! Both run on one solver, and help each other. Unsatisfiable cores make the bound propagate sooner (Berg, Demirović
+//! and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the bounds. The
+//! phase ends when no path is left, or when the lower bound reaches the best cost.
 //!
-//! Invariant: the solver's bound admits the models that are as cheap as the best. Only branch and bound asks for a
-//! cheaper one, by activating the guard. So all that is learned holds for the optimal models.
+//! Besides the problem, the solver is given the cost bound, the cores with their thresholds, and blocking clauses for
+//! ties. The bound admits the models that cost as much as the best, and the cores hold in those. Asking for a cheaper
+//! model and blocking ties both depend on activation literals, the objective's guards. All workers share one objective,
+//! so they number its variables alike.
+//!
+//! Invariant: with both guards false, every learned clause holds in all optimal models. So workers can share clauses,
+//! and the listing of the optimal models can reuse the solvers.
 
 use std::sync::Arc;
 
@@ -30,18 +36,19 @@ pub(crate) struct Optimizer<'a> {
     optimum: &'a Optimum,
     number: usize,
     solver: Lease<'a>,
-    /// Whether it follows the advice, which it does up to the first model.
+    /// Whether the solver follows the user's decision preferences, which it does until the first model.
     follows_preferences: bool,
     observer: Observer,
-    /// What the solver knows of the bounds.
+    /// The best cost that this worker knows. `snapshot` is the objective that its solver was last given.
     best: Option<Vec<i64>>,
     best_version: u64,
     snapshot: Option<Arc<Snapshot>>,
-    /// Whether it has to hear of them anew, and then to take up its turn from the start.
+    /// Whether the solver must be given the current bounds, and then restart its turn.
     is_behind: bool,
     cores: CoreSearch<'a>,
     turns: Turns<'a>,
-    /// Whether branch and bound collects the models that are as cheap as the best, and the conflict from which it may.
+    /// Whether branch and bound collects the models that cost as much as the best. It may start after `ties_due`
+    /// conflicts.
     collects_ties: bool,
     ties_due: u64,
 }
@@ -57,7 +64,7 @@ impl<'a> Optimizer<'a> {
             question,
             parameters: &question.problem.parameters,
             optimum,
-            number: optimum.enrol(),
+            number: optimum.register_worker(),
             follows_preferences: shared.pass_preferences(&mut solver),
             solver,
             observer: Observer::default(),
@@ -80,8 +87,9 @@ impl<'a> Optimizer<'a> {
         self.is_behind = true;
     }
 
-    /// Hears of the best model, and sees what is due. Returns false if the lower bound has met its cost.
-    fn follow(&mut self, tree: &Tree) -> bool {
+    /// Fetches the best cost, and changes the turn if that is due. Returns false if the lower bound has reached that
+    /// cost.
+    fn poll_bounds(&mut self, tree: &Tree) -> bool {
         if let Some(best) = self.optimum.best.poll(&mut self.best_version) {
             (self.best, self.is_behind) = (Some(best), true);
             self.ties_due = self.solver.statistics().conflicts + self.parameters.tie_patience;
@@ -95,7 +103,7 @@ impl<'a> Optimizer<'a> {
             return false;
         };
         let collects =
-            self.solver.statistics().conflicts >= self.ties_due && self.optimum.ties.lock().is_whole(best);
+            self.solver.statistics().conflicts >= self.ties_due && self.optimum.ties.lock().is_complete(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
         if self.turns.is_over(self.solver.effort(), must_divide(&self.solver, self.question, tree)) {
@@ -104,15 +112,23 @@ impl<'a> Optimizer<'a> {
         true
     }
 
-    /// Rules out the current model, for as long as ties are collected.
+    /// Whether the solver's model costs no more than the best that this worker knows.
+    fn is_within_bound(&self) -> bool {
+        let levels = self.question.problem.costs.iter();
+        let cost = levels.map(|level| level.of(|literal| self.solver.trail().is_true(literal)));
+        self.best.as_ref().is_none_or(|best| cost.le(best.iter().copied()))
+    }
+
+    /// Adds a blocking clause for the current model, which is active only while ties are collected.
     fn block_tie(&mut self) {
+        debug_assert!(self.solver.trail().is_total() && self.collects_ties);
         let choices = self.solver.assumptions().iter().copied().chain(self.solver.decisions());
         let clause: Vec<_> = choices.chain([self.optimum.tie_guard]).map(|literal| !literal).collect();
         self.solver.undo_decisions();
         self.solver.add_clause(clause, ClauseKind::Blocking);
     }
 
-    /// Tells the solver of the bounds, and puts it at the start of its turn.
+    /// Gives the solver the current cores and cost bounds, and sets it up for the start of its turn.
     fn catch_up(&mut self) {
         self.cores.interrupt(self.optimum);
         let (solver, snapshot) = (&mut *self.solver, self.optimum.snapshot());
@@ -155,7 +171,7 @@ impl<'a> Optimizer<'a> {
     }
 }
 
-/// The solver hears of the path only when it is bounding.
+/// The solver assumes the path only during branch and bound, and `search_below` adds the missing literals.
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.turns.is_bounding() {
@@ -167,7 +183,7 @@ impl Complete for Optimizer<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.solver.spend(effort::CALL);
-        if !self.follow(tree) {
+        if !self.poll_bounds(tree) {
             return Node::Closed;
         }
         if std::mem::take(&mut self.is_behind) {
@@ -187,6 +203,7 @@ impl Complete for Optimizer<'_> {
             }
             Answer::Paused => Node::Open,
             Answer::Model => {
+                debug_assert!(self.is_within_bound(), "the solver has missed the cost bound");
                 self.observer.emit(self.question, &mut self.solver, found);
                 self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {

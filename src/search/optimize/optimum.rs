@@ -1,4 +1,5 @@
-//! What the workers of an optimisation share: the best model's cost above, and the cores' lower bound below.
+//! What the workers of an optimisation share: the best model's cost as upper bound, and the lower bound from
+//! unsatisfiable cores.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -14,12 +15,12 @@ use crate::search::work::Work;
 
 pub(crate) struct Optimum {
     pub best: Refinement<Vec<i64>>,
-    /// The costs before any core, with the guard.
+    /// The costs before any core has rewritten them, including the objective's guard.
     pub(super) given: Arc<Costs>,
     pub(super) guard: Literal,
     pub(super) tie_guard: Literal,
     pub(super) ties: Mutex<Ties>,
-    /// The value of each variable in the latest of the cheapest models.
+    /// The value of each variable in the most recent model of the best cost.
     pub(super) guide: Mutex<Arc<[bool]>>,
     question: Arc<Question>,
     objective: Mutex<Objective>,
@@ -27,7 +28,7 @@ pub(crate) struct Optimum {
     workers: AtomicUsize,
 }
 
-/// The objective at one time, as a solver needs it.
+/// The objective at one point in time, in the form that a solver needs.
 pub(super) struct Snapshot {
     pub cores: usize,
     pub var_count: usize,
@@ -37,7 +38,7 @@ pub(super) struct Snapshot {
 }
 
 impl Optimum {
-    /// `wants_ties` says whether a listing will follow that can take paths over all atoms.
+    /// `wants_ties` says whether a listing of the optimal models follows that can start from paths over all atoms.
     pub fn new(
         question: &Arc<Question>,
         best: Option<Vec<i64>>,
@@ -64,8 +65,8 @@ impl Optimum {
         }
     }
 
-    /// Gives a worker its number.
-    pub(super) fn enrol(&self) -> usize {
+    /// Registers a worker, and returns its number.
+    pub(super) fn register_worker(&self) -> usize {
         self.workers.fetch_add(1, Ordering::Relaxed)
     }
 
@@ -73,8 +74,9 @@ impl Optimum {
         self.workers.load(Ordering::Relaxed)
     }
 
-    /// Notes the model on `trail`.
+    /// Records the model on `trail` as a tie and as the guide for decisions, unless a cheaper model is known.
     pub(super) fn note_model(&self, trail: &Trail) {
+        debug_assert!(trail.is_total());
         let problem = &*self.question.problem;
         let cost = problem.costs.iter().map(|level| level.of(|literal| trail.is_true(literal))).collect();
         let mut ties = self.ties.lock();
@@ -105,7 +107,7 @@ impl Optimum {
         snapshot.get_or_insert_with(make).clone()
     }
 
-    /// `None` if `best` is proved to be the least.
+    /// The first priority at which the lower bound is below `best`. `None` if `best` is proved optimal.
     pub(super) fn gap(&self, best: &[i64]) -> Option<Gap> {
         let objective = self.objective();
         let mut gaps = objective.lower_bounds().enumerate().map(|(level, lower)| Gap {
@@ -116,24 +118,24 @@ impl Optimum {
         gaps.find(|gap| gap.lower < gap.upper)
     }
 
-    /// No model costs less than this, compared by priority.
+    /// The lower bound on the cost of any model, compared lexicographically by priority.
     pub fn lower_bound(&self) -> Vec<i64> {
         self.objective().lower_bounds().collect()
     }
 
-    /// A path for each optimal model, if the proof has met them all. It must be complete.
+    /// A path for each optimal model, if the optimisation has collected them all. The optimisation must have finished.
     pub fn optimal_paths(&self) -> Option<Vec<Work>> {
         self.ties.lock().paths(&self.question)
     }
 
-    /// The cores so far, if there are any.
+    /// The objective as the cores so far have rewritten it, if there are any.
     pub fn rewriting(&self) -> Option<Rewriting> {
         let objective = self.objective();
         (objective.core_count() > 0).then(|| objective.store(|literal| self.question.name(literal)))
     }
 
-    /// How far the bounds have closed, from 0 to 1. Each priority has an equal part, and within it each halving of the
-    /// gap, since the last units of cost take as long as the first thousands.
+    /// How far the bounds have converged, from 0 to 1. Each priority has an equal part. Within a priority, each halving
+    /// of the gap counts the same, since the last units of cost take as long as the first thousands.
     pub fn share_closed(&self, best: &[i64]) -> f64 {
         let Some(Gap { level, lower, upper }) = self.gap(best) else { return 1.0 };
         let costs = &self.question.problem.costs;

@@ -1,6 +1,6 @@
-//! Shrinking a core: leave out one member after another, and see whether the rest still fail.
+//! Shrinks an unsatisfiable core: leaves out one member after another, and tests whether the rest are still a core.
 //!
-//! A smaller core makes a tighter threshold, and without its lightest member it lifts the lower bound further. Each test
+//! A smaller core gives a tighter threshold, and without its lightest member it raises the lower bound more. Each test
 //! has a budget, so the result need not be minimal (Marques-Silva and Lynce, 2011).
 
 use std::cmp::Reverse;
@@ -11,24 +11,26 @@ use crate::asp::Term;
 use crate::base::Parameters;
 use crate::sat::{Answer, Literal, Solver};
 
-/// The cost literals whose negations the solver has just refuted. One of them holds in each model.
+/// The cost literals whose negations the solver has just refuted. One of them holds in each model that the solver
+/// admits.
 pub(super) fn core_of(solver: &Solver) -> Vec<Literal> {
     solver.failed().iter().map(|&literal| !literal).collect()
 }
 
 pub(super) struct Shrinking {
-    /// Heaviest first. Those from `untested` on have had their test.
+    /// The members of the core, heaviest first. Those from index `untested` on have been tested.
     core: Vec<Literal>,
     untested: usize,
-    /// The effort for each test, and that at which the current one and all of them end.
+    /// The effort allowed for each test. The current test ends at the effort `test_end`, and all shrinking at `end`.
     allowance: u64,
     test_end: Option<u64>,
     end: u64,
 }
 
 impl Shrinking {
-    /// The core took `effort` to find.
+    /// Starts to shrink the core `terms`, with a budget in proportion to the `effort` that finding it took.
     pub fn new(mut terms: Vec<Term>, effort: u64, parameters: &Parameters, solver: &mut Solver) -> Self {
+        debug_assert!(terms.len() > 1);
         terms.sort_by_key(|term| Reverse(term.weight));
         let budget = (parameters.core_shrinking * (effort + parameters.call / 8) as f64) as u64;
         solver.retract(0);
@@ -45,7 +47,7 @@ impl Shrinking {
         &self.core
     }
 
-    /// Goes on with one test until the effort reaches `limit`. Returns whether all are done.
+    /// Continues the current test until the effort reaches `limit`. Returns whether shrinking has finished.
     pub fn advance(&mut self, solver: &mut Solver, limit: u64) -> bool {
         let Some(test_end) = self.test_end else { return !self.begin_test(solver) };
         match solver.solve(limit.min(test_end)) {
@@ -57,6 +59,7 @@ impl Shrinking {
                 self.untested =
                     self.core[..self.untested].iter().filter(|&member| needed.contains(member)).count();
                 self.core.retain(|member| needed.contains(member));
+                debug_assert_eq!(self.core.len(), needed.len(), "the new core must be a subset of the old");
             }
         }
         self.test_end = None;

@@ -1,9 +1,9 @@
-//! The models that are as cheap as the best.
+//! The *ties*: the models that cost as much as the best.
 //!
-//! Proving that no model is cheaper, and then listing those that are as cheap, is nearly the same search twice. So where
-//! they are few, branch and bound collects them on its way, and the listing only has to visit them.
+//! Proving that no model is cheaper, and then listing those of equal cost, is nearly the same search twice. So if the
+//! ties are few, branch and bound collects them along the way, and the listing only has to visit them.
 //!
-//! Invariant: while the collection is whole, it has each model of its cost that lies in a closed path.
+//! Invariant: while the collection is complete, it has each model of its cost that lies below a closed path.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,35 +15,36 @@ use crate::sat::{Trail, Var};
 use crate::search::path::Path;
 use crate::search::work::Work;
 
-/// Their paths may hold this many literals in all.
+/// The limit on the total number of literals in the paths of all ties.
 const MOST_LITERALS: usize = 1 << 22;
 
 pub(super) struct Ties {
     cost: Option<Vec<i64>>,
-    /// The values of the named variables in each, unless the collection is no longer whole.
+    /// The values of the named variables in each tie, or `None` if the collection is incomplete.
     models: Option<BTreeSet<Vec<u64>>>,
-    /// How often one was found, and how often that may be. A model can come again once its clause is forgotten.
+    /// How many times a tie has been found, at most `most_finds`. A tie is found again if its blocking clause is
+    /// deleted.
     finds: usize,
     most_finds: usize,
 }
 
 impl Ties {
-    /// Nothing is known of the models that cost `best`. With `most` 0, none are ever collected.
+    /// Starts with no knowledge of the models that cost `best`. If `most` is 0, no ties are ever collected.
     pub fn new(question: &Question, best: Option<Vec<i64>>, most: usize) -> Self {
         let most_finds = most.min(MOST_LITERALS / question.problem.definitions.named_count().max(1));
         Self { cost: best, models: None, finds: 0, most_finds }
     }
 
-    pub fn is_whole(&self, cost: &[i64]) -> bool {
+    pub fn is_complete(&self, cost: &[i64]) -> bool {
         self.models.is_some() && self.cost.as_deref() == Some(cost)
     }
 
-    /// Notes that models of this cost may have been passed over.
+    /// Marks the collection as incomplete, because models of this `cost` may have been skipped.
     pub fn give_up(&mut self, cost: &[i64]) {
         self.models.take_if(|_| self.cost.as_deref() == Some(cost));
     }
 
-    /// Notes the model on `trail`, which has `cost`. Returns whether it is as cheap as any so far.
+    /// Records the model on `trail`, which has `cost`. Returns whether no cheaper model is known.
     pub fn note(&mut self, question: &Question, trail: &Trail, cost: Vec<i64>) -> bool {
         if self.cost.as_ref().is_none_or(|least| cost < *least) {
             (self.cost, self.models, self.finds) = (Some(cost), Some(BTreeSet::new()), 0);
@@ -64,7 +65,7 @@ impl Ties {
         true
     }
 
-    /// A path for each model, if the collection is whole. What all have in common comes first.
+    /// A path for each tie, if the collection is complete. The literals that all ties share come first.
     pub fn paths(&self, question: &Question) -> Option<Vec<Work>> {
         let models = self.models.as_ref()?;
         let first = models.first()?;

@@ -1,15 +1,16 @@
-//! How an optimisation divides its effort between branch and bound and cores.
+//! Divides the effort of an optimisation between branch and bound and core-guided search.
 //!
 //! Either can beat the other a thousandfold. Two signs tell which is ahead. Branch and bound is near its end if its
-//! conflicts come after few decisions, since the tree that it has to refute is then small. Cores are, if their last turn
-//! has closed much of the gap. Neither sign is sure, so each search keeps a share, and turns grow with the run.
+//! conflicts come after few decisions, since the tree that it has to refute is then small. Core-guided search is near
+//! its end if its last turn has closed much of the gap between the bounds. Neither sign is reliable, so each search
+//! keeps a share of the effort, and turns get longer with the run.
 
 use crate::base::{Parameters, Schedule};
 
-/// The part of their share that cores get until they have shown their promise.
+/// The factor on the share of core-guided search until its turns have closed enough of the gap.
 const UNPROVEN: f64 = 0.25;
 
-/// The first priority whose bounds are apart, and those bounds.
+/// The first priority whose lower and upper bounds differ, and those bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Gap {
     pub level: usize,
@@ -22,7 +23,7 @@ impl Gap {
         self.upper as f64 - self.lower as f64
     }
 
-    /// How much has been closed since `before`, as a multiple of what is left.
+    /// How much of the gap has been closed since `before`, as a multiple of what is left.
     fn closed_since(self, before: Self) -> f64 {
         if self.level > before.level { 1.0 } else { before.width() / self.width() - 1.0 }
     }
@@ -30,14 +31,14 @@ impl Gap {
 
 pub(super) struct Turns<'a> {
     parameters: &'a Parameters,
-    /// The gap when the current turn began, if it is one of cores.
+    /// The gap at the start of the current turn of core-guided search. `None` during branch and bound.
     cores_since: Option<Gap>,
-    /// The effort at which a turn of cores ends, and when the next one begins.
+    /// The effort at which the current turn of core-guided search ends. `cores` schedules the next such turn.
     cores_end: u64,
     cores: Schedule,
     /// The mean number of decisions at a conflict of branch and bound.
     depth: f64,
-    /// How much the turns of cores have closed, each as a multiple of the gap that it left.
+    /// The sum, over the turns of core-guided search, of the gap closed as a multiple of the gap left.
     closed_by_cores: f64,
 }
 
@@ -57,7 +58,8 @@ impl<'a> Turns<'a> {
         self.cores_since.is_none()
     }
 
-    /// Only branch and bound can divide its work, so it has the turn while that is wanted.
+    /// Whether the current turn is over. Only branch and bound can split its work, so it has the turn while
+    /// `must_divide`.
     pub fn is_over(&self, effort: u64, must_divide: bool) -> bool {
         match self.is_bounding() {
             true => self.cores.is_due(effort) && !must_divide && self.parameters.core_most_share > 0.0,
@@ -65,8 +67,9 @@ impl<'a> Turns<'a> {
         }
     }
 
-    /// Begins the next turn. `depth` is that of the conflicts of the last, and the worker is the one with `number`.
+    /// Begins the next turn of worker `number`. `depth` is the mean number of decisions at the last turn's conflicts.
     pub fn change(&mut self, effort: u64, gap: Gap, depth: Option<f64>, number: usize, workers: usize) {
+        debug_assert!(number < workers && gap.lower < gap.upper);
         let Parameters { core_turn, core_turn_part, core_least_share, core_most_share, call, .. } =
             *self.parameters;
         let length = (core_turn * call).max(effort / core_turn_part) as f64;
@@ -77,14 +80,14 @@ impl<'a> Turns<'a> {
             return;
         };
         self.closed_by_cores += gap.closed_since(before);
-        // Workers that look for cores would often find the same, so the first take on the share of all.
+        // Workers would often find the same cores, so the lowest-numbered workers take on the share of all.
         let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
         let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
         self.cores.forfeit_before(effort);
         self.cores.book((length * self.share(0.0)) as u64, (1.0 - share) / share);
     }
 
-    /// The part of all effort that cores deserve, if their last turn has `closed` so much.
+    /// The fraction of all effort that core-guided search gets, if its last turn has `closed` that much of the gap.
     fn share(&self, closed: f64) -> f64 {
         let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
             *self.parameters;

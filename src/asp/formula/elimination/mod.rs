@@ -1,8 +1,9 @@
-//! Bounded variable elimination: a variable goes if its resolvents are hardly more than its clauses.
+//! Bounded variable elimination: a variable is eliminated if it has hardly more resolvents than clauses.
 //!
-//! Invariant: from a program, only a variable that the others *define* goes, so the models stay one for one. And the
-//! definitions have no cycle, so the named variables that stay still settle all others by propagation, which paths rely
-//! on. Where it only matters whether there is a solution, any variable may go.
+//! Invariant: `eliminate_defined` removes only variables that the others *define*, so the models stay one for one. The
+//! definitions form no cycle, so the remaining named variables (those of atoms) still determine all others by
+//! propagation, which guiding paths rely on. Where only satisfiability or a projection matters, `eliminate_any` may
+//! remove any variable.
 //!
 //! See Eén and Biere (2005), and for keeping the number of models Lagniez and Marquis (2014).
 
@@ -18,17 +19,17 @@ use crate::sat::{Literal, Var, VarMap};
 
 pub(crate) use extension::Extension;
 
-/// Whether an elimination may leave more clauses than it has found.
+/// Whether eliminating a variable may increase the number of clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Growth {
     Some,
-    /// As for a count, which also does without unless many variables are defined.
+    /// No increase, as counting needs. Elimination is then skipped unless a large part of the variables are defined.
     None,
 }
 
 impl Formula {
-    /// Eliminates defined variables that are not `kept`, and marks them as `dropped`. Those below `named` are named.
-    /// This and the next fail only if they are stopped.
+    /// Eliminates defined variables that are not `kept`, and marks them in `dropped`. The variables below `named` stand
+    /// for atoms. Returns `None` only if the run is stopped.
     pub(crate) fn eliminate_defined(
         &mut self,
         kept: &[Literal],
@@ -60,7 +61,8 @@ impl Formula {
         self.simplify(control)
     }
 
-    /// Eliminates any variables that are not `kept`, which keeps only whether their values extend to a solution.
+    /// Eliminates any variables that are not `kept`, and marks them in `dropped`. This preserves only the projection of
+    /// the solutions onto the other variables. Returns `None` only if the run is stopped.
     pub(crate) fn eliminate_any(
         &mut self,
         kept: &[Literal],
@@ -80,7 +82,7 @@ impl Formula {
         eliminator.extension
     }
 
-    /// Removes and shortens clauses by other clauses, and leaves the gates whole.
+    /// Applies subsumption and self-subsuming resolution to the clauses, and leaves the gates intact.
     pub(crate) fn subsume(&mut self, control: &Control) -> Option<()> {
         let Parameters { eliminate_steps, eliminate_literals, subsume_count_steps, .. } = *self.parameters;
         let clauses = &self.statements.clauses;
@@ -88,12 +90,13 @@ impl Formula {
             return Some(());
         }
         let mut store = Store::new(self.var_count(), 0);
-        // The last are tried first, and those should be the short ones.
+        // The store tries the last clauses first as subsumers, and those should be the short ones.
         let mut by_length: Vec<&[Literal]> = clauses.iter().collect();
         by_length.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
         let (long, pairs) = by_length.split_at(by_length.partition_point(|clause| clause.len() > 2));
         long.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
-        // A large choice has so many pairs that comparing them with each other would take longer than the count.
+        // A large choice has so many binary clauses that comparing them with each other would take longer than the
+        // count.
         pairs.iter().for_each(|pair| store.add_subsumer(pair.iter().copied()));
         store.subsume(usize::MAX, eliminate_steps.min(subsume_count_steps * clauses.items().len() as u64));
         if store.loose().eq(0..clauses.len() as ClauseId) {
@@ -104,7 +107,8 @@ impl Formula {
         self.simplify(control)
     }
 
-    /// The variables that something other than a clause reads, unless the formula is too large to eliminate any.
+    /// The variables that must not be eliminated: the `kept` ones and those of sums. `None` if the formula is too large
+    /// for elimination.
     fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
         let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
         if literals + self.var_count() >= self.parameters.eliminate_literals {
@@ -117,8 +121,9 @@ impl Formula {
         Some(frozen)
     }
 
-    /// The clauses, and those of the gates. The output of a gate that `is_defining` owns its clauses.
+    /// A store with the clauses of the formula and of its gates. The output of a defining gate owns the gate's clauses.
     fn store(&self, is_defining: &[bool]) -> Store {
+        debug_assert!(self.mentions_only_roots());
         let mut store = Store::new(self.var_count(), self.statements.gates.len());
         self.statements.clauses.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
         for (gate, index) in self.statements.gates.iter().zip(0..) {
@@ -130,7 +135,8 @@ impl Formula {
         store
     }
 
-    /// Replaces the clauses and gates by what is left of them, and sketches the broken definitions of `outputs`.
+    /// Replaces the formula's clauses and gates by what is left in `store`. Each of `outputs` whose gate was dissolved
+    /// into clauses gets an entry in `sketches`.
     fn take_back(&mut self, store: &Store, outputs: &[Literal]) {
         let owned = Lists::grouped(self.var_count(), || {
             store.loose().filter_map(|id| store.owner(id).map(|owner| (owner.index(), id)))
@@ -158,9 +164,9 @@ impl Formula {
 struct Eliminator {
     store: Store,
     parameters: Parameters,
-    /// If there is one, the variables need no definitions.
+    /// The extension stack. If there is one, variables may be eliminated without having a definition.
     extension: Option<Extension>,
-    /// The clauses that hold the variable in hand, positively and negatively.
+    /// The clauses that contain the current variable positively, and those that contain it negatively.
     sides: [Vec<ClauseId>; 2],
     resolvents: Lists<Literal>,
     owners: Vec<Option<Var>>,
@@ -181,8 +187,8 @@ impl Eliminator {
         }
     }
 
-    /// Tries the cheapest variables first, and again those whose clauses have changed. When none is left, it doubles the
-    /// growth that is allowed, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
+    /// Tries the cheapest variables first, and retries those whose clauses have changed. When none is left, it doubles
+    /// the allowed growth in clauses, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
     fn run(&mut self, mut candidates: Vec<Var>, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
         let Parameters { eliminate_steps, eliminate_growth, subsume_occurrences, .. } = self.parameters;
         self.store.subsume(subsume_occurrences, eliminate_steps / 2);
@@ -206,6 +212,7 @@ impl Eliminator {
                 if self.store.steps >= eliminate_steps {
                     return Some(());
                 }
+                debug_assert!(!dropped[var]);
                 self.store.is_touched[var] = false;
                 if self.resolve_on(var, growth).is_some() {
                     dropped[var] = true;
@@ -224,13 +231,14 @@ impl Eliminator {
             }
         }
         self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
+        debug_assert_eq!(self.store.count(var.literal(true)) + self.store.count(var.literal(false)), 0);
         for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
             self.store.add(resolvent.iter().copied(), owner, None);
         }
     }
 
-    /// Gathers the resolvents on `var`, unless they are too many or too long. Those between two clauses that are both
-    /// outside its definition follow from the rest.
+    /// Collects the resolvents on `var`, unless they are too many or too long. If `var` has a definition, resolvents of
+    /// two clauses outside it follow from the others and are skipped.
     fn resolve_on(&mut self, var: Var, growth: usize) -> Option<()> {
         let Self { store, parameters, extension, sides, resolvents, owners, resolvent } = self;
         let literals = [var.literal(true), var.literal(false)];
@@ -263,8 +271,10 @@ impl Eliminator {
     }
 }
 
-/// Merges two sorted clauses without `pivot`. Returns false if that is a tautology.
+/// Resolves two sorted clauses on `pivot`. Returns false if the resolvent is a tautology.
 fn resolve(mut a: &[Literal], mut b: &[Literal], pivot: Var, resolvent: &mut Vec<Literal>) -> bool {
+    debug_assert!(a.is_sorted() && b.is_sorted());
+    debug_assert!(a.contains(&pivot.literal(true)) && b.contains(&pivot.literal(false)));
     resolvent.clear();
     while let (Some(&first), Some(&second)) = (a.first(), b.first()) {
         let least = first.min(second);

@@ -1,14 +1,15 @@
-//! Choosing for each variable the gate that defines it, so that no definition depends on itself.
+//! Chooses for each variable the gate that defines it, so that no definition depends on itself.
 //!
-//! The completion defines an atom by its bodies, which may hold the atom again through negation. Each such cycle is
-//! cut at a named variable, which then counts as an input and stays. This is Kahn's (1962) topological sort.
+//! The completion defines an atom by its bodies, which may depend on the atom again through negation. Each such cycle
+//! is broken at a named variable (that of an atom), which then counts as an input and is not eliminated. This is Kahn's
+//! (1962) topological sort.
 
 use crate::asp::formula::statements::Statements;
 use crate::base::Lists;
 use crate::sat::{Var, VarMap};
 
-/// For each gate, whether it is the definition of its output. The variables below `named` are named, and those of them
-/// that are `frozen` are inputs.
+/// For each gate, whether it is the definition of its output. The variables below `named` stand for atoms, and the
+/// `frozen` ones among them are treated as inputs.
 pub(super) fn defining_gates(
     statements: &Statements,
     vars: usize,
@@ -46,7 +47,7 @@ pub(super) fn defining_gates(
                 waiting[reader] -= 1;
                 if waiting[reader] == 0 && !std::mem::replace(&mut is_placed[reader], true) {
                     ready.push(reader);
-                    // An index past the gates is that of a sum.
+                    // An index beyond the gates refers to a sum.
                     if let Some(gate) = chosen[reader].and_then(|index| is_defining.get_mut(index)) {
                         *gate = true;
                     }

@@ -1,7 +1,7 @@
 //! Clauses with full occurrence lists, and subsumption among them.
 //!
-//! Invariant: each clause is sorted. The clauses that a variable *owns* force its value from earlier variables, in
-//! each assignment that satisfies the clauses over earlier variables alone.
+//! Invariant: each clause is sorted. A variable *owns* the clauses that define it: they force its value from earlier
+//! variables, in each assignment that satisfies the clauses over earlier variables alone.
 
 use crate::sat::{Literal, LiteralMap, Var, VarMap};
 
@@ -11,10 +11,10 @@ pub(super) type ClauseId = u32;
 struct Clause {
     start: usize,
     len: u32,
-    /// A bit for each variable, modulo 32. A subset has no bit that its superset lacks.
+    /// A bit for each variable of the clause, modulo 32. A subset has no bit that its superset lacks.
     signature: u32,
     owner: Option<Var>,
-    /// The gate that it is a part of, as long as it is unchanged.
+    /// The gate that the clause is a part of, as long as the clause is unchanged.
     gate: Option<u32>,
     is_removed: bool,
 }
@@ -22,24 +22,25 @@ struct Clause {
 pub(super) struct Store {
     literals: Vec<Literal>,
     clauses: Vec<Clause>,
-    /// Each with its signature, which spares most looks at the clause. They may still list removed clauses.
+    /// By literal: the clauses that contain it, possibly including removed ones. Each entry has the clause's signature,
+    /// which avoids most accesses to the clause.
     occurrences: LiteralMap<Vec<(ClauseId, u32)>>,
     counts: LiteralMap<u32>,
     /// The clauses that have yet to be tried as subsumers.
     unchecked: Vec<ClauseId>,
-    /// By gate: whether one of its clauses has changed or gone.
+    /// By gate: whether one of its clauses has been changed or removed.
     pub is_broken: Vec<bool>,
     /// The variables that have lost a clause since they were last tried.
     pub is_touched: VarMap<bool>,
-    /// The literals and clauses that have been read.
+    /// How many literals and clauses have been read, as a measure of work.
     pub steps: u64,
 }
 
-/// How one clause bears on another.
+/// What one clause does to another in backward subsumption.
 enum Relation {
     None,
     Subsumes,
-    /// Their resolvent is the other clause without this literal.
+    /// The resolvent of the two clauses is the second clause without this literal.
     Strengthens(Literal),
 }
 
@@ -71,7 +72,8 @@ impl Store {
         }
     }
 
-    /// Adds a clause that is in no occurrence list. It acts on others and never changes, and nothing may be eliminated.
+    /// Adds a clause that can subsume or strengthen others but is in no occurrence list, so it never changes. No
+    /// variable may be eliminated from a store with such clauses.
     pub fn add_subsumer(&mut self, literals: impl IntoIterator<Item = Literal>) {
         self.push(literals, None, None);
     }
@@ -105,7 +107,7 @@ impl Store {
         self.counts[literal] as usize
     }
 
-    /// Replaces the content of `ids` by the clauses that hold `literal`.
+    /// Replaces the content of `ids` by the clauses that contain `literal`.
     pub fn holding(&mut self, literal: Literal, ids: &mut Vec<ClauseId>) {
         self.sweep(literal);
         ids.clear();
@@ -117,7 +119,7 @@ impl Store {
         self.occurrences[literal].retain(|&(id, _)| !self.clauses[id as usize].is_removed);
     }
 
-    /// The clauses that are left, except those of unbroken gates.
+    /// The clauses that are left, except those of intact gates.
     pub fn loose(&self) -> impl Iterator<Item = ClauseId> + Clone {
         (0..self.clauses.len() as ClauseId)
             .filter(|&id| !self.clauses[id as usize].is_removed && !self.is_in_gate(id))
@@ -129,6 +131,7 @@ impl Store {
 
     pub fn remove(&mut self, id: ClauseId) {
         let clause = &mut self.clauses[id as usize];
+        debug_assert!(!clause.is_removed);
         clause.is_removed = true;
         clause.gate.into_iter().for_each(|gate| self.is_broken[gate as usize] = true);
         for &literal in &self.literals[clause.start..][..clause.len as usize] {
@@ -137,8 +140,8 @@ impl Store {
         }
     }
 
-    /// Removes what the new clauses subsume, and strengthens what they can, until `limit` steps are taken. It passes
-    /// over a clause whose variables all occur more than `most_occurrences` times.
+    /// Removes the clauses that new clauses subsume, and strengthens others, until `steps` reaches `limit`. A new
+    /// clause is skipped if all its variables occur more than `most_occurrences` times.
     pub fn subsume(&mut self, most_occurrences: usize, limit: u64) {
         let (mut candidates, mut shorter) = (Vec::new(), Vec::new());
         while let Some(id) = self.unchecked.pop().filter(|_| self.steps < limit) {
@@ -166,7 +169,7 @@ impl Store {
                 self.steps += self.literals(other).len() as u64;
                 match relation(self.literals(id), self.literals(other)) {
                     Relation::None => {}
-                    // A twin is no reason to break a gate.
+                    // A duplicate of a gate's clause is no reason to dissolve the gate.
                     Relation::Subsumes
                         if self.is_in_gate(other) && self.literals(other).len() == len as usize => {}
                     Relation::Subsumes => {

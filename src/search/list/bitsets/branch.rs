@@ -1,5 +1,7 @@
-//! Which literal to branch on in a residual. Invariant: it is named, and projected while any such is open, so that a
-//! path can hold it. Weighting clauses by their failures follows Boussemart, Hemery, Lecoutre and Sais (2004).
+//! Chooses the literal to branch on in a residual.
+//!
+//! Invariant: a literal that may enter a guiding path is named (it stands for an atom), and is projected on if there is
+//! a projection. Weighting clauses by their failures follows Boussemart, Hemery, Lecoutre and Sais (2004).
 
 use serde::{Deserialize, Serialize};
 
@@ -11,16 +13,16 @@ use crate::sat::Literal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Branching {
-    /// The first open variable. Subtrees then repeat often, which the memo profits from.
+    /// Branches on the first open variable. Subtrees then repeat often, which helps the memo.
     InOrder,
-    /// A literal of the shortest open clause: the paper's collection for t-programs, chosen to fail early.
+    /// Branches on a literal of the shortest open clause, to fail early. This is the paper's collection for t-programs.
     Shortest,
-    /// The same, but a clause counts as shorter the more often it has failed.
+    /// Branches on a literal of the open clause with the lowest ratio of length to failures.
     Hardest,
 }
 
 impl Branching {
-    /// As the parameter `bit_branching` numbers them.
+    /// All ways to branch, in the order in which the parameter `bit_branching` numbers them.
     pub const ALL: [Self; 3] = [Self::InOrder, Self::Shortest, Self::Hardest];
 }
 
@@ -34,14 +36,15 @@ impl Residual {
             .find_map(|(word, mask)| ones(word, mask & self.open(state, word)).next())
     }
 
-    /// Whether the projection is settled, so that one model stands for all those below `state`.
+    /// Whether all projected variables are assigned, so that one model stands for all models below `state`.
     #[inline(always)]
     pub fn needs_only_witness(&self, state: &[u64]) -> bool {
         !self.projected.is_empty() && self.open_projected(state).is_none()
     }
 
-    /// An open literal, and a guess at the part of the node's subtree that lies under it. It is projected if any is open,
-    /// and named unless it only serves to find a witness.
+    /// An open literal, and an estimate of the fraction of the node's subtree that lies below it. The literal is
+    /// projected if any projected variable is open, and is named unless the search only needs a witness for the
+    /// projection.
     #[inline(always)]
     pub fn branch(&self, state: &[u64], branching: Branching, scratch: &mut Scratch) -> (Bit, f32) {
         let projected = self.open_projected(state);
@@ -82,7 +85,7 @@ impl Residual {
             for clause in ones(word, demands & !satisfied) {
                 let size = self.clause_size(state, clause);
                 let rank = match branching {
-                    Branching::Hardest => (size as f32 / scratch.pressure[clause]).to_bits(),
+                    Branching::Hardest => (size as f32 / scratch.failures[clause]).to_bits(),
                     _ => size,
                 };
                 best = best.min(u64::from(rank) << 32 | clause as u64);

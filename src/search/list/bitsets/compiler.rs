@@ -1,31 +1,31 @@
-//! The working memory of the compiler, whose steps are in `compile`.
+//! The state of the compiler for residuals. Its steps are in `compile`.
 
 use super::residual::Bit;
 use crate::asp::{Problem, Question};
 use crate::base::{Lists, Parameters};
 use crate::sat::{Literal, Trail, VarMap};
 
-/// Turns what is left of one problem into residuals, again and again.
+/// Compiles residuals of one problem, and reuses its buffers from one compilation to the next.
 pub(crate) struct Compiler<'a> {
     pub(super) question: &'a Question,
     pub(super) problem: &'a Problem,
     pub(super) parameters: &'a Parameters,
-    /// Each open variable's place in the residual.
+    /// For each open variable, its index in the residual.
     pub(super) places: VarMap<Bit>,
-    /// The number of the last compilation that met each clause, and then each sum.
-    pub(super) met: Vec<u32>,
+    /// For each clause and then each sum, the number of the last compilation that visited it.
+    pub(super) last_visits: Vec<u32>,
     pub(super) compilation: u32,
     pub(super) half: Bit,
     pub(super) implications: Vec<(Bit, Bit)>,
     pub(super) clauses: Lists<Bit>,
     pub(super) is_demand: Vec<bool>,
-    /// The condition of each support, unless it holds already.
+    /// The condition of each support, or `None` if it holds whenever the head needs a support.
     pub(super) conditions: Vec<Option<Bit>>,
     pub(super) effort: u64,
 }
 
 impl<'a> Compiler<'a> {
-    /// Whether residuals can express all that the problem asks of a model.
+    /// Whether residuals can express all constraints of `problem`.
     pub fn accepts(problem: &Problem) -> bool {
         problem.head_cycles.is_empty() && problem.edges.is_empty()
     }
@@ -37,7 +37,7 @@ impl<'a> Compiler<'a> {
             problem,
             parameters: &problem.parameters,
             places: VarMap::new(problem.var_count, 0),
-            met: vec![0; problem.cnf.clauses.len() + problem.sums.bounds.len()],
+            last_visits: vec![0; problem.cnf.clauses.len() + problem.sums.bounds.len()],
             compilation: 0,
             half: 0,
             implications: Vec::new(),

@@ -1,8 +1,9 @@
-//! Positive loops on bit sets.
+//! Unfounded sets of positive loops, on bit sets.
 //!
-//! Two fixpoints run over the supports. Those whose conditions are true found nodes for good, which shrinks
-//! the loops as the search descends. Those whose conditions are not false show which nodes can still be
-//! founded, and the rest become false. The second is skipped while the supports that it last used all stand.
+//! Two fixpoints run over the supports. The first uses the supports with true conditions: the nodes that they found
+//! stay founded in the whole subtree, which shrinks the loops as the search descends. The second uses the supports
+//! whose conditions are not false, and the nodes that it does not reach become false. The second is skipped while none
+//! of the supports that it last used is blocked.
 
 use super::propagate::{Failure, Scratch};
 use super::residual::Residual;
@@ -10,7 +11,7 @@ use crate::base::effort;
 use crate::base::{has_bit, ones, or_into};
 
 impl Residual {
-    /// Returns whether any node became false.
+    /// Falsifies the nodes that cannot be founded. Returns whether there were any.
     #[inline(always)]
     pub(super) fn visit_loops<const LANES: usize>(
         &self,
@@ -18,7 +19,7 @@ impl Residual {
         scratch: &mut Scratch,
     ) -> Result<bool, Failure> {
         let at = &self.layout;
-        self.found_for_good(state, scratch);
+        self.mark_founded(state, scratch);
         let lost =
             |word: usize| state[at.sources + word] & state[at.blocked + word] & !state[at.needless + word];
         if (0..at.support_words).all(|word| lost(word) == 0) {
@@ -41,7 +42,7 @@ impl Residual {
         &self.node_rows[self.heads[support] as usize * self.node_row..][..self.node_row]
     }
 
-    /// Whether the inner nodes of a support that is ready are all among those whose supports are in `done`.
+    /// Whether all inner nodes of `support` have their supports marked in `done`. The support must be ready.
     #[inline(always)]
     fn has_all_inner(&self, support: usize, done: &[u64]) -> bool {
         self.joint_inner.items().is_empty()
@@ -49,7 +50,7 @@ impl Residual {
     }
 
     #[inline(always)]
-    fn found_for_good(&self, state: &mut [u64], scratch: &mut Scratch) {
+    fn mark_founded(&self, state: &mut [u64], scratch: &mut Scratch) {
         let at = &self.layout;
         let mut grew = true;
         while std::mem::take(&mut grew) {
@@ -72,7 +73,7 @@ impl Residual {
         }
     }
 
-    /// Leaves in `scratch.walk` the supports of the nodes that can be founded, and renews the sources.
+    /// Marks in `scratch.walk` the supports of the nodes that can be founded, and recomputes the sources in `state`.
     #[inline(always)]
     pub(super) fn find_sources<const LANES: usize>(&self, state: &mut [u64], scratch: &mut Scratch) {
         let at = &self.layout;

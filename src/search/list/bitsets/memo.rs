@@ -1,11 +1,11 @@
-//! Subtrees that have been searched, under their full keys.
+//! The memo: a cache of searched subtrees, keyed by what is left of the problem at their roots.
 //!
-//! When a residual comes up again, its models are replayed and not searched for. That covers free atoms,
-//! independent components and narrow frontiers alike, and a subtree without models is a learned conflict.
-//! Memory is fixed: new entries overwrite the oldest.
+//! When a key comes up again, its models are replayed instead of searched for. That covers free atoms, independent
+//! components and narrow frontiers alike, and a subtree without models acts as a learned conflict. Memory is fixed: new
+//! entries overwrite the oldest.
 //!
-//! Invariant: a key is compared in full, and two states with one key have the same models below them. This is formula
-//! caching (Beame, Impagliazzo, Pitassi and Segerlind, 2003), for listing.
+//! Invariant: a key is compared in full, and two states with the same key have the same models below them. This is
+//! formula caching (Beame, Impagliazzo, Pitassi and Segerlind, 2003), applied to listing.
 
 use std::hash::Hasher;
 
@@ -15,16 +15,16 @@ use crate::base::effort;
 use crate::base::{Parameters, mix};
 
 const INDEX_SLOTS: usize = 1 << 16;
-/// The words of an entry before its key.
+/// How many words of an entry precede its key.
 const HEADER: usize = 4;
 
 /// What a search found below one node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Subtree {
-    /// Where its models start among all the models so far, and how many they are.
+    /// The number of the subtree's first model among all models so far. Its `models` models are consecutive.
     pub first_model: u64,
     pub models: u64,
-    /// The part of those models' keys that was fixed at the node.
+    /// The part of the models' keys that the assignment at the subtree's root contributes.
     pub base_key: u64,
     pub effort: u64,
 }
@@ -39,23 +39,23 @@ pub(crate) struct Probe {
 
 #[derive(Debug, Default)]
 pub(crate) struct Memo {
-    /// By hash: 12 more bits of the hash, and then the number of an entry. Stale slots do no harm, as the
-    /// entry's key is compared in full.
+    /// The hash table. A slot holds 12 more bits of the hash, and then the number of an entry. Stale slots are
+    /// harmless, since the entry's key is compared in full.
     index: Vec<u32>,
     store: Vec<u64>,
     entry_words: usize,
     next_entry: usize,
-    /// For each number of open variables, the effort that lookups have saved less what they have cost.
+    /// For each number of open variables, the effort that lookups have saved minus the effort that they have cost.
     credits: Vec<i64>,
     lookup_effort: i64,
-    /// The credit that a size starts with, and the most words of `store`.
-    advance: i64,
+    /// The initial value of each entry of `credits`. `room` is the limit on the length of `store`.
+    initial_credit: i64,
     room: usize,
     salt: u64,
 }
 
 impl Memo {
-    /// Forgets all entries, and takes keys of `key_words` words from now on.
+    /// Clears the memo for a new residual, whose keys have `key_words` words.
     pub fn reset(&mut self, key_words: usize, vars: usize, parameters: &Parameters) {
         self.index.resize(INDEX_SLOTS, 0);
         self.store.clear();
@@ -63,23 +63,24 @@ impl Memo {
         self.next_entry = 0;
         self.salt += 1;
         self.lookup_effort = (effort::MEMO + effort::SCAN * key_words as u64) as i64;
-        self.advance = parameters.memo_advance * self.lookup_effort;
+        self.initial_credit = parameters.memo_advance * self.lookup_effort;
         self.room = parameters.memo_words;
-        self.credits.resize(self.credits.len().max(vars + 1), self.advance);
+        self.credits.resize(self.credits.len().max(vars + 1), self.initial_credit);
     }
 
-    /// Whether lookups pay at nodes with `size` open variables. If so, the cost of one is returned.
+    /// The effort of a lookup, if lookups have been paying off at nodes with `size` open variables.
     #[inline(always)]
     pub fn admit(&mut self, size: usize) -> Option<u64> {
         let credit = &mut self.credits[size];
         let is_worthwhile = *credit > 0;
-        // A trickle while in debt, so that a size gets another chance now and then.
-        *credit += if is_worthwhile { -self.lookup_effort } else { self.advance.min(1) };
+        // A size without credit regains it slowly, so that it gets another chance from time to time.
+        *credit += if is_worthwhile { -self.lookup_effort } else { self.initial_credit.min(1) };
         is_worthwhile.then_some(self.lookup_effort as u64)
     }
 
     #[inline(always)]
     pub fn probe(&self, key: &[u64], size: usize) -> Probe {
+        debug_assert_eq!(HEADER + key.len(), self.entry_words);
         let mut hasher = FxHasher::with_seed(self.salt as usize);
         key.iter().for_each(|&word| hasher.write_u64(word ^ word >> 32));
         let hash = mix(hasher.finish());
@@ -99,7 +100,7 @@ impl Memo {
         Some(Subtree { first_model, models, base_key, effort })
     }
 
-    /// Books the saving of a replay, and points the entry at the new copy of its models.
+    /// Credits the effort that a replay has saved, and points the entry at the new copy of its models.
     #[inline(always)]
     pub fn renew(&mut self, probe: Probe, subtree: Subtree) {
         self.earn(probe.size, subtree.effort);
@@ -110,11 +111,13 @@ impl Memo {
 
     #[inline(always)]
     pub fn insert(&mut self, probe: Probe, key: &[u64], subtree: Subtree) {
-        // A lookup is a small risk above a large subtree.
+        debug_assert_eq!(HEADER + key.len(), self.entry_words);
+        // A large subtree earns credit even without a hit, since a lookup costs little in comparison.
         self.earn(probe.size, subtree.effort / 16);
         if (self.next_entry + 1) * self.entry_words > self.room {
             self.next_entry = 0;
         }
+        debug_assert!(self.next_entry < 1 << 20, "the number of an entry must fit its slot");
         let start = self.next_entry * self.entry_words;
         if start == self.store.len() {
             self.store.resize(start + self.entry_words, 0);
@@ -134,6 +137,6 @@ impl Memo {
 
     #[inline(always)]
     fn earn(&mut self, size: usize, effort: u64) {
-        self.credits[size] = (self.credits[size] + effort as i64).min(16 * self.advance);
+        self.credits[size] = (self.credits[size] + effort as i64).min(16 * self.initial_credit);
     }
 }

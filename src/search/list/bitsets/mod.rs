@@ -1,8 +1,8 @@
-//! The small problem that is left near the leaves, compiled to bit masks.
+//! Searches the *residual*, the small problem that is left near the leaves, compiled to bit masks.
 //!
-//! Nearly all nodes of an enumeration lie where few variables are open, even in a huge program. There a whole
-//! search state fits a few vectors: propagating a literal is an OR with its precomputed row, and undoing is
-//! going back to the parent's copy. Nothing is learned here but whole subtrees, which [`Memo`] replays.
+//! Nearly all nodes of an enumeration lie where few variables are open, even in a huge program. There a whole search
+//! state fits in a few vectors: propagating a literal is an OR with its precomputed row, and undoing it is a return to
+//! the parent's copy. No clauses are learned here. Instead `memo` caches whole subtrees and replays their models.
 
 mod branch;
 mod compile;

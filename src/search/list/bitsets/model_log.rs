@@ -1,4 +1,4 @@
-//! The models that the search on bit sets has found lately, from which the memo's subtrees are replayed.
+//! The most recent models of the search on bit sets, from which the memo's subtrees are replayed.
 
 use super::memo::Subtree;
 use super::residual::Residual;
@@ -9,19 +9,21 @@ use crate::search::observer::Observer;
 
 #[derive(Default)]
 pub(super) struct ModelLog {
-    /// The log. Its first model is number `forgotten` of all, and those from `delivered` on are new.
+    /// The keys of the logged models. The first is model number `forgotten`, and those from index `delivered` on have
+    /// not been passed to the driver yet.
     keys: Vec<u64>,
     rows: Vec<u64>,
     forgotten: u64,
     delivered: usize,
-    /// 0 unless rows are wanted.
+    /// The number of words in a row, or 0 if rows are not wanted.
     row_words: usize,
-    /// The literals of the residual that show something, and the key and the columns of each.
+    /// A bit set of the residual's literals that affect the output. The next two fields have each literal's key and
+    /// columns.
     showing: Vec<u64>,
     literal_keys: Vec<u64>,
     literal_columns: Lists<u32>,
-    /// The key and the row of each state on the path. Most nodes have no model, so these are worked out only
-    /// when needed, and are right for the first `known` states.
+    /// The key of each state on the search path, and in `path_rows` its row. Most nodes have no model, so both are
+    /// computed on demand, and are valid only for the first `known` states.
     path_keys: Vec<u64>,
     path_rows: Vec<u64>,
     known: usize,
@@ -29,9 +31,10 @@ pub(super) struct ModelLog {
 }
 
 impl ModelLog {
-    /// Starts on a new residual, under an assignment that `report` is up to date with.
-    pub fn reset(&mut self, question: &Question, residual: &Residual, report: &Observer) {
-        self.row_words = report.row.len();
+    /// Starts on a new residual. `observer` must be up to date with the assignment that the residual was compiled from.
+    pub fn reset(&mut self, question: &Question, residual: &Residual, observer: &Observer) {
+        debug_assert_eq!(self.undelivered(), 0);
+        self.row_words = observer.row.len();
         self.showing.clear();
         self.showing.resize(2 * residual.layout.var_words, 0);
         self.literal_keys.clear();
@@ -44,12 +47,12 @@ impl ModelLog {
             self.literal_columns.push(columns.iter().copied());
         }
         self.path_keys.clear();
-        self.path_keys.push(report.key);
-        self.path_rows.clone_from(&report.row);
+        self.path_keys.push(observer.key);
+        self.path_rows.clone_from(&observer.row);
         self.known = 1;
     }
 
-    /// How many models there have been.
+    /// How many models have been logged, including the forgotten ones.
     #[inline(always)]
     pub fn count(&self) -> u64 {
         self.forgotten + self.keys.len() as u64
@@ -60,19 +63,20 @@ impl ModelLog {
         self.keys.len() - self.delivered
     }
 
-    /// Notes that the states below `depth` are about to change.
+    /// Notes that the states deeper than `depth` are about to change.
     #[inline(always)]
     pub fn retract(&mut self, depth: usize) {
         self.known = self.known.min(depth + 1);
     }
 
-    /// The key of the state at `depth`, if it has been worked out.
+    /// The key of the state at `depth`, if it has been computed.
     #[inline(always)]
     pub fn known_key(&self, depth: usize) -> Option<u64> {
         (depth < self.known).then(|| self.path_keys[depth])
     }
 
-    /// Works out the keys and rows down to `depth` of `states`, which are `width` words each.
+    /// Computes the keys and rows of `states`, which are `width` words each, down to `depth`. Returns the key at
+    /// `depth`.
     #[inline(always)]
     fn follow(&mut self, states: &[u64], width: usize, depth: usize) -> u64 {
         let words = self.row_words;
@@ -110,8 +114,8 @@ impl ModelLog {
         }
     }
 
-    /// Logs the models of `subtree` again, as they are under the state at `depth`, and returns the new copy.
-    /// Fails if they have left the log.
+    /// Logs the models of `subtree` again, adjusted to the state at `depth`, and returns the new copy. Returns `None`
+    /// if the log has forgotten them.
     #[inline(always)]
     pub fn replay(
         &mut self,
@@ -152,8 +156,10 @@ impl ModelLog {
         Some(copy)
     }
 
-    /// Copies the new models to `found`, and forgets all but between `slices` and twice as many slices of old ones.
+    /// Copies the new models to `found`. Once the log holds twice `slices` slices of models, it forgets all but the
+    /// last `slices`.
     pub fn deliver(&mut self, found: &mut Found, slices: usize) {
+        debug_assert_eq!(self.rows.len(), self.keys.len() * self.row_words);
         found.keys.extend_from_slice(&self.keys[self.delivered..]);
         found.rows.extend_from_slice(&self.rows[self.delivered * self.row_words..]);
         let kept = slices * found.capacity();

@@ -1,12 +1,12 @@
-//! Propagation on bit sets: rows for implications, masks for clauses, tallies for sums.
+//! Propagation on bit sets: rows for implications, masks for clauses, and tallies of weight for weight constraints.
 //!
-//! Invariant: a state that is returned as consistent is closed under unit propagation, and has no touched clause.
+//! Invariant: a state that is returned as consistent is closed under unit propagation, and has no clause left to visit.
 
 use super::residual::{Bit, LITERAL_WORDS, Residual};
 use crate::base::effort;
 use crate::base::{Parameters, copy_into, ones, or_into};
 
-/// A propagation has failed.
+/// Propagation has reached a conflict.
 pub(crate) struct Failure;
 
 /// The working memory of propagation.
@@ -14,15 +14,16 @@ pub(crate) struct Failure;
 pub(crate) struct Scratch {
     /// The work done, in steps of about a nanosecond.
     pub effort: u64,
-    /// A copy, so that the hot loops need no further pointer.
+    /// A copy of the parameters, so that the hot loops need no additional pointer.
     pub parameters: Parameters,
-    /// For each clause, how often it has been forced or failed lately.
-    pub(super) pressure: Vec<f32>,
-    /// The literals that the tallies hold.
+    /// For each clause, 1 plus the number of conflicts that it has caused since the residual was compiled.
+    pub(super) failures: Vec<f32>,
+    /// A bit set of the literals that have been added to the tallies of the sums.
     pub(super) tallied: Vec<u64>,
-    /// The sums that may force something.
+    /// A bit set of the sums that have lost so much weight that they may force a literal.
     pub(super) strained: Vec<u64>,
-    /// Laid out like a node's row: the supports of the nodes reached, and the supports that these enable.
+    /// The progress of the search for sources, laid out like a node's row: the supports of the nodes reached, and then
+    /// the supports that have a reached inner node.
     pub(super) walk: Vec<u64>,
 }
 
@@ -33,8 +34,8 @@ impl Scratch {
 }
 
 impl Residual {
-    /// Makes `child` the state that follows from `parent` and `bit`. Returns whether it is consistent.
-    /// `child` must reach at least [`LITERAL_WORDS`] words; those past its state are left alone.
+    /// Makes `child` the state that follows from `parent` and `bit`. Returns whether it is consistent. `child` must be
+    /// at least [`LITERAL_WORDS`] words long; the words beyond its state are not changed.
     #[inline(always)]
     pub fn assume<const LANES: usize>(
         &self,
@@ -43,6 +44,7 @@ impl Residual {
         child: &mut [u64],
         scratch: &mut Scratch,
     ) -> bool {
+        debug_assert_eq!(parent.len(), self.layout.state);
         copy_into::<LANES>(child, parent);
         scratch.effort += effort::BIT_STEP + self.layout.state as u64 / 8;
         if !self.sums.is_empty() {
@@ -58,6 +60,7 @@ impl Residual {
             || !self.sums.is_empty() && self.visit_sums::<LANES>(state, scratch)?
             || !self.heads.is_empty() && self.visit_loops::<LANES>(state, scratch)?
         {}
+        debug_assert!(state[self.layout.touched..][..self.layout.clause_words].iter().all(|&word| word == 0));
         Ok(())
     }
 
@@ -97,7 +100,7 @@ impl Residual {
     pub(super) fn clause_literal(&self, state: &[u64], clause: usize) -> Option<Bit> {
         let (state, mut chunk) = (literals(state), &self.chunks[clause]);
         loop {
-            // Without branches, since which word holds the literal cannot be predicted.
+            // This loop is branch-free, since the processor cannot predict which word holds the literal.
             let (mut word, mut mask) = (0, 0);
             for lane in (0..4).rev() {
                 let open = chunk.masks[lane] & !state[chunk.words[lane] as usize % LITERAL_WORDS];
@@ -113,7 +116,7 @@ impl Residual {
         }
     }
 
-    /// Looks at each touched clause once. Returns whether any forced a literal.
+    /// Visits each touched clause once. Returns whether any forced a literal.
     #[inline(always)]
     fn visit_clauses<const LANES: usize>(
         &self,
@@ -137,7 +140,7 @@ impl Residual {
                     None => Err(Failure),
                 };
                 if outcome.is_err() {
-                    scratch.pressure[clause] += 1.0;
+                    scratch.failures[clause] += 1.0;
                     return Err(Failure);
                 }
                 short &= !state[at.satisfied + word];
@@ -147,7 +150,7 @@ impl Residual {
         Ok(forced)
     }
 
-    /// Tallies the new literals and looks at the sums that they strain. Returns whether any forced a literal.
+    /// Tallies the new literals, and visits the sums with too little slack. Returns whether any forced a literal.
     #[inline(always)]
     fn visit_sums<const LANES: usize>(
         &self,
@@ -189,7 +192,7 @@ impl Residual {
     }
 }
 
-/// A window of fixed size on the literals of a state, so that reading it needs no bounds checks.
+/// A fixed-size view of the literals of a state, so that reading it needs no bounds checks.
 #[inline(always)]
 fn literals(state: &[u64]) -> &[u64; LITERAL_WORDS] {
     state.first_chunk().expect("a state is followed by padding")

@@ -4,10 +4,10 @@ use crate::asp::Definitions;
 use crate::base::Lists;
 use crate::sat::{Literal, Var};
 
-/// A literal of the residual, as the place of its bit in a state.
+/// A literal of the residual, as the index of its bit in a state.
 pub(crate) type Bit = u32;
 
-/// Rows and states are padded to this many words, which the widest vector holds.
+/// The number of words in the widest vector. Rows and states are padded to a multiple of it.
 pub(super) const MAX_LANES: usize = 8;
 
 /// The most open variables in a residual.
@@ -15,7 +15,7 @@ pub(crate) const MAX_VARS: usize = 2048;
 /// The most words that the literals of a state take.
 pub(crate) const LITERAL_WORDS: usize = 2 * MAX_VARS / 64;
 
-/// Where the parts of a state start, in words. Each is a bit set unless it says otherwise.
+/// The offsets of the parts of a state, in words. Each part is a bit set unless its comment says otherwise.
 ///
 /// A state begins with the true literals: `var_words` words of positive ones, then as many of negative ones.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,15 +25,15 @@ pub(crate) struct StateLayout {
     pub(super) support_words: usize,
     /// Clauses with a true literal.
     pub(super) satisfied: usize,
-    /// Clauses that have lost a literal and are yet to be looked at. Empty at rest.
+    /// Clauses that have lost a literal and have yet to be visited. Empty at a fixpoint.
     pub(super) touched: usize,
     /// Supports whose condition is false.
     pub(super) blocked: usize,
     /// Supports whose condition is true.
     pub(super) enabled: usize,
-    /// Supports whose head is false or founded for good.
+    /// Supports whose head is false, or is founded by supports with true conditions.
     pub(super) needless: usize,
-    /// Supports with an inner node that is founded for good, or with none.
+    /// Supports that have no inner node, or one that is founded by supports with true conditions.
     pub(super) ready: usize,
     /// The supports that last showed that every node could still be founded.
     pub(super) sources: usize,
@@ -50,20 +50,20 @@ pub(crate) struct StateLayout {
 pub(super) struct ClauseChunk {
     pub(super) masks: [u64; 4],
     pub(super) words: [u8; 4],
-    /// The clause's next piece, or 0.
+    /// The index of the clause's next chunk, or 0 if this is its last.
     pub(super) next: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sum {
     pub(super) bound: u32,
-    /// How much weight may be false.
+    /// How much of the sum's weight may be false without violating it.
     pub(super) spare: u32,
-    /// While no more than this is false, nothing is forced.
+    /// How much of the sum's weight may be false before it can force a literal.
     pub(super) harmless: u32,
 }
 
-/// The terms of a sum that share a weight and a word.
+/// The terms of a sum that have the same weight and lie in the same word of a state.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Terms {
     pub(super) mask: u64,
@@ -79,30 +79,30 @@ pub(crate) struct Residual {
     pub(super) vars: Vec<Var>,
     /// The state before any decision.
     pub root: Vec<u64>,
-    /// For each literal, all that follows from it by implications alone.
+    /// For each literal, its row: the bits that the literal and everything it implies by binary clauses set in a state.
     pub(super) rows: Vec<u64>,
-    /// Clause `i` starts at piece `i`.
+    /// The chunks of all clauses. Clause `i` starts at chunk `i`.
     pub(super) chunks: Vec<ClauseChunk>,
-    /// The clauses that demand one of their literals, as against those that define a variable.
+    /// A bit set of the *demands*: the clauses that constrain the models, as opposed to those that define a variable.
     pub(super) demands: Vec<u64>,
-    /// As in the problem, with each variable numbered by its place in `vars`.
+    /// The problem's definitions of the open variables, with each variable numbered by its index in `vars`.
     pub(super) definitions: Definitions,
-    /// The variables that tell models apart. Empty without a projection.
+    /// A bit set of the projected variables. Empty without a projection.
     pub(super) projected: Vec<u64>,
 
     pub(super) sums: Vec<Sum>,
-    /// For each sum, heaviest first.
+    /// The terms of each sum, heaviest first.
     pub(super) terms: Lists<Terms>,
-    /// For each literal, the sums whose tally it changes, and by what.
+    /// For each literal, the sums whose tallies it changes, and the amount that it adds to each.
     pub(super) tally_steps: Lists<(u32, u64)>,
 
-    /// The head of each support. The supports of one head are neighbours.
+    /// The head of each support. The supports of one head are consecutive.
     pub(super) heads: Vec<u32>,
-    /// For each support with several inner nodes, the first support of each.
+    /// For each support with several inner nodes, the first support of each of those nodes.
     pub(super) joint_inner: Lists<u32>,
-    /// For each node, the literal that says that it is false, unless it is true already.
+    /// For each node, the literal that says that the node is false, or `None` if the node is true already.
     pub(super) node_denials: Vec<Option<Bit>>,
-    /// For each node, its own supports and then those that it is an inner node of, padded.
+    /// For each node, a row of `node_row` words: its own supports, and then the supports that have it as an inner node.
     pub(super) node_rows: Vec<u64>,
     pub(super) node_row: usize,
 }
@@ -111,6 +111,7 @@ impl Residual {
     #[inline]
     pub fn negation(&self, bit: Bit) -> Bit {
         let half = 64 * self.layout.var_words as Bit;
+        debug_assert!(bit < 2 * half);
         if bit < half { bit + half } else { bit - half }
     }
 
@@ -119,7 +120,7 @@ impl Residual {
         Some(self.vars.get(bit as usize % half)?.literal((bit as usize) < half))
     }
 
-    /// A literal whose variable is a place in `vars`, as its bit, and the inverse.
+    /// The bit of a literal whose variable is an index into `vars`. [`Residual::local_of_bit`] is the inverse.
     #[inline(always)]
     pub(super) fn bit_of_local(&self, local: Literal) -> Bit {
         (local.var().index() + if local.is_positive() { 0 } else { 64 * self.layout.var_words }) as Bit
@@ -131,7 +132,7 @@ impl Residual {
         Var::new(bit.min(negation) as usize).literal(bit < negation)
     }
 
-    /// The bit of `literal`, unless it had a value when the residual was compiled.
+    /// The bit of `literal`, unless it was already assigned when the residual was compiled.
     pub fn bit(&self, literal: Literal) -> Option<Bit> {
         let place = self.vars.binary_search(&literal.var()).ok()? as Bit;
         Some(if literal.is_positive() { place } else { self.negation(place) })
@@ -148,15 +149,16 @@ impl Residual {
         (0..self.layout.var_words).map(|word| self.open(state, word).count_ones() as usize).sum()
     }
 
-    /// The length of a key.
+    /// The number of words in a key of the memo.
     pub fn key_words(&self) -> usize {
         self.layout.var_words + self.layout.clause_words + self.layout.support_words + self.sums.len()
     }
 
-    /// Writes all that the models below `state` depend on: two states with one key have the same ways to
-    /// assign their open variables.
+    /// Writes the memo's key for `state`, which has everything that the models below it depend on: two states with the
+    /// same key have the same ways to assign their open variables.
     #[inline(always)]
     pub fn write_key(&self, state: &[u64], key: &mut [u64]) {
+        debug_assert_eq!(key.len(), self.key_words());
         let at = &self.layout;
         let (vars, key) = key.split_at_mut(at.var_words);
         let (clauses, key) = key.split_at_mut(at.clause_words);

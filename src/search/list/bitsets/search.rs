@@ -1,7 +1,9 @@
 //! Depth-first search of a residual, without learning: DPLL (Davis, Logemann and Loveland, 1962).
 //!
-//! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own. Invariant: it
-//! moves that stack to the tree at the end of each call, and so then has no open branch that the driver cannot see.
+//! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own.
+//!
+//! Invariant: the stack moves to the tree at the end of each call, so that the driver sees every open branch. Only the
+//! frames that look for one witness of a projection stay, since they are never split.
 
 use super::branch::Branching;
 use super::compiler::Compiler;
@@ -11,7 +13,7 @@ use super::propagate::Scratch;
 use super::residual::{Bit, LITERAL_WORDS, Residual};
 use crate::asp::Question;
 use crate::base::effort;
-use crate::base::{Simd, Statistics, Vectorised};
+use crate::base::{Simd, Statistics, Vectorised, has_bit};
 use crate::sat::{Literal, Solver};
 use crate::search::found::Found;
 use crate::search::observer::Observer;
@@ -21,13 +23,14 @@ use crate::search::tree::Tree;
 /// A node whose children are being searched.
 #[derive(Clone, Copy)]
 struct Frame {
-    /// The literal of the current child, and that child's part of the node.
+    /// The literal of the current child. `part` is that child's estimated fraction of the node.
     bit: Bit,
     part: f32,
     is_last: bool,
-    /// Whether one model closes the node.
+    /// Whether the projection is fully assigned, so that one model closes the node.
     seeks_witness: bool,
-    /// If the node is to enter the memo, its lookup, and the models and the effort before it.
+    /// The node's lookup in the memo, if its subtree is to be stored. `models` and `effort` are the totals on entering
+    /// it.
     probe: Option<Probe>,
     models: u64,
     effort: u64,
@@ -42,10 +45,10 @@ pub(crate) struct BitSearch<'a> {
     scratch: Scratch,
     memo: Memo,
     models: ModelLog,
-    /// The root state, then one for each assumed literal, then one for each frame.
+    /// The search states, concatenated: the root, then one for each assumed literal, then one for each frame.
     states: Vec<u64>,
     assumed: usize,
-    /// The least number of assumed literals that has failed.
+    /// The length of the shortest prefix of the assumed literals that has led to a conflict.
     refuted: Option<usize>,
     frames: Vec<Frame>,
     /// The memo's key for each frame.
@@ -86,13 +89,16 @@ impl<'a> BitSearch<'a> {
         Statistics { nodes, leaves, bit_set_nodes: nodes, cache_hits: replays, ..Statistics::default() }
     }
 
-    /// Takes over below the solver's assignment, which is at rest. Returns false if too much is left of it.
+    /// Takes over the search below the solver's assignment, which must be at a fixpoint. Returns false if the residual
+    /// cannot be compiled.
     pub fn start(&mut self, solver: &Solver, observer: &Observer, branching: Branching) -> bool {
+        debug_assert!(solver.decisions().next().is_none() && solver.refuted().is_none());
         self.branching = branching;
         if !self.compiler.compile(solver.trail(), &mut self.residual, &mut self.scratch) {
             return false;
         }
         let vars = 64 * self.residual.layout.var_words;
+        debug_assert!(2 * self.residual.layout.var_words <= LITERAL_WORDS);
         self.memo.reset(self.residual.key_words(), vars, &self.scratch.parameters);
         self.models.reset(self.question, &self.residual, observer);
         self.scratch.effort += effort::VISIT * vars as u64;
@@ -104,6 +110,7 @@ impl<'a> BitSearch<'a> {
     }
 
     pub fn retract(&mut self, assumed: usize) {
+        debug_assert!(assumed <= self.assumed);
         self.frames.clear();
         self.assumed = assumed;
         self.refuted = self.refuted.filter(|&refuted| refuted <= assumed);
@@ -111,6 +118,7 @@ impl<'a> BitSearch<'a> {
     }
 
     pub fn assume(&mut self, literal: Literal, solver: &Solver) {
+        debug_assert!(self.frames.is_empty());
         let (width, depth) = (self.residual.layout.state, self.assumed);
         self.assumed += 1;
         if self.refuted.is_some() {
@@ -129,6 +137,7 @@ impl<'a> BitSearch<'a> {
 
     /// Searches below the assumed literals for about `effort`, and for at least one node.
     pub fn complete(&mut self, tree: &mut Tree, found: &mut Found, effort: u64) -> Node {
+        debug_assert!(!tree.has_blocked(), "bit sets would report blocked answers again");
         if self.refuted.is_some() {
             self.leaves += 1;
             return Node::Closed;
@@ -137,12 +146,14 @@ impl<'a> BitSearch<'a> {
         let room = capacity.saturating_sub(found.keys.len());
         let node = self.simd.run(Search { search: self, pause, room });
         self.models.deliver(found, self.scratch.parameters.memo_slices);
-        // The search for a witness is never divided, so its frames stay.
+        debug_assert!(self.frames.is_sorted_by_key(|frame| frame.seeks_witness));
+        // The search for a witness is never split, so its frames stay on the stack.
         let branches = self.frames.partition_point(|frame| !frame.seeks_witness);
         self.keys.drain(..self.keys.len().min(branches * self.residual.key_words()));
         for frame in self.frames.drain(..branches) {
             let lit =
                 self.question.name(self.residual.literal(frame.bit).expect("a branch is on a variable"));
+            debug_assert!(self.question.tells_apart(self.question.problem.meaning(lit).var()));
             if frame.is_last {
                 tree.descend_last(lit, frame.part.into());
             } else {
@@ -171,8 +182,8 @@ impl<'a> BitSearch<'a> {
         self.residual.assume::<LANES>(parent, bit, child, &mut self.scratch)
     }
 
-    /// Deals with the node at the end of the stack. Returns false if that closes it, and true if it has
-    /// pushed a frame whose first child is yet to be computed.
+    /// Expands the node at the top of the stack. Returns false if that closes the node, and true if it has pushed a
+    /// frame whose first child is yet to be computed.
     #[inline(always)]
     fn expand(&mut self) -> bool {
         let (width, depth) = (self.residual.layout.state, self.assumed + self.frames.len());
@@ -204,17 +215,22 @@ impl<'a> BitSearch<'a> {
         }
         let (models, effort) = (self.models.count(), self.scratch.effort);
         let (bit, part) = self.residual.branch(state, self.branching, &mut self.scratch);
+        debug_assert!(!has_bit(state, bit as usize) && !has_bit(state, self.residual.negation(bit) as usize));
         let seeks_witness = self.residual.needs_only_witness(state);
         self.frames.push(Frame { bit, part, is_last: false, seeks_witness, probe, models, effort });
         self.reserve_child(depth);
         true
     }
 
-    /// Pops the finished frames, and turns the next one to its last child. Returns false if none is left.
+    /// Pops the finished frames, and moves the next frame to its second child. Returns false if no frame is left.
     #[inline(always)]
-    fn turn(&mut self) -> bool {
+    fn next_sibling(&mut self) -> bool {
         while let Some(frame) = self.frames.last_mut() {
             let has_witness = frame.seeks_witness && self.models.count() > frame.models;
+            debug_assert!(
+                !frame.seeks_witness || self.models.count() <= frame.models + 1,
+                "a projection repeats"
+            );
             if !frame.is_last && !has_witness {
                 (frame.bit, frame.part, frame.is_last) =
                     (self.residual.negation(frame.bit), 1.0 - frame.part, true);
@@ -227,10 +243,13 @@ impl<'a> BitSearch<'a> {
                 let subtree = Subtree {
                     first_model: frame.models,
                     models: self.models.count() - frame.models,
-                    // The key is known if the subtree has a model, and is of no use otherwise.
+                    // The base key is known if the subtree has a model, and is unused otherwise.
                     base_key: self.models.known_key(self.assumed + self.frames.len()).unwrap_or(0),
                     effort: self.scratch.effort - frame.effort,
                 };
+                debug_assert!(
+                    subtree.models == 0 || self.models.known_key(self.assumed + self.frames.len()).is_some()
+                );
                 self.memo.insert(probe, &self.keys[self.frames.len() * words..][..words], subtree);
             }
         }
@@ -256,7 +275,7 @@ impl Vectorised for Assume<'_, '_> {
 struct Search<'s, 'a> {
     search: &'s mut BitSearch<'a>,
     pause: u64,
-    /// How many models end the call.
+    /// The call ends once it has found this many models.
     room: usize,
 }
 
@@ -271,7 +290,7 @@ impl Vectorised for Search<'_, '_> {
             loop {
                 if !has_child {
                     search.leaves += 1;
-                    if !search.turn() {
+                    if !search.next_sibling() {
                         return Node::Closed;
                     }
                 }

@@ -1,4 +1,4 @@
-//! Residuals against the solver that they are compiled from, and the memo by itself.
+//! Tests residuals against the solver that they are compiled from, and the memo on its own.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -53,7 +53,8 @@ impl Fixture {
         words.flat_map(|word| ones(word, self.residual.open(state, word))).map(|bit| bit as Bit).collect()
     }
 
-    /// Each way to assign the open variables. Asserts that it is the same as for each earlier state with this key.
+    /// All ways to assign the open variables. Asserts that they are the same as for each earlier state with the same
+    /// key.
     fn completions(&mut self, state: &[u64], seen: &mut Seen) -> BTreeSet<Vec<bool>> {
         let (open, mut completions) = (self.open(state), BTreeSet::new());
         let Some(&first) = open.first() else { return [Vec::new()].into() };

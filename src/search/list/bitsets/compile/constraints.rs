@@ -1,4 +1,4 @@
-//! Gathering what is left of the implications, clauses and sums.
+//! Collects what an assignment leaves of the implications, clauses and weight constraints.
 
 use std::cmp::Reverse;
 
@@ -10,8 +10,8 @@ use crate::search::list::bitsets::compiler::Compiler;
 use crate::search::list::bitsets::residual::{Bit, Residual, Sum, Terms};
 
 impl Compiler<'_> {
-    fn meets(&mut self, index: usize) -> bool {
-        std::mem::replace(&mut self.met[index], self.compilation) != self.compilation
+    fn is_first_visit(&mut self, index: usize) -> bool {
+        std::mem::replace(&mut self.last_visits[index], self.compilation) != self.compilation
     }
 
     pub(super) fn gather_constraints(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
@@ -29,7 +29,7 @@ impl Compiler<'_> {
             }
             for &index in &problem.clauses_by_literal[literal.index()] {
                 self.effort += effort::LOOKUP;
-                if !self.meets(index as usize) {
+                if !self.is_first_visit(index as usize) {
                     continue;
                 }
                 let clause = &problem.cnf.clauses[index as usize];
@@ -42,14 +42,15 @@ impl Compiler<'_> {
                 }
             }
             let touched = problem.sums.by_literal[literal.index()].iter().map(|&(sum, _)| sum as usize);
-            sums.extend(touched.filter(|&sum| self.meets(problem.cnf.clauses.len() + sum)));
+            sums.extend(touched.filter(|&sum| self.is_first_visit(problem.cnf.clauses.len() + sum)));
         }
         let sums = sums.into_iter().map(|sum| (&problem.sums.terms[sum], problem.sums.bounds[sum]));
         self.gather_sums(trail, residual, sums.chain(self.question.bounds.iter()))?;
         (self.clauses.len() <= self.parameters.bit_clauses).then_some(())
     }
 
-    /// Of clauses of one size, the first is branched on. So the demands come first, by how much their literals imply.
+    /// Sorts the clauses for branching, which picks the first among clauses of equal size. The demands (clauses that
+    /// define no gate) come first, ordered by how much their literals imply.
     pub(super) fn order_clauses(&mut self) {
         let mut implied = vec![0u64; 2 * self.half as usize];
         self.implications.iter().for_each(|&(from, _)| implied[from as usize] += 1);
@@ -67,10 +68,11 @@ impl Compiler<'_> {
     }
 
     fn add_clause(&mut self, residual: &Residual, clause: &[Bit], is_demand: bool) {
+        debug_assert!(clause.len() >= 2, "propagation has missed a unit clause");
         if let [a, b] = *clause {
             self.implications.extend([(residual.negation(a), b), (residual.negation(b), a)]);
         }
-        // A demand that has shrunk to two literals is a fine one to branch on.
+        // A binary clause is covered by its implications, but a binary demand is kept as a good clause to branch on.
         if clause.len() > 2 || is_demand {
             self.clauses.push(clause.iter().copied());
             self.is_demand.push(is_demand);
@@ -96,7 +98,7 @@ impl Compiler<'_> {
             let members: Vec<Bit> = terms.iter().map(|term| self.bit(term.literal)).collect();
             match shape {
                 SumShape::Always => {}
-                SumShape::Never | SumShape::All => unreachable!("the trail is at rest"),
+                SumShape::Never | SumShape::All => unreachable!("propagation is at a fixpoint"),
                 SumShape::Any => self.add_clause(residual, &members, true),
                 SumShape::AllButOne => {
                     for &a in &members {
@@ -106,6 +108,7 @@ impl Compiler<'_> {
                 }
                 SumShape::AtLeast(bound) => {
                     let total = u32::try_from(terms.iter().map(|term| term.weight).sum::<i64>()).ok()?;
+                    debug_assert!((1..i64::from(total)).contains(&bound));
                     let mut weighted: Vec<(Bit, u32)> =
                         members.iter().zip(&terms).map(|(&bit, term)| (bit, term.weight as u32)).collect();
                     weighted.sort_unstable_by_key(|&(bit, weight)| (Reverse(weight), bit));

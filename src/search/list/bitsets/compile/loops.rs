@@ -1,4 +1,5 @@
-//! Gathering what is left of the positive loops. A sum that is still part of one does not fit.
+//! Collects what an assignment leaves of the positive loops. Compilation fails if a weight body is still part of a
+//! loop.
 
 use crate::asp::SupportKind;
 use crate::base::effort;
@@ -11,7 +12,7 @@ impl Compiler<'_> {
     pub(super) fn gather_loops(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
         let (loops, index) = (&self.problem.loops, &self.problem.loop_index);
         self.effort += effort::CHANGE * (loops.supports.len() + loops.nodes.len()) as u64;
-        // The nodes that are false, or founded whatever the open variables become.
+        // A node is settled if it is false, or is founded under every assignment of the open variables.
         let mut settled: Vec<bool> = loops.nodes.iter().map(|&node| trail.is_false(node)).collect();
         loops.settle_founded(&mut settled, &index.by_inner, |condition| trail.is_true(condition), |_| true);
         let nodes: Vec<usize> = (0..settled.len()).filter(|&node| !settled[node]).collect();

@@ -1,4 +1,4 @@
-//! Writing what was gathered as masks and rows.
+//! Writes the collected constraints as bit masks, and as one row of consequences for each literal.
 
 use crate::base::effort;
 use crate::base::{Lists, has_bit, or_into, set_bit, strong_components};
@@ -64,7 +64,7 @@ impl Compiler<'_> {
             }
         }
 
-        // Close the rows under implication, consequences first.
+        // Close the rows under implication, in reverse topological order.
         let implied =
             Lists::grouped(literals, || self.implications.iter().map(|&(from, to)| (from as usize, to)));
         let components = strong_components(&implied);
@@ -76,7 +76,8 @@ impl Compiler<'_> {
         {
             closure.fill(0);
             for bit in cycle.iter().flat_map(|&bit| implied[bit].iter().copied().chain([bit as Bit])) {
-                // A literal that is there already has brought its own row, unless that row is still open.
+                // A literal that is in the closure already has contributed its row, unless it lies on the cycle that is
+                // being closed.
                 if !has_bit(&closure, bit as usize) || cycle.len() > 1 {
                     or_into::<MAX_LANES>(&mut closure, &rows[bit as usize * at.row..][..at.row]);
                     self.effort += effort::UPDATE + at.row as u64 / 3;
@@ -104,8 +105,8 @@ impl Compiler<'_> {
         root[at.ready..][..at.support_words]
             .copy_from_slice(&without_inner[at.support_words..][..at.support_words]);
 
-        scratch.pressure.clear();
-        scratch.pressure.resize(self.clauses.len(), 1.0);
+        scratch.failures.clear();
+        scratch.failures.resize(self.clauses.len(), 1.0);
         scratch.tallied.resize(2 * at.var_words, 0);
         scratch.strained.resize(residual.sums.len().div_ceil(64), 0);
         scratch.walk.resize(residual.node_row, 0);

@@ -1,4 +1,4 @@
-//! From a solver's assignment to a residual.
+//! Compiles a residual: what the solver's assignment leaves of the problem.
 
 mod constraints;
 mod loops;
@@ -12,10 +12,12 @@ use crate::base::set_bit;
 use crate::sat::{Literal, Trail, Var};
 
 impl Compiler<'_> {
-    /// Compiles what `trail`, which must be at rest, leaves open. Returns false if that does not fit.
+    /// Compiles what `trail` leaves open. Propagation must be at a fixpoint. Returns false if the residual exceeds a
+    /// size limit or has a loop that bit sets cannot express.
     pub fn compile(&mut self, trail: &Trail, residual: &mut Residual, scratch: &mut Scratch) -> bool {
+        debug_assert!(Self::accepts(self.problem));
         self.compilation = self.compilation.checked_add(1).unwrap_or_else(|| {
-            self.met.fill(0);
+            self.last_visits.fill(0);
             1
         });
         self.implications.clear();
