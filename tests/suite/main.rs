@@ -1,4 +1,4 @@
-//! The integration tests, in one binary so that they are linked once.
+//! The integration tests, in one binary so that linking happens only once.
 
 #![cfg(feature = "cli")]
 
@@ -39,6 +39,7 @@ mod readers;
 mod readme;
 #[cfg(target_os = "linux")]
 mod redirection;
+mod shrinking;
 #[cfg(unix)]
 mod stand_in;
 #[cfg(unix)]

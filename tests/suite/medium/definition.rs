@@ -1,10 +1,10 @@
-//! Stability and costs by the definition. It settles disputes, so it shares no code with any solver.
+//! Stability and costs, computed from their definitions. This code judges solvers, so it shares nothing with them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::statement::{Kind, Lit, Model, Statement, holds};
 
-/// Highest priority first.
+/// The costs of `model`, highest priority first.
 pub fn costs(program: &[Statement], model: &Model) -> Vec<i64> {
     let mut costs = BTreeMap::new();
     for statement in program {
@@ -16,7 +16,13 @@ pub fn costs(program: &[Statement], model: &Model) -> Vec<i64> {
 }
 
 pub fn is_stable(program: &[Statement], model: &Model) -> bool {
-    // What the reduct asks of a subset of the model: if the body applies, one of these atoms.
+    stability(program, model).is_ok()
+}
+
+/// Checks that `model` is stable. An error holds an unfounded set, which is empty if a rule or acyclicity is violated.
+pub fn stability(program: &[Statement], model: &Model) -> Result<(), Vec<Lit>> {
+    // Each rule of the reduct, with its true head atoms. A subset of the model that satisfies the body must contain
+    // one.
     let (mut reduct, mut edges) = (Vec::new(), Vec::new());
     for statement in program.iter().filter(|statement| statement.applies(|lit| holds(model, lit))) {
         let heads = statement.head.iter().copied().filter(|&atom| holds(model, atom));
@@ -27,7 +33,8 @@ pub fn is_stable(program: &[Statement], model: &Model) -> bool {
             Kind::Minimize(_) | Kind::Project => {}
         }
     }
-    reduct.iter().all(|(_, heads)| !heads.is_empty()) && is_acyclic(edges) && is_minimal(&reduct, model)
+    let is_model = reduct.iter().all(|(_, heads)| !heads.is_empty()) && is_acyclic(edges);
+    if is_model { minimality(&reduct, model) } else { Err(Vec::new()) }
 }
 
 fn is_acyclic(mut edges: Vec<(usize, usize)>) -> bool {
@@ -40,29 +47,42 @@ fn is_acyclic(mut edges: Vec<(usize, usize)>) -> bool {
     }
 }
 
-/// Derives forwards, and tries each head of a disjunction. Bodies are monotone, so that reaches each minimal model.
-fn is_minimal(reduct: &[(&Statement, Vec<Lit>)], model: &Model) -> bool {
-    let (mut open, mut seen) = (vec![BTreeSet::new()], BTreeSet::new());
-    while let Some(mut derived) = open.pop() {
-        let is_violated = |derived: &BTreeSet<Lit>, (rule, heads): &(&Statement, Vec<Lit>)| {
-            !heads.iter().any(|atom| derived.contains(atom))
-                && rule.applies(|lit| if lit > 0 { derived.contains(&lit) } else { holds(model, lit) })
+/// Fails if a proper subset of `model` satisfies the reduct, with the atoms that the subset lacks. Derives atoms from
+/// the empty set, and branches on each head of a violated disjunction. Bodies are monotone, so this reaches every
+/// minimal model.
+fn minimality(reduct: &[(&Statement, Vec<Lit>)], model: &Model) -> Result<(), Vec<Lit>> {
+    let empty = vec![false; model.last().map_or(0, |&atom| atom as usize + 1)];
+    let (mut open, mut seen) = (vec![(empty, Vec::from_iter(reduct))], BTreeSet::new());
+    while let Some((mut derived, mut unsatisfied)) = open.pop() {
+        let applies = |derived: &[bool], rule: &Statement| {
+            rule.applies(
+                |lit| if lit > 0 { derived.get(lit as usize) == Some(&true) } else { holds(model, lit) },
+            )
         };
-        let mut grew = true;
-        while std::mem::take(&mut grew) {
-            for rule in reduct.iter().filter(|(_, heads)| heads.len() == 1) {
-                grew |= is_violated(&derived, rule) && derived.insert(rule.1[0]);
-            }
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, unsatisfied.len()) > unsatisfied.len() {
+            unsatisfied.retain(|(rule, heads)| {
+                if let [atom] = heads[..] {
+                    derived[atom as usize] = derived[atom as usize] || applies(&derived, rule);
+                }
+                !heads.iter().any(|&atom| derived[atom as usize])
+            });
         }
-        match reduct.iter().find(|rule| is_violated(&derived, rule)) {
-            None if derived.len() < model.len() => return false,
+        match unsatisfied.iter().find(|(rule, _)| applies(&derived, rule)) {
+            None if model.iter().any(|&atom| !derived[atom as usize]) => {
+                return Err(model.iter().copied().filter(|&atom| !derived[atom as usize]).collect());
+            }
             Some((_, heads)) if seen.insert(derived.clone()) => {
-                open.extend(heads.iter().map(|&atom| &derived | &BTreeSet::from([atom])));
+                for &atom in heads {
+                    let mut larger = derived.clone();
+                    larger[atom as usize] = true;
+                    open.push((larger, unsatisfied.clone()));
+                }
             }
             _ => {}
         }
     }
-    true
+    Ok(())
 }
 
 #[test]

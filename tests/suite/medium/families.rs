@@ -1,11 +1,11 @@
-//! Parts of programs that are hard in different ways. Each has far too many models, until the generator adds
-//! constraints over its guesses.
+//! Families of subprograms that are hard in different ways. A subprogram has far too many models to list until the
+//! generator adds constraints over its guessed atoms.
 
 use fastrand::Rng;
 
 use super::statement::{Kind, Lit, Statement};
 
-/// A family adds a part of the given size, where 100 takes some thousands of conflicts.
+/// A function that adds a subprogram of the given size. Size 100 takes a few thousand conflicts to solve.
 pub type Family = fn(&mut Builder, usize);
 
 pub const FAMILIES: [(&str, Family); 9] = [
@@ -24,7 +24,7 @@ pub struct Builder {
     pub rng: Rng,
     pub statements: Vec<Statement>,
     pub atom_count: Lit,
-    /// Sets of atoms that a random constraint may relate.
+    /// The sets of atoms from which the generator draws the literals of a random constraint.
     pub scopes: Vec<Vec<Lit>>,
 }
 
@@ -33,7 +33,7 @@ impl Builder {
         Self { rng: Rng::with_seed(seed), statements: Vec::new(), atom_count: 0, scopes: Vec::new() }
     }
 
-    /// Different atoms.
+    /// Draws up to `count` distinct atoms from `atoms`.
     pub fn pick(&mut self, atoms: &[Lit], count: usize) -> Vec<Lit> {
         let mut atoms = atoms.to_vec();
         self.rng.shuffle(&mut atoms);
@@ -50,7 +50,7 @@ impl Builder {
         (self.atom_count - count as Lit + 1..=self.atom_count).collect()
     }
 
-    /// Free atoms, by choices, by even loops and by disjunctions.
+    /// Adds `count` freely guessed atoms, each encoded as a choice, an even negative loop or a disjunction.
     fn guesses(&mut self, count: usize) -> Vec<Lit> {
         let atoms = self.atoms(count);
         for &atom in &atoms {
@@ -79,7 +79,7 @@ impl Builder {
         self.statements.push(Statement { bound: Some(bound as i64), ..rule });
     }
 
-    /// A body with random weights, that needs this percentage of them.
+    /// Adds a rule whose body has random weights, and holds when more than `percent` of the total weight is true.
     fn weighted(&mut self, head: &[Lit], percent: i64, body: &[Lit]) {
         let heaviest = [1, 4, 30][self.rng.usize(..3)];
         let body: Vec<_> = body.iter().map(|&lit| (lit, self.rng.i64(1..=heaviest))).collect();
@@ -92,7 +92,7 @@ impl Builder {
         self.rule(&[], &atoms.iter().map(|atom| -atom).collect::<Vec<_>>());
     }
 
-    /// Guessed arcs, `degree` into and out of each node. One round through all nodes is among them.
+    /// Adds guessed arcs that form `degree` random Hamiltonian cycles. Returns the source, target and atom of each arc.
     fn arcs(&mut self, nodes: usize, degree: usize) -> Vec<(usize, usize, Lit)> {
         let (mut order, mut arcs): (Vec<usize>, _) = ((0..nodes).collect(), Vec::new());
         for _ in 0..degree {
@@ -104,13 +104,13 @@ impl Builder {
         arcs
     }
 
-    /// Nothing but the generator's constraints: random 3-SAT near its threshold.
+    /// Only guessed atoms, so that the generator's constraints make random 3-SAT near its threshold.
     fn threshold(&mut self, size: usize) {
         let atoms = self.guesses(size * 3 / 2);
         self.scopes.push(atoms);
     }
 
-    /// Hamiltonian cycles, by reachability.
+    /// Hamiltonian cycles, encoded with reachability.
     fn tour(&mut self, size: usize) {
         let reached = self.atoms(size * 2 / 5);
         let arcs = self.arcs(reached.len(), 5);
@@ -124,7 +124,7 @@ impl Builder {
         }
     }
 
-    /// Long sums that must not overflow, and short ones that define atoms.
+    /// Long weight constraints that limit a load, and short weight bodies that define atoms.
     fn knapsacks(&mut self, size: usize) {
         let items = self.guesses(size / 2);
         let full = self.atoms(size / 4);
@@ -139,7 +139,7 @@ impl Builder {
         self.scopes.push([items, full].concat());
     }
 
-    /// Sums inside loops: a node catches what enough of its neighbours have.
+    /// Weight bodies inside positive loops: a node is infected if enough of its neighbours are.
     fn contagion(&mut self, size: usize) {
         let (causes, nodes) = (self.guesses(size * 7 / 10), self.atoms(size / 2));
         for &node in &nodes {
@@ -182,7 +182,7 @@ impl Builder {
         self.scopes.push(guesses);
     }
 
-    /// With seven colours, a disjunction is long and an at-most-one is a group.
+    /// Graph colouring with three or seven colours. Seven give long disjunctions and native at-most-one constraints.
     fn colouring(&mut self, size: usize) {
         let (colours, nodes, edges) =
             [(3, size, size * 19 / 10), (7, size / 4, size * 8 / 5)][self.rng.usize(..2)];
@@ -203,7 +203,7 @@ impl Builder {
         self.scopes.push(atoms);
     }
 
-    /// Arcs that must not form a cycle.
+    /// Guessed arcs with edge statements, which forbid cycles.
     fn orientation(&mut self, size: usize) {
         let first = self.atom_count as usize;
         for (from, to, arc) in self.arcs(size * 7 / 20, 4) {
@@ -211,7 +211,7 @@ impl Builder {
         }
     }
 
-    /// Random positive loops, with one inner atom in a body or several. Half have head cycles too.
+    /// Random positive loops, with up to two loop atoms in a body. Half of the programs also have head cycles.
     fn loops(&mut self, size: usize) {
         let (switches, nodes) = (self.guesses(size * 7 / 10), self.atoms(size / 2));
         let has_head_cycles = self.rng.bool();
@@ -232,7 +232,7 @@ impl Builder {
         self.scopes.push([switches, nodes].concat());
     }
 
-    /// Small networks in a row, so that the counter finds components and the memo meets a residual again.
+    /// A chain of small networks, so that the counter finds components and the memo (the cache of subtrees) gets hits.
     fn chain(&mut self, size: usize) {
         let mut last = Vec::new();
         for _ in 0..size / 20 {

@@ -1,52 +1,39 @@
-//! Whether a run has given the right answer. Every answer follows from the list of all stable models.
+//! Checks the answer of a run. The expected answer to every task is computed from the set of all stable models.
 
 use std::collections::BTreeSet;
 
 use super::definition::{costs, is_stable};
-use super::generator::MOST_MODELS;
+use super::enumerator::enumerate;
 use super::options::{Options, Task};
-use super::run::{Answers, clasp, count_up_to, run, shown_atoms};
+use super::run::{Answers, clasp, run, shown_atoms};
 use super::statement::{Kind, Lit, Model, Statement, holds, projected_atoms};
 
-/// Who gives the second opinion on the models of a program.
+/// The source of the expected models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Peer {
+pub enum Reference {
     Clasp,
-    /// The command, with [`Options::plain`].
-    Plain,
+    Enumerator,
 }
 
-pub struct Reference {
-    pub models: BTreeSet<Model>,
-    /// How many models the peer has missed or made up.
-    pub peer_errors: usize,
-}
-
-/// The models on which the peer and a default run agree, and those of the rest that the definition upholds. clasp
-/// 3.4.1 is wrong on some programs with sums in loops. Fails with the options of a run that has failed, and gives
-/// `None` if the models are too many.
-pub fn reference(program: &[Statement], peer: Peer) -> Result<Option<Reference>, (Box<Options>, String)> {
-    let list = |options: Options| match run(program, &options) {
-        Ok(answers) => Ok(answers.models.into_iter().map(|(model, _)| model).collect::<BTreeSet<_>>()),
-        Err(error) => Err((Box::new(options), error)),
-    };
-    let theirs = match peer {
-        Peer::Clasp => clasp(program, MOST_MODELS + 1).into_iter().collect(),
-        Peer::Plain if count_up_to(program, MOST_MODELS + 1).is_ok_and(|count| count > MOST_MODELS) => {
-            return Ok(None);
+impl Reference {
+    /// The stable models of `program`, or `None` if there are more than `most`.
+    pub fn models(self, program: &[Statement], most: usize) -> Option<BTreeSet<Model>> {
+        if self == Self::Enumerator {
+            return Some(enumerate(program, most + 1)).filter(|models| models.len() <= most);
         }
-        Peer::Plain => list(Options::plain())?,
-    };
-    if theirs.len() > MOST_MODELS {
-        return Ok(None);
+        let theirs =
+            Some(BTreeSet::from_iter(clasp(program, most + 1))).filter(|models| models.len() <= most)?;
+        // clasp 3.4.1 is wrong on some programs with weight constraints in loops, so the definition decides each model
+        // on which clasp and our default run disagree. If that run fails, `judge` repeats it and reports the error.
+        let ours = run(program, &Options::default()).unwrap_or_default().models;
+        let ours = BTreeSet::from_iter(ours.into_iter().map(|(model, _)| model));
+        let mut models = &ours & &theirs;
+        models.extend((&ours ^ &theirs).into_iter().filter(|model| is_stable(program, model)));
+        Some(models)
     }
-    let ours = list(Options::default())?;
-    let mut models = &ours & &theirs;
-    models.extend((&ours ^ &theirs).into_iter().filter(|model| is_stable(program, model)));
-    Ok(Some(Reference { peer_errors: (&models ^ &theirs).len(), models }))
 }
 
-/// Runs the program, and says what is wrong with the answer.
+/// Runs the program and checks the answer against `all`, its stable models. An error says what is wrong.
 pub fn judge(program: &[Statement], options: &Options, all: &BTreeSet<Model>) -> Result<Answers, String> {
     let answers = run(program, options)?;
     let assumed = all.iter().filter(|model| options.assumptions.iter().all(|&lit| holds(model, lit)));
@@ -98,7 +85,7 @@ pub fn judge(program: &[Statement], options: &Options, all: &BTreeSet<Model>) ->
     }
 }
 
-/// Those that are minimal by inclusion, or maximal.
+/// The subset-minimal members of `sets`, or the subset-maximal members if `is_maximal`.
 fn best_sets(sets: BTreeSet<Model>, is_maximal: bool) -> BTreeSet<Model> {
     let mut sets = Vec::from_iter(sets);
     sets.sort_by_key(|set| if is_maximal { usize::MAX - set.len() } else { set.len() });
@@ -113,7 +100,7 @@ fn best_sets(sets: BTreeSet<Model>, is_maximal: bool) -> BTreeSet<Model> {
     best
 }
 
-/// As multisets.
+/// Compares two lists as multisets. An error names the first difference.
 fn compare<T: Ord + std::fmt::Debug>(mut found: Vec<T>, mut expected: Vec<T>) -> Result<(), String> {
     found.sort_unstable();
     expected.sort_unstable();

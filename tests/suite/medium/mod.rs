@@ -1,17 +1,17 @@
-//! Programs of 50 to 500 atoms, under random parameters and thread counts. Unlike those that brute force can judge,
-//! they keep the engine busy for long enough to restart, delete clauses and share them.
+//! Programs of about 50 to 500 atoms, under random parameters and thread counts. Unlike programs that are small enough for
+//! brute force, these keep the solver busy long enough to restart, delete clauses, share clauses and steal work.
 //!
-//! A long run is `STABLEMATE_TEST_SCALE=100 cargo test --release --test suite medium -- --ignored --nocapture`.
-//! `STABLEMATE_TEST_SEED` runs one program alone.
+//! For a long run, use `STABLEMATE_TEST_SCALE=100 cargo test --release --test suite medium -- --include-ignored`.
+//! `STABLEMATE_TEST_SEED` selects a single program.
 
+mod case;
 mod definition;
+mod enumerator;
 mod families;
 mod generator;
 mod judge;
 mod options;
-mod report;
 mod run;
-mod shrink;
 mod statement;
 
 use std::collections::BTreeMap;
@@ -19,13 +19,14 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use crate::peers::seeds;
+use crate::shrinking::check;
+use case::Case;
 use generator::generate;
-use judge::{Peer, judge, reference};
+use judge::{Reference, judge};
 use options::Options;
-use report::describe_failure;
-use shrink::Case;
 
-/// What the runs on each program have added up to.
+/// For each program, its `--stats` counters summed over all runs. A label such as `Stress Conflicts` covers one kind of
+/// run.
 struct Coverage(Vec<BTreeMap<String, u64>>);
 
 impl Coverage {
@@ -33,7 +34,7 @@ impl Coverage {
         self.0.iter().filter(|counters| values.contains(counters.get(label).unwrap_or(&0))).count()
     }
 
-    /// Asserts that at least one program in `parts` has reached `least`.
+    /// Asserts that the counter `label` reaches `least` for at least one in every `parts` programs.
     #[track_caller]
     fn assert(&self, label: &str, least: u64, parts: usize) {
         let reached = self.programs(label, least..);
@@ -41,47 +42,71 @@ impl Coverage {
     }
 }
 
-/// Gives no coverage if only one program is run.
-fn compare(programs: u64, size: usize, runs: usize, peer: Peer) -> Option<Coverage> {
+/// The extent of one test.
+struct Plan {
+    reference: Reference,
+    programs: u64,
+    /// The size that is passed to each family of programs.
+    size: usize,
+    /// No generated program has more models than this.
+    most_models: usize,
+    /// Runs with random options for each program, after one with the defaults and one with `Options::stress`.
+    random_runs: usize,
+}
+
+/// Judges every run of `plan`. Returns no coverage if `STABLEMATE_TEST_SEED` selects a single program.
+fn compare(Plan { reference, programs, size, most_models, random_runs }: Plan) -> Option<Coverage> {
     let only = std::env::var("STABLEMATE_TEST_SEED").ok().map(|seed| seed.parse::<u64>().unwrap());
     let counters = only.map_or(seeds(programs), |seed| seed..seed + 1).map(|seed| {
-        let (families, program) = generate(seed, size);
-        let fail = |options: Options, error: String| -> ! {
-            eprintln!("seed {seed} ({families}) fails with `{}`: {error}", options.arguments());
-            panic!("{}", describe_failure(Case { program: program.clone(), options }, error, peer))
+        let (families, program) = generate(seed, size, most_models);
+        let models = reference.models(&program, most_models);
+        let models = models.unwrap_or_else(|| panic!("seed {seed} has more models than stablemate counted"));
+        let test = |case: &Case| {
+            if case.program == program {
+                return judge(&program, &case.options, &models);
+            }
+            // A shrunk program with too many models counts as passing, so proptest takes that step back.
+            let models = reference.models(&case.program, most_models);
+            models.map_or(Ok(Default::default()), |models| judge(&case.program, &case.options, &models))
         };
-        let reference = reference(&program, peer).unwrap_or_else(|(options, error)| fail(*options, error));
-        let reference = reference.unwrap_or_else(|| panic!("seed {seed} has more models than we counted"));
-        if peer == Peer::Plain && reference.peer_errors > 0 {
-            fail(Options::plain(), "its models are not the stable ones".into());
-        }
-        // Disputes are rare, so this keeps the definition itself in practice.
-        assert!(reference.models.first().is_none_or(|model| definition::is_stable(&program, model)));
-
         let (mut rng, mut totals) = (Rng::with_seed(!seed), BTreeMap::new());
-        let random = (0..runs).map(|_| Options::random(&mut rng, &program));
-        for options in [Options::default()].into_iter().chain(random) {
-            let answers = judge(&program, &options, &reference.models);
-            let counters = answers.unwrap_or_else(|error| fail(options, error)).counters;
-            totals.entry("Default conflicts".into()).or_insert_with(|| counters["Conflicts"]);
-            counters.into_iter().for_each(|(label, count)| *totals.entry(label).or_default() += count);
+        let random = (0..random_runs).map(|_| ("Random", Options::random(&mut rng, &program)));
+        for (run, options) in
+            [("Default", Options::default()), ("Stress", Options::stress())].into_iter().chain(random)
+        {
+            let answers = check(Case { program: program.clone(), options }, Case::strategy, test);
+            let answers = answers.unwrap_or_else(|(case, error)| {
+                panic!(
+                    "STABLEMATE_TEST_SEED={seed} ({families}): {error}\nto reproduce it:\n{}",
+                    case.commands()
+                )
+            });
+            for (label, count) in answers.counters {
+                *totals.entry(format!("{run} {label}")).or_default() += count;
+                *totals.entry(label).or_default() += count;
+            }
         }
-        let (atoms, models) = (statement::atoms(&program).len(), reference.models.len());
+        let (atoms, models) = (statement::atoms(&program).len(), models.len());
         totals.extend([("Atoms".into(), atoms as u64), ("Models".into(), models as u64)]);
-        let (conflicts, peer_errors) = (totals["Default conflicts"], reference.peer_errors);
-        print!("{seed} {families}: {atoms} atoms, {models} models, ");
-        println!("{conflicts} conflicts, {peer_errors} errors of the peer");
+        println!(
+            "{seed} {families}: {atoms} atoms, {models} models, {} conflicts",
+            totals["Default Conflicts"]
+        );
         totals
     });
     Some(Coverage(counters.collect())).filter(|_| only.is_none())
 }
 
 #[test]
-fn differently_tuned_runs_agree() {
-    let Some(coverage) = compare(9, 65, 6, Peer::Plain) else { return };
-    // The counters of runs on several threads vary, so these leave a wide margin.
-    coverage.assert("Deleted", 200, 3);
-    for label in ["Restarts", "Unfounded", "Stability", "Bit-set nodes"] {
+fn the_answers_are_those_of_a_plain_enumerator() {
+    let plan =
+        Plan { reference: Reference::Enumerator, programs: 45, size: 65, most_models: 1000, random_runs: 4 };
+    let Some(coverage) = compare(plan) else { return };
+    // The counters of runs on several threads vary, so these bounds leave a wide margin.
+    for (label, least) in [("Conflicts", 200), ("Restarts", 30), ("Deleted", 150), ("Tasks", 5)] {
+        coverage.assert(&format!("Stress {label}"), least, 2);
+    }
+    for label in ["Imported", "Unfounded", "Stability", "Bit-set nodes"] {
         coverage.assert(label, 100, 9);
     }
 }
@@ -89,11 +114,13 @@ fn differently_tuned_runs_agree() {
 #[test]
 #[ignore = "needs clasp"]
 fn the_answers_are_clasps_and_every_technique_is_reached() {
-    let Some(coverage) = compare(18, 100, 10, Peer::Clasp) else { return };
+    let plan =
+        Plan { reference: Reference::Clasp, programs: 18, size: 100, most_models: 4000, random_runs: 10 };
+    let Some(coverage) = compare(plan) else { return };
     assert_eq!(coverage.programs("Atoms", 50..=500), coverage.0.len());
     assert!(coverage.programs("Models", ..1) * 5 <= coverage.0.len());
     coverage.assert("Models", 100, 2);
-    coverage.assert("Default conflicts", 2000, 4);
+    coverage.assert("Default Conflicts", 2000, 4);
     coverage.assert("Conflicts", 5000, 2);
     for (label, least) in [("Restarts", 100), ("Deleted", 2000), ("Imported", 100), ("Bit-set nodes", 1000)] {
         coverage.assert(label, least, 3);

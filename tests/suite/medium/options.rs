@@ -1,9 +1,11 @@
-//! One way to run a program: what is asked, and with which parameters.
+//! The options of one run of a medium program: the task, the threads and the tuning parameters.
 
 use fastrand::Rng;
+use proptest::prelude::Strategy;
 use stablemate::{Program, Search};
 
 use super::statement::{Lit, Statement, atoms};
+use crate::shrinking::{shrinks_to, sublist};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Task {
@@ -17,25 +19,27 @@ pub enum Task {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub task: Task,
-    /// Only the optimal models count.
+    /// Restricts the answer to the optimal models.
     pub optimal: bool,
     pub project: bool,
-    /// Only the models count that are minimal in the projected atoms, or if it is true maximal.
+    /// Restricts the answer to the models whose projected atoms are subset-minimal (`false`) or subset-maximal
+    /// (`true`).
     pub sets: Option<bool>,
-    /// Shows only the projected atoms, so that the preparation may drop others.
+    /// Shows only the projected atoms, so that preprocessing may eliminate the others.
     pub hide: bool,
     pub check: bool,
     pub eager: bool,
+    /// The number of threads minus one.
     pub more_threads: usize,
-    /// Stops the run again and again, and resumes it from a checkpoint.
+    /// Stops the run repeatedly, and resumes it from a checkpoint each time.
     pub stops: bool,
     /// Settings for `--tune`.
     pub tuning: Vec<String>,
-    /// If there are any, the library runs the search, from a `Prepared`.
+    /// Assumed literals. A run with assumptions uses the library and a `Prepared` instead of the command.
     pub assumptions: Vec<Lit>,
 }
 
-/// Settings that keep one technique busy. Parameters drawn at random mostly switch several off.
+/// Tuning settings that each exercise one technique heavily. Random parameters tend to switch techniques off instead.
 const STRESSES: [&str; 14] = [
     "reduce_first=20,reduce_step=4,restart_interval=5,restart_margin=0",
     "share_glue=1000,share_length=1000,share_interval=1,divide_conflicts=0,slice=20000,call=20000",
@@ -54,11 +58,10 @@ const STRESSES: [&str; 14] = [
 ];
 
 impl Options {
-    /// Most techniques are off, and each model is checked.
-    pub fn plain() -> Self {
-        let tuning =
-            "trials=false minimise_depth=0 source_chain=0 minimality_cache=false simplify_rounds=0 audit=0";
-        Self { check: true, tuning: tuning.split(' ').map(str::to_owned).collect(), ..Self::default() }
+    /// Lists all models on three threads, with frequent restarts, clause deletion, clause sharing and work stealing.
+    pub fn stress() -> Self {
+        let settings = [STRESSES[0], STRESSES[1], "trials=false,bit_variables=0,trial_warm_up=0"].join(",");
+        Self { more_threads: 2, tuning: settings.split(',').map(str::to_owned).collect(), ..Self::default() }
     }
 
     pub fn random(rng: &mut Rng, program: &[Statement]) -> Self {
@@ -75,7 +78,7 @@ impl Options {
             ..Self::default()
         };
         if rng.u8(..8) == 0 {
-            // With other parameters than its own, a `Prepared` would not be used.
+            // Leave the tuning empty: a search ignores its `Prepared` if their parameters differ.
             let (atoms, count) = (atoms(program), rng.usize(1..=3));
             let lits = (0..count).map(|_| rng.choice(&atoms).unwrap() * if rng.bool() { 1 } else { -1 });
             return Self { assumptions: lits.collect(), hide: false, ..options };
@@ -90,6 +93,37 @@ impl Options {
         }
         options.tuning.push(format!("audit={}", [0, 500, 2000][rng.usize(..3)]));
         options
+    }
+
+    /// Produces these options, and shrinks each field to its default.
+    pub fn strategy(self) -> impl Strategy<Value = Self> {
+        let flags = [self.stops, self.eager, self.optimal, self.project, self.hide, self.check];
+        let fields = (
+            sublist(vec![(); self.more_threads]),
+            flags.map(|flag| shrinks_to(flag, false)),
+            shrinks_to(self.task, Task::List),
+            shrinks_to(self.sets, None),
+            sublist(self.tuning),
+            sublist(self.assumptions),
+        );
+        fields.prop_map(
+            |(threads, [stops, eager, optimal, project, hide, check], task, sets, tuning, assumptions)| {
+                let more_threads = threads.len();
+                Self {
+                    task,
+                    optimal,
+                    project,
+                    sets,
+                    hide,
+                    check,
+                    eager,
+                    more_threads,
+                    stops,
+                    tuning,
+                    assumptions,
+                }
+            },
+        )
     }
 
     /// The arguments of the command, for a program in the file `p`.
@@ -115,8 +149,8 @@ impl Options {
     }
 }
 
-/// The parameters that `random=SEED` changes, one by one, so that each can be dropped by itself, and a command
-/// line stays good when the table changes.
+/// Expands `random=SEED` into one setting for each parameter that it changes. Shrinking can then drop each setting, and
+/// a printed command stays valid when the table of parameters changes.
 fn spell_out(settings: &str) -> Vec<String> {
     let rows = |search: Search| -> Vec<String> {
         let help = search.tune("help").unwrap_err().to_string();

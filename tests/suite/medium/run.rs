@@ -1,5 +1,5 @@
-//! Getting answers from the command, the library and clasp. A crash or a hang is an error like any other, so that it
-//! can be shrunk.
+//! Gets answers from the command, the library and clasp. A crash or a hang of the command is returned as an ordinary
+//! error, so that its case can be shrunk.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -12,17 +12,17 @@ use super::statement::{Lit, Model, Statement, aspif, atoms, projected_atoms, rea
 use crate::peers;
 use crate::support::{Running, Scratch};
 
-/// Only a hang takes this long, even on a busy machine.
+/// The time after which a run counts as hanging. No correct run takes this long, even on a busy machine.
 const DEADLINE: Duration = Duration::from_secs(120);
 /// The exit code of a run that has stopped and can be resumed.
 const STOPPED: i32 = 75;
 
 #[derive(Debug, Default)]
 pub struct Answers {
-    /// Each with its costs. Consequences are one model.
+    /// The reported models, each with its costs. Brave or cautious consequences are stored as a single model.
     pub models: Vec<(Model, Vec<i64>)>,
     pub count: usize,
-    /// What `--stats` has printed, and how often the run was resumed.
+    /// The counters that `--stats` printed, and under `Resumes` how often the run was resumed.
     pub counters: BTreeMap<String, u64>,
 }
 
@@ -38,13 +38,13 @@ pub fn run(program: &[Statement], options: &Options) -> Result<Answers, String> 
     let (scratch, arguments) = (Scratch::with(&text), options.arguments() + " --stats");
     let mut resumes = 0;
     loop {
-        // The limit grows, so that the run ends however slow the machine is.
+        // The time limit grows with each attempt, so that the run ends however slow the machine is.
         let stop = format!(" --checkpoint c --time-limit {:.4}", 0.008 * 1.6f64.powi(resumes));
         let stop = if options.stops && resumes < 12 { &stop } else { " --checkpoint c" };
         let (has_finished, out) =
             execute(&scratch, &(arguments.clone() + if options.stops { stop } else { "" }))?;
         if has_finished {
-            // Standard output is a file, so the last run has put the models of the earlier ones there too.
+            // Standard output is a regular file, so the last attempt also writes the models of the earlier attempts.
             let mut answers = Answers { models: read_models(&out), ..read_summary(&out) };
             answers.counters.insert("Resumes".into(), resumes as u64);
             if matches!(options.task, Task::Brave | Task::Cautious) {
@@ -70,7 +70,7 @@ pub fn clasp(program: &[Statement], limit: usize) -> Vec<Model> {
     read_models(&String::from_utf8_lossy(&output.stdout)).into_iter().map(|(model, _)| model).collect()
 }
 
-/// Whether the command has finished rather than stopped, and all that it has printed.
+/// Runs the command. Returns whether it finished rather than stopped, and both of its outputs.
 fn execute(scratch: &Scratch, arguments: &str) -> Result<(bool, String), String> {
     let file = |name| File::create(scratch.path(name)).unwrap();
     let mut command = scratch.command(arguments);

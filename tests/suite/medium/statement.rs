@@ -1,20 +1,21 @@
-//! A program as a plain list of statements, which is easy to generate and to take apart.
+//! A program as a plain list of statements, which is easy to generate and to shrink.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-/// As in aspif: an atom is a number from 1, and its negation is the negative.
+/// A literal as in aspif: an atom is a positive number, and its negation is the negative of that number.
 pub type Lit = i32;
-/// The true atoms, ascending.
+/// The true atoms of a model, in ascending order.
 pub type Model = Vec<Lit>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// Without a head, it is a constraint.
+    /// A disjunctive rule, or a constraint if the head is empty.
     Disjunction,
     Choice,
-    /// With its priority.
+    /// A minimize statement, with its priority.
     Minimize(i32),
+    /// An edge between two nodes of the graph that must stay acyclic. The body is its condition.
     Edge(usize, usize),
     Project,
 }
@@ -23,9 +24,9 @@ pub enum Kind {
 pub struct Statement {
     pub kind: Kind,
     pub head: Vec<Lit>,
-    /// Each literal with its weight.
+    /// The literals of the body, each with its weight.
     pub body: Vec<(Lit, i64)>,
-    /// The weight that the body must reach, unless it is a conjunction.
+    /// The weight that the body must reach, or `None` if the body is a conjunction.
     pub bound: Option<i64>,
 }
 
@@ -42,8 +43,13 @@ impl Statement {
         self.body.iter().filter(|&&(lit, _)| holds(lit)).map(|&(_, weight)| weight).sum()
     }
 
+    /// The weight at which the body holds. In a conjunction, each literal weighs 1.
+    pub fn needed_weight(&self) -> i64 {
+        self.bound.unwrap_or(self.body.len() as i64)
+    }
+
     pub fn applies(&self, holds: impl Fn(Lit) -> bool) -> bool {
-        self.weight(holds) >= self.bound.unwrap_or(self.body.len() as i64)
+        self.weight(holds) >= self.needed_weight()
     }
 
     fn aspif(&self) -> String {
@@ -74,7 +80,7 @@ pub fn projected_atoms(program: &[Statement]) -> BTreeSet<Lit> {
     program.iter().filter(|statement| statement.kind == Kind::Project).flat_map(Statement::lits).collect()
 }
 
-/// Shows atom 7 as `a7`, if it is among `shown`.
+/// The program in aspif. Each atom in `shown` gets a name, such as `a7` for atom 7.
 pub fn aspif(program: &[Statement], shown: &BTreeSet<Lit>) -> String {
     let mut text = String::from("asp 1 0 0\n");
     program.iter().for_each(|statement| writeln!(text, "{}", statement.aspif()).unwrap());
@@ -82,7 +88,7 @@ pub fn aspif(program: &[Statement], shown: &BTreeSet<Lit>) -> String {
     text + "0\n"
 }
 
-/// Reads the names that [`aspif`] gives.
+/// Parses a printed model whose atoms have the names that [`aspif`] gives them.
 pub fn read_model(line: &str) -> Model {
     let mut model: Model = line.split_whitespace().map(|name| name[1..].parse().expect(name)).collect();
     model.sort_unstable();
