@@ -1,8 +1,10 @@
-//! Ground text against clingo: models with their costs, projections, and consequences.
+//! Compares our reading of ground text with clingo's: models with their costs, projections, and consequences.
 //!
-//! On about one random program in 250, clingo contradicts itself. Such a program is not skipped: we
-//! must agree with another of clingo's answers, and the test counts how often that was needed.
+//! On about one random program in 45, clingo's answer depends on clasp's preprocessing or on gringo's translation. Such
+//! a program is not skipped: we must agree with clingo in one of the weaker ways that `Agreement` lists, and the test
+//! bounds how often that is needed.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Write};
 use std::ops::ControlFlow;
@@ -14,27 +16,40 @@ use stablemate::{Consequences, Model, Optimization, Program, Projection, Search,
 
 use crate::peers::seeds;
 use crate::random_text::{ATOMS, random_ground_text};
+use crate::shrinking::{check, sublist};
 
 type Texts = Vec<String>;
-/// Each with its costs.
+/// Models as their shown texts, each with its costs.
 type Models = Vec<(Texts, Vec<i64>)>;
 
+/// A reply of `tests/clients/clingo_oracle.py`.
 #[derive(Deserialize)]
 struct Answer {
     models: Models,
     projections: usize,
     brave: Option<Texts>,
     cautious: Option<Texts>,
-    /// What clasp counts among the consequences only if its preprocessing happens to decide it.
+    /// Under `#project`, the shown texts that are neither facts nor projected atoms.
     accidental: Texts,
+    /// How many ways of running clingo the oracle offers. Variant 0 is the default and variant 1 has `--eq=0`. The
+    /// higher variants read contested externals differently.
     variants: usize,
 }
 
+/// How closely we agree with clingo, from best to worst. `docs/ground-text.md` describes each difference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Agreement {
     Exact,
+    /// The models agree, and the consequences agree with `--eq=0`. Under `#project`, clasp otherwise adds the shown
+    /// texts that its preprocessing finds to be true or equivalent to a projected atom.
+    ConsequencesWithoutClaspsPreprocessing,
+    /// Under `#project`, clingo has additional consequences even with `--eq=0`, and all its models show them.
+    ExceptForConsequencesInEveryModel,
+    /// The models agree only with `--eq=0`, because clasp's preprocessing can lose the condition of an edge.
     WithoutClaspsPreprocessing,
+    /// The answers agree under the other reading of an external that also heads a rule.
     WithAContestedExternal,
+    /// The answers agree once `padded` keeps gringo from losing rules.
     WhereGringoLosesNoRule,
 }
 
@@ -72,23 +87,32 @@ impl Referee {
         Search::new(program).pool(self.pool.clone()).optimization(Optimization::Ignore)
     }
 
-    /// The error says how we differ from clingo's own answer.
+    /// Finds the variant of clingo that we agree with best. An error describes how we differ from variant 0.
     fn compare_variants(&mut self, text: &str) -> Result<Agreement, String> {
         let (search, answer) = (self.search(text), self.ask(text, 0));
-        let Some(fault) = difference(text, &search, &answer) else { return Ok(Agreement::Exact) };
-        match (1..answer.variants)
-            .find(|&variant| difference(text, &search, &self.ask(text, variant)).is_none())
-        {
-            None => Err(fault),
-            Some(1) => Ok(Agreement::WithoutClaspsPreprocessing),
-            Some(_) => Ok(Agreement::WithAContestedExternal),
+        let first = agreement(text, &search, &answer);
+        if first == Ok(Agreement::Exact) {
+            return first;
         }
+        let others = (1..answer.variants).filter_map(|variant| {
+            let other = self.ask(text, variant);
+            let reason = match variant {
+                1 if (&other.models, other.projections) == (&answer.models, answer.projections) => {
+                    Agreement::ConsequencesWithoutClaspsPreprocessing
+                }
+                1 => Agreement::WithoutClaspsPreprocessing,
+                _ => Agreement::WithAContestedExternal,
+            };
+            Some(agreement(text, &search, &other).ok()?.max(reason))
+        });
+        others.chain(first.clone()).min().map_or(first, Ok)
     }
 
     fn compare(&mut self, text: &str) -> Result<Agreement, String> {
-        self.compare_variants(text).or_else(|fault| {
+        self.compare_variants(text).or_else(|error| {
             let is_explained = padded(text).any(|padded| {
-                // The padding must leave alone what we and clingo differ in: the shown atoms, or else the costs.
+                // The padding must not change our answer where it differs from clingo's: in the shown atoms if those
+                // differ, and otherwise in the costs.
                 let theirs = self.ask(text, 0).models;
                 let [ours, ours_padded] = [text, &padded]
                     .map(|text| models(self.search(text).optimization(Optimization::Enumerate)));
@@ -98,7 +122,7 @@ impl Referee {
                 };
                 is_neutral && self.compare_variants(&padded).is_ok()
             });
-            if is_explained { Ok(Agreement::WhereGringoLosesNoRule) } else { Err(fault) }
+            if is_explained { Ok(Agreement::WhereGringoLosesNoRule) } else { Err(error) }
         })
     }
 }
@@ -109,8 +133,8 @@ impl Drop for Referee {
     }
 }
 
-/// gringo can lose rules that depend on a head with conditions. If `text` has such a head, these are texts with
-/// the same models in which it does not: with tautologies, and with that head's atoms as false externals too.
+/// gringo can lose rules that depend on a head with conditions. If `text` has such a head, returns two texts with the
+/// same models that avoid the loss. The first adds tautologies. The second also declares that head's atoms external.
 fn padded(text: &str) -> impl Iterator<Item = String> {
     let is_directive = |line: &&str| {
         ["#show", "#edge", "#heuristic", "#minimize", "#maximize", ":~"]
@@ -147,64 +171,62 @@ fn models(search: Search) -> Models {
     models
 }
 
-fn difference(text: &str, search: &Search, theirs: &Answer) -> Option<String> {
+/// Compares our answers with one answer of clingo's. An error describes the first difference.
+fn agreement(text: &str, search: &Search, theirs: &Answer) -> Result<Agreement, String> {
     let ours = models(search.clone().optimization(Optimization::Enumerate));
     if ours != theirs.models {
-        return Some(format!("models: {ours:?}, but clingo has {:?}", theirs.models));
+        return Err(format!("models: {ours:?}, but clingo has {:?}", theirs.models));
     }
     let projections = models(search.clone().project(Projection::Auto)).len();
     if projections != theirs.projections {
-        return Some(format!("projections: {projections}, but clingo has {}", theirs.projections));
+        return Err(format!("projections: {projections}, but clingo has {}", theirs.projections));
     }
-    // gringo's translation of an aggregate can find it constant where its grounding did not.
-    let is_accidental = |shown: &String| {
+    let may_lack = |shown: &String| {
+        // gringo's translation can find an aggregate to be constant, and then outputs the term as if it were a fact.
         let has_aggregate = |line: &str| line.starts_with(&format!("#show {shown} ")) && line.contains('{');
-        theirs.accidental.contains(shown) || text.contains("#project") && text.lines().any(has_aggregate)
+        (theirs.accidental.contains(shown) || text.contains("#project") && text.lines().any(has_aggregate))
+            && theirs.models.iter().all(|(model, _)| model.contains(shown))
     };
+    let mut agreement = Agreement::Exact;
     for (kind, expected) in [(Consequences::Brave, &theirs.brave), (Consequences::Cautious, &theirs.cautious)]
     {
         let ours = models(search.clone().consequences(kind)).pop().map(|(shown, _)| shown);
-        let mut expected = expected.clone();
-        if let (Some(ours), Some(expected)) = (&ours, &mut expected) {
-            expected.retain(|shown| ours.contains(shown) || !is_accidental(shown));
-        }
-        if ours != expected {
-            return Some(format!("{kind:?}: {ours:?}, but clingo has {expected:?}"));
-        }
-    }
-    None
-}
-
-/// Drops statements for as long as `fails` finds a fault, and returns what is left with that fault.
-fn shrink(text: &str, mut fault: String, mut fails: impl FnMut(&str) -> Option<String>) -> String {
-    let mut statements: Vec<_> = text.lines().collect();
-    let mut index = 0;
-    while index < statements.len() && statements.len() > 1 {
-        let fewer = [&statements[..index], &statements[index + 1..]].concat();
-        match fails(&fewer.join("\n")) {
-            Some(found) => (statements, fault, index) = (fewer, found, 0),
-            None => index += 1,
+        if ours != *expected {
+            let is_required =
+                |shown: &String| ours.iter().flatten().any(|own| own == shown) || !may_lack(shown);
+            if ours != expected.clone().map(|texts| texts.into_iter().filter(is_required).collect()) {
+                return Err(format!("{kind:?}: {ours:?}, but clingo has {expected:?}"));
+            }
+            agreement = Agreement::ExceptForConsequencesInEveryModel;
         }
     }
-    format!("{}\n    {fault}", statements.join(" "))
+    Ok(agreement)
 }
 
 #[test]
 #[ignore = "needs clingo's Python module"]
 fn ground_text_means_what_it_does_to_clingo() {
-    let (mut referee, seeds) = (Referee::start(), seeds(4000));
+    let (referee, seeds) = (RefCell::new(Referee::start()), seeds(4000));
     let (mut tally, mut failures) = (BTreeMap::<Agreement, u64>::new(), 0);
     for seed in seeds.clone() {
-        let text = random_ground_text(seed);
-        match referee.compare(&text) {
+        let statements = random_ground_text(seed).lines().map(|line| format!("{line}\n")).collect();
+        let test = |statements: &Texts| match statements.concat() {
+            text if text.is_empty() => Ok(Agreement::Exact),
+            text => referee.borrow_mut().compare(&text),
+        };
+        match check(statements, sublist, test) {
             Ok(agreement) => *tally.entry(agreement).or_default() += 1,
-            Err(fault) => {
-                println!("seed {seed}: {}", shrink(&text, fault, |text| referee.compare(text).err()));
+            Err((statements, error)) => {
+                println!("seed {seed}: {error}\n{}", statements.concat());
                 failures += 1;
             }
         }
     }
     println!("{} programs, {tally:?}", seeds.end);
     assert_eq!(failures, 0, "some programs differ");
-    assert!(tally[&Agreement::Exact] >= seeds.end - seeds.end / 100, "too few agree exactly");
+    let from = |agreement| tally.range(agreement..).map(|(_, count)| count).sum::<u64>();
+    let in_models = from(Agreement::WithoutClaspsPreprocessing);
+    let in_consequences = from(Agreement::ConsequencesWithoutClaspsPreprocessing) - in_models;
+    assert!(in_models <= seeds.end / 100, "too many differ from clingo's default in their models");
+    assert!(in_consequences <= seeds.end / 40, "too many differ from clingo's default in their consequences");
 }
