@@ -1,15 +1,15 @@
-//! clasp's options for the look of the output, and its notation for formulas.
+//! clasp's options for formatting the output, and its notation for the models of formulas.
 
 use serde_json::Value;
 
 use crate::peers::{gringo, run};
 use crate::support::{BINARY, Scratch};
 
-/// Two models are optimal.
+/// A program with two optimal models.
 const COSTS: &str =
     "{a; b; c; d; e}. :~ not a. [1@0,a] :~ not b. [1@0,b] :~ not c. [1@0,c] :~ not d. [1@0,d]";
 
-/// An assignment of five to five with uneven costs, whose optimum takes a solver several steps.
+/// A 5-by-5 assignment problem with uneven costs. A solver finds several improving models before the optimum.
 fn assignment() -> String {
     let mut text = String::new();
     for one in 0..5 {
@@ -65,7 +65,7 @@ fn checkpoints_and_jobs_keep_the_level_of_the_costs() {
     }
     scratch.run("p -V0 -q --checkpoint c--quiet=2,0").exits(65).says("print-costs");
 
-    // The first release took no notice of that level.
+    // The first release ignored the second level of `--quiet`, and its checkpoints must still resume.
     let scratch = Scratch::with(include_str!("../samples/1/costs.lp"));
     scratch.write("c", include_bytes!("../samples/1/costs.checkpoint"));
     scratch.write("out", include_bytes!("../samples/1/costs.txt"));
@@ -82,7 +82,7 @@ fn formulas_get_their_own_notation_only_like_clasp() {
     assert_eq!(scratch.run("p --clasp -V0").out, "o 3\nv x1 -x2\no 3\ns OPTIMUM FOUND\n");
 }
 
-/// The exit code and the lines of each solver, without names and times. A witness of JSON is one line.
+/// The exit code and output lines of clasp and of stablemate, without versions and times. A JSON witness is one line.
 fn both(options: &str, input: &[u8]) -> [(Option<i32>, Vec<String>); 2] {
     [("clasp", ""), (BINARY, "--clasp")].map(|(solver, flag)| {
         let output = run(solver, &format!("{flag} {options}").split_whitespace().collect::<Vec<_>>(), input);
@@ -108,7 +108,8 @@ fn json_lines(text: &str) -> Vec<String> {
     witnesses.chain([report["Result"].to_string()]).collect()
 }
 
-/// What is left of the answers without the accidents of a search: which parts they have, and in which order.
+/// The structure of the answers: which lines they have, in which order. Atoms and numbers depend on the search, and are
+/// removed.
 fn shape(lines: &[String]) -> Vec<String> {
     let is_accident = |c: char| "0123456789abcdex.,\" -".contains(c);
     let lines: Vec<_> = lines.iter().map(|line| line.replace(is_accident, "")).collect();
@@ -124,7 +125,7 @@ fn shape(lines: &[String]) -> Vec<String> {
 #[ignore = "needs gringo and clasp"]
 fn every_pair_of_quiet_levels_prints_what_clasp_does() {
     let (free, with_costs) = ("{a; b; c; d; e}.", assignment());
-    // With one model, and that found only by search, both must print the very same.
+    // This program has one model, which only search finds, so both solvers must print exactly the same.
     let one = "{a}. {b}. :- not a, not b. :- a, not b. :- not a, b. #show a/0.";
     let one_with_costs = format!("{one} :~ a. [2@1] :~ b. [3@0]");
     let modes = [
@@ -166,7 +167,7 @@ fn the_values_of_the_output_options_mean_what_they_do_to_clasp() {
         let [theirs, ours] = both(option, program);
         assert_eq!(ours, theirs, "{option}");
     }
-    // These print more, which is each solver's own, or are refused.
+    // The next options print solver-specific text or are refused, so compare only whether each solver accepts them.
     let options = "--stats=2,1 --stats= -s -s2 -V -V300 --verbose=-1 --verbose=umax --verbose= --quiet=0,0,0 \
         --stats=foo --verbose=no --quiet=no --quiet=1, --quiet=0,0,0,0 --outf=json --out-atomf=%d --out-atomf=x";
     for option in options.split_whitespace() {
@@ -178,7 +179,7 @@ fn the_values_of_the_output_options_mean_what_they_do_to_clasp() {
 #[test]
 #[ignore = "needs clasp"]
 fn formulas_are_answered_as_clasp_answers_them() {
-    // Units leave one model, with lines that are broken at many different places.
+    // Unit clauses leave one model. The sizes vary so that its `v` lines wrap at many different places.
     let sign = |variable: usize| if variable.is_multiple_of(3) { "-" } else { "" };
     let cnf = |size: usize| {
         let units: String = (1..=size).map(|variable| format!("{}{variable} 0\n", sign(variable))).collect();

@@ -5,7 +5,8 @@ use stablemate::{Algorithm, Body, Head, Lit, Program, ProgramError, Search};
 use crate::peers::seeds;
 use crate::support::{Ran, Scratch, models};
 
-/// `either` has two statements, one with a conjunction; `lacks` has a negative literal; `always` has none.
+/// A program with each kind of `#show` condition: `either` has two statements, one with a conjunction; `lacks` has a
+/// negative literal; `always` has no condition.
 const SHOWN: &str = "{a; b; c; p(1,2)}. #show a/0. #show p/2. \
     #show either : a, b. #show either : c. #show lacks : not a. #show always. #show -n : b.";
 
@@ -91,7 +92,7 @@ fn the_optimum_is_that_of_the_models_that_remain() {
 
 #[test]
 fn every_algorithm_takes_assumptions() {
-    // This is in the narrowest class, and has three models.
+    // S6 is in the narrowest class of programs, so every algorithm accepts it. It has three models.
     let s6 = Scratch::with("").run("generate s6 1").exits(0).out;
     let mut program: Program = s6.parse().unwrap();
     let [a1, a2, a3] = ["a1", "a2", "a3"].map(|name| program.atom(name).unwrap());

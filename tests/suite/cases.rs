@@ -1,6 +1,6 @@
-//! The inputs in `tests/cases`, each of a kind that has broken a solver.
+//! Runs the inputs in `tests/cases`. Inputs like these have exposed bugs in solvers.
 //!
-//! Those that need grounding have their aspif in `tests/cases/ground`, so that they run without a grounder.
+//! A case that needs grounding has its aspif in `tests/cases/ground`, so that it runs without a grounder.
 
 use std::collections::BTreeSet;
 use std::path::Path;

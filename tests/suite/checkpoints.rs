@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use crate::support::{Ran, Scratch, models, seating, wait_until};
 
-/// Kills the command at random moments until a run of it finishes. Returns how often it was killed midway.
+/// Kills the command at random moments until a run of it finishes. Returns how many killed runs had saved progress.
 fn kill_until_finished(scratch: &Scratch, arguments: &str, pace: Duration, rng: &mut Rng) -> usize {
     let saved = || std::fs::read(scratch.path("c")).ok();
     let (mut kills, mut patience) = (0, pace);
@@ -20,7 +20,7 @@ fn kill_until_finished(scratch: &Scratch, arguments: &str, pace: Duration, rng: 
             ran.exits(0);
             return kills;
         }
-        // However slow the machine, about every other run lives to save something.
+        // Adapt the delay so that about every second run saves a checkpoint before it is killed, on any machine.
         let has_saved = saved() != before;
         patience = patience.mul_f64(if has_saved { 0.8 } else { 1.25 });
         kills += usize::from(has_saved);
@@ -68,7 +68,7 @@ fn the_output_has_each_model_once_after_hundreds_of_kills() {
     }
 }
 
-/// The cheapest vertex covers of a graph in which each vertex has six neighbours.
+/// A program for the minimum-weight vertex covers of a graph in which each vertex has six neighbours.
 fn covers(vertices: usize) -> String {
     let statements = (0..vertices).map(|v| {
         let edges = [1, 5, 12].map(|step| format!(":- not in({v}), not in({}). ", (v + step) % vertices));
@@ -94,7 +94,7 @@ fn kills_in_every_phase_change_no_optimum_set_projection_or_consequence() {
         let (scratch, started) = (Scratch::with(program), Instant::now());
         let undisturbed = scratch.run(&format!("p {options}")).exits(0).out;
         let arguments = format!("p {options} -o m --checkpoint c --checkpoint-every 0.001");
-        // A proof that is killed starts again, so only some runs are.
+        // A killed proof restarts from the beginning, so kill only eight runs and let the last one finish.
         let pace = started.elapsed();
         for _ in 0..8 {
             let mut running = scratch.start(&format!("{arguments} -t{}", rng.usize(1..4)));
@@ -128,7 +128,7 @@ fn a_stopped_optimisation_reports_both_bounds_and_resumes_with_its_cores() {
         limit *= 2.0;
     };
     assert!(0 < first[0] && first[0] < first[1]);
-    // Without turns of its own, the lower bound can only come from the checkpoint.
+    // With core-guided search switched off, the lower bound can only come from the checkpoint.
     let later =
         scratch.run(&format!("p -q -t1 --checkpoint c --tune core_most_share=0 --time-limit {limit}"));
     let later = bounds(&later.exits(75));
@@ -175,7 +175,7 @@ fn a_disk_that_fills_and_is_freed_loses_nothing() {
     for output in ["m", "m.zst"] {
         let scratch = Scratch::with(&seating(8, 8));
         let arguments = format!("p --format lines -o {output} --checkpoint c --checkpoint-every 0.001");
-        // The first hits the checkpoint.
+        // With a limit of 0 blocks, the write that fails is the checkpoint.
         for blocks in [0, 8, 60] {
             scratch.fails_on_full_disk(blocks, &arguments);
         }
@@ -184,7 +184,7 @@ fn a_disk_that_fills_and_is_freed_loses_nothing() {
     }
 }
 
-/// An edited checkpoint, with its checksum made right.
+/// Recomputes the checksum of an edited checkpoint.
 fn resealed(checkpoint: &str) -> String {
     let content = &checkpoint[..checkpoint.rfind("crc32 ").unwrap()];
     format!("{content}crc32 {:08x}\n", crc32fast::hash(content.as_bytes()))
@@ -242,8 +242,8 @@ fn assert_job_finishes(scratch: &Scratch) {
     assert!(models(&scratch.run("merge job").exits(0).out) == models(&scratch.run("p --format lines").out));
 }
 
-/// The samples were stopped midway by the first release, or for `cores` and `settled` by the first that had those
-/// fields. They are never made again.
+/// The samples are unfinished runs saved by the first release, or for `cores` and `settled` by the first release with
+/// those fields. Never regenerate them.
 #[test]
 fn the_stored_formats_of_version_1_still_resume() {
     let scratch = samples(1);
@@ -286,7 +286,7 @@ fn the_stored_formats_of_version_1_still_resume() {
     assert_job_finishes(&scratch);
 }
 
-/// Part 0 was stopped in its second attempt, and part 1 was stopped and split.
+/// In the sample job, part 0 was stopped in its second attempt, and part 1 was stopped and split.
 #[test]
 fn a_job_of_version_2_still_resumes_and_restarts() {
     let scratch = samples(2);
@@ -297,7 +297,7 @@ fn a_job_of_version_2_still_resumes_and_restarts() {
     }
 }
 
-/// The checkpoint was stopped while standard output went to a file. Part 0 of the job is finished.
+/// The sample checkpoint is from a run whose standard output was a file. Part 0 of the sample job is finished.
 #[test]
 fn a_checkpoint_of_version_3_and_a_job_of_version_2_still_resume() {
     let scratch = samples(3);

@@ -246,7 +246,7 @@ fn a_compiled_file_has_the_costs_of_its_models() {
     }
 }
 
-/// Each was made from its neighbour in `tests/samples`, by the first release that wrote its version.
+/// Each sample circuit was compiled from the program beside it, by the first release that wrote its format version.
 #[test]
 fn compiled_files_of_version_2_keep_their_costs_weights_and_factor() {
     let scratch = Scratch::with("").and_samples("3/circuit");
@@ -273,7 +273,7 @@ fn a_table_matches_its_program_byte_for_byte_and_needs_a_row() {
     scratch.run("count p --weights empty").exits(65).says("empty:1: the table has a header and no rows");
 }
 
-/// The counts of the nodes of one long clause would take 25 MB together.
+/// In the circuit of one clause with 20,000 literals, the exact counts of all nodes would take 25 MB together.
 #[test]
 fn exact_counts_keep_within_the_memory() {
     let numbers: String = (1..=20_000).map(|variable| format!("{variable} ")).collect();

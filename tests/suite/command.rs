@@ -1,4 +1,4 @@
-//! The command line: formats, clasp's habits, and exit codes.
+//! The command line: output formats, compatibility with clasp, and exit codes.
 
 use serde_json::{Value, json};
 
@@ -6,7 +6,7 @@ use crate::support::{Ran, Scratch, files_under, models, seating};
 
 const COSTLY: &str = "{a; b; c}. :- not a, not b. :~ a. [1,a] :~ b. [1,b] :~ c. [1@2]";
 
-/// Standard output without the lines that tell the time or the version.
+/// Standard output without the lines that contain a time or the version.
 fn timeless(ran: &Ran) -> String {
     let is_stable = |line: &&str| !line.contains("Time ") && !line.contains(" version ");
     ran.out.lines().filter(is_stable).map(|line| format!("{line}\n")).collect()
@@ -115,7 +115,7 @@ fn each_mode_of_optimisation_has_its_models() {
     assert_eq!(lines("--enum-mode brave"), "a b");
     let last = scratch.run("p --opt-mode=opt -q1 -V0").out;
     assert!(last.ends_with("\nOptimization: 0 1\nOPTIMUM FOUND\n") && last.lines().count() == 3, "{last}");
-    // Like clasp, it prints its way to the optimum and then starts again at the first answer.
+    // Like clasp, `optN` prints the improving models and then numbers the optimal models from 1 again.
     let both = scratch.run("p --opt-mode=optN");
     assert_eq!((both.out.matches("Answer: 1\n").count(), both.field("Optimal")), (2, "2"));
     assert_eq!(both.field("Models"), both.out.matches("Answer: ").count().to_string());

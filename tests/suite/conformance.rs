@@ -1,4 +1,4 @@
-//! The command against clasp and against known counts, on real programs.
+//! Compares the command with clasp and with known counts, on real programs.
 //!
 //! The corpus is other people's work and not part of the repository. `.ci/run` finds it beside the checkout.
 
@@ -11,11 +11,11 @@ use crate::support::BINARY;
 const CORPUS: &str = "../shared/corpus";
 const ENCODINGS: &str = "benches/encodings";
 
-/// This program has four models by the definition. clasp 3.4.1 loses two, unless it rewrites the weight
-/// bodies first, and the corpus records its count.
+/// A corpus program and its true number of models. clasp 3.4.1 loses two of them unless it translates the weight bodies
+/// first, and the corpus records clasp's wrong count.
 const MISCOUNTED: (&str, &str) = ("clasp-dlp-builder-349.aspif", "4");
 
-/// Compares every kind of answer, and returns the number of models.
+/// Compares every kind of answer with clasp's, and returns the number of models.
 fn assert_answers_as_clasp(name: &str, program: &[u8]) -> usize {
     const ALL: &str = "--opt-mode=ignore";
     let workaround: &[&str] = if name == MISCOUNTED.0 { &["--trans-ext=all"] } else { &[] };
@@ -32,7 +32,7 @@ fn assert_answers_as_clasp(name: &str, program: &[u8]) -> usize {
             "{mode} on {name}"
         );
     }
-    // Any model of a class may stand for it.
+    // Under projection, a solver may report any of the models that have the same projection.
     for mode in ["--project", "--project=show"] {
         let ours = stablemate(&[ALL, mode, "-t2"], program);
         assert_eq!(ours.len(), clasp(&[ALL, mode], program).len(), "{mode} on {name}");
@@ -46,7 +46,7 @@ fn assert_answers_as_clasp(name: &str, program: &[u8]) -> usize {
     expected.len()
 }
 
-/// Drops the minimize statements, by way of aspif with one statement on each line.
+/// The program without its minimize statements. It is first rewritten as aspif, which has one statement per line.
 fn without_costs(program: &[u8]) -> Vec<u8> {
     let mut aspif = Vec::new();
     stablemate::Loader::new().reader("program", program).load().unwrap().write_aspif(&mut aspif).unwrap();
@@ -72,7 +72,7 @@ fn assert_lists(arguments: &[&str], models: &str) {
     );
 }
 
-/// The arguments that ground each encoding with this use, and its count.
+/// For each encoding whose row in the index has this `usage`: the arguments that ground it, and its number of models.
 fn encodings(usage: &str) -> impl Iterator<Item = (Vec<String>, String)> {
     index(ENCODINGS).into_iter().filter(move |row| row[4] == usage).map(|row| {
         let constants = row[2].split(' ').filter(|&word| word != "-").map(|word| format!("--const={word}"));

@@ -36,7 +36,7 @@ fn the_corpus_gets_the_counts_of_other_tools() {
     }
 }
 
-/// The sets of links of a square grid that join two opposite corners.
+/// A program whose models are the sets of edges of a square grid that connect two opposite corners.
 pub fn reliability(side: usize) -> String {
     let mut text = format!("r0. :- not r{}.\n", side * side - 1);
     for from in 0..side * side {

@@ -1,4 +1,4 @@
-//! Where the output goes: disks that report an error late, files that are open already, and compressed files.
+//! Output destinations: disks that report errors late, files that are already open, and compressed files.
 
 use std::io::Read;
 
@@ -7,7 +7,7 @@ use crate::support::{BINARY, Ran, Scratch, models};
 const FREE: &str = "{a; b; c; d; e; f; g; h; i; j}.";
 
 impl Scratch {
-    /// Runs a line of shell, in which `$S` is the binary.
+    /// Runs a shell command line in which `$S` is the binary.
     pub fn shell(&self, line: &str) -> Ran {
         self.program("sh").args(["-c", line]).env("S", BINARY).output().unwrap().into()
     }
@@ -27,7 +27,7 @@ impl Scratch {
         scratch
     }
 
-    /// Runs the binary while `call` fails for the files that have `file` in their path.
+    /// Runs the binary while the system call `call` fails with `error` for every path that contains `file`.
     fn failing(&self, call: &str, file: &str, error: &str, arguments: &str) -> Ran {
         self.shell(&format!(
             "LD_PRELOAD=$PWD/disk.so FAILING_CALL={call} FAILING_FILE={file} FAILING_ERROR={error} $S {arguments}"
@@ -79,7 +79,7 @@ fn an_error_that_only_fsync_or_close_reports_fails_the_run() {
             scratch.failing(call, file, "quota", "run new --part 0").exits(74);
             assert_eq!(scratch.run("status new --unfinished").out, "0\n1\n");
         }
-        // A log that was given nothing is no part of the result.
+        // With `-o`, standard output receives nothing, so an error on its file must not fail the run.
         scratch.failing(call, "/result.", "quota", "p -o other >result.txt && rm -r new").exits(0);
     }
 }

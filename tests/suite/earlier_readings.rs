@@ -1,5 +1,5 @@
-//! Stored work on programs that an earlier release misread, or read with other defaults. That release stopped the samples
-//! midway, and they are never made again.
+//! Checkpoints and jobs for programs that an earlier release misread, or read with other defaults. The samples are
+//! unfinished runs saved by that release. Never regenerate them.
 
 use stablemate::{Checkpoint, Program, Search};
 
@@ -118,7 +118,7 @@ fn another_program_is_still_refused() {
         .says("another program");
 }
 
-/// `assumed.checkpoint` is of the text below, with the constraint that the assumption adds.
+/// `assumed.checkpoint` was saved for the program in this test, including the constraint that the assumption adds.
 #[test]
 fn a_misread_run_with_assumptions_starts_afresh() {
     let scratch = samples(1);

@@ -1,4 +1,4 @@
-//! `estimate`, and what the progress expects.
+//! The `estimate` command, and the forecasts in the progress display.
 
 use std::io::{BufRead, BufReader};
 
@@ -58,7 +58,7 @@ fn a_hopeless_listing_is_counted_and_a_limit_cuts_it_down() {
 fn a_few_of_many_atoms_are_sized_by_their_bound() {
     let atoms: Vec<String> = (0..400).map(|atom| format!("a{atom}")).collect();
     let scratch = Scratch::with(&format!("5 <= {{ {} }} <= 5.", atoms.join("; ")));
-    // The check keeps the counter out of it.
+    // `--check` keeps the estimate from using the exact model counter.
     let guess = estimate(&scratch, "p -q --check --time-limit 3 --tune survey_start=1000000,slice=20000", 0);
     assert!((0.2..5.0).contains(&(guess["models"]["mid"].as_f64().unwrap() / 83_218_600_080.0)), "{guess}");
 }

@@ -1,4 +1,4 @@
-//! DIMACS CNF, WCNF and OPB against brute force and clasp, and on real feature models.
+//! Checks DIMACS CNF, WCNF and OPB input against brute force and clasp, and on real feature models.
 
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
@@ -9,9 +9,9 @@ use stablemate::{Loader, Optimization, Program, Search, Weights};
 use crate::peers::{index, run, seeds};
 use crate::support::Scratch;
 
-/// Each model as the bits of its true variables, with its cost. They are sorted.
+/// A sorted list of models, each as a bit mask of its true variables, with its cost.
 type Models = Vec<(u32, Option<i64>)>;
-/// Coefficients with their products of literals.
+/// A pseudo-Boolean sum. Each term is a coefficient with a product of literals.
 type Sum = Vec<(i64, Vec<i32>)>;
 
 struct Formula {
@@ -25,7 +25,7 @@ fn literals(rng: &mut Rng, variables: i32, count: usize) -> Vec<i32> {
     (0..count).map(|_| rng.i32(1..=variables) * if rng.bool() { 1 } else { -1 }).collect()
 }
 
-/// Clauses can be empty or trivial, repeat a literal, and break across lines.
+/// A random CNF formula. Its clauses can be empty or tautological, repeat a literal, and break across lines.
 fn random_cnf(rng: &mut Rng) -> Formula {
     let (variables, clauses) = (rng.i32(1..=9), rng.usize(0..12));
     let (mut text, mut constraints) = (format!("c random\np cnf {variables} {clauses}\n"), Vec::new());
@@ -70,11 +70,11 @@ fn random_opb(rng: &mut Rng, relations: &[&'static str]) -> Formula {
     Formula { variables, constraints, objective, text }
 }
 
-/// Hard and soft clauses, with the header or with `h`.
+/// A random WCNF formula, either with a `p wcnf` header or with hard clauses marked by `h`.
 fn random_wcnf(rng: &mut Rng) -> Formula {
     let (variables, has_header) = (rng.i32(1..=7), rng.bool());
     let (mut lines, mut constraints, mut objective) = (Vec::new(), Vec::new(), Vec::new());
-    // The first two clauses are hard and soft, and one of them has the last variable.
+    // The first clause is hard and contains the last variable, and the second clause is soft.
     for kind in [true, false].into_iter().chain((0..rng.usize(..8)).map(|_| rng.bool()).collect::<Vec<_>>()) {
         let length = rng.usize(1..=3);
         let mut clause = literals(rng, variables, length);
@@ -108,7 +108,7 @@ fn by_brute_force(formula: &Formula) -> Models {
     models.map(|bits| (bits, formula.objective.as_ref().map(|sum| value(sum, bits)))).collect()
 }
 
-/// The bits of the words that are like `3` or `x3`, and not like `-3` or `0`.
+/// The bit mask of the true variables in a printed model. Words like `3` and `x3` set a bit; `-3` and `0` do not.
 fn bits(line: &str) -> u32 {
     let numbers = line.split_whitespace().filter_map(|word| word.trim_start_matches('x').parse::<u32>().ok());
     numbers.map(|number| 1 << number >> 1).sum()
@@ -153,14 +153,14 @@ fn random_formulas_have_the_models_that_brute_force_finds() {
 #[ignore = "needs clasp"]
 fn random_formulas_have_the_models_that_clasp_finds() {
     for mut rng in seeds(300).map(Rng::with_seed) {
-        // clasp has no other relation but `=`, which it gets wrong: 3.4.1 finds a model of `5 x1 = 3;`.
+        // Besides `>=`, clasp supports only `=`, and gets that wrong: 3.4.1 finds a model of `5 x1 = 3;`.
         for formula in [random_cnf(&mut rng), random_opb(&mut rng, &[">="])] {
             assert_eq!(by_stablemate(&formula), by_clasp(&formula), "{}", formula.text);
         }
     }
 }
 
-/// With XOR clauses, and any of a projection, weights and a factor.
+/// The formulas have XOR clauses, and comment lines that declare weights, a factor and sometimes a projection.
 #[test]
 fn random_formulas_count_as_their_comments_say() {
     for mut rng in seeds(300).map(Rng::with_seed) {
@@ -275,7 +275,7 @@ fn a_factor_reaches_checkpoints_jobs_and_marginals() {
 #[ignore = "needs ../shared/corpus"]
 fn feature_models_are_read_whole_and_have_their_counts() {
     const FOLDER: &str = "../shared/corpus/features";
-    // Counting these takes longer than a test should.
+    // Counting these feature models takes longer than a test should.
     const HARD: [&str; 3] = ["automotive-2", "coreboot", "freebsd-8"];
     for row in index(FOLDER) {
         let [name, variables, _, models, ..] = &row[..] else { panic!("{row:?}") };

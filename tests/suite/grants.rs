@@ -1,4 +1,4 @@
-//! What a scheduler grants: cores by its variables, and memory by `ulimit`.
+//! Resource limits from a scheduler: processors through environment variables, and memory through `ulimit`.
 
 use crate::counting::reliability;
 use crate::support::Scratch;
@@ -37,7 +37,7 @@ fn many_threads_fit_in_a_small_address_space() {
 #[test]
 #[ignore = "needs a release build, to fill the cache in time"]
 fn the_cache_of_a_count_stays_within_the_limit() {
-    // Left alone, this count takes 40 MB.
+    // Without a memory limit, this count takes 40 MB.
     let scratch = Scratch::with(&reliability(7));
     for options in ["", "--memory 4G"] {
         let ran = scratch.shell(&format!("ulimit -d 20000; $S count p -t1 --time-limit 5 {options}"));
@@ -49,7 +49,7 @@ fn the_cache_of_a_count_stays_within_the_limit() {
 fn running_out_of_memory_is_told_by_clasps_code() {
     let scratch = Scratch::with("");
     for limit in ["-v", "-d"] {
-        // Text is held in memory while it is read.
+        // The reader keeps ground text in memory, so an endless input exhausts any limit.
         let line = format!("yes 'a :- b.' | (ulimit {limit} 100000; RUST_BACKTRACE=0 $S count)");
         scratch.shell(&line).exits(33).says("memory");
     }

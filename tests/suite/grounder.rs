@@ -1,4 +1,4 @@
-//! How the command finds a grounder and deals with it. Most of these tests use a stub, and need none.
+//! How the command finds and runs a grounder. Most of these tests use a stub, so they need no real grounder.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -11,9 +11,9 @@ use stablemate::{Control, InputErrorKind, Loader};
 use crate::peers::{run, stablemate};
 use crate::support::{BINARY, Ran, Running, Scratch, wait_until};
 
-/// Prints a program that shows the name under which the stub was called.
+/// A stub action that prints a program which shows the name under which the stub was called.
 const NAME_ITSELF: &str = r#"name=${0##*/}; printf 'asp 1 0 0\n4 %s %s 0\n0\n' ${#name} "$name""#;
-/// Two messages, as gringo separates them.
+/// Two grounder messages, each followed by an empty line as in gringo.
 const REMARKS: &str = "p:1:1-2: info: first:\n  \"a\tb\" \n\np:1:3-4: info: second\n\n";
 
 /// A folder with `text` in the file `p`, and with stubs under `names`.
@@ -35,7 +35,7 @@ fn ran(command: &mut Command) -> Ran {
     command.output().unwrap().into()
 }
 
-/// Returns the exit code and both outputs.
+/// Solves `text` with stubs that run `action`. Returns the exit code, standard output and standard error.
 fn with_stubs(names: &[&str], action: &str, text: &str) -> (i32, String, String) {
     let stubs = stubs(names, "");
     stubs.write("input.lp", text);
@@ -93,7 +93,7 @@ fn stablemate_is_never_its_own_grounder() {
     let (links, real) = (Scratch::with("p(1..2)."), stubs(&["clingo"], ""));
     symlink(BINARY, links.path("gringo")).unwrap();
     symlink(BINARY, links.path("clingo")).unwrap();
-    // This one is stablemate only by its own account.
+    // This wrapper is not a link, so only its `--version` output reveals that it is stablemate.
     let wrapper = stubs(&["gringo"], "");
     let version = format!("case $0 in */gringo) exec '{}' --version;; esac", links.path("clingo").display());
     let path =
@@ -111,7 +111,7 @@ fn the_messages_of_the_grounder_are_passed_on_unchanged() {
     for (text, messages, code) in [
         ("p(1..2).", REMARKS.to_owned(), 0),
         ("p(1..2).", format!("{REMARKS}{error}"), 65),
-        // Our own parser finds this one too.
+        // Our own parser also finds this syntax error.
         ("a :- b c.", format!("{REMARKS}{error}"), 65),
     ] {
         let action = format!("printf %s \"$MESSAGES\" >&2; {NAME_ITSELF}; exit {code}");
@@ -130,7 +130,7 @@ fn warning_options_reach_the_grounder() {
         .says("got -W none -W atom-undefined -W other p");
 }
 
-/// A killed orphan stays in the table of processes until someone reaps it.
+/// Whether the process `id` is alive. A killed orphan stays in `/proc` as a zombie until it is reaped.
 fn is_running(id: &str) -> bool {
     let state = fs::read_to_string(format!("/proc/{id}/stat")).unwrap_or_default();
     state.rsplit_once(") ").is_some_and(|(_, state)| !state.starts_with(['Z', 'X']))
@@ -150,7 +150,7 @@ fn a_stopped_run_leaves_no_grounder_and_no_files() {
         ("", "none"),
     ] {
         let stubs = stubs(&["gringo"], "");
-        // The second of these needs a temporary copy.
+        // A file with a byte order mark is not passed by its path. Given twice, it needs one temporary copy.
         stubs.write("p", "\u{feff}p(1..2).");
         stubs.write("id", "");
         fs::create_dir(stubs.path("temporary")).unwrap();
@@ -178,7 +178,7 @@ fn a_silent_pipe_does_not_keep_the_library_from_stopping() {
     assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
     let load =
         || Loader::new().file(&pipe).control(&Control::with_time_limit(Duration::from_millis(50))).load();
-    // First it waits for a writer, and then for bytes.
+    // The first load waits for a writer to open the pipe, and the second waits for bytes.
     assert_eq!(load().unwrap_err().kind(), InputErrorKind::Stopped);
     let _writer = fs::File::options().read(true).write(true).open(&pipe).unwrap();
     assert_eq!(load().unwrap_err().kind(), InputErrorKind::Stopped);

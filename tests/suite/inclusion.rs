@@ -1,4 +1,4 @@
-//! Minimal and maximal sets, and preferred first models, in our spelling and in clasp's.
+//! Minimal and maximal sets, and preferred first models, with our options and with clasp's.
 
 use std::collections::BTreeSet;
 
@@ -116,8 +116,9 @@ fn a_checkpoint_belongs_to_the_heuristics_only_if_they_decide_the_models() {
     scratch.run("p --checkpoint all").exits(0).says("finished");
 }
 
-/// Choices, clauses, sums, loops and disjunctions over some dozens of atoms. Each shown atom has a heuristic of mixed sign
-/// and level, unless `--dom-mod` is to give it one.
+/// A random program with choices, clauses, weight constraints, loops and disjunctions over a few dozen atoms. With
+/// `has_heuristics`, each shown atom gets a `#heuristic` of random sign and level; otherwise `--dom-mod` must supply
+/// one.
 fn medium_program(rng: &mut Rng, has_heuristics: bool) -> String {
     let (chosen, derived, has_loops) = (rng.usize(12..28), rng.usize(5..20), rng.bool());
     let mut text = format!("{{x(0..{})}}. #show x/1. #show. ", chosen - 1);
@@ -153,7 +154,7 @@ fn the_sets_are_those_of_clasp() {
         let text = medium_program(rng, modifier == "--dom-mod=no");
         let program = gringo(&["--warn=none"], text.as_bytes());
         let flags: Vec<&str> = DOM_REC.split(' ').chain([modifier]).collect();
-        // With equivalent atoms of opposite signs, clasp loses sets.
+        // Without `--eq=0`, clasp loses sets when equivalent atoms have heuristics of opposite signs.
         let expected: Models = clasp(&[&flags[..], &["--eq=0"]].concat(), &program);
         for options in [
             ["--tune=move_advance=100000000", "--check"],

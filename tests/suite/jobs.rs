@@ -93,7 +93,7 @@ fn a_straggler_is_split_again_and_keeps_its_models() {
 
     let before = scratch.read("j/parts/1.checkpoint");
     assert_eq!(scratch.run("split --dir j --part 1 --parts 4").exits(0).out, "2\n3\n4\n5\n");
-    // This is how a crash just before the last step leaves it.
+    // Restoring the old checkpoint simulates a crash just before the last step of `split`.
     scratch.write("j/parts/1.checkpoint", before);
     scratch.run("run j --part 5").exits(2).says("no part 5");
     assert_eq!(scratch.run("split --dir j --part 1 --parts 3").exits(0).out, "6\n7\n8\n");
@@ -218,7 +218,7 @@ fn a_full_disk_costs_a_run_or_a_split_no_model() {
     for blocks in [0, 8, 16] {
         scratch.fails_on_full_disk(blocks, "run j --part 0 --checkpoint-every 0.001");
     }
-    // The first fails at a checkpoint, and the second at the beginnings, which are larger.
+    // A checkpoint fails with 0 blocks, and the larger `.beginnings` file (the initial work) fails with 4.
     for blocks in [0, 4] {
         scratch.fails_on_full_disk(blocks, "split --dir j --part 1 --parts 8");
     }
@@ -255,7 +255,8 @@ fn submit_says_what_is_wrong_before_it_asks_slurm() {
     submit("nowhere -o m").exits(66);
 }
 
-/// Stand-ins for Slurm's commands. `sbatch` logs its calls, and `squeue` prints the file `queue`, or fails once if there is `busy`.
+/// Writes mocks of Slurm's commands, and returns a `PATH` that finds them. `sbatch` logs its calls to the file `calls`.
+/// `squeue` prints the file `queue`, or fails once if the file `busy` exists.
 #[cfg(unix)]
 fn mock_slurm(scratch: &Scratch) -> String {
     use std::os::unix::fs::PermissionsExt;

@@ -1,4 +1,4 @@
-//! Every option of clasp and clingo with every value, given to the peer and to a link of its name.
+//! Passes every option and value of clasp and clingo to that peer, and to a link to stablemate with the peer's name.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use crate::peers::gringo;
 use crate::support::{Ran, Scratch};
 
-/// Each line has an option and its values. `.` is the bare flag, `~` is the `--no-` form, and `!` marks what we
-/// must refuse by name. All else must have the peer's result.
+/// clasp's options, one per line with its values. `.` is the bare flag and `~` is the `--no-` form. `!` marks a value
+/// that we must refuse with a message that names it. Every other value must give the same result as the peer.
 const MATRIX: &str = "
     configuration auto frumpy jumpy tweety handy crafty trendy many Crafty
     tester --heuristic=Berkmin
@@ -121,12 +121,13 @@ const CLINGO_MATRIX: &str = "
     single-shot .
     mode clingo clasp Clingo !gringo";
 
-/// These have hidden atoms, a loop, a projection and costs, so that each mode has its own result.
+/// Two programs that between them have hidden atoms, a loop, a projection and costs, so that each mode has its own
+/// result.
 const PROGRAMS: [&str; 2] = [
     "{a; b; c; h}. d :- e. e :- d. e :- a. :- b, c. #show a/0. #show b/0. #show c/0. #show d/0. #project b. #project c.",
     "{a; b; c}. :- not a, not b. :~ a. [1,a] :~ b. [1,b] :~ c. [1@2]",
 ];
-/// The options of the look are compared as text, on a program that leaves no choice of order.
+/// The options that format the output. Their output is compared as text, on a program with one model.
 const LOOKS: [&str; 5] = ["quiet", "outf", "out-atomf", "out-ifs", "out-hide-aux"];
 const ONE_MODEL: &str = "asp 1 0 0\n1 0 1 1 0 0\n2 0 1 1 3\n4 1 a 1 1\n4 2 _b 1 1\n4 1 c 1 1\n0\n";
 
@@ -147,7 +148,7 @@ fn run_peer(scratch: &Scratch, peer: &str, arguments: &str) -> Ran {
     scratch.program(peer).args(arguments.split_whitespace()).output().unwrap().into()
 }
 
-/// What does not depend on the order in which a solver meets the models.
+/// The part of a result that does not depend on the order in which a solver finds the models.
 fn result(ran: &Ran, arguments: &str) -> Value {
     let Ok(report) = serde_json::from_str::<Value>(&ran.out) else { return json!([ran.code, ran.err]) };
     let summary = &report["Models"];
@@ -177,7 +178,7 @@ fn sorted_models(witnesses: &[Value]) -> Value {
     json!(sorted(witnesses.iter().map(model).collect()))
 }
 
-/// The lines that tell the models, their costs and the result.
+/// The exit code, and the output lines with the models, their costs and the result.
 fn look(ran: &Ran) -> Value {
     let is_json = ran.out.starts_with('{');
     let lines = ran.out.lines().take_while(|line| !is_json && !matches!(*line, "" | "% "));
@@ -186,7 +187,7 @@ fn look(ran: &Ran) -> Value {
 }
 
 fn assert_results_as(peer: &str) {
-    let mut faults = Vec::new();
+    let mut differences = Vec::new();
     for (index, source) in PROGRAMS.iter().enumerate() {
         let scratch = Scratch::with(str::from_utf8(&gringo(&[], source.as_bytes())).unwrap());
         scratch.write("one", ONE_MODEL);
@@ -197,7 +198,7 @@ fn assert_results_as(peer: &str) {
             let is_look = LOOKS.contains(&option) || word == "--verbose=0";
             let arguments = match option {
                 _ if is_look => format!("one {word}"),
-                // With costs, what a limit lets through is an accident of the search.
+                // With costs, the models found before a limit is reached depend on the search.
                 "models" | "number"
                     if index == 1 && value.ends_with(['1', '2']) && !value.starts_with('-') =>
                 {
@@ -212,7 +213,7 @@ fn assert_results_as(peer: &str) {
             let (theirs, ours) = (run_peer(&scratch, peer, &arguments), scratch.run_as(peer, &arguments));
             assert_ne!(theirs.code, Some(1), "{peer} rejects {word}: {}", theirs.err);
             let [expected, found] = if value.starts_with('!') {
-                // With the real program on the path, the link hands over to it.
+                // With the real peer on `PATH`, the link runs that peer instead of refusing.
                 assert_eq!(ours.code, theirs.code, "{arguments}");
                 let mut alone = scratch.program(scratch.path(peer));
                 let ours =
@@ -221,12 +222,12 @@ fn assert_results_as(peer: &str) {
             } else {
                 [theirs, ours].map(|ran| if is_look { look(&ran) } else { result(&ran, &arguments) })
             };
-            faults.extend(
+            differences.extend(
                 (expected != found).then(|| format!("{arguments} on {index}: {found}, not {expected}")),
             );
         }
     }
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(differences.is_empty(), "{}", differences.join("\n"));
 }
 
 #[test]

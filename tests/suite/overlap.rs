@@ -1,4 +1,4 @@
-//! Runs that overlap or are killed, on a cluster whose locks hold only within a node.
+//! Runs that overlap or are killed, on a cluster whose file locks work only within a node.
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,7 @@ fn start_on(scratch: &Scratch, node: usize, arguments: &str) -> Running {
     )
 }
 
-/// Starts, holds, lets go and kills up to three commands at a time, until there is no `next`.
+/// Randomly starts, suspends, continues and kills up to three commands at a time, until `next` returns `None`.
 fn jostle(
     scratch: &Scratch,
     rng: &mut Rng,
@@ -51,7 +51,7 @@ fn jostle(
     runs.into_iter().for_each(judge);
 }
 
-/// The models, and a tenth of the time that they take.
+/// The output of an uninterrupted run, and a tenth of its running time.
 fn undisturbed(scratch: &Scratch, arguments: &str) -> (String, Duration) {
     let started = Instant::now();
     (scratch.run(arguments).exits(0).out, started.elapsed() / 10)
@@ -84,7 +84,7 @@ fn a_run_without_room_for_its_copy_stops_and_loses_nothing() {
     let scratch = cluster(&seating(9, 9));
     let arguments = "p --format lines -o m --checkpoint c";
     let first = start_on(&scratch, 0, &format!("{arguments} -t1 --check --checkpoint-every 0.01"));
-    // The second save after the file has this size covers all of it.
+    // Once the output has 1 MiB, wait for two saves: only the second checkpoint is sure to cover that much.
     wait_until(|| scratch.path("m").metadata().is_ok_and(|file| file.len() > 1 << 20));
     for _ in 0..2 {
         let saved = scratch.read("c");
@@ -127,7 +127,7 @@ fn overlapping_runs_splits_and_merges_of_a_job_leave_each_model_once() {
         scratch.run(&format!("split p --parts 2 --dir j{seed}")).exits(0);
         let unfinished = || scratch.run(&format!("status j{seed} --unfinished")).exits(0).out;
         let mut splits = 0;
-        // A run that is let go at the end may take a part back.
+        // A suspended run that continues at the end of `jostle` may take over a part and leave it unfinished again.
         while !unfinished().is_empty() {
             jostle(&scratch, rng, pace, |rng| {
                 let part = unfinished().lines().next()?.to_owned();

@@ -48,7 +48,7 @@ fn every_algorithm_lists_the_same_models() {
         let ran = scratch.run(&format!("p --format lines --check -t 3 --algorithm {algorithm}")).exits(0);
         assert_eq!(models(&ran.out), models(&expected), "{algorithm}");
     }
-    // Its rows are longer than a word.
+    // A model of this program has more than 64 atoms, so its bit row spans several words.
     let wide = generated("cliques 70");
     let checksum = |algorithm| {
         let ran = wide.run(&format!("p --format lines --check --stats --algorithm {algorithm}")).exits(0);

@@ -1,4 +1,4 @@
-//! Running gringo and clasp, which the ignored tests find on `PATH`, and reading what a solver prints.
+//! Runs the peers (gringo and clasp), which the ignored tests find on `PATH`, and parses the output of a solver.
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
@@ -6,7 +6,7 @@ use std::thread;
 
 use crate::support::BINARY;
 
-/// Models as a multiset, each a multiset of shown texts. Both are sorted.
+/// A sorted list of models, each a sorted list of shown texts. Both lists may have duplicates.
 pub type Models = Vec<Vec<String>>;
 
 pub fn run(program: &str, arguments: &[&str], input: &[u8]) -> Output {
@@ -40,12 +40,12 @@ pub fn clasp(arguments: &[&str], program: &[u8]) -> Models {
     final_models(&run("clasp", &[&["-n0", "--outf=2"], arguments].concat(), program), &[20, 30])
 }
 
-/// The models that we report, in the same form.
+/// The models that the stablemate command reports.
 pub fn stablemate(arguments: &[&str], program: &[u8]) -> Models {
     final_models(&run(BINARY, &[&["--outf=2"], arguments].concat(), program), &[0])
 }
 
-/// Leaves out what a solver meets on its way to the optimum or to the consequences.
+/// The models in a JSON report, without the improving models before an optimum or the estimates before consequences.
 fn final_models(output: &Output, exit_codes: &[i32]) -> Models {
     let has_finished = output.status.code().is_some_and(|code| exit_codes.contains(&code));
     assert!(has_finished, "{}: {}", output.status, String::from_utf8_lossy(&output.stderr));
@@ -71,7 +71,7 @@ pub fn index(folder: &str) -> Vec<Vec<String>> {
     rows
 }
 
-/// The seeds of a property test, of which `STABLEMATE_TEST_SCALE` makes more.
+/// The seeds of a random test: `count` of them, times `STABLEMATE_TEST_SCALE`.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("STABLEMATE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }

@@ -38,7 +38,7 @@ fn included_files_are_inputs_too() {
         run(&format!("-o {file}")).exits(2).says("is also an input");
     }
     run("-o out").exits(0);
-    // The grounder would take the rule for a part of the comment.
+    // The grounder does not end a line at a lone carriage return, so it would read the rule as part of the comment.
     scratch.write("sub/second.lp", "% c\r{a}.\r");
     run("").exits(65).says("sub/second.lp:1:4").says("lone carriage return");
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-/// Without `variables`, the program is one that stablemate reads by itself.
+/// A random program. Without `variables`, stablemate can read it without a grounder.
 pub fn random_text(seed: u64, variables: bool) -> String {
     let mut writer = Writer::new(seed, variables);
     let guesses = writer.list(1..=3, "; ", Writer::atom);
@@ -12,16 +12,16 @@ pub fn random_text(seed: u64, variables: bool) -> String {
     format!("{domain}#external e.{value}\n{{ {guesses} }}.\n{statements}\n")
 }
 
-/// A ground program for the corners in which gringo's simplifications show: it has facts, atoms that nothing
-/// derives, externals that head rules, repeated statements, and weights that are no integers.
+/// A ground program for the corner cases in which gringo's simplifications are visible. It has facts, atoms that
+/// nothing derives, externals that head rules, repeated statements, and weights that are not integers.
 pub fn random_ground_text(seed: u64) -> String {
     let mut writer = Writer { has_corners: true, ..Writer::new(seed, false) };
-    // Few atoms make cycles, and plain rules make long chains of facts and dead rules.
+    // Using few atoms makes cycles likely, and plain rules make long chains of facts and of rules that never apply.
     writer.atoms = writer.rng.usize(3..=ATOMS.len());
     writer.plain_percent = [0, 40, 80, 100][writer.rng.usize(..4)];
     let mut statements = Vec::new();
     for atom in &ATOMS[..writer.atoms] {
-        // gringo has no one rule for an external with two values, so a repetition has the same.
+        // Give each external one value only. With two values, gringo's result depends on the order of grounding.
         match writer.rng.u8(..12) {
             0..=1 => statements.push(format!("#external {atom}.{}", writer.pick(VALUES))),
             2 => statements.push(format!("#external {atom}. [free]")),
@@ -45,12 +45,13 @@ pub const ATOMS: &[&str] = &["a", "b", "p(1)", "c", "p(2)", "-b", "q(1)", "e"];
 struct Writer {
     rng: Rng,
     variables: bool,
-    /// The variables that may be used here.
+    /// The variables that are bound at the position being written.
     bound: Vec<&'static str>,
+    /// Whether to write the corner cases of `random_ground_text`.
     has_corners: bool,
-    /// With corners, how many of `ATOMS` are used.
+    /// How many of `ATOMS` are used, if `has_corners` is set.
     atoms: usize,
-    /// How often a head or an element of a body is sure to be one literal.
+    /// The percentage of heads and body elements that are forced to be a single literal.
     plain_percent: u8,
 }
 
@@ -60,7 +61,7 @@ impl Writer {
         Self { rng, variables, bound: Vec::new(), has_corners: false, atoms: 0, plain_percent: 0 }
     }
 
-    /// A statement whose effect depends on what gringo knows.
+    /// A statement whose effect depends on which atoms gringo knows to be facts or underivable.
     fn probe(&mut self) -> String {
         let priority = self.rng.i8(-1..6);
         match self.rng.u8(..10) {
@@ -151,7 +152,7 @@ impl Writer {
     fn body_element(&mut self) -> String {
         match self.rng.u8(..10) {
             _ if self.is_plain() => self.literal(),
-            // Only here: in a condition, gringo's translation can give the external a rule by accident.
+            // The external `e` is never put in a condition, where gringo's translation can give it a rule by accident.
             0 => self.negations() + "e",
             1..=3 => self.literal(),
             4..=5 => self.conditional(100, Self::literal),
@@ -201,7 +202,7 @@ impl Writer {
         format!("{left} {function} {{ {elements} }} {right}")
     }
 
-    /// `subject`, with a condition in `percent` of the cases.
+    /// Writes `subject`, followed by a condition in `percent` of the cases.
     fn conditional(&mut self, percent: u8, subject: impl Fn(&mut Self) -> String) -> String {
         if self.rng.u8(..100) >= percent {
             return subject(self);

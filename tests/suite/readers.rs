@@ -1,4 +1,4 @@
-//! The readers against gringo. clasp solves both sides, so that a difference can only come from reading.
+//! Compares our readers with gringo. clasp solves both programs, so that a difference can only come from reading.
 
 use fastrand::Rng;
 use stablemate::Loader;
@@ -6,7 +6,7 @@ use stablemate::Loader;
 use crate::peers::{Models, clasp, gringo, seeds, stablemate};
 use crate::random_text::random_text;
 
-/// All the models, and the optimal ones.
+/// All models of `program` and its optimal models, according to clasp.
 fn answers(program: &[u8]) -> [Models; 2] {
     ["--opt-mode=ignore", "--opt-mode=optN"].map(|mode| clasp(&[mode], program))
 }
@@ -55,7 +55,8 @@ fn gringo_reads_the_text_that_we_write() {
     }
 }
 
-/// Few atoms, so that rules often mention their own heads, and facts and constraints refute them.
+/// A random aspif program with externals. It has only four atoms, so that a body often contains its own head, or is
+/// refuted by facts and constraints.
 fn random_externals(rng: &mut Rng) -> String {
     let atom = |rng: &mut Rng| rng.i32(1..=4);
     let literal = |rng: &mut Rng| atom(rng) * if rng.u8(..3) == 0 { -1 } else { 1 };
@@ -88,9 +89,9 @@ fn random_externals(rng: &mut Rng) -> String {
 fn externals_are_open_where_they_are_to_clasp() {
     let differ =
         |aspif: &String| clasp(&[], &read_natively(aspif.as_bytes())) != clasp(&[], aspif.as_bytes());
-    let faults: Vec<String> =
+    let differing: Vec<String> =
         seeds(1000).map(|seed| random_externals(&mut Rng::with_seed(seed))).filter(differ).collect();
-    assert!(faults.is_empty(), "{} differ: {:#?}", faults.len(), &faults[..faults.len().min(12)]);
+    assert!(differing.is_empty(), "{} differ: {:#?}", differing.len(), &differing[..differing.len().min(12)]);
 }
 
 #[test]

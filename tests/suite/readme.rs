@@ -1,4 +1,4 @@
-//! The commands of the README and the manual, run as a shell would.
+//! Runs the commands of the README and the manual in a shell.
 
 use std::os::unix::fs::symlink;
 use std::path::Path;
@@ -14,7 +14,7 @@ fn needs_grounder(command: &str) -> bool {
     command.contains("benches/encodings") || command.contains("trap-spaces")
 }
 
-/// Runs one line after another in a folder that has the examples.
+/// Returns a function that runs shell lines, all in one folder that has the examples.
 fn shell() -> impl Fn(&str) -> Ran {
     let scratch = Scratch::with("");
     for folder in ["examples", "benches"] {
@@ -36,7 +36,8 @@ fn run_all(commands: impl Iterator<Item = &'static str>) -> usize {
     commands.map(run).count()
 }
 
-/// `.ci/run` itself runs `cargo test`, `scripts/test-package.sh` runs `cargo install`, and `scripts/test-python.sh` runs pip.
+/// Skips the commands that run elsewhere: `cargo test` in `.ci/run`, `cargo install` in `scripts/test-package.sh`, and
+/// pip in `scripts/test-python.sh`.
 #[test]
 fn the_commands_that_need_only_rust_work() {
     let is_run_elsewhere = |command: &str| command == "cargo test" || command.contains(" install ");

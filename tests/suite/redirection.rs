@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use crate::support::{Running, Scratch, models, seating, wait_until};
 
-/// Runs until the file `out` has grown, and then sends `signal`.
+/// Runs the command with standard output in the file `out`, and sends `signal` once that file has grown.
 fn interrupt(scratch: &Scratch, arguments: &str, appends: bool, signal: &str) {
     let length = || scratch.path("out").metadata().map_or(0, |file| file.len());
     let before = length();
@@ -32,7 +32,7 @@ fn the_file_has_each_model_once_however_it_is_opened_and_the_runs_end() {
             interrupt(&scratch, &arguments, rng.bool(), rng.choice(["TERM", "KILL"]).unwrap());
             std::thread::sleep(Duration::from_millis(rng.u64(..3)));
         }
-        // The later runs are of a finished checkpoint.
+        // The first of these runs finishes the checkpoint, so the other two start from a finished one.
         for redirection in [rng.choice([">", ">>"]).unwrap(), ">", ">>"] {
             scratch.shell(&format!("$S {arguments} {redirection}out")).exits(0);
             assert!(models(&scratch.read("out")) == models(&expected), "{format} {redirection}");

@@ -1,4 +1,4 @@
-//! Command lines that were written for clasp or clingo, also through links of those names.
+//! Command lines written for clasp or clingo, passed to stablemate directly or through links with those names.
 
 use crate::support::{Ran, Scratch};
 

@@ -1,4 +1,4 @@
-//! Signals, readers that leave or stall, and full disks.
+//! How a run ends on a signal, a time limit, a closed or stalled output pipe, or a full disk.
 
 use std::process::Stdio;
 use std::time::Duration;
@@ -35,7 +35,7 @@ fn a_signal_ends_a_run_whose_reader_has_stalled() {
         running.signal("TERM");
         running.wait();
         let ran = running.finish().exits(75);
-        // Where the pipe cannot hold what is under way, the run has to give up on its summary.
+        // If the pipe cannot hold the pending output, the run exits without its summary.
         if !ran.err.contains("takes no more") {
             assert_whole(start, ran);
         }
@@ -53,7 +53,7 @@ fn a_run_can_be_stopped_while_it_waits_for_input() {
 #[test]
 fn the_time_limit_ends_every_kind_of_run() {
     let endless = seating(24, 23);
-    // The best load is found at once. The proof that it is the best is one long conflict after another.
+    // The solver finds the best load at once, but proving it optimal takes many conflicts with long clauses.
     let list = |each: fn(u32) -> String| (1..=3000).map(each).collect::<Vec<_>>().join("; ");
     let (loads, weights) = (list(|n| format!("load({n})")), list(|n| format!("{n} : load({n})")));
     let optimising = format!("1 {{ {loads} }} 1. #maximize {{ {weights} }}.");

@@ -1,12 +1,12 @@
-//! The modules depend one way: each uses only those that `lib.rs` declares before it, and no files import each other,
-//! directly or through others.
+//! Checks the layering of `src`: a module uses only the modules that `lib.rs` declares before it, and the imports
+//! between files have no cycle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::support::files_under;
 
-/// A module or an item, from the root of the crate.
+/// The path of a module or an item, starting at the root of the crate.
 type ItemPath = Vec<String>;
 
 /// The code of each module, without its tests and comments.
@@ -25,7 +25,7 @@ fn modules() -> BTreeMap<ItemPath, String> {
     modules.filter(|(module, _)| !module.iter().any(is_test)).collect()
 }
 
-/// The paths of a tree such as `a::{b, c::{d, e}}`.
+/// The paths in a `use` tree such as `a::{b, c::{d, e}}`.
 fn flatten(tree: &str) -> Vec<ItemPath> {
     let (mut paths, mut path, mut open) = (Vec::new(), ItemPath::new(), Vec::new());
     for piece in tree.split_inclusive([',', '{', '}', ';']) {
@@ -43,7 +43,7 @@ fn flatten(tree: &str) -> Vec<ItemPath> {
     paths
 }
 
-/// What `module` imports, each with whether it passes it on.
+/// The paths that `module` imports, each with whether it is re-exported.
 fn imports(module: &ItemPath, code: &str) -> Vec<(ItemPath, bool)> {
     let statements = code.match_indices("use ").filter_map(|(at, _)| {
         let visibility = code[..at].rsplit('\n').next().unwrap();
@@ -67,7 +67,7 @@ fn imports(module: &ItemPath, code: &str) -> Vec<(ItemPath, bool)> {
     paths.map(|(path, is_public)| (absolute(path), is_public)).collect()
 }
 
-/// The file that defines an item, behind any that pass it on.
+/// The module that defines the item at `path`, found by following re-exports.
 fn home(mut path: ItemPath, modules: &BTreeMap<ItemPath, String>) -> ItemPath {
     loop {
         let depth = (0..=path.len()).rev().find(|&depth| modules.contains_key(&path[..depth])).unwrap();
@@ -86,7 +86,7 @@ fn each_module_names_only_those_before_it() {
     let declared =
         modules[&ItemPath::new()].lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
     let order: Vec<&str> = declared.collect();
-    let mut faults = Vec::new();
+    let mut violations = Vec::new();
     for (module, code) in &modules {
         let Some(own) = order.iter().position(|name| module.first().is_some_and(|top| top == name)) else {
             continue;
@@ -95,12 +95,12 @@ fn each_module_names_only_those_before_it() {
         let used = paths.map(|rest| {
             rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap()
         });
-        faults.extend(
+        violations.extend(
             used.filter(|name| !order[..=own].contains(name))
                 .map(|name| format!("{module:?} uses crate::{name}")),
         );
     }
-    assert!(faults.is_empty(), "import from the module that defines it: {faults:#?}");
+    assert!(violations.is_empty(), "import from the module that defines it: {violations:#?}");
     assert_eq!(order, ["base", "program", "sat", "asp", "search", "paper", "api", "store", "testing"]);
 }
 
@@ -133,7 +133,7 @@ fn no_files_import_each_other() {
     }
     let trail = ["sat", "trail"].map(str::to_owned).to_vec();
     assert!(needs[&trail].iter().any(|module| module == &["sat", "literal"]), "{:?}", needs[&trail]);
-    // A file on a circle both needs one that is left, and is needed by one.
+    // Repeatedly remove each file that imports no remaining file, or that none imports. Files on a cycle remain.
     let mut left = 0;
     while std::mem::replace(&mut left, needs.len()) != needs.len() {
         let needed: BTreeSet<ItemPath> = needs.values().flatten().cloned().collect();
@@ -141,11 +141,7 @@ fn no_files_import_each_other() {
         let kept: BTreeSet<&ItemPath> = needs.keys().copied().collect();
         needs.values_mut().for_each(|homes| homes.retain(|home| kept.contains(home)));
     }
-    let circles: Vec<String> =
+    let cycles: Vec<String> =
         needs.iter().map(|(module, homes)| format!("{module:?} -> {homes:?}")).collect();
-    assert!(
-        circles.is_empty(),
-        "{}",
-        circles.join("\n").replace("\", \"", "::").replace(['"', '[', ']'], "")
-    );
+    assert!(cycles.is_empty(), "{}", cycles.join("\n").replace("\", \"", "::").replace(['"', '[', ']'], ""));
 }

@@ -1,4 +1,4 @@
-//! Running the binary in a scratch folder, and programs whose models are known.
+//! Helpers that run the binary in a temporary folder, and a program whose models are known.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,7 +8,7 @@ use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_stablemate");
-/// Only a hang takes this long, even on a busy machine.
+/// The time after which a wait counts as a hang. No correct run takes this long, even on a busy machine.
 const DEADLINE: Duration = Duration::from_secs(120);
 
 pub struct Scratch(tempfile::TempDir);
@@ -40,7 +40,7 @@ impl Ran {
         self
     }
 
-    /// A value of the summary, wherever that went.
+    /// The value of `key` in the summary, which may be on standard output or standard error.
     #[track_caller]
     pub fn field(&self, key: &str) -> &str {
         let mut fields =
@@ -88,7 +88,7 @@ impl Scratch {
         std::io::read_to_string(reader).unwrap()
     }
 
-    /// Every file with its content.
+    /// Every file in the folder, with its content.
     pub fn snapshot(&self) -> BTreeMap<PathBuf, Vec<u8>> {
         files_under(self.0.path())
     }
@@ -99,7 +99,7 @@ impl Scratch {
         command
     }
 
-    /// The binary with `arguments`, which are split at spaces.
+    /// A command that runs the binary with `arguments`, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.program(BINARY);
         command.args(arguments.split_whitespace());
@@ -110,7 +110,7 @@ impl Scratch {
         self.command(arguments).output().unwrap().into()
     }
 
-    /// A limit of so many `blocks` on the size of files fails a write halfway, as a full disk does.
+    /// Asserts that the command reports a write error when files are limited to `blocks` blocks, as on a full disk.
     #[track_caller]
     pub fn fails_on_full_disk(&self, blocks: u32, arguments: &str) {
         let script = format!("ulimit -f {blocks}; exec \"$0\" {arguments}");
@@ -132,7 +132,7 @@ impl Scratch {
     }
 }
 
-/// By their paths relative to `root`.
+/// The contents of all files under `root`, keyed by their paths relative to `root`.
 pub fn files_under(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let (mut files, mut folders) = (BTreeMap::new(), vec![root.to_owned()]);
     while let Some(folder) = folders.pop() {
@@ -147,7 +147,7 @@ pub fn files_under(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files
 }
 
-/// A process that does not outlive its test.
+/// A child process that is killed on drop, so that it does not outlive its test.
 pub struct Running(pub Child);
 
 impl Running {
@@ -162,17 +162,17 @@ impl Running {
         );
     }
 
-    /// Reads the first bytes of its output.
+    /// Reads up to `bytes` bytes of the process's standard output.
     pub fn read(&mut self, bytes: u64) -> String {
         std::io::read_to_string(self.0.stdout.as_mut().unwrap().take(bytes)).unwrap()
     }
 
-    /// Waits for its end without reading anything.
+    /// Waits for the process to exit, without reading its output.
     pub fn wait(&mut self) {
         wait_until(|| self.0.try_wait().unwrap().is_some());
     }
 
-    /// Reads the rest of its output, and waits for its end.
+    /// Reads the rest of the process's output, and waits for it to exit.
     pub fn finish(mut self) -> Ran {
         let out = self.0.stdout.take().map_or(String::new(), |out| std::io::read_to_string(out).unwrap());
         self.wait();
@@ -196,8 +196,8 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-/// Each of `guests` on a seat of their own. With as many seats that makes `guests!` models. With fewer it makes
-/// none, which takes a search for ever to prove once there are some twenty.
+/// A pigeonhole program that gives each guest a different seat. With as many seats as guests it has `guests!` models.
+/// With fewer seats it has none, and from about twenty guests no search can prove that in practice.
 pub fn seating(guests: usize, seats: usize) -> String {
     let mut text = String::new();
     for guest in 0..guests {
@@ -210,7 +210,7 @@ pub fn seating(guests: usize, seats: usize) -> String {
     text
 }
 
-/// The lines that hold models, sorted. In clasp's format it also asserts that their numbers have no gap.
+/// The lines of `text` that hold models, sorted. For clasp's format, also asserts that answer numbers have no gap.
 #[track_caller]
 pub fn models(text: &str) -> Vec<&str> {
     let mut lines: Vec<_> = text.lines().collect();

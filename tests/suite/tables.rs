@@ -1,4 +1,4 @@
-//! Costs and names in the formats that programs for tables read.
+//! Costs and atom names in the CSV and JSON formats that spreadsheets and data frame libraries read.
 
 use crate::support::{BINARY, Scratch, models};
 

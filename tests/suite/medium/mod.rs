@@ -1,4 +1,4 @@
-//! Programs of about 50 to 500 atoms, under random parameters and thread counts. Unlike programs that are small enough for
+//! Programs of about 50 to 500 atoms, under random parameters and thread counts. Unlike programs small enough for
 //! brute force, these keep the solver busy long enough to restart, delete clauses, share clauses and steal work.
 //!
 //! For a long run, use `STABLEMATE_TEST_SCALE=100 cargo test --release --test suite medium -- --include-ignored`.
