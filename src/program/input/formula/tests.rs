@@ -166,7 +166,11 @@ fn what_is_read_all_the_same_is_warned_of() {
         ("p cnf 1 1\n1 0\n-1 0", "none", "f:1: warning: the header declares 1 clauses, but the input has 2"),
         ("* #variable= 1 #constraint= 0\n1 x1 = 1;", "x1", "f:1: warning: the header declares 0 constraints"),
         ("c 1 a\nc 2 a\np cnf 2 1\n1 0", "a#1|a#1 a#2", "f:3: warning: several variables have the name `a`"),
-        ("c 1 a\nc 2 a\nc 3 a#1\np cnf 3 2\n1 0\n3 0", "a#1#1 a#1#3|a#1#1 a#1#3 a#2", "f:4: warning: several"),
+        (
+            "c 1 a\nc 2 a\nc 3 a#1\np cnf 3 2\n1 0\n3 0",
+            "a#1#1 a#1#3|a#1#1 a#1#3 a#2",
+            "f:4: warning: several",
+        ),
         ("c 1 2\np cnf 2 1\n1 0", "2 2#1|2#1", "f:2: warning: several variables have the name `2`"),
     ] {
         let mut warnings = String::new();
