@@ -52,7 +52,7 @@ pub(crate) struct HeadCycle {
     pub inputs: Vec<(Var, Literal)>,
     /// Pairs of a node of the component and the tester's literal that says that the node is in the unfounded set.
     pub members: Vec<(Node, Literal)>,
-    /// Extends a solution of the tester to the members whose variables were eliminated.
+    /// Gives the tester's eliminated variables their values, so that a solution tells which atoms are unfounded.
     pub extension: Extension,
 }
 

@@ -52,7 +52,8 @@ pub struct Analysis {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Class {
-    /// A purely negative 2-program without dual clauses.
+    /// A program whose rules have at most two literals, head included, and only negative bodies, and that has no *dual*
+    /// pair such as `a :- not b.` and `b :- not a.`
     NoDual,
     /// No rule has more than two literals.
     TwoProgram,

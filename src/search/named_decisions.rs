@@ -6,8 +6,8 @@ use std::cmp::Reverse;
 use crate::asp::Problem;
 use crate::sat::{Literal, Solver, Var, Verdict};
 
-/// Turns the first decision into an assumption, and returns it. If its variable is not named, all decisions are undone,
-/// and a named literal that helps to make the decision true is assumed instead.
+/// Turns the first decision into an assumption, and returns it. If its variable stands for no atom, all decisions are undone,
+/// and a literal of an atom that helps to make the decision true is assumed instead.
 pub(crate) fn assume_first_decision(solver: &mut Solver, problem: &Problem) -> Option<Literal> {
     let mut decision = solver.decisions().next()?;
     if !problem.is_named(decision.var()) {

@@ -211,7 +211,8 @@ fn three_program_keeps_its_promises_at_every_node() {
         let core = plain.core();
         power(1.705, core.atoms()) * [1.0, 0.895, 0.802, 0.73, 0.705][core.two_clauses().min(4)]
     });
-    // P(4, 2) starts in case T7 with three rules for each atom, which random programs rarely reach.
+    // The example program P(4, 2) starts in case T7 of the procedure for 3-programs, with
+    // three rules for each atom, which random programs rarely reach.
     audit.run(&Family::Subsets { atoms: 4, negated: 2 }.program().unwrap());
     assert_eq!(audit.run_random(Algorithm::ThreeProgram, 3000).reached, [T1, T2, T3, T4, T5, T6, T7].into());
 }

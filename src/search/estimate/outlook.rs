@@ -73,7 +73,8 @@ impl Outlook {
     }
 }
 
-/// The median and the spread of the logarithm of one quantity over all fits.
+/// How a forecast quantity varies when the cost curve is refitted with random weights: the median and the spread of its
+/// logarithm.
 #[derive(Clone, Copy)]
 struct Scatter {
     median: f64,
