@@ -9,7 +9,7 @@ pub(super) struct Observer {
     /// The true literals that contribute to `key` and `row`, each with its position on the trail.
     counted: Vec<(u32, Literal)>,
     pub key: u64,
-    /// A bit for each column of the view. Empty unless rows are wanted.
+    /// The assignment as a bit for each output statement and each other reported atom. Empty if only keys are wanted.
     pub row: Vec<u64>,
 }
 

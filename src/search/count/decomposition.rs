@@ -65,7 +65,7 @@ impl Orders<'_> {
     fn sweep(&mut self) -> Candidate {
         let mut starts: Vec<Vertex> = self.subgraph.vertices().collect();
         self.rng.shuffle(&mut starts);
-        // A sweep is narrowest if it starts at a peripheral vertex.
+        // A breadth-first order has the smallest frontier if it starts at a peripheral vertex.
         starts = self.subgraph.by_distance(&starts);
         starts.reverse();
         self.judge(&self.subgraph.by_sweep(&starts), |_| 1.0)
