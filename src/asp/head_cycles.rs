@@ -111,14 +111,14 @@ impl<'a> Builder<'a> {
         let kept: Vec<Literal> = self.inputs.values().copied().collect();
         let mut extension = self.formula.eliminate_any(&kept, &mut dropped, control)?;
         let (tester, mut numbering) = Problem::from_formula(&mut self.formula, &dropped, usize::MAX);
-        extension.var_count =
+        let extended_vars =
             numbering.append((0..vars).map(Var::new).filter(|&var| dropped[var]), tester.var_count);
         let mut translate = |literal| numbering.get(&mut self.formula, literal).expect("all are numbered");
-        extension.clauses.items_mut().iter_mut().for_each(|literal| *literal = translate(*literal));
+        extension.literals_mut().iter_mut().for_each(|literal| *literal = translate(*literal));
         members.iter_mut().for_each(|(_, literal)| *literal = translate(*literal));
         let mut inputs: Vec<_> =
             self.inputs.into_iter().map(|(var, literal)| (var, translate(literal))).collect();
         inputs.sort_unstable();
-        Some(HeadCycle { tester: Arc::new(tester), inputs, members, extension })
+        Some(HeadCycle { tester: Arc::new(tester), inputs, members, extension, extended_vars })
     }
 }

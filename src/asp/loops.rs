@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::formula::Formula;
-use crate::base::{Lists, strong_components};
+use crate::base::{Dominators, Lists, strong_components};
 use crate::sat::Literal;
 
 /// An index into [`Loops::nodes`].
@@ -79,6 +79,11 @@ impl Loops {
         SupportKind::Disjunction(self.disjunctions.push(heads) as u32)
     }
 
+    pub(super) fn literals(&self) -> impl Iterator<Item = Literal> {
+        let conditions = self.supports.iter().map(|support| support.condition);
+        self.nodes.iter().copied().chain(conditions).chain(self.sums.items().iter().map(|term| term.literal))
+    }
+
     pub(super) fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
         let conditions = self.supports.iter_mut().map(|support| &mut support.condition);
         let terms = self.sums.items_mut().iter_mut().map(|term| &mut term.literal);
@@ -114,6 +119,9 @@ impl Loops {
         self.literals_mut().for_each(|literal| *literal = formula.find(*literal));
         self.merge_mutual_nodes(formula);
         let pinned = self.nodes_near_head_cycles();
+        if formula.parameters.dominators {
+            self.drop_dominated_supports(formula, &pinned);
+        }
         let mut founded = vec![false; self.nodes.len()];
         self.settle_founded(
             &mut founded,
@@ -132,6 +140,48 @@ impl Loops {
         }
         let same = |a: Node, b: Node| pinned[a as usize] || components[a as usize] == components[b as usize];
         self.rebuild(|node| (pinned[node as usize] || cyclic[node as usize]).then_some(node), same);
+    }
+
+    /// Drops each support that needs a node which can itself only be derived through the support's head. Such a support
+    /// is never the first to derive its head. This cuts a long chain of two-way links into short loops, where otherwise
+    /// each unfounded set would take time for the whole chain.
+    fn drop_dominated_supports(&mut self, formula: &mut Formula, pinned: &[bool]) {
+        let root = self.nodes.len();
+        // Letting any one inner node derive the head admits more derivations, so a dominator here is one in every
+        // model.
+        let arcs = || {
+            let live =
+                self.supports.iter().zip(self.inner.iter()).filter(|(support, _)| self.is_live(support));
+            live.flat_map(|(support, inner)| {
+                let needed = if support.kind == SupportKind::Plain { inner } else { &[] };
+                let sources =
+                    needed.iter().map(|&node| node as usize).chain(needed.is_empty().then_some(root));
+                sources.map(|source| (source, support.head))
+            })
+        };
+        let dominators = Dominators::new(&Lists::grouped(root + 1, arcs), root);
+        let mut has_lost = vec![false; root];
+        for (support, inner) in self.supports.iter_mut().zip(self.inner.iter()) {
+            let head = support.head as usize;
+            if support.kind == SupportKind::Plain
+                && !pinned[head]
+                && support.condition != Literal::FALSE
+                && inner.iter().any(|&node| dominators.dominates(head, node as usize))
+            {
+                (support.condition, has_lost[head]) = (Literal::FALSE, true);
+            }
+        }
+        self.restate_support(formula, &has_lost);
+    }
+
+    /// Adds the clause that a node needs one of its supports, for each node that `has_lost` some. The completion still
+    /// allows those.
+    fn restate_support(&self, formula: &mut Formula, has_lost: &[bool]) {
+        for (node, supports) in self.supports_by_head().iter().enumerate().filter(|&(node, _)| has_lost[node])
+        {
+            let conditions = supports.iter().map(|&support| self.supports[support as usize].condition);
+            formula.add_clause(conditions.chain([!self.nodes[node]]));
+        }
     }
 
     fn is_live(&self, support: &Support) -> bool {
@@ -178,13 +228,7 @@ impl Loops {
         circular.retain(|_| leaders.next() == Some(true));
         self.rebuild(|node| Some(merged[node as usize]), |_, _| true);
         debug_assert_eq!(circular.len(), self.nodes.len());
-        // The completion still allows the circular supports that were just removed, so add the support clauses without
-        // them.
-        for (node, supports) in self.supports_by_head().iter().enumerate().filter(|&(node, _)| circular[node])
-        {
-            let conditions = supports.iter().map(|&support| self.supports[support as usize].condition);
-            formula.add_clause(conditions.chain([!self.nodes[node]]));
-        }
+        self.restate_support(formula, &circular);
     }
 
     /// Marks in `is_settled` each node that `may_settle` accepts and that is founded whenever it is true. Such a node

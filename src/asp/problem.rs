@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::definitions::Definitions;
-use super::formula::{Extension, Formula, Statements, binary_clauses};
+use super::formula::{Formula, Statements, binary_clauses};
 use super::loops::{Loops, Node};
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
 use crate::base::{Lists, Parameters};
 use crate::program::{Atom, Lit};
-use crate::sat::{Cnf, Literal, Var, VarMap, by_literal};
+use crate::sat::{Cnf, Extension, Literal, Var, VarMap, by_literal};
 
 /// Constraints whose solutions are the stable models: one for one, unless the request projects. A problem never
 /// changes, and all workers share it. Lists "by literal" are indexed by [`Literal::index`].
@@ -54,6 +54,8 @@ pub(crate) struct HeadCycle {
     pub members: Vec<(Node, Literal)>,
     /// Gives the tester's eliminated variables their values, so that a solution tells which atoms are unfounded.
     pub extension: Extension,
+    /// The eliminated variables follow those of the tester, and end here.
+    pub extended_vars: usize,
 }
 
 /// Lookups into [`Loops`] that every worker needs.

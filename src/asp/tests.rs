@@ -162,14 +162,14 @@ fn each_solution_of_the_rest_extends_and_none_is_lost() {
         let before = solutions(&mut formula, &dropped);
         let kept: Vec<Var> = vars[..rng.usize(1..NAMED)].to_vec();
         let literals: Vec<Literal> = kept.iter().map(|var| var.literal(true)).collect();
-        let mut extension = formula.eliminate_any(&literals, &mut dropped, &Control::new()).unwrap();
+        let extension = formula.eliminate_any(&literals, &mut dropped, &Control::new()).unwrap();
         let mut after = solutions(&mut formula, &dropped);
         let [mut old, mut new] = [&before, &after].map(|solutions| restricted(solutions, &kept));
         old.dedup();
         new.dedup();
         assert_eq!(old, new, "seed {seed}");
 
-        extension.var_count = vars.len();
+        after.iter_mut().for_each(|values| values.resize(vars.len(), false));
         after.iter_mut().for_each(|values| extension.extend(values));
         let before = restricted(&before, &roots);
         assert!(

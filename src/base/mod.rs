@@ -3,6 +3,7 @@
 
 mod bits;
 mod control;
+mod dominators;
 pub(crate) mod effort;
 mod files;
 mod forecast;
@@ -19,6 +20,7 @@ mod statistics;
 pub(crate) use bits::{has_bit, members, ones, set_bit};
 pub use control::{Control, Outcome, Progress, Stage};
 pub(crate) use control::{POLL, join};
+pub(crate) use dominators::Dominators;
 pub(crate) use files::{Sources, is_at};
 pub use forecast::{Estimate, Forecast, Interval};
 pub(crate) use lists::Lists;

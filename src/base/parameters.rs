@@ -76,13 +76,39 @@ table! {
         /// Subsumption does not try a clause as a subsumer if all its variables occur in more clauses than this.
         subsume_occurrences: usize = 200, 0..=10_000;
 
+        /// Varies the first order of the variables, so that a measurement can be repeated with other luck. 0 is the
+        /// order of the input.
+        seed: u64 = 0, 0..=1000;
+        /// A call of the solver counts as hard, and leaves the listing mode, once it has had this many conflicts and
+        /// `hard_effort`.
+        hard_conflicts: u64 = 1000, 1..=1 << 60;
+        /// The least effort of a hard call. On small problems conflicts are cheap, and the listing mode is as good as
+        /// the others.
+        hard_effort: u64 = 200_000_000, 0..=1 << 32;
+        /// The conflicts of the focused mode's first turn. Later turns are longer.
+        focused_conflicts: u64 = 1000, 1..=1 << 20;
+        /// The stable mode's effort, as a multiple of the focused mode's. 0 disables the stable mode.
+        stable_share: f64 = 1.0, 0.0..=1000.0;
+        /// Whether the focused mode orders the variables by move-to-front. Otherwise it uses VSIDS.
+        focused_queue: bool = true, false..=true;
+        /// The fewest conflicts between two restarts of the focused mode.
+        focused_restart_interval: u64 = 5, 1..=1 << 30;
+        /// The conflicts between two restarts of the stable mode, before Luby's sequence multiplies them.
+        stable_restart_interval: u64 = 1024, 1..=1 << 20;
+        /// The stable mode's conflicts before it first resets its phases. Later pauses are longer.
+        rephase_interval: u64 = 1000, 1..=1 << 40;
+        /// In a hard call, a backjump over more levels than this undoes only one level.
+        longest_backjump: usize = 100, 0..=1 << 30;
+        /// The stable mode also bumps the reasons of a learned clause's literals, if that makes at most this many
+        /// times as many bumps. 0 never does.
+        bump_reasons: usize = 10, 0..=100;
+        /// The part of a variable's VSIDS activity that is left after a conflict of a hard call.
+        hard_decay: f32 = 0.95, 0.5..=1.0;
         /// The factor by which VSIDS activities decay at each conflict.
         vsids_decay: f32 = 0.98, 0.5..=1.0;
-        /// Whether a decision gives a variable its last value, which keeps the solved parts of a problem solved.
-        phase_saving: bool = true, false..=true;
         /// The cap on a variable's phase score, which counts how many more learned clauses contain one of its literals
         /// than the other. Decisions choose the more frequent literal. 0 disables phase scores.
-        phase_score: i32 = 30, 0..=1_000_000_000;
+        phase_score: i16 = 30, 0..=30_000;
         /// Once recent models outnumber recent conflicts by this many, decisions prefer the variables that imply the
         /// most literals (fanout ranking). A value above 256 disables fanout ranking.
         fanout_lead: usize = 32, 0..=257;
@@ -101,6 +127,8 @@ table! {
         /// Learned clause minimisation may read this many literals of weight constraints, times the clause's length
         /// plus 100. Without a limit, a long constraint would make it quadratic.
         minimise_lazy: usize = 16, 0..=1_000_000;
+        /// Whether a learned clause's literals from one level are replaced by one literal where possible.
+        shrink: bool = true, false..=true;
         /// The maximum glue (LBD) of a learned clause that is vivified. 0 disables vivification.
         vivify_glue: usize = 30, 0..=255;
         /// A learned clause is vivified only if conflict analysis has used it at least this often.
@@ -126,6 +154,10 @@ table! {
         reduce_step: usize = 100, 1..=10_000;
         /// The maximum to which the limit on learned clauses grows, which keeps memory bounded.
         reduce_most: usize = 60_000, 500..=10_000_000;
+        /// In a hard call, a learned clause with up to this glue is kept.
+        tier1_glue: usize = 2, 0..=255;
+        /// In a hard call, a learned clause with up to this glue is kept while conflicts use it.
+        tier2_glue: usize = 6, 0..=255;
         /// The number of recent blocking clauses that are kept in addition to the limit on learned clauses.
         reduce_spared: usize = 4096, 0..=1 << 20;
         /// The clause database is reduced when learned clauses occupy this many words, however few they are.
@@ -157,6 +189,10 @@ table! {
         /// When a source pointer becomes invalid, the number of alternative supports that are tried, and the length to
         /// which each is followed, before the node loses its source.
         source_chain: usize = 24, 0..=1000;
+        /// Whether preprocessing drops the supports that can only derive an atom after that atom has been derived.
+        dominators: bool = true, false..=true;
+        /// Whether an edge that would close a cycle is made false. Otherwise only cycles are detected.
+        acyclicity_propagates: bool = true, false..=true;
         /// With more new edges than this, the acyclicity propagator checks them all in one pass, since a search per
         /// edge would be quadratic.
         acyclicity_batch: usize = 16, 0..=1000;
@@ -169,6 +205,40 @@ table! {
         /// Whether a stability check is skipped if its inputs equal those of the last check that passed. Consecutive
         /// models often differ only in other atoms.
         minimality_cache: bool = true, false..=true;
+
+        /// A listing hands a node to its prover, a second solver with inprocessing, after this many conflicts without
+        /// an answer.
+        prover_conflicts: u64 = 500, 1..=1 << 60;
+        /// The effort without an answer after which a listing makes its prover.
+        prover_effort: u64 = 400_000_000, 0..=1 << 32;
+        /// Inprocessing gets one part in this many of the effort.
+        inprocess_share: f64 = 10.0, 2.0..=1000.0;
+        /// The fewest conflicts between two rounds of inprocessing, times the number of rounds so far.
+        inprocess_conflicts: u64 = 2000, 0..=1 << 30;
+        /// There is no inprocessing of clauses that fill more words than this, since a stop has to wait while they
+        /// are copied.
+        inprocess_words: usize = 10_000_000, 1000..=1 << 30;
+        /// Whether inprocessing substitutes equivalent literals.
+        substitute: bool = true, false..=true;
+        /// Whether inprocessing eliminates variables.
+        eliminate: bool = true, false..=true;
+        /// The most clauses that one elimination in inprocessing may add. The first round allows none, and each later
+        /// one twice as many.
+        inprocess_growth: usize = 16, 0..=64;
+        /// The longest resolvent in inprocessing.
+        inprocess_length: usize = 100, 2..=1000;
+        /// Inprocessing does not try to eliminate a variable that is in more clauses than this.
+        inprocess_occurrences: usize = 2000, 3..=10_000;
+        /// A cardinality constraint is encoded as clauses if that takes at most this many for each time that it has
+        /// been explained. 0 encodes none.
+        encode_counts: f64 = 100.0, 0.0..=1e6;
+        /// The same ratio as `encode_counts`, for constraints with unequal weights. Their encodings are larger, and
+        /// help less.
+        encode_weights: f64 = 1.0, 0.0..=1e6;
+        /// The most clauses that the encoding of a weight constraint may have for each term.
+        encode_per_term: usize = 100, 2..=10_000;
+        /// The most clauses that the encodings of weight constraints may have in all.
+        encode_most: usize = 100_000, 100..=1 << 30;
 
         /// A node without a model is split for an idle worker only after the solver has had this many conflicts.
         /// Earlier, the choice of the variable would be uninformed.
@@ -241,6 +311,9 @@ table! {
         survey_rounds: u64 = 256, 1..=100_000;
         /// The survey splits a subtree this many times sooner if it expects the subtree to be large.
         survey_haste: u64 = 4, 1..=100;
+        /// Before a listing has had this effort, its survey does not divide a refutation, which would make that
+        /// longer.
+        survey_force_start: u64 = 20_000_000_000, 0..=u64::MAX;
         /// The survey forces a split after this many rounds without a branch to set aside, as in a long refutation.
         survey_patience: u64 = 4, 1..=1000;
         /// The survey sets no branch aside while this many subtrees are waiting.

@@ -48,6 +48,8 @@ statistics! {
     pub(crate) deleted: "Deleted",
     /// Learned clauses that vivification shortened.
     pub(crate) vivified: "Vivified",
+    /// Variables that inprocessing removed.
+    pub(crate) eliminated: "Eliminated",
     /// Learned clauses that came from other workers.
     pub(crate) imported: "Imported",
     /// Unfounded sets that source pointers found.

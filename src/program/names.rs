@@ -18,6 +18,9 @@ const SUGGESTIONS: usize = 3;
 /// Names are compared and quoted up to this many bytes, since edit distance takes quadratic time.
 const COMPARED_BYTES: usize = 120;
 
+/// The conditions under which one name is shown.
+type Conditions = BTreeSet<Vec<Lit>>;
+
 impl Program {
     /// The atom that is shown as `name`. Spacing may differ, as in `p(1, 2)` for `p(1,2)`.
     ///
@@ -95,7 +98,7 @@ impl Program {
     fn resolve_assumptions(
         &self,
         literals: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<Vec<(BTreeSet<Vec<Lit>>, bool)>, ProgramError> {
+    ) -> Result<Vec<(Conditions, bool)>, ProgramError> {
         let literals: Vec<_> = literals.into_iter().collect();
         // The whole text is looked up too, since a name in aspif may itself begin with `not `.
         let names: Vec<_> =
@@ -122,7 +125,7 @@ impl Program {
         self.add_rule(Head::Disjunction(&[]), Body::All(condition))
     }
 
-    fn require_any(&mut self, conditions: &BTreeSet<Vec<Lit>>) -> Result<(), ProgramError> {
+    fn require_any(&mut self, conditions: &Conditions) -> Result<(), ProgramError> {
         // The empty condition, which always holds, sorts first.
         if let Some(first) = conditions.first().filter(|first| first.is_empty() || conditions.len() == 1) {
             return first.iter().try_for_each(|&lit| self.forbid(&[!lit]));

@@ -6,9 +6,12 @@
 //!
 //! See Zhang, Madigan, Moskewicz and Malik (2001), and for minimisation Sörensson and Biere (2009).
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::clauses::Clauses;
-use super::decide::Decider;
 use super::literal::{Literal, Var, VarMap};
+use super::mode::Mode;
 use super::propagator::Propagator;
 use super::trail::{Reason, Trail};
 use crate::base::Parameters;
@@ -29,6 +32,19 @@ pub(super) struct Analysis {
     pub glue: usize,
     /// The decisions at recent conflicts in all, and the number of those conflicts.
     pub depths: (u64, u64),
+    /// The variables that took part in the conflict.
+    pub involved: Vec<Var>,
+    /// The levels up to this count as one in a glue. In a listing it is 0, since the assumptions there keep changing.
+    assumed: usize,
+    /// For each level, the number of the last glue that has counted it, and that number.
+    level_stamps: Vec<u64>,
+    stamp: u64,
+    /// For how many more conflicts reasons are not involved, and how long that pause was.
+    reasons_delay: (u64, u64),
+    /// The trail positions of the literals that shrinking has yet to resolve.
+    block: BinaryHeap<u32>,
+    /// The literals that this analysis has read.
+    steps: usize,
     marks: VarMap<Mark>,
     marked: Vec<Var>,
     /// For each level, the oldest trail position among the clause's literals there.
@@ -72,6 +88,13 @@ impl Analysis {
             clause: Vec::new(),
             glue: 0,
             depths: (0, 0),
+            involved: Vec::new(),
+            assumed: 0,
+            level_stamps: Vec::new(),
+            stamp: 0,
+            reasons_delay: (0, 0),
+            block: BinaryHeap::new(),
+            steps: 0,
             marks,
             marked: Vec::new(),
             oldest: Vec::new(),
@@ -84,31 +107,88 @@ impl Analysis {
         self.marks.grow(vars, Mark::None);
     }
 
-    /// Learns from the trail's conflict, which has a literal of the current level. Returns the effort spent.
+    /// Learns from the trail's conflict, which has a literal of the current level. The assumptions end at level
+    /// `assumed`. Returns the effort spent.
     pub fn analyse(
         &mut self,
         reasons: &mut Reasons<'_>,
-        decider: &mut Decider,
+        assumed: usize,
+        mode: Mode,
         parameters: &Parameters,
     ) -> u64 {
-        let steps = self.resolve(reasons, decider);
+        self.assumed = if mode == Mode::Listing { 0 } else { assumed.min(reasons.trail.level()) };
+        self.level_stamps.resize(self.level_stamps.len().max(reasons.trail.level() + 1), 0);
+        self.steps = 0;
+        self.resolve(reasons);
+        self.involved.clone_from(&self.marked);
         self.allowance = parameters.minimise_lazy * (100 + self.clause.len());
-        self.minimise(reasons, parameters.minimise_depth);
+        self.minimise(reasons, parameters.minimise_depth, parameters.shrink);
         let level = |literal: &Literal| reasons.trail.level_of(literal.var());
         if let Some(youngest) = (1..self.clause.len()).max_by_key(|&place| level(&self.clause[place])) {
             self.clause.swap(1, youngest);
         }
+        let clause = std::mem::take(&mut self.clause);
+        self.glue = self.glue_of(&clause, reasons.trail);
+        self.clause = clause;
         debug_assert!(self.clause.iter().all(|&literal| reasons.trail.is_false(literal)));
         debug_assert!(self.clause[1..].iter().all(|literal| level(literal) < level(&self.clause[0])));
         debug_assert!((1..=self.clause.len()).contains(&self.glue));
-        let bumps = (effort::HEAP + effort::UPDATE) * self.marked.len() as u64;
-        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
-        decider.note_conflict(&self.clause, parameters);
-        effort::CONFLICT + effort::LOOKUP * steps as u64 + bumps
+        let effort = effort::CONFLICT + effort::UPDATE * self.marked.len() as u64;
+        self.unmark_all();
+        if mode == Mode::Stable && parameters.bump_reasons > 0 {
+            self.involve_reasons(reasons, parameters.bump_reasons);
+        }
+        effort + effort::LOOKUP * self.steps as u64
     }
 
-    /// Resolves the trail's conflict, or else the reason of `implied`, until only decisions and literals up to level `assumed` are
-    /// left. The result is in `clause`. Returns the steps taken.
+    fn unmark_all(&mut self) {
+        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
+    }
+
+    /// The number of decision levels among `literals`. All assumptions together count as one.
+    fn glue_of(&mut self, literals: &[Literal], trail: &Trail) -> usize {
+        self.stamp += 1;
+        let levels = literals.iter().map(|literal| trail.level_of(literal.var()).max(self.assumed));
+        let is_new =
+            |&level: &usize| std::mem::replace(&mut self.level_stamps[level], self.stamp) != self.stamp;
+        levels.filter(|&level| level > 0).filter(is_new).count().max(1)
+    }
+
+    /// Counts the reasons of the learned clause's literals as involved, unless they have too many variables (Liang,
+    /// Ganesh, Poupart and Czarnecki, 2016).
+    fn involve_reasons(&mut self, reasons: &Reasons<'_>, factor: usize) {
+        if self.reasons_delay.0 > 0 {
+            return self.reasons_delay.0 -= 1;
+        }
+        let (trail, known) = (reasons.trail, self.involved.len());
+        self.involved.iter().for_each(|&var| self.marks[var] = Mark::Covered);
+        // Working out a lazy reason can take as long as its whole constraint is.
+        for &literal in
+            self.clause.iter().filter(|literal| !matches!(trail.reason(literal.var()), Reason::Lazy(..)))
+        {
+            reasons.explain(!literal, &mut self.causes);
+            self.steps += self.causes.len();
+            for cause in self.causes.drain(..) {
+                if self.marks[cause.var()] == Mark::None && trail.level_of(cause.var()) > 0 {
+                    self.marks[cause.var()] = Mark::Covered;
+                    self.involved.push(cause.var());
+                }
+            }
+            if self.involved.len() > factor * known {
+                break;
+            }
+        }
+        self.involved.iter().for_each(|&var| self.marks[var] = Mark::None);
+        if self.involved.len() > factor * known {
+            self.involved.truncate(known);
+            self.reasons_delay = (self.reasons_delay.1 + 1, self.reasons_delay.1 + 1);
+        } else {
+            self.reasons_delay.1 /= 2;
+        }
+    }
+
+    /// Resolves the trail's conflict, or else the reason of `implied`, until only decisions and literals up to level
+    /// `assumed` are left. The result is in `clause`. Returns the steps taken.
     pub fn trace_to_decisions(
         &mut self,
         implied: Option<Literal>,
@@ -135,7 +215,7 @@ impl Analysis {
                 }
             }
         }
-        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
+        self.unmark_all();
         steps
     }
 
@@ -144,7 +224,7 @@ impl Analysis {
         self.marked.push(var);
     }
 
-    fn resolve(&mut self, reasons: &mut Reasons<'_>, decider: &mut Decider) -> usize {
+    fn resolve(&mut self, reasons: &mut Reasons<'_>) {
         debug_assert!(self.marked.is_empty() && self.causes.is_empty());
         let trail = reasons.trail;
         self.clause.clear();
@@ -152,17 +232,15 @@ impl Analysis {
         trail.conflict().clone_into(&mut self.causes);
         let mut unresolved = 0;
         let mut position = trail.literals().len();
-        let mut steps = 0;
         // The reason that was resolved last, and the position of its youngest cause.
         let (mut last, mut youngest) = (Reason::None, 0);
         loop {
-            steps += self.causes.len();
+            self.steps += self.causes.len();
             while let Some(cause) = self.causes.pop() {
                 let level = trail.level_of(cause.var());
                 youngest = youngest.max(trail.position(cause.var()));
                 if self.marks[cause.var()] == Mark::None && level > 0 {
                     self.mark(cause.var(), Mark::Covered);
-                    decider.bump(cause.var());
                     if level == trail.level() {
                         unresolved += 1;
                     } else {
@@ -177,7 +255,7 @@ impl Analysis {
             unresolved -= 1;
             if unresolved == 0 {
                 self.clause[0] = !literal;
-                return steps;
+                return;
             }
             let reason = trail.reason(literal.var());
             debug_assert!(reason != Reason::None, "only the first literal of a level is decided");
@@ -193,7 +271,7 @@ impl Analysis {
         }
     }
 
-    fn minimise(&mut self, reasons: &Reasons<'_>, depth: usize) {
+    fn minimise(&mut self, reasons: &Reasons<'_>, depth: usize, shrinks: bool) {
         let trail = reasons.trail;
         self.oldest.resize(self.oldest.len().max(reasons.trail.level() + 1), usize::MAX);
         for literal in &self.clause[1..] {
@@ -209,10 +287,95 @@ impl Analysis {
         }
         // The oldest literal of each level is always kept.
         self.clause.truncate(kept);
-        self.glue = 1;
-        for literal in &self.clause[1..] {
-            let oldest = &mut self.oldest[trail.level_of(literal.var())];
-            self.glue += usize::from(std::mem::replace(oldest, usize::MAX) != usize::MAX);
+        if shrinks {
+            self.shrink(reasons, depth);
+        }
+        self.clause[1..].iter().for_each(|literal| self.oldest[trail.level_of(literal.var())] = usize::MAX);
+    }
+
+    /// Replaces the literals of each level by one that implies them all, where that brings in no new level (Fleury and
+    /// Biere, 2021).
+    fn shrink(&mut self, reasons: &Reasons<'_>, depth: usize) {
+        let trail = reasons.trail;
+        self.clause[1..].sort_unstable_by_key(|literal| Reverse(trail.position(literal.var())));
+        let (mut start, mut kept) = (1, 1);
+        while let Some(first) = self.clause.get(start) {
+            let level = trail.level_of(first.var());
+            let len = self.clause[start..]
+                .iter()
+                .take_while(|literal| trail.level_of(literal.var()) == level)
+                .count();
+            match (len > 1)
+                .then(|| self.implication_point(start..start + len, level, reasons, depth))
+                .flatten()
+            {
+                Some(point) => (self.clause[kept], kept) = (point, kept + 1),
+                None => {
+                    self.clause.copy_within(start..start + len, kept);
+                    kept += len;
+                }
+            }
+            start += len;
+        }
+        self.clause.truncate(kept);
+    }
+
+    /// A false literal of `level` that makes the clause's literals at `places` false, together with the clause's lower
+    /// levels.
+    fn implication_point(
+        &mut self,
+        places: std::ops::Range<usize>,
+        level: usize,
+        reasons: &Reasons<'_>,
+        depth: usize,
+    ) -> Option<Literal> {
+        let trail = reasons.trail;
+        self.block.clear();
+        self.block.extend(self.clause[places].iter().map(|literal| trail.position(literal.var()) as u32));
+        loop {
+            let position = self.block.pop()?;
+            while self.block.peek() == Some(&position) {
+                self.block.pop();
+            }
+            let literal = trail.literals()[position as usize];
+            if self.block.is_empty() {
+                return Some(!literal);
+            }
+            match trail.reason(literal.var()) {
+                Reason::None => return None,
+                Reason::Lazy(..) if self.allowance == 0 => return None,
+                _ => reasons.explain(literal, &mut self.causes),
+            }
+            let len = self.causes.len();
+            self.steps += len;
+            self.allowance = self.allowance.saturating_sub(len);
+            let is_closed = (0..len).all(|place| {
+                let cause = self.causes[place];
+                if trail.level_of(cause.var()) == level {
+                    self.block.push(trail.position(cause.var()) as u32);
+                    return true;
+                }
+                self.is_covered(cause, reasons, depth)
+            });
+            self.causes.clear();
+            if !is_closed {
+                return None;
+            }
+        }
+    }
+
+    /// Like [`Analysis::is_implied`], and remembers the answer.
+    #[inline]
+    fn is_covered(&mut self, literal: Literal, reasons: &Reasons<'_>, depth: usize) -> bool {
+        match self.marks[literal.var()] {
+            Mark::Covered => true,
+            Mark::NotImplied => false,
+            Mark::None if reasons.trail.level_of(literal.var()) == 0 => true,
+            Mark::None => {
+                let implied = self.is_implied(literal, reasons, depth);
+                self.mark(literal.var(), if implied { Mark::Covered } else { Mark::NotImplied });
+                implied
+            }
         }
     }
 
@@ -226,16 +389,7 @@ impl Analysis {
         {
             return false;
         }
-        let is_covered = |analysis: &mut Self, cause: Literal| match analysis.marks[cause.var()] {
-            Mark::Covered => true,
-            Mark::NotImplied => false,
-            Mark::None if trail.level_of(cause.var()) == 0 => true,
-            Mark::None => {
-                let implied = analysis.is_implied(cause, reasons, depth - 1);
-                analysis.mark(cause.var(), if implied { Mark::Covered } else { Mark::NotImplied });
-                implied
-            }
-        };
+        let is_covered = |analysis: &mut Self, cause: Literal| analysis.is_covered(cause, reasons, depth - 1);
         // Most reasons fail at one of their first literals, so they are read in place.
         match trail.reason(var) {
             Reason::Short(first, second) => is_covered(self, first) && is_covered(self, second),

@@ -1,8 +1,8 @@
 //! Solving under assumptions.
 //!
-//! The assumptions are a stack, so a caller that changes only the last few keeps the propagation of the others. Below them lie
-//! the activation literals, which are not counted among the assumptions. Assuming is lazy: the search gives each assumption a
-//! decision level once the earlier ones are propagated.
+//! The assumptions are a stack, so a caller that changes only the last few keeps the propagation of the others. Below
+//! them lie the activation literals, which are not counted among the assumptions. Assuming is lazy: the search gives
+//! each assumption a decision level once the earlier ones are propagated.
 
 use super::analysis::Reasons;
 use super::assumptions::Assumptions;
@@ -12,8 +12,9 @@ use super::trail::Reason;
 use crate::base::effort;
 
 impl Solver {
-    /// Replaces the activation literals. They hold under all assumptions, and switch on the clauses that have their negations.
-    /// They share one decision level, so many cost little. If they are the same as before, a paused search goes on.
+    /// Replaces the activation literals. They hold under all assumptions, and switch on the clauses that have their
+    /// negations. They share one decision level, so many cost little. If they are the same as before, a paused search
+    /// goes on.
     pub fn activate(&mut self, literals: impl IntoIterator<Item = Literal, IntoIter: Clone>) {
         let literals = literals.into_iter();
         if !literals.clone().eq(self.assumptions.active.iter().copied()) {
@@ -21,12 +22,15 @@ impl Solver {
             self.assumptions.keep_refutations_up_to(0);
             self.assumptions.active.clear();
             self.assumptions.active.extend(literals);
+            self.restore_assumed();
         }
     }
 
-    /// Adds an assumption, which may already be true or false. It undoes all decisions, unless `literal` is the first of them.
+    /// Adds an assumption, which may already be true or false. It undoes all decisions, unless `literal` is the first
+    /// of them.
     pub fn assume(&mut self, literal: Literal) {
         debug_assert!(literal.var().index() < self.trail.var_count());
+        self.restore(&[literal]);
         if self.decisions().next() != Some(literal) {
             self.undo_decisions();
         }
@@ -44,8 +48,9 @@ impl Solver {
         &self.assumptions.stack
     }
 
-    /// Demands that one of `literals` holds, until the next call of this method. Unlike a clause on an activation literal, this
-    /// leaves nothing behind, so it suits a demand that changes with each call. [`Solver::propagate`] ignores it.
+    /// Demands that one of `literals` holds, until the next call of this method. Unlike a clause on an activation
+    /// literal, this leaves nothing behind, so it suits a demand that changes with each call. [`Solver::propagate`]
+    /// ignores it.
     pub fn constrain(&mut self, literals: impl Iterator<Item = Literal> + Clone) {
         if self.assumptions.constraint().is_none_or(|old| !literals.clone().eq(old.iter().copied())) {
             self.undo_decisions();
@@ -53,6 +58,7 @@ impl Solver {
             let constraint = self.assumptions.constraint.get_or_insert_default();
             constraint.clear();
             constraint.extend(literals);
+            self.restore_assumed();
         }
     }
 
@@ -81,13 +87,15 @@ impl Solver {
 
     /// The decisions that follow the assumptions, oldest first.
     pub fn decisions(&self) -> impl Iterator<Item = Literal> + Clone {
-        (self.assumptions.level() + 1..=self.trail.level()).map(|level| self.trail.decision(level))
+        let levels = self.assumptions.level() + 1..=self.trail.level();
+        // The last level of a model may hold the removed variables.
+        levels.map(|level| self.trail.decision(level)).filter(|literal| !self.trail.is_removed(literal.var()))
     }
 
     /// Keeps the first `kept` decisions, and makes the next ones the open literals of `next`, in order.
     pub fn redecide(&mut self, kept: usize, next: impl DoubleEndedIterator<Item = Literal>) {
         self.backtrack(self.assumptions.level() + kept);
-        self.decider.queue(next);
+        self.decider.decide_next(next);
     }
 
     pub fn undo_decisions(&mut self) {

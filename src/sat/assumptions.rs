@@ -1,6 +1,7 @@
 //! The solver's assumptions, and what is known to refute them.
 //!
-//! Invariant: the activation literals, if there are any, share level 1, and each assumption has the next level to itself.
+//! Invariant: the activation literals, if there are any, share level 1, and each assumption has the next level to
+//! itself.
 
 use super::literal::Literal;
 
@@ -51,6 +52,11 @@ impl Assumptions {
     #[inline]
     pub fn are_refuted(&self) -> bool {
         self.refuted.is_some() || self.constraint_refuted.is_some()
+    }
+
+    /// The activation literals, the assumptions and the literals of the constraint.
+    pub fn literals(&self) -> impl Iterator<Item = Literal> {
+        self.active.iter().chain(&self.stack).chain(self.constraint.iter().flatten()).copied()
     }
 
     pub fn constraint(&self) -> Option<&[Literal]> {

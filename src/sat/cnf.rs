@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::literal::{Literal, LiteralMap};
 use crate::base::Lists;
 
-/// A formula in conjunctive normal form, with at-most-one constraints. Lists "by literal" are indexed by [`Literal::index`].
+/// A formula in conjunctive normal form, with at-most-one constraints. Lists "by literal" are indexed by
+/// [`Literal::index`].
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Cnf {
     pub var_count: usize,
@@ -14,7 +15,8 @@ pub(crate) struct Cnf {
     pub implications: Lists<Literal>,
     /// The clauses of three or more literals.
     pub clauses: Lists<Literal>,
-    /// By literal: the other two literals of each ternary clause that has its negation. Empty if there is no such clause.
+    /// By literal: the other two literals of each ternary clause that has its negation. Empty if there is no such
+    /// clause.
     pub ternaries: Lists<[Literal; 2]>,
     /// Sets of literals of which at most one holds.
     pub groups: Lists<Literal>,

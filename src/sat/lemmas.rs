@@ -1,11 +1,12 @@
-//! Learned clauses in a form that a solver in another process can start from.
+//! Passes what one solver has learned to another, which may be in another process.
 
 use serde::{Deserialize, Serialize};
 
 use super::clauses::ClauseKind;
 use super::literal::Literal;
+use super::mode::Modes;
 use super::solver::Solver;
-use crate::base::Lists;
+use crate::base::{Lists, effort};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Lemmas {
@@ -21,8 +22,8 @@ impl Lemmas {
 }
 
 impl Solver {
-    /// The fixed literals and the learned clauses that are over the first `vars` variables. They follow from all that the
-    /// solver has been given, including its blocking clauses.
+    /// The fixed literals and the learned clauses that are over the first `vars` variables. They follow from all that
+    /// the solver has been given, including its blocking clauses.
     pub fn export_lemmas(&self, vars: usize) -> Lemmas {
         let units = self.trail.fixed().chunks(1).map(|unit| (unit, 1));
         let arena = &self.clauses.arena;
@@ -38,6 +39,20 @@ impl Solver {
             }
         }
         lemmas
+    }
+
+    /// Takes over the learned clauses, activities and phases of `other`, which has the same constraints and variables.
+    /// From now on it expects hard calls, and may rewrite its formula.
+    pub fn take_over_from(&mut self, other: &Self) {
+        debug_assert_eq!(self.trail.var_count(), other.trail.var_count());
+        self.import_lemmas(&other.export_lemmas(self.given_vars));
+        self.options.rewrites = true;
+        self.modes = Modes::always_hard(&other.modes);
+        self.decider.take_over_from(&other.decider);
+        self.decider.set_mode(self.modes.current);
+        // The first round of inprocessing has to be earned like any other.
+        let round = (effort::GATHER * self.clauses.size() as u64) as f64 * self.parameters.inprocess_share;
+        self.trail.ticks.simplification.forfeit_before((round as u64).saturating_sub(other.effort()));
     }
 
     /// Adds `lemmas` as learned clauses. They must hold in all wanted models.

@@ -1,10 +1,11 @@
 //! An incremental SAT solver by conflict-driven clause learning (CDCL). It knows nothing of logic programs.
 //!
-//! Start at `solver` for the interface and at `search` for the loop. A constraint that is not a clause is a [`Propagator`].
+//! Start at `solver` for the interface and at `search` for the loop. A constraint that is not a clause is a
+//! [`Propagator`]. A hard call changes its `mode`, and may `simplify` the formula.
 //!
 //! Invariant: every learned clause follows from the clauses and propagators that the solver has been given, and from no
-//! assumption. So it stays valid in later calls, and in other solvers that were given the same. A constraint that should
-//! hold only for a while must hang on an activation literal: see [`Solver::activate`].
+//! assumption. So it stays valid in later calls, and in other solvers that were given the same. A constraint that
+//! should hold only for a while must hang on an activation literal: see [`Solver::activate`].
 //!
 //! Shared between workers: the [`Cnf`] that they start from, and the [`Exchange`] of learned clauses. Per worker: one
 //! [`Solver`].
@@ -16,13 +17,16 @@ mod audit;
 mod clauses;
 mod cnf;
 mod decide;
+mod encoding;
 mod lemmas;
 mod literal;
+mod mode;
 mod priority;
 mod propagator;
 mod restart;
 mod search;
 mod sharing;
+mod simplify;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -33,11 +37,13 @@ mod vivify;
 pub(crate) use clauses::ClauseKind;
 pub(crate) use cnf::{Cnf, by_literal};
 pub(crate) use decide::{Modification, Preference, Preferences};
+pub(crate) use encoding::Encoding;
 pub(crate) use lemmas::Lemmas;
 pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
 pub(crate) use priority::Priority;
 pub(crate) use propagator::{Propagator, Verdict};
 pub(crate) use search::Answer;
 pub(crate) use sharing::Exchange;
+pub(crate) use simplify::{ClauseId, Eliminator, Extension, Store};
 pub(crate) use solver::Solver;
 pub(crate) use trail::{Conflict, Reason, Trail};

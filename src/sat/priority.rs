@@ -1,7 +1,7 @@
 //! The order in which propagators run.
 
-/// A propagator runs only when the clauses and all propagators of a lower number have nothing left to assign. A solver has at
-/// most one propagator for each priority, so the priority also identifies it.
+/// A propagator runs only when the clauses and all propagators of a lower number have nothing left to assign. A solver
+/// has at most one propagator for each priority, so the priority also identifies it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Priority(pub u8);
 

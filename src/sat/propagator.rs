@@ -1,11 +1,13 @@
 //! The interface for constraints that are not clauses.
 //!
-//! Invariant: each literal that a propagator assigns, and each conflict that it reports, stands for a clause that follows
-//! from its constraint. The design is that of clasp's post propagators (Gebser, Kaufmann and Schaub, 2012).
+//! Invariant: each literal that a propagator assigns, and each conflict that it reports, stands for a clause that
+//! follows from its constraint. The design is that of clasp's post propagators (Gebser, Kaufmann and Schaub, 2012).
 
+use super::encoding::Encoding;
 use super::literal::Literal;
 use super::priority::Priority;
 use super::trail::{Conflict, Trail};
+use crate::base::Parameters;
 
 /// The result of propagating or checking an assignment within a budget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,14 +21,20 @@ pub(crate) enum Verdict {
 pub(crate) trait Propagator: Send {
     fn priority(&self) -> Priority;
 
+    /// Visits a literal of each variable that the propagator reads or assigns. Inprocessing keeps those variables.
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal));
+
+    /// Moves constraints to `encoding` if they would serve the search better as clauses. Nothing is decided or assumed.
+    fn encode(&mut self, _encoding: &mut Encoding, _parameters: &Parameters) {}
+
     /// Assigns some of the literals that the trail implies, and at least one if there are any. It is called again
     /// until it assigns none, so it should return early and leave the rest to the cheaper propagators.
     fn propagate(&mut self, _trail: &mut Trail) -> Result<(), Conflict> {
         Ok(())
     }
 
-    /// Appends the false literals that made this propagator assign `literal` with [`Reason::Lazy`](super::Reason::Lazy) and
-    /// `token`. They must also explain each older literal with that token that they all precede. A propagator that
+    /// Appends the false literals that made this propagator assign `literal` with [`Reason::Lazy`](super::Reason::Lazy)
+    /// and `token`. They must also explain each older literal with that token that they all precede. A propagator that
     /// stores its reasons on the trail is never asked.
     fn explain(&self, _literal: Literal, _token: u32, _trail: &Trail, _causes: &mut Vec<Literal>) {
         unreachable!("{:?} gives no lazy reasons", self.priority())

@@ -1,8 +1,10 @@
-//! When to restart: when recent clauses have more glue (LBD) than usual, since the search is then stuck.
+//! When to restart. A restart undoes decisions only, never assumptions, so it loses no model and finds none twice.
 //!
-//! A restart undoes decisions only, never assumptions, so it loses no model and finds none twice.
-//! The policy is Glucose's (Audemard and Simon, 2012), with moving averages (Biere and Fröhlich, 2015).
+//! The listing and focused modes restart when recent clauses have more glue (LBD) than usual, since the search is then
+//! stuck (Audemard and Simon, 2012; Biere and Fröhlich, 2015). The stable mode follows Luby's sequence, by Knuth's
+//! reluctant doubling.
 
+use super::mode::Mode;
 use crate::base::Parameters;
 
 pub(super) struct Restarts {
@@ -11,6 +13,8 @@ pub(super) struct Restarts {
     margin: f64,
     recent_glue: MovingAverage,
     usual_glue: MovingAverage,
+    /// The state of reluctant doubling. The second number is the current term of Luby's sequence.
+    doubling: (u64, u64),
 }
 
 /// The plain mean until there are `window` values, and an exponential one from then on.
@@ -38,34 +42,65 @@ impl Restarts {
             margin: parameters.restart_margin,
             recent_glue: MovingAverage::new(parameters.restart_recent),
             usual_glue: MovingAverage::new(parameters.restart_usual),
+            doubling: (1, 1),
         }
     }
 
-    pub fn note_conflict(&mut self, glue: usize) {
+    pub fn note_conflict(&mut self, glue: usize, mode: Mode) {
         self.wait = self.wait.saturating_sub(1);
-        self.recent_glue.add(glue as f64);
-        self.usual_glue.add(glue as f64);
+        // The stable mode has far higher glues, which would hide those of the others.
+        if mode != Mode::Stable {
+            self.recent_glue.add(glue as f64);
+            self.usual_glue.add(glue as f64);
+        }
     }
 
-    pub fn is_due(&self) -> bool {
-        self.wait == 0 && self.recent_glue.mean > self.margin * self.usual_glue.mean
+    #[inline]
+    pub fn is_due(&self, mode: Mode) -> bool {
+        self.wait == 0 && (mode == Mode::Stable || self.recent_glue.mean > self.margin * self.usual_glue.mean)
     }
 
-    pub fn note_restart(&mut self, interval: u64) {
-        self.wait = interval;
+    pub fn begin_turn(&mut self) {
+        self.doubling = (1, 1);
+    }
+
+    /// `listing_interval` is the fewest conflicts between restarts in the listing mode.
+    pub fn note_restart(&mut self, mode: Mode, listing_interval: u64, parameters: &Parameters) {
+        self.wait = match mode {
+            Mode::Listing => listing_interval,
+            Mode::Focused => parameters.focused_restart_interval,
+            Mode::Stable => {
+                let (count, term) = self.doubling;
+                self.doubling =
+                    if count & count.wrapping_neg() == term { (count + 1, 1) } else { (count, 2 * term) };
+                term * parameters.stable_restart_interval
+            }
+        };
     }
 }
 
 #[test]
 fn a_restart_needs_both_the_interval_and_worse_glue() {
-    let mut restarts = Restarts::new(&Parameters::default());
-    (0..1000).for_each(|_| restarts.note_conflict(5));
-    assert!(!restarts.is_due());
-    (0..10).for_each(|_| restarts.note_conflict(20));
-    assert!(restarts.is_due());
-    restarts.note_restart(50);
-    (0..49).for_each(|_| restarts.note_conflict(20));
-    assert!(!restarts.is_due());
-    restarts.note_conflict(20);
-    assert!(restarts.is_due());
+    let parameters = Parameters::default();
+    let mut restarts = Restarts::new(&parameters);
+    let mut is_due_after = |conflicts, glue, restart: bool| {
+        if restart {
+            restarts.note_restart(Mode::Listing, 50, &parameters);
+        }
+        (0..conflicts).for_each(|_| restarts.note_conflict(glue, Mode::Listing));
+        restarts.is_due(Mode::Listing)
+    };
+    assert!(!is_due_after(1000, 5, false) && is_due_after(10, 20, false));
+    assert!(!is_due_after(49, 20, true) && is_due_after(1, 20, false));
+}
+
+#[test]
+fn the_stable_mode_follows_the_sequence_of_luby() {
+    let parameters = Parameters { stable_restart_interval: 1, ..Parameters::default() };
+    let mut restarts = Restarts::new(&parameters);
+    let waits = [(); 8].map(|()| {
+        restarts.note_restart(Mode::Stable, 0, &parameters);
+        restarts.wait
+    });
+    assert_eq!(waits, [1, 1, 2, 1, 1, 2, 4, 1]);
 }

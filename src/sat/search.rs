@@ -1,8 +1,8 @@
 //! The CDCL loop of GRASP and MiniSat (Marques-Silva and Sakallah, 1999; Eén and Sörensson, 2003).
 //!
 //! Invariant: no backjump or restart undoes an assumption unless it is refuted. So a caller can list models by flipping
-//! assumptions, with no blocking clauses (Gebser, Kaufmann, Neumann and Schaub, 2007). Each turn of the loop is short, and the
-//! search can pause after any of them.
+//! assumptions, with no blocking clauses (Gebser, Kaufmann, Neumann and Schaub, 2007). Each turn of the loop is short,
+//! and the search can pause after any of them.
 
 use super::analysis::Reasons;
 use super::clauses::ClauseKind;
@@ -24,26 +24,33 @@ pub(crate) enum Answer {
 }
 
 impl Solver {
-    /// Searches for a model that agrees with the assumptions, for at least one step and until the effort reaches `limit`.
+    /// Searches for a model that agrees with the assumptions, for at least one step and until the effort reaches
+    /// `limit`.
     pub fn solve(&mut self, limit: u64) -> Answer {
+        self.undo_extension();
         while !self.assumptions.are_refuted() {
             let verdict = self.propagate_trail(limit);
             if verdict == Consistent {
-                self.decider.note_fixpoint(&self.trail, &self.parameters);
+                self.decider.note_fixpoint(&self.trail);
             }
             match verdict {
                 Conflicting => self.learn(),
                 Paused => {}
+                Consistent if self.is_simplification_due() => self.simplify(limit),
                 Consistent if self.has_pending_assumption() => self.decide_assumption(),
                 Consistent if self.violates_constraint() => self.refute_constraint(),
                 Consistent if self.trail.is_total() => match self.check_model(limit) {
                     Consistent => {
                         self.decider.note_model();
+                        self.modes.note_answer(self.effort());
+                        self.extend_model();
                         return Answer::Model;
                     }
                     Conflicting => self.learn_from_check(),
                     Paused => {}
                 },
+                Consistent if self.is_switch_due() => self.switch_mode(),
+                Consistent if self.decider.is_rephasing_due() => self.rephase(),
                 Consistent if self.is_restart_due() => self.restart(),
                 Consistent if self.is_import_due() => self.import(),
                 Consistent if self.is_vivification_due() => self.vivify_next(),
@@ -53,12 +60,14 @@ impl Solver {
                 return Answer::Paused;
             }
         }
+        self.modes.note_answer(self.effort());
         Answer::Refuted
     }
 
     /// Undoes all decisions and propagates the assumptions. The trail holds their consequences only after `Consistent`.
     pub fn propagate(&mut self, limit: u64) -> Verdict {
         self.undo_decisions();
+        self.simplification.cancel();
         while !self.assumptions.are_refuted() {
             match self.propagate_trail(limit) {
                 Conflicting => self.learn(),
@@ -73,7 +82,8 @@ impl Solver {
         Conflicting
     }
 
-    /// Lets `check` test the propagated assumptions as a propagator would, and learns from the conflict that it reports.
+    /// Lets `check` test the propagated assumptions as a propagator would, and learns from the conflict that it
+    /// reports.
     pub fn check_with(&mut self, check: impl FnOnce(&mut Trail) -> Verdict) -> Verdict {
         debug_assert!(!self.has_pending_assumption() && !self.has_decisions());
         let verdict = check(&mut self.trail);
@@ -97,7 +107,8 @@ impl Solver {
         }
         'round: while clauses.propagate(trail).is_ok() {
             let len = trail.len();
-            // A pass over the matrix costs as much for one new literal as for several, so the cheap propagators go first.
+            // A pass over the matrix costs as much for one new literal as for several, so the cheap propagators go
+            // first.
             let cheap = propagators.partition_point(|propagator| propagator.priority() < Priority::COSTLY);
             for turn in 0..=propagators.len() {
                 let outcome = match turn == cheap {
@@ -138,17 +149,31 @@ impl Solver {
         }
         self.backtrack(level);
         let Self { parameters, trail, clauses, propagators, decider, analysis, .. } = self;
-        let effort = analysis.analyse(&mut Reasons { trail, clauses, propagators }, decider, parameters);
+        let mode = self.modes.current;
+        let effort =
+            analysis.analyse(&mut Reasons { trail, clauses, propagators }, assumed, mode, parameters);
         trail.spend(effort);
+        decider.note_conflict(&mut analysis.involved, &analysis.clause, trail);
+        self.modes.note_conflict(trail.effort(), parameters);
         trail.statistics.conflicts += 1;
         analysis.depths = (analysis.depths.0 + level.saturating_sub(assumed) as u64, analysis.depths.1 + 1);
         let (clause, glue) = (std::mem::take(&mut analysis.clause), analysis.glue);
-        self.restarts.note_conflict(glue);
-        self.sharing.iter_mut().for_each(|sharing| sharing.export(&clause, glue, parameters));
+        self.restarts.note_conflict(glue, mode);
+        if let Some(sharing) = &mut self.sharing {
+            let is_own = clause.iter().any(|literal| literal.var().index() >= self.given_vars);
+            sharing.export(&clause, if is_own { usize::MAX } else { glue }, parameters);
+        }
 
-        self.backjump(&clause, level);
+        let second = clause.get(1).map(|literal| self.trail.level_of(literal.var()).max(assumed));
+        // After a very long jump, most of the same decisions would only be made again (Nadel and Ryvchin, 2018).
+        match second.is_some_and(|second| level.saturating_sub(second) > self.parameters.longest_backjump)
+            && self.modes.is_hard()
+        {
+            true => self.backtrack(level - 1),
+            false => self.backjump(&clause, level),
+        }
         if self.reduction.is_due(&self.clauses, &self.parameters) {
-            self.reduction.reduce(&mut self.clauses, &mut self.trail, &self.parameters);
+            self.reduction.reduce(&mut self.clauses, &mut self.trail, self.modes.is_hard(), &self.parameters);
         } else if self.clauses.added_count() == self.parameters.matrix_first {
             self.clauses.delete(|_| false, &mut self.trail, &self.parameters);
         }
@@ -156,8 +181,8 @@ impl Solver {
         self.analysis.clause = clause;
     }
 
-    /// Learns from a failed check of a total assignment, and sets the phases to satisfy *every* literal of its clause. With saved
-    /// phases the next assignment would differ as little as possible, and most often fail the same check.
+    /// Learns from a failed check of a total assignment, and sets the phases to satisfy *every* literal of its clause.
+    /// With saved phases the next assignment would differ as little as possible, and most often fail the same check.
     fn learn_from_check(&mut self) {
         let clause = self.trail.conflict().to_vec();
         self.learn();
@@ -166,12 +191,34 @@ impl Solver {
         }
     }
 
+    /// Queued decisions lead back to a model, and must not be undone.
+    fn is_switch_due(&self) -> bool {
+        self.modes.is_switch_due(self.effort(), &self.parameters)
+            && self.options.changes_modes
+            && !self.decider.has_queued()
+    }
+
+    fn switch_mode(&mut self) {
+        self.undo_decisions();
+        self.modes.switch(self.effort(), &self.parameters);
+        self.decider.set_mode(self.modes.current);
+        self.restarts.begin_turn();
+        self.restarts.note_restart(self.modes.current, self.options.restart_interval, &self.parameters);
+        self.trail.spend(effort::SCAN * self.trail.var_count() as u64);
+    }
+
+    fn rephase(&mut self) {
+        self.undo_decisions();
+        self.decider.rephase();
+        self.trail.spend(effort::SCAN * self.trail.var_count() as u64);
+    }
+
     fn is_restart_due(&self) -> bool {
-        self.has_decisions() && self.restarts.is_due()
+        self.has_decisions() && self.restarts.is_due(self.modes.current) && !self.decider.has_queued()
     }
 
     fn restart(&mut self) {
-        self.restarts.note_restart(self.options.restart_interval);
+        self.restarts.note_restart(self.modes.current, self.options.restart_interval, &self.parameters);
         self.trail.statistics.restarts += 1;
         self.undo_decisions();
     }
@@ -183,7 +230,7 @@ impl Solver {
     /// Adds the clauses that other workers have learned.
     fn import(&mut self) {
         let Some(sharing) = &mut self.sharing else { return };
-        let (imports, vars) = (sharing.import(&self.parameters), self.trail.var_count());
+        let (imports, vars) = (sharing.import(&self.parameters), self.given_vars);
         self.reduction.note_imports(imports.len(), &self.parameters);
         // Another worker may have added variables that this one does not have yet.
         for clause in

@@ -68,8 +68,8 @@ impl Sharing {
         self.exchange.posted.load(Ordering::Relaxed) != self.seen
     }
 
-    /// The clauses that other authors have posted since the last call. If they are more than this worker's own conflicts
-    /// have earned, it takes the shortest, so what it holds does not grow with the number of workers.
+    /// The clauses that other authors have posted since the last call. If they are more than this worker's own
+    /// conflicts have earned, it takes the shortest, so what it holds does not grow with the number of workers.
     pub fn import(&mut self, parameters: &Parameters) -> Lists<Literal> {
         let (batches, mut clauses) = (self.exchange.batches.lock(), Lists::default());
         let posted = self.exchange.posted.load(Ordering::Relaxed);

@@ -11,10 +11,12 @@ use super::clauses::{ClauseKind, ClauseRef, Clauses, Reduction};
 use super::cnf::Cnf;
 use super::decide::Decider;
 use super::literal::Literal;
+use super::mode::{Mode, Modes};
 use super::priority::Priority;
 use super::propagator::Propagator;
 use super::restart::Restarts;
 use super::sharing::{Exchange, Sharing};
+use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
 use crate::base::{Parameters, Simd, Statistics, effort};
 
@@ -22,13 +24,24 @@ use crate::base::{Parameters, Simd, Statistics, effort};
 pub(crate) struct Options {
     /// Whether each refutation is traced to its [failed assumptions](Solver::failed). A listing has no use for them.
     pub finds_failed: bool,
-    /// The fewest conflicts between restarts.
+    /// Whether inprocessing may remove variables, and add some after those of the caller. A model still has all
+    /// variables, but the decisions no longer determine it, propagation is incomplete, and the caller can add no more
+    /// variables.
+    pub rewrites: bool,
+    /// Whether a hard call changes to the focused and stable modes.
+    pub changes_modes: bool,
+    /// The fewest conflicts between restarts of the listing mode.
     pub restart_interval: u64,
 }
 
 impl Options {
     fn new(parameters: &Parameters) -> Self {
-        Self { finds_failed: false, restart_interval: parameters.restart_interval }
+        Self {
+            finds_failed: false,
+            rewrites: false,
+            changes_modes: true,
+            restart_interval: parameters.restart_interval,
+        }
     }
 }
 
@@ -44,15 +57,21 @@ pub(crate) struct Solver {
     pub(super) propagators: Vec<Box<dyn Propagator>>,
     pub(super) assumptions: Assumptions,
     pub(super) analysis: Analysis,
+    pub(super) modes: Modes,
+    /// Whether the decisions only serve to simplify clauses, so that their values are not worth saving.
+    pub(super) is_probing: bool,
     pub(super) restarts: Restarts,
     pub(super) reduction: Reduction,
     pub(super) sharing: Option<Sharing>,
+    pub(super) simplification: Simplification,
+    /// The variables below this are the caller's. Any others are this solver's own, and mean nothing to another.
+    pub(super) given_vars: usize,
     /// The serial number of the next clause that vivification looks at.
     pub(super) next_vivified: u64,
     /// Whether a learned clause has left a conflict on the trail, for the next propagation to report.
     pub(super) has_pending_conflict: bool,
-    /// Literals that were implied above the level of their reasons, with that level, in trail order. That happens because
-    /// backjumps stop at the assumptions. Backtracking assigns them again.
+    /// Literals that were implied above the level of their reasons, with that level, in trail order. That happens
+    /// because backjumps stop at the assumptions, and long ones stop sooner. Backtracking assigns them again.
     out_of_order: Vec<(Literal, usize)>,
 }
 
@@ -63,13 +82,17 @@ impl Solver {
             decider: Decider::new(cnf.var_count, parameters),
             parameters: parameters.clone(),
             trail: Trail::new(cnf.var_count),
-            clauses: Clauses::new(cnf, parameters, simd),
+            clauses: Clauses::new(cnf, parameters.reduce_first, simd),
             propagators: Vec::new(),
             assumptions: Assumptions::new(cnf.has_empty_clause),
             analysis: Analysis::new(cnf.var_count),
+            modes: Modes::new(),
+            is_probing: false,
             restarts: Restarts::new(parameters),
             reduction: Reduction::new(parameters),
             sharing: None,
+            simplification: Simplification::default(),
+            given_vars: cnf.var_count,
             next_vivified: 0,
             has_pending_conflict: false,
             out_of_order: Vec::new(),
@@ -78,7 +101,16 @@ impl Solver {
 
     /// Adds variables until there are `vars`.
     pub fn grow(&mut self, vars: usize) {
+        if vars > self.given_vars {
+            assert_eq!(self.given_vars, self.trail.var_count(), "inprocessing has taken the next variables");
+            self.given_vars = vars;
+            self.add_vars(vars);
+        }
+    }
+
+    pub(super) fn add_vars(&mut self, vars: usize) {
         if vars > self.trail.var_count() {
+            self.reopen();
             self.trail.grow(vars);
             self.clauses.grow(vars);
             self.analysis.grow(vars);
@@ -88,8 +120,31 @@ impl Solver {
 
     /// Adds any clause. If the trail falsifies it, the solver backjumps as after a conflict.
     pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Literal>, kind: ClauseKind) {
-        let mut clause: Vec<Literal> = literals.into_iter().collect();
+        let clause: Vec<Literal> = literals.into_iter().collect();
         debug_assert!(clause.iter().all(|literal| literal.var().index() < self.trail.var_count()));
+        self.reopen();
+        match kind {
+            ClauseKind::Learned { .. }
+                if clause.iter().any(|literal| self.trail.is_removed(literal.var())) =>
+            {
+                return;
+            }
+            ClauseKind::Learned { .. } => {}
+            ClauseKind::Given => self.restore(&clause),
+            ClauseKind::Blocking => {
+                self.restore(&clause);
+                self.reduction.note_blocking_clause(&self.parameters);
+            }
+        }
+        self.add_present_clause(clause, kind);
+    }
+
+    /// Adds a clause that has no removed variable.
+    pub(super) fn add_present_clause(
+        &mut self,
+        mut clause: Vec<Literal>,
+        kind: ClauseKind,
+    ) -> Option<ClauseRef> {
         self.trail.spend(effort::HEAP + clause.len() as u64);
         clause.retain(|&literal| !self.trail.is_fixed(!literal));
         clause.sort_unstable();
@@ -97,9 +152,10 @@ impl Solver {
         if clause.windows(2).any(|pair| pair[0] == !pair[1])
             || clause.iter().any(|&literal| self.trail.is_fixed(literal))
         {
-            return;
+            return None;
         } else if clause.is_empty() {
-            return self.assumptions.refute(0);
+            self.assumptions.refute(0);
+            return None;
         }
         self.trail.order_for_watching(&mut clause);
         // A unit is not stored, so it has to be assigned anew even if it is true.
@@ -107,29 +163,33 @@ impl Solver {
             self.backjump(&clause, self.trail.level_of(clause[0].var()));
             self.trail.order_for_watching(&mut clause);
         }
-        if kind == ClauseKind::Blocking {
-            self.reduction.note_blocking_clause(&self.parameters);
-        }
-        self.attach(&clause, kind);
+        self.attach(&clause, kind)
     }
 
     /// Adds a propagator, in place of any that has its priority. The constraint that it replaces must follow from it.
     pub fn add_propagator(&mut self, propagator: impl Propagator + 'static) {
         self.backtrack(0);
+        self.reopen();
+        if self.trail.removed_count() > 0 {
+            let mut literals = Vec::new();
+            propagator.for_each_literal(&mut |literal| literals.push(literal));
+            self.restore(&literals);
+        }
         match self.propagators.binary_search_by_key(&propagator.priority(), |other| other.priority()) {
             Ok(place) => self.propagators[place] = Box::new(propagator),
             Err(place) => self.propagators.insert(place, Box::new(propagator)),
         }
     }
 
-    /// Stops running a propagator. What was learned from it stays, so its constraint must still hold in all wanted models.
+    /// Stops running a propagator. What was learned from it stays, so its constraint must still hold in all wanted
+    /// models.
     pub fn remove_propagator(&mut self, priority: Priority) {
         self.backtrack(0);
         self.propagators.retain(|propagator| propagator.priority() != priority);
     }
 
-    /// Joins the solvers that pass learned clauses through `exchange`. They must all have been given the same constraints,
-    /// or constraints that hold in all models that any of them still wants.
+    /// Joins the solvers that pass learned clauses through `exchange`. They must all have been given the same
+    /// constraints, or constraints that hold in all models that any of them still wants.
     pub fn share_through(&mut self, exchange: &Arc<Exchange>) {
         self.sharing = Some(Sharing::new(exchange));
     }
@@ -141,7 +201,10 @@ impl Solver {
         self.assumptions = Assumptions::new(self.assumptions.has_empty_clause());
         self.options = Options::new(&self.parameters);
         self.decider.reset();
+        self.modes = Modes::new();
+        self.decider.set_mode(Mode::Listing);
         self.sharing = None;
+        self.simplification.reset();
         self.trail.reset_counters();
     }
 
@@ -199,12 +262,13 @@ impl Solver {
         self.propagators.iter_mut().for_each(|propagator| propagator.undo(trail, len));
         self.clauses.undo(len);
         self.has_pending_conflict = false;
-        decider.undo(len);
-        trail.backtrack(level, |literal| decider.unassign(literal));
+        decider.undo(len, &trail.literals()[len..], !self.is_probing);
+        trail.backtrack(level);
 
         let mut kept =
             self.out_of_order.iter().rposition(|&(literal, _)| trail.is_true(literal)).map_or(0, |at| at + 1);
-        for place in kept..self.out_of_order.len() {
+        let undone = kept..self.out_of_order.len();
+        for place in undone {
             let (literal, home) = self.out_of_order[place];
             if home <= level {
                 trail.assert(literal, trail.reason(literal.var()));
@@ -217,8 +281,8 @@ impl Solver {
         self.out_of_order.truncate(kept);
     }
 
-    /// Stores a clause, and assigns its first literal if the second is false. False literals must come last, with the youngest
-    /// of them first. A unit is assigned, but not stored.
+    /// Stores a clause, and assigns its first literal if the second is false. False literals must come last, with the
+    /// youngest of them first. A unit is assigned, but not stored.
     pub(super) fn attach(&mut self, clause: &[Literal], kind: ClauseKind) -> Option<ClauseRef> {
         let stored = (clause.len() > 1).then(|| self.clauses.add(clause, kind, &mut self.trail));
         let reason = stored.map_or(Reason::None, Reason::Clause);
@@ -226,7 +290,8 @@ impl Solver {
         let (first, second) = (clause[0], clause.get(1).copied().unwrap_or(Literal::FALSE));
         debug_assert!(!trail.is_false(second) || clause[1..].iter().all(|&literal| trail.is_false(literal)));
         if trail.is_false(first) {
-            // Backtracking may drop this conflict unseen, which is sound only for a clause that follows from the others.
+            // Backtracking may drop this conflict unseen, which is sound only for a clause that follows from the
+            // others.
             debug_assert!(kind != ClauseKind::Given);
             trail.fail(clause.iter().copied());
             self.has_pending_conflict = true;

@@ -1,5 +1,5 @@
-//! A model-based test in the manner of CaDiCaL's mobical: random sequences of calls under random parameters, judged by a truth
-//! table. A failing sequence is shrunk before it is printed.
+//! A model-based test in the manner of CaDiCaL's mobical: random sequences of calls under random parameters, judged by
+//! a truth table. A failing sequence is shrunk before it is printed.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::{Lists, Parameters};
-use crate::testing::{property_config, random_parameters, random_simd};
+use crate::testing::{property_config, random_parameters, random_simd, restless};
 
 /// Variable 0 is the constant.
 const MOST_VARS: usize = 13;
@@ -21,6 +21,7 @@ type Code = usize;
 enum Call {
     Grow,
     Give(Vec<Code>),
+    Equate(Vec<Code>),
     Block(Vec<Code>),
     BlockModel,
     /// Skipped unless the clause follows from the others.
@@ -38,6 +39,8 @@ enum Call {
     Propagate(u64),
     Forget(u64),
     Reset,
+    /// Lets the solver rewrite its formula, starting from what the other has learned.
+    TakeOver,
     PassLemmas,
     /// Turns to the other solver, which has the same constraints and shares what it learns.
     Switch,
@@ -50,7 +53,8 @@ enum Manner {
     CheckOnly,
 }
 
-/// An odd number of `literals` holds. Clause learning finds such constraints hard, so even a few variables make many conflicts.
+/// An odd number of `literals` holds. Clause learning finds such constraints hard, so even a few variables make many
+/// conflicts.
 struct Parity {
     literals: Vec<Literal>,
     manner: Manner,
@@ -76,6 +80,22 @@ impl Parity {
 impl Propagator for Parity {
     fn priority(&self) -> Priority {
         self.priority
+    }
+
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.literals.iter().copied().for_each(visit);
+    }
+
+    /// Replaces two of the literals by a new variable for their parity.
+    fn encode(&mut self, encoding: &mut Encoding, _: &Parameters) {
+        if let [_, .., a, b] = self.literals[..] {
+            let odd = encoding.add_var();
+            for (first, second) in [(true, true), (true, false), (false, true), (false, false)] {
+                encoding.clauses.push([a.signed(!first), b.signed(!second), odd.signed(first != second)]);
+            }
+            self.literals.splice(self.literals.len() - 2.., [odd]);
+            encoding.has_counted = true;
+        }
     }
 
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
@@ -128,6 +148,7 @@ struct Client {
     active: Vec<Literal>,
     assumptions: Vec<Literal>,
     constraint: Option<Vec<Literal>>,
+    has_rewritten: bool,
 }
 
 struct Harness {
@@ -162,13 +183,24 @@ impl Harness {
             clauses.iter().all(|clause| satisfies(model, clause))
                 && group.iter().filter(|&&literal| holds(model, literal)).count() <= 1
         });
-        let (parameters, exchange) =
-            (Arc::new(Parameters { audit: 1, ..random_parameters(rng) }), Arc::default());
+        let (parameters, exchange) = (
+            Arc::new(Parameters {
+                audit: 1,
+                ..if seed.is_multiple_of(2) { random_parameters(rng) } else { restless() }
+            }),
+            Arc::default(),
+        );
         let clients = [(); 2].map(|()| {
             let mut solver = Solver::new(&cnf, &parameters, random_simd(rng));
             solver.share_through(&exchange);
             solver.options.finds_failed = true;
-            Client { solver, active: Vec::new(), assumptions: Vec::new(), constraint: None }
+            Client {
+                solver,
+                active: Vec::new(),
+                assumptions: Vec::new(),
+                constraint: None,
+                has_rewritten: false,
+            }
         });
         Self { clients, exchange, vars, unblocked: models.clone(), models, last_model: 1, propagators: 0 }
     }
@@ -196,13 +228,21 @@ impl Harness {
 
     fn call(&mut self, call: &Call) {
         let vars = self.vars;
-        let Client { solver, active, assumptions, constraint } = &mut self.clients[0];
+        let has_own_vars = self.clients.iter().any(|client| client.solver.trail().var_count() > vars);
+        let Client { solver, active, assumptions, constraint, .. } = &mut self.clients[0];
         match call {
+            Call::Grow if has_own_vars => {}
             Call::Grow => {
                 self.vars = MOST_VARS.min(vars + 1);
                 self.clients.iter_mut().for_each(|client| client.solver.grow(self.vars));
             }
             Call::Give(codes) => self.add_clause(&decode(codes, vars), ClauseKind::Given),
+            Call::Equate(codes) => {
+                let pair = decode(codes, vars);
+                [true, false].into_iter().for_each(|sign| {
+                    self.add_clause(&[pair[0].signed(sign), pair[1].signed(!sign)], ClauseKind::Given)
+                });
+            }
             Call::Block(codes) => self.add_clause(&decode(codes, vars), ClauseKind::Blocking),
             Call::BlockModel => {
                 let differs = |var| Var::new(var).literal(self.last_model >> var & 1 == 0);
@@ -224,7 +264,7 @@ impl Harness {
                 solver.assume(assumptions[assumptions.len() - 1]);
             }
             Call::AssumeDecision => {
-                let first = solver.decisions().next();
+                let first = solver.decisions().next().filter(|first| first.var().index() < vars);
                 assumptions.extend(first);
                 first.into_iter().for_each(|literal| solver.assume(literal));
             }
@@ -271,6 +311,14 @@ impl Harness {
                 }
                 self.clients[1].solver.import_lemmas(&lemmas);
             }
+            Call::TakeOver => {
+                let [own, other] = &mut self.clients;
+                if [&own.solver, &other.solver].iter().all(|solver| solver.trail().var_count() == vars) {
+                    own.solver.decider.follow_preferences(None);
+                    own.solver.take_over_from(&other.solver);
+                }
+                own.has_rewritten |= own.solver.options.rewrites;
+            }
             Call::Switch => self.clients.swap(0, 1),
         }
         assert_eq!(self.clients[0].solver.assumptions(), self.clients[0].assumptions);
@@ -285,14 +333,17 @@ impl Harness {
     }
 
     fn solve(&mut self, budget: u64) {
-        let Client { solver, active, assumptions, constraint } = &mut self.clients[0];
+        let Client { solver, active, assumptions, constraint, .. } = &mut self.clients[0];
         match solver.solve(solver.effort().saturating_add(budget)) {
             Answer::Paused => assert!(budget < u64::MAX),
             Answer::Refuted => self.check_refutation(),
             Answer::Model => {
                 let trail = solver.trail();
-                assert!(trail.is_total());
-                let true_vars = trail.literals().iter().filter(|literal| literal.is_positive());
+                assert_eq!(trail.len(), trail.var_count());
+                let true_vars = trail
+                    .literals()
+                    .iter()
+                    .filter(|literal| literal.is_positive() && literal.var().index() < self.vars);
                 let model = true_vars.fold(0, |model, literal| model | 1 << literal.var().index());
                 assert!(self.models.binary_search(&model).is_ok(), "{:?} is no model", trail.literals());
                 assert!(active.iter().chain(&*assumptions).all(|&literal| holds(model, literal)));
@@ -300,7 +351,10 @@ impl Harness {
                 // Flipping the decisions must not skip a model.
                 let choices: Vec<_> =
                     active.iter().chain(&*assumptions).copied().chain(solver.decisions()).collect();
-                assert!(self.models_with(&choices).all(|other| other % (1 << self.vars) == model));
+                assert!(
+                    self.clients[0].has_rewritten
+                        || self.models_with(&choices).all(|other| other % (1 << self.vars) == model)
+                );
                 self.last_model = model;
             }
         }
@@ -317,7 +371,8 @@ impl Harness {
                 for depth in 0..=assumptions.len() {
                     let implied = &solver.trail().literals()[..solver.trail_len_at(depth)];
                     let assumed = [active, &assumptions[..depth]].concat();
-                    let follows = |model| implied.iter().all(|&literal| holds(model, literal));
+                    let given = implied.iter().filter(|literal| literal.var().index() < self.vars);
+                    let follows = |model| given.clone().all(|&literal| holds(model, literal));
                     assert!(
                         self.models_with(&assumed).all(follows),
                         "{implied:?} do not follow from {assumed:?}"
@@ -355,28 +410,30 @@ fn calls() -> impl Strategy<Value = Call> {
     let budget = || prop_oneof![Just(u64::MAX), 0..3000u64];
     let manner = prop_oneof![Just(Manner::LazyReasons), Just(Manner::StoredReasons), Just(Manner::CheckOnly)];
     prop_oneof![
-        4 => Just(Call::Grow),
-        6 => codes(3..7).prop_map(Call::Give),
-        1 => codes(1..3).prop_map(Call::Give),
-        2 => codes(3..7).prop_map(Call::Block),
-        10 => Just(Call::BlockModel),
-        4 => codes(0..5).prop_map(Call::Learn),
-        4 => (codes(3..9), manner).prop_map(|(codes, manner)| Call::AddParity(codes, manner)),
-        5 => codes(0..4).prop_map(Call::Activate),
-        12 => (0..2 * MOST_VARS).prop_map(Call::Assume),
-        10 => Just(Call::AssumeDecision),
-        10 => Just(Call::FlipLast),
-        10 => (0..4usize).prop_map(Call::Retract),
-        1 => codes(1..6).prop_map(Call::Constrain),
-        3 => (0..3usize, codes(0..5)).prop_map(|(kept, codes)| Call::Redecide(kept, codes)),
-        3 => codes(0..4).prop_map(Call::Prefer),
-        40 => budget().prop_map(Call::Solve),
-        8 => budget().prop_map(Call::Propagate),
-        2 => (0..30u64).prop_map(Call::Forget),
-        2 => Just(Call::Reset),
-        2 => Just(Call::PassLemmas),
-        4 => Just(Call::Switch),
-    ]
+            4 => Just(Call::Grow),
+            6 => codes(3..7).prop_map(Call::Give),
+            2 => codes(1..3).prop_map(Call::Give),
+    2 => codes(2..3).prop_map(Call::Equate),
+            2 => codes(3..7).prop_map(Call::Block),
+            10 => Just(Call::BlockModel),
+            4 => codes(0..5).prop_map(Call::Learn),
+            4 => (codes(3..9), manner).prop_map(|(codes, manner)| Call::AddParity(codes, manner)),
+            5 => codes(0..4).prop_map(Call::Activate),
+            12 => (0..2 * MOST_VARS).prop_map(Call::Assume),
+            10 => Just(Call::AssumeDecision),
+            10 => Just(Call::FlipLast),
+            10 => (0..4usize).prop_map(Call::Retract),
+            1 => codes(1..6).prop_map(Call::Constrain),
+            3 => (0..3usize, codes(0..5)).prop_map(|(kept, codes)| Call::Redecide(kept, codes)),
+            3 => codes(0..4).prop_map(Call::Prefer),
+            40 => budget().prop_map(Call::Solve),
+            8 => budget().prop_map(Call::Propagate),
+            2 => (0..30u64).prop_map(Call::Forget),
+            2 => Just(Call::Reset),
+    3 => Just(Call::TakeOver),
+            2 => Just(Call::PassLemmas),
+            4 => Just(Call::Switch),
+        ]
 }
 
 proptest! {
@@ -402,6 +459,7 @@ fn the_audit_goes_on_after_a_reset() {
         fn priority(&self) -> Priority {
             Priority(0)
         }
+        fn for_each_literal(&self, _: &mut dyn FnMut(Literal)) {}
         fn undo(&mut self, _: &Trail, _: usize) {}
         fn audit(&self, _: &Trail) {
             panic!("audited");
@@ -423,4 +481,18 @@ fn forgetting_the_clauses_of_a_refutation_forgets_the_refutation() {
     assert_eq!((solver.solve(u64::MAX), solver.refuted()), (Answer::Refuted, Some(1)));
     solver.forget_since(0);
     assert_eq!(solver.refuted(), None);
+}
+
+#[test]
+fn inprocessing_removes_variables_and_an_assumption_brings_one_back() {
+    // Each variable implies the next.
+    let clauses: Vec<_> = (1..MOST_VARS - 1).map(|var| vec![2 * var + 1, 2 * var + 2]).collect();
+    let mut harness = Harness::new(1, MOST_VARS, &clauses, &[]);
+    harness.clients[0].solver.spend(1 << 20);
+    [Call::TakeOver, Call::Solve(u64::MAX)].iter().for_each(|call| harness.call(call));
+    assert!(harness.clients[0].solver.statistics().eliminated >= 10);
+    [Call::Assume(6), Call::Solve(u64::MAX), Call::Assume(19), Call::Solve(u64::MAX)]
+        .iter()
+        .for_each(|call| harness.call(call));
+    assert_eq!(harness.clients[0].solver.refuted(), Some(2));
 }

@@ -8,4 +8,5 @@ pub(super) struct Ticks {
     pub now: u64,
     pub next_audit: u64,
     pub vivification: Schedule,
+    pub simplification: Schedule,
 }

@@ -88,6 +88,9 @@ pub(crate) struct Trail {
     explanation_starts: Vec<usize>,
     conflict: Vec<Literal>,
     vars: usize,
+    /// The variables that inprocessing has removed, and their number. They are assigned only in a complete model.
+    is_removed: VarMap<bool>,
+    removed: usize,
     /// The shortest that the trail has been since [`Trail::take_unchanged`].
     unchanged: usize,
     pub(super) ticks: Ticks,
@@ -109,6 +112,8 @@ impl Trail {
             explanation_starts: Vec::new(),
             conflict: Vec::new(),
             vars,
+            is_removed: VarMap::new(vars, false),
+            removed: 0,
             unchanged: 0,
             ticks: Ticks::default(),
             statistics: Statistics::default(),
@@ -123,6 +128,7 @@ impl Trail {
         self.origins.grow(vars, self.origins[Var::new(0)]);
         self.literals.resize(vars, Literal::TRUE);
         self.vars = vars;
+        self.is_removed.grow(vars, false);
     }
 
     #[inline]
@@ -196,7 +202,36 @@ impl Trail {
 
     #[inline]
     pub fn is_total(&self) -> bool {
-        self.len == self.vars
+        self.len + self.removed >= self.vars
+    }
+
+    #[inline]
+    pub(super) fn is_removed(&self, var: Var) -> bool {
+        self.removed > 0 && self.is_removed[var]
+    }
+
+    pub(super) fn removed_count(&self) -> usize {
+        self.removed
+    }
+
+    pub(super) fn set_removed(&mut self, var: Var, is_removed: bool) {
+        debug_assert!(self.is_open(var) && self.is_removed[var] != is_removed);
+        self.is_removed[var] = is_removed;
+        self.removed = if is_removed { self.removed + 1 } else { self.removed - 1 };
+    }
+
+    /// Whether `var` is open, and has not been removed by inprocessing.
+    #[inline]
+    pub fn is_decidable(&self, var: Var) -> bool {
+        self.is_open(var) && !self.is_removed(var)
+    }
+
+    /// Drops the reasons of the fixed literals, whose clauses are about to go. Nothing else may be assigned.
+    pub(super) fn forget_reasons(&mut self) {
+        debug_assert!(self.levels.is_empty());
+        for literal in &self.literals[..self.len] {
+            self.origins[literal.var()].reason = PackedReason::new(Reason::None);
+        }
     }
 
     pub fn var_count(&self) -> usize {
@@ -323,14 +358,13 @@ impl Trail {
 
     /// Undoes the levels above `level`, of which there must be one. Origins stay until they are overwritten.
     #[inline]
-    pub(super) fn backtrack(&mut self, level: usize, mut undone: impl FnMut(Literal)) {
+    pub(super) fn backtrack(&mut self, level: usize) {
         let LevelStart { position, explanations } = self.levels[level];
         let len = std::mem::replace(&mut self.len, position as usize);
         self.unchanged = self.unchanged.min(self.len);
         for &literal in &self.literals[position as usize..len] {
             self.values[literal] = 0;
             self.values[!literal] = 0;
-            undone(literal);
         }
         if let Some(&start) = self.explanation_starts.get(explanations as usize) {
             self.explanations.truncate(start);

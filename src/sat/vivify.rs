@@ -1,7 +1,7 @@
 //! Vivification: shortens a learned clause by deciding its literals false, one by one, until a conflict arises.
 //!
-//! The decisions that the conflict rests on make a shorter clause. Assumptions that it rests on stay in that clause. See Luo,
-//! Li, Xiao, Manyà and Lü (2017).
+//! The decisions that the conflict rests on make a shorter clause. Assumptions that it rests on stay in that clause.
+//! See Luo, Li, Xiao, Manyà and Lü (2017).
 
 use std::cmp::Reverse;
 
@@ -52,8 +52,10 @@ impl Solver {
         debug_assert!(!self.has_decisions() && !self.has_pending_assumption());
         let mut literals = self.clauses.arena.literals(clause).to_vec();
         literals.sort_unstable_by_key(|literal| Reverse(self.decider.activity(literal.var())));
+        self.is_probing = true;
         let shorter = self.refute_negations(&literals);
         self.undo_decisions();
+        self.is_probing = false;
         if let Some(mut shorter) = shorter.filter(|shorter| (1..literals.len()).contains(&shorter.len())) {
             let kind = match self.clauses.arena.kind(clause) {
                 ClauseKind::Learned { glue } => ClauseKind::Learned { glue: glue.min(shorter.len()) },

@@ -6,8 +6,8 @@ use std::cmp::Reverse;
 use crate::asp::Problem;
 use crate::sat::{Literal, Solver, Var, Verdict};
 
-/// Turns the first decision into an assumption, and returns it. If its variable stands for no atom, all decisions are undone,
-/// and a literal of an atom that helps to make the decision true is assumed instead.
+/// Turns the first decision into an assumption, and returns it. If its variable stands for no atom, all decisions are
+/// undone, and a literal of an atom that helps to make the decision true is assumed instead.
 pub(crate) fn assume_first_decision(solver: &mut Solver, problem: &Problem) -> Option<Literal> {
     let mut decision = solver.decisions().next()?;
     if !problem.is_named(decision.var()) {
@@ -35,7 +35,10 @@ pub(super) fn assume_any(
     }
     let named = (0..problem.definitions.named_count()).map(Var::new);
     solver.spend(named.len() as u64);
-    let is_free = |var: Var| solver.trail().is_open(var) || solver.depth_of(var) > solver.assumptions().len();
+    let is_free = |var: Var| {
+        solver.trail().is_decidable(var)
+            || !solver.trail().is_open(var) && solver.depth_of(var) > solver.assumptions().len()
+    };
     let free = named.filter(|&var| is_free(var) && is_wanted(var));
     let literal = solver.decider.phase(free.max_by_key(|&var| solver.decider.activity(var))?);
     solver.undo_decisions();

@@ -13,7 +13,7 @@ pub(crate) use decomposable::{clusters, feature_model, network};
 pub(crate) use definition::{all_sets, costs, is_stable_by_definition, shown_texts, stable_models};
 pub(crate) use expected::{Case, is_impractical, surveyed, vary};
 pub(crate) use random::{Features, random_program};
-pub(crate) use tuning::{auto_for, fast_paths, random_parameters, random_simd};
+pub(crate) use tuning::{auto_for, fast_paths, random_parameters, random_simd, restless};
 
 /// The seeds of a property test: `count` of them, times `STABLEMATE_TEST_SCALE`.
 pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {

@@ -10,7 +10,7 @@ use crate::program::Program;
 use crate::search::Auto;
 
 /// Parameter settings that together reach every fast path, even on a small program.
-pub(crate) fn fast_paths() -> [Parameters; 7] {
+pub(crate) fn fast_paths() -> [Parameters; 8] {
     let usual = Parameters { audit: 8, ..Parameters::default() };
     let fixed =
         |bit_variables, bit_branching| Parameters { trials: false, bit_variables, bit_branching, ..usual };
@@ -42,7 +42,31 @@ pub(crate) fn fast_paths() -> [Parameters; 7] {
         Parameters { stated_cores: false, move_inputs: 0, ..fixed(1000, 0) },
         Parameters { call: 300, divide_conflicts: 0, ..fixed(1000, 1) },
         Parameters { memo_advance: 0, ..fixed(1000, 2) },
+        restless(),
     ]
+}
+
+/// Settings under which even a tiny problem counts as hard, changes its mode all the time, and is rewritten again and
+/// again.
+pub(crate) fn restless() -> Parameters {
+    Parameters {
+        audit: 8,
+        call: 300,
+        divide_conflicts: 0,
+        hard_conflicts: 1,
+        hard_effort: 0,
+        focused_conflicts: 1,
+        stable_restart_interval: 1,
+        rephase_interval: 1,
+        longest_backjump: 1,
+        prover_conflicts: 1,
+        prover_effort: 0,
+        inprocess_share: 2.0,
+        inprocess_conflicts: 0,
+        encode_weights: 1000.0,
+        reduce_first: 8,
+        ..Parameters::default()
+    }
 }
 
 pub(crate) fn random_parameters(rng: &mut Rng) -> Parameters {

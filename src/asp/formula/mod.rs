@@ -7,6 +7,6 @@ mod redundancy;
 mod simplify;
 mod statements;
 
-pub(crate) use elimination::{Extension, Growth};
+pub(crate) use elimination::Growth;
 pub(crate) use simplify::binary_clauses;
 pub(crate) use statements::{Formula, Statements};

@@ -1,79 +1,118 @@
-//! Acyclicity: when an edge becomes true, a breadth-first search from its end checks whether it closes a cycle.
+//! Acyclicity: when an edge becomes true, searches along the true edges from both its ends. If the two meet, the edge
+//! closes a cycle. Otherwise each open edge from the forward search's nodes to the backward search's would close one,
+//! and becomes false.
 //!
 //! Invariant: at a fixpoint, the true edges form no cycle. See Gebser, Janhunen and Rintanen (2014).
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::priority;
 use crate::asp::problem::{Edge, Problem};
-use crate::base::effort;
-use crate::base::{Lists, strong_components};
-use crate::sat::{Conflict, Priority, Propagator, Trail};
+use crate::base::{Lists, effort, strong_components};
+use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 
-const UNREACHED: u32 = u32::MAX;
+/// A breadth-first search over the true edges, in one direction.
+struct Walk {
+    /// For each node, the edges by which the search can leave it, each with the node that it leads to.
+    steps: Lists<(Literal, u32, u32)>,
+    /// For each node that has been reached, the node before it and the literal of the edge between them.
+    came_from: Vec<Option<(u32, Literal)>>,
+    reached: Vec<u32>,
+}
+
+impl Walk {
+    fn new(edges: &[Edge], nodes: usize, ends: impl Fn(&Edge) -> (u32, u32)) -> Self {
+        let step = |(edge, index): (&Edge, u32)| (ends(edge).0 as usize, (edge.literal, ends(edge).1, index));
+        let steps = Lists::grouped(nodes, || edges.iter().zip(0..).map(step));
+        Self { steps, came_from: vec![None; nodes], reached: Vec::new() }
+    }
+
+    fn has_reached(&self, node: u32) -> bool {
+        self.came_from[node as usize].is_some()
+    }
+
+    /// Searches from `start` until it reaches `goal`, over the edges that `is_present`. Returns whether it has.
+    fn run(&mut self, start: u32, goal: u32, is_present: impl Fn(Literal) -> bool) -> bool {
+        self.reached.drain(..).for_each(|node| self.came_from[node as usize] = None);
+        self.came_from[start as usize] = Some((start, Literal::TRUE));
+        self.reached.push(start);
+        let mut next = 0;
+        while let Some(&node) = self.reached.get(next).filter(|_| !self.has_reached(goal)) {
+            next += 1;
+            for &(literal, to, _) in &self.steps[node as usize] {
+                if is_present(literal) && !self.has_reached(to) {
+                    self.came_from[to as usize] = Some((node, literal));
+                    self.reached.push(to);
+                }
+            }
+        }
+        self.has_reached(goal)
+    }
+
+    /// The negated literals of the edges by which the search came to `node`.
+    fn denials(&self, node: u32) -> impl Iterator<Item = Literal> {
+        let step = |node: u32| self.came_from[node as usize].filter(|&(before, _)| before != node);
+        std::iter::successors(step(node), move |&(before, _)| step(before)).map(|(_, literal)| !literal)
+    }
+}
 
 pub(crate) struct Acyclicity {
     problem: Arc<Problem>,
     edges_by_literal: Lists<u32>,
-    edges_from: Lists<u32>,
-    /// For each node, the edge by which the current search reached it, or `UNREACHED`.
-    came_by: Vec<u32>,
-    walk: Vec<u32>,
+    /// Explaining needs it too.
+    forward: RefCell<Walk>,
+    backward: Walk,
     checked: usize,
 }
 
 impl Acyclicity {
     pub fn new(problem: &Arc<Problem>) -> Option<Self> {
-        let nodes = problem.edges.iter().map(|edge| edge.from as usize + 1).max()?;
-        let edges = || problem.edges.iter().zip(0..);
+        let edges = &problem.edges;
+        let nodes = edges.iter().map(|edge| edge.from.max(edge.to) as usize + 1).max()?;
+        let by_literal = || edges.iter().zip(0..).map(|(edge, index)| (edge.literal.index(), index));
         Some(Self {
             problem: problem.clone(),
-            edges_by_literal: Lists::grouped(2 * problem.var_count, || {
-                edges().map(|(edge, i)| (edge.literal.index(), i))
-            }),
-            edges_from: Lists::grouped(nodes, || edges().map(|(edge, index)| (edge.from as usize, index))),
-            came_by: vec![UNREACHED; nodes],
-            walk: Vec::new(),
+            edges_by_literal: Lists::grouped(2 * problem.var_count, by_literal),
+            forward: RefCell::new(Walk::new(edges, nodes, |edge| (edge.from, edge.to))),
+            backward: Walk::new(edges, nodes, |edge| (edge.to, edge.from)),
             checked: 0,
         })
     }
 
     fn check_edge(&mut self, index: u32, trail: &mut Trail) -> Result<(), Conflict> {
-        let problem = &self.problem;
-        let edge = problem.edges[index as usize];
-        debug_assert!(trail.is_true(edge.literal) && self.walk.is_empty());
-        self.came_by[edge.to as usize] = index;
-        self.walk.push(edge.to);
-        let mut next = 0;
-        while let Some(&node) = self.walk.get(next)
-            && self.came_by[edge.from as usize] == UNREACHED
+        let (edge, forward, backward) =
+            (self.problem.edges[index as usize], self.forward.get_mut(), &mut self.backward);
+        debug_assert!(trail.is_true(edge.literal));
+        let closes_cycle = forward.run(edge.to, edge.from, |literal| trail.is_true(literal));
+        trail.spend(effort::VISIT * forward.reached.len() as u64);
+        if closes_cycle {
+            return Err(trail.fail(forward.denials(edge.from).chain([!edge.literal])));
+        } else if !self.problem.parameters.acyclicity_propagates {
+            return Ok(());
+        }
+        backward.run(edge.from, edge.to, |literal| trail.is_true(literal));
+        trail.spend(effort::VISIT * (forward.reached.len() + backward.reached.len()) as u64);
+        let (smaller, larger) = match forward.reached.len() < backward.reached.len() {
+            true => (&*forward, &*backward),
+            false => (&*backward, &*forward),
+        };
+        for &(literal, other, closing) in
+            smaller.reached.iter().flat_map(|&node| &smaller.steps[node as usize])
         {
-            next += 1;
-            for &index in &self.edges_from[node as usize] {
-                let step = problem.edges[index as usize];
-                if trail.is_true(step.literal) && self.came_by[step.to as usize] == UNREACHED {
-                    self.came_by[step.to as usize] = index;
-                    self.walk.push(step.to);
-                }
+            if larger.has_reached(other) && trail.is_open(literal.var()) {
+                trail.assign(!literal, Reason::Lazy(priority::ACYCLICITY, closing));
             }
         }
-        trail.spend(effort::VISIT * self.walk.len() as u64);
-        let into = |node: u32| problem.edges.get(self.came_by[node as usize] as usize);
-        let cycle =
-            std::iter::successors(into(edge.from), |step| into(step.from).filter(|_| step.to != edge.to));
-        let outcome = match into(edge.from) {
-            Some(_) => Err(trail.fail(cycle.map(|step| !step.literal))),
-            None => Ok(()),
-        };
-        self.walk.drain(..).for_each(|node| self.came_by[node as usize] = UNREACHED);
-        outcome
+        Ok(())
     }
 
     /// Returns a test for whether a true edge lies on a cycle of true edges.
     fn cycle_test(&self, trail: &Trail) -> impl Fn(&Edge) -> bool + use<> {
         let present = || self.problem.edges.iter().filter(|edge| trail.is_true(edge.literal));
-        let graph =
-            Lists::grouped(self.came_by.len(), || present().map(|edge| (edge.from as usize, edge.to)));
+        let graph = Lists::grouped(self.backward.came_from.len(), || {
+            present().map(|edge| (edge.from as usize, edge.to))
+        });
         let components = strong_components(&graph);
         move |edge| components[edge.from as usize] == components[edge.to as usize]
     }
@@ -82,6 +121,10 @@ impl Acyclicity {
 impl Propagator for Acyclicity {
     fn priority(&self) -> Priority {
         priority::ACYCLICITY
+    }
+
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.problem.edges.iter().for_each(|edge| visit(edge.literal));
     }
 
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
@@ -95,6 +138,16 @@ impl Propagator for Acyclicity {
             trail.spend(effort::VISIT * problem.edges.len() as u64);
         }
         edges.into_iter().try_for_each(|edge| self.check_edge(edge, trail))
+    }
+
+    fn explain(&self, literal: Literal, index: u32, trail: &Trail, causes: &mut Vec<Literal>) {
+        let (edge, mut walk) = (self.problem.edges[index as usize], self.forward.borrow_mut());
+        let is_earlier = |other: Literal| {
+            trail.is_true(other) && trail.position(other.var()) < trail.position(literal.var())
+        };
+        let closes_cycle = walk.run(edge.to, edge.from, is_earlier);
+        debug_assert!(closes_cycle, "an edge was made false without cause");
+        causes.extend(walk.denials(edge.from));
     }
 
     fn undo(&mut self, _: &Trail, len: usize) {

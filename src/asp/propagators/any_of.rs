@@ -28,6 +28,10 @@ impl Propagator for AnyOf {
         priority::CANDIDATES
     }
 
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.literals.iter().copied().for_each(visit);
+    }
+
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         for slot in 0..2 {
             let (len, cursor) = (self.literals.len(), self.cursor.max(slot));

@@ -126,6 +126,10 @@ impl Propagator for CostBound {
         self.priority
     }
 
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.costs.levels.iter().flat_map(|level| &level.terms).for_each(|term| visit(term.literal));
+    }
+
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         self.count(trail);
         let deciding = self.deciding_level();

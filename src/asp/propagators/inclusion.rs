@@ -42,6 +42,10 @@ impl Propagator for SubsetTester {
         priority::INCLUSION
     }
 
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.targets.literals.iter().copied().for_each(visit);
+    }
+
     fn undo(&mut self, _: &Trail, _: usize) {}
 
     fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {

@@ -10,6 +10,7 @@ pub(crate) mod priority;
 mod stability;
 #[cfg(test)]
 mod tests;
+mod totalizer;
 mod unfounded;
 mod weights;
 mod widening;

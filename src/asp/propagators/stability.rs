@@ -87,6 +87,7 @@ impl Stability {
                 let vars = (0..cycle.tester.var_count).map(Var::new);
                 let mut values: Vec<bool> =
                     vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
+                values.resize(cycle.extended_vars, false);
                 cycle.extension.extend(&mut values);
                 trail.spend((cycle.extension.size() + cycle.members.len()) as u64);
                 let holds = |literal: Literal| values[literal.var().index()] == literal.is_positive();
@@ -141,6 +142,10 @@ impl Stability {
 impl Propagator for Stability {
     fn priority(&self) -> Priority {
         priority::STABILITY
+    }
+
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.problem.loops.literals().for_each(visit);
     }
 
     fn undo(&mut self, _: &Trail, _: usize) {

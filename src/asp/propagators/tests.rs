@@ -215,7 +215,7 @@ fn a_cycle_of_edges_is_a_conflict_of_just_those() {
     for acyclicity_batch in [0, 16] {
         let mut edges = Fixture::tuned(
             "{a; b; c; d; t}. #edge (1,2): a. #edge (2,3): b. #edge (2,4): c. #edge (3,1): t. #edge (4,1): d.",
-            Parameters { acyclicity_batch, ..Parameters::default() },
+            Parameters { acyclicity_batch, acyclicity_propagates: false, ..Parameters::default() },
         );
         assert_eq!(edges.learned("a c b", "t", "t"), "a b");
         assert!(edges.has_model("b c d t") && !edges.has_model("c d a"));
@@ -284,8 +284,13 @@ fn minimisation_drops_a_literal_that_the_others_imply_and_a_short_clause_is_shar
     // The clause is short enough to be shared only without `b`.
     let text = "{a; b; t; v}. :- a, not b. :- t, a, not v. :- t, b, v.";
     let shared = |minimise_depth| {
-        let parameters =
-            Parameters { minimise_depth, share_length: 2, share_interval: 1, ..Parameters::default() };
+        let parameters = Parameters {
+            minimise_depth,
+            shrink: false,
+            share_length: 2,
+            share_interval: 1,
+            ..Parameters::default()
+        };
         let (mut author, mut reader) = (Fixture::tuned(text, parameters), Fixture::new(text));
         let exchange = Arc::new(Exchange::default());
         author.solver.share_through(&exchange);
@@ -349,4 +354,23 @@ fn a_core_has_only_the_assumptions_that_are_to_blame() {
         expected.sort_by_key(|&literal| std::cmp::Reverse(literal));
         assert_eq!(core, expected);
     }
+}
+
+#[test]
+fn an_edge_that_would_close_a_cycle_is_false() {
+    let mut fixture = Fixture::new(
+        "{a; b; c; d; e}. #edge (1,2): a. #edge (2,3): b. #edge (3,4): c. #edge (4,1): d. #edge (3,1): e.",
+    );
+    assert_eq!(fixture.implied("a c", "b d e"), "");
+    assert_eq!(fixture.implied("a c b", "d e"), "-d -e");
+}
+
+#[test]
+fn a_chain_of_two_way_links_is_no_loop() {
+    let link = |at: usize| format!("{{e{at}}}. r{} :- r{at}, e{at}. r{at} :- r{}, e{at}.", at + 1, at + 1);
+    let chain = (1..9).map(link).collect::<String>() + "{e0}. r1 :- e0. :- not r9.";
+    let mut fixture = Fixture::new(&chain);
+    assert!(fixture.question.problem.loops.nodes.is_empty());
+    assert_eq!(fixture.implied("", "e0 e4 e8"), "e0 e4 e8");
+    assert!(!Fixture::new(&(chain + "{f}. r9 :- f.")).question.problem.loops.nodes.is_empty());
 }

@@ -57,6 +57,10 @@ impl Propagator for Unfounded {
         priority::UNFOUNDED
     }
 
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.problem.loops.literals().for_each(visit);
+    }
+
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         self.pointers.propagate(&self.problem, trail)
     }

@@ -5,16 +5,18 @@
 //! heavier than the slack. Reasons are lazy. This is the counter method of Chai and Kuehlmann (2005), as in smodels
 //! (Simons, Niemelä and Soininen, 2002).
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::priority;
+use super::totalizer::Totalizers;
 use crate::asp::problem::Problem;
-use crate::asp::sum::Sums;
+use crate::asp::sum::{Sums, Term};
+use crate::base::Parameters;
 use crate::base::Simd;
 use crate::base::effort;
-use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Solver, Trail, Var};
+use crate::sat::{Conflict, Encoding, Literal, Priority, Propagator, Reason, Solver, Trail, Var};
 
 #[derive(Clone, Copy)]
 struct Slack {
@@ -29,22 +31,34 @@ pub(crate) struct WeightConstraints {
     slacks: Vec<Slack>,
     /// How many leading literals of the trail have been subtracted from the slacks.
     counted: usize,
+    /// How often each sum has been explained.
+    uses: Vec<Cell<u64>>,
+    totalizers: Totalizers,
+    /// How many clauses have taken the place of sums.
+    encoded: usize,
     conflict: Vec<Literal>,
     /// Scratch space for the trail positions and weights of false terms.
     lost: RefCell<Vec<(usize, i64)>>,
 }
 
+fn slacks_of(sums: &Sums) -> Vec<Slack> {
+    let slack = |(terms, bound): (&[Term], i64)| Slack {
+        left: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
+        heaviest: terms[0].weight,
+    };
+    sums.iter().map(slack).collect()
+}
+
 impl WeightConstraints {
     pub fn new(sums: &Arc<Sums>, priority: Priority) -> Option<Self> {
         debug_assert!(sums.terms.iter().all(|terms| terms.is_sorted_by(|a, b| a.weight >= b.weight)));
-        let slacks = sums.iter().map(|(terms, bound)| Slack {
-            left: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
-            heaviest: terms[0].weight,
-        });
-        let slacks: Vec<Slack> = slacks.collect();
+        let slacks = slacks_of(sums);
         (!slacks.is_empty()).then(|| Self {
             priority,
             sums: sums.clone(),
+            uses: vec![Cell::new(0); slacks.len()],
+            totalizers: Totalizers::default(),
+            encoded: 0,
             slacks,
             counted: 0,
             conflict: Vec::new(),
@@ -68,6 +82,7 @@ impl WeightConstraints {
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
         debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
+        self.uses[sum as usize].update(|uses| uses + 1);
         let mut lost = self.lost.borrow_mut();
         lost.clear();
         let mut slack = -self.sums.bounds[sum as usize];
@@ -96,6 +111,40 @@ impl WeightConstraints {
 impl Propagator for WeightConstraints {
     fn priority(&self) -> Priority {
         self.priority
+    }
+
+    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
+        self.sums.terms.items().iter().for_each(|term| visit(term.literal));
+    }
+
+    /// Encodes the sums that have been explained often for the size of their clauses, the most used first (Abío and
+    /// Stuckey, 2012).
+    fn encode(&mut self, encoding: &mut Encoding, parameters: &Parameters) {
+        let (mut kept, mut kept_uses) = (Sums::default(), Vec::new());
+        let mut order: Vec<usize> = (0..self.uses.len()).collect();
+        order.sort_by_key(|&sum| Reverse(self.uses[sum].get()));
+        for sum in order {
+            let (terms, bound, uses) = (&self.sums.terms[sum], self.sums.bounds[sum], self.uses[sum].get());
+            let is_count = terms.iter().all(|term| term.weight == 1 || term.weight == bound);
+            let ratio = if is_count { parameters.encode_counts } else { parameters.encode_weights };
+            let room = parameters
+                .encode_most
+                .saturating_sub(self.encoded)
+                .min(parameters.encode_per_term * terms.len());
+            let (most, before) = (room.min((uses as f64 * ratio) as usize), encoding.clauses.len());
+            if most > terms.len() && self.totalizers.encode(terms, bound, encoding, most) {
+                self.encoded += encoding.clauses.len() - before;
+                encoding.has_counted |= is_count;
+            } else {
+                kept.push(bound, terms.to_vec());
+                kept_uses.push(Cell::new(uses));
+            }
+        }
+        if kept_uses.len() < self.uses.len() {
+            kept.index(encoding.var_count);
+            (self.slacks, self.uses, self.counted) = (slacks_of(&kept), kept_uses, 0);
+            self.sums = Arc::new(kept);
+        }
     }
 
     /// Counts the new literals of the trail, and stops at the first that forces anything.

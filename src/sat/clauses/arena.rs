@@ -9,10 +9,11 @@ pub(in crate::sat) type ClauseRef = u32;
 pub(crate) enum ClauseKind {
     /// It is a part of the formula, and is never deleted.
     Given,
-    /// It follows from the other constraints, and may be deleted. Its glue (LBD) is the number of levels that it came from.
+    /// It follows from the other constraints, and may be deleted. Its glue (LBD) is the number of levels that it came
+    /// from.
     Learned { glue: usize },
-    /// It rules out models that the caller has seen. It is deleted once many more such clauses have come, so the caller must
-    /// recognise a model that comes again.
+    /// It rules out models that the caller has seen. It is deleted once many more such clauses have come, so the caller
+    /// must recognise a model that comes again.
     Blocking,
 }
 
@@ -96,7 +97,7 @@ impl Arena {
     }
 
     #[inline]
-    fn set_uses(&mut self, clause: ClauseRef, uses: usize) {
+    pub fn set_uses(&mut self, clause: ClauseRef, uses: usize) {
         let rest = self.field(clause, USAGE) & ((1 << USES_SHIFT) - 1);
         self.0[clause as usize + USAGE] = Literal::from_index(uses.min(MOST_USES) << USES_SHIFT | rest);
     }

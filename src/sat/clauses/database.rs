@@ -1,7 +1,7 @@
 //! All clauses of one solver, each kept where it propagates fastest.
 //!
-//! The short clauses of the [`Cnf`] are shared with other solvers, and its long ones are copied and watched. Clauses that are added
-//! later, which are mostly learned, go into the matrix if they are dense, and are watched if not.
+//! The short clauses of the [`Cnf`] are shared with other solvers, and its long ones are copied and watched. Clauses
+//! that are added later, which are mostly learned, go into the matrix if they are dense, and are watched if not.
 
 use std::sync::Arc;
 
@@ -34,7 +34,7 @@ pub(in crate::sat) struct Clauses {
 }
 
 impl Clauses {
-    pub fn new(cnf: &Arc<Cnf>, parameters: &Parameters, simd: Simd) -> Self {
+    pub fn new(cnf: &Arc<Cnf>, room: usize, simd: Simd) -> Self {
         let long = cnf.clauses.iter().filter(|clause| clause.len() > 3);
         let watched = long.clone().flat_map(|clause| [clause[0], clause[1]]);
         let (mut arena, mut watches) = (Arena::default(), Watches::new(cnf.var_count, watched));
@@ -51,8 +51,35 @@ impl Clauses {
             added: Vec::new(),
             added_count: 0,
             added_given: 0,
-            room: parameters.reduce_first,
+            room,
         }
+    }
+
+    pub fn cnf(&self) -> &Cnf {
+        &self.short.cnf
+    }
+
+    /// Visits each given clause once.
+    pub fn for_each_given(&self, mut visit: impl FnMut(&[Literal])) {
+        for (implied, index) in self.cnf().implications.iter().zip(0..) {
+            let first = !Literal::from_index(index);
+            implied.iter().filter(|&&second| first <= second).for_each(|&second| visit(&[first, second]));
+        }
+        self.cnf().clauses.iter().for_each(&mut visit);
+        let given = self.added().filter(|&clause| self.arena.kind(clause) == ClauseKind::Given);
+        given.for_each(|clause| visit(self.arena.literals(clause)));
+    }
+
+    /// Starts again from `cnf`. Returns the learned and blocking clauses, each with its use count, for the caller to
+    /// add again.
+    pub fn replace_given(&mut self, cnf: &Arc<Cnf>) -> Vec<(Vec<Literal>, ClauseKind, usize)> {
+        let arena = &self.arena;
+        let kept = self.added().filter(|&clause| arena.kind(clause) != ClauseKind::Given);
+        let kept = kept
+            .map(|clause| (arena.literals(clause).to_vec(), arena.kind(clause), arena.uses(clause)))
+            .collect();
+        *self = Self { added_count: self.added_count, ..Self::new(cnf, self.room, self.matrix.simd) };
+        kept
     }
 
     pub fn grow(&mut self, vars: usize) {
@@ -70,9 +97,13 @@ impl Clauses {
         clause
     }
 
+    fn fits_matrix(&self, clause: ClauseRef) -> bool {
+        self.matrix.has_room() && (3..=LONGEST_COLUMN).contains(&self.arena.literals(clause).len())
+    }
+
     fn attach(&mut self, clause: ClauseRef, trail: &mut Trail) {
         let literals = self.arena.literals(clause);
-        if self.matrix.has_room() && literals.len() <= LONGEST_COLUMN {
+        if self.fits_matrix(clause) {
             self.matrix.push(literals, trail);
             self.columns.push(clause);
         } else {
@@ -159,7 +190,8 @@ impl Clauses {
         self.delete(|index| index >= first, trail, parameters);
     }
 
-    /// Deletes clauses by their places in [`Clauses::added`], unless they are given or are reasons, and compacts the arena.
+    /// Deletes clauses by their places in [`Clauses::added`], unless they are given or are reasons, and compacts the
+    /// arena.
     pub fn delete(
         &mut self,
         is_unwanted: impl Fn(usize) -> bool,
@@ -206,9 +238,7 @@ impl Clauses {
         // The first column that implies a literal becomes its reason, so the short ones come first.
         clauses.sort_by_key(|&clause| self.arena.literals(clause).len());
         for clause in clauses {
-            if was_in_matrix
-                && !(self.matrix.has_room() && self.arena.literals(clause).len() <= LONGEST_COLUMN)
-            {
+            if was_in_matrix && !self.fits_matrix(clause) {
                 trail.order_for_watching(self.arena.open(clause).0);
             }
             self.attach(clause, trail);

@@ -1,9 +1,9 @@
 //! Learned clauses as the columns of a bit matrix, whose rows are the literals.
 //!
 //! Where clauses are long and variables few, a literal is watched by dozens of clauses, and each visit ends in a branch
-//! that cannot be predicted. Here all clauses count their false literals at once instead. The counters are *bit-sliced*:
-//! one vector holds the same binary digit of 512 of them, and rows are added by carry-save adders, as in Harley and
-//! Seal's population count (Warren, 2012). Undoing is going back to the copy of an earlier level.
+//! that cannot be predicted. Here all clauses count their false literals at once instead. The counters are
+//! *bit-sliced*: one vector holds the same binary digit of 512 of them, and rows are added by carry-save adders, as in
+//! Harley and Seal's population count (Warren, 2012). Undoing is going back to the copy of an earlier level.
 //!
 //! Invariant: in each frame, the top digit of a column is set if and only if at most one of its literals is not false
 //! in the part of the trail that the frame has counted.
@@ -61,7 +61,7 @@ struct Counters {
 
 #[derive(Default)]
 pub(super) struct Matrix {
-    simd: Simd,
+    pub simd: Simd,
     /// How many blocks a row or a frame has room for, and how many columns are in use.
     blocks: usize,
     columns: usize,

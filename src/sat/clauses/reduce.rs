@@ -1,25 +1,34 @@
 //! Deletes the less useful half of the learned clauses when the database reaches its limit.
 //!
-//! A clause is useful if conflicts have used it often and its glue (LBD) is low (Audemard and Simon, 2009). The latest blocking
-//! clauses are spared.
+//! A clause is useful if conflicts have used it often and its glue (LBD) is low (Audemard and Simon, 2009). Binary
+//! clauses and the latest blocking clauses are spared. So are, in a hard search, the clauses of very low glue, and
+//! those of low glue that are still in use (Oh, 2015).
 
 use super::arena::ClauseKind;
 use super::database::Clauses;
 use crate::base::Parameters;
 use crate::sat::trail::Trail;
 
+/// The worth of a clause that is protected.
+const PROTECTED: usize = usize::MAX - 1;
+/// A clause with this use count has been in a conflict since the reduction before the last.
+const RECENT_USES: usize = 2;
+
 pub(in crate::sat) struct Reduction {
     /// The limit on the number of learned clauses.
     room: usize,
-    /// The serial number before which there is no reduction. Reasons cannot be deleted, and must not make each conflict try again.
+    /// The serial number before which there is no reduction. Reasons cannot be deleted, and must not make each conflict
+    /// try again.
     earliest: u64,
     /// About how many blocking clauses are spared. They do not count toward `room`.
     spared: usize,
+    /// How many clauses the last reduction has protected. They do not count toward `room` either.
+    protected: usize,
 }
 
 impl Reduction {
     pub fn new(parameters: &Parameters) -> Self {
-        Self { room: parameters.reduce_first, earliest: 0, spared: 0 }
+        Self { room: parameters.reduce_first, earliest: 0, spared: 0, protected: 0 }
     }
 
     /// Makes room for a part of `imports` clauses of other workers.
@@ -39,19 +48,32 @@ impl Reduction {
     }
 
     pub fn is_due(&self, clauses: &Clauses, parameters: &Parameters) -> bool {
-        (clauses.deletable_count() >= self.room + self.spared
+        (clauses.deletable_count() >= self.room + self.spared + self.protected
             || clauses.added_words() >= parameters.reduce_words)
             && clauses.added_count() >= self.earliest
     }
 
-    pub fn reduce(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
+    pub fn reduce(
+        &mut self,
+        clauses: &mut Clauses,
+        trail: &mut Trail,
+        is_hard: bool,
+        parameters: &Parameters,
+    ) {
         self.room = parameters.reduce_most.min(self.room + parameters.reduce_step);
-        clauses.room = self.room + self.spared;
         self.earliest = clauses.added_count() + clauses.added().len() as u64 / 8;
         let arena = &clauses.arena;
+        let is_protected = |clause| {
+            let (glue, uses) = (arena.glue(clause), arena.uses(clause));
+            let has_low_glue =
+                glue <= parameters.tier1_glue || glue <= parameters.tier2_glue && uses >= RECENT_USES;
+            arena.literals(clause).len() == 2 || is_hard && has_low_glue
+        };
         let worth = |clause| match arena.kind(clause) {
             ClauseKind::Given => usize::MAX,
-            _ => (arena.uses(clause) + 1) * 1024 / (arena.glue(clause) + 2),
+            _ if arena.literals(clause).iter().any(|&literal| trail.is_fixed(literal)) => 0,
+            ClauseKind::Learned { .. } if is_protected(clause) => PROTECTED,
+            _ => 1 + (arena.uses(clause) + 1) * 1024 / (arena.glue(clause) + 2),
         };
         // Among equals the older goes first.
         let mut ranks: Vec<_> = clauses.added().map(worth).zip(0..).collect();
@@ -59,13 +81,17 @@ impl Reduction {
             clauses.added().zip(0..).filter(|&(clause, _)| arena.kind(clause) == ClauseKind::Blocking);
         let blocking: Vec<usize> = blocking.map(|(_, index)| index).collect();
         self.spared = self.spared.min(blocking.len());
-        if clauses.added_words() >= parameters.reduce_words {
+        let is_crowded = clauses.added_words() >= parameters.reduce_words;
+        if is_crowded {
             self.spared /= 2;
         }
         blocking.iter().rev().take(self.spared).for_each(|&index| ranks[index].0 = usize::MAX);
-        let half = (clauses.deletable_count() - self.spared) / 2;
-        let median: (usize, usize) = *ranks.clone().select_nth_unstable(half).1;
+        self.protected = ranks.iter().filter(|rank| rank.0 == PROTECTED).count();
+        self.protected = self.protected.min(if is_crowded { 0 } else { parameters.reduce_most });
+        clauses.room = self.room + self.spared + self.protected;
+        let half = (clauses.deletable_count() - self.spared - self.protected) / 2;
+        let median: (usize, usize) = *ranks.clone().select_nth_unstable(half.min(ranks.len() - 1)).1;
         clauses.age();
-        clauses.delete(|index| ranks[index] < median, trail, parameters);
+        clauses.delete(|index| ranks[index] < median || ranks[index].0 == 0, trail, parameters);
     }
 }

@@ -1,8 +1,8 @@
 //! Unit propagation by two watched literals, as in Chaff (Moskewicz and others, 2001).
 //!
-//! Invariant: a clause watches its first two literals. If one of them is false at a fixpoint, then the other is true, or a
-//! literal seen earlier (the *blocker*) is. Backtracking keeps this, since it undoes the false literal no later than
-//! the true one.
+//! Invariant: a clause watches its first two literals. If one of them is false at a fixpoint, then the other is true,
+//! or a literal seen earlier (the *blocker*) is. Backtracking keeps this, since it undoes the false literal no later
+//! than the true one.
 
 use super::arena::{Arena, ClauseRef};
 use crate::base::effort;
@@ -15,8 +15,11 @@ const WAVE: usize = 32;
 #[derive(Clone, Copy, Debug)]
 struct Watch {
     blocker: Literal,
+    /// The clause, with [`BINARY`] if the blocker is its only other literal.
     clause: ClauseRef,
 }
+
+const BINARY: ClauseRef = 1 << 31;
 
 pub(super) struct Watches {
     /// By literal: where its list is in `items`, and how long. These clauses are visited when it becomes false.
@@ -78,6 +81,7 @@ impl Watches {
 
     pub fn watch(&mut self, clause: ClauseRef, arena: &Arena) {
         let (first, second) = (arena.literals(clause)[0], arena.literals(clause)[1]);
+        let clause = if arena.literals(clause).len() == 2 { clause | BINARY } else { clause };
         self.push(first, Watch { blocker: second, clause });
         self.push(second, Watch { blocker: first, clause });
     }
@@ -88,7 +92,7 @@ impl Watches {
         let mut end = list.start;
         for place in list.clone() {
             self.items[end] = self.items[place];
-            end += usize::from((self.items[place].clause as usize) < first);
+            end += usize::from(((self.items[place].clause & !BINARY) as usize) < first);
         }
         self.spans[literal][1] = (end - list.start) as u32;
     }
@@ -129,6 +133,16 @@ impl Watches {
                 kept += 1;
                 continue;
             }
+            if watch.clause & BINARY != 0 {
+                if trail.is_false(watch.blocker) {
+                    outcome = Err(trail.fail([watch.blocker, falsified]));
+                    break;
+                }
+                trail.assign(watch.blocker, Reason::Short(falsified, Literal::FALSE));
+                self.items[kept] = watch;
+                kept += 1;
+                continue;
+            }
             visits += 1;
             let (literals, cursor) = arena.open(watch.clause);
             let other = Literal::from_index(literals[0].index() ^ literals[1].index() ^ falsified.index());
@@ -149,14 +163,16 @@ impl Watches {
                 if trail.is_false(other) {
                     outcome = Err(trail.fail(literals.iter().copied()));
                     arena.note_use(watch.clause);
-                    self.items.copy_within(next - 1..list.end, kept);
-                    kept += list.end + 1 - next;
                     break;
                 }
                 trail.assign(other, Reason::Clause(watch.clause));
             }
             self.items[kept] = renewed;
             kept += 1;
+        }
+        if outcome.is_err() {
+            self.items.copy_within(next - 1..list.end, kept);
+            kept += list.end + 1 - next;
         }
         self.spans[falsified][1] = (kept - list.start) as u32;
         trail.spend(effort::VISIT * visits);
@@ -169,6 +185,7 @@ impl Watches {
         let literals = (0..2 * trail.var_count()).map(Literal::from_index);
         for literal in literals.clone() {
             for &Watch { clause, blocker } in &self.items[self.list(literal)] {
+                let clause = clause & !BINARY;
                 let literals = arena.literals(clause);
                 assert!(literals[..2].contains(&literal) && literals.contains(&blocker), "a stray watch");
                 let least_open = if (clause as usize) < first_added { 2 } else { 1 };

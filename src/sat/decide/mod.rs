@@ -2,7 +2,9 @@
 
 mod conditions;
 mod fanout;
+mod phases;
 mod preferences;
+mod queue;
 mod vsids;
 
 use std::sync::Arc;
@@ -10,83 +12,130 @@ use std::sync::Arc;
 pub(crate) use preferences::{Modification, Preference, Preferences};
 
 use super::literal::{Literal, Var};
+use super::mode::Mode;
 use super::trail::Trail;
-use crate::base::Parameters;
+use crate::base::{Parameters, effort};
 use conditions::Conditions;
 use fanout::Fanout;
+use phases::Phases;
+use queue::Queue;
 use vsids::Vsids;
 
-pub(crate) struct Decider {
+/// What one search has learned about how to decide.
+#[derive(Clone)]
+struct Experience {
     vsids: Vsids,
-    /// The activities and phases of the paused search, while two searches alternate on one solver.
-    paused: Option<Vsids>,
+    /// Made when the focused mode first needs it.
+    queue: Option<Queue>,
+    phases: Phases,
+}
+
+pub(crate) struct Decider {
+    own: Experience,
+    /// The experience of the paused search, while two searches alternate on one solver.
+    paused: Option<Experience>,
+    mode: Mode,
+    /// Whether the queue orders the variables. Otherwise VSIDS does.
+    uses_queue: bool,
     conditions: Option<Conditions>,
     fanout: Fanout,
-    /// Decisions to make before VSIDS is asked, last first. Backtracking drops them.
+    /// Decisions to make before any other, last first. Backtracking drops them.
     queued: Vec<Literal>,
+    parameters: Arc<Parameters>,
 }
 
 impl Decider {
     /// Makes `literal` the value that the next decision on its variable tries.
     pub fn prefer(&mut self, literal: Literal) {
-        self.vsids.prefer(literal);
+        self.own.phases.prefer(literal);
     }
 
     /// Like [`Decider::prefer`], and bumps the variable, so that it is decided before others rule the value out.
     pub fn promote(&mut self, literal: Literal) {
-        self.vsids.prefer(literal);
-        self.vsids.bump(literal.var());
+        self.prefer(literal);
+        match self.queue() {
+            _ if literal.is_constant() => {}
+            Some(queue) => {
+                queue.bump(literal.var());
+                queue.unassign(literal.var());
+            }
+            None => self.own.vsids.bump(literal.var()),
+        }
     }
 
-    /// Gives `var` the activity that so many `bumps` would.
+    /// Gives `var` the VSIDS activity that so many `bumps` would.
     pub fn set_activity(&mut self, var: Var, bumps: f32) {
-        self.vsids.set_bumps(var, bumps);
+        self.own.vsids.set_bumps(var, bumps);
     }
 
-    /// A number that orders variables as their activities do.
-    pub fn activity(&self, var: Var) -> u32 {
-        self.vsids.rank(var)
+    /// A number that is greater for variables that would be decided sooner.
+    #[inline]
+    pub fn activity(&self, var: Var) -> u64 {
+        match &self.own.queue {
+            Some(queue) if self.uses_queue => queue.stamp(var),
+            _ => self.own.vsids.key(var).into(),
+        }
     }
 
     /// The literal that a decision on `var` would try.
+    #[inline]
     pub fn phase(&self, var: Var) -> Literal {
-        self.vsids.phase(var)
+        let usual = || self.own.phases.value(var, self.mode);
+        var.literal(self.own.vsids.sign(var).unwrap_or_else(usual))
     }
 
     /// Makes each decision try the value that `model` gives its variable, if it gives any.
     pub fn follow_model(&mut self, model: Arc<[bool]>) {
-        self.vsids.guide = model;
+        self.own.phases.guide = model;
     }
 
     /// Makes decisions obey `preferences`, in place of any earlier ones.
     pub fn follow_preferences(&mut self, preferences: Option<&Arc<Preferences>>) {
         if self.conditions.is_some() && preferences.is_none() {
-            self.vsids.set_levels(0, 0, std::iter::empty());
+            self.own.vsids.set_levels(0, 0, std::iter::empty());
         }
-        self.conditions = preferences.map(|preferences| Conditions::new(preferences, &mut self.vsids));
+        self.conditions = preferences.map(|preferences| Conditions::new(preferences, &mut self.own.vsids));
+        if self.uses_queue != self.wants_queue() {
+            self.resume();
+        }
     }
 
     /// Makes decisions follow the saved phases alone.
     pub fn ignore_phase_scores(&mut self) {
-        self.vsids.most_phase_score = 0;
+        self.own.phases.most_score = 0;
     }
 
     /// Changes over to the activities and phases of a second search, or back.
     pub fn swap(&mut self) {
         debug_assert!(self.conditions.is_none(), "preferences are kept for one search only");
-        let paused = self.paused.get_or_insert_with(|| self.vsids.clone());
-        std::mem::swap(&mut self.vsids, paused);
-        self.vsids.insert_all();
+        let paused = self.paused.get_or_insert_with(|| self.own.clone());
+        std::mem::swap(&mut self.own, paused);
+        self.resume();
     }
 
-    pub(super) fn new(vars: usize, parameters: &Parameters) -> Self {
-        let (vsids, fanout) = (Vsids::new(vars, parameters), Fanout::new(vars));
-        Self { vsids, paused: None, conditions: None, fanout, queued: Vec::new() }
+    pub(super) fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
+        Self {
+            own: Experience {
+                vsids: Vsids::new(vars, parameters.seed),
+                queue: None,
+                phases: Phases::new(vars, parameters),
+            },
+            paused: None,
+            mode: Mode::Listing,
+            uses_queue: false,
+            conditions: None,
+            fanout: Fanout::new(vars),
+            queued: Vec::new(),
+            parameters: parameters.clone(),
+        }
     }
 
     pub(super) fn grow(&mut self, vars: usize) {
-        self.vsids.grow(vars);
-        self.paused.iter_mut().for_each(|vsids| vsids.grow(vars));
+        for Experience { vsids, queue, phases } in std::iter::once(&mut self.own).chain(&mut self.paused) {
+            vsids.grow(vars);
+            queue.iter_mut().for_each(|queue| queue.grow(vars));
+            phases.grow(vars);
+        }
         self.fanout.grow(vars);
     }
 
@@ -97,7 +146,56 @@ impl Decider {
         self.paused = None;
     }
 
-    pub(super) fn queue(&mut self, decisions: impl DoubleEndedIterator<Item = Literal>) {
+    /// Moves the removed variables to the back of the queue, where no search for an open one has to pass them.
+    pub(super) fn skip_removed(&mut self, trail: &Trail) {
+        if let Some(queue) = &mut self.own.queue {
+            let mut vars: Vec<Var> = (1..trail.var_count()).map(Var::new).collect();
+            vars.sort_unstable_by_key(|&var| (trail.is_decidable(var), queue.stamp(var)));
+            *queue = Queue::new(trail.var_count(), vars.into_iter());
+        }
+    }
+
+    /// Notes that a removed variable can be decided again.
+    pub(super) fn bring_back(&mut self, var: Var) {
+        self.own.vsids.insert(var);
+        self.own.queue.iter_mut().for_each(|queue| queue.unassign(var));
+    }
+
+    pub(super) fn take_over_from(&mut self, other: &Self) {
+        debug_assert!(self.conditions.is_none());
+        self.own = other.own.clone();
+        self.own.vsids.set_levels(0, 0, std::iter::empty());
+    }
+
+    pub(super) fn set_mode(&mut self, mode: Mode) {
+        self.mode = mode;
+        self.resume();
+    }
+
+    /// Only VSIDS can obey the levels of preferences.
+    fn wants_queue(&self) -> bool {
+        self.mode == Mode::Focused && self.conditions.is_none() && self.parameters.focused_queue
+    }
+
+    /// Chooses the order of the variables for the mode. That order has missed the backtracking while the other was in
+    /// use.
+    fn resume(&mut self) {
+        self.uses_queue = self.wants_queue();
+        let Experience { vsids, queue, .. } = &mut self.own;
+        match self.uses_queue {
+            true => queue
+                .get_or_insert_with(|| Queue::new(vsids.var_count(), vsids.by_activity()))
+                .search_from_front(),
+            false => vsids.insert_all(),
+        }
+    }
+
+    #[inline]
+    fn queue(&mut self) -> Option<&mut Queue> {
+        self.own.queue.as_mut().filter(|_| self.uses_queue)
+    }
+
+    pub(super) fn decide_next(&mut self, decisions: impl DoubleEndedIterator<Item = Literal>) {
         self.queued.clear();
         self.queued.extend(decisions.rev());
     }
@@ -106,11 +204,20 @@ impl Decider {
         !self.queued.is_empty()
     }
 
+    /// The most active open variable. There must be one.
+    #[inline]
+    fn first_open(&mut self, trail: &mut Trail) -> Var {
+        debug_assert!(!trail.is_total());
+        self.conditions.iter_mut().for_each(|conditions| conditions.follow(trail, &mut self.own.vsids));
+        match self.queue() {
+            Some(queue) => queue.first_open(trail),
+            None => self.own.vsids.first_open(trail),
+        }
+    }
+
     /// The next decision. Some variable must be open. If there is a `constraint`, the decision makes it true.
     #[inline]
     pub(super) fn pick(&mut self, constraint: Option<&[Literal]>, trail: &mut Trail) -> Literal {
-        debug_assert!(!trail.is_total());
-        self.conditions.iter_mut().for_each(|conditions| conditions.follow(trail, &mut self.vsids));
         if let Some(clause) = constraint {
             trail.spend(clause.len() as u64);
             let possible = clause.iter().filter(|&&literal| !trail.is_false(literal));
@@ -118,8 +225,12 @@ impl Decider {
                 possible.max_by_key(|&&literal| (trail.is_true(literal), self.activity(literal.var())));
             self.queued.push(*best.expect("a false constraint has refuted the assumptions"));
         }
-        let queued = std::iter::from_fn(|| self.queued.pop()).find(|literal| trail.is_open(literal.var()));
-        queued.unwrap_or_else(|| self.vsids.pick(trail))
+        let queued =
+            std::iter::from_fn(|| self.queued.pop()).find(|literal| trail.is_decidable(literal.var()));
+        queued.unwrap_or_else(|| {
+            let var = self.first_open(trail);
+            self.phase(var)
+        })
     }
 
     #[inline]
@@ -128,43 +239,66 @@ impl Decider {
     }
 
     #[inline]
-    pub(super) fn note_fixpoint(&mut self, trail: &Trail, parameters: &Parameters) {
-        self.fanout.measure(trail, &mut self.vsids, parameters);
+    pub(super) fn note_fixpoint(&mut self, trail: &Trail) {
+        self.fanout.measure(trail, &mut self.own.vsids, &self.parameters);
     }
 
     pub(super) fn note_model(&mut self) {
         self.fanout.note_model();
+        self.own.phases.forget_lengths();
     }
 
-    /// Notes that `var` has taken part in the current conflict.
-    #[inline]
-    pub(super) fn bump(&mut self, var: Var) {
-        self.vsids.bump(var);
-    }
-
-    /// Ends a conflict that has taught `clause`.
-    pub(super) fn note_conflict(&mut self, clause: &[Literal], parameters: &Parameters) {
-        if parameters.phase_score > 0 {
-            clause.iter().for_each(|&literal| self.vsids.raise_phase_score(literal));
+    /// Notes a conflict on the last level of `trail`, in which the `involved` variables took part, and which has taught
+    /// `clause`.
+    pub(super) fn note_conflict(&mut self, involved: &mut [Var], clause: &[Literal], trail: &mut Trail) {
+        if let Some(queue) = self.queue() {
+            // The variables keep their order among themselves.
+            involved.sort_unstable_by_key(|&var| queue.stamp(var));
+            involved.iter().for_each(|&var| queue.bump(var));
+        } else {
+            involved.iter().for_each(|&var| self.own.vsids.bump(var));
+            let Parameters { vsids_decay, hard_decay, .. } = *self.parameters;
+            self.own.vsids.decay(if self.mode == Mode::Listing { vsids_decay } else { hard_decay });
         }
-        self.vsids.decay();
-        self.fanout.note_conflict(parameters);
+        trail.spend(effort::HEAP * involved.len() as u64);
+        let phases = &mut self.own.phases;
+        if self.mode == Mode::Stable {
+            let steps = phases.note_conflict(&trail.literals()[..trail.end_of_level(trail.level() - 1)]);
+            trail.spend(effort::SCAN * steps as u64);
+        }
+        clause.iter().for_each(|&literal| phases.raise_score(literal));
+        self.fanout.note_conflict(&self.parameters);
     }
 
-    /// Announces that the trail will be cut back to `len` literals.
     #[inline]
-    pub(super) fn undo(&mut self, len: usize) {
-        self.conditions.iter_mut().for_each(|conditions| conditions.undo(len, &mut self.vsids));
+    pub(super) fn is_rephasing_due(&self) -> bool {
+        self.mode == Mode::Stable && self.own.phases.is_rephasing_due() && !self.has_queued()
+    }
+
+    pub(super) fn rephase(&mut self) {
+        self.own.phases.rephase(self.parameters.rephase_interval);
+    }
+
+    /// Announces that `undone`, the end of the trail from position `len` on, is about to be unassigned.
+    #[inline]
+    pub(super) fn undo(&mut self, len: usize, undone: &[Literal], saves_phases: bool) {
+        let Experience { vsids, queue, phases } = &mut self.own;
+        self.conditions.iter_mut().for_each(|conditions| conditions.undo(len, vsids));
         self.queued.clear();
         self.fanout.decision = None;
-    }
-
-    #[inline]
-    pub(super) fn unassign(&mut self, literal: Literal) {
-        self.vsids.unassign(literal);
+        if saves_phases {
+            undone.iter().for_each(|&literal| phases.save(literal));
+        }
+        match queue {
+            Some(queue) if self.uses_queue => undone.iter().for_each(|literal| queue.unassign(literal.var())),
+            _ => undone.iter().for_each(|literal| vsids.insert(literal.var())),
+        }
     }
 
     pub(super) fn audit(&self, trail: &Trail) {
-        self.vsids.audit(trail);
+        match &self.own.queue {
+            Some(queue) if self.uses_queue => queue.audit(trail),
+            _ => self.own.vsids.audit(trail),
+        }
     }
 }

@@ -1,5 +1,5 @@
-//! What a caller wants decided first, and how: the domain heuristic of Gebser, Kaufmann, Otero, Romero, Schaub and Wanko
-//! (2013).
+//! What a caller wants decided first, and how: the domain heuristic of Gebser, Kaufmann, Otero, Romero, Schaub and
+//! Wanko (2013).
 
 use crate::base::Lists;
 use crate::sat::literal::{Literal, Var, VarMap};

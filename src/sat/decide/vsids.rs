@@ -1,14 +1,10 @@
-//! VSIDS with phase saving: decide the variable that was most active in recent conflicts, as it was last assigned.
+//! VSIDS: decides the variable that was most active in recent conflicts. This is MiniSat's exponential form of Chaff's
+//! heuristic.
 //!
 //! Invariant: the heap holds every open variable.
-//!
-//! VSIDS comes from Chaff, here in MiniSat's exponential form. Phase saving is Pipatsrisawat and Darwiche's (2007).
 
-use std::sync::Arc;
-
-use crate::base::Parameters;
 use crate::base::effort;
-use crate::sat::literal::{Literal, Var, VarMap};
+use crate::sat::literal::{Var, VarMap};
 use crate::sat::trail::Trail;
 
 const ABSENT: u32 = u32::MAX;
@@ -20,47 +16,35 @@ pub(super) struct Vsids {
     places: VarMap<u32>,
     /// The activities, as the bits of positive floats, which compare as the floats do.
     ranks: VarMap<u32>,
-    /// The value to try first.
-    phases: VarMap<bool>,
-    saves_phases: bool,
-    /// How many more learned clauses have held the variable positively than negatively. Unless 0, it overrides the saved phase.
-    /// In a listing the neighbourhood of the last model is exhausted, so this causes fewer conflicts than saved phases do.
-    phase_scores: VarMap<i32>,
-    pub most_phase_score: i32,
-    /// The values of the first variables in a model. They override the phase scores.
-    pub guide: Arc<[bool]>,
-    /// Under preferences: each variable's level, in the high bits of its heap key, and its sign, which overrides the guide.
+    /// Under preferences: each variable's level, in the high bits of its heap key, and its sign.
     preferred: Vec<(u32, Option<bool>)>,
     default_level: u32,
     /// How far activities are shifted in a heap key, to make room for the level.
     shift: u32,
-    /// What a bump adds, and how much each conflict outweighs the one before.
+    /// What a bump adds. It grows with each conflict, which makes the older ones count less.
     step: f32,
-    growth: f32,
     vars: usize,
 }
 
 impl Vsids {
-    pub fn new(vars: usize, parameters: &Parameters) -> Self {
+    pub fn new(vars: usize, seed: u64) -> Self {
+        let mut rng = fastrand::Rng::with_seed(seed);
         let mut vsids = Self {
             heap: Vec::with_capacity(vars),
             places: VarMap::new(vars, ABSENT),
             ranks: VarMap::new(vars, 0),
-            phases: VarMap::new(vars, false),
-            saves_phases: parameters.phase_saving,
-            phase_scores: VarMap::new(vars, 0),
-            most_phase_score: parameters.phase_score,
-            guide: Arc::default(),
             preferred: Vec::new(),
             default_level: 0,
             shift: 0,
             step: 1.0,
-            growth: 1.0 / parameters.vsids_decay,
             vars,
         };
         for var in (1..vars).map(Var::new) {
             // Until there are conflicts, follow the order of the input.
-            vsids.set_activity(var, 1e-3 / var.index() as f32);
+            vsids.set_activity(
+                var,
+                1e-3 / (var.index() as f32 + if seed == 0 { 0.0 } else { 8.0 * rng.f32() }),
+            );
             vsids.insert(var);
         }
         vsids
@@ -69,34 +53,18 @@ impl Vsids {
     pub fn grow(&mut self, vars: usize) {
         self.places.grow(vars, ABSENT);
         self.ranks.grow(vars, 0);
-        self.phases.grow(vars, false);
-        self.phase_scores.grow(vars, 0);
         (std::mem::replace(&mut self.vars, vars)..vars).for_each(|var| self.insert(Var::new(var)));
     }
 
-    pub fn prefer(&mut self, literal: Literal) {
-        (self.phases[literal.var()], self.phase_scores[literal.var()]) = (literal.is_positive(), 0);
+    pub fn var_count(&self) -> usize {
+        self.vars
     }
 
-    /// Notes that a learned clause holds `literal`.
-    #[inline]
-    pub fn raise_phase_score(&mut self, literal: Literal) {
-        let score = &mut self.phase_scores[literal.var()];
-        *score = (*score + if literal.is_positive() { 1 } else { -1 })
-            .clamp(-self.most_phase_score, self.most_phase_score);
-    }
-
-    pub fn rank(&self, var: Var) -> u32 {
-        self.ranks[var]
-    }
-
-    /// Notes that `literal` has left the trail.
-    #[inline]
-    pub fn unassign(&mut self, literal: Literal) {
-        if self.saves_phases {
-            self.phases[literal.var()] = literal.is_positive();
-        }
-        self.insert(literal.var());
+    /// All variables but the constant, the least active first.
+    pub fn by_activity(&self) -> impl Iterator<Item = Var> + use<> {
+        let mut vars: Vec<Var> = (1..self.vars).map(Var::new).collect();
+        vars.sort_unstable_by_key(|&var| (self.ranks[var], std::cmp::Reverse(var)));
+        vars.into_iter()
     }
 
     /// Restores the invariant after a time in which backtracking was not announced.
@@ -105,7 +73,7 @@ impl Vsids {
     }
 
     #[inline]
-    fn insert(&mut self, var: Var) {
+    pub fn insert(&mut self, var: Var) {
         if self.places[var] == ABSENT {
             self.heap.push((self.key(var), var));
             self.sift_up(self.heap.len() - 1);
@@ -113,7 +81,7 @@ impl Vsids {
     }
 
     #[inline]
-    fn key(&self, var: Var) -> u32 {
+    pub fn key(&self, var: Var) -> u32 {
         if self.preferred.is_empty() {
             return self.ranks[var];
         }
@@ -182,8 +150,8 @@ impl Vsids {
         }
     }
 
-    pub fn decay(&mut self) {
-        self.step *= self.growth;
+    pub fn decay(&mut self, factor: f32) {
+        self.step /= factor;
         if self.step > 1e25 {
             self.step *= 1e-25;
             // The floor keeps clear of subnormal floats, which are slow.
@@ -193,20 +161,19 @@ impl Vsids {
         }
     }
 
-    /// The next decision. Some variable must be open.
-    pub fn pick(&mut self, trail: &mut Trail) -> Literal {
-        while !trail.is_open(self.heap[0].1) {
+    /// The most active open variable. There must be one.
+    pub fn first_open(&mut self, trail: &mut Trail) -> Var {
+        while !trail.is_decidable(self.heap[0].1) {
             trail.spend(effort::HEAP);
             self.pop();
         }
-        self.phase(self.heap[0].1)
+        self.heap[0].1
     }
 
-    /// The value that a decision on `var` would try.
-    pub fn phase(&self, var: Var) -> Literal {
-        let usual = if self.phase_scores[var] == 0 { self.phases[var] } else { self.phase_scores[var] > 0 };
-        let sign = self.preferred.get(var.index()).and_then(|&(_, sign)| sign);
-        var.literal(sign.or(self.guide.get(var.index()).copied()).unwrap_or(usual))
+    /// The value that the preferences give `var`, if any.
+    #[inline]
+    pub fn sign(&self, var: Var) -> Option<bool> {
+        self.preferred.get(var.index()).and_then(|&(_, sign)| sign)
     }
 
     pub fn audit(&self, trail: &Trail) {
@@ -214,7 +181,7 @@ impl Vsids {
             assert!(rank == self.key(var) && self.places[var] as usize == place);
             assert!(rank <= self.heap[place.saturating_sub(1) / 2].0, "the heap is out of order");
         }
-        let mut open = (1..self.vars).map(Var::new).filter(|&var| trail.is_open(var));
+        let mut open = (1..self.vars).map(Var::new).filter(|&var| trail.is_decidable(var));
         assert!(open.all(|var| self.places[var] != ABSENT), "an open variable is not in the heap");
     }
 

@@ -35,8 +35,8 @@ use crate::search::auto::Auto;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// A component that is not in the cache. The ranges locate its part of the elimination forest, and its cache key, on the
-/// counter's stacks.
+/// A component that is not in the cache. The ranges locate its part of the elimination forest, and its cache key, on
+/// the counter's stacks.
 #[derive(Clone, Debug)]
 struct Component {
     fragments: Range<usize>,

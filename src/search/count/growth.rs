@@ -11,8 +11,8 @@ const LEAST_STEPS: usize = 8;
 /// Growth counts as stalled if the effort has grown by this factor since the size last increased.
 const STALE: f64 = 2.0;
 
-/// The sizes of the largest component that the counter has begun, and of the largest that it has finished with a nonzero
-/// count. A size is a number of variables and constraints.
+/// The sizes of the largest component that the counter has begun, and of the largest that it has finished with a
+/// nonzero count. A size is a number of variables and constraints.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sizes {
     pub begun: u32,

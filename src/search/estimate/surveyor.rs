@@ -280,7 +280,11 @@ impl<'a> Survey<'a> {
                 && state.forest.waiting < survey_subtrees
                 && state.literals < survey_literals,
             depth: self.parameters.survey_depth,
-            patience: survey_patience * if is_in_line { PATIENCE_IN_LINE } else { haste },
+            patience: match is_in_line {
+                true if state.spent < self.parameters.survey_force_start as f64 => u64::MAX,
+                true => survey_patience * PATIENCE_IN_LINE,
+                false => survey_patience * haste,
+            },
         }
     }
 

@@ -4,7 +4,8 @@
 //! complete and disjoint collection, and its first set is that model. So models are enumerated by flipping decisions,
 //! with no blocking clauses, and refuted parts of the space never become branches (Gebser, Kaufmann, Neumann and
 //! Schaub, 2007). Decisions stop becoming branches as soon as the remaining problem fits the bit sets. Only minimal
-//! sets, and projections that were hard to find, get blocking clauses instead.
+//! sets, and projections that were hard to find, get blocking clauses instead. A node that proves hard goes to the
+//! `prover`.
 //!
 //! The guiding path reaches the solver only as assumptions. So learned clauses hold on every path, in each wanted model
 //! whose answer has not been reported yet: see `blocking`.
@@ -13,6 +14,7 @@
 
 use super::bitsets::{BitSearch, Branching};
 use super::blocking::{BlockOutcome, Blocking};
+use super::prover::Prover;
 use super::strategies::Strategy;
 use crate::asp::{Lease, Question};
 use crate::base::effort;
@@ -31,6 +33,7 @@ use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
 pub(super) struct Hybrid<'a> {
+    shared: &'a Auto,
     question: &'a Question,
     parameters: &'a Parameters,
     solver: Lease<'a>,
@@ -42,6 +45,10 @@ pub(super) struct Hybrid<'a> {
     on_bits: bool,
     /// Whether the solver has a new path that it must propagate before the number of open variables is known.
     has_jumped: bool,
+    /// Made when a node first proves hard.
+    prover: Option<Prover>,
+    /// The solver's conflicts and effort when it last had a model or a refutation.
+    answered_at: (u64, u64),
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
     /// Whether the solver follows the user's decision preferences.
@@ -60,6 +67,9 @@ impl<'a> Hybrid<'a> {
         let limit = if may_use_bits { parameters.bit_variables } else { 0 };
         Self {
             blocking: Blocking::new(shared),
+            shared,
+            prover: None,
+            answered_at: (0, 0),
             question,
             parameters,
             follows_preferences: shared.pass_preferences(&mut solver),
@@ -204,6 +214,33 @@ impl<'a> Hybrid<'a> {
         self.record(found)
     }
 
+    /// Whether the current node should go to the prover, which cannot test minimality. Making a prover takes time and
+    /// memory, so the first node has to be harder than later ones.
+    fn is_node_hard(&self) -> bool {
+        let Parameters { prover_conflicts, prover_effort, .. } = *self.parameters;
+        self.solver.statistics().conflicts - self.answered_at.0 >= prover_conflicts
+            && (self.prover.is_some() || self.solver.effort() - self.answered_at.1 >= prover_effort)
+            && self.question.targets.is_none()
+            && self.solver.refuted().is_none()
+    }
+
+    fn ask_prover(&mut self, tree: &mut Tree) -> Node {
+        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &self.solver));
+        let before = prover.solver.effort();
+        let answer = prover.search(self.question, tree);
+        self.learning += prover.solver.effort() - before;
+        for &lit in &tree.path()[self.solver.assumptions().len()..] {
+            self.solver.assume(self.question.problem.meaning(lit));
+        }
+        match answer {
+            Answer::Paused => return Node::Open,
+            Answer::Refuted => {}
+            Answer::Model => self.solver.redecide(0, prover.model(self.question)),
+        }
+        self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
+        if answer == Answer::Model { Node::Open } else { Node::Closed }
+    }
+
     fn record(&mut self, found: &mut Found) -> Node {
         self.models += 1;
         self.observer.record(found);
@@ -257,10 +294,16 @@ impl Complete for Hybrid<'_> {
                 .follow_preferences(self.question.targets.as_ref().map(|targets| &targets.preferences));
         }
         let is_first = self.seeks_preferred_model();
+        if !is_first && self.is_node_hard() {
+            return self.ask_prover(tree);
+        }
         let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
         let answer = search_below(&mut self.solver, self.question, tree, is_first);
         if self.solver.statistics().conflicts > conflicts {
             self.learning += self.solver.effort() - effort;
+        }
+        if answer != Answer::Paused {
+            self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
         }
         match answer {
             Answer::Refuted => Node::Closed,
@@ -271,7 +314,10 @@ impl Complete for Hybrid<'_> {
 
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
-        self.solver.effort() + on_bits + effort::CALL * self.calls
+        self.solver.effort()
+            + self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
+            + on_bits
+            + effort::CALL * self.calls
     }
 
     fn learning_effort(&self) -> u64 {
@@ -280,6 +326,7 @@ impl Complete for Hybrid<'_> {
 
     fn statistics(&self) -> Statistics {
         let mut statistics = *self.solver.statistics();
+        self.prover.iter().for_each(|prover| statistics += *prover.solver.statistics());
         statistics.nodes += self.calls;
         statistics.effort = self.effort();
         statistics.leaves += self.models + statistics.conflicts;

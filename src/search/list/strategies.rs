@@ -163,8 +163,8 @@ impl TrialResults {
             self.rest = if has_won { self.rest } else { parameters.trial_most_rest.min(self.rest + 2) };
             return;
         }
-        // Express each challenger's effort relative to the winner's, and let that count as only one trial. Clause learning, the
-        // safe choice, moves to the front of the line.
+        // Express each challenger's effort relative to the winner's, and let that count as only one trial. Clause
+        // learning, the safe choice, moves to the front of the line.
         let first_turn = self.records.iter().map(|record| record.turn).fold(f64::INFINITY, f64::min);
         for (record, challenger) in self.records.iter_mut().zip(CHALLENGERS) {
             let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };

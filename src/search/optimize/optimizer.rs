@@ -58,6 +58,8 @@ impl<'a> Optimizer<'a> {
         let question = &*shared.question;
         let mut solver = shared.solver();
         solver.options.restart_interval = question.problem.parameters.cost_restart_interval;
+        // The turns of the two searches take the place of those of the modes, which have shown no gain on top of them.
+        solver.options.changes_modes = false;
         let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
         terms.for_each(|term| solver.decider.prefer(!term.literal));
         Self {

@@ -7,17 +7,13 @@
 //!
 //! See Eén and Biere (2005), and for keeping the number of models Lagniez and Marquis (2014).
 
-mod extension;
 mod order;
-mod store;
-
-use store::{ClauseId, Store};
 
 use super::statements::Formula;
 use crate::base::{Control, Lists, Parameters};
-use crate::sat::{Literal, Var, VarMap};
+use crate::sat::{ClauseId, Eliminator, Extension, Literal, Store, Var, VarMap};
 
-pub(crate) use extension::Extension;
+const STEPS_BETWEEN_POLLS: u64 = 1 << 20;
 
 /// Whether eliminating a variable may increase the number of clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +50,8 @@ impl Formula {
             }
             parameters.eliminate_growth = 0;
         }
-        let mut eliminator = Eliminator::new(self.store(&is_defining), parameters);
-        eliminator.run(candidates, dropped, control)?;
+        let mut eliminator = Eliminator::new(self.store(&is_defining), candidates, None, parameters);
+        finish(&mut eliminator, dropped, control)?;
         outputs.retain(|output| output.var().index() >= named && !dropped[output.var()]);
         self.take_back(&eliminator.store, &outputs);
         self.simplify(control)
@@ -74,9 +70,9 @@ impl Formula {
         let candidates = vars
             .filter(|&var| !frozen[var] && !dropped[var] && self.find(var.literal(true)).var() == var)
             .collect();
-        let mut eliminator = Eliminator::new(self.store(&[]), *self.parameters);
-        eliminator.extension = Some(Extension::default());
-        eliminator.run(candidates, dropped, control)?;
+        let mut eliminator =
+            Eliminator::new(self.store(&[]), candidates, Some(Extension::default()), *self.parameters);
+        finish(&mut eliminator, dropped, control)?;
         self.take_back(&eliminator.store, &[]);
         self.simplify(control)?;
         eliminator.extension
@@ -161,130 +157,10 @@ impl Formula {
     }
 }
 
-struct Eliminator {
-    store: Store,
-    parameters: Parameters,
-    /// The extension stack. If there is one, variables may be eliminated without having a definition.
-    extension: Option<Extension>,
-    /// The clauses that contain the current variable positively, and those that contain it negatively.
-    sides: [Vec<ClauseId>; 2],
-    resolvents: Lists<Literal>,
-    owners: Vec<Option<Var>>,
-    resolvent: Vec<Literal>,
-}
-
-impl Eliminator {
-    fn new(store: Store, parameters: Parameters) -> Self {
-        let (sides, resolvents) = Default::default();
-        Self {
-            store,
-            parameters,
-            extension: None,
-            sides,
-            resolvents,
-            owners: Vec::new(),
-            resolvent: Vec::new(),
-        }
+/// Runs `eliminator` to its end. Fails only if it is stopped.
+fn finish(eliminator: &mut Eliminator, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
+    while !eliminator.run(eliminator.store.steps + STEPS_BETWEEN_POLLS, dropped) {
+        control.proceed()?;
     }
-
-    /// Tries the cheapest variables first, and retries those whose clauses have changed. When none is left, it doubles
-    /// the allowed growth in clauses, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
-    fn run(&mut self, mut candidates: Vec<Var>, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
-        let Parameters { eliminate_steps, eliminate_growth, subsume_occurrences, .. } = self.parameters;
-        self.store.subsume(subsume_occurrences, eliminate_steps / 2);
-        let mut growth = 0;
-        loop {
-            candidates.retain(|&var| !dropped[var]);
-            let store = &mut self.store;
-            let mut round: Vec<(usize, Var)> = (candidates.iter().filter(|&&var| store.is_touched[var]))
-                .map(|&var| (store.count(var.literal(true)) * store.count(var.literal(false)), var))
-                .collect();
-            store.steps += candidates.len() as u64;
-            if round.is_empty() && growth == eliminate_growth {
-                return Some(());
-            } else if round.is_empty() {
-                growth = (2 * growth).clamp(1, eliminate_growth);
-                candidates.iter().for_each(|&var| store.is_touched[var] = true);
-            }
-            round.sort_unstable();
-            control.proceed()?;
-            for (_, var) in round {
-                if self.store.steps >= eliminate_steps {
-                    return Some(());
-                }
-                debug_assert!(!dropped[var]);
-                self.store.is_touched[var] = false;
-                if self.resolve_on(var, growth).is_some() {
-                    dropped[var] = true;
-                    self.replace_by_resolvents(var);
-                    self.store.subsume(subsume_occurrences, eliminate_steps);
-                }
-            }
-        }
-    }
-
-    fn replace_by_resolvents(&mut self, var: Var) {
-        if let Some(extension) = &mut self.extension {
-            for clause in self.sides[0].iter().map(|&id| self.store.literals(id)) {
-                let others = clause.iter().copied().filter(|literal| literal.var() != var);
-                extension.clauses.push([var.literal(true)].into_iter().chain(others));
-            }
-        }
-        self.sides.iter().flatten().for_each(|&id| self.store.remove(id));
-        debug_assert_eq!(self.store.count(var.literal(true)) + self.store.count(var.literal(false)), 0);
-        for (resolvent, &owner) in self.resolvents.iter().zip(&self.owners) {
-            self.store.add(resolvent.iter().copied(), owner, None);
-        }
-    }
-
-    /// Collects the resolvents on `var`, unless they are too many or too long. If `var` has a definition, resolvents of
-    /// two clauses outside it follow from the others and are skipped.
-    fn resolve_on(&mut self, var: Var, growth: usize) -> Option<()> {
-        let Self { store, parameters, extension, sides, resolvents, owners, resolvent } = self;
-        let literals = [var.literal(true), var.literal(false)];
-        let clauses = store.count(literals[0]) + store.count(literals[1]);
-        if clauses > parameters.eliminate_occurrences {
-            return None;
-        }
-        literals.into_iter().zip(sides.iter_mut()).for_each(|(literal, side)| store.holding(literal, side));
-        resolvents.clear();
-        owners.clear();
-        for (&a, &b) in sides[0].iter().flat_map(|a| sides[1].iter().map(move |b| (a, b))) {
-            store.steps += 1;
-            let owner = match (store.owner(a), store.owner(b)) {
-                (Some(first), other) | (other, Some(first)) if first == var => {
-                    other.filter(|&other| other != var)
-                }
-                _ if extension.is_some() => None,
-                _ => continue,
-            };
-            store.steps += (store.literals(a).len() + store.literals(b).len()) as u64;
-            if resolve(store.literals(a), store.literals(b), var, resolvent) {
-                if owners.len() == clauses + growth || resolvent.len() > parameters.eliminate_length {
-                    return None;
-                }
-                resolvents.push(resolvent.iter().copied());
-                owners.push(owner);
-            }
-        }
-        Some(())
-    }
-}
-
-/// Resolves two sorted clauses on `pivot`. Returns false if the resolvent is a tautology.
-fn resolve(mut a: &[Literal], mut b: &[Literal], pivot: Var, resolvent: &mut Vec<Literal>) -> bool {
-    debug_assert!(a.is_sorted() && b.is_sorted());
-    debug_assert!(a.contains(&pivot.literal(true)) && b.contains(&pivot.literal(false)));
-    resolvent.clear();
-    while let (Some(&first), Some(&second)) = (a.first(), b.first()) {
-        let least = first.min(second);
-        if first == !second && least.var() != pivot {
-            return false;
-        }
-        resolvent.extend((least.var() != pivot).then_some(least));
-        a = &a[usize::from(first.var() == least.var())..];
-        b = &b[usize::from(second.var() == least.var())..];
-    }
-    resolvent.extend(a.iter().chain(b));
-    true
+    Some(())
 }

@@ -3,9 +3,9 @@
 //! Invariant: each clause is sorted. A variable *owns* the clauses that define it: they force its value from earlier
 //! variables, in each assignment that satisfies the clauses over earlier variables alone.
 
-use crate::sat::{Literal, LiteralMap, Var, VarMap};
+use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
 
-pub(super) type ClauseId = u32;
+pub(crate) type ClauseId = u32;
 
 #[derive(Clone, Copy)]
 struct Clause {
@@ -19,7 +19,7 @@ struct Clause {
     is_removed: bool,
 }
 
-pub(super) struct Store {
+pub(crate) struct Store {
     literals: Vec<Literal>,
     clauses: Vec<Clause>,
     /// By literal: the clauses that contain it, possibly including removed ones. Each entry has the clause's signature,
@@ -107,11 +107,10 @@ impl Store {
         self.counts[literal] as usize
     }
 
-    /// Replaces the content of `ids` by the clauses that contain `literal`.
-    pub fn holding(&mut self, literal: Literal, ids: &mut Vec<ClauseId>) {
+    /// The clauses that contain `literal`.
+    pub fn holding(&mut self, literal: Literal) -> impl Iterator<Item = ClauseId> {
         self.sweep(literal);
-        ids.clear();
-        ids.extend(self.occurrences[literal].iter().map(|&(id, _)| id));
+        self.occurrences[literal].iter().map(|&(id, _)| id)
     }
 
     fn sweep(&mut self, literal: Literal) {
@@ -141,10 +140,12 @@ impl Store {
     }
 
     /// Removes the clauses that new clauses subsume, and strengthens others, until `steps` reaches `limit`. A new
-    /// clause is skipped if all its variables occur more than `most_occurrences` times.
-    pub fn subsume(&mut self, most_occurrences: usize, limit: u64) {
+    /// clause is skipped if all its variables occur more than `most_occurrences` times. Returns whether all
+    /// new clauses have been tried.
+    pub fn subsume(&mut self, most_occurrences: usize, limit: u64) -> bool {
         let (mut candidates, mut shorter) = (Vec::new(), Vec::new());
-        while let Some(id) = self.unchecked.pop().filter(|_| self.steps < limit) {
+        while let Some(id) = self.unchecked.pop_if(|_| self.steps < limit) {
+            self.steps += 1;
             let Clause { signature, len, is_removed, .. } = self.clauses[id as usize];
             let count = |literal: &Literal| self.count(*literal) + self.count(!*literal);
             let rarest = self.literals(id).iter().copied().min_by_key(count);
@@ -188,6 +189,12 @@ impl Store {
                 }
             }
         }
+        self.unchecked.is_empty()
+    }
+
+    /// Gives up on the clauses that have not been tried as subsumers.
+    pub fn skip_subsumption(&mut self) {
+        self.unchecked.clear();
     }
 }
 

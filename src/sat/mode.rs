@@ -1,0 +1,116 @@
+//! Chooses between three ways to search.
+//!
+//! While calls are answered quickly, the search is a listing. Once a call proves hard, it alternates between a focused
+//! mode, which is best at refuting, and a stable one, which is best at finding a model (Oh, 2015; Biere and Fleury,
+//! 2020). Either of those can beat the other many times over, so they get equal effort.
+
+use crate::base::{Parameters, Schedule};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// VSIDS, phase scores and moderate restarts.
+    #[default]
+    Listing,
+    /// Move-to-front, saved phases and rapid restarts.
+    Focused,
+    /// VSIDS, target phases and rare restarts.
+    Stable,
+}
+
+/// How many quick answers it takes to return to the listing mode.
+const EASY_ANSWERS: u64 = 4;
+
+#[derive(Default)]
+pub(super) struct Modes {
+    pub current: Mode,
+    /// The conflicts since the last model or refutation, and the effort at which that came.
+    conflicts: u64,
+    answered_at: u64,
+    /// How many more quick answers end the hard modes. `None` if nothing does.
+    answers_left: Option<u64>,
+    /// How many turns the focused mode has had, and the conflicts that are left of the current one.
+    turns: u64,
+    conflicts_left: u64,
+    /// The effort at which the current turn began, and when the next focused turn is due.
+    start: u64,
+    focused: Schedule,
+}
+
+impl Modes {
+    pub fn new() -> Self {
+        Self { answers_left: Some(0), ..Self::default() }
+    }
+
+    /// Never returns to the listing mode. Its turns are as long as those of `other` have become.
+    pub fn always_hard(other: &Self) -> Self {
+        Self { turns: other.turns, ..Self::default() }
+    }
+
+    pub fn is_hard(&self) -> bool {
+        self.current != Mode::Listing
+    }
+
+    #[inline]
+    pub fn note_conflict(&mut self, now: u64, parameters: &Parameters) {
+        self.conflicts += 1;
+        self.conflicts_left = self.conflicts_left.saturating_sub(1);
+        if self.conflicts >= parameters.hard_conflicts && now - self.answered_at >= parameters.hard_effort {
+            self.answers_left = self.answers_left.map(|_| EASY_ANSWERS + 1);
+        }
+    }
+
+    /// Notes that a call has ended with a model or a refutation.
+    #[inline]
+    pub fn note_answer(&mut self, now: u64) {
+        (self.conflicts, self.answered_at) = (0, now);
+        self.answers_left = self.answers_left.map(|left| left.saturating_sub(1));
+    }
+
+    #[inline]
+    pub fn is_switch_due(&self, now: u64, parameters: &Parameters) -> bool {
+        match self.current {
+            _ if self.answers_left == Some(0) => self.is_hard(),
+            Mode::Listing => true,
+            Mode::Focused => self.conflicts_left == 0 && parameters.stable_share > 0.0,
+            Mode::Stable => self.focused.is_due(now),
+        }
+    }
+
+    /// Begins the next turn.
+    pub fn switch(&mut self, now: u64, parameters: &Parameters) {
+        self.current = match self.current {
+            _ if self.answers_left == Some(0) => Mode::Listing,
+            Mode::Focused => {
+                self.focused.forfeit_before(now);
+                self.focused.book(now - self.start, parameters.stable_share);
+                Mode::Stable
+            }
+            Mode::Listing | Mode::Stable => {
+                self.turns += 1;
+                let growth = self.turns as f64 * (self.turns as f64 + 9.0).log10().powi(4);
+                self.conflicts_left = (parameters.focused_conflicts as f64 * growth) as u64;
+                Mode::Focused
+            }
+        };
+        self.start = now;
+    }
+}
+
+#[test]
+fn a_hard_call_alternates_the_modes_with_equal_effort_until_answers_come_quickly() {
+    let (parameters, mut modes) = (Parameters { hard_effort: 0, ..Parameters::default() }, Modes::new());
+    let (mut now, mut efforts) = (0, [0; 3]);
+    for _ in 0..1_000_000 {
+        let effort = if modes.current == Mode::Stable { 30 } else { 10 };
+        (now, efforts[modes.current as usize]) = (now + effort, efforts[modes.current as usize] + effort);
+        modes.note_conflict(now, &parameters);
+        if modes.is_switch_due(now, &parameters) {
+            modes.switch(now, &parameters);
+        }
+    }
+    assert_eq!(efforts[0], 10 * parameters.hard_conflicts);
+    assert!(efforts[1].abs_diff(efforts[2]) < efforts[1] / 5, "{efforts:?}");
+    (0..=EASY_ANSWERS).for_each(|_| modes.note_answer(now));
+    modes.switch(now, &parameters);
+    assert_eq!(modes.current, Mode::Listing);
+}

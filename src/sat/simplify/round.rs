@@ -1,0 +1,83 @@
+//! One round of inprocessing, on a copy of the clauses. It can pause, and the solver is unchanged until it ends.
+
+use super::eliminator::Eliminator;
+use super::equivalences::representatives;
+use super::extension::Extension;
+use super::store::Store;
+use crate::base::{Lists, Parameters};
+use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
+
+/// What a solver remembers of its inprocessing.
+#[derive(Default)]
+pub(in crate::sat) struct Simplification {
+    pub extension: Extension,
+    pub(super) round: Option<Box<Round>>,
+    /// How many clauses an elimination may add. It grows with each round that runs out of candidates.
+    pub(super) growth: usize,
+    /// The number of conflicts before which no round begins, and the rounds so far.
+    pub(super) earliest: u64,
+    pub(super) rounds: u64,
+    pub(super) has_encoded_groups: bool,
+}
+
+impl Simplification {
+    /// Gives up any round, and forgets the schedule, since the solver's counters start again.
+    pub fn reset(&mut self) {
+        (self.round, self.earliest) = (None, 0);
+    }
+
+    /// Gives up the round in progress, since its copy of the formula is out of date.
+    pub fn cancel(&mut self) {
+        self.round = None;
+    }
+}
+
+pub(super) struct Round {
+    pub eliminator: Eliminator,
+    pub replacements: LiteralMap<Literal>,
+    pub is_removed: VarMap<bool>,
+}
+
+impl Round {
+    /// `given` must have no fixed literals. Equivalences may also follow from the `learned` binary clauses.
+    pub fn new(
+        given: &Lists<Literal>,
+        learned: &[[Literal; 2]],
+        is_frozen: &VarMap<bool>,
+        growth: usize,
+        parameters: &Parameters,
+    ) -> Self {
+        let vars = is_frozen.as_slice().len();
+        let binaries = given.iter().filter_map(|clause| <[Literal; 2]>::try_from(clause).ok());
+        let binaries = binaries.chain(learned.iter().copied()).filter(|_| parameters.substitute);
+        let replacements = representatives(|| binaries.clone(), is_frozen);
+        let (mut extension, mut is_removed) = (Extension::default(), VarMap::new(vars, false));
+        for literal in
+            (2..2 * vars).map(Literal::from_index).filter(|&literal| replacements[literal] != literal)
+        {
+            extension.push(literal, [!replacements[literal]]);
+            is_removed[literal.var()] = true;
+        }
+        let (mut store, mut clause) = (Store::new(vars, 0), Vec::new());
+        for literals in given.iter() {
+            clause.extend(literals.iter().map(|&literal| replacements[literal]));
+            clause.sort_unstable();
+            clause.dedup();
+            if clause.windows(2).all(|pair| pair[0] != !pair[1]) {
+                store.add(clause.iter().copied(), None, None);
+            }
+            clause.clear();
+        }
+        let candidates = (1..vars)
+            .map(Var::new)
+            .filter(|&var| !is_frozen[var] && !is_removed[var] && parameters.eliminate);
+        let limits = Parameters {
+            eliminate_growth: growth,
+            eliminate_length: parameters.inprocess_length,
+            eliminate_occurrences: parameters.inprocess_occurrences,
+            ..*parameters
+        };
+        let eliminator = Eliminator::new(store, candidates.collect(), Some(extension), limits);
+        Self { eliminator, replacements, is_removed }
+    }
+}

@@ -1,0 +1,55 @@
+//! A worker's second solver, for the subtrees in which one model or a refutation is hard to find.
+//!
+//! A listing needs all variables, so that flipping decisions misses no model. The prover only has to say whether a
+//! subtree has any model, so it may rewrite the formula freely. It reports nothing itself: the listing's solver repeats
+//! the model that it finds.
+
+use crate::asp::Question;
+use crate::asp::new_solver;
+use crate::sat::{Answer, ClauseKind, Literal, Solver};
+use crate::search::auto::{Auto, Reporting};
+use crate::search::below::search_below;
+use crate::search::tree::Tree;
+
+pub(super) struct Prover {
+    pub solver: Solver,
+    /// How many of the current node's blocked answers it has been given.
+    blocked: usize,
+}
+
+impl Prover {
+    /// It starts from what `listing` has learned.
+    pub fn new(shared: &Auto, listing: &Solver) -> Self {
+        let mut solver = new_solver(&shared.question);
+        solver.take_over_from(listing);
+        if shared.reporting != Reporting::FinalOrDropped {
+            solver.share_through(&shared.exchange);
+        }
+        Self { solver, blocked: 0 }
+    }
+
+    /// Searches the current node of `tree` for the effort of a call. It may divide the node for a worker that is
+    /// waiting.
+    pub fn search(&mut self, question: &Question, tree: &mut Tree) -> Answer {
+        let (problem, solver) = (&question.problem, &mut self.solver);
+        let path = tree.path().iter().map(|&lit| problem.meaning(lit));
+        let common = path.zip(solver.assumptions()).take_while(|(new, old)| new == *old).count();
+        if common < solver.assumptions().len() {
+            solver.retract(common);
+        }
+        if common < tree.path().len() {
+            self.blocked = 0;
+        }
+        for answer in tree.blocked().skip(self.blocked) {
+            solver.add_clause(answer.iter().map(|&lit| !problem.meaning(lit)), ClauseKind::Blocking);
+        }
+        self.blocked = tree.blocked().len();
+        search_below(solver, question, tree, false)
+    }
+
+    /// The named literals of the model that was just found, in the order in which the search came to them.
+    pub fn model(&self, question: &Question) -> impl DoubleEndedIterator<Item = Literal> {
+        let literals = self.solver.trail().literals().iter().copied();
+        literals.filter(|literal| question.problem.is_named(literal.var()))
+    }
+}
