@@ -20,7 +20,7 @@ use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
 use crate::base::{Parameters, Simd, Statistics, effort};
 
-/// What a caller may change between two calls.
+/// The settings that a caller may change between two calls of [`Solver::solve`].
 pub(crate) struct Options {
     /// Whether each refutation is traced to its [failed assumptions](Solver::failed). A listing has no use for them.
     pub finds_failed: bool,

@@ -93,7 +93,7 @@ pub(crate) struct Residual {
     pub(super) sums: Vec<Sum>,
     /// The terms of each sum, heaviest first.
     pub(super) terms: Lists<Terms>,
-    /// For each literal, the sums whose tallies it changes, and the amount that it adds to each.
+    /// For each literal, the sums that it is in, and what it adds to their words of true and false weight.
     pub(super) tally_steps: Lists<(u32, u64)>,
 
     /// The head of each support. The supports of one head are consecutive.
