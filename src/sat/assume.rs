@@ -30,7 +30,6 @@ impl Solver {
     /// of them.
     pub fn assume(&mut self, literal: Literal) {
         debug_assert!(literal.var().index() < self.trail.var_count());
-        self.restore(&[literal]);
         if self.decisions().next() != Some(literal) {
             self.undo_decisions();
         }
@@ -115,6 +114,12 @@ impl Solver {
     /// Opens the level of the next assumption, or that of the activation literals.
     pub(super) fn decide_assumption(&mut self) {
         debug_assert!(self.has_pending_assumption() && !self.assumptions.are_refuted());
+        let next = (self.trail.level().checked_sub(self.assumptions.level_at(0)))
+            .map(|depth| self.assumptions.stack[depth]);
+        if next.is_some_and(|literal| self.trail.is_removed(literal.var())) {
+            // Restoring takes a pass over all removed clauses, so one pass serves all assumptions.
+            return self.restore_assumed();
+        }
         self.trail.open_level();
         let (level, assumptions) = (self.trail.level(), &self.assumptions);
         let literals = match level - assumptions.level_at(0) {

@@ -9,11 +9,13 @@ pub(crate) struct Encoding {
     pub clauses: Lists<Literal>,
     /// Whether some of the variables count how many literals hold.
     pub has_counted: bool,
+    /// The work that has gone into it, including encodings that were given up.
+    pub steps: usize,
 }
 
 impl Encoding {
     pub fn new(var_count: usize) -> Self {
-        Self { var_count, clauses: Lists::default(), has_counted: false }
+        Self { var_count, clauses: Lists::default(), has_counted: false, steps: 0 }
     }
 
     pub fn add_var(&mut self) -> Literal {

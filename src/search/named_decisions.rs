@@ -31,7 +31,10 @@ pub(super) fn assume_any(
 ) -> Option<Literal> {
     let first = solver.decisions().next()?.var();
     if first.index() < problem.var_count && is_wanted(first) {
-        return assume_first_decision(solver, problem);
+        // With inprocessing, the inputs of a gate can all have values while its output has none.
+        if let Some(literal) = assume_first_decision(solver, problem) {
+            return Some(literal);
+        }
     }
     let named = (0..problem.definitions.named_count()).map(Var::new);
     solver.spend(named.len() as u64);

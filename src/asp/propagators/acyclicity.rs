@@ -19,13 +19,15 @@ struct Walk {
     /// For each node that has been reached, the node before it and the literal of the edge between them.
     came_from: Vec<Option<(u32, Literal)>>,
     reached: Vec<u32>,
+    /// The effort that has not been added to that of the solver yet.
+    effort: u64,
 }
 
 impl Walk {
     fn new(edges: &[Edge], nodes: usize, ends: impl Fn(&Edge) -> (u32, u32)) -> Self {
         let step = |(edge, index): (&Edge, u32)| (ends(edge).0 as usize, (edge.literal, ends(edge).1, index));
         let steps = Lists::grouped(nodes, || edges.iter().zip(0..).map(step));
-        Self { steps, came_from: vec![None; nodes], reached: Vec::new() }
+        Self { steps, came_from: vec![None; nodes], reached: Vec::new(), effort: 0 }
     }
 
     fn has_reached(&self, node: u32) -> bool {
@@ -40,6 +42,7 @@ impl Walk {
         let mut next = 0;
         while let Some(&node) = self.reached.get(next).filter(|_| !self.has_reached(goal)) {
             next += 1;
+            self.effort += effort::VISIT + effort::SCAN * self.steps[node as usize].len() as u64;
             for &(literal, to, _) in &self.steps[node as usize] {
                 if is_present(literal) && !self.has_reached(to) {
                     self.came_from[to as usize] = Some((node, literal));
@@ -85,14 +88,15 @@ impl Acyclicity {
             (self.problem.edges[index as usize], self.forward.get_mut(), &mut self.backward);
         debug_assert!(trail.is_true(edge.literal));
         let closes_cycle = forward.run(edge.to, edge.from, |literal| trail.is_true(literal));
-        trail.spend(effort::VISIT * forward.reached.len() as u64);
+        trail.spend(std::mem::take(&mut forward.effort));
         if closes_cycle {
             return Err(trail.fail(forward.denials(edge.from).chain([!edge.literal])));
         } else if !self.problem.parameters.acyclicity_propagates {
             return Ok(());
         }
         backward.run(edge.from, edge.to, |literal| trail.is_true(literal));
-        trail.spend(effort::VISIT * (forward.reached.len() + backward.reached.len()) as u64);
+        // The scan below reads at most as many edges again.
+        trail.spend(2 * std::mem::take(&mut backward.effort));
         let (smaller, larger) = match forward.reached.len() < backward.reached.len() {
             true => (&*forward, &*backward),
             false => (&*backward, &*forward),

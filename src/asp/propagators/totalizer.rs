@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use crate::asp::sum::Term;
 use crate::sat::{Encoding, Literal};
 
-/// The most pairs of weights that the children of a node may have.
-const MOST_PAIRS: usize = 1 << 18;
+/// Building a tree may add up this many pairs of weights for each clause that it may have.
+const PAIRS_PER_CLAUSE: usize = 4;
 
 /// Building a chain recurses once for each term.
 const LONGEST_CHAIN: usize = 200;
@@ -33,7 +33,8 @@ struct Node {
 }
 
 impl Node {
-    fn new(terms: &[Term], shape: Shape) -> Option<Self> {
+    /// Fails if that takes more than so many `pairs` of weights.
+    fn new(terms: &[Term], shape: Shape, pairs: &mut usize) -> Option<Self> {
         if let [term] = terms {
             return Some(Self {
                 children: None,
@@ -41,15 +42,14 @@ impl Node {
             });
         }
         let (left, right) = terms.split_at(if shape == Shape::Chain { 1 } else { terms.len() / 2 });
-        let (left, right) = (Self::new(left, shape)?, Self::new(right, shape)?);
-        if left.outputs.len() * right.outputs.len() > MOST_PAIRS {
-            return None;
-        }
+        let (left, right) = (Self::new(left, shape, pairs)?, Self::new(right, shape, pairs)?);
+        *pairs = pairs.checked_sub(left.outputs.len() * right.outputs.len())?;
         let sums =
             left.outputs.iter().flat_map(|(a, _)| right.outputs.iter().map(move |(b, _)| (a + b, None)));
         let mut outputs: Vec<_> = sums.collect();
         outputs.sort_unstable();
         outputs.dedup();
+        outputs.shrink_to_fit();
         outputs[0].1 = Some(Literal::TRUE);
         Some(Self { children: Some(Box::new([left, right])), outputs })
     }
@@ -126,7 +126,11 @@ impl Totalizers {
         let shapes = [Shape::Chain, Shape::Balanced].into_iter();
         let shapes = shapes
             .filter(|&shape| known.is_none() && (shape == Shape::Balanced || terms.len() <= LONGEST_CHAIN));
-        let mut trees = known.cloned().into_iter().chain(shapes.filter_map(|shape| Node::new(&terms, shape)));
+        let mut trees = known
+            .cloned()
+            .into_iter()
+            .chain(shapes.filter_map(|shape| Node::new(&terms, shape, &mut (PAIRS_PER_CLAUSE * most))));
+        encoding.steps += PAIRS_PER_CLAUSE * most;
         let (root, output) = trees.find_map(|mut root| {
             let output = root.at_least(weight, encoding, clauses + most);
             if output.is_none() {
@@ -195,5 +199,16 @@ mod tests {
             }
         }
         assert!(encoded > 400, "{encoded}");
+    }
+
+    #[test]
+    fn a_tree_with_too_many_weights_is_given_up_while_it_is_built() {
+        let term = |var: usize| Term { literal: Var::new(var).literal(true), weight: 1 << var };
+        let terms: Vec<Term> = (1..50).map(term).collect();
+        assert!(
+            [Shape::Chain, Shape::Balanced]
+                .iter()
+                .all(|&shape| Node::new(&terms, shape, &mut 10_000).is_none())
+        );
     }
 }

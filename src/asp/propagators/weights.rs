@@ -25,14 +25,21 @@ struct Slack {
     heaviest: i64,
 }
 
+#[derive(Clone, Default)]
+struct Usage {
+    /// How often the sum has been explained.
+    explained: Cell<u64>,
+    /// A number of clauses that has proved too few to encode the sum.
+    too_few: usize,
+}
+
 pub(crate) struct WeightConstraints {
     priority: Priority,
     sums: Arc<Sums>,
     slacks: Vec<Slack>,
     /// How many leading literals of the trail have been subtracted from the slacks.
     counted: usize,
-    /// How often each sum has been explained.
-    uses: Vec<Cell<u64>>,
+    usage: Vec<Usage>,
     totalizers: Totalizers,
     /// How many clauses have taken the place of sums.
     encoded: usize,
@@ -56,7 +63,7 @@ impl WeightConstraints {
         (!slacks.is_empty()).then(|| Self {
             priority,
             sums: sums.clone(),
-            uses: vec![Cell::new(0); slacks.len()],
+            usage: vec![Usage::default(); slacks.len()],
             totalizers: Totalizers::default(),
             encoded: 0,
             slacks,
@@ -82,7 +89,7 @@ impl WeightConstraints {
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
         debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
-        self.uses[sum as usize].update(|uses| uses + 1);
+        self.usage[sum as usize].explained.update(|uses| uses + 1);
         let mut lost = self.lost.borrow_mut();
         lost.clear();
         let mut slack = -self.sums.bounds[sum as usize];
@@ -120,29 +127,32 @@ impl Propagator for WeightConstraints {
     /// Encodes the sums that have been explained often for the size of their clauses, the most used first (Abío and
     /// Stuckey, 2012).
     fn encode(&mut self, encoding: &mut Encoding, parameters: &Parameters) {
-        let (mut kept, mut kept_uses) = (Sums::default(), Vec::new());
-        let mut order: Vec<usize> = (0..self.uses.len()).collect();
-        order.sort_by_key(|&sum| Reverse(self.uses[sum].get()));
+        let (mut kept, mut kept_usage) = (Sums::default(), Vec::new());
+        let mut order: Vec<usize> = (0..self.usage.len()).collect();
+        order.sort_by_key(|&sum| Reverse(self.usage[sum].explained.get()));
         for sum in order {
-            let (terms, bound, uses) = (&self.sums.terms[sum], self.sums.bounds[sum], self.uses[sum].get());
+            let (terms, bound, usage) = (&self.sums.terms[sum], self.sums.bounds[sum], &mut self.usage[sum]);
             let is_count = terms.iter().all(|term| term.weight == 1 || term.weight == bound);
             let ratio = if is_count { parameters.encode_counts } else { parameters.encode_weights };
             let room = parameters
                 .encode_most
                 .saturating_sub(self.encoded)
                 .min(parameters.encode_per_term * terms.len());
-            let (most, before) = (room.min((uses as f64 * ratio) as usize), encoding.clauses.len());
-            if most > terms.len() && self.totalizers.encode(terms, bound, encoding, most) {
+            let (most, before) =
+                (room.min((usage.explained.get() as f64 * ratio) as usize), encoding.clauses.len());
+            let is_tried = most > terms.len().max(2 * usage.too_few);
+            if is_tried && self.totalizers.encode(terms, bound, encoding, most) {
                 self.encoded += encoding.clauses.len() - before;
                 encoding.has_counted |= is_count;
             } else {
                 kept.push(bound, terms.to_vec());
-                kept_uses.push(Cell::new(uses));
+                usage.too_few = if is_tried { most } else { usage.too_few };
+                kept_usage.push(usage.clone());
             }
         }
-        if kept_uses.len() < self.uses.len() {
+        if kept_usage.len() < self.usage.len() {
             kept.index(encoding.var_count);
-            (self.slacks, self.uses, self.counted) = (slacks_of(&kept), kept_uses, 0);
+            (self.slacks, self.usage, self.counted) = (slacks_of(&kept), kept_usage, 0);
             self.sums = Arc::new(kept);
         }
     }

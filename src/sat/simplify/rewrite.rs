@@ -76,6 +76,7 @@ impl Solver {
         if encoding.has_counted && !std::mem::replace(&mut self.simplification.has_encoded_groups, true) {
             self.clauses.cnf().groups.iter().for_each(|group| encoding.add_at_most_one(group));
         }
+        self.trail.spend(effort::UPDATE * encoding.steps as u64);
         self.add_vars(encoding.var_count);
         for clause in encoding.clauses.iter() {
             self.add_clause(clause.iter().copied(), ClauseKind::Given);

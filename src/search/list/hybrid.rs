@@ -47,7 +47,7 @@ pub(super) struct Hybrid<'a> {
     has_jumped: bool,
     /// Made when a node first proves hard.
     prover: Option<Prover>,
-    /// The solver's conflicts and effort when it last had a model or a refutation.
+    /// The solver's conflicts and effort when it last had a model or a refutation, or moved to another subtree.
     answered_at: (u64, u64),
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
@@ -105,6 +105,7 @@ impl<'a> Hybrid<'a> {
         debug_assert!(kept <= path.len());
         let kept = kept.min(self.solver.assumptions().len());
         (self.strategy, self.on_bits, self.has_jumped) = (strategy, false, true);
+        self.note_answer();
         self.solver.retract(kept);
         self.assume(&path[kept..]);
     }
@@ -224,6 +225,14 @@ impl<'a> Hybrid<'a> {
             && self.solver.refuted().is_none()
     }
 
+    fn note_answer(&mut self) {
+        self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
+    }
+
+    pub fn prover_effort(&self) -> u64 {
+        self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
+    }
+
     fn ask_prover(&mut self, tree: &mut Tree) -> Node {
         let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &self.solver));
         let before = prover.solver.effort();
@@ -237,7 +246,7 @@ impl<'a> Hybrid<'a> {
             Answer::Refuted => {}
             Answer::Model => self.solver.redecide(0, prover.model(self.question)),
         }
-        self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
+        self.note_answer();
         if answer == Answer::Model { Node::Open } else { Node::Closed }
     }
 
@@ -303,7 +312,7 @@ impl Complete for Hybrid<'_> {
             self.learning += self.solver.effort() - effort;
         }
         if answer != Answer::Paused {
-            self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
+            self.note_answer();
         }
         match answer {
             Answer::Refuted => Node::Closed,
@@ -314,10 +323,7 @@ impl Complete for Hybrid<'_> {
 
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
-        self.solver.effort()
-            + self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
-            + on_bits
-            + effort::CALL * self.calls
+        self.solver.effort() + self.prover_effort() + on_bits + effort::CALL * self.calls
     }
 
     fn learning_effort(&self) -> u64 {

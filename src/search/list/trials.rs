@@ -25,6 +25,7 @@ struct Totals {
     effort: u64,
     models: u64,
     learned: u64,
+    prover_effort: u64,
 }
 
 struct Trial {
@@ -100,6 +101,7 @@ impl<'a> Trials<'a> {
             effort: self.hybrid.effort() - self.spent,
             models: self.models,
             learned: self.hybrid.clauses_added(),
+            prover_effort: self.hybrid.prover_effort(),
         }
     }
 
@@ -118,10 +120,13 @@ impl<'a> Trials<'a> {
             effort: now.effort - then.effort,
             models: now.models - then.models,
             learned: now.learned - then.learned,
+            prover_effort: now.prover_effort - then.prover_effort,
         };
         // A trial deletes the clauses that were learned in its subtree, which for a large subtree is too great a loss.
         let prepaid = to_beat.effort / 4;
         if (to_beat.effort <= 8 * least || to_beat.learned < self.parameters.trial_conflicts)
+// The prover forgets nothing, so a challenger would get its refutations for free.
+&& to_beat.prover_effort == 0
             && self.claim(prepaid)
         {
             let mut tree = Tree::default();
