@@ -47,6 +47,11 @@ impl Solver {
         &self.assumptions.stack
     }
 
+    /// How many leading assumptions are the same as the leading `literals`. A caller keeps those, with their propagation.
+    pub fn common_depth(&self, literals: impl Iterator<Item = Literal>) -> usize {
+        literals.zip(self.assumptions()).take_while(|(new, old)| new == *old).count()
+    }
+
     /// Demands that one of `literals` holds, until the next call of this method. Unlike a clause on an activation
     /// literal, this leaves nothing behind, so it suits a demand that changes with each call. [`Solver::propagate`]
     /// ignores it.

@@ -61,6 +61,20 @@ impl Cnf {
         }
     }
 
+    /// Like [`Cnf::new`], for `clauses` of any length. None may have a constant, or a variable twice.
+    pub(super) fn from_clauses<'c>(
+        var_count: usize,
+        clauses: impl Iterator<Item = &'c [Literal]> + Clone,
+        groups: Lists<Literal>,
+    ) -> Self {
+        let mut long = Lists::default();
+        for clause in clauses.clone().filter(|clause| clause.len() > 2) {
+            long.push(clause.iter().copied());
+        }
+        let padded = |clause: &[Literal]| [0, 1].map(|at| clause.get(at).copied().unwrap_or(Literal::FALSE));
+        Self::new(var_count, || clauses.clone().filter(|clause| clause.len() <= 2).map(padded), long, groups)
+    }
+
     /// Adds unconstrained variables until there are `var_count`.
     pub fn grow(&mut self, var_count: usize) {
         debug_assert!(var_count >= self.var_count);

@@ -168,16 +168,9 @@ impl Harness {
         let literals = |codes: &[Code]| distinct_vars(decode(codes, vars));
         let (clauses, group): (Vec<_>, _) =
             (clauses.iter().map(|codes| literals(codes)).collect(), literals(group));
-        let (mut long, mut groups) = (Lists::default(), Lists::default());
-        clauses
-            .iter()
-            .filter(|clause| clause.len() > 2)
-            .for_each(|clause| _ = long.push(clause.iter().copied()));
+        let mut groups = Lists::default();
         groups.push(group.iter().copied());
-        let padded =
-            |clause: &Vec<Literal>| [0, 1].map(|at| clause.get(at).copied().unwrap_or(Literal::FALSE));
-        let binaries = || clauses.iter().filter(|clause| clause.len() <= 2).map(padded);
-        let cnf = Arc::new(Cnf::new(vars, binaries, long, groups));
+        let cnf = Arc::new(Cnf::from_clauses(vars, clauses.iter().map(Vec::as_slice), groups));
         let mut models: Vec<u32> = (1..1 << MOST_VARS).step_by(2).collect();
         models.retain(|&model| {
             clauses.iter().all(|clause| satisfies(model, clause))

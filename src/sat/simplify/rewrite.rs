@@ -117,13 +117,6 @@ impl Solver {
 
         let store = &eliminator.store;
         let clauses = store.loose().map(|id| store.literals(id));
-        let mut long = Lists::default();
-        clauses
-            .clone()
-            .filter(|clause| clause.len() > 2)
-            .for_each(|clause| _ = long.push(clause.iter().copied()));
-        let padded = |clause: &[Literal]| [0, 1].map(|at| clause.get(at).copied().unwrap_or(Literal::FALSE));
-        let binaries = || clauses.clone().filter(|clause| clause.len() <= 2).map(padded);
         let mut groups = Lists::default();
         for group in self.clauses.cnf().groups.iter() {
             let open = group.iter().copied().filter(|literal| self.trail.is_open(literal.var()));
@@ -131,7 +124,7 @@ impl Solver {
                 groups.push(open);
             }
         }
-        let cnf = Arc::new(Cnf::new(vars, binaries, long, groups));
+        let cnf = Arc::new(Cnf::from_clauses(vars, clauses, groups));
         self.trail.spend(effort::GATHER * (self.clauses.size() + vars) as u64);
         self.trail.forget_reasons();
         let old = self.clauses.replace_given(&cnf);

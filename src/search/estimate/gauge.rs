@@ -68,7 +68,7 @@ impl Gauge for Auto {
         });
         let terms: usize = sums.iter().map(|&sum| problem.sums.terms[sum].len()).sum();
         let first = paths.iter().take(1).flat_map(Path::iter).map(|lit| problem.meaning(lit));
-        let mut common = Some(first.zip(solver.assumptions()).take_while(|(new, old)| new == *old).count());
+        let mut common = Some(solver.common_depth(first));
         for (path, (kept, _)) in paths.iter().zip(Path::differences(paths.iter())) {
             let kept = common.take().unwrap_or(kept).min(solver.assumptions().len());
             let limit = solver.effort() + MOST_CALLS * problem.parameters.call;

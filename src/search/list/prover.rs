@@ -33,7 +33,7 @@ impl Prover {
     pub fn search(&mut self, question: &Question, tree: &mut Tree) -> Answer {
         let (problem, solver) = (&question.problem, &mut self.solver);
         let path = tree.path().iter().map(|&lit| problem.meaning(lit));
-        let common = path.zip(solver.assumptions()).take_while(|(new, old)| new == *old).count();
+        let common = solver.common_depth(path);
         if common < solver.assumptions().len() {
             solver.retract(common);
         }

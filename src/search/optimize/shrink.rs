@@ -73,7 +73,7 @@ impl Shrinking {
         self.untested -= 1;
         let (before, after) = (&self.core[..self.untested], &self.core[self.untested + 1..]);
         let wanted = before.iter().chain(after).map(|&member| !member);
-        let common = wanted.clone().zip(solver.assumptions()).take_while(|(new, old)| new == *old).count();
+        let common = solver.common_depth(wanted.clone());
         solver.retract(common);
         wanted.skip(common).for_each(|literal| solver.assume(literal));
         solver.spend(self.core.len() as u64);
