@@ -34,7 +34,8 @@ pub(super) fn blank_model(setup: &Setup) -> Model {
 /// Methods with a `model` parameter take an index below [`len`](Self::len), and panic if it is out of range.
 #[derive(Clone)]
 pub struct Batch {
-    /// The program and the layout that the models share. Its `record` holds the records of all models, concatenated.
+    /// The program and the record layout that all models of the batch share. The field `joined.record` holds the
+    /// records of all those models, concatenated.
     joined: Model,
     has_atoms: bool,
     is_approach: bool,
@@ -147,8 +148,8 @@ pub struct Batches {
 }
 
 impl Batches {
-    /// Tries the search on the caller's thread for the time `brief`, and starts it in the background unless that
-    /// finishes it.
+    /// First runs the search on the caller's thread for at most the time `brief`. If the search does not finish in that
+    /// time, starts it again on a background thread.
     pub(super) fn start(search: &Search, detail: Detail, approaches: bool, brief: Duration) -> Self {
         let (mut search, (sender, receiver)) = (search.clone(), channel::unbounded());
         if let summary @ Some(_) =

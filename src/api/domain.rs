@@ -77,9 +77,9 @@ fn number(word: &str) -> Option<u8> {
     u8::from_str_radix(digits, radix).ok()
 }
 
-/// Whether the variables that `--dom-mod=...,all` picks depend on clasp's preprocessing. clasp adds variables for
-/// disjunctions. It also gives a hidden atom `h :- not a.` the variable of `a`, with the opposite sign. That is
-/// harmless if `h` always holds, as do the atoms that gringo makes for an upper bound.
+/// Whether the set of variables that `--dom-mod=...,all` picks depends on clasp's preprocessing. It does if there is a
+/// disjunction, for which clasp adds variables, or a hidden atom `h :- not a.`, which clasp represents by the negated
+/// variable of `a`. Such an `h` is harmless if it is always true, as are gringo's auxiliary atoms for upper bounds.
 fn has_uncertain_atoms(program: &Program) -> bool {
     let shown =
         sorted((0..program.shown().len()).filter_map(|index| program.shown_lit(index)).map(Lit::atom));
@@ -122,12 +122,12 @@ impl Domain {
         Modification { level, sign, init: (self.modifier == 6).then_some(1), priority: 0 }
     }
 
-    /// The domain for a search that ignores minimize statements, in which `opt` picks no atom.
+    /// The domain to use when minimize statements are ignored. The class `opt` (atoms with a cost) is then empty.
     pub(super) fn without_costs(self) -> Self {
         if self.picks == IN_COSTS { Self::default() } else { Self { picks: self.picks & !IN_COSTS, ..self } }
     }
 
-    /// The literals that the default modifier picks.
+    /// The literals to which the default modifier of `--dom-mod` applies.
     fn picked(self, program: &Program) -> Vec<Lit> {
         let mut lits = Vec::new();
         if self.modifier == 0 {
@@ -206,9 +206,9 @@ impl Domain {
         }
     }
 
-    /// The literals whose set `--enum-mode=domRec` makes minimal. They come from the atoms with a level above 0, and an
-    /// atom without a preferred sign contributes both its literals. Fails where clasp's answers would depend on its
-    /// search order.
+    /// The literals whose true subset `--enum-mode=domRec` minimises. Each atom with a heuristic level above 0 gives
+    /// the literal opposite to its preferred sign, or both literals if it has no preferred sign. Fails where clasp's
+    /// answers would depend on its search order.
     pub(super) fn targets(self, program: &Program) -> Result<Vec<Lit>, Error> {
         let has_level = self.default_change().level.is_some();
         if has_level && (self.picks & BY_STRUCTURE != 0 || self.picks == 0 && has_uncertain_atoms(program)) {

@@ -37,7 +37,7 @@ pub enum Error {
         *.0 as f64 / f64::from(1 << 20)
     )]
     Outgrown(usize),
-    /// The program is outside the class of the chosen algorithm.
+    /// The chosen algorithm works only on a restricted class of programs, and this program is not in that class.
     #[error(transparent)]
     Class(#[from] ClassError),
     /// A file of a checkpoint or a job is missing or unreadable.
@@ -154,7 +154,7 @@ pub enum Refusal {
     /// repeated.
     #[error("another process has taken this over, and goes on with it\nhelp: wait for that one")]
     TakenOver,
-    /// A part cannot be restarted, because its initial work was not stored. The first release did not store it.
+    /// A part of a job cannot be restarted, because the release that began it did not store the part's initial work.
     #[error(
         "the job has not kept the beginning of this part, since an earlier release began it\n\
          help: restore the part's files from a copy, or split the program afresh"

@@ -20,7 +20,7 @@ use crate::search::parallel::Spawn;
 const TIME_PARTS: u32 = 8;
 /// Model counts are capped at this value, so that products with them stay finite.
 const MOST_MODELS: f64 = 1e150;
-/// The uncertainty of the time per model over a run, as the standard deviation of its logarithm.
+/// The uncertainty of the future time per model, as the standard deviation of its logarithm.
 const PACE_SIGMA: f64 = 0.3;
 /// The uncertainty of the bytes per model, as the standard deviation of its logarithm.
 const LENGTH_SIGMA: f64 = 0.1;
@@ -145,8 +145,9 @@ impl Amounts<Interval> {
         Self { seconds: value, models: value, bytes: value }
     }
 
-    /// The remainder of a listing that was stopped at `progress`, and had kept `processors` busy on average. Without a
-    /// forecast, it extrapolates from the share that is done, which gives an upper bound only if that share `is_exact`.
+    /// Estimates what remains of a listing that was stopped at `progress`, having kept `processors` cores busy on
+    /// average. Without a forecast, extrapolates from the fraction of the search that is done. The time then has an
+    /// upper bound only if `is_exact` says that this fraction is exact.
     fn left(progress: &Progress, spent: Amounts<f64>, processors: f64, is_exact: bool) -> Self {
         let unknown = Self::all(Interval::at_least(0.0));
         match progress.forecast {
@@ -188,10 +189,10 @@ impl Amounts<Interval> {
     fn know_models(&mut self, models: f64, spent: Amounts<f64>) {
         let Self { seconds, models: guess, .. } =
             std::mem::replace(self, Self::at_rates_of(spent, models, SHARE_SIGMA));
-        // A survey that misjudged the number of models has misjudged the time too. But if no model is left, the time
-        // per model says nothing about the remaining time.
+        // The survey's time estimate is kept only if its estimate of the models was about right. It is also kept if no
+        // model is left, since the time per model would then predict zero for a search that still has work to do.
         let has_met_them = seconds.high.is_finite() && (guess.low / 4.0..=4.0 * guess.high).contains(&models);
-        // Extrapolating the time per model is the better estimate if the survey's interval is the wider one.
+        // The survey's time estimate is also dropped if its interval is wider than the one from the time per model.
         let is_vaguer = seconds.high / seconds.low > self.seconds.high / self.seconds.low;
         if has_met_them && !is_vaguer || models == 0.0 {
             self.seconds = seconds;

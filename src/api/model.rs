@@ -31,8 +31,8 @@ impl Model {
         self.layout.shown_columns(&self.record).map(|column| self.program.shown_at(column).text)
     }
 
-    /// Whether `atom` is true in the model, shown or not. A model that stands for consequences, and a sample from a
-    /// [`Circuit`](crate::Circuit), have only shown texts and contain no atoms.
+    /// Whether `atom` is true in the model, shown or not. Always false for the result of a search for consequences and
+    /// for a sample from a [`Circuit`](crate::Circuit), since both hold only shown texts.
     pub fn contains(&self, atom: Atom) -> bool {
         atom.index() < self.program.atom_count() && has_bit(&self.record, self.layout.columns + atom.index())
     }

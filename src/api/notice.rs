@@ -19,15 +19,15 @@ pub enum Notice {
     NoPreferredSets,
     /// The run resumes from a checkpoint. The field is the number of models that the earlier runs found.
     Resumed(BigUint),
-    /// The previous run wrote to a stream and did not stop cleanly. The field is the number of models at its last
-    /// checkpoint; models that it wrote after those may be written again.
+    /// The previous run wrote to a stream and did not stop cleanly, so models that it wrote after its last checkpoint
+    /// may be written again. The field is the number of models at that checkpoint.
     MayRepeat(BigUint),
     /// The checkpoint belongs to a finished run, so there is nothing to do.
     AlreadyFinished,
     /// The checkpoint or job was written by an earlier release that misread the program, so the search restarts from
     /// the beginning. The field lists the paths to which the old files were moved.
     BegunAfresh(Vec<PathBuf>),
-    /// The checkpointed run was started without the projection that its formula declares, and continues without it.
+    /// The input file declares a projection, but the checkpointed run began without it, and stays unprojected.
     BegunUnprojected,
     /// The redirected output file lacked the models of the earlier runs. They have been restored from the copy that is
     /// kept beside the checkpoint.

@@ -10,9 +10,9 @@ use crate::program::{Lit, Program};
 /// A preprocessed [`Program`], for [`Search::from_prepared`](crate::Search::from_prepared).
 ///
 /// A search of a plain program repeats the preprocessing each time that it runs. Prepare a large program once to list,
-/// count, project, optimise or find consequences many times, under any assumptions on its atoms. No atom can be
-/// eliminated in that case, so a single search is no faster this way. A `Prepared` is immutable, and its clones share
-/// their data.
+/// count, project, optimise or find consequences many times, under any assumptions on its atoms. Since any atom may be
+/// assumed later, none can be eliminated, so preparing does not speed up a single search. A `Prepared` is immutable,
+/// and its clones share their data.
 ///
 /// ```
 /// use stablemate::{Prepared, Program, Search};

@@ -52,7 +52,7 @@ pub struct Search {
     pub(crate) parameters: Arc<Parameters>,
     pub(super) simd: Simd,
     pub(crate) check: bool,
-    /// Whether the projection comes from a formula's own declaration, and not from a call of [`Self::project`].
+    /// Whether the projection was declared by a DIMACS or OPB file, and not set by a call of [`Self::project`].
     pub(crate) projects_by_default: bool,
     pub(super) memory: Option<usize>,
     pub(crate) control: Option<Control>,
@@ -62,8 +62,9 @@ pub struct Search {
 type Listener = dyn Fn(&Notice) + Send + Sync;
 
 impl Search {
-    /// Creates a search of `program`, which may be a [`Program`] or an `Arc` of one. If the program is a formula that
-    /// declares a projection, the search projects onto it; see [`unprojected`](Self::unprojected).
+    /// Creates a search of `program`, which may be a [`Program`] or an `Arc` of one. If the program was read from a
+    /// DIMACS or OPB file that declares a projection, the search uses that projection; see
+    /// [`unprojected`](Self::unprojected).
     pub fn new(program: impl Into<Arc<Program>>) -> Self {
         let program: Arc<Program> = program.into();
         let projects_by_default = program.origin.declarations.is_projected;
@@ -170,7 +171,7 @@ impl Search {
         self
     }
 
-    /// Turns projection off, including the projection that a formula declares.
+    /// Turns projection off, including a projection that a DIMACS or OPB file declares.
     pub fn unprojected(mut self) -> Self {
         (self.query.projection, self.projects_by_default) = (None, false);
         self
@@ -242,8 +243,8 @@ impl Search {
     }
 
     /// Computes the union (brave) or the intersection (cautious) of the shown atoms of all models, without listing the
-    /// models. The result is delivered as a single model. None is delivered if the program has no model or the search
-    /// is stopped.
+    /// models. The result is delivered as a single model. Nothing is delivered if the program has no model or the
+    /// search is stopped.
     ///
     /// ```
     /// use stablemate::{Consequences, Loader, Search};
@@ -266,7 +267,7 @@ impl Search {
 
     /// Runs the search on the caller's rayon pool, which overrides [`threads`](Self::threads). A search that starts
     /// inside a callback or a writer of another search creates its own pool of the same size, since all threads of
-    /// `pool` may be waiting for it.
+    /// `pool` may be blocked until that callback or writer returns.
     pub fn pool(mut self, pool: Arc<ThreadPool>) -> Self {
         self.pool = Some(pool);
         self
@@ -333,14 +334,15 @@ impl Search {
         Self { program: Arc::new(program), prepared: None, warm_start: None, ..self }
     }
 
-    /// Makes each shown name one target, however many statements print it.
+    /// If minimal or maximal sets of shown names are sought, merges the output statements that print the same name, so
+    /// that each name is a single target literal.
     pub(crate) fn with_merged_targets(self) -> Self {
         let Some(merged) = self.targets_shown_names().then(|| self.program.with_merged_names()).flatten()
         else {
             return self;
         };
-        // Checkpoints and jobs are identified by their rules in order, and there the constraints of earlier assumptions
-        // precede the rules that merge the names.
+        // Checkpoints and jobs identify a program by its rules in order, so that order must be stable: the constraints
+        // for the assumptions made so far come first, and then the rules that merge the names.
         match self.clone().with_assumptions_as_rules() {
             Ok(search) if !self.assumptions.is_empty() => search.with_merged_targets(),
             _ => self.with_program(merged),

@@ -14,8 +14,8 @@ use crate::search::parallel::{Buffer, Delivered, Emitter};
 
 impl Search {
     /// Counts the models without visiting each, so the number can be far beyond what could be listed. The count is in
-    /// [`Summary::models`], and is a lower bound if the search is stopped. It includes the factor that a formula
-    /// declares. To apply the formula's [`weights`](Self::weights), use [`weigh`](Self::weigh).
+    /// [`Summary::models`], and is a lower bound if the search is stopped. It includes the constant multiplier that a
+    /// DIMACS or OPB input may declare. To apply the input's [`weights`](Self::weights), use [`weigh`](Self::weigh).
     ///
     /// With a [`limit`](Self::limit), a [`check`](Self::check) or an [`algorithm`](Self::algorithm) other than `auto`,
     /// the count does visit every model.
@@ -27,7 +27,7 @@ impl Search {
             .map(|summary| self.scaled(summary))
     }
 
-    /// Multiplies a count by the factor that a formula declares.
+    /// Multiplies the count in `summary` by the constant multiplier that a DIMACS or OPB input may declare.
     pub(crate) fn scaled(&self, summary: Summary) -> Summary {
         Summary { models: self.program.origin.declarations.scaled(summary.models), ..summary }
     }

@@ -408,7 +408,7 @@ fn a_search_can_start_inside_a_callback_or_a_writer_of_another() {
     for threads in [1, 3] {
         let pool = Arc::new(new_pool(threads.try_into().ok()).unwrap());
         let on_pool = |atoms| free_atoms(atoms).pool(pool.clone()).spawn(Spawn::Eager);
-        // The lock would be taken twice if a task of the outer search ran inside the inner one.
+        // This lock deadlocks the test if a thread runs a task of the outer search while it is inside the inner search.
         let lock = Mutex::new(());
         let nest = || {
             let _held = lock.lock();
@@ -510,7 +510,7 @@ fn a_long_listing_forecasts_its_models_and_bytes() {
     let is_near = |guess: Interval, truth: f64| {
         (0.5..2.0).contains(&(guess.mid / truth)) && guess.high < 3.0 * guess.low
     };
-    // Half of the names are in a model, and all but ten have three letters.
+    // An average line has 95 bytes: half of the 50 names, of which 10 take 3 bytes with their separator and 40 take 4.
     let (models, bytes) = (2f64.powi(50), 2f64.powi(50) * 95.0);
     std::thread::scope(|threads| {
         threads.spawn(|| search.write(&Format::Lines.into(), Destination::Stream(&mut io::sink())).unwrap());

@@ -72,7 +72,8 @@ impl Run<'_> {
             (listed.are_wanted().then_some(listed_emitters), listed.stream());
         let summary = self.finish(position, &mut delivery)?;
 
-        // A stopped run saves before it writes its last model and its summary, so that the next run truncates them.
+        // A stopped run saves its checkpoint before it writes the deferred last model and the summary. Both then lie
+        // beyond the saved output length, so a resumed run cuts them off.
         if !position.is_done() {
             delivery.save_last(position)?;
         }

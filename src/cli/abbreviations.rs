@@ -33,7 +33,8 @@ pub fn allow(command: Command, words: &[OsString]) -> Command {
     with_aliases(command, &prefixes, &vocabularies)
 }
 
-/// Adds each prefix as an alias of the option that it abbreviates in the first vocabulary where it is unambiguous.
+/// Adds each prefix as an alias of the option that it abbreviates. `vocabularies` are lists of option names, and the
+/// first list in which exactly one name starts with the prefix decides.
 fn with_aliases(mut command: Command, prefixes: &[&str], vocabularies: &[Vec<&'static str>]) -> Command {
     let is_named = |option: &clap::Arg, name| {
         option.get_long() == Some(name) || option.get_all_aliases().is_some_and(|all| all.contains(&name))

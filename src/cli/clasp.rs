@@ -13,7 +13,7 @@ pub enum Peer {
 }
 
 impl Peer {
-    /// The solver that `program`, the name under which this binary was called, is named after.
+    /// The solver that this binary was invoked as, judging by the file name in `program` (`argv[0]`).
     fn of_link(program: &OsStr) -> Option<Self> {
         match Path::new(program).file_stem()?.to_str()? {
             "clasp" => Some(Self::Clasp),
@@ -37,7 +37,8 @@ impl Peer {
     }
 }
 
-/// The command line in the syntax that clap accepts, with the facts that are needed even if clap rejects it.
+/// The command line in the syntax that clap accepts, and which solver to emulate. The latter is found without clap,
+/// since it also decides the exit code when clap rejects the command line.
 pub struct CommandLine {
     pub words: Vec<OsString>,
     /// The solver under whose name the binary was called, if any.

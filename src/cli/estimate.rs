@@ -15,7 +15,7 @@ use super::watch::Watch;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const HOUR: f64 = 3600.0;
-/// The run times in seconds above which a checkpoint, and then a cluster, is recommended.
+/// Two run times in seconds: above the first a checkpoint is recommended, and above the second a cluster.
 const LONG_RUNS: (f64, f64) = (600.0, 4.0 * HOUR);
 /// A processor time above what a large cluster grants to one job. Beyond it, counting is recommended instead.
 const MOST_SECONDS: f64 = 1e6 * HOUR;

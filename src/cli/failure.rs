@@ -62,10 +62,10 @@ pub struct Failure {
 enum Form {
     /// The message is printed after a label such as `error:`.
     Plain,
-    /// The message already contains a diagnostic line, and is printed unchanged.
+    /// The message already has a line such as `name:1:8-9: error: ...`, and is printed unchanged.
     Diagnostic,
-    /// The input is one that clingo would accept. When emulating clasp or clingo, the given diagnostic line is printed
-    /// before the labelled message.
+    /// stablemate refuses an input that clingo would accept. When emulating clasp or clingo, the field (a line such as
+    /// `name:1:1-1: error: ...`) is printed before the message, so that clients notice the error.
     Refusal(String),
     /// An option of clasp or clingo is not supported. The message is printed after a label.
     MissingFeature,

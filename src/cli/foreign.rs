@@ -29,8 +29,8 @@ enum Value {
     Optional,
 }
 
-/// The names of all the foreign options. Unless [`REFUSED`] lists it, an option changes at most the speed and the order
-/// of models.
+/// The names of all options of clasp and clingo that stablemate does not declare as its own. Unless [`REFUSED`] lists
+/// it, such an option changes at most the speed and the order of models.
 const OPTIONS: &[(Origin, Value, &str)] = &[
     (
         Origin::Clasp,
@@ -72,8 +72,8 @@ type ValueTest = fn(&str) -> bool;
 const USE_CLASP: &str = "leave it out, or use clasp for this run";
 const USE_GRINGO: &str = "use gringo to write a ground program";
 
-/// The unsupported options that would change the answers or the output. Each row has the name, a test for the values
-/// that would do so, and a hint for the user.
+/// The unsupported options that would change the answers or the output. Each row has the option's name, a test for the
+/// values that must be rejected, and a hint for the user.
 const REFUSED: &[(&str, ValueTest, &str)] = &[
     ("supp-models", |_| true, USE_CLASP),
     ("no-ufs-check", |_| true, USE_CLASP),
@@ -101,8 +101,8 @@ const REFUSED: &[(&str, ValueTest, &str)] = &[
 const TO_PREFER: &str = "to prefer some models, use --heuristic=Domain or --sign-def";
 const TO_DRAW: &str = "for a varying first model, use --sign-def=rnd with --seed";
 
-/// The ignored options that users give to influence which models come first. Each row has the name, a test for the
-/// values that would do so, and a hint that names a supported option.
+/// The ignored options that users give to influence which models come first. Each row has the option's name, a test for
+/// the values that cause a note, and a hint that names a supported option.
 const IGNORED_PREFERENCES: &[(&str, ValueTest, &str)] = &[
     ("sign-def-disj", |sign| is_one_of(sign, "pos neg"), TO_PREFER),
     ("shuffle", |restarts| !is_off(restarts), TO_DRAW),
@@ -189,8 +189,8 @@ pub struct Preferences {
 }
 
 impl Preferences {
-    /// Reads the preferences. An invalid `--dom-mod` is an error if `decides_models` says that it determines the set of
-    /// models, and otherwise only causes a note.
+    /// Reads the preferences. An invalid `--dom-mod` is an error if `decides_models` is set, which means that the
+    /// option selects the models (`--enum-mode=domRec`). Otherwise it affects only their order, and causes just a note.
     pub fn new(matches: &ArgMatches, decides_models: bool) -> Result<Self, Failure> {
         let is_domain = value(matches, "heuristic").is_some_and(is_domain);
         let modifier = value(matches, "dom-mod").filter(|_| is_domain);

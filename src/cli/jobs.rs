@@ -139,7 +139,7 @@ impl Run {
     }
 }
 
-/// Opens a job, and prints a note if that has discarded parts written by an earlier release.
+/// Opens a job. Prints a note if opening has set aside the parts of an earlier release that misread the program.
 pub fn open(dir: &Path) -> Result<Job, Failure> {
     let job = Job::open(dir)?;
     job.notice().into_iter().for_each(|notice| tell("note", notice));

@@ -71,8 +71,9 @@ impl List {
                 };
             }
             Err(failure) => {
-                // clasp's clients wait for a result even after an input error. clyngor, which asks for statistics, does
-                // not look for the error until it has read a result.
+                // Programs that call clasp wait for a result line even after an input error, so one is printed. The
+                // Python client clyngor, recognised by its asking for statistics, looks for errors only after the
+                // result.
                 let is_awaited = self.clasp || style.statistics && failure.is_diagnostic();
                 if is_awaited && self.output.is_none() {
                     output
@@ -128,8 +129,8 @@ impl List {
             _ if self.clasp => Dialect::Clasp(self.appearance.formula_style()),
             _ => Dialect::Own,
         };
-        // As in clasp, an explicit `optN` prints the improving models before the optimal ones. Clients wait for the
-        // numbering of answers to restart between the two.
+        // As in clasp, an explicit `optN` prints the improving models before the optimal ones. Programs that call clasp
+        // detect the first optimal model by the answer numbers restarting at 1.
         style.approaches = self.selection.optimization() == Some(Optimization::Optimal);
         Ok(style)
     }

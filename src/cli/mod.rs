@@ -62,7 +62,7 @@ pub fn main() -> ExitCode {
         real_peer::replace_process(peer, &[]);
     }
     let exit = match result.unwrap_or_else(|failure| failure.report(emulated.is_some())) {
-        // clingo reports a file that it cannot open as a parse error, with the same exit code.
+        // clingo treats a file that it cannot open as a parse error, so the exit code is the one for bad input.
         Exit::Unreadable if emulated == Some(Peer::Clingo) => Exit::BadInput,
         exit => exit,
     };

@@ -7,7 +7,7 @@ pub struct Pipe(File);
 
 #[cfg(unix)]
 impl Pipe {
-    /// The initial capacity: half of Linux's default maximum. The other half is reserved for [`Self::widen`].
+    /// The initial capacity: half of Linux's default maximum, so that [`Self::widen`] can still double it.
     const BYTES: usize = 512 * 1024;
 
     pub fn new(file: &File) -> Option<Self> {

@@ -19,7 +19,7 @@ const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::
 const TEXT_COLUMNS: usize = 66;
 /// The minimum and maximum width of the bar. If the terminal has no room for the minimum, only the text is shown.
 const BAR_COLUMNS: (usize, usize) = (8, 60);
-/// For this many seconds, the remaining time is shown only once [`LEAST_EARLY_SHARE`] of the search is done.
+/// For this many seconds of a stage, the time left is hidden unless [`LEAST_EARLY_SHARE`] of the search is done.
 const SETTLING_SECONDS: f64 = 10.0;
 const LEAST_EARLY_SHARE: f64 = 1e-3;
 /// Two limits on the ratio of an estimate's upper to its lower bound. Up to the first limit, the estimate is shown as
@@ -43,8 +43,8 @@ pub struct Meter {
     due: Option<Instant>,
     line_interval: Duration,
     bar: Option<ProgressBar>,
-    /// The first progress report of the current stage, with its time. Rates are measured from it, since a resumed run
-    /// does not start at zero.
+    /// The first progress report of the current stage, with its time. Rates are measured relative to this report, since
+    /// a resumed run's counters do not start at zero.
     origin: Option<(Instant, Progress)>,
     /// The disk that receives the output, and when to check its free space next. `None` once a warning has been given.
     disk: Option<(Disk, Instant)>,
@@ -153,7 +153,7 @@ impl Meter {
         let is_steady = progress.stage != Stage::Optimizing && progress.undecided.is_none();
         if let Some((since, origin)) = self.origin.as_ref().filter(|_| is_steady) {
             let seconds = since.elapsed().as_secs_f64();
-            // The first estimates of the share are often far too low.
+            // Early estimates of the finished fraction are often far too low, and would inflate the time left.
             let least = if seconds < SETTLING_SECONDS { LEAST_EARLY_SHARE } else { 0.0 };
             if let Some(forecast) = &progress.forecast {
                 fields.extend(expectations(forecast).filter(|_| progress.share < 1.0));

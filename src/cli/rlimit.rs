@@ -10,8 +10,8 @@ use signal_hook::consts::SIGABRT;
 
 /// clasp's exit code for running out of memory.
 const OUT_OF_MEMORY: i32 = 33;
-/// The address space needed to justify one malloc arena. glibc gives each thread an arena that reserves 64 MiB, so this
-/// ratio wastes at most an eighth of the limit.
+/// The address space limit is divided by this number to give the number of malloc arenas. A glibc arena reserves 64
+/// MiB, so the arenas take at most an eighth of the limit.
 const BYTES_PER_ARENA: u64 = 512 << 20;
 const ARENAS: &str = "MALLOC_ARENA_MAX";
 

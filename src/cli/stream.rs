@@ -37,7 +37,7 @@ impl<'a> Output<'a> {
                 file if stdout::is_regular(&file) => Target::Redirected(file),
                 file => Target::Stream(Stream::new(file, &watch.shared)),
             },
-            // Opening a named pipe blocks until it has a reader, so it is monitored for stalls like a write.
+            // Opening a named pipe blocks until it has a reader. `while_writing` lets a stopped run exit meanwhile.
             Some(path) => match watch.shared.while_writing(|| Destination::open_stream(path)) {
                 Some(file) => Target::Stream(Stream::new(file?, &watch.shared)),
                 None => Target::File(path.to_owned()),
@@ -130,8 +130,8 @@ impl<'a> Stream<'a> {
 
     fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            // Once the run is stopped, writes are small. That shows whether a slow reader is still reading, and leaves
-            // only whole lines in the pipe if it is not.
+            // Once the run is stopped, each write is small enough to be atomic and ends at a newline. A slow reader
+            // then still completes writes and is not taken for stalled, and a stalled one is left only whole lines.
             let length = if bytes.len() > ATOMIC_WRITE && self.shared.control.stopped().is_some() {
                 memchr::memrchr(b'\n', &bytes[..ATOMIC_WRITE]).map_or(ATOMIC_WRITE, |end| end + 1)
             } else {

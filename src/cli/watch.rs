@@ -18,12 +18,13 @@ use super::progress::{Meter, When};
 
 /// The interval at which waiting threads check for signals.
 pub const TICK: Duration = Duration::from_millis(20);
-/// The delay after a stop before the output pipe is enlarged. By then the library has stopped adding batches.
+/// The delay between a stop and enlarging the output pipe. By then the workers produce no new batches, so the added
+/// room is left for the pending output and the summary.
 const WIDEN_AFTER: Duration = Duration::from_millis(100);
 /// The time for which a stopped run waits for a blocked write before it exits without finishing the output.
 const STALL_LIMIT: Duration = Duration::from_secs(3);
-/// The time after a stop from which a Ctrl-C ends the process immediately. An earlier one may be a duplicate, since a
-/// wrapper often forwards a signal that the whole process group has already received.
+/// Once a run has been stopping for this long, Ctrl-C ends the process immediately. An earlier Ctrl-C may be a
+/// duplicate, since a wrapper often forwards a signal that the whole process group has already received.
 const FORCE_EXIT_AFTER: Duration = Duration::from_secs(1);
 
 /// The signals that stop a run cleanly. Schedulers use the last three to warn of a time limit.

@@ -1,4 +1,4 @@
-//! A circuit with its names, as the library's user sees it.
+//! The public [`Circuit`]: a compiled decision-DNNF together with its shown names and costs.
 
 use std::fmt;
 use std::sync::Arc;
@@ -32,7 +32,7 @@ use crate::search::count::ddnnf::{Dag, Halt, Limits, Values, Weighted};
 #[derive(Clone)]
 pub struct Circuit {
     pub(crate) dag: Arc<Dag>,
-    /// The variables `1..=observed` are those that the names and the costs refer to.
+    /// The number of observed variables. The shown names and the costs refer only to the variables `1..=observed`.
     pub(super) observed: usize,
     pub(crate) names: Arc<Names>,
     pub(crate) costs: Costs,
@@ -60,7 +60,7 @@ impl Circuit {
         self.names.program.shown().map(|shown| shown.text)
     }
 
-    /// The number of models, times the factor that a formula declares.
+    /// The number of models, times the constant multiplier that a DIMACS or OPB input may declare.
     pub fn count(&self) -> BigUint {
         self.count_within(Limits::NONE).expect("there is no limit")
     }
@@ -74,7 +74,7 @@ impl Circuit {
         Ok(self.declarations().scaled(ddnnf::count(&self.dag, limits)?))
     }
 
-    /// The weights that the compiled formula declares, if any. Sampling uses them unless
+    /// The literal weights that the compiled input file declares, if any. Sampling uses them unless
     /// [`Sampling::weights`](crate::Sampling::weights) sets others.
     pub fn weights(&self) -> Option<Weights> {
         self.declarations().weights.as_ref().map(|declared| Weights::declared(declared, &self.names.program))
@@ -119,8 +119,8 @@ impl Circuit {
         Self { control: Some(control.clone()), ..self }
     }
 
-    /// Sets whether each sample is verified against the circuit before it is delivered. Verifying it against the
-    /// definition of a stable model needs the program; use [`Search::check`](crate::Search::check) for that.
+    /// Sets whether each sample is verified against the circuit before it is delivered. A circuit does not keep the
+    /// program's rules, so use [`Search::check`](crate::Search::check) to verify that samples are stable models.
     #[must_use]
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }

@@ -13,7 +13,7 @@ use crate::search::count::ddnnf::{Halt, Limits, Measure, Uniform, Values, flows}
 
 /// The CSV text is written in chunks of about this many bytes.
 const CHUNK_BYTES: usize = 1 << 18;
-/// The limit on the total bits of the counts whose decimal text is cached.
+/// The cache of counts formatted as decimal text is cleared when its counts may total more than this many bits.
 const MOST_KNOWN_BITS: u64 = 1 << 24;
 
 /// The marginal of one shown name: the count or the weight, of type `T`, of the models that show it.
@@ -91,7 +91,7 @@ impl Circuit {
             let cells = known.entry(&counts[literal]).or_insert_with_key(|&count| {
                 let models = self.declarations().scaled(count.clone());
                 match &share(Weight::of_count(count), Weight::of_count(total))[..] {
-                    // A share is printed as 1 only if every model shows the name.
+                    // A fraction just below 1 rounds to 1, but 1 is printed only if every model shows the name.
                     "1" if count != total => format!("{models},0.999999999999"),
                     share => format!("{models},{share}"),
                 }

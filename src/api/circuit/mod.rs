@@ -2,7 +2,7 @@
 //!
 //! `tracing` runs the model counter and records its search, as a circuit (a decision-DNNF) or as a weight. `compiled`
 //! holds the public [`Circuit`], which adds `names` and `costs` to the graph. `marginals`, `queries` and `samples`
-//! evaluate it, and `sampling` has the options and the output of samples.
+//! evaluate the circuit, and `sampling` has the options and the output of samples.
 //!
 //! The graph and its algorithms are in `crate::search::count::ddnnf`, and the compiled file is in `crate::store`.
 

@@ -20,10 +20,11 @@ pub(crate) struct Meaning {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Names {
-    /// A program without atoms or rules. It shows each name once, and carries the cost priorities, the input files and
-    /// the formula's declarations.
+    /// A program without atoms or rules, which only carries metadata: one output statement for each name, the cost
+    /// priorities, the input files, and the weights, multiplier and projection that the input declares.
     pub program: Arc<Program>,
-    /// The meaning of each name, in the order of `program`. A name that was not observed has a placeholder.
+    /// The circuit literal of each name, in the order of `program`'s output statements. A name whose value the counter
+    /// did not record has the placeholder `Literal::FALSE`, marked as not exact.
     pub meanings: Vec<Meaning>,
 }
 

@@ -183,8 +183,8 @@ impl Search {
 }
 
 impl Traced {
-    /// Extends each assignment from `choose` to a full model, and passes the samples to `take`. The counter's
-    /// preprocessing drops unobserved atoms, so the extension uses a separate problem that keeps all atoms.
+    /// Extends each partial assignment from `choose` to a full model, and passes the samples to `take`. The counter's
+    /// preprocessing may eliminate atoms, so the extension uses a separately preprocessed problem that keeps them all.
     fn complete<T>(
         &self,
         count: u64,
@@ -192,7 +192,7 @@ impl Traced {
         take: impl FnOnce(Samples<'_>) -> Result<T, Error>,
         choose: &mut Choose<'_>,
     ) -> Result<T, Error> {
-        // The count has already reported the notices.
+        // Preparing the count has already sent this search's notices to the user, so they are not sent again.
         let search = self.search.clone().on_notice(|_| {});
         let (program, counted, costs) =
             (&search.program, &self.counting.auto.question, self.position.costs.clone());
@@ -214,8 +214,8 @@ impl Traced {
             }
             chosen.iter().for_each(|&literal| (holds[literal], holds[!literal]) = (true, false));
             chosen.retain(|literal| counted.problem.is_named(literal.var()));
-            // The targets are assumed explicitly, since the counter's problem may have made one constant, or equal to
-            // another, by stability alone.
+            // `chosen` may omit a target that the counter's preprocessing has fixed or merged with another literal, so
+            // the value of every target is assumed explicitly.
             let targets =
                 self.targets.iter().map(|&lit| meaning(lit).signed(holds[counted.problem.meaning(lit)]));
             let trail = witnesses.complete(

@@ -17,8 +17,8 @@ const BATCH_WORDS: usize = 2048;
 const BATCH_TIME: Duration = Duration::from_millis(20);
 
 /// The options for drawing random models with [`Search::sample`](crate::Search::sample) or
-/// [`Circuit::sample`](crate::Circuit::sample). By default the samples are independent and exactly uniform, unless a
-/// formula declares weights.
+/// [`Circuit::sample`](crate::Circuit::sample). By default the samples are independent and exactly uniform, unless the
+/// input file declares literal weights.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Sampling {
@@ -40,8 +40,7 @@ impl Sampling {
         Self { is_distinct, ..self }
     }
 
-    /// Draws each model with a probability proportional to its weight. These weights replace those that a formula
-    /// declares.
+    /// Draws each model with a probability proportional to its weight. Overrides the weights of the input file.
     pub fn weights(self, weights: Weights) -> Self {
         Self { weights: Some(weights), ..self }
     }

@@ -21,7 +21,7 @@ fn case(rng: &mut Rng) -> Case {
     if rng.u8(..3) == 0 { case.among_sets(rng) } else { case }
 }
 
-/// Tunes the search so that the counter is chosen more often than it would be on so small a program.
+/// Usually tunes the search so that the component counter runs, although listing would win on so small a program.
 fn tuned(mut search: Search, rng: &mut Rng) -> Search {
     if rng.u8(..4) > 0 {
         search.parameters = Parameters {
@@ -40,7 +40,8 @@ fn texts<'t>(texts: impl Iterator<Item = &'t [u8]>) -> Shown {
     texts.map(|text| String::from_utf8_lossy(text).into_owned()).collect()
 }
 
-/// The shown names among `names` of one model from each projection class. All models of a class must agree on them.
+/// One row for each group of models with the same projection: the members of `names` that the group shows. Asserts that
+/// all models of a group agree on those names.
 fn rows(case: &Case, names: &Shown) -> Vec<Shown> {
     let mut rows = BTreeMap::new();
     for model in &case.models {
@@ -82,8 +83,8 @@ fn opened(bytes: &[u8]) -> Result<Circuit, Error> {
     }
 }
 
-/// The models of the circuit's export in d4's format, as the names among their true variables. Each model must mention
-/// every variable once.
+/// Exports the circuit in d4's NNF format, and returns each model of the export as the names of its true variables.
+/// Asserts that each model assigns every variable exactly once.
 fn nnf_rows(circuit: &Circuit) -> Vec<Shown> {
     fn models(node: i64, lines: &[Vec<&str>]) -> Vec<Vec<i64>> {
         let number = node.to_string();
@@ -139,7 +140,8 @@ fn assert_answers(circuit: &Circuit, search: &Search, rows: &[Shown], rng: &mut 
     assert_eq!(circuit.count(), having(&[]).0, "seed {seed}");
     assert_near(circuit.weigh(&weights).unwrap(), having(&[]).1, seed);
     match search.weigh(&weights) {
-        // One preprocessing may discover that the projection determines a name, while another does not.
+        // `weigh` and `compile` preprocess differently, so `weigh` may refuse a name as outside the projection although
+        // `compile` found that the projection determines its value.
         Err(Error::Unprojected(_))
             if search.program.projection().is_some()
                 || search.query.projection == Some(Projection::Declared)

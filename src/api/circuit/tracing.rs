@@ -25,7 +25,7 @@ pub(super) struct Traced {
     pub counting: Box<Counting>,
     pub position: Position,
     pub names: Names,
-    /// The literals whose set is minimised, if the trace observes them.
+    /// The literals whose true subset is minimised. Empty unless the search is for minimal sets and is being sampled.
     pub targets: Vec<Lit>,
     pub costs: Costs,
 }
@@ -36,8 +36,8 @@ pub(super) enum Observed<'w> {
     AllNames,
     /// The names that have a weight.
     Weighted(&'w Weights),
-    /// The names that have a weight, and the targets, since the solver that completes the samples does not enforce
-    /// minimality.
+    /// The names that have a weight, and the target literals of a search for minimal sets. A sample must fix the
+    /// targets, since the solver that extends it to a full model does not enforce minimality.
     ForSamples(&'w Weights),
 }
 
@@ -141,7 +141,8 @@ fn with_name_lits(
     wanted: &[usize],
 ) -> Result<(Search, Vec<Option<Lit>>), Error> {
     let (program, mut extended) = (search.program.clone(), None::<Program>);
-    // Adding an atom renumbers the condition atoms, so those are looked up last.
+    // Each name gets an output statement's index (`Ok`) or a new atom (`Err`). Literals are looked up only after the
+    // loop, since condition atoms are numbered after the program's atoms, and so shift whenever an atom is added.
     let mut stand_ins: Vec<Result<usize, Atom>> = Vec::new();
     for statements in wanted.iter().map(|&name| &statements[name]) {
         let condition = |&index: &usize| program.shown_at(index).condition;
@@ -177,14 +178,14 @@ impl Search {
         Ok(Circuit::new(dag, observed, names, costs).memory(self.memory_budget()))
     }
 
-    /// The weights that a formula declares, if any, for [`weigh`](Self::weigh). Sampling uses them unless
+    /// The literal weights that the input file declares, if any, for [`weigh`](Self::weigh). Sampling uses them unless
     /// [`Sampling::weights`](crate::Sampling::weights) sets others. As in the model counting competitions, variables
     /// outside the projection have no weight.
     pub fn weights(&self) -> Option<Weights> {
         self.declarations().weights.map(|declared| Weights::declared(&declared, &self.program))
     }
 
-    /// The program's declarations, without the weights of names outside this search's projection.
+    /// What the input file declares about counting, without the weights of names outside this search's projection.
     fn declarations(&self) -> Declarations {
         let mut declarations = self.program.origin.declarations.clone();
         if let (Some(weights), Some(mode)) = (&mut declarations.weights, self.query.projection) {

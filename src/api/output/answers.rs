@@ -20,10 +20,10 @@ pub(crate) struct Answers<'a> {
     compression: Option<Compression>,
     /// The parts that are written immediately for every model.
     each: Parts,
-    /// The parts that are written for the last model when the run ends, if they differ from `each`. As in clasp, a part
-    /// may then be written twice.
+    /// The parts (atoms, costs) that are written for the last model when the run ends, if they differ from `each`. As
+    /// in clasp, a part that is in both is written twice for that model.
     last: Option<Parts>,
-    /// The number and the record of the highest-numbered model so far. It is tracked only if `last` is set.
+    /// The answer number and the data of the last model so far. Tracked only if `last` is set.
     latest: Mutex<Option<(u64, Vec<u64>)>>,
 }
 
@@ -51,13 +51,14 @@ impl<'a> Answers<'a> {
         self.each.any()
     }
 
-    /// Creates one worker's emitter. `opening` is the number of the document's first model, or `None` if that is
-    /// already written.
+    /// Creates one worker's emitter, which renders and compresses its models. `opening` is the answer number of the
+    /// first model in the output, or `None` if a model has already been written.
     pub fn emitter(&self, opening: Option<u64>) -> Box<dyn Emitter<Error> + '_> {
         Box::new(AnswerEmitter { answers: self, packer: self.packer(self.each, opening) })
     }
 
-    /// Updates the bounds in the last estimate of consequences, which the rest of the search has narrowed.
+    /// Sets the numbers of certain and of possible consequences in the last answer, which is still to be written. The
+    /// search may have tightened both numbers since it found that answer.
     pub fn narrow_last(&self, sure: u64, possible: u64) {
         if let Some((_, record)) = self.latest.lock().as_mut() {
             self.layout.set_estimate(record, sure, possible);

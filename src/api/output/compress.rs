@@ -12,10 +12,10 @@ use crate::search::parallel::{Buffer, Delivered, Emitter};
 
 /// The preferred size of an uncompressed batch, which stays in the second-level cache on its way to the pipe.
 const PLAIN_BATCH_BYTES: usize = 128 * 1024;
-/// The preferred size of a batch before compression. A frame starts without a history, so a larger one compresses
+/// The preferred size of a batch before compression. Each batch is compressed independently, so a larger one compresses
 /// better.
 const FRAME_BYTES: usize = 512 * 1024;
-/// How long a model may wait for its frame to fill.
+/// How long a model may be held back while its worker collects a full batch to compress.
 const FRAME_PATIENCE: Duration = Duration::from_millis(100);
 /// A low gzip level, since models are so repetitive that higher levels gain little.
 const GZIP_LEVEL: u32 = 2;

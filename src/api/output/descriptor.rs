@@ -34,8 +34,7 @@ impl Descriptor {
         None
     }
 
-    /// Duplicates the descriptor. Where that is impossible, opens `path` for appending, which at least overwrites
-    /// nothing.
+    /// Duplicates the descriptor. If that fails, opens `path` in append mode, so that nothing is overwritten.
     pub fn open(self, path: &Path) -> io::Result<File> {
         self.is_own.then(|| self.copy()).flatten().map_or_else(|| File::options().append(true).open(path), Ok)
     }

@@ -12,7 +12,7 @@ use super::text::{json_string, one_line};
 use crate::api::error::Error;
 use crate::base::Outcome;
 
-/// The release of clasp whose output is imitated. Its clients look for the number.
+/// The release of clasp whose output is imitated. Programs that call clasp parse this version from the header.
 const CLASP_VERSION: &str = "3.4.1";
 /// The release of clingo that contains clasp `CLASP_VERSION`.
 const CLINGO_VERSION: &str = "5.8.2";

@@ -18,8 +18,8 @@ fn prefix(path: &Path) -> OsString {
     prefix
 }
 
-/// Creates a new file. If the metadata of another file is given, the new file is readable only by those who can read
-/// that one.
+/// Creates a new file at `path`. If `_like` is the metadata of an existing file, the new file is readable only by users
+/// who can read the existing one.
 pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<File> {
     let mut options = File::options();
     options.read(true).write(true).create_new(true);
@@ -32,7 +32,7 @@ pub(crate) fn create_like(path: &Path, _like: Option<&Metadata>) -> io::Result<F
         let has_group = fchown(&file, Some(like.uid()), Some(like.gid()))
             .or_else(|_| fchown(&file, None, Some(like.gid())));
         let mode = like.mode() & if has_group.is_ok() { 0o777 } else { 0o707 };
-        // Some file systems have no modes.
+        // The error is ignored, since some file systems do not support permissions.
         let _ = file.set_permissions(fs::Permissions::from_mode(mode));
         return Ok(file);
     }
@@ -70,7 +70,7 @@ pub(crate) fn remove_drafts(path: &Path) {
     };
     for entry in fs::read_dir(durable::directory_of(path)).into_iter().flatten().flatten() {
         if is_draft(entry.file_name()) {
-            // The draft may have been removed or published meanwhile.
+            // The error is ignored, since another process may have removed or renamed the draft meanwhile.
             let _ = fs::remove_file(entry.path());
         }
     }

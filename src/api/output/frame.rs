@@ -3,8 +3,9 @@
 use super::record::RecordLayout;
 use super::style::{Format, Print, Style};
 
-/// The bytes to reserve for a model's number, its estimate bounds, the fixed texts other than cost separators, and the
-/// excess of a fixed-width copy.
+/// The bytes to reserve for the text around a model's atoms: the answer number, the bounds on the number of
+/// consequences, the fixed labels, and the bytes that a fixed-width copy writes past its text. Costs need additional
+/// room.
 pub(super) const FRAME_ROOM: usize = 256;
 const COST_DIGITS: usize = 20;
 
@@ -12,7 +13,7 @@ const COST_DIGITS: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Parts {
     pub atoms: bool,
-    /// Whether the model's costs, and the bounds of an estimate of consequences, are written.
+    /// Whether the model's costs are written, and for consequences the bounds on their number.
     pub measures: bool,
 }
 
@@ -43,7 +44,7 @@ pub(super) struct Frame {
     /// The text that replaces `open` for the first model of a document.
     pub first_open: Option<&'static str>,
     pub close: &'static str,
-    /// The texts before, between and after the two bounds of an estimate of consequences.
+    /// The texts before, between and after the lower and the upper bound on the number of consequences.
     pub estimate: Option<[&'static str; 3]>,
     /// The texts before and after the costs.
     pub costs: Option<[&'static str; 2]>,

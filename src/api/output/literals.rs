@@ -56,7 +56,7 @@ impl Literals {
         let mut line = out.len;
         for (variable, span) in self.starts.windows(2).enumerate() {
             let holds = record[variable / 64] >> (variable % 64) & 1 == 1;
-            // A variable that is not a consequence is omitted, since it need not be false.
+            // Among consequences, a clear bit means "not a consequence" rather than "false", so it is omitted.
             if layout.is_estimate && !holds {
                 continue;
             }

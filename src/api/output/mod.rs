@@ -1,4 +1,4 @@
-//! Turns the records of models into bytes in a file or a stream.
+//! Turns models, as the search's rows of bits, into bytes in a file or a stream.
 //!
 //! Workers do all the rendering and compressing, a batch at a time. The single consumer thread only calls `write`.
 //!

@@ -1,8 +1,8 @@
 //! The layout of a *record*, the form in which a model passes from the search to its reader.
 //!
-//! A record starts with a row of bits: one for each output statement, and then one for each extra atom. A word for each
-//! cost follows. An estimate of consequences ends with two more words, the numbers of certain and of possible
-//! consequences.
+//! A record starts with a row of bits: one for each output statement, and then one for each extra atom that is tracked
+//! for costs, checks or the caller. A word for each cost follows. An *estimate*, which is the current approximation of
+//! the brave or cautious consequences, ends with two more words: the numbers of certain and of possible consequences.
 
 use crate::base::ones;
 
@@ -14,7 +14,7 @@ pub(crate) struct RecordLayout {
     pub row_words: usize,
     /// The number of costs.
     pub priorities: usize,
-    /// Whether a record is an estimate of consequences, and not a model.
+    /// Whether a record holds the current approximation of the brave or cautious consequences, and not a model.
     pub is_estimate: bool,
 }
 
@@ -24,12 +24,12 @@ impl RecordLayout {
         self.row_words + self.priorities + 2 * usize::from(self.is_estimate)
     }
 
-    /// The layout without the extra atoms.
+    /// The same layout, with the row of bits cut to the words that hold output statements.
     pub fn shown_only(self) -> Self {
         Self { row_words: self.columns.div_ceil(64).max(1), ..self }
     }
 
-    /// The words of the row that hold output statements, with the bits of extra atoms cleared.
+    /// The words of the row that hold output statements. Any later bits in the last word, which are atoms, are cleared.
     #[inline]
     pub fn shown<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = u64> + use<'r> {
         let (whole, rest) = (self.columns / 64, self.columns % 64);

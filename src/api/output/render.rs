@@ -1,8 +1,8 @@
 //! Renders batches of records as text, fast enough to saturate a pipe.
 //!
 //! Each shown text is escaped once, and stored with the separator that follows it. A short text is copied at a fixed
-//! width, and the next text overwrites the excess. Consecutive models share most of their row, so the text of a run of
-//! unchanged words is copied from the previous line at once. Answer numbers are incremented in ASCII.
+//! width, and the next text overwrites the excess. Consecutive models differ in few bits, so the text for consecutive
+//! unchanged 64-bit words of a row is copied from the previous line at once. Answer numbers are incremented in ASCII.
 
 use super::frame::{FRAME_ROOM, Frame, Parts};
 use super::literals::Literals;
@@ -14,7 +14,7 @@ use crate::base::ones;
 use crate::program::Program;
 use crate::search::parallel::Buffer;
 
-/// The bytes in a fixed-width copy: two 128-bit moves.
+/// A short text is copied as a block of this many bytes, whatever its length, which takes two 128-bit moves.
 const WIDTH: usize = 32;
 
 /// Turns records into bytes. Each worker has its own.
@@ -40,7 +40,7 @@ struct Atoms {
     texts: Vec<u8>,
     /// The offset and the length of each text in `texts`, grouped by the 64 columns of a row's word.
     spans: Vec<[(usize, usize); 64]>,
-    /// The total length of the texts of each word of a row.
+    /// For each 64-bit word of a row, the bytes that its texts take if all its bits are set.
     word_room: Vec<usize>,
     separator: Vec<u8>,
 }
@@ -108,8 +108,8 @@ impl Printer {
         if let Body::Table(table) = &self.body { &table.heading } else { &[] }
     }
 
-    /// Creates one worker's renderer. `opening` is the number of the document's first model, or `None` if that is
-    /// already written.
+    /// Creates one worker's renderer. `opening` is the answer number of the first model in the output, or `None` if a
+    /// model has already been written.
     pub fn renderer(&self, layout: RecordLayout, parts: Parts, opening: Option<u64>) -> impl Render + '_ {
         let words = layout.shown_only().row_words;
         Renderer {
@@ -209,7 +209,7 @@ fn write_measures(frame: &Frame, layout: &RecordLayout, record: &[u64], out: &mu
     if let (Some([before, between, after]), Some((sure, possible))) =
         (frame.estimate, layout.estimate(record))
     {
-        // The JSON format gives the number of open consequences, and the text formats the number of possible ones.
+        // Only JSON sets `first_open`. It prints the number of undecided consequences, and text that of possible ones.
         let second = if frame.first_open.is_some() { possible - sure } else { possible };
         out.put(format!("{before}{sure}{between}{second}{after}"));
     }
@@ -264,7 +264,7 @@ impl Buffer {
         self.room.resize(self.len + bytes + self.len / 4, 0);
     }
 
-    /// Appends `text`, for which room must have been reserved. Most texts are too short to be worth a call of `memcpy`.
+    /// Appends `text`, for which room must have been reserved. Texts of 0 or 1 byte are common, and skip `memcpy`.
     #[inline]
     pub(super) fn put(&mut self, text: impl AsRef<[u8]>) {
         let text = text.as_ref();

@@ -171,7 +171,7 @@ impl<'a> Sink<'a> {
         Self { writer: Writer::None, path: None, compression: None, mirror: None, len: 0 }
     }
 
-    /// Writes `bytes` as they are. For a compressed output they must be whole frames.
+    /// Writes `bytes` unchanged. If the output is compressed, `bytes` must already be whole compressed frames.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         debug_assert!(
             self.mirror.is_none() || self.compression == Some(Compression::Zstd),

@@ -60,7 +60,7 @@ pub enum Dialect {
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FormulaStyle {
-    /// Whether clasp's default for the kind of formula overrides [`Style::print`].
+    /// Whether [`Style::print`] is replaced by clasp's default: all models for DIMACS, and only the last for OPB.
     pub uses_default_print: bool,
     /// The texts before and after each variable's number, like [`Style::around_atoms`] for atoms.
     pub around_variables: Option<(String, String)>,
@@ -90,10 +90,11 @@ pub struct Style {
     /// Whether [`Format::Csv`] writes names unchanged. By default, a name such as `-p` gets a leading `'`, so that a
     /// spreadsheet does not take it for a formula.
     pub raw_names: bool,
-    /// Whether each model is followed by its costs, in formats that have them, and each estimate of consequences by its
-    /// bounds.
+    /// Whether each model is followed by its costs, in formats that have them. For consequences, also whether each
+    /// intermediate answer is followed by the numbers of certain and of possible consequences.
     pub costs: bool,
-    /// Which models have their costs and bounds written. `None` means the same models as [`print`](Self::print).
+    /// The models for which the figures that [`costs`](Self::costs) enables are written. `None` means the same models
+    /// as [`print`](Self::print).
     pub print_costs: Option<Print>,
     /// Whether text formats include the header, the answer numbers and the summary. If false, they have only the models
     /// and the result, like clasp's `-V0`.
@@ -114,7 +115,7 @@ pub struct Style {
     pub around_atoms: Option<(String, String)>,
     /// Whether shown names that start with `_` are omitted.
     pub hide_auxiliary: bool,
-    /// The notation of the input formula, if models are written as its literals. [`Self::for_program`] sets it.
+    /// The input's format (DIMACS or OPB), if models are written as numbered literals. [`Self::for_program`] sets it.
     pub(crate) notation: Option<Notation>,
 }
 
@@ -148,8 +149,8 @@ impl Style {
         self.format == Format::Csv && self.cost_columns && self.costs
     }
 
-    /// Adapts the style to `program`. clasp answers DIMACS and OPB input in the format of their competitions, whichever
-    /// text format was requested.
+    /// Adapts the style to `program`. For DIMACS and OPB input, clasp prints the format of the SAT or pseudo-Boolean
+    /// competition, whichever text format was requested.
     pub(crate) fn for_program(&self, program: &Program) -> Self {
         let notation =
             program.origin.notation.filter(|_| self.is_like_clasp() && !self.format.is_models_only());

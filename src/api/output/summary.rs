@@ -41,7 +41,7 @@ pub struct Summary {
     pub(crate) details: Details,
 }
 
-/// What only the printed summary needs.
+/// The details of a search that only the printed summary uses, and the public API does not expose.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Details {
     /// The number of improving models that led to the optimum, if the optimal models are listed after them.

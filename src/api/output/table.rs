@@ -31,7 +31,7 @@ impl Table {
             program.costs().take(if style.has_cost_columns() { layout.priorities } else { 0 })
         {
             let mut name = format!("cost@{priority}").into_bytes();
-            // gringo never shows a term with this name, but aspif can show any string.
+            // aspif can show any string, even `cost@1`, so the cost column's name is extended until it is unique.
             while columns.contains_key(&name[..]) {
                 name.push(b'_');
             }

@@ -12,7 +12,7 @@ pub(super) fn one_line(text: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// Quotes `text` as a JSON string. JSON is Unicode, so a byte that is not valid UTF-8 is spelled as in `\xe9`. gringo's
-/// strings never contain that escape.
+/// strings never contain a `\x` escape, so the result is unambiguous.
 pub(super) fn json_string(text: &[u8]) -> String {
     let spelled =
         text.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()));

@@ -46,8 +46,8 @@ pub(super) fn atoms_of(lits: &[Lit]) -> Vec<Atom> {
 }
 
 /// The indices of the output statements that can be consequences, in ascending order. As in clasp, `#project`
-/// statements restrict them even if no projection was requested: a candidate is then shown unconditionally, or its
-/// condition is one projected atom.
+/// statements restrict the candidates even if no projection was requested: only the output statements whose condition
+/// is always true or is a single projected atom remain.
 pub(crate) fn candidates(search: &Search) -> Vec<usize> {
     let program = &search.program;
     let Some(declared) = declared_atoms(program, search.query.projection.unwrap_or_default()) else {

@@ -17,7 +17,8 @@ use crate::search::parallel::Spawn;
 
 /// The time limit of the attempt on the caller's thread.
 pub(crate) const BRIEF_TIME: Duration = Duration::from_millis(1);
-/// The largest `Program::bulk` that is attempted. A larger program would spend much of `BRIEF_TIME` in preprocessing.
+/// The largest program, by `Program::bulk`, that is first tried without worker threads. A larger one would spend much
+/// of `BRIEF_TIME` in preprocessing.
 const MOST_BULK: usize = 2000;
 
 impl Search {

@@ -1,12 +1,12 @@
-//! Where the models and the positions of a run go.
+//! The destinations of a run's results: emitters and a sink for the models, and a journal for the checkpoints.
 
 use super::position::{Journal, Position};
 use crate::api::error::Error;
 use crate::api::output::Sink;
 use crate::search::parallel::Emitter;
 
-/// A factory for emitters. Its argument is the number of the output's first model, or `None` if that is already
-/// written.
+/// Creates an emitter, which receives one worker's models. The argument is the answer number of the first model in the
+/// output, or `None` if a model has already been written.
 pub(crate) type Emitters<'a> = dyn Fn(Option<u64>) -> Box<dyn Emitter<Error> + 'a> + Sync + 'a;
 
 pub(crate) struct Delivery<'d, 'k> {
@@ -22,7 +22,7 @@ pub(crate) struct Delivery<'d, 'k> {
 }
 
 impl<'k> Delivery<'_, 'k> {
-    /// A delivery that discards the models, and only saves positions to `journal`.
+    /// A delivery that discards the models, and only saves checkpoints to `journal`.
     pub fn none(journal: Option<&'k mut dyn Journal>) -> Self {
         Self {
             emitters: None,

@@ -50,7 +50,7 @@ impl<'a> ModelFilter<'a> {
         }
     }
 
-    /// Also verifies that each model is minimal among those of `question`, if there is one.
+    /// If `question` is given, the filter also verifies that no model of `question` has a smaller set of true targets.
     pub fn with_minimality_check(self, question: Option<&'a Question>) -> Self {
         let checked = question.zip(self.setup.targets.as_deref());
         Self {
@@ -143,8 +143,8 @@ impl<'a> ModelFilter<'a> {
         })
     }
 
-    /// Removes from `undecided` the candidates that have `value` in `row`. Returns the record of the new estimate, if
-    /// it changed.
+    /// Removes from `undecided` the candidate consequences that have `value` in the model `row`. If that changes the
+    /// approximation of the consequences, returns the new approximation as a record.
     fn narrow(&self, undecided: &mut Option<Vec<usize>>, value: bool, row: &[u64]) -> Option<Vec<u64>> {
         let before = undecided.as_ref().map(Vec::len);
         let undecided = undecided.get_or_insert_with(|| self.setup.candidates().to_vec());

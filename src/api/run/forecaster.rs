@@ -1,5 +1,5 @@
-//! Turns the survey's estimate of the remaining work into a [`Forecast`]. The survey searches subtrees in random order,
-//! so that the finished ones are a sample of the rest.
+//! Turns the survey's estimate of the remaining work into a [`Forecast`]. The survey is a listing that searches
+//! subtrees in random order, so that the finished subtrees are a random sample of all subtrees.
 
 use std::time::{Duration, Instant};
 
@@ -15,7 +15,8 @@ use crate::search::estimate::Survey;
 const QUERY_INTERVAL: (Duration, u32) = (Duration::from_millis(100), 200);
 /// The uncertainty of the bytes per future model, as the standard deviation of its logarithm.
 const LENGTH_SIGMA: f64 = 0.05;
-/// The uncertainty of an extrapolation from the shares of closed branches, as the standard deviation of its logarithm.
+/// The uncertainty of extrapolating from the fraction of the search tree that is finished, as the standard deviation of
+/// the result's logarithm.
 pub(crate) const SHARE_SIGMA: f64 = 1.5;
 
 /// The counters of a run at one moment.
@@ -48,7 +49,7 @@ struct Remaining {
 pub(super) struct Forecaster<'a> {
     survey: &'a Survey<'a>,
     start: Mark,
-    /// Whether the position's closed share has been replaced by one that is based on the forecast.
+    /// Whether `follow` has overwritten the position's `closed_share` (the finished fraction) with a forecast value.
     has_corrected: bool,
     look: Option<Remaining>,
     due: Instant,
@@ -60,9 +61,9 @@ impl<'a> Forecaster<'a> {
         Self { survey, start, has_corrected: false, look: None, due: start.time + QUERY_INTERVAL.0 }
     }
 
-    /// Returns the current forecast, and queries the survey first if that is due or `is_last`. Also replaces the closed
-    /// share of `position` by the forecast's. On entry, that must be the sum of the shares that the workers have
-    /// closed.
+    /// Returns the current forecast, after querying the survey if a query is due or `is_last` is set. On entry,
+    /// `position.totals.closed_share` must be the sum of the shares of the finished paths. Once the remaining time has
+    /// an upper bound, that field is overwritten with the fraction of the forecast total time that has been spent.
     pub fn follow(&mut self, position: &mut Position, written: u64, is_last: bool) -> Forecast {
         let (start, now) = (self.start, Mark::of(position, written));
         if is_last || now.time >= self.due {
@@ -75,7 +76,7 @@ impl<'a> Forecaster<'a> {
             (less(seconds, now.busy - at.busy), less(models, now.models - at.models))
         });
         if seconds.high.is_finite() {
-            // If no share was closed at the start, the busy time until then belongs to another phase.
+            // If this phase had made no progress at `start`, the earlier busy time was spent on another phase: omit it.
             let spent = now.busy - if start.closed_share > 0.0 { 0.0 } else { start.busy };
             position.totals.closed_share =
                 position.share * spent / (spent + seconds.mid).max(f64::MIN_POSITIVE);
@@ -94,8 +95,8 @@ impl<'a> Forecaster<'a> {
         }
     }
 
-    /// Estimates the remaining work. If the survey has no estimate because it cannot set branches aside, as with many
-    /// blocked answers, this extrapolates from the closed shares.
+    /// Estimates the remaining work. The survey has no estimate if workers cannot split off subtrees for it to sample,
+    /// as happens with many blocked answers. The result is then extrapolated from the shares of the finished paths.
     fn look(&self, now: Mark, share: f64) -> Option<Remaining> {
         if let Some(outlook) = self.survey.outlook() {
             return Some(Remaining { at: now, seconds: outlook.seconds, models: outlook.models });

@@ -1,5 +1,5 @@
-//! Verifies that a model's set of targets is subset-minimal. The check uses a separately preprocessed problem, without
-//! the constraints from moves that the search relies on.
+//! Verifies that a model's set of true targets is subset-minimal. The search relies on constraints that preprocessing
+//! adds to exclude non-minimal models, so the check uses a separately preprocessed problem without them.
 
 use crate::asp::{Question, SubsetTester, new_tester};
 use crate::base::Control;

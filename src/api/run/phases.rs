@@ -147,17 +147,18 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// The source of the explorers for the last phase, or `None` if the run is stopped during preprocessing.
+    /// The factory for the workers' search states in the last phase, or `None` if preprocessing is stopped.
     pub fn source(&self, position: &Position) -> Option<Source<'_>> {
         self.sources.for_listing(position)
     }
 
-    /// The warm start for other runs of the same search, after `source` has been made for `position` and probed.
+    /// What other runs of the same search can reuse from this one: the preprocessed problem, the best strategy and the
+    /// learned clauses. `source` must have been created for `position`, and used to estimate subtree sizes.
     pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
         self.sources.warm_start(source, position)
     }
 
-    /// The listing's question on a separately preprocessed problem that keeps all atoms.
+    /// Describes the models that the last phase lists, on a separately preprocessed problem that keeps all atoms.
     pub fn plain_question(&self, position: &Position) -> Option<Question> {
         self.sources.plain_question(position)
     }
@@ -225,8 +226,8 @@ impl<'a> Run<'a> {
         if outcome.is_finished() {
             position.phase = Phase::Done(outcome);
         } else if ending.has_lost_models {
-            // Some models were found but never delivered, and this position omits them. So the last saved position must
-            // remain.
+            // Some models were found but neither delivered nor left in the open work, so a run that resumed from here
+            // would miss them. Saving is turned off, which keeps the previous checkpoint.
             delivery.journal = None;
         }
         Ok(())

@@ -11,8 +11,8 @@ use crate::search::parallel::Totals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
-    /// Proving the optimum. The open work consists of `auto`'s paths, and may hold a model that is cheaper than the
-    /// best so far.
+    /// Proving the optimum. The open work consists of guiding paths, whichever algorithm was chosen, and covers the
+    /// part of the search space that may still hold a model cheaper than the best so far.
     Optimize,
     /// Listing, counting or computing consequences. The open work is in the form that the chosen algorithm uses.
     List,
@@ -24,7 +24,7 @@ pub(crate) struct Position {
     pub phase: Phase,
     /// The units of work that remain. They are pairwise disjoint.
     pub open: Vec<Work>,
-    /// The share of the whole search that this run has to close. It is less than 1 for a part of a job.
+    /// The fraction of the whole search that this run is responsible for. It is less than 1 for a part of a job.
     pub share: f64,
     pub totals: Totals,
     /// The least cost so far. After [`Phase::Optimize`] it is the optimum.
@@ -35,8 +35,8 @@ pub(crate) struct Position {
     pub rewriting: Option<Arc<Rewriting>>,
     /// The proved lower bound on the costs. It is not stored, and so is `None` until this process has optimised.
     pub lower_bound: Option<Vec<i64>>,
-    /// The candidates for consequences that have no witness yet, in ascending order: the output statements that are not
-    /// brave so far, or are still cautious. `None` before the first model.
+    /// The candidates for consequences that have no witness yet, in ascending order: the output statements that have
+    /// been false in every model so far (brave), or true in every one (cautious). `None` before the first model.
     pub undecided: Option<Vec<usize>>,
     /// The members of `undecided` that are proved to have no witness.
     pub settled: Vec<usize>,
@@ -76,12 +76,12 @@ impl Position {
     }
 }
 
-/// Stores positions, so that a later run can resume from the last one.
+/// Stores checkpoints (each a [`Position`]), so that a later run can resume from the last one.
 pub(crate) trait Journal: Send {
     /// The time between two saves.
     fn interval(&self) -> Duration;
 
-    /// Stores `position`. The first `output_len` bytes of the output must hold exactly the models that it accounts for.
-    /// `is_last` marks the final save of this run.
+    /// Stores `position`. The first `output_len` bytes of the output must hold exactly the models that were found up to
+    /// `position`. `is_last` marks the final save of this run.
     fn save(&mut self, position: &Position, output_len: u64, is_last: bool) -> Result<(), Error>;
 }

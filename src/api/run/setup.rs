@@ -26,7 +26,7 @@ pub(crate) struct Setup<'s> {
     pub control: Control,
     /// The worker threads, or `None` for an attempt on the caller's thread (see `brief`).
     pub pool: Option<Arc<ThreadPool>>,
-    /// The columns of a model's row in the last phase.
+    /// The output statements and atoms that the last phase reads from each model, with the cost terms over them.
     pub costed: CostedView,
     /// The projected atoms in ascending order, if the search projects.
     pub projection: Option<Vec<Atom>>,
@@ -71,12 +71,12 @@ impl<'s> Setup<'s> {
             Optimization::Ignore => 0,
             _ => program.costs().len(),
         };
-        // Computing each model's costs is often unnecessary: `auto` enforces a bound itself, and optimal models cost
-        // the optimum.
+        // A model's costs are computed only to report them, to check them, or to filter by them. The algorithm `auto`
+        // enforces a cost bound during the search, and the costs of an optimal model are known in advance.
         let reports_costs = optimization == Optimization::Enumerate && detail.delivers();
         let needs_costs = priorities > 0 && (reports_costs || *check || !is_auto);
         let mut costed = CostedView::new(program, *check || detail == Detail::Inspect, needs_costs);
-        // An estimate of consequences stands for many models, which have one cost only if they are optimal.
+        // Consequences summarise many models, so they are reported with costs only if all those models are optimal.
         let is_estimate = query.consequences.is_some();
         let priorities = if is_estimate && optimization == Optimization::Enumerate { 0 } else { priorities };
         let layout = RecordLayout {
@@ -196,8 +196,8 @@ impl<'s> Setup<'s> {
         }
     }
 
-    /// The record of the current estimate of the consequences, which assumes that no `undecided` statement has a
-    /// witness.
+    /// The current approximation of the consequences, as a record. It is the final result if no `undecided` statement
+    /// turns out to have a witness.
     pub(super) fn estimate(
         &self,
         kind: Consequences,

@@ -1,4 +1,4 @@
-//! Creates the explorers of each phase. The program is preprocessed once for all phases.
+//! Creates the explorers (the workers' search states) of each phase. The program is preprocessed once for all phases.
 
 use std::sync::{Arc, OnceLock};
 
@@ -36,7 +36,8 @@ impl Source<'_> {
         }
     }
 
-    /// Configures the explorers for probing, in which the same work may be searched again later.
+    /// Configures the explorers for estimating the sizes of subtrees. The same subtrees may be searched again later, so
+    /// the solvers must add no blocking clauses.
     pub fn for_probing(mut self) -> Self {
         match &mut self {
             Self::Auto(auto) => auto.reporting = Reporting::Repeated,
@@ -64,8 +65,8 @@ pub(crate) struct Sources<'a> {
     pub space: Option<SearchSpace>,
     /// The search's program. For the paper's algorithms it includes the assumptions as constraints.
     program: Arc<Program>,
-    /// The preprocessed problem for `auto` and the literals to assume on it, or `None` if preprocessing was stopped.
-    /// The first phase that needs it computes it.
+    /// The preprocessed problem for the algorithm `auto` and the literals to assume on it, or `None` if preprocessing
+    /// was stopped. Computed lazily, by the first phase that needs the problem.
     problem: OnceLock<Option<(Arc<Problem>, Vec<Lit>)>>,
     solvers: Arc<SolverPool>,
 }
@@ -124,8 +125,8 @@ impl<'a> Sources<'a> {
         })
     }
 
-    /// The listing's question on a separately preprocessed problem, which keeps all atoms and has no constraints from
-    /// moves. Returns `None` if the run is stopped.
+    /// Describes the models that the last phase lists, on a separately preprocessed problem that keeps all atoms and
+    /// has no added constraints against non-minimal models. Returns `None` if the run is stopped.
     pub fn plain_question(&self, position: &Position) -> Option<Question> {
         let program = self.setup.search.program.clone();
         let atoms = program.atoms_and_conditions().collect();
@@ -176,15 +177,16 @@ impl<'a> Sources<'a> {
         Some(auto)
     }
 
-    /// The warm start for other runs, after this one has probed `source` from `position`. All explorers must have been
-    /// dropped.
+    /// What other runs can reuse after this one has searched samples of `position`'s work with `source`. All explorers
+    /// must have been dropped, so that their solvers and learned clauses are back in the pool.
     pub fn warm_start(&self, source: &Source, position: &Position) -> Option<WarmStart> {
         let trial_results = match source {
             Source::Auto(auto) => &auto.trial_results,
             Source::Count(counting) => &counting.auto.trial_results,
             Source::Paper { .. } => return None,
         };
-        // A problem from a `Prepared` is not passed on, since it may have been built from only some of the rules.
+        // A warm start records this run's preprocessing request, so it is not made from a `Prepared`, whose problem was
+        // built for a different request.
         let problem = self.problem.get()?.as_ref().filter(|_| self.setup.search.prepared.is_none())?;
         let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
         let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
@@ -197,7 +199,8 @@ impl<'a> Sources<'a> {
         let Setup { search, targets, control, .. } = self.setup;
         let (program, request, simd) = (search.program.clone(), self.request(position), search.simd);
         let limit = search.query.limit.map_or(u64::MAX, u64::from);
-        // Moves are not used with costs: a move may lead to a more expensive model, and the optimum is not known yet.
+        // For minimal sets, preprocessing excludes models from which a move leads to a smaller set. That is unsound
+        // when optimising, since the model with the smaller set may cost more and so not be optimal.
         let targets = targets.clone().filter(|_| search.parameters.move_growth > 0 && !request.keeps_costs);
         let only_counts = matches!(self.setup.task, Task::Count { .. }) && !request.keeps_costs;
         let prepared = search.prepared.as_ref().filter(|_| targets.is_none());
@@ -227,7 +230,7 @@ impl<'a> Sources<'a> {
         let counts = matches!(task, Task::Count { .. });
         let preserve = match projection {
             Some(_) if !optimizes => Preserve::Projection,
-            // A problem with moves is preprocessed without the simplifications for counting.
+            // A search for minimal sets has its own preprocessing, without the simplifications for counting.
             None if counts && !optimizes && targets.is_none() => Preserve::Components,
             None if counts => Preserve::Atoms,
             _ => Preserve::Models,

@@ -1,6 +1,6 @@
-//! The consumer of one phase. It keeps the run's position up to date, and delivers the *steps*: the improving models of
-//! an optimisation, or the successive estimates of consequences. Steps are too few to need batches, and must stay in
-//! order.
+//! The consumer thread's work during one phase. It keeps the run's resumable state up to date, and delivers the
+//! *steps*: the improving models of an optimisation, or the successive approximations of the consequences. Steps are
+//! too few to need batches, and must stay in order.
 
 use std::sync::Arc;
 
@@ -22,15 +22,16 @@ pub(super) struct Supervisor<'a, 'd, 'k> {
     source: &'a Source<'a>,
     position: &'a mut Position,
     delivery: &'a mut Delivery<'d, 'k>,
-    /// The emitter for the steps, created when the first step is delivered.
+    /// The emitter for improving models or approximations of consequences, created when the first one is delivered.
     emitter: Option<Box<dyn Emitter<Error> + 'd>>,
     /// The number of candidates for consequences that are not facts.
     conditional: usize,
-    /// The candidates for which a worker has proved that no witness is left. An entry may be wrong if another worker
-    /// had just found a witness, so only those that are still undecided are copied to the position.
+    /// The candidate consequences for which a worker has proved that the remaining search has no witness. Another
+    /// worker may have found a witness just before, so only the entries that are still undecided are copied to
+    /// `position`.
     settled: Vec<usize>,
     forecaster: Option<Forecaster<'a>>,
-    /// Why no more steps are wanted: the limit is reached, or the receiver has had enough.
+    /// Why the phase should end early: the limit on models is reached, or the receiver of the models wants no more.
     pub stop_reason: Option<Outcome>,
 }
 
@@ -134,7 +135,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         progress
     }
 
-    /// Counts a step as one of the run's models, and delivers it.
+    /// Counts `record`, an improving model or an approximation of the consequences, as a model, and delivers it.
     pub fn count_and_deliver(&mut self, record: &[u64]) -> Result<(), Error> {
         let Setup { layout, costed, search, .. } = self.setup;
         debug_assert_eq!(record.len(), layout.words());
@@ -143,8 +144,7 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
             .fold(0u64, |key, column| key.wrapping_add(costed.view.keys()[column]));
         let totals = &mut self.position.totals;
         totals.visited += 1;
-        // An estimate of consequences replaces the previous one in the checksum, so only the final result determines
-        // it.
+        // For consequences, each approximation overwrites the checksum, which thus depends only on the final result.
         totals.checksum = mix(key).wrapping_add(if layout.is_estimate { 0 } else { totals.checksum });
         totals.note_model_time();
         let number = totals.visited;

@@ -9,7 +9,7 @@ use crate::search::estimate::Purpose;
 pub(crate) enum Task {
     /// Counts the models by components, without visiting them.
     Count {
-        /// The atoms and condition atoms whose values are recorded, if the count is traced.
+        /// The atoms and condition atoms whose values are recorded, if the count builds a circuit or sums weights.
         observed: Option<Vec<Atom>>,
     },
     /// Visits each model.
@@ -17,8 +17,8 @@ pub(crate) enum Task {
         detail: Detail,
         /// The decision preferences that select the first model.
         preferences: Option<AtomPreferences>,
-        /// The purpose of the survey, if `auto` searches its subtrees in random order. Without a survey the first
-        /// models arrive sooner.
+        /// If set, the algorithm `auto` searches subtrees in random order to estimate the size of the search, for this
+        /// purpose. If `None`, it keeps the normal order, in which the first models arrive sooner.
         survey: Option<Purpose>,
     },
     /// Finds the output statements that hold in some model, or in all.

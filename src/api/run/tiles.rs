@@ -1,5 +1,5 @@
-//! Surveys a search for a job's split: searches random subtrees for a while and discards the models. The result is a
-//! set of *tiles*, which are guiding paths with estimated sizes.
+//! Estimates the sizes of subtrees, so that a job can be split evenly: searches random subtrees for a while and
+//! discards the models. The result is a set of *tiles*, which are guiding paths with estimated sizes.
 
 use std::time::Instant;
 
@@ -14,7 +14,8 @@ use crate::search::{Found, Work};
 /// The effort of delivering a model: a fixed part, and a part for each word of its record.
 const DELIVERY_EFFORT: (f64, f64) = (4.0, 4.0);
 
-/// The number of tiles from which a survey gets the full `split_effort`. Fewer tiles need less.
+/// If at least this many tiles are requested, estimating their sizes gets the whole budget `split_effort`. For fewer
+/// tiles, the budget shrinks with the square root of their number.
 const FULL_COUNT: f64 = 3072.0;
 
 struct Unfiltered;
@@ -73,7 +74,7 @@ pub(crate) fn survey_tiles(
         equip: &equip,
     };
     let effort = parameters.split_effort as f64 * (count as f64 / FULL_COUNT).sqrt().min(1.0);
-    // A cluster task that splits its part has only the last seconds before its time limit.
+    // A cluster task may split its part seconds before its time limit, so sampling gets only a third of the time left.
     let deadline = setup.control.time_left().and_then(|left| Instant::now().checked_add(left / 3));
     driver.run(
         position.open.clone(),

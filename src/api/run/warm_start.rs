@@ -42,8 +42,7 @@ impl WarmStart {
         }
     }
 
-    /// The learned clauses, if `problem` is the one on which they were learned. They are valid only for a listing of
-    /// it.
+    /// The stored learned clauses, if they were learned on `problem`. They are valid only for listing its models.
     pub(super) fn lemmas_for(&self, problem: &Arc<Problem>) -> Option<Arc<Lemmas>> {
         self.lemmas.clone().filter(|_| Arc::ptr_eq(problem, &self.problem))
     }

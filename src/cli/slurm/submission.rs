@@ -134,8 +134,8 @@ impl Submission {
         write().map_err(unwritable(&path)).map(|()| path)
     }
 
-    /// Submits `script`. A later `sbatch` option overrides an earlier one, so the defaults come before the user's
-    /// options, and the mandatory options in `own` come after them.
+    /// Submits `script`. A later `sbatch` option overrides an earlier one, so the order is: the defaults, the user's
+    /// options, and then the mandatory options in `own`.
     fn submit(
         &self,
         script: &Path,

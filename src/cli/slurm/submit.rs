@@ -77,7 +77,8 @@ impl Submit {
         Destination::File(self.output.clone()).probe()?;
         // The printed lines are only informative, so the submission continues even if writing them fails.
         let say = |line: String| drop(writeln!(io::stdout(), "{line}"));
-        // The queue is read first. In the other order, a part that finishes in between would seem to lack a task.
+        // The queue is read before the parts' states. Otherwise a part that finished between the two reads would look
+        // unfinished and without a task, and would be submitted again.
         let (queue, parts) = (submission.queue()?, submission.job.parts()?);
         let (mark, output) = (submission.merge_marker(), self.output.display());
         if mark.exists() && self.output.exists() && parts.iter().all(Part::is_finished) {
@@ -136,7 +137,8 @@ impl Submit {
         }
     }
 
-    /// Merges the job if all its parts are finished. Otherwise resubmits the parts without a task, and the merge task.
+    /// Merges the job if all its parts are finished. Otherwise resubmits each unfinished part that has no queued task,
+    /// and then resubmits this merge task.
     fn supervise(&self, submission: &Submission, turn: &Turn) -> Result<Exit, Failure> {
         let (queue, parts) = (submission.queue(), submission.job.parts()?);
         if parts.iter().all(Part::is_finished) {
@@ -164,7 +166,7 @@ impl Submit {
                 .iter()
                 .try_for_each(|part| Tries::of(&submission.dir, part.number).note_try(part))
                 .map_err(unwritable(&submission.dir))?,
-            // The cause may be a limit on the user's number of tasks, which clears once the other tasks have ended.
+            // Slurm may have refused because the user has too many tasks, so the next merge task tries again.
             Err(failure) if !queue.parts.is_empty() => tell("note", failure.message()),
             Err(failure) => return Err(failure),
         }

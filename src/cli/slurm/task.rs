@@ -26,8 +26,8 @@ const PAUSES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_se
 /// The minimum expected run time of a new part. A shorter one would hardly justify the cost of starting it.
 const LEAST_SECONDS: f64 = 30.0;
 const MOST_CHILDREN: usize = 32;
-/// A task that runs out of time splits its part only while the queue has fewer than this many tasks for each of the
-/// job's initial parts.
+/// A task that runs out of time splits its part only if the job's queued tasks number fewer than this constant times
+/// the job's initial number of parts.
 const TASKS_PER_PART: usize = 8;
 
 /// One execution of a task, from its start on a node until it ends or is requeued.
@@ -110,8 +110,8 @@ impl Task<'_> {
         Tries::of(&self.submission.dir, part)
     }
 
-    /// Runs the part `number` and then its successors. Keeps `number` up to date, so that an error is logged for the
-    /// right part.
+    /// Runs the part `number`, and after each split continues with the first of the new parts. Keeps `number` up to
+    /// date, so that an error is logged for the right part.
     fn work(&self, number: &mut usize) -> Result<Exit, Failure> {
         let (job, turn) = (&self.submission.job, &self.turn);
         loop {

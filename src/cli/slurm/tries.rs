@@ -62,8 +62,8 @@ impl Tries {
         if is_allowed { self.append(&line).map(|()| true) } else { Ok(false) }
     }
 
-    /// Whether too few tries have ended at the position `ending` to give up. The first try to end there made progress
-    /// and so does not count, unless the position `is_at_start`.
+    /// Whether a part whose last try stopped at the progress `ending` may be tried again. Only tries without progress
+    /// count towards `MOST_TRIES`. The first try that reached `ending` made progress, unless `is_at_start` is set.
     fn has_tries_left(&self, ending: &str, is_at_start: bool) -> bool {
         self.read().lines().filter(|&earlier| earlier == ending).count() + usize::from(is_at_start)
             < MOST_TRIES
