@@ -1,11 +1,11 @@
 //! What the workers share during one phase of the default algorithm, `auto`.
 //!
-//! Their solvers exchange learned clauses, and return to a pool for later phases. A learned clause follows from
+//! The workers' solvers exchange learned clauses, and return to a pool for later phases. A learned clause follows from
 //! everything that its solver was given, which is more than the problem: a listing adds blocking clauses, an
-//! optimisation adds cost bounds and cores, and the search for consequences asks for new witnesses. Sharing is sound
-//! because no guiding path is ever given as a constraint, and each addition rules out only models that no worker and no
-//! later phase still wants. The modules of the three searches say why, and [`Reporting`] covers the cases in which a
-//! model that was found may be wanted again.
+//! optimisation adds cost bounds and cores, and the search for consequences demands a model that decides a new
+//! candidate. Sharing is sound because no guiding path is ever given as a constraint, and each addition rules out only
+//! models that no worker and no later phase still wants. `list`, `optimize` and `consequences` say why, and
+//! [`Reporting`] covers the cases in which a model that was found may be wanted again.
 
 use std::sync::{Arc, OnceLock};
 
@@ -16,16 +16,16 @@ use super::list::TrialResults;
 use crate::asp::{Lease, Question, SolverPool};
 use crate::sat::{Exchange, Lemmas, Preferences, Solver};
 
-/// What happens to the models that an explorer finds. That decides whether its solver may add blocking clauses for
-/// them.
+/// Whether a model that a worker has found may be wanted again. If so, its solver must add no blocking clause for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reporting {
-    /// Each model found is reported and never wanted again. Solvers may block answers, and still share and be reused.
+    /// Each model found is reported and never wanted again. Solvers may add blocking clauses, and still share learned
+    /// clauses and be reused.
     Final,
-    /// Each model found is reported, unless the explorer is dropped and its work is searched again. Its solver may
-    /// block answers, but shares no clauses and is never reused.
+    /// Each model found is reported, unless the worker's search is discarded and repeated. The solver may add blocking
+    /// clauses, but shares no clauses and is never reused.
     FinalOrDropped,
-    /// The same work may be searched again, so solvers block no answers.
+    /// The same work may be searched again, so solvers add no blocking clauses.
     Repeated,
 }
 
@@ -35,17 +35,17 @@ pub(crate) struct Auto {
     /// The idle solvers of the run, including those of earlier phases.
     pub solvers: Arc<SolverPool>,
     pub reporting: Reporting,
-    /// The decision preferences that lead to the first model. Only the first explorer gets them.
+    /// The decision preferences that lead to the first model. Only the first solver to ask gets them.
     pub preferences: Mutex<Option<Arc<Preferences>>>,
     pub exchange: Arc<Exchange>,
-    /// Clauses that another run has learned about the same question, without blocking any answer.
+    /// Clauses that another run has learned on the same problem and options. None depends on a blocking clause.
     pub lemmas: Option<Arc<Lemmas>>,
     /// The results of all workers' trials, which compare search strategies.
     pub trial_results: Mutex<TrialResults>,
-    /// The idle solvers that measure subtrees for the survey. A worker needs one only briefly, so a few serve all
-    /// workers.
+    /// The idle solvers that propagate paths for the survey, which predicts a subtree's size from its open variables. A
+    /// worker needs such a solver only briefly, so a few serve all workers.
     pub gauges: Mutex<Vec<Solver>>,
-    /// The indices of the weight constraints that the survey takes into account when it measures a subtree.
+    /// The indices of the weight constraints that the survey takes into account when it predicts a subtree's size.
     pub tightest_sums: OnceLock<Vec<usize>>,
 }
 
@@ -66,8 +66,8 @@ impl Auto {
         }
     }
 
-    /// Gives the decision preferences to `solver`, if there are any and it is the first to ask. Returns whether it got
-    /// them.
+    /// Gives the decision preferences to `solver`, unless there are none or another solver has taken them. Returns
+    /// whether `solver` got them.
     pub(super) fn pass_preferences(&self, solver: &mut Solver) -> bool {
         self.preferences
             .lock()

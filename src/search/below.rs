@@ -6,7 +6,7 @@ use crate::asp::Question;
 use crate::base::Statistics;
 use crate::sat::{Answer, Solver};
 
-/// The statistics of a search that `solver` does alone, with its conflicts counted as leaves.
+/// The statistics of a search that consists only of calls of `solver`. Each conflict counts as a leaf.
 pub(super) fn statistics_of(solver: &Solver) -> Statistics {
     let statistics = *solver.statistics();
     Statistics { effort: solver.effort(), leaves: statistics.conflicts, ..statistics }
@@ -17,9 +17,9 @@ pub(super) fn must_divide(solver: &Solver, question: &Question, tree: &Tree) -> 
     tree.needs_branch() && solver.statistics().conflicts >= question.problem.parameters.divide_conflicts
 }
 
-/// Searches below the tree's path for about the effort of one call. The solver's assumptions must be a prefix of the
-/// path. A search that `follows_preferences` never splits, since another worker might then report a model that is not
-/// preferred first.
+/// Searches below the tree's path for about `Parameters::call` of effort. The solver's assumptions must be a prefix of
+/// the path. A search that `follows_preferences` never splits, since another worker might then report some other model
+/// before the preferred one.
 pub(super) fn search_below(
     solver: &mut Solver,
     question: &Question,

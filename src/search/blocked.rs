@@ -1,11 +1,11 @@
-//! Blocked answers: projections and minimal sets that have been reported while the node above them is still open.
+//! Blocked answers: reported projections and minimal sets that lie below a search node that is still open.
 //!
-//! Branching on each literal of a model at once needs a separate refutation for each branch. With a blocking clause
-//! instead, one search can continue through the whole node (Gebser, Kaufmann and Schaub, 2009). A blocked answer is
-//! dropped when its node is closed, so memory does not grow with the number of answers.
+//! Excluding a reported model by branching on each of its literals needs a separate refutation for each branch. With a
+//! blocking clause instead, one search can continue through the whole node (Gebser, Kaufmann and Schaub, 2009). A
+//! blocked answer is dropped when its node is closed, so memory does not grow with the number of answers.
 //!
 //! The *marks* are the literals that identify answers: the target literals, or both literals of each projected atom. A
-//! blocked answer is stored as the marks that hold in its model, and no other answer has all of them.
+//! blocked answer is stored as the marks that hold in its model, and no other answer has all those marks.
 //!
 //! Invariant: the blocked answers are sorted by the depths of the branches that they lie in.
 
@@ -14,7 +14,8 @@ use std::sync::Arc;
 use super::path::Path;
 use crate::program::Lit;
 
-/// The pseudo-depth of the current node. It sorts after the depth of every open branch.
+/// The depth that is recorded for the blocked answers of the current node. It sorts after the depth of every open
+/// branch.
 pub(super) const CURRENT: usize = usize::MAX;
 
 /// The blocked answers of a tree, each with the depth of its branch. `marks` and the literals of each answer are

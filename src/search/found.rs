@@ -42,7 +42,7 @@ impl Found {
         self.row_words
     }
 
-    /// How many models end a slice. A search may exceed this by as many again.
+    /// The number of models at which a slice ends. A search may overshoot, up to twice this number.
     pub fn capacity(&self) -> usize {
         self.capacity
     }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::consequences::Candidates;
 use super::optimize::Optimum;
 
-/// What a phase searches for. For an optimum or consequences, a slice ends at each model, and the driver must tighten
-/// the shared value with that model before the next slice. A unit of work stays open until it has no model that would
-/// tighten the value.
+/// What a phase searches for. For an optimum or consequences, the workers share a value: the best cost, or the
+/// undecided candidates. Each model ends a slice, and the driver must tighten the value with that model before the next
+/// slice. A unit of work stays open until it has no model that would tighten the value.
 #[derive(Clone)]
 pub(crate) enum Goal {
     /// Every model, or one for each value of the projection.
@@ -19,7 +19,7 @@ pub(crate) enum Goal {
 }
 
 impl Goal {
-    /// The records of the models that have tightened the goal's shared value since the last call.
+    /// The output records of the models that have lowered the best cost or decided a candidate since the last call.
     pub fn take_steps(&self) -> Vec<Vec<u64>> {
         match self {
             Self::List => Vec::new(),

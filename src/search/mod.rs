@@ -1,7 +1,7 @@
 //! The searches over a prepared problem, and the driver that runs them in parallel.
 //!
-//! The files in this folder hold what the searches share: the paper's template `stable(P, L)`, which every branching
-//! algorithm instantiates, its search tree, and its units of work.
+//! The files in this folder hold what the searches share: the recursion `stable(P, L)` of Lonc and Truszczyński, which
+//! every branching algorithm instantiates, its search tree, and its units of work.
 
 mod auto;
 mod below;

@@ -22,8 +22,8 @@ pub(crate) fn assume_first_decision(solver: &mut Solver, problem: &Problem) -> O
     Some(decision)
 }
 
-/// Like [`assume_first_decision`], for a variable that `is_wanted` accepts. If it rejects the first decision, the most
-/// active named variable that it accepts is assumed instead.
+/// Like [`assume_first_decision`], but only for a variable that `is_wanted` accepts. If the first decision is not
+/// wanted, the most active named variable that is wanted is assumed instead.
 pub(super) fn assume_any(
     solver: &mut Solver,
     problem: &Problem,
@@ -31,7 +31,8 @@ pub(super) fn assume_any(
 ) -> Option<Literal> {
     let first = solver.decisions().next()?.var();
     if first.index() < problem.var_count && is_wanted(first) {
-        // With inprocessing, the inputs of a gate can all have values while its output has none.
+        // After inprocessing, a gate's output can be open while all its inputs are assigned. No input can then replace
+        // the decision, and the code below picks a variable.
         if let Some(literal) = assume_first_decision(solver, problem) {
             return Some(literal);
         }
@@ -71,8 +72,8 @@ pub(super) fn assume_from_model(solver: &mut Solver, literal: Literal) {
     assert_eq!(solver.propagate(u64::MAX), Verdict::Consistent, "a model has refuted its own literal");
 }
 
-/// If the current model depends on decisions that are not named, undoes them and returns true. The next search then
-/// reaches the same model by named decisions.
+/// If the current model has a decision on a variable that stands for no atom, backtracks over that decision and returns
+/// true. The next search then reaches the same model by deciding atoms.
 pub(crate) fn redecide_by_names(solver: &mut Solver, problem: &Problem) -> bool {
     debug_assert!(solver.trail().is_total());
     let is_named = |literal: &Literal| problem.is_named(literal.var());

@@ -1,4 +1,5 @@
-//! The key and the row of the solver's assignment, updated incrementally from the part of the trail that changed.
+//! The solver's assignment as a row (a bit for each reported atom) and a key (the row's hash), both updated
+//! incrementally from the part of the trail that changed.
 
 use super::found::Found;
 use crate::asp::Question;

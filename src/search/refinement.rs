@@ -16,7 +16,7 @@ pub(crate) struct Refinement<T> {
 #[derive(Debug)]
 struct State<T> {
     value: Option<T>,
-    /// The records of the models that have tightened the value, oldest first.
+    /// The output records of the models that have tightened the value, oldest first.
     steps: Vec<Vec<u64>>,
 }
 
@@ -25,12 +25,13 @@ impl<T: Clone> Refinement<T> {
         Self { state: Mutex::new(State { value, steps: Vec::new() }), version: AtomicU64::new(1) }
     }
 
-    /// The records of the models that have tightened the value since the last call.
+    /// The output records of the models that have tightened the value since the last call.
     pub fn take_steps(&self) -> Vec<Vec<u64>> {
         std::mem::take(&mut self.state.lock().steps)
     }
 
-    /// Lets `tighten` change the value under the lock. If `tighten` changes it, it must return the record of that step.
+    /// Lets `tighten` change the value under the lock. After a change, `tighten` must return the output record of the
+    /// model that caused the change.
     pub fn update(&self, tighten: impl FnOnce(&mut Option<T>) -> Option<Vec<u64>>) {
         let mut state = self.state.lock();
         if let Some(step) = tighten(&mut state.value) {
@@ -39,7 +40,8 @@ impl<T: Clone> Refinement<T> {
         }
     }
 
-    /// The value, if it has changed since version `seen`, which is updated. A caller starts with `seen` at 0.
+    /// Returns the value if it has changed since version `seen`, and sets `seen` to the current version. A caller
+    /// starts with `seen` at 0.
     pub(super) fn poll(&self, seen: &mut u64) -> Option<T> {
         let version = self.version.load(Ordering::Relaxed);
         (std::mem::replace(seen, version) != version).then(|| self.state.lock().value.clone())?

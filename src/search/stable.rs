@@ -1,4 +1,6 @@
-//! The paper's `stable(P, L)`: ask `complete` for a collection of literal sets, and recurse under each set.
+//! The recursion `stable(P, L)` of Lonc and Truszczyński, which lists the models of program `P` that satisfy the
+//! literals `L`. It asks a procedure `complete` for sets of literals to branch on, and recurses with each set added to
+//! `L`.
 //!
 //! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits, progress and
 //! checkpoints all act in those pauses, so no algorithm has to know about them.
@@ -22,14 +24,14 @@ pub(crate) enum Node {
 
 /// A branching algorithm: the simplified program `[P]_L`, and the procedure `complete` on it.
 pub(crate) trait Complete: Send {
-    /// Shortens `L`, which is `path`, to its first `len` literals.
+    /// Retracts all but the first `len` assumed literals. `path` lists the literals that are assumed now.
     fn retract(&mut self, path: &[Lit], len: usize);
 
-    /// Adds `lits` to `L`. They may repeat or contradict literals of `L`.
+    /// Assumes `lits` too. They may repeat or contradict literals that are already assumed.
     fn assume(&mut self, lits: &[Lit]);
 
-    /// At a leaf, puts the model into `found` if there is one. Elsewhere, branches in `tree` on a complete collection
-    /// whose sets are mutually exclusive.
+    /// At a leaf, puts the model into `found` if there is one. Elsewhere, branches in `tree` on sets of literals that
+    /// exclude each other and together cover all models of the node.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
 
     /// See [`Explorer::is_warming_up`].
@@ -58,7 +60,7 @@ pub(crate) trait Complete: Send {
     }
 }
 
-/// The template `stable`, instantiated with one procedure `complete`.
+/// A depth-first search that lets the branching algorithm `C` handle each node.
 pub(crate) struct Stable<C> {
     procedure: C,
     tree: Tree,

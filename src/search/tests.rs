@@ -16,7 +16,7 @@ use crate::testing::{
     Features, auto_for, fast_paths, random_parameters, random_program, random_simd, seeds, stable_models,
 };
 
-/// The keys and rows of the first `most` models or more, from two explorers that pass work to each other.
+/// The keys and rows that two explorers find while they pass work to each other. Stops after `most` models or more.
 fn explore(auto: &Auto, view: &View, rng: &mut Rng, most: usize) -> Found {
     let mut explorers = [auto.explorer(), auto.explorer()];
     let (mut all, mut found) = (Found::new(view, true), Found::new(view, true));
@@ -255,8 +255,9 @@ fn the_matrix_and_the_watches_find_the_same_models() {
     }
 }
 
-/// Any subset of the edges of a signed path has a consistent labelling, so saturation fails for each subset. A
-/// labelling that is consistent with more edges refutes more subsets.
+/// The program chooses edges of a signed path, and demands by saturation that no labelling of the nodes fits their
+/// signs. Some labelling always fits, so each choice fails the stability check. Widening the unfounded set gives a
+/// labelling that fits more edges, and so refutes more choices at once.
 #[test]
 fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
     let mut source = String::from(":- not spoilt. ");
@@ -279,8 +280,8 @@ fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
     assert!(2 * plain > 3 * widened, "{plain} checks, and {widened} with widening");
 }
 
-/// One explorer later searches every branch that it donates, so it would miss a projection that a trial had blocked
-/// there.
+/// The single explorer here later searches each branch that it has donated. If a trial (a second search of a finished
+/// subtree) had added a blocking clause for a projection in such a branch, that projection would be missed.
 #[test]
 fn trials_block_no_projection_in_a_branch_that_was_given_away() {
     let mut trials = 0;

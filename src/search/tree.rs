@@ -1,8 +1,9 @@
 //! One worker's part of the search tree: the guiding path `L` to the current node, and the branches still open.
 //!
-//! Each open branch is a task that has not been handed over yet. The worker itself continues with the deepest. It
-//! donates the shallowest branch without blocked answers, which tends to be the largest, so handovers stay rare (Zhang,
-//! Bonacina and Hsiang, 1996). The tree is the only owner of the path: the search procedure is notified of each change.
+//! Each open branch is a task that has not been handed over yet. The worker itself continues with the deepest branch.
+//! It donates the shallowest branch that has no blocked answers. That branch tends to be the largest, so handovers stay
+//! rare (Zhang, Bonacina and Hsiang, 1996). The tree is the only owner of the path: the search procedure is notified of
+//! each change.
 //!
 //! A node's *share* is its estimated fraction of the whole search.
 
@@ -15,7 +16,7 @@ use super::work::Work;
 use crate::base::Lists;
 use crate::program::Lit;
 
-/// A complete collection: every stable model below a node agrees with exactly one of its sets.
+/// The sets of literals that a node branches on. Every stable model below the node satisfies exactly one set.
 pub(crate) type Collection = Lists<Lit>;
 
 #[derive(Clone, Copy, Debug)]
@@ -73,8 +74,8 @@ impl Tree {
         }
     }
 
-    /// Branches on the collection `{lit}, {not lit}` and moves to the first child, which gets `part` of the
-    /// node's share. The caller has already added `lit` to its own `L`.
+    /// Splits the current node on `lit`, and moves to the child in which `lit` is true, which gets `part` of the node's
+    /// share. The caller has already assumed `lit` in its own solver.
     #[inline]
     pub fn descend(&mut self, lit: Lit, part: f64) {
         debug_assert!((0.0..=1.0).contains(&part));
@@ -97,9 +98,9 @@ impl Tree {
         self.share *= part;
     }
 
-    /// Records a blocked answer of the current node: a reported answer whose true `marks` are `lits`. While the node
-    /// has blocked answers, only [`Tree::descend`] may split it, and the procedure must recognise such an answer if it
-    /// finds it again.
+    /// Records a blocked answer of the current node. `marks` are the literals that identify answers, and `lits` are
+    /// those that hold in this answer. While the node has blocked answers, only [`Tree::descend`] may split it, and the
+    /// search must not report such an answer again.
     pub fn add_blocked(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
         self.blocked.add(lits, marks);
     }

@@ -12,7 +12,7 @@ use crate::program::Lit;
 pub(crate) enum Work {
     /// The models that agree with `lits`. They are estimated to take the fraction `share` of the whole search.
     Path { lits: Path, share: f64 },
-    /// A range of the members of a numbered family: permutations, or subsets.
+    /// A range of ranks: the numbers of the candidates that `--algorithm permutation` or `brute-force` tests.
     Ranks(Range<u128>),
 }
 
@@ -53,20 +53,21 @@ pub(crate) trait Explorer: Send {
 
     /// Searches for at most about a millisecond, or until `found` is full. Returns whether work is left.
     ///
-    /// With `has_idle_worker`, it returns as soon as it has something to donate. Otherwise slices do not depend on the
-    /// clock or on other workers, so that a run on one thread always gives the same output.
+    /// With `has_idle_worker`, the call returns as soon as there is work to donate. Otherwise slices do not depend on
+    /// the clock or on other workers, so that a run on one thread always gives the same output.
     fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool;
 
     /// Gives away the largest unit of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
-    /// Gives away the spare branches that were already open at the last call, if the current path is shorter than
-    /// `depth`.
+    /// Gives away the branches that can be donated and have been open since the last call, so that the survey can
+    /// sample them. Gives none if the current path has `depth` literals or more.
     fn shed(&mut self, _depth: usize) -> Vec<Work> {
         Vec::new()
     }
 
-    /// Whether the explorer is still choosing how to branch, so that it is too early to give work to other workers.
+    /// Whether the explorer is still choosing its search strategy, so that it is too early to give work to other
+    /// workers.
     fn is_warming_up(&self) -> bool {
         false
     }
@@ -74,7 +75,7 @@ pub(crate) trait Explorer: Send {
     /// Appends the work that is left to `open`, without giving it up.
     fn remaining(&self, open: &mut Vec<Work>);
 
-    /// The share of the whole search that this explorer has closed since the last call.
+    /// The share of the whole search that this explorer has finished since the last call.
     fn take_closed_share(&mut self) -> f64;
 
     /// The counters of the work done since this explorer was created.

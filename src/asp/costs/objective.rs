@@ -1,9 +1,10 @@
 //! The objective function, as unsatisfiable cores rewrite it.
 //!
-//! A *core* is a set of cost literals of which at least some number hold. That much of their weight moves into the
-//! lower bound, and a new variable, a *threshold*, stands for one more of them holding. This is OLL (Andres, Kaufmann,
-//! Matheis and Schaub, 2012), with the higher thresholds of a core created only when they are needed (Morgado, Dodaro
-//! and Marques-Silva, 2014). Until then, the cost of the members beyond the last threshold is that threshold's *tail*.
+//! A *core* is a set of cost literals of which at least some number hold. The least weight that those true literals can
+//! have moves into the lower bound, and a new variable, a *threshold*, stands for one more of them holding. This is OLL
+//! (Andres, Kaufmann, Matheis and Schaub, 2012), with the higher thresholds of a core created only when they are needed
+//! (Morgado, Dodaro and Marques-Silva, 2014). Until then, the cost of the members beyond the last threshold is that
+//! threshold's *tail*.
 //!
 //! Invariant: in each model that costs no more than the best, the cost of a priority is its lower bound, plus the
 //! weights of the true terms, plus the tails. A threshold with a tail is itself a term, so a model without a true term
@@ -32,7 +33,8 @@ struct Level {
     lower_bound: i64,
     /// The weight of each cost literal. All weights are positive.
     weights: BTreeMap<Literal, i64>,
-    /// For each threshold with a tail, the cost of each true member beyond the threshold.
+    /// For the highest threshold so far of each core, the cost of each true member in excess of the number that the
+    /// threshold requires.
     tails: BTreeMap<Literal, i64>,
 }
 
@@ -65,8 +67,8 @@ impl Objective {
     }
 
     /// An activation literal that costs 1 at the lowest priority, and that no other constraint mentions. Activating it
-    /// turns the bound "no more expensive than the best" into "cheaper". Each clause learned from that contains its
-    /// negation.
+    /// turns the bound "no more expensive than the best" into "cheaper". Each clause that is learned from the stricter
+    /// bound contains the literal's negation.
     pub fn guard(&self) -> Literal {
         self.guard.literal(true)
     }
@@ -103,7 +105,7 @@ impl Objective {
     }
 
     /// Records that at least `least` of the distinct `members` hold. Returns whether the lower bound has risen, which
-    /// it does if enough of the members are still terms.
+    /// it does unless `least` or more members have no weight left.
     pub fn add_core(&mut self, level: usize, members: &[Literal], least: usize) -> bool {
         debug_assert!(!members.contains(&self.guard()), "a core must not depend on the guard");
         debug_assert_eq!(BTreeSet::from_iter(members).len(), members.len(), "a member repeats");
@@ -112,8 +114,8 @@ impl Objective {
         if step == 0 {
             return false;
         }
-        // Each true member is charged `step` through the core. A lighter member is overcharged by that, so the
-        // difference becomes a cost of its negation and is left out of the lower bound.
+        // The core charges `step` for each true member. That is too much for a lighter member, so the difference is
+        // subtracted from the lower bound, and becomes a cost of the member's negation.
         self.levels[level].lower_bound += weights[..least].iter().sum::<i64>();
         for &member in members {
             let left = self.levels[level].weights.remove(&member).unwrap_or(0) - step;
@@ -137,7 +139,8 @@ impl Objective {
         }
     }
 
-    /// Makes each true member beyond `reached` cost `weight`.
+    /// Adds a threshold for one true member more than `reached.least`. Each true member in excess of `reached.least`
+    /// then costs `weight`.
     fn add_next_threshold(&mut self, level: usize, reached: AtLeast, weight: i64) {
         debug_assert!(weight > 0 && reached.least <= reached.members.len());
         if reached.least < reached.members.len() {
@@ -148,7 +151,8 @@ impl Objective {
         }
     }
 
-    /// The rewritten costs: the lower bounds as offsets, and the terms, including the guard.
+    /// The rewritten costs: the lower bounds as offsets, and the terms, including the activation literal
+    /// [`Self::guard()`].
     pub fn costs(&self) -> Costs {
         let last = self.levels.len() - 1;
         let levels = self.levels.iter().enumerate().map(|(at, level)| {
@@ -182,8 +186,8 @@ impl Objective {
     }
 
     /// Returns `problem` extended by the objective's variables, and weight constraints that admit exactly the models
-    /// that cost `optimum`. No model may cost less, so each priority can be bounded separately. The `units` switch both
-    /// guards off.
+    /// that cost `optimum`. No model may cost less, so each priority can be bounded separately. Unit clauses are
+    /// appended to `units`, among them two that make the objective's activation literals false.
     pub(crate) fn restrict(
         &self,
         problem: &Problem,

@@ -9,11 +9,12 @@ use crate::asp::problem::Problem;
 use crate::asp::sum::Term;
 use crate::sat::{Literal, LiteralMap};
 
-/// The limit on a priority's heaviest weight times its number of terms. A stated core may add that much to the terms,
-/// which must stay far from overflow.
+/// The limit on a priority's heaviest weight times its number of terms. A core with several true members may add that
+/// much weight to the objective, whose total must stay far from overflow.
 const MOST_ADDED_WEIGHT: i64 = 1 << 58;
 
-/// Adds the stated cores of `problem` to an objective that has no cores yet. The cores of one priority are disjoint.
+/// Adds a core for each constraint of `problem` that forces several cost literals to be true. The objective must have
+/// no cores yet. The cores of one priority are disjoint.
 pub(crate) fn add_stated_cores(objective: &mut Objective, problem: &Problem) {
     debug_assert_eq!(objective.core_count(), 0);
     for (level, given) in problem.costs.iter().enumerate() {

@@ -1,5 +1,5 @@
-//! A rewritten objective in the program's atoms, so that it stays valid in another process and after different
-//! preprocessing.
+//! The objective as unsatisfiable cores have rewritten it, expressed in the program's atoms so that it stays valid in
+//! another process and after different preprocessing.
 
 use crate::program::{Atom, Lit};
 
@@ -17,8 +17,8 @@ pub(crate) enum Operand {
 /// The stored form of an [`Objective`](super::Objective), whose module explains cores, thresholds and tails.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Rewriting {
-    /// For each threshold, the number of operands that must hold, and the operands. They refer only to earlier
-    /// thresholds.
+    /// For each threshold, the number of operands that must hold, and the operands. An operand that is a threshold must
+    /// be an earlier one.
     pub thresholds: Vec<(usize, Vec<Operand>)>,
     /// For each core, a number and operands: at least that many hold in each model that costs no more than the best.
     /// There is at least one core.
@@ -31,7 +31,8 @@ pub(crate) struct Rewriting {
 pub(crate) struct RewrittenLevel {
     pub lower_bound: i64,
     pub terms: Vec<(Operand, i64)>,
-    /// Pairs of a threshold's index and the cost of each true operand beyond that threshold.
+    /// Pairs of a threshold's index and the cost of each true operand in excess of the number that the threshold
+    /// requires.
     pub tails: Vec<(usize, i64)>,
 }
 

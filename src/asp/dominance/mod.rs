@@ -1,4 +1,5 @@
-//! Dominance breaking for minimal sets: constraints that no small change of the choices leads to a smaller set.
+//! Dominance breaking for minimal sets: constraints that rule out a model if changing a few of its choices gives a
+//! model with a smaller set.
 
 mod moves;
 mod netlist;

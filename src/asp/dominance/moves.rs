@@ -1,13 +1,14 @@
 //! Constraints that rule out a model if a small change gives it a smaller set of true target literals.
 //!
-//! A *move* assigns a few free variables of the circuit, and leaves the others as they are. No move turns a minimal
-//! model into a model with a smaller set. To state that, the gates that depend on the move are copied with its values
-//! substituted, and one clause says that the copy violates a constraint or has no smaller set. For a single target and
-//! plain clauses, that is the critical edge of Murakami and Uno (2014). In general it is a step of expansion for a
-//! quantified formula (Janota, Klieber, Marques-Silva and Clarke, 2012), with a partial assignment.
+//! The formula is seen as a circuit, whose *free* variables no gate defines. A *move* assigns a few free variables, and
+//! leaves the others as they are. No move turns a minimal model into a model with a smaller set. To state that, the
+//! gates that depend on the move are copied with its values substituted, and one clause says that the copy violates a
+//! constraint or has no smaller set. For a single target and plain clauses, that is the critical edge of Murakami and
+//! Uno (2014). In general it is a step of expansion for a quantified formula (Janota, Klieber, Marques-Silva and
+//! Clarke, 2012), with a partial assignment.
 //!
-//! Invariant: a move that affects a positive loop or an acyclicity edge is never stated, since the copy could not tell
-//! whether the result is stable.
+//! Invariant: a move that affects a positive loop or an acyclicity edge never gets such a clause, since the copied
+//! gates could not tell whether the result is stable.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -29,15 +30,15 @@ pub(crate) struct Moves<'f> {
     pub(super) netlist: Netlist,
     pub targets: Targets,
     is_opaque: VarMap<bool>,
-    /// One clause for each move that could succeed. [`Moves::commit`] adds them to the formula only at the end, so that
-    /// no variables are merged before then.
+    /// For each move that might lead to a smaller set, the clause that forbids the models in which it does.
+    /// [`Moves::commit`] adds the clauses to the formula only at the end, since adding them may merge variables.
     pub(super) clauses: Lists<Literal>,
-    /// How many literals have been read to copy statements.
+    /// How many literals have been read to copy gates, sums and clauses.
     pub steps: u64,
-    /// By statement and bound: the output of a copy that differs from the statement only in its bound.
+    /// By the index of a gate, sum or clause, and a bound: a literal that holds if its true inputs reach that bound.
     shared: FxHashMap<(usize, i64), Literal>,
-    /// For the current move: the literal that replaces each changed variable. `pending` has the statements that read
-    /// them.
+    /// For the current move: the literal that replaces each changed variable. `pending` has the gates, sums and clauses
+    /// that read those variables.
     changed: FxHashMap<Var, Literal>,
     pending: BinaryHeap<Reverse<(u32, u32)>>,
 }
@@ -65,8 +66,8 @@ impl<'f> Moves<'f> {
         self.netlist.free.binary_search(&var).is_ok()
     }
 
-    /// Forbids the models in which making `literals` true gives a model with a smaller set, and returns that clause.
-    /// Returns `None` if the move affects a loop or an edge, or takes more than `most_steps`.
+    /// Forbids the models in which making `literals` true gives a model with a smaller set, and returns the clause that
+    /// forbids them. Returns `None` if the move affects a loop or an edge, or takes more than `most_steps`.
     pub fn forbid(&mut self, literals: &[Literal], most_steps: u64) -> Option<Vec<Literal>> {
         debug_assert!(literals.iter().all(|literal| self.is_free(literal.var())));
         self.changed.clear();
@@ -74,7 +75,7 @@ impl<'f> Moves<'f> {
         literals.iter().try_for_each(|literal| {
             self.change(literal.var(), Literal::TRUE.signed(literal.is_positive()))
         })?;
-        // A move of one variable changes nothing in models where the variable has that value already.
+        // A move of one literal changes nothing where the literal holds already, so the copy may assume its negation.
         let flipped = if let [literal] = *literals { Some(!literal) } else { None };
         let (mut clause, limit) = (Vec::new(), self.steps + most_steps);
         while let Some(Reverse(next @ (rank, statement))) = self.pending.pop() {
@@ -137,14 +138,14 @@ impl<'f> Moves<'f> {
     }
 
     /// The output of `statement` (true for a clause), and a literal for the value that its inputs give after the move.
-    /// If the move is one literal and changes no other input of the statement, `flipped` may be that literal's
-    /// negation.
+    /// If the move makes a single literal true and changes no other input of the statement, the caller may pass that
+    /// literal's negation as `flipped`, which allows a cheaper copy.
     fn copy(&mut self, statement: usize, flipped: Option<Literal>) -> (Literal, Literal) {
         let (output, bound) = self.netlist.as_sum(statement);
         let mut terms = self.netlist.terms(statement);
         let length = terms.len();
-        // The flips of a long statement's literals can share one sum. Otherwise each would need a gate over all the
-        // others.
+        // Flipping one input has the same effect as changing the bound by the input's weight. So the moves that flip
+        // different inputs of a long statement can share one sum, instead of each copying all other inputs.
         let is_shared = bound > 1 || length > self.formula.parameters.move_inputs;
         if let Some(flipped) = flipped.filter(|_| is_shared)
             && let Some(term) = terms.find(|term| term.literal.var() == flipped.var())

@@ -1,7 +1,8 @@
-//! A formula seen as a circuit: free variables, gates that compute the others from them, and *demands*, which constrain
-//! them.
+//! A formula seen as a circuit: free variables, gates that compute all other variables from the free ones, and
+//! *demands*, which constrain any of the variables.
 //!
-//! Invariant: the gates that count as definitions form no cycle. Each other gate demands that its two sides agree.
+//! Invariant: the gates that count as definitions form no cycle. Each other gate is a demand that its output equal the
+//! function of its inputs.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,7 +13,7 @@ use crate::asp::targets::Targets;
 use crate::base::{Lists, strong_components};
 use crate::sat::{Literal, Var, VarMap};
 
-/// The rank of a statement that defines nothing.
+/// The topological rank of a clause, gate or sum that defines no variable and only acts as a constraint.
 pub(super) const DEMAND: u32 = u32::MAX;
 
 /// The statements of a formula as a circuit. Statements are numbered: first the gates, then the sums, then the clauses.
@@ -20,11 +21,11 @@ pub(super) struct Netlist {
     pub statements: Statements,
     /// For each statement, its topological rank: higher than the ranks of the definitions that it reads.
     pub ranks: Vec<u32>,
-    /// The variables that a demand, a target or an observed literal depends on, ascending and without the constant.
-    /// `free` lists those that have no definition.
+    /// The variables that a constraint, a target, a loop or an acyclicity edge depends on, ascending and without the
+    /// constant. `free` lists those that have no definition.
     pub vars: Vec<Var>,
     pub free: Vec<Var>,
-    /// By variable: the demands that read the variable, and the definitions of `vars` that do.
+    /// By variable: the statements that read it. Definitions of variables outside `vars` are left out.
     pub readers: Lists<u32>,
 }
 

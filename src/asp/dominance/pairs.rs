@@ -1,9 +1,9 @@
-//! The problem of finding two models: a first that the forbidden moves still admit, and a second whose true targets are
-//! a subset of the first's.
+//! The problem of finding two models: a first that satisfies the clauses of all forbidden moves, and a second whose
+//! true targets are a subset of the first's.
 //!
 //! Loops and edges are left out, so the problem over-approximates these pairs. If no solution has a strictly smaller
-//! set in the second model, the moves admit only minimal models. The variables are numbered in this order: the second
-//! model, one difference variable for each free variable, and the first model, which grows as moves are added.
+//! set in the second model, those clauses leave only minimal models. The variables are numbered in this order: the
+//! second model, one difference variable for each free variable, and the first model, which grows as moves are added.
 
 use super::moves::Moves;
 use super::netlist::DEMAND;
@@ -16,17 +16,18 @@ use crate::sat::{Literal, Var, VarMap};
 pub(crate) struct Pairs {
     /// For each variable of the circuit, its copy in the second model.
     copies: VarMap<Literal>,
-    /// The free variables of the circuit. The matching literal of `differences` holds if the two models differ there.
+    /// The free variables of the circuit. The matching literal of `differences` holds if the two models differ in that
+    /// variable.
     free: Vec<Var>,
     pub differences: Vec<Literal>,
     shift: usize,
-    /// How many of the formula's gates, its sums and the moves' clauses the problem has been given.
+    /// How many gates, sums and clauses of forbidden moves, in this order, the problem of pairs has been given.
     known: [usize; 3],
     /// The sums of the moves that were forbidden after the problem was built.
     sums: Sums,
 }
 
-/// What newly forbidden moves add to the problem of pairs.
+/// The constraints that newly forbidden moves add to the search for two models of which one has the smaller set.
 pub(crate) struct Additions {
     pub var_count: usize,
     pub clauses: Lists<Literal>,

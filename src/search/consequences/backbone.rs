@@ -1,15 +1,15 @@
-//! The procedure `complete` for consequences, which are a backbone: find a witness of any undecided candidate, until
-//! none has one. `candidates` defines these terms.
+//! Computes consequences as a backbone: searches for a witness of any undecided candidate, until no such candidate has
+//! one. The module `candidates` defines these terms.
 //!
-//! Decisions prefer the witness literals, so that each model is a witness of many candidates. Two searches alternate on
-//! one solver. The main search asks for any witness below the worker's guiding path, so that one proof covers all
-//! candidates that have none. A *probe* asks for a witness of one candidate, without the path and for a short time. It
-//! finds rare witnesses, and turns easily refuted candidates into unit clauses (Janota, Lynce and Marques-Silva, 2015).
-//! Each worker probes different candidates.
+//! Decisions give each candidate the value that it has in a witness, so that each model is a witness of many
+//! candidates. Two searches alternate on one solver. The main search asks for any witness below the worker's guiding
+//! path, so that one proof covers all candidates that have none. A *probe* asks for a witness of one candidate, without
+//! the path and for a short time. It finds rare witnesses, and turns easily refuted candidates into unit clauses
+//! (Janota, Lynce and Marques-Silva, 2015). Each worker probes different candidates.
 //!
 //! Besides the problem, the solver is given the clause that some undecided candidate has a witness, and a unit clause
 //! for each settled candidate. The undecided set only shrinks, so workers can share what they learn from any version of
-//! it. No phase follows this one, so nothing reuses the solvers.
+//! that clause. No phase follows this one, so nothing reuses the solvers.
 //!
 //! Invariant: every learned clause holds in each model that is a witness of some undecided candidate. So an undecided
 //! candidate whose witness literal is false at the root is settled.
@@ -34,19 +34,20 @@ pub(crate) struct Backbone<'a> {
     candidates: &'a Candidates,
     solver: Lease<'a>,
     observer: Observer,
-    /// The undecided columns as far as this worker knows, ascending. Empty before the first model.
+    /// The columns of the candidates that have no witness as far as this worker knows, ascending. Empty before the
+    /// first model.
     undecided: Vec<usize>,
     version: u64,
-    /// The settled columns that the solver has been given. `scanned` root literals have been checked for additional
-    /// ones.
+    /// The candidates without any witness, for which the solver has unit clauses. The first `scanned` root-level
+    /// literals have been checked for more such candidates.
     settled: Vec<usize>,
     scanned: usize,
-    /// During a probe: the witness literal that the solver assumes instead of the path, and the effort at the probe's
-    /// start.
+    /// During a probe (a short search for a witness of one candidate): the literal that is assumed instead of the path,
+    /// and the effort at the probe's start.
     probe: Option<(Literal, u64)>,
     /// When the next probe is due. `None` if probing is off, or all candidates have been probed.
     probes: Option<Schedule>,
-    /// How many models this worker has found. Rotation is next tried on model number `rotation_due`.
+    /// How many models this worker has found. Model rotation is next tried on model number `rotation_due`.
     models: u64,
     rotation_due: u64,
 }
@@ -99,8 +100,8 @@ impl<'a> Backbone<'a> {
         }
     }
 
-    /// Publishes the candidates that root literals have settled. `undecided` must be up to date, since an imported
-    /// clause may rule out the witness of a candidate that another worker has decided.
+    /// Tells the other workers which candidates have no witness, as literals fixed at the root show. `undecided` must
+    /// be up to date, since an imported clause may rule out the witness of a candidate that another worker has decided.
     fn publish_settled(&mut self) {
         let (trail, value) = (self.solver.trail(), self.candidates.value);
         let root = trail.fixed();
@@ -114,8 +115,8 @@ impl<'a> Backbone<'a> {
         self.candidates.settle(columns.filter(|column| self.undecided.binary_search(column).is_ok()));
     }
 
-    /// Adds the witnesses among the model's neighbours to its row. While rotation finds none, it is tried less and less
-    /// often.
+    /// Looks for witnesses near the last model by model rotation, and merges them into that model's row. While rotation
+    /// finds none, it is tried less and less often.
     fn rotate(&mut self, found: &mut Found) {
         self.models += 1;
         if !self.candidates.may_merge_models
@@ -168,8 +169,8 @@ impl<'a> Backbone<'a> {
         self.probe = Some((witness, self.solver.effort()));
     }
 
-    /// Continues a probe. Unless it finds a model, its effort postpones the next probe, since the main search would
-    /// have settled the candidate anyway.
+    /// Continues the search for a model with the literal `witness`. Unless a model is found, the effort counts as
+    /// overhead and postpones the next probe: the main search refutes all candidates without a witness anyway.
     fn continue_probe(&mut self, witness: Literal, start: u64) -> Answer {
         debug_assert_eq!(self.solver.assumptions(), [witness], "a refutation must not depend on the path");
         let (end, now) = (start + self.parameters.witness_effort, self.solver.effort());
@@ -189,7 +190,7 @@ impl<'a> Backbone<'a> {
     }
 }
 
-/// The solver assumes the path only outside probes, and `search_below` adds the missing literals.
+/// `assume` does nothing, because a probe runs without the guiding path. `search_below` assumes the path when needed.
 impl Complete for Backbone<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.probe.is_none() {

@@ -1,8 +1,8 @@
 //! What the workers share while they look for consequences.
 //!
-//! Each *candidate* is a column of the view. A *witness* of a candidate is a model that contains it, for brave
-//! consequences, or a model that lacks it, for cautious ones. A candidate is *undecided* while no witness has been
-//! found, and *settled* once it is known to have none.
+//! Each *candidate* is an output statement that may be a consequence, identified by its column in a model's row. A
+//! *witness* of a candidate is a model that contains it, for brave consequences, or a model that lacks it, for cautious
+//! ones. A candidate is *undecided* while no witness has been found, and *settled* once it is known to have none.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -12,15 +12,16 @@ use rustc_hash::FxHashSet;
 use crate::search::refinement::Refinement;
 
 pub(crate) struct Candidates {
-    /// The columns that have no witness so far. The value is unset until the first model.
+    /// The candidates, by column, that have no witness so far. The value is unset until the first model.
     pub undecided: Refinement<Vec<usize>>,
-    /// The value that a column has in its witness.
+    /// The value that a candidate has in its witness: true for brave consequences, and false for cautious ones.
     pub value: bool,
     /// Whether a reported row may combine the witnesses of several models, and so not be a model itself.
     pub(super) may_merge_models: bool,
-    /// The settled columns in the order in which they were settled, and the same columns as a set.
+    /// The candidates that are proved to have no witness: as a list in the order of the proofs, and as a set.
     settled: Mutex<(Vec<usize>, FxHashSet<usize>)>,
-    /// The columns below this index have been probed or skipped. Relaxed ordering suffices: it guards no other data.
+    /// The candidates below this column have had their probe (a short search for a witness) or were skipped. Relaxed
+    /// ordering suffices: the index guards no other data.
     next_probe: AtomicUsize,
 }
 
@@ -45,13 +46,13 @@ impl Candidates {
         list.extend(columns.filter(|&column| set.insert(column)));
     }
 
-    /// Appends to `known`, which is a prefix of the settled columns, the rest of them.
+    /// Brings `known` up to date. It is the caller's copy of the list of candidates that are proved to have no witness.
     pub fn follow_settled(&self, known: &mut Vec<usize>) {
         known.extend_from_slice(&self.settled.lock().0[known.len()..]);
     }
 
-    /// Claims for a probe the first of the ascending `columns` that `is_open` accepts and that no worker has claimed or
-    /// skipped.
+    /// Claims the next candidate for a short search for its witness: the first of the ascending `columns` that
+    /// `is_open` accepts and that no worker has claimed or skipped.
     pub(super) fn claim_probe(&self, columns: &[usize], is_open: impl Fn(usize) -> bool) -> Option<usize> {
         let mut claimed = None;
         let next = |first: usize| {

@@ -2,9 +2,11 @@
 //! it violates.
 //!
 //! Where candidates exclude each other, as the options of a large choice do, each needs a model of its own. A search
-//! takes time for all variables, and a repair only for the few that change (Belov and Marques-Silva, 2011).
+//! for that model assigns all variables, while a repair touches only the few that change (Belov and Marques-Silva,
+//! 2011).
 //!
-//! Invariant: the tables always describe the given model. Only `flipped` holds the changes of an attempt.
+//! Invariant: the fields of [`Rotation`] always describe the given model. Only `flipped` holds the changes of an
+//! attempt.
 
 use rustc_hash::FxHashMap;
 
@@ -25,8 +27,8 @@ struct Balance {
 pub(super) struct Rotation<'a> {
     question: &'a Question,
     trail: &'a Trail,
-    /// The variables that must not be flipped: those of the question's units, and those of loops and edges, which
-    /// rotation does not check.
+    /// The variables that must not be flipped: those that the question fixes, and those of positive loops and
+    /// acyclicity edges, whose constraints rotation does not check.
     is_pinned: VarMap<bool>,
     /// The true literal of each at-most-one constraint, or the constant false if it has none.
     holders: Vec<Literal>,

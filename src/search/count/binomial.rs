@@ -23,7 +23,7 @@ const MOST_CONSTRAINTS: usize = 4;
 struct Input {
     constraint: Vertex,
     weight: i64,
-    /// Whether the literal has the sign that its variable has in the first constraint.
+    /// Whether the variable has the same sign in this constraint as in its first constraint.
     agrees: bool,
 }
 
@@ -100,7 +100,8 @@ impl Cardinality {
         let mut layer = FxHashMap::default();
         for (vertex, rest) in literals.zip(1..) {
             let literal = inputs(vertex, status)?.1?;
-            // For `held` between the two ranges, the rest is unconstrained, and has the node of the first range's end.
+            // Skip the values of `held` above `least` for which no assignment of the rest exceeds `most`. They leave
+            // the rest unconstrained, as `held == least` does, and share its node.
             let (first, last) = (least.saturating_sub(rest), most.min(all - rest));
             for held in (first..=least.min(last)).chain((most + 1).saturating_sub(rest).max(least + 1)..=last)
             {
@@ -137,7 +138,8 @@ impl Cardinality {
 }
 
 /// The remaining constraints on a variable, in order, and its literal in the first of them. Returns `None` if there are
-/// too many, if one has both signs of the variable, or if a remaining neighbour is not a clause or a weight constraint.
+/// too many constraints, if one has both signs of the variable, or if a remaining neighbour is not a clause or a weight
+/// constraint.
 fn inputs(
     vertex: Vertex,
     status: &Status<'_>,

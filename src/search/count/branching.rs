@@ -33,7 +33,8 @@ pub(super) enum Task {
 pub(super) struct Branching {
     pub forest: Forest,
     pub rule: Rule,
-    /// For each task and place, the first place from there on whose variable the task can branch on.
+    /// For each [`Task`] and each position in the forest's preorder, the first position from there on that holds a
+    /// variable on which the task can branch.
     choices: [Vec<Place>; 2],
 }
 
@@ -64,7 +65,7 @@ impl Branching {
         if self.rule == Rule::Topmost { (8.0 / f64::from(places)).min(0.5) } else { 0.5 }
     }
 
-    /// The task for `component`, or `None` if it has no variable left.
+    /// Whether `component` is to be counted or only checked for a model, or `None` if it has no variable left.
     pub fn task(&self, component: &[Fragment]) -> Option<Task> {
         let is_served = |&task: &Task| self.choices(component, task).next().is_some();
         [Task::Count, Task::Witness].into_iter().find(is_served)
@@ -82,8 +83,8 @@ impl Branching {
                 effort += effort::FRAGMENT + effort::SCAN * neighbours.len() as u64;
                 let degree =
                     neighbours.iter().filter(|&&other| !status.is_gone(places[other as usize])).count();
-                // Gate outputs come last: deciding one turns a definition, which might have been dropped, into a
-                // constraint.
+                // Gate outputs come last: an open gate is dropped once nothing reads it, but a gate whose output is
+                // decided constrains its inputs.
                 (status.graph.is_output(vertex), Reverse(degree))
             }),
         };

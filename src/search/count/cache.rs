@@ -180,7 +180,8 @@ fn decode<N: Stored>(bytes: &[u8]) -> (BigUint, N) {
 /// first.
 pub(super) struct Unconfirmed {
     table: Table,
-    /// The total bytes of the entries that have been cleared, so that earlier marks stay valid.
+    /// The total bytes of the entries that have been cleared. [`Unconfirmed::mark`] counts them, so that a position
+    /// stays valid when the table is cleared.
     passed: usize,
     bytes: usize,
 }
@@ -201,7 +202,7 @@ impl Unconfirmed {
         self.table.push(key, &encode(count, node));
     }
 
-    /// Returns a mark of the current state, for [`Unconfirmed::drop_since`].
+    /// Returns the current position in the log of entries. [`Unconfirmed::drop_since`] drops the entries after it.
     pub fn mark(&self) -> usize {
         self.passed + self.table.entries.len()
     }

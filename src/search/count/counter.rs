@@ -3,8 +3,8 @@
 //!
 //! **Learned clauses** follow from the whole problem, so if a sibling component has no model, they may rule out models
 //! of the current component. A count is never too high, and it is exact if all the siblings that wait on the stack have
-//! a model. Until that is known, the count is [`Unconfirmed`]. Any model of the current assumptions confirms it: either
-//! the counter finds one in the last component, or it asks the solver for one after a while without any.
+//! a model. Until that is known, the count is [`Unconfirmed`]. Any model of the current assumptions confirms the count.
+//! The counter finds such a model in the last component, or asks the solver for one if it has found none for a while.
 //!
 //! **The spine** is the chain of frames that each count the last, and largest, component of their branch. The counts of
 //! all their siblings are known. So the models below the spine can be reported as they are counted, and its open
@@ -64,7 +64,8 @@ struct Frame {
     fragments: usize,
     /// The height of the key stack when the frame was pushed.
     keys: usize,
-    /// The [`Unconfirmed::mark`] from when the current branch was opened.
+    /// The position in the log of unconfirmed counts when the current branch was opened. Later entries are dropped if
+    /// one of the branch's components has no model.
     unconfirmed: usize,
     /// Whether the current branch has several components to count, and they are not yet all known to have a model.
     has_unproved_parts: bool,
@@ -121,10 +122,11 @@ pub(super) struct Counter<'a, T: Trace = Untraced> {
     /// The head cycles that await a stability check in the current branch.
     head_cycles: Vec<usize>,
     pub trace_stack: TraceStack<T>,
-    /// The trace node of the last unit of work, or `None` if it has no model. Only valid if none of the unit was
-    /// donated.
+    /// The circuit node or the weight of the last unit of work, or `None` if the unit has no model. Only valid if none
+    /// of the unit was donated.
     pub root: Option<T::Node>,
-    /// If `Some`, collects a [`Fork`] for each component that remains under the unit's guiding path.
+    /// If `Some`, collects for each component that remains under the unit's path how its models divide at its first
+    /// decision. Sampling uses that to choose a branch.
     pub forks: Option<Vec<Fork<T::Node>>>,
 
     own_effort: u64,
@@ -187,8 +189,8 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     /// Estimates the number of models below the current node, assuming that each component on the stack has one.
     pub fn pending_models(&self) -> f64 {
-        // The stack may be very deep, so only its ends are read. They hold the largest factors: the first splits and
-        // the latest counts.
+        // The stack may be very deep, so only its ends are read. The largest factors are there: the components that
+        // were split off first, and the counts that were finished last.
         let (first, rest) = self.frames.split_at(self.frames.len().min(256));
         let frames = first.iter().chain(rest.iter().rev().take(256));
         let bits = frames.clone().map(|frame| frame.product.log2()).sum::<u64>();
@@ -221,9 +223,9 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.next_model_search = self.effort() + self.patience();
     }
 
-    /// Runs CDCL search for a model under the current assumptions, for as long as the counter has searched without
-    /// finding one. Returns whether the search needs more time. If it refutes the assumptions, the next branches close
-    /// at once.
+    /// Runs CDCL search for a model under the current assumptions, with as much effort as the counter may spend without
+    /// finding a model. Returns whether the search needs more time. If it refutes the assumptions, the next branches
+    /// close at once.
     fn seek_model(&mut self, pause: u64) -> bool {
         let deadline = self.next_model_search + self.patience();
         let limit = self.solver_limit(pause.min(deadline));
@@ -288,8 +290,8 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.top().has_unproved_parts = self.waiting.len() > first + 1;
     }
 
-    /// Splits what is left of the top component into `parts`, and adds the newly assigned observed variables to the
-    /// trace.
+    /// Splits what is left of the top component into `parts`, and adds to the trace the new values of the variables
+    /// that it must record.
     fn split_top(&mut self, parts: &mut Lists<Fragment>) {
         let (fragments, chosen) = (self.top().component.fragments.clone(), self.choice().map(Literal::var));
         let (question, forest, trail) = (self.question, &self.branching.forest, self.solver.trail());
@@ -306,7 +308,8 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.own_effort += self.splitter.split(&self.fragment_stack[fragments], &self.status, parts, note);
     }
 
-    /// Multiplies the count of `part` into the top frame if it is cached or has a formula. Otherwise queues `part`.
+    /// Multiplies the count of `part` into the top frame if the count is cached or is a sum of binomial coefficients.
+    /// Otherwise queues `part`.
     fn add_part(&mut self, part: &[Fragment]) {
         let Branching { forest, .. } = self.branching;
         let Some(task) = self.branching.task(part) else {
@@ -513,9 +516,9 @@ impl<'a, T: Trace> Counter<'a, T> {
         self.top().product.multiply(count);
     }
 
-    /// Schedules the next donation. The count of a frame that donates cannot be cached, so donations must be rare, or
-    /// idle workers would break the search into a tree of exponential size. Once the cache evicts entries, a receiver
-    /// may have to repeat counts that the donor knows, so the gap between donations grows.
+    /// Schedules the next donation. The count of a frame that donates cannot be cached, so donations must be rare:
+    /// without caching, the search tree has exponential size. Once the cache evicts entries, a receiver may have to
+    /// repeat counts that the donor knows, so the gap between donations grows.
     fn postpone_donation(&mut self) {
         let gap = self.parameters.count_nodes_per_donation * (1 + self.costly_donations);
         self.next_donation =
@@ -574,7 +577,8 @@ impl<T: Trace> Explorer for Counter<'_, T> {
             return None;
         }
         let work = self.spine.donate(self.question).or_else(|| {
-            // The receiver needs the same smaller siblings, and shares the work on them through the cache.
+            // Donate a branch of the largest waiting component. The receiver must count that component's smaller
+            // siblings too, and the two workers share those counts through the cache.
             let component = self.next_on_spine().filter(|_| self.spine.reserved().is_none())?.clone();
             let decision = self.choose(&component);
             Some(self.spine.reserve(decision, self.question))

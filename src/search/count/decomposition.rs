@@ -43,7 +43,8 @@ impl Orders<'_> {
         Task::Count.admits(self.question, vertex)
     }
 
-    /// Builds and rates the forest for `order`. `weight` says how much a vertex adds to the width of a boundary.
+    /// Builds and rates the forest for `order`. `weight` says how much a vertex adds to the width of a bag of the
+    /// decomposition.
     fn judge(&self, order: &[Vertex], weight: impl Fn(Vertex) -> f64) -> Candidate {
         debug_assert_eq!(
             order.len(),
@@ -74,7 +75,8 @@ impl Orders<'_> {
     fn tree(&mut self) -> Candidate {
         let Parameters { count_order_budget, count_fill_choice, count_tie_penalty, .. } = *self.parameters;
         let rng = &mut self.rng.fork();
-        // Rounds alternate between two weights for branching variables, since neither wins on most programs.
+        // In even rounds, the fill of a variable that the counter branches on is scaled by `count_fill_choice`, and in
+        // odd rounds it is not. Neither setting is the better one on most programs.
         let of_choice = if self.round.is_multiple_of(2) { count_fill_choice } else { 1 };
         let weight = |vertex| if self.is_choice(vertex) { of_choice } else { 1 };
         let order = self.subgraph.by_least_fill(rng, weight, self.fill_steps).unwrap_or_else(|| {

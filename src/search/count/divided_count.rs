@@ -1,12 +1,12 @@
 //! A plain count, with the work divided between the component counter and the lister, which enumerates models. The
-//! lister is far faster for each node but caches little. Only the total is wanted, so each side may count any units of
-//! work, and their results are added. (When a trace is wanted, one side must do everything: see
+//! lister is far faster for each node but caches little. Only the total is wanted, so each of the two may count any
+//! units of work, and their results are added. (When a trace is wanted, one of them must do everything: see
 //! `traced::first_to_finish`.)
 //!
-//! [`Standings`](super::standings::Standings) decides which side runs next, and this module finds work for that side.
-//! In the opening duel, both sides search the same unit and report nothing. The winner keeps the unit and becomes the
-//! leader. The other side runs its trials on a separate unit. A trial reports nothing until it takes the lead or
-//! finishes, so that its unit can be taken back whole.
+//! [`Standings`](super::standings::Standings) decides which *side*, the counter or the lister, runs next, and this
+//! module finds work for that side. At first, in a *duel*, both sides search the same unit and report nothing. The
+//! winner keeps the unit and becomes the leader. The other side gets short turns on a separate unit. It reports nothing
+//! until it takes the lead or finishes, so that its unit can be taken back whole.
 //!
 //! Invariant: at most one side reports, and both hold the same unit only during the duel.
 
@@ -22,7 +22,7 @@ use crate::search::auto::Reporting;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// What one side of a worker is doing.
+/// What one *side* of a worker, its component counter or its lister, is doing.
 #[derive(Default)]
 enum Lane {
     #[default]
@@ -42,7 +42,7 @@ struct DividedCount<'a> {
     dropped: Statistics,
     /// What each side is doing, indexed by [`Side`].
     lanes: [Lane; 2],
-    /// Whether both lanes hold the same unit.
+    /// Whether the counter and the lister search the same unit of work, to find out which is faster.
     is_duel: bool,
     /// The units of work that neither side has begun, shallowest first.
     queue: Vec<Work>,
@@ -106,7 +106,8 @@ impl<'a> DividedCount<'a> {
         }
     }
 
-    /// Reports the results that `side` has held back. This ends a duel.
+    /// Reports the results that `side` has held back. If the other side searches the same unit, its results are
+    /// discarded.
     fn commit(&mut self, side: Side, found: &mut Found) {
         if std::mem::take(&mut self.is_duel) {
             self.discard(side.other());
@@ -202,7 +203,7 @@ impl<'a> DividedCount<'a> {
         }
     }
 
-    /// Adds one slice of `side` to the shared standings and to the progress estimate.
+    /// Adds one slice of `side` to the shared comparison of the counter and the lister, and to the progress estimate.
     fn record(&mut self, side: Side, models: &BigUint, effort: u64, share: f64) {
         let counter = self.counter.as_ref().filter(|_| side == Side::Counter);
         counter.iter().for_each(|counter| self.counting.growth.lock().record(counter.sizes, effort));
@@ -255,7 +256,7 @@ impl Explorer for DividedCount<'_> {
     fn donate(&mut self) -> Option<Work> {
         let side = self.reporter()?;
         if self.queue.is_empty() {
-            // The unit on trial may be larger, but donating it would lose the trial's progress.
+            // The slower side's unit may be larger, but donating that unit would lose the results held back for it.
             let work = self.explorer(side).donate();
             if work.is_some() || side == Side::Counter {
                 return work;

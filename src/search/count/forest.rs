@@ -10,16 +10,18 @@ use crate::base::{Lists, Parameters};
 /// A vertex's position in the preorder. Place 0 is the constant variable, which is the parent of all roots.
 pub(super) type Place = u32;
 
-/// The limit on the total length of all boundaries. Very short boundaries are kept regardless.
+/// The limit on the total length of all boundaries. A subtree's boundary lists the ancestors that have a neighbour in
+/// the subtree. Very short boundaries are kept regardless.
 const BOUNDARY_BUDGET: usize = 1 << 25;
 const NONE: u32 = u32::MAX;
 
 pub(super) struct Forest {
-    /// The place of each vertex. All the other tables are indexed by place.
+    /// The *place* of each vertex: its position in the forest's preorder. All the other tables are indexed by place.
     pub places: Vec<Place>,
     pub vertices: Vec<Vertex>,
     pub parents: Vec<Place>,
-    /// The end of each subtree's range of places. Vertices that are not in the order lie beyond the end of place 0.
+    /// The end of each subtree's range of places. Vertices that are not in the order get places after those of the
+    /// whole forest.
     pub ends: Vec<Place>,
     /// For each place, the neighbours that are its ancestors.
     pub uplinks: Lists<Place>,
@@ -38,8 +40,8 @@ impl Forest {
         let mut sizes = vec![1; graph.len()];
         order.iter().rev().for_each(|&v| sizes[parents[v as usize] as usize] += sizes[v as usize]);
 
-        // Small subtrees come first, because the later siblings of a subtree may be part of the keys while it is
-        // searched.
+        // Siblings are ordered by ascending size. While a subtree is searched, its later siblings may still belong to
+        // the same component, and so appear in each cache key.
         let mut by_size = order.to_vec();
         by_size.sort_by_key(|&vertex| sizes[vertex as usize]);
         let (mut offsets, mut filled) = (vec![0; graph.len()], vec![1; graph.len()]);

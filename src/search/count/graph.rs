@@ -16,14 +16,17 @@ pub(super) type Vertex = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// A variable. If it is the output of a gate, its need is one plus the number of other constraints on it. Once
-    /// those are gone, each model of the rest determines its value, so the variable and its gate are dropped.
+    /// A variable. For the output of a gate, [`Graph::needs`] is one plus the number of other constraints on it. Once
+    /// those constraints are gone, each model of the rest determines its value, so the variable and its gate are
+    /// dropped.
     Variable,
-    /// A loop node. Its need is two: its literal must be true, and a support must found it.
+    /// A loop node. It waits for two events: its literal becomes true, and a support founds it.
     Node,
-    /// A clause or an at-most-one constraint. Its remainder is determined by which of its variables are unassigned.
+    /// A clause or an at-most-one constraint. While it is unsatisfied, what is left of it depends only on which of its
+    /// variables are unassigned.
     Clause,
-    /// A weight constraint, or a weight body that founds a loop node. Its need is the remaining bound.
+    /// A weight constraint, or a weight body that founds a loop node. Its entry in [`Graph::needs`] is the bound that
+    /// it has yet to reach.
     Sum,
     /// The support with this index in the problem. It needs its condition to be true and its inner nodes to be founded.
     Support(u32),
@@ -31,8 +34,9 @@ pub(super) enum Kind {
     Opaque(u32),
 }
 
-/// A constraint whose state has no compact summary: a strongly connected component with head cycles, or one of
-/// acyclicity edges. It keeps its variables connected until all are assigned, and the cache key lists their values.
+/// A constraint whose state has no compact summary: a strongly connected component of the program with head cycles, or
+/// of the graph of acyclicity edges. The constraint keeps its variables connected until all are assigned, and the cache
+/// key lists their values.
 pub(super) struct Opaque {
     pub inputs: Vec<Var>,
     /// The index of the problem's head cycle, if this is one. A head cycle needs a stability check besides propagation.
@@ -43,12 +47,12 @@ pub(super) struct Opaque {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effect {
     pub vertex: Vertex,
-    /// The amount by which the vertex's need falls, or [`Effect::VOID`].
+    /// The amount by which the vertex's counter in [`Graph::needs`] falls, or [`Effect::VOID`].
     pub weight: i64,
 }
 
 impl Effect {
-    /// The weight of an effect that makes the vertex irrelevant, although its need is not met.
+    /// The weight of an effect that makes the vertex irrelevant, although its counter has not reached 0.
     pub const VOID: i64 = -1;
 }
 
@@ -67,9 +71,10 @@ pub(super) enum Event {
 
 pub(super) struct Graph {
     pub kinds: Vec<Kind>,
-    /// The need of each vertex before anything is assigned.
+    /// The *need* of each vertex before anything is assigned: a counter that events lower, such as the weight that a
+    /// constraint lacks. A constraint is satisfied when its need reaches 0.
     pub needs: Vec<i64>,
-    /// For each vertex, the loop node that it founds once its need is met, if any.
+    /// For each vertex, the loop node that it founds once it is satisfied, if any.
     pub heads: Vec<Option<Vertex>>,
     pub neighbours: Lists<Vertex>,
     pub opaques: Vec<Opaque>,
@@ -156,7 +161,7 @@ struct Builder<'a> {
     graph: Graph,
     edges: Vec<[Vertex; 2]>,
     effects: Vec<(Event, Effect)>,
-    /// For each loop node, whether an opaque constraint is responsible for checking that it is founded.
+    /// For each loop node, whether it lies in a head cycle, whose stability check then decides if the node is founded.
     is_opaque: Vec<bool>,
     /// For each gate output that can be dropped, the index of its defining clause and that clause's vertex.
     gates: Vec<Option<(u32, Vertex)>>,
@@ -174,7 +179,8 @@ impl Builder<'_> {
         self.effects.push((event, Effect { vertex, weight }));
     }
 
-    /// Joins `vertex` to the variable of `literal`. When `literal` becomes true, the vertex's need falls by `weight`.
+    /// Joins `vertex` to the variable of `literal`. When `literal` becomes true, the vertex's counter in `needs` falls
+    /// by `weight`.
     fn add_input(&mut self, vertex: Vertex, literal: Literal, weight: i64) {
         debug_assert_ne!(self.graph.kinds[vertex as usize], Kind::Variable);
         self.edges.push([vertex, vertex_of(literal)]);
@@ -219,7 +225,8 @@ impl Builder<'_> {
 
     fn add_constraints(&mut self) {
         let problem = self.problem;
-        // Support clauses are omitted, because they would give different keys to components that are otherwise equal.
+        // The clauses which say that a true loop node has a support are omitted. Foundedness implies them, and they
+        // would give different keys to components that are otherwise equal.
         let implied = self.support_clauses();
         for (index, clause) in problem.cnf.clauses.iter().enumerate().filter(|&(index, _)| !implied[index]) {
             let vertex = self.add_vertex(Kind::Clause, 1, None);
@@ -268,8 +275,8 @@ impl Builder<'_> {
         clauses.iter().map(|clause| occurs[clause[0]] && is_wanted(clause)).collect()
     }
 
-    /// The vertex of a loop node, or `None` if an opaque constraint is responsible for the node. In that case other
-    /// nodes depend only on its literal.
+    /// The vertex of a loop node, or `None` if the node lies in a head cycle, which has its own stability check. In
+    /// that case other nodes depend only on its literal.
     fn tracked(&self, node: Node) -> Option<Vertex> {
         (!self.is_opaque[node as usize]).then(|| self.graph.node_vertex(node))
     }
@@ -294,8 +301,9 @@ impl Builder<'_> {
             let Some(head) = self.tracked(support.head) else { continue };
             let vertex;
             if let SupportKind::Sum(sum) = support.kind {
-                // The condition is the head's own literal. The constant supplies one extra unit of need, so that even a
-                // bound of 0 is met by an event.
+                // A weight body's condition is its head's own literal, so it needs no edge. The counter starts at
+                // `bound + 1`, and the constant true lowers it by 1, so that an event founds the head even if the bound
+                // is 0.
                 let bound = loops.sum_bounds[sum as usize].max(0);
                 vertex = self.add_vertex(Kind::Sum, bound + 1, Some(head));
                 self.add_effect(Event::Holds(Literal::TRUE), vertex, 1);
@@ -331,8 +339,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Makes the output of each gate need the other constraints on it to be gone. A binary clause has no vertex, and
-    /// counts as gone when its other variable is.
+    /// Lets each gate count the other constraints on its output, so that the gate is dropped once they are all gone. A
+    /// binary clause has no vertex, and counts as gone when its other variable is.
     fn add_readers(&mut self) {
         let Self { problem, graph, effects, gates, .. } = self;
         let mut is_input = LiteralMap::new(problem.var_count, false);

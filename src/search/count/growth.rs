@@ -4,11 +4,13 @@
 //! branches say nothing about progress. But the search then finishes steadily larger components, and its effort is
 //! roughly a power of their size.
 
-/// The exponent is fitted to the latest interval in which the effort has grown by this factor.
+/// Effort is modelled as a power of component size. The exponent is fitted to the latest interval in which the effort
+/// has grown by this factor.
 const STRETCH: f64 = 4.0;
-/// Growth counts as steady only if the size has increased at least this many times in the fitted interval.
+/// Progress is estimated only if the largest finished component has grown at least this many times in the interval to
+/// which the exponent is fitted.
 const LEAST_STEPS: usize = 8;
-/// Growth counts as stalled if the effort has grown by this factor since the size last increased.
+/// Progress is not estimated if the effort has grown by this factor since a larger component was last finished.
 const STALE: f64 = 2.0;
 
 /// The sizes of the largest component that the counter has begun, and of the largest that it has finished with a
@@ -23,7 +25,8 @@ pub(super) struct Sizes {
 pub(super) struct Growth {
     largest: u32,
     effort: f64,
-    /// Each record size of a finished component, with the total effort at that time. Both are ascending.
+    /// The size of each finished component that was larger than all before it, with the total effort at that time. Both
+    /// are ascending.
     steps: Vec<(f64, f64)>,
 }
 
@@ -37,7 +40,8 @@ impl Growth {
         }
     }
 
-    /// The fraction of the count that is done, or `None` if growth is not steady or has reached the largest component.
+    /// The fraction of the count that is done, or `None` if the sizes of the finished components do not grow steadily,
+    /// or have reached that of the largest component.
     pub fn share_done(&self) -> Option<f64> {
         let &(size, effort) = self.steps.last()?;
         let start = self.steps.partition_point(|&(_, then)| STRETCH * then <= effort).checked_sub(1)?;

@@ -1,15 +1,15 @@
 //! The cache key of a component. Components with the same key have the same number of models.
 //!
 //! A key lists the remaining vertices, the remaining bound of each weight constraint whose bound has changed, and the
-//! values of each opaque constraint's inputs. A founded loop node leaves the graph, so the key also says which true
-//! nodes are not founded yet.
+//! values of the variables of each head cycle and each cycle of acyclicity edges. A founded loop node leaves the graph,
+//! so the key also says which true nodes are not founded yet.
 //!
 //! A *link* is a support whose condition is true and that waits for only one node. A node is on the *frontier* if it is
 //! unassigned, or is the head or an inner node of a remaining support that is not a link. The other nodes are true and
-//! are reached by links from true frontier nodes, so they are founded as soon as those are. The key omits these nodes
-//! and the links. Instead it lists the frontier nodes that links reach from each *entry*, which is a node that
-//! something other than a link could found. So the number of keys grows with the width of a network, and not with its
-//! area.
+//! are reached by links from true frontier nodes, so they are founded as soon as those frontier nodes are. The key
+//! omits these nodes and the links. Instead it lists the frontier nodes that links reach from each *entry*, which is a
+//! node that something other than a link could found. So the number of keys grows with the width of a network, and not
+//! with its area.
 
 use super::forest::Place;
 use super::graph::{Event, Kind, Vertex};
@@ -22,23 +22,27 @@ use crate::sat::Trail;
 enum Role {
     #[default]
     Listed,
-    /// Omitted from the key: a link, or a loop node that is not on the frontier.
+    /// Omitted from the key: a support that waits only for one loop node to be founded, or a true loop node that only
+    /// such supports derive or read.
     Hidden,
 }
 
 pub(super) struct Keys {
-    /// The role of each place. Between calls of [`Keys::write`], all are `Listed`.
+    /// For each vertex, by its position in the forest, whether the key lists it. Between calls of [`Keys::write`], all
+    /// are `Listed`.
     roles: Vec<Role>,
     hidden: Vec<Place>,
-    /// The loop nodes of the current component that are not inside a whole subtree.
+    /// The loop nodes of the current component that are fragments of their own, and not inside an untouched subtree.
     nodes: Vec<Place>,
-    /// For each place, the number of the last walk that visited it.
+    /// For each vertex, by its position in the forest, the number of the last call of [`Keys::walk_from`] to visit it.
     visits: Vec<u64>,
     walk: u64,
     queue: Vec<Place>,
-    /// The last section of the key: the frontier nodes that each entry reaches.
+    /// The last section of the key: which unfounded loop nodes would found which others, through the supports that the
+    /// key omits.
     reach: Vec<u8>,
-    /// The middle section of the key: the state of the weight constraints and the opaque constraints.
+    /// The middle section of the key: the remaining bounds of weight constraints, and the values in head cycles and in
+    /// cycles of acyclicity edges.
     details: Vec<u8>,
     /// The total effort spent on writing keys.
     pub effort: u64,
@@ -85,8 +89,8 @@ impl Keys {
             self.reach.clear();
             self.reveal();
         }
-        // Runs of consecutive places are written as the differences between their endpoints. No difference is 0, so a 0
-        // ends the list.
+        // Runs of vertices that are consecutive in the forest's preorder are written as the differences between their
+        // endpoints. No difference is 0, so a 0 ends the list.
         let (mut written, mut end) = (0, 0);
         for fragment in
             component.iter().filter(|fragment| self.roles[fragment.place() as usize] == Role::Listed)
@@ -117,7 +121,8 @@ impl Keys {
         self.hidden.push(place);
     }
 
-    /// Fills `details` and `nodes` for `component`, and hides its links.
+    /// Fills `details` and `nodes` for `component`, and omits from the key each support that waits only for one loop
+    /// node to be founded.
     fn inspect(&mut self, component: &[Fragment], status: &Status<'_>, trail: &Trail) {
         let Status { problem, graph, forest, needs, .. } = status;
         self.details.clear();
@@ -153,15 +158,16 @@ impl Keys {
         }
     }
 
-    /// Whether `event` affects a remaining support that is not a link.
+    /// Whether `event` affects a remaining support that the key lists.
     fn is_unsettled(&self, event: Event, status: &Status<'_>) -> bool {
         let supports = status.graph.effects(event).iter();
         let mut places = supports.map(|effect| status.forest.places[effect.vertex as usize]);
         places.any(|place| !status.is_gone(place) && self.roles[place as usize] == Role::Listed)
     }
 
-    /// Hides the nodes that are not on the frontier, and writes to `reach` what each entry reaches. Returns false if
-    /// that takes more than `steps`.
+    /// Omits from the key the true loop nodes that only omitted supports touch. For each node that a listed support
+    /// could found, writes to `reach` which listed nodes it would found in turn. Returns false if that takes more than
+    /// `steps`.
     fn summarise(&mut self, status: &Status<'_>, trail: &Trail, steps: usize) -> bool {
         let mut nodes = std::mem::take(&mut self.nodes);
         self.effort += effort::ORPHAN * nodes.len() as u64;
@@ -186,8 +192,8 @@ impl Keys {
         is_done
     }
 
-    /// Writes `entry` and the frontier nodes that links reach from it, if there are any. Returns the number of steps
-    /// taken.
+    /// Writes to `reach` the loop node `entry` and the listed nodes that it would found through omitted supports.
+    /// Writes nothing if there are none. Returns the number of steps taken.
     fn walk_from(&mut self, entry: Place, status: &Status<'_>) -> usize {
         let Status { graph, forest, .. } = status;
         let place_of = |vertex: Vertex| forest.places[vertex as usize];

@@ -1,10 +1,11 @@
 //! Exact model counting: split what an assignment leaves of the problem into independent components, cache their counts
 //! under exact keys, and multiply.
 //!
-//! `graph` says what can affect what, `decomposition` picks an elimination `forest` for the graph, and `status` tracks
-//! which vertices the solver's assignment leaves. The `counter` searches, with `split`, `key` and `cache`. Where
-//! caching does not pay, listing the models is faster: `divided_count` divides the work between the two methods, as
-//! `standings` decides. With a `trace`, the counter's search also gives circuits, weights and samples: see `traced`.
+//! `graph` joins the variables and constraints that affect each other, `decomposition` picks an elimination `forest`
+//! for the graph, and `status` tracks which vertices remain under the solver's assignment. The `counter` searches, with
+//! `split`, `key` and `cache`. Where caching does not pay, listing the models is faster: `divided_count` divides the
+//! work between counting and listing, as `standings` decides. With a `trace`, the counter's search also gives circuits,
+//! weights and samples: see `traced`.
 //!
 //! Shared between workers: [`Counting`]. Per worker: everything else.
 

@@ -46,7 +46,8 @@ impl Subgraph<'_> {
             for &member in if steps > 0 { &bag[..] } else { &[] } {
                 let list = &mut neighbours[member as usize];
                 degrees[member as usize] -= 1;
-                // A vertex of high degree would be scanned once for each neighbour. It ends up on top in any case.
+                // A vertex of high degree would be scanned once for each neighbour. Skip its update, since it ends up
+                // near the root of the forest anyway.
                 if list.len() <= 256 + 16 * bag.len() {
                     steps = steps.saturating_sub(list.len() + bag.len());
                     list.retain(|&other| is_left[other as usize]);
@@ -64,8 +65,8 @@ impl Subgraph<'_> {
         order
     }
 
-    /// A path-like order: repeatedly picks the ordered vertex with the fewest unordered neighbours, and appends those.
-    /// Each connected component is entered at the first of its vertices in `starts`.
+    /// A path-like order: repeatedly picks the vertex in the order that has the fewest neighbours outside it, and
+    /// appends those neighbours. Each connected component is entered at the first of its vertices in `starts`.
     pub fn by_sweep(&self, starts: &[Vertex]) -> Vec<Vertex> {
         let mut untaken: Vec<u32> =
             (0..self.graph.len() as Vertex).map(|vertex| self.neighbours(vertex).count() as u32).collect();

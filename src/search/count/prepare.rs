@@ -69,7 +69,7 @@ impl ConstantSearch<'_> {
             .then(|| self.limit.min(effort + self.problem.parameters.slice))
     }
 
-    /// Raises the effort limit after a success.
+    /// Raises the effort limit after a constant or an equivalence has been found.
     fn reward(&mut self) {
         self.limit += self.problem.parameters.backbone_reward * self.problem.var_count as u64;
     }

@@ -55,7 +55,8 @@ impl Counting {
         }
     }
 
-    /// Empties the cache, so that it can serve another kind of trace, and limits it to `memory` bytes.
+    /// Empties the cache, so that its entries can hold another kind of result, such as circuit nodes or weights, and
+    /// limits it to `memory` bytes.
     pub fn renew_cache(&mut self, memory: usize) {
         self.memory = memory.max(LEAST_MEMORY);
         self.cache = Cache::new(self.memory);
@@ -90,7 +91,8 @@ impl Counting {
 
     /// The effort that the counter gets before it is first compared with the lister.
     pub(super) fn duel_effort(&self) -> f64 {
-        // Along a narrow forest, the counter finds no model until it has descended to the bottom once.
+        // When the counter follows a narrow decomposition, it finds its first model only after deciding about every
+        // variable once, so it gets more effort.
         let is_wide =
             matches!(self.decomposition.get(), Some(Some((_, branching))) if branching.rule == Rule::Busiest);
         let depth = if is_wide { 0 } else { self.auto.question.problem.var_count as u64 };

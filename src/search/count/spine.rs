@@ -25,7 +25,7 @@ pub(super) struct Spine {
     path: Vec<Lit>,
     /// One entry for each spine frame except the counter's first frame.
     frames: Vec<SpineFrame>,
-    /// The multiplier of the next frame.
+    /// How many models of the whole problem each model of the next frame's component will stand for.
     multiplier: BigUint,
     /// The decision of the next frame, if its second branch has been given away already.
     reserved: Option<Literal>,
@@ -58,7 +58,8 @@ impl Spine {
         (scaled, effort)
     }
 
-    /// Computes the next frame's multiplier from the counts of its `siblings`. Returns the effort spent.
+    /// Computes how many models of the whole problem each model of the next frame's component stands for, given the
+    /// product of the counts of its `siblings`. Returns the effort spent.
     pub fn multiply(&mut self, siblings: &Product) -> u64 {
         let effort;
         (self.multiplier, effort) = self.scaled(&siblings.value());

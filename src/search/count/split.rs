@@ -25,13 +25,13 @@ impl Fragment {
         self.0 & 1 == 1
     }
 
-    /// The end of the fragment's range of places.
+    /// The end of the fragment's range of positions in the forest's preorder.
     #[inline]
     pub fn end(self, forest: &Forest) -> Place {
         if self.is_subtree() { forest.ends[self.place() as usize] } else { self.place() + 1 }
     }
 
-    /// The earlier places to which the fragment has an edge.
+    /// The positions of the fragment's ancestors in the forest to which it has an edge.
     #[inline]
     pub fn links(self, forest: &Forest) -> &[Place] {
         debug_assert!(!self.is_subtree() || forest.can_be_whole(self.place()), "the boundary is not stored");
@@ -41,7 +41,7 @@ impl Fragment {
 
 pub(super) struct Splitter {
     fragments: Vec<Fragment>,
-    /// For each place that starts a fragment, the set that the fragment has joined.
+    /// The union-find set of each fragment, indexed by the position of its first vertex in the forest.
     sets: Vec<u32>,
     /// The union-find parent of each set: an earlier set, or the set itself.
     merged: Vec<u32>,
@@ -52,8 +52,8 @@ impl Splitter {
         Self { fragments: Vec::new(), sets: vec![0; forest.len()], merged: Vec::new() }
     }
 
-    /// Replaces `parts` by the connected components that `status` leaves of `component`, and calls `has_gone` for each
-    /// place that has left the graph. Returns the effort spent.
+    /// Replaces `parts` by the connected components that `status` leaves of `component`, and calls `has_gone` with the
+    /// position of each vertex that has left the graph. Returns the effort spent.
     pub fn split(
         &mut self,
         component: &[Fragment],

@@ -5,7 +5,7 @@
 
 use crate::base::{Parameters, Schedule};
 
-/// The counter's score is sampled whenever its effort has grown by this factor.
+/// The counter's models and effort are noted whenever its effort has grown by this factor.
 const MILESTONE: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ impl Side {
 struct Score {
     models: f64,
     effort: f64,
-    /// The estimated share of the whole search that the side has closed.
+    /// The estimated share of the whole search that the counter or the lister has finished.
     share: f64,
 }
 
@@ -35,24 +35,25 @@ impl Score {
     }
 }
 
-/// The performance of the two sides, summed over all workers.
+/// The performance of the two *sides*, the component counter and the lister, summed over all workers.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Standings {
     /// The totals of each side, indexed by [`Side`].
     scores: [Score; 2],
-    /// The counter's last two scores at steps of [`MILESTONE`], the older first.
+    /// The counter's totals at the last two times that its effort had grown by [`MILESTONE`], the older first.
     milestones: [Score; 2],
-    /// For each side, when its next trial is due if it is not the leader. Time is measured in the other side's effort.
+    /// For the counter and the lister: when it next gets a turn while the other one leads, measured in the leader's
+    /// effort.
     trials: [Schedule; 2],
-    /// The models that a counter has found but not yet reported. The figure decays, since they may lie in a dead
-    /// branch.
+    /// The models that a counter has found but not yet reported. The figure decays, since the models are void if a
+    /// sibling component turns out to have none.
     pending_models: f64,
-    /// The side that gets most of the effort, or `None` during the duel.
+    /// Which of the counter and the lister gets most of the effort, or `None` while they are first being compared.
     pub leader: Option<Side>,
     /// Whether the leader is permanent, as when the counter has run out of memory.
     is_settled: bool,
-    /// The total effort before which the lead does not change again. A change discards work in progress, so the terms
-    /// must keep growing for a close contest to terminate.
+    /// The total effort before which the lead does not change again. A change discards work in progress, so the
+    /// intervals between changes must keep growing, or two equally fast methods might never finish.
     term_end: f64,
 }
 
@@ -94,7 +95,8 @@ impl Standings {
         gain * gain * counter.rate(self.pending_models / parameters.count_promise_discount) / lister.rate(few)
     }
 
-    /// Updates the leader. The duel ends when the counter has spent `duel_effort`, or earlier if it is far ahead.
+    /// Decides whether the counter or the lister gets most of the effort. Their first comparison ends when the counter
+    /// has spent `duel_effort`, or earlier if it is far ahead.
     pub fn judge(&mut self, duel_effort: f64, parameters: &Parameters) {
         let advantage = self.advantage(parameters);
         let length = self.effort(Side::Counter) / duel_effort;
@@ -113,7 +115,8 @@ impl Standings {
         }
     }
 
-    /// The side that runs next: the leader, unless the duel is still on or the other side is due for a trial.
+    /// Whether the counter or the lister runs next: the faster one, unless they are still being compared or the slower
+    /// one is due for a turn.
     pub fn next_side(&self, duel_effort: f64, has_idle_worker: bool, parameters: &Parameters) -> Side {
         match self.leader {
             None => self.next_in_duel(duel_effort, has_idle_worker, parameters),
@@ -122,9 +125,9 @@ impl Standings {
         }
     }
 
-    /// The side that runs next in the duel. The lister has a head start and most of the effort, so that a short listing
-    /// is hardly delayed. But if another worker is idle, or the listing has no end in sight, the counter gets most of
-    /// the effort, so that the duel ends soon.
+    /// Whether the counter or the lister runs next while they are first being compared. The lister has a head start and
+    /// most of the effort, so that a short listing is hardly delayed. But if another worker is idle, or the listing has
+    /// no end in sight, the counter gets most of the effort, so that the comparison ends soon.
     fn next_in_duel(&self, duel_effort: f64, has_idle_worker: bool, parameters: &Parameters) -> Side {
         let (counter, lister) = (self.effort(Side::Counter), self.scores[Side::Lister as usize]);
         let is_endless = lister.models > 0.0 && lister.share < parameters.count_endless_share;

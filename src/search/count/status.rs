@@ -1,4 +1,5 @@
-//! Tracks which vertices of the graph remain under the solver's assignment. It follows the trail, and never extends it.
+//! Tracks which vertices of the graph remain under the solver's assignment. This module only reads the trail, and
+//! assigns nothing.
 
 use super::forest::{Forest, Place};
 use super::graph::{Effect, Event, Graph, Kind, Vertex};
@@ -16,7 +17,7 @@ pub(super) enum State {
     Gone,
 }
 
-/// The state and the need that a place had before a change.
+/// An entry of the undo log: the state and the counter that the vertex at `place` had before a change.
 #[derive(Clone, Copy)]
 struct Change {
     place: Place,
@@ -28,12 +29,12 @@ pub(super) struct Status<'a> {
     pub problem: &'a Problem,
     pub graph: &'a Graph,
     pub forest: &'a Forest,
-    /// The state of each place.
+    /// The state of each vertex, by its position in the forest.
     pub states: Vec<State>,
-    /// The remaining need of each place.
+    /// The current value of each vertex's counter (see [`Graph::needs`]), by the vertex's position in the forest.
     pub needs: Vec<i64>,
-    /// Whether gates that no constraint reads are dropped. A guiding path may assign any gate's output, so this is off
-    /// while the vertices of the forest are chosen.
+    /// Whether gates that no constraint reads are dropped. A guiding path may assign any gate's output, so the forest
+    /// must contain all gates, and this is off while its vertices are chosen.
     pub drops_gates: bool,
     changes: Vec<Change>,
     /// For each trail literal that has been processed, the length of `changes` before it.
@@ -64,8 +65,8 @@ impl<'a> Status<'a> {
 
     /// Catches up with the solver's trail. Returns the effort spent.
     ///
-    /// All but the first `trusted` literals are processed again. Those literals must not have dropped a gate whose
-    /// output has been assumed since.
+    /// The trail's literals after the first `trusted` are processed again, even if they are unchanged. The caller must
+    /// ensure that the first `trusted` literals have dropped no gate whose output was assumed later.
     pub fn follow(&mut self, solver: &mut Solver, trusted: usize) -> u64 {
         let unchanged = solver.take_unchanged().min(trusted);
         if let Some(&mark) = self.marks.get(unchanged) {
@@ -126,8 +127,8 @@ impl<'a> Status<'a> {
                 self.change(place, state, need);
                 let support = self.problem.loops.supports[index as usize];
                 if need == 1 && trail.is_true(support.condition) {
-                    // The support has become a link (see `key`). A key can omit links and their nodes only if they are
-                    // outside whole subtrees.
+                    // The support now waits only for one loop node, so a cache key may omit it and its nodes (see
+                    // `key`). That requires each of them to be a fragment of its own.
                     self.loosen(place);
                     for &node in self.problem.loops.inner[index as usize].iter().chain([&support.head]) {
                         self.loosen(self.forest.places[self.graph.node_vertex(node) as usize]);
@@ -146,7 +147,7 @@ impl<'a> Status<'a> {
         }
     }
 
-    /// Lowers the need of a loop node by `met`, and sets its state.
+    /// Records `met` of the two events that a loop node waits for (becoming true, being founded), and sets its state.
     fn credit(&mut self, node: Vertex, state: State, met: i64) {
         let place = self.forest.places[node as usize];
         let need = self.needs[place as usize] - met;
@@ -166,7 +167,7 @@ impl<'a> Status<'a> {
         }
     }
 
-    /// Marks `place` and its ancestors as [`State::Loose`], as far as they are whole.
+    /// Marks `place` and its ancestors as [`State::Loose`], up to the first that is not [`State::Whole`].
     #[inline]
     fn loosen(&mut self, mut place: Place) {
         while self.states[place as usize] == State::Whole {

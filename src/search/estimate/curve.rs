@@ -1,9 +1,10 @@
 //! The cost of a subtree as a function of its freedom, fitted to the subtrees that have been visited.
 //!
 //! A visited subtree costs its own visit plus its children, and a waiting child costs what the curve predicts. Children
-//! have less freedom than their parents, so the curve can be fitted from low freedom upwards, one stratum at a time.
-//! This is heuristic sampling (Chen, 1992). Within a stratum the cost grows exponentially, which bridges the gaps
-//! between the few samples of a huge search: on a complete binary tree, one sample gives the exact size.
+//! have less freedom than their parents, so the curve can be fitted from low freedom upwards, one *stratum* (a range of
+//! freedoms) at a time. This is heuristic sampling (Chen, 1992). Within a stratum the cost grows exponentially, which
+//! bridges the gaps between the few samples of a huge search: on a complete binary tree, one sample gives the exact
+//! size.
 
 use super::subtree::{Cost, Subtree};
 
@@ -58,7 +59,8 @@ impl Curve {
     }
 }
 
-/// The measured subtrees in ascending `order` of freedom, and the `ends` of the strata in that order.
+/// The subtrees of known freedom, divided into ranges of freedom (strata). `order` sorts the subtrees by ascending
+/// freedom, and `ends` has the index in `order` at which each stratum ends.
 pub(super) struct Strata {
     order: Vec<usize>,
     ends: Vec<usize>,
@@ -121,7 +123,8 @@ impl Fit {
         unknown.fold(Cost::default(), |left, (subtree, &cost)| left + cost + subtree.own * -1.0)
     }
 
-    /// Fits the curve to the samples among `members`, through `anchor`, and returns the anchor of the next stratum.
+    /// Fits one segment of the curve to the samples among `members`. The segment passes through `anchor`, a freedom and
+    /// the logarithm of its effort. Returns the anchor of the next segment.
     fn add_stratum(
         &mut self,
         subtrees: &[Subtree],
@@ -131,8 +134,8 @@ impl Fit {
         multiplicities: &mut [f64],
     ) -> (f64, f64) {
         let freedom = |subtree: usize| subtrees[subtree].freedom.unwrap_or(f64::INFINITY);
-        // The weighted predictions for the samples must equal their known cost plus the predictions for their unknown
-        // descendants in this stratum.
+        // Set up the equation for the slope: summed over the weighted samples, the predicted cost must equal the known
+        // cost plus the predicted cost of their unfinished descendants in this stratum.
         let (mut known, mut terms, mut samples) = (Cost::default(), Vec::new(), Vec::new());
         for &member in members.iter().rev() {
             let (subtree, weight) = (&subtrees[member], weights[member]);
@@ -172,7 +175,7 @@ impl Fit {
     }
 }
 
-/// Where the strata end in `order`. Each stratum has about as many samples as there are strata, and the last one also
+/// Where the strata end in `order`. With `n` samples, each stratum has about `sqrt(n)` of them. The last stratum also
 /// takes the subtrees with more freedom than any sample.
 fn stratum_ends(order: &[usize], weights: &[f64], freedom: impl Fn(usize) -> f64) -> Vec<usize> {
     let mut left = order.iter().filter(|&&subtree| weights[subtree] > 0.0).count();

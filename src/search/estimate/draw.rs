@@ -1,8 +1,8 @@
 //! The order in which waiting subtrees are visited: at random, in proportion to their expected effort.
 //!
 //! The chance of a subtree depends only on its freedom, so the drawn subtrees are a fair sample of those with the same
-//! freedom. Small neighbours are drawn together as one *round*, since a jump has to propagate a new path and makes much
-//! of the memo (the cache of searched subproblems) useless.
+//! freedom. Small neighbours are drawn together as one *round*, since a jump to a distant subtree has to propagate a
+//! new path and makes much of the memo (the cache of searched subproblems) useless.
 
 use fastrand::Rng;
 
@@ -13,7 +13,7 @@ use super::forest::Forest;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Round {
     pub subtrees: Vec<usize>,
-    /// Whether the round is a single subtree that is expected to take more than two periods.
+    /// Whether the round is a single subtree that is expected to take more than two of the survey's reporting periods.
     pub is_large: bool,
 }
 

@@ -6,8 +6,8 @@ use crate::search::path::Path;
 #[derive(Default)]
 pub(super) struct Forest {
     pub subtrees: Vec<Subtree>,
-    /// The guiding path of each subtree. It is dropped once the subtree is measured or visited, unless the survey is
-    /// for tiling.
+    /// The guiding path of each subtree. It is dropped once the subtree's freedom is measured or its task ends, unless
+    /// the survey serves to split the search into the parts of a job.
     pub paths: Vec<Option<Path>>,
     pub roots: Vec<usize>,
     /// The children of each subtree, shallowest first.

@@ -1,7 +1,8 @@
 //! Measures the *freedom* of a subtree: the number of variables that its guiding path leaves open, less the bits of
 //! choice that weight constraints (sums) remove. The survey predicts a subtree's size from its freedom.
 //!
-//! Without the sums, a path that may still choose four of 500 atoms would look like a path that may choose one.
+//! By open variables alone, a path that may still make four of 500 atoms true would look no larger than a path that may
+//! make only one true.
 
 use super::surveyor::Gauge;
 use crate::asp::{Problem, new_solver};
@@ -35,7 +36,8 @@ fn bits_taken(problem: &Problem, solver: &Solver, sum: usize) -> f64 {
     }
 }
 
-/// Greedily picks the sums that remove the most bits at the root, such that no two share an open variable.
+/// Greedily picks the sums that rule out the largest fraction of assignments at the root, such that no two share an
+/// open variable.
 fn tightest_sums(problem: &Problem, solver: &Solver) -> Vec<usize> {
     let terms = &problem.sums.terms;
     let long = (0..terms.len()).filter(|&sum| terms[sum].len() >= SUM_TERMS.0);

@@ -1,9 +1,9 @@
 //! Estimates the cost of the open subtrees, with bounds.
 //!
-//! The curve is refitted with random weights for its samples, and the *spread* of those fits measures the uncertainty
-//! (the Bayesian bootstrap: Rubin, 1981). But an uneven search usually has a few huge subtrees that no sample has met.
-//! So the larger the spread, the more the estimate is raised and its bounds are widened. The factors for that are
-//! empirical. Seven or eight in ten true values lie within the bounds.
+//! The curve that predicts a subtree's cost is refitted with random weights for the sampled subtrees, and the *spread*
+//! of those fits measures the uncertainty (the Bayesian bootstrap: Rubin, 1981). But an uneven search usually has a few
+//! huge subtrees that no sample has met. So the larger the spread, the more the estimate is raised and its bounds are
+//! widened. The factors for that are empirical. Seven or eight in ten true values lie within the bounds.
 
 use fastrand::Rng;
 
@@ -12,20 +12,22 @@ use super::subtree::{Cost, Subtree};
 use crate::base::Interval;
 
 const REFITS: usize = 12;
-/// The minimum number of samples for an outlook. With fewer, the refits would hardly differ.
+/// The fewest sampled subtrees for a forecast. With fewer, the bootstrap fits would hardly differ from each other.
 const LEAST_SAMPLES: usize = 8;
-/// The logarithm of the estimate is raised by up to this many spreads at first, and by less as the run goes on.
+/// To allow for huge subtrees that no sample has met, the logarithm of the estimate is raised by up to this many
+/// standard deviations of the bootstrap fits. The raise shrinks as the run goes on.
 const LIFT: f64 = 3.5;
-/// A spread far above this value does not raise the estimate: it comes from too few samples, which err in both
-/// directions.
+/// If the standard deviation of the bootstrap fits is far above this value, the estimate is not raised. Such a spread
+/// comes from having too few samples, and the estimate may as well be too high.
 const TELLING_SPREAD: f64 = 0.5;
-/// The standard deviation is widened by the first value times the spread, but by at most the second value.
+/// `(factor, cap)`: the standard deviation of a forecast's logarithm is the spread of the bootstrap fits, plus `factor`
+/// times that spread, but plus at most `cap`.
 const WIDENING: (f64, f64) = (2.0, 0.6);
-/// A spread above the first value indicates that all fits mistake branches without models for productive ones. The
-/// excess, times the second value, is added to the standard deviation.
+/// `(limit, factor)`: a spread of the bootstrap fits above `limit` suggests that they all predict models in branches
+/// that have none. `factor` times the excess is added to the forecast's standard deviation.
 const WILD_SPREAD: (f64, f64) = (2.0, 2.0);
-/// The minimum standard deviations of the logarithms of the seconds, which vary with the machine's load, and of the
-/// models.
+/// The least standard deviations of the logarithms of the forecast time and of the forecast number of models. The first
+/// is larger, because time varies with the machine's load.
 const LEAST_DEVIATIONS: (f64, f64) = (0.15, 0.05);
 /// Keeps the logarithm of zero finite.
 const TINY: f64 = 1e-9;
@@ -60,13 +62,14 @@ impl Outlook {
         let lift = |spread: f64| LIFT * unseen.powi(2) * spread * (-(spread / TELLING_SPREAD).powi(2)).exp();
         let (seconds, models) =
             (Scatter::of(&fits, |cost| cost.seconds), Scatter::of(&fits, |cost| cost.models));
-        // The time is raised by the spread of the effort, because timing noise is no sign of a huge subtree.
+        // The forecast time is raised according to how the fits differ in effort, not in seconds, because timing noise
+        // is no sign of a huge subtree.
         let uneven = Scatter::of(&fits, |cost| cost.effort).spread;
         let seconds = seconds.interval(lift(uneven), LEAST_DEVIATIONS.0.hypot(reach));
         let mut models = models.interval(lift(models.spread), LEAST_DEVIATIONS.1.hypot(reach));
         if models.mid < 0.5 {
-            // The rule of three: if the effort so far has found no model, each equal amount of effort may still find
-            // three.
+            // The statistical rule of three: if the effort so far has found no model, an upper bound is three models
+            // for each further effort of that size.
             models.high = models.high.max(3.0 * effort / spent);
         }
         Some(Self { seconds, models })

@@ -7,7 +7,8 @@ use crate::search::work::{Explorer, Work};
 const PROBES: usize = 12 * 1024;
 /// A unit that has not branched after this many slices is not divided.
 const SLICES_TO_BRANCH: usize = 64;
-/// A probe that closes a smaller share than this is not extrapolated, so that sums of sizes cannot overflow.
+/// If a short search finishes less than this fraction of a unit, the unit's size is not extrapolated from it, so that
+/// sums of sizes cannot overflow.
 const LEAST_CLOSED: f64 = 1e-100;
 
 pub(crate) struct SizedWork {
@@ -40,7 +41,8 @@ impl<'a> Prober<'a> {
     fn start(&mut self, work: &Work) {
         self.found.clear();
         self.explorer.take_closed_share();
-        // With a share of 1, the closed share is relative to this unit, however deep it lies.
+        // The unit gets a share of 1, so that the explorer reports the finished fraction of this unit, and not of the
+        // whole search.
         self.explorer.start(match work.clone() {
             Work::Path { lits, .. } => Work::Path { lits, share: 1.0 },
             ranks => ranks,
@@ -82,8 +84,8 @@ impl<'a> Prober<'a> {
             open.clear();
             self.explorer.remaining(&mut open);
             if !self.found.keys.is_empty() || self.found.unvisited.bits() > 0 {
-                // The open branches omit the models just found. But any literal splits the unit, so use the first new
-                // literal of an open branch.
+                // The open branches omit the models just found. So split the whole unit instead, on a literal that an
+                // open branch adds to its path.
                 let lit = open.iter().find_map(|branch| branch.path()?.iter_from(path.len()).next())?;
                 return Some(
                     [lit, !lit]

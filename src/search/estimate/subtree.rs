@@ -45,8 +45,8 @@ pub(super) enum State {
     Visited,
 }
 
-/// One unit of work. Its children are the branches that its visit has set aside or donated. Subtrees are numbered in
-/// order of creation, so a parent comes before its children.
+/// One unit of work. Its children are the branches that were set aside or donated while a worker searched it. Subtrees
+/// are numbered in order of creation, so a parent comes before its children.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Subtree {
     pub parent: Option<usize>,
@@ -54,9 +54,10 @@ pub(crate) struct Subtree {
     /// The subtree's freedom, once it is measured. It is less than the parent's freedom, unless both are 0.
     pub freedom: Option<f64>,
     pub state: State,
-    /// The cost of the subtree's own visit, excluding its children and the overhead of a jump to it.
+    /// The cost of searching the subtree, without its children, and without the conflicts that are attributed to
+    /// reaching it out of depth-first order.
     pub own: Cost,
-    /// The effort of the whole run when the subtree's visit began.
+    /// The effort of the whole run when a worker began to search the subtree.
     pub begun_at: f64,
     /// Whether the subtree was drawn at random, rather than reached in depth-first order.
     pub is_drawn: bool,

@@ -16,15 +16,15 @@ use super::tiling::Tiling;
 use crate::base::Parameters;
 use crate::search::path::Path;
 
-/// The least number of periods for each worker in the run so far, so that the rounds in progress are a small part of
-/// it.
+/// A period, the effort between two reports of a worker, is at most the effort so far divided by this number and by the
+/// number of workers. So the work that is not yet reported is a small part of the run.
 const ROUNDS_PER_WORKER: u64 = 8;
-/// A subtree that comes in depth-first order waits this many times longer before it is forced to branch, since dividing
-/// a refutation can make it longer.
+/// A task that has no branch to set aside is eventually forced to split its node. If its subtree was not drawn at
+/// random, that happens this many times later, since splitting a refutation can make it longer.
 const PATIENCE_IN_LINE: u64 = 8;
 /// The freedom of a child is at least this much less than its parent's, but never negative.
 const LEAST_STEP: f64 = 0.001;
-/// The curve is refitted more often while there are fewer subtrees than this.
+/// The curve that predicts a subtree's cost is refitted more often while there are fewer subtrees than this.
 const FEW_PIECES: usize = 256;
 
 /// Measures the freedom of subtrees, a cheap predictor of their size. Only the order of the values and their
@@ -35,20 +35,20 @@ pub(crate) trait Gauge: Sync {
     fn freedoms(&self, paths: &[Path]) -> (Vec<f64>, u64);
 }
 
-/// The survey's instructions for the next period of a visit.
+/// The survey's instructions to a task, valid until the task's next report.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pace {
-    /// The effort until the visit's next report.
+    /// The effort until the task's next report.
     pub period: u64,
-    /// Whether the visit, at its next report, sets aside the branches that have been open for the whole period.
+    /// Whether the task, at its next report, gives up the branches that have been open since its last report.
     pub sheds: bool,
-    /// The visit sets no branch aside while its path has at least this many literals.
+    /// The task sets no branch aside while its path has at least this many literals.
     pub depth: usize,
-    /// The number of periods without a branch to set aside after which the visit is forced to branch.
+    /// After this many reports in a row without a branch to set aside, the task is forced to split its node.
     pub patience: u64,
 }
 
-/// What a visit has done since its last report.
+/// What a task has done since its last report.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Report {
     pub cost: Cost,
@@ -80,9 +80,10 @@ pub(crate) struct Survey<'a> {
 struct WorkerState {
     /// The subtree that the worker is visiting, or visited last.
     subtree: Option<usize>,
-    /// The subtrees of the worker's round that it has yet to visit.
+    /// The subtrees that were drawn together for this worker, and that it has yet to search.
     round: Round,
-    /// The number of coming conflicts that are attributed to the worker's last jump.
+    /// How many of the worker's next conflicts count as overhead, because it has jumped to a random subtree and must
+    /// learn useful clauses again.
     relearning: f64,
 }
 
@@ -90,18 +91,18 @@ struct SurveyState {
     forest: Forest,
     /// Whether the survey is disabled, because the search began with too many units of work or too long a path.
     is_off: bool,
-    /// The number of subtrees that have been passed to the gauge.
+    /// The number of subtrees that have been handed out to have their freedom measured.
     measured: usize,
     /// An estimate of the literals in the measured paths, in which a shared prefix counts once.
     literals: usize,
-    /// The effort of all visits so far.
+    /// The effort of all tasks so far.
     spent: f64,
     /// The effort that the survey has added to the search.
     overhead: f64,
     curve: Curve,
     /// The remaining effort of the search, as estimated by the last fit.
     left: f64,
-    /// The value of `spent` at which the curve is next fitted.
+    /// The value of `spent` at which the cost curve is next fitted.
     due: f64,
     rounds: Vec<Round>,
     workers: Vec<WorkerState>,
@@ -142,8 +143,8 @@ impl<'a> Survey<'a> {
         (state.spent / rounds as f64).max(self.parameters.slice as f64)
     }
 
-    /// Whether the overhead is within the budget for jumps. The budget is a fraction of the expected length of the
-    /// whole run, and may be spent early, when little is known.
+    /// Whether the survey's overhead so far allows another jump to a randomly drawn subtree. The budget is a fraction
+    /// of the expected length of the whole run, and may be spent early, when little is known.
     fn may_jump(&self, state: &SurveyState) -> bool {
         let Parameters { survey_budget, survey_early_budget, .. } = *self.parameters;
         let budget = (survey_budget * (state.spent + state.left)).min(survey_early_budget * state.spent);
@@ -253,14 +254,14 @@ impl<'a> Survey<'a> {
         state.workers[worker].subtree = Some(subtree);
     }
 
-    /// Records what the visit of `subtree` has done, and returns the instructions for its next period.
+    /// Records what the task that searches `subtree` has done, and returns the task's next instructions.
     pub fn report(&self, subtree: usize, Report { cost, conflicts, learning, is_over }: Report) -> Pace {
         let state = &mut *self.state.lock();
         let (mut added, mut haste) = (0.0, 1);
         if let Some(worker) = state.workers.iter_mut().find(|worker| worker.subtree == Some(subtree)) {
             let again = conflicts.min(worker.relearning);
             worker.relearning -= again;
-            // Half of these conflicts are assumed to occur in depth-first order too.
+            // Only half of the conflicts after a jump count as overhead. The rest would occur without the jump too.
             added = learning * again / conflicts.max(1.0) / 2.0;
             haste = if worker.round.is_large { self.parameters.survey_haste } else { 1 };
         }
@@ -288,13 +289,13 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Whether the survey has run long enough for a first outlook.
+    /// Whether the survey has run long enough for a first forecast.
     pub fn is_due(&self) -> bool {
         self.state.lock().spent > 3.0 * self.start()
     }
 
     /// Estimates the remaining work, without affecting the search. Returns `None` if there are too few samples, or if
-    /// most of the effort has gone into visits that are still running.
+    /// most of the effort has gone into tasks that are still running.
     pub fn outlook(&self) -> Option<Outlook> {
         let state = self.state.lock();
         let (subtrees, most) = (state.forest.subtrees.clone(), self.start() + state.spent / 2.0);

@@ -54,8 +54,8 @@ impl<'a> Simulation<'a> {
         Self { tree, survey, paths: vec![Some(Vec::new())], conflicts, models: 0.0, jumps: 0 }
     }
 
-    /// Visits subtrees until `models` models are found. Each visit searches for about one period, and sets the rest
-    /// aside.
+    /// Visits subtrees until `models` models are found. Each visit searches for about one of the survey's reporting
+    /// periods, and sets the rest aside.
     fn run_to(&mut self, models: f64, rng: &mut Rng) -> Option<Outlook> {
         while self.models < models {
             let newest = self.paths.iter().rposition(Option::is_some)?;

@@ -1,8 +1,8 @@
 //! Divides a surveyed search into *tiles*: guiding paths of estimated size, for the parts of a job.
 //!
 //! The path of a child extends its parent's, so the subtrees without children are the leaves of one binary tree for
-//! each root. A branch that is missing from that tree has been searched by a visit. The tiles must cover the missing
-//! branches too.
+//! each root. A branch that is missing from that tree was searched by the task of an ancestor, and never set aside. The
+//! tiles must cover the missing branches too.
 
 use super::curve::{Curve, Fit};
 use super::forest::Forest;
@@ -23,7 +23,8 @@ impl Tiling {
         let grain = roots.iter().map(|&root| size(fit.costs[root])).sum::<f64>() / count as f64;
         let mut tiles = Vec::new();
         for &root in roots {
-            // A visit has searched next to the last branch that it set aside, so its cost is attributed to that branch.
+            // The part that a task has searched itself lies next to the last branch that it set aside, so the task's
+            // cost is attributed to that branch.
             let (mut leaves, mut stack) = (Vec::new(), vec![(root, 0.0)]);
             while let Some((subtree, above)) = stack.pop() {
                 let whole = size(fit.costs[subtree]);

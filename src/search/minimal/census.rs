@@ -12,11 +12,12 @@ use crate::sat::{Answer, Solver};
 
 /// After this many pairs of equal draws, additional draws hardly change the estimate.
 const ENOUGH_EQUAL_PAIRS: u64 = 4;
-/// Draws may take the effort of this many calls, plus one part in `SHARE` of the effort that they are to justify.
+/// Drawing minimal sets may take this many times `Parameters::call` of effort, plus `1 / SHARE` of the effort of the
+/// minimality proof that is being judged.
 const FREE_CALLS: u64 = 20;
 const SHARE: u64 = 4;
-/// Up to this many answers are taken to cost one draw each. With more answers, the cost of each grows in proportion, up
-/// to `MOST_DRAWS_PER_ANSWER` draws.
+/// With up to this many answers, finding one is assumed to cost as much as drawing one random minimal set. Beyond that,
+/// the cost of each grows with their number, up to `MOST_DRAWS_PER_ANSWER` draws.
 const CHEAP_ANSWERS: f64 = 2000.0;
 const MOST_DRAWS_PER_ANSWER: f64 = 10.0;
 
@@ -32,8 +33,8 @@ pub(super) struct Census<'a> {
     seen: FxHashMap<u64, u64>,
     draws: u64,
     equal_pairs: u64,
-    /// Whether a drawn set may have many models, each of which is an answer, so that the draws do not bound the
-    /// answers.
+    /// Whether a drawn set may have many models, each of which is an answer, so that the number of sets says nothing
+    /// about the number of answers.
     is_unbounded: bool,
 }
 
@@ -58,7 +59,8 @@ impl<'a> Census<'a> {
         }
     }
 
-    /// Whether finding the answers one by one would cost enough to justify a proof of this `effort`.
+    /// Whether testing each answer for minimality would cost enough to justify spending `effort` on a proof that makes
+    /// the tests unnecessary.
     pub fn justifies(&mut self, effort: u64) -> bool {
         let Parameters { call, move_share, move_advance, .. } = *self.parameters;
         let allowance = FREE_CALLS * call + effort / SHARE;

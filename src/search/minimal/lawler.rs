@@ -1,8 +1,8 @@
 //! Branches on a model that is known to be minimal.
 //!
 //! Any other minimal set lacks one of the model's true target literals `s1, ..., sk`. So `{s1, ..., sk}`,
-//! `{s1, ..., not sk}`, ..., `{not s1}` is a complete and disjoint collection, and its first branch contains only the
-//! model's set (Lawler, 1972). Flipping the decisions instead would make each of the *other* targets true in turn,
+//! `{s1, ..., not sk}`, ..., `{not s1}` are disjoint branches that cover all minimal sets, and the first contains only
+//! the model's set (Lawler, 1972). Flipping the decisions instead would make each of the *other* targets true in turn,
 //! which most often leads to no minimal model.
 
 use crate::asp::{Question, Targets};
@@ -28,12 +28,13 @@ impl<'a> Lawler<'a> {
             || decided_literals(solver).iter().any(|literal| self.targets.has_var(literal.var()))
     }
 
-    /// Descends to the node that has only the model's set of targets. Under a projection, the model closes that node.
+    /// Descends to the node that has only the model's set of targets. Under a projection that node has no other answer,
+    /// so it is closed.
     pub fn branch(&self, solver: &mut Solver, tree: &mut Tree) -> Node {
         let Self { question, targets } = self;
         let is_projected = question.projected.is_some();
-        // Blocking clauses may have implied some targets. Those clauses can be deleted, so a node that stays open needs
-        // a path that excludes the blocked answers by itself.
+        // A target may be false only because a blocking clause implied that. Such clauses can be deleted, so a node
+        // that stays open needs a path that excludes the blocked answers by itself.
         let blocked = tree.blocked().filter(|_| !is_projected);
         let lacking = blocked.filter_map(|answer| {
             answer

@@ -1,8 +1,8 @@
-//! Compiles minimality into the problem, so that bit sets, the memo and the counter all work unchanged.
+//! Adds constraints that leave only the minimal models, so that an ordinary listing or count finds exactly those.
 //!
-//! One `proof` that the added constraints leave only minimal models replaces a test of each answer. The proof continues
-//! as long as the `census` estimates enough answers to justify it. If it is abandoned, or runs into a positive loop,
-//! each answer is tested instead.
+//! The module `proof` shows once that the constraints suffice, which saves a minimality test of each answer. The proof
+//! continues as long as `census` estimates enough answers to justify its effort. If the proof is abandoned, or runs
+//! into a positive loop, each answer is tested instead.
 
 use std::sync::Arc;
 
@@ -13,8 +13,8 @@ use crate::base::effort;
 use crate::base::{Control, Simd};
 use crate::program::{Lit, Program};
 
-/// A problem that has all models that are minimal in `targets`, of which up to `limit` are wanted.
-/// [`Problem::is_minimal`] tells whether it has only those. Returns `None` only if the run is stopped.
+/// Prepares a problem whose models include all that are minimal in `targets`. Up to `limit` of them are wanted.
+/// [`Problem::is_minimal`] tells whether the problem has no other models. Returns `None` only if the run is stopped.
 pub(crate) fn prepare_minimal(
     program: &Program,
     request: &Request,
@@ -25,7 +25,7 @@ pub(crate) fn prepare_minimal(
     let plain = Arc::new(prepare(program, request, control)?);
     let question = Question::new(&plain, Asked { targets: Some(targets), simd, ..Asked::default() });
     let mut census = Census::new(&question, request.preserve == Preserve::Projection, limit, control);
-    // A proof costs at least a second preprocessing of the program.
+    // A proof of minimality costs at least as much as preprocessing the program again.
     if !census.justifies(effort::RULE * program.rules().len() as u64) {
         return Some(plain);
     }

@@ -1,11 +1,11 @@
 //! Forbids moves (small changes that lead to a smaller set of true target literals) until only minimal models are left.
 //!
 //! First the moves that make a single target false are forbidden. Then, target by target, a solver looks for a model in
-//! which the target is true but not needed, and a shortest move to a smaller set is forbidden too, until there is no
-//! such model.
+//! which the target is true, although another model has a smaller set without the target. A shortest move between the
+//! two models is forbidden too, until no such pair is left.
 //!
-//! That solver works on the problem of [`Pairs`], and shares nothing. Its constraints only grow, by the clauses of new
-//! moves and of finished targets, so all its learned clauses stay valid.
+//! That solver works on the problem of [`Pairs`], and shares no clauses. It gets clauses for new moves and for finished
+//! targets, and never loses one, so all its learned clauses stay valid.
 
 use std::sync::Arc;
 
@@ -79,11 +79,12 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         Some(())
     }
 
-    /// Forbids moves until no model has `target` true without need, and returns true. Returns false if one search takes
-    /// more effort than `patience`. `flip` is the clause that forbids making only this target false.
+    /// Forbids moves until no model with `target` can be improved to a smaller set without `target`, and returns true.
+    /// Returns false if one search takes more effort than `patience`. `flip` is the clause that forbids the move that
+    /// makes only `target` false.
     fn settle(&mut self, target: Literal, flip: &[Literal], patience: u64) -> Option<bool> {
         let loss = [self.pairs.first(target), !self.pairs.second(target)];
-        // The proof is most often local, so the search starts with the variables near the target.
+        // A refutation usually needs only variables near the target, so those are decided first.
         for &literal in flip.iter().filter(|literal| !literal.is_constant()) {
             self.solver.decider.promote(self.pairs.first(literal));
         }

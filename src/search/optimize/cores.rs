@@ -5,8 +5,8 @@
 //! Levy, 2012), and extracts cores until the remaining assumptions have a model. The thresholds that those cores create
 //! are assumed only in the next round, so the cores of a round are small and many (Berg and Järvisalo, 2017).
 //!
-//! Invariant: the solver assumes no guiding path here, and both guards of the objective are inactive. So each core
-//! holds in all models that cost no more than the best.
+//! Invariant: the solver assumes no guiding path here, and the activation literals that demand a cheaper model and
+//! block ties are both false. So each core holds in all models that cost no more than the best.
 
 use super::optimum::Optimum;
 use super::shrink::{Shrinking, core_of};
@@ -19,15 +19,15 @@ pub(super) struct CoreSearch<'a> {
     level: usize,
     /// The least weight of a term in this round. Lighter terms wait for a later round.
     floor: i64,
-    /// The terms of this round, each with the weight that it has left.
+    /// The terms of this round, each with the part of its weight that no core has moved into the lower bound.
     terms: Vec<Term>,
     /// The weight of the heaviest term that is left out of this round.
     heaviest_left_out: i64,
     /// The index in `terms` of the next term to assume. `places` has the index of the term behind each assumption.
     next: usize,
     places: Vec<usize>,
-    /// The first index in `terms` that a core has affected. The pass over the terms runs to its end before it returns
-    /// there, so that it finds many cores.
+    /// The first index in `terms` that a core has affected. The later terms are all assumed before the search returns
+    /// to this index, so that one pass finds many cores.
     changed: Option<usize>,
     /// The solver's effort at the time when all terms had been assumed.
     search_start: Option<u64>,
@@ -153,8 +153,8 @@ impl<'a> CoreSearch<'a> {
             self.shrinking = Some(Shrinking::new(terms.collect(), effort, self.parameters, solver));
             return;
         }
-        // A member's depth identifies its assumption. The exception is the last assumption, which may have been false
-        // already.
+        // The decision level of a core's member tells which assumption it negates. The exception is the last
+        // assumption, which may have been false already at a lower level.
         let failed = self.places[refuted - 1];
         let place = |literal: Literal| match solver.depth_of(literal.var()) {
             depth if literal != self.terms[failed].literal => self.places[depth - 1],

@@ -1,17 +1,16 @@
-//! The procedure `complete` for the least cost: branch and bound below the worker's guiding path alternates with
-//! core-guided search.
+//! The search for the least cost: branch and bound below the worker's guiding path alternates with core-guided search.
 //!
-//! Both run on one solver, and help each other. Unsatisfiable cores make the bound propagate sooner (Berg, Demirović
-//! and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the bounds. The
-//! phase ends when no path is left, or when the lower bound reaches the best cost.
+//! Both searches run on one solver, and help each other. Unsatisfiable cores make the bound propagate sooner (Berg,
+//! Demirović and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the
+//! bounds. The phase ends when no path is left, or when the lower bound reaches the best cost.
 //!
 //! Besides the problem, the solver is given the cost bound, the cores with their thresholds, and blocking clauses for
-//! ties. The bound admits the models that cost as much as the best, and the cores hold in those. Asking for a cheaper
-//! model and blocking ties both depend on activation literals, the objective's guards. All workers share one objective,
-//! so they number its variables alike.
+//! ties. The bound admits the models that cost as much as the best, and the cores hold in those models. Asking for a
+//! cheaper model and blocking ties both depend on activation literals, the objective's guards. All workers share one
+//! objective, so they number its variables alike.
 //!
-//! Invariant: with both guards false, every learned clause holds in all optimal models. So workers can share clauses,
-//! and the listing of the optimal models can reuse the solvers.
+//! Invariant: with both activation literals false, every learned clause holds in all optimal models. So workers can
+//! share clauses, and the listing of the optimal models can reuse the solvers.
 
 use std::sync::Arc;
 
@@ -43,12 +42,12 @@ pub(crate) struct Optimizer<'a> {
     best: Option<Vec<i64>>,
     best_version: u64,
     snapshot: Option<Arc<Snapshot>>,
-    /// Whether the solver must be given the current bounds, and then restart its turn.
+    /// Whether the solver must be given the current bounds and cores, and then begin its search again from the root.
     is_behind: bool,
     cores: CoreSearch<'a>,
     turns: Turns<'a>,
-    /// Whether branch and bound collects the models that cost as much as the best. It may start after `ties_due`
-    /// conflicts.
+    /// Whether branch and bound collects the models that cost as much as the best. Collecting may start once the
+    /// solver's number of conflicts reaches `ties_due`.
     collects_ties: bool,
     ties_due: u64,
 }
@@ -58,7 +57,8 @@ impl<'a> Optimizer<'a> {
         let question = &*shared.question;
         let mut solver = shared.solver();
         solver.options.restart_interval = question.problem.parameters.cost_restart_interval;
-        // The turns of the two searches take the place of those of the modes, which have shown no gain on top of them.
+        // Branch and bound already alternates with core-guided search. Alternating between the solver's focused and
+        // stable modes as well has shown no gain.
         solver.options.changes_modes = false;
         let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
         terms.for_each(|term| solver.decider.prefer(!term.literal));
@@ -89,8 +89,8 @@ impl<'a> Optimizer<'a> {
         self.is_behind = true;
     }
 
-    /// Fetches the best cost, and changes the turn if that is due. Returns false if the lower bound has reached that
-    /// cost.
+    /// Fetches the best cost, and switches between branch and bound and core-guided search if that is due. Returns
+    /// false if the lower bound has reached the best cost.
     fn poll_bounds(&mut self, tree: &Tree) -> bool {
         if let Some(best) = self.optimum.best.poll(&mut self.best_version) {
             (self.best, self.is_behind) = (Some(best), true);
@@ -121,7 +121,8 @@ impl<'a> Optimizer<'a> {
         self.best.as_ref().is_none_or(|best| cost.le(best.iter().copied()))
     }
 
-    /// Adds a blocking clause for the current model, which is active only while ties are collected.
+    /// Adds a blocking clause for the current model. The clause is active only while the models that cost as much as
+    /// the best are collected.
     fn block_tie(&mut self) {
         debug_assert!(self.solver.trail().is_total() && self.collects_ties);
         let choices = self.solver.assumptions().iter().copied().chain(self.solver.decisions());
@@ -130,7 +131,8 @@ impl<'a> Optimizer<'a> {
         self.solver.add_clause(clause, ClauseKind::Blocking);
     }
 
-    /// Gives the solver the current cores and cost bounds, and sets it up for the start of its turn.
+    /// Gives the solver the current cores and cost bounds, and sets it up for branch and bound or for core-guided
+    /// search, whichever runs next.
     fn catch_up(&mut self) {
         self.cores.interrupt(self.optimum);
         let (solver, snapshot) = (&mut *self.solver, self.optimum.snapshot());
@@ -173,7 +175,8 @@ impl<'a> Optimizer<'a> {
     }
 }
 
-/// The solver assumes the path only during branch and bound, and `search_below` adds the missing literals.
+/// `assume` does nothing, because core-guided search runs without the guiding path. `search_below` assumes the path for
+/// branch and bound.
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
         if self.turns.is_bounding() {

@@ -15,7 +15,8 @@ use crate::search::work::Work;
 
 pub(crate) struct Optimum {
     pub best: Refinement<Vec<i64>>,
-    /// The costs before any core has rewritten them, including the objective's guard.
+    /// The costs before any core has rewritten them, plus a cost of 1 for `guard`, the activation literal that demands
+    /// a cheaper model.
     pub(super) given: Arc<Costs>,
     pub(super) guard: Literal,
     pub(super) tie_guard: Literal,
@@ -38,7 +39,8 @@ pub(super) struct Snapshot {
 }
 
 impl Optimum {
-    /// `wants_ties` says whether a listing of the optimal models follows that can start from paths over all atoms.
+    /// With `wants_ties`, the search collects the models of the best cost. That helps only if a listing of the optimal
+    /// models follows, and if its paths may contain any atom.
     pub fn new(
         question: &Arc<Question>,
         best: Option<Vec<i64>>,
@@ -74,7 +76,8 @@ impl Optimum {
         self.workers.load(Ordering::Relaxed)
     }
 
-    /// Records the model on `trail` as a tie and as the guide for decisions, unless a cheaper model is known.
+    /// Records the model on `trail` as one of the best so far, and saves its values as phases for decisions, unless a
+    /// cheaper model is known.
     pub(super) fn note_model(&self, trail: &Trail) {
         debug_assert!(trail.is_total());
         let problem = &*self.question.problem;
@@ -135,7 +138,7 @@ impl Optimum {
     }
 
     /// How far the bounds have converged, from 0 to 1. Each priority has an equal part. Within a priority, each halving
-    /// of the gap counts the same, since the last units of cost take as long as the first thousands.
+    /// of the gap counts the same, since closing the last few units of the gap takes as long as the first thousands.
     pub fn share_closed(&self, best: &[i64]) -> f64 {
         let Some(Gap { level, lower, upper }) = self.gap(best) else { return 1.0 };
         let costs = &self.question.problem.costs;

@@ -1,7 +1,7 @@
 //! Shrinks an unsatisfiable core: leaves out one member after another, and tests whether the rest are still a core.
 //!
-//! A smaller core gives a tighter threshold, and without its lightest member it raises the lower bound more. Each test
-//! has a budget, so the result need not be minimal (Marques-Silva and Lynce, 2011).
+//! A smaller core is a stronger constraint. A core raises the lower bound by its least weight, so dropping the lightest
+//! member gains most. Each test has a budget, so the result need not be minimal (Marques-Silva and Lynce, 2011).
 
 use std::cmp::Reverse;
 

@@ -1,9 +1,10 @@
 //! The *ties*: the models that cost as much as the best.
 //!
 //! Proving that no model is cheaper, and then listing those of equal cost, is nearly the same search twice. So if the
-//! ties are few, branch and bound collects them along the way, and the listing only has to visit them.
+//! ties are few, branch and bound collects them along the way, and the listing of the optimal models then needs no
+//! search.
 //!
-//! Invariant: while the collection is complete, it has each model of its cost that lies below a closed path.
+//! Invariant: while the collection is complete, it has each model of the best cost in the finished part of the search.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

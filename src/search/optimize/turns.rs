@@ -1,13 +1,14 @@
 //! Divides the effort of an optimisation between branch and bound and core-guided search.
 //!
-//! Either can beat the other a thousandfold. Two signs tell which is ahead. Branch and bound is near its end if its
-//! conflicts come after few decisions, since the tree that it has to refute is then small. Core-guided search is near
-//! its end if its last turn has closed much of the gap between the bounds. Neither sign is reliable, so each search
-//! keeps a share of the effort, and turns get longer with the run.
+//! Either search can beat the other a thousandfold. Two signs tell which is ahead. Branch and bound is near its end if
+//! its conflicts come after few decisions, since the tree that it has to refute is then small. Core-guided search is
+//! near its end if its last turn has closed much of the gap between the bounds. Neither sign is reliable, so each
+//! search keeps a share of the effort, and turns get longer with the run.
 
 use crate::base::{Parameters, Schedule};
 
-/// The factor on the share of core-guided search until its turns have closed enough of the gap.
+/// Core-guided search gets only this fraction of its usual effort until it has closed enough of the gap between the
+/// bounds.
 const UNPROVEN: f64 = 0.25;
 
 /// The first priority whose lower and upper bounds differ, and those bounds.
@@ -58,8 +59,8 @@ impl<'a> Turns<'a> {
         self.cores_since.is_none()
     }
 
-    /// Whether the current turn is over. Only branch and bound can split its work, so it has the turn while
-    /// `must_divide`.
+    /// Whether the current turn is over. Only branch and bound can split its work, so it runs whenever `must_divide`
+    /// says that an idle worker needs work.
     pub fn is_over(&self, effort: u64, must_divide: bool) -> bool {
         match self.is_bounding() {
             true => self.cores.is_due(effort) && !must_divide && self.parameters.core_most_share > 0.0,
@@ -80,14 +81,16 @@ impl<'a> Turns<'a> {
             return;
         };
         self.closed_by_cores += gap.closed_since(before);
-        // Workers would often find the same cores, so the lowest-numbered workers take on the share of all.
+        // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
+        // lowest-numbered workers.
         let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
         let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
         self.cores.forfeit_before(effort);
         self.cores.book((length * self.share(0.0)) as u64, (1.0 - share) / share);
     }
 
-    /// The fraction of all effort that core-guided search gets, if its last turn has `closed` that much of the gap.
+    /// The fraction of all effort that core-guided search gets, if its last turn has narrowed the gap between the
+    /// bounds by `closed` times the gap that is left.
     fn share(&self, closed: f64) -> f64 {
         let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
             *self.parameters;

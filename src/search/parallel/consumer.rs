@@ -13,7 +13,7 @@ use super::shared::{Batch, Message, Shared};
 const TICK: Duration = Duration::from_millis(20);
 /// How often the consumer checks whether all workers have parked for a snapshot. A slice takes about as long.
 const PAUSE_POLL: Duration = Duration::from_micros(200);
-/// How long batches are still written after a stop. A slower reader loses the rest, unless a snapshot needs them.
+/// How long batches are still written after a stop. Later batches are dropped, unless the run saves checkpoints.
 const LAST_WRITES: Duration = Duration::from_millis(50);
 
 /// Puts batches back in order. Each batch holds a buffer, so the number of buffers bounds how many can wait here.
@@ -86,7 +86,8 @@ pub(super) fn consume<E: From<ThreadError>>(
         let now = Instant::now();
         if now >= next_tick || sorter.ended {
             next_tick = now + TICK;
-            // Check the time limit here, because workers in a long check do not read the clock.
+            // Check the time limit here, because a worker that is verifying a model for a long time does not read the
+            // clock.
             shared.driver.control.stopped();
             if !consumer.tick(&shared.ledger.totals())? {
                 shared.halt();
@@ -102,7 +103,7 @@ pub(super) fn consume<E: From<ThreadError>>(
         if !consumer.tick(&shared.ledger.totals())? {
             shared.halt();
         }
-        // A search that is ending may have dropped models, or the work of a failed task.
+        // A search that is ending may have dropped models or the work of a failed task, so its snapshot is not stored.
         let is_whole = !shared.is_stopping() && !has_failed() && !shared.ledger.has_lost_models();
         // The workers may continue while the snapshot is stored, because this thread writes no models meanwhile.
         shared.register.resume();

@@ -27,7 +27,7 @@ type Workers<'a, E> = [Mutex<Option<Worker<'a, E>>>];
 #[derive(Debug)]
 pub(crate) struct Ending {
     pub outcome: Outcome,
-    /// The unfinished work. It is complete only if the search took snapshots and was stopped from outside.
+    /// The unfinished work. All of it is listed only if the search took snapshots and was stopped from outside.
     pub open: Vec<Work>,
     /// Whether some models were neither delivered nor left in `open`.
     pub has_lost_models: bool,
@@ -62,8 +62,8 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
         let first_number = shared.ledger.issued() + 1;
         let tickets: Vec<_> = open.into_iter().map(|work| shared.register.add(work, None)).collect();
         let consume = || {
-            // Move the channel ends here so that they close when the consumer ends. Otherwise a worker could wait
-            // forever for a consumer that has failed.
+            // The closure owns `inbox` and `recycle`, so that they close when the consumer ends. Otherwise a worker
+            // could wait forever for a consumer that has failed.
             let (inbox, recycle) = (inbox, recycle);
             shared.guard(|| consumer::consume(&shared, consumer, first_number, &inbox, &recycle));
             shared.register.resume();
@@ -84,8 +84,8 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
         match self.pool.map(ThreadPool::current_thread_index) {
             // The caller is a thread of the pool, and perhaps the only one, so it has to search.
             Some(Some(_)) => pool::side_by_side(search, consume)?,
-            // The caller is outside the pool. If it belongs to another pool, waiting in rayon would run that pool's
-            // tasks inside the caller's task, so it consumes instead.
+            // The caller is outside the pool, so it runs the consumer. If it waited for the search in rayon instead,
+            // and belonged to another pool, rayon would run that pool's tasks inside the caller's task.
             Some(None) => pool::side_by_side(consume, search)?,
             None => {
                 search();
@@ -119,7 +119,7 @@ impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
         let mut left = None;
         self.guard(|| {
             // The slot is empty at the thread's first task, and also if a callback has let rayon run this task inside
-            // another.
+            // another task on the same thread.
             let idle = slot.lock().take();
             let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
             left = worker.run(self, unit, work, |work| spawn(self.register.add(work, Some(unit))))?;

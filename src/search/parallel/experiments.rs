@@ -1,13 +1,13 @@
 //! Many cores, simulated on one: the real explorers under the real policy of donation, in virtual time.
 //!
-//! Each simulated worker has an explorer and a clock of its own. The worker whose slice ends first acts next,
-//! and each call advances its clock by the processor time that the call really took. So making a solver,
-//! taking over a path, and learning again what another worker knew all cost what they cost.
+//! Each simulated worker has an explorer and a clock of its own. The worker whose slice ends first acts next, and each
+//! call advances its clock by the processor time that the call really took. So making a solver, taking over a path, and
+//! learning again what another worker knew are all charged at their real cost.
 //!
 //!     STABLEMATE_SIMULATE="auto:queens.aspif" \
 //!         cargo test --release --lib experiments::many_cores -- --ignored --nocapture
 //!
-//! `STABLEMATE_WORKERS` lists other numbers of workers than 64 and 1024, and `STABLEMATE_TUNE` is like `--tune`.
+//! `STABLEMATE_WORKERS` lists the numbers of workers, by default 64 and 1024. `STABLEMATE_TUNE` is like `--tune`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

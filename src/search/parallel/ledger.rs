@@ -14,7 +14,7 @@ pub(crate) struct Totals {
     pub visited: u64,
     /// The number of models that were counted without being visited.
     pub unvisited: BigUint,
-    /// The wrapping sum of the mixed keys of the visited models.
+    /// The wrapping sum of a hash of each visited model's key.
     pub checksum: u64,
     /// The share of the whole search that is done.
     pub closed_share: f64,

@@ -48,7 +48,8 @@ pub(crate) fn new_pool(threads: Option<NonZeroUsize>) -> Result<ThreadPool, Thre
 }
 
 thread_local! {
-    /// Whether this thread is a worker or the consumer of a search, whose other workers may wait for it.
+    /// Whether this thread is a worker or the consumer of a search. The other threads of that search may then be
+    /// waiting for this one.
     static IS_SERVING: Cell<bool> = const { Cell::new(false) };
 }
 

@@ -52,8 +52,9 @@ pub(super) fn is_short_of_work(open_units: usize, workers: usize) -> bool {
     open_units < workers
 }
 
-/// Whether the explorer's warm-up is over. The warm-up is measured in effort, which omits the time spent delivering
-/// models, so it also ends once the worker has been `busy` for long enough.
+/// Whether the explorer has finished its warm-up, in which it chooses a strategy and donates nothing. The warm-up is
+/// measured in effort, which omits the time spent delivering models, so it also ends after a `busy` time of
+/// `LONGEST_WARM_UP`.
 pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
     busy >= LONGEST_WARM_UP || !explorer.is_warming_up()
 }

@@ -9,9 +9,9 @@ use crate::search::work::{Explorer, Work};
 
 /// Inspects the models of each slice, on the worker that found them.
 pub(crate) trait Filter<E>: Send {
-    /// Keeps in `found.keys` the models that count, and appends a record of each to `records` if they are to be
-    /// delivered. All records of a run have the same length. Returns false if models were dropped because the run was
-    /// stopped.
+    /// Removes from `found.keys` the models that must not be reported. If the run delivers models, appends to `records`
+    /// the data that the output needs for each remaining model. All records of a run have the same length. Returns
+    /// false if models were dropped because the run was stopped.
     fn filter(&mut self, found: &mut Found, records: &mut Vec<u64>) -> Result<bool, E>;
 }
 
@@ -48,7 +48,7 @@ impl Buffer {
     }
 }
 
-/// The objects that one worker searches with. They are created on the worker's thread when it gets its first task.
+/// The objects that one worker searches with. They are created on the worker's thread, at the start of its first task.
 pub(crate) struct Equipment<'a, E> {
     pub explorer: Box<dyn Explorer + 'a>,
     pub found: Found,

@@ -24,12 +24,12 @@ pub(crate) struct Driver<'a, E> {
     pub control: &'a Control,
     /// The number of the last model that is wanted.
     pub limit: Option<u64>,
-    /// Whether emitters leave bytes for the consumer.
+    /// Whether workers send rendered output to the consumer's thread, instead of delivering models themselves.
     pub streams: bool,
     /// The time between consistent snapshots. If it is set, a stopped search also returns its remaining work.
     pub cut_interval: Option<Duration>,
     pub survey: Option<&'a Survey<'a>>,
-    /// Creates the equipment of one worker.
+    /// Creates the objects with which one worker searches, filters and renders models.
     pub equip: &'a (dyn Fn() -> Equipment<'a, E> + Sync),
 }
 

@@ -28,7 +28,7 @@ pub(super) struct Visit<'a> {
     reported: Mark,
     /// The survey's latest instructions, or `None` until the first slice has ended.
     pace: Option<Pace>,
-    /// How many periods have passed without a branch to set aside.
+    /// How many of the survey's reporting periods have passed without a branch to set aside.
     periods_without_branch: u64,
 }
 
@@ -52,8 +52,8 @@ impl<'a> Visit<'a> {
         self.survey.report(self.unit, Report { cost, conflicts, learning, is_over })
     }
 
-    /// Called after each slice that leaves work. Reports to the survey when a period ends, and returns the branches to
-    /// set aside.
+    /// Called after each slice that leaves work. At the end of each reporting period, tells the survey the task's cost,
+    /// and returns the open branches that are to become tasks of their own.
     pub fn go_on(&mut self, explorer: &mut dyn Explorer, models: u64) -> Vec<Work> {
         let shedding = self.pace.filter(|pace| pace.sheds);
         let aged = if self.wants_branch() {

@@ -3,7 +3,7 @@
 //!
 //! Models wait here as compact records until they fill a batch. Only then are they numbered and rendered, so the time
 //! between reserving numbers and sending the batch is short, and the consumer can keep batches in order. A worker takes
-//! a buffer before it reserves numbers, so the worker with the lowest numbers never blocks.
+//! a buffer before it reserves numbers, so the batch that the consumer must write next never waits for a buffer.
 
 use std::time::{Duration, Instant};
 
@@ -18,7 +18,7 @@ use crate::search::work::{Explorer, Work};
 
 /// How long a model waits for its batch to fill, and how often a worker records its progress.
 const PATIENCE: Duration = Duration::from_millis(5);
-/// The most models in a batch. It applies when their rendered form takes little or no space.
+/// The most models in a batch. This limit is reached only if the rendered models take little or no space.
 const BATCH_MODELS: usize = 32 * 1024;
 /// The most words of records in a batch, unless a single record is longer.
 const BATCH_WORDS: usize = 64 * 1024;
@@ -194,8 +194,8 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         words: usize,
     ) -> Result<bool, E> {
         let streams = shared.driver.streams;
-        // Waiting for a buffer lets a slow reader slow the search down. Once the consumer has failed, no more buffers
-        // are returned.
+        // Waiting for a buffer lets a slow reader slow the search down. If the consumer has failed, its channel is
+        // closed and `recv` fails.
         let buffer = if streams { shared.free_buffers.recv().ok() } else { Some(Buffer::default()) };
         let Some(mut buffer) = buffer else { return Ok(false) };
         let (first, granted) = shared.ledger.reserve(models);

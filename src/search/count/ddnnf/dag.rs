@@ -63,8 +63,8 @@ impl Dag {
         size_of::<u32>() * (4 * self.len() + self.literals.items().len() + self.children.items().len())
     }
 
-    /// Renumbers the variables without gaps, starting with those of `observed`, whose literals are rewritten too.
-    /// Returns the number of observed variables.
+    /// Renumbers the variables without gaps, starting with the variables of the literals in `observed`. Those literals
+    /// are rewritten too. Returns the number of observed variables.
     pub fn renumber<'l>(&mut self, observed: impl Iterator<Item = &'l mut Literal>) -> usize {
         let (mut numbers, count) = (VarMap::new(self.var_count, None), Cell::new(1));
         numbers[Literal::TRUE.var()] = Some(Literal::TRUE.var());
@@ -79,7 +79,8 @@ impl Dag {
         observed
     }
 
-    /// The circuit of the models in which all of `assumed` are true. The assumed variables must be observed.
+    /// The circuit of the models in which all of `assumed` are true. Each assumed variable must be observed, that is,
+    /// have a literal in every model of the circuit.
     pub fn conditioned(&self, assumed: &[Literal]) -> Self {
         let mut is_false = LiteralMap::new(self.var_count, false);
         assumed.iter().for_each(|&literal| is_false[!literal] = true);

@@ -21,7 +21,7 @@ enum Method<'d> {
     /// Draws distinct ranks and converts them to models, using the count of each node.
     Ranks(Shuffle, Vec<u64>),
     /// Rejects duplicates and draws again. Duplicates are rare among more than 2^64 uniform models. Under weights they
-    /// can be nearly certain, so there a model that is drawn twice is also `removed` from the distribution.
+    /// can be nearly certain, so a weighted model that is drawn twice is also `removed` from the distribution.
     Retry {
         sampler: Sampler<'d>,
         seen: FxHashSet<Box<[u8]>>,
@@ -59,7 +59,8 @@ impl<'d> Draws<'d> {
                     Some(removed) => removed.draw(sampler, random, taken),
                     None => sampler.draw(random, taken),
                 }
-                // Each byte starts with a 1 bit that marks its length, since models differ in their number of branches.
+                // A model is identified by one bit for each branch taken, seven to a byte. A leading 1 in each byte
+                // marks how many bits follow, since models differ in their number of branches.
                 let sides =
                     taken.chunks(7).map(|seven| seven.iter().fold(1, |bits, &b| bits << 1 | b as u8 & 1));
                 if seen.insert(sides.collect()) {

@@ -120,9 +120,9 @@ impl<'b> Decoder<'b> {
 /// A summary of the variables below a node, for a cheap check that a decoded circuit is well formed.
 #[derive(Clone, Copy, Default)]
 struct Scope {
-    /// The sum of the hashes of the observed variables.
+    /// The sum of the hashes of those variables that every model must assign.
     hash: u64,
-    /// The most literals in one model. It bounds the length of a count and of a walk.
+    /// The most literals in one model. This bounds the bits of a model count, and the steps for drawing a sample.
     size: u64,
 }
 

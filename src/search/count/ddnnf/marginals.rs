@@ -12,7 +12,8 @@ pub(crate) fn flows<M: Measure>(
     mut limits: Limits<'_>,
 ) -> Result<LiteralMap<M::Value>, Halt> {
     let Values { dag, measure, nodes, bytes } = values;
-    // No flow takes more memory than the total, and the contexts are assumed to take as much as the node values.
+    // Reserve memory. No literal's result is larger than the total, and `contexts` is assumed to take as much memory as
+    // the node values.
     let wanted = (0..2 * dag.var_count).filter(|&index| is_wanted(Literal::from_index(index))).count();
     limits.spend(bytes + wanted * M::bytes(&values.total()))?;
     let mut flows = LiteralMap::new(dag.var_count, M::Value::default());

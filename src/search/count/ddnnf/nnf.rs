@@ -1,7 +1,8 @@
 //! Writes a circuit in d4's text format: a line for each node, and a line for each edge with its literals.
 //!
-//! Readers of this format treat a variable that a branch does not mention as free. So if an unobserved variable appears
-//! on only one side of a decision, it is written as false on the other side, where the other variables determine it.
+//! Readers of this format treat a variable that a branch does not mention as free. A variable that is not observed may
+//! appear on only one side of a decision, because other variables determine it on the other side. There it is written
+//! as false, so that it does not double the count.
 
 use std::io::Write;
 
@@ -16,8 +17,8 @@ const ROOT: usize = 1;
 /// The node number of the true leaf in the file. All nodes but the root have higher numbers.
 const TRUE: usize = 2;
 
-/// Writes `dag` through `write`. The file's first variables stand for `names`, and the circuit's variables from
-/// `observed + 1` on follow.
+/// Writes `dag` through `write`. The file has a variable for each literal in `names`, and then one for each of the
+/// circuit's variables above number `observed`.
 pub(crate) fn write_nnf<E>(
     dag: &Dag,
     names: &[Literal],
@@ -97,8 +98,8 @@ impl Text {
     }
 }
 
-/// For each node, the bit set of the unobserved variables below it. A set is freed once the node's last parent is
-/// written.
+/// For each node, the bit set of the variables below it that stand for no name or cost. A set is freed once the node's
+/// last parent is written.
 struct UnobservedSets<'d> {
     dag: &'d Dag,
     observed: usize,

@@ -36,7 +36,8 @@ enum State {
 
 impl<'d, M: Measure> Conditioner<'d, M> {
     pub fn new(dag: &'d Dag, measure: M, limits: Limits<'_>) -> Result<Self, Halt> {
-        // Each node has two branches, and a query keeps the old value of all that it changes.
+        // The node values get a sixth of the memory: each node also has two branch values, and a query may save a copy
+        // of all three.
         let values = Values::within(dag, measure, Limits { bytes: limits.bytes / 6, ..limits })?;
         let literals =
             || dag.literals.iter().zip(0..).flat_map(|(list, b)| list.iter().map(move |l| (l.index(), b)));
@@ -58,7 +59,8 @@ impl<'d, M: Measure> Conditioner<'d, M> {
         })
     }
 
-    /// The count or weight of the models in which all of `assumed` are true. The assumed variables must be observed.
+    /// The count or weight of the models in which all of `assumed` are true. Each assumed variable must be observed,
+    /// that is, have a literal in every model of the circuit.
     pub fn total(&mut self, assumed: &[Literal]) -> M::Value {
         debug_assert!(
             self.old_branches.is_empty() && self.old_nodes.is_empty(),

@@ -9,8 +9,9 @@ pub(super) struct Sampler<'d> {
     pub dag: &'d Dag,
     /// For each node, the probability of its first branch, rounded.
     shares: Vec<f64>,
-    /// Whether all models are equally likely. A random number within the rounding error of a probability is then
-    /// compared with exact counts. Those are computed on demand, because storing them can take quadratic memory.
+    /// Whether all models are equally likely. If a random number is then too close to a rounded probability to choose
+    /// the branch, exact counts decide. The counts are computed on demand, because storing them can take quadratic
+    /// memory.
     is_uniform: bool,
 }
 
@@ -29,7 +30,8 @@ impl<'d> Sampler<'d> {
         if !self.is_uniform {
             return random.fraction() < self.shares[node];
         }
-        // A rounded count results from at most one addition and one multiplication for each variable.
+        // Bound the rounding error of the probability: it is the ratio of two counts, each of which takes at most one
+        // addition and one multiplication for each variable.
         let roundings = 4 * self.dag.var_count;
         let exact = || counts_at(self.dag, node, Limits::NONE).expect("there is no limit");
         random.is_in_part(self.shares[node], roundings, exact)

@@ -41,7 +41,7 @@ impl Counting {
         self.renew_cache(2 * fifth);
         let builder = || Builder::new(question.problem.var_count, 2 * fifth);
         let mut rows = Vec::new();
-        // Sorting takes two additional words for each row.
+        // If the circuit is built from listed models, sorting their rows takes two additional words for each.
         let most_rows = (fifth / size_of::<u64>() / (row_words(&question) + 2)) as u64;
         let winner = self.first_to_finish(open, builder(), most_rows, |row| rows.extend_from_slice(row));
         let traced =

@@ -2,8 +2,8 @@
 //! finish wins. A circuit or a weight needs the complete trace of one search, so the work cannot be divided between the
 //! two as in `divided_count`, and the loser's work is discarded.
 //!
-//! The two alternate on one thread as [`Standings`](crate::search::count::standings::Standings) decides, except that a
-//! side drops out when it exceeds its memory.
+//! The counter and the lister alternate on one thread as [`Standings`](crate::search::count::standings::Standings)
+//! decides, except that a side drops out when it exceeds its memory.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -19,7 +19,7 @@ use crate::search::count::trace::Trace;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// The result of the side that finished first.
+/// The result of the counter or the lister, whichever finished first.
 pub(super) struct Winner<'a, T: Trace> {
     pub models: BigUint,
     /// The counter with its trace, or `None` if the lister won.
@@ -27,8 +27,9 @@ pub(super) struct Winner<'a, T: Trace> {
 }
 
 impl Counting {
-    /// Runs both sides until one has covered all models. The units in `open` must contain all models. The lister passes
-    /// each model's row to `take_row`, and drops out once either side has found more than `most_rows` models.
+    /// Runs the counter and the lister in turns until one has covered all models. The units in `open` must contain all
+    /// models. The lister passes each model's row to `take_row`, and drops out once either of the two has found more
+    /// than `most_rows` models.
     pub(super) fn first_to_finish<T: Trace>(
         &self,
         open: &[Work],

@@ -2,8 +2,8 @@
 //!
 //! If the counter finished the count first, each sample *descends*: it picks a branch of each component that remains
 //! under its path, in proportion to the counts, until no component is left. The samples of a batch take their steps in
-//! turn, so that they need the same part of the cache. If the lister finished first, it runs again, and the models at
-//! random positions are kept.
+//! turn, so that at any time they use the same cache entries. If the lister finished first, the listing runs again, and
+//! the models at random positions are kept.
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
@@ -21,7 +21,8 @@ use crate::search::count::shared::Counting;
 use crate::search::found::Found;
 use crate::search::work::{Explorer, Work};
 
-/// The limit on the total number of columns in a batch of samples. Distinct samples from a listing form a single batch.
+/// The limit on the number of samples in a batch times the bits in each sample's row. It does not apply to distinct
+/// samples that are picked from a listing, which all form one batch.
 const BATCH_COLUMNS: usize = 1 << 24;
 /// The words of memory that a distinct sample takes besides its row, until all samples are drawn.
 const SAMPLE_WORDS: usize = 12;

@@ -9,8 +9,8 @@ use crate::asp::Question;
 use crate::base::Control;
 use crate::search::count::ddnnf::{Builder, Halt, Item, NodeId};
 
-/// The number of adjacent columns that share one node for each combination of their values. Most of a row lies below
-/// its last decision, and would otherwise be stored again for each model.
+/// Rows are cut into blocks of this many columns, and equal blocks share one circuit node. Most columns of a row come
+/// after the point where it parts from all other rows, and would otherwise be stored for each model.
 const BLOCK: usize = 16;
 const ROWS_PER_POLL: usize = 1024;
 
@@ -66,8 +66,8 @@ struct Trie<'a> {
 }
 
 impl Trie<'_> {
-    /// The items of a branch: the literal of the `decided` column, the observed literals from there to `end`, and the
-    /// node `below`.
+    /// The items of a branch: the literal of the `decided` column, the literals of the recorded variables from there to
+    /// `end`, and the node `below`.
     fn branch(
         &mut self,
         row: &[u64],

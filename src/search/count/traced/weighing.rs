@@ -52,8 +52,8 @@ pub(super) fn row_weigher<'a>(
 }
 
 impl Counting {
-    /// The total weight of all models. The units in `open` must contain all models, and only observed variables may
-    /// have weights.
+    /// The total weight of all models. The units in `open` must contain all models, and only variables that the
+    /// question observes (records in a trace) may have weights.
     pub fn weigh(&self, open: &[Work], weights: &Weighted) -> Result<Weight, Halt> {
         self.weigh_with_winner(open, weights).map(|(total, _)| total)
     }
@@ -64,7 +64,8 @@ impl Counting {
         weights: &'a Weighted,
     ) -> Result<(Weight, Winner<'a, &'a Weighted>), Halt> {
         let weight_of = row_weigher(&self.auto.question, weights);
-        // Rows are summed pairwise. Adding a billion small terms one by one would lose the last of the promised digits.
+        // Rows are summed pairwise. Adding a billion small terms one by one would exceed the documented relative error
+        // of 10^-9.
         let mut partial_sums: Vec<Weight> = Vec::new();
         let mut rows = 0u64;
         let winner = self.first_to_finish(open, weights, u64::MAX, |row| {
