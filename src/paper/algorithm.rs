@@ -22,7 +22,7 @@ pub enum Algorithm {
     Auto,
     /// For rules of at most two literals, counting the head: at most 3^(n/3) leaves.
     TwoProgram,
-    /// For purely negative 2-programs without dual clauses: at most 1.23651^n leaves.
+    /// For facts and rules `a :- not b` without a *dual* rule `b :- not a`: at most 1.23651^n leaves.
     NoDual,
     /// For rules of at most three literals: at most 1.70711^n leaves.
     ThreeProgram,

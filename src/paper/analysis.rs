@@ -61,7 +61,7 @@ pub enum Class {
     ThreeProgram,
     /// No rule has more literals than the given number, which is the paper's `t`.
     TProgram(usize),
-    /// The program has a head cycle, or its translation would be too large.
+    /// The program has a head cycle, or its translation to normal rules would be too large.
     General,
 }
 
@@ -198,7 +198,7 @@ fn atoms_of(rule: Rule<'_>) -> impl Iterator<Item = Atom> {
 fn components(program: &Program) -> Groups {
     let mut sets = UnionFind::new(program.atom_count());
     program.rules().for_each(|rule| sets.unite(atoms_of(rule)));
-    // A cycle may pass through any of the edges, so the atoms of all their conditions form one component.
+    // The acyclicity constraint links all `#edge` statements, so the atoms of their conditions form one component.
     sets.unite(program.edges().flat_map(|edge| edge.condition).map(|lit| lit.atom()));
     Groups::of(sets.sizes.into_iter().filter(|&size| size > 0).map(|size| size as usize))
 }

@@ -11,7 +11,7 @@ const FLOAT_DIGITS: f64 = 10.0;
 /// A bound with more digits than this is rounded for display.
 const DISPLAYED_DIGITS: f64 = 64.0;
 
-/// An upper bound on a count. A short bound is displayed in full, and a long one as in `about 1.44e159`.
+/// An upper bound on a count. A bound of up to 64 digits is displayed in full, and a longer one as in `about 1.44e159`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
     log10: f64,
@@ -82,7 +82,8 @@ impl fmt::Display for Bound {
 
 /// The paper's α_t: the largest root of x^t = x^(t-1) + ... + x + 1.
 pub(super) fn alpha(t: usize) -> f64 {
-    // Multiplied by x - 1, the equation is x = 2 - x^-t, and for t > 1 that map contracts towards the root.
+    // Multiplying x^t = x^(t-1) + ... + 1 by (x - 1) / x^t gives x = 2 - x^-t. For t > 1, iterating that from x = 2
+    // converges to the largest root.
     if t <= 1 { 1.0 } else { (0..64).fold(2.0, |x: f64, _| 2.0 - x.powf(-(t as f64))) }
 }
 

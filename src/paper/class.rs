@@ -1,7 +1,7 @@
 //! Decides which of the paper's algorithms accept a program, and finds the rule that makes the others reject it.
 //!
-//! The class depends only on those rules of the translation to normal rules that have a head. Integrity constraints
-//! only reject candidates and tautologies have no effect, so neither counts, however long it is.
+//! A program is classified by the rules with a head in its translation to normal rules. Integrity constraints only
+//! reject candidate models and tautologies have no effect, so neither counts, however long it is.
 
 use rustc_hash::FxHashMap;
 

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::base::mix;
 use crate::program::{Atom, Body, Head, Lit, Program, ProgramError};
 
-/// The limit on the literals of a generated program, counting one more for each atom. A program of this size takes a
-/// few gigabytes.
+/// The limit on the size of a generated program: its literals plus its atoms. A program of this size takes a few
+/// gigabytes.
 const MAX_LITERALS: f64 = (1 << 27) as f64;
 
 /// A generated program. Its atoms are shown as `a1`, `a2` and so on.
@@ -27,14 +27,16 @@ pub enum Family {
         /// The number of negated atoms in each rule: the paper's `t`.
         negated: usize,
     },
-    /// `k` copies of P(2t - 1, t - 1): a t-program with C(2t - 1, t)^k models.
+    /// `k` copies of the [`Subsets`](Self::Subsets) program P(2t - 1, t - 1): a program of `t` literals per rule, with
+    /// C(2t - 1, t)^k models.
     TWorst {
         /// The number of literals in each rule, counting the head: the paper's `t`.
         width: usize,
         /// The number of copies: the paper's `k`.
         copies: usize,
     },
-    /// P(p1, ..., pk): one copy of P(p, 1) for each size p. The number of models is the product of the sizes.
+    /// P(p1, ..., pk): for each size p, a *clique* of p atoms with a rule `a :- not b` for any two of them. The number
+    /// of models is the product of the sizes.
     Cliques {
         /// The number of atoms in each clique.
         sizes: Vec<usize>,
@@ -44,7 +46,8 @@ pub enum Family {
         /// The number of atoms: the paper's `n`.
         atoms: usize,
     },
-    /// `k` copies of S6: a purely negative 2-program without dual clauses, with 3^k models.
+    /// `k` copies of the paper's S6: six atoms in a ring, each derived if one of the two before it is false. The
+    /// program has 3^k models.
     S6 {
         /// The number of copies: the paper's `k`.
         copies: usize,
@@ -146,10 +149,10 @@ impl Family {
     }
 }
 
-/// The size of P(n, t), or a lower bound on it that is already too large.
+/// The atoms plus the literals of the program `Family::Subsets`, or a lower bound that already exceeds `MAX_LITERALS`.
 fn subsets_size(n: f64, t: f64) -> f64 {
-    // With the smaller of the two equivalent k, every factor of C(n - 1, k) is at least 1, so a truncated product is a
-    // lower bound.
+    // Each head has C(n - 1, t) = C(n - 1, n - 1 - t) bodies. With the smaller second argument, every factor of the
+    // product is at least 1, so stopping after 64 factors gives a lower bound.
     let k = t.min(n - 1.0 - t).min(64.0);
     let bodies =
         if t < n { (0..k as u32).map(f64::from).map(|i| (n - 1.0 - i) / (i + 1.0)).product() } else { 0.0 };

@@ -54,7 +54,8 @@ impl Guarantee {
         Self::proved("C(n, n/2)", n, Bound::central_binomial)
     }
 
-    /// The bound on the leaves of `algorithm`, which must accept the program. `atoms` counts the atoms of the input.
+    /// The bound on the leaves of the search tree of `algorithm`, which must accept the program. `atoms` counts the
+    /// atoms of the input.
     pub(super) fn of_leaves(
         algorithm: Algorithm,
         classified: &Classified<'_>,
@@ -82,14 +83,14 @@ impl Guarantee {
 
     /// The bound on the number of stable models of any program of this kind and size.
     pub(super) fn of_models(atoms: usize, has_choices: bool, translation: Option<Translation>) -> Self {
-        // Without choice rules no stable model contains another, so Sperner's theorem applies.
+        // Without choice rules no stable model contains another, so by Sperner's theorem there are at most C(n, n/2).
         let general = if has_choices { Self::subsets(atoms) } else { Self::antichain(atoms) };
         let by_width = translation.map(|Translation { searched_atoms: n, width, .. }| match width {
             ..=2 => Self::proved("g_n", n, Bound::g),
             3 => Self::exponential(THREE_PROGRAM_BASE, n),
             _ => Self::exponential(alpha(width), n),
         });
-        // The margin keeps a rounding error from breaking a tie between the two bounds.
+        // Take the smaller bound. The margin of 1e-9 lets `by_width` win a tie despite rounding errors.
         by_width.filter(|special| special.bound.log10() <= general.bound.log10() + 1e-9).unwrap_or(general)
     }
 }

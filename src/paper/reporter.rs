@@ -7,7 +7,8 @@ use crate::search::Found;
 pub(crate) struct Reporter<'a> {
     program: &'a Program,
     view: &'a View,
-    /// Tests each model for acyclicity, which the translation ignores. `None` if the program has no edges.
+    /// Tests that a model's `#edge` arcs form no cycle, since the translation to normal rules omits them. `None` if the
+    /// program has no edges.
     edge_checker: Option<Checker<'a>>,
     /// The literal that decides each output column, if every output condition is a single literal. Reporting is then
     /// much faster than evaluating the conditions.
@@ -30,7 +31,7 @@ impl<'a> Reporter<'a> {
         self.cost
     }
 
-    /// Adds the model whose true atoms `is_true` gives to `found`, unless its acyclicity edges form a cycle.
+    /// Adds to `found` the model that `is_true` describes, unless its acyclicity edges form a cycle.
     pub fn report(&mut self, found: &mut Found, is_true: impl Fn(Atom) -> bool) {
         if self.edge_checker.as_mut().is_some_and(|checker| !checker.is_stable(&is_true)) {
             return;

@@ -14,14 +14,14 @@ use crate::search::{Complete, Explorer, Stable, Work};
 pub(crate) enum SearchSpace {
     /// A branching algorithm, whose units of work are guiding paths.
     Paths(Algorithm, Box<Clauses>),
-    /// The permutation algorithm, whose units of work are ranges of ranks.
+    /// The permutation algorithm, whose units of work are ranges of ranks (indices of permutations).
     Permutations(RuleTables),
     /// Brute force, with the number of subsets to test.
     Subsets(u128),
 }
 
 impl SearchSpace {
-    /// The version of the numbering of atoms and ranks, on which saved work depends.
+    /// The version of the numbering of added atoms and of permutations, on which checkpoints and jobs depend.
     pub const VERSION: u32 = TRANSLATION_VERSION;
 
     /// Fails if `algorithm` does not accept `program`. `algorithm` must not be [`Algorithm::Auto`].

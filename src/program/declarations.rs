@@ -16,7 +16,7 @@ pub(crate) struct Declarations {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct DeclaredWeights {
-    /// Output statements, each with its weight if it holds and if it does not.
+    /// The indices of output statements, each with the weight if the statement holds and the weight if it does not.
     pub by_statement: Vec<(usize, [Weight; 2])>,
     /// The factor by which every model's weight is multiplied.
     pub factor: Weight,
@@ -26,7 +26,7 @@ pub(crate) struct DeclaredWeights {
 #[derive(Serialize, Deserialize)]
 struct Stored {
     projected: bool,
-    /// The factor of the count, in hexadecimal, which converts in linear time.
+    /// The factor of the count, in hexadecimal, since converting a huge number to decimal takes quadratic time.
     factor: Option<String>,
     weights: Option<(Vec<StoredPair>, StoredWeight)>,
 }

@@ -67,7 +67,8 @@ impl Program {
         hash.0
     }
 
-    /// A hash of the heuristic statements. It is separate because they affect the set of models only under `domRec`.
+    /// A hash of the heuristic statements. It is separate from `fingerprint`, because heuristics affect the set of
+    /// models only under `--enum-mode=domRec`.
     pub(crate) fn heuristics_fingerprint(&self) -> u64 {
         let mut hash = Hash(0);
         hash.list(self.heuristics(), |hash, heuristic| {

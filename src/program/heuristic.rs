@@ -47,7 +47,7 @@ pub struct Heuristic<'a> {
     pub atom: Atom,
     /// The property of the atom that the statement changes.
     pub modifier: Modifier,
-    /// The new value.
+    /// The value for the property that `modifier` names, such as the level.
     pub bias: i32,
     /// Among statements that change the same property of an atom, the highest priority wins, and then the last
     /// statement.

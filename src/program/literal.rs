@@ -32,7 +32,7 @@ impl Atom {
     }
 }
 
-/// An atom or its default negation. `!lit` is the dual literal.
+/// An atom or its default negation. `!lit` is the literal with the opposite sign.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(u32);
 
@@ -43,7 +43,7 @@ impl Lit {
         Self(atom.0 << 1 | !value as u32)
     }
 
-    /// The literal's index in a table. The sign is the low bit, so a literal and its dual are neighbours.
+    /// The literal's index in a table. The sign is the low bit, so a literal and its negation are neighbours.
     #[inline]
     pub(crate) const fn index(self) -> usize {
         self.0 as usize

@@ -234,7 +234,7 @@ impl Program {
         self.costs.iter().rev().map(|(&priority, level)| (priority, &level.terms[..]))
     }
 
-    /// The atoms of the projection statements, if there is any such statement.
+    /// The atoms of the `#project` statements, or `None` if there is no such statement.
     pub fn projection(&self) -> Option<&[Atom]> {
         self.projection.as_deref()
     }

@@ -1,7 +1,7 @@
-//! Shown names: finding an atom by one, and assuming that one holds or does not.
+//! Shown names: finding an atom by its name, and assuming that a name holds or does not.
 //!
-//! A name is the text of output statements. It holds in a model if the condition of any of them does, so it
-//! need not stand for one atom.
+//! A name is the text of one or more output statements. It holds in a model if the condition of any of those statements
+//! does, so a name need not stand for one atom.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -100,7 +100,8 @@ impl Program {
         literals: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Vec<(Conditions, bool)>, ProgramError> {
         let literals: Vec<_> = literals.into_iter().collect();
-        // The whole text is looked up too, since a name in aspif may itself begin with `not `.
+        // Each literal is looked up both with and without its `not`, since a name in aspif may itself begin with
+        // `not `.
         let names: Vec<_> =
             literals.iter().flat_map(|literal| [literal.as_ref(), split_sign(literal.as_ref()).0]).collect();
         if names.is_empty() {
@@ -184,8 +185,9 @@ impl Program {
         Lists::grouped(numbers.len(), || names.iter().copied().zip(0..))
     }
 
-    /// The same program with one condition for each name, if a name has several. The name's first statement then holds
-    /// if any did, by a hidden atom, and its other statements never hold. All statements keep their indices.
+    /// A copy of the program with one condition for each shown name, or `None` if no name has several. A name's first
+    /// output statement gets a hidden atom for the disjunction of the conditions, and its other statements never hold.
+    /// All statements keep their indices.
     pub(crate) fn with_merged_names(&self) -> Option<Self> {
         let never = |lit: Lit| vec![lit, !lit];
         let can_hold = |condition: &&[Lit]| !matches!(**condition, [lit, other] if other == !lit);

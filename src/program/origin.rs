@@ -29,10 +29,11 @@ pub(crate) struct Origin {
     misreading: Option<Misreading>,
 }
 
-/// The different programs that earlier releases read from the same input. Their checkpoints are recognised by this.
+/// The programs that earlier releases wrongly read from the same input. It serves to recognise their checkpoints.
 #[derive(Clone, Debug)]
 enum Misreading {
-    /// The fingerprints of the earlier programs. They are valid while this program still has this [`Program::bulk`].
+    /// The fingerprints of the earlier programs. They are valid only while [`Program::bulk`] equals `bulk`, that is,
+    /// until a statement is added.
     Known {
         fingerprints: Vec<u64>,
         bulk: usize,
@@ -49,13 +50,13 @@ impl PartialEq for Origin {
 impl Eq for Origin {}
 
 impl Program {
-    /// Protects a file that the program was made from: nothing that is written about the program may replace it.
-    /// A [`Loader`](crate::Loader) adds the files that it reads, and those that they include.
+    /// Protects a file that the program was made from: stablemate refuses to overwrite the file with output for this
+    /// program. A [`Loader`](crate::Loader) adds the files that it reads, and those that they include.
     pub fn add_source(&mut self, path: impl AsRef<Path>) {
         self.origin.sources.add(path.as_ref());
     }
 
-    /// The absolute paths of the files that are protected.
+    /// The absolute paths of the input files that no output may overwrite. See [`add_source`](Self::add_source).
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
         self.origin.sources.paths()
     }

@@ -1,4 +1,5 @@
-//! The conditions of output statements as gringo simplifies them. Consequences under `#project` depend on that.
+//! The conditions of output statements as gringo simplifies them. Under `#project`, the simplified condition decides
+//! whether a statement can be a brave or cautious consequence.
 
 use super::Program;
 use super::literal::{Atom, Lit};
@@ -27,8 +28,8 @@ impl Program {
         }
     }
 
-    /// The simplified condition of each output statement. Where the reader has supplied none, it is computed from
-    /// [`Program::truths`].
+    /// The simplified condition of each output statement. Where `origin.residues` has none, it is computed by removing
+    /// the trivially true literals ([`Program::truths`]).
     pub(crate) fn residues(&self) -> impl Iterator<Item = Residue> {
         let is_true = self.truths();
         let others = self.shown().skip(self.origin.residues.len()).map(move |shown| {

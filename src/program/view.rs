@@ -2,14 +2,15 @@
 //!
 //! The search reports a model as a *key* (a hash of its shown texts) and, if needed, a *row*. The row has a bit for
 //! each output statement, then one for each extra atom. The key is the wrapping sum of the keys of the statements that
-//! hold, so it can be updated incrementally during the search. The checksum adds up [`mix`] of each model's key. That
-//! is not linear, so the checksum cannot be computed from counts without visiting the models.
+//! hold, so it can be updated incrementally during the search. The checksum adds up [`mix`] of each model's key. `mix`
+//! is not linear, so the checksum cannot be computed from how often each statement holds, but only by visiting the
+//! models.
 
 use super::Program;
 use super::literal::Atom;
 use crate::base::mix;
 
-/// The columns of a row.
+/// What a search reports of each model: a bit for each output statement, and then for each extra atom.
 #[derive(Clone, Debug)]
 pub(crate) struct View {
     /// For each output statement, the hash of its text, or 0 if a projection leaves it out of the model's key.
@@ -23,7 +24,8 @@ impl View {
     }
 
     /// Excludes from the key the statements that the `projected` atoms, which must be sorted, do not determine. Which
-    /// model represents a projection depends on thread timing, and the checksum must not.
+    /// model represents a projection depends on thread timing, but the checksum, which is computed from the keys, must
+    /// not.
     pub fn project(&mut self, program: &Program, projected: &[Atom]) {
         debug_assert!(projected.is_sorted());
         debug_assert_eq!(self.keys.len(), program.shown().len(), "the view belongs to another program");

@@ -15,8 +15,9 @@ use crate::api::{Delivery, Detail, Error, Run, Search, Setup};
 ///
 /// An output file ends up with each model exactly once, however often the process was killed. The same holds for a
 /// regular file that is [already open](Destination::Open); a compressed copy of its output is kept as
-/// `NAME.output.zst`, where `NAME` is the checkpoint's path. A stream gets each model once if every stop was clean.
-/// After a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says which models may be repeated.
+/// `NAME.output.zst`, where `NAME` is the checkpoint's path. A stream gets each model once if every stopped run was
+/// able to save its checkpoint. After a kill, [`Notice::MayRepeat`](crate::Notice::MayRepeat) says which models may be
+/// repeated.
 ///
 /// ```
 /// use stablemate::{Checkpoint, Control, Destination, Format, Search};
@@ -84,7 +85,8 @@ impl Checkpoint {
             None
         };
         let is_stream = file.is_none() && mirror.is_none();
-        // An output file is left unchanged, since the checkpoint records its content.
+        // A run that ends without searching writes its summary only to a stream. An output file is left unchanged,
+        // since the checkpoint records its content.
         let end_early = |summary, destination| match is_stream {
             false => Ok(summary),
             true => style.write_document(summary, destination),
@@ -105,8 +107,8 @@ impl Checkpoint {
                 sink
             }
             None => {
-                // In a models-only format, the streams of successive runs concatenate to one table with one header. In
-                // clasp's formats, each run prints a complete document.
+                // In a format without a summary, such as CSV, the streams of successive runs concatenate to one table
+                // with one header. In clasp's formats, each run prints a complete document.
                 let mut sink = Sink::create(destination)?;
                 sink.len = if style.format.is_models_only() { checkpointer.saved.output.length } else { 0 };
                 position.has_printed = false;

@@ -29,7 +29,8 @@ pub(super) struct Checkpointer {
     interval: Duration,
     writer: Writer,
     output: Option<PathBuf>,
-    /// The redirected file that mirrors `output`, which is then the compressed copy beside the checkpoint.
+    /// The file that the shell has redirected the output to, if any. `output` is then a compressed copy of its content,
+    /// beside the checkpoint.
     mirror: Option<RedirectedFile>,
     /// Whether an earlier run may still be writing to the output.
     has_competitor: bool,
@@ -98,8 +99,8 @@ impl Checkpointer {
         }
     }
 
-    /// Makes the compressed copy beside the checkpoint the run's output, and brings the redirected file `mirror` up to
-    /// date with it.
+    /// Sets up output to `mirror`, a file that the shell has opened. The run's real output becomes a compressed copy
+    /// beside the checkpoint, and `mirror` is brought up to date with that copy.
     pub fn write_through(
         &mut self,
         mirror: RedirectedFile,
@@ -116,7 +117,8 @@ impl Checkpointer {
             mirror.create_or_append(&copy).and_then(|copy| copy.set_len(0)).map_err(Error::writing(&copy))?;
         }
         if self.saved.mirror.replace(found) != Some(found) {
-            // Save first, so that a run after a kill recognises what has been restored to the file so far.
+            // Save the redirected file's state before `catch_up` writes to it. If this run is killed meanwhile, the
+            // next run can then tell which lines were already written.
             self.saved.clean = false;
             self.locked.replace(&self.saved.seal())?;
         }
@@ -130,8 +132,8 @@ impl Checkpointer {
         Ok(())
     }
 
-    /// Records that the redirected file holds the first `copied` bytes of the compressed copy. A run without a
-    /// redirected file clears the record.
+    /// Records that the file opened by the shell holds the models from the first `copied` bytes of the output's
+    /// compressed copy. A run without such a file clears the record.
     fn measure_mirror(&mut self, copied: u64) -> Result<(), Error> {
         let file = self.mirror.as_ref().map(RedirectedFile::measure).transpose().map_err(unnamed)?;
         self.saved.mirror =
@@ -154,8 +156,8 @@ impl Checkpointer {
         };
         // An output that cannot be opened must not leave a checkpoint behind.
         let mut file = open_output(&path).map_err(Error::writing(&path))?;
-        // The recorded writer must cover every process that may write to the output. So it stays unknown until the
-        // output of a competing run has been replaced by a copy.
+        // While a competing run may still write to the output, the checkpoint must not name this process as the only
+        // writer. So the writer is recorded as unknown until the output has been replaced by a copy.
         self.mark(if self.has_competitor { Writer::default() } else { self.writer.clone() })?;
         let target = followed(&path)?;
         self.locked.fence()?;
@@ -174,13 +176,13 @@ impl Checkpointer {
         Ok(Some(sink))
     }
 
-    /// Replaces the output by a copy of its recorded bytes. If that fails the run must stop, since the competing run
-    /// could still damage the original.
+    /// Replaces the output file by a copy of the bytes that the checkpoint records, so that a competing run writes only
+    /// to the old file. If that fails the run must stop, since the competing run could still damage the original.
     fn move_to_copy(&self, file: File, target: &Path) -> Result<File, Error> {
         let copy = draft_of(target).and_then(|mut draft| {
             io::copy(&mut (&file).take(self.saved.output.length), draft.as_file_mut()).map(|_| draft)
         });
-        // A run that takes over after this check removes the draft, so that publishing it fails.
+        // A run that takes over the checkpoint after this check deletes our temporary copy, so that `publish` fails.
         self.locked.verify()?;
         copy.and_then(|draft| publish(draft, target)).map_err(|error| {
             let cure = "the last run may still be writing, so this one needs a copy of the output beside it\n\
@@ -190,8 +192,8 @@ impl Checkpointer {
         })
     }
 
-    /// Like [`begin`](Self::begin), for a part of a job. If the part `keeps_rows`, each attempt writes a new file, so
-    /// an earlier run need not be fenced off.
+    /// Like [`begin`](Self::begin), for a part of a job. If the part stores its models (`keeps_rows`), each run writes
+    /// them to a new file, so an earlier run that is still writing can do no harm.
     pub fn begin_attempt(&mut self, keeps_rows: bool) -> Result<Option<Sink<'static>>, Error> {
         if !keeps_rows {
             return self.mark(self.writer.clone()).map(|()| None);
@@ -205,7 +207,7 @@ impl Checkpointer {
         Ok(Some(Sink::append(file, self.output.insert(path), 0)))
     }
 
-    /// Marks a part as split: `children` take over its remaining work, and `position` is its final one.
+    /// Marks a part as split: `children` take over its remaining work, and `position` becomes the part's final state.
     pub fn hand_over(mut self, children: &[usize], position: &Position) -> Result<(), Error> {
         debug_assert!(!children.is_empty(), "the remaining work would be lost");
         debug_assert!(
@@ -233,12 +235,12 @@ impl Checkpointer {
     }
 }
 
-/// Releases the output for other runs. The last save cannot do that, because a stopped run writes its summary
-/// afterwards.
+/// Records in the checkpoint that no process writes to the output any more. The last save cannot record that, because a
+/// stopped run writes its summary afterwards.
 impl Drop for Checkpointer {
     fn drop(&mut self) {
         if self.holds_output && self.saved.writer.take().is_some() {
-            // If this fails, the next run merely takes unnecessary precautions.
+            // If this fails, the next run may assume a competing writer, and merely copies the output without need.
             let _ = self.locked.replace(&self.saved.seal());
         }
     }

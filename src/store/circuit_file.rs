@@ -63,7 +63,8 @@ impl Circuit {
     /// counted from 1, is the `i`-th name of the [`marginals`](Self::marginals). Additional variables distinguish
     /// models that show the same names.
     ///
-    /// Fails if the formula declares a factor other than 1, which that format cannot express.
+    /// Fails if the formula declares a factor for its count (`c MUST MULTIPLY BY`) other than 1, which d4's format
+    /// cannot express.
     pub fn write_nnf(&self, destination: Destination<'_>) -> Result<(), Error> {
         let names: Vec<Literal> = self.names.exact().map(|(_, literal)| literal).collect();
         let named =
@@ -170,14 +171,14 @@ impl Circuit {
     }
 }
 
-/// Reads the kind of the costs, and the terms of the levels with these `constants`.
+/// Reads the variant of [`Costs`], and the terms of each priority level. `constants` has each level's constant cost.
 fn decode_costs(
     decoder: &mut Decoder<'_>,
     constants: Vec<i64>,
     name_count: usize,
 ) -> Result<Costs, &'static str> {
-    // Bound the literals of the terms: a term takes at least two bytes, and introduces at most one variable after those
-    // of the names.
+    // `literals` bounds the valid literal indices. Each name and each cost term adds at most one variable, and there
+    // are fewer terms than remaining bytes.
     let (kind, literals) = (decoder.below(3)?, 2 * (name_count + decoder.0.len() + 1));
     let mut level = |&constant: &i64| {
         let term = |decoder: &mut Decoder<'_>| {

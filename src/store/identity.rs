@@ -62,7 +62,7 @@ pub(super) struct OutputFile {
 pub(super) struct Identity {
     /// The program's fingerprint, in hexadecimal.
     program: String,
-    /// The options by name. Options of the style are omitted if they have their default value.
+    /// The options by name. Options of the output style are omitted if they have their default value.
     options: BTreeMap<String, String>,
 }
 
@@ -148,7 +148,8 @@ impl Identity {
         Err(Refusal::OtherOptions { option: option.clone(), stored, given }.at(path))
     }
 
-    /// The query and the style that the options describe, or `None` if they are malformed. A count has no style.
+    /// The query and the output style that the stored options describe, or `None` if the options are malformed. A count
+    /// has no style.
     pub fn restore(&self) -> Option<(Query, Option<Style>)> {
         let text = |option| self.options.get(option);
         let flag = |option, default| text(option).map_or(Some(default), |value| value.parse().ok());

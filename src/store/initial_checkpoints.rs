@@ -12,7 +12,7 @@ use super::saved::Saved;
 use crate::api::Error;
 
 /// The initial checkpoints of the parts that one split has created, by part number. They are stored in `N.beginnings`,
-/// where `N` is the lowest number.
+/// where `N` is the lowest of their part numbers.
 #[derive(Serialize, Deserialize)]
 pub(super) struct InitialCheckpoints(pub BTreeMap<usize, Saved>);
 

@@ -2,7 +2,8 @@
 //!
 //! The manifest is written last, and afterwards only a migration changes it. It gives the number of initial parts.
 //! Splitting a part takes effect atomically, when that part's checkpoint lists its children, so a crash during a split
-//! leaves only files that nothing refers to. Their numbers are never reused, since a run may still write to them.
+//! leaves only files that nothing refers to. The part numbers of such files are never reused, since a run may still
+//! write to the files.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -30,7 +31,7 @@ use crate::program::input::Loader;
 
 pub(super) const MANIFEST: &str = "job";
 const PROGRAM: &str = "program.aspif.zst";
-/// The file name of the warm start. Jobs of earlier releases use this name, so it stays.
+/// The file that caches the preprocessed problem for all parts. Jobs of earlier releases use this name, so it stays.
 const WARM_START: &str = "groundwork";
 const PARTS: &str = "parts";
 /// The limit on the parts of one split, far above the largest job array that a scheduler accepts.
@@ -69,7 +70,7 @@ pub struct Job {
     pub(super) manifest: Manifest,
     pub(super) query: Query,
     product: Product,
-    /// The message for the user, if opening the job has migrated it.
+    /// The message for the user, if `open` had to discard the parts that an earlier release created.
     pub(super) notice: Option<Notice>,
 }
 
@@ -79,8 +80,8 @@ pub(super) struct Manifest {
     pub id: String,
     /// The number of initial parts.
     pub parts: usize,
-    /// Whether every split has stored the initial checkpoints of its parts. If not, `migrate` stores them as the parts
-    /// start.
+    /// Whether every split has stored the initial checkpoints of its parts. If not, `migrate` stores each part's
+    /// initial checkpoint when the part first runs.
     #[serde(default)]
     pub has_beginnings: bool,
     #[serde(flatten)]
@@ -119,7 +120,7 @@ pub(super) fn part_count(parts: usize) -> Result<NonZeroUsize, Error> {
     parts.ok_or_else(|| Error::Options(format!("the number of parts must be from 1 to {MOST_PARTS}")))
 }
 
-/// Divides a whole search, after proving its optimum if it has one.
+/// Divides a whole search into `parts` parts. If the search is for optimal models, the optimum is proved first.
 pub(super) fn first_partition(
     search: &Search,
     product: &Product,
@@ -241,8 +242,8 @@ impl Job {
         InitialCheckpoints(initial).write(&self.parts_dir()).map(|()| numbers)
     }
 
-    /// Syncs the checkpoints of new parts. Syncing thousands of files one by one can take minutes, and the whole file
-    /// system only seconds.
+    /// Syncs the checkpoints of new parts. Syncing thousands of files one by one can take minutes, while syncing the
+    /// whole file system takes seconds.
     fn sync_parts(&self, numbers: &[usize]) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if numbers.len() > 256 {
@@ -257,8 +258,8 @@ impl Job {
 
     /// Opens the job in `dir`.
     ///
-    /// If an earlier release created the job with the wrong targets for its minimal or maximal sets, its parts are
-    /// moved to `misread-parts` and created again. [`notice`](Self::notice) then reports that.
+    /// If the job asks for minimal or maximal sets, and an earlier release compared the sets over the wrong atoms, the
+    /// job's parts are moved to `misread-parts` and created again. [`notice`](Self::notice) then reports that.
     pub fn open(dir: impl Into<PathBuf>) -> Result<Self, Error> {
         let dir = dir.into();
         let path = dir.join(MANIFEST);
@@ -303,7 +304,8 @@ impl Job {
             return Ok(None);
         };
         let is_own = |program: &Program| Some(program.fingerprint()) == self.manifest.identity.fingerprint();
-        // In a job that `migrate` has split again, the file holds the program from before its names were merged.
+        // Accept the stored program if its fingerprint matches before or after `with_merged_targets`. For a job that
+        // `migrate` has split again, the file has the program before that step, and the manifest the one after.
         let search = program
             .ok()
             .map(|program| (is_own(&program), search.with_program(program).with_merged_targets()));
@@ -311,7 +313,7 @@ impl Job {
         Ok(Some(search.ok_or_else(|| damaged(&path, "it is not the job's program"))?.1))
     }
 
-    /// Like [`Self::load`], and also reads the job's warm start.
+    /// Like [`Self::load`], and also reads the job's cache of the preprocessed problem (its warm start).
     pub(super) fn load_for_search(&self, search: Search) -> Result<Option<Search>, Error> {
         Ok(self.load(search)?.map(|mut search| {
             search.warm_start =

@@ -4,8 +4,8 @@
 //! ends. Each new version is locked before it is renamed into place. A process that gets a lock must therefore check
 //! that the path still refers to the file that it locked.
 //!
-//! Correctness does not depend on locks, which only keep a second process from wasting work. Where they fail, the
-//! earlier owner finds a different file at the path, and gives up.
+//! Correctness does not depend on locks, which only keep a second process from wasting work. Where locks do not work,
+//! the earlier owner finds a different file at the path, and gives up.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
@@ -68,7 +68,8 @@ impl LockedFile {
             draft.as_file_mut().write_all(bytes).map_err(failure)?;
             verify(self)?;
             match publish(draft, &self.path) {
-                // A competing process has removed the draft. Retry, since that process may itself have been taken over.
+                // A competing process has removed our temporary file. Retry: if that process now owns the file,
+                // `verify` fails, but it may itself have lost the file to this one.
                 Err(error) if error.kind() == ErrorKind::NotFound => {}
                 file => break file.map_err(failure)?,
             }
@@ -85,8 +86,9 @@ impl LockedFile {
         if is_own { Ok(()) } else { Err(Refusal::TakenOver.at(&self.path)) }
     }
 
-    /// Ensures that no earlier owner replaces the file again. An owner that has passed its last check already has a
-    /// draft, which it has either published or now loses.
+    /// Ensures that no earlier owner replaces the file again. An owner that has passed its last `verify` has already
+    /// created its temporary file. Either that file is deleted here, or it has been renamed into place and `verify`
+    /// fails here.
     pub fn fence(&self) -> Result<(), Error> {
         self.verify()?;
         remove_drafts(&self.path);
@@ -100,8 +102,8 @@ impl LockedFile {
     }
 }
 
-/// Resolves the symbolic links at the end of `path`, so that their target is replaced and they remain. The target need
-/// not exist.
+/// Resolves the symbolic links at the end of `path`, so that a rename replaces the target and not a link. The target
+/// need not exist.
 pub(super) fn followed(path: &Path) -> Result<PathBuf, Error> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {

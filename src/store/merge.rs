@@ -33,7 +33,7 @@ impl Job {
     /// A regular file appears under its name only once it is complete. After a stop or a kill, repeating the call
     /// resumes the merge.
     ///
-    /// `configure` is as for [`run`](Self::run). The merge uses the threads and the control that it sets.
+    /// `configure` is as for [`run`](Self::run). The merge uses the threads and the control that `configure` sets.
     pub fn merge(
         &self,
         destination: Destination<'_>,
@@ -84,7 +84,7 @@ impl Job {
         match destination.replaceable() {
             Some(path) => merge.write_file(path, &self.manifest.id),
             None => {
-                // Output to a stream cannot be undone, so all rows are verified first.
+                // Output to a stream cannot be undone, so all stored models are read and verified first.
                 PartsReader::new(parts, &setup).read_until(u64::MAX, &setup)?;
                 merge.write(Sink::create(destination)?, 0, None)
             }
@@ -108,7 +108,8 @@ impl Merge<'_> {
         let (output, checkpoint) = (beside(".merging"), beside(".merging.checkpoint"));
         // If a file cannot be removed, the next step fails with a better message.
         let discard = || [&checkpoint, &output].iter().for_each(|file| drop(fs::remove_file(file)));
-        // A restarted part has its models in a different order, so the merge's checkpoint is tied to the exact rows.
+        // A restarted part may store its models in a different order. So the merge's checkpoint includes a hash of the
+        // lengths and checksums of the parts' files, and is discarded if they change.
         let extents = self.parts.iter().flat_map(|part| part.rows.extents());
         let rows = extents.fold(0, |hash, rows| mix(mix(hash ^ rows.length) ^ u64::from(rows.tail_crc32)));
         let identity = Identity::new(self.run.setup.search, Some(self.style));
@@ -130,8 +131,8 @@ impl Merge<'_> {
             open()
         })?;
         checkpointer.announce(self.run, &position, false);
-        // The temporary file will replace the target, so it gets the target's permissions. If it exists, it already has
-        // them.
+        // The temporary file will replace the target, so it gets the target's permissions. An error is ignored, since a
+        // temporary file from an earlier run has those permissions already.
         let _ = create_like(&output, target.metadata().ok().as_ref());
         let mut sink = checkpointer.begin()?.expect("it has an output");
         sink.compression = compression;
@@ -164,8 +165,8 @@ impl Merge<'_> {
                 costs: self.whole.costs.clone(),
                 ..Position::new(Phase::List, Vec::new())
             };
-            // No checkpoint includes the last model, since a resumed merge may need it for the parts that are written
-            // only at the end.
+            // No checkpoint includes the last model, since a resumed merge must read it again if the style prints the
+            // last model or its costs only at the end.
             let mut save = |sink: &Sink, models: u64| match &mut checkpointer {
                 Some(checkpointer) if models < total => {
                     sink.settle().and_then(|()| checkpointer.save(&after(models), sink.len, false))

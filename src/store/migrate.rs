@@ -1,8 +1,8 @@
-//! Handles the checkpoints, jobs and compiled files of earlier releases. The other modules only call it, and carry the
-//! fields that it sets.
+//! Handles the checkpoints, jobs and compiled files of earlier releases. The other modules only call this one, and hold
+//! the fields that it sets.
 //!
-//! Work that was started under other defaults finishes under those. Work on a program that the earlier release misread
-//! cannot be continued: its files are renamed, and the search restarts.
+//! Work that an earlier release started keeps that release's default options. Work on a program that the earlier
+//! release misread cannot be continued: its files are renamed, and the search restarts.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
@@ -24,8 +24,8 @@ use crate::api::{Error, Notice, Position, Refusal, Search, Sets, candidates, dec
 use crate::program::Declarations;
 
 impl Migrate for Saved {
-    /// A checkpoint of version 2 has the option `candidates` if its candidates for consequences differ from those that
-    /// the first release would have chosen.
+    /// A checkpoint of version 2 has the option `candidates` if the output statements that it considers for brave or
+    /// cautious consequences differ from those that the first release would have considered.
     fn migrated(mut self, _: u32) -> Self {
         let has_right_candidates = self.identity.remove_option("candidates");
         Self { before_version_3: Some(LegacyFlags { has_right_candidates }), ..self }
@@ -53,8 +53,8 @@ pub(super) fn upgrade_circuit(version: u32, optimum: Vec<i64>) -> (Costs, Declar
 pub(super) struct EarlierRun(Option<Saved>);
 
 impl EarlierRun {
-    /// Reads the checkpoint, and sets it aside with its `output` if its program was misread. Damage is not reported
-    /// here, since the `Checkpointer` reads the file again and reports it.
+    /// Reads the checkpoint, and renames it and its `output` if an earlier release wrote it for a wrongly read program.
+    /// Damage is not reported here, since the `Checkpointer` reads the file again and reports it.
     pub fn at(checkpoint: &Path, search: &Search, output: Option<&Destination>) -> Result<Self, Error> {
         let saved = checkpoint.is_file().then(|| Saved::read(checkpoint).ok()).flatten();
         match saved {
@@ -117,8 +117,9 @@ impl Saved {
     }
 }
 
-/// Handles a compressed copy that is empty although models have been printed, which happens only if an earlier release
-/// printed them. In a models-only format, an empty frame keeps the header from being written again.
+/// Handles resuming an earlier release's run into a redirected file: models have been printed, but the compressed copy
+/// of the output is still empty. In a format such as CSV, writing an empty compressed frame makes the copy non-empty,
+/// which keeps the header from being written again.
 pub(super) fn start_copy_midway(
     sink: &mut Sink,
     position: &mut Position,
@@ -131,8 +132,9 @@ pub(super) fn start_copy_midway(
 }
 
 impl Job {
-    /// Splits a job of version 1 again if its targets were misread, and keeps the old parts under another name. The
-    /// manifest is replaced last, so that the next `open` repeats this step after a crash.
+    /// Splits a job of version 1 again if release 0.1.0 chose the wrong atoms for its minimal or maximal sets, and
+    /// keeps the old parts under another name. The manifest is replaced last, so that the next `open` repeats this step
+    /// after a crash.
     pub(super) fn restart_if_misread(mut self) -> Result<Self, Error> {
         let has_targets = matches!(self.query.sets, Some(Sets::Minimal(_) | Sets::Maximal(_)));
         if !self.manifest.is_version_1 || !has_targets {
@@ -161,8 +163,8 @@ impl Job {
         locked.replace(&self.manifest.seal()).map(|()| self)
     }
 
-    /// The first release did not store the initial checkpoints of its parts. This stores `saved` as that of `part`, if
-    /// the part has not run yet, so that it can be restarted later.
+    /// The first release did not store the initial checkpoints of its parts. This stores `saved` as the initial
+    /// checkpoint of `part`, if the part has not run yet, so that it can be restarted later.
     pub(super) fn store_missing_initial_checkpoint(
         &self,
         part: usize,
@@ -172,7 +174,8 @@ impl Job {
         if self.manifest.has_beginnings || saved.has_begun() || position.is_done() {
             return Ok(());
         }
-        // A part from a later split may have its initial checkpoint already, in a file that also holds its siblings'.
+        // A part from a later split may have its initial checkpoint already, in a file that it shares with its
+        // siblings, and that must not be overwritten.
         if saved.part.as_ref().is_some_and(|info| info.parent.is_some())
             && InitialCheckpoints::find(&self.parts_dir(), part)?.is_some()
         {
@@ -191,11 +194,11 @@ fn is_misread(saved: &Saved, search: &Search) -> bool {
     })
 }
 
-/// Whether release 0.1.0, given the same input as `search`, read a different program or chose different targets for the
-/// work with the identity `stored`.
+/// Whether release 0.1.0 began the work identified by `stored` on the same input as `search`, but read a different
+/// program from it or chose different atoms for minimal or maximal sets.
 fn was_misread(stored: &Identity, search: &Search) -> bool {
     let program = &search.program;
-    // Release 0.1.0 left names that start with an underscore out of the targets.
+    // Release 0.1.0 left names that start with an underscore out of the minimal or maximal sets.
     let had_other_targets = || {
         search.targets_shown_names()
             && program.shown().any(|shown| shown.text.starts_with(b"_") && !shown.condition.is_empty())
@@ -210,8 +213,8 @@ fn is_same_question(stored: &Identity, search: &Search) -> bool {
     }) && stored.fingerprint() == Some(search.program.fingerprint())
 }
 
-/// Whether the first release had different candidates for consequences. Under `#project`, it took the output statements
-/// whose conditions have only projected atoms.
+/// Whether the first release considered other output statements for brave or cautious consequences. Under `#project`,
+/// that release took the output statements whose conditions have only projected atoms.
 fn had_other_candidates(search: &Search) -> bool {
     let declared = search
         .query

@@ -58,7 +58,7 @@ pub struct Part {
     /// The numbers of the parts that took over this part's remaining work. Empty unless the part was split.
     pub children: Vec<usize>,
     parent: Option<usize>,
-    /// The part's position, with the open work removed.
+    /// The part's search state (phase, totals and costs), without the list of remaining work.
     pub(super) position: Position,
     pub(super) rows: Rows,
 }
@@ -129,8 +129,7 @@ impl Job {
         })
     }
 
-    /// Reads a part's checkpoint. Returns it with the part's place in the job, and whether a process seems to be
-    /// running it.
+    /// Returns a part's checkpoint, its [`PartInfo`], and whether a process seems to be running the part.
     fn read_part(&self, number: usize) -> Result<(Saved, PartInfo, bool), Error> {
         let path = self.checkpoint_path(number);
         let file = File::open(&path).map_err(|error| self.lost(&path, error))?;

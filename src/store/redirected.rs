@@ -13,7 +13,8 @@ use super::saved::{Extent, MirrorState, Saved};
 use crate::api::output::{Compression, Descriptor, Destination, create_like, durable, unnamed};
 use crate::api::{Error, Notice, Refusal};
 
-/// The number of bytes at the start of the output that are compared to recognise a file that held it before.
+/// The number of bytes at the start of the output that are compared to tell whether a redirected file holds this run's
+/// output.
 const BEGINNING_BYTES: u64 = 256;
 
 pub(super) struct RedirectedFile {
@@ -85,14 +86,14 @@ impl RedirectedFile {
 
     fn holds_beginning(&self, start: u64, copy: &Path) -> io::Result<bool> {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-        // The copy of a killed run may end inside a frame.
+        // A read error is ignored, since the compressed copy of a killed run's output may end inside a zstd frame.
         let _ = content(copy, 0, u64::MAX)?.take(BEGINNING_BYTES).read_to_end(&mut ours);
         self.read_from(start)?.take(ours.len() as u64).read_to_end(&mut theirs)?;
         Ok(!theirs.is_empty() && ours.starts_with(&theirs))
     }
 
-    /// Makes the file hold exactly the models that `saved` accounts for, given that it is in the state `from`. The copy
-    /// must not have been truncated yet.
+    /// Makes the file hold exactly the models that `saved` accounts for, given that the file is in the state `from`.
+    /// The output's compressed copy must not yet have been truncated to its recorded length.
     pub fn catch_up(
         &self,
         from: MirrorState,
@@ -105,8 +106,8 @@ impl RedirectedFile {
         let foreign = self.end_of_own(from.file.length, own).map_err(unnamed)?;
         let mut rest = Vec::new();
         if saved.clean {
-            // After a clean stop, the run's own output beyond the checkpoint is only a summary. Foreign lines after it
-            // stay in the file.
+            // After a clean stop, the run's own output beyond the checkpoint is only a summary. Lines that other
+            // programs appended after the summary stay in the file.
             self.read_from(foreign).and_then(|mut file| file.read_to_end(&mut rest)).map_err(unnamed)?;
         } else if foreign < self.reader.metadata().map_err(unnamed)?.len() {
             notify(Notice::TailMoved(self.keep_tail(foreign, checkpoint)?));
@@ -127,12 +128,12 @@ impl RedirectedFile {
     }
 
     /// The offset of the first line, from `start` on, that differs from the run's `own` output. An incomplete last line
-    /// counts as equal if it is a prefix.
+    /// counts as equal if it is a prefix of the run's own line.
     fn end_of_own(&self, start: u64, own: impl Read) -> io::Result<u64> {
         let (mut file, mut own) = (BufReader::new(self.read_from(start)?), BufReader::new(own));
         let (mut end, mut line, mut own_line) = (start, Vec::new(), Vec::new());
         while file.read_until(b'\n', &mut line)? > 0 {
-            // The copy of a killed run may end inside a frame.
+            // A read error is ignored, since the compressed copy of a killed run's output may end inside a zstd frame.
             let _ = own.read_until(b'\n', &mut own_line);
             if !own_line.starts_with(&line) {
                 break;
@@ -180,7 +181,7 @@ impl RedirectedFile {
     }
 }
 
-/// The decompressed content of the frames between the offsets `start` and `end` of the copy. A missing copy counts as
+/// Decompresses the zstd frames between the offsets `start` and `end` of the file `copy`. A missing copy counts as
 /// empty.
 fn content(copy: &Path, start: u64, end: u64) -> io::Result<Box<dyn Read>> {
     if start >= end || !copy.metadata().is_ok_and(|file| file.len() > start) {

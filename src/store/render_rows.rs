@@ -9,7 +9,7 @@ use crate::api::{Error, Setup};
 use crate::base::{Progress, Stage};
 use crate::search::parallel::{Buffer, Delivered};
 
-/// The most words that are read at once.
+/// The most 64-bit words of stored models that are read at once.
 const CHUNK_WORDS: usize = 32 * 1024;
 
 /// Reads the models of several parts, one part after another.
@@ -51,7 +51,7 @@ impl<'a> PartsReader<'a> {
         self.read_until(models, setup)
     }
 
-    /// Reads and discards models until `models` have been taken in total, which verifies them.
+    /// Reads and discards models until `models` have been read in total. Reading verifies their checksums.
     pub fn read_until(&mut self, models: u64, setup: &Setup) -> Result<(), Error> {
         let mut records = Vec::new();
         while self.taken < models

@@ -34,8 +34,8 @@ fn path_of(checkpoint: &Path, attempt: u32) -> PathBuf {
     checkpoint.with_extension(if attempt == 0 { "rows.zst".into() } else { format!("{attempt}.rows.zst") })
 }
 
-/// Creates the file for a new attempt, and returns its number and path. No other run can have that number, and it is
-/// not below the attempt in `saved`.
+/// Creates the file for a new attempt, and returns its number and path. An attempt is one run of a part. Its number is
+/// unique, and at least `saved.attempt`.
 pub(super) fn new_attempt(checkpoint: &Path, saved: &Saved) -> Result<(u32, PathBuf), Error> {
     let mut attempt = saved.attempt;
     loop {
@@ -48,7 +48,8 @@ pub(super) fn new_attempt(checkpoint: &Path, saved: &Saved) -> Result<(u32, Path
     }
 }
 
-/// The row files of one part, each with its valid extent. A file may be longer than its extent if a run was killed.
+/// The files with one part's models, each with the prefix that the checkpoint records. A file may be longer than that
+/// prefix if a run was killed.
 #[derive(Clone, Debug)]
 pub(super) struct Rows {
     files: Vec<(PathBuf, Extent)>,
@@ -69,7 +70,7 @@ impl Rows {
         self.files.iter().try_for_each(|(path, extent)| extent.verify(path))
     }
 
-    /// Verifies that the last file ends at its extent, as it must if the part has finished.
+    /// Verifies that the last file ends at its recorded length, as it must if the part has finished.
     pub fn verify_end(&self) -> Result<(), Error> {
         match self.files.last() {
             Some((path, extent)) if path.metadata().is_ok_and(|file| file.len() > extent.length) => {

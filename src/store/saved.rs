@@ -23,8 +23,8 @@ use crate::search;
 use crate::search::Work;
 use crate::search::parallel::Totals;
 
-/// The number of bytes at the end of an output that its checksum covers. Reading all of it could take as long as the
-/// run.
+/// The number of bytes at the end of an output that its checksum covers. Reading the whole output could take as long as
+/// the run.
 const TAIL_BYTES: u64 = 64 * 1024;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,13 +39,14 @@ pub(super) struct Saved {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub writer: Option<Writer>,
     pub output: Extent,
-    /// In a job, the number of the attempt whose row file `output` describes.
+    /// In a job, the number of the part's latest attempt (run). `output` describes that attempt's file of models.
     #[serde(default)]
     pub attempt: u32,
-    /// In a job, the number and the extent of each earlier attempt's row file.
+    /// In a job, the number of each earlier attempt (run) of the part, and the valid prefix of its file of models.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<(u32, Extent)>,
-    /// The state of the redirected file, if `output` describes its compressed copy.
+    /// The state of the file that the shell has redirected the output to, if any. `output` then describes the
+    /// compressed copy of that file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mirror: Option<MirrorState>,
     pub position: SavedPosition,
@@ -57,19 +58,20 @@ pub(super) struct Saved {
 /// What `migrate` has found out about the release that wrote an older checkpoint.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LegacyFlags {
-    /// Whether the checkpoint states that its candidates for consequences follow the current rule.
+    /// Whether the checkpoint states that it considers the same output statements for brave or cautious consequences as
+    /// this release does.
     pub has_right_candidates: bool,
 }
 
-/// The state of a redirected file: its extent `file` holds the models from the first `copied` bytes of the compressed
-/// copy.
+/// The state of an output file that the shell has opened. Its prefix `file` holds the models from the first `copied`
+/// bytes of the compressed copy that is kept beside the checkpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct MirrorState {
     pub file: Extent,
     pub copied: u64,
-    /// The offset in the redirected file at which the copy's content begins.
+    /// The offset in the redirected file at which the content of its compressed copy begins.
     pub start: u64,
-    /// Whether the copy has all of the run's models. It lacks any that an earlier release wrote.
+    /// Whether the compressed copy has all of the run's models. It lacks any that an earlier release wrote.
     pub is_whole: bool,
 }
 
@@ -184,10 +186,10 @@ pub(super) struct SavedPosition {
     /// it.
     #[serde(default)]
     statistics: BTreeMap<String, u64>,
-    /// The open paths, each as the length of the prefix that it shares with the previous path, its other literals, and
-    /// its share.
+    /// The open paths, each as the length of its common prefix with the previous path, its other literals, and its
+    /// estimated share of the search.
     paths: Vec<(usize, Vec<i32>, f64)>,
-    /// The open ranges of ranks, each as its start and its end.
+    /// The open ranges of ranks (indices of permutations or subsets), each as its start and its end.
     ranks: Vec<[String; 2]>,
 }
 
@@ -256,7 +258,8 @@ impl SavedPosition {
             open.push(Work::Ranks(start.parse().ok()?..end.parse().ok()?));
         }
         let models: BigUint = self.models.parse().ok()?;
-        // Only a count can exceed `i64::MAX` models, and a count does not number its models.
+        // `visited` serves to number the printed models. Only a count can exceed `i64::MAX` models, and it prints none,
+        // so 0 will do there.
         let visited = models.to_i64().unwrap_or(0) as u64;
         let [nodes, leaves, tasks, permutations, conflicts, bit_set_nodes, busy] = self.effort;
         let busy = Duration::from_micros(busy);

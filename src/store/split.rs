@@ -18,17 +18,17 @@ use crate::base::Stopwatch;
 use crate::search::estimate::{Gauge, Prober, SizedWork, Tiling, extent};
 use crate::search::{Found, Path, Work};
 
-/// The least and the greatest number of units of work to aim at for each part.
+/// The least and the greatest number of units of work (paths or ranges) that a split aims to give each part.
 const UNITS_PER_PART: (usize, usize) = (8, 32);
 /// The total number of units to aim at. A job with very many parts gets fewer units per part, which keeps the split
 /// fast.
 const WANTED_UNITS: usize = 16 * 1024;
-/// The limits on the processor time for dividing units: the first applies once there is a unit for each part, the
-/// second always.
+/// The limits on the processor time for dividing units of work. The first applies once there is a unit for each part,
+/// and the second before that.
 const TIME_LIMITS: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(60));
 
 pub(super) struct Partition {
-    /// The initial position of each part. It has no models yet, and has the optimum if there is one.
+    /// The initial search state of each part: its open work, no models, and the optimal costs if they were proved.
     pub positions: Vec<Position>,
     pub warm_start: Option<WarmStart>,
 }
@@ -113,8 +113,8 @@ fn part_position(run: &Run, position: &Position, units: Vec<(Work, f64)>, scale:
     part
 }
 
-/// Assigns the units in order of decreasing size, going back and forth over the parts. A probe's size estimate is
-/// unreliable, so only the order is used for the assignment.
+/// Assigns the units in order of decreasing size, going back and forth over the parts. Sizes that are estimated from a
+/// short search are unreliable, so only their order is used.
 fn assign_in_turn(mut units: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, f64)>> {
     units.sort_by(|a, b| b.cmp(a));
     let mut assigned = vec![Vec::new(); parts];
@@ -125,14 +125,14 @@ fn assign_in_turn(mut units: Vec<BySize<Work>>, parts: usize) -> Vec<Vec<(Work, 
 }
 
 /// Assigns the units in order of decreasing size, each to the part with the least load. Adjacent units are bundled
-/// until they reach half the average size of the `tiles`.
+/// until a bundle has `1 / (2 * tiles)` of the total size.
 fn assign_by_size(mut units: Vec<(Path, f64)>, parts: usize, tiles: usize) -> Vec<Vec<(Work, f64)>> {
     let count = units.len();
     units.sort_by(|a, b| a.0.iter().cmp(b.0.iter()));
     let least = units.iter().map(|unit| unit.1).sum::<f64>() / (2 * tiles) as f64;
     let mut bundles: Vec<BySize<Vec<(Work, f64)>>> = Vec::new();
     for (lits, size) in units {
-        // Every unit has some overhead, and a part with a share of 0 would count as done.
+        // Add a little to each size: every unit has some overhead, and a part with a share of 0 would count as done.
         let size = size + least / 64.0;
         if bundles.last().is_none_or(|last| last.1 >= least) {
             bundles.push(BySize(false, 0.0, Vec::new()));
@@ -221,7 +221,8 @@ impl Divider<'_> {
         let mut large = units.iter().filter(|unit| !unit.0).count();
         while let Some(&BySize(is_small, ..)) = units.peek() {
             let count = units.len() + whole.len();
-            // The sizes of small units are known exactly, so a few for each part are enough.
+            // A unit is small if its probe finished it, so its size is exact. Once all are small, a few per part
+            // suffice.
             let is_enough = match is_small {
                 true => count >= wanted.min(UNITS_PER_PART.0 * parts),
                 false => large >= wanted || count >= 2 * wanted,

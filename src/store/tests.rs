@@ -1,4 +1,4 @@
-//! Interrupted runs and jobs against brute force.
+//! Tests that interrupted runs and jobs find the same models as brute force.
 
 use std::fs;
 use std::io::{self, Write};
@@ -42,7 +42,8 @@ fn random_search(rng: &mut Rng) -> (Case, Search) {
     (case, search)
 }
 
-/// Asserts that `text` has one line for each expected model. Under projection, a line may show any model of its class.
+/// Asserts that `text` has one line for each expected model. Under projection, a line may show any of the models that
+/// agree on the projected atoms.
 fn assert_lines(case: &Case, text: &[u8], seed: u64) {
     let parse = |line| {
         let mut texts: Vec<String> = serde_json::from_str(line).unwrap();
@@ -195,7 +196,7 @@ fn the_parts_of_a_surveyed_job_take_over_its_warm_start() {
         }
         for number in 0..job.first_parts() {
             job.run(number, Duration::MAX, configure).unwrap();
-            // Damage the warm start, so that the later parts must run without it.
+            // Damage the cache of the preprocessed problem, so that the later parts must run without it.
             if let (Ok(mut bytes), true) = (fs::read(&path), rng.u8(..4) == 0) {
                 let place = rng.usize(..bytes.len());
                 bytes[place] ^= 1 << rng.u8(..8);

@@ -1,8 +1,8 @@
-//! The file with a job's warm start, which saves each part the preprocessing, the trials of strategies and the first
-//! conflicts.
+//! The file with a job's warm start, which spares each part some repeated work: it holds the preprocessed problem, the
+//! results of comparing search strategies, and learned clauses.
 //!
-//! The file is a cache without a stable format. A build from different source ignores it, and so does any build if it
-//! is damaged or missing.
+//! The file is a cache without a stable format. It is ignored if it is damaged or missing, or was written by a build
+//! from different source code.
 
 use std::fs;
 use std::path::Path;

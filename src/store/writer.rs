@@ -1,5 +1,5 @@
-//! Identifies the process that is running a checkpoint. Processes on the same machine can tell whether it still is,
-//! even where locks do not work.
+//! Identifies the process that is running a checkpointed search. Other processes on the same machine can tell whether
+//! that process is still running, even where locks do not work.
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::is_at;
 
-/// The additional time before a silent process is presumed dead, which allows for a slow save and for clock skew.
+/// The additional time before a process that has not saved is presumed dead. It allows for a slow save and for clock
+/// skew.
 const SLACK_SECONDS: u64 = 30;
 
-/// The process that is running a checkpoint. The default value stands for a process whose state cannot be determined.
+/// The process that is running a checkpointed search. The default value stands for a process whose state cannot be
+/// determined.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Writer {
     /// The boot id and the PID namespace in which `process` is valid, if they are known.

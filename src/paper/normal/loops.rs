@@ -6,8 +6,8 @@ use crate::program::{Atom, Head, Program};
 /// The strongly connected components of the positive dependency graph, in which a head depends on the positive atoms of
 /// its body.
 pub(crate) struct PositiveLoops {
-    /// The component of each atom, followed by the component of each rule. Making rules nodes keeps the graph linear in
-    /// size.
+    /// The strongly connected component of each atom, and then of each rule. Rules are nodes of the dependency graph
+    /// too, which avoids an arc from every head atom to every body atom.
     components: Vec<u32>,
     atom_count: usize,
 }
@@ -30,7 +30,7 @@ impl PositiveLoops {
         let (of_atoms, of_rules) = self.components.split_at(self.atom_count);
         let mut atoms = vec![0u32; self.components.len()];
         of_atoms.iter().for_each(|&component| atoms[component as usize] += 1);
-        // Every loop passes through a rule and an atom.
+        // Arcs alternate between atoms and rules, so a component has a loop exactly if it has both a rule and an atom.
         let sizes = of_rules.iter().map(|&component| std::mem::take(&mut atoms[component as usize]) as usize);
         sizes.filter(|&size| size > 0).collect()
     }

@@ -11,7 +11,8 @@
 //!
 //! Choices and weight bodies give rules of at most three literals, and a disjunction keeps its width.
 //!
-//! Saved paths and ranks refer to the new atoms, so the translation must not change: see [`TRANSLATION_VERSION`].
+//! The work in a checkpoint (guiding paths, or indices of permutations) depends on the new atoms, so the translation
+//! must not change: see [`TRANSLATION_VERSION`].
 
 mod loops;
 mod sum;
@@ -25,8 +26,9 @@ use crate::program::{Atom, Body, Head, Lit, Program, Rule};
 
 pub(crate) use loops::PositiveLoops;
 
-/// The version of the numbering of new atoms and of the order of ranks. Changing either requires a new version, and the
-/// old one must remain supported. Otherwise saved work would silently cover different models.
+/// The version of the numbering of the atoms that the translation adds, and of the order of the permutations. Changing
+/// either requires a new version, and the old one must remain supported. Otherwise saved work would silently cover
+/// different models.
 pub(crate) const TRANSLATION_VERSION: u32 = 1;
 
 /// A translation may have [`GROWTH`] times as many literals as its input, plus this allowance.
@@ -56,7 +58,7 @@ pub(crate) struct NormalRule<'a> {
 /// Normal rules without tautologies or duplicates. A virtual constraint (`a :- not a, B`) is stored as an integrity
 /// constraint.
 ///
-/// The rules with a head are the paper's `P'` (Proposition 1). The constraints only reject candidates.
+/// The rules with a head are the paper's `P'` (Proposition 1). The constraints only reject candidate models.
 #[derive(Debug, Default)]
 pub(crate) struct NormalProgram {
     atom_count: usize,
@@ -66,7 +68,8 @@ pub(crate) struct NormalProgram {
 }
 
 impl NormalProgram {
-    /// Translates the rules of `program`. Acyclicity edges are not translated: each candidate is tested against them.
+    /// Translates the rules of `program`. Acyclicity edges are not translated: each candidate model is tested for a
+    /// cycle.
     pub fn new(program: &Program) -> Result<Self, Untranslatable> {
         let is_disjunctive = |rule: Rule<'_>| matches!(rule.head, Head::Disjunction([_, _, ..]));
         if program.rules().any(is_disjunctive)
@@ -239,7 +242,7 @@ impl Translator {
         let is_tautology = body.windows(2).any(|pair| pair[0] == !pair[1])
             || head.is_some_and(|head| body.contains(&head.positive()));
         if !is_tautology {
-            // `a :- not a, B` can never support `a`. It only forbids its own body.
+            // `a :- not a, B` can never support `a`, so it becomes the integrity constraint `:- not a, B`.
             let head = head.filter(|head| !body.contains(&head.negative()));
             self.output.push(NormalRule { head, body }, self.origin);
         }

@@ -24,7 +24,7 @@ pub(super) fn define(
     let (sufficient, terms) = terms.split_at(terms.partition_point(|term| term.weight >= bound));
     sufficient.iter().try_for_each(|term| translator.write(head, [term.lit]))?;
     let Some(first) = terms.first() else { return Ok(()) };
-    // `head` itself serves as the root, which saves an atom.
+    // `head` itself serves as the root node of the decision diagram, which saves an atom.
     let mut diagram = Diagram::new(terms);
     let without = diagram.build(translator, 1, bound)?;
     let with = diagram.build(translator, 1, bound - first.weight)?;
@@ -80,7 +80,7 @@ struct Diagram<'a> {
     terms: &'a [WeightedLit],
     /// For each index, the total weight of the terms from that index on.
     totals: Vec<i64>,
-    /// The nodes built so far, keyed by the index of their first term and their least bound.
+    /// The diagram's nodes so far, keyed by the index of the term that a node tests and the least bound that it serves.
     nodes: BTreeMap<(usize, i64), Node>,
 }
 
@@ -143,7 +143,7 @@ fn join(
     without: Function,
 ) -> Result<Function, LimitExceeded> {
     debug_assert!(with != Function::Never && without != Function::Always, "the node is a constant");
-    // Even a node that writes no rule takes time and memory, so it counts towards the limit.
+    // Even a node that writes no rule takes time and memory, so it counts towards the translation's size limit.
     translator.spend(1)?;
     if with == without {
         return Ok(with);

@@ -10,8 +10,9 @@
 
 use super::MAX_ATOMS;
 
-/// `COMPLETIONS[length][open]` counts the strings of that length which can follow `open` unmatched 0s:
-/// the ballot numbers. Only the entries with `length + open <= MAX_ATOMS` are filled.
+/// `COMPLETIONS[length][open]` counts the bit strings of that length that can follow `open` unmatched 0s, if 0 is an
+/// opening bracket and each 1 must close one (the ballot numbers). Only the entries with `length + open <= MAX_ATOMS`
+/// are filled.
 static COMPLETIONS: [[u64; MAX_ATOMS + 1]; MAX_ATOMS + 1] = {
     let mut table = [[1; MAX_ATOMS + 1]; MAX_ATOMS + 1];
     let mut length = 1;
@@ -27,19 +28,20 @@ static COMPLETIONS: [[u64; MAX_ATOMS + 1]; MAX_ATOMS + 1] = {
     table
 };
 
-/// The number of chains over `atoms` atoms.
+/// The number of chains in the symmetric chain decomposition of the subsets of n = `atoms` atoms: C(n, ⌊n/2⌋).
 pub(super) fn chain_count(atoms: usize) -> u64 {
     COMPLETIONS[atoms][0]
 }
 
-/// One chain, and with it one permutation. Sets of atoms are bit masks.
+/// One chain of the symmetric chain decomposition, and the permutation that passes through its sets. Sets of atoms are
+/// bit masks.
 #[derive(Clone, Debug)]
 pub(super) struct Chain {
     atoms: usize,
     all: u64,
     matched_ones: u64,
     unmatched: u64,
-    /// For the position of each matched 1, the position of the 0 that it matches.
+    /// For the position of each closing bracket (a matched 1), the position of its opening bracket (a 0).
     partners: [u8; MAX_ATOMS],
 }
 
@@ -61,7 +63,8 @@ impl Chain {
         chain
     }
 
-    /// Moves to the next rank, in amortised constant time. Advancing past the last rank leaves an invalid chain.
+    /// Moves to the next chain in lexicographic order, in amortised constant time. Advancing past the last chain leaves
+    /// an invalid chain.
     #[inline]
     pub fn advance(&mut self) {
         for position in (0..self.atoms).rev() {
@@ -94,12 +97,12 @@ impl Chain {
         self.all
     }
 
-    /// The atoms that the permutation removes first, in any order.
+    /// The atoms that are in none of the chain's sets. The permutation removes them first, in any order.
     pub fn matched_zeros(&self) -> u64 {
         self.all & !(self.matched_ones | self.unmatched)
     }
 
-    /// The atoms that the permutation removes after the matched 0s, highest first.
+    /// The atoms in which the chain's sets differ. The permutation removes them highest first, after `matched_zeros`.
     pub fn unmatched(&self) -> u64 {
         self.unmatched
     }

@@ -13,6 +13,6 @@ pub(crate) use permutations::Permutations;
 pub(crate) use ranks::Chunk;
 pub(crate) use stable_aux::RuleTables;
 
-/// The limit on atoms, which lets a set of atoms fit in one machine word. At this size a search already takes centuries
-/// of processor time.
+/// The limit on atoms, which lets a set of atoms fit in one machine word. At this size, testing all permutations or
+/// subsets takes centuries of processor time.
 pub(crate) const MAX_ATOMS: usize = 64;

@@ -1,4 +1,5 @@
-//! The paper's `stable^p`: one run of `stable_aux` for each permutation of the family.
+//! The paper's `stable^p`: runs `stable_aux`, which tests the suffixes of a permutation of the atoms for stability, on
+//! enough permutations that every set of atoms is a suffix of one.
 
 use super::family::{Chain, chain_count};
 use super::ranks::Numbered;

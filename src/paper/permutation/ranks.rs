@@ -1,14 +1,15 @@
-//! Searches a numbered family in chunks. A chunk is a range of ranks (indices of members), so the family is never
-//! stored.
+//! Searches a numbered family (of permutations or subsets) in chunks. A chunk is a range of ranks (indices of members),
+//! so the family is never stored.
 
 use std::ops::Range;
 
 use crate::base::Statistics;
 use crate::search::{Explorer, Found, Work};
 
-/// The number of steps between two pauses of the search, if every member has the worst-case cost. Most cost far less.
+/// The number of steps between two pauses of the search, if each permutation or subset takes its worst-case number of
+/// steps. Most take far fewer.
 const SLICE_STEPS: u64 = 1 << 20;
-/// Halving never makes a chunk smaller than `GRAIN` members or, if that is less, than `1 / GRAIN` of the family.
+/// When a worker gives away half its range of ranks, each half has at least `min(GRAIN, all ranks / GRAIN)` ranks.
 const GRAIN: u128 = 1 << 12;
 
 /// A numbered family of tests, each of which finds at most one model. No two tests find the same model.
@@ -29,7 +30,7 @@ pub(crate) trait Numbered: Send {
     fn statistics(tested: u64) -> Statistics;
 }
 
-/// The explorer of a numbered family: one worker's range of ranks that are still to be tested.
+/// One worker's search state: the range of ranks (indices of permutations or subsets) that it still has to test.
 pub(crate) struct Chunk<F> {
     family: F,
     left: Range<u128>,

@@ -13,7 +13,8 @@ pub(crate) struct RuleTables {
     atom_count: usize,
     /// For each literal, the rules that have it in their body: the paper's `pos(a)` and `neg(a)`.
     occurrences: Lists<Occurrence>,
-    /// For each rule `C`, the initial value of the paper's counters `p(C) + n(C)`. Only their sum is ever tested.
+    /// For each rule `C`, its number of body literals. The paper counts the positive and the negative ones separately,
+    /// as `p(C)` and `n(C)`, but tests only their sum.
     body_sizes: Vec<u8>,
     /// The consequences of the rules with an empty body.
     facts: Derived,
@@ -87,27 +88,30 @@ impl<'a> StableAux<'a> {
         Self { tables, unmet: tables.body_sizes.as_slice().into() }
     }
 
-    /// The stable model among the sets that `chain` owns. There is at most one, since the sets are nested and no stable
-    /// model of a normal program contains another.
+    /// The stable model among the sets of atoms in `chain`. There is at most one, since the sets are nested and no
+    /// stable model of a normal program contains another.
     ///
-    /// The pass ends early once `lm` has an atom outside `M`, since `lm` only grows and `M` only shrinks.
+    /// The pass ends early once the reduct's least model `lm` has an atom outside the candidate set `M`, since `lm`
+    /// only grows and `M` only shrinks.
     #[inline]
     pub fn run(&mut self, chain: &Chain) -> Option<u64> {
-        // Lines 1 to 3. Suffixes longer than the first owned set need no test, so their atoms are removed together.
+        // The paper's lines 1 to 3, except that the candidate `m` starts as the chain's largest set. Longer suffixes of
+        // the permutation belong to other chains, and are tested there.
         let mut m = chain.all_atoms() & !chain.matched_zeros();
         let mut derived = self.tables.facts;
         self.unmet.copy_from_slice(&self.tables.body_sizes);
         let mut leaving = chain.matched_zeros();
         let mut removable = chain.unmatched();
-        // The atoms of `lm` that are not in `counted` take the place of the paper's queue `Q`.
+        // The atoms of the least model `lm` that have been propagated. The other atoms of `lm` form the paper's queue
+        // `Q`.
         let mut counted = 0;
         loop {
-            // Lines 15 to 17: rules enter the reduct as their negated atoms leave `M`.
+            // The paper's lines 15 to 17: rules enter the reduct as their negated atoms leave the candidate `m`.
             while leaving != 0 && !derived.rules_out(m) {
                 self.count(Atom::new(leaving.trailing_zeros() as usize).negative(), &mut derived);
                 leaving &= leaving - 1;
             }
-            // Lines 5 to 12: extend the least model.
+            // The paper's lines 5 to 12: extend the least model of the reduct.
             while derived.lm != counted && !derived.rules_out(m) {
                 let head = (derived.lm ^ counted).trailing_zeros();
                 counted |= 1 << head;
@@ -117,12 +121,12 @@ impl<'a> StableAux<'a> {
                 return None;
             }
             debug_assert!(leaving == 0 && counted == derived.lm, "`lm` is not yet the least model");
-            // Line 13. Unlike in the paper, the test also follows the last removal, so that the empty set is tested
-            // too.
+            // The paper's line 13: the candidate is stable if it is the least model of its reduct. Unlike in the paper,
+            // this test also runs after the last atom is removed, so that the empty set is tested too.
             if derived.lm == m {
                 return Some(m);
             }
-            // Line 14: remove the next atom from `M`.
+            // The paper's line 14: remove the next atom from the candidate `m`.
             leaving = 1 << removable.checked_ilog2()?;
             debug_assert!(m & leaving != 0, "an atom leaves the candidate twice");
             removable ^= leaving;

@@ -1,6 +1,6 @@
 use super::family::{Chain, chain_count};
 
-/// The sets that `chain` owns, largest first.
+/// The nested sets of atoms that make up `chain`, largest first.
 fn owned_sets(chain: &Chain) -> Vec<u64> {
     let mut sets = vec![chain.all_atoms() & !chain.matched_zeros()];
     for atom in (0..64).rev().filter(|atom| chain.unmatched() >> atom & 1 == 1) {
@@ -43,7 +43,7 @@ fn a_chunk_can_start_anywhere_in_the_largest_families() {
     }
 }
 
-/// Checkpoints and jobs store ranks, so their order must never change.
+/// Checkpoints and jobs store ranks (indices of permutations), so the order of the permutations must never change.
 #[test]
 fn the_order_of_ranks_is_frozen() {
     let least_sets: Vec<u64> =

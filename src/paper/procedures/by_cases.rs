@@ -1,5 +1,5 @@
-//! The code that the paper's four procedures share: maintaining the residual program `[P]_L`, testing the candidate at
-//! a leaf, and building a collection of sets of literals.
+//! The code that the paper's four branching procedures share: maintaining the residual program `[P]_L`, testing the
+//! candidate at a leaf, and building a collection of sets of literals.
 
 use std::fmt::Debug;
 
@@ -10,7 +10,8 @@ use crate::paper::reporter::Reporter;
 use crate::program::Lit;
 use crate::search::{Collection, Complete, Found, Node, Tree};
 
-/// A procedure `complete` that inspects only `[P]_L`, and returns the collection of the first case that applies.
+/// A branching procedure (the paper's `complete`). It inspects only `[P]_L`, and branches as the first of its cases
+/// that applies.
 pub(crate) trait Cases: Send {
     /// Identifies the case that applied, so that tests can check that every case is reached.
     type Case: Copy + Debug + Ord;
@@ -20,11 +21,12 @@ pub(crate) trait Cases: Send {
 
     fn new(clauses: &Clauses) -> Self;
 
-    /// Adds to `sets` a complete collection whose sets contradict each other. `residual` must have an open atom.
+    /// Adds one set of literals per branch to `sets`. Each stable model agrees with exactly one of the sets. `residual`
+    /// must have an open atom.
     fn complete(&mut self, residual: &Residual<'_>, sets: &mut Sets) -> Self::Case;
 }
 
-/// Builds a collection of sets of literals.
+/// Collects the branches of a search node, each as a set of literals to assume.
 pub(crate) struct Sets {
     collection: Collection,
     set: Vec<Lit>,
@@ -104,8 +106,8 @@ impl<'a, C: Cases> ByCases<'a, C> {
         }
     }
 
-    /// Line 2 of `stable`: reports the true atoms `L+` if they form a stable model. Unless `L` is refuted, the
-    /// residual's counters have shown `L+` to be a supported model, so only unfounded sets remain to be checked.
+    /// Reports the true atoms at a leaf if they form a stable model (line 2 of the paper's `stable`). If propagation
+    /// has found no conflict, they form a supported model, so only unfounded sets remain to be checked.
     fn check_candidate(&mut self, found: &mut Found) {
         self.unfounded.falsify(&mut self.residual);
         if !self.residual.is_refuted() {

@@ -9,7 +9,7 @@ use super::loops::RuleId;
 use super::residual::{Clauses, Residual};
 use crate::program::{Atom, Lit};
 
-/// One worker's reusable buffers for computing the core of `[P]_L`.
+/// One worker's reusable buffers for computing the [`Core`] of `[P]_L`.
 pub(super) struct CoreFinder {
     /// For each open atom, the number of rules not yet discarded that have it in their body.
     uses: Vec<u32>,
@@ -21,7 +21,7 @@ impl CoreFinder {
         Self { uses: vec![0; clauses.atom_count()], atoms: Vec::new() }
     }
 
-    /// Computes the core of `residual`, in time linear in the size of the rules of the open atoms.
+    /// Computes the [`Core`] of `residual`, in time linear in the size of the rules of the open atoms.
     pub fn find<'a>(&'a mut self, residual: &'a Residual<'a>) -> Core<'a> {
         let Self { uses, atoms } = self;
         let body_atoms = |head| residual.rules_for(head).flat_map(|rule| residual.body(rule)).map(Lit::atom);
@@ -53,18 +53,19 @@ pub(super) struct Core<'a> {
 }
 
 impl Core<'_> {
-    /// The core atoms, in ascending order.
+    /// The atoms of this [`Core`], in ascending order.
     pub fn atoms(self) -> impl Iterator<Item = Atom> {
         self.atoms.iter().copied()
     }
 
-    /// The number of core rules that have the open `atom` in their body, with either sign. Zero outside the core.
+    /// The number of rules of this [`Core`] with the open `atom` in their body, with either sign. Zero if the atom was
+    /// discarded.
     #[inline]
     pub fn uses(self, atom: Atom) -> usize {
         self.uses[atom.index()] as usize
     }
 
-    /// The core rules that have `lit` in their body, with their heads.
+    /// The rules of this [`Core`] that have `lit` in their body, with their heads.
     #[inline]
     pub fn rules_with(self, lit: Lit) -> impl Iterator<Item = (RuleId, Atom)> {
         self.residual.rules_with(lit).filter(move |&(_, head)| self.uses(head) > 0)

@@ -1,9 +1,9 @@
 //! The procedure `complete` of smodels (section 8 of the paper): full lookahead, with well-founded propagation.
 //!
 //! Both values of every open atom are probed. If one value fails, the other is inferred and probing continues, until a
-//! whole round passes without a failure. The search then splits on the atom `x` whose weaker value assigns the most
-//! atoms. The collection is `A(x), A(not x)`, where `A(l)` is all that propagation derives from `l`. A guiding path
-//! lists only `x` or `not x`, since the rest follows.
+//! whole round passes without a failure. Each atom scores the smaller of the numbers of atoms that its two values
+//! assign, and the search splits on the best atom `x`. The branches are `A(x)` and `A(not x)`, where `A(l)` is all that
+//! propagation derives from `l`. A guiding path lists only `x` or `not x`, since the rest follows.
 
 use super::loops::RuleId;
 use super::residual::{Clauses, Residual};
@@ -139,8 +139,8 @@ impl Complete for Lookahead<'_> {
     }
 }
 
-/// The function `expand` of smodels. It keeps `L` closed under forward and backward inference, and makes unfounded
-/// atoms false.
+/// The propagation of smodels (its function `expand`). It keeps the assignment closed under forward and backward
+/// inference, and makes unfounded atoms false.
 struct Expansion<'a> {
     residual: Residual<'a>,
     unfounded: Unfounded<'a>,
@@ -176,7 +176,8 @@ impl<'a> Expansion<'a> {
         self.examined = self.examined.min(self.residual.trail().len());
     }
 
-    /// The number of atoms that assuming `lit` assigns, or `None` if that leads to a conflict. Leaves `L` unchanged.
+    /// The number of atoms that assuming `lit` assigns, or `None` if that leads to a conflict. The assumption is
+    /// undone.
     fn assigned_by(&mut self, lit: Lit) -> Option<usize> {
         let (depth, open) = (self.residual.depth(), self.residual.open_count());
         self.assume(lit);
@@ -215,7 +216,7 @@ impl<'a> Expansion<'a> {
         clauses.occurrences(!lit).iter().for_each(|&rule| self.satisfy_last_support(clauses.head(rule)));
     }
 
-    /// If `head` is true and has only one rule that is not blocked, makes the body of that rule true.
+    /// If `head` is true and has only one rule without a false body literal, makes the body of that rule true.
     #[inline]
     fn satisfy_last_support(&mut self, head: Atom) {
         let residual = &mut self.residual;

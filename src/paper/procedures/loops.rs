@@ -14,7 +14,7 @@ pub(super) struct Loops {
     pub dependants: Lists<RuleId>,
     /// For each rule, the number of its positive body atoms that are on a loop with its head. Empty in a tight program.
     pub inner_sizes: Vec<u32>,
-    /// The effort of computing the founded atoms once.
+    /// The effort of one search for unfounded atoms.
     pub cost: u64,
 }
 

@@ -1,8 +1,8 @@
 //! The paper's procedures `complete`, one in each file, and the simplified program `[P]_L` that they inspect.
 //!
-//! Each procedure returns a complete collection, and the search makes one branch for each of its sets. The sets
-//! contradict each other, so no model is found twice. A *branching vector* such as (1, 4) lists the least number of
-//! atoms that each branch removes.
+//! Each procedure returns sets of literals such that every stable model agrees with one of them, and the search makes
+//! one branch for each set. The sets contradict each other, so no model is found twice. A *branching vector* such as
+//! (1, 4) lists the least number of atoms that each branch removes from `[P]_L`.
 
 mod by_cases;
 mod core;

@@ -1,9 +1,9 @@
-//! `complete` for purely negative 2-programs without dual clauses: at most 1.23651^n leaves.
+//! The branching procedure for rules `a :- not b` without a *dual* rule `b :- not a`: at most 1.23651^n leaves.
 //!
 //! The paper states the bound but omits the procedure. Each rule `a :- not b` of the [core](super::core) is an arc
-//! `a -> b`, and no two arcs are opposite. Two facts make the collections complete: the neighbours of a false atom are
-//! true, and a true atom has a false out-neighbour. The branching vectors count the core atoms that each branch
-//! removes.
+//! `a -> b`, and no two arcs are opposite. The branches cover all stable models because of two facts: the neighbours of
+//! a false atom are true, and a true atom has a false out-neighbour. The branching vectors count the core atoms that
+//! each branch removes.
 
 use std::iter::once;
 
@@ -15,15 +15,16 @@ use crate::program::{Atom, Lit};
 /// The cases of the procedure with their branching vectors, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Case {
-    /// An atom has one out-arc: (3, 4).
+    /// An atom heads exactly one rule. The branching vector is (3, 4).
     N1,
-    /// An atom has one in-arc: (3, 4), or (2, 5), which is the worst case and determines the base 1.23651.
+    /// An atom is in exactly one body. The branching vector is (3, 4) or (2, 5). The latter is the worst of all cases,
+    /// and gives the bound of 1.23651^n leaves.
     N2,
-    /// An atom has seven neighbours or more: (1, 8).
+    /// An atom shares rules with seven other atoms or more. The branching vector is (1, 8).
     N3,
-    /// An atom has two out-arcs: (5, 5, 6).
+    /// An atom heads exactly two rules. The branching vector is (5, 5, 6).
     N4,
-    /// Every atom has three in-arcs and three out-arcs: (7, 7, 7, 7).
+    /// Every atom heads three rules and is in three bodies. The branching vector is (7, 7, 7, 7).
     N5,
 }
 
@@ -55,7 +56,7 @@ impl Cases for NoDual {
     }
 }
 
-/// The core as a directed graph, with an arc `a -> b` for each rule `a :- not b`.
+/// The [`Core`] of `[P]_L` as a directed graph, with an arc `a -> b` for each rule `a :- not b`.
 #[derive(Clone, Copy)]
 struct Graph<'a>(Core<'a>);
 
@@ -72,8 +73,8 @@ impl Graph<'_> {
 
     fn one_out_arc(self, v: Atom, sets: &mut Sets) {
         let [w] = first(self.successors(v));
-        // If `v` is false then `w` is true. If `w` has a single out-neighbour `x`, then `x` must be false to support
-        // it.
+        // By the rule `v :- not w`, a false `v` makes `w` true. If the only rule for `w` is `w :- not x`, then `x` must
+        // be false to support `w`.
         let not_x = self.successors(w).filter(|_| self.out_degree(w) == 1).map(Atom::negative);
         sets.add(self.f(v).chain(not_x));
         sets.add(self.f(w));
@@ -82,10 +83,11 @@ impl Graph<'_> {
     fn one_in_arc(self, a: Atom, sets: &mut Sets) {
         let [v] = first(self.predecessors(a));
         if self.out_degree(v) + self.0.uses(v) >= 4 {
-            // Making `v` true also removes `a` from the core.
+            // `a` is only in the body of `v :- not a`. Making `v` true removes that rule, so `a` leaves the core too.
             self.split(v, sets);
         } else {
-            // Making `u` true also removes `v` from the core, and then `a`.
+            // `v` is only in the body of `u :- not v`, and `a` only in that of `v :- not a`. So making `u` true leaves
+            // first `v` and then `a` in no body, and both leave the core.
             debug_assert_eq!((self.out_degree(v), self.0.uses(v)), (2, 1), "case N1 takes precedence");
             let [u] = first(self.predecessors(v));
             self.split(u, sets);
@@ -101,7 +103,8 @@ impl Graph<'_> {
         let [a, b] = first(self.successors(v));
         let (a, b) = if self.has_arc(b, a) { (b, a) } else { (a, b) };
         debug_assert!(!self.has_arc(b, a), "the program has dual clauses");
-        // If `v` is false then `a` and `b` are true. If `a` has arcs only to `b` and `c`, then `c` must be false.
+        // By the rules `v :- not a` and `v :- not b`, a false `v` makes `a` and `b` true. If the only rules for `a` are
+        // `a :- not b` and `a :- not c`, then `c` must be false to support `a`.
         let needs_c = self.out_degree(a) == 2 && self.has_arc(a, b);
         let not_c = self.successors(a).filter(|&c| needs_c && c != b).map(Atom::negative);
         sets.add(self.f(v).chain(not_c));
@@ -118,7 +121,7 @@ impl Graph<'_> {
         sets.add([a.positive(), b.positive()].into_iter().chain(self.f(c)));
     }
 
-    /// The set `F(v)`, which makes `v` false and all its neighbours true.
+    /// The literals of the branch in which `v` is false: `not v`, and each atom that shares a rule with `v`.
     fn f(self, v: Atom) -> impl Iterator<Item = Lit> {
         once(v.negative()).chain(self.successors(v).chain(self.predecessors(v)).map(Atom::positive))
     }

@@ -4,12 +4,12 @@
 //! consists of the open literals.
 //!
 //! Facts are made true and atoms that head no rule are made false as soon as they arise, up to a fixpoint. This covers
-//! cases 1 and 2 of the paper's procedure for 2-programs, which have a single branch. The result depends only on the
-//! set `L`, so a guiding path need not list these literals, and the residual is empty exactly when no atom is open.
+//! cases 1 and 2 of the paper's procedure for 2-programs, which have a single branch. The fixpoint depends only on the
+//! set `L`, so a guiding path need not list the derived literals. The residual is empty exactly when no atom is open.
 //!
 //! The paper's `[P]_L` does not record that a true atom needs support, or that a false atom needs all its bodies false.
-//! The counters track both. Once `L` violates either condition or an integrity constraint, it is *refuted*, and is
-//! treated as inconsistent.
+//! The counters track both conditions. Once `L` violates either condition or an integrity constraint, it is *refuted*,
+//! and is treated as inconsistent.
 
 use super::loops::Loops;
 pub(super) use super::loops::RuleId;
@@ -94,11 +94,12 @@ pub(crate) struct Residual<'a> {
     /// For each atom, how many of its rules have no false literal.
     supports: Vec<u32>,
     trail: Vec<Lit>,
-    /// The length of the prefix of the trail that the counters reflect. It is the whole trail unless `L` is refuted.
+    /// The number of trail literals that `bodies` and `supports` reflect. It is the whole trail, except after a
+    /// conflict.
     counted: usize,
     /// For each assumed literal, the length of the trail before it.
     level_starts: Vec<usize>,
-    /// The number of assumed literals at the time when `L` was refuted. `None` if `L` is not refuted.
+    /// The number of assumed literals at the time of the conflict. `None` if there is no conflict.
     refuted_at: Option<usize>,
     effort: u64,
 }
@@ -133,7 +134,7 @@ impl<'a> Residual<'a> {
         residual
     }
 
-    /// Adds `lit` to `L`.
+    /// Assumes `lit` on a new decision level, and propagates it.
     #[inline]
     pub fn assume(&mut self, lit: Lit) {
         self.level_starts.push(self.trail.len());
@@ -238,7 +239,8 @@ impl<'a> Residual<'a> {
         self.clauses
     }
 
-    /// Whether `L` is known to agree with no stable model. If so, queries about `[P]_L` have no meaningful result.
+    /// Whether a conflict shows that no stable model agrees with the assignment. If so, queries about `[P]_L` have no
+    /// meaningful result.
     #[inline]
     pub fn is_refuted(&self) -> bool {
         self.refuted_at.is_some()
@@ -298,7 +300,7 @@ impl<'a> Residual<'a> {
         self.clauses.definitions(head).iter().copied().filter(|&rule| !self.is_blocked(rule))
     }
 
-    /// The number of rules for `head` that are not blocked.
+    /// The number of rules for `head` that have no false body literal.
     #[inline]
     pub fn rule_count(&self, head: Atom) -> usize {
         self.supports[head.index()] as usize
@@ -312,7 +314,7 @@ impl<'a> Residual<'a> {
         rules.filter(|&(rule, head)| self.is_open(head) && !self.is_blocked(rule))
     }
 
-    /// The open literals in the body of `rule`, which must not be blocked.
+    /// The open literals in the body of `rule`, which must have no false literal.
     #[inline]
     pub fn body(&self, rule: RuleId) -> impl Iterator<Item = Lit> + Clone {
         debug_assert!(!self.is_blocked(rule));

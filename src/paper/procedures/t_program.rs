@@ -1,4 +1,4 @@
-//! `complete` for t-programs (section 4 of the paper): at most α_t^n leaves.
+//! The branching procedure for rules of at most `t` literals (section 4 of the paper): at most α_t^n leaves.
 
 use super::by_cases::{Cases, Sets};
 use super::loops::RuleId;
@@ -15,7 +15,7 @@ impl Cases for TProgram {
         Self
     }
 
-    /// For a clause `x :- β1, ..., βk`, the sets `{x}` and `A_i = {not x, β1, ..., β(i-1), not βi}`.
+    /// Picks a rule `x :- β1, ..., βk`, and branches on `{x}` and, for each `i`, on `{not x, β1, ..., β(i-1), not βi}`.
     fn complete(&mut self, residual: &Residual<'_>, sets: &mut Sets) {
         let clause = shortest_clause(residual);
         debug_assert!(residual.body_len(clause) > 0, "a fact was not propagated");

@@ -1,5 +1,5 @@
-//! Checks each node of each procedure against a naive implementation of `[P]_L`: the residual is correct, the
-//! collection is complete and disjoint, and the potential function that proves the bound does not increase.
+//! Checks each node of each procedure against a naive implementation of `[P]_L`: the residual is correct, the branches
+//! cover each stable model once, and the potential function that proves the bound does not increase.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,7 @@ use crate::paper::normal::NormalProgram;
 use crate::program::{Atom, Lit, Program};
 use crate::testing::{random_in_class, seeds};
 
-/// The largest number of open atoms for which completeness is tested by brute force.
+/// The largest number of open atoms for which brute force checks that the branches cover all stable models.
 const BRUTE_FORCE_ATOMS: u32 = 9;
 
 /// A set of literals, as two sets of atoms.
@@ -211,8 +211,7 @@ fn three_program_keeps_its_promises_at_every_node() {
         let core = plain.core();
         power(1.705, core.atoms()) * [1.0, 0.895, 0.802, 0.73, 0.705][core.two_clauses().min(4)]
     });
-    // The example program P(4, 2) starts in case T7 of the procedure for 3-programs, with
-    // three rules for each atom, which random programs rarely reach.
+    // Random programs rarely reach case T7 with three rules for each atom. This program starts in that state.
     audit.run(&Family::Subsets { atoms: 4, negated: 2 }.program().unwrap());
     assert_eq!(audit.run_random(Algorithm::ThreeProgram, 3000).reached, [T1, T2, T3, T4, T5, T6, T7].into());
 }

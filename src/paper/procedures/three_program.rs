@@ -1,4 +1,5 @@
-//! `complete` for 3-programs: at most 1.705^n leaves, within the paper's 1.70711^n.
+//! The branching procedure for rules of at most three literals (3-rules): at most 1.705^n leaves, within the paper's
+//! 1.70711^n.
 //!
 //! The paper states the bound but omits the procedure. The cases consider only the rules of the [core](super::core). A
 //! rule `h :- l` is read as the *2-clause* `h ∨ -l`. The *remainder* of a 3-rule `h :- l, l'` for `l` is the 2-clause
@@ -17,19 +18,20 @@ use crate::program::{Atom, Lit};
 /// The cases of the procedure, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Case {
-    /// An atom has both signs in 2-clauses.
+    /// An atom occurs positively in one 2-clause (binary clause), and negatively in another.
     T1,
-    /// A literal is in several 2-clauses. With three, the branching vector is (1, 4), which determines the base 1.705.
+    /// A literal is in several 2-clauses. If it is in three, the two branches assign 1 and 4 atoms. That is the worst
+    /// case, and gives the bound of 1.705^n leaves.
     T2,
     /// There are four 2-clauses or more, and no two share an atom.
     T3,
-    /// Splitting the first 2-clause creates a new one.
+    /// Branching on the first 2-clause `p ∨ q`, into `{p}` and `{-p, q}`, shortens some rule to a new 2-clause.
     T4,
-    /// There are one to three 2-clauses, and splitting the first creates no new one.
+    /// There are one to three 2-clauses, and branching on the first creates no new 2-clause.
     T5,
-    /// There is no 2-clause, and branching on some atom creates at least three.
+    /// There is no 2-clause, and the two values of some atom create at least three 2-clauses in total.
     T6,
-    /// There is no 2-clause, and every atom has at most three remainders.
+    /// There is no 2-clause, and the two values of any atom create at most three 2-clauses in total.
     T7,
 }
 
@@ -44,7 +46,7 @@ fn pair(p: Lit, q: Lit) -> Pair {
 pub(crate) struct ThreeProgram {
     cores: CoreFinder,
     two_clauses: TwoClauses,
-    /// Buffers for case T7: the sets for one body, and the sets of the next step of their construction.
+    /// Two buffers between which `split_by_first_true_body` alternates while it builds the branches for one rule.
     supports: [Vec<SmallSet>; 2],
 }
 
@@ -99,7 +101,7 @@ impl Cases for ThreeProgram {
     }
 }
 
-/// Splits all of `two_clauses` at once: adds every union of one set from each `Split(p, q) = {p}, {-p, q}`.
+/// Branches on all of `two_clauses` at once: adds a set for each way to pick `{p}` or `{-p, q}` for every `p ∨ q`.
 fn split_all(two_clauses: &[Pair], sets: &mut Sets) {
     for sides in 0..1usize << two_clauses.len() {
         sets.add(two_clauses.iter().enumerate().flat_map(|(place, &[p, q])| {
@@ -108,7 +110,7 @@ fn split_all(two_clauses: &[Pair], sets: &mut Sets) {
     }
 }
 
-/// The condition of case T4: whether a branch of `Split(p, q)` creates a 2-clause that is not in `two_clauses`.
+/// The condition of case T4: whether assuming `{p}` or `{-p, q}` creates a 2-clause that is not in `two_clauses`.
 fn yields_new_two_clause(core: Core<'_>, [p, q]: Pair, two_clauses: &[Pair]) -> bool {
     let is_new = |remainder: &Pair| !two_clauses.contains(remainder);
     let avoids_q = |remainder: &Pair| remainder.iter().all(|lit| lit.atom() != q.atom());
@@ -116,10 +118,10 @@ fn yields_new_two_clause(core: Core<'_>, [p, q]: Pair, two_clauses: &[Pair]) -> 
         || remainders(core, !p).any(|remainder| avoids_q(&remainder) && is_new(&remainder))
 }
 
-/// The condition of case T6: whether the two literals of `z` have four remainders in total, or three with at least one
-/// for each literal.
+/// The condition of case T6: whether the two values of `z` create at least four 2-clauses in total, or three with at
+/// least one for each value.
 fn has_many_remainders(core: Core<'_>, z: Atom) -> bool {
-    // Counts the distinct remainders for a literal, up to 4.
+    // Counts the distinct 2-clauses that making `lit` true creates, up to 4.
     let e = |lit: Lit| {
         let mut distinct = [[lit; 2]; 4];
         let mut count = 0;
@@ -138,7 +140,7 @@ fn has_many_remainders(core: Core<'_>, z: Atom) -> bool {
     if_true + if_false >= if if_true > 0 && if_false > 0 { 3 } else { 4 }
 }
 
-/// The 2-clauses that the core's 3-rules become once `lit` is true, possibly with duplicates.
+/// The 2-clauses that the three-literal rules of `core` become once `lit` is true, possibly with duplicates.
 fn remainders(core: Core<'_>, lit: Lit) -> impl Iterator<Item = Pair> {
     core.rules_with(lit).filter_map(move |(rule, head)| {
         debug_assert!(core.residual.body_len(rule) <= 2, "not a 3-program");
@@ -147,8 +149,8 @@ fn remainders(core: Core<'_>, lit: Lit) -> impl Iterator<Item = Pair> {
     })
 }
 
-/// A set of literals for case T7. The atom `z` of that case heads at most three rules, so a set has `z` and at most six
-/// other literals.
+/// The literals of one branch of `split_by_first_true_body`. The branching atom heads at most three rules of two body
+/// literals each, so seven literals suffice.
 #[derive(Clone, Copy)]
 struct SmallSet {
     lits: [Lit; 7],
@@ -200,7 +202,7 @@ fn split_by_first_true_body(
     }
 }
 
-/// The distinct 2-clauses of the core.
+/// The distinct binary clauses of a [`Core`]. A rule `h :- l` is read as the clause `h ∨ -l`.
 struct TwoClauses {
     all: Vec<Pair>,
     /// For each literal, a summary of the 2-clauses that contain it.
@@ -210,7 +212,8 @@ struct TwoClauses {
 #[derive(Clone, Copy)]
 struct Partners {
     count: u32,
-    /// The lower literal of the last 2-clause in which this literal was the higher one. It detects duplicates.
+    /// For the literal `q` of this entry, the `p` of the latest clause `p ∨ q` with `p < q`. It detects duplicate
+    /// clauses.
     last: Option<Lit>,
 }
 

@@ -1,4 +1,4 @@
-//! `complete` for 2-programs (section 5 of the paper): at most 3^(n/3) leaves.
+//! The branching procedure for rules of at most two literals (section 5 of the paper): at most 3^(n/3) leaves.
 //!
 //! Cases 1 and 2 (a fact, and an atom that heads no clause) never arise here, because [`Residual`] propagates them.
 
@@ -15,13 +15,13 @@ pub(crate) enum Case {
     Three,
     /// Two atoms have the clauses `x :- y` and `y :- x`.
     Four,
-    /// Some atom `x` has a single neighbour `y`, and the clause `x :- y`.
+    /// Some atom `x` shares clauses with only one atom `y`, and has the clause `x :- y`.
     FiveA,
-    /// Some atom `x` has a single neighbour `y`, and the clause `x :- not y`.
+    /// Some atom `x` shares clauses with only one atom `y`, and has the clause `x :- not y`.
     FiveB,
-    /// Some atom `w` occurs in a positive body, or has three neighbours or more.
+    /// Some atom `w` occurs in a positive body, or shares clauses with three atoms or more.
     SixA,
-    /// The clauses are purely negative and form cycles.
+    /// All bodies are negative, and each atom shares clauses with exactly two others, so the atoms form cycles.
     SixB,
 }
 
@@ -81,7 +81,8 @@ impl Cases for TwoProgram {
                 let (u_prime, v_prime) = (other_neighbour(residual, u, w), other_neighbour(residual, v, w));
                 sets.add([w.negative(), u.positive(), v.positive()]);
                 sets.add([u.negative(), w.positive(), u_prime.positive()]);
-                // The paper's third set lacks `u`, and so overlaps the second on a cycle of more than 3 atoms.
+                // The paper's third branch lacks `u`. On a cycle of more than 3 atoms, a model could then be found in
+                // both the second and the third branch.
                 sets.add([v.negative(), w.positive(), v_prime.positive(), u.positive()]);
             }
         }
@@ -118,8 +119,8 @@ impl TwoProgram {
 
     /// The first case that applies to the atom last passed to `find_neighbours`, and the neighbour that the case uses.
     ///
-    /// A neighbour that is in both `x` and `y` is counted twice. That is harmless: case 3 applies to that neighbour,
-    /// and takes precedence.
+    /// A neighbour in both `neighbours.x` and `neighbours.y` is counted twice, so the result may be a wrong case. That
+    /// is harmless: that neighbour itself is in case 3, which the caller prefers to all others.
     #[inline]
     fn first_case(&self) -> (Case, Atom) {
         let Neighbours { x, y, z } = &self.neighbours;
@@ -142,7 +143,7 @@ impl TwoProgram {
     }
 }
 
-/// In subcase 6b, the neighbour of `atom` that is not `known`.
+/// Of the two atoms that share a clause with `atom` in the paper's subcase 6b, the one that is not `known`.
 #[inline]
 fn other_neighbour(residual: &Residual<'_>, atom: Atom, known: Atom) -> Atom {
     debug_assert!(residual.rules_with(atom.positive()).next().is_none(), "subcase 6a takes precedence");

@@ -27,7 +27,7 @@ impl<'a> Unfounded<'a> {
         self.effort
     }
 
-    /// Infers that the unfounded atoms are false, which refutes `L` if one of them is true.
+    /// Infers that the unfounded atoms are false, which is a conflict if one of them is true.
     #[inline]
     pub fn falsify(&mut self, residual: &mut Residual<'_>) {
         if self.loops.atoms.is_empty() || residual.is_refuted() {

@@ -10,7 +10,8 @@ fn binomial(n: usize, k: usize) -> u64 {
     (0..k as u64).fold(1, |binomial, i| binomial * (n as u64 - i) / (i + 1))
 }
 
-/// Checks the count of each algorithm that accepts the program and is fast on it. `expected` must be among them.
+/// Checks that each algorithm that accepts the program, and is fast on it, counts `models`. The algorithm `expected`
+/// must be one of them.
 fn assert_models(family: Family, models: u64, expected: Algorithm) {
     let program = family.program().unwrap();
     let mut ran = Vec::new();

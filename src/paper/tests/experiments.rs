@@ -1,4 +1,5 @@
-//! Searches for programs with many leaves, by hill climbing from random programs. The run takes a minute or two:
+//! Searches for programs whose search trees have many leaves, by hill climbing from random programs. The run takes a
+//! minute or two:
 //!
 //!     cargo test --release --lib experiments::hill_climbing -- --ignored --nocapture
 
@@ -13,7 +14,7 @@ use crate::testing::{Clause, program_of, random_rule, rotations, seeds};
 
 const STEPS: usize = 6000;
 
-/// An algorithm on a class of programs.
+/// An algorithm to test, and the class of programs to test it on. A class is named by the algorithm made for it.
 struct Target {
     algorithm: Algorithm,
     class: Algorithm,

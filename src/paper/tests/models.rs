@@ -151,7 +151,7 @@ fn foreign_work_is_not_admitted() {
 
 #[test]
 fn the_last_ranks_of_64_atoms_can_be_searched() {
-    // The last chain is 0101..., which owns only the set of the odd atoms.
+    // The last rank of brute force tests the set of all atoms. That of the permutations tests only the odd atoms.
     let rules = |rule: fn(usize) -> String| super::parse(&(0..32).map(rule).collect::<String>());
     let all_true = rules(|i| format!("a{i}. b{i}."));
     let odd_true = rules(|i| format!("a{i} :- not b{i}. b{i} :- not a{i}."));

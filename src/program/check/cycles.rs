@@ -1,4 +1,4 @@
-//! Whether the edges that are present form a cycle.
+//! Tests whether the `#edge` statements whose conditions hold in a model form a cycle.
 
 use crate::base::Lists;
 use crate::program::Program;
@@ -9,7 +9,7 @@ pub(super) struct Graph {
     /// For each node, the edges that leave it.
     leaving: Lists<usize>,
     present: Vec<bool>,
-    /// For each node, how many present edges enter it from nodes that have not been removed.
+    /// For each node, how many present edges enter it from nodes that the topological sort has not yet removed.
     entering: Vec<u32>,
     removable: Vec<usize>,
 }
@@ -30,7 +30,7 @@ impl Graph {
     }
 
     /// Whether the present edges form a cycle, given a flag for each edge. Repeatedly removes the nodes without
-    /// incoming edges, after which only a cycle can leave nodes behind.
+    /// incoming edges, as in a topological sort. Nodes remain exactly if there is a cycle.
     pub fn has_cycle(&mut self, is_present: impl Iterator<Item = bool>) -> bool {
         let Self { targets, leaving, present, entering, removable } = self;
         present.clear();

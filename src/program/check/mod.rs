@@ -21,7 +21,7 @@ use reduct::{Reduct, holds};
 pub(crate) enum Flaw {
     /// The rule with this index has a true body and a false head.
     Violated(usize),
-    /// The edges that are present form a cycle.
+    /// The `#edge` statements whose conditions hold form a cycle.
     Cycle,
     /// The reduct has a smaller model, which lacks this atom.
     Unfounded(Atom),
@@ -45,7 +45,7 @@ impl<'a> Checker<'a> {
         Self { program, model, graph: Graph::new(program), reduct: Reduct::new(program) }
     }
 
-    /// Lets a stop of `control` end a check, which with head cycles can take exponential time.
+    /// Makes a check give up soon after `control` is stopped. With head cycles, a check can take exponential time.
     pub fn stoppable(mut self, control: &Control) -> Self {
         self.reduct.control = control.clone();
         self

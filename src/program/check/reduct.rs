@@ -11,16 +11,16 @@ use crate::program::Program;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::{Body, Head};
 
-/// Whether an atom is in the subset J.
+/// Whether an atom is in J, the subset of the model M that is being built as a smaller model of the reduct.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Membership {
-    /// The atom is false in M.
+    /// The atom is false in the model.
     Absent,
-    /// The atom is true in M, and undecided in J.
+    /// The atom is true in the model, and not yet decided for the subset.
     Open,
-    /// The atom is in J.
+    /// The atom is in the subset.
     Kept,
-    /// The atom is true in M, but not in J.
+    /// The atom is true in the model, but left out of the subset.
     Dropped,
 }
 
@@ -32,19 +32,19 @@ pub(super) fn holds(lit: Lit, model: &[bool]) -> bool {
 
 pub(super) struct Reduct<'a> {
     program: &'a Program,
-    /// Interrupts the search. Once this handle is overdue, the results are meaningless.
+    /// Interrupts the search. Once `control.is_overdue()`, the search gives up and its results are meaningless.
     pub control: Control,
     /// For each atom, the rules with it in the positive body, and its weight there.
     in_bodies: Lists<(u32, i64)>,
     in_heads: Lists<u32>,
     memberships: Vec<Membership>,
-    /// For each rule, the weight that its body lacks, counting the atoms in `trail[..propagated]`.
+    /// For each rule, the weight that its body still needs to hold, given the kept atoms in `trail[..propagated]`.
     lacking: Vec<i64>,
     trail: Vec<Atom>,
     propagated: usize,
     /// The disjunctive rules with at least two head atoms.
     disjunctions: Vec<usize>,
-    /// For each decision to drop an atom, the length of the trail before it.
+    /// For each decision to leave an atom out of the model's subset, the length of the trail before it.
     decisions: Vec<usize>,
 }
 
@@ -85,13 +85,14 @@ impl<'a> Reduct<'a> {
         if self.unmet_head().is_none() {
             return Some(first_open);
         }
-        // An atom that cannot be dropped is kept permanently, which propagates most if it occurs in many bodies.
+        // An atom that every model of the reduct contains stays fixed for the later searches. Atoms in many bodies are
+        // tried first, since fixing them propagates most.
         let mut candidates: Vec<Atom> = self.program.atoms().filter(|&atom| self.is_open(atom)).collect();
         candidates.sort_by_key(|atom| Reverse(self.in_bodies[atom.index()].len()));
         candidates.into_iter().find(|&atom| self.is_open(atom) && self.can_drop(atom))
     }
 
-    /// Resets the state for `model`, and keeps the atoms that every model of the reduct must contain.
+    /// Resets the state for `model`, and marks as `Kept` the atoms that every model of the reduct must contain.
     fn start(&mut self, model: &[bool]) -> Result<(), Conflict> {
         debug_assert_eq!(model.len(), self.memberships.len());
         self.trail.clear();
@@ -112,7 +113,7 @@ impl<'a> Reduct<'a> {
         self.propagate()
     }
 
-    /// Searches for a model of the reduct without `atom`. If there is none, `atom` ends up kept.
+    /// Searches for a model of the reduct without `atom`. If there is none, `atom` is left marked as `Kept`.
     fn can_drop(&mut self, atom: Atom) -> bool {
         debug_assert!(self.decisions.is_empty(), "an earlier search has left decisions");
         let mut next = Some(atom);
@@ -158,7 +159,8 @@ impl<'a> Reduct<'a> {
                     .try_for_each(|at| self.examine(self.in_heads[atom][at] as usize))?;
                 continue;
             }
-            // Finish the list even after a conflict, since `undo` gives all of these weights back.
+            // Finish the list even after a conflict, since `undo` adds the weight back to `lacking` for every rule in
+            // it.
             let mut outcome = Ok(());
             for at in 0..self.in_bodies[atom].len() {
                 let (rule, weight) = self.in_bodies[atom][at];
@@ -178,7 +180,8 @@ impl<'a> Reduct<'a> {
     fn examine(&mut self, index: usize) -> Result<(), Conflict> {
         let lacking = self.lacking[index];
         if lacking > 0 && self.decisions.is_empty() {
-            // No atom has been dropped, so no body has to be falsified. Returning early keeps the first pass linear.
+            // Before the first decision no atom is `Dropped`, so no body has to be falsified. Not scanning the head
+            // here keeps the initial propagation linear.
             return Ok(());
         }
         let rule = self.program.rule(index);

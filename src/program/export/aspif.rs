@@ -64,8 +64,8 @@ impl<W: Write> Writer<W> {
             write!(self.output, "\n8 {} {}", edge.from, edge.to)?;
             self.list(edge.condition, Self::lit)?;
         }
-        // The reader closes gaps in the atom numbers. A false external reserves an unused atom's number without
-        // changing the models.
+        // The reader closes gaps in the atom numbers. Declaring an unmentioned atom as a false external keeps its
+        // number in use, and changes no model.
         for atom in program.atoms().filter(|atom| !self.is_mentioned[atom.index()]) {
             write!(self.output, "\n5 {} 2", atom.index() + 1)?;
         }

@@ -35,8 +35,8 @@ impl<'a> Names<'a> {
         Self { names, hidden: format!("hidden{}", "_".repeat(underscores.unwrap_or(0))) }
     }
 
-    /// Like [`Self::new`], but also gives hidden atoms the names that they had in the input text. Suitable for messages
-    /// only.
+    /// Like [`Self::new`], but also gives hidden atoms the names that they had in the input text. The names are for
+    /// messages only: in an exported program, they would make hidden atoms shown.
     pub fn with_labels(program: &'a Program) -> Self {
         let mut names = Self::new(program);
         for (atom, label) in &program.origin.labels {

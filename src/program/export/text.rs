@@ -62,7 +62,8 @@ impl fmt::Display for Text<'_> {
             }
         }
         if let Some(atoms) = program.projection() {
-            // A grounder drops the statement of an atom that has no rule. A fact ensures that a projection remains.
+            // A grounder drops `#project a.` if `a` has no rule, and without any `#project` there is no projection.
+            // Projecting on an extra fact keeps one such statement.
             writeln!(f, "{0}(0).\n#project {0}(0).", names.hidden)?;
             for atom in atoms {
                 write_lits(f, names, "#project ", &[atom.positive()])?;

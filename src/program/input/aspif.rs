@@ -53,7 +53,7 @@ struct Reader<'a> {
     numbered: Numbered,
     version: i64,
     shown_terms: BTreeMap<i64, ShownTerm>,
-    /// The JSON of [`Declarations`], from the comments that we write.
+    /// The JSON of [`Declarations`], collected from the aspif comments that `Program::write_aspif` writes.
     declarations: Vec<u8>,
     // The parts of the current statement.
     atoms: Vec<Atom>,
@@ -114,7 +114,8 @@ impl Reader<'_> {
         Ok(is_incremental)
     }
 
-    /// Adds the plain rules that start at the current statement, and returns whether there were any.
+    /// Adds the rules parsed in advance (see `plain_rules`) that start at the current statement, and returns whether
+    /// there were any.
     fn plain_rules(&mut self) -> Result<bool> {
         let Self { scanner, numbered, atoms, lits, .. } = self;
         scanner.take_plain_rules(|rule| {
@@ -276,7 +277,7 @@ impl Reader<'_> {
     }
 }
 
-/// A term of version 2, which is shown once if any of its conditions holds.
+/// A shown term of aspif version 2, which is shown once if any of its conditions holds.
 #[derive(Default)]
 struct ShownTerm {
     text: Option<Vec<u8>>,

@@ -19,7 +19,7 @@ pub(super) fn rows(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<Ro
     let (mut line, mut counted) = (first_line, 0);
     for cells in reader.from_reader(&text[..]).into_byte_records() {
         let cells = cells.expect("a flexible reader of bytes in memory cannot fail");
-        // A record's position is that of the blank lines before it.
+        // The `csv` crate reports a record as starting at the blank lines before it, so those are skipped.
         let start = cells.position().map_or(counted, |position| position.byte() as usize);
         let start = start + text[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
         line +=
@@ -29,7 +29,7 @@ pub(super) fn rows(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<Ro
     Ok(rows)
 }
 
-/// Quotes each cell that has parentheses, and drops the spaces before a quote, so that the text follows the RFC.
+/// Quotes each cell that has parentheses, and drops the spaces before a quote, so that the text is CSV by RFC 4180.
 fn with_quoted_terms(text: &[u8], separator: u8, first_line: u64) -> Result<Vec<u8>> {
     let (mut quoted, mut rest) = (Vec::with_capacity(text.len()), text);
     while !rest.is_empty() {

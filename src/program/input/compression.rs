@@ -12,11 +12,11 @@ use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode::{
 use super::Result;
 use super::error::InputError;
 
-/// The size of a decoder's input buffer. It is small, so that the count of compressed bytes is not far ahead of the
-/// decoder.
+/// The size of a decoder's input buffer. It is small, since buffered bytes count as read when the compression ratio is
+/// checked against its limit.
 const BUFFER: usize = 8 << 10;
-/// The binary logarithm of the largest window that zstd writes. The decoder only reserves the window, so memory use
-/// still grows with the data.
+/// The binary logarithm of the largest window that zstd writes. The decoder reserves the window only as virtual memory,
+/// so a small file still uses little physical memory.
 const MAX_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
 #[derive(Clone, Copy)]
@@ -72,8 +72,8 @@ fn other_packing(name: &str, command: &str) -> InputError {
         .help(format!("pipe it in: {command} FILE | stablemate"))
 }
 
-/// Converts a read error to an [`InputError`]. Our own readers wrap one already, and any other error comes from a
-/// decoder.
+/// Converts a read error to an [`InputError`]. Our own readers put an `InputError` inside the `io::Error`, so an error
+/// without one comes from a decompressor.
 pub(super) fn explain(error: io::Error) -> InputError {
     error.downcast().unwrap_or_else(|error| {
         // The zstd crate keeps only the name of an error's code.

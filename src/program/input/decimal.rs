@@ -70,7 +70,8 @@ impl Decimal {
         match self.exponent {
             _ if self.digits.is_zero() => Some(Weight::ONE),
             1.. => None,
-            // `decimals` is capped, since a number with more decimals is too small to affect the result.
+            // `decimals` is capped, which is harmless: a number with more decimals is below 10^-2000, so one minus it
+            // rounds to 1 either way.
             _ => {
                 let one = BigUint::from(10u8).pow(decimals as u32);
                 (self.digits <= one)

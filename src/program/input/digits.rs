@@ -9,7 +9,8 @@ pub(super) fn short_number(bytes: &[u8; 12]) -> Option<(i64, usize)> {
     let is_negative = bytes[space] == b'-';
     let start = space + usize::from(is_negative);
     let digits = u64::from_le_bytes(*bytes[start..].first_chunk()?) ^ (EACH * u64::from(b'0'));
-    // The top bit of each byte that is above 9. A carry can only spoil bytes after the first such one.
+    // Sets the top bit of each byte that is not a digit (is above 9). A carry can corrupt only the bytes after the
+    // first non-digit, which are ignored.
     let others = (digits | digits.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
     let length = others.trailing_zeros() as usize / 8;
     if length == 0 || !bytes[start + length].is_ascii_whitespace() {

@@ -43,7 +43,7 @@ struct Details {
     line: Option<u64>,
     excerpt: Option<Excerpt>,
     cause: Cow<'static, str>,
-    /// The messages of a grounder.
+    /// The grounder's messages, which are printed with the error.
     quoted: Option<String>,
     help: Option<Cow<'static, str>>,
 }
@@ -89,7 +89,8 @@ impl InputError {
     pub fn diagnostic(&self) -> Option<String> {
         let Details { kind, name, line, excerpt, quoted, .. } = &*self.0;
         let quoted = quoted.as_ref().map_or(String::new(), |messages| format!("{messages}\n"));
-        // If the grounder has reported the error, our message uses another format, so that tools count it once.
+        // If the grounder has reported the error too, our message avoids gringo's format, so that tools that parse that
+        // format count the error once.
         let start = if quoted.contains(": error: ") {
             format!("error: {}", self.place())
         } else {
@@ -244,7 +245,8 @@ fn token_length(rest: &[u8]) -> Option<usize> {
             };
             string.iter().position(closes).map(|length| length + 2)
         }
-        // An error points at a backslash only in a string, and at `%` only if the comment is not closed.
+        // These bytes start no token. An error points at `\` only for a bad escape, and at `%` only for an unclosed
+        // comment.
         [..=0x1f | 0x7f.. | b'$' | b'`' | b'\\' | b'%', ..] => None,
         [b':', b'-' | b'~', ..] | [b'.', b'.', ..] | [b'<' | b'>' | b'!' | b'=', b'=', ..] => Some(2),
         [b'#', word @ ..] => Some(1 + word.iter().take_while(is_in_word).count()),

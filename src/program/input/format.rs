@@ -1,6 +1,7 @@
 //! Detects the format of an input from its beginning.
 //!
-//! Text is the fallback, so each other format is recognised by a beginning that no valid text can have.
+//! The text language of gringo is the fallback, so each other format is recognised by a beginning that no valid text
+//! can have.
 
 use super::Result;
 use super::limits::{MAX_NAME, MAX_TEXT};
@@ -27,7 +28,7 @@ pub(super) enum NumberedFormat {
 /// Returns the format, and the bytes that were taken from `stream` to find it.
 pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
     let (mut start, mut preamble, mut has_comments) = (Vec::new(), 0, false);
-    // Lines that begin with `c` may be DIMACS comments or text statements. Only what follows them decides.
+    // Lines that begin with `c` may be DIMACS comments or text statements. The first other line decides the format.
     loop {
         let is_last = stream.append_to(&mut start, CHUNK)? < CHUNK || start.len() > MAX_TEXT;
         let mut first = start[preamble..].trim_ascii_start();
@@ -48,7 +49,7 @@ pub(super) fn sniff(stream: &mut Stream<'_>) -> Result<(Format, Vec<u8>)> {
 
 fn format_of(start: &[u8], follows_comments: bool) -> Format {
     let mut words = words(start);
-    // Text can begin with the atoms `asp` and `p` or with a bound, but no number or name can follow them.
+    // A text program can also begin with `asp`, `p` or a number, but a second name or number cannot directly follow.
     Format::Numbered(match [words.next(), words.next(), words.next()] {
         [Some(b"p"), Some(b"cnf" | b"wcnf"), _] => NumberedFormat::Dimacs,
         [Some(b"p"), Some([b'a'..=b'z', ..]), Some(count)] if is_number(count) => NumberedFormat::Dimacs,
@@ -98,8 +99,8 @@ fn begins_like_opb(start: &[u8]) -> bool {
     let sum = after(sum, &[";"]).unwrap_or(sum);
     let unsigned = after(sum, &["+", "-"]).unwrap_or(sum);
     let (digits, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    // `0x1` and `2*x1` are valid terms of a text, but a term has no leading plus, and no `;` follows a number in a
-    // condition.
+    // The start is OPB only if it cannot be gringo's text. `0x1` and `2*x1` are valid terms there, but `2 x1`, `2 ~x1`
+    // and `+2` are taken as OPB, and so is `soft: 6;`.
     let is_no_term = match rest.trim_ascii_start() {
         [b'x', b'0'..=b'9', ..] if rest[0] != b'x' => true,
         [b'~', b'x', ..] => true,

@@ -29,7 +29,7 @@ impl Includes {
             .for_each(|text| includes.scan(&text.bytes, &text.name, text.path.as_deref(), &mut pending));
         while let Some(path) = pending.pop() {
             stop.check()?;
-            // The grounder reports a file that cannot be read.
+            // A read error is ignored here, since the grounder will report it.
             let text = fs::read(&path).unwrap_or_default();
             let name = printable(path.as_os_str().as_encoded_bytes());
             if let Some(at) = lone_returns(&text).find(|&at| hides_statement(&text, at)) {

@@ -1,4 +1,4 @@
-//! The limits on input. `docs/formats.md` lists them, together with those of a program.
+//! The limits on input. `docs/formats.md` lists them, together with the limits on the size of a `Program`.
 
 /// The maximum bytes in a shown string, a name or a term.
 pub(super) const MAX_NAME: usize = 16 << 20;

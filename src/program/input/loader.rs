@@ -131,14 +131,14 @@ impl<'a> Loader<'a> {
         self
     }
 
-    /// Makes a `#script` an error with this advice, in included files too.
+    /// Makes a `#script` an error with the help text `help`, in included files too.
     #[doc(hidden)]
     pub fn refuse_scripts(mut self, help: &'static str) -> Self {
         self.script_help = Some(help);
         self
     }
 
-    /// Makes `#include <incmode>` and a script's `main` errors with this advice.
+    /// Makes `#include <incmode>` and a script's `main` errors with the help text `help`.
     #[doc(hidden)]
     pub fn refuse_main(mut self, help: &'static str) -> Self {
         self.main_help = Some(help);
@@ -157,8 +157,8 @@ impl<'a> Loader<'a> {
     }
 
     /// Sets a callback that runs before grounding a text with `#include <incmode>` or a script's `main`, which call the
-    /// solver themselves. It receives the texts that another process could not read again, each with its path if it has
-    /// one.
+    /// solver themselves. The callback receives the texts that another process could not read as they are from a file,
+    /// such as standard input, each with its path if it has one.
     #[doc(hidden)]
     pub fn on_main(mut self, receive: impl FnMut(&[(Option<&Path>, &[u8])]) + 'a) -> Self {
         self.on_main = Box::new(receive);
@@ -257,7 +257,8 @@ impl<'a> Loader<'a> {
             return Err(empty());
         }
         let mut program = self.read_texts(&texts)?;
-        // Earlier releases let a comment run on to the next line feed.
+        // Earlier releases did not end a comment at a lone carriage return, so their checkpoints for such a text may
+        // belong to a different program.
         if texts.iter().any(|text| text.had_mixed_line_ends) {
             program.note_misreading(None);
         }
@@ -319,7 +320,8 @@ impl<'a> Loader<'a> {
             }
             outcome => return outcome.map(|lowered| lowered.program),
         };
-        // If the grounder reports the same line, or no line, our own parser's error message is the better one.
+        // If the grounder fails on the same line as our parser, or names no line, our parser's message is the better
+        // one.
         let (is_malformed, line) = (own_error.kind() == Malformed, own_error.line());
         let is_same = |failure: &InputError| {
             is_malformed && failure.kind() == GrounderFailed && [None, line].contains(&failure.line())
@@ -361,8 +363,8 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Passes texts that our parser has read as `own` through a grounder. Returns `own` if no grounder is installed or
-    /// it rejects them.
+    /// Reads `texts` again through a grounder. If none is installed or it rejects the texts, returns `own`, the program
+    /// that our parser has read from them.
     fn reground(&mut self, texts: &[Text], own: Program) -> Result<Program> {
         let Some(Grounded { program: Ok(mut program), .. }) = self.ground(texts, &Includes::default())?
         else {
@@ -374,7 +376,8 @@ impl<'a> Loader<'a> {
 
     fn read_ground_texts(&self, texts: &[Text]) -> Result<Lowered> {
         let (texts, constants, stop) = (texts.to_vec(), self.options.constants.clone(), self.stop.clone());
-        // Translating one statement, or finishing a large program, can take too long for polling alone.
+        // Translating one statement, or finishing a large program, can take long without checking for a stop. So the
+        // work runs on a thread that a stop can abandon.
         self.stop.during(move || {
             let constants: Vec<&str> = constants.iter().map(|(name, _)| name.trim()).collect();
             text::read(texts.iter().map(|text| (&text.name[..], &text.bytes[..])), &constants, &stop)

@@ -3,7 +3,8 @@
 //! The following numbering rules must never change, since checkpoints depend on them:
 //!
 //! 1. The atoms that the input mentions come first, by ascending input number, with the gaps closed. Heuristic
-//!    statements do not count as mentions. An atom that occurs only in them is false, and is removed from them.
+//!    statements do not count as mentions. An atom that occurs only in heuristic statements is false, and those
+//!    statements are simplified or dropped accordingly.
 //! 2. Statements keep their order. An assumption or a compute statement becomes a constraint in its place.
 //! 3. The externals that have no rule follow, by ascending atom: a free one as a choice, a true one as a
 //!    fact. [`externals`](super::externals) says which rules count.
@@ -52,7 +53,7 @@ pub(super) struct Numbered {
     /// The atoms whose numbers were too large for `dense` when they first occurred.
     sparse: FxHashMap<u32, Atom>,
     externals: Vec<Declaration>,
-    /// The indices of the constraints that stand for assumptions.
+    /// The rule indices of the integrity constraints that stand for aspif's assumption statements.
     assumptions: Vec<usize>,
     pub heuristics: Vec<NumberedHeuristic>,
 }

@@ -2,8 +2,8 @@
 //! numbers of up to eight digits.
 //!
 //! Plain rules make up nearly all of a large program, and need no context, so any thread can parse them. A line that
-//! only looks like one, for example inside a string, does no harm: a run of rules is used only if the reader expects a
-//! statement exactly where the run starts.
+//! only looks like a plain rule, for example inside a string, does no harm: a run of rules is used only if the reader
+//! expects a statement exactly where the run starts.
 
 use std::ops::Range;
 

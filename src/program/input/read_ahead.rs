@@ -1,4 +1,5 @@
-//! Reading a few chunks ahead of the parser, so that other threads can find the plain rules in them.
+//! Reading a few chunks ahead of the parser, so that other threads can parse the simple rules in them (see
+//! `plain_rules`).
 //!
 //! Chunks are returned in order, and a read error is returned at its position among them. So the result does not depend
 //! on the threads.
@@ -29,7 +30,7 @@ struct Job {
 impl Job {
     fn run(self) {
         let rules = PlainRules::find(&self.bytes);
-        // Sending fails only if the parser has given up.
+        // Sending fails only if the parser has stopped reading, and then nobody needs the result.
         let _ = self.done.send((self.bytes, rules));
     }
 }

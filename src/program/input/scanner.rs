@@ -1,4 +1,4 @@
-//! Numbers and strings from a stream, for every format but text, through one small buffer.
+//! Numbers and strings from a stream, for aspif, smodels, DIMACS and OPB, through one small buffer.
 //!
 //! Like clasp, the scanner accepts any white space between numbers. A statement with a wrong count therefore runs into
 //! its neighbours, and fails only later. So the scanner remembers the first statement that did not fill exactly one
@@ -25,7 +25,7 @@ pub(super) struct Scanner<'a> {
     line: u64,
     /// The line on which the current statement began.
     statement_line: u64,
-    /// The first line that held more or less than a statement, and which of the two.
+    /// The first line that did not hold exactly one statement, and the word "more" or "less" for the error message.
     irregular: Option<(u64, &'static str)>,
     read_ahead: Option<ReadAhead>,
     /// The plain rules (see `plain_rules`) that were parsed in advance from the last chunk.
@@ -50,12 +50,13 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// From the next chunk on, looks for the plain rules of aspif, on up to `threads` threads.
+    /// From the next chunk on, parses aspif's one-line rules in advance (see `plain_rules`), on up to `threads`
+    /// threads.
     pub fn find_plain_rules(&mut self, threads: usize) {
         self.read_ahead = Some(ReadAhead::new(threads));
     }
 
-    /// If plain rules start with the current statement, hands them to `add` and moves past them.
+    /// If rules that were parsed in advance start at the current statement, hands them to `add` and moves past them.
     #[inline]
     pub fn take_plain_rules(&mut self, mut add: impl FnMut(PlainRule<'_>) -> Result<()>) -> Result<bool> {
         let run =
@@ -116,7 +117,7 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    /// Reads up to the next white space, or as much of that as any number or keyword could need.
+    /// Reads the next word, up to white space but at most [`LOOKAHEAD`] bytes, which fits any number or keyword.
     pub fn word(&mut self, what: &'static str) -> Result<&[u8]> {
         let line = self.line;
         if !self.skip_while(|byte| byte.is_ascii_whitespace())? {
@@ -246,7 +247,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Sets the line of `error` to that of the current statement, or blames an earlier statement with wrong counts.
+    /// Sets the line of `error` to that of the current statement, or blames the first statement that did not fill
+    /// exactly one line, since a wrong count in it is the likely cause.
     pub fn locate(&self, error: InputError) -> InputError {
         use InputErrorKind::{CutOff, Malformed, Stopped, Unreadable};
         let line = self.statement_line;

@@ -103,7 +103,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a line of the first section, and returns whether more follow.
+    /// Reads a line of the section of rules, and returns whether more follow.
     fn rule(&mut self) -> Result<bool> {
         self.next_line("the `0` that closes the rules")?;
         match self.scanner.number("the type of a rule", 0..=i64::MAX)? {

@@ -29,7 +29,7 @@ pub(super) struct Opened<'a> {
 #[derive(Clone)]
 pub(super) struct Text {
     pub name: String,
-    /// The content. It is shared with threads that may outlive a stopped load.
+    /// The content. It is shared with helper threads, which may keep running after loading has been stopped.
     pub bytes: Arc<Vec<u8>>,
     pub path: Option<PathBuf>,
     /// Whether `path` leads to exactly these bytes, for any process.
@@ -54,7 +54,8 @@ impl<'a> Source<'a> {
             Self::Stdin => Self::Reader("stdin".to_owned(), stop.relay(io::stdin())?).open(stop),
             Self::File(path) => {
                 let name = printable(path.as_os_str().as_encoded_bytes());
-                // Opening a named pipe waits for its writer.
+                // Opening a named pipe blocks until it has a writer, so it runs under `stop.during`, which a stop can
+                // interrupt.
                 let target = path.clone();
                 let open = || File::open(target).map_err(|error| InputError::unreadable(&error));
                 let file = stop.during(open).map_err(|error| error.named(&name))?;

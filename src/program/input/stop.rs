@@ -24,7 +24,8 @@ impl Stop {
         }
     }
 
-    /// The result of `work`, unless a stop comes first.
+    /// Returns the result of `work`, or an error as soon as loading is stopped. `work` then continues on a detached
+    /// thread.
     pub fn during<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         let Some(control) = &self.0 else { return work() };
         let result = control.unless_stopped(|_| Some(work()));
@@ -43,7 +44,7 @@ impl Stop {
         }
     }
 
-    /// A reader of the same bytes that fails on a stop, even while `pipe` blocks.
+    /// Wraps `pipe` in a reader that fails once loading is stopped, even while `pipe` blocks.
     pub fn relay(&self, mut pipe: impl Read + Send + 'static) -> Result<Box<dyn Read>> {
         if self.0.is_none() {
             return Ok(Box::new(pipe));
@@ -67,7 +68,7 @@ impl Stop {
         Ok(Box::new(Relay { stop: self.clone(), chunks, chunk: Cursor::default() }))
     }
 
-    /// A reader of the same bytes that polls before each read.
+    /// Wraps `reader` so that each read first checks whether loading has been stopped.
     pub fn polled<R: Read>(&self, reader: R) -> impl Read + use<R> {
         Polled { stop: self.clone(), reader }
     }

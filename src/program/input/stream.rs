@@ -1,4 +1,5 @@
-//! From the bytes of a file to its content: decompression, and decoding by a byte-order mark, under the limits.
+//! From the bytes of a file to its content: decompresses them, decodes them if they have a byte-order mark, and
+//! enforces the limits on size.
 
 use std::cell::Cell;
 use std::io::{self, Cursor, Read};
@@ -13,7 +14,7 @@ use super::error::InputError;
 use super::limits::{FREE_EXPANSION, MAX_EXPANSION, MAX_INPUT, MAX_LINE};
 use super::stop::Stop;
 
-/// The maximum number of nested compression layers. A second layer happens by accident, but hardly a third.
+/// The maximum number of nested compression layers. Files get compressed twice by accident, but hardly three times.
 const MAX_LAYERS: usize = 2;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
@@ -40,7 +41,8 @@ impl<'a> Stream<'a> {
         let mut is_verbatim = true;
         for _ in 0..MAX_LAYERS {
             let Some(compression) = Compression::of(&magic)? else { break };
-            // A decoder can read much without producing output, or the reverse, so both its sides poll for a stop.
+            // A decoder can read much and write little, or the reverse, so both its input and its output check for a
+            // stop.
             (magic, bytes) = peek(Box::new(stop.polled(compression.decoder(bytes).map_err(explain)?)))?;
             is_verbatim = false;
         }
@@ -78,7 +80,7 @@ impl<'a> Stream<'a> {
     }
 }
 
-/// The first few bytes, and a reader that still has them.
+/// Returns the first 8 bytes, and a reader that yields the whole input, including those bytes.
 fn peek(mut bytes: Bytes<'_>) -> Result<(Vec<u8>, Bytes<'_>)> {
     let mut magic = Vec::new();
     (&mut bytes).take(8).read_to_end(&mut magic).map_err(explain)?;

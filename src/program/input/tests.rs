@@ -112,7 +112,7 @@ fn the_numbering_is_fixed() {
 
 #[test]
 fn the_numbering_does_not_depend_on_the_order_of_mention() {
-    // Descending, so that the first numbers are out of the dense table's reach and come within it later.
+    // The atom numbers descend, so that the first are too large for `Numbered::dense` until that table has grown.
     let numbers = || (1..=100_000).rev().map(|index| index * 5);
     let facts: String = numbers().chain(numbers()).map(|number| format!("1 0 1 {number} 0 0\n")).collect();
     let program: Program = format!("asp 1 0 0\n{facts}0\n").parse().unwrap();
@@ -130,7 +130,7 @@ fn externals_and_assumptions() {
         ("5 1 1/1 0 1 1 0 1 2/1 1 1 2 0 0", "|a"),
         ("5 1 0/6 1 1", "a"),
         ("6 1 1", "none"),
-        // Rules that clasp drops as it reads them do not count.
+        // An external stays external if clasp drops all its rules as it reads them.
         ("5 1 0/1 0 1 1 0 1 1", "|a"),
         ("5 1 1/1 1 1 1 0 1 -1", "a"),
         ("5 1 0/1 0 1 1 1 2 2 1 1 2 1", "|a"),
@@ -307,7 +307,7 @@ fn endless_input_is_refused() {
     assert!(load(&bomb[..]).unwrap_err().to_string().contains("expands past the limit"));
 }
 
-/// Repeats `bytes` forever, and cancels after a while.
+/// Repeats `bytes` forever, and cancels `control` after 200,000 bytes.
 struct Endless<'a> {
     bytes: &'a [u8],
     given: usize,
@@ -386,7 +386,8 @@ fn rules_are_described_by_the_names_of_their_atoms() {
     assert_eq!(numbered.describe_rule(0), "a(1) | b :- c, not hidden(4).");
 }
 
-/// A space at the end of a line keeps it from being read as a plain rule.
+/// A trailing space keeps a line off the fast path of `plain_rules`, so input with such spaces gives the expected
+/// result.
 #[test]
 fn long_aspif_reads_alike_on_any_number_of_threads_and_without_plain_rules() {
     const ODD_LINES: [&str; 12] = [

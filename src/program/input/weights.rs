@@ -44,7 +44,7 @@ pub struct Weights {
 
 #[derive(Clone, Debug, PartialEq)]
 struct Entry {
-    /// The shown name, in the table's encoding. That need not be UTF-8, as long as it matches the program's.
+    /// The shown name, in the table's encoding. The encoding need not be UTF-8, as long as the program uses the same.
     name: Vec<u8>,
     /// The weight if the name holds, and the weight if it does not.
     weights: [Weight; 2],
@@ -92,7 +92,8 @@ impl Weights {
                 line.iter().fold(error, |error, &line| error.on_line(line).named(&self.source))
             };
             let quoted = || quote(name);
-            // A leading apostrophe keeps a spreadsheet from reading `-p` as a formula.
+            // Also try the name without a leading `'`, which people add to keep a spreadsheet from reading `-p` as a
+            // formula.
             let Some(index) = names.get(name).or_else(|| names.get(name.strip_prefix(b"'")?)) else {
                 let cause = format!("the program does not show {}", quoted());
                 let help = match str::from_utf8(name) {
@@ -118,7 +119,7 @@ impl Weights {
         let opened = source.open(&stop)?;
         let read = || {
             let mut stream = Stream::open(opened.file, &stop).map_err(|error| match error.kind() {
-                // A workbook is a zip archive.
+                // A spreadsheet file such as `.xlsx` is a zip archive, which `Stream::open` rejects as unsupported.
                 InputErrorKind::Unsupported => error.help(SAVE_AS_CSV),
                 _ => error,
             })?;

@@ -37,7 +37,7 @@ pub(super) struct Declaration {
 }
 
 /// Adds the choices and facts that `declarations` stand for. `assumptions` are the sorted indices of the constraints
-/// that clasp would not get as rules.
+/// that stand for aspif assumptions, which clasp does not use to simplify rules.
 pub(super) fn add_externals(
     program: &mut Program,
     declarations: &[Declaration],
@@ -71,7 +71,8 @@ pub(super) fn add_externals(
     read_until(program.rules().len(), &mut reader);
     reader.finish();
 
-    // Earlier releases counted every rule.
+    // Earlier releases made an external an ordinary atom even if clasp drops all its rules. The program that they read
+    // is needed to recognise their checkpoints.
     let earlier = defined.iter().any(|&atom| !reader.has_rule(atom)).then(|| program.clone());
     add_open_externals(program, accepted, |atom| reader.has_rule(atom))?;
     if let Some(mut earlier) = earlier {
@@ -81,7 +82,8 @@ pub(super) fn add_externals(
     Ok(())
 }
 
-/// Adds a choice or a fact for each external without a rule. The last value of an atom wins, but a release is final.
+/// Adds a choice or a fact for each external without a rule. An atom's last declaration wins, except that
+/// `External::Released` overrides all others.
 pub(super) fn add_open_externals(
     program: &mut Program,
     mut externals: Vec<(Atom, External)>,

@@ -7,7 +7,8 @@ use crate::program::Program;
 use crate::program::literal::{Atom, Lit, WeightedLit};
 use crate::program::rule::{Body, Head, Rule};
 
-/// A body without the literals whose value is known. A conjunction has weights of 1, and their sum as its bound.
+/// A body without the literals whose value is known. In a conjunction, each weight is 1 and the bound is the number of
+/// literals.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct ReducedBody {
     /// The weighted literals, sorted by literal and without duplicates.
@@ -44,7 +45,7 @@ impl ReducedBody {
             .collect()
     }
 
-    /// The weight that may be missing while the body still holds.
+    /// The total weight of the literals that may be false while the body still holds.
     fn slack(&self) -> i64 {
         self.terms.iter().map(|term| term.weight).sum::<i64>() - self.bound
     }
@@ -64,7 +65,8 @@ pub(super) struct Simplifier {
     values: Vec<Option<bool>>,
     /// For each atom, whether an integrity constraint requires it to be true.
     is_required: Vec<bool>,
-    /// For each atom, whether it is in the body of an external's rule. Bodies with other atoms are irrelevant.
+    /// For each atom, whether it is in the body of an external's rule. A body with any other atom cannot equal the body
+    /// of such a rule, so `bodies` need not record it.
     is_relevant: Vec<bool>,
     /// For each atom, whether it has occurred in a body so far, or is declared external.
     is_referenced: Vec<bool>,
@@ -102,8 +104,8 @@ impl Simplifier {
         }
     }
 
-    /// Processes an external declaration, and returns whether it takes effect. clasp ignores it while the atom has a
-    /// rule, even one that is refuted later.
+    /// Processes an external declaration, and returns whether it takes effect. clasp ignores the declaration while the
+    /// atom has a rule, even if a later constraint forbids that rule's body.
     pub fn declare(&mut self, atom: Atom) -> bool {
         self.is_referenced[atom.index()] |= !self.has_rule(atom);
         !self.has_rule(atom)
@@ -135,7 +137,8 @@ impl Simplifier {
         atoms.sort_unstable();
         atoms.dedup();
         if is_choice && atoms.is_empty() && !head.atoms().is_empty() {
-            // clasp drops a choice that has lost its heads, but keeps one that never had any.
+            // clasp drops a choice rule if simplification has removed all its head atoms, but keeps one whose head was
+            // empty in the input.
         } else if is_choice || !body.is_small_sum() {
             self.add(atoms, is_choice, body);
         } else if atoms.len() > 1 {
@@ -229,7 +232,7 @@ impl Simplifier {
                 self.bodies.entry(body).or_insert(KnownBody::Supports(Vec::new()))
         {
             externals.iter().for_each(|&atom| *self.rules.entry(atom).or_default() += 1);
-            // A disjunction stays with its atoms even if its body is refuted later.
+            // A disjunctive rule still counts as a rule of its head atoms if a later constraint forbids its body.
             if is_disjunctive {
                 atoms.iter().for_each(|&atom| {
                     self.disjunctions_of.entry(atom).or_default().push(self.disjunctions.len())

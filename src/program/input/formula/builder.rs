@@ -67,7 +67,7 @@ impl Builder {
         }
     }
 
-    /// Records the header, and checks against it the variables of the comments that came before it.
+    /// Records the header, and checks that earlier comments mention no variable above its declared count.
     pub fn declare(&mut self, header: Header) -> Result<()> {
         debug_assert!(self.header.is_none(), "the reader must refuse a second header");
         self.header = Some(header);
@@ -79,7 +79,7 @@ impl Builder {
         self.numbered.atom(MAX_ATOMS as u32 + self.hidden_atoms)
     }
 
-    /// A literal that holds when all of `factors` do. It is a new hidden atom, unless there is just one.
+    /// A literal that holds when all of `factors` do. It is a new hidden atom, unless there is just one factor.
     pub fn product(&mut self, factors: &[Lit]) -> Result<Lit> {
         if let [lit] = *factors {
             return Ok(lit);
@@ -108,7 +108,7 @@ impl Builder {
         Ok(self.program().add_rule(Head::Disjunction(&[]), Body::All(lits))?)
     }
 
-    /// Reads and applies the rest of a comment that both formats have, after the words that determine its kind.
+    /// Reads and applies the rest of a comment that both DIMACS and OPB have, after the words that determine its kind.
     pub fn declaration(&mut self, comment: &Comment, scanner: &mut Scanner<'_>) -> Result<()> {
         match comment {
             Comment::Projection => {
@@ -144,7 +144,7 @@ impl Builder {
         numbers.iter().try_for_each(|&number| self.mention(number, scanner.line())).map(|()| numbers)
     }
 
-    /// Checks a variable of a comment, which may come before the header.
+    /// Checks the number of a variable that a comment mentions. If the header comes later, `declare` checks it again.
     fn mention(&mut self, number: i64, line: u64) -> Result<()> {
         if number > self.highest.0 {
             self.admit(number)?;
@@ -173,7 +173,8 @@ impl Builder {
         Ok(())
     }
 
-    /// Makes each variable free, and shows it under what `write_name` appends for its number.
+    /// Adds a choice rule and an output statement for each variable. `write_name` appends the name for a variable's
+    /// number.
     pub fn finish(mut self, notation: Notation, write_name: impl Fn(u32, &mut Vec<u8>)) -> Result<Program> {
         let variables = self.variable_count();
         if variables > (FREE_VARIABLES + self.occurrences).min(MAX_ATOMS as i64) {

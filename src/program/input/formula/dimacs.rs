@@ -75,7 +75,7 @@ struct Reader<'a> {
     builder: Builder,
     comments: NumberedComments,
     dialect: Dialect,
-    /// The header's numbers, to recognise it if it comes again.
+    /// The header's numbers, to recognise a repeated identical header.
     header_words: Vec<i64>,
     /// The negations of the literals of the current clause.
     negations: Vec<Lit>,
@@ -179,7 +179,8 @@ impl Reader<'_> {
             }
         };
         let mut words = vec![self.count("the number of variables")?, self.count("the number of clauses")?];
-        // WCNF has the weight of hard clauses here, and the counting competitions the number of projected variables.
+        // A third number is the weight of hard clauses in WCNF, or the number of projected variables in the files of
+        // the model counting competitions.
         if !self.scanner.at_line_end()? {
             words.push(self.scanner.number("a number or the end of the header", COUNT)?);
         }
@@ -231,7 +232,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The error for a word among the clauses. Several dialects share the header `p cnf`.
+    /// The error for a word where a literal is expected. The word may reveal an unsupported dialect that also has the
+    /// header `p cnf`.
     fn no_literal(&mut self) -> Result<InputError> {
         Ok(match self.scanner.word_on_line()? {
             b"k" => other_dialect("KNF, with cardinality constraints", AS_OPB),

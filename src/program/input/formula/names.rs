@@ -44,7 +44,7 @@ impl NumberedComments {
                 "several variables have the name `{name}`, so each is shown with its number, as `{name}#N`"
             ));
         }
-        // A name with its suffix can be another variable's own name.
+        // Repeat until all names differ, since a name with the suffix `#N` can equal another variable's given name.
         while !shared.is_empty() {
             for (number, name) in names.iter_mut().filter(|(_, name)| shared.contains(*name)) {
                 name.extend(format!("#{number}").bytes());
@@ -54,7 +54,7 @@ impl NumberedComments {
         names
     }
 
-    /// The variable names as earlier releases read them.
+    /// The variable names as earlier releases read them, which is needed to recognise those releases' checkpoints.
     pub fn earlier_names(&self, variables: i64) -> Names {
         let mut names = self.collect(variables, |_| true);
         if names.len() == 1 && variables > 1 {
@@ -77,7 +77,8 @@ fn first_word(text: &[u8]) -> String {
     String::from_utf8_lossy(word).trim_end_matches([',', '.', ';', ':']).to_ascii_lowercase()
 }
 
-/// Whether the number and `text` are a phrase, as in `3 clauses follow`, `8 queens` or `1 solution`.
+/// Whether `text`, which follows a number in a comment, reads as a remark and not as a name, as in `3 clauses follow`,
+/// `8 queens` or `1 solution`.
 fn reads_as_remark(text: &[u8]) -> bool {
     let word = first_word(text);
     let is_plural = word.len() > 3 && word.ends_with('s') && text[0].is_ascii_lowercase();

@@ -38,7 +38,7 @@ pub(in crate::program::input) fn read(
 struct Reader<'a> {
     scanner: Scanner<'a>,
     builder: Builder,
-    /// The literal for each set of factors.
+    /// For each product of literals that has occurred, the literal that stands for it.
     products: FxHashMap<Vec<Lit>, Lit>,
     /// The line on which the latest statement began.
     statement_line: Option<u64>,
@@ -83,7 +83,7 @@ impl Reader<'_> {
     }
 
     fn constraint(&mut self) -> Result<()> {
-        // For each relation, the margins by which the sum must be above and below the right side, where required.
+        // For each relation, the least values of `sum - right side` and of `right side - sum`. `None` means no limit.
         const RELATIONS: [(&str, Option<i128>, Option<i128>); 5] = [
             (">=", Some(0), None),
             ("<=", None, Some(0)),
@@ -107,7 +107,7 @@ impl Reader<'_> {
     /// Adds a constraint that forbids `sign` times the current sum to reach `bound`.
     fn forbid(&mut self, sign: i64, mut bound: i128) -> Result<()> {
         debug_assert!(sign == 1 || sign == -1);
-        // A body has no negative weights, but -w * x is w * ~x - w.
+        // A rule body allows no negative weights, so -w * x is rewritten as w * ~x - w, and the bound rises by w.
         let positive = |&WeightedLit { lit, weight }: &WeightedLit| {
             let is_negative = sign * weight < 0;
             bound += if is_negative { weight.abs().into() } else { 0 };
@@ -131,7 +131,7 @@ impl Reader<'_> {
     fn product(&mut self) -> Result<Lit> {
         self.factors.clear();
         while self.factors.is_empty() || matches!(self.next_token()?, Some(b'x' | b'~' | b'*')) {
-            // The first competitions wrote `2*x1`.
+            // The first pseudo-Boolean competitions wrote `2*x1` for `2 x1`.
             self.next_token()?;
             self.scanner.eat(b'*')?;
             self.next_token()?;

@@ -94,7 +94,8 @@ impl Weighting {
         let by_statement: Vec<_> = self.weights.iter().map(pair).collect::<Result<_>>()?;
         debug_assert!(by_statement.iter().all(|&(statement, _)| statement < program.shown().len()));
         let is_projected = program.projection().is_some();
-        // Projecting on these variables too changes no count, and lets their weights apply.
+        // Only the weights of projected variables apply, so weighted variables that the projected ones determine join
+        // the projection. That changes no count.
         let weighted =
             self.weights.keys().filter(|variable| is_projected && self.determined.contains(variable));
         let mut additional: FxHashSet<Atom> =
@@ -117,8 +118,8 @@ impl Weighting {
     }
 }
 
-/// The weights of a variable's two literals. As in the competitions, a missing weight is one minus the weight of the
-/// opposite literal.
+/// The weights of a variable's two literals. As in the model counting competitions, a missing weight is one minus the
+/// weight of the opposite literal.
 fn both_weights(variable: i64, given: [Option<Given>; 2]) -> Result<[Weight; 2]> {
     let weight = |sign: usize| match (given[sign], given[1 - sign]) {
         (Some(own), _) => Ok(own.weight),

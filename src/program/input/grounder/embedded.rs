@@ -12,7 +12,7 @@ use crate::program::input::stop::Stop;
 use crate::program::input::stream::Stream;
 use crate::program::input::{Result, aspif};
 
-/// What a grounder is asked to read. The texts are decoded, and their line ends are ones that gringo knows.
+/// What a grounder is asked to read. The texts are decoded, and their lines end in LF or CRLF.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Grounding<'a> {

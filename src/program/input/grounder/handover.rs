@@ -1,7 +1,7 @@
 //! How each text reaches the grounder.
 //!
-//! A plain file is passed by its path, so that `#include` works as usual. The first other text goes through standard
-//! input, and the rest through temporary files.
+//! A file that needed no decoding is passed by its path, so that `#include` works as usual. The first other text goes
+//! through standard input, and the rest through temporary files.
 
 use std::env;
 use std::ffi::OsString;

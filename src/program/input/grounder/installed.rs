@@ -13,7 +13,7 @@ use crate::program::input::stop::Stop;
 
 /// The commands that can write aspif, in order of preference.
 const COMMANDS: [&[&str]; 3] = [&["gringo"], &["clingo"], &["python3", "-m", "clingo"]];
-/// The maximum bytes that are read from a grounder's `--version` or `--help`. No real one prints as much.
+/// The maximum bytes that are read from a grounder's `--version` or `--help`. No real grounder prints as much.
 const MAX_ANSWER: u64 = 64 << 10;
 
 /// The first of `commands` that is installed and is not stablemate, ready for additional arguments. Python scripts are
@@ -49,16 +49,18 @@ impl Grounder {
         let this_program = env::current_exe().and_then(|path| path.canonicalize()).ok();
         for words in commands {
             let file = format!("{}{}", words[0], env::consts::EXE_SUFFIX);
-            // A wheel puts the command beside the Python that has the module, which need not be on `PATH`.
+            // pip installs the `stablemate` command beside a Python that may have the clingo module, so that folder is
+            // searched first. It need not be on `PATH`.
             let beside = this_program.as_deref().and_then(Path::parent).filter(|_| words.len() > 1);
-            // An empty entry is the working directory.
+            // An empty entry of `PATH` means the working directory.
             for path in beside
                 .map(Path::to_owned)
                 .into_iter()
                 .chain(env::split_paths(&folders))
                 .map(|folder| Path::new(".").join(folder).join(&file))
             {
-                // Python may well be the program that this library runs in.
+                // Never run this executable as a grounder, except for `python3 -m clingo`: this library may be running
+                // inside that same Python.
                 let is_this = words.len() == 1 && path.canonicalize().ok() == this_program;
                 if !path.is_file() || is_this {
                     continue;
@@ -90,7 +92,8 @@ impl Grounder {
         let conversion = if self.exits_like_clasp { "--convert=aspif" } else { "--mode=gringo" };
         let needs_conversion = match program {
             Some("gringo") => false,
-            // A script called `gringo` may give clingo the option already, and clingo refuses it twice.
+            // A wrapper script called `gringo` may already pass `conversion` to clingo, which refuses a repeated
+            // option. So test whether the option is accepted.
             Some(_) if self.name == "gringo" => {
                 self.answers(&[conversion, "--version"], " version ", stop)?
             }

@@ -38,7 +38,7 @@ pub(super) fn ground(
     stop: &Stop,
 ) -> Result<Option<Grounded>> {
     let Some(mut grounder) = Grounder::find(stop)? else { return Ok(None) };
-    // Checking for Python support costs another start of Python, so it is done only for scripts.
+    // Checking for Python support may start the grounder once more, so it is done only if a text has a `#script`.
     if has_script {
         grounder.enable_python(stop)?;
     }
@@ -53,7 +53,8 @@ pub(super) fn ground(
 
     let stream = Stream::open(stop.relay(output)?, stop);
     let program = stream.and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1));
-    // Once the reader has rejected the output, the grounder could run forever, as it does with `incmode`.
+    // If our reader has rejected the output, the grounder is killed: it could run forever, as with
+    // `#include <incmode>`.
     let is_refused = program.as_ref().is_err_and(|error| error.kind() != InputErrorKind::CutOff);
     if is_refused {
         process.kill();
@@ -64,7 +65,7 @@ pub(super) fn ground(
     let program = if !is_refused && status.code().is_none() {
         Err(failed(format!("{name} ended with {status}")).help("it may have run out of memory"))
     } else if (!is_refused && !grounder.has_succeeded(status))
-        // The Python module exits with 0 and a complete, empty program even after an error.
+        // clingo's Python module exits with 0 and a complete, empty program even after an error.
         || messages.lines().any(|line| line.starts_with("*** ERROR"))
     {
         Err(rejection(name, &messages, texts))

@@ -27,7 +27,7 @@ pub(super) fn rejection(grounder: &str, messages: &str, texts: &[Text]) -> Input
     }
 }
 
-/// The byte that a message of the form `name:line:column...` is about.
+/// The byte offset in `text` that a message of the form `name:line:column...` is about.
 fn offset_of(message: &str, text: &Text) -> Option<usize> {
     let mut numbers = message.strip_prefix(&text.name)?.strip_prefix(':')?.split([':', '-']);
     let mut index = || numbers.next()?.parse::<usize>().ok()?.checked_sub(1);

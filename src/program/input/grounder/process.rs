@@ -32,7 +32,8 @@ pub(super) struct Process {
 }
 
 impl Process {
-    /// Starts `command`, feeds it `input` and returns its output. `files` are removed with the process.
+    /// Starts `command`, feeds it `input` and returns its output. The folder `files` is removed when the `Process` is
+    /// dropped.
     ///
     /// Separate threads write standard input and read standard error, since the child may block on any of its three
     /// pipes.
@@ -67,7 +68,7 @@ impl Process {
         let messages = stop.receive(&self.messages)?.unwrap_or_default();
         let lost =
             |error| InputError::new(InputErrorKind::GrounderFailed, format!("lost the grounder: {error}"));
-        // With its pipes closed, the child is nearly always about to exit.
+        // The first pause is short, since a child that has closed its standard error is nearly always about to exit.
         let mut pause = Duration::from_micros(100);
         loop {
             if let Some(status) = self.child.try_wait().map_err(lost)? {
@@ -110,10 +111,11 @@ mod group {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};
     use tempfile::TempDir;
 
-    /// The guard's shell script. It ignores the signals that a scheduler sends to all the processes of a job.
+    /// The shell script of the guard, which removes the temporary files and kills the process group once this process
+    /// has ended. It ignores the signals that a scheduler sends to all the processes of a job.
     const GUARD: &str = r#"trap '' HUP INT TERM USR1 USR2; read -r line; [ $# = 0 ] || command -p rm -rf -- "$1"; kill -s KILL 0"#;
 
-    /// Gives `command` a process group, and returns its guard unless there is no shell.
+    /// Gives `command` a process group. Returns the group's leader, a shell that runs [`GUARD`], unless none can start.
     pub fn form(command: &mut Command, files: Option<&TempDir>) -> Option<Child> {
         let mut shell = Command::new("/bin/sh");
         shell.args(["-c", GUARD, "guard"]).args(files.map(TempDir::path)).env_clear().process_group(0);

@@ -24,7 +24,7 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Reads an aggregate from its function or its brace on.
+    /// Reads an aggregate, starting at its function name or its `{`. The caller has read the bound `left`.
     pub fn aggregate(&mut self, left: Option<Guard<'t>>, is_head: bool) -> Result<Aggregate<'t>> {
         let function =
             FUNCTIONS.iter().find(|(name, _)| self.cursor.eat(name)).map(|&(_, function)| function);
@@ -35,7 +35,7 @@ impl<'t> Parser<'t, '_> {
             let weight = if function.is_some() { parser.tuple(&mut key)? } else { Vec::new() };
             let mut lit = TRUE;
             if function.is_none() {
-                // Without a function, the aggregate counts its distinct literals.
+                // Without a function name such as `#sum`, the aggregate counts its distinct literals.
                 lit = parser.literal()?;
                 key.extend(lit.index().to_le_bytes());
                 if lit.atom() == TRUE.atom() {

@@ -6,7 +6,7 @@ use crate::program::input::Result;
 use crate::program::literal::Lit;
 
 impl Parser<'_, '_> {
-    /// Reads a body and its dot, and appends literals that all hold exactly when it does.
+    /// Reads a body and its dot, and appends literals whose conjunction is equivalent to the body.
     pub fn body(&mut self, lits: &mut Vec<Lit>, role: Role) -> Result<()> {
         if !self.cursor.sees(".") {
             self.body_elements(lits, role)?;
@@ -66,8 +66,8 @@ impl Parser<'_, '_> {
         Ok(lit)
     }
 
-    /// Reads the rest of `first : condition`, which holds if `first` does or the condition does not. On
-    /// either side, gringo may print conjunctions with `|` between them.
+    /// Reads the rest of `first : condition`, which holds if `first` does or the condition does not. On either side of
+    /// the `:`, `gringo --text` may print several conjunctions with `|` between them.
     fn conditional_literal(&mut self, first: Lit, role: Role) -> Result<Lit> {
         let mut alternatives = vec![vec![first]];
         loop {
@@ -79,8 +79,8 @@ impl Parser<'_, '_> {
             let last = alternatives.len() - 1;
             alternatives[last].push(self.literal()?);
         }
-        // gringo prints the condition `-b` as `a:-b`. With a space, `:-` belongs to the next rule, after a forgotten
-        // dot.
+        // `gringo --text` prints the conditional literal `a : -b` as `a:-b`. A `:-` with a space beside it is taken
+        // instead as part of the next rule, after a forgotten dot.
         if alternatives != [[first]] || self.cursor.sees(":-") {
             self.draft.take_as_printed();
         }

@@ -54,7 +54,7 @@ impl<'t> Cursor<'t> {
         self.sees_keyword(keyword) && self.eat(keyword)
     }
 
-    /// Consumes a token only if no space is on either side, which is how gringo prints its own dialect.
+    /// Consumes a token only if no space is on either side, as in the syntax that only `gringo --text` writes.
     pub fn eat_tight(&mut self, token: &str) -> bool {
         self.sees_tight(token) && self.eat(token)
     }
@@ -74,7 +74,7 @@ impl<'t> Cursor<'t> {
         if !self.sees("..") && self.eat(".") { Ok(()) } else { Err(self.unexpected(wanted)) }
     }
 
-    /// The letters and digits that come next, with a leading `#`.
+    /// The name or number that comes next, including a leading `#` if there is one.
     #[inline]
     pub fn word(&self) -> &'t [u8] {
         let rest = self.rest();
@@ -149,7 +149,7 @@ impl<'t> Cursor<'t> {
         self.point(InputError::new(InputErrorKind::NeedsGrounder, format!("{what} needs grounding")))
     }
 
-    /// The error for a token that is not `wanted`. At the end of the input, the caller has to set its location.
+    /// The error for a token that is not `wanted`. At the end of the input, the caller has to set the error's location.
     #[cold]
     pub fn unexpected(&self, wanted: &str) -> InputError {
         let word = self.word();

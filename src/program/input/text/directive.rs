@@ -165,8 +165,8 @@ impl Parser<'_, '_> {
         Ok((key, Cost { weight, priority, conditions: Vec::new() }))
     }
 
-    /// Reads a weight or a priority. Any term but an integer is left to a grounder: gringo drops such a tuple, but the
-    /// term is most often a constant that `#const` or `-c` sets.
+    /// Reads a weight or a priority. Any term but an integer needs a grounder: it is most often a constant that
+    /// `#const` or `-c` defines, so the tuple cannot simply be dropped as invalid.
     fn cost_number(&mut self, wanted: &str) -> Result<i64> {
         let start = self.cursor.clone();
         self.read_term(wanted)?;
@@ -184,8 +184,8 @@ impl Parser<'_, '_> {
         Ok(lits)
     }
 
-    /// Reads the dot of an `#external` or a `#project`. A condition there needs a grounder, since it refers to what the
-    /// grounder can derive.
+    /// Reads the dot of an `#external` or a `#project`. A condition there needs a grounder, since it is evaluated
+    /// during grounding, and not in a model.
     fn end_without_condition(&mut self) -> Result<()> {
         if self.cursor.sees(":") {
             return Err(self.cursor.needs_grounder("this condition"));

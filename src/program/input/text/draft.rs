@@ -13,8 +13,8 @@ use crate::program::literal::{Atom, WeightedLit};
 use crate::program::residue::Residue;
 use crate::program::rule::Head;
 
-/// The maximum number of atoms that keep their names for messages. More would cost a large program memory for the whole
-/// search.
+/// The maximum number of atoms that keep their names for messages. The names stay in memory during the whole search,
+/// which would be costly for a large program.
 const MAX_LABELS: usize = 10_000;
 
 /// A set of predicate signatures (name with sign, and arity), numbered in the order of insertion.
@@ -71,7 +71,7 @@ pub(super) struct Draft {
     was_misread: bool,
 }
 
-/// The result of lowering the texts.
+/// The result of translating the texts to a `Program`.
 #[derive(Debug)]
 pub(crate) struct Lowered {
     pub program: Program,
@@ -101,7 +101,7 @@ impl Draft {
         *self.nodes.entry(name, || count)
     }
 
-    /// Reports a statement, or a part of one, to the outline, if an outline is kept.
+    /// Reports a statement, or a part of one, to the simulation of gringo (the `Outline`), if these texts need it.
     #[inline]
     pub fn note(&mut self, tell: impl FnOnce(&mut Outline)) {
         if let Some(outline) = &mut self.outline {
@@ -110,12 +110,13 @@ impl Draft {
     }
 
     /// Records that the text has syntax that only `gringo --text` writes. gringo has simplified such a text already, so
-    /// the outline is discarded and no statement is dropped.
+    /// the simulation of gringo (the `Outline`) is discarded and no statement is dropped.
     pub fn take_as_printed(&mut self) {
         self.outline = None;
     }
 
-    /// Records that the first release misread the current construct, and returns whether to read it correctly.
+    /// Records that the first release misread the current construct, and returns true unless this pass is reproducing
+    /// that release's reading.
     pub fn corrects_misreading(&mut self) -> bool {
         self.was_misread = true;
         self.reading == Reading::Current
@@ -164,7 +165,8 @@ impl Draft {
         let has_rule = |atom: Atom| match (self.reading, knowledge) {
             (Reading::Earlier, _) => is_in_head[atom.index()],
             (_, Some(knowledge)) => knowledge.has_rule(atom),
-            // The output of `gringo --text` has just the rules that clasp gets.
+            // There is no simulation for the output of `gringo --text`: gringo has dropped its rules already, so only
+            // clasp's simplification remains.
             (_, None) => is_in_head[atom.index()] && !refuted.contains(&atom),
         };
         self.was_misread |= open.clone().any(|atom| is_in_head[atom.index()] != has_rule(atom));
@@ -196,7 +198,7 @@ impl Draft {
         Ok(residues)
     }
 
-    /// Adds the projection, if gringo's output would contain any of its atoms. The atoms that gringo drops are false,
+    /// Adds the projection, if gringo's output would contain any projected atom. The atoms that gringo drops are false,
     /// so projecting on them too is harmless.
     fn add_projection(
         &mut self,
@@ -217,7 +219,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Adds the minimize statements. A priority is among the costs if gringo keeps one of its weak constraints.
+    /// Adds the minimize statements. A priority level exists only if gringo would keep one of its weak constraints.
     fn add_costs(&mut self, knowledge: Option<&GringoKnowledge>) -> Result<()> {
         let Self { gates, costs, was_misread, .. } = self;
         for &Cost { weight, priority, ref conditions } in costs.values() {

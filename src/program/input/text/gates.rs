@@ -8,8 +8,8 @@ use crate::program::literal::{Atom, Lit, WeightedLit};
 use crate::program::rule::{Body, Head};
 use crate::program::{MAX_ATOMS, Program, ProgramError};
 
-/// The constant true. Both constants are literals of an atom that no program has, and are folded away before a rule is
-/// added.
+/// The constant true. `TRUE` and `FALSE` are literals of an atom that no program has, and are folded away before a rule
+/// is added.
 pub(super) const TRUE: Lit = Atom::new(MAX_ATOMS).negative();
 pub(super) const FALSE: Lit = Atom::new(MAX_ATOMS).positive();
 
@@ -123,8 +123,8 @@ impl Gates {
 
     /// A literal that holds when none of the conjunctions does, for use in the definition of `gate`.
     ///
-    /// `not` would be evaluated in the model. This literal is evaluated in the subset on which the reduct is tested, as
-    /// the negative weights of a sum and the condition of a conditional literal require.
+    /// In the stability check, `not` is evaluated in the model, but this literal in the subset of the model that is
+    /// tested against the reduct. Negative weights in a sum and the condition of a conditional literal require that.
     pub fn none_of(&mut self, conjunctions: &Alternatives, gate: Atom) -> Result<Lit> {
         let mut failures = Vec::new();
         for lits in conjunctions {
@@ -144,8 +144,8 @@ impl Gates {
         Ok(stand_in.positive())
     }
 
-    /// Completes the definitions of the stand-ins for false atoms, which depend on the positive loops of the whole
-    /// program.
+    /// Completes the definition of each `Absence`: a stand-in atom for "`atom` is false" in the formula that defines
+    /// `gate`. The definition depends on the positive loops of the whole program.
     ///
     /// `not atom` is enough for an atom that shares no loop with the gate. Otherwise a subset of the model that leaves
     /// the atom out must contain the stand-in, which takes a disjunction. The gate then derives the stand-in, so that

@@ -8,8 +8,8 @@ use crate::program::input::Result;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::Head;
 
-/// A head with bounds or choices. Any other head is a disjunction, and goes straight into two lists: its atoms, and the
-/// body literals that replace its other elements.
+/// A head with bounds or choices. Any other head is a disjunction, and needs no type: its atoms go into one list, and
+/// the negations of its other literals into the rule's body.
 type Choice<'t> = Aggregate<'t>;
 
 /// An atom that a head aggregate may choose, the condition for that, and the index of its tuple.
@@ -40,12 +40,14 @@ impl<'t> Parser<'t, '_> {
     /// Reads a statement that begins with `#delayed(number)`.
     fn delayed_rule(&mut self, number: i64, atoms: &mut Vec<Atom>, body: &mut Vec<Lit>) -> Result<()> {
         if self.cursor.sees("<=>") {
-            // A definition is read where it is used, since only the use shows whether it is a head or a body.
+            // Skip the definition `#delayed(n) <=> ...`. It is read where `#delayed(n)` is used, since only the use
+            // shows whether it is a head or a body.
             self.cursor = Cursor::new(self.cursor.text, self.cursor.line_end());
             return Ok(());
         }
         self.neck_and_body(body, Role::Supporting)?;
-        // Several bodies can share one head, so each derives a trigger atom for it. A fact needs no trigger.
+        // Several bodies can share one head, so each body derives a hidden `trigger` atom, which becomes the body of
+        // that head. An empty body needs no trigger.
         match self.delayed_heads.get(&number) {
             Some(&Some(trigger)) => return self.draft.gates.derive(trigger, body),
             Some(None) => return Ok(()),
@@ -88,7 +90,8 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Reads the rest of an element as gringo prints it: clauses with `&` between them, then conditions.
+    /// Reads the rest of an element of a disjunction as `gringo --text` prints it: clauses with `&` between them, then
+    /// conditions.
     fn printed_element(&mut self, first: Lit) -> Result<Lit> {
         let mut clauses = vec![vec![first]];
         loop {
@@ -107,8 +110,8 @@ impl<'t> Parser<'t, '_> {
         self.conditional_element(&clauses, &conditions)
     }
 
-    /// An atom that stands for `clauses : conditions` in a disjunction. It can be picked only where a
-    /// condition is true, and then derives the clauses as far as the condition is derived.
+    /// An atom that stands for `clauses : conditions` in a disjunction. The atom can be true only if one of the
+    /// conditions is. It then derives each clause by a rule that has the conditions in its body.
     fn conditional_element(&mut self, clauses: &[Vec<Lit>], conditions: &Alternatives) -> Result<Lit> {
         let condition = self.draft.gates.any_of(conditions)?;
         let picked = self.draft.gates.fresh()?;
@@ -153,7 +156,8 @@ impl<'t> Parser<'t, '_> {
         });
         let (mut free, mut conditional): (Vec<Offer<'_>>, Vec<Offer<'_>>) =
             offers.partition(|(_, condition, _)| condition.iter().all(|&lit| lit == TRUE));
-        // A copy of a long body for each atom would be quadratic.
+        // Replace the body by one literal, since copying it into a rule for each conditional atom would take quadratic
+        // space.
         let body = if conditional.len() > 1 { &[self.draft.gates.all(body)?] } else { body };
         let is_ignored = aggregate.ignored_tuples();
         for offers in [&mut free, &mut conditional] {

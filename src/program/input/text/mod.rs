@@ -1,7 +1,7 @@
 //! Ground text: all that `gringo --text` prints, and what people write by hand without variables.
 //!
-//! Anything else, from `p(1..3)` to `#include`, is an error of the kind `NeedsGrounder` that points at the
-//! place, and the loader turns to a grounder.
+//! Anything else, from `p(1..3)` to `#include`, is an error of the kind `NeedsGrounder` that points at the place, and
+//! the loader then runs a grounder.
 //!
 //! Each statement is *lowered* (translated to the rules of a `Program`) as soon as it is parsed. Aggregates, conditions
 //! and double negation become hidden atoms whose values follow from the named ones, so the models stay the same, one
@@ -10,8 +10,8 @@
 //! Atoms, named or hidden, are numbered as they are first needed. Checkpoints depend on that, so **the lowering must
 //! stay the same**: a change needs a new version of the checkpoint format.
 //!
-//! The first release misread a few rare texts. Such a text is read a second time as that release read it, so that its
-//! checkpoints can be distinguished from those of another program.
+//! The first release misread a few rare texts. Such a text is read a second time as that release read it, so that the
+//! release's checkpoints for the text can be distinguished from those of another program.
 
 mod aggregate;
 mod body;
@@ -39,7 +39,7 @@ pub(crate) use draft::Lowered;
 pub(crate) use prescan::Directives;
 pub(crate) use term::{canonical_term, signature};
 
-/// Reads named texts as one program. A use of one of `constants` needs a grounder.
+/// Reads texts, each given with its name, as one program. Fails with `NeedsGrounder` if a text uses one of `constants`.
 pub(super) fn read<'t>(
     texts: impl Iterator<Item = (&'t str, &'t [u8])>,
     constants: &[&str],

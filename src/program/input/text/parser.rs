@@ -19,15 +19,15 @@ pub(super) struct Parser<'t, 'd> {
     constants: &'d [&'d str],
     /// The offset of the definition of each `#delayed(n)`. The table is built on first use.
     definitions: Option<FxHashMap<i64, usize>>,
-    /// For each `#delayed(n)` head that has been lowered, the atom that triggers it, or `None` if it is unconditional.
-    /// No definition is lowered twice.
+    /// For each `#delayed(n)` head that has been translated, the hidden atom that serves as its body, or `None` if its
+    /// body is empty. No head is translated twice.
     pub delayed_heads: FxHashMap<i64, Option<Atom>>,
-    /// For each `#delayed(n)` body that has been lowered, the literal that stands for it.
+    /// For each `#delayed(n)` body that has been translated, the literal that stands for it.
     pub delayed_bodies: FxHashMap<i64, Lit>,
     pub in_definition: bool,
 }
 
-/// How an element of a head or a body begins. Both kinds can begin with a term.
+/// How an element of a head or a body begins. Both a literal and an aggregate can begin with a term.
 pub(super) enum Opening<'t> {
     Literal(Lit),
     /// An aggregate comes next, with this left bound.
@@ -216,7 +216,7 @@ impl<'t, 'd> Parser<'t, 'd> {
 fn find_definitions(text: &[u8]) -> FxHashMap<i64, usize> {
     const OPENING: &[u8] = b"#delayed(";
     let definition = |start: usize| {
-        // Anywhere but at the start of a line, it could be inside a string.
+        // Accept `#delayed(` only at the start of a line, since elsewhere it could be inside a string.
         text[..start]
             .iter()
             .rfind(|byte| !b" \t".contains(byte))

@@ -27,7 +27,7 @@ impl<T> Symbols<T> {
         self.find(key, hash(key)).map(|index| &self.values[index])
     }
 
-    /// The value of `key`, which starts as `initial()`.
+    /// The value of `key`, which is inserted as `initial()` if the key is new.
     #[inline]
     pub fn entry(&mut self, key: &[u8], initial: impl FnOnce() -> T) -> &mut T {
         let hash = hash(key);

@@ -8,8 +8,8 @@ use crate::program::input::error::InputError;
 use crate::program::input::limits::{MAX_NAME, MAX_NESTING};
 use crate::program::input::scanner::long_name;
 
-/// The root of a term or of a subterm. The variants and their fields are in gringo's order, so two terms
-/// compare as the lists of their nodes in preorder do, and nothing needs to recurse.
+/// The root of a term or of a subterm. The variants and their fields follow gringo's order of terms. So two terms can
+/// be compared without recursion, by comparing their lists of nodes in preorder.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Node<'t> {
     Infimum,

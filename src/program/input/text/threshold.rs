@@ -1,4 +1,4 @@
-//! Lowers aggregates: every bound is reduced to weighted sums that must reach a threshold.
+//! Translates aggregates to rules: every bound is reduced to weighted sums that must reach a threshold.
 
 use std::cmp::Ordering;
 
@@ -133,7 +133,7 @@ impl Aggregate<'_> {
         }
     }
 
-    /// Returns literals that all hold exactly when the aggregate does.
+    /// Returns literals whose conjunction is equivalent to the aggregate.
     pub fn lower(&self, gates: &mut Gates, role: Role) -> Result<Vec<Lit>> {
         if self.guards.is_empty() {
             return Ok(Vec::new());
@@ -153,7 +153,7 @@ impl Aggregate<'_> {
         counted: &[Lit],
     ) -> Result<Lit> {
         let is_monotone = !clause.iter().any(Threshold::can_lose);
-        // An antitone formula that holds in a model also holds in each of its subsets, like `not`.
+        // An antitone formula that holds in a model also holds in each subset of the model, so `not` can express it.
         let is_antitone = !clause.iter().any(Threshold::can_gain);
         if role == Role::Supporting && !is_monotone && !is_antitone {
             let gate = gates.fresh()?;
@@ -179,7 +179,7 @@ impl Aggregate<'_> {
         gates.any(&reached)
     }
 
-    /// A guard as a conjunction of disjunctions.
+    /// One bound of the aggregate, as a conjunction of disjunctions of thresholds.
     fn clauses(&self, (relation, term): &Guard<'_>) -> Vec<Vec<Threshold>> {
         let (reaches, passes) = (self.threshold(term, false), self.threshold(term, true));
         match if self.function == Function::Min { relation.mirrored() } else { *relation } {
@@ -192,8 +192,8 @@ impl Aggregate<'_> {
         }
     }
 
-    /// The threshold at which the aggregate's value reaches `term`, or passes it if `is_strict`. A minimum approaches
-    /// `term` from above, and all other functions from below.
+    /// The threshold at which the aggregate's value reaches `term`, or passes it if `is_strict`. That is
+    /// `value >= term` or `value > term`, but for `#min` it is `value <= term` or `value < term`.
     fn threshold(&self, term: &[Node<'_>], is_strict: bool) -> Threshold {
         let tuples = self.tuples.values().iter();
         if let Function::Min | Function::Max = self.function {

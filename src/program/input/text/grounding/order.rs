@@ -1,13 +1,13 @@
 //! The order in which gringo executes the grounding steps.
 //!
-//! A step depends on the providers of the nodes in its body. The components of that graph are split once more,
-//! into those of the positive dependencies. Where the graph leaves a choice, the order is that of a depth-first
-//! search from the step that was read last.
+//! A step depends on the steps that provide (can derive) the nodes in its body: atoms, or intermediate results. Each
+//! strongly connected component of that graph is split into the components of its positive dependencies. Where the
+//! graph leaves a choice, the order is that of a depth-first search from the step that was read last.
 
 use super::step::{Sign, Steps};
 use crate::base::Lists;
 
-/// The strongly connected components of the steps, each after those that it depends on positively.
+/// The strongly connected components of the grounding steps, each after those that it depends on positively.
 pub(super) fn components(steps: &Steps, providers: &Lists<u32>) -> Lists<u32> {
     let cycles = Search::new(steps, providers, true).run(steps.as_read().rev());
     if cycles.len() == steps.actions.len() {
@@ -19,8 +19,8 @@ pub(super) fn components(steps: &Steps, providers: &Lists<u32>) -> Lists<u32> {
 const UNSEEN: u32 = u32::MAX;
 const FINISHED: u32 = u32::MAX - 1;
 
-/// Tarjan's algorithm. Its vertices are the steps and then the nodes, since arcs from step to step could be
-/// quadratically many.
+/// Tarjan's algorithm. Its vertices are the grounding steps, followed by the nodes (atoms and intermediate results)
+/// that link them, since direct arcs from step to step could be quadratically many.
 struct Search<'a> {
     steps: &'a Steps,
     providers: &'a Lists<u32>,
@@ -57,7 +57,8 @@ impl<'a> Search<'a> {
                     match self.vertices[next as usize].lowest {
                         FINISHED => {}
                         UNSEEN => self.enter(next),
-                        // Continue with the node's remaining providers, as if the step had direct arcs to them.
+                        // `next` is a node (not a step) that is being visited. Continue with the remaining steps that
+                        // derive it, as if the current step had direct arcs to them.
                         _ if next >= step_count => self.calls.push((next, None)),
                         lowest => self.reach(vertex, lowest),
                     }

@@ -1,7 +1,7 @@
 //! Splitting statements into the steps in which gringo grounds them.
 //!
-//! The parser reports the parts of a statement as it meets them, and then the statement. The order of the
-//! steps, and of the literals in each, is gringo's: `order` breaks ties by it.
+//! The parser reports the parts of a statement as it meets them, and then the statement. The order of the steps, and of
+//! the literals in each, is gringo's: the module `order` uses it to break ties.
 
 use std::ops::Range as Span;
 
@@ -14,8 +14,8 @@ use crate::program::input::text::gates::{FALSE, TRUE};
 use crate::program::input::text::threshold::{Aggregate, Guard, Relation};
 use crate::program::literal::{Atom, Lit};
 
-/// The longest body prefix that is repeated for each element of an aggregate, as gringo does. A longer prefix gets a
-/// step of its own, which keeps the total size linear.
+/// Like gringo, we copy the body literals that precede an aggregate into the grounding step of each of its elements,
+/// but only up to this many. More literals get one shared step, which keeps the total size linear.
 const MAX_REPEATED: usize = 16;
 
 /// The grounding steps of all statements so far, and the parts of the statement that is being read.
@@ -23,10 +23,11 @@ const MAX_REPEATED: usize = 16;
 pub(crate) struct Outline {
     pub(super) steps: Steps,
     pub(super) nodes: Nodes,
-    /// The atoms that stand alone as facts. gringo knows them before any step.
+    /// The atoms that stand alone as facts. gringo knows them before any grounding step runs.
     pub(super) facts: Vec<Node>,
     pub(super) externals: Vec<Node>,
-    /// For each `#project name/arity`, a node that is provided by every step that provides an atom of that signature.
+    /// For each `#project name/arity`, a node of the dependency graph that depends on every grounding step that can
+    /// derive an atom of that signature.
     pub(super) signature_nodes: Vec<Node>,
     // The statement that is being read.
     body: Vec<Part>,
@@ -34,7 +35,7 @@ pub(crate) struct Outline {
     moved: Vec<Part>,
     /// The disjuncts of the head, each with the index of its condition in `conditions`.
     disjuncts: Vec<(Lit, usize)>,
-    /// Whether the statement has a `:` in its head or an aggregate in its body, even one that adds no part.
+    /// Whether the statement has a `:` in its head or an aggregate in its body, even one that adds no entry to `body`.
     is_compound: bool,
     conditions: Lists<Lit>,
     /// For each entry of `conditions` that is an aggregate element, the index of its tuple.
@@ -52,7 +53,8 @@ enum Part {
 
 #[derive(Default)]
 pub(super) struct Nodes {
-    /// The node of each atom, or `NEVER`. The flag marks an atom that stands for the node's negation.
+    /// For each atom, its node in the grounding steps or `NEVER`, and whether the atom is a hidden one that stands for
+    /// the node's negation.
     of_atoms: Vec<(Node, bool)>,
     last: Node,
 }
@@ -62,7 +64,7 @@ impl Nodes {
         self.last as usize + 1
     }
 
-    /// The node of `atom`, or `NEVER` if no step mentions it.
+    /// The node of `atom`, or `NEVER` if no grounding step mentions the atom.
     pub fn find(&self, atom: Atom) -> Node {
         self.of_atoms
             .get(atom.index())
@@ -89,7 +91,7 @@ impl Nodes {
         self.entry(atom).0
     }
 
-    /// The node of a literal that is an atom.
+    /// The node of a head literal, or `None` if the literal is negated or a constant.
     fn of_head(&mut self, lit: Lit) -> Option<Node> {
         is_atom(lit).then(|| self.of(lit.atom()))
     }
@@ -111,7 +113,7 @@ impl Nodes {
         lits.iter().filter_map(|&lit| self.occurrence(lit))
     }
 
-    /// The occurrence of `not lit`, for a literal that is not an atom.
+    /// The body literal `not lit`, for a head literal `lit` that is negated or a constant. `None` if it is always true.
     fn negated(&mut self, lit: Lit) -> Option<Occurrence> {
         let is_single = self.occurrence(lit).is_some_and(|occurrence| occurrence.sign == Sign::Not);
         let opposite = self.occurrence(!lit)?;
@@ -145,7 +147,8 @@ impl Outline {
         let is_equation = |(relation, _): &Guard<'_>| *relation == Relation::Equal;
         match &aggregate.guards[..] {
             [] => self.moved.extend((sign == Sign::Not).then_some(Part::Literal(FALSE))),
-            // Beside another bound, an equation becomes an aggregate of its own.
+            // gringo splits an aggregate with an `=` bound and a second bound into two, and moves the one with `=` to
+            // the end of the body.
             [first, second] if sign == Sign::Positive && (is_equation(first) || is_equation(second)) => {
                 let (moved, kept) = if is_equation(first) { (first, second) } else { (second, first) };
                 let [moved, kept] =
@@ -199,7 +202,7 @@ impl Outline {
         self.steps.text_starts.push(self.steps.actions.len() as u32);
     }
 
-    /// Adds a rule whose head consists of the reported disjuncts.
+    /// Adds a rule whose head consists of the literals passed to `disjunct` since the last statement.
     pub fn rule(&mut self) {
         let disjuncts = std::mem::take(&mut self.disjuncts);
         match disjuncts[..] {
@@ -215,7 +218,7 @@ impl Outline {
 
     /// Adds a rule with an aggregate in its head.
     pub fn choice(&mut self, aggregate: &Aggregate<'_>) {
-        // The last literal of an element is the one that it may choose.
+        // An element's last literal is its head literal, and the literals before it are its condition.
         let elements = || aggregate.elements().filter_map(|(tuple, lits)| Some((tuple, lits.split_last()?)));
         let is_ignored = aggregate.ignored_tuples();
         if aggregate.is_plain_choice() {
@@ -262,7 +265,7 @@ impl Outline {
         self.statement(Action::ShowTerm(term as Index), None);
     }
 
-    /// Adds a directive that affects only the order of the other steps.
+    /// Adds a directive that derives nothing, and affects only the order in which gringo grounds the other statements.
     pub fn directive(&mut self, subject: Option<Atom>) {
         self.literals(subject.map(Atom::positive).as_slice());
         self.statement(Action::Enable, None);
@@ -299,8 +302,8 @@ impl Outline {
         self.statement(Action::Enable, Some(&tested));
     }
 
-    /// Adds `head` with its summary step. Returns its index, the node that says that the rule's body is possible, and
-    /// the node that the steps of its elements provide.
+    /// Adds `head`, and the grounding step that combines its elements. Returns the head's index, a node that is derived
+    /// once the rule's body can hold, and a node that the step of each element derives.
     fn compound_head(&mut self, head: CompoundHead, lits: impl Iterator<Item = Lit>) -> (Index, Node, Node) {
         let (index, reached, parts) =
             (self.steps.heads.len() as Index, self.nodes.fresh(), self.nodes.fresh());
@@ -310,7 +313,8 @@ impl Outline {
         (index, reached, parts)
     }
 
-    /// Adds the steps of the body, and then one that provides `head_nodes`. The head adds `tested` to the body.
+    /// Adds the grounding steps of the current statement's body, and then a step that derives `head_nodes`. `tested`
+    /// are additional body literals: the negations of the head literals that are not atoms.
     fn statement(&mut self, action: Action, tested: Option<&[Occurrence]>) {
         let (mut parts, mut body) = (std::mem::take(&mut self.body), std::mem::take(&mut self.occurrences));
         // gringo processes a body in reverse order.
@@ -340,7 +344,7 @@ impl Outline {
         self.end_statement();
     }
 
-    /// Adds the steps of a compound part that do not wait for the rest of the body.
+    /// For an aggregate or a conditional literal, adds the grounding steps that do not depend on the rest of the body.
     fn summary(&mut self, part: &Part) -> Option<Summary> {
         let Self { steps, nodes, conditions, .. } = self;
         match *part {
@@ -373,8 +377,8 @@ impl Outline {
         }
     }
 
-    /// Adds the steps of a compound part that wait for the `earlier` parts, and returns the occurrence that represents
-    /// it in the body.
+    /// For an aggregate or a conditional literal, adds the grounding steps that depend on the `earlier` body literals.
+    /// Returns the literal that stands for `part` in the body.
     fn elements(&mut self, part: &Part, summary: &Summary, earlier: &mut Vec<Occurrence>) -> Occurrence {
         let Self { steps, nodes, conditions, tuples, .. } = self;
         let &Summary { index, value, parts, reached } = summary;
@@ -412,12 +416,12 @@ impl Outline {
     }
 }
 
-/// The nodes of an aggregate or a conditional literal in a body.
+/// The nodes (intermediate results) that link the grounding steps of an aggregate or a conditional literal in a body.
 struct Summary {
     index: Index,
     value: Node,
-    /// The node that each of the construct's other steps provides, which triggers the summary step.
+    /// The node that the step of each element derives. It triggers the step that combines the elements into `value`.
     parts: Node,
-    /// For a conditional literal, the node that says that the earlier parts of the body are possible.
+    /// For a conditional literal, the node that is derived once the body literals before it can hold.
     reached: Node,
 }

@@ -13,9 +13,9 @@ pub(super) enum Truth {
     Certain,
 }
 
-/// The range of an aggregate's possible values, with its guards. Values are scaled so that there is a gap between any
-/// two, since gringo does not exploit that no integer lies between 1 and 2. A minimum is negated, so that it grows like
-/// a maximum.
+/// The range of an aggregate's possible values, with its guards (the bounds that it is compared with). Values are
+/// scaled to leave a gap between any two, since gringo considers `1 < x < 2` satisfiable. A minimum is negated, so that
+/// it grows like a maximum.
 #[derive(Clone)]
 pub(super) struct Range {
     is_sum: bool,
@@ -79,7 +79,8 @@ impl Range {
         self.verdicts().all(|holds| holds)
     }
 
-    /// Whether the guards hold, for at least one value from each interval of the range that they distinguish.
+    /// For some sample values in `least..=greatest`, whether all guards hold. The guards cut the range into intervals,
+    /// and each interval has a sample.
     fn verdicts(&self) -> impl Iterator<Item = bool> {
         debug_assert!(self.least <= self.greatest);
         let guards = || self.guards.iter().flatten();
@@ -103,7 +104,7 @@ pub(super) fn weight(aggregate: &Aggregate<'_>, term: &[Node<'_>]) -> i64 {
     }
 }
 
-/// The rank of `term` relative to the guards of a minimum or a maximum.
+/// For `#max`, the number of guards that `term` is above, minus the number that it is below. For `#min`, the negation.
 fn rank(aggregate: &Aggregate<'_>, term: &[Node<'_>]) -> i64 {
     let place: i64 = aggregate.guards.iter().map(|(_, bound)| term.cmp(bound) as i64).sum();
     if aggregate.function == Function::Min { -place } else { place }

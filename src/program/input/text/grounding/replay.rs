@@ -1,7 +1,7 @@
-//! Executes the grounding steps, one component after the other.
+//! Executes the grounding steps, one strongly connected component after the other.
 //!
-//! A component runs in rounds. A step runs once, in the round after its last positive literal has become possible, and
-//! uses what is known at that moment: an atom that becomes a fact later changes nothing.
+//! A component runs in rounds. A step runs once, in the round after its last positive literal has become possible
+//! (derivable), and uses what is known at that moment: an atom that becomes a fact later changes nothing.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -16,14 +16,14 @@ use crate::base::Lists;
 use crate::program::literal::Atom;
 use crate::program::residue::Residue;
 
-/// What gringo would know after grounding the texts: which atoms are possible or facts, which externals have rules,
+/// What gringo would know after grounding the texts: which atoms are derivable or facts, which externals have rules,
 /// which priorities remain, and how the conditions of shown terms simplify.
 pub(crate) struct GringoKnowledge {
     nodes: Nodes,
     states: Vec<State>,
     /// The priorities at which gringo keeps at least one weak constraint.
     pub priorities: BTreeSet<i32>,
-    /// The simplified condition of each shown term whose condition is possible.
+    /// The simplified condition of each shown term whose condition can hold.
     terms: FxHashMap<Index, Residue>,
 }
 
@@ -53,13 +53,14 @@ impl GringoKnowledge {
 
 #[derive(Clone, Copy, Default)]
 struct State {
-    /// The number, from 1, of the last component that provides the node, or 0 if none does.
+    /// The number, from 1, of the last component with a grounding step that can derive the node, or 0 if there is none.
     last_component: u32,
     is_possible: bool,
     is_fact: bool,
     is_external: bool,
     has_rule: bool,
-    /// For an aggregate that has an element: whether it is known to be false.
+    /// For the node of a body aggregate, whether the aggregate is known to be false. `None` until one of the steps for
+    /// its elements has run, and for other nodes.
     is_refuted: Option<bool>,
 }
 
@@ -109,7 +110,7 @@ impl Outline {
     }
 }
 
-/// What is left of a possible conjunction without its certain literals.
+/// What is left of a conjunction that can hold, after removing the literals that are known to be true.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Remainder {
     Nothing,
@@ -135,21 +136,22 @@ struct Replay {
     terms: FxHashMap<Index, Remainder>,
     /// The number of the current component, from 1.
     current_component: u32,
-    /// For each node, the steps that wait for it, by their indices in the current component.
+    /// For each node, the grounding steps that wait for it to be derived, by their indices in the current component.
     watchers: FxHashMap<Node, Vec<u32>>,
-    /// For each step of the current component, the number of nodes that it waits for. A summary step has 1 while it is
-    /// not queued.
+    /// For each step of the current component, the number of nodes that it waits for. A step that can run repeatedly
+    /// (see `Action::is_summary`) has 0 while it is queued, and otherwise 1.
     missing: Vec<u32>,
-    /// The steps for the next round, by their indices in the component. The second queue waits until the first is
-    /// empty.
+    /// The steps for the next round, by their indices in the component. The second queue, for conditional literals and
+    /// disjunctions with conditions, runs only when the first is empty.
     queues: [Vec<u32>; 2],
     round: Vec<u32>,
 }
 
 impl Replay {
-    /// Executes all components. gringo drops `2 { a; b : a }`, since `a` alone does not reach the bound. The lowering
-    /// keeps it, and no atom of a model may count as impossible. So the atoms of such heads are made possible
-    /// tentatively. If a head's bounds still cannot hold, the replay is repeated without trying that head.
+    /// Executes the grounding steps of all components. gringo drops `2 { a; b : a }`, since `a` alone does not reach
+    /// the bound. Our translation keeps that rule, so `a` and `b` can be in a model and must count as derivable. The
+    /// atoms of such heads are therefore made derivable tentatively. If a head's bounds still cannot hold, all steps
+    /// are executed again without doing so for that head.
     fn complete(steps: Steps, states: Vec<State>, components: &Lists<u32>) -> Self {
         let run = |steps, states| {
             let mut replay = Self { steps, states, ..Self::default() };
@@ -206,7 +208,8 @@ impl Replay {
             }
         }
         self.take_rounds(component);
-        // Clearing a table takes time in its capacity, so one large component would slow down all later ones.
+        // Replace the table: `clear` takes time proportional to the capacity, so one large component would slow down
+        // all later ones.
         self.watchers = FxHashMap::default();
     }
 
@@ -235,11 +238,11 @@ impl Replay {
         self.queues[usize::from(is_late)].push(place);
     }
 
-    /// Wakes the steps that wait for what `step` provides.
+    /// Queues the grounding steps that were waiting only for nodes that `step` has derived.
     fn announce(&mut self, step: usize, component: &[u32]) {
         let Self { steps, states, watchers, missing, .. } = self;
         let nodes = match steps.actions[step] {
-            // This step runs many times, so it must not go through all its atoms each time.
+            // A `Head` step runs many times, so only the atoms that it has derived since its last run are visited.
             Action::Head(head) => {
                 let head = &mut steps.heads[head as usize];
                 &head.offered[std::mem::replace(&mut head.announced, head.enabled)..head.enabled]
@@ -263,7 +266,7 @@ impl Replay {
         woken.into_iter().for_each(|place| self.enqueue(place, component));
     }
 
-    /// Whether steps that are still to come, or are in this component, provide `node`.
+    /// Whether a grounding step of the current component or a later one can derive `node`.
     fn is_recursive(&self, node: Node) -> bool {
         self.states[node as usize].last_component >= self.current_component
     }
@@ -298,7 +301,7 @@ impl Replay {
         }
     }
 
-    /// The body of `step` without its certain literals, or `None` if the body is not possible.
+    /// The body of `step` without the literals that are known to be true, or `None` if the body cannot hold so far.
     fn remainder(&self, step: usize) -> Option<Remainder> {
         let mut body = self.steps.bodies[step].iter().filter(|occurrence| occurrence.usage != Use::Disjunct);
         body.try_fold(Remainder::Nothing, |remainder, &occurrence| match self.truth(occurrence) {
@@ -358,7 +361,7 @@ impl Replay {
                 self.offer(head as usize, atom, remainder);
             }
             Action::Head(head) => {
-                // In a cycle, gringo does not rely on a disjunct that is certain.
+                // In a dependency cycle, gringo derives a disjunction's atoms even if one disjunct is known to hold.
                 let is_recursive = self.is_recursive(self.steps.bodies[step][0].node);
                 let head = &mut self.steps.heads[head as usize];
                 if head.derives() || head.is_tried || is_recursive && head.range.is_none() {
@@ -389,7 +392,7 @@ impl Replay {
     }
 
     fn disjunction(&mut self, step: usize, remainder: Remainder) {
-        // A fact ends the rule, but the atoms before it have become possible by then.
+        // gringo drops the rule at the first head atom that is a fact, but has marked the earlier ones as derivable.
         for &atom in &self.steps.provided[step] {
             let state = &mut self.states[atom as usize];
             state.is_possible = true;
@@ -403,8 +406,8 @@ impl Replay {
         }
     }
 
-    /// Marks the externals in the head of a rule. As in clasp, the rule does not count if its body contradicts
-    /// itself or satisfies its head, nor for an atom that its body mentions.
+    /// Records that the externals in the head of `step` have a rule. As in clasp, a rule does not count if its body is
+    /// contradictory or satisfies its head, and it does not count for a head atom that is also in its body.
     fn note_rule(&mut self, step: usize, is_choice: bool) {
         let atoms = &self.steps.provided[step];
         if !atoms.iter().any(|&atom| self.states[atom as usize].is_external) {
@@ -425,7 +428,7 @@ impl Replay {
     fn body_element(&mut self, index: usize, tuple: Option<Index>, truth: Truth) {
         let aggregate = &mut self.steps.aggregates[index];
         aggregate.is_reached = true;
-        // A tuple that is possible in two ways widens the range twice.
+        // As in gringo, a tuple with two conditions that may hold adds its weight to the aggregate's range twice.
         if let Some(tuple) = tuple.map(|tuple| &mut self.steps.tuples[tuple as usize])
             && tuple.truth != Truth::Certain
         {

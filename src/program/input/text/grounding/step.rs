@@ -1,5 +1,5 @@
-//! The steps of grounding. A step waits until its body, a conjunction over nodes, is possible. It then acts on the
-//! nodes that it *provides*.
+//! The steps of grounding. A *node* is an atom or an intermediate result, and is *possible* once gringo can derive it.
+//! A step waits until its body, a conjunction over nodes, can hold. It may then derive the nodes that it *provides*.
 
 use super::range::{Range, Truth};
 use crate::base::Lists;
@@ -7,7 +7,7 @@ use crate::base::Lists;
 /// An atom, or an intermediate result such as the value of an aggregate.
 pub(super) type Node = u32;
 
-/// No step provides this node, so it stands for `#false`.
+/// No grounding step derives this node, so it stands for `#false`.
 pub(super) const NEVER: Node = 0;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,9 +20,9 @@ pub(super) enum Sign {
 /// The role of a literal in the body of a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Use {
-    /// The literal must be possible, and stays in gringo's output unless it is certain.
+    /// The step waits until the literal can hold. The literal stays in gringo's output unless it is known to be true.
     Condition,
-    /// The literal must be possible, but does not appear in gringo's output.
+    /// The step waits until the literal can hold, but the literal does not appear in gringo's output.
     Trigger,
     /// The literal is the negation of a disjunct that is not an atom. The step does not wait for it.
     Disjunct,
@@ -45,12 +45,12 @@ impl Occurrence {
     }
 }
 
-/// The index of a construct in its list in [`Steps`].
+/// The index of a tuple, an aggregate, a head or a conditional literal in its list in [`Steps`].
 pub(super) type Index = u32;
 
 #[derive(Clone, Copy)]
 pub(super) enum Action {
-    /// Makes the nodes that the step provides possible.
+    /// Marks the step's nodes in `Steps::provided` as derivable.
     Enable,
     Disjunction,
     Choice,
@@ -71,9 +71,9 @@ pub(super) enum Action {
         head: Index,
         atom: Option<Node>,
     },
-    /// Makes the atoms of a head possible.
+    /// Marks the atoms of a [`CompoundHead`] as derivable, if the head can derive anything.
     Head(Index),
-    /// Records that the body before a conditional literal `consequent : antecedent` is possible.
+    /// Records that the body before a conditional literal `consequent : antecedent` can hold.
     ConditionalStart(Index),
     Antecedent(Index),
     Consequent(Index),
@@ -81,7 +81,8 @@ pub(super) enum Action {
 }
 
 impl Action {
-    /// Whether the step is a *summary*: it combines the parts of a construct, and runs again after any of them has run.
+    /// Whether the step is a *summary*: it combines the steps for the elements of an aggregate, a head or a conditional
+    /// literal, and runs again after any of those steps has run.
     pub fn is_summary(self) -> bool {
         matches!(self, Self::BodyAggregate(_) | Self::Head(_) | Self::Conditional(_))
     }
@@ -98,7 +99,7 @@ pub(super) struct Tuple {
 pub(super) struct BodyAggregate {
     pub value: Node,
     pub range: Range,
-    /// Whether an element depends on the aggregate's own component.
+    /// Whether an element has an atom that may still be derived when the element is grounded, as in a dependency cycle.
     pub is_recursive: bool,
     pub is_reached: bool,
     pub is_summed_up: bool,
@@ -112,15 +113,15 @@ pub(super) struct CompoundHead {
     pub has_certain_disjunct: bool,
     /// Whether the head's bounds may turn out to hold through its own atoms.
     pub may_hold_circularly: bool,
-    /// Whether the head's atoms were made possible tentatively, to test whether its bounds then hold.
+    /// Whether the head's atoms were marked as derivable tentatively, to test whether its bounds then hold.
     pub is_tried: bool,
-    /// The head atoms whose conditions are possible.
+    /// The head atoms whose conditions can hold.
     pub offered: Vec<Node>,
-    /// The number of atoms at the start of `offered` that have been made possible.
+    /// The number of atoms at the start of `offered` that have been marked as derivable.
     pub enabled: usize,
     /// The number of atoms at the start of `offered` whose waiting steps have been notified.
     pub announced: usize,
-    /// The externals that get a rule if the head derives anything in the end.
+    /// The external atoms in the head. They count as having a rule if `derives()` holds after all grounding steps.
     pub externals: Vec<Node>,
 }
 
@@ -141,7 +142,7 @@ pub(super) struct Conditional {
 
 #[derive(Clone, Default)]
 pub(super) struct Steps {
-    /// The first step of each text.
+    /// For each input text, the index of its first grounding step.
     pub text_starts: Vec<u32>,
     pub actions: Vec<Action>,
     pub bodies: Lists<Occurrence>,

@@ -28,7 +28,7 @@ fn an_external_stays_open_if_its_rules_are_dropped() {
         "e : z ; y.",
         "{ e : z; y }.",
         "#sum { x : e }.",
-        // clasp drops these.
+        // gringo keeps the following rules, but clasp does not count them as rules for `e`.
         "e :- e.",
         "e :- y, not y. { y }.",
         "{ e; y } :- not e.",
@@ -66,7 +66,8 @@ fn inside_a_cycle_the_order_of_statements_and_of_files_counts() {
     assert_eq!(priorities(&files.load().unwrap()), [0]);
 }
 
-/// clingo finds no model of the first text, and the one model `a b` if `a` is also a false external.
+/// clingo is inconsistent on `2 { a; b : a }.`: it finds no model, but finds the model `a b` once `#external a.` is
+/// added.
 #[test]
 fn a_head_whose_bound_needs_its_own_atoms_keeps_their_costs() {
     assert_eq!(priorities(&read("2 { a; b : a }. :~ b. [1]")), [0]);
