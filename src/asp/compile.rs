@@ -140,6 +140,10 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         formula.simplify(control)?;
     }
 
+    if reencodes {
+        formula.use_groups(control)?;
+    }
+
     let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
     let cost_literals = costs.iter_mut().flatten().map(|term| &mut term.literal);
     let observed: Vec<&mut Literal> =

@@ -61,6 +61,10 @@ table! {
         factor_bodies: usize = 4, 2..=1_000_000_000;
         /// The maximum nesting depth when common literals are factored out of rule bodies. It bounds the recursion.
         factor_depth: usize = 8, 0..=64;
+        /// Whether preprocessing compares the numbers of clauses and at-most-one constraints over the same literals.
+        pigeonhole: bool = true, false..=true;
+        /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
+        ladders: bool = true, false..=true;
         /// Variable elimination is skipped if the formula has this many literals and variables in total. If the models
         /// of so large a formula can be listed at all, conflicts are few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
@@ -93,13 +97,17 @@ table! {
         focused_queue: bool = true, false..=true;
         /// The fewest conflicts between two restarts of the focused mode.
         focused_restart_interval: u64 = 5, 1..=1 << 30;
+        /// The conflicts of the focused mode's first burst of random decisions. Later bursts are longer. 0 disables them.
+        random_burst: u64 = 10, 0..=100;
+        /// The conflicts of the focused mode before its first burst of random decisions. Later pauses are longer.
+        random_pause: u64 = 500, 1..=1 << 20;
         /// The conflicts between two restarts of the stable mode, before Luby's sequence multiplies them.
         stable_restart_interval: u64 = 1024, 1..=1 << 20;
         /// The stable mode's conflicts before it first resets its phases. Later pauses are longer.
         rephase_interval: u64 = 1000, 1..=1 << 40;
         /// In a hard call, a backjump over more levels than this undoes only one level.
         longest_backjump: usize = 100, 0..=1 << 30;
-        /// The stable mode also bumps the reasons of a learned clause's literals, if that makes at most this many
+        /// A hard call also bumps the reasons of a learned clause's literals, if that makes at most this many
         /// times as many bumps. 0 never does.
         bump_reasons: usize = 10, 0..=100;
         /// The part of a variable's VSIDS activity that is left after a conflict of a hard call.
@@ -133,7 +141,8 @@ table! {
         vivify_glue: usize = 30, 0..=255;
         /// A learned clause is vivified only if conflict analysis has used it at least this often.
         vivify_uses: usize = 16, 0..=100;
-        /// A learned clause is considered for vivification once this many newer clauses have been learned.
+        /// A learned clause is considered for vivification once this many newer clauses have been learned. A round of
+        /// vivification waits for as many clauses.
         vivify_age: u64 = 200, 0..=10_000;
         /// Vivification gets one part in this many of the solver's effort.
         vivify_share: u64 = 5, 1..=1000;
@@ -267,6 +276,8 @@ table! {
         /// The initial credit of failed lookups in the memo (the subtree cache of the bit-set search), for each size of
         /// subproblem. Hits must pay for additional lookups. 0 disables the memo.
         memo_advance: i64 = 256, 0..=1 << 30;
+        /// Whether the memo's key says which nodes of the positive loops derive which, and not by what supports.
+        memo_frontier: bool = true, false..=true;
         /// The size, in words, of the memo (the subtree cache of the bit-set search). It should fit in the processor's
         /// last-level cache.
         memo_words: usize = 1 << 19, 1..=1 << 22;

@@ -135,7 +135,7 @@ impl Analysis {
         debug_assert!((1..=self.clause.len()).contains(&self.glue));
         let effort = effort::CONFLICT + effort::UPDATE * self.marked.len() as u64;
         self.unmark_all();
-        if mode == Mode::Stable && parameters.bump_reasons > 0 {
+        if mode != Mode::Listing && parameters.bump_reasons > 0 {
             self.involve_reasons(reasons, parameters.bump_reasons);
         }
         effort + effort::LOOKUP * self.steps as u64

@@ -53,7 +53,7 @@ impl Solver {
                 Consistent if self.decider.is_rephasing_due() => self.rephase(),
                 Consistent if self.is_restart_due() => self.restart(),
                 Consistent if self.is_import_due() => self.import(),
-                Consistent if self.is_vivification_due() => self.vivify_next(),
+                Consistent if self.is_vivification_due() => self.vivify(),
                 Consistent => self.decide(),
             }
             if self.effort() >= limit && !self.assumptions.are_refuted() {

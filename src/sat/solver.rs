@@ -18,6 +18,7 @@ use super::restart::Restarts;
 use super::sharing::{Exchange, Sharing};
 use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
+use super::vivify::Vivification;
 use crate::base::{Parameters, Simd, Statistics, effort};
 
 /// The settings that a caller may change between two calls of [`Solver::solve`].
@@ -66,8 +67,7 @@ pub(crate) struct Solver {
     pub(super) simplification: Simplification,
     /// The variables below this are the caller's. Any others are this solver's own, and mean nothing to another.
     pub(super) given_vars: usize,
-    /// The serial number of the next clause that vivification looks at.
-    pub(super) next_vivified: u64,
+    pub(super) vivification: Vivification,
     /// Whether a learned clause has left a conflict on the trail, for the next propagation to report.
     pub(super) has_pending_conflict: bool,
     /// Literals that were implied above the level of their reasons, with that level, in trail order. That happens
@@ -93,7 +93,7 @@ impl Solver {
             sharing: None,
             simplification: Simplification::default(),
             given_vars: cnf.var_count,
-            next_vivified: 0,
+            vivification: Vivification::default(),
             has_pending_conflict: false,
             out_of_order: Vec::new(),
         }

@@ -240,7 +240,7 @@ impl Trail {
 
     /// The level of an assigned variable.
     #[inline]
-    pub(super) fn level_of(&self, var: Var) -> usize {
+    pub fn level_of(&self, var: Var) -> usize {
         self.origins[var].level as usize
     }
 
@@ -254,6 +254,15 @@ impl Trail {
     #[inline]
     pub(super) fn reason(&self, var: Var) -> Reason {
         self.origins[var].reason.unpack()
+    }
+
+    /// The false literal whose binary clause has given `var` its value, if that is its reason.
+    #[inline]
+    pub fn binary_cause(&self, var: Var) -> Option<Literal> {
+        match self.reason(var) {
+            Reason::Short(cause, Literal::FALSE) => Some(cause),
+            _ => None,
+        }
     }
 
     pub(super) fn move_reason(&mut self, var: Var, reason: Reason) {

@@ -1,7 +1,8 @@
 //! Vivification: shortens a learned clause by deciding its literals false, one by one, until a conflict arises.
 //!
 //! The decisions that the conflict rests on make a shorter clause. Assumptions that it rests on stay in that clause.
-//! See Luo, Li, Xiao, Manyà and Lü (2017).
+//! The clauses of a round are sorted so that neighbours begin with the same literals, and share those decisions. See
+//! Luo, Li, Xiao, Manyà and Lü (2017).
 
 use std::cmp::Reverse;
 
@@ -13,6 +14,15 @@ use super::solver::Solver;
 use super::trail::Reason;
 use crate::base::effort;
 
+#[derive(Default)]
+pub(super) struct Vivification {
+    /// The clauses that are left of the round, the next one last: the literals in the order of their decisions, and the
+    /// serial number.
+    pending: Vec<(Vec<Literal>, u64)>,
+    /// The serial number of the first clause that no round has considered.
+    next_new: u64,
+}
+
 impl Solver {
     /// The clauses with a lower serial number than this are old enough for their use counts to mean something.
     fn end_of_mature_clauses(&self) -> u64 {
@@ -21,67 +31,82 @@ impl Solver {
 
     /// Many activation literals would make each clause long, and backtracking would drop the queued decisions.
     pub(super) fn is_vivification_due(&self) -> bool {
+        let Vivification { pending, next_new } = &self.vivification;
         !self.has_decisions()
-            && self.next_vivified < self.end_of_mature_clauses()
+            && (!pending.is_empty() || next_new + self.parameters.vivify_age < self.end_of_mature_clauses())
             && self.trail.ticks.vivification.is_due(self.effort())
             && !self.assumptions.share_first_level()
             && !self.decider.has_queued()
     }
 
-    /// Vivifies the next clause that conflicts have used often. Most others are deleted before the work would pay.
-    pub(super) fn vivify_next(&mut self) {
-        let (parameters, arena, start) = (&self.parameters, &self.clauses.arena, self.effort());
-        let end = self.end_of_mature_clauses();
-        let next = self.clauses.added_between(self.next_vivified, end).find(|&(clause, _)| {
-            arena.kind(clause) != ClauseKind::Given
-                && arena.glue(clause) <= parameters.vivify_glue
-                && arena.uses(clause) >= parameters.vivify_uses
-                && !arena.literals(clause).iter().any(|&literal| self.trail.is_true(literal))
-        });
-        self.next_vivified = next.map_or(end, |(_, serial)| serial + 1);
-        if let Some((clause, _)) = next {
-            self.vivify(clause);
-            let ticks = &mut self.trail.ticks;
-            // Turns come only at restarts, so some unused effort is carried over.
-            ticks.vivification.forfeit_before(start - start / 8);
-            ticks.vivification.book(ticks.now - start, self.parameters.vivify_share as f64);
-        }
-    }
-
-    fn vivify(&mut self, clause: ClauseRef) {
+    /// Vivifies clauses for about the effort of one call.
+    pub(super) fn vivify(&mut self) {
         debug_assert!(!self.has_decisions() && !self.has_pending_assumption());
-        let mut literals = self.clauses.arena.literals(clause).to_vec();
-        literals.sort_unstable_by_key(|literal| Reverse(self.decider.activity(literal.var())));
+        let start = self.effort();
+        if self.vivification.pending.is_empty() {
+            self.begin_vivification();
+        }
+        let mut shortened = Vec::new();
         self.is_probing = true;
-        let shorter = self.refute_negations(&literals);
+        while self.effort() < start + self.parameters.call
+            && let Some((literals, serial)) = self.vivification.pending.pop()
+        {
+            let Some((clause, _)) = self.clauses.added_between(serial, serial + 1).next() else { continue };
+            let shorter =
+                self.refute_negations(&literals).filter(|new| (1..literals.len()).contains(&new.len()));
+            shortened.extend(shorter.map(|shorter| (clause, shorter)));
+        }
         self.undo_decisions();
         self.is_probing = false;
-        if let Some(mut shorter) = shorter.filter(|shorter| (1..literals.len()).contains(&shorter.len())) {
-            let kind = match self.clauses.arena.kind(clause) {
-                ClauseKind::Learned { glue } => ClauseKind::Learned { glue: glue.min(shorter.len()) },
-                kind => kind,
-            };
-            self.trail.order_for_watching(&mut shorter);
-            let replacement = self.attach(&shorter, kind);
-            self.clauses.arena.supersede(clause, replacement);
-            self.trail.statistics.vivified += 1;
-        }
+        shortened.into_iter().for_each(|(clause, shorter)| self.replace(clause, shorter));
+        let ticks = &mut self.trail.ticks;
+        // Turns come only at restarts, so some unused effort is carried over.
+        ticks.vivification.forfeit_before(start - start / 8);
+        ticks.vivification.book(ticks.now - start, self.parameters.vivify_share as f64);
     }
 
-    /// Decides `literals` to be false until that fails, and returns the clause of that failure.
+    /// Begins a round with the new clauses that conflicts have used often. Most others are deleted before the work
+    /// would pay.
+    fn begin_vivification(&mut self) {
+        let end = self.end_of_mature_clauses();
+        let Self { parameters, clauses, trail, vivification, decider, .. } = self;
+        let arena = &clauses.arena;
+        for (clause, serial) in clauses.added_between(std::mem::replace(&mut vivification.next_new, end), end)
+        {
+            if arena.kind(clause) != ClauseKind::Given
+                && arena.glue(clause) <= parameters.vivify_glue
+                && arena.uses(clause) >= parameters.vivify_uses
+                && !arena.literals(clause).iter().any(|&literal| trail.is_true(literal))
+            {
+                let mut literals = arena.literals(clause).to_vec();
+                literals.sort_unstable_by_key(|&literal| (Reverse(decider.activity(literal.var())), literal));
+                trail.spend(effort::HEAP * literals.len() as u64);
+                vivification.pending.push((literals, serial));
+            }
+        }
+        vivification.pending.sort_unstable();
+    }
+
+    /// Decides `literals` to be false until that fails, and returns the clause of that failure. The decisions stay for
+    /// the next clause, as far as they are consistent.
     fn refute_negations(&mut self, literals: &[Literal]) -> Option<Vec<Literal>> {
-        let limit = self.effort() + 8 * self.parameters.call;
+        let (limit, mut level) = (self.effort() + 8 * self.parameters.call, self.assumptions.level());
         for &literal in literals {
-            if self.trail.is_true(literal) {
-                return Some(self.clause_of_decisions(Some(literal)));
-            } else if !self.trail.is_false(literal) {
+            if level < self.trail.level() && self.trail.decision(level + 1) == !literal {
+                level += 1;
+            } else if self.trail.is_open(literal.var()) || self.trail.level_of(literal.var()) > level {
+                self.backtrack(level);
                 self.trail.open_level();
                 self.trail.assign(!literal, Reason::None);
-                match self.propagate_trail(limit) {
-                    Verdict::Consistent => {}
-                    Verdict::Conflicting => return Some(self.clause_of_decisions(None)),
-                    Verdict::Paused => break,
+                let verdict = self.propagate_trail(limit);
+                if verdict != Verdict::Consistent {
+                    let clause = (verdict == Verdict::Conflicting).then(|| self.clause_of_decisions(None));
+                    self.backtrack(level);
+                    return clause;
                 }
+                level += 1;
+            } else if self.trail.is_true(literal) {
+                return Some(self.clause_of_decisions(Some(literal)));
             }
         }
         None
@@ -93,5 +118,15 @@ impl Solver {
         let steps = analysis.trace_to_decisions(implied, assumptions.level(), &reasons);
         trail.spend(effort::UPDATE * steps);
         analysis.clause.clone()
+    }
+
+    fn replace(&mut self, clause: ClauseRef, shorter: Vec<Literal>) {
+        let kind = match self.clauses.arena.kind(clause) {
+            ClauseKind::Learned { glue } => ClauseKind::Learned { glue: glue.min(shorter.len()) },
+            kind => kind,
+        };
+        let replacement = self.add_present_clause(shorter, kind);
+        self.clauses.arena.supersede(clause, replacement);
+        self.trail.statistics.vivified += 1;
     }
 }

@@ -59,6 +59,8 @@ pub(crate) fn restless() -> Parameters {
         stable_restart_interval: 1,
         rephase_interval: 1,
         longest_backjump: 1,
+        random_pause: 1,
+        random_burst: 2,
         prover_conflicts: 1,
         prover_effort: 0,
         inprocess_share: 2.0,

@@ -1,5 +1,6 @@
 //! The completion as clauses, gates (conjunctions) and sums (weight constraints), and its preprocessing.
 
+mod at_most_one;
 mod elimination;
 mod factoring;
 mod gate_finding;

@@ -93,6 +93,12 @@ impl Formula {
         self.parents.len()
     }
 
+    /// Whether the formula is too large for the preprocessing that takes more than a few passes.
+    pub fn is_large(&self) -> bool {
+        let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
+        literals + self.var_count() >= self.parameters.eliminate_literals
+    }
+
     pub fn fresh(&mut self) -> Literal {
         let literal = Var::new(self.parents.len()).literal(true);
         self.parents.push(literal);

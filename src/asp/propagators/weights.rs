@@ -33,6 +33,22 @@ struct Usage {
     too_few: usize,
 }
 
+/// A false term, with its place on the trail.
+#[derive(Clone, Copy)]
+struct Loss {
+    level: u32,
+    position: u32,
+    weight: i64,
+}
+
+/// The working memory of an explanation.
+#[derive(Default)]
+struct Scratch {
+    lost: Vec<Loss>,
+    /// The ascending trail positions of one level's terms that the explanation counts as lost.
+    needed: Vec<u32>,
+}
+
 pub(crate) struct WeightConstraints {
     priority: Priority,
     sums: Arc<Sums>,
@@ -44,8 +60,7 @@ pub(crate) struct WeightConstraints {
     /// How many clauses have taken the place of sums.
     encoded: usize,
     conflict: Vec<Literal>,
-    /// Scratch space for the trail positions and weights of false terms.
-    lost: RefCell<Vec<(usize, i64)>>,
+    scratch: RefCell<Scratch>,
 }
 
 fn slacks_of(sums: &Sums) -> Vec<Slack> {
@@ -69,7 +84,7 @@ impl WeightConstraints {
             slacks,
             counted: 0,
             conflict: Vec::new(),
-            lost: RefCell::default(),
+            scratch: RefCell::default(),
         })
     }
 
@@ -84,32 +99,46 @@ impl WeightConstraints {
         }
     }
 
-    /// Appends false terms that suffice to force `implied`, or to violate the sum if `implied` is `None`. It drops
-    /// unneeded terms youngest first, since old literals give clauses of low glue.
+    /// Appends false terms that suffice to force `implied`, or to violate the sum if `implied` is `None`.
+    ///
+    /// It drops unneeded terms from the highest level first, since old literals give clauses of low glue. A term that
+    /// another one falsifies by a binary clause is left out for nothing, so of a ladder only one step is given.
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
         debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
         self.usage[sum as usize].explained.update(|uses| uses + 1);
-        let mut lost = self.lost.borrow_mut();
+        let Scratch { lost, needed } = &mut *self.scratch.borrow_mut();
         lost.clear();
         let mut slack = -self.sums.bounds[sum as usize];
         for term in self.sums.terms[sum as usize].iter().filter(|term| Some(term.literal) != implied) {
-            let position = trail.position(term.literal.var());
-            if trail.is_false(term.literal) && position < before {
-                lost.push((position, term.weight));
+            let var = term.literal.var();
+            if trail.is_false(term.literal) && trail.position(var) < before {
+                lost.push(Loss {
+                    level: trail.level_of(var) as u32,
+                    position: trail.position(var) as u32,
+                    weight: term.weight,
+                });
             } else {
                 slack += term.weight;
             }
         }
         debug_assert!(slack < 0, "a sum has forced a literal without cause");
-        if lost.last().is_some_and(|&(_, lightest)| slack + lightest < 0) {
-            lost.sort_unstable_by_key(|&(position, _)| Reverse(position));
-        }
-        for &(position, weight) in lost.iter() {
-            if slack + weight < 0 {
-                slack += weight;
-            } else {
-                losses.push(!trail.literals()[position]);
+        lost.sort_unstable_by_key(|loss| u64::from(!loss.level) << 32 | u64::from(loss.position));
+        for level in lost.chunk_by(|a, b| a.level == b.level).filter(|level| level[0].level > 0) {
+            needed.clear();
+            for &Loss { position, weight, .. } in level {
+                let literal = !trail.literals()[position as usize];
+                let cause = trail.binary_cause(literal.var()).filter(|_| !needed.is_empty());
+                if cause
+                    .is_some_and(|cause| needed.binary_search(&(trail.position(cause.var()) as u32)).is_ok())
+                {
+                    needed.push(position);
+                } else if slack + weight < 0 {
+                    slack += weight;
+                } else {
+                    needed.push(position);
+                    losses.push(literal);
+                }
             }
         }
     }

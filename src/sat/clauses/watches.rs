@@ -21,10 +21,18 @@ struct Watch {
 
 const BINARY: ClauseRef = 1 << 31;
 
+/// The place of one literal's list in [`Watches::items`].
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    end: u32,
+    /// Where the list's room ends. A list that outgrows its room moves to the end of the items.
+    limit: u32,
+}
+
 pub(super) struct Watches {
-    /// By literal: where its list is in `items`, and how long. These clauses are visited when it becomes false.
-    spans: LiteralMap<[u32; 2]>,
-    /// Each list follows an item that holds its capacity. One that outgrows it moves to the end.
+    /// By literal: the clauses that are visited when it becomes false.
+    spans: LiteralMap<Span>,
     items: Vec<Watch>,
     /// How many literals of the trail have had their watches visited.
     visited: usize,
@@ -33,50 +41,48 @@ pub(super) struct Watches {
 impl Watches {
     /// Empty lists, with just the room for one watch of each of the `expected` literals.
     pub fn new(vars: usize, expected: impl Iterator<Item = Literal> + Clone) -> Self {
-        let items = vec![Watch { blocker: Literal::FALSE, clause: 0 }];
-        let mut watches = Self { spans: LiteralMap::new(vars, [0, 0]), items, visited: 0 };
-        expected.clone().for_each(|literal| watches.spans[literal][1] += 1);
+        let mut watches =
+            Self { spans: LiteralMap::new(vars, Span::default()), items: Vec::new(), visited: 0 };
+        expected.clone().for_each(|literal| watches.spans[literal].end += 1);
         for literal in expected {
-            if let [0, capacity] = watches.spans[literal] {
-                watches.spans[literal] = [watches.allocate(capacity as usize), 0];
+            if let Span { end: room, limit: 0, .. } = watches.spans[literal] {
+                watches.spans[literal] = watches.allocate(room as usize);
             }
         }
         watches
     }
 
     pub fn grow(&mut self, vars: usize) {
-        self.spans.grow(vars, [0, 0]);
+        self.spans.grow(vars, Span::default());
     }
 
-    /// Returns where the new list has its capacity.
-    fn allocate(&mut self, capacity: usize) -> u32 {
-        let head = self.items.len();
-        let end = u32::try_from(head + 1 + capacity).expect("the size limits keep the watches below 2^32");
-        self.items.resize(end as usize, Watch { blocker: Literal::FALSE, clause: capacity as u32 });
-        head as u32
+    fn allocate(&mut self, room: usize) -> Span {
+        let start = self.items.len();
+        let limit = u32::try_from(start + room).expect("the size limits keep the watches below 2^32");
+        self.items.resize(limit as usize, Watch { blocker: Literal::FALSE, clause: 0 });
+        Span { start: start as u32, end: start as u32, limit }
     }
 
     fn list(&self, literal: Literal) -> std::ops::Range<usize> {
-        let [head, len] = self.spans[literal];
-        head as usize + 1..head as usize + 1 + len as usize
+        self.spans[literal].start as usize..self.spans[literal].end as usize
     }
 
     #[inline]
     fn push(&mut self, literal: Literal, watch: Watch) {
-        let [mut head, len] = self.spans[literal];
-        if len == self.items[head as usize].clause {
-            head = self.relocate(literal);
+        if self.spans[literal].end == self.spans[literal].limit {
+            self.relocate(literal);
         }
-        self.items[(head + 1 + len) as usize] = watch;
-        self.spans[literal] = [head, len + 1];
+        let span = &mut self.spans[literal];
+        self.items[span.end as usize] = watch;
+        span.end += 1;
     }
 
     #[cold]
-    fn relocate(&mut self, literal: Literal) -> u32 {
+    fn relocate(&mut self, literal: Literal) {
         let list = self.list(literal);
-        let head = self.allocate(2 * list.len() + 1);
-        self.items.copy_within(list, head as usize + 1);
-        head
+        let span = self.allocate(2 * list.len() + 2);
+        self.spans[literal] = Span { end: span.start + list.len() as u32, ..span };
+        self.items.copy_within(list, span.start as usize);
     }
 
     pub fn watch(&mut self, clause: ClauseRef, arena: &Arena) {
@@ -94,7 +100,7 @@ impl Watches {
             self.items[end] = self.items[place];
             end += usize::from(((self.items[place].clause & !BINARY) as usize) < first);
         }
-        self.spans[literal][1] = (end - list.start) as u32;
+        self.spans[literal].end = end as u32;
     }
 
     pub fn undo(&mut self, trail_len: usize) {
@@ -113,7 +119,7 @@ impl Watches {
         let (mut watched, mut len) = ([Literal::FALSE; WAVE], 0);
         for &literal in wave {
             watched[len % WAVE] = !literal;
-            len += usize::from(self.spans[!literal][1] != 0);
+            len += usize::from(self.spans[!literal].start != self.spans[!literal].end);
         }
         watched[..len].iter().try_for_each(|&falsified| self.visit(falsified, arena, trail))
     }
@@ -174,7 +180,7 @@ impl Watches {
             self.items.copy_within(next - 1..list.end, kept);
             kept += list.end + 1 - next;
         }
-        self.spans[falsified][1] = (kept - list.start) as u32;
+        self.spans[falsified].end = kept as u32;
         trail.spend(effort::VISIT * visits);
         outcome
     }

@@ -5,6 +5,7 @@ mod fanout;
 mod phases;
 mod preferences;
 mod queue;
+mod random;
 mod vsids;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use conditions::Conditions;
 use fanout::Fanout;
 use phases::Phases;
 use queue::Queue;
+use random::RandomBursts;
 use vsids::Vsids;
 
 /// What one search has learned about how to decide.
@@ -39,6 +41,7 @@ pub(crate) struct Decider {
     uses_queue: bool,
     conditions: Option<Conditions>,
     fanout: Fanout,
+    random: RandomBursts,
     /// Decisions to make before any other, last first. Backtracking drops them.
     queued: Vec<Literal>,
     parameters: Arc<Parameters>,
@@ -125,6 +128,7 @@ impl Decider {
             uses_queue: false,
             conditions: None,
             fanout: Fanout::new(vars),
+            random: RandomBursts::new(parameters),
             queued: Vec::new(),
             parameters: parameters.clone(),
         }
@@ -228,7 +232,8 @@ impl Decider {
         let queued =
             std::iter::from_fn(|| self.queued.pop()).find(|literal| trail.is_decidable(literal.var()));
         queued.unwrap_or_else(|| {
-            let var = self.first_open(trail);
+            let random = if self.uses_queue { self.random.pick(trail) } else { None };
+            let var = random.unwrap_or_else(|| self.first_open(trail));
             self.phase(var)
         })
     }
@@ -268,6 +273,9 @@ impl Decider {
         }
         clause.iter().for_each(|&literal| phases.raise_score(literal));
         self.fanout.note_conflict(&self.parameters);
+        if self.uses_queue {
+            self.random.note_conflict(&self.parameters);
+        }
     }
 
     #[inline]

@@ -106,8 +106,7 @@ impl Formula {
     /// The variables that must not be eliminated: the `kept` ones and those of sums. `None` if the formula is too large
     /// for elimination.
     fn frozen(&mut self, kept: &[Literal]) -> Option<VarMap<bool>> {
-        let literals = self.statements.clauses.items().len() + self.statements.gates.items().len();
-        if literals + self.var_count() >= self.parameters.eliminate_literals {
+        if self.is_large() {
             return None;
         }
         let mut frozen = VarMap::new(self.var_count(), false);

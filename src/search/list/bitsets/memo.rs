@@ -68,14 +68,21 @@ impl Memo {
         self.credits.resize(self.credits.len().max(vars + 1), self.initial_credit);
     }
 
-    /// The effort of a lookup, if lookups have been paying off at nodes with `size` open variables.
+    /// Whether lookups have been paying off at nodes with `size` open variables.
     #[inline(always)]
-    pub fn admit(&mut self, size: usize) -> Option<u64> {
+    pub fn admits(&mut self, size: usize) -> bool {
         let credit = &mut self.credits[size];
         let is_worthwhile = *credit > 0;
         // A size without credit regains it slowly, so that it gets another chance from time to time.
-        *credit += if is_worthwhile { -self.lookup_effort } else { self.initial_credit.min(1) };
-        is_worthwhile.then_some(self.lookup_effort as u64)
+        *credit += if is_worthwhile { 0 } else { self.initial_credit.min(1) };
+        is_worthwhile
+    }
+
+    /// Books a lookup whose key took `key_effort` to work out. Returns the effort of the lookup itself.
+    #[inline(always)]
+    pub fn charge(&mut self, size: usize, key_effort: u64) -> u64 {
+        self.credits[size] -= self.lookup_effort + key_effort as i64;
+        self.lookup_effort as u64
     }
 
     #[inline(always)]

@@ -8,6 +8,8 @@ mod branch;
 mod compile;
 mod compiler;
 mod founded;
+mod frontier;
+mod key;
 mod memo;
 mod model_log;
 mod propagate;

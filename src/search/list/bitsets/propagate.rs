@@ -2,7 +2,7 @@
 //!
 //! Invariant: a state that is returned as consistent is closed under unit propagation, and has no clause left to visit.
 
-use super::residual::{Bit, LITERAL_WORDS, Residual};
+use super::residual::{Bit, LITERAL_WORDS, NodeSet, Residual};
 use crate::base::effort;
 use crate::base::{Parameters, copy_into, ones, or_into};
 
@@ -25,6 +25,8 @@ pub(crate) struct Scratch {
     /// The progress of the search for sources, laid out like a node's row: the supports of the nodes reached, and then
     /// the supports that have a reached inner node.
     pub(super) walk: Vec<u64>,
+    /// For each node, the heads of the supports with true conditions that have it as their only inner node.
+    pub(super) successors: Vec<NodeSet>,
 }
 
 impl Scratch {

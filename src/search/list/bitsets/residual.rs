@@ -15,6 +15,13 @@ pub(crate) const MAX_VARS: usize = 2048;
 /// The most words that the literals of a state take.
 pub(crate) const LITERAL_WORDS: usize = 2 * MAX_VARS / 64;
 
+/// The most nodes for which the key leaves the links out, so that a node's number plus one fits a byte.
+pub(super) const MOST_NODES: usize = 255;
+/// The words of the key that say what derives what.
+pub(super) const FRONTIER_WORDS: usize = 8;
+
+pub(super) type NodeSet = [u64; MOST_NODES.div_ceil(64)];
+
 /// The offsets of the parts of a state, in words. Each part is a bit set unless its comment says otherwise.
 ///
 /// A state begins with the true literals: `var_words` words of positive ones, then as many of negative ones.
@@ -98,6 +105,11 @@ pub(crate) struct Residual {
 
     /// The head of each support. The supports of one head are consecutive.
     pub(super) heads: Vec<u32>,
+    /// A bit set of the supports that have exactly one inner node, and that node for each of them.
+    pub(super) has_one_inner: Vec<u64>,
+    pub(super) only_inner: Vec<u32>,
+    /// How many words of the memo's key describe the frontier of the loops.
+    pub(super) frontier_words: usize,
     /// For each support with several inner nodes, the first support of each of those nodes.
     pub(super) joint_inner: Lists<u32>,
     /// For each node, the literal that says that the node is false, or `None` if the node is true already.
@@ -147,29 +159,5 @@ impl Residual {
     #[inline(always)]
     pub fn open_count(&self, state: &[u64]) -> usize {
         (0..self.layout.var_words).map(|word| self.open(state, word).count_ones() as usize).sum()
-    }
-
-    /// The number of words in a key of the memo.
-    pub fn key_words(&self) -> usize {
-        self.layout.var_words + self.layout.clause_words + self.layout.support_words + self.sums.len()
-    }
-
-    /// Writes the memo's key for `state`, which has everything that the models below it depend on: two states with the
-    /// same key have the same ways to assign their open variables.
-    #[inline(always)]
-    pub fn write_key(&self, state: &[u64], key: &mut [u64]) {
-        debug_assert_eq!(key.len(), self.key_words());
-        let at = &self.layout;
-        let (vars, key) = key.split_at_mut(at.var_words);
-        let (clauses, key) = key.split_at_mut(at.clause_words);
-        let (supports, sums) = key.split_at_mut(at.support_words);
-        vars.iter_mut().enumerate().for_each(|(word, out)| *out = self.open(state, word));
-        clauses.iter_mut().zip(&state[at.satisfied..]).for_each(|(out, &word)| *out = word);
-        for (word, out) in supports.iter_mut().enumerate() {
-            *out = state[at.blocked + word] | state[at.needless + word];
-        }
-        for ((out, sum), &tally) in sums.iter_mut().zip(&self.sums).zip(&state[at.tallies..]) {
-            *out = u64::from(sum.bound.saturating_sub(tally as u32));
-        }
     }
 }

@@ -195,13 +195,14 @@ impl<'a> BitSearch<'a> {
             return false;
         }
         let mut probe = None;
-        if let Some(effort) = self.memo.admit(open) {
-            self.scratch.effort += effort;
+        if self.memo.admits(open) {
+            let before = self.scratch.effort;
             let words = self.residual.key_words();
             let end = (self.frames.len() + 1) * words;
             self.keys.resize(self.keys.len().max(end), 0);
             let key = &mut self.keys[end - words..end];
-            self.residual.write_key(state, key);
+            self.residual.write_key(state, key, &mut self.scratch);
+            self.scratch.effort += self.memo.charge(open, self.scratch.effort - before);
             let lookup = self.memo.probe(key, open);
             if let Some(subtree) = self.memo.subtree(lookup)
                 && let Some(copy) = self.models.replay(subtree, &self.residual, &self.states, depth)

@@ -25,7 +25,12 @@ struct Fixture {
 
 impl Fixture {
     fn new(program: &Program) -> Option<Self> {
-        let request = Request { atoms: program.atoms().collect(), ..Request::default() };
+        Self::tuned(program, Parameters::default())
+    }
+
+    fn tuned(program: &Program, parameters: Parameters) -> Option<Self> {
+        let request =
+            Request { atoms: program.atoms().collect(), parameters: parameters.into(), ..Request::default() };
         let problem = Arc::new(prepare(program, &request, &Control::new()).unwrap());
         let question = Question::new(&problem, Asked::default());
         let (mut solver, mut residual) = (new_solver(&question), Residual::default());
@@ -68,7 +73,7 @@ impl Fixture {
             }
         }
         let mut key = vec![0; self.residual.key_words()];
-        self.residual.write_key(state, &mut key);
+        self.residual.write_key(state, &mut key, &mut self.scratch);
         if let Some(earlier) = seen.by_key.insert(key, completions.clone()) {
             assert_eq!(earlier, completions);
             seen.repeats += 1;
@@ -127,6 +132,44 @@ fn states_with_one_key_have_the_same_models() {
         repeats += seen.repeats;
     }
     assert!(repeats > 1000, "{repeats}");
+}
+
+/// Reachability in a random graph, whose arcs are chosen in order. Some arcs need two nodes, and some nodes are optional.
+fn random_network(rng: &mut Rng) -> Program {
+    let (nodes, arcs) = (rng.usize(4..8), rng.usize(7..11));
+    let mut text: String = (0..arcs).map(|arc| format!("{{e{arc}}}. ")).collect();
+    for arc in 0..arcs {
+        let [from, to, other] = [(); 3].map(|()| rng.usize(..nodes));
+        text += &match rng.u8(..10) {
+            _ if arc + 2 >= arcs => format!("r{to} :- e{arc}. "),
+            0 => format!("r{to} :- r{from}, r{other}, e{arc}. "),
+            1 => format!("{{r{to}}} :- r{from}, e{arc}. "),
+            2 => format!("r{to} :- r{from}. r{from} :- r{other}, e{arc}. "),
+            3..=5 => format!("r{to} :- r{from}, e{arc}. "),
+            _ => format!("r{to} :- r{from}, e{arc}. r{from} :- r{to}, e{arc}. "),
+        };
+    }
+    let needed = rng.choice([2, 8, 10]).unwrap();
+    text.extend((0..nodes).filter(|_| rng.u8(..10) < needed).map(|node| format!(":- not r{node}. ")));
+    text.parse().unwrap()
+}
+
+#[test]
+fn states_that_link_the_frontier_alike_have_the_same_models() {
+    let mut keys = [0; 2];
+    for seed in seeds(800) {
+        let program = random_network(&mut Rng::with_seed(seed));
+        let models = [false, true].map(|memo_frontier| {
+            let mut fixture =
+                Fixture::tuned(&program, Parameters { memo_frontier, ..Parameters::default() })?;
+            let mut seen = Seen::default();
+            let models = fixture.completions(&fixture.residual.root.clone(), &mut seen);
+            keys[usize::from(memo_frontier)] += seen.by_key.len();
+            Some(models)
+        });
+        assert_eq!(models[0], models[1], "seed {seed}");
+    }
+    assert!(keys[1] + 500 < keys[0], "{keys:?}");
 }
 
 #[test]

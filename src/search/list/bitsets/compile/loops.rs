@@ -6,7 +6,7 @@ use crate::base::effort;
 use crate::base::set_bit;
 use crate::sat::Trail;
 use crate::search::list::bitsets::compiler::Compiler;
-use crate::search::list::bitsets::residual::{MAX_LANES, Residual};
+use crate::search::list::bitsets::residual::{FRONTIER_WORDS, MAX_LANES, MOST_NODES, Residual};
 
 impl Compiler<'_> {
     pub(super) fn gather_loops(&mut self, trail: &Trail, residual: &mut Residual) -> Option<()> {
@@ -45,6 +45,11 @@ impl Compiler<'_> {
         // The extra row collects the supports that have no inner node left.
         residual.node_rows.resize((nodes.len() + 1) * residual.node_row, 0);
         residual.joint_inner.clear();
+        residual.only_inner.clear();
+        residual.has_one_inner.clear();
+        residual.has_one_inner.resize(words, 0);
+        let has_frontier = (1..=MOST_NODES).contains(&nodes.len()) && self.parameters.memo_frontier;
+        residual.frontier_words = if has_frontier { FRONTIER_WORDS } else { 0 };
         for (place, &support) in supports.iter().enumerate() {
             let inner =
                 loops.inner[support].iter().filter_map(|&node| nodes.binary_search(&(node as usize)).ok());
@@ -53,6 +58,8 @@ impl Compiler<'_> {
             for node in inner.clone().chain((count == 0).then_some(nodes.len())) {
                 set_bit(&mut residual.node_rows[node * residual.node_row + words..], place);
             }
+            residual.has_one_inner[place / 64] |= u64::from(count == 1) << (place % 64);
+            residual.only_inner.push(inner.clone().next().unwrap_or(0) as u32);
             residual.joint_inner.push(inner.filter(|_| count > 1).map(|node| first_supports[node]));
         }
         self.effort += effort::GATHER * supports.len() as u64;

@@ -4,7 +4,9 @@ use crate::base::effort;
 use crate::base::{Lists, has_bit, or_into, set_bit, strong_components};
 use crate::search::list::bitsets::compiler::Compiler;
 use crate::search::list::bitsets::propagate::Scratch;
-use crate::search::list::bitsets::residual::{Bit, ClauseChunk, MAX_LANES, Residual, StateLayout};
+use crate::search::list::bitsets::residual::{
+    Bit, ClauseChunk, MAX_LANES, MOST_NODES, NodeSet, Residual, StateLayout,
+};
 
 impl Compiler<'_> {
     pub(super) fn write_clauses(&mut self, residual: &mut Residual) {
@@ -109,6 +111,7 @@ impl Compiler<'_> {
         scratch.failures.resize(self.clauses.len(), 1.0);
         scratch.tallied.resize(2 * at.var_words, 0);
         scratch.strained.resize(residual.sums.len().div_ceil(64), 0);
+        scratch.successors.resize(MOST_NODES, NodeSet::default());
         scratch.walk.resize(residual.node_row, 0);
         residual.find_sources::<MAX_LANES>(&mut root, scratch);
         residual.root = root;

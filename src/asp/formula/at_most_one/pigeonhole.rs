@@ -1,0 +1,141 @@
+//! Adds what follows by the pigeonhole principle, for which resolution needs exponentially many steps (Haken, 1985).
+//!
+//! If `k` clauses share no literal, then `k` of their literals hold. If those literals also lie in `k` groups, then each
+//! clause has exactly one true literal, and so has each group, among the literals of the clauses. With fewer groups there
+//! is no model. This tells the solver, for example, that a tour which enters each node once must also leave each node.
+//!
+//! The clauses and the groups are chosen greedily, in the order of the input, which keeps the instances of one rule
+//! together. A poor choice only misses an inference.
+
+use super::groups::Groups;
+use crate::asp::formula::statements::Formula;
+use crate::asp::sum::Term;
+use crate::base::{Lists, strong_components};
+use crate::sat::{Literal, LiteralMap, Var};
+
+/// How many families of clauses are tried, and how many families of groups for each of them.
+const FAMILIES: usize = 3;
+const NO_SET: u32 = u32::MAX;
+
+/// Sets of literals that share no literal.
+struct Family {
+    sets: Lists<Literal>,
+    set_of: LiteralMap<u32>,
+}
+
+impl Family {
+    fn new(vars: usize) -> Self {
+        Self { sets: Lists::default(), set_of: LiteralMap::new(vars, NO_SET) }
+    }
+
+    fn has(&self, literal: Literal) -> bool {
+        self.set_of[literal] != NO_SET
+    }
+
+    /// Adds `set` unless the family has one of its literals already. Returns whether it did.
+    fn offer(&mut self, set: &[Literal]) -> bool {
+        let fits = !set.iter().any(|&literal| self.has(literal));
+        if fits {
+            let index = self.sets.push(set.iter().copied()) as u32;
+            set.iter().for_each(|&literal| self.set_of[literal] = index);
+        }
+        fits
+    }
+}
+
+/// Returns whether anything was added.
+pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups) -> bool {
+    let vars = formula.var_count();
+    let is_grouped = |literal: &Literal| !groups.of(*literal).is_empty();
+    let stated = formula.statements.clauses.iter().filter(|clause| clause.iter().all(is_grouped));
+    let (mut clauses, inexact): (Vec<_>, Vec<_>) =
+        stated.map(<[Literal]>::to_vec).partition(|clause| groups.around(clause).next().is_some());
+    // Simplification has turned each choice of exactly one of two literals into a single variable.
+    let both_values = (1..vars).map(|var| [true, false].map(|value| Var::new(var).literal(value)));
+    clauses.extend(
+        both_values.filter(|pair| pair.iter().any(is_grouped) && is_shared(pair, groups)).map(Vec::from),
+    );
+    clauses.extend(inexact);
+
+    let mut has_added = false;
+    for _ in 0..FAMILIES {
+        let mut pigeons = Family::new(vars);
+        clauses.retain(|clause| !pigeons.offer(clause));
+        if pigeons.sets.len() < 2 {
+            break;
+        }
+        let mut unused: Vec<usize> = (0..groups.members.len()).collect();
+        for _ in 0..FAMILIES {
+            let Some(holes) = cover(&pigeons, groups, &mut unused, vars) else { break };
+            has_added |= compare_counts(formula, groups, &pigeons, &holes);
+        }
+    }
+    has_added
+}
+
+/// Whether each of `literals` excludes some other literal.
+fn is_shared(literals: &[Literal], groups: &Groups) -> bool {
+    literals.iter().all(|&literal| !groups.of(literal).is_empty() || !groups.rivals(literal).is_empty())
+}
+
+/// Divides the literals of `pigeons` into at-most-one constraints that each span several pigeons where possible. Takes
+/// the groups that it uses out of `unused`, and returns `None` if there were none to use.
+fn cover(pigeons: &Family, groups: &Groups, unused: &mut Vec<usize>, vars: usize) -> Option<Family> {
+    let (mut holes, mut hole) = (Family::new(vars), Vec::new());
+    unused.retain(|&group| {
+        hole.clear();
+        hole.extend(groups.members[group].iter().filter(|&&member| pigeons.has(member)));
+        let spans = hole.windows(2).any(|pair| pigeons.set_of[pair[0]] != pigeons.set_of[pair[1]]);
+        spans && !holes.offer(&hole)
+    });
+    if holes.sets.is_empty() {
+        return None;
+    }
+    for &literal in pigeons.sets.items() {
+        if !holes.has(literal) {
+            let is_free = |&rival: &Literal| {
+                pigeons.has(rival) && pigeons.set_of[rival] != pigeons.set_of[literal] && !holes.has(rival)
+            };
+            match [!literal].iter().chain(groups.rivals(literal)).copied().find(is_free) {
+                Some(rival) => holes.offer(&[literal.min(rival), literal.max(rival)]),
+                None => holes.offer(&[literal]),
+            };
+        }
+    }
+    Some(holes)
+}
+
+/// Compares the numbers of pigeons and holes in each connected component, and adds what follows. Returns whether
+/// anything did.
+fn compare_counts(formula: &mut Formula, groups: &Groups, pigeons: &Family, holes: &Family) -> bool {
+    let first_hole = pigeons.sets.len();
+    let components = strong_components(&Lists::grouped(first_hole + holes.sets.len(), || {
+        pigeons.sets.items().iter().flat_map(|&literal| {
+            let (pigeon, hole) = (pigeons.set_of[literal], first_hole as u32 + holes.set_of[literal]);
+            [(pigeon as usize, hole), (hole as usize, pigeon)]
+        })
+    }));
+    let mut spare_holes = vec![0i64; components.len()];
+    for (set, &component) in components.iter().enumerate() {
+        spare_holes[component as usize] += if set < first_hole { -1 } else { 1 };
+    }
+    let is_full = |set: usize| spare_holes[components[set] as usize] <= 0;
+    let mut has_added = spare_holes.iter().any(|&spare| spare < 0);
+    formula.contradictory |= has_added;
+    for (_, pigeon) in pigeons.sets.iter().enumerate().filter(|&(index, _)| is_full(index)) {
+        if pigeon[0] != !pigeon[1] && groups.around(pigeon).next().is_none() {
+            let several =
+                formula.at_least(2, pigeon.iter().map(|&literal| Term { literal, weight: 1 }).collect());
+            formula.add_clause([!several]);
+            has_added = true;
+        }
+    }
+    for (_, hole) in holes.sets.iter().enumerate().filter(|&(index, _)| is_full(first_hole + index)) {
+        let is_stated = |group: usize| groups.is_exact[group] && groups.members[group].len() == hole.len();
+        if !groups.around(hole).any(is_stated) {
+            formula.add_clause(hole.iter().copied());
+            has_added = true;
+        }
+    }
+    has_added
+}
