@@ -89,6 +89,13 @@ table! {
         /// The least effort of a hard call. On small problems conflicts are cheap, and the listing mode is as good as
         /// the others.
         hard_effort: u64 = 200_000_000, 0..=1 << 32;
+        /// A call neither restarts nor counts as hard while its conflicts come after at most this many decisions more than
+        /// the binary logarithm of their number.
+        shallow_margin: f64 = 1.5, -64.0..=64.0;
+        /// A call with more propagations for each conflict than this restarts, however few its decisions are.
+        shallow_propagations: u64 = 350, 0..=1 << 20;
+        /// The effort after which a call restarts, and counts as hard, however few its decisions are.
+        shallow_effort: u64 = 8_000_000_000, 0..=1 << 40;
         /// The conflicts of the focused mode's first turn. Later turns are longer.
         focused_conflicts: u64 = 1000, 1..=1 << 20;
         /// The stable mode's effort, as a multiple of the focused mode's. 0 disables the stable mode.
@@ -238,12 +245,9 @@ table! {
         inprocess_length: usize = 100, 2..=1000;
         /// Inprocessing does not try to eliminate a variable that is in more clauses than this.
         inprocess_occurrences: usize = 2000, 3..=10_000;
-        /// A cardinality constraint is encoded as clauses if that takes at most this many for each time that it has
+        /// A weight constraint is encoded as clauses if that takes at most this many for each time that it has
         /// been explained. 0 encodes none.
-        encode_counts: f64 = 100.0, 0.0..=1e6;
-        /// The same ratio as `encode_counts`, for constraints with unequal weights. Their encodings are larger, and
-        /// help less.
-        encode_weights: f64 = 1.0, 0.0..=1e6;
+        encode_ratio: f64 = 100.0, 0.0..=1e6;
         /// The most clauses that the encoding of a weight constraint may have for each term.
         encode_per_term: usize = 100, 2..=10_000;
         /// The most clauses that the encodings of weight constraints may have in all.
@@ -368,6 +372,18 @@ table! {
         /// The maximum total number of literals in the blocked answers of a search node. A checkpoint stores up to one
         /// guiding path per literal.
         blocking_literals: usize = 1 << 17, 20..=1 << 20;
+        /// The fewest terms of a budget: a problem's longest sum, whose cores are sought before the search.
+        budget_terms: usize = 30, 1..=1 << 30;
+        /// A problem has no budget if more sums than this are over half as long as its longest.
+        budget_peers: usize = 1, 1..=1000;
+        /// The effort for each term of a budget that the search for its cores may take without progress.
+        budget_advance: u64 = 50_000, 0..=1_000_000;
+        /// The most effort that the search for the cores of a budget may take.
+        budget_effort: u64 = 4_000_000_000, 1000..=1 << 33;
+        /// The cores of a budget are kept if they leave at most this fraction of it.
+        budget_slack: f64 = 0.5, 0.0..=1.0;
+        /// The most thresholds that each core of a budget gets in addition to those that the search for cores has made.
+        budget_thresholds: usize = 1, 0..=8;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.
         stated_cores: bool = true, false..=true;

@@ -75,6 +75,18 @@ impl Cnf {
         Self::new(var_count, || clauses.clone().filter(|clause| clause.len() <= 2).map(padded), long, groups)
     }
 
+    /// Adds a unit clause for each of `units`, which may be constants.
+    pub fn add_units(&mut self, units: &[Literal]) {
+        self.has_empty_clause |= units.contains(&Literal::FALSE);
+        let mut fixed = [self.implications.get(Literal::TRUE.index()), units].concat();
+        fixed.retain(|unit| !unit.is_constant());
+        fixed.sort_unstable();
+        fixed.dedup();
+        let old = std::mem::take(&mut self.implications);
+        self.implications.push(fixed);
+        old.iter().skip(1).for_each(|implied| _ = self.implications.push(implied.iter().copied()));
+    }
+
     /// Adds unconstrained variables until there are `var_count`.
     pub fn grow(&mut self, var_count: usize) {
         debug_assert!(var_count >= self.var_count);

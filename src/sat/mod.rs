@@ -25,6 +25,7 @@ mod priority;
 mod propagator;
 mod restart;
 mod search;
+mod shallow;
 mod sharing;
 mod simplify;
 mod solver;

@@ -3,7 +3,10 @@
 //! While calls are answered quickly, the search is a listing. Once a call proves hard, it alternates between a focused
 //! mode, which is best at refuting, and a stable one, which is best at finding a model (Oh, 2015; Biere and Fleury,
 //! 2020). Either of those can beat the other many times over, so they get equal effort.
+//!
+//! A `shallow` call stays in the listing mode, and does not restart.
 
+use super::shallow::Shallowness;
 use crate::base::{Parameters, Schedule};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +29,7 @@ pub(super) struct Modes {
     /// The conflicts since the last model or refutation, and the effort at which that came.
     conflicts: u64,
     answered_at: u64,
+    shallowness: Shallowness,
     /// How many more quick answers end the hard modes. `None` if nothing does.
     answers_left: Option<u64>,
     /// How many turns the focused mode has had, and the conflicts that are left of the current one.
@@ -50,11 +54,23 @@ impl Modes {
         self.current != Mode::Listing
     }
 
+    pub fn is_shallow(&self) -> bool {
+        self.shallowness.holds
+    }
+
+    /// Notes a conflict after `depth` decisions, when the solver has made so many `propagations` in all.
     #[inline]
-    pub fn note_conflict(&mut self, now: u64, parameters: &Parameters) {
+    pub fn note_conflict(&mut self, depth: usize, propagations: u64, now: u64, parameters: &Parameters) {
         self.conflicts += 1;
+        match self.answers_left == Some(0) && now - self.answered_at < parameters.shallow_effort {
+            true => self.shallowness.note_conflict(self.conflicts, depth, propagations, parameters),
+            false => self.shallowness.holds = false,
+        }
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
-        if self.conflicts >= parameters.hard_conflicts && now - self.answered_at >= parameters.hard_effort {
+        if !self.is_shallow()
+            && self.conflicts >= parameters.hard_conflicts
+            && now - self.answered_at >= parameters.hard_effort
+        {
             self.answers_left = self.answers_left.map(|_| EASY_ANSWERS + 1);
         }
     }
@@ -62,7 +78,7 @@ impl Modes {
     /// Notes that a call has ended with a model or a refutation.
     #[inline]
     pub fn note_answer(&mut self, now: u64) {
-        (self.conflicts, self.answered_at) = (0, now);
+        (self.conflicts, self.answered_at, self.shallowness) = (0, now, Shallowness::default());
         self.answers_left = self.answers_left.map(|left| left.saturating_sub(1));
     }
 
@@ -103,7 +119,7 @@ fn a_hard_call_alternates_the_modes_with_equal_effort_until_answers_come_quickly
     for _ in 0..1_000_000 {
         let effort = if modes.current == Mode::Stable { 30 } else { 10 };
         (now, efforts[modes.current as usize]) = (now + effort, efforts[modes.current as usize] + effort);
-        modes.note_conflict(now, &parameters);
+        modes.note_conflict(50, 0, now, &parameters);
         if modes.is_switch_due(now, &parameters) {
             modes.switch(now, &parameters);
         }
@@ -113,4 +129,15 @@ fn a_hard_call_alternates_the_modes_with_equal_effort_until_answers_come_quickly
     (0..=EASY_ANSWERS).for_each(|_| modes.note_answer(now));
     modes.switch(now, &parameters);
     assert_eq!(modes.current, Mode::Listing);
+}
+
+#[test]
+fn a_shallow_call_stays_in_the_listing_mode_until_its_effort_is_spent() {
+    let parameters = Parameters { hard_effort: 0, shallow_effort: 50_000, ..Parameters::default() };
+    let mut modes = Modes::new();
+    let switches = |now: &u64| {
+        modes.note_conflict(8, 0, *now, &parameters);
+        modes.is_switch_due(*now, &parameters)
+    };
+    assert_eq!((0..100_000).find(switches), Some(50_000));
 }

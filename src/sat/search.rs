@@ -99,6 +99,11 @@ impl Solver {
         (conflicts > 0).then(|| decisions as f64 / conflicts as f64)
     }
 
+    /// Whether the current call has its conflicts after so few decisions that it is likely to finish as it is.
+    pub fn is_shallow(&self) -> bool {
+        self.modes.is_shallow()
+    }
+
     /// Runs unit propagation and the propagators to a fixpoint.
     pub(super) fn propagate_trail(&mut self, limit: u64) -> Verdict {
         let Self { trail, clauses, propagators, .. } = self;
@@ -154,7 +159,12 @@ impl Solver {
             analysis.analyse(&mut Reasons { trail, clauses, propagators }, assumed, mode, parameters);
         trail.spend(effort);
         decider.note_conflict(&mut analysis.involved, &analysis.clause, trail);
-        self.modes.note_conflict(trail.effort(), parameters);
+        self.modes.note_conflict(
+            level.saturating_sub(assumed),
+            trail.statistics.propagations,
+            trail.effort(),
+            parameters,
+        );
         trail.statistics.conflicts += 1;
         analysis.depths = (analysis.depths.0 + level.saturating_sub(assumed) as u64, analysis.depths.1 + 1);
         let (clause, glue) = (std::mem::take(&mut analysis.clause), analysis.glue);
@@ -214,7 +224,10 @@ impl Solver {
     }
 
     fn is_restart_due(&self) -> bool {
-        self.has_decisions() && self.restarts.is_due(self.modes.current) && !self.decider.has_queued()
+        self.has_decisions()
+            && self.restarts.is_due(self.modes.current)
+            && !self.modes.is_shallow()
+            && !self.decider.has_queued()
     }
 
     fn restart(&mut self) {

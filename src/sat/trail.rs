@@ -83,8 +83,10 @@ pub(crate) struct Trail {
     literals: Vec<Literal>,
     len: usize,
     levels: Vec<LevelStart>,
-    /// Lists of false literals, end to end, and where each starts. They go when their level does.
+    /// The reasons that [`Trail::store`] has saved, concatenated. Each is a list of false literals, and is removed when
+    /// the solver backtracks from the level at which it was saved.
     explanations: Vec<Literal>,
+    /// The index in `explanations` at which each reason starts.
     explanation_starts: Vec<usize>,
     conflict: Vec<Literal>,
     vars: usize,

@@ -40,7 +40,14 @@ pub(crate) fn fast_paths() -> [Parameters; 8] {
             ..fixed(6, 1)
         },
         Parameters { stated_cores: false, move_inputs: 0, ..fixed(1000, 0) },
-        Parameters { call: 300, divide_conflicts: 0, ..fixed(1000, 1) },
+        Parameters {
+            call: 300,
+            divide_conflicts: 0,
+            budget_terms: 1,
+            budget_peers: 1000,
+            budget_slack: 1.0,
+            ..fixed(1000, 1)
+        },
         Parameters { memo_advance: 0, ..fixed(1000, 2) },
         restless(),
     ]
@@ -55,6 +62,7 @@ pub(crate) fn restless() -> Parameters {
         divide_conflicts: 0,
         hard_conflicts: 1,
         hard_effort: 0,
+        shallow_effort: 0,
         focused_conflicts: 1,
         stable_restart_interval: 1,
         rephase_interval: 1,
@@ -65,7 +73,7 @@ pub(crate) fn restless() -> Parameters {
         prover_effort: 0,
         inprocess_share: 2.0,
         inprocess_conflicts: 0,
-        encode_weights: 1000.0,
+        encode_ratio: 1000.0,
         reduce_first: 8,
         ..Parameters::default()
     }

@@ -17,7 +17,7 @@ use crate::search::Goal;
 use crate::search::consequences::Candidates;
 use crate::search::count::{Counting, prepare_for_count};
 use crate::search::minimal::prepare_minimal;
-use crate::search::optimize::Optimum;
+use crate::search::optimize::{Optimum, tighten_budget};
 use crate::search::{Auto, Explorer, Reporting, Work};
 
 /// A factory for the explorers of one algorithm and one phase.
@@ -207,12 +207,15 @@ impl<'a> Sources<'a> {
         let warm = search.warm_start.as_ref().and_then(|warm_start| warm_start.serve(&request));
         warm.or_else(|| prepared?.serve(&request)).or_else(|| {
             let plain = |problem| (problem, Vec::new());
-            control.unless_stopped(move |control| match targets {
-                Some(targets) => {
-                    prepare_minimal(&program, &request, (&targets, limit), simd, control).map(plain)
-                }
-                None if only_counts => prepare_for_count(&program, &request, simd, control),
-                None => prepare(&program, &request, control).map(Arc::new).map(plain),
+            control.unless_stopped(move |control| {
+                let (problem, assumptions) = match targets {
+                    Some(targets) => {
+                        plain(prepare_minimal(&program, &request, (&targets, limit), simd, control)?)
+                    }
+                    None if only_counts => prepare_for_count(&program, &request, simd, control)?,
+                    None => plain(Arc::new(prepare(&program, &request, control)?)),
+                };
+                Some((tighten_budget(problem, simd, control)?, assumptions))
             })
         })
     }

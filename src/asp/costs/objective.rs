@@ -133,6 +133,20 @@ impl Objective {
         true
     }
 
+    /// Turns the tails of `level` into thresholds, up to `rounds` more for each core, as far as a model that costs at most
+    /// `most` can reach them.
+    pub(super) fn expand_tails(&mut self, level: usize, most: i64, rounds: usize) {
+        let slack = most.saturating_sub(self.levels[level].lower_bound);
+        for round in 1..=rounds as i64 {
+            let reachable = self.levels[level].tails.iter().filter(|&(_, &weight)| weight <= slack / round);
+            for (threshold, weight) in reachable.map(|(&at, &weight)| (at, weight)).collect::<Vec<_>>() {
+                self.levels[level].tails.remove(&threshold);
+                let index = self.index_of(threshold).expect("only thresholds have tails");
+                self.add_next_threshold(level, self.thresholds[index].clone(), weight);
+            }
+        }
+    }
+
     fn add_term(&mut self, level: usize, literal: Literal, weight: i64) {
         if weight > 0 {
             *self.levels[level].weights.entry(literal).or_default() += weight;
@@ -186,7 +200,7 @@ impl Objective {
     }
 
     /// Returns `problem` extended by the objective's variables, and weight constraints that admit exactly the models
-    /// that cost `optimum`. No model may cost less, so each priority can be bounded separately. Unit clauses are
+    /// that cost at most `optimum` at each priority. If no model costs less, those are the optimal models. Unit clauses are
     /// appended to `units`, among them two that make the objective's activation literals false.
     pub(crate) fn restrict(
         &self,

@@ -162,13 +162,14 @@ impl Propagator for WeightConstraints {
         for sum in order {
             let (terms, bound, usage) = (&self.sums.terms[sum], self.sums.bounds[sum], &mut self.usage[sum]);
             let is_count = terms.iter().all(|term| term.weight == 1 || term.weight == bound);
-            let ratio = if is_count { parameters.encode_counts } else { parameters.encode_weights };
             let room = parameters
                 .encode_most
                 .saturating_sub(self.encoded)
                 .min(parameters.encode_per_term * terms.len());
-            let (most, before) =
-                (room.min((usage.explained.get() as f64 * ratio) as usize), encoding.clauses.len());
+            let (most, before) = (
+                room.min((usage.explained.get() as f64 * parameters.encode_ratio) as usize),
+                encoding.clauses.len(),
+            );
             let is_tried = most > terms.len().max(2 * usage.too_few);
             if is_tried && self.totalizers.encode(terms, bound, encoding, most) {
                 self.encoded += encoding.clauses.len() - before;

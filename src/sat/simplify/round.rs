@@ -59,6 +59,7 @@ impl Round {
             is_removed[literal.var()] = true;
         }
         let (mut store, mut clause) = (Store::new(vars, 0), Vec::new());
+        store.reserve(given.iter());
         for literals in given.iter() {
             clause.extend(literals.iter().map(|&literal| replacements[literal]));
             clause.sort_unstable();

@@ -7,15 +7,19 @@ use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
 
 pub(crate) type ClauseId = u32;
 
+/// Stands for no owner or no gate. An `Option` would make a clause half as large again.
+const NONE: u32 = u32::MAX;
+
 #[derive(Clone, Copy)]
 struct Clause {
-    start: usize,
+    start: u32,
     len: u32,
     /// A bit for each variable of the clause, modulo 32. A subset has no bit that its superset lacks.
     signature: u32,
-    owner: Option<Var>,
-    /// The gate that the clause is a part of, as long as the clause is unchanged.
-    gate: Option<u32>,
+    /// The clause's owner, or [`NONE`].
+    owner: u32,
+    /// The gate that the clause is a part of as long as the clause is unchanged, or [`NONE`].
+    gate: u32,
     is_removed: bool,
 }
 
@@ -58,6 +62,16 @@ impl Store {
         }
     }
 
+    /// Makes just the room for `clauses`. Lists that grow by doubling would take up to twice the memory.
+    pub fn reserve<'c>(&mut self, clauses: impl ExactSizeIterator<Item = &'c [Literal]>) {
+        self.clauses.reserve(clauses.len());
+        let mut counts = LiteralMap::new(self.is_touched.as_slice().len(), 0u32);
+        clauses.flatten().for_each(|&literal| counts[literal] += 1);
+        for (list, &count) in self.occurrences.as_mut_slice().iter_mut().zip(counts.as_slice()) {
+            list.reserve_exact(count as usize);
+        }
+    }
+
     pub fn add(
         &mut self,
         literals: impl IntoIterator<Item = Literal>,
@@ -66,7 +80,7 @@ impl Store {
     ) {
         let id = self.push(literals, owner, gate);
         let Clause { start, len, signature, .. } = self.clauses[id as usize];
-        for &literal in &self.literals[start..][..len as usize] {
+        for &literal in &self.literals[start as usize..][..len as usize] {
             self.occurrences[literal].push((id, signature));
             self.counts[literal] += 1;
         }
@@ -89,18 +103,20 @@ impl Store {
         let literals = &mut self.literals[start..];
         literals.sort_unstable();
         let (len, signature) = (literals.len() as u32, signature(literals));
-        self.clauses.push(Clause { start, len, signature, owner, gate, is_removed: false });
+        let (owner, gate) = (owner.map_or(NONE, |owner| owner.index() as u32), gate.unwrap_or(NONE));
+        self.clauses.push(Clause { start: start as u32, len, signature, owner, gate, is_removed: false });
         self.unchecked.push(id);
         id
     }
 
     pub fn literals(&self, id: ClauseId) -> &[Literal] {
         let Clause { start, len, .. } = self.clauses[id as usize];
-        &self.literals[start..][..len as usize]
+        &self.literals[start as usize..][..len as usize]
     }
 
     pub fn owner(&self, id: ClauseId) -> Option<Var> {
-        self.clauses[id as usize].owner
+        let owner = self.clauses[id as usize].owner;
+        (owner != NONE).then(|| Var::new(owner as usize))
     }
 
     pub fn count(&self, literal: Literal) -> usize {
@@ -125,15 +141,15 @@ impl Store {
     }
 
     fn is_in_gate(&self, id: ClauseId) -> bool {
-        self.clauses[id as usize].gate.is_some_and(|gate| !self.is_broken[gate as usize])
+        self.is_broken.get(self.clauses[id as usize].gate as usize) == Some(&false)
     }
 
     pub fn remove(&mut self, id: ClauseId) {
         let clause = &mut self.clauses[id as usize];
         debug_assert!(!clause.is_removed);
         clause.is_removed = true;
-        clause.gate.into_iter().for_each(|gate| self.is_broken[gate as usize] = true);
-        for &literal in &self.literals[clause.start..][..clause.len as usize] {
+        self.is_broken.get_mut(clause.gate as usize).into_iter().for_each(|is_broken| *is_broken = true);
+        for &literal in &self.literals[clause.start as usize..][..clause.len as usize] {
             self.counts[literal] -= 1;
             self.is_touched[literal.var()] = true;
         }
@@ -176,7 +192,7 @@ impl Store {
                     Relation::Subsumes => {
                         let holds = |var: &Var| self.literals(id).iter().any(|literal| literal.var() == *var);
                         if let Some(owner) = self.owner(other).filter(holds) {
-                            self.clauses[id as usize].owner = Some(owner);
+                            self.clauses[id as usize].owner = owner.index() as u32;
                         }
                         self.remove(other);
                     }

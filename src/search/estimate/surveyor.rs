@@ -25,7 +25,7 @@ const PATIENCE_IN_LINE: u64 = 8;
 /// The freedom of a child is at least this much less than its parent's, but never negative.
 const LEAST_STEP: f64 = 0.001;
 /// The curve that predicts a subtree's cost is refitted more often while there are fewer subtrees than this.
-const FEW_PIECES: usize = 256;
+const FEW_SUBTREES: usize = 256;
 
 /// Measures the freedom of subtrees, a cheap predictor of their size. Only the order of the values and their
 /// differences matter.
@@ -243,7 +243,7 @@ impl<'a> Survey<'a> {
         let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.survey_focus };
         state.rounds = draw(forest, &forest.roots, &state.curve, (period, focus), &mut state.rng);
         let rest = (self.parameters.survey_rest * forest.subtrees.len() as u64) as f64;
-        let is_new = forest.subtrees.len() < FEW_PIECES || state.curve.strata.len() < 4;
+        let is_new = forest.subtrees.len() < FEW_SUBTREES || state.curve.strata.len() < 4;
         state.due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
     }
 

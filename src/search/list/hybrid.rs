@@ -221,6 +221,7 @@ impl<'a> Hybrid<'a> {
         let Parameters { prover_conflicts, prover_effort, .. } = *self.parameters;
         self.solver.statistics().conflicts - self.answered_at.0 >= prover_conflicts
             && (self.prover.is_some() || self.solver.effort() - self.answered_at.1 >= prover_effort)
+            && !self.solver.is_shallow()
             && self.question.targets.is_none()
             && self.solver.refuted().is_none()
     }

@@ -5,7 +5,9 @@ mod optimizer;
 mod optimum;
 mod shrink;
 mod ties;
+mod tighten;
 mod turns;
 
 pub(crate) use optimizer::Optimizer;
 pub(crate) use optimum::Optimum;
+pub(crate) use tighten::tighten_budget;

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use super::cores::CoreSearch;
 use super::optimum::{Optimum, Snapshot};
 use super::turns::{Gap, Turns};
-use crate::asp::{CostBound, Lease, Question, WeightConstraints, priority};
+use crate::asp::{CostBound, Lease, Question, priority};
 use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
@@ -56,12 +56,7 @@ impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
         let mut solver = shared.solver();
-        solver.options.restart_interval = question.problem.parameters.cost_restart_interval;
-        // Branch and bound already alternates with core-guided search. Alternating between the solver's focused and
-        // stable modes as well has shown no gain.
-        solver.options.changes_modes = false;
-        let terms = question.problem.costs.iter().rev().flat_map(|level| &level.terms);
-        terms.for_each(|term| solver.decider.prefer(!term.literal));
+        optimum.configure(&mut solver);
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -138,12 +133,7 @@ impl<'a> Optimizer<'a> {
         let (solver, snapshot) = (&mut *self.solver, self.optimum.snapshot());
         solver.retract(0);
         if self.snapshot.replace(snapshot.clone()).is_none_or(|known| known.cores != snapshot.cores) {
-            solver.grow(snapshot.var_count);
-            snapshot.units.iter().for_each(|&unit| solver.add_clause([unit], ClauseKind::Given));
-            if let Some(sums) = WeightConstraints::new(&snapshot.sums, priority::ADDED_WEIGHTS) {
-                solver.add_propagator(sums);
-            }
-            solver.spend(effort::VISIT * (snapshot.var_count + snapshot.sums.terms.items().len()) as u64);
+            snapshot.give_to(solver);
         }
         if let Some(best) = &self.best {
             solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));

@@ -8,8 +8,11 @@ use parking_lot::{Mutex, MutexGuard};
 
 use super::ties::Ties;
 use super::turns::Gap;
-use crate::asp::{Costs, Objective, Question, Rewriting, Sums, add_stated_cores};
-use crate::sat::{Literal, Trail, Var};
+use crate::asp::{
+    Costs, Objective, Question, Rewriting, Sums, WeightConstraints, add_stated_cores, priority,
+};
+use crate::base::effort;
+use crate::sat::{ClauseKind, Literal, Solver, Trail, Var};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
 
@@ -36,6 +39,19 @@ pub(super) struct Snapshot {
     pub costs: Arc<Costs>,
     pub sums: Arc<Sums>,
     pub units: Vec<Literal>,
+}
+
+impl Snapshot {
+    /// Gives `solver` the cores and their thresholds, and retracts its assumptions.
+    pub fn give_to(&self, solver: &mut Solver) {
+        solver.retract(0);
+        solver.grow(self.var_count);
+        self.units.iter().for_each(|&unit| solver.add_clause([unit], ClauseKind::Given));
+        if let Some(sums) = WeightConstraints::new(&self.sums, priority::ADDED_WEIGHTS) {
+            solver.add_propagator(sums);
+        }
+        solver.spend(effort::VISIT * (self.var_count + self.sums.terms.items().len()) as u64);
+    }
 }
 
 impl Optimum {
@@ -65,6 +81,17 @@ impl Optimum {
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
         }
+    }
+
+    /// Sets the options and phases with which `solver` searches for cheap models and for cores.
+    pub(super) fn configure(&self, solver: &mut Solver) {
+        let problem = &self.question.problem;
+        solver.options.restart_interval = problem.parameters.cost_restart_interval;
+        // Branch and bound already alternates with core-guided search. Alternating between the solver's focused and
+        // stable modes as well has shown no gain.
+        solver.options.changes_modes = false;
+        let terms = problem.costs.iter().rev().flat_map(|level| &level.terms);
+        terms.for_each(|term| solver.decider.prefer(!term.literal));
     }
 
     /// Registers a worker, and returns its number.

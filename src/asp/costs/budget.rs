@@ -1,0 +1,54 @@
+//! The *budget* of a problem: its one weight constraint that is much longer than any other, read as a bound on costs.
+//!
+//! A bound that the user gives for the minimize statements is such a constraint, and so is a `#sum` over all costs.
+
+use std::sync::Arc;
+
+use super::objective::Objective;
+use crate::asp::problem::Problem;
+use crate::asp::sum::{CostLevel, Sums, Term};
+
+/// A budget has at least one term for this many variables. A shorter one is not worth a copy of the problem.
+const VARS_PER_TERM: usize = 200;
+
+pub(crate) struct Budget {
+    /// The problem without the constraint. Its only cost is the weight that the constraint's false terms lose.
+    pub relaxed: Arc<Problem>,
+    /// The most weight that may be lost.
+    pub most: i64,
+}
+
+impl Budget {
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let (index, (terms, bound)) =
+            problem.sums.iter().enumerate().max_by_key(|(_, (terms, _))| terms.len())?;
+        let peers = problem.sums.terms.iter().filter(|other| 2 * other.len() > terms.len()).count();
+        let least = problem.parameters.budget_terms.max(problem.var_count / VARS_PER_TERM);
+        if terms.len() < least || peers > problem.parameters.budget_peers {
+            return None;
+        }
+        let mut others = Sums::default();
+        for (_, (terms, bound)) in problem.sums.iter().enumerate().filter(|&(other, _)| other != index) {
+            others.push(bound, terms.to_vec());
+        }
+        others.index(problem.var_count);
+        let losses = terms.iter().map(|&term| Term { literal: !term.literal, ..term });
+        let (sums, costs) = (Arc::new(others), vec![CostLevel::new(losses.collect())]);
+        Some(Self {
+            relaxed: Arc::new(Problem { sums, costs, ..problem.clone() }),
+            most: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
+        })
+    }
+
+    /// A problem with the same models as `problem`, in which the budget bounds `objective`. That must be the cost of the
+    /// relaxed problem, as cores have rewritten it.
+    pub fn restate(&self, problem: &Problem, mut objective: Objective) -> Problem {
+        objective.expand_tails(0, self.most, problem.parameters.budget_thresholds);
+        let mut units = Vec::new();
+        let (mut restated, mut sums) = objective.restrict(&self.relaxed, &[self.most], &mut units);
+        self.relaxed.sums.iter().for_each(|(terms, bound)| sums.push(bound, terms.to_vec()));
+        sums.index(restated.var_count);
+        Arc::make_mut(&mut restated.cnf).add_units(&units);
+        Problem { sums: Arc::new(sums), costs: problem.costs.clone(), ..restated }
+    }
+}

@@ -1,0 +1,55 @@
+//! Makes a tight budget propagate, by finding the cores of its costs before the search.
+//!
+//! One sum over all costs forces nothing until nearly all of the budget is spent, though most of it must be spent in any
+//! model. Cores show where, and leave a small slack over the rewritten costs (Berg, Demirović and Stuckey, 2019). They
+//! are sought without the budget, which would make each model hard to find.
+
+use std::sync::Arc;
+
+use super::cores::CoreSearch;
+use super::optimum::Optimum;
+use crate::asp::{Asked, Budget, Problem, Question, new_solver};
+use crate::base::{Control, Simd};
+use crate::sat::Answer;
+
+/// The search has made progress when the slack has fallen to this fraction.
+const PROGRESS: f64 = 0.9;
+/// After progress, the search may go on until its effort has grown by this factor.
+const PATIENCE: u64 = 2;
+
+/// Returns a problem with the same models, or `None` if the run is stopped.
+pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Control) -> Option<Arc<Problem>> {
+    let Some(budget) = Budget::of(&problem) else { return Some(problem) };
+    let parameters = &*problem.parameters;
+    let question = Arc::new(Question::new(&budget.relaxed, Asked { simd, ..Asked::default() }));
+    let (optimum, costs) = (Optimum::new(&question, None, None, false), &budget.relaxed.costs[0]);
+    let slack = || budget.most - optimum.lower_bound()[0];
+    let mut solver = new_solver(&question);
+    optimum.configure(&mut solver);
+    solver.options.finds_failed = true;
+    solver.activate([!optimum.guard]);
+    let (mut cores, mut answer) = (CoreSearch::new(parameters), Answer::Model);
+    let advance = parameters.budget_advance * costs.terms.len() as u64;
+    let (mut end, mut next_goal) = (advance, PROGRESS * budget.most as f64);
+    while slack() >= 0 && solver.effort() < end.min(parameters.budget_effort) && answer != Answer::Refuted {
+        control.proceed()?;
+        if answer == Answer::Model {
+            let snapshot = optimum.snapshot();
+            snapshot.give_to(&mut solver);
+            let terms = snapshot.costs.levels[0].terms.iter().copied();
+            cores.begin_round(0, terms.filter(|term| term.literal != optimum.guard), &solver);
+        }
+        let limit = solver.effort() + parameters.call;
+        answer = cores.search(&mut solver, &optimum, limit);
+        if answer == Answer::Model
+            && costs.of(|literal| solver.trail().is_true(literal)) == budget.most - slack()
+        {
+            break;
+        } else if (slack() as f64) < next_goal {
+            (end, next_goal) = (advance + PATIENCE * solver.effort(), PROGRESS * slack() as f64);
+        }
+    }
+    cores.interrupt(&optimum);
+    let is_tight = slack() as f64 <= parameters.budget_slack * budget.most as f64;
+    Some(if is_tight { Arc::new(budget.restate(&problem, optimum.objective().clone())) } else { problem })
+}
