@@ -57,7 +57,7 @@ enum Extra<'a> {
     ForCounting {
         known: &'a [(Lit, Option<Lit>)],
     },
-    /// Calls `forbid_moves` to rule out the models that are not minimal in `targets`.
+    /// Calls `forbid_moves` to rule out the models whose set of true `targets` is not minimal by inclusion.
     ForMinimality {
         targets: &'a [Lit],
         forbid_moves: &'a mut dyn FnMut(Moves<'_>) -> Option<()>,
@@ -80,8 +80,8 @@ pub(crate) fn prepare_counting(
     compile(program, request, control, Extra::ForCounting { known })
 }
 
-/// Like [`prepare`], but keeps only the models that are minimal in `targets`, whose atoms `request` must keep.
-/// `forbid_moves` has to rule out all other models. If it returns `None`, so does this function.
+/// Like [`prepare`], but keeps only the models that are minimal in `targets`, whose atoms `request` must keep. The
+/// callback `forbid_moves` has to rule out all other models. If it returns `None`, so does this function.
 pub(crate) fn prepare_with(
     program: &Program,
     request: &Request,
@@ -119,8 +119,8 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     formula.simplify(control)?;
     if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;
-        // A formula with known constants tends to have many redundant clauses too. With positive loops they must stay,
-        // because the counter has to recognise the clauses of a loop.
+        // A formula with known constants tends to have many redundant clauses too. With positive loops those clauses
+        // must stay, because the model counter has to recognise the clauses of a loop.
         if !known.is_empty() && loops.nodes.is_empty() {
             formula.remove_redundancy(control)?;
         }
@@ -185,7 +185,8 @@ fn literals_of(lits: &[Lit]) -> impl Iterator<Item = Literal> {
 
 fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64]) {
     let levels: Vec<_> = program.costs().zip(bound).collect();
-    // `within` holds if the costs of the priorities below the current one are within the bound.
+    // The loop starts at the lowest priority. `within` holds if the costs of the priorities handled so far are
+    // lexicographically within their bounds.
     let mut within = Literal::TRUE;
     for ((_, terms), &limit) in levels.into_iter().rev() {
         let over = formula.at_least(limit.saturating_add(1), terms_of(terms));
@@ -217,7 +218,8 @@ fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge> {
     edges
 }
 
-/// Replaces the edges of each component that is a single cycle (as many edges as nodes) by one clause.
+/// Replaces the edges of each strongly connected component that is a single cycle (as many edges as nodes) by a clause
+/// that one of those edges is false.
 fn forbid_lone_cycles(edges: &mut Vec<Edge>, components: &[u32], formula: &mut Formula) {
     debug_assert!(edges.iter().all(|edge| components[edge.from as usize] == components[edge.to as usize]));
     let component = |edge: &Edge| components[edge.from as usize] as usize;

@@ -94,7 +94,8 @@ struct Completion<'a> {
     /// For each atom, its node in `loops`, or `NO_NODE` if it lies on no positive loop.
     nodes: Vec<Node>,
     loops: Loops,
-    /// By rule with several heads: the literal that each of its heads needs for support. Entries are made on demand.
+    /// For each rule with several heads, by its index: the literal that must hold for the rule to support any head.
+    /// Entries are made on demand.
     shared: FxHashMap<usize, Literal>,
     /// For each rule, whether its body has been factored with others, and so has no literal of its own.
     is_factored: Vec<bool>,
@@ -123,7 +124,8 @@ impl Completion<'_> {
             self.formula.add_clause(heads.clone().chain([!literal]));
             let several =
                 self.formula.at_least(2, heads.map(|literal| Term { literal, weight: 1 }).collect());
-            // If at most one head has another rule, then one of any two true heads would lack support.
+            // This rule supports a head only if no other head is true. So if at most one head has another rule, two
+            // heads cannot both be true.
             if atoms.iter().filter(|atom| self.rules_of[atom.index()].len() > 1).count() <= 1 {
                 self.formula.add_clause([!several]);
             }
@@ -175,8 +177,8 @@ impl Completion<'_> {
     }
 
     /// Literals whose disjunction is equivalent to that of the bodies of the normal `rules` of `atom`, or none if there
-    /// are too few bodies to factor. A body that depends positively on the atom is skipped, since it needs a variable
-    /// of its own.
+    /// are too few bodies to factor. A body on a positive loop with the atom is skipped, since the check for unfounded
+    /// sets needs a literal for that body alone.
     fn factor_bodies(&mut self, atom: Atom, rules: impl Iterator<Item = usize> + Clone) -> Vec<Literal> {
         let (program, node) = (self.program, self.nodes[atom.index()]);
         let loops_back = |other: Atom| self.components[other.index()] == self.components[atom.index()];
@@ -232,7 +234,8 @@ impl Completion<'_> {
             (lit.is_positive() && completion.components[atom] == component).then(|| completion.nodes[atom])
         };
         let inner_count = rule.body.lits().filter_map(|lit| node_of(self, lit)).count();
-        // A weight body, and a long body that several heads share, get a node of their own.
+        // A weight body, and a long body that several heads share, get a node of their own in the graph of positive
+        // loops.
         let body_node = match rule.body {
             _ if inner_count == 0 => None,
             Body::All(_) if heads.len() == 1 || inner_count <= 2 => None,

@@ -12,8 +12,8 @@ use crate::sat::{Literal, Var};
 pub(crate) struct Definitions {
     /// The variables below this number stand for atoms. Once they are assigned, propagation assigns all others.
     named_count: usize,
-    /// For each auxiliary variable, the inputs of a gate that defines it, or none. The inputs are lower variables, and
-    /// making them all true gives the variable its entry in `values`.
+    /// For each auxiliary variable, the inputs of a gate that defines it, or none. The inputs have lower variable
+    /// numbers. `values` has the value that the variable takes when all its inputs are true.
     inputs: Lists<Literal>,
     values: Vec<bool>,
 }

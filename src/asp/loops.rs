@@ -17,8 +17,8 @@ pub(crate) type Node = u32;
 pub(crate) enum SupportKind {
     /// The support needs all its inner nodes to be founded. Its condition implies their literals.
     Plain,
-    /// The support needs enough weight from this entry of [`Loops::sums`]. Its head stands for the sum, has no other
-    /// support, and has the support's condition as its literal.
+    /// The support needs enough weight from this entry of [`Loops::sums`]. The support's head is the node of the weight
+    /// body. That node has no other support, and its literal is the support's condition.
     Sum(u32),
     /// Like `Plain`, but the support is shared with the other heads in this entry of [`Loops::disjunctions`], which is
     /// a head cycle. Being founded by such supports is necessary for stability, but not sufficient.
@@ -147,8 +147,8 @@ impl Loops {
     /// each unfounded set would take time for the whole chain.
     fn drop_dominated_supports(&mut self, formula: &mut Formula, pinned: &[bool]) {
         let root = self.nodes.len();
-        // Letting any one inner node derive the head admits more derivations, so a dominator here is one in every
-        // model.
+        // This graph lets any one inner node derive a support's head, though the support needs all of them. That only
+        // adds derivations, so a node that dominates another here does so in every model.
         let arcs = || {
             let live =
                 self.supports.iter().zip(self.inner.iter()).filter(|(support, _)| self.is_live(support));
@@ -174,8 +174,8 @@ impl Loops {
         self.restate_support(formula, &has_lost);
     }
 
-    /// Adds the clause that a node needs one of its supports, for each node that `has_lost` some. The completion still
-    /// allows those.
+    /// For each node that `has_lost` supports, adds the clause that the node needs one of its remaining supports. The
+    /// completion alone would still accept the dropped ones.
     fn restate_support(&self, formula: &mut Formula, has_lost: &[bool]) {
         for (node, supports) in self.supports_by_head().iter().enumerate().filter(|&(node, _)| has_lost[node])
         {
@@ -259,7 +259,8 @@ impl Loops {
     }
 
     /// Keeps the nodes that `target` maps to themselves, and gives each the supports of the nodes mapped to it. An
-    /// inner node stays if it has a target and is `linked` to the head. Supports that can found nothing are dropped.
+    /// inner node of a support stays if `target` maps it to some node and it is `linked` to the support's head.
+    /// Supports that can found nothing are dropped.
     fn rebuild(&mut self, target: impl Fn(Node) -> Option<Node>, linked: impl Fn(Node, Node) -> bool) {
         debug_assert!(
             (0..self.nodes.len() as Node).filter_map(&target).all(|kept| target(kept) == Some(kept))

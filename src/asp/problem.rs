@@ -26,7 +26,7 @@ pub(crate) struct Problem {
     pub cnf: Arc<Cnf>,
     /// By literal: the long clauses that contain it.
     pub clauses_by_literal: Lists<u32>,
-    /// The long clauses from this index on belong to gates: they only define their first literal.
+    /// The clauses of `cnf.clauses` from this index on each define a gate, whose output is the clause's first literal.
     pub first_gate_clause: usize,
     pub sums: Arc<Sums>,
 
@@ -54,7 +54,7 @@ pub(crate) struct HeadCycle {
     pub members: Vec<(Node, Literal)>,
     /// Gives the tester's eliminated variables their values, so that a solution tells which atoms are unfounded.
     pub extension: Extension,
-    /// The eliminated variables follow those of the tester, and end here.
+    /// The number of the tester's variables plus its eliminated variables, which are numbered after the others.
     pub extended_vars: usize,
 }
 
@@ -101,8 +101,8 @@ impl Problem {
         self.meanings[atom.index()].is_some()
     }
 
-    /// A copy with an additional variable for each list of `inputs`. The inputs only guide backtracing: no constraint
-    /// mentions the new variables yet.
+    /// A copy with an additional variable for each list of `inputs`. No constraint mentions the new variables yet. The
+    /// inputs only serve to trace a decision on a new variable back to an atom.
     pub(super) fn extended<'i>(&self, inputs: impl Iterator<Item = &'i [Literal]>) -> Self {
         let mut problem = self.clone();
         for inputs in inputs {

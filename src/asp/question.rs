@@ -25,7 +25,8 @@ pub(crate) struct Asked<'a> {
     pub rewriting: Option<&'a Rewriting>,
     /// The target literals: a model is wanted only if its set of true targets is minimal by inclusion.
     pub targets: Option<&'a [Lit]>,
-    /// The atoms and condition atoms whose values a traced count has to record. It cannot be combined with `view`.
+    /// The atoms and condition atoms whose values a traced count (one that builds a circuit) has to record. This field
+    /// and `view` cannot both be set.
     pub observed: Option<&'a [Atom]>,
     /// The instruction set to search with.
     pub simd: Simd,
@@ -34,8 +35,8 @@ pub(crate) struct Asked<'a> {
 /// A question in the solver's variables. All workers share it. Lists "by literal" are indexed by [`Literal::index`].
 pub(crate) struct Question {
     pub problem: Arc<Problem>,
-    /// Literals that every wanted model satisfies. Solvers get them as unit clauses, and `bounds` as weight
-    /// constraints.
+    /// Literals that every wanted model satisfies. `bounds` has the weight constraints that every wanted model
+    /// satisfies.
     pub units: Vec<Literal>,
     pub bounds: Arc<Sums>,
     /// The literals whose true subset must be minimal. `None` if none are asked for, or the problem has only minimal
@@ -46,10 +47,10 @@ pub(crate) struct Question {
     pub projected: Option<VarMap<bool>>,
     /// For each named variable, the program's literal that is true exactly when the variable is.
     names: Vec<Option<Lit>>,
-    /// The variables whose values a traced count records.
+    /// The variables whose values a traced count (one that builds a circuit) records.
     observed: Option<VarMap<bool>>,
-    /// The literal of each column of the view. For a traced count: the named variables that tell models apart, and then
-    /// the other observed variables.
+    /// The literal of each column of the view. For a count that builds a circuit: the named variables that tell models
+    /// apart, and then the other observed variables.
     pub columns: Vec<Literal>,
     pub columns_by_literal: Lists<u32>,
     /// What each literal adds to the key of a model in which it holds.

@@ -33,8 +33,8 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
         solver.add_propagator(acyclicity);
     }
     if !problem.head_cycles.is_empty() {
-        // The clauses of failed stability checks say little about the candidates that pass, so phase scores would
-        // mislead.
+        // Phase scores follow the signs in learned clauses. The clauses of failed stability checks say little about the
+        // candidates that pass, so those scores would mislead.
         solver.decider.ignore_phase_scores();
         solver.add_propagator(Stability::new(question));
     }

@@ -112,7 +112,7 @@ impl Control {
         Self::limited(Some(limit), false)
     }
 
-    /// A handle for work that is too short to start a thread for.
+    /// A handle with a time `limit`, for work so short that [`Self::unless_stopped`] runs it without starting a thread.
     pub(crate) fn brief(limit: Duration) -> Self {
         Self::limited(Some(limit), true)
     }

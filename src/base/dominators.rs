@@ -47,18 +47,18 @@ impl Dominators {
         Self { subtrees: numbers.iter().map(|&number| Some((*places.get(number)?, sizes[number]))).collect() }
     }
 
-    /// False if either node cannot be reached.
+    /// Whether `above` dominates `below`. False if either node cannot be reached from the root.
     pub fn dominates(&self, above: usize, below: usize) -> bool {
         let subtrees = self.subtrees[above].zip(self.subtrees[below]);
         subtrees.is_some_and(|((start, size), (place, _))| (start..start + size).contains(&place))
     }
 }
 
-/// For each node, the lowest node with a path to it whose inner nodes are all higher than the node itself.
+/// For each node `v`, its semidominator: the lowest node with a path to `v` whose inner nodes are all higher than `v`.
 fn semidominators(parents: &[usize], predecessors: &Lists<usize>) -> Vec<usize> {
     let mut semi: Vec<usize> = (0..parents.len()).collect();
-    // The finished nodes form a forest with compressed paths. `lowest` is the least semidominator on the way to
-    // `ancestors`.
+    // The finished nodes form a forest with compressed paths. `lowest[v]` is the least semidominator on the path from
+    // `v` up to `ancestors[v]`.
     let (mut ancestors, mut lowest, mut path) = (parents.to_vec(), semi.clone(), Vec::new());
     for node in (1..parents.len()).rev() {
         for &predecessor in &predecessors[node] {

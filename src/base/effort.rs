@@ -25,7 +25,7 @@ pub(crate) const ORPHAN: u64 = 40;
 pub(crate) const GATHER: u64 = 60;
 /// The effort of preprocessing a rule.
 pub(crate) const RULE: u64 = 200;
-/// The fixed effort of one call of `Complete::complete`.
+/// The fixed effort of one call of `Complete::complete`, which expands a node of the search tree.
 pub(crate) const CALL: u64 = 60;
 /// The effort of a bit-set step that ends in an unpredictable branch instruction: entering a child node, forcing a
 /// literal, or visiting a support.

@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 /// The cap on the default memory budget. More memory rarely helps, and a shared machine has other users.
 const MOST_BY_DEFAULT: u64 = 2 << 30;
 
-/// The lesser of the machine's memory and the cgroup's limit. It is cached, since reading them takes as long as
-/// counting a tiny program.
+/// The lesser of the machine's memory and the cgroup's limit. The value is cached, since reading both limits takes as
+/// long as counting a tiny program.
 static SYSTEM_LIMIT: LazyLock<Option<u64>> = LazyLock::new(|| {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits =
@@ -16,7 +16,7 @@ static SYSTEM_LIMIT: LazyLock<Option<u64>> = LazyLock::new(|| {
     limits.into_iter().flatten().min()
 });
 
-/// The bytes to use, given those that the user has `asked` for, if any, and the number of workers.
+/// The memory budget in bytes, given the amount that the user has `asked` for, if any, and the number of workers.
 pub(crate) fn budget(asked: Option<usize>, threads: usize) -> usize {
     let wanted = asked.map_or_else(by_default, |bytes| bytes as u64);
     // An allocation past an rlimit ends the process, so an rlimit also bounds what was asked for.

@@ -1,8 +1,8 @@
 //! The table of all tuning parameters. No parameter changes the set of models.
 //!
 //! A row has a description, a name, a default and an allowed range. `--tune help` prints the description with its row
-//! only, so it must not refer to a neighbouring row. The ends of a range disable a technique or make it run all the
-//! time. The hidden option `--tune` sets rows, and tests draw them at random.
+//! only, so a description must not refer to a neighbouring row. The ends of a range disable a technique or make it run
+//! all the time. The hidden option `--tune` sets rows, and tests draw them at random.
 //!
 //! Time is measured in *effort*: a count of steps of about a nanosecond each, so that no choice depends on the clock.
 
@@ -40,8 +40,8 @@ table! {
     Parameters {
         /// The effort of one slice: the search between two checks for stops, idle workers and checkpoints.
         slice: u64 = 250_000, 1..=4_000_000;
-        /// The effort after which one call of the solver or the bit-set search pauses. Strategy trials and other
-        /// budgets are measured in multiples of this effort.
+        /// The effort after which one call of the solver or the bit-set search pauses. Trials (repeated searches of a
+        /// subtree) and other budgets are measured in multiples of this effort.
         call: u64 = 250_000, 100..=4_000_000;
         /// The effort between two checks of the solver's invariants, per 16 variables and clauses. 0 disables the
         /// checks.
@@ -61,7 +61,8 @@ table! {
         factor_bodies: usize = 4, 2..=1_000_000_000;
         /// The maximum nesting depth when common literals are factored out of rule bodies. It bounds the recursion.
         factor_depth: usize = 8, 0..=64;
-        /// Whether preprocessing compares the numbers of clauses and at-most-one constraints over the same literals.
+        /// Whether preprocessing applies the pigeonhole principle to disjoint clauses and the at-most-one constraints
+        /// that cover their literals.
         pigeonhole: bool = true, false..=true;
         /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
         ladders: bool = true, false..=true;
@@ -80,23 +81,26 @@ table! {
         /// Subsumption does not try a clause as a subsumer if all its variables occur in more clauses than this.
         subsume_occurrences: usize = 200, 0..=10_000;
 
-        /// Varies the first order of the variables, so that a measurement can be repeated with other luck. 0 is the
-        /// order of the input.
+        /// The seed for random decisions and for perturbing the initial variable order, so that a benchmark can be
+        /// repeated with different choices. 0 keeps the order of the input.
         seed: u64 = 0, 0..=1000;
-        /// A call of the solver counts as hard, and leaves the listing mode, once it has had this many conflicts and
-        /// `hard_effort`.
+        /// A search for one model counts as hard once it has had this many conflicts and has spent `hard_effort`. The
+        /// solver then alternates between its focused and stable modes.
         hard_conflicts: u64 = 1000, 1..=1 << 60;
-        /// The least effort of a hard call. On small problems conflicts are cheap, and the listing mode is as good as
-        /// the others.
+        /// The effort that a search for one model must spend before the solver turns to its focused and stable modes.
+        /// On small problems conflicts are cheap, and the default mode is as good.
         hard_effort: u64 = 200_000_000, 0..=1 << 32;
-        /// A call neither restarts nor counts as hard while its conflicts come after at most this many decisions more than
-        /// the binary logarithm of their number.
+        /// A search for one model is shallow, and neither restarts nor changes its mode, while the mean number of
+        /// decisions at a conflict is at most log2(conflicts so far) plus this margin.
         shallow_margin: f64 = 1.5, -64.0..=64.0;
-        /// A call with more propagations for each conflict than this restarts, however few its decisions are.
+        /// A search with more propagations per conflict than this is never exempt from restarts as shallow (see
+        /// `shallow_margin`).
         shallow_propagations: u64 = 350, 0..=1 << 20;
-        /// The effort after which a call restarts, and counts as hard, however few its decisions are.
+        /// The effort after which a search for one model is no longer exempt from restarts and mode changes as shallow
+        /// (see `shallow_margin`).
         shallow_effort: u64 = 8_000_000_000, 0..=1 << 40;
-        /// The conflicts of the focused mode's first turn. Later turns are longer.
+        /// The number of conflicts in the solver's first period in focused mode (rapid restarts). Later periods are
+        /// longer.
         focused_conflicts: u64 = 1000, 1..=1 << 20;
         /// The stable mode's effort, as a multiple of the focused mode's. 0 disables the stable mode.
         stable_share: f64 = 1.0, 0.0..=1000.0;
@@ -104,22 +108,23 @@ table! {
         focused_queue: bool = true, false..=true;
         /// The fewest conflicts between two restarts of the focused mode.
         focused_restart_interval: u64 = 5, 1..=1 << 30;
-        /// The conflicts of the focused mode's first burst of random decisions. Later bursts are longer. 0 disables them.
+        /// The conflicts of the focused mode's first burst of random decisions. Later bursts are longer. 0 disables
+        /// them.
         random_burst: u64 = 10, 0..=100;
         /// The conflicts of the focused mode before its first burst of random decisions. Later pauses are longer.
         random_pause: u64 = 500, 1..=1 << 20;
-        /// The conflicts between two restarts of the stable mode, before Luby's sequence multiplies them.
+        /// The number of conflicts between two restarts of the stable mode is this times a term of Luby's sequence.
         stable_restart_interval: u64 = 1024, 1..=1 << 20;
-        /// The stable mode's conflicts before it first resets its phases. Later pauses are longer.
+        /// The number of conflicts before the stable mode first resets its phases. Later intervals are longer.
         rephase_interval: u64 = 1000, 1..=1 << 40;
-        /// In a hard call, a backjump over more levels than this undoes only one level.
+        /// In the focused and stable modes, a backjump over more levels than this undoes only one level.
         longest_backjump: usize = 100, 0..=1 << 30;
-        /// A hard call also bumps the reasons of a learned clause's literals, if that makes at most this many
-        /// times as many bumps. 0 never does.
+        /// The focused and stable modes also bump the variables in the reasons of a learned clause's literals, unless
+        /// that multiplies the number of bumped variables by more than this. 0 disables it.
         bump_reasons: usize = 10, 0..=100;
-        /// The part of a variable's VSIDS activity that is left after a conflict of a hard call.
+        /// The factor by which VSIDS activities decay at each conflict in the focused and stable modes.
         hard_decay: f32 = 0.95, 0.5..=1.0;
-        /// The factor by which VSIDS activities decay at each conflict.
+        /// The factor by which VSIDS activities decay at each conflict outside the focused and stable modes.
         vsids_decay: f32 = 0.98, 0.5..=1.0;
         /// The cap on a variable's phase score, which counts how many more learned clauses contain one of its literals
         /// than the other. Decisions choose the more frequent literal. 0 disables phase scores.
@@ -149,7 +154,7 @@ table! {
         /// A learned clause is vivified only if conflict analysis has used it at least this often.
         vivify_uses: usize = 16, 0..=100;
         /// A learned clause is considered for vivification once this many newer clauses have been learned. A round of
-        /// vivification waits for as many clauses.
+        /// vivification starts only when more than this many clauses are waiting to be considered.
         vivify_age: u64 = 200, 0..=10_000;
         /// Vivification gets one part in this many of the solver's effort.
         vivify_share: u64 = 5, 1..=1000;
@@ -163,16 +168,16 @@ table! {
         restart_recent: f64 = 32.0, 1.0..=1000.0;
         /// The window, in conflicts, of the long-term glue average with which restarts compare the recent one.
         restart_usual: f64 = 4096.0, 1.0..=1e6;
-        /// The initial limit on the number of learned clauses. Most contain a flipped decision, and soon become
-        /// useless.
+        /// The initial limit on the number of learned clauses. In a listing, most learned clauses depend on the current
+        /// guiding path, and soon become useless.
         reduce_first: usize = 2500, 2..=1_000_000;
         /// The increase in the limit on learned clauses at each reduction of the clause database.
         reduce_step: usize = 100, 1..=10_000;
         /// The maximum to which the limit on learned clauses grows, which keeps memory bounded.
         reduce_most: usize = 60_000, 500..=10_000_000;
-        /// In a hard call, a learned clause with up to this glue is kept.
+        /// In the focused and stable modes, a learned clause with up to this glue is kept.
         tier1_glue: usize = 2, 0..=255;
-        /// In a hard call, a learned clause with up to this glue is kept while conflicts use it.
+        /// In the focused and stable modes, a learned clause with up to this glue is kept while conflicts use it.
         tier2_glue: usize = 6, 0..=255;
         /// The number of recent blocking clauses that are kept in addition to the limit on learned clauses.
         reduce_spared: usize = 4096, 0..=1 << 20;
@@ -212,11 +217,11 @@ table! {
         /// With more new edges than this, the acyclicity propagator checks them all in one pass, since a search per
         /// edge would be quadratic.
         acyclicity_batch: usize = 16, 0..=1000;
-        /// The number of nodes that widening may remove from an unfounded set to keep one disjunctive rule out of its
-        /// nogood. 0 disables widening.
+        /// Widening enlarges an unfounded set to shorten its nogood. This is the number of nodes that it may take out
+        /// of the enlarged set to keep one disjunctive rule out of the nogood. 0 disables widening.
         widening_nodes: usize = 64, 0..=1_000_000;
-        /// The maximum number of unfounded sets that widening skips between attempts, while it fails to shorten
-        /// nogoods.
+        /// The maximum number of unfounded sets that widening (enlarging a set to shorten its nogood) skips between
+        /// attempts, while it fails to shorten nogoods.
         widening_pause: usize = 256, 0..=1_000_000;
         /// Whether a stability check is skipped if its inputs equal those of the last check that passed. Consecutive
         /// models often differ only in other atoms.
@@ -225,28 +230,29 @@ table! {
         /// A listing hands a node to its prover, a second solver with inprocessing, after this many conflicts without
         /// an answer.
         prover_conflicts: u64 = 500, 1..=1 << 60;
-        /// The effort without an answer after which a listing makes its prover.
+        /// A listing creates its prover, a second solver with inprocessing, after this effort without a model or a
+        /// refutation.
         prover_effort: u64 = 400_000_000, 0..=1 << 32;
         /// Inprocessing gets one part in this many of the effort.
         inprocess_share: f64 = 10.0, 2.0..=1000.0;
         /// The fewest conflicts between two rounds of inprocessing, times the number of rounds so far.
         inprocess_conflicts: u64 = 2000, 0..=1 << 30;
-        /// There is no inprocessing of clauses that fill more words than this, since a stop has to wait while they
-        /// are copied.
+        /// Inprocessing is skipped if all clauses together occupy more words than this, since copying them cannot be
+        /// interrupted.
         inprocess_words: usize = 10_000_000, 1000..=1 << 30;
         /// Whether inprocessing substitutes equivalent literals.
         substitute: bool = true, false..=true;
         /// Whether inprocessing eliminates variables.
         eliminate: bool = true, false..=true;
-        /// The most clauses that one elimination in inprocessing may add. The first round allows none, and each later
-        /// one twice as many.
+        /// The most clauses that one elimination in inprocessing may add. The limit starts at 0, then 1, and doubles
+        /// after each round that tries all candidates.
         inprocess_growth: usize = 16, 0..=64;
         /// The longest resolvent in inprocessing.
         inprocess_length: usize = 100, 2..=1000;
         /// Inprocessing does not try to eliminate a variable that is in more clauses than this.
         inprocess_occurrences: usize = 2000, 3..=10_000;
-        /// A weight constraint is encoded as clauses if that takes at most this many for each time that it has
-        /// been explained. 0 encodes none.
+        /// A weight constraint is encoded as clauses if that takes at most this many clauses for each time that the
+        /// constraint has been explained. 0 encodes none.
         encode_ratio: f64 = 100.0, 0.0..=1e6;
         /// The most clauses that the encoding of a weight constraint may have for each term.
         encode_per_term: usize = 100, 2..=10_000;
@@ -280,7 +286,8 @@ table! {
         /// The initial credit of failed lookups in the memo (the subtree cache of the bit-set search), for each size of
         /// subproblem. Hits must pay for additional lookups. 0 disables the memo.
         memo_advance: i64 = 256, 0..=1 << 30;
-        /// Whether the memo's key says which nodes of the positive loops derive which, and not by what supports.
+        /// Whether the key of the memo (the subtree cache of the bit-set search) records only which nodes of the
+        /// positive loops derive which others, instead of the rules that do so. More subtrees then share a key.
         memo_frontier: bool = true, false..=true;
         /// The size, in words, of the memo (the subtree cache of the bit-set search). It should fit in the processor's
         /// last-level cache.
@@ -321,13 +328,13 @@ table! {
         /// The effort after which a listing starts its survey: the random sampling of subtrees that estimates the
         /// remaining work.
         survey_start: u64 = 250_000_000, 0..=u64::MAX;
-        /// A round of the survey, after which waiting branches are set aside as subtrees, lasts one part in this many
-        /// of the effort so far.
+        /// A round of the survey (the sampling that estimates the remaining work), after which untried branches are set
+        /// aside as subtrees to sample, lasts one part in this many of the effort so far.
         survey_rounds: u64 = 256, 1..=100_000;
         /// The survey splits a subtree this many times sooner if it expects the subtree to be large.
         survey_haste: u64 = 4, 1..=100;
-        /// Before a listing has had this effort, its survey does not divide a refutation, which would make that
-        /// longer.
+        /// Until a listing has spent this effort, its survey does not split a node that is still being refuted, since
+        /// splitting makes the refutation longer.
         survey_force_start: u64 = 20_000_000_000, 0..=u64::MAX;
         /// The survey forces a split after this many rounds without a branch to set aside, as in a long refutation.
         survey_patience: u64 = 4, 1..=1000;
@@ -338,7 +345,7 @@ table! {
         /// The longest guiding path from which the survey sets a branch aside. Each jump to the branch, and each
         /// checkpoint, has to process the whole path.
         survey_depth: usize = 5000, 0..=1 << 30;
-        /// The effort between two fits of the survey's cost curve, per subtree.
+        /// The effort, per subtree, between two fits of the curve from which the survey predicts a subtree's cost.
         survey_rest: u64 = 20_000, 0..=1_000_000;
         /// The survey assumes that a jump to a random subtree doubles the cost of this many conflicts, since clauses
         /// must be learned again.
@@ -372,17 +379,23 @@ table! {
         /// The maximum total number of literals in the blocked answers of a search node. A checkpoint stores up to one
         /// guiding path per literal.
         blocking_literals: usize = 1 << 17, 20..=1 << 20;
-        /// The fewest terms of a budget: a problem's longest sum, whose cores are sought before the search.
+        /// The fewest terms for which a problem's longest weight constraint is treated as a budget: a bound on costs,
+        /// which is rewritten by unsatisfiable cores before the search.
         budget_terms: usize = 30, 1..=1 << 30;
-        /// A problem has no budget if more sums than this are over half as long as its longest.
+        /// The longest weight constraint is not rewritten by cores as a budget if more weight constraints than this,
+        /// including itself, are over half as long.
         budget_peers: usize = 1, 1..=1000;
-        /// The effort for each term of a budget that the search for its cores may take without progress.
+        /// The effort, per term of a budget (the longest weight constraint), that the search for its unsatisfiable
+        /// cores may spend without progress.
         budget_advance: u64 = 50_000, 0..=1_000_000;
-        /// The most effort that the search for the cores of a budget may take.
+        /// The most effort that the search for the unsatisfiable cores of a budget (the longest weight constraint) may
+        /// take.
         budget_effort: u64 = 4_000_000_000, 1000..=1 << 33;
-        /// The cores of a budget are kept if they leave at most this fraction of it.
+        /// A budget (the longest weight constraint) is rewritten by its cores only if its bound minus their lower bound
+        /// is at most this fraction of its bound.
         budget_slack: f64 = 0.5, 0.0..=1.0;
-        /// The most thresholds that each core of a budget gets in addition to those that the search for cores has made.
+        /// When a budget (the longest weight constraint) is rewritten, each core gets up to this many more thresholds:
+        /// variables that count the core's true literals.
         budget_thresholds: usize = 1, 0..=8;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.
@@ -484,7 +497,7 @@ table! {
         /// solver for one.
         count_patience: u64 = 200, 0..=100_000;
         /// The minimum number of the component counter's nodes between two donations of work to another worker. A
-        /// component that donates cannot be cached.
+        /// component from which a branch was donated cannot be cached.
         count_nodes_per_donation: u64 = 64, 0..=10_000;
         /// The maximum number of the component counter's stack frames whose open branches can be donated or saved.
         /// Listing their guiding paths takes time quadratic in this number.
@@ -512,7 +525,7 @@ table! {
         /// counter is compared with enumeration.
         count_most_gain: f64 = 3.0, 1.0..=10.0;
         /// The number of models that enumeration is credited with from the start, when it is compared with the
-        /// component counter. Finding the first few is luck.
+        /// component counter. How soon the first few models are found is a matter of luck.
         count_few_models: f64 = 100.0, 1.0..=1e6;
         /// The component counter branches along its elimination forest if the forest's width is below this. The limit
         /// grows in proportion beyond a few hundred variables.
@@ -521,7 +534,8 @@ table! {
         /// Cutting may triple the width.
         count_thin: f64 = 8.0, 0.0..=100.0;
         /// The number of vertices per segment when a thin elimination forest is cut, divided by the square of its
-        /// width. Along an uncut chain, counts get as many digits as the chain is long.
+        /// width. Along an uncut chain, the intermediate counts have a number of digits proportional to the chain's
+        /// length.
         count_stretch: u32 = 32, 1..=1 << 30;
         /// The longest boundary of a subtree of the elimination forest that the counter treats as one fragment. The
         /// limit keeps the forest linear in size.
@@ -553,8 +567,8 @@ table! {
         /// The steps per fragment that a component's cache key may spend on replacing the inner nodes of positive loops
         /// by a summary of what reaches what.
         count_key_steps: usize = 32, 0..=1000;
-        /// A component with at least this many vertices is counted in closed form if it only bounds how many literals
-        /// hold.
+        /// A component with at least this many vertices is counted in closed form if its only constraints bound how
+        /// many of its literals hold.
         count_formula_places: u32 = 4, 0..=u32::MAX;
         /// The maximum number of words that a closed-form count of a component may read, since it cannot be
         /// interrupted.

@@ -19,7 +19,7 @@ pub enum Simd {
 }
 
 impl Simd {
-    /// The kernel that this choice runs on this processor, or `None` if the processor lacks it.
+    /// The instruction set that this choice selects on this processor, or `None` if the processor lacks that set.
     pub fn resolve(self) -> Option<Self> {
         match self {
             Self::Auto => [Self::Avx512, Self::Avx2, Self::Portable].into_iter().find_map(Self::resolve),

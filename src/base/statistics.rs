@@ -16,7 +16,7 @@ macro_rules! statistics {
         }
 
         impl Statistics {
-            /// The counters with their labels. Checkpoints store the labels, so they must never change.
+            /// The counters with their labels. Checkpoints store the labels, so a label must never change.
             pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$(($label, self.$name)),*].into_iter()
             }
@@ -29,7 +29,7 @@ macro_rules! statistics {
 }
 
 statistics! {
-    /// Calls of the paper's `stable(P, L)`, or decisions.
+    /// Nodes of the search tree: calls of the paper's `stable(P, L)`, or the solver's decisions.
     pub nodes: "Nodes",
     /// The nodes that were searched on bit sets.
     pub bit_set_nodes: "Bit-set nodes",

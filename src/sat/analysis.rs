@@ -20,36 +20,39 @@ use crate::base::effort;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     None,
-    /// In the clause, resolved away, or implied by the clause's literals.
+    /// The variable is in the learned clause, has been resolved away, or is implied by the clause's literals.
     Covered,
     NotImplied,
 }
 
 pub(super) struct Analysis {
-    /// The learned clause. It implies its first literal, and the second is the youngest of the rest.
+    /// The learned clause. It implies its first literal, and its second literal has the highest level among the rest.
     pub clause: Vec<Literal>,
-    /// Its glue, or LBD: how many levels its literals come from.
+    /// The glue (LBD) of the learned clause: how many decision levels its literals come from.
     pub glue: usize,
-    /// The decisions at recent conflicts in all, and the number of those conflicts.
+    /// The sum of the decision depths of the conflicts since `take_mean_depth` was last called, and their number.
     pub depths: (u64, u64),
     /// The variables that took part in the conflict.
     pub involved: Vec<Var>,
-    /// The levels up to this count as one in a glue. In a listing it is 0, since the assumptions there keep changing.
+    /// The assumption levels, up to this one, count as a single level in a clause's glue. The value is 0 in the listing
+    /// mode, where the assumptions keep changing.
     assumed: usize,
-    /// For each level, the number of the last glue that has counted it, and that number.
+    /// For each decision level, the value of `stamp` when the level was last counted. `stamp` rises with each
+    /// computation of a glue.
     level_stamps: Vec<u64>,
     stamp: u64,
-    /// For how many more conflicts reasons are not involved, and how long that pause was.
+    /// The number of conflicts for which the bumping of reason variables stays suspended, and the full length of that
+    /// suspension.
     reasons_delay: (u64, u64),
     /// The trail positions of the literals that shrinking has yet to resolve.
     block: BinaryHeap<u32>,
-    /// The literals that this analysis has read.
+    /// The number of literals that the current analysis has read.
     steps: usize,
     marks: VarMap<Mark>,
     marked: Vec<Var>,
     /// For each level, the oldest trail position among the clause's literals there.
     oldest: Vec<usize>,
-    /// A stack of the reasons being walked.
+    /// A stack of the literals of the reasons that are being traversed.
     causes: Vec<Literal>,
     /// How many more literals of lazy reasons minimisation may read.
     allowance: usize,
@@ -154,15 +157,15 @@ impl Analysis {
         levels.filter(|&level| level > 0).filter(is_new).count().max(1)
     }
 
-    /// Counts the reasons of the learned clause's literals as involved, unless they have too many variables (Liang,
-    /// Ganesh, Poupart and Czarnecki, 2016).
+    /// Adds the variables in the reasons of the learned clause's literals to `involved`, so that they are bumped too,
+    /// unless that makes the list more than `factor` times as long (Liang, Ganesh, Poupart and Czarnecki, 2016).
     fn involve_reasons(&mut self, reasons: &Reasons<'_>, factor: usize) {
         if self.reasons_delay.0 > 0 {
             return self.reasons_delay.0 -= 1;
         }
         let (trail, known) = (reasons.trail, self.involved.len());
         self.involved.iter().for_each(|&var| self.marks[var] = Mark::Covered);
-        // Working out a lazy reason can take as long as its whole constraint is.
+        // Lazy reasons are skipped, since computing one can take a pass over its whole constraint.
         for &literal in
             self.clause.iter().filter(|literal| !matches!(trail.reason(literal.var()), Reason::Lazy(..)))
         {
@@ -187,8 +190,8 @@ impl Analysis {
         }
     }
 
-    /// Resolves the trail's conflict, or else the reason of `implied`, until only decisions and literals up to level
-    /// `assumed` are left. The result is in `clause`. Returns the steps taken.
+    /// Resolves the reason of `implied`, or the trail's conflict if `implied` is `None`, until only decisions and
+    /// literals up to level `assumed` are left. The result is in `clause`. Returns the steps taken.
     pub fn trace_to_decisions(
         &mut self,
         implied: Option<Literal>,
@@ -259,7 +262,8 @@ impl Analysis {
             }
             let reason = trail.reason(literal.var());
             debug_assert!(reason != Reason::None, "only the first literal of a level is decided");
-            // A sum or a loop implies many literals at once. Reading their one reason for each would be quadratic.
+            // A weight constraint or an unfounded set implies many literals with one reason. Reading that reason again
+            // for each literal would be quadratic.
             if reason == last && youngest < position {
                 continue;
             }
@@ -285,7 +289,8 @@ impl Analysis {
                 kept += 1;
             }
         }
-        // The oldest literal of each level is always kept.
+        // Minimisation never removes a level's oldest literal, so the shortened clause still has each level whose entry
+        // in `oldest` must be reset below.
         self.clause.truncate(kept);
         if shrinks {
             self.shrink(reasons, depth);
@@ -320,8 +325,8 @@ impl Analysis {
         self.clause.truncate(kept);
     }
 
-    /// A false literal of `level` that makes the clause's literals at `places` false, together with the clause's lower
-    /// levels.
+    /// A false literal of `level` that can replace the clause's literals at `places`: they are false whenever it and
+    /// the clause's literals of lower levels are false.
     fn implication_point(
         &mut self,
         places: std::ops::Range<usize>,
@@ -382,7 +387,8 @@ impl Analysis {
     /// Whether the other literals of the clause being false makes `literal` false, within `depth` reasons.
     fn is_implied(&mut self, literal: Literal, reasons: &Reasons<'_>, depth: usize) -> bool {
         let (trail, var) = (reasons.trail, literal.var());
-        // A literal's reason holds an older literal of its level, so the clause must have one.
+        // A literal's reason contains an older literal of the same level. So the literal can be redundant only if the
+        // clause also has an older literal of that level.
         if depth == 0
             || trail.reason(var) == Reason::None
             || trail.position(var) <= self.oldest[trail.level_of(var)]

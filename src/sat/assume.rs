@@ -1,8 +1,8 @@
 //! Solving under assumptions.
 //!
 //! The assumptions are a stack, so a caller that changes only the last few keeps the propagation of the others. Below
-//! them lie the activation literals, which are not counted among the assumptions. Assuming is lazy: the search gives
-//! each assumption a decision level once the earlier ones are propagated.
+//! the assumptions lie the activation literals, which are not counted among the assumptions. Assuming is lazy: the
+//! search gives each assumption a decision level once the earlier ones are propagated.
 
 use super::analysis::Reasons;
 use super::assumptions::Assumptions;
@@ -12,9 +12,9 @@ use super::trail::Reason;
 use crate::base::effort;
 
 impl Solver {
-    /// Replaces the activation literals. They hold under all assumptions, and switch on the clauses that have their
-    /// negations. They share one decision level, so many cost little. If they are the same as before, a paused search
-    /// goes on.
+    /// Replaces the activation literals. They are assumed before all assumptions, and enable the clauses that contain
+    /// their negations. They share one decision level, so even many are cheap. If `literals` are unchanged, a paused
+    /// search goes on.
     pub fn activate(&mut self, literals: impl IntoIterator<Item = Literal, IntoIter: Clone>) {
         let literals = literals.into_iter();
         if !literals.clone().eq(self.assumptions.active.iter().copied()) {
@@ -26,8 +26,8 @@ impl Solver {
         }
     }
 
-    /// Adds an assumption, which may already be true or false. It undoes all decisions, unless `literal` is the first
-    /// of them.
+    /// Adds an assumption, which may already be true or false. The call undoes all decisions, unless `literal` is the
+    /// first decision.
     pub fn assume(&mut self, literal: Literal) {
         debug_assert!(literal.var().index() < self.trail.var_count());
         if self.decisions().next() != Some(literal) {
@@ -47,14 +47,14 @@ impl Solver {
         &self.assumptions.stack
     }
 
-    /// How many leading assumptions are the same as the leading `literals`. A caller keeps those, with their propagation.
+    /// The length of the common prefix of the assumptions and `literals`. A caller need not retract that prefix.
     pub fn common_depth(&self, literals: impl Iterator<Item = Literal>) -> usize {
         literals.zip(self.assumptions()).take_while(|(new, old)| new == *old).count()
     }
 
-    /// Demands that one of `literals` holds, until the next call of this method. Unlike a clause on an activation
-    /// literal, this leaves nothing behind, so it suits a demand that changes with each call. [`Solver::propagate`]
-    /// ignores it.
+    /// Demands that one of `literals` holds, until the next call of this method. Unlike a clause with an activation
+    /// literal, this temporary clause is never added to the formula, so it suits a demand that changes with each call.
+    /// [`Solver::propagate`] ignores the temporary clause.
     pub fn constrain(&mut self, literals: impl Iterator<Item = Literal> + Clone) {
         if self.assumptions.constraint().is_none_or(|old| !literals.clone().eq(old.iter().copied())) {
             self.undo_decisions();
@@ -92,11 +92,12 @@ impl Solver {
     /// The decisions that follow the assumptions, oldest first.
     pub fn decisions(&self) -> impl Iterator<Item = Literal> + Clone {
         let levels = self.assumptions.level() + 1..=self.trail.level();
-        // The last level of a model may hold the removed variables.
+        // In a model, the last level may hold the variables that inprocessing removed. Those are not decisions.
         levels.map(|level| self.trail.decision(level)).filter(|literal| !self.trail.is_removed(literal.var()))
     }
 
-    /// Keeps the first `kept` decisions, and makes the next ones the open literals of `next`, in order.
+    /// Keeps the first `kept` decisions. The solver then decides the literals of `next` in order, skipping assigned
+    /// ones.
     pub fn redecide(&mut self, kept: usize, next: impl DoubleEndedIterator<Item = Literal>) {
         self.backtrack(self.assumptions.level() + kept);
         self.decider.decide_next(next);
@@ -122,7 +123,8 @@ impl Solver {
         let next = (self.trail.level().checked_sub(self.assumptions.level_at(0)))
             .map(|depth| self.assumptions.stack[depth]);
         if next.is_some_and(|literal| self.trail.is_removed(literal.var())) {
-            // Restoring takes a pass over all removed clauses, so one pass serves all assumptions.
+            // Inprocessing has removed this variable. Restoring it takes a pass over all removed clauses, so the
+            // variables of all assumptions are restored at once.
             return self.restore_assumed();
         }
         self.trail.open_level();
@@ -142,7 +144,7 @@ impl Solver {
         }
     }
 
-    /// Whether the assumptions alone have falsified the constraint.
+    /// Whether the assumptions alone have falsified the temporary clause of [`Solver::constrain`].
     pub(super) fn violates_constraint(&self) -> bool {
         let is_false = |&literal: &Literal| self.trail.is_false(literal);
         self.assumptions
@@ -156,7 +158,8 @@ impl Solver {
         self.find_failed(None);
     }
 
-    /// Traces the trail's conflict to the assumptions, or else the falsity of the assumption `denied`.
+    /// Records the assumptions that have falsified the assumption `denied`, or that have caused the trail's conflict if
+    /// `denied` is `None`.
     pub(super) fn find_failed(&mut self, denied: Option<Literal>) {
         let Self { trail, clauses, propagators, analysis, assumptions, options, .. } = self;
         if options.finds_failed {

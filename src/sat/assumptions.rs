@@ -13,7 +13,7 @@ pub(super) struct Assumptions {
     pub constraint: Option<Vec<Literal>>,
     /// The lowest level whose assumptions are known to have no model. At level 0, the clauses themselves have none.
     pub refuted: Option<usize>,
-    /// The level at which the whole constraint has become false, if it has.
+    /// The level at which all literals of the clause `constraint` have become false, if they have.
     pub constraint_refuted: Option<usize>,
     pub failed: Vec<Literal>,
 }
@@ -54,7 +54,7 @@ impl Assumptions {
         self.refuted.is_some() || self.constraint_refuted.is_some()
     }
 
-    /// The activation literals, the assumptions and the literals of the constraint.
+    /// The activation literals, the assumptions and the literals of the temporary clause `constraint`.
     pub fn literals(&self) -> impl Iterator<Item = Literal> {
         self.active.iter().chain(&self.stack).chain(self.constraint.iter().flatten()).copied()
     }

@@ -1,14 +1,14 @@
 //! Checks the invariants of the trail, the reasons, the clauses, the heap and each propagator.
 //!
-//! An audit reads the whole state, so the effort between two audits is in proportion to its size. Debug builds audit by
-//! default, and any build does with the parameter `audit`.
+//! An audit reads the whole state, so the effort between two audits is in proportion to the state's size. Debug builds
+//! audit by default, and any build does with the parameter `audit`.
 
 use super::analysis::Reasons;
 use super::solver::Solver;
 use super::trail::Reason;
 
 impl Solver {
-    /// Propagation must be at a fixpoint.
+    /// Checks all invariants if enough effort has passed since the last check. Propagation must be at a fixpoint.
     #[inline]
     pub(super) fn audit_if_due(&mut self) {
         if self.parameters.audit > 0 && self.trail.ticks.now >= self.trail.ticks.next_audit {

@@ -3,13 +3,13 @@
 use super::literal::{Literal, Var};
 use crate::base::Lists;
 
-/// Each new variable must be a function of the old ones.
+/// The variables and clauses that encode some constraints. Each new variable must be a function of the old ones.
 pub(crate) struct Encoding {
     pub var_count: usize,
     pub clauses: Lists<Literal>,
-    /// Whether some of the variables count how many literals hold.
+    /// Whether a cardinality constraint has been encoded, so that some new variables count true literals.
     pub has_counted: bool,
-    /// The work that has gone into it, including encodings that were given up.
+    /// The steps spent on building this encoding, including encodings that were given up.
     pub steps: usize,
 }
 
@@ -23,7 +23,8 @@ impl Encoding {
         Var::new(self.var_count - 1).literal(true)
     }
 
-    /// States that at most one of `literals` holds, with a variable for each prefix of them having one (Sinz, 2005).
+    /// States that at most one of `literals` holds, with a variable for each prefix of the list that says that the
+    /// prefix has a true literal (Sinz, 2005).
     pub(super) fn add_at_most_one(&mut self, literals: &[Literal]) {
         let mut literals = literals.to_vec();
         literals.sort_unstable();

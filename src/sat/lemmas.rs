@@ -42,7 +42,7 @@ impl Solver {
     }
 
     /// Takes over the learned clauses, activities and phases of `other`, which has the same constraints and variables.
-    /// From now on it expects hard calls, and may rewrite its formula.
+    /// From now on this solver uses only the focused and stable modes, and may rewrite its formula by inprocessing.
     pub fn take_over_from(&mut self, other: &Self) {
         debug_assert_eq!(self.trail.var_count(), other.trail.var_count());
         self.import_lemmas(&other.export_lemmas(self.given_vars));
@@ -50,7 +50,8 @@ impl Solver {
         self.modes = Modes::always_hard(&other.modes);
         self.decider.take_over_from(&other.decider);
         self.decider.set_mode(self.modes.current);
-        // The first round of inprocessing has to be earned like any other.
+        // Delay the first round of inprocessing until the search effort, including that of `other`, is
+        // `inprocess_share` times the round's estimated cost.
         let round = (effort::GATHER * self.clauses.size() as u64) as f64 * self.parameters.inprocess_share;
         self.trail.ticks.simplification.forfeit_before((round as u64).saturating_sub(other.effort()));
     }

@@ -103,7 +103,7 @@ macro_rules! typed_map {
 
         #[allow(dead_code, reason = "not each kind of map is read in each way")]
         impl<T> $map<T> {
-            /// By the `index` of the keys.
+            /// The entries, each at the `index()` of its variable or literal.
             pub fn as_slice(&self) -> &[T] {
                 &self.0
             }

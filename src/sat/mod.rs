@@ -1,11 +1,12 @@
 //! An incremental SAT solver by conflict-driven clause learning (CDCL). It knows nothing of logic programs.
 //!
 //! Start at `solver` for the interface and at `search` for the loop. A constraint that is not a clause is a
-//! [`Propagator`]. A hard call changes its `mode`, and may `simplify` the formula.
+//! [`Propagator`]. When a search takes long, the solver changes its heuristics (`mode`), and may apply inprocessing
+//! (`simplify`).
 //!
 //! Invariant: every learned clause follows from the clauses and propagators that the solver has been given, and from no
 //! assumption. So it stays valid in later calls, and in other solvers that were given the same. A constraint that
-//! should hold only for a while must hang on an activation literal: see [`Solver::activate`].
+//! should hold only for a while must be conditional on an activation literal: see [`Solver::activate`].
 //!
 //! Shared between workers: the [`Cnf`] that they start from, and the [`Exchange`] of learned clauses. Per worker: one
 //! [`Solver`].

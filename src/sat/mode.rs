@@ -1,10 +1,11 @@
 //! Chooses between three ways to search.
 //!
-//! While calls are answered quickly, the search is a listing. Once a call proves hard, it alternates between a focused
-//! mode, which is best at refuting, and a stable one, which is best at finding a model (Oh, 2015; Biere and Fleury,
-//! 2020). Either of those can beat the other many times over, so they get equal effort.
+//! A *call* is the search for one model or a refutation. While calls end quickly, the solver stays in the listing mode.
+//! Once a call proves hard, the solver alternates between a focused mode, which is best at refuting, and a stable one,
+//! which is best at finding a model (Oh, 2015; Biere and Fleury, 2020). Either of those can beat the other many times
+//! over, so they get equal effort.
 //!
-//! A `shallow` call stays in the listing mode, and does not restart.
+//! A call whose conflicts come after few decisions (see `shallow`) stays in the listing mode, and does not restart.
 
 use super::shallow::Shallowness;
 use crate::base::{Parameters, Schedule};
@@ -20,22 +21,23 @@ pub(super) enum Mode {
     Stable,
 }
 
-/// How many quick answers it takes to return to the listing mode.
+/// After a hard call, the solver returns to the listing mode once this many more calls have ended without proving hard.
 const EASY_ANSWERS: u64 = 4;
 
 #[derive(Default)]
 pub(super) struct Modes {
     pub current: Mode,
-    /// The conflicts since the last model or refutation, and the effort at which that came.
+    /// The number of conflicts since the last model or refutation. `answered_at` is the solver's effort at that answer.
     conflicts: u64,
     answered_at: u64,
     shallowness: Shallowness,
-    /// How many more quick answers end the hard modes. `None` if nothing does.
+    /// How many more models or refutations it takes to return to the listing mode. `None` if the solver never returns.
     answers_left: Option<u64>,
-    /// How many turns the focused mode has had, and the conflicts that are left of the current one.
+    /// How many turns the focused mode has had. `conflicts_left` is the number of conflicts until its current turn
+    /// ends.
     turns: u64,
     conflicts_left: u64,
-    /// The effort at which the current turn began, and when the next focused turn is due.
+    /// The effort at which the current mode's turn began. `focused` says when the focused mode's next turn is due.
     start: u64,
     focused: Schedule,
 }
@@ -45,7 +47,7 @@ impl Modes {
         Self { answers_left: Some(0), ..Self::default() }
     }
 
-    /// Never returns to the listing mode. Its turns are as long as those of `other` have become.
+    /// Modes that only alternate between focused and stable, with turns as long as those of `other` have become.
     pub fn always_hard(other: &Self) -> Self {
         Self { turns: other.turns, ..Self::default() }
     }
@@ -92,7 +94,7 @@ impl Modes {
         }
     }
 
-    /// Begins the next turn.
+    /// Switches to the next mode, and sets the length of its turn.
     pub fn switch(&mut self, now: u64, parameters: &Parameters) {
         self.current = match self.current {
             _ if self.answers_left == Some(0) => Mode::Listing,

@@ -14,7 +14,7 @@ use crate::base::Parameters;
 pub(crate) enum Verdict {
     Consistent,
     Conflicting,
-    /// The budget is spent. The same call goes on where this one stopped.
+    /// The budget is spent. Repeating the call resumes the work.
     Paused,
 }
 
@@ -24,7 +24,8 @@ pub(crate) trait Propagator: Send {
     /// Visits a literal of each variable that the propagator reads or assigns. Inprocessing keeps those variables.
     fn for_each_literal(&self, visit: &mut dyn FnMut(Literal));
 
-    /// Moves constraints to `encoding` if they would serve the search better as clauses. Nothing is decided or assumed.
+    /// Moves constraints to `encoding` if they would serve the search better as clauses. The solver is at decision
+    /// level 0.
     fn encode(&mut self, _encoding: &mut Encoding, _parameters: &Parameters) {}
 
     /// Assigns some of the literals that the trail implies, and at least one if there are any. It is called again
@@ -34,8 +35,9 @@ pub(crate) trait Propagator: Send {
     }
 
     /// Appends the false literals that made this propagator assign `literal` with [`Reason::Lazy`](super::Reason::Lazy)
-    /// and `token`. They must also explain each older literal with that token that they all precede. A propagator that
-    /// stores its reasons on the trail is never asked.
+    /// and `token`. Conflict analysis reuses these causes for an earlier literal with the same token if all of them
+    /// precede that literal on the trail, so they must imply such a literal too. A propagator that stores its reasons
+    /// on the trail is never asked.
     fn explain(&self, _literal: Literal, _token: u32, _trail: &Trail, _causes: &mut Vec<Literal>) {
         unreachable!("{:?} gives no lazy reasons", self.priority())
     }

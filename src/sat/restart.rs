@@ -48,7 +48,7 @@ impl Restarts {
 
     pub fn note_conflict(&mut self, glue: usize, mode: Mode) {
         self.wait = self.wait.saturating_sub(1);
-        // The stable mode has far higher glues, which would hide those of the others.
+        // The stable mode has far higher glues, which would distort the averages that the other modes restart by.
         if mode != Mode::Stable {
             self.recent_glue.add(glue as f64);
             self.usual_glue.add(glue as f64);

@@ -19,7 +19,7 @@ pub(crate) enum Answer {
     Model,
     /// No model agrees with the assumptions.
     Refuted,
-    /// The budget is spent. The same call goes on where this one stopped.
+    /// The budget is spent. Repeating the call resumes the search.
     Paused,
 }
 
@@ -93,13 +93,14 @@ impl Solver {
         verdict
     }
 
-    /// The mean number of decisions at the conflicts since the last call, if there have been any.
+    /// The mean number of decisions at the conflicts since this method was last called. `None` without conflicts.
     pub fn take_mean_depth(&mut self) -> Option<f64> {
         let (decisions, conflicts) = std::mem::take(&mut self.analysis.depths);
         (conflicts > 0).then(|| decisions as f64 / conflicts as f64)
     }
 
-    /// Whether the current call has its conflicts after so few decisions that it is likely to finish as it is.
+    /// Whether the current search has its conflicts after so few decisions that it will likely finish without restarts
+    /// or inprocessing.
     pub fn is_shallow(&self) -> bool {
         self.modes.is_shallow()
     }
@@ -175,7 +176,8 @@ impl Solver {
         }
 
         let second = clause.get(1).map(|literal| self.trail.level_of(literal.var()).max(assumed));
-        // After a very long jump, most of the same decisions would only be made again (Nadel and Ryvchin, 2018).
+        // Backtrack chronologically instead of a very long backjump, after which most decisions would only be repeated
+        // (Nadel and Ryvchin, 2018).
         match second.is_some_and(|second| level.saturating_sub(second) > self.parameters.longest_backjump)
             && self.modes.is_hard()
         {
@@ -201,7 +203,8 @@ impl Solver {
         }
     }
 
-    /// Queued decisions lead back to a model, and must not be undone.
+    /// Whether to change the search mode now. A change undoes all decisions, so it waits while the queued decisions of
+    /// [`Solver::redecide`] lead back to a model.
     fn is_switch_due(&self) -> bool {
         self.modes.is_switch_due(self.effort(), &self.parameters)
             && self.options.changes_modes

@@ -1,15 +1,15 @@
-//! Recognises a call that should go on without restarts.
+//! Recognises a call (the search for one model or a refutation) that should go on without restarts.
 //!
-//! A call is *shallow* if its conflicts come after so few decisions that a tree of that depth has hardly more leaves than
-//! the call has had conflicts. The search is then on its way through the whole tree, and a restart throws that progress
-//! away. Random and combinatorial problems take a half to a quarter of the time without restarts.
+//! A call is *shallow* if its conflicts come after so few decisions that a tree of that depth has hardly more leaves
+//! than the call has had conflicts. The search is then on its way through the whole tree, and a restart throws that
+//! progress away. Random and combinatorial problems take a half to a quarter as long without restarts.
 //!
-//! Planning problems can be as shallow, and yet gain more from restarts and inprocessing. They differ in having far more
-//! propagations for each conflict.
+//! Planning problems can be as shallow, and yet gain more from restarts and inprocessing. They differ in having far
+//! more propagations for each conflict.
 
 use crate::base::Parameters;
 
-/// The mean depth is taken over about this many conflicts.
+/// The mean number of decisions at a conflict is taken over about this many recent conflicts.
 const WINDOW: u64 = 4096;
 
 #[derive(Default)]

@@ -1,5 +1,5 @@
-//! Passing learned clauses of low glue between workers. Without them, each has to learn the hard core of a
-//! problem for itself.
+//! Passing learned clauses of low glue between workers. Without sharing, each worker has to learn the clauses for the
+//! hard part of a problem by itself.
 //!
 //! A learned clause rests on no assumption, so it holds for every worker. The exchange keeps only the newest
 //! batches, so a worker that reads late misses some, which costs time and never a model.
@@ -19,8 +19,8 @@ use crate::base::{Lists, Parameters};
 pub(crate) struct Exchange {
     /// The latest batches of clauses, each with the number of the worker that posted it.
     batches: Mutex<VecDeque<(usize, Lists<Literal>)>>,
-    /// How many batches there have been. It changes under the lock, and outside only hints at news, so relaxed
-    /// ordering suffices.
+    /// How many batches have been posted. It is written under the lock of `batches`. A read without the lock is only a
+    /// hint that there are new batches, so relaxed ordering suffices.
     posted: AtomicUsize,
     authors: AtomicUsize,
 }
@@ -68,8 +68,8 @@ impl Sharing {
         self.exchange.posted.load(Ordering::Relaxed) != self.seen
     }
 
-    /// The clauses that other authors have posted since the last call. If they are more than this worker's own
-    /// conflicts have earned, it takes the shortest, so what it holds does not grow with the number of workers.
+    /// The clauses that other workers have posted since the last call. Only the shortest are taken, up to a quota that
+    /// grows with this worker's own conflicts, so its database does not grow with the number of workers.
     pub fn import(&mut self, parameters: &Parameters) -> Lists<Literal> {
         let (batches, mut clauses) = (self.exchange.batches.lock(), Lists::default());
         let posted = self.exchange.posted.load(Ordering::Relaxed);

@@ -23,13 +23,14 @@ use crate::base::{Parameters, Simd, Statistics, effort};
 
 /// The settings that a caller may change between two calls of [`Solver::solve`].
 pub(crate) struct Options {
-    /// Whether each refutation is traced to its [failed assumptions](Solver::failed). A listing has no use for them.
+    /// Whether each refutation is traced to its [failed assumptions](Solver::failed). A listing does not need the
+    /// failed assumptions.
     pub finds_failed: bool,
     /// Whether inprocessing may remove variables, and add some after those of the caller. A model still has all
     /// variables, but the decisions no longer determine it, propagation is incomplete, and the caller can add no more
     /// variables.
     pub rewrites: bool,
-    /// Whether a hard call changes to the focused and stable modes.
+    /// Whether the solver switches to the focused and stable modes when a search takes long.
     pub changes_modes: bool,
     /// The fewest conflicts between restarts of the listing mode.
     pub restart_interval: u64,
@@ -54,7 +55,7 @@ pub(crate) struct Solver {
     pub(super) parameters: Arc<Parameters>,
     pub(super) trail: Trail,
     pub(super) clauses: Clauses,
-    /// In the order of their priorities.
+    /// The propagators, in the order of their priorities.
     pub(super) propagators: Vec<Box<dyn Propagator>>,
     pub(super) assumptions: Assumptions,
     pub(super) analysis: Analysis,
@@ -65,13 +66,15 @@ pub(crate) struct Solver {
     pub(super) reduction: Reduction,
     pub(super) sharing: Option<Sharing>,
     pub(super) simplification: Simplification,
-    /// The variables below this are the caller's. Any others are this solver's own, and mean nothing to another.
+    /// The number of the caller's variables. Higher variables were added by inprocessing, and mean nothing to another
+    /// solver.
     pub(super) given_vars: usize,
     pub(super) vivification: Vivification,
     /// Whether a learned clause has left a conflict on the trail, for the next propagation to report.
     pub(super) has_pending_conflict: bool,
-    /// Literals that were implied above the level of their reasons, with that level, in trail order. That happens
-    /// because backjumps stop at the assumptions, and long ones stop sooner. Backtracking assigns them again.
+    /// Literals that were assigned above the level of their reasons, each with its reason's level, in trail order. They
+    /// arise because a backjump keeps the assumptions, and a very long one undoes only one level. Backtracking assigns
+    /// such a literal again if its reason still holds.
     out_of_order: Vec<(Literal, usize)>,
 }
 
@@ -158,7 +161,8 @@ impl Solver {
             return None;
         }
         self.trail.order_for_watching(&mut clause);
-        // A unit is not stored, so it has to be assigned anew even if it is true.
+        // A unit clause is not stored. So even if its literal is true, the literal is undone and assigned again as a
+        // fixed one.
         while self.trail.is_false(clause[0]) || clause.len() == 1 && self.trail.is_true(clause[0]) {
             self.backjump(&clause, self.trail.level_of(clause[0].var()));
             self.trail.order_for_watching(&mut clause);
@@ -166,7 +170,8 @@ impl Solver {
         self.attach(&clause, kind)
     }
 
-    /// Adds a propagator, in place of any that has its priority. The constraint that it replaces must follow from it.
+    /// Adds a propagator, in place of any that has its priority. The new propagator's constraint must imply the old
+    /// one's.
     pub fn add_propagator(&mut self, propagator: impl Propagator + 'static) {
         self.backtrack(0);
         self.reopen();
@@ -246,7 +251,8 @@ impl Solver {
         &self.trail.statistics
     }
 
-    /// Undoes `level`, and the decisions below it down to the level of the second literal of `clause`.
+    /// Backjumps to the level of the second literal of `clause`. It always undoes `level`, but no assumption below
+    /// that.
     pub(super) fn backjump(&mut self, clause: &[Literal], level: usize) {
         debug_assert!((1..=self.trail.level()).contains(&level));
         let second = clause.get(1).map_or(0, |literal| self.trail.level_of(literal.var()));
@@ -290,8 +296,8 @@ impl Solver {
         let (first, second) = (clause[0], clause.get(1).copied().unwrap_or(Literal::FALSE));
         debug_assert!(!trail.is_false(second) || clause[1..].iter().all(|&literal| trail.is_false(literal)));
         if trail.is_false(first) {
-            // Backtracking may drop this conflict unseen, which is sound only for a clause that follows from the
-            // others.
+            // Backtracking may discard this conflict before it is analysed. That is sound only for a clause that the
+            // solver is also free to delete.
             debug_assert!(kind != ClauseKind::Given);
             trail.fail(clause.iter().copied());
             self.has_pending_conflict = true;

@@ -11,10 +11,10 @@ use super::*;
 use crate::base::{Lists, Parameters};
 use crate::testing::{property_config, random_parameters, random_simd, restless};
 
-/// Variable 0 is the constant.
+/// The most variables in a test, including variable 0, which is always true.
 const MOST_VARS: usize = 13;
 
-/// A literal by its index, which is taken modulo the literals that there are.
+/// A literal by its index, which is taken modulo the current number of literals.
 type Code = usize;
 
 #[derive(Clone, Debug)]
@@ -24,7 +24,7 @@ enum Call {
     Equate(Vec<Code>),
     Block(Vec<Code>),
     BlockModel,
-    /// Skipped unless the clause follows from the others.
+    /// Adds a learned clause. The call is skipped unless the clause follows from the solver's constraints.
     Learn(Vec<Code>),
     AddParity(Vec<Code>, Manner),
     Activate(Vec<Code>),
@@ -39,7 +39,7 @@ enum Call {
     Propagate(u64),
     Forget(u64),
     Reset,
-    /// Lets the solver rewrite its formula, starting from what the other has learned.
+    /// Lets the solver rewrite its formula, starting from what the other solver has learned.
     TakeOver,
     PassLemmas,
     /// Turns to the other solver, which has the same constraints and shares what it learns.
@@ -133,7 +133,7 @@ impl Propagator for Parity {
     }
 }
 
-/// An assignment has a bit for each variable.
+/// Whether `literal` is true in `assignment`, which has a bit for each variable.
 fn holds(assignment: u32, literal: Literal) -> bool {
     (assignment >> literal.var().index() & 1 == 1) == literal.is_positive()
 }
@@ -155,7 +155,8 @@ struct Harness {
     clients: [Client; 2],
     exchange: Arc<Exchange>,
     vars: usize,
-    /// The assignments that satisfy the given constraints, and those of them that satisfy the blocking clauses too.
+    /// The assignments that satisfy the given constraints. `unblocked` has those that also satisfy the blocking
+    /// clauses.
     models: Vec<u32>,
     unblocked: Vec<u32>,
     last_model: u32,
@@ -212,7 +213,8 @@ impl Harness {
         self.models.retain(is_odd);
         self.unblocked.retain(is_odd);
         self.propagators += 1;
-        // Odd numbers are costly, so both sides of the matrix have some.
+        // The rotation gives every second propagator a priority above `COSTLY`, so some run before the matrix of
+        // learned clauses and some after it.
         let priority = Priority(self.propagators.rotate_right(1));
         for client in &mut self.clients {
             client.solver.add_propagator(Parity { literals: literals.clone(), manner, priority });
@@ -387,7 +389,7 @@ fn decode(codes: &[Code], vars: usize) -> Vec<Literal> {
     codes.iter().map(|code| Literal::from_index(code % (2 * vars))).collect()
 }
 
-/// A [`Cnf`] and a propagator take neither constants nor a variable twice.
+/// Removes constants and repeated variables, which neither a [`Cnf`] nor a propagator accepts.
 fn distinct_vars(mut literals: Vec<Literal>) -> Vec<Literal> {
     literals.retain(|literal| !literal.is_constant());
     literals.sort_unstable();

@@ -11,13 +11,14 @@ use crate::base::Statistics;
 /// Why a literal holds. Each reason stands for a clause whose other literals were false before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
-    /// It was decided or assumed, or it holds at the root.
+    /// The literal was decided or assumed, or it holds at the root.
     None,
     /// A short clause, whose other literals are these. A binary clause is padded with [`Literal::FALSE`].
     Short(Literal, Literal),
-    /// The clause at this place in the arena implied it.
+    /// The clause at this place in the arena implied the literal.
     Clause(u32),
-    /// The propagator with this priority implied it, and works the clause out from the token if conflict analysis asks.
+    /// The propagator with this priority implied the literal. If conflict analysis asks for the clause, the propagator
+    /// computes it from the `u32`, a token of its own choice.
     Lazy(Priority, u32),
     /// The clause is this entry of the trail's own store of explanations.
     Stored(u32),
@@ -42,7 +43,7 @@ impl PackedReason {
     const NONE: u32 = u32::MAX;
     const CLAUSE: u32 = u32::MAX - 1;
     const STORED: u32 = u32::MAX - 2;
-    /// The first of one value for each priority.
+    /// The tag of a lazy reason is this value plus the propagator's priority.
     const LAZY: u32 = Self::STORED - 256;
 
     #[inline(always)]
@@ -90,7 +91,8 @@ pub(crate) struct Trail {
     explanation_starts: Vec<usize>,
     conflict: Vec<Literal>,
     vars: usize,
-    /// The variables that inprocessing has removed, and their number. They are assigned only in a complete model.
+    /// Whether inprocessing has removed each variable. Such variables are assigned only in a complete model, and
+    /// `removed` counts them.
     is_removed: VarMap<bool>,
     removed: usize,
     /// The shortest that the trail has been since [`Trail::take_unchanged`].
@@ -154,7 +156,8 @@ impl Trail {
         self.is_true(literal) && self.level_of(literal.var()) == 0
     }
 
-    /// The literals below the first assumption. Units that were learned since then are not among them yet.
+    /// The trail's literals before the first assumption or decision. A unit that was learned at a higher level joins
+    /// them only when the solver backtracks to the root.
     pub fn fixed(&self) -> &[Literal] {
         &self.literals[..self.end_of_level(0)]
     }
@@ -228,7 +231,8 @@ impl Trail {
         self.is_open(var) && !self.is_removed(var)
     }
 
-    /// Drops the reasons of the fixed literals, whose clauses are about to go. Nothing else may be assigned.
+    /// Drops the reasons of the fixed literals, because those clauses are about to be replaced. Nothing else may be
+    /// assigned.
     pub(super) fn forget_reasons(&mut self) {
         debug_assert!(self.levels.is_empty());
         for literal in &self.literals[..self.len] {
@@ -258,7 +262,7 @@ impl Trail {
         self.origins[var].reason.unpack()
     }
 
-    /// The false literal whose binary clause has given `var` its value, if that is its reason.
+    /// If the reason of `var` is a binary clause, the other literal of that clause, which is false.
     #[inline]
     pub fn binary_cause(&self, var: Var) -> Option<Literal> {
         match self.reason(var) {
@@ -367,7 +371,8 @@ impl Trail {
         self.levels.push(LevelStart { position: self.len as u32, explanations });
     }
 
-    /// Undoes the levels above `level`, of which there must be one. Origins stay until they are overwritten.
+    /// Undoes the levels above `level`, of which there must be one. The level, position and reason of an undone
+    /// variable stay readable until it is assigned again.
     #[inline]
     pub(super) fn backtrack(&mut self, level: usize) {
         let LevelStart { position, explanations } = self.levels[level];
@@ -422,7 +427,7 @@ impl Assigner<'_> {
         self.values[literal.index()]
     }
 
-    /// Makes `literal` true because the two causes are false. Returns false if it is false already.
+    /// Makes `literal` true because `first` and `second` are false. Returns false if `literal` is false already.
     #[inline(always)]
     pub fn imply(&mut self, literal: Literal, first: Literal, second: Literal) -> bool {
         let value = self.value(literal);

@@ -16,8 +16,8 @@ use crate::base::effort;
 
 #[derive(Default)]
 pub(super) struct Vivification {
-    /// The clauses that are left of the round, the next one last: the literals in the order of their decisions, and the
-    /// serial number.
+    /// The clauses that this round has yet to vivify, the next one last. Each entry has the clause's literals, in the
+    /// order in which they will be decided false, and its serial number.
     pending: Vec<(Vec<Literal>, u64)>,
     /// The serial number of the first clause that no round has considered.
     next_new: u64,
@@ -29,7 +29,8 @@ impl Solver {
         self.clauses.added_count().saturating_sub(self.parameters.vivify_age)
     }
 
-    /// Many activation literals would make each clause long, and backtracking would drop the queued decisions.
+    /// Whether to vivify now. Not with several activation literals, which would lengthen each resulting clause, and not
+    /// while decisions are queued, since backtracking would drop them.
     pub(super) fn is_vivification_due(&self) -> bool {
         let Vivification { pending, next_new } = &self.vivification;
         !self.has_decisions()
@@ -39,7 +40,7 @@ impl Solver {
             && !self.decider.has_queued()
     }
 
-    /// Vivifies clauses for about the effort of one call.
+    /// Vivifies clauses until about `Parameters::call` of effort is spent.
     pub(super) fn vivify(&mut self) {
         debug_assert!(!self.has_decisions() && !self.has_pending_assumption());
         let start = self.effort();
@@ -60,13 +61,14 @@ impl Solver {
         self.is_probing = false;
         shortened.into_iter().for_each(|(clause, shorter)| self.replace(clause, shorter));
         let ticks = &mut self.trail.ticks;
-        // Turns come only at restarts, so some unused effort is carried over.
+        // Vivification can run only when there are no decisions, as after a restart, so it may save up some of its
+        // unused share of the effort.
         ticks.vivification.forfeit_before(start - start / 8);
         ticks.vivification.book(ticks.now - start, self.parameters.vivify_share as f64);
     }
 
-    /// Begins a round with the new clauses that conflicts have used often. Most others are deleted before the work
-    /// would pay.
+    /// Begins a round with the new clauses that conflicts have used often. Most other clauses are deleted before
+    /// vivifying them would pay off.
     fn begin_vivification(&mut self) {
         let end = self.end_of_mature_clauses();
         let Self { parameters, clauses, trail, vivification, decider, .. } = self;
@@ -87,8 +89,9 @@ impl Solver {
         vivification.pending.sort_unstable();
     }
 
-    /// Decides `literals` to be false until that fails, and returns the clause of that failure. The decisions stay for
-    /// the next clause, as far as they are consistent.
+    /// Decides `literals` false in turn until there is a conflict or one of them is implied true. Returns the learned
+    /// clause over the decisions and assumptions that caused this. Decisions without a conflict stay on the trail, for
+    /// the next clause to reuse.
     fn refute_negations(&mut self, literals: &[Literal]) -> Option<Vec<Literal>> {
         let (limit, mut level) = (self.effort() + 8 * self.parameters.call, self.assumptions.level());
         for &literal in literals {

@@ -8,13 +8,15 @@ use super::objective::Objective;
 use crate::asp::problem::Problem;
 use crate::asp::sum::{CostLevel, Sums, Term};
 
-/// A budget has at least one term for this many variables. A shorter one is not worth a copy of the problem.
+/// A weight constraint counts as a budget only if it has at least one term per this many variables of the problem.
+/// Rewriting a shorter constraint is not worth copying the problem.
 const VARS_PER_TERM: usize = 200;
 
 pub(crate) struct Budget {
-    /// The problem without the constraint. Its only cost is the weight that the constraint's false terms lose.
+    /// The problem without the budget constraint. The cost of a model is the total weight of that constraint's false
+    /// terms.
     pub relaxed: Arc<Problem>,
-    /// The most weight that may be lost.
+    /// The highest cost in `relaxed` that satisfies the budget constraint.
     pub most: i64,
 }
 
@@ -40,8 +42,8 @@ impl Budget {
         })
     }
 
-    /// A problem with the same models as `problem`, in which the budget bounds `objective`. That must be the cost of the
-    /// relaxed problem, as cores have rewritten it.
+    /// A problem with the same models as `problem`, in which the budget constraint is replaced by a bound on
+    /// `objective`. `objective` must be the cost function of `self.relaxed`, rewritten by unsatisfiable cores.
     pub fn restate(&self, problem: &Problem, mut objective: Objective) -> Problem {
         objective.expand_tails(0, self.most, problem.parameters.budget_thresholds);
         let mut units = Vec::new();

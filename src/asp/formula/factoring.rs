@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::statements::Formula;
 use crate::sat::Literal;
 
-/// How many of the latest disjunctions are tried as a subset of the next one. It is more than 1 because a comparison
-/// produces two interleaved families of nested disjunctions.
+/// A new disjunction reuses an earlier one whose inputs are a subset of its own. This many of the latest are tried,
+/// since a rule with a comparison such as `X < Y` produces two interleaved chains of nested disjunctions.
 const RECENT: usize = 4;
 
 impl Formula {
@@ -62,7 +62,7 @@ impl Formula {
     }
 }
 
-/// Groups each body under the literal of it that occurs in the most bodies. The smallest group comes first.
+/// Groups the bodies by a key: the body's literal that occurs in the most bodies. The smallest group comes first.
 fn by_commonest_literal(bodies: Vec<Vec<Literal>>) -> Vec<(Option<Literal>, Vec<Vec<Literal>>)> {
     let mut counts: FxHashMap<Literal, usize> = FxHashMap::default();
     bodies.iter().flatten().for_each(|&literal| *counts.entry(literal).or_default() += 1);

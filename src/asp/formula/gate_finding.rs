@@ -7,8 +7,9 @@ use crate::base::Control;
 use crate::sat::{Literal, VarMap};
 
 impl Formula {
-    /// Replaces a long clause and the binary clauses of its converse by a gate, whose output a count can then drop or
-    /// eliminate. Only the variables below `named` become outputs. Returns `None` only if the run is stopped.
+    /// Replaces the clause `a and b -> x` and the binary clauses `x -> a` and `x -> b` by the gate `x = a and b`, for
+    /// any number of inputs. Preprocessing for a count can then drop or eliminate `x`. Only the variables below `named`
+    /// become outputs. Returns `None` only if the run is stopped.
     pub(crate) fn find_gates(&mut self, named: usize, control: &Control) -> Option<()> {
         let clauses = std::mem::take(&mut self.statements.clauses);
         let (pairs, long): (Vec<&[Literal]>, Vec<_>) = clauses.iter().partition(|clause| clause.len() == 2);

@@ -1,7 +1,8 @@
 //! Removes the clauses, and the literals of clauses, that unit propagation over the other clauses proves redundant.
 //!
-//! Redundant clauses connect components that a count could otherwise split. This is the vivification of Lagniez and
-//! Marquis (2014). The solver cannot do it, since it has no way to propagate without one of the problem's clauses.
+//! Redundant clauses connect components that a model counter could otherwise split. The method is the vivification of
+//! Lagniez and Marquis (2014). The CDCL solver cannot be used for this, since it has no way to propagate without one of
+//! the problem's clauses.
 
 use super::simplify::binary_clauses;
 use super::statements::Formula;
@@ -65,7 +66,7 @@ impl Prober {
     }
 
     /// Falsifies the literals of a clause in turn, forwards and then backwards. A literal that is false already is
-    /// redundant, and a conflict shows that the whole clause is.
+    /// redundant, and a conflict shows that the whole clause is redundant.
     fn shorten(&mut self, index: usize) {
         debug_assert!(self.trail.is_empty());
         let mut clause = self.clauses[index].to_vec();

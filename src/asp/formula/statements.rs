@@ -3,7 +3,7 @@
 //!
 //! Every statement is simplified as it is added. Units and equivalences go straight into a union-find structure whose
 //! roots are the lowest variables of their classes; a unit is an equivalence with variable 0. A new gate variable is
-//! created after its inputs, so it is higher than they are, and stays so.
+//! created after its inputs, so its number is higher than theirs. Merging an input can only lower that input's number.
 
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
@@ -56,14 +56,16 @@ pub(crate) struct Formula {
     pub parameters: Arc<Parameters>,
     pub statements: Statements,
     /// For each gate that elimination has dissolved into clauses: its output, and then literals that help to make the
-    /// output true. Backtracing uses them in place of the gate's inputs.
+    /// output true. When a decision on the output is traced back to an atom, those literals stand in for the gate's
+    /// inputs.
     pub sketches: Lists<Literal>,
     pub contradictory: bool,
     /// How many variables have been merged into others.
     pub merged: usize,
-    /// Whether new equivalences are added as clauses instead of merging variables, so that the roots stay as they are.
+    /// Whether new equivalences are added as clauses instead of merging variables, so that each variable keeps its
+    /// representative in the union-find structure.
     pub sealed: bool,
-    /// For each variable, a literal that its positive literal is equivalent to.
+    /// The union-find structure: for each variable, a literal that is equivalent to the variable.
     parents: Vec<Literal>,
     /// The index of each gate by the hash of its inputs, so that equal gates share an output. `sum_table` is the same
     /// for sums.
@@ -73,7 +75,7 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    /// A formula with the constant and `vars` free variables, numbered from 1.
+    /// A formula with variable 0, which is always true, and `vars` unconstrained variables, numbered from 1.
     pub fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
         Self {
             parameters: parameters.clone(),

@@ -1,6 +1,6 @@
-//! Acyclicity: when an edge becomes true, searches along the true edges from both its ends. If the two meet, the edge
-//! closes a cycle. Otherwise each open edge from the forward search's nodes to the backward search's would close one,
-//! and becomes false.
+//! Acyclicity: when an edge becomes true, searches along the true edges from both its ends. If the forward search from
+//! its target reaches its source, the edge closes a cycle. Otherwise each open edge from the forward search's nodes to
+//! the backward search's would close a cycle, and becomes false.
 //!
 //! Invariant: at a fixpoint, the true edges form no cycle. See Gebser, Janhunen and Rintanen (2014).
 
@@ -34,7 +34,8 @@ impl Walk {
         self.came_from[node as usize].is_some()
     }
 
-    /// Searches from `start` until it reaches `goal`, over the edges that `is_present`. Returns whether it has.
+    /// Searches from `start` until it reaches `goal`, over the edges whose literals `is_present` accepts. Returns
+    /// whether `goal` was reached.
     fn run(&mut self, start: u32, goal: u32, is_present: impl Fn(Literal) -> bool) -> bool {
         self.reached.drain(..).for_each(|node| self.came_from[node as usize] = None);
         self.came_from[start as usize] = Some((start, Literal::TRUE));
@@ -63,7 +64,7 @@ impl Walk {
 pub(crate) struct Acyclicity {
     problem: Arc<Problem>,
     edges_by_literal: Lists<u32>,
-    /// Explaining needs it too.
+    /// The search along the direction of the edges. It is in a `RefCell` because `explain` runs it through `&self`.
     forward: RefCell<Walk>,
     backward: Walk,
     checked: usize,
@@ -95,7 +96,7 @@ impl Acyclicity {
             return Ok(());
         }
         backward.run(edge.from, edge.to, |literal| trail.is_true(literal));
-        // The scan below reads at most as many edges again.
+        // The effort is doubled to account for the loop below, which reads the edges of the smaller search again.
         trail.spend(2 * std::mem::take(&mut backward.effort));
         let (smaller, larger) = match forward.reached.len() < backward.reached.len() {
             true => (&*forward, &*backward),

@@ -1,6 +1,6 @@
 //! The clause that drives the search for consequences: the next model must be a witness of some undecided candidate.
 //!
-//! After each model the clause is replaced by a subset of itself, so it is not worth storing among the solver's
+//! After each model the clause is replaced by a subset of itself, so the clause is not worth storing among the solver's
 //! clauses. The subset implies the old clause, so everything learned from the old one stays valid. The method is that
 //! of Gebser, Kaufmann and Schaub (2009).
 //!

@@ -4,8 +4,9 @@
 //! Clauses learned from the bound do not follow from the problem alone. But each bound admits the optimal models, so
 //! those clauses hold in all of them. The propagation follows Simons, Niemelä and Soininen (2002).
 //!
-//! Invariant: `room` is exact for the part of the trail that has been counted. At a fixpoint, no open term would exceed
-//! it on a level that matters for the comparison.
+//! Invariant: `room`, the bound minus the cost of the true terms at each priority, is exact for the part of the trail
+//! that has been counted. At a fixpoint, no open term exceeds the room of the first priority with room left, or of a
+//! higher priority.
 
 use std::sync::Arc;
 
@@ -78,9 +79,10 @@ impl CostBound {
         self.room.iter().position(|&room| room != 0).unwrap_or(self.room.len() - 1)
     }
 
-    /// Appends to `causes` the negations of true terms before trail position `end` that use up the room of the
-    /// priorities above `level`, and leave less than `weight` at `level`. Of the terms that are not needed it omits
-    /// first the oldest, which may be the objective's guard, and then the youngest.
+    /// Appends to `causes` the negations of true terms before trail position `end` that reach the bound at the
+    /// priorities above `level`, and leave less than `weight` to spend at `level`. Terms that are not needed are
+    /// omitted: first the oldest, which may be the activation literal that demands a cheaper model, then from the
+    /// youngest backwards.
     fn gather_causes(&self, level: usize, weight: i64, end: usize, trail: &Trail, causes: &mut Vec<Literal>) {
         let paid =
             &self.payments[..self.payments.partition_point(|payment| (payment.position as usize) < end)];
@@ -99,7 +101,7 @@ impl CostBound {
         }
     }
 
-    /// Falsifies the open terms of `level` that are heavier than its room.
+    /// Falsifies the open terms of priority `level` that would exceed the bound of that priority.
     fn force(&mut self, level: usize, trail: &mut Trail) {
         debug_assert!(self.room[..level].iter().all(|&room| room == 0) && self.room[level] >= 0);
         let (terms, first) = (&self.costs.levels[level].terms, self.assigned[level]);
@@ -139,7 +141,8 @@ impl Propagator for CostBound {
             return Err(trail.fail(causes));
         }
         for level in 0..=deciding {
-            // A literal forced at one priority may be a cost at a lower one, so it has to be counted before going on.
+            // A literal forced at one priority may be a cost at a lower one, so no further priority is propagated until
+            // that literal has been counted.
             if trail.len() == self.counted {
                 self.force(level, trail);
             }

@@ -1,9 +1,10 @@
 //! Minimality by inclusion: a second solver, the *tester*, looks for a model with a smaller set of true target
 //! literals.
 //!
-//! If the tester finds such a set, no minimal model contains that set and an additional target. The tester is given no
-//! guiding path and no blocking clause, so that clause holds in all minimal models, on every path. It can be derived
-//! again after it is deleted, so no table of answers has to grow.
+//! If the tester finds such a set, the main solver learns the clause that no model contains that set and one particular
+//! additional target. The tester is given no guiding path and no blocking clause, so the learned clause holds in all
+//! minimal models, on every path. The clause can be derived again after it is deleted, so no table of answers has to
+//! grow.
 
 use std::sync::Arc;
 
@@ -25,8 +26,8 @@ impl SubsetTester {
         Self { targets: targets.clone(), solver }
     }
 
-    /// Searches for about `effort` for a model whose true targets are a proper subset of those that `hold`. Calling it
-    /// again with the same set resumes a paused search.
+    /// Spends about `effort` on finding a model whose true targets are a proper subset of those that `hold` accepts.
+    /// Calling it again with the same set resumes a paused search.
     pub fn find_smaller(&mut self, hold: impl Fn(Literal) -> bool + Copy, effort: u64) -> Answer {
         let Self { targets, solver } = self;
         let limit = solver.effort().saturating_add(effort);
@@ -61,8 +62,8 @@ impl Propagator for SubsetTester {
                 let held = self.targets.literals.iter().copied().filter(|&target| trail.is_true(target));
                 let (smaller, spare): (Vec<_>, Vec<_>) =
                     held.partition(|&target| self.solver.trail().is_true(target));
-                // The oldest additional target is most often on the guiding path, and then the clause prunes the whole
-                // subtree.
+                // The clause forbids the smaller set together with one more true target. The earliest assigned target
+                // is chosen, since it is most often on the guiding path, and the clause then prunes the whole subtree.
                 let oldest = spare.into_iter().min_by_key(|target| trail.position(target.var()));
                 debug_assert!(oldest.is_some(), "the tester's set must be strictly smaller");
                 trail.fail(smaller.into_iter().chain(oldest).map(|target| !target));

@@ -38,7 +38,7 @@ struct Tester {
 impl Tester {
     fn new(cycle: &HeadCycle, simd: Simd) -> Box<Self> {
         let mut solver = plain_solver(&cycle.tester, simd);
-        // With saved phases, the last unfounded set is the first guess at the next.
+        // Plain phase saving makes the tester try the previous unfounded set first.
         solver.decider.ignore_phase_scores();
         Box::new(Self { solver, passed: None })
     }
@@ -99,8 +99,8 @@ impl Stability {
         }
     }
 
-    /// Reports the conflict that the oldest member of the unfounded `set` needs an external support. If widening the
-    /// set gives a shorter clause, that clause is reported instead.
+    /// Reports as a conflict the loop nogood of the unfounded `set`: its earliest assigned member needs an external
+    /// support. If a larger unfounded set gives a shorter clause, that clause is reported instead.
     fn refute(&mut self, cycle: usize, set: &[Node], trail: &mut Trail) {
         debug_assert!(
             set.iter().all(|&node| !self.in_set[node as usize]),

@@ -227,7 +227,8 @@ fn a_model_that_is_not_minimal_is_refuted() {
     let mut cycle = Fixture::new("{a; b; c}. x; y. x :- y, a. y :- x, b.");
     assert!(cycle.has_model("a b c x y"));
     assert_eq!(cycle.models(u64::MAX).0.len(), 10);
-    // Propagation cannot see that `u` with `v` is a smaller model.
+    // Only the stability check finds that, without `a`, making just `u` and `v` true gives a smaller model of the
+    // reduct.
     let mut saturated = Fixture::new(
         "{a; c}. u; x. v; y. u :- w. x :- w. v :- w. y :- w. w :- x. w :- y. w :- u, v, a. :- not w.",
     );

@@ -13,10 +13,11 @@ use rustc_hash::FxHashMap;
 use crate::asp::sum::Term;
 use crate::sat::{Encoding, Literal};
 
-/// Building a tree may add up this many pairs of weights for each clause that it may have.
+/// The limit on the work of building a totalizer tree: this many additions of two weights per clause that the encoding
+/// is allowed.
 const PAIRS_PER_CLAUSE: usize = 4;
 
-/// Building a chain recurses once for each term.
+/// The most terms in a totalizer that is shaped as a chain. Building a chain recurses once for each term.
 const LONGEST_CHAIN: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +34,8 @@ struct Node {
 }
 
 impl Node {
-    /// Fails if that takes more than so many `pairs` of weights.
+    /// Builds the tree over `terms`. Each addition of two weights is deducted from `pairs`, and the result is `None` if
+    /// `pairs` runs out.
     fn new(terms: &[Term], shape: Shape, pairs: &mut usize) -> Option<Self> {
         if let [term] = terms {
             return Some(Self {
@@ -67,7 +69,8 @@ impl Node {
         for index in 0..left.outputs.len() {
             let (part, next) =
                 (left.outputs[index].0, left.outputs.get(index + 1).map_or(i64::MAX, |next| next.0));
-            // While even the next weight on the left is too little, the clauses of that one say more.
+            // Skip `part` if even the left child's `next` weight plus the whole right child misses `weight`. A later
+            // iteration then adds a clause that demands more of the left child than this one would.
             if next < weight - right_total {
                 continue;
             }
@@ -98,7 +101,7 @@ pub(super) struct Totalizers(FxHashMap<Vec<Term>, Node>);
 
 impl Totalizers {
     /// States that the true `terms` weigh at least `bound`, unless that takes more than `most` clauses. Returns whether
-    /// it has.
+    /// the constraint was encoded.
     pub fn encode(&mut self, terms: &[Term], bound: i64, encoding: &mut Encoding, most: usize) -> bool {
         let (enough, mut terms): (Vec<Term>, Vec<Term>) = terms.iter().partition(|term| term.weight >= bound);
         // Variables that are close in the input are often related, and then belong under one node.

@@ -30,11 +30,11 @@ struct SourcePointers {
     is_orphan: Vec<bool>,
     /// For each support, how many of its inner nodes are orphans.
     orphaned_inner: Vec<u32>,
-    /// For each sum, its heaviest weight. With `shortfalls`, a lower bound on the weight that the sum lacks, it avoids
-    /// adding up the sum for each inner node that finds a source, which would take quadratic time.
+    /// For each sum, `heaviest` has its largest weight, and `shortfalls` a lower bound on the founded weight that it
+    /// lacks. Together they avoid adding up the sum each time an inner node finds a source, which would be quadratic.
     heaviest: Vec<i64>,
     shortfalls: Vec<i64>,
-    /// Every orphan, and some nodes that have found a source since.
+    /// Every node that has lost its source (an orphan), and some former orphans that have found a new source.
     orphans: Vec<Node>,
     /// How many leading `orphans` have looked for a source. The first `settled` of them have found one or are false.
     searched: usize,
@@ -122,7 +122,8 @@ impl SourcePointers {
         }
     }
 
-    /// If `failed` is a source, tries to replace it by another support, so that no dependent node becomes an orphan.
+    /// If the support `failed` is its head's source, tries to replace it by another, so that no dependent node loses
+    /// its source.
     #[inline]
     fn replace_source(&mut self, failed: u32, problem: &Problem, trail: &Trail) -> bool {
         let loops = &problem.loops;
@@ -134,7 +135,8 @@ impl SourcePointers {
             return false;
         }
         let longest = problem.parameters.source_chain;
-        // Follows a chain of supports with one inner node each, until it leaves the loop.
+        // Whether support `index` founds `head` without depending on it. The test follows source pointers through
+        // supports with one inner node each, and succeeds at a support that has none.
         let is_independent = |mut index: u32| {
             for _ in 0..longest {
                 let support = loops.supports[index as usize];
@@ -282,7 +284,7 @@ impl SourcePointers {
         }
         let reason = trail.store(&self.external);
         for member in members {
-            // Two members may be each other's negation.
+            // The literals of two members may be each other's negation, so falsifying one may have made this one true.
             if trail.is_true(member) {
                 return Err(trail.fail(self.external.iter().copied().chain([!member])));
             } else if !trail.is_false(member) {

@@ -29,11 +29,11 @@ struct Slack {
 struct Usage {
     /// How often the sum has been explained.
     explained: Cell<u64>,
-    /// A number of clauses that has proved too few to encode the sum.
+    /// The clause limit under which the last attempt to encode the sum as clauses failed, or 0.
     too_few: usize,
 }
 
-/// A false term, with its place on the trail.
+/// A false term of a sum, with its decision level and trail position.
 #[derive(Clone, Copy)]
 struct Loss {
     level: u32,
@@ -45,7 +45,7 @@ struct Loss {
 #[derive(Default)]
 struct Scratch {
     lost: Vec<Loss>,
-    /// The ascending trail positions of one level's terms that the explanation counts as lost.
+    /// The ascending trail positions of the false terms that the explanation relies on, within one decision level.
     needed: Vec<u32>,
 }
 
@@ -57,7 +57,7 @@ pub(crate) struct WeightConstraints {
     counted: usize,
     usage: Vec<Usage>,
     totalizers: Totalizers,
-    /// How many clauses have taken the place of sums.
+    /// The total number of clauses in the encodings that have replaced sums.
     encoded: usize,
     conflict: Vec<Literal>,
     scratch: RefCell<Scratch>,
@@ -101,8 +101,9 @@ impl WeightConstraints {
 
     /// Appends false terms that suffice to force `implied`, or to violate the sum if `implied` is `None`.
     ///
-    /// It drops unneeded terms from the highest level first, since old literals give clauses of low glue. A term that
-    /// another one falsifies by a binary clause is left out for nothing, so of a ladder only one step is given.
+    /// Unneeded terms are dropped from the highest level first, since old literals give clauses of low glue. A term
+    /// that a kept term has falsified through a binary clause is omitted, but its weight still counts as lost. So a
+    /// chain of order-encoded terms contributes only one literal.
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
         debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
@@ -153,8 +154,8 @@ impl Propagator for WeightConstraints {
         self.sums.terms.items().iter().for_each(|term| visit(term.literal));
     }
 
-    /// Encodes the sums that have been explained often for the size of their clauses, the most used first (Abío and
-    /// Stuckey, 2012).
+    /// Replaces a sum by clauses if the sum has been explained often in relation to the number of those clauses. The
+    /// most often explained sums go first (Abío and Stuckey, 2012).
     fn encode(&mut self, encoding: &mut Encoding, parameters: &Parameters) {
         let (mut kept, mut kept_usage) = (Sums::default(), Vec::new());
         let mut order: Vec<usize> = (0..self.usage.len()).collect();
@@ -187,7 +188,8 @@ impl Propagator for WeightConstraints {
         }
     }
 
-    /// Counts the new literals of the trail, and stops at the first that forces anything.
+    /// Subtracts the weights that new trail literals falsify from the slacks, and stops after the first literal that
+    /// forces a term.
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         let end = trail.len();
         if self.counted == 0 {

@@ -1,10 +1,10 @@
 //! Widens an unfounded set, so that its loop nogood rules out more candidate models.
 //!
-//! The nogood of a set has a literal for each external support. The stability check has no reason to keep those few: it
-//! ignores the rules whose bodies are false in the candidate. Each such rule then appears in the nogood, which rules
-//! out little more than the candidate. In a saturation encoding, the nodes outside the set are a counterexample. This
-//! module rebuilds the counterexample greedily to satisfy the rules with false bodies too, so that it also refutes the
-//! candidates in which those bodies hold. A node that is taken out of the set is *released*.
+//! The nogood of a set has a literal for each external support. The stability check does not try to keep the external
+//! supports few: it ignores the rules whose bodies are false in the candidate. Each such rule then appears in the
+//! nogood, which rules out little more than the candidate. In a saturation encoding, the nodes outside the set are a
+//! counterexample. This module rebuilds the counterexample greedily to satisfy the rules with false bodies too, so that
+//! it also refutes the candidates in which those bodies hold. A node that is taken out of the set is *released*.
 //!
 //! Invariant: after each step the set is unfounded, and contains the node that the caller asked to keep.
 
@@ -98,8 +98,8 @@ impl Widening {
                 .count() as u32;
             self.steps += 1;
         }
-        // Start from the largest unfounded superset of the original set. Only nodes outside the original are released,
-        // so no step can fail.
+        // Shrink the whole component to the largest unfounded superset of the original set. Only nodes outside the
+        // original set are removed, so no step can fail.
         for index in supports.clone() {
             if self.inner_in_set[index as usize] == 0
                 || matches!(candidate.support(index).kind, SupportKind::Sum(_))
@@ -120,7 +120,8 @@ impl Widening {
         self.steps
     }
 
-    /// Releases the true head of `disjunction` that adds the fewest supports to the nogood.
+    /// Takes one true head of `disjunction` out of the unfounded set: the head whose removal adds the fewest supports
+    /// to the nogood.
     fn satisfy(&mut self, disjunction: u32, candidate: Candidate<'_>) {
         let (heads, before) = (candidate.true_heads(disjunction), self.released.len());
         let limit = before + candidate.problem.parameters.widening_nodes;
@@ -148,8 +149,9 @@ impl Widening {
         })
     }
 
-    /// Fires the supports whose inner nodes have all been released. Returns how many supports that adds to the nogood,
-    /// or `None` if the set cannot stay unfounded with at most `limit` nodes released.
+    /// Calls `fire` for each support whose inner nodes have all been released from the unfounded set. Returns how many
+    /// supports that adds to the nogood, or `None` if the set cannot stay unfounded with at most `limit` nodes
+    /// released.
     fn follow(&mut self, candidate: Candidate<'_>, limit: usize) -> Option<usize> {
         let mut added = 0;
         while let Some(&node) = self.released.get(self.counted) {
@@ -162,7 +164,8 @@ impl Widening {
             self.add_to_users(node, -1, candidate);
             for &user in users {
                 if matches!(candidate.support(user).kind, SupportKind::Sum(_)) {
-                    // Only the original set is known to keep a sum below its bound.
+                    // A weight body is known to stay below its bound only while the whole original set is unfounded. So
+                    // fail if this node belongs to the original set.
                     (!candidate.in_first_set[node as usize]).then_some(())?;
                 } else if self.inner_in_set[user as usize] == 0 {
                     added += self.fire(user, candidate)?;
@@ -172,8 +175,9 @@ impl Widening {
         Some(added)
     }
 
-    /// Handles a support that has no inner node in the set: releases a head, or leaves the support to the nogood.
-    /// Returns how many supports that adds to the nogood, or `None` if no head may be released.
+    /// Handles a support that has no inner node in the unfounded set: takes (releases) a head out of the set, or lets
+    /// the support add a literal to the nogood. Returns how many supports that adds to the nogood, or `None` if no head
+    /// may be released.
     fn fire(&mut self, index: u32, candidate: Candidate<'_>) -> Option<usize> {
         let Support { head, condition, kind } = candidate.support(index);
         let released = match kind {

@@ -111,7 +111,7 @@ fn a_draw_on_the_border_is_settled_by_its_further_digits() {
     let is_in_third = |digits: &[u64]| is_below(digits.iter().copied(), 1u8.into(), &3u8.into());
     assert!(is_in_third(&[third - 1]) && is_in_third(&[third, third, third - 1]));
     assert!(!is_in_third(&[third + 1, 0]) && !is_in_third(&[third, third, third + 1, 0]));
-    // A comparison with the rounded probability alone would return false here.
+    // The probability is just above the drawn fraction, but rounds to it. So only the exact comparison returns true.
     let word = Random::new(1).word();
     let exactly = || (BigUint::from(word) + 1u8, BigUint::from(1u8) << 64);
     assert!(Random::new(1).is_in_part(fraction_of(word), 0, exactly));

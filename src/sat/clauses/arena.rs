@@ -1,4 +1,4 @@
-//! One solver's own clauses, end to end in one allocation. The literal that a clause implies comes first in it.
+//! One solver's own clauses, end to end in one allocation. A clause that is a reason has its implied literal first.
 
 use crate::sat::literal::Literal;
 
@@ -7,17 +7,18 @@ pub(in crate::sat) type ClauseRef = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ClauseKind {
-    /// It is a part of the formula, and is never deleted.
+    /// The clause is a part of the formula, and is never deleted.
     Given,
-    /// It follows from the other constraints, and may be deleted. Its glue (LBD) is the number of levels that it came
-    /// from.
+    /// The clause follows from the other constraints, and may be deleted. Its glue (LBD) is the number of decision
+    /// levels that its literals had when it was learned.
     Learned { glue: usize },
-    /// It rules out models that the caller has seen. It is deleted once many more such clauses have come, so the caller
-    /// must recognise a model that comes again.
+    /// The clause rules out models that the caller has seen. It is deleted once many more such clauses have come, so
+    /// the caller must recognise a model that comes again.
     Blocking,
 }
 
-/// A clause is a header of these words, and then its literals. The header is stored as literals too.
+/// The offset of a clause's length in its header. A clause is stored as the words `LENGTH`, `CURSOR` and `USAGE`, and
+/// then its literals. The header words have the type `Literal` too.
 const LENGTH: usize = 0;
 /// Where the last search for a new watch ended. Going on from there avoids quadratic time in long clauses (Gent, 2013).
 const CURSOR: usize = 1;
@@ -28,7 +29,8 @@ const MOST_GLUE: usize = 255;
 const KIND_SHIFT: usize = 8;
 const USES_SHIFT: usize = 10;
 const MOST_USES: usize = 1 << 20;
-/// What one conflict adds to the use count. It is more than 1 so that halving does not forget it at once.
+/// What one conflict adds to the use count. It is more than 1 so that a single use survives the halving of the counts
+/// at a reduction.
 const USE: usize = 4;
 
 fn usage(kind: ClauseKind, uses: usize) -> Literal {
@@ -66,7 +68,7 @@ impl Arena {
         &self.0[clause as usize + HEADER..][..self.field(clause, LENGTH)]
     }
 
-    /// The literals, and the cursor.
+    /// The literals of `clause`, and its header word that says where the last search for a new watch ended.
     #[inline]
     pub fn open(&mut self, clause: ClauseRef) -> (&mut [Literal], &mut Literal) {
         let (header, rest) = self.0[clause as usize..].split_at_mut(HEADER);

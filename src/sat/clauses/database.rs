@@ -1,7 +1,8 @@
 //! All clauses of one solver, each kept where it propagates fastest.
 //!
 //! The short clauses of the [`Cnf`] are shared with other solvers, and its long ones are copied and watched. Clauses
-//! that are added later, which are mostly learned, go into the matrix if they are dense, and are watched if not.
+//! that are added later, which are mostly learned, are propagated by a bit matrix (`matrix`) if they contain a large
+//! fraction of all variables, and are watched otherwise.
 
 use std::sync::Arc;
 
@@ -27,7 +28,7 @@ pub(in crate::sat) struct Clauses {
     /// The added clauses with their serial numbers, oldest first.
     added: Vec<(ClauseRef, u64)>,
     added_count: u64,
-    /// How many of them are given clauses.
+    /// How many clauses of `added` are of kind [`ClauseKind::Given`].
     added_given: usize,
     /// How many learned clauses there may be until the next deletion.
     pub room: usize,
@@ -70,8 +71,8 @@ impl Clauses {
         given.for_each(|clause| visit(self.arena.literals(clause)));
     }
 
-    /// Starts again from `cnf`. Returns the learned and blocking clauses, each with its use count, for the caller to
-    /// add again.
+    /// Replaces all clauses by those of `cnf`. Returns the learned and blocking clauses, each with its use count, for
+    /// the caller to add again.
     pub fn replace_given(&mut self, cnf: &Arc<Cnf>) -> Vec<(Vec<Literal>, ClauseKind, usize)> {
         let arena = &self.arena;
         let kept = self.added().filter(|&clause| arena.kind(clause) != ClauseKind::Given);
@@ -151,9 +152,10 @@ impl Clauses {
         self.matrix.undo(trail_len);
     }
 
-    /// Propagates all but the matrix to a fixpoint.
+    /// Propagates the short and the watched clauses to a fixpoint, but not the clauses of the bit matrix.
     pub fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
-        // Short clauses run ahead: they are cheap, and they make blockers true before watches are read.
+        // Short clauses are propagated first: they are cheap, and may satisfy blocking literals before watches are
+        // read.
         while !self.watches.is_propagated(trail) {
             self.short.propagate(trail)?;
             self.watches.propagate(&mut self.arena, trail)?;
@@ -161,7 +163,8 @@ impl Clauses {
         Ok(())
     }
 
-    /// Assigns the literals that the matrix implies directly. Their own consequences are left for the next round.
+    /// Assigns the literals that the matrix implies directly. The consequences of those literals are left for the next
+    /// round of propagation.
     pub fn propagate_matrix(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         if self.columns.is_empty() || !self.matrix.count(trail) {
             return Ok(());
@@ -184,7 +187,7 @@ impl Clauses {
         Ok(())
     }
 
-    /// Deletes the clauses from serial number `count` on, as far as [`Clauses::delete`] does.
+    /// Deletes the clauses from serial number `count` on, except given clauses and reasons.
     pub fn delete_since(&mut self, count: u64, trail: &mut Trail, parameters: &Parameters) {
         let first = self.added.partition_point(|&(_, serial)| serial < count);
         self.delete(|index| index >= first, trail, parameters);
@@ -235,7 +238,7 @@ impl Clauses {
         self.matrix.reset(vars, if is_dense { room } else { 0 });
         self.columns.clear();
         let mut clauses: Vec<ClauseRef> = self.added().collect();
-        // The first column that implies a literal becomes its reason, so the short ones come first.
+        // The first matrix column that implies a literal becomes that literal's reason, so short clauses come first.
         clauses.sort_by_key(|&clause| self.arena.literals(clause).len());
         for clause in clauses {
             if was_in_matrix && !self.fits_matrix(clause) {

@@ -2,8 +2,9 @@
 //!
 //! Where clauses are long and variables few, a literal is watched by dozens of clauses, and each visit ends in a branch
 //! that cannot be predicted. Here all clauses count their false literals at once instead. The counters are
-//! *bit-sliced*: one vector holds the same binary digit of 512 of them, and rows are added by carry-save adders, as in
-//! Harley and Seal's population count (Warren, 2012). Undoing is going back to the copy of an earlier level.
+//! *bit-sliced*: one vector holds the same binary digit of 512 counters, and rows are added by carry-save adders, as in
+//! Harley and Seal's population count (Warren, 2012). Each decision level has a copy of the counters, a *frame*, so
+//! backtracking only pops frames.
 //!
 //! Invariant: in each frame, the top digit of a column is set if and only if at most one of its literals is not false
 //! in the part of the trail that the frame has counted.
@@ -21,7 +22,8 @@ const BLOCK_WORDS: usize = 8;
 pub(super) const BLOCK_COLUMNS: usize = 64 * BLOCK_WORDS;
 /// How many rows are added at once.
 const BATCH: usize = 4;
-/// The effort of entering a new column into a row, and into the counters of a level.
+/// The effort per literal of adding a clause to the matrix. `EFFORT_OF_FRAME` is the effort per saved copy of the
+/// counters.
 const EFFORT_OF_ROW: usize = 3;
 const EFFORT_OF_FRAME: usize = 10;
 
@@ -62,22 +64,24 @@ struct Counters {
 #[derive(Default)]
 pub(super) struct Matrix {
     pub simd: Simd,
-    /// How many blocks a row or a frame has room for, and how many columns are in use.
+    /// How many blocks of `BLOCK_COLUMNS` clauses the matrix has room for. `columns` is the number of clauses in it.
     blocks: usize,
     columns: usize,
-    /// Where the row of each literal starts. Those that are in no column share the first, which is empty.
+    /// Where each literal's row starts in `rows`. The literals that are in no clause share the first row, which is
+    /// empty.
     row_starts: LiteralMap<u32>,
     rows: Vec<Bits>,
-    /// A stack of frames: how much of the trail each has counted, and its counters. The first has counted nothing, and
-    /// no two others end on the same level.
+    /// For each frame (a saved copy of all counters, in `counters`), how many trail literals it has counted. The frames
+    /// are a stack. The first has counted nothing, and no two others end on the same decision level.
     counted: Vec<usize>,
     counters: Vec<Counters>,
-    /// Whether the columns that are due in the top frame have all been handed out.
+    /// Whether the unit and falsified clauses of the top frame have been computed since the last undo or added clause.
     is_propagated: bool,
-    /// The rows of the false and of the true literals that are being counted.
+    /// The row starts of the newly false literals that are being counted. `gains` has those of the newly true literals.
     losses: Vec<u32>,
     gains: Vec<u32>,
-    /// For each block, the columns that were due after counting, and a list of the blocks that have any.
+    /// For each block, the clauses that were unit or falsified (*due*) after counting. `due_blocks` lists the blocks
+    /// that have any.
     due: Vec<Bits>,
     due_blocks: Vec<u32>,
 }
@@ -179,7 +183,8 @@ impl Matrix {
         }
     }
 
-    /// Lists the rows that `literals` bear on, padded with the empty row to whole batches.
+    /// Lists the rows of the true `literals` in `gains`, and those of their negations in `losses`. Both lists are
+    /// padded with the empty row to a multiple of `BATCH`.
     #[inline]
     fn gather_rows(&mut self, literals: &[Literal]) {
         for (rows, holds) in [(&mut self.losses, false), (&mut self.gains, true)] {
@@ -194,7 +199,7 @@ impl Matrix {
         }
     }
 
-    /// The first column that is due and has no literal left, if there is one.
+    /// The column of a clause whose literals are all false, if there is one.
     #[inline]
     pub fn failed_column(&self) -> Option<usize> {
         let top = &self.counters[(self.counted.len() - 1) * self.blocks..];
@@ -204,7 +209,7 @@ impl Matrix {
         })
     }
 
-    /// Hands out the next column that is due.
+    /// Removes and returns the next column whose clause is unit or falsified.
     #[inline]
     pub fn next_due(&mut self) -> Option<usize> {
         loop {
@@ -217,7 +222,7 @@ impl Matrix {
         }
     }
 
-    /// Spares the columns that are due and hold `literal`, which has just become true.
+    /// Removes from the pending unit clauses those that contain `literal`, which has just become true.
     #[inline]
     pub fn spare(&mut self, literal: Literal) {
         let row = &self.rows[self.row_starts[literal] as usize..];
@@ -226,7 +231,7 @@ impl Matrix {
         }
     }
 
-    /// Asserts the invariant for `column`, which is `clause`.
+    /// Asserts that the counters of `column`, which stores `clause`, agree with the trail in every frame.
     pub fn audit(&self, column: usize, clause: &[Literal], trail: &Trail) {
         for (frame, &counted) in self.counters.chunks_exact(self.blocks).zip(&self.counted) {
             let is_counted =
@@ -264,7 +269,7 @@ impl Vectorised for Count<'_> {
         let used = columns.div_ceil(BLOCK_COLUMNS);
         due_blocks.resize(used, 0);
         let mut listed = 0;
-        // The last block is listed first, so that the first is handed out first.
+        // `next_due` pops `due_blocks` from the end, so this reverse order makes it return the lowest columns first.
         for block in (0..used).rev() {
             let rows = &rows[block..];
             for part in 0..BLOCK_WORDS / LANES {

@@ -1,28 +1,28 @@
 //! Deletes the less useful half of the learned clauses when the database reaches its limit.
 //!
 //! A clause is useful if conflicts have used it often and its glue (LBD) is low (Audemard and Simon, 2009). Binary
-//! clauses and the latest blocking clauses are spared. So are, in a hard search, the clauses of very low glue, and
-//! those of low glue that are still in use (Oh, 2015).
+//! clauses and the latest blocking clauses are spared. The focused and stable modes also spare the clauses of very low
+//! glue, and those of low glue that are still in use (Oh, 2015).
 
 use super::arena::ClauseKind;
 use super::database::Clauses;
 use crate::base::Parameters;
 use crate::sat::trail::Trail;
 
-/// The worth of a clause that is protected.
+/// The score of a learned clause that is exempt from deletion because it is binary or has a low glue.
 const PROTECTED: usize = usize::MAX - 1;
-/// A clause with this use count has been in a conflict since the reduction before the last.
+/// A clause with at least this use count has been in a recent conflict, since each reduction halves the counts.
 const RECENT_USES: usize = 2;
 
 pub(in crate::sat) struct Reduction {
     /// The limit on the number of learned clauses.
     room: usize,
-    /// The serial number before which there is no reduction. Reasons cannot be deleted, and must not make each conflict
-    /// try again.
+    /// No reduction happens until this many clauses have been added. Clauses that are reasons cannot be deleted, so
+    /// without this delay a database full of reasons would be reduced at every conflict.
     earliest: u64,
     /// About how many blocking clauses are spared. They do not count toward `room`.
     spared: usize,
-    /// How many clauses the last reduction has protected. They do not count toward `room` either.
+    /// How many clauses the last reduction kept for being binary or of low glue. They do not count toward `room`.
     protected: usize,
 }
 
@@ -31,12 +31,12 @@ impl Reduction {
         Self { room: parameters.reduce_first, earliest: 0, spared: 0, protected: 0 }
     }
 
-    /// Makes room for a part of `imports` clauses of other workers.
+    /// Raises the limit on learned clauses by a fraction of `imports`, the number of clauses from other workers.
     pub fn note_imports(&mut self, imports: usize, parameters: &Parameters) {
         self.room = parameters.reduce_most.min(self.room + imports / parameters.share_room).max(self.room);
     }
 
-    /// Makes room for the clauses that a new solver has been given, and for some of its own.
+    /// Raises the limit on learned clauses to cover those that a new solver has imported, and some that it will learn.
     pub fn make_room(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
         self.room = parameters.reduce_most.min(clauses.added().len() + self.room / 2).max(self.room);
         clauses.room = self.room;
@@ -75,7 +75,7 @@ impl Reduction {
             ClauseKind::Learned { .. } if is_protected(clause) => PROTECTED,
             _ => 1 + (arena.uses(clause) + 1) * 1024 / (arena.glue(clause) + 2),
         };
-        // Among equals the older goes first.
+        // Of two clauses with the same worth, the older is deleted first.
         let mut ranks: Vec<_> = clauses.added().map(worth).zip(0..).collect();
         let blocking =
             clauses.added().zip(0..).filter(|&(clause, _)| arena.kind(clause) == ClauseKind::Blocking);

@@ -1,15 +1,16 @@
 //! Unit propagation by two watched literals, as in Chaff (Moskewicz and others, 2001).
 //!
 //! Invariant: a clause watches its first two literals. If one of them is false at a fixpoint, then the other is true,
-//! or a literal seen earlier (the *blocker*) is. Backtracking keeps this, since it undoes the false literal no later
-//! than the true one.
+//! or the literal cached in the watch (the *blocker*) is true. Backtracking keeps this, since it undoes the false
+//! literal no later than the true one.
 
 use super::arena::{Arena, ClauseRef};
 use crate::base::effort;
 use crate::sat::literal::{Literal, LiteralMap};
 use crate::sat::trail::{Conflict, Reason, Trail};
 
-/// How many trail literals are filtered at once for those that have watches, which avoids a branch for each.
+/// Trail literals are taken in batches of this size. Those without watches are filtered out of a batch without a branch
+/// instruction for each.
 const WAVE: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,12 +27,13 @@ const BINARY: ClauseRef = 1 << 31;
 struct Span {
     start: u32,
     end: u32,
-    /// Where the list's room ends. A list that outgrows its room moves to the end of the items.
+    /// The end of the space reserved for the list. A list that outgrows that space moves to the end of
+    /// `Watches::items`.
     limit: u32,
 }
 
 pub(super) struct Watches {
-    /// By literal: the clauses that are visited when it becomes false.
+    /// For each literal, the place in `items` of the watches that are visited when the literal becomes false.
     spans: LiteralMap<Span>,
     items: Vec<Watch>,
     /// How many literals of the trail have had their watches visited.
@@ -92,7 +94,7 @@ impl Watches {
         self.push(second, Watch { blocker: first, clause });
     }
 
-    /// Removes from the list of `literal` the clauses at `first` and beyond.
+    /// Removes from the watch list of `literal` the clauses at arena offset `first` and beyond.
     pub fn drop_from(&mut self, literal: Literal, first: usize) {
         let list = self.list(literal);
         let mut end = list.start;
@@ -185,8 +187,9 @@ impl Watches {
         outcome
     }
 
-    /// Asserts the invariant, and returns how many watches there are. The clauses from `first_added` on may have been
-    /// added below an assumption, and then miss that they have become unit.
+    /// Asserts the invariant, and returns how many watches there are. The clauses from `first_added` on may be unit
+    /// without having propagated, since backtracking may have undone the literal that satisfied them when they were
+    /// added.
     pub fn audit(&self, arena: &Arena, first_added: usize, trail: &Trail) -> usize {
         let literals = (0..2 * trail.var_count()).map(Literal::from_index);
         for literal in literals.clone() {

@@ -11,10 +11,11 @@ use crate::sat::trail::Trail;
 
 pub(super) struct Conditions {
     preferences: Arc<Preferences>,
-    /// The preferences with the modifications that are in force. Empty if there are no conditional ones.
+    /// The preferences with the modifications that are in force. Empty if no modification has a condition.
     current: VarMap<Preference>,
     seen: usize,
-    /// For each modification in force: the trail position that completed its condition, and the preference before it.
+    /// For each modification in force: the trail position that completed its condition, its variable, and the
+    /// variable's previous preference.
     applied: Vec<(usize, Var, Preference)>,
 }
 

@@ -1,20 +1,22 @@
 //! Orders the variables by how many literals they imply (their *fanout*), while models are many and conflicts few.
 //!
 //! A listing then spends its time on propagating the last few decisions both ways, once for each model. So a variable
-//! that implies much belongs near the root, where it is flipped rarely. Conflicts say nothing about that.
+//! that implies much belongs near the root, where it is flipped rarely. Activities from conflicts do not measure how
+//! much a variable implies.
 
 use super::vsids::Vsids;
 use crate::base::Parameters;
 use crate::sat::literal::{Literal, LiteralMap};
 use crate::sat::trail::Trail;
 
-/// How far models may get ahead of conflicts, which bounds how long the order outlasts a hard stretch.
+/// The cap on the surplus of recent models over recent conflicts. It bounds the number of conflicts for which ordering
+/// by fanout stays on once models become rare.
 const MOST_LEAD: usize = 256;
 /// The weight of a new measurement in a mean.
 const NOVELTY: f32 = 0.2;
 
 pub(super) struct Fanout {
-    /// The mean number of literals on the level that each literal has opened as a decision, or 0.
+    /// For each literal, the mean number of literals that deciding it has assigned, or 0 if that has not been measured.
     means: LiteralMap<f32>,
     /// How far recent models are ahead of recent conflicts. Each conflict counts for `fanout_conflict` models.
     lead: usize,
@@ -39,7 +41,8 @@ impl Fanout {
         self.lead = self.lead.saturating_sub(parameters.fanout_conflict);
     }
 
-    /// Sets the activity of the last decision's variable. Propagation must be at a fixpoint.
+    /// While models outnumber conflicts, sets the activity of the last decision's variable from the number of literals
+    /// that it implies. Propagation must be at a fixpoint.
     #[inline]
     pub fn measure(&mut self, trail: &Trail, vsids: &mut Vsids, parameters: &Parameters) {
         let Some(decision) = self.decision.take().filter(|_| self.lead >= parameters.fanout_lead) else {

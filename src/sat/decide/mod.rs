@@ -27,14 +27,14 @@ use vsids::Vsids;
 #[derive(Clone)]
 struct Experience {
     vsids: Vsids,
-    /// Made when the focused mode first needs it.
+    /// The move-to-front order of the variables, created when the focused mode first needs it.
     queue: Option<Queue>,
     phases: Phases,
 }
 
 pub(crate) struct Decider {
     own: Experience,
-    /// The experience of the paused search, while two searches alternate on one solver.
+    /// The activities and phases of the paused search, while core-guided search and branch and bound alternate.
     paused: Option<Experience>,
     mode: Mode,
     /// Whether the queue orders the variables. Otherwise VSIDS does.
@@ -53,7 +53,8 @@ impl Decider {
         self.own.phases.prefer(literal);
     }
 
-    /// Like [`Decider::prefer`], and bumps the variable, so that it is decided before others rule the value out.
+    /// Like [`Decider::prefer`], and bumps the variable, so that it is decided before other decisions falsify
+    /// `literal`.
     pub fn promote(&mut self, literal: Literal) {
         self.prefer(literal);
         match self.queue() {
@@ -103,7 +104,7 @@ impl Decider {
         }
     }
 
-    /// Makes decisions follow the saved phases alone.
+    /// Makes decisions use the saved phases, and not the sign that is more frequent in learned clauses.
     pub fn ignore_phase_scores(&mut self) {
         self.own.phases.most_score = 0;
     }
@@ -143,14 +144,15 @@ impl Decider {
         self.fanout.grow(vars);
     }
 
-    /// Drops the model, the preferences and the second search that a caller has set.
+    /// Forgets the model that phases follow, the preferences, and the activities and phases of the paused search.
     pub(super) fn reset(&mut self) {
         self.follow_model(Arc::default());
         self.follow_preferences(None);
         self.paused = None;
     }
 
-    /// Moves the removed variables to the back of the queue, where no search for an open one has to pass them.
+    /// Moves the variables that inprocessing has removed to the back of the queue, so that the scan for an open
+    /// variable does not have to skip them.
     pub(super) fn skip_removed(&mut self, trail: &Trail) {
         if let Some(queue) = &mut self.own.queue {
             let mut vars: Vec<Var> = (1..trail.var_count()).map(Var::new).collect();
@@ -176,13 +178,13 @@ impl Decider {
         self.resume();
     }
 
-    /// Only VSIDS can obey the levels of preferences.
+    /// Whether to decide by move-to-front. With preferences the answer is no, since only VSIDS can obey their levels.
     fn wants_queue(&self) -> bool {
         self.mode == Mode::Focused && self.conditions.is_none() && self.parameters.focused_queue
     }
 
-    /// Chooses the order of the variables for the mode. That order has missed the backtracking while the other was in
-    /// use.
+    /// Selects VSIDS or move-to-front for the current mode, and makes all variables candidates in it again. The
+    /// heuristic that is not in use is not told which variables backtracking unassigns.
     fn resume(&mut self) {
         self.uses_queue = self.wants_queue();
         let Experience { vsids, queue, .. } = &mut self.own;
@@ -257,7 +259,7 @@ impl Decider {
     /// `clause`.
     pub(super) fn note_conflict(&mut self, involved: &mut [Var], clause: &[Literal], trail: &mut Trail) {
         if let Some(queue) = self.queue() {
-            // The variables keep their order among themselves.
+            // Bumping in queue order keeps the relative order of the bumped variables.
             involved.sort_unstable_by_key(|&var| queue.stamp(var));
             involved.iter().for_each(|&var| queue.bump(var));
         } else {

@@ -1,10 +1,10 @@
 //! The value that a decision tries.
 //!
-//! | mode | value |
-//! |---|---|
-//! | listing | the one that satisfies most of the recent learned clauses, since the neighbourhood of the last model is exhausted |
-//! | focused | the last one (Pipatsrisawat and Darwiche, 2007) |
-//! | stable | the one in the longest assignment without a conflict, which the search tries to extend (Biere and Fleury, 2020) |
+//! - The listing mode tries the value that satisfies more of the recent learned clauses. Saved phases would lead back
+//!   to the neighbourhood of the last model, which has been searched already.
+//! - The focused mode tries the variable's last value (phase saving: Pipatsrisawat and Darwiche, 2007).
+//! - The stable mode tries the value in the longest assignment without a conflict, in order to extend that assignment
+//!   (target phases: Biere and Fleury, 2020).
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::base::Parameters;
 use crate::sat::literal::{Literal, Var, VarMap};
 use crate::sat::mode::Mode;
 
-/// Where a rephasing takes its values from.
+/// Where a rephasing (a reset of all saved phases) takes its values from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
     Best,
@@ -29,11 +29,11 @@ struct Phase {
     /// The value that the variable began with, or that the caller has asked for.
     initial: bool,
     saved: bool,
-    /// The values in the longest assignments without a conflict: since the last rephasing, and since the last that used
-    /// `best`.
+    /// The value in the longest conflict-free assignment since the last rephasing. `best` is the same, but since the
+    /// last rephasing that copied from `best`.
     target: bool,
     best: bool,
-    /// How many more learned clauses have held the variable positively than negatively.
+    /// How many more learned clauses have contained the variable positively than negatively.
     score: i16,
 }
 
@@ -41,7 +41,8 @@ struct Phase {
 pub(super) struct Phases {
     phases: VarMap<Phase>,
     pub most_score: i16,
-    /// The values of the first variables in a model. They override the mode's own choice.
+    /// A model to follow, as values by variable index. It may cover only the first variables, and overrides their
+    /// phases.
     pub guide: Arc<[bool]>,
     target_len: usize,
     best_len: usize,
@@ -78,7 +79,7 @@ impl Phases {
         self.phases[literal.var()].saved = literal.is_positive();
     }
 
-    /// Notes that a learned clause holds `literal`.
+    /// Notes that a learned clause contains `literal`.
     #[inline]
     pub fn raise_score(&mut self, literal: Literal) {
         let score = &mut self.phases[literal.var()].score;
@@ -96,8 +97,8 @@ impl Phases {
         })
     }
 
-    /// Notes a conflict of the stable mode, before which the literals of `consistent` had none. Returns the steps
-    /// taken.
+    /// Notes a conflict of the stable mode. `consistent` is the trail below the conflict's level, and becomes the
+    /// target phases if it is the longest so far. Returns the steps taken.
     pub fn note_conflict(&mut self, consistent: &[Literal]) -> usize {
         self.wait = self.wait.saturating_sub(1);
         if consistent.len() <= self.target_len {
@@ -113,7 +114,8 @@ impl Phases {
         consistent.len()
     }
 
-    /// Lets any assignment become the target, since a model has been found.
+    /// Forgets the lengths of the longest conflict-free assignments after a model, so that the next one sets the target
+    /// phases.
     pub fn forget_lengths(&mut self) {
         (self.target_len, self.best_len) = (0, 0);
     }

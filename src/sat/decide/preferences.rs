@@ -18,7 +18,7 @@ pub(crate) struct Preference {
     pub level: Ranked<i32>,
     /// The value that is tried first.
     pub sign: Ranked<Option<bool>>,
-    /// The first activity.
+    /// The initial VSIDS activity, as a number of bumps.
     pub init: Ranked<i32>,
 }
 
@@ -83,7 +83,7 @@ impl Preferences {
         Self { by_var, levels, modifications, conditions, conditions_by_literal }
     }
 
-    /// Decides `literals` first, as false. A variable that is there with both signs may get either value.
+    /// Decides `literals` first, as false. A variable that occurs in `literals` with both signs may get either value.
     pub fn against(vars: usize, literals: &[Literal]) -> Self {
         let mut by_var = VarMap::new(vars, Preference::default());
         for literal in literals {

@@ -8,7 +8,7 @@ use crate::base::effort;
 use crate::sat::literal::{Var, VarMap};
 use crate::sat::trail::Trail;
 
-/// The constant is never bumped, so it stays at the back, and also stands for "no variable".
+/// The back of the queue is variable 0, which is constant and never bumped. It also stands for "no variable".
 const BACK: Var = Var::new(0);
 
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,8 @@ impl Queue {
         self.search_from_front();
     }
 
-    /// Restores the invariant after a time in which backtracking was not announced.
+    /// Restarts the scan for an open variable at the front. This is needed after variables were unassigned without
+    /// calls of [`Queue::unassign`].
     pub fn search_from_front(&mut self) {
         (self.search, self.search_stamp) = (self.front, self.stamp(self.front));
     }

@@ -9,13 +9,14 @@ use crate::base::{Parameters, effort};
 use crate::sat::literal::Var;
 use crate::sat::trail::Trail;
 
-/// A decision gives up after drawing this many variables that all have values.
+/// A random decision is left to the usual heuristic after this many draws of variables that are all assigned.
 const DRAWS: usize = 50;
 
 #[derive(Clone)]
 pub(super) struct RandomBursts {
     rng: Rng,
-    /// The conflicts that are left of the current pause, and of the burst that follows it.
+    /// The number of conflicts until the next burst of random decisions. `burst` is the number that the burst then
+    /// lasts.
     pause: u64,
     burst: u64,
     bursts: u64,

@@ -16,12 +16,13 @@ pub(super) struct Vsids {
     places: VarMap<u32>,
     /// The activities, as the bits of positive floats, which compare as the floats do.
     ranks: VarMap<u32>,
-    /// Under preferences: each variable's level, in the high bits of its heap key, and its sign.
+    /// For each variable, its preference level, shifted to the high bits of a heap key, and its preferred value. Empty
+    /// without preferences.
     preferred: Vec<(u32, Option<bool>)>,
     default_level: u32,
     /// How far activities are shifted in a heap key, to make room for the level.
     shift: u32,
-    /// What a bump adds. It grows with each conflict, which makes the older ones count less.
+    /// What a bump adds. It grows with each conflict, which makes older bumps count less.
     step: f32,
     vars: usize,
 }
@@ -67,7 +68,7 @@ impl Vsids {
         vars.into_iter()
     }
 
-    /// Restores the invariant after a time in which backtracking was not announced.
+    /// Puts all variables into the heap. This is needed after variables were unassigned without being inserted again.
     pub fn insert_all(&mut self) {
         (1..self.vars).for_each(|var| self.insert(Var::new(var)));
     }
@@ -96,7 +97,8 @@ impl Vsids {
         default: usize,
         preferred: impl Iterator<Item = (usize, Option<bool>)>,
     ) {
-        // The sign bit of an activity is free.
+        // Activities are positive floats, so their sign bit is free for the level, and they are shifted by one bit
+        // less.
         self.shift = levels.next_power_of_two().ilog2().saturating_sub(1);
         self.default_level = self.high_bits(default);
         self.preferred = preferred.map(|(level, sign)| (self.high_bits(level), sign)).collect();

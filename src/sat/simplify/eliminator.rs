@@ -1,5 +1,5 @@
-//! Bounded variable elimination: replaces the clauses of a variable by their resolvents, if those are hardly more (Eén
-//! and Biere, 2005). It serves both preprocessing and inprocessing.
+//! Bounded variable elimination: replaces the clauses of a variable by their resolvents, if there are hardly more
+//! resolvents than clauses (Eén and Biere, 2005). It serves both preprocessing and inprocessing.
 
 use super::extension::Extension;
 use super::store::{ClauseId, Store};
@@ -8,17 +8,18 @@ use crate::sat::literal::{Literal, Var, VarMap};
 
 pub(crate) struct Eliminator {
     pub store: Store,
-    /// With an extension, any candidate may go. Without one, a candidate is defined by the clauses that it owns.
+    /// The stack for the clauses of eliminated variables. With a stack, any candidate may be eliminated. With `None`,
+    /// each candidate must be defined by the clauses that the store records as its own.
     pub extension: Option<Extension>,
     parameters: Parameters,
     candidates: Vec<Var>,
     /// The candidates that the current pass has yet to try, the cheapest last.
     pass: Vec<(usize, Var)>,
-    /// How many more clauses than before an elimination of this pass may leave.
+    /// By how many clauses one elimination may grow the formula in the current pass.
     growth: usize,
     is_complete: bool,
-    /// The clauses that hold the current candidate positively and negatively, each with whether it is a part of its
-    /// gate.
+    /// The clauses that contain the current candidate positively, and those that contain it negatively. The flag says
+    /// whether the clause belongs to a gate that defines the candidate.
     sides: [Vec<(ClauseId, bool)>; 2],
     resolvents: Lists<Literal>,
     owners: Vec<Option<Var>>,
@@ -47,23 +48,25 @@ impl Eliminator {
         }
     }
 
-    /// Whether it has run out of candidates, and not out of steps.
+    /// Whether elimination has ended because no candidate was left, and not because of the step limit.
     pub fn is_complete(&self) -> bool {
         self.is_complete
     }
 
-    /// Eliminates candidates and marks them as `removed`, until the store has taken `pause` steps. Returns whether it
-    /// is done.
+    /// Eliminates candidates and marks them as `removed`, until the store has taken `pause` steps. Returns whether
+    /// elimination has ended.
     ///
-    /// It tries the cheapest variables first, and again those whose clauses have changed. When none is left, it doubles
-    /// the growth that is allowed, as GlueMiniSat does (Nabeshima, Iwanuma and Inoue, 2015).
+    /// The cheapest variables are tried first, and a variable is tried again when its clauses have changed. When none
+    /// is left, the number of clauses that one elimination may add is doubled, as GlueMiniSat does (Nabeshima, Iwanuma
+    /// and Inoue, 2015).
     pub fn run(&mut self, pause: u64, removed: &mut VarMap<bool>) -> bool {
         let Parameters { eliminate_steps, subsume_occurrences, .. } = self.parameters;
         while !self.is_complete && self.store.steps < eliminate_steps {
             if self.store.steps >= pause {
                 return false;
             }
-            // At first, subsumption leaves half of the steps to elimination.
+            // The subsumption before the first pass may use only half of the step limit, so that elimination gets the
+            // rest.
             let is_first = self.pass.capacity() == 0;
             if !self.store.subsume(subsume_occurrences, pause.min(eliminate_steps >> u8::from(is_first))) {
                 if self.store.steps >= pause {
@@ -147,8 +150,8 @@ impl Eliminator {
         false
     }
 
-    /// Gathers the resolvents on `var`, unless they are too many or too long. Those between two clauses that are both
-    /// outside its definition follow from the rest.
+    /// Gathers the resolvents on `var`, unless they are too many or too long. If some clauses define `var`, the
+    /// resolvents of two clauses outside that definition are redundant, and are skipped.
     fn resolve_on(&mut self, var: Var) -> Option<()> {
         let literals = [var.literal(true), var.literal(false)];
         let clauses = self.store.count(literals[0]) + self.store.count(literals[1]);
@@ -172,8 +175,8 @@ impl Eliminator {
                 (Some(first), other) | (other, Some(first)) if first == var => {
                     other.filter(|&other| other != var)
                 }
-                // Propagators rely on chains of binary clauses being propagated, so those resolvents are never left
-                // out.
+                // The resolvent of two binary clauses (`len <= 4`) is kept even if it is redundant, since propagators
+                // rely on unit propagation still following chains of binary clauses.
                 _ if extension.is_some() && (!has_gate || a_in_gate || b_in_gate || len <= 4) => None,
                 _ => continue,
             };

@@ -1,11 +1,12 @@
-//! The clauses of removed variables, from which a model gets their values (Eén and Biere, 2005).
+//! The extension stack: the clauses of eliminated variables, from which those variables get their values in a model
+//! (Eén and Biere, 2005).
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::Lists;
 use crate::sat::literal::Literal;
 
-/// The clauses that held each removed variable, with its literal first, in the order of removal.
+/// The clauses that contained each removed variable, in the order of removal. Each starts with that variable's literal.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Extension {
     clauses: Lists<Literal>,
@@ -21,7 +22,7 @@ impl Extension {
         later.clauses.iter().for_each(|clause| _ = self.clauses.push(clause.iter().copied()));
     }
 
-    /// Takes out the clauses that are `wanted`, which sees all of them in order.
+    /// Removes and returns the clauses that `is_wanted` accepts. It is called on every clause, oldest first.
     pub(super) fn extract(&mut self, mut is_wanted: impl FnMut(&[Literal]) -> bool) -> Lists<Literal> {
         let mut wanted = Lists::default();
         for clause in std::mem::take(&mut self.clauses).iter() {
@@ -34,7 +35,8 @@ impl Extension {
         self.clauses.items_mut()
     }
 
-    /// Completes a model in which all removed variables are false. Each stays false if it can.
+    /// Extends a model to the removed variables, which must be false in `values` at the start. Each becomes true only
+    /// if one of its clauses requires that.
     pub fn extend(&self, values: &mut [bool]) {
         for clause in self.clauses.iter().rev().filter(|clause| clause[0].is_positive()) {
             if !clause.iter().any(|literal| values[literal.var().index()] == literal.is_positive()) {

@@ -23,7 +23,7 @@ impl Solver {
                 && !self.decider.has_queued()
     }
 
-    /// Begins a round, or goes on with one until the effort reaches `limit`.
+    /// Begins a round of inprocessing, or continues the current round until the effort reaches `limit`.
     pub(in crate::sat) fn simplify(&mut self, limit: u64) {
         let start = self.effort();
         match self.simplification.round.take() {
@@ -72,7 +72,8 @@ impl Solver {
     fn encode_propagators(&mut self) {
         let mut encoding = Encoding::new(self.trail.var_count());
         self.propagators.iter_mut().for_each(|propagator| propagator.encode(&mut encoding, &self.parameters));
-        // Partial sums let the solver argue by counting, but only if the at-most-one constraints have them too.
+        // The counter variables of an encoded cardinality constraint allow short counting proofs, but only if the
+        // at-most-one constraints get such variables too.
         if encoding.has_counted && !std::mem::replace(&mut self.simplification.has_encoded_groups, true) {
             self.clauses.cnf().groups.iter().for_each(|group| encoding.add_at_most_one(group));
         }
@@ -83,8 +84,8 @@ impl Solver {
         }
     }
 
-    /// The variables that a round must not remove: those that anything but a given clause reads, and those that are
-    /// gone or fixed.
+    /// The variables that a round must not remove: those of propagators, blocking clauses, at-most-one constraints and
+    /// assumptions, and those that are already removed or fixed.
     fn frozen(&self) -> VarMap<bool> {
         let vars = self.trail.var_count();
         let mut is_frozen = VarMap::new(vars, false);
@@ -138,7 +139,8 @@ impl Solver {
         }
         self.clauses.delete(|_| false, &mut self.trail, &self.parameters);
         self.decider.skip_removed(&self.trail);
-        // The assumptions may have changed while the round was paused.
+        // The assumptions may have changed while the round was paused, so it may have removed a variable that is now
+        // assumed.
         self.restore_assumed();
     }
 
@@ -163,7 +165,8 @@ impl Solver {
             }
         };
         literals.iter().for_each(|literal| bring_back(literal.var(), trail));
-        // A clause can only have variables that were removed after its own, so one pass finds them all.
+        // The other variables of a saved clause can only have been removed later than the variable that it was saved
+        // for. So one pass in the order of removal finds all variables to restore.
         let restored = simplification.extension.extract(|clause| {
             let is_needed = !trail.is_removed(clause[0].var());
             clause.iter().filter(|_| is_needed).for_each(|literal| bring_back(literal.var(), trail));
@@ -188,7 +191,8 @@ impl Solver {
         }
     }
 
-    /// Gives the removed variables their values, on a level of their own. All others must have values.
+    /// Assigns the variables that inprocessing has removed, on a new decision level. All other variables must be
+    /// assigned.
     pub(in crate::sat) fn extend_model(&mut self) {
         let trail = &mut self.trail;
         if trail.len() == trail.var_count() {

@@ -12,9 +12,10 @@ use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
 pub(in crate::sat) struct Simplification {
     pub extension: Extension,
     pub(super) round: Option<Box<Round>>,
-    /// How many clauses an elimination may add. It grows with each round that runs out of candidates.
+    /// How many clauses an elimination may add. The limit grows after each round that has tried all its candidates.
     pub(super) growth: usize,
-    /// The number of conflicts before which no round begins, and the rounds so far.
+    /// No round of inprocessing begins until the solver has had this many conflicts. `rounds` counts the finished
+    /// rounds.
     pub(super) earliest: u64,
     pub(super) rounds: u64,
     pub(super) has_encoded_groups: bool,

@@ -1,7 +1,8 @@
 //! Clauses with full occurrence lists, and subsumption among them.
 //!
-//! Invariant: each clause is sorted. A variable *owns* the clauses that define it: they force its value from earlier
-//! variables, in each assignment that satisfies the clauses over earlier variables alone.
+//! Invariant: each clause is sorted. A variable *owns* the clauses that define it. The definitions are acyclic: the
+//! owned clauses force the variable's value from the variables before it in topological order, in each assignment that
+//! satisfies the clauses over those variables alone.
 
 use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
 
@@ -16,7 +17,7 @@ struct Clause {
     len: u32,
     /// A bit for each variable of the clause, modulo 32. A subset has no bit that its superset lacks.
     signature: u32,
-    /// The clause's owner, or [`NONE`].
+    /// The variable that the clause helps to define, or [`NONE`].
     owner: u32,
     /// The gate that the clause is a part of as long as the clause is unchanged, or [`NONE`].
     gate: u32,
@@ -34,7 +35,7 @@ pub(crate) struct Store {
     unchecked: Vec<ClauseId>,
     /// By gate: whether one of its clauses has been changed or removed.
     pub is_broken: Vec<bool>,
-    /// The variables that have lost a clause since they were last tried.
+    /// By variable: whether one of its clauses has been removed since its elimination was last tried.
     pub is_touched: VarMap<bool>,
     /// How many literals and clauses have been read, as a measure of work.
     pub steps: u64,
@@ -62,7 +63,8 @@ impl Store {
         }
     }
 
-    /// Makes just the room for `clauses`. Lists that grow by doubling would take up to twice the memory.
+    /// Reserves exactly the capacity that adding `clauses` needs. Lists that grow by doubling would take up to twice
+    /// the memory.
     pub fn reserve<'c>(&mut self, clauses: impl ExactSizeIterator<Item = &'c [Literal]>) {
         self.clauses.reserve(clauses.len());
         let mut counts = LiteralMap::new(self.is_touched.as_slice().len(), 0u32);

@@ -75,8 +75,8 @@ impl<'a> Blocking<'a> {
             ..
         } = *problem.parameters;
         let (should_block, most_answers) = match question.leading_targets() {
-            // Without a projection, the model must be the only one with its set of targets, since the clause blocks
-            // them all.
+            // The clause blocks all models with this set of true targets. So without a projection the model must be the
+            // only one, which is certain if only targets were assumed or decided.
             Some(_) => (
                 question.projected.is_some()
                     || solver
@@ -122,15 +122,16 @@ impl<'a> Blocking<'a> {
         } else if let Some(mark) =
             question.leading_targets().filter(|_| should_block).and_then(|_| self.halving_mark(tree))
         {
-            // The side without the target goes first. The subsets of each set on the other side are then blocked by the
-            // time it is searched, unless their clauses have been deleted.
+            // The branch in which the target is false is searched first. Its minimal sets then block their supersets in
+            // the other branch, unless their clauses have been deleted.
             solver.assume(problem.meaning(!mark));
             tree.descend(!mark, 0.5);
             return BlockOutcome::Skipped;
         } else {
             return BlockOutcome::No;
         };
-        // The next minimal set is most often close to the last, while other searches gain from a restart.
+        // After a new minimal set the decisions are kept, since the next set is most often similar. In all other cases
+        // a restart is faster.
         if outcome != BlockOutcome::New || question.leading_targets().is_none() {
             solver.undo_decisions();
         }
@@ -138,7 +139,8 @@ impl<'a> Blocking<'a> {
         outcome
     }
 
-    /// The mark that splits the blocked answers of the current node most evenly, if any mark splits them.
+    /// The literal of `marks` that is in closest to half of the current node's blocked answers. `None` if each literal
+    /// is in all of them or in none.
     fn halving_mark(&self, tree: &Tree) -> Option<Lit> {
         let (mut counts, answer_count) = (vec![0; self.marks.len()], tree.blocked().len());
         for lit in tree.blocked().flat_map(|answer| answer.iter()) {

@@ -1,9 +1,9 @@
 //! The procedure `complete` for listing: CDCL near the root, and bit sets below.
 //!
-//! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}` is a
-//! complete and disjoint collection, and its first set is that model. So models are enumerated by flipping decisions,
-//! with no blocking clauses, and refuted parts of the space never become branches (Gebser, Kaufmann, Neumann and
-//! Schaub, 2007). Decisions stop becoming branches as soon as the remaining problem fits the bit sets. Only minimal
+//! If the decisions `d1, ..., dk` lead to a model, then `{d1, ..., dk}`, `{d1, ..., not dk}`, ..., `{not d1}` are
+//! disjoint cubes that cover all models, and the first cube has only that model. So models are enumerated by flipping
+//! decisions, with no blocking clauses, and refuted parts of the space never become branches (Gebser, Kaufmann, Neumann
+//! and Schaub, 2007). Decisions stop becoming branches as soon as the remaining problem fits the bit sets. Only minimal
 //! sets, and projections that were hard to find, get blocking clauses instead. A node that proves hard goes to the
 //! `prover`.
 //!
@@ -45,7 +45,7 @@ pub(super) struct Hybrid<'a> {
     on_bits: bool,
     /// Whether the solver has a new path that it must propagate before the number of open variables is known.
     has_jumped: bool,
-    /// Made when a node first proves hard.
+    /// The second solver, with inprocessing, created when a node first proves hard.
     prover: Option<Prover>,
     /// The solver's conflicts and effort when it last had a model or a refutation, or moved to another subtree.
     answered_at: (u64, u64),
@@ -110,7 +110,7 @@ impl<'a> Hybrid<'a> {
         self.assume(&path[kept..]);
     }
 
-    /// Propagates a new path, for at most the effort of one call. Returns whether propagation has finished.
+    /// Propagates a new path, for at most `Parameters::call` of effort. Returns whether propagation has finished.
     pub fn catch_up(&mut self) -> bool {
         let limit = self.limit(self.parameters.call);
         self.has_jumped = self.has_jumped && self.solver.propagate(limit) == Verdict::Paused;
@@ -135,7 +135,8 @@ impl<'a> Hybrid<'a> {
         self.follows_preferences && self.models == 0
     }
 
-    /// Whether the current model can be left for the bit sets to find again.
+    /// Whether the search on bit sets may take over at the current node. It then finds the solver's current model
+    /// again.
     fn may_go_on_bits(&self, tree: &Tree) -> bool {
         !tree.has_blocked()
             && !self.seeks_preferred_model()
@@ -215,8 +216,8 @@ impl<'a> Hybrid<'a> {
         self.record(found)
     }
 
-    /// Whether the current node should go to the prover, which cannot test minimality. Making a prover takes time and
-    /// memory, so the first node has to be harder than later ones.
+    /// Whether the current node should go to the prover, which cannot test minimality. Creating the prover takes time
+    /// and memory, so until it exists a node must also have taken `prover_effort`.
     fn is_node_hard(&self) -> bool {
         let Parameters { prover_conflicts, prover_effort, .. } = *self.parameters;
         self.solver.statistics().conflicts - self.answered_at.0 >= prover_conflicts

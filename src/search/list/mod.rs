@@ -1,7 +1,7 @@
 //! Lists models with the default algorithm: CDCL near the root, bit sets below, and trials to choose between them.
 //!
-//! `hybrid` is the procedure `complete` of the template `stable`. `trials` wraps it and changes its strategy, but never
-//! the set of models.
+//! `hybrid` implements `complete`, the step that expands a node in the generic tree search `stable`. `trials` wraps
+//! `hybrid` and changes its strategy, but never the set of models.
 
 mod bitsets;
 mod blocking;

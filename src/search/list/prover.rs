@@ -1,8 +1,8 @@
 //! A worker's second solver, for the subtrees in which one model or a refutation is hard to find.
 //!
 //! A listing needs all variables, so that flipping decisions misses no model. The prover only has to say whether a
-//! subtree has any model, so it may rewrite the formula freely. It reports nothing itself: the listing's solver repeats
-//! the model that it finds.
+//! subtree has any model, so it may rewrite the formula freely. The prover reports nothing itself: the listing's solver
+//! finds the prover's model again, by deciding its literals.
 
 use crate::asp::Question;
 use crate::asp::new_solver;
@@ -13,12 +13,12 @@ use crate::search::tree::Tree;
 
 pub(super) struct Prover {
     pub solver: Solver,
-    /// How many of the current node's blocked answers it has been given.
+    /// How many of the current node's blocked answers the prover has been given as clauses.
     blocked: usize,
 }
 
 impl Prover {
-    /// It starts from what `listing` has learned.
+    /// A prover that starts with the learned clauses, activities and phases of the solver `listing`.
     pub fn new(shared: &Auto, listing: &Solver) -> Self {
         let mut solver = new_solver(&shared.question);
         solver.take_over_from(listing);
@@ -28,8 +28,8 @@ impl Prover {
         Self { solver, blocked: 0 }
     }
 
-    /// Searches the current node of `tree` for the effort of a call. It may divide the node for a worker that is
-    /// waiting.
+    /// Searches the current node of `tree` for about `Parameters::call` of effort. The node may be split to give an
+    /// idle worker a branch.
     pub fn search(&mut self, question: &Question, tree: &mut Tree) -> Answer {
         let (problem, solver) = (&question.problem, &mut self.solver);
         let path = tree.path().iter().map(|&lit| problem.meaning(lit));

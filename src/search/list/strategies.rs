@@ -43,7 +43,8 @@ struct Record {
     /// proportion to the incumbent's effort, so the plain mean estimates the ratio over the whole search.
     ratio: f64,
     weight: f64,
-    /// The challenger with the lowest `turn` is tried next. A loss raises it, and a heavy loss raises it more.
+    /// The challenger with the lowest `turn` is tried next. A lost trial raises `turn`, and a heavy loss raises it
+    /// more.
     turn: f64,
 }
 
@@ -163,8 +164,8 @@ impl TrialResults {
             self.rest = if has_won { self.rest } else { parameters.trial_most_rest.min(self.rest + 2) };
             return;
         }
-        // Express each challenger's effort relative to the winner's, and let that count as only one trial. Clause
-        // learning, the safe choice, moves to the front of the line.
+        // The winner becomes the incumbent, so rescale each challenger's mean ratio to it, and give that mean the
+        // weight of only one trial. Clause learning, the safe choice, is tried again soonest.
         let first_turn = self.records.iter().map(|record| record.turn).fold(f64::INFINITY, f64::min);
         for (record, challenger) in self.records.iter_mut().zip(CHALLENGERS) {
             let turn = if challenger == Challenger::Learning { first_turn } else { record.turn };

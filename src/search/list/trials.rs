@@ -37,9 +37,10 @@ struct Trial {
     depth: usize,
     open: usize,
     to_beat: Totals,
-    /// Whether the search has been moved to the subtree.
+    /// Whether the hybrid search has been given the path to the trial's subtree.
     has_moved: bool,
-    /// The worker's effort when the challenger started, if it has. `models` and `closed` are its progress since then.
+    /// The worker's effort when the challenger started, if it has. `models` counts the challenger's models, and
+    /// `closed` is the share of the subtree that it has finished.
     start: Option<u64>,
     models: u64,
     closed: f64,
@@ -125,7 +126,7 @@ impl<'a> Trials<'a> {
         // A trial deletes the clauses that were learned in its subtree, which for a large subtree is too great a loss.
         let prepaid = to_beat.effort / 4;
         if (to_beat.effort <= 8 * least || to_beat.learned < self.parameters.trial_conflicts)
-// The prover forgets nothing, so a challenger would get its refutations for free.
+// The prover keeps its learned clauses, so a challenger would get the prover's refutations for free.
 && to_beat.prover_effort == 0
             && self.claim(prepaid)
         {
@@ -148,8 +149,8 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Claims the trial that is due, unless another worker has. Charging `prepaid` effort at once keeps the others from
-    /// claiming it.
+    /// Claims the trial that is due, unless another worker has. Charging `prepaid` effort at once postpones the next
+    /// trial, so that no other worker starts one too.
     fn claim(&mut self, prepaid: u64) -> bool {
         let mut trial_results = self.trial_results.lock();
         self.record_effort(&mut trial_results);
@@ -167,7 +168,8 @@ impl<'a> Trials<'a> {
         (self.searched, self.due) = (trial_results.searched, effort + trial_results.wait());
     }
 
-    /// Moves the search to the trial's subtree, for at most the effort of one call. Returns whether it has arrived.
+    /// Assumes the path to the trial's subtree, and propagates it for at most `Parameters::call` of effort. Returns
+    /// whether propagation has finished.
     fn move_to(&mut self, trial: &mut Trial) -> bool {
         if !std::mem::replace(&mut trial.has_moved, true) {
             // The clauses that the incumbent learned in the subtree would make it too easy for the challenger.
@@ -286,7 +288,8 @@ impl Complete for Trials<'_> {
     }
 
     fn assume(&mut self, lits: &[Lit]) {
-        // Only the last literal opens a subtree that will be searched whole.
+        // Totals are recorded only for the last literal, since only its subtree is sure to be searched whole by this
+        // worker.
         if !lits.is_empty() {
             self.entry_totals.resize(self.entry_totals.len() + lits.len() - 1, None);
             self.entry_totals.push(Some(self.totals()));

@@ -1,8 +1,10 @@
-//! Makes a tight budget propagate, by finding the cores of its costs before the search.
+//! Strengthens the propagation of a *budget*, a long weight constraint that bounds a total cost, by finding
+//! unsatisfiable cores of that cost before the search.
 //!
-//! One sum over all costs forces nothing until nearly all of the budget is spent, though most of it must be spent in any
-//! model. Cores show where, and leave a small slack over the rewritten costs (Berg, Demirović and Stuckey, 2019). They
-//! are sought without the budget, which would make each model hard to find.
+//! One sum over all costs forces nothing until nearly all of the budget is spent, even if every model must spend most
+//! of the budget. The cores move that unavoidable cost into a lower bound, which leaves only a small slack for the
+//! rewritten costs (Berg, Demirović and Stuckey, 2019). The cores are sought without the budget constraint, which would
+//! make each model hard to find.
 
 use std::sync::Arc;
 
@@ -12,12 +14,14 @@ use crate::asp::{Asked, Budget, Problem, Question, new_solver};
 use crate::base::{Control, Simd};
 use crate::sat::Answer;
 
-/// The search has made progress when the slack has fallen to this fraction.
+/// The search for cores has made progress when the slack (the budget minus the lower bound) has fallen below this
+/// fraction of its value at the previous progress.
 const PROGRESS: f64 = 0.9;
-/// After progress, the search may go on until its effort has grown by this factor.
+/// Each time the search for cores makes progress, it may go on until its total effort has grown by this factor.
 const PATIENCE: u64 = 2;
 
-/// Returns a problem with the same models, or `None` if the run is stopped.
+/// Returns a problem with the same models, whose budget is rewritten by cores if they leave little slack. Returns
+/// `None` only if the run is stopped.
 pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Control) -> Option<Arc<Problem>> {
     let Some(budget) = Budget::of(&problem) else { return Some(problem) };
     let parameters = &*problem.parameters;

@@ -1,5 +1,5 @@
-//! Collects the groups of a formula: those that its sums state, and cliques of literals that exclude each other by
-//! binary clauses (Biere, Le Berre, Lonca and Manthey, 2014).
+//! Collects the at-most-one constraints (*groups*) of a formula: those written as weight constraints, and cliques of
+//! literals that exclude each other by binary clauses (Biere, Le Berre, Lonca and Manthey, 2014).
 
 use crate::asp::formula::simplify::binary_clauses;
 use crate::asp::formula::statements::Formula;
@@ -12,17 +12,19 @@ const TESTS_PER_PAIR: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Groups {
-    /// The sorted members of each group, of which there are at least three. The stated groups come first.
+    /// The literals of each group, sorted. A group has at least three. The groups from weight constraints precede the
+    /// cliques.
     pub members: Lists<Literal>,
     /// For each group, whether a clause says that one of its members holds.
     pub is_exact: Vec<bool>,
     by_literal: Lists<u32>,
-    /// By literal: its *rivals*, the literals that a binary clause excludes if it holds, sorted.
+    /// For each literal, its sorted *rivals*: the literals that it makes false through a binary clause.
     rivals: Lists<Literal>,
 }
 
 impl Groups {
-    /// Cliques are not sought in a formula that is too large for variable elimination.
+    /// Collects the groups of `formula`. Cliques are not sought in a formula that is too large for variable
+    /// elimination.
     pub fn find(formula: &Formula) -> Self {
         let (statements, literals) = (&formula.statements, 2 * formula.var_count());
         let mut groups = Self::default();
@@ -69,7 +71,7 @@ impl Groups {
         self.rivals.get(literal.index())
     }
 
-    /// Grows a clique greedily from each pair of rivals that is in none yet.
+    /// Grows a clique greedily from each pair of mutually exclusive literals that no clique contains yet.
     fn add_cliques(&mut self) {
         let Self { members, rivals, .. } = self;
         let place = |a: Literal, b: Literal| rivals[a.index()].binary_search(&b).ok();
@@ -111,7 +113,8 @@ impl Groups {
     }
 }
 
-/// If a sum says that at most one of its terms is true, or at most one is false, returns that value.
+/// `Some(true)` if the sum says that at most one of its terms is true, and `Some(false)` if it says that at most one is
+/// false. `None` for any other sum, and for fewer than three terms.
 pub(super) fn sign_of_members(output: Literal, bound: i64, terms: &[Term]) -> Option<bool> {
     let sign = match output {
         Literal::FALSE if bound == 2 => true,

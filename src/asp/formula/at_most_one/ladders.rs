@@ -1,9 +1,10 @@
-//! Rewrites the terms of a sum that exclude each other in the order encoding (Tamura and others, 2009; Bofill and others,
-//! 2022).
+//! Applies the order encoding to the mutually exclusive terms of a weight constraint (Tamura and others, 2009; Bofill
+//! and others, 2022).
 //!
-//! Such terms are the values of one integer. A plain sum believes that it could get all of them, and knows nothing of
-//! the least one, so it propagates hardly anything until each integer has its value. In a *ladder* each variable says
-//! that the integer reaches some value, and weighs the step up to that value. The sum then propagates bounds.
+//! Such terms are the values of one integer. Ordinary propagation of the sum assumes that all those terms could be true
+//! at once, or that none need be, so it derives hardly anything until each integer has its value. In a *ladder* each
+//! variable says that the integer reaches some value, and its weight is the difference between that value and the next
+//! lower one. The sum then propagates bounds.
 
 use std::cmp::Reverse;
 
@@ -14,42 +15,43 @@ use crate::asp::formula::statements::Formula;
 use crate::asp::sum::{Term, merge_terms};
 use crate::sat::Literal;
 
-/// A term that implies more literals than this is not searched for members of groups among them.
+/// A term also belongs to a group if it implies a member by a binary clause. That is checked only for terms with at
+/// most this many implications.
 const MOST_IMPLIED: usize = 16;
-/// Only so many of a literal's groups are considered.
+/// The maximum number of at-most-one constraints that are considered for one literal.
 const MOST_GROUPS: usize = 8;
-/// Expanding the disjunctions of a sum may make it this many times as long.
+/// Replacing the terms that are disjunctions by their disjuncts may make a sum at most this many times as long.
 const MOST_EXPANSION: usize = 16;
 
-/// A way in which a term belongs to a group.
+/// Records that the literal of a sum's `term`, or its negation, equals or implies `member` of the at-most-one `group`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Membership {
     group: u32,
-    /// Whether it is the term's literal that implies `member`, and not that literal's negation.
+    /// True if the term's literal implies `member`, and false if the literal's negation does.
     sign: bool,
     member: Literal,
     is_indirect: bool,
     term: u32,
 }
 
-/// The terms of a sum, sorted into those that get ladders and the rest.
+/// The terms of a sum, divided into sets of mutually exclusive terms that will be order-encoded, and the rest.
 #[derive(Default)]
 struct Partition {
     ladders: Vec<Ladder>,
     rest: Vec<Term>,
 }
 
-/// Literals that imply different members of one group.
+/// Weighted literals to be order-encoded. They imply different members of one group, so at most one of them is true.
 struct Ladder {
     /// The literals with their weights, heaviest first.
     values: Vec<Term>,
-    /// Whether the literals are those of the sum's terms, and not their negations.
+    /// True if `values` has the literals of the sum's terms, and false if it has their negations.
     sign: bool,
-    /// The group's other members, if one of them must hold when none of the literals does.
+    /// The group's members that are not in `values`. `Some` only if `values` are members and exactly one member holds.
     alternatives: Option<Vec<Literal>>,
 }
 
-/// Returns whether any sum has changed.
+/// Order-encodes the mutually exclusive terms of each sum of `formula`. Returns whether any sum has changed.
 pub(super) fn rewrite_sums(formula: &mut Formula, groups: &Groups) -> bool {
     let sums = std::mem::take(&mut formula.statements.sums);
     let old_terms = std::mem::take(&mut formula.statements.sum_terms);
@@ -77,7 +79,7 @@ pub(super) fn rewrite_sums(formula: &mut Formula, groups: &Groups) -> bool {
     has_changed
 }
 
-/// The literals that are a disjunction of members of one group, each with those members.
+/// Maps each literal that is defined as a disjunction of members of one group to those members.
 fn exclusive_disjunctions(formula: &Formula, groups: &Groups) -> FxHashMap<Literal, Vec<Literal>> {
     let gates = formula.statements.gates.iter().filter(|gate| !groups.of(!gate[1]).is_empty());
     let disjunctions =
@@ -85,8 +87,9 @@ fn exclusive_disjunctions(formula: &Formula, groups: &Groups) -> FxHashMap<Liter
     disjunctions.filter(|(_, inputs)| groups.around(inputs).next().is_some()).collect()
 }
 
-/// Replaces each of `terms` that is an exclusive disjunction by its inputs, if there is any. Also returns the constant
-/// that the new terms lack. A grounder makes such a disjunction of all elements of an aggregate that have one tuple.
+/// Replaces each term that is a disjunction of mutually exclusive literals by those literals. A grounder makes such a
+/// disjunction from the aggregate elements that share a tuple. Returns the new terms, and the constant to add to their
+/// sum to get the old sum. `None` if there is nothing to replace, or the result is too long or too heavy.
 fn expand(terms: &[Term], disjunctions: &FxHashMap<Literal, Vec<Literal>>) -> Option<(Vec<Term>, i64)> {
     let (mut expanded, mut constant) = (Vec::new(), 0);
     for &Term { literal, weight } in terms {
@@ -109,7 +112,8 @@ fn expand(terms: &[Term], disjunctions: &FxHashMap<Literal, Vec<Literal>>) -> Op
 }
 
 impl Partition {
-    /// Gives each of the `terms` of the sum with `output` to at most one ladder. Long ladders come first.
+    /// Divides the `terms` of a sum into disjoint sets of mutually exclusive terms (ladders), greedily and largest
+    /// first. `output` is the literal that says that the sum reaches its bound.
     fn new(terms: &[Term], output: Literal, groups: &Groups) -> Self {
         let memberships = memberships(terms, groups);
         let mut classes: Vec<_> =
@@ -132,14 +136,14 @@ impl Partition {
         partition
     }
 
-    /// The difference between the most and the least weight that propagation will think possible.
+    /// The total weight of the sum's terms after the order encoding. The smaller it is, the sooner the sum propagates.
     fn range(&self) -> i64 {
         let heaviest = self.ladders.iter().map(|ladder| &ladder.values[0]);
         heaviest.chain(&self.rest).map(|term| term.weight).sum()
     }
 }
 
-/// The sorted memberships of `terms`.
+/// The ways in which each of `terms`, or its negation, equals or implies a member of a group, sorted by group.
 fn memberships(terms: &[Term], groups: &Groups) -> Vec<Membership> {
     let mut memberships = Vec::new();
     for (&Term { literal, .. }, term) in terms.iter().zip(0..) {
@@ -158,7 +162,8 @@ fn memberships(terms: &[Term], groups: &Groups) -> Vec<Membership> {
 }
 
 impl Ladder {
-    /// The ladder for the `terms` in `class`, unless it would propagate no more than they do.
+    /// The order encoding of the mutually exclusive `terms` that `class` lists. `None` if it would propagate no more
+    /// than those terms do.
     fn new(class: &[Membership], terms: &[Term], output: Literal, groups: &Groups) -> Option<Self> {
         let &[Membership { group, sign, .. }, _, ..] = class else { return None };
         let is_exact = groups.is_exact[group as usize] && class.iter().all(|entry| !entry.is_indirect);
@@ -178,7 +183,8 @@ impl Ladder {
         Some(Self { values, sign, alternatives })
     }
 
-    /// Defines the ladder's variables, and appends them to `terms`. Returns the constant that their weight lacks.
+    /// Defines the variables of the order encoding, and appends them to `terms`. Returns the constant to add to the sum
+    /// of the new terms to get the sum of the terms that they replace.
     fn add(&self, formula: &mut Formula, terms: &mut Vec<Term>) -> i64 {
         let steps: Vec<&[Term]> = self.values.chunk_by(|a, b| a.weight == b.weight).collect();
         let mut reached = Literal::FALSE;

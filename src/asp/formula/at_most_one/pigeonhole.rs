@@ -1,8 +1,9 @@
 //! Adds what follows by the pigeonhole principle, for which resolution needs exponentially many steps (Haken, 1985).
 //!
-//! If `k` clauses share no literal, then `k` of their literals hold. If those literals also lie in `k` groups, then each
-//! clause has exactly one true literal, and so has each group, among the literals of the clauses. With fewer groups there
-//! is no model. This tells the solver, for example, that a tour which enters each node once must also leave each node.
+//! If `k` clauses share no literal, then at least `k` of their literals hold. If `k` at-most-one constraints (groups)
+//! cover all literals of the clauses, then exactly one of those literals holds in each clause (*pigeon*) and in each
+//! group (*hole*). If fewer groups cover them, there is no model. This tells the solver, for example, that a tour which
+//! enters each node once must also leave each node.
 //!
 //! The clauses and the groups are chosen greedily, in the order of the input, which keeps the instances of one rule
 //! together. A poor choice only misses an inference.
@@ -13,11 +14,11 @@ use crate::asp::sum::Term;
 use crate::base::{Lists, strong_components};
 use crate::sat::{Literal, LiteralMap, Var};
 
-/// How many families of clauses are tried, and how many families of groups for each of them.
+/// How many sets of pairwise disjoint clauses are tried, and how many covers by at-most-one constraints for each set.
 const FAMILIES: usize = 3;
 const NO_SET: u32 = u32::MAX;
 
-/// Sets of literals that share no literal.
+/// Pairwise disjoint sets of literals.
 struct Family {
     sets: Lists<Literal>,
     set_of: LiteralMap<u32>,
@@ -32,7 +33,7 @@ impl Family {
         self.set_of[literal] != NO_SET
     }
 
-    /// Adds `set` unless the family has one of its literals already. Returns whether it did.
+    /// Adds `set` unless the family has one of its literals already. Returns whether the set was added.
     fn offer(&mut self, set: &[Literal]) -> bool {
         let fits = !set.iter().any(|&literal| self.has(literal));
         if fits {
@@ -43,14 +44,16 @@ impl Family {
     }
 }
 
-/// Returns whether anything was added.
+/// Adds to `formula` what the pigeonhole principle derives from its clauses and `groups`. Returns whether anything was
+/// added.
 pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups) -> bool {
     let vars = formula.var_count();
     let is_grouped = |literal: &Literal| !groups.of(*literal).is_empty();
     let stated = formula.statements.clauses.iter().filter(|clause| clause.iter().all(is_grouped));
     let (mut clauses, inexact): (Vec<_>, Vec<_>) =
         stated.map(<[Literal]>::to_vec).partition(|clause| groups.around(clause).next().is_some());
-    // Simplification has turned each choice of exactly one of two literals into a single variable.
+    // Simplification has merged each choice of exactly one of two literals into one variable `x`, so the clause of that
+    // choice is now the tautology `x or not x`. Such clauses are added here.
     let both_values = (1..vars).map(|var| [true, false].map(|value| Var::new(var).literal(value)));
     clauses.extend(
         both_values.filter(|pair| pair.iter().any(is_grouped) && is_shared(pair, groups)).map(Vec::from),
@@ -73,13 +76,14 @@ pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups) -> bool {
     has_added
 }
 
-/// Whether each of `literals` excludes some other literal.
+/// Whether each of `literals` makes some other literal false, through a group or a binary clause.
 fn is_shared(literals: &[Literal], groups: &Groups) -> bool {
     literals.iter().all(|&literal| !groups.of(literal).is_empty() || !groups.rivals(literal).is_empty())
 }
 
-/// Divides the literals of `pigeons` into at-most-one constraints that each span several pigeons where possible. Takes
-/// the groups that it uses out of `unused`, and returns `None` if there were none to use.
+/// Partitions the literals of the disjoint clauses `pigeons` into at-most-one constraints, each spanning several
+/// clauses where possible. Removes from `unused` the groups that are used or span no two clauses. Returns `None` if no
+/// group could be used.
 fn cover(pigeons: &Family, groups: &Groups, unused: &mut Vec<usize>, vars: usize) -> Option<Family> {
     let (mut holes, mut hole) = (Family::new(vars), Vec::new());
     unused.retain(|&group| {
@@ -105,8 +109,9 @@ fn cover(pigeons: &Family, groups: &Groups, unused: &mut Vec<usize>, vars: usize
     Some(holes)
 }
 
-/// Compares the numbers of pigeons and holes in each connected component, and adds what follows. Returns whether
-/// anything did.
+/// Compares the numbers of clauses (`pigeons`) and at-most-one constraints (`holes`) in each component that shared
+/// literals connect. Equal numbers make all of them exactly-one constraints, and fewer holes are a contradiction.
+/// Returns whether `formula` has changed.
 fn compare_counts(formula: &mut Formula, groups: &Groups, pigeons: &Family, holes: &Family) -> bool {
     let first_hole = pigeons.sets.len();
     let components = strong_components(&Lists::grouped(first_hole + holes.sets.len(), || {

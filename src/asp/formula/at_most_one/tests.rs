@@ -28,7 +28,8 @@ fn at_most_one(formula: &mut Formula, literals: &[Literal], is_pairwise: bool) {
     }
 }
 
-/// A term over the table: a cell, its negation, a conjunction with it, or a disjunction within its column.
+/// A term over the table: a cell, its negation, a conjunction of the cell and another, or a disjunction of cells of one
+/// column.
 fn random_term(formula: &mut Formula, rng: &mut Rng, row: usize, column: usize, columns: usize) -> Term {
     let own = cell(row, column, columns);
     let literal = match rng.u8(..12) {
@@ -68,7 +69,8 @@ fn random_table(rng: &mut Rng, parameters: Parameters) -> (Formula, usize) {
     (formula, rows * columns)
 }
 
-/// The assignments of the first `cells` variables that are models, and how many nodes it takes to find them in order.
+/// The assignments of the first `cells` variables that are models, and the number of consistent nodes in a search that
+/// branches on those variables in order.
 fn models(mut formula: Formula, cells: usize) -> (Vec<Vec<bool>>, usize) {
     formula.simplify(&Control::new()).unwrap();
     formula.use_groups(&Control::new()).unwrap();

@@ -19,7 +19,8 @@ const STEPS_BETWEEN_POLLS: u64 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Growth {
     Some,
-    /// No increase, as counting needs. Elimination is then skipped unless a large part of the variables are defined.
+    /// The number of clauses must not grow, as model counting needs. Elimination is then skipped unless a large part of
+    /// the variables are gate outputs.
     None,
 }
 
@@ -91,8 +92,8 @@ impl Formula {
         by_length.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
         let (long, pairs) = by_length.split_at(by_length.partition_point(|clause| clause.len() > 2));
         long.iter().for_each(|clause| store.add(clause.iter().copied(), None, None));
-        // A large choice has so many binary clauses that comparing them with each other would take longer than the
-        // count.
+        // Binary clauses only subsume, and are never subsumed. A large pairwise at-most-one constraint has so many that
+        // comparing them with each other would take longer than counting the models.
         pairs.iter().for_each(|pair| store.add_subsumer(pair.iter().copied()));
         store.subsume(usize::MAX, eliminate_steps.min(subsume_count_steps * clauses.items().len() as u64));
         if store.loose().eq(0..clauses.len() as ClauseId) {
@@ -116,7 +117,8 @@ impl Formula {
         Some(frozen)
     }
 
-    /// A store with the clauses of the formula and of its gates. The output of a defining gate owns the gate's clauses.
+    /// A store with the clauses of the formula and of its gates. The clauses of each gate that `is_defining` marks are
+    /// recorded as the definition of the gate's output.
     fn store(&self, is_defining: &[bool]) -> Store {
         debug_assert!(self.mentions_only_roots());
         let mut store = Store::new(self.var_count(), self.statements.gates.len());
@@ -130,8 +132,8 @@ impl Formula {
         store
     }
 
-    /// Replaces the formula's clauses and gates by what is left in `store`. Each of `outputs` whose gate was dissolved
-    /// into clauses gets an entry in `sketches`.
+    /// Replaces the formula's clauses and gates by what is left in `store`. For each of `outputs` whose gate was
+    /// dissolved into clauses, `sketches` records the literals that help to make that output true.
     fn take_back(&mut self, store: &Store, outputs: &[Literal]) {
         let owned = Lists::grouped(self.var_count(), || {
             store.loose().filter_map(|id| store.owner(id).map(|owner| (owner.index(), id)))
@@ -156,7 +158,7 @@ impl Formula {
     }
 }
 
-/// Runs `eliminator` to its end. Fails only if it is stopped.
+/// Runs `eliminator` to its end. Returns `None` only if `control` stops the run.
 fn finish(eliminator: &mut Eliminator, dropped: &mut VarMap<bool>, control: &Control) -> Option<()> {
     while !eliminator.run(eliminator.store.steps + STEPS_BETWEEN_POLLS, dropped) {
         control.proceed()?;

@@ -15,7 +15,8 @@ use crate::sat::Literal;
 pub(crate) enum Branching {
     /// Branches on the first open variable. Subtrees then repeat often, which helps the memo.
     InOrder,
-    /// Branches on a literal of the shortest open clause, to fail early. This is the paper's collection for t-programs.
+    /// Branches on a literal of the shortest open clause, to fail early. The paper branches this way on t-programs,
+    /// whose rules have at most t literals.
     Shortest,
     /// Branches on a literal of the open clause with the lowest ratio of length to failures.
     Hardest,
@@ -43,8 +44,8 @@ impl Residual {
     }
 
     /// An open literal, and an estimate of the fraction of the node's subtree that lies below it. The literal is
-    /// projected if any projected variable is open, and is named unless the search only needs a witness for the
-    /// projection.
+    /// projected if any projected variable is open, and stands for an atom unless all projected variables are assigned,
+    /// so that any one model will do.
     #[inline(always)]
     pub fn branch(&self, state: &[u64], branching: Branching, scratch: &mut Scratch) -> (Bit, f32) {
         let projected = self.open_projected(state);

@@ -3,7 +3,7 @@
 //! Two fixpoints run over the supports. The first uses the supports with true conditions: the nodes that they found
 //! stay founded in the whole subtree, which shrinks the loops as the search descends. The second uses the supports
 //! whose conditions are not false, and the nodes that it does not reach become false. The second is skipped while none
-//! of the supports that it last used is blocked.
+//! of the supports that it last used has a false condition.
 
 use super::propagate::{Failure, Scratch};
 use super::residual::Residual;
@@ -42,7 +42,8 @@ impl Residual {
         &self.node_rows[self.heads[support] as usize * self.node_row..][..self.node_row]
     }
 
-    /// Whether all inner nodes of `support` have their supports marked in `done`. The support must be ready.
+    /// Whether all inner nodes of `support` have their supports marked in `done`. The caller must know that at least
+    /// one inner node, if there is any, is marked.
     #[inline(always)]
     fn has_all_inner(&self, support: usize, done: &[u64]) -> bool {
         self.joint_inner.items().is_empty()

@@ -1,20 +1,22 @@
 //! The part of the memo's key that describes the positive loops.
 //!
-//! Two states may have chosen different links and still connect the same nodes, as two partial tours do whose paths have
-//! the same ends. A *link* is a support that has a true condition and one inner node, which is not founded yet. The key
-//! leaves the links out, and says only which nodes of the *frontier* derive which through them. The frontier has the
-//! heads and inner nodes of the other open supports. This is frontier-based search (Kawahara, Inoue, Iwashita and Minato, 2017).
+//! A *link* is a support with a true condition and exactly one inner node, which is not founded yet. Two states may
+//! have different links and still connect the same nodes, like two partial tours whose paths have the same ends. The
+//! key leaves the links out, and says only which nodes of the *frontier* derive which others through links. The
+//! frontier has the heads and inner nodes of the other supports that could still found a node. This is frontier-based
+//! search (Kawahara, Inoue, Iwashita and Minato, 2017).
 //!
-//! The other nodes of the links need no mention. In a model, links derive each true one from a true node of the frontier, so
-//! it is founded if the frontier is.
+//! The key can omit the nodes outside the frontier. In a model, links derive each true node outside the frontier from a
+//! true node of the frontier, so all are founded if the frontier's nodes are.
 
 use super::propagate::Scratch;
 use super::residual::{NodeSet, Residual};
 use crate::base::{effort, has_bit, ones, set_bit};
 
 impl Residual {
-    /// Writes which supports are still open to `supports`, and what the links derive to `frontier`, which may be empty.
-    /// If that does not fit, the links count as open supports instead.
+    /// Writes the loops' part of the memo's key. `supports` gets the supports that could still found a node, except the
+    /// links (see the module comment), and `frontier` gets which nodes derive which through links. If `frontier` has
+    /// length 0 or is too short, `supports` includes the links instead.
     #[inline(always)]
     pub(super) fn write_loop_key(
         &self,
@@ -55,8 +57,9 @@ impl Residual {
         }
     }
 
-    /// Writes a list of bytes for each `linked` node that an `open` support could found: the node, the other nodes of the
-    /// frontier that it derives, and a zero. Fails if the lists do not fit.
+    /// For each `linked` node that an `open` support could found, writes to `out` the node, the other frontier nodes
+    /// that it derives, and a zero byte. A node is one byte, its number plus one. A node that derives no other is
+    /// skipped. Returns `None` if `out` is too short.
     #[inline(always)]
     fn write_frontier(
         &self,

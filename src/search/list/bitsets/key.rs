@@ -1,5 +1,5 @@
-//! The memo's key: everything that the models below a state depend on. Two states with the same key have the same ways to
-//! assign their open variables.
+//! The memo's key: everything that the models below a state depend on. Two states with the same key have the same ways
+//! to assign their open variables.
 
 use super::propagate::Scratch;
 use super::residual::Residual;

@@ -24,7 +24,7 @@ pub(crate) struct Subtree {
     /// The number of the subtree's first model among all models so far. Its `models` models are consecutive.
     pub first_model: u64,
     pub models: u64,
-    /// The part of the models' keys that the assignment at the subtree's root contributes.
+    /// The part of each model's key (the hash of its output) that the assignment at the subtree's root contributes.
     pub base_key: u64,
     pub effort: u64,
 }
@@ -73,12 +73,13 @@ impl Memo {
     pub fn admits(&mut self, size: usize) -> bool {
         let credit = &mut self.credits[size];
         let is_worthwhile = *credit > 0;
-        // A size without credit regains it slowly, so that it gets another chance from time to time.
+        // Where lookups have not paid off, the credit recovers slowly, so that they are tried again from time to time.
         *credit += if is_worthwhile { 0 } else { self.initial_credit.min(1) };
         is_worthwhile
     }
 
-    /// Books a lookup whose key took `key_effort` to work out. Returns the effort of the lookup itself.
+    /// Deducts a lookup, and the `key_effort` of computing its key, from the credit of nodes with `size` open
+    /// variables. Returns the effort of the lookup without `key_effort`.
     #[inline(always)]
     pub fn charge(&mut self, size: usize, key_effort: u64) -> u64 {
         self.credits[size] -= self.lookup_effort + key_effort as i64;
@@ -119,7 +120,8 @@ impl Memo {
     #[inline(always)]
     pub fn insert(&mut self, probe: Probe, key: &[u64], subtree: Subtree) {
         debug_assert_eq!(HEADER + key.len(), self.entry_words);
-        // A large subtree earns credit even without a hit, since a lookup costs little in comparison.
+        // A large subtree earns credit for more lookups even without a hit, since a lookup is cheap next to searching
+        // it.
         self.earn(probe.size, subtree.effort / 16);
         if (self.next_entry + 1) * self.entry_words > self.room {
             self.next_entry = 0;

@@ -17,8 +17,8 @@ pub(super) struct ModelLog {
     delivered: usize,
     /// The number of words in a row, or 0 if rows are not wanted.
     row_words: usize,
-    /// A bit set of the residual's literals that affect the output. The next two fields have each literal's key and
-    /// columns.
+    /// A bit set of the residual's literals that affect the output. `literal_keys` has what each literal adds to a
+    /// model's key, and `literal_columns` the output columns that it sets.
     showing: Vec<u64>,
     literal_keys: Vec<u64>,
     literal_columns: Lists<u32>,

@@ -118,7 +118,7 @@ impl Residual {
         }
     }
 
-    /// Visits each touched clause once. Returns whether any forced a literal.
+    /// Visits once each clause in which a literal has become false. Returns whether any forced a literal.
     #[inline(always)]
     fn visit_clauses<const LANES: usize>(
         &self,

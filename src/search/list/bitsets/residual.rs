@@ -15,9 +15,10 @@ pub(crate) const MAX_VARS: usize = 2048;
 /// The most words that the literals of a state take.
 pub(crate) const LITERAL_WORDS: usize = 2 * MAX_VARS / 64;
 
-/// The most nodes for which the key leaves the links out, so that a node's number plus one fits a byte.
+/// The most loop nodes for which the memo's key uses the frontier form (see `frontier`), in which a node's number plus
+/// one must fit a byte.
 pub(super) const MOST_NODES: usize = 255;
-/// The words of the key that say what derives what.
+/// The number of words in the memo's key that say which loop nodes derive which others.
 pub(super) const FRONTIER_WORDS: usize = 8;
 
 pub(super) type NodeSet = [u64; MOST_NODES.div_ceil(64)];
@@ -42,11 +43,12 @@ pub(crate) struct StateLayout {
     pub(super) needless: usize,
     /// Supports that have no inner node, or one that is founded by supports with true conditions.
     pub(super) ready: usize,
-    /// The supports that last showed that every node could still be founded.
+    /// The source pointers: the supports by which the last check for unfounded sets reached each node.
     pub(super) sources: usize,
     /// A word for each sum: the false weight in the high half, and the true weight in the low.
     pub(super) tallies: usize,
-    /// The length of a literal's row, which covers the parts up to `needless`.
+    /// The length of a literal's row: the bits that assigning the literal sets in a state, in the parts up to
+    /// `needless`.
     pub(super) row: usize,
     /// The length of a state.
     pub state: usize,
@@ -105,7 +107,7 @@ pub(crate) struct Residual {
 
     /// The head of each support. The supports of one head are consecutive.
     pub(super) heads: Vec<u32>,
-    /// A bit set of the supports that have exactly one inner node, and that node for each of them.
+    /// A bit set of the supports that have exactly one inner node. `only_inner` has that node, by support.
     pub(super) has_one_inner: Vec<u64>,
     pub(super) only_inner: Vec<u32>,
     /// How many words of the memo's key describe the frontier of the loops.

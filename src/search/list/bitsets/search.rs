@@ -3,7 +3,7 @@
 //! A node here costs less than a branch in the [`Tree`], so the search keeps a stack of its own.
 //!
 //! Invariant: the stack moves to the tree at the end of each call, so that the driver sees every open branch. Only the
-//! frames that look for one witness of a projection stay, since they are never split.
+//! frames below a fully assigned projection stay, since they look for just one model and are never split.
 
 use super::branch::Branching;
 use super::compiler::Compiler;
@@ -29,8 +29,8 @@ struct Frame {
     is_last: bool,
     /// Whether the projection is fully assigned, so that one model closes the node.
     seeks_witness: bool,
-    /// The node's lookup in the memo, if its subtree is to be stored. `models` and `effort` are the totals on entering
-    /// it.
+    /// The node's lookup in the memo, if its subtree is to be stored. `models` and `effort` are the search's totals
+    /// when it entered the node.
     probe: Option<Probe>,
     models: u64,
     effort: u64,
@@ -147,7 +147,8 @@ impl<'a> BitSearch<'a> {
         let node = self.simd.run(Search { search: self, pause, room });
         self.models.deliver(found, self.scratch.parameters.memo_slices);
         debug_assert!(self.frames.is_sorted_by_key(|frame| frame.seeks_witness));
-        // The search for a witness is never split, so its frames stay on the stack.
+        // Below a fully assigned projection the search needs just one model and is never split, so those frames stay on
+        // the stack.
         let branches = self.frames.partition_point(|frame| !frame.seeks_witness);
         self.keys.drain(..self.keys.len().min(branches * self.residual.key_words()));
         for frame in self.frames.drain(..branches) {

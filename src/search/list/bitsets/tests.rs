@@ -134,7 +134,8 @@ fn states_with_one_key_have_the_same_models() {
     assert!(repeats > 1000, "{repeats}");
 }
 
-/// Reachability in a random graph, whose arcs are chosen in order. Some arcs need two nodes, and some nodes are optional.
+/// Reachability in a random graph, whose arcs are chosen in order. Some arcs need two nodes, and some nodes are
+/// optional.
 fn random_network(rng: &mut Rng) -> Program {
     let (nodes, arcs) = (rng.usize(4..8), rng.usize(7..11));
     let mut text: String = (0..arcs).map(|arc| format!("{{e{arc}}}. ")).collect();

@@ -72,7 +72,8 @@ impl Compiler<'_> {
         if let [a, b] = *clause {
             self.implications.extend([(residual.negation(a), b), (residual.negation(b), a)]);
         }
-        // A binary clause is covered by its implications, but a binary demand is kept as a good clause to branch on.
+        // A binary clause is covered by its implications, but one that defines no gate (a demand) is kept as a good
+        // clause to branch on.
         if clause.len() > 2 || is_demand {
             self.clauses.push(clause.iter().copied());
             self.is_demand.push(is_demand);

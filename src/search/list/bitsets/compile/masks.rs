@@ -78,8 +78,8 @@ impl Compiler<'_> {
         {
             closure.fill(0);
             for bit in cycle.iter().flat_map(|&bit| implied[bit].iter().copied().chain([bit as Bit])) {
-                // A literal that is in the closure already has contributed its row, unless it lies on the cycle that is
-                // being closed.
+                // If a literal's bit is set in `closure`, its whole row has been merged already. That may not hold
+                // within a cycle of implications, whose rows are not closed yet.
                 if !has_bit(&closure, bit as usize) || cycle.len() > 1 {
                     or_into::<MAX_LANES>(&mut closure, &rows[bit as usize * at.row..][..at.row]);
                     self.effort += effort::UPDATE + at.row as u64 / 3;
