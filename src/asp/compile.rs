@@ -116,6 +116,7 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
             formula.equate(literal_of(lit), equal.map_or(Literal::TRUE, literal_of));
         }
     }
+    formula.chain_sums();
     formula.simplify(control)?;
     if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;

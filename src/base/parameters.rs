@@ -186,6 +186,8 @@ table! {
         /// Learned clauses are propagated by a bit matrix instead of watches if on average they contain this fraction
         /// of all variables. A value above 1 disables the matrix.
         matrix_density: f64 = 0.015, 0.0..=2.0;
+        /// The bit matrix is not used while there are more decisions than this for each conflict.
+        matrix_decisions: u64 = 40, 0..=1 << 20;
         /// The number of learned clauses at which the solver first decides whether to propagate them by the bit matrix.
         matrix_first: u64 = 200, 1..=100_000;
         /// The maximum size, in bits, of the matrix that propagates dense learned clauses.
@@ -232,6 +234,7 @@ table! {
         prover_conflicts: u64 = 500, 1..=1 << 60;
         /// A listing creates its prover, a second solver with inprocessing, after this effort without a model or a
         /// refutation.
+        /// An optimisation makes one after as much effort on cores.
         prover_effort: u64 = 400_000_000, 0..=1 << 32;
         /// Inprocessing gets one part in this many of the effort.
         inprocess_share: f64 = 10.0, 2.0..=1000.0;
@@ -254,6 +257,12 @@ table! {
         /// A weight constraint is encoded as clauses if that takes at most this many clauses for each time that the
         /// constraint has been explained. 0 encodes none.
         encode_ratio: f64 = 100.0, 0.0..=1e6;
+        /// After this many conflicts, a search whose conflicts rest on small cardinality constraints turns to inprocessing,
+        /// which encodes them.
+        encode_conflicts: u64 = 10_000, 1..=1 << 60;
+        /// Once a listing has turned to inprocessing for its cardinality constraints, it hands a node to its prover after
+        /// this many conflicts without an answer.
+        encode_patience: u64 = 20, 1..=1000;
         /// The most clauses that the encoding of a weight constraint may have for each term.
         encode_per_term: usize = 100, 2..=10_000;
         /// The most clauses that the encodings of weight constraints may have in all.
@@ -370,7 +379,7 @@ table! {
         most_blocked: usize = 1000, 0..=100_000;
         /// The maximum number of minimal sets that one search node excludes by blocking clauses. With 0, the search
         /// branches on each set.
-        most_sets: usize = 256, 0..=100_000;
+        most_sets: usize = 4096, 0..=100_000;
         /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
         /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;
@@ -419,6 +428,12 @@ table! {
         /// Core-guided search gets a much smaller share of the effort until its turns have closed this fraction of the
         /// optimality gap.
         core_promise: f64 = 0.2, 0.0..=10.0;
+        /// Core-guided search gets its maximum share of the effort once this many more cores, as heavy as the last ones,
+        /// would close the optimality gap.
+        core_finish: f64 = 12.0, 0.0..=1000.0;
+        /// The prover of an optimisation reserves variables for this many thresholds, and for as many again as there are.
+        /// It is made anew when they run out.
+        spare_thresholds: usize = 256, 0..=1000;
         /// Whether core-guided search takes its phases from the best model, so that the models that it finds are good
         /// too.
         core_guidance: bool = true, false..=true;

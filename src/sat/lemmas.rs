@@ -6,7 +6,7 @@ use super::clauses::ClauseKind;
 use super::literal::Literal;
 use super::mode::Modes;
 use super::solver::Solver;
-use crate::base::{Lists, effort};
+use crate::base::Lists;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Lemmas {
@@ -46,14 +46,10 @@ impl Solver {
     pub fn take_over_from(&mut self, other: &Self) {
         debug_assert_eq!(self.trail.var_count(), other.trail.var_count());
         self.import_lemmas(&other.export_lemmas(self.given_vars));
-        self.options.rewrites = true;
         self.modes = Modes::always_hard(&other.modes);
         self.decider.take_over_from(&other.decider);
         self.decider.set_mode(self.modes.current);
-        // Delay the first round of inprocessing until the search effort, including that of `other`, is
-        // `inprocess_share` times the round's estimated cost.
-        let round = (effort::GATHER * self.clauses.size() as u64) as f64 * self.parameters.inprocess_share;
-        self.trail.ticks.simplification.forfeit_before((round as u64).saturating_sub(other.effort()));
+        self.start_rewriting(other.effort());
     }
 
     /// Adds `lemmas` as learned clauses. They must hold in all wanted models.

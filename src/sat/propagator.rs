@@ -28,6 +28,11 @@ pub(crate) trait Propagator: Send {
     /// level 0.
     fn encode(&mut self, _encoding: &mut Encoding, _parameters: &Parameters) {}
 
+    /// How many reasons and conflicts have come from constraints that [`Propagator::encode`] could encode in few clauses.
+    fn encodable_uses(&self) -> u64 {
+        0
+    }
+
     /// Assigns some of the literals that the trail implies, and at least one if there are any. It is called again
     /// until it assigns none, so it should return early and leave the rest to the cheaper propagators.
     fn propagate(&mut self, _trail: &mut Trail) -> Result<(), Conflict> {

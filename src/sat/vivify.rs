@@ -53,6 +53,12 @@ impl Solver {
             && let Some((literals, serial)) = self.vivification.pending.pop()
         {
             let Some((clause, _)) = self.clauses.added_between(serial, serial + 1).next() else { continue };
+            // The assumptions may have changed since the round began.
+            let is_assumed =
+                |literal: &Literal| self.trail.level_of(literal.var()) <= self.assumptions.level();
+            if literals.iter().any(|literal| self.trail.is_true(*literal) && is_assumed(literal)) {
+                continue;
+            }
             let shorter =
                 self.refute_negations(&literals).filter(|new| (1..literals.len()).contains(&new.len()));
             shortened.extend(shorter.map(|shorter| (clause, shorter)));

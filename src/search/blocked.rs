@@ -56,7 +56,8 @@ impl BlockedAnswers {
     #[cold]
     pub fn divide(&mut self, lit: Lit, depth: usize) {
         let mark = [lit, !lit].into_iter().find(|lit| self.marks.binary_search(lit).is_ok());
-        let (mark, current) = (mark.expect("a node with blocked answers is split on a mark"), self.range(CURRENT));
+        let (mark, current) =
+            (mark.expect("a node with blocked answers is split on a mark"), self.range(CURRENT));
         debug_assert!(self.answers[..current.start].last().is_none_or(|&(at, _)| at < depth));
         let answers = &mut self.answers[current];
         let lacking =

@@ -74,6 +74,9 @@ pub(crate) fn restless() -> Parameters {
         inprocess_share: 2.0,
         inprocess_conflicts: 0,
         encode_ratio: 1000.0,
+        encode_conflicts: 1,
+        encode_patience: 1,
+        spare_thresholds: 0,
         reduce_first: 8,
         ..Parameters::default()
     }

@@ -22,9 +22,11 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn of(problem: &Problem) -> Option<Self> {
-        let (index, (terms, bound)) =
-            problem.sums.iter().enumerate().max_by_key(|(_, (terms, _))| terms.len())?;
-        let peers = problem.sums.terms.iter().filter(|other| 2 * other.len() > terms.len()).count();
+        // A sum that one term satisfies alone holds only under a condition, like each half of a rule's weight body.
+        let unconditional =
+            || problem.sums.iter().enumerate().filter(|(_, (terms, bound))| terms[0].weight < *bound);
+        let (index, (terms, bound)) = unconditional().max_by_key(|(_, (terms, _))| terms.len())?;
+        let peers = unconditional().filter(|(_, (other, _))| 2 * other.len() > terms.len()).count();
         let least = problem.parameters.budget_terms.max(problem.var_count / VARS_PER_TERM);
         if terms.len() < least || peers > problem.parameters.budget_peers {
             return None;

@@ -224,9 +224,22 @@ impl Formula {
             Some(output) => self.find(output),
             None => self.fresh(),
         };
+        self.force_terms(output, bound, terms);
         self.statements.sums.push((output, bound));
         self.statements.sum_terms.push(terms.iter().copied());
         output
+    }
+
+    /// Fixes the terms that a sum with a known value forces.
+    fn force_terms(&mut self, output: Literal, bound: i64, terms: &[Term]) {
+        let slack = match output {
+            Literal::TRUE => terms.iter().map(|term| term.weight).sum::<i64>() - bound,
+            Literal::FALSE => bound - 1,
+            _ => return,
+        };
+        for term in terms.iter().filter(|term| term.weight > slack) {
+            self.equate(term.literal, output);
+        }
     }
 
     /// Adds every statement again, simplified by the units and equivalences found since it was added.

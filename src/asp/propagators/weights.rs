@@ -25,8 +25,12 @@ struct Slack {
     heaviest: i64,
 }
 
+/// A cardinality constraint is cheap to encode if it has to count at most this far.
+const MOST_COUNTED: i64 = 32;
+
 #[derive(Clone, Default)]
 struct Usage {
+    is_small_count: bool,
     /// How often the sum has been explained.
     explained: Cell<u64>,
     /// The clause limit under which the last attempt to encode the sum as clauses failed, or 0.
@@ -56,6 +60,8 @@ pub(crate) struct WeightConstraints {
     /// How many leading literals of the trail have been subtracted from the slacks.
     counted: usize,
     usage: Vec<Usage>,
+    /// How often the small cardinality constraints have been explained.
+    encodable_uses: Cell<u64>,
     totalizers: Totalizers,
     /// The total number of clauses in the encodings that have replaced sums.
     encoded: usize,
@@ -71,14 +77,26 @@ fn slacks_of(sums: &Sums) -> Vec<Slack> {
     sums.iter().map(slack).collect()
 }
 
+/// Whether a sum only counts its terms, apart from those that satisfy it alone.
+fn is_count(terms: &[Term], bound: i64) -> bool {
+    terms.iter().all(|term| term.weight == 1 || term.weight == bound)
+}
+
+fn is_small_count(terms: &[Term], bound: i64) -> bool {
+    is_count(terms, bound) && bound.min(terms.len() as i64 - bound) <= MOST_COUNTED
+}
+
 impl WeightConstraints {
     pub fn new(sums: &Arc<Sums>, priority: Priority) -> Option<Self> {
         debug_assert!(sums.terms.iter().all(|terms| terms.is_sorted_by(|a, b| a.weight >= b.weight)));
         let slacks = slacks_of(sums);
+        let usage =
+            |(terms, bound)| Usage { is_small_count: is_small_count(terms, bound), ..Usage::default() };
         (!slacks.is_empty()).then(|| Self {
             priority,
             sums: sums.clone(),
-            usage: vec![Usage::default(); slacks.len()],
+            usage: sums.iter().map(usage).collect(),
+            encodable_uses: Cell::new(0),
             totalizers: Totalizers::default(),
             encoded: 0,
             slacks,
@@ -107,7 +125,9 @@ impl WeightConstraints {
     fn gather_losses(&self, sum: u32, implied: Option<Literal>, trail: &Trail, losses: &mut Vec<Literal>) {
         debug_assert!(implied.is_none_or(|literal| trail.is_true(literal)));
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal.var()));
-        self.usage[sum as usize].explained.update(|uses| uses + 1);
+        let usage = &self.usage[sum as usize];
+        usage.explained.update(|uses| uses + 1);
+        self.encodable_uses.update(|uses| uses + u64::from(usage.is_small_count));
         let Scratch { lost, needed } = &mut *self.scratch.borrow_mut();
         lost.clear();
         let mut slack = -self.sums.bounds[sum as usize];
@@ -124,6 +144,9 @@ impl WeightConstraints {
             }
         }
         debug_assert!(slack < 0, "a sum has forced a literal without cause");
+        if lost.last().is_none_or(|lightest| slack + lightest.weight >= 0) {
+            return losses.extend(lost.iter().map(|loss| !trail.literals()[loss.position as usize]));
+        }
         lost.sort_unstable_by_key(|loss| u64::from(!loss.level) << 32 | u64::from(loss.position));
         for level in lost.chunk_by(|a, b| a.level == b.level).filter(|level| level[0].level > 0) {
             needed.clear();
@@ -162,7 +185,6 @@ impl Propagator for WeightConstraints {
         order.sort_by_key(|&sum| Reverse(self.usage[sum].explained.get()));
         for sum in order {
             let (terms, bound, usage) = (&self.sums.terms[sum], self.sums.bounds[sum], &mut self.usage[sum]);
-            let is_count = terms.iter().all(|term| term.weight == 1 || term.weight == bound);
             let room = parameters
                 .encode_most
                 .saturating_sub(self.encoded)
@@ -174,7 +196,7 @@ impl Propagator for WeightConstraints {
             let is_tried = most > terms.len().max(2 * usage.too_few);
             if is_tried && self.totalizers.encode(terms, bound, encoding, most) {
                 self.encoded += encoding.clauses.len() - before;
-                encoding.has_counted |= is_count;
+                encoding.has_counted |= is_count(terms, bound);
             } else {
                 kept.push(bound, terms.to_vec());
                 usage.too_few = if is_tried { most } else { usage.too_few };
@@ -186,6 +208,10 @@ impl Propagator for WeightConstraints {
             (self.slacks, self.usage, self.counted) = (slacks_of(&kept), kept_usage, 0);
             self.sums = Arc::new(kept);
         }
+    }
+
+    fn encodable_uses(&self) -> u64 {
+        self.encodable_uses.get()
     }
 
     /// Subtracts the weights that new trail literals falsify from the slacks, and stops after the first literal that

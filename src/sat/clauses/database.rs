@@ -234,8 +234,11 @@ impl Clauses {
         let vars = trail.var_count();
         let is_dense =
             self.added_words() as f64 >= parameters.matrix_density * (vars * self.added.len()) as f64;
+        // Each decision costs a pass over the matrix, even if no column has its literal.
+        let is_busy =
+            trail.statistics.nodes <= parameters.matrix_decisions * (trail.statistics.conflicts + 1);
         let room = (self.room + 1).min(parameters.matrix_bits / (2 * vars));
-        self.matrix.reset(vars, if is_dense { room } else { 0 });
+        self.matrix.reset(vars, if is_dense && is_busy { room } else { 0 });
         self.columns.clear();
         let mut clauses: Vec<ClauseRef> = self.added().collect();
         // The first matrix column that implies a literal becomes that literal's reason, so short clauses come first.

@@ -13,6 +13,21 @@ use crate::sat::solver::Solver;
 use crate::sat::trail::{Reason, Trail};
 
 impl Solver {
+    /// Whether many conflicts rest on constraints that inprocessing would encode as clauses.
+    pub fn would_gain_from_encoding(&self) -> bool {
+        let (conflicts, uses) =
+            (self.statistics().conflicts, self.propagators.iter().map(|it| it.encodable_uses()));
+        conflicts >= self.parameters.encode_conflicts && uses.sum::<u64>() >= conflicts
+    }
+
+    /// Turns inprocessing on: see [`Options::rewrites`](crate::sat::solver::Options::rewrites). The first round waits
+    /// until the effort, with that `spent` by another solver, is `inprocess_share` times the round's estimated cost.
+    pub fn start_rewriting(&mut self, spent: u64) {
+        self.options.rewrites = true;
+        let round = (effort::GATHER * self.clauses.size() as u64) as f64 * self.parameters.inprocess_share;
+        self.trail.ticks.simplification.forfeit_before((round as u64).saturating_sub(spent));
+    }
+
     pub(in crate::sat) fn is_simplification_due(&self) -> bool {
         let state = &self.simplification;
         state.round.is_some()

@@ -202,6 +202,13 @@ impl Complete for Backbone<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.solver.spend(effort::CALL);
+        // The tests of minimal sets need all variables, so they rule inprocessing out.
+        if !self.solver.options.rewrites
+            && self.question.targets.is_none()
+            && self.solver.would_gain_from_encoding()
+        {
+            self.solver.start_rewriting(0);
+        }
         self.poll_candidates();
         self.publish_settled();
         let is_due = self.probes.is_some_and(|probes| probes.is_due(self.solver.effort()));

@@ -217,12 +217,15 @@ impl<'a> Hybrid<'a> {
     }
 
     /// Whether the current node should go to the prover, which cannot test minimality. Creating the prover takes time
-    /// and memory, so until it exists a node must also have taken `prover_effort`.
+    /// and memory, so until it exists a node must also have taken `prover_effort`. Where the prover's encoding of sums
+    /// pays, it gets all but the easiest nodes.
     fn is_node_hard(&self) -> bool {
-        let Parameters { prover_conflicts, prover_effort, .. } = *self.parameters;
-        self.solver.statistics().conflicts - self.answered_at.0 >= prover_conflicts
+        let Parameters { prover_conflicts, prover_effort, encode_patience, .. } = *self.parameters;
+        let conflicts = self.solver.statistics().conflicts - self.answered_at.0;
+        let is_long = conflicts >= prover_conflicts
             && (self.prover.is_some() || self.solver.effort() - self.answered_at.1 >= prover_effort)
-            && !self.solver.is_shallow()
+            && !self.solver.is_shallow();
+        (is_long || conflicts >= encode_patience && self.solver.would_gain_from_encoding())
             && self.question.targets.is_none()
             && self.solver.refuted().is_none()
     }

@@ -4,6 +4,7 @@ mod cores;
 mod optimizer;
 mod optimum;
 mod shrink;
+mod solvers;
 mod ties;
 mod tighten;
 mod turns;

@@ -1,6 +1,6 @@
 //! The search for the least cost: branch and bound below the worker's guiding path alternates with core-guided search.
 //!
-//! Both searches run on one solver, and help each other. Unsatisfiable cores make the bound propagate sooner (Berg,
+//! The two searches help each other. Unsatisfiable cores make the bound propagate sooner (Berg,
 //! Demirović and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the
 //! bounds. The phase ends when no path is left, or when the lower bound reaches the best cost.
 //!
@@ -15,17 +15,17 @@
 use std::sync::Arc;
 
 use super::cores::CoreSearch;
-use super::optimum::{Optimum, Snapshot};
+use super::optimum::Optimum;
+use super::solvers::Solvers;
 use super::turns::{Gap, Turns};
-use crate::asp::{CostBound, Lease, Question, priority};
+use crate::asp::{CostBound, Question, priority};
 use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, ClauseKind};
 use crate::search::auto::Auto;
-use crate::search::below::{must_divide, search_below, statistics_of};
+use crate::search::below::{must_divide, search_below};
 use crate::search::found::Found;
-use crate::search::observer::Observer;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
@@ -34,14 +34,12 @@ pub(crate) struct Optimizer<'a> {
     parameters: &'a Parameters,
     optimum: &'a Optimum,
     number: usize,
-    solver: Lease<'a>,
+    solver: Solvers<'a>,
     /// Whether the solver follows the user's decision preferences, which it does until the first model.
     follows_preferences: bool,
-    observer: Observer,
-    /// The best cost that this worker knows. `snapshot` is the objective that its solver was last given.
+    /// The best cost that this worker knows.
     best: Option<Vec<i64>>,
     best_version: u64,
-    snapshot: Option<Arc<Snapshot>>,
     /// Whether the solver must be given the current bounds and cores, and then begin its search again from the root.
     is_behind: bool,
     cores: CoreSearch<'a>,
@@ -50,12 +48,14 @@ pub(crate) struct Optimizer<'a> {
     /// solver's number of conflicts reaches `ties_due`.
     collects_ties: bool,
     ties_due: u64,
+    /// The effort that core-guided search has spent in calls with conflicts.
+    core_effort: u64,
 }
 
 impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
-        let mut solver = shared.solver();
+        let mut solver = Solvers::new(shared);
         optimum.configure(&mut solver);
         Self {
             question,
@@ -64,23 +64,21 @@ impl<'a> Optimizer<'a> {
             number: optimum.register_worker(),
             follows_preferences: shared.pass_preferences(&mut solver),
             solver,
-            observer: Observer::default(),
             best: None,
             best_version: 0,
-            snapshot: None,
             is_behind: true,
             cores: CoreSearch::new(&question.problem.parameters),
             turns: Turns::new(&question.problem.parameters),
             collects_ties: false,
             ties_due: 0,
+            core_effort: 0,
         }
     }
 
     fn change_turn(&mut self, gap: Gap) {
         let depth = self.solver.take_mean_depth();
-        self.turns.change(self.solver.effort(), gap, depth, self.number, self.optimum.worker_count());
-        self.solver.retract(0);
-        self.solver.decider.swap();
+        self.turns.change(self.solver.total_effort(), gap, depth, self.number, self.optimum.worker_count());
+        self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
 
@@ -89,7 +87,7 @@ impl<'a> Optimizer<'a> {
     fn poll_bounds(&mut self, tree: &Tree) -> bool {
         if let Some(best) = self.optimum.best.poll(&mut self.best_version) {
             (self.best, self.is_behind) = (Some(best), true);
-            self.ties_due = self.solver.statistics().conflicts + self.parameters.tie_patience;
+            self.ties_due = self.solver.main_conflicts() + self.parameters.tie_patience;
         }
         let Some(best) = &self.best else { return true };
         if std::mem::take(&mut self.follows_preferences) {
@@ -100,13 +98,30 @@ impl<'a> Optimizer<'a> {
             return false;
         };
         let collects =
-            self.solver.statistics().conflicts >= self.ties_due && self.optimum.ties.lock().is_complete(best);
+            self.solver.main_conflicts() >= self.ties_due && self.optimum.ties.lock().is_complete(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
-        if self.turns.is_over(self.solver.effort(), must_divide(&self.solver, self.question, tree)) {
+        if self.turns.is_over(self.solver.total_effort(), must_divide(&self.solver, self.question, tree)) {
             self.change_turn(gap);
         }
         true
+    }
+
+    /// Continues core-guided search, and moves it to a prover once it has proved hard.
+    fn search_cores(&mut self, limit: u64) -> Answer {
+        let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
+        let answer = self.cores.search(&mut self.solver, self.optimum, limit);
+        if self.solver.statistics().conflicts > conflicts {
+            self.core_effort += self.solver.effort() - effort;
+        }
+        if answer == Answer::Paused
+            && !self.solver.has_prover()
+            && self.core_effort >= self.parameters.prover_effort
+        {
+            self.solver.make_prover(self.optimum.snapshot().var_count);
+            self.is_behind = true;
+        }
+        answer
     }
 
     /// Whether the solver's model costs no more than the best that this worker knows.
@@ -130,11 +145,9 @@ impl<'a> Optimizer<'a> {
     /// search, whichever runs next.
     fn catch_up(&mut self) {
         self.cores.interrupt(self.optimum);
-        let (solver, snapshot) = (&mut *self.solver, self.optimum.snapshot());
-        solver.retract(0);
-        if self.snapshot.replace(snapshot.clone()).is_none_or(|known| known.cores != snapshot.cores) {
-            snapshot.give_to(solver);
-        }
+        let snapshot = self.optimum.snapshot();
+        self.solver.follow(&snapshot);
+        let solver = &mut *self.solver;
         if let Some(best) = &self.best {
             solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));
             if snapshot.cores > 0 {
@@ -154,9 +167,13 @@ impl<'a> Optimizer<'a> {
         }]);
         let mut levels = snapshot.costs.levels.iter().zip(self.best.iter().flatten()).enumerate();
         if !is_bounding {
-            if self.parameters.core_guidance {
-                solver.decider.follow_model(self.optimum.guide.lock().clone());
-            }
+            // A prover's modes choose phases of their own, which find hard models sooner.
+            let is_guided = self.parameters.core_guidance && !solver.options.rewrites;
+            solver.decider.follow_model(if is_guided {
+                self.optimum.guide.lock().clone()
+            } else {
+                Arc::default()
+            });
             let open = levels.find(|(_, (level, best))| level.offset < **best);
             let terms = open.into_iter().flat_map(|(_, (level, _))| &level.terms).copied();
             let level = open.map_or(0, |(at, _)| at);
@@ -187,7 +204,7 @@ impl Complete for Optimizer<'_> {
         let limit = self.solver.effort() + self.parameters.call;
         let answer = match self.turns.is_bounding() {
             true => search_below(&mut self.solver, self.question, tree, self.follows_preferences),
-            false => self.cores.search(&mut self.solver, self.optimum, limit),
+            false => self.search_cores(limit),
         };
         match answer {
             Answer::Refuted => {
@@ -199,7 +216,7 @@ impl Complete for Optimizer<'_> {
             Answer::Paused => Node::Open,
             Answer::Model => {
                 debug_assert!(self.is_within_bound(), "the solver has missed the cost bound");
-                self.observer.emit(self.question, &mut self.solver, found);
+                self.solver.emit(found);
                 self.optimum.note_model(self.solver.trail());
                 if self.turns.is_bounding() && self.collects_ties {
                     self.block_tie();
@@ -211,10 +228,10 @@ impl Complete for Optimizer<'_> {
     }
 
     fn effort(&self) -> u64 {
-        self.solver.effort()
+        self.solver.total_effort()
     }
 
     fn statistics(&self) -> Statistics {
-        Statistics { cores: self.cores.cores, ..statistics_of(&self.solver) }
+        Statistics { cores: self.cores.cores, ..self.solver.total_statistics() }
     }
 }

@@ -144,6 +144,7 @@ impl Optimum {
             level,
             lower,
             upper: best[level],
+            cores: objective.core_count(),
         });
         gaps.find(|gap| gap.lower < gap.upper)
     }
@@ -167,7 +168,7 @@ impl Optimum {
     /// How far the bounds have converged, from 0 to 1. Each priority has an equal part. Within a priority, each halving
     /// of the gap counts the same, since closing the last few units of the gap takes as long as the first thousands.
     pub fn share_closed(&self, best: &[i64]) -> f64 {
-        let Some(Gap { level, lower, upper }) = self.gap(best) else { return 1.0 };
+        let Some(Gap { level, lower, upper, .. }) = self.gap(best) else { return 1.0 };
         let costs = &self.question.problem.costs;
         let widest: f64 = costs[level].terms.iter().map(|term| term.weight as f64).sum();
         let gap = (upper as f64 - lower as f64).clamp(1.0, widest.max(1.0));

@@ -57,3 +57,51 @@ pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Contro
     let is_tight = slack() as f64 <= parameters.budget_slack * budget.most as f64;
     Some(if is_tight { Arc::new(budget.restate(&problem, optimum.objective().clone())) } else { problem })
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::asp::{Request, prepare};
+    use crate::base::Parameters;
+    use crate::testing::{costs, random_covering, seeds, stable_models};
+
+    #[test]
+    fn a_tightened_budget_admits_the_models_within_the_bound() {
+        let mut tightened = 0;
+        for seed in seeds(600) {
+            let (rng, control) = (&mut Rng::with_seed(seed), Control::new());
+            let program = random_covering(rng);
+            let models = stable_models(&program);
+            let Some(least) = models.iter().filter_map(|model| costs(&program, model).first().copied()).min()
+            else {
+                continue;
+            };
+            let (bound, budget_thresholds) = (least + rng.i64(-1..4), rng.usize(..3));
+            let parameters =
+                Parameters { budget_terms: 1, budget_slack: 1.0, budget_thresholds, ..Parameters::default() };
+            let atoms = program.atoms().collect();
+            let request = Request {
+                atoms,
+                cost_bound: vec![bound],
+                parameters: parameters.into(),
+                ..Request::default()
+            };
+            let plain = Arc::new(prepare(&program, &request, &control).unwrap());
+            let problem = tighten_budget(plain.clone(), Simd::Portable, &control).unwrap();
+            tightened += usize::from(problem.sums.bounds.len() > plain.sums.bounds.len());
+            let mut solver = new_solver(&Question::new(&problem, Asked::default()));
+            for model in &models {
+                solver.retract(0);
+                for atom in program.atoms() {
+                    solver.assume(problem.meaning(atom.positive()).signed(model[atom.index()]));
+                }
+                let is_admitted = solver.solve(u64::MAX) == Answer::Model;
+                assert_eq!(is_admitted, costs(&program, model)[0] <= bound, "seed {seed}");
+                assert!(!is_admitted || solver.decisions().next().is_none(), "seed {seed}");
+            }
+        }
+        assert!(tightened > 30, "{tightened}");
+    }
+}

@@ -1,9 +1,9 @@
 //! Divides the effort of an optimisation between branch and bound and core-guided search.
 //!
-//! Either search can beat the other a thousandfold. Two signs tell which is ahead. Branch and bound is near its end if
+//! Either search can beat the other a thousandfold. A few signs tell which is ahead. Branch and bound is near its end if
 //! its conflicts come after few decisions, since the tree that it has to refute is then small. Core-guided search is
-//! near its end if its last turn has closed much of the gap between the bounds. Neither sign is reliable, so each
-//! search keeps a share of the effort, and turns get longer with the run.
+//! near its end if its last turn has closed much of the gap between the bounds, or a few more cores would close the rest.
+//! No sign is reliable, so each search keeps a share of the effort, and turns get longer with the run.
 
 use crate::base::{Parameters, Schedule};
 
@@ -17,6 +17,8 @@ pub(super) struct Gap {
     pub level: usize,
     pub lower: i64,
     pub upper: i64,
+    /// How many cores have led to the lower bound.
+    pub cores: usize,
 }
 
 impl Gap {
@@ -41,6 +43,10 @@ pub(super) struct Turns<'a> {
     depth: f64,
     /// The sum, over the turns of core-guided search, of the gap closed as a multiple of the gap left.
     closed_by_cores: f64,
+    /// How far a core has raised the lower bound, on average, in the last turn that has found any at the open priority.
+    core_weight: f64,
+    /// How many more such cores would close the gap.
+    cores_left: f64,
 }
 
 impl<'a> Turns<'a> {
@@ -52,6 +58,8 @@ impl<'a> Turns<'a> {
             cores: Schedule::default(),
             depth: 0.0,
             closed_by_cores: 0.0,
+            core_weight: 0.0,
+            cores_left: f64::INFINITY,
         }
     }
 
@@ -81,6 +89,12 @@ impl<'a> Turns<'a> {
             return;
         };
         self.closed_by_cores += gap.closed_since(before);
+        if gap.level != before.level {
+            self.core_weight = 0.0;
+        } else if gap.cores > before.cores {
+            self.core_weight = (gap.lower as f64 - before.lower as f64) / (gap.cores - before.cores) as f64;
+        }
+        self.cores_left = gap.width() / self.core_weight;
         // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
         // lowest-numbered workers.
         let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
@@ -94,6 +108,9 @@ impl<'a> Turns<'a> {
     fn share(&self, closed: f64) -> f64 {
         let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
             *self.parameters;
+        if self.cores_left <= self.parameters.core_finish {
+            return core_most_share;
+        }
         let by_depth = 1.5 * self.depth / core_depth - 0.5;
         let share = by_depth.max(core_horizon * closed).min(core_most_share).max(core_least_share);
         share * if self.closed_by_cores >= core_promise { 1.0 } else { UNPROVEN }

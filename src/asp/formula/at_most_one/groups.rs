@@ -9,6 +9,8 @@ use crate::sat::{Literal, by_literal};
 
 /// The search for cliques may test this many pairs of literals for each pair that a binary clause excludes.
 const TESTS_PER_PAIR: usize = 8;
+/// Only so many of a literal's groups are looked at, which keeps each lookup short. Missing one only loses an inference.
+const MOST_GROUPS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Groups {
@@ -55,7 +57,8 @@ impl Groups {
 
     /// The groups that have `literal` as a member.
     pub fn of(&self, literal: Literal) -> &[u32] {
-        self.by_literal.get(literal.index())
+        let groups = self.by_literal.get(literal.index());
+        &groups[..groups.len().min(MOST_GROUPS)]
     }
 
     /// The groups that have all of `literals` as members.

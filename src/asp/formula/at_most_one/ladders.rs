@@ -18,10 +18,10 @@ use crate::sat::Literal;
 /// A term also belongs to a group if it implies a member by a binary clause. That is checked only for terms with at
 /// most this many implications.
 const MOST_IMPLIED: usize = 16;
-/// The maximum number of at-most-one constraints that are considered for one literal.
-const MOST_GROUPS: usize = 8;
 /// Replacing the terms that are disjunctions by their disjuncts may make a sum at most this many times as long.
 const MOST_EXPANSION: usize = 16;
+/// A ladder is tied to the other members of its group only if the group is at most this many times as large.
+const MEMBERS_PER_VALUE: usize = 4;
 
 /// Records that the literal of a sum's `term`, or its negation, equals or implies `member` of the at-most-one `group`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,6 +91,11 @@ fn exclusive_disjunctions(formula: &Formula, groups: &Groups) -> FxHashMap<Liter
 /// disjunction from the aggregate elements that share a tuple. Returns the new terms, and the constant to add to their
 /// sum to get the old sum. `None` if there is nothing to replace, or the result is too long or too heavy.
 fn expand(terms: &[Term], disjunctions: &FxHashMap<Literal, Vec<Literal>>) -> Option<(Vec<Term>, i64)> {
+    let inputs = |literal: Literal| disjunctions.get(&literal).or_else(|| disjunctions.get(&!literal));
+    let len: usize = terms.iter().map(|term| inputs(term.literal).map_or(1, Vec::len)).sum();
+    if !(terms.len() + 1..=MOST_EXPANSION * terms.len()).contains(&len) {
+        return None;
+    }
     let (mut expanded, mut constant) = (Vec::new(), 0);
     for &Term { literal, weight } in terms {
         match (disjunctions.get(&literal), disjunctions.get(&!literal)) {
@@ -103,9 +108,7 @@ fn expand(terms: &[Term], disjunctions: &FxHashMap<Literal, Vec<Literal>>) -> Op
         }
     }
     let total = expanded.iter().try_fold(0i64, |total, term| total.checked_add(term.weight.abs()))?;
-    let is_wanted =
-        (terms.len() + 1..=MOST_EXPANSION * terms.len()).contains(&expanded.len()) && total < 1 << 60;
-    is_wanted.then(|| {
+    (total < 1 << 60).then(|| {
         constant += merge_terms(&mut expanded);
         (expanded, constant)
     })
@@ -153,7 +156,7 @@ fn memberships(terms: &[Term], groups: &Groups) -> Vec<Membership> {
             for member in [literal].into_iter().chain(rivals.unwrap_or_default().iter().map(|&rival| !rival))
             {
                 let entry = |&group| Membership { group, sign, member, is_indirect: member != literal, term };
-                memberships.extend(groups.of(member).iter().take(MOST_GROUPS).map(entry));
+                memberships.extend(groups.of(member).iter().map(entry));
             }
         }
     }
@@ -166,7 +169,9 @@ impl Ladder {
     /// than those terms do.
     fn new(class: &[Membership], terms: &[Term], output: Literal, groups: &Groups) -> Option<Self> {
         let &[Membership { group, sign, .. }, _, ..] = class else { return None };
-        let is_exact = groups.is_exact[group as usize] && class.iter().all(|entry| !entry.is_indirect);
+        let is_exact = groups.is_exact[group as usize]
+            && groups.members[group as usize].len() <= MEMBERS_PER_VALUE * class.len()
+            && class.iter().all(|entry| !entry.is_indirect);
         let has_only_upper_bound = output == Literal::FALSE.signed(sign);
         if has_only_upper_bound && !is_exact {
             return None;

@@ -131,3 +131,19 @@ fn more_pigeons_than_holes_need_no_search() {
         assert!(formula.contradictory);
     }
 }
+
+#[test]
+fn short_ladders_over_a_large_group_take_linear_space() {
+    let values: Vec<Literal> = (0..500).map(|column| cell(0, column, 500)).collect();
+    let mut formula = Formula::new(502, &Arc::default());
+    formula.add_clause(values.iter().copied());
+    at_most_one(&mut formula, &values, false);
+    for pair in values.windows(2) {
+        let literals = [pair[0], pair[1], cell(1, 0, 500), cell(1, 1, 500)];
+        let terms = literals.into_iter().zip([3, 2, 2, 1]).map(|(literal, weight)| Term { literal, weight });
+        formula.at_least(5, terms.collect());
+    }
+    formula.simplify(&Control::new()).unwrap();
+    formula.use_groups(&Control::new()).unwrap();
+    assert!((1..10 * values.len()).contains(&formula.statements.gates.items().len()));
+}

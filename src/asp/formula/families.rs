@@ -1,0 +1,28 @@
+//! Links the sums that have the same terms.
+//!
+//! A grounder writes `N = #count { .. }` as one sum for each value of `N`, all over the same terms. Such a *family* is a
+//! chain: a sum that reaches one bound reaches the lower ones. Nothing else would tell the solver so before the terms have
+//! their values.
+
+use rustc_hash::FxHashMap;
+
+use super::statements::Formula;
+use crate::asp::sum::Term;
+use crate::sat::Literal;
+
+impl Formula {
+    /// Links each sum to the one with the same terms and the next higher bound.
+    pub(crate) fn chain_sums(&mut self) {
+        let mut families = FxHashMap::<&[Term], Vec<(i64, Literal)>>::default();
+        for (&(output, bound), terms) in self.statements.sums.iter().zip(self.statements.sum_terms.iter()) {
+            families.entry(terms).or_default().push((bound, output));
+        }
+        let mut links = Vec::new();
+        for mut family in families.into_values() {
+            family.sort_unstable();
+            links.extend(family.windows(2).map(|pair| [pair[0].1, !pair[1].1]));
+        }
+        links.sort_unstable();
+        links.into_iter().for_each(|link| self.add_clause(link));
+    }
+}

@@ -1,0 +1,139 @@
+//! The solvers of one worker's optimisation.
+//!
+//! Both searches begin on the worker's main solver. Once a core or a model under the assumptions proves hard to find,
+//! core-guided search moves to a *prover*, a second solver with the hard modes and inprocessing. Branch and bound stays on
+//! the main solver, since blocking a tie by its decisions needs all variables, and so does the listing that follows.
+
+use std::ops::{Deref, DerefMut};
+
+use super::optimum::Snapshot;
+use crate::asp::{Lease, new_solver};
+use crate::base::Statistics;
+use crate::sat::Solver;
+use crate::search::auto::Auto;
+use crate::search::below::statistics_of;
+use crate::search::found::Found;
+use crate::search::observer::Observer;
+
+/// What is known about one solver.
+#[derive(Default)]
+struct Record {
+    observer: Observer,
+    /// The number of cores that the solver has been given.
+    cores: Option<usize>,
+}
+
+struct Prover {
+    solver: Solver,
+    record: Record,
+    /// How many variables the objective may use.
+    var_limit: usize,
+}
+
+/// Stands for the solver whose turn it is.
+pub(super) struct Solvers<'a> {
+    shared: &'a Auto,
+    main: Lease<'a>,
+    record: Record,
+    prover: Option<Prover>,
+    is_provers_turn: bool,
+    /// The work of the provers that have run out of variables.
+    retired: Statistics,
+}
+
+impl<'a> Solvers<'a> {
+    pub fn new(shared: &'a Auto) -> Self {
+        let (record, retired) = Default::default();
+        Self { shared, main: shared.solver(), record, prover: None, is_provers_turn: false, retired }
+    }
+
+    pub fn has_prover(&self) -> bool {
+        self.prover.is_some()
+    }
+
+    /// Changes over to core-guided search or back.
+    pub fn change_turn(&mut self, to_cores: bool) {
+        self.retract(0);
+        match self.prover {
+            Some(_) => self.is_provers_turn = to_cores,
+            None => self.main.decider.swap(),
+        }
+    }
+
+    /// Moves core-guided search, whose turn it must be, to a new prover with room for an objective of `var_count`
+    /// variables.
+    pub fn make_prover(&mut self, var_count: usize) {
+        let question = &self.shared.question;
+        let mut solver = new_solver(question);
+        self.main.retract(0);
+        solver.grow(self.main.trail().var_count());
+        solver.take_over_from(&self.main);
+        // Inprocessing adds variables of its own, so those of future thresholds have to be reserved.
+        let var_limit =
+            2 * var_count - question.problem.var_count + question.problem.parameters.spare_thresholds;
+        solver.grow(var_limit);
+        solver.share_through(&self.shared.exchange);
+        match self.prover.replace(Prover { solver, record: Record::default(), var_limit }) {
+            Some(old) => self.retired += statistics_of(&old.solver),
+            None => self.main.decider.swap(),
+        }
+        self.is_provers_turn = true;
+    }
+
+    /// Gives the current solver the cores of `snapshot` unless it has them, and retracts its assumptions.
+    pub fn follow(&mut self, snapshot: &Snapshot) {
+        if self.is_provers_turn && self.prover.as_ref().is_some_and(|it| it.var_limit < snapshot.var_count) {
+            self.make_prover(snapshot.var_count);
+        }
+        let (solver, record) = self.current();
+        solver.retract(0);
+        if record.cores.replace(snapshot.cores) != Some(snapshot.cores) {
+            snapshot.give_to(solver);
+        }
+    }
+
+    /// Records the current solver's model.
+    pub fn emit(&mut self, found: &mut Found) {
+        let question = &self.shared.question;
+        let (solver, record) = self.current();
+        record.observer.emit(question, solver, found);
+    }
+
+    fn current(&mut self) -> (&mut Solver, &mut Record) {
+        match &mut self.prover {
+            Some(Prover { solver, record, .. }) if self.is_provers_turn => (solver, record),
+            _ => (&mut self.main, &mut self.record),
+        }
+    }
+
+    pub fn total_effort(&self) -> u64 {
+        self.main.effort()
+            + self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
+            + self.retired.effort
+    }
+
+    pub fn total_statistics(&self) -> Statistics {
+        let mut statistics = statistics_of(&self.main);
+        statistics += self.retired;
+        self.prover.iter().for_each(|prover| statistics += statistics_of(&prover.solver));
+        statistics
+    }
+
+    pub fn main_conflicts(&self) -> u64 {
+        self.main.statistics().conflicts
+    }
+}
+
+impl Deref for Solvers<'_> {
+    type Target = Solver;
+
+    fn deref(&self) -> &Solver {
+        self.prover.as_ref().filter(|_| self.is_provers_turn).map_or(&self.main, |prover| &prover.solver)
+    }
+}
+
+impl DerefMut for Solvers<'_> {
+    fn deref_mut(&mut self) -> &mut Solver {
+        self.current().0
+    }
+}
