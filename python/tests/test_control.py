@@ -302,7 +302,8 @@ def test_a_control_and_its_forked_copies_go_their_own_ways():
 
 
 def test_another_thread_can_cancel():
-    pigeons = "1 {p(I, 1..13)} 1 :- I = 1..14. :- p(I, J), p(K, J), I < K."
+    pigeons = "{p(I, 1..17)} 1 :- I = 1..18. :- p(I, J), p(K, J), I < K. {x}."
+    pigeons += ":- not p(I, _), I = 1..18, x. :- not p(I, _), I = 1..18, not x."
     with grounded(Control, pigeons).solve(yield_=True, async_=True) as handle:
         canceller = threading.Timer(0.1, handle.cancel)
         canceller.start()

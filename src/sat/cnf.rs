@@ -75,16 +75,22 @@ impl Cnf {
         Self::new(var_count, || clauses.clone().filter(|clause| clause.len() <= 2).map(padded), long, groups)
     }
 
-    /// Adds a unit clause for each of `units`, which may be constants.
-    pub fn add_units(&mut self, units: &[Literal]) {
-        self.has_empty_clause |= units.contains(&Literal::FALSE);
-        let mut fixed = [self.implications.get(Literal::TRUE.index()), units].concat();
-        fixed.retain(|unit| !unit.is_constant());
-        fixed.sort_unstable();
-        fixed.dedup();
-        let old = std::mem::take(&mut self.implications);
-        self.implications.push(fixed);
-        old.iter().skip(1).for_each(|implied| _ = self.implications.push(implied.iter().copied()));
+    /// The formula with a unit clause for each of `units`, which may be constants.
+    pub fn with_units(&self, units: &[Literal]) -> Self {
+        let proper = units.iter().filter(|unit| !unit.is_constant());
+        let binaries = || self.binary_clauses().chain(proper.clone().map(|&unit| [Literal::FALSE, unit]));
+        Self {
+            has_empty_clause: self.has_empty_clause || units.contains(&Literal::FALSE),
+            ..Self::new(self.var_count, binaries, self.clauses.clone(), self.groups.clone())
+        }
+    }
+
+    /// Each binary clause once. A unit clause is among them, with [`Literal::FALSE`].
+    pub(super) fn binary_clauses(&self) -> impl Iterator<Item = [Literal; 2]> {
+        self.implications.iter().zip(0..).flat_map(|(implied, index)| {
+            let first = !Literal::from_index(index);
+            implied.iter().filter(move |&&second| first <= second).map(move |&second| [first, second])
+        })
     }
 
     /// Adds unconstrained variables until there are `var_count`.

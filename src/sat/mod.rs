@@ -34,6 +34,7 @@ mod solver;
 mod tests;
 mod ticks;
 mod trail;
+mod vivification;
 mod vivify;
 
 pub(crate) use clauses::ClauseKind;

@@ -18,7 +18,7 @@ use super::restart::Restarts;
 use super::sharing::{Exchange, Sharing};
 use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
-use super::vivify::Vivification;
+use super::vivification::Vivification;
 use crate::base::{Parameters, Simd, Statistics, effort};
 
 /// The settings that a caller may change between two calls of [`Solver::solve`].

@@ -12,16 +12,8 @@ use super::literal::Literal;
 use super::propagator::Verdict;
 use super::solver::Solver;
 use super::trail::Reason;
+use super::vivification::Vivification;
 use crate::base::effort;
-
-#[derive(Default)]
-pub(super) struct Vivification {
-    /// The clauses that this round has yet to vivify, the next one last. Each entry has the clause's literals, in the
-    /// order in which they will be decided false, and its serial number.
-    pending: Vec<(Vec<Literal>, u64)>,
-    /// The serial number of the first clause that no round has considered.
-    next_new: u64,
-}
 
 impl Solver {
     /// The clauses with a lower serial number than this are old enough for their use counts to mean something.

@@ -202,7 +202,12 @@ pub fn seating(guests: usize, seats: usize) -> String {
     let mut text = String::new();
     for guest in 0..guests {
         let choices: Vec<_> = (0..seats).map(|seat| format!("on({guest},{seat})")).collect();
-        text += &format!("1 <= {{ {} }} <= 1.\n", choices.join("; "));
+        let lower = if seats >= guests { "1 <= " } else { "" };
+        text += &format!("{lower}{{ {} }} <= 1.\n", choices.join("; "));
+        // Demanding a seat in two cases hides the lack of seats from preprocessing, which would count them.
+        for case in ["", "not "].into_iter().filter(|_| seats < guests) {
+            text += &format!(":- not {}, {case}on({},0).\n", choices.join(", not "), (guest + 1) % guests);
+        }
         for (other, seat) in (0..guest).flat_map(|other| (0..seats).map(move |seat| (other, seat))) {
             text += &format!(":- on({guest},{seat}), on({other},{seat}).\n");
         }

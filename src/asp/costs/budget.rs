@@ -49,10 +49,10 @@ impl Budget {
     pub fn restate(&self, problem: &Problem, mut objective: Objective) -> Problem {
         objective.expand_tails(0, self.most, problem.parameters.budget_thresholds);
         let mut units = Vec::new();
-        let (mut restated, mut sums) = objective.restrict(&self.relaxed, &[self.most], &mut units);
+        let (restated, mut sums) = objective.restrict(&self.relaxed, &[self.most], &mut units);
         self.relaxed.sums.iter().for_each(|(terms, bound)| sums.push(bound, terms.to_vec()));
         sums.index(restated.var_count);
-        Arc::make_mut(&mut restated.cnf).add_units(&units);
-        Problem { sums: Arc::new(sums), costs: problem.costs.clone(), ..restated }
+        let cnf = Arc::new(restated.cnf.with_units(&units));
+        Problem { cnf, sums: Arc::new(sums), costs: problem.costs.clone(), ..restated }
     }
 }

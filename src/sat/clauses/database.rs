@@ -62,10 +62,7 @@ impl Clauses {
 
     /// Visits each given clause once.
     pub fn for_each_given(&self, mut visit: impl FnMut(&[Literal])) {
-        for (implied, index) in self.cnf().implications.iter().zip(0..) {
-            let first = !Literal::from_index(index);
-            implied.iter().filter(|&&second| first <= second).for_each(|&second| visit(&[first, second]));
-        }
+        self.cnf().binary_clauses().for_each(|clause| visit(&clause));
         self.cnf().clauses.iter().for_each(&mut visit);
         let given = self.added().filter(|&clause| self.arena.kind(clause) == ClauseKind::Given);
         given.for_each(|clause| visit(self.arena.literals(clause)));

@@ -9,7 +9,7 @@
 //! block ties are both false. So each core holds in all models that cost no more than the best.
 
 use super::optimum::Optimum;
-use super::shrink::{Shrinking, core_of};
+use super::shrink::{Shrinking, core_of, has_no_model};
 use crate::asp::Term;
 use crate::base::Parameters;
 use crate::sat::{Answer, Literal, Solver, Verdict};
@@ -89,7 +89,7 @@ impl<'a> CoreSearch<'a> {
     /// has no model under any assumptions.
     pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum, limit: u64) -> Answer {
         loop {
-            if solver.refuted() == Some(0) {
+            if has_no_model(solver) {
                 return Answer::Refuted;
             } else if let Some(shrinking) = &mut self.shrinking {
                 if shrinking.advance(solver, limit) {

@@ -17,6 +17,11 @@ pub(super) fn core_of(solver: &Solver) -> Vec<Literal> {
     solver.failed().iter().map(|&literal| !literal).collect()
 }
 
+/// Whether the solver's last refutation rests on no assumption.
+pub(super) fn has_no_model(solver: &Solver) -> bool {
+    solver.refuted().is_some_and(|depth| depth == 0 || solver.failed().is_empty())
+}
+
 pub(super) struct Shrinking {
     /// The members of the core, heaviest first. Those from index `untested` on have been tested.
     core: Vec<Literal>,
@@ -53,7 +58,7 @@ impl Shrinking {
         match solver.solve(limit.min(test_end)) {
             Answer::Paused if solver.effort() < test_end => return false,
             Answer::Paused | Answer::Model => {}
-            Answer::Refuted if solver.refuted() == Some(0) => return false,
+            Answer::Refuted if has_no_model(solver) => return false,
             Answer::Refuted => {
                 let needed: FxHashSet<Literal> = core_of(solver).into_iter().collect();
                 self.untested =
