@@ -98,7 +98,7 @@ impl Problem {
 
     /// Whether preprocessing has kept `atom`, so that a path or a question may refer to it.
     pub fn keeps(&self, atom: Atom) -> bool {
-        self.meanings[atom.index()].is_some()
+        self.meanings.get(atom.index()).is_some_and(Option::is_some)
     }
 
     /// A copy with an additional variable for each list of `inputs`. No constraint mentions the new variables yet. The

@@ -29,7 +29,7 @@ pub(crate) use numbers::{Product, Random, Shuffle, mix};
 pub(crate) use parameters::Parameters;
 pub(crate) use processors::{Stopwatch, usable_processors};
 pub(crate) use scc::strong_components;
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Schedule, slow_growth};
 pub use simd::Simd;
 pub(crate) use simd::{Vector, Vectorised, copy_into, or_into};
 pub use statistics::Statistics;

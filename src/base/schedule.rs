@@ -31,6 +31,11 @@ impl Schedule {
     }
 }
 
+/// A factor for the pause before turn `number`, which starts at 1 and grows like the logarithm, as in Kissat's schedules.
+pub(crate) fn slow_growth(number: u64) -> f64 {
+    (number as f64 + 9.0).log10()
+}
+
 #[test]
 fn a_method_gets_its_share_and_saves_up_no_more_than_it_may() {
     let (mut schedule, mut now, mut spent) = (Schedule::default(), 1_000_000, 0);

@@ -14,10 +14,15 @@ pub(crate) struct Lemmas {
     glues: Vec<usize>,
 }
 
-#[cfg(test)]
 impl Lemmas {
-    pub fn clauses(&self) -> &Lists<Literal> {
-        &self.clauses
+    pub fn push(&mut self, glue: usize, clause: impl IntoIterator<Item = Literal>) {
+        self.clauses.push(clause);
+        self.glues.push(glue);
+    }
+
+    /// The glue and the literals of each clause.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &[Literal])> {
+        self.glues.iter().copied().zip(self.clauses.iter())
     }
 }
 
@@ -33,9 +38,8 @@ impl Solver {
         });
         let mut lemmas = Lemmas::default();
         for (clause, glue) in units.chain(learned) {
-            if clause.iter().all(|literal| literal.var().index() < vars) {
-                lemmas.clauses.push(clause.iter().copied());
-                lemmas.glues.push(glue);
+            if clause.iter().all(|literal| literal.var().index() < vars.min(self.given_vars)) {
+                lemmas.push(glue, clause.iter().copied());
             }
         }
         lemmas
@@ -54,7 +58,7 @@ impl Solver {
 
     /// Adds `lemmas` as learned clauses. They must hold in all wanted models.
     pub fn import_lemmas(&mut self, lemmas: &Lemmas) {
-        for (clause, &glue) in lemmas.clauses.iter().zip(&lemmas.glues) {
+        for (glue, clause) in lemmas.iter() {
             self.add_clause(clause.iter().copied(), ClauseKind::Learned { glue });
         }
         self.reduction.make_room(&mut self.clauses, &mut self.trail, &self.parameters);

@@ -8,7 +8,7 @@
 //! A call whose conflicts come after few decisions (see `shallow`) stays in the listing mode, and does not restart.
 
 use super::shallow::Shallowness;
-use crate::base::{Parameters, Schedule};
+use crate::base::{Parameters, Schedule, slow_growth};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -105,7 +105,7 @@ impl Modes {
             }
             Mode::Listing | Mode::Stable => {
                 self.turns += 1;
-                let growth = self.turns as f64 * (self.turns as f64 + 9.0).log10().powi(4);
+                let growth = self.turns as f64 * slow_growth(self.turns).powi(4);
                 self.conflicts_left = (parameters.focused_conflicts as f64 * growth) as u64;
                 Mode::Focused
             }

@@ -298,7 +298,7 @@ impl Harness {
             }
             Call::PassLemmas => {
                 let lemmas = solver.export_lemmas(vars);
-                for lemma in lemmas.clauses().iter() {
+                for (_, lemma) in lemmas.iter() {
                     assert!(
                         self.unblocked.iter().all(|&model| satisfies(model, lemma)),
                         "{lemma:?} does not follow"

@@ -50,6 +50,9 @@ pub(crate) trait Complete: Send {
 
     fn statistics(&self) -> Statistics;
 
+    /// Announces that the open work is about to be saved, so that the procedure can publish what it has learned.
+    fn note_save(&self) {}
+
     /// Closes the current node and moves to the deepest open branch of `tree`. Returns false if there is none.
     #[inline]
     fn move_on(&mut self, tree: &mut Tree) -> bool {
@@ -121,6 +124,7 @@ impl<C: Complete> Explorer for Stable<C> {
     }
 
     fn remaining(&self, open: &mut Vec<Work>) {
+        self.procedure.note_save();
         if !self.finished {
             self.tree.remaining(open);
         }

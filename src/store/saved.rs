@@ -21,6 +21,7 @@ use crate::base::{Outcome, Statistics};
 use crate::program::lit_number;
 use crate::search;
 use crate::search::Work;
+use crate::search::optimize::Learned;
 use crate::search::parallel::Totals;
 
 /// The number of bytes at the end of an output that its checksum covers. Reading the whole output could take as long as
@@ -174,6 +175,8 @@ pub(super) struct SavedPosition {
     approaches: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rewriting: Option<SavedRewriting>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    learned: Option<Learned>,
     undecided: Option<Vec<usize>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     settled: Vec<usize>,
@@ -231,6 +234,7 @@ impl SavedPosition {
             costs: position.costs.as_ref().map(|costs| costs.iter().map(i64::to_string).collect()),
             approaches: position.approaches,
             rewriting: position.rewriting.as_deref().map(SavedRewriting::new),
+            learned: position.learned.clone(),
             undecided: position.undecided.clone(),
             settled: position.settled.clone(),
             share: finite(position.share),
@@ -298,6 +302,7 @@ impl SavedPosition {
                 Some(saved) => Some(Arc::new(saved.restore()?)),
                 None => None,
             },
+            learned: self.learned.clone(),
             lower_bound: None,
             undecided: self.undecided.clone(),
             settled: self.settled.clone(),

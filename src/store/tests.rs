@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::envelope::Stored;
+use super::saved::Saved;
 use crate::api::{Run, Setup, Source};
 use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
 use crate::*;
@@ -129,6 +131,52 @@ fn stopped_counts_and_consequences_come_to_the_same() {
     }
 }
 
+/// A weighted vertex cover whose optimum takes some hundred conflicts to prove.
+fn vertex_cover(rng: &mut Rng) -> Program {
+    let (vertices, heaviest) = (rng.usize(30..45), rng.choice([1, 3, 20]).unwrap());
+    let mut text: String =
+        (0..vertices).map(|v| format!("{{v{v}}}. :~ v{v}. [{},{v}] ", rng.i32(1..=heaviest))).collect();
+    for edge in 0..4 * vertices {
+        let [a, b, c] = [(); 3].map(|()| rng.usize(..vertices));
+        text += &format!(
+            "e{edge} :- v{a}. e{edge} :- v{b}, not v{c}. e{edge} :- v{c}, not v{b}. :- not e{edge}. "
+        );
+    }
+    text.parse().unwrap()
+}
+
+#[test]
+fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
+    let mut resumed_with_clauses = 0;
+    for seed in seeds(40) {
+        let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
+        let (plain, path) = (Search::new(vertex_cover(rng)).threads(1), dir.path().join("run"));
+        let style = Format::Lines.into();
+        let expected = plain.write(&style, Destination::Stream(&mut io::sink())).unwrap();
+        // The clauses are used only under the parameters that they were learned with.
+        let search = plain
+            .threads(rng.usize(1..4))
+            .tune("call=2000,slice=2000,core_turn=4,divide_conflicts=5")
+            .unwrap();
+        let search = search
+            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", "prover_effort=0", "seed=1"]).unwrap())
+            .unwrap();
+        let mut summaries = (0..).map(|attempt| {
+            let saved = path.exists().then(|| Saved::read(&path).unwrap().position.restore(&path).unwrap());
+            resumed_with_clauses += usize::from(saved.is_some_and(|position| position.learned.is_some()));
+            let search = search.clone().control(&impatient_control(rng, 2 * attempt));
+            Checkpoint::new(&path).write(&search, &style, Destination::Stream(&mut io::sink())).unwrap()
+        });
+        let found = summaries.find(|summary| summary.outcome.is_finished()).unwrap();
+        assert_eq!(
+            (found.costs, found.models, found.checksum),
+            (expected.costs, expected.models, expected.checksum),
+            "seed {seed}"
+        );
+    }
+    assert!(resumed_with_clauses > 0);
+}
+
 #[test]
 fn the_parts_of_a_job_add_up_to_each_model_once() {
     for seed in seeds(180) {
@@ -190,7 +238,7 @@ fn the_parts_of_a_surveyed_job_take_over_its_warm_start() {
                 taught += auto
                     .lemmas
                     .iter()
-                    .filter(|lemmas| lemmas.clauses().iter().any(|clause| clause.len() > 1))
+                    .filter(|lemmas| lemmas.iter().any(|(_, clause)| clause.len() > 1))
                     .count();
             }
         }

@@ -7,6 +7,7 @@ use crate::api::error::Error;
 use crate::asp::Rewriting;
 use crate::base::Outcome;
 use crate::search::Work;
+use crate::search::optimize::Learned;
 use crate::search::parallel::Totals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,8 @@ pub(crate) struct Position {
     pub approaches: u64,
     /// The objective as rewritten by the unsatisfiable cores so far, if there are any.
     pub rewriting: Option<Arc<Rewriting>>,
+    /// The best clauses that [`Phase::Optimize`] has learned so far. They may depend on `costs` and `rewriting`.
+    pub learned: Option<Learned>,
     /// The proved lower bound on the costs. It is not stored, and so is `None` until this process has optimised.
     pub lower_bound: Option<Vec<i64>>,
     /// The candidates for consequences that have no witness yet, in ascending order: the output statements that have
@@ -55,6 +58,7 @@ impl Position {
             costs: None,
             approaches: 0,
             rewriting: None,
+            learned: None,
             lower_bound: None,
             undecided: None,
             settled: Vec::new(),

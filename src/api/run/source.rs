@@ -160,12 +160,13 @@ impl<'a> Sources<'a> {
             && self.space.is_none();
         let optimum =
             Optimum::new(&auto.question, position.costs.clone(), position.rewriting.as_deref(), wants_ties);
-        auto.goal = Goal::Improve(Arc::new(optimum));
+        auto.goal = Goal::Improve(Arc::new(optimum.inheriting(position.learned.as_ref())));
         Some(Source::Auto(Box::new(auto)))
     }
 
     fn auto(&self, asked: Asked, position: &Position) -> Option<Auto> {
-        let (problem, assumptions) = self.problem.get_or_init(|| self.prepare(position)).as_ref()?;
+        let (problem, assumptions) =
+            self.problem.get_or_init(|| self.prepare_to_resume(position)).as_ref()?;
         let question = Question::new(problem, Asked { assumptions, simd: self.setup.search.simd, ..asked });
         let preferences =
             self.setup.preferences().map(|preferences| Arc::new(preferences.translate(&question.problem)));
@@ -191,6 +192,18 @@ impl<'a> Sources<'a> {
         let is_listing = matches!(source, Source::Auto(auto) if matches!(auto.goal, Goal::List));
         let lemmas = is_listing.then(|| self.solvers.lemmas(problem.0.var_count)).flatten();
         Some(WarmStart::new(problem, &self.request(position), trial_results.lock().clone(), lemmas))
+    }
+
+    /// Like [`Self::prepare`]. The saved clauses of an optimisation hold only on the problem that its first run has
+    /// prepared, without any paths. That problem has kept the atoms of all later paths, unless another build has made it.
+    fn prepare_to_resume(&self, position: &Position) -> Option<(Arc<Problem>, Vec<Lit>)> {
+        if position.learned.is_some() {
+            let (problem, assumptions) = self.prepare(&Position::new(position.phase, Vec::new()))?;
+            if self.request(position).atoms.iter().all(|&atom| problem.keeps(atom)) {
+                return Some((problem, assumptions));
+            }
+        }
+        self.prepare(position)
     }
 
     /// Preprocesses the program for all phases from `position` on, unless a warm start or a `Prepared` provides the

@@ -99,6 +99,9 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
         if let Goal::Improve(optimum) = self.source.goal() {
             self.position.rewriting = optimum.rewriting().map(Arc::new);
             self.position.lower_bound = Some(optimum.lower_bound());
+            let is_saved = self.delivery.journal.is_some() && !open.is_empty();
+            self.position.learned =
+                is_saved.then(|| optimum.learned(self.position.costs.as_deref())).flatten();
         }
         self.position.open = open;
     }

@@ -62,7 +62,8 @@ impl Formula {
     }
 }
 
-/// Groups the bodies by a key: the body's literal that occurs in the most bodies. The smallest group comes first.
+/// Groups the bodies by a key: the body's literal that occurs in the most bodies, or `None` for a body of fewer than
+/// two literals. The smallest group comes first.
 fn by_commonest_literal(bodies: Vec<Vec<Literal>>) -> Vec<(Option<Literal>, Vec<Vec<Literal>>)> {
     let mut counts: FxHashMap<Literal, usize> = FxHashMap::default();
     bodies.iter().flatten().for_each(|&literal| *counts.entry(literal).or_default() += 1);

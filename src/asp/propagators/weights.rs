@@ -26,7 +26,7 @@ struct Slack {
 }
 
 /// A cardinality constraint is cheap to encode if it has to count at most this far.
-const MOST_COUNTED: i64 = 32;
+const MOST_COUNTED: i64 = 16;
 
 #[derive(Clone, Default)]
 struct Usage {

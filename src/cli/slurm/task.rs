@@ -140,7 +140,7 @@ impl Task<'_> {
     }
 
     /// Stops the run of `part` if much work remains while few other tasks are running and none is pending. Returns the
-    /// number of parts to split it into, or `None` if the run has ended by itself.
+    /// number of parts to split it into, or `None` if it did not stop the run. It never stops a count.
     fn monitor(&self, part: &Part, control: &Control, ended: Receiver<()>) -> Option<usize> {
         // A count is not interrupted for splitting: its speed depends on its cache, which the new parts would lack.
         let mut pause = Some(PAUSES.0).filter(|_| *self.submission.job.product() != Product::Count)?;

@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use crate::base::Parameters;
+use crate::base::{Parameters, slow_growth};
 use crate::sat::literal::{Literal, Var, VarMap};
 use crate::sat::mode::Mode;
 
@@ -138,7 +138,7 @@ impl Phases {
         }
         (self.target_len, self.best_len) = (0, if source == Source::Best { 0 } else { self.best_len });
         self.rephasings += 1;
-        let growth = self.rephasings as f64 * (self.rephasings as f64 + 9.0).log10().powi(3);
+        let growth = self.rephasings as f64 * slow_growth(self.rephasings).powi(3);
         self.wait = (interval as f64 * growth) as u64;
     }
 }

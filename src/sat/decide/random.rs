@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use crate::base::{Parameters, effort};
+use crate::base::{Parameters, effort, slow_growth};
 use crate::sat::literal::Var;
 use crate::sat::trail::Trail;
 
@@ -34,7 +34,7 @@ impl RandomBursts {
             self.burst -= 1;
         } else {
             self.bursts += 1;
-            let growth = (self.bursts as f64 + 9.0).log10();
+            let growth = slow_growth(self.bursts);
             self.pause = (parameters.random_pause as f64 * growth) as u64;
             self.burst = (parameters.random_burst as f64 * growth) as u64;
         }

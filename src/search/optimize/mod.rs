@@ -1,6 +1,7 @@
 //! The search for the least cost, by branch and bound and by unsatisfiable cores.
 
 mod cores;
+mod learned;
 mod optimizer;
 mod optimum;
 mod shrink;
@@ -9,6 +10,7 @@ mod ties;
 mod tighten;
 mod turns;
 
+pub(crate) use learned::Learned;
 pub(crate) use optimizer::Optimizer;
 pub(crate) use optimum::Optimum;
 pub(crate) use tighten::tighten_budget;

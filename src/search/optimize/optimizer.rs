@@ -57,6 +57,10 @@ impl<'a> Optimizer<'a> {
         let question = &*shared.question;
         let mut solver = Solvers::new(shared);
         optimum.configure(&mut solver);
+        if optimum.inherited.iter().next().is_some() {
+            solver.follow(&optimum.snapshot());
+            solver.import_lemmas(&optimum.inherited);
+        }
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -225,6 +229,11 @@ impl Complete for Optimizer<'_> {
                 Node::Interrupted
             }
         }
+    }
+
+    fn note_save(&self) {
+        let vars = self.optimum.objective().var_count();
+        self.optimum.publish(self.number, self.solver.lemmas(vars));
     }
 
     fn effort(&self) -> u64 {

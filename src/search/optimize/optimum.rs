@@ -1,18 +1,20 @@
 //! What the workers of an optimisation share: the best model's cost as upper bound, and the lower bound from
 //! unsatisfiable cores.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::{Mutex, MutexGuard};
 
+use super::learned::Learned;
 use super::ties::Ties;
 use super::turns::Gap;
 use crate::asp::{
     Costs, Objective, Question, Rewriting, Sums, WeightConstraints, add_stated_cores, priority,
 };
 use crate::base::effort;
-use crate::sat::{ClauseKind, Literal, Solver, Trail, Var};
+use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail, Var};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
 
@@ -30,6 +32,10 @@ pub(crate) struct Optimum {
     objective: Mutex<Objective>,
     snapshot: Mutex<Option<Arc<Snapshot>>>,
     workers: AtomicUsize,
+    /// The learned clauses of the checkpoint that the run has resumed from.
+    pub(super) inherited: Lemmas,
+    /// By the number of a worker: what its solvers had learned when the open work was last saved.
+    published: Mutex<BTreeMap<usize, Vec<Lemmas>>>,
 }
 
 /// The objective at one point in time, in the form that a solver needs.
@@ -80,7 +86,30 @@ impl Optimum {
             objective: Mutex::new(objective),
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
+            inherited: Lemmas::default(),
+            published: Mutex::default(),
         }
+    }
+
+    /// Starts the workers from the clauses that were saved with the cost and the cores that this optimum was made from.
+    pub fn inheriting(self, learned: Option<&Learned>) -> Self {
+        let var_count = self.objective().var_count();
+        let inherited = learned.and_then(|learned| learned.restore(&self.question.problem, var_count));
+        Self { inherited: inherited.unwrap_or_default(), ..self }
+    }
+
+    pub(super) fn publish(&self, worker: usize, lemmas: Vec<Lemmas>) {
+        self.published.lock().insert(worker, lemmas);
+    }
+
+    /// The learned clauses to save with the best cost `saved`. There are none if the workers know a cheaper model, since
+    /// a resumed run could then miss that model.
+    pub fn learned(&self, saved: Option<&[i64]>) -> Option<Learned> {
+        let published = self.published.lock();
+        let lemmas = published.values().flatten().chain(published.is_empty().then_some(&self.inherited));
+        let is_worthwhile = lemmas.clone().any(|lemmas| lemmas.iter().next().is_some());
+        (is_worthwhile && self.best.poll(&mut 0).as_deref() == saved)
+            .then(|| Learned::new(&self.question.problem, lemmas, [self.guard, self.tie_guard]))
     }
 
     /// Sets the options and phases with which `solver` searches for cheap models and for cores.

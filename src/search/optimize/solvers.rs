@@ -9,7 +9,7 @@ use std::ops::{Deref, DerefMut};
 use super::optimum::Snapshot;
 use crate::asp::{Lease, new_solver};
 use crate::base::Statistics;
-use crate::sat::Solver;
+use crate::sat::{Lemmas, Solver};
 use crate::search::auto::Auto;
 use crate::search::below::statistics_of;
 use crate::search::found::Found;
@@ -104,6 +104,12 @@ impl<'a> Solvers<'a> {
             Some(Prover { solver, record, .. }) if self.is_provers_turn => (solver, record),
             _ => (&mut self.main, &mut self.record),
         }
+    }
+
+    /// What each solver has learned over the first `vars` variables.
+    pub fn lemmas(&self, vars: usize) -> Vec<Lemmas> {
+        let solvers = [&*self.main].into_iter().chain(self.prover.as_ref().map(|prover| &prover.solver));
+        solvers.map(|solver| solver.export_lemmas(vars)).collect()
     }
 
     pub fn total_effort(&self) -> u64 {

@@ -1,0 +1,82 @@
+//! The learned clauses that a checkpoint keeps, so that a resumed proof of an optimum does not start again.
+//!
+//! Most of them have variables that stand for no atom, so they are stored in the solver's numbering, with a hash of the
+//! problem. A run that has prepared another problem, as another build or other options may, ignores them.
+//!
+//! Invariant: the clauses follow from the problem, and from the cores and the best cost of the same checkpoint.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use serde::{Deserialize, Serialize};
+
+use crate::asp::Problem;
+use crate::sat::{Lemmas, Literal};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Learned {
+    problem: String,
+    /// The glue and the literals of each clause. A literal is stored as its [`Literal::index`].
+    clauses: Vec<(usize, Vec<usize>)>,
+}
+
+fn hash_of(problem: &Problem) -> String {
+    let mut hasher = DefaultHasher::new();
+    (env!("STABLEMATE_SOURCE"), postcard::to_allocvec(problem).expect("all lengths are known"))
+        .hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+impl Learned {
+    /// Keeps as many of `lemmas` as the problem's parameters allow, those of the lowest glue first.
+    ///
+    /// A resumed run knows no ties, so a clause that rests on `tie_guard` is stored with `guard` in its place. That is sound,
+    /// because a blocked tie is not cheaper than the best model.
+    pub(super) fn new<'l>(
+        problem: &Problem,
+        lemmas: impl Iterator<Item = &'l Lemmas>,
+        [guard, tie_guard]: [Literal; 2],
+    ) -> Self {
+        let mut all: Vec<_> =
+            lemmas.flat_map(Lemmas::iter).filter(|(_, clause)| !clause.contains(&tie_guard)).collect();
+        all.sort_unstable_by_key(|&(glue, clause)| (glue, clause.len(), clause));
+        all.dedup();
+        let mut room = problem.parameters.saved_literals;
+        let fitting = all
+            .into_iter()
+            .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
+        let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
+        let clauses = fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect();
+        Self { problem: hash_of(problem), clauses }
+    }
+
+    /// The clauses, if they were learned on `problem` and an objective with `var_count` variables in all.
+    pub(super) fn restore(&self, problem: &Problem, var_count: usize) -> Option<Lemmas> {
+        let fits = |(glue, clause): &(usize, Vec<usize>)| {
+            *glue > 0 && clause.iter().all(|index| index / 2 < var_count)
+        };
+        (self.clauses.iter().all(fits) && self.problem == hash_of(problem)).then(|| {
+            let mut lemmas = Lemmas::default();
+            for (glue, clause) in &self.clauses {
+                lemmas.push(*glue, clause.iter().map(|&index| Literal::from_index(index)));
+            }
+            lemmas
+        })
+    }
+}
+
+#[test]
+fn clauses_return_only_to_the_problem_that_they_were_learned_on() {
+    let prepare = |text: &str| {
+        let program: crate::Program = text.parse().unwrap();
+        let request = crate::asp::Request { atoms: program.atoms().collect(), ..Default::default() };
+        crate::asp::prepare(&program, &request, &crate::Control::new()).unwrap()
+    };
+    let (text, mut lemmas) = ("{a; b; c}. :- a, b.", Lemmas::default());
+    let [a, guard, tie_guard] = [2, 8, 10].map(Literal::from_index);
+    lemmas.push(2, [a, !tie_guard]);
+    let learned = Learned::new(&prepare(text), [&lemmas].into_iter(), [guard, tie_guard]);
+    let restored = learned.restore(&prepare(text), 6).unwrap();
+    assert_eq!(Vec::from_iter(restored.iter()), [(2, &[a, !guard][..])]);
+    assert!(learned.restore(&prepare("{a; b; c}. :- a, c."), 6).is_none());
+    assert!(learned.restore(&prepare(text), 4).is_none());
+}
