@@ -148,6 +148,7 @@ table! {
         /// plus 100. Without a limit, a long constraint would make it quadratic.
         minimise_lazy: usize = 16, 0..=1_000_000;
         /// Whether a learned clause's literals from one level are replaced by one literal where possible.
+        /// Only a hard call does that, since short runs lose by it.
         shrink: bool = true, false..=true;
         /// The maximum glue (LBD) of a learned clause that is vivified. 0 disables vivification.
         vivify_glue: usize = 30, 0..=255;

@@ -125,7 +125,7 @@ impl Analysis {
         self.resolve(reasons);
         self.involved.clone_from(&self.marked);
         self.allowance = parameters.minimise_lazy * (100 + self.clause.len());
-        self.minimise(reasons, parameters.minimise_depth, parameters.shrink);
+        self.minimise(reasons, parameters.minimise_depth, parameters.shrink && mode != Mode::Listing);
         let level = |literal: &Literal| reasons.trail.level_of(literal.var());
         if let Some(youngest) = (1..self.clause.len()).max_by_key(|&place| level(&self.clause[place])) {
             self.clause.swap(1, youngest);
