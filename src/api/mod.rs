@@ -33,6 +33,8 @@ pub use notice::Notice;
 pub use prepared::Prepared;
 pub use query::{Optimization, Projection, Signs};
 pub(crate) use query::{Query, Sets};
+#[cfg(test)]
+pub(crate) use run::Sources;
 pub(crate) use run::{
     Delivery, Detail, Emitters, Journal, Phase, Position, Run, Setup, Source, WarmStart, candidates,
     declared_atoms, survey_tiles,

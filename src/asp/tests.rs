@@ -5,7 +5,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::formula::{Formula, Growth};
+use super::{Preserve, Request, prepare};
 use crate::base::{Control, Parameters};
+use crate::program::Program;
 use crate::sat::{Literal, Var, VarMap};
 use crate::testing::seeds;
 
@@ -179,4 +181,22 @@ fn each_solution_of_the_rest_extends_and_none_is_lost() {
         extended += extension.size();
     }
     assert!(extended > 1500, "{extended}");
+}
+
+#[test]
+fn the_sums_of_one_aggregate_are_linked_if_they_are_read_and_dropped_if_not() {
+    let sums = [2, 3, 4].map(|bound| format!("s{bound} :- {bound} {{a; b; c; d; e}}. ")).concat();
+    let program: Program = format!("{{a; b; c; d; e}}. {sums}").parse().unwrap();
+    let [two, three, four] = ["s2", "s3", "s4"].map(|name| program.atom(name).unwrap());
+    let prepared = |preserve, atoms| {
+        prepare(&program, &Request { preserve, atoms, ..Request::default() }, &Control::new()).unwrap()
+    };
+    for preserve in [Preserve::Atoms, Preserve::Components, Preserve::Models, Preserve::Projection] {
+        assert!(prepared(preserve, Vec::new()).sums.bounds.is_empty(), "{preserve:?}");
+    }
+    let problem = prepared(Preserve::Models, vec![two, three, four]);
+    for (higher, lower) in [(three, two), (four, three)] {
+        let implied = &problem.cnf.implications[problem.meaning(higher.positive()).index()];
+        assert!(implied.contains(&problem.meaning(lower.positive())));
+    }
 }

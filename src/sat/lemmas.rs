@@ -30,7 +30,8 @@ impl Solver {
     /// The fixed literals and the learned clauses that are over the first `vars` variables. They follow from all that
     /// the solver has been given, including its blocking clauses.
     pub fn export_lemmas(&self, vars: usize) -> Lemmas {
-        let units = self.trail.fixed().chunks(1).map(|unit| (unit, 1));
+        // The first fixed literal is the constant.
+        let units = self.trail.fixed()[1..].chunks(1).map(|unit| (unit, 1));
         let arena = &self.clauses.arena;
         let learned = self.clauses.added().filter_map(|clause| match arena.kind(clause) {
             ClauseKind::Learned { glue } => Some((arena.literals(clause), glue)),

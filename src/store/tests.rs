@@ -9,7 +9,8 @@ use fastrand::Rng;
 
 use super::envelope::Stored;
 use super::saved::Saved;
-use crate::api::{Run, Setup, Source};
+use crate::api::{Detail, Position, Run, Setup, Source, Sources};
+use crate::search::Goal;
 use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
 use crate::*;
 
@@ -145,6 +146,14 @@ fn vertex_cover(rng: &mut Rng) -> Program {
     text.parse().unwrap()
 }
 
+/// Whether an optimisation that resumes from `position` starts with a learned clause of several literals.
+fn inherits_clauses(search: &Search, position: &Position) -> bool {
+    let setup = Setup::new(search, Detail::Print).unwrap();
+    let sources = Sources::new(&setup).unwrap().unwrap();
+    let source = sources.for_optimizing(&setup.costed.view, position).unwrap();
+    matches!(source.goal(), Goal::Improve(optimum) if optimum.inherited.iter().any(|(_, clause)| clause.len() > 1))
+}
+
 #[test]
 fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
     let mut resumed_with_clauses = 0;
@@ -163,7 +172,8 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
             .unwrap();
         let mut summaries = (0..).map(|attempt| {
             let saved = path.exists().then(|| Saved::read(&path).unwrap().position.restore(&path).unwrap());
-            resumed_with_clauses += usize::from(saved.is_some_and(|position| position.learned.is_some()));
+            resumed_with_clauses +=
+                usize::from(saved.is_some_and(|position| inherits_clauses(&search, &position)));
             let search = search.clone().control(&impatient_control(rng, 2 * attempt));
             Checkpoint::new(&path).write(&search, &style, Destination::Stream(&mut io::sink())).unwrap()
         });

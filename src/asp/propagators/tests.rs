@@ -375,11 +375,3 @@ fn a_chain_of_two_way_links_is_no_loop() {
     assert_eq!(fixture.implied("", "e0 e4 e8"), "e0 e4 e8");
     assert!(!Fixture::new(&(chain + "{f}. r9 :- f.")).question.problem.loops.nodes.is_empty());
 }
-
-#[test]
-fn a_count_that_reaches_one_bound_reaches_the_lower_ones() {
-    let text =
-        "{a; b; c; d; e}. two :- 2 {a; b; c; d; e}. three :- 3 {a; b; c; d; e}. four :- 4 {a; b; c; d; e}.";
-    assert_eq!(Fixture::new(text).implied("three", "two four"), "two");
-    assert_eq!(Fixture::new(text).implied("-three", "two four"), "-four");
-}

@@ -57,8 +57,7 @@ impl<'a> Turn<'a> {
         Ok(Self { running, started, work, allotted, is_cancelled })
     }
 
-    /// Whether the task was cancelled by SIGINT or SIGTERM. Any other stop means that the time limit is near, and the
-    /// task should be requeued.
+    /// Whether the task was cancelled by SIGINT or SIGTERM. A cancelled task ends without being requeued.
     pub fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Ordering::Relaxed)
     }

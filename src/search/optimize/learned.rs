@@ -19,7 +19,8 @@ pub(crate) struct Learned {
     clauses: Vec<(usize, Vec<usize>)>,
 }
 
-fn hash_of(problem: &Problem) -> String {
+/// Takes time and memory for a copy of `problem`.
+pub(super) fn hash_of(problem: &Problem) -> String {
     let mut hasher = DefaultHasher::new();
     (env!("STABLEMATE_SOURCE"), postcard::to_allocvec(problem).expect("all lengths are known"))
         .hash(&mut hasher);
@@ -27,12 +28,14 @@ fn hash_of(problem: &Problem) -> String {
 }
 
 impl Learned {
-    /// Keeps as many of `lemmas` as the problem's parameters allow, those of the lowest glue first.
+    /// Keeps as many of `lemmas` as have `room` literals in all, those of the lowest glue first. `hash` is that of their
+    /// problem.
     ///
     /// A resumed run knows no ties, so a clause that rests on `tie_guard` is stored with `guard` in its place. That is sound,
     /// because a blocked tie is not cheaper than the best model.
     pub(super) fn new<'l>(
-        problem: &Problem,
+        hash: &str,
+        mut room: usize,
         lemmas: impl Iterator<Item = &'l Lemmas>,
         [guard, tie_guard]: [Literal; 2],
     ) -> Self {
@@ -40,13 +43,12 @@ impl Learned {
             lemmas.flat_map(Lemmas::iter).filter(|(_, clause)| !clause.contains(&tie_guard)).collect();
         all.sort_unstable_by_key(|&(glue, clause)| (glue, clause.len(), clause));
         all.dedup();
-        let mut room = problem.parameters.saved_literals;
         let fitting = all
             .into_iter()
             .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
         let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
         let clauses = fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect();
-        Self { problem: hash_of(problem), clauses }
+        Self { problem: hash.to_owned(), clauses }
     }
 
     /// The clauses, if they were learned on `problem` and an objective with `var_count` variables in all.
@@ -74,7 +76,7 @@ fn clauses_return_only_to_the_problem_that_they_were_learned_on() {
     let (text, mut lemmas) = ("{a; b; c}. :- a, b.", Lemmas::default());
     let [a, guard, tie_guard] = [2, 8, 10].map(Literal::from_index);
     lemmas.push(2, [a, !tie_guard]);
-    let learned = Learned::new(&prepare(text), [&lemmas].into_iter(), [guard, tie_guard]);
+    let learned = Learned::new(&hash_of(&prepare(text)), 10, [&lemmas].into_iter(), [guard, tie_guard]);
     let restored = learned.restore(&prepare(text), 6).unwrap();
     assert_eq!(Vec::from_iter(restored.iter()), [(2, &[a, !guard][..])]);
     assert!(learned.restore(&prepare("{a; b; c}. :- a, c."), 6).is_none());

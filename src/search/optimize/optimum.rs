@@ -2,12 +2,12 @@
 //! unsatisfiable cores.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, MutexGuard};
 
-use super::learned::Learned;
+use super::learned::{Learned, hash_of};
 use super::ties::Ties;
 use super::turns::Gap;
 use crate::asp::{
@@ -33,7 +33,8 @@ pub(crate) struct Optimum {
     snapshot: Mutex<Option<Arc<Snapshot>>>,
     workers: AtomicUsize,
     /// The learned clauses of the checkpoint that the run has resumed from.
-    pub(super) inherited: Lemmas,
+    pub inherited: Lemmas,
+    problem_hash: OnceLock<String>,
     /// By the number of a worker: what its solvers had learned when the open work was last saved.
     published: Mutex<BTreeMap<usize, Vec<Lemmas>>>,
 }
@@ -87,6 +88,7 @@ impl Optimum {
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
             inherited: Lemmas::default(),
+            problem_hash: OnceLock::new(),
             published: Mutex::default(),
         }
     }
@@ -108,8 +110,15 @@ impl Optimum {
         let published = self.published.lock();
         let lemmas = published.values().flatten().chain(published.is_empty().then_some(&self.inherited));
         let is_worthwhile = lemmas.clone().any(|lemmas| lemmas.iter().next().is_some());
-        (is_worthwhile && self.best.poll(&mut 0).as_deref() == saved)
-            .then(|| Learned::new(&self.question.problem, lemmas, [self.guard, self.tie_guard]))
+        (is_worthwhile && self.best.poll(&mut 0).as_deref() == saved).then(|| {
+            let (problem, guards) = (&self.question.problem, [self.guard, self.tie_guard]);
+            Learned::new(
+                self.problem_hash.get_or_init(|| hash_of(problem)),
+                problem.parameters.saved_literals,
+                lemmas,
+                guards,
+            )
+        })
     }
 
     /// Sets the options and phases with which `solver` searches for cheap models and for cores.
