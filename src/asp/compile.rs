@@ -152,7 +152,6 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     let kept: Vec<Literal> = observed.iter().map(|literal| **literal).chain(requested).collect();
     let mut dropped = formula.drop_unread_gates(&kept);
     if reencodes {
-        formula.chain_sums(control)?;
         formula.eliminate_defined(&kept, named + 1, Growth::Some, &mut dropped, control)?;
     } else if request.preserve == Preserve::Components {
         formula.eliminate_defined(&kept, named + 1, Growth::None, &mut dropped, control)?;

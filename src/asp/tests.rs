@@ -184,19 +184,11 @@ fn each_solution_of_the_rest_extends_and_none_is_lost() {
 }
 
 #[test]
-fn the_sums_of_one_aggregate_are_linked_if_they_are_read_and_dropped_if_not() {
+fn the_sums_of_one_aggregate_are_dropped_if_nothing_reads_them() {
     let sums = [2, 3, 4].map(|bound| format!("s{bound} :- {bound} {{a; b; c; d; e}}. ")).concat();
     let program: Program = format!("{{a; b; c; d; e}}. {sums}").parse().unwrap();
-    let [two, three, four] = ["s2", "s3", "s4"].map(|name| program.atom(name).unwrap());
-    let prepared = |preserve, atoms| {
-        prepare(&program, &Request { preserve, atoms, ..Request::default() }, &Control::new()).unwrap()
-    };
     for preserve in [Preserve::Atoms, Preserve::Components, Preserve::Models, Preserve::Projection] {
-        assert!(prepared(preserve, Vec::new()).sums.bounds.is_empty(), "{preserve:?}");
-    }
-    let problem = prepared(Preserve::Models, vec![two, three, four]);
-    for (higher, lower) in [(three, two), (four, three)] {
-        let implied = &problem.cnf.implications[problem.meaning(higher.positive()).index()];
-        assert!(implied.contains(&problem.meaning(lower.positive())));
+        let problem = prepare(&program, &Request { preserve, ..Request::default() }, &Control::new()).unwrap();
+        assert!(problem.sums.bounds.is_empty(), "{preserve:?}");
     }
 }

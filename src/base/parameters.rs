@@ -66,8 +66,6 @@ table! {
         pigeonhole: bool = true, false..=true;
         /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
         ladders: bool = true, false..=true;
-        /// Whether a sum implies the sums that have the same terms and lower bounds.
-        chain_sums: bool = true, false..=true;
         /// Variable elimination is skipped if the formula has this many literals and variables in total. If the models
         /// of so large a formula can be listed at all, conflicts are few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;

@@ -3,7 +3,6 @@
 mod at_most_one;
 mod elimination;
 mod factoring;
-mod families;
 mod gate_finding;
 mod redundancy;
 mod simplify;
