@@ -7,7 +7,7 @@ checkout=$(dirname -- "$(dirname -- "$(realpath -- "$0")")")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
 # This tests only the package's contents, so the build is not optimised.
-export CARGO_TARGET_DIR=$checkout/target/python CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
+export CARGO_TARGET_DIR=$checkout/target/python CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1
 tools=(build==1.6.1 duckdb==2.0.1 mypy==2.5.0 pandas==3.1.2 polars==2.2.0 pyarrow==27.0.0 pytest==9.2.0)
 # caspo needs joblib and scikit-learn, but does not declare them as dependencies.
