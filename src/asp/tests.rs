@@ -188,7 +188,8 @@ fn the_sums_of_one_aggregate_are_dropped_if_nothing_reads_them() {
     let sums = [2, 3, 4].map(|bound| format!("s{bound} :- {bound} {{a; b; c; d; e}}. ")).concat();
     let program: Program = format!("{{a; b; c; d; e}}. {sums}").parse().unwrap();
     for preserve in [Preserve::Atoms, Preserve::Components, Preserve::Models, Preserve::Projection] {
-        let problem = prepare(&program, &Request { preserve, ..Request::default() }, &Control::new()).unwrap();
+        let problem =
+            prepare(&program, &Request { preserve, ..Request::default() }, &Control::new()).unwrap();
         assert!(problem.sums.bounds.is_empty(), "{preserve:?}");
     }
 }

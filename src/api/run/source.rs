@@ -53,7 +53,7 @@ impl Source<'_> {
         if let Self::Count(counting) = self { counting.share_done() } else { None }
     }
 
-    pub(super) fn goal(&self) -> &Goal {
+    pub fn goal(&self) -> &Goal {
         if let Self::Auto(auto) = self { &auto.goal } else { &Goal::List }
     }
 }
