@@ -69,9 +69,9 @@ impl Learned {
 #[test]
 fn clauses_return_only_to_the_problem_that_they_were_learned_on() {
     let prepare = |text: &str| {
-        let program: crate::Program = text.parse().unwrap();
+        let program: crate::program::Program = text.parse().unwrap();
         let request = crate::asp::Request { atoms: program.atoms().collect(), ..Default::default() };
-        crate::asp::prepare(&program, &request, &crate::Control::new()).unwrap()
+        crate::asp::prepare(&program, &request, &crate::base::Control::new()).unwrap()
     };
     let (text, mut lemmas) = ("{a; b; c}. :- a, b.", Lemmas::default());
     let [a, guard, tie_guard] = [2, 8, 10].map(Literal::from_index);

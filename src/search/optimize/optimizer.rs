@@ -91,7 +91,7 @@ impl<'a> Optimizer<'a> {
     fn poll_bounds(&mut self, tree: &Tree) -> bool {
         if let Some(best) = self.optimum.best.poll(&mut self.best_version) {
             (self.best, self.is_behind) = (Some(best), true);
-            self.ties_due = self.solver.main_conflicts() + self.parameters.tie_patience;
+            self.ties_due = self.solver.main().statistics().conflicts + self.parameters.tie_patience;
         }
         let Some(best) = &self.best else { return true };
         if std::mem::take(&mut self.follows_preferences) {
@@ -101,11 +101,13 @@ impl<'a> Optimizer<'a> {
             self.optimum.ties.lock().give_up(best);
             return false;
         };
-        let collects =
-            self.solver.main_conflicts() >= self.ties_due && self.optimum.ties.lock().is_complete(best);
+        let collects = self.solver.main().statistics().conflicts >= self.ties_due
+            && self.optimum.ties.lock().is_complete(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
-        if self.turns.is_over(self.solver.total_effort(), must_divide(&self.solver, self.question, tree)) {
+        // Only the main solver divides. Asking the solver whose turn it is could end every turn at once.
+        let divides = must_divide(self.solver.main(), self.question, tree);
+        if self.turns.is_over(self.solver.total_effort(), divides) {
             self.change_turn(gap);
         }
         true

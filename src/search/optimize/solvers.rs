@@ -125,8 +125,9 @@ impl<'a> Solvers<'a> {
         statistics
     }
 
-    pub fn main_conflicts(&self) -> u64 {
-        self.main.statistics().conflicts
+    /// The solver of branch and bound.
+    pub fn main(&self) -> &Solver {
+        &self.main
     }
 }
 
