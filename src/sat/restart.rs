@@ -10,6 +10,8 @@ use crate::base::Parameters;
 pub(super) struct Restarts {
     /// How many more conflicts have to come before the next restart.
     wait: u64,
+    /// The fewest conflicts between two restarts in any mode. See [`Self::slow_down`].
+    least_wait: u64,
     margin: f64,
     recent_glue: MovingAverage,
     usual_glue: MovingAverage,
@@ -39,6 +41,7 @@ impl Restarts {
     pub fn new(parameters: &Parameters) -> Self {
         Self {
             wait: 2 * parameters.restart_interval,
+            least_wait: 0,
             margin: parameters.restart_margin,
             recent_glue: MovingAverage::new(parameters.restart_recent),
             usual_glue: MovingAverage::new(parameters.restart_usual),
@@ -64,9 +67,19 @@ impl Restarts {
         self.doubling = (1, 1);
     }
 
+    /// Makes restarts rarer until the next answer. A search ends only if either its clauses or its intervals keep
+    /// growing, so this is called whenever the clauses have filled their memory.
+    pub fn slow_down(&mut self) {
+        self.least_wait = self.least_wait.saturating_add(self.least_wait / 8 + 1);
+    }
+
+    pub fn note_answer(&mut self) {
+        self.least_wait = 0;
+    }
+
     /// `listing_interval` is the fewest conflicts between restarts in the listing mode.
     pub fn note_restart(&mut self, mode: Mode, listing_interval: u64, parameters: &Parameters) {
-        self.wait = match mode {
+        let wait = match mode {
             Mode::Listing => listing_interval,
             Mode::Focused => parameters.focused_restart_interval,
             Mode::Stable => {
@@ -76,6 +89,7 @@ impl Restarts {
                 term * parameters.stable_restart_interval
             }
         };
+        self.wait = wait.max(self.least_wait);
     }
 }
 
@@ -103,4 +117,16 @@ fn the_stable_mode_follows_the_sequence_of_luby() {
         restarts.wait
     });
     assert_eq!(waits, [1, 1, 2, 1, 1, 2, 4, 1]);
+}
+
+#[test]
+fn restarts_get_rarer_while_the_clauses_fill_their_memory() {
+    let parameters = Parameters::default();
+    let mut restarts = Restarts::new(&parameters);
+    (0..100).for_each(|_| restarts.slow_down());
+    restarts.note_restart(Mode::Focused, 0, &parameters);
+    assert!(restarts.wait > 100_000);
+    restarts.note_answer();
+    restarts.note_restart(Mode::Focused, 0, &parameters);
+    assert_eq!(restarts.wait, parameters.focused_restart_interval);
 }

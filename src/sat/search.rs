@@ -42,7 +42,7 @@ impl Solver {
                 Consistent if self.trail.is_total() => match self.check_model(limit) {
                     Consistent => {
                         self.decider.note_model();
-                        self.modes.note_answer(self.effort());
+                        self.note_answer();
                         self.extend_model();
                         return Answer::Model;
                     }
@@ -60,8 +60,13 @@ impl Solver {
                 return Answer::Paused;
             }
         }
-        self.modes.note_answer(self.effort());
+        self.note_answer();
         Answer::Refuted
+    }
+
+    fn note_answer(&mut self) {
+        self.modes.note_answer(self.effort());
+        self.restarts.note_answer();
     }
 
     /// Undoes all decisions and propagates the assumptions. The trail holds their consequences only after `Consistent`.
@@ -185,6 +190,9 @@ impl Solver {
             false => self.backjump(&clause, level),
         }
         if self.reduction.is_due(&self.clauses, &self.parameters) {
+            if self.clauses.added_words() >= self.parameters.reduce_words {
+                self.restarts.slow_down();
+            }
             self.reduction.reduce(&mut self.clauses, &mut self.trail, self.modes.is_hard(), &self.parameters);
         } else if self.clauses.added_count() == self.parameters.matrix_first {
             self.clauses.delete(|_| false, &mut self.trail, &self.parameters);

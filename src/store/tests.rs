@@ -132,9 +132,9 @@ fn stopped_counts_and_consequences_come_to_the_same() {
     }
 }
 
-/// A weighted vertex cover whose optimum takes some hundred conflicts to prove.
-fn vertex_cover(rng: &mut Rng) -> Program {
-    let (vertices, heaviest) = (rng.usize(30..45), rng.choice([1, 3, 20]).unwrap());
+/// A weighted vertex cover. With 40 vertices, its optimum takes some hundred conflicts to prove.
+fn vertex_cover(vertices: usize, rng: &mut Rng) -> Program {
+    let heaviest = rng.choice([1, 3, 20]).unwrap();
     let mut text: String =
         (0..vertices).map(|v| format!("{{v{v}}}. :~ v{v}. [{},{v}] ", rng.i32(1..=heaviest))).collect();
     for edge in 0..4 * vertices {
@@ -156,10 +156,17 @@ fn inherits_clauses(search: &Search, position: &Position) -> bool {
 
 #[test]
 fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
-    let mut resumed_with_clauses = 0;
-    for seed in seeds(40) {
+    let (mut resumed_with_clauses, planned) = (0, seeds(30).end);
+    // Whether a time limit falls within a proof depends on the machine, so the programs grow until enough have done so.
+    for seed in 0.. {
+        let growth = u64::saturating_sub(seed, planned) as usize;
+        if growth > 0 && resumed_with_clauses >= 5 {
+            break;
+        }
+        assert!(growth < 60, "hardly any proof has resumed with clauses");
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
-        let (plain, path) = (Search::new(vertex_cover(rng)).threads(1), dir.path().join("run"));
+        let program = vertex_cover(rng.usize(30..45) + growth, rng);
+        let (plain, path) = (Search::new(program).threads(1), dir.path().join("run"));
         let style = Format::Lines.into();
         let expected = plain.write(&style, Destination::Stream(&mut io::sink())).unwrap();
         // The clauses are used only under the parameters that they were learned with.
@@ -184,7 +191,6 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
             "seed {seed}"
         );
     }
-    assert!(resumed_with_clauses > 0);
 }
 
 #[test]
