@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use stablemate::{Batch, Batches, Control, Outcome, Search};
+use stablemate::{Batch, Batches, Control, Outcome, Search, Summary};
 
 use crate::errors::{exception, raised};
 use crate::watch::{PATIENCE, Watch};
@@ -13,7 +13,8 @@ pub struct Feed {
     running: Option<(Batches, Watch)>,
     /// The id of the process that started the search. A forked child does not have the search's threads.
     process: u32,
-    pub outcome: Option<Outcome>,
+    /// The summary of the search, once it has ended.
+    pub summary: Option<Summary>,
     /// The number of models delivered to the caller.
     taken: u64,
     /// When to update the progress bar next while models are delivered from a batch. `None` if there is no bar.
@@ -24,7 +25,7 @@ impl Feed {
     pub fn start(search: &Search, watch: Watch, batches: impl FnOnce(&Search) -> Batches) -> Self {
         let batches = batches(&watch.attach(search));
         let due = watch.has_bar().then(Instant::now);
-        Self { running: Some((batches, watch)), process: std::process::id(), outcome: None, taken: 0, due }
+        Self { running: Some((batches, watch)), process: std::process::id(), summary: None, taken: 0, due }
     }
 
     /// Records that the caller has received `models` more models, and updates the progress bar if that is due.
@@ -60,7 +61,7 @@ impl Feed {
             let next = py.detach(|| batches.wait(PATIENCE).then(|| batches.next()));
             watch.look(py, Some(self.taken))?;
             if let Some(next) = next {
-                self.outcome = batches.summary().map(|summary| summary.outcome);
+                self.summary = batches.summary().cloned();
                 return next.transpose().map_err(raised);
             }
         }
@@ -69,6 +70,10 @@ impl Feed {
     /// Waits for at most `time`, and returns whether the next batch or the end of the search has arrived.
     pub fn is_ready(&mut self, py: Python<'_>, time: Duration) -> bool {
         self.running.as_mut().is_none_or(|(batches, _)| py.detach(|| batches.wait(time)))
+    }
+
+    pub fn outcome(&self) -> Option<Outcome> {
+        self.summary.as_ref().map(|summary| summary.outcome)
     }
 
     pub fn control(&self) -> Control {

@@ -7,11 +7,32 @@ use std::time::Duration;
 use parking_lot::{Mutex, MutexGuard};
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyList, PyTuple, PyType};
-use stablemate::{Atom, Batch, Control, Outcome};
+use stablemate::{Atom, Batch, BigUint, Control, Outcome, Summary};
 
+use crate::errors::exception;
 use crate::feed::Feed;
 use crate::names::Names;
 use crate::watch::PATIENCE;
+
+type Bounds<'py> = (Bound<'py, PyTuple>, Option<Bound<'py, PyTuple>>);
+
+fn bounds<'py>(py: Python<'py>, summary: &Summary) -> PyResult<Option<Bounds<'py>>> {
+    let Some(lower) = &summary.lower_bound else { return Ok(None) };
+    let upper = summary.costs.as_ref().map(|costs| PyTuple::new(py, costs)).transpose()?;
+    Ok(Some((PyTuple::new(py, lower)?, upper)))
+}
+
+/// The exception `Stopped`, with the best model and the bounds of `summary`.
+pub fn stopped(message: &str, models: Option<BigUint>, summary: &Summary) -> PyErr {
+    let best = summary.best.as_ref().map(Model::from);
+    Python::attach(|py| match bounds(py, summary) {
+        Ok(bounds) => {
+            let bounds = bounds.map(|(lower, upper)| (lower.unbind(), upper.map(Bound::unbind)));
+            exception("Stopped", (message, models, best, bounds))
+        }
+        Err(error) => error,
+    })
+}
 
 /// A batch of models, with the names and atoms that are needed to read them. Its `Model` objects share it.
 struct Shelf {
@@ -202,7 +223,20 @@ impl Models {
     /// Whether the iteration has ended because there are no more models, rather than at a limit.
     #[getter]
     fn exhausted(&self, py: Python<'_>) -> PyResult<bool> {
-        Ok(self.taking(py)?.feed.outcome == Some(Outcome::Complete))
+        Ok(self.taking(py)?.feed.outcome() == Some(Outcome::Complete))
+    }
+
+    /// The best model so far, if the iteration has ended at the time limit before the optimum was proved.
+    #[getter]
+    fn best(&self, py: Python<'_>) -> PyResult<Option<Model>> {
+        Ok(self.taking(py)?.feed.summary.as_ref().and_then(|summary| summary.best.as_ref()).map(Model::from))
+    }
+
+    /// The lower and the upper bound on the costs, if the iteration has ended at the time limit before the optimum was
+    /// proved. The upper bound is `None` if no model was found.
+    #[getter]
+    fn bounds<'py>(&self, py: Python<'py>) -> PyResult<Option<Bounds<'py>>> {
+        self.taking(py)?.feed.summary.as_ref().map_or(Ok(None), |summary| bounds(py, summary))
     }
 
     /// Whether the next model or the end of the search arrives within `milliseconds`.

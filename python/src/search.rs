@@ -13,9 +13,9 @@ use stablemate::{
 };
 
 use crate::circuit::{Circuit, Number, Weighting};
-use crate::errors::{bad_option, exception, raised};
+use crate::errors::{bad_option, raised};
 use crate::feed::Feed;
-use crate::model::{Model, Models};
+use crate::model::{Model, Models, stopped};
 use crate::program::Program;
 use crate::table::{Cells, Stream};
 use crate::watch::{Watch, seconds};
@@ -94,10 +94,8 @@ fn finished(summary: Summary) -> PyResult<BigUint> {
     if summary.outcome.is_finished() {
         return Ok(summary.models);
     }
-    Err(exception(
-        "Stopped",
-        (format!("the time limit has passed after {} models", summary.models), summary.models),
-    ))
+    let message = format!("the time limit has passed after {} models", summary.models);
+    Err(stopped(&message, Some(summary.models.clone()), &summary))
 }
 
 #[pymethods]

@@ -10,8 +10,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 use stablemate::Outcome;
 
-use crate::errors::exception;
 use crate::feed::Feed;
+use crate::model::stopped;
 use crate::names::Names;
 
 /// The target number of cells and the maximum number of rows in a chunk. Chunks are large because the consumer
@@ -43,8 +43,10 @@ impl Chunk {
             chunk.models += batch.len();
             feed.note_taken(py, batch.len())?;
         }
-        if chunk.models == 0 && feed.outcome == Some(Outcome::TimeLimit) {
-            return Err(exception("Stopped", ("the time limit has passed before the last model",)));
+        if let Some(summary) = feed.summary.as_ref().filter(|it| it.outcome == Outcome::TimeLimit)
+            && chunk.models == 0
+        {
+            return Err(stopped("the time limit has passed before the last model", None, summary));
         }
         Ok((chunk.models > 0).then_some(chunk))
     }

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._core import Model
+
 
 class Error(Exception):
     """The base of all of stablemate's errors."""
@@ -25,11 +30,23 @@ class OptionError(Error, ValueError):
 
 
 class Stopped(Error):
-    """The time limit has passed. `models` is the number found so far, if any were being counted."""
+    """The time limit has passed. `models` is the number found so far, if any were being counted.
 
-    def __init__(self, message: str, models: int | None = None) -> None:
+    If the optimum was not proved yet, `bounds` has the lower and the upper bound on the costs, and `best` is
+    the best model so far. The upper bound is None if no model was found, and a count keeps no model.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        models: int | None = None,
+        best: Model | None = None,
+        bounds: tuple[tuple[int, ...], tuple[int, ...] | None] | None = None,
+    ) -> None:
         super().__init__(message)
         self.models = models
+        self.best = best
+        self.bounds = bounds
 
 
 class Unsupported(Error, NotImplementedError):

@@ -92,7 +92,8 @@ class Program:
         with self._search(options).consequences(kind).models() as models:
             answers = [set(model) for model in models]
             if not models.exhausted:
-                raise Stopped("the time limit has passed before the consequences were settled")
+                message = "the time limit has passed before the consequences were settled"
+                raise Stopped(message, None, models.best, models.bounds)
         return answers[0] if answers else None
 
     def table(self, *, limit: int | None = None, **options: Unpack[Options]) -> Table:

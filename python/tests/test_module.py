@@ -196,6 +196,28 @@ def test_a_table_has_costs_and_is_never_cut_short_in_silence():
         pyarrow.table(stablemate.parse(PIGEONS).table(time_limit=0.1))
 
 
+def test_a_stopped_optimisation_gives_its_best_model_and_both_bounds():
+    program = stablemate.parse(
+        "".join(
+            f"{{v({v})}}. :~ v({v}). [1,{v}] :- not v({v}), not v({(v * step + 1) % 900}). "
+            for v in range(900)
+            for step in (2, 7, 31, 101)
+        )
+    )
+    for doubling in itertools.count():
+        models = program.models(time_limit=0.1 * 2**doubling)
+        assert not list(models)
+        if models.best is not None:
+            break
+    lower, upper = models.bounds
+    assert lower < upper == models.best.costs == (len(models.best),)
+    with pytest.raises(stablemate.Stopped) as stop:
+        program.consequences("brave", time_limit=0.4 * 2**doubling)
+    assert stop.value.bounds[1] == stop.value.best.costs
+    finished = stablemate.parse("{a}. :~ a. [1]").models()
+    assert len(list(finished)) == 1 and finished.best is finished.bounds is None
+
+
 def test_leaving_a_loop_stops_the_workers():
     for _ in free(80).models(threads=2):
         assert "stablemate-1\n" in threads()

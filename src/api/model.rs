@@ -49,6 +49,13 @@ impl Model {
     }
 }
 
+/// Two models are equal if they belong to the same program, and have the same atoms and costs.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.program, &other.program) && self.layout == other.layout && self.record == other.record
+    }
+}
+
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.shown().enumerate().try_for_each(|(index, text)| {

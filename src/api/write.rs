@@ -58,6 +58,7 @@ impl Run<'_> {
         let improving_emitters: &Emitters = &|opening| improving.emitter(opening);
         let listed_emitters: &Emitters = &|opening| listed.emitter(opening);
 
+        let is_resumable = journal.is_some();
         let is_document = !style.format.is_models_only();
         let mut delivery = Delivery {
             emitters: improving.are_wanted().then_some(improving_emitters),
@@ -70,7 +71,7 @@ impl Run<'_> {
         self.optimize(position, &mut delivery)?;
         (delivery.emitters, delivery.streams) =
             (listed.are_wanted().then_some(listed_emitters), listed.stream());
-        let summary = self.finish(position, &mut delivery)?;
+        let mut summary = self.finish(position, &mut delivery)?;
 
         // A stopped run saves its checkpoint before it writes the deferred last model and the summary. Both then lie
         // beyond the saved output length, so a resumed run cuts them off.
@@ -83,6 +84,14 @@ impl Run<'_> {
         let has_listed = *optimization != Optimization::Improving && position.totals.visited > 0;
         let last = if has_listed { &listed } else { &improving };
         position.has_printed |= last.write_last(position.has_printed, &mut delivery.sink)?;
+        // The output of a resumable run must end up with the optimal models alone, and a pipe cannot be cut back.
+        if let (Some(columns), Some(costs)) = (&position.best, &position.costs)
+            && !(is_resumable || position.has_printed || layout.is_estimate)
+        {
+            let record = layout.record_of(columns.iter().copied(), costs);
+            position.has_printed = listed.write_only(&record, &mut delivery.sink)?;
+            summary.details.has_printed_best = position.has_printed;
+        }
         delivery.sink.write_text(style.footer(&summary, position.has_printed).as_bytes())?;
         delivery.sink.close()?;
         if position.is_done() {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use stablemate::{Algorithm, Dialect, Optimization, Outcome, Program, Search, Style, Summary};
+use stablemate::{Algorithm, Dialect, Format, Optimization, Outcome, Program, Search, Style, Summary};
 
 use super::appearance::Appearance;
 use super::clasp::Peer;
@@ -89,6 +89,8 @@ impl List {
         };
         let exit = output.finish(&summary)?;
         if checkpoint.is_some() && !summary.outcome.is_finished() {
+            let best = summary.best.as_ref().filter(|_| style.format != Format::Nothing);
+            best.into_iter().for_each(|best| tell("best so far", best));
             tell("stopped", "the position is saved; run the same command to go on");
         }
         Ok(exit)

@@ -172,6 +172,8 @@ pub(super) struct SavedPosition {
     checksum: String,
     has_printed: bool,
     costs: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    best: Option<Vec<usize>>,
     approaches: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rewriting: Option<SavedRewriting>,
@@ -232,6 +234,7 @@ impl SavedPosition {
             checksum: format!("{:016x}", position.totals.checksum),
             has_printed: position.has_printed,
             costs: position.costs.as_ref().map(|costs| costs.iter().map(i64::to_string).collect()),
+            best: position.best.clone(),
             approaches: position.approaches,
             rewriting: position.rewriting.as_deref().map(SavedRewriting::new),
             learned: position.learned.clone(),
@@ -297,6 +300,7 @@ impl SavedPosition {
                 model_times: None,
             },
             costs: costs.transpose().ok()?,
+            best: self.best.clone(),
             approaches: self.approaches,
             rewriting: match &self.rewriting {
                 Some(saved) => Some(Arc::new(saved.restore()?)),

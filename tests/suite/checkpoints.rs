@@ -136,6 +136,34 @@ fn a_stopped_optimisation_reports_both_bounds_and_resumes_with_its_cores() {
 }
 
 #[test]
+fn a_stopped_optimisation_gives_its_best_model_in_every_format() {
+    let scratch = Scratch::with(&covers(1500));
+    let cost_of = |text: &str| -> usize {
+        let vertices = text.split("in(").skip(1).map(|rest| rest[..rest.find(')').unwrap()].parse::<usize>());
+        vertices.map(|vertex| 1 + vertex.unwrap().pow(2) % 3).sum()
+    };
+    let stopped = |options: &str| {
+        let limits = (0..).map(|doubling| 0.2 * 2f64.powi(doubling));
+        let mut runs = limits.map(|limit| scratch.run(&format!("p -t1 {options} --time-limit {limit}")).exits(75));
+        runs.find(|ran| (ran.out.clone() + &ran.err).contains("in(")).unwrap()
+    };
+    for format in ["clasp", "lines", "jsonl", "objects"] {
+        let ran = stopped(&format!("--format {format}"));
+        assert!(ran.field("Bounds").ends_with(&format!(";{}]", cost_of(&ran.out))), "{format}");
+        assert_eq!(ran.field("Models"), "1+");
+    }
+    let json = stopped("--outf 2").out;
+    let document: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(document["Bounds"]["Upper"][0], cost_of(&json));
+    // The second run is too short to be sure of a better model, so its best one mostly comes from the checkpoint.
+    let first = stopped("--format lines --checkpoint c");
+    assert!(first.out.is_empty() && first.field("Bounds").ends_with(&format!(";{}]", cost_of(&first.err))));
+    assert!(scratch.read("c").contains("\"best\""));
+    let second = stopped("--format lines --checkpoint c");
+    assert!(second.field("Bounds").ends_with(&format!(";{}]", cost_of(&second.err))));
+}
+
+#[test]
 fn standard_output_has_each_model_once_after_clean_stops() {
     let scratch = Scratch::with(&seating(9, 9));
     let mut text = String::new();

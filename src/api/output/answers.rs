@@ -67,12 +67,21 @@ impl<'a> Answers<'a> {
 
     /// Writes the parts of the last model that were deferred to the end of the run. Returns whether there were any.
     pub fn write_last(&self, has_printed: bool, sink: &mut Sink) -> Result<bool, Error> {
-        let Some((parts, (number, record))) = self.last.zip(self.latest.lock().take()) else {
-            return Ok(false);
-        };
+        match self.last.zip(self.latest.lock().take()) {
+            Some((parts, (number, record))) => self.write(parts, number, &record, has_printed, sink),
+            None => Ok(false),
+        }
+    }
+
+    /// Writes `record` as the only model of the output. Returns whether the style prints any part of it.
+    pub fn write_only(&self, record: &[u64], sink: &mut Sink) -> Result<bool, Error> {
+        self.write(self.last.unwrap_or(self.each), 1, record, false, sink)
+    }
+
+    fn write(&self, parts: Parts, number: u64, record: &[u64], has_printed: bool, sink: &mut Sink) -> Result<bool, Error> {
         let Some(mut packer) = self.packer(parts, (!has_printed).then_some(number)) else { return Ok(false) };
         let mut bytes = Buffer::default();
-        packer.deliver(number, &record, &mut bytes)?;
+        packer.deliver(number, record, &mut bytes)?;
         sink.write(bytes.bytes()).map(|()| true)
     }
 

@@ -100,8 +100,8 @@ impl Style {
 
     fn model_count(&self, summary: &Summary) -> BigUint {
         let are_printed = self.prints_approaches() && summary.details.consequences.is_none();
-        &summary.models
-            + summary.details.approaches.filter(|_| self.is_like_clasp() || are_printed).unwrap_or(0)
+        let approaches = summary.details.approaches.filter(|_| self.is_like_clasp() || are_printed);
+        &summary.models + approaches.unwrap_or(summary.details.has_printed_best.into())
     }
 
     fn optimum(&self, summary: &Summary) -> Option<&'static str> {

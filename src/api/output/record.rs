@@ -4,7 +4,7 @@
 //! for costs, checks or the caller. A word for each cost follows. An *estimate*, which is the current approximation of
 //! the brave or cautious consequences, ends with two more words: the numbers of certain and of possible consequences.
 
-use crate::base::ones;
+use crate::base::{ones, set_bit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RecordLayout {
@@ -40,6 +40,20 @@ impl RecordLayout {
     /// The indices of the output statements that hold.
     pub fn shown_columns<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = usize> + use<'r> {
         self.shown(record).enumerate().flat_map(|(word, bits)| ones(word, bits))
+    }
+
+    /// The indices of all true bits of the row.
+    pub fn set_bits<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = usize> + use<'r> {
+        record[..self.row_words].iter().enumerate().flat_map(|(word, &bits)| ones(word, bits))
+    }
+
+    /// The record of a model, from the indices of its true bits and its costs.
+    pub fn record_of(&self, set_bits: impl IntoIterator<Item = usize>, costs: &[i64]) -> Vec<u64> {
+        debug_assert!(!self.is_estimate && costs.len() == self.priorities);
+        let mut record = vec![0; self.row_words];
+        set_bits.into_iter().for_each(|bit| set_bit(&mut record, bit));
+        record.extend(costs.iter().map(|&cost| cost as u64));
+        record
     }
 
     pub fn costs<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = i64> + use<'r> {

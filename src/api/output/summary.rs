@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 
+use crate::api::model::Model;
 use crate::base::{Control, Outcome, Statistics};
 
 /// The kind of consequences that [`Search::consequences`](crate::Search::consequences) computes.
@@ -36,6 +37,9 @@ pub struct Summary {
     /// A lexicographic lower bound on the cost of every model, if the search was stopped before it had proved the
     /// optimum.
     pub lower_bound: Option<Vec<i64>>,
+    /// A model that has `costs`, if the search was stopped before it had proved the optimum. It knows its hidden atoms
+    /// only if the search's other models do. A count keeps no model.
+    pub best: Option<Model>,
     /// Counters of the work that the search did.
     pub statistics: Statistics,
     pub(crate) details: Details,
@@ -46,6 +50,8 @@ pub struct Summary {
 pub(crate) struct Details {
     /// The number of improving models that led to the optimum, if the optimal models are listed after them.
     pub approaches: Option<u64>,
+    /// Whether [`Summary::best`] was printed in place of the optimal models.
+    pub has_printed_best: bool,
     /// Whether the models were listed with their costs, without optimising.
     pub enumerates_costs: bool,
     /// The kind of consequences, with the numbers of certain and of possible ones.
@@ -71,6 +77,7 @@ impl Summary {
             costs: None,
             is_optimum: false,
             lower_bound: None,
+            best: None,
             statistics: Statistics::default(),
             details: Details { total_time: elapsed, ..Details::default() },
         }

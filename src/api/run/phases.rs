@@ -16,7 +16,8 @@ use super::task::{Detail, Task};
 use super::view::CostedView;
 use super::warm_start::WarmStart;
 use crate::api::error::Error;
-use crate::api::output::{Consequences, Details, Summary};
+use crate::api::model::Model;
+use crate::api::output::{Consequences, Details, RecordLayout, Summary};
 use crate::api::query::Optimization;
 use crate::asp::{Question, Rewriting};
 use crate::base::{Outcome, Simd};
@@ -82,8 +83,12 @@ impl<'a> Run<'a> {
                 && rewriting.is_well_formed()
                 && rewriting.atoms().all(|atom| atom < search.program.condition_atom(layout.columns))
         };
+        let admits_best = |columns: &Vec<usize>| {
+            position.phase == Phase::Optimize && columns.iter().all(|&column| column < layout.columns)
+        };
         admits_costs
             && admits_work
+            && position.best.iter().all(admits_best)
             && position.undecided.iter().all(admits_undecided)
             && position.settled.iter().all(|column| undecided.binary_search(column).is_ok())
             && position.settled.iter().collect::<FxHashSet<_>>().len() == position.settled.len()
@@ -224,13 +229,21 @@ impl<'a> Run<'a> {
         supervisor.keep(if outcome.is_finished() { Vec::new() } else { ending.open });
         drop(supervisor);
         if outcome.is_finished() {
-            position.phase = Phase::Done(outcome);
+            (position.phase, position.best) = (Phase::Done(outcome), None);
         } else if ending.has_lost_models {
             // Some models were found but neither delivered nor left in the open work, so a run that resumed from here
             // would miss them. Saving is turned off, which keeps the previous checkpoint.
             delivery.journal = None;
         }
         Ok(())
+    }
+
+    fn best(&self, position: &Position) -> Option<Model> {
+        let (bits, costs) = position.best.as_ref().zip(position.costs.as_ref())?;
+        let (program, layout) = (self.setup.search.program.clone(), self.setup.layout);
+        let row_words = layout.row_words.max((layout.columns + program.atom_count()).div_ceil(64));
+        let layout = RecordLayout { row_words, is_estimate: false, ..layout };
+        Some(Model { program, layout, record: layout.record_of(bits.iter().copied(), costs) })
     }
 
     pub fn summary(&self, position: &Position) -> Summary {
@@ -265,8 +278,10 @@ impl<'a> Run<'a> {
             is_optimum: position.costs.is_some()
                 && (is_complete || lists_optima && position.phase != Phase::Optimize),
             lower_bound: position.lower_bound.clone().filter(|_| position.phase == Phase::Optimize),
+            best: self.best(position),
             statistics: position.totals.statistics,
             details: Details {
+                has_printed_best: false,
                 approaches: lists_optima.then_some(position.approaches),
                 enumerates_costs: *optimization == Optimization::Enumerate,
                 consequences,

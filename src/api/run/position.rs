@@ -30,6 +30,8 @@ pub(crate) struct Position {
     pub totals: Totals,
     /// The least cost so far. After [`Phase::Optimize`] it is the optimum.
     pub costs: Option<Vec<i64>>,
+    /// During [`Phase::Optimize`], the set bits in the row of a model that has `costs`. A count keeps no model.
+    pub best: Option<Vec<usize>>,
     /// The number of improving models that led to `costs`.
     pub approaches: u64,
     /// The objective as rewritten by the unsatisfiable cores so far, if there are any.
@@ -56,6 +58,7 @@ impl Position {
             share: 1.0,
             totals,
             costs: None,
+            best: None,
             approaches: 0,
             rewriting: None,
             learned: None,

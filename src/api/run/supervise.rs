@@ -9,6 +9,7 @@ use super::forecaster::Forecaster;
 use super::position::Position;
 use super::setup::Setup;
 use super::source::Source;
+use super::task::Detail;
 use crate::api::error::Error;
 use crate::api::query::Optimization;
 use crate::base::{Outcome, Progress, Stage, has_bit, mix};
@@ -76,6 +77,11 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
                     "each step must be cheaper than the one before"
                 );
                 self.position.costs = Some(layout.costs(record).collect());
+                self.position.best = match self.setup.detail() {
+                    Detail::Count => None,
+                    Detail::Inspect => Some(layout.set_bits(record).collect()),
+                    Detail::Visit | Detail::Print => Some(layout.shown_columns(record).collect()),
+                };
                 self.position.approaches += 1;
                 if *optimization == Optimization::Improving {
                     self.count_and_deliver(record)
