@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::completion::{complete, literal_of, terms_of};
+use super::costs::SoleRules;
 use super::dominance::Moves;
 use super::formula::{Formula, Growth};
 use super::head_cycles::head_cycles;
@@ -12,7 +13,7 @@ use super::loops::{Loops, SupportKind};
 use super::problem::{Edge, LoopIndex, Problem};
 use super::sum::{CostLevel, Term};
 use crate::base::{Control, Lists, Parameters, strong_components};
-use crate::program::{Atom, Lit, Program};
+use crate::program::{Atom, Head, Lit, Program};
 use crate::sat::Literal;
 
 /// What preprocessing must preserve. The less that is, the more variables it may eliminate.
@@ -106,9 +107,9 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     let shown = program.shown().filter(|_| request.keeps_shown);
     let mut conditions: Vec<Literal> = shown.map(|shown| formula.and(literals_of(shown.condition))).collect();
     let mut edges = cyclic_edges(program, &mut formula);
-    bound_costs(program, &mut formula, &request.cost_bound);
-    let levels = program.costs().filter(|_| request.keeps_costs);
-    let mut costs: Vec<Vec<Term>> = levels.map(|(_, terms)| terms_of(terms)).collect();
+    let mut costs = cost_terms(program, request);
+    bound_costs(&costs, &mut formula, &request.cost_bound);
+    costs.retain(|_| request.keeps_costs);
 
     literals_of(&request.assumptions).for_each(|literal| formula.equate(literal, Literal::TRUE));
     if let Extra::ForCounting { known } = extra {
@@ -117,6 +118,9 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         }
     }
     formula.simplify(control)?;
+    if request.parameters.aggregate_values && formula.drop_settled_sums() {
+        formula.simplify(control)?;
+    }
     if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;
         // A formula with known constants tends to have many redundant clauses too. With positive loops those clauses
@@ -140,12 +144,14 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         formula.simplify(control)?;
     }
 
+    let mut cost_steps = Lists::default();
     if reencodes {
         formula.use_groups(control)?;
+        cost_steps = formula.order_encode_costs(&mut costs, named + 1, control)?;
     }
 
     let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
-    let cost_literals = costs.iter_mut().flatten().map(|term| &mut term.literal);
+    let cost_literals = costs.iter_mut().flatten().map(|term| &mut term.literal).chain(cost_steps.items_mut());
     let observed: Vec<&mut Literal> =
         loops.literals_mut().chain(&mut conditions).chain(edge_literals).chain(cost_literals).collect();
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));
@@ -170,7 +176,10 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
     debug_assert!(request.atoms.iter().all(|&atom| problem.keeps(atom)), "a requested atom was dropped");
     (problem.conditions, problem.edges) = (conditions, edges);
-    problem.costs = costs.into_iter().map(CostLevel::new).collect();
+    (problem.costs, problem.cost_steps) = (costs.into_iter().map(CostLevel::new).collect(), cost_steps);
+    if request.keeps_costs {
+        problem.choices = choices(program, &problem);
+    }
     if !loops.nodes.is_empty() {
         problem.loop_index = loop_index(&loops, problem.var_count);
         problem.head_cycles = head_cycles(&loops, &request.parameters, control)?;
@@ -183,15 +192,38 @@ fn literals_of(lits: &[Lit]) -> impl Iterator<Item = Literal> {
     lits.iter().copied().map(literal_of)
 }
 
-fn bound_costs(program: &Program, formula: &mut Formula, bound: &[i64]) {
-    let levels: Vec<_> = program.costs().zip(bound).collect();
+/// The terms of each priority, highest first, if `request` keeps or bounds the costs.
+fn cost_terms(program: &Program, request: &Request) -> Vec<Vec<Term>> {
+    if !request.keeps_costs && request.cost_bound.is_empty() {
+        return Vec::new();
+    }
+    let rules = request.parameters.aggregate_values.then(|| SoleRules::new(program));
+    let restated = |terms| rules.as_ref().map_or_else(|| terms_of(terms), |rules| rules.restate(terms));
+    program.costs().map(|(_, terms)| restated(terms)).collect()
+}
+
+/// The literals of the atoms that `program` guesses, or of all atoms if no rule has a choice or a disjunction.
+fn choices(program: &Program, problem: &Problem) -> Vec<Literal> {
+    let heads = program.rules().map(|rule| rule.head).filter(|head| !matches!(head, Head::Disjunction([_])));
+    let mut atoms: Vec<Atom> = heads.flat_map(Head::atoms).copied().collect();
+    if atoms.is_empty() {
+        atoms.extend(program.atoms());
+    }
+    let mut literals: Vec<Literal> = atoms.iter().filter_map(|atom| problem.meanings[atom.index()]).collect();
+    literals.retain(|literal| !literal.is_constant());
+    literals.sort_unstable();
+    literals.dedup();
+    literals
+}
+
+fn bound_costs(costs: &[Vec<Term>], formula: &mut Formula, bound: &[i64]) {
     // The loop starts at the lowest priority. `within` holds if the costs of the priorities handled so far are
     // lexicographically within their bounds.
     let mut within = Literal::TRUE;
-    for ((_, terms), &limit) in levels.into_iter().rev() {
-        let over = formula.at_least(limit.saturating_add(1), terms_of(terms));
+    for (terms, &limit) in costs.iter().zip(bound).rev() {
+        let over = formula.at_least(limit.saturating_add(1), terms.clone());
         if within != Literal::TRUE {
-            let reached = formula.at_least(limit, terms_of(terms));
+            let reached = formula.at_least(limit, terms.clone());
             within = !formula.and([reached, !within]);
         }
         within = formula.and([!over, within]);

@@ -37,6 +37,11 @@ pub(crate) struct Problem {
     pub edges: Vec<Edge>,
     /// The cost of each priority, highest first. Empty unless the request keeps the costs.
     pub costs: Vec<CostLevel>,
+    /// The literals that the order encoding has added to the costs. In each list, the first literal is equivalent to the
+    /// disjunction of the others, which are named or come first in an earlier list.
+    pub(super) cost_steps: Lists<Literal>,
+    /// The sorted literals of the atoms that the program guesses. Empty unless the request keeps the costs.
+    pub choices: Vec<Literal>,
 
     /// The literal of each atom and condition atom, unless preprocessing removed it.
     pub(super) meanings: Vec<Option<Literal>>,

@@ -66,6 +66,11 @@ table! {
         pigeonhole: bool = true, false..=true;
         /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
         ladders: bool = true, false..=true;
+        /// Whether the cost terms that exclude each other are rewritten in the order encoding.
+        cost_ladders: bool = true, false..=true;
+        /// Whether preprocessing sees through an aggregate `N = #sum {..}`: it restates a cost that is linear in `N`, and
+        /// drops the weight constraints that a bound on `N` settles.
+        aggregate_values: bool = true, false..=true;
         /// Variable elimination is skipped if the formula has this many literals and variables in total. If the models
         /// of so large a formula can be listed at all, conflicts are few.
         eliminate_literals: usize = 1_000_000, 0..=100_000_000;
@@ -448,6 +453,22 @@ table! {
         /// An unsatisfiable core that propagation alone has found is shrunk only if the run has had this many conflicts
         /// per core.
         core_conflicts: u64 = 3, 0..=1_000_000;
+        /// The effort after which an optimisation first searches neighbourhoods of its best model.
+        neighbourhood_start: u64 = 30_000_000, 0..=1 << 40;
+        /// A turn of neighbourhood search ends when it has not improved the best model for this fraction of the effort
+        /// so far. Each turn without an improvement halves the fraction. 0 disables neighbourhood search.
+        neighbourhood_patience: f64 = 0.15, 0.0..=1.0;
+        /// The most conflicts in the search of one neighbourhood of the best model.
+        neighbourhood_conflicts: u64 = 300, 1..=100_000;
+        /// KNOB
+        nk: u64 = 7, 1..=100;
+        /// KNOB
+        ng: u64 = 7, 0..=100;
+        /// An optimisation tries to finish its proof on bit sets once that is predicted to take at most this many times
+        /// the effort so far. 0 disables such proofs.
+        bit_proof_lead: f64 = 1.5, 0.0..=1e6;
+        /// The effort after which an optimisation first predicts the effort of a proof on bit sets.
+        bit_proof_start: u64 = 20_000_000, 0..=1 << 40;
         /// The maximum number of ties (models as cheap as the best) that branch and bound collects, so that listing the
         /// optimal models need not repeat the proof.
         most_ties: usize = 256, 0..=100_000;

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use crate::program::Program;
+use crate::program::{Body, Head, Lit, Program, WeightedLit};
 
 pub(crate) fn random_covering(rng: &mut Rng) -> Program {
     let atoms = rng.usize(7..=11);
@@ -29,4 +29,34 @@ pub(crate) fn random_covering(rng: &mut Rng) -> Program {
         }
     }
     text.parse().unwrap()
+}
+
+/// A program that minimises a function of an aggregate's value, as a grounder writes it. The function is mostly linear.
+pub(crate) fn random_aggregate_costs(rng: &mut Rng) -> Program {
+    let mut program = Program::new();
+    let (count, heaviest) = (rng.usize(2..=3), rng.i64(1..=2));
+    let atoms: Vec<_> = (0..count).map(|_| program.add_atom().unwrap()).collect();
+    program.add_rule(Head::Choice(&atoms), Body::All(&[])).unwrap();
+    let term = |&atom| WeightedLit { lit: Lit::new(atom, rng.u8(..4) > 0), weight: rng.i64(1..=heaviest) };
+    let terms: Vec<_> = atoms.iter().map(term).collect();
+    let total = terms.iter().map(|term| term.weight).sum::<i64>().min(4);
+    let mut define = |body: Body| {
+        let atom = program.add_atom().unwrap();
+        program.add_rule(Head::Disjunction(&[atom]), body).unwrap();
+        atom
+    };
+    let reached: Vec<_> = (1..=total).map(|bound| define(Body::Sum { bound, terms: &terms })).collect();
+    let (factor, constant) = (rng.i64(-2..=3), rng.i64(-1..=1));
+    let mut costs = Vec::new();
+    for value in 0..=reached.len() {
+        let lower = value.checked_sub(1).map(|below| reached[below].positive());
+        let body: Vec<Lit> = lower.into_iter().chain(reached.get(value).map(|above| above.negative())).collect();
+        let weight = factor * value as i64 + constant + i64::from(rng.u8(..20) == 0);
+        costs.push(WeightedLit { lit: define(Body::All(&body)).positive(), weight });
+    }
+    if rng.u8(..8) == 0 {
+        program.add_rule(Head::Choice(&[costs[0].lit.atom()]), Body::All(&[])).unwrap();
+    }
+    program.add_minimize(0, &costs).unwrap();
+    program
 }

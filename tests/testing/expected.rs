@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::covering::random_covering;
+use super::covering::{random_aggregate_costs, random_covering};
 use super::definition::{costs, stable_models};
 use super::random::{Features, random_program};
 use super::tuning::{random_parameters, random_simd};
@@ -27,9 +27,10 @@ pub(crate) struct Case {
 
 impl Case {
     pub fn new(rng: &mut Rng) -> Self {
-        let program = match rng.u8(..6) {
-            0..2 => random_covering(rng),
-            kind => random_program(rng, &Features { minimize: kind == 2, ..Features::ALL }),
+        let program = match rng.u8(..19) {
+            0..6 => random_covering(rng),
+            6 => random_aggregate_costs(rng),
+            kind => random_program(rng, &Features { minimize: kind < 10, ..Features::ALL }),
         };
         let projections = [Projection::Auto, Projection::Shown, Projection::Declared];
         let projection = rng.choice(projections).filter(|_| rng.u8(..3) == 0);

@@ -29,6 +29,8 @@ pub(crate) fn fast_paths() -> [Parameters; 8] {
             vivify_share: 1,
             move_growth: 0,
             most_sets: 2,
+            neighbourhood_start: 0,
+            neighbourhood_patience: 1.0,
             ..fixed(0, 1)
         },
         Parameters {
@@ -39,7 +41,13 @@ pub(crate) fn fast_paths() -> [Parameters; 8] {
             move_growth: 0,
             ..fixed(6, 1)
         },
-        Parameters { stated_cores: false, move_inputs: 0, ..fixed(1000, 0) },
+        Parameters {
+            stated_cores: false,
+            bit_proof_start: 0,
+            bit_proof_lead: 1e6,
+            move_inputs: 0,
+            ..fixed(1000, 0)
+        },
         Parameters {
             call: 300,
             divide_conflicts: 0,

@@ -226,26 +226,31 @@ impl Objective {
         (problem.extended([&[][..]; GUARDS].into_iter().chain(inputs)), sums)
     }
 
-    /// The objective in a form that can be saved. `name` maps a literal of the problem to the program's literal.
-    pub fn store(&self, name: impl Fn(Literal) -> Lit) -> Rewriting {
+    /// The objective in a form that can be saved. `name` maps a named literal of `problem` to the program's literal.
+    /// The order encoding of the problem's costs has no names, so it is stored as the first thresholds.
+    pub fn store(&self, problem: &Problem, name: impl Fn(Literal) -> Lit) -> Rewriting {
+        let steps = &problem.cost_steps;
+        let step_of: BTreeMap<Var, usize> = steps.iter().enumerate().rev().map(|(at, step)| (step[0].var(), at)).collect();
         let operand = |literal: Literal| match self.index_of(literal) {
-            Some(index) => Operand::Threshold(index, literal.is_positive()),
+            Some(index) => Operand::Threshold(steps.len() + index, literal.is_positive()),
             None if literal.is_constant() => Operand::Constant(literal.is_positive()),
-            None => Operand::Lit(name(literal)),
+            None if problem.is_named(literal.var()) => Operand::Lit(name(literal)),
+            None => Operand::Threshold(step_of[&literal.var()], steps[step_of[&literal.var()]][0] == literal),
         };
-        let stored = |sum: &AtLeast| (sum.least, sum.members.iter().copied().map(operand).collect());
+        let stored = |least: usize, members: &[Literal]| (least, members.iter().copied().map(operand).collect());
         let levels = self.levels.iter().map(|level| RewrittenLevel {
             lower_bound: level.lower_bound,
             terms: level.terms().map(|term| (operand(term.literal), term.weight)).collect(),
             tails: level
                 .tails
                 .iter()
-                .filter_map(|(&at, &weight)| Some((self.index_of(at)?, weight)))
+                .filter_map(|(&at, &weight)| Some((steps.len() + self.index_of(at)?, weight)))
                 .collect(),
         });
+        let thresholds = self.thresholds.iter().map(|sum| stored(sum.least, &sum.members));
         Rewriting {
-            thresholds: self.thresholds.iter().map(stored).collect(),
-            cores: self.cores.iter().map(stored).collect(),
+            thresholds: steps.iter().map(|step| stored(1, &step[1..])).chain(thresholds).collect(),
+            cores: self.cores.iter().map(|sum| stored(sum.least, &sum.members)).collect(),
             levels: levels.collect(),
         }
     }
@@ -255,25 +260,35 @@ impl Objective {
     pub fn resume(problem: &Problem, rewriting: Option<&Rewriting>) -> Self {
         let blank = Self::new(problem);
         let Some(rewriting) = rewriting else { return blank };
-        let literal = |operand: Operand| match operand {
+        let steps = &problem.cost_steps;
+        // The first `shared` thresholds are variables of the problem.
+        let literal = |operand: Operand, shared: usize| match operand {
             Operand::Lit(lit) => problem.meaning(lit),
-            Operand::Threshold(index, is_reached) => blank.threshold(index).signed(is_reached),
+            Operand::Threshold(index, is_reached) if index < shared => steps[index][0].signed(is_reached),
+            Operand::Threshold(index, is_reached) => blank.threshold(index - shared).signed(is_reached),
             Operand::Constant(holds) => Literal::TRUE.signed(holds),
         };
+        let is_step = |(index, step): (usize, &[Literal])| {
+            rewriting.thresholds.get(index).is_some_and(|(least, members)| {
+                *least == 1 && members.iter().map(|&member| literal(member, index)).eq(step[1..].iter().copied())
+            })
+        };
+        let mut tails = rewriting.levels.iter().flat_map(|level| &level.tails);
+        let has_steps = steps.iter().enumerate().all(is_step) && tails.all(|&(index, _)| index >= steps.len());
+        let shared = if has_steps { steps.len() } else { 0 };
         let restored = |(least, members): &(usize, Vec<Operand>)| AtLeast {
             least: *least,
-            members: members.iter().copied().map(literal).collect(),
+            members: members.iter().map(|&member| literal(member, shared)).collect(),
         };
         let levels = rewriting.levels.iter().map(|level| {
-            let terms =
-                level.terms.iter().map(|&(operand, weight)| Term { literal: literal(operand), weight });
+            let terms = level.terms.iter().map(|&(operand, weight)| Term { literal: literal(operand, shared), weight });
             let offset = Term { literal: Literal::TRUE, weight: level.lower_bound };
-            let tails = level.tails.iter().map(|&(index, weight)| (blank.threshold(index), weight)).collect();
+            let tails = level.tails.iter().map(|&(index, weight)| (blank.threshold(index - shared), weight)).collect();
             Level { tails, ..Level::new(&CostLevel::new(terms.chain([offset]).collect())) }
         });
         Self {
             guard: blank.guard,
-            thresholds: rewriting.thresholds.iter().map(restored).collect(),
+            thresholds: rewriting.thresholds[shared..].iter().map(restored).collect(),
             cores: rewriting.cores.iter().map(restored).collect(),
             levels: levels.collect(),
         }

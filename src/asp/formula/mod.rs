@@ -5,6 +5,7 @@ mod elimination;
 mod factoring;
 mod gate_finding;
 mod redundancy;
+mod settled_sums;
 mod simplify;
 mod statements;
 

@@ -20,7 +20,13 @@ struct Payment {
     position: u32,
     level: u32,
     weight: i64,
+    /// Whether an earlier payment has implied this one by a binary clause, as in the order encoding. Such payments form
+    /// a chain, in which `next` is the index of the following one, or `NO_PAYMENT`.
+    is_implied: bool,
+    next: u32,
 }
+
+const NO_PAYMENT: u32 = u32::MAX;
 
 pub(crate) struct CostBound {
     priority: Priority,
@@ -36,6 +42,18 @@ pub(crate) struct CostBound {
     assigned: Vec<usize>,
     /// The undo stack of `assigned`: the trail's length before each change, the priority level, and the old number.
     history: Vec<(usize, usize, usize)>,
+}
+
+/// Makes the next payment, for `literal` at priority `level`, follow the one that has implied it. Returns false if there
+/// is none at the same priority and decision level, or if another payment follows it already.
+fn link(payments: &mut [Payment], literal: Literal, level: u32, trail: &Trail) -> bool {
+    let cause = trail.binary_cause(literal.var()).map(Literal::var);
+    let Some(cause) = cause.filter(|&cause| trail.level_of(cause) == trail.level_of(literal.var())) else {
+        return false;
+    };
+    let next = payments.len() as u32;
+    let found = payments.binary_search_by_key(&(trail.position(cause) as u32, level), |it| (it.position, it.level));
+    found.ok().filter(|&at| payments[at].next == NO_PAYMENT).map(|at| payments[at].next = next).is_some()
 }
 
 impl CostBound {
@@ -67,7 +85,8 @@ impl CostBound {
                 if position < root {
                     self.room_at_root[level as usize] -= weight;
                 } else {
-                    self.payments.push(Payment { position: position as u32, level, weight });
+                    let is_implied = link(&mut self.payments, *literal, level, trail);
+                    self.payments.push(Payment { position: position as u32, level, weight, is_implied, next: NO_PAYMENT });
                 }
             }
         }
@@ -82,7 +101,7 @@ impl CostBound {
     /// Appends to `causes` the negations of true terms before trail position `end` that reach the bound at the
     /// priorities above `level`, and leave less than `weight` to spend at `level`. Terms that are not needed are
     /// omitted: first the oldest, which may be the activation literal that demands a cheaper model, then from the
-    /// youngest backwards.
+    /// youngest backwards. One term stands for all that follow it in its chain.
     fn gather_causes(&self, level: usize, weight: i64, end: usize, trail: &Trail, causes: &mut Vec<Literal>) {
         let paid =
             &self.payments[..self.payments.partition_point(|payment| (payment.position as usize) < end)];
@@ -90,13 +109,15 @@ impl CostBound {
         let mut excess = here.map(|payment| payment.weight).sum::<i64>() + weight - self.room_at_root[level];
         debug_assert!(excess > 0, "the bound has forced a literal without cause");
         let (oldest, rest) = paid.split_at(paid.len().min(1));
-        for payment in
-            oldest.iter().chain(rest.iter().rev()).filter(|payment| payment.level as usize <= level)
-        {
-            if payment.level as usize == level && payment.weight < excess {
-                excess -= payment.weight;
-            } else {
-                causes.push(!trail.literals()[payment.position as usize]);
+        let firsts = oldest.iter().chain(rest.iter().rev()).filter(|payment| !payment.is_implied);
+        for first in firsts.filter(|payment| payment.level as usize <= level) {
+            for payment in std::iter::successors(Some(first), |payment| paid.get(payment.next as usize)) {
+                if payment.level as usize == level && payment.weight < excess {
+                    excess -= payment.weight;
+                } else {
+                    causes.push(!trail.literals()[payment.position as usize]);
+                    break;
+                }
             }
         }
     }

@@ -10,6 +10,7 @@ mod prover;
 mod strategies;
 mod trials;
 
+pub(crate) use bitsets::AnyModel;
 pub(crate) use strategies::TrialResults;
 
 use super::auto::Auto;

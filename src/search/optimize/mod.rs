@@ -1,7 +1,9 @@
 //! The search for the least cost, by branch and bound and by unsatisfiable cores.
 
+mod bit_proof;
 mod cores;
 mod learned;
+mod neighbourhoods;
 mod optimizer;
 mod optimum;
 mod shrink;

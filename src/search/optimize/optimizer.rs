@@ -12,9 +12,12 @@
 //! Invariant: with both activation literals false, every learned clause holds in all optimal models. So workers can
 //! share clauses, and the listing of the optimal models can reuse the solvers.
 
-use std::sync::Arc;
+use std::cmp::Ordering;
+use std::sync::{Arc, atomic};
 
+use super::bit_proof::{BitProof, Finding};
 use super::cores::CoreSearch;
+use super::neighbourhoods::Neighbourhoods;
 use super::optimum::Optimum;
 use super::solvers::Solvers;
 use super::turns::{Gap, Turns};
@@ -28,6 +31,15 @@ use crate::search::below::{must_divide, search_below};
 use crate::search::found::Found;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
+
+/// A search that interrupts branch and bound now and then.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Interlude {
+    Neighbourhoods,
+    BitProof,
+    /// The solver is finding again the model that the search on bit sets has found.
+    Replay,
+}
 
 pub(crate) struct Optimizer<'a> {
     question: &'a Question,
@@ -44,6 +56,11 @@ pub(crate) struct Optimizer<'a> {
     is_behind: bool,
     cores: CoreSearch<'a>,
     turns: Turns<'a>,
+    interlude: Option<Interlude>,
+    neighbourhoods: Neighbourhoods<'a>,
+    bit_proof: BitProof<'a>,
+    /// The mean number of decisions at the conflicts of branch and bound before the last interlude.
+    depth: Option<f64>,
     /// Whether branch and bound collects the models that cost as much as the best. Collecting may start once the
     /// solver's number of conflicts reaches `ties_due`.
     collects_ties: bool,
@@ -61,11 +78,12 @@ impl<'a> Optimizer<'a> {
             solver.follow(&optimum.snapshot());
             solver.import_lemmas(&optimum.inherited);
         }
+        let number = optimum.register_worker();
         Self {
             question,
             parameters: &question.problem.parameters,
             optimum,
-            number: optimum.register_worker(),
+            number,
             follows_preferences: shared.pass_preferences(&mut solver),
             solver,
             best: None,
@@ -73,15 +91,24 @@ impl<'a> Optimizer<'a> {
             is_behind: true,
             cores: CoreSearch::new(&question.problem.parameters),
             turns: Turns::new(&question.problem.parameters),
+            interlude: None,
+            neighbourhoods: Neighbourhoods::new(&question.problem, number),
+            bit_proof: BitProof::new(question),
+            depth: None,
             collects_ties: false,
             ties_due: 0,
             core_effort: 0,
         }
     }
 
+    /// The effort of branch and bound and of core-guided search.
+    fn clock(&self) -> u64 {
+        self.solver.total_effort().saturating_sub(self.neighbourhoods.effort)
+    }
+
     fn change_turn(&mut self, gap: Gap) {
-        let depth = self.solver.take_mean_depth();
-        self.turns.change(self.solver.total_effort(), gap, depth, self.number, self.optimum.worker_count());
+        let depth = self.solver.take_mean_depth().or(self.depth.take());
+        self.turns.change(self.clock(), gap, depth, self.number, self.optimum.worker_count());
         self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
@@ -107,10 +134,70 @@ impl<'a> Optimizer<'a> {
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
         // Only the main solver divides. Asking the solver whose turn it is could end every turn at once.
         let divides = must_divide(self.solver.main(), self.question, tree);
-        if self.turns.is_over(self.solver.total_effort(), divides) {
-            self.change_turn(gap);
+        match self.interlude {
+            Some(Interlude::Neighbourhoods) if divides || self.neighbourhoods.is_turn_over() => self.end_interlude(),
+            Some(Interlude::BitProof) if divides => self.end_interlude(),
+            Some(_) => {}
+            None if self.turns.is_over(self.clock(), divides) => self.change_turn(gap),
+            None if self.turns.is_bounding() && !divides => self.begin_interlude(gap),
+            None => {}
         }
         true
+    }
+
+    /// Begins an interlude if one is due. Only the first worker tries a proof on bit sets, which covers all paths.
+    fn begin_interlude(&mut self, gap: Gap) {
+        let (now, best) = (self.clock(), self.best.as_deref().unwrap_or_default());
+        let may_prove = self.number == 0 && gap.level + 1 == best.len();
+        if may_prove && self.bit_proof.begin_turn(now, best, self.solver.main()) {
+            self.interlude = Some(Interlude::BitProof);
+        } else if self.neighbourhoods.begin_turn(now) {
+            self.interlude = Some(Interlude::Neighbourhoods);
+            self.depth = self.solver.take_mean_depth().or(self.depth);
+        }
+    }
+
+    fn end_interlude(&mut self) {
+        if self.interlude.take() == Some(Interlude::Neighbourhoods) {
+            self.solver.take_mean_depth();
+        }
+        self.solver.decider.follow_model(Arc::default());
+        self.is_behind = true;
+    }
+
+    fn search_neighbourhoods(&mut self) -> Answer {
+        if !self.neighbourhoods.search(&mut self.solver, self.optimum) {
+            return Answer::Paused;
+        } else if self.compare_with_best().is_lt() {
+            self.neighbourhoods.note_improvement();
+            return Answer::Model;
+        }
+        self.optimum.guide_by(self.solver.trail());
+        Answer::Paused
+    }
+
+    fn search_bits(&mut self) -> Answer {
+        match self.bit_proof.search(self.best.as_deref().unwrap_or_default()) {
+            Finding::Nothing => {}
+            Finding::Pause => self.end_interlude(),
+            Finding::NoneCheaper => self.optimum.is_proved.store(true, atomic::Ordering::Release),
+            Finding::Cheaper(model) => {
+                self.solver.retract(0);
+                self.solver.activate([self.optimum.guard]);
+                model.into_iter().for_each(|literal| self.solver.assume(literal));
+                self.interlude = Some(Interlude::Replay);
+            }
+        }
+        Answer::Paused
+    }
+
+    /// Lets the solver complete the model that it has assumed. That fails if another worker has found a cheaper one.
+    fn replay(&mut self, limit: u64) -> Answer {
+        let answer = self.solver.solve(limit);
+        if answer != Answer::Paused {
+            self.end_interlude();
+        }
+        if answer == Answer::Model { answer } else { Answer::Paused }
     }
 
     /// Continues core-guided search, and moves it to a prover once it has proved hard.
@@ -130,11 +217,11 @@ impl<'a> Optimizer<'a> {
         answer
     }
 
-    /// Whether the solver's model costs no more than the best that this worker knows.
-    fn is_within_bound(&self) -> bool {
+    /// Compares the cost of the solver's model with the best that this worker knows.
+    fn compare_with_best(&self) -> Ordering {
         let levels = self.question.problem.costs.iter();
         let cost = levels.map(|level| level.of(|literal| self.solver.trail().is_true(literal)));
-        self.best.as_ref().is_none_or(|best| cost.le(best.iter().copied()))
+        self.best.as_ref().map_or(Ordering::Less, |best| cost.cmp(best.iter().copied()))
     }
 
     /// Adds a blocking clause for the current model. The clause is active only while the models that cost as much as
@@ -151,6 +238,8 @@ impl<'a> Optimizer<'a> {
     /// search, whichever runs next.
     fn catch_up(&mut self) {
         self.cores.interrupt(self.optimum);
+        self.neighbourhoods.interrupt();
+        self.interlude.take_if(|interlude| *interlude == Interlude::Replay);
         let snapshot = self.optimum.snapshot();
         self.solver.follow(&snapshot);
         let solver = &mut *self.solver;
@@ -192,7 +281,9 @@ impl<'a> Optimizer<'a> {
 /// branch and bound.
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
-        if self.turns.is_bounding() {
+        if self.interlude.is_some() {
+            self.end_interlude();
+        } else if self.turns.is_bounding() {
             self.solver.retract(len);
         }
     }
@@ -208,9 +299,13 @@ impl Complete for Optimizer<'_> {
             self.catch_up();
         }
         let limit = self.solver.effort() + self.parameters.call;
-        let answer = match self.turns.is_bounding() {
-            true => search_below(&mut self.solver, self.question, tree, self.follows_preferences),
-            false => self.search_cores(limit),
+        let is_bounding = self.turns.is_bounding() && self.interlude.is_none();
+        let answer = match self.interlude {
+            None if is_bounding => search_below(&mut self.solver, self.question, tree, self.follows_preferences),
+            None => self.search_cores(limit),
+            Some(Interlude::Neighbourhoods) => self.search_neighbourhoods(),
+            Some(Interlude::BitProof) => self.search_bits(),
+            Some(Interlude::Replay) => self.replay(limit),
         };
         match answer {
             Answer::Refuted => {
@@ -221,10 +316,10 @@ impl Complete for Optimizer<'_> {
             }
             Answer::Paused => Node::Open,
             Answer::Model => {
-                debug_assert!(self.is_within_bound(), "the solver has missed the cost bound");
+                debug_assert!(self.compare_with_best().is_le(), "the solver has missed the cost bound");
                 self.solver.emit(found);
                 self.optimum.note_model(self.solver.trail());
-                if self.turns.is_bounding() && self.collects_ties {
+                if is_bounding && self.collects_ties {
                     self.block_tie();
                 }
                 self.is_behind = true;
@@ -239,10 +334,10 @@ impl Complete for Optimizer<'_> {
     }
 
     fn effort(&self) -> u64 {
-        self.solver.total_effort()
+        self.solver.total_effort() + self.bit_proof.effort
     }
 
     fn statistics(&self) -> Statistics {
-        Statistics { cores: self.cores.cores, ..self.solver.total_statistics() }
+        Statistics { cores: self.cores.cores, effort: self.effort(), ..self.solver.total_statistics() }
     }
 }

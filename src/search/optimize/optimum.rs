@@ -2,7 +2,7 @@
 //! unsatisfiable cores.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, MutexGuard};
@@ -28,6 +28,8 @@ pub(crate) struct Optimum {
     pub(super) ties: Mutex<Ties>,
     /// The value of each variable in the most recent model of the best cost.
     pub(super) guide: Mutex<Arc<[bool]>>,
+    /// Whether a search outside the guiding paths has proved that no model is cheaper than the best.
+    pub(super) is_proved: AtomicBool,
     question: Arc<Question>,
     objective: Mutex<Objective>,
     snapshot: Mutex<Option<Arc<Snapshot>>>,
@@ -79,6 +81,7 @@ impl Optimum {
         Self {
             ties: Mutex::new(Ties::new(question, best.clone(), most_ties)),
             guide: Mutex::default(),
+            is_proved: AtomicBool::new(false),
             best: Refinement::new(best),
             given: Arc::new(Objective::new(problem).costs()),
             guard: objective.guard(),
@@ -149,9 +152,14 @@ impl Optimum {
         let cost = problem.costs.iter().map(|level| level.of(|literal| trail.is_true(literal))).collect();
         let mut ties = self.ties.lock();
         if ties.note(&self.question, trail, cost) {
-            let values = (0..problem.var_count).map(|var| trail.is_true(Var::new(var).literal(true)));
-            *self.guide.lock() = values.collect();
+            self.guide_by(trail);
         }
+    }
+
+    /// Saves the values of the model on `trail` as phases for decisions, and as the centre of the neighbourhoods.
+    pub(super) fn guide_by(&self, trail: &Trail) {
+        let vars = (0..self.question.problem.var_count).map(Var::new);
+        *self.guide.lock() = vars.map(|var| trail.is_true(var.literal(true))).collect();
     }
 
     pub(super) fn objective(&self) -> MutexGuard<'_, Objective> {
@@ -184,7 +192,7 @@ impl Optimum {
             upper: best[level],
             cores: objective.core_count(),
         });
-        gaps.find(|gap| gap.lower < gap.upper)
+        gaps.find(|gap| gap.lower < gap.upper).filter(|_| !self.is_proved.load(Ordering::Acquire))
     }
 
     /// The lower bound on the cost of any model, compared lexicographically by priority.
@@ -200,7 +208,7 @@ impl Optimum {
     /// The objective as the cores so far have rewritten it, if there are any.
     pub fn rewriting(&self) -> Option<Rewriting> {
         let objective = self.objective();
-        (objective.core_count() > 0).then(|| objective.store(|literal| self.question.name(literal)))
+        (objective.core_count() > 0).then(|| objective.store(&self.question.problem, |literal| self.question.name(literal)))
     }
 
     /// How far the bounds have converged, from 0 to 1. Each priority has an equal part. Within a priority, each halving

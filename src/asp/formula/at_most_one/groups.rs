@@ -11,6 +11,8 @@ use crate::sat::{Literal, by_literal};
 const TESTS_PER_PAIR: usize = 8;
 /// Only so many of a literal's groups are looked at, which keeps each lookup short. Missing one only loses an inference.
 const MOST_GROUPS: usize = 8;
+/// What a literal implies is looked at only if it has at most this many implications.
+const MOST_IMPLIED: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Groups {
@@ -72,6 +74,18 @@ impl Groups {
 
     pub fn rivals(&self, literal: Literal) -> &[Literal] {
         self.rivals.get(literal.index())
+    }
+
+    /// `literal`, and what it implies by binary clauses unless that is more than `MOST_IMPLIED` literals.
+    pub fn with_implied(&self, literal: Literal) -> impl Iterator<Item = Literal> {
+        let rivals = Some(self.rivals(literal)).filter(|rivals| rivals.len() <= MOST_IMPLIED);
+        [literal].into_iter().chain(rivals.unwrap_or_default().iter().map(|&rival| !rival))
+    }
+
+    /// The literals that `literal` makes false through a binary clause or a group. Some may come twice.
+    pub fn excluded_by(&self, literal: Literal) -> impl Iterator<Item = Literal> {
+        let members = self.of(literal).iter().flat_map(|&group| &self.members[group as usize]);
+        members.filter(move |&&member| member != literal).chain(self.rivals(literal)).copied()
     }
 
     /// Grows a clique greedily from each pair of mutually exclusive literals that no clique contains yet.

@@ -8,16 +8,15 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::exclusive_terms::exclusive_sets;
 use super::groups::{Groups, sign_of_members};
 use crate::asp::formula::statements::Formula;
 use crate::asp::sum::{Term, merge_terms};
+use crate::base::Lists;
 use crate::sat::Literal;
 
-/// A term also belongs to a group if it implies a member by a binary clause. That is checked only for terms with at
-/// most this many implications.
-const MOST_IMPLIED: usize = 16;
 /// Replacing the terms that are disjunctions by their disjuncts may make a sum at most this many times as long.
 const MOST_EXPANSION: usize = 16;
 /// A ladder is tied to the other members of its group only if the group is at most this many times as large.
@@ -71,12 +70,34 @@ pub(super) fn rewrite_sums(formula: &mut Formula, groups: &Groups) -> bool {
         }
         has_changed |= !best.ladders.is_empty();
         for ladder in &best.ladders {
-            bound -= ladder.add(formula, &mut best.rest);
+            bound -= ladder.add(formula, &mut best.rest, &mut Lists::default());
         }
         formula.statements.sums.push((output, bound));
         formula.statements.sum_terms.push(best.rest);
     }
     has_changed
+}
+
+/// Order-encodes the mutually exclusive `terms` of a cost, and appends the definitions of the new terms to `steps`.
+/// Returns the constant to add to the new cost to get the old. The variables below `named` stand for atoms.
+pub(super) fn rewrite_costs(
+    formula: &mut Formula,
+    terms: &mut Vec<Term>,
+    groups: &Groups,
+    named: usize,
+    steps: &mut Lists<Literal>,
+) -> i64 {
+    let mut disjunctions = exclusive_disjunctions(formula, groups);
+    disjunctions.retain(|_, inputs| inputs.iter().all(|input| input.var().index() < named));
+    let (mut best, mut constant) = (Partition::of_costs(terms, groups, formula.var_count()), 0);
+    if let Some((expanded, shift)) = expand(terms, &disjunctions) {
+        let other = Partition::of_costs(&expanded, groups, formula.var_count());
+        if other.range() < best.range() {
+            (best, constant) = (other, shift);
+        }
+    }
+    *terms = best.rest;
+    constant + best.ladders.iter().map(|ladder| ladder.add(formula, terms, steps)).sum::<i64>()
 }
 
 /// Maps each literal that is defined as a disjunction of members of one group to those members.
@@ -139,6 +160,18 @@ impl Partition {
         partition
     }
 
+    /// Like [`Self::new`], for a cost. A term that is false saves its weight, and the fewer of those savings can be had
+    /// at once, the higher is the lower bound. So they are sought more widely than within one group.
+    fn of_costs(terms: &[Term], groups: &Groups, vars: usize) -> Self {
+        let savings = terms.iter().map(|&term| Term { literal: !term.literal, ..term });
+        let sets = exclusive_sets(savings.collect(), groups, vars);
+        let taken: FxHashSet<Literal> = sets.iter().flatten().map(|saving| !saving.literal).collect();
+        let rest: Vec<Term> = terms.iter().copied().filter(|term| !taken.contains(&term.literal)).collect();
+        let mut partition = Self::new(&rest, Literal::FALSE, groups);
+        partition.ladders.extend(sets.into_iter().map(|values| Ladder { values, sign: false, alternatives: None }));
+        partition
+    }
+
     /// The total weight of the sum's terms after the order encoding. The smaller it is, the sooner the sum propagates.
     fn range(&self) -> i64 {
         let heaviest = self.ladders.iter().map(|ladder| &ladder.values[0]);
@@ -152,9 +185,7 @@ fn memberships(terms: &[Term], groups: &Groups) -> Vec<Membership> {
     for (&Term { literal, .. }, term) in terms.iter().zip(0..) {
         for sign in [true, false] {
             let literal = literal.signed(sign);
-            let rivals = Some(groups.rivals(literal)).filter(|rivals| rivals.len() <= MOST_IMPLIED);
-            for member in [literal].into_iter().chain(rivals.unwrap_or_default().iter().map(|&rival| !rival))
-            {
+            for member in groups.with_implied(literal) {
                 let entry = |&group| Membership { group, sign, member, is_indirect: member != literal, term };
                 memberships.extend(groups.of(member).iter().map(entry));
             }
@@ -188,14 +219,17 @@ impl Ladder {
         Some(Self { values, sign, alternatives })
     }
 
-    /// Defines the variables of the order encoding, and appends them to `terms`. Returns the constant to add to the sum
-    /// of the new terms to get the sum of the terms that they replace.
-    fn add(&self, formula: &mut Formula, terms: &mut Vec<Term>) -> i64 {
+    /// Defines the variables of the order encoding, and appends them to `terms`, and with their disjuncts to
+    /// `definitions`. Returns the constant to add to the sum of the new terms to get the sum of the terms that they
+    /// replace.
+    fn add(&self, formula: &mut Formula, terms: &mut Vec<Term>, definitions: &mut Lists<Literal>) -> i64 {
         let steps: Vec<&[Term]> = self.values.chunk_by(|a, b| a.weight == b.weight).collect();
         let mut reached = Literal::FALSE;
         for (index, step) in steps.iter().enumerate() {
             step.iter().for_each(|value| formula.add_clause([!reached, !value.literal]));
-            reached = !formula.and(step.iter().map(|value| !value.literal).chain([!reached]));
+            let disjuncts = step.iter().map(|value| value.literal).chain([reached]);
+            reached = !formula.and(disjuncts.clone().map(|disjunct| !disjunct));
+            definitions.push([reached].into_iter().chain(disjuncts));
             let weight = step[0].weight - steps.get(index + 1).map_or(0, |next| next[0].weight);
             terms.push(Term { literal: reached, weight: if self.sign { weight } else { -weight } });
         }

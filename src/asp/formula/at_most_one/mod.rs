@@ -4,6 +4,7 @@
 //! injective function between sets of equal size takes every value (`pigeonhole`), nor that a sum can count only one
 //! value for each argument (`ladders`). Both modules keep the models, one for one.
 
+mod exclusive_terms;
 mod groups;
 mod ladders;
 mod pigeonhole;
@@ -11,7 +12,9 @@ mod pigeonhole;
 mod tests;
 
 use super::statements::Formula;
-use crate::base::Control;
+use crate::asp::sum::{Term, merge_terms};
+use crate::base::{Control, Lists};
+use crate::sat::Literal;
 use groups::Groups;
 
 impl Formula {
@@ -31,5 +34,30 @@ impl Formula {
             self.simplify(control)?;
         }
         Some(())
+    }
+
+    /// Order-encodes the mutually exclusive terms of each priority of `costs`. The variables below `named` stand for
+    /// atoms. Returns each new term's literal followed by its disjuncts, or `None` if the run is stopped.
+    pub(crate) fn order_encode_costs(
+        &mut self,
+        costs: &mut [Vec<Term>],
+        named: usize,
+        control: &Control,
+    ) -> Option<Lists<Literal>> {
+        let mut steps = Lists::default();
+        if costs.is_empty() || !self.parameters.cost_ladders {
+            return Some(steps);
+        }
+        let groups = Groups::find(self);
+        for terms in costs {
+            control.proceed()?;
+            terms.iter_mut().for_each(|term| term.literal = self.find(term.literal));
+            let constant = merge_terms(terms) + ladders::rewrite_costs(self, terms, &groups, named, &mut steps);
+            terms.push(Term { literal: Literal::TRUE, weight: constant });
+        }
+        if !steps.is_empty() {
+            self.simplify(control)?;
+        }
+        Some(steps)
     }
 }

@@ -4,6 +4,7 @@
 //! state fits in a few vectors: propagating a literal is an OR with its precomputed row, and undoing it is a return to
 //! the parent's copy. No clauses are learned here. Instead `memo` caches whole subtrees and replays their models.
 
+mod any_model;
 mod branch;
 mod compile;
 mod compiler;
@@ -18,6 +19,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use any_model::AnyModel;
 pub(crate) use branch::Branching;
 pub(crate) use compiler::Compiler;
 pub(crate) use residual::MAX_VARS;

@@ -1,0 +1,38 @@
+//! Drops the weight constraints whose values follow from another one with the same terms.
+//!
+//! An aggregate `N = #count {..}` has a weight constraint for each `N`, and each is updated for every assigned term. A
+//! bound on the aggregate settles most of them.
+
+use rustc_hash::FxHashMap;
+
+use super::statements::Formula;
+use crate::asp::sum::Term;
+use crate::sat::Literal;
+
+impl Formula {
+    /// Returns whether any sum was dropped. The formula must then be simplified again.
+    pub(crate) fn drop_settled_sums(&mut self) -> bool {
+        let sums = std::mem::take(&mut self.statements.sums);
+        let sum_terms = std::mem::take(&mut self.statements.sum_terms);
+        // For each list of terms: the highest bound that it is known to reach, and the lowest that it is known to miss.
+        let mut known = FxHashMap::<&[Term], (i64, i64)>::default();
+        for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()).filter(|(sum, _)| sum.0.is_constant()) {
+            let (reached, missed) = known.entry(terms).or_insert((i64::MIN, i64::MAX));
+            match output {
+                Literal::TRUE => *reached = bound.max(*reached),
+                _ => *missed = bound.min(*missed),
+            }
+        }
+        for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()) {
+            match known.get(terms) {
+                Some(&(reached, _)) if bound < reached => self.equate(output, Literal::TRUE),
+                Some(&(_, missed)) if bound > missed => self.equate(output, Literal::FALSE),
+                _ => {
+                    self.statements.sums.push((output, bound));
+                    self.statements.sum_terms.push(terms.iter().copied());
+                }
+            }
+        }
+        self.statements.sums.len() < sums.len()
+    }
+}

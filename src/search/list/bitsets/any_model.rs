@@ -1,0 +1,135 @@
+//! Searches a residual for one model or a refutation, and predicts the effort of a refutation.
+//!
+//! The prediction is stratified sampling (Chen, 1992): it walks down the search tree, and keeps one random
+//! representative of all nodes with the same number of open variables.
+
+use std::collections::BTreeMap;
+
+use super::branch::Branching;
+use super::compiler::Compiler;
+use super::propagate::Scratch;
+use super::residual::{Bit, LITERAL_WORDS, MAX_VARS, Residual};
+use crate::asp::Question;
+use crate::base::{Random, Simd, Vectorised, effort, has_bit};
+use crate::sat::{Answer, Literal, Trail};
+
+/// The number of walks whose mean is the prediction.
+const WALKS: usize = 8;
+
+pub(crate) struct AnyModel {
+    residual: Residual,
+    scratch: Scratch,
+    simd: Simd,
+    /// The search states, concatenated: the root, then one for each branch.
+    states: Vec<u64>,
+    /// The literal of each branch from the root to the current node, and whether its sibling has been searched.
+    branches: Vec<(Bit, bool)>,
+}
+
+impl AnyModel {
+    /// Compiles what `trail` leaves of `question`. Propagation must be at a fixpoint. `None` if that does not fit.
+    pub fn new(question: &Question, trail: &Trail) -> Option<Self> {
+        let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&question.problem.parameters));
+        let fits = Self::may_fit(question, trail) && Compiler::new(question).compile(trail, &mut residual, &mut scratch);
+        fits.then(|| Self { states: residual.root.clone(), residual, scratch, simd: question.simd, branches: Vec::new() })
+    }
+
+    /// Whether the kinds of constraints and the number of variables that are not fixed suit bit sets.
+    pub fn may_fit(question: &Question, trail: &Trail) -> bool {
+        let fixed = trail.fixed().iter().filter(|literal| literal.var().index() < question.problem.var_count);
+        Compiler::accepts(&question.problem) && question.problem.var_count <= MAX_VARS + fixed.count()
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.scratch.effort
+    }
+
+    /// An estimate of the effort of searching the whole tree.
+    pub fn predict(&mut self, random: &mut Random) -> f64 {
+        let simd = self.simd;
+        (0..WALKS).map(|_| simd.run(Walk { search: self, random })).sum::<f64>() / WALKS as f64
+    }
+
+    /// Continues the search until the effort reaches `limit`. It must not be called again after an answer.
+    pub fn solve(&mut self, limit: u64) -> Answer {
+        self.simd.run(Solve { search: self, limit })
+    }
+
+    /// The literals of the model that was just found, apart from those that were assigned before.
+    pub fn model(&self) -> impl DoubleEndedIterator<Item = Literal> {
+        let state = &self.states[self.branches.len() * self.residual.layout.state..];
+        self.residual.vars.iter().enumerate().map(|(place, var)| var.literal(has_bit(state, place)))
+    }
+}
+
+struct Solve<'s> {
+    search: &'s mut AnyModel,
+    limit: u64,
+}
+
+impl Vectorised for Solve<'_> {
+    type Output = Answer;
+
+    #[inline(always)]
+    fn run<const LANES: usize>(self) -> Answer {
+        let AnyModel { residual, scratch, states, branches, .. } = self.search;
+        let width = residual.layout.state;
+        loop {
+            states.resize(states.len().max((branches.len() + 2) * width + LITERAL_WORDS), 0);
+            let state = &states[branches.len() * width..];
+            if residual.open_count(state) == 0 {
+                return Answer::Model;
+            }
+            scratch.effort += effort::VISIT;
+            branches.push((residual.branch(state, Branching::Shortest, scratch).0, false));
+            loop {
+                let (parent, child) = states[(branches.len() - 1) * width..].split_at_mut(width);
+                if residual.assume::<LANES>(parent, branches[branches.len() - 1].0, child, scratch) {
+                    break;
+                }
+                while branches.pop_if(|(_, is_last)| *is_last).is_some() {}
+                let Some(branch) = branches.last_mut() else { return Answer::Refuted };
+                *branch = (residual.negation(branch.0), true);
+            }
+            if scratch.effort >= self.limit {
+                return Answer::Paused;
+            }
+        }
+    }
+}
+
+struct Walk<'s> {
+    search: &'s mut AnyModel,
+    random: &'s mut Random,
+}
+
+impl Vectorised for Walk<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<const LANES: usize>(self) -> f64 {
+        let AnyModel { residual, scratch, .. } = self.search;
+        let width = residual.layout.state;
+        let mut root = residual.root.clone();
+        root.resize(width + LITERAL_WORDS, 0);
+        // By the number of open variables: how many nodes have that number, and the state of one of them.
+        let (mut strata, mut total) = (BTreeMap::from([(residual.open_count(&root), (1.0, root))]), 0.0);
+        while let Some((1.., (nodes, state))) = strata.pop_last() {
+            let before = scratch.effort;
+            let (bit, _) = residual.branch(&state, Branching::Shortest, scratch);
+            for bit in [bit, residual.negation(bit)] {
+                let mut child = vec![0; state.len()];
+                if residual.assume::<LANES>(&state[..width], bit, &mut child, scratch) {
+                    let (known, representative) = strata.entry(residual.open_count(&child)).or_default();
+                    *known += nodes;
+                    if self.random.fraction() * *known <= nodes {
+                        *representative = child;
+                    }
+                }
+            }
+            total += nodes * (effort::VISIT + scratch.effort - before) as f64;
+            scratch.effort += effort::CONFLICT;
+        }
+        total
+    }
+}

@@ -1,0 +1,169 @@
+//! Large neighbourhood search: assume most choices of the best model, and look for a better model among the others
+//! (Shaw, 1998; for logic programs, Eiter, Geibinger, Higuera, Musliu, Oetsch and Stepanova, 2022).
+//!
+//! It proves nothing, but on large problems it finds good models far sooner than branch and bound does. A neighbourhood
+//! grows when it is refuted, and shrinks when its search runs out of conflicts.
+
+use std::sync::Arc;
+
+use super::optimum::Optimum;
+use crate::asp::Problem;
+use crate::base::{Random, Schedule, effort};
+use crate::sat::{Answer, Literal, Solver};
+
+/// The factor by which a neighbourhood grows or shrinks.
+const GROWTH: f64 = 1.15;
+/// The number of turns without an improvement after which the turns get no shorter.
+const MOST_FAILURES: i32 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Frees random choices, and demands a cheaper model.
+    Scattered,
+    /// Frees two runs of consecutive choices, and demands a cheaper model. A grounder numbers related atoms
+    /// consecutively.
+    Runs,
+    /// Makes one true cost term false, and frees each choice that conflicts with that. The model may cost as much as the
+    /// best, which moves the search across a plateau.
+    Repair,
+}
+
+const KINDS: [Kind; 3] = [Kind::Scattered, Kind::Runs, Kind::Repair];
+
+pub(super) struct Neighbourhoods<'a> {
+    problem: &'a Problem,
+    random: Random,
+    /// For each kind, the fraction of the best model's true choices that is freed.
+    sizes: [f64; KINDS.len()],
+    /// The number of neighbourhoods so far, which selects the kind of the current one.
+    count: usize,
+    /// The solver's number of conflicts at which the current neighbourhood is given up. `None` between two.
+    last_conflict: Option<u64>,
+    schedule: Schedule,
+    /// The effort so far. The turn ends when it reaches `end`, which an improvement postpones by `patience`, up to
+    /// `latest_end`.
+    pub effort: u64,
+    end: u64,
+    latest_end: u64,
+    patience: u64,
+    /// The number of turns since the last improvement, with the current one.
+    failures: i32,
+}
+
+impl<'a> Neighbourhoods<'a> {
+    pub fn new(problem: &'a Problem, worker: usize) -> Self {
+        let mut schedule = Schedule::default();
+        schedule.forfeit_before(problem.parameters.neighbourhood_start);
+        Self {
+            problem,
+            random: Random::new(problem.parameters.seed << 32 | worker as u64),
+            sizes: [0.1; KINDS.len()],
+            count: 0,
+            last_conflict: None,
+            schedule,
+            effort: 0,
+            end: 0,
+            latest_end: 0,
+            patience: 0,
+            failures: 0,
+        }
+    }
+
+    /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`.
+    pub fn begin_turn(&mut self, now: u64) -> bool {
+        let share = self.problem.parameters.neighbourhood_patience / 2f64.powi(self.failures.min(MOST_FAILURES));
+        if !self.schedule.is_due(now) || share == 0.0 {
+            return false;
+        }
+        self.schedule.forfeit_before(now);
+        self.schedule.book(now, 0.5);
+        self.patience = (share * (now + self.effort) as f64) as u64;
+        (self.end, self.latest_end) = (self.effort + self.patience, self.effort + 2 * now);
+        (self.failures, self.last_conflict) = (self.failures + 1, None);
+        true
+    }
+
+    pub fn is_turn_over(&self) -> bool {
+        self.effort >= self.end
+    }
+
+    /// Notes that the last model was cheaper than the best.
+    pub fn note_improvement(&mut self) {
+        (self.failures, self.end) = (0, self.latest_end.min(self.effort + self.patience));
+    }
+
+    /// Announces that the solver's assumptions are about to be retracted.
+    pub fn interrupt(&mut self) {
+        self.last_conflict = None;
+    }
+
+    fn kind(&self) -> Kind {
+        KINDS[self.count % KINDS.len()]
+    }
+
+    /// Continues the search for about `Parameters::call` of effort. Returns whether the solver has a model.
+    pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum) -> bool {
+        let before = solver.effort();
+        let last_conflict = match self.last_conflict {
+            Some(last_conflict) => last_conflict,
+            None => self.choose(solver, optimum),
+        };
+        let answer = solver.solve(before + self.problem.parameters.call);
+        let (kind, has_conflicts_left) = (self.kind(), solver.statistics().conflicts < last_conflict);
+        let size = &mut self.sizes[self.count % KINDS.len()];
+        self.last_conflict = None;
+        match (answer, solver.refuted()) {
+            (Answer::Model, _) => {}
+            (_, Some(0)) => self.end = 0,
+            (_, Some(depth @ 2..)) if kind == Kind::Repair && has_conflicts_left => {
+                let later = solver.assumptions()[depth..].to_vec();
+                solver.retract(depth - 1);
+                solver.spend(later.len() as u64);
+                later.into_iter().for_each(|literal| solver.assume(literal));
+                self.last_conflict = Some(last_conflict);
+            }
+            _ if kind == Kind::Repair && !has_conflicts_left => {}
+            (Answer::Refuted, _) => *size = (*size * GROWTH).min(1.0),
+            (Answer::Paused, _) if has_conflicts_left => self.last_conflict = Some(last_conflict),
+            (Answer::Paused, _) => *size /= GROWTH,
+        }
+        self.effort += effort::CALL + solver.effort() - before;
+        answer == Answer::Model
+    }
+
+    /// Sets the solver to a new neighbourhood. Returns the solver's number of conflicts at which to give it up.
+    fn choose(&mut self, solver: &mut Solver, optimum: &Optimum) -> u64 {
+        self.count += 1;
+        while self.problem.parameters.nk >> (self.count % 3) & 1 == 0 { self.count += 1; } // KNOB
+        let (model, kind): (Arc<[bool]>, _) = (optimum.guide.lock().clone(), self.kind());
+        let holds = |literal: &Literal| model.get(literal.var().index()) == Some(&literal.is_positive());
+        let mut kept: Vec<Literal> = self.problem.choices.iter().copied().filter(holds).collect();
+        let freed = (self.sizes[self.count % KINDS.len()] * kept.len() as f64).ceil() as usize;
+        if kind == Kind::Runs {
+            for run in [freed / 2, freed - freed / 2] {
+                let start = self.random.below(kept.len().max(1) as u64) as usize;
+                kept.rotate_left(start);
+                kept.truncate(kept.len() - run);
+            }
+        }
+        for place in 1..kept.len() {
+            kept.swap(place, self.random.below(place as u64 + 1) as usize);
+        }
+        solver.retract(0);
+        solver.activate([optimum.guard.signed(kind != Kind::Repair)]);
+        match kind {
+            Kind::Scattered => kept.truncate(kept.len() - freed),
+            Kind::Runs => {}
+            Kind::Repair => {
+                let terms = self.problem.costs.iter().flat_map(|level| &level.terms).map(|term| term.literal);
+                let paid: Vec<Literal> = terms.filter(|term| holds(term) && !solver.trail().is_fixed(*term)).collect();
+                let term = paid.get(self.random.below(paid.len().max(1) as u64) as usize);
+                term.into_iter().for_each(|&term| solver.assume(!term));
+            }
+        }
+        kept.into_iter().for_each(|literal| solver.assume(literal));
+        solver.spend(effort::LOOKUP * self.problem.choices.len() as u64);
+        solver.decider.follow_model(if self.problem.parameters.ng >> (self.count % 3) & 1 == 1 { model } else { Arc::default() }); // KNOB
+        solver.statistics().conflicts + self.problem.parameters.neighbourhood_conflicts
+    }
+}
