@@ -1,6 +1,7 @@
 //! Weighted sums of literals, and their normal form.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,11 +41,14 @@ pub(crate) struct Costs {
     pub levels: Vec<CostLevel>,
     /// By [`Literal::index`]: the index of each level that contains the literal, and the literal's weight there.
     pub by_literal: Lists<(u32, i64)>,
+    /// By [`Literal::index`]: the disjuncts of a literal that the order encoding has added.
+    pub disjuncts: Arc<Lists<Literal>>,
 }
 
 impl Costs {
-    pub(super) fn new(levels: Vec<CostLevel>, vars: usize) -> Self {
-        Self { by_literal: terms_by_literal(vars, levels.iter().map(|level| &level.terms[..])), levels }
+    pub(super) fn new(levels: Vec<CostLevel>, disjuncts: Arc<Lists<Literal>>, vars: usize) -> Self {
+        let by_literal = terms_by_literal(vars, levels.iter().map(|level| &level.terms[..]));
+        Self { by_literal, levels, disjuncts }
     }
 }
 

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use super::stored_objective::{Operand, Rewriting, RewrittenLevel};
 use crate::asp::problem::Problem;
 use crate::asp::sum::{CostLevel, Costs, Sums, Term};
+use crate::base::Lists;
 use crate::program::Lit;
 use crate::sat::{Literal, Var};
 
@@ -46,6 +47,8 @@ pub(crate) struct Objective {
     thresholds: Vec<AtLeast>,
     cores: Vec<AtLeast>,
     levels: Vec<Level>,
+    /// See [`Costs::disjuncts`].
+    disjuncts: Arc<Lists<Literal>>,
 }
 
 impl Level {
@@ -59,11 +62,23 @@ impl Level {
     }
 }
 
+/// For each unnamed variable that the order encoding has added to the costs, the index of its first definition.
+fn first_steps(problem: &Problem) -> BTreeMap<Var, usize> {
+    let steps = problem.cost_steps.iter().enumerate().rev().map(|(at, step)| (step[0].var(), at));
+    steps.filter(|&(var, _)| !problem.is_named(var)).collect()
+}
+
 impl Objective {
     /// The costs of `problem`, before any core has rewritten them.
     pub fn new(problem: &Problem) -> Self {
         let levels = problem.costs.iter().map(Level::new).collect();
-        Self { guard: Var::new(problem.var_count), thresholds: Vec::new(), cores: Vec::new(), levels }
+        let steps = first_steps(problem);
+        let literals = steps.last_key_value().map_or(0, |(var, _)| 2 * var.index() + 2);
+        let disjuncts = Arc::new(Lists::grouped(literals, || {
+            let steps = steps.values().map(|&at| &problem.cost_steps[at]);
+            steps.flat_map(|step| step[1..].iter().map(|&disjunct| (step[0].index(), disjunct)))
+        }));
+        Self { guard: Var::new(problem.var_count), thresholds: Vec::new(), cores: Vec::new(), levels, disjuncts }
     }
 
     /// An activation literal that costs 1 at the lowest priority, and that no other constraint mentions. Activating it
@@ -174,7 +189,7 @@ impl Objective {
             let offset = Term { literal: Literal::TRUE, weight: level.lower_bound };
             CostLevel::new(level.terms().chain(guard).chain([offset]).collect())
         });
-        Costs::new(levels.collect(), self.var_count())
+        Costs::new(levels.collect(), self.disjuncts.clone(), self.var_count())
     }
 
     /// The weight constraints that state the cores and define the thresholds. Unit clauses are appended to `units`.
@@ -229,8 +244,7 @@ impl Objective {
     /// The objective in a form that can be saved. `name` maps a named literal of `problem` to the program's literal.
     /// The order encoding of the problem's costs has no names, so it is stored as the first thresholds.
     pub fn store(&self, problem: &Problem, name: impl Fn(Literal) -> Lit) -> Rewriting {
-        let steps = &problem.cost_steps;
-        let step_of: BTreeMap<Var, usize> = steps.iter().enumerate().rev().map(|(at, step)| (step[0].var(), at)).collect();
+        let (steps, step_of) = (&problem.cost_steps, first_steps(problem));
         let operand = |literal: Literal| match self.index_of(literal) {
             Some(index) => Operand::Threshold(steps.len() + index, literal.is_positive()),
             None if literal.is_constant() => Operand::Constant(literal.is_positive()),
@@ -288,6 +302,7 @@ impl Objective {
         });
         Self {
             guard: blank.guard,
+            disjuncts: blank.disjuncts.clone(),
             thresholds: rewriting.thresholds[shared..].iter().map(restored).collect(),
             cores: rewriting.cores.iter().map(restored).collect(),
             levels: levels.collect(),

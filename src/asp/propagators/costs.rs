@@ -8,6 +8,7 @@
 //! that has been counted. At a fixpoint, no open term exceeds the room of the first priority with room left, or of a
 //! higher priority.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use crate::asp::sum::Costs;
@@ -42,6 +43,8 @@ pub(crate) struct CostBound {
     assigned: Vec<usize>,
     /// The undo stack of `assigned`: the trail's length before each change, the priority level, and the old number.
     history: Vec<(usize, usize, usize)>,
+    /// The working memory of [`Self::trace_steps`]: a flag for each variable, all false between two calls.
+    is_seen: RefCell<Vec<bool>>,
 }
 
 /// Makes the next payment, for `literal` at priority `level`, follow the one that has implied it. Returns false if there
@@ -73,6 +76,7 @@ impl CostBound {
             payments: Vec::new(),
             counted: 0,
             history: Vec::new(),
+            is_seen: RefCell::default(),
         }
     }
 
@@ -108,6 +112,7 @@ impl CostBound {
         let here = paid.iter().filter(|payment| payment.level as usize == level);
         let mut excess = here.map(|payment| payment.weight).sum::<i64>() + weight - self.room_at_root[level];
         debug_assert!(excess > 0, "the bound has forced a literal without cause");
+        let start = causes.len();
         let (oldest, rest) = paid.split_at(paid.len().min(1));
         let firsts = oldest.iter().chain(rest.iter().rev()).filter(|payment| !payment.is_implied);
         for first in firsts.filter(|payment| payment.level as usize <= level) {
@@ -120,6 +125,33 @@ impl CostBound {
                 }
             }
         }
+        if !self.costs.disjuncts.is_empty() {
+            self.trace_steps(causes, start, trail);
+        }
+    }
+
+    /// Replaces each of `causes[start..]` that is a variable of the order encoding by what has falsified its disjuncts.
+    /// Clauses over those variables are too specific to prune, and deciding them is no use.
+    fn trace_steps(&self, causes: &mut Vec<Literal>, start: usize, trail: &Trail) {
+        let is_seen = &mut *self.is_seen.borrow_mut();
+        is_seen.resize(trail.var_count(), false);
+        let mut reached = causes.split_off(start);
+        reached.iter().for_each(|literal| is_seen[literal.var().index()] = true);
+        let mut next = 0;
+        while let Some(&literal) = reached.get(next) {
+            next += 1;
+            let disjuncts = self.costs.disjuncts.get(literal.index());
+            let is_earlier = |disjunct: &Literal| trail.position(disjunct.var()) < trail.position(literal.var());
+            if disjuncts.is_empty() || !disjuncts.iter().all(|it| trail.is_false(*it) && is_earlier(it)) {
+                causes.push(literal);
+                continue;
+            }
+            for &disjunct in disjuncts.iter().filter(|&&disjunct| !trail.is_fixed(!disjunct)) {
+                let cause = trail.binary_cause(disjunct.var()).unwrap_or(disjunct);
+                reached.extend((!std::mem::replace(&mut is_seen[cause.var().index()], true)).then_some(cause));
+            }
+        }
+        reached.iter().for_each(|literal| is_seen[literal.var().index()] = false);
     }
 
     /// Falsifies the open terms of priority `level` that would exceed the bound of that priority.
