@@ -23,7 +23,7 @@ mod targets;
 mod tests;
 
 pub(crate) use compile::{Preserve, Request, prepare, prepare_counting, prepare_with};
-pub(crate) use costs::{Budget, Objective, Operand, Rewriting, RewrittenLevel, add_stated_cores};
+pub(crate) use costs::{Budget, Objective, Operand, Rewriting, RewrittenLevel, Version, add_stated_cores};
 pub(crate) use definitions::Definitions;
 pub(crate) use dependency::positive_loops;
 pub(crate) use dominance::{Moves, Pairs};

@@ -389,6 +389,9 @@ table! {
         /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
         /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;
+        /// After a projected answer has been blocked, decisions follow its model for this many conflicts, since a similar
+        /// model often has the next answer.
+        nearby_conflicts: u64 = 0, 0..=100_000;
         /// The number of initial projected answers that get blocking clauses regardless of the number of conflicts.
         blocking_advance: u64 = 16, 0..=100_000;
         /// The maximum total number of literals in the blocked answers of a search node. A checkpoint stores up to one
@@ -453,8 +456,11 @@ table! {
         /// An unsatisfiable core that propagation alone has found is shrunk only if the run has had this many conflicts
         /// per core.
         core_conflicts: u64 = 3, 0..=1_000_000;
+        /// An optimisation seeks its first model with phases that avoid costs for this many conflicts, and then also with
+        /// the usual phases.
+        first_model_conflicts: u64 = 1000, 1..=1 << 40;
         /// The effort after which an optimisation first searches neighbourhoods of its best model.
-        neighbourhood_start: u64 = 30_000_000, 0..=1 << 40;
+        neighbourhood_start: u64 = 200_000_000, 0..=1 << 40;
         /// A turn of neighbourhood search ends when it has not improved the best model for this fraction of the effort
         /// so far. Each turn without an improvement halves the fraction. 0 disables neighbourhood search.
         neighbourhood_patience: f64 = 0.15, 0.0..=1.0;

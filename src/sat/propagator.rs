@@ -3,6 +3,8 @@
 //! Invariant: each literal that a propagator assigns, and each conflict that it reports, stands for a clause that
 //! follows from its constraint. The design is that of clasp's post propagators (Gebser, Kaufmann and Schaub, 2012).
 
+use std::any::Any;
+
 use super::encoding::Encoding;
 use super::literal::Literal;
 use super::priority::Priority;
@@ -18,7 +20,7 @@ pub(crate) enum Verdict {
     Paused,
 }
 
-pub(crate) trait Propagator: Send {
+pub(crate) trait Propagator: Any + Send {
     fn priority(&self) -> Priority;
 
     /// Visits a literal of each variable that the propagator reads or assigns. Inprocessing keeps those variables.

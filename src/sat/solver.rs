@@ -3,6 +3,7 @@
 //! Each of these calls may come at any time, and undoes as much of the trail as it has to. The calls that assume are in
 //! `assume`, and those that solve are in `search`.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::analysis::Analysis;
@@ -10,7 +11,7 @@ use super::assumptions::Assumptions;
 use super::clauses::{ClauseKind, ClauseRef, Clauses, Reduction};
 use super::cnf::Cnf;
 use super::decide::Decider;
-use super::literal::Literal;
+use super::literal::{Literal, Var};
 use super::mode::{Mode, Modes};
 use super::priority::Priority;
 use super::propagator::Propagator;
@@ -30,8 +31,8 @@ pub(crate) struct Options {
     /// variables, but the decisions no longer determine it, propagation is incomplete, and the caller can add no more
     /// variables.
     pub rewrites: bool,
-    /// Whether the solver switches to the focused and stable modes when a search takes long.
-    pub changes_modes: bool,
+    /// See [`Solver::change_modes`].
+    pub(super) changes_modes: bool,
     /// The fewest conflicts between restarts of the listing mode.
     pub restart_interval: u64,
 }
@@ -193,10 +194,36 @@ impl Solver {
         self.propagators.retain(|propagator| propagator.priority() != priority);
     }
 
+    /// Like [`Solver::remove_propagator`], but returns the propagator, which must have the type `P`.
+    pub fn take_propagator<P: Propagator>(&mut self, priority: Priority) -> Option<P> {
+        self.backtrack(0);
+        let place = self.propagators.iter().position(|propagator| propagator.priority() == priority)?;
+        let propagator: Box<dyn Any> = self.propagators.remove(place);
+        Some(*propagator.downcast().expect("each priority belongs to one type"))
+    }
+
     /// Joins the solvers that pass learned clauses through `exchange`. They must all have been given the same
     /// constraints, or constraints that hold in all models that any of them still wants.
     pub fn share_through(&mut self, exchange: &Arc<Exchange>) {
         self.sharing = Some(Sharing::new(exchange));
+    }
+
+    /// Sets whether the solver switches to the focused and stable modes when a search takes long, as it does by default.
+    /// If not, it returns to the listing mode.
+    pub fn change_modes(&mut self, changes_modes: bool) {
+        self.options.changes_modes = changes_modes;
+        if !changes_modes && self.modes.is_hard() {
+            self.undo_decisions();
+            self.modes = Modes::new();
+            self.decider.set_mode(Mode::Listing);
+        }
+    }
+
+    /// Makes decisions try the values of the current model, for the next `conflicts` conflicts.
+    pub fn follow_own_model(&mut self, conflicts: u64) {
+        let values = (0..self.trail.var_count()).map(|var| self.trail.is_true(Var::new(var).literal(true)));
+        self.decider.follow_model_for(values.collect(), conflicts);
+        self.trail.spend(self.trail.var_count() as u64);
     }
 
     /// Prepares the solver for another caller. The clauses, propagators and variable activities stay. The assumptions,

@@ -66,14 +66,9 @@ impl Auto {
         }
     }
 
-    /// Gives the decision preferences to `solver`, unless there are none or another solver has taken them. Returns
-    /// whether `solver` got them.
-    pub(super) fn pass_preferences(&self, solver: &mut Solver) -> bool {
-        self.preferences
-            .lock()
-            .take()
-            .inspect(|preferences| solver.decider.follow_preferences(Some(preferences)))
-            .is_some()
+    /// The decision preferences, unless there are none or another worker has taken them.
+    pub(super) fn take_preferences(&self) -> Option<Arc<Preferences>> {
+        self.preferences.lock().take()
     }
 
     /// A solver for one explorer. It comes from the pool and shares learned clauses, unless `reporting` forbids that.

@@ -29,6 +29,13 @@ struct AtLeast {
     members: Arc<[Literal]>,
 }
 
+/// How many cores and thresholds an objective has had at some time. Both are only ever appended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Version {
+    pub cores: usize,
+    thresholds: usize,
+}
+
 #[derive(Clone, Debug)]
 struct Level {
     lower_bound: i64,
@@ -105,7 +112,10 @@ impl Objective {
         literal.var().index().checked_sub(self.guard.index() + GUARDS)
     }
 
-    /// The number of cores. It grows with each change of the objective, so it serves as a version number.
+    pub fn version(&self) -> Version {
+        Version { cores: self.cores.len(), thresholds: self.thresholds.len() }
+    }
+
     pub fn core_count(&self) -> usize {
         self.cores.len()
     }
@@ -192,22 +202,17 @@ impl Objective {
         Costs::new(levels.collect(), self.disjuncts.clone(), self.var_count())
     }
 
-    /// The weight constraints that state the cores and define the thresholds. Unit clauses are appended to `units`.
-    pub fn sums(&self, units: &mut Vec<Literal>) -> Sums {
-        let mut sums = self.unindexed_sums(units);
-        sums.index(self.var_count());
-        sums
-    }
-
-    fn unindexed_sums(&self, units: &mut Vec<Literal>) -> Sums {
+    /// The weight constraints that state the cores and define the thresholds that have been added after `from`, up to
+    /// `to`. They are not indexed. Unit clauses are appended to `units`.
+    pub fn sums(&self, from: Version, to: Version, units: &mut Vec<Literal>) -> Sums {
         let mut sums = Sums::default();
         let mut demand = |relaxation: Literal, least: usize, members: &[Literal], holds: bool| {
             let terms = members.iter().map(|member| Term { literal: member.signed(holds), weight: 1 });
             let relaxation = Term { literal: relaxation, weight: least as i64 };
             sums.demand(least as i64, terms.chain([relaxation]).collect(), units);
         };
-        self.cores.iter().for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
-        for (index, AtLeast { least, members }) in self.thresholds.iter().enumerate() {
+        self.cores[from.cores..to.cores].iter().for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
+        for (index, AtLeast { least, members }) in self.thresholds[..to.thresholds].iter().enumerate().skip(from.thresholds) {
             demand(!self.threshold(index), *least, members, true);
             demand(self.threshold(index), members.len() - least + 1, members, false);
         }
@@ -225,7 +230,7 @@ impl Objective {
     ) -> (Problem, Sums) {
         debug_assert_eq!(self.guard.index(), problem.var_count, "the objective belongs to another problem");
         units.extend([!self.guard(), !self.tie_guard()]);
-        let mut sums = self.unindexed_sums(units);
+        let mut sums = self.sums(Version::default(), self.version(), units);
         let mut bound = |level: &Level, cost: i64| {
             let refunds = level.terms().map(|term| Term { weight: -term.weight, ..term });
             sums.demand(level.lower_bound.saturating_sub(cost), refunds.collect(), units);

@@ -31,6 +31,7 @@ const NO_PAYMENT: u32 = u32::MAX;
 
 pub(crate) struct CostBound {
     priority: Priority,
+    chain: bool, // KNOB
     costs: Arc<Costs>,
     /// For each priority level, the bound minus the costs of the true literals. `room_at_root` counts only root
     /// literals.
@@ -69,6 +70,7 @@ impl CostBound {
             .collect();
         Self {
             priority,
+            chain: crate::base::knob("chain", 1.0) > 0.0, // KNOB
             costs,
             room_at_root: room.clone(),
             assigned: vec![0; room.len()],
@@ -89,7 +91,7 @@ impl CostBound {
                 if position < root {
                     self.room_at_root[level as usize] -= weight;
                 } else {
-                    let is_implied = link(&mut self.payments, *literal, level, trail);
+                    let is_implied = self.chain && /* KNOB */ link(&mut self.payments, *literal, level, trail);
                     self.payments.push(Payment { position: position as u32, level, weight, is_implied, next: NO_PAYMENT });
                 }
             }

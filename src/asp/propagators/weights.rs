@@ -106,6 +106,25 @@ impl WeightConstraints {
         })
     }
 
+    /// Gives `solver` the sums `more`, besides those that it has at `priority`. The sums that inprocessing has encoded
+    /// stay encoded, and later ones can share their variables.
+    pub fn extend(solver: &mut Solver, more: &Sums, priority: Priority) {
+        if more.bounds.is_empty() {
+            return;
+        }
+        let (old, mut sums) = (solver.take_propagator::<Self>(priority), Sums::default());
+        let all = old.iter().flat_map(|old| old.sums.iter()).chain(more.iter());
+        all.for_each(|(terms, bound)| sums.push(bound, terms.to_vec()));
+        sums.index(solver.trail().var_count());
+        solver.spend(effort::VISIT * (solver.trail().var_count() + sums.terms.items().len()) as u64);
+        let mut new = Self::new(&Arc::new(sums), priority).expect("there is a sum");
+        if let Some(Self { usage, totalizers, encoded, .. }) = old {
+            new.usage.splice(..usage.len(), usage);
+            (new.totalizers, new.encoded) = (totalizers, encoded);
+        }
+        solver.add_propagator(new);
+    }
+
     fn force(&self, sum: u32, trail: &mut Trail) {
         let left = self.slacks[sum as usize].left;
         debug_assert!(left >= 0, "a violated sum is a conflict");

@@ -90,7 +90,11 @@ impl Decider {
 
     /// Makes each decision try the value that `model` gives its variable, if it gives any.
     pub fn follow_model(&mut self, model: Arc<[bool]>) {
-        self.own.phases.guide = model;
+        self.follow_model_for(model, u64::MAX);
+    }
+
+    pub(super) fn follow_model_for(&mut self, model: Arc<[bool]>, conflicts: u64) {
+        (self.own.phases.guide, self.own.phases.guided_conflicts) = (model, conflicts);
     }
 
     /// Makes decisions obey `preferences`, in place of any earlier ones.
@@ -115,6 +119,11 @@ impl Decider {
         let paused = self.paused.get_or_insert_with(|| self.own.clone());
         std::mem::swap(&mut self.own, paused);
         self.resume();
+    }
+
+    /// Drops the activities and phases of the paused search, so that the next [`Self::swap`] starts it from a copy.
+    pub fn forget_paused(&mut self) {
+        self.paused = None;
     }
 
     pub(super) fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
@@ -148,7 +157,7 @@ impl Decider {
     pub(super) fn reset(&mut self) {
         self.follow_model(Arc::default());
         self.follow_preferences(None);
-        self.paused = None;
+        self.forget_paused();
     }
 
     /// Moves the variables that inprocessing has removed to the back of the queue, so that the scan for an open
@@ -269,6 +278,10 @@ impl Decider {
         }
         trail.spend(effort::HEAP * involved.len() as u64);
         let phases = &mut self.own.phases;
+        if phases.guided_conflicts == 1 {
+            phases.guide = Arc::default();
+        }
+        phases.guided_conflicts = phases.guided_conflicts.saturating_sub(1);
         if self.mode == Mode::Stable {
             let steps = phases.note_conflict(&trail.literals()[..trail.end_of_level(trail.level() - 1)]);
             trail.spend(effort::SCAN * steps as u64);

@@ -44,6 +44,8 @@ pub(super) struct Phases {
     /// A model to follow, as values by variable index. It may cover only the first variables, and overrides their
     /// phases.
     pub guide: Arc<[bool]>,
+    /// For how many more conflicts `guide` is followed.
+    pub guided_conflicts: u64,
     target_len: usize,
     best_len: usize,
     rephasings: u64,
@@ -57,6 +59,7 @@ impl Phases {
             phases: VarMap::new(vars, Phase::default()),
             most_score: parameters.phase_score,
             guide: Arc::default(),
+            guided_conflicts: 0,
             target_len: 0,
             best_len: 0,
             rephasings: 0,

@@ -118,6 +118,9 @@ impl<'a> Blocking<'a> {
         } else if should_block && has_room {
             report(solver);
             tree.add_blocked(lits.clone(), &self.marks);
+            if question.leading_targets().is_none() && problem.parameters.nearby_conflicts > 0 {
+                solver.follow_own_model(problem.parameters.nearby_conflicts);
+            }
             BlockOutcome::New
         } else if let Some(mark) =
             question.leading_targets().filter(|_| should_block).and_then(|_| self.halving_mark(tree))

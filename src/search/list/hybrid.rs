@@ -64,6 +64,8 @@ impl<'a> Hybrid<'a> {
         let question = &*shared.question;
         let parameters = &*question.problem.parameters;
         let mut solver = shared.solver();
+        let preferences = shared.take_preferences();
+        preferences.iter().for_each(|preferences| solver.decider.follow_preferences(Some(preferences)));
         let limit = if may_use_bits { parameters.bit_variables } else { 0 };
         Self {
             blocking: Blocking::new(shared),
@@ -72,7 +74,7 @@ impl<'a> Hybrid<'a> {
             answered_at: (0, 0),
             question,
             parameters,
-            follows_preferences: shared.pass_preferences(&mut solver),
+            follows_preferences: preferences.is_some(),
             lawler: Lawler::new(question),
             solver,
             strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },

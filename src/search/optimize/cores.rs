@@ -104,7 +104,10 @@ impl<'a> CoreSearch<'a> {
                 if solver.propagate(limit) == Verdict::Consistent {
                     self.assume_next(solver);
                 }
+            } else if self.is_stalled(solver) {
+                return Answer::Paused;
             } else if solver.solve(limit) == Answer::Model {
+                if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   model in {}M floor {}", (solver.effort() - self.search_start.unwrap()) / 1000000, self.floor); } // KNOB
                 if self.cores == self.earlier_cores {
                     self.floor = stratum(self.heaviest_left_out, self.parameters);
                 }
@@ -114,6 +117,15 @@ impl<'a> CoreSearch<'a> {
                 return Answer::Paused;
             }
         }
+    }
+
+    /// Whether the round has found cores, and the search for its last model or a further core takes too long. The next
+    /// round has more assumptions, and so will find a core sooner.
+    pub fn is_stalled(&self, solver: &Solver) -> bool {
+        let patience = crate::base::knob("pa", 1e7) + crate::base::knob("pb", 0.1) * solver.effort() as f64;
+        self.cores > self.earlier_cores
+            && self.shrinking.is_none()
+            && self.search_start.is_some_and(|start| (solver.effort() - start) as f64 > patience)
     }
 
     fn assume_next(&mut self, solver: &mut Solver) {
@@ -145,6 +157,7 @@ impl<'a> CoreSearch<'a> {
         let is_hard = solver.statistics().conflicts
             >= self.parameters.core_conflicts * optimum.objective().core_count() as u64;
         let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
+        if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   found {} of {} in {}M at {}M", core.len(), self.places.len(), effort / 1000000, solver.effort() / 1000000); } // KNOB
         if (self.search_start.is_some() || is_hard) && core.len() > 1 && self.parameters.core_shrinking > 0.0
         {
             let objective = optimum.objective();
@@ -173,6 +186,7 @@ impl<'a> CoreSearch<'a> {
     }
 
     fn record_core(&mut self, core: &[Literal], optimum: &Optimum) {
+        if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   shrunk {}", core.len()); } // KNOB
         let mut objective = optimum.objective();
         self.cores += u64::from(objective.add_core(self.level, core, 1));
         self.terms.iter_mut().for_each(|term| term.weight = objective.weight(self.level, term.literal));

@@ -2,6 +2,7 @@
 
 mod bit_proof;
 mod cores;
+mod first_model;
 mod learned;
 mod neighbourhoods;
 mod optimizer;

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::optimum::Optimum;
+use super::turns::Gap;
 use crate::asp::Problem;
 use crate::base::{Random, Schedule, effort};
 use crate::sat::{Answer, Literal, Solver};
@@ -15,6 +16,8 @@ use crate::sat::{Answer, Literal, Solver};
 const GROWTH: f64 = 1.15;
 /// The number of turns without an improvement after which the turns get no shorter.
 const MOST_FAILURES: i32 = 3;
+/// Core-guided search is advancing if it has found this fraction of its cores since the last turn.
+const ADVANCE: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -48,6 +51,8 @@ pub(super) struct Neighbourhoods<'a> {
     patience: u64,
     /// The number of turns since the last improvement, with the current one.
     failures: i32,
+    /// The number of cores at the start of the last turn.
+    cores: usize,
 }
 
 impl<'a> Neighbourhoods<'a> {
@@ -66,11 +71,12 @@ impl<'a> Neighbourhoods<'a> {
             latest_end: 0,
             patience: 0,
             failures: 0,
+            cores: 0,
         }
     }
 
     /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`.
-    pub fn begin_turn(&mut self, now: u64) -> bool {
+    pub fn begin_turn(&mut self, now: u64, gap: Gap) -> bool {
         let share = self.problem.parameters.neighbourhood_patience / 2f64.powi(self.failures.min(MOST_FAILURES));
         if !self.schedule.is_due(now) || share == 0.0 {
             return false;
@@ -78,7 +84,11 @@ impl<'a> Neighbourhoods<'a> {
         self.schedule.forfeit_before(now);
         self.schedule.book(now, 0.5);
         self.patience = (share * (now + self.effort) as f64) as u64;
-        (self.end, self.latest_end) = (self.effort + self.patience, self.effort + 2 * now);
+        // Better models are of little use to core-guided search, so it is not held up while it advances.
+        let cores_advance = (gap.cores - self.cores) as f64 >= ADVANCE * gap.cores.max(1) as f64;
+        let longest = if cores_advance { crate::base::knob("early", 0.1) } else { crate::base::knob("late", 1.0) } * now as f64;
+        (self.cores, self.latest_end) = (gap.cores, self.effort + longest as u64);
+        self.end = self.latest_end.min(self.effort + self.patience);
         (self.failures, self.last_conflict) = (self.failures + 1, None);
         true
     }
@@ -133,6 +143,7 @@ impl<'a> Neighbourhoods<'a> {
 
     /// Sets the solver to a new neighbourhood. Returns the solver's number of conflicts at which to give it up.
     fn choose(&mut self, solver: &mut Solver, optimum: &Optimum) -> u64 {
+        if crate::base::knob("v", 0.0) > 2.0 { eprintln!("  lns {} {:?}", self.effort / 1000000, self.sizes); } // KNOB
         self.count += 1;
         while self.problem.parameters.nk >> (self.count % 3) & 1 == 0 { self.count += 1; } // KNOB
         let (model, kind): (Arc<[bool]>, _) = (optimum.guide.lock().clone(), self.kind());

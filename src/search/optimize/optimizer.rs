@@ -17,6 +17,7 @@ use std::sync::{Arc, atomic};
 
 use super::bit_proof::{BitProof, Finding};
 use super::cores::CoreSearch;
+use super::first_model::FirstModel;
 use super::neighbourhoods::Neighbourhoods;
 use super::optimum::Optimum;
 use super::solvers::Solvers;
@@ -49,6 +50,7 @@ pub(crate) struct Optimizer<'a> {
     solver: Solvers<'a>,
     /// Whether the solver follows the user's decision preferences, which it does until the first model.
     follows_preferences: bool,
+    first_model: Option<FirstModel>,
     /// The best cost that this worker knows.
     best: Option<Vec<i64>>,
     best_version: u64,
@@ -73,9 +75,13 @@ impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
         let mut solver = Solvers::new(shared);
+        let preferences = shared.take_preferences();
+        let is_first = preferences.is_none() && optimum.best.poll(&mut 0).is_none();
+        let first_model = is_first.then(|| FirstModel::new(&mut solver, &question.problem.parameters));
         optimum.configure(&mut solver);
+        solver.decider.follow_preferences(preferences.as_ref());
         if optimum.inherited.iter().next().is_some() {
-            solver.follow(&optimum.snapshot());
+            solver.follow(optimum, &optimum.snapshot());
             solver.import_lemmas(&optimum.inherited);
         }
         let number = optimum.register_worker();
@@ -84,7 +90,8 @@ impl<'a> Optimizer<'a> {
             parameters: &question.problem.parameters,
             optimum,
             number,
-            follows_preferences: shared.pass_preferences(&mut solver),
+            follows_preferences: preferences.is_some(),
+            first_model,
             solver,
             best: None,
             best_version: 0,
@@ -109,6 +116,7 @@ impl<'a> Optimizer<'a> {
     fn change_turn(&mut self, gap: Gap) {
         let depth = self.solver.take_mean_depth().or(self.depth.take());
         self.turns.change(self.clock(), gap, depth, self.number, self.optimum.worker_count());
+        if crate::base::knob("v", 0.0) > 0.0 { eprintln!("{:6} {} {gap:?} depth {depth:?} lns {} bits {} conf {} prover {}", self.clock() / 1000000, if self.turns.is_bounding() { "bb   " } else { "cores" }, self.neighbourhoods.effort / 1000000, self.bit_proof.effort / 1000000, self.solver.total_statistics().conflicts, self.solver.has_prover()); } // KNOB
         self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
@@ -120,7 +128,13 @@ impl<'a> Optimizer<'a> {
             (self.best, self.is_behind) = (Some(best), true);
             self.ties_due = self.solver.main().statistics().conflicts + self.parameters.tie_patience;
         }
-        let Some(best) = &self.best else { return true };
+        let Some(best) = &self.best else {
+            self.first_model.iter_mut().for_each(|first| first.advance(&mut self.solver));
+            return true;
+        };
+        if self.first_model.take().is_some_and(|first| first.finish(&mut self.solver)) {
+            self.optimum.configure(&mut self.solver);
+        }
         if std::mem::take(&mut self.follows_preferences) {
             self.solver.decider.follow_preferences(None);
         }
@@ -151,7 +165,7 @@ impl<'a> Optimizer<'a> {
         let may_prove = self.number == 0 && gap.level + 1 == best.len();
         if may_prove && self.bit_proof.begin_turn(now, best, self.solver.main()) {
             self.interlude = Some(Interlude::BitProof);
-        } else if self.neighbourhoods.begin_turn(now) {
+        } else if self.neighbourhoods.begin_turn(now, gap) {
             self.interlude = Some(Interlude::Neighbourhoods);
             self.depth = self.solver.take_mean_depth().or(self.depth);
         }
@@ -207,6 +221,7 @@ impl<'a> Optimizer<'a> {
         if self.solver.statistics().conflicts > conflicts {
             self.core_effort += self.solver.effort() - effort;
         }
+        self.is_behind |= self.cores.is_stalled(&self.solver);
         if answer == Answer::Paused
             && !self.solver.has_prover()
             && self.core_effort >= self.parameters.prover_effort
@@ -241,11 +256,12 @@ impl<'a> Optimizer<'a> {
         self.neighbourhoods.interrupt();
         self.interlude.take_if(|interlude| *interlude == Interlude::Replay);
         let snapshot = self.optimum.snapshot();
-        self.solver.follow(&snapshot);
+        let uses_cores = !(self.turns.is_bounding() && self.solver.has_prover() && crate::base::knob("bbcores", 1.0) == 0.0); // KNOB
+        if uses_cores { self.solver.follow(self.optimum, &snapshot); } else { self.solver.retract(0); self.solver.remove_propagator(priority::REWRITTEN_COSTS); }
         let solver = &mut *self.solver;
         if let Some(best) = &self.best {
             solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));
-            if snapshot.cores > 0 {
+            if snapshot.version.cores > 0 && uses_cores {
                 solver.add_propagator(CostBound::new(
                     snapshot.costs.clone(),
                     best,

@@ -11,9 +11,8 @@ use super::learned::{Learned, hash_of};
 use super::ties::Ties;
 use super::turns::Gap;
 use crate::asp::{
-    Costs, Objective, Question, Rewriting, Sums, WeightConstraints, add_stated_cores, priority,
+    Costs, Objective, Question, Rewriting, Version, WeightConstraints, add_stated_cores, priority,
 };
-use crate::base::effort;
 use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail, Var};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
@@ -43,24 +42,9 @@ pub(crate) struct Optimum {
 
 /// The objective at one point in time, in the form that a solver needs.
 pub(super) struct Snapshot {
-    pub cores: usize,
+    pub version: Version,
     pub var_count: usize,
     pub costs: Arc<Costs>,
-    pub sums: Arc<Sums>,
-    pub units: Vec<Literal>,
-}
-
-impl Snapshot {
-    /// Gives `solver` the cores and their thresholds, and retracts its assumptions.
-    pub fn give_to(&self, solver: &mut Solver) {
-        solver.retract(0);
-        solver.grow(self.var_count);
-        self.units.iter().for_each(|&unit| solver.add_clause([unit], ClauseKind::Given));
-        if let Some(sums) = WeightConstraints::new(&self.sums, priority::ADDED_WEIGHTS) {
-            solver.add_propagator(sums);
-        }
-        solver.spend(effort::VISIT * (self.var_count + self.sums.terms.items().len()) as u64);
-    }
 }
 
 impl Optimum {
@@ -130,7 +114,7 @@ impl Optimum {
         solver.options.restart_interval = problem.parameters.cost_restart_interval;
         // Branch and bound already alternates with core-guided search. Alternating between the solver's focused and
         // stable modes as well has shown no gain.
-        solver.options.changes_modes = false;
+        solver.change_modes(false);
         let terms = problem.costs.iter().rev().flat_map(|level| &level.terms);
         terms.for_each(|term| solver.decider.prefer(!term.literal));
     }
@@ -168,19 +152,23 @@ impl Optimum {
 
     pub(super) fn snapshot(&self) -> Arc<Snapshot> {
         let (mut snapshot, objective) = (self.snapshot.lock(), self.objective());
-        snapshot.take_if(|snapshot| snapshot.cores != objective.core_count());
+        snapshot.take_if(|snapshot| snapshot.version != objective.version());
         let make = || {
-            let mut units = Vec::new();
-            let (costs, sums) = (Arc::new(objective.costs()), Arc::new(objective.sums(&mut units)));
-            Arc::new(Snapshot {
-                cores: objective.core_count(),
-                var_count: objective.var_count(),
-                costs,
-                sums,
-                units,
-            })
+            let costs = Arc::new(objective.costs());
+            Arc::new(Snapshot { version: objective.version(), var_count: objective.var_count(), costs })
         };
         snapshot.get_or_insert_with(make).clone()
+    }
+
+    /// Gives `solver` the cores of `snapshot` and their thresholds, and retracts its assumptions. The solver has those up
+    /// to the version `given`, which is updated.
+    pub(super) fn give_cores(&self, solver: &mut Solver, given: &mut Version, snapshot: &Snapshot) {
+        solver.retract(0);
+        solver.grow(snapshot.var_count);
+        let mut units = Vec::new();
+        let sums = self.objective().sums(std::mem::replace(given, snapshot.version), snapshot.version, &mut units);
+        units.into_iter().for_each(|unit| solver.add_clause([unit], ClauseKind::Given));
+        WeightConstraints::extend(solver, &sums, priority::ADDED_WEIGHTS);
     }
 
     /// The first priority at which the lower bound is below `best`. `None` if `best` is proved optimal.

@@ -6,8 +6,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::optimum::Snapshot;
-use crate::asp::{Lease, new_solver};
+use super::optimum::{Optimum, Snapshot};
+use crate::asp::{Lease, Version, new_solver};
 use crate::base::Statistics;
 use crate::sat::{Lemmas, Solver};
 use crate::search::auto::Auto;
@@ -19,8 +19,8 @@ use crate::search::observer::Observer;
 #[derive(Default)]
 struct Record {
     observer: Observer,
-    /// The number of cores that the solver has been given.
-    cores: Option<usize>,
+    /// The version of the objective whose cores the solver has been given.
+    given: Version,
 }
 
 struct Prover {
@@ -81,15 +81,12 @@ impl<'a> Solvers<'a> {
     }
 
     /// Gives the current solver the cores of `snapshot` unless it has them, and retracts its assumptions.
-    pub fn follow(&mut self, snapshot: &Snapshot) {
+    pub fn follow(&mut self, optimum: &Optimum, snapshot: &Snapshot) {
         if self.is_provers_turn && self.prover.as_ref().is_some_and(|it| it.var_limit < snapshot.var_count) {
             self.make_prover(snapshot.var_count);
         }
         let (solver, record) = self.current();
-        solver.retract(0);
-        if record.cores.replace(snapshot.cores) != Some(snapshot.cores) {
-            snapshot.give_to(solver);
-        }
+        optimum.give_cores(solver, &mut record.given, snapshot);
     }
 
     /// Records the current solver's model.

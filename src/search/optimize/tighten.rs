@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::cores::CoreSearch;
 use super::optimum::Optimum;
-use crate::asp::{Asked, Budget, Problem, Question, new_solver};
+use crate::asp::{Asked, Budget, Problem, Question, Version, new_solver};
 use crate::base::{Control, Simd};
 use crate::sat::Answer;
 
@@ -32,14 +32,14 @@ pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Contro
     optimum.configure(&mut solver);
     solver.options.finds_failed = true;
     solver.activate([!optimum.guard]);
-    let (mut cores, mut answer) = (CoreSearch::new(parameters), Answer::Model);
+    let (mut cores, mut given, mut answer) = (CoreSearch::new(parameters), Version::default(), Answer::Model);
     let advance = parameters.budget_advance * costs.terms.len() as u64;
     let (mut end, mut next_goal) = (advance, PROGRESS * budget.most as f64);
     while slack() >= 0 && solver.effort() < end.min(parameters.budget_effort) && answer != Answer::Refuted {
         control.proceed()?;
-        if answer == Answer::Model {
+        if answer == Answer::Model || cores.is_stalled(&solver) {
             let snapshot = optimum.snapshot();
-            snapshot.give_to(&mut solver);
+            optimum.give_cores(&mut solver, &mut given, &snapshot);
             let terms = snapshot.costs.levels[0].terms.iter().copied();
             cores.begin_round(0, terms.filter(|term| term.literal != optimum.guard), &solver);
         }
