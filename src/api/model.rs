@@ -52,7 +52,9 @@ impl Model {
 /// Two models are equal if they belong to the same program, and have the same atoms and costs.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.program, &other.program) && self.layout == other.layout && self.record == other.record
+        Arc::ptr_eq(&self.program, &other.program)
+            && self.layout == other.layout
+            && self.record == other.record
     }
 }
 

@@ -151,7 +151,8 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     }
 
     let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
-    let cost_literals = costs.iter_mut().flatten().map(|term| &mut term.literal).chain(cost_steps.items_mut());
+    let cost_literals =
+        costs.iter_mut().flatten().map(|term| &mut term.literal).chain(cost_steps.items_mut());
     let observed: Vec<&mut Literal> =
         loops.literals_mut().chain(&mut conditions).chain(edge_literals).chain(cost_literals).collect();
     let requested = request.atoms.iter().map(|atom| literal_of(atom.positive()));

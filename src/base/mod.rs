@@ -33,5 +33,3 @@ pub(crate) use schedule::{Schedule, slow_growth};
 pub use simd::Simd;
 pub(crate) use simd::{Vector, Vectorised, copy_into, or_into};
 pub use statistics::Statistics;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 { static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new(); K.get_or_init(|| std::env::var("KNOB").unwrap_or_default().split(',').filter_map(|s| s.split_once('=')).map(|(a, b)| (a[1..].to_owned(), b.parse().unwrap())).collect()).iter().find(|k| k.0 == name).map_or(default, |k| k.1) } // KNOB

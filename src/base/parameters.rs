@@ -147,6 +147,9 @@ table! {
         phases_from_supports: bool = true, false..=true;
         /// Whether a failed stability check sets the phases of all literals of its clause so as to satisfy that clause.
         phases_from_checks: bool = true, false..=true;
+        /// The VSIDS heap is rid of its assigned variables in one pass if it has more variables than this, and few are
+        /// open. Popping them one by one would take longer than propagating them.
+        purged_heap: usize = 20_000, 0..=1 << 30;
         /// The maximum depth to which learned clause minimisation follows reasons. It bounds the recursion.
         minimise_depth: usize = 100, 0..=500;
         /// Learned clause minimisation may read this many literals of weight constraints, times the clause's length
@@ -391,7 +394,7 @@ table! {
         blocking_conflicts: u64 = 10, 0..=100_000;
         /// After a projected answer has been blocked, decisions follow its model for this many conflicts, since a similar
         /// model often has the next answer.
-        nearby_conflicts: u64 = 0, 0..=100_000;
+        nearby_conflicts: u64 = 30, 0..=100_000;
         /// The number of initial projected answers that get blocking clauses regardless of the number of conflicts.
         blocking_advance: u64 = 16, 0..=100_000;
         /// The maximum total number of literals in the blocked answers of a search node. A checkpoint stores up to one
@@ -453,6 +456,9 @@ table! {
         core_stratum: f64 = 2.0, 1.0..=1e18;
         /// Shrinking an unsatisfiable core may take this many times the effort of finding it.
         core_shrinking: f64 = 12.0, 0.0..=100.0;
+        /// Shrinking an unsatisfiable core takes at most this effort more than finding it. A round of core-guided search
+        /// that has found cores also waits at least this long for more.
+        core_patience: u64 = 10_000_000, 0..=1 << 50;
         /// An unsatisfiable core that propagation alone has found is shrunk only if the run has had this many conflicts
         /// per core.
         core_conflicts: u64 = 3, 0..=1_000_000;
@@ -465,11 +471,7 @@ table! {
         /// so far. Each turn without an improvement halves the fraction. 0 disables neighbourhood search.
         neighbourhood_patience: f64 = 0.15, 0.0..=1.0;
         /// The most conflicts in the search of one neighbourhood of the best model.
-        neighbourhood_conflicts: u64 = 300, 1..=100_000;
-        /// KNOB
-        nk: u64 = 7, 1..=100;
-        /// KNOB
-        ng: u64 = 7, 0..=100;
+        neighbourhood_conflicts: u64 = 100, 1..=100_000;
         /// An optimisation tries to finish its proof on bit sets once that is predicted to take at most this many times
         /// the effort so far. 0 disables such proofs.
         bit_proof_lead: f64 = 1.5, 0.0..=1e6;

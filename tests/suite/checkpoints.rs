@@ -144,7 +144,8 @@ fn a_stopped_optimisation_gives_its_best_model_in_every_format() {
     };
     let stopped = |options: &str| {
         let limits = (0..).map(|doubling| 0.2 * 2f64.powi(doubling));
-        let mut runs = limits.map(|limit| scratch.run(&format!("p -t1 {options} --time-limit {limit}")).exits(75));
+        let mut runs =
+            limits.map(|limit| scratch.run(&format!("p -t1 {options} --time-limit {limit}")).exits(75));
         runs.find(|ran| (ran.out.clone() + &ran.err).contains("in(")).unwrap()
     };
     for format in ["clasp", "lines", "jsonl", "objects"] {

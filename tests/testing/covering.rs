@@ -50,7 +50,8 @@ pub(crate) fn random_aggregate_costs(rng: &mut Rng) -> Program {
     let mut costs = Vec::new();
     for value in 0..=reached.len() {
         let lower = value.checked_sub(1).map(|below| reached[below].positive());
-        let body: Vec<Lit> = lower.into_iter().chain(reached.get(value).map(|above| above.negative())).collect();
+        let body: Vec<Lit> =
+            lower.into_iter().chain(reached.get(value).map(|above| above.negative())).collect();
         let weight = factor * value as i64 + constant + i64::from(rng.u8(..20) == 0);
         costs.push(WeightedLit { lit: define(Body::All(&body)).positive(), weight });
     }

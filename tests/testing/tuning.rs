@@ -85,6 +85,9 @@ pub(crate) fn restless() -> Parameters {
         encode_conflicts: 1,
         encode_patience: 1,
         spare_thresholds: 0,
+        core_patience: 0,
+        first_model_conflicts: 1,
+        purged_heap: 0,
         reduce_first: 8,
         ..Parameters::default()
     }

@@ -78,7 +78,14 @@ impl<'a> Answers<'a> {
         self.write(self.last.unwrap_or(self.each), 1, record, false, sink)
     }
 
-    fn write(&self, parts: Parts, number: u64, record: &[u64], has_printed: bool, sink: &mut Sink) -> Result<bool, Error> {
+    fn write(
+        &self,
+        parts: Parts,
+        number: u64,
+        record: &[u64],
+        has_printed: bool,
+        sink: &mut Sink,
+    ) -> Result<bool, Error> {
         let Some(mut packer) = self.packer(parts, (!has_printed).then_some(number)) else { return Ok(false) };
         let mut bytes = Buffer::default();
         packer.deliver(number, record, &mut bytes)?;

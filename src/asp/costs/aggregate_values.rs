@@ -37,7 +37,8 @@ impl<'p> SoleRules<'p> {
         for (rule, index) in program.rules().zip(0..) {
             for atom in rule.head.atoms() {
                 let is_first = !std::mem::replace(&mut has_rule[atom.index()], true);
-                rules[atom.index()] = (is_first && matches!(rule.head, Head::Disjunction([_]))).then_some(index);
+                rules[atom.index()] =
+                    (is_first && matches!(rule.head, Head::Disjunction([_]))).then_some(index);
             }
         }
         Self { program, rules }
@@ -135,7 +136,8 @@ mod tests {
             restated += usize::from(terms.iter().any(|term| term.literal == Literal::TRUE));
             for model in stable_models(&program) {
                 let holds = |literal: Literal| {
-                    literal.var().index().checked_sub(1).is_none_or(|atom| model[atom]) == literal.is_positive()
+                    literal.var().index().checked_sub(1).is_none_or(|atom| model[atom])
+                        == literal.is_positive()
                 };
                 let cost: i64 = terms.iter().filter(|term| holds(term.literal)).map(|term| term.weight).sum();
                 assert_eq!(cost, costs(&program, &model)[0], "seed {seed}");

@@ -85,7 +85,13 @@ impl Objective {
             let steps = steps.values().map(|&at| &problem.cost_steps[at]);
             steps.flat_map(|step| step[1..].iter().map(|&disjunct| (step[0].index(), disjunct)))
         }));
-        Self { guard: Var::new(problem.var_count), thresholds: Vec::new(), cores: Vec::new(), levels, disjuncts }
+        Self {
+            guard: Var::new(problem.var_count),
+            thresholds: Vec::new(),
+            cores: Vec::new(),
+            levels,
+            disjuncts,
+        }
     }
 
     /// An activation literal that costs 1 at the lowest priority, and that no other constraint mentions. Activating it
@@ -211,8 +217,12 @@ impl Objective {
             let relaxation = Term { literal: relaxation, weight: least as i64 };
             sums.demand(least as i64, terms.chain([relaxation]).collect(), units);
         };
-        self.cores[from.cores..to.cores].iter().for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
-        for (index, AtLeast { least, members }) in self.thresholds[..to.thresholds].iter().enumerate().skip(from.thresholds) {
+        self.cores[from.cores..to.cores]
+            .iter()
+            .for_each(|core| demand(Literal::FALSE, core.least, &core.members, true));
+        for (index, AtLeast { least, members }) in
+            self.thresholds[..to.thresholds].iter().enumerate().skip(from.thresholds)
+        {
             demand(!self.threshold(index), *least, members, true);
             demand(self.threshold(index), members.len() - least + 1, members, false);
         }
@@ -256,7 +266,8 @@ impl Objective {
             None if problem.is_named(literal.var()) => Operand::Lit(name(literal)),
             None => Operand::Threshold(step_of[&literal.var()], steps[step_of[&literal.var()]][0] == literal),
         };
-        let stored = |least: usize, members: &[Literal]| (least, members.iter().copied().map(operand).collect());
+        let stored =
+            |least: usize, members: &[Literal]| (least, members.iter().copied().map(operand).collect());
         let levels = self.levels.iter().map(|level| RewrittenLevel {
             lower_bound: level.lower_bound,
             terms: level.terms().map(|term| (operand(term.literal), term.weight)).collect(),
@@ -289,20 +300,29 @@ impl Objective {
         };
         let is_step = |(index, step): (usize, &[Literal])| {
             rewriting.thresholds.get(index).is_some_and(|(least, members)| {
-                *least == 1 && members.iter().map(|&member| literal(member, index)).eq(step[1..].iter().copied())
+                *least == 1
+                    && members.iter().map(|&member| literal(member, index)).eq(step[1..].iter().copied())
             })
         };
         let mut tails = rewriting.levels.iter().flat_map(|level| &level.tails);
-        let has_steps = steps.iter().enumerate().all(is_step) && tails.all(|&(index, _)| index >= steps.len());
+        let has_steps =
+            steps.iter().enumerate().all(is_step) && tails.all(|&(index, _)| index >= steps.len());
         let shared = if has_steps { steps.len() } else { 0 };
         let restored = |(least, members): &(usize, Vec<Operand>)| AtLeast {
             least: *least,
             members: members.iter().map(|&member| literal(member, shared)).collect(),
         };
         let levels = rewriting.levels.iter().map(|level| {
-            let terms = level.terms.iter().map(|&(operand, weight)| Term { literal: literal(operand, shared), weight });
+            let terms = level
+                .terms
+                .iter()
+                .map(|&(operand, weight)| Term { literal: literal(operand, shared), weight });
             let offset = Term { literal: Literal::TRUE, weight: level.lower_bound };
-            let tails = level.tails.iter().map(|&(index, weight)| (blank.threshold(index - shared), weight)).collect();
+            let tails = level
+                .tails
+                .iter()
+                .map(|&(index, weight)| (blank.threshold(index - shared), weight))
+                .collect();
             Level { tails, ..Level::new(&CostLevel::new(terms.chain([offset]).collect())) }
         });
         Self {

@@ -16,7 +16,9 @@ impl Formula {
         let sum_terms = std::mem::take(&mut self.statements.sum_terms);
         // For each list of terms: the highest bound that it is known to reach, and the lowest that it is known to miss.
         let mut known = FxHashMap::<&[Term], (i64, i64)>::default();
-        for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()).filter(|(sum, _)| sum.0.is_constant()) {
+        for (&(output, bound), terms) in
+            sums.iter().zip(sum_terms.iter()).filter(|(sum, _)| sum.0.is_constant())
+        {
             let (reached, missed) = known.entry(terms).or_insert((i64::MIN, i64::MAX));
             match output {
                 Literal::TRUE => *reached = bound.max(*reached),
@@ -35,4 +37,19 @@ impl Formula {
         }
         self.statements.sums.len() < sums.len()
     }
+}
+
+#[test]
+fn a_bound_on_a_count_settles_the_sums_beyond_it() {
+    let mut formula = Formula::new(9, &Default::default());
+    let terms: Vec<Term> =
+        (1..=9).map(|var| Term { literal: crate::sat::Var::new(var).literal(true), weight: 1 }).collect();
+    let reached: Vec<Literal> = (2..=8).map(|bound| formula.at_least(bound, terms.clone())).collect();
+    formula.add_clause([reached[1]]);
+    formula.add_clause([!reached[4]]);
+    formula.rewrite();
+    assert!(formula.drop_settled_sums());
+    assert!(formula.statements.sums.iter().map(|&(_, bound)| bound).eq(3..=6));
+    let values = [0, 2, 5, 6].map(|place| formula.find(reached[place]));
+    assert_eq!(values, [Literal::TRUE, reached[2], Literal::FALSE, Literal::FALSE]);
 }

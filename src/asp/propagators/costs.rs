@@ -21,17 +21,10 @@ struct Payment {
     position: u32,
     level: u32,
     weight: i64,
-    /// Whether an earlier payment has implied this one by a binary clause, as in the order encoding. Such payments form
-    /// a chain, in which `next` is the index of the following one, or `NO_PAYMENT`.
-    is_implied: bool,
-    next: u32,
 }
-
-const NO_PAYMENT: u32 = u32::MAX;
 
 pub(crate) struct CostBound {
     priority: Priority,
-    chain: bool, // KNOB
     costs: Arc<Costs>,
     /// For each priority level, the bound minus the costs of the true literals. `room_at_root` counts only root
     /// literals.
@@ -48,18 +41,6 @@ pub(crate) struct CostBound {
     is_seen: RefCell<Vec<bool>>,
 }
 
-/// Makes the next payment, for `literal` at priority `level`, follow the one that has implied it. Returns false if there
-/// is none at the same priority and decision level, or if another payment follows it already.
-fn link(payments: &mut [Payment], literal: Literal, level: u32, trail: &Trail) -> bool {
-    let cause = trail.binary_cause(literal.var()).map(Literal::var);
-    let Some(cause) = cause.filter(|&cause| trail.level_of(cause) == trail.level_of(literal.var())) else {
-        return false;
-    };
-    let next = payments.len() as u32;
-    let found = payments.binary_search_by_key(&(trail.position(cause) as u32, level), |it| (it.position, it.level));
-    found.ok().filter(|&at| payments[at].next == NO_PAYMENT).map(|at| payments[at].next = next).is_some()
-}
-
 impl CostBound {
     pub fn new(costs: Arc<Costs>, most: &[i64], priority: Priority) -> Self {
         debug_assert!(costs.levels.iter().all(|level| level.terms.is_sorted_by(|a, b| a.weight >= b.weight)));
@@ -70,7 +51,6 @@ impl CostBound {
             .collect();
         Self {
             priority,
-            chain: crate::base::knob("chain", 1.0) > 0.0, // KNOB
             costs,
             room_at_root: room.clone(),
             assigned: vec![0; room.len()],
@@ -91,8 +71,7 @@ impl CostBound {
                 if position < root {
                     self.room_at_root[level as usize] -= weight;
                 } else {
-                    let is_implied = self.chain && /* KNOB */ link(&mut self.payments, *literal, level, trail);
-                    self.payments.push(Payment { position: position as u32, level, weight, is_implied, next: NO_PAYMENT });
+                    self.payments.push(Payment { position: position as u32, level, weight });
                 }
             }
         }
@@ -107,7 +86,7 @@ impl CostBound {
     /// Appends to `causes` the negations of true terms before trail position `end` that reach the bound at the
     /// priorities above `level`, and leave less than `weight` to spend at `level`. Terms that are not needed are
     /// omitted: first the oldest, which may be the activation literal that demands a cheaper model, then from the
-    /// youngest backwards. One term stands for all that follow it in its chain.
+    /// youngest backwards.
     fn gather_causes(&self, level: usize, weight: i64, end: usize, trail: &Trail, causes: &mut Vec<Literal>) {
         let paid =
             &self.payments[..self.payments.partition_point(|payment| (payment.position as usize) < end)];
@@ -116,15 +95,13 @@ impl CostBound {
         debug_assert!(excess > 0, "the bound has forced a literal without cause");
         let start = causes.len();
         let (oldest, rest) = paid.split_at(paid.len().min(1));
-        let firsts = oldest.iter().chain(rest.iter().rev()).filter(|payment| !payment.is_implied);
-        for first in firsts.filter(|payment| payment.level as usize <= level) {
-            for payment in std::iter::successors(Some(first), |payment| paid.get(payment.next as usize)) {
-                if payment.level as usize == level && payment.weight < excess {
-                    excess -= payment.weight;
-                } else {
-                    causes.push(!trail.literals()[payment.position as usize]);
-                    break;
-                }
+        for payment in
+            oldest.iter().chain(rest.iter().rev()).filter(|payment| payment.level as usize <= level)
+        {
+            if payment.level as usize == level && payment.weight < excess {
+                excess -= payment.weight;
+            } else {
+                causes.push(!trail.literals()[payment.position as usize]);
             }
         }
         if !self.costs.disjuncts.is_empty() {
@@ -143,14 +120,16 @@ impl CostBound {
         while let Some(&literal) = reached.get(next) {
             next += 1;
             let disjuncts = self.costs.disjuncts.get(literal.index());
-            let is_earlier = |disjunct: &Literal| trail.position(disjunct.var()) < trail.position(literal.var());
+            let is_earlier =
+                |disjunct: &Literal| trail.position(disjunct.var()) < trail.position(literal.var());
             if disjuncts.is_empty() || !disjuncts.iter().all(|it| trail.is_false(*it) && is_earlier(it)) {
                 causes.push(literal);
                 continue;
             }
             for &disjunct in disjuncts.iter().filter(|&&disjunct| !trail.is_fixed(!disjunct)) {
                 let cause = trail.binary_cause(disjunct.var()).unwrap_or(disjunct);
-                reached.extend((!std::mem::replace(&mut is_seen[cause.var().index()], true)).then_some(cause));
+                reached
+                    .extend((!std::mem::replace(&mut is_seen[cause.var().index()], true)).then_some(cause));
             }
         }
         reached.iter().for_each(|literal| is_seen[literal.var().index()] = false);

@@ -13,9 +13,7 @@ use super::priority;
 use super::totalizer::Totalizers;
 use crate::asp::problem::Problem;
 use crate::asp::sum::{Sums, Term};
-use crate::base::Parameters;
-use crate::base::Simd;
-use crate::base::effort;
+use crate::base::{Parameters, Simd, effort, members, set_bit};
 use crate::sat::{Conflict, Encoding, Literal, Priority, Propagator, Reason, Solver, Trail, Var};
 
 #[derive(Clone, Copy)]
@@ -27,6 +25,8 @@ struct Slack {
 
 /// A cardinality constraint is cheap to encode if it has to count at most this far.
 const MOST_COUNTED: i64 = 16;
+/// Fewer false terms than this are sorted by comparisons.
+const MANY_LOSSES: usize = 16;
 
 #[derive(Clone, Default)]
 struct Usage {
@@ -51,6 +51,29 @@ struct Scratch {
     lost: Vec<Loss>,
     /// The ascending trail positions of the false terms that the explanation relies on, within one decision level.
     needed: Vec<u32>,
+    sorter: Sorter,
+}
+
+/// The working memory of [`sort_by_position`]: a bit set of trail positions, and the loss at each of them.
+#[derive(Default)]
+struct Sorter {
+    positions: Vec<u64>,
+    losses: Vec<Loss>,
+}
+
+/// Sorts `lost`, whose positions are distinct and less than `end`. Many losses are sorted in linear time.
+fn sort_by_position(lost: &mut Vec<Loss>, end: usize, Sorter { positions, losses }: &mut Sorter) {
+    if lost.len() < MANY_LOSSES.max(end / 256) {
+        return lost.sort_unstable_by_key(|loss| loss.position);
+    }
+    positions.clear();
+    positions.resize(end.div_ceil(64), 0);
+    losses.resize(losses.len().max(end), lost[0]);
+    for loss in lost.drain(..) {
+        set_bit(positions, loss.position as usize);
+        losses[loss.position as usize] = loss;
+    }
+    lost.extend(members(positions).map(|position| losses[position]));
 }
 
 pub(crate) struct WeightConstraints {
@@ -147,7 +170,7 @@ impl WeightConstraints {
         let usage = &self.usage[sum as usize];
         usage.explained.update(|uses| uses + 1);
         self.encodable_uses.update(|uses| uses + u64::from(usage.is_small_count));
-        let Scratch { lost, needed } = &mut *self.scratch.borrow_mut();
+        let Scratch { lost, needed, sorter } = &mut *self.scratch.borrow_mut();
         lost.clear();
         let mut slack = -self.sums.bounds[sum as usize];
         for term in self.sums.terms[sum as usize].iter().filter(|term| Some(term.literal) != implied) {
@@ -166,8 +189,9 @@ impl WeightConstraints {
         if lost.last().is_none_or(|lightest| slack + lightest.weight >= 0) {
             return losses.extend(lost.iter().map(|loss| !trail.literals()[loss.position as usize]));
         }
-        lost.sort_unstable_by_key(|loss| u64::from(!loss.level) << 32 | u64::from(loss.position));
-        for level in lost.chunk_by(|a, b| a.level == b.level).filter(|level| level[0].level > 0) {
+        sort_by_position(lost, trail.len(), sorter);
+        debug_assert!(lost.is_sorted_by_key(|loss| (loss.level, loss.position)));
+        for level in lost.chunk_by(|a, b| a.level == b.level).rev().filter(|level| level[0].level > 0) {
             needed.clear();
             for &Loss { position, weight, .. } in level {
                 let literal = !trail.literals()[position as usize];

@@ -226,7 +226,7 @@ impl Decider {
         self.conditions.iter_mut().for_each(|conditions| conditions.follow(trail, &mut self.own.vsids));
         match self.queue() {
             Some(queue) => queue.first_open(trail),
-            None => self.own.vsids.first_open(trail),
+            None => self.own.vsids.first_open(trail, self.parameters.purged_heap),
         }
     }
 

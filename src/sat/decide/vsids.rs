@@ -8,6 +8,8 @@ use crate::sat::literal::{Var, VarMap};
 use crate::sat::trail::Trail;
 
 const ABSENT: u32 = u32::MAX;
+/// The heap is purged of assigned variables only if it has this many times as many variables as are open.
+const ASSIGNED_PER_OPEN: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Vsids {
@@ -163,13 +165,26 @@ impl Vsids {
         }
     }
 
-    /// The most active open variable. There must be one.
-    pub fn first_open(&mut self, trail: &mut Trail) -> Var {
+    /// The most active open variable. There must be one. A heap of more than `purged_heap` variables may be rebuilt.
+    pub fn first_open(&mut self, trail: &mut Trail, purged_heap: usize) -> Var {
         while !trail.is_decidable(self.heap[0].1) {
-            trail.spend(effort::HEAP);
-            self.pop();
+            if self.heap.len() > purged_heap.max(ASSIGNED_PER_OPEN * (self.vars - trail.len())) {
+                self.purge(trail);
+            } else {
+                trail.spend(effort::HEAP);
+                self.pop();
+            }
         }
         self.heap[0].1
+    }
+
+    #[cold]
+    fn purge(&mut self, trail: &mut Trail) {
+        trail.spend(effort::UPDATE * self.heap.len() as u64);
+        self.heap.iter().for_each(|&(_, var)| self.places[var] = ABSENT);
+        self.heap.retain(|&(_, var)| trail.is_decidable(var));
+        self.heap.iter().zip(0..).for_each(|(&(_, var), place)| self.places[var] = place);
+        (0..self.heap.len() / 2).rev().for_each(|place| self.sift_down(place));
     }
 
     /// The value that the preferences give `var`, if any.

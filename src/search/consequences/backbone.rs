@@ -202,9 +202,11 @@ impl Complete for Backbone<'_> {
 
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         self.solver.spend(effort::CALL);
-        // The tests of minimal sets need all variables, so they rule inprocessing out.
+        // The tests of minimal sets need all variables, so they rule inprocessing out. With head cycles it is no help,
+        // since most conflicts come from the stability check.
         if !self.solver.options.rewrites
             && self.question.targets.is_none()
+            && self.question.problem.head_cycles.is_empty()
             && self.solver.would_gain_from_encoding()
         {
             self.solver.start_rewriting(0);

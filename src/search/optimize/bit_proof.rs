@@ -78,7 +78,10 @@ impl<'a> BitProof<'a> {
         AnyModel::may_fit(self.question, main.trail()).then_some(())?;
         let mut bound = best.to_vec();
         *bound.last_mut()? -= 1;
-        let question = Question::new(problem, Asked { optimum: Some(&bound), simd: self.question.simd, ..Asked::default() });
+        let question = Question::new(
+            problem,
+            Asked { optimum: Some(&bound), simd: self.question.simd, ..Asked::default() },
+        );
         let mut solver = new_solver(&question);
         let is_given = |literal: &Literal| literal.var().index() < problem.var_count;
         for unit in main.trail().fixed().iter().copied().filter(is_given) {
@@ -96,7 +99,9 @@ impl<'a> BitProof<'a> {
 
     /// Continues the turn for about `Parameters::call` of effort. Any finding but `Nothing` ends the turn.
     pub fn search(&mut self, best: &[i64]) -> Finding {
-        let Some(Attempt { search, fixed, .. }) = self.attempt.as_mut().filter(|attempt| attempt.best == best) else {
+        let Some(Attempt { search, fixed, .. }) =
+            self.attempt.as_mut().filter(|attempt| attempt.best == best)
+        else {
             return Finding::Pause;
         };
         let before = search.effort();

@@ -14,6 +14,9 @@ use crate::asp::Term;
 use crate::base::Parameters;
 use crate::sat::{Answer, Literal, Solver, Verdict};
 
+/// A round that has found cores waits for more for one part in this many of the solver's effort, plus `core_patience`.
+const STALLED_PARTS: u64 = 10;
+
 pub(super) struct CoreSearch<'a> {
     parameters: &'a Parameters,
     level: usize,
@@ -107,7 +110,6 @@ impl<'a> CoreSearch<'a> {
             } else if self.is_stalled(solver) {
                 return Answer::Paused;
             } else if solver.solve(limit) == Answer::Model {
-                if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   model in {}M floor {}", (solver.effort() - self.search_start.unwrap()) / 1000000, self.floor); } // KNOB
                 if self.cores == self.earlier_cores {
                     self.floor = stratum(self.heaviest_left_out, self.parameters);
                 }
@@ -122,10 +124,10 @@ impl<'a> CoreSearch<'a> {
     /// Whether the round has found cores, and the search for its last model or a further core takes too long. The next
     /// round has more assumptions, and so will find a core sooner.
     pub fn is_stalled(&self, solver: &Solver) -> bool {
-        let patience = crate::base::knob("pa", 1e7) + crate::base::knob("pb", 0.1) * solver.effort() as f64;
+        let patience = self.parameters.core_patience + solver.effort() / STALLED_PARTS;
         self.cores > self.earlier_cores
             && self.shrinking.is_none()
-            && self.search_start.is_some_and(|start| (solver.effort() - start) as f64 > patience)
+            && self.search_start.is_some_and(|start| solver.effort() - start > patience)
     }
 
     fn assume_next(&mut self, solver: &mut Solver) {
@@ -157,7 +159,6 @@ impl<'a> CoreSearch<'a> {
         let is_hard = solver.statistics().conflicts
             >= self.parameters.core_conflicts * optimum.objective().core_count() as u64;
         let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
-        if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   found {} of {} in {}M at {}M", core.len(), self.places.len(), effort / 1000000, solver.effort() / 1000000); } // KNOB
         if (self.search_start.is_some() || is_hard) && core.len() > 1 && self.parameters.core_shrinking > 0.0
         {
             let objective = optimum.objective();
@@ -186,7 +187,6 @@ impl<'a> CoreSearch<'a> {
     }
 
     fn record_core(&mut self, core: &[Literal], optimum: &Optimum) {
-        if crate::base::knob("v", 0.0) > 1.0 { eprintln!("   shrunk {}", core.len()); } // KNOB
         let mut objective = optimum.objective();
         self.cores += u64::from(objective.add_core(self.level, core, 1));
         self.terms.iter_mut().for_each(|term| term.weight = objective.weight(self.level, term.literal));

@@ -18,6 +18,10 @@ const GROWTH: f64 = 1.15;
 const MOST_FAILURES: i32 = 3;
 /// Core-guided search is advancing if it has found this fraction of its cores since the last turn.
 const ADVANCE: f64 = 0.1;
+/// While core-guided search advances, a turn takes at most one part in this many of the other searches' effort so far.
+const SHORT_TURN_PARTS: u64 = 10;
+/// The next turn is due when the other searches' effort has grown by this fraction.
+const PAUSE: f64 = 0.5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -77,17 +81,18 @@ impl<'a> Neighbourhoods<'a> {
 
     /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`.
     pub fn begin_turn(&mut self, now: u64, gap: Gap) -> bool {
-        let share = self.problem.parameters.neighbourhood_patience / 2f64.powi(self.failures.min(MOST_FAILURES));
+        let share =
+            self.problem.parameters.neighbourhood_patience / 2f64.powi(self.failures.min(MOST_FAILURES));
         if !self.schedule.is_due(now) || share == 0.0 {
             return false;
         }
         self.schedule.forfeit_before(now);
-        self.schedule.book(now, 0.5);
+        self.schedule.book(now, PAUSE);
         self.patience = (share * (now + self.effort) as f64) as u64;
         // Better models are of little use to core-guided search, so it is not held up while it advances.
         let cores_advance = (gap.cores - self.cores) as f64 >= ADVANCE * gap.cores.max(1) as f64;
-        let longest = if cores_advance { crate::base::knob("early", 0.1) } else { crate::base::knob("late", 1.0) } * now as f64;
-        (self.cores, self.latest_end) = (gap.cores, self.effort + longest as u64);
+        let longest = if cores_advance { now / SHORT_TURN_PARTS } else { now };
+        (self.cores, self.latest_end) = (gap.cores, self.effort + longest);
         self.end = self.latest_end.min(self.effort + self.patience);
         (self.failures, self.last_conflict) = (self.failures + 1, None);
         true
@@ -143,9 +148,7 @@ impl<'a> Neighbourhoods<'a> {
 
     /// Sets the solver to a new neighbourhood. Returns the solver's number of conflicts at which to give it up.
     fn choose(&mut self, solver: &mut Solver, optimum: &Optimum) -> u64 {
-        if crate::base::knob("v", 0.0) > 2.0 { eprintln!("  lns {} {:?}", self.effort / 1000000, self.sizes); } // KNOB
         self.count += 1;
-        while self.problem.parameters.nk >> (self.count % 3) & 1 == 0 { self.count += 1; } // KNOB
         let (model, kind): (Arc<[bool]>, _) = (optimum.guide.lock().clone(), self.kind());
         let holds = |literal: &Literal| model.get(literal.var().index()) == Some(&literal.is_positive());
         let mut kept: Vec<Literal> = self.problem.choices.iter().copied().filter(holds).collect();
@@ -167,14 +170,15 @@ impl<'a> Neighbourhoods<'a> {
             Kind::Runs => {}
             Kind::Repair => {
                 let terms = self.problem.costs.iter().flat_map(|level| &level.terms).map(|term| term.literal);
-                let paid: Vec<Literal> = terms.filter(|term| holds(term) && !solver.trail().is_fixed(*term)).collect();
+                let paid: Vec<Literal> =
+                    terms.filter(|term| holds(term) && !solver.trail().is_fixed(*term)).collect();
                 let term = paid.get(self.random.below(paid.len().max(1) as u64) as usize);
                 term.into_iter().for_each(|&term| solver.assume(!term));
             }
         }
         kept.into_iter().for_each(|literal| solver.assume(literal));
         solver.spend(effort::LOOKUP * self.problem.choices.len() as u64);
-        solver.decider.follow_model(if self.problem.parameters.ng >> (self.count % 3) & 1 == 1 { model } else { Arc::default() }); // KNOB
+        solver.decider.follow_model(model);
         solver.statistics().conflicts + self.problem.parameters.neighbourhood_conflicts
     }
 }

@@ -116,7 +116,6 @@ impl<'a> Optimizer<'a> {
     fn change_turn(&mut self, gap: Gap) {
         let depth = self.solver.take_mean_depth().or(self.depth.take());
         self.turns.change(self.clock(), gap, depth, self.number, self.optimum.worker_count());
-        if crate::base::knob("v", 0.0) > 0.0 { eprintln!("{:6} {} {gap:?} depth {depth:?} lns {} bits {} conf {} prover {}", self.clock() / 1000000, if self.turns.is_bounding() { "bb   " } else { "cores" }, self.neighbourhoods.effort / 1000000, self.bit_proof.effort / 1000000, self.solver.total_statistics().conflicts, self.solver.has_prover()); } // KNOB
         self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
@@ -149,7 +148,9 @@ impl<'a> Optimizer<'a> {
         // Only the main solver divides. Asking the solver whose turn it is could end every turn at once.
         let divides = must_divide(self.solver.main(), self.question, tree);
         match self.interlude {
-            Some(Interlude::Neighbourhoods) if divides || self.neighbourhoods.is_turn_over() => self.end_interlude(),
+            Some(Interlude::Neighbourhoods) if divides || self.neighbourhoods.is_turn_over() => {
+                self.end_interlude()
+            }
             Some(Interlude::BitProof) if divides => self.end_interlude(),
             Some(_) => {}
             None if self.turns.is_over(self.clock(), divides) => self.change_turn(gap),
@@ -256,12 +257,11 @@ impl<'a> Optimizer<'a> {
         self.neighbourhoods.interrupt();
         self.interlude.take_if(|interlude| *interlude == Interlude::Replay);
         let snapshot = self.optimum.snapshot();
-        let uses_cores = !(self.turns.is_bounding() && self.solver.has_prover() && crate::base::knob("bbcores", 1.0) == 0.0); // KNOB
-        if uses_cores { self.solver.follow(self.optimum, &snapshot); } else { self.solver.retract(0); self.solver.remove_propagator(priority::REWRITTEN_COSTS); }
+        self.solver.follow(self.optimum, &snapshot);
         let solver = &mut *self.solver;
         if let Some(best) = &self.best {
             solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));
-            if snapshot.version.cores > 0 && uses_cores {
+            if snapshot.version.cores > 0 {
                 solver.add_propagator(CostBound::new(
                     snapshot.costs.clone(),
                     best,
@@ -317,7 +317,9 @@ impl Complete for Optimizer<'_> {
         let limit = self.solver.effort() + self.parameters.call;
         let is_bounding = self.turns.is_bounding() && self.interlude.is_none();
         let answer = match self.interlude {
-            None if is_bounding => search_below(&mut self.solver, self.question, tree, self.follows_preferences),
+            None if is_bounding => {
+                search_below(&mut self.solver, self.question, tree, self.follows_preferences)
+            }
             None => self.search_cores(limit),
             Some(Interlude::Neighbourhoods) => self.search_neighbourhoods(),
             Some(Interlude::BitProof) => self.search_bits(),

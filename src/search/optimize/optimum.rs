@@ -166,7 +166,8 @@ impl Optimum {
         solver.retract(0);
         solver.grow(snapshot.var_count);
         let mut units = Vec::new();
-        let sums = self.objective().sums(std::mem::replace(given, snapshot.version), snapshot.version, &mut units);
+        let sums =
+            self.objective().sums(std::mem::replace(given, snapshot.version), snapshot.version, &mut units);
         units.into_iter().for_each(|unit| solver.add_clause([unit], ClauseKind::Given));
         WeightConstraints::extend(solver, &sums, priority::ADDED_WEIGHTS);
     }
@@ -196,7 +197,8 @@ impl Optimum {
     /// The objective as the cores so far have rewritten it, if there are any.
     pub fn rewriting(&self) -> Option<Rewriting> {
         let objective = self.objective();
-        (objective.core_count() > 0).then(|| objective.store(&self.question.problem, |literal| self.question.name(literal)))
+        (objective.core_count() > 0)
+            .then(|| objective.store(&self.question.problem, |literal| self.question.name(literal)))
     }
 
     /// How far the bounds have converged, from 0 to 1. Each priority has an equal part. Within a priority, each halving

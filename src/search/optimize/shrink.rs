@@ -38,7 +38,8 @@ impl Shrinking {
         debug_assert!(terms.len() > 1);
         terms.sort_by_key(|term| Reverse(term.weight));
         let budget = (parameters.core_shrinking * (effort + parameters.call / 8) as f64) as u64;
-        let budget = budget.min((crate::base::knob("sa", 1e7) + crate::base::knob("sb", 1.0) * effort as f64) as u64); // KNOB
+        // A core that was hard to find is seldom shrunk by tests that are each allowed only a part of that effort.
+        let budget = budget.min(parameters.core_patience + effort);
         solver.retract(0);
         Self {
             core: terms.iter().map(|term| term.literal).collect(),

@@ -42,7 +42,8 @@ pub(super) fn exclusive_sets(mut terms: Vec<Term>, groups: &Groups, vars: usize)
         while let Some(next) = candidates.pop() {
             set.push(terms[next as usize]);
             is_taken[next as usize] = true;
-            steps += candidates.len() + excluded(next).map(|literal| excluders[literal.index()] = next).count();
+            steps +=
+                candidates.len() + excluded(next).map(|literal| excluders[literal.index()] = next).count();
             candidates.retain(|&term| implied(term).any(|literal| excluders[literal.index()] == next));
         }
         sets.extend((set.len() > 1).then_some(set));

@@ -168,7 +168,11 @@ impl Partition {
         let taken: FxHashSet<Literal> = sets.iter().flatten().map(|saving| !saving.literal).collect();
         let rest: Vec<Term> = terms.iter().copied().filter(|term| !taken.contains(&term.literal)).collect();
         let mut partition = Self::new(&rest, Literal::FALSE, groups);
-        partition.ladders.extend(sets.into_iter().map(|values| Ladder { values, sign: false, alternatives: None }));
+        partition.ladders.extend(sets.into_iter().map(|values| Ladder {
+            values,
+            sign: false,
+            alternatives: None,
+        }));
         partition
     }
 

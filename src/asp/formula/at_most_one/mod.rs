@@ -52,7 +52,8 @@ impl Formula {
         for terms in costs {
             control.proceed()?;
             terms.iter_mut().for_each(|term| term.literal = self.find(term.literal));
-            let constant = merge_terms(terms) + ladders::rewrite_costs(self, terms, &groups, named, &mut steps);
+            let constant =
+                merge_terms(terms) + ladders::rewrite_costs(self, terms, &groups, named, &mut steps);
             terms.push(Term { literal: Literal::TRUE, weight: constant });
         }
         if !steps.is_empty() {

@@ -7,9 +7,9 @@ use fastrand::Rng;
 use crate::asp::formula::Formula;
 use crate::asp::problem::Problem;
 use crate::asp::propagators::plain_solver;
-use crate::asp::sum::Term;
+use crate::asp::sum::{CostLevel, Term};
 use crate::base::{Control, Parameters, Simd};
-use crate::sat::{Literal, Var, VarMap, Verdict};
+use crate::sat::{Answer, ClauseKind, Literal, Var, VarMap, Verdict};
 use crate::testing::seeds;
 
 fn cell(row: usize, column: usize, columns: usize) -> Literal {
@@ -115,6 +115,43 @@ fn each_step_keeps_the_models_and_often_propagates_more() {
         }
     }
     assert!(gains.iter().all(|&gains| gains > 50), "{gains:?}");
+}
+
+#[test]
+fn order_encoded_costs_are_the_same_in_every_model() {
+    let mut narrowed = 0;
+    for seed in seeds(400) {
+        let (rng, control) = (&mut Rng::with_seed(seed), Control::new());
+        let (mut formula, cells) = random_table(rng, Parameters::default());
+        let mut term = |place: usize| random_term(&mut formula, rng, 0, place, cells);
+        let given: Vec<Term> = (0..cells).map(&mut term).collect();
+        formula.simplify(&control).unwrap();
+        let (mut costs, named) = ([given.clone()], formula.var_count());
+        let mut steps = formula.order_encode_costs(&mut costs, named, &control).unwrap();
+        let kept = VarMap::new(formula.var_count(), false);
+        let (problem, numbering) = Problem::from_formula(&mut formula, &kept, cells + 1);
+        let mut renumbered = |literal| numbering.get(&mut formula, literal).unwrap();
+        steps.items_mut().iter_mut().for_each(|literal| *literal = renumbered(*literal));
+        let [old, new] = [&given, &costs[0]].map(|terms| {
+            CostLevel::new(
+                terms.iter().map(|&term| Term { literal: renumbered(term.literal), ..term }).collect(),
+            )
+        });
+        let range = |cost: &CostLevel| cost.terms.iter().map(|term| term.weight).sum::<i64>();
+        narrowed += usize::from(range(&new) < range(&old));
+        let mut solver = plain_solver(&problem, Simd::Portable);
+        while solver.solve(u64::MAX) == Answer::Model {
+            let holds = |literal| solver.trail().is_true(literal);
+            assert_eq!(new.of(holds), old.of(holds), "seed {seed}");
+            assert!(
+                steps.iter().all(|step| holds(step[0]) == step[1..].iter().any(|&it| holds(it))),
+                "seed {seed}"
+            );
+            let blocking: Vec<Literal> = solver.decisions().map(|decision| !decision).collect();
+            solver.add_clause(blocking, ClauseKind::Given);
+        }
+    }
+    assert!(narrowed > 100, "{narrowed}");
 }
 
 #[test]

@@ -30,8 +30,15 @@ impl AnyModel {
     /// Compiles what `trail` leaves of `question`. Propagation must be at a fixpoint. `None` if that does not fit.
     pub fn new(question: &Question, trail: &Trail) -> Option<Self> {
         let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&question.problem.parameters));
-        let fits = Self::may_fit(question, trail) && Compiler::new(question).compile(trail, &mut residual, &mut scratch);
-        fits.then(|| Self { states: residual.root.clone(), residual, scratch, simd: question.simd, branches: Vec::new() })
+        let fits = Self::may_fit(question, trail)
+            && Compiler::new(question).compile(trail, &mut residual, &mut scratch);
+        fits.then(|| Self {
+            states: residual.root.clone(),
+            residual,
+            scratch,
+            simd: question.simd,
+            branches: Vec::new(),
+        })
     }
 
     /// Whether the kinds of constraints and the number of variables that are not fixed suit bit sets.

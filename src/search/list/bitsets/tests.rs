@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::any_model::AnyModel;
 use super::compiler::Compiler;
 use super::memo::{Memo, Subtree};
 use super::propagate::Scratch;
 use super::residual::{Bit, LITERAL_WORDS, Residual};
 use crate::asp::{Asked, Problem, Question, Request, new_solver, prepare};
-use crate::base::{Control, Parameters, has_bit, ones};
+use crate::base::{Control, Parameters, Random, has_bit, ones};
 use crate::program::Program;
-use crate::sat::{Literal, Solver, Verdict};
+use crate::sat::{Answer, Literal, Solver, Verdict};
 use crate::testing::{Features, random_program, seeds};
 
 /// The residual of a program at its root.
@@ -204,4 +205,45 @@ fn the_memo_finds_a_key_until_it_is_overwritten_or_reset() {
     assert_eq!([0, 4, 13].map(|models| find(&memo, &[7, models])), [None, None, Some(13)]);
     memo.reset(2, 1, &parameters);
     assert_eq!(find(&memo, &[7, 14]), None);
+}
+
+#[test]
+fn the_search_for_any_model_agrees_with_the_solver() {
+    let mut answers = [0; 2];
+    for seed in seeds(1500) {
+        let Some(Fixture { problem, mut solver, .. }) = Fixture::random(&mut Rng::with_seed(seed), 12) else {
+            continue;
+        };
+        let mut search = AnyModel::new(&Question::new(&problem, Asked::default()), solver.trail()).unwrap();
+        let answer =
+            std::iter::repeat_with(|| search.solve(0)).find(|&answer| answer != Answer::Paused).unwrap();
+        if answer == Answer::Model {
+            search.model().for_each(|literal| solver.assume(literal));
+        }
+        assert_eq!(solver.solve(u64::MAX), answer, "seed {seed}");
+        answers[usize::from(answer == Answer::Model)] += 1;
+    }
+    assert!(answers[0] > 0 && answers[1] > 100, "{answers:?}");
+}
+
+#[test]
+fn the_effort_of_a_refutation_is_predicted_closely() {
+    let seats = |guest: usize| (0..7).map(move |seat| format!("at({guest},{seat})"));
+    let mut text: String =
+        (0..8).map(|guest| format!("1 {{{}}} 1. ", Vec::from_iter(seats(guest)).join("; "))).collect();
+    for seat in 0..7 {
+        text += &format!(
+            ":- 2 {{{}}}. ",
+            Vec::from_iter((0..8).flat_map(|guest| seats(guest).nth(seat))).join("; ")
+        );
+    }
+    let Fixture { problem, solver, .. } = Fixture::new(&text.parse().unwrap()).unwrap();
+    let mut search = AnyModel::new(&Question::new(&problem, Asked::default()), solver.trail()).unwrap();
+    let (prediction, before) = (search.predict(&mut Random::new(0)), search.effort());
+    assert_eq!(search.solve(u64::MAX), Answer::Refuted);
+    let effort = (search.effort() - before) as f64;
+    assert!(
+        (0.5..2.0).contains(&(prediction / effort)) && effort > 2.0 * before as f64,
+        "{prediction} {effort} {before}"
+    );
 }
