@@ -582,3 +582,33 @@ fn the_check_stops_what_is_no_model() {
     assert!(verdict("abc", 0).contains("past the bound"));
     assert!(verdict("", 1).contains("does not follow"));
 }
+
+#[test]
+fn each_way_to_an_optimum_gives_the_same_optimal_models() {
+    let plain = "cost_ladders=false,core_most_share=0,neighbourhood_patience=0,bit_proof_lead=0";
+    let settings = [
+        "neighbourhood_start=0,neighbourhood_patience=1,neighbourhood_conflicts=5",
+        "bit_proof_start=0,bit_proof_lead=1000000",
+        "first_model_conflicts=1,core_patience=0,prover_effort=0,core_turn=4",
+    ];
+    let mut statistics = crate::base::Statistics::default();
+    for seed in seeds(25) {
+        let rng = &mut Rng::with_seed(seed);
+        let search = Search::new(crate::testing::vertex_cover(rng.usize(25..40), rng));
+        let mut optimum = |search: Search| {
+            let summary = search.for_each(|_| ControlFlow::Continue(())).unwrap();
+            statistics += summary.statistics;
+            (summary.costs, summary.models, summary.checksum)
+        };
+        let expected = optimum(search.clone().threads(1).tune(plain).unwrap());
+        for setting in settings {
+            let tuned =
+                search.clone().threads(rng.usize(1..4)).tune("call=2000,slice=2000,trials=false").unwrap();
+            assert_eq!(optimum(tuned.tune(setting).unwrap()), expected, "seed {seed}, {setting}");
+        }
+    }
+    assert!(
+        statistics.neighbourhoods > 100 && statistics.bit_set_nodes > 100 && statistics.cores > 100,
+        "{statistics:?}"
+    );
+}

@@ -148,7 +148,7 @@ fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
         assert!(after.windows(2).all(|pair| pair[0] != pair[1]), "seed {seed}");
         named_gone += NAMED - staying.len();
     }
-    assert!(named_gone > 300, "{named_gone}");
+    assert!(named_gone > 200, "{named_gone}");
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! share however long single turns are.
 
 /// When an auxiliary method has its next turn, on a clock that counts effort.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Schedule {
     due: u64,
 }

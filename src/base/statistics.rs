@@ -60,6 +60,8 @@ statistics! {
     pub(crate) subset_checks: "Subsets",
     /// Unsatisfiable cores that raised the lower bound of an optimisation.
     pub(crate) cores: "Cores",
+    /// Neighbourhoods of the best model that an optimisation searched.
+    pub(crate) neighbourhoods: "Neighbours",
     /// Subtrees that the memo replayed, and components that the count found in its cache.
     pub(crate) cache_hits: "Cache hits",
     /// Subtrees that were searched again, to compare two strategies.

@@ -11,7 +11,7 @@ use super::envelope::Stored;
 use super::saved::Saved;
 use crate::api::{Detail, Position, Run, Setup, Source, Sources};
 use crate::search::Goal;
-use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary};
+use crate::testing::{Case, is_impractical, seeds, shown_texts, surveyed, vary, vertex_cover};
 use crate::*;
 
 /// A writer that collects its input, and cancels the search after `writes` writes.
@@ -130,20 +130,6 @@ fn stopped_counts_and_consequences_come_to_the_same() {
             assert_eq!(text, undisturbed, "seed {seed}");
         }
     }
-}
-
-/// A weighted vertex cover. With 40 vertices, its optimum takes some hundred conflicts to prove.
-fn vertex_cover(vertices: usize, rng: &mut Rng) -> Program {
-    let heaviest = rng.choice([1, 3, 20]).unwrap();
-    let mut text: String =
-        (0..vertices).map(|v| format!("{{v{v}}}. :~ v{v}. [{},{v}] ", rng.i32(1..=heaviest))).collect();
-    for edge in 0..4 * vertices {
-        let [a, b, c] = [(); 3].map(|()| rng.usize(..vertices));
-        text += &format!(
-            "e{edge} :- v{a}. e{edge} :- v{b}, not v{c}. e{edge} :- v{c}, not v{b}. :- not e{edge}. "
-        );
-    }
-    text.parse().unwrap()
 }
 
 /// Whether an optimisation that resumes from `position` starts with a learned clause of several literals.

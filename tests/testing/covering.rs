@@ -61,3 +61,17 @@ pub(crate) fn random_aggregate_costs(rng: &mut Rng) -> Program {
     program.add_minimize(0, &costs).unwrap();
     program
 }
+
+/// A weighted vertex cover. With 40 vertices, its optimum takes some hundred conflicts to prove.
+pub(crate) fn vertex_cover(vertices: usize, rng: &mut Rng) -> Program {
+    let heaviest = rng.choice([1, 3, 20]).unwrap();
+    let mut text: String =
+        (0..vertices).map(|v| format!("{{v{v}}}. :~ v{v}. [{},{v}] ", rng.i32(1..=heaviest))).collect();
+    for edge in 0..4 * vertices {
+        let [a, b, c] = [(); 3].map(|()| rng.usize(..vertices));
+        text += &format!(
+            "e{edge} :- v{a}. e{edge} :- v{b}, not v{c}. e{edge} :- v{c}, not v{b}. :- not e{edge}. "
+        );
+    }
+    text.parse().unwrap()
+}

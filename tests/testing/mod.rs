@@ -9,7 +9,7 @@ mod random;
 mod tuning;
 
 pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotations};
-pub(crate) use covering::{random_aggregate_costs, random_covering};
+pub(crate) use covering::{random_aggregate_costs, random_covering, vertex_cover};
 pub(crate) use decomposable::{clusters, feature_model, network};
 pub(crate) use definition::{all_sets, costs, is_stable_by_definition, shown_texts, stable_models};
 pub(crate) use expected::{Case, is_impractical, surveyed, vary};

@@ -189,9 +189,10 @@ impl WeightConstraints {
         if lost.last().is_none_or(|lightest| slack + lightest.weight >= 0) {
             return losses.extend(lost.iter().map(|loss| !trail.literals()[loss.position as usize]));
         }
+        lost.retain(|loss| loss.level > 0);
         sort_by_position(lost, trail.len(), sorter);
         debug_assert!(lost.is_sorted_by_key(|loss| (loss.level, loss.position)));
-        for level in lost.chunk_by(|a, b| a.level == b.level).rev().filter(|level| level[0].level > 0) {
+        for level in lost.chunk_by(|a, b| a.level == b.level).rev() {
             needed.clear();
             for &Loss { position, weight, .. } in level {
                 let literal = !trail.literals()[position as usize];

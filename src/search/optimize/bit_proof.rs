@@ -23,6 +23,7 @@ pub(super) struct BitProof<'a> {
     /// The effort so far. The current turn ends when it reaches `end`.
     pub effort: u64,
     end: u64,
+    pub nodes: u64,
 }
 
 struct Attempt {
@@ -47,7 +48,7 @@ impl<'a> BitProof<'a> {
     pub fn new(question: &'a Question) -> Self {
         let mut schedule = Schedule::default();
         schedule.forfeit_before(question.problem.parameters.bit_proof_start);
-        Self { question, attempt: None, schedule, random: Random::new(0), effort: 0, end: 0 }
+        Self { question, attempt: None, schedule, random: Random::new(0), effort: 0, end: 0, nodes: 0 }
     }
 
     /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`, and have
@@ -107,6 +108,7 @@ impl<'a> BitProof<'a> {
         let before = search.effort();
         let answer = search.solve(before + self.question.problem.parameters.call);
         self.effort += search.effort() - before;
+        self.nodes += std::mem::take(&mut search.nodes);
         match answer {
             Answer::Paused if self.effort < self.end => Finding::Nothing,
             Answer::Paused => {

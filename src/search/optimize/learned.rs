@@ -6,17 +6,24 @@
 //! Invariant: the clauses follow from the problem, and from the cores and the best cost of the same checkpoint.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::pace::Pace;
 use crate::asp::Problem;
 use crate::sat::{Lemmas, Literal};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Learned {
     problem: String,
     /// The glue and the literals of each clause. A literal is stored as its [`Literal::index`].
     clauses: Vec<(usize, Vec<usize>)>,
+    /// The value of each variable in the best model, 32 to a number. Empty if that model is not known.
+    #[serde(default)]
+    guide: Vec<u32>,
+    #[serde(default)]
+    pub(super) pace: Option<Pace>,
 }
 
 /// Takes time and memory for a copy of `problem`.
@@ -48,7 +55,23 @@ impl Learned {
             .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
         let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
         let clauses = fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect();
-        Self { problem: hash.to_owned(), clauses }
+        Self { problem: hash.to_owned(), clauses, guide: Vec::new(), pace: None }
+    }
+
+    /// Adds the values of the best model, and the pace of the first worker.
+    pub(super) fn with(self, guide: &[bool], pace: Pace) -> Self {
+        let number =
+            |values: &[bool]| values.iter().rev().fold(0, |number, &value| number << 1 | u32::from(value));
+        Self { guide: guide.chunks(32).map(number).collect(), pace: Some(pace), ..self }
+    }
+
+    /// The values of the first `vars` variables in the best model, or none.
+    pub(super) fn guide(&self, vars: usize) -> Arc<[bool]> {
+        self.guide
+            .iter()
+            .flat_map(|number| (0..32).map(move |bit| number >> bit & 1 == 1))
+            .take(vars)
+            .collect()
     }
 
     /// The clauses, if they were learned on `problem` and an objective with `var_count` variables in all.
@@ -81,4 +104,6 @@ fn clauses_return_only_to_the_problem_that_they_were_learned_on() {
     assert_eq!(Vec::from_iter(restored.iter()), [(2, &[a, !guard][..])]);
     assert!(learned.restore(&prepare("{a; b; c}. :- a, c."), 6).is_none());
     assert!(learned.restore(&prepare(text), 4).is_none());
+    let guide: Vec<bool> = (0..70).map(|var| var % 3 == 0).collect();
+    assert_eq!(*learned.with(&guide, Pace::new(&Default::default())).guide(70), guide);
 }

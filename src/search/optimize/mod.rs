@@ -1,4 +1,4 @@
-//! The search for the least cost, by branch and bound and by unsatisfiable cores.
+//! The search for the least cost, by branch and bound, unsatisfiable cores, neighbourhoods and bit sets.
 
 mod bit_proof;
 mod cores;
@@ -7,6 +7,7 @@ mod learned;
 mod neighbourhoods;
 mod optimizer;
 mod optimum;
+mod pace;
 mod shrink;
 mod solvers;
 mod ties;

@@ -6,16 +6,16 @@
 
 use std::sync::Arc;
 
-use super::optimum::Optimum;
-use super::turns::Gap;
+use serde::{Deserialize, Serialize};
+
 use crate::asp::Problem;
-use crate::base::{Random, Schedule, effort};
+use crate::base::{Parameters, Random, Schedule, effort};
 use crate::sat::{Answer, Literal, Solver};
 
 /// The factor by which a neighbourhood grows or shrinks.
 const GROWTH: f64 = 1.15;
 /// The number of turns without an improvement after which the turns get no shorter.
-const MOST_FAILURES: i32 = 3;
+const MOST_FAILURES: u8 = 3;
 /// Core-guided search is advancing if it has found this fraction of its cores since the last turn.
 const ADVANCE: f64 = 0.1;
 /// While core-guided search advances, a turn takes at most one part in this many of the other searches' effort so far.
@@ -37,64 +37,73 @@ enum Kind {
 
 const KINDS: [Kind; 3] = [Kind::Scattered, Kind::Runs, Kind::Repair];
 
+/// What the turns so far have shown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct History {
+    /// For each kind, the fraction of the best model's true choices that is freed.
+    sizes: [f64; KINDS.len()],
+    schedule: Schedule,
+    /// The number of turns since the last improvement, with the current one.
+    failures: u8,
+    /// The number of cores at the start of the last turn.
+    cores: usize,
+}
+
+impl History {
+    pub fn new(parameters: &Parameters) -> Self {
+        let mut schedule = Schedule::default();
+        schedule.forfeit_before(parameters.neighbourhood_start);
+        Self { sizes: [0.1; KINDS.len()], schedule, failures: 0, cores: 0 }
+    }
+}
+
 pub(super) struct Neighbourhoods<'a> {
     problem: &'a Problem,
     random: Random,
-    /// For each kind, the fraction of the best model's true choices that is freed.
-    sizes: [f64; KINDS.len()],
+    pub history: History,
     /// The number of neighbourhoods so far, which selects the kind of the current one.
-    count: usize,
+    pub count: usize,
     /// The solver's number of conflicts at which the current neighbourhood is given up. `None` between two.
     last_conflict: Option<u64>,
-    schedule: Schedule,
     /// The effort so far. The turn ends when it reaches `end`, which an improvement postpones by `patience`, up to
     /// `latest_end`.
     pub effort: u64,
     end: u64,
     latest_end: u64,
     patience: u64,
-    /// The number of turns since the last improvement, with the current one.
-    failures: i32,
-    /// The number of cores at the start of the last turn.
-    cores: usize,
 }
 
 impl<'a> Neighbourhoods<'a> {
-    pub fn new(problem: &'a Problem, worker: usize) -> Self {
-        let mut schedule = Schedule::default();
-        schedule.forfeit_before(problem.parameters.neighbourhood_start);
+    pub fn new(problem: &'a Problem, history: History, seed: u64) -> Self {
+        let random = Random::new(problem.parameters.seed << 32 ^ seed);
         Self {
             problem,
-            random: Random::new(problem.parameters.seed << 32 | worker as u64),
-            sizes: [0.1; KINDS.len()],
+            random,
+            history,
             count: 0,
             last_conflict: None,
-            schedule,
             effort: 0,
             end: 0,
             latest_end: 0,
             patience: 0,
-            failures: 0,
-            cores: 0,
         }
     }
 
-    /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`.
-    pub fn begin_turn(&mut self, now: u64, gap: Gap) -> bool {
-        let share =
-            self.problem.parameters.neighbourhood_patience / 2f64.powi(self.failures.min(MOST_FAILURES));
-        if !self.schedule.is_due(now) || share == 0.0 {
+    /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`, and have
+    /// found so many `cores`.
+    pub fn begin_turn(&mut self, now: u64, cores: usize) -> bool {
+        let (history, share) = (&mut self.history, self.problem.parameters.neighbourhood_patience);
+        if !history.schedule.is_due(now) || share == 0.0 {
             return false;
         }
-        self.schedule.forfeit_before(now);
-        self.schedule.book(now, PAUSE);
-        self.patience = (share * (now + self.effort) as f64) as u64;
+        history.schedule.forfeit_before(now);
+        history.schedule.book(now, PAUSE);
+        self.patience = (share * (now + self.effort) as f64) as u64 >> history.failures.min(MOST_FAILURES);
         // Better models are of little use to core-guided search, so it is not held up while it advances.
-        let cores_advance = (gap.cores - self.cores) as f64 >= ADVANCE * gap.cores.max(1) as f64;
-        let longest = if cores_advance { now / SHORT_TURN_PARTS } else { now };
-        (self.cores, self.latest_end) = (gap.cores, self.effort + longest);
-        self.end = self.latest_end.min(self.effort + self.patience);
-        (self.failures, self.last_conflict) = (self.failures + 1, None);
+        let cores_advance = cores.saturating_sub(history.cores) as f64 >= ADVANCE * cores.max(1) as f64;
+        self.latest_end = self.effort + if cores_advance { now / SHORT_TURN_PARTS } else { now };
+        (self.end, self.last_conflict) = (self.latest_end.min(self.effort + self.patience), None);
+        (history.failures, history.cores) = (history.failures.saturating_add(1), cores);
         true
     }
 
@@ -104,7 +113,7 @@ impl<'a> Neighbourhoods<'a> {
 
     /// Notes that the last model was cheaper than the best.
     pub fn note_improvement(&mut self) {
-        (self.failures, self.end) = (0, self.latest_end.min(self.effort + self.patience));
+        (self.history.failures, self.end) = (0, self.latest_end.min(self.effort + self.patience));
     }
 
     /// Announces that the solver's assumptions are about to be retracted.
@@ -117,15 +126,21 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     /// Continues the search for about `Parameters::call` of effort. Returns whether the solver has a model.
-    pub fn search(&mut self, solver: &mut Solver, optimum: &Optimum) -> bool {
+    /// `best` gives the values of the best model, and the activation literal `guard` demands a cheaper one.
+    pub fn search(
+        &mut self,
+        solver: &mut Solver,
+        best: impl FnOnce() -> Arc<[bool]>,
+        guard: Literal,
+    ) -> bool {
         let before = solver.effort();
         let last_conflict = match self.last_conflict {
             Some(last_conflict) => last_conflict,
-            None => self.choose(solver, optimum),
+            None => self.choose(solver, best(), guard),
         };
         let answer = solver.solve(before + self.problem.parameters.call);
         let (kind, has_conflicts_left) = (self.kind(), solver.statistics().conflicts < last_conflict);
-        let size = &mut self.sizes[self.count % KINDS.len()];
+        let size = &mut self.history.sizes[self.count % KINDS.len()];
         self.last_conflict = None;
         match (answer, solver.refuted()) {
             (Answer::Model, _) => {}
@@ -147,12 +162,13 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     /// Sets the solver to a new neighbourhood. Returns the solver's number of conflicts at which to give it up.
-    fn choose(&mut self, solver: &mut Solver, optimum: &Optimum) -> u64 {
+    fn choose(&mut self, solver: &mut Solver, model: Arc<[bool]>, guard: Literal) -> u64 {
         self.count += 1;
-        let (model, kind): (Arc<[bool]>, _) = (optimum.guide.lock().clone(), self.kind());
+        let kind = self.kind();
         let holds = |literal: &Literal| model.get(literal.var().index()) == Some(&literal.is_positive());
         let mut kept: Vec<Literal> = self.problem.choices.iter().copied().filter(holds).collect();
-        let freed = (self.sizes[self.count % KINDS.len()] * kept.len() as f64).ceil() as usize;
+        let freed = ((self.history.sizes[self.count % KINDS.len()] * kept.len() as f64).ceil() as usize)
+            .min(kept.len());
         if kind == Kind::Runs {
             for run in [freed / 2, freed - freed / 2] {
                 let start = self.random.below(kept.len().max(1) as u64) as usize;
@@ -164,7 +180,7 @@ impl<'a> Neighbourhoods<'a> {
             kept.swap(place, self.random.below(place as u64 + 1) as usize);
         }
         solver.retract(0);
-        solver.activate([optimum.guard.signed(kind != Kind::Repair)]);
+        solver.activate([guard.signed(kind != Kind::Repair)]);
         match kind {
             Kind::Scattered => kept.truncate(kept.len() - freed),
             Kind::Runs => {}

@@ -2,7 +2,8 @@
 //!
 //! The two searches help each other. Unsatisfiable cores make the bound propagate sooner (Berg,
 //! Demirović and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the
-//! bounds. The phase ends when no path is left, or when the lower bound reaches the best cost.
+//! bounds. The phase ends when no path is left, or when the lower bound reaches the best cost. Two more
+//! searches interrupt branch and bound now and then: `neighbourhoods` for better models, and `bit_proof`.
 //!
 //! Besides the problem, the solver is given the cost bound, the cores with their thresholds, and blocking clauses for
 //! ties. The bound admits the models that cost as much as the best, and the cores hold in those models. Asking for a
@@ -20,6 +21,7 @@ use super::cores::CoreSearch;
 use super::first_model::FirstModel;
 use super::neighbourhoods::Neighbourhoods;
 use super::optimum::Optimum;
+use super::pace::Pace;
 use super::solvers::Solvers;
 use super::turns::{Gap, Turns};
 use crate::asp::{CostBound, Question, priority};
@@ -57,7 +59,7 @@ pub(crate) struct Optimizer<'a> {
     /// Whether the solver must be given the current bounds and cores, and then begin its search again from the root.
     is_behind: bool,
     cores: CoreSearch<'a>,
-    turns: Turns<'a>,
+    turns: Turns,
     interlude: Option<Interlude>,
     neighbourhoods: Neighbourhoods<'a>,
     bit_proof: BitProof<'a>,
@@ -69,6 +71,8 @@ pub(crate) struct Optimizer<'a> {
     ties_due: u64,
     /// The effort that core-guided search has spent in calls with conflicts.
     core_effort: u64,
+    /// The effort of branch and bound and of core-guided search in earlier runs.
+    earlier_effort: u64,
 }
 
 impl<'a> Optimizer<'a> {
@@ -84,7 +88,13 @@ impl<'a> Optimizer<'a> {
             solver.follow(optimum, &optimum.snapshot());
             solver.import_lemmas(&optimum.inherited);
         }
-        let number = optimum.register_worker();
+        let (number, pace) = (optimum.register_worker(), *optimum.pace.lock());
+        // Core-guided search follows no preferences, and has no turn before there is a bound.
+        let resumes_turn = number == 0 && preferences.is_none() && !is_first;
+        let turns = if resumes_turn { pace.turns } else { Turns::default() };
+        if !turns.is_bounding() {
+            solver.change_turn(true);
+        }
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -97,25 +107,36 @@ impl<'a> Optimizer<'a> {
             best_version: 0,
             is_behind: true,
             cores: CoreSearch::new(&question.problem.parameters),
-            turns: Turns::new(&question.problem.parameters),
+            turns,
             interlude: None,
-            neighbourhoods: Neighbourhoods::new(&question.problem, number),
+            neighbourhoods: Neighbourhoods::new(
+                &question.problem,
+                pace.neighbourhoods,
+                pace.effort + number as u64,
+            ),
             bit_proof: BitProof::new(question),
             depth: None,
             collects_ties: false,
             ties_due: 0,
-            core_effort: 0,
+            core_effort: pace.core_effort,
+            earlier_effort: pace.effort,
         }
     }
 
     /// The effort of branch and bound and of core-guided search.
     fn clock(&self) -> u64 {
-        self.solver.total_effort().saturating_sub(self.neighbourhoods.effort)
+        (self.earlier_effort + self.solver.total_effort()).saturating_sub(self.neighbourhoods.effort)
     }
 
     fn change_turn(&mut self, gap: Gap) {
         let depth = self.solver.take_mean_depth().or(self.depth.take());
-        self.turns.change(self.clock(), gap, depth, self.number, self.optimum.worker_count());
+        self.turns.change(
+            self.clock(),
+            gap,
+            depth,
+            (self.number, self.optimum.worker_count()),
+            self.parameters,
+        );
         self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
@@ -153,7 +174,7 @@ impl<'a> Optimizer<'a> {
             }
             Some(Interlude::BitProof) if divides => self.end_interlude(),
             Some(_) => {}
-            None if self.turns.is_over(self.clock(), divides) => self.change_turn(gap),
+            None if self.turns.is_over(self.clock(), divides, self.parameters) => self.change_turn(gap),
             None if self.turns.is_bounding() && !divides => self.begin_interlude(gap),
             None => {}
         }
@@ -166,7 +187,7 @@ impl<'a> Optimizer<'a> {
         let may_prove = self.number == 0 && gap.level + 1 == best.len();
         if may_prove && self.bit_proof.begin_turn(now, best, self.solver.main()) {
             self.interlude = Some(Interlude::BitProof);
-        } else if self.neighbourhoods.begin_turn(now, gap) {
+        } else if self.neighbourhoods.begin_turn(now, gap.cores) {
             self.interlude = Some(Interlude::Neighbourhoods);
             self.depth = self.solver.take_mean_depth().or(self.depth);
         }
@@ -181,7 +202,11 @@ impl<'a> Optimizer<'a> {
     }
 
     fn search_neighbourhoods(&mut self) -> Answer {
-        if !self.neighbourhoods.search(&mut self.solver, self.optimum) {
+        if !self.neighbourhoods.search(
+            &mut self.solver,
+            || self.optimum.guide.lock().clone(),
+            self.optimum.guard,
+        ) {
             return Answer::Paused;
         } else if self.compare_with_best().is_lt() {
             self.neighbourhoods.note_improvement();
@@ -349,6 +374,15 @@ impl Complete for Optimizer<'_> {
     fn note_save(&self) {
         let vars = self.optimum.objective().var_count();
         self.optimum.publish(self.number, self.solver.lemmas(vars));
+        if self.number == 0 {
+            let Self { core_effort, turns, .. } = *self;
+            *self.optimum.pace.lock() = Pace {
+                effort: self.clock(),
+                core_effort,
+                turns,
+                neighbourhoods: self.neighbourhoods.history,
+            };
+        }
     }
 
     fn effort(&self) -> u64 {
@@ -356,6 +390,12 @@ impl Complete for Optimizer<'_> {
     }
 
     fn statistics(&self) -> Statistics {
-        Statistics { cores: self.cores.cores, effort: self.effort(), ..self.solver.total_statistics() }
+        Statistics {
+            cores: self.cores.cores,
+            neighbourhoods: self.neighbourhoods.count as u64,
+            bit_set_nodes: self.bit_proof.nodes,
+            effort: self.effort(),
+            ..self.solver.total_statistics()
+        }
     }
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::{Mutex, MutexGuard};
 
 use super::learned::{Learned, hash_of};
+use super::pace::Pace;
 use super::ties::Ties;
 use super::turns::Gap;
 use crate::asp::{
@@ -35,6 +36,8 @@ pub(crate) struct Optimum {
     workers: AtomicUsize,
     /// The learned clauses of the checkpoint that the run has resumed from.
     pub inherited: Lemmas,
+    /// The first worker's pace when the open work was last saved, by this run or the one before.
+    pub(super) pace: Mutex<Pace>,
     problem_hash: OnceLock<String>,
     /// By the number of a worker: what its solvers had learned when the open work was last saved.
     published: Mutex<BTreeMap<usize, Vec<Lemmas>>>,
@@ -75,6 +78,7 @@ impl Optimum {
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
             inherited: Lemmas::default(),
+            pace: Mutex::new(Pace::new(&problem.parameters)),
             problem_hash: OnceLock::new(),
             published: Mutex::default(),
         }
@@ -82,9 +86,12 @@ impl Optimum {
 
     /// Starts the workers from the clauses that were saved with the cost and the cores that this optimum was made from.
     pub fn inheriting(self, learned: Option<&Learned>) -> Self {
-        let var_count = self.objective().var_count();
-        let inherited = learned.and_then(|learned| learned.restore(&self.question.problem, var_count));
-        Self { inherited: inherited.unwrap_or_default(), ..self }
+        let (problem, var_count) = (&self.question.problem, self.objective().var_count());
+        let restored = learned.and_then(|learned| Some((learned, learned.restore(problem, var_count)?)));
+        let Some((learned, inherited)) = restored else { return self };
+        *self.guide.lock() = learned.guide(problem.var_count);
+        learned.pace.into_iter().for_each(|pace| *self.pace.lock() = pace);
+        Self { inherited, ..self }
     }
 
     pub(super) fn publish(&self, worker: usize, lemmas: Vec<Lemmas>) {
@@ -105,6 +112,7 @@ impl Optimum {
                 lemmas,
                 guards,
             )
+            .with(&self.guide.lock(), *self.pace.lock())
         })
     }
 

@@ -5,6 +5,8 @@
 //! near its end if its last turn has closed much of the gap between the bounds, or a few more cores would close the rest.
 //! No sign is reliable, so each search keeps a share of the effort, and turns get longer with the run.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::{Parameters, Schedule};
 
 /// Core-guided search gets only this fraction of its usual effort until it has closed enough of the gap between the
@@ -12,7 +14,7 @@ use crate::base::{Parameters, Schedule};
 const UNPROVEN: f64 = 0.25;
 
 /// The first priority whose lower and upper bounds differ, and those bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Gap {
     pub level: usize,
     pub lower: i64,
@@ -32,8 +34,8 @@ impl Gap {
     }
 }
 
-pub(super) struct Turns<'a> {
-    parameters: &'a Parameters,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Turns {
     /// The gap at the start of the current turn of core-guided search. `None` during branch and bound.
     cores_since: Option<Gap>,
     /// The effort at which the current turn of core-guided search ends. `cores` schedules the next such turn.
@@ -45,47 +47,42 @@ pub(super) struct Turns<'a> {
     closed_by_cores: f64,
     /// How far a core has raised the lower bound, on average, in the last turn that has found any at the open priority.
     core_weight: f64,
-    /// How many more such cores would close the gap.
-    cores_left: f64,
+    /// How many more such cores would close the gap, if there were any.
+    cores_left: Option<f64>,
 }
 
-impl<'a> Turns<'a> {
-    pub fn new(parameters: &'a Parameters) -> Self {
-        Self {
-            parameters,
-            cores_since: None,
-            cores_end: 0,
-            cores: Schedule::default(),
-            depth: 0.0,
-            closed_by_cores: 0.0,
-            core_weight: 0.0,
-            cores_left: f64::INFINITY,
-        }
-    }
-
+impl Turns {
     pub fn is_bounding(&self) -> bool {
         self.cores_since.is_none()
     }
 
     /// Whether the current turn is over. Only branch and bound can split its work, so it runs whenever `must_divide`
     /// says that an idle worker needs work.
-    pub fn is_over(&self, effort: u64, must_divide: bool) -> bool {
+    pub fn is_over(&self, effort: u64, must_divide: bool, parameters: &Parameters) -> bool {
         match self.is_bounding() {
-            true => self.cores.is_due(effort) && !must_divide && self.parameters.core_most_share > 0.0,
+            true => self.cores.is_due(effort) && !must_divide && parameters.core_most_share > 0.0,
             false => effort >= self.cores_end || must_divide,
         }
     }
 
-    /// Begins the next turn of worker `number`. `depth` is the mean number of decisions at the last turn's conflicts.
-    pub fn change(&mut self, effort: u64, gap: Gap, depth: Option<f64>, number: usize, workers: usize) {
+    /// Begins the next turn of worker `number` of so many `workers`. `depth` is the mean number of decisions at the
+    /// last turn's conflicts.
+    pub fn change(
+        &mut self,
+        effort: u64,
+        gap: Gap,
+        depth: Option<f64>,
+        (number, workers): (usize, usize),
+        parameters: &Parameters,
+    ) {
         debug_assert!(number < workers && gap.lower < gap.upper);
         let Parameters { core_turn, core_turn_part, core_least_share, core_most_share, call, .. } =
-            *self.parameters;
+            *parameters;
         let length = (core_turn * call).max(effort / core_turn_part) as f64;
         let Some(before) = self.cores_since.take() else {
             self.depth = depth.unwrap_or(self.depth);
             (self.cores_since, self.cores_end) =
-                (Some(gap), effort + (length * self.share(0.0)).max(call as f64) as u64);
+                (Some(gap), effort + (length * self.share(0.0, parameters)).max(call as f64) as u64);
             return;
         };
         self.closed_by_cores += gap.closed_since(before);
@@ -94,21 +91,22 @@ impl<'a> Turns<'a> {
         } else if gap.cores > before.cores {
             self.core_weight = (gap.lower as f64 - before.lower as f64) / (gap.cores - before.cores) as f64;
         }
-        self.cores_left = gap.width() / self.core_weight;
+        self.cores_left = (self.core_weight > 0.0).then(|| gap.width() / self.core_weight);
         // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
         // lowest-numbered workers.
-        let share = self.share(gap.closed_since(before)) * workers as f64 - number as f64 * core_most_share;
+        let share = self.share(gap.closed_since(before), parameters) * workers as f64
+            - number as f64 * core_most_share;
         let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
         self.cores.forfeit_before(effort);
-        self.cores.book((length * self.share(0.0)) as u64, (1.0 - share) / share);
+        self.cores.book((length * self.share(0.0, parameters)) as u64, (1.0 - share) / share);
     }
 
     /// The fraction of all effort that core-guided search gets, if its last turn has narrowed the gap between the
     /// bounds by `closed` times the gap that is left.
-    fn share(&self, closed: f64) -> f64 {
+    fn share(&self, closed: f64, parameters: &Parameters) -> f64 {
         let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
-            *self.parameters;
-        if self.cores_left <= self.parameters.core_finish {
+            *parameters;
+        if self.cores_left.is_some_and(|left| left <= parameters.core_finish) {
             return core_most_share;
         }
         let by_depth = 1.5 * self.depth / core_depth - 0.5;

@@ -24,6 +24,7 @@ pub(crate) struct AnyModel {
     states: Vec<u64>,
     /// The literal of each branch from the root to the current node, and whether its sibling has been searched.
     branches: Vec<(Bit, bool)>,
+    pub nodes: u64,
 }
 
 impl AnyModel {
@@ -38,6 +39,7 @@ impl AnyModel {
             scratch,
             simd: question.simd,
             branches: Vec::new(),
+            nodes: 0,
         })
     }
 
@@ -79,7 +81,7 @@ impl Vectorised for Solve<'_> {
 
     #[inline(always)]
     fn run<const LANES: usize>(self) -> Answer {
-        let AnyModel { residual, scratch, states, branches, .. } = self.search;
+        let AnyModel { residual, scratch, states, branches, nodes, .. } = self.search;
         let width = residual.layout.state;
         loop {
             states.resize(states.len().max((branches.len() + 2) * width + LITERAL_WORDS), 0);
@@ -87,7 +89,7 @@ impl Vectorised for Solve<'_> {
             if residual.open_count(state) == 0 {
                 return Answer::Model;
             }
-            scratch.effort += effort::VISIT;
+            (scratch.effort, *nodes) = (scratch.effort + effort::VISIT, *nodes + 1);
             branches.push((residual.branch(state, Branching::Shortest, scratch).0, false));
             loop {
                 let (parent, child) = states[(branches.len() - 1) * width..].split_at_mut(width);
