@@ -151,7 +151,7 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
         }
         assert!(growth < 60, "hardly any proof has resumed with clauses");
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
-        let program = vertex_cover(rng.usize(30..45) + growth, rng);
+        let program = vertex_cover(rng.usize(25..38) + growth, rng);
         let (plain, path) = (Search::new(program).threads(1), dir.path().join("run"));
         let style = Format::Lines.into();
         let expected = plain.write(&style, Destination::Stream(&mut io::sink())).unwrap();

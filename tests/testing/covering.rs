@@ -62,16 +62,14 @@ pub(crate) fn random_aggregate_costs(rng: &mut Rng) -> Program {
     program
 }
 
-/// A weighted vertex cover. With 40 vertices, its optimum takes some hundred conflicts to prove.
+/// A weighted vertex cover of a random graph whose edges have three vertices.
 pub(crate) fn vertex_cover(vertices: usize, rng: &mut Rng) -> Program {
     let heaviest = rng.choice([1, 3, 20]).unwrap();
     let mut text: String =
         (0..vertices).map(|v| format!("{{v{v}}}. :~ v{v}. [{},{v}] ", rng.i32(1..=heaviest))).collect();
-    for edge in 0..4 * vertices {
+    for _ in 0..4 * vertices {
         let [a, b, c] = [(); 3].map(|()| rng.usize(..vertices));
-        text += &format!(
-            "e{edge} :- v{a}. e{edge} :- v{b}, not v{c}. e{edge} :- v{c}, not v{b}. :- not e{edge}. "
-        );
+        text += &format!(":- not v{a}, not v{b}, not v{c}. ");
     }
     text.parse().unwrap()
 }
