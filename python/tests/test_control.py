@@ -13,6 +13,10 @@ from clingo import Function, Number
 import stablemate
 from stablemate.clingo import Control
 
+# The two cases of `x` hide the lack of holes from preprocessing, which would count them.
+PIGEONS = """{ in(P, 1..25) } 1 :- P = 1..26. :- in(P, H), in(Q, H), P < Q. {x}.
+:- not in(P, _), P = 1..26, x. :- not in(P, _), P = 1..26, not x."""
+
 
 def both(scenario):
     theirs, ours = scenario(clingo.Control), scenario(Control)
@@ -133,7 +137,7 @@ def test_a_search_can_be_left_and_stepped():
 
 def test_another_thread_can_interrupt_a_search_that_is_waited_for():
     def scenario(kind):
-        control = grounded(kind, "{ in(P, 1..25) } = 1 :- P = 1..26. :- in(P, H), in(Q, H), P < Q.")
+        control = grounded(kind, PIGEONS)
         with control.solve(yield_=True, async_=True) as handle:
             is_ready = handle.wait(0.05)
             threading.Timer(0.1, control.interrupt).start()

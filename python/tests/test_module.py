@@ -7,6 +7,7 @@ import itertools
 import multiprocessing
 import os
 import pickle
+import random
 import signal
 import subprocess
 import sys
@@ -197,13 +198,9 @@ def test_a_table_has_costs_and_is_never_cut_short_in_silence():
 
 
 def test_a_stopped_optimisation_gives_its_best_model_and_both_bounds():
-    program = stablemate.parse(
-        "".join(
-            f"{{v({v})}}. :~ v({v}). [1,{v}] :- not v({v}), not v({(v * step + 1) % 900}). "
-            for v in range(900)
-            for step in (2, 7, 31, 101)
-        )
-    )
+    rng = random.Random(0)
+    edges = "".join(f":- not v({rng.randrange(500)}), not v({rng.randrange(500)}). " for _ in range(4000))
+    program = stablemate.parse("".join(f"{{v({v})}}. :~ v({v}). [1,{v}] " for v in range(500)) + edges)
     for doubling in itertools.count():
         models = program.models(time_limit=0.1 * 2**doubling)
         assert not list(models)
@@ -211,8 +208,11 @@ def test_a_stopped_optimisation_gives_its_best_model_and_both_bounds():
             break
     lower, upper = models.bounds
     assert lower < upper == models.best.costs == (len(models.best),)
-    with pytest.raises(stablemate.Stopped) as stop:
-        program.consequences("brave", time_limit=0.4 * 2**doubling)
+    for doubling in itertools.count():
+        with pytest.raises(stablemate.Stopped) as stop:
+            program.consequences("brave", time_limit=0.1 * 2**doubling)
+        if stop.value.best is not None:
+            break
     assert stop.value.bounds[1] == stop.value.best.costs
     finished = stablemate.parse("{a}. :~ a. [1]").models()
     assert len(list(finished)) == 1 and finished.best is finished.bounds is None

@@ -144,11 +144,8 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         formula.simplify(control)?;
     }
 
-    let mut cost_steps = Lists::default();
-    if reencodes {
-        formula.use_groups(control)?;
-        cost_steps = formula.order_encode_costs(&mut costs, named + 1, control)?;
-    }
+    let mut cost_steps =
+        if reencodes { formula.use_groups(&mut costs, named + 1, control)? } else { Lists::default() };
 
     let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
     let cost_literals =

@@ -389,6 +389,8 @@ table! {
         /// The maximum number of minimal sets that one search node excludes by blocking clauses. With 0, the search
         /// branches on each set.
         most_sets: usize = 4096, 0..=100_000;
+        /// The targets that none of so many minimal sets in a row has had are decided before the others. 0 disables that.
+        recent_sets: u64 = 200, 0..=100_000;
         /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
         /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;
@@ -470,6 +472,9 @@ table! {
         /// A turn of neighbourhood search ends when it has not improved the best model for this fraction of the effort
         /// so far. Each turn without an improvement halves the fraction. 0 disables neighbourhood search.
         neighbourhood_patience: f64 = 0.15, 0.0..=1.0;
+        /// Neighbourhood search has only its shortest turns while the conflicts of branch and bound come after fewer
+        /// decisions than this, since the proof is then near its end.
+        neighbourhood_depth: f64 = 14.0, 0.0..=1e6;
         /// The most conflicts in the search of one neighbourhood of the best model.
         neighbourhood_conflicts: u64 = 100, 1..=100_000;
         /// An optimisation tries to finish its proof on bit sets once that is predicted to take at most this many times

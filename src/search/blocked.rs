@@ -11,6 +11,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::path::Path;
 use crate::program::Lit;
 
@@ -24,6 +26,8 @@ pub(super) const CURRENT: usize = usize::MAX;
 pub(super) struct BlockedAnswers {
     marks: Arc<[Lit]>,
     answers: Vec<(usize, Arc<[Lit]>)>,
+    /// The same answers, for lookups.
+    known: FxHashSet<Arc<[Lit]>>,
 }
 
 impl BlockedAnswers {
@@ -44,11 +48,17 @@ impl BlockedAnswers {
     pub fn add(&mut self, lits: Arc<[Lit]>, marks: &Arc<[Lit]>) {
         debug_assert!(lits.is_sorted() && marks.is_sorted());
         self.marks = marks.clone();
+        self.known.insert(lits.clone());
         self.answers.push((CURRENT, lits));
+    }
+
+    pub fn contains(&self, lits: &[Lit]) -> bool {
+        self.known.contains(lits)
     }
 
     pub fn clear(&mut self) {
         self.answers.clear();
+        self.known.clear();
     }
 
     /// Notes that the current node was split on `lit`. The answers in which `lit` is false move to the new branch at
@@ -69,7 +79,9 @@ impl BlockedAnswers {
     /// Drops the answers of the current node, which is closed. The branch at `depth`, if there is one, becomes current.
     #[inline]
     pub fn move_to(&mut self, depth: Option<usize>) {
-        while self.answers.pop_if(|(at, _)| *at == CURRENT).is_some() {}
+        while let Some((_, lits)) = self.answers.pop_if(|(at, _)| *at == CURRENT) {
+            self.known.remove(&lits);
+        }
         debug_assert!(
             self.answers.last().is_none_or(|&(at, _)| Some(at) <= depth),
             "a blocked answer has no branch"

@@ -115,6 +115,13 @@ impl Tree {
         self.blocked.at(CURRENT)
     }
 
+    /// Whether an answer of the current node, in which the marks `lits` hold, is blocked.
+    pub fn is_blocked(&self, lits: &[Lit]) -> bool {
+        let is_blocked = self.blocked.contains(lits);
+        debug_assert!(!is_blocked || self.blocked().any(|answer| **answer == *lits), "the branches overlap");
+        is_blocked
+    }
+
     pub(super) fn set_has_idle_worker(&mut self, has_idle_worker: bool) {
         self.has_idle_worker = has_idle_worker;
     }

@@ -13,7 +13,7 @@
 use std::sync::Arc;
 
 use crate::asp::Question;
-use crate::base::Parameters;
+use crate::base::{Parameters, effort};
 use crate::program::Lit;
 use crate::sat::{ClauseKind, Literal, Solver, Var};
 use crate::search::auto::{Auto, Reporting};
@@ -103,9 +103,9 @@ impl<'a> Blocking<'a> {
             .copied()
             .filter(|&mark| solver.trail().is_true(problem.meaning(mark)))
             .collect();
-        solver.spend((self.marks.len() + tree.blocked().len()) as u64);
+        solver.spend(effort::LOOKUP * self.marks.len() as u64);
         let has_room = tree.blocked().len() < most_answers.min(blocking_literals / lits.len().max(1));
-        let outcome = if tree.blocked().any(|answer| *answer == lits) {
+        let outcome = if tree.is_blocked(&lits) {
             // Deleted clauses could let the same answers recur forever, so the node is split from time to time.
             self.repeats += 1;
             if self.repeats > tree.blocked().len()

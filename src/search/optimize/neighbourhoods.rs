@@ -90,14 +90,17 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`, and have
-    /// found so many `cores`.
-    pub fn begin_turn(&mut self, now: u64, cores: usize) -> bool {
+    /// found so many `cores`. The conflicts of branch and bound have come after `depth` decisions, on average.
+    pub fn begin_turn(&mut self, now: u64, cores: usize, depth: f64) -> bool {
         let (history, share) = (&mut self.history, self.problem.parameters.neighbourhood_patience);
         if !history.schedule.is_due(now) || share == 0.0 {
             return false;
         }
         history.schedule.forfeit_before(now);
         history.schedule.book(now, PAUSE);
+        if depth < self.problem.parameters.neighbourhood_depth {
+            history.failures = MOST_FAILURES;
+        }
         self.patience = (share * (now + self.effort) as f64) as u64 >> history.failures.min(MOST_FAILURES);
         // Better models are of little use to core-guided search, so it is not held up while it advances.
         let cores_advance = cores.saturating_sub(history.cores) as f64 >= ADVANCE * cores.max(1) as f64;

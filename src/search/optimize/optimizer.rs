@@ -187,7 +187,7 @@ impl<'a> Optimizer<'a> {
         let may_prove = self.number == 0 && gap.level + 1 == best.len();
         if may_prove && self.bit_proof.begin_turn(now, best, self.solver.main()) {
             self.interlude = Some(Interlude::BitProof);
-        } else if self.neighbourhoods.begin_turn(now, gap.cores) {
+        } else if self.neighbourhoods.begin_turn(now, gap.cores, self.turns.depth) {
             self.interlude = Some(Interlude::Neighbourhoods);
             self.depth = self.solver.take_mean_depth().or(self.depth);
         }

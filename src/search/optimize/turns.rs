@@ -42,7 +42,7 @@ pub(super) struct Turns {
     cores_end: u64,
     cores: Schedule,
     /// The mean number of decisions at a conflict of branch and bound.
-    depth: f64,
+    pub depth: f64,
     /// The sum, over the turns of core-guided search, of the gap closed as a multiple of the gap left.
     closed_by_cores: f64,
     /// How far a core has raised the lower bound, on average, in the last turn that has found any at the open priority.

@@ -19,44 +19,38 @@ use groups::Groups;
 
 impl Formula {
     /// Adds what the pigeonhole principle derives from the at-most-one constraints, and order-encodes the mutually
-    /// exclusive terms of sums. The formula must be simplified. Returns `None` only if the run is stopped.
-    pub(crate) fn use_groups(&mut self, control: &Control) -> Option<()> {
-        let mut groups = Groups::find(self);
-        if groups.members.is_empty() {
-            return Some(());
-        }
-        control.proceed()?;
-        if self.parameters.pigeonhole && pigeonhole::add_consequences(self, &groups) {
-            self.simplify(control)?;
-            groups = Groups::find(self);
-        }
-        if self.parameters.ladders && ladders::rewrite_sums(self, &groups) {
-            self.simplify(control)?;
-        }
-        Some(())
-    }
-
-    /// Order-encodes the mutually exclusive terms of each priority of `costs`. The variables below `named` stand for
-    /// atoms. Returns each new term's literal followed by its disjuncts, or `None` if the run is stopped.
-    pub(crate) fn order_encode_costs(
+    /// exclusive terms of the sums and of each priority of `costs`. The formula must be simplified, and its variables
+    /// below `named` stand for atoms.
+    ///
+    /// Returns the literal of each new cost term followed by its disjuncts, or `None` if the run is stopped.
+    pub(crate) fn use_groups(
         &mut self,
         costs: &mut [Vec<Term>],
         named: usize,
         control: &Control,
     ) -> Option<Lists<Literal>> {
-        let mut steps = Lists::default();
-        if costs.is_empty() || !self.parameters.cost_ladders {
-            return Some(steps);
+        let mut groups = Groups::find(self);
+        control.proceed()?;
+        if self.parameters.pigeonhole
+            && !groups.members.is_empty()
+            && pigeonhole::add_consequences(self, &groups)
+        {
+            self.simplify(control)?;
+            groups = Groups::find(self);
         }
-        let groups = Groups::find(self);
-        for terms in costs {
+        // The groups name the literals as they are now, and adding ladders may merge some.
+        costs.iter_mut().flatten().for_each(|term| term.literal = self.find(term.literal));
+        let has_ladders =
+            self.parameters.ladders && !groups.members.is_empty() && ladders::rewrite_sums(self, &groups);
+        let mut steps = Lists::default();
+        let encodes_costs = self.parameters.cost_ladders;
+        for terms in costs.iter_mut().filter(|_| encodes_costs) {
             control.proceed()?;
-            terms.iter_mut().for_each(|term| term.literal = self.find(term.literal));
             let constant =
                 merge_terms(terms) + ladders::rewrite_costs(self, terms, &groups, named, &mut steps);
             terms.push(Term { literal: Literal::TRUE, weight: constant });
         }
-        if !steps.is_empty() {
+        if has_ladders || !steps.is_empty() {
             self.simplify(control)?;
         }
         Some(steps)
