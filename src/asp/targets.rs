@@ -22,7 +22,7 @@ impl Targets {
         let is_new =
             |&literal: &Literal| !literal.is_constant() && !std::mem::replace(&mut is_target[literal], true);
         let literals: Vec<Literal> = literals.filter(is_new).collect();
-        Self { preferences: Arc::new(Preferences::against(vars, &literals, [])), literals, is_target }
+        Self { preferences: Arc::new(Preferences::against(vars, &literals)), literals, is_target }
     }
 
     #[inline]

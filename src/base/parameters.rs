@@ -389,8 +389,6 @@ table! {
         /// The maximum number of minimal sets that one search node excludes by blocking clauses. With 0, the search
         /// branches on each set.
         most_sets: usize = 4096, 0..=100_000;
-        /// The targets that none of so many minimal sets in a row has had are decided before the others. 0 disables that.
-        recent_sets: u64 = 200, 0..=100_000;
         /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
         /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;

@@ -283,11 +283,9 @@ impl Harness {
                 solver.decider.swap();
             }
             Call::Prefer(codes) => {
-                solver.decider.follow_preferences(Some(&Arc::new(Preferences::against(
-                    vars,
-                    &decode(codes, vars),
-                    [],
-                ))));
+                solver
+                    .decider
+                    .follow_preferences(Some(&Arc::new(Preferences::against(vars, &decode(codes, vars)))));
             }
             Call::Solve(budget) => self.solve(*budget),
             Call::Propagate(budget) => self.propagate(*budget),

@@ -29,8 +29,6 @@ pub(crate) fn fast_paths() -> [Parameters; 8] {
             vivify_share: 1,
             move_growth: 0,
             most_sets: 2,
-            recent_sets: 1,
-            preferred_models: 1,
             neighbourhood_start: 0,
             neighbourhood_patience: 1.0,
             ..fixed(0, 1)

@@ -84,15 +84,13 @@ impl Preferences {
     }
 
     /// Decides `literals` first, as false. A variable that occurs in `literals` with both signs may get either value.
-    /// Among them, the variables in `first` come before the others.
-    pub fn against(vars: usize, literals: &[Literal], first: impl IntoIterator<Item = Var>) -> Self {
+    pub fn against(vars: usize, literals: &[Literal]) -> Self {
         let mut by_var = VarMap::new(vars, Preference::default());
         for literal in literals {
             let Preference { level, sign, .. } = &mut by_var[literal.var()];
             let has_one_sign = level.value == 0 || sign.value == Some(!literal.is_positive());
             (level.value, sign.value) = (1, has_one_sign.then_some(!literal.is_positive()));
         }
-        first.into_iter().for_each(|var| by_var[var].level.value = 2);
         Self::new(by_var, Vec::new(), Lists::default())
     }
 }

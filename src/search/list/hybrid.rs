@@ -24,7 +24,7 @@ use crate::sat::{Answer, Verdict};
 use crate::search::auto::Auto;
 use crate::search::below::search_below;
 use crate::search::found::Found;
-use crate::search::minimal::{Lawler, TargetOrder};
+use crate::search::minimal::Lawler;
 use crate::search::named_decisions::{
     assume_first_decision, assume_from_model, redecide_by_names, take_decided,
 };
@@ -51,7 +51,6 @@ pub(super) struct Hybrid<'a> {
     answered_at: (u64, u64),
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
-    target_order: Option<TargetOrder<'a>>,
     /// Whether the solver follows the user's decision preferences.
     follows_preferences: bool,
     models: u64,
@@ -77,7 +76,6 @@ impl<'a> Hybrid<'a> {
             parameters,
             follows_preferences: preferences.is_some(),
             lawler: Lawler::new(question),
-            target_order: TargetOrder::new(question),
             solver,
             strategy: Strategy { limit, branching: Branching::ALL[parameters.bit_branching] },
             observer: Observer::default(),
@@ -178,14 +176,8 @@ impl<'a> Hybrid<'a> {
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         debug_assert!(!self.on_bits && self.solver.assumptions().len() == tree.path().len());
-        let report = |solver: &mut _| {
-            self.observer.emit(self.question, solver, found);
-            self.target_order
-                .iter_mut()
-                .filter(|_| !self.follows_preferences)
-                .for_each(|order| order.note_set(solver));
-        };
-        let blocked = self.blocking.block(&mut self.solver, tree, self.models, report);
+        let observer = |solver: &mut _| self.observer.emit(self.question, solver, found);
+        let blocked = self.blocking.block(&mut self.solver, tree, self.models, observer);
         self.models += u64::from(blocked == BlockOutcome::New);
         if blocked != BlockOutcome::No {
             return Node::Open;

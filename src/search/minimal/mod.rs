@@ -4,8 +4,6 @@ mod census;
 mod lawler;
 mod prepare;
 mod proof;
-mod target_order;
 
 pub(crate) use lawler::Lawler;
 pub(crate) use prepare::prepare_minimal;
-pub(crate) use target_order::TargetOrder;

@@ -64,7 +64,7 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
             flips.push((target, clause));
         }
         let (pairs, problem) = Pairs::new(moves);
-        let preferences = Arc::new(Preferences::against(problem.var_count, &pairs.differences, []));
+        let preferences = Arc::new(Preferences::against(problem.var_count, &pairs.differences));
         let mut proof = Self { moves, budget, pairs, solver: plain_solver(&problem, simd), preferences };
         // Each finished target makes others easier, so a hard target is postponed instead of holding up the rest.
         let mut patience = parameters.move_patience;
