@@ -438,11 +438,11 @@ table! {
         /// The minimum share of the effort for core-guided search, once it has proved useful (see `core_promise`).
         core_least_share: f64 = 0.2, 0.01..=1.0;
         /// The maximum share of the effort for core-guided search. 0 disables core-guided search.
-        core_most_share: f64 = 0.85, 0.0..=1.0;
+        core_most_share: f64 = 0.95, 0.0..=1.0;
         /// Core-guided search gets a much smaller share of the effort until its turns have closed this fraction of the
         /// optimality gap.
         core_promise: f64 = 0.2, 0.0..=10.0;
-        /// Core-guided search gets its maximum share of the effort once this many more cores, as heavy as the last ones,
+        /// Core-guided search gets most of the effort once this many more cores, as heavy as the last ones,
         /// would close the optimality gap.
         core_finish: f64 = 12.0, 0.0..=1000.0;
         /// The prover of an optimisation reserves variables for this many thresholds, and for as many again as there are.
@@ -511,7 +511,7 @@ table! {
         move_least_size: u64 = 20_000, 0..=1_000_000;
         /// The proof that the constraints against moves leave only minimal sets may take this fraction of the estimated
         /// effort of finding the answers one by one.
-        move_share: f64 = 0.5, 0.0..=1000.0;
+        move_share: f64 = 0.15, 0.0..=1000.0;
         /// The effort that the proof about moves and minimal sets may take in addition to the fraction `move_share`.
         move_advance: u64 = 1_000_000, 0..=1 << 40;
         /// The initial effort after which the proof about moves and minimal sets postpones one literal of the set and

@@ -19,7 +19,7 @@ const SHARE: u64 = 4;
 /// With up to this many answers, finding one is assumed to cost as much as drawing one random minimal set. Beyond that,
 /// the cost of each grows with their number, up to `MOST_DRAWS_PER_ANSWER` draws.
 const CHEAP_ANSWERS: f64 = 2000.0;
-const MOST_DRAWS_PER_ANSWER: f64 = 10.0;
+const MOST_DRAWS_PER_ANSWER: f64 = 2.0;
 
 pub(super) struct Census<'a> {
     targets: &'a Targets,

@@ -12,6 +12,9 @@ use crate::base::{Parameters, Schedule};
 /// Core-guided search gets only this fraction of its usual effort until it has closed enough of the gap between the
 /// bounds.
 const UNPROVEN: f64 = 0.25;
+/// The most that core-guided search gets of the effort for closing the gap. It gets more only where branch and bound is
+/// far from its end.
+const CLOSING_SHARE: f64 = 0.8;
 
 /// The first priority whose lower and upper bounds differ, and those bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +49,7 @@ pub(super) struct Turns {
     /// The sum, over the turns of core-guided search, of the gap closed as a multiple of the gap left.
     closed_by_cores: f64,
     /// How far a core has raised the lower bound, on average, in the last turn that has found any at the open priority.
+    /// Each later turn has halved it, unless branch and bound was far from its end.
     core_weight: f64,
     /// How many more such cores would close the gap, if there were any.
     cores_left: Option<f64>,
@@ -90,6 +94,8 @@ impl Turns {
             self.core_weight = 0.0;
         } else if gap.cores > before.cores {
             self.core_weight = (gap.lower as f64 - before.lower as f64) / (gap.cores - before.cores) as f64;
+        } else if self.depth < parameters.core_depth {
+            self.core_weight /= 2.0;
         }
         self.cores_left = (self.core_weight > 0.0).then(|| gap.width() / self.core_weight);
         // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
@@ -106,11 +112,12 @@ impl Turns {
     fn share(&self, closed: f64, parameters: &Parameters) -> f64 {
         let Parameters { core_least_share, core_most_share, core_horizon, core_depth, core_promise, .. } =
             *parameters;
+        let by_depth = (1.5 * self.depth / core_depth - 0.5).min(core_most_share);
+        let by_gap = CLOSING_SHARE.min(core_most_share);
         if self.cores_left.is_some_and(|left| left <= parameters.core_finish) {
-            return core_most_share;
+            return by_depth.max(by_gap);
         }
-        let by_depth = 1.5 * self.depth / core_depth - 0.5;
-        let share = by_depth.max(core_horizon * closed).min(core_most_share).max(core_least_share);
+        let share = by_depth.max(by_gap.min(core_horizon * closed)).max(core_least_share);
         share * if self.closed_by_cores >= core_promise { 1.0 } else { UNPROVEN }
     }
 }
