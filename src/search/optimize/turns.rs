@@ -14,7 +14,7 @@ use crate::base::{Parameters, Schedule};
 const UNPROVEN: f64 = 0.25;
 /// The most that core-guided search gets of the effort for closing the gap. It gets more only where branch and bound is
 /// far from its end.
-const CLOSING_SHARE: f64 = 0.8;
+const CLOSING_SHARE: f64 = 0.85;
 
 /// The first priority whose lower and upper bounds differ, and those bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,7 +49,6 @@ pub(super) struct Turns {
     /// The sum, over the turns of core-guided search, of the gap closed as a multiple of the gap left.
     closed_by_cores: f64,
     /// How far a core has raised the lower bound, on average, in the last turn that has found any at the open priority.
-    /// Each later turn has halved it, unless branch and bound was far from its end.
     core_weight: f64,
     /// How many more such cores would close the gap, if there were any.
     cores_left: Option<f64>,
@@ -94,8 +93,6 @@ impl Turns {
             self.core_weight = 0.0;
         } else if gap.cores > before.cores {
             self.core_weight = (gap.lower as f64 - before.lower as f64) / (gap.cores - before.cores) as f64;
-        } else if self.depth < parameters.core_depth {
-            self.core_weight /= 2.0;
         }
         self.cores_left = (self.core_weight > 0.0).then(|| gap.width() / self.core_weight);
         // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
