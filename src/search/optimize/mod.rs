@@ -3,6 +3,7 @@
 mod bit_proof;
 mod cores;
 mod first_model;
+mod interludes;
 mod learned;
 mod neighbourhoods;
 mod optimizer;

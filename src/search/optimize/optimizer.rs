@@ -3,7 +3,7 @@
 //! The two searches help each other. Unsatisfiable cores make the bound propagate sooner (Berg,
 //! Demirović and Stuckey, 2019), and a better model falsifies the terms that are heavier than the gap between the
 //! bounds. The phase ends when no path is left, or when the lower bound reaches the best cost. Two more
-//! searches interrupt branch and bound now and then: `neighbourhoods` for better models, and `bit_proof`.
+//! searches interrupt branch and bound now and then: see `interludes`.
 //!
 //! Besides the problem, the solver is given the cost bound, the cores with their thresholds, and blocking clauses for
 //! ties. The bound admits the models that cost as much as the best, and the cores hold in those models. Asking for a
@@ -13,13 +13,11 @@
 //! Invariant: with both activation literals false, every learned clause holds in all optimal models. So workers can
 //! share clauses, and the listing of the optimal models can reuse the solvers.
 
-use std::cmp::Ordering;
-use std::sync::{Arc, atomic};
+use std::sync::Arc;
 
-use super::bit_proof::{BitProof, Finding};
 use super::cores::CoreSearch;
 use super::first_model::FirstModel;
-use super::neighbourhoods::Neighbourhoods;
+use super::interludes::Interludes;
 use super::optimum::Optimum;
 use super::pace::Pace;
 use super::solvers::Solvers;
@@ -34,15 +32,6 @@ use crate::search::below::{must_divide, search_below};
 use crate::search::found::Found;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
-
-/// A search that interrupts branch and bound now and then.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Interlude {
-    Neighbourhoods,
-    BitProof,
-    /// The solver is finding again the model that the search on bit sets has found.
-    Replay,
-}
 
 pub(crate) struct Optimizer<'a> {
     question: &'a Question,
@@ -60,11 +49,7 @@ pub(crate) struct Optimizer<'a> {
     is_behind: bool,
     cores: CoreSearch<'a>,
     turns: Turns,
-    interlude: Option<Interlude>,
-    neighbourhoods: Neighbourhoods<'a>,
-    bit_proof: BitProof<'a>,
-    /// The mean number of decisions at the conflicts of branch and bound before the last interlude.
-    depth: Option<f64>,
+    interludes: Interludes<'a>,
     /// Whether branch and bound collects the models that cost as much as the best. Collecting may start once the
     /// solver's number of conflicts reaches `ties_due`.
     collects_ties: bool,
@@ -95,6 +80,7 @@ impl<'a> Optimizer<'a> {
         if !turns.is_bounding() {
             solver.change_turn(true);
         }
+        let seed = pace.effort + number as u64;
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -108,14 +94,7 @@ impl<'a> Optimizer<'a> {
             is_behind: true,
             cores: CoreSearch::new(&question.problem.parameters),
             turns,
-            interlude: None,
-            neighbourhoods: Neighbourhoods::new(
-                &question.problem,
-                pace.neighbourhoods,
-                pace.effort + number as u64,
-            ),
-            bit_proof: BitProof::new(question),
-            depth: None,
+            interludes: Interludes::new(question, optimum, pace.neighbourhoods, seed, number == 0),
             collects_ties: false,
             ties_due: 0,
             core_effort: pace.core_effort,
@@ -125,11 +104,12 @@ impl<'a> Optimizer<'a> {
 
     /// The effort of branch and bound and of core-guided search.
     fn clock(&self) -> u64 {
-        (self.earlier_effort + self.solver.total_effort()).saturating_sub(self.neighbourhoods.effort)
+        (self.earlier_effort + self.solver.total_effort())
+            .saturating_sub(self.interludes.neighbourhoods.effort)
     }
 
     fn change_turn(&mut self, gap: Gap) {
-        let depth = self.solver.take_mean_depth().or(self.depth.take());
+        let depth = self.solver.take_mean_depth().or(self.interludes.depth_before.take());
         self.turns.change(
             self.clock(),
             gap,
@@ -168,76 +148,29 @@ impl<'a> Optimizer<'a> {
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
         // Only the main solver divides. Asking the solver whose turn it is could end every turn at once.
         let divides = must_divide(self.solver.main(), self.question, tree);
-        match self.interlude {
-            Some(Interlude::Neighbourhoods) if divides || self.neighbourhoods.is_turn_over() => {
-                self.end_interlude()
+        let now = self.clock();
+        if self.interludes.is_running() {
+            if divides {
+                self.end_interlude();
             }
-            Some(Interlude::BitProof) if divides => self.end_interlude(),
-            Some(_) => {}
-            None if self.turns.is_over(self.clock(), divides, self.parameters) => self.change_turn(gap),
-            None if self.turns.is_bounding() && !divides => self.begin_interlude(gap),
-            None => {}
+        } else if self.turns.is_over(now, divides, self.parameters) {
+            self.change_turn(gap);
+        } else if self.turns.is_bounding() && !divides {
+            self.interludes.begin_if_due(&mut self.solver, now, best, gap, self.turns.depth);
         }
         true
     }
 
-    /// Begins an interlude if one is due. Only the first worker tries a proof on bit sets, which covers all paths.
-    fn begin_interlude(&mut self, gap: Gap) {
-        let (now, best) = (self.clock(), self.best.as_deref().unwrap_or_default());
-        let may_prove = self.number == 0 && gap.level + 1 == best.len();
-        if may_prove && self.bit_proof.begin_turn(now, best, self.solver.main()) {
-            self.interlude = Some(Interlude::BitProof);
-        } else if self.neighbourhoods.begin_turn(now, gap.cores, self.turns.depth) {
-            self.interlude = Some(Interlude::Neighbourhoods);
-            self.depth = self.solver.take_mean_depth().or(self.depth);
-        }
-    }
-
     fn end_interlude(&mut self) {
-        if self.interlude.take() == Some(Interlude::Neighbourhoods) {
-            self.solver.take_mean_depth();
-        }
-        self.solver.decider.follow_model(Arc::default());
+        self.interludes.end(&mut self.solver);
         self.is_behind = true;
     }
 
-    fn search_neighbourhoods(&mut self) -> Answer {
-        if !self.neighbourhoods.search(
-            &mut self.solver,
-            || self.optimum.guide.lock().clone(),
-            self.optimum.guard,
-        ) {
-            return Answer::Paused;
-        } else if self.compare_with_best().is_lt() {
-            self.neighbourhoods.note_improvement();
-            return Answer::Model;
-        }
-        self.optimum.guide_by(self.solver.trail());
-        Answer::Paused
-    }
-
-    fn search_bits(&mut self) -> Answer {
-        match self.bit_proof.search(self.best.as_deref().unwrap_or_default()) {
-            Finding::Nothing => {}
-            Finding::Pause => self.end_interlude(),
-            Finding::NoneCheaper => self.optimum.is_proved.store(true, atomic::Ordering::Release),
-            Finding::Cheaper(model) => {
-                self.solver.retract(0);
-                self.solver.activate([self.optimum.guard]);
-                model.into_iter().for_each(|literal| self.solver.assume(literal));
-                self.interlude = Some(Interlude::Replay);
-            }
-        }
-        Answer::Paused
-    }
-
-    /// Lets the solver complete the model that it has assumed. That fails if another worker has found a cheaper one.
-    fn replay(&mut self, limit: u64) -> Answer {
-        let answer = self.solver.solve(limit);
-        if answer != Answer::Paused {
-            self.end_interlude();
-        }
-        if answer == Answer::Model { answer } else { Answer::Paused }
+    fn search_interlude(&mut self, limit: u64) -> Answer {
+        let best = self.best.as_deref().expect("an interlude starts from a model");
+        let has_model = self.interludes.search(&mut self.solver, best, limit);
+        self.is_behind |= !self.interludes.is_running();
+        if has_model { Answer::Model } else { Answer::Paused }
     }
 
     /// Continues core-guided search, and moves it to a prover once it has proved hard.
@@ -258,13 +191,6 @@ impl<'a> Optimizer<'a> {
         answer
     }
 
-    /// Compares the cost of the solver's model with the best that this worker knows.
-    fn compare_with_best(&self) -> Ordering {
-        let levels = self.question.problem.costs.iter();
-        let cost = levels.map(|level| level.of(|literal| self.solver.trail().is_true(literal)));
-        self.best.as_ref().map_or(Ordering::Less, |best| cost.cmp(best.iter().copied()))
-    }
-
     /// Adds a blocking clause for the current model. The clause is active only while the models that cost as much as
     /// the best are collected.
     fn block_tie(&mut self) {
@@ -279,8 +205,7 @@ impl<'a> Optimizer<'a> {
     /// search, whichever runs next.
     fn catch_up(&mut self) {
         self.cores.interrupt(self.optimum);
-        self.neighbourhoods.interrupt();
-        self.interlude.take_if(|interlude| *interlude == Interlude::Replay);
+        self.interludes.interrupt();
         let snapshot = self.optimum.snapshot();
         self.solver.follow(self.optimum, &snapshot);
         let solver = &mut *self.solver;
@@ -322,7 +247,7 @@ impl<'a> Optimizer<'a> {
 /// branch and bound.
 impl Complete for Optimizer<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
-        if self.interlude.is_some() {
+        if self.interludes.is_running() {
             self.end_interlude();
         } else if self.turns.is_bounding() {
             self.solver.retract(len);
@@ -340,15 +265,13 @@ impl Complete for Optimizer<'_> {
             self.catch_up();
         }
         let limit = self.solver.effort() + self.parameters.call;
-        let is_bounding = self.turns.is_bounding() && self.interlude.is_none();
-        let answer = match self.interlude {
-            None if is_bounding => {
-                search_below(&mut self.solver, self.question, tree, self.follows_preferences)
-            }
-            None => self.search_cores(limit),
-            Some(Interlude::Neighbourhoods) => self.search_neighbourhoods(),
-            Some(Interlude::BitProof) => self.search_bits(),
-            Some(Interlude::Replay) => self.replay(limit),
+        let is_bounding = self.turns.is_bounding() && !self.interludes.is_running();
+        let answer = if is_bounding {
+            search_below(&mut self.solver, self.question, tree, self.follows_preferences)
+        } else if self.interludes.is_running() {
+            self.search_interlude(limit)
+        } else {
+            self.search_cores(limit)
         };
         match answer {
             Answer::Refuted => {
@@ -359,7 +282,10 @@ impl Complete for Optimizer<'_> {
             }
             Answer::Paused => Node::Open,
             Answer::Model => {
-                debug_assert!(self.compare_with_best().is_le(), "the solver has missed the cost bound");
+                debug_assert!(
+                    self.best.iter().all(|best| self.optimum.cost_of(self.solver.trail()) <= *best),
+                    "the solver has missed the cost bound"
+                );
                 self.solver.emit(found);
                 self.optimum.note_model(self.solver.trail());
                 if is_bounding && self.collects_ties {
@@ -380,20 +306,20 @@ impl Complete for Optimizer<'_> {
                 effort: self.clock(),
                 core_effort,
                 turns,
-                neighbourhoods: self.neighbourhoods.history,
+                neighbourhoods: self.interludes.neighbourhoods.history,
             };
         }
     }
 
     fn effort(&self) -> u64 {
-        self.solver.total_effort() + self.bit_proof.effort
+        self.solver.total_effort() + self.interludes.bit_proof.effort
     }
 
     fn statistics(&self) -> Statistics {
         Statistics {
             cores: self.cores.cores,
-            neighbourhoods: self.neighbourhoods.count as u64,
-            bit_set_nodes: self.bit_proof.nodes,
+            neighbourhoods: self.interludes.neighbourhoods.count as u64,
+            bit_set_nodes: self.interludes.bit_proof.nodes,
             effort: self.effort(),
             ..self.solver.total_statistics()
         }

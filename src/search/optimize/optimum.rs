@@ -136,12 +136,15 @@ impl Optimum {
         self.workers.load(Ordering::Relaxed)
     }
 
+    pub(super) fn cost_of(&self, model: &Trail) -> Vec<i64> {
+        debug_assert!(model.is_total());
+        self.question.problem.costs.iter().map(|level| level.of(|literal| model.is_true(literal))).collect()
+    }
+
     /// Records the model on `trail` as one of the best so far, and saves its values as phases for decisions, unless a
     /// cheaper model is known.
     pub(super) fn note_model(&self, trail: &Trail) {
-        debug_assert!(trail.is_total());
-        let problem = &*self.question.problem;
-        let cost = problem.costs.iter().map(|level| level.of(|literal| trail.is_true(literal))).collect();
+        let cost = self.cost_of(trail);
         let mut ties = self.ties.lock();
         if ties.note(&self.question, trail, cost) {
             self.guide_by(trail);
