@@ -9,13 +9,10 @@ import clingo
 import clingo.ast
 import pytest
 from clingo import Function, Number
+from programs import PIGEONS
 
 import stablemate
 from stablemate.clingo import Control
-
-# The two cases of `x` hide the lack of holes from preprocessing, which would count them.
-PIGEONS = """{ in(P, 1..25) } 1 :- P = 1..26. :- in(P, H), in(Q, H), P < Q. {x}.
-:- not in(P, _), P = 1..26, x. :- not in(P, _), P = 1..26, not x."""
 
 
 def both(scenario):

@@ -125,7 +125,7 @@ fn what_is_done_for_a_count_keeps_the_solutions() {
 #[test]
 fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
     let mut named_gone = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(2000) {
         let rng = &mut Rng::with_seed(seed);
         let mut formula = random_formula(rng);
         let mut dropped = VarMap::new(formula.var_count(), false);
@@ -148,7 +148,7 @@ fn the_named_variables_that_stay_tell_the_same_solutions_apart() {
         assert!(after.windows(2).all(|pair| pair[0] != pair[1]), "seed {seed}");
         named_gone += NAMED - staying.len();
     }
-    assert!(named_gone > 200, "{named_gone}");
+    assert!(named_gone > 300, "{named_gone}");
 }
 
 #[test]

@@ -102,12 +102,11 @@ fn the_answers_are_those_of_a_plain_enumerator() {
     let plan =
         Plan { reference: Reference::Enumerator, programs: 45, size: 65, most_models: 1000, random_runs: 4 };
     let Some(coverage) = compare(plan) else { return };
-    // The counters of runs on several threads vary, so these bounds leave a wide margin.
     for (label, least) in [("Conflicts", 200), ("Restarts", 30), ("Deleted", 150), ("Tasks", 5)] {
-        coverage.assert(&format!("Stress {label}"), least, 4);
+        coverage.assert(&format!("Stress {label}"), least, 2);
     }
     for label in ["Imported", "Unfounded", "Stability", "Bit-set nodes"] {
-        coverage.assert(label, 100, 15);
+        coverage.assert(label, 100, 9);
     }
 }
 
@@ -123,7 +122,7 @@ fn the_answers_are_clasps_and_every_technique_is_reached() {
     coverage.assert("Default Conflicts", 2000, 4);
     coverage.assert("Conflicts", 5000, 2);
     for (label, least) in [("Restarts", 100), ("Deleted", 2000), ("Imported", 100), ("Bit-set nodes", 1000)] {
-        coverage.assert(label, least, 5);
+        coverage.assert(label, least, 3);
     }
     for (label, least) in [
         ("Unfounded", 1000),
