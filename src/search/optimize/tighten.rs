@@ -35,7 +35,12 @@ pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Contro
     let (mut cores, mut given, mut answer) = (CoreSearch::new(parameters), Version::default(), Answer::Model);
     let advance = parameters.budget_advance * costs.terms.len() as u64;
     let (mut end, mut next_goal) = (advance, PROGRESS * budget.most as f64);
-    while slack() >= 0 && solver.effort() < end.min(parameters.budget_effort) && answer != Answer::Refuted {
+    // Cores that shrink the slack steadily but slowly would take longer than the search that they are to shorten.
+    let earned = || (advance as f64 * (budget.most as f64 / slack() as f64).powi(2)) as u64;
+    while slack() > 0
+        && solver.effort() < end.min(earned()).min(parameters.budget_effort)
+        && answer != Answer::Refuted
+    {
         control.proceed()?;
         if answer == Answer::Model || cores.is_stalled(&solver) {
             let snapshot = optimum.snapshot();
