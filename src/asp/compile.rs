@@ -10,6 +10,7 @@ use super::dominance::Moves;
 use super::formula::{Formula, Growth};
 use super::head_cycles::head_cycles;
 use super::loops::{Loops, SupportKind};
+use super::placements::Placements;
 use super::problem::{Edge, LoopIndex, Problem};
 use super::sum::{CostLevel, Term};
 use crate::base::{Control, Lists, Parameters, strong_components};
@@ -144,8 +145,12 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         formula.simplify(control)?;
     }
 
-    let mut cost_steps =
-        if reencodes { formula.use_groups(&mut costs, named + 1, control)? } else { Lists::default() };
+    let mut placements = Placements::default();
+    let mut cost_steps = if reencodes {
+        formula.use_groups(&mut costs, named + 1, &mut placements, control)?
+    } else {
+        Lists::default()
+    };
 
     let edge_literals = edges.iter_mut().map(|edge| &mut edge.literal);
     let cost_literals =
@@ -173,6 +178,7 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     problem.meanings =
         (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
     debug_assert!(request.atoms.iter().all(|&atom| problem.keeps(atom)), "a requested atom was dropped");
+    problem.placements = Arc::new(placements.renumbered(|literal| numbering.get(&mut formula, literal)));
     (problem.conditions, problem.edges) = (conditions, edges);
     (problem.costs, problem.cost_steps) = (costs.into_iter().map(CostLevel::new).collect(), cost_steps);
     if request.keeps_costs {

@@ -13,6 +13,7 @@ mod formula;
 mod head_cycles;
 mod heuristic;
 mod loops;
+mod placements;
 mod problem;
 mod propagators;
 mod question;
@@ -34,6 +35,6 @@ pub(crate) use propagators::{
     AnyOf, CostBound, Stability, SubsetTester, WeightConstraints, plain_solver, priority,
 };
 pub(crate) use question::{Asked, Question};
-pub(crate) use solvers::{Lease, SolverPool, new_solver, new_tester};
+pub(crate) use solvers::{Lease, SolverPool, new_prover, new_solver, new_tester};
 pub(crate) use sum::{Costs, SumShape, Sums, Term, reduce_weights};
 pub(crate) use targets::Targets;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::definitions::Definitions;
 use super::formula::{Formula, Statements, binary_clauses};
 use super::loops::{Loops, Node};
+use super::placements::Placements;
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
 use crate::base::{Lists, Parameters};
 use crate::program::{Atom, Lit};
@@ -35,6 +36,8 @@ pub(crate) struct Problem {
     pub head_cycles: Vec<HeadCycle>,
     /// The edges of acyclicity constraints that could lie on a cycle. The edges with true literals must form no cycle.
     pub edges: Vec<Edge>,
+    /// The assignment problems that the clauses and at-most-one constraints contain.
+    pub(super) placements: Arc<Placements>,
     /// The cost of each priority, highest first. Empty unless the request keeps the costs.
     pub costs: Vec<CostLevel>,
     /// The literals that the order encoding has added to the costs. In each list, the first literal is equivalent to the

@@ -10,7 +10,7 @@ use std::ops::{Deref, DerefMut};
 use parking_lot::Mutex;
 
 use super::propagators::{
-    Acyclicity, Stability, SubsetTester, Unfounded, WeightConstraints, plain_solver, priority,
+    Acyclicity, Matching, Stability, SubsetTester, Unfounded, WeightConstraints, plain_solver, priority,
 };
 use super::question::Question;
 use crate::sat::{ClauseKind, Lemmas, Literal, Solver};
@@ -39,6 +39,16 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
         solver.add_propagator(Stability::new(question));
     }
     restrict(&mut solver, question);
+    solver
+}
+
+/// Like [`new_solver`], for a search that has proved hard. It also has the redundant propagators, which only slow an easy
+/// search down.
+pub(crate) fn new_prover(question: &Question) -> Solver {
+    let mut solver = new_solver(question);
+    if let Some(matching) = Matching::new(&question.problem.placements) {
+        solver.add_propagator(matching);
+    }
     solver
 }
 

@@ -44,6 +44,13 @@ impl<T: Copy> Lists<T> {
         Self { starts, items }
     }
 
+    /// No lists yet, with room for so many `lists` and `items`.
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
     /// Appends a list and returns its index.
     #[inline]
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> usize {
@@ -59,6 +66,12 @@ impl<T: Copy> Lists<T> {
             Some(&[start, end]) => &self.items[start as usize..end as usize],
             _ => &[],
         }
+    }
+
+    /// Where the list at `index` lies in [`Self::items`].
+    #[inline]
+    pub fn places(&self, index: usize) -> std::ops::Range<usize> {
+        self.starts[index] as usize..self.starts[index + 1] as usize
     }
 
     pub fn get_mut(&mut self, index: usize) -> &mut [T] {

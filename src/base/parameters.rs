@@ -64,6 +64,11 @@ table! {
         /// Whether preprocessing applies the pigeonhole principle to disjoint clauses and the at-most-one constraints
         /// that cover their literals.
         pigeonhole: bool = true, false..=true;
+        /// A prover (a solver with inprocessing) keeps a matching between disjoint clauses and the at-most-one constraints
+        /// that cover them, if there are at least this many such clauses.
+        matching_pigeons: usize = 6, 2..=1 << 30;
+        /// A prover keeps no matching if there are more at-most-one constraints than this for each of the disjoint clauses.
+        matching_holes: f64 = 1.5, 1.0..=100.0;
         /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
         ladders: bool = true, false..=true;
         /// Whether the cost terms that exclude each other are rewritten in the order encoding.
@@ -254,6 +259,14 @@ table! {
         inprocess_words: usize = 10_000_000, 1000..=1 << 30;
         /// Whether inprocessing substitutes equivalent literals.
         substitute: bool = true, false..=true;
+        /// The effort that a round of inprocessing may spend on probing, for each word of the clauses. 0 disables probing.
+        probe_effort: u64 = 150, 0..=10_000;
+        /// Inprocessing drops the unneeded direction of a definition, from which only sums and at-most-one constraints
+        /// read, if that direction has a clause of at least this length.
+        one_sided_length: usize = 3, 2..=1 << 30;
+        /// Inprocessing adds a variable if that saves at least this many binary clauses. It should be more than
+        /// `inprocess_growth`, or elimination takes the variable out again.
+        addition_gain: usize = 20, 1..=1 << 30;
         /// Whether inprocessing eliminates variables.
         eliminate: bool = true, false..=true;
         /// The most clauses that one elimination in inprocessing may add. The limit starts at 0, then 1, and doubles

@@ -10,6 +10,11 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    /// A schedule whose first turn is due at `time`.
+    pub fn starting_at(time: u64) -> Self {
+        Self { due: time }
+    }
+
     #[inline]
     pub fn is_due(self, now: u64) -> bool {
         now >= self.due

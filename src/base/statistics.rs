@@ -50,10 +50,16 @@ statistics! {
     pub(crate) vivified: "Vivified",
     /// Variables that inprocessing removed.
     pub(crate) eliminated: "Eliminated",
+    /// Unit and binary clauses that probing found.
+    pub(crate) probed: "Probed",
+    /// Variables that inprocessing added, in place of many binary clauses or of one direction of a definition.
+    pub(crate) added: "Added",
     /// Learned clauses that came from other workers.
     pub(crate) imported: "Imported",
     /// Unfounded sets that source pointers found.
     pub(crate) unfounded_sets: "Unfounded",
+    /// Conflicts in which some clauses were left with fewer at-most-one constraints to share.
+    pub(crate) hall_sets: "Hall sets",
     /// Searches for an unfounded set in a component with head cycles.
     pub(crate) minimality_checks: "Stability",
     /// Searches for a model with a smaller set of targets.

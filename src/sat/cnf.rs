@@ -62,6 +62,7 @@ impl Cnf {
     }
 
     /// Like [`Cnf::new`], for `clauses` of any length. None may have a constant, or a variable twice.
+    #[cfg(test)]
     pub(super) fn from_clauses<'c>(
         var_count: usize,
         clauses: impl Iterator<Item = &'c [Literal]> + Clone,

@@ -25,8 +25,7 @@ impl Encoding {
 
     /// States that at most one of `literals` holds, with a variable for each prefix of the list that says that the
     /// prefix has a true literal (Sinz, 2005).
-    pub(super) fn add_at_most_one(&mut self, literals: &[Literal]) {
-        let mut literals = literals.to_vec();
+    pub(super) fn add_at_most_one(&mut self, mut literals: Vec<Literal>) {
         literals.sort_unstable();
         literals.into_iter().reduce(|earlier, literal| {
             let any = self.add_var();

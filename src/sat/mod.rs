@@ -30,6 +30,7 @@ mod shallow;
 mod sharing;
 mod simplify;
 mod solver;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 mod ticks;
@@ -49,4 +50,5 @@ pub(crate) use search::Answer;
 pub(crate) use sharing::Exchange;
 pub(crate) use simplify::{ClauseId, Eliminator, Extension, Store};
 pub(crate) use solver::Solver;
+pub(crate) use stand_ins::StandIns;
 pub(crate) use trail::{Conflict, Reason, Trail};

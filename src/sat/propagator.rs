@@ -8,6 +8,7 @@ use std::any::Any;
 use super::encoding::Encoding;
 use super::literal::Literal;
 use super::priority::Priority;
+use super::stand_ins::StandIns;
 use super::trail::{Conflict, Trail};
 use crate::base::Parameters;
 
@@ -25,6 +26,17 @@ pub(crate) trait Propagator: Any + Send {
 
     /// Visits a literal of each variable that the propagator reads or assigns. Inprocessing keeps those variables.
     fn for_each_literal(&self, visit: &mut dyn FnMut(Literal));
+
+    /// Whether making a visited literal true never violates the constraint.
+    fn is_monotone(&self) -> bool {
+        false
+    }
+
+    /// Replaces the literals of a monotone constraint by their stand-ins. The solver is at decision level 0, and has
+    /// `vars` variables.
+    fn substitute(&mut self, _stand_ins: &StandIns, _vars: usize) {
+        unreachable!("{:?} is not monotone", self.priority())
+    }
 
     /// Moves constraints to `encoding` if they would serve the search better as clauses. The solver is at decision
     /// level 0.

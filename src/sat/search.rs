@@ -190,7 +190,7 @@ impl Solver {
             false => self.backjump(&clause, level),
         }
         if self.reduction.is_due(&self.clauses, &self.parameters) {
-            if self.clauses.added_words() >= self.parameters.reduce_words {
+            if self.clauses.is_crowded(&self.parameters) {
                 self.restarts.slow_down();
             }
             self.reduction.reduce(&mut self.clauses, &mut self.trail, self.modes.is_hard(), &self.parameters);

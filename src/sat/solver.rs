@@ -11,7 +11,7 @@ use super::assumptions::Assumptions;
 use super::clauses::{ClauseKind, ClauseRef, Clauses, Reduction};
 use super::cnf::Cnf;
 use super::decide::Decider;
-use super::literal::{Literal, Var};
+use super::literal::Literal;
 use super::mode::{Mode, Modes};
 use super::priority::Priority;
 use super::propagator::Propagator;
@@ -221,8 +221,7 @@ impl Solver {
 
     /// Makes decisions try the values of the current model, for the next `conflicts` conflicts.
     pub fn follow_own_model(&mut self, conflicts: u64) {
-        let values = (0..self.trail.var_count()).map(|var| self.trail.is_true(Var::new(var).literal(true)));
-        self.decider.follow_model_for(values.collect(), conflicts);
+        self.decider.follow_model_for(self.trail.values(self.trail.var_count()).collect(), conflicts);
         self.trail.spend(self.trail.var_count() as u64);
     }
 
@@ -238,6 +237,11 @@ impl Solver {
         self.sharing = None;
         self.simplification.reset();
         self.trail.reset_counters();
+    }
+
+    /// Frees the memory that only a running search needs, before something else takes a lot.
+    pub fn release_memory(&mut self) {
+        self.clauses.compact_watches();
     }
 
     /// How many clauses have been added or learned so far.

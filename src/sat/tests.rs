@@ -35,6 +35,12 @@ enum Call {
     Constrain(Vec<Code>),
     Redecide(usize, Vec<Code>),
     Prefer(Vec<Code>),
+    ChangeModes(bool),
+    /// Makes decisions follow the current assignment for so many conflicts.
+    FollowModel(u64),
+    /// Takes the last propagator out of the solver, and puts it back.
+    Reinstall,
+    ReleaseMemory,
     Solve(u64),
     Propagate(u64),
     Forget(u64),
@@ -287,6 +293,14 @@ impl Harness {
                     .decider
                     .follow_preferences(Some(&Arc::new(Preferences::against(vars, &decode(codes, vars)))));
             }
+            Call::ChangeModes(changes_modes) => solver.change_modes(*changes_modes),
+            Call::FollowModel(conflicts) => solver.follow_own_model(*conflicts),
+            Call::Reinstall => {
+                let taken = solver.take_propagator::<Parity>(Priority(self.propagators.rotate_right(1)));
+                assert_eq!(taken.is_some(), self.propagators > 0);
+                taken.into_iter().for_each(|parity| solver.add_propagator(parity));
+            }
+            Call::ReleaseMemory => solver.release_memory(),
             Call::Solve(budget) => self.solve(*budget),
             Call::Propagate(budget) => self.propagate(*budget),
             Call::Forget(count) => solver.forget_since(solver.clauses_added().saturating_sub(*count)),
@@ -405,30 +419,34 @@ fn calls() -> impl Strategy<Value = Call> {
     let budget = || prop_oneof![Just(u64::MAX), 0..3000u64];
     let manner = prop_oneof![Just(Manner::LazyReasons), Just(Manner::StoredReasons), Just(Manner::CheckOnly)];
     prop_oneof![
-            4 => Just(Call::Grow),
-            6 => codes(3..7).prop_map(Call::Give),
-            2 => codes(1..3).prop_map(Call::Give),
-    2 => codes(2..3).prop_map(Call::Equate),
-            2 => codes(3..7).prop_map(Call::Block),
-            10 => Just(Call::BlockModel),
-            4 => codes(0..5).prop_map(Call::Learn),
-            4 => (codes(3..9), manner).prop_map(|(codes, manner)| Call::AddParity(codes, manner)),
-            5 => codes(0..4).prop_map(Call::Activate),
-            12 => (0..2 * MOST_VARS).prop_map(Call::Assume),
-            10 => Just(Call::AssumeDecision),
-            10 => Just(Call::FlipLast),
-            10 => (0..4usize).prop_map(Call::Retract),
-            1 => codes(1..6).prop_map(Call::Constrain),
-            3 => (0..3usize, codes(0..5)).prop_map(|(kept, codes)| Call::Redecide(kept, codes)),
-            3 => codes(0..4).prop_map(Call::Prefer),
-            40 => budget().prop_map(Call::Solve),
-            8 => budget().prop_map(Call::Propagate),
-            2 => (0..30u64).prop_map(Call::Forget),
-            2 => Just(Call::Reset),
-    3 => Just(Call::TakeOver),
-            2 => Just(Call::PassLemmas),
-            4 => Just(Call::Switch),
-        ]
+        4 => Just(Call::Grow),
+        6 => codes(3..7).prop_map(Call::Give),
+        2 => codes(1..3).prop_map(Call::Give),
+        2 => codes(2..3).prop_map(Call::Equate),
+        2 => codes(3..7).prop_map(Call::Block),
+        10 => Just(Call::BlockModel),
+        4 => codes(0..5).prop_map(Call::Learn),
+        4 => (codes(3..9), manner).prop_map(|(codes, manner)| Call::AddParity(codes, manner)),
+        5 => codes(0..4).prop_map(Call::Activate),
+        12 => (0..2 * MOST_VARS).prop_map(Call::Assume),
+        10 => Just(Call::AssumeDecision),
+        10 => Just(Call::FlipLast),
+        10 => (0..4usize).prop_map(Call::Retract),
+        1 => codes(1..6).prop_map(Call::Constrain),
+        3 => (0..3usize, codes(0..5)).prop_map(|(kept, codes)| Call::Redecide(kept, codes)),
+        3 => codes(0..4).prop_map(Call::Prefer),
+        2 => any::<bool>().prop_map(Call::ChangeModes),
+        2 => (0..5u64).prop_map(Call::FollowModel),
+        2 => Just(Call::Reinstall),
+        2 => Just(Call::ReleaseMemory),
+        40 => budget().prop_map(Call::Solve),
+        8 => budget().prop_map(Call::Propagate),
+        2 => (0..30u64).prop_map(Call::Forget),
+        2 => Just(Call::Reset),
+        3 => Just(Call::TakeOver),
+        2 => Just(Call::PassLemmas),
+        4 => Just(Call::Switch),
+    ]
 }
 
 proptest! {
@@ -490,4 +508,17 @@ fn inprocessing_removes_variables_and_an_assumption_brings_one_back() {
         .iter()
         .for_each(|call| harness.call(call));
     assert_eq!(harness.clients[0].solver.refuted(), Some(2));
+}
+
+#[test]
+fn probing_finds_failed_literals_and_what_both_values_imply() {
+    // The codes of variable v are 2v and 2v + 1. The code 2 fails, and both values of variable 4 imply the code 14.
+    let clauses =
+        [&[3, 4][..], &[3, 6], &[3, 5, 7], &[9, 10], &[9, 12], &[11, 13, 14], &[8, 14]].map(Vec::from);
+    let [Client { mut solver, .. }, _] = Harness::new(1, 8, &clauses, &[]).clients;
+    solver.parameters = Arc::new(Parameters { eliminate: false, ..*solver.parameters });
+    solver.start_rewriting(1 << 30);
+    assert_eq!(solver.solve(u64::MAX), Answer::Model);
+    assert!([3, 14].iter().all(|&code| solver.trail().is_fixed(Literal::from_index(code))));
+    assert!(solver.statistics().probed >= 2 && solver.statistics().conflicts == 0);
 }

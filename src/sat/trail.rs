@@ -150,6 +150,11 @@ impl Trail {
         self.values[var.literal(true)] == 0
     }
 
+    /// For each of the first `vars` variables, whether it is true.
+    pub fn values(&self, vars: usize) -> impl Iterator<Item = bool> {
+        (0..vars).map(|var| self.is_true(Var::new(var).literal(true)))
+    }
+
     /// Whether `literal` holds whatever is assumed.
     #[inline]
     pub fn is_fixed(&self, literal: Literal) -> bool {

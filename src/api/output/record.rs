@@ -4,7 +4,7 @@
 //! for costs, checks or the caller. A word for each cost follows. An *estimate*, which is the current approximation of
 //! the brave or cautious consequences, ends with two more words: the numbers of certain and of possible consequences.
 
-use crate::base::{ones, set_bit};
+use crate::base::{members, ones, set_bit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RecordLayout {
@@ -44,7 +44,7 @@ impl RecordLayout {
 
     /// The indices of all true bits of the row.
     pub fn set_bits<'r>(&self, record: &'r [u64]) -> impl Iterator<Item = usize> + use<'r> {
-        record[..self.row_words].iter().enumerate().flat_map(|(word, &bits)| ones(word, bits))
+        members(&record[..self.row_words])
     }
 
     /// The record of a model, from the indices of its true bits and its costs.

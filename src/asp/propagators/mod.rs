@@ -6,6 +6,7 @@ mod acyclicity;
 mod any_of;
 mod costs;
 mod inclusion;
+mod matching;
 pub(crate) mod priority;
 mod stability;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub(crate) use acyclicity::Acyclicity;
 pub(crate) use any_of::AnyOf;
 pub(crate) use costs::CostBound;
 pub(crate) use inclusion::SubsetTester;
+pub(crate) use matching::Matching;
 pub(crate) use stability::Stability;
 pub(crate) use unfounded::Unfounded;
 pub(crate) use weights::{WeightConstraints, plain_solver};

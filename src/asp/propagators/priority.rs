@@ -14,8 +14,9 @@ pub(crate) const COSTS: Priority = Priority(3);
 pub(crate) const CANDIDATES: Priority = Priority(4);
 pub(crate) const UNFOUNDED: Priority = Priority::COSTLY;
 pub(crate) const ACYCLICITY: Priority = Priority(Priority::COSTLY.0 + 1);
-pub(crate) const STABILITY: Priority = Priority(Priority::COSTLY.0 + 2);
-pub(crate) const INCLUSION: Priority = Priority(Priority::COSTLY.0 + 3);
+pub(crate) const MATCHING: Priority = Priority(Priority::COSTLY.0 + 2);
+pub(crate) const STABILITY: Priority = Priority(Priority::COSTLY.0 + 3);
+pub(crate) const INCLUSION: Priority = Priority(Priority::COSTLY.0 + 4);
 
 /// The propagators that belong to one phase of a run, and not to the problem. They are removed when a solver is reused,
 /// but the clauses learned from them stay.

@@ -16,7 +16,7 @@ use crate::asp::problem::{HeadCycle, Problem};
 use crate::asp::question::Question;
 use crate::base::Simd;
 use crate::base::effort;
-use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Var, Verdict};
+use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Verdict};
 
 pub(crate) struct Stability {
     problem: Arc<Problem>,
@@ -84,9 +84,7 @@ impl Stability {
             Answer::Refuted => Verdict::Consistent,
             Answer::Paused => Verdict::Paused,
             Answer::Model => {
-                let vars = (0..cycle.tester.var_count).map(Var::new);
-                let mut values: Vec<bool> =
-                    vars.map(|var| solver.trail().is_true(var.literal(true))).collect();
+                let mut values: Vec<bool> = solver.trail().values(cycle.tester.var_count).collect();
                 values.resize(cycle.extended_vars, false);
                 cycle.extension.extend(&mut values);
                 trail.spend((cycle.extension.size() + cycle.members.len()) as u64);

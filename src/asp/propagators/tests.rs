@@ -5,14 +5,15 @@ use std::sync::Arc;
 use super::any_of::AnyOf;
 use super::costs::CostBound;
 use super::priority;
-use crate::asp::compile::{Request, prepare};
+use crate::asp::compile::{Preserve, Request, prepare};
 use crate::asp::costs::Objective;
 use crate::asp::question::{Asked, Question};
-use crate::asp::solvers::new_solver;
+use crate::asp::solvers::{new_prover, new_solver};
 use crate::base::{Control, Parameters};
 use crate::program::Program;
 use crate::sat::{Answer, Exchange, Literal, Solver, Verdict};
 use crate::search::named_decisions::{assume_first_decision, redecide_by_names};
+use crate::testing::seeds;
 
 /// A solver that takes literals by their names in the program. `-a` stands for `not a`.
 struct Fixture {
@@ -374,4 +375,60 @@ fn a_chain_of_two_way_links_is_no_loop() {
     assert!(fixture.question.problem.loops.nodes.is_empty());
     assert_eq!(fixture.implied("", "e0 e4 e8"), "e0 e4 e8");
     assert!(!Fixture::new(&(chain + "{f}. r9 :- f.")).question.problem.loops.nodes.is_empty());
+}
+
+#[test]
+fn a_prover_sees_at_once_that_some_pigeons_are_left_with_too_few_holes() {
+    let row =
+        |pigeon: usize| (0..14).map(|hole| format!("in({pigeon},{hole})")).collect::<Vec<_>>().join("; ");
+    let column =
+        |hole: usize| (0..14).map(|pigeon| format!("in({pigeon},{hole})")).collect::<Vec<_>>().join("; ");
+    let text: String =
+        (0..14).map(|at| format!("1 <= {{ {} }} <= 1. :- 2 <= {{ {} }}.", row(at), column(at))).collect();
+    let program: Program = text.parse().unwrap();
+    let request =
+        Request { atoms: program.atoms().collect(), preserve: Preserve::Models, ..Request::default() };
+    let question =
+        Question::new(&Arc::new(prepare(&program, &request, &Control::new()).unwrap()), Asked::default());
+    let mut fixture = Fixture { program, solver: new_prover(&question), question };
+    let denied = |pigeons: usize| -> String {
+        (0..pigeons).flat_map(|pigeon| (7..14).map(move |hole| format!("-in({pigeon},{hole}) "))).collect()
+    };
+    assert_eq!(fixture.assume(&denied(8)), Verdict::Conflicting);
+    assert_eq!(fixture.solver.statistics().hall_sets, 1);
+    assert!(fixture.has_model(&denied(7)));
+}
+
+#[test]
+fn atoms_that_only_upper_bounds_read_get_stand_ins_and_keep_their_values() {
+    let mut with_stand_ins = 0;
+    for seed in seeds(300) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut text =
+            format!("{{c0; c1; c2; c3; c4; c5}}. :- {} <= {{d0; d1; d2; d3; d4}}.", rng.usize(2..5));
+        let mut choice = || format!("{}c{}", ["", "not "][rng.usize(..2)], rng.usize(..6));
+        (0..15).for_each(|rule| text += &format!("d{} :- {}, {}.", rule % 5, choice(), choice()));
+        let parameters = Parameters {
+            least_group: 3,
+            inprocess_conflicts: 0,
+            addition_gain: 1000,
+            ..Parameters::default()
+        };
+        let models = Fixture::new(&text).models(u64::MAX).0;
+        let mut fixture = Fixture::tuned(&text, parameters);
+        fixture.solver.start_rewriting(1 << 30);
+        for call in 0..20 {
+            let name = |rng: &mut fastrand::Rng| {
+                format!("{}{}{} ", ["", "-"][rng.usize(..2)], ["c", "d"][rng.usize(..2)], rng.usize(..5))
+            };
+            let names: String = (0..call % 4).map(|_| name(rng)).collect();
+            let assumed = fixture.literals(&names);
+            let mut fitting = models.iter().filter(|model| assumed.iter().all(|it| model.contains(it)));
+            let has_model = fixture.has_model(&names);
+            let is_found = |model: &Vec<Literal>| model.iter().all(|&it| fixture.solver.trail().is_true(it));
+            assert!(if has_model { fitting.any(is_found) } else { fitting.next().is_none() }, "seed {seed}");
+        }
+        with_stand_ins += usize::from(fixture.solver.statistics().added > 0);
+    }
+    assert!(with_stand_ins > 100, "{with_stand_ins}");
 }

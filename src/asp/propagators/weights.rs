@@ -14,7 +14,7 @@ use super::totalizer::Totalizers;
 use crate::asp::problem::Problem;
 use crate::asp::sum::{Sums, Term};
 use crate::base::{Parameters, Simd, effort, members, set_bit};
-use crate::sat::{Conflict, Encoding, Literal, Priority, Propagator, Reason, Solver, Trail, Var};
+use crate::sat::{Conflict, Encoding, Literal, Priority, Propagator, Reason, Solver, StandIns, Trail, Var};
 
 #[derive(Clone, Copy)]
 struct Slack {
@@ -148,6 +148,11 @@ impl WeightConstraints {
         solver.add_propagator(new);
     }
 
+    fn replace_sums(&mut self, mut sums: Sums, vars: usize) {
+        sums.index(vars);
+        (self.slacks, self.counted, self.sums) = (slacks_of(&sums), 0, Arc::new(sums));
+    }
+
     fn force(&self, sum: u32, trail: &mut Trail) {
         let left = self.slacks[sum as usize].left;
         debug_assert!(left >= 0, "a violated sum is a conflict");
@@ -221,6 +226,16 @@ impl Propagator for WeightConstraints {
         self.sums.terms.items().iter().for_each(|term| visit(term.literal));
     }
 
+    fn is_monotone(&self) -> bool {
+        true
+    }
+
+    fn substitute(&mut self, stand_ins: &StandIns, vars: usize) {
+        let mut sums = Sums::clone(&self.sums);
+        sums.terms.items_mut().iter_mut().for_each(|term| term.literal = stand_ins.get(term.literal));
+        self.replace_sums(sums, vars);
+    }
+
     /// Replaces a sum by clauses if the sum has been explained often in relation to the number of those clauses. The
     /// most often explained sums go first (Abío and Stuckey, 2012).
     fn encode(&mut self, encoding: &mut Encoding, parameters: &Parameters) {
@@ -248,9 +263,8 @@ impl Propagator for WeightConstraints {
             }
         }
         if kept_usage.len() < self.usage.len() {
-            kept.index(encoding.var_count);
-            (self.slacks, self.usage, self.counted) = (slacks_of(&kept), kept_usage, 0);
-            self.sums = Arc::new(kept);
+            self.usage = kept_usage;
+            self.replace_sums(kept, encoding.var_count);
         }
     }
 

@@ -46,6 +46,11 @@ fn usage(kind: ClauseKind, uses: usize) -> Literal {
 pub(in crate::sat) struct Arena(Vec<Literal>);
 
 impl Arena {
+    /// An empty arena with room for `clauses`, and for as many words of learned ones.
+    pub fn with_room_for<'c>(clauses: impl Iterator<Item = &'c [Literal]>) -> Self {
+        Self(Vec::with_capacity(2 * clauses.map(|clause| HEADER + clause.len()).sum::<usize>()))
+    }
+
     pub fn words(&self) -> usize {
         self.0.len()
     }

@@ -38,7 +38,8 @@ impl Clauses {
     pub fn new(cnf: &Arc<Cnf>, room: usize, simd: Simd) -> Self {
         let long = cnf.clauses.iter().filter(|clause| clause.len() > 3);
         let watched = long.clone().flat_map(|clause| [clause[0], clause[1]]);
-        let (mut arena, mut watches) = (Arena::default(), Watches::new(cnf.var_count, watched));
+        let (mut arena, mut watches) =
+            (Arena::with_room_for(long.clone()), Watches::new(cnf.var_count, watched));
         for clause in long {
             watches.watch(arena.push(clause, ClauseKind::Given), &arena);
         }
@@ -76,8 +77,14 @@ impl Clauses {
         let kept = kept
             .map(|clause| (arena.literals(clause).to_vec(), arena.kind(clause), arena.uses(clause)))
             .collect();
+        // The old clauses go first, so that they do not take memory at the same time as the new.
+        (self.arena, self.watches) = (Arena::default(), Watches::new(0, std::iter::empty()));
         *self = Self { added_count: self.added_count, ..Self::new(cnf, self.room, self.matrix.simd) };
         kept
+    }
+
+    pub fn compact_watches(&mut self) {
+        self.watches.compact();
     }
 
     pub fn grow(&mut self, vars: usize) {
@@ -134,7 +141,12 @@ impl Clauses {
         self.short.cnf.implications.items().len() + self.arena.words()
     }
 
-    pub fn added_words(&self) -> usize {
+    /// Whether the added clauses fill the memory that they may have.
+    pub fn is_crowded(&self, parameters: &Parameters) -> bool {
+        self.added_words() >= parameters.reduce_words
+    }
+
+    fn added_words(&self) -> usize {
         self.arena.words() - self.first_added
     }
 

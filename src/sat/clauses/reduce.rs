@@ -49,7 +49,7 @@ impl Reduction {
 
     pub fn is_due(&self, clauses: &Clauses, parameters: &Parameters) -> bool {
         (clauses.deletable_count() >= self.room + self.spared + self.protected
-            || clauses.added_words() >= parameters.reduce_words)
+            || clauses.is_crowded(parameters))
             && clauses.added_count() >= self.earliest
     }
 
@@ -81,7 +81,7 @@ impl Reduction {
             clauses.added().zip(0..).filter(|&(clause, _)| arena.kind(clause) == ClauseKind::Blocking);
         let blocking: Vec<usize> = blocking.map(|(_, index)| index).collect();
         self.spared = self.spared.min(blocking.len());
-        let is_crowded = clauses.added_words() >= parameters.reduce_words;
+        let is_crowded = clauses.is_crowded(parameters);
         if is_crowded {
             self.spared /= 2;
         }

@@ -87,6 +87,18 @@ impl Watches {
         self.items.copy_within(list, span.start as usize);
     }
 
+    /// Gives up the space that lists have outgrown or do not fill.
+    pub fn compact(&mut self) {
+        let spans = self.spans.as_mut_slice();
+        let mut items = Vec::with_capacity(spans.iter().map(|span| (span.end - span.start) as usize).sum());
+        for span in spans {
+            let start = items.len() as u32;
+            items.extend_from_slice(&self.items[span.start as usize..span.end as usize]);
+            *span = Span { start, end: items.len() as u32, limit: items.len() as u32 };
+        }
+        self.items = items;
+    }
+
     pub fn watch(&mut self, clause: ClauseRef, arena: &Arena) {
         let (first, second) = (arena.literals(clause)[0], arena.literals(clause)[1]);
         let clause = if arena.literals(clause).len() == 2 { clause | BINARY } else { clause };

@@ -13,6 +13,8 @@ pub(crate) struct Eliminator {
     pub extension: Option<Extension>,
     parameters: Parameters,
     candidates: Vec<Var>,
+    /// The variables to try before anything else is done.
+    pub(super) urgent: Vec<Var>,
     /// The candidates that the current pass has yet to try, the cheapest last.
     pass: Vec<(usize, Var)>,
     /// By how many clauses one elimination may grow the formula in the current pass.
@@ -38,6 +40,7 @@ impl Eliminator {
             extension,
             parameters,
             candidates,
+            urgent: Vec::new(),
             pass: Vec::new(),
             growth: 0,
             is_complete: false,
@@ -65,6 +68,10 @@ impl Eliminator {
             if self.store.steps >= pause {
                 return false;
             }
+            if let Some(var) = self.urgent.pop() {
+                self.try_to_eliminate(var, removed);
+                continue;
+            }
             // The subsumption before the first pass may use only half of the step limit, so that elimination gets the
             // rest.
             let is_first = self.pass.capacity() == 0;
@@ -76,16 +83,18 @@ impl Eliminator {
             }
             match self.pass.pop() {
                 None => self.begin_pass(removed),
-                Some((_, var)) => {
-                    self.store.is_touched[var] = false;
-                    if self.resolve_on(var).is_some() {
-                        removed[var] = true;
-                        self.replace_by_resolvents(var);
-                    }
-                }
+                Some((_, var)) => self.try_to_eliminate(var, removed),
             }
         }
         true
+    }
+
+    fn try_to_eliminate(&mut self, var: Var, removed: &mut VarMap<bool>) {
+        self.store.is_touched[var] = false;
+        if self.resolve_on(var).is_some() {
+            removed[var] = true;
+            self.replace_by_resolvents(var);
+        }
     }
 
     fn begin_pass(&mut self, removed: &VarMap<bool>) {

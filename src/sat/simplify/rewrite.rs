@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::round::Round;
+use rustc_hash::FxHashSet;
+
+use super::addition::BinaryClauses;
+use super::round::{Probing, Round, Stage};
+use super::store::Store;
 use crate::base::{Lists, effort};
 use crate::sat::clauses::ClauseKind;
 use crate::sat::cnf::Cnf;
@@ -30,7 +34,7 @@ impl Solver {
 
     pub(in crate::sat) fn is_simplification_due(&self) -> bool {
         let state = &self.simplification;
-        state.round.is_some()
+        state.stage.is_some()
             || self.options.rewrites
                 && self.statistics().conflicts >= state.earliest
                 && self.trail.ticks.simplification.is_due(self.effort())
@@ -41,16 +45,20 @@ impl Solver {
     /// Begins a round of inprocessing, or continues the current round until the effort reaches `limit`.
     pub(in crate::sat) fn simplify(&mut self, limit: u64) {
         let start = self.effort();
-        match self.simplification.round.take() {
+        match self.simplification.stage.take() {
             None => self.begin_round(),
-            Some(mut round) => {
+            Some(Stage::Probing(mut left)) => match self.probe(&mut left, limit) {
+                true => self.copy_clauses(),
+                false => self.simplification.stage = Some(Stage::Probing(left)),
+            },
+            Some(Stage::Rewriting(mut round)) => {
                 let before = round.eliminator.store.steps;
                 let steps = (limit.saturating_sub(start) / effort::UPDATE).max(1);
                 let is_done = round.eliminator.run(before.saturating_add(steps), &mut round.is_removed);
                 self.trail.spend(effort::UPDATE * (round.eliminator.store.steps - before));
                 match is_done {
                     true => self.end_round(*round),
-                    false => self.simplification.round = Some(round),
+                    false => self.simplification.stage = Some(Stage::Rewriting(round)),
                 }
             }
         }
@@ -61,13 +69,30 @@ impl Solver {
 
     fn begin_round(&mut self) {
         self.backtrack(0);
+        self.add_stand_ins();
         self.encode_propagators();
-        match self.propagate_trail(u64::MAX) {
-            Verdict::Consistent if !self.assumptions.has_empty_clause() => {}
-            _ => return self.assumptions.refute(0),
+        let effort = self.parameters.probe_effort * self.clauses.size() as u64;
+        self.simplification.stage = Some(Stage::Probing(Probing { effort, vars: self.trail.var_count() }));
+    }
+
+    /// Undoes all decisions and assumptions, and propagates the units. Returns false if the clauses have no model.
+    pub(super) fn propagate_root(&mut self) -> bool {
+        self.backtrack(0);
+        if !self.assumptions.has_empty_clause() && self.propagate_trail(u64::MAX) == Verdict::Conflicting {
+            self.assumptions.refute(0);
         }
+        !self.assumptions.has_empty_clause()
+    }
+
+    fn copy_clauses(&mut self) {
+        if !self.propagate_root() {
+            return;
+        }
+        self.release_memory();
         let (trail, arena) = (&self.trail, &self.clauses.arena);
-        let (mut given, mut learned) = (Lists::default(), Vec::new());
+        let (mut clauses, mut literals) = (0, 0);
+        self.clauses.for_each_given(|clause| (clauses, literals) = (clauses + 1, literals + clause.len()));
+        let (mut given, mut learned) = (Lists::with_capacity(clauses, literals), Vec::new());
         self.clauses.for_each_given(|clause| {
             if !clause.iter().any(|&literal| trail.is_true(literal)) {
                 given.push(clause.iter().copied().filter(|&literal| !trail.is_false(literal)));
@@ -77,10 +102,14 @@ impl Solver {
             let binary = <[Literal; 2]>::try_from(arena.literals(clause)).ok();
             learned.extend(binary.filter(|binary| binary.iter().all(|literal| trail.is_open(literal.var()))));
         }
-        let round =
-            Round::new(&given, &learned, &self.frozen(), self.simplification.growth, &self.parameters);
+        let is_frozen = self.frozen();
+        let mut round =
+            Round::new(&given, &learned, &is_frozen, self.simplification.growth, &self.parameters);
+        // Trying the bodies of a one-sided variable before the variable itself can use up the round's steps in vain.
+        let freed = self.simplification.stand_ins.replaced().filter(|_| self.parameters.eliminate);
+        round.eliminator.urgent.extend(freed.filter(|&var| !is_frozen[var] && !round.is_removed[var]));
         self.trail.spend(effort::GATHER * (given.items().len() + self.trail.var_count()) as u64);
-        self.simplification.round = Some(Box::new(round));
+        self.simplification.stage = Some(Stage::Rewriting(Box::new(round)));
     }
 
     /// Lets the propagators hand over the constraints that are better off as clauses.
@@ -90,7 +119,12 @@ impl Solver {
         // The counter variables of an encoded cardinality constraint allow short counting proofs, but only if the
         // at-most-one constraints get such variables too.
         if encoding.has_counted && !std::mem::replace(&mut self.simplification.has_encoded_groups, true) {
-            self.clauses.cnf().groups.iter().for_each(|group| encoding.add_at_most_one(group));
+            let in_group = |&member: &Literal| self.simplification.stand_ins.in_group(member);
+            self.clauses
+                .cnf()
+                .groups
+                .iter()
+                .for_each(|group| encoding.add_at_most_one(group.iter().map(in_group).collect()));
         }
         self.trail.spend(effort::UPDATE * encoding.steps as u64);
         self.add_vars(encoding.var_count);
@@ -99,20 +133,30 @@ impl Solver {
         }
     }
 
-    /// The variables that a round must not remove: those of propagators, blocking clauses, at-most-one constraints and
-    /// assumptions, and those that are already removed or fixed.
+    /// The variables that a round must not remove.
     fn frozen(&self) -> VarMap<bool> {
+        let mut is_frozen = self.held_variables();
+        self.for_each_wanted_literal(|literal| is_frozen[literal.var()] = true);
+        is_frozen
+    }
+
+    /// The variables that no stand-in can free: those of blocking clauses, assumptions and the propagators that are not
+    /// monotone, and those that are already removed or fixed.
+    pub(super) fn held_variables(&self) -> VarMap<bool> {
         let vars = self.trail.var_count();
-        let mut is_frozen = VarMap::new(vars, false);
-        (0..vars).map(Var::new).for_each(|var| is_frozen[var] = !self.trail.is_decidable(var));
-        let mut freeze = |literal: Literal| is_frozen[literal.var()] = true;
-        self.propagators.iter().for_each(|propagator| propagator.for_each_literal(&mut freeze));
+        let mut is_held = VarMap::new(vars, false);
+        (0..vars).map(Var::new).for_each(|var| is_held[var] = !self.trail.is_decidable(var));
+        let mut hold = |literal: Literal| is_held[literal.var()] = true;
+        let others = self.propagators.iter().filter(|propagator| !propagator.is_monotone());
+        others.for_each(|propagator| propagator.for_each_literal(&mut hold));
         let arena = &self.clauses.arena;
         let blocking = self.clauses.added().filter(|&clause| arena.kind(clause) == ClauseKind::Blocking);
-        let read =
-            blocking.flat_map(|clause| arena.literals(clause)).chain(self.clauses.cnf().groups.items());
-        read.copied().chain(self.assumptions.literals()).for_each(freeze);
-        is_frozen
+        blocking
+            .flat_map(|clause| arena.literals(clause))
+            .copied()
+            .chain(self.assumptions.literals())
+            .for_each(hold);
+        is_held
     }
 
     fn end_round(&mut self, round: Round) {
@@ -131,23 +175,21 @@ impl Solver {
             self.trail.statistics.eliminated += 1;
         }
 
-        let store = &eliminator.store;
-        let clauses = store.loose().map(|id| store.literals(id));
-        let mut groups = Lists::default();
-        for group in self.clauses.cnf().groups.iter() {
-            let open = group.iter().copied().filter(|literal| self.trail.is_open(literal.var()));
-            if open.clone().nth(1).is_some() {
-                groups.push(open);
-            }
-        }
-        let cnf = Arc::new(Cnf::from_clauses(vars, clauses, groups));
+        let cnf = Arc::new(self.rewritten_cnf(eliminator.store));
         self.trail.spend(effort::GATHER * (self.clauses.size() + vars) as u64);
         self.trail.forget_reasons();
         let old = self.clauses.replace_given(&cnf);
-        for (literals, kind, uses) in old {
-            let literals = literals.iter().map(|&literal| replacements[literal]);
-            if literals.clone().all(|literal| !is_removed[literal.var()])
-                && let Some(clause) = self.add_present_clause(literals.collect(), kind)
+        // Probing finds an equivalence of two frozen variables again in each round, and binary clauses are never deleted.
+        let mut binaries = FxHashSet::default();
+        for (mut literals, kind, uses) in old {
+            literals.iter_mut().for_each(|literal| *literal = replacements[*literal]);
+            let is_new = match (&literals[..], kind) {
+                (&[a, b], ClauseKind::Learned { .. }) => binaries.insert([a.min(b), a.max(b)]),
+                _ => true,
+            };
+            if is_new
+                && literals.iter().all(|literal| !is_removed[literal.var()])
+                && let Some(clause) = self.add_present_clause(literals, kind)
             {
                 self.clauses.arena.set_uses(clause, uses);
             }
@@ -157,6 +199,39 @@ impl Solver {
         // The assumptions may have changed while the round was paused, so it may have removed a variable that is now
         // assumed.
         self.restore_assumed();
+    }
+
+    /// The clauses that are left in `store`, after variable addition, and the open parts of the at-most-one constraints.
+    fn rewritten_cnf(&mut self, mut store: Store) -> Cnf {
+        // The store is the largest part of a round's memory, so each part of it goes as soon as it can.
+        store.drop_occurrences();
+        let (mut long, mut short) = (Lists::default(), Vec::new());
+        for id in store.loose() {
+            match *store.literals(id) {
+                [] => short.push([Literal::FALSE; 2]),
+                [unit] => short.push([unit, Literal::FALSE]),
+                [a, b] => short.push([a, b]),
+                ref clause => _ = long.push(clause.iter().copied()),
+            }
+        }
+        drop(store);
+        let proper = short.extract_if(.., |clause| clause[1] != Literal::FALSE);
+        let mut binaries = BinaryClauses::new(self.trail.var_count(), proper);
+        binaries.add_variables(self.parameters.addition_gain);
+        self.trail.spend(effort::LOOKUP * binaries.steps);
+        self.trail.statistics.added += (binaries.var_count - self.trail.var_count()) as u64;
+        self.add_vars(binaries.var_count);
+        let (mut groups, stand_ins) = (Lists::default(), std::mem::take(&mut self.simplification.stand_ins));
+        for group in self.clauses.cnf().groups.iter() {
+            let open = group
+                .iter()
+                .map(|&member| stand_ins.in_group(member))
+                .filter(|literal| self.trail.is_open(literal.var()));
+            if open.clone().nth(1).is_some() {
+                groups.push(open);
+            }
+        }
+        Cnf::new(binaries.var_count, || short.iter().copied().chain(binaries.iter()), long, groups)
     }
 
     pub(in crate::sat) fn restore_assumed(&mut self) {
@@ -214,7 +289,7 @@ impl Solver {
             return;
         }
         let vars = (0..trail.var_count()).map(Var::new);
-        let mut values: Vec<bool> = vars.clone().map(|var| trail.is_true(var.literal(true))).collect();
+        let mut values: Vec<bool> = trail.values(trail.var_count()).collect();
         self.simplification.extension.extend(&mut values);
         trail.spend(effort::LOOKUP * (values.len() + self.simplification.extension.size()) as u64);
         trail.open_level();

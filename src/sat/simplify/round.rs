@@ -6,12 +6,15 @@ use super::extension::Extension;
 use super::store::Store;
 use crate::base::{Lists, Parameters};
 use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
+use crate::sat::stand_ins::StandIns;
 
 /// What a solver remembers of its inprocessing.
 #[derive(Default)]
 pub(in crate::sat) struct Simplification {
     pub extension: Extension,
-    pub(super) round: Option<Box<Round>>,
+    pub(super) stage: Option<Stage>,
+    /// The index of the variable that was probed last.
+    pub(super) probed: usize,
     /// How many clauses an elimination may add. The limit grows after each round that has tried all its candidates.
     pub(super) growth: usize,
     /// No round of inprocessing begins until the solver has had this many conflicts. `rounds` counts the finished
@@ -19,18 +22,32 @@ pub(in crate::sat) struct Simplification {
     pub(super) earliest: u64,
     pub(super) rounds: u64,
     pub(super) has_encoded_groups: bool,
+    /// The stand-ins that the at-most-one constraints get at the end of the next round.
+    pub(super) stand_ins: StandIns,
 }
 
 impl Simplification {
     /// Gives up any round, and forgets the schedule, since the solver's counters start again.
     pub fn reset(&mut self) {
-        (self.round, self.earliest) = (None, 0);
+        (self.stage, self.earliest) = (None, 0);
     }
 
     /// Gives up the round in progress, since its copy of the formula is out of date.
     pub fn cancel(&mut self) {
-        self.round = None;
+        self.stage = None;
     }
+}
+
+/// How far the current round has come.
+pub(super) enum Stage {
+    Probing(Probing),
+    Rewriting(Box<Round>),
+}
+
+/// What is left of the probing with which a round begins.
+pub(super) struct Probing {
+    pub effort: u64,
+    pub vars: usize,
 }
 
 pub(super) struct Round {

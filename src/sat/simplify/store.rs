@@ -63,12 +63,14 @@ impl Store {
         }
     }
 
-    /// Reserves exactly the capacity that adding `clauses` needs. Lists that grow by doubling would take up to twice
-    /// the memory.
+    /// Reserves exactly the occurrences that adding `clauses` needs, since lists that grow by doubling would take up to
+    /// twice the memory. The clauses get room to double, which costs nothing until it is used, and saves a copy.
     pub fn reserve<'c>(&mut self, clauses: impl ExactSizeIterator<Item = &'c [Literal]>) {
-        self.clauses.reserve(clauses.len());
+        self.clauses.reserve(2 * clauses.len());
+        self.unchecked.reserve(clauses.len());
         let mut counts = LiteralMap::new(self.is_touched.as_slice().len(), 0u32);
         clauses.flatten().for_each(|&literal| counts[literal] += 1);
+        self.literals.reserve(2 * counts.as_slice().iter().map(|&count| count as usize).sum::<usize>());
         for (list, &count) in self.occurrences.as_mut_slice().iter_mut().zip(counts.as_slice()) {
             list.reserve_exact(count as usize);
         }
@@ -134,6 +136,11 @@ impl Store {
     fn sweep(&mut self, literal: Literal) {
         self.steps += self.occurrences[literal].len() as u64;
         self.occurrences[literal].retain(|&(id, _)| !self.clauses[id as usize].is_removed);
+    }
+
+    /// Frees the occurrence lists, which take most of the memory. The clauses can then only be read.
+    pub(super) fn drop_occurrences(&mut self) {
+        self.occurrences = LiteralMap::new(0, Vec::new());
     }
 
     /// The clauses that are left, except those of intact gates.

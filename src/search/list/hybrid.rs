@@ -241,7 +241,7 @@ impl<'a> Hybrid<'a> {
     }
 
     fn ask_prover(&mut self, tree: &mut Tree) -> Node {
-        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &self.solver));
+        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
         let before = prover.solver.effort();
         let answer = prover.search(self.question, tree);
         self.learning += prover.solver.effort() - before;

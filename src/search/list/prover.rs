@@ -4,8 +4,7 @@
 //! subtree has any model, so it may rewrite the formula freely. The prover reports nothing itself: the listing's solver
 //! finds the prover's model again, by deciding its literals.
 
-use crate::asp::Question;
-use crate::asp::new_solver;
+use crate::asp::{Question, new_prover};
 use crate::sat::{Answer, ClauseKind, Literal, Solver};
 use crate::search::auto::{Auto, Reporting};
 use crate::search::below::search_below;
@@ -19,8 +18,9 @@ pub(super) struct Prover {
 
 impl Prover {
     /// A prover that starts with the learned clauses, activities and phases of the solver `listing`.
-    pub fn new(shared: &Auto, listing: &Solver) -> Self {
-        let mut solver = new_solver(&shared.question);
+    pub fn new(shared: &Auto, listing: &mut Solver) -> Self {
+        listing.release_memory();
+        let mut solver = new_prover(&shared.question);
         solver.take_over_from(listing);
         if shared.reporting != Reporting::FinalOrDropped {
             solver.share_through(&shared.exchange);

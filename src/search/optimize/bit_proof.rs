@@ -46,8 +46,7 @@ pub(super) enum Finding {
 
 impl<'a> BitProof<'a> {
     pub fn new(question: &'a Question) -> Self {
-        let mut schedule = Schedule::default();
-        schedule.forfeit_before(question.problem.parameters.bit_proof_start);
+        let schedule = Schedule::starting_at(question.problem.parameters.bit_proof_start);
         Self { question, attempt: None, schedule, random: Random::new(0), effort: 0, end: 0, nodes: 0 }
     }
 

@@ -20,9 +20,7 @@ impl FirstModel {
     /// Keeps the solver's current phases as the usual ones. The caller then sets those that avoid costs.
     pub fn new(solver: &mut Solver, parameters: &Parameters) -> Self {
         solver.decider.swap();
-        let mut schedule = Schedule::default();
-        schedule.forfeit_before(parameters.first_model_conflicts);
-        Self { avoids_costs: true, schedule }
+        Self { avoids_costs: true, schedule: Schedule::starting_at(parameters.first_model_conflicts) }
     }
 
     /// Changes the phases if that is due.

@@ -51,8 +51,7 @@ pub(super) struct History {
 
 impl History {
     pub fn new(parameters: &Parameters) -> Self {
-        let mut schedule = Schedule::default();
-        schedule.forfeit_before(parameters.neighbourhood_start);
+        let schedule = Schedule::starting_at(parameters.neighbourhood_start);
         Self { sizes: [0.1; KINDS.len()], schedule, failures: 0, cores: 0 }
     }
 }

@@ -14,7 +14,7 @@ use super::turns::Gap;
 use crate::asp::{
     Costs, Objective, Question, Rewriting, Version, WeightConstraints, add_stated_cores, priority,
 };
-use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail, Var};
+use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
 
@@ -153,8 +153,7 @@ impl Optimum {
 
     /// Saves the values of the model on `trail` as phases for decisions, and as the centre of the neighbourhoods.
     pub(super) fn guide_by(&self, trail: &Trail) {
-        let vars = (0..self.question.problem.var_count).map(Var::new);
-        *self.guide.lock() = vars.map(|var| trail.is_true(var.literal(true))).collect();
+        *self.guide.lock() = trail.values(self.question.problem.var_count).collect();
     }
 
     pub(super) fn objective(&self) -> MutexGuard<'_, Objective> {

@@ -7,7 +7,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::optimum::{Optimum, Snapshot};
-use crate::asp::{Lease, Version, new_solver};
+use crate::asp::{Lease, Version, new_prover};
 use crate::base::Statistics;
 use crate::sat::{Lemmas, Solver};
 use crate::search::auto::Auto;
@@ -64,7 +64,7 @@ impl<'a> Solvers<'a> {
     /// variables.
     pub fn make_prover(&mut self, var_count: usize) {
         let question = &self.shared.question;
-        let mut solver = new_solver(question);
+        let mut solver = new_prover(question);
         self.main.retract(0);
         solver.grow(self.main.trail().var_count());
         solver.take_over_from(&self.main);

@@ -12,6 +12,7 @@ mod pigeonhole;
 mod tests;
 
 use super::statements::Formula;
+use crate::asp::placements::Placements;
 use crate::asp::sum::{Term, merge_terms};
 use crate::base::{Control, Lists};
 use crate::sat::Literal;
@@ -27,13 +28,14 @@ impl Formula {
         &mut self,
         costs: &mut [Vec<Term>],
         named: usize,
+        placements: &mut Placements,
         control: &Control,
     ) -> Option<Lists<Literal>> {
         let mut groups = Groups::find(self);
         control.proceed()?;
         if self.parameters.pigeonhole
             && !groups.members.is_empty()
-            && pigeonhole::add_consequences(self, &groups)
+            && pigeonhole::add_consequences(self, &groups, placements)
         {
             self.simplify(control)?;
             groups = Groups::find(self);

@@ -10,8 +10,9 @@
 
 use super::groups::Groups;
 use crate::asp::formula::statements::Formula;
+use crate::asp::placements::Placements;
 use crate::asp::sum::Term;
-use crate::base::{Lists, strong_components};
+use crate::base::{Lists, Parameters, strong_components};
 use crate::sat::{Literal, LiteralMap, Var};
 
 /// How many sets of pairwise disjoint clauses are tried, and how many covers by at-most-one constraints for each set.
@@ -44,9 +45,42 @@ impl Family {
     }
 }
 
-/// Adds to `formula` what the pigeonhole principle derives from its clauses and `groups`. Returns whether anything was
-/// added.
-pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups) -> bool {
+#[derive(Clone, Copy, Default)]
+struct Size {
+    pigeons: usize,
+    holes: usize,
+}
+
+/// The components that shared literals connect pigeons and holes into. The holes are numbered after the pigeons.
+struct Components {
+    of_set: Vec<u32>,
+    sizes: Vec<Size>,
+}
+
+impl Components {
+    fn new(pigeons: &Family, holes: &Family) -> Self {
+        let first_hole = pigeons.sets.len();
+        let of_set = strong_components(&Lists::grouped(first_hole + holes.sets.len(), || {
+            pigeons.sets.items().iter().flat_map(|&literal| {
+                let (pigeon, hole) = (pigeons.set_of[literal], first_hole as u32 + holes.set_of[literal]);
+                [(pigeon as usize, hole), (hole as usize, pigeon)]
+            })
+        }));
+        let mut sizes = vec![Size::default(); of_set.len()];
+        of_set[..first_hole].iter().for_each(|&component| sizes[component as usize].pigeons += 1);
+        of_set[first_hole..].iter().for_each(|&component| sizes[component as usize].holes += 1);
+        Self { of_set, sizes }
+    }
+
+    /// The size of the component that has this pigeon or hole.
+    fn around(&self, set: usize) -> Size {
+        self.sizes[self.of_set[set] as usize]
+    }
+}
+
+/// Adds to `formula` what the pigeonhole principle derives from its clauses and `groups`, and to `placements` the
+/// pigeons to which it may apply later in a search. Returns whether `formula` has changed.
+pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups, placements: &mut Placements) -> bool {
     let vars = formula.var_count();
     let is_grouped = |literal: &Literal| !groups.of(*literal).is_empty();
     let stated = formula.statements.clauses.iter().filter(|clause| clause.iter().all(is_grouped));
@@ -70,7 +104,9 @@ pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups) -> bool {
         let mut unused: Vec<usize> = (0..groups.members.len()).collect();
         for _ in 0..FAMILIES {
             let Some(holes) = cover(&pigeons, groups, &mut unused, vars) else { break };
-            has_added |= compare_counts(formula, groups, &pigeons, &holes);
+            let components = Components::new(&pigeons, &holes);
+            note_placements(&pigeons, &holes, &components, &formula.parameters, placements);
+            has_added |= compare_counts(formula, groups, &pigeons, &holes, &components);
         }
     }
     has_added
@@ -109,23 +145,40 @@ fn cover(pigeons: &Family, groups: &Groups, unused: &mut Vec<usize>, vars: usize
     Some(holes)
 }
 
+/// Adds the components with many pigeons and few spare holes to `placements`.
+fn note_placements(
+    pigeons: &Family,
+    holes: &Family,
+    components: &Components,
+    parameters: &Parameters,
+    placements: &mut Placements,
+) {
+    let first_hole = placements.hole_count as u32;
+    for (index, pigeon) in pigeons.sets.iter().enumerate() {
+        let size = components.around(index);
+        if size.pigeons >= parameters.matching_pigeons
+            && size.holes as f64 <= parameters.matching_holes * size.pigeons as f64
+        {
+            placements
+                .add_pigeon(pigeon.iter().map(|&literal| (literal, first_hole + holes.set_of[literal])));
+            placements.hole_count = first_hole as usize + holes.sets.len();
+        }
+    }
+}
+
 /// Compares the numbers of clauses (`pigeons`) and at-most-one constraints (`holes`) in each component that shared
 /// literals connect. Equal numbers make all of them exactly-one constraints, and fewer holes are a contradiction.
 /// Returns whether `formula` has changed.
-fn compare_counts(formula: &mut Formula, groups: &Groups, pigeons: &Family, holes: &Family) -> bool {
+fn compare_counts(
+    formula: &mut Formula,
+    groups: &Groups,
+    pigeons: &Family,
+    holes: &Family,
+    components: &Components,
+) -> bool {
     let first_hole = pigeons.sets.len();
-    let components = strong_components(&Lists::grouped(first_hole + holes.sets.len(), || {
-        pigeons.sets.items().iter().flat_map(|&literal| {
-            let (pigeon, hole) = (pigeons.set_of[literal], first_hole as u32 + holes.set_of[literal]);
-            [(pigeon as usize, hole), (hole as usize, pigeon)]
-        })
-    }));
-    let mut spare_holes = vec![0i64; components.len()];
-    for (set, &component) in components.iter().enumerate() {
-        spare_holes[component as usize] += if set < first_hole { -1 } else { 1 };
-    }
-    let is_full = |set: usize| spare_holes[components[set] as usize] <= 0;
-    let mut has_added = spare_holes.iter().any(|&spare| spare < 0);
+    let is_full = |set: usize| components.around(set).holes <= components.around(set).pigeons;
+    let mut has_added = components.sizes.iter().any(|size| size.holes < size.pigeons);
     formula.contradictory |= has_added;
     for (_, pigeon) in pigeons.sets.iter().enumerate().filter(|&(index, _)| is_full(index)) {
         if pigeon[0] != !pigeon[1] && groups.around(pigeon).next().is_none() {

@@ -73,7 +73,7 @@ fn random_table(rng: &mut Rng, parameters: Parameters) -> (Formula, usize) {
 /// branches on those variables in order.
 fn models(mut formula: Formula, cells: usize) -> (Vec<Vec<bool>>, usize) {
     formula.simplify(&Control::new()).unwrap();
-    formula.use_groups(&mut [], 0, &Control::new()).unwrap();
+    formula.use_groups(&mut [], 0, &mut Default::default(), &Control::new()).unwrap();
     let none = VarMap::new(formula.var_count(), false);
     let (problem, numbering) = Problem::from_formula(&mut formula, &none, cells + 1);
     let mut solver = plain_solver(&problem, Simd::Portable);
@@ -127,7 +127,7 @@ fn order_encoded_costs_are_the_same_in_every_model() {
         let given: Vec<Term> = (0..cells).map(&mut term).collect();
         formula.simplify(&control).unwrap();
         let (mut costs, named) = ([given.clone()], formula.var_count());
-        let mut steps = formula.use_groups(&mut costs, named, &control).unwrap();
+        let mut steps = formula.use_groups(&mut costs, named, &mut Default::default(), &control).unwrap();
         let kept = VarMap::new(formula.var_count(), false);
         let (problem, numbering) = Problem::from_formula(&mut formula, &kept, cells + 1);
         let mut renumbered = |literal| numbering.get(&mut formula, literal).unwrap();
@@ -164,7 +164,7 @@ fn more_pigeons_than_holes_need_no_search() {
             at_most_one(&mut formula, &cells, is_pairwise);
         }
         formula.simplify(&Control::new()).unwrap();
-        formula.use_groups(&mut [], 0, &Control::new()).unwrap();
+        formula.use_groups(&mut [], 0, &mut Default::default(), &Control::new()).unwrap();
         assert!(formula.contradictory);
     }
 }
@@ -181,6 +181,6 @@ fn short_ladders_over_a_large_group_take_linear_space() {
         formula.at_least(5, terms.collect());
     }
     formula.simplify(&Control::new()).unwrap();
-    formula.use_groups(&mut [], 0, &Control::new()).unwrap();
+    formula.use_groups(&mut [], 0, &mut Default::default(), &Control::new()).unwrap();
     assert!((1..10 * values.len()).contains(&formula.statements.gates.items().len()));
 }
