@@ -589,7 +589,7 @@ fn each_way_to_an_optimum_gives_the_same_optimal_models() {
     let settings = [
         "neighbourhood_start=0,neighbourhood_patience=1,neighbourhood_conflicts=5",
         "bit_proof_start=0,bit_proof_lead=1000000",
-        "first_model_conflicts=1,core_patience=0,prover_effort=0,core_turn=4",
+        "first_model_conflicts=1,core_patience=0,core_prover_effort=0,core_turn=4",
     ];
     let mut statistics = crate::base::Statistics::default();
     for seed in seeds(25) {

@@ -248,8 +248,9 @@ table! {
         prover_conflicts: u64 = 500, 1..=1 << 60;
         /// A listing creates its prover, a second solver with inprocessing, after this effort without a model or a
         /// refutation.
-        /// An optimisation makes one after as much effort on cores.
-        prover_effort: u64 = 400_000_000, 0..=1 << 32;
+        prover_effort: u64 = 150_000_000, 0..=1 << 32;
+        /// An optimisation creates its prover, a second solver with inprocessing, after this effort on hard cores.
+        core_prover_effort: u64 = 400_000_000, 0..=1 << 32;
         /// Inprocessing gets one part in this many of the effort.
         inprocess_share: f64 = 10.0, 2.0..=1000.0;
         /// The fewest conflicts between two rounds of inprocessing, times the number of rounds so far.

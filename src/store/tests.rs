@@ -161,7 +161,7 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
             .tune("call=2000,slice=2000,core_turn=4,divide_conflicts=5")
             .unwrap();
         let search = search
-            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", "prover_effort=0", "seed=1"]).unwrap())
+            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", "core_prover_effort=0", "seed=1"]).unwrap())
             .unwrap();
         let mut summaries = (0..).map(|attempt| {
             let saved = path.exists().then(|| Saved::read(&path).unwrap().position.restore(&path).unwrap());

@@ -79,6 +79,7 @@ pub(crate) fn restless() -> Parameters {
         random_burst: 2,
         prover_conflicts: 1,
         prover_effort: 0,
+        core_prover_effort: 0,
         inprocess_share: 2.0,
         inprocess_conflicts: 0,
         addition_gain: 1,

@@ -183,7 +183,7 @@ impl<'a> Optimizer<'a> {
         self.is_behind |= self.cores.is_stalled(&self.solver);
         if answer == Answer::Paused
             && !self.solver.has_prover()
-            && self.core_effort >= self.parameters.prover_effort
+            && self.core_effort >= self.parameters.core_prover_effort
         {
             self.solver.make_prover(self.optimum.snapshot().var_count);
             self.is_behind = true;

@@ -55,8 +55,8 @@ const STRESSES: [&str; 18] = [
     "move_growth=0,most_sets=5,reduce_spared=10,reduce_first=40",
     "move_advance=100000000",
     "hard_conflicts=5,hard_effort=0,shallow_effort=0,random_pause=5,focused_conflicts=10,stable_restart_interval=4,rephase_interval=10,longest_backjump=2",
-    "prover_conflicts=3,prover_effort=0,inprocess_share=2,inprocess_conflicts=5,encode_ratio=1000,encode_conflicts=10,addition_gain=2,one_sided_length=2,matching_pigeons=2,matching_holes=100,trials=false",
-    "prover_conflicts=20,prover_effort=0,inprocess_conflicts=20,call=5000,divide_conflicts=0,reduce_first=40",
+    "prover_conflicts=3,prover_effort=0,core_prover_effort=0,inprocess_share=2,inprocess_conflicts=5,encode_ratio=1000,encode_conflicts=10,addition_gain=2,one_sided_length=2,matching_pigeons=2,matching_holes=100,trials=false",
+    "prover_conflicts=20,prover_effort=0,core_prover_effort=0,inprocess_conflicts=20,call=5000,divide_conflicts=0,reduce_first=40",
     "budget_terms=1,budget_peers=1000,budget_slack=1,budget_thresholds=2",
     "witness_share=1,witness_effort=20000",
 ];
