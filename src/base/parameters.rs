@@ -248,7 +248,7 @@ table! {
         prover_conflicts: u64 = 500, 1..=1 << 60;
         /// A listing creates its prover, a second solver with inprocessing, after this effort without a model or a
         /// refutation.
-        prover_effort: u64 = 150_000_000, 0..=1 << 32;
+        prover_effort: u64 = 250_000_000, 0..=1 << 32;
         /// An optimisation creates its prover, a second solver with inprocessing, after this effort on hard cores.
         core_prover_effort: u64 = 400_000_000, 0..=1 << 32;
         /// Inprocessing gets one part in this many of the effort.

@@ -58,7 +58,7 @@ statistics! {
     pub(crate) imported: "Imported",
     /// Unfounded sets that source pointers found.
     pub(crate) unfounded_sets: "Unfounded",
-    /// Conflicts in which some clauses were left with fewer at-most-one constraints to share.
+    /// Conflicts of the matching: some disjoint clauses could use fewer at-most-one constraints than they number.
     pub(crate) hall_sets: "Hall sets",
     /// Searches for an unfounded set in a component with head cycles.
     pub(crate) minimality_checks: "Stability",

@@ -171,8 +171,8 @@ impl Solver {
         self.attach(&clause, kind)
     }
 
-    /// Adds a propagator, in place of any that has its priority. The new propagator's constraint must imply the old
-    /// one's.
+    /// Adds a propagator, in place of any that has its priority. The new propagator's constraint must imply the one
+    /// that the old propagator was added with.
     pub fn add_propagator(&mut self, propagator: impl Propagator + 'static) {
         self.backtrack(0);
         self.reopen();

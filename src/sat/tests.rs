@@ -522,3 +522,24 @@ fn probing_finds_failed_literals_and_what_both_values_imply() {
     assert!([3, 14].iter().all(|&code| solver.trail().is_fixed(Literal::from_index(code))));
     assert!(solver.statistics().probed >= 2 && solver.statistics().conflicts == 0);
 }
+
+#[test]
+fn an_at_most_one_constraint_keeps_a_member_whose_stand_in_is_fixed() {
+    // The members 2, 4 and 6 are each the disjunction of two other variables.
+    let definition = |member: Code| {
+        let (first, second) = (2 * member + 4, 2 * member + 6);
+        [vec![member + 1, first, second], vec![member, first + 1], vec![member, second + 1]]
+    };
+    let clauses: Vec<_> = [2, 4, 6].into_iter().flat_map(definition).collect();
+    let [Client { mut solver, .. }, _] = Harness::new(1, 10, &clauses, &[2, 4, 6]).clients;
+    solver.parameters = Arc::new(Parameters { probe_effort: 0, ..*solver.parameters });
+    solver.start_rewriting(1 << 30);
+    solver.simplify(0);
+    assert_eq!(solver.trail().var_count(), 13);
+    // Variable 10 takes the place of the first member in the group. Making it true leaves that member open.
+    let member = Literal::from_index(2);
+    solver.add_present_clause(vec![Var::new(10).literal(member.is_positive())], ClauseKind::Given);
+    assert_eq!(solver.solve(u64::MAX), Answer::Model);
+    [member, Literal::from_index(4)].into_iter().for_each(|member| solver.assume(member));
+    assert_eq!(solver.solve(u64::MAX), Answer::Refuted);
+}

@@ -15,6 +15,8 @@ use crate::sat::literal::{Literal, LiteralMap, Var};
 
 /// The search for sets may read each binary clause about this many times.
 const READS_PER_CLAUSE: u64 = 100;
+/// The search cannot pause, so it leaves the rest to the next round after this many reads.
+const MOST_READS: u64 = 20_000_000;
 
 /// The binary clauses of a formula, as a graph on the literals.
 pub(super) struct BinaryClauses {
@@ -58,7 +60,7 @@ impl BinaryClauses {
 
     /// Adds variables that each save at least `least_gain` clauses, starting from the literals with the most clauses.
     pub fn add_variables(&mut self, least_gain: usize) {
-        let limit = READS_PER_CLAUSE * self.steps;
+        let limit = self.steps + MOST_READS.min(READS_PER_CLAUSE * self.steps);
         // A pair of sets is found from a member of the smaller one, which has at least as many partners as that has members.
         let is_promising = |&(partners, _): &(usize, Literal)| gain(partners, partners) >= least_gain;
         let literals = (0..2 * self.var_count).map(Literal::from_index);

@@ -12,6 +12,9 @@ use crate::sat::clauses::ClauseKind;
 use crate::sat::literal::{Literal, LiteralMap, Var};
 use crate::sat::solver::Solver;
 
+/// The tests for blocked clauses may take this many steps for each word of the formula.
+const READS_PER_WORD: usize = 20;
+
 impl Solver {
     /// Gives stand-ins to the one-sided literals. The monotone propagators change over to them at once, and the
     /// at-most-one constraints when the round ends. The solver must be at the root.
@@ -55,20 +58,27 @@ impl Solver {
             })
         });
         let holding = |literal: Literal| occurrences[literal.index()].iter().map(|&at| &clauses[at as usize]);
+        let Parameters { inprocess_length, inprocess_occurrences, one_sided_length, .. } = *self.parameters;
         let (mut is_in_clause, mut steps) = (LiteralMap::new(vars, false), vars + self.clauses.size());
+        let most_steps = READS_PER_WORD * steps;
         let mut is_blocked = |clause: &[Literal], pivot: Literal| {
+            if steps > most_steps {
+                return false;
+            }
             clause.iter().for_each(|&literal| is_in_clause[literal] = literal != pivot);
-            let is_blocked = holding(!pivot)
-                .all(|other| other.iter().inspect(|_| steps += 1).any(|&it| is_in_clause[!it]));
+            let is_blocked = holding(!pivot).all(|other| {
+                steps += other.len();
+                other.iter().any(|&literal| is_in_clause[!literal])
+            });
             clause.iter().for_each(|&literal| is_in_clause[literal] = false);
             steps += clause.len();
             is_blocked
         };
-        let Parameters { inprocess_occurrences, one_sided_length, .. } = *self.parameters;
         let one_sided = (2..2 * vars).map(Literal::from_index).filter(|&literal| {
             is_candidate(literal)
                 && holding(literal).any(|clause| clause.len() >= one_sided_length)
                 && holding(literal).len() + holding(!literal).len() < inprocess_occurrences
+                && holding(!literal).all(|clause| clause.len() <= inprocess_length)
                 && holding(literal).all(|clause| is_blocked(clause, literal))
         });
         let one_sided = one_sided.collect();

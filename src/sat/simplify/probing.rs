@@ -59,7 +59,8 @@ impl Solver {
             if self.trail.is_true(literal) {
                 clauses.push(vec![literal]);
             } else if self.trail.is_false(literal) {
-                // The cause in a binary reason is equivalent to the probe too, so a chain of binary clauses leads here.
+                // An implication with a binary reason needs no clause. The reason's other literal is equivalent to the
+                // probe too, so a chain of binary clauses already leads here.
                 clauses.extend((!has_binary_reason).then(|| vec![!probe, literal]));
                 clauses
                     .extend(self.trail.binary_cause(literal.var()).is_none().then(|| vec![probe, !literal]));

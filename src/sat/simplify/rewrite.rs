@@ -201,7 +201,8 @@ impl Solver {
         self.restore_assumed();
     }
 
-    /// The clauses that are left in `store`, after variable addition, and the open parts of the at-most-one constraints.
+    /// The clauses that are left in `store`, after variable addition, and the at-most-one constraints without
+    /// their false members.
     fn rewritten_cnf(&mut self, mut store: Store) -> Cnf {
         // The store is the largest part of a round's memory, so each part of it goes as soon as it can.
         store.drop_occurrences();
@@ -223,12 +224,11 @@ impl Solver {
         self.add_vars(binaries.var_count);
         let (mut groups, stand_ins) = (Lists::default(), std::mem::take(&mut self.simplification.stand_ins));
         for group in self.clauses.cnf().groups.iter() {
-            let open = group
-                .iter()
-                .map(|&member| stand_ins.in_group(member))
-                .filter(|literal| self.trail.is_open(literal.var()));
-            if open.clone().nth(1).is_some() {
-                groups.push(open);
+            // A true member stays, since the group has not propagated it if it is a new stand-in.
+            let members = group.iter().map(|&member| stand_ins.in_group(member));
+            let possible = members.filter(|&member| !self.trail.is_false(member));
+            if possible.clone().nth(1).is_some() {
+                groups.push(possible);
             }
         }
         Cnf::new(binaries.var_count, || short.iter().copied().chain(binaries.iter()), long, groups)

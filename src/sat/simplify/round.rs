@@ -1,4 +1,4 @@
-//! One round of inprocessing, on a copy of the clauses. It can pause, and the solver is unchanged until it ends.
+//! One round of inprocessing. It can pause or be given up, since the solver keeps all its clauses until the round ends.
 
 use super::eliminator::Eliminator;
 use super::equivalences::representatives;

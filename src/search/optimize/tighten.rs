@@ -36,6 +36,7 @@ pub(crate) fn tighten_budget(problem: Arc<Problem>, simd: Simd, control: &Contro
     let advance = parameters.budget_advance * costs.terms.len() as u64;
     let (mut end, mut next_goal) = (advance, PROGRESS * budget.most as f64);
     // Cores that shrink the slack steadily but slowly would take longer than the search that they are to shorten.
+    // So each halving of the slack earns only four times the effort.
     let earned = || (advance as f64 * (budget.most as f64 / slack() as f64).powi(2)) as u64;
     while slack() > 0
         && solver.effort() < end.min(earned()).min(parameters.budget_effort)
