@@ -24,7 +24,7 @@ pub(crate) enum Verdict {
 pub(crate) trait Propagator: Any + Send {
     fn priority(&self) -> Priority;
 
-    /// Visits a literal of each variable that the propagator reads or assigns. Inprocessing keeps those variables.
+    /// Visits a literal of each variable that the propagator needs to read or assign. Inprocessing keeps those variables.
     fn for_each_literal(&self, visit: &mut dyn FnMut(Literal));
 
     /// Whether making a visited literal true never violates the constraint.

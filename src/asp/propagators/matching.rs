@@ -100,9 +100,8 @@ impl Propagator for Matching {
         priority::MATCHING
     }
 
-    fn for_each_literal(&self, visit: &mut dyn FnMut(Literal)) {
-        self.graph.by_pigeon.items().iter().for_each(|placement| visit(placement.literal));
-    }
+    /// Inprocessing may remove any variable. Its literals then never become false, which only weakens the check.
+    fn for_each_literal(&self, _: &mut dyn FnMut(Literal)) {}
 
     fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         for &literal in &trail.literals()[self.checked..] {
