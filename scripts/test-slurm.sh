@@ -99,10 +99,13 @@ submit | grep 'is finished'
 
 echo "== A lopsided job under a short time limit divides itself"
 "$STABLEMATE" split program.lp --parts 2 --format lines --dir lopsided
-# --check slows the run down. The time limit is a third of a part's measured time, whatever the machine's speed.
-SECONDS=0
+# --check slows the run down. A part divides itself only if over half of it is left at the time limit. So the limit is a
+# sixth of the other part's measured time, which leaves room for a machine whose speed varies.
+started=$(date +%s%3N)
 "$STABLEMATE" run lopsided --part 1 -t1 --check
-"$STABLEMATE" submit lopsided -o lopsided.zst --wait --check --time-limit "$((SECONDS / 3)).3" -- --time=10
+limit=$((($(date +%s%3N) - started) / 6))
+limit=$(printf %d.%03d $((limit / 1000)) $((limit % 1000)))
+"$STABLEMATE" submit lopsided -o lopsided.zst --wait --check --time-limit "$limit" -- --time=10
 grep -h 'divided into' lopsided/logs/0+0.log
 grep -h 'requeueing' lopsided/logs/0+0.log
 is_whole lopsided.zst
