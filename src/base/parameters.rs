@@ -226,6 +226,9 @@ table! {
         /// When a source pointer becomes invalid, the number of alternative supports that are tried, and the length to
         /// which each is followed, before the node loses its source.
         source_chain: usize = 24, 0..=1000;
+        /// A conflict with an unfounded set that has this many nodes for each external support is followed by decisions
+        /// that restore the last derivation of the set's true nodes.
+        thin_set: usize = 128, 0..=1 << 30;
         /// Whether preprocessing drops the supports that can only derive an atom after that atom has been derived.
         dominators: bool = true, false..=true;
         /// Whether an edge that would close a cycle is made false. Otherwise only cycles are detected.

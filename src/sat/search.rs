@@ -199,6 +199,9 @@ impl Solver {
         }
         self.attach(&clause, ClauseKind::Learned { glue });
         self.analysis.clause = clause;
+        if !self.trail.advice.is_empty() {
+            self.decider.take_advice(&mut self.trail.advice);
+        }
     }
 
     /// Learns from a failed check of a total assignment, and sets the phases to satisfy *every* literal of its clause.

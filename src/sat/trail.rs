@@ -90,6 +90,8 @@ pub(crate) struct Trail {
     /// The index in `explanations` at which each reason starts.
     explanation_starts: Vec<usize>,
     conflict: Vec<Literal>,
+    /// The decisions that the propagator of the last conflict advises, first to last.
+    pub advice: Vec<Literal>,
     vars: usize,
     /// Whether inprocessing has removed each variable. Such variables are assigned only in a complete model, and
     /// `removed` counts them.
@@ -115,6 +117,7 @@ impl Trail {
             explanations: Vec::new(),
             explanation_starts: Vec::new(),
             conflict: Vec::new(),
+            advice: Vec::new(),
             vars,
             is_removed: VarMap::new(vars, false),
             removed: 0,
@@ -349,6 +352,7 @@ impl Trail {
     #[cold]
     pub fn fail(&mut self, false_literals: impl IntoIterator<Item = Literal>) -> Conflict {
         self.conflict.clear();
+        self.advice.clear();
         self.conflict.extend(false_literals);
         debug_assert!(
             self.conflict.iter().all(|&literal| self.is_false(literal)),

@@ -280,7 +280,11 @@ impl SourcePointers {
         let members = self.set.iter().map(|&node| loops.nodes[node as usize]);
         let true_members = members.clone().filter(|&member| trail.is_true(member));
         if let Some(member) = true_members.min_by_key(|member| trail.position(member.var())) {
-            return Err(trail.fail(self.external.iter().copied().chain([!member])));
+            let conflict = trail.fail(self.external.iter().copied().chain([!member]));
+            if self.set.len() >= problem.parameters.thin_set * self.external.len() {
+                self.advise_derivation(problem, trail);
+            }
+            return Err(conflict);
         }
         let reason = trail.store(&self.external);
         for member in members {
@@ -292,6 +296,28 @@ impl SourcePointers {
             }
         }
         Ok(())
+    }
+
+    /// Advises the solver to decide the conditions of the old sources that founded the true members of `set`. On a long
+    /// path the learned clause restores only one link, and the next decision would cut the next link, at the cost of
+    /// reading the whole path again.
+    fn advise_derivation(&mut self, problem: &Problem, trail: &mut Trail) {
+        let loops = &problem.loops;
+        self.set.retain(|&node| trail.is_true(loops.nodes[node as usize]));
+        self.set.iter().for_each(|&node| self.in_set[node as usize] = true);
+        let mut next = 0;
+        while let Some(&node) = self.set.get(next) {
+            next += 1;
+            let source = self.sources[node as usize] as usize;
+            trail.advice.extend(loops.supports.get(source).map(|support| support.condition));
+            for &inner in loops.inner.get(source) {
+                if self.is_orphan[inner as usize] && !std::mem::replace(&mut self.in_set[inner as usize], true) {
+                    self.set.push(inner);
+                }
+            }
+        }
+        self.set.iter().for_each(|&node| self.in_set[node as usize] = false);
+        trail.spend(effort::GATHER * self.set.len() as u64);
     }
 
     /// Falsifies one unfounded set, if there is any.

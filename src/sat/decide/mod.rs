@@ -215,6 +215,14 @@ impl Decider {
         self.queued.extend(decisions.rev());
     }
 
+    /// Decides the literals of `advice` next, unless preferences say how to decide.
+    pub(super) fn take_advice(&mut self, advice: &mut Vec<Literal>) {
+        let advice = advice.drain(..);
+        if self.conditions.is_none() {
+            self.decide_next(advice);
+        }
+    }
+
     pub(super) fn has_queued(&self) -> bool {
         !self.queued.is_empty()
     }
