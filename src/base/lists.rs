@@ -68,14 +68,9 @@ impl<T: Copy> Lists<T> {
         }
     }
 
-    /// Where the list at `index` lies in [`Self::items`].
-    #[inline]
-    pub fn places(&self, index: usize) -> std::ops::Range<usize> {
-        self.starts[index] as usize..self.starts[index + 1] as usize
-    }
-
     pub fn get_mut(&mut self, index: usize) -> &mut [T] {
-        &mut self.items[self.starts[index] as usize..self.starts[index + 1] as usize]
+        let places = self.places(index);
+        &mut self.items[places]
     }
 
     /// Appends empty lists until there are `len`. Does nothing if there are no lists at all.
@@ -117,11 +112,19 @@ impl<T: Copy> Lists<T> {
     }
 }
 
+impl<T> Lists<T> {
+    /// Where the list at `index` lies in [`Self::items`].
+    #[inline]
+    pub fn places(&self, index: usize) -> std::ops::Range<usize> {
+        self.starts[index] as usize..self.starts[index + 1] as usize
+    }
+}
+
 impl<T> Index<usize> for Lists<T> {
     type Output = [T];
 
     #[inline]
     fn index(&self, list: usize) -> &[T] {
-        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+        &self.items[self.places(list)]
     }
 }

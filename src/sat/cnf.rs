@@ -61,21 +61,6 @@ impl Cnf {
         }
     }
 
-    /// Like [`Cnf::new`], for `clauses` of any length. None may have a constant, or a variable twice.
-    #[cfg(test)]
-    pub(super) fn from_clauses<'c>(
-        var_count: usize,
-        clauses: impl Iterator<Item = &'c [Literal]> + Clone,
-        groups: Lists<Literal>,
-    ) -> Self {
-        let mut long = Lists::default();
-        for clause in clauses.clone().filter(|clause| clause.len() > 2) {
-            long.push(clause.iter().copied());
-        }
-        let padded = |clause: &[Literal]| [0, 1].map(|at| clause.get(at).copied().unwrap_or(Literal::FALSE));
-        Self::new(var_count, || clauses.clone().filter(|clause| clause.len() <= 2).map(padded), long, groups)
-    }
-
     /// The formula with a unit clause for each of `units`, which may be constants.
     pub fn with_units(&self, units: &[Literal]) -> Self {
         let proper = units.iter().filter(|unit| !unit.is_constant());
@@ -102,6 +87,22 @@ impl Cnf {
         self.ternaries.pad(2 * var_count);
         self.groups_by_literal.pad(2 * var_count);
     }
+}
+
+/// The `clauses` of at most two literals, padded with [`Literal::FALSE`], and the longer ones.
+pub(super) fn split_by_length<'c>(
+    clauses: impl Iterator<Item = &'c [Literal]>,
+) -> (Vec<[Literal; 2]>, Lists<Literal>) {
+    let (mut short, mut long) = (Vec::new(), Lists::default());
+    for clause in clauses {
+        match *clause {
+            [] => short.push([Literal::FALSE; 2]),
+            [unit] => short.push([unit, Literal::FALSE]),
+            [a, b] => short.push([a, b]),
+            _ => _ = long.push(clause.iter().copied()),
+        }
+    }
+    (short, long)
 }
 
 /// For each of the first `literals` literals, the indices of the `lists` that contain it.

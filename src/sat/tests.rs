@@ -177,7 +177,8 @@ impl Harness {
             (clauses.iter().map(|codes| literals(codes)).collect(), literals(group));
         let mut groups = Lists::default();
         groups.push(group.iter().copied());
-        let cnf = Arc::new(Cnf::from_clauses(vars, clauses.iter().map(Vec::as_slice), groups));
+        let (short, long) = super::cnf::split_by_length(clauses.iter().map(Vec::as_slice));
+        let cnf = Arc::new(Cnf::new(vars, || short.iter().copied(), long, groups));
         let mut models: Vec<u32> = (1..1 << MOST_VARS).step_by(2).collect();
         models.retain(|&model| {
             clauses.iter().all(|clause| satisfies(model, clause))

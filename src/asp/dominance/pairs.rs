@@ -23,16 +23,13 @@ pub(crate) struct Pairs {
     shift: usize,
     /// How many gates, sums and clauses of forbidden moves, in this order, the problem of pairs has been given.
     known: [usize; 3],
-    /// The sums of the moves that were forbidden after the problem was built.
-    sums: Sums,
 }
 
 /// The constraints that newly forbidden moves add to the search for two models of which one has the smaller set.
 pub(crate) struct Additions {
     pub var_count: usize,
     pub clauses: Lists<Literal>,
-    /// All sums added since the problem was built, or `None` if none of them is new.
-    pub sums: Option<Sums>,
+    pub sums: Sums,
 }
 
 impl Pairs {
@@ -46,7 +43,7 @@ impl Pairs {
         let Statements { gates, sums, .. } = &moves.formula.statements;
         let (shift, known) = (formula.var_count() - 1, [gates.len(), sums.len(), moves.clauses.len()]);
         let pairs =
-            Self { copies, free: netlist.free.clone(), differences, shift, known, sums: Sums::default() };
+            Self { copies, free: netlist.free.clone(), differences, shift, known };
         (1..vars).for_each(|_| _ = formula.fresh());
 
         add_copy(&mut formula, &moves.formula.statements, |literal| pairs.first(literal), |_| true);
@@ -101,7 +98,7 @@ impl Pairs {
         let Statements { gates, sums, sum_terms, .. } = &moves.formula.statements;
         let now = [gates.len(), sums.len(), moves.clauses.len()];
         let [known_gates, known_sums, known_clauses] = std::mem::replace(&mut self.known, now);
-        let (mut clauses, mut units) = (Lists::default(), Vec::new());
+        let (mut clauses, mut new_sums, mut units) = (Lists::default(), Sums::default(), Vec::new());
         for gate in (known_gates..gates.len()).map(|gate| &gates[gate]) {
             let (output, inputs) = (self.first(gate[0]), gate[1..].iter().map(|&input| self.first(input)));
             inputs.clone().for_each(|input| _ = clauses.push([!output, input]));
@@ -115,19 +112,14 @@ impl Pairs {
                     .iter()
                     .map(|term| Term { literal: self.first(term.literal).signed(holds), ..*term });
                 let terms = terms.chain([Term { literal: output.signed(!holds), weight: bound }]).collect();
-                self.sums.demand(bound, terms, &mut units);
+                new_sums.demand(bound, terms, &mut units);
             }
         }
         units.into_iter().for_each(|unit| _ = clauses.push([unit]));
         for clause in known_clauses..moves.clauses.len() {
             clauses.push(moves.clauses[clause].iter().map(|&literal| self.first(literal)));
         }
-        let var_count = self.shift + moves.formula.var_count();
-        let sums = (known_sums < sums.len()).then(|| {
-            self.sums.index(var_count);
-            self.sums.clone()
-        });
-        Additions { var_count, clauses, sums }
+        Additions { var_count: self.shift + moves.formula.var_count(), clauses, sums: new_sums }
     }
 }
 

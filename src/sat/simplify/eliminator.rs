@@ -19,6 +19,7 @@ pub(crate) struct Eliminator {
     pass: Vec<(usize, Var)>,
     /// By how many clauses one elimination may grow the formula in the current pass.
     growth: usize,
+    has_begun: bool,
     is_complete: bool,
     /// The clauses that contain the current candidate positively, and those that contain it negatively. The flag says
     /// whether the clause belongs to a gate that defines the candidate.
@@ -43,6 +44,7 @@ impl Eliminator {
             urgent: Vec::new(),
             pass: Vec::new(),
             growth: 0,
+            has_begun: false,
             is_complete: false,
             sides: Default::default(),
             resolvents: Lists::default(),
@@ -74,8 +76,8 @@ impl Eliminator {
             }
             // The subsumption before the first pass may use only half of the step limit, so that elimination gets the
             // rest.
-            let is_first = self.pass.capacity() == 0;
-            if !self.store.subsume(subsume_occurrences, pause.min(eliminate_steps >> u8::from(is_first))) {
+            let limit = if self.has_begun { eliminate_steps } else { eliminate_steps / 2 };
+            if !self.store.subsume(subsume_occurrences, pause.min(limit)) {
                 if self.store.steps >= pause {
                     return false;
                 }
@@ -98,6 +100,7 @@ impl Eliminator {
     }
 
     fn begin_pass(&mut self, removed: &VarMap<bool>) {
+        self.has_begun = true;
         let Self { store, candidates, pass, .. } = self;
         candidates.retain(|&var| !removed[var]);
         store.steps += candidates.len() as u64;

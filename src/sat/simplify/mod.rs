@@ -13,6 +13,7 @@ mod equivalences;
 mod extension;
 mod one_sided;
 mod probing;
+mod restore;
 mod rewrite;
 mod round;
 mod store;

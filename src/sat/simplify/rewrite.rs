@@ -1,4 +1,4 @@
-//! The solver's side of inprocessing: copying its clauses out, taking the result back, and restoring removed variables.
+//! The solver's side of inprocessing: copying its clauses out, and taking the result back.
 
 use std::sync::Arc;
 
@@ -9,12 +9,11 @@ use super::round::{Probing, Round, Stage};
 use super::store::Store;
 use crate::base::{Lists, effort};
 use crate::sat::clauses::ClauseKind;
-use crate::sat::cnf::Cnf;
+use crate::sat::cnf::{Cnf, split_by_length};
 use crate::sat::encoding::Encoding;
 use crate::sat::literal::{Literal, Var, VarMap};
 use crate::sat::propagator::Verdict;
 use crate::sat::solver::Solver;
-use crate::sat::trail::{Reason, Trail};
 
 impl Solver {
     /// Whether many conflicts rest on constraints that inprocessing would encode as clauses.
@@ -206,15 +205,7 @@ impl Solver {
     fn rewritten_cnf(&mut self, mut store: Store) -> Cnf {
         // The store is the largest part of a round's memory, so each part of it goes as soon as it can.
         store.drop_occurrences();
-        let (mut long, mut short) = (Lists::default(), Vec::new());
-        for id in store.loose() {
-            match *store.literals(id) {
-                [] => short.push([Literal::FALSE; 2]),
-                [unit] => short.push([unit, Literal::FALSE]),
-                [a, b] => short.push([a, b]),
-                ref clause => _ = long.push(clause.iter().copied()),
-            }
-        }
+        let (mut short, long) = split_by_length(store.loose().map(|id| store.literals(id)));
         drop(store);
         let proper = short.extract_if(.., |clause| clause[1] != Literal::FALSE);
         let mut binaries = BinaryClauses::new(self.trail.var_count(), proper);
@@ -232,69 +223,5 @@ impl Solver {
             }
         }
         Cnf::new(binaries.var_count, || short.iter().copied().chain(binaries.iter()), long, groups)
-    }
-
-    pub(in crate::sat) fn restore_assumed(&mut self) {
-        if self.trail.removed_count() > 0 {
-            self.restore(&self.assumptions.literals().collect::<Vec<_>>());
-        }
-    }
-
-    /// Brings back those variables of `literals` that have been removed, with their clauses.
-    pub(in crate::sat) fn restore(&mut self, literals: &[Literal]) {
-        if !literals.iter().any(|literal| self.trail.is_removed(literal.var())) {
-            return;
-        }
-        self.backtrack(0);
-        let Self { trail, decider, simplification, .. } = self;
-        trail.spend(effort::SCAN * simplification.extension.size() as u64);
-        let mut bring_back = |var: Var, trail: &mut Trail| {
-            if trail.is_removed(var) {
-                trail.set_removed(var, false);
-                decider.bring_back(var);
-            }
-        };
-        literals.iter().for_each(|literal| bring_back(literal.var(), trail));
-        // The other variables of a saved clause can only have been removed later than the variable that it was saved
-        // for. So one pass in the order of removal finds all variables to restore.
-        let restored = simplification.extension.extract(|clause| {
-            let is_needed = !trail.is_removed(clause[0].var());
-            clause.iter().filter(|_| is_needed).for_each(|literal| bring_back(literal.var(), trail));
-            is_needed
-        });
-        simplification.cancel();
-        for clause in restored.iter() {
-            self.add_present_clause(clause.to_vec(), ClauseKind::Given);
-        }
-    }
-
-    /// Prepares for a change of the formula: gives up a round of inprocessing, and undoes the extension of a model.
-    pub(in crate::sat) fn reopen(&mut self) {
-        self.simplification.cancel();
-        self.undo_extension();
-    }
-
-    /// Unassigns the removed variables, if a model has given them values.
-    pub(in crate::sat) fn undo_extension(&mut self) {
-        if self.trail.len() + self.trail.removed_count() > self.trail.var_count() {
-            self.backtrack(self.trail.level() - 1);
-        }
-    }
-
-    /// Assigns the variables that inprocessing has removed, on a new decision level. All other variables must be
-    /// assigned.
-    pub(in crate::sat) fn extend_model(&mut self) {
-        let trail = &mut self.trail;
-        if trail.len() == trail.var_count() {
-            return;
-        }
-        let vars = (0..trail.var_count()).map(Var::new);
-        let mut values: Vec<bool> = trail.values(trail.var_count()).collect();
-        self.simplification.extension.extend(&mut values);
-        trail.spend(effort::LOOKUP * (values.len() + self.simplification.extension.size()) as u64);
-        trail.open_level();
-        for var in vars.filter(|&var| trail.is_removed(var)).collect::<Vec<_>>() {
-            trail.assign(var.literal(values[var.index()]), Reason::None);
-        }
     }
 }

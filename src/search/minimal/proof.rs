@@ -125,15 +125,12 @@ impl<'a, 'c, 'f> Proof<'a, 'c, 'f> {
         let additions = self.pairs.catch_up(self.moves);
         debug_assert!(additions.var_count >= self.solver.trail().var_count());
         self.solver.grow(additions.var_count);
-        let terms = additions.sums.as_ref().map_or(0, |sums| sums.terms.items().len());
-        self.solver.spend(effort::VISIT * (additions.var_count + terms) as u64);
+        self.solver.spend(effort::VISIT * additions.var_count as u64);
         additions
             .clauses
             .iter()
             .for_each(|clause| self.solver.add_clause(clause.iter().copied(), ClauseKind::Given));
-        let sums =
-            additions.sums.and_then(|sums| WeightConstraints::new(&Arc::new(sums), priority::ADDED_WEIGHTS));
-        sums.into_iter().for_each(|sums| self.solver.add_propagator(sums));
+        WeightConstraints::extend(&mut self.solver, &additions.sums, priority::ADDED_WEIGHTS);
         Some(())
     }
 }
