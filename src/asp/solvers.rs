@@ -46,7 +46,7 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
 /// search down.
 pub(crate) fn new_prover(question: &Question) -> Solver {
     let mut solver = new_solver(question);
-    if let Some(matching) = Matching::new(&question.problem.placements) {
+    if let Some(matching) = Matching::new(&question.problem.placements, &question.problem.parameters) {
         solver.add_propagator(matching);
     }
     solver

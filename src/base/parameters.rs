@@ -69,6 +69,8 @@ table! {
         matching_pigeons: usize = 6, 2..=1 << 30;
         /// A prover keeps no matching if there are more at-most-one constraints than this for each of the disjoint clauses.
         matching_holes: f64 = 1.5, 1.0..=100.0;
+        /// A prover's effort is at least this many times that of finding the literals that are in no matching.
+        matching_share: f64 = 5.0, 0.0..=1e9;
         /// Whether the terms of a sum that exclude each other are rewritten in the order encoding.
         ladders: bool = true, false..=true;
         /// Whether the cost terms that exclude each other are rewritten in the order encoding.
@@ -228,7 +230,7 @@ table! {
         source_chain: usize = 24, 0..=1000;
         /// A conflict with an unfounded set that has this many nodes for each external support is followed by decisions
         /// that restore the last derivation of the set's true nodes.
-        thin_set: usize = 128, 0..=1 << 30;
+        thin_set: usize = 64, 0..=1 << 30;
         /// Whether preprocessing drops the supports that can only derive an atom after that atom has been derived.
         dominators: bool = true, false..=true;
         /// Whether an edge that would close a cycle is made false. Otherwise only cycles are detected.

@@ -58,7 +58,7 @@ statistics! {
     pub(crate) imported: "Imported",
     /// Unfounded sets that source pointers found.
     pub(crate) unfounded_sets: "Unfounded",
-    /// Conflicts of the matching: some disjoint clauses could use fewer at-most-one constraints than they number.
+    /// Sets of disjoint clauses that the matching found to have no more at-most-one constraints left than they number.
     pub(crate) hall_sets: "Hall sets",
     /// Searches for an unfounded set in a component with head cycles.
     pub(crate) minimality_checks: "Stability",

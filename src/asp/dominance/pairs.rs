@@ -42,8 +42,7 @@ impl Pairs {
         let differences = netlist.free.iter().map(|_| formula.fresh()).collect();
         let Statements { gates, sums, .. } = &moves.formula.statements;
         let (shift, known) = (formula.var_count() - 1, [gates.len(), sums.len(), moves.clauses.len()]);
-        let pairs =
-            Self { copies, free: netlist.free.clone(), differences, shift, known };
+        let pairs = Self { copies, free: netlist.free.clone(), differences, shift, known };
         (1..vars).for_each(|_| _ = formula.fresh());
 
         add_copy(&mut formula, &moves.formula.statements, |literal| pairs.first(literal), |_| true);

@@ -3,19 +3,29 @@
 //! A *pigeon* is a clause, and a *hole* is an at-most-one constraint. If some pigeons are left with fewer holes between
 //! them, no model is left either (Hall, 1935), but clause learning needs exponentially many conflicts to see that. Here
 //! it is one conflict, whose clause says that one of those pigeons takes another hole (Downing, Feydy and Stuckey,
-//! 2012). The propagator is redundant, and assigns nothing.
+//! 2012).
 //!
-//! Invariant: no two pigeons are matched to one hole, and at a fixpoint each is matched by a literal that is not false.
+//! If some pigeons need all the holes that they have left (a *Hall set*), no other pigeon can take one of those. Finding
+//! all such placements takes a pass over the whole graph (Régin, 1994), so that *filtering* gets only a share of the
+//! effort. The propagator is redundant, so it may leave any of its work undone.
+//!
+//! Invariant: no two pigeons are matched to one hole, and at a fixpoint no pigeon is matched by a false literal.
 //! Backtracking keeps that, so it changes nothing.
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::priority;
 use crate::asp::placements::Placements;
-use crate::base::{Lists, effort};
-use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};
+use crate::base::{Lists, Parameters, Schedule, effort, strong_components};
+use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 
 const NONE: u32 = u32::MAX;
+/// A call cannot pause, so it begins no further search after this much effort.
+const MOST_EFFORT: u64 = 4_000_000;
+/// A Hall set with a longer reason is not used. That bounds the memory of the reasons on the trail.
+const LONGEST_REASON: usize = 1024;
 
 pub(crate) struct Matching {
     graph: Arc<Placements>,
@@ -32,10 +42,14 @@ pub(crate) struct Matching {
     reached_by: Vec<u32>,
     /// The holes that the current search has reached, in order.
     reached: Vec<u32>,
+    /// Whether a placement has become false since the last filtering.
+    has_lost: bool,
+    filtering: Schedule,
+    filtering_share: f64,
 }
 
 impl Matching {
-    pub fn new(graph: &Arc<Placements>) -> Option<Self> {
+    pub fn new(graph: &Arc<Placements>, parameters: &Parameters) -> Option<Self> {
         let pigeons = graph.by_pigeon.len();
         let literals = || graph.by_pigeon.items().iter().map(|placement| placement.literal.index());
         Some(Self {
@@ -47,6 +61,9 @@ impl Matching {
             checked: 0,
             reached_by: vec![NONE; graph.hole_count],
             reached: Vec::new(),
+            has_lost: true,
+            filtering: Schedule::default(),
+            filtering_share: parameters.matching_share,
         })
     }
 
@@ -85,13 +102,75 @@ impl Matching {
         }
     }
 
-    /// The conflict of a failed search: `first` and the owners of the reached holes have no other hole left.
-    fn fail(&self, first: u32, trail: &mut Trail) -> Conflict {
-        let pigeons = self.reached.iter().map(|&hole| self.owners[hole as usize]).chain([first]);
+    /// The false literals by which `pigeons` could have gone to a hole that the current search has not reached.
+    fn ways_out(&self, pigeons: impl Iterator<Item = u32>) -> impl Iterator<Item = Literal> {
         let placements = pigeons.flat_map(|pigeon| &self.graph.by_pigeon[pigeon as usize]);
         let outward = placements.filter(|placement| self.reached_by[placement.hole as usize] == NONE);
+        outward.map(|placement| placement.literal)
+    }
+
+    fn owners_of_reached(&self) -> impl Iterator<Item = u32> {
+        self.reached.iter().map(|&hole| self.owners[hole as usize])
+    }
+
+    /// The conflict of a failed search: `first` and the owners of the reached holes have no other hole left.
+    fn fail(&self, first: u32, trail: &mut Trail) -> Conflict {
         trail.statistics.hall_sets += 1;
-        trail.fail(outward.map(|placement| placement.literal))
+        trail.fail(self.ways_out(self.owners_of_reached().chain([first])))
+    }
+
+    fn end_search(&mut self) {
+        self.reached.drain(..).for_each(|hole| self.reached_by[hole as usize] = NONE);
+    }
+
+    /// The strongly connected component of each hole, where a hole leads to those that its owner could move to. A pigeon
+    /// can be matched to another hole exactly if that is in the component of its own hole.
+    fn components(&self, trail: &mut Trail) -> Vec<u32> {
+        // One more node leads from the free holes to all holes, since a chain of moves may begin anywhere and end at any
+        // free hole.
+        let (mut moves, hub) = (Lists::default(), self.graph.hole_count as u32);
+        for &owner in &self.owners {
+            let possible =
+                self.graph.by_pigeon.get(owner as usize).iter().filter(|it| !trail.is_false(it.literal));
+            moves.push(possible.map(|placement| placement.hole).chain((owner == NONE).then_some(hub)));
+        }
+        moves.push(0..hub);
+        trail.spend(effort::LOOKUP * (self.graph.by_pigeon.items().len() + moves.items().len()) as u64);
+        strong_components(&moves)
+    }
+
+    /// Stores the reason why the least Hall set around `hole` needs all its holes, unless that is too long.
+    fn explain_hall_set(&mut self, hole: u32, trail: &mut Trail) -> Option<Reason> {
+        let owner = self.owners[hole as usize];
+        self.reached_by[hole as usize] = self.matched[owner as usize];
+        let free = self.find_free_hole(owner, trail);
+        debug_assert!(free.is_none(), "a hole that leads to a free one is in no Hall set");
+        self.reached.push(hole);
+        let causes = self.ways_out(self.owners_of_reached()).filter(|&cause| !trail.is_fixed(!cause));
+        let causes: Vec<Literal> = causes.take(LONGEST_REASON + 1).collect();
+        self.end_search();
+        trail.statistics.hall_sets += 1;
+        (causes.len() <= LONGEST_REASON).then(|| trail.store(&causes))
+    }
+
+    /// Falsifies the placements that are in no matching of all pigeons, until the effort reaches `limit`. Each pigeon
+    /// must be matched.
+    fn filter(&mut self, trail: &mut Trail, limit: u64) {
+        let (graph, components) = (self.graph.clone(), self.components(trail));
+        let mut reasons = FxHashMap::default();
+        for (pigeon, placements) in graph.by_pigeon.iter().enumerate() {
+            let own = components[graph.by_pigeon.items()[self.matched[pigeon] as usize].hole as usize];
+            for placement in placements {
+                let component = components[placement.hole as usize];
+                if component != own && trail.is_decidable(placement.literal.var()) {
+                    let explain =
+                        || (trail.effort() < limit).then(|| self.explain_hall_set(placement.hole, trail))?;
+                    if let Some(reason) = *reasons.entry(component).or_insert_with(explain) {
+                        trail.assign(!placement.literal, reason);
+                    }
+                }
+            }
+        }
     }
 }
 
@@ -107,6 +186,7 @@ impl Propagator for Matching {
         for &literal in &trail.literals()[self.checked..] {
             for &index in self.by_literal.get((!literal).index()) {
                 let placement = self.graph.by_pigeon.items()[index as usize];
+                self.has_lost = true;
                 if self.matched[placement.pigeon as usize] == index {
                     self.matched[placement.pigeon as usize] = NONE;
                     self.owners[placement.hole as usize] = NONE;
@@ -116,12 +196,19 @@ impl Propagator for Matching {
         }
         trail.spend(effort::UPDATE * (trail.len() - self.checked) as u64);
         self.checked = trail.len();
-        while let Some(&pigeon) = self.unmatched.last() {
+        let limit = trail.effort() + MOST_EFFORT;
+        while let Some(&pigeon) = self.unmatched.last().filter(|_| trail.effort() < limit) {
             let hole = self.find_free_hole(pigeon, trail);
             let outcome = hole.ok_or_else(|| self.fail(pigeon, trail)).map(|hole| self.augment(hole));
-            self.reached.drain(..).for_each(|hole| self.reached_by[hole as usize] = NONE);
+            self.end_search();
             outcome?;
             self.unmatched.pop();
+        }
+        let start = trail.effort();
+        if self.unmatched.is_empty() && self.filtering.is_due(start) && std::mem::take(&mut self.has_lost) {
+            self.filter(trail, start + MOST_EFFORT);
+            self.filtering.forfeit_before(start / 2);
+            self.filtering.book(trail.effort() - start, self.filtering_share);
         }
         Ok(())
     }
@@ -131,7 +218,7 @@ impl Propagator for Matching {
     }
 
     fn audit(&self, trail: &Trail) {
-        for (&index, pigeon) in self.matched.iter().zip(0..) {
+        for (&index, pigeon) in self.matched.iter().zip(0..).filter(|&(&index, _)| index != NONE) {
             let placement = self.graph.by_pigeon.items()[index as usize];
             assert!(placement.pigeon == pigeon && self.owners[placement.hole as usize] == pigeon);
             assert!(!trail.is_false(placement.literal), "a pigeon is matched by a false literal");
@@ -157,35 +244,52 @@ mod tests {
     }
 
     #[test]
-    fn propagation_fails_exactly_if_the_pigeons_do_not_fit() {
-        let mut outcomes = [0, 0];
+    fn propagation_leaves_exactly_the_placements_with_which_the_pigeons_fit() {
+        let (mut outcomes, mut filtered) = ([0, 0], 0);
         for seed in seeds(200) {
             let rng = &mut Rng::with_seed(seed);
-            let (pigeons, vars) = (rng.usize(2..7), 30);
+            let pigeons = rng.usize(2..7);
+            let vars = 4 * pigeons + 1;
             let mut graph = Placements { hole_count: pigeons + rng.usize(..2), ..Placements::default() };
-            let literal = |rng: &mut Rng| Var::new(rng.usize(1..vars)).literal(true);
+            let mut literals = (1..vars).map(|var| Var::new(var).literal(true));
             for _ in 0..pigeons {
                 let holes = graph.hole_count as u32;
-                graph.add_pigeon((0..4).map(|_| (literal(rng), rng.u32(..holes))));
+                graph.add_pigeon(literals.by_ref().take(4).map(|literal| (literal, rng.u32(..holes))));
             }
             let cnf = Arc::new(Cnf::new(vars, std::iter::empty, Lists::default(), Lists::default()));
-            let parameters = Arc::new(Parameters { audit: 1, ..Parameters::default() });
+            let parameters = Arc::new(Parameters { audit: 1, matching_share: 0.0, ..Parameters::default() });
             let (mut solver, graph) = (Solver::new(&cnf, &parameters, Simd::Portable), Arc::new(graph));
-            solver.add_propagator(Matching::new(&graph).unwrap());
-            let mut denied = Vec::new();
-            // The solver keeps its clauses and its matching, so a wrong one shows in a later call.
+            solver.add_propagator(Matching::new(&graph, &parameters).unwrap());
+            solver.options.finds_failed = true;
+            let (all, mut denied) = (graph.by_pigeon.iter().collect::<Vec<_>>(), Vec::new());
             for _ in 0..30 {
                 denied.truncate(rng.usize(..=denied.len()));
                 solver.retract(denied.len());
-                for _ in 0..rng.usize(1..12) {
-                    denied.push(literal(rng));
+                for _ in 0..rng.usize(1..2 * pigeons) {
+                    denied.push(Var::new(rng.usize(1..vars)).literal(true));
                     solver.assume(!denied[denied.len() - 1]);
                 }
-                let fits = fit(&graph.by_pigeon.iter().collect::<Vec<_>>(), 0, &denied);
+                let fits = fit(&all, 0, &denied);
                 assert_eq!(solver.propagate(u64::MAX) == Verdict::Consistent, fits, "seed {seed}");
                 outcomes[usize::from(fits)] += 1;
+                for placement in graph.by_pigeon.items().iter().filter(|_| fits) {
+                    let mut pigeons = all.clone();
+                    pigeons[placement.pigeon as usize] = std::slice::from_ref(placement);
+                    let is_possible = fit(&pigeons, 0, &denied);
+                    assert_eq!(!solver.trail().is_false(placement.literal), is_possible, "seed {seed}");
+                    if !is_possible && !denied.contains(&placement.literal) {
+                        filtered += 1;
+                        // The assumptions that the reasons lead back to must rule the placement out by themselves.
+                        solver.assume(placement.literal);
+                        assert_eq!(solver.propagate(u64::MAX), Verdict::Conflicting);
+                        let causes: Vec<_> = solver.failed().iter().map(|&literal| !literal).collect();
+                        solver.retract(denied.len());
+                        assert_eq!(solver.propagate(u64::MAX), Verdict::Consistent);
+                        assert!(!fit(&pigeons, 0, &causes), "seed {seed}");
+                    }
+                }
             }
         }
-        assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
+        assert!(outcomes.iter().all(|&count| count > 1000) && filtered > 1000, "{outcomes:?} {filtered}");
     }
 }

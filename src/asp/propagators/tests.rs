@@ -378,6 +378,17 @@ fn a_chain_of_two_way_links_is_no_loop() {
 }
 
 #[test]
+fn the_far_side_of_a_ring_is_reached_in_few_conflicts() {
+    let link = |at: usize| {
+        let next = (at + 1) % 4000;
+        format!("{{e{at}}}. r{next} :- r{at}, e{at}. r{at} :- r{next}, e{at}.")
+    };
+    let mut fixture = Fixture::new(&((0..4000).map(link).collect::<String>() + "r0. :- not r2000."));
+    assert!(fixture.has_model(""));
+    assert!(fixture.solver.statistics().conflicts < 300, "{}", fixture.solver.statistics().conflicts);
+}
+
+#[test]
 fn a_prover_sees_at_once_that_some_pigeons_are_left_with_too_few_holes() {
     let row =
         |pigeon: usize| (0..14).map(|hole| format!("in({pigeon},{hole})")).collect::<Vec<_>>().join("; ");
@@ -395,7 +406,7 @@ fn a_prover_sees_at_once_that_some_pigeons_are_left_with_too_few_holes() {
         (0..pigeons).flat_map(|pigeon| (7..14).map(move |hole| format!("-in({pigeon},{hole}) "))).collect()
     };
     assert_eq!(fixture.assume(&denied(8)), Verdict::Conflicting);
-    assert_eq!(fixture.solver.statistics().hall_sets, 1);
+    assert!(fixture.solver.statistics().hall_sets > 0 && fixture.solver.statistics().conflicts <= 1);
     assert!(fixture.has_model(&denied(7)));
 }
 

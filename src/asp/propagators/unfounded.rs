@@ -13,7 +13,7 @@
 use std::sync::Arc;
 
 use super::priority;
-use crate::asp::loops::{Node, SupportKind};
+use crate::asp::loops::{Node, Support, SupportKind};
 use crate::asp::problem::Problem;
 use crate::base::effort;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Trail};
@@ -309,11 +309,14 @@ impl SourcePointers {
         while let Some(&node) = self.set.get(next) {
             next += 1;
             let source = self.sources[node as usize] as usize;
-            trail.advice.extend(loops.supports.get(source).map(|support| support.condition));
-            for &inner in loops.inner.get(source) {
-                if self.is_orphan[inner as usize] && !std::mem::replace(&mut self.in_set[inner as usize], true) {
-                    self.set.push(inner);
-                }
+            let Some(&Support { condition, .. }) = loops.supports.get(source) else { continue };
+            // Outside the set, a true condition may well end a part that earlier advice has restored.
+            if self.is_orphan[node as usize] || !trail.is_true(condition) {
+                trail.advice.push(condition);
+                let inner = loops.inner[source].iter();
+                self.set.extend(
+                    inner.filter(|&&inner| !std::mem::replace(&mut self.in_set[inner as usize], true)),
+                );
             }
         }
         self.set.iter().for_each(|&node| self.in_set[node as usize] = false);
