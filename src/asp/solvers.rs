@@ -61,7 +61,7 @@ fn restrict(solver: &mut Solver, question: &Question) {
 
 /// The tester for subset minimality in the targets of `question`, if it has any.
 pub(crate) fn new_tester(question: &Question) -> Option<SubsetTester> {
-    Some(SubsetTester::new(question.targets.as_ref()?, new_solver(question)))
+    Some(SubsetTester::new(question.targets.as_ref()?, new_solver(question), &question.problem.parameters))
 }
 
 fn keep_to_minimal(mut solver: Solver, question: &Question) -> Solver {

@@ -408,6 +408,12 @@ table! {
         /// The maximum number of minimal sets that one search node excludes by blocking clauses. With 0, the search
         /// branches on each set.
         most_sets: usize = 4096, 0..=100_000;
+        /// Whether the targets of a minimal set that has just been found are decided last.
+        postpone_sets: bool = true, false..=true;
+        /// For each target, how many of the latest proofs that a minimal set needs it are kept, to spare later tests.
+        necessity_cores: usize = 16, 0..=64;
+        /// The search for minimal sets takes at least this many times the effort of tracing why a set needs its targets.
+        necessity_share: f64 = 8.0, 0.0..=1000.0;
         /// Projected answers are excluded by blocking clauses while there are at least this many conflicts per answer.
         /// Where answers are dense, flipping decisions is faster.
         blocking_conflicts: u64 = 10, 0..=100_000;

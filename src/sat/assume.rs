@@ -79,6 +79,15 @@ impl Solver {
         if self.assumptions.has_empty_clause() { &[] } else { &self.assumptions.failed }
     }
 
+    /// The assumptions and activation literals that have made `literal` true. There must be no decisions.
+    pub fn assumptions_behind(&mut self, literal: Literal) -> impl Iterator<Item = Literal> {
+        debug_assert!(self.trail.is_true(literal) && !self.has_decisions());
+        let Self { trail, clauses, propagators, analysis, .. } = self;
+        let steps = analysis.trace_to_decisions(Some(literal), 0, &Reasons { trail, clauses, propagators });
+        trail.spend(effort::UPDATE * steps);
+        analysis.clause[1..].iter().map(|&cause| !cause)
+    }
+
     /// How many literals of the trail follow from the first `depth` assumptions, as far as they have been propagated.
     pub fn trail_len_at(&self, depth: usize) -> usize {
         self.trail.end_of_level(self.assumptions.level_at(depth))

@@ -5,36 +5,76 @@
 //! additional target. The tester is given no guiding path and no blocking clause, so the learned clause holds in all
 //! minimal models, on every path. The clause can be derived again after it is deleted, so no table of answers has to
 //! grow.
+//!
+//! If the tester finds none, its reasons are kept as cores, which spare most later tests: see `necessity`.
 
 use std::sync::Arc;
 
+use super::necessity::Cores;
 use super::priority;
 use crate::asp::targets::Targets;
+use crate::base::{Parameters, Schedule};
 use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Verdict};
+
+/// The cores that show one set to be minimal may have about this many literals for each target of the problem. Reading
+/// longer ones could take longer than a test.
+const CORE_LITERALS: usize = 8;
 
 /// Tests sets of targets for minimality. Its solver keeps what it learns, since the tested set enters only through
 /// activation literals and a temporary constraint.
 pub(crate) struct SubsetTester {
     targets: Arc<Targets>,
+    parameters: Arc<Parameters>,
     solver: Solver,
+    cores: Cores,
+    /// The true targets of the current test that no core has shown to be needed.
+    doubtful: Vec<Literal>,
+    tracing: Schedule,
 }
 
 impl SubsetTester {
     /// `solver` must admit all minimal models, and nothing that is not a model.
-    pub(crate) fn new(targets: &Arc<Targets>, mut solver: Solver) -> Self {
+    pub(crate) fn new(targets: &Arc<Targets>, mut solver: Solver, parameters: &Arc<Parameters>) -> Self {
         solver.decider.follow_preferences(Some(&targets.preferences));
-        Self { targets: targets.clone(), solver }
+        let (cores, doubtful, tracing) = Default::default();
+        Self { targets: targets.clone(), parameters: parameters.clone(), solver, cores, doubtful, tracing }
     }
 
     /// Spends about `effort` on finding a model whose true targets are a proper subset of those that `hold` accepts.
     /// Calling it again with the same set resumes a paused search.
     pub fn find_smaller(&mut self, hold: impl Fn(Literal) -> bool + Copy, effort: u64) -> Answer {
-        let Self { targets, solver } = self;
+        self.doubt_all(hold);
+        self.drop_a_doubtful_target(hold, effort)
+    }
+
+    fn doubt_all(&mut self, hold: impl Fn(Literal) -> bool) {
+        self.doubtful.clear();
+        self.doubtful.extend(self.targets.unfixed().filter(|&target| hold(target)));
+    }
+
+    fn drop_a_doubtful_target(&mut self, hold: impl Fn(Literal) -> bool + Copy, effort: u64) -> Answer {
+        let Self { targets, solver, doubtful, .. } = self;
         let limit = solver.effort().saturating_add(effort);
         solver.spend(2 * targets.literals.len() as u64);
         solver.activate(targets.literals.iter().filter(|&&target| !hold(target)).map(|&target| !target));
-        solver.constrain(targets.unfixed().filter(|&target| hold(target)).map(|target| !target));
+        solver.constrain(doubtful.iter().map(|&target| !target));
         solver.solve(limit)
+    }
+
+    /// Keeps the cores that have just refuted a subset of a set of `size` targets. `now` is the main solver's effort.
+    fn keep_cores(&mut self, size: usize, now: u64) {
+        let Self { targets, parameters, solver, cores, doubtful, tracing } = self;
+        tracing.forfeit_before(now / 2);
+        for &target in doubtful.iter() {
+            if solver.trail().is_true(target) && tracing.is_due(now) {
+                let start = solver.effort();
+                let others: Box<[_]> = solver.assumptions_behind(target).map(|literal| !literal).collect();
+                if others.len() * size <= CORE_LITERALS * targets.literals.len() {
+                    cores.add(target, others, parameters.necessity_cores);
+                }
+                tracing.book(solver.effort() - start, parameters.necessity_share);
+            }
+        }
     }
 }
 
@@ -52,7 +92,18 @@ impl Propagator for SubsetTester {
     fn check(&mut self, trail: &mut Trail, limit: u64) -> Verdict {
         debug_assert!(trail.is_total());
         let before = self.solver.effort();
-        let answer = self.find_smaller(|target| trail.is_true(target), limit.saturating_sub(trail.effort()));
+        self.doubt_all(|target| trail.is_true(target));
+        trail.spend(self.targets.literals.len() as u64);
+        let size = self.doubtful.len();
+        self.doubtful.retain(|&target| !self.cores.show_necessity(target, trail));
+        if self.doubtful.is_empty() {
+            return Verdict::Consistent;
+        }
+        let effort = limit.saturating_sub(trail.effort());
+        let answer = self.drop_a_doubtful_target(|target| trail.is_true(target), effort);
+        if answer == Answer::Refuted {
+            self.keep_cores(size, trail.effort());
+        }
         trail.spend(self.solver.effort() - before);
         trail.statistics.subset_checks += u64::from(answer != Answer::Paused);
         match answer {

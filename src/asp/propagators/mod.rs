@@ -7,6 +7,7 @@ mod any_of;
 mod costs;
 mod inclusion;
 mod matching;
+mod necessity;
 pub(crate) mod priority;
 mod stability;
 #[cfg(test)]

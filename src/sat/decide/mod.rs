@@ -44,6 +44,7 @@ pub(crate) struct Decider {
     random: RandomBursts,
     /// Decisions to make before any other, last first. Backtracking drops them.
     queued: Vec<Literal>,
+    overlooks_conflict: bool,
     parameters: Arc<Parameters>,
 }
 
@@ -70,6 +71,11 @@ impl Decider {
     /// Gives `var` the VSIDS activity that so many `bumps` would.
     pub fn set_activity(&mut self, var: Var, bumps: f32) {
         self.own.vsids.set_bumps(var, bumps);
+    }
+
+    /// Makes the next conflict bump no variable in VSIDS.
+    pub fn overlook_next_conflict(&mut self) {
+        self.overlooks_conflict = true;
     }
 
     /// A number that is greater for variables that would be decided sooner.
@@ -140,6 +146,7 @@ impl Decider {
             fanout: Fanout::new(vars),
             random: RandomBursts::new(parameters),
             queued: Vec::new(),
+            overlooks_conflict: false,
             parameters: parameters.clone(),
         }
     }
@@ -279,7 +286,7 @@ impl Decider {
             // Bumping in queue order keeps the relative order of the bumped variables.
             involved.sort_unstable_by_key(|&var| queue.stamp(var));
             involved.iter().for_each(|&var| queue.bump(var));
-        } else {
+        } else if !std::mem::take(&mut self.overlooks_conflict) {
             involved.iter().for_each(|&var| self.own.vsids.bump(var));
             let Parameters { vsids_decay, hard_decay, .. } = *self.parameters;
             self.own.vsids.decay(if self.mode == Mode::Listing { vsids_decay } else { hard_decay });

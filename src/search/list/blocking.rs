@@ -20,6 +20,11 @@ use crate::search::auto::{Auto, Reporting};
 use crate::search::named_decisions::assume_any;
 use crate::search::tree::Tree;
 
+/// How many blocked answers are read to choose the literal that a full node is split on.
+const SAMPLE: usize = 256;
+/// The VSIDS activity of the targets of the first minimal set, in bumps. Those of later sets get less.
+const POSTPONED_BUMPS: f32 = 1e-7;
+
 /// What [`Blocking::block`] has done with a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum BlockOutcome {
@@ -118,8 +123,12 @@ impl<'a> Blocking<'a> {
         } else if should_block && has_room {
             report(solver);
             tree.add_blocked(lits.clone(), &self.marks);
-            if question.leading_targets().is_none() && problem.parameters.nearby_conflicts > 0 {
-                solver.follow_own_model(problem.parameters.nearby_conflicts);
+            match question.leading_targets() {
+                Some(_) => self.postpone(&lits, models, solver),
+                None if problem.parameters.nearby_conflicts > 0 => {
+                    solver.follow_own_model(problem.parameters.nearby_conflicts)
+                }
+                None => {}
             }
             BlockOutcome::New
         } else if let Some(mark) =
@@ -142,11 +151,23 @@ impl<'a> Blocking<'a> {
         outcome
     }
 
-    /// The literal of `marks` that is in closest to half of the current node's blocked answers. `None` if each literal
-    /// is in all of them or in none.
+    /// Makes the solver decide the targets of a new minimal `set` late, so that the next set differs only in the last few
+    /// decisions. The conflict that the blocking clause causes would bump those targets again, and is no sign of hardness.
+    fn postpone(&self, set: &[Lit], models: u64, solver: &mut Solver) {
+        let problem = &self.question.problem;
+        if problem.parameters.postpone_sets {
+            let bumps = POSTPONED_BUMPS / (models + 1) as f32;
+            set.iter().for_each(|&lit| solver.decider.set_activity(problem.meaning(lit).var(), bumps));
+            solver.decider.overlook_next_conflict();
+        }
+    }
+
+    /// The literal of `marks` that is in closest to half of a sample of the current node's blocked answers. `None` if each
+    /// literal is in all of them or in none.
     fn halving_mark(&self, tree: &Tree) -> Option<Lit> {
-        let (mut counts, answer_count) = (vec![0; self.marks.len()], tree.blocked().len());
-        for lit in tree.blocked().flat_map(|answer| answer.iter()) {
+        let sample = tree.blocked().step_by(tree.blocked().len().div_ceil(SAMPLE).max(1));
+        let (mut counts, answer_count) = (vec![0; self.marks.len()], sample.len());
+        for lit in sample.flat_map(|answer| answer.iter()) {
             counts[self.marks.partition_point(|mark| mark < lit)] += 1;
         }
         let smaller_sides =
