@@ -42,7 +42,7 @@ pub(crate) use clauses::ClauseKind;
 pub(crate) use cnf::{Cnf, by_literal};
 pub(crate) use decide::{Modification, Preference, Preferences};
 pub(crate) use encoding::Encoding;
-pub(crate) use lemmas::Lemmas;
+pub(crate) use lemmas::{AuxiliaryLemmas, Lemmas};
 pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
 pub(crate) use priority::Priority;
 pub(crate) use propagator::{Propagator, Verdict};

@@ -142,6 +142,7 @@ fn inherits_clauses(search: &Search, position: &Position) -> bool {
 
 #[test]
 fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
+    const EAGER_PROVER: &str = "core_prover_effort=0,inprocess_share=0,inprocess_conflicts=5,encode_ratio=1000";
     let (mut resumed_with_clauses, planned) = (0, seeds(30).end);
     // Whether a time limit falls within a proof depends on the machine, so the programs grow until enough have done so.
     for seed in 0.. {
@@ -161,7 +162,7 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
             .tune("call=2000,slice=2000,core_turn=4,divide_conflicts=5")
             .unwrap();
         let search = search
-            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", "core_prover_effort=0", "seed=1"]).unwrap())
+            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", EAGER_PROVER, "seed=1"]).unwrap())
             .unwrap();
         let mut summaries = (0..).map(|attempt| {
             let saved = path.exists().then(|| Saved::read(&path).unwrap().position.restore(&path).unwrap());

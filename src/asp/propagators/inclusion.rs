@@ -18,7 +18,7 @@ use crate::sat::{Answer, Literal, Priority, Propagator, Solver, Trail, Verdict};
 
 /// The cores that show one set to be minimal may have about this many literals for each target of the problem. Reading
 /// longer ones could take longer than a test.
-const CORE_LITERALS: usize = 8;
+const CORE_LITERALS: usize = 32;
 
 /// Tests sets of targets for minimality. Its solver keeps what it learns, since the tested set enters only through
 /// activation literals and a temporary constraint.

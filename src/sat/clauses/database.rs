@@ -243,9 +243,11 @@ impl Clauses {
         let vars = trail.var_count();
         let is_dense =
             self.added_words() as f64 >= parameters.matrix_density * (vars * self.added.len()) as f64;
-        // Each decision costs a pass over the matrix, even if no column has its literal.
-        let is_busy =
-            trail.statistics.nodes <= parameters.matrix_decisions * (trail.statistics.conflicts + 1);
+        // Each decision costs a pass over the matrix, even if no column has its literal. Blocking clauses lengthen that
+        // pass, but take part in few conflicts.
+        let learned = self.added().filter(|&clause| self.arena.kind(clause) != ClauseKind::Blocking).count();
+        let passes = trail.statistics.nodes as f64 * (self.added.len() + 1) as f64 / (learned + 1) as f64;
+        let is_busy = passes <= parameters.matrix_decisions as f64 * (trail.statistics.conflicts + 1) as f64;
         let room = (self.room + 1).min(parameters.matrix_bits / (2 * vars));
         self.matrix.reset(vars, if is_dense && is_busy { room } else { 0 });
         self.columns.clear();

@@ -12,13 +12,21 @@ use serde::{Deserialize, Serialize};
 
 use super::pace::Pace;
 use crate::asp::Problem;
-use crate::sat::{Lemmas, Literal};
+use crate::sat::{AuxiliaryLemmas, Lemmas, Literal};
+
+/// A checkpoint that names more added variables than this is taken to be damaged.
+const MOST_AUXILIARY_VARS: usize = 1 << 23;
+
+/// The glue and the literals of each clause. A literal is stored as its [`Literal::index`].
+type StoredClauses = Vec<(usize, Vec<usize>)>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Learned {
     problem: String,
-    /// The glue and the literals of each clause. A literal is stored as its [`Literal::index`].
-    clauses: Vec<(usize, Vec<usize>)>,
+    clauses: StoredClauses,
+    /// The first variable that a prover has added, and the clauses with such variables: see [`AuxiliaryLemmas`].
+    #[serde(default)]
+    auxiliary: (usize, StoredClauses),
     /// The value of each variable in the best model, 32 to a number. Empty if that model is not known.
     #[serde(default)]
     guide: Vec<u32>,
@@ -34,28 +42,52 @@ pub(super) fn hash_of(problem: &Problem) -> String {
     format!("{:016x}", hasher.finish())
 }
 
+/// As many of `lemmas` as have `room` literals in all, those of the lowest glue first.
+///
+/// A resumed run knows no ties, so a clause that rests on `tie_guard` is stored with `guard` in its place. That is sound,
+/// because a blocked tie is not cheaper than the best model.
+fn store<'l>(
+    lemmas: impl Iterator<Item = &'l Lemmas>,
+    mut room: usize,
+    [guard, tie_guard]: [Literal; 2],
+) -> StoredClauses {
+    let mut all: Vec<_> =
+        lemmas.flat_map(Lemmas::iter).filter(|(_, clause)| !clause.contains(&tie_guard)).collect();
+    all.sort_unstable_by_key(|&(glue, clause)| (glue, clause.len(), clause));
+    all.dedup();
+    let fitting = all
+        .into_iter()
+        .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
+    let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
+    fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect()
+}
+
+/// The `clauses`, unless one has a variable beyond the first `vars`.
+fn load(clauses: &StoredClauses, vars: usize) -> Option<Lemmas> {
+    let mut lemmas = Lemmas::default();
+    for (glue, clause) in clauses {
+        clause.iter().all(|index| index / 2 < vars).then_some(())?;
+        lemmas.push(*glue, clause.iter().map(|&index| Literal::from_index(index)));
+    }
+    Some(lemmas)
+}
+
 impl Learned {
-    /// Keeps as many of `lemmas` as have `room` literals in all, those of the lowest glue first. `hash` is that of their
-    /// problem.
-    ///
-    /// A resumed run knows no ties, so a clause that rests on `tie_guard` is stored with `guard` in its place. That is sound,
-    /// because a blocked tie is not cheaper than the best model.
+    /// Keeps up to `room` literals of `lemmas`, and as many of `auxiliary`. `hash` is that of their problem.
     pub(super) fn new<'l>(
         hash: &str,
-        mut room: usize,
+        room: usize,
         lemmas: impl Iterator<Item = &'l Lemmas>,
-        [guard, tie_guard]: [Literal; 2],
+        auxiliary: &AuxiliaryLemmas,
+        guards: [Literal; 2],
     ) -> Self {
-        let mut all: Vec<_> =
-            lemmas.flat_map(Lemmas::iter).filter(|(_, clause)| !clause.contains(&tie_guard)).collect();
-        all.sort_unstable_by_key(|&(glue, clause)| (glue, clause.len(), clause));
-        all.dedup();
-        let fitting = all
-            .into_iter()
-            .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
-        let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
-        let clauses = fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect();
-        Self { problem: hash.to_owned(), clauses, guide: Vec::new(), pace: None }
+        Self {
+            problem: hash.to_owned(),
+            clauses: store(lemmas, room, guards),
+            auxiliary: (auxiliary.first, store([&auxiliary.lemmas].into_iter(), room, guards)),
+            guide: Vec::new(),
+            pace: None,
+        }
     }
 
     /// Adds the values of the best model, and the pace of the first worker.
@@ -75,17 +107,12 @@ impl Learned {
     }
 
     /// The clauses, if they were learned on `problem` and an objective with `var_count` variables in all.
-    pub(super) fn restore(&self, problem: &Problem, var_count: usize) -> Option<Lemmas> {
-        let fits = |(glue, clause): &(usize, Vec<usize>)| {
-            *glue > 0 && clause.iter().all(|index| index / 2 < var_count)
-        };
-        (self.clauses.iter().all(fits) && self.problem == hash_of(problem)).then(|| {
-            let mut lemmas = Lemmas::default();
-            for (glue, clause) in &self.clauses {
-                lemmas.push(*glue, clause.iter().map(|&index| Literal::from_index(index)));
-            }
-            lemmas
-        })
+    pub(super) fn restore(&self, problem: &Problem, var_count: usize) -> Option<(Lemmas, AuxiliaryLemmas)> {
+        let (first, auxiliary) = (self.auxiliary.0, &self.auxiliary.1);
+        let has_glues = self.clauses.iter().all(|&(glue, _)| glue > 0);
+        (has_glues && first <= var_count && self.problem == hash_of(problem)).then_some(())?;
+        let lemmas = load(auxiliary, first + MOST_AUXILIARY_VARS)?;
+        Some((load(&self.clauses, var_count)?, AuxiliaryLemmas { first, lemmas }))
     }
 }
 
@@ -99,8 +126,13 @@ fn clauses_return_only_to_the_problem_that_they_were_learned_on() {
     let (text, mut lemmas) = ("{a; b; c}. :- a, b.", Lemmas::default());
     let [a, guard, tie_guard] = [2, 8, 10].map(Literal::from_index);
     lemmas.push(2, [a, !tie_guard]);
-    let learned = Learned::new(&hash_of(&prepare(text)), 10, [&lemmas].into_iter(), [guard, tie_guard]);
-    let restored = learned.restore(&prepare(text), 6).unwrap();
+    let (mut auxiliary, added) =
+        (AuxiliaryLemmas { first: 6, ..Default::default() }, Literal::from_index(12));
+    auxiliary.lemmas.push(0, [a, added]);
+    let learned =
+        Learned::new(&hash_of(&prepare(text)), 10, [&lemmas].into_iter(), &auxiliary, [guard, tie_guard]);
+    let (restored, auxiliary) = learned.restore(&prepare(text), 6).unwrap();
+    assert_eq!((auxiliary.first, Vec::from_iter(auxiliary.lemmas.iter())), (6, vec![(0, &[a, added][..])]));
     assert_eq!(Vec::from_iter(restored.iter()), [(2, &[a, !guard][..])]);
     assert!(learned.restore(&prepare("{a; b; c}. :- a, c."), 6).is_none());
     assert!(learned.restore(&prepare(text), 4).is_none());

@@ -182,10 +182,13 @@ impl<'a> Optimizer<'a> {
         }
         self.is_behind |= self.cores.is_stalled(&self.solver);
         if answer == Answer::Paused
-            && !self.solver.has_prover()
+            && self.solver.prover().is_none()
             && self.core_effort >= self.parameters.core_prover_effort
         {
             self.solver.make_prover(self.optimum.snapshot().var_count);
+            if self.number == 0 {
+                self.solver.import_auxiliary_lemmas(&self.optimum.auxiliary.lock());
+            }
             self.is_behind = true;
         }
         answer
@@ -301,6 +304,9 @@ impl Complete for Optimizer<'_> {
         let vars = self.optimum.objective().var_count();
         self.optimum.publish(self.number, self.solver.lemmas(vars));
         if self.number == 0 {
+            if let Some(prover) = self.solver.prover() {
+                *self.optimum.auxiliary.lock() = prover.export_auxiliary_lemmas(vars);
+            }
             let Self { core_effort, turns, .. } = *self;
             *self.optimum.pace.lock() = Pace {
                 effort: self.clock(),

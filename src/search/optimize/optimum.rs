@@ -14,7 +14,7 @@ use super::turns::Gap;
 use crate::asp::{
     Costs, Objective, Question, Rewriting, Version, WeightConstraints, add_stated_cores, priority,
 };
-use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail};
+use crate::sat::{AuxiliaryLemmas, ClauseKind, Lemmas, Literal, Solver, Trail};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
 
@@ -36,6 +36,9 @@ pub(crate) struct Optimum {
     workers: AtomicUsize,
     /// The learned clauses of the checkpoint that the run has resumed from.
     pub inherited: Lemmas,
+    /// What the first worker's prover knew about its own variables when the open work was last saved, by this run or an
+    /// earlier one.
+    pub(super) auxiliary: Mutex<AuxiliaryLemmas>,
     /// The first worker's pace when the open work was last saved, by this run or the one before.
     pub(super) pace: Mutex<Pace>,
     problem_hash: OnceLock<String>,
@@ -78,6 +81,7 @@ impl Optimum {
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
             inherited: Lemmas::default(),
+            auxiliary: Mutex::default(),
             pace: Mutex::new(Pace::new(&problem.parameters)),
             problem_hash: OnceLock::new(),
             published: Mutex::default(),
@@ -88,7 +92,8 @@ impl Optimum {
     pub fn inheriting(self, learned: Option<&Learned>) -> Self {
         let (problem, var_count) = (&self.question.problem, self.objective().var_count());
         let restored = learned.and_then(|learned| Some((learned, learned.restore(problem, var_count)?)));
-        let Some((learned, inherited)) = restored else { return self };
+        let Some((learned, (inherited, auxiliary))) = restored else { return self };
+        *self.auxiliary.lock() = auxiliary;
         *self.guide.lock() = learned.guide(problem.var_count);
         learned.pace.into_iter().for_each(|pace| *self.pace.lock() = pace);
         Self { inherited, ..self }
@@ -110,6 +115,7 @@ impl Optimum {
                 self.problem_hash.get_or_init(|| hash_of(problem)),
                 problem.parameters.saved_literals,
                 lemmas,
+                &self.auxiliary.lock(),
                 guards,
             )
             .with(&self.guide.lock(), *self.pace.lock())

@@ -47,8 +47,8 @@ impl<'a> Solvers<'a> {
         Self { shared, main: shared.solver(), record, prover: None, is_provers_turn: false, retired }
     }
 
-    pub fn has_prover(&self) -> bool {
-        self.prover.is_some()
+    pub fn prover(&self) -> Option<&Solver> {
+        self.prover.as_ref().map(|prover| &prover.solver)
     }
 
     /// Changes over to core-guided search or back.
@@ -105,7 +105,7 @@ impl<'a> Solvers<'a> {
 
     /// What each solver has learned over the first `vars` variables.
     pub fn lemmas(&self, vars: usize) -> Vec<Lemmas> {
-        let solvers = [&*self.main].into_iter().chain(self.prover.as_ref().map(|prover| &prover.solver));
+        let solvers = [&*self.main].into_iter().chain(self.prover());
         solvers.map(|solver| solver.export_lemmas(vars)).collect()
     }
 
