@@ -142,7 +142,8 @@ fn inherits_clauses(search: &Search, position: &Position) -> bool {
 
 #[test]
 fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
-    const EAGER_PROVER: &str = "core_prover_effort=0,inprocess_share=0,inprocess_conflicts=5,encode_ratio=1000";
+    const EAGER_PROVER: &str =
+        "core_prover_effort=0,inprocess_share=2,inprocess_conflicts=5,encode_ratio=1000";
     let (mut resumed_with_clauses, planned) = (0, seeds(30).end);
     // Whether a time limit falls within a proof depends on the machine, so the programs grow until enough have done so.
     for seed in 0.. {
