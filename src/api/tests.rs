@@ -297,6 +297,25 @@ fn moves_spare_the_tests_of_tight_programs_and_not_of_loops() {
 }
 
 #[test]
+fn cores_spare_most_tests_of_minimal_sets_that_are_alike() {
+    let ring = |ring: usize| {
+        let seed = |at: usize| format!("{{s({ring},{at})}}. r({ring},{at}) :- s({ring},{at}).");
+        let link = |at: usize| format!("r({ring},{at}) :- r({ring},{}), not cut.", (at + 1) % 4);
+        (0..4).map(|at| seed(at) + &link(at)).collect::<String>() + &format!(":- not r({ring},0).")
+    };
+    let text = (0..5).map(ring).collect::<String>() + "{cut}. :- cut. #show s/2.";
+    let search = Search::new(text.parse::<Program>().unwrap()).minimal(Projection::Shown).threads(1);
+    let run = |cores: usize| {
+        let summary =
+            collect(&search.clone().tune(&format!("move_growth=0,necessity_cores={cores}")).unwrap()).1;
+        (summary.models, summary.checksum, summary.statistics.subset_checks)
+    };
+    let (with, without) = (run(16), run(0));
+    assert_eq!((&with.0, with.1), (&without.0, without.1));
+    assert!(with.0 == 1024u32.into() && without.2 >= 1024 && with.2 < 200, "{with:?} {without:?}");
+}
+
+#[test]
 fn the_check_stops_a_model_that_is_not_minimal() {
     let program: Program = "{a; b}. :- not a.".parse().unwrap();
     let search = Search::new(program.clone()).check(true).minimal(Projection::Auto);

@@ -443,7 +443,8 @@ table! {
         /// When a budget (the longest weight constraint) is rewritten, each core gets up to this many more thresholds:
         /// variables that count the core's true literals.
         budget_thresholds: usize = 1, 0..=8;
-        /// The most literals of learned clauses that the checkpoint of an optimisation keeps.
+        /// The most literals of learned clauses that the checkpoint of an optimisation keeps. It keeps one and a half times as
+        /// many more of the clauses with variables that inprocessing has added.
         saved_literals: usize = 500_000, 0..=1 << 24;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.

@@ -48,6 +48,8 @@ enum Call {
     /// Lets the solver rewrite its formula, starting from what the other solver has learned.
     TakeOver,
     PassLemmas,
+    /// Gives the other solver the clauses over this one's added variables, if the other may have variables of its own.
+    PassAuxiliaryLemmas,
     /// Turns to the other solver, which has the same constraints and shares what it learns.
     Switch,
 }
@@ -321,6 +323,12 @@ impl Harness {
                 }
                 self.clients[1].solver.import_lemmas(&lemmas);
             }
+            Call::PassAuxiliaryLemmas => {
+                let [own, other] = &mut self.clients;
+                if other.solver.options.rewrites {
+                    other.solver.import_auxiliary_lemmas(&own.solver.export_auxiliary_lemmas(vars));
+                }
+            }
             Call::TakeOver => {
                 let [own, other] = &mut self.clients;
                 if [&own.solver, &other.solver].iter().all(|solver| solver.trail().var_count() == vars) {
@@ -377,6 +385,11 @@ impl Harness {
             Verdict::Conflicting => self.check_refutation(),
             Verdict::Consistent => {
                 assert!(active.iter().chain(&*assumptions).all(|&literal| solver.trail().is_true(literal)));
+                let mut given = solver.trail().literals().iter().filter(|it| it.var().index() < self.vars);
+                let last = *given.next_back().unwrap();
+                let causes: Vec<_> = solver.assumptions_behind(last).collect();
+                assert!(causes.iter().all(|cause| active.contains(cause) || assumptions.contains(cause)));
+                assert!(self.models_with(&causes).all(|model| holds(model, last)), "{causes:?} {last:?}");
                 let Client { solver, active, assumptions, .. } = &self.clients[0];
                 for depth in 0..=assumptions.len() {
                     let implied = &solver.trail().literals()[..solver.trail_len_at(depth)];
@@ -446,6 +459,7 @@ fn calls() -> impl Strategy<Value = Call> {
         2 => Just(Call::Reset),
         3 => Just(Call::TakeOver),
         2 => Just(Call::PassLemmas),
+        2 => Just(Call::PassAuxiliaryLemmas),
         4 => Just(Call::Switch),
     ]
 }

@@ -26,6 +26,10 @@ const NONE: u32 = u32::MAX;
 const MOST_EFFORT: u64 = 4_000_000;
 /// A Hall set with a longer reason is not used. That bounds the memory of the reasons on the trail.
 const LONGEST_REASON: usize = 1024;
+/// The pause between two filterings grows by its first length after each `FAILURES_PER_STEP` that falsify nothing, up to
+/// `MOST_FAILURES` of them.
+const FAILURES_PER_STEP: u32 = 16;
+const MOST_FAILURES: u32 = 320;
 
 pub(crate) struct Matching {
     graph: Arc<Placements>,
@@ -46,6 +50,8 @@ pub(crate) struct Matching {
     has_lost: bool,
     filtering: Schedule,
     filtering_share: f64,
+    /// How many filterings in a row have falsified nothing.
+    failures: u32,
 }
 
 impl Matching {
@@ -64,6 +70,7 @@ impl Matching {
             has_lost: true,
             filtering: Schedule::default(),
             filtering_share: parameters.matching_share,
+            failures: 0,
         })
     }
 
@@ -157,7 +164,8 @@ impl Matching {
     /// must be matched.
     fn filter(&mut self, trail: &mut Trail, limit: u64) {
         let (graph, components) = (self.graph.clone(), self.components(trail));
-        let mut reasons = FxHashMap::default();
+        // A literal may have several placements, so assigning it now could split a component whose reason is still needed.
+        let (mut reasons, mut denials) = (FxHashMap::default(), Vec::new());
         for (pigeon, placements) in graph.by_pigeon.iter().enumerate() {
             let own = components[graph.by_pigeon.items()[self.matched[pigeon] as usize].hole as usize];
             for placement in placements {
@@ -165,10 +173,14 @@ impl Matching {
                 if component != own && trail.is_decidable(placement.literal.var()) {
                     let explain =
                         || (trail.effort() < limit).then(|| self.explain_hall_set(placement.hole, trail))?;
-                    if let Some(reason) = *reasons.entry(component).or_insert_with(explain) {
-                        trail.assign(!placement.literal, reason);
-                    }
+                    let reason = *reasons.entry(component).or_insert_with(explain);
+                    denials.extend(reason.map(|reason| (!placement.literal, reason)));
                 }
+            }
+        }
+        for (denial, reason) in denials {
+            if trail.is_open(denial.var()) {
+                trail.assign(denial, reason);
             }
         }
     }
@@ -207,8 +219,10 @@ impl Propagator for Matching {
         let start = trail.effort();
         if self.unmatched.is_empty() && self.filtering.is_due(start) && std::mem::take(&mut self.has_lost) {
             self.filter(trail, start + MOST_EFFORT);
+            self.failures = if trail.len() > self.checked { 0 } else { MOST_FAILURES.min(self.failures + 1) };
+            let share = self.filtering_share * f64::from(1 + self.failures / FAILURES_PER_STEP);
             self.filtering.forfeit_before(start / 2);
-            self.filtering.book(trail.effort() - start, self.filtering_share);
+            self.filtering.book(trail.effort() - start, share);
         }
         Ok(())
     }
@@ -236,11 +250,62 @@ mod tests {
     use crate::sat::{Cnf, Solver, Var, Verdict};
     use crate::testing::seeds;
 
+    fn solver_with(graph: &Arc<Placements>, vars: usize) -> Solver {
+        let cnf = Arc::new(Cnf::new(vars, std::iter::empty, Lists::default(), Lists::default()));
+        let parameters = Arc::new(Parameters { audit: 1, matching_share: 0.0, ..Parameters::default() });
+        let mut solver = Solver::new(&cnf, &parameters, Simd::Portable);
+        solver.add_propagator(Matching::new(graph, &parameters).unwrap());
+        solver
+    }
+
     /// Whether `pigeons` can have different holes outside the set `taken`, without the `denied` literals.
     fn fit(pigeons: &[&[Placement]], taken: u32, denied: &[Literal]) -> bool {
         let Some((first, rest)) = pigeons.split_first() else { return true };
         let mut free = first.iter().filter(|it| taken >> it.hole & 1 == 0 && !denied.contains(&it.literal));
         free.any(|placement| fit(rest, taken | 1 << placement.hole, denied))
+    }
+
+    #[test]
+    fn reasons_hold_where_several_covers_share_their_literals() {
+        const PIGEONS: usize = 5;
+        const CHOICES: usize = 4;
+        let (vars, mut implied) = (PIGEONS * CHOICES + 1, 0);
+        let literal = |at: usize| Var::new(at + 1).literal(true);
+        for seed in seeds(1500) {
+            let rng = &mut Rng::with_seed(seed);
+            let mut graph = Placements { hole_count: 2 * PIGEONS, ..Placements::default() };
+            let covers = [0, PIGEONS as u32]
+                .map(|first| Vec::from_iter((1..vars).map(|_| first + rng.u32(..PIGEONS as u32))));
+            for (holes, pigeon) in covers.iter().flat_map(|holes| (0..PIGEONS).map(move |at| (holes, at))) {
+                graph.add_pigeon((CHOICES * pigeon..).take(CHOICES).map(|at| (literal(at), holes[at])));
+            }
+            let choose = |code: usize| {
+                Vec::from_iter((0..PIGEONS).map(|at| CHOICES * at + code / CHOICES.pow(at as u32) % CHOICES))
+            };
+            let fits = |chosen: &Vec<usize>| {
+                let taken = covers.iter().flat_map(|holes| chosen.iter().map(|&at| 1u32 << holes[at]));
+                taken.fold(0, |all, hole| all | hole).count_ones() as usize == 2 * PIGEONS
+            };
+            let models: Vec<_> = (0..CHOICES.pow(PIGEONS as u32)).map(choose).filter(fits).collect();
+            let holds =
+                |model: &[usize], it: Literal| model.contains(&(it.var().index() - 1)) == it.is_positive();
+            let mut solver = solver_with(&Arc::new(graph), vars);
+            for _ in 0..20 {
+                solver.retract(0);
+                solver
+                    .activate(Vec::from_iter((0..rng.usize(2..8)).map(|_| !literal(rng.usize(..vars - 1)))));
+                if solver.propagate(u64::MAX) != Verdict::Consistent {
+                    continue;
+                }
+                for effect in solver.trail().literals()[1..].to_vec() {
+                    let causes: Vec<_> = solver.assumptions_behind(effect).collect();
+                    let mut caused = models.iter().filter(|model| causes.iter().all(|&it| holds(model, it)));
+                    assert!(caused.all(|model| holds(model, effect)), "seed {seed}");
+                    implied += usize::from(causes != [effect]);
+                }
+            }
+        }
+        assert!(implied > 10_000, "{implied}");
     }
 
     #[test]
@@ -256,10 +321,8 @@ mod tests {
                 let holes = graph.hole_count as u32;
                 graph.add_pigeon(literals.by_ref().take(4).map(|literal| (literal, rng.u32(..holes))));
             }
-            let cnf = Arc::new(Cnf::new(vars, std::iter::empty, Lists::default(), Lists::default()));
-            let parameters = Arc::new(Parameters { audit: 1, matching_share: 0.0, ..Parameters::default() });
-            let (mut solver, graph) = (Solver::new(&cnf, &parameters, Simd::Portable), Arc::new(graph));
-            solver.add_propagator(Matching::new(&graph, &parameters).unwrap());
+            let graph = Arc::new(graph);
+            let mut solver = solver_with(&graph, vars);
             solver.options.finds_failed = true;
             let (all, mut denied) = (graph.by_pigeon.iter().collect::<Vec<_>>(), Vec::new());
             for _ in 0..30 {

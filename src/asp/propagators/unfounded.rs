@@ -310,7 +310,7 @@ impl SourcePointers {
             next += 1;
             let source = self.sources[node as usize] as usize;
             let Some(&Support { condition, .. }) = loops.supports.get(source) else { continue };
-            // Outside the set, a true condition may well end a part that earlier advice has restored.
+            // The walk ends at a founded node whose condition is true, since earlier advice has likely restored the rest.
             if self.is_orphan[node as usize] || !trail.is_true(condition) {
                 trail.advice.push(condition);
                 let inner = loops.inner[source].iter();

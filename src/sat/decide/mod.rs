@@ -108,6 +108,9 @@ impl Decider {
         if self.conditions.is_some() && preferences.is_none() {
             self.own.vsids.set_levels(0, 0, std::iter::empty());
         }
+        if preferences.is_some() {
+            self.queued.clear();
+        }
         self.conditions = preferences.map(|preferences| Conditions::new(preferences, &mut self.own.vsids));
         if self.uses_queue != self.wants_queue() {
             self.resume();

@@ -152,7 +152,7 @@ impl<'a> Blocking<'a> {
     }
 
     /// Makes the solver decide the targets of a new minimal `set` late, so that the next set differs only in the last few
-    /// decisions. The conflict that the blocking clause causes would bump those targets again, and is no sign of hardness.
+    /// decisions. The next conflict most often just follows from the blocking clause, and would bump those targets again.
     fn postpone(&self, set: &[Lit], models: u64, solver: &mut Solver) {
         let problem = &self.question.problem;
         if problem.parameters.postpone_sets {

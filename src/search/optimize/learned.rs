@@ -42,22 +42,25 @@ pub(super) fn hash_of(problem: &Problem) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-/// As many of `lemmas` as have `room` literals in all, those of the lowest glue first.
+/// As many of `lemmas` as have `room` literals in all, those of the lowest glue first. Given clauses get half as much room
+/// of their own, so that those of earlier runs cannot crowd out the learned ones.
 ///
 /// A resumed run knows no ties, so a clause that rests on `tie_guard` is stored with `guard` in its place. That is sound,
 /// because a blocked tie is not cheaper than the best model.
 fn store<'l>(
     lemmas: impl Iterator<Item = &'l Lemmas>,
-    mut room: usize,
+    room: usize,
     [guard, tie_guard]: [Literal; 2],
 ) -> StoredClauses {
     let mut all: Vec<_> =
         lemmas.flat_map(Lemmas::iter).filter(|(_, clause)| !clause.contains(&tie_guard)).collect();
     all.sort_unstable_by_key(|&(glue, clause)| (glue, clause.len(), clause));
     all.dedup();
-    let fitting = all
-        .into_iter()
-        .take_while(|(_, clause)| room.checked_sub(clause.len()).map(|left| room = left).is_some());
+    let mut rooms = [room / 2, room];
+    let fitting = all.into_iter().filter(|&(glue, clause)| {
+        let room = &mut rooms[usize::from(glue > 0)];
+        room.checked_sub(clause.len()).map(|left| *room = left).is_some()
+    });
     let stored = |&literal: &Literal| if literal == !tie_guard { !guard } else { literal }.index();
     fitting.map(|(glue, clause)| (glue, clause.iter().map(stored).collect())).collect()
 }
@@ -110,9 +113,10 @@ impl Learned {
     pub(super) fn restore(&self, problem: &Problem, var_count: usize) -> Option<(Lemmas, AuxiliaryLemmas)> {
         let (first, auxiliary) = (self.auxiliary.0, &self.auxiliary.1);
         let has_glues = self.clauses.iter().all(|&(glue, _)| glue > 0);
-        (has_glues && first <= var_count && self.problem == hash_of(problem)).then_some(())?;
-        let lemmas = load(auxiliary, first + MOST_AUXILIARY_VARS)?;
-        Some((load(&self.clauses, var_count)?, AuxiliaryLemmas { first, lemmas }))
+        (has_glues && self.problem == hash_of(problem)).then_some(())?;
+        let lemmas = (first <= var_count).then(|| load(auxiliary, first + MOST_AUXILIARY_VARS)).flatten();
+        let auxiliary = lemmas.map(|lemmas| AuxiliaryLemmas { first, lemmas }).unwrap_or_default();
+        Some((load(&self.clauses, var_count)?, auxiliary))
     }
 }
 
