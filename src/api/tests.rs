@@ -336,6 +336,28 @@ fn the_check_stops_a_model_that_is_not_minimal() {
 }
 
 #[test]
+fn a_long_refutation_moves_to_bit_sets_and_keeps_its_models() {
+    let mut moved = 0;
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let literal = |rng: &mut Rng| format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.usize(..60));
+        let constraints =
+            (0..245).map(|_| format!(":- {}, {}, {}.", literal(rng), literal(rng), literal(rng)));
+        let text: String = (0..60).map(|atom| format!("{{a{atom}}}.")).chain(constraints).collect();
+        let search = Search::new(text.parse::<Program>().unwrap()).threads(rng.usize(1..3));
+        let run = |lead: &str| {
+            let tuning = format!("trials=false,call=1000,bit_proof_start=5000,bit_node_lead={lead}");
+            collect(&search.clone().tune(&tuning).unwrap()).1
+        };
+        let (with, without) = (run("1000"), run("0"));
+        assert_eq!((with.models, with.checksum), (without.models, without.checksum), "seed {seed}");
+        assert_eq!(without.statistics.bit_set_nodes, 0);
+        moved += usize::from(with.statistics.bit_set_nodes > 0);
+    }
+    assert!(moved >= 20, "{moved}");
+}
+
+#[test]
 fn assumptions_filter_the_models() {
     for seed in seeds(200) {
         let rng = &mut Rng::with_seed(seed);

@@ -230,7 +230,7 @@ table! {
         source_chain: usize = 24, 0..=1000;
         /// A conflict with an unfounded set that has this many nodes for each external support is followed by decisions
         /// that restore the last derivation of the set's true nodes.
-        thin_set: usize = 64, 0..=1 << 30;
+        thin_set: usize = 256, 0..=1 << 30;
         /// Whether preprocessing drops the supports that can only derive an atom after that atom has been derived.
         dominators: bool = true, false..=true;
         /// Whether an edge that would close a cycle is made false. Otherwise only cycles are detected.
@@ -501,10 +501,13 @@ table! {
         neighbourhood_depth: f64 = 14.0, 0.0..=1e6;
         /// The most conflicts in the search of one neighbourhood of the best model.
         neighbourhood_conflicts: u64 = 100, 1..=100_000;
+        /// A listing moves a node that has taken most of its effort to bit sets, once that is predicted to take at most
+        /// this many times the node's effort so far. 0 disables such moves.
+        bit_node_lead: f64 = 4.0, 0.0..=1e6;
         /// An optimisation tries to finish its proof on bit sets once that is predicted to take at most this many times
         /// the effort so far. 0 disables such proofs.
         bit_proof_lead: f64 = 1.5, 0.0..=1e6;
-        /// The effort after which an optimisation first predicts the effort of a proof on bit sets.
+        /// The effort after which an optimisation, or a node of a listing, first predicts its effort on bit sets.
         bit_proof_start: u64 = 20_000_000, 0..=1 << 40;
         /// The maximum number of ties (models as cheap as the best) that branch and bound collects, so that listing the
         /// optimal models need not repeat the proof.

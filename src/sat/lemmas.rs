@@ -90,8 +90,8 @@ impl Solver {
     pub fn import_auxiliary_lemmas(&mut self, auxiliary: &AuxiliaryLemmas) {
         debug_assert!(self.options.rewrites && auxiliary.first <= self.given_vars);
         let (first, shift) = (auxiliary.first, self.trail.var_count() - auxiliary.first);
-        let vars = auxiliary.lemmas.clauses.items().iter().map(|literal| literal.var().index() + 1).max();
-        self.add_vars(vars.unwrap_or(0) + shift);
+        let Some(last) = auxiliary.lemmas.clauses.items().iter().max() else { return };
+        self.add_vars(last.var().index() + 1 + shift);
         let shifted = |&literal: &Literal| match literal.var().index() {
             index if index < first => literal,
             index => Var::new(index + shift).literal(literal.is_positive()),

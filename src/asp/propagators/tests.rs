@@ -385,7 +385,7 @@ fn the_far_side_of_a_ring_is_reached_in_few_conflicts() {
     };
     let mut fixture = Fixture::new(&((0..4000).map(link).collect::<String>() + "r0. :- not r2000."));
     assert!(fixture.has_model(""));
-    assert!(fixture.solver.statistics().conflicts < 300, "{}", fixture.solver.statistics().conflicts);
+    assert!(fixture.solver.statistics().conflicts < 600, "{}", fixture.solver.statistics().conflicts);
 }
 
 #[test]

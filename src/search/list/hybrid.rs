@@ -12,8 +12,9 @@
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
-use super::bitsets::{BitSearch, Branching};
+use super::bitsets::{AnyModel, BitSearch, Branching, MAX_VARS};
 use super::blocking::{BlockOutcome, Blocking};
+use super::prediction::Prediction;
 use super::prover::Prover;
 use super::strategies::Strategy;
 use crate::asp::{Lease, Question};
@@ -49,6 +50,10 @@ pub(super) struct Hybrid<'a> {
     prover: Option<Prover>,
     /// The solver's conflicts and effort when it last had a model or a refutation, or moved to another subtree.
     answered_at: (u64, u64),
+    /// The prover's effort at that time.
+    prover_answered_at: u64,
+    /// `None` if bit sets may not be used.
+    prediction: Option<Prediction>,
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
     /// Whether the solver follows the user's decision preferences.
@@ -72,6 +77,8 @@ impl<'a> Hybrid<'a> {
             shared,
             prover: None,
             answered_at: (0, 0),
+            prover_answered_at: 0,
+            prediction: (may_use_bits && parameters.bit_node_lead > 0.0).then(Prediction::new),
             question,
             parameters,
             follows_preferences: preferences.is_some(),
@@ -234,6 +241,22 @@ impl<'a> Hybrid<'a> {
 
     fn note_answer(&mut self) {
         self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
+        self.prover_answered_at = self.prover_effort();
+        self.prediction.iter_mut().for_each(Prediction::forget_node);
+    }
+
+    /// Changes to a strategy that searches the node at `path` on bit sets, if that is predicted to end it sooner.
+    fn consider_bits(&mut self, path: &[Lit]) {
+        let now = self.solver.effort() + self.prover_effort();
+        let spent = now - self.answered_at.1 - self.prover_answered_at;
+        let pause = self.limit(self.parameters.call);
+        if self.prediction.as_mut().is_some_and(|it| it.favours_bits(self.question, &self.solver, spent, now))
+            && self.solver.propagate(pause) == Verdict::Consistent
+        {
+            let limit = self.open_count(path.len()).clamp(self.strategy.limit, MAX_VARS);
+            self.strategy = Strategy { limit, branching: AnyModel::BRANCHING };
+            self.note_answer();
+        }
     }
 
     pub fn prover_effort(&self) -> u64 {
@@ -297,6 +320,7 @@ impl Complete for Hybrid<'_> {
                 return Node::Open;
             }
             if !tree.has_blocked() && !self.seeks_preferred_model() {
+                self.consider_bits(tree.path());
                 self.enter_bits(tree.path(), found);
             }
         }
@@ -330,7 +354,8 @@ impl Complete for Hybrid<'_> {
 
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
-        self.solver.effort() + self.prover_effort() + on_bits + effort::CALL * self.calls
+        let predicting = self.prediction.as_ref().map_or(0, |prediction| prediction.effort);
+        self.solver.effort() + self.prover_effort() + on_bits + predicting + effort::CALL * self.calls
     }
 
     fn learning_effort(&self) -> u64 {

@@ -6,6 +6,7 @@
 mod bitsets;
 mod blocking;
 mod hybrid;
+mod prediction;
 mod prover;
 mod strategies;
 mod trials;

@@ -28,10 +28,13 @@ pub(crate) struct AnyModel {
 }
 
 impl AnyModel {
+    pub const BRANCHING: Branching = Branching::Hardest;
+
     /// Compiles what `trail` leaves of `question`. Propagation must be at a fixpoint. `None` if that does not fit.
     pub fn new(question: &Question, trail: &Trail) -> Option<Self> {
         let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&question.problem.parameters));
-        let fits = Self::may_fit(question, trail)
+        let fits = Compiler::accepts(&question.problem)
+            && trail.var_count() - trail.len() <= MAX_VARS
             && Compiler::new(question).compile(trail, &mut residual, &mut scratch);
         fits.then(|| Self {
             states: residual.root.clone(),
@@ -90,7 +93,7 @@ impl Vectorised for Solve<'_> {
                 return Answer::Model;
             }
             (scratch.effort, *nodes) = (scratch.effort + effort::VISIT, *nodes + 1);
-            branches.push((residual.branch(state, Branching::Shortest, scratch).0, false));
+            branches.push((residual.branch(state, AnyModel::BRANCHING, scratch).0, false));
             loop {
                 let (parent, child) = states[(branches.len() - 1) * width..].split_at_mut(width);
                 if residual.assume::<LANES>(parent, branches[branches.len() - 1].0, child, scratch) {
@@ -125,7 +128,7 @@ impl Vectorised for Walk<'_> {
         let (mut strata, mut total) = (BTreeMap::from([(residual.open_count(&root), (1.0, root))]), 0.0);
         while let Some((1.., (nodes, state))) = strata.pop_last() {
             let before = scratch.effort;
-            let (bit, _) = residual.branch(&state, Branching::Shortest, scratch);
+            let (bit, _) = residual.branch(&state, AnyModel::BRANCHING, scratch);
             for bit in [bit, residual.negation(bit)] {
                 let mut child = vec![0; state.len()];
                 if residual.assume::<LANES>(&state[..width], bit, &mut child, scratch) {
