@@ -297,7 +297,7 @@ mod tests {
                 if solver.propagate(u64::MAX) != Verdict::Consistent {
                     continue;
                 }
-                for effect in solver.trail().literals()[1..].to_vec() {
+                for effect in Vec::from(&solver.trail().literals()[1..]) {
                     let causes: Vec<_> = solver.assumptions_behind(effect).collect();
                     let mut caused = models.iter().filter(|model| causes.iter().all(|&it| holds(model, it)));
                     assert!(caused.all(|model| holds(model, effect)), "seed {seed}");
