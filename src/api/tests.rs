@@ -336,7 +336,7 @@ fn the_check_stops_a_model_that_is_not_minimal() {
 }
 
 #[test]
-fn a_long_refutation_moves_to_bit_sets_and_keeps_its_models() {
+fn refuting_a_hard_node_on_bit_sets_keeps_the_models() {
     let mut moved = 0;
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);

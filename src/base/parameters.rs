@@ -501,8 +501,8 @@ table! {
         neighbourhood_depth: f64 = 14.0, 0.0..=1e6;
         /// The most conflicts in the search of one neighbourhood of the best model.
         neighbourhood_conflicts: u64 = 100, 1..=100_000;
-        /// A listing moves a node that has taken most of its effort to bit sets, once that is predicted to take at most
-        /// this many times the node's effort so far. 0 disables such moves.
+        /// A listing tries to refute a node that has taken most of its effort on bit sets, once that is predicted to take at most
+        /// this many times the node's effort so far. 0 disables such tries.
         bit_node_lead: f64 = 4.0, 0.0..=1e6;
         /// An optimisation tries to finish its proof on bit sets once that is predicted to take at most this many times
         /// the effort so far. 0 disables such proofs.

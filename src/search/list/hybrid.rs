@@ -12,9 +12,9 @@
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
-use super::bitsets::{AnyModel, BitSearch, Branching, MAX_VARS};
+use super::bit_refuter::BitRefuter;
+use super::bitsets::{BitSearch, Branching};
 use super::blocking::{BlockOutcome, Blocking};
-use super::prediction::Prediction;
 use super::prover::Prover;
 use super::strategies::Strategy;
 use crate::asp::{Lease, Question};
@@ -53,7 +53,7 @@ pub(super) struct Hybrid<'a> {
     /// The prover's effort at that time.
     prover_answered_at: u64,
     /// `None` if bit sets may not be used.
-    prediction: Option<Prediction>,
+    refuter: Option<BitRefuter>,
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
     /// Whether the solver follows the user's decision preferences.
@@ -78,7 +78,7 @@ impl<'a> Hybrid<'a> {
             prover: None,
             answered_at: (0, 0),
             prover_answered_at: 0,
-            prediction: (may_use_bits && parameters.bit_node_lead > 0.0).then(Prediction::new),
+            refuter: (may_use_bits && parameters.bit_node_lead > 0.0).then(BitRefuter::new),
             question,
             parameters,
             follows_preferences: preferences.is_some(),
@@ -242,21 +242,20 @@ impl<'a> Hybrid<'a> {
     fn note_answer(&mut self) {
         self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
         self.prover_answered_at = self.prover_effort();
-        self.prediction.iter_mut().for_each(Prediction::forget_node);
+        self.refuter.iter_mut().for_each(BitRefuter::forget_node);
     }
 
-    /// Changes to a strategy that searches the node at `path` on bit sets, if that is predicted to end it sooner.
-    fn consider_bits(&mut self, path: &[Lit]) {
+    /// Gives the refuter on bit sets its turn, if that is due. It cannot split its node, so it waits while another worker
+    /// needs a branch.
+    fn ask_refuter(&mut self, tree: &Tree) -> Option<Node> {
         let now = self.solver.effort() + self.prover_effort();
         let spent = now - self.answered_at.1 - self.prover_answered_at;
-        let pause = self.limit(self.parameters.call);
-        if self.prediction.as_mut().is_some_and(|it| it.favours_bits(self.question, &self.solver, spent, now))
-            && self.solver.propagate(pause) == Verdict::Consistent
-        {
-            let limit = self.open_count(path.len()).clamp(self.strategy.limit, MAX_VARS);
-            self.strategy = Strategy { limit, branching: AnyModel::BRANCHING };
+        let refuter = self.refuter.as_mut().filter(|_| !tree.needs_branch() && !tree.has_blocked())?;
+        let answer = refuter.search(self.question, &mut self.solver, spent, now)?;
+        if answer != Answer::Paused {
             self.note_answer();
         }
+        Some(if answer == Answer::Refuted { Node::Closed } else { Node::Open })
     }
 
     pub fn prover_effort(&self) -> u64 {
@@ -320,7 +319,6 @@ impl Complete for Hybrid<'_> {
                 return Node::Open;
             }
             if !tree.has_blocked() && !self.seeks_preferred_model() {
-                self.consider_bits(tree.path());
                 self.enter_bits(tree.path(), found);
             }
         }
@@ -334,7 +332,9 @@ impl Complete for Hybrid<'_> {
                 .follow_preferences(self.question.targets.as_ref().map(|targets| &targets.preferences));
         }
         let is_first = self.seeks_preferred_model();
-        if !is_first && self.is_node_hard() {
+        if !is_first && let Some(node) = self.ask_refuter(tree) {
+            return node;
+        } else if !is_first && self.is_node_hard() {
             return self.ask_prover(tree);
         }
         let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
@@ -354,8 +354,8 @@ impl Complete for Hybrid<'_> {
 
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
-        let predicting = self.prediction.as_ref().map_or(0, |prediction| prediction.effort);
-        self.solver.effort() + self.prover_effort() + on_bits + predicting + effort::CALL * self.calls
+        let refuting = self.refuter.as_ref().map_or(0, |refuter| refuter.effort);
+        self.solver.effort() + self.prover_effort() + on_bits + refuting + effort::CALL * self.calls
     }
 
     fn learning_effort(&self) -> u64 {
@@ -365,7 +365,8 @@ impl Complete for Hybrid<'_> {
     fn statistics(&self) -> Statistics {
         let mut statistics = *self.solver.statistics();
         self.prover.iter().for_each(|prover| statistics += *prover.solver.statistics());
-        statistics.nodes += self.calls;
+        statistics.bit_set_nodes += self.refuter.as_ref().map_or(0, |refuter| refuter.nodes);
+        statistics.nodes += self.calls + statistics.bit_set_nodes;
         statistics.effort = self.effort();
         statistics.leaves += self.models + statistics.conflicts;
         self.bits.iter().for_each(|bits| statistics += bits.statistics());

@@ -3,10 +3,10 @@
 //! `hybrid` implements `complete`, the step that expands a node in the generic tree search `stable`. `trials` wraps
 //! `hybrid` and changes its strategy, but never the set of models.
 
+mod bit_refuter;
 mod bitsets;
 mod blocking;
 mod hybrid;
-mod prediction;
 mod prover;
 mod strategies;
 mod trials;

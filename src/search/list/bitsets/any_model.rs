@@ -28,8 +28,6 @@ pub(crate) struct AnyModel {
 }
 
 impl AnyModel {
-    pub const BRANCHING: Branching = Branching::Hardest;
-
     /// Compiles what `trail` leaves of `question`. Propagation must be at a fixpoint. `None` if that does not fit.
     pub fn new(question: &Question, trail: &Trail) -> Option<Self> {
         let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&question.problem.parameters));
@@ -93,7 +91,7 @@ impl Vectorised for Solve<'_> {
                 return Answer::Model;
             }
             (scratch.effort, *nodes) = (scratch.effort + effort::VISIT, *nodes + 1);
-            branches.push((residual.branch(state, AnyModel::BRANCHING, scratch).0, false));
+            branches.push((residual.branch(state, Branching::Hardest, scratch).0, false));
             loop {
                 let (parent, child) = states[(branches.len() - 1) * width..].split_at_mut(width);
                 if residual.assume::<LANES>(parent, branches[branches.len() - 1].0, child, scratch) {
@@ -128,7 +126,7 @@ impl Vectorised for Walk<'_> {
         let (mut strata, mut total) = (BTreeMap::from([(residual.open_count(&root), (1.0, root))]), 0.0);
         while let Some((1.., (nodes, state))) = strata.pop_last() {
             let before = scratch.effort;
-            let (bit, _) = residual.branch(&state, AnyModel::BRANCHING, scratch);
+            let (bit, _) = residual.branch(&state, Branching::Hardest, scratch);
             for bit in [bit, residual.negation(bit)] {
                 let mut child = vec![0; state.len()];
                 if residual.assume::<LANES>(&state[..width], bit, &mut child, scratch) {
