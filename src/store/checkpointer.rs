@@ -21,6 +21,7 @@ use super::saved::{Extent, MirrorState, Saved, SavedPosition};
 use super::writer::{Presence, Writer};
 use crate::api::output::{Sink, draft_of, durable, publish, remove_drafts, unnamed};
 use crate::api::{Error, Journal, Notice, Position, Refusal, Run};
+use crate::base::is_at;
 
 pub(super) struct Checkpointer {
     locked: LockedFile,
@@ -36,6 +37,8 @@ pub(super) struct Checkpointer {
     has_competitor: bool,
     /// Whether this run may still write to an output file that the next run will also use.
     holds_output: bool,
+    /// The file that this run writes. A competing run can remove it from the path `output`, or put another there.
+    written: Option<File>,
 }
 
 impl Checkpointer {
@@ -80,6 +83,7 @@ impl Checkpointer {
                 mirror: None,
                 has_competitor,
                 holds_output: false,
+                written: None,
             },
             position,
         ))
@@ -167,6 +171,7 @@ impl Checkpointer {
             self.mark(self.writer.clone())?;
         }
         self.holds_output = true;
+        self.written = Some(file.try_clone().map_err(Error::writing(&path))?);
         let length = self.saved.output.length;
         file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::writing(&path))?;
         durable::sync_directory_of(&path);
@@ -220,7 +225,8 @@ impl Checkpointer {
         self.locked.replace(&self.saved.seal())
     }
 
-    /// Renames the complete output to `target`, and removes the checkpoint.
+    /// Renames the complete output to `target`, and removes the checkpoint. Fails with [`io::ErrorKind::NotFound`] if the
+    /// output is no longer at its path.
     pub fn deliver(mut self, target: &Path) -> Result<(), Error> {
         self.holds_output = false;
         let output = self.output.as_deref().expect("it has an output");
@@ -230,6 +236,9 @@ impl Checkpointer {
         let draft = draft_of(output).and_then(|draft| fs::rename(output, draft.path()).map(|()| draft));
         let draft = draft.map_err(|error| self.locked.explain(Error::writing(target)(error)))?;
         self.locked.verify()?;
+        if !self.written.as_ref().is_some_and(|file| is_at(file, draft.path())) {
+            return Err(Error::writing(output)(io::ErrorKind::NotFound.into()));
+        }
         let delivered = publish(draft, target).and_then(|_| fs::remove_file(&self.locked.path));
         delivered.map_err(|error| self.locked.explain(Error::writing(target)(error)))
     }

@@ -5,6 +5,7 @@
 
 use std::ffi::OsString;
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -24,6 +25,9 @@ use crate::search::parallel::Totals;
 const SAVE_PAUSE: Duration = Duration::from_millis(500);
 /// The time between two saves is also at least this multiple of the time that the last save took.
 const SAVE_SPACING: u32 = 20;
+/// How often a merge begins again because its temporary output has vanished. A competing merge that was suspended while
+/// it delivered or discarded its own output removes the file once, when it continues.
+const MOST_RESTARTS: u32 = 3;
 
 impl Job {
     /// Writes the models of all parts to `destination` in the job's style, or for
@@ -123,25 +127,34 @@ impl Merge<'_> {
                 Some(&output),
             )
         };
-        let (mut checkpointer, position) = open().or_else(|error| {
-            if !is_damage(&error) {
-                return Err(error);
+        let attempt = || {
+            let (mut checkpointer, position) = open().or_else(|error| {
+                if !is_damage(&error) {
+                    return Err(error);
+                }
+                discard();
+                open()
+            })?;
+            checkpointer.announce(self.run, &position, false);
+            // The temporary file will replace the target, so it gets the target's permissions. An error is ignored, since
+            // a temporary file from an earlier run has those permissions already.
+            let _ = create_like(&output, target.metadata().ok().as_ref());
+            let mut sink = checkpointer.begin()?.expect("it has an output");
+            sink.compression = compression;
+            let written = self.write(sink, position.totals.visited, Some(&mut checkpointer));
+            let summary = written.inspect_err(|error| is_damage(error).then(discard).unwrap_or_default())?;
+            if summary.outcome.is_finished() {
+                checkpointer.deliver(&target)?;
             }
-            discard();
-            open()
-        })?;
-        checkpointer.announce(self.run, &position, false);
-        // The temporary file will replace the target, so it gets the target's permissions. An error is ignored, since a
-        // temporary file from an earlier run has those permissions already.
-        let _ = create_like(&output, target.metadata().ok().as_ref());
-        let mut sink = checkpointer.begin()?.expect("it has an output");
-        sink.compression = compression;
-        let written = self.write(sink, position.totals.visited, Some(&mut checkpointer));
-        let summary = written.inspect_err(|error| is_damage(error).then(discard).unwrap_or_default())?;
-        if summary.outcome.is_finished() {
-            checkpointer.deliver(&target)?;
+            Ok(summary)
+        };
+        for _ in 0..MOST_RESTARTS {
+            match attempt() {
+                Err(Error::Write { source, .. }) if source.kind() == ErrorKind::NotFound => discard(),
+                result => return result,
+            }
         }
-        Ok(summary)
+        attempt()
     }
 
     /// Writes the output to `sink`, which already holds the first `done` models.

@@ -209,6 +209,30 @@ fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
     assert!(scratch.snapshot().keys().all(|name| !name.to_string_lossy().contains("merging")));
 }
 
+/// A merge that has been taken over can do either to its successor's file, if it was suspended at the wrong moment.
+#[test]
+#[cfg(unix)]
+fn a_merge_begins_again_if_its_temporary_file_is_removed_or_replaced() {
+    let scratch = Scratch::with(&seating(9, 9));
+    scratch.run("split p --parts 1 --dir j").exits(0);
+    run_all(&scratch, "j");
+    let single = scratch.run("p").out;
+    for (output, is_replaced) in [("m.gz", false), ("n.gz", true)] {
+        let temporary = format!("{output}.merging");
+        let merging = scratch.start(&format!("merge j -o {output} -t1"));
+        wait_until(|| scratch.path(&temporary).metadata().is_ok_and(|file| file.len() > 0));
+        merging.signal("STOP");
+        fs::remove_file(scratch.path(&temporary)).unwrap();
+        if is_replaced {
+            // The file is long enough for any checkpoint, so only the delivery can notice it.
+            fs::File::create(scratch.path(&temporary)).unwrap().set_len(1 << 30).unwrap();
+        }
+        merging.signal("CONT");
+        merging.finish().exits(0);
+        assert!(models(&scratch.read(output)) == models(&single));
+    }
+}
+
 #[test]
 #[cfg(unix)]
 fn a_full_disk_costs_a_run_or_a_split_no_model() {
