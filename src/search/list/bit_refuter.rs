@@ -6,14 +6,10 @@
 //! low, so the turn is limited, and leaves the guiding path as it is.
 
 use super::bitsets::AnyModel;
-use crate::asp::{Question, new_solver};
+use crate::asp::Question;
 use crate::base::{Random, Schedule, effort};
-use crate::sat::{Answer, Literal, Solver, Verdict};
+use crate::sat::{Answer, Literal, Solver};
 
-/// After a prediction, the next waits for this many times its effort.
-const REST: f64 = 50.0;
-/// A turn lasts this many times the predicted effort.
-const ALLOWANCE: f64 = 2.0;
 /// A node must have taken this fraction of all effort so far. Where hard nodes are many, each is made easier by the
 /// clauses that were learned in the others, and trials judge better.
 const LEAST_PART: f64 = 0.75;
@@ -32,7 +28,6 @@ struct Attempt {
     /// The assumptions that `search` was compiled under.
     path: Vec<Literal>,
     search: AnyModel,
-    prediction: f64,
     /// The effort of `search` at which its turn ends.
     end: u64,
 }
@@ -62,10 +57,11 @@ impl BitRefuter {
             let before = self.effort;
             (self.has_predicted, self.attempt) = (true, self.prepare(question, listing));
             self.schedule.forfeit_before(now);
-            self.schedule.book(self.effort - before, REST);
+            self.schedule.book(self.effort - before, AnyModel::PREDICTION_REST);
         }
-        let is_due = |attempt: &&mut Attempt| attempt.prediction <= parameters.bit_node_lead * spent as f64;
-        let Attempt { path, search, end, .. } = self.attempt.as_mut().filter(is_due)?;
+        let is_due =
+            |attempt: &&mut Attempt| attempt.search.prediction <= parameters.bit_node_lead * spent as f64;
+        let Attempt { path, search, end } = self.attempt.as_mut().filter(is_due)?;
         let before = search.effort();
         if before >= *end || !listing.assumptions().starts_with(path) {
             self.attempt = None;
@@ -83,20 +79,11 @@ impl BitRefuter {
 
     /// `None` if the node does not fit the bit sets, or if propagation refutes it.
     fn prepare(&mut self, question: &Question, listing: &Solver) -> Option<Attempt> {
-        let problem = &question.problem;
-        self.effort += effort::SCAN * problem.var_count as u64;
-        AnyModel::may_fit(question, listing.trail()).then_some(())?;
-        // A solver of its own spares the listing a restart, which would set a shallow search back.
-        let mut solver = new_solver(question);
-        let fixed =
-            listing.trail().fixed().iter().filter(|literal| literal.var().index() < problem.var_count);
-        solver.activate(fixed.chain(listing.assumptions()).copied());
-        self.effort += effort::RULE * (problem.var_count + problem.cnf.clauses.len()) as u64;
-        (solver.propagate(u64::MAX) == Verdict::Consistent).then_some(())?;
-        let mut search = AnyModel::new(question, solver.trail())?;
-        let prediction = search.predict(&mut self.random);
-        self.effort += search.effort();
-        let end = search.effort().saturating_add((ALLOWANCE * prediction) as u64);
-        Some(Attempt { path: listing.assumptions().to_vec(), search, prediction, end })
+        self.effort += effort::SCAN * question.problem.var_count as u64;
+        AnyModel::may_fit(&question.problem, listing.trail()).then_some(())?;
+        let units = listing.trail().fixed().iter().chain(listing.assumptions()).copied();
+        let search = AnyModel::new(question, units, &mut self.random, &mut self.effort)?;
+        let end = search.effort().saturating_add((AnyModel::ALLOWANCE * search.prediction) as u64);
+        Some(Attempt { path: listing.assumptions().to_vec(), search, end })
     }
 }

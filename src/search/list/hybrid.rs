@@ -33,6 +33,14 @@ use crate::search::observer::Observer;
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
+/// The conflicts and the effort of the listing's solver, and the effort of the prover.
+#[derive(Clone, Copy, Default)]
+struct Spent {
+    conflicts: u64,
+    effort: u64,
+    prover_effort: u64,
+}
+
 pub(super) struct Hybrid<'a> {
     shared: &'a Auto,
     question: &'a Question,
@@ -48,10 +56,8 @@ pub(super) struct Hybrid<'a> {
     has_jumped: bool,
     /// The second solver, with inprocessing, created when a node first proves hard.
     prover: Option<Prover>,
-    /// The solver's conflicts and effort when it last had a model or a refutation, or moved to another subtree.
-    answered_at: (u64, u64),
-    /// The prover's effort at that time.
-    prover_answered_at: u64,
+    /// The totals when the search last had a model or a refutation, or moved to another subtree.
+    answered_at: Spent,
     /// `None` if bit sets may not be used.
     refuter: Option<BitRefuter>,
     blocking: Blocking<'a>,
@@ -76,8 +82,7 @@ impl<'a> Hybrid<'a> {
             blocking: Blocking::new(shared),
             shared,
             prover: None,
-            answered_at: (0, 0),
-            prover_answered_at: 0,
+            answered_at: Spent::default(),
             refuter: (may_use_bits && parameters.bit_node_lead > 0.0).then(BitRefuter::new),
             question,
             parameters,
@@ -230,9 +235,9 @@ impl<'a> Hybrid<'a> {
     /// pays, it gets all but the easiest nodes.
     fn is_node_hard(&self) -> bool {
         let Parameters { prover_conflicts, prover_effort, encode_patience, .. } = *self.parameters;
-        let conflicts = self.solver.statistics().conflicts - self.answered_at.0;
+        let conflicts = self.solver.statistics().conflicts - self.answered_at.conflicts;
         let is_long = conflicts >= prover_conflicts
-            && (self.prover.is_some() || self.solver.effort() - self.answered_at.1 >= prover_effort)
+            && (self.prover.is_some() || self.solver.effort() - self.answered_at.effort >= prover_effort)
             && !self.solver.is_shallow();
         (is_long || conflicts >= encode_patience && self.solver.would_gain_from_encoding())
             && self.question.targets.is_none()
@@ -240,8 +245,8 @@ impl<'a> Hybrid<'a> {
     }
 
     fn note_answer(&mut self) {
-        self.answered_at = (self.solver.statistics().conflicts, self.solver.effort());
-        self.prover_answered_at = self.prover_effort();
+        let (conflicts, effort) = (self.solver.statistics().conflicts, self.solver.effort());
+        self.answered_at = Spent { conflicts, effort, prover_effort: self.prover_effort() };
         self.refuter.iter_mut().for_each(BitRefuter::forget_node);
     }
 
@@ -249,8 +254,8 @@ impl<'a> Hybrid<'a> {
     /// needs a branch.
     fn ask_refuter(&mut self, tree: &Tree) -> Option<Node> {
         let now = self.solver.effort() + self.prover_effort();
-        let spent = now - self.answered_at.1 - self.prover_answered_at;
         let refuter = self.refuter.as_mut().filter(|_| !tree.needs_branch() && !tree.has_blocked())?;
+        let spent = now - self.answered_at.effort - self.answered_at.prover_effort;
         let answer = refuter.search(self.question, &mut self.solver, spent, now)?;
         if answer != Answer::Paused {
             self.note_answer();

@@ -4,15 +4,12 @@
 //! learning is many times faster. On others it takes for ever. So its effort is predicted, and it runs only once the
 //! other searches have spent about as much.
 
-use crate::asp::{Asked, Question, new_solver};
+use crate::asp::{Asked, Question};
 use crate::base::{Random, Schedule, effort};
-use crate::sat::{Answer, ClauseKind, Literal, Solver, Verdict};
+use crate::sat::{Answer, Literal, Solver};
 use crate::search::list::AnyModel;
 
-/// After a prediction, the next waits for this many times its effort.
-const PREDICTION_REST: f64 = 50.0;
-/// A turn lasts this many times the predicted effort, and is followed by a pause of `REST` times its own effort.
-const ALLOWANCE: f64 = 2.0;
+/// A turn is followed by a pause of this many times its effort.
 const REST: f64 = 3.0;
 
 pub(super) struct BitProof<'a> {
@@ -30,9 +27,6 @@ struct Attempt {
     /// The cost that a model has to beat.
     best: Vec<i64>,
     search: AnyModel,
-    /// The literals that were assigned before the problem was compiled to bit sets.
-    fixed: Vec<Literal>,
-    prediction: f64,
 }
 
 pub(super) enum Finding {
@@ -61,46 +55,36 @@ impl<'a> BitProof<'a> {
         if self.attempt.as_ref().is_none_or(|attempt| attempt.best != best) {
             let before = self.effort;
             self.attempt = self.prepare(best, main);
-            self.schedule.book(self.effort - before, PREDICTION_REST);
+            self.schedule.book(self.effort - before, AnyModel::PREDICTION_REST);
         }
         let Some(attempt) = &self.attempt else { return false };
-        if attempt.prediction > parameters.bit_proof_lead * now as f64 {
+        if attempt.search.prediction > parameters.bit_proof_lead * now as f64 {
             return false;
         }
-        let length = ((ALLOWANCE * attempt.prediction) as u64).max(attempt.search.effort());
+        let length = ((AnyModel::ALLOWANCE * attempt.search.prediction) as u64).max(attempt.search.effort());
         self.end = self.effort.saturating_add(length);
         true
     }
 
     fn prepare(&mut self, best: &[i64], main: &Solver) -> Option<Attempt> {
         let problem = &self.question.problem;
-        self.effort += effort::COMPILE + effort::SCAN * problem.var_count as u64;
-        AnyModel::may_fit(self.question, main.trail()).then_some(())?;
+        self.effort += effort::SCAN * problem.var_count as u64;
+        AnyModel::may_fit(problem, main.trail()).then_some(())?;
         let mut bound = best.to_vec();
         *bound.last_mut()? -= 1;
         let question = Question::new(
             problem,
             Asked { optimum: Some(&bound), simd: self.question.simd, ..Asked::default() },
         );
-        let mut solver = new_solver(&question);
-        let is_given = |literal: &Literal| literal.var().index() < problem.var_count;
-        for unit in main.trail().fixed().iter().copied().filter(is_given) {
-            solver.add_clause([unit], ClauseKind::Given);
-        }
-        self.effort += effort::RULE * (problem.var_count + problem.cnf.clauses.len()) as u64;
         // If propagation refutes the bound, branch and bound is about to end anyway.
-        (solver.propagate(u64::MAX) == Verdict::Consistent).then_some(())?;
-        let mut search = AnyModel::new(&question, solver.trail())?;
-        let prediction = search.predict(&mut self.random);
-        self.effort += search.effort();
-        let fixed = solver.trail().literals().iter().copied().filter(is_given).collect();
-        Some(Attempt { best: best.to_vec(), search, fixed, prediction })
+        let units = main.trail().fixed().iter().copied();
+        let search = AnyModel::new(&question, units, &mut self.random, &mut self.effort)?;
+        Some(Attempt { best: best.to_vec(), search })
     }
 
     /// Continues the turn for about `Parameters::call` of effort. Any finding but `Nothing` ends the turn.
     pub fn search(&mut self, best: &[i64]) -> Finding {
-        let Some(Attempt { search, fixed, .. }) =
-            self.attempt.as_mut().filter(|attempt| attempt.best == best)
+        let Some(Attempt { search, .. }) = self.attempt.as_mut().filter(|attempt| attempt.best == best)
         else {
             return Finding::Pause;
         };
@@ -116,7 +100,7 @@ impl<'a> BitProof<'a> {
             }
             Answer::Refuted => Finding::NoneCheaper,
             Answer::Model => {
-                let model = fixed.iter().copied().chain(search.model()).collect();
+                let model = search.fixed.iter().copied().chain(search.model()).collect();
                 self.attempt = None;
                 Finding::Cheaper(model)
             }

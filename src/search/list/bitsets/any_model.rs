@@ -9,9 +9,9 @@ use super::branch::Branching;
 use super::compiler::Compiler;
 use super::propagate::Scratch;
 use super::residual::{Bit, LITERAL_WORDS, MAX_VARS, Residual};
-use crate::asp::Question;
+use crate::asp::{Problem, Question, new_solver};
 use crate::base::{Random, Simd, Vectorised, effort, has_bit};
-use crate::sat::{Answer, Literal, Trail};
+use crate::sat::{Answer, ClauseKind, Literal, Trail, Verdict};
 
 /// The number of walks whose mean is the prediction.
 const WALKS: usize = 8;
@@ -20,6 +20,10 @@ pub(crate) struct AnyModel {
     residual: Residual,
     scratch: Scratch,
     simd: Simd,
+    /// The literals that were assigned before the problem was compiled to bit sets.
+    pub fixed: Vec<Literal>,
+    /// An estimate of the effort of searching the whole tree.
+    pub prediction: f64,
     /// The search states, concatenated: the root, then one for each branch.
     states: Vec<u64>,
     /// The literal of each branch from the root to the current node, and whether its sibling has been searched.
@@ -28,36 +32,54 @@ pub(crate) struct AnyModel {
 }
 
 impl AnyModel {
-    /// Compiles what `trail` leaves of `question`. Propagation must be at a fixpoint. `None` if that does not fit.
-    pub fn new(question: &Question, trail: &Trail) -> Option<Self> {
-        let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&question.problem.parameters));
-        let fits = Compiler::accepts(&question.problem)
-            && trail.var_count() - trail.len() <= MAX_VARS
-            && Compiler::new(question).compile(trail, &mut residual, &mut scratch);
-        fits.then(|| Self {
+    /// After a prediction, the next should wait for this many times its effort.
+    pub const PREDICTION_REST: f64 = 50.0;
+    /// A turn should last this many times the predicted effort.
+    pub const ALLOWANCE: f64 = 2.0;
+
+    /// Whether the kinds of constraints and the number of variables that `trail` has not fixed suit bit sets.
+    pub fn may_fit(problem: &Problem, trail: &Trail) -> bool {
+        let fixed = trail.fixed().iter().filter(|literal| literal.var().index() < problem.var_count);
+        Compiler::accepts(problem) && problem.var_count <= MAX_VARS + fixed.count()
+    }
+
+    /// Compiles what `units` leave of `question`, and predicts the effort of a refutation. `units` must include the
+    /// fixed literals that [`may_fit`](Self::may_fit) has seen. Adds the effort of all this to `spent`.
+    ///
+    /// Returns `None` if the problem does not fit after all, or if propagation refutes it.
+    pub fn new(
+        question: &Question,
+        units: impl IntoIterator<Item = Literal>,
+        random: &mut Random,
+        spent: &mut u64,
+    ) -> Option<Self> {
+        let problem = &question.problem;
+        let is_given = |literal: &Literal| literal.var().index() < problem.var_count;
+        // A solver of its own spares the caller's solver a restart, which would set a shallow search back.
+        let mut solver = new_solver(question);
+        units.into_iter().filter(is_given).for_each(|unit| solver.add_clause([unit], ClauseKind::Given));
+        *spent += effort::COMPILE + effort::RULE * (problem.var_count + problem.cnf.clauses.len()) as u64;
+        let (mut residual, mut scratch) = (Residual::default(), Scratch::new(&problem.parameters));
+        let fits = solver.propagate(u64::MAX) == Verdict::Consistent
+            && Compiler::new(question).compile(solver.trail(), &mut residual, &mut scratch);
+        let mut search = fits.then(|| Self {
             states: residual.root.clone(),
             residual,
             scratch,
             simd: question.simd,
+            fixed: solver.trail().literals().iter().copied().filter(is_given).collect(),
             branches: Vec::new(),
+            prediction: 0.0,
             nodes: 0,
-        })
-    }
-
-    /// Whether the kinds of constraints and the number of variables that are not fixed suit bit sets.
-    pub fn may_fit(question: &Question, trail: &Trail) -> bool {
-        let fixed = trail.fixed().iter().filter(|literal| literal.var().index() < question.problem.var_count);
-        Compiler::accepts(&question.problem) && question.problem.var_count <= MAX_VARS + fixed.count()
+        })?;
+        let walks = (0..WALKS).map(|_| question.simd.run(Walk { search: &mut search, random }));
+        search.prediction = walks.sum::<f64>() / WALKS as f64;
+        *spent += search.effort();
+        Some(search)
     }
 
     pub fn effort(&self) -> u64 {
         self.scratch.effort
-    }
-
-    /// An estimate of the effort of searching the whole tree.
-    pub fn predict(&mut self, random: &mut Random) -> f64 {
-        let simd = self.simd;
-        (0..WALKS).map(|_| simd.run(Walk { search: self, random })).sum::<f64>() / WALKS as f64
     }
 
     /// Continues the search until the effort reaches `limit`. It must not be called again after an answer.
@@ -65,7 +87,7 @@ impl AnyModel {
         self.simd.run(Solve { search: self, limit })
     }
 
-    /// The literals of the model that was just found, apart from those that were assigned before.
+    /// The literals of the model that was just found, apart from the `fixed` ones.
     pub fn model(&self) -> impl DoubleEndedIterator<Item = Literal> {
         let state = &self.states[self.branches.len() * self.residual.layout.state..];
         self.residual.vars.iter().enumerate().map(|(place, var)| var.literal(has_bit(state, place)))

@@ -207,6 +207,10 @@ fn the_memo_finds_a_key_until_it_is_overwritten_or_reset() {
     assert_eq!(find(&memo, &[7, 14]), None);
 }
 
+fn any_model(problem: &Arc<Problem>) -> AnyModel {
+    AnyModel::new(&Question::new(problem, Asked::default()), [], &mut Random::new(0), &mut 0).unwrap()
+}
+
 #[test]
 fn the_search_for_any_model_agrees_with_the_solver() {
     let mut answers = [0; 2];
@@ -214,7 +218,7 @@ fn the_search_for_any_model_agrees_with_the_solver() {
         let Some(Fixture { problem, mut solver, .. }) = Fixture::random(&mut Rng::with_seed(seed), 12) else {
             continue;
         };
-        let mut search = AnyModel::new(&Question::new(&problem, Asked::default()), solver.trail()).unwrap();
+        let mut search = any_model(&problem);
         let answer =
             std::iter::repeat_with(|| search.solve(0)).find(|&answer| answer != Answer::Paused).unwrap();
         if answer == Answer::Model {
@@ -237,9 +241,9 @@ fn the_effort_of_a_refutation_is_predicted_closely() {
             Vec::from_iter((0..8).flat_map(|guest| seats(guest).nth(seat))).join("; ")
         );
     }
-    let Fixture { problem, solver, .. } = Fixture::new(&text.parse().unwrap()).unwrap();
-    let mut search = AnyModel::new(&Question::new(&problem, Asked::default()), solver.trail()).unwrap();
-    let (prediction, before) = (search.predict(&mut Random::new(0)), search.effort());
+    let Fixture { problem, .. } = Fixture::new(&text.parse().unwrap()).unwrap();
+    let mut search = any_model(&problem);
+    let (prediction, before) = (search.prediction, search.effort());
     assert_eq!(search.solve(u64::MAX), Answer::Refuted);
     let effort = (search.effort() - before) as f64;
     assert!(
