@@ -32,13 +32,9 @@ fn list(search: &Search) {
 }
 
 fn propagation(criterion: &mut Criterion) {
-    let mut program = queens(9).expect("the program is small");
-    // The bit-set search does not support acyclicity edges. Adding two edges that are never both present disables it
-    // without removing a model.
-    let atom = program.atoms().next().expect("there are squares");
-    program.add_edge(0, 1, &[atom.positive()]).expect("the atom exists");
-    program.add_edge(1, 0, &[atom.negative()]).expect("the atom exists");
-    let search = Search::new(program).threads(1);
+    let search = Search::new(queens(9).expect("the program is small")).threads(1);
+    // Without trials, the search never moves to bit sets.
+    let search = search.tune("trials=false").expect("the parameter exists");
     criterion.bench_function("propagation/queens-9", |bencher| bencher.iter(|| list(&search)));
 }
 

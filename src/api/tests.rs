@@ -16,7 +16,8 @@ use crate::search::Found;
 use crate::search::Goal;
 use crate::search::parallel::{Filter, new_pool};
 use crate::testing::{
-    Case, Features, costs, is_impractical, random_program, seeds, shown_texts, stable_models, surveyed, vary,
+    Case, Features, costs, is_impractical, random_program, random_tours, seeds, shown_texts, stable_models,
+    surveyed, vary,
 };
 use crate::*;
 
@@ -73,6 +74,28 @@ fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
         );
         assert_eq!(case.search(rng).count().unwrap().models, summary.models, "seed {seed}");
     }
+}
+
+#[test]
+fn tours_and_trees_are_listed_and_counted_as_the_definition_says() {
+    let (mut with_models, mut with_fewer_conflicts) = (0, 0);
+    for seed in seeds(1000) {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random_tours(rng);
+        let expected = stable_models(&program);
+        let (models, _) = collect(&vary(Search::new(program.clone()), rng));
+        let mut listed: Vec<_> = models.iter().map(|model| values(&program, model)).collect();
+        listed.sort();
+        assert_eq!(listed, Vec::from_iter(expected.iter().cloned()), "seed {seed}");
+        let counted = vary(Search::new(program.clone()), rng).count().unwrap();
+        assert_eq!(counted.models, expected.len().into(), "seed {seed}");
+        with_models += usize::from(expected.len() > 1);
+        let [conflicts, plain_conflicts] = ["subtours=true", "subtours=false"].map(|tuning| {
+            collect(&Search::new(program.clone()).threads(1).tune(tuning).unwrap()).1.statistics.conflicts
+        });
+        with_fewer_conflicts += usize::from(conflicts < plain_conflicts);
+    }
+    assert!(with_models > 400 && with_fewer_conflicts > 20, "{with_models} {with_fewer_conflicts}");
 }
 
 #[test]

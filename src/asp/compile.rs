@@ -7,13 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::completion::{complete, literal_of, terms_of};
 use super::costs::SoleRules;
 use super::dominance::Moves;
+use super::edges::{cyclic_edges, restate_as_loops};
 use super::formula::{Formula, Growth};
 use super::head_cycles::head_cycles;
+use super::links::Links;
 use super::loops::{Loops, SupportKind};
 use super::placements::Placements;
-use super::problem::{Edge, LoopIndex, Problem};
+use super::problem::{LoopIndex, Problem};
 use super::sum::{CostLevel, Term};
-use crate::base::{Control, Lists, Parameters, strong_components};
+use crate::base::{Control, Lists, Parameters};
 use crate::program::{Atom, Head, Lit, Program};
 use crate::sat::Literal;
 
@@ -122,6 +124,10 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     if request.parameters.aggregate_values && formula.drop_settled_sums() {
         formula.simplify(control)?;
     }
+    if request.parameters.edge_loops && !edges.is_empty() && !formula.contradictory {
+        restate_as_loops(&mut edges, &mut formula, &mut loops);
+        formula.simplify(control)?;
+    }
     if let Extra::ForCounting { known } = extra {
         formula.subsume(control)?;
         // A formula with known constants tends to have many redundant clauses too. With positive loops those clauses
@@ -145,6 +151,7 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         formula.simplify(control)?;
     }
 
+    let links = if request.parameters.subtours { Links::find(&mut loops, &mut formula) } else { Vec::new() };
     let mut placements = Placements::default();
     let mut cost_steps = if reencodes {
         formula.use_groups(&mut costs, named + 1, &mut placements, control)?
@@ -186,6 +193,7 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     }
     if !loops.nodes.is_empty() {
         problem.loop_index = loop_index(&loops, problem.var_count);
+        problem.links = Links::new(&links, &loops, problem.var_count);
         problem.head_cycles = head_cycles(&loops, &request.parameters, control)?;
         problem.loops = loops;
     }
@@ -233,41 +241,6 @@ fn bound_costs(costs: &[Vec<Term>], formula: &mut Formula, bound: &[i64]) {
         within = formula.and([!over, within]);
     }
     formula.add_clause([within]);
-}
-
-fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge> {
-    let mut nodes: Vec<u32> = program.edges().flat_map(|edge| [edge.from, edge.to]).collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    let number = |node: u32| nodes.partition_point(|&other| other < node) as u32;
-    let mut edges: Vec<Edge> = (program.edges())
-        .map(|edge| Edge {
-            from: number(edge.from),
-            to: number(edge.to),
-            literal: formula.and(literals_of(edge.condition)),
-        })
-        .collect();
-    let components =
-        strong_components(&Lists::grouped(nodes.len(), || edges.iter().map(|a| (a.from as usize, a.to))));
-    edges.retain(|edge| components[edge.from as usize] == components[edge.to as usize]);
-    forbid_lone_cycles(&mut edges, &components, formula);
-    edges
-}
-
-/// Replaces the edges of each strongly connected component that is a single cycle (as many edges as nodes) by a clause
-/// that one of those edges is false.
-fn forbid_lone_cycles(edges: &mut Vec<Edge>, components: &[u32], formula: &mut Formula) {
-    debug_assert!(edges.iter().all(|edge| components[edge.from as usize] == components[edge.to as usize]));
-    let component = |edge: &Edge| components[edge.from as usize] as usize;
-    let literals =
-        Lists::grouped(components.len(), || edges.iter().map(|edge| (component(edge), edge.literal)));
-    let mut nodes = vec![0; components.len()];
-    components.iter().for_each(|&component| nodes[component as usize] += 1);
-    let is_cycle = |component: usize| literals[component].len() == nodes[component] && nodes[component] > 0;
-    for cycle in (0..nodes.len()).filter(|&component| is_cycle(component)) {
-        formula.add_clause(literals[cycle].iter().map(|&literal| !literal));
-    }
-    edges.retain(|edge| !is_cycle(component(edge)));
 }
 
 fn loop_index(loops: &Loops, vars: usize) -> LoopIndex {

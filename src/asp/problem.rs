@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::definitions::Definitions;
 use super::formula::{Formula, Statements, binary_clauses};
+use super::links::{Edge, Links};
 use super::loops::{Loops, Node};
 use super::placements::Placements;
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
@@ -33,6 +34,7 @@ pub(crate) struct Problem {
 
     pub loops: Loops,
     pub loop_index: LoopIndex,
+    pub(super) links: Links,
     pub head_cycles: Vec<HeadCycle>,
     /// The edges of acyclicity constraints that could lie on a cycle. The edges with true literals must form no cycle.
     pub edges: Vec<Edge>,
@@ -73,14 +75,6 @@ pub(crate) struct LoopIndex {
     pub by_inner: Lists<u32>,
     /// By literal: the supports that have the literal as their condition or as a term. Empty if there are no loops.
     pub by_literal: Lists<u32>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Edge {
-    /// The node at which the edge starts. The program's nodes are renumbered from 0, so that they can index arrays.
-    pub from: u32,
-    pub to: u32,
-    pub literal: Literal,
 }
 
 /// The problem's variable for each variable of a formula that represents its equivalence class.

@@ -10,7 +10,8 @@ use std::ops::{Deref, DerefMut};
 use parking_lot::Mutex;
 
 use super::propagators::{
-    Acyclicity, Matching, Stability, SubsetTester, Unfounded, WeightConstraints, plain_solver, priority,
+    Acyclicity, Matching, Stability, SubsetTester, Subtours, Unfounded, WeightConstraints, plain_solver,
+    priority,
 };
 use super::question::Question;
 use crate::sat::{ClauseKind, Lemmas, Literal, Solver};
@@ -28,6 +29,9 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
         needed
             .filter(|_| problem.parameters.phases_from_supports)
             .for_each(|support| solver.decider.prefer(support.condition));
+    }
+    if let Some(subtours) = Subtours::new(problem) {
+        solver.add_propagator(subtours);
     }
     if let Some(acyclicity) = Acyclicity::new(problem) {
         solver.add_propagator(acyclicity);

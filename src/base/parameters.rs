@@ -233,6 +233,10 @@ table! {
         thin_set: usize = 256, 0..=1 << 30;
         /// Whether preprocessing drops the supports that can only derive an atom after that atom has been derived.
         dominators: bool = true, false..=true;
+        /// Whether preprocessing turns `#edge` statements into positive loops where a node has at most one predecessor.
+        edge_loops: bool = true, false..=true;
+        /// Whether a support that would close a cycle of sole supports is made false, as in a tour.
+        subtours: bool = true, false..=true;
         /// Whether an edge that would close a cycle is made false. Otherwise only cycles are detected.
         acyclicity_propagates: bool = true, false..=true;
         /// With more new edges than this, the acyclicity propagator checks them all in one pass, since a search per

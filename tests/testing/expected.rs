@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::covering::{random_aggregate_costs, random_covering};
 use super::definition::{costs, stable_models};
 use super::random::{Features, random_program};
+use super::tours::random_tours;
 use super::tuning::{random_parameters, random_simd};
 use crate::api::{Optimization, Prepared, Projection, Search, Signs};
 use crate::program::Program;
@@ -27,9 +28,10 @@ pub(crate) struct Case {
 
 impl Case {
     pub fn new(rng: &mut Rng) -> Self {
-        let program = match rng.u8(..19) {
+        let program = match rng.u8(..21) {
             0..6 => random_covering(rng),
             6 => random_aggregate_costs(rng),
+            19.. => random_tours(rng),
             kind => random_program(rng, &Features { minimize: kind < 10, ..Features::ALL }),
         };
         let projections = [Projection::Auto, Projection::Shown, Projection::Declared];

@@ -6,6 +6,7 @@ mod decomposable;
 mod definition;
 mod expected;
 mod random;
+mod tours;
 mod tuning;
 
 pub(crate) use classes::{Clause, program_of, random_in_class, random_rule, rotations};
@@ -14,6 +15,7 @@ pub(crate) use decomposable::{clusters, feature_model, network};
 pub(crate) use definition::{all_sets, costs, is_stable_by_definition, shown_texts, stable_models};
 pub(crate) use expected::{Case, is_impractical, surveyed, vary};
 pub(crate) use random::{Features, random_program};
+pub(crate) use tours::random_tours;
 pub(crate) use tuning::{auto_for, fast_paths, random_parameters, random_simd, restless};
 
 /// The seeds of a property test: `count` of them, times `STABLEMATE_TEST_SCALE`.

@@ -9,6 +9,7 @@ mod settled_sums;
 mod simplify;
 mod statements;
 
+pub(super) use at_most_one::Groups;
 pub(crate) use elimination::Growth;
 pub(crate) use simplify::binary_clauses;
 pub(crate) use statements::{Formula, Statements};

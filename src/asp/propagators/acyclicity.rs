@@ -8,7 +8,8 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::priority;
-use crate::asp::problem::{Edge, Problem};
+use crate::asp::links::Edge;
+use crate::asp::problem::Problem;
 use crate::base::{Lists, effort, strong_components};
 use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 

@@ -10,6 +10,7 @@ mod matching;
 mod necessity;
 pub(crate) mod priority;
 mod stability;
+mod subtours;
 #[cfg(test)]
 mod tests;
 mod totalizer;
@@ -23,5 +24,6 @@ pub(crate) use costs::CostBound;
 pub(crate) use inclusion::SubsetTester;
 pub(crate) use matching::Matching;
 pub(crate) use stability::Stability;
+pub(crate) use subtours::Subtours;
 pub(crate) use unfounded::Unfounded;
 pub(crate) use weights::{WeightConstraints, plain_solver};

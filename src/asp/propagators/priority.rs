@@ -12,6 +12,7 @@ pub(crate) const REWRITTEN_COSTS: Priority = Priority(2);
 pub(crate) const COSTS: Priority = Priority(3);
 /// The clause that asks for a witness of some undecided candidate for a consequence.
 pub(crate) const CANDIDATES: Priority = Priority(4);
+pub(crate) const SUBTOURS: Priority = Priority(5);
 pub(crate) const UNFOUNDED: Priority = Priority::COSTLY;
 pub(crate) const ACYCLICITY: Priority = Priority(Priority::COSTLY.0 + 1);
 pub(crate) const MATCHING: Priority = Priority(Priority::COSTLY.0 + 2);

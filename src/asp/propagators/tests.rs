@@ -443,3 +443,25 @@ fn atoms_that_only_upper_bounds_read_get_stand_ins_and_keep_their_values() {
     }
     assert!(with_stand_ins > 100, "{with_stand_ins}");
 }
+
+#[test]
+fn a_link_that_would_close_a_subtour_is_false() {
+    let arcs = || (0..6).flat_map(|from| (0..6).filter(move |&to| to != from).map(move |to| (from, to)));
+    let predecessor = |vertex| {
+        let names = arcs().filter(|&(_, to)| to == vertex).map(|(from, to)| format!("in{from}{to}"));
+        format!("1 {{{}}} 1. ", Vec::from_iter(names).join("; "))
+    };
+    let trees: String = (1..6).map(predecessor).collect();
+    let links = || arcs().filter(|&(_, to)| to > 0);
+    let edges = links().map(|(from, to)| format!("#edge ({from},{to}) : in{from}{to}. "));
+    let rules = links().map(|(from, to)| format!("r{to} :- r{from}, in{from}{to}. :- not r{to}. r0. "));
+    for acyclicity in [edges.collect::<String>(), rules.collect()] {
+        let text = format!("{trees}{acyclicity}");
+        let mut fixture = Fixture::new(&text);
+        assert!(fixture.question.problem.edges.is_empty());
+        assert_eq!(fixture.implied("in23 in24 in12", "in31 in41 in51"), "-in31 -in41");
+        assert_eq!(fixture.models(u64::MAX / 2).0.len(), 1296, "Cayley's formula");
+        let mut plain = Fixture::tuned(&text, Parameters { subtours: false, ..Parameters::default() });
+        assert_eq!(plain.implied("in23 in24 in12", "in31 in41 in51"), "");
+    }
+}

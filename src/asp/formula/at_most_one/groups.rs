@@ -1,6 +1,8 @@
 //! Collects the at-most-one constraints (*groups*) of a formula: those written as weight constraints, and cliques of
 //! literals that exclude each other by binary clauses (Biere, Le Berre, Lonca and Manthey, 2014).
 
+use rustc_hash::FxHashSet;
+
 use crate::asp::formula::simplify::binary_clauses;
 use crate::asp::formula::statements::Formula;
 use crate::asp::sum::Term;
@@ -15,7 +17,7 @@ const MOST_GROUPS: usize = 8;
 const MOST_IMPLIED: usize = 16;
 
 #[derive(Default)]
-pub(super) struct Groups {
+pub(in crate::asp) struct Groups {
     /// The literals of each group, sorted. A group has at least three. The groups from weight constraints precede the
     /// cliques.
     pub members: Lists<Literal>,
@@ -70,6 +72,18 @@ impl Groups {
         groups.filter(|&group| {
             literals.iter().all(|literal| self.members[group].binary_search(literal).is_ok())
         })
+    }
+
+    /// Whether a group or a binary clause shows that at most one of `literals` holds. A repeated literal counts twice.
+    pub fn are_exclusive(&self, literals: &[Literal]) -> bool {
+        match *literals {
+            [] | [_] => true,
+            [a, b] if a == !b || self.rivals(a).binary_search(&b).is_ok() => true,
+            _ => {
+                self.around(literals).next().is_some()
+                    && literals.iter().collect::<FxHashSet<_>>().len() == literals.len()
+            }
+        }
     }
 
     pub fn rivals(&self, literal: Literal) -> &[Literal] {

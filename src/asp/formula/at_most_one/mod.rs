@@ -16,7 +16,7 @@ use crate::asp::placements::Placements;
 use crate::asp::sum::{Term, merge_terms};
 use crate::base::{Control, Lists};
 use crate::sat::Literal;
-use groups::Groups;
+pub(in crate::asp) use groups::Groups;
 
 impl Formula {
     /// Adds what the pigeonhole principle derives from the at-most-one constraints, and order-encodes the mutually
