@@ -7,9 +7,9 @@
 
 use super::completion::literal_of;
 use super::formula::{Formula, Groups};
-use super::links::Edge;
+use super::links::{Edge, keep_cyclic};
 use super::loops::{Loops, Node, SupportKind};
-use crate::base::{Lists, strong_components};
+use crate::base::Lists;
 use crate::program::Program;
 use crate::sat::Literal;
 
@@ -32,15 +32,6 @@ pub(super) fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge
     let components = keep_cyclic(&mut edges);
     forbid_lone_cycles(&mut edges, &components, formula);
     edges
-}
-
-/// Drops the edges between strongly connected components, and returns the component of each node.
-fn keep_cyclic(edges: &mut Vec<Edge>) -> Vec<u32> {
-    let nodes = edges.iter().map(|edge| edge.from.max(edge.to) as usize + 1).max().unwrap_or(0);
-    let components =
-        strong_components(&Lists::grouped(nodes, || edges.iter().map(|edge| (edge.from as usize, edge.to))));
-    edges.retain(|edge| components[edge.from as usize] == components[edge.to as usize]);
-    components
 }
 
 /// Replaces the edges of each strongly connected component that is a single cycle (as many edges as nodes) by a clause
