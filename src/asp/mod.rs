@@ -34,7 +34,7 @@ pub(crate) use heuristic::{AtomPreferences, DefaultSign, modification_of};
 pub(crate) use loops::{Node, SupportKind};
 pub(crate) use problem::Problem;
 pub(crate) use propagators::{
-    AnyOf, CostBound, Stability, SubsetTester, WeightConstraints, plain_solver, priority,
+    AnyOf, CostBound, SavedWeights, Stability, SubsetTester, WeightConstraints, plain_solver, priority,
 };
 pub(crate) use question::{Asked, Question};
 pub(crate) use solvers::{Lease, SolverPool, new_prover, new_solver, new_tester};

@@ -154,6 +154,8 @@ table! {
         phases_from_supports: bool = true, false..=true;
         /// Whether a failed stability check sets the phases of all literals of its clause so as to satisfy that clause.
         phases_from_checks: bool = true, false..=true;
+        /// Beyond this many recent failures of the stability check, each further one restarts the search with false phases.
+        check_patience: u64 = 16, 0..=1 << 30;
         /// The VSIDS heap is rid of its assigned variables in one pass if it has more variables than this, and few are
         /// open. Popping them one by one would take longer than propagating them.
         purged_heap: usize = 20_000, 0..=1 << 30;
@@ -447,9 +449,11 @@ table! {
         /// When a budget (the longest weight constraint) is rewritten, each core gets up to this many more thresholds:
         /// variables that count the core's true literals.
         budget_thresholds: usize = 1, 0..=8;
-        /// The most literals of learned clauses that the checkpoint of an optimisation keeps. It keeps one and a half times as
-        /// many more of the clauses with variables that inprocessing has added.
+        /// The most literals of learned clauses that the checkpoint of an optimisation keeps of the solvers that it does not
+        /// keep whole.
         saved_literals: usize = 500_000, 0..=1 << 24;
+        /// A checkpoint keeps a solver whole if that has at most this many variables and words of rewritten clauses.
+        saved_size: usize = 8_000_000, 0..=1 << 30;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.
         stated_cores: bool = true, false..=true;

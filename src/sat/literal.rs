@@ -85,7 +85,7 @@ impl fmt::Debug for Literal {
 macro_rules! typed_map {
     ($(#[$doc:meta])* $map:ident, $key:ty, $per_var:literal) => {
         $(#[$doc])*
-        #[derive(Clone, Debug, Default)]
+        #[derive(Clone, Debug, Default, Serialize, Deserialize)]
         pub(crate) struct $map<T>(Box<[T]>);
 
         impl<T: Clone> $map<T> {

@@ -7,10 +7,12 @@
 //!
 //! A call whose conflicts come after few decisions (see `shallow`) stays in the listing mode, and does not restart.
 
+use serde::{Deserialize, Serialize};
+
 use super::shallow::Shallowness;
 use crate::base::{Parameters, Schedule, slow_growth};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Mode {
     /// VSIDS, phase scores and moderate restarts.
     #[default]
@@ -24,12 +26,13 @@ pub(super) enum Mode {
 /// After a hard call, the solver returns to the listing mode once this many more calls have ended without proving hard.
 const EASY_ANSWERS: u64 = 4;
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Modes {
     pub current: Mode,
     /// The number of conflicts since the last model or refutation. `answered_at` is the solver's effort at that answer.
     conflicts: u64,
     answered_at: u64,
+    #[serde(skip)]
     shallowness: Shallowness,
     /// How many more models or refutations it takes to return to the listing mode. `None` if the solver never returns.
     answers_left: Option<u64>,

@@ -4,9 +4,12 @@
 //! stuck (Audemard and Simon, 2012; Biere and Fröhlich, 2015). The stable mode follows Luby's sequence, by Knuth's
 //! reluctant doubling.
 
+use serde::{Deserialize, Serialize};
+
 use super::mode::Mode;
 use crate::base::Parameters;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Restarts {
     /// How many more conflicts have to come before the next restart.
     wait: u64,
@@ -20,6 +23,7 @@ pub(super) struct Restarts {
 }
 
 /// The plain mean until there are `window` values, and an exponential one from then on.
+#[derive(Clone, Serialize, Deserialize)]
 struct MovingAverage {
     mean: f64,
     count: f64,

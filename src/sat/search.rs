@@ -67,6 +67,7 @@ impl Solver {
     fn note_answer(&mut self) {
         self.modes.note_answer(self.effort());
         self.restarts.note_answer();
+        self.failed_checks /= 2;
     }
 
     /// Undoes all decisions and propagates the assumptions. The trail holds their consequences only after `Consistent`.
@@ -206,9 +207,18 @@ impl Solver {
 
     /// Learns from a failed check of a total assignment, and sets the phases to satisfy *every* literal of its clause.
     /// With saved phases the next assignment would differ as little as possible, and most often fail the same check.
+    ///
+    /// While many checks fail for each answer, each next assignment is also built afresh, with all other variables false.
+    /// Few choices are then true, so the counterexample that refutes the assignment relies on few, and refutes many more.
     fn learn_from_check(&mut self) {
         let clause = self.trail.conflict().to_vec();
         self.learn();
+        self.failed_checks += 1;
+        if self.failed_checks > self.parameters.check_patience && self.decider.may_clear_phases() {
+            self.undo_decisions();
+            self.decider.clear_phases();
+            self.trail.spend(self.trail.var_count() as u64);
+        }
         if self.parameters.phases_from_checks {
             clause.into_iter().for_each(|literal| self.decider.prefer(literal));
         }

@@ -12,7 +12,7 @@ use crate::base::Parameters;
 /// The mean number of decisions at a conflict is taken over about this many recent conflicts.
 const WINDOW: u64 = 4096;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Shallowness {
     pub holds: bool,
     /// The recent mean of the number of decisions at a conflict.

@@ -71,6 +71,8 @@ pub(crate) struct Solver {
     /// solver.
     pub(super) given_vars: usize,
     pub(super) vivification: Vivification,
+    /// How many total assignments have failed a propagator's check. Each answer halves the number.
+    pub(super) failed_checks: u64,
     /// Whether a learned clause has left a conflict on the trail, for the next propagation to report.
     pub(super) has_pending_conflict: bool,
     /// Literals that were assigned above the level of their reasons, each with its reason's level, in trail order. They
@@ -98,6 +100,7 @@ impl Solver {
             simplification: Simplification::default(),
             given_vars: cnf.var_count,
             vivification: Vivification::default(),
+            failed_checks: 0,
             has_pending_conflict: false,
             out_of_order: Vec::new(),
         }
@@ -202,6 +205,12 @@ impl Solver {
         Some(*propagator.downcast().expect("each priority belongs to one type"))
     }
 
+    /// The propagator of `priority`, which must have the type `P`.
+    pub fn propagator<P: Propagator>(&self, priority: Priority) -> Option<&P> {
+        let propagator: &dyn Any = &**self.propagators.iter().find(|it| it.priority() == priority)?;
+        Some(propagator.downcast_ref().expect("each priority belongs to one type"))
+    }
+
     /// Joins the solvers that pass learned clauses through `exchange`. They must all have been given the same
     /// constraints, or constraints that hold in all models that any of them still wants.
     pub fn share_through(&mut self, exchange: &Arc<Exchange>) {
@@ -280,6 +289,13 @@ impl Solver {
 
     pub fn statistics(&self) -> &Statistics {
         &self.trail.statistics
+    }
+
+    /// The literals that hold whatever is assumed, with those that have been assigned above the root.
+    pub(super) fn units(&self) -> impl Iterator<Item = Literal> {
+        let late = self.out_of_order.iter().filter(|&&(_, home)| home == 0).map(|&(literal, _)| literal);
+        // The first fixed literal is the constant.
+        self.trail.fixed()[1..].iter().copied().chain(late)
     }
 
     /// Backjumps to the level of the second literal of `clause`. It always undoes `level`, but no assumption below

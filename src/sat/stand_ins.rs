@@ -1,10 +1,11 @@
 //! The new literals that inprocessing puts into monotone constraints, each of which implies the literal that it replaces.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::literal::{Literal, Var};
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct StandIns(FxHashMap<Literal, Literal>);
 
 impl StandIns {

@@ -48,8 +48,8 @@ enum Call {
     /// Lets the solver rewrite its formula, starting from what the other solver has learned.
     TakeOver,
     PassLemmas,
-    /// Gives the other solver the clauses over this one's added variables, if the other may have variables of its own.
-    PassAuxiliaryLemmas,
+    /// Replaces the solver by a new one that has loaded its saved form.
+    SaveAndLoad,
     /// Turns to the other solver, which has the same constraints and shares what it learns.
     Switch,
 }
@@ -161,6 +161,7 @@ struct Client {
 
 struct Harness {
     clients: [Client; 2],
+    cnf: Arc<Cnf>,
     exchange: Arc<Exchange>,
     vars: usize,
     /// The assignments that satisfy the given constraints. `unblocked` has those that also satisfy the blocking
@@ -205,7 +206,16 @@ impl Harness {
                 has_rewritten: false,
             }
         });
-        Self { clients, exchange, vars, unblocked: models.clone(), models, last_model: 1, propagators: 0 }
+        Self {
+            clients,
+            cnf,
+            exchange,
+            vars,
+            unblocked: models.clone(),
+            models,
+            last_model: 1,
+            propagators: 0,
+        }
     }
 
     fn add_clause(&mut self, clause: &[Literal], kind: ClauseKind) {
@@ -323,10 +333,17 @@ impl Harness {
                 }
                 self.clients[1].solver.import_lemmas(&lemmas);
             }
-            Call::PassAuxiliaryLemmas => {
-                let [own, other] = &mut self.clients;
-                if other.solver.options.rewrites {
-                    other.solver.import_auxiliary_lemmas(&own.solver.export_auxiliary_lemmas(vars));
+            Call::SaveAndLoad => {
+                if let Some(saved) = solver.save() {
+                    let mut new = Solver::new(&self.cnf, &solver.parameters, crate::Simd::Portable);
+                    new.load(postcard::from_bytes(&postcard::to_allocvec(&saved).unwrap()).unwrap());
+                    assert_eq!(new.effort(), solver.effort());
+                    solver.backtrack(0);
+                    new.propagators = std::mem::take(&mut solver.propagators);
+                    new.propagators.iter_mut().for_each(|propagator| propagator.undo(&solver.trail, 0));
+                    new.share_through(&self.exchange);
+                    new.options.finds_failed = true;
+                    (*solver, *active, *assumptions, *constraint) = (new, Vec::new(), Vec::new(), None);
                 }
             }
             Call::TakeOver => {
@@ -459,7 +476,7 @@ fn calls() -> impl Strategy<Value = Call> {
         2 => Just(Call::Reset),
         3 => Just(Call::TakeOver),
         2 => Just(Call::PassLemmas),
-        2 => Just(Call::PassAuxiliaryLemmas),
+        3 => Just(Call::SaveAndLoad),
         4 => Just(Call::Switch),
     ]
 }

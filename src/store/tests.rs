@@ -132,26 +132,26 @@ fn stopped_counts_and_consequences_come_to_the_same() {
     }
 }
 
-/// Whether an optimisation that resumes from `position` starts with a learned clause of several literals.
-fn inherits_clauses(search: &Search, position: &Position) -> bool {
+/// Whether an optimisation that resumes from `position` starts with the solvers of its first worker.
+fn inherits_solvers(search: &Search, position: &Position) -> bool {
     let setup = Setup::new(search, Detail::Print).unwrap();
     let sources = Sources::new(&setup).unwrap().unwrap();
     let source = sources.for_optimizing(&setup.costed.view, position).unwrap();
-    matches!(source.goal(), Goal::Improve(optimum) if optimum.inherited.iter().any(|(_, clause)| clause.len() > 1))
+    matches!(source.goal(), Goal::Improve(optimum) if optimum.first_worker.lock().is_some())
 }
 
 #[test]
 fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models() {
     const EAGER_PROVER: &str =
         "core_prover_effort=0,inprocess_share=2,inprocess_conflicts=5,encode_ratio=1000";
-    let (mut resumed_with_clauses, planned) = (0, seeds(30).end);
+    let (mut resumed_with_solvers, planned) = (0, seeds(60).end);
     // Whether a time limit falls within a proof depends on the machine, so the programs grow until enough have done so.
     for seed in 0.. {
         let growth = u64::saturating_sub(seed, planned) as usize;
-        if growth > 0 && resumed_with_clauses >= 5 {
+        if growth > 0 && resumed_with_solvers >= 5 {
             break;
         }
-        assert!(growth < 60, "hardly any proof has resumed with clauses");
+        assert!(growth < 60, "hardly any proof has resumed with its solvers");
         let (rng, dir) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
         let program = vertex_cover(rng.usize(25..38) + growth, rng);
         let (plain, path) = (Search::new(program).threads(1), dir.path().join("run"));
@@ -163,12 +163,22 @@ fn a_proof_that_resumes_from_its_learned_clauses_finds_the_same_optimal_models()
             .tune("call=2000,slice=2000,core_turn=4,divide_conflicts=5")
             .unwrap();
         let search = search
-            .tune(rng.choice(["tie_patience=0,tie_conflicts=0", EAGER_PROVER, "seed=1"]).unwrap())
+            .tune(
+                rng.choice([
+                    "tie_patience=0,tie_conflicts=0",
+                    EAGER_PROVER,
+                    EAGER_PROVER,
+                    "seed=1",
+                    "saved_size=0",
+                    "bit_proof_start=0,bit_proof_lead=1000",
+                ])
+                .unwrap(),
+            )
             .unwrap();
         let mut summaries = (0..).map(|attempt| {
             let saved = path.exists().then(|| Saved::read(&path).unwrap().position.restore(&path).unwrap());
-            resumed_with_clauses +=
-                usize::from(saved.is_some_and(|position| inherits_clauses(&search, &position)));
+            resumed_with_solvers +=
+                usize::from(saved.is_some_and(|position| inherits_solvers(&search, &position)));
             let search = search.clone().control(&impatient_control(rng, 2 * attempt));
             Checkpoint::new(&path).write(&search, &style, Destination::Stream(&mut io::sink())).unwrap()
         });

@@ -13,6 +13,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::stored_objective::{Operand, Rewriting, RewrittenLevel};
 use crate::asp::problem::Problem;
 use crate::asp::sum::{CostLevel, Costs, Sums, Term};
@@ -30,7 +32,7 @@ struct AtLeast {
 }
 
 /// How many cores and thresholds an objective has had at some time. Both are only ever appended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Version {
     pub cores: usize,
     thresholds: usize,

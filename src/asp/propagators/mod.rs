@@ -26,4 +26,4 @@ pub(crate) use matching::Matching;
 pub(crate) use stability::Stability;
 pub(crate) use subtours::Subtours;
 pub(crate) use unfounded::Unfounded;
-pub(crate) use weights::{WeightConstraints, plain_solver};
+pub(crate) use weights::{SavedWeights, WeightConstraints, plain_solver};

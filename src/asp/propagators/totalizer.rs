@@ -9,6 +9,7 @@
 //! Invariant: each variable is *equivalent* to its node's terms reaching its weight, so the encoding adds no models.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::asp::sum::Term;
 use crate::sat::{Encoding, Literal};
@@ -26,7 +27,7 @@ enum Shape {
     Balanced,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Node {
     children: Option<Box<[Node; 2]>>,
     /// The weights that the terms can add up to, in rising order from 0, each with its literal once that is needed.
@@ -96,7 +97,7 @@ impl Node {
 }
 
 /// The totalizers of one solver. Constraints over the same terms share one, as the two halves of an equation do.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Totalizers(FxHashMap<Vec<Term>, Node>);
 
 impl Totalizers {

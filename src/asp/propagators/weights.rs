@@ -9,6 +9,8 @@ use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::priority;
 use super::totalizer::Totalizers;
 use crate::asp::problem::Problem;
@@ -28,7 +30,7 @@ const MOST_COUNTED: i64 = 16;
 /// Fewer false terms than this are sorted by comparisons.
 const MANY_LOSSES: usize = 16;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Usage {
     is_small_count: bool,
     /// How often the sum has been explained.
@@ -92,6 +94,16 @@ pub(crate) struct WeightConstraints {
     scratch: RefCell<Scratch>,
 }
 
+/// The weight constraints of a solver, as inprocessing has left them.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedWeights {
+    priority: u8,
+    sums: Arc<Sums>,
+    usage: Vec<Usage>,
+    totalizers: Totalizers,
+    encoded: usize,
+}
+
 fn slacks_of(sums: &Sums) -> Vec<Slack> {
     let slack = |(terms, bound): (&[Term], i64)| Slack {
         left: terms.iter().map(|term| term.weight).sum::<i64>() - bound,
@@ -112,21 +124,50 @@ fn is_small_count(terms: &[Term], bound: i64) -> bool {
 impl WeightConstraints {
     pub fn new(sums: &Arc<Sums>, priority: Priority) -> Option<Self> {
         debug_assert!(sums.terms.iter().all(|terms| terms.is_sorted_by(|a, b| a.weight >= b.weight)));
-        let slacks = slacks_of(sums);
         let usage =
             |(terms, bound)| Usage { is_small_count: is_small_count(terms, bound), ..Usage::default() };
-        (!slacks.is_empty()).then(|| Self {
+        (!sums.bounds.is_empty())
+            .then(|| Self::with_usage(sums.clone(), sums.iter().map(usage).collect(), priority))
+    }
+
+    fn with_usage(sums: Arc<Sums>, usage: Vec<Usage>, priority: Priority) -> Self {
+        Self {
             priority,
-            sums: sums.clone(),
-            usage: sums.iter().map(usage).collect(),
+            slacks: slacks_of(&sums),
+            sums,
+            usage,
             encodable_uses: Cell::new(0),
             totalizers: Totalizers::default(),
             encoded: 0,
-            slacks,
             counted: 0,
             conflict: Vec::new(),
             scratch: RefCell::default(),
-        })
+        }
+    }
+
+    /// The weight constraints of `solver`, unless they are still those of its problem.
+    pub fn save(solver: &Solver) -> Vec<SavedWeights> {
+        let changed =
+            solver.options.rewrites.then_some(priority::WEIGHTS).into_iter().chain([priority::ADDED_WEIGHTS]);
+        let saved = |weights: &Self| SavedWeights {
+            priority: weights.priority.0,
+            sums: weights.sums.clone(),
+            usage: weights.usage.clone(),
+            totalizers: weights.totalizers.clone(),
+            encoded: weights.encoded,
+        };
+        changed.filter_map(|priority| solver.propagator(priority)).map(saved).collect()
+    }
+
+    /// Gives `solver` the weight constraints that were saved with the solver that it has loaded.
+    pub fn load(solver: &mut Solver, saved: Vec<SavedWeights>) {
+        for SavedWeights { priority, sums, usage, totalizers, encoded } in saved {
+            solver.add_propagator(Self {
+                totalizers,
+                encoded,
+                ..Self::with_usage(sums, usage, Priority(priority))
+            });
+        }
     }
 
     /// Gives `solver` the sums `more`, besides those that it has at `priority`. The sums that inprocessing has encoded

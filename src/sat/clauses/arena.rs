@@ -1,11 +1,13 @@
 //! One solver's own clauses, end to end in one allocation. A clause that is a reason has its implied literal first.
 
+use serde::{Deserialize, Serialize};
+
 use crate::sat::literal::Literal;
 
 /// The place of a clause in the arena.
 pub(in crate::sat) type ClauseRef = u32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ClauseKind {
     /// The clause is a part of the formula, and is never deleted.
     Given,

@@ -4,6 +4,8 @@
 //! clauses and the latest blocking clauses are spared. The focused and stable modes also spare the clauses of very low
 //! glue, and those of low glue that are still in use (Oh, 2015).
 
+use serde::{Deserialize, Serialize};
+
 use super::arena::ClauseKind;
 use super::database::Clauses;
 use crate::base::Parameters;
@@ -14,6 +16,7 @@ const PROTECTED: usize = usize::MAX - 1;
 /// A clause with at least this use count has been in a recent conflict, since each reduction halves the counts.
 const RECENT_USES: usize = 2;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(in crate::sat) struct Reduction {
     /// The limit on the number of learned clauses.
     room: usize,
@@ -40,6 +43,19 @@ impl Reduction {
     pub fn make_room(&mut self, clauses: &mut Clauses, trail: &mut Trail, parameters: &Parameters) {
         self.room = parameters.reduce_most.min(clauses.added().len() + self.room / 2).max(self.room);
         clauses.room = self.room;
+        clauses.delete(|_| false, trail, parameters);
+    }
+
+    /// Takes over the limits of another solver, whose learned clauses this one has been given.
+    pub fn take_over_from(
+        &mut self,
+        other: &Self,
+        clauses: &mut Clauses,
+        trail: &mut Trail,
+        parameters: &Parameters,
+    ) {
+        (self.room, self.protected) = (other.room, other.protected);
+        clauses.room = self.room + self.protected;
         clauses.delete(|_| false, trail, parameters);
     }
 

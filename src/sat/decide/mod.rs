@@ -12,6 +12,8 @@ use std::sync::Arc;
 
 pub(crate) use preferences::{Modification, Preference, Preferences};
 
+use serde::{Deserialize, Serialize};
+
 use super::literal::{Literal, Var};
 use super::mode::Mode;
 use super::trail::Trail;
@@ -24,12 +26,18 @@ use random::RandomBursts;
 use vsids::Vsids;
 
 /// What one search has learned about how to decide.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Experience {
     vsids: Vsids,
     /// The move-to-front order of the variables, created when the focused mode first needs it.
     queue: Option<Queue>,
     phases: Phases,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedDecider {
+    own: Experience,
+    paused: Option<Experience>,
 }
 
 pub(crate) struct Decider {
@@ -133,6 +141,18 @@ impl Decider {
     /// Drops the activities and phases of the paused search, so that the next [`Self::swap`] starts it from a copy.
     pub fn forget_paused(&mut self) {
         self.paused = None;
+    }
+
+    /// `None` while decisions follow preferences.
+    pub(super) fn save(&self) -> Option<SavedDecider> {
+        self.conditions.is_none().then(|| SavedDecider { own: self.own.clone(), paused: self.paused.clone() })
+    }
+
+    pub(super) fn load(&mut self, saved: SavedDecider, vars: usize, mode: Mode) {
+        debug_assert!(self.conditions.is_none());
+        (self.own, self.paused) = (saved.own, saved.paused);
+        self.grow(vars);
+        self.set_mode(mode);
     }
 
     pub(super) fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
@@ -314,6 +334,15 @@ impl Decider {
     #[inline]
     pub(super) fn is_rephasing_due(&self) -> bool {
         self.mode == Mode::Stable && self.own.phases.is_rephasing_due() && !self.has_queued()
+    }
+
+    /// Whether the phases are the solver's own choice, and do not follow preferences.
+    pub(super) fn may_clear_phases(&self) -> bool {
+        self.conditions.is_none()
+    }
+
+    pub(super) fn clear_phases(&mut self) {
+        self.own.phases.clear();
     }
 
     pub(super) fn rephase(&mut self) {

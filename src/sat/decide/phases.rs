@@ -8,6 +8,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::{Parameters, slow_growth};
 use crate::sat::literal::{Literal, Var, VarMap};
 use crate::sat::mode::Mode;
@@ -24,7 +26,7 @@ enum Source {
 const REPHASINGS: [Source; 6] =
     [Source::Best, Source::Saved, Source::Inverted, Source::Best, Source::Saved, Source::Initial];
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Phase {
     /// The value that the variable began with, or that the caller has asked for.
     initial: bool,
@@ -37,12 +39,13 @@ struct Phase {
     score: i16,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Phases {
     phases: VarMap<Phase>,
     pub most_score: i16,
     /// A model to follow, as values by variable index. It may cover only the first variables, and overrides their
     /// phases.
+    #[serde(skip)]
     pub guide: Arc<[bool]>,
     /// For how many more conflicts `guide` is followed.
     pub guided_conflicts: u64,
@@ -121,6 +124,11 @@ impl Phases {
     /// phases.
     pub fn forget_lengths(&mut self) {
         (self.target_len, self.best_len) = (0, 0);
+    }
+
+    /// Makes all saved and target phases false.
+    pub fn clear(&mut self) {
+        self.phases.as_mut_slice().iter_mut().for_each(|phase| (phase.saved, phase.target) = (false, false));
     }
 
     pub fn is_rephasing_due(&self) -> bool {

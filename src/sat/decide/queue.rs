@@ -4,6 +4,8 @@
 //!
 //! Invariant: the stamps rise along the queue, and every variable after `search` is assigned.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::effort;
 use crate::sat::literal::{Var, VarMap};
 use crate::sat::trail::Trail;
@@ -11,14 +13,14 @@ use crate::sat::trail::Trail;
 /// The back of the queue is variable 0, which is constant and never bumped. It also stands for "no variable".
 const BACK: Var = Var::new(0);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Link {
     older: u32,
     newer: u32,
     stamp: u64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Queue {
     links: VarMap<Link>,
     front: Var,

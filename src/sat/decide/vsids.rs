@@ -3,6 +3,8 @@
 //!
 //! Invariant: the heap holds every open variable.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::effort;
 use crate::sat::literal::{Var, VarMap};
 use crate::sat::trail::Trail;
@@ -11,7 +13,7 @@ const ABSENT: u32 = u32::MAX;
 /// The heap is purged of assigned variables only if it has this many times as many variables as are open.
 const ASSIGNED_PER_OPEN: usize = 3;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Vsids {
     /// A binary heap, greatest key first.
     heap: Vec<(u32, Var)>,

@@ -1,5 +1,7 @@
 //! One round of inprocessing. It can pause or be given up, since the solver keeps all its clauses until the round ends.
 
+use serde::{Deserialize, Serialize};
+
 use super::eliminator::Eliminator;
 use super::equivalences::representatives;
 use super::extension::Extension;
@@ -9,9 +11,10 @@ use crate::sat::literal::{Literal, LiteralMap, Var, VarMap};
 use crate::sat::stand_ins::StandIns;
 
 /// What a solver remembers of its inprocessing.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(in crate::sat) struct Simplification {
     pub extension: Extension,
+    #[serde(skip)]
     pub(super) stage: Option<Stage>,
     /// The index of the variable that was probed last.
     pub(super) probed: usize,
@@ -30,6 +33,16 @@ impl Simplification {
     /// Gives up any round, and forgets the schedule, since the solver's counters start again.
     pub fn reset(&mut self) {
         (self.stage, self.earliest) = (None, 0);
+    }
+
+    /// Whether a round has replaced the given clauses.
+    pub fn has_rewritten(&self) -> bool {
+        self.rounds > 0
+    }
+
+    /// A copy without the round in progress.
+    pub fn between_rounds(&self) -> Self {
+        Self { extension: self.extension.clone(), stage: None, stand_ins: self.stand_ins.clone(), ..*self }
     }
 
     /// Gives up the round in progress, since its copy of the formula is out of date.

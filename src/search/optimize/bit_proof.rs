@@ -15,6 +15,9 @@ const REST: f64 = 3.0;
 pub(super) struct BitProof<'a> {
     question: &'a Question,
     attempt: Option<Attempt>,
+    /// Where the last search stood, in this run or an earlier one. What it has refuted has no cheaper model under a lower
+    /// bound either, so the next search goes on from there.
+    branches: Vec<(Literal, bool)>,
     schedule: Schedule,
     random: Random,
     /// The effort so far. The current turn ends when it reaches `end`.
@@ -41,7 +44,16 @@ pub(super) enum Finding {
 impl<'a> BitProof<'a> {
     pub fn new(question: &'a Question) -> Self {
         let schedule = Schedule::starting_at(question.problem.parameters.bit_proof_start);
-        Self { question, attempt: None, schedule, random: Random::new(0), effort: 0, end: 0, nodes: 0 }
+        Self {
+            question,
+            attempt: None,
+            branches: Vec::new(),
+            schedule,
+            random: Random::new(0),
+            effort: 0,
+            end: 0,
+            nodes: 0,
+        }
     }
 
     /// Begins a turn if one is due, and returns whether it has. The other searches have spent the effort `now`, and have
@@ -54,6 +66,7 @@ impl<'a> BitProof<'a> {
         self.schedule.forfeit_before(now);
         if self.attempt.as_ref().is_none_or(|attempt| attempt.best != best) {
             let before = self.effort;
+            self.branches = self.branches();
             self.attempt = self.prepare(best, main);
             self.schedule.book(self.effort - before, AnyModel::PREDICTION_REST);
         }
@@ -64,6 +77,19 @@ impl<'a> BitProof<'a> {
         let length = ((AnyModel::ALLOWANCE * attempt.search.prediction) as u64).max(attempt.search.effort());
         self.end = self.effort.saturating_add(length);
         true
+    }
+
+    /// The branches that lead to the current node. The siblings that were searched before them have no model that is cheaper
+    /// than the best.
+    pub fn branches(&self) -> Vec<(Literal, bool)> {
+        self.attempt
+            .as_ref()
+            .map_or_else(|| self.branches.clone(), |attempt| attempt.search.branches().collect())
+    }
+
+    /// Continues from the [`branches`](Self::branches) of an earlier run.
+    pub fn resume_at(&mut self, branches: Vec<(Literal, bool)>) {
+        self.branches = branches;
     }
 
     fn prepare(&mut self, best: &[i64], main: &Solver) -> Option<Attempt> {
@@ -78,7 +104,8 @@ impl<'a> BitProof<'a> {
         );
         // If propagation refutes the bound, branch and bound is about to end anyway.
         let units = main.trail().fixed().iter().copied();
-        let search = AnyModel::new(&question, units, &mut self.random, &mut self.effort)?;
+        let mut search = AnyModel::new(&question, units, &mut self.random, &mut self.effort)?;
+        search.go_to(&self.branches);
         Some(Attempt { best: best.to_vec(), search })
     }
 
@@ -101,7 +128,7 @@ impl<'a> BitProof<'a> {
             Answer::Refuted => Finding::NoneCheaper,
             Answer::Model => {
                 let model = search.fixed.iter().copied().chain(search.model()).collect();
-                self.attempt = None;
+                (self.branches, self.attempt) = (self.branches(), None);
                 Finding::Cheaper(model)
             }
         }

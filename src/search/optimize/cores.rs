@@ -8,6 +8,8 @@
 //! Invariant: the solver assumes no guiding path here, and the activation literals that demand a cheaper model and
 //! block ties are both false. So each core holds in all models that cost no more than the best.
 
+use serde::{Deserialize, Serialize};
+
 use super::optimum::Optimum;
 use super::shrink::{Shrinking, core_of, has_no_model};
 use crate::asp::Term;
@@ -16,6 +18,13 @@ use crate::sat::{Answer, Literal, Solver, Verdict};
 
 /// A round that has found cores waits for more for one part in this many of the solver's effort, plus `core_patience`.
 const STALLED_PARTS: u64 = 10;
+
+/// A priority, and the least weight of the terms that a round has had at that priority.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Stratum {
+    level: usize,
+    floor: i64,
+}
 
 pub(super) struct CoreSearch<'a> {
     parameters: &'a Parameters,
@@ -56,6 +65,15 @@ impl<'a> CoreSearch<'a> {
             cores: 0,
             earlier_cores: 0,
         }
+    }
+
+    pub fn stratum(&self) -> Stratum {
+        Stratum { level: self.level, floor: self.floor }
+    }
+
+    /// Skips the heavier strata, each of which would take a model.
+    pub fn resume_at(&mut self, stratum: Stratum) {
+        (self.level, self.floor) = (stratum.level, stratum.floor);
     }
 
     /// Starts a round on `terms`, which are those of priority `level`, heaviest first. The solver must have no

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::bit_proof::{BitProof, Finding};
-use super::neighbourhoods::{History, Neighbourhoods};
+use super::neighbourhoods::Neighbourhoods;
 use super::optimum::Optimum;
+use super::pace::Pace;
 use super::turns::Gap;
 use crate::asp::Question;
 use crate::sat::{Answer, Solver};
@@ -31,20 +32,14 @@ pub(super) struct Interludes<'a> {
 }
 
 impl<'a> Interludes<'a> {
-    pub fn new(
-        question: &'a Question,
-        optimum: &'a Optimum,
-        history: History,
-        seed: u64,
-        proves: bool,
-    ) -> Self {
-        let neighbourhoods = Neighbourhoods::new(&question.problem, history, seed);
+    pub fn new(question: &'a Question, optimum: &'a Optimum, pace: &Pace, worker: usize) -> Self {
+        let seed = pace.effort + worker as u64;
         Self {
             optimum,
             current: None,
-            neighbourhoods,
+            neighbourhoods: Neighbourhoods::new(&question.problem, pace.neighbourhoods, seed),
             bit_proof: BitProof::new(question),
-            proves,
+            proves: worker == 0,
             depth_before: None,
         }
     }

@@ -9,6 +9,7 @@ mod neighbourhoods;
 mod optimizer;
 mod optimum;
 mod pace;
+mod saved_worker;
 mod shrink;
 mod solvers;
 mod ties;

@@ -20,6 +20,7 @@ use super::first_model::FirstModel;
 use super::interludes::Interludes;
 use super::optimum::Optimum;
 use super::pace::Pace;
+use super::saved_worker::SavedWorker;
 use super::solvers::Solvers;
 use super::turns::{Gap, Turns};
 use crate::asp::{CostBound, Question, priority};
@@ -63,24 +64,31 @@ pub(crate) struct Optimizer<'a> {
 impl<'a> Optimizer<'a> {
     pub fn new(shared: &'a Auto, optimum: &'a Optimum) -> Self {
         let question = &*shared.question;
-        let mut solver = Solvers::new(shared);
-        let preferences = shared.take_preferences();
-        let is_first = preferences.is_none() && optimum.best.poll(&mut 0).is_none();
+        let (mut solver, has_best) = (Solvers::new(shared), optimum.best.poll(&mut 0).is_some());
+        let preferences = shared.take_preferences().filter(|_| !has_best);
+        let is_first = preferences.is_none() && !has_best;
         let first_model = is_first.then(|| FirstModel::new(&mut solver, &question.problem.parameters));
         optimum.configure(&mut solver);
         solver.decider.follow_preferences(preferences.as_ref());
+        let (number, pace) = (optimum.register_worker(), *optimum.pace.lock());
+        // Core-guided search has no turn before there is a bound.
+        let resumes = number == 0 && has_best;
+        let turns = if resumes { pace.turns } else { Turns::default() };
+        let mut cores = CoreSearch::new(&question.problem.parameters);
+        let mut interludes = Interludes::new(question, optimum, &pace, number);
+        if let Some(saved) =
+            resumes.then(|| SavedWorker::decode(optimum.first_worker.lock().as_ref()?)).flatten()
+        {
+            solver.load(saved.solvers);
+            cores.resume_at(saved.stratum);
+            interludes.bit_proof.resume_at(saved.branches);
+        } else if !turns.is_bounding() {
+            solver.change_turn(true);
+        }
         if optimum.inherited.iter().next().is_some() {
             solver.follow(optimum, &optimum.snapshot());
             solver.import_lemmas(&optimum.inherited);
         }
-        let (number, pace) = (optimum.register_worker(), *optimum.pace.lock());
-        // Core-guided search follows no preferences, and has no turn before there is a bound.
-        let resumes_turn = number == 0 && preferences.is_none() && !is_first;
-        let turns = if resumes_turn { pace.turns } else { Turns::default() };
-        if !turns.is_bounding() {
-            solver.change_turn(true);
-        }
-        let seed = pace.effort + number as u64;
         Self {
             question,
             parameters: &question.problem.parameters,
@@ -92,9 +100,9 @@ impl<'a> Optimizer<'a> {
             best: None,
             best_version: 0,
             is_behind: true,
-            cores: CoreSearch::new(&question.problem.parameters),
+            cores,
             turns,
-            interludes: Interludes::new(question, optimum, pace.neighbourhoods, seed, number == 0),
+            interludes,
             collects_ties: false,
             ties_due: 0,
             core_effort: pace.core_effort,
@@ -186,9 +194,6 @@ impl<'a> Optimizer<'a> {
             && self.core_effort >= self.parameters.core_prover_effort
         {
             self.solver.make_prover(self.optimum.snapshot().var_count);
-            if self.number == 0 {
-                self.solver.import_auxiliary_lemmas(&self.optimum.auxiliary.lock());
-            }
             self.is_behind = true;
         }
         answer
@@ -301,12 +306,16 @@ impl Complete for Optimizer<'_> {
     }
 
     fn note_save(&self) {
+        let is_first = self.number == 0;
+        // A worker that has not seen the best model yet may still be set up for the first model.
+        let solvers = (is_first && self.best.is_some()).then(|| self.solver.save()).flatten();
         let vars = self.optimum.objective().var_count();
-        self.optimum.publish(self.number, self.solver.lemmas(vars));
-        if self.number == 0 {
-            if let Some(prover) = self.solver.prover() {
-                *self.optimum.auxiliary.lock() = prover.export_auxiliary_lemmas(vars);
-            }
+        self.optimum
+            .publish(self.number, if solvers.is_some() { Vec::new() } else { self.solver.lemmas(vars) });
+        if is_first {
+            let (stratum, branches) = (self.cores.stratum(), self.interludes.bit_proof.branches());
+            *self.optimum.first_worker.lock() =
+                solvers.map(|solvers| SavedWorker { solvers, stratum, branches }.encode());
             let Self { core_effort, turns, .. } = *self;
             *self.optimum.pace.lock() = Pace {
                 effort: self.clock(),

@@ -14,7 +14,7 @@ use super::turns::Gap;
 use crate::asp::{
     Costs, Objective, Question, Rewriting, Version, WeightConstraints, add_stated_cores, priority,
 };
-use crate::sat::{AuxiliaryLemmas, ClauseKind, Lemmas, Literal, Solver, Trail};
+use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail};
 use crate::search::refinement::Refinement;
 use crate::search::work::Work;
 
@@ -36,13 +36,14 @@ pub(crate) struct Optimum {
     workers: AtomicUsize,
     /// The learned clauses of the checkpoint that the run has resumed from.
     pub inherited: Lemmas,
-    /// What the first worker's prover knew about its own variables when the open work was last saved, by this run or an
-    /// earlier one.
-    pub(super) auxiliary: Mutex<AuxiliaryLemmas>,
+    /// The first worker's encoded [`SavedWorker`](super::saved_worker::SavedWorker) when the open work was last saved, by
+    /// this run or an earlier one.
+    pub first_worker: Mutex<Option<String>>,
     /// The first worker's pace when the open work was last saved, by this run or the one before.
     pub(super) pace: Mutex<Pace>,
     problem_hash: OnceLock<String>,
-    /// By the number of a worker: what its solvers had learned when the open work was last saved.
+    /// By the number of a worker: what its solvers had learned when the open work was last saved, unless they are saved
+    /// whole.
     published: Mutex<BTreeMap<usize, Vec<Lemmas>>>,
 }
 
@@ -81,7 +82,7 @@ impl Optimum {
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
             inherited: Lemmas::default(),
-            auxiliary: Mutex::default(),
+            first_worker: Mutex::default(),
             pace: Mutex::new(Pace::new(&problem.parameters)),
             problem_hash: OnceLock::new(),
             published: Mutex::default(),
@@ -92,8 +93,8 @@ impl Optimum {
     pub fn inheriting(self, learned: Option<&Learned>) -> Self {
         let (problem, var_count) = (&self.question.problem, self.objective().var_count());
         let restored = learned.and_then(|learned| Some((learned, learned.restore(problem, var_count)?)));
-        let Some((learned, (inherited, auxiliary))) = restored else { return self };
-        *self.auxiliary.lock() = auxiliary;
+        let Some((learned, inherited)) = restored else { return self };
+        self.first_worker.lock().clone_from(&learned.first_worker);
         *self.guide.lock() = learned.guide(problem.var_count);
         learned.pace.into_iter().for_each(|pace| *self.pace.lock() = pace);
         Self { inherited, ..self }
@@ -108,17 +109,18 @@ impl Optimum {
     pub fn learned(&self, saved: Option<&[i64]>) -> Option<Learned> {
         let published = self.published.lock();
         let lemmas = published.values().flatten().chain(published.is_empty().then_some(&self.inherited));
-        let is_worthwhile = lemmas.clone().any(|lemmas| lemmas.iter().next().is_some());
+        let first_worker = self.first_worker.lock().clone();
+        let is_worthwhile =
+            first_worker.is_some() || lemmas.clone().any(|lemmas| lemmas.iter().next().is_some());
         (is_worthwhile && self.best.poll(&mut 0).as_deref() == saved).then(|| {
             let (problem, guards) = (&self.question.problem, [self.guard, self.tie_guard]);
             Learned::new(
                 self.problem_hash.get_or_init(|| hash_of(problem)),
                 problem.parameters.saved_literals,
                 lemmas,
-                &self.auxiliary.lock(),
                 guards,
             )
-            .with(&self.guide.lock(), *self.pace.lock())
+            .with(&self.guide.lock(), *self.pace.lock(), first_worker)
         })
     }
 

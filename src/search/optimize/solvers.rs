@@ -6,10 +6,12 @@
 
 use std::ops::{Deref, DerefMut};
 
+use serde::{Deserialize, Serialize};
+
 use super::optimum::{Optimum, Snapshot};
-use crate::asp::{Lease, Version, new_prover};
+use crate::asp::{Lease, SavedWeights, Version, WeightConstraints, new_prover};
 use crate::base::Statistics;
-use crate::sat::{Lemmas, Solver};
+use crate::sat::{Lemmas, SavedSolver, Solver};
 use crate::search::auto::Auto;
 use crate::search::below::statistics_of;
 use crate::search::found::Found;
@@ -39,12 +41,39 @@ pub(super) struct Solvers<'a> {
     is_provers_turn: bool,
     /// The work of the provers that have run out of variables.
     retired: Statistics,
+    /// The work that the solvers have done in earlier runs.
+    loaded_effort: u64,
+    loaded_conflicts: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    solver: SavedSolver,
+    weights: Vec<SavedWeights>,
+    given: Version,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedSolvers {
+    main: Saved,
+    /// The prover, and how many variables the objective may use in it.
+    prover: Option<(Saved, usize)>,
+    is_provers_turn: bool,
 }
 
 impl<'a> Solvers<'a> {
     pub fn new(shared: &'a Auto) -> Self {
-        let (record, retired) = Default::default();
-        Self { shared, main: shared.solver(), record, prover: None, is_provers_turn: false, retired }
+        let (record, retired, loaded_effort, loaded_conflicts) = Default::default();
+        Self {
+            shared,
+            main: shared.solver(),
+            record,
+            prover: None,
+            is_provers_turn: false,
+            retired,
+            loaded_effort,
+            loaded_conflicts,
+        }
     }
 
     pub fn prover(&self) -> Option<&Solver> {
@@ -109,16 +138,57 @@ impl<'a> Solvers<'a> {
         solvers.map(|solver| solver.export_lemmas(vars)).collect()
     }
 
+    /// `None` if a solver cannot be saved.
+    pub fn save(&self) -> Option<SavedSolvers> {
+        let save = |solver: &Solver, record: &Record| {
+            Some(Saved {
+                solver: solver.save()?,
+                weights: WeightConstraints::save(solver),
+                given: record.given,
+            })
+        };
+        let prover = match &self.prover {
+            Some(Prover { solver, record, var_limit }) => Some((save(solver, record)?, *var_limit)),
+            None => None,
+        };
+        Some(SavedSolvers {
+            main: save(&self.main, &self.record)?,
+            prover,
+            is_provers_turn: self.is_provers_turn,
+        })
+    }
+
+    /// Continues from the solvers of an earlier run. These must not have been given any cores yet.
+    pub fn load(&mut self, saved: SavedSolvers) {
+        let mut load = |solver: &mut Solver, saved: Saved| {
+            solver.load(saved.solver);
+            WeightConstraints::load(solver, saved.weights);
+            self.loaded_effort += solver.effort();
+            self.loaded_conflicts += solver.statistics().conflicts;
+            Record { given: saved.given, ..Record::default() }
+        };
+        self.record = load(&mut self.main, saved.main);
+        self.prover = saved.prover.map(|(saved, var_limit)| {
+            let mut solver = new_prover(&self.shared.question);
+            solver.share_through(&self.shared.exchange);
+            Prover { record: load(&mut solver, saved), solver, var_limit }
+        });
+        self.is_provers_turn = saved.is_provers_turn;
+    }
+
     pub fn total_effort(&self) -> u64 {
         self.main.effort()
             + self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
             + self.retired.effort
+            - self.loaded_effort
     }
 
     pub fn total_statistics(&self) -> Statistics {
         let mut statistics = statistics_of(&self.main);
         statistics += self.retired;
         self.prover.iter().for_each(|prover| statistics += statistics_of(&prover.solver));
+        statistics.conflicts -= self.loaded_conflicts;
+        statistics.leaves -= self.loaded_conflicts;
         statistics
     }
 

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::branch::Branching;
 use super::compiler::Compiler;
 use super::propagate::Scratch;
-use super::residual::{Bit, LITERAL_WORDS, MAX_VARS, Residual};
+use super::residual::{Bit, LITERAL_WORDS, MAX_LANES, MAX_VARS, Residual};
 use crate::asp::{Problem, Question, new_solver};
 use crate::base::{Random, Simd, Vectorised, effort, has_bit};
 use crate::sat::{Answer, ClauseKind, Literal, Trail, Verdict};
@@ -85,6 +85,30 @@ impl AnyModel {
     /// Continues the search until the effort reaches `limit`. It must not be called again after an answer.
     pub fn solve(&mut self, limit: u64) -> Answer {
         self.simd.run(Solve { search: self, limit })
+    }
+
+    /// The literal of each branch from the root to the current node, and whether its sibling has been refuted.
+    pub fn branches(&self) -> impl Iterator<Item = (Literal, bool)> {
+        let literal = |bit: Bit| self.residual.literal(bit).expect("a branch is on a variable");
+        self.branches.iter().map(move |&(bit, is_last)| (literal(bit), is_last))
+    }
+
+    /// Skips what an earlier search has refuted, by following its [`branches`](Self::branches) as far as they are
+    /// consistent. This search must be at its root, and may have only models that the earlier one had.
+    pub fn go_to(&mut self, branches: &[(Literal, bool)]) {
+        debug_assert!(self.branches.is_empty());
+        let width = self.residual.layout.state;
+        for &(literal, is_last) in branches.iter().filter(|(literal, _)| !self.fixed.contains(literal)) {
+            let Some(bit) = self.residual.bit(literal) else { return };
+            self.states.resize((self.branches.len() + 2) * width + LITERAL_WORDS, 0);
+            let (parent, child) = self.states[self.branches.len() * width..].split_at_mut(width);
+            if has_bit(parent, bit as usize) {
+                continue;
+            } else if !self.residual.assume::<MAX_LANES>(parent, bit, child, &mut self.scratch) {
+                return;
+            }
+            self.branches.push((bit, is_last));
+        }
     }
 
     /// The literals of the model that was just found, apart from the `fixed` ones.

@@ -251,3 +251,34 @@ fn the_effort_of_a_refutation_is_predicted_closely() {
         "{prediction} {effort} {before}"
     );
 }
+
+#[test]
+fn a_search_that_goes_on_from_another_misses_no_model_and_repeats_little() {
+    let (mut moves, mut models) = (0, 0);
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let Some(Fixture { problem, mut solver, residual, .. }) = Fixture::random(rng, 30) else { continue };
+        let (question, mut units) = (Question::new(&problem, Asked::default()), Vec::new());
+        let (mut search, mut steps) = (any_model(&problem), 0);
+        let answer = loop {
+            if let answer @ (Answer::Model | Answer::Refuted) = search.solve(0) {
+                break answer;
+            }
+            let branches: Vec<_> = search.branches().collect();
+            units.extend(
+                rng.choice(&residual.vars).filter(|_| rng.u8(..4) == 0).map(|var| var.literal(rng.bool())),
+            );
+            let Some(next) = AnyModel::new(&question, units.clone(), &mut Random::new(0), &mut 0) else {
+                break Answer::Refuted;
+            };
+            (search, steps) = (next, steps + 1);
+            search.go_to(&branches);
+            moves += search.branches().filter(|&(_, is_last)| is_last).count();
+            assert!(steps < 10_000, "seed {seed}: the search begins again each time");
+        };
+        units.into_iter().for_each(|unit| solver.assume(unit));
+        assert_eq!(solver.solve(u64::MAX), answer, "seed {seed}");
+        models += usize::from(answer == Answer::Model);
+    }
+    assert!(moves > 100 && models > 100, "{moves} {models}");
+}
