@@ -13,8 +13,9 @@ use crate::base::Lists;
 use crate::program::Program;
 use crate::sat::Literal;
 
-/// A node's cases may outnumber its edges by this many, which keeps the loops linear in the size of the graph.
-const MOST_OTHER_CASES: usize = 8;
+/// An exactly-one constraint around a node's edges is used only if it has at most this many other members, which keeps the
+/// loops linear in the size of the graph.
+const MOST_OTHER_MEMBERS: usize = 8;
 
 /// The edges of `program` that could lie on a cycle, unless one clause forbids that cycle.
 pub(super) fn cyclic_edges(program: &Program, formula: &mut Formula) -> Vec<Edge> {
@@ -111,7 +112,7 @@ impl Predecessors {
         nodes.iter().map(|node| is_optional(node).map(usize::from)).sum()
     }
 
-    /// Lets `node` be founded by the other ends of its true edges, and by nothing if it has no true edge.
+    /// Makes `node` founded if the other ends of its true edges are, and so also if it has no true edge.
     fn add_supports(
         &self,
         node: usize,
@@ -139,7 +140,7 @@ impl Predecessors {
 fn exclusion(edges: &[(Literal, u32)], groups: &Groups) -> Option<Exclusion> {
     let literals: Vec<Literal> = edges.chunk_by(|a, b| a.0 == b.0).map(|alike| alike[0].0).collect();
     let is_exact = |&group: &usize| {
-        groups.is_exact[group] && groups.members[group].len() <= literals.len() + MOST_OTHER_CASES
+        groups.is_exact[group] && groups.members[group].len() <= literals.len() + MOST_OTHER_MEMBERS
     };
     let exact = groups.around(&literals).find(is_exact).filter(|_| literals.len() > 1);
     exact.map(Exclusion::Exact).or_else(|| groups.are_exclusive(&literals).then_some(Exclusion::Optional))

@@ -55,9 +55,12 @@ impl Links {
                 .filter(|support| condition(support) != Literal::FALSE)
                 .partition(|support| is_candidate(support));
             let literals: Vec<Literal> = candidates.iter().map(condition).collect();
+            let all: Vec<Literal> = candidates.iter().chain(&others).map(condition).collect();
             let excludes_all =
-                |other: Literal| literals.iter().all(|&literal| groups.are_exclusive(&[literal, other]));
-            if groups.are_exclusive(&literals) && others.iter().map(condition).all(excludes_all) {
+                |other: Literal| literals.iter().all(|&literal| groups.are_rivals(literal, other));
+            if groups.are_exclusive(&all)
+                || groups.are_exclusive(&literals) && others.iter().map(condition).all(excludes_all)
+            {
                 links.extend(candidates);
             }
         }

@@ -452,7 +452,7 @@ table! {
         /// The most literals of learned clauses that the checkpoint of an optimisation keeps of the solvers that it does not
         /// keep whole.
         saved_literals: usize = 500_000, 0..=1 << 24;
-        /// A checkpoint keeps a solver whole if that has at most this many variables and words of rewritten clauses.
+        /// A checkpoint keeps a solver whole if its variables and rewritten clauses take at most this many 32-bit words.
         saved_size: usize = 8_000_000, 0..=1 << 30;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.

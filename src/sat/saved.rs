@@ -18,6 +18,9 @@ use super::solver::Solver;
 use super::ticks::Ticks;
 use crate::base::Lists;
 
+/// About how many 32-bit words the activities and phases of a variable take.
+const WORDS_PER_VAR: usize = 16;
+
 /// A solver without its assumptions, decisions, blocking clauses and propagators.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedSolver {
@@ -49,11 +52,13 @@ struct Rewritten {
 }
 
 impl Solver {
-    /// `None` if the solver has refuted its clauses, follows preferences, or has more than `Parameters::saved_size`
-    /// variables and words of clauses to save.
+    /// `None` if the solver has refuted its clauses, follows preferences, or is larger than `Parameters::saved_size`.
+    /// The learned clauses do not count, since they have a limit of their own.
     pub fn save(&self) -> Option<SavedSolver> {
         let (Self { trail, clauses, .. }, has_rewritten) = (self, self.simplification.has_rewritten());
-        let size = trail.var_count() + if has_rewritten { clauses.size() } else { 0 };
+        let rewritten_size =
+            if has_rewritten { clauses.size() + self.simplification.extension.size() } else { 0 };
+        let size = WORDS_PER_VAR * trail.var_count() + rewritten_size;
         if self.assumptions.has_empty_clause() || size > self.parameters.saved_size {
             return None;
         }

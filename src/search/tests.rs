@@ -255,11 +255,9 @@ fn the_matrix_and_the_watches_find_the_same_models() {
     }
 }
 
-/// The program chooses edges of a signed path, and demands by saturation that no labelling of the nodes fits their
-/// signs. Some labelling always fits, so each choice fails the stability check. Widening the unfounded set gives a
-/// labelling that fits more edges, and so refutes more choices at once.
-#[test]
-fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
+/// A program that chooses edges of a signed path, and demands by saturation that no labelling of the nodes fits their
+/// signs. Some labelling always fits, so each choice fails the stability check.
+fn signed_path() -> Program {
     let mut source = String::from(":- not spoilt. ");
     for i in 0..=30 {
         source += &format!("up{i}; down{i}. up{i} :- spoilt. down{i} :- spoilt. ");
@@ -270,14 +268,27 @@ fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
         source += &format!("spoilt :- on{i}, down{i}, {after_down}{next}. ");
     }
     let on: Vec<String> = (0..30).map(|i| format!("on{i}")).collect();
-    let program = text(&format!("{source} :- 4 {{{}}}.", on.join("; ")));
-    let [plain, widened] = [0, 64].map(|widening_nodes| {
-        let (keys, statistics) =
-            keys_and_statistics(&program, Parameters { widening_nodes, ..Parameters::default() });
-        assert!(keys.is_empty());
-        statistics.minimality_checks
-    });
+    text(&format!("{source} :- 4 {{{}}}.", on.join("; ")))
+}
+
+fn checks_of_signed_path(widening_nodes: usize, check_patience: u64) -> u64 {
+    let parameters = Parameters { widening_nodes, check_patience, ..Parameters::default() };
+    let (keys, statistics) = keys_and_statistics(&signed_path(), parameters);
+    assert!(keys.is_empty());
+    statistics.minimality_checks
+}
+
+/// Widening the unfounded set gives a labelling that fits more edges, and so refutes more choices at once.
+#[test]
+fn a_widened_set_refutes_the_candidates_that_switch_on_other_rules() {
+    let [plain, widened] = [0, 64].map(|widening_nodes| checks_of_signed_path(widening_nodes, u64::MAX));
     assert!(2 * plain > 3 * widened, "{plain} checks, and {widened} with widening");
+}
+
+#[test]
+fn candidates_that_are_built_afresh_take_fewer_checks() {
+    let [plain, afresh] = [u64::MAX, 16].map(|check_patience| checks_of_signed_path(0, check_patience));
+    assert!(afresh < plain, "{plain} checks, and {afresh} with candidates built afresh");
 }
 
 /// The single explorer here later searches each branch that it has donated. If a trial (a second search of a finished

@@ -225,10 +225,17 @@ impl Checkpointer {
         self.locked.replace(&self.saved.seal())
     }
 
+    /// Fails with [`io::ErrorKind::NotFound`] if `path` leads to another file than the one that this run writes.
+    fn require_written_at(&self, path: &Path) -> io::Result<()> {
+        let is_there = self.written.as_ref().is_none_or(|file| is_at(file, path));
+        is_there
+            .then_some(())
+            .ok_or(io::Error::new(io::ErrorKind::NotFound, "another file has taken its place"))
+    }
+
     /// Renames the complete output to `target`, and removes the checkpoint. Fails with [`io::ErrorKind::NotFound`] if the
     /// output is no longer at its path.
     pub fn deliver(mut self, target: &Path) -> Result<(), Error> {
-        self.holds_output = false;
         let output = self.output.as_deref().expect("it has an output");
         self.locked.verify()?;
         // The output's path may refer to a competing run's copy by now. Moving the file to a private name first ensures
@@ -236,9 +243,8 @@ impl Checkpointer {
         let draft = draft_of(output).and_then(|draft| fs::rename(output, draft.path()).map(|()| draft));
         let draft = draft.map_err(|error| self.locked.explain(Error::writing(target)(error)))?;
         self.locked.verify()?;
-        if !self.written.as_ref().is_some_and(|file| is_at(file, draft.path())) {
-            return Err(Error::writing(output)(io::ErrorKind::NotFound.into()));
-        }
+        self.require_written_at(draft.path()).map_err(Error::writing(output))?;
+        self.holds_output = false;
         let delivered = publish(draft, target).and_then(|_| fs::remove_file(&self.locked.path));
         delivered.map_err(|error| self.locked.explain(Error::writing(target)(error)))
     }
@@ -272,11 +278,12 @@ impl Journal for Checkpointer {
             "an output file only grows"
         );
         self.saved.output = match &self.output {
-            // Opening the output by its path also detects that it was moved or truncated meanwhile.
+            // Opening the output by its path also detects that it was moved, replaced or truncated meanwhile.
             Some(path) => File::options()
                 .read(true)
                 .write(true)
                 .open(path)
+                .and_then(|file| self.require_written_at(path).map(|()| file))
                 .and_then(|file| durable::sync(&file).and_then(|()| Extent::measure(&file, length)))
                 .map_err(|error| self.locked.explain(Error::writing(path)(error)))?,
             None => Extent { length, ..Extent::default() },

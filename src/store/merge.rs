@@ -150,7 +150,7 @@ impl Merge<'_> {
         };
         for _ in 0..MOST_RESTARTS {
             match attempt() {
-                Err(Error::Write { source, .. }) if source.kind() == ErrorKind::NotFound => discard(),
+                Err(Error::Write { source, .. }) if source.kind() == ErrorKind::NotFound => {}
                 result => return result,
             }
         }

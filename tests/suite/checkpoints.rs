@@ -335,6 +335,16 @@ fn a_checkpoint_of_version_3_and_a_job_of_version_2_still_resume() {
     assert!(models(&scratch.read("out")) == models(&scratch.run("p --format lines").out));
 }
 
+/// The sample has a best model, cores, and the saved solvers of another build.
+#[test]
+fn a_proof_that_was_saved_in_version_3_still_resumes() {
+    let scratch = samples(3);
+    let resumed =
+        scratch.run("covers.lp --format lines --checkpoint proof.checkpoint").exits(0).says("resuming");
+    assert_eq!(models(&resumed.out).len(), 4);
+    assert!(models(&resumed.out) == models(&scratch.run("covers.lp --format lines").out));
+}
+
 #[test]
 fn a_part_that_has_closed_a_negative_share_is_split_into_positive_ones() {
     let (scratch, name) = (samples(1), "job/parts/2.checkpoint");

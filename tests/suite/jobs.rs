@@ -224,7 +224,7 @@ fn a_merge_begins_again_if_its_temporary_file_is_removed_or_replaced() {
         merging.signal("STOP");
         fs::remove_file(scratch.path(&temporary)).unwrap();
         if is_replaced {
-            // The file is long enough for any checkpoint, so only the delivery can notice it.
+            // The file is long enough for any checkpoint, so only its identity gives it away.
             fs::File::create(scratch.path(&temporary)).unwrap().set_len(1 << 30).unwrap();
         }
         merging.signal("CONT");

@@ -103,11 +103,12 @@ impl<'a, 'd, 'k> Supervisor<'a, 'd, 'k> {
     pub fn keep(&mut self, mut open: Vec<Work>) {
         self.forecaster.iter().for_each(|forecaster| forecaster.reweigh(&mut open, self.position));
         if let Goal::Improve(optimum) = self.source.goal() {
-            self.position.rewriting = optimum.rewriting().map(Arc::new);
-            self.position.lower_bound = Some(optimum.lower_bound());
             let is_saved = self.delivery.journal.is_some() && !open.is_empty();
             self.position.learned =
                 is_saved.then(|| optimum.learned(self.position.costs.as_deref())).flatten();
+            // The workers may be running again, so the cores are read last: they must include those of the saved solvers.
+            self.position.rewriting = optimum.rewriting().map(Arc::new);
+            self.position.lower_bound = Some(optimum.lower_bound());
         }
         self.position.open = open;
     }

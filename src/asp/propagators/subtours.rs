@@ -15,6 +15,9 @@ use crate::asp::problem::Problem;
 use crate::base::effort;
 use crate::sat::{Conflict, Literal, Priority, Propagator, Reason, Trail};
 
+/// The links into a root are tested only if they are at most this many times as many as those into an average node.
+const MOST_DEGREE_RATIO: usize = 16;
+
 /// A node's entry in the union-find structure. `size` and `root` count only at the representative of a set.
 #[derive(Clone, Copy)]
 struct Member {
@@ -41,14 +44,17 @@ pub(crate) struct Subtours {
     /// For each node, the true link that enters it.
     parents: Vec<Option<Edge>>,
     unions: Vec<Union>,
+    most_tested: usize,
     checked: usize,
 }
 
 impl Subtours {
     pub fn new(problem: &Arc<Problem>) -> Option<Self> {
-        let nodes = 0..problem.loops.nodes.len() as Node;
-        (!problem.links.edges.is_empty()).then(|| Self {
+        let (nodes, links) = (0..problem.loops.nodes.len() as Node, &problem.links);
+        let heads = links.by_head.iter().filter(|links| !links.is_empty()).count();
+        (heads > 0).then(|| Self {
             problem: problem.clone(),
+            most_tested: MOST_DEGREE_RATIO * links.edges.len() / heads,
             parents: vec![None; nodes.len()],
             members: nodes.map(|node| Member { towards_representative: node, size: 1, root: node }).collect(),
             unions: Vec::new(),
@@ -61,6 +67,13 @@ impl Subtours {
             node = self.members[node as usize].towards_representative;
         }
         node
+    }
+
+    /// The links into `root`. A node with far more links than most gets none, since its links would be read again for each
+    /// node that joins its tree.
+    fn links_to_test(&self, root: Node) -> &[u32] {
+        let links = &self.problem.links.by_head[root as usize];
+        if links.len() <= self.most_tested { links } else { &[] }
     }
 
     /// The negated literals of the true links that lead from the head of `link` to its inner node.
@@ -89,8 +102,8 @@ impl Subtours {
         self.parents[link.to as usize] = Some(link);
 
         let links = &self.problem.links;
-        trail.spend(effort::VISIT + effort::LOOKUP * links.by_head[root as usize].len() as u64);
-        for &index in &links.by_head[root as usize] {
+        trail.spend(effort::VISIT + effort::LOOKUP * self.links_to_test(root).len() as u64);
+        for &index in self.links_to_test(root) {
             let Edge { from, literal, .. } = links.edges[index as usize];
             if trail.is_open(literal.var()) && self.representative(from) == set {
                 trail.assign(!literal, Reason::Lazy(priority::SUBTOURS, index));
@@ -145,7 +158,11 @@ impl Propagator for Subtours {
             assert_eq!(is_parent, trail.is_true(link.literal), "the forest is not that of the true links");
             let closes_cycle =
                 self.members[set as usize].root == link.to && self.representative(link.from) == set;
-            assert!(!closes_cycle || trail.is_false(link.literal), "a link could close a cycle");
+            let is_tested = !self.links_to_test(link.to).is_empty();
+            assert!(
+                !(closes_cycle && is_tested) || trail.is_false(link.literal),
+                "a link could close a cycle"
+            );
         }
     }
 }

@@ -15,8 +15,8 @@ const REST: f64 = 3.0;
 pub(super) struct BitProof<'a> {
     question: &'a Question,
     attempt: Option<Attempt>,
-    /// Where the last search stood, in this run or an earlier one. What it has refuted has no cheaper model under a lower
-    /// bound either, so the next search goes on from there.
+    /// Where the last search stood, in this run or an earlier one. The best cost only falls, so what that search has refuted
+    /// stays refuted, and the next search goes on from there.
     branches: Vec<(Literal, bool)>,
     schedule: Schedule,
     random: Random,

@@ -71,7 +71,7 @@ impl<'a> CoreSearch<'a> {
         Stratum { level: self.level, floor: self.floor }
     }
 
-    /// Skips the heavier strata, each of which would take a model.
+    /// Continues at the `stratum` of an earlier run. Otherwise a model would have to be found for each heavier stratum.
     pub fn resume_at(&mut self, stratum: Stratum) {
         (self.level, self.floor) = (stratum.level, stratum.floor);
     }

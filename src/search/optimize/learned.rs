@@ -1,5 +1,5 @@
-//! What a checkpoint keeps so that a resumed proof of an optimum does not start again: the first worker whole, and the best
-//! learned clauses of the others.
+//! What a checkpoint keeps so that a resumed proof of an optimum does not start again: the first worker's solvers, and the best
+//! learned clauses of the other workers.
 //!
 //! Most clauses have variables that stand for no atom, so they are stored in the solver's numbering, with a hash of the
 //! problem. A run that has prepared another problem, as another build or other options may, ignores them.

@@ -76,14 +76,16 @@ impl<'a> Optimizer<'a> {
         let turns = if resumes { pace.turns } else { Turns::default() };
         let mut cores = CoreSearch::new(&question.problem.parameters);
         let mut interludes = Interludes::new(question, optimum, &pace, number);
-        if let Some(saved) =
-            resumes.then(|| SavedWorker::decode(optimum.first_worker.lock().as_ref()?)).flatten()
-        {
-            solver.load(saved.solvers);
-            cores.resume_at(saved.stratum);
-            interludes.bit_proof.resume_at(saved.branches);
-        } else if !turns.is_bounding() {
-            solver.change_turn(true);
+        let saved = has_best.then(|| optimum.first_worker.lock().clone()).flatten();
+        match saved.and_then(|saved| SavedWorker::decode(&saved)) {
+            Some(saved) if resumes => {
+                solver.load(saved.solvers);
+                cores.resume_at(saved.stratum);
+                interludes.bit_proof.resume_at(saved.branches);
+            }
+            Some(saved) => solver.load(saved.solvers.without_prover()),
+            None if turns.is_bounding() => {}
+            None => solver.change_turn(true),
         }
         if optimum.inherited.iter().next().is_some() {
             solver.follow(optimum, &optimum.snapshot());

@@ -61,6 +61,12 @@ pub(super) struct SavedSolvers {
     is_provers_turn: bool,
 }
 
+impl SavedSolvers {
+    pub fn without_prover(self) -> Self {
+        Self { prover: None, is_provers_turn: false, ..self }
+    }
+}
+
 impl<'a> Solvers<'a> {
     pub fn new(shared: &'a Auto) -> Self {
         let (record, retired, loaded_effort, loaded_conflicts) = Default::default();

@@ -78,12 +78,17 @@ impl Groups {
     pub fn are_exclusive(&self, literals: &[Literal]) -> bool {
         match *literals {
             [] | [_] => true,
-            [a, b] if a == !b || self.rivals(a).binary_search(&b).is_ok() => true,
+            [a, b] if self.are_rivals(a, b) => true,
             _ => {
                 self.around(literals).next().is_some()
                     && literals.iter().collect::<FxHashSet<_>>().len() == literals.len()
             }
         }
+    }
+
+    /// Whether `a` is the negation of `b`, or a binary clause excludes the two.
+    pub fn are_rivals(&self, a: Literal, b: Literal) -> bool {
+        a == !b || self.rivals(a).binary_search(&b).is_ok()
     }
 
     pub fn rivals(&self, literal: Literal) -> &[Literal] {

@@ -94,7 +94,7 @@ impl AnyModel {
     }
 
     /// Skips what an earlier search has refuted, by following its [`branches`](Self::branches) as far as they are
-    /// consistent. This search must be at its root, and may have only models that the earlier one had.
+    /// consistent. This search must be at its root, and its constraints must imply the earlier search's.
     pub fn go_to(&mut self, branches: &[(Literal, bool)]) {
         debug_assert!(self.branches.is_empty());
         let width = self.residual.layout.state;

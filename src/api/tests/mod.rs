@@ -1,5 +1,8 @@
 //! The public API against brute force, at 1, 2 and 16 threads and with both ways of spawning.
 
+mod minimal_sets;
+mod optima;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -109,40 +112,6 @@ fn the_checksum_of_a_projection_does_not_depend_on_which_models_stand_for_it() {
 }
 
 #[test]
-fn sets_are_minimal_as_they_are_printed() {
-    for seed in seeds(600) {
-        let rng = &mut Rng::with_seed(seed);
-        let mut program = random_program(rng, &Features { minimize: false, ..Features::ALL });
-        let atoms: Vec<Atom> = program.atoms().collect();
-        for &atom in rng.choose_multiple(&atoms, 4) {
-            let name = rng.choice(["a0", "a1", "_hidden", "_other"]).unwrap();
-            program.add_shown(name, &[if rng.bool() { atom.positive() } else { atom.negative() }]).unwrap();
-        }
-        let printed = |model: &[bool]| -> BTreeSet<Vec<u8>> {
-            let holds = |lit: &Lit| model[lit.atom().index()] == lit.is_positive();
-            let shown = program.shown().filter(|shown| shown.condition.iter().all(holds));
-            shown.map(|shown| shown.text.to_vec()).collect()
-        };
-        let sets: Vec<_> = stable_models(&program).iter().map(|model| printed(model)).collect();
-        let is_maximal = rng.bool();
-        let beats = |other: &BTreeSet<_>, set| {
-            other != set && if is_maximal { other.is_superset(set) } else { other.is_subset(set) }
-        };
-        let mut expected: Vec<_> =
-            sets.iter().filter(|set| !sets.iter().any(|other| beats(other, set))).cloned().collect();
-        let search = Search::new(program.clone());
-        let search =
-            if is_maximal { search.maximal(Projection::Shown) } else { search.minimal(Projection::Shown) };
-        let (models, _) = collect(&vary(search, rng));
-        let mut found: Vec<BTreeSet<_>> =
-            models.iter().map(|model| model.shown().map(<[u8]>::to_vec).collect()).collect();
-        expected.sort();
-        found.sort();
-        assert_eq!(found, expected, "seed {seed}");
-    }
-}
-
-#[test]
 fn a_brief_try_gives_what_the_threads_give_or_leaves_no_trace() {
     let mut finished_briefly = 0;
     for seed in seeds(600) {
@@ -200,26 +169,6 @@ fn all_algorithms_print_the_same_lines_and_checksum() {
             lines.sort();
             assert_eq!((lines, summary.checksum), (expected.clone(), checksum), "seed {seed}, {algorithm}");
         }
-    }
-}
-
-#[test]
-fn improving_models_get_cheaper_up_to_the_optimum() {
-    for seed in seeds(500) {
-        let rng = &mut Rng::with_seed(seed);
-        let program = random_program(rng, &Features::ALL);
-        if program.costs().len() == 0 {
-            continue;
-        }
-        let stable = stable_models(&program);
-        let (models, summary) =
-            collect(&vary(Search::new(program.clone()).optimization(Optimization::Improving), rng));
-        assert!(models.iter().all(|model| stable.contains(&values(&program, model))), "seed {seed}");
-        let found: Vec<_> = models.iter().map(|model| costs(&program, &values(&program, model))).collect();
-        assert!(found.is_sorted_by(|earlier, later| earlier > later), "seed {seed}");
-        let least = stable.iter().map(|model| costs(&program, model)).min();
-        assert_eq!((found.last(), summary.costs.as_ref()), (least.as_ref(), least.as_ref()), "seed {seed}");
-        assert_eq!(summary.is_optimum, least.is_some(), "seed {seed}");
     }
 }
 
@@ -301,61 +250,6 @@ fn a_conditional_heuristic_counts_while_its_condition_holds() {
     // `a` is decided first, and is refuted only after additional decisions.
     let refutation = "{x; y}. :- a, x, y. :- a, x, not y. :- a, not x, y. :- a, not x, not y. #show a/0. #show b/0. #show c/0.";
     assert_eq!(first(refutation), "b");
-}
-
-#[test]
-fn moves_spare_the_tests_of_tight_programs_and_not_of_loops() {
-    let subset_checks = |text: &str| {
-        let search = Search::new(text.parse::<Program>().unwrap())
-            .minimal(Projection::Shown)
-            .tune("move_advance=1000000000")
-            .unwrap();
-        let (models, summary) = collect(&search);
-        (models.len(), summary.statistics.subset_checks > 0)
-    };
-    let pairs = "{a; b; c; d}. :- a, not b. :- b, not a, not d. :- not a, not c. :- d, not a.";
-    assert_eq!(subset_checks(pairs), (2, false));
-    let reach = "{a; b; c}. x :- a. y :- b. x :- y, c. y :- x, c. :- not x. :- not y. #show a/0. #show b/0. #show c/0.";
-    assert_eq!(subset_checks(reach), (3, true));
-}
-
-#[test]
-fn cores_spare_most_tests_of_minimal_sets_that_are_alike() {
-    let ring = |ring: usize| {
-        let seed = |at: usize| format!("{{s({ring},{at})}}. r({ring},{at}) :- s({ring},{at}).");
-        let link = |at: usize| format!("r({ring},{at}) :- r({ring},{}), not cut.", (at + 1) % 4);
-        (0..4).map(|at| seed(at) + &link(at)).collect::<String>() + &format!(":- not r({ring},0).")
-    };
-    let text = (0..5).map(ring).collect::<String>() + "{cut}. :- cut. #show s/2.";
-    let search = Search::new(text.parse::<Program>().unwrap()).minimal(Projection::Shown).threads(1);
-    let run = |cores: usize| {
-        let summary =
-            collect(&search.clone().tune(&format!("move_growth=0,necessity_cores={cores}")).unwrap()).1;
-        (summary.models, summary.checksum, summary.statistics.subset_checks)
-    };
-    let (with, without) = (run(16), run(0));
-    assert_eq!((&with.0, with.1), (&without.0, without.1));
-    assert!(with.0 == 1024u32.into() && without.2 >= 1024 && with.2 < 200, "{with:?} {without:?}");
-}
-
-#[test]
-fn the_check_stops_a_model_that_is_not_minimal() {
-    let program: Program = "{a; b}. :- not a.".parse().unwrap();
-    let search = Search::new(program.clone()).check(true).minimal(Projection::Auto);
-    let setup = Setup::new(&search, Detail::Visit).unwrap();
-    let position = Position::new(Phase::List, Vec::new());
-    let minimality_question = Sources::new(&setup).unwrap().unwrap().plain_question(&position).unwrap();
-    let verdict = |true_atoms: &str| {
-        let mut found = Found::new(&setup.costed.view, true);
-        found.push_model(&program, &setup.costed.view, |atom| {
-            true_atoms.contains(&program.describe_atom(atom))
-        });
-        let mut filter = ModelFilter::new(&setup, &setup.costed, &Goal::List, None, false)
-            .with_minimality_check(Some(&minimality_question));
-        filter.filter(&mut found, &mut Vec::new()).map_err(|error| error.to_string())
-    };
-    assert_eq!(verdict("a"), Ok(true));
-    assert!(verdict("ab").unwrap_err().contains("by inclusion"));
 }
 
 #[test]
@@ -645,34 +539,4 @@ fn the_check_stops_what_is_no_model() {
     assert!(verdict("ab", 0).contains("nothing founds"));
     assert!(verdict("abc", 0).contains("past the bound"));
     assert!(verdict("", 1).contains("does not follow"));
-}
-
-#[test]
-fn each_way_to_an_optimum_gives_the_same_optimal_models() {
-    let plain = "cost_ladders=false,core_most_share=0,neighbourhood_patience=0,bit_proof_lead=0";
-    let settings = [
-        "neighbourhood_start=0,neighbourhood_patience=1,neighbourhood_conflicts=5",
-        "bit_proof_start=0,bit_proof_lead=1000000",
-        "first_model_conflicts=1,core_patience=0,core_prover_effort=0,core_turn=4",
-    ];
-    let mut statistics = crate::base::Statistics::default();
-    for seed in seeds(25) {
-        let rng = &mut Rng::with_seed(seed);
-        let search = Search::new(crate::testing::vertex_cover(rng.usize(25..40), rng));
-        let mut optimum = |search: Search| {
-            let summary = search.for_each(|_| ControlFlow::Continue(())).unwrap();
-            statistics += summary.statistics;
-            (summary.costs, summary.models, summary.checksum)
-        };
-        let expected = optimum(search.clone().threads(1).tune(plain).unwrap());
-        for setting in settings {
-            let tuned =
-                search.clone().threads(rng.usize(1..4)).tune("call=2000,slice=2000,trials=false").unwrap();
-            assert_eq!(optimum(tuned.tune(setting).unwrap()), expected, "seed {seed}, {setting}");
-        }
-    }
-    assert!(
-        statistics.neighbourhoods > 100 && statistics.bit_set_nodes > 100 && statistics.cores > 100,
-        "{statistics:?}"
-    );
 }
