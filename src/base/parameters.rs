@@ -305,6 +305,13 @@ table! {
         /// A node without a model is split for an idle worker only after the solver has had this many conflicts.
         /// Earlier, the choice of the variable would be uninformed.
         divide_conflicts: u64 = 250, 0..=10_000;
+        /// Whether idle workers join a hard node of a listing. Otherwise they get half of it.
+        helpers: bool = true, false..=true;
+        /// Idle workers join a node after it has had this many conflicts.
+        help_conflicts: u64 = 500, 0..=100_000;
+        /// Helpers need provers, which take time and memory to make. So the first node to get helpers must also have taken
+        /// this effort.
+        help_effort: u64 = 20_000_000, 0..=1 << 32;
         /// Whether trials (repeated searches of a subtree) choose between CDCL and the bit-set search. Otherwise
         /// `bit_variables` and `bit_branching` apply for the whole run.
         trials: bool = true, false..=true;

@@ -56,6 +56,8 @@ statistics! {
     pub(crate) added: "Added",
     /// Learned clauses that came from other workers.
     pub(crate) imported: "Imported",
+    /// Models and refutations that a helper found before the owner of their node.
+    pub(crate) helped: "Helped",
     /// Unfounded sets that source pointers found.
     pub(crate) unfounded_sets: "Unfounded",
     /// Sets of disjoint clauses that the matching found to have no more at-most-one constraints left than they number.

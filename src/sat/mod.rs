@@ -45,6 +45,7 @@ pub(crate) use decide::{Modification, Preference, Preferences};
 pub(crate) use encoding::Encoding;
 pub(crate) use lemmas::Lemmas;
 pub(crate) use literal::{Literal, LiteralMap, Var, VarMap};
+pub(crate) use mode::Mode;
 pub(crate) use priority::Priority;
 pub(crate) use propagator::{Propagator, Verdict};
 pub(crate) use saved::SavedSolver;

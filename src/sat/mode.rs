@@ -13,7 +13,7 @@ use super::shallow::Shallowness;
 use crate::base::{Parameters, Schedule, slow_growth};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     /// VSIDS, phase scores and moderate restarts.
     #[default]
     Listing,
@@ -29,6 +29,8 @@ const EASY_ANSWERS: u64 = 4;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Modes {
     pub current: Mode,
+    /// The hard mode that the solver keeps to, while other workers run the other one.
+    pub kept: Option<Mode>,
     /// The number of conflicts since the last model or refutation. `answered_at` is the solver's effort at that answer.
     conflicts: u64,
     answered_at: u64,
@@ -90,6 +92,7 @@ impl Modes {
     #[inline]
     pub fn is_switch_due(&self, now: u64, parameters: &Parameters) -> bool {
         match self.current {
+            _ if self.kept.is_some() => self.kept != Some(self.current),
             _ if self.answers_left == Some(0) => self.is_hard(),
             Mode::Listing => true,
             Mode::Focused => self.conflicts_left == 0 && parameters.stable_share > 0.0,
@@ -100,6 +103,7 @@ impl Modes {
     /// Switches to the next mode, and sets the length of its turn.
     pub fn switch(&mut self, now: u64, parameters: &Parameters) {
         self.current = match self.current {
+            _ if self.kept.is_some() => self.kept.unwrap_or_default(),
             _ if self.answers_left == Some(0) => Mode::Listing,
             Mode::Focused => {
                 self.focused.forfeit_before(now);

@@ -11,7 +11,7 @@ use super::assumptions::Assumptions;
 use super::clauses::{ClauseKind, ClauseRef, Clauses, Reduction};
 use super::cnf::Cnf;
 use super::decide::Decider;
-use super::literal::Literal;
+use super::literal::{Literal, Var};
 use super::mode::{Mode, Modes};
 use super::priority::Priority;
 use super::propagator::Propagator;
@@ -21,6 +21,9 @@ use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
 use super::vivification::Vivification;
 use crate::base::{Parameters, Simd, Statistics, effort};
+
+/// How many random literals [`Solver::diversify`] promotes.
+const PROMOTED_LITERALS: usize = 64;
 
 /// The settings that a caller may change between two calls of [`Solver::solve`].
 pub(crate) struct Options {
@@ -225,6 +228,21 @@ impl Solver {
             self.undo_decisions();
             self.modes = Modes::new();
             self.decider.set_mode(Mode::Listing);
+        }
+    }
+
+    /// Makes the solver search in `mode` only, or with `None` take turns again.
+    pub fn keep_to_mode(&mut self, mode: Option<Mode>) {
+        self.modes.kept = mode;
+    }
+
+    /// Makes the search differ from that of an equal solver with another `seed`, by promoting random literals.
+    pub fn diversify(&mut self, seed: u64) {
+        self.undo_decisions();
+        let (mut rng, vars) = (fastrand::Rng::with_seed(seed), self.trail.var_count());
+        for _ in 0..(vars - 1).min(PROMOTED_LITERALS) {
+            let literal = Var::new(rng.usize(1..vars)).literal(rng.bool());
+            self.decider.promote(literal);
         }
     }
 

@@ -12,6 +12,7 @@ pub(crate) mod estimate;
 mod explorers;
 mod found;
 mod goal;
+mod hard_node;
 pub(crate) mod list;
 pub(crate) mod minimal;
 pub(crate) mod named_decisions;

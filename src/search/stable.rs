@@ -5,7 +5,10 @@
 //! The recursion is unrolled onto a [`Tree`], so that it can pause between any two nodes. Threads, limits, progress and
 //! checkpoints all act in those pauses, so no algorithm has to know about them.
 
+use std::sync::Arc;
+
 use super::found::Found;
+use super::hard_node::{HardNode, Helper};
 use super::tree::Tree;
 use super::work::{Explorer, Work};
 use crate::base::Statistics;
@@ -33,6 +36,21 @@ pub(crate) trait Complete: Send {
     /// At a leaf, puts the model into `found` if there is one. Elsewhere, branches in `tree` on sets of literals that
     /// exclude each other and together cover all models of the node.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
+
+    /// See [`Explorer::prefers_help`].
+    fn prefers_help(&self) -> bool {
+        false
+    }
+
+    /// See [`Explorer::call_for_help`].
+    fn call_for_help(&mut self, _tree: &Tree) -> Option<Arc<HardNode>> {
+        None
+    }
+
+    /// Like [`Explorer::help`], for about `Parameters::call` of effort.
+    fn help(&mut self, _helper: &Helper) {
+        unreachable!("this kind of search never calls for help")
+    }
 
     /// See [`Explorer::is_warming_up`].
     fn is_warming_up(&self) -> bool {
@@ -110,6 +128,19 @@ impl<C: Complete> Explorer for Stable<C> {
 
     fn donate(&mut self) -> Option<Work> {
         self.tree.donate()
+    }
+
+    fn prefers_help(&self) -> bool {
+        !self.finished && !self.tree.has_spare_branch() && self.procedure.prefers_help()
+    }
+
+    fn call_for_help(&mut self) -> Option<Arc<HardNode>> {
+        self.prefers_help().then(|| self.procedure.call_for_help(&self.tree))?
+    }
+
+    fn help(&mut self, helper: &Helper) {
+        debug_assert!(self.finished);
+        self.procedure.help(helper);
     }
 
     fn shed(&mut self, depth: usize) -> Vec<Work> {

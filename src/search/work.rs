@@ -1,8 +1,10 @@
 //! Units of work, and the interface between the driver and an *explorer*: one worker's instance of a search algorithm.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::found::Found;
+use super::hard_node::{HardNode, Helper};
 use super::path::Path;
 use crate::base::Statistics;
 use crate::program::Lit;
@@ -59,6 +61,22 @@ pub(crate) trait Explorer: Send {
 
     /// Gives away the largest unit of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
+
+    /// Whether an idle worker should join the current node, sooner or later, rather than get half of it.
+    fn prefers_help(&self) -> bool {
+        false
+    }
+
+    /// The current node, if it is time for idle workers to join it.
+    fn call_for_help(&mut self) -> Option<Arc<HardNode>> {
+        None
+    }
+
+    /// Searches another worker's node for one slice, as its `helper`. This explorer must have no
+    /// unit of its own.
+    fn help(&mut self, _helper: &Helper) {
+        unreachable!("this kind of search never calls for help")
+    }
 
     /// Gives away the branches that can be donated and have been open since the last call, so that the survey can
     /// sample them. Gives none if the current path has `depth` literals or more.

@@ -17,7 +17,14 @@ pub(crate) fn fast_paths() -> [Parameters; 8] {
     [
         usual,
         // A small effort for each call makes trials of strategies start early.
-        Parameters { call: 100, divide_conflicts: 0, core_turn: 4, witness_effort: 200, ..usual },
+        Parameters {
+            call: 100,
+            divide_conflicts: 0,
+            helpers: false,
+            core_turn: 4,
+            witness_effort: 200,
+            ..usual
+        },
         Parameters {
             call: 100,
             divide_conflicts: 0,
@@ -79,6 +86,8 @@ pub(crate) fn restless() -> Parameters {
         random_burst: 2,
         prover_conflicts: 1,
         prover_effort: 0,
+        help_conflicts: 0,
+        help_effort: 0,
         core_prover_effort: 0,
         inprocess_share: 2.0,
         inprocess_conflicts: 0,

@@ -252,16 +252,43 @@ fn a_conditional_heuristic_counts_while_its_condition_holds() {
     assert_eq!(first(refutation), "b");
 }
 
+/// Free atoms under random constraints of three literals, so many that few models are left, or none.
+fn nearly_unsatisfiable(atoms: usize, rng: &mut Rng) -> Program {
+    let literal = |rng: &mut Rng| format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.usize(..atoms));
+    let constraints =
+        (0..atoms * 49 / 12).map(|_| format!(":- {}, {}, {}.", literal(rng), literal(rng), literal(rng)));
+    let choices = (0..atoms).map(|atom| {
+        format!("{{a{atom}}}. {}", if atom < 8 { format!("#project a{atom}.") } else { String::new() })
+    });
+    choices.chain(constraints).collect::<String>().parse().unwrap()
+}
+
+#[test]
+fn helpers_keep_each_model_once() {
+    let mut helped = 0;
+    // Whether a helper is faster than the owner depends on the machine, so the test goes on until enough have been.
+    for seed in 0.. {
+        if seed >= seeds(40).end && helped >= 20 {
+            break;
+        }
+        assert!(seed < seeds(40).end + 2000, "hardly any helper has found anything");
+        let rng = &mut Rng::with_seed(seed);
+        let search = Search::new(nearly_unsatisfiable(100, rng));
+        let search = if rng.bool() { search.project(Projection::Declared) } else { search };
+        let tuning = "help_conflicts=1,help_effort=0,shallow_effort=0,call=2000,slice=2000,trial_warm_up=0,inprocess_conflicts=20";
+        let alone = collect(&search.clone().threads(1)).1;
+        let (models, together) = collect(&search.threads(rng.usize(2..6)).check(true).tune(tuning).unwrap());
+        assert_eq!((models.len().into(), together.checksum), (alone.models, alone.checksum), "seed {seed}");
+        helped += usize::from(together.statistics.helped > 0);
+    }
+}
+
 #[test]
 fn refuting_a_hard_node_on_bit_sets_keeps_the_models() {
     let mut moved = 0;
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
-        let literal = |rng: &mut Rng| format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.usize(..60));
-        let constraints =
-            (0..245).map(|_| format!(":- {}, {}, {}.", literal(rng), literal(rng), literal(rng)));
-        let text: String = (0..60).map(|atom| format!("{{a{atom}}}.")).chain(constraints).collect();
-        let search = Search::new(text.parse::<Program>().unwrap()).threads(rng.usize(1..3));
+        let search = Search::new(nearly_unsatisfiable(60, rng)).threads(rng.usize(1..3));
         let run = |lead: &str| {
             let tuning = format!("trials=false,call=1000,bit_proof_start=5000,bit_node_lead={lead}");
             collect(&search.clone().tune(&tuning).unwrap()).1

@@ -12,6 +12,8 @@
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
 
+use std::sync::Arc;
+
 use super::bit_refuter::BitRefuter;
 use super::bitsets::{BitSearch, Branching};
 use super::blocking::{BlockOutcome, Blocking};
@@ -22,9 +24,10 @@ use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, Verdict};
-use crate::search::auto::Auto;
+use crate::search::auto::{Auto, Reporting};
 use crate::search::below::search_below;
 use crate::search::found::Found;
+use crate::search::hard_node::{Finding, HardNode, Helper, Owner};
 use crate::search::minimal::Lawler;
 use crate::search::named_decisions::{
     assume_first_decision, assume_from_model, redecide_by_names, take_decided,
@@ -60,11 +63,15 @@ pub(super) struct Hybrid<'a> {
     answered_at: Spent,
     /// `None` if bit sets may not be used.
     refuter: Option<BitRefuter>,
+    /// The current node, if other workers have been asked to join it.
+    helped: Option<Owner>,
     blocking: Blocking<'a>,
     lawler: Option<Lawler<'a>>,
     /// Whether the solver follows the user's decision preferences.
     follows_preferences: bool,
     models: u64,
+    /// How many models and refutations have come from helpers.
+    findings: u64,
     calls: u64,
     /// The total effort of the calls in which the solver had a conflict.
     learning: u64,
@@ -82,6 +89,7 @@ impl<'a> Hybrid<'a> {
             blocking: Blocking::new(shared),
             shared,
             prover: None,
+            helped: None,
             answered_at: Spent::default(),
             refuter: (may_use_bits && parameters.bit_node_lead > 0.0).then(BitRefuter::new),
             question,
@@ -95,6 +103,7 @@ impl<'a> Hybrid<'a> {
             on_bits: false,
             has_jumped: true,
             models: 0,
+            findings: 0,
             calls: 0,
             learning: 0,
         }
@@ -232,14 +241,16 @@ impl<'a> Hybrid<'a> {
 
     /// Whether the current node should go to the prover, which cannot test minimality. Creating the prover takes time
     /// and memory, so until it exists a node must also have taken `prover_effort`. Where the prover's encoding of sums
-    /// pays, it gets all but the easiest nodes.
+    /// pays, it gets all but the easiest nodes. It also gets each node that has helpers, which rely on its role.
     fn is_node_hard(&self) -> bool {
         let Parameters { prover_conflicts, prover_effort, encode_patience, .. } = *self.parameters;
         let conflicts = self.solver.statistics().conflicts - self.answered_at.conflicts;
         let is_long = conflicts >= prover_conflicts
             && (self.prover.is_some() || self.solver.effort() - self.answered_at.effort >= prover_effort)
             && !self.solver.is_shallow();
-        (is_long || conflicts >= encode_patience && self.solver.would_gain_from_encoding())
+        (is_long
+            || self.helped.is_some()
+            || conflicts >= encode_patience && self.solver.would_gain_from_encoding())
             && self.question.targets.is_none()
             && self.solver.refuted().is_none()
     }
@@ -248,6 +259,21 @@ impl<'a> Hybrid<'a> {
         let (conflicts, effort) = (self.solver.statistics().conflicts, self.solver.effort());
         self.answered_at = Spent { conflicts, effort, prover_effort: self.prover_effort() };
         self.refuter.iter_mut().for_each(BitRefuter::forget_node);
+        self.helped = None;
+    }
+
+    /// Acts on what a helper has found, if anything.
+    fn take_finding(&mut self, tree: &Tree) -> Option<Node> {
+        let node = match self.helped.as_ref()?.finding(tree)? {
+            Finding::Refuted => Node::Closed,
+            Finding::Model(literals) => {
+                self.solver.redecide(0, literals.iter().copied());
+                Node::Open
+            }
+        };
+        self.findings += 1;
+        self.note_answer();
+        Some(node)
     }
 
     /// Gives the refuter on bit sets its turn, if that is due. It cannot split its node, so it waits while another worker
@@ -269,6 +295,7 @@ impl<'a> Hybrid<'a> {
 
     fn ask_prover(&mut self, tree: &mut Tree) -> Node {
         let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
+        prover.take_role(self.helped.as_ref().is_some_and(Owner::has_first_helper).then_some(0));
         let before = prover.solver.effort();
         let answer = prover.search(self.question, tree);
         self.learning += prover.solver.effort() - before;
@@ -293,6 +320,7 @@ impl<'a> Hybrid<'a> {
 
 impl Complete for Hybrid<'_> {
     fn retract(&mut self, _: &[Lit], len: usize) {
+        self.helped = None;
         match (&mut self.bits, len.checked_sub(self.solver.assumptions().len())) {
             (Some(bits), Some(below)) if self.on_bits => bits.retract(below),
             _ => {
@@ -328,6 +356,7 @@ impl Complete for Hybrid<'_> {
             }
         }
         if let Some(bits) = self.bits.as_mut().filter(|_| self.on_bits) {
+            self.helped = None;
             return bits.complete(tree, found, if tree.needs_branch() { 0 } else { self.parameters.call });
         }
         if self.follows_preferences && self.models >= self.parameters.preferred_models {
@@ -337,7 +366,9 @@ impl Complete for Hybrid<'_> {
                 .follow_preferences(self.question.targets.as_ref().map(|targets| &targets.preferences));
         }
         let is_first = self.seeks_preferred_model();
-        if !is_first && let Some(node) = self.ask_refuter(tree) {
+        if let Some(node) = self.take_finding(tree) {
+            return node;
+        } else if !is_first && let Some(node) = self.ask_refuter(tree) {
             return node;
         } else if !is_first && self.is_node_hard() {
             return self.ask_prover(tree);
@@ -357,6 +388,33 @@ impl Complete for Hybrid<'_> {
         }
     }
 
+    /// Helpers cannot test minimality, and would not follow preferences. A shallow refutation is a small tree, which divides
+    /// well.
+    fn prefers_help(&self) -> bool {
+        self.parameters.helpers
+            && !self.on_bits
+            && !self.solver.is_shallow()
+            && !self.seeks_preferred_model()
+            && self.question.targets.is_none()
+            && self.shared.reporting != Reporting::FinalOrDropped
+    }
+
+    fn call_for_help(&mut self, tree: &Tree) -> Option<Arc<HardNode>> {
+        let Parameters { help_conflicts, help_effort, .. } = *self.parameters;
+        let is_long = self.solver.statistics().conflicts - self.answered_at.conflicts >= help_conflicts
+            && (self.prover.is_some() || self.solver.effort() - self.answered_at.effort >= help_effort);
+        let is_hard = is_long || self.prover_effort() > self.answered_at.prover_effort;
+        let node = is_hard.then(|| self.helped.get_or_insert_with(|| Owner::new(tree)).node());
+        node.filter(|node| !node.is_over())
+    }
+
+    fn help(&mut self, helper: &Helper) {
+        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
+        prover.take_role(Some(helper.number + 1));
+        prover.help(self.question, &helper.node);
+        self.note_answer();
+    }
+
     fn effort(&self) -> u64 {
         let on_bits = self.bits.as_ref().map_or(0, BitSearch::effort);
         let refuting = self.refuter.as_ref().map_or(0, |refuter| refuter.effort);
@@ -372,6 +430,7 @@ impl Complete for Hybrid<'_> {
         self.prover.iter().for_each(|prover| statistics += *prover.solver.statistics());
         statistics.bit_set_nodes += self.refuter.as_ref().map_or(0, |refuter| refuter.nodes);
         statistics.nodes += self.calls + statistics.bit_set_nodes;
+        statistics.helped = self.findings;
         statistics.effort = self.effort();
         statistics.leaves += self.models + statistics.conflicts;
         self.bits.iter().for_each(|bits| statistics += bits.statistics());

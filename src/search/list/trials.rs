@@ -9,6 +9,8 @@
 //! Invariant: a trial reports nothing, and leaves the worker's tree unchanged. All answers in its subtree have been
 //! reported, so the blocking clauses that it adds lose none.
 
+use std::sync::Arc;
+
 use parking_lot::Mutex;
 
 use super::hybrid::Hybrid;
@@ -16,6 +18,7 @@ use super::strategies::{Strategy, TrialResults};
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::search::found::Found;
+use crate::search::hard_node::{HardNode, Helper};
 use crate::search::stable::{Complete, Node};
 use crate::search::tree::Tree;
 
@@ -126,8 +129,8 @@ impl<'a> Trials<'a> {
         // A trial deletes the clauses that were learned in its subtree, which for a large subtree is too great a loss.
         let prepaid = to_beat.effort / 4;
         if (to_beat.effort <= 8 * least || to_beat.learned < self.parameters.trial_conflicts)
-// The prover keeps its learned clauses, so a challenger would get the prover's refutations for free.
-&& to_beat.prover_effort == 0
+            // The prover keeps its learned clauses, so a challenger would get the prover's refutations for free.
+            && to_beat.prover_effort == 0
             && self.claim(prepaid)
         {
             let mut tree = Tree::default();
@@ -312,6 +315,18 @@ impl Complete for Trials<'_> {
         self.models += (found.keys.len() - before) as u64;
         self.entry_totals.resize(tree.path().len(), None);
         node
+    }
+
+    fn prefers_help(&self) -> bool {
+        self.trial.is_none() && self.hybrid.prefers_help()
+    }
+
+    fn call_for_help(&mut self, tree: &Tree) -> Option<Arc<HardNode>> {
+        self.hybrid.call_for_help(tree)
+    }
+
+    fn help(&mut self, helper: &Helper) {
+        self.hybrid.help(helper);
     }
 
     fn is_warming_up(&self) -> bool {

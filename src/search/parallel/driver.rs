@@ -1,6 +1,7 @@
 //! Runs one search: a task for each unit of work, and the consumer on a separate thread.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crossbeam::channel;
@@ -14,6 +15,7 @@ use super::shared::{Driver, Message, Shared};
 use super::worker::Worker;
 use super::{consumer, pool};
 use crate::base::Outcome;
+use crate::search::hard_node::HardNode;
 use crate::search::work::Work;
 
 /// The number of buffers in addition to one for each worker, so that the consumer has some to write while all workers
@@ -22,6 +24,11 @@ const SPARE_BUFFERS: usize = 4;
 
 /// A slot for the worker of each thread of the pool. A task takes its thread's worker out of the slot while it runs.
 type Workers<'a, E> = [Mutex<Option<Worker<'a, E>>>];
+
+enum Task {
+    Unit(Ticket),
+    Help(Arc<HardNode>),
+}
 
 /// How a search ended.
 #[derive(Debug)]
@@ -60,7 +67,8 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
         };
         let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
         let first_number = shared.ledger.issued() + 1;
-        let tickets: Vec<_> = open.into_iter().map(|work| shared.register.add(work, None)).collect();
+        let tasks: Vec<_> =
+            open.into_iter().map(|work| Task::Unit(shared.register.add(work, None))).collect();
         let consume = || {
             // The closure owns `inbox` and `recycle`, so that they close when the consumer ends. Otherwise a worker
             // could wait forever for a consumer that has failed.
@@ -72,9 +80,9 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
             shared.guard(|| {
                 match self.pool {
                     Some(pool) => pool.scope(|scope| {
-                        tickets.into_iter().for_each(|ticket| shared.spawn(scope, &workers, ticket))
+                        tasks.into_iter().for_each(|task| shared.spawn(scope, &workers, task))
                     }),
-                    None => shared.work_alone(&workers, tickets),
+                    None => shared.work_alone(&workers, tasks),
                 }
                 Ok(())
             });
@@ -97,36 +105,51 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
 }
 
 impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
-    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a, E>, ticket: Ticket) {
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, workers: &'s Workers<'a, E>, task: Task) {
         scope.spawn(move |scope| {
             let thread = self.driver.pool.and_then(ThreadPool::current_thread_index).unwrap_or(0);
-            self.work(workers, thread, ticket, |ticket| self.spawn(scope, workers, ticket));
+            self.work(workers, thread, task, |task| self.spawn(scope, workers, task));
         });
     }
 
-    fn work_alone(&self, workers: &Workers<'a, E>, tickets: Vec<Ticket>) {
-        let tickets = RefCell::new(tickets);
-        for ticket in std::iter::from_fn(|| tickets.borrow_mut().pop()) {
-            self.work(workers, 0, ticket, |ticket| tickets.borrow_mut().push(ticket));
+    fn work_alone(&self, workers: &Workers<'a, E>, tasks: Vec<Task>) {
+        let tasks = RefCell::new(tasks);
+        for task in std::iter::from_fn(|| tasks.borrow_mut().pop()) {
+            self.work(workers, 0, task, |task| tasks.borrow_mut().push(task));
         }
     }
 
-    fn work(&self, workers: &Workers<'a, E>, thread: usize, ticket: Ticket, spawn: impl Fn(Ticket)) {
-        if self.is_stopping() {
-            return;
+    fn work(&self, workers: &Workers<'a, E>, thread: usize, task: Task, spawn: impl Fn(Task)) {
+        let slot = &workers[thread];
+        match task {
+            _ if self.is_stopping() => {}
+            Task::Help(node) => self.with_worker(slot, |worker| worker.help(self, node)),
+            Task::Unit(ticket) => {
+                let ((unit, work), mut left) = (self.register.claim(ticket, thread), None);
+                let donate = |work| spawn(Task::Unit(self.register.add(work, Some(unit))));
+                self.with_worker(slot, |worker| {
+                    left = worker.run(self, unit, work, donate, |node| spawn(Task::Help(node)))?;
+                    Ok(())
+                });
+                self.register.release(left);
+            }
         }
-        let ((unit, work), slot) = (self.register.claim(ticket, thread), &workers[thread]);
-        let mut left = None;
+    }
+
+    fn with_worker(
+        &self,
+        slot: &Mutex<Option<Worker<'a, E>>>,
+        body: impl FnOnce(&mut Worker<'a, E>) -> Result<(), E>,
+    ) {
         self.guard(|| {
             // The slot is empty at the thread's first task, and also if a callback has let rayon run this task inside
             // another task on the same thread.
             let idle = slot.lock().take();
             let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
-            left = worker.run(self, unit, work, |work| spawn(self.register.add(work, Some(unit))))?;
+            body(&mut worker)?;
             *slot.lock() = Some(worker);
             Ok(())
         });
-        self.register.release(left);
     }
 
     fn ending(self) -> Result<Ending, E> {

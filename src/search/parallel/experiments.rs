@@ -1,4 +1,4 @@
-//! Many cores, simulated on one: the real explorers under the real policy of donation, in virtual time.
+//! Many cores, simulated on one: the real explorers under the real policy of donating and helping, in virtual time.
 //!
 //! Each simulated worker has an explorer and a clock of its own. The worker whose slice ends first acts next, and each
 //! call advances its clock by the processor time that the call really took. So making a solver, taking over a path, and
@@ -10,18 +10,19 @@
 //! `STABLEMATE_WORKERS` lists the numbers of workers, by default 64 and 1024. `STABLEMATE_TUNE` is like `--tune`.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::register::{is_short_of_work, may_donate};
+use super::register::{Register, may_donate};
 use crate::asp::Asked;
 use crate::base::{Parameters, mix};
 use crate::paper::{Algorithm, Family, SearchSpace};
 use crate::program::input::Loader;
 use crate::program::{Program, View};
 use crate::search::found::Found;
+use crate::search::hard_node::Helper;
 use crate::search::work::{Explorer, Work};
 use crate::testing::auto_for;
 
@@ -45,9 +46,19 @@ fn timed<T>(clock: &mut Duration, call: impl FnOnce() -> T) -> T {
 #[derive(Default)]
 struct Worker<'a> {
     explorer: Option<Box<dyn Explorer + 'a>>,
-    /// The unit of work that the worker is waking up for.
-    task: Option<Work>,
-    has_more: bool,
+    state: State,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Idle,
+    /// The worker is waking up for this unit of work.
+    Starting(Work),
+    Searching,
+    Helping(Helper),
+    /// The worker's last slice has ended its unit.
+    Finished,
 }
 
 #[derive(Debug, Default)]
@@ -64,47 +75,82 @@ struct Report {
 
 fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<dyn Explorer + 'a>) -> Report {
     let mut workers: Vec<Worker<'a>> = (0..count).map(|_| Worker::default()).collect();
-    workers[0].task = Some(root);
-    let mut idle: Vec<usize> = (1..count).rev().collect();
-    let should_donate = |idle: &[usize], explorer: &dyn Explorer, now: Duration| {
-        is_short_of_work(count - idle.len(), count) && may_donate(explorer, now)
-    };
-    let mut events = BinaryHeap::from([Reverse((Duration::ZERO, 0))]);
+    let (register, mut waiting) = (Register::new(count, None), VecDeque::new());
+    waiting.push_back(register.add(root, None));
+    let (mut idle, mut events) =
+        (Vec::from_iter((1..count).rev()), BinaryHeap::from([Reverse((Duration::ZERO, 0))]));
     let (mut report, mut found) = (Report::default(), Found::new(view, false));
     while let Some(Reverse((now, index))) = events.pop() {
-        let Worker { explorer, task, has_more } = std::mem::take(&mut workers[index]);
-        if task.is_none() && !has_more {
-            workers[index].explorer = explorer;
-            idle.push(index);
-            report.makespan = now;
-            continue;
+        let Worker { explorer, mut state } = std::mem::take(&mut workers[index]);
+        match &state {
+            State::Finished => {
+                register.release(None);
+                (state, report.makespan) = (State::Idle, now);
+            }
+            State::Helping(helper) if register.remove_helper(helper.node.is_over()) => state = State::Idle,
+            _ => {}
+        }
+        if let State::Idle = state {
+            let Some(ticket) = waiting.pop_front() else {
+                workers[index].explorer = explorer;
+                idle.push(index);
+                continue;
+            };
+            state = State::Starting(register.claim(ticket, index).1);
         }
         let mut clock = now;
         let mut explorer = explorer.unwrap_or_else(|| timed(&mut clock, &equip));
-        if let Some(work) = task {
-            let before = clock;
-            timed(&mut clock, || explorer.start(work));
-            report.takeovers += clock - before;
-            report.tasks += 1;
-        } else {
-            while should_donate(&idle, &*explorer, now)
-                && let Some(work) = timed(&mut clock, || explorer.donate())
-            {
-                let taker = idle.pop().expect("a worker is idle while work is short");
-                clock += SPAWN;
-                workers[taker].task = Some(work);
-                events.push(Reverse((clock + WAKE, taker)));
+        let should_donate = |explorer: &dyn Explorer| register.has_idle_worker() && may_donate(explorer, now);
+        let mut wake = |state: State, clock: &mut Duration| {
+            *clock += SPAWN;
+            // Without an idle worker, a helper will make way.
+            if let Some(taker) = idle.pop() {
+                workers[taker].state = state;
+                events.push(Reverse((*clock + WAKE, taker)));
+            }
+        };
+        match std::mem::replace(&mut state, State::Searching) {
+            State::Starting(work) => {
+                let before = clock;
+                timed(&mut clock, || explorer.start(work));
+                report.takeovers += clock - before;
+                report.tasks += 1;
+            }
+            State::Helping(helper) => {
+                timed(&mut clock, || explorer.help(&helper));
+                state = State::Helping(helper);
+            }
+            _ => {
+                while should_donate(&*explorer)
+                    && let Some(work) = timed(&mut clock, || explorer.donate())
+                {
+                    waiting.push_back(register.add(work, None));
+                    wake(State::Idle, &mut clock);
+                }
+                while register.has_thread_for_helper()
+                    && let Some(node) = timed(&mut clock, || explorer.call_for_help())
+                    && register.add_helper()
+                {
+                    wake(State::Helping(Helper::join(node)), &mut clock);
+                }
             }
         }
-        let has_more = timed(&mut clock, || {
-            let has_more = explorer.advance(&mut found, should_donate(&idle, &*explorer, now));
-            report.models += found.keys.len() as u64;
-            report.checksum = found.keys.iter().fold(report.checksum, |sum, &key| sum.wrapping_add(mix(key)));
-            found.clear();
-            has_more
-        });
+        if let State::Searching = state {
+            timed(&mut clock, || {
+                let should_divide = should_donate(&*explorer) && !explorer.prefers_help();
+                state = if explorer.advance(&mut found, should_divide) {
+                    State::Searching
+                } else {
+                    State::Finished
+                };
+                report.models += found.keys.len() as u64;
+                report.checksum =
+                    found.keys.iter().fold(report.checksum, |sum, &key| sum.wrapping_add(mix(key)));
+                found.clear();
+            });
+        }
         report.busy += clock - now;
-        workers[index] = Worker { explorer: Some(explorer), task: None, has_more };
+        workers[index] = Worker { explorer: Some(explorer), state };
         events.push(Reverse((clock, index)));
     }
     report

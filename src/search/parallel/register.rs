@@ -31,6 +31,8 @@ pub(super) struct Register<'a> {
     /// without it. Relaxed ordering suffices: a stale value delays a handover or a pause by one slice.
     open: AtomicUsize,
     pausing: AtomicBool,
+    /// The number of helpers. They hold no work, so they make way for any unit, and a pause does not wait for them.
+    helpers: AtomicUsize,
 }
 
 #[derive(Debug, Default)]
@@ -48,7 +50,7 @@ struct State {
 }
 
 /// Whether a worker should donate under [`Spawn::Demand`](super::Spawn::Demand): the aim is one unit for each worker.
-pub(super) fn is_short_of_work(open_units: usize, workers: usize) -> bool {
+fn is_short_of_work(open_units: usize, workers: usize) -> bool {
     open_units < workers
 }
 
@@ -61,8 +63,8 @@ pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
 
 impl<'a> Register<'a> {
     pub fn new(threads: usize, survey: Option<&'a Survey<'a>>) -> Self {
-        let (open, pausing) = Default::default();
-        Self { state: Mutex::default(), survey, resumed: Condvar::new(), threads, open, pausing }
+        let (open, pausing, helpers) = Default::default();
+        Self { state: Mutex::default(), survey, resumed: Condvar::new(), threads, open, pausing, helpers }
     }
 
     /// Adds `work`, which was split from the unit `parent`, to the waiting units.
@@ -103,6 +105,29 @@ impl<'a> Register<'a> {
 
     pub fn has_idle_worker(&self) -> bool {
         is_short_of_work(self.open.load(Ordering::Relaxed), self.threads)
+    }
+
+    /// Counts one more helper if a thread has neither a unit nor a node to help with. Returns whether it has.
+    pub fn add_helper(&self) -> bool {
+        let add = |helpers| {
+            is_short_of_work(self.open.load(Ordering::Relaxed) + helpers, self.threads).then_some(helpers + 1)
+        };
+        self.helpers.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
+    }
+
+    pub fn has_thread_for_helper(&self) -> bool {
+        is_short_of_work(
+            self.open.load(Ordering::Relaxed) + self.helpers.load(Ordering::Relaxed),
+            self.threads,
+        )
+    }
+
+    /// Counts one helper less if it `is_done`, or if a unit waits for its thread. Returns whether it has.
+    pub fn remove_helper(&self, is_done: bool) -> bool {
+        let remove = |helpers| {
+            (is_done || self.open.load(Ordering::Relaxed) + helpers > self.threads).then(|| helpers - 1)
+        };
+        self.helpers.fetch_update(Ordering::Relaxed, Ordering::Relaxed, remove).is_ok()
     }
 
     pub fn is_pausing(&self) -> bool {

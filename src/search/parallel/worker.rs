@@ -5,6 +5,7 @@
 //! between reserving numbers and sending the batch is short, and the consumer can keep batches in order. A worker takes
 //! a buffer before it reserves numbers, so the batch that the consumer must write next never waits for a buffer.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::ledger::{Ledger, Totals};
@@ -14,6 +15,7 @@ use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
 use super::surveyed_task::Visit;
 use crate::base::{Statistics, mix};
+use crate::search::hard_node::{HardNode, Helper};
 use crate::search::work::{Explorer, Work};
 
 /// How long a model waits for its batch to fill, and how often a worker records its progress.
@@ -69,6 +71,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         unit: usize,
         work: Work,
         spawn: impl Fn(Work),
+        spawn_helper: impl Fn(Arc<HardNode>),
     ) -> Result<Option<Vec<Work>>, E> {
         let Shared { driver, register, .. } = shared;
         let should_donate = |explorer: &dyn Explorer, busy: Duration| {
@@ -87,7 +90,8 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
             let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
-            let has_more = explorer.advance(found, wants_branch || should_donate(&**explorer, self.busy));
+            let should_divide = should_donate(&**explorer, self.busy) && !explorer.prefers_help();
+            let has_more = explorer.advance(found, wants_branch || should_divide);
             // The first model may reflect decision preferences, so it is numbered before any other worker gets a
             // branch.
             self.drain(shared)?;
@@ -97,6 +101,12 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
                 && let Some(work) = explorer.donate()
             {
                 spawn(work);
+            }
+            while register.has_thread_for_helper()
+                && let Some(node) = explorer.call_for_help()
+                && register.add_helper()
+            {
+                spawn_helper(node);
             }
             if let Some(visit) = visit.as_mut().filter(|_| has_more) {
                 let aged = visit.go_on(&mut **explorer, self.models);
@@ -120,6 +130,19 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
                 self.last_flush = Instant::now();
             }
         }
+    }
+
+    /// Searches another worker's `node`, until that is over or a unit of work needs this thread.
+    pub fn help(&mut self, shared: &Shared<E>, node: Arc<HardNode>) -> Result<(), E> {
+        let helper = Helper::join(node);
+        self.last_flush = Instant::now();
+        while !shared.register.remove_helper(helper.node.is_over() || shared.is_stopping()) {
+            self.equipment.explorer.help(&helper);
+            if self.last_flush.elapsed() >= PATIENCE {
+                self.flush(shared)?;
+            }
+        }
+        self.flush(shared)
     }
 
     fn remaining(&self) -> Vec<Work> {

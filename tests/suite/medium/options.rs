@@ -42,7 +42,7 @@ pub struct Options {
 /// Tuning settings that each exercise one technique heavily. Random parameters tend to switch techniques off instead.
 const STRESSES: [&str; 18] = [
     "reduce_first=20,reduce_step=4,restart_interval=5,restart_margin=0",
-    "share_glue=1000,share_length=1000,share_interval=1,divide_conflicts=0,slice=20000,call=20000",
+    "share_glue=1000,share_length=1000,share_interval=1,divide_conflicts=0,helpers=false,slice=20000,call=20000",
     "trials=false,bit_variables=2048,memo_advance=1000000",
     "trials=false,bit_variables=60,memo_advance=1000000,bit_branching=0",
     "call=3000,trial_least_rest=0,trial_most_rest=1,trial_conflicts=1000000",
@@ -56,7 +56,7 @@ const STRESSES: [&str; 18] = [
     "move_advance=100000000",
     "hard_conflicts=5,hard_effort=0,shallow_effort=0,random_pause=5,focused_conflicts=10,stable_restart_interval=4,rephase_interval=10,longest_backjump=2",
     "prover_conflicts=3,prover_effort=0,core_prover_effort=0,inprocess_share=2,inprocess_conflicts=5,encode_ratio=1000,encode_conflicts=10,addition_gain=2,one_sided_length=2,matching_pigeons=2,matching_holes=100,trials=false",
-    "prover_conflicts=20,prover_effort=0,core_prover_effort=0,inprocess_conflicts=20,call=5000,divide_conflicts=0,reduce_first=40",
+    "prover_conflicts=20,prover_effort=0,core_prover_effort=0,inprocess_conflicts=20,call=5000,divide_conflicts=0,reduce_first=40,help_conflicts=3,help_effort=0,shallow_effort=0",
     "budget_terms=1,budget_peers=1000,budget_slack=1,budget_thresholds=2",
     "witness_share=1,witness_effort=20000",
 ];
