@@ -30,6 +30,7 @@ const EASY_ANSWERS: u64 = 4;
 pub(super) struct Modes {
     pub current: Mode,
     /// The hard mode that the solver keeps to, while other workers run the other one.
+    #[serde(skip)]
     pub kept: Option<Mode>,
     /// The number of conflicts since the last model or refutation. `answered_at` is the solver's effort at that answer.
     conflicts: u64,

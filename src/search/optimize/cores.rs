@@ -67,6 +67,11 @@ impl<'a> CoreSearch<'a> {
         }
     }
 
+    /// Whether all terms of the round are assumed, and the solver is looking for a model or the next core.
+    pub fn is_searching(&self) -> bool {
+        self.search_start.is_some() && self.shrinking.is_none()
+    }
+
     pub fn stratum(&self) -> Stratum {
         Stratum { level: self.level, floor: self.floor }
     }

@@ -25,8 +25,9 @@ pub(super) struct Interludes<'a> {
     current: Option<Interlude>,
     pub neighbourhoods: Neighbourhoods<'a>,
     pub bit_proof: BitProof<'a>,
-    /// Whether this worker tries the proof on bit sets. That proof covers all paths, so one worker is enough.
-    proves: bool,
+    /// The first worker alone tries the proof on bit sets, which covers all paths. It leaves the neighbourhoods to the
+    /// others, if there are any, so that core-guided search never pauses.
+    is_first: bool,
     /// The mean number of decisions at the conflicts of branch and bound before the last interlude.
     pub depth_before: Option<f64>,
 }
@@ -39,7 +40,7 @@ impl<'a> Interludes<'a> {
             current: None,
             neighbourhoods: Neighbourhoods::new(&question.problem, pace.neighbourhoods, seed),
             bit_proof: BitProof::new(question),
-            proves: worker == 0,
+            is_first: worker == 0,
             depth_before: None,
         }
     }
@@ -51,9 +52,11 @@ impl<'a> Interludes<'a> {
     /// Begins an interlude if one is due. The other searches have spent the effort `now`, and the conflicts of branch and
     /// bound have come after `depth` decisions, on average.
     pub fn begin_if_due(&mut self, solver: &mut Solver, now: u64, best: &[i64], gap: Gap, depth: f64) {
-        if self.proves && gap.level + 1 == best.len() && self.bit_proof.begin_turn(now, best, solver) {
+        if self.is_first && gap.level + 1 == best.len() && self.bit_proof.begin_turn(now, best, solver) {
             self.current = Some(Interlude::BitProof);
-        } else if self.neighbourhoods.begin_turn(now, gap.cores, depth) {
+        } else if (!self.is_first || self.optimum.worker_count() == 1)
+            && self.neighbourhoods.begin_turn(now, gap.cores, depth)
+        {
             self.current = Some(Interlude::Neighbourhoods);
             self.depth_before = solver.take_mean_depth().or(self.depth_before);
         }

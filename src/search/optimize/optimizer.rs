@@ -27,7 +27,7 @@ use crate::asp::{CostBound, Question, priority};
 use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
-use crate::sat::{Answer, ClauseKind};
+use crate::sat::{Answer, ClauseKind, Mode};
 use crate::search::auto::Auto;
 use crate::search::below::{must_divide, search_below};
 use crate::search::found::Found;
@@ -49,6 +49,8 @@ pub(crate) struct Optimizer<'a> {
     /// Whether the solver must be given the current bounds and cores, and then begin its search again from the root.
     is_behind: bool,
     cores: CoreSearch<'a>,
+    /// How many of the cores that the solver has been given were not found by this worker.
+    foreign_cores: u64,
     turns: Turns,
     interludes: Interludes<'a>,
     /// Whether branch and bound collects the models that cost as much as the best. Collecting may start once the
@@ -106,6 +108,7 @@ impl<'a> Optimizer<'a> {
             turns,
             interludes,
             collects_ties: false,
+            foreign_cores: 0,
             ties_due: 0,
             core_effort: pace.core_effort,
             earlier_effort: pace.effort,
@@ -156,6 +159,10 @@ impl<'a> Optimizer<'a> {
             && self.optimum.ties.lock().is_complete(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
+        // Another worker may have found the very core that this one is looking for.
+        self.is_behind |= !self.turns.is_bounding()
+            && self.cores.is_searching()
+            && gap.cores as u64 - self.cores.cores > self.foreign_cores;
         // Only the main solver divides. Asking the solver whose turn it is could end every turn at once.
         let divides = must_divide(self.solver.main(), self.question, tree);
         let now = self.clock();
@@ -186,6 +193,10 @@ impl<'a> Optimizer<'a> {
     /// Continues core-guided search, and moves it to a prover once it has proved hard.
     fn search_cores(&mut self, limit: u64) -> Answer {
         let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
+        // Several provers run the two hard modes side by side, not in turn. The stable mode finds the hard models, so it
+        // goes to the first worker, which spends the most on cores.
+        let has_role = self.solver.options.rewrites && self.optimum.worker_count() > 1;
+        self.solver.keep_to_mode(has_role.then(|| [Mode::Stable, Mode::Focused][self.number % 2]));
         let answer = self.cores.search(&mut self.solver, self.optimum, limit);
         if self.solver.statistics().conflicts > conflicts {
             self.core_effort += self.solver.effort() - effort;
@@ -217,6 +228,7 @@ impl<'a> Optimizer<'a> {
         self.cores.interrupt(self.optimum);
         self.interludes.interrupt();
         let snapshot = self.optimum.snapshot();
+        self.foreign_cores = snapshot.version.cores as u64 - self.cores.cores;
         self.solver.follow(self.optimum, &snapshot);
         let solver = &mut *self.solver;
         if let Some(best) = &self.best {
