@@ -12,7 +12,6 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::tree::Tree;
 use crate::program::Lit;
 use crate::sat::Literal;
 
@@ -74,9 +73,8 @@ impl Drop for Helper {
 pub(super) struct Owner(Arc<HardNode>);
 
 impl Owner {
-    /// Offers the current node of `tree` to helpers.
-    pub fn new(tree: &Tree) -> Self {
-        let (path, blocked) = (tree.path().to_vec(), tree.blocked().cloned().collect());
+    /// Offers the node at `path`, with its `blocked` answers, to helpers.
+    pub fn new(path: Vec<Lit>, blocked: Vec<Arc<[Lit]>>) -> Self {
         let (finding, is_left, numbers) = Default::default();
         Self(Arc::new(HardNode { path, blocked, finding, is_left, numbers }))
     }
@@ -90,10 +88,10 @@ impl Owner {
         self.0.numbers.lock().first() == Some(&true)
     }
 
-    /// What a helper has found. It holds for the current node of `tree`, which the owner may have divided since.
-    pub fn finding(&self, tree: &Tree) -> Option<&Finding> {
+    /// What a helper has found. It holds for the owner's current `path`, which is longer if the node was divided since.
+    pub fn finding(&self, path: &[Lit]) -> Option<&Finding> {
         let finding = self.0.finding.get()?;
-        debug_assert!(tree.path().starts_with(&self.0.path), "the owner has left the node");
+        debug_assert!(path.starts_with(&self.0.path), "the owner has left the node");
         Some(finding)
     }
 }

@@ -37,7 +37,7 @@ pub(crate) trait Complete: Send {
     /// exclude each other and together cover all models of the node.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
 
-    /// See [`Explorer::prefers_help`].
+    /// Whether an idle worker should join the current node, sooner or later, rather than get half of it.
     fn prefers_help(&self) -> bool {
         false
     }
@@ -88,11 +88,12 @@ pub(crate) struct Stable<C> {
     /// The effort after which a slice (one call of [`Explorer::advance`]) ends.
     slice: u64,
     finished: bool,
+    expects_helpers: bool,
 }
 
 impl<C: Complete> Stable<C> {
     pub fn new(procedure: C, slice: u64) -> Self {
-        Self { procedure, tree: Tree::default(), slice, finished: true }
+        Self { procedure, tree: Tree::default(), slice, finished: true, expects_helpers: false }
     }
 }
 
@@ -108,9 +109,11 @@ impl<C: Complete> Explorer for Stable<C> {
     }
 
     fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool {
-        self.tree.set_has_idle_worker(has_idle_worker);
         let pause = self.procedure.effort() + self.slice;
         while !self.finished {
+            self.tree.set_has_idle_worker(
+                has_idle_worker && !(self.expects_helpers && self.procedure.prefers_help()),
+            );
             match self.procedure.complete(&mut self.tree, found) {
                 Node::Closed => self.finished = !self.procedure.move_on(&mut self.tree),
                 Node::Open => {}
@@ -130,12 +133,13 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.donate()
     }
 
-    fn prefers_help(&self) -> bool {
-        !self.finished && !self.tree.has_spare_branch() && self.procedure.prefers_help()
+    fn expect_helpers(&mut self, expects: bool) {
+        self.expects_helpers = expects;
     }
 
     fn call_for_help(&mut self) -> Option<Arc<HardNode>> {
-        self.prefers_help().then(|| self.procedure.call_for_help(&self.tree))?
+        let is_due = !self.finished && !self.tree.has_spare_branch() && self.procedure.prefers_help();
+        is_due.then(|| self.procedure.call_for_help(&self.tree))?
     }
 
     fn help(&mut self, helper: &Helper) {

@@ -62,10 +62,9 @@ pub(crate) trait Explorer: Send {
     /// Gives away the largest unit of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
-    /// Whether an idle worker should join the current node, sooner or later, rather than get half of it.
-    fn prefers_help(&self) -> bool {
-        false
-    }
+    /// Says whether idle workers can join a hard node. If not, as at first, [`Explorer::advance`] has to divide the node
+    /// for them.
+    fn expect_helpers(&mut self, _expects: bool) {}
 
     /// The current node, if it is time for idle workers to join it.
     fn call_for_help(&mut self) -> Option<Arc<HardNode>> {

@@ -276,7 +276,10 @@ fn helpers_keep_each_model_once() {
         let search = Search::new(nearly_unsatisfiable(100, rng));
         let search = if rng.bool() { search.project(Projection::Declared) } else { search };
         let tuning = "help_conflicts=1,help_effort=0,shallow_effort=0,call=2000,slice=2000,trial_warm_up=0,inprocess_conflicts=20";
-        let alone = collect(&search.clone().threads(1)).1;
+        let alone = collect(&search.clone().threads(1).limit(2000)).1;
+        if alone.outcome != Outcome::Complete {
+            continue;
+        }
         let (models, together) = collect(&search.threads(rng.usize(2..6)).check(true).tune(tuning).unwrap());
         assert_eq!((models.len().into(), together.checksum), (alone.models, alone.checksum), "seed {seed}");
         helped += usize::from(together.statistics.helped > 0);

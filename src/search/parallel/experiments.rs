@@ -137,8 +137,9 @@ fn simulate<'a>(view: &View, root: Work, count: usize, equip: impl Fn() -> Box<d
         }
         if let State::Searching = state {
             timed(&mut clock, || {
-                let should_divide = should_donate(&*explorer) && !explorer.prefers_help();
-                state = if explorer.advance(&mut found, should_divide) {
+                explorer.expect_helpers(true);
+                let has_idle_worker = should_donate(&*explorer);
+                state = if explorer.advance(&mut found, has_idle_worker) {
                     State::Searching
                 } else {
                     State::Finished

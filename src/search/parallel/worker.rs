@@ -90,8 +90,9 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         loop {
             let Equipment { explorer, found, .. } = &mut self.equipment;
             let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
-            let should_divide = should_donate(&**explorer, self.busy) && !explorer.prefers_help();
-            let has_more = explorer.advance(found, wants_branch || should_divide);
+            // The survey needs a branch to sample, which helpers do not give it.
+            explorer.expect_helpers(!wants_branch);
+            let has_more = explorer.advance(found, wants_branch || should_donate(&**explorer, self.busy));
             // The first model may reflect decision preferences, so it is numbered before any other worker gets a
             // branch.
             self.drain(shared)?;

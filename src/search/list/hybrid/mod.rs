@@ -4,13 +4,15 @@
 //! disjoint cubes that cover all models, and the first cube has only that model. So models are enumerated by flipping
 //! decisions, with no blocking clauses, and refuted parts of the space never become branches (Gebser, Kaufmann, Neumann
 //! and Schaub, 2007). Decisions stop becoming branches as soon as the remaining problem fits the bit sets. Only minimal
-//! sets, and projections that were hard to find, get blocking clauses instead. A node that proves hard goes to the
-//! `prover`.
+//! sets, and projections that were hard to find, get blocking clauses instead. A node that proves hard is handled in
+//! `hard_nodes`.
 //!
 //! The guiding path reaches the solver only as assumptions. So learned clauses hold on every path, in each wanted model
 //! whose answer has not been reported yet: see `blocking`.
 //!
 //! Invariant: the solver's assumptions, followed by those of the bit sets, are the tree's guiding path.
+
+mod hard_nodes;
 
 use std::sync::Arc;
 
@@ -24,10 +26,10 @@ use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
 use crate::sat::{Answer, Verdict};
-use crate::search::auto::{Auto, Reporting};
+use crate::search::auto::Auto;
 use crate::search::below::search_below;
 use crate::search::found::Found;
-use crate::search::hard_node::{Finding, HardNode, Helper, Owner};
+use crate::search::hard_node::{HardNode, Helper, Owner};
 use crate::search::minimal::Lawler;
 use crate::search::named_decisions::{
     assume_first_decision, assume_from_model, redecide_by_names, take_decided,
@@ -239,78 +241,6 @@ impl<'a> Hybrid<'a> {
         self.record(found)
     }
 
-    /// Whether the current node should go to the prover, which cannot test minimality. Creating the prover takes time
-    /// and memory, so until it exists a node must also have taken `prover_effort`. Where the prover's encoding of sums
-    /// pays, it gets all but the easiest nodes. It also gets each node that has helpers, which rely on its role.
-    fn is_node_hard(&self) -> bool {
-        let Parameters { prover_conflicts, prover_effort, encode_patience, .. } = *self.parameters;
-        let conflicts = self.solver.statistics().conflicts - self.answered_at.conflicts;
-        let is_long = conflicts >= prover_conflicts
-            && (self.prover.is_some() || self.solver.effort() - self.answered_at.effort >= prover_effort)
-            && !self.solver.is_shallow();
-        (is_long
-            || self.helped.is_some()
-            || conflicts >= encode_patience && self.solver.would_gain_from_encoding())
-            && self.question.targets.is_none()
-            && self.solver.refuted().is_none()
-    }
-
-    fn note_answer(&mut self) {
-        let (conflicts, effort) = (self.solver.statistics().conflicts, self.solver.effort());
-        self.answered_at = Spent { conflicts, effort, prover_effort: self.prover_effort() };
-        self.refuter.iter_mut().for_each(BitRefuter::forget_node);
-        self.helped = None;
-    }
-
-    /// Acts on what a helper has found, if anything.
-    fn take_finding(&mut self, tree: &Tree) -> Option<Node> {
-        let node = match self.helped.as_ref()?.finding(tree)? {
-            Finding::Refuted => Node::Closed,
-            Finding::Model(literals) => {
-                self.solver.redecide(0, literals.iter().copied());
-                Node::Open
-            }
-        };
-        self.findings += 1;
-        self.note_answer();
-        Some(node)
-    }
-
-    /// Gives the refuter on bit sets its turn, if that is due. It cannot split its node, so it waits while another worker
-    /// needs a branch.
-    fn ask_refuter(&mut self, tree: &Tree) -> Option<Node> {
-        let now = self.solver.effort() + self.prover_effort();
-        let refuter = self.refuter.as_mut().filter(|_| !tree.needs_branch() && !tree.has_blocked())?;
-        let spent = now - self.answered_at.effort - self.answered_at.prover_effort;
-        let answer = refuter.search(self.question, &mut self.solver, spent, now)?;
-        if answer != Answer::Paused {
-            self.note_answer();
-        }
-        Some(if answer == Answer::Refuted { Node::Closed } else { Node::Open })
-    }
-
-    pub fn prover_effort(&self) -> u64 {
-        self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
-    }
-
-    fn ask_prover(&mut self, tree: &mut Tree) -> Node {
-        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
-        prover.take_role(self.helped.as_ref().is_some_and(Owner::has_first_helper).then_some(0));
-        let before = prover.solver.effort();
-        let answer = prover.search(self.question, tree);
-        self.learning += prover.solver.effort() - before;
-        for &lit in &tree.path()[self.solver.assumptions().len()..] {
-            self.solver.assume(self.question.problem.meaning(lit));
-        }
-        match answer {
-            Answer::Paused => return Node::Open,
-            Answer::Refuted => {}
-            Answer::Model => self.solver.redecide(0, prover.model(self.question)),
-        }
-        self.note_answer();
-        if answer == Answer::Model { Node::Open } else { Node::Closed }
-    }
-
     fn record(&mut self, found: &mut Found) -> Node {
         self.models += 1;
         self.observer.record(found);
@@ -388,31 +318,16 @@ impl Complete for Hybrid<'_> {
         }
     }
 
-    /// Helpers cannot test minimality, and would not follow preferences. A shallow refutation is a small tree, which divides
-    /// well.
     fn prefers_help(&self) -> bool {
-        self.parameters.helpers
-            && !self.on_bits
-            && !self.solver.is_shallow()
-            && !self.seeks_preferred_model()
-            && self.question.targets.is_none()
-            && self.shared.reporting != Reporting::FinalOrDropped
+        self.suits_helpers()
     }
 
     fn call_for_help(&mut self, tree: &Tree) -> Option<Arc<HardNode>> {
-        let Parameters { help_conflicts, help_effort, .. } = *self.parameters;
-        let is_long = self.solver.statistics().conflicts - self.answered_at.conflicts >= help_conflicts
-            && (self.prover.is_some() || self.solver.effort() - self.answered_at.effort >= help_effort);
-        let is_hard = is_long || self.prover_effort() > self.answered_at.prover_effort;
-        let node = is_hard.then(|| self.helped.get_or_insert_with(|| Owner::new(tree)).node());
-        node.filter(|node| !node.is_over())
+        self.offer_node(tree)
     }
 
     fn help(&mut self, helper: &Helper) {
-        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
-        prover.take_role(Some(helper.number + 1));
-        prover.help(self.question, &helper.node);
-        self.note_answer();
+        self.search_as_helper(helper);
     }
 
     fn effort(&self) -> u64 {
