@@ -308,7 +308,7 @@ table! {
         /// Whether idle workers join a hard node of a listing. Otherwise they get half of it.
         helpers: bool = true, false..=true;
         /// Idle workers join a node after it has had this many conflicts.
-        help_conflicts: u64 = 500, 0..=100_000;
+        help_conflicts: u64 = 500, 1..=100_000;
         /// Helpers need provers, which take time and memory to make. So the first node to get helpers must also have taken
         /// this effort.
         help_effort: u64 = 20_000_000, 0..=1 << 32;

@@ -31,7 +31,7 @@ pub(super) struct Modes {
     pub current: Mode,
     /// The hard mode that the solver keeps to, while other workers run the other one.
     #[serde(skip)]
-    pub kept: Option<Mode>,
+    kept: Option<Mode>,
     /// The number of conflicts since the last model or refutation. `answered_at` is the solver's effort at that answer.
     conflicts: u64,
     answered_at: u64,
@@ -56,6 +56,13 @@ impl Modes {
     /// Modes that only alternate between focused and stable, with turns as long as those of `other` have become.
     pub fn always_hard(other: &Self) -> Self {
         Self { turns: other.turns, ..Self::default() }
+    }
+
+    /// Keeps to `mode`, or with `None` takes turns again. The time in a kept mode does not count as a turn.
+    pub fn keep_to(&mut self, mode: Option<Mode>, now: u64) {
+        if std::mem::replace(&mut self.kept, mode) != mode {
+            self.start = now;
+        }
     }
 
     pub fn is_hard(&self) -> bool {

@@ -233,7 +233,7 @@ impl Solver {
 
     /// Makes the solver search in `mode` only, or with `None` take turns again.
     pub fn keep_to_mode(&mut self, mode: Option<Mode>) {
-        self.modes.kept = mode;
+        self.modes.keep_to(mode, self.effort());
     }
 
     /// Makes the search differ from that of an equal solver with another `seed`, by promoting random literals.

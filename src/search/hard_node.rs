@@ -16,7 +16,7 @@ use crate::program::Lit;
 use crate::sat::Literal;
 
 pub(super) enum Finding {
-    /// The named literals of a model that is none of the node's blocked answers.
+    /// The named literals of a model. It is a blocked answer only if the helper has deleted that answer's clause.
     Model(Vec<Literal>),
     /// The node has no model that is still wanted.
     Refuted,
@@ -88,11 +88,14 @@ impl Owner {
         self.0.numbers.lock().first() == Some(&true)
     }
 
-    /// What a helper has found. It holds for the owner's current `path`, which is longer if the node was divided since.
-    pub fn finding(&self, path: &[Lit]) -> Option<&Finding> {
-        let finding = self.0.finding.get()?;
+    /// Whether the owner's `path` still ends at the node.
+    pub fn is_at(&self, path: &[Lit]) -> bool {
         debug_assert!(path.starts_with(&self.0.path), "the owner has left the node");
-        Some(finding)
+        path.len() == self.0.path.len()
+    }
+
+    pub fn finding(&self) -> Option<&Finding> {
+        self.0.finding.get()
     }
 }
 

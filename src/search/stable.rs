@@ -37,8 +37,8 @@ pub(crate) trait Complete: Send {
     /// exclude each other and together cover all models of the node.
     fn complete(&mut self, tree: &mut Tree, found: &mut Found) -> Node;
 
-    /// Whether an idle worker should join the current node, sooner or later, rather than get half of it.
-    fn prefers_help(&self) -> bool {
+    /// Whether the current node should not be divided for an idle worker, which then waits until it is called to help.
+    fn prefers_help(&self, _tree: &Tree) -> bool {
         false
     }
 
@@ -112,7 +112,7 @@ impl<C: Complete> Explorer for Stable<C> {
         let pause = self.procedure.effort() + self.slice;
         while !self.finished {
             self.tree.set_has_idle_worker(
-                has_idle_worker && !(self.expects_helpers && self.procedure.prefers_help()),
+                has_idle_worker && !(self.expects_helpers && self.procedure.prefers_help(&self.tree)),
             );
             match self.procedure.complete(&mut self.tree, found) {
                 Node::Closed => self.finished = !self.procedure.move_on(&mut self.tree),
@@ -138,7 +138,8 @@ impl<C: Complete> Explorer for Stable<C> {
     }
 
     fn call_for_help(&mut self) -> Option<Arc<HardNode>> {
-        let is_due = !self.finished && !self.tree.has_spare_branch() && self.procedure.prefers_help();
+        let is_due =
+            !self.finished && !self.tree.has_spare_branch() && self.procedure.prefers_help(&self.tree);
         is_due.then(|| self.procedure.call_for_help(&self.tree))?
     }
 

@@ -86,7 +86,7 @@ pub(crate) fn restless() -> Parameters {
         random_burst: 2,
         prover_conflicts: 1,
         prover_effort: 0,
-        help_conflicts: 0,
+        help_conflicts: 1,
         help_effort: 0,
         core_prover_effort: 0,
         inprocess_share: 2.0,

@@ -287,6 +287,24 @@ fn helpers_keep_each_model_once() {
 }
 
 #[test]
+fn a_projection_with_quick_answers_is_divided_and_not_left_to_helpers() {
+    let mut divided = 0;
+    for seed in 0..30 {
+        let program = nearly_unsatisfiable(100, &mut Rng::with_seed(seed));
+        let search = Search::new(program).project(Projection::Declared).threads(1).spawn(Spawn::Eager);
+        let tuning =
+            "trials=false,shallow_effort=0,blocking_conflicts=0,divide_conflicts=0,call=2000,slice=2000";
+        let summary = collect(&search.tune(tuning).unwrap()).1;
+        // The first 16 answers do not count, and the search may end right after the next.
+        if summary.models != 17u32.into() {
+            assert_eq!(summary.statistics.tasks > 1, summary.models > 17u32.into(), "seed {seed}");
+        }
+        divided += usize::from(summary.statistics.tasks > 1);
+    }
+    assert!(divided > 0);
+}
+
+#[test]
 fn refuting_a_hard_node_on_bit_sets_keeps_the_models() {
     let mut moved = 0;
     for seed in seeds(40) {

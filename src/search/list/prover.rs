@@ -33,10 +33,11 @@ impl Prover {
         Self { solver, blocked: 0, is_diversified: false }
     }
 
-    /// Sets how this prover differs from the others on its node. The owner has role 0, and a prover without helpers has none.
+    /// Sets how this prover differs from the others on its node. The owner's `role` is 0, and the helpers count from 1.
+    /// It is `None` for a prover that works alone.
     ///
-    /// Each hard mode is the far better one on some problems. A lone prover takes turns between them, and several provers
-    /// run them side by side. From the third on, each also starts from a random order of the variables.
+    /// The focused mode is far faster on some problems, and the stable mode on others. A lone prover takes turns between
+    /// them, and several provers run them side by side. From the third on, each also starts with random decisions.
     pub fn take_role(&mut self, role: Option<usize>) {
         self.solver.keep_to_mode(role.map(|role| [Mode::Focused, Mode::Stable][role % 2]));
         if let Some(role @ 2..) = role.filter(|_| !self.is_diversified) {

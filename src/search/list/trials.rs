@@ -317,8 +317,8 @@ impl Complete for Trials<'_> {
         node
     }
 
-    fn prefers_help(&self) -> bool {
-        self.trial.is_none() && self.hybrid.prefers_help()
+    fn prefers_help(&self, tree: &Tree) -> bool {
+        self.trial.is_none() && self.hybrid.prefers_help(tree)
     }
 
     fn call_for_help(&mut self, tree: &Tree) -> Option<Arc<HardNode>> {

@@ -26,7 +26,7 @@ pub(super) struct Interludes<'a> {
     pub neighbourhoods: Neighbourhoods<'a>,
     pub bit_proof: BitProof<'a>,
     /// The first worker alone tries the proof on bit sets, which covers all paths. It leaves the neighbourhoods to the
-    /// others, if there are any, so that core-guided search never pauses.
+    /// others, if there are any, and so has more time for cores.
     is_first: bool,
     /// The mean number of decisions at the conflicts of branch and bound before the last interlude.
     pub depth_before: Option<f64>,

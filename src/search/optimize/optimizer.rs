@@ -159,7 +159,7 @@ impl<'a> Optimizer<'a> {
             && self.optimum.ties.lock().is_complete(best);
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
-        // Another worker may have found the very core that this one is looking for.
+        // Another worker may have found the very core that this one is looking for, so the round begins again.
         self.is_behind |= !self.turns.is_bounding()
             && self.cores.is_searching()
             && gap.cores as u64 - self.cores.cores > self.foreign_cores;

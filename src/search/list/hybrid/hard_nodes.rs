@@ -13,10 +13,14 @@ use crate::search::list::prover::Prover;
 use crate::search::stable::Node;
 use crate::search::tree::Tree;
 
+/// The first few answers of a projection are often quick even where the rest are hard, so this many do not count.
+const QUICK_ANSWERS: u64 = 16;
+
 impl Hybrid<'_> {
     /// Whether the current node should go to the prover, which cannot test minimality. Creating the prover takes time
     /// and memory, so until it exists a node must also have taken `prover_effort`. Where the prover's encoding of sums
-    /// pays, it gets all but the easiest nodes. It also gets each node that has helpers, which rely on its role.
+    /// pays, it gets all but the easiest nodes. It also gets each node that has helpers, since they leave
+    /// the focused mode to it.
     pub(super) fn is_node_hard(&self) -> bool {
         let Parameters { prover_conflicts, prover_effort, encode_patience, .. } = *self.parameters;
         let conflicts = self.solver.statistics().conflicts - self.answered_at.conflicts;
@@ -39,7 +43,9 @@ impl Hybrid<'_> {
 
     /// Acts on what a helper has found, if anything.
     pub(super) fn take_finding(&mut self, tree: &Tree) -> Option<Node> {
-        let node = match self.helped.as_ref()?.finding(tree.path())? {
+        // The owner may have divided the node for the survey.
+        self.helped.take_if(|owner| !owner.is_at(tree.path()));
+        let node = match self.helped.as_ref()?.finding()? {
             Finding::Refuted => Node::Closed,
             Finding::Model(literals) => {
                 self.solver.redecide(0, literals.iter().copied());
@@ -87,9 +93,14 @@ impl Hybrid<'_> {
     }
 
     /// Helpers cannot test minimality, and would not follow preferences. A shallow refutation is a small tree, which divides
-    /// well.
-    pub(super) fn suits_helpers(&self) -> bool {
+    /// well, and so does a node whose blocked answers come too quickly for helpers to be called.
+    pub(super) fn suits_helpers(&self, tree: &Tree) -> bool {
+        let conflicts = [&*self.solver].into_iter().chain(self.prover.as_ref().map(|prover| &prover.solver));
+        let conflicts: u64 = conflicts.map(|solver| solver.statistics().conflicts).sum();
+        let has_quick_answers = tree.has_blocked()
+            && self.models.saturating_sub(QUICK_ANSWERS) * self.parameters.help_conflicts > conflicts;
         self.parameters.helpers
+            && !has_quick_answers
             && !self.on_bits
             && !self.solver.is_shallow()
             && !self.seeks_preferred_model()

@@ -318,8 +318,8 @@ impl Complete for Hybrid<'_> {
         }
     }
 
-    fn prefers_help(&self) -> bool {
-        self.suits_helpers()
+    fn prefers_help(&self, tree: &Tree) -> bool {
+        self.suits_helpers(tree)
     }
 
     fn call_for_help(&mut self, tree: &Tree) -> Option<Arc<HardNode>> {
