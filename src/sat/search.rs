@@ -13,6 +13,9 @@ use super::solver::Solver;
 use super::trail::{Reason, Trail};
 use crate::base::effort;
 
+/// The number of failed checks in one turn of building assignments afresh, or from the saved phases.
+const AFRESH_TURN: u64 = 512;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     /// The trail is a model.
@@ -210,11 +213,14 @@ impl Solver {
     ///
     /// While many checks fail for each answer, each next assignment is also built afresh, with all other variables false.
     /// Few choices are then true, so the counterexample that refutes the assignment relies on few, and refutes many more.
+    /// That can also stay far from all models, so in a long series of failures the two ways take turns.
     fn learn_from_check(&mut self) {
         let clause = self.trail.conflict().to_vec();
         self.learn();
         self.failed_checks += 1;
-        if self.failed_checks > self.parameters.check_patience && self.decider.may_clear_phases() {
+        let is_due = self.failed_checks > self.parameters.check_patience
+            && (self.failed_checks / AFRESH_TURN).is_multiple_of(2);
+        if is_due && self.decider.may_clear_phases() {
             self.undo_decisions();
             self.decider.clear_phases();
             self.trail.spend(self.trail.var_count() as u64);
