@@ -89,6 +89,12 @@ impl Checkpointer {
         ))
     }
 
+    /// Makes [`begin`](Self::begin) replace the output by a copy if no checkpoint says who has written it, and also
+    /// otherwise if `is_suspect`. Another process may have that file open, and would go on writing into the result.
+    pub fn distrust_output(&mut self, is_suspect: bool) {
+        self.has_competitor |= is_suspect || self.locked.current.is_none();
+    }
+
     /// Notifies the user if the run is resumed or already finished. `streams` says whether models are printed to
     /// something other than a regular file.
     pub fn announce(&self, run: &Run, position: &Position, streams: bool) {

@@ -127,7 +127,7 @@ impl Merge<'_> {
                 Some(&output),
             )
         };
-        let attempt = || {
+        let attempt = |is_restart: bool| {
             let (mut checkpointer, position) = open().or_else(|error| {
                 if !is_damage(&error) {
                     return Err(error);
@@ -135,6 +135,7 @@ impl Merge<'_> {
                 discard();
                 open()
             })?;
+            checkpointer.distrust_output(is_restart);
             checkpointer.announce(self.run, &position, false);
             // The temporary file will replace the target, so it gets the target's permissions. An error is ignored, since
             // a temporary file from an earlier run has those permissions already.
@@ -148,13 +149,13 @@ impl Merge<'_> {
             }
             Ok(summary)
         };
-        for _ in 0..MOST_RESTARTS {
-            match attempt() {
+        for restarts in 0..MOST_RESTARTS {
+            match attempt(restarts > 0) {
                 Err(Error::Write { source, .. }) if source.kind() == ErrorKind::NotFound => {}
                 result => return result,
             }
         }
-        attempt()
+        attempt(true)
     }
 
     /// Writes the output to `sink`, which already holds the first `done` models.

@@ -209,6 +209,18 @@ fn a_merge_goes_on_after_a_stop_a_kill_and_a_full_disk() {
     assert!(scratch.snapshot().keys().all(|name| !name.to_string_lossy().contains("merging")));
 }
 
+#[test]
+#[cfg(unix)]
+fn a_merge_delivers_no_file_that_an_earlier_one_has_open() {
+    let scratch = Scratch::with(&seating(4, 4));
+    scratch.run("split p --parts 1 --dir j").exits(0);
+    run_all(&scratch, "j");
+    let mut earlier = fs::File::create(scratch.path("m.gz.merging")).unwrap();
+    scratch.run("merge j -o m.gz").exits(0);
+    std::io::Write::write_all(&mut earlier, b"late output").unwrap();
+    assert!(models(&scratch.read("m.gz")) == models(&scratch.run("p").out));
+}
+
 /// A merge that has been taken over can do either to its successor's file, if it was suspended at the wrong moment.
 #[test]
 #[cfg(unix)]
