@@ -46,6 +46,8 @@ table! {
         /// The effort between two checks of the solver's invariants, per 16 variables and clauses. 0 disables the
         /// checks.
         audit: u64 = if cfg!(debug_assertions) { 500 } else { 0 }, 0..=10_000;
+        /// Whether the threads of a search are simulated, so that `--stats` gives the time on as many processors.
+        simulate: bool = false, false..=true;
 
         /// A program with fewer rules than this is preprocessed by a single thread.
         overlap_rules: usize = 50_000, 0..=1 << 30;
@@ -213,10 +215,11 @@ table! {
         /// The maximum glue of a learned clause that is shared with other workers. A clause with more glue mostly
         /// concerns its author's own guiding path. 0 disables sharing.
         share_glue: usize = 4, 0..=1000;
+        /// The maximum glue of a learned clause that is shared between the workers that search one node.
+        partner_glue: usize = 15, 0..=1000;
         /// The maximum length of a learned clause that is shared with other workers.
         share_length: usize = 40, 1..=1000;
-        /// The number of conflicts between two exports of a worker's learned clauses. Exporting in batches reduces lock
-        /// contention.
+        /// The number of conflicts in one round of sharing, after which a worker posts its clauses and reads the others'.
         share_interval: u64 = 32, 1..=1000;
         /// The number of shared clauses that a worker may import per conflict of its own.
         share_imports: f64 = 6.0, 0.0..=1000.0;
@@ -225,8 +228,6 @@ table! {
         /// The limit on learned clauses grows by one per this many imported clauses, so that imports do not displace
         /// the worker's own clauses.
         share_room: usize = 32, 1..=1_000_000;
-        /// The number of batches of shared clauses that are kept. A worker that reads late misses older batches.
-        share_batches: usize = 256, 1..=4096;
         /// When a source pointer becomes invalid, the number of alternative supports that are tried, and the length to
         /// which each is followed, before the node loses its source.
         source_chain: usize = 24, 0..=1000;
@@ -307,6 +308,11 @@ table! {
         divide_conflicts: u64 = 250, 0..=10_000;
         /// Whether idle workers join a hard node of a listing. Otherwise they get half of it.
         helpers: bool = true, false..=true;
+        /// Hard nodes are divided until there are at most this many workers for each. More workers than that could import
+        /// only a tiny part of each other's clauses.
+        node_workers: usize = 128, 2..=1024;
+        /// Helpers start from the owner's prover once that has spent this many times the effort of such a start on its node.
+        template_patience: f64 = 4.0, 0.0..=1e9;
         /// Idle workers join a node after it has had this many conflicts.
         help_conflicts: u64 = 500, 1..=100_000;
         /// Helpers need provers, which take time and memory to make. So the first node to get helpers must also have taken
@@ -720,7 +726,7 @@ impl Parameters {
     pub fn random(rng: &mut Rng) -> Self {
         let mut parameters = Self::default();
         parameters.for_each_row(&mut |name, _, row| match rng.u8(..8) {
-            _ if name == "audit" => {}
+            _ if ["audit", "simulate"].contains(&name) => {}
             0..=2 => row.set_to_end(false),
             3..=4 => row.set_to_end(true),
             _ => {}

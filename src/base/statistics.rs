@@ -13,6 +13,8 @@ macro_rules! statistics {
             $($(#[$doc])* $visibility $name: u64,)*
             /// The time spent in tasks, added up over the workers.
             pub busy: Duration,
+            /// The time that the search would have taken on real threads, if they were simulated.
+            pub(crate) simulated: Duration,
         }
 
         impl Statistics {
@@ -58,6 +60,8 @@ statistics! {
     pub(crate) imported: "Imported",
     /// Models and refutations that a helper found before the owner of their node.
     pub(crate) helped: "Helped",
+    /// How often a helper has started again from the rewritten formula of its node's owner.
+    pub(crate) templates: "Templates",
     /// Unfounded sets that source pointers found.
     pub(crate) unfounded_sets: "Unfounded",
     /// Sets of disjoint clauses that the matching found to have no more at-most-one constraints left than they number.
@@ -83,5 +87,6 @@ impl AddAssign for Statistics {
     fn add_assign(&mut self, other: Self) {
         self.rows_mut().zip(other.rows()).for_each(|((_, own), (_, other))| *own += other);
         self.busy += other.busy;
+        self.simulated += other.simulated;
     }
 }

@@ -3,7 +3,7 @@
 //! Learned clauses alone are not enough for that. They rest on the variables and encodings that inprocessing has made,
 //! and a search with new activities, phases and schedules soon deletes them and works on something else.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -22,18 +22,18 @@ use crate::base::Lists;
 const WORDS_PER_VAR: usize = 16;
 
 /// A solver without its assumptions, decisions, blocking clauses and propagators.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SavedSolver {
     given_vars: usize,
-    var_count: usize,
+    pub(super) var_count: usize,
     units: Vec<Literal>,
     removed: Vec<Var>,
     rewrites: bool,
     /// `None` if the solver still has the clauses that it was made with.
-    rewritten: Option<Rewritten>,
+    rewritten: Option<Arc<Rewritten>>,
     /// The clauses that have been added since, and the kind and the use count of each.
-    added: Lists<Literal>,
-    kinds: Vec<(ClauseKind, usize)>,
+    pub(super) added: Lists<Literal>,
+    pub(super) kinds: Vec<(ClauseKind, usize)>,
     simplification: Simplification,
     decider: SavedDecider,
     modes: Modes,
@@ -49,6 +49,9 @@ struct Rewritten {
     binaries: Vec<[Literal; 2]>,
     clauses: Lists<Literal>,
     groups: Lists<Literal>,
+    /// The solvers that load the same clauses share their tables.
+    #[serde(skip)]
+    cnf: OnceLock<Arc<Cnf>>,
 }
 
 impl Solver {
@@ -62,6 +65,7 @@ impl Solver {
         if self.assumptions.has_empty_clause() || size > self.parameters.saved_size {
             return None;
         }
+        let decider = self.decider.save()?;
         let (arena, cnf, mut added, mut kinds) =
             (&clauses.arena, clauses.cnf(), Lists::default(), Vec::new());
         for clause in clauses.added().filter(|&clause| arena.kind(clause) != ClauseKind::Blocking) {
@@ -74,15 +78,18 @@ impl Solver {
             units: self.units().collect(),
             removed: (0..trail.var_count()).map(Var::new).filter(|&var| trail.is_removed(var)).collect(),
             rewrites: self.options.rewrites,
-            rewritten: has_rewritten.then(|| Rewritten {
-                binaries: cnf.binary_clauses().collect(),
-                clauses: cnf.clauses.clone(),
-                groups: cnf.groups.clone(),
+            rewritten: has_rewritten.then(|| {
+                Arc::new(Rewritten {
+                    binaries: cnf.binary_clauses().collect(),
+                    clauses: cnf.clauses.clone(),
+                    groups: cnf.groups.clone(),
+                    cnf: OnceLock::new(),
+                })
             }),
             added,
             kinds,
-            simplification: self.simplification.between_rounds(),
-            decider: self.decider.save()?,
+            simplification: self.simplification.clone(),
+            decider,
             modes: self.modes.clone(),
             restarts: self.restarts.clone(),
             reduction: self.reduction.clone(),
@@ -99,10 +106,11 @@ impl Solver {
         self.backtrack(0);
         self.grow(saved.given_vars);
         self.add_vars(saved.var_count);
-        if let Some(Rewritten { binaries, clauses, groups }) = saved.rewritten {
-            let cnf = Cnf::new(saved.var_count, || binaries.iter().copied(), clauses, groups);
+        if let Some(Rewritten { binaries, clauses, groups, cnf }) = saved.rewritten.as_deref() {
+            let index =
+                || Cnf::new(saved.var_count, || binaries.iter().copied(), clauses.clone(), groups.clone());
             self.trail.forget_reasons();
-            self.clauses.replace_given(&Arc::new(cnf));
+            self.clauses.replace_given(cnf.get_or_init(|| Arc::new(index())));
         }
         self.options.rewrites = saved.rewrites;
         saved.removed.into_iter().for_each(|var| self.trail.set_removed(var, true));

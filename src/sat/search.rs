@@ -6,6 +6,7 @@
 
 use super::analysis::Reasons;
 use super::clauses::ClauseKind;
+use super::mode::Mode;
 use super::priority::Priority;
 use super::propagator::Verdict;
 use super::propagator::Verdict::{Conflicting, Consistent, Paused};
@@ -180,8 +181,8 @@ impl Solver {
         let (clause, glue) = (std::mem::take(&mut analysis.clause), analysis.glue);
         self.restarts.note_conflict(glue, mode);
         if let Some(sharing) = &mut self.sharing {
-            let is_own = clause.iter().any(|literal| literal.var().index() >= self.given_vars);
-            sharing.export(&clause, if is_own { usize::MAX } else { glue }, parameters);
+            sharing.offer(&clause, glue, self.given_vars, parameters);
+            sharing.note_conflict(self.trail.fixed(), self.given_vars, parameters);
         }
 
         let second = clause.get(1).map(|literal| self.trail.level_of(literal.var()).max(assumed));
@@ -266,22 +267,24 @@ impl Solver {
         self.undo_decisions();
     }
 
+    /// Imports can undo decisions, so they wait for a restart. The stable mode restarts too rarely for that.
     fn is_import_due(&self) -> bool {
-        !self.has_decisions() && self.sharing.as_ref().is_some_and(|sharing| sharing.has_news())
+        let Some(sharing) = &self.sharing else { return false };
+        let is_overdue =
+            sharing.is_round_over() && self.modes.current == Mode::Stable && !self.decider.has_queued();
+        (is_overdue || !self.has_decisions()) && sharing.has_news()
     }
 
     /// Adds the clauses that other workers have learned.
     fn import(&mut self) {
         let Some(sharing) = &mut self.sharing else { return };
-        let (imports, vars) = (sharing.import(&self.parameters), self.given_vars);
-        self.reduction.note_imports(imports.len(), &self.parameters);
-        // Another worker may have added variables that this one does not have yet.
-        for clause in
-            imports.iter().filter(|clause| clause.iter().all(|literal| literal.var().index() < vars))
-        {
+        let imports = sharing.import(self.given_vars, &self.parameters);
+        self.reduction.note_imports(imports.iter().count(), &self.parameters);
+        for (glue, clause) in imports.iter() {
             self.trail.spend(effort::CONFLICT / 2);
             self.trail.statistics.imported += 1;
-            let glue = self.parameters.share_glue.min(clause.len());
+            // With the lowest glue a clause would stay for good, and the database would grow with the number of workers.
+            let glue = glue.max(self.parameters.tier1_glue + 1);
             self.add_clause(clause.iter().copied(), ClauseKind::Learned { glue });
         }
     }

@@ -1,117 +1,166 @@
-//! Passing learned clauses of low glue between workers. Without sharing, each worker has to learn the clauses for the
-//! hard part of a problem by itself.
+//! Which learned clauses a worker passes to the others, and which it takes. Without sharing, each worker has to learn the
+//! clauses for the hard part of a problem by itself.
 //!
-//! A learned clause rests on no assumption, so it holds for every worker. The exchange keeps only the newest
-//! batches, so a worker that reads late misses some, which costs time and never a model.
-//! The scheme is ManySAT's (Hamadi, Jabbour and Sais, 2009).
+//! A learned clause rests on no assumption, so it holds for every worker. Units and binary clauses are always taken. Of
+//! the other clauses of low glue, a worker takes the best, up to a quota (Schreiber and Sanders, 2021).
 
-use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use parking_lot::Mutex;
-
+use super::exchange::{Exchange, Family};
+use super::lemmas::Lemmas;
 use super::literal::Literal;
-use crate::base::{Lists, Parameters};
+use crate::base::Parameters;
 
-/// What the workers share.
-#[derive(Default)]
-pub(crate) struct Exchange {
-    /// The latest batches of clauses, each with the number of the worker that posted it.
-    batches: Mutex<VecDeque<(usize, Lists<Literal>)>>,
-    /// How many batches have been posted. It is written under the lock of `batches`. A read without the lock is only a
-    /// hint that there are new batches, so relaxed ordering suffices.
-    posted: AtomicUsize,
-    authors: AtomicUsize,
-}
-
-/// One worker's end of the exchange.
+/// One solver's end of the exchange.
 pub(super) struct Sharing {
     exchange: Arc<Exchange>,
     author: usize,
-    /// How many batches this worker has read.
-    seen: usize,
+    family: Family,
+    /// The number of the first batch that has not been read.
+    unread: usize,
     conflicts: u64,
+    /// Whether a round has ended since the last import.
+    is_round_over: bool,
     imported: usize,
-    outgoing: Lists<Literal>,
+    /// How many of the solver's fixed literals need not be posted.
+    posted_units: usize,
+    outgoing: Lemmas,
+    /// Whether other solvers search the same node. Clauses of higher glue are then of use to them.
+    pub has_partners: bool,
 }
 
 impl Sharing {
-    pub fn new(exchange: &Arc<Exchange>) -> Self {
-        let author = exchange.authors.fetch_add(1, Ordering::Relaxed);
+    /// The solver has so many `fixed` literals already.
+    pub fn new(exchange: &Arc<Exchange>, fixed: usize) -> Self {
+        let author = exchange.new_author();
         Self {
             exchange: exchange.clone(),
             author,
-            seen: 0,
+            family: Family { founder: author, vars: 0 },
+            unread: 0,
             conflicts: 0,
+            is_round_over: false,
             imported: 0,
-            outgoing: Lists::default(),
+            posted_units: fixed,
+            outgoing: Lemmas::default(),
+            has_partners: false,
         }
     }
 
-    pub fn export(&mut self, clause: &[Literal], glue: usize, parameters: &Parameters) {
-        if glue <= parameters.share_glue && clause.len() <= parameters.share_length {
-            self.outgoing.push(clause.iter().copied());
+    fn most_glue(&self, parameters: &Parameters) -> usize {
+        if self.has_partners { parameters.partner_glue } else { parameters.share_glue }
+    }
+
+    pub fn family(&self) -> Family {
+        self.family
+    }
+
+    /// Makes this solver the founder of a family with its `vars` variables. Returns that family, and how many batches
+    /// have been read.
+    pub fn found_family(&mut self, vars: usize) -> (Family, usize) {
+        self.family = Family { founder: self.author, vars };
+        (self.family, self.unread)
+    }
+
+    /// Goes on for a solver of `family`, which knows of the first `read` batches and has so many `fixed` literals. That
+    /// solver may number its variables differently, so it is a new author.
+    pub fn join(&mut self, family: Family, read: usize, fixed: usize) {
+        if family.founder != self.family.founder {
+            self.outgoing = Lemmas::default();
+            (self.author, self.unread) = (self.exchange.new_author(), self.unread.max(read));
         }
+        (self.family, self.posted_units) = (family, fixed);
+    }
+
+    /// Keeps `clause` for the end of the round if it is good enough, and has only the `common` variables of all workers
+    /// and those of the family.
+    pub fn offer(&mut self, clause: &[Literal], glue: usize, common: usize, parameters: &Parameters) {
+        if glue <= self.most_glue(parameters)
+            && clause.len() <= parameters.share_length
+            && clause.iter().all(|literal| literal.var().index() < common.max(self.family.vars))
+        {
+            self.outgoing.push(glue, clause.iter().copied());
+        }
+    }
+
+    /// Ends the round if it has had its conflicts. The new `fixed` literals are posted too, since probing and
+    /// propagation find many that are never learned.
+    pub fn note_conflict(&mut self, fixed: &[Literal], common: usize, parameters: &Parameters) {
         self.conflicts += 1;
-        if self.conflicts.is_multiple_of(parameters.share_interval) && !self.outgoing.is_empty() {
-            let mut batches = self.exchange.batches.lock();
-            if batches.len() == parameters.share_batches {
-                batches.pop_front();
+        if self.conflicts.is_multiple_of(parameters.share_interval) {
+            for &unit in &fixed[std::mem::replace(&mut self.posted_units, fixed.len())..] {
+                self.offer(&[unit], 1, common, parameters);
             }
-            batches.push_back((self.author, std::mem::take(&mut self.outgoing)));
-            self.exchange.posted.fetch_add(1, Ordering::Relaxed);
+            self.exchange.post(self.author, self.family.founder, &std::mem::take(&mut self.outgoing));
+            self.is_round_over = true;
         }
+    }
+
+    pub fn is_round_over(&self) -> bool {
+        self.is_round_over
     }
 
     pub fn has_news(&self) -> bool {
-        self.exchange.posted.load(Ordering::Relaxed) != self.seen
+        self.exchange.posted() != self.unread
     }
 
-    /// The clauses that other workers have posted since the last call. Only the shortest are taken, up to a quota that
-    /// grows with this worker's own conflicts, so its database does not grow with the number of workers.
-    pub fn import(&mut self, parameters: &Parameters) -> Lists<Literal> {
-        let (batches, mut clauses) = (self.exchange.batches.lock(), Lists::default());
-        let posted = self.exchange.posted.load(Ordering::Relaxed);
-        let new = batches.iter().rev().take(posted - std::mem::replace(&mut self.seen, posted));
-        let foreign = new.filter(|&&(author, _)| author != self.author);
-        let mut offered: Vec<&[Literal]> = foreign.flat_map(|(_, batch)| batch.iter()).collect();
+    /// The clauses to take from those that others have posted since the last call. The quota grows with this worker's
+    /// own conflicts, so its database does not grow with the number of workers.
+    pub fn import(&mut self, common: usize, parameters: &Parameters) -> Lemmas {
+        self.is_round_over = false;
+        let most_glue = self.most_glue(parameters);
+        let batches = self.exchange.read(&mut self.unread);
+        let foreign = batches.iter().filter(|batch| batch.author != self.author);
+        let usable = foreign.flat_map(|batch| {
+            // Even within a family, the author may have added variables that this solver does not have yet.
+            let vars =
+                if batch.founder == self.family.founder { common.max(self.family.vars) } else { common };
+            batch.clauses.iter().filter(move |&(glue, clause)| {
+                glue <= most_glue && clause.iter().all(|it| it.var().index() < vars)
+            })
+        });
+        let (short, mut long): (Vec<_>, Vec<_>) = usable.partition(|(_, clause)| clause.len() <= 2);
         let earned = parameters.share_imports * (self.conflicts + parameters.share_advance) as f64;
         let allowed = (earned as usize).saturating_sub(self.imported).min(parameters.reduce_first / 2);
-        if offered.len() > allowed {
-            offered.select_nth_unstable_by_key(allowed, |clause| clause.len());
-            offered.truncate(allowed);
+        if long.len() > allowed {
+            long.select_nth_unstable_by_key(allowed, |&(glue, clause)| (glue, clause.len()));
+            long.truncate(allowed);
         }
-        self.imported += offered.len();
-        for clause in offered {
-            clauses.push(clause.iter().copied());
-        }
+        self.imported += long.len();
+        let mut clauses = Lemmas::default();
+        short.into_iter().chain(long).for_each(|(glue, clause)| clauses.push(glue, clause.iter().copied()));
         clauses
     }
 }
 
 #[test]
-fn a_clause_of_low_glue_reaches_each_other_worker_once() {
+fn a_clause_of_low_glue_over_common_variables_and_a_new_unit_reach_each_other_worker_once() {
     let (exchange, parameters) = (Arc::default(), Parameters { share_interval: 1, ..Parameters::default() });
-    let [mut author, mut reader] = [(); 2].map(|()| Sharing::new(&exchange));
-    let clause = [2, 5, 6].map(Literal::from_index);
-    author.export(&clause, 2, &parameters);
-    author.export(&clause[1..], parameters.share_glue + 1, &parameters);
-    assert!(author.import(&parameters).is_empty() && reader.has_news());
-    assert_eq!(reader.import(&parameters).items(), clause);
+    let [mut author, mut reader] = [(); 2].map(|()| Sharing::new(&exchange, 1));
+    let literals = [2, 5, 6, 8, 11].map(Literal::from_index);
+    author.offer(&literals[..3], 2, 5, &parameters);
+    author.offer(&literals[1..3], parameters.share_glue + 1, 5, &parameters);
+    author.offer(&literals[2..], 2, 5, &parameters);
+    author.note_conflict(&literals[2..], 5, &parameters);
+    assert!(author.import(usize::MAX, &parameters).is_empty() && reader.has_news());
+    assert!(reader.import(usize::MAX, &parameters).iter().eq([(1, &literals[3..4]), (2, &literals[..3])]));
     assert!(!reader.has_news());
 }
 
 #[test]
-fn a_worker_imports_the_shortest_clauses_and_no_more_for_more_authors() {
+fn a_worker_imports_all_binary_clauses_and_the_best_others_up_to_its_quota() {
     let parameters =
         Parameters { share_interval: 1, share_imports: 2.0, share_advance: 1, ..Parameters::default() };
-    let (exchange, clause) = (Arc::default(), [2, 5, 6].map(Literal::from_index));
-    let mut reader = Sharing::new(&exchange);
-    for length in [3, 3, 1, 3, 2, 3] {
-        Sharing::new(&exchange).export(&clause[..length], 2, &parameters);
-    }
-    assert_eq!(reader.import(&parameters).items().len(), 1 + 2);
-    Sharing::new(&exchange).export(&clause, 2, &parameters);
-    assert!(reader.import(&parameters).is_empty());
+    let (exchange, mut literals) = (Arc::default(), (2..).step_by(2).map(Literal::from_index));
+    let mut reader = Sharing::new(&exchange, 0);
+    let mut imported = |lengths: &[usize]| {
+        for &length in lengths {
+            let mut author = Sharing::new(&exchange, 0);
+            author.offer(&Vec::from_iter(literals.by_ref().take(length)), 2, usize::MAX, &parameters);
+            author.note_conflict(&[], usize::MAX, &parameters);
+        }
+        reader.import(usize::MAX, &parameters).iter().map(|(_, clause)| clause.len()).sum::<usize>()
+    };
+    assert_eq!(imported(&[5, 5, 3, 2, 5, 4, 5]), 2 + 3 + 4);
+    assert_eq!(imported(&[3, 2, 1]), 2 + 1);
 }

@@ -11,12 +11,13 @@ use super::assumptions::Assumptions;
 use super::clauses::{ClauseKind, ClauseRef, Clauses, Reduction};
 use super::cnf::Cnf;
 use super::decide::Decider;
+use super::exchange::Exchange;
 use super::literal::{Literal, Var};
 use super::mode::{Mode, Modes};
 use super::priority::Priority;
 use super::propagator::Propagator;
 use super::restart::Restarts;
-use super::sharing::{Exchange, Sharing};
+use super::sharing::Sharing;
 use super::simplify::Simplification;
 use super::trail::{Reason, Trail};
 use super::vivification::Vivification;
@@ -217,7 +218,7 @@ impl Solver {
     /// Joins the solvers that pass learned clauses through `exchange`. They must all have been given the same
     /// constraints, or constraints that hold in all models that any of them still wants.
     pub fn share_through(&mut self, exchange: &Arc<Exchange>) {
-        self.sharing = Some(Sharing::new(exchange));
+        self.sharing = Some(Sharing::new(exchange, self.trail.fixed().len()));
     }
 
     /// Sets whether the solver switches to the focused and stable modes when a search takes long, as it does by default.
@@ -229,6 +230,11 @@ impl Solver {
             self.modes = Modes::new();
             self.decider.set_mode(Mode::Listing);
         }
+    }
+
+    /// Says whether other solvers search the same node.
+    pub fn set_has_partners(&mut self, has_partners: bool) {
+        self.sharing.iter_mut().for_each(|sharing| sharing.has_partners = has_partners);
     }
 
     /// Makes the solver search in `mode` only, or with `None` take turns again.

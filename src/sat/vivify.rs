@@ -126,6 +126,9 @@ impl Solver {
             ClauseKind::Learned { glue } => ClauseKind::Learned { glue: glue.min(shorter.len()) },
             kind => kind,
         };
+        if let (Some(sharing), ClauseKind::Learned { glue }) = (&mut self.sharing, kind) {
+            sharing.offer(&shorter, glue, self.given_vars, &self.parameters);
+        }
         let replacement = self.add_present_clause(shorter, kind);
         self.clauses.arena.supersede(clause, replacement);
         self.trail.statistics.vivified += 1;

@@ -4,6 +4,7 @@ use super::named_decisions::assume_any;
 use super::tree::Tree;
 use crate::asp::Question;
 use crate::base::Statistics;
+use crate::program::Lit;
 use crate::sat::{Answer, Solver};
 
 /// The statistics of a search that consists only of calls of `solver`. Each conflict counts as a leaf.
@@ -15,6 +16,11 @@ pub(super) fn statistics_of(solver: &Solver) -> Statistics {
 /// Whether another worker is idle, and the solver has had enough conflicts to choose a good variable to split on.
 pub(super) fn must_divide(solver: &Solver, question: &Question, tree: &Tree) -> bool {
     tree.needs_branch() && solver.statistics().conflicts >= question.problem.parameters.divide_conflicts
+}
+
+/// Assumes the literals of `path` that follow the solver's assumptions.
+pub(super) fn assume_path(solver: &mut Solver, question: &Question, path: &[Lit]) {
+    path[solver.assumptions().len()..].iter().for_each(|&lit| solver.assume(question.problem.meaning(lit)));
 }
 
 /// Searches below the tree's path for about `Parameters::call` of effort. The solver's assumptions must be a prefix of
@@ -31,9 +37,7 @@ pub(super) fn search_below(
             == tree.path()[..solver.assumptions().len()].last().map(|&lit| question.problem.meaning(lit)),
         "the assumptions have left the path"
     );
-    for &lit in &tree.path()[solver.assumptions().len()..] {
-        solver.assume(question.problem.meaning(lit));
-    }
+    assume_path(solver, question, tree.path());
     let divides = !follows_preferences && must_divide(solver, question, tree);
     // Before a split, the search runs only long enough to make a decision.
     let answer =

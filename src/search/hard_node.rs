@@ -7,19 +7,27 @@
 //! Invariant: a helper reports no model and closes no branch. It only tells the owner what it has found, so the open
 //! work stays disjoint, and a checkpoint need not know of helpers.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
+use crate::asp::SavedWeights;
 use crate::program::Lit;
-use crate::sat::Literal;
+use crate::sat::{Literal, Template};
 
 pub(super) enum Finding {
     /// The named literals of a model. It is a blocked answer only if the helper has deleted that answer's clause.
     Model(Vec<Literal>),
     /// The node has no model that is still wanted.
     Refuted,
+}
+
+/// The owner's prover after a round of inprocessing, for the helpers to start from.
+pub(super) struct ProverTemplate {
+    pub solver: Template,
+    /// The lock is only there because the sums count their uses in cells.
+    pub weights: Mutex<Vec<SavedWeights>>,
 }
 
 pub(crate) struct HardNode {
@@ -30,6 +38,10 @@ pub(crate) struct HardNode {
     is_left: AtomicBool,
     /// Which helper numbers are in use.
     numbers: Mutex<Vec<bool>>,
+    helpers: AtomicUsize,
+    template: Mutex<Option<Arc<ProverTemplate>>>,
+    /// How many templates there have been. Helpers poll this instead of taking the lock.
+    templates: AtomicUsize,
 }
 
 impl HardNode {
@@ -48,6 +60,8 @@ impl HardNode {
 pub(crate) struct Helper {
     pub node: Arc<HardNode>,
     pub number: usize,
+    /// How many of the node's templates the helper has seen.
+    templates: usize,
 }
 
 impl Helper {
@@ -59,13 +73,26 @@ impl Helper {
         });
         numbers[number] = true;
         drop(numbers);
-        Self { node, number }
+        node.helpers.fetch_add(1, Ordering::Relaxed);
+        Self { node, number, templates: 0 }
+    }
+
+    /// The owner's latest template, unless an earlier call has returned it.
+    pub(super) fn take_template(&mut self) -> Option<Arc<ProverTemplate>> {
+        let templates = self.node.templates.load(Ordering::Acquire);
+        (std::mem::replace(&mut self.templates, templates) != templates)
+            .then(|| self.node.template.lock().clone())?
+    }
+
+    pub(super) fn has_had_template(&self) -> bool {
+        self.templates > 0
     }
 }
 
 impl Drop for Helper {
     fn drop(&mut self) {
         self.node.numbers.lock()[self.number] = false;
+        self.node.helpers.fetch_sub(1, Ordering::Relaxed);
     }
 }
 
@@ -75,17 +102,25 @@ pub(super) struct Owner(Arc<HardNode>);
 impl Owner {
     /// Offers the node at `path`, with its `blocked` answers, to helpers.
     pub fn new(path: Vec<Lit>, blocked: Vec<Arc<[Lit]>>) -> Self {
-        let (finding, is_left, numbers) = Default::default();
-        Self(Arc::new(HardNode { path, blocked, finding, is_left, numbers }))
+        let (finding, is_left, numbers, helpers, template, templates) = Default::default();
+        Self(Arc::new(HardNode { path, blocked, finding, is_left, numbers, helpers, template, templates }))
     }
 
     pub fn node(&self) -> Arc<HardNode> {
         self.0.clone()
     }
 
-    /// Whether the helper of number 0 is at work.
-    pub fn has_first_helper(&self) -> bool {
-        self.0.numbers.lock().first() == Some(&true)
+    pub fn helper_count(&self) -> usize {
+        self.0.helpers.load(Ordering::Relaxed)
+    }
+
+    pub fn has_template(&self) -> bool {
+        self.0.templates.load(Ordering::Relaxed) > 0
+    }
+
+    pub fn publish(&self, template: Arc<ProverTemplate>) {
+        *self.0.template.lock() = Some(template);
+        self.0.templates.fetch_add(1, Ordering::Release);
     }
 
     /// Whether the owner's `path` still ends at the node.

@@ -48,7 +48,7 @@ pub(crate) trait Complete: Send {
     }
 
     /// Like [`Explorer::help`], for about `Parameters::call` of effort.
-    fn help(&mut self, _helper: &Helper) {
+    fn help(&mut self, _helper: &mut Helper) {
         unreachable!("this kind of search never calls for help")
     }
 
@@ -143,7 +143,7 @@ impl<C: Complete> Explorer for Stable<C> {
         is_due.then(|| self.procedure.call_for_help(&self.tree))?
     }
 
-    fn help(&mut self, helper: &Helper) {
+    fn help(&mut self, helper: &mut Helper) {
         debug_assert!(self.finished);
         self.procedure.help(helper);
     }

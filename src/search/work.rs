@@ -73,7 +73,7 @@ pub(crate) trait Explorer: Send {
 
     /// Searches another worker's node for one slice, as its `helper`. This explorer must have no
     /// unit of its own.
-    fn help(&mut self, _helper: &Helper) {
+    fn help(&mut self, _helper: &mut Helper) {
         unreachable!("this kind of search never calls for help")
     }
 

@@ -247,7 +247,8 @@ impl Display for Value {
 fn statistics(Summary { statistics, details, checksum, .. }: &Summary) -> Vec<(&'static str, Value)> {
     let choices = [("Algorithm", details.algorithm), ("SIMD", details.kernel.unwrap_or("none"))];
     let choices = choices.into_iter().map(|(key, word)| (key, Value::Word(word.into())));
-    let counters = statistics.rows().map(|(key, number)| (key, Value::Number(number)));
+    let simulated = Some(("Simulated ns", statistics.simulated.as_nanos() as u64)).filter(|row| row.1 > 0);
+    let counters = statistics.rows().chain(simulated).map(|(key, number)| (key, Value::Number(number)));
     // The checksum is a string, since most JSON readers would lose digits of a 64-bit number.
     choices.chain(counters).chain([("Checksum", Value::Word(format!("{checksum:016x}")))]).collect()
 }

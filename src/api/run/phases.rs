@@ -215,6 +215,7 @@ impl<'a> Run<'a> {
             survey: survey.as_ref(),
             pool: pool.as_deref(),
             spawn: search.spawn,
+            parameters: &search.parameters,
             control,
             limit: search.query.limit.map(NonZeroU64::get).filter(|_| is_listing),
             streams: delivery.streams && is_listing,

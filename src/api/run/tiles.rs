@@ -66,6 +66,7 @@ pub(crate) fn survey_tiles(
     let driver = Driver {
         pool: setup.pool.as_deref(),
         spawn: Spawn::Demand,
+        parameters,
         control: &setup.control,
         limit: None,
         streams: false,

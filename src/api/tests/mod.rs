@@ -1,5 +1,6 @@
 //! The public API against brute force, at 1, 2 and 16 threads and with both ways of spawning.
 
+mod hard_nodes;
 mod minimal_sets;
 mod optima;
 
@@ -250,76 +251,6 @@ fn a_conditional_heuristic_counts_while_its_condition_holds() {
     // `a` is decided first, and is refuted only after additional decisions.
     let refutation = "{x; y}. :- a, x, y. :- a, x, not y. :- a, not x, y. :- a, not x, not y. #show a/0. #show b/0. #show c/0.";
     assert_eq!(first(refutation), "b");
-}
-
-/// Free atoms under random constraints of three literals, so many that few models are left, or none.
-fn nearly_unsatisfiable(atoms: usize, rng: &mut Rng) -> Program {
-    let literal = |rng: &mut Rng| format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.usize(..atoms));
-    let constraints =
-        (0..atoms * 49 / 12).map(|_| format!(":- {}, {}, {}.", literal(rng), literal(rng), literal(rng)));
-    let choices = (0..atoms).map(|atom| {
-        format!("{{a{atom}}}. {}", if atom < 8 { format!("#project a{atom}.") } else { String::new() })
-    });
-    choices.chain(constraints).collect::<String>().parse().unwrap()
-}
-
-#[test]
-fn helpers_keep_each_model_once() {
-    let mut helped = 0;
-    // Whether a helper is faster than the owner depends on the machine, so the test goes on until enough have been.
-    for seed in 0.. {
-        if seed >= seeds(40).end && helped >= 20 {
-            break;
-        }
-        assert!(seed < seeds(40).end + 2000, "hardly any helper has found anything");
-        let rng = &mut Rng::with_seed(seed);
-        let search = Search::new(nearly_unsatisfiable(100, rng));
-        let search = if rng.bool() { search.project(Projection::Declared) } else { search };
-        let tuning = "help_conflicts=1,help_effort=0,shallow_effort=0,call=2000,slice=2000,trial_warm_up=0,inprocess_conflicts=20";
-        let alone = collect(&search.clone().threads(1).limit(2000)).1;
-        if alone.outcome != Outcome::Complete {
-            continue;
-        }
-        let (models, together) = collect(&search.threads(rng.usize(2..6)).check(true).tune(tuning).unwrap());
-        assert_eq!((models.len().into(), together.checksum), (alone.models, alone.checksum), "seed {seed}");
-        helped += usize::from(together.statistics.helped > 0);
-    }
-}
-
-#[test]
-fn a_projection_with_quick_answers_is_divided_and_not_left_to_helpers() {
-    let mut divided = 0;
-    for seed in 0..30 {
-        let program = nearly_unsatisfiable(100, &mut Rng::with_seed(seed));
-        let search = Search::new(program).project(Projection::Declared).threads(1).spawn(Spawn::Eager);
-        let tuning =
-            "trials=false,shallow_effort=0,blocking_conflicts=0,divide_conflicts=0,call=2000,slice=2000";
-        let summary = collect(&search.tune(tuning).unwrap()).1;
-        // The first 16 answers do not count, and the search may end right after the next.
-        if summary.models != 17u32.into() {
-            assert_eq!(summary.statistics.tasks > 1, summary.models > 17u32.into(), "seed {seed}");
-        }
-        divided += usize::from(summary.statistics.tasks > 1);
-    }
-    assert!(divided > 0);
-}
-
-#[test]
-fn refuting_a_hard_node_on_bit_sets_keeps_the_models() {
-    let mut moved = 0;
-    for seed in seeds(40) {
-        let rng = &mut Rng::with_seed(seed);
-        let search = Search::new(nearly_unsatisfiable(60, rng)).threads(rng.usize(1..3));
-        let run = |lead: &str| {
-            let tuning = format!("trials=false,call=1000,bit_proof_start=5000,bit_node_lead={lead}");
-            collect(&search.clone().tune(&tuning).unwrap()).1
-        };
-        let (with, without) = (run("1000"), run("0"));
-        assert_eq!((with.models, with.checksum), (without.models, without.checksum), "seed {seed}");
-        assert_eq!(without.statistics.bit_set_nodes, 0);
-        moved += usize::from(with.statistics.bit_set_nodes > 0);
-    }
-    assert!(moved >= 20, "{moved}");
 }
 
 #[test]
@@ -587,4 +518,18 @@ fn the_check_stops_what_is_no_model() {
     assert!(verdict("ab", 0).contains("nothing founds"));
     assert!(verdict("abc", 0).contains("past the bound"));
     assert!(verdict("", 1).contains("does not follow"));
+}
+
+#[test]
+fn many_simulated_workers_share_the_models_of_one() {
+    let search = Search::new(Family::TwoWorst { atoms: 18 }.program().unwrap());
+    let pool = Arc::new(new_pool(64.try_into().ok()).unwrap());
+    for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::NoDual) {
+        let search = search.clone().algorithm(algorithm).tune("trial_warm_up=0,simulate=true").unwrap();
+        let [alone, together] =
+            [search.clone().threads(1), search.pool(pool.clone())].map(|it| collect(&it).1);
+        assert_eq!((alone.models, alone.statistics.tasks), (729u32.into(), 1));
+        assert_eq!((together.models, together.checksum), (729u32.into(), alone.checksum));
+        assert!(together.statistics.tasks > 1 && !together.statistics.simulated.is_zero(), "{algorithm}");
+    }
 }

@@ -95,7 +95,7 @@ pub(crate) struct WeightConstraints {
 }
 
 /// The weight constraints of a solver, as inprocessing has left them.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SavedWeights {
     priority: u8,
     sums: Arc<Sums>,

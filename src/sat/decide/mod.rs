@@ -34,7 +34,7 @@ struct Experience {
     phases: Phases,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct SavedDecider {
     own: Experience,
     paused: Option<Experience>,

@@ -29,6 +29,13 @@ pub(in crate::sat) struct Simplification {
     pub(super) stand_ins: StandIns,
 }
 
+/// A clone has no round in progress.
+impl Clone for Simplification {
+    fn clone(&self) -> Self {
+        Self { extension: self.extension.clone(), stage: None, stand_ins: self.stand_ins.clone(), ..*self }
+    }
+}
+
 impl Simplification {
     /// Gives up any round, and forgets the schedule, since the solver's counters start again.
     pub fn reset(&mut self) {
@@ -40,9 +47,9 @@ impl Simplification {
         self.rounds > 0
     }
 
-    /// A copy without the round in progress.
-    pub fn between_rounds(&self) -> Self {
-        Self { extension: self.extension.clone(), stage: None, stand_ins: self.stand_ins.clone(), ..*self }
+    /// How many rounds have ended. `None` during a round.
+    pub fn finished_rounds(&self) -> Option<u64> {
+        self.stage.is_none().then_some(self.rounds)
     }
 
     /// Gives up the round in progress, since its copy of the formula is out of date.

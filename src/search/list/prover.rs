@@ -4,21 +4,29 @@
 //! subtree has any model, so it may rewrite the formula freely. The prover reports nothing itself: the listing's solver
 //! finds the prover's model again, by deciding its literals.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-use crate::asp::{Question, new_prover};
+use crate::asp::{Question, WeightConstraints, new_prover};
 use crate::program::Lit;
 use crate::sat::{Answer, ClauseKind, Literal, Mode, Solver};
 use crate::search::auto::{Auto, Reporting};
-use crate::search::below::search_below;
-use crate::search::hard_node::{Finding, HardNode};
+use crate::search::below::{assume_path, search_below};
+use crate::search::hard_node::{Finding, Helper, Owner, ProverTemplate};
 use crate::search::tree::Tree;
+
+/// The modes of the provers on one node, by their roles. `None` takes turns. Refutations gain from more focused provers,
+/// while a few stable ones are enough to find a model.
+const MODES: [Option<Mode>; 4] = [Some(Mode::Focused), Some(Mode::Stable), Some(Mode::Focused), None];
 
 pub(super) struct Prover {
     pub solver: Solver,
     /// How many of the current node's blocked answers the prover has been given as clauses.
     blocked: usize,
     is_diversified: bool,
+    /// The latest template of this prover, unless it is too large for one, and the rounds of inprocessing before it.
+    made: Option<(Option<Arc<ProverTemplate>>, u64)>,
+    /// The template that this prover has started from.
+    started_from: Weak<ProverTemplate>,
 }
 
 impl Prover {
@@ -30,7 +38,7 @@ impl Prover {
         if shared.reporting != Reporting::FinalOrDropped {
             solver.share_through(&shared.exchange);
         }
-        Self { solver, blocked: 0, is_diversified: false }
+        Self { solver, blocked: 0, is_diversified: false, made: None, started_from: Weak::new() }
     }
 
     /// Sets how this prover differs from the others on its node. The owner's `role` is 0, and the helpers count from 1.
@@ -38,8 +46,9 @@ impl Prover {
     ///
     /// The focused mode is far faster on some problems, and the stable mode on others. A lone prover takes turns between
     /// them, and several provers run them side by side. From the third on, each also starts with random decisions.
-    pub fn take_role(&mut self, role: Option<usize>) {
-        self.solver.keep_to_mode(role.map(|role| [Mode::Focused, Mode::Stable][role % 2]));
+    fn take_role(&mut self, role: Option<usize>) {
+        self.solver.set_has_partners(role.is_some());
+        self.solver.keep_to_mode(role.and_then(|role| MODES[role % MODES.len()]));
         if let Some(role @ 2..) = role.filter(|_| !self.is_diversified) {
             self.is_diversified = true;
             self.solver.diversify(role as u64);
@@ -53,18 +62,53 @@ impl Prover {
         search_below(&mut self.solver, question, tree, false)
     }
 
-    /// Searches another worker's `node` for about `Parameters::call` of effort, and reports any finding to its owner.
-    pub fn help(&mut self, question: &Question, node: &HardNode) {
-        self.move_to(question, &node.path, node.blocked.iter());
+    /// Prepares for a call as the `owner` of a node with helpers, or without any. Once the prover has `spent` enough on the
+    /// node, it does the inprocessing for them all.
+    pub fn lead(&mut self, question: &Question, owner: Option<&Owner>, spent: u64) {
+        let (helpers, parameters) = (owner.map_or(0, Owner::helper_count), &question.problem.parameters);
+        self.take_role((helpers > 0).then_some(0));
         let solver = &mut self.solver;
-        node.path[solver.assumptions().len()..]
-            .iter()
-            .for_each(|&lit| solver.assume(question.problem.meaning(lit)));
-        match solver.solve(solver.effort() + question.problem.parameters.call) {
+        solver.options.rewrites = true;
+        let Some(owner) = owner.filter(|_| helpers > 0) else { return };
+        let Some(rounds) = solver.finished_rounds() else { return };
+        if (spent as f64) < parameters.template_patience * solver.template_effort() as f64 {
+            return;
+        }
+        let is_new = self.made.as_ref().is_none_or(|made| made.1 != rounds);
+        if is_new {
+            let template = solver.template().map(|template| {
+                Arc::new(ProverTemplate { solver: template, weights: WeightConstraints::save(solver).into() })
+            });
+            self.made = Some((template, rounds));
+        }
+        if let Some((Some(template), _)) = self.made.as_ref().filter(|_| is_new || !owner.has_template()) {
+            owner.publish(template.clone());
+        }
+    }
+
+    /// Searches another worker's node for about `Parameters::call` of effort, and reports any finding to its owner.
+    pub fn help(&mut self, question: &Question, helper: &mut Helper) {
+        let template = helper.take_template();
+        if let Some(template) = template.filter(|new| !self.started_from.ptr_eq(&Arc::downgrade(new))) {
+            self.start_from(question, &template);
+        }
+        self.solver.options.rewrites = !helper.has_had_template();
+        self.take_role(Some(helper.number + 1));
+        let node = &*helper.node;
+        self.move_to(question, &node.path, node.blocked.iter());
+        assume_path(&mut self.solver, question, &node.path);
+        match self.solver.solve(self.solver.effort() + question.problem.parameters.call) {
             Answer::Paused => {}
             Answer::Refuted => node.report(Finding::Refuted),
             Answer::Model => node.report(Finding::Model(self.model(question).collect())),
         }
+    }
+
+    fn start_from(&mut self, question: &Question, template: &Arc<ProverTemplate>) {
+        let old = std::mem::replace(&mut self.solver, new_prover(question));
+        self.is_diversified &= self.solver.start_from(&template.solver, old);
+        WeightConstraints::load(&mut self.solver, template.weights.lock().clone());
+        (self.blocked, self.made, self.started_from) = (0, None, Arc::downgrade(template));
     }
 
     /// Retracts the assumptions that are not on `path`, and adds clauses for the node's new `blocked` answers.

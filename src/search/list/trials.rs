@@ -325,7 +325,7 @@ impl Complete for Trials<'_> {
         self.hybrid.call_for_help(tree)
     }
 
-    fn help(&mut self, helper: &Helper) {
+    fn help(&mut self, helper: &mut Helper) {
         self.hybrid.help(helper);
     }
 

@@ -1,7 +1,6 @@
 //! Runs one search: a task for each unit of work, and the consumer on a separate thread.
 
 use std::cell::RefCell;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crossbeam::channel;
@@ -9,13 +8,12 @@ use parking_lot::Mutex;
 
 use super::ledger::{Ledger, Totals};
 use super::pool::{ThreadError, ThreadPool};
-use super::register::{Register, Ticket};
+use super::register::Register;
 use super::roles::{Buffer, Consumer};
 use super::shared::{Driver, Message, Shared};
-use super::worker::Worker;
-use super::{consumer, pool};
+use super::worker::{Task, Worker};
+use super::{consumer, pool, simulation};
 use crate::base::Outcome;
-use crate::search::hard_node::HardNode;
 use crate::search::work::Work;
 
 /// The number of buffers in addition to one for each worker, so that the consumer has some to write while all workers
@@ -24,11 +22,6 @@ const SPARE_BUFFERS: usize = 4;
 
 /// A slot for the worker of each thread of the pool. A task takes its thread's worker out of the slot while it runs.
 type Workers<'a, E> = [Mutex<Option<Worker<'a, E>>>];
-
-enum Task {
-    Unit(Ticket),
-    Help(Arc<HardNode>),
-}
 
 /// How a search ended.
 #[derive(Debug)]
@@ -79,6 +72,10 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
         let search = || {
             shared.guard(|| {
                 match self.pool {
+                    // A pause for a snapshot blocks each worker, and so would block the simulation's only thread.
+                    _ if self.parameters.simulate && self.cut_interval.is_none() => {
+                        simulation::run(&shared, threads, tasks)?
+                    }
                     Some(pool) => pool.scope(|scope| {
                         tasks.into_iter().for_each(|task| shared.spawn(scope, &workers, task))
                     }),
@@ -120,34 +117,17 @@ impl<'a, E: From<ThreadError> + Send> Shared<'_, 'a, E> {
     }
 
     fn work(&self, workers: &Workers<'a, E>, thread: usize, task: Task, spawn: impl Fn(Task)) {
-        let slot = &workers[thread];
-        match task {
-            _ if self.is_stopping() => {}
-            Task::Help(node) => self.with_worker(slot, |worker| worker.help(self, node)),
-            Task::Unit(ticket) => {
-                let ((unit, work), mut left) = (self.register.claim(ticket, thread), None);
-                let donate = |work| spawn(Task::Unit(self.register.add(work, Some(unit))));
-                self.with_worker(slot, |worker| {
-                    left = worker.run(self, unit, work, donate, |node| spawn(Task::Help(node)))?;
-                    Ok(())
-                });
-                self.register.release(left);
-            }
+        if self.is_stopping() {
+            return;
         }
-    }
-
-    fn with_worker(
-        &self,
-        slot: &Mutex<Option<Worker<'a, E>>>,
-        body: impl FnOnce(&mut Worker<'a, E>) -> Result<(), E>,
-    ) {
         self.guard(|| {
             // The slot is empty at the thread's first task, and also if a callback has let rayon run this task inside
             // another task on the same thread.
-            let idle = slot.lock().take();
+            let idle = workers[thread].lock().take();
             let mut worker = idle.unwrap_or_else(|| Worker::new((self.driver.equip)(), &self.ledger));
-            body(&mut worker)?;
-            *slot.lock() = Some(worker);
+            let mut running = worker.begin(self, thread, task);
+            while worker.step(self, &mut running, &spawn)? {}
+            *workers[thread].lock() = Some(worker);
             Ok(())
         });
     }

@@ -11,13 +11,12 @@
 
 mod consumer;
 mod driver;
-#[cfg(all(test, unix))]
-mod experiments;
 mod ledger;
 mod pool;
 mod register;
 mod roles;
 mod shared;
+mod simulation;
 mod surveyed_task;
 mod worker;
 

@@ -8,14 +8,11 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
 use crate::search::estimate::Survey;
-use crate::search::work::{Explorer, Work};
-
-const LONGEST_WARM_UP: Duration = Duration::from_millis(30);
+use crate::search::work::Work;
 
 /// The right to claim a unit of work. There is one ticket for each waiting unit.
 #[derive(Debug)]
@@ -47,18 +44,6 @@ struct State {
     pauses: u64,
     /// The remaining work of the stopped tasks, or `None` if no task has stopped early.
     returned: Option<Vec<Work>>,
-}
-
-/// Whether a worker should donate under [`Spawn::Demand`](super::Spawn::Demand): the aim is one unit for each worker.
-fn is_short_of_work(open_units: usize, workers: usize) -> bool {
-    open_units < workers
-}
-
-/// Whether the explorer has finished its warm-up, in which it chooses a strategy and donates nothing. The warm-up is
-/// measured in effort, which omits the time spent delivering models, so it also ends after a `busy` time of
-/// `LONGEST_WARM_UP`.
-pub(super) fn may_donate(explorer: &dyn Explorer, busy: Duration) -> bool {
-    busy >= LONGEST_WARM_UP || !explorer.is_warming_up()
 }
 
 impl<'a> Register<'a> {
@@ -103,23 +88,29 @@ impl<'a> Register<'a> {
         }
     }
 
+    /// Whether there are fewer units than threads. Helpers count as idle.
     pub fn has_idle_worker(&self) -> bool {
-        is_short_of_work(self.open.load(Ordering::Relaxed), self.threads)
+        self.has_thread_beside(0)
     }
 
-    /// Counts one more helper if a thread has neither a unit nor a node to help with. Returns whether it has.
-    pub fn add_helper(&self) -> bool {
-        let add = |helpers| {
-            is_short_of_work(self.open.load(Ordering::Relaxed) + helpers, self.threads).then_some(helpers + 1)
-        };
-        self.helpers.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
+    /// Whether there is a unit for each `node_workers` threads.
+    pub fn has_enough_units(&self, node_workers: usize) -> bool {
+        self.open.load(Ordering::Relaxed) * node_workers >= self.threads
     }
 
+    fn has_thread_beside(&self, helpers: usize) -> bool {
+        self.open.load(Ordering::Relaxed) + helpers < self.threads
+    }
+
+    /// Whether a thread has neither a unit nor a node to help with.
     pub fn has_thread_for_helper(&self) -> bool {
-        is_short_of_work(
-            self.open.load(Ordering::Relaxed) + self.helpers.load(Ordering::Relaxed),
-            self.threads,
-        )
+        self.has_thread_beside(self.helpers.load(Ordering::Relaxed))
+    }
+
+    /// Counts one more helper if there is a thread for it. Returns whether it has.
+    pub fn add_helper(&self) -> bool {
+        let add = |helpers| self.has_thread_beside(helpers).then_some(helpers + 1);
+        self.helpers.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
     }
 
     /// Counts one helper less if it `is_done`, or if a unit waits for its thread. Returns whether it has.

@@ -12,7 +12,7 @@ use super::pool;
 use super::pool::{Spawn, ThreadError, ThreadPool};
 use super::register::Register;
 use super::roles::{Buffer, Equipment};
-use crate::base::Control;
+use crate::base::{Control, Parameters};
 use crate::search::estimate::Survey;
 
 /// One search over disjoint units of work.
@@ -21,6 +21,7 @@ pub(crate) struct Driver<'a, E> {
     /// must be false and `cut_interval` must be `None`.
     pub pool: Option<&'a ThreadPool>,
     pub spawn: Spawn,
+    pub parameters: &'a Parameters,
     pub control: &'a Control,
     /// The number of the last model that is wanted.
     pub limit: Option<u64>,

@@ -10,13 +10,13 @@ use std::time::{Duration, Instant};
 
 use super::ledger::{Ledger, Totals};
 use super::pool::{Spawn, ThreadError};
-use super::register::may_donate;
+use super::register::Ticket;
 use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
 use super::surveyed_task::Visit;
 use crate::base::{Statistics, mix};
 use crate::search::hard_node::{HardNode, Helper};
-use crate::search::work::{Explorer, Work};
+use crate::search::work::Work;
 
 /// How long a model waits for its batch to fill, and how often a worker records its progress.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -24,6 +24,20 @@ const PATIENCE: Duration = Duration::from_millis(5);
 const BATCH_MODELS: usize = 32 * 1024;
 /// The most words of records in a batch, unless a single record is longer.
 const BATCH_WORDS: usize = 64 * 1024;
+/// An explorer donates nothing while it warms up. The warm-up is measured in effort, which omits the time spent
+/// delivering models, so it also ends after this time.
+const LONGEST_WARM_UP: Duration = Duration::from_millis(30);
+
+pub(super) enum Task {
+    Unit(Ticket),
+    Help(Arc<HardNode>),
+}
+
+/// A task that a worker has begun.
+pub(super) enum Running<'a> {
+    Unit { unit: usize, visit: Option<Visit<'a>> },
+    Help(Helper),
+}
 
 pub(super) struct Worker<'a, E> {
     equipment: Equipment<'a, E>,
@@ -63,87 +77,102 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
     }
 
-    /// Runs one task. Returns `None` if the task finishes. If it is stopped, returns its remaining work, or an empty
-    /// list if the search takes no snapshots.
-    pub fn run(
-        &mut self,
-        shared: &Shared<E>,
-        unit: usize,
-        work: Work,
-        spawn: impl Fn(Work),
-        spawn_helper: impl Fn(Arc<HardNode>),
-    ) -> Result<Option<Vec<Work>>, E> {
-        let Shared { driver, register, .. } = shared;
-        let should_donate = |explorer: &dyn Explorer, busy: Duration| {
-            driver.spawn == Spawn::Eager || register.has_idle_worker() && may_donate(explorer, busy)
-        };
-        let patience =
-            self.equipment.emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
-        let measure =
-            || driver.survey.iter().for_each(|survey| survey.measure_new_subtrees(|| shared.is_stopping()));
+    /// Begins `task` on the pool's `thread`. A unit waits here during a pause.
+    pub fn begin(&mut self, shared: &Shared<'_, 'a, E>, thread: usize, task: Task) -> Running<'a> {
         debug_assert!(self.keys.is_empty(), "the previous task did not flush its models");
-        self.tasks += 1;
         self.last_flush = Instant::now();
-        let mut visit =
-            driver.survey.map(|survey| Visit::new(survey, unit, &*self.equipment.explorer, self.models));
-        self.equipment.explorer.start(work);
-        loop {
-            let Equipment { explorer, found, .. } = &mut self.equipment;
-            let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
-            // The survey needs a branch to sample, which helpers do not give it.
-            explorer.expect_helpers(!wants_branch);
-            let has_more = explorer.advance(found, wants_branch || should_donate(&**explorer, self.busy));
-            // The first model may reflect decision preferences, so it is numbered before any other worker gets a
-            // branch.
-            self.drain(shared)?;
-            let explorer = &mut self.equipment.explorer;
-            while has_more
-                && should_donate(&**explorer, self.busy)
-                && let Some(work) = explorer.donate()
-            {
-                spawn(work);
-            }
-            while register.has_thread_for_helper()
-                && let Some(node) = explorer.call_for_help()
-                && register.add_helper()
-            {
-                spawn_helper(node);
-            }
-            if let Some(visit) = visit.as_mut().filter(|_| has_more) {
-                let aged = visit.go_on(&mut **explorer, self.models);
-                if !aged.is_empty() {
-                    aged.into_iter().for_each(&spawn);
-                    measure();
-                }
-            }
-            let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
-            if !has_more || stopping || pausing || self.last_flush.elapsed() >= patience {
-                self.flush(shared)?;
-            }
-            if !has_more {
-                visit.into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
-                measure();
-                return Ok(None);
-            } else if stopping {
-                return Ok(Some(if driver.cut_interval.is_some() { self.remaining() } else { Vec::new() }));
-            } else if pausing {
-                register.park(self.remaining());
-                self.last_flush = Instant::now();
-            }
+        let (unit, work) = match task {
+            Task::Help(node) => return Running::Help(Helper::join(node)),
+            Task::Unit(ticket) => shared.register.claim(ticket, thread),
+        };
+        (self.tasks, self.last_flush) = (self.tasks + 1, Instant::now());
+        let explorer = &mut *self.equipment.explorer;
+        let visit = shared.driver.survey.map(|survey| Visit::new(survey, unit, explorer, self.models));
+        explorer.start(work);
+        Running::Unit { unit, visit }
+    }
+
+    /// Works on a task for one slice. Returns whether the task goes on.
+    pub fn step(&mut self, shared: &Shared<E>, task: &mut Running, spawn: &dyn Fn(Task)) -> Result<bool, E> {
+        match task {
+            Running::Unit { unit, visit } => self.search(shared, *unit, visit, spawn),
+            Running::Help(helper) => self.help(shared, helper),
         }
     }
 
-    /// Searches another worker's `node`, until that is over or a unit of work needs this thread.
-    pub fn help(&mut self, shared: &Shared<E>, node: Arc<HardNode>) -> Result<(), E> {
-        let helper = Helper::join(node);
-        self.last_flush = Instant::now();
-        while !shared.register.remove_helper(helper.node.is_over() || shared.is_stopping()) {
-            self.equipment.explorer.help(&helper);
-            if self.last_flush.elapsed() >= PATIENCE {
-                self.flush(shared)?;
+    fn should_donate(&self, shared: &Shared<E>) -> bool {
+        shared.driver.spawn == Spawn::Eager
+            || shared.register.has_idle_worker()
+                && (self.busy >= LONGEST_WARM_UP || !self.equipment.explorer.is_warming_up())
+    }
+
+    fn search(
+        &mut self,
+        shared: &Shared<E>,
+        unit: usize,
+        visit: &mut Option<Visit>,
+        spawn: &dyn Fn(Task),
+    ) -> Result<bool, E> {
+        let Shared { driver, register, .. } = shared;
+        let donate = |work| spawn(Task::Unit(register.add(work, Some(unit))));
+        let measure =
+            || driver.survey.iter().for_each(|survey| survey.measure_new_subtrees(|| shared.is_stopping()));
+        let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
+        let has_idle_worker = wants_branch || self.should_donate(shared);
+        let Equipment { explorer, found, .. } = &mut self.equipment;
+        // The survey needs a branch to sample, which helpers do not give it.
+        explorer.expect_helpers(!wants_branch && register.has_enough_units(driver.parameters.node_workers));
+        let has_more = explorer.advance(found, has_idle_worker);
+        // The first model may reflect decision preferences, so it is numbered before any other worker gets a branch.
+        self.drain(shared)?;
+        while has_more
+            && self.should_donate(shared)
+            && let Some(work) = self.equipment.explorer.donate()
+        {
+            donate(work);
+        }
+        let Equipment { explorer, emitter, .. } = &mut self.equipment;
+        while register.has_thread_for_helper()
+            && let Some(node) = explorer.call_for_help()
+            && register.add_helper()
+        {
+            spawn(Task::Help(node));
+        }
+        if let Some(visit) = visit.as_mut().filter(|_| has_more) {
+            let aged = visit.go_on(&mut **explorer, self.models);
+            if !aged.is_empty() {
+                aged.into_iter().for_each(donate);
+                measure();
             }
         }
-        self.flush(shared)
+        let patience = emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
+        let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
+        if !has_more || stopping || pausing || self.last_flush.elapsed() >= patience {
+            self.flush(shared)?;
+        }
+        if !has_more {
+            visit.take().into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
+            measure();
+            register.release(None);
+        } else if stopping {
+            register.release(Some(if driver.cut_interval.is_some() { self.remaining() } else { Vec::new() }));
+        } else if pausing {
+            register.park(self.remaining());
+            self.last_flush = Instant::now();
+        }
+        Ok(has_more && !stopping)
+    }
+
+    /// Searches another worker's node, unless that is over or a unit of work needs this thread.
+    fn help(&mut self, shared: &Shared<E>, helper: &mut Helper) -> Result<bool, E> {
+        let leaves = shared.register.remove_helper(helper.node.is_over() || shared.is_stopping());
+        if !leaves {
+            self.equipment.explorer.help(helper);
+        }
+        if leaves || self.last_flush.elapsed() >= PATIENCE {
+            self.flush(shared)?;
+        }
+        Ok(!leaves)
     }
 
     fn remaining(&self) -> Vec<Work> {

@@ -7,6 +7,7 @@ use super::{Hybrid, Spent};
 use crate::base::Parameters;
 use crate::sat::Answer;
 use crate::search::auto::Reporting;
+use crate::search::below::assume_path;
 use crate::search::hard_node::{Finding, HardNode, Helper, Owner};
 use crate::search::list::bit_refuter::BitRefuter;
 use crate::search::list::prover::Prover;
@@ -70,19 +71,23 @@ impl Hybrid<'_> {
         Some(if answer == Answer::Refuted { Node::Closed } else { Node::Open })
     }
 
+    /// The conflicts of both solvers.
+    pub(super) fn conflicts(&self) -> u64 {
+        let of_prover = self.prover.as_ref().map_or(0, |prover| prover.solver.statistics().conflicts);
+        self.solver.statistics().conflicts + of_prover
+    }
+
     pub fn prover_effort(&self) -> u64 {
         self.prover.as_ref().map_or(0, |prover| prover.solver.effort())
     }
 
     pub(super) fn ask_prover(&mut self, tree: &mut Tree) -> Node {
         let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
-        prover.take_role(self.helped.as_ref().is_some_and(Owner::has_first_helper).then_some(0));
         let before = prover.solver.effort();
+        prover.lead(self.question, self.helped.as_ref(), before - self.answered_at.prover_effort);
         let answer = prover.search(self.question, tree);
         self.learning += prover.solver.effort() - before;
-        for &lit in &tree.path()[self.solver.assumptions().len()..] {
-            self.solver.assume(self.question.problem.meaning(lit));
-        }
+        assume_path(&mut self.solver, self.question, tree.path());
         match answer {
             Answer::Paused => return Node::Open,
             Answer::Refuted => {}
@@ -95,9 +100,9 @@ impl Hybrid<'_> {
     /// Helpers cannot test minimality, and would not follow preferences. A shallow refutation is a small tree, which divides
     /// well, and so does a node whose blocked answers come too quickly for helpers to be called.
     pub(super) fn suits_helpers(&self, tree: &Tree) -> bool {
-        let conflicts = [&*self.solver].into_iter().chain(self.prover.as_ref().map(|prover| &prover.solver));
-        let conflicts: u64 = conflicts.map(|solver| solver.statistics().conflicts).sum();
+        let conflicts = self.conflicts();
         let has_quick_answers = tree.has_blocked()
+            && conflicts < self.conflicts_at_model + self.parameters.help_conflicts
             && self.models.saturating_sub(QUICK_ANSWERS) * self.parameters.help_conflicts > conflicts;
         self.parameters.helpers
             && !has_quick_answers
@@ -122,10 +127,9 @@ impl Hybrid<'_> {
         node.filter(|node| !node.is_over())
     }
 
-    pub(super) fn search_as_helper(&mut self, helper: &Helper) {
+    pub(super) fn search_as_helper(&mut self, helper: &mut Helper) {
         let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
-        prover.take_role(Some(helper.number + 1));
-        prover.help(self.question, &helper.node);
+        prover.help(self.question, helper);
         self.note_answer();
     }
 }

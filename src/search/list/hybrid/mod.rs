@@ -72,6 +72,8 @@ pub(super) struct Hybrid<'a> {
     /// Whether the solver follows the user's decision preferences.
     follows_preferences: bool,
     models: u64,
+    /// The conflicts of both solvers when the listing's solver last had a model.
+    conflicts_at_model: u64,
     /// How many models and refutations have come from helpers.
     findings: u64,
     calls: u64,
@@ -105,6 +107,7 @@ impl<'a> Hybrid<'a> {
             on_bits: false,
             has_jumped: true,
             models: 0,
+            conflicts_at_model: 0,
             findings: 0,
             calls: 0,
             learning: 0,
@@ -199,6 +202,7 @@ impl<'a> Hybrid<'a> {
 
     fn branch_on_model(&mut self, tree: &mut Tree, found: &mut Found) -> Node {
         debug_assert!(!self.on_bits && self.solver.assumptions().len() == tree.path().len());
+        self.conflicts_at_model = self.conflicts();
         let observer = |solver: &mut _| self.observer.emit(self.question, solver, found);
         let blocked = self.blocking.block(&mut self.solver, tree, self.models, observer);
         self.models += u64::from(blocked == BlockOutcome::New);
@@ -326,7 +330,7 @@ impl Complete for Hybrid<'_> {
         self.offer_node(tree)
     }
 
-    fn help(&mut self, helper: &Helper) {
+    fn help(&mut self, helper: &mut Helper) {
         self.search_as_helper(helper);
     }
 

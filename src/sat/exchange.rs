@@ -1,0 +1,135 @@
+//! Where the workers of a search post learned clauses for each other: a ring of the latest batches.
+//!
+//! Each place of the ring has a lock of its own, which is held only to copy a pointer. So no lock is common to all workers.
+//! A worker that reads too late misses batches, which costs time and never a model.
+
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::RwLock;
+
+use super::lemmas::Lemmas;
+use super::literal::Literal;
+use crate::base::mix;
+
+/// The number of batches that are kept, which is enough for four rounds of a thousand workers.
+const RING: usize = 4096;
+/// The number of clauses that are remembered, to keep them from being posted again.
+const FILTER: usize = 1 << 16;
+
+/// The solvers that have their first `vars` variables from one solver, the `founder`, and so agree on what they mean.
+#[derive(Clone, Copy)]
+pub(super) struct Family {
+    pub founder: usize,
+    pub vars: usize,
+}
+
+pub(super) struct Batch {
+    /// How many batches were posted before this one.
+    number: usize,
+    pub author: usize,
+    /// The founder of the author's family.
+    pub founder: usize,
+    pub clauses: Lemmas,
+}
+
+/// Its tables are made when they are first needed, since most short searches never post a clause. The counters and the
+/// filter guard no other data, so relaxed ordering suffices.
+#[derive(Default)]
+pub(crate) struct Exchange {
+    ring: OnceLock<Vec<RwLock<Option<Arc<Batch>>>>>,
+    /// How many batches have been given a number. The latest may not be in the ring yet.
+    posted: AtomicUsize,
+    authors: AtomicUsize,
+    /// The high bits of the hashes of posted clauses, at the places that the low bits give.
+    filter: OnceLock<Vec<AtomicU32>>,
+}
+
+impl Exchange {
+    /// A number that tells one solver's batches from all others.
+    pub(super) fn new_author(&self) -> usize {
+        self.authors.fetch_add(1, Ordering::Relaxed)
+    }
+
+    fn place(&self, number: usize) -> &RwLock<Option<Arc<Batch>>> {
+        &self.ring.get_or_init(|| (0..RING).map(|_| RwLock::default()).collect())[number % RING]
+    }
+
+    /// Remembers `clause`, and returns whether it was unknown.
+    fn is_new(&self, clause: &[Literal]) -> bool {
+        let filter = self.filter.get_or_init(|| (0..FILTER).map(|_| AtomicU32::new(0)).collect());
+        let hash = clause.iter().fold(0, |sum: u64, literal| sum.wrapping_add(mix(literal.index() as u64)));
+        let tag = (hash >> 32) as u32;
+        filter[hash as usize % FILTER].swap(tag, Ordering::Relaxed) != tag
+    }
+
+    /// Posts those of `offered` that nobody has posted lately.
+    pub(super) fn post(&self, author: usize, founder: usize, offered: &Lemmas) {
+        let mut clauses = Lemmas::default();
+        for (glue, clause) in offered.iter().filter(|(_, clause)| self.is_new(clause)) {
+            clauses.push(glue, clause.iter().copied());
+        }
+        if !clauses.is_empty() {
+            let number = self.posted.fetch_add(1, Ordering::Relaxed);
+            let batch = Arc::new(Batch { number, author, founder, clauses });
+            let mut place = self.place(number).write();
+            // A writer that was held up for a whole lap must not replace a newer batch.
+            if place.as_ref().is_none_or(|other| other.number < number) {
+                *place = Some(batch);
+            }
+        }
+    }
+
+    pub(super) fn posted(&self) -> usize {
+        self.posted.load(Ordering::Relaxed)
+    }
+
+    /// The batches from number `next` on, which is moved past them. They end before one that is still being posted.
+    pub(super) fn read(&self, next: &mut usize) -> Vec<Arc<Batch>> {
+        let posted = self.posted();
+        let first = (*next).max(posted.saturating_sub(RING));
+        let batch = |number| self.place(number).read().clone().filter(|batch| batch.number >= number);
+        let batches: Vec<_> = (first..posted).map_while(batch).collect();
+        *next = first + batches.len();
+        batches
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    fn unit(index: usize) -> Lemmas {
+        let mut clauses = Lemmas::default();
+        clauses.push(1, [Literal::from_index(index)]);
+        clauses
+    }
+
+    #[test]
+    fn a_reader_gets_each_batch_of_several_threads_once_and_few_repeated_clauses() {
+        let (exchange, mut next, mut read) = (&Exchange::default(), 0, Vec::new());
+        std::thread::scope(|scope| {
+            for author in 0..4 {
+                let post_twice =
+                    move |index| (0..2).for_each(|_| exchange.post(author, author, &unit(index)));
+                scope.spawn(move || (250 * author..250 * author + 250).for_each(post_twice));
+            }
+            (0..100).for_each(|_| read.extend(exchange.read(&mut next)));
+        });
+        read.extend(exchange.read(&mut next));
+        assert!(read.iter().map(|batch| batch.number).eq(0..exchange.posted()));
+        let distinct = BTreeSet::from_iter(read.iter().flat_map(|batch| batch.clauses.iter()));
+        // Another thread's clause may take a clause's place in the filter between its two posts.
+        assert!(distinct.len() == 1000 && read.len() < 1050, "{}", read.len());
+    }
+
+    #[test]
+    fn a_late_reader_gets_the_latest_batches() {
+        let (exchange, mut next) = (Exchange::default(), 0);
+        (0..RING + 10).for_each(|index| exchange.post(0, 0, &unit(index)));
+        assert!(exchange.read(&mut next).iter().map(|batch| batch.number).eq(10..RING + 10));
+        assert!(exchange.read(&mut next).is_empty());
+    }
+}
