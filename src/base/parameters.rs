@@ -46,7 +46,8 @@ table! {
         /// The effort between two checks of the solver's invariants, per 16 variables and clauses. 0 disables the
         /// checks.
         audit: u64 = if cfg!(debug_assertions) { 500 } else { 0 }, 0..=10_000;
-        /// Whether the threads of a search are simulated, so that `--stats` gives the time on as many processors.
+        /// Whether the threads of a search are simulated, so that `--stats` gives the time on as many processors. A run
+        /// with checkpoints ignores this.
         simulate: bool = false, false..=true;
 
         /// A program with fewer rules than this is preprocessed by a single thread.
@@ -213,7 +214,7 @@ table! {
         /// The maximum size, in bits, of the matrix that propagates dense learned clauses.
         matrix_bits: usize = 1 << 27, 1 << 16..=1 << 32;
         /// The maximum glue of a learned clause that is shared with other workers. A clause with more glue mostly
-        /// concerns its author's own guiding path. 0 disables sharing.
+        /// concerns its author's own guiding path. 0 disables sharing between different nodes.
         share_glue: usize = 4, 0..=1000;
         /// The maximum glue of a learned clause that is shared between the workers that search one node.
         partner_glue: usize = 15, 0..=1000;
@@ -465,7 +466,8 @@ table! {
         /// The most literals of learned clauses that the checkpoint of an optimisation keeps of the solvers that it does not
         /// keep whole.
         saved_literals: usize = 500_000, 0..=1 << 24;
-        /// A checkpoint keeps a solver whole if its variables and rewritten clauses take at most this many 32-bit words.
+        /// A checkpoint keeps a solver whole, and helpers start from a copy of their owner's, if its variables and rewritten
+        /// clauses take at most this many 32-bit words.
         saved_size: usize = 8_000_000, 0..=1 << 30;
         /// Whether optimisation starts with the unsatisfiable cores that at-most-one and weight constraints state
         /// directly, before any search.

@@ -55,20 +55,17 @@ impl Exchange {
         &self.ring.get_or_init(|| (0..RING).map(|_| RwLock::default()).collect())[number % RING]
     }
 
-    /// Remembers `clause`, and returns whether it was unknown.
-    fn is_new(&self, clause: &[Literal]) -> bool {
+    /// Remembers `clause`, and returns whether it is new. A clause that only some solvers will take has a `readership`
+    /// other than 0, so that it does not keep the same literals from the rest.
+    pub(super) fn is_new(&self, clause: &[Literal], readership: u64) -> bool {
         let filter = self.filter.get_or_init(|| (0..FILTER).map(|_| AtomicU32::new(0)).collect());
-        let hash = clause.iter().fold(0, |sum: u64, literal| sum.wrapping_add(mix(literal.index() as u64)));
+        let hash =
+            clause.iter().fold(readership, |sum, literal| sum.wrapping_add(mix(literal.index() as u64)));
         let tag = (hash >> 32) as u32;
         filter[hash as usize % FILTER].swap(tag, Ordering::Relaxed) != tag
     }
 
-    /// Posts those of `offered` that nobody has posted lately.
-    pub(super) fn post(&self, author: usize, founder: usize, offered: &Lemmas) {
-        let mut clauses = Lemmas::default();
-        for (glue, clause) in offered.iter().filter(|(_, clause)| self.is_new(clause)) {
-            clauses.push(glue, clause.iter().copied());
-        }
+    pub(super) fn post(&self, author: usize, founder: usize, clauses: Lemmas) {
         if !clauses.is_empty() {
             let number = self.posted.fetch_add(1, Ordering::Relaxed);
             let batch = Arc::new(Batch { number, author, founder, clauses });
@@ -80,16 +77,26 @@ impl Exchange {
         }
     }
 
-    pub(super) fn posted(&self) -> usize {
+    fn posted(&self) -> usize {
         self.posted.load(Ordering::Relaxed)
+    }
+
+    /// The batch of this `number`, or a later one that has taken its place. `None` while it is still being posted.
+    fn batch(&self, number: usize) -> Option<Arc<Batch>> {
+        self.place(number).read().clone().filter(|batch| batch.number >= number)
+    }
+
+    /// Whether [`Exchange::read`] would get past `next`.
+    pub(super) fn has_news(&self, next: usize) -> bool {
+        let posted = self.posted();
+        posted > next && self.batch(next.max(posted.saturating_sub(RING))).is_some()
     }
 
     /// The batches from number `next` on, which is moved past them. They end before one that is still being posted.
     pub(super) fn read(&self, next: &mut usize) -> Vec<Arc<Batch>> {
         let posted = self.posted();
         let first = (*next).max(posted.saturating_sub(RING));
-        let batch = |number| self.place(number).read().clone().filter(|batch| batch.number >= number);
-        let batches: Vec<_> = (first..posted).map_while(batch).collect();
+        let batches: Vec<_> = (first..posted).map_while(|number| self.batch(number)).collect();
         *next = first + batches.len();
         batches
     }
@@ -108,27 +115,39 @@ mod tests {
     }
 
     #[test]
-    fn a_reader_gets_each_batch_of_several_threads_once_and_few_repeated_clauses() {
+    fn a_reader_gets_each_batch_of_several_threads_once() {
         let (exchange, mut next, mut read) = (&Exchange::default(), 0, Vec::new());
         std::thread::scope(|scope| {
             for author in 0..4 {
-                let post_twice =
-                    move |index| (0..2).for_each(|_| exchange.post(author, author, &unit(index)));
-                scope.spawn(move || (250 * author..250 * author + 250).for_each(post_twice));
+                scope.spawn(move || {
+                    (0..250).for_each(|at| exchange.post(author, author, unit(250 * author + at)))
+                });
             }
             (0..100).for_each(|_| read.extend(exchange.read(&mut next)));
         });
         read.extend(exchange.read(&mut next));
-        assert!(read.iter().map(|batch| batch.number).eq(0..exchange.posted()));
-        let distinct = BTreeSet::from_iter(read.iter().flat_map(|batch| batch.clauses.iter()));
-        // Another thread's clause may take a clause's place in the filter between its two posts.
-        assert!(distinct.len() == 1000 && read.len() < 1050, "{}", read.len());
+        assert!(read.iter().map(|batch| batch.number).eq(0..1000));
+        assert_eq!(BTreeSet::from_iter(read.iter().flat_map(|batch| batch.clauses.iter())).len(), 1000);
+    }
+
+    #[test]
+    fn a_batch_that_is_still_being_posted_is_no_news() {
+        let exchange = Exchange::default();
+        exchange.posted.fetch_add(1, Ordering::Relaxed);
+        exchange.post(0, 0, unit(2));
+        assert!(!exchange.has_news(0) && exchange.read(&mut 0).is_empty() && exchange.has_news(1));
+    }
+
+    #[test]
+    fn a_clause_is_new_once_for_each_readership() {
+        let (exchange, [a, b]) = (Exchange::default(), [2, 5].map(Literal::from_index));
+        assert!(exchange.is_new(&[a, b], 7) && exchange.is_new(&[a, b], 0) && !exchange.is_new(&[b, a], 0));
     }
 
     #[test]
     fn a_late_reader_gets_the_latest_batches() {
         let (exchange, mut next) = (Exchange::default(), 0);
-        (0..RING + 10).for_each(|index| exchange.post(0, 0, &unit(index)));
+        (0..RING + 10).for_each(|index| exchange.post(0, 0, unit(index)));
         assert!(exchange.read(&mut next).iter().map(|batch| batch.number).eq(10..RING + 10));
         assert!(exchange.read(&mut next).is_empty());
     }

@@ -31,6 +31,11 @@ impl Var {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Literal(u32);
 
+/// Whether `clause` has only the first `vars` variables.
+pub(super) fn is_within(clause: &[Literal], vars: usize) -> bool {
+    clause.iter().all(|literal| literal.var().index() < vars)
+}
+
 impl Literal {
     pub const TRUE: Self = Self(0);
     pub const FALSE: Self = Self(1);

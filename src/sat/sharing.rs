@@ -1,15 +1,15 @@
 //! Which learned clauses a worker passes to the others, and which it takes. Without sharing, each worker has to learn the
 //! clauses for the hard part of a problem by itself.
 //!
-//! A learned clause rests on no assumption, so it holds for every worker. Units and binary clauses are always taken. Of
-//! the other clauses of low glue, a worker takes the best, up to a quota (Schreiber and Sanders, 2021).
+//! A learned clause rests on no assumption, so it holds for every worker. A worker takes all units and binary clauses
+//! over variables that it knows. Of the other clauses of low glue it takes the best, up to a quota (Schreiber and Sanders, 2021).
 
 use std::sync::Arc;
 
 use super::exchange::{Exchange, Family};
 use super::lemmas::Lemmas;
-use super::literal::Literal;
-use crate::base::Parameters;
+use super::literal::{Literal, is_within};
+use crate::base::{Parameters, mix};
 
 /// One solver's end of the exchange.
 pub(super) struct Sharing {
@@ -22,7 +22,7 @@ pub(super) struct Sharing {
     /// Whether a round has ended since the last import.
     is_round_over: bool,
     imported: usize,
-    /// How many of the solver's fixed literals need not be posted.
+    /// How many of the solver's fixed literals have been offered already.
     posted_units: usize,
     outgoing: Lemmas,
     /// Whether other solvers search the same node. Clauses of higher glue are then of use to them.
@@ -72,13 +72,15 @@ impl Sharing {
         (self.family, self.posted_units) = (family, fixed);
     }
 
-    /// Keeps `clause` for the end of the round if it is good enough, and has only the `common` variables of all workers
+    /// Keeps `clause` for the end of the round if it is good and new, and has only the `common` variables of all workers
     /// and those of the family.
     pub fn offer(&mut self, clause: &[Literal], glue: usize, common: usize, parameters: &Parameters) {
-        if glue <= self.most_glue(parameters)
-            && clause.len() <= parameters.share_length
-            && clause.iter().all(|literal| literal.var().index() < common.max(self.family.vars))
-        {
+        if glue > self.most_glue(parameters) || clause.len() > parameters.share_length {
+            return;
+        }
+        let is_for_all = glue <= parameters.share_glue && is_within(clause, common);
+        let readership = if is_for_all { 0 } else { mix(self.family.founder as u64) };
+        if is_within(clause, common.max(self.family.vars)) && self.exchange.is_new(clause, readership) {
             self.outgoing.push(glue, clause.iter().copied());
         }
     }
@@ -91,7 +93,7 @@ impl Sharing {
             for &unit in &fixed[std::mem::replace(&mut self.posted_units, fixed.len())..] {
                 self.offer(&[unit], 1, common, parameters);
             }
-            self.exchange.post(self.author, self.family.founder, &std::mem::take(&mut self.outgoing));
+            self.exchange.post(self.author, self.family.founder, std::mem::take(&mut self.outgoing));
             self.is_round_over = true;
         }
     }
@@ -101,11 +103,11 @@ impl Sharing {
     }
 
     pub fn has_news(&self) -> bool {
-        self.exchange.posted() != self.unread
+        self.exchange.has_news(self.unread)
     }
 
     /// The clauses to take from those that others have posted since the last call. The quota grows with this worker's
-    /// own conflicts, so its database does not grow with the number of workers.
+    /// own conflicts, so its long clauses do not grow with the number of workers.
     pub fn import(&mut self, common: usize, parameters: &Parameters) -> Lemmas {
         self.is_round_over = false;
         let most_glue = self.most_glue(parameters);
@@ -115,9 +117,7 @@ impl Sharing {
             // Even within a family, the author may have added variables that this solver does not have yet.
             let vars =
                 if batch.founder == self.family.founder { common.max(self.family.vars) } else { common };
-            batch.clauses.iter().filter(move |&(glue, clause)| {
-                glue <= most_glue && clause.iter().all(|it| it.var().index() < vars)
-            })
+            batch.clauses.iter().filter(move |&(glue, clause)| glue <= most_glue && is_within(clause, vars))
         });
         let (short, mut long): (Vec<_>, Vec<_>) = usable.partition(|(_, clause)| clause.len() <= 2);
         let earned = parameters.share_imports * (self.conflicts + parameters.share_advance) as f64;

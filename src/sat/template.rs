@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::clauses::ClauseKind;
 use super::exchange::Family;
-use super::literal::Literal;
+use super::literal::{Literal, is_within};
 use super::saved::SavedSolver;
 use super::solver::Solver;
 use crate::base::effort;
@@ -41,7 +41,7 @@ impl Solver {
         Some(Template { saved, family, read })
     }
 
-    /// Like [`Solver::load`], but goes on with the search of `old`: with its counters and schedules, and with those of its
+    /// Like [`Solver::load`], but goes on with the search of `old`: with its counters and its mode, and with those of its
     /// learned clauses that still fit. A solver that is new to the family also gets the template's learned clauses.
     /// Returns whether the activities and phases of `old` have stayed. Otherwise they are the template's.
     pub fn start_from(&mut self, template: &Template, mut old: Self) -> bool {
@@ -60,7 +60,7 @@ impl Solver {
         let units: Vec<Literal> = old.units().collect();
         let own = units.chunks(1).map(|unit| (unit, (ClauseKind::Learned { glue: 1 }, 0))).chain(own);
         let own = own.filter(|(clause, (kind, _))| {
-            matches!(kind, ClauseKind::Learned { .. }) && clause.iter().all(|it| it.var().index() < common)
+            matches!(kind, ClauseKind::Learned { .. }) && is_within(clause, common)
         });
         let offered = offered.0.iter().zip(offered.1);
         self.add_distinct(offered.filter(|(_, (kind, _))| *kind == ClauseKind::Given || !is_kin).chain(own));

@@ -38,7 +38,9 @@ pub(crate) struct HardNode {
     is_left: AtomicBool,
     /// Which helper numbers are in use.
     numbers: Mutex<Vec<bool>>,
-    helpers: AtomicUsize,
+    /// Whether number 0 is in use, for the owner to read without the lock.
+    has_first_helper: AtomicBool,
+    /// The owner's latest template. `None` also if its prover has grown too large for one.
     template: Mutex<Option<Arc<ProverTemplate>>>,
     /// How many templates there have been. Helpers poll this instead of taking the lock.
     templates: AtomicUsize,
@@ -60,8 +62,9 @@ impl HardNode {
 pub(crate) struct Helper {
     pub node: Arc<HardNode>,
     pub number: usize,
-    /// How many of the node's templates the helper has seen.
+    /// The helper's copies of the node's fields.
     templates: usize,
+    template: Option<Arc<ProverTemplate>>,
 }
 
 impl Helper {
@@ -72,27 +75,25 @@ impl Helper {
             numbers.len() - 1
         });
         numbers[number] = true;
+        node.has_first_helper.store(numbers[0], Ordering::Relaxed);
         drop(numbers);
-        node.helpers.fetch_add(1, Ordering::Relaxed);
-        Self { node, number, templates: 0 }
+        Self { node, number, templates: 0, template: None }
     }
 
-    /// The owner's latest template, unless an earlier call has returned it.
-    pub(super) fn take_template(&mut self) -> Option<Arc<ProverTemplate>> {
+    pub(super) fn latest_template(&mut self) -> Option<&Arc<ProverTemplate>> {
         let templates = self.node.templates.load(Ordering::Acquire);
-        (std::mem::replace(&mut self.templates, templates) != templates)
-            .then(|| self.node.template.lock().clone())?
-    }
-
-    pub(super) fn has_had_template(&self) -> bool {
-        self.templates > 0
+        if std::mem::replace(&mut self.templates, templates) != templates {
+            self.template = self.node.template.lock().clone();
+        }
+        self.template.as_ref()
     }
 }
 
 impl Drop for Helper {
     fn drop(&mut self) {
-        self.node.numbers.lock()[self.number] = false;
-        self.node.helpers.fetch_sub(1, Ordering::Relaxed);
+        let mut numbers = self.node.numbers.lock();
+        numbers[self.number] = false;
+        self.node.has_first_helper.store(numbers[0], Ordering::Relaxed);
     }
 }
 
@@ -102,24 +103,34 @@ pub(super) struct Owner(Arc<HardNode>);
 impl Owner {
     /// Offers the node at `path`, with its `blocked` answers, to helpers.
     pub fn new(path: Vec<Lit>, blocked: Vec<Arc<[Lit]>>) -> Self {
-        let (finding, is_left, numbers, helpers, template, templates) = Default::default();
-        Self(Arc::new(HardNode { path, blocked, finding, is_left, numbers, helpers, template, templates }))
+        let (finding, is_left, numbers, has_first_helper, template, templates) = Default::default();
+        Self(Arc::new(HardNode {
+            path,
+            blocked,
+            finding,
+            is_left,
+            numbers,
+            has_first_helper,
+            template,
+            templates,
+        }))
     }
 
     pub fn node(&self) -> Arc<HardNode> {
         self.0.clone()
     }
 
-    pub fn helper_count(&self) -> usize {
-        self.0.helpers.load(Ordering::Relaxed)
+    /// Whether the helper of number 0 is at work.
+    pub fn has_first_helper(&self) -> bool {
+        self.0.has_first_helper.load(Ordering::Relaxed)
     }
 
-    pub fn has_template(&self) -> bool {
+    pub fn has_published(&self) -> bool {
         self.0.templates.load(Ordering::Relaxed) > 0
     }
 
-    pub fn publish(&self, template: Arc<ProverTemplate>) {
-        *self.0.template.lock() = Some(template);
+    pub fn publish(&self, template: Option<Arc<ProverTemplate>>) {
+        *self.0.template.lock() = template;
         self.0.templates.fetch_add(1, Ordering::Release);
     }
 

@@ -1,4 +1,19 @@
-//! Reading a short decimal number, eight digits at once.
+//! Reading short decimal numbers, eight bytes at once.
+
+/// Visits the positions of the spaces and control characters in `bytes`, up to the last whole block of 64 bytes.
+#[inline(always)]
+pub(super) fn for_each_separator(bytes: &[u8], mut visit: impl FnMut(usize)) {
+    for (block, start) in bytes.as_chunks::<64>().0.iter().zip((0..).step_by(64)) {
+        let flags = block.map(|byte| u8::from(byte <= b' '));
+        // The product gathers the low bits of the eight bytes in its top byte.
+        let gather = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let mut mask = flags.as_chunks().0.iter().rev().fold(0, |mask, flags| mask << 8 | gather(flags));
+        while mask != 0 {
+            visit(start + mask.trailing_zeros() as usize);
+            mask &= mask - 1;
+        }
+    }
+}
 
 /// Parses an optional space, an optional minus and up to eight digits, which covers nearly every number. Returns the
 /// number and its length in bytes. There is no branch on the length, which a processor could not predict.
@@ -35,4 +50,12 @@ fn short_numbers_agree_with_the_standard_parser() {
         let number = str::from_utf8(word).ok().and_then(|word| word.parse().ok()).filter(|_| is_short);
         assert_eq!(short_number(&bytes), number.map(|number| (number, start + word.len())), "{bytes:?}");
     }
+}
+
+#[test]
+fn the_separators_of_whole_blocks_are_visited_in_order() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (bytes, mut visited) = (Vec::from_iter((0..64 * 200 + 63).map(|_| rng.u8(..))), Vec::new());
+    for_each_separator(&bytes, |position| visited.push(position));
+    assert_eq!(visited, Vec::from_iter((0..64 * 200).filter(|&position| bytes[position] <= b' ')));
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::digits::short_number;
+use super::digits::{for_each_separator, short_number};
 
 #[derive(Default)]
 pub(super) struct PlainRules {
@@ -53,23 +53,23 @@ impl<'r> PlainRule<'r> {
 impl PlainRules {
     pub fn find(chunk: &[u8]) -> Self {
         let mut found = Self { runs: Vec::new(), numbers: Vec::with_capacity(chunk.len() / 3) };
-        let next_line = |from: usize| memchr::memchr(b'\n', &chunk[from..]).map(|length| from + length + 1);
-        let mut line = next_line(0);
-        while let Some(start) = line {
-            let first = found.numbers.len();
-            let Some(end) = found.read_rule(chunk, start) else {
-                found.numbers.truncate(first);
-                line = next_line(start);
-                continue;
-            };
-            match found.runs.last_mut() {
-                Some(run) if run.bytes.end + 1 == start => {
-                    (run.bytes.end, run.numbers.end) = (end, found.numbers.len())
-                }
-                _ => found.runs.push(Run { bytes: start..end, numbers: first..found.numbers.len() }),
+        // The chunk may begin inside a line.
+        let (mut line, mut word, mut first, mut is_plain) = (0, 0, 0, false);
+        // With the ends of the words known in advance, the processor can parse several words at once.
+        for_each_separator(chunk, |end| {
+            let (number, length) =
+                chunk[word..].first_chunk().and_then(short_number).unwrap_or((0, usize::MAX));
+            debug_assert!(i32::try_from(number).is_ok(), "{number} is not a short number");
+            found.numbers.push(number as i32);
+            is_plain &= length == end - word;
+            word = end + 1;
+            if chunk[end] == b'\n' {
+                found.end_line(line..end, first, is_plain);
+                (line, first, is_plain) = (word, found.numbers.len(), true);
+            } else {
+                is_plain &= chunk[end] == b' ';
             }
-            line = Some(end + 1);
-        }
+        });
         debug_assert!(found.runs.is_sorted_by(
             |run, next| run.bytes.end + 1 < next.bytes.start && run.numbers.end == next.numbers.start
         ));
@@ -77,19 +77,19 @@ impl PlainRules {
         found
     }
 
-    /// Appends the numbers of the line at `position`, and returns where it ends if it is a plain rule.
+    /// Keeps the line at `bytes`, whose numbers are those from `first` on, if it `has_only_numbers` and is a plain rule.
     #[inline]
-    fn read_rule(&mut self, chunk: &[u8], mut position: usize) -> Option<usize> {
-        let first = self.numbers.len();
-        chunk[position..].starts_with(b"1 ").then_some(())?;
-        while chunk[position] != b'\n' {
-            let (number, length) = short_number(chunk[position..].first_chunk()?)?;
-            debug_assert!(i32::try_from(number).is_ok(), "{number} is not a short number");
-            self.numbers.push(number as i32);
-            position += length;
+    fn end_line(&mut self, bytes: Range<usize>, first: usize, has_only_numbers: bool) {
+        let rule = PlainRule::split_off(&self.numbers[first..]).filter(|_| has_only_numbers);
+        if !rule.is_some_and(|(rule, rest)| rest.is_empty() && rule.is_valid()) {
+            return self.numbers.truncate(first);
         }
-        let (rule, rest) = PlainRule::split_off(&self.numbers[first..])?;
-        (rest.is_empty() && rule.is_valid()).then_some(position)
+        match self.runs.last_mut() {
+            Some(run) if run.bytes.end + 1 == bytes.start => {
+                (run.bytes.end, run.numbers.end) = (bytes.end, self.numbers.len())
+            }
+            _ => self.runs.push(Run { bytes, numbers: first..self.numbers.len() }),
+        }
     }
 
     /// If a run starts at `position`, returns its rules and the offset of its end. `position` must not decrease between

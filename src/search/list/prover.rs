@@ -23,8 +23,10 @@ pub(super) struct Prover {
     /// How many of the current node's blocked answers the prover has been given as clauses.
     blocked: usize,
     is_diversified: bool,
-    /// The latest template of this prover, unless it is too large for one, and the rounds of inprocessing before it.
-    made: Option<(Option<Arc<ProverTemplate>>, u64)>,
+    /// The latest template of this prover, unless it was too large for one. `made_after` counts the rounds of inprocessing
+    /// before that attempt.
+    made: Option<Arc<ProverTemplate>>,
+    made_after: Option<u64>,
     /// The template that this prover has started from.
     started_from: Weak<ProverTemplate>,
 }
@@ -38,7 +40,14 @@ impl Prover {
         if shared.reporting != Reporting::FinalOrDropped {
             solver.share_through(&shared.exchange);
         }
-        Self { solver, blocked: 0, is_diversified: false, made: None, started_from: Weak::new() }
+        Self {
+            solver,
+            blocked: 0,
+            is_diversified: false,
+            made: None,
+            made_after: None,
+            started_from: Weak::new(),
+        }
     }
 
     /// Sets how this prover differs from the others on its node. The owner's `role` is 0, and the helpers count from 1.
@@ -62,37 +71,34 @@ impl Prover {
         search_below(&mut self.solver, question, tree, false)
     }
 
-    /// Prepares for a call as the `owner` of a node with helpers, or without any. Once the prover has `spent` enough on the
-    /// node, it does the inprocessing for them all.
+    /// Prepares for a call as the `owner` of a node that helpers may join, or of any other node. Once the prover has `spent`
+    /// enough on the node, it does the inprocessing for the helpers too.
     pub fn lead(&mut self, question: &Question, owner: Option<&Owner>, spent: u64) {
-        let (helpers, parameters) = (owner.map_or(0, Owner::helper_count), &question.problem.parameters);
-        self.take_role((helpers > 0).then_some(0));
+        self.take_role(owner.is_some_and(Owner::has_first_helper).then_some(0));
         let solver = &mut self.solver;
         solver.options.rewrites = true;
-        let Some(owner) = owner.filter(|_| helpers > 0) else { return };
-        let Some(rounds) = solver.finished_rounds() else { return };
-        if (spent as f64) < parameters.template_patience * solver.template_effort() as f64 {
-            return;
-        }
-        let is_new = self.made.as_ref().is_none_or(|made| made.1 != rounds);
+        let Some(owner) = owner else { return };
+        solver.set_has_partners(true);
+        let patience = question.problem.parameters.template_patience * solver.template_effort() as f64;
+        let Some(rounds) = solver.finished_rounds().filter(|_| spent as f64 >= patience) else { return };
+        let is_new = self.made_after.replace(rounds) != Some(rounds);
         if is_new {
-            let template = solver.template().map(|template| {
+            self.made = solver.template().map(|template| {
                 Arc::new(ProverTemplate { solver: template, weights: WeightConstraints::save(solver).into() })
             });
-            self.made = Some((template, rounds));
         }
-        if let Some((Some(template), _)) = self.made.as_ref().filter(|_| is_new || !owner.has_template()) {
-            owner.publish(template.clone());
+        if is_new || !owner.has_published() {
+            owner.publish(self.made.clone());
         }
     }
 
     /// Searches another worker's node for about `Parameters::call` of effort, and reports any finding to its owner.
     pub fn help(&mut self, question: &Question, helper: &mut Helper) {
-        let template = helper.take_template();
-        if let Some(template) = template.filter(|new| !self.started_from.ptr_eq(&Arc::downgrade(new))) {
-            self.start_from(question, &template);
+        let template = helper.latest_template();
+        if let Some(template) = template.filter(|new| self.started_from.as_ptr() != Arc::as_ptr(new)) {
+            self.start_from(question, template);
         }
-        self.solver.options.rewrites = !helper.has_had_template();
+        self.solver.options.rewrites = template.is_none();
         self.take_role(Some(helper.number + 1));
         let node = &*helper.node;
         self.move_to(question, &node.path, node.blocked.iter());
@@ -108,7 +114,8 @@ impl Prover {
         let old = std::mem::replace(&mut self.solver, new_prover(question));
         self.is_diversified &= self.solver.start_from(&template.solver, old);
         WeightConstraints::load(&mut self.solver, template.weights.lock().clone());
-        (self.blocked, self.made, self.started_from) = (0, None, Arc::downgrade(template));
+        (self.made, self.made_after) = (None, None);
+        (self.blocked, self.started_from) = (0, Arc::downgrade(template));
     }
 
     /// Retracts the assumptions that are not on `path`, and adds clauses for the node's new `blocked` answers.

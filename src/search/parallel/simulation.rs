@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::ledger::Totals;
 use super::pool::ThreadError;
@@ -38,7 +38,8 @@ fn processor_time() -> Duration {
 /// What a simulated thread does next.
 enum Next<'a> {
     Begin(Task),
-    Step(Running<'a>),
+    /// The task, and when its last turn ended by the wall clock.
+    Step(Running<'a>, Instant),
     TakeTask,
 }
 
@@ -68,15 +69,19 @@ pub(super) fn run<'a, E: From<ThreadError>>(
             Next::Begin(_) if shared.is_stopping() => Next::TakeTask,
             Next::Begin(task) => {
                 let equip = || Worker::new((shared.driver.equip)(), &shared.ledger);
-                Next::Step(workers[thread].get_or_insert_with(equip).begin(shared, thread, task))
+                Next::Step(
+                    workers[thread].get_or_insert_with(equip).begin(shared, thread, task),
+                    Instant::now(),
+                )
             }
-            Next::Step(mut running) => {
+            Next::Step(mut running, suspended) => {
                 let worker = workers[thread].as_mut().expect("it has begun the task");
+                worker.discount(suspended.elapsed());
                 loop {
                     if !worker.step(shared, &mut running, &|task| queue.borrow_mut().push_back(task))? {
                         break Next::TakeTask;
                     } else if queue.borrow().len() > queued || clock() >= now + now / TURN_PART {
-                        break Next::Step(running);
+                        break Next::Step(running, Instant::now());
                     }
                 }
             }

@@ -80,9 +80,11 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
     /// Begins `task` on the pool's `thread`. A unit waits here during a pause.
     pub fn begin(&mut self, shared: &Shared<'_, 'a, E>, thread: usize, task: Task) -> Running<'a> {
         debug_assert!(self.keys.is_empty(), "the previous task did not flush its models");
-        self.last_flush = Instant::now();
         let (unit, work) = match task {
-            Task::Help(node) => return Running::Help(Helper::join(node)),
+            Task::Help(node) => {
+                self.last_flush = Instant::now();
+                return Running::Help(Helper::join(node));
+            }
             Task::Unit(ticket) => shared.register.claim(ticket, thread),
         };
         (self.tasks, self.last_flush) = (self.tasks + 1, Instant::now());
@@ -92,12 +94,18 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         Running::Unit { unit, visit }
     }
 
-    /// Works on a task for one slice. Returns whether the task goes on.
+    /// Works on a task for one slice. Returns whether the task goes on. An error leaves the unit in the
+    /// register, which nobody reads once the search has failed.
     pub fn step(&mut self, shared: &Shared<E>, task: &mut Running, spawn: &dyn Fn(Task)) -> Result<bool, E> {
         match task {
             Running::Unit { unit, visit } => self.search(shared, *unit, visit, spawn),
             Running::Help(helper) => self.help(shared, helper),
         }
+    }
+
+    /// Takes the time for which the worker has been `suspended` off its clocks.
+    pub fn discount(&mut self, suspended: Duration) {
+        self.last_flush = Instant::now().min(self.last_flush + suspended);
     }
 
     fn should_donate(&self, shared: &Shared<E>) -> bool {
