@@ -16,8 +16,11 @@ use crate::sat::{Answer, Literal, Solver};
 const GROWTH: f64 = 1.15;
 /// The number of turns without an improvement after which the turns get no shorter.
 const MOST_FAILURES: u8 = 3;
-/// Core-guided search is advancing if it has found this fraction of its cores since the last turn.
+/// Core-guided search is advancing if this fraction of its cores is recent.
 const ADVANCE: f64 = 0.1;
+/// At each turn, one in this many recent cores stops being recent. After its last core, core-guided search still needs
+/// time to find a model at the lower bound.
+const AGING_CORES: usize = 8;
 /// While core-guided search advances, a turn takes at most one part in this many of the other searches' effort so far.
 const SHORT_TURN_PARTS: u64 = 10;
 /// The next turn is due when the other searches' effort has grown by this fraction.
@@ -45,7 +48,7 @@ pub(super) struct History {
     schedule: Schedule,
     /// The number of turns since the last improvement, with the current one.
     failures: u8,
-    /// The number of cores at the start of the last turn.
+    /// The number of cores that are no longer recent.
     cores: usize,
 }
 
@@ -102,10 +105,12 @@ impl<'a> Neighbourhoods<'a> {
         }
         self.patience = (share * (now + self.effort) as f64) as u64 >> history.failures.min(MOST_FAILURES);
         // Better models are of little use to core-guided search, so it is not held up while it advances.
-        let cores_advance = cores.saturating_sub(history.cores) as f64 >= ADVANCE * cores.max(1) as f64;
+        let recent = cores.saturating_sub(history.cores);
+        let cores_advance = recent as f64 >= ADVANCE * cores.max(1) as f64;
         self.latest_end = self.effort + if cores_advance { now / SHORT_TURN_PARTS } else { now };
         (self.end, self.last_conflict) = (self.latest_end.min(self.effort + self.patience), None);
-        (history.failures, history.cores) = (history.failures.saturating_add(1), cores);
+        history.failures = history.failures.saturating_add(1);
+        history.cores += recent.div_ceil(AGING_CORES);
         true
     }
 
@@ -199,4 +204,16 @@ impl<'a> Neighbourhoods<'a> {
         solver.decider.follow_model(model);
         solver.statistics().conflicts + self.problem.parameters.neighbourhood_conflicts
     }
+}
+
+#[test]
+fn turns_stay_short_for_a_while_after_the_last_core() {
+    let problem = Problem::default();
+    let mut neighbourhoods = Neighbourhoods::new(&problem, History::new(&problem.parameters), 0);
+    let mut is_short = |turn: u32| {
+        let now = problem.parameters.neighbourhood_start << turn;
+        assert!(neighbourhoods.begin_turn(now, 20, 100.0));
+        neighbourhoods.latest_end < now
+    };
+    assert!((4..20).contains(&(0..30).position(|turn| !is_short(turn)).unwrap()));
 }
