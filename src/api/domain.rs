@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use super::error::Error;
 use super::run::sorted;
-use crate::asp::{AtomPreferences, modification_of, positive_loops};
+use crate::asp::{AtomPreferences, Dependencies, modification_of};
+use crate::base::Team;
 use crate::program::{Atom, Body, Head, Lit, Program};
 use crate::sat::Modification;
 
@@ -159,12 +160,13 @@ impl Domain {
     }
 
     fn picked_by_structure(self, program: &Program) -> impl Iterator<Item = Atom> {
-        let (components, is_cyclic) = positive_loops(program);
+        let components = Dependencies::new(program, Team::ALONE).components;
         let (mut is_in_disjunction, mut head_cycles) = (vec![false; program.atom_count()], Vec::new());
         for rule in program.rules() {
             if let Head::Disjunction(atoms @ [_, _, ..]) = rule.head {
                 atoms.iter().for_each(|atom| is_in_disjunction[atom.index()] = true);
-                let mut heads: Vec<_> = atoms.iter().map(|&atom| (components[atom.index()], atom)).collect();
+                let mut heads: Vec<_> =
+                    atoms.iter().map(|&atom| (components.of_node[atom.index()], atom)).collect();
                 heads.sort_unstable();
                 heads.dedup();
                 head_cycles
@@ -173,9 +175,9 @@ impl Domain {
         }
         head_cycles.sort_unstable();
         program.atoms().filter(move |atom| {
-            self.picks & IN_LOOPS != 0 && is_cyclic[atom.index()]
+            self.picks & IN_LOOPS != 0 && components.is_on_cycle(atom.index())
                 || self.picks & IN_HEAD_CYCLES != 0
-                    && head_cycles.binary_search(&components[atom.index()]).is_ok()
+                    && head_cycles.binary_search(&components.of_node[atom.index()]).is_ok()
                 || self.picks & IN_DISJUNCTIONS != 0 && is_in_disjunction[atom.index()]
         })
     }

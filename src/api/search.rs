@@ -12,7 +12,7 @@ use super::output::Consequences;
 use super::prepared::Prepared;
 use super::query::{Optimization, Projection, Query, Sets, Signs};
 use super::run::WarmStart;
-use crate::base::{Control, Parameters, Simd, memory};
+use crate::base::{Control, Parameters, Simd, memory, usable_processors};
 use crate::paper::Algorithm;
 use crate::program::{Body, Head, Lit, Program, ProgramError};
 use crate::search::parallel::{Spawn, ThreadPool};
@@ -43,6 +43,8 @@ pub struct Search {
     pub(super) domain: Option<Domain>,
     pub(super) signs: Option<Signs>,
     pub(super) threads: Option<NonZeroUsize>,
+    /// The threads that a repeatable search had before it was limited to one. Preprocessing and traced counts still use them.
+    pub(super) team_threads: Option<usize>,
     pub(super) pool: Option<Arc<ThreadPool>>,
     pub(super) spawn: Spawn,
     pub(super) prepared: Option<Prepared>,
@@ -75,6 +77,7 @@ impl Search {
             domain: None,
             signs: None,
             threads: None,
+            team_threads: None,
             pool: None,
             spawn: Spawn::default(),
             prepared: None,
@@ -357,7 +360,12 @@ impl Search {
 
     /// Makes the search deterministic and exhaustive: one thread, no limit and no decision preferences.
     pub(crate) fn repeatable(self) -> Self {
-        Self { pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }.threads(1).limit(0)
+        let asked =
+            self.pool.as_ref().map(|pool| pool.current_num_threads()).or(self.threads.map(NonZeroUsize::get));
+        let team_threads = Some(self.team_threads.or(asked).unwrap_or_else(usable_processors));
+        Self { team_threads, pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }
+            .threads(1)
+            .limit(0)
     }
 
     /// The memory limit for the counter's cache and a circuit together, in bytes.

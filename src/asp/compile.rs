@@ -13,9 +13,9 @@ use super::head_cycles::head_cycles;
 use super::links::Links;
 use super::loops::{Loops, SupportKind};
 use super::placements::Placements;
-use super::problem::{LoopIndex, Problem};
+use super::problem::{LoopIndex, Meanings, Problem};
 use super::sum::{CostLevel, Term};
-use crate::base::{Control, Lists, Parameters};
+use crate::base::{Control, Lists, Parameters, Team};
 use crate::program::{Atom, Head, Lit, Program};
 use crate::sat::Literal;
 
@@ -100,10 +100,10 @@ pub(crate) fn prepare_with(
 fn compile(program: &Program, request: &Request, control: &Control, extra: Extra<'_>) -> Option<Problem> {
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
-    let mut formula = Formula::new(named, &request.parameters);
-    let may_overlap = request.threads > 1 && program.rules().len() >= request.parameters.overlap_rules;
+    let team = Team::new(request.threads, request.parameters.prepare_block);
+    let mut formula = Formula::new(named, &request.parameters, team);
     let reencodes = matches!(request.preserve, Preserve::Models | Preserve::Projection);
-    let mut loops = complete(program, &mut formula, reencodes, may_overlap);
+    let mut loops = complete(program, &mut formula, reencodes);
     for (shown, index) in program.shown().zip(atoms..named) {
         formula.gate(Some(literal_of(Atom::new(index).positive())), literals_of(shown.condition));
     }
@@ -182,8 +182,9 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
         *literal = numbering.get(&mut formula, *literal).expect("observed variables are kept");
     }
 
+    let roots = formula.roots();
     problem.meanings =
-        (0..named).map(|atom| numbering.get(&mut formula, literal_of(Atom::new(atom).positive()))).collect();
+        Meanings::new(team, named, |atom| numbering.of_root(roots.of(literal_of(atom.positive()))));
     debug_assert!(request.atoms.iter().all(|&atom| problem.keeps(atom)), "a requested atom was dropped");
     problem.placements = Arc::new(placements.renumbered(|literal| numbering.get(&mut formula, literal)));
     (problem.conditions, problem.edges) = (conditions, edges);
@@ -221,7 +222,7 @@ fn choices(program: &Program, problem: &Problem) -> Vec<Literal> {
     if atoms.is_empty() {
         atoms.extend(program.atoms());
     }
-    let mut literals: Vec<Literal> = atoms.iter().filter_map(|atom| problem.meanings[atom.index()]).collect();
+    let mut literals: Vec<Literal> = atoms.iter().filter_map(|&atom| problem.meanings.get(atom)).collect();
     literals.retain(|literal| !literal.is_constant());
     literals.sort_unstable();
     literals.dedup();

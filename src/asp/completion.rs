@@ -1,16 +1,15 @@
 //! Clark's completion of a program, and the positive loops, whose unfounded sets the completion does not exclude.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::dependency::{positive_loops, positives};
+use super::dependency::{Dependencies, positives};
 use super::formula::Formula;
 use super::loops::{LoopTerm, Loops, Node, SupportKind};
 use super::sum::Term;
-use crate::base::{Lists, join};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule, WeightedLit};
 use crate::sat::{Literal, Var};
-
-const NO_NODE: Node = Node::MAX;
 
 /// The literal that stands for `lit` before simplification.
 pub(super) fn literal_of(lit: Lit) -> Literal {
@@ -22,96 +21,122 @@ pub(super) fn terms_of(terms: &[WeightedLit]) -> Vec<Term> {
 }
 
 /// Adds the completion to `formula`, which has a variable for each atom. Returns the program's positive loops.
-pub(super) fn complete(
-    program: &Program,
-    formula: &mut Formula,
-    may_factor: bool,
-    may_overlap: bool,
-) -> Loops {
+pub(super) fn complete(program: &Program, formula: &mut Formula, may_factor: bool) -> Loops {
     debug_assert!(formula.var_count() > program.atom_count());
-    let index_and_constrain = || {
-        let rules_of = Lists::grouped(program.atom_count(), || {
-            let rules = program.rules().enumerate();
-            rules.flat_map(|(index, rule)| {
-                rule.head.atoms().iter().map(move |atom| (atom.index(), index as u32))
-            })
-        });
-        add_constraints(program, formula);
-        rules_of
-    };
-    let (rules_of, (components, is_cyclic)) =
-        join(may_overlap, index_and_constrain, || positive_loops(program));
-    let mut loops = Loops::default();
-    let node_of = |(atom, is_cyclic): (Atom, bool)| {
-        if is_cyclic { loops.add_node(literal_of(atom.positive())) } else { NO_NODE }
-    };
-    let mut completion = Completion {
-        program,
-        formula,
-        rules_of: &rules_of,
-        components,
-        nodes: program.atoms().zip(is_cyclic).map(node_of).collect(),
-        loops,
-        shared: FxHashMap::default(),
-        is_factored: vec![false; program.rules().len()],
-    };
-    completion.define_atoms(may_factor);
-    completion.support_loops();
-    completion.loops
+    let (team, rules) = (formula.team, program.rules().len());
+    let dependencies = &Dependencies::new(program, team);
+    add_constraints(program, formula);
+    let is_on_loop = |&atom: &usize| dependencies.components.is_on_cycle(atom);
+    let (mut loops, mut nodes) = (Loops::default(), vec![0; program.atom_count()]);
+    for atom in team.collect(program.atom_count(), |atoms| atoms.filter(is_on_loop).map(Atom::new)) {
+        nodes[atom.index()] = loops.add_node(literal_of(atom.positive())) + 1;
+    }
+    let context = Context { program, dependencies, nodes: &nodes, atom_nodes: loops.nodes.len() as Node };
+
+    let mut is_factored = vec![false; rules];
+    formula.add_in_blocks(
+        program.atom_count(),
+        |atoms, formula| Completion::new(context, formula).define_atoms(atoms, may_factor),
+        |(part, factored), shift| {
+            loops.append(&part, context.atom_nodes, shift);
+            factored.into_iter().for_each(|rule| is_factored[rule] = true);
+        },
+    );
+    if context.atom_nodes > 0 {
+        formula.add_in_blocks(
+            rules,
+            |rules, formula| {
+                Completion::new(context, formula).support_loops(rules.filter(|&rule| !is_factored[rule]))
+            },
+            |part, shift| loops.append(&part, context.atom_nodes, shift),
+        );
+    }
+    loops
 }
 
 /// Adds the facts and integrity constraints. Units come first, so that they simplify the rest as it is built.
 fn add_constraints(program: &Program, formula: &mut Formula) {
-    let mut later = Vec::new();
-    for (rule, index) in program.rules().zip(0u32..) {
-        match (rule.head, rule.body) {
-            (Head::Disjunction([]), Body::All(lits @ ([] | [_]))) => {
-                formula.add_clause(lits.iter().map(|&lit| !literal_of(lit)))
-            }
-            (Head::Disjunction([]), _) => later.push(index),
-            (Head::Disjunction([fact]), Body::All([])) => formula.add_clause([literal_of(fact.positive())]),
-            _ => {}
-        }
-    }
-    for index in later {
-        match program.rule(index as usize).body {
-            Body::All(lits) => formula.add_clause(lits.iter().map(|&lit| !literal_of(lit))),
-            Body::Sum { bound, terms } => {
-                let sum = formula.at_least(bound, terms_of(terms));
-                formula.add_clause([!sum]);
+    let classify = |block: Range<usize>| {
+        let (mut units, mut later) = (Vec::new(), Vec::new());
+        for index in block {
+            let rule = program.rule(index);
+            match (rule.head, rule.body) {
+                (Head::Disjunction([]), Body::All(&[lit])) => units.push(!literal_of(lit)),
+                (Head::Disjunction([]), _) => later.push(index as u32),
+                (Head::Disjunction([fact]), Body::All([])) => units.push(literal_of(fact.positive())),
+                _ => {}
             }
         }
+        (units, later)
+    };
+    let mut constraints = Vec::new();
+    formula.team.for_blocks(program.rules().len(), classify, |(units, later)| {
+        units.into_iter().for_each(|unit| formula.equate(unit, Literal::TRUE));
+        constraints.extend(later);
+    });
+    let add = |block: Range<usize>, formula: &mut Formula| {
+        for &index in &constraints[block] {
+            match program.rule(index as usize).body {
+                Body::All(lits) => formula.add_clause(lits.iter().map(|&lit| !literal_of(lit))),
+                Body::Sum { bound, terms } => {
+                    let sum = formula.at_least(bound, terms_of(terms));
+                    formula.add_clause([!sum]);
+                }
+            }
+        }
+    };
+    formula.add_in_blocks(constraints.len(), add, |(), _| {});
+}
+
+/// What all blocks of the completion read.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    program: &'a Program,
+    dependencies: &'a Dependencies,
+    /// For each atom, one more than its node in the loops, or 0 if it lies on no positive loop.
+    nodes: &'a [Node],
+    /// How many atoms have a node. The nodes of bodies follow theirs.
+    atom_nodes: Node,
+}
+
+impl Context<'_> {
+    #[inline]
+    fn node(self, atom: Atom) -> Option<Node> {
+        self.nodes[atom.index()].checked_sub(1)
     }
 }
 
+/// The completion of one block of atoms or rules.
 struct Completion<'a> {
-    program: &'a Program,
+    context: Context<'a>,
     formula: &'a mut Formula,
-    /// For each atom, the rules that have it in their head.
-    rules_of: &'a Lists<u32>,
-    /// The component of each atom in the positive dependency graph.
-    components: Vec<u32>,
-    /// For each atom, its node in `loops`, or `NO_NODE` if it lies on no positive loop.
-    nodes: Vec<Node>,
+    /// The block's supports, and the nodes of its bodies.
     loops: Loops,
     /// For each rule with several heads, by its index: the literal that must hold for the rule to support any head.
     /// Entries are made on demand.
     shared: FxHashMap<usize, Literal>,
-    /// For each rule, whether its body has been factored with others, and so has no literal of its own.
-    is_factored: Vec<bool>,
 }
 
-impl Completion<'_> {
+impl<'a> Completion<'a> {
+    fn new(context: Context<'a>, formula: &'a mut Formula) -> Self {
+        Self { context, formula, loops: Loops::default(), shared: FxHashMap::default() }
+    }
+
+    #[inline]
     fn body_literal(&mut self, body: Body<'_>) -> Literal {
         match body {
+            Body::All(&[lit]) => self.formula.find(literal_of(lit)),
             Body::All(lits) => self.formula.and(lits.iter().copied().map(literal_of)),
             Body::Sum { bound, terms } => self.formula.at_least(bound, terms_of(terms)),
         }
     }
 
     fn shared_literal(&mut self, index: usize) -> Literal {
-        let rule = self.program.rule(index);
-        if rule.head.atoms().len() == 1 {
+        let Context { program, dependencies, .. } = self.context;
+        let rule = program.rule(index);
+        if rule.head.atoms().len() == 1
+            || matches!((rule.head, rule.body), (Head::Choice(_), Body::All([] | [_])))
+        {
             return self.body_literal(rule.body);
         } else if let Some(&literal) = self.shared.get(&index) {
             return literal;
@@ -126,7 +151,9 @@ impl Completion<'_> {
                 self.formula.at_least(2, heads.map(|literal| Term { literal, weight: 1 }).collect());
             // This rule supports a head only if no other head is true. So if at most one head has another rule, two
             // heads cannot both be true.
-            if atoms.iter().filter(|atom| self.rules_of[atom.index()].len() > 1).count() <= 1 {
+            let has_other_rule =
+                |&&atom: &&Atom| dependencies.is_fact(atom) || dependencies.rules_of[atom.index()].len() > 1;
+            if atoms.iter().filter(has_other_rule).count() <= 1 {
                 self.formula.add_clause([!several]);
             }
             literal = self.formula.and([literal, !several]);
@@ -136,11 +163,14 @@ impl Completion<'_> {
     }
 
     /// The literal under which rule `index` supports `atom`, and whether that literal also implies the atom.
+    #[inline]
     fn support(&mut self, index: usize, atom: Atom) -> (Literal, bool) {
-        debug_assert!(!self.is_factored[index], "a factored body has no literal");
+        let Rule { head, body } = self.context.program.rule(index);
+        if let Head::Disjunction([_]) = head {
+            return (self.body_literal(body), true);
+        }
         let shared = self.shared_literal(index);
-        match self.program.rule(index).head {
-            Head::Disjunction([_]) => (shared, true),
+        match head {
             Head::Disjunction(atoms) if atoms.len() <= self.formula.parameters.shifted_heads => {
                 let rivals =
                     atoms.iter().filter(|&&rival| rival != atom).map(|rival| literal_of(rival.negative()));
@@ -150,20 +180,25 @@ impl Completion<'_> {
         }
     }
 
-    fn define_atoms(&mut self, may_factor: bool) {
-        let (program, rules_of) = (self.program, self.rules_of);
-        let mut supports = Vec::new();
-        for atom in program.atoms() {
-            let head = literal_of(atom.positive());
-            let rules = rules_of[atom.index()].iter().map(|&rule| rule as usize);
+    /// Returns the supports of the factored bodies, and the indices of their rules. Such a body has no literal of its own.
+    fn define_atoms(mut self, atoms: Range<usize>, may_factor: bool) -> (Loops, Vec<usize>) {
+        let (dependencies, mut supports, mut factored) = (self.context.dependencies, Vec::new(), Vec::new());
+        for atom in atoms.map(Atom::new).filter(|&atom| !dependencies.is_fact(atom)) {
+            let (head, rules) = (literal_of(atom.positive()), &dependencies.rules_of[atom.index()]);
+            let first_factored = factored.len();
             supports.clear();
-            if may_factor {
+            if may_factor && rules.len() >= self.formula.parameters.factor_bodies {
                 supports.extend(
-                    self.factor_bodies(atom, rules.clone()).into_iter().map(|support| (support, true)),
+                    self.factor_bodies(atom, &mut factored).into_iter().map(|support| (support, true)),
                 );
             }
-            for rule in rules {
-                supports.extend((!self.is_factored[rule]).then(|| self.support(rule, atom)));
+            let mut own_factored = factored[first_factored..].iter().peekable();
+            for rule in rules
+                .iter()
+                .map(|&rule| rule as usize)
+                .filter(|rule| own_factored.next_if_eq(&rule).is_none())
+            {
+                supports.push(self.support(rule, atom));
             }
             if supports.iter().all(|&(_, forces)| forces) {
                 self.formula.gate(Some(!head), supports.iter().map(|&(support, _)| !support));
@@ -174,66 +209,77 @@ impl Completion<'_> {
                 self.formula.add_clause([!support, head]);
             }
         }
+        (self.loops, factored)
     }
 
-    /// Literals whose disjunction is equivalent to that of the bodies of the normal `rules` of `atom`, or none if there
-    /// are too few bodies to factor. A body on a positive loop with the atom is skipped, since the check for unfounded
-    /// sets needs a literal for that body alone.
-    fn factor_bodies(&mut self, atom: Atom, rules: impl Iterator<Item = usize> + Clone) -> Vec<Literal> {
-        let (program, node) = (self.program, self.nodes[atom.index()]);
-        let loops_back = |other: Atom| self.components[other.index()] == self.components[atom.index()];
-        let plain = rules.filter(|&index| {
-            let Rule { head, body } = program.rule(index);
-            matches!((head, body), (Head::Disjunction([_]), Body::All(_)))
-                && (node == NO_NODE || !positives(body).any(loops_back))
-        });
-        if plain.clone().nth(self.formula.parameters.factor_bodies - 1).is_none() {
+    /// Literals whose disjunction is equivalent to that of the bodies of the normal rules of `atom`, or none if there
+    /// are too few bodies to factor. Appends those rules to `factored`. A body on a positive loop with the atom is
+    /// skipped, since the check for unfounded sets needs a literal for that body alone.
+    fn factor_bodies(&mut self, atom: Atom, factored: &mut Vec<usize>) -> Vec<Literal> {
+        let Context { program, dependencies, .. } = self.context;
+        let (node, first) = (self.context.node(atom), factored.len());
+        let loops_back = |other: Atom| dependencies.component(other) == dependencies.component(atom);
+        for index in dependencies.rules_of[atom.index()].iter().map(|&rule| rule as usize) {
+            if let Rule { head: Head::Disjunction([_]), body: Body::All(lits) } = program.rule(index)
+                && (node.is_none() || !lits.iter().any(|lit| lit.is_positive() && loops_back(lit.atom())))
+            {
+                factored.push(index);
+            }
+        }
+        if factored.len() - first < self.formula.parameters.factor_bodies {
+            factored.truncate(first);
             return Vec::new();
         }
-        let bodies = plain.map(|index| {
-            self.is_factored[index] = true;
-            program.rule(index).body.lits().map(literal_of).collect()
-        });
+        let bodies =
+            factored[first..].iter().map(|&index| program.rule(index).body.lits().map(literal_of).collect());
         let supports = self.formula.factor(bodies.collect());
-        for &support in supports.iter().filter(|_| node != NO_NODE) {
-            self.loops.add_support(node, support, SupportKind::Plain, []);
+        if let Some(node) = node {
+            supports
+                .iter()
+                .for_each(|&support| self.loops.add_support(node, support, SupportKind::Plain, []));
         }
         supports
     }
 
-    fn support_loops(&mut self) {
-        if self.loops.nodes.is_empty() {
-            return;
-        }
-        let mut looping_heads = Vec::new();
-        for (index, rule) in self.program.rules().enumerate() {
-            if self.is_factored[index] {
-                continue;
+    fn support_loops(mut self, rules: impl Iterator<Item = usize>) -> Loops {
+        let context @ Context { program, dependencies, .. } = self.context;
+        let (is_on_loop, mut looping_heads) = (|atom: &Atom| context.node(*atom).is_some(), Vec::new());
+        for index in rules {
+            match program.head_of(index) {
+                [] => {}
+                [head] if !is_on_loop(head) => {}
+                heads @ &[head] => self.add_supports(index, heads, dependencies.component(head)),
+                heads => {
+                    looping_heads.clear();
+                    looping_heads.extend(heads.iter().copied().filter(is_on_loop));
+                    looping_heads.sort_unstable_by_key(|&atom| (dependencies.component(atom), atom));
+                    looping_heads.dedup();
+                    for heads in looping_heads
+                        .chunk_by(|&a, &b| dependencies.component(a) == dependencies.component(b))
+                    {
+                        self.add_supports(index, heads, dependencies.component(heads[0]));
+                    }
+                }
             }
-            looping_heads.clear();
-            looping_heads.extend(rule.head.atoms().iter().filter(|atom| self.nodes[atom.index()] != NO_NODE));
-            looping_heads.sort_unstable_by_key(|atom: &Atom| (self.components[atom.index()], *atom));
-            looping_heads.dedup();
-            let mut rest = &looping_heads[..];
-            while let Some(first) = rest.first() {
-                let component = self.components[first.index()];
-                let (heads, later) =
-                    rest.split_at(rest.partition_point(|a| self.components[a.index()] == component));
-                self.add_supports(index, heads, component);
-                rest = later;
-            }
         }
+        self.loops
     }
 
     /// Records how rule `index` can found `heads`, which are all of its heads that lie in `component`.
     fn add_supports(&mut self, index: usize, heads: &[Atom], component: u32) {
-        debug_assert!(heads.iter().all(|head| self.components[head.index()] == component));
-        let rule = self.program.rule(index);
-        let node_of = |completion: &Self, lit: Lit| {
-            let atom = lit.atom().index();
-            (lit.is_positive() && completion.components[atom] == component).then(|| completion.nodes[atom])
+        let context @ Context { program, dependencies, atom_nodes, .. } = self.context;
+        let node = |atom: Atom| context.node(atom).expect("the component has a cycle");
+        debug_assert!(heads.iter().all(|&head| dependencies.component(head) == component));
+        let rule = program.rule(index);
+        let node_of = |lit: Lit| {
+            (lit.is_positive() && dependencies.component(lit.atom()) == component).then(|| node(lit.atom()))
         };
-        let inner_count = rule.body.lits().filter_map(|lit| node_of(self, lit)).count();
+        if let (&[head], Head::Disjunction([_]), Body::All(lits)) = (heads, rule.head, rule.body) {
+            let (condition, inner) =
+                (self.body_literal(rule.body), lits.iter().filter_map(|&lit| node_of(lit)));
+            return self.loops.add_support(node(head), condition, SupportKind::Plain, inner);
+        }
+        let inner_count = rule.body.lits().filter_map(node_of).count();
         // A weight body, and a long body that several heads share, get a node of their own in the graph of positive
         // loops.
         let body_node = match rule.body {
@@ -241,45 +287,39 @@ impl Completion<'_> {
             Body::All(_) if heads.len() == 1 || inner_count <= 2 => None,
             body => {
                 let literal = self.body_literal(body);
-                let node = self.loops.add_node(literal);
-                let inner: Vec<Node> = body.lits().filter_map(|lit| node_of(self, lit)).collect();
+                let own = atom_nodes + self.loops.add_node(literal);
+                let inner: Vec<Node> = body.lits().filter_map(node_of).collect();
                 let kind = if let Body::Sum { bound, terms } = body {
                     let terms: Vec<_> = terms
                         .iter()
                         .map(|t| LoopTerm {
                             literal: literal_of(t.lit),
                             weight: t.weight,
-                            node: node_of(self, t.lit),
+                            node: node_of(t.lit),
                         })
                         .collect();
                     self.loops.add_sum(bound, terms)
                 } else {
                     SupportKind::Plain
                 };
-                self.loops.add_support(node, literal, kind, inner);
-                Some(node)
+                self.loops.add_support(own, literal, kind, inner);
+                Some(own)
             }
         };
         let (condition, kind) = match rule.head {
             Head::Disjunction(atoms) if heads.len() > 1 => {
                 let body = self.body_literal(rule.body);
-                let outside = atoms.iter().filter(|atom| self.components[atom.index()] != component);
+                let outside = atoms.iter().filter(|&&atom| dependencies.component(atom) != component);
                 let condition =
                     self.formula.and(outside.map(|atom| literal_of(atom.negative())).chain([body]));
-                (condition, self.loops.add_disjunction(heads.iter().map(|atom| self.nodes[atom.index()])))
+                (condition, self.loops.add_disjunction(heads.iter().map(|&atom| node(atom))))
             }
             _ => (self.support(index, heads[0]).0, SupportKind::Plain),
         };
-        let Self { components, nodes, loops, .. } = self;
         for head in heads {
             let body = if body_node.is_some() || inner_count == 0 { Body::All(&[]) } else { rule.body };
-            let inner = positives(body).filter(|atom| components[atom.index()] == component);
-            loops.add_support(
-                nodes[head.index()],
-                condition,
-                kind,
-                inner.map(|a| nodes[a.index()]).chain(body_node),
-            );
+            let inner = positives(body).filter(|&atom| dependencies.component(atom) == component);
+            self.loops.add_support(node(*head), condition, kind, inner.map(node).chain(body_node));
         }
     }
 }

@@ -12,7 +12,7 @@ use super::formula::Formula;
 use super::loops::{Loops, Node, SupportKind};
 use super::problem::{HeadCycle, Problem};
 use super::sum::Term;
-use crate::base::{Control, Lists, Parameters};
+use crate::base::{Control, Lists, Parameters, Team};
 use crate::sat::{Literal, Var, VarMap};
 
 pub(super) fn head_cycles(
@@ -23,7 +23,7 @@ pub(super) fn head_cycles(
     if loops.disjunctions.is_empty() {
         return Some(Vec::new());
     }
-    let components = loops.components(|_, _| true);
+    let components = loops.components(Team::ALONE, |_, _| true);
     let nodes = Lists::grouped(loops.nodes.len(), || components.iter().map(|&c| c as usize).zip(0..));
     let supports = loops.supports_by_head();
     let has_head_cycle = |nodes: &&[Node]| nodes.iter().any(|&node| is_shared_head(loops, &supports, node));
@@ -51,7 +51,12 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn new(loops: &'a Loops, nodes: &'a [Node], parameters: &Arc<Parameters>) -> Self {
         debug_assert!(nodes.is_sorted());
-        Self { loops, nodes, formula: Formula::new(nodes.len(), parameters), inputs: FxHashMap::default() }
+        Self {
+            loops,
+            nodes,
+            formula: Formula::new(nodes.len(), parameters, Team::ALONE),
+            inputs: FxHashMap::default(),
+        }
     }
 
     fn unfounded(&self, node: Node) -> Literal {

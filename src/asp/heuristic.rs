@@ -66,7 +66,9 @@ impl AtomPreferences {
         }
         if let Some(default) = self.default_sign {
             let mut rng = Rng::with_seed(if let DefaultSign::Random { seed } = default { seed } else { 0 });
-            for literal in problem.conditions.iter().chain(problem.meanings.iter().flatten()) {
+            for literal in
+                problem.conditions.iter().copied().chain(problem.meanings.iter().map(|(_, literal)| literal))
+            {
                 let sign = if let DefaultSign::Fixed(sign) = default { sign } else { rng.bool() };
                 by_var[literal.var()].sign.value.get_or_insert(sign == literal.is_positive());
             }

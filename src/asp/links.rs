@@ -36,7 +36,7 @@ pub(super) struct Links {
 impl Links {
     /// The supports of `loops` that are links, by their indices. `formula` must be simplified.
     pub fn find(loops: &mut Loops, formula: &mut Formula) -> Vec<u32> {
-        loops.literals_mut().for_each(|literal| *literal = formula.find(*literal));
+        loops.update_literals(formula);
         let is_candidate = |&index: &u32| {
             let head = loops.supports[index as usize].head;
             loops.inner[index as usize].len() == 1 && loops.nodes[head as usize] == Literal::TRUE

@@ -4,10 +4,12 @@
 //! holds and whose inner nodes were founded before it. Nodes are not variables. Several may share a literal,
 //! and a node whose literal is constantly true still has to be founded.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
-use super::formula::Formula;
-use crate::base::{Dominators, Lists, strong_components};
+use super::formula::{Formula, Shift};
+use crate::base::{Components, Dominators, Lists, Team};
 use crate::sat::Literal;
 
 /// An index into [`Loops::nodes`].
@@ -65,7 +67,6 @@ impl Loops {
         kind: SupportKind,
         inner: impl IntoIterator<Item = Node>,
     ) {
-        debug_assert!((head as usize) < self.nodes.len());
         self.supports.push(Support { head, condition, kind });
         self.inner.push(inner);
     }
@@ -77,6 +78,46 @@ impl Loops {
 
     pub(super) fn add_disjunction(&mut self, heads: impl IntoIterator<Item = Node>) -> SupportKind {
         SupportKind::Disjunction(self.disjunctions.push(heads) as u32)
+    }
+
+    /// Appends the nodes and supports of one block. The block has numbered its own nodes from `first_own` on, and its sums
+    /// from 0. If it has no disjunctions, its supports may refer to those of `self`.
+    pub(super) fn append(&mut self, block: &Self, first_own: Node, shift: Shift) {
+        let (earlier_nodes, earlier_sums) = (self.nodes.len() as Node - first_own, self.sums.len() as u32);
+        let earlier_disjunctions =
+            if block.disjunctions.is_empty() { 0 } else { self.disjunctions.len() as u32 };
+        let moved = |node: Node| if node < first_own { node } else { node + earlier_nodes };
+        self.nodes.extend(block.nodes.iter().map(|&literal| shift.apply(literal)));
+        self.supports.extend(block.supports.iter().map(|support| Support {
+            head: moved(support.head),
+            condition: shift.apply(support.condition),
+            kind: match support.kind {
+                SupportKind::Plain => SupportKind::Plain,
+                SupportKind::Sum(sum) => SupportKind::Sum(earlier_sums + sum),
+                SupportKind::Disjunction(heads) => SupportKind::Disjunction(earlier_disjunctions + heads),
+            },
+        }));
+        self.inner.append(&block.inner, moved);
+        self.sums.append(&block.sums, |term| LoopTerm {
+            literal: shift.apply(term.literal),
+            node: term.node.map(moved),
+            ..term
+        });
+        self.sum_bounds.extend(&block.sum_bounds);
+        self.disjunctions.append(&block.disjunctions, moved);
+    }
+
+    /// The supports at these `indices`, each with its inner nodes.
+    fn supports_in(&self, indices: Range<usize>) -> impl Iterator<Item = (&Support, &[Node])> {
+        self.supports[indices.clone()].iter().zip(self.inner.range(indices))
+    }
+
+    /// Replaces each literal by the root of its class in `formula`.
+    pub(super) fn update_literals(&mut self, formula: &mut Formula) {
+        let (team, roots) = (formula.team, formula.roots());
+        team.update(&mut self.nodes, |literal| *literal = roots.of(*literal));
+        team.update(&mut self.supports, |support| support.condition = roots.of(support.condition));
+        team.update(self.sums.items_mut(), |term| term.literal = roots.of(term.literal));
     }
 
     pub(super) fn literals(&self) -> impl Iterator<Item = Literal> {
@@ -107,18 +148,24 @@ impl Loops {
     }
 
     /// The strongly connected component of each node, in the graph of the supports that `counts` accepts.
-    pub(super) fn components(&self, counts: impl Fn(&Support, &[Node]) -> bool) -> Vec<u32> {
-        strong_components(&Lists::grouped(self.nodes.len(), || {
-            let supports = self.supports.iter().zip(self.inner.iter()).filter(|(s, inner)| counts(s, inner));
+    pub(super) fn components(
+        &self,
+        team: Team,
+        counts: impl Fn(&Support, &[Node]) -> bool + Sync,
+    ) -> Vec<u32> {
+        let arcs = Lists::grouped_by(team, self.nodes.len(), self.supports.len(), |block| {
+            let supports = self.supports_in(block).filter(|(support, inner)| counts(support, inner));
             supports.flat_map(|(support, inner)| inner.iter().map(|&node| (support.head as usize, node)))
-        }))
+        });
+        Components::new(team, arcs.len(), |node, successors| successors.extend(&arcs[node])).of_node
     }
 
     /// Shrinks the graph using the units and equivalences of `formula`. Components with head cycles keep all nodes.
     pub(super) fn simplify(&mut self, formula: &mut Formula) {
-        self.literals_mut().for_each(|literal| *literal = formula.find(*literal));
+        let team = formula.team;
+        self.update_literals(formula);
         self.merge_mutual_nodes(formula);
-        let pinned = self.nodes_near_head_cycles();
+        let pinned = self.nodes_near_head_cycles(team);
         if formula.parameters.dominators {
             self.drop_dominated_supports(formula, &pinned);
         }
@@ -130,7 +177,7 @@ impl Loops {
             |node| !pinned[node],
         );
         let components =
-            self.components(|support, _| !founded[support.head as usize] && self.is_live(support));
+            self.components(team, |support, _| !founded[support.head as usize] && self.is_live(support));
         let mut cyclic = vec![false; self.nodes.len()];
         for (support, inner) in self.supports.iter().zip(self.inner.iter()) {
             let (head, component) = (support.head as usize, components[support.head as usize]);
@@ -139,7 +186,7 @@ impl Loops {
                 && inner.iter().any(|&node| components[node as usize] == component);
         }
         let same = |a: Node, b: Node| pinned[a as usize] || components[a as usize] == components[b as usize];
-        self.rebuild(|node| (pinned[node as usize] || cyclic[node as usize]).then_some(node), same);
+        self.rebuild(team, |node| (pinned[node as usize] || cyclic[node as usize]).then_some(node), same);
     }
 
     /// Drops each support that needs a node which can itself only be derived through the support's head. Such a support
@@ -188,20 +235,21 @@ impl Loops {
         support.condition != Literal::FALSE && self.nodes[support.head as usize] != Literal::FALSE
     }
 
-    fn nodes_near_head_cycles(&self) -> Vec<bool> {
+    fn nodes_near_head_cycles(&self, team: Team) -> Vec<bool> {
         let mut marked = vec![false; self.nodes.len()];
         if self.disjunctions.is_empty() {
             return marked;
         }
-        let components = self.components(|_, _| true);
+        let components = self.components(team, |_, _| true);
         self.disjunctions.items().iter().for_each(|&node| marked[components[node as usize] as usize] = true);
         components.iter().map(|&component| marked[component as usize]).collect()
     }
 
     /// Merges nodes that have the same literal and found each other with no other condition.
     fn merge_mutual_nodes(&mut self, formula: &mut Formula) {
-        let pinned = self.nodes_near_head_cycles();
-        let classes = self.components(|support, inner| {
+        let team = formula.team;
+        let pinned = self.nodes_near_head_cycles(team);
+        let classes = self.components(team, |support, inner| {
             let literal = self.nodes[support.head as usize];
             matches!(inner, &[node] if self.nodes[node as usize] == literal && support.condition == literal)
                 && support.kind == SupportKind::Plain
@@ -220,13 +268,22 @@ impl Loops {
             return;
         }
         let mut circular = vec![false; self.nodes.len()];
-        for (support, inner) in self.supports.iter().zip(self.inner.iter()) {
-            let head = merged[support.head as usize];
-            circular[head as usize] |= inner.iter().any(|&node| merged[node as usize] == head);
-        }
+        let circular_heads = |block| {
+            let mut heads = Vec::new();
+            for (support, inner) in self.supports_in(block) {
+                let head = merged[support.head as usize];
+                if heads.last() != Some(&head) && inner.iter().any(|&node| merged[node as usize] == head) {
+                    heads.push(head);
+                }
+            }
+            heads
+        };
+        team.for_blocks(self.supports.len(), circular_heads, |heads| {
+            heads.into_iter().for_each(|head| circular[head as usize] = true)
+        });
         let mut leaders = merged.iter().zip(0..).map(|(&leader, node)| leader == node);
         circular.retain(|_| leaders.next() == Some(true));
-        self.rebuild(|node| Some(merged[node as usize]), |_, _| true);
+        self.rebuild(team, |node| Some(merged[node as usize]), |_, _| true);
         debug_assert_eq!(circular.len(), self.nodes.len());
         self.restate_support(formula, &circular);
     }
@@ -261,7 +318,12 @@ impl Loops {
     /// Keeps the nodes that `target` maps to themselves, and gives each the supports of the nodes mapped to it. An
     /// inner node of a support stays if `target` maps it to some node and it is `linked` to the support's head.
     /// Supports that can found nothing are dropped.
-    fn rebuild(&mut self, target: impl Fn(Node) -> Option<Node>, linked: impl Fn(Node, Node) -> bool) {
+    fn rebuild(
+        &mut self,
+        team: Team,
+        target: impl Fn(Node) -> Option<Node> + Sync,
+        linked: impl Fn(Node, Node) -> bool + Sync,
+    ) {
         debug_assert!(
             (0..self.nodes.len() as Node).filter_map(&target).all(|kept| target(kept) == Some(kept))
         );
@@ -273,22 +335,30 @@ impl Loops {
         for heads in self.disjunctions.iter() {
             new.add_disjunction(heads.iter().filter_map(|&head| renumber(head)));
         }
-        for (support, inner) in self.supports.iter().zip(self.inner.iter()).filter(|(s, _)| self.is_live(s)) {
-            let Some(head) = renumber(support.head) else { continue };
-            let keep = |node: Node| renumber(node).filter(|_| linked(support.head, node));
-            let inner = inner.iter().filter_map(|&node| keep(node));
-            let kind = match support.kind {
-                SupportKind::Plain if inner.clone().any(|node| node == head) => continue,
-                SupportKind::Sum(sum) => {
-                    let terms = self.sums[sum as usize]
-                        .iter()
-                        .map(|&t| LoopTerm { node: t.node.and_then(keep), ..t });
-                    new.add_sum(self.sum_bounds[sum as usize], terms)
-                }
-                kind => kind,
-            };
-            new.add_support(head, support.condition, kind, inner);
-        }
+        let kept_supports = |block| {
+            let mut kept = Self::default();
+            for (support, inner) in self.supports_in(block).filter(|(s, _)| self.is_live(s)) {
+                let Some(head) = renumber(support.head) else { continue };
+                let keep = |node: Node| renumber(node).filter(|_| linked(support.head, node));
+                let inner = inner.iter().filter_map(|&node| keep(node));
+                let kind = match support.kind {
+                    SupportKind::Plain if inner.clone().any(|node| node == head) => continue,
+                    SupportKind::Sum(sum) => {
+                        let terms = self.sums[sum as usize]
+                            .iter()
+                            .map(|&t| LoopTerm { node: t.node.and_then(keep), ..t });
+                        kept.add_sum(self.sum_bounds[sum as usize], terms)
+                    }
+                    kind => kind,
+                };
+                kept.add_support(head, support.condition, kind, inner);
+            }
+            kept
+        };
+        let nodes = new.nodes.len() as Node;
+        team.for_blocks(self.supports.len(), kept_supports, |kept| {
+            new.append(&kept, nodes, Shift::default())
+        });
         *self = new;
     }
 }

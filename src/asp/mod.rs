@@ -28,7 +28,7 @@ mod tests;
 pub(crate) use compile::{Preserve, Request, prepare, prepare_counting, prepare_with};
 pub(crate) use costs::{Budget, Objective, Operand, Rewriting, RewrittenLevel, Version, add_stated_cores};
 pub(crate) use definitions::Definitions;
-pub(crate) use dependency::positive_loops;
+pub(crate) use dependency::Dependencies;
 pub(crate) use dominance::{Moves, Pairs};
 pub(crate) use heuristic::{AtomPreferences, DefaultSign, modification_of};
 pub(crate) use loops::{Node, SupportKind};

@@ -1,8 +1,8 @@
 //! A program compiled to constraints over the solver's variables.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::definitions::Definitions;
@@ -11,9 +11,9 @@ use super::links::{Edge, Links};
 use super::loops::{Loops, Node};
 use super::placements::Placements;
 use super::sum::{CostLevel, SumShape, Sums, Term, normalise};
-use crate::base::{Lists, Parameters};
+use crate::base::{Lists, Parameters, Team, repeats};
 use crate::program::{Atom, Lit};
-use crate::sat::{Cnf, Extension, Literal, Var, VarMap, by_literal};
+use crate::sat::{Cnf, Extension, Literal, Var, VarMap, by_literal, implications};
 
 /// Constraints whose solutions are the stable models: one for one, unless the request projects. A problem never
 /// changes, and all workers share it. Lists "by literal" are indexed by [`Literal::index`].
@@ -48,10 +48,34 @@ pub(crate) struct Problem {
     /// The sorted literals of the atoms that the program guesses. Empty unless the request keeps the costs.
     pub choices: Vec<Literal>,
 
-    /// The literal of each atom and condition atom, unless preprocessing removed it.
-    pub(super) meanings: Vec<Option<Literal>>,
+    pub(super) meanings: Meanings,
     /// The literal of each output statement's condition. Empty unless the request keeps the output statements.
     pub(super) conditions: Vec<Literal>,
+}
+
+/// The literal of each atom and condition atom, unless preprocessing removed it. An entry is one more than the literal's
+/// index, or 0.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Meanings(Vec<u32>);
+
+impl Meanings {
+    pub fn new(team: Team, atoms: usize, meaning: impl Fn(Atom) -> Option<Literal> + Sync) -> Self {
+        Self(
+            team.tabulate(atoms, |atom| {
+                meaning(Atom::new(atom)).map_or(0, |literal| literal.index() as u32 + 1)
+            }),
+        )
+    }
+
+    #[inline]
+    pub fn get(&self, atom: Atom) -> Option<Literal> {
+        Some(Literal::from_index(self.0.get(atom.index())?.checked_sub(1)? as usize))
+    }
+
+    /// The atoms that have a literal.
+    pub fn iter(&self) -> impl Iterator<Item = (Atom, Literal)> {
+        (0..self.0.len()).map(Atom::new).filter_map(|atom| Some((atom, self.get(atom)?)))
+    }
 }
 
 /// A component with a head cycle, and the problem whose solutions are its unfounded sets.
@@ -77,30 +101,38 @@ pub(crate) struct LoopIndex {
     pub by_literal: Lists<u32>,
 }
 
-/// The problem's variable for each variable of a formula that represents its equivalence class.
-pub(super) struct Numbering(VarMap<Option<Var>>);
+/// For each variable of a formula that represents its equivalence class: one more than the problem's variable. Other
+/// variables have 0, whose memory costs nothing until it is used.
+pub(super) struct Numbering(VarMap<u32>);
 
 impl Numbering {
-    /// Gives the `dropped` variables numbers too, from `next` on. Returns the first unused number.
-    pub fn append(&mut self, dropped: impl Iterator<Item = Var>, next: usize) -> usize {
-        next + dropped.zip(next..).map(|(var, number)| self.0[var] = Some(Var::new(number))).count()
+    /// Gives `vars` the numbers from `next` on. Returns the first unused number.
+    pub fn append(&mut self, vars: impl Iterator<Item = Var>, next: usize) -> usize {
+        vars.fold(next, |number, var| {
+            self.0[var] = number as u32 + 1;
+            number + 1
+        })
+    }
+
+    #[inline]
+    pub fn of_root(&self, root: Literal) -> Option<Literal> {
+        Some(Var::new(self.0[root.var()].checked_sub(1)? as usize).literal(root.is_positive()))
     }
 
     pub fn get(&self, formula: &mut Formula, literal: Literal) -> Option<Literal> {
-        let root = formula.find(literal);
-        self.0[root.var()].map(|var| var.literal(root.is_positive()))
+        self.of_root(formula.find(literal))
     }
 }
 
 impl Problem {
     /// The solver's literal for `lit`, whose atom preprocessing must have kept.
     pub fn meaning(&self, lit: Lit) -> Literal {
-        self.meanings[lit.atom().index()].expect("the atoms of paths are kept").signed(lit.is_positive())
+        self.meanings.get(lit.atom()).expect("the atoms of paths are kept").signed(lit.is_positive())
     }
 
     /// Whether preprocessing has kept `atom`, so that a path or a question may refer to it.
     pub fn keeps(&self, atom: Atom) -> bool {
-        self.meanings.get(atom.index()).is_some_and(Option::is_some)
+        self.meanings.get(atom).is_some()
     }
 
     /// A copy with an additional variable for each list of `inputs`. No constraint mentions the new variables yet. The
@@ -130,24 +162,22 @@ impl Problem {
         dropped: &VarMap<bool>,
         named: usize,
     ) -> (Self, Numbering) {
-        let (parameters, mut named_count) = (formula.parameters.clone(), 0);
-        let mut problem = Self { parameters, ..Self::default() };
-        let mut numbering = Numbering(VarMap::new(formula.var_count(), None));
-        for var in (0..formula.var_count()).map(Var::new) {
-            if formula.find(var.literal(true)).var() == var && !dropped[var] {
-                numbering.0[var] = Some(Var::new(problem.var_count));
-                problem.var_count += 1;
-                named_count += usize::from(var.index() < named);
-            }
-        }
-        debug_assert_eq!(numbering.0[Var::new(0)], Some(Var::new(0)), "the constant must stay variable 0");
+        let (team, vars, is_contradictory) = (formula.team, formula.var_count(), formula.contradictory);
+        let mut problem = Self { parameters: formula.parameters.clone(), ..Self::default() };
         let mut statements = std::mem::take(&mut formula.statements);
         let mut sketches = std::mem::take(&mut formula.sketches);
-        for literal in statements.literals_mut().chain(sketches.items_mut()) {
-            *literal = numbering.get(formula, *literal).expect("a dropped variable occurs nowhere");
-        }
-        problem.record_definitions(&statements, &sketches, named_count);
-        problem.add_constraints(statements, formula.contradictory);
+        let roots = formula.roots();
+        let is_kept = |&var: &Var| roots.of(var.literal(true)).var() == var && !dropped[var];
+        let kept = team.collect(vars, |block| block.map(Var::new).filter(is_kept));
+        debug_assert_eq!(kept[0], Var::new(0), "the constant must stay variable 0");
+        let mut numbering = Numbering(VarMap::new(vars, 0));
+        problem.var_count = numbering.append(kept.iter().copied(), 0);
+        let number =
+            |literal| numbering.of_root(roots.of(literal)).expect("a dropped variable occurs nowhere");
+        statements.map_literals(team, number);
+        sketches.items_mut().iter_mut().for_each(|literal| *literal = number(*literal));
+        problem.record_definitions(&statements, &sketches, kept.partition_point(|var| var.index() < named));
+        problem.add_constraints(statements, is_contradictory, team);
         (problem, numbering)
     }
 
@@ -172,30 +202,43 @@ impl Problem {
         }
     }
 
-    fn add_constraints(&mut self, statements: Statements, is_contradictory: bool) {
+    fn add_constraints(&mut self, statements: Statements, is_contradictory: bool, team: Team) {
         let Statements { clauses, gates, sums, sum_terms } = statements;
         let mut parts = Constraints { clauses, is_contradictory, ..Constraints::default() };
-        let least_group = self.parameters.least_group;
-        for (&(output, bound), terms) in sums.iter().zip(sum_terms.iter()) {
-            let total: i64 = terms.iter().map(|term| term.weight).sum();
-            let negated = terms.iter().map(|term| Term { literal: !term.literal, ..*term });
-            parts.add_sum(!output, bound, terms.iter().copied(), least_group);
-            parts.add_sum(output, total - bound + 1, negated, least_group);
-        }
-        debug_assert!(parts.clauses.iter().all(|clause| clause.len() >= 2), "a unit clause would be lost");
-        let (mut long, mut known) = (Lists::default(), FxHashSet::default());
-        for clause in parts.clauses.iter().filter(|&clause| clause.len() > 2 && known.insert(clause)) {
-            long.push(clause.iter().copied());
-        }
+        let (least_group, vars) = (self.parameters.least_group, self.var_count);
+        let classify = |block: Range<usize>| {
+            let mut part = Constraints::default();
+            for (&(output, bound), terms) in sums[block.clone()].iter().zip(sum_terms.range(block)) {
+                let total: i64 = terms.iter().map(|term| term.weight).sum();
+                let negated = terms.iter().map(|term| Term { literal: !term.literal, ..*term });
+                part.add_sum(!output, bound, terms.iter().copied(), least_group);
+                part.add_sum(output, total - bound + 1, negated, least_group);
+            }
+            part
+        };
+        team.for_blocks(sums.len(), classify, |part| parts.append(&part));
+        let Constraints { clauses, groups, mut sums, is_contradictory } = parts;
+        debug_assert!(clauses.iter().all(|clause| clause.len() >= 2), "a unit clause would be lost");
+
+        let mut long = Lists::default();
+        clauses
+            .iter()
+            .filter(|clause| clause.len() > 2)
+            .for_each(|clause| _ = long.push(clause.iter().copied()));
+        long.remove(repeats(team, long.len(), |clause| &long[clause]).into_iter().map(|(repeat, _)| repeat));
         self.first_gate_clause = long.len();
         for gate in gates.iter() {
             long.push([gate[0]].into_iter().chain(gate[1..].iter().map(|&input| !input)));
         }
-        self.clauses_by_literal = by_literal(2 * self.var_count, &long);
-        let cnf = Cnf::new(self.var_count, || binary_clauses(&parts.clauses, &gates), long, parts.groups);
-        self.cnf = Arc::new(Cnf { has_empty_clause: parts.is_contradictory, ..cnf });
-        parts.sums.index(self.var_count);
-        self.sums = Arc::new(parts.sums);
+        let index_long = || {
+            self.clauses_by_literal = by_literal(2 * vars, &long);
+            sums.index(vars);
+            Cnf::of_long(vars, long, groups)
+        };
+        let (implications, cnf) =
+            team.join(vars, || implications(vars, || binary_clauses(&clauses, &gates)), index_long);
+        self.cnf = Arc::new(Cnf { has_empty_clause: is_contradictory, implications, ..cnf });
+        self.sums = Arc::new(sums);
     }
 }
 
@@ -210,6 +253,14 @@ struct Constraints {
 }
 
 impl Constraints {
+    fn append(&mut self, other: &Self) {
+        self.clauses.append(&other.clauses, |literal| literal);
+        self.groups.append(&other.groups, |literal| literal);
+        self.sums.terms.append(&other.sums.terms, |term| term);
+        self.sums.bounds.extend(&other.sums.bounds);
+        self.is_contradictory |= other.is_contradictory;
+    }
+
     /// Adds the constraint that `relaxation` holds or the true terms weigh at least `bound`.
     fn add_sum(
         &mut self,

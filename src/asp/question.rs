@@ -146,10 +146,9 @@ impl Question {
 /// contain no others.
 fn names(problem: &Problem, projection: &[Atom]) -> Vec<Option<Lit>> {
     let mut names = vec![None; problem.definitions.named_count()];
-    for atom in projection.iter().copied().chain((0..problem.meanings.len()).map(Atom::new)) {
-        if let Some(literal) = problem.meanings[atom.index()] {
-            names[literal.var().index()].get_or_insert(Lit::new(atom, literal.is_positive()));
-        }
-    }
+    let projected = projection.iter().filter_map(|&atom| Some((atom, problem.meanings.get(atom)?)));
+    projected.chain(problem.meanings.iter()).for_each(|(atom, literal)| {
+        names[literal.var().index()].get_or_insert(Lit::new(atom, literal.is_positive()));
+    });
     names
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::formula::{Formula, Growth};
 use super::{Preserve, Request, prepare};
-use crate::base::{Control, Parameters};
+use crate::base::{Control, Parameters, Team};
 use crate::program::Program;
 use crate::sat::{Literal, Var, VarMap};
 use crate::testing::seeds;
@@ -16,7 +16,7 @@ const NAMED: usize = 7;
 /// A small simplified formula. Named variables may be gate outputs too, so that definitions form cycles.
 fn random_formula(rng: &mut Rng) -> Formula {
     let parameters = Parameters { eliminate_literals: usize::MAX, ..Parameters::random(rng) };
-    let mut formula = Formula::new(NAMED - 1, &Arc::new(parameters));
+    let mut formula = Formula::new(NAMED - 1, &Arc::new(parameters), Team::ALONE);
     let literal = |rng: &mut Rng, vars: usize| Var::new(rng.usize(1..vars)).literal(rng.bool());
     for _ in 0..rng.usize(3..11) {
         let vars = formula.var_count();
@@ -60,7 +60,7 @@ fn factors_hold_exactly_when_a_body_does() {
         let rng = &mut Rng::with_seed(seed);
         let parameters =
             Parameters { factor_bodies: 2, factor_depth: rng.usize(1..4), ..Parameters::default() };
-        let mut formula = Formula::new(4, &Arc::new(parameters));
+        let mut formula = Formula::new(4, &Arc::new(parameters), Team::ALONE);
         let literal = |rng: &mut Rng| Var::new(rng.usize(..5)).literal(rng.u8(..4) > 0);
         let bodies: Vec<Vec<Literal>> =
             (0..rng.usize(..7)).map(|_| (0..rng.usize(1..4)).map(|_| literal(rng)).collect()).collect();
@@ -81,7 +81,7 @@ fn factors_hold_exactly_when_a_body_does() {
 
 #[test]
 fn a_comparison_of_two_domains_is_factored_to_linear_size() {
-    let mut formula = Formula::new(400, &Arc::default());
+    let mut formula = Formula::new(400, &Arc::default(), Team::ALONE);
     let value = |var: usize| Var::new(var).literal(true);
     formula.factor((1..=200).flat_map(|x| (x..=200).map(move |y| vec![value(x), value(200 + y)])).collect());
     assert!(formula.statements.gates.items().len() < 10 * 400);

@@ -238,20 +238,3 @@ impl Default for Control {
         Self::new()
     }
 }
-
-/// Runs both closures and returns their results. They run in parallel if `may_overlap` and a thread can be spawned.
-pub(crate) fn join<A, B: Send>(
-    may_overlap: bool,
-    on_this_thread: impl FnOnce() -> A,
-    on_helper: impl Fn() -> B + Sync,
-) -> (A, B) {
-    thread::scope(|scope| {
-        let spawn =
-            || thread::Builder::new().name("stablemate-prepare".into()).spawn_scoped(scope, &on_helper).ok();
-        let (helper, first) = (may_overlap.then(spawn).flatten(), on_this_thread());
-        let joined = |helper: thread::ScopedJoinHandle<'_, B>| {
-            helper.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
-        };
-        (first, helper.map_or_else(&on_helper, joined))
-    })
-}

@@ -1,6 +1,6 @@
 //! Many short lists in one allocation.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use serde::{Deserialize, Serialize};
 
@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Lists<T> {
     /// List `i` is `items[starts[i]..starts[i + 1]]`.
-    starts: Vec<u32>,
-    items: Vec<T>,
+    pub(super) starts: Vec<u32>,
+    pub(super) items: Vec<T>,
 }
 
 impl<T> Default for Lists<T> {
@@ -55,8 +55,59 @@ impl<T: Copy> Lists<T> {
     #[inline]
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> usize {
         self.items.extend(list);
-        self.starts.push(u32::try_from(self.items.len()).expect("the size limits keep lists below 2^32"));
+        self.starts.push(self.end());
         self.starts.len() - 2
+    }
+
+    #[inline]
+    fn end(&self) -> u32 {
+        u32::try_from(self.items.len()).expect("the size limits keep lists below 2^32")
+    }
+
+    /// Adds an item to the list that the next [`Lists::push`] appends.
+    #[inline]
+    pub fn stage(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    /// Appends the `lists` of `other`, with `map` applied to each item.
+    pub fn extend_from(&mut self, other: &Self, lists: Range<usize>, map: impl Fn(T) -> T) {
+        let shift = self.end().wrapping_sub(other.starts[lists.start]);
+        self.items.extend(other.items_of(lists.clone()).iter().map(|&item| map(item)));
+        self.starts
+            .extend(other.starts[lists.start + 1..=lists.end].iter().map(|end| end.wrapping_add(shift)));
+        assert_eq!(self.starts.last(), Some(&self.end()));
+    }
+
+    /// Appends all lists of `other`, with `map` applied to each item.
+    pub fn append(&mut self, other: &Self, map: impl Fn(T) -> T) {
+        self.extend_from(other, 0..other.len(), map);
+    }
+
+    /// Keeps the items that `is_kept` accepts, given the index of their list.
+    pub fn retain(&mut self, mut is_kept: impl FnMut(usize, T) -> bool) {
+        let (mut start, mut kept) = (0, 0);
+        for (list, end) in self.starts[1..].iter_mut().enumerate() {
+            for place in std::mem::replace(&mut start, *end)..*end {
+                let item = self.items[place as usize];
+                self.items[kept] = item;
+                kept += usize::from(is_kept(list, item));
+            }
+            *end = kept as u32;
+        }
+        self.items.truncate(kept);
+    }
+
+    /// Removes the lists at the ascending indices `removed`.
+    pub fn remove(&mut self, removed: impl Iterator<Item = usize>) {
+        let (mut rest, mut next) = (Self::default(), 0);
+        for index in removed {
+            rest.extend_from(self, std::mem::replace(&mut next, index + 1)..index, |item| item);
+        }
+        if next > 0 {
+            rest.extend_from(self, next..self.len(), |item| item);
+            *self = rest;
+        }
     }
 
     /// The list at `index`, or an empty one beyond the last.
@@ -99,7 +150,22 @@ impl<T: Copy> Lists<T> {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator + Clone {
-        self.starts.windows(2).map(|span| &self.items[span[0] as usize..span[1] as usize])
+        self.range(0..self.len())
+    }
+
+    /// The lists at the indices `lists`.
+    pub fn range(
+        &self,
+        lists: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator + Clone {
+        self.starts[lists.start..=lists.end]
+            .windows(2)
+            .map(|span| &self.items[span[0] as usize..span[1] as usize])
+    }
+
+    /// The items of the lists at the indices `lists`.
+    pub fn items_of(&self, lists: Range<usize>) -> &[T] {
+        &self.items[self.starts[lists.start] as usize..self.starts[lists.end] as usize]
     }
 
     /// The items of all the lists.
@@ -115,7 +181,7 @@ impl<T: Copy> Lists<T> {
 impl<T> Lists<T> {
     /// Where the list at `index` lies in [`Self::items`].
     #[inline]
-    pub fn places(&self, index: usize) -> std::ops::Range<usize> {
+    pub fn places(&self, index: usize) -> Range<usize> {
         self.starts[index] as usize..self.starts[index + 1] as usize
     }
 }

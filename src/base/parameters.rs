@@ -50,8 +50,8 @@ table! {
         /// with checkpoints ignores this.
         simulate: bool = false, false..=true;
 
-        /// A program with fewer rules than this is preprocessed by a single thread.
-        overlap_rules: usize = 50_000, 0..=1 << 30;
+        /// How many rules, atoms or clauses of a large program one thread preprocesses at a time.
+        prepare_block: usize = super::team::Team::BLOCK, 1..=1 << 30;
         /// The maximum number of simplification rounds in preprocessing. Late rounds rarely find much, and the solver
         /// propagates whatever is left.
         simplify_rounds: usize = 12, 0..=100;
@@ -678,6 +678,15 @@ table! {
         /// The maximum bytes of component counts that are held back from the cache until their sibling components are
         /// known to have a model.
         count_unconfirmed_bytes: usize = 4 << 20, 40..=1 << 28;
+        /// The most counters of a count that builds a circuit or sums weights, and so the most threads that it can use.
+        count_most_counters: usize = 64, 1..=64;
+        /// A count that builds a circuit or sums weights doubles its counters when it has spent this effort for each.
+        count_doubling_effort: u64 = 50_000_000, 0..=1 << 40;
+        /// A count that builds a circuit or sums weights doubles its counters only if at most this part of their cache entries
+        /// repeat each other.
+        count_repeats: f64 = 0.05, 0.0..=1.0;
+        /// How many slices each counter of a circuit searches before the others get its new cache entries.
+        count_round_slices: usize = 4, 1..=64;
     }
 }
 

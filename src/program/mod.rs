@@ -15,11 +15,13 @@ mod origin;
 mod renumber;
 mod residue;
 mod rule;
+mod rules;
 mod view;
 
 use std::collections::BTreeMap;
 
 use crate::base::Lists;
+use rules::{Rules, Span};
 
 pub(crate) use declarations::Declarations;
 pub(crate) use fingerprint::lit_number;
@@ -88,12 +90,7 @@ pub struct Program {
     atom_count: usize,
     /// The number of literals and bytes of shown text, which [`MAX_SIZE`] limits.
     size: usize,
-    shapes: Vec<Shape>,
-    heads: Lists<Atom>,
-    /// For each rule, the literals of its body. The list is empty if the body is a weight constraint.
-    conjunctions: Lists<Lit>,
-    sums: Lists<WeightedLit>,
-    bounds: Vec<i64>,
+    rules: Rules,
     shown_texts: Lists<u8>,
     shown_conditions: Lists<Lit>,
     costs: BTreeMap<i32, CostLevel>,
@@ -103,11 +100,6 @@ pub struct Program {
     heuristics: heuristic::Heuristics,
     pub(crate) origin: origin::Origin,
 }
-
-/// The kind of a rule. The low bit marks a choice head. The other bits are 0 if the body is a conjunction, and
-/// otherwise one more than the index of its weight constraint in `sums`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape(u32);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct CostLevel {
@@ -140,20 +132,20 @@ impl Program {
             }
             add_magnitudes(0, terms)?;
         }
-        self.admit(self.shapes.len(), head.atoms().iter().copied().chain(body.lits().map(Lit::atom)), 0)?;
-        let (lits, sum) = match body {
-            Body::All(lits) => (lits, 0),
-            Body::Sum { bound, terms } => {
-                self.bounds.push(bound);
-                (&[][..], self.sums.push(terms.iter().copied()) + 1)
-            }
-        };
-        self.conjunctions.push(lits.iter().copied());
-        self.heads.push(head.atoms().iter().copied());
-        self.shapes.push(Shape((sum as u32) << 1 | u32::from(matches!(head, Head::Choice(_)))));
-        debug_assert!(self.heads.len() == self.shapes.len() && self.conjunctions.len() == self.shapes.len());
-        debug_assert_eq!(self.sums.len(), self.bounds.len());
+        self.admit(self.rules.len(), head.atoms().iter().copied().chain(body.lits().map(Lit::atom)), 0)?;
+        self.rules.push(head, body);
         Ok(())
+    }
+
+    /// Adds the `span` of `rules`, which must be valid, unless that would pass a limit. Returns whether it has.
+    fn add_rules(&mut self, rules: &Rules, span: &Span) -> bool {
+        let size = self.size + rules.size_of(span);
+        let fits = size <= MAX_SIZE && self.rules.len() + span.rules.len() <= MAX_ATOMS;
+        if fits {
+            self.size = size;
+            self.rules.extend_from(rules, span.clone());
+        }
+        fits
     }
 
     /// Prints `text` with each model in which all of `condition` holds.
@@ -221,7 +213,10 @@ impl Program {
 
     /// The rules, in the order in which they were added.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
-        (0..self.shapes.len()).map(|index| self.rule(index))
+        (0..self.rules.len()).map(
+            #[inline(always)]
+            |index| self.rule(index),
+        )
     }
 
     /// The output statements, in the order in which they were added.
@@ -251,27 +246,25 @@ impl Program {
 
     /// A measure of the program's size: its atoms, rules and literals, plus the bytes of its shown texts.
     pub(crate) fn bulk(&self) -> usize {
-        self.atom_count + self.shapes.len() + self.size
+        self.atom_count + self.rules.len() + self.size
     }
 
     /// For each atom, whether it is in the head of a rule.
     pub(crate) fn head_atoms(&self) -> Vec<bool> {
         let mut is_in_head = vec![false; self.atom_count];
-        self.heads.items().iter().for_each(|atom| is_in_head[atom.index()] = true);
+        self.rules.heads.items().iter().for_each(|atom| is_in_head[atom.index()] = true);
         is_in_head
     }
 
     #[inline(always)]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
-        let Shape(shape) = self.shapes[index];
-        let atoms = &self.heads[index];
-        Rule {
-            head: if shape & 1 == 1 { Head::Choice(atoms) } else { Head::Disjunction(atoms) },
-            body: match (shape as usize >> 1).checked_sub(1) {
-                None => Body::All(&self.conjunctions[index]),
-                Some(sum) => Body::Sum { bound: self.bounds[sum], terms: &self.sums[sum] },
-            },
-        }
+        self.rules.get(index)
+    }
+
+    /// The atoms in the head of a rule.
+    #[inline]
+    pub(crate) fn head_of(&self, index: usize) -> &[Atom] {
+        &self.rules.heads[index]
     }
 
     pub(crate) fn shown_at(&self, index: usize) -> Shown<'_> {

@@ -2,27 +2,23 @@
 
 use super::Program;
 use super::literal::{Atom, Lit};
+use crate::base::Team;
 
 impl Program {
-    /// Replaces each atom by its entry in `renamed`, which is a permutation of the atoms. There must be no heuristics.
-    pub(crate) fn renumber(&mut self, renamed: &[Atom]) {
-        debug_assert!(
-            {
-                let mut sorted = renamed.to_vec();
-                sorted.sort_unstable();
-                sorted.into_iter().eq(self.atoms())
-            },
-            "the renaming is not a permutation of the atoms"
-        );
+    /// Replaces each atom by what `renamed` gives for it. There must be no heuristics.
+    pub(super) fn renumber(&mut self, team: Team, renamed: impl Fn(Atom) -> Atom + Sync) {
         debug_assert_eq!(self.heuristics().len(), 0);
-        let rename = |lit: &mut Lit| *lit = Lit::new(renamed[lit.atom().index()], lit.is_positive());
-        for atom in self.heads.items_mut().iter_mut().chain(self.projection.iter_mut().flatten()) {
-            *atom = renamed[atom.index()];
+        let rename = |lit: &mut Lit| *lit = Lit::new(renamed(lit.atom()), lit.is_positive());
+        for atoms in [self.rules.heads.items_mut()].into_iter().chain(self.projection.as_deref_mut()) {
+            team.update(atoms, |atom| *atom = renamed(*atom));
         }
-        for lists in [&mut self.conjunctions, &mut self.shown_conditions, &mut self.edge_conditions] {
-            lists.items_mut().iter_mut().for_each(rename);
+        for lists in [&mut self.rules.conjunctions, &mut self.shown_conditions, &mut self.edge_conditions] {
+            team.update(lists.items_mut(), rename);
         }
-        let costs = self.costs.values_mut().flat_map(|level| &mut level.terms);
-        self.sums.items_mut().iter_mut().chain(costs).for_each(|term| rename(&mut term.lit));
+        for terms in
+            self.costs.values_mut().map(|level| &mut level.terms[..]).chain([self.rules.sums.items_mut()])
+        {
+            team.update(terms, |term| rename(&mut term.lit));
+        }
     }
 }

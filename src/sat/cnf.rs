@@ -31,15 +31,13 @@ impl Cnf {
         clauses: Lists<Literal>,
         groups: Lists<Literal>,
     ) -> Self {
+        Self { implications: implications(var_count, binaries), ..Self::of_long(var_count, clauses, groups) }
+    }
+
+    /// The formula without its binary clauses, whose `implications` the caller has to set.
+    pub fn of_long(var_count: usize, clauses: Lists<Literal>, groups: Lists<Literal>) -> Self {
         debug_assert!(clauses.iter().all(|clause| clause.len() > 2), "a short clause is among the long ones");
         let literals = 2 * var_count;
-        let repeated =
-            Lists::grouped(literals, || binaries().flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]));
-        let (mut implications, mut last_list) = (Lists::default(), LiteralMap::new(var_count, u32::MAX));
-        for (implied, list) in repeated.iter().zip(0..) {
-            let is_new = |&literal: &Literal| std::mem::replace(&mut last_list[literal], list) != list;
-            implications.push(implied.iter().copied().filter(is_new));
-        }
         let triples = || clauses.iter().filter_map(|clause| <[Literal; 3]>::try_from(clause).ok());
         let mut ternaries = Lists::default();
         if triples().next().is_some() {
@@ -53,7 +51,7 @@ impl Cnf {
         Self {
             var_count,
             has_empty_clause: false,
-            implications,
+            implications: Lists::default(),
             clauses,
             ternaries,
             groups,
@@ -87,6 +85,21 @@ impl Cnf {
         self.ternaries.pad(2 * var_count);
         self.groups_by_literal.pad(2 * var_count);
     }
+}
+
+/// By literal: what it implies through one of the `binaries`, each once. `binaries` is called twice.
+pub(crate) fn implications<I: Iterator<Item = [Literal; 2]>>(
+    var_count: usize,
+    binaries: impl Fn() -> I,
+) -> Lists<Literal> {
+    let mut implications = Lists::grouped(2 * var_count, || {
+        binaries().flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)])
+    });
+    let mut last_list = LiteralMap::new(var_count, 0u32);
+    implications.retain(|list, literal| {
+        std::mem::replace(&mut last_list[literal], list as u32 + 1) != list as u32 + 1
+    });
+    implications
 }
 
 /// The `clauses` of at most two literals, padded with [`Literal::FALSE`], and the longer ones.

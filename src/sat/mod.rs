@@ -43,7 +43,7 @@ mod vivification;
 mod vivify;
 
 pub(crate) use clauses::ClauseKind;
-pub(crate) use cnf::{Cnf, by_literal};
+pub(crate) use cnf::{Cnf, by_literal, implications};
 pub(crate) use decide::{Modification, Preference, Preferences};
 pub(crate) use encoding::Encoding;
 pub(crate) use exchange::Exchange;

@@ -29,6 +29,9 @@ fn tuned(mut search: Search, rng: &mut Rng) -> Search {
             redundancy_vars: 0,
             count_formula_places: [0, 4][rng.usize(..2)],
             count_patience: [0, 1, 1000][rng.usize(..3)],
+            count_doubling_effort: [0, 1 << 30][rng.usize(..2)],
+            count_repeats: 1.0,
+            count_most_counters: rng.usize(2..8),
             ..*search.parameters
         }
         .into();
@@ -221,6 +224,24 @@ fn larger_circuits_answer_as_the_listing_does() {
             .is_some()
     });
     assert!(compared.count() > 250);
+}
+
+#[test]
+fn several_counters_compile_the_same_circuit_on_any_number_of_threads() {
+    let changed = seeds(60).filter(|&seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let program: Program = [network, feature_model, clusters][seed as usize % 3](rng).parse().unwrap();
+        let compile = |threads, counters: usize| {
+            let settings = "count_side=1,count_doubling_effort=0,count_repeats=1,count_round_slices=1,slice=1000,count_most_counters=";
+            let search = Search::new(program.clone()).threads(threads).tune(&format!("{settings}{counters}"));
+            search.unwrap().compile().unwrap()
+        };
+        let (several, single) = (compile(1, 8), compile(1, 1));
+        assert!([2, 5].into_iter().all(|threads| compile(threads, 8).dag == several.dag), "seed {seed}");
+        assert_eq!(several.count(), single.count(), "seed {seed}");
+        several.dag != single.dag
+    });
+    assert!(changed.count() > 10);
 }
 
 #[test]

@@ -151,6 +151,11 @@ impl<'s> Setup<'s> {
         self.pool.as_deref().map_or(1, ThreadPool::current_num_threads)
     }
 
+    /// The threads for the work whose result does not depend on their number.
+    pub fn team_threads(&self) -> usize {
+        self.search.team_threads.unwrap_or_else(|| self.threads())
+    }
+
     /// The bound on the costs of the models that are listed, given the optimum if there is one.
     pub fn cost_bound<'a>(&'a self, optimum: Option<&'a [i64]>) -> Option<&'a [i64]> {
         let given = &self.search.query.cost_bound;

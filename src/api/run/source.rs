@@ -11,6 +11,7 @@ use crate::api::error::Error;
 use crate::api::output::Consequences;
 use crate::api::query::Optimization;
 use crate::asp::{Asked, AtomPreferences, Preserve, Problem, Question, Request, SolverPool, prepare};
+use crate::base::Team;
 use crate::paper::{Algorithm, SearchSpace};
 use crate::program::{Atom, Lit, Program, View};
 use crate::search::Goal;
@@ -114,6 +115,7 @@ impl<'a> Sources<'a> {
                 Source::Count(Box::new(Counting::new(
                     Auto { reporting, ..auto },
                     search.memory_budget(),
+                    Team::new(self.setup.team_threads(), Team::BLOCK),
                     control,
                 )))
             }
@@ -263,7 +265,7 @@ impl<'a> Sources<'a> {
             keeps_costs: optimizes,
             assumptions: search.assumptions.clone(),
             cost_bound: self.setup.cost_bound(None).unwrap_or_default().to_vec(),
-            threads: self.setup.threads(),
+            threads: self.setup.team_threads(),
             parameters: search.parameters.clone(),
         }
     }

@@ -10,7 +10,7 @@ use super::netlist::DEMAND;
 use crate::asp::formula::{Formula, Statements};
 use crate::asp::problem::Problem;
 use crate::asp::sum::{Sums, Term};
-use crate::base::Lists;
+use crate::base::{Lists, Team};
 use crate::sat::{Literal, Var, VarMap};
 
 pub(crate) struct Pairs {
@@ -35,7 +35,7 @@ pub(crate) struct Additions {
 impl Pairs {
     pub fn new(moves: &mut Moves<'_>) -> (Self, Problem) {
         let (netlist, vars) = (&moves.netlist, moves.formula.var_count());
-        let mut formula = Formula::new(0, &moves.formula.parameters);
+        let mut formula = Formula::new(0, &moves.formula.parameters, Team::ALONE);
         formula.sealed = true;
         let mut copies = VarMap::new(vars, Literal::TRUE);
         netlist.vars.iter().for_each(|&var| copies[var] = formula.fresh());

@@ -11,9 +11,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::classes::{Classes, Roots};
 use crate::asp::sum::{SumShape, Term, normalise};
-use crate::base::{Lists, Parameters};
-use crate::sat::{Literal, Var};
+use crate::base::{Lists, Parameters, Team};
+use crate::sat::Literal;
 
 #[derive(Clone, Default)]
 pub(crate) struct Statements {
@@ -45,15 +46,19 @@ impl Statements {
         literals.iter().copied().chain(terms.iter().map(|term| term.literal))
     }
 
-    pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
-        let outputs = self.sums.iter_mut().map(|(output, _)| output);
-        let terms = self.sum_terms.items_mut().iter_mut().map(|term| &mut term.literal);
-        self.clauses.items_mut().iter_mut().chain(self.gates.items_mut()).chain(outputs).chain(terms)
+    /// Replaces each literal by its `image`. Returns whether any has changed.
+    pub fn map_literals(&mut self, team: Team, image: impl Fn(Literal) -> Literal + Sync) -> bool {
+        let replace = |literal: &mut Literal| std::mem::replace(literal, image(*literal)) != *literal;
+        team.update_any(self.clauses.items_mut(), replace)
+            | team.update_any(self.gates.items_mut(), replace)
+            | team.update_any(&mut self.sums, |(output, _)| replace(output))
+            | team.update_any(self.sum_terms.items_mut(), |term| replace(&mut term.literal))
     }
 }
 
 pub(crate) struct Formula {
     pub parameters: Arc<Parameters>,
+    pub team: Team,
     pub statements: Statements,
     /// For each gate that elimination has dissolved into clauses: its output, and then literals that help to make the
     /// output true. When a decision on the output is traced back to an atom, those literals stand in for the gate's
@@ -65,10 +70,9 @@ pub(crate) struct Formula {
     /// Whether new equivalences are added as clauses instead of merging variables, so that each variable keeps its
     /// representative in the union-find structure.
     pub sealed: bool,
-    /// The union-find structure: for each variable, a literal that is equivalent to the variable.
-    parents: Vec<Literal>,
+    pub(super) classes: Classes,
     /// The index of each gate by the hash of its inputs, so that equal gates share an output. `sum_table` is the same
-    /// for sums.
+    /// for sums. The statements that were added in blocks are in neither.
     gate_table: FxHashMap<u64, u32>,
     sum_table: FxHashMap<u64, u32>,
     scratch: Vec<Literal>,
@@ -76,15 +80,16 @@ pub(crate) struct Formula {
 
 impl Formula {
     /// A formula with variable 0, which is always true, and `vars` unconstrained variables, numbered from 1.
-    pub fn new(vars: usize, parameters: &Arc<Parameters>) -> Self {
+    pub fn new(vars: usize, parameters: &Arc<Parameters>, team: Team) -> Self {
         Self {
             parameters: parameters.clone(),
+            team,
             statements: Statements::default(),
             sketches: Lists::default(),
             contradictory: false,
             merged: 0,
             sealed: false,
-            parents: (0..=vars).map(|var| Var::new(var).literal(true)).collect(),
+            classes: Classes::new(vars + 1),
             gate_table: FxHashMap::default(),
             sum_table: FxHashMap::default(),
             scratch: Vec::new(),
@@ -92,7 +97,7 @@ impl Formula {
     }
 
     pub fn var_count(&self) -> usize {
-        self.parents.len()
+        self.classes.var_count()
     }
 
     /// Whether the formula is too large for the preprocessing that takes more than a few passes.
@@ -102,24 +107,18 @@ impl Formula {
     }
 
     pub fn fresh(&mut self) -> Literal {
-        let literal = Var::new(self.parents.len()).literal(true);
-        self.parents.push(literal);
-        literal
+        self.classes.fresh()
     }
 
     /// The representative of the literals known to be equivalent to `literal`.
-    #[inline]
-    pub fn find(&mut self, mut literal: Literal) -> Literal {
-        loop {
-            let parent = self.parents[literal.var().index()];
-            debug_assert!(parent.var() <= literal.var(), "a root is the lowest variable of its class");
-            if parent.var() == literal.var() {
-                return literal;
-            }
-            let grandparent = self.parents[parent.var().index()].signed(parent.is_positive());
-            self.parents[literal.var().index()] = grandparent;
-            literal = grandparent.signed(literal.is_positive());
-        }
+    #[inline(always)]
+    pub fn find(&mut self, literal: Literal) -> Literal {
+        self.classes.find(literal)
+    }
+
+    /// What [`Formula::find`] gives for each literal.
+    pub(in crate::asp) fn roots(&mut self) -> Roots<'_> {
+        Roots(self.classes.roots())
     }
 
     /// Whether every variable of the statements is the root of its equivalence class, as after simplification.
@@ -127,9 +126,10 @@ impl Formula {
         let Statements { clauses, gates, sums, sum_terms } = &self.statements;
         let of_sums = sums.iter().map(|sum| &sum.0).chain(sum_terms.items().iter().map(|term| &term.literal));
         let mut literals = clauses.items().iter().chain(gates.items()).chain(of_sums);
-        literals.all(|literal| self.parents[literal.var().index()].var() == literal.var())
+        literals.all(|&literal| self.classes.is_root(literal))
     }
 
+    #[inline]
     pub fn equate(&mut self, a: Literal, b: Literal) {
         let (a, b) = (self.find(a), self.find(b));
         if a.var() == b.var() {
@@ -139,8 +139,7 @@ impl Formula {
                 self.statements.clauses.push(clause);
             }
         } else {
-            let (low, high) = (a.min(b), a.max(b));
-            self.parents[high.var().index()] = low.signed(high.is_positive());
+            self.classes.attach(a.max(b), a.min(b));
             self.merged += 1;
         }
     }
@@ -197,7 +196,7 @@ impl Formula {
         output
     }
 
-    fn sum(&mut self, output: Option<Literal>, bound: i64, terms: &mut Vec<Term>) -> Literal {
+    pub(super) fn sum(&mut self, output: Option<Literal>, bound: i64, terms: &mut Vec<Term>) -> Literal {
         terms.iter_mut().for_each(|term| term.literal = self.find(term.literal));
         let bound = match normalise(terms, bound) {
             SumShape::Always => return self.answer(output, Literal::TRUE),
@@ -242,22 +241,11 @@ impl Formula {
         }
     }
 
-    /// Adds every statement again, simplified by the units and equivalences found since it was added.
-    pub fn rewrite(&mut self) {
-        let old = std::mem::take(&mut self.statements);
+    /// Leaves the formula with only its units and equivalences.
+    pub(super) fn take_statements(&mut self) -> Statements {
         self.gate_table = FxHashMap::default();
         self.sum_table.clear();
-        let mut terms = Vec::new();
-        for (&(output, bound), old_terms) in old.sums.iter().zip(old.sum_terms.iter()) {
-            old_terms.clone_into(&mut terms);
-            self.sum(Some(output), bound, &mut terms);
-        }
-        for gate in old.gates.iter() {
-            self.gate(Some(gate[0]), gate[1..].iter().copied());
-        }
-        for clause in old.clauses.iter() {
-            self.add_clause(clause.iter().copied());
-        }
+        std::mem::take(&mut self.statements)
     }
 
     fn answer(&mut self, output: Option<Literal>, value: Literal) -> Literal {

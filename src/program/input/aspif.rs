@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::Result;
+use super::atom_numbers::Renaming;
 use super::error::InputError;
 use super::externals::External;
 use super::numbered::{MAX_NUMBER, Numbered, NumberedHeuristic};
@@ -35,7 +36,7 @@ pub(super) fn read(mut scanner: Scanner<'_>, threads: usize) -> Result<Program> 
     reader.step().map_err(|error| reader.scanner.locate(error))?;
     let Reader { scanner, numbered, shown_terms, declarations, .. } = reader;
     scanner.stop().during(move || {
-        let (mut program, renamed) = numbered.finish()?;
+        let (mut program, renamed) = numbered.finish(threads)?;
         for (id, term) in shown_terms {
             term.add_to(&mut program, id, &renamed)?;
         }
@@ -68,7 +69,8 @@ impl Reader<'_> {
         loop {
             if !self.scanner.next_statement()? {
                 return Err(ends_before("the `0` that closes an aspif program"));
-            } else if self.plain_rules()? {
+            } else if self.scanner.take_plain_rules(|plain, span| self.numbered.add_plain_rules(plain, span))
+            {
                 continue;
             }
             match self.scanner.number("the type of a statement", 0..=10)? {
@@ -112,24 +114,6 @@ impl Reader<'_> {
             }
         }
         Ok(is_incremental)
-    }
-
-    /// Adds the rules parsed in advance (see `plain_rules`) that start at the current statement, and returns whether
-    /// there were any.
-    fn plain_rules(&mut self) -> Result<bool> {
-        let Self { scanner, numbered, atoms, lits, .. } = self;
-        scanner.take_plain_rules(|rule| {
-            atoms.clear();
-            lits.clear();
-            for &number in rule.head {
-                atoms.push(numbered.atom(number as u32)?);
-            }
-            for &number in rule.body {
-                lits.push(Lit::new(numbered.atom(number.unsigned_abs())?, number > 0));
-            }
-            let head = if rule.is_choice { Head::Choice(atoms) } else { Head::Disjunction(atoms) };
-            Ok(numbered.program.add_rule(head, Body::All(lits))?)
-        })
     }
 
     fn rule(&mut self) -> Result<()> {
@@ -285,13 +269,13 @@ struct ShownTerm {
 }
 
 impl ShownTerm {
-    fn add_to(mut self, program: &mut Program, id: i64, renamed: &[Atom]) -> Result<()> {
+    fn add_to(mut self, program: &mut Program, id: i64, renamed: &Renaming) -> Result<()> {
         let text = self.text.ok_or_else(|| {
             InputError::malformed(format!("the shown term {id} has a condition, but is never declared"))
                 .help(format!("add a statement `4 1 {id} LENGTH TEXT`"))
         })?;
         for lit in self.conditions.iter_mut().flatten() {
-            *lit = Lit::new(renamed[lit.atom().index()], lit.is_positive());
+            *lit = Lit::new(renamed.of(lit.atom()), lit.is_positive());
         }
         match &self.conditions[..] {
             [] => {}

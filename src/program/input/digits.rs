@@ -1,42 +1,32 @@
 //! Reading short decimal numbers, eight bytes at once.
 
-/// Visits the positions of the spaces and control characters in `bytes`, up to the last whole block of 64 bytes.
+/// The value and the length of the up to eight digits that `bytes` begin with. There is no branch on the length, which a
+/// processor could not predict.
 #[inline(always)]
-pub(super) fn for_each_separator(bytes: &[u8], mut visit: impl FnMut(usize)) {
-    for (block, start) in bytes.as_chunks::<64>().0.iter().zip((0..).step_by(64)) {
-        let flags = block.map(|byte| u8::from(byte <= b' '));
-        // The product gathers the low bits of the eight bytes in its top byte.
-        let gather = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let mut mask = flags.as_chunks().0.iter().rev().fold(0, |mask, flags| mask << 8 | gather(flags));
-        while mask != 0 {
-            visit(start + mask.trailing_zeros() as usize);
-            mask &= mask - 1;
-        }
-    }
-}
-
-/// Parses an optional space, an optional minus and up to eight digits, which covers nearly every number. Returns the
-/// number and its length in bytes. There is no branch on the length, which a processor could not predict.
-#[inline(always)]
-pub(super) fn short_number(bytes: &[u8; 12]) -> Option<(i64, usize)> {
+pub(super) fn leading_digits(bytes: &[u8; 8]) -> Option<(u32, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
-    let space = usize::from(bytes[0] == b' ');
-    let is_negative = bytes[space] == b'-';
-    let start = space + usize::from(is_negative);
-    let digits = u64::from_le_bytes(*bytes[start..].first_chunk()?) ^ (EACH * u64::from(b'0'));
+    let digits = u64::from_le_bytes(*bytes) ^ (EACH * u64::from(b'0'));
     // Sets the top bit of each byte that is not a digit (is above 9). A carry can corrupt only the bytes after the
     // first non-digit, which are ignored.
     let others = (digits | digits.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
     let length = others.trailing_zeros() as usize / 8;
-    if length == 0 || !bytes[start + length].is_ascii_whitespace() {
-        return None;
-    }
     // Pad with leading zeros, then join neighbours into numbers of two, four and eight digits.
-    let digits = digits << (64 - 8 * length);
+    let digits = digits.checked_shl(64 - 8 * length as u32)?;
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    let number = (quads.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
-    Some((if is_negative { -number } else { number }, start + length))
+    Some(((quads.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, length))
+}
+
+/// Parses an optional space, an optional minus and up to eight digits, which covers nearly every number. Returns the
+/// number and its length in bytes.
+#[inline(always)]
+pub(super) fn short_number(bytes: &[u8; 12]) -> Option<(i64, usize)> {
+    let space = usize::from(bytes[0] == b' ');
+    let is_negative = bytes[space] == b'-';
+    let start = space + usize::from(is_negative);
+    let (number, length) = leading_digits(bytes[start..].first_chunk()?)?;
+    let number = if is_negative { -i64::from(number) } else { i64::from(number) };
+    bytes[start + length].is_ascii_whitespace().then_some((number, start + length))
 }
 
 #[test]
@@ -50,12 +40,4 @@ fn short_numbers_agree_with_the_standard_parser() {
         let number = str::from_utf8(word).ok().and_then(|word| word.parse().ok()).filter(|_| is_short);
         assert_eq!(short_number(&bytes), number.map(|number| (number, start + word.len())), "{bytes:?}");
     }
-}
-
-#[test]
-fn the_separators_of_whole_blocks_are_visited_in_order() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let (bytes, mut visited) = (Vec::from_iter((0..64 * 200 + 63).map(|_| rng.u8(..))), Vec::new());
-    for_each_separator(&bytes, |position| visited.push(position));
-    assert_eq!(visited, Vec::from_iter((0..64 * 200).filter(|&position| bytes[position] <= b' ')));
 }

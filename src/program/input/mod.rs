@@ -9,6 +9,7 @@
 //! `text` state their rules, and tests pin them.
 
 mod aspif;
+mod atom_numbers;
 mod cells;
 mod compression;
 mod decimal;

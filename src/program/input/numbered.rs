@@ -9,14 +9,16 @@
 //! 3. The externals that have no rule follow, by ascending atom: a free one as a choice, a true one as a
 //!    fact. [`externals`](super::externals) says which rules count.
 
-use rustc_hash::FxHashMap;
-
 use super::Result;
+use super::atom_numbers::{AtomNumbers, PROVISIONAL_ATOMS, Renaming};
 use super::externals::{Declaration, External, add_externals};
+use super::plain_rules::PlainRules;
+use crate::base::Team;
 use crate::program::Program;
 use crate::program::heuristic::Modifier;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::{Body, Head};
+use crate::program::rules::Span;
 
 pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
 
@@ -43,46 +45,38 @@ pub(super) fn add_heuristic(
     Ok(program.add_heuristic(atom, modifier, bias, priority.clamp(0, u32::MAX.into()) as u32, condition)?)
 }
 
-/// A program under construction. Until [`Self::finish`], its atoms are in the order of their first mention.
-#[derive(Default)]
+/// A program under construction. Until [`Self::finish`], its atoms are provisional: see `atom_numbers`.
 pub(super) struct Numbered {
     pub program: Program,
-    /// For each input number, one more than the index of its atom, or 0. The table's size is bounded by the count of
-    /// atoms, so one huge number cannot exhaust memory.
-    dense: Vec<u32>,
-    /// The atoms whose numbers were too large for `dense` when they first occurred.
-    sparse: FxHashMap<u32, Atom>,
+    numbers: AtomNumbers,
     externals: Vec<Declaration>,
     /// The rule indices of the integrity constraints that stand for aspif's assumption statements.
     assumptions: Vec<usize>,
     pub heuristics: Vec<NumberedHeuristic>,
 }
 
+impl Default for Numbered {
+    fn default() -> Self {
+        let (numbers, externals, assumptions, heuristics) = Default::default();
+        let program = Program { atom_count: PROVISIONAL_ATOMS, ..Program::default() };
+        Self { program, numbers, externals, assumptions, heuristics }
+    }
+}
+
 impl Numbered {
     #[inline]
     pub fn atom(&mut self, number: u32) -> Result<Atom> {
-        match self.dense.get(number as usize) {
-            Some(&entry) if entry > 0 => Ok(Atom::new(entry as usize - 1)),
-            _ => self.unlisted_atom(number),
-        }
+        Ok(self.numbers.atom(number, self.program.size)?)
     }
 
-    #[inline(never)]
-    fn unlisted_atom(&mut self, number: u32) -> Result<Atom> {
-        let atom = match self.sparse.get(&number) {
-            Some(&atom) => atom,
-            None => self.program.add_atom()?,
-        };
-        let slot = number as usize;
-        if slot < (1 << 18) + 4 * self.program.atom_count() {
-            if slot >= self.dense.len() {
-                self.dense.resize(slot + 1024, 0);
-            }
-            self.dense[slot] = atom.index() as u32 + 1;
-        } else {
-            self.sparse.insert(number, atom);
+    /// Adds the `span` of the `plain` rules, unless they have to be read one by one. Returns whether it has.
+    pub fn add_plain_rules(&mut self, plain: &PlainRules, span: &Span) -> bool {
+        let is_added = self.numbers.make_room(plain.highest_number, self.program.size)
+            && self.program.add_rules(&plain.rules, span);
+        if is_added {
+            plain.rules.atoms_of(span).for_each(|atom| self.numbers.mention(atom));
         }
-        Ok(atom)
+        is_added
     }
 
     pub fn assume(&mut self, lit: Lit) -> Result<()> {
@@ -98,40 +92,17 @@ impl Numbered {
         self.externals.push(Declaration { atom, value, rules_before: self.program.rules().len() });
     }
 
-    /// Renumbers the atoms, and adds externals and heuristics. Returns the program, and the final atom for each
-    /// provisional one.
-    pub fn finish(self) -> Result<(Program, Vec<Atom>)> {
-        let Self { mut program, mut dense, sparse, mut externals, assumptions, heuristics } = self;
-        let mut beyond = Vec::new();
-        for (number, atom) in sparse {
-            match dense.get_mut(number as usize) {
-                Some(entry) => *entry = atom.index() as u32 + 1,
-                None => beyond.push((number, atom.index())),
-            }
+    /// Renumbers the atoms on so many `threads`, and adds externals and heuristics.
+    pub fn finish(self, threads: usize) -> Result<(Program, Renaming)> {
+        let Self { mut program, numbers, mut externals, assumptions, heuristics } = self;
+        let renamed = numbers.finish()?;
+        program.atom_count = renamed.atom_count();
+        if !renamed.is_identity() {
+            program.renumber(Team::new(threads, Team::BLOCK), |atom| renamed.of(atom));
         }
-        beyond.sort_unstable();
-        let within = dense.iter().filter_map(|&entry| (entry as usize).checked_sub(1));
-        debug_assert_eq!(
-            within.clone().count() + beyond.len(),
-            program.atom_count(),
-            "each atom has one number"
-        );
-        let mut renamed = vec![Atom::new(0); program.atom_count()];
-        for (old, new) in within.chain(beyond.iter().map(|&(_, index)| index)).zip(program.atoms()) {
-            renamed[old] = new;
-        }
-        if !renamed.is_sorted() {
-            program.renumber(&renamed);
-        }
-        externals.iter_mut().for_each(|external| external.atom = renamed[external.atom.index()]);
+        externals.iter_mut().for_each(|external| external.atom = renamed.of(external.atom));
         add_externals(&mut program, &externals, &assumptions)?;
-        let known = |number: u64| {
-            let index = match dense.get(number as usize) {
-                Some(&entry) => (entry as usize).checked_sub(1)?,
-                None => beyond[beyond.binary_search_by_key(&number, |&(other, _)| other.into()).ok()?].1,
-            };
-            Some(renamed[index])
-        };
+        let known = |number: u64| renamed.of_number(number.try_into().ok()?);
         for NumberedHeuristic { atom, modifier, bias, priority, condition } in heuristics {
             let lit = |&number: &i64| known(number.unsigned_abs()).map(|atom| Lit::new(atom, number > 0));
             let can_hold = condition.iter().all(|number| *number < 0 || lit(number).is_some());

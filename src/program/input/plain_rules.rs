@@ -1,4 +1,4 @@
-//! Finds the *plain rules* in a chunk of aspif: rules that fill exactly one line, with a conjunction as their body and
+//! Finds the *plain rules* in a chunk of aspif: valid rules that fill exactly one line, with single spaces between
 //! numbers of up to eight digits.
 //!
 //! Plain rules make up nearly all of a large program, and need no context, so any thread can parse them. A line that
@@ -7,103 +7,121 @@
 
 use std::ops::Range;
 
-use super::digits::{for_each_separator, short_number};
+use super::digits::leading_digits;
+use crate::program::literal::{Atom, Lit, WeightedLit};
+use crate::program::rules::{Rules, Span};
 
 #[derive(Default)]
 pub(super) struct PlainRules {
     /// The runs of consecutive plain rules, in reverse order so that the next can be popped.
     runs: Vec<Run>,
-    /// For each rule, all numbers of its line.
-    numbers: Vec<i32>,
+    /// The index of each atom is one less than its number in the input.
+    pub rules: Rules,
+    /// No atom of `rules` has a higher number than this.
+    pub highest_number: u32,
 }
 
 /// Consecutive lines that are all plain rules.
-struct Run {
+pub(super) struct Run {
     /// The run's byte range in the chunk, without the last line break.
-    bytes: Range<usize>,
-    numbers: Range<usize>,
-}
-
-/// A rule over the atom numbers of the input. A negative number is a negated atom.
-pub(super) struct PlainRule<'r> {
-    pub is_choice: bool,
-    pub head: &'r [i32],
-    pub body: &'r [i32],
-}
-
-impl<'r> PlainRule<'r> {
-    /// The rule that `numbers` start with, and the rest.
-    #[inline]
-    fn split_off(numbers: &'r [i32]) -> Option<(Self, &'r [i32])> {
-        let counted = |numbers: &'r [i32]| {
-            let (&count, rest) = numbers.split_first()?;
-            rest.split_at_checked(usize::try_from(count).ok()?)
-        };
-        let &[1, choice @ (0 | 1), ref rest @ ..] = numbers else { return None };
-        let (head, &[0, ref rest @ ..]) = counted(rest)? else { return None };
-        let (body, rest) = counted(rest)?;
-        Some((Self { is_choice: choice == 1, head, body }, rest))
-    }
-
-    fn is_valid(&self) -> bool {
-        self.head.iter().all(|&atom| atom > 0) && self.body.iter().all(|&literal| literal != 0)
-    }
+    pub bytes: Range<usize>,
+    pub span: Span,
 }
 
 impl PlainRules {
     pub fn find(chunk: &[u8]) -> Self {
-        let mut found = Self { runs: Vec::new(), numbers: Vec::with_capacity(chunk.len() / 3) };
+        let (mut runs, mut rules) = (Vec::new(), Rules::with_capacity(chunk.len() / 12));
+        let mut parser = Parser { chunk, at: 0, highest_number: 0 };
         // The chunk may begin inside a line.
-        let (mut line, mut word, mut first, mut is_plain) = (0, 0, 0, false);
-        // With the ends of the words known in advance, the processor can parse several words at once.
-        for_each_separator(chunk, |end| {
-            let (number, length) =
-                chunk[word..].first_chunk().and_then(short_number).unwrap_or((0, usize::MAX));
-            debug_assert!(i32::try_from(number).is_ok(), "{number} is not a short number");
-            found.numbers.push(number as i32);
-            is_plain &= length == end - word;
-            word = end + 1;
-            if chunk[end] == b'\n' {
-                found.end_line(line..end, first, is_plain);
-                (line, first, is_plain) = (word, found.numbers.len(), true);
-            } else {
-                is_plain &= chunk[end] == b' ';
+        while let Some(length) = memchr::memchr(b'\n', &chunk[parser.at..]) {
+            let (start, Span { rules: first_rule, sums: first_sum }) = (parser.at + length + 1, rules.end());
+            let mut line = start;
+            while parser.rule(line, &mut rules).is_some() {
+                line = parser.at + 1;
             }
-        });
-        debug_assert!(found.runs.is_sorted_by(
-            |run, next| run.bytes.end + 1 < next.bytes.start && run.numbers.end == next.numbers.start
-        ));
-        found.runs.reverse();
-        found
+            rules.drop_staged();
+            if line > start {
+                let span =
+                    Span { rules: first_rule.start..rules.len(), sums: first_sum.start..rules.sums.len() };
+                runs.push(Run { bytes: start..line - 1, span });
+            }
+            parser.at = line;
+        }
+        runs.reverse();
+        Self { runs, rules, highest_number: parser.highest_number }
     }
 
-    /// Keeps the line at `bytes`, whose numbers are those from `first` on, if it `has_only_numbers` and is a plain rule.
+    /// The run that starts at `position`, if any. `position` must not decrease between calls.
     #[inline]
-    fn end_line(&mut self, bytes: Range<usize>, first: usize, has_only_numbers: bool) {
-        let rule = PlainRule::split_off(&self.numbers[first..]).filter(|_| has_only_numbers);
-        if !rule.is_some_and(|(rule, rest)| rest.is_empty() && rule.is_valid()) {
-            return self.numbers.truncate(first);
-        }
-        match self.runs.last_mut() {
-            Some(run) if run.bytes.end + 1 == bytes.start => {
-                (run.bytes.end, run.numbers.end) = (bytes.end, self.numbers.len())
-            }
-            _ => self.runs.push(Run { bytes, numbers: first..self.numbers.len() }),
-        }
-    }
-
-    /// If a run starts at `position`, returns its rules and the offset of its end. `position` must not decrease between
-    /// calls.
-    #[inline]
-    pub fn take(&mut self, position: usize) -> Option<(impl Iterator<Item = PlainRule<'_>>, usize)> {
+    pub fn take(&mut self, position: usize) -> Option<Run> {
         while self.runs.pop_if(|run| run.bytes.start < position).is_some() {}
-        let run = self.runs.pop_if(|run| run.bytes.start == position)?;
-        let mut numbers = &self.numbers[run.numbers];
-        let rules = std::iter::from_fn(move || {
-            let rule;
-            (rule, numbers) = PlainRule::split_off(numbers)?;
-            Some(rule)
-        });
-        Some((rules, run.bytes.end))
+        self.runs.pop_if(|run| run.bytes.start == position)
+    }
+}
+
+/// Each method reads a space and a number, and leaves it to the next to check what follows. It returns `None` if the line
+/// is no plain rule, or is too near the end of the chunk.
+struct Parser<'c> {
+    chunk: &'c [u8],
+    at: usize,
+    highest_number: u32,
+}
+
+impl Parser<'_> {
+    /// Appends the rule at the start of a `line` to `rules`, and stops at its line break.
+    #[inline(always)]
+    fn rule(&mut self, line: usize, rules: &mut Rules) -> Option<()> {
+        let &[b'1', b' ', head @ (b'0' | b'1')] = self.chunk.get(line..)?.first_chunk()? else { return None };
+        self.at = line + 3;
+        for _ in 0..self.small_number()? {
+            let number = self.number()?;
+            rules.heads.stage(self.atom(number)?);
+        }
+        let bound = match self.small_number()? {
+            0 => None,
+            1 => Some(i64::from(self.small_number()?)),
+            _ => return None,
+        };
+        for _ in 0..self.small_number()? {
+            let lit = self.lit()?;
+            match bound {
+                None => rules.conjunctions.stage(lit),
+                Some(_) => rules.sums.stage(WeightedLit { lit, weight: self.small_number()?.into() }),
+            }
+        }
+        (self.chunk.get(self.at) == Some(&b'\n')).then(|| rules.push_staged(head == b'1', bound))
+    }
+
+    #[inline(always)]
+    fn number(&mut self) -> Option<u32> {
+        let [b' ', digits @ ..] = self.chunk.get(self.at..)?.first_chunk::<9>()? else { return None };
+        let (number, length) = leading_digits(digits)?;
+        self.at += 1 + length;
+        Some(number)
+    }
+
+    /// Like [`Parser::number`], but faster for a single digit, since the processor can guess where that ends.
+    #[inline(always)]
+    fn small_number(&mut self) -> Option<u32> {
+        let &[b' ', digit @ b'0'..=b'9', ..=b' '] = self.chunk.get(self.at..)?.first_chunk()? else {
+            return self.number();
+        };
+        self.at += 2;
+        Some((digit - b'0').into())
+    }
+
+    #[inline(always)]
+    fn lit(&mut self) -> Option<Lit> {
+        let [b' ', rest @ ..] = self.chunk.get(self.at..)?.first_chunk::<10>()? else { return None };
+        let sign = usize::from(rest[0] == b'-');
+        let (number, length) = leading_digits(rest[sign..].first_chunk()?)?;
+        self.at += 1 + sign + length;
+        Some(Lit::new(self.atom(number)?, sign == 0))
+    }
+
+    #[inline(always)]
+    fn atom(&mut self, number: u32) -> Option<Atom> {
+        self.highest_number = self.highest_number.max(number);
+        Some(Atom::new(number.checked_sub(1)? as usize))
     }
 }

@@ -10,10 +10,11 @@ use super::Result;
 use super::digits::short_number;
 use super::error::{InputError, InputErrorKind, printable};
 use super::limits::MAX_NAME;
-use super::plain_rules::{PlainRule, PlainRules};
+use super::plain_rules::{PlainRules, Run};
 use super::read_ahead::{CHUNK, ReadAhead};
 use super::stop::Stop;
 use super::stream::Stream;
+use crate::program::rules::Span;
 
 /// The number of bytes that are buffered before a word is read. Every valid number is shorter.
 const LOOKAHEAD: usize = 32;
@@ -56,19 +57,19 @@ impl<'a> Scanner<'a> {
         self.read_ahead = Some(ReadAhead::new(threads));
     }
 
-    /// If rules that were parsed in advance start at the current statement, hands them to `add` and moves past them.
+    /// If rules that were parsed in advance start at the current statement, offers them to `add`. If that takes them,
+    /// moves past them and returns true.
     #[inline]
-    pub fn take_plain_rules(&mut self, mut add: impl FnMut(PlainRule<'_>) -> Result<()>) -> Result<bool> {
+    pub fn take_plain_rules(&mut self, add: impl FnOnce(&PlainRules, &Span) -> bool) -> bool {
         let run =
             self.position.checked_sub(self.chunk_start).and_then(|position| self.plain_rules.take(position));
-        let Some((rules, end)) = run else { return Ok(false) };
-        for (rule, line) in rules.zip(self.line..) {
-            (self.line, self.statement_line) = (line, line);
-            add(rule)?;
-        }
-        self.position = self.chunk_start + end;
+        let Some(Run { bytes, span }) = run.filter(|run| add(&self.plain_rules, &run.span)) else {
+            return false;
+        };
+        self.line += span.rules.len() as u64 - 1;
+        (self.statement_line, self.position) = (self.line, self.chunk_start + bytes.end);
         debug_assert_eq!(self.buffer.get(self.position), Some(&b'\n'), "the rules belong to another chunk");
-        Ok(true)
+        true
     }
 
     /// Moves to the next statement, and returns whether there is one.

@@ -26,7 +26,7 @@ pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
     };
     reader.sections().map_err(|error| reader.scanner.locate(error))?;
     reader.scanner.stop().during(|| {
-        let mut program = reader.numbered.finish()?.0;
+        let mut program = reader.numbered.finish(1)?.0;
         add_heuristics(&mut program)?;
         Ok(program)
     })

@@ -112,7 +112,7 @@ fn the_numbering_is_fixed() {
 
 #[test]
 fn the_numbering_does_not_depend_on_the_order_of_mention() {
-    // The atom numbers descend, so that the first are too large for `Numbered::dense` until that table has grown.
+    // The atom numbers descend, so that the first are too large for `AtomNumbers::dense` until that table has grown.
     let numbers = || (1..=100_000).rev().map(|index| index * 5);
     let facts: String = numbers().chain(numbers()).map(|number| format!("1 0 1 {number} 0 0\n")).collect();
     let program: Program = format!("asp 1 0 0\n{facts}0\n").parse().unwrap();
@@ -415,6 +415,11 @@ fn long_aspif_reads_alike_on_any_number_of_threads_and_without_plain_rules() {
         let mut lines: Vec<String> = (0..40_000)
             .map(|_| match rng.usize(..700) {
                 odd @ ..7 => ODD_LINES[odd].to_owned(),
+                7..100 => {
+                    let terms: String =
+                        (0..3).map(|_| format!(" {} {}", rng.i32(-9..0) * 77, rng.u8(..))).collect();
+                    format!("1 {} {} 1 {} 3{terms}", rng.u8(..2), numbers(rng, &[1]), rng.i32(-1..30))
+                }
                 _ => format!("1 {} {} 0 {}", rng.u8(..2), numbers(rng, &[1]), numbers(rng, &[1, -1])),
             })
             .collect();

@@ -8,6 +8,8 @@ use num_bigint::BigUint;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
+use crate::base::{Lists, Team};
+
 /// The maximum number of shards, each of which has its own lock.
 const SHARDS: usize = 64;
 /// The least memory for each shard, unless there is only one.
@@ -127,29 +129,33 @@ impl Cache {
         self.has_evicted.load(Ordering::Relaxed)
     }
 
-    fn shard(&self, key: Key<'_>) -> &Mutex<[Table; 2]> {
-        &self.shards[(((key.hash >> 32) * self.shards.len() as u64) >> 32) as usize]
+    fn shard_of(&self, key: Key<'_>) -> usize {
+        (((key.hash >> 32) * self.shards.len() as u64) >> 32) as usize
     }
 
-    pub fn get<N: Stored>(&self, key: Key<'_>) -> Option<(BigUint, N)> {
-        let mut tables = self.shard(key).lock();
-        if let Some(count) = tables[0].find(key) {
-            return Some(decode(count));
+    /// Adds the entries that counters have held back, in the order of `batches`. Returns how many were new.
+    pub fn publish(&self, batches: &[Batch], team: Team) -> usize {
+        let add = |shard: usize| {
+            let mut tables = self.shards[shard].lock();
+            let entries = batches.iter().flat_map(|Batch { table, by_shard }| {
+                by_shard[shard].iter().map(|&(hash, start)| (hash, table.entry(start)))
+            });
+            entries
+                .filter(|&(hash, (bytes, count))| self.insert(&mut tables, Key { bytes, hash }, count))
+                .count()
+        };
+        let mut new = 0;
+        team.run(0..self.shards.len(), add, |own| new += own);
+        new
+    }
+
+    /// Returns whether the entry is new.
+    fn insert(&self, tables: &mut [Table; 2], key: Key<'_>, count: &[u8]) -> bool {
+        let is_new = tables[0].find(key).is_none();
+        if is_new {
+            self.push(tables, key, count);
         }
-        let count = tables[1].find(key)?.to_vec();
-        self.push(&mut tables, key, &count);
-        Some(decode(&count))
-    }
-
-    pub fn insert(&self, key: Key<'_>, count: &BigUint, node: impl Stored) {
-        self.insert_bytes(key, &encode(count, node));
-    }
-
-    fn insert_bytes(&self, key: Key<'_>, count: &[u8]) {
-        let mut tables = self.shard(key).lock();
-        if tables[0].find(key).is_none() {
-            self.push(&mut tables, key, count);
-        }
+        is_new
     }
 
     fn push(&self, tables: &mut [Table; 2], key: Key<'_>, count: &[u8]) {
@@ -159,6 +165,79 @@ impl Cache {
             tables[1] = std::mem::take(&mut tables[0]);
         }
         tables[0].push(key, count);
+    }
+}
+
+/// The entries that one counter has held back.
+pub(super) struct Batch {
+    table: Table,
+    /// For each shard, the hash and the start of its entries.
+    by_shard: Lists<(u64, usize)>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.by_shard.items().len()
+    }
+}
+
+/// One counter's access to the cache.
+pub(super) struct Access<'a> {
+    pub cache: &'a Cache,
+    /// If `Some`, the counter does not change the cache, and its new entries wait here. What it finds then does not depend
+    /// on how fast the other counters are.
+    held: Option<Table>,
+}
+
+impl<'a> Access<'a> {
+    pub fn new(cache: &'a Cache) -> Self {
+        Self { cache, held: None }
+    }
+
+    pub fn is_holding_back(&self) -> bool {
+        self.held.is_some()
+    }
+
+    pub fn hold_back(&mut self) {
+        self.held = Some(Table::default());
+    }
+
+    /// Ends holding back, and returns the entries for [`Cache::publish`].
+    pub fn release(&mut self) -> Batch {
+        let table = self.held.take().unwrap_or_default();
+        let entries = Vec::from_iter(
+            table.entries_from(0).map(|(start, key, _)| (self.cache.shard_of(key), (key.hash, start))),
+        );
+        Batch { by_shard: Lists::grouped(self.cache.shards.len(), || entries.iter().copied()), table }
+    }
+
+    pub fn get<N: Stored>(&mut self, key: Key<'_>) -> Option<(BigUint, N)> {
+        if let Some(count) = self.held.as_ref().and_then(|held| held.find(key)) {
+            return Some(decode(count));
+        }
+        let mut tables = self.cache.shards[self.cache.shard_of(key)].lock();
+        if let Some(count) = tables[0].find(key) {
+            return Some(decode(count));
+        }
+        let count = tables[1].find(key)?.to_vec();
+        match &mut self.held {
+            Some(held) => held.push(key, &count),
+            None => self.cache.push(&mut tables, key, &count),
+        }
+        Some(decode(&count))
+    }
+
+    pub fn insert(&mut self, key: Key<'_>, count: &BigUint, node: impl Stored) {
+        self.insert_bytes(key, &encode(count, node));
+    }
+
+    fn insert_bytes(&mut self, key: Key<'_>, count: &[u8]) {
+        match &mut self.held {
+            Some(held) => held.push(key, count),
+            None => {
+                _ = self.cache.insert(&mut self.cache.shards[self.cache.shard_of(key)].lock(), key, count)
+            }
+        }
     }
 }
 
@@ -219,7 +298,7 @@ impl Unconfirmed {
         self.table.entries.truncate(kept);
     }
 
-    pub fn confirm(&mut self, cache: &Cache) {
+    pub fn confirm(&mut self, cache: &mut Access<'_>) {
         self.table.entries_from(0).for_each(|(_, key, count)| cache.insert_bytes(key, count));
         self.clear();
     }

@@ -18,7 +18,7 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::binomial::Cardinality;
 use super::branching::{Branching, Task};
-use super::cache::{Cache, Key, Unconfirmed};
+use super::cache::{Access, Cache, Key, Unconfirmed};
 use super::ddnnf::Item;
 use super::graph::{Graph, Kind};
 use super::growth::Sizes;
@@ -96,7 +96,7 @@ pub(super) struct Counter<'a, T: Trace = Untraced> {
     problem: &'a Problem,
     parameters: &'a Parameters,
     branching: &'a Branching,
-    cache: &'a Cache,
+    pub cache: Access<'a>,
     /// The memory limit of the fragment stack and the key stack together, in bytes.
     stack_limit: usize,
     solver: Lease<'a>,
@@ -157,7 +157,7 @@ impl<'a, T: Trace> Counter<'a, T> {
             problem,
             parameters: &problem.parameters,
             branching,
-            cache,
+            cache: Access::new(cache),
             stack_limit: (memory / 8).max(64 << 20),
             solver: auto.solvers.lease(question),
             stability: Stability::new(question),
@@ -219,7 +219,7 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     /// Records that the current assumptions have a model, which confirms all unconfirmed counts.
     fn confirm(&mut self) {
-        self.unconfirmed.confirm(self.cache);
+        self.unconfirmed.confirm(&mut self.cache);
         self.next_model_search = self.effort() + self.patience();
     }
 
@@ -347,8 +347,7 @@ impl<'a, T: Trace> Counter<'a, T> {
         }
         if let Some((count, node)) = known {
             self.key_stack.truncate(first_byte);
-            self.trace_stack.add(Item::Node(node));
-            return self.top().product.multiply(count);
+            return self.add_counted(count, node);
         }
         self.fragment_stack.extend_from_slice(part);
         let (fragments, key) = (first_fragment..self.fragment_stack.len(), first_byte..self.key_stack.len());
@@ -387,11 +386,17 @@ impl<'a, T: Trace> Counter<'a, T> {
         let mut is_reported = false;
         loop {
             let first = self.top().waiting;
-            if !self.top().product.is_zero()
+            while !self.top().product.is_zero()
                 && self.waiting.len() > first
                 && let Some(component) = self.waiting.pop()
             {
-                return self.enter(component);
+                // A counter that searches the same unit may have counted the component while it waited.
+                let key =
+                    self.cache.is_holding_back().then(|| Key::new(&self.key_stack[component.key.clone()]));
+                match key.and_then(|key| self.cache.get(key)) {
+                    Some((count, node)) => self.add_counted(count, node),
+                    None => return self.enter(component),
+                }
             }
             let is_on_spine = self.frames.len() == self.spine.len();
             debug_assert!(self.spine.len() <= self.frames.len());
@@ -512,6 +517,11 @@ impl<'a, T: Trace> Counter<'a, T> {
         } else if is_whole {
             self.cache.insert(key, &count, node);
         }
+        self.add_counted(count, node);
+    }
+
+    /// Adds a component with this `count` and trace `node` to the current branch.
+    fn add_counted(&mut self, count: BigUint, node: T::Node) {
         self.trace_stack.add(Item::Node(node));
         self.top().product.multiply(count);
     }
@@ -583,7 +593,7 @@ impl<T: Trace> Explorer for Counter<'_, T> {
             let decision = self.choose(&component);
             Some(self.spine.reserve(decision, self.question))
         })?;
-        self.costly_donations += u64::from(self.cache.has_evicted());
+        self.costly_donations += u64::from(self.cache.cache.has_evicted());
         self.postpone_donation();
         Some(work)
     }

@@ -14,16 +14,20 @@ use super::graph::Graph;
 use super::growth::Growth;
 use super::standings::{Side, Standings};
 use super::trace::Trace;
-use crate::base::{Control, Parameters};
+use crate::base::{Control, Parameters, Team};
 use crate::search::auto::Auto;
 
 /// The minimum size of the cache in bytes. With less, workers would evict entries that others are about to use.
 const LEAST_MEMORY: usize = 1 << 20;
+/// About the memory of a counter with its solver, for each variable, literal or support of the problem.
+const COUNTER_BYTES_PER_ITEM: usize = 200;
 
 pub(crate) struct Counting {
     pub auto: Auto,
     pub(super) control: Control,
     pub(super) memory: usize,
+    /// The threads of a traced count. A plain count gets its threads from the driver.
+    pub(super) team: Team,
     /// The graph and its branching heuristic, built by the first worker that needs them. Holds `None` if the count was
     /// stopped meanwhile.
     decomposition: OnceLock<Option<(Graph, Branching)>>,
@@ -36,7 +40,7 @@ pub(crate) struct Counting {
 
 impl Counting {
     /// `memory` bounds the cache, in bytes.
-    pub fn new(auto: Auto, memory: usize, control: &Control) -> Self {
+    pub fn new(auto: Auto, memory: usize, team: Team, control: &Control) -> Self {
         let memory = memory.max(LEAST_MEMORY);
         let mut standings = Standings::new(&auto.question.problem.parameters);
         // The counter cannot test for subset minimality, which needs complete models.
@@ -48,6 +52,7 @@ impl Counting {
             auto,
             control: control.clone(),
             memory,
+            team,
             decomposition: OnceLock::new(),
             cache: Cache::new(memory),
             growth: Mutex::default(),
@@ -76,6 +81,11 @@ impl Counting {
 
     /// Creates a counter for one worker. Returns `None` only if the count is stopped.
     pub(super) fn counter<T: Trace>(&self, trace: T) -> Option<Counter<'_, T>> {
+        self.counter_of_number(self.counters.fetch_add(1, Ordering::Relaxed), trace)
+    }
+
+    /// The `number` of a counter decides in which order it takes the branches.
+    pub(super) fn counter_of_number<T: Trace>(&self, number: u64, trace: T) -> Option<Counter<'_, T>> {
         let decomposition = self.decomposition.get_or_init(|| {
             let question = self.auto.question.clone();
             self.control.unless_stopped(move |control| {
@@ -84,9 +94,15 @@ impl Counting {
             })
         });
         let (graph, branching) = decomposition.as_ref()?;
-        let number = self.counters.fetch_add(1, Ordering::Relaxed);
-        let rng = (number > 0 && !T::IS_ON).then(|| Rng::with_seed(number));
+        let rng = (number > 0).then(|| Rng::with_seed(number));
         Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng, trace))
+    }
+
+    /// How many counters a traced count may have. Together they take at most a quarter as much memory as the cache.
+    pub(super) fn most_counters(&self) -> usize {
+        let problem = &self.auto.question.problem;
+        let size = problem.var_count + problem.cnf.clauses.items().len() + problem.loops.supports.len();
+        (self.memory / 4 / (COUNTER_BYTES_PER_ITEM * size)).clamp(1, self.parameters().count_most_counters)
     }
 
     /// The effort that the counter gets before it is first compared with the lister.

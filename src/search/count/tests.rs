@@ -11,7 +11,7 @@ use super::shared::Counting;
 use super::trace::Untraced;
 use crate::api::Search;
 use crate::asp::{Asked, Preserve, Question, Request};
-use crate::base::{Control, Parameters};
+use crate::base::{Control, Parameters, Team};
 use crate::program::{Atom, Body, Head, Program, View};
 use crate::search::auto::Auto;
 use crate::search::found::Found;
@@ -64,7 +64,7 @@ fn count_erratically(program: &Program, projection: Option<&[Atom]>, rng: &mut R
         true => auto_of(program, projection, parameters),
         false => (prepared_for_count(program, projection, parameters), View::new(program, Vec::new())),
     };
-    let mut counting = Counting::new(auto, 1 << 26, &Control::new());
+    let mut counting = Counting::new(auto, 1 << 26, Team::ALONE, &Control::new());
     counting.cache = Cache::new([0, 600, 1 << 22, 1 << 22][rng.usize(..4)]);
     count(&counting, &view, rng)
 }
@@ -220,7 +220,7 @@ fn long_chains_and_many_components_take_linear_effort() {
         let long = add_row(&mut program, length);
         let expected = (0..length / 4).fold(long, |count, _| count * add_row(&mut program, 4));
         let (auto, view) = auto_of(&program, None, Parameters::default());
-        let counting = Counting::new(auto, 1 << 28, &Control::new());
+        let counting = Counting::new(auto, 1 << 28, Team::ALONE, &Control::new());
         let (mut counter, mut found) = (counting.counter(Untraced).unwrap(), Found::new(&view, false));
         counter.start(Work::root());
         while counter.advance(&mut found, false) {}
@@ -250,7 +250,7 @@ fn long_constraints_and_chains_are_counted_in_nearly_linear_effort() {
         let program = crate::Loader::new().grounder(false).reader("test", text.as_bytes()).load().unwrap();
         let (auto, view) =
             auto_of(&program, None, Parameters { count_side: 1, audit: 0, ..Parameters::default() });
-        let counting = Counting::new(auto, 1 << 26, &Control::new());
+        let counting = Counting::new(auto, 1 << 26, Team::ALONE, &Control::new());
         let mut found = Found::new(&view, false);
         let mut counter = counting.counter(Untraced).unwrap();
         counter.start(Work::root());

@@ -13,9 +13,12 @@ pub(super) trait Trace: Send {
     /// Returns the node for a decision between two branches, or for `first` alone if `second` is empty.
     fn node(&mut self, first: &[Item<Self::Node>], second: &[Item<Self::Node>]) -> Self::Node;
 
-    /// Whether the trace has exceeded its memory limit. The nodes that a full trace returns are meaningless.
-    fn is_full(&self) -> bool {
-        false
+    /// An empty trace for the counter of this `number`, whose nodes may have those of this trace as their children.
+    fn sibling(&self, number: usize) -> Self;
+
+    /// The part of its memory limit that the trace takes. Above 1, the nodes that it returns are meaningless.
+    fn fullness(&self) -> f64 {
+        0.0
     }
 }
 
@@ -28,6 +31,10 @@ impl Trace for Untraced {
 
     #[inline]
     fn node(&mut self, _: &[Item<()>], _: &[Item<()>]) {}
+
+    fn sibling(&self, _: usize) -> Self {
+        Self
+    }
 }
 
 /// The literals and nodes of the branches that are on a counter's stack.

@@ -53,9 +53,12 @@ impl Groups {
         debug_assert!(groups.members.iter().all(|members| members.is_sorted()));
         groups.by_literal = by_literal(literals, &groups.members);
         let mut is_exact = vec![false; groups.members.len()];
-        for clause in statements.clauses.iter() {
-            groups.around(clause).for_each(|group| is_exact[group] = true);
-        }
+        let exact = |block| statements.clauses.range(block).flat_map(|clause| groups.around(clause));
+        formula
+            .team
+            .collect(statements.clauses.len(), exact)
+            .into_iter()
+            .for_each(|group| is_exact[group] = true);
         Self { is_exact, ..groups }
     }
 

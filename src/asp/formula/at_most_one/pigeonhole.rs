@@ -83,16 +83,27 @@ impl Components {
 pub(super) fn add_consequences(formula: &mut Formula, groups: &Groups, placements: &mut Placements) -> bool {
     let vars = formula.var_count();
     let is_grouped = |literal: &Literal| !groups.of(*literal).is_empty();
-    let stated = formula.statements.clauses.iter().filter(|clause| clause.iter().all(is_grouped));
-    let (mut clauses, inexact): (Vec<_>, Vec<_>) =
-        stated.map(<[Literal]>::to_vec).partition(|clause| groups.around(clause).next().is_some());
+    let (stated, mut clauses, mut inexact) =
+        (&formula.statements.clauses, Lists::default(), Lists::default());
+    let classify = |block| {
+        let (mut exact, mut inexact) = (Lists::default(), Lists::default());
+        for clause in stated.range(block).filter(|clause| clause.iter().all(is_grouped)) {
+            let class = if groups.around(clause).next().is_some() { &mut exact } else { &mut inexact };
+            class.push(clause.iter().copied());
+        }
+        (exact, inexact)
+    };
+    formula.team.for_blocks(stated.len(), classify, |(own_exact, own_inexact)| {
+        clauses.append(&own_exact, |literal| literal);
+        inexact.append(&own_inexact, |literal| literal);
+    });
     // Simplification has merged each choice of exactly one of two literals into one variable `x`, so the clause of that
     // choice is now the tautology `x or not x`. Such clauses are added here.
     let both_values = (1..vars).map(|var| [true, false].map(|value| Var::new(var).literal(value)));
-    clauses.extend(
-        both_values.filter(|pair| pair.iter().any(is_grouped) && is_shared(pair, groups)).map(Vec::from),
-    );
-    clauses.extend(inexact);
+    for pair in both_values.filter(|pair| pair.iter().any(is_grouped) && is_shared(pair, groups)) {
+        clauses.push(pair);
+    }
+    let mut clauses: Vec<&[Literal]> = clauses.iter().chain(inexact.iter()).collect();
 
     let mut has_added = false;
     for _ in 0..FAMILIES {

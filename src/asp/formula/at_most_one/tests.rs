@@ -8,7 +8,7 @@ use crate::asp::formula::Formula;
 use crate::asp::problem::Problem;
 use crate::asp::propagators::plain_solver;
 use crate::asp::sum::{CostLevel, Term};
-use crate::base::{Control, Parameters, Simd};
+use crate::base::{Control, Parameters, Simd, Team};
 use crate::sat::{Answer, ClauseKind, Literal, Var, VarMap, Verdict};
 use crate::testing::seeds;
 
@@ -43,7 +43,8 @@ fn random_term(formula: &mut Formula, rng: &mut Rng, row: usize, column: usize, 
 
 fn random_table(rng: &mut Rng, parameters: Parameters) -> (Formula, usize) {
     let (rows, columns) = rng.choice([(3, 3), (3, 3), (3, 4), (4, 3), (2, 5)]).unwrap();
-    let (mut formula, is_pairwise) = (Formula::new(rows * columns, &Arc::new(parameters)), rng.bool());
+    let (mut formula, is_pairwise) =
+        (Formula::new(rows * columns, &Arc::new(parameters), Team::ALONE), rng.bool());
     for row in 0..rows {
         let cells: Vec<_> = (0..columns).map(|column| cell(row, column, columns)).collect();
         if rng.u8(..8) > 0 {
@@ -157,7 +158,7 @@ fn order_encoded_costs_are_the_same_in_every_model() {
 #[test]
 fn more_pigeons_than_holes_need_no_search() {
     for is_pairwise in [false, true] {
-        let mut formula = Formula::new(31 * 30, &Arc::default());
+        let mut formula = Formula::new(31 * 30, &Arc::default(), Team::ALONE);
         (0..31).for_each(|row| formula.add_clause((0..30).map(|column| cell(row, column, 30))));
         for column in 0..30 {
             let cells: Vec<_> = (0..31).map(|row| cell(row, column, 30)).collect();
@@ -172,7 +173,7 @@ fn more_pigeons_than_holes_need_no_search() {
 #[test]
 fn short_ladders_over_a_large_group_take_linear_space() {
     let values: Vec<Literal> = (0..500).map(|column| cell(0, column, 500)).collect();
-    let mut formula = Formula::new(502, &Arc::default());
+    let mut formula = Formula::new(502, &Arc::default(), Team::ALONE);
     formula.add_clause(values.iter().copied());
     at_most_one(&mut formula, &values, false);
     for pair in values.windows(2) {

@@ -193,7 +193,7 @@ impl Builder {
             self.program().add_rule(Head::Choice(&[atom]), Body::All(&[]))?;
             self.program().add_shown(&name, &[atom.positive()])?;
         }
-        let (mut program, _) = self.numbered.finish()?;
+        let (mut program, _) = self.numbered.finish(1)?;
         debug_assert!(
             program.shown().zip(program.atoms()).all(|(shown, atom)| shown.condition == [atom.positive()]),
             "variable i must be atom i - 1, and output statement i - 1"

@@ -1,4 +1,7 @@
 //! Builds a circuit from the bottom up, and merges identical nodes by hashing.
+//!
+//! Several builders can make one circuit, each on its own thread. They take the node numbers in turn, so a node can have
+//! another builder's nodes as its children.
 
 use std::hash::BuildHasher;
 
@@ -11,27 +14,52 @@ use super::dag::{Dag, Item, NodeId};
 const MOST_BYTES: u64 = 1 << 33;
 
 pub(crate) struct Builder {
+    /// This builder's nodes. Their children are node numbers, which [`Builder::id`] gives.
     dag: Dag,
-    /// The hash and the number of each node.
-    known: HashTable<(u32, NodeId)>,
+    /// The hash of each node, and its index in `dag`.
+    known: HashTable<(u32, u32)>,
     room: usize,
+    /// This builder's place among at most so many `builders`.
+    number: usize,
+    builders: usize,
 }
 
 impl Builder {
     /// The node of the empty conjunction.
     const TRUE: NodeId = 0;
 
-    /// Creates a builder that is full once it takes more than `room` bytes.
-    pub fn new(var_count: usize, room: usize) -> Self {
-        let room = (room as u64).min(MOST_BYTES) as usize;
-        let mut builder = Self { dag: Dag::new(var_count), known: HashTable::new(), room: usize::MAX };
+    /// Creates the first of at most so many `builders`. It is full once it takes more than `room` bytes.
+    pub fn new(var_count: usize, room: usize, builders: usize) -> Self {
+        let (dag, room) = (Dag::new(var_count), (room as u64).min(MOST_BYTES) as usize);
+        let mut builder = Self { dag, known: HashTable::new(), room: usize::MAX, number: 0, builders };
         builder.node(&[], &[]);
         Self { room, ..builder }
     }
 
-    /// Whether the builder has exceeded its memory limit. The nodes that a full builder returns are meaningless.
+    /// The builder of this `number` for the same circuit.
+    pub fn sibling(&self, number: usize) -> Self {
+        debug_assert!(number < self.builders);
+        Self { number, ..Self::new(self.dag.var_count, self.room, self.builders) }
+    }
+
+    fn bytes(&self) -> usize {
+        self.dag.bytes() + self.known.allocation_size()
+    }
+
+    /// The part of its memory limit that the builder takes.
+    pub fn fullness(&self) -> f64 {
+        if self.is_full() { f64::INFINITY } else { self.bytes() as f64 / self.room as f64 }
+    }
+
+    /// Whether the builder has run out of memory or of numbers. The nodes that a full builder returns are meaningless.
     pub fn is_full(&self) -> bool {
-        self.dag.bytes() + self.known.allocation_size() > self.room
+        self.bytes() > self.room
+            || (self.dag.len() as u64 + 1) * self.builders as u64 > u64::from(NodeId::MAX)
+    }
+
+    /// The number of the node at `index` in this builder's `dag`.
+    fn id(&self, index: usize) -> NodeId {
+        if index == 0 { Self::TRUE } else { (index * self.builders + self.number) as NodeId }
     }
 
     /// Returns the node for a decision between two branches, or for `first` alone if `second` is empty.
@@ -54,26 +82,54 @@ impl Builder {
             let child = |item: &Item<_>| if let Item::Node(child) = *item { Some(child) } else { None };
             dag.literals.push(branch.iter().filter_map(literal));
             dag.children.push(branch.iter().filter_map(child).filter(|&child| child != Self::TRUE));
-            debug_assert!(branch.iter().filter_map(child).all(|child| (child as usize) < node));
         }
         let content = |node: usize| [2 * node, 2 * node + 1].map(|b| (&dag.literals[b], &dag.children[b]));
         let hash = FxBuildHasher.hash_one(content(node)) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_alike =
-            |&(other, twin): &(u32, NodeId)| other == hash && content(twin as usize) == content(node);
+        let is_alike = |&(other, twin): &(u32, u32)| other == hash && content(twin as usize) == content(node);
         if let Some(&(_, twin)) = known.find(spread(hash), is_alike) {
             dag.literals.truncate(2 * node);
             dag.children.truncate(2 * node);
-            return twin;
+            return self.id(twin as usize);
         }
-        known.insert_unique(spread(hash), (hash, node as NodeId), |&(hash, _)| spread(hash));
-        node as NodeId
+        known.insert_unique(spread(hash), (hash, node as u32), |&(hash, _)| spread(hash));
+        self.id(node)
     }
 
-    /// Returns the circuit below `root`, or a circuit without models if `root` is `None`.
-    pub fn finish(self, root: Option<NodeId>) -> Dag {
-        debug_assert!(root.is_none() || !self.is_full(), "a full builder has dropped nodes");
-        drop(self.known);
-        self.dag.below(root.map(|root| root as usize), |_| true)
+    /// Returns the circuit below `root`, or a circuit without models if `root` is `None`. The `builders` come in the order of
+    /// their numbers. The nodes are copied in the order in which a depth-first search finishes them.
+    pub fn finish(builders: Vec<Self>, root: Option<NodeId>) -> Dag {
+        debug_assert!(
+            root.is_none() || !builders.iter().any(Self::is_full),
+            "a full builder has dropped nodes"
+        );
+        let stride = builders[0].builders as NodeId;
+        let place = |node: NodeId| ((node % stride) as usize, (node / stride) as usize);
+        let parts: Vec<Dag> = builders.into_iter().map(|builder| builder.dag).collect();
+        let mut copies: Vec<Vec<Option<NodeId>>> = parts.iter().map(|part| vec![None; part.len()]).collect();
+        // Each entry is a node, and how many of its children have been entered.
+        let (mut whole, mut stack) =
+            (Dag::new(parts[0].var_count), Vec::from_iter(root.map(|root| (root, 0))));
+        while let Some((node, entered)) = stack.last_mut() {
+            let (part, index) = place(*node);
+            let (dag, branches) = (&parts[part], 2 * index..2 * index + 2);
+            let copy_of = |&child: &NodeId| {
+                let (part, index) = place(child);
+                copies[part][index]
+            };
+            let rest = &dag.children.items_of(branches.clone())[*entered..];
+            if let Some(skipped) = rest.iter().position(|child| copy_of(child).is_none()) {
+                *entered += skipped + 1;
+                stack.push((rest[skipped], 0));
+                continue;
+            }
+            for branch in branches {
+                whole.literals.push(dag.literals[branch].iter().copied());
+                whole.children.push(dag.children[branch].iter().filter_map(copy_of));
+            }
+            copies[part][index] = Some(whole.len() as NodeId - 1);
+            stack.pop();
+        }
+        whole
     }
 }

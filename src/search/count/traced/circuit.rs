@@ -1,5 +1,6 @@
 //! Compiles the models into a decision-DNNF circuit.
 
+use super::counters::Counters;
 use super::listing::row_words;
 use super::rows::add_rows;
 use crate::search::count::cache::Stored;
@@ -28,8 +29,12 @@ impl Trace for Builder {
         self.node(first, second)
     }
 
-    fn is_full(&self) -> bool {
-        self.is_full()
+    fn sibling(&self, number: usize) -> Self {
+        self.sibling(number)
+    }
+
+    fn fullness(&self) -> f64 {
+        self.fullness()
     }
 }
 
@@ -39,21 +44,21 @@ impl Counting {
     pub fn compile(&mut self, open: &[Work], memory: usize) -> Result<Dag, Halt> {
         let (question, fifth) = (self.auto.question.clone(), memory / 5);
         self.renew_cache(2 * fifth);
-        let builder = || Builder::new(question.problem.var_count, 2 * fifth);
+        let builder = |builders| Builder::new(question.problem.var_count, 2 * fifth, builders);
         let mut rows = Vec::new();
         // If the circuit is built from listed models, sorting their rows takes two additional words for each.
         let most_rows = (fifth / size_of::<u64>() / (row_words(&question) + 2)) as u64;
-        let winner = self.first_to_finish(open, builder(), most_rows, |row| rows.extend_from_slice(row));
-        let traced =
-            winner.map(|winner| winner.counter.map(|counter| (counter.root, counter.trace_stack.trace)));
+        let trace = builder(self.most_counters());
+        let winner = self.first_to_finish(open, trace, most_rows, |row| rows.extend_from_slice(row));
+        let traced = winner.map(|winner| winner.counters.map(Counters::into_traces));
         self.renew_cache(memory);
-        let (root, builder) = match traced? {
+        let (root, builders) = match traced? {
             Some(traced) => traced,
             None => {
-                let mut builder = builder();
-                (add_rows(&rows, &question, &mut builder, &self.control)?, builder)
+                let mut builder = builder(1);
+                (add_rows(&rows, &question, &mut builder, &self.control)?, vec![builder])
             }
         };
-        Ok(builder.finish(root))
+        Ok(Builder::finish(builders, root))
     }
 }

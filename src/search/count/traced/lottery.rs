@@ -9,6 +9,7 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashSet;
 
+use super::counters::Counters;
 use super::listing::{Listing, literal_in, row_words};
 use super::weighing::row_weigher;
 use super::witnesses::Witnesses;
@@ -77,7 +78,7 @@ impl<'a> Lottery<'a> {
             is_uniform,
             models: winner.models,
             total,
-            counter: winner.counter.filter(|_| !is_crowded),
+            counter: winner.counters.filter(|_| !is_crowded).map(Counters::into_winner),
             random: Random::new(seed),
             left,
             batch: Vec::new().into_iter(),

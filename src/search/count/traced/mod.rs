@@ -1,10 +1,11 @@
 //! Counts that produce more than a number: a circuit, a total weight, or samples drawn without a circuit.
 //!
-//! These counts run on one worker, so that the result is the same on every run. In `first_to_finish`, the counter and
-//! the `listing` each attempt the whole problem. A circuit is then built from the counter's trace or from the listing's
+//! The result is the same on every run, and for any number of threads. In `first_to_finish`, the `counters` and the
+//! `listing` each attempt the whole problem. A circuit is then built from the counters' traces or from the listing's
 //! `rows`.
 
 mod circuit;
+mod counters;
 mod first_to_finish;
 mod listing;
 mod lottery;

@@ -35,6 +35,10 @@ impl Trace for &Weighted {
         let [one, other] = [first, second].map(|items| items.iter().fold(Weight::ONE, times));
         if second.is_empty() { one } else { one + other }
     }
+
+    fn sibling(&self, _: usize) -> Self {
+        self
+    }
 }
 
 /// Returns a function that computes the weight of a model from its row.
@@ -76,6 +80,6 @@ impl Counting {
             debug_assert_eq!(partial_sums.len(), rows.count_ones() as usize);
         })?;
         let listed = partial_sums.into_iter().rfold(Weight::ZERO, |sum, term| sum + term);
-        Ok((winner.counter.as_ref().map_or(listed, |counter| counter.root.unwrap_or_default()), winner))
+        Ok((winner.counters.as_ref().map_or(listed, |counters| counters.root().unwrap_or_default()), winner))
     }
 }
