@@ -31,7 +31,16 @@ pub(super) fn complete(program: &Program, formula: &mut Formula, may_factor: boo
     for atom in team.collect(program.atom_count(), |atoms| atoms.filter(is_on_loop).map(Atom::new)) {
         nodes[atom.index()] = loops.add_node(literal_of(atom.positive())) + 1;
     }
-    let context = Context { program, dependencies, nodes: &nodes, atom_nodes: loops.nodes.len() as Node };
+    let context = Context {
+        long_rules: &FxHashMap::default(),
+        program,
+        dependencies,
+        nodes: &nodes,
+        atom_nodes: loops.nodes.len() as Node,
+    };
+
+    let long_rules = &state_long_rules(context, formula);
+    let context = Context { long_rules, ..context };
 
     let mut is_factored = vec![false; rules];
     formula.add_in_blocks(
@@ -88,6 +97,33 @@ fn add_constraints(program: &Program, formula: &mut Formula) {
     formula.add_in_blocks(constraints.len(), add, |(), _| {});
 }
 
+/// Gives each long rule with several heads its [`Completion::shared_literal`], if the atoms are divided into blocks.
+/// Otherwise each block with one of the heads would state the whole rule again.
+fn state_long_rules(context: Context<'_>, formula: &mut Formula) -> FxHashMap<usize, Literal> {
+    let (program, mut literals) = (context.program, FxHashMap::default());
+    let longest = formula.parameters.shifted_heads;
+    let is_long =
+        |&index: &usize| program.head_of(index).len().max(program.rule(index).body.lits().count()) > longest;
+    let rules =
+        if formula.team.divides(program.atom_count()) { &context.dependencies.shared[..] } else { &[] };
+    formula.add_in_blocks(
+        rules.len(),
+        |block, formula| {
+            let mut completion = Completion::new(context, formula);
+            rules[block]
+                .iter()
+                .map(|&index| index as usize)
+                .filter(is_long)
+                .for_each(|index| _ = completion.shared_literal(index));
+            completion.shared
+        },
+        |shared, shift| {
+            literals.extend(shared.into_iter().map(|(index, literal)| (index, shift.apply(literal))))
+        },
+    );
+    literals
+}
+
 /// What all blocks of the completion read.
 #[derive(Clone, Copy)]
 struct Context<'a> {
@@ -97,6 +133,7 @@ struct Context<'a> {
     nodes: &'a [Node],
     /// How many atoms have a node. The nodes of bodies follow theirs.
     atom_nodes: Node,
+    long_rules: &'a FxHashMap<usize, Literal>,
 }
 
 impl Context<'_> {
@@ -138,7 +175,7 @@ impl<'a> Completion<'a> {
             || matches!((rule.head, rule.body), (Head::Choice(_), Body::All([] | [_])))
         {
             return self.body_literal(rule.body);
-        } else if let Some(&literal) = self.shared.get(&index) {
+        } else if let Some(&literal) = self.shared.get(&index).or(self.context.long_rules.get(&index)) {
             return literal;
         }
         let mut literal = self.body_literal(rule.body);

@@ -15,6 +15,8 @@ pub(crate) struct Dependencies {
     given: Vec<Given>,
     /// For each atom that is no fact, the rules that have it in their head.
     pub(super) rules_of: Lists<u32>,
+    /// The rules with several heads, apart from choices without a body.
+    pub(super) shared: Vec<u32>,
     /// The components of the positive dependency graph. Its first nodes are the atoms.
     pub components: Components,
 }
@@ -49,7 +51,7 @@ impl Dependencies {
             heads.filter(|&(atom, _)| given[atom] != Given::Fact)
         });
         let components = positive_components(program, team, &given, &rules_of, &shared);
-        Self { given, rules_of, components }
+        Self { given, rules_of, shared, components }
     }
 
     pub(super) fn is_fact(&self, atom: Atom) -> bool {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::formula::{Formula, Growth};
-use super::{Preserve, Request, prepare};
+use super::{Preserve, Problem, Request, prepare};
 use crate::base::{Control, Parameters, Team};
 use crate::program::Program;
 use crate::sat::{Literal, Var, VarMap};
-use crate::testing::seeds;
+use crate::testing::{Features, random_program, seeds};
 
 const NAMED: usize = 7;
 
@@ -192,4 +192,31 @@ fn the_sums_of_one_aggregate_are_dropped_if_nothing_reads_them() {
             prepare(&program, &Request { preserve, ..Request::default() }, &Control::new()).unwrap();
         assert!(problem.sums.bounds.is_empty(), "{preserve:?}");
     }
+}
+
+fn in_blocks(program: &Program, threads: usize, prepare_block: usize) -> Problem {
+    let parameters = Arc::new(Parameters { prepare_block, ..Parameters::default() });
+    let request = Request { preserve: Preserve::Models, threads, parameters, ..Request::default() };
+    prepare(program, &request, &Control::new()).unwrap()
+}
+
+#[test]
+fn blocks_give_the_same_problem_on_any_number_of_threads() {
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let features = Features::random(rng, 60);
+        let (program, block) = (random_program(rng, &features), rng.usize(1..5));
+        let [one, several] =
+            [1, 4].map(|threads| postcard::to_allocvec(&in_blocks(&program, threads, block)).unwrap());
+        assert_eq!(one, several, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_long_rule_is_stated_once_however_many_blocks_have_its_heads() {
+    let heads = Vec::from_iter((0..400).map(|head| format!("h{head}")));
+    let program: Program = format!("{}.", heads.join("; ")).parse().unwrap();
+    let mut formula = Formula::new(program.atom_count(), &Arc::default(), Team::new(2, 4));
+    super::completion::complete(&program, &mut formula, true);
+    assert_eq!(formula.statements.sums.len(), 1);
 }

@@ -30,6 +30,8 @@ pub(super) struct Batch {
     pub author: usize,
     /// The founder of the author's family.
     pub founder: usize,
+    /// How many variables the author shares with all solvers that have them. The later ones are its family's alone.
+    pub common: usize,
     pub clauses: Lemmas,
 }
 
@@ -65,10 +67,10 @@ impl Exchange {
         filter[hash as usize % FILTER].swap(tag, Ordering::Relaxed) != tag
     }
 
-    pub(super) fn post(&self, author: usize, founder: usize, clauses: Lemmas) {
+    pub(super) fn post(&self, author: usize, founder: usize, common: usize, clauses: Lemmas) {
         if !clauses.is_empty() {
             let number = self.posted.fetch_add(1, Ordering::Relaxed);
-            let batch = Arc::new(Batch { number, author, founder, clauses });
+            let batch = Arc::new(Batch { number, author, founder, common, clauses });
             let mut place = self.place(number).write();
             // A writer that was held up for a whole lap must not replace a newer batch.
             if place.as_ref().is_none_or(|other| other.number < number) {
@@ -120,7 +122,7 @@ mod tests {
         std::thread::scope(|scope| {
             for author in 0..4 {
                 scope.spawn(move || {
-                    (0..250).for_each(|at| exchange.post(author, author, unit(250 * author + at)))
+                    (0..250).for_each(|at| exchange.post(author, author, 0, unit(250 * author + at)))
                 });
             }
             (0..100).for_each(|_| read.extend(exchange.read(&mut next)));
@@ -134,7 +136,7 @@ mod tests {
     fn a_batch_that_is_still_being_posted_is_no_news() {
         let exchange = Exchange::default();
         exchange.posted.fetch_add(1, Ordering::Relaxed);
-        exchange.post(0, 0, unit(2));
+        exchange.post(0, 0, 0, unit(2));
         assert!(!exchange.has_news(0) && exchange.read(&mut 0).is_empty() && exchange.has_news(1));
     }
 
@@ -147,7 +149,7 @@ mod tests {
     #[test]
     fn a_late_reader_gets_the_latest_batches() {
         let (exchange, mut next) = (Exchange::default(), 0);
-        (0..RING + 10).for_each(|index| exchange.post(0, 0, unit(index)));
+        (0..RING + 10).for_each(|index| exchange.post(0, 0, 0, unit(index)));
         assert!(exchange.read(&mut next).iter().map(|batch| batch.number).eq(10..RING + 10));
         assert!(exchange.read(&mut next).is_empty());
     }

@@ -93,7 +93,7 @@ impl Sharing {
             for &unit in &fixed[std::mem::replace(&mut self.posted_units, fixed.len())..] {
                 self.offer(&[unit], 1, common, parameters);
             }
-            self.exchange.post(self.author, self.family.founder, std::mem::take(&mut self.outgoing));
+            self.exchange.post(self.author, self.family.founder, common, std::mem::take(&mut self.outgoing));
             self.is_round_over = true;
         }
     }
@@ -115,8 +115,11 @@ impl Sharing {
         let foreign = batches.iter().filter(|batch| batch.author != self.author);
         let usable = foreign.flat_map(|batch| {
             // Even within a family, the author may have added variables that this solver does not have yet.
-            let vars =
-                if batch.founder == self.family.founder { common.max(self.family.vars) } else { common };
+            let vars = if batch.founder == self.family.founder {
+                common.max(self.family.vars)
+            } else {
+                common.min(batch.common)
+            };
             batch.clauses.iter().filter(move |&(glue, clause)| glue <= most_glue && is_within(clause, vars))
         });
         let (short, mut long): (Vec<_>, Vec<_>) = usable.partition(|(_, clause)| clause.len() <= 2);
@@ -163,4 +166,15 @@ fn a_worker_imports_all_binary_clauses_and_the_best_others_up_to_its_quota() {
     };
     assert_eq!(imported(&[5, 5, 3, 2, 5, 4, 5]), 2 + 3 + 4);
     assert_eq!(imported(&[3, 2, 1]), 2 + 1);
+}
+
+#[test]
+fn a_variable_that_one_family_has_added_is_not_taken_for_another_solvers_own() {
+    let (exchange, parameters) = (Arc::default(), Parameters { share_interval: 1, ..Parameters::default() });
+    let [mut author, mut stranger, mut kin] = [(); 3].map(|()| Sharing::new(&exchange, 0));
+    let (family, read) = author.found_family(8);
+    kin.join(family, read, 0);
+    author.offer(&[2, 14].map(Literal::from_index), 2, 5, &parameters);
+    author.note_conflict(&[], 5, &parameters);
+    assert!(stranger.import(10, &parameters).is_empty() && !kin.import(5, &parameters).is_empty());
 }

@@ -52,7 +52,11 @@ impl Solver {
         let offered = (std::mem::take(&mut saved.added), std::mem::take(&mut saved.kinds));
         self.load(saved);
 
-        let common = if is_kin { old_family.vars.min(template.family.vars) } else { old.given_vars };
+        let common = if is_kin {
+            old_family.vars.min(template.family.vars)
+        } else {
+            old.given_vars.min(self.given_vars)
+        };
         let own = old.clauses.added().map(|clause| {
             let arena = &old.clauses.arena;
             (arena.literals(clause), (arena.kind(clause), arena.uses(clause)))

@@ -12,22 +12,16 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::asp::SavedWeights;
+use super::list::bitsets::cubes::{CubeSearch, Cubes};
+use super::templates::{Latest, ProverTemplate};
 use crate::program::Lit;
-use crate::sat::{Literal, Template};
+use crate::sat::Literal;
 
 pub(super) enum Finding {
     /// The named literals of a model. It is a blocked answer only if the helper has deleted that answer's clause.
     Model(Vec<Literal>),
     /// The node has no model that is still wanted.
     Refuted,
-}
-
-/// The owner's prover after a round of inprocessing, for the helpers to start from.
-pub(super) struct ProverTemplate {
-    pub solver: Template,
-    /// The lock is only there because the sums count their uses in cells.
-    pub weights: Mutex<Vec<SavedWeights>>,
 }
 
 pub(crate) struct HardNode {
@@ -38,12 +32,13 @@ pub(crate) struct HardNode {
     is_left: AtomicBool,
     /// Which helper numbers are in use.
     numbers: Mutex<Vec<bool>>,
-    /// Whether number 0 is in use, for the owner to read without the lock.
+    /// Whether number 0 is in use, and how many are, for the owner to read without the lock.
     has_first_helper: AtomicBool,
+    helpers: AtomicUsize,
     /// The owner's latest template. `None` also if its prover has grown too large for one.
-    template: Mutex<Option<Arc<ProverTemplate>>>,
-    /// How many templates there have been. Helpers poll this instead of taking the lock.
-    templates: AtomicUsize,
+    template: Latest<ProverTemplate>,
+    /// The owner's attempt to refute the node on bit sets, in which the helpers take part.
+    cubes: OnceLock<Arc<Cubes>>,
 }
 
 impl HardNode {
@@ -62,9 +57,10 @@ impl HardNode {
 pub(crate) struct Helper {
     pub node: Arc<HardNode>,
     pub number: usize,
-    /// The helper's copies of the node's fields.
+    /// How many of the owner's templates the helper has seen, and the latest.
     templates: usize,
     template: Option<Arc<ProverTemplate>>,
+    cube_search: Option<CubeSearch>,
 }
 
 impl Helper {
@@ -75,15 +71,21 @@ impl Helper {
             numbers.len() - 1
         });
         numbers[number] = true;
+        node.helpers.fetch_add(1, Ordering::Relaxed);
         node.has_first_helper.store(numbers[0], Ordering::Relaxed);
         drop(numbers);
-        Self { node, number, templates: 0, template: None }
+        Self { node, number, templates: 0, template: None, cube_search: None }
+    }
+
+    /// The helper's part in the owner's attempt on bit sets, if there is one.
+    pub(super) fn cube_search(&mut self) -> Option<&mut CubeSearch> {
+        let cubes = self.node.cubes.get()?;
+        Some(self.cube_search.get_or_insert_with(|| CubeSearch::new(cubes.clone())))
     }
 
     pub(super) fn latest_template(&mut self) -> Option<&Arc<ProverTemplate>> {
-        let templates = self.node.templates.load(Ordering::Acquire);
-        if std::mem::replace(&mut self.templates, templates) != templates {
-            self.template = self.node.template.lock().clone();
+        if let Some(template) = self.node.template.poll(&mut self.templates) {
+            self.template = template;
         }
         self.template.as_ref()
     }
@@ -93,6 +95,7 @@ impl Drop for Helper {
     fn drop(&mut self) {
         let mut numbers = self.node.numbers.lock();
         numbers[self.number] = false;
+        self.node.helpers.fetch_sub(1, Ordering::Relaxed);
         self.node.has_first_helper.store(numbers[0], Ordering::Relaxed);
     }
 }
@@ -103,7 +106,7 @@ pub(super) struct Owner(Arc<HardNode>);
 impl Owner {
     /// Offers the node at `path`, with its `blocked` answers, to helpers.
     pub fn new(path: Vec<Lit>, blocked: Vec<Arc<[Lit]>>) -> Self {
-        let (finding, is_left, numbers, has_first_helper, template, templates) = Default::default();
+        let (finding, is_left, numbers, has_first_helper, helpers, template, cubes) = Default::default();
         Self(Arc::new(HardNode {
             path,
             blocked,
@@ -111,8 +114,9 @@ impl Owner {
             is_left,
             numbers,
             has_first_helper,
+            helpers,
             template,
-            templates,
+            cubes,
         }))
     }
 
@@ -125,13 +129,20 @@ impl Owner {
         self.0.has_first_helper.load(Ordering::Relaxed)
     }
 
+    pub fn helpers(&self) -> usize {
+        self.0.helpers.load(Ordering::Relaxed)
+    }
+
     pub fn has_published(&self) -> bool {
-        self.0.templates.load(Ordering::Relaxed) > 0
+        self.0.template.has_changed(0)
     }
 
     pub fn publish(&self, template: Option<Arc<ProverTemplate>>) {
-        *self.0.template.lock() = template;
-        self.0.templates.fetch_add(1, Ordering::Release);
+        self.0.template.publish(template);
+    }
+
+    pub fn share_cubes(&self, cubes: &Arc<Cubes>) {
+        self.0.cubes.get_or_init(|| cubes.clone());
     }
 
     /// Whether the owner's `path` still ends at the node.

@@ -22,6 +22,7 @@ pub(crate) mod parallel;
 mod path;
 mod refinement;
 mod stable;
+mod templates;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -40,6 +40,10 @@ impl<T: Clone> Refinement<T> {
         }
     }
 
+    pub(super) fn has_changed(&self, seen: u64) -> bool {
+        self.version.load(Ordering::Relaxed) != seen
+    }
+
     /// Returns the value if it has changed since version `seen`, and sets `seen` to the current version. A caller
     /// starts with `seen` at 0.
     pub(super) fn poll(&self, seen: &mut u64) -> Option<T> {

@@ -100,7 +100,7 @@ impl Circuit {
 }
 
 impl Search {
-    /// Draws random models as `sampling` specifies, on one thread. The method compiles a circuit if that fits into the
+    /// Draws random models as `sampling` specifies. The method compiles a circuit if that fits into the
     /// [`memory`](Self::memory) limit. Otherwise it takes longer, and the same seed gives different samples.
     ///
     /// Fails with [`Error::Stopped`] if the search is stopped.

@@ -197,7 +197,7 @@ impl Search {
     }
 
     /// The weighted model count: the sum of the weights of all models. Like [`count`](Self::count), it builds no
-    /// circuit, but it runs on one thread. Fails with [`Error::Stopped`] if the search is stopped.
+    /// circuit. Fails with [`Error::Stopped`] if the search is stopped.
     pub fn weigh(&self, weights: &Weights) -> Result<Weight, Error> {
         let traced = Traced::new(self, Observed::Weighted(weights))?;
         let (weighted, common) = traced.names.weighted(weights, traced.var_count())?;

@@ -90,9 +90,11 @@ fn refuting_a_hard_node_on_bit_sets_keeps_the_models() {
     let mut moved = 0;
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
-        let search = Search::new(nearly_unsatisfiable(60, rng)).threads(rng.usize(1..3));
+        let search = Search::new(nearly_unsatisfiable(60, rng)).threads(rng.usize(1..5));
+        let helpers =
+            ["", ",help_conflicts=1,help_effort=0,shallow_effort=0,slice=1000,simulate=true"][rng.usize(..2)];
         let run = |lead: &str| {
-            let tuning = format!("trials=false,call=1000,bit_proof_start=5000,bit_node_lead={lead}");
+            let tuning = format!("trials=false,call=1000,bit_proof_start=5000,bit_node_lead={lead}{helpers}");
             collect(&search.clone().tune(&tuning).unwrap()).1
         };
         let (with, without) = (run("1000"), run("0"));

@@ -51,6 +51,21 @@ fn free_atoms(atoms: usize) -> Search {
 }
 
 #[test]
+fn preprocessing_in_small_blocks_keeps_the_models() {
+    for seed in seeds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let features = Features { projection: false, ..Features::random(rng, 24) };
+        let program = random_program(rng, &features);
+        let search = Search::new(program).optimization(Optimization::Ignore).threads(1).limit(3000);
+        let whole = collect(&search).1;
+        let settings = format!("prepare_block={},shifted_heads={}", rng.usize(1..4), rng.usize(1..7));
+        let divided = collect(&search.check(true).tune(&settings).unwrap()).1;
+        assert_eq!(divided.models, whole.models, "seed {seed}");
+        assert!(whole.outcome != Outcome::Complete || divided.checksum == whole.checksum, "seed {seed}");
+    }
+}
+
+#[test]
 fn each_model_comes_once_under_projection_optimisation_and_inclusion() {
     for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);

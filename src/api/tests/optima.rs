@@ -51,3 +51,25 @@ fn each_way_to_an_optimum_gives_the_same_optimal_models() {
         "{statistics:?}"
     );
 }
+
+#[test]
+fn provers_that_start_from_the_first_workers_template_find_the_same_optimal_models() {
+    let tuning = "simulate=true,call=2000,slice=2000,trials=false,core_prover_effort=0,template_patience=0,core_least_share=1,\
+                  core_promise=0,inprocess_conflicts=5,inprocess_share=2,encode_ratio=1000000,share_interval=2,\
+                  divide_conflicts=5,cost_ladders=false,stated_cores=false";
+    let mut restarted = 0;
+    for seed in seeds(25) {
+        let rng = &mut Rng::with_seed(seed);
+        let search = Search::new(crate::testing::vertex_cover(rng.usize(40..60), rng));
+        let settings = format!("{tuning},spare_thresholds={}", [0, 1000][rng.usize(..2)]);
+        let together = collect(&search.clone().threads(rng.usize(2..7)).tune(&settings).unwrap()).1;
+        let alone = collect(&search.threads(1)).1;
+        restarted += usize::from(together.statistics.templates > 0);
+        assert_eq!(
+            (together.costs, together.models, together.checksum),
+            (alone.costs, alone.models, alone.checksum),
+            "seed {seed}"
+        );
+    }
+    assert!(restarted >= 5, "{restarted}");
+}

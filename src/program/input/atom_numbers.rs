@@ -40,10 +40,12 @@ impl AtomNumbers {
         set_bit(&mut self.dense, atom.index());
     }
 
-    /// A provisional atom for `number`, which is not 0, in a program of this `size`.
+    /// The provisional atom of `number`, which is not 0, in a program of this `size`. Each call gives the same atom.
     #[inline]
     pub fn atom(&mut self, number: u32, size: usize) -> Result<Atom, ProgramError> {
-        if !self.make_room(number, size) {
+        if !self.make_room(number, size)
+            || number as usize > FREE_NUMBERS && self.sparse.contains_key(&number)
+        {
             return self.sparse_atom(number);
         }
         let atom = Atom::new(number as usize - 1);
@@ -114,4 +116,14 @@ impl Renaming {
         }
         Some(Atom::new(self.before[self.dense.len()] as usize + self.beyond.binary_search(&number).ok()?))
     }
+}
+
+#[test]
+fn a_number_keeps_its_provisional_atom_when_the_bits_reach_it() {
+    let (mut numbers, large) = (AtomNumbers::default(), 2 * FREE_NUMBERS as u32);
+    let first = numbers.atom(large, 0).unwrap();
+    assert!(numbers.make_room(large + 1, FREE_NUMBERS) && numbers.atom(large, FREE_NUMBERS) == Ok(first));
+    let (next, small) = (numbers.atom(large + 1, FREE_NUMBERS).unwrap(), numbers.atom(7, 0).unwrap());
+    let renamed = numbers.finish().unwrap();
+    assert_eq!([small, first, next].map(|atom| renamed.of(atom).index()), [0, 1, 2]);
 }

@@ -20,6 +20,8 @@ pub(crate) struct Candidates {
     pub(super) may_merge_models: bool,
     /// The candidates that are proved to have no witness: as a list in the order of the proofs, and as a set.
     settled: Mutex<(Vec<usize>, FxHashSet<usize>)>,
+    /// The length of that list, which workers poll without the lock. A stale value only delays them.
+    settled_count: AtomicUsize,
     /// The candidates below this column have had their probe (a short search for a witness) or were skipped. Relaxed
     /// ordering suffices: the index guards no other data.
     next_probe: AtomicUsize,
@@ -37,18 +39,25 @@ impl Candidates {
             value,
             may_merge_models,
             settled: Mutex::new((settled.to_vec(), settled.iter().copied().collect())),
+            settled_count: AtomicUsize::new(settled.len()),
             next_probe: AtomicUsize::new(0),
         }
     }
 
     pub(super) fn settle(&self, columns: impl Iterator<Item = usize>) {
-        let (list, set) = &mut *self.settled.lock();
-        list.extend(columns.filter(|&column| set.insert(column)));
+        let mut columns = columns.peekable();
+        if columns.peek().is_some() {
+            let (list, set) = &mut *self.settled.lock();
+            list.extend(columns.filter(|&column| set.insert(column)));
+            self.settled_count.store(list.len(), Ordering::Relaxed);
+        }
     }
 
     /// Brings `known` up to date. It is the caller's copy of the list of candidates that are proved to have no witness.
     pub fn follow_settled(&self, known: &mut Vec<usize>) {
-        known.extend_from_slice(&self.settled.lock().0[known.len()..]);
+        if self.settled_count.load(Ordering::Relaxed) > known.len() {
+            known.extend_from_slice(&self.settled.lock().0[known.len()..]);
+        }
     }
 
     /// Claims the next candidate for a short search for its witness: the first of the ascending `columns` that

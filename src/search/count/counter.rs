@@ -200,7 +200,11 @@ impl<'a, T: Trace> Counter<'a, T> {
 
     /// Whether the stacks exceed their memory limit. This happens only on a very large graph of high width.
     pub fn is_overloaded(&self) -> bool {
-        size_of_val(&self.fragment_stack[..]) + self.key_stack.len() > self.stack_limit
+        self.stack_bytes() > self.stack_limit
+    }
+
+    pub fn stack_bytes(&self) -> usize {
+        size_of_val(&self.fragment_stack[..]) + self.key_stack.len()
     }
 
     fn top(&mut self) -> &mut Frame {

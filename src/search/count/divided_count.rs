@@ -15,7 +15,7 @@ use num_traits::ToPrimitive;
 
 use super::counter::Counter;
 use super::shared::Counting;
-use super::standings::Side;
+use super::standings::{Side, Standings};
 use super::trace::Untraced;
 use crate::base::Statistics;
 use crate::search::auto::Reporting;
@@ -33,6 +33,14 @@ enum Lane {
     Tentative { work: Work, models: BigUint, share: f64 },
 }
 
+/// What one side has done since the worker last added to the shared standings.
+#[derive(Clone, Copy, Default)]
+struct Unrecorded {
+    models: f64,
+    effort: u64,
+    share: f64,
+}
+
 struct DividedCount<'a> {
     counting: &'a Counting,
     /// The component counter. Like the lister, it is created when it first gets work.
@@ -47,6 +55,9 @@ struct DividedCount<'a> {
     /// The units of work that neither side has begun, shallowest first.
     queue: Vec<Work>,
     closed_share: f64,
+    /// The shared standings when the worker last added to them, and what each side has done since.
+    standings: Standings,
+    unrecorded: [Unrecorded; 2],
 }
 
 impl Counting {
@@ -67,6 +78,8 @@ impl<'a> DividedCount<'a> {
             is_duel: false,
             queue: Vec::new(),
             closed_share: 0.0,
+            standings: *counting.standings.lock(),
+            unrecorded: Default::default(),
         }
     }
 
@@ -137,7 +150,7 @@ impl<'a> DividedCount<'a> {
     /// Returns the side that runs next, and makes sure that it has work. Some work must be left. Returns `None` only if
     /// the count is stopped.
     fn schedule(&mut self, found: &mut Found, has_idle_worker: bool) -> Option<Side> {
-        let standings = *self.counting.standings.lock();
+        let standings = self.standings;
         let side =
             standings.next_side(self.counting.duel_effort(), has_idle_worker, self.counting.parameters());
         let Some(leader) = standings.leader else {
@@ -204,23 +217,33 @@ impl<'a> DividedCount<'a> {
     }
 
     /// Adds one slice of `side` to the shared comparison of the counter and the lister, and to the progress estimate.
+    /// A worker that would have to wait for their lock adds the slice later.
     fn record(&mut self, side: Side, models: &BigUint, effort: u64, share: f64) {
-        let counter = self.counter.as_ref().filter(|_| side == Side::Counter);
-        counter.iter().for_each(|counter| self.counting.growth.lock().record(counter.sizes, effort));
-        let pending_models = counter.map(Counter::pending_models);
-        let mut standings = self.counting.standings.lock();
-        pending_models.into_iter().for_each(|pending_models| standings.note_pending_models(pending_models));
-        standings.record(
-            side,
-            models.to_f64().unwrap_or(f64::INFINITY),
-            effort,
-            share,
-            self.counting.parameters(),
-        );
-        if self.counter.as_ref().is_some_and(Counter::is_overloaded) {
+        let own = &mut self.unrecorded[side as usize];
+        own.models += models.to_f64().unwrap_or(f64::INFINITY);
+        own.effort += effort;
+        own.share += share;
+        let Counting { standings, growth, .. } = self.counting;
+        let is_overloaded = self.counter.as_ref().is_some_and(Counter::is_overloaded);
+        let Some(mut standings) = (if is_overloaded { Some(standings.lock()) } else { standings.try_lock() })
+        else {
+            return;
+        };
+        for (side, own) in [Side::Counter, Side::Lister].into_iter().zip(std::mem::take(&mut self.unrecorded))
+        {
+            if let Some(counter) = self.counter.as_ref().filter(|_| side == Side::Counter && own.effort > 0) {
+                growth.lock().record(counter.sizes, own.effort);
+                standings.note_pending_models(counter.pending_models());
+            }
+            if own.effort > 0 || own.models > 0.0 {
+                standings.record(side, own.models, own.effort, own.share, self.counting.parameters());
+            }
+        }
+        if is_overloaded {
             standings.disable_counter();
         }
         standings.judge(self.counting.duel_effort(), self.counting.parameters());
+        self.standings = *standings;
     }
 
     fn has_work(&self) -> bool {
@@ -241,6 +264,7 @@ impl<'a> DividedCount<'a> {
 impl Explorer for DividedCount<'_> {
     fn start(&mut self, work: Work) {
         (self.lanes, self.is_duel) = Default::default();
+        self.standings = *self.counting.standings.lock();
         self.queue = vec![work];
     }
 

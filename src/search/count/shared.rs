@@ -19,8 +19,9 @@ use crate::search::auto::Auto;
 
 /// The minimum size of the cache in bytes. With less, workers would evict entries that others are about to use.
 const LEAST_MEMORY: usize = 1 << 20;
-/// About the memory of a counter with its solver, for each variable, literal or support of the problem.
-const COUNTER_BYTES_PER_ITEM: usize = 200;
+/// The counters of a traced count have at most this many variables, literals and supports together, which take about
+/// 200 bytes each.
+const COUNTED_ITEMS: usize = 1 << 21;
 
 pub(crate) struct Counting {
     pub auto: Auto,
@@ -98,11 +99,11 @@ impl Counting {
         Some(Counter::new(&self.auto, graph, branching, &self.cache, self.memory, rng, trace))
     }
 
-    /// How many counters a traced count may have. Together they take at most a quarter as much memory as the cache.
+    /// How many counters a traced count may have. That must not depend on the machine, since it shapes the circuit.
     pub(super) fn most_counters(&self) -> usize {
         let problem = &self.auto.question.problem;
         let size = problem.var_count + problem.cnf.clauses.items().len() + problem.loops.supports.len();
-        (self.memory / 4 / (COUNTER_BYTES_PER_ITEM * size)).clamp(1, self.parameters().count_most_counters)
+        (COUNTED_ITEMS / size).clamp(1, self.parameters().count_most_counters)
     }
 
     /// The effort that the counter gets before it is first compared with the lister.

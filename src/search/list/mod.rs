@@ -4,7 +4,7 @@
 //! `hybrid` and changes its strategy, but never the set of models.
 
 mod bit_refuter;
-mod bitsets;
+pub(super) mod bitsets;
 mod blocking;
 mod hybrid;
 mod prover;

@@ -6,12 +6,13 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::asp::{Question, WeightConstraints, new_prover};
+use crate::asp::{Question, new_prover};
 use crate::program::Lit;
 use crate::sat::{Answer, ClauseKind, Literal, Mode, Solver};
 use crate::search::auto::{Auto, Reporting};
 use crate::search::below::{assume_path, search_below};
-use crate::search::hard_node::{Finding, Helper, Owner, ProverTemplate};
+use crate::search::hard_node::{Finding, Helper, Owner};
+use crate::search::templates::ProverTemplate;
 use crate::search::tree::Tree;
 
 /// The modes of the provers on one node, by their roles. `None` takes turns. Refutations gain from more focused provers,
@@ -79,13 +80,10 @@ impl Prover {
         solver.options.rewrites = true;
         let Some(owner) = owner else { return };
         solver.set_has_partners(true);
-        let patience = question.problem.parameters.template_patience * solver.template_effort() as f64;
-        let Some(rounds) = solver.finished_rounds().filter(|_| spent as f64 >= patience) else { return };
+        let Some(rounds) = ProverTemplate::rounds_if_due(solver, spent, question) else { return };
         let is_new = self.made_after.replace(rounds) != Some(rounds);
         if is_new {
-            self.made = solver.template().map(|template| {
-                Arc::new(ProverTemplate { solver: template, weights: WeightConstraints::save(solver).into() })
-            });
+            self.made = ProverTemplate::of(solver).map(Arc::new);
         }
         if is_new || !owner.has_published() {
             owner.publish(self.made.clone());
@@ -111,9 +109,7 @@ impl Prover {
     }
 
     fn start_from(&mut self, question: &Question, template: &Arc<ProverTemplate>) {
-        let old = std::mem::replace(&mut self.solver, new_prover(question));
-        self.is_diversified &= self.solver.start_from(&template.solver, old);
-        WeightConstraints::load(&mut self.solver, template.weights.lock().clone());
+        self.is_diversified &= template.restart(&mut self.solver, question);
         (self.made, self.made_after) = (None, None);
         (self.blocked, self.started_from) = (0, Arc::downgrade(template));
     }

@@ -155,7 +155,7 @@ impl<'a> Trials<'a> {
     /// Claims the trial that is due, unless another worker has. Charging `prepaid` effort at once postpones the next
     /// trial, so that no other worker starts one too.
     fn claim(&mut self, prepaid: u64) -> bool {
-        let mut trial_results = self.trial_results.lock();
+        let Some(mut trial_results) = self.trial_results.try_lock() else { return false };
         self.record_effort(&mut trial_results);
         let is_due = trial_results.wait() == 0;
         if is_due {
@@ -235,11 +235,12 @@ impl<'a> Trials<'a> {
         self.new_best_strategy().unwrap_or(trial.incumbent)
     }
 
-    /// The best strategy, if a trial of any worker has changed it since the last call.
+    /// The best strategy, if a trial of any worker has changed it since the last call. All workers ask often, so none
+    /// waits for the lock.
     fn new_best_strategy(&mut self) -> Option<Strategy> {
-        let mut trial_results = self.trial_results.lock();
-        self.record_effort(&mut trial_results);
         self.next_look = self.hybrid.effort() + self.parameters.call;
+        let mut trial_results = self.trial_results.try_lock()?;
+        self.record_effort(&mut trial_results);
         trial_results
             .champion
             .filter(|_| std::mem::replace(&mut self.wins, trial_results.wins) != trial_results.wins)

@@ -179,8 +179,8 @@ impl<'a> CoreSearch<'a> {
         debug_assert!((1..=self.places.len()).contains(&refuted));
         let core = core_of(solver);
         // Shrinking retracts all assumptions, which costs too much where cores are many and propagation finds them.
-        let is_hard = solver.statistics().conflicts
-            >= self.parameters.core_conflicts * optimum.objective().core_count() as u64;
+        let is_hard =
+            solver.statistics().conflicts >= self.parameters.core_conflicts * optimum.core_count() as u64;
         let effort = solver.effort() - self.search_start.unwrap_or(solver.effort());
         if (self.search_start.is_some() || is_hard) && core.len() > 1 && self.parameters.core_shrinking > 0.0
         {
@@ -198,8 +198,8 @@ impl<'a> CoreSearch<'a> {
             _ => failed,
         };
         let places: Vec<usize> = core.iter().map(|&literal| place(literal)).collect();
-        let mut objective = optimum.objective();
-        self.cores += u64::from(objective.add_core(self.level, &core, 1));
+        let (is_new, objective) = optimum.add_core(self.level, &core);
+        self.cores += u64::from(is_new);
         let mut changed = self.changed.map_or(failed, |changed| changed.min(failed));
         for place in places {
             self.terms[place].weight = objective.weight(self.level, self.terms[place].literal);
@@ -210,8 +210,8 @@ impl<'a> CoreSearch<'a> {
     }
 
     fn record_core(&mut self, core: &[Literal], optimum: &Optimum) {
-        let mut objective = optimum.objective();
-        self.cores += u64::from(objective.add_core(self.level, core, 1));
+        let (is_new, objective) = optimum.add_core(self.level, core);
+        self.cores += u64::from(is_new);
         self.terms.iter_mut().for_each(|term| term.weight = objective.weight(self.level, term.literal));
     }
 }

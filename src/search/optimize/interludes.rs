@@ -25,9 +25,11 @@ pub(super) struct Interludes<'a> {
     current: Option<Interlude>,
     pub neighbourhoods: Neighbourhoods<'a>,
     pub bit_proof: BitProof<'a>,
-    /// The first worker alone tries the proof on bit sets, which covers all paths. It leaves the neighbourhoods to the
-    /// others, if there are any, and so has more time for cores.
+    /// The first worker alone tries the proof on bit sets, which covers all paths.
     is_first: bool,
+    /// Whether this worker searches neighbourhoods when there are others. Half of the workers do, with both kinds of
+    /// prover among them.
+    searches_neighbourhoods: bool,
     /// The mean number of decisions at the conflicts of branch and bound before the last interlude.
     pub depth_before: Option<f64>,
 }
@@ -41,6 +43,7 @@ impl<'a> Interludes<'a> {
             neighbourhoods: Neighbourhoods::new(&question.problem, pace.neighbourhoods, seed),
             bit_proof: BitProof::new(question),
             is_first: worker == 0,
+            searches_neighbourhoods: matches!(worker % 4, 1 | 2),
             depth_before: None,
         }
     }
@@ -54,7 +57,7 @@ impl<'a> Interludes<'a> {
     pub fn begin_if_due(&mut self, solver: &mut Solver, now: u64, best: &[i64], gap: Gap, depth: f64) {
         if self.is_first && gap.level + 1 == best.len() && self.bit_proof.begin_turn(now, best, solver) {
             self.current = Some(Interlude::BitProof);
-        } else if (!self.is_first || self.optimum.worker_count() == 1)
+        } else if (self.searches_neighbourhoods || self.optimum.worker_count() == 1)
             && self.neighbourhoods.begin_turn(now, gap.cores, depth)
         {
             self.current = Some(Interlude::Neighbourhoods);

@@ -14,6 +14,7 @@
 //! share clauses, and the listing of the optimal models can reuse the solvers.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::cores::CoreSearch;
 use super::first_model::FirstModel;
@@ -27,7 +28,7 @@ use crate::asp::{CostBound, Question, priority};
 use crate::base::effort;
 use crate::base::{Parameters, Statistics};
 use crate::program::Lit;
-use crate::sat::{Answer, ClauseKind, Mode};
+use crate::sat::{Answer, ClauseKind};
 use crate::search::auto::Auto;
 use crate::search::below::{must_divide, search_below};
 use crate::search::found::Found;
@@ -46,6 +47,10 @@ pub(crate) struct Optimizer<'a> {
     /// The best cost that this worker knows.
     best: Option<Vec<i64>>,
     best_version: u64,
+    /// The gap below `best`, unless that has changed since the gap was last computed.
+    gap: Option<Gap>,
+    /// Whether the collection of the ties of `best` is known to be incomplete.
+    has_given_up_ties: bool,
     /// Whether the solver must be given the current bounds and cores, and then begin its search again from the root.
     is_behind: bool,
     cores: CoreSearch<'a>,
@@ -103,6 +108,8 @@ impl<'a> Optimizer<'a> {
             solver,
             best: None,
             best_version: 0,
+            gap: None,
+            has_given_up_ties: false,
             is_behind: true,
             cores,
             turns,
@@ -121,15 +128,15 @@ impl<'a> Optimizer<'a> {
             .saturating_sub(self.interludes.neighbourhoods.effort)
     }
 
-    fn change_turn(&mut self, gap: Gap) {
+    fn change_turn(&mut self, gap: Gap, tree: &Tree) {
+        // Dividing the search among the workers has replaced its first few decisions by the guiding path.
+        let divided = tree.path().len().min(self.optimum.worker_count().ilog2() as usize) as f64;
         let depth = self.solver.take_mean_depth().or(self.interludes.depth_before.take());
-        self.turns.change(
-            self.clock(),
-            gap,
-            depth,
-            (self.number, self.optimum.worker_count()),
-            self.parameters,
-        );
+        let (depth, role) = (depth.map(|depth| depth + divided), self.optimum.role_of(self.number));
+        let share = self.turns.change(self.clock(), gap, depth, role, self.parameters);
+        if let Some(share) = share.filter(|_| self.number == 0) {
+            self.optimum.set_core_share(share);
+        }
         self.solver.change_turn(!self.turns.is_bounding());
         self.is_behind = true;
     }
@@ -139,6 +146,7 @@ impl<'a> Optimizer<'a> {
     fn poll_bounds(&mut self, tree: &Tree) -> bool {
         if let Some(best) = self.optimum.best.poll(&mut self.best_version) {
             (self.best, self.is_behind) = (Some(best), true);
+            (self.gap, self.has_given_up_ties) = (None, false);
             self.ties_due = self.solver.main().statistics().conflicts + self.parameters.tie_patience;
         }
         let Some(best) = &self.best else {
@@ -151,12 +159,18 @@ impl<'a> Optimizer<'a> {
         if std::mem::take(&mut self.follows_preferences) {
             self.solver.decider.follow_preferences(None);
         }
-        let Some(gap) = self.optimum.gap(best) else {
+        // This runs for each call, so it waits for no lock unless the bounds have changed.
+        let is_current = |gap: &Gap| {
+            gap.cores >= self.optimum.core_count() && !self.optimum.is_proved.load(Ordering::Relaxed)
+        };
+        self.gap = self.gap.filter(is_current).or_else(|| self.optimum.gap(best));
+        let Some(gap) = self.gap else {
             self.optimum.ties.lock().give_up(best);
             return false;
         };
         let collects = self.solver.main().statistics().conflicts >= self.ties_due
-            && self.optimum.ties.lock().is_complete(best);
+            && !self.has_given_up_ties
+            && self.optimum.ties.try_lock().map_or(self.collects_ties, |ties| ties.is_complete(best));
         self.is_behind |=
             std::mem::replace(&mut self.collects_ties, collects) != collects && self.turns.is_bounding();
         // Another worker may have found the very core that this one is looking for, so the round begins again.
@@ -170,8 +184,8 @@ impl<'a> Optimizer<'a> {
             if divides {
                 self.end_interlude();
             }
-        } else if self.turns.is_over(now, divides, self.parameters) {
-            self.change_turn(gap);
+        } else if self.turns.is_over(now, divides, self.optimum.role_of(self.number), self.parameters) {
+            self.change_turn(gap, tree);
         } else if self.turns.is_bounding() && !divides {
             self.interludes.begin_if_due(&mut self.solver, now, best, gap, self.turns.depth);
         }
@@ -193,15 +207,17 @@ impl<'a> Optimizer<'a> {
     /// Continues core-guided search, and moves it to a prover once it has proved hard.
     fn search_cores(&mut self, limit: u64) -> Answer {
         let (effort, conflicts) = (self.solver.effort(), self.solver.statistics().conflicts);
-        // Several provers run the two hard modes side by side, not in turn. The stable mode finds the hard models, so it
-        // goes to the first worker, which spends the most on cores.
-        let has_role = self.solver.options.rewrites && self.optimum.worker_count() > 1;
-        self.solver.keep_to_mode(has_role.then(|| [Mode::Stable, Mode::Focused][self.number % 2]));
+        if self.optimum.worker_count() > 1 {
+            self.solver.take_role(self.number);
+        }
         let answer = self.cores.search(&mut self.solver, self.optimum, limit);
         if self.solver.statistics().conflicts > conflicts {
             self.core_effort += self.solver.effort() - effort;
         }
         self.is_behind |= self.cores.is_stalled(&self.solver);
+        if self.number == 0 && self.optimum.worker_count() > 1 {
+            self.solver.lead(self.optimum);
+        }
         if answer == Answer::Paused
             && self.solver.prover().is_none()
             && self.core_effort >= self.parameters.core_prover_effort
@@ -230,6 +246,7 @@ impl<'a> Optimizer<'a> {
         let snapshot = self.optimum.snapshot();
         self.foreign_cores = snapshot.version.cores as u64 - self.cores.cores;
         self.solver.follow(self.optimum, &snapshot);
+        let is_on_prover = self.solver.is_provers_turn();
         let solver = &mut *self.solver;
         if let Some(best) = &self.best {
             solver.add_propagator(CostBound::new(self.optimum.given.clone(), best, priority::COSTS));
@@ -251,7 +268,7 @@ impl<'a> Optimizer<'a> {
         let mut levels = snapshot.costs.levels.iter().zip(self.best.iter().flatten()).enumerate();
         if !is_bounding {
             // A prover's modes choose phases of their own, which find hard models sooner.
-            let is_guided = self.parameters.core_guidance && !solver.options.rewrites;
+            let is_guided = self.parameters.core_guidance && !is_on_prover;
             solver.decider.follow_model(if is_guided {
                 self.optimum.guide.lock().clone()
             } else {
@@ -283,6 +300,8 @@ impl Complete for Optimizer<'_> {
         if !self.poll_bounds(tree) {
             return Node::Closed;
         }
+        self.is_behind |=
+            self.number > 0 && !self.turns.is_bounding() && self.solver.adopt_template(self.optimum);
         if std::mem::take(&mut self.is_behind) {
             self.catch_up();
         }
@@ -296,9 +315,15 @@ impl Complete for Optimizer<'_> {
             self.search_cores(limit)
         };
         match answer {
+            // The refutation may rest on another worker's demand for less than a cost that is new to this one. The models of
+            // that cost would then be missing from the ties.
+            Answer::Refuted if self.optimum.best.has_changed(self.best_version) => Node::Open,
             Answer::Refuted => {
-                if let Some(best) = self.best.as_ref().filter(|_| !self.collects_ties) {
+                if let Some(best) =
+                    self.best.as_ref().filter(|_| !self.collects_ties && !self.has_given_up_ties)
+                {
                     self.optimum.ties.lock().give_up(best);
+                    self.has_given_up_ties = true;
                 }
                 Node::Closed
             }

@@ -2,7 +2,7 @@
 //! unsatisfiable cores.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, MutexGuard};
@@ -10,12 +10,13 @@ use parking_lot::{Mutex, MutexGuard};
 use super::learned::{Learned, hash_of};
 use super::pace::Pace;
 use super::ties::Ties;
-use super::turns::Gap;
+use super::turns::{Gap, Role};
 use crate::asp::{
     Costs, Objective, Question, Rewriting, Version, WeightConstraints, add_stated_cores, priority,
 };
 use crate::sat::{ClauseKind, Lemmas, Literal, Solver, Trail};
 use crate::search::refinement::Refinement;
+use crate::search::templates::{Latest, ProverTemplate};
 use crate::search::work::Work;
 
 pub(crate) struct Optimum {
@@ -32,8 +33,13 @@ pub(crate) struct Optimum {
     pub(super) is_proved: AtomicBool,
     question: Arc<Question>,
     objective: Mutex<Objective>,
+    /// The objective's number of cores, which workers poll without its lock. A stale value only delays them.
+    cores: AtomicUsize,
+    pub(super) template: Latest<CoreTemplate>,
     snapshot: Mutex<Option<Arc<Snapshot>>>,
     workers: AtomicUsize,
+    /// The bits of the share of all effort that the first worker wants for cores. It guards no other data.
+    core_share: AtomicU64,
     /// The learned clauses of the checkpoint that the run has resumed from.
     pub inherited: Lemmas,
     /// The first worker's encoded [`SavedWorker`](super::saved_worker::SavedWorker) when the open work was last saved, by
@@ -52,6 +58,13 @@ pub(super) struct Snapshot {
     pub version: Version,
     pub var_count: usize,
     pub costs: Arc<Costs>,
+}
+
+/// The first worker's prover, which has the cores up to `given` and room for an objective of `var_limit` variables.
+pub(super) struct CoreTemplate {
+    pub prover: ProverTemplate,
+    pub given: Version,
+    pub var_limit: usize,
 }
 
 impl Optimum {
@@ -78,9 +91,12 @@ impl Optimum {
             guard: objective.guard(),
             tie_guard: objective.tie_guard(),
             question: question.clone(),
+            cores: AtomicUsize::new(objective.core_count()),
+            template: Latest::default(),
             objective: Mutex::new(objective),
             snapshot: Mutex::default(),
             workers: AtomicUsize::new(0),
+            core_share: AtomicU64::new(0),
             inherited: Lemmas::default(),
             first_worker: Mutex::default(),
             pace: Mutex::new(Pace::new(&problem.parameters)),
@@ -144,6 +160,14 @@ impl Optimum {
         self.workers.load(Ordering::Relaxed)
     }
 
+    pub(super) fn role_of(&self, worker: usize) -> Role {
+        Role::new(worker, self.worker_count(), f64::from_bits(self.core_share.load(Ordering::Relaxed)))
+    }
+
+    pub(super) fn set_core_share(&self, share: f64) {
+        self.core_share.store(share.to_bits(), Ordering::Relaxed);
+    }
+
     pub(super) fn cost_of(&self, model: &Trail) -> Vec<i64> {
         debug_assert!(model.is_total());
         self.question.problem.costs.iter().map(|level| level.of(|literal| model.is_true(literal))).collect()
@@ -166,6 +190,18 @@ impl Optimum {
 
     pub(super) fn objective(&self) -> MutexGuard<'_, Objective> {
         self.objective.lock()
+    }
+
+    pub(super) fn core_count(&self) -> usize {
+        self.cores.load(Ordering::Relaxed)
+    }
+
+    /// Adds a `core` of priority `level`. Returns whether it has raised the lower bound, and the objective.
+    pub(super) fn add_core(&self, level: usize, core: &[Literal]) -> (bool, MutexGuard<'_, Objective>) {
+        let mut objective = self.objective();
+        let is_new = objective.add_core(level, core, 1);
+        self.cores.store(objective.core_count(), Ordering::Relaxed);
+        (is_new, objective)
     }
 
     pub(super) fn snapshot(&self) -> Arc<Snapshot> {

@@ -3,19 +3,23 @@
 //! Both searches begin on the worker's main solver. Once a core or a model under the assumptions proves hard to find,
 //! core-guided search moves to a *prover*, a second solver with the hard modes and inprocessing. Branch and bound stays on
 //! the main solver, since blocking a tie by its decisions needs all variables, and so does the listing that follows.
+//!
+//! The first worker's prover does the inprocessing for all others, so that they can share the clauses over its encodings.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::optimum::{Optimum, Snapshot};
+use super::optimum::{CoreTemplate, Optimum, Snapshot};
 use crate::asp::{Lease, SavedWeights, Version, WeightConstraints, new_prover};
 use crate::base::Statistics;
-use crate::sat::{Lemmas, SavedSolver, Solver};
+use crate::sat::{Lemmas, Mode, SavedSolver, Solver};
 use crate::search::auto::Auto;
 use crate::search::below::statistics_of;
 use crate::search::found::Found;
 use crate::search::observer::Observer;
+use crate::search::templates::ProverTemplate;
 
 /// What is known about one solver.
 #[derive(Default)]
@@ -30,6 +34,15 @@ struct Prover {
     record: Record,
     /// How many variables the objective may use.
     var_limit: usize,
+    /// The rounds of inprocessing before the last template of this prover.
+    published_rounds: Option<u64>,
+    is_diversified: bool,
+}
+
+impl Prover {
+    fn new(solver: Solver, record: Record, var_limit: usize) -> Self {
+        Self { solver, record, var_limit, published_rounds: None, is_diversified: false }
+    }
 }
 
 /// Stands for the solver whose turn it is.
@@ -39,6 +52,8 @@ pub(super) struct Solvers<'a> {
     record: Record,
     prover: Option<Prover>,
     is_provers_turn: bool,
+    /// How many templates of the first worker this worker has seen.
+    templates: usize,
     /// The work of the provers that have run out of variables.
     retired: Statistics,
     /// The work that the solvers have done in earlier runs.
@@ -76,6 +91,7 @@ impl<'a> Solvers<'a> {
             record,
             prover: None,
             is_provers_turn: false,
+            templates: 0,
             retired,
             loaded_effort,
             loaded_conflicts,
@@ -108,11 +124,61 @@ impl<'a> Solvers<'a> {
             2 * var_count - question.problem.var_count + question.problem.parameters.spare_thresholds;
         solver.grow(var_limit);
         solver.share_through(&self.shared.exchange);
-        match self.prover.replace(Prover { solver, record: Record::default(), var_limit }) {
+        match self.prover.replace(Prover::new(solver, Record::default(), var_limit)) {
             Some(old) => self.retired += statistics_of(&old.solver),
             None => self.main.decider.swap(),
         }
         self.is_provers_turn = true;
+    }
+
+    /// Sets how the prover of worker `number`, if it has one, differs from those of the other workers. They run the two hard
+    /// modes side by side. The stable mode finds the hard models, so it goes to the first worker, which spends the most on
+    /// cores.
+    pub fn take_role(&mut self, number: usize) {
+        let Some(Prover { solver, is_diversified, .. }) = &mut self.prover else { return };
+        solver.set_has_partners(true);
+        solver.keep_to_mode(Some([Mode::Stable, Mode::Focused][number % 2]));
+        if number >= 2 && !std::mem::replace(is_diversified, true) {
+            solver.diversify(number as u64);
+        }
+    }
+
+    /// Publishes a template of the prover if it has finished another round of inprocessing.
+    pub fn lead(&mut self, optimum: &Optimum) {
+        if let Some(Prover { solver, record, var_limit, published_rounds, .. }) = &mut self.prover
+            && let Some(rounds) =
+                ProverTemplate::rounds_if_due(solver, solver.effort(), &self.shared.question)
+            && published_rounds.replace(rounds) != Some(rounds)
+        {
+            let (given, var_limit) = (record.given, *var_limit);
+            optimum.template.publish(
+                ProverTemplate::of(solver).map(|prover| Arc::new(CoreTemplate { prover, given, var_limit })),
+            );
+        }
+    }
+
+    /// Moves core-guided search, whose turn it must be, to the first worker's template if there is a new one. Returns
+    /// whether it has. The solver then has to be given the newer cores, and the bounds.
+    pub fn adopt_template(&mut self, optimum: &Optimum) -> bool {
+        let Some(latest) = optimum.template.poll(&mut self.templates) else { return false };
+        let var_count = optimum.snapshot().var_count;
+        let Some(template) = latest.filter(|template| var_count <= template.var_limit) else {
+            return false;
+        };
+        if self.prover.is_none() {
+            self.make_prover(var_count);
+        }
+        let prover = self.prover.as_mut().expect("it has been made");
+        prover.is_diversified &= template.prover.restart(&mut prover.solver, &self.shared.question);
+        prover.solver.options.rewrites = false;
+        (prover.record, prover.var_limit) =
+            (Record { given: template.given, ..Record::default() }, template.var_limit);
+        true
+    }
+
+    /// Whether it is the turn of core-guided search on a prover.
+    pub fn is_provers_turn(&self) -> bool {
+        self.is_provers_turn
     }
 
     /// Gives the current solver the cores of `snapshot` unless it has them, and retracts its assumptions.
@@ -154,7 +220,7 @@ impl<'a> Solvers<'a> {
             })
         };
         let prover = match &self.prover {
-            Some(Prover { solver, record, var_limit }) => Some((save(solver, record)?, *var_limit)),
+            Some(Prover { solver, record, var_limit, .. }) => Some((save(solver, record)?, *var_limit)),
             None => None,
         };
         Some(SavedSolvers {
@@ -177,7 +243,8 @@ impl<'a> Solvers<'a> {
         self.prover = saved.prover.map(|(saved, var_limit)| {
             let mut solver = new_prover(&self.shared.question);
             solver.share_through(&self.shared.exchange);
-            Prover { record: load(&mut solver, saved), solver, var_limit }
+            let record = load(&mut solver, saved);
+            Prover::new(solver, record, var_limit)
         });
         self.is_provers_turn = saved.is_provers_turn;
     }

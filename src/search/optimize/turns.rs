@@ -4,6 +4,8 @@
 //! its conflicts come after few decisions, since the tree that it has to refute is then small. Core-guided search is
 //! near its end if its last turn has closed much of the gap between the bounds, or a few more cores would close the rest.
 //! No sign is reliable, so each search keeps a share of the effort, and turns get longer with the run.
+//!
+//! Of several workers, the first judges those signs for all, since it has the most turns of core-guided search.
 
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +39,30 @@ impl Gap {
     }
 }
 
+/// How a worker divides its effort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The first of so many workers. It takes as much of their effort for cores as it can.
+    First { workers: usize },
+    /// Searches for cores nearly all the time.
+    Cores,
+    /// Never searches for cores.
+    Bounding,
+}
+
+impl Role {
+    /// The role of worker `number`, if the `share` of the effort of so many `workers` is to go to cores. Workers
+    /// that look for the same core gain less and less from each other, while branch and bound divides well. So cores get at
+    /// most twice the square root of the workers.
+    pub fn new(number: usize, workers: usize, share: f64) -> Self {
+        match number {
+            0 => Self::First { workers },
+            _ if number as f64 + 0.5 < share * workers as f64 && number * number < 4 * workers => Self::Cores,
+            _ => Self::Bounding,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Turns {
     /// The gap at the start of the current turn of core-guided search. `None` during branch and bound.
@@ -61,32 +87,35 @@ impl Turns {
 
     /// Whether the current turn is over. Only branch and bound can split its work, so it runs whenever `must_divide`
     /// says that an idle worker needs work.
-    pub fn is_over(&self, effort: u64, must_divide: bool, parameters: &Parameters) -> bool {
+    pub fn is_over(&self, effort: u64, must_divide: bool, role: Role, parameters: &Parameters) -> bool {
+        let must_bound = must_divide || role == Role::Bounding;
         match self.is_bounding() {
-            true => self.cores.is_due(effort) && !must_divide && parameters.core_most_share > 0.0,
-            false => effort >= self.cores_end || must_divide,
+            true => self.cores.is_due(effort) && !must_bound && parameters.core_most_share > 0.0,
+            false => effort >= self.cores_end || must_bound,
         }
     }
 
-    /// Begins the next turn of worker `number` of so many `workers`. `depth` is the mean number of decisions at the
-    /// last turn's conflicts.
+    /// Begins the next turn. `depth` is the mean number of decisions at the last turn's conflicts. After a turn of core-guided
+    /// search, returns the share of all workers' effort that it deserves.
     pub fn change(
         &mut self,
         effort: u64,
         gap: Gap,
         depth: Option<f64>,
-        (number, workers): (usize, usize),
+        role: Role,
         parameters: &Parameters,
-    ) {
-        debug_assert!(number < workers && gap.lower < gap.upper);
-        let Parameters { core_turn, core_turn_part, core_least_share, core_most_share, call, .. } =
-            *parameters;
-        let length = (core_turn * call).max(effort / core_turn_part) as f64;
+    ) -> Option<f64> {
+        debug_assert!(gap.lower < gap.upper);
+        let Parameters { core_turn, core_turn_part, core_most_share, call, .. } = *parameters;
+        let length = |turns: &Self| {
+            let share =
+                if let Role::First { .. } = role { turns.share(0.0, parameters) } else { core_most_share };
+            (core_turn * call).max(effort / core_turn_part) as f64 * share
+        };
         let Some(before) = self.cores_since.take() else {
             self.depth = depth.unwrap_or(self.depth);
-            (self.cores_since, self.cores_end) =
-                (Some(gap), effort + (length * self.share(0.0, parameters)).max(call as f64) as u64);
-            return;
+            (self.cores_since, self.cores_end) = (Some(gap), effort + (length(self) as u64).max(call));
+            return None;
         };
         self.closed_by_cores += gap.closed_since(before);
         if gap.level != before.level {
@@ -95,13 +124,16 @@ impl Turns {
             self.core_weight = (gap.lower as f64 - before.lower as f64) / (gap.cores - before.cores) as f64;
         }
         self.cores_left = (self.core_weight > 0.0).then(|| gap.width() / self.core_weight);
-        // Workers would often find the same cores, so the effort that all workers would spend on cores goes to the
-        // lowest-numbered workers.
-        let share = self.share(gap.closed_since(before), parameters) * workers as f64
-            - number as f64 * core_most_share;
-        let share = share.min(core_most_share).max(UNPROVEN * core_least_share / workers as f64);
+        let share = self.share(gap.closed_since(before), parameters);
+        let own = match role {
+            Role::First { workers } => {
+                core_most_share.min(share * workers as f64).max(UNPROVEN * parameters.core_least_share)
+            }
+            Role::Cores | Role::Bounding => core_most_share,
+        };
         self.cores.forfeit_before(effort);
-        self.cores.book((length * self.share(0.0, parameters)) as u64, (1.0 - share) / share);
+        self.cores.book(length(self) as u64, (1.0 - own) / own);
+        Some(share)
     }
 
     /// The fraction of all effort that core-guided search gets, if its last turn has narrowed the gap between the

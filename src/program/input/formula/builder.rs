@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashMap;
+
 use super::comment::Comment;
 use super::weighting::Weighting;
 use crate::program::input::Result;
@@ -36,9 +38,21 @@ pub(super) struct Builder {
     occurrences: i64,
     hidden_atoms: u32,
     weighting: Weighting,
+    /// If the reader needs it: for each variable, how many others were mentioned before it.
+    ranks: Option<FxHashMap<Atom, usize>>,
 }
 
 impl Builder {
+    pub fn noting_first_mentions() -> Self {
+        Self { ranks: Some(FxHashMap::default()), ..Self::default() }
+    }
+
+    /// The order of a product's factors is part of the fingerprint that checkpoints store, so it must never change.
+    pub fn sort_by_first_mention(&self, lits: &mut [Lit]) {
+        let ranks = self.ranks.as_ref().expect("the builder notes first mentions");
+        lits.sort_unstable_by_key(|&lit| (ranks[&lit.atom()], lit));
+    }
+
     pub fn program(&mut self) -> &mut Program {
         &mut self.numbered.program
     }
@@ -51,7 +65,12 @@ impl Builder {
             self.highest = (number, None);
         }
         self.occurrences += 1;
-        self.numbered.atom(number as u32)
+        let atom = self.numbered.atom(number as u32)?;
+        if let Some(ranks) = &mut self.ranks {
+            let next = ranks.len();
+            ranks.entry(atom).or_insert(next);
+        }
+        Ok(atom)
     }
 
     fn admit(&self, number: i64) -> Result<()> {

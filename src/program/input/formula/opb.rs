@@ -19,7 +19,7 @@ pub(in crate::program::input) fn read(
 ) -> Result<Program> {
     let mut reader = Reader {
         scanner,
-        builder: Builder::default(),
+        builder: Builder::noting_first_mentions(),
         products: FxHashMap::default(),
         statement_line: None,
         is_in_statement: false,
@@ -143,7 +143,7 @@ impl Reader<'_> {
             };
             self.factors.push(Lit::new(atom, is_positive));
         }
-        self.factors.sort_unstable();
+        self.builder.sort_by_first_mention(&mut self.factors);
         self.factors.dedup();
         if let [lit] = self.factors[..] {
             return Ok(lit);

@@ -24,6 +24,8 @@ use crate::search::work::{Explorer, Work};
 const ENTRIES_PER_REVIEW: usize = 4000;
 /// The counters are halved if their repeats are this many times as frequent as would let them double.
 const TOLERANCE: f64 = 2.5;
+/// The counters do not double while their stacks take more bytes than this.
+const STACK_BYTES: usize = 16 << 20;
 
 struct Member<'a, T: Trace> {
     counter: Counter<'a, T>,
@@ -72,7 +74,10 @@ impl<'a, T: Trace> Counters<'a, T> {
             std::mem::take(&mut self.repeats) as f64 / std::mem::take(&mut self.entries).max(1) as f64;
         if repeats > TOLERANCE * count_repeats {
             self.active = (self.active / 2).max(2);
-        } else if repeats <= count_repeats && self.effort / self.active as u64 >= count_doubling_effort {
+        } else if repeats <= count_repeats
+            && self.members.iter().map(|member| member.counter.stack_bytes()).sum::<usize>() <= STACK_BYTES
+            && self.effort / self.active as u64 >= count_doubling_effort
+        {
             self.active = self.counting.most_counters().min(2 * self.active);
         }
         (self.members.len()..self.active)

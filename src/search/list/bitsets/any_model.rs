@@ -3,7 +3,7 @@
 //! The prediction is stratified sampling (Chen, 1992): it walks down the search tree, and keeps one random
 //! representative of all nodes with the same number of open variables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use super::branch::Branching;
 use super::compiler::Compiler;
@@ -16,6 +16,7 @@ use crate::sat::{Answer, ClauseKind, Literal, Trail, Verdict};
 /// The number of walks whose mean is the prediction.
 const WALKS: usize = 8;
 
+#[derive(Clone)]
 pub(crate) struct AnyModel {
     residual: Residual,
     scratch: Scratch,
@@ -85,6 +86,43 @@ impl AnyModel {
     /// Continues the search until the effort reaches `limit`. It must not be called again after an answer.
     pub fn solve(&mut self, limit: u64) -> Answer {
         self.simd.run(Solve { search: self, limit })
+    }
+
+    /// Divides the search tree into at most about so many `cubes`, by branching on the nodes with the most open variables.
+    /// Propagation refutes what they leave out. The search must be at its root, and stays there.
+    pub(super) fn divide(&mut self, cubes: usize) -> Vec<Vec<Bit>> {
+        let Self { residual, scratch, .. } = self;
+        let (width, mut root) = (residual.layout.state, residual.root.clone());
+        root.resize(width + LITERAL_WORDS, 0);
+        let mut nodes = BinaryHeap::from([(residual.open_count(&root), Vec::new(), root)]);
+        // A tree whose branches mostly fail at once could take long to yield enough cubes.
+        for _ in 0..4 * cubes {
+            if nodes.len() >= cubes || nodes.peek().is_none_or(|&(open, ..)| open == 0) {
+                break;
+            }
+            let (_, cube, state) = nodes.pop().expect("there is a node");
+            let (bit, _) = residual.branch(&state, Branching::Hardest, scratch);
+            for bit in [bit, residual.negation(bit)] {
+                let mut child = vec![0; state.len()];
+                if residual.assume::<MAX_LANES>(&state[..width], bit, &mut child, scratch) {
+                    nodes.push((residual.open_count(&child), [&cube[..], &[bit]].concat(), child));
+                }
+            }
+        }
+        nodes.into_sorted_vec().into_iter().map(|(_, cube, _)| cube).collect()
+    }
+
+    /// Restricts the search to a `cube` from [`AnyModel::divide`], wherever it was before.
+    pub(super) fn enter(&mut self, cube: &[Bit]) {
+        let width = self.residual.layout.state;
+        self.states.resize(self.states.len().max((cube.len() + 2) * width + LITERAL_WORDS), 0);
+        self.branches.clear();
+        for &bit in cube {
+            let (parent, child) = self.states[self.branches.len() * width..].split_at_mut(width);
+            let is_consistent = self.residual.assume::<MAX_LANES>(parent, bit, child, &mut self.scratch);
+            assert!(is_consistent, "the cube was consistent when it was made");
+            self.branches.push((bit, true));
+        }
     }
 
     /// The literal of each branch from the root to the current node, and whether its sibling has been refuted.

@@ -8,6 +8,7 @@ mod any_model;
 mod branch;
 mod compile;
 mod compiler;
+pub(in crate::search) mod cubes;
 mod founded;
 mod frontier;
 mod key;

@@ -10,7 +10,7 @@ use crate::base::{Parameters, copy_into, ones, or_into};
 pub(crate) struct Failure;
 
 /// The working memory of propagation.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scratch {
     /// The work done, in steps of about a nanosecond.
     pub effort: u64,

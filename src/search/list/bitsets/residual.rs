@@ -81,7 +81,7 @@ pub(super) struct Terms {
 }
 
 /// What is left of a problem under a solver's assignment.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Residual {
     pub layout: StateLayout,
     /// The open variables, ascending, so the named ones come first.

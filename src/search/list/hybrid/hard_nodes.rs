@@ -64,7 +64,7 @@ impl Hybrid<'_> {
         let now = self.solver.effort() + self.prover_effort();
         let refuter = self.refuter.as_mut().filter(|_| !tree.needs_branch() && !tree.has_blocked())?;
         let spent = now - self.answered_at.effort - self.answered_at.prover_effort;
-        let answer = refuter.search(self.question, &mut self.solver, spent, now)?;
+        let answer = refuter.search(self.question, &mut self.solver, self.helped.as_ref(), spent, now)?;
         if answer != Answer::Paused {
             self.note_answer();
         }
@@ -128,8 +128,10 @@ impl Hybrid<'_> {
     }
 
     pub(super) fn search_as_helper(&mut self, helper: &mut Helper) {
-        let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
-        prover.help(self.question, helper);
+        if !self.refuter.as_mut().is_some_and(|refuter| refuter.help(self.question, helper)) {
+            let prover = self.prover.get_or_insert_with(|| Prover::new(self.shared, &mut self.solver));
+            prover.help(self.question, helper);
+        }
         self.note_answer();
     }
 }
