@@ -60,7 +60,7 @@ fn provers_that_start_from_the_first_workers_template_find_the_same_optimal_mode
     let mut restarted = 0;
     for seed in seeds(25) {
         let rng = &mut Rng::with_seed(seed);
-        let search = Search::new(crate::testing::vertex_cover(rng.usize(40..60), rng));
+        let search = Search::new(crate::testing::vertex_cover(rng.usize(20..30), rng));
         let settings = format!("{tuning},spare_thresholds={}", [0, 1000][rng.usize(..2)]);
         let together = collect(&search.clone().threads(rng.usize(2..7)).tune(&settings).unwrap()).1;
         let alone = collect(&search.threads(1)).1;

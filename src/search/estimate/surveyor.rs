@@ -5,7 +5,7 @@
 //! spent the subtrees are visited in depth-first order.
 
 use fastrand::Rng;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 
 use super::curve::{Curve, Fit, Strata};
 use super::draw::{Round, draw};
@@ -209,9 +209,6 @@ impl<'a> Survey<'a> {
 
     fn next_drawn(&self, state: &mut SurveyState, worker: usize) -> Option<usize> {
         let period = self.period(state);
-        if state.spent >= state.due {
-            self.fit(state, period);
-        }
         let may_jump = self.may_jump(state);
         let SurveyState { forest, curve, rounds, workers, rng, .. } = state;
         let WorkerState { subtree: last, round, relearning } = &mut workers[worker];
@@ -234,17 +231,31 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn fit(&self, state: &mut SurveyState, period: f64) {
-        let SurveyState { forest, spent, .. } = state;
-        if let Some(strata) = Strata::new(&forest.subtrees) {
-            let fit = Fit::new(&forest.subtrees, &strata, &strata.weights);
-            (state.left, state.curve) = (fit.left(&forest.subtrees).effort, fit.curve);
+    /// Fits the curve again and draws new rounds, if that is due. A fit takes long, so it works on a copy of the subtrees,
+    /// and other workers go on meanwhile.
+    pub fn refit(&self) {
+        let mut state = self.state.lock();
+        // With few subtrees waiting there is no order to choose, and the end of the search would have to wait for the fit.
+        if !self.has_begun(&state) || state.spent < state.due || state.forest.waiting < state.workers.len() {
+            return;
+        }
+        state.due = f64::INFINITY;
+        let subtrees = state.forest.subtrees.clone();
+        let fitted = MutexGuard::unlocked(&mut state, || {
+            let strata = Strata::new(&subtrees)?;
+            let fit = Fit::new(&subtrees, &strata, &strata.weights);
+            Some((fit.left(&subtrees).effort, fit.curve))
+        });
+        let period = self.period(&state);
+        let SurveyState { forest, spent, left, curve, rounds, rng, due, .. } = &mut *state;
+        if let Some(fitted) = fitted {
+            (*left, *curve) = fitted;
         }
         let focus = if self.purpose == Purpose::Progress { 1.0 } else { self.parameters.survey_focus };
-        state.rounds = draw(forest, &forest.roots, &state.curve, (period, focus), &mut state.rng);
-        let rest = (self.parameters.survey_rest * forest.subtrees.len() as u64) as f64;
-        let is_new = forest.subtrees.len() < FEW_SUBTREES || state.curve.strata.len() < 4;
-        state.due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
+        *rounds = draw(forest, &forest.roots, curve, (period, focus), rng);
+        let rest = (self.parameters.survey_rest * subtrees.len() as u64) as f64;
+        let is_new = subtrees.len() < FEW_SUBTREES || curve.strata.len() < 4;
+        *due = *spent + if is_new { rest / 32.0 } else { rest.max(*spent / 32.0) };
     }
 
     pub fn begin(&self, subtree: usize, worker: usize) {

@@ -81,6 +81,7 @@ impl<'a> Simulation<'a> {
                 Report { cost, conflicts, learning: effort * self.conflicts, is_over: true },
             );
             self.survey.measure_new_subtrees(|| false);
+            self.survey.refit();
             self.models += models;
         }
         self.survey.outlook()

@@ -15,6 +15,7 @@ use super::roles::{Buffer, Delivered, Equipment};
 use super::shared::{Batch, Message, Shared};
 use super::surveyed_task::Visit;
 use crate::base::{Statistics, mix};
+use crate::search::estimate::Survey;
 use crate::search::hard_node::{HardNode, Helper};
 use crate::search::work::Work;
 
@@ -160,8 +161,9 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
         if !has_more {
             visit.take().into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
-            measure();
             register.release(None);
+            measure();
+            driver.survey.into_iter().for_each(Survey::refit);
         } else if stopping {
             register.release(Some(if driver.cut_interval.is_some() { self.remaining() } else { Vec::new() }));
         } else if pausing {
