@@ -64,13 +64,19 @@ impl<'a> Register<'a> {
     }
 
     /// Starts a task, and returns the number and the work of its unit. Prefers the survey's choice for `worker`, then
-    /// the ticket's own unit, then the newest unit. Blocks during a pause.
+    /// the ticket's own unit. Blocks during a pause.
     pub fn claim(&self, Ticket(own): Ticket, worker: usize) -> (usize, Work) {
         let mut state = self.state.lock();
         self.resumed.wait_while(&mut state, |_| self.is_pausing());
         state.running += 1;
-        let wanted = self.survey.and_then(|survey| survey.next(worker)).unwrap_or(own);
-        let claimed = state.waiting.remove_entry(&wanted).or_else(|| state.waiting.pop_last());
+        // While threads are idle, the survey's depth-first order would keep the large units waiting behind ever new small ones.
+        let claimed = match self.survey.filter(|_| !self.has_idle_worker()) {
+            Some(survey) => state
+                .waiting
+                .remove_entry(&survey.next(worker).unwrap_or(own))
+                .or_else(|| state.waiting.pop_last()),
+            None => state.waiting.remove_entry(&own).or_else(|| state.waiting.pop_first()),
+        };
         let (unit, work) = claimed.expect("a unit waits for each ticket");
         debug_assert_eq!(self.open.load(Ordering::Relaxed), state.waiting.len() + state.running);
         self.survey.inspect(|survey| survey.begin(unit, worker));
