@@ -684,7 +684,7 @@ table! {
         count_doubling_effort: u64 = 50_000_000, 0..=1 << 40;
         /// A count that builds a circuit or sums weights doubles its counters only if at most this part of their cache entries
         /// repeat each other.
-        count_repeats: f64 = 0.05, 0.0..=1.0;
+        count_repeats: f64 = 0.02, 0.0..=1.0;
         /// How many slices each counter of a circuit searches before the others get its new cache entries.
         count_round_slices: usize = 4, 1..=64;
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 use crate::base::{Lists, Team};
 
 /// The maximum number of shards, each of which has its own lock.
-const SHARDS: usize = 64;
+const SHARDS: usize = 256;
 /// The least memory for each shard, unless there is only one.
 const SHARD_BYTES: usize = 1 << 20;
 /// The bytes at the start of an entry, which hold the lengths of its key and its count.

@@ -73,8 +73,9 @@ impl<'a> Optimizer<'a> {
         let question = &*shared.question;
         let (mut solver, has_best) = (Solvers::new(shared), optimum.best.poll(&mut 0).is_some());
         let preferences = shared.take_preferences().filter(|_| !has_best);
-        let is_first = preferences.is_none() && !has_best;
-        let first_model = is_first.then(|| FirstModel::new(&mut solver, &question.problem.parameters));
+        let seeks_first_model = preferences.is_none() && !has_best;
+        let first_model =
+            seeks_first_model.then(|| FirstModel::new(&mut solver, &question.problem.parameters));
         optimum.configure(&mut solver);
         solver.decider.follow_preferences(preferences.as_ref());
         let (number, pace) = (optimum.register_worker(), *optimum.pace.lock());

@@ -97,10 +97,21 @@ impl Ledger {
         totals.note_model_time();
     }
 
-    /// Adds what `worker` has `gathered` since its last call, and replaces its statistics.
-    pub fn record_progress(&self, worker: usize, gathered: &Totals, statistics: Statistics) {
-        let mut entries = self.entries.lock();
-        entries.totals.add(gathered);
+    /// Moves what `worker` has `gathered` into the totals, and replaces its statistics. Unless that `is_urgent`, it is left for
+    /// a later call if another thread has the lock.
+    pub fn record_progress(
+        &self,
+        worker: usize,
+        gathered: &mut Totals,
+        statistics: Statistics,
+        is_urgent: bool,
+    ) {
+        let Some(mut entries) = (if is_urgent { Some(self.entries.lock()) } else { self.entries.try_lock() })
+        else {
+            return;
+        };
+        let gathered = std::mem::take(gathered);
+        entries.totals.add(&gathered);
         if gathered.visited > 0 {
             entries.totals.note_model_time();
         }

@@ -95,6 +95,6 @@ pub(super) fn run<'a, E: From<ThreadError>>(
         }
     }
     let statistics = Statistics { simulated: latest, ..Statistics::default() };
-    shared.ledger.record_progress(shared.ledger.add_worker(), &Totals::default(), statistics);
+    shared.ledger.record_progress(shared.ledger.add_worker(), &mut Totals::default(), statistics, true);
     Ok(())
 }

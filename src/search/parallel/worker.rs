@@ -54,6 +54,9 @@ pub(super) struct Worker<'a, E> {
     gathered: Totals,
     models: u64,
     tasks: u64,
+    /// The explorer's effort when the current unit began, and whether the last unit ended within its first slice.
+    unit_start: u64,
+    had_short_unit: bool,
     busy: Duration,
     last_flush: Instant,
 }
@@ -73,6 +76,8 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
             gathered: Totals::default(),
             models: 0,
             tasks: 0,
+            unit_start: 0,
+            had_short_unit: false,
             busy: Duration::ZERO,
             last_flush: Instant::now(),
         }
@@ -91,6 +96,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         (self.tasks, self.last_flush) = (self.tasks + 1, Instant::now());
         let explorer = &mut *self.equipment.explorer;
         let visit = shared.driver.survey.map(|survey| Visit::new(survey, unit, explorer, self.models));
+        self.unit_start = explorer.effort();
         explorer.start(work);
         Running::Unit { unit, visit }
     }
@@ -109,9 +115,16 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         self.last_flush = Instant::now().min(self.last_flush + suspended);
     }
 
+    fn is_in_first_slice(&self, shared: &Shared<E>) -> bool {
+        self.equipment.explorer.effort() < self.unit_start + shared.driver.parameters.slice
+    }
+
+    /// After a short unit, the next gets a slice to finish undivided. Otherwise the end of a search on many threads would
+    /// hand over each single node.
     fn should_donate(&self, shared: &Shared<E>) -> bool {
         shared.driver.spawn == Spawn::Eager
             || shared.register.has_idle_worker()
+                && !(self.had_short_unit && self.is_in_first_slice(shared))
                 && (self.busy >= LONGEST_WARM_UP || !self.equipment.explorer.is_warming_up())
     }
 
@@ -156,10 +169,12 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         }
         let patience = emitter.as_ref().and_then(|emitter| emitter.patience()).unwrap_or(PATIENCE);
         let (stopping, pausing) = (shared.is_stopping(), register.is_pausing());
-        if !has_more || stopping || pausing || self.last_flush.elapsed() >= patience {
-            self.flush(shared)?;
+        let is_urgent = !has_more || stopping || pausing;
+        if is_urgent || self.last_flush.elapsed() >= patience {
+            self.flush(shared, is_urgent)?;
         }
         if !has_more {
+            self.had_short_unit = self.is_in_first_slice(shared);
             visit.take().into_iter().for_each(|visit| visit.end(&*self.equipment.explorer, self.models));
             register.release(None);
             measure();
@@ -180,7 +195,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
             self.equipment.explorer.help(helper);
         }
         if leaves || self.last_flush.elapsed() >= PATIENCE {
-            self.flush(shared)?;
+            self.flush(shared, leaves)?;
         }
         Ok(!leaves)
     }
@@ -211,16 +226,17 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         self.send(shared, self.keys.len() as u64 >= shared.ledger.models_wanted())
     }
 
-    /// Sends all queued models, and records all progress in the ledger.
-    fn flush(&mut self, shared: &Shared<E>) -> Result<(), E> {
+    /// Sends all queued models, and records all progress in the ledger. The progress may wait for the next flush, unless that
+    /// `is_urgent`.
+    fn flush(&mut self, shared: &Shared<E>, is_urgent: bool) -> Result<(), E> {
         self.send(shared, true)?;
         debug_assert!(self.keys.is_empty(), "a snapshot would omit the queued models");
         let now = Instant::now();
         self.busy += now - std::mem::replace(&mut self.last_flush, now);
         let explorer = &mut self.equipment.explorer;
-        self.gathered.closed_share = explorer.take_closed_share();
+        self.gathered.closed_share += explorer.take_closed_share();
         let statistics = Statistics { tasks: self.tasks, busy: self.busy, ..explorer.statistics() };
-        shared.ledger.record_progress(self.ledger_index, &std::mem::take(&mut self.gathered), statistics);
+        shared.ledger.record_progress(self.ledger_index, &mut self.gathered, statistics, is_urgent);
         Ok(())
     }
 
