@@ -155,10 +155,9 @@ fn with_helpers(helpers: usize, work: &(dyn Fn() + Sync)) {
         let spawn = |_| thread::Builder::new().name("stablemate-team".into()).spawn_scoped(scope, work).ok();
         let helpers: Vec<_> = (0..helpers).map_while(spawn).collect();
         work();
-        helpers
-            .into_iter()
-            .filter_map(|helper| helper.join().err())
-            .for_each(|payload| panic::resume_unwind(payload));
+        if let Some(payload) = helpers.into_iter().find_map(|helper| helper.join().err()) {
+            panic::resume_unwind(payload);
+        }
     });
 }
 

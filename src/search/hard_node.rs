@@ -60,7 +60,7 @@ pub(crate) struct Helper {
     /// How many of the owner's templates the helper has seen, and the latest.
     templates: usize,
     template: Option<Arc<ProverTemplate>>,
-    cube_search: Option<CubeSearch>,
+    cube_search: Option<Box<CubeSearch>>,
 }
 
 impl Helper {
@@ -80,7 +80,7 @@ impl Helper {
     /// The helper's part in the owner's attempt on bit sets, if there is one.
     pub(super) fn cube_search(&mut self) -> Option<&mut CubeSearch> {
         let cubes = self.node.cubes.get()?;
-        Some(self.cube_search.get_or_insert_with(|| CubeSearch::new(cubes.clone())))
+        Some(self.cube_search.get_or_insert_with(|| Box::new(CubeSearch::new(cubes.clone()))))
     }
 
     pub(super) fn latest_template(&mut self) -> Option<&Arc<ProverTemplate>> {
