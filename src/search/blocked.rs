@@ -76,6 +76,16 @@ impl BlockedAnswers {
         answers.sort_by_key(|&(depth, _)| depth);
     }
 
+    /// Removes the answers of the branch at `depth`, and returns them as those of a current node.
+    pub fn split_off(&mut self, depth: usize) -> Self {
+        let mut branch = Self::default();
+        for (_, lits) in self.answers.drain(self.range(depth)) {
+            self.known.remove(&lits);
+            branch.add(lits, &self.marks);
+        }
+        branch
+    }
+
     /// Drops the answers of the current node, which is closed. The branch at `depth`, if there is one, becomes current.
     #[inline]
     pub fn move_to(&mut self, depth: Option<usize>) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::found::Found;
 use super::hard_node::{HardNode, Helper};
 use super::tree::Tree;
-use super::work::{Explorer, Work};
+use super::work::{Explorer, Handover, Wanted, Work};
 use crate::base::Statistics;
 use crate::program::Lit;
 
@@ -88,12 +88,11 @@ pub(crate) struct Stable<C> {
     /// The effort after which a slice (one call of [`Explorer::advance`]) ends.
     slice: u64,
     finished: bool,
-    expects_helpers: bool,
 }
 
 impl<C: Complete> Stable<C> {
     pub fn new(procedure: C, slice: u64) -> Self {
-        Self { procedure, tree: Tree::default(), slice, finished: true, expects_helpers: false }
+        Self { procedure, tree: Tree::default(), slice, finished: true }
     }
 }
 
@@ -111,9 +110,8 @@ impl<C: Complete> Explorer for Stable<C> {
     fn advance(&mut self, found: &mut Found, has_idle_worker: bool) -> bool {
         let pause = self.procedure.effort() + self.slice;
         while !self.finished {
-            self.tree.set_has_idle_worker(
-                has_idle_worker && !(self.expects_helpers && self.procedure.prefers_help(&self.tree)),
-            );
+            let may_help = has_idle_worker && self.tree.wanted == Wanted::BranchOrNode;
+            self.tree.set_has_idle_worker(has_idle_worker && !(may_help && self.procedure.prefers_help(&self.tree)));
             match self.procedure.complete(&mut self.tree, found) {
                 Node::Closed => self.finished = !self.procedure.move_on(&mut self.tree),
                 Node::Open => {}
@@ -133,8 +131,17 @@ impl<C: Complete> Explorer for Stable<C> {
         self.tree.donate()
     }
 
-    fn expect_helpers(&mut self, expects: bool) {
-        self.expects_helpers = expects;
+    fn hand_over(&mut self) -> Option<Handover> {
+        self.tree.hand_over()
+    }
+
+    fn take_over(&mut self, Handover { work, blocked }: Handover) {
+        self.start(work);
+        self.tree.inherit(blocked);
+    }
+
+    fn set_wanted(&mut self, wanted: Wanted) {
+        self.tree.wanted = wanted;
     }
 
     fn call_for_help(&mut self) -> Option<Arc<HardNode>> {

@@ -1,7 +1,7 @@
 //! One worker's part of the search tree: the guiding path `L` to the current node, and the branches still open.
 //!
 //! Each open branch is a task that has not been handed over yet. The worker itself continues with the deepest branch.
-//! It donates the shallowest branch that has no blocked answers. That branch tends to be the largest, so handovers stay
+//! It gives away the shallowest branch, which tends to be the largest, so handovers stay
 //! rare (Zhang, Bonacina and Hsiang, 1996). The tree is the only owner of the path: the search procedure is notified of
 //! each change.
 //!
@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use super::blocked::{BlockedAnswers, CURRENT};
 use super::path::Path;
-use super::work::Work;
+use super::work::{Handover, Wanted, Work};
 use crate::base::Lists;
 use crate::program::Lit;
 
@@ -41,7 +41,10 @@ pub(crate) struct Tree {
     aged: usize,
     blocked: BlockedAnswers,
     closed_share: f64,
+    /// Whether the blocked answers of the current node have come from another worker, and the procedure has not seen them.
+    has_inherited: bool,
     has_idle_worker: bool,
+    pub(super) wanted: Wanted,
     donated_depth: usize,
     /// A copy of the path that donated branches share. Its first `stem_len` literals still agree with the path.
     stem: Arc<[Lit]>,
@@ -131,8 +134,9 @@ impl Tree {
         self.open.iter().position(|branch| self.blocked.at(branch.depth).len() == 0)
     }
 
+    /// Whether there is a branch of the kind that is wanted.
     pub(super) fn has_spare_branch(&self) -> bool {
-        self.spare_branch().is_some()
+        if self.wanted == Wanted::Unit { self.spare_branch().is_some() } else { !self.open.is_empty() }
     }
 
     /// How many leading literals `path` shares with the current one.
@@ -149,6 +153,20 @@ impl Tree {
         self.blocked.clear();
         self.path = path;
         self.share = share;
+    }
+
+    /// Gives the node of a tree that was just reset the `blocked` answers that another worker has reported there.
+    pub(super) fn inherit(&mut self, blocked: BlockedAnswers) {
+        debug_assert!(self.open.is_empty() && !self.has_blocked());
+        self.has_inherited = blocked.any_in_current();
+        if self.has_inherited {
+            (self.blocked, self.donated_depth) = (blocked, self.donated_depth.max(self.path.len()));
+        }
+    }
+
+    /// Whether [`Tree::blocked`] has been inherited since the last call.
+    pub fn take_inherited(&mut self) -> bool {
+        std::mem::take(&mut self.has_inherited)
     }
 
     /// Closes the current node, and returns the depth of the deepest open branch.
@@ -184,6 +202,12 @@ impl Tree {
         self.spare_branch().filter(|&place| place < self.aged).and_then(|_| self.donate())
     }
 
+    /// Gives away the shallowest branch, with its blocked answers.
+    pub(super) fn hand_over(&mut self) -> Option<Handover> {
+        let blocked = self.blocked.split_off(self.open.front()?.depth);
+        Some(Handover { work: self.donate().expect("the branch has no blocked answers left"), blocked })
+    }
+
     pub(super) fn donate(&mut self) -> Option<Work> {
         let place = self.spare_branch()?;
         self.aged -= usize::from(place < self.aged);
@@ -205,9 +229,7 @@ impl Tree {
     pub(super) fn remaining(&self, open: &mut Vec<Work>) {
         let (stem, mut sets) = (Arc::from(&self.path[..]), self.sets.iter().copied());
         let mut add = |depth: usize, path: Path, share: f64| {
-            let paths = self.blocked.paths_around(depth, path);
-            let share = share / paths.len() as f64;
-            open.extend(paths.into_iter().map(|lits| Work::Path { lits, share }));
+            open.extend(Work::sharing(share, self.blocked.paths_around(depth, path)));
         };
         for &Branch { depth, len, share } in &self.open {
             add(depth, Path::new(&stem, depth, sets.by_ref().take(len).collect()), share);
@@ -216,7 +238,7 @@ impl Tree {
         add(CURRENT, Path::new(&stem, stem.len(), Vec::new()), self.share);
     }
 
-    /// The depth of the deepest branch that has been donated since the last call, or 0.
+    /// The depth of the deepest node of which another worker has got or searched a part since the last call, or 0.
     pub fn take_donated_depth(&mut self) -> usize {
         std::mem::take(&mut self.donated_depth)
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::blocked::{BlockedAnswers, CURRENT};
 use super::found::Found;
 use super::hard_node::{HardNode, Helper};
 use super::path::Path;
@@ -22,6 +23,12 @@ impl Work {
     /// The path that every model agrees with.
     pub fn root() -> Self {
         Self::Path { lits: Path::default(), share: 1.0 }
+    }
+
+    /// A unit for each of `paths`, with equal parts of `share`.
+    pub(super) fn sharing(share: f64, paths: Vec<Path>) -> impl Iterator<Item = Self> {
+        let share = share / paths.len() as f64;
+        paths.into_iter().map(move |lits| Self::Path { lits, share })
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -44,6 +51,44 @@ impl Work {
     }
 }
 
+/// A unit on its way to another worker of the same run, with the blocked answers that lie in it. Those have been reported
+/// already, so only [`Handover::to_units`] may leave the run.
+#[derive(Debug)]
+pub(crate) struct Handover {
+    pub(super) work: Work,
+    pub(super) blocked: BlockedAnswers,
+}
+
+impl From<Work> for Handover {
+    fn from(work: Work) -> Self {
+        Self { work, blocked: BlockedAnswers::default() }
+    }
+}
+
+impl Handover {
+    /// Disjoint units that cover exactly the answers that are still to be reported.
+    pub fn to_units(&self) -> Vec<Work> {
+        match &self.work {
+            Work::Path { lits, share } => {
+                Work::sharing(*share, self.blocked.paths_around(CURRENT, lits.clone())).collect()
+            }
+            ranks => vec![ranks.clone()],
+        }
+    }
+}
+
+/// What an idle worker can use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// A unit from [`Explorer::donate`].
+    #[default]
+    Unit,
+    /// Any branch, from [`Explorer::hand_over`].
+    Branch,
+    /// Any branch, or a hard node to help with.
+    BranchOrNode,
+}
+
 /// One worker's long-lived search state. It works in short slices, and between any two the driver may take work from
 /// it, save what it has left, or drop it.
 ///
@@ -62,9 +107,19 @@ pub(crate) trait Explorer: Send {
     /// Gives away the largest unit of open work that can be spared.
     fn donate(&mut self) -> Option<Work>;
 
-    /// Says whether idle workers can join a hard node. If not, as at first, [`Explorer::advance`] has to divide the node
-    /// for them.
-    fn expect_helpers(&mut self, _expects: bool) {}
+    /// Like [`Explorer::donate`], but the unit may have blocked answers.
+    fn hand_over(&mut self) -> Option<Handover> {
+        self.donate().map(Handover::from)
+    }
+
+    /// Like [`Explorer::start`], for what [`Explorer::hand_over`] has given away.
+    fn take_over(&mut self, handover: Handover) {
+        debug_assert!(!handover.blocked.any_in_current(), "the blocked answers would be reported again");
+        self.start(handover.work);
+    }
+
+    /// Says what [`Explorer::advance`] has to provide for an idle worker. At first that is [`Wanted::Unit`].
+    fn set_wanted(&mut self, _wanted: Wanted) {}
 
     /// The current node, if it is time for idle workers to join it.
     fn call_for_help(&mut self) -> Option<Arc<HardNode>> {

@@ -151,6 +151,13 @@ impl<'a> Blocking<'a> {
         outcome
     }
 
+    /// Gives the solver a clause for each blocked answer of the current node.
+    pub fn add_clauses(&self, solver: &mut Solver, tree: &Tree) {
+        for answer in tree.blocked() {
+            solver.add_clause(answer.iter().map(|&lit| !self.question.problem.meaning(lit)), ClauseKind::Blocking);
+        }
+    }
+
     /// Makes the solver decide the targets of a new minimal `set` late, so that the next set differs only in the last few
     /// decisions. The next conflict most often just follows from the blocking clause, and would bump those targets again.
     fn postpone(&self, set: &[Lit], models: u64, solver: &mut Solver) {

@@ -61,7 +61,7 @@ impl<E: From<ThreadError> + Send> Driver<'_, E> {
         let workers: Vec<_> = (0..threads).map(|_| Mutex::new(None)).collect();
         let first_number = shared.ledger.issued() + 1;
         let tasks: Vec<_> =
-            open.into_iter().map(|work| Task::Unit(shared.register.add(work, None))).collect();
+            open.into_iter().map(|work| Task::Unit(shared.register.add(work.into(), None))).collect();
         let consume = || {
             // The closure owns `inbox` and `recycle`, so that they close when the consumer ends. Otherwise a worker
             // could wait forever for a consumer that has failed.

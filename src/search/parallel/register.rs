@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use parking_lot::{Condvar, Mutex};
 
 use crate::search::estimate::Survey;
-use crate::search::work::Work;
+use crate::search::work::{Handover, Work};
 
 /// The right to claim a unit of work. There is one ticket for each waiting unit.
 #[derive(Debug)]
@@ -34,7 +34,7 @@ pub(super) struct Register<'a> {
 
 #[derive(Debug, Default)]
 struct State {
-    waiting: BTreeMap<usize, Work>,
+    waiting: BTreeMap<usize, Handover>,
     /// The number of units added so far, which is also the number of the next unit.
     units: usize,
     running: usize,
@@ -52,20 +52,20 @@ impl<'a> Register<'a> {
         Self { state: Mutex::default(), survey, resumed: Condvar::new(), threads, open, pausing, helpers }
     }
 
-    /// Adds `work`, which was split from the unit `parent`, to the waiting units.
-    pub fn add(&self, work: Work, parent: Option<usize>) -> Ticket {
+    /// Adds a unit, which was split from the unit `parent`, to the waiting units.
+    pub fn add(&self, handover: Handover, parent: Option<usize>) -> Ticket {
         let mut state = self.state.lock();
         let unit = state.units;
         state.units += 1;
-        self.survey.inspect(|survey| survey.add(parent, work.path().cloned()));
-        state.waiting.insert(unit, work);
+        self.survey.inspect(|survey| survey.add(parent, handover.work.path().cloned()));
+        state.waiting.insert(unit, handover);
         self.open.fetch_add(1, Ordering::Relaxed);
         Ticket(unit)
     }
 
     /// Starts a task, and returns the number and the work of its unit. Prefers the survey's choice for `worker`, then
     /// the ticket's own unit. Blocks during a pause.
-    pub fn claim(&self, Ticket(own): Ticket, worker: usize) -> (usize, Work) {
+    pub fn claim(&self, Ticket(own): Ticket, worker: usize) -> (usize, Handover) {
         let mut state = self.state.lock();
         self.resumed.wait_while(&mut state, |_| self.is_pausing());
         state.running += 1;
@@ -77,10 +77,10 @@ impl<'a> Register<'a> {
                 .or_else(|| state.waiting.pop_last()),
             None => state.waiting.remove_entry(&own).or_else(|| state.waiting.pop_first()),
         };
-        let (unit, work) = claimed.expect("a unit waits for each ticket");
+        let (unit, handover) = claimed.expect("a unit waits for each ticket");
         debug_assert_eq!(self.open.load(Ordering::Relaxed), state.waiting.len() + state.running);
         self.survey.inspect(|survey| survey.begin(unit, worker));
-        (unit, work)
+        (unit, handover)
     }
 
     /// Ends a task. A task that was stopped early passes its remaining work as `left`.
@@ -154,7 +154,8 @@ impl<'a> Register<'a> {
         debug_assert!(self.is_pausing(), "a task could start during the snapshot");
         (state.parked == state.running).then(|| {
             let parked = std::mem::take(&mut state.parked_work);
-            state.waiting.values().chain(state.returned.iter().flatten()).cloned().chain(parked).collect()
+            let waiting = state.waiting.values().flat_map(Handover::to_units);
+            waiting.chain(state.returned.iter().flatten().cloned()).chain(parked).collect()
         })
     }
 
@@ -171,6 +172,6 @@ impl<'a> Register<'a> {
         let State { waiting, returned, running, .. } = self.state.into_inner();
         debug_assert_eq!(running, 0, "the work of a running task would be lost");
         (returned.is_some() || !waiting.is_empty())
-            .then(|| waiting.into_values().chain(returned.into_iter().flatten()).collect())
+            .then(|| waiting.values().flat_map(Handover::to_units).chain(returned.into_iter().flatten()).collect())
     }
 }

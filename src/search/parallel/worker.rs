@@ -17,7 +17,7 @@ use super::surveyed_task::Visit;
 use crate::base::{Statistics, mix};
 use crate::search::estimate::Survey;
 use crate::search::hard_node::{HardNode, Helper};
-use crate::search::work::Work;
+use crate::search::work::{Handover, Wanted, Work};
 
 /// How long a model waits for its batch to fill, and how often a worker records its progress.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -86,7 +86,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
     /// Begins `task` on the pool's `thread`. A unit waits here during a pause.
     pub fn begin(&mut self, shared: &Shared<'_, 'a, E>, thread: usize, task: Task) -> Running<'a> {
         debug_assert!(self.keys.is_empty(), "the previous task did not flush its models");
-        let (unit, work) = match task {
+        let (unit, handover) = match task {
             Task::Help(node) => {
                 self.last_flush = Instant::now();
                 return Running::Help(Helper::join(node));
@@ -97,7 +97,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         let explorer = &mut *self.equipment.explorer;
         let visit = shared.driver.survey.map(|survey| Visit::new(survey, unit, explorer, self.models));
         self.unit_start = explorer.effort();
-        explorer.start(work);
+        explorer.take_over(handover);
         Running::Unit { unit, visit }
     }
 
@@ -136,22 +136,26 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         spawn: &dyn Fn(Task),
     ) -> Result<bool, E> {
         let Shared { driver, register, .. } = shared;
-        let donate = |work| spawn(Task::Unit(register.add(work, Some(unit))));
+        let donate = |handover| spawn(Task::Unit(register.add(handover, Some(unit))));
         let measure =
             || driver.survey.iter().for_each(|survey| survey.measure_new_subtrees(|| shared.is_stopping()));
         let wants_branch = visit.as_ref().is_some_and(Visit::wants_branch);
         let has_idle_worker = wants_branch || self.should_donate(shared);
         let Equipment { explorer, found, .. } = &mut self.equipment;
-        // The survey needs a branch to sample, which helpers do not give it.
-        explorer.expect_helpers(!wants_branch && register.has_enough_units(driver.parameters.node_workers));
+        explorer.set_wanted(match register.has_enough_units(driver.parameters.node_workers) {
+            // The survey needs a whole branch to sample.
+            _ if wants_branch => Wanted::Unit,
+            true => Wanted::BranchOrNode,
+            false => Wanted::Branch,
+        });
         let has_more = explorer.advance(found, has_idle_worker);
         // The first model may reflect decision preferences, so it is numbered before any other worker gets a branch.
         self.drain(shared)?;
         while has_more
             && self.should_donate(shared)
-            && let Some(work) = self.equipment.explorer.donate()
+            && let Some(handover) = self.equipment.explorer.hand_over()
         {
-            donate(work);
+            donate(handover);
         }
         let Equipment { explorer, emitter, .. } = &mut self.equipment;
         while register.has_thread_for_helper()
@@ -163,7 +167,7 @@ impl<'a, E: From<ThreadError>> Worker<'a, E> {
         if let Some(visit) = visit.as_mut().filter(|_| has_more) {
             let aged = visit.go_on(&mut **explorer, self.models);
             if !aged.is_empty() {
-                aged.into_iter().for_each(donate);
+                aged.into_iter().map(Handover::from).for_each(donate);
                 measure();
             }
         }

@@ -281,6 +281,9 @@ impl Complete for Hybrid<'_> {
         if self.on_bits && tree.has_blocked() {
             self.switch(self.strategy, tree.path(), tree.path().len());
         }
+        if tree.take_inherited() {
+            self.blocking.add_clauses(&mut self.solver, tree);
+        }
         if !self.on_bits {
             if !self.catch_up() {
                 return Node::Open;
