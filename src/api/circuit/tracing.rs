@@ -165,8 +165,8 @@ fn with_name_lits(
 }
 
 impl Search {
-    /// Compiles the models into a [`Circuit`], by counting them and recording the counter's search. It runs on one
-    /// thread, so the circuit is the same on every run. [`limit`](Self::limit) and [`check`](Self::check) are ignored.
+    /// Compiles the models into a [`Circuit`], by counting them and recording the counter's search. The circuit is the
+    /// same on every run, for any number of threads. [`limit`](Self::limit) and [`check`](Self::check) are ignored.
     ///
     /// Fails with [`Error::Outgrown`] if the circuit does not fit into the [`memory`](Self::memory) limit, and with
     /// [`Error::Stopped`] if the search is stopped.

@@ -97,7 +97,10 @@ impl Builder {
     }
 
     /// Returns the circuit below `root`, or a circuit without models if `root` is `None`. The `builders` come in the order of
-    /// their numbers. The nodes are copied in the order in which a depth-first search finishes them.
+    /// their numbers.
+    ///
+    /// The nodes keep the order in which they were built, except that children come first. In that order a count can drop most
+    /// values soon after it has computed them.
     pub fn finish(builders: Vec<Self>, root: Option<NodeId>) -> Dag {
         debug_assert!(
             root.is_none() || !builders.iter().any(Self::is_full),
@@ -106,30 +109,53 @@ impl Builder {
         let stride = builders[0].builders as NodeId;
         let place = |node: NodeId| ((node % stride) as usize, (node / stride) as usize);
         let parts: Vec<Dag> = builders.into_iter().map(|builder| builder.dag).collect();
-        let mut copies: Vec<Vec<Option<NodeId>>> = parts.iter().map(|part| vec![None; part.len()]).collect();
-        // Each entry is a node, and how many of its children have been entered.
-        let (mut whole, mut stack) =
-            (Dag::new(parts[0].var_count), Vec::from_iter(root.map(|root| (root, 0))));
-        while let Some((node, entered)) = stack.last_mut() {
-            let (part, index) = place(*node);
-            let (dag, branches) = (&parts[part], 2 * index..2 * index + 2);
-            let copy_of = |&child: &NodeId| {
-                let (part, index) = place(child);
-                copies[part][index]
-            };
-            let rest = &dag.children.items_of(branches.clone())[*entered..];
-            if let Some(skipped) = rest.iter().position(|child| copy_of(child).is_none()) {
-                *entered += skipped + 1;
-                stack.push((rest[skipped], 0));
-                continue;
+        let children = |node: NodeId| {
+            let (part, index) = place(node);
+            parts[part].children.items_of(2 * index..2 * index + 2)
+        };
+        let mut fates: Vec<Vec<Fate>> = parts.iter().map(|part| vec![Fate::Unused; part.len()]).collect();
+        let (mut used, mut unseen) = (Vec::new(), Vec::from_iter(root));
+        while let Some(node) = unseen.pop() {
+            let (part, index) = place(node);
+            if std::mem::replace(&mut fates[part][index], Fate::Due) == Fate::Unused {
+                used.push(node);
+                unseen.extend(children(node));
             }
-            for branch in branches {
-                whole.literals.push(dag.literals[branch].iter().copied());
-                whole.children.push(dag.children[branch].iter().filter_map(copy_of));
+        }
+        used.sort_unstable();
+        // Each entry of the stack is a node, and how many of its children have been entered.
+        let (mut whole, mut stack) = (Dag::new(parts[0].var_count), Vec::new());
+        for first in used {
+            let (part, index) = place(first);
+            stack.extend((fates[part][index] == Fate::Due).then_some((first, 0)));
+            while let Some((node, entered)) = stack.last_mut() {
+                let copy_of = |&child: &NodeId| {
+                    let (part, index) = place(child);
+                    if let Fate::Made(copy) = fates[part][index] { Some(copy) } else { None }
+                };
+                let rest = &children(*node)[*entered..];
+                if let Some(skipped) = rest.iter().position(|child| copy_of(child).is_none()) {
+                    *entered += skipped + 1;
+                    stack.push((rest[skipped], 0));
+                    continue;
+                }
+                let (part, index) = place(*node);
+                for branch in 2 * index..2 * index + 2 {
+                    whole.literals.push(parts[part].literals[branch].iter().copied());
+                    whole.children.push(parts[part].children[branch].iter().filter_map(copy_of));
+                }
+                fates[part][index] = Fate::Made(whole.len() as NodeId - 1);
+                stack.pop();
             }
-            copies[part][index] = Some(whole.len() as NodeId - 1);
-            stack.pop();
         }
         whole
     }
+}
+
+/// What becomes of a builder's node in the finished circuit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Unused,
+    Due,
+    Made(NodeId),
 }
