@@ -7,9 +7,9 @@ use fastrand::Rng;
 
 use super::auto::{Auto, Reporting};
 use super::found::Found;
-use super::work::Work;
+use super::work::{Handover, Wanted, Work};
 use crate::asp::Asked;
-use crate::base::{Parameters, Simd, Statistics};
+use crate::base::{Parameters, Simd, Statistics, has_bit};
 use crate::program::check::Checker;
 use crate::program::{Atom, Program, View};
 use crate::testing::{
@@ -330,4 +330,48 @@ fn trials_block_no_projection_in_a_branch_that_was_given_away() {
         assert_eq!(blocking, plain, "seed {seed}");
     }
     assert!(trials > 100);
+}
+
+/// A handover is either taken over, or turned into plain units as it is for a checkpoint.
+#[test]
+fn a_branch_that_is_handed_over_with_blocked_answers_gives_each_other_projection_once() {
+    let mut with_blocked = 0;
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random_formula_of(rng, 30, 130);
+        let projection = Vec::from_iter(program.atoms().take(10));
+        let view = View::new(&program, projection.clone());
+        let asked = Asked { view: Some(&view), projection: Some(&projection), ..Asked::default() };
+        let (call, slice, most_blocked) = (300, 300, rng.usize(2..50));
+        let usual = Parameters { call, slice, audit: 0, ..Parameters::default() };
+        let parameters = Parameters { blocking_conflicts: 0, divide_conflicts: 0, most_blocked, ..usual };
+        let [plain, blocking] = [Reporting::Repeated, Reporting::Final].map(|reporting| {
+            let auto = Auto { reporting, ..auto_for(&program, asked, parameters) };
+            let (mut explorers, mut found) = ([auto.explorer(), auto.explorer()], Found::new(&view, true));
+            let (mut open, mut answers) = (vec![Handover::from(Work::root())], Vec::new());
+            while let Some(handover) = open.pop() {
+                with_blocked += usize::from(handover.blocked.any_in_current());
+                if handover.blocked.any_in_current() && rng.u8(..4) == 0 {
+                    open.extend(handover.to_units().into_iter().map(Handover::from));
+                    continue;
+                }
+                let explorer = &mut explorers[rng.usize(..2)];
+                explorer.set_wanted(Wanted::Branch);
+                explorer.take_over(handover);
+                let mut goes_on = true;
+                while goes_on {
+                    let has_idle_worker = rng.u8(..30) == 0;
+                    goes_on = explorer.advance(&mut found, has_idle_worker);
+                    open.extend((goes_on && has_idle_worker).then(|| explorer.hand_over()).flatten());
+                    let values = |row: &[u64]| Vec::from_iter((0..10).map(|at| has_bit(row, view.keys().len() + at)));
+                    answers.extend(found.rows.chunks(view.row_words()).map(values));
+                    found.clear();
+                }
+            }
+            answers.sort_unstable();
+            answers
+        });
+        assert_eq!(blocking, plain, "seed {seed}");
+    }
+    assert!(with_blocked > 100, "{with_blocked}");
 }
