@@ -101,9 +101,8 @@ fn compile(program: &Program, request: &Request, control: &Control, extra: Extra
     let atoms = program.atom_count();
     let named = request.atoms.iter().map(|atom| atom.index() + 1).fold(atoms, usize::max);
     let team = Team::new(request.threads, request.parameters.prepare_block);
-    let mut formula = Formula::new(named, &request.parameters, team);
     let reencodes = matches!(request.preserve, Preserve::Models | Preserve::Projection);
-    let mut loops = complete(program, &mut formula, reencodes);
+    let (mut formula, mut loops) = complete(program, named, &request.parameters, team, reencodes);
     for (shown, index) in program.shown().zip(atoms..named) {
         formula.gate(Some(literal_of(Atom::new(index).positive())), literals_of(shown.condition));
     }

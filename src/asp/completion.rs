@@ -1,6 +1,7 @@
 //! Clark's completion of a program, and the positive loops, whose unfounded sets the completion does not exclude.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -8,6 +9,7 @@ use super::dependency::{Dependencies, positives};
 use super::formula::Formula;
 use super::loops::{LoopTerm, Loops, Node, SupportKind};
 use super::sum::Term;
+use crate::base::{Parameters, Team};
 use crate::program::{Atom, Body, Head, Lit, Program, Rule, WeightedLit};
 use crate::sat::{Literal, Var};
 
@@ -20,12 +22,33 @@ pub(super) fn terms_of(terms: &[WeightedLit]) -> Vec<Term> {
     terms.iter().map(|term| Term { literal: literal_of(term.lit), weight: term.weight }).collect()
 }
 
-/// Adds the completion to `formula`, which has a variable for each atom. Returns the program's positive loops.
-pub(super) fn complete(program: &Program, formula: &mut Formula, may_factor: bool) -> Loops {
-    debug_assert!(formula.var_count() > program.atom_count());
-    let (team, rules) = (formula.team, program.rules().len());
+/// The completion, whose first variables stand for `named` atoms, and the program's positive loops. The atoms beyond those
+/// of the program are left unconstrained.
+pub(super) fn complete(
+    program: &Program,
+    named: usize,
+    parameters: &Arc<Parameters>,
+    team: Team,
+    may_factor: bool,
+) -> (Formula, Loops) {
+    debug_assert!(named >= program.atom_count());
     let dependencies = &Dependencies::new(program, team);
-    add_constraints(program, formula);
+    let is_fact =
+        |var: Var| var.index() <= program.atom_count() && dependencies.is_fact(Atom::new(var.index() - 1));
+    let mut formula = Formula::with_units(named, parameters, team, is_fact);
+    add_constraints(program, &mut formula);
+    let loops = add_rules(program, dependencies, &mut formula, may_factor);
+    (formula, loops)
+}
+
+/// Adds what the rules with a head say about their atoms. Returns the positive loops.
+fn add_rules(
+    program: &Program,
+    dependencies: &Dependencies,
+    formula: &mut Formula,
+    may_factor: bool,
+) -> Loops {
+    let (team, rules) = (formula.team, program.rules().len());
     let is_on_loop = |&atom: &usize| dependencies.components.is_on_cycle(atom);
     let (mut loops, mut nodes) = (Loops::default(), vec![0; program.atom_count()]);
     for atom in team.collect(program.atom_count(), |atoms| atoms.filter(is_on_loop).map(Atom::new)) {
@@ -63,7 +86,7 @@ pub(super) fn complete(program: &Program, formula: &mut Formula, may_factor: boo
     loops
 }
 
-/// Adds the facts and integrity constraints. Units come first, so that they simplify the rest as it is built.
+/// Adds the integrity constraints. Units come first, so that they simplify the rest as it is built.
 fn add_constraints(program: &Program, formula: &mut Formula) {
     let classify = |block: Range<usize>| {
         let (mut units, mut later) = (Vec::new(), Vec::new());
@@ -72,7 +95,6 @@ fn add_constraints(program: &Program, formula: &mut Formula) {
             match (rule.head, rule.body) {
                 (Head::Disjunction([]), Body::All(&[lit])) => units.push(!literal_of(lit)),
                 (Head::Disjunction([]), _) => later.push(index as u32),
-                (Head::Disjunction([fact]), Body::All([])) => units.push(literal_of(fact.positive())),
                 _ => {}
             }
         }

@@ -216,7 +216,7 @@ fn blocks_give_the_same_problem_on_any_number_of_threads() {
 fn a_long_rule_is_stated_once_however_many_blocks_have_its_heads() {
     let heads = Vec::from_iter((0..400).map(|head| format!("h{head}")));
     let program: Program = format!("{}.", heads.join("; ")).parse().unwrap();
-    let mut formula = Formula::new(program.atom_count(), &Arc::default(), Team::new(2, 4));
-    super::completion::complete(&program, &mut formula, true);
+    let (formula, _) =
+        super::completion::complete(&program, program.atom_count(), &Arc::default(), Team::new(2, 4), true);
     assert_eq!(formula.statements.sums.len(), 1);
 }

@@ -14,6 +14,9 @@ use super::team::Team;
 /// The keys are cut into this many *bands* of equal width, one for each bit of a word.
 const BANDS: usize = u64::BITS as usize;
 
+/// About this many keys without pairs take as long as one pair.
+const KEYS_PER_PAIR: usize = 4;
+
 /// One block of the pairs that are to be grouped.
 struct Block {
     range: Range<usize>,
@@ -33,7 +36,7 @@ impl Lists<u32> {
         len: usize,
         pairs: impl Fn(Range<usize>) -> I + Sync,
     ) -> Self {
-        let threads = team.threads_for(len);
+        let threads = team.threads_for(len.max(keys));
         if threads == 1 {
             return Self::grouped(keys, || pairs(0..len));
         }
@@ -56,8 +59,11 @@ impl Lists<u32> {
             all.map(move |(key, item)| (key.wrapping_sub(first), item)).filter(move |&(key, _)| key < width)
         };
 
-        let (shares, mut starts, mut totals) =
-            (equal_shares(&blocks, threads), vec![0u32; keys + 1], Vec::new());
+        let (shares, mut starts, mut totals) = (
+            equal_shares(&blocks, threads, keys >> band_bits, 1 << band_bits),
+            vec![0u32; keys + 1],
+            Vec::new(),
+        );
         let widths = || shares.iter().map(|bands| keys_of(bands).len());
         let count = |(bands, counts): (_, &mut [u32])| {
             pairs_of(bands).for_each(|(key, _)| counts[key] += 1);
@@ -82,9 +88,11 @@ impl Lists<u32> {
     }
 }
 
-/// Cuts the bands into at most so many `shares` with about equally many pairs.
-fn equal_shares(blocks: &[Block], shares: usize) -> Vec<Range<usize>> {
-    let mut loads = [0; BANDS];
+/// Cuts the bands into at most so many `shares` with about equally many pairs and keys. So many bands are `full` of keys, of
+/// which each has `width`.
+fn equal_shares(blocks: &[Block], shares: usize, full: usize, width: usize) -> Vec<Range<usize>> {
+    let mut loads: [usize; BANDS] =
+        std::array::from_fn(|band| if band < full { width / KEYS_PER_PAIR } else { 0 });
     for block in blocks {
         ones(0, block.bands).for_each(|band| loads[band] += block.pairs / block.bands.count_ones() as usize);
     }

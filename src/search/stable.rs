@@ -111,7 +111,9 @@ impl<C: Complete> Explorer for Stable<C> {
         let pause = self.procedure.effort() + self.slice;
         while !self.finished {
             let may_help = has_idle_worker && self.tree.wanted == Wanted::BranchOrNode;
-            self.tree.set_has_idle_worker(has_idle_worker && !(may_help && self.procedure.prefers_help(&self.tree)));
+            self.tree.set_has_idle_worker(
+                has_idle_worker && !(may_help && self.procedure.prefers_help(&self.tree)),
+            );
             match self.procedure.complete(&mut self.tree, found) {
                 Node::Closed => self.finished = !self.procedure.move_on(&mut self.tree),
                 Node::Open => {}

@@ -363,7 +363,8 @@ fn a_branch_that_is_handed_over_with_blocked_answers_gives_each_other_projection
                     let has_idle_worker = rng.u8(..30) == 0;
                     goes_on = explorer.advance(&mut found, has_idle_worker);
                     open.extend((goes_on && has_idle_worker).then(|| explorer.hand_over()).flatten());
-                    let values = |row: &[u64]| Vec::from_iter((0..10).map(|at| has_bit(row, view.keys().len() + at)));
+                    let values =
+                        |row: &[u64]| Vec::from_iter((0..10).map(|at| has_bit(row, view.keys().len() + at)));
                     answers.extend(found.rows.chunks(view.row_words()).map(values));
                     found.clear();
                 }

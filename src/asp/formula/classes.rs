@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::Team;
 use crate::sat::{Literal, Var};
 
 /// The root of each variable, for several threads to read.
@@ -32,9 +33,11 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    /// So many variables, each in a class of its own.
-    pub fn new(vars: usize) -> Self {
-        let parents = (0..vars).map(|var| Var::new(var).literal(true)).collect();
+    /// So many variables, each in a class of its own unless it `is_true`.
+    pub fn new(team: Team, vars: usize, is_true: impl Fn(Var) -> bool + Sync) -> Self {
+        let parent = |var: Var| if is_true(var) { Literal::TRUE } else { var.literal(true) };
+        let indices = team.tabulate(vars, |var| parent(Var::new(var)).index() as u32);
+        let parents = indices.into_iter().map(|index| Literal::from_index(index as usize)).collect();
         Self { parents, is_flat: true, ..Self::default() }
     }
 

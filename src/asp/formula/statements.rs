@@ -14,7 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::classes::{Classes, Roots};
 use crate::asp::sum::{SumShape, Term, normalise};
 use crate::base::{Lists, Parameters, Team};
-use crate::sat::Literal;
+use crate::sat::{Literal, Var};
 
 #[derive(Clone, Default)]
 pub(crate) struct Statements {
@@ -81,15 +81,31 @@ pub(crate) struct Formula {
 impl Formula {
     /// A formula with variable 0, which is always true, and `vars` unconstrained variables, numbered from 1.
     pub fn new(vars: usize, parameters: &Arc<Parameters>, team: Team) -> Self {
+        Self::with_units(vars, parameters, team, |_| false)
+    }
+
+    /// Like [`Formula::new`], with a unit clause for each variable from 1 on that `is_true`.
+    pub fn with_units(
+        vars: usize,
+        parameters: &Arc<Parameters>,
+        team: Team,
+        is_true: impl Fn(Var) -> bool + Sync,
+    ) -> Self {
+        let (is_unit, mut merged) = (|var: Var| var.index() > 0 && is_true(var), 0);
+        team.for_blocks(
+            vars + 1,
+            |block| block.map(Var::new).filter(|&var| is_unit(var)).count(),
+            |units| merged += units,
+        );
         Self {
             parameters: parameters.clone(),
             team,
             statements: Statements::default(),
             sketches: Lists::default(),
             contradictory: false,
-            merged: 0,
+            merged,
             sealed: false,
-            classes: Classes::new(vars + 1),
+            classes: Classes::new(team, vars + 1, is_unit),
             gate_table: FxHashMap::default(),
             sum_table: FxHashMap::default(),
             scratch: Vec::new(),

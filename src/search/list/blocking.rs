@@ -154,7 +154,10 @@ impl<'a> Blocking<'a> {
     /// Gives the solver a clause for each blocked answer of the current node.
     pub fn add_clauses(&self, solver: &mut Solver, tree: &Tree) {
         for answer in tree.blocked() {
-            solver.add_clause(answer.iter().map(|&lit| !self.question.problem.meaning(lit)), ClauseKind::Blocking);
+            solver.add_clause(
+                answer.iter().map(|&lit| !self.question.problem.meaning(lit)),
+                ClauseKind::Blocking,
+            );
         }
     }
 

@@ -171,7 +171,8 @@ impl<'a> Register<'a> {
     pub fn into_left(self) -> Option<Vec<Work>> {
         let State { waiting, returned, running, .. } = self.state.into_inner();
         debug_assert_eq!(running, 0, "the work of a running task would be lost");
-        (returned.is_some() || !waiting.is_empty())
-            .then(|| waiting.values().flat_map(Handover::to_units).chain(returned.into_iter().flatten()).collect())
+        (returned.is_some() || !waiting.is_empty()).then(|| {
+            waiting.values().flat_map(Handover::to_units).chain(returned.into_iter().flatten()).collect()
+        })
     }
 }
