@@ -21,7 +21,7 @@ const SPAWN: Duration = Duration::from_micros(5);
 const WAKE: Duration = Duration::from_micros(100);
 /// A real worker has a core's caches to itself, but a simulated one finds them cold at each turn. So a turn takes several
 /// slices, up to this part of the time so far.
-const TURN_PART: u32 = 500;
+const TURN_PART: u32 = 100;
 
 /// This thread's processor time. Unlike the wall clock, it stands still while another process has the processor.
 #[cfg(unix)]
