@@ -17,6 +17,7 @@
 //! | read a program, or build one | [`Loader`], [`Program`] |
 //! | list, count, project, optimise, or find minimal sets | [`Search`] |
 //! | weigh, sample and query all the models | [`Search::compile`], [`Circuit`], [`Sampling`], [`Weights`] |
+//! | ask many questions, add rules, or explain why there is no model | [`IncrementalSolver`] |
 //! | cancel a search, or watch its progress | [`Control`] |
 //! | write models as text, JSON or a table | [`Search::write`], [`Style`] |
 //! | resume after a kill, or spread a search over machines | [`Checkpoint`], [`Job`] |
@@ -56,6 +57,7 @@ pub use api::circuit::{Circuit, Marginal, Queries, Sampling};
 pub use api::output::{Consequences, Destination, Format, Print, Style, Summary};
 #[doc(hidden)]
 pub use api::output::{Dialect, FormulaStyle, settle};
+pub use api::{Answers, Explanation, Explanations, IncrementalSolver};
 pub use api::{Batch, Batches, Domain, Model, Models, Notice, Optimization, Projection, Search, Signs};
 pub use api::{Error, Refusal};
 pub use base::Simd;
@@ -71,9 +73,9 @@ pub use paper::{
 pub use paper::{Family, FamilyError};
 #[doc(hidden)]
 pub use program::input::Grounding;
-#[doc(hidden)]
-pub use program::input::installed_peer;
 pub use program::input::{InputError, InputErrorKind, Loader, Weights};
+#[doc(hidden)]
+pub use program::input::{Step, installed_peer};
 pub use program::{
     Atom, Body, Edge, Head, Heuristic, Lit, Modifier, Program, ProgramError, Rule, Shown, WeightedLit,
 };

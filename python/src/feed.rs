@@ -1,16 +1,44 @@
-//! Receives the batches of models from a search that runs in the background.
+//! Receives the batches of models from a search that runs in the background, or from an incremental solver.
 
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use pyo3::prelude::*;
-use stablemate::{Batch, Batches, Control, Outcome, Search, Summary};
+use stablemate::{Batch, Batches, Control, Error, Outcome, Summary};
 
 use crate::errors::{exception, raised};
+use crate::spare::Loan;
 use crate::watch::{PATIENCE, Watch};
+
+pub enum Source {
+    Background(Box<Batches>),
+    /// A solver that has started a search. Nothing waits for the lock, which only lets Python share the feed.
+    Incremental(Mutex<Loan>),
+}
+
+impl Source {
+    /// The next batch or the end, if either comes within `time`.
+    fn poll(&mut self, time: Duration) -> Option<Result<Option<Batch>, Error>> {
+        match self {
+            Self::Background(batches) => batches.wait(time).then(|| batches.next().transpose()),
+            Self::Incremental(solver) => match solver.get_mut().wait(time) {
+                Ok(has_come) => has_come.then(|| solver.get_mut().next_batch()),
+                Err(error) => Some(Err(error)),
+            },
+        }
+    }
+
+    fn summary(&self) -> Option<Summary> {
+        match self {
+            Self::Background(batches) => batches.summary().cloned(),
+            Self::Incremental(solver) => solver.lock().summary(),
+        }
+    }
+}
 
 pub struct Feed {
     /// The running search's batches and its watch. `None` once the search has ended.
-    running: Option<(Batches, Watch)>,
+    running: Option<(Source, Watch)>,
     /// The id of the process that started the search. A forked child does not have the search's threads.
     process: u32,
     /// The summary of the search, once it has ended.
@@ -22,10 +50,9 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn start(search: &Search, watch: Watch, batches: impl FnOnce(&Search) -> Batches) -> Self {
-        let batches = batches(&watch.attach(search));
+    pub fn new(source: Source, watch: Watch) -> Self {
         let due = watch.has_bar().then(Instant::now);
-        Self { running: Some((batches, watch)), process: std::process::id(), summary: None, taken: 0, due }
+        Self { running: Some((source, watch)), process: std::process::id(), summary: None, taken: 0, due }
     }
 
     /// Records that the caller has received `models` more models, and updates the progress bar if that is due.
@@ -50,7 +77,7 @@ impl Feed {
     }
 
     fn wait(&mut self, py: Python<'_>) -> PyResult<Option<Batch>> {
-        let Some((batches, watch)) = &mut self.running else { return Ok(None) };
+        let Some((source, watch)) = &mut self.running else { return Ok(None) };
         if self.process != std::process::id() {
             return Err(exception(
                 "Error",
@@ -58,18 +85,13 @@ impl Feed {
             ));
         }
         loop {
-            let next = py.detach(|| batches.wait(PATIENCE).then(|| batches.next()));
+            let next = py.detach(|| source.poll(PATIENCE));
             watch.look(py, Some(self.taken))?;
             if let Some(next) = next {
-                self.summary = batches.summary().cloned();
-                return next.transpose().map_err(raised);
+                self.summary = matches!(next, Ok(None)).then(|| source.summary()).flatten();
+                return next.map_err(raised);
             }
         }
-    }
-
-    /// Waits for at most `time`, and returns whether the next batch or the end of the search has arrived.
-    pub fn is_ready(&mut self, py: Python<'_>, time: Duration) -> bool {
-        self.running.as_mut().is_none_or(|(batches, _)| py.detach(|| batches.wait(time)))
     }
 
     pub fn outcome(&self) -> Option<Outcome> {

@@ -2,20 +2,24 @@
 //! package that wraps this module.
 
 mod errors;
+mod options;
 mod watch;
+
+mod spare;
 
 mod feed;
 mod names;
-mod statement;
 
 mod model;
-mod selection;
 mod table;
 
 mod circuit;
 mod program;
+mod questions;
 mod search;
-mod steps;
+mod solver;
+
+mod selection;
 
 use pyo3::prelude::*;
 
@@ -26,8 +30,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<model::Models>()?;
     module.add_class::<program::Program>()?;
+    module.add_class::<questions::Sets>()?;
     module.add_class::<search::Search>()?;
     module.add_class::<selection::Selection>()?;
-    module.add_class::<steps::Steps>()?;
+    module.add_class::<solver::Call>()?;
+    module.add_class::<solver::Found>()?;
+    module.add_class::<solver::Solver>()?;
     module.add_class::<table::Cells>()
 }

@@ -1,13 +1,13 @@
 //! Models as Python objects, and the iterator over them.
 
+use std::cell::RefCell;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, LazyLock};
-use std::time::Duration;
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::ReentrantMutex;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyList, PyTuple, PyType};
-use stablemate::{Atom, Batch, BigUint, Control, Outcome, Summary};
+use stablemate::{Batch, BigUint, Control, Outcome, Summary};
 
 use crate::errors::exception;
 use crate::feed::Feed;
@@ -34,11 +34,10 @@ pub fn stopped(message: &str, models: Option<BigUint>, summary: &Summary) -> PyE
     })
 }
 
-/// A batch of models, with the names and atoms that are needed to read them. Its `Model` objects share it.
+/// A batch of models, with the names that are needed to read them. Its `Model` objects share it.
 struct Shelf {
     batch: Batch,
     names: Arc<Names>,
-    atoms: Arc<[Atom]>,
 }
 
 enum Content {
@@ -103,22 +102,6 @@ impl Model {
         PyTuple::new(py, self.cost_list())
     }
 
-    /// Whether the aspif `literal` is true. The search must have been started with `all_atoms`. As in clasp, the
-    /// literal 0 is always true.
-    #[pyo3(name = "_holds")]
-    #[inline]
-    pub fn holds(&self, literal: i64) -> bool {
-        let Content::Listed(shelf, model) = &self.0 else { return false };
-        let Some(index) = (literal.unsigned_abs() as usize).checked_sub(1) else { return true };
-        let atom = shelf.atoms.get(index).and_then(|&atom| shelf.batch.contains(*model, atom));
-        (atom == Some(true)) == (literal > 0)
-    }
-
-    /// Whether this is one of the improving models that lead to the optimum.
-    fn _is_approach(&self) -> bool {
-        matches!(&self.0, Content::Listed(shelf, _) if shelf.batch.is_approach())
-    }
-
     fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
         self.atoms(py)?.try_iter()
     }
@@ -165,10 +148,10 @@ impl Model {
 /// The workers stop when the iterator is dropped or closed, or at the end of a `with` block.
 #[pyclass(frozen, module = "stablemate")]
 pub struct Models {
-    taking: Mutex<Taking>,
+    /// The lock is reentrant, since a signal handler may use the iterator while the same thread waits for a model.
+    taking: ReentrantMutex<RefCell<Taking>>,
     control: Control,
     names: Arc<Names>,
-    atoms: Arc<[Atom]>,
 }
 
 struct Taking {
@@ -178,21 +161,32 @@ struct Taking {
 }
 
 impl Models {
-    /// `atoms` lists the program's atoms by index if the feed reports all atoms, and is otherwise empty.
-    pub fn new(feed: Feed, names: Arc<Names>, atoms: Arc<[Atom]>) -> Self {
-        Self { control: feed.control(), taking: Mutex::new(Taking { feed, shelf: None }), names, atoms }
+    pub fn new(feed: Feed, names: Arc<Names>) -> Self {
+        Self { control: feed.control(), taking: RefCell::new(Taking { feed, shelf: None }).into(), names }
     }
 
-    /// Locks the iterator's state, releasing the GIL while it waits. Another thread may hold the lock while it waits
-    /// for a model, and needs the GIL before it can unlock.
-    fn taking(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Taking>> {
+    /// Calls `visit` with the iterator's state. Returns `None` if this thread is already waiting for a model, and has been
+    /// interrupted by a signal.
+    ///
+    /// Another thread may hold the lock while it waits for a model, and needs the GIL before it can unlock. So the GIL is
+    /// released while this one waits for the lock.
+    fn with<T>(&self, py: Python<'_>, visit: impl FnOnce(&mut Taking) -> PyResult<T>) -> PyResult<Option<T>> {
         loop {
             if let Some(taking) = self.taking.try_lock() {
-                return Ok(taking);
+                return taking.try_borrow_mut().ok().map(|mut taking| visit(&mut taking)).transpose();
             }
             py.detach(|| drop(self.taking.try_lock_for(PATIENCE)));
             py.check_signals()?;
         }
+    }
+
+    /// Calls `visit` with the summary, if the search has ended.
+    fn with_summary<T>(
+        &self,
+        py: Python<'_>,
+        visit: impl FnOnce(&Summary) -> PyResult<Option<T>>,
+    ) -> PyResult<Option<T>> {
+        Ok(self.with(py, |taking| taking.feed.summary.as_ref().map_or(Ok(None), visit))?.flatten())
     }
 }
 
@@ -203,61 +197,55 @@ impl Models {
     }
 
     fn __next__(&self, py: Python<'_>) -> PyResult<Option<Model>> {
-        let Taking { feed, shelf } = &mut *self.taking(py)?;
-        loop {
-            if let Some((shelf, left)) = shelf
-                && left.start < left.end
-            {
-                feed.note_taken(py, 1)?;
-                return Ok(left.next().map(|model| Model(Content::Listed(shelf.clone(), model))));
+        let next = self.with(py, |Taking { feed, shelf }| {
+            loop {
+                if let Some((shelf, left)) = shelf
+                    && left.start < left.end
+                {
+                    feed.note_taken(py, 1)?;
+                    return Ok(left.next().map(|model| Model(Content::Listed(shelf.clone(), model))));
+                }
+                let Some(batch) = feed.next(py)? else { return Ok(None) };
+                let models = 0..batch.len();
+                *shelf = Some((Arc::new(Shelf { batch, names: self.names.clone() }), models));
             }
-            let Some(batch) = feed.next(py)? else { return Ok(None) };
-            let models = 0..batch.len();
-            *shelf = Some((
-                Arc::new(Shelf { batch, names: self.names.clone(), atoms: self.atoms.clone() }),
-                models,
-            ));
-        }
+        })?;
+        next.ok_or_else(|| {
+            exception(
+                "Error",
+                ("a signal handler cannot take a model from the iterator that it has interrupted",),
+            )
+        })
     }
 
     /// Whether the iteration has ended because there are no more models, rather than at a limit.
     #[getter]
     fn exhausted(&self, py: Python<'_>) -> PyResult<bool> {
-        Ok(self.taking(py)?.feed.outcome() == Some(Outcome::Complete))
+        Ok(self.with(py, |taking| Ok(taking.feed.outcome()))? == Some(Some(Outcome::Complete)))
     }
 
     /// The best model so far, if the iteration has ended at the time limit before the optimum was proved.
     #[getter]
     fn best(&self, py: Python<'_>) -> PyResult<Option<Model>> {
-        Ok(self.taking(py)?.feed.summary.as_ref().and_then(|summary| summary.best.as_ref()).map(Model::from))
+        self.with_summary(py, |summary| Ok(summary.best.as_ref().map(Model::from)))
     }
 
     /// The lower and the upper bound on the costs, if the iteration has ended at the time limit before the optimum was
     /// proved. The upper bound is `None` if no model was found.
     #[getter]
     fn bounds<'py>(&self, py: Python<'py>) -> PyResult<Option<Bounds<'py>>> {
-        self.taking(py)?.feed.summary.as_ref().map_or(Ok(None), |summary| bounds(py, summary))
+        self.with_summary(py, |summary| bounds(py, summary))
     }
 
-    /// Whether the next model or the end of the search arrives within `milliseconds`.
-    fn _is_ready(&self, py: Python<'_>, milliseconds: u64) -> PyResult<bool> {
-        let Taking { feed, shelf } = &mut *self.taking(py)?;
-        Ok(shelf.as_ref().is_some_and(|(_, left)| !left.is_empty())
-            || feed.is_ready(py, Duration::from_millis(milliseconds)))
-    }
-
-    /// Stops the workers, without waiting for them or for another thread.
-    fn _stop(&self) {
-        self.control.cancel();
-    }
-
-    /// Stops the workers and ends the iteration. It may be called from any thread.
+    /// Stops the workers and ends the iteration. It may be called from any thread, and from a signal handler.
     fn close(&self, py: Python<'_>) -> PyResult<()> {
         self.control.cancel();
-        let Taking { feed, shelf } = &mut *self.taking(py)?;
-        *shelf = None;
-        feed.close();
-        Ok(())
+        let close = |Taking { feed, shelf }: &mut Taking| {
+            *shelf = None;
+            feed.close();
+            Ok(())
+        };
+        self.with(py, close).map(drop)
     }
 
     fn __enter__(this: Bound<'_, Self>) -> Bound<'_, Self> {

@@ -10,6 +10,7 @@ use stablemate::{Control, Grounding, Loader};
 
 use crate::errors::raised;
 use crate::names::Names;
+use crate::spare::Spare;
 use crate::watch::Watch;
 
 /// The length up to which a text is read on the calling thread, where Ctrl-C cannot interrupt it.
@@ -39,6 +40,7 @@ fn call(ground: &Py<PyAny>, grounding: Grounding<'_>) -> PyResult<(Option<Vec<u8
 #[pyclass(frozen, module = "stablemate._core")]
 pub struct Program {
     pub program: Arc<stablemate::Program>,
+    pub spare: Arc<Spare>,
     names: OnceLock<Arc<Names>>,
 }
 
@@ -107,7 +109,8 @@ impl Program {
         }
         let mut program = program.map_err(raised)?;
         made_from.iter().for_each(|path| program.add_source(path));
-        Ok(Self { program: Arc::new(program), names: OnceLock::new() })
+        let program = Arc::new(program);
+        Ok(Self { spare: Spare::new(program.clone()), program, names: OnceLock::new() })
     }
 
     fn made_from(&self) -> Vec<PathBuf> {
@@ -117,10 +120,6 @@ impl Program {
     #[pyo3(name = "names")]
     fn name_list(&self) -> Vec<String> {
         self.names().texts.clone()
-    }
-
-    fn priorities(&self) -> Vec<i32> {
-        self.program.costs().map(|(priority, _)| priority).collect()
     }
 
     fn aspif(&self, py: Python<'_>) -> PyResult<Vec<u8>> {

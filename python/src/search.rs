@@ -1,34 +1,27 @@
 //! A program with the options of a search, and the ways to run it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use stablemate::{
-    Algorithm, Atom, Batches, BigUint, Checkpoint, Consequences, Destination, Domain, Error, Format,
-    Interval, Lit, Optimization, Projection, Sampling, Signs, Style, Summary,
+    Algorithm, BigUint, Checkpoint, Destination, Error, Format, Interval, Optimization, Sampling, Style,
+    Summary,
 };
 
 use crate::circuit::{Circuit, Number, Weighting};
 use crate::errors::{bad_option, raised};
-use crate::feed::Feed;
+use crate::feed::{Feed, Source};
 use crate::model::{Model, Models, stopped};
+use crate::options::{Atoms, CONSEQUENCES, MOST_THREADS, OPTIMIZATIONS, one_of, projection};
 use crate::program::Program;
+use crate::questions::{self, Sets};
+use crate::spare::Loan;
 use crate::table::{Cells, Stream};
 use crate::watch::{Watch, seconds};
 
-const MOST_THREADS: usize = 4096;
-const PROJECTIONS: [(&str, Projection); 3] =
-    [("auto", Projection::Auto), ("show", Projection::Shown), ("project", Projection::Declared)];
-const OPTIMIZATIONS: [(&str, Optimization); 4] = [
-    ("optN", Optimization::Optimal),
-    ("opt", Optimization::Improving),
-    ("enum", Optimization::Enumerate),
-    ("ignore", Optimization::Ignore),
-];
 const FORMATS: [(&str, Format); 5] = [
     ("lines", Format::Lines),
     ("jsonl", Format::Jsonl),
@@ -37,33 +30,14 @@ const FORMATS: [(&str, Format); 5] = [
     ("clasp", Format::Clasp),
 ];
 
-fn one_of<T: Copy>(option: &str, given: &str, values: &[(&str, T)]) -> PyResult<T> {
-    values.iter().find(|(name, _)| *name == given).map(|&(_, value)| value).ok_or_else(|| {
-        let names: Vec<&str> = values.iter().map(|(name, _)| *name).collect();
-        bad_option(format!("{option} cannot be {given:?}\nhelp: give one of {}", names.join(", ")))
-    })
-}
-
-#[derive(FromPyObject)]
-enum Atoms {
-    Any(bool),
-    Named(String),
-}
-
-fn projection(option: &str, atoms: Option<Atoms>) -> PyResult<Option<Projection>> {
-    match atoms {
-        Some(Atoms::Any(true)) => Ok(Some(Projection::Auto)),
-        Some(Atoms::Named(name)) => one_of(option, &name, &PROJECTIONS).map(Some),
-        _ => Ok(None),
-    }
-}
-
 type Bounds = (f64, f64, f64);
 
 #[pyclass(frozen, module = "stablemate._core")]
 pub struct Search {
     program: Py<Program>,
+    /// The search without the literals to `assume`, which an incremental solver looks up faster.
     search: stablemate::Search,
+    assume: Vec<String>,
     /// The priority levels at which the search's models have costs.
     priorities: Vec<i32>,
     time_limit: Option<Duration>,
@@ -71,8 +45,28 @@ pub struct Search {
 }
 
 impl Search {
-    fn feed(&self, py: Python<'_>, batches: impl FnOnce(&stablemate::Search) -> Batches) -> PyResult<Feed> {
-        Ok(Feed::start(&self.search, Watch::new(py, self.time_limit, self.progress)?, batches))
+    /// The search with its assumptions.
+    fn whole(&self) -> PyResult<stablemate::Search> {
+        self.search.clone().assume_named(&self.assume).map_err(raised)
+    }
+
+    fn feed(&self, py: Python<'_>) -> PyResult<Feed> {
+        let watch = Watch::new(py, self.time_limit, self.progress)?;
+        Ok(Feed::new(Source::Background(Box::new(watch.attach(&self.whole()?).batches(false))), watch))
+    }
+
+    /// The program's incremental solver, the search for it, and the watch of that search.
+    fn incremental(&self, py: Python<'_>) -> PyResult<(Loan, stablemate::Search, Watch)> {
+        let mut solver = self.program.get().spare.lend();
+        let lits = self
+            .assume
+            .iter()
+            .map(|text| solver.literal(text))
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(raised)?;
+        let watch = Watch::new(py, self.time_limit, self.progress)?;
+        let search = solver.search_like(&watch.attach(&self.search)).assume(&lits).map_err(raised)?;
+        Ok((solver, search, watch))
     }
 
     fn run<T: Send>(
@@ -81,12 +75,18 @@ impl Search {
         work: impl FnOnce(stablemate::Search) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
         let watch = Watch::new(py, self.time_limit, self.progress)?;
-        let search = watch.attach(&self.search);
+        let search = watch.attach(&self.whole()?);
         watch.during(py, || work(search))
     }
 
     fn with(&self, py: Python<'_>, search: stablemate::Search) -> Self {
-        Self { program: self.program.clone_ref(py), search, priorities: self.priorities.clone(), ..*self }
+        Self {
+            program: self.program.clone_ref(py),
+            search,
+            assume: self.assume.clone(),
+            priorities: self.priorities.clone(),
+            ..*self
+        }
     }
 }
 
@@ -140,13 +140,10 @@ impl Search {
         search = projection("project", project)?.into_iter().fold(search, Plain::project);
         search = maximal.into_iter().fold(minimal.into_iter().fold(search, Plain::minimal), Plain::maximal);
         search = memory.into_iter().fold(search, Plain::memory);
-        if !assume.is_empty() {
-            search = search.assume_named(assume).map_err(raised)?;
-        }
         let costs = program.get().program.costs().filter(|_| optimization != Optimization::Ignore);
         let priorities = costs.map(|(priority, _)| priority).collect();
         let time_limit = time_limit.map(|limit| seconds("time_limit", limit)).transpose()?;
-        Ok(Self { program, search, priorities, time_limit, progress })
+        Ok(Self { program, search, assume, priorities, time_limit, progress })
     }
 
     fn limit(&self, py: Python<'_>, models: u64) -> Self {
@@ -154,60 +151,47 @@ impl Search {
     }
 
     fn consequences(&self, py: Python<'_>, kind: &str) -> PyResult<Self> {
-        let kind = one_of(
-            "the kind",
-            kind,
-            &[("brave", Consequences::Brave), ("cautious", Consequences::Cautious)],
-        )?;
+        let kind = one_of("the kind", kind, &CONSEQUENCES)?;
         Ok(self.with(py, self.search.clone().consequences(kind)))
     }
 
-    /// Adds assumptions, given as aspif literals: atom numbers, negative for negation. The program's atoms must be
-    /// numbered without gaps.
-    fn assume_numbers(&self, py: Python<'_>, literals: Vec<i64>) -> PyResult<Self> {
-        let lit = |&number: &i64| {
-            let atom =
-                self.program.get().program.atoms().nth((number.unsigned_abs() as usize).checked_sub(1)?)?;
-            Some(if number > 0 { atom.positive() } else { atom.negative() })
-        };
-        let lits: Option<Vec<Lit>> = literals.iter().map(lit).collect();
-        let lits = lits.ok_or_else(|| bad_option("an assumption is no literal of the program"))?;
-        Ok(self.with(py, self.search.clone().assume(&lits).map_err(raised)?))
+    /// The models. A search that `is_short` runs on the program's incremental solver, unless it is the program's first.
+    fn models(&self, py: Python<'_>, is_short: bool) -> PyResult<Models> {
+        let program = self.program.get();
+        if !(is_short
+            && !self.progress
+            && self.search.suits_incremental_solver()
+            && program.spare.is_asked_again())
+        {
+            return Ok(Models::new(self.feed(py)?, program.names()));
+        }
+        let (mut solver, search, watch) = self.incremental(py)?;
+        py.detach(|| solver.start(search, false));
+        Ok(Models::new(Feed::new(Source::Incremental(solver.into()), watch), program.names()))
     }
 
-    /// Applies clasp's `--heuristic=Domain` with `modifier` as `--dom-mod`. If `sets` is true, also applies
-    /// `--enum-mode=domRec`.
-    fn prefer(&self, py: Python<'_>, modifier: &str, sets: bool) -> PyResult<Self> {
-        let domain: Domain = modifier.parse().map_err(raised)?;
-        let search = self.search.clone().prefer(domain);
-        Ok(self.with(py, if sets { search.preferred_sets(domain) } else { search }))
+    fn satisfiable(&self, py: Python<'_>) -> PyResult<bool> {
+        let (solver, search, watch) = self.incremental(py)?;
+        questions::satisfiable(py, solver, search, &watch)
     }
 
-    fn signs(&self, py: Python<'_>, signs: &str, seed: u64) -> PyResult<Self> {
-        let signs = one_of(
-            "sign_def",
-            signs,
-            &[("pos", Signs::True), ("neg", Signs::False), ("rnd", Signs::Random { seed })],
-        )?;
-        Ok(self.with(py, self.search.clone().signs(signs)))
+    fn explain(&self, py: Python<'_>, repairs: bool) -> PyResult<Sets> {
+        let (solver, search, watch) = self.incremental(py)?;
+        Sets::start(py, solver, &search, repairs, watch)
     }
 
-    #[pyo3(signature = (*, all_atoms = false, approaches = false))]
-    fn models(&self, py: Python<'_>, all_atoms: bool, approaches: bool) -> PyResult<Models> {
-        use stablemate::Search as Plain;
-        let batches = if approaches { Plain::batches_with_approaches } else { Plain::batches };
-        let (feed, program) = (self.feed(py, |search| batches(search, all_atoms))?, self.program.get());
-        let atoms: Arc<[Atom]> = if all_atoms { program.program.atoms().collect() } else { Arc::default() };
-        Ok(Models::new(feed, program.names(), atoms))
+    /// Fails if an assumption names nothing that the program shows.
+    fn validate(&self) -> PyResult<()> {
+        self.whole().map(drop)
     }
 
     fn cells(&self, py: Python<'_>) -> PyResult<Cells> {
-        Ok(Cells { feed: self.feed(py, |search| search.batches(false))?, names: self.program.get().names() })
+        Ok(Cells { feed: self.feed(py)?, names: self.program.get().names() })
     }
 
     fn stream(this: Bound<'_, Self>) -> PyResult<Bound<'_, PyCapsule>> {
         let (search, names) = (this.clone().unbind(), this.get().program.get().names());
-        let starter = Box::new(move |py: Python<'_>| search.get().feed(py, |search| search.batches(false)));
+        let starter = Box::new(move |py: Python<'_>| search.get().feed(py));
         let stream = Stream::new(starter, names, this.get().priorities.iter().copied());
         PyCapsule::new_with_value(
             this.py(),

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::model::Model;
+use crate::solver::Found;
 
 /// The maximum initial capacity of a result. It is enough to avoid reallocation for most models.
 const MOST_RESERVED: usize = 128;
@@ -20,7 +20,7 @@ impl Selection {
     }
 
     /// The objects whose literals hold in `model`.
-    fn of<'py>(&self, py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyList>> {
+    fn of<'py>(&self, py: Python<'py>, model: &Found) -> PyResult<Bound<'py, PyList>> {
         let mut chosen = Vec::with_capacity(self.0.len().min(MOST_RESERVED));
         chosen.extend(self.0.iter().filter(|(_, literal)| model.holds(*literal)).map(|(object, _)| object));
         PyList::new(py, chosen)

@@ -46,14 +46,19 @@ impl Watch {
         self.bar.is_some()
     }
 
+    /// Issues the pending warnings.
+    pub fn warn(&self, py: Python<'_>) -> PyResult<()> {
+        let warnings = std::mem::take(&mut *self.warnings.lock());
+        warnings
+            .into_iter()
+            .try_for_each(|warning| py.import("warnings")?.call_method1("warn", (warning,)).map(drop))
+    }
+
     /// Checks for Ctrl-C, issues pending warnings and updates the bar. If the search is ahead of the number of models
     /// that the caller has `taken`, the bar shows that number.
     pub fn look(&self, py: Python<'_>, taken: Option<u64>) -> PyResult<()> {
         py.check_signals()?;
-        let warnings = std::mem::take(&mut *self.warnings.lock());
-        for warning in warnings {
-            py.import("warnings")?.call_method1("warn", (warning,))?;
-        }
+        self.warn(py)?;
         if let Some(bar) = &self.bar {
             let progress = self.control.progress();
             let left = progress.forecast.map(|forecast| forecast.seconds_left);

@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from . import _core
 from ._circuit import Circuit
 from ._errors import OptionError, Stopped
-from ._options import Format, Options, Path, Weight, Weights, literals, sampling, weight_entries
+from ._options import Assumptions, Format, Options, Path, Weight, Weights, literals, sampling, weight_entries
 from ._results import Estimate, Interval, Table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# A listing of at most so many models reuses the solver of earlier calls.
+SHORT_LISTING = 1000
 
 
 class Program:
@@ -64,7 +67,27 @@ class Program:
 
     def models(self, *, limit: int | None = None, **options: Unpack[Options]) -> _core.Models:
         """Yields each model once, up to `limit` (0 means all). Dropping the iterator stops the search."""
-        return self._search(options, limit).models()
+        return self._search(options, limit).models(is_short=0 < (limit or 0) <= SHORT_LISTING)
+
+    def satisfiable(self, **options: Unpack[Options]) -> bool:
+        """Whether there is a model. Later calls reuse the prepared program and what was learned."""
+        return self._search(options).satisfiable()
+
+    def explain(
+        self,
+        assume: Assumptions = (),
+        *,
+        repairs: bool = False,
+        threads: int | None = None,
+        time_limit: float | None = None,
+    ) -> Iterator[list[str]]:
+        """Yields each minimal set of the `assume` literals that leaves no model.
+
+        With `repairs`, it yields each minimal set of them whose removal leaves a model.
+        """
+        given = literals(assume)
+        sets = self._search({"assume": given, "threads": threads, "time_limit": time_limit}).explain(repairs)
+        return ([given[index] for index in indices] for indices in sets)
 
     def count(
         self,
@@ -89,7 +112,7 @@ class Program:
 
     def consequences(self, kind: Literal["brave", "cautious"], **options: Unpack[Options]) -> set[str] | None:
         """The atoms shown by some model (brave) or by all models (cautious). None if there is no model."""
-        with self._search(options).consequences(kind).models() as models:
+        with self._search(options).consequences(kind).models(is_short=True) as models:
             answers = [set(model) for model in models]
             if not models.exhausted:
                 message = "the time limit has passed before the consequences were settled"
@@ -98,7 +121,9 @@ class Program:
 
     def table(self, *, limit: int | None = None, **options: Unpack[Options]) -> Table:
         """The models as an Arrow stream, as in `polars.DataFrame(program.table())`."""
-        return Table(self._search(options, limit))
+        search = self._search(options, limit)
+        search.validate()
+        return Table(search)
 
     def arrays(self, *, limit: int | None = None, **options: Unpack[Options]) -> Iterator[Any]:
         """Yields Boolean NumPy arrays, with a row for each model and a column for each of `atoms`."""

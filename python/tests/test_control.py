@@ -154,8 +154,7 @@ def test_what_cannot_be_done_says_so():
     for attempt in [
         lambda: Control().register_propagator(object()),
         lambda: grounded(Control, theory).solve(),
-        lambda: grounded(Control, "a.").solve(on_model=lambda model: model.context.add_clause([1])),
-        lambda: grounded(Control, "a.").solve(async_=True),
+        lambda: grounded(Control, "a.").solve(on_statistics=print),
         lambda: grounded(Control, "a.", "--supp-models").solve(),
         lambda: grounded(Control, "a.", "--solve-limit=5").solve(),
         lambda: stablemate.clingo.clingo_main(clingo.Application(), []),
@@ -271,7 +270,7 @@ def test_steps_that_clasp_misreads_are_refused(text, cause):
 def test_a_step_without_its_end_is_refused():
     for step in (b"", b"1 0 1 1 0 0\n", b"1 0 1 1 0 0", b"4 3 a\n0\n", b"0\n1 0 1 1 0 0\n"):
         with pytest.raises(stablemate.Error, match="closes a step"):
-            stablemate._core.Steps().add(step)
+            stablemate._core.Solver().add_step(step)
 
 
 def test_names_that_are_no_identifiers():
@@ -456,3 +455,118 @@ def test_a_message_that_is_cut_inside_a_character_reaches_the_logger():
     with pytest.raises(RuntimeError):
         Control(logger=lambda code, message: messages.append(message)).add("a :- “b”.")
     assert "lexer error" in messages[0]
+
+
+def test_a_core_has_the_assumptions_that_conflict():
+    def scenario(kind):
+        control, cores = grounded(kind, "{a; b; c}. #external e. [true] :- a, b, e."), []
+        assumed = [(Function(name), True) for name in "acb"]
+        for _ in range(4):
+            assert control.solve(assumed, on_core=lambda core: cores.append(set(core))).unsatisfiable
+        with control.solve(assumed, yield_=True) as handle:
+            assert handle.get().unsatisfiable
+            cores.append(set(handle.core()))
+        a, b, c, e = (control.symbolic_atoms[Function(name)].literal for name in "abce")
+        return [{a, b} <= core <= {a, b, c, e} for core in cores]
+
+    assert both(scenario) == [True] * 5
+
+
+def test_an_asynchronous_search_ends_or_is_cancelled():
+    def scenario(kind):
+        small, large, seen = grounded(kind, "{a; b}.", "0"), grounded(kind, "{p(1..100)}.", "0"), []
+        with small.solve(on_model=lambda model: seen.append(str(model)), async_=True) as handle:
+            assert handle.wait(60) and handle.get().exhausted
+        with large.solve(async_=True) as handle:
+            assert not handle.wait(0.05)
+            handle.cancel()
+            return len(seen), handle.get().interrupted, handle.get().exhausted
+
+    assert both(scenario) == (4, True, False)
+
+
+def test_an_error_in_an_asynchronous_callback_reaches_the_caller():
+    handle = grounded(Control, "a.").solve(on_model=lambda model: 1 / 0, async_=True)
+    with pytest.raises(RuntimeError, match="division by zero"):
+        handle.get()
+
+
+def test_a_clause_from_a_model_holds_for_the_rest_of_the_call():
+    def scenario(kind):
+        control, seen = grounded(kind, "{a; b; c; d}.", "0"), []
+
+        def block(model):
+            seen.append([model.contains(Function(name)) for name in "ab"])
+            model.context.add_nogood(
+                [*zip(map(Function, "ab"), seen[-1], strict=True), (Function("z"), False)]
+            )
+
+        control.solve(on_model=block)
+        return sorted(seen), len(answers(control)[0])
+
+    assert both(scenario) == ([[False, False], [False, True], [True, False], [True, True]], 16)
+
+
+def test_externals_change_between_many_calls():
+    def scenario(kind):
+        control, log = grounded(kind, "#external e(1..3). {a}. :- e(1), e(2), not e(3). b :- e(3)."), []
+        for call in range(40):
+            control.assign_external(
+                Function("e", [clingo.Number(1 + call % 3)]), [True, False, None, True][call % 4]
+            )
+            log.append(control.solve([(Function("b"), call % 5 == 0)]).satisfiable)
+            log.append(control.statistics["summary"]["models"]["enumerated"])
+            if call % 13 == 12:
+                control.add(f"#program p{call}. c({call}) :- e(1).")
+                control.ground([(f"p{call}", [])])
+        control.configuration.solve.models = 0
+        return log, answers(control)
+
+    assert {True, False} <= set(both(scenario)[0])
+
+
+def test_costs_and_projections_are_replaced():
+    def scenario(kind):
+        text = "{a; b; c}. #minimize {1@2: a; 1@1: b}. #project a."
+        control, log = grounded(kind, text, "0", "--opt-mode=enum"), []
+
+        def look():
+            log.append(
+                answers(control, lambda model: (model.symbols(shown=True), model.cost, model.priority))
+            )
+
+        look()
+        control.remove_minimize()
+        control.add("#program more. #minimize {3: c}.")
+        control.ground([("more", [])])
+        look()
+        control.remove_minimize()
+        look()
+        control.configuration.solve.project = "project"
+        control.replace_project([Function("b"), Function("c")])
+        counts = [len(answers(control)[0])]
+        control.replace_project([Function("c")])
+        return log, [*counts, len(answers(control)[0])]
+
+    assert both(scenario)[1] == [4, 2]
+
+
+def test_the_lower_bound_ends_at_the_optimum():
+    control, bounds = grounded(Control, "2 {p(1..4)}. #minimize {X: p(X)}."), []
+    control.solve(on_unsat=bounds.append)
+    assert bounds[-1] == control.statistics["summary"]["lower"] == [3]
+
+
+def test_a_model_is_extended():
+    def scenario(kind):
+        def view(model):
+            model.extend([Function("x")])
+            return (
+                model.symbols(theory=True),
+                model.symbols(shown=True),
+                model.symbols(shown=True, theory=True),
+            )
+
+        return answers(grounded(kind, "a."), view)
+
+    assert both(scenario)[0][0][0] == [Function("x")]

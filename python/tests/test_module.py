@@ -330,7 +330,7 @@ def test_each_call_has_a_docstring_and_the_examples_work(monkeypatch):
             assert all(inspect.getdoc(member) for member in [item, *members]), item
     assert doctest.testmod(stablemate) == (0, 4)
     monkeypatch.chdir(EXAMPLES.parent)
-    for page in ("README.md", "docs/python.md"):
+    for page in ("README.md", "docs/python.md", "docs/configurator.md"):
         for block in Path(page).read_text().split("```python\n")[1:]:
             exec(block.partition("```")[0], {})
 
@@ -359,3 +359,20 @@ def test_names_that_differ_in_a_latin_1_letter_stay_apart():
     program = stablemate.parse('{p("é"); p("è")}. :- p("é"), not p("è").'.encode("latin-1"))
     assert program.marginals() == {'p("\\xe9")': 1, 'p("\\xe8")': 2}
     assert len({frozenset(model) for model in program.models()}) == 3
+
+
+def test_many_questions_to_one_program():
+    program = stablemate.parse("{sunroof; rack; radio; box}. :- sunroof, rack. :- box, not rack.")
+    for _ in range(3):
+        assert program.satisfiable(assume=["sunroof", "radio"])
+        assert not program.satisfiable(assume={"sunroof": True, "box": True})
+        assert program.consequences("brave", assume="sunroof") == {"sunroof", "radio"}
+        assert sorted(map(sorted, program.models(assume="sunroof", limit=5))) == [
+            ["radio", "sunroof"],
+            ["sunroof"],
+        ]
+    wishes = ["sunroof", "radio", "rack", "box"]
+    assert sorted(program.explain(wishes)) == [["sunroof", "box"], ["sunroof", "rack"]]
+    assert sorted(program.explain(wishes, repairs=True)) == [["rack", "box"], ["sunroof"]]
+    assert list(program.explain(["radio"])) == []
+    assert list(stablemate.parse("{a}. :- a. :- not a.").explain(["a"])) == [[]]

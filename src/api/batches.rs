@@ -8,10 +8,11 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use super::error::Error;
 use super::model::Model;
 use super::output::{RecordLayout, Summary};
-use super::run::{Delivery, Detail, Emitters, Run, Setup};
+use super::run::{Delivery, Detail, Emitters, Journal, Run, Setup};
 use super::search::Search;
 use crate::base::{Control, has_bit};
 use crate::program::Atom;
+use crate::search::Work;
 use crate::search::parallel::{Buffer, Delivered, Emitter};
 
 /// The capacity of the channel from the workers to the iterator, in batches.
@@ -42,6 +43,11 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// The batch of one `model` with all its atoms.
+    pub(super) fn of(model: Model, is_approach: bool) -> Self {
+        Self { joined: model, has_atoms: true, is_approach }
+    }
+
     /// The number of models in the batch, which is at least 1.
     #[expect(clippy::len_without_is_empty, reason = "it never is")]
     pub fn len(&self) -> usize {
@@ -71,6 +77,21 @@ impl Batch {
         let Model { program, layout, .. } = &self.joined;
         let holds = || has_bit(self.record(model), layout.columns + atom.index());
         self.has_atoms.then(|| atom.index() < program.atom_count() && holds())
+    }
+
+    /// Whether the literal that aspif writes as `number` holds in the model, which must have all its atoms. As in clasp,
+    /// 0 is true. For the consequences of an incremental solver, whether the literal is among them.
+    #[doc(hidden)]
+    #[inline]
+    pub fn holds(&self, model: usize, number: i64) -> bool {
+        let Model { program, layout, .. } = &self.joined;
+        let Some(index) = (number.unsigned_abs() as usize).checked_sub(1) else { return true };
+        let (atoms, bit) =
+            (program.atom_count(), |index| has_bit(self.record(model), layout.columns + index));
+        match layout.is_estimate {
+            true => index < atoms && bit(index + if number < 0 { atoms } else { 0 }),
+            false => (index < atoms && bit(index)) == (number > 0),
+        }
     }
 
     /// Whether the batch holds improving models that were found on the way to the optimum, and so are not known to be
@@ -113,7 +134,14 @@ impl Emitter<Error> for Forwarder<'_> {
     }
 }
 
-fn forward(setup: &Setup, approaches: bool, sender: &Sender<Batch>) -> Result<Summary, Error> {
+/// Sends the models of a run to `sender`: all, or those in the `open` units. A `journal` gets the position at the end.
+pub(super) fn forward(
+    setup: &Setup,
+    approaches: bool,
+    sender: &Sender<Batch>,
+    open: Option<Vec<Work>>,
+    journal: Option<&mut dyn Journal>,
+) -> Result<Summary, Error> {
     let Some(run) = Run::new(setup)? else { return Ok(Summary::stopped_by(&setup.control)) };
     let forwarder = |layout, is_approach| -> Box<dyn Emitter<Error>> {
         let joined = Model { layout, ..blank_model(setup) };
@@ -123,10 +151,11 @@ fn forward(setup: &Setup, approaches: bool, sender: &Sender<Batch>) -> Result<Su
     let improving: &Emitters = &|_| forwarder(RecordLayout { is_estimate: false, ..setup.layout }, true);
     let listed: &Emitters = &|_| forwarder(setup.layout, false);
     let mut position = run.start();
-    let mut delivery = Delivery { emitters: Some(improving), approaches, ..Delivery::none(None) };
+    open.into_iter().for_each(|open| position.open = open);
+    let mut delivery = Delivery { emitters: Some(improving), approaches, ..Delivery::none(journal) };
     run.optimize(&mut position, &mut delivery)?;
     delivery.emitters = Some(listed);
-    run.finish(&mut position, &mut delivery)
+    run.finish_and_save(&mut position, &mut delivery)
 }
 
 #[derive(Debug)]
@@ -153,10 +182,20 @@ impl Batches {
     pub(super) fn start(search: &Search, detail: Detail, approaches: bool, brief: Duration) -> Self {
         let (mut search, (sender, receiver)) = (search.clone(), channel::unbounded());
         if let summary @ Some(_) =
-            search.try_briefly(detail, brief, |setup| forward(setup, approaches, &sender))
+            search.try_briefly(detail, brief, |setup| forward(setup, approaches, &sender, None, None))
         {
             return Self { receiver, arrived: None, running: None, summary, has_ended: false };
         }
+        Self::spawn(search, move |search, sender| {
+            forward(&Setup::new(search, detail)?, approaches, sender, None, None)
+        })
+    }
+
+    /// Calls `run` on a background thread.
+    pub(super) fn spawn(
+        mut search: Search,
+        run: impl FnOnce(&Search, &Sender<Batch>) -> Result<Summary, Error> + Send + 'static,
+    ) -> Self {
         if let Some(pool) = search.pool.take() {
             search = search.threads(pool.current_num_threads());
         }
@@ -164,7 +203,7 @@ impl Batches {
         search.control = Some(control.clone());
         let (sender, receiver) = channel::bounded(WAITING_BATCHES);
         let builder = std::thread::Builder::new().name("stablemate-search".into());
-        let thread = builder.spawn(move || forward(&Setup::new(&search, detail)?, approaches, &sender));
+        let thread = builder.spawn(move || run(&search, &sender));
         let thread = thread.map_err(|error| Error::Threads(error.to_string()));
         Self {
             receiver,
@@ -183,6 +222,11 @@ impl Batches {
         }
         let result = self.receiver.recv_timeout(time).map(|batch| self.arrived = Some(batch));
         result != Err(RecvTimeoutError::Timeout)
+    }
+
+    /// Stops the search. The batches that it has found are still returned.
+    pub(super) fn cancel(&self) {
+        self.running.iter().for_each(|running| running.control.cancel());
     }
 
     /// The summary of the search. Returns `None` until the iterator is exhausted, and after an error.

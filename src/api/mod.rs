@@ -6,13 +6,14 @@
 //! [`Model`], a [`Notice`] or an [`Error`].
 //!
 //! The folder `run` executes a search phase by phase, `output` renders and writes the models, and `circuit` compiles,
-//! weighs and samples them. Checkpoints and jobs are in `crate::store`.
+//! weighs and samples them. `incremental` answers many questions with one solver. Checkpoints and jobs are in `crate::store`.
 
 mod batches;
 pub(crate) mod circuit;
 mod domain;
 mod error;
 mod estimate;
+mod incremental;
 mod model;
 mod notice;
 pub(crate) mod output;
@@ -28,6 +29,7 @@ mod write;
 pub use batches::{Batch, Batches};
 pub use domain::Domain;
 pub use error::{Error, Refusal};
+pub use incremental::{Answers, Explanation, Explanations, IncrementalSolver};
 pub use model::Model;
 pub use notice::Notice;
 pub use prepared::Prepared;

@@ -39,6 +39,8 @@ pub struct Search {
     pub(crate) program: Arc<Program>,
     /// The literals that every reported model must satisfy.
     pub(crate) assumptions: Vec<Lit>,
+    /// How many of the first `assumptions` are the values of externals.
+    pub(super) externals: usize,
     pub(crate) query: Query,
     pub(super) domain: Option<Domain>,
     pub(super) signs: Option<Signs>,
@@ -74,6 +76,7 @@ impl Search {
             program,
             query: Query { projection: projects_by_default.then_some(Projection::Auto), ..Query::default() },
             assumptions: Vec::new(),
+            externals: 0,
             domain: None,
             signs: None,
             threads: None,
@@ -329,7 +332,7 @@ impl Search {
     pub(crate) fn with_assumptions_as_rules(self) -> Result<Self, ProgramError> {
         let (program, prepared) =
             (self.constrained_program()?, self.prepared.filter(|_| self.assumptions.is_empty()));
-        Ok(Self { program, prepared, assumptions: Vec::new(), ..self })
+        Ok(Self { program, prepared, assumptions: Vec::new(), externals: 0, ..self })
     }
 
     /// Replaces the program by `program`, which must contain the atoms of the assumptions.
@@ -358,11 +361,26 @@ impl Search {
         mode == Projection::Shown || mode == Projection::Auto && self.program.projection().is_none()
     }
 
+    /// What the search does with the program's costs, if it `has_targets` whose set is to be minimal.
+    pub(super) fn effective_optimization(&self, has_targets: bool) -> Optimization {
+        match self.query.optimization {
+            _ if self.program.costs().len() == 0 => Optimization::Ignore,
+            Optimization::Improving if self.query.consequences.is_some() || has_targets => {
+                Optimization::Optimal
+            }
+            optimization => optimization,
+        }
+    }
+
+    /// How many threads the search has.
+    pub(super) fn thread_count(&self) -> usize {
+        let asked = self.pool.as_ref().map(|pool| pool.current_num_threads());
+        asked.or(self.threads.map(NonZeroUsize::get)).unwrap_or_else(usable_processors)
+    }
+
     /// Makes the search deterministic and exhaustive: one thread, no limit and no decision preferences.
     pub(crate) fn repeatable(self) -> Self {
-        let asked =
-            self.pool.as_ref().map(|pool| pool.current_num_threads()).or(self.threads.map(NonZeroUsize::get));
-        let team_threads = Some(self.team_threads.or(asked).unwrap_or_else(usable_processors));
+        let team_threads = Some(self.team_threads.unwrap_or_else(|| self.thread_count()));
         Self { team_threads, pool: None, spawn: Spawn::Demand, domain: None, signs: None, ..self }
             .threads(1)
             .limit(0)

@@ -43,9 +43,38 @@ impl Run<'_> {
         &self,
         style: &Style,
         position: &mut Position,
-        mut sink: Sink<'k>,
+        sink: Sink<'k>,
         journal: Option<&'k mut dyn Journal>,
     ) -> Result<Summary, Error> {
+        self.write_then(style, position, sink, journal, |summary, position, mut delivery| {
+            delivery.sink.write_text(style.footer(&summary, position.has_printed).as_bytes())?;
+            delivery.sink.close()?;
+            if position.is_done() {
+                delivery.save_last(position)?;
+            }
+            Ok(summary)
+        })
+    }
+
+    /// Like [`Self::write`], but without the footer, and gives the sink back.
+    pub(super) fn write_models<'k>(
+        &self,
+        style: &Style,
+        position: &mut Position,
+        sink: Sink<'k>,
+    ) -> Result<(Summary, Sink<'k>), Error> {
+        self.write_then(style, position, sink, None, |summary, _, delivery| Ok((summary, delivery.sink)))
+    }
+
+    /// Writes all but the footer, and then calls `end`.
+    fn write_then<'k, T>(
+        &self,
+        style: &Style,
+        position: &mut Position,
+        mut sink: Sink<'k>,
+        journal: Option<&'k mut dyn Journal>,
+        end: impl FnOnce(Summary, &Position, Delivery<'_, 'k>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let Setup { search, layout, optimization, .. } = self.setup;
         let printer = style.prints_models().then(|| Printer::new(&search.program, style, *layout));
         if sink.len == 0 {
@@ -92,11 +121,6 @@ impl Run<'_> {
             position.has_printed = listed.write_only(&record, &mut delivery.sink)?;
             summary.details.has_printed_best = position.has_printed;
         }
-        delivery.sink.write_text(style.footer(&summary, position.has_printed).as_bytes())?;
-        delivery.sink.close()?;
-        if position.is_done() {
-            delivery.save_last(position)?;
-        }
-        Ok(summary)
+        end(summary, position, delivery)
     }
 }

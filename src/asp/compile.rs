@@ -243,7 +243,7 @@ fn bound_costs(costs: &[Vec<Term>], formula: &mut Formula, bound: &[i64]) {
     formula.add_clause([within]);
 }
 
-fn loop_index(loops: &Loops, vars: usize) -> LoopIndex {
+pub(super) fn loop_index(loops: &Loops, vars: usize) -> LoopIndex {
     let by_literal = Lists::grouped(2 * vars, || {
         loops.supports.iter().zip(0..).flat_map(|(support, index)| {
             let terms =

@@ -11,6 +11,7 @@ mod dependency;
 mod dominance;
 mod edges;
 mod formula;
+mod growing;
 mod head_cycles;
 mod heuristic;
 mod links;
@@ -30,6 +31,7 @@ pub(crate) use costs::{Budget, Objective, Operand, Rewriting, RewrittenLevel, Ve
 pub(crate) use definitions::Definitions;
 pub(crate) use dependency::Dependencies;
 pub(crate) use dominance::{Moves, Pairs};
+pub(crate) use growing::GrowingSolver;
 pub(crate) use heuristic::{AtomPreferences, DefaultSign, modification_of};
 pub(crate) use loops::{Node, SupportKind};
 pub(crate) use problem::Problem;

@@ -9,6 +9,7 @@ use std::ops::{Deref, DerefMut};
 
 use parking_lot::Mutex;
 
+use super::problem::Problem;
 use super::propagators::{
     Acyclicity, Matching, Stability, SubsetTester, Subtours, Unfounded, WeightConstraints, plain_solver,
     priority,
@@ -50,10 +51,14 @@ pub(crate) fn new_solver(question: &Question) -> Solver {
 /// search down.
 pub(crate) fn new_prover(question: &Question) -> Solver {
     let mut solver = new_solver(question);
-    if let Some(matching) = Matching::new(&question.problem.placements, &question.problem.parameters) {
+    add_redundant_propagators(&mut solver, &question.problem);
+    solver
+}
+
+pub(super) fn add_redundant_propagators(solver: &mut Solver, problem: &Problem) {
+    if let Some(matching) = Matching::new(&problem.placements, &problem.parameters) {
         solver.add_propagator(matching);
     }
-    solver
 }
 
 fn restrict(solver: &mut Solver, question: &Question) {

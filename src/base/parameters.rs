@@ -550,6 +550,11 @@ table! {
         /// The number of variables that model rotation may flip to make a model decide an additional candidate
         /// consequence.
         rotation_flips: usize = 12, 0..=1000;
+        /// An incremental solver passes a listing or an optimisation on to the parallel search after this effort, plus
+        /// `incremental_passes` for each atom, rule and literal. That search has to prepare the program again.
+        incremental_effort: u64 = 5_000_000, 0..=1 << 50;
+        /// See `incremental_effort`.
+        incremental_passes: u64 = 100, 0..=100_000;
         /// Domain heuristics and default signs are followed until this many models have been found.
         preferred_models: u64 = 100, 1..=1 << 40;
         /// For minimal sets, the constraints that forbid moves (small changes that lead to a smaller set) may copy this

@@ -45,7 +45,8 @@ statistics! {
     pub permutations: "Permutations",
     /// Literals that went through unit propagation.
     pub(crate) propagations: "Propagations",
-    pub(crate) restarts: "Restarts",
+    /// The number of times that a search has begun again from the top.
+    pub restarts: "Restarts",
     /// Learned clauses that were deleted.
     pub(crate) deleted: "Deleted",
     /// Learned clauses that vivification shortened.

@@ -6,14 +6,14 @@ use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use super::failure::Failure;
 use super::{
-    analyze, compile, count, estimate, foreign, generate, jobs, list, marginals, sample, slurm, status,
+    analyze, compile, count, estimate, explain, foreign, generate, jobs, list, marginals, sample, slurm,
+    status,
 };
 
 const EXAMPLES: &str = "\
 Examples:
   gringo queens.lp | stablemate               list every model
-  stablemate queens.lp -c n=8 --format jsonl  ground, then list as JSON
-  stablemate count network.lp                 print only their number";
+  stablemate queens.lp -c n=8 --format jsonl  ground, then list as JSON";
 
 const FILES: &str = "A FILE is aspif, smodels, text, DIMACS or OPB; without one, it reads stdin.";
 
@@ -64,6 +64,8 @@ pub enum Command {
     Count(count::Count),
     /// Quickly estimate the time and output size of a listing
     Estimate(estimate::Estimate),
+    /// Print which assumptions conflict, or which to give up
+    Explain(explain::Explain),
     /// Draw models at random, uniformly or by weight
     Sample(sample::Sample),
     /// Print, for each shown atom, how many models contain it

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use stablemate::{Error, Style, Summary};
+use stablemate::{BigUint, Error, Style, Summary};
 
 use super::failure::{Exit, Failure, tell, tell_raw};
 use super::input::is_stdin;
@@ -70,7 +70,10 @@ impl Count {
                 checkpoint.map_or_else(|| search.count(), |checkpoint| checkpoint.count(&search))?
             }
             (Ok(Opened::Search(search)), Some(weights)) => return print(search.weigh(weights)?, &watch),
-            (Ok(Opened::Circuit(circuit)), None) => return print(circuit.try_count()?, &watch),
+            (Ok(Opened::Circuit(circuit)), None) => {
+                let count = circuit.try_count()?;
+                return print(&count, &watch).inspect(|_| self.suggest_explain_if(count == BigUint::ZERO));
+            }
             (Ok(Opened::Circuit(circuit)), Some(weights)) => return print(circuit.weigh(weights)?, &watch),
             (Err(outcome), None) => Summary::unstarted(outcome, watch.control().elapsed()),
             (Err(_), Some(_)) => return Err(Error::Stopped.into()),
@@ -83,12 +86,19 @@ impl Count {
         }
         if summary.outcome.is_finished() {
             print(&summary.models, &watch)?;
+            self.suggest_explain_if(summary.models == BigUint::ZERO);
         } else if let Some(lower) = &summary.lower_bound {
             tell("stopped", cost_bounds(lower, summary.costs.as_deref()));
         } else {
             tell("stopped", format_args!("there are at least {} models", summary.models));
         }
         Ok(Exit::after(&summary))
+    }
+
+    fn suggest_explain_if(&self, has_no_model: bool) {
+        if has_no_model {
+            self.subject.input.suggest_explain();
+        }
     }
 }
 

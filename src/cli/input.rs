@@ -1,10 +1,11 @@
 //! The input files, and the options for their grounder.
 
+use std::cell::Cell;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use stablemate::{Control, Loaded, Loader, Program};
+use stablemate::{Control, Loaded, Loader, Program, Step};
 
 use super::clasp::Peer;
 use super::failure::{Failure, tell, tell_raw};
@@ -23,7 +24,7 @@ pub struct Input {
     constants: Vec<(String, String)>,
     /// Keep only models with this atom, or 'not ATOM'
     #[arg(long, value_name = "LITERAL", allow_hyphen_values = true)]
-    assume: Vec<String>,
+    pub assume: Vec<String>,
     /// Whether empty input is accepted as the empty program, as clingo does.
     #[arg(skip)]
     pub may_be_empty: bool,
@@ -31,6 +32,13 @@ pub struct Input {
     /// clingo.
     #[arg(skip)]
     pub passes_main_to_clingo: bool,
+}
+
+/// What the listing of models reads: a whole program, or several steps and then their end.
+pub enum Part {
+    Whole(Box<Program>),
+    Step(Box<Step>),
+    End,
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -44,6 +52,28 @@ impl Input {
         Ok(program)
     }
 
+    /// Like [`Self::load`], but passes each step to `take` if there are several, for as long as that returns true.
+    pub fn load_steps(
+        &self,
+        control: &Control,
+        threads: Option<usize>,
+        take: impl Fn(Step) -> bool,
+    ) -> Result<Part, Failure> {
+        let has_steps = Cell::new(false);
+        let mut program = self
+            .loader(control, threads)
+            .on_step(|step| {
+                has_steps.set(true);
+                take(step)
+            })
+            .load()?;
+        if has_steps.get() {
+            return Ok(Part::End);
+        }
+        program.add_assumptions(&self.assume)?;
+        Ok(Part::Whole(Box::new(program)))
+    }
+
     /// Like [`Self::load`], for the commands that also take a compiled file.
     pub fn load_any(&self, control: &Control, threads: Option<usize>) -> Result<Loaded, Failure> {
         Ok(match self.loader(control, threads).load_any()? {
@@ -55,11 +85,22 @@ impl Input {
         })
     }
 
+    /// Tells a user who has got no model under assumptions how to find out why.
+    pub fn suggest_explain(&self) {
+        if !self.assume.is_empty() {
+            tell(
+                "note",
+                "no model satisfies the assumptions; `stablemate explain`, with the same program and --assume, says which conflict",
+            );
+        }
+    }
+
     pub fn reads_stdin(&self) -> bool {
         self.files.is_empty() || self.files.iter().any(|file| is_stdin(file))
     }
 
-    fn loader(&self, control: &Control, threads: Option<usize>) -> Loader<'static> {
+    /// The reader of the program without the assumptions.
+    pub fn loader<'a>(&self, control: &Control, threads: Option<usize>) -> Loader<'a> {
         if self.files.is_empty() && io::stdin().is_terminal() {
             tell(
                 "note",

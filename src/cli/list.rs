@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use stablemate::{Algorithm, Dialect, Format, Optimization, Outcome, Program, Search, Style, Summary};
+use stablemate::{
+    Algorithm, Destination, Dialect, Format, IncrementalSolver, Lit, Optimization, Outcome, Program, Search,
+    Style, Summary,
+};
 
 use super::appearance::Appearance;
 use super::clasp::Peer;
 use super::failure::{Exit, Failure, tell};
 use super::foreign::{self, Preferences};
-use super::input::Input;
+use super::input::{Input, Part};
 use super::options::{Execution, Resumption, Selection};
 use super::stream::Output;
 use super::values::{self, EnumMode, Limit};
@@ -60,8 +63,23 @@ impl List {
         let checkpoint = self.resumption.checkpoint()?;
         let watch = Watch::start(self.execution.control(), self.execution.progress, self.clasp)?;
         let mut output = Output::new(self.output.as_deref(), &style, &watch)?;
-        let program = match watch.load(&self.input, self.execution.threads) {
-            Ok(Ok(program)) => program,
+        let (input, threads) = (self.input.clone(), self.execution.threads);
+        let parts = watch.spawn_reader(move |control, sender| {
+            input.load_steps(control, threads, |step| sender.send(Ok(Part::Step(Box::new(step)))).is_ok())
+        })?;
+        let program = match watch.receive(&parts) {
+            Ok(Ok(Part::Whole(program))) => *program,
+            Ok(Ok(_)) if checkpoint.is_some() => {
+                return Err(Failure::usage(
+                    "a program of several steps cannot be resumed\nhelp: leave out --checkpoint",
+                ));
+            }
+            Ok(Ok(first)) => {
+                let mut first = Some(first);
+                let next = || first.take().map_or_else(|| watch.receive(&parts), |first| Ok(Ok(first)));
+                let summary = self.write_steps(next, preferences, &watch, &style, output.destination())?;
+                return output.finish(&summary);
+            }
             Ok(Err(outcome)) => {
                 let summary = Summary::unstarted(outcome, watch.control().elapsed());
                 return if checkpoint.is_some() {
@@ -88,12 +106,40 @@ impl List {
             None => search.write(&style, output.destination())?,
         };
         let exit = output.finish(&summary)?;
+        if summary.is_satisfiable() == Some(false) {
+            self.input.suggest_explain();
+        }
         if checkpoint.is_some() && !summary.outcome.is_finished() {
             let best = summary.best.as_ref().filter(|_| style.format != Format::Nothing);
             best.into_iter().for_each(|best| tell("best so far", best));
             tell("stopped", "the position is saved; run the same command to go on");
         }
         Ok(exit)
+    }
+
+    /// Lists the models after each of the steps that `next` gives.
+    fn write_steps(
+        &self,
+        mut next: impl FnMut() -> Result<Result<Part, Outcome>, Failure>,
+        preferences: Preferences,
+        watch: &Watch,
+        style: &Style,
+        destination: Destination<'_>,
+    ) -> Result<Summary, Failure> {
+        let mut solver = IncrementalSolver::new(Program::new());
+        let mut inputs = Program::new();
+        self.input.files.iter().for_each(|file| inputs.add_source(file));
+        Search::new(inputs).probe(&destination)?;
+        let next_step = || {
+            Ok(next()?.and_then(
+                |part| if let Part::Step(step) = part { Ok(*step) } else { Err(Outcome::Complete) },
+            ))
+        };
+        let configure = |solver: &mut IncrementalSolver, assumed: Vec<Lit>| {
+            let search = solver.search().assume(&assumed)?.assume_named(&self.input.assume)?;
+            Ok(watch.attach(self.configure(search, solver.program().costs().len() > 0, preferences)))
+        };
+        solver.write_steps(next_step, configure, style, destination)
     }
 
     /// Checks the options against each other, and returns the style that they ask for.
@@ -160,14 +206,20 @@ impl List {
     }
 
     pub fn search(&self, program: Program, preferences: Preferences) -> Search {
+        let has_costs = program.costs().len() > 0;
+        self.configure(Search::new(program), has_costs, preferences)
+    }
+
+    /// Applies the options to `search`, whose program `has_costs` or not.
+    fn configure(&self, search: Search, has_costs: bool, preferences: Preferences) -> Search {
         let consequences = match self.enum_mode {
             Some(EnumMode::Consequences(consequences)) => Some(consequences),
             _ => None,
         };
         let optimization = self.selection.optimization();
-        let optimizes = program.costs().len() > 0
-            && !matches!(optimization, Some(Optimization::Enumerate | Optimization::Ignore));
-        let mut search = self.execution.apply(self.selection.apply(Search::new(program)));
+        let optimizes =
+            has_costs && !matches!(optimization, Some(Optimization::Enumerate | Optimization::Ignore));
+        let mut search = self.execution.apply(self.selection.apply(search));
         if let Some(consequences) = consequences {
             search = search.consequences(consequences);
         }

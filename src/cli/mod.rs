@@ -9,6 +9,7 @@ mod compile;
 mod count;
 mod disk;
 mod estimate;
+mod explain;
 mod failure;
 mod figures;
 mod foreign;
@@ -100,6 +101,7 @@ fn run(matches: &ArgMatches, link: Option<Peer>, emulated: Option<Peer>) -> Resu
             let preferences = foreign::Preferences::new(matches, estimate.seeks_preferred_sets())?;
             estimate.run(preferences)
         }
+        Some(Command::Explain(explain)) => explain.run(),
         Some(Command::Compile(compile)) => compile.run(),
         Some(Command::Sample(sample)) => sample.run(),
         Some(Command::Marginals(marginals)) => marginals.run(),

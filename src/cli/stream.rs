@@ -64,6 +64,16 @@ impl<'a> Output<'a> {
         }
     }
 
+    /// Writes a line to standard output, which must be the destination.
+    pub fn write_line(&mut self, line: impl std::fmt::Display) -> Result<(), Failure> {
+        let writer: &mut dyn Write = match &mut self.target {
+            Target::File(_) => unreachable!("no file was named"),
+            Target::Redirected(file) => file,
+            Target::Stream(stream) => stream,
+        };
+        Ok(writer.write_all(format!("{line}\n").as_bytes())?)
+    }
+
     pub fn is_terminal(&self) -> bool {
         matches!(&self.target, Target::Stream(stream) if stream.is_terminal)
     }

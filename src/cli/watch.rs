@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, RecvTimeoutError, Sender};
+use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use parking_lot::Mutex;
 use signal_hook::consts::signal::*;
 use stablemate::{Control, Outcome, Program, Search};
@@ -51,6 +51,10 @@ pub struct Shared {
     signalled: Arc<AtomicBool>,
     interrupted: Arc<AtomicBool>,
     like_clasp: bool,
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Failure {
+    Failure::new(Exit::Internal, format_args!("cannot read the input: {cause}"))
 }
 
 impl Watch {
@@ -101,12 +105,21 @@ impl Watch {
         &self,
         read: impl FnOnce(&Control) -> Result<T, Failure> + Send + 'static,
     ) -> Result<Result<T, Outcome>, Failure> {
+        self.receive(&self.spawn_reader(|control, _| read(control))?)
+    }
+
+    /// Runs `read` on its own thread. The channel gets what `read` sends, and then its result.
+    pub fn spawn_reader<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(&Control, &Sender<Result<T, Failure>>) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<Receiver<Result<T, Failure>>, Failure> {
         let ((sender, loaded), control) = (channel::bounded(1), self.control().clone());
-        let internal_error =
-            |error| Failure::new(Exit::Internal, format_args!("cannot read the input: {error}"));
-        thread::Builder::new()
-            .spawn(move || drop(sender.send(read(&control))))
-            .map_err(|error| internal_error(error.to_string()))?;
+        let spawned = thread::Builder::new().spawn(move || drop(sender.send(read(&control, &sender))));
+        spawned.map(|_| loaded).map_err(unreadable)
+    }
+
+    /// The next thing that a [reader](Self::spawn_reader) has `loaded`, unless the run is stopped first.
+    pub fn receive<T>(&self, loaded: &Receiver<Result<T, Failure>>) -> Result<Result<T, Outcome>, Failure> {
         loop {
             // A scheduler's signal also kills the grounder, so a stop takes precedence over the resulting error.
             match (loaded.recv_timeout(TICK), self.shared.stopped()) {
@@ -119,7 +132,7 @@ impl Watch {
                 (Ok(Err(failure)), None) => return Err(failure),
                 (Err(RecvTimeoutError::Timeout), None) => {}
                 (Err(RecvTimeoutError::Disconnected), None) => {
-                    return Err(internal_error("the reader panicked".into()));
+                    return Err(unreadable("the reader panicked"));
                 }
             }
         }

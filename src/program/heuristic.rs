@@ -62,6 +62,13 @@ pub(super) struct Heuristics {
     conditions: Lists<Lit>,
 }
 
+impl Heuristics {
+    pub fn append(&mut self, other: &Self) {
+        self.heads.extend(&other.heads);
+        self.conditions.append(&other.conditions, |lit| lit);
+    }
+}
+
 impl Program {
     /// Adds a [`Heuristic`].
     pub fn add_heuristic(

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::ops::Not;
 
+/// The maximum number of atoms in a program, and of statements of each kind.
+pub(crate) const MAX_ATOMS: usize = 1 << 28;
+
 /// A propositional atom of one [`Program`](crate::Program). Atoms are numbered from 0 without gaps.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Atom(u32);
@@ -59,6 +62,15 @@ impl Lit {
     #[inline]
     pub const fn is_positive(self) -> bool {
         self.0 & 1 == 0
+    }
+}
+
+impl Lit {
+    /// The literal that aspif writes as `number`, in a program whose atoms have kept their numbers.
+    #[doc(hidden)]
+    pub fn of_number(number: i64) -> Option<Self> {
+        let index = usize::try_from(number.unsigned_abs()).ok()?.checked_sub(1)?;
+        (index < MAX_ATOMS).then(|| Self::new(Atom::new(index), number > 0))
     }
 }
 

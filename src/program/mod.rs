@@ -3,6 +3,7 @@
 //! Externals and assumptions are not stored as such: a reader translates them into equivalent choices, facts and
 //! constraints.
 
+mod append;
 pub(crate) mod check;
 mod declarations;
 pub(crate) mod export;
@@ -26,15 +27,14 @@ use rules::{Rules, Span};
 pub(crate) use declarations::Declarations;
 pub(crate) use fingerprint::lit_number;
 pub use heuristic::{Heuristic, Modifier};
+pub(crate) use literal::MAX_ATOMS;
 pub use literal::{Atom, Lit, WeightedLit};
-pub(crate) use names::NameIndex;
+pub(crate) use names::{NameIndex, StatementIndex};
 pub(crate) use origin::Notation;
 pub(crate) use residue::Residue;
 pub use rule::{Body, Edge, Head, Rule, Shown};
 pub(crate) use view::View;
 
-/// The maximum number of atoms in a program, and of statements of each kind.
-pub(crate) const MAX_ATOMS: usize = 1 << 28;
 /// The maximum size of a program: its literals plus the bytes of its shown texts.
 pub(crate) const MAX_SIZE: usize = 1 << 30;
 /// The maximum total of the absolute weights of one weight constraint or priority. Two such totals can be added without

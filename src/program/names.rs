@@ -163,15 +163,16 @@ impl Program {
                 statements.push(index);
             }
         }
-        let statements = |name: &&str| {
-            let mut statements = alike[&key(name)].clone();
-            let is_exact = |&index: &usize| self.shown_at(index).text == name.as_bytes();
-            if statements.iter().any(is_exact) {
-                statements.retain(is_exact);
-            }
-            statements
-        };
-        names.iter().map(statements).collect()
+        names.iter().map(|name| self.preferring_exact(alike[&key(name)].clone(), name)).collect()
+    }
+
+    /// Those of `statements` whose text is exactly `name`, or all if there is none.
+    fn preferring_exact(&self, mut statements: Vec<usize>, name: &str) -> Vec<usize> {
+        let is_exact = |&index: &usize| self.shown_at(index).text == name.as_bytes();
+        if statements.iter().any(is_exact) {
+            statements.retain(is_exact);
+        }
+        statements
     }
 
     /// The output statements of each name, in the order of the names' first occurrences.
@@ -305,6 +306,35 @@ impl<'p> NameIndex<'p> {
     /// The help text for a name that the program does not show.
     pub fn advice(&self, name: &str) -> String {
         advice(&self.program.nearest_names(name))
+    }
+}
+
+/// The output statements of each name, for a caller that looks up many literals.
+#[derive(Default)]
+pub(crate) struct StatementIndex {
+    /// By the name without spacing.
+    statements: FxHashMap<Box<[u8]>, Vec<usize>>,
+    indexed: usize,
+}
+
+impl StatementIndex {
+    /// The output statements of a literal such as `not q`, and whether the literal says that the name holds. `program` may
+    /// have grown since the last call.
+    pub fn literal(&mut self, program: &Program, literal: &str) -> Result<(Vec<usize>, bool), ProgramError> {
+        for index in std::mem::replace(&mut self.indexed, program.shown().len())..self.indexed {
+            self.statements
+                .entry(without_spacing(program.shown_at(index).text).collect())
+                .or_default()
+                .push(index);
+        }
+        let statements = |name: &str| {
+            let alike = self.statements.get(&without_spacing(name.as_bytes()).collect::<Box<[u8]>>())?;
+            Some(program.preferring_exact(alike.clone(), name))
+        };
+        let (name, holds) = split_sign(literal);
+        let found =
+            statements(literal).map(|whole| (whole, true)).or_else(|| Some((statements(name)?, holds)));
+        found.ok_or_else(|| program.unknown_name(name))
     }
 }
 

@@ -66,6 +66,16 @@ impl Solver {
         }
     }
 
+    /// Drops the temporary clause of [`Solver::constrain`].
+    pub fn unconstrain(&mut self) {
+        (self.assumptions.constraint, self.assumptions.constraint_refuted) = (None, None);
+    }
+
+    /// Whether the clauses have been refuted without any assumption.
+    pub fn has_empty_clause(&self) -> bool {
+        self.assumptions.has_empty_clause()
+    }
+
     /// The least number of leading assumptions that is known to have no model.
     pub fn refuted(&self) -> Option<usize> {
         let Assumptions { refuted, constraint_refuted, .. } = self.assumptions;

@@ -70,7 +70,7 @@ impl Cnf {
     }
 
     /// Each binary clause once. A unit clause is among them, with [`Literal::FALSE`].
-    pub(super) fn binary_clauses(&self) -> impl Iterator<Item = [Literal; 2]> {
+    pub fn binary_clauses(&self) -> impl Iterator<Item = [Literal; 2]> {
         self.implications.iter().zip(0..).flat_map(|(implied, index)| {
             let first = !Literal::from_index(index);
             implied.iter().filter(move |&&second| first <= second).map(move |&second| [first, second])

@@ -119,6 +119,15 @@ impl Solver {
         }
     }
 
+    /// Adds `count` variables after all others, also after those of inprocessing, and returns the index of the first. The
+    /// solver must share no clauses.
+    pub fn append_vars(&mut self, count: usize) -> usize {
+        debug_assert!(self.sharing.is_none(), "another solver would mistake the variables");
+        let first = self.trail.var_count();
+        self.add_vars(first + count);
+        first
+    }
+
     pub(super) fn add_vars(&mut self, vars: usize) {
         if vars > self.trail.var_count() {
             self.reopen();

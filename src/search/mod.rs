@@ -13,6 +13,7 @@ mod explorers;
 mod found;
 mod goal;
 mod hard_node;
+pub(crate) mod incremental;
 pub(crate) mod list;
 pub(crate) mod minimal;
 pub(crate) mod named_decisions;

@@ -143,3 +143,33 @@ fn an_unknown_name_is_wrong_usage_and_the_nearest_are_offered() {
     assert!(matches!(error, ProgramError::UnknownName { nearest, .. } if nearest[0] == "p(1,2)"));
     assert_eq!(program, SHOWN.parse().unwrap());
 }
+
+#[test]
+fn explain_prints_conflicts_and_repairs() {
+    let scratch = Scratch::with("{a; b; c; d}. :- a, b. :- a, not c.");
+    let sets = |arguments: &str, literals: &[&str]| {
+        let mut lines =
+            Vec::from_iter(assuming(&scratch, arguments, literals).exits(0).out.lines().map(String::from));
+        lines.sort();
+        lines
+    };
+    let wishes = ["a", "d", "b", "not c"];
+    assert_eq!(sets("explain p -n 0", &wishes), [r#"["a","b"]"#, r#"["a","not c"]"#]);
+    assert_eq!(sets("explain p -n 0 --repairs", &wishes), [r#"["a"]"#, r#"["b","not c"]"#]);
+    assert_eq!(sets("explain p", &wishes).len(), 1);
+    assert!(assuming(&scratch, "explain p", &["a"]).exits(0).says("no conflict").out.is_empty());
+    assuming(&scratch, "count p", &wishes).exits(0).says("explain");
+    assuming(&scratch, "p", &wishes).says("explain");
+    scratch.write("p", "{a}. :- a. :- not a.");
+    assert_eq!(sets("explain p", &["a"]), ["[]"]);
+}
+
+#[test]
+fn each_step_is_solved_under_its_own_assumptions() {
+    // Step 1 has {a} and the false external e. Step 2 assumes a. Step 3 makes e true and derives b from it.
+    let scratch = Scratch::with(
+        "asp 1 0 0 incremental\n1 1 1 1 0 0\n5 2 2\n4 1 a 1 1\n0\n6 1 1\n0\n5 2 1\n1 0 1 3 0 1 2\n4 1 b 1 3\n0\n",
+    );
+    assert_eq!(models(&scratch.run("p").exits(0).out), ["", "a", "a", "a b", "b"]);
+    scratch.run("count p").exits(65).says("several steps");
+}

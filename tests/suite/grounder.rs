@@ -201,7 +201,6 @@ fn a_grounder_that_fails_never_looks_like_a_program() {
         (format!("{NAME_ITSELF}; exit 3"), "could not ground"),
         ("echo 'asp 1 0 0'; kill -KILL $$".to_owned(), "SIGKILL"),
         ("echo 'asp 1 0 0'".to_owned(), "ends before"),
-        ("echo 'asp 1 0 0 incremental'; while :; do echo 0; done".to_owned(), "several steps"),
     ] {
         let (code, models, errors) = with_stubs(&["gringo"], &action, "p(X).");
         assert!(code == 65 && models.is_empty() && errors.contains(words), "{action}: {errors}");

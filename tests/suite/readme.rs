@@ -53,8 +53,9 @@ fn the_commands_that_need_a_grounder_work() {
 }
 
 #[test]
-fn the_page_on_circuits_shows_what_its_commands_print() {
-    let blocks = include_str!("../../docs/circuits.md").split("```console\n").skip(1);
+fn the_manual_shows_what_its_commands_print() {
+    let pages = [include_str!("../../docs/circuits.md"), include_str!("../../docs/configurator.md")];
+    let blocks = pages.iter().flat_map(|page| page.split("```console\n").skip(1));
     let steps = blocks.flat_map(|block| block.split("```").next().unwrap().split("$ ").skip(1));
     let (shell, steps) = (shell(), Vec::from_iter(steps.map(|step| step.split_once('\n').unwrap())));
     assert!(steps.len() >= 8);

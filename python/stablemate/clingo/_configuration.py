@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from clingo import ModelType
 
-from .. import _core
 from .._errors import Unsupported
 
 # Unsupported settings, as their group, their key and the only accepted value. Any other value would change
@@ -22,18 +21,15 @@ MODIFIER_BITS = {"no": 0, "level": 1, "pos": 2, "true": 3, "neg": 4, "false": 5,
 
 
 class Settings(NamedTuple):
-    mode: str
     limit: int
+    # The keywords of `Solver.configure`.
     keywords: dict[str, Any]
-    modifier: str | None
     signs: tuple[str, int] | None
 
 
 class Question(NamedTuple):
-    search: _core.Search
-    # The search for the stable models themselves, even when `search` computes consequences.
-    witness: _core.Search
     type: ModelType
+    limit: int
     optimizes: bool
     # Whether the improving models that lead to the optimum are reported before the optimal ones.
     has_approaches: bool
@@ -60,32 +56,23 @@ def read_settings(configuration: Any) -> Settings:
     is_random = float(solver.rand_freq) > 0 or solver.rand_prob != "no" or solver.sign_def_disj == "rnd"
     signs = "rnd" if is_random else solver.sign_def
     return Settings(
-        mode=mode,
         limit=int(solve.models),
         keywords={
             "threads": int(solve.parallel_mode.partition(",")[0]),
             "project": project != "no" and project,
             "opt_mode": opt_mode,
             "cost_bound": [int(cost) for cost in bound],
+            "enum_mode": mode,
+            "domain": _modifier(solver.dom_mod) if solver.heuristic.startswith("domain") else None,
         },
-        modifier=_modifier(solver.dom_mod) if solver.heuristic.startswith("domain") else None,
         signs=None if signs == "asp" else (signs, int(solver.seed.replace("umax", "0"))),
     )
 
 
-def question(program: _core.Program, assumed: list[int], settings: Settings, call: int) -> Question:
-    """Builds the search for one `solve`. `call` varies the seed, so each solve gets other random signs."""
-    mode, limit, keywords, modifier, signs = settings
-    search = _core.Search(program, **keywords)
-    if assumed:
-        search = search.assume_numbers(assumed)
-    optimizes = keywords["opt_mode"] in ("opt", "optN") and bool(program.priorities())
-    has_approaches = optimizes and keywords["opt_mode"] == "optN"
-    if mode in CONSEQUENCES:
-        return Question(search.consequences(mode), search, CONSEQUENCES[mode], optimizes, has_approaches)
-    if modifier:
-        search = search.prefer(modifier, mode == "domRec")
-    if signs:
-        search = search.signs(signs[0], signs[1] + (call << 32))
-    search = search.limit(limit if limit >= 0 else int(not optimizes))
-    return Question(search, search, ModelType.StableModel, optimizes, has_approaches)
+def question(settings: Settings, has_costs: bool) -> Question:
+    """What one `solve` asks for."""
+    mode, opt_mode = settings.keywords["enum_mode"], settings.keywords["opt_mode"]
+    optimizes = opt_mode in ("opt", "optN") and has_costs
+    limit = 0 if mode in CONSEQUENCES else settings.limit if settings.limit >= 0 else int(not optimizes)
+    kind = CONSEQUENCES.get(mode, ModelType.StableModel)
+    return Question(kind, limit, optimizes, optimizes and opt_mode == "optN")

@@ -15,8 +15,8 @@ from .. import _core
 from .._errors import Error, Unsupported
 from .._messages import Logger, new_control
 from ._configuration import Settings, question, read_settings
-from ._handle import SolveHandle
-from ._model import Model, Step
+from ._handle import Ending, SolveHandle
+from ._model import Model, Step, program_literals
 from ._observing import ObserverSwitch
 from ._recorder import Recorder
 from ._showing import Inventory, Showing
@@ -72,6 +72,14 @@ class Control(clingo.control.Control):
         # Whether `_showing` may be out of date, so that an `Inventory` must correct it.
         self._needs_inventory = False
         self._keeps_enumeration = False
+        # How many steps in a row have had only assumptions and the values of externals,
+        # and whether a backend has to be given each step.
+        self._empty_steps, self._has_backend = -1, False
+        # The values that only the solver has been given so far, by the literals of their externals.
+        self._deferred: dict[int, bool | None] = {}
+        self._has_assigned = self._has_removed_costs = self._has_removed_projection = False
+        # The settings that the solver has.
+        self._configured: tuple[_core.Solver, Settings] | None = None
         self._calls = 0
         self._handle: weakref.ref[SolveHandle] | None = None
         self._is_interrupted = False
@@ -89,8 +97,6 @@ class Control(clingo.control.Control):
         self._pointer = pointer
 
     register_propagator = refusal("propagators")
-    remove_minimize = refusal("taking back minimize statements")
-    remove_project = replace_project = refusal("taking back a projection")
 
     def register_observer(self, observer: Observer, replace: bool = False) -> None:
         """Registers an observer as in clingo, except that `replace` is unsupported."""
@@ -110,20 +116,46 @@ class Control(clingo.control.Control):
         """Registers a backend as in clingo, except that `replace` is unsupported."""
         if replace:
             refusal("replacing the solver")()
+        self._has_backend = True
         super().register_backend(type, file, False, reify_sccs, reify_steps)
 
     def add(self, *arguments: Any, **keywords: Any) -> None:
         """Adds program text as in clingo: `add(name, parameters, program)`, or `add(program)`."""
         super().add(*arguments, **keywords)
+        self._empty_steps = -1
         text = keywords["program"] if "program" in keywords else arguments[-1]
         self._needs_inventory |= self._has_grounded and ("#show" in text or "#include" in text)
 
     def load(self, path: str) -> None:
         """Loads a file, as in clingo."""
         super().load(path)
+        self._empty_steps = -1
         self._needs_inventory |= self._has_grounded
 
+    def load_aspif(self, paths: Sequence[str]) -> None:
+        """Loads ground programs, as in clingo."""
+        self._open_step()
+        super().load_aspif(paths)
+
+    @property
+    def _is_idle(self) -> bool:
+        """Whether clingo can be left out of a step that only has assumptions and the values of externals."""
+        is_watched = self._is_shared or self._has_backend or self._observers
+        # clingo cleans up after a step when it begins the next. After that, an empty step changes nothing.
+        return self._empty_steps > 0 and not (self._showing.is_step_open or is_watched)
+
+    def _give_deferred(self) -> None:
+        deferred, self._deferred = self._deferred, {}
+        for literal, truth in deferred.items():
+            super().assign_external(literal, truth)
+
+    def _open_step(self) -> None:
+        """Brings clingo up to date, before a change that the next `solve` has to fetch from it."""
+        self._give_deferred()
+        self._empty_steps = -1
+
     def _note_grounding(self) -> None:
+        self._open_step()
         # An atom that is mentioned but undefined stays in the grounder until the cleanup after a step.
         self._needs_inventory |= self._has_grounded_in_step or (
             self._has_grounded and not self.enable_cleanup
@@ -144,12 +176,41 @@ class Control(clingo.control.Control):
 
     def assign_external(self, external: Symbol | int, truth: bool | None) -> None:
         """Assigns a truth value to an external atom, as in clingo."""
+        self._has_assigned = True
+        literal = self._program_atom(external) if self._is_idle else 0
+        if literal > 0 and self._recorder.solver.assign_external(literal, truth):
+            self._deferred[literal] = truth
+            return
+        self._give_deferred()
         # Until the step in which an atom first appears ends, clasp lets even an undefined atom become an
         # external.
         if self._has_grounded_in_step:
             atom = None if isinstance(external, int) else self.symbolic_atoms[external]
             self._needs_inventory |= isinstance(external, int) or (atom is not None and not atom.is_external)
         super().assign_external(external, truth)
+
+    def release_external(self, external: Symbol | int) -> None:
+        """Makes an external atom false for good, as in clingo."""
+        self._open_step()
+        super().release_external(external)
+
+    def remove_minimize(self) -> None:
+        """Removes all minimize statements so far, as in clingo."""
+        self._open_step()
+        super().remove_minimize()
+        self._showing.remove_minimize()
+        self._has_removed_costs = True
+
+    def _update_project(self, atoms: Sequence[Symbol | int], append: bool) -> None:
+        self._open_step()
+        if not append:
+            self._showing.projected, self._has_removed_projection = None, True
+        super()._update_project(atoms, append)
+
+    @property
+    def is_conflicting(self) -> bool:
+        """Whether the program is known to have no model, whatever is assumed or added."""
+        return super().is_conflicting or self._recorder.solver.is_refuted
 
     def interrupt(self) -> None:
         """Stops the running search or, if there is none, the next one. It may be called from any thread."""
@@ -173,20 +234,57 @@ class Control(clingo.control.Control):
             _settings_by_arguments[self._arguments] = settings
         return settings
 
-    def _take_inventory(self, call: int, model: _core.Model) -> Inventory:
-        """Asks clingo for all its symbols, in a solve that assumes all of `model` and so needs no search."""
+    def _end_step(self, assumptions: list[tuple[Symbol, bool] | int]) -> list[int]:
+        """Brings the solver up to date, and returns the literals to assume."""
+        if self._is_idle:
+            assumed = program_literals(self.symbolic_atoms, assumptions, decisive=False)
+            return [1, -1] if assumed is None else assumed
+        self._give_deferred()
+        assumed = self._recorder.end_step(self, assumptions)
+        if self._has_removed_costs:
+            self._recorder.solver.replace_costs(self._showing.costs)
+        if self._has_removed_projection:
+            projected = self._showing.projected
+            self._recorder.solver.replace_projection(None if projected is None else sorted(projected))
+        self._has_removed_costs = self._has_removed_projection = False
+        self._empty_steps += 1
+        return assumed
+
+    def _configure(self, settings: Settings) -> _core.Solver:
+        solver = self._recorder.solver
+        if self._configured != (solver, settings):
+            solver.configure(**settings.keywords)
+            self._configured = solver, settings
+        return solver
+
+    def _witness(self, settings: Settings, assumed: list[int]) -> _core.Found | None:
+        """A stable model, after a call that has computed consequences."""
+        plain = settings._replace(keywords=settings.keywords | {"enum_mode": "auto"})
+        call = self._configure(plain).start(assumed, "models", 1)
+        try:
+            while (found := call.poll()) is False:
+                pass
+            return found
+        finally:
+            call.end()
+
+    def _take_inventory(self, call: int, stable: Callable[[], _core.Found | None]) -> Inventory:
+        """Asks clingo for all its symbols, in a solve that assumes a whole model and so needs no search."""
         inventories: list[Inventory] = []
 
         def take(found: clingo.Model) -> bool:
             inventories.append(Inventory.of(found))
             return False
 
-        if call == self._calls and not self._showing.is_step_open:
-            assumed = [atom if model._holds(atom) else -atom for atom in range(1, self._recorder.atoms + 1)]
+        is_unchanged = call == self._calls and not (self._showing.is_step_open or self._has_assigned)
+        if is_unchanged and (model := stable()):
+            atoms = range(1, self._recorder.solver.atoms + 1)
+            assumed = [atom if model.holds(atom) else -atom for atom in atoms]
             cleans, self.enable_cleanup = self.enable_cleanup, False
             for observer in self._observers:
                 observer.is_muted = True
             try:
+                self._give_deferred()
                 super().solve(assumed, on_model=take)
             finally:
                 self.enable_cleanup = cleans
@@ -205,57 +303,58 @@ class Control(clingo.control.Control):
         self,
         assumptions: Iterable[tuple[Symbol, bool] | int] = (),
         on_model: Callable[[Any], bool | None] | None = None,
-        on_unsat: object = None,
+        on_unsat: Callable[[Sequence[int]], None] | None = None,
         on_statistics: object = None,
         on_finish: Callable[[SolveResult], None] | None = None,
-        on_core: object = None,
+        on_core: Callable[[Sequence[int]], None] | None = None,
         on_last: Callable[[Any], None] | None = None,
         yield_: bool = False,
         async_: bool = False,
     ) -> Any:
-        """Solves as in clingo: returns the `SolveResult`, or with `yield_` a `SolveHandle`."""
-        refused = {
-            "on_unsat": on_unsat,
-            "on_statistics": on_statistics,
-            "on_core": on_core,
-            "async_ without yield_": async_ and not yield_,
-            "another solve after one without the enumeration assumption": self._keeps_enumeration,
-        }
-        for name, given in refused.items():
-            if given:
-                refusal(name)()
+        """Solves as in clingo: returns the `SolveResult`, or with `yield_` or `async_` a `SolveHandle`."""
+        if on_statistics:
+            refusal("on_statistics")()
+        if self._keeps_enumeration:
+            refusal("another solve after one without the enumeration assumption")()
         started, settings = time.perf_counter(), self._settings()
-        program, assumed = self._recorder.end_step(self, list(assumptions or ()))
-        self._has_grounded_in_step = False
+        assumed = self._end_step(list(assumptions or ()))
+        self._has_grounded_in_step = self._has_assigned = False
         self._keeps_enumeration = not self.enable_enumeration_assumption
-        asked = question(program, assumed, settings, self._calls)
-        self._calls = call = self._calls + 1
-        priorities = [] if settings.keywords["opt_mode"] == "ignore" else program.priorities()
-        step = Step(self, priorities, asked, self._showing, lambda model: self._take_inventory(call, model))
+        solver = self._configure(settings)
+        priorities = [] if settings.keywords["opt_mode"] == "ignore" else solver.priorities()
+        asked = question(settings, bool(priorities))
+        # The number of the call varies the seed, so that each call gets other random signs.
+        signs = settings.signs and (settings.signs[0], settings.signs[1] + (self._calls << 32))
+        is_check = asked.limit == 1 and not (on_model or on_last or yield_ or async_ or priorities)
+        kind = "check" if is_check else "approaches" if asked.has_approaches else "models"
+        call = solver.start(assumed, kind, asked.limit, signs)
+        self._calls = number = self._calls + 1
 
-        def end(result: SolveResult, last: Model | None, models: int) -> None:
-            self._summary = summary(step, result, last, models, time.perf_counter() - started) | {
-                "call": call - 1.0
-            }
+        def take_inventory(model: _core.Found | None) -> Inventory:
+            return self._take_inventory(number, lambda: model or self._witness(settings, assumed))
+
+        step = Step(self, call, is_check, assumed, priorities, asked, self._showing, take_inventory)
+
+        def end(result: SolveResult, ending: Ending, last: Model | None, models: int) -> None:
+            self._summary = summary(step, result, ending, last, models, time.perf_counter() - started)
+            self._summary["call"] = number - 1.0
             if on_finish:
                 on_finish(result)
-            if last and on_last and not yield_:
+            if on_core and result.unsatisfiable and not (yield_ or async_):
+                on_core(step.assumed_among(ending.core))
+            if last and on_last and not (yield_ or async_):
                 on_last(last)
 
         may_lack_priority = self._showing.may_lack_priority and len(priorities) > 1
-        handle = SolveHandle(
-            step, self._needs_inventory or self._is_shared or may_lack_priority, on_model, end
-        )
+        needs_inventory = self._needs_inventory or self._is_shared or may_lack_priority
+        handle = SolveHandle(step, needs_inventory, on_model, on_unsat, end)
         self._handle = weakref.ref(handle)
         if self._is_interrupted:
             self._is_interrupted = False
             handle._interrupt()
-        if yield_:
-            return handle
-        try:
-            return handle._finish()
-        finally:
-            handle._models.close()
+        if async_ and not yield_:
+            handle._finish_in_background()
+        return handle if yield_ or async_ else handle._finish()
 
     @property
     def statistics(self) -> dict[str, Any]:

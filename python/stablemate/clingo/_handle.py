@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, NoReturn
+from typing import Any, NamedTuple
 
 from clingo import ModelType, SolveResult, solving
 
-from .._errors import Unsupported
+from .. import _core
 from ._model import Consequences, Model, Step
 
 # The bits of a `SolveResult`.
 SATISFIABLE, UNSATISFIABLE, EXHAUSTED, INTERRUPTED = 1, 2, 4, 8
+# A short search runs on the thread that waits for it, so even `wait(0)` has to give it some time.
+SHORTEST_WAIT = 0.001
+
+
+class Ending(NamedTuple):
+    """What a call has found out."""
+
+    is_exhausted: bool
+    is_satisfiable: bool | None
+    core: list[int]
+    lower: list[int] | None
+    # The choices, conflicts and restarts.
+    counters: list[int]
 
 
 class SolveHandle(solving.SolveHandle):
@@ -23,60 +37,116 @@ class SolveHandle(solving.SolveHandle):
         step: Step,
         needs_inventory: bool,
         on_model: Callable[[Any], bool | None] | None,
-        on_end: Callable[[SolveResult, Model | None, int], None],
+        on_unsat: Callable[[list[int]], None] | None,
+        on_end: Callable[[SolveResult, Ending, Model | None, int], None],
     ) -> None:
-        """`on_end` is called with the result, the last model and the number of models reported."""
-        self._step, self._on_model, self._on_end = step, on_model, on_end
+        """`on_end` is also given the last model and the number of models reported."""
+        self._step, self._call = step, step.call
+        self._on_model, self._on_unsat, self._on_end = on_model, on_unsat, on_end
         self._needs_inventory = needs_inventory
-        question = step.question
-        is_stable = question.type == ModelType.StableModel
-        self._kind = Model if is_stable else Consequences
-        self._models = question.search.models(
-            all_atoms=is_stable or question.has_approaches, approaches=question.has_approaches
-        )
         self._last: Model | None = None
         # The improving models that lead to the optimum are numbered separately from the listed models.
         self._approaches = self._listed = 0
-        self._is_current = False
-        self._is_interrupted = False
+        self._is_current = self._is_interrupted = self._has_delivered_all = False
+        self._lower: list[int] | None = None
+        self._ending: Ending | None = None
         self._result: SolveResult | None = None
+        # The thread that calls the callbacks under `async_` without `yield_`, and the error that ended it.
+        self._thread: threading.Thread | None = None
+        self._failure: Exception | None = None
 
-    def __iter__(self) -> Iterator[Model]:
-        step, on_model, kind = self._step, self._on_model, self._kind
-        has_approaches = step.question.has_approaches
-        self._is_current = False
-        for found in self._models:
-            if self._is_interrupted:
-                break
-            if has_approaches and found._is_approach():
-                self._approaches += 1
-                model = Model(found, step, self._approaches)
-            else:
-                self._listed += 1
-                model = kind(found, step, self._listed)
-            if self._needs_inventory:
-                self._needs_inventory = False
-                step.inventory(model)
-            self._last, self._is_current = model, True
-            wants_more = on_model is None or (answer := on_model(model)) is None or answer
-            if not wants_more:
-                self._models.close()
-            yield model
-        self._end()
+    def __del__(self) -> None:
+        self._call.stop()
+
+    def _report_bound(self, lower: list[int] | None) -> None:
+        if self._on_unsat and lower and lower != self._lower:
+            self._lower = lower
+            self._on_unsat(lower)
+
+    def _advance(self, seconds: float | None = None) -> bool:
+        """Searches for a short time. Returns whether the next model or the end has come."""
+        is_over = self._ending or self._is_interrupted
+        found = None if is_over else self._call.poll(seconds)
+        if found is False:
+            self._report_bound(self._call.lower_bound)
+            return False
+        if found is None or self._is_interrupted:
+            self._has_delivered_all |= not (self._ending or self._is_interrupted)
+            self._end()
+        else:
+            self._deliver(found)
+        return True
+
+    def _deliver(self, found: _core.Found) -> None:
+        step = self._step
+        if step.question.has_approaches and found.is_approach:
+            self._approaches += 1
+            model = Model(found, step, self._approaches)
+        elif step.question.type == ModelType.StableModel:
+            self._listed += 1
+            model = Model(found, step, self._listed)
+        else:
+            self._listed += 1
+            model = Consequences(found, step, self._listed)
+            # The consequences come last. Ending the call now frees the solver for an inventory.
+            while self._call.poll() is False:
+                pass
+            self._has_delivered_all = True
+            self._end_call()
+        if self._needs_inventory:
+            self._needs_inventory = False
+            step.inventory(model)
+        self._last, self._is_current = model, True
+        if self._on_model and not ((wants_more := self._on_model(model)) is None or wants_more):
+            self._has_delivered_all = False
+            self._end_call()
+
+    def _end_call(self) -> Ending:
+        self._ending = self._ending or Ending(*self._call.end())
+        return self._ending
 
     def _end(self) -> None:
-        is_exhausted = self._models.exhausted
-        self._models.close()
+        ending = self._end_call()
         if self._result is None:
+            self._listed += bool(self._step.is_check and ending.is_satisfiable)
+            # As in clingo, a search that has reached its limit does not say that there are no more models.
+            is_at_limit = 0 < self._step.question.limit <= self._listed
+            is_exhausted = ending.is_exhausted and self._has_delivered_all and not is_at_limit
             self._step.last = self._last.number if self._last and is_exhausted else 0
-            answer = SATISFIABLE if self._last else UNSATISFIABLE * is_exhausted
+            answer = SATISFIABLE if self._last or self._listed else UNSATISFIABLE * is_exhausted
             self._result = SolveResult(answer | EXHAUSTED * is_exhausted | INTERRUPTED * self._is_interrupted)  # type: ignore[no-untyped-call]
             self._is_current = False
-            self._on_end(self._result, self._last, self._approaches + self._listed)
+            self._report_bound(ending.lower)
+            self._on_end(self._result, ending, self._last, self._approaches + self._listed)
+
+    def _finish(self) -> SolveResult:
+        try:
+            while self._result is None:
+                self._advance()
+        finally:
+            self._end_call()
+        return self._result
+
+    def _finish_in_background(self) -> None:
+        def finish() -> None:
+            try:
+                self._finish()
+            except Exception as error:
+                self._failure = error
+
+        self._thread = threading.Thread(target=finish, name="stablemate", daemon=True)
+        self._thread.start()
+
+    def __iter__(self) -> Iterator[Model]:
+        self._is_current = False
+        while (model := self.model()) is not None:
+            yield model
+            self._is_current = False
 
     def model(self) -> Model | None:
         """The current model, or None at the end."""
-        return self._last if self._is_current else next(iter(self), None)
+        self.wait()
+        return self._last if self._is_current else None
 
     def resume(self) -> None:
         """Discards the current model, so that the next call gets the following one."""
@@ -84,41 +154,45 @@ class SolveHandle(solving.SolveHandle):
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the next model or the end arrives within `timeout` seconds. If so, its callback has run."""
-        if timeout is not None and timeout >= 0:
-            end = time.monotonic() + timeout
-            while not (self._is_current or self._models._is_ready(int(1000 * min(timeout, 0.05)))):
-                if time.monotonic() >= end:
-                    return False
-        self.model()
+        timeout = None if timeout is None or timeout < 0 else timeout
+        if self._thread:
+            self._thread.join(timeout)
+            return not self._thread.is_alive()
+        end = None if timeout is None else time.monotonic() + timeout
+        while not self._is_current and self._result is None:
+            left = None if end is None else end - time.monotonic()
+            has_come = self._advance(None if left is None else max(left, SHORTEST_WAIT))
+            if not has_come and left is not None and left <= 0:
+                return False
         return True
 
     def _interrupt(self) -> None:
-        self._is_interrupted = self._result is None
-        self._models._stop()
+        self._is_interrupted |= self._result is None
+        self._call.stop()
 
     def get(self) -> SolveResult:
         """Waits for the next model or the end, and returns the result so far."""
-        self.model()
+        self.wait()
+        if self._failure:
+            # As in clingo, an error on another thread arrives as a `RuntimeError`.
+            raise RuntimeError(str(self._failure)) from self._failure
         return self._result or SolveResult(SATISFIABLE)  # type: ignore[no-untyped-call]
-
-    def _finish(self) -> SolveResult:
-        for _ in self:
-            pass
-        assert self._result is not None
-        return self._result
 
     def last(self) -> Model | None:
         """The last model, once the search has ended."""
         return self._last if self._result else None
 
-    def core(self) -> NoReturn:
-        """Raises `Unsupported`."""
-        raise Unsupported("stablemate finds no core of the assumptions\nhelp: use clingo.Control for this")
+    def core(self) -> list[int]:
+        """Some assumed literals that together leave no model. The list is empty if there is a model."""
+        return self._step.assumed_among(self._end_call().core) if self.get().unsatisfiable else []
 
     def cancel(self) -> None:
-        """Stops the search."""
+        """Stops the search. A signal handler may call this too."""
         self._interrupt()
-        self._end()
+        if self._thread is None:
+            self._end()
+        elif self._thread is not threading.current_thread():
+            self._thread.join()
 
     def __enter__(self) -> SolveHandle:
         return self

@@ -5,15 +5,31 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NoReturn
 
 from clingo import ModelType, Symbol, SymbolicAtoms, solving
 from clingo.control import Control
 
 from .. import _core
-from .._errors import Unsupported
 from ._configuration import Question
 from ._showing import Inventory, Showing
+
+
+def program_literals(
+    atoms: SymbolicAtoms, given: Sequence[tuple[Symbol, bool] | int], decisive: bool
+) -> list[int] | None:
+    """The program literals for `given`, or None if one of them is `decisive` in every model.
+
+    A symbol that is no atom is false. `decisive` is False for a conjunction, and True for a clause.
+    """
+    literals = []
+    for entry in given:
+        if not isinstance(entry, tuple | list):
+            literals.append(entry)
+        elif (atom := atoms[entry[0]]) is not None:
+            literals.append(atom.literal if entry[1] else -atom.literal)
+        elif bool(entry[1]) != decisive:
+            return None
+    return literals
 
 
 class Step:
@@ -22,12 +38,17 @@ class Step:
     def __init__(
         self,
         control: Control,
+        call: _core.Call,
+        is_check: bool,
+        assumed: list[int],
         priorities: list[int],
         question: Question,
         showing: Showing,
-        take_inventory: Callable[[_core.Model], Inventory],
+        take_inventory: Callable[[_core.Found | None], Inventory],
     ) -> None:
+        """A call that `is_check` delivers no model. `take_inventory` gets a stable model, if any is known."""
         self.control, self.priorities, self.question, self.showing = control, priorities, question, showing
+        self.call, self._assumed, self.is_check = call, assumed, is_check
         self._take_inventory = take_inventory
         self._inventory: Inventory | None = None
         # The number of the last model, once the search has shown that there is no other.
@@ -37,9 +58,13 @@ class Step:
     def inventory(self, model: Model) -> Inventory:
         if self._inventory is None:
             is_stable = model.type == ModelType.StableModel
-            stable = model._model if is_stable else next(self.question.witness.models(all_atoms=True))
-            self._inventory = self._take_inventory(stable)
+            self._inventory = self._take_inventory(model._model if is_stable else None)
         return self._inventory
+
+    def assumed_among(self, literals: list[int]) -> list[int]:
+        """Those of `literals` that the call assumes. The values of externals are not among them."""
+        given = set(literals)
+        return [literal for literal in dict.fromkeys(self._assumed) if literal in given]
 
     @cached_property
     def atoms(self) -> list[tuple[Symbol, int]]:
@@ -54,7 +79,7 @@ class Step:
 
     @cached_property
     def shown_selection(self) -> _core.Selection | None:
-        """The selection of shown symbols. None for consequences, which are identified by name instead."""
+        """The selection of shown symbols. None for consequences, which have fewer candidates."""
         return self.showing.selection() if self.question.type == ModelType.StableModel else None
 
     @cached_property
@@ -86,21 +111,20 @@ class Step:
 
 
 class SolveControl(solving.SolveControl):
-    """A `clingo.SolveControl`. Nothing can be added to a search that is running."""
+    """A `clingo.SolveControl`."""
 
-    def __init__(self, control: Control) -> None:
-        self._control = control
+    def __init__(self, step: Step) -> None:
+        self._step = step
 
     @property
     def symbolic_atoms(self) -> SymbolicAtoms:
         """The symbolic atoms of the control."""
-        return self._control.symbolic_atoms
+        return self._step.control.symbolic_atoms
 
-    def add_clause(self, literals: object) -> NoReturn:
-        """Raises `Unsupported`."""
-        raise Unsupported(
-            "stablemate takes no clauses during a solve\nhelp: add a constraint, and solve again"
-        )
+    def add_clause(self, literals: Sequence[tuple[Symbol, bool] | int]) -> None:
+        """Adds a clause that the remaining models of this call satisfy."""
+        if (clause := program_literals(self.symbolic_atoms, literals, decisive=True)) is not None:
+            self._step.call.add_clause(clause)
 
 
 class Model(solving.Model):
@@ -108,8 +132,9 @@ class Model(solving.Model):
 
     number = thread_id = 0
     type = ModelType.StableModel
+    _extension: tuple[Symbol, ...] = ()
 
-    def __init__(self, model: _core.Model, step: Step, number: int) -> None:
+    def __init__(self, model: _core.Found, step: Step, number: int) -> None:
         self._model = model
         self._step = step
         self.number = number
@@ -123,6 +148,8 @@ class Model(solving.Model):
         complement: bool = False,
     ) -> Sequence[Symbol]:
         """The true `atoms`, the shown `terms`, or all that is `shown`. With `complement`, the false ones."""
+        if theory and self._extension and not complement:
+            return [*self.symbols(atoms, terms, shown), *self._extension]
         # Fast path for `symbols(shown=True)`, which most callers use once for each model.
         if shown and not (atoms or complement) and (selection := self._step.shown_selection):
             return selection.of(self._model)
@@ -143,11 +170,11 @@ class Model(solving.Model):
     def contains(self, atom: Symbol) -> bool:
         """Whether the atom is true, shown or not."""
         literal = self._step.literal(atom)
-        return literal is not None and self._model._holds(literal)
+        return literal is not None and self._model.holds(literal)
 
     def is_true(self, literal: int) -> bool:
         """Whether the program literal is true."""
-        return self._model._holds(literal)
+        return self._model.holds(literal)
 
     def is_consequence(self, literal: int) -> bool:
         """Whether the literal is true, and its atom is projected or, without a projection, shown."""
@@ -157,9 +184,9 @@ class Model(solving.Model):
         )
         return is_candidate and self.is_true(literal)
 
-    def extend(self, symbols: object) -> NoReturn:
-        """Raises `Unsupported`."""
-        raise Unsupported("stablemate cannot extend a model\nhelp: use clingo.Control for this")
+    def extend(self, symbols: Sequence[Symbol]) -> None:
+        """Adds symbols, which `symbols(theory=True)` returns."""
+        self._extension += tuple(symbols)
 
     @property
     def cost(self) -> list[int]:
@@ -181,14 +208,14 @@ class Model(solving.Model):
     def optimality_proven(self) -> bool:
         """Whether the model is known to be optimal. Under `optN`, this is false for the improving models."""
         question = self._step.question
-        if self._model._is_approach():
+        if self._model.is_approach:
             return not question.has_approaches and self.number == self._step.last
         return question.optimizes
 
     @property
     def context(self) -> SolveControl:
-        """A `SolveControl` that gives access to the symbolic atoms."""
-        return SolveControl(self._step.control)
+        """A `SolveControl` that takes clauses for the rest of the call."""
+        return SolveControl(self._step)
 
     def __repr__(self) -> str:
         return f"Model({str(self)!r})"
@@ -197,29 +224,15 @@ class Model(solving.Model):
 class Consequences(Model):
     """The brave or cautious consequences. As in clingo, they are computed only among the shown symbols."""
 
-    def __init__(self, model: _core.Model, step: Step, number: int) -> None:
+    def __init__(self, model: _core.Found, step: Step, number: int) -> None:
         super().__init__(model, step, number)
         self.type = step.question.type
-        self._names = set(model)
 
     def _among(self, entries: Sequence[tuple[Symbol, int]]) -> list[Symbol]:
-        return [symbol for symbol, literal in entries if not literal or str(symbol) in self._names]
+        return [symbol for symbol, literal in entries if not literal or self._model.holds(literal)]
 
     def _true_symbols(self, atoms: bool, terms: bool, shown: bool) -> list[Symbol]:
-        showing = self._step.showing
-        symbols = self._among(self._step.atoms if atoms else list(showing.atoms.items()) if shown else [])
+        showing, announced = self._step.showing, set(self._step.showing.announced_atoms)
+        entries = self._step.atoms if atoms else showing.atoms.items() if shown else []
+        symbols = self._among([entry for entry in entries if not entry[1] or entry[0] in announced])
         return list(dict.fromkeys(symbols + self._among(showing.terms if terms or shown else [])))
-
-    def contains(self, atom: Symbol) -> bool:
-        """Whether the atom is a fact, or a shown consequence."""
-        literal = self._step.literal(atom)
-        return literal is not None and bool(self._among([(atom, literal)]))
-
-    def is_true(self, literal: int) -> bool:
-        """Whether the literal of a shown atom is a consequence."""
-        if literal not in self._step.shown_by_literal:
-            raise Unsupported(
-                f"stablemate seeks consequences only among shown atoms, and the literal {literal} is none\n"
-                "help: add a `#show` for it"
-            )
-        return str(self._step.shown_by_literal[literal]) in self._names

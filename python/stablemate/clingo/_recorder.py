@@ -1,4 +1,4 @@
-"""Records the ground program of a control, over all its steps.
+"""Passes the ground program of a control to its solver, one step at a time.
 
 clasp also receives the program, and preprocesses each step without searching. The grounder thus gets the same
 feedback as in clingo: which atoms are still external, which `cleanup` may drop, and which are defined twice.
@@ -18,7 +18,7 @@ from .._errors import Error, InputError, Unsupported
 from ._aspif_observer import AspifObserver
 
 Assumptions = Sequence[tuple[Symbol, bool] | int]
-CONTRADICTION = b"asp 1 0 0\n1 0 0 0 0\n0\n"
+CONTRADICTION = b"1 0 0 0 0\n0\n"
 
 
 class Recorder:
@@ -29,21 +29,15 @@ class Recorder:
             Control.register_observer(control, self._aspif)
         else:
             self._aspif = AspifFile(control, replace=False)
-        self._steps = _core.Steps()
-        self._program: _core.Program | None = None
+        self.solver = _core.Solver()
         self._failure: Error | None = None
-
-    @property
-    def atoms(self) -> int:
-        """The highest atom of the program."""
-        return self._steps.atoms
 
     def discard_step(self) -> None:
         """Forgets a step that has only assumptions."""
         self._aspif.take()
 
-    def end_step(self, control: Control, assumptions: Assumptions) -> tuple[_core.Program, list[int]]:
-        """The program so far, and the literals that this step assumes."""
+    def end_step(self, control: Control, assumptions: Assumptions) -> list[int]:
+        """Gives the open step to the solver, and returns the literals that the step assumes."""
         if self._failure:
             raise self._failure.with_traceback(None)
         # A pending interrupt makes clasp end the step after preprocessing, without searching.
@@ -51,19 +45,11 @@ class Recorder:
         Control.solve(control, assumptions)
         step = self._aspif.take()
         # Once clasp's preprocessing has found a contradiction, clingo grounds no more and closes no step.
-        if control.is_conflicting:
-            return _core.Program([("clingo's output", CONTRADICTION)]), []
+        if Control.is_conflicting.fget(control):  # type: ignore[attr-defined]
+            self.solver = _core.Solver()
+            return self.solver.add_step(CONTRADICTION)
         try:
-            return self._join(step.partition(b"\n")[2] if step.startswith(b"asp ") else step)
+            return self.solver.add_step(step.partition(b"\n")[2] if step.startswith(b"asp ") else step)
         except Error as error:
             self._failure = Unsupported(str(error)) if isinstance(error, InputError) else error
             raise self._failure from None
-
-    def _join(self, step: bytes) -> tuple[_core.Program, list[int]]:
-        has_changed, assumed = self._steps.add(step)
-        if has_changed or self._program is None:
-            self._program = _core.Program([("clingo's output", self._steps.aspif())])
-        # As in clasp, the literal 0 is true, and an atom that no statement mentions is false.
-        if any(literal > self.atoms for literal in assumed):
-            return self._program, [1, -1]
-        return self._program, [literal for literal in assumed if 0 < abs(literal) <= self.atoms]

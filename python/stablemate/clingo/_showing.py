@@ -55,6 +55,8 @@ class Showing(Observer):
         # The priority levels that clasp keeps. None until an inventory has provided them.
         self.priorities: list[int] | None = None
         self.may_lack_priority = False
+        # The minimize statements since the last `remove_minimize`.
+        self.costs: list[tuple[int, Sequence[tuple[int, int]]]] = []
         self._minimizes = self._earlier_step_minimizes = False
         self.is_step_open = False
         self._selection: _core.Selection | None = None
@@ -64,7 +66,12 @@ class Showing(Observer):
 
     def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
         self._minimizes, self.priorities = True, None
+        self.costs.append((priority, literals))
         self.may_lack_priority = self._earlier_step_minimizes
+
+    def remove_minimize(self) -> None:
+        self.costs, self.priorities = [], None
+        self._minimizes = self._earlier_step_minimizes = self.may_lack_priority = False
 
     def end_step(self) -> None:
         self._earlier_step_minimizes = self._minimizes

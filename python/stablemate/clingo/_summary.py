@@ -7,11 +7,12 @@ from typing import Any
 
 from clingo import SolveResult
 
+from ._handle import Ending
 from ._model import Model, Step
 
 
 def summary(
-    step: Step, result: SolveResult, last: Model | None, models: int, seconds: float
+    step: Step, result: SolveResult, ending: Ending, last: Model | None, models: int, seconds: float
 ) -> dict[str, Any]:
     optimal = 0
     if last and last.optimality_proven:
@@ -19,6 +20,7 @@ def summary(
     return {
         "models": {"enumerated": float(models), "optimal": float(optimal)},
         "costs": [float(cost) for cost in last.cost] if last else [math.inf] * len(step.priorities),
+        "lower": [float(cost) for cost in ending.lower or ()],
         "result": 1.0 if result.satisfiable else 2.0 if result.unsatisfiable else 0.0,
         "exhausted": float(result.exhausted),
         "times": {"solve": seconds, "total": seconds},

@@ -101,7 +101,9 @@ impl Style {
     fn model_count(&self, summary: &Summary) -> BigUint {
         let are_printed = self.prints_approaches() && summary.details.consequences.is_none();
         let approaches = summary.details.approaches.filter(|_| self.is_like_clasp() || are_printed);
-        &summary.models + approaches.unwrap_or(summary.details.has_printed_best.into())
+        &summary.models
+            + &summary.details.earlier_models
+            + approaches.unwrap_or(summary.details.has_printed_best.into())
     }
 
     fn optimum(&self, summary: &Summary) -> Option<&'static str> {
@@ -155,7 +157,7 @@ impl Style {
         if let Some((_, sure, _)) = details.consequences {
             line("Consequences", &format_args!("{sure}{}", if is_complete { "" } else { "+" }));
         }
-        line("Calls", &1);
+        line("Calls", &(details.earlier_calls + 1));
         let [total, search, first, closing, cpu] = times(summary);
         line(
             "Time",
@@ -204,7 +206,7 @@ impl Style {
                 &object(&[list("Lower", lower), list("Upper", summary.costs.as_deref().unwrap_or_default())]),
             )
         }));
-        fields.extend([field("Calls", &1), field("Time", &object(&time))]);
+        fields.extend([field("Calls", &(details.earlier_calls + 1)), field("Time", &object(&time))]);
         fields.extend((details.threads > 1).then(|| field("Threads", &details.threads)));
         if self.statistics {
             let entry = |(key, value): &(&str, Value)| match value {
@@ -213,13 +215,25 @@ impl Style {
             };
             fields.push(field("Stats", &object(&statistics(summary).iter().map(entry).collect::<Vec<_>>())));
         }
-        format!(
-            "{}      \"Start\": {:.3},\n      \"Stop\": {:.3}\n    }}\n  ],\n  {}\n}}\n",
-            if has_models { "\n      ],\n" } else { "" },
-            (times[0] - times[1]).max(0.0),
-            times[0],
-            fields.join(",\n  ")
-        )
+        format!("{}\n  ],\n  {}\n}}\n", json_call_end(summary, has_models), fields.join(",\n  "))
+    }
+
+    /// The text between the models of two steps. The first step has ended with `summary`.
+    pub(crate) fn between_calls(&self, summary: &Summary, has_models: bool) -> String {
+        match self.format {
+            Format::Clasp | Format::Competition if self.verbose => {
+                format!("{}Solving...\n", self.comment_mark())
+            }
+            Format::Json => json_call_end(summary, has_models) + ",\n    {\n",
+            _ => String::new(),
+        }
+    }
+
+    /// Adds the totals of the step before, which has ended with `earlier`, to `summary`.
+    pub(crate) fn add_earlier_call(&self, summary: &mut Summary, earlier: &Summary) {
+        summary.statistics += earlier.statistics;
+        summary.details.earlier_calls = earlier.details.earlier_calls + 1;
+        summary.details.earlier_models = self.model_count(earlier);
     }
 
     /// Whether the improving models that lead to an optimum, or their costs, are printed before the optimal ones.
@@ -228,6 +242,16 @@ impl Style {
             && [self.print, self.printed_costs()].contains(&Print::All)
             && !self.format.is_models_only()
     }
+}
+
+/// The text that closes one entry of the JSON array `Call`.
+fn json_call_end(summary: &Summary, has_models: bool) -> String {
+    let [total, search, ..] = times(summary);
+    let witnesses_end = if has_models { "\n      ],\n" } else { "" };
+    format!(
+        "{witnesses_end}      \"Start\": {:.3},\n      \"Stop\": {total:.3}\n    }}",
+        (total - search).max(0.0)
+    )
 }
 
 enum Value {

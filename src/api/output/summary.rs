@@ -56,6 +56,9 @@ pub(crate) struct Details {
     pub enumerates_costs: bool,
     /// The kind of consequences, with the numbers of certain and of possible ones.
     pub consequences: Option<(Consequences, u64, u64)>,
+    /// How many steps of the program came before this search, and how many models they had as clasp counts them.
+    pub earlier_calls: u64,
+    pub earlier_models: BigUint,
     pub threads: usize,
     pub algorithm: &'static str,
     /// The name of the SIMD instruction set, or `None` for the paper's algorithms.

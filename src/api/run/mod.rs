@@ -34,6 +34,7 @@ pub(crate) use filter::ModelFilter;
 pub(crate) use forecaster::SHARE_SIGMA;
 pub(crate) use phases::Run;
 pub(crate) use position::{Journal, Phase, Position};
+pub(crate) use preference::preferences;
 pub(crate) use setup::Setup;
 pub(crate) use source::Source;
 #[cfg(test)]

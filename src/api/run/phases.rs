@@ -282,7 +282,6 @@ impl<'a> Run<'a> {
             best: self.best(position),
             statistics: position.totals.statistics,
             details: Details {
-                has_printed_best: false,
                 approaches: lists_optima.then_some(position.approaches),
                 enumerates_costs: *optimization == Optimization::Enumerate,
                 consequences,
@@ -293,6 +292,7 @@ impl<'a> Run<'a> {
                 search_time: self.started.elapsed(),
                 first_model_time: first - self.started,
                 closing_time: if is_complete { last.elapsed() } else { Default::default() },
+                ..Details::default()
             },
         }
     }

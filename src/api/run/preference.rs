@@ -44,7 +44,7 @@ pub(super) fn targets(search: &Search) -> Result<Option<Vec<Lit>>, Error> {
 }
 
 /// The decision preferences for the first model, or `None` if the options give none that has an effect.
-pub(super) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<AtomPreferences> {
+pub(crate) fn preferences(search: &Search, targets: Option<&[Lit]>) -> Option<AtomPreferences> {
     let default_sign = search.signs.map(|signs| match signs {
         Signs::True => DefaultSign::Fixed(true),
         Signs::False => DefaultSign::Fixed(false),

@@ -59,13 +59,7 @@ impl<'s> Setup<'s> {
             let name = format!("{simd:?}").to_uppercase();
             return Err(Error::Options(format!("this processor has no {name}; choose `auto` or `portable`")));
         }
-        let optimization = match query.optimization {
-            _ if program.costs().len() == 0 => Optimization::Ignore,
-            Optimization::Improving if query.consequences.is_some() || targets.is_some() => {
-                Optimization::Optimal
-            }
-            optimization => optimization,
-        };
+        let optimization = search.effective_optimization(targets.is_some());
         let task = Self::task(search, detail, targets.as_deref());
         let priorities = match optimization {
             Optimization::Ignore => 0,

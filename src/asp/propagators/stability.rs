@@ -162,6 +162,11 @@ impl Propagator for Stability {
     }
 
     fn audit(&self, trail: &Trail) {
-        assert!(self.passed == 0 || trail.is_total(), "a check has outlived its assignment");
+        // The trail need not be total, since the solver may have got more variables after the check.
+        let is_assigned = |literal| trail.is_true(literal) || trail.is_true(!literal);
+        assert!(
+            self.passed == 0 || self.problem.loops.literals().all(is_assigned),
+            "a check has outlived its assignment"
+        );
     }
 }

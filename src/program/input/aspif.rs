@@ -12,28 +12,32 @@ use super::error::InputError;
 use super::externals::External;
 use super::numbered::{MAX_NUMBER, Numbered, NumberedHeuristic};
 use super::scanner::{Scanner, ends_before, expected};
+use super::steps::Step;
+use super::stop::Stop;
+use super::stream::Stream;
 use crate::program::declarations::Declarations;
 use crate::program::heuristic::Modifier;
 use crate::program::literal::{Atom, Lit, WeightedLit};
 use crate::program::rule::{Body, Head};
 use crate::program::{MAX_SIZE, Program, ProgramError};
 
+const CLOSING: &str = "the `0` that closes an aspif program";
 const ANY: RangeInclusive<i64> = i64::MIN..=i64::MAX;
 
-pub(super) fn read(mut scanner: Scanner<'_>, threads: usize) -> Result<Program> {
+/// Takes each step of a program that has several. Returns whether it wants the next.
+pub(super) type StepReceiver<'a> = Box<dyn FnMut(Step) -> bool + 'a>;
+
+/// Reads a program of one step. If there are several and `on_step` takes them, the result is the empty program.
+pub(super) fn read(
+    mut scanner: Scanner<'_>,
+    threads: usize,
+    on_step: Option<&mut StepReceiver<'_>>,
+) -> Result<Program> {
     scanner.find_plain_rules(threads);
-    let mut reader = Reader {
-        scanner,
-        numbered: Numbered::default(),
-        version: 1,
-        shown_terms: BTreeMap::new(),
-        atoms: Vec::new(),
-        lits: Vec::new(),
-        terms: Vec::new(),
-        string: Vec::new(),
-        declarations: Vec::new(),
-    };
-    reader.step().map_err(|error| reader.scanner.locate(error))?;
+    let mut reader = Reader::new(scanner);
+    if reader.steps(on_step).map_err(|error| reader.scanner.locate(error))? {
+        return Ok(Program::new());
+    }
     let Reader { scanner, numbered, shown_terms, declarations, .. } = reader;
     scanner.stop().during(move || {
         let (mut program, renamed) = numbered.finish(threads)?;
@@ -49,10 +53,29 @@ pub(super) fn read(mut scanner: Scanner<'_>, threads: usize) -> Result<Program> 
     })
 }
 
+impl Step {
+    /// Reads the statements of one step of aspif version 1, without the header, that clasp has already accepted. The
+    /// assumptions are returned as numbers, since they may include 0 and atoms that the program lacks.
+    pub fn accepted_by_clasp(statements: &[u8]) -> Result<(Self, Vec<i64>)> {
+        let mut scanner = Scanner::new(Vec::new(), Stream::open(statements, &Stop::default())?);
+        scanner.find_plain_rules(1);
+        let mut reader = Reader { is_accepted: true, ..Reader::new(scanner) };
+        reader.statements(false)?;
+        match reader.scanner.next_statement()? {
+            true => Err(ends_before(CLOSING)),
+            false => Ok((reader.numbered.into_step()?, reader.assumed)),
+        }
+    }
+}
+
 struct Reader<'a> {
     scanner: Scanner<'a>,
     numbered: Numbered,
     version: i64,
+    /// Whether clasp has accepted the input. It overlooks a negative weight if the earlier terms reach the bound.
+    is_accepted: bool,
+    /// The assumptions of an input that `is_accepted`.
+    assumed: Vec<i64>,
     shown_terms: BTreeMap<i64, ShownTerm>,
     /// The JSON of [`Declarations`], collected from the aspif comments that `Program::write_aspif` writes.
     declarations: Vec<u8>,
@@ -63,18 +86,60 @@ struct Reader<'a> {
     string: Vec<u8>,
 }
 
-impl Reader<'_> {
-    fn step(&mut self) -> Result<()> {
+impl<'a> Reader<'a> {
+    fn new(scanner: Scanner<'a>) -> Self {
+        let (numbered, shown_terms, declarations, atoms, lits, terms, string) = Default::default();
+        Self {
+            scanner,
+            numbered,
+            version: 1,
+            is_accepted: false,
+            assumed: Vec::new(),
+            shown_terms,
+            declarations,
+            atoms,
+            lits,
+            terms,
+            string,
+        }
+    }
+
+    /// Reads the whole input. Returns whether it has several steps, which have then gone to `on_step`.
+    fn steps(&mut self, on_step: Option<&mut StepReceiver<'_>>) -> Result<bool> {
         let is_incremental = self.header()?;
+        self.statements(false)?;
+        if !self.scanner.next_statement()? {
+            return Ok(false);
+        } else if !is_incremental {
+            return Err(InputError::malformed("there is more input after the `0` that closes the program")
+                .help("aspif files cannot be joined; ground the sources together"));
+        } else if self.version > 1 {
+            return Err(InputError::unsupported(
+                "a second step begins here, which is supported only in aspif 1.0",
+            )
+            .help("have the grounder write that version"));
+        }
+        let on_step = on_step.ok_or_else(InputError::several_steps)?;
+        let mut has_begun = true;
+        while on_step(std::mem::take(&mut self.numbered).into_step()?)
+            && (std::mem::take(&mut has_begun) || self.scanner.next_statement()?)
+        {
+            self.statements(true)?;
+        }
+        Ok(true)
+    }
+
+    /// Reads the statements of a step, and its closing `0`. With `has_begun`, the scanner is at the first already.
+    fn statements(&mut self, mut has_begun: bool) -> Result<()> {
         loop {
-            if !self.scanner.next_statement()? {
-                return Err(ends_before("the `0` that closes an aspif program"));
+            if !std::mem::take(&mut has_begun) && !self.scanner.next_statement()? {
+                return Err(ends_before(CLOSING));
             } else if self.scanner.take_plain_rules(|plain, span| self.numbered.add_plain_rules(plain, span))
             {
                 continue;
             }
             match self.scanner.number("the type of a statement", 0..=10)? {
-                0 => break,
+                0 => return Ok(()),
                 1 => self.rule()?,
                 2 => self.minimize()?,
                 3 => self.projection()?,
@@ -86,12 +151,6 @@ impl Reader<'_> {
                 9 => return Err(InputError::theory_atoms()),
                 _ => self.comment()?,
             }
-        }
-        match self.scanner.next_statement()? {
-            false => Ok(()),
-            true if is_incremental => Err(InputError::several_steps()),
-            true => Err(InputError::malformed("there is more input after the `0` that closes the program")
-                .help("aspif files cannot be joined; ground the sources together")),
         }
     }
 
@@ -125,7 +184,10 @@ impl Reader<'_> {
         } else {
             let bound = self.scanner.number("a bound", ANY)?;
             self.read_terms()?;
-            Body::Sum { bound, terms: &self.terms }
+            match self.is_accepted && self.terms.iter().any(|term| term.weight < 0) {
+                true => Body::All(&[]),
+                false => Body::Sum { bound, terms: &self.terms },
+            }
         };
         let head = if is_choice { Head::Choice(&self.atoms) } else { Head::Disjunction(&self.atoms) };
         Ok(self.numbered.program.add_rule(head, body)?)
@@ -169,13 +231,23 @@ impl Reader<'_> {
 
     fn external(&mut self) -> Result<()> {
         use External::{False, Free, Released, True};
-        let atom = self.atom()?;
+        // clingo writes the atom 0 for a symbol that is no atom.
+        let number = self.scanner.number("an atom", i64::from(!self.is_accepted)..=MAX_NUMBER)?;
         let value = self.scanner.number("the value of an external", 0..=3)?;
-        self.numbered.declare_external(atom, [Free, True, False, Released][value as usize]);
+        if number > 0 {
+            let atom = self.numbered.atom(number as u32)?;
+            self.numbered.declare_external(atom, [Free, True, False, Released][value as usize]);
+        }
         Ok(())
     }
 
     fn assumptions(&mut self) -> Result<()> {
+        if self.is_accepted {
+            for _ in 0..self.count()? {
+                self.assumed.push(self.scanner.number("a literal", ANY)?);
+            }
+            return Ok(());
+        }
         self.read_lits()?;
         self.lits.iter().try_for_each(|&lit| self.numbered.assume(lit))
     }

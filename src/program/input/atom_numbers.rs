@@ -60,6 +60,19 @@ impl AtomNumbers {
         if atom.index() < PROVISIONAL_ATOMS { Ok(atom) } else { Err(ProgramError::TooLarge) }
     }
 
+    /// The highest number that was mentioned, and what gives each provisional atom the index one less than its number.
+    pub fn keep_gaps(self) -> (usize, impl Fn(Atom) -> Atom + Sync) {
+        let mut of_sparse = vec![Atom::new(0); self.sparse.len()];
+        for (&number, atom) in &self.sparse {
+            of_sparse[atom.index() - MAX_ATOMS] = Atom::new(number as usize - 1);
+        }
+        let highest =
+            self.sparse.keys().map(|&number| number as usize).fold(highest_bit(&self.dense), usize::max);
+        (highest, move |atom: Atom| {
+            atom.index().checked_sub(MAX_ATOMS).map_or(atom, |place| of_sparse[place])
+        })
+    }
+
     pub fn finish(self) -> Result<Renaming, ProgramError> {
         let Self { mut dense, sparse } = self;
         let (within, mut beyond): (Vec<u32>, Vec<u32>) =
@@ -75,6 +88,12 @@ impl AtomNumbers {
         }
         if renaming.atom_count() <= MAX_ATOMS { Ok(renaming) } else { Err(ProgramError::TooLarge) }
     }
+}
+
+/// One more than the index of the highest set bit, or 0.
+fn highest_bit(words: &[u64]) -> usize {
+    let last = words.iter().rposition(|&word| word != 0);
+    last.map_or(0, |last| 64 * (last + 1) - words[last].leading_zeros() as usize)
 }
 
 /// The final atoms, which are the mentioned numbers in ascending order.
@@ -94,9 +113,7 @@ impl Renaming {
 
     /// Whether each provisional atom is its final atom.
     pub fn is_identity(&self) -> bool {
-        let last = self.dense.iter().rposition(|&word| word != 0);
-        let highest = last.map_or(0, |last| 64 * (last + 1) - self.dense[last].leading_zeros() as usize);
-        self.of_sparse.is_empty() && highest == self.atom_count()
+        self.of_sparse.is_empty() && highest_bit(&self.dense) == self.atom_count()
     }
 
     #[inline]

@@ -152,8 +152,10 @@ impl InputError {
     }
 
     pub(super) fn several_steps() -> Self {
-        Self::unsupported("a second step begins here, and programs of several steps are not supported")
-            .help("solve it with clingo or clasp, or ground one step at a time")
+        Self::unsupported(
+            "a second step begins here, and several steps are read only from aspif, to list their models",
+        )
+        .help("give the aspif to `stablemate` without a command, or ground one step at a time")
     }
 
     pub(super) fn help(mut self, help: impl Into<Cow<'static, str>>) -> Self {

@@ -12,6 +12,7 @@ use super::includes::Includes;
 use super::limits::MAX_TEXT;
 use super::scanner::Scanner;
 use super::source::{Opened, Source, Text, read_text, replace_lone_returns};
+use super::steps::Step;
 use super::stop::Stop;
 use super::stream::Stream;
 use super::text::Lowered;
@@ -45,6 +46,7 @@ pub struct Loader<'a> {
     main_help: Option<&'static str>,
     embedded: Option<Embedded<'a>>,
     on_main: MainReceiver<'a>,
+    on_step: Option<aspif::StepReceiver<'a>>,
     on_warning: Receiver<'a>,
     on_grounder_messages: Option<Receiver<'a>>,
     stop: Stop,
@@ -79,6 +81,7 @@ impl<'a> Loader<'a> {
             main_help: None,
             embedded: None,
             on_main: Box::new(|_| {}),
+            on_step: None,
             on_warning: Box::new(|_| {}),
             on_grounder_messages: None,
             stop: Stop::default(),
@@ -162,6 +165,14 @@ impl<'a> Loader<'a> {
     #[doc(hidden)]
     pub fn on_main(mut self, receive: impl FnMut(&[(Option<&Path>, &[u8])]) + 'a) -> Self {
         self.on_main = Box::new(receive);
+        self
+    }
+
+    /// Accepts aspif of several steps. Each goes to `receive`, which returns whether to read on, and the program that is
+    /// loaded is then empty.
+    #[doc(hidden)]
+    pub fn on_step(mut self, receive: impl FnMut(Step) -> bool + 'a) -> Self {
+        self.on_step = Some(Box::new(receive));
         self
     }
 
@@ -300,7 +311,7 @@ impl<'a> Loader<'a> {
         let warn =
             &mut |line, warning: &str| (self.on_warning)(&format!("{name}:{line}: warning: {warning}"));
         match format {
-            NumberedFormat::Aspif => aspif::read(scanner, self.threads),
+            NumberedFormat::Aspif => aspif::read(scanner, self.threads, self.on_step.as_mut()),
             NumberedFormat::Smodels => smodels::read(scanner),
             NumberedFormat::Dimacs => dimacs::read(scanner, warn),
             NumberedFormat::Opb => opb::read(scanner, warn),

@@ -28,6 +28,7 @@ mod read_ahead;
 mod scanner;
 mod smodels;
 mod source;
+mod steps;
 mod stop;
 mod stream;
 #[cfg(test)]
@@ -40,6 +41,8 @@ pub use error::{InputError, InputErrorKind};
 pub use grounder::{Grounding, installed_peer};
 pub use loader::Loader;
 pub(crate) use loader::{CIRCUIT_MARK, Content};
+pub use steps::Step;
+pub(crate) use steps::{Addition, Steps};
 pub(crate) use text::{canonical_term, signature};
 pub use weights::Weights;
 

@@ -13,12 +13,13 @@ use super::Result;
 use super::atom_numbers::{AtomNumbers, PROVISIONAL_ATOMS, Renaming};
 use super::externals::{Declaration, External, add_externals};
 use super::plain_rules::PlainRules;
+use super::steps::Step;
 use crate::base::Team;
-use crate::program::Program;
 use crate::program::heuristic::Modifier;
 use crate::program::literal::{Atom, Lit};
 use crate::program::rule::{Body, Head};
 use crate::program::rules::Span;
+use crate::program::{MAX_ATOMS, Program, ProgramError};
 
 pub(super) const MAX_NUMBER: i64 = u32::MAX as i64;
 
@@ -90,6 +91,28 @@ impl Numbered {
 
     pub fn declare_external(&mut self, atom: Atom, value: External) {
         self.externals.push(Declaration { atom, value, rules_before: self.program.rules().len() });
+    }
+
+    /// Like [`Self::finish`], for one of several steps. Its atoms keep their numbers, since other steps use them too.
+    pub fn into_step(self) -> Result<Step> {
+        let Self { mut program, numbers, mut externals, assumptions, heuristics } = self;
+        let (highest, renamed) = numbers.keep_gaps();
+        let of_heuristics = heuristics
+            .iter()
+            .flat_map(|it| it.condition.iter().map(|lit| lit.unsigned_abs()).chain([it.atom.into()]));
+        program.atom_count = of_heuristics.fold(highest, |highest, number| highest.max(number as usize));
+        if program.atom_count > MAX_ATOMS {
+            return Err(ProgramError::TooLarge.into());
+        }
+        program.renumber(Team::ALONE, &renamed);
+        externals.iter_mut().for_each(|external| external.atom = renamed(external.atom));
+        let atom_of = |number: u64| Atom::new(number as usize - 1);
+        for NumberedHeuristic { atom, modifier, bias, priority, condition } in heuristics {
+            let condition =
+                Vec::from_iter(condition.iter().map(|&lit| Lit::new(atom_of(lit.unsigned_abs()), lit > 0)));
+            add_heuristic(&mut program, atom_of(atom.into()), (modifier, bias, priority), &condition)?;
+        }
+        Ok(Step { program, declarations: externals, assumptions })
     }
 
     /// Renumbers the atoms on so many `threads`, and adds externals and heuristics.

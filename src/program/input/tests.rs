@@ -253,7 +253,6 @@ fn errors_have_a_kind_and_a_line() {
         ("asp 1 0 0/3 999999999 1", CutOff, 2, "ends before"),
         ("asp 1 0 0/2 0 2 1 2305843009213693952 2 1/0", PastLimit, 2, "2^61"),
         ("asp 1 0 0/9 0 1 7/0", Unsupported, 2, "clingo"),
-        ("asp 1 0 0 incremental/0/1 0 1 1 0 0/0", Unsupported, 3, "several steps"),
         ("asp 1 0 0/0/asp 1 0 0/0", Malformed, 3, "more input"),
         ("1 2 0 0/4 1 0/0", Malformed, 2, "type 4"),
         ("1 2 1 2 3/0", Malformed, 1, "negative literals"),

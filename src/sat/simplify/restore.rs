@@ -13,6 +13,13 @@ impl Solver {
         }
     }
 
+    /// Brings back all variables that inprocessing has removed, so that decisions can follow preferences for them.
+    pub fn restore_all(&mut self) {
+        if self.trail.removed_count() > 0 {
+            self.restore(&Vec::from_iter((1..self.trail.var_count()).map(|var| Var::new(var).literal(true))));
+        }
+    }
+
     /// Brings back those variables of `literals` that have been removed, with their clauses.
     pub(in crate::sat) fn restore(&mut self, literals: &[Literal]) {
         if !literals.iter().any(|literal| self.trail.is_removed(literal.var())) {

@@ -31,6 +31,12 @@ impl Solver {
         self.trail.ticks.simplification.forfeit_before((round as u64).saturating_sub(spent));
     }
 
+    /// Turns inprocessing off. What it has removed stays so until a call mentions it.
+    pub fn stop_rewriting(&mut self) {
+        self.options.rewrites = false;
+        self.simplification.cancel();
+    }
+
     pub(in crate::sat) fn is_simplification_due(&self) -> bool {
         let state = &self.simplification;
         state.stage.is_some()

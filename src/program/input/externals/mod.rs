@@ -56,20 +56,7 @@ pub(super) fn add_externals(
     if defined.is_empty() {
         return add_open_externals(program, all.collect(), |_| false);
     }
-    let declared: Vec<Atom> = declarations.iter().map(|declaration| declaration.atom).collect();
-    let (mut reader, mut rules_read, mut accepted) = (Simplifier::new(program, &declared), 0, Vec::new());
-    let mut read_until = |end: usize, reader: &mut Simplifier| {
-        let indices = std::mem::replace(&mut rules_read, end)..end;
-        indices
-            .filter(|index| assumptions.binary_search(index).is_err())
-            .for_each(|index| reader.read(program.rule(index)));
-    };
-    for &Declaration { atom, value, rules_before } in declarations {
-        read_until(rules_before, &mut reader);
-        accepted.extend(reader.declare(atom).then_some((atom, value)));
-    }
-    read_until(program.rules().len(), &mut reader);
-    reader.finish();
+    let (accepted, reader) = read_like_clasp(std::iter::empty(), program, declarations, assumptions);
 
     // Earlier releases made an external an ordinary atom even if clasp drops all its rules. The program that they read
     // is needed to recognise their checkpoints.
@@ -82,17 +69,62 @@ pub(super) fn add_externals(
     Ok(())
 }
 
-/// Adds a choice or a fact for each external without a rule. An atom's last declaration wins, except that
-/// `External::Released` overrides all others.
+/// Follows clasp through the rules of `earlier` steps, and then through `program` and its `declarations`. Returns the
+/// declarations that take effect, and what knows whether their atoms have a rule.
+fn read_like_clasp<'e>(
+    earlier: impl Iterator<Item = Rule<'e>>,
+    program: &Program,
+    declarations: &[Declaration],
+    assumptions: &[usize],
+) -> (Vec<(Atom, External)>, Simplifier) {
+    let declared: Vec<Atom> = declarations.iter().map(|declaration| declaration.atom).collect();
+    let (mut reader, mut rules_read, mut accepted) = (Simplifier::new(program, &declared), 0, Vec::new());
+    earlier.for_each(|rule| reader.read(rule));
+    let mut read_until = |end: usize, reader: &mut Simplifier| {
+        let indices = std::mem::replace(&mut rules_read, end)..end;
+        indices
+            .filter(|index| assumptions.binary_search(index).is_err())
+            .for_each(|index| reader.read(program.rule(index)));
+    };
+    for &Declaration { atom, value, rules_before } in declarations {
+        read_until(rules_before, &mut reader);
+        accepted.extend(reader.declare(atom).then_some((atom, value)));
+    }
+    read_until(program.rules().len(), &mut reader);
+    reader.finish();
+    (accepted, reader)
+}
+
+/// The final value of each of the `declared` atoms that `has_rule` leaves external, by ascending atom. An atom's last
+/// declaration wins, except that `External::Released` overrides all others.
+pub(super) fn final_values(
+    mut declared: Vec<(Atom, External)>,
+    has_rule: impl Fn(Atom) -> bool,
+) -> Vec<(Atom, External)> {
+    declared.sort_by_key(|&(atom, value)| (atom, value == External::Released));
+    let last = declared.chunk_by(|one, other| one.0 == other.0).map(|alike| alike[alike.len() - 1]);
+    last.filter(|&(atom, _)| !has_rule(atom)).collect()
+}
+
+/// The [`final_values`] of the `declarations` of a step, some of whose atoms are in the heads of its `program`.
+pub(super) fn final_values_after<'e>(
+    earlier: impl Iterator<Item = Rule<'e>>,
+    program: &Program,
+    declarations: &[Declaration],
+    assumptions: &[usize],
+) -> Vec<(Atom, External)> {
+    let (accepted, reader) = read_like_clasp(earlier, program, declarations, assumptions);
+    final_values(accepted, |atom| reader.has_rule(atom))
+}
+
+/// Adds a choice or a fact for each external without a rule.
 pub(super) fn add_open_externals(
     program: &mut Program,
-    mut externals: Vec<(Atom, External)>,
+    externals: Vec<(Atom, External)>,
     has_rule: impl Fn(Atom) -> bool,
 ) -> Result<()> {
-    externals.sort_by_key(|&(atom, value)| (atom, value == External::Released));
-    for declarations in externals.chunk_by(|one, other| one.0 == other.0) {
-        match declarations[declarations.len() - 1] {
-            (atom, _) if has_rule(atom) => {}
+    for external in final_values(externals, has_rule) {
+        match external {
             (atom, External::Free) => program.add_rule(Head::Choice(&[atom]), Body::All(&[]))?,
             (atom, External::True) => program.add_rule(Head::Disjunction(&[atom]), Body::All(&[]))?,
             (_, External::False | External::Released) => {}

@@ -43,7 +43,7 @@ pub(crate) fn ground_embedded(
     let messages = handover.with_own_names(messages.as_bytes());
     let read = |output: Vec<u8>| {
         Stream::open(Box::new(&output[..]), stop)
-            .and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1))
+            .and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1, None))
             .map_err(|error| error.named("the output of clingo"))
     };
     let program = output.map_or_else(|| Err(rejection("clingo", &messages, texts)), read);

@@ -52,7 +52,7 @@ pub(super) fn ground(
         .map_err(|error| grounder.cannot_run(&error))?;
 
     let stream = Stream::open(stop.relay(output)?, stop);
-    let program = stream.and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1));
+    let program = stream.and_then(|stream| aspif::read(Scanner::new(Vec::new(), stream), 1, None));
     // If our reader has rejected the output, the grounder is killed: it could run forever, as with
     // `#include <incmode>`.
     let is_refused = program.as_ref().is_err_and(|error| error.kind() != InputErrorKind::CutOff);
