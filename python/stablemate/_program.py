@@ -71,7 +71,14 @@ class Program:
 
     def satisfiable(self, **options: Unpack[Options]) -> bool:
         """Whether there is a model. Later calls reuse the prepared program and what was learned."""
-        return self._search(options).satisfiable()
+        if not options.get("cost_bound") or options.get("opt_mode") == "ignore":
+            return self._search(options).satisfiable()
+        options["opt_mode"] = "enum"
+        with self.models(limit=1, **options) as models:
+            has_model = next(models, None) is not None
+            if not (has_model or models.exhausted):
+                raise Stopped("the time limit has passed before a model was found", None, None, None)
+        return has_model
 
     def explain(
         self,
@@ -85,7 +92,7 @@ class Program:
 
         With `repairs`, it yields each minimal set of them whose removal leaves a model.
         """
-        given = literals(assume)
+        given = list(dict.fromkeys(literals(assume)))
         sets = self._search({"assume": given, "threads": threads, "time_limit": time_limit}).explain(repairs)
         return ([given[index] for index in indices] for indices in sets)
 

@@ -570,3 +570,57 @@ def test_a_model_is_extended():
         return answers(grounded(kind, "a."), view)
 
     assert both(scenario)[0][0][0] == [Function("x")]
+
+
+@pytest.mark.parametrize("mode", ["brave", "cautious"])
+def test_a_later_step_shows_a_term_for_an_earlier_atom(mode):
+    def scenario(kind):
+        control, seen = grounded(kind, "{e}. #show.", "0", f"--enum-mode={mode}"), []
+        control.solve()
+        control.add("#program more. :- not e. #show t : e.")
+        control.ground([("more", [])])
+        control.solve(on_model=lambda model: seen.append(str(model)))
+        return seen[-1]
+
+    assert both(scenario) == "t"
+
+
+def test_any_truth_value_and_any_symbol_are_accepted():
+    def scenario(kind):
+        control, log = grounded(kind, "#external e. {a; b}. :- not e.", "0", "--project"), []
+        control.replace_project([Function("a"), Function("absent")])
+        for call in range(6):
+            control.assign_external(Function("e"), call % 2)
+            log.append(len(answers(control)[0]))
+        return log
+
+    assert both(scenario) == [0, 2] * 3
+
+
+def test_an_asynchronous_search_goes_on_while_nobody_waits():
+    control, arrived, seen = grounded(Control, "{a; b}.", "0"), threading.Semaphore(0), []
+    with control.solve(on_model=lambda model: arrived.release(), async_=True, yield_=True) as handle:
+        for _ in range(4):
+            assert arrived.acquire(timeout=60)
+            handle.resume()
+            seen.append(str(handle.model()))
+            handle.resume()
+        assert handle.model() is None and handle.get().exhausted
+    assert len(set(seen)) == 4
+
+
+def test_an_error_in_a_callback_ends_the_call():
+    control, results = grounded(Control, "{a}."), []
+    with pytest.raises(ZeroDivisionError) as kept:
+        control.solve(on_model=lambda model: 1 / 0, on_finish=results.append)
+    control.interrupt()
+    assert len(results) == 1 and control.solve().unknown and kept.traceback
+
+
+def test_a_search_that_a_later_call_has_ended_says_so():
+    control = grounded(Control, "{a; b}.", "0")
+    models = iter(control.solve(yield_=True))
+    next(models)
+    assert control.solve().exhausted
+    with pytest.raises(RuntimeError, match="another solve call"):
+        next(models)

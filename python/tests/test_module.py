@@ -376,3 +376,9 @@ def test_many_questions_to_one_program():
     assert sorted(program.explain(wishes, repairs=True)) == [["rack", "box"], ["sunroof"]]
     assert list(program.explain(["radio"])) == []
     assert list(stablemate.parse("{a}. :- a. :- not a.").explain(["a"])) == [[]]
+
+
+def test_a_check_respects_a_cost_bound_and_an_explanation_repeats_no_literal():
+    program = stablemate.parse("{a; b}. :- a, b. #minimize {1: not a}.")
+    assert [program.satisfiable(assume="b", cost_bound=[most]) for most in (0, 1, 0)] == [False, True, False]
+    assert list(program.explain(["a", "b", "a"])) == [["a", "b"]]

@@ -170,6 +170,6 @@ fn each_step_is_solved_under_its_own_assumptions() {
     let scratch = Scratch::with(
         "asp 1 0 0 incremental\n1 1 1 1 0 0\n5 2 2\n4 1 a 1 1\n0\n6 1 1\n0\n5 2 1\n1 0 1 3 0 1 2\n4 1 b 1 3\n0\n",
     );
-    assert_eq!(models(&scratch.run("p").exits(0).out), ["", "a", "a", "a b", "b"]);
+    assert_eq!(models(&scratch.run("p --format lines").exits(0).out), ["", "a", "a", "a b", "b"]);
     scratch.run("count p").exits(65).says("several steps");
 }

@@ -176,7 +176,7 @@ class Control(clingo.control.Control):
 
     def assign_external(self, external: Symbol | int, truth: bool | None) -> None:
         """Assigns a truth value to an external atom, as in clingo."""
-        self._has_assigned = True
+        self._has_assigned, truth = True, None if truth is None else bool(truth)
         literal = self._program_atom(external) if self._is_idle else 0
         if literal > 0 and self._recorder.solver.assign_external(literal, truth):
             self._deferred[literal] = truth
@@ -205,7 +205,7 @@ class Control(clingo.control.Control):
         self._open_step()
         if not append:
             self._showing.projected, self._has_removed_projection = None, True
-        super()._update_project(atoms, append)
+        super()._update_project([atom for atom in map(self._program_atom, atoms) if atom], append)
 
     @property
     def is_conflicting(self) -> bool:
@@ -316,6 +316,8 @@ class Control(clingo.control.Control):
             refusal("on_statistics")()
         if self._keeps_enumeration:
             refusal("another solve after one without the enumeration assumption")()
+        if earlier := self._handle and self._handle():
+            earlier._supersede()
         started, settings = time.perf_counter(), self._settings()
         assumed = self._end_step(list(assumptions or ()))
         self._has_grounded_in_step = self._has_assigned = False
@@ -352,8 +354,8 @@ class Control(clingo.control.Control):
         if self._is_interrupted:
             self._is_interrupted = False
             handle._interrupt()
-        if async_ and not yield_:
-            handle._finish_in_background()
+        if async_:
+            handle._make_asynchronous(yield_)
         return handle if yield_ or async_ else handle._finish()
 
     @property

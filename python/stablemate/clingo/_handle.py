@@ -14,7 +14,7 @@ from ._model import Consequences, Model, Step
 
 # The bits of a `SolveResult`.
 SATISFIABLE, UNSATISFIABLE, EXHAUSTED, INTERRUPTED = 1, 2, 4, 8
-# A short search runs on the thread that waits for it, so even `wait(0)` has to give it some time.
+# Without `async_`, a short search runs on the thread that waits, so even `wait(0)` has to give it some time.
 SHORTEST_WAIT = 0.001
 
 
@@ -51,7 +51,8 @@ class SolveHandle(solving.SolveHandle):
         self._lower: list[int] | None = None
         self._ending: Ending | None = None
         self._result: SolveResult | None = None
-        # The thread that calls the callbacks under `async_` without `yield_`, and the error that ended it.
+        self._is_asynchronous = self._yields = False
+        # Under `async_`, the thread that searches and calls the callbacks, until it has been waited for.
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
 
@@ -108,7 +109,7 @@ class SolveHandle(solving.SolveHandle):
     def _end(self) -> None:
         ending = self._end_call()
         if self._result is None:
-            self._listed += bool(self._step.is_check and ending.is_satisfiable)
+            self._listed += bool(self._step.is_check and ending.is_satisfiable and self._has_delivered_all)
             # As in clingo, a search that has reached its limit does not say that there are no more models.
             is_at_limit = 0 < self._step.question.limit <= self._listed
             is_exhausted = ending.is_exhausted and self._has_delivered_all and not is_at_limit
@@ -124,40 +125,68 @@ class SolveHandle(solving.SolveHandle):
             while self._result is None:
                 self._advance()
         finally:
-            self._end_call()
+            self._end()
         return self._result
 
-    def _finish_in_background(self) -> None:
-        def finish() -> None:
-            try:
-                self._finish()
-            except Exception as error:
-                self._failure = error
+    def _make_asynchronous(self, yields: bool) -> None:
+        self._is_asynchronous, self._yields = True, yields
+        self._search_in_background()
 
-        self._thread = threading.Thread(target=finish, name="stablemate", daemon=True)
+    def _search_in_background(self) -> None:
+        def search() -> None:
+            try:
+                while self._result is None and not (self._yields and self._is_current):
+                    self._advance()
+            except Exception as error:
+                # As in clingo, an error on another thread arrives as a `RuntimeError`.
+                self._failure = RuntimeError(str(error))
+                self._failure.__cause__ = error
+                self._end()
+
+        self._thread = threading.Thread(target=search, name="stablemate", daemon=True)
         self._thread.start()
 
+    def _join(self, timeout: float | None) -> bool:
+        """Whether no other thread searches, after at most `timeout` seconds."""
+        if thread := self._thread:
+            thread.join(timeout)
+            if thread.is_alive():
+                return False
+        self._thread = None
+        return True
+
+    def _supersede(self) -> None:
+        """Ends the search, because the control needs its solver for another."""
+        if self._result is None:
+            self._failure = RuntimeError(
+                "another solve call has ended this search\nhelp: take its models before that call"
+            )
+            self.cancel()
+
     def __iter__(self) -> Iterator[Model]:
-        self._is_current = False
+        if self._thread is None:
+            self._is_current = False
         while (model := self.model()) is not None:
             yield model
             self._is_current = False
 
     def model(self) -> Model | None:
         """The current model, or None at the end."""
-        self.wait()
+        self._wait_or_raise()
         return self._last if self._is_current else None
 
     def resume(self) -> None:
         """Discards the current model, so that the next call gets the following one."""
-        self._is_current = False
+        if self._thread is None and self._is_current:
+            self._is_current = False
+            if self._is_asynchronous:
+                self._search_in_background()
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the next model or the end arrives within `timeout` seconds. If so, its callback has run."""
         timeout = None if timeout is None or timeout < 0 else timeout
-        if self._thread:
-            self._thread.join(timeout)
-            return not self._thread.is_alive()
+        if not self._join(timeout):
+            return False
         end = None if timeout is None else time.monotonic() + timeout
         while not self._is_current and self._result is None:
             left = None if end is None else end - time.monotonic()
@@ -170,12 +199,14 @@ class SolveHandle(solving.SolveHandle):
         self._is_interrupted |= self._result is None
         self._call.stop()
 
-    def get(self) -> SolveResult:
-        """Waits for the next model or the end, and returns the result so far."""
+    def _wait_or_raise(self) -> None:
         self.wait()
         if self._failure:
-            # As in clingo, an error on another thread arrives as a `RuntimeError`.
-            raise RuntimeError(str(self._failure)) from self._failure
+            raise self._failure
+
+    def get(self) -> SolveResult:
+        """Waits for the next model or the end, and returns the result so far."""
+        self._wait_or_raise()
         return self._result or SolveResult(SATISFIABLE)  # type: ignore[no-untyped-call]
 
     def last(self) -> Model | None:
@@ -189,10 +220,9 @@ class SolveHandle(solving.SolveHandle):
     def cancel(self) -> None:
         """Stops the search. A signal handler may call this too."""
         self._interrupt()
-        if self._thread is None:
+        if self._thread is not threading.current_thread():
+            self._join(None)
             self._end()
-        elif self._thread is not threading.current_thread():
-            self._thread.join()
 
     def __enter__(self) -> SolveHandle:
         return self

@@ -90,6 +90,12 @@ impl Candidates {
         let mut is_consequence = LiteralMap::new(growing.solver.trail().var_count(), false);
         self.literals(growing).zip(flags).for_each(|(literal, flag)| is_consequence[literal] |= flag);
         is_consequence[Literal::TRUE] = true;
+        // A later step may simplify a condition to a literal other than that of its one atom.
+        for (statement, &condition) in program.shown().zip(growing.conditions()) {
+            if let &[lit] = statement.condition {
+                is_consequence[growing.meaning(lit)] |= is_consequence[condition];
+            }
+        }
         let mut shown = vec![Literal::FALSE; program.shown().len()];
         self.statements.iter().for_each(|&index| shown[index] = growing.conditions()[index]);
         let negations = Vec::from_iter(growing.atoms().iter().map(|&literal| !literal));

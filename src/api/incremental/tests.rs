@@ -265,7 +265,8 @@ fn each_question_after_any_others_has_the_answer_of_the_definition() {
         Script::find_consequences,
         Script::explain,
     ];
-    for seed in seeds(600) {
+    // With the seed 3003, a listing meets a model whose only free atom has been eliminated.
+    for seed in seeds(600).chain([3003]) {
         println!("seed {seed}");
         let mut script = Script::new(seed);
         for _ in 0..25 {

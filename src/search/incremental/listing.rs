@@ -60,7 +60,8 @@ impl Listing {
 
     /// Whether the model that was just found is known to be the last.
     pub fn is_exhausted(&self, oracle: &Oracle) -> bool {
-        self.units.is_empty() && !self.tree.has_spare_branch() && oracle.solver().decisions().next().is_none()
+        // A model without decisions is not enough, since a variable that inprocessing has removed may be free.
+        self.units.is_empty() && !self.tree.has_spare_branch() && decided_literals(oracle.solver()).is_empty()
     }
 
     /// Branches on the reported model. That has to happen before anything else changes the solver.
