@@ -497,14 +497,21 @@ def test_a_clause_from_a_model_holds_for_the_rest_of_the_call():
 
         def block(model):
             seen.append([model.contains(Function(name)) for name in "ab"])
-            model.context.add_nogood(
-                [*zip(map(Function, "ab"), seen[-1], strict=True), (Function("z"), False)]
-            )
+            model.context.add_nogood(list(zip(map(Function, "ab"), seen[-1], strict=True)))
 
         control.solve(on_model=block)
         return sorted(seen), len(answers(control)[0])
 
     assert both(scenario) == ([[False, False], [False, True], [True, False], [True, True]], 16)
+
+
+@pytest.mark.parametrize(("truth", "models"), [(True, 1), (False, 4)])
+def test_a_symbol_that_is_no_atom_is_false_in_a_clause(truth, models):
+    def view(model):
+        model.context.add_clause([(Function("absent"), truth)])
+        return ()
+
+    assert len(answers(grounded(Control, "{a; b}.", "0"), view)[0]) == models
 
 
 def test_externals_change_between_many_calls():

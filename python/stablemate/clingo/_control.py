@@ -16,7 +16,7 @@ from .._errors import Error, Unsupported
 from .._messages import Logger, new_control
 from ._configuration import Settings, question, read_settings
 from ._handle import Ending, SolveHandle
-from ._model import Model, Step, program_literals
+from ._model import Model, Step, program_literal
 from ._observing import ObserverSwitch
 from ._recorder import Recorder
 from ._showing import Inventory, Showing
@@ -237,8 +237,11 @@ class Control(clingo.control.Control):
     def _end_step(self, assumptions: list[tuple[Symbol, bool] | int]) -> list[int]:
         """Brings the solver up to date, and returns the literals to assume."""
         if self._is_idle:
-            assumed = program_literals(self.symbolic_atoms, assumptions, decisive=False)
-            return [1, -1] if assumed is None else assumed
+            atoms = self.symbolic_atoms
+            literals = [program_literal(atoms, given) for given in assumptions]
+            # The versions of clingo differ on a symbol that is no atom, so clingo translates that itself.
+            if None not in literals:
+                return cast(list[int], literals)
         self._give_deferred()
         assumed = self._recorder.end_step(self, assumptions)
         if self._has_removed_costs:

@@ -14,22 +14,12 @@ from ._configuration import Question
 from ._showing import Inventory, Showing
 
 
-def program_literals(
-    atoms: SymbolicAtoms, given: Sequence[tuple[Symbol, bool] | int], decisive: bool
-) -> list[int] | None:
-    """The program literals for `given`, or None if one of them is `decisive` in every model.
-
-    A symbol that is no atom is false. `decisive` is False for a conjunction, and True for a clause.
-    """
-    literals = []
-    for entry in given:
-        if not isinstance(entry, tuple | list):
-            literals.append(entry)
-        elif (atom := atoms[entry[0]]) is not None:
-            literals.append(atom.literal if entry[1] else -atom.literal)
-        elif bool(entry[1]) != decisive:
-            return None
-    return literals
+def program_literal(atoms: SymbolicAtoms, given: tuple[Symbol, bool] | int) -> int | None:
+    """The program literal for `given`, or None for a symbol that is no atom."""
+    if not isinstance(given, tuple | list):
+        return given
+    atom = atoms[given[0]]
+    return None if atom is None else atom.literal if given[1] else -atom.literal
 
 
 class Step:
@@ -123,8 +113,14 @@ class SolveControl(solving.SolveControl):
 
     def add_clause(self, literals: Sequence[tuple[Symbol, bool] | int]) -> None:
         """Adds a clause that the remaining models of this call satisfy."""
-        if (clause := program_literals(self.symbolic_atoms, literals, decisive=True)) is not None:
-            self._step.call.add_clause(clause)
+        clause = []
+        for given in literals:
+            if (literal := program_literal(self.symbolic_atoms, given)) is not None:
+                clause.append(literal)
+            elif not isinstance(given, int) and not given[1]:
+                # A symbol that is no atom is false, so its negation satisfies the clause.
+                return
+        self._step.call.add_clause(clause)
 
 
 class Model(solving.Model):
