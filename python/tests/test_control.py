@@ -631,3 +631,24 @@ def test_a_search_that_a_later_call_has_ended_says_so():
     assert control.solve().exhausted
     with pytest.raises(RuntimeError, match="another solve call"):
         next(models)
+
+
+def test_statistics_add_up_over_the_calls():
+    def scenario(kind):
+        control = grounded(kind, "#external e. {a; b}. :- e, a.", "0", "--stats")
+        for call in range(5):
+            control.assign_external(Function("e"), call % 2 == 1)
+            control.solve()
+        tree = control.statistics
+        assert tree["accu"]["solving"]["solvers"]["choices"] > tree["solving"]["solvers"]["choices"] > 0
+        summary = tree["summary"]
+        return tree["accu"]["models"], summary["models"], summary["call"], tree["problem"]["lpStep"].keys()
+
+    assert both(scenario)[0]["enumerated"] == 16
+
+
+def test_the_modules_of_clingo_are_at_hand():
+    from stablemate.clingo.ast import parse_string
+    from stablemate.clingo.symbol import Number
+
+    assert parse_string is clingo.ast.parse_string and Number is clingo.Number

@@ -3,6 +3,8 @@
 clingo grounds, and stablemate solves. Any name that this module does not define is taken from `clingo`.
 """
 
+import importlib
+import sys
 from typing import Any
 
 from .._version import require_clingo
@@ -22,6 +24,23 @@ from ._model import Model
 from .application import clingo_main
 
 __all__ = ["Control", "Model", "SolveHandle", "clingo_main"]
+
+# The modules of clingo that have no replacement, so that `from stablemate.clingo.ast import ...` works.
+for _name in (
+    "ast",
+    "backend",
+    "configuration",
+    "core",
+    "propagator",
+    "script",
+    "solving",
+    "statistics",
+    "symbol",
+    "symbolic_atoms",
+    "theory",
+    "theory_atoms",
+):
+    sys.modules[f"{__name__}.{_name}"] = importlib.import_module(f"clingo.{_name}")
 
 
 def __getattr__(name: str) -> Any:

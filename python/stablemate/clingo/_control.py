@@ -20,7 +20,7 @@ from ._model import Model, Step, program_literal
 from ._observing import ObserverSwitch
 from ._recorder import Recorder
 from ._showing import Inventory, Showing
-from ._summary import summary
+from ._statistics import Statistics
 
 # A cache of parsed settings. Tools create many small controls with the same arguments, and reading the
 # settings takes longer than solving one of them.
@@ -83,7 +83,7 @@ class Control(clingo.control.Control):
         self._calls = 0
         self._handle: weakref.ref[SolveHandle] | None = None
         self._is_interrupted = False
-        self._summary: dict[str, Any] = {}
+        self._statistics_of_calls = Statistics()
 
     @property
     def _rep(self) -> Any:
@@ -341,8 +341,9 @@ class Control(clingo.control.Control):
         step = Step(self, call, is_check, assumed, priorities, asked, self._showing, take_inventory)
 
         def end(result: SolveResult, ending: Ending, last: Model | None, models: int) -> None:
-            self._summary = summary(step, result, ending, last, models, time.perf_counter() - started)
-            self._summary["call"] = number - 1.0
+            self._statistics_of_calls.record(
+                step, result, ending, last, models, time.perf_counter() - started
+            )
             if on_finish:
                 on_finish(result)
             if on_core and result.unsatisfiable and not (yield_ or async_):
@@ -363,5 +364,8 @@ class Control(clingo.control.Control):
 
     @property
     def statistics(self) -> dict[str, Any]:
-        """A subset of clingo's statistics: only the `summary` of the last `solve`."""
-        return {"summary": self._summary}
+        """A subset of clingo's statistics. `problem` describes the program as clasp has preprocessed it."""
+        tree = self._statistics_of_calls.tree()
+        if self._statistics_of_calls.calls and not self._showing.is_step_open:
+            tree["problem"] = super().statistics["problem"]
+        return tree
