@@ -54,6 +54,7 @@ impl Batch {
         self.joined.record.len() / self.joined.layout.words()
     }
 
+    #[inline]
     fn record(&self, model: usize) -> &[u64] {
         let words = self.joined.layout.words();
         &self.joined.record[model * words..][..words]

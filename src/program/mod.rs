@@ -240,6 +240,7 @@ impl Program {
         self.edge_ends.iter().zip(conditions).map(|(&(from, to), condition)| Edge { from, to, condition })
     }
 
+    #[inline]
     pub(crate) fn atom_count(&self) -> usize {
         self.atom_count
     }

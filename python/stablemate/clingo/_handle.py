@@ -44,6 +44,8 @@ class SolveHandle(solving.SolveHandle):
         self._step, self._call = step, step.call
         self._on_model, self._on_unsat, self._on_end = on_model, on_unsat, on_end
         self._needs_inventory = needs_inventory
+        self._has_approaches = step.question.has_approaches
+        self._is_stable = step.question.type == ModelType.StableModel
         self._last: Model | None = None
         # The improving models that lead to the optimum are numbered separately from the listed models.
         self._approaches = self._listed = 0
@@ -80,10 +82,10 @@ class SolveHandle(solving.SolveHandle):
 
     def _deliver(self, found: _core.Found) -> None:
         step = self._step
-        if step.question.has_approaches and found.is_approach:
+        if self._has_approaches and found.is_approach:
             self._approaches += 1
             model = Model(found, step, self._approaches)
-        elif step.question.type == ModelType.StableModel:
+        elif self._is_stable:
             self._listed += 1
             model = Model(found, step, self._listed)
         else:
@@ -166,9 +168,16 @@ class SolveHandle(solving.SolveHandle):
     def __iter__(self) -> Iterator[Model]:
         if self._thread is None:
             self._is_current = False
-        while (model := self.model()) is not None:
+        # `model` would take a third of the time of a long listing, so it is called only if it has to wait.
+        while True:
+            if not (self._thread or self._is_current):
+                self._advance()
+            model = self._last if self._is_current and not self._thread else self.model()
+            if model is None:
+                return
             yield model
-            self._is_current = False
+            if self._thread is None:
+                self._is_current = False
 
     def model(self) -> Model | None:
         """The current model, or None at the end."""

@@ -20,6 +20,7 @@ pub(crate) struct RecordLayout {
 
 impl RecordLayout {
     /// The length of a whole record, in words.
+    #[inline]
     pub fn words(&self) -> usize {
         self.row_words + self.priorities + 2 * usize::from(self.is_estimate)
     }
