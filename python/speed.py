@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,9 @@ import stablemate.clingo
 ENCODINGS = Path(__file__).parents[1] / "benches" / "encodings"
 DENSE = {"triangles": {"k": 11}, "grid-colouring": {"h": 4, "w": 6}, "grid-independent": {"h": 7, "w": 8}}
 TINY = {"ground": "{a; b}. c :- a.", "with variables": "{ p(1..2) }. q(X) :- p(X)."}
+# A colouring of a band with ten colours. It has about 16 atoms for each node.
+BAND = """n(1..nodes). #external x(N) : n(N). 1 { c(N,1..10) } 1 :- n(N). :- c(N,C), c(N+(1;7),C).
+d(N,C) :- c(N,C), C > 5. :- x(N), c(N,C), C > 2. #show c/2."""
 
 
 def seconds(call: Callable[[], object], repeats: int) -> float:
@@ -83,9 +87,47 @@ def tiny(name: str, text: str) -> None:
     print(f"| tiny, {name} | 4 | {theirs / module:.1f} | {theirs / control:.1f} | |")
 
 
+def questions(kind: Any, nodes: int, question: str) -> float:
+    """The time of many calls on one control, each after five new assumptions or one assigned external."""
+    is_brave, rng = question == "brave", random.Random(1)
+    control = kind([f"--const=nodes={nodes}", *["--enum-mode=brave", "0"] * is_brave])
+    control.add(BAND)
+    control.ground()
+    control.solve()
+
+    def atom(name: str, *most: int) -> clingo.Symbol:
+        return clingo.Function(name, [clingo.Number(rng.randint(1, bound)) for bound in most])
+
+    calls = [
+        (atom("x", nodes), rng.random() < 0.5, [(atom("c", nodes, 10), True) for _ in range(5)])
+        for _ in range((1000 if is_brave else 100_000) // nodes)
+    ]
+
+    def ask() -> None:
+        for external, truth, assumptions in calls:
+            if question == "externals":
+                control.assign_external(external, truth)
+            control.solve([] if question == "externals" else assumptions)
+
+    return seconds(ask, 1)
+
+
+def repeated(question: str, sizes: list[int]) -> None:
+    def ratio(nodes: int) -> float:
+        kinds = clingo.Control, stablemate.clingo.Control
+        pairs = [[questions(kind, nodes, question) for kind in kinds] for _ in range(3)]
+        return sorted(theirs / ours for theirs, ours in pairs)[1]
+
+    print(f"| {question} | " + " | ".join(f"{ratio(nodes):.1f}" for nodes in sizes) + " |", flush=True)
+
+
 if __name__ == "__main__":
     print("| program | models | `for` loop | `Control` | polars frame |\n|---|--:|--:|--:|--:|")
     for name, constants in DENSE.items():
         dense(name, constants)
     for name, text in TINY.items():
         tiny(name, text)
+    print("\n| question | 30 nodes | 300 nodes | 3,000 nodes |\n|---|--:|--:|--:|")
+    repeated("assumptions", [30, 300, 3000])
+    repeated("externals", [30, 300, 3000])
+    repeated("brave", [30, 300])

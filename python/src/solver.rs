@@ -240,6 +240,16 @@ impl Call {
     /// Searches for at most `seconds`, and never long. Returns the next model, None at the end, or False.
     #[pyo3(signature = (seconds = None))]
     fn poll<'py>(&self, py: Python<'py>, seconds: Option<f64>) -> PyResult<Bound<'py, PyAny>> {
+        // Releasing the GIL and asking for the clock and the process take longer than a buffered model.
+        let buffered = self
+            .solver
+            .get()
+            .0
+            .try_lock()
+            .map(|mut state| self.with(&mut state, IncrementalSolver::buffered_batch));
+        if let Some(batch) = buffered.transpose().map_err(raised)?.flatten().flatten() {
+            return Found(batch).into_bound_py_any(py);
+        }
         let time = seconds
             .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
             .map_or(PATIENCE, |time| time.min(PATIENCE));

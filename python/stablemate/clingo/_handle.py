@@ -68,8 +68,7 @@ class SolveHandle(solving.SolveHandle):
 
     def _advance(self, seconds: float | None = None) -> bool:
         """Searches for a short time. Returns whether the next model or the end has come."""
-        is_over = self._ending or self._is_interrupted
-        found = None if is_over else self._call.poll(seconds)
+        found = None if self._ending or self._is_interrupted else self._call.poll(seconds)
         if found is False:
             self._report_bound(self._call.lower_bound)
             return False

@@ -80,6 +80,12 @@ impl IncrementalSolver {
         Ok(self.call.as_mut().and_then(Call::take))
     }
 
+    /// The next model, if it is at hand without any search or wait.
+    #[doc(hidden)]
+    pub fn buffered_batch(&mut self) -> Result<Option<Batch>, Error> {
+        self.call.as_mut().map_or(Ok(None), Call::take_buffered)
+    }
+
     /// See [`Answers::add_clause`].
     #[doc(hidden)]
     pub fn add_clause(&mut self, lits: &[Lit]) -> Result<(), Error> {

@@ -56,7 +56,12 @@ impl Background {
 
     /// Whether [`Self::next`] will return at once, after waiting for at most `time`.
     pub fn wait(&mut self, time: Duration) -> bool {
-        self.batch.as_ref().is_some_and(|(_, untaken)| !untaken.is_empty()) || self.batches.wait(time)
+        self.has_untaken() || self.batches.wait(time)
+    }
+
+    /// Whether the current batch has another model.
+    pub fn has_untaken(&self) -> bool {
+        self.batch.as_ref().is_some_and(|(_, untaken)| !untaken.is_empty())
     }
 
     /// The next model as a batch of its own, or `None` at the end.

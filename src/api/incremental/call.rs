@@ -211,6 +211,22 @@ impl Call {
         self.arrived.take()
     }
 
+    /// The next model of a listing in the background, if taking it involves no other thread.
+    pub fn take_buffered(&mut self) -> Result<Option<Batch>, Error> {
+        // The last wanted model ends the background search, which waits for its threads.
+        let goes_on = self.wanted() != Some(1) && self.search.query.consequences.is_none();
+        if let Stage::Background(background) = &mut self.stage
+            && goes_on
+            && self.arrived.is_none()
+            && background.has_untaken()
+        {
+            let next = background.next();
+            self.take_from_background(next)?;
+            return Ok(self.take());
+        }
+        Ok(None)
+    }
+
     fn advance(&mut self, oracle: &mut Oracle) -> Result<(), Error> {
         // One thread finds a first model as fast here, and what it learns is kept.
         let is_due = self.moves_at.is_some_and(|effort| oracle.solver().effort() >= effort);
