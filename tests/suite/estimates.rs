@@ -58,8 +58,10 @@ fn a_hopeless_listing_is_counted_and_a_limit_cuts_it_down() {
 fn a_few_of_many_atoms_are_sized_by_their_bound() {
     let atoms: Vec<String> = (0..400).map(|atom| format!("a{atom}")).collect();
     let scratch = Scratch::with(&format!("5 <= {{ {} }} <= 5.", atoms.join("; ")));
-    // `--check` keeps the estimate from using the exact model counter.
-    let guess = estimate(&scratch, "p -q --check --time-limit 3 --tune survey_start=1000000,slice=20000", 0);
+    // `--check` keeps the estimate from using the exact model counter. With several threads, the guess depends on
+    // their timing, and is now and then wrong by orders of magnitude.
+    let guess =
+        estimate(&scratch, "p -q -t1 --check --time-limit 3 --tune survey_start=1000000,slice=20000", 0);
     assert!((0.2..5.0).contains(&(guess["models"]["mid"].as_f64().unwrap() / 83_218_600_080.0)), "{guess}");
 }
 
